@@ -1,0 +1,179 @@
+import type { FilterGroup, Scalar, Sort } from '../query/ast.js';
+import type { Value } from '../query/exact-json.js';
+import type { ParameterRule } from '../query/flat-parameters.js';
+import type { FieldType } from '../query/operators.js';
+
+export interface TableName {
+  readonly schema: string;
+  readonly name: string;
+}
+
+export interface Table extends TableName {
+  readonly kind: 'table' | 'partitioned' | 'view' | 'materialized_view' | 'foreign';
+}
+
+/** Another table that hand-written SQL reads, declared so that a live segment can follow its changes. */
+export interface Dependency {
+  /** `table` or `schema.table`. */
+  readonly table: string;
+  /** How its rows attach: its column → the column of the table that it hangs from. */
+  readonly on: Readonly<Record<string, string>>;
+  /** The columns read. By default, all. */
+  readonly columns?: readonly string[];
+  /** Tables reached from this one. */
+  readonly dependsOn?: readonly Dependency[];
+}
+
+export interface ColumnSource {
+  readonly kind: 'column';
+  readonly column: string;
+  /**
+   * The column's base type, without modifiers and looking through domains, quoted and qualified so that it can follow
+   * `::`. For example `integer`, `bpchar`, `timestamp with time zone`, `public."Status"[]`.
+   */
+  readonly sqlType: string;
+  /**
+   * The type that the column is cast to before it is shown or filtered: `text` for a type we do not know (`text[]` for
+   * an array of one), `numeric` for `money`, the enum for a domain over one.
+   */
+  readonly cast?: string;
+  /** Whether a plain B-tree index starts with this column. */
+  readonly indexed: boolean;
+  /** Whether the database fills it in when an insert leaves it out. */
+  readonly hasDefault: boolean;
+  /** Whether the database refuses values for it: a generated column, or an identity that is `ALWAYS`. */
+  readonly generated: boolean;
+}
+
+export interface ComputedSource {
+  readonly kind: 'computed';
+  /** Gives the SQL expression, for the row that `alias` names. */
+  readonly sql: (alias: string) => string;
+  /** The type that the expression is cast to. */
+  readonly sqlType: string;
+  readonly dependsOn?: readonly Dependency[];
+}
+
+/** A TypeORM transformer, between values as they travel and values as they are stored. */
+export interface Transform {
+  readonly fromStored: (stored: Value) => Value;
+  readonly toStored: (shown: Scalar) => Scalar;
+}
+
+export interface Field {
+  readonly name: string;
+  readonly label: string;
+  readonly type: FieldType;
+  /** The type of an array's elements. */
+  readonly element?: FieldType;
+  /** The values of an enum, or of an array of one, in their order. */
+  readonly choices?: readonly string[];
+  readonly nullable: boolean;
+  readonly sortable: boolean;
+  readonly source: ColumnSource | ComputedSource;
+  readonly transform?: Transform;
+}
+
+/** A pair of columns that are equal across a join. */
+export interface Link {
+  readonly from: string;
+  readonly to: string;
+}
+
+export interface Relation {
+  readonly name: string;
+  readonly label: string;
+  readonly kind: 'one' | 'many';
+  /** The name of the related resource. */
+  readonly target: string;
+  /** From our columns to the target's or, with `through`, to the join table's. */
+  readonly links: readonly Link[];
+  /** A join table, and the links from its columns to the target's. */
+  readonly through?: { readonly table: TableName; readonly links: readonly Link[] };
+}
+
+/** SQL text with its bound values in place. */
+export type SqlParts = readonly (string | { readonly value: unknown })[];
+
+export type RuleStep =
+  | { readonly kind: 'filter'; readonly filter: FilterGroup }
+  | {
+      readonly kind: 'subquery';
+      /** The query objects that it was made from, for messages. */
+      readonly name: string;
+      /** Gives a SELECT of the matching rows' key columns, named `k0`, `k1` and so on. */
+      readonly select: () => SqlParts;
+      /** Absent unless every query object in it declares what it reads. */
+      readonly dependsOn?: readonly Dependency[];
+    };
+
+/** What a filter or a chain of query objects comes to. A row must pass every step. */
+export type Rule = readonly RuleStep[];
+
+export type VirtualProperty = { readonly name: string; readonly label: string } & (
+  | { readonly type: 'enum'; readonly choices: readonly { readonly value: string; readonly rule: Rule }[] }
+  | { readonly type: 'boolean'; readonly rule: Rule }
+);
+
+export interface Resource {
+  readonly name: string;
+  readonly label: string;
+  readonly table: Table;
+  /** Column fields. Empty when the resource has no key: it can then be listed, and nothing more. */
+  readonly key: readonly Field[];
+  readonly fields: ReadonlyMap<string, Field>;
+  readonly relations: ReadonlyMap<string, Relation>;
+  readonly virtuals: ReadonlyMap<string, VirtualProperty>;
+  /** The field that names a record for people. */
+  readonly labelField: string | undefined;
+  readonly defaultSort: readonly Sort[];
+  /** Field names, or paths through to-one relations. */
+  readonly searchable: readonly string[];
+  /** The base scope, soft delete included. Rows outside it do not exist, in lists or through relations. */
+  readonly scope: Rule;
+  /** Old parameter names. The first rule that applies is used. */
+  readonly parameters: ReadonlyMap<string, readonly ParameterRule[]>;
+  /** Views, and tables with no key. */
+  readonly readOnly: boolean;
+}
+
+export type Freshness = 'live' | 'scheduled' | 'per_request';
+
+/** Who is asking, as far as filters and segments can tell. */
+export interface Caller {
+  readonly id: string;
+  readonly email: string;
+  readonly role: string;
+  readonly attributes: Readonly<Record<string, Scalar | readonly Scalar[]>>;
+}
+
+/** A key's value or, for a composite key, its values in the key's order. */
+export type KeyInput = string | number | bigint | readonly (string | number | bigint)[];
+
+export interface KeysContext {
+  /** Set for a `per_request` segment only. */
+  readonly caller?: Caller;
+  readonly signal: AbortSignal;
+}
+
+export type KeysFunction = (context: KeysContext) => Promise<Iterable<KeyInput>> | AsyncIterable<KeyInput>;
+
+export type SegmentSource =
+  { readonly kind: 'rule'; readonly rule: Rule } | { readonly kind: 'keys'; readonly keys: KeysFunction };
+
+/** A segment declared in code. */
+export interface DeclaredSegment {
+  readonly name: string;
+  readonly label?: string;
+  readonly resource: string;
+  readonly source: SegmentSource;
+  readonly sort: readonly Sort[];
+  readonly timeZone?: string;
+  readonly freshness: Freshness;
+  readonly everySeconds?: number;
+}
+
+export interface Catalog {
+  readonly resources: ReadonlyMap<string, Resource>;
+  readonly segments: ReadonlyMap<string, DeclaredSegment>;
+}

@@ -1,0 +1,101 @@
+import type { Direction } from '../../query/ast.js';
+import type { Field, Relation, Resource, RuleStep, TableName } from '../model.js';
+
+/** One step through a relation. Related rows outside `scope` do not exist. */
+export interface Hop {
+  readonly relation: Relation;
+  readonly target: Resource;
+  readonly scope: Condition;
+}
+
+/** A field of the row at hand or, with `path`, a value inside its JSON. */
+export interface Subject {
+  readonly field: Field;
+  readonly path?: readonly string[];
+}
+
+/** A segment's stored members: key columns `k0…`, and the values `s0…` of the operands that `carries` names. */
+export interface MemberSet {
+  readonly table: TableName;
+  readonly carries: readonly string[];
+}
+
+export type Comparison = 'gt' | 'gte' | 'lt' | 'lte';
+export type TextMatch = 'contains' | 'starts_with' | 'ends_with';
+
+/**
+ * A filter with its names looked up and its values checked. The logic is two-valued: a test of NULL is false, and
+ * `not` is the exact complement. Values are canonical text, in the form that they travel in.
+ */
+export type Condition =
+  | { readonly kind: 'and' | 'or'; readonly conditions: readonly Condition[] }
+  | { readonly kind: 'not'; readonly condition: Condition }
+  | { readonly kind: 'related'; readonly hop: Hop; readonly condition: Condition }
+  | { readonly kind: 'present'; readonly subject: Subject }
+  | { readonly kind: 'equals'; readonly subject: Subject; readonly values: readonly string[] }
+  | { readonly kind: 'compare'; readonly subject: Subject; readonly comparison: Comparison; readonly value: string }
+  | { readonly kind: 'text'; readonly subject: Subject; readonly match: TextMatch; readonly values: readonly string[] }
+  /** The word occurs in the text, ignoring case and accents. */
+  | { readonly kind: 'word'; readonly subject: Subject; readonly word: string }
+  | { readonly kind: 'includes'; readonly subject: Subject; readonly all: boolean; readonly values: readonly string[] }
+  /** From `from`, included, to `to`, left out. `moving` marks bounds that were read off the clock. */
+  | {
+      readonly kind: 'range';
+      readonly subject: Subject;
+      readonly from?: string;
+      readonly to?: string;
+      readonly moving: boolean;
+    }
+  /** The row's key is one of these. */
+  | { readonly kind: 'keys'; readonly keys: readonly (readonly string[])[] }
+  | { readonly kind: 'member'; readonly set: MemberSet }
+  | { readonly kind: 'subquery'; readonly step: Extract<RuleStep, { kind: 'subquery' }> };
+
+/** A value to show or sort by, reached through to-one relations. It is NULL where a hop finds no row. */
+export type Operand = { readonly hops: readonly Hop[] } & (
+  | { readonly kind: 'subject'; readonly subject: Subject }
+  /** A virtual property: the value of the first case that holds. It sorts in the order of its cases. */
+  | {
+      readonly kind: 'cases';
+      readonly cases: readonly { readonly value: string | boolean; readonly when: Condition }[];
+    }
+);
+
+export interface OrderTerm {
+  readonly operand: Operand;
+  readonly direction: Direction;
+}
+
+export const ALWAYS: Condition = { kind: 'and', conditions: [] };
+export const NEVER: Condition = { kind: 'or', conditions: [] };
+
+export function isAlways(condition: Condition): boolean {
+  return condition.kind === 'and' && condition.conditions.length === 0;
+}
+
+function combine(kind: 'and' | 'or', parts: readonly Condition[]): Condition {
+  const conditions = parts.flatMap((part) => (part.kind === kind ? part.conditions : [part]));
+  const [only] = conditions;
+  return only && conditions.length === 1 ? only : { kind, conditions };
+}
+
+export function allOf(conditions: readonly Condition[]): Condition {
+  return combine('and', conditions);
+}
+
+export function anyOf(conditions: readonly Condition[]): Condition {
+  return combine('or', conditions);
+}
+
+export function not(condition: Condition): Condition {
+  return condition.kind === 'not' ? condition.condition : { kind: 'not', condition };
+}
+
+/** Holds when the row at the end of `hops` exists and meets `condition`. */
+export function through(hops: readonly Hop[], condition: Condition): Condition {
+  return hops.reduceRight<Condition>((inner, hop) => ({ kind: 'related', hop, condition: inner }), condition);
+}
+
+export function fieldOperand(field: Field, hops: readonly Hop[] = []): Operand {
+  return { kind: 'subject', hops, subject: { field } };
+}

@@ -1,0 +1,44 @@
+/** A JSON number that a JS `number` would round. */
+export class ExactNumber {
+  constructor(readonly digits: string) {}
+
+  toString(): string {
+    return this.digits;
+  }
+
+  toJSON(): string {
+    return marker === undefined ? this.digits : marker + this.digits;
+  }
+}
+
+/** A value as it travels: plain JSON, in which long numbers are `ExactNumber`s. */
+export type Value =
+  string | number | boolean | null | ExactNumber | readonly Value[] | { readonly [key: string]: Value };
+
+// Node 20 has no JSON.rawJSON, so long numbers cross the native parser as strings behind a marker no caller can guess.
+const MARKER = `#${globalThis.crypto.randomUUID()}:`;
+const MARKED = new RegExp(`"${MARKER}([^"]*)"`, 'g');
+let marker: string | undefined;
+
+const MAY_ROUND = /[\d.]{16}|\d[eE][+-]?\d{3}/;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+
+export function parseExactJson(text: string): Value {
+  const rounded = JSON.parse(text) as Value;
+  if (!MAY_ROUND.test(text)) return rounded;
+  const marked = text.replace(STRING_OR_NUMBER, (token) =>
+    token.startsWith('"') || !MAY_ROUND.test(token) || String(Number(token)) === token ? token : `"${MARKER}${token}"`,
+  );
+  return JSON.parse(marked, (_key, value: unknown) =>
+    typeof value === 'string' && value.startsWith(MARKER) ? new ExactNumber(value.slice(MARKER.length)) : value,
+  ) as Value;
+}
+
+export function stringifyExactJson(value: unknown): string {
+  marker = MARKER;
+  try {
+    return JSON.stringify(value).replace(MARKED, '$1');
+  } finally {
+    marker = undefined;
+  }
+}

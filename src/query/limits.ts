@@ -1,0 +1,34 @@
+import { Problem } from './problem.js';
+
+export const DEFAULT_LIMITS = {
+  /** How deep filter groups nest. */
+  depth: 16,
+  /** Conditions and subgroups in one filter. */
+  conditions: 500,
+  /** Values in one condition. */
+  values: 10_000,
+  /** Relations crossed by a path, or by nested `some` and `none`. */
+  relations: 5,
+  /** Rows in a page. */
+  perPage: 500,
+  /** Properties in `fields`. */
+  fields: 500,
+  /** Entries in `sort`. */
+  sorts: 8,
+  /** Words in `search`. */
+  searchWords: 16,
+  /** Bytes in a JSON request body. */
+  bodyBytes: 1024 * 1024,
+  /** Milliseconds for one statement. */
+  statementMs: 15_000,
+  /** Milliseconds for one statement of a segment's build. */
+  buildMs: 30 * 60_000,
+  /** Rows counted before a count stops being exact. */
+  exactCount: 100_000,
+};
+
+export type Limits = Readonly<typeof DEFAULT_LIMITS>;
+
+export function limitExceeded(limit: keyof Limits, detail: string, pointer?: string): Problem {
+  return new Problem(400, 'limit_exceeded', detail, { pointer, limit });
+}

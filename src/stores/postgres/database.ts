@@ -1,0 +1,96 @@
+import type pg from 'pg';
+import type { Execution } from '../store.js';
+import { cancelStatement } from './cancel.js';
+import { render, type Sql } from './sql.js';
+
+export type TextRow = (string | null)[];
+
+export interface Queryable {
+  /** Rows as objects, parsed by the driver. For Backroom's own tables. */
+  query<Row extends object>(statement: Sql): Promise<Row[]>;
+}
+
+export interface Session extends Queryable {
+  /** Rows as PostgreSQL prints them. For business data, where no digit may pass through a `number` or a `Date`. */
+  text(statement: Sql): Promise<TextRow[]>;
+}
+
+export type TransactionMode = 'READ ONLY' | 'READ WRITE' | 'ISOLATION LEVEL REPEATABLE READ';
+
+const AS_TEXT: pg.CustomTypesConfig = { getTypeParser: () => (text: string) => text };
+
+/**
+ * Makes a transaction independent of the server's and the role's defaults. The settings are local, so that they are
+ * safe behind a pooler. JIT is off because compiling costs more than most pages do.
+ */
+export function localSettings(timeoutMs: number): string {
+  return (
+    `SET LOCAL statement_timeout = ${Math.max(1, Math.ceil(timeoutMs))}; SET LOCAL TimeZone = 'UTC'; ` +
+    `SET LOCAL DateStyle = 'ISO, YMD'; SET LOCAL extra_float_digits = 1; SET LOCAL jit = off`
+  );
+}
+
+/** The sqlcommenter format. Percent-encoding keeps a name from ending the comment. */
+function comment(tags: Execution['tags']): string {
+  const encode = (text: string): string =>
+    Buffer.from(text)
+      .toString('latin1')
+      .replace(/[^\w.-]/g, (byte) => `%${Buffer.from(byte, 'latin1').toString('hex')}`);
+  const pairs = Object.entries(tags).flatMap(([name, value]) => (value ? [`${name}='${encode(value)}'`] : []));
+  return `/* ${["application='backroom'", ...pairs].join(',')} */ `;
+}
+
+export function sessionOn(client: pg.ClientBase, { tags, signal }: Pick<Execution, 'tags' | 'signal'>): Session {
+  const prefix = comment(tags);
+  const tagged = (statement: Sql): pg.QueryConfig => {
+    signal?.throwIfAborted();
+    const { text, values } = render(statement);
+    return { text: prefix + text, values };
+  };
+  return {
+    query: async <Row extends object>(statement: Sql) => (await client.query<Row>(tagged(statement))).rows,
+    text: async (statement) =>
+      (await client.query<TextRow>({ ...tagged(statement), rowMode: 'array', types: AS_TEXT })).rows,
+  };
+}
+
+/** Runs our own SQL on the connections of a TypeORM data source. */
+export class Database implements Queryable {
+  constructor(private readonly pool: pg.Pool) {}
+
+  async query<Row extends object>(statement: Sql): Promise<Row[]> {
+    return (await this.pool.query<Row>(render(statement))).rows;
+  }
+
+  /** Runs `work` in a transaction whose statements are tagged, timed out, and cancelled when the signal aborts. */
+  async transaction<T>(
+    mode: TransactionMode,
+    execution: Execution,
+    work: (session: Session) => Promise<T>,
+  ): Promise<T> {
+    const { signal } = execution;
+    const client = await this.pool.connect();
+    let reusable = true;
+    let cancelled: Promise<void> | undefined;
+    const discard = (): void => void (reusable = false);
+    const cancel = (): void => void (cancelled = cancelStatement(client));
+    client.on('error', discard);
+    signal?.addEventListener('abort', cancel, { once: true });
+    try {
+      const isolation = mode.startsWith('ISOLATION') ? '' : 'ISOLATION LEVEL READ COMMITTED ';
+      await client.query(`BEGIN ${isolation}${mode}; ${localSettings(execution.timeoutMs)}`);
+      const result = await work(sessionOn(client, execution));
+      await client.query('COMMIT');
+      return result;
+    } catch (error) {
+      await client.query('ROLLBACK').catch(discard);
+      throw signal?.aborted ? signal.reason : error;
+    } finally {
+      signal?.removeEventListener('abort', cancel);
+      // A cancel request that arrives late must not hit the connection's next user.
+      await cancelled;
+      if (reusable && !cancelled) client.off('error', discard);
+      client.release(!reusable || cancelled !== undefined);
+    }
+  }
+}

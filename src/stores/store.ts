@@ -1,0 +1,54 @@
+import type { Resource } from '../catalog/model.js';
+import type { Condition, MemberSet, Operand, OrderTerm } from '../catalog/resolve/condition.js';
+import type { Value } from '../query/exact-json.js';
+
+/** A row's place in an order: one text or NULL for each term. Only the store that gave it can read it. */
+export type Position = readonly (string | null)[];
+
+/** The rows of a resource that meet a condition and, if `members` is given, belong to that segment. */
+export interface Selection {
+  readonly resource: Resource;
+  readonly where: Condition;
+  readonly members?: MemberSet;
+}
+
+export interface ListPlan extends Selection {
+  /** A total order. NULLs come last ascending and first descending. */
+  readonly order: readonly OrderTerm[];
+  readonly columns: readonly Operand[];
+  /** Only rows strictly after this position. */
+  readonly after?: Position;
+  readonly offset: number;
+  readonly limit: number;
+}
+
+export interface StoredRow {
+  /** Canonical text for each key field. */
+  readonly key: readonly string[];
+  /** One for each of the plan's columns. */
+  readonly values: readonly Value[];
+  readonly position: Position;
+}
+
+export interface CountPlan extends Selection {
+  /** Past this many rows the count may stop being exact. Absent, it must be exact. */
+  readonly exactUpTo?: number;
+}
+
+export interface Count {
+  readonly count: number;
+  readonly accuracy: 'exact' | 'estimate' | 'at_least';
+}
+
+export interface Execution {
+  readonly timeoutMs: number;
+  /** Aborts when the client leaves. */
+  readonly signal?: AbortSignal;
+  /** Names that lead from a statement back to its screen: resource, view, segment, request. */
+  readonly tags: Readonly<Record<string, string | undefined>>;
+}
+
+export interface Store {
+  list(plan: ListPlan, execution: Execution): Promise<StoredRow[]>;
+  count(plan: CountPlan, execution: Execution): Promise<Count>;
+}
