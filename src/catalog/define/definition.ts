@@ -1,0 +1,91 @@
+import type { EntitySchema } from 'typeorm';
+import type { ParameterRule } from '../../query/flat-parameters.js';
+import type { FieldType } from '../../query/operators.js';
+import type { Dependency, Freshness, KeysFunction } from '../model.js';
+import type { RuleInput } from './query-object.js';
+import type { FilterOf, PathOf, SortOf } from './typed-filter.js';
+
+type OneOrMany<T> = T | readonly T[];
+
+export type EntityOf<E> = (abstract new (...args: never[]) => E) | EntitySchema<E>;
+
+export interface FieldDefinition {
+  readonly label?: string;
+  /** Reads the column as this type, by a cast. */
+  readonly type?: Exclude<FieldType, 'enum' | 'array'>;
+}
+
+export interface RelationDefinition {
+  readonly label?: string;
+  readonly kind: 'one' | 'many';
+  /** The related resource or its table. */
+  readonly target: string;
+  /** Our column → the target's or, with `through`, the join table's. */
+  readonly on: Readonly<Record<string, string>>;
+  /** A join table, with its column → the target's. */
+  readonly through?: { readonly table: string; readonly on: Readonly<Record<string, string>> };
+}
+
+export interface ComputedDefinition {
+  readonly label?: string;
+  readonly type: Exclude<FieldType, 'enum' | 'array'>;
+  /** Gives the SQL expression, for the row that `alias` names. */
+  readonly sql: (alias: string) => string;
+  readonly dependsOn?: readonly Dependency[];
+}
+
+export type VirtualDefinition<E = unknown, Own extends string = never> = { readonly label?: string } & (
+  { readonly choices: Readonly<Record<string, RuleInput<E, Own>>> } | { readonly when: RuleInput<E, Own> }
+);
+
+export type SegmentDefinition<E = unknown, Own extends string = never> = {
+  readonly name: string;
+  readonly label?: string;
+  readonly sort?: OneOrMany<SortOf<E, Own>>;
+  readonly timeZone?: string;
+  /** `scheduled` by default. */
+  readonly freshness?: Freshness;
+  readonly everySeconds?: number;
+} & (
+  | { readonly filter: RuleInput<E, Own>; readonly keys?: undefined }
+  | { readonly keys: KeysFunction; readonly filter?: undefined }
+);
+
+/** The options that refer to properties: those of the entity `E`, and the names in `Own`. */
+export interface ResourceSettings<E = unknown, Own extends string = never> {
+  /** By default, the table's name. */
+  readonly name?: string;
+  readonly label?: string;
+  readonly key?: readonly PathOf<E>[];
+  readonly labelField?: PathOf<E, Own>;
+  readonly defaultSort?: OneOrMany<SortOf<E, Own>>;
+  readonly searchable?: readonly PathOf<E, Own>[];
+  /** Rows outside it do not exist for anyone. */
+  readonly scope?: RuleInput<E, Own>;
+  readonly fields?: { readonly [Name in Extract<PathOf<E>, string>]?: FieldDefinition };
+  readonly parameters?: Readonly<Record<string, OneOrMany<ParameterRule<FilterOf<E, Own>>>>>;
+  readonly segments?: readonly SegmentDefinition<E, Own>[];
+}
+
+type OwnNames<V extends string, C extends string, R extends string> = NoInfer<
+  V | C | `${C}.${string}` | R | `${R}.${string}`
+>;
+
+/** `V`, `C` and `R` are the names of the virtual properties, computed fields and relations that it declares. */
+export interface ResourceOptions<
+  E = unknown,
+  V extends string = string,
+  C extends string = string,
+  R extends string = string,
+> extends ResourceSettings<E, OwnNames<V, C, R>> {
+  readonly virtual?: Readonly<Record<V, VirtualDefinition<E, OwnNames<V, C, R>>>>;
+  readonly computed?: Readonly<Record<C, ComputedDefinition>>;
+  readonly relations?: Readonly<Record<R, RelationDefinition>>;
+}
+
+/** Plain data, so that a configuration file can hold one. It has either `entity` or `table`. */
+export interface ResourceDefinition extends ResourceOptions {
+  readonly entity?: EntityOf<unknown>;
+  /** `table` or `schema.table`. */
+  readonly table?: string;
+}
