@@ -3,7 +3,7 @@ import { Problem } from './problem.js';
 export const DEFAULT_LIMITS = {
   /** How deep filter groups nest. */
   depth: 16,
-  /** Conditions and subgroups in one filter. */
+  /** Conditions in one filter. */
   conditions: 500,
   /** Values in one condition. */
   values: 10_000,

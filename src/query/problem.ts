@@ -41,3 +41,13 @@ export function didYouMean(name: string, candidates: Iterable<string>): string |
 export function toPointer(path: readonly PropertyKey[]): string {
   return path.map((part) => `/${String(part).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
 }
+
+/** The result of `step`, or nothing if it is refused. For defaults, which give way where a request would fail. */
+export function attempt<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch (error) {
+    if (error instanceof Problem) return undefined;
+    throw error;
+  }
+}

@@ -51,14 +51,16 @@ export type Condition =
   | { readonly kind: 'member'; readonly set: MemberSet }
   | { readonly kind: 'subquery'; readonly step: Extract<RuleStep, { kind: 'subquery' }> };
 
+export interface Case {
+  readonly value: string | boolean;
+  readonly when: Condition;
+}
+
 /** A value to show or sort by, reached through to-one relations. It is NULL where a hop finds no row. */
 export type Operand = { readonly hops: readonly Hop[] } & (
   | { readonly kind: 'subject'; readonly subject: Subject }
   /** A virtual property: the value of the first case that holds. It sorts in the order of its cases. */
-  | {
-      readonly kind: 'cases';
-      readonly cases: readonly { readonly value: string | boolean; readonly when: Condition }[];
-    }
+  | { readonly kind: 'cases'; readonly cases: readonly Case[] }
 );
 
 export interface OrderTerm {

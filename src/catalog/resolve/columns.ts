@@ -1,0 +1,59 @@
+import { type Property, propertyName } from '../../query/ast.js';
+import { attempt, Problem, quote } from '../../query/problem.js';
+import type { Field, Resource } from '../model.js';
+import { fieldOperand, type Operand } from './condition.js';
+import type { ResolveContext } from './context.js';
+import { crossing, findProperty, memberOf } from './properties.js';
+import { hopThrough } from './rules.js';
+import { casesOf } from './virtuals.js';
+
+/** One entry of a row's `values`, and what to fetch for it. */
+export type Column = { readonly name: string } & (
+  | { readonly kind: 'value'; readonly operand: Operand; readonly masked: boolean }
+  /** A to-one relation, shown as the related record's key and label. */
+  | { readonly kind: 'link'; readonly key: readonly Operand[]; readonly label: Operand | undefined }
+);
+
+export function operandsOf(column: Column): readonly Operand[] {
+  if (column.kind === 'value') return [column.operand];
+  return column.label ? [...column.key, column.label] : column.key;
+}
+
+/** The field that names a record for this caller. */
+export function labelFieldOf(resource: Resource, context: ResolveContext): Field | undefined {
+  const member = resource.labelField === undefined ? undefined : memberOf(resource, resource.labelField, context);
+  return member?.kind === 'subject' && !member.masked ? member.subject.field : undefined;
+}
+
+export function resolveColumn(
+  property: Property,
+  resource: Resource,
+  context: ResolveContext,
+  pointer?: string,
+): Column {
+  const name = propertyName(property);
+  const found = findProperty(resource, property, context, pointer);
+  const { hops } = found;
+  if (found.kind === 'subject') {
+    return { name, kind: 'value', operand: { kind: 'subject', hops, subject: found.subject }, masked: found.masked };
+  }
+  if (found.kind === 'virtual') {
+    const cases = casesOf(found.virtual, found.owner, context);
+    return { name, kind: 'value', operand: { kind: 'cases', hops, cases }, masked: false };
+  }
+  if (found.kind === 'self' || found.relation.kind === 'many' || found.target.key.length === 0) {
+    throw new Problem(400, 'not_selectable', `${quote(name)} has no single value to show.`, { pointer });
+  }
+  crossing(context, hops.length + 1, pointer);
+  const path = [...hops, hopThrough(found.relation, found.target, context)];
+  const label = labelFieldOf(found.target, context);
+  const key = found.target.key.map((field) => fieldOperand(field, path));
+  return { name, kind: 'link', key, label: label && fieldOperand(label, path) };
+}
+
+/** Every field and virtual property that the caller may see. A broken virtual property does not take the list down. */
+export function defaultColumns(resource: Resource, context: ResolveContext): Column[] {
+  return [...resource.fields.keys(), ...resource.virtuals.keys()]
+    .filter((name) => memberOf(resource, name, context))
+    .flatMap((name) => attempt(() => resolveColumn([name], resource, context)) ?? []);
+}

@@ -1,0 +1,76 @@
+import { daySpan, isPlainDate, type Span } from '../../query/instants.js';
+import type { PositiveOperator } from '../../query/operators.js';
+import { PERIOD_NAMES, periodDates, periodInstants } from '../../query/periods.js';
+import { didYouMean, quote } from '../../query/problem.js';
+import { allOf, anyOf, type Comparison, type Condition, NEVER, type Subject } from './condition.js';
+import type { ResolveContext } from './context.js';
+import { checkValue, type Given, invalidValue, notNull } from './values.js';
+
+/** A plain date compared with a timestamp means that whole day. */
+function wholeDay({ field }: Subject, { value }: Given, zone: string): Required<Span> | undefined {
+  const text = String(value).trim();
+  return field.type === 'timestamp' && isPlainDate(text) ? daySpan(text, zone) : undefined;
+}
+
+function beyond(day: Required<Span>, comparison: Comparison): Span {
+  return { gt: { from: day.to }, gte: { from: day.from }, lt: { to: day.from }, lte: { to: day.to } }[comparison];
+}
+
+function period(subject: Subject, { value, pointer }: Given, { now, timeZone }: ResolveContext): Condition {
+  const name = String(value);
+  const span = (subject.field.type === 'date' ? periodDates : periodInstants)(name, now, timeZone);
+  if (span) return { kind: 'range', subject, ...span, moving: true };
+  const hint = didYouMean(name, PERIOD_NAMES) ?? `Use one of: ${PERIOD_NAMES.join(', ')}.`;
+  throw invalidValue(`${quote(name)} is not a period.`, pointer, hint);
+}
+
+/** The condition of a positive operator on a field, or on a value inside its JSON. */
+export function testSubject(
+  subject: Subject,
+  name: string,
+  operator: PositiveOperator,
+  values: readonly Given[],
+  context: ResolveContext,
+): Condition {
+  const zone = context.timeZone;
+  const check = (given: Given): string =>
+    subject.path ? String(notNull(given)) : checkValue(subject.field, name, given, zone);
+  const compare = (comparison: Comparison, given: Given): Condition => {
+    const day = wholeDay(subject, given, zone);
+    if (day) return { kind: 'range', subject, ...beyond(day, comparison), moving: false };
+    return { kind: 'compare', subject, comparison, value: check(given) };
+  };
+  switch (operator) {
+    case 'exist':
+      return { kind: 'present', subject };
+    case 'eq': {
+      const exact: string[] = [];
+      const days: Condition[] = [];
+      for (const given of values) {
+        const day = wholeDay(subject, given, zone);
+        if (day) days.push({ kind: 'range', subject, ...day, moving: false });
+        else exact.push(check(given));
+      }
+      return anyOf([exact.length > 0 ? { kind: 'equals', subject, values: exact } : NEVER, ...days]);
+    }
+    case 'gt':
+    case 'gte':
+    case 'lt':
+    case 'lte':
+      return allOf(values.map((given) => compare(operator, given)));
+    case 'between':
+      return allOf(values.map((given, index) => compare(index === 0 ? 'gte' : 'lte', given)));
+    case 'contains':
+    case 'starts_with':
+    case 'ends_with':
+      return { kind: 'text', subject, match: operator, values: values.map(check) };
+    case 'includes':
+    case 'includes_all':
+      return { kind: 'includes', subject, all: operator === 'includes_all', values: values.map(check) };
+    case 'within':
+      return anyOf(values.map((given) => period(subject, given, context)));
+    case 'some':
+    case 'in_segment':
+      throw new Error(`${operator} does not test a field.`);
+  }
+}

@@ -1,0 +1,38 @@
+import type { FilterGroup } from '../../query/ast.js';
+import type { Limits } from '../../query/limits.js';
+import type { Caller, Catalog, Resource } from '../model.js';
+import type { Condition } from './condition.js';
+
+export type Visibility = 'visible' | 'masked' | 'hidden';
+
+/** What one caller may read. Every name is looked up through it, so what it hides does not exist for that caller. */
+export interface Policy {
+  canRead(resource: Resource): boolean;
+  /** For a field, a virtual property or a relation. */
+  visibility(resource: Resource, property: string): Visibility;
+  scope(resource: Resource): FilterGroup | undefined;
+}
+
+/** For rules that an administrator or the code laid down: scopes and stored segments. */
+export const UNRESTRICTED: Policy = { canRead: () => true, visibility: () => 'visible', scope: () => undefined };
+
+export interface ResolveContext {
+  readonly catalog: Catalog;
+  readonly policy: Policy;
+  /** Absent while a stored segment's rule is resolved, since its members are the same for everyone. */
+  readonly caller: Caller | undefined;
+  readonly limits: Limits;
+  readonly now: Date;
+  readonly timeZone: string;
+  /** Gives the condition for belonging to a segment of `resource`. */
+  readonly segment: (name: string, resource: Resource, context: ResolveContext, pointer?: string) => Condition;
+  /** Relations crossed so far. */
+  readonly crossed: number;
+  /** The definitions being expanded, outermost first, to catch one that refers to itself. */
+  readonly expanding: readonly string[];
+}
+
+/** The context for a definition's own filter, which has its own allowance of relations. */
+export function inside(context: ResolveContext, definition: string): ResolveContext {
+  return { ...context, crossed: 0, expanding: [...context.expanding, definition] };
+}

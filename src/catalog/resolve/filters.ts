@@ -1,0 +1,106 @@
+import { type Filter, type FilterCondition, isGroup, isUserAttribute, propertyName } from '../../query/ast.js';
+import { type OperatorInfo, OPERATORS } from '../../query/operators.js';
+import { Problem, quote } from '../../query/problem.js';
+import type { Resource } from '../model.js';
+import { testSubject } from './comparisons.js';
+import { allOf, ALWAYS, anyOf, type Condition, NEVER, not, through } from './condition.js';
+import type { ResolveContext } from './context.js';
+import { crossing, findProperty, type Found, operatorsOf } from './properties.js';
+import { hopThrough } from './rules.js';
+import { attributeOf, checkChoice, type Given, givenValues, invalidValue } from './values.js';
+import { casesOf } from './virtuals.js';
+
+/** Looks up a filter's names and checks its values. `pointer` is absent for a filter that is not in the request. */
+export function resolveFilter(
+  filter: Filter,
+  resource: Resource,
+  context: ResolveContext,
+  pointer?: string,
+): Condition {
+  if (!isGroup(filter)) return resolveCondition(filter, resource, context, pointer);
+  const conditions = filter.expressions.map((child, index) =>
+    resolveFilter(child, resource, context, below(pointer, `expressions/${index}`)),
+  );
+  return filter.conditional === 'and' ? allOf(conditions) : anyOf(conditions);
+}
+
+export function below(pointer: string | undefined, part: string): string | undefined {
+  return pointer === undefined ? undefined : `${pointer}/${part}`;
+}
+
+function resolveCondition(
+  filter: FilterCondition,
+  resource: Resource,
+  outer: ResolveContext,
+  pointer?: string,
+): Condition {
+  const name = propertyName(filter.property);
+  const found = findProperty(resource, filter.property, outer, below(pointer, 'property'));
+  const context = crossing(outer, found.hops.length + (found.kind === 'relation' ? 1 : 0), below(pointer, 'property'));
+  const operator = checkOperator(filter, found, pointer);
+  const at = below(pointer, 'values');
+  const complete = (condition: Condition): Condition => (operator.negated ? not(condition) : condition);
+
+  if (operator.values === 'group') {
+    const [group] = filter.values;
+    if (filter.values.length !== 1 || group === undefined || !isGroup(group) || found.kind !== 'relation') {
+      throw invalidValue(`${quote(operator.name)} takes one filter group.`, at);
+    }
+    const hop = hopThrough(found.relation, found.target, context);
+    return complete(through([...found.hops, hop], resolveFilter(group, found.target, context, below(at, '0'))));
+  }
+  // A missing attribute matches nothing, under a negated operator too.
+  if (filter.values.some((value) => isUserAttribute(value) && attributeOf(value, context, at).length === 0))
+    return NEVER;
+
+  const values = givenValues(filter.values, operator, context, at);
+  const test = (positive: OperatorInfo, given: readonly Given[]): Condition =>
+    through(found.hops, testMember(found, name, positive, given, context));
+  const nulls = operator.positive === 'eq' && values.some(({ value }) => value === null);
+  if (!nulls) return complete(test(operator, values));
+  // A path is NULL when its field is, and also when a relation on the way finds no row.
+  const others = values.filter(({ value }) => value !== null);
+  return complete(anyOf([not(test(OPERATORS.exist, [])), test(operator, others)]));
+}
+
+function checkOperator({ property, operator }: FilterCondition, found: Found, pointer?: string): OperatorInfo {
+  const allowed = operatorsOf(found);
+  if (allowed.includes(operator)) return OPERATORS[operator];
+  throw new Problem(400, 'invalid_operator', `${quote(operator)} does not apply to ${quote(propertyName(property))}.`, {
+    pointer: below(pointer, 'operator'),
+    hint: allowed.length > 0 ? `Use one of: ${allowed.join(', ')}.` : undefined,
+  });
+}
+
+/** The condition of a positive operator, on the resource that owns the property. */
+function testMember(
+  found: Found,
+  name: string,
+  operator: OperatorInfo,
+  values: readonly Given[],
+  context: ResolveContext,
+): Condition {
+  const inSegments = (resource: Resource): Condition =>
+    anyOf(
+      values.map(({ value, pointer }) => {
+        if (typeof value !== 'string') throw invalidValue(`${quote(operator.name)} takes names of segments.`, pointer);
+        return context.segment(value, resource, context, pointer);
+      }),
+    );
+  switch (found.kind) {
+    case 'subject':
+      return testSubject(found.subject, name, operator.positive, values, context);
+    case 'self':
+      return inSegments(found.owner);
+    case 'relation': {
+      const hop = hopThrough(found.relation, found.target, context);
+      return through([hop], operator.positive === 'exist' ? ALWAYS : inSegments(found.target));
+    }
+    case 'virtual': {
+      const cases = casesOf(found.virtual, found.owner, context);
+      const choices = cases.map(({ value }) => String(value));
+      const wanted = operator.positive === 'exist' ? choices : values.map((given) => checkChoice(given, choices, name));
+      return anyOf(cases.filter(({ value }) => wanted.includes(String(value))).map(({ when }) => when));
+    }
+  }
+}

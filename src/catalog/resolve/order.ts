@@ -1,0 +1,71 @@
+import { propertyName, type Sort } from '../../query/ast.js';
+import { attempt, Problem, quote } from '../../query/problem.js';
+import type { Resource } from '../model.js';
+import { fieldOperand, type OrderTerm } from './condition.js';
+import type { ResolveContext } from './context.js';
+import { findProperty } from './properties.js';
+import { casesOf } from './virtuals.js';
+
+export function resolveSort(
+  { property, direction = 'asc' }: Sort,
+  resource: Resource,
+  context: ResolveContext,
+  pointer?: string,
+): OrderTerm {
+  const found = findProperty(resource, property, context, pointer);
+  const { hops } = found;
+  if (found.kind === 'virtual') {
+    return { operand: { kind: 'cases', hops, cases: casesOf(found.virtual, found.owner, context) }, direction };
+  }
+  if (found.kind === 'subject' && !found.masked && (found.subject.path || found.subject.field.sortable)) {
+    return { operand: { kind: 'subject', hops, subject: found.subject }, direction };
+  }
+  const name = propertyName(property);
+  const hasParts =
+    found.kind === 'relation'
+      ? found.relation.kind === 'one'
+      : found.kind === 'subject' && found.subject.field.type === 'json';
+  throw new Problem(400, 'not_sortable', `${quote(name)} cannot be sorted.`, {
+    pointer,
+    hint: hasParts ? `Sort by something inside it, as in ${quote(`${name}.name`)}.` : undefined,
+  });
+}
+
+/** The first of these defaults that the caller can sort by. One that names something hidden or dropped gives way. */
+export function defaultOrder(
+  defaults: readonly (readonly Sort[])[],
+  resource: Resource,
+  context: ResolveContext,
+): OrderTerm[] {
+  for (const sorts of defaults) {
+    const terms = attempt(() => sorts.map((sort) => resolveSort(sort, resource, context)));
+    if (terms && terms.length > 0) return terms;
+  }
+  return [];
+}
+
+/**
+ * Makes an order total. The key breaks ties in the direction of the last term, so that one index serves the whole
+ * order. With no key, every sortable column does.
+ */
+export function totalOrder(terms: readonly OrderTerm[], resource: Resource, context: ResolveContext): OrderTerm[] {
+  const direction = terms.at(-1)?.direction ?? 'asc';
+  const sorted = terms.flatMap(({ operand }) =>
+    operand.kind === 'subject' && operand.hops.length === 0 && !operand.subject.path
+      ? [operand.subject.field.name]
+      : [],
+  );
+  const breakers =
+    resource.key.length > 0
+      ? resource.key
+      : [...resource.fields.values()].filter(
+          ({ name, sortable, source }) =>
+            sortable && source.kind === 'column' && context.policy.visibility(resource, name) === 'visible',
+        );
+  const missing = breakers.filter(({ name }) => !sorted.includes(name));
+  return [...terms, ...missing.map((field) => ({ operand: fieldOperand(field), direction }))];
+}
+
+export function reversed(order: readonly OrderTerm[]): OrderTerm[] {
+  return order.map(({ operand, direction }) => ({ operand, direction: direction === 'asc' ? 'desc' : 'asc' }));
+}

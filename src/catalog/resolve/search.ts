@@ -1,0 +1,41 @@
+import { searchWords } from '../../query/check-limits.js';
+import { attempt } from '../../query/problem.js';
+import { parseScalar } from '../../query/scalars.js';
+import type { Resource } from '../model.js';
+import { allOf, anyOf, type Condition, type Hop, type Subject, through } from './condition.js';
+import type { ResolveContext } from './context.js';
+import { findProperty } from './properties.js';
+
+interface Searched {
+  readonly hops: readonly Hop[];
+  readonly subject: Subject;
+}
+
+/** The searchable fields that the caller may read in full. */
+export function searchedFields(resource: Resource, context: ResolveContext): Searched[] {
+  return resource.searchable.flatMap((property) => {
+    const found = attempt(() => findProperty(resource, property, context));
+    return found?.kind === 'subject' && !found.masked ? [found] : [];
+  });
+}
+
+function matchWord(subject: Subject, word: string): Condition[] {
+  const { type, choices } = subject.field;
+  if (type === 'text' || subject.path) return [{ kind: 'word', subject, word }];
+  if (type === 'json' || type === 'array' || type === 'timestamp') return [];
+  const value = choices
+    ? choices.find((choice) => choice.toLowerCase() === word.toLowerCase())
+    : parseScalar(type, word, 'UTC');
+  return value === undefined ? [] : [{ kind: 'equals', subject, values: [value] }];
+}
+
+/** Every word must occur in some text field, or be the exact value of another. */
+export function resolveSearch(search: string | undefined, resource: Resource, context: ResolveContext): Condition {
+  const words = searchWords(search);
+  const fields = words.length > 0 ? searchedFields(resource, context) : [];
+  return allOf(
+    words.map((word) =>
+      anyOf(fields.flatMap(({ hops, subject }) => matchWord(subject, word).map((match) => through(hops, match)))),
+    ),
+  );
+}

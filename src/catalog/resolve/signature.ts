@@ -1,0 +1,50 @@
+import type { Field } from '../model.js';
+import type { Condition, Hop, Operand, Subject } from './condition.js';
+
+function ofField({ source }: Field): unknown {
+  return source.kind === 'column' ? [source.column, source.sqlType] : [source.sql('r'), source.sqlType];
+}
+
+function ofSubject({ field, path }: Subject): unknown {
+  return [ofField(field), path];
+}
+
+function ofHop({ relation, target, scope }: Hop): unknown {
+  return [target.table.schema, target.table.name, relation.links, relation.through, ofCondition(scope)];
+}
+
+function ofCondition(condition: Condition): unknown {
+  switch (condition.kind) {
+    case 'and':
+    case 'or':
+      return [condition.kind, condition.conditions.map(ofCondition)];
+    case 'not':
+      return ['not', ofCondition(condition.condition)];
+    case 'related':
+      return ['related', ofHop(condition.hop), ofCondition(condition.condition)];
+    case 'subquery':
+      // Its bound values may be read off the clock, so only the text counts.
+      return ['subquery', condition.step.select().map((part) => (typeof part === 'string' ? part : null))];
+    case 'keys':
+    case 'member':
+      return condition;
+    default:
+      return { ...condition, subject: ofSubject(condition.subject) };
+  }
+}
+
+/** Text that is equal for two conditions only if they mean the same. */
+export function conditionSignature(condition: Condition): string {
+  return JSON.stringify(ofCondition(condition));
+}
+
+export function hopSignature(hop: Hop): string {
+  return JSON.stringify(ofHop(hop));
+}
+
+/** It covers the scopes on the way, so a value stored for everyone never stands in for one that a caller sees less of. */
+export function operandSignature(operand: Operand): string {
+  const value =
+    operand.kind === 'subject' ? ofSubject(operand.subject) : operand.cases.map(({ when }) => ofCondition(when));
+  return JSON.stringify([operand.hops.map(ofHop), value]);
+}
