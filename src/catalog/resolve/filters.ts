@@ -1,4 +1,4 @@
-import { type Filter, type FilterCondition, isGroup, isUserAttribute, propertyName } from '../../query/ast.js';
+import { type Filter, type FilterCondition, isGroup, propertyName } from '../../query/ast.js';
 import { type OperatorInfo, OPERATORS } from '../../query/operators.js';
 import { Problem, quote } from '../../query/problem.js';
 import type { Resource } from '../model.js';
@@ -7,7 +7,7 @@ import { allOf, ALWAYS, anyOf, type Condition, NEVER, not, through } from './con
 import type { ResolveContext } from './context.js';
 import { crossing, findProperty, type Found, operatorsOf } from './properties.js';
 import { hopThrough } from './rules.js';
-import { attributeOf, checkChoice, type Given, givenValues, invalidValue } from './values.js';
+import { checkChoice, type Given, givenValues, invalidValue, lacksAttribute } from './values.js';
 import { casesOf } from './virtuals.js';
 
 /** Looks up a filter's names and checks its values. `pointer` is absent for a filter that is not in the request. */
@@ -47,11 +47,10 @@ function resolveCondition(
       throw invalidValue(`${quote(operator.name)} takes one filter group.`, at);
     }
     const hop = hopThrough(found.relation, found.target, context);
-    return complete(through([...found.hops, hop], resolveFilter(group, found.target, context, below(at, '0'))));
+    const some = through([...found.hops, hop], resolveFilter(group, found.target, context, below(at, '0')));
+    return operator.negated && lacksAttribute(group, context, at) ? NEVER : complete(some);
   }
-  // A missing attribute matches nothing, under a negated operator too.
-  if (filter.values.some((value) => isUserAttribute(value) && attributeOf(value, context, at).length === 0))
-    return NEVER;
+  if (lacksAttribute(filter, context, at)) return NEVER;
 
   const values = givenValues(filter.values, operator, context, at);
   const test = (positive: OperatorInfo, given: readonly Given[]): Condition =>

@@ -1,4 +1,11 @@
-import { type FilterValue, isGroup, isUserAttribute, type Scalar, type UserAttribute } from '../../query/ast.js';
+import {
+  type Filter,
+  type FilterValue,
+  isGroup,
+  isUserAttribute,
+  type Scalar,
+  type UserAttribute,
+} from '../../query/ast.js';
 import type { OperatorInfo } from '../../query/operators.js';
 import { didYouMean, Problem, quote } from '../../query/problem.js';
 import { EXPECTED, parseScalar } from '../../query/scalars.js';
@@ -16,7 +23,7 @@ export function invalidValue(detail: string, pointer: string | undefined, hint?:
 }
 
 /** The values of one of the caller's attributes. There are none if it is not set. */
-export function attributeOf({ user: name }: UserAttribute, { caller }: ResolveContext, pointer?: string): Scalar[] {
+function attributeOf({ user: name }: UserAttribute, { caller }: ResolveContext, pointer?: string): Scalar[] {
   if (!caller) {
     throw new Problem(
       400,
@@ -31,6 +38,16 @@ export function attributeOf({ user: name }: UserAttribute, { caller }: ResolveCo
   if (name === 'id' || name === 'email' || name === 'role') return [caller[name]];
   const value = Object.hasOwn(caller.attributes, name) ? caller.attributes[name] : null;
   return [value ?? null].flat().filter((item) => item !== null);
+}
+
+/** A condition that reads a missing attribute matches nothing. So does its negation, or a scope would fail open. */
+export function lacksAttribute(filter: Filter, context: ResolveContext, pointer?: string): boolean {
+  if (isGroup(filter)) return filter.expressions.some((child) => lacksAttribute(child, context, pointer));
+  return filter.values.some((value) =>
+    isGroup(value)
+      ? lacksAttribute(value, context, pointer)
+      : isUserAttribute(value) && attributeOf(value, context, pointer).length === 0,
+  );
 }
 
 function countInWords({ min, max }: OperatorInfo): string {

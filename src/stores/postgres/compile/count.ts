@@ -1,0 +1,26 @@
+import type { TableName } from '../../../catalog/model.js';
+import type { Selection } from '../../store.js';
+import { render, type Sql, sql, tableName } from '../sql.js';
+import { select } from './list.js';
+
+/** Counts the rows, stopping at `cap` if there is one. */
+export function compileCount(selection: Selection, cap?: number): Sql {
+  const { from, where } = select(selection);
+  const rows = sql`FROM ${from.toSql()} WHERE ${where}`;
+  return cap === undefined
+    ? sql`SELECT count(*) ${rows}`
+    : sql`SELECT count(*) FROM (SELECT ${rows} LIMIT ${cap}) capped`;
+}
+
+/** The table's size from its statistics and its partitions'. NULL if any of them holds rows but was never analysed. */
+export function compileEstimate(table: TableName): Sql {
+  return sql`
+    WITH RECURSIVE tree(oid) AS (
+      SELECT ${render(tableName(table)).text}::regclass::oid
+      UNION ALL SELECT inhrelid FROM pg_inherits JOIN tree ON inhparent = tree.oid
+    )
+    SELECT CASE WHEN bool_and(reltuples > 0 OR (relkind <> 'f' AND pg_relation_size(oid) = 0))
+                 AND NOT bool_or(row_security_active(oid))
+                THEN sum(greatest(reltuples, 0)::bigint) FILTER (WHERE relkind <> 'p') END
+    FROM tree JOIN pg_class USING (oid)`;
+}

@@ -1,0 +1,65 @@
+import type { Link, Resource } from '../../../catalog/model.js';
+import { identifier, join, type Sql, sql, tableName } from '../sql.js';
+
+/** A row that SQL can refer to, and the FROM clause that it belongs to. */
+export interface Row {
+  readonly alias: string;
+  readonly resource: Resource;
+  readonly from: FromClause;
+}
+
+/** Aliases are numbered rather than named, since PostgreSQL cuts names at 63 bytes and two could become one. */
+export class Aliases {
+  private count = 0;
+
+  next(): string {
+    return `t${this.count++}`;
+  }
+}
+
+/** A table, and the joins that conditions and operands ask for as they are compiled. */
+export class FromClause {
+  readonly root: Row;
+  private readonly joins: Sql[] = [];
+  private readonly shared = new Map<string, unknown>();
+
+  /** `bulk` says that the statement reads most of the table, so whole-set joins beat a probe for each row. */
+  constructor(
+    resource: Resource,
+    readonly aliases = new Aliases(),
+    readonly bulk = false,
+  ) {
+    this.root = { alias: aliases.next(), resource, from: this };
+  }
+
+  /** A clause for a subquery or a bracketed join inside this one. */
+  nested(resource: Resource): FromClause {
+    return new FromClause(resource, this.aliases, this.bulk);
+  }
+
+  add(clause: Sql): void {
+    this.joins.push(clause);
+  }
+
+  /** Makes a join the first time that it is asked for, and shares it afterwards. */
+  once<T>(key: string, make: () => T): T {
+    if (!this.shared.has(key)) this.shared.set(key, make());
+    return this.shared.get(key) as T;
+  }
+
+  get hasJoins(): boolean {
+    return this.joins.length > 0;
+  }
+
+  /** Call it last, once everything that may add a join is compiled. */
+  toSql(): Sql {
+    return join([sql`${tableName(this.root.resource.table)} ${identifier(this.root.alias)}`, ...this.joins], ' ');
+  }
+}
+
+export function linked(fromAlias: string, toAlias: string, links: readonly Link[]): Sql {
+  return join(
+    links.map(({ from, to }) => sql`${identifier(toAlias, to)} = ${identifier(fromAlias, from)}`),
+    ' AND ',
+  );
+}

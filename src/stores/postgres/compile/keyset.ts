@@ -1,0 +1,57 @@
+import type { Direction } from '../../../query/ast.js';
+import type { Position } from '../../store.js';
+import { join, raw, type Sql, sql } from '../sql.js';
+import { bound, type Typed } from './expressions.js';
+
+export interface SortColumn extends Typed {
+  readonly direction: Direction;
+  readonly nullable: boolean;
+  readonly indexed: boolean;
+}
+
+interface Mark extends SortColumn {
+  readonly value: Sql | null;
+}
+
+function past({ direction }: Mark): Sql {
+  return raw(direction === 'asc' ? '>' : '<');
+}
+
+/** NULLs come last ascending, so only then can they lie ahead of a value. */
+function nullsAhead({ nullable, direction }: Mark): boolean {
+  return nullable && direction === 'asc';
+}
+
+export function either(ranges: readonly Sql[]): Sql {
+  return ranges.length === 0 ? raw('FALSE') : sql`(${join(ranges, ' OR ')})`;
+}
+
+function valuesAfter(first: Mark, value: Sql, rest: readonly Mark[]): Sql {
+  const marks = [first, ...rest];
+  if (rest.every((mark) => mark.direction === first.direction && mark.value && !nullsAhead(mark))) {
+    return sql`(${join(marks.map((mark) => mark.sql))}) ${past(first)} (${join(marks.flatMap((mark) => mark.value ?? []))})`;
+  }
+  // The first comparison is implied by the rest. It is there because an index can start from it.
+  return sql`(${first.sql} ${past(first)}= ${value} AND (${first.sql} ${past(first)} ${value} OR ${either(rangesAfter(rest))}))`;
+}
+
+function rangesAfter([first, ...rest]: readonly Mark[]): Sql[] {
+  if (!first) return [];
+  if (first.value)
+    return [valuesAfter(first, first.value, rest), ...(nullsAhead(first) ? [sql`${first.sql} IS NULL`] : [])];
+  const ties = sql`(${first.sql} IS NULL AND ${either(rangesAfter(rest))})`;
+  return first.direction === 'asc' ? [ties] : [ties, sql`${first.sql} IS NOT NULL`];
+}
+
+/**
+ * The rows after a position, as one or two disjoint ranges. An index on the first column can serve each of them, but
+ * not the two joined by OR.
+ */
+export function keysetRanges(columns: readonly SortColumn[], position: Position): Sql[] {
+  return rangesAfter(
+    columns.map((column, index) => {
+      const text = position[index] ?? null;
+      return { ...column, value: text === null ? null : bound(text, column.type) };
+    }),
+  );
+}

@@ -1,0 +1,123 @@
+import type { Comparison, Condition, TextMatch } from '../../../catalog/resolve/condition.js';
+import { isDecimal } from '../../../query/scalars.js';
+import { join, raw, type Sql, sql } from '../sql.js';
+import { bound, jsonAt, keyOf, shown, type Typed } from './expressions.js';
+import type { Row } from './from-clause.js';
+
+export type Leaf = Extract<Condition, { subject: unknown }>;
+
+const COMPARISONS: Readonly<Record<Comparison, Sql>> = { gt: raw('>'), gte: raw('>='), lt: raw('<'), lte: raw('<=') };
+const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?$/i;
+
+function isJsonNumber(text: string): boolean {
+  return JSON_NUMBER.test(text) && isDecimal(text);
+}
+
+function pattern(match: TextMatch, text: string): string {
+  const literal = text.replace(/[\\%_]/g, '\\$&');
+  return `${match === 'starts_with' ? '' : '%'}${literal}${match === 'ends_with' ? '' : '%'}`;
+}
+
+function isAnyOf({ sql: expression, type }: Typed, values: readonly unknown[]): Sql {
+  return values.length === 1
+    ? sql`${expression} = ${bound(values[0], type)}`
+    : sql`${expression} = ANY(${bound(values, `${type}[]`)})`;
+}
+
+function matchesText(text: Sql, match: TextMatch, values: readonly string[]): Sql {
+  const patterns = values.map((value) => pattern(match, value));
+  const list = bound(patterns, 'text[]');
+  // ILIKE can use the application's own trigram indexes, but in a database with the C locale it knows only ASCII.
+  if (values.some((value) => /\P{ASCII}/u.test(value))) {
+    return sql`backroom.lowercase(${text}) LIKE ANY(ARRAY(SELECT backroom.lowercase(p) FROM unnest(${list}) p))`;
+  }
+  return patterns.length === 1 ? sql`${text} ILIKE ${bound(patterns[0], 'text')}` : sql`${text} ILIKE ANY(${list})`;
+}
+
+function hasWord(text: Sql, word: string): Sql {
+  return sql`backroom.fold(${text}) LIKE backroom.fold(${bound(pattern('contains', word), 'text')})`;
+}
+
+/** JSON has no schema, and a link's values are all text, so a value matches in any JSON type that it can be read as. */
+function compileJsonLeaf(leaf: Leaf, alias: string): Sql {
+  const json = jsonAt(leaf.subject, alias);
+  const text = sql`(${json} #>> '{}')`;
+  const string = sql`(CASE WHEN jsonb_typeof(${json}) = 'string' THEN ${text} END)`;
+  switch (leaf.kind) {
+    case 'present':
+      return sql`${json} IS NOT NULL`;
+    case 'equals': {
+      const bare = leaf.values.filter((value) => isJsonNumber(value) || value === 'true' || value === 'false');
+      return isAnyOf({ sql: json, type: 'jsonb' }, [...leaf.values.map((value) => JSON.stringify(value)), ...bare]);
+    }
+    case 'compare': {
+      const operator = COMPARISONS[leaf.comparison];
+      if (!isJsonNumber(leaf.value)) return sql`${string} COLLATE "C" ${operator} ${bound(leaf.value, 'text')}`;
+      const number = sql`(CASE WHEN ${text} ~ '^-?(0|[1-9][0-9]*)([.][0-9]+)?$' THEN ${text}::numeric END)`;
+      return sql`${number} ${operator} ${bound(leaf.value, 'numeric')}`;
+    }
+    case 'text':
+      return matchesText(string, leaf.match, leaf.values);
+    case 'word':
+      return hasWord(string, leaf.word);
+    case 'includes':
+    case 'range':
+      throw new Error(`${leaf.kind} does not apply inside JSON.`);
+  }
+}
+
+/** A test of one value. It may come out NULL, which the caller must treat as false. */
+export function compileLeaf(leaf: Leaf, alias: string): Sql {
+  const { field, path } = leaf.subject;
+  if (path) return compileJsonLeaf(leaf, alias);
+  const { sql: expression, type: own } = shown(field, alias);
+  // A number too large for the column is no error: it matches nothing.
+  const type = field.type === 'integer' ? 'bigint' : own;
+  switch (leaf.kind) {
+    case 'present':
+      return sql`${expression} IS NOT NULL`;
+    case 'equals':
+      return isAnyOf({ sql: expression, type }, leaf.values);
+    case 'compare':
+      return sql`${expression} ${COMPARISONS[leaf.comparison]} ${bound(leaf.value, type)}`;
+    case 'range': {
+      const from = leaf.from === undefined ? [] : [sql`${expression} >= ${bound(leaf.from, type)}`];
+      const to = leaf.to === undefined ? [] : [sql`${expression} < ${bound(leaf.to, type)}`];
+      return sql`(${join([...from, ...to], ' AND ')})`;
+    }
+    case 'text':
+      return matchesText(sql`${expression}::text`, leaf.match, leaf.values);
+    case 'word':
+      return hasWord(sql`${expression}::text`, leaf.word);
+    case 'includes':
+      return sql`${expression}::${raw(type)} ${raw(leaf.all ? '@>' : '&&')} ${bound(leaf.values, type)}`;
+  }
+}
+
+/** One array is bound for each key column, so the number of keys has no limit. */
+export function keyArrays(key: readonly Typed[], keys: readonly (readonly string[])[]): Sql {
+  return join(
+    key.map(({ type }, index) =>
+      bound(
+        keys.map((parts) => parts[index]),
+        `${type}[]`,
+      ),
+    ),
+  );
+}
+
+export function compileKeys(keys: readonly (readonly string[])[], row: Row): Sql {
+  const key = keyOf(row);
+  if (key.length === 1 || keys.length === 1) {
+    return sql`(${join(
+      key.map((part, index) =>
+        isAnyOf(
+          part,
+          keys.map((parts) => parts[index]),
+        ),
+      ),
+      ' AND ',
+    )})`;
+  }
+  return sql`(${join(key.map((part) => part.sql))}) IN (SELECT * FROM unnest(${keyArrays(key, keys)}))`;
+}

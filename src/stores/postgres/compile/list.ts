@@ -1,0 +1,100 @@
+import { fieldOperand, type MemberSet, type OrderTerm } from '../../../catalog/resolve/condition.js';
+import { operandSignature } from '../../../catalog/resolve/signature.js';
+import type { ListPlan, Selection } from '../../store.js';
+import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../sql.js';
+import { compileCondition } from './conditions.js';
+import { keyOf, numbered, sameKey } from './expressions.js';
+import { FromClause, type Row } from './from-clause.js';
+import { either, keysetRanges, type SortColumn } from './keyset.js';
+import { isNullable, shownValue, sortValue } from './operands.js';
+
+const MEMBERS = 'members';
+const PAGE = 'page';
+
+/** Compiles a selection's condition. The clause stays open for the joins that sorts and columns need. */
+export function select({ resource, where, members }: Selection, bulk = false): { from: FromClause; where: Sql } {
+  const from = new FromClause(resource, undefined, bulk);
+  if (members) from.add(sql`JOIN ${tableName(members.table)} ${identifier(MEMBERS)} ON ${sameKey(from.root, MEMBERS)}`);
+  return { from, where: compileCondition(where, from.root) };
+}
+
+/** The column of the member set that holds each term, if it holds them all. The page is then a walk of its index. */
+function carriedColumns(order: readonly OrderTerm[], members: MemberSet, { resource }: Row): string[] | undefined {
+  const columns = new Map([
+    ...members.carries.map((signature, index) => [signature, `s${index}`] as const),
+    ...resource.key.map((field, index) => [operandSignature(fieldOperand(field)), `k${index}`] as const),
+  ]);
+  const found = order.flatMap(({ operand }) => columns.get(operandSignature(operand)) ?? []);
+  return found.length === order.length ? found : undefined;
+}
+
+function sortColumns({ order, members }: ListPlan, root: Row): SortColumn[] {
+  const carried = members && carriedColumns(order, members, root);
+  // A carried value needs none of the joins that computing it would.
+  const row = carried ? new FromClause(root.resource).root : root;
+  return order.map(({ operand, direction }, index) => {
+    const column = { ...sortValue(operand, row), direction, nullable: isNullable(operand) };
+    const name = carried?.[index];
+    if (name) return { ...column, sql: identifier(MEMBERS, name), indexed: true };
+    const source = operand.kind === 'subject' && operand.hops.length === 0 ? operand.subject.field.source : undefined;
+    return { ...column, indexed: source?.kind === 'column' && source.indexed };
+  });
+}
+
+function orderBy(order: readonly OrderTerm[], ...alias: string[]): Sql {
+  const terms = order.map(
+    ({ direction }, index) => sql`${identifier(...alias, `o${index}`)} ${raw(direction.toUpperCase())}`,
+  );
+  return terms.length > 0 ? sql` ORDER BY ${join(terms)}` : EMPTY;
+}
+
+/** Selects the page's rows: their sort values `o0…`, then whatever `outputs` adds. */
+function pickPage(plan: ListPlan, outputs: (root: Row) => Sql[]): Sql {
+  const { from, where } = select(plan);
+  const columns = sortColumns(plan, from.root);
+  const list = join([
+    ...numbered(
+      'o',
+      columns.map((column) => column.sql),
+    ),
+    ...outputs(from.root),
+  ]);
+  const rows = sql`SELECT ${list} FROM ${from.toSql()} WHERE ${where}`;
+  const page = sql`${orderBy(plan.order)} LIMIT ${plan.limit}${plan.offset > 0 ? sql` OFFSET ${plan.offset}` : EMPTY}`;
+  if (!plan.after) return sql`${rows}${page}`;
+  const ranges = keysetRanges(columns, plan.after);
+  if (ranges.length < 2 || !columns[0]?.indexed) return sql`${rows} AND ${either(ranges)}${page}`;
+  const walks = ranges.map(
+    (range) => sql`(${rows} AND ${range}${orderBy(plan.order)} LIMIT ${plan.limit + plan.offset})`,
+  );
+  return sql`${join(walks, ' UNION ALL ')}${page}`;
+}
+
+/**
+ * One statement for a page. Each row holds its sort values, then its key, then the plan's columns. The page's keys are
+ * picked first, joining only what the filter and the order need; columns and relations are fetched for those alone.
+ */
+export function compileList(plan: ListPlan): Sql {
+  const { resource, order, columns } = plan;
+  const operands = [...resource.key.map((field) => fieldOperand(field)), ...columns];
+  const values = (root: Row): Sql[] =>
+    numbered(
+      'c',
+      operands.map((operand) => shownValue(operand, root)),
+    );
+  // Going back for the columns needs a key that finds its row, and would run a view twice.
+  const keyFindsRow = resource.key.length > 0 && resource.key.every((field) => !field.nullable);
+  if (!keyFindsRow || resource.table.kind === 'view' || resource.table.kind === 'foreign')
+    return pickPage(plan, values);
+
+  const page = pickPage(plan, (root) =>
+    numbered(
+      'k',
+      keyOf(root).map((key) => key.sql),
+    ),
+  );
+  const from = new FromClause(resource);
+  from.add(sql`JOIN (${page}) ${identifier(PAGE)} ON ${sameKey(from.root, PAGE)}`);
+  const list = join([...order.map((_, index) => identifier(PAGE, `o${index}`)), ...values(from.root)]);
+  return sql`SELECT ${list} FROM ${from.toSql()}${orderBy(order, PAGE)}`;
+}

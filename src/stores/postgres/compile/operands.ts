@@ -1,0 +1,44 @@
+import type { Operand } from '../../../catalog/resolve/condition.js';
+import { join, raw, type Sql, sql } from '../sql.js';
+import { compileBranch, type JoinedRow, joinOne } from './conditions.js';
+import { jsonAt, native, shown, type Typed } from './expressions.js';
+import type { Row } from './from-clause.js';
+
+function compileOperand(operand: Operand, root: Row, read: typeof shown): Typed {
+  const joined = operand.hops.reduce<JoinedRow | undefined>((row, hop) => joinOne(hop, row ?? root), undefined);
+  const row = joined ?? root;
+  // Unlike a column, an expression need not come out NULL where a join found no row.
+  const ifFound = (value: Typed): Typed =>
+    joined ? { ...value, sql: sql`(CASE WHEN ${joined.witness} IS NOT NULL THEN ${value.sql} END)` } : value;
+  if (operand.kind === 'cases') {
+    const arms = operand.cases.map(
+      ({ when }, index) => sql`WHEN ${compileBranch(when, row)} THEN ${raw(String(index))}`,
+    );
+    return ifFound({
+      sql: arms.length > 0 ? sql`(CASE ${join(arms, ' ')} END)` : raw('NULL::integer'),
+      type: 'integer',
+    });
+  }
+  const { field, path } = operand.subject;
+  const value = path ? { sql: jsonAt(operand.subject, row.alias), type: 'jsonb' } : read(field, row.alias);
+  return field.source.kind === 'computed' ? ifFound(value) : value;
+}
+
+export function sortValue(operand: Operand, root: Row): Typed {
+  return compileOperand(operand, root, native);
+}
+
+/** The expression whose text `decodeValue` reads. */
+export function shownValue(operand: Operand, root: Row): Sql {
+  const value = compileOperand(operand, root, shown).sql;
+  return operand.kind === 'subject' && operand.subject.field.type === 'array' ? sql`to_json(${value}::text[])` : value;
+}
+
+export function isNullable(operand: Operand): boolean {
+  return (
+    operand.kind === 'cases' ||
+    operand.hops.length > 0 ||
+    operand.subject.path !== undefined ||
+    operand.subject.field.nullable
+  );
+}

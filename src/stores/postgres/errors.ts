@@ -1,0 +1,44 @@
+import { Problem } from '../../query/problem.js';
+import type { Execution } from '../store.js';
+
+/** The SQLSTATE of an error from the server. */
+export function sqlState(error: unknown): string | undefined {
+  const { code, severity } = (error ?? {}) as { code?: unknown; severity?: unknown };
+  return typeof code === 'string' && severity !== undefined ? code : undefined;
+}
+
+export const QUERY_CANCELED = '57014';
+export const LOCK_NOT_AVAILABLE = '55P03';
+export const INSUFFICIENT_PRIVILEGE = '42501';
+
+/** A table, column, type or operator that the statement was compiled for is not there. */
+export function isSchemaMismatch(error: unknown): boolean {
+  return ['42P01', '42703', '42883', '42704', '42804', '42846', '3F000'].includes(sqlState(error) ?? '');
+}
+
+const UNREADABLE_VALUE = ['22P02', '22003', '22007', '22008', '22009', '22021', '22023', '22P05'];
+
+/** Turns the failures that a caller can cause or mend into problems. The server's words are left out: they may quote a row. */
+export function explainFailure(error: unknown, { timeoutMs }: Execution): unknown {
+  const state = sqlState(error) ?? '';
+  if (state === QUERY_CANCELED) {
+    return new Problem(422, 'statement_timeout', `The query ran past the limit of ${timeoutMs} ms a statement.`, {
+      limit: 'statementMs',
+      hint: 'Narrow the filter, or make it a segment.',
+    });
+  }
+  if (UNREADABLE_VALUE.includes(state)) {
+    return new Problem(400, 'invalid_value', 'A value in the request does not fit the type of its column.');
+  }
+  if (state === '55000') {
+    return new Problem(409, 'not_populated', 'The query reads a materialised view that has never been refreshed.');
+  }
+  if (state === INSUFFICIENT_PRIVILEGE) {
+    return new Problem(
+      403,
+      'database_permission',
+      `Backroom's database role lacks a grant: ${(error as Error).message}.`,
+    );
+  }
+  return error;
+}

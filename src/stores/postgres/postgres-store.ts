@@ -1,0 +1,63 @@
+import { isAlways } from '../../catalog/resolve/condition.js';
+import type { Count, CountPlan, Execution, ListPlan, Store, StoredRow } from '../store.js';
+import { compileCount, compileEstimate } from './compile/count.js';
+import { compileList } from './compile/list.js';
+import type { Database, Session, TextRow } from './database.js';
+import { decodeKeyPart, decodeValue } from './decode.js';
+import { explainFailure } from './errors.js';
+import type { Sql } from './sql.js';
+
+function toStoredRow({ order, resource, columns }: ListPlan, row: TextRow): StoredRow {
+  const firstColumn = order.length + resource.key.length;
+  return {
+    position: row.slice(0, order.length),
+    key: resource.key.map((field, index) => decodeKeyPart(field, row[order.length + index] ?? null)),
+    values: columns.map((operand, index) => decodeValue(operand, row[firstColumn + index] ?? null)),
+  };
+}
+
+/** Lists inside a transaction that is already open. */
+export async function listIn(session: Session, plan: ListPlan): Promise<StoredRow[]> {
+  return (await session.text(compileList(plan))).map((row) => toStoredRow(plan, row));
+}
+
+async function number(session: Session, statement: Sql): Promise<number | undefined> {
+  const text = (await session.text(statement))[0]?.[0];
+  return typeof text === 'string' ? Number(text) : undefined;
+}
+
+async function countIn(session: Session, plan: CountPlan): Promise<Count> {
+  const { resource, exactUpTo } = plan;
+  const exact = async (): Promise<Count> => ({
+    count: (await number(session, compileCount(plan))) ?? 0,
+    accuracy: 'exact',
+  });
+  if (exactUpTo === undefined) return exact();
+  if (isAlways(plan.where) && !plan.members && resource.table.kind !== 'view' && resource.table.kind !== 'foreign') {
+    const estimate = await number(session, compileEstimate(resource.table));
+    if (estimate === undefined) return exact();
+    if (estimate > exactUpTo) return { count: estimate, accuracy: 'estimate' };
+  }
+  const count = (await number(session, compileCount(plan, exactUpTo + 1))) ?? 0;
+  return { count, accuracy: count > exactUpTo ? 'at_least' : 'exact' };
+}
+
+export class PostgresStore implements Store {
+  constructor(private readonly database: Database) {}
+
+  list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
+    return this.read(execution, (session) => listIn(session, plan));
+  }
+
+  count(plan: CountPlan, execution: Execution): Promise<Count> {
+    return this.read(execution, (session) => countIn(session, plan));
+  }
+
+  private async read<T>(execution: Execution, work: (session: Session) => Promise<T>): Promise<T> {
+    try {
+      return await this.database.transaction('READ ONLY', execution, work);
+    } catch (error) {
+      throw explainFailure(error, execution);
+    }
+  }
+}
