@@ -1,0 +1,10 @@
+export { defineResource } from './catalog/define/define-resource.js';
+export type { ResourceDefinition } from './catalog/define/definition.js';
+export { and, or, where } from './catalog/define/filters.js';
+export { chain, queryObject, type QueryObject } from './catalog/define/query-object.js';
+export type { Caller, KeysContext } from './catalog/model.js';
+export { BackroomModule } from './modules/backroom.module.js';
+export type { BackroomOptions } from './modules/options.js';
+export { createServer, type BackroomServer } from './modules/server.js';
+export { StartupError } from './modules/startup-error.js';
+export { Problem } from './query/problem.js';

@@ -1,0 +1,43 @@
+import { Module, type DynamicModule, type OnApplicationShutdown } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { Database } from '../stores/postgres/database.js';
+import { AuthModule } from './auth/auth.module.js';
+import { CatalogService } from './catalog/catalog.service.js';
+import { HealthModule } from './health/health.module.js';
+import { HttpModule } from './http/http.module.js';
+import { Jobs } from './jobs/jobs.js';
+import { OpenApiModule } from './openapi/openapi.module.js';
+import { Settings } from './settings.js';
+
+/** What exists before the application does, and is available to all of its modules. */
+interface Foundation {
+  readonly settings: Settings;
+  readonly dataSource: DataSource;
+  readonly database: Database;
+  readonly catalog: CatalogService;
+}
+
+/** The root of Backroom's own Nest application. A host's global pipes, guards and prefix do not reach into it. */
+@Module({ imports: [HttpModule, AuthModule, HealthModule, OpenApiModule] })
+export class ApiModule implements OnApplicationShutdown {
+  constructor(private readonly dataSource: DataSource) {}
+
+  static on({ settings, dataSource, database, catalog }: Foundation): DynamicModule {
+    return {
+      module: ApiModule,
+      global: true,
+      providers: [
+        { provide: Settings, useValue: settings },
+        { provide: DataSource, useValue: dataSource },
+        { provide: Database, useValue: database },
+        { provide: CatalogService, useValue: catalog },
+        Jobs,
+      ],
+      exports: [Settings, DataSource, Database, CatalogService, Jobs],
+    };
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    if (this.dataSource.isInitialized) await this.dataSource.destroy();
+  }
+}

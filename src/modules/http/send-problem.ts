@@ -1,0 +1,52 @@
+import { STATUS_CODES, type ServerResponse } from 'node:http';
+import { HttpException, Logger } from '@nestjs/common';
+import { z } from 'zod';
+import { Problem, quote } from '../../query/problem.js';
+import { describeError, isUnavailable } from '../database/connection-errors.js';
+import { exchangeOf } from './exchange.js';
+import { sendJson, setCommonHeaders } from './send-json.js';
+
+export const problemSchema = z
+  .looseObject({
+    type: z.string(),
+    title: z.string(),
+    status: z.int(),
+    code: z.string().describe('Stable, for programs.'),
+    detail: z.string().describe('For people.'),
+    pointer: z.string().optional().describe('A JSON Pointer into the request.'),
+    hint: z.string().optional(),
+    request_id: z.string(),
+  })
+  .meta({ id: 'Problem' });
+
+const logger = new Logger('Backroom');
+
+function toProblem(error: unknown, { req: request }: ServerResponse): Problem {
+  if (error instanceof Problem) return error;
+  // Only the router throws these. Our own code throws problems.
+  if (error instanceof HttpException && error.getStatus() === 404) {
+    const route = quote(`${request.method} ${request.url?.split('?')[0]}`);
+    return new Problem(404, 'unknown_route', `There is no route ${route}.`, { hint: 'See GET /api/openapi.json.' });
+  }
+  const { requestId } = exchangeOf(request);
+  if (isUnavailable(error)) {
+    logger.warn(`Request ${requestId} could not reach the database: ${describeError(error)}`);
+    return new Problem(503, 'database_unavailable', 'The database is unreachable or busy. Try again shortly.');
+  }
+  logger.error(`Request ${requestId} failed: ${describeError(error)}`, (error as Error | undefined)?.stack);
+  return new Problem(500, 'internal_error', "Something went wrong. The server's log has the cause, by request_id.");
+}
+
+/** Answers with an RFC 9457 problem document. */
+export function sendProblem(response: ServerResponse, error: unknown): void {
+  const { status, code, message, details } = toProblem(error, response);
+  // An answer that has begun must not look whole.
+  if (response.headersSent || response.destroyed) return void response.destroy();
+  response.statusCode = status;
+  setCommonHeaders(response);
+  if (status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
+  if (status === 503) response.setHeader('Retry-After', '1');
+  const standard = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, code, detail: message };
+  const document = { ...standard, ...details, ...standard, request_id: exchangeOf(response.req).requestId };
+  sendJson(response, document, 'application/problem+json');
+}

@@ -1,0 +1,122 @@
+import {
+  Inject,
+  Injectable,
+  type INestApplication,
+  type OnApplicationBootstrap,
+  type OnApplicationShutdown,
+  type OnModuleDestroy,
+  type OnModuleInit,
+} from '@nestjs/common';
+import { HttpAdapterHost, ModulesContainer } from '@nestjs/core';
+import { getDataSourceToken } from '@nestjs/typeorm';
+import type { Express, Request, RequestHandler } from 'express';
+import type { DataSource } from 'typeorm';
+import type { ResourceDefinition } from '../catalog/define/definition.js';
+import { exchangeOf } from './http/exchange.js';
+import { bodyReader, type Middleware } from './http/read-body.js';
+import { Routes } from './http/routes.js';
+import { Jobs } from './jobs/jobs.js';
+import { checkOptions, type BackroomOptions } from './options.js';
+import { Settings } from './settings.js';
+import { startApi } from './start-api.js';
+import { StartupError } from './startup-error.js';
+
+export const OPTIONS = Symbol('BackroomOptions');
+export const FEATURE = Symbol('BackroomFeature');
+
+interface Running {
+  readonly app: INestApplication;
+  readonly readBody: Middleware;
+  /** The first two segments of each route, such as `/api/views`. */
+  readonly stems: ReadonlySet<string>;
+}
+
+const stemOf = (path: string): string => path.split('/', 3).join('/').toLowerCase();
+
+/** Runs the inner application for as long as its host runs, and hands it the requests under its path. */
+@Injectable()
+export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown {
+  private readonly path: string;
+  private running: Running | undefined;
+
+  constructor(
+    @Inject(OPTIONS) private readonly options: BackroomOptions,
+    private readonly host: HttpAdapterHost,
+    private readonly modules: ModulesContainer,
+  ) {
+    checkOptions(options);
+    this.path = `/${(options.path ?? 'backroom').replace(/^\/|\/$/g, '')}`;
+    // As soon as there is an adapter, which under @nestjs/testing is later, so as to precede the host's body parser.
+    host.init$.subscribe(() =>
+      this.express()?.use(this.path, (request, response, next) =>
+        this.running && this.claims(request) ? this.running.readBody(request, response, next) : next(),
+      ),
+    );
+  }
+
+  /** Called after the host's `app.use` middleware is in place, and before its routes are. */
+  route(): void {
+    const express = this.express();
+    if (!express) throw new StartupError('BackroomModule needs an application on @nestjs/platform-express.');
+    express.use(this.path, (request, response, next) =>
+      this.claims(request) ? this.dispatch(request, response, next) : next(),
+    );
+  }
+
+  /** At the root, what neither we nor the host serve under `/api` still gets a problem document. */
+  onModuleInit(): void {
+    if (this.path !== '/') return;
+    this.express()?.use((request, response, next) =>
+      request.path.startsWith('/api/') ? this.dispatch(request, response, next) : next(),
+    );
+  }
+
+  /** Late, so that the host's providers are ready before a job calls one. */
+  async onApplicationBootstrap(): Promise<void> {
+    const features = this.provided<readonly ResourceDefinition[]>(FEATURE).flat();
+    const resources = [...(this.options.resources ?? []), ...features];
+    const settings = new Settings({ ...this.options, dataSource: this.dataSource(), resources });
+    const app = await startApi(settings);
+    const stems = new Set(app.get(Routes).all.map(({ path }) => stemOf(path)));
+    this.running = { app, stems, readBody: bodyReader(settings.limits) };
+  }
+
+  /** Jobs stop before the host's providers go. Requests are served until the host's server has closed. */
+  async onModuleDestroy(): Promise<void> {
+    await this.running?.app.get(Jobs).onModuleDestroy();
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    const { running } = this;
+    this.running = undefined;
+    await running?.app.close();
+  }
+
+  private readonly dispatch: RequestHandler = (request, response, next) => {
+    if (!this.running) return next();
+    // Read here, where the host's `trust proxy` setting applies.
+    exchangeOf(request).address = request.ip;
+    (this.running.app.getHttpAdapter().getInstance() as Express)(request, response);
+  };
+
+  /** The root is shared with the host's routes. Any other path is ours alone. */
+  private claims(request: Request): boolean {
+    return this.path !== '/' || this.running?.stems.has(stemOf(request.path)) === true;
+  }
+
+  private express(): Express | undefined {
+    const adapter = this.host.httpAdapter as HttpAdapterHost['httpAdapter'] | null;
+    return adapter?.getType() === 'express' ? adapter.getInstance<Express>() : undefined;
+  }
+
+  private dataSource(): DataSource | string | undefined {
+    const { dataSource, databaseUrl } = this.options;
+    if (typeof dataSource === 'object' || (databaseUrl && !dataSource)) return dataSource;
+    return this.provided<DataSource>(getDataSourceToken(dataSource))[0] ?? dataSource;
+  }
+
+  private provided<T>(token: ReturnType<typeof getDataSourceToken> | symbol): T[] {
+    const wrappers = [...this.modules.values()].flatMap((module) => module.providers.get(token) ?? []);
+    return wrappers.map((wrapper) => wrapper.instance as T);
+  }
+}

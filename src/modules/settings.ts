@@ -1,0 +1,48 @@
+import type { DataSource } from 'typeorm';
+import type { ResourceDefinition } from '../catalog/define/definition.js';
+import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
+import { checkOptions, readVariable, type BackroomOptions } from './options.js';
+import { StartupError } from './startup-error.js';
+
+/** The options, checked, with the environment and the defaults filled in. */
+export class Settings {
+  /** The application's data source. Backroom reads its metadata, and connects through a pool of its own. */
+  readonly dataSource: DataSource | undefined;
+  readonly databaseUrl: string | undefined;
+  readonly introspect: boolean;
+  readonly include: readonly string[] | undefined;
+  readonly exclude: readonly string[] | undefined;
+  readonly resources: readonly ResourceDefinition[];
+  readonly writable: boolean;
+  readonly secret: string | undefined;
+  readonly admin: { readonly email: string; readonly password: string | undefined };
+  readonly limits: Limits;
+  readonly poolSize: number;
+  readonly jobs: boolean;
+
+  constructor(options: BackroomOptions) {
+    checkOptions(options);
+    const { dataSource, admin, limits = {} } = options;
+    if (typeof dataSource === 'string') {
+      throw new StartupError(`No data source is named "${dataSource}". Names are those given to TypeOrmModule.`);
+    }
+    this.dataSource = dataSource;
+    this.databaseUrl = options.databaseUrl ?? (dataSource ? undefined : readVariable('DATABASE_URL'));
+    if (!dataSource && !this.databaseUrl) {
+      throw new StartupError('Backroom needs a database: set DATABASE_URL, or the option databaseUrl or dataSource.');
+    }
+    this.introspect = options.introspect ?? !dataSource;
+    this.include = options.include;
+    this.exclude = options.exclude;
+    this.resources = options.resources ?? [];
+    this.writable = options.writable ?? readVariable('BACKROOM_WRITABLE') ?? false;
+    this.secret = options.secret ?? readVariable('BACKROOM_SECRET');
+    this.admin = {
+      email: admin?.email ?? readVariable('BACKROOM_ADMIN_EMAIL') ?? 'admin@example.com',
+      password: admin?.password ?? readVariable('BACKROOM_ADMIN_PASSWORD'),
+    };
+    this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(Object.entries(limits).filter(([, value]) => value)) };
+    this.poolSize = options.poolSize ?? 20;
+    this.jobs = options.jobs ?? true;
+  }
+}

@@ -1,0 +1,43 @@
+import 'reflect-metadata';
+import type { INestApplication } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { Database } from '../stores/postgres/database.js';
+import { ApiModule } from './api.module.js';
+import { CatalogService } from './catalog/catalog.service.js';
+import { openDataSource, poolOf } from './database/open-data-source.js';
+import { ApiAdapter } from './http/api-adapter.js';
+import { migrateQueue } from './jobs/workers.js';
+import { quietly } from './quiet-start.js';
+import type { Settings } from './settings.js';
+
+// The shared factory remembers the options of the last application that it made, and the host's must stand.
+const Factory = NestFactory.constructor as new () => typeof NestFactory;
+
+/** Connects, migrates, reads the catalog and starts the inner application. A failure leaves nothing open. */
+export async function startApi(settings: Settings): Promise<INestApplication> {
+  const dataSource = await openDataSource(settings);
+  let app: INestApplication | undefined;
+  try {
+    await migrateQueue(poolOf(dataSource));
+    const database = new Database(poolOf(dataSource));
+    const { introspect, include, exclude, resources: definitions } = settings;
+    const catalog = await CatalogService.load(database, {
+      dataSource: settings.dataSource ?? dataSource,
+      entities: settings.dataSource !== undefined,
+      introspect,
+      include,
+      exclude,
+      definitions,
+    });
+    const root = ApiModule.on({ settings, dataSource, database, catalog });
+    const options = { bodyParser: false, abortOnError: false, autoFlushLogs: false };
+    return await quietly(async () => {
+      app = await new Factory().create(root, new ApiAdapter(settings.limits), options);
+      return app.init();
+    });
+  } catch (error) {
+    await app?.close();
+    if (dataSource.isInitialized) await dataSource.destroy();
+    throw error;
+  }
+}
