@@ -1,0 +1,9 @@
+import { defineResource } from '../../index.js';
+import { Address } from './address.entity.js';
+
+export const addresses = defineResource(Address, {
+  label: 'Addresses',
+  labelField: 'street',
+  defaultSort: { property: 'created_at', direction: 'desc' },
+  searchable: ['street', 'city', 'postal_code'],
+});

@@ -1,0 +1,10 @@
+import { defineResource } from '../../index.js';
+import { BankAccount } from './bank-account.entity.js';
+
+export const bankAccounts = defineResource(BankAccount, {
+  label: 'Bank accounts',
+  labelField: 'name',
+  defaultSort: { property: 'created_at', direction: 'desc' },
+  searchable: ['iban', 'organization.name'],
+  fields: { iban: { label: 'IBAN' } },
+});

@@ -1,0 +1,39 @@
+import type { INestApplication } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { BackroomModule, type BackroomOptions } from '../index.js';
+import { BankModule } from './bank.module.js';
+import { PostgresNaming } from './database/postgres-naming.js';
+import { DEMO_ADMIN } from './demo-users.js';
+
+interface BankAppOptions {
+  /** A database that `seedBank` has filled. */
+  readonly databaseUrl: string;
+  readonly backroom?: Partial<BackroomOptions>;
+}
+
+/** The bank with its back office at `/`. The caller makes it listen. */
+export function createBankApp({ databaseUrl, backroom }: BankAppOptions): Promise<INestApplication> {
+  const imports = [
+    TypeOrmModule.forRoot({
+      type: 'postgres',
+      url: databaseUrl,
+      autoLoadEntities: true,
+      uuidExtension: 'pgcrypto',
+      // PostgreSQL has gen_random_uuid() built in.
+      installExtensions: false,
+      namingStrategy: new PostgresNaming(),
+      retryAttempts: 0,
+    }),
+    BackroomModule.forRoot({
+      path: '/',
+      writable: true,
+      admin: { email: DEMO_ADMIN.email, password: DEMO_ADMIN.password },
+      ...backroom,
+    }),
+  ];
+  return NestFactory.create(
+    { module: BankModule, imports },
+    { logger: ['fatal', 'error', 'warn'], abortOnError: false },
+  );
+}

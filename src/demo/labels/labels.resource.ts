@@ -1,0 +1,9 @@
+import { defineResource } from '../../index.js';
+import { Label } from './label.entity.js';
+
+export const labels = defineResource(Label, {
+  label: 'Labels',
+  labelField: 'name',
+  defaultSort: { property: 'name' },
+  searchable: ['name'],
+});

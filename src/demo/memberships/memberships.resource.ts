@@ -1,0 +1,25 @@
+import { and, defineResource, where } from '../../index.js';
+import { Membership } from './membership.entity.js';
+
+export const memberships = defineResource(Membership, {
+  label: 'Memberships',
+  labelField: 'full_name',
+  defaultSort: { property: 'created_at', direction: 'desc' },
+  searchable: ['first_name', 'last_name', 'email'],
+  fields: { kyc_status: { label: 'KYC status' }, kyc_reviewed_at: { label: 'KYC reviewed at' } },
+  computed: {
+    full_name: { type: 'text', sql: (row) => `${row}.first_name || ' ' || ${row}.last_name`, dependsOn: [] },
+  },
+  segments: [
+    {
+      name: 'due-diligence',
+      label: 'Due diligence',
+      filter: and(
+        where('role', 'eq', 'owner'),
+        where('kyc_status', 'eq', 'pending'),
+        where('organization.risk_level', 'eq', 'high'),
+        where('organization.address.verified_at', 'not_exist'),
+      ),
+    },
+  ],
+});

@@ -1,0 +1,21 @@
+import { defineResource, type ResourceDefinition } from '../../index.js';
+import { Organization } from './organization.entity.js';
+import type { ScreeningService } from './screening.service.js';
+
+export function organizations(screening: ScreeningService): ResourceDefinition {
+  return defineResource(Organization, {
+    label: 'Organizations',
+    labelField: 'name',
+    defaultSort: { property: 'created_at', direction: 'desc' },
+    searchable: ['name', 'contact_email', 'vat_number'],
+    fields: { vat_number: { label: 'VAT number' } },
+    segments: [
+      {
+        name: 'screening-hits',
+        label: 'Screening hits',
+        everySeconds: 3600,
+        keys: ({ signal }) => screening.flaggedIds(signal),
+      },
+    ],
+  });
+}

@@ -1,0 +1,9 @@
+import { defineResource } from '../../index.js';
+import { Receipt } from './receipt.entity.js';
+
+export const receipts = defineResource(Receipt, {
+  label: 'Receipts',
+  labelField: 'file_name',
+  defaultSort: { property: 'created_at', direction: 'desc' },
+  searchable: ['file_name'],
+});

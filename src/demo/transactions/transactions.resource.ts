@@ -1,0 +1,48 @@
+import { and, defineResource, or, where } from '../../index.js';
+import { hasOpenTicket } from '../support-tickets/ticket-queries.js';
+import { Transaction } from './transaction.entity.js';
+
+const withOpenTicket = hasOpenTicket('transaction');
+
+export const transactions = defineResource(Transaction, {
+  label: 'Transactions',
+  labelField: 'counterparty_name',
+  defaultSort: { property: 'created_at', direction: 'desc' },
+  searchable: ['counterparty_name', 'reference'],
+  fields: { vat: { label: 'VAT' } },
+  virtual: {
+    receipt: {
+      choices: {
+        missing: and(where('receipts', 'not_exist'), where('receipt_waived', 'eq', false)),
+        added: where('receipts', 'exist'),
+        waived: and(where('receipts', 'not_exist'), where('receipt_waived', 'eq', true)),
+      },
+    },
+    has_open_ticket: { when: withOpenTicket },
+  },
+  parameters: {
+    min_amount: { filter: (value) => where('amount', 'gte', value) },
+    max_amount: { filter: (value) => where('amount', 'lte', value) },
+    name_contains: { filter: (value) => where('counterparty_name', 'contains', value) },
+    has_receipt: [
+      { when: (value) => value === 'yes', filter: () => where('receipt', 'eq', 'added') },
+      { when: (value) => value === 'no', filter: () => where('receipt', 'not_eq', 'added') },
+    ],
+  },
+  segments: [
+    {
+      name: 'needs-review',
+      label: 'Needs review',
+      filter: or(
+        and(where('receipt', 'eq', 'missing'), where('amount', 'gte', 50)),
+        and(where('receipt', 'not_eq', 'missing'), where('vat', 'not_exist')),
+      ),
+    },
+    {
+      name: 'large-high-risk',
+      label: 'Large, high risk',
+      filter: and(where('amount', 'gte', 1000), where('organization.risk_level', 'eq', 'high')),
+    },
+    { name: 'with-open-ticket', label: 'With an open ticket', filter: withOpenTicket },
+  ],
+});
