@@ -1,3 +1,4 @@
+import type { EntityMetadata } from 'typeorm';
 import type { FilterGroup, Scalar, Sort } from '../query/ast.js';
 import type { Value } from '../query/exact-json.js';
 import type { ParameterRule } from '../query/flat-parameters.js';
@@ -119,6 +120,8 @@ export interface Resource {
   readonly name: string;
   readonly label: string;
   readonly table: Table;
+  /** The TypeORM entity that it was made from, if any. */
+  readonly entity?: EntityMetadata;
   /** Column fields. Empty when the resource has no key: it can then be listed, and nothing more. */
   readonly key: readonly Field[];
   readonly fields: ReadonlyMap<string, Field>;

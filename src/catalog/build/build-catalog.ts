@@ -1,0 +1,122 @@
+import { propertyName, sortsOf, type Property } from '../../query/ast.js';
+import { quote } from '../../query/problem.js';
+import type { RuleInput } from '../define/query-object.js';
+import { entityScopes } from '../entities/entity-scope.js';
+import type { TableSchema } from '../introspect/schema.js';
+import type { Catalog, DeclaredSegment, Relation, Resource, Rule, VirtualProperty } from '../model.js';
+import { toRule } from '../rules/to-rule.js';
+import { faultInPath, type Shape } from './check-paths.js';
+import { defaultLabelField, defaultSearchable, defaultSort } from './defaults.js';
+import type { Draft } from './draft.js';
+import { draftOf } from './fields.js';
+import { chooseOrigins, type CatalogSource } from './origins.js';
+import { relate } from './relations.js';
+import { addMistake, unknownName, type Report } from './report.js';
+import { labelOf } from './words.js';
+
+/** What the steps that finish one resource share. */
+interface Work {
+  readonly draft: Draft;
+  readonly rule: (input: RuleInput, option: string) => Rule;
+  readonly mistake: (option: string, detail: string) => void;
+}
+
+export function buildCatalog(tables: readonly TableSchema[], source: CatalogSource): Report & { catalog: Catalog } {
+  const report: Report = { mistakes: [], warnings: [] };
+  const drafts = chooseOrigins(tables, source, report).map((origin) => draftOf(origin, report));
+  const relationsOf = relate(drafts, tables, report);
+  const shaped = drafts.map((draft) => {
+    const work = workOn(draft, source, report);
+    const relations = relationsOf(draft);
+    return { work, shape: { fields: draft.fields, relations, virtuals: virtualsOf(work, relations) } };
+  });
+  const shapes = new Map(shaped.map(({ work, shape }) => [work.draft.name, shape]));
+
+  const resources = new Map<string, Resource>();
+  const segments = new Map<string, DeclaredSegment>();
+  for (const { work, shape } of shaped) {
+    resources.set(work.draft.name, resourceOf(work, shape, shapes));
+    for (const segment of segmentsOf(work)) {
+      const option = `segment ${quote(segment.name)}`;
+      // A segment keeps a sort that has gone, so that it is reported broken rather than listed in another order.
+      for (const { property } of segment.sort) isSound(work, option, faultInPath(property, 'sorted', shape, shapes));
+      if (segments.has(segment.name)) work.mistake(option, 'another segment has this name.');
+      else segments.set(segment.name, segment);
+    }
+  }
+  return { ...report, catalog: { resources, segments } };
+}
+
+function workOn(draft: Draft, { dataSource }: CatalogSource, report: Report): Work {
+  const mistake: Work['mistake'] = (option, detail) => addMistake(report, draft.name, option, detail);
+  const rule: Work['rule'] = (input, option) => {
+    const steps = toRule(input, draft, dataSource);
+    if (draft.key.length === 0 && steps.some((step) => step.kind === 'subquery')) {
+      mistake(option, 'a query builder needs a resource with a key. Declare `key`.');
+    }
+    return steps;
+  };
+  return { draft, rule, mistake };
+}
+
+function isSound({ mistake }: Work, option: string, fault: string | undefined): boolean {
+  if (fault !== undefined) mistake(option, fault);
+  return fault === undefined;
+}
+
+function virtualsOf(
+  { draft, rule, mistake }: Work,
+  relations: ReadonlyMap<string, Relation>,
+): Map<string, VirtualProperty> {
+  const virtuals = new Map<string, VirtualProperty>();
+  for (const [name, virtual] of Object.entries(draft.definition.virtual ?? {})) {
+    const option = `virtual ${quote(name)}`;
+    const label = virtual.label ?? labelOf(name);
+    if (draft.fields.has(name) || relations.has(name)) mistake(option, 'a field or a relation has this name.');
+    else if ('when' in virtual) virtuals.set(name, { name, label, type: 'boolean', rule: rule(virtual.when, option) });
+    else {
+      const choices = Object.entries(virtual.choices).map(([value, input]) => ({ value, rule: rule(input, option) }));
+      virtuals.set(name, { name, label, type: 'enum', choices });
+    }
+  }
+  return virtuals;
+}
+
+function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>): Resource {
+  const { draft } = work;
+  const { name, schema, entity, key, fields, definition } = draft;
+  const canSort = (property: Property): boolean =>
+    isSound(work, 'defaultSort', faultInPath(property, 'sorted', shape, shapes));
+  const canSearch = (path: string): boolean =>
+    isSound(work, 'searchable', faultInPath(path, 'searched', shape, shapes));
+  const canLabel = (field: string): boolean =>
+    isSound(work, 'labelField', fields.has(field) ? undefined : unknownName('field', field, fields.keys()));
+
+  const sort = sortsOf(definition.defaultSort).filter(({ property }) => canSort(property));
+  const labelField = definition.labelField && propertyName(definition.labelField);
+  return {
+    ...shape,
+    name,
+    label: definition.label ?? labelOf(name),
+    table: schema.table,
+    entity,
+    key,
+    labelField: labelField && canLabel(labelField) ? labelField : defaultLabelField(draft),
+    defaultSort: sort.length > 0 ? sort : defaultSort(draft),
+    searchable: definition.searchable?.map(propertyName).filter(canSearch) ?? defaultSearchable(draft),
+    scope: [...entityScopes(draft), ...definition.scopes].flatMap((input) => work.rule(input, 'scope')),
+    parameters: new Map(Object.entries(definition.parameters ?? {}).map(([old, rules]) => [old, [rules].flat()])),
+    readOnly: key.length === 0 || schema.table.kind === 'view' || schema.table.kind === 'materialized_view',
+  };
+}
+
+function segmentsOf({ draft, rule, mistake }: Work): DeclaredSegment[] {
+  return (draft.definition.segments ?? []).map(({ filter, keys, sort, freshness = 'scheduled', ...segment }) => {
+    const option = `segment ${quote(segment.name)}`;
+    if (draft.key.length === 0) mistake(option, 'a segment needs a resource with a key. Declare `key`.');
+    const source: DeclaredSegment['source'] = keys
+      ? { kind: 'keys', keys }
+      : { kind: 'rule', rule: rule(filter, option) };
+    return { ...segment, resource: draft.name, source, sort: sortsOf(sort), freshness };
+  });
+}

@@ -1,0 +1,17 @@
+import type { ColumnSchema } from '../introspect/schema.js';
+import type { Field } from '../model.js';
+import { labelOf } from './words.js';
+
+export function columnField(column: ColumnSchema, name = column.name): Field {
+  const { type, element, choices, nullable, sortable, sqlType, cast, indexed, hasDefault, generated } = column;
+  return {
+    name,
+    label: labelOf(name),
+    type,
+    element,
+    choices,
+    nullable,
+    sortable,
+    source: { kind: 'column', column: column.name, sqlType, cast, indexed, hasDefault, generated },
+  };
+}

@@ -1,0 +1,47 @@
+import type { RelationDefinition } from '../define/definition.js';
+import { columnNamed, findTable, type TableSchema } from '../introspect/schema.js';
+import type { Link, Relation } from '../model.js';
+import type { Draft } from './draft.js';
+import { unknownTable } from './origins.js';
+import { unknownName } from './report.js';
+import { labelOf } from './words.js';
+
+/** The relation, or what is wrong with its definition. */
+export function declaredRelation(
+  name: string,
+  { label = labelOf(name), kind, target: targetName, on, through }: RelationDefinition,
+  draft: Draft,
+  drafts: readonly Draft[],
+  tables: readonly TableSchema[],
+): Relation | string {
+  const table = findTable(tables, targetName);
+  const target = drafts.find((other) => other.name === targetName) ?? drafts.find((other) => other.schema === table);
+  if (!target)
+    return unknownName(
+      'resource',
+      targetName,
+      drafts.map((other) => other.name),
+    );
+  const junction = through && findTable(tables, through.table);
+  if (through && !junction) return unknownTable(through.table, tables);
+
+  const links = linksOf(on, draft.schema, junction ?? target.schema);
+  if (typeof links === 'string') return links;
+  const relation = { name, label, kind, target: target.name, links };
+  if (!through || !junction) return relation;
+  const onward = linksOf(through.on, junction, target.schema);
+  return typeof onward === 'string' ? onward : { ...relation, through: { table: junction.table, links: onward } };
+}
+
+function linksOf(on: RelationDefinition['on'], ours: TableSchema, theirs: TableSchema): Link[] | string {
+  const missing = (schema: TableSchema, column: string): string | undefined =>
+    columnNamed(schema, column)
+      ? undefined
+      : `in \`${schema.table.name}\` ${unknownName(
+          'column',
+          column,
+          schema.columns.map(({ name }) => name),
+        )}`;
+  const links = Object.entries(on).map(([from, to]) => ({ from, to }));
+  return links.map(({ from, to }) => missing(ours, from) ?? missing(theirs, to)).find(Boolean) ?? links;
+}

@@ -1,0 +1,30 @@
+import type { EntityMetadata } from 'typeorm';
+import type { ResourceOptions } from '../define/definition.js';
+import type { RuleInput } from '../define/query-object.js';
+import type { TableSchema } from '../introspect/schema.js';
+import type { Field } from '../model.js';
+
+/** All the definitions of one resource, as one. */
+export type Merged = Omit<ResourceOptions, 'scope'> & {
+  readonly scopes: readonly RuleInput[];
+};
+
+/** What a resource is made from. */
+export interface Origin {
+  readonly name: string;
+  readonly schema: TableSchema;
+  readonly entity?: EntityMetadata;
+  /** False for a further entity on a table that already has one, such as a child in single-table inheritance. */
+  readonly primary: boolean;
+  readonly definition: Merged;
+}
+
+/** A resource whose fields are known, but not yet its relations. */
+export interface Draft extends Origin {
+  readonly fields: ReadonlyMap<string, Field>;
+  readonly key: readonly Field[];
+}
+
+export function fieldOfColumn(fields: ReadonlyMap<string, Field>, column: string): Field | undefined {
+  return [...fields.values()].find(({ source }) => source.kind === 'column' && source.column === column);
+}

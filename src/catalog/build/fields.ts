@@ -1,0 +1,78 @@
+import { propertyName } from '../../query/ast.js';
+import { quote } from '../../query/problem.js';
+import type { ComputedDefinition, FieldDefinition } from '../define/definition.js';
+import { entityFields } from '../entities/entity-fields.js';
+import type { Field } from '../model.js';
+import { columnField } from './column-field.js';
+import { fieldOfColumn, type Draft, type Origin } from './draft.js';
+import { addMistake, unknownName, type Report } from './report.js';
+import { labelOf } from './words.js';
+
+export const SQL_TYPES: Readonly<Record<ComputedDefinition['type'], string>> = {
+  text: 'text',
+  integer: 'integer',
+  bigint: 'bigint',
+  decimal: 'numeric',
+  float: 'double precision',
+  boolean: 'boolean',
+  date: 'date',
+  timestamp: 'timestamp with time zone',
+  time: 'time without time zone',
+  uuid: 'uuid',
+  json: 'jsonb',
+};
+
+export function draftOf(origin: Origin, report: Report): Draft {
+  const { name: resource, schema, entity, definition } = origin;
+  const stored = entity ? entityFields(entity, schema, report) : schema.columns.map((column) => columnField(column));
+  const fields = new Map(stored.map((field) => [field.name, field]));
+
+  for (const [name, computed] of Object.entries(definition.computed ?? {})) {
+    if (fields.has(name)) addMistake(report, resource, 'computed', `${quote(name)} is already a field.`);
+    else fields.set(name, computedField(name, computed));
+  }
+  for (const [name, changes = {}] of Object.entries(definition.fields ?? {})) {
+    const field = fields.get(name);
+    if (field) fields.set(name, { ...retyped(field, changes.type), label: changes.label ?? field.label });
+    else addMistake(report, resource, 'fields', unknownName('field', name, fields.keys()));
+  }
+  return { ...origin, fields, key: keyOf(origin, fields, report) };
+}
+
+function computedField(name: string, { label, type, sql, dependsOn }: ComputedDefinition): Field {
+  return {
+    name,
+    label: label ?? labelOf(name),
+    type,
+    nullable: true,
+    sortable: type !== 'json',
+    source: { kind: 'computed', sql, sqlType: SQL_TYPES[type], dependsOn },
+  };
+}
+
+function retyped(field: Field, type: FieldDefinition['type']): Field {
+  if (type === undefined || type === field.type) return field;
+  const source: Field['source'] =
+    field.source.kind === 'column'
+      ? { ...field.source, cast: SQL_TYPES[type], indexed: false }
+      : { ...field.source, sqlType: SQL_TYPES[type] };
+  const sortable = field.sortable && type !== 'json';
+  return { ...field, type, element: undefined, choices: undefined, sortable, source };
+}
+
+/** The whole key or none: a part of one would name several rows. */
+function keyOf(origin: Origin, fields: ReadonlyMap<string, Field>, report: Report): Field[] {
+  const { name: resource, schema, entity, definition } = origin;
+  const declared = definition.key?.map(propertyName).map((name) => {
+    const field = fields.get(name);
+    if (field?.source.kind === 'column') return field;
+    const detail = field ? `${quote(name)} is not a column.` : unknownName('field', name, fields.keys());
+    addMistake(report, resource, 'key', detail);
+    return undefined;
+  });
+  const columns = entity?.primaryColumns.length
+    ? entity.primaryColumns.map((column) => column.databaseName)
+    : schema.key;
+  const key = declared ?? columns.map((column) => fieldOfColumn(fields, column));
+  return key.every((field) => field !== undefined) ? key : [];
+}

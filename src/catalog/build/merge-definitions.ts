@@ -1,0 +1,47 @@
+import { isDeepStrictEqual } from 'node:util';
+import { quote } from '../../query/problem.js';
+import type { ResourceDefinition } from '../define/definition.js';
+import type { Merged } from './draft.js';
+import { addMistake, type Report } from './report.js';
+
+/** Scopes and segments add up. Anything else may be said once, or again in the same words. */
+export function mergeDefinitions(resource: string, definitions: readonly ResourceDefinition[], report: Report): Merged {
+  function agreed<T>(option: string, said: readonly (T | undefined)[]): T | undefined {
+    const [first, ...others] = said.filter((value) => value !== undefined);
+    if (others.some((other) => !isDeepStrictEqual(other, first))) {
+      addMistake(report, resource, option, 'two definitions disagree.');
+    }
+    return first;
+  }
+  function single<K extends keyof ResourceDefinition>(option: K): ResourceDefinition[K] {
+    return agreed(
+      option,
+      definitions.map((definition) => definition[option]),
+    );
+  }
+  function byName<T>(
+    option: string,
+    pick: (from: ResourceDefinition) => Readonly<Record<string, T>> | undefined,
+  ): Record<string, T> {
+    const entries = definitions.flatMap((definition) => Object.entries(pick(definition) ?? {}));
+    const said = (name: string): T[] => entries.filter(([other]) => other === name).map(([, value]) => value);
+    const names = [...new Set(entries.map(([name]) => name))];
+    return Object.fromEntries(names.map((name) => [name, agreed(`${option} ${quote(name)}`, said(name)) as T]));
+  }
+
+  return {
+    name: single('name'),
+    label: single('label'),
+    key: single('key'),
+    labelField: single('labelField'),
+    defaultSort: single('defaultSort'),
+    searchable: single('searchable'),
+    fields: byName('fields', (from) => from.fields),
+    relations: byName('relations', (from) => from.relations),
+    computed: byName('computed', (from) => from.computed),
+    virtual: byName('virtual', (from) => from.virtual),
+    parameters: byName('parameters', (from) => from.parameters),
+    scopes: definitions.flatMap((definition) => definition.scope ?? []),
+    segments: definitions.flatMap((definition) => definition.segments ?? []),
+  };
+}

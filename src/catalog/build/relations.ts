@@ -1,0 +1,77 @@
+import { quote } from '../../query/problem.js';
+import { entityRelations } from '../entities/entity-relations.js';
+import { tableId, type TableSchema } from '../introspect/schema.js';
+import type { Link, Relation, TableName } from '../model.js';
+import { declaredRelation } from './declared-relations.js';
+import { fieldOfColumn, type Draft } from './draft.js';
+import { foreignKeyJoins, type Join } from './foreign-key-joins.js';
+import { settleNames } from './relation-names.js';
+import { addMistake, type Report } from './report.js';
+import { labelOf } from './words.js';
+
+function signature(target: TableName, links: readonly Link[], through?: TableName): string {
+  const pairs = links.map((link) => JSON.stringify([link.from, link.to])).sort();
+  return [tableId(target), through && tableId(through), ...pairs].join();
+}
+
+/** Prepares to give each resource its relations: its entity's, its declared ones, then those of other foreign keys. */
+export function relate(
+  drafts: readonly Draft[],
+  tables: readonly TableSchema[],
+  report: Report,
+): (draft: Draft) => Map<string, Relation> {
+  const joins = foreignKeyJoins(tables);
+  const byName = new Map(drafts.map((draft) => [draft.name, draft]));
+  const byTable = new Map(drafts.filter((draft) => draft.primary).map((draft) => [draft.schema, draft]));
+
+  return (draft) => {
+    const relations = new Map(entityRelations(draft, drafts, tables).map((relation) => [relation.name, relation]));
+    const stated = new Set(
+      [...relations.values()].map(({ target, links, through }) =>
+        signature((byName.get(target) as Draft).schema.table, links, through?.table),
+      ),
+    );
+    for (const [name, definition] of Object.entries(draft.definition.relations ?? {})) {
+      const isTaken = draft.fields.has(name) || relations.has(name);
+      const relation = isTaken ? 'the name is taken.' : declaredRelation(name, definition, draft, drafts, tables);
+      if (typeof relation === 'string') addMistake(report, draft.name, `relation ${quote(name)}`, relation);
+      else relations.set(name, relation);
+    }
+
+    // Joins to tables that are no resources claim their names too, so that showing one later renames nothing.
+    const implied = (joins.get(draft.schema) ?? []).filter(
+      ({ target, links, through }) => !stated.has(signature(target.table, links, through?.schema.table)),
+    );
+    const { relations: declared, virtual } = draft.definition;
+    const names = settleNames(implied, [
+      ...draft.fields.keys(),
+      ...relations.keys(),
+      ...Object.keys({ ...declared, ...virtual }),
+    ]);
+    for (const join of implied) {
+      const relation = impliedRelation(names.get(join) as string, join, draft, byTable);
+      if (relation) relations.set(relation.name, relation);
+    }
+    return relations;
+  };
+}
+
+function impliedRelation(
+  name: string,
+  join: Join,
+  draft: Draft,
+  byTable: ReadonlyMap<TableSchema, Draft>,
+): Relation | undefined {
+  const { kind, links, through } = join;
+  const target = byTable.get(join.target);
+  const next = through ? byTable.get(through.schema) : target;
+  if (!target || !next) return undefined;
+  // A relation would give away a column that an entity keeps to itself.
+  if (!links.every(({ from, to }) => fieldOfColumn(draft.fields, from) && fieldOfColumn(next.fields, to)))
+    return undefined;
+  const relation = { name, label: labelOf(name), kind, target: target.name, links };
+  if (!through) return relation;
+  // A join table is crossed whole, which would bring back the rows that its scope leaves out.
+  if (next.definition.scopes.length > 0 || next.entity?.deleteDateColumn) return undefined;
+  return { ...relation, through: { table: through.schema.table, links: through.links } };
+}

@@ -1,0 +1,16 @@
+import { didYouMean, quote } from '../../query/problem.js';
+
+/** What went wrong in a build. Whatever a mistake concerns is left out, so that the caller decides if it is fatal. */
+export interface Report {
+  readonly mistakes: string[];
+  readonly warnings: string[];
+}
+
+export function unknownName(kind: string, name: string, known: Iterable<string>): string {
+  const hint = didYouMean(name, known);
+  return `there is no ${kind} ${quote(name)}.${hint ? ` ${hint}` : ''}`;
+}
+
+export function addMistake(report: Report, resource: string, option: string, detail: string): void {
+  report.mistakes.push(`Resource ${quote(resource)}, ${option}: ${detail}`);
+}

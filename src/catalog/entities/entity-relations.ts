@@ -1,0 +1,54 @@
+import type { EntityMetadata } from 'typeorm';
+import type { Draft } from '../build/draft.js';
+import { labelOf } from '../build/words.js';
+import { columnNamed, type TableSchema } from '../introspect/schema.js';
+import type { Link, Relation } from '../model.js';
+import { tableOfEntity } from './entity-tables.js';
+import type { EntityColumn } from './transform.js';
+
+type EntityRelation = EntityMetadata['relations'][number];
+
+function outward(columns: readonly EntityColumn[]): Link[] {
+  return columns.map((column) => ({ from: column.databaseName, to: column.referencedColumn?.databaseName ?? '' }));
+}
+
+export function reversed(links: readonly Link[]): Link[] {
+  return links.map(({ from, to }) => ({ from: to, to: from }));
+}
+
+function connects(links: readonly Link[], from: TableSchema, to: TableSchema): boolean {
+  return links.length > 0 && links.every((link) => columnNamed(from, link.from) && columnNamed(to, link.to));
+}
+
+/** The relations that the entity declares, with or without a constraint, as far as their targets are resources. */
+export function entityRelations(draft: Draft, drafts: readonly Draft[], tables: readonly TableSchema[]): Relation[] {
+  return (draft.entity?.relations ?? []).flatMap((relation) => {
+    const table = tableOfEntity(tables, relation.inverseEntityMetadata);
+    const target =
+      drafts.find(({ entity }) => entity === relation.inverseEntityMetadata) ??
+      drafts.find(({ schema, primary }) => primary && schema === table);
+    const join = target && joinOf(relation, draft.schema, target.schema, tables);
+    if (!target || !join) return [];
+    const kind = relation.isManyToOne || relation.isOneToOne ? 'one' : 'many';
+    return [{ name: relation.propertyPath, label: labelOf(relation.propertyPath), kind, target: target.name, ...join }];
+  });
+}
+
+function joinOf(
+  relation: EntityRelation,
+  from: TableSchema,
+  to: TableSchema,
+  tables: readonly TableSchema[],
+): Pick<Relation, 'links' | 'through'> | undefined {
+  const owner = relation.isOwning ? relation : relation.inverseRelation;
+  if (!owner) return undefined;
+  if (!relation.isManyToMany) {
+    const links = relation.isOwning ? outward(owner.joinColumns) : reversed(outward(owner.joinColumns));
+    return connects(links, from, to) ? { links } : undefined;
+  }
+  const junction = owner.junctionEntityMetadata && tableOfEntity(tables, owner.junctionEntityMetadata);
+  const links = reversed(outward(relation.isOwning ? owner.joinColumns : owner.inverseJoinColumns));
+  const onward = outward(relation.isOwning ? owner.inverseJoinColumns : owner.joinColumns);
+  if (!junction || !connects(links, from, junction) || !connects(onward, junction, to)) return undefined;
+  return { links, through: { table: junction.table, links: onward } };
+}

@@ -1,0 +1,108 @@
+import pg from 'pg';
+import type { EntityMetadata } from 'typeorm';
+import type { Scalar } from '../../query/ast.js';
+import { ExactNumber, stringifyExactJson, type Value } from '../../query/exact-json.js';
+import { NUMBER_TYPES, type FieldType } from '../../query/operators.js';
+import { Problem, quote } from '../../query/problem.js';
+import type { ColumnSchema } from '../introspect/schema.js';
+import type { Field, Transform } from '../model.js';
+
+export type EntityColumn = EntityMetadata['columns'][number];
+
+const parserOf = pg.types.getTypeParser as (oid: number) => (text: string) => unknown;
+
+/** Puts a column's transformers between values as they travel, rather than as the entity holds them. */
+export function transformOf(field: Field, column: EntityColumn, actual: ColumnSchema): Transform {
+  const transformers = [column.transformer ?? []].flat();
+  const to = (held: unknown): unknown => transformers.reduce((value, next): unknown => next.to(value), held);
+
+  function from(stored: Value): unknown {
+    if (field.type === 'array' || field.type === 'json') {
+      const parsed = Array.isArray(stored)
+        ? stored.map((item: Value) => asDriverValue(item, field.element))
+        : asDriverValue(stored);
+      return transformers.reduceRight((value, next): unknown => next.from(value), parsed);
+    }
+    const isPrinted = actual.cast === 'text' && typeof stored === 'string';
+    const value = isPrinted ? parserOf(actual.oid)(stored) : asDriverValue(stored, field.type);
+    return column.entityMetadata.connection.driver.prepareHydratedValue(value, column);
+  }
+
+  function fromStored(stored: Value): Value {
+    const held = from(stored);
+    return typeof stored === 'string' && isSameValue(held, stored, field.type) ? stored : asValue(held, field.type);
+  }
+
+  /** What the entity's property holds is unknown, so each likely form is tried until one comes back as it went in. */
+  function toStored(shown: Scalar): Scalar {
+    if (shown === null) return null;
+    const text = String(shown);
+    const comesBack = (stored: Scalar): boolean =>
+      attempt(() => {
+        const again = fromStored(stored);
+        return again === shown || again === text || (typeof again === 'number' && again === Number(text));
+      }) ?? false;
+    if (EXACT_TYPES.includes(field.type) && comesBack(text)) return shown;
+
+    const forms = [() => shown, () => Number(text), () => BigInt(text), () => new Date(text), () => from(text)];
+    const results = forms
+      .map((form) => attempt(() => asScalar(to(form()), field.type)))
+      .filter((stored) => stored !== undefined);
+    const stored = results.find(comesBack) ?? results[0];
+    if (stored !== undefined) return stored;
+    throw new Problem(400, 'invalid_value', `${quote(text)} is not a value of ${quote(field.name)}.`);
+  }
+
+  return { fromStored, toStored };
+}
+
+/** Types whose text is more exact than the `number` or `Date` that a transformer makes of it. */
+const EXACT_TYPES: readonly FieldType[] = ['bigint', 'decimal', 'timestamp', 'date'];
+
+function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
+
+function instantOf(text: string): Date {
+  return new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
+}
+
+function asDriverValue(value: Value, type?: FieldType): unknown {
+  if (type === 'timestamp' && typeof value === 'string') return instantOf(value);
+  if (type === 'float' && typeof value === 'string') return Number(value);
+  return typeof value === 'object' ? JSON.parse(stringifyExactJson(value)) : value;
+}
+
+/** Whether the transformer only changed the form of the stored text. */
+function isSameValue(held: unknown, stored: string, type: FieldType): boolean {
+  if (typeof held === 'number') return NUMBER_TYPES.includes(type) && Object.is(held, Number(stored));
+  if (!(held instanceof Date)) return false;
+  if (type === 'date' && held.getTime() === new Date(`${stored}T00:00`).getTime()) return true;
+  return (type === 'date' || type === 'timestamp') && Object.is(held.getTime(), instantOf(stored).getTime());
+}
+
+function asValue(held: unknown, type?: FieldType): Value {
+  if (held === undefined || held === null) return null;
+  if (typeof held === 'string' || typeof held === 'boolean' || held instanceof ExactNumber) return held;
+  if (typeof held === 'number')
+    return Number.isFinite(held) && type !== 'bigint' && type !== 'decimal' ? held : String(held);
+  if (typeof held === 'bigint') return held.toString();
+  if (typeof held !== 'object') return null;
+  if (Buffer.isBuffer(held)) return `\\x${held.toString('hex')}`;
+  if (Array.isArray(held) || held instanceof Set) return [...(held as Iterable<unknown>)].map((item) => asValue(item));
+  if ('toJSON' in held && typeof held.toJSON === 'function') return asValue((held.toJSON as () => unknown)());
+  const entries = held instanceof Map ? [...(held as Map<unknown, unknown>)] : Object.entries(held);
+  return Object.fromEntries(entries.map(([key, value]) => [String(key), asValue(value)]));
+}
+
+/** Nothing if the transformer made no sense of what it was given. */
+function asScalar(stored: unknown, type: FieldType): Scalar | undefined {
+  const value = Number.isNaN(stored) ? null : asValue(stored, type);
+  if (value === null) return undefined;
+  if (stored instanceof Date && type === 'date') return stored.toISOString().slice(0, 10);
+  return typeof value === 'object' ? stringifyExactJson(value) : value;
+}

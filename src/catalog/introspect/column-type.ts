@@ -1,0 +1,68 @@
+import type { FieldType } from '../../query/operators.js';
+import type { ColumnType } from './schema.js';
+
+export interface TypeRow {
+  readonly oid: number;
+  readonly name: string;
+  readonly builtIn: boolean;
+  readonly sql: string;
+  /** Set for a domain. */
+  readonly base: number | null;
+  /** Set for an array. */
+  readonly element: number | null;
+  readonly hasDefault: boolean;
+  readonly choices: string[] | null;
+  readonly ordered: boolean;
+}
+
+const BUILT_IN = new Map<string, FieldType>([
+  ['text', 'text'],
+  ['varchar', 'text'],
+  ['bpchar', 'text'],
+  ['int2', 'integer'],
+  ['int4', 'integer'],
+  ['int8', 'bigint'],
+  ['numeric', 'decimal'],
+  ['float4', 'float'],
+  ['float8', 'float'],
+  ['bool', 'boolean'],
+  ['date', 'date'],
+  ['timestamp', 'timestamp'],
+  ['timestamptz', 'timestamp'],
+  ['time', 'time'],
+  ['uuid', 'uuid'],
+  ['json', 'json'],
+  ['jsonb', 'json'],
+]);
+
+export function columnType(row: TypeRow, typeOf: (oid: number) => TypeRow): ColumnType {
+  if (row.base !== null) {
+    const base = columnType(typeOf(row.base), typeOf);
+    // PostgreSQL finds no `=` for a domain over an enum.
+    return base.type === 'enum' ? { ...base, cast: base.sqlType } : base;
+  }
+  if (row.element !== null) return arrayType(row, typeOf(row.element), typeOf);
+
+  const stored = { oid: row.oid, sqlType: row.sql, sortable: row.ordered };
+  if (row.choices) return { ...stored, type: 'enum', choices: row.choices };
+  if (row.name === 'citext') return { ...stored, type: 'text' };
+  if (row.builtIn && row.name === 'money') return { ...stored, type: 'decimal', cast: 'numeric' };
+  const type = row.builtIn ? BUILT_IN.get(row.name) : undefined;
+  if (type === undefined) return { ...stored, type: 'text', cast: 'text' };
+  return { ...stored, type, sortable: row.ordered && type !== 'json' };
+}
+
+function arrayType(row: TypeRow, elementRow: TypeRow, typeOf: (oid: number) => TypeRow): ColumnType {
+  const element = columnType(elementRow, typeOf);
+  const array = { oid: row.oid, type: 'array', sortable: false } as const;
+  if (element.type === 'array') return { ...array, element: 'text', sqlType: row.sql, cast: 'text[]' };
+  // Array operators want the very same element type on both sides, so a domain's is cast away.
+  const cast = element.cast ?? (elementRow.base === null ? undefined : element.sqlType);
+  return {
+    ...array,
+    element: element.type,
+    choices: element.choices,
+    sqlType: `${element.sqlType}[]`,
+    cast: cast && `${cast}[]`,
+  };
+}

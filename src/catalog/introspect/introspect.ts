@@ -1,0 +1,103 @@
+import type { SqlParts, Table } from '../model.js';
+import { columnType, type TypeRow } from './column-type.js';
+import type { ColumnSchema, ForeignKey, TableSchema } from './schema.js';
+import { DESCRIBE, FINGERPRINT } from './statements.js';
+
+/** Runs a statement that answers with one text value. */
+export type Ask = (statement: SqlParts) => Promise<string>;
+
+const KINDS = {
+  r: 'table',
+  p: 'partitioned',
+  v: 'view',
+  m: 'materialized_view',
+  f: 'foreign',
+} as const satisfies Record<string, Table['kind']>;
+
+interface TableRow {
+  readonly oid: number;
+  readonly schema: string;
+  readonly name: string;
+  readonly kind: keyof typeof KINDS;
+  readonly visible: boolean;
+  readonly columns: readonly {
+    readonly number: number;
+    readonly name: string;
+    readonly type: number;
+    readonly notNull: boolean;
+    readonly hasDefault: boolean;
+    readonly generated: boolean;
+  }[];
+  /** Columns that are NOT NULL by a constraint that is NOT VALID, so that old rows may hold NULL. */
+  readonly unproven: readonly number[];
+  readonly indexes: readonly { primary: boolean; unique: boolean; plain: boolean | null; columns: number[] }[];
+  readonly foreignKeys: readonly { target: number; from: number[]; to: number[] }[];
+}
+
+function naming(named: readonly string[], statement: string): SqlParts {
+  return ['WITH RECURSIVE named(name) AS (SELECT unnest(', { value: named }, '::text[])),', statement];
+}
+
+/** Changes whenever `introspect` would answer differently. */
+export function fingerprint(ask: Ask, named: readonly string[]): Promise<string> {
+  return ask(naming(named, FINGERPRINT));
+}
+
+/**
+ * Describes what the role may read. Partitions, tables of extensions and the `backroom` schema are left out, but for
+ * the tables in `named`.
+ */
+export async function introspect(ask: Ask, named: readonly string[]): Promise<TableSchema[]> {
+  const answer = JSON.parse(await ask(naming(named, DESCRIBE))) as { types: TypeRow[]; tables: TableRow[] };
+  const types = new Map(answer.types.map((type) => [type.oid, type]));
+  const tables = new Map(answer.tables.map((table) => [table.oid, table]));
+  const typeOf = (oid: number): TypeRow => types.get(oid) as TypeRow;
+
+  return answer.tables.map((row) => {
+    const columns = columnsOf(row, typeOf);
+    const uniques = row.indexes
+      .filter((index) => index.unique)
+      .toSorted((a, b) => Number(b.primary) - Number(a.primary))
+      .map((index) => namesOf(row, index.columns))
+      .filter((names) => names !== undefined);
+    const required = new Set(columns.filter((column) => !column.nullable).map((column) => column.name));
+    return {
+      table: { schema: row.schema, name: row.name, kind: KINDS[row.kind] },
+      visible: row.visible,
+      columns,
+      key: uniques.find((names) => names.every((name) => required.has(name))) ?? [],
+      uniques,
+      foreignKeys: foreignKeysOf(row, tables),
+    };
+  });
+}
+
+function columnsOf(row: TableRow, typeOf: (oid: number) => TypeRow): ColumnSchema[] {
+  return row.columns.map((column) => ({
+    ...columnType(typeOf(column.type), typeOf),
+    name: column.name,
+    nullable: !column.notNull || row.unproven.includes(column.number),
+    indexed: row.indexes.some((index) => index.plain && index.columns[0] === column.number),
+    hasDefault: column.hasDefault || typeOf(column.type).hasDefault,
+    generated: column.generated,
+  }));
+}
+
+/** Nothing if one of them is an expression, or a column that the role may not read. */
+function namesOf(row: TableRow, numbers: readonly number[]): string[] | undefined {
+  const names = numbers.map((number) => row.columns.find((column) => column.number === number)?.name);
+  return names.every((name) => name !== undefined) ? names : undefined;
+}
+
+function foreignKeysOf(row: TableRow, tables: ReadonlyMap<number, TableRow>): ForeignKey[] {
+  const keys = row.foreignKeys.flatMap((key) => {
+    const target = tables.get(key.target);
+    const from = namesOf(row, key.from);
+    const to = target && namesOf(target, key.to);
+    if (!target || !from || !to) return [];
+    const links = from.map((column, index) => ({ from: column, to: to[index] as string }));
+    return [{ target: { schema: target.schema, name: target.name }, links }];
+  });
+  // Migrations often leave the same constraint twice, under two names.
+  return [...new Map(keys.map((key) => [JSON.stringify(key), key])).values()];
+}

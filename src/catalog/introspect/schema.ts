@@ -1,0 +1,64 @@
+import type { FieldType } from '../../query/operators.js';
+import type { Link, Table, TableName } from '../model.js';
+
+export interface ColumnType {
+  readonly type: FieldType;
+  readonly element?: FieldType;
+  readonly choices?: readonly string[];
+  readonly sortable: boolean;
+  readonly sqlType: string;
+  readonly cast?: string;
+  /** Of the base type, by which the driver picks its parser. */
+  readonly oid: number;
+}
+
+export interface ColumnSchema extends ColumnType {
+  readonly name: string;
+  readonly nullable: boolean;
+  readonly indexed: boolean;
+  readonly hasDefault: boolean;
+  readonly generated: boolean;
+}
+
+export interface ForeignKey {
+  readonly target: TableName;
+  readonly links: readonly Link[];
+}
+
+/** A table or view, as far as the database role may read it. */
+export interface TableSchema {
+  readonly table: Table;
+  /** Whether the search path finds it by its bare name. */
+  readonly visible: boolean;
+  readonly columns: readonly ColumnSchema[];
+  /** The primary key, else the narrowest unique index without NULLs, else nothing. */
+  readonly key: readonly string[];
+  readonly uniques: readonly (readonly string[])[];
+  readonly foreignKeys: readonly ForeignKey[];
+}
+
+/** A table's name in definitions, and its resource's by default. */
+export function shortName({ schema, name }: TableName): string {
+  return schema === 'public' ? name : `${schema}.${name}`;
+}
+
+export function quoted(...names: string[]): string {
+  return names.map((name) => `"${name.replaceAll('"', '""')}"`).join('.');
+}
+
+export function tableId(table: TableName): string {
+  return quoted(table.schema, table.name);
+}
+
+export function columnNamed(schema: TableSchema, name: string): ColumnSchema | undefined {
+  return schema.columns.find((column) => column.name === name);
+}
+
+/** Finds `table` (in `public`, else on the search path) or `schema.table`. */
+export function findTable(tables: readonly TableSchema[], name: string): TableSchema | undefined {
+  return (
+    tables.find(({ table }) => `${table.schema}.${table.name}` === name) ??
+    tables.find(({ table }) => table.schema === 'public' && table.name === name) ??
+    tables.find(({ table, visible }) => visible && table.name === name)
+  );
+}

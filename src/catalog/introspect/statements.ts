@@ -1,0 +1,91 @@
+/** The relations and columns in view. `named` lists the tables to read even where they would be passed over. */
+const READABLE = `
+  readable AS (
+    SELECT c.oid, n.nspname, c.relname, c.relkind, pg_table_is_visible(c.oid) AS visible
+    FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+    WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND c.relpersistence <> 't'
+      AND has_schema_privilege(n.oid, 'USAGE') AND has_any_column_privilege(c.oid, 'SELECT')
+      AND (
+        n.nspname || '.' || c.relname IN (SELECT name FROM named)
+        OR n.nspname !~ '^(pg_|(information_schema|backroom)$)' AND (
+          c.relname::text IN (SELECT name FROM named)
+          OR NOT c.relispartition AND c.oid NOT IN (
+            SELECT objid FROM pg_depend WHERE classid = 'pg_class'::regclass AND deptype = 'e')))
+  ),
+  readable_column AS NOT MATERIALIZED (
+    SELECT a.* FROM pg_attribute a
+    WHERE a.attnum > 0 AND NOT a.attisdropped AND has_column_privilege(a.attrelid, a.attnum, 'SELECT')
+  )`;
+
+/** One statement, so that all of it comes from one snapshot. It answers with a JSON document. */
+export const DESCRIBE = `${READABLE},
+  used_type(oid) AS (
+    SELECT atttypid FROM pg_attribute WHERE attrelid IN (SELECT oid FROM readable) AND attnum > 0
+    UNION
+    SELECT greatest(t.typbasetype, CASE t.typtype WHEN 'd' THEN 0 ELSE t.typelem END)
+    FROM used_type JOIN pg_type t USING (oid)
+  ),
+  ordered_type AS (
+    SELECT opcintype AS oid FROM pg_opclass c JOIN pg_am m ON m.oid = c.opcmethod
+    WHERE m.amname = 'btree' AND c.opcdefault
+  )
+  SELECT json_build_object(
+    'types', ARRAY(
+      SELECT json_build_object(
+        'oid', t.oid::int8, 'name', t.typname, 'builtIn', n.nspname = 'pg_catalog',
+        'sql', CASE n.nspname WHEN 'pg_catalog' THEN format_type(t.oid, -1) ELSE format('%I.%I', n.nspname, t.typname) END,
+        'base', nullif(t.typbasetype, 0)::int8,
+        'element', (SELECT e.oid::int8 FROM pg_type e WHERE e.oid = t.typelem AND e.typarray = t.oid),
+        'hasDefault', t.typdefaultbin IS NOT NULL,
+        'choices', CASE t.typtype WHEN 'e' THEN
+          ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid = t.oid ORDER BY enumsortorder) END,
+        'ordered', t.typtype IN ('e', 'r', 'm') OR t.oid IN (SELECT oid FROM ordered_type) OR EXISTS (
+          SELECT FROM pg_cast
+          WHERE castsource = t.oid AND castmethod = 'b' AND castcontext = 'i'
+            AND casttarget IN (SELECT oid FROM ordered_type)))
+      FROM used_type JOIN pg_type t USING (oid) JOIN pg_namespace n ON n.oid = t.typnamespace),
+    'tables', ARRAY(
+      SELECT json_build_object(
+        'oid', r.oid::int8, 'schema', r.nspname, 'name', r.relname, 'kind', r.relkind, 'visible', r.visible,
+        'columns', ARRAY(
+          SELECT json_build_object(
+            'number', a.attnum, 'name', a.attname, 'type', a.atttypid::int8, 'notNull', a.attnotnull,
+            'hasDefault', a.atthasdef OR a.attidentity <> '', 'generated', a.attgenerated <> '' OR a.attidentity = 'a')
+          FROM readable_column a WHERE a.attrelid = r.oid ORDER BY a.attnum),
+        'unproven', ARRAY(
+          SELECT conkey[1] FROM pg_constraint WHERE conrelid = r.oid AND contype = 'n' AND NOT convalidated),
+        'indexes', ARRAY(
+          SELECT json_build_object(
+            'primary', i.indisprimary, 'unique', i.indisunique, 'columns', (i.indkey::int2[])[0:i.indnkeyatts - 1],
+            'plain', m.amname = 'btree' AND c.opcdefault AND i.indcollation[0] = (
+              SELECT attcollation FROM pg_attribute WHERE attrelid = r.oid AND attnum = i.indkey[0]))
+          FROM pg_index i JOIN pg_opclass c ON c.oid = i.indclass[0] JOIN pg_am m ON m.oid = c.opcmethod
+          WHERE i.indrelid = r.oid AND i.indisvalid AND i.indpred IS NULL
+          ORDER BY i.indnkeyatts, i.indkey::int2[]),
+        'foreignKeys', ARRAY(
+          SELECT json_build_object('target', confrelid::int8, 'from', conkey, 'to', confkey)
+          FROM pg_constraint WHERE conrelid = r.oid AND contype = 'f' AND conparentid = 0 ORDER BY conkey, conname))
+      FROM readable r ORDER BY r.nspname, r.relname)
+  )::text AS answer`;
+
+/** Hashes what DESCRIBE reads. Row versions would not do: a new trigger or a TRUNCATE rewrites a table's row too. */
+export const FINGERPRINT = `${READABLE},
+  app_type AS (
+    SELECT t.oid, t.typname, n.nspname, t.typdefault FROM pg_type t JOIN pg_namespace n ON n.oid = t.typnamespace
+    WHERE t.typtype IN ('d', 'e') AND n.nspname !~ '^(pg_|backroom$)'
+  )
+  SELECT coalesce(sum(hashtextextended(fact, 0)), 0)::text AS answer FROM (
+    SELECT r::text FROM readable r
+    UNION ALL
+    SELECT (attrelid, attnum, attname, attnotnull, atthasdef, attidentity, attgenerated, attcollation, atttypid, typname, typnamespace)::text
+    FROM readable r JOIN readable_column ON attrelid = r.oid JOIN pg_type t ON t.oid = atttypid
+    UNION ALL
+    SELECT (indexrelid, indisvalid, indisprimary)::text FROM readable r JOIN pg_index ON indrelid = r.oid
+    UNION ALL
+    SELECT (c.oid, convalidated)::text FROM readable r JOIN pg_constraint c ON conrelid = r.oid
+    WHERE contype IN ('f', 'n') AND conparentid = 0
+    UNION ALL
+    SELECT t::text FROM app_type t
+    UNION ALL
+    SELECT e::text FROM app_type t JOIN pg_enum e ON enumtypid = t.oid
+  ) AS facts(fact)`;

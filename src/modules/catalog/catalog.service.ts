@@ -1,0 +1,101 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Logger } from '@nestjs/common';
+import { buildCatalog } from '../../catalog/build/build-catalog.js';
+import { namedTables, type CatalogSource } from '../../catalog/build/origins.js';
+import { fingerprint, introspect, type Ask } from '../../catalog/introspect/introspect.js';
+import type { TableSchema } from '../../catalog/introspect/schema.js';
+import type { Catalog } from '../../catalog/model.js';
+import type { Database } from '../../stores/postgres/database.js';
+import { Sql } from '../../stores/postgres/sql.js';
+
+export type { CatalogSource };
+
+type Listener = (catalog: Catalog) => unknown;
+
+interface Snapshot {
+  readonly fingerprint: string;
+  readonly tables: readonly TableSchema[];
+  readonly catalog: Catalog;
+}
+
+const EXECUTION = { timeoutMs: 60_000, tags: { action: 'catalog' } };
+const logger = new Logger('Backroom');
+
+function askOn(database: Database): Ask {
+  return async (statement) => {
+    const rows = await database.transaction('READ ONLY', EXECUTION, (session) => session.text(new Sql(statement)));
+    return rows[0]?.[0] ?? '';
+  };
+}
+
+/** Holds the catalog, and follows the database's schema as it changes. */
+export class CatalogService {
+  private readonly listeners = new Set<Listener>();
+  private running: Promise<unknown> = Promise.resolve();
+  private waiting: Promise<boolean> | undefined;
+
+  private constructor(
+    private readonly database: Database,
+    private readonly source: CatalogSource,
+    private snapshot: Snapshot,
+  ) {}
+
+  /** Fails on any mistake in the definitions. */
+  static async load(database: Database, source: CatalogSource): Promise<CatalogService> {
+    const named = namedTables(source);
+    // Taken first, so that a change in between is seen by the next refresh.
+    const print = await fingerprint(askOn(database), named);
+    const tables = await introspect(askOn(database), named);
+    const { catalog, mistakes, warnings } = buildCatalog(tables, source);
+    if (mistakes.length > 0) throw new Error(mistakes.join('\n'));
+    for (const warning of warnings) logger.warn(warning);
+    return new CatalogService(database, source, { fingerprint: print, tables, catalog });
+  }
+
+  get current(): Catalog {
+    return this.snapshot.catalog;
+  }
+
+  /** Calls `listener` after each change, without waiting for it. Returns a function that stops this. */
+  onChange(listener: Listener): () => void {
+    this.listeners.add(listener);
+    return () => void this.listeners.delete(listener);
+  }
+
+  /** Reloads if the schema has changed, and says whether `current` is now another catalog than at the call. */
+  async refresh(): Promise<boolean> {
+    const before = this.current;
+    // A check under way may have looked before the caller's change, so callers share the next one.
+    this.waiting ??= this.running.then(() => {
+      this.waiting = undefined;
+      return this.check();
+    });
+    this.running = this.waiting.catch(() => undefined);
+    await this.waiting;
+    return this.current !== before;
+  }
+
+  private async check(): Promise<boolean> {
+    const named = namedTables(this.source);
+    const print = await fingerprint(askOn(this.database), named);
+    if (print === this.snapshot.fingerprint) return false;
+    const tables = await introspect(askOn(this.database), named);
+    if (isDeepStrictEqual(tables, this.snapshot.tables)) {
+      this.snapshot = { ...this.snapshot, fingerprint: print };
+      return false;
+    }
+    const { catalog, mistakes, warnings } = buildCatalog(tables, this.source);
+    for (const warning of [...mistakes, ...warnings]) logger.warn(warning);
+    this.snapshot = { fingerprint: print, tables, catalog };
+    for (const listener of this.listeners) void this.notify(listener);
+    return true;
+  }
+
+  private async notify(listener: Listener): Promise<void> {
+    try {
+      await listener(this.current);
+    } catch (error) {
+      logger.error(error);
+    }
+  }
+}
