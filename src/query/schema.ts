@@ -22,7 +22,7 @@ const operatorSchema = z.enum(OPERATOR_NAMES as [Operator]).meta({
   description: OPERATOR_NAMES.map((name) => `\`${name}\`: ${OPERATORS[name].words}`).join('; '),
 });
 
-const conditionSchema: z.ZodType<FilterCondition> = z
+export const conditionSchema: z.ZodType<FilterCondition> = z
   .strictObject({ property: propertySchema, operator: operatorSchema, values: z.array(valueSchema) })
   .meta({ id: 'FilterCondition' });
 
