@@ -1,7 +1,8 @@
 export { defineResource } from './catalog/define/define-resource.js';
 export type { ResourceDefinition } from './catalog/define/definition.js';
-export { and, or, where } from './catalog/define/filters.js';
-export { chain, queryObject, type QueryObject } from './catalog/define/query-object.js';
+export { and, or, where, type Condition, type Group } from './catalog/define/filters.js';
+export { chain, queryObject, type QueryObject, type QueryObjectOf } from './catalog/define/query-object.js';
+export type { FilterOf } from './catalog/define/typed-filter.js';
 export type { Caller, KeysContext } from './catalog/model.js';
 export { BackroomModule } from './modules/backroom.module.js';
 export type { BackroomOptions } from './modules/options.js';
