@@ -8,7 +8,7 @@ import { toRule } from '../rules/to-rule.js';
 import { faultInPath, type Shape } from './check-paths.js';
 import { defaultLabelField, defaultSearchable, defaultSort } from './defaults.js';
 import type { Draft } from './draft.js';
-import { draftOf } from './fields.js';
+import { draftOf, type ComputedFaults } from './fields.js';
 import { chooseOrigins, type CatalogSource } from './origins.js';
 import { relate } from './relations.js';
 import { addMistake, unknownName, type Report } from './report.js';
@@ -21,9 +21,13 @@ interface Work {
   readonly mistake: (option: string, detail: string) => void;
 }
 
-export function buildCatalog(tables: readonly TableSchema[], source: CatalogSource): Report & { catalog: Catalog } {
+export function buildCatalog(
+  tables: readonly TableSchema[],
+  source: CatalogSource,
+  faults: ComputedFaults = new Map(),
+): Report & { catalog: Catalog } {
   const report: Report = { mistakes: [], warnings: [] };
-  const drafts = chooseOrigins(tables, source, report).map((origin) => draftOf(origin, report));
+  const drafts = chooseOrigins(tables, source, report).map((origin) => draftOf(origin, faults, report));
   const relationsOf = relate(drafts, tables, report);
   const shaped = drafts.map((draft) => {
     const work = workOn(draft, source, report);

@@ -4,10 +4,10 @@ import type { Field } from '../model.js';
 import { fieldOfColumn, type Draft } from './draft.js';
 import { isNamedAfter, snakeCase } from './words.js';
 
-const NAMES = /^(name|(full|display|legal)_name|title|label|subject)$/;
+// A surname comes before a title, which beside one is a person's.
+const BEST = [/^(name|(full|display|legal)_name)$/, /^(last_name|surname)$/, /^(title|label|subject)$/];
 const NEXT_BEST = [
   /^(user_?name|email|login)$/,
-  /^(last_name|surname)$/,
   /^(reference|number|code|slug)$/,
   /_(name|title)$/,
   /_(reference|number|code)(?<!(postal|zip|country|currency)_code|phone_number)$/,
@@ -26,7 +26,10 @@ export function defaultLabelField({ fields, key, schema }: Draft): string | unde
   const matching = (pattern: RegExp): string | undefined => texts.find((name) => pattern.test(snakeCase(name)));
   const ownName = texts.find((name) => isNamedAfter(schema.table.name, snakeCase(name).replace(/_(name|title)$/, '')));
   return (
-    matching(NAMES) ?? ownName ?? NEXT_BEST.map(matching).find(Boolean) ?? (key.length === 1 ? key[0]?.name : texts[0])
+    BEST.map(matching).find(Boolean) ??
+    ownName ??
+    NEXT_BEST.map(matching).find(Boolean) ??
+    (key.length === 1 ? key[0]?.name : texts[0])
   );
 }
 

@@ -8,7 +8,10 @@ import { fieldOfColumn, type Draft, type Origin } from './draft.js';
 import { addMistake, unknownName, type Report } from './report.js';
 import { labelOf } from './words.js';
 
-export const SQL_TYPES: Readonly<Record<ComputedDefinition['type'], string>> = {
+/** What PostgreSQL says against computed fields, by resource and field. */
+export type ComputedFaults = ReadonlyMap<string, ReadonlyMap<string, string>>;
+
+const SQL_TYPES: Readonly<Record<ComputedDefinition['type'], string>> = {
   text: 'text',
   integer: 'integer',
   bigint: 'bigint',
@@ -22,13 +25,20 @@ export const SQL_TYPES: Readonly<Record<ComputedDefinition['type'], string>> = {
   json: 'jsonb',
 };
 
-export function draftOf(origin: Origin, report: Report): Draft {
+export function draftOf(origin: Origin, faults: ComputedFaults, report: Report): Draft {
   const { name: resource, schema, entity, definition } = origin;
   const stored = entity ? entityFields(entity, schema, report) : schema.columns.map((column) => columnField(column));
   const fields = new Map(stored.map((field) => [field.name, field]));
 
+  // If a later migration adds such a column, the definition keeps the name, and rules keep their meaning.
+  for (const option of ['computed', 'virtual', 'relations'] as const) {
+    for (const name of Object.keys(definition[option] ?? {})) {
+      if (fields.delete(name)) addMistake(report, resource, option, `${quote(name)} is already a field.`);
+    }
+  }
   for (const [name, computed] of Object.entries(definition.computed ?? {})) {
-    if (fields.has(name)) addMistake(report, resource, 'computed', `${quote(name)} is already a field.`);
+    const fault = faults.get(resource)?.get(name);
+    if (fault) addMistake(report, resource, `computed ${quote(name)}`, `${fault}.`);
     else fields.set(name, computedField(name, computed));
   }
   for (const [name, changes = {}] of Object.entries(definition.fields ?? {})) {

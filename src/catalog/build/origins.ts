@@ -1,5 +1,6 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { quote } from '../../query/problem.js';
+import { subjectOf } from '../define/check-definition.js';
 import type { ResourceDefinition } from '../define/definition.js';
 import { entitiesOf, entityFor, tableOfEntity } from '../entities/entity-tables.js';
 import { findTable, shortName, type TableSchema } from '../introspect/schema.js';
@@ -31,9 +32,10 @@ interface Candidate {
 }
 
 /** The tables that the source asks for by name, which introspection must not pass over. */
-export function namedTables({ dataSource, entities, definitions }: CatalogSource): string[] {
+export function namedTables({ dataSource, entities, include = [], definitions }: CatalogSource): string[] {
   const defined = definitions.flatMap(({ entity }) => (entity && entityFor(dataSource, entity)) ?? []);
   return [
+    ...include,
     ...definitions.flatMap(({ table }) => table ?? []),
     ...[...(entities ? entitiesOf(dataSource) : []), ...defined].map((entity) => entity.tablePath),
   ];
@@ -50,7 +52,9 @@ export function chooseOrigins(tables: readonly TableSchema[], source: CatalogSou
   checkSelection(tables, source, report);
 
   const origins = new Map<string, Origin>();
-  for (const { definitions, ...candidate } of candidates) {
+  // Defined resources choose first, so that a new table never takes the name of one.
+  const inTurn = candidates.toSorted((a, b) => b.definitions.length - a.definitions.length);
+  for (const { definitions, ...candidate } of inTurn) {
     if (definitions.length === 0 && !isSelected(candidate, source)) continue;
     const { schema, entity, primary } = candidate;
     const usual = entity && !primary ? snakeCase(entity.name) : shortName(schema.table);
@@ -64,7 +68,7 @@ export function chooseOrigins(tables: readonly TableSchema[], source: CatalogSou
       list.push(`The resources on ${both} are both named ${quote(name)}. Give one of them another \`name\`.`);
     }
   }
-  return [...origins.values()];
+  return [...origins.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 function candidatesOf(tables: readonly TableSchema[], source: CatalogSource, report: Report): Candidate[] {
@@ -100,8 +104,7 @@ function candidateFor(
   }
   const entity = entityFor(dataSource, target);
   if (entity) return candidates.find((candidate) => candidate.entity === entity) ?? missingTable(entity, tables);
-  const name = typeof target === 'function' ? target.name : target.options.name;
-  return `A resource is defined for ${quote(name)}, which is not an entity of the data source.`;
+  return `A resource is defined for ${quote(subjectOf({ entity: target }) ?? '')}, which is not an entity of the data source.`;
 }
 
 export function unknownTable(name: string, tables: readonly TableSchema[]): string {

@@ -67,11 +67,14 @@ function impliedRelation(
   const next = through ? byTable.get(through.schema) : target;
   if (!target || !next) return undefined;
   // A relation would give away a column that an entity keeps to itself.
-  if (!links.every(({ from, to }) => fieldOfColumn(draft.fields, from) && fieldOfColumn(next.fields, to)))
-    return undefined;
+  if (!joinsFields(links, draft, next) || !joinsFields(through?.links ?? [], next, target)) return undefined;
   const relation = { name, label: labelOf(name), kind, target: target.name, links };
   if (!through) return relation;
   // A join table is crossed whole, which would bring back the rows that its scope leaves out.
   if (next.definition.scopes.length > 0 || next.entity?.deleteDateColumn) return undefined;
   return { ...relation, through: { table: through.schema.table, links: through.links } };
+}
+
+function joinsFields(links: readonly Link[], ours: Draft, theirs: Draft): boolean {
+  return links.every(({ from, to }) => fieldOfColumn(ours.fields, from) && fieldOfColumn(theirs.fields, to));
 }

@@ -38,18 +38,29 @@ export function transformOf(field: Field, column: EntityColumn, actual: ColumnSc
     if (shown === null) return null;
     const text = String(shown);
     const comesBack = (stored: Scalar): boolean =>
-      attempt(() => {
+      unlessThrown(() => {
         const again = fromStored(stored);
-        return again === shown || again === text || (typeof again === 'number' && again === Number(text));
+        return again === text || again === BOOLEANS.get(text) || again === Number(text);
       }) ?? false;
     if (EXACT_TYPES.includes(field.type) && comesBack(text)) return shown;
 
-    const forms = [() => shown, () => Number(text), () => BigInt(text), () => new Date(text), () => from(text)];
-    const results = forms
-      .map((form) => attempt(() => asScalar(to(form()), field.type)))
-      .filter((stored) => stored !== undefined);
-    const stored = results.find(comesBack) ?? results[0];
-    if (stored !== undefined) return stored;
+    const tried = (forms: readonly unknown[]): { form: unknown; stored: Scalar }[] =>
+      forms.flatMap((form) => {
+        const stored = form === undefined ? undefined : unlessThrown(() => asScalar(to(form), field.type));
+        return stored === undefined ? [] : [{ form, stored }];
+      });
+    const plain = tried([
+      shown,
+      text,
+      Number(text),
+      BOOLEANS.get(text),
+      unlessThrown(() => BigInt(text)),
+      new Date(text),
+    ]);
+    const exact = [...plain, ...tried([unlessThrown(() => from(text))])].find(({ stored }) => comesBack(stored));
+    // A transformer that rounds or normalises gives back another value, but one of the kind that it takes.
+    const found = exact ?? plain.find(({ form, stored }) => kindOf(unlessThrown(() => from(stored))) === kindOf(form));
+    if (found) return found.stored;
     throw new Problem(400, 'invalid_value', `${quote(text)} is not a value of ${quote(field.name)}.`);
   }
 
@@ -59,7 +70,16 @@ export function transformOf(field: Field, column: EntityColumn, actual: ColumnSc
 /** Types whose text is more exact than the `number` or `Date` that a transformer makes of it. */
 const EXACT_TYPES: readonly FieldType[] = ['bigint', 'decimal', 'timestamp', 'date'];
 
-function attempt<T>(work: () => T): T | undefined {
+const BOOLEANS = new Map([
+  ['true', true],
+  ['false', false],
+]);
+
+function kindOf(value: unknown): unknown {
+  return (Object(value) as object).constructor;
+}
+
+function unlessThrown<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch {

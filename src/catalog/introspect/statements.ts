@@ -8,7 +8,7 @@ const READABLE = `
       AND (
         n.nspname || '.' || c.relname IN (SELECT name FROM named)
         OR n.nspname !~ '^(pg_|(information_schema|backroom)$)' AND (
-          c.relname::text IN (SELECT name FROM named)
+          n.nspname = 'public' AND c.relname::text IN (SELECT name FROM named)
           OR NOT c.relispartition AND c.oid NOT IN (
             SELECT objid FROM pg_depend WHERE classid = 'pg_class'::regclass AND deptype = 'e')))
   ),

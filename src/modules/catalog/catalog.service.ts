@@ -2,13 +2,14 @@ import { isDeepStrictEqual } from 'node:util';
 import { Logger } from '@nestjs/common';
 import { buildCatalog } from '../../catalog/build/build-catalog.js';
 import { namedTables, type CatalogSource } from '../../catalog/build/origins.js';
+import { faultInDefinition } from '../../catalog/define/check-definition.js';
 import { fingerprint, introspect, type Ask } from '../../catalog/introspect/introspect.js';
 import type { TableSchema } from '../../catalog/introspect/schema.js';
 import type { Catalog } from '../../catalog/model.js';
 import type { Database } from '../../stores/postgres/database.js';
 import { Sql } from '../../stores/postgres/sql.js';
-
-export type { CatalogSource };
+import { StartupError } from '../startup-error.js';
+import { probeComputed } from './probe-computed.js';
 
 type Listener = (catalog: Catalog) => unknown;
 
@@ -28,11 +29,25 @@ function askOn(database: Database): Ask {
   };
 }
 
+async function build(
+  database: Database,
+  tables: readonly TableSchema[],
+  source: CatalogSource,
+): Promise<ReturnType<typeof buildCatalog>> {
+  const built = buildCatalog(tables, source);
+  const faults = await probeComputed(database, built.catalog);
+  return faults.size === 0 ? built : buildCatalog(tables, source, faults);
+}
+
+function refuseAny(mistakes: readonly string[]): void {
+  if (mistakes.length > 0) throw new StartupError(['The resources are not valid.', ...mistakes].join('\n  '));
+}
+
 /** Holds the catalog, and follows the database's schema as it changes. */
 export class CatalogService {
   private readonly listeners = new Set<Listener>();
   private running: Promise<unknown> = Promise.resolve();
-  private waiting: Promise<boolean> | undefined;
+  private waiting: Promise<void> | undefined;
 
   private constructor(
     private readonly database: Database,
@@ -42,12 +57,13 @@ export class CatalogService {
 
   /** Fails on any mistake in the definitions. */
   static async load(database: Database, source: CatalogSource): Promise<CatalogService> {
+    refuseAny(source.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
     const named = namedTables(source);
     // Taken first, so that a change in between is seen by the next refresh.
     const print = await fingerprint(askOn(database), named);
     const tables = await introspect(askOn(database), named);
-    const { catalog, mistakes, warnings } = buildCatalog(tables, source);
-    if (mistakes.length > 0) throw new Error(mistakes.join('\n'));
+    const { catalog, mistakes, warnings } = await build(database, tables, source);
+    refuseAny(mistakes);
     for (const warning of warnings) logger.warn(warning);
     return new CatalogService(database, source, { fingerprint: print, tables, catalog });
   }
@@ -75,20 +91,19 @@ export class CatalogService {
     return this.current !== before;
   }
 
-  private async check(): Promise<boolean> {
+  private async check(): Promise<void> {
     const named = namedTables(this.source);
     const print = await fingerprint(askOn(this.database), named);
-    if (print === this.snapshot.fingerprint) return false;
+    if (print === this.snapshot.fingerprint) return;
     const tables = await introspect(askOn(this.database), named);
     if (isDeepStrictEqual(tables, this.snapshot.tables)) {
       this.snapshot = { ...this.snapshot, fingerprint: print };
-      return false;
+      return;
     }
-    const { catalog, mistakes, warnings } = buildCatalog(tables, this.source);
+    const { catalog, mistakes, warnings } = await build(this.database, tables, this.source);
     for (const warning of [...mistakes, ...warnings]) logger.warn(warning);
     this.snapshot = { fingerprint: print, tables, catalog };
     for (const listener of this.listeners) void this.notify(listener);
-    return true;
   }
 
   private async notify(listener: Listener): Promise<void> {

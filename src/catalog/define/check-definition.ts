@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import { FIELD_TYPES } from '../../query/operators.js';
+import { parseWith } from '../../query/parse.js';
+import { Problem, quote } from '../../query/problem.js';
+import { conditionSchema, filterGroupSchema, propertySchema, sortSchema, timeZoneSchema } from '../../query/schema.js';
+import type { ResourceDefinition } from './definition.js';
+
+const name = z.string().min(1, 'A name cannot be empty.');
+const label = name.optional();
+const code = z.custom((value) => typeof value === 'function', 'It must be a function.');
+const type = z.enum(FIELD_TYPES).exclude(['enum', 'array']);
+const on = z.record(name, name).refine((pairs) => Object.keys(pairs).length > 0, '`on` needs a pair of columns.');
+const byName = (schema: z.ZodType): z.ZodType => z.record(name, schema);
+const exactlyOne = (a: unknown, b: unknown): boolean => (a === undefined) !== (b === undefined);
+
+const dependsOn: z.ZodType = z
+  .array(z.strictObject({ table: name, on, columns: z.array(name).optional(), dependsOn: z.lazy(() => dependsOn) }))
+  .optional();
+
+const filter = z.union([conditionSchema, filterGroupSchema]);
+const step = z.union([z.strictObject({ name, filter }), z.strictObject({ name, build: code, dependsOn })]);
+const rule = z.union([conditionSchema, filterGroupSchema, z.strictObject({ name, steps: z.array(step) })], {
+  error: 'It must be a filter or a query object.',
+});
+
+const choices = z.record(name, rule).refine((rules) => Object.keys(rules).length > 0, '`choices` cannot be empty.');
+const parameter = z.strictObject({ when: code.optional(), filter: code });
+
+const segment = z
+  .strictObject({
+    name,
+    label,
+    filter: rule.optional(),
+    keys: code.optional(),
+    sort: sortSchema.optional(),
+    timeZone: timeZoneSchema.optional(),
+    freshness: z.enum(['live', 'scheduled', 'per_request']).optional(),
+    everySeconds: z.int().min(1, '`everySeconds` must be at least 1.').optional(),
+  })
+  .refine(({ filter, keys }) => exactlyOne(filter, keys), 'A segment has either `filter` or `keys`.');
+
+const definitionSchema = z
+  .strictObject({
+    entity: z.custom((value) => typeof value === 'function' || 'options' in Object(value), 'It must be an entity.'),
+    table: name,
+    name,
+    label: name,
+    key: z.array(propertySchema).refine((key) => new Set(key).size === key.length, 'A field is named twice.'),
+    labelField: propertySchema,
+    defaultSort: sortSchema,
+    searchable: z.array(propertySchema),
+    scope: rule,
+    fields: byName(z.strictObject({ label, type: type.optional() })),
+    relations: byName(
+      z.strictObject({
+        label,
+        kind: z.enum(['one', 'many']),
+        target: name,
+        on,
+        through: z.strictObject({ table: name, on }).optional(),
+      }),
+    ),
+    computed: byName(z.strictObject({ label, type, sql: code, dependsOn })),
+    virtual: byName(z.union([z.strictObject({ label, choices }), z.strictObject({ label, when: rule })])),
+    parameters: byName(z.union([parameter, z.array(parameter)])),
+    segments: z.array(segment),
+  })
+  .partial()
+  .refine(({ entity, table }) => exactlyOne(entity, table), 'A definition has either `entity` or `table`.');
+
+export function subjectOf({ entity, table }: ResourceDefinition): string | undefined {
+  // An `EntitySchema` keeps its name in its options.
+  const { name, options } = Object(entity) as { name?: string; options?: { name?: string } };
+  return typeof table === 'string' ? table : (options?.name ?? name);
+}
+
+/** What is wrong with the form of a definition, which no compiler has seen if it comes from a configuration file. */
+export function faultInDefinition(definition: ResourceDefinition): string | undefined {
+  try {
+    parseWith(definitionSchema, definition);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    const { pointer, hint } = error.details;
+    const subject = subjectOf(Object(definition) as ResourceDefinition);
+    const place = `${subject ? `The definition of ${quote(subject)}` : 'A definition'}${pointer ? `, at ${pointer}` : ''}`;
+    return `${place}: ${error.message}${hint ? ` ${hint}` : ''}`;
+  }
+}
