@@ -28,6 +28,7 @@ export class BackroomModule implements NestModule {
 
   static forFeatureAsync({ imports, inject, useFactory }: AsyncOptions<readonly ResourceDefinition[]>): DynamicModule {
     // A class for each call, since Nest can take two dynamic modules that look alike for one.
+    @Module({})
     class BackroomFeatureModule {}
     return { module: BackroomFeatureModule, imports, providers: [{ provide: FEATURE, inject, useFactory }] };
   }

@@ -12,7 +12,6 @@ import { getDataSourceToken } from '@nestjs/typeorm';
 import type { Express, Request, RequestHandler } from 'express';
 import type { DataSource } from 'typeorm';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
-import { exchangeOf } from './http/exchange.js';
 import { bodyReader, type Middleware } from './http/read-body.js';
 import { Routes } from './http/routes.js';
 import { Jobs } from './jobs/jobs.js';
@@ -26,6 +25,7 @@ export const FEATURE = Symbol('BackroomFeature');
 
 interface Running {
   readonly app: INestApplication;
+  readonly handle: Express;
   readonly readBody: Middleware;
   /** The first two segments of each route, such as `/api/views`. */
   readonly stems: ReadonlySet<string>;
@@ -78,7 +78,10 @@ export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDest
     const settings = new Settings({ ...this.options, dataSource: this.dataSource(), resources });
     const app = await startApi(settings);
     const stems = new Set(app.get(Routes).all.map(({ path }) => stemOf(path)));
-    this.running = { app, stems, readBody: bodyReader(settings.limits) };
+    const handle = app.getHttpAdapter().getInstance() as Express;
+    // The host knows which proxies stand before it, and so whose address to believe.
+    handle.set('trust proxy', this.express()?.get('trust proxy') ?? false);
+    this.running = { app, handle, stems, readBody: bodyReader(settings.limits) };
   }
 
   /** Jobs stop before the host's providers go. Requests are served until the host's server has closed. */
@@ -93,10 +96,8 @@ export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDest
   }
 
   private readonly dispatch: RequestHandler = (request, response, next) => {
-    if (!this.running) return next();
-    // Read here, where the host's `trust proxy` setting applies.
-    exchangeOf(request).address = request.ip;
-    (this.running.app.getHttpAdapter().getInstance() as Express)(request, response);
+    if (this.running) this.running.handle(request, response);
+    else next();
   };
 
   /** The root is shared with the host's routes. Any other path is ours alone. */

@@ -14,8 +14,8 @@ export interface BackroomOptions {
   /** Where Backroom connects. By default where the data source does, else `DATABASE_URL`. */
   readonly databaseUrl?: string;
   /** Whether tables with no entity become resources. By default, only when there is no data source. */
-  readonly introspect?: boolean;
-  /** The only tables to show. */
+  readonly introspect?: boolean | { readonly schemas: readonly string[] };
+  /** The only tables to show: `table` or `schema.table`, in which `*` stands for anything. */
   readonly include?: readonly string[];
   /** Tables to leave out. */
   readonly exclude?: readonly string[];
@@ -34,7 +34,7 @@ export interface BackroomOptions {
 }
 
 /** An object whose keys are all optional, and which offers the nearest name for one it does not know. */
-function optionsOf<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType {
+function optionsOf(shape: z.ZodRawShape): z.ZodType {
   const unknown = (key: string): string => `${quote(key)} is not known. ${didYouMean(key, Object.keys(shape)) ?? ''}`;
   const error = (issue: z.core.$ZodRawIssue): string | undefined =>
     issue.code === 'unrecognized_keys' ? issue.keys.map((key) => unknown(key).trim()).join(' ') : undefined;
@@ -53,10 +53,12 @@ const optionsSchema = optionsOf({
     'Expected a TypeORM DataSource or its name',
   ),
   databaseUrl,
-  introspect: z.boolean(),
+  introspect: z.union([z.boolean(), z.strictObject({ schemas: z.array(z.string()) })], {
+    error: 'Expected true, false or { schemas: [...] }',
+  }),
   include: z.array(z.string()),
   exclude: z.array(z.string()),
-  resources: z.array(z.custom(isObject, 'Expected the result of defineResource()')),
+  resources: z.array(z.custom(isObject, 'Expected a resource definition')),
   writable: z.boolean(),
   secret: z.string().min(1),
   admin: optionsOf({ email: emailSchema, password: passwordSchema }),

@@ -1,7 +1,7 @@
 import { Logger } from '@nestjs/common';
 
 const CHATTER = /^(NestFactory|InstanceLoader|RoutesResolver|RouterExplorer|NestApplication)$/;
-const prototype: { log: (this: { context?: string }, ...parts: unknown[]) => void } = Logger.prototype as never;
+const prototype: { log: (this: object, message: unknown, ...parts: unknown[]) => void } = Logger.prototype;
 let starting = 0;
 let log = prototype.log;
 
@@ -13,7 +13,7 @@ export async function quietly<T>(start: () => Promise<T>): Promise<T> {
   if (starting++ === 0) {
     log = prototype.log;
     prototype.log = function (...parts): void {
-      if (!CHATTER.test(this.context ?? '')) log.apply(this, parts);
+      if (!CHATTER.test((this as { context?: string }).context ?? '')) log.apply(this, parts);
     };
   }
   try {

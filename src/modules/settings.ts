@@ -9,7 +9,7 @@ export class Settings {
   /** The application's data source. Backroom reads its metadata, and connects through a pool of its own. */
   readonly dataSource: DataSource | undefined;
   readonly databaseUrl: string | undefined;
-  readonly introspect: boolean;
+  readonly introspect: NonNullable<BackroomOptions['introspect']>;
   readonly include: readonly string[] | undefined;
   readonly exclude: readonly string[] | undefined;
   readonly resources: readonly ResourceDefinition[];
@@ -25,6 +25,9 @@ export class Settings {
     const { dataSource, admin, limits = {} } = options;
     if (typeof dataSource === 'string') {
       throw new StartupError(`No data source is named "${dataSource}". Names are those given to TypeOrmModule.`);
+    }
+    if (dataSource && !dataSource.isInitialized) {
+      throw new StartupError('The data source must be initialized before Backroom starts, or it has no entities.');
     }
     this.dataSource = dataSource;
     this.databaseUrl = options.databaseUrl ?? (dataSource ? undefined : readVariable('DATABASE_URL'));

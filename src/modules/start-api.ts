@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import type { INestApplication } from '@nestjs/common';
+import type { INestApplication, NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { Database } from '../stores/postgres/database.js';
 import { ApiModule } from './api.module.js';
@@ -12,6 +12,8 @@ import type { Settings } from './settings.js';
 
 // The shared factory remembers the options of the last application that it made, and the host's must stand.
 const Factory = NestFactory.constructor as new () => typeof NestFactory;
+// eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest types its options as a class
+const OPTIONS: NestApplicationOptions = { bodyParser: false, abortOnError: false, autoFlushLogs: false };
 
 /** Connects, migrates, reads the catalog and starts the inner application. A failure leaves nothing open. */
 export async function startApi(settings: Settings): Promise<INestApplication> {
@@ -30,9 +32,8 @@ export async function startApi(settings: Settings): Promise<INestApplication> {
       definitions,
     });
     const root = ApiModule.on({ settings, dataSource, database, catalog });
-    const options = { bodyParser: false, abortOnError: false, autoFlushLogs: false };
     return await quietly(async () => {
-      app = await new Factory().create(root, new ApiAdapter(settings.limits), options);
+      app = await new Factory().create(root, new ApiAdapter(settings.limits), OPTIONS);
       return app.init();
     });
   } catch (error) {

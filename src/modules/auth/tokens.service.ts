@@ -37,7 +37,8 @@ export class TokensService {
       INSERT INTO backroom.tokens (hash, user_id, expires_at)
       VALUES (${digest(token)}, ${userId}, now() + ${LIFETIME}::interval)
       RETURNING to_char(expires_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"') AS expires_at`);
-    return { token, expires_at: row!.expires_at };
+    if (!row) throw new Error('The token was not stored.');
+    return { token, expires_at: row.expires_at };
   }
 
   /** Nothing is cached, so a revoked token or a changed user counts at once, on every instance. */

@@ -1,4 +1,4 @@
-import { MigrationExecutor, type DataSource, type QueryRunner } from 'typeorm';
+import { MigrationExecutor, type DataSource, type EntityManager } from 'typeorm';
 import { quoteName } from '../../stores/postgres/sql.js';
 import { StartupError } from '../startup-error.js';
 
@@ -27,21 +27,21 @@ async function checkServer(dataSource: DataSource): Promise<Server> {
   return server;
 }
 
-async function runPending(dataSource: DataSource, runner: QueryRunner): Promise<void> {
+async function runPending(dataSource: DataSource, manager: EntityManager): Promise<void> {
   // The lock ends with the transaction, so it is safe behind a pooler, and a killed instance cannot keep it.
-  await runner.query('SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0');
-  await runner.query(`SELECT pg_advisory_xact_lock(hashtextextended('backroom.migrate', 0))`);
+  await manager.query('SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0');
+  await manager.query(`SELECT pg_advisory_xact_lock(hashtextextended('backroom.migrate', 0))`);
   // IF NOT EXISTS would need CREATE on the database even when the schema is there.
-  const found = (await runner.query(`SELECT FROM pg_namespace WHERE nspname = 'backroom'`)) as unknown[];
-  if (found.length === 0) await runner.query('CREATE SCHEMA backroom');
-  await new MigrationExecutor(dataSource, runner).executePendingMigrations();
+  const found = await manager.query<unknown[]>(`SELECT FROM pg_namespace WHERE nspname = 'backroom'`);
+  if (found.length === 0) await manager.query('CREATE SCHEMA backroom');
+  await new MigrationExecutor(dataSource, manager.queryRunner).executePendingMigrations();
 }
 
 /** Runs pending migrations in one transaction. Instances that start together take turns. */
 export async function migrate(dataSource: DataSource): Promise<void> {
   const { role } = await checkServer(dataSource);
   try {
-    await dataSource.transaction('READ COMMITTED', ({ queryRunner }) => runPending(dataSource, queryRunner!));
+    await dataSource.transaction('READ COMMITTED', (manager) => runPending(dataSource, manager));
   } catch (cause) {
     const { code, message } = cause as Error & { code?: string };
     if (code !== INSUFFICIENT_PRIVILEGE) throw cause;

@@ -19,9 +19,9 @@ function isWellFormed(url: string): boolean {
 
 function begin(request: IncomingMessage, response: ServerResponse, next: () => void): void {
   setCommonHeaders(response);
-  if (isWellFormed(request.url ?? '')) return next();
   const detail = 'The URL must be percent-encoded UTF-8, with no NUL character.';
-  sendProblem(response, new Problem(400, 'invalid_url', detail, { hint: 'Write a percent sign as %25.' }));
+  if (isWellFormed(request.url ?? '')) next();
+  else sendProblem(response, new Problem(400, 'invalid_url', detail, { hint: 'Write a percent sign as %25.' }));
 }
 
 /** An Express instance of our own, which reads and writes JSON without rounding a number. */
@@ -36,10 +36,10 @@ export class ApiAdapter extends ExpressAdapter {
       .use(begin, bodyReader(limits));
   }
 
-  override reply(response: ServerResponse, body: unknown, status?: number): unknown {
+  override reply(response: ServerResponse, body: unknown, status?: number): void {
     const isDocument = typeof body === 'object' && body !== null && !(body instanceof StreamableFile);
-    if (!isDocument) return super.reply(response, body, status);
     if (status) response.statusCode = status;
-    return sendJson(response, body);
+    if (isDocument) sendJson(response, body);
+    else super.reply(response, body);
   }
 }

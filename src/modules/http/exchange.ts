@@ -8,7 +8,6 @@ export interface Exchange {
   readonly requestId: string;
   /** Settles when the body has been read: to `undefined` if it is not JSON, and so was left in the stream. */
   body?: Promise<Value | undefined>;
-  address?: string;
   caller?: Caller;
 }
 

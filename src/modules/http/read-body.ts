@@ -20,7 +20,10 @@ function collect(request: IncomingMessage, most: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const refuse = (): void =>
       reject(new Problem(413, 'limit_exceeded', `A JSON body holds at most ${most} bytes.`, { limit: 'bodyBytes' }));
-    if (Number(request.headers['content-length']) > most) return refuse();
+    if (Number(request.headers['content-length']) > most) {
+      refuse();
+      return;
+    }
     const chunks: Buffer[] = [];
     let size = 0;
     const keep = (chunk: Buffer): void => {

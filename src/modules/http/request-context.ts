@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import type { Response } from 'express';
 import type { Caller } from '../../catalog/model.js';
 import { Problem } from '../../query/problem.js';
 import { exchangeOf } from './exchange.js';
@@ -24,8 +25,8 @@ function departureOf(response: ServerResponse): AbortSignal {
 
 /** Gives a handler its `RequestContext`. Not for public routes, which have no caller. */
 export const Context = createParamDecorator((_: unknown, execution: ExecutionContext): RequestContext => {
-  const response = execution.switchToHttp().getResponse<ServerResponse>();
-  const { caller, requestId, address = response.req.socket.remoteAddress } = exchangeOf(response.req);
+  const response = execution.switchToHttp().getResponse<Response>();
+  const { caller, requestId } = exchangeOf(response.req);
   if (!caller) throw new Error('@Context() needs a route with a signed-in caller.');
-  return { caller, requestId, address, signal: departureOf(response) };
+  return { caller, requestId, address: response.req.ip, signal: departureOf(response) };
 });

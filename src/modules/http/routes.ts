@@ -17,8 +17,8 @@ export class Routes implements OnModuleInit {
       const controller = metatype as { name: string; prototype: Record<string, object> };
       const prefix = String(Reflect.getMetadata('path', controller));
       for (const name of new MetadataScanner().getAllMethodNames(controller.prototype)) {
-        const handler = controller.prototype[name]!;
-        if (!Reflect.hasMetadata('path', handler)) continue;
+        const handler = controller.prototype[name];
+        if (!handler || !Reflect.hasMetadata('path', handler)) continue;
         const spec = endpointOf(handler);
         if (!spec || !ACCESS.includes(spec.access)) {
           throw new Error(`${controller.name}.${name} must be declared with @Endpoint, and state its access.`);

@@ -1,5 +1,5 @@
 import { STATUS_CODES, type ServerResponse } from 'node:http';
-import { HttpException, Logger } from '@nestjs/common';
+import { Logger, NotFoundException } from '@nestjs/common';
 import { z } from 'zod';
 import { Problem, quote } from '../../query/problem.js';
 import { describeError, isUnavailable } from '../database/connection-errors.js';
@@ -23,8 +23,8 @@ const logger = new Logger('Backroom');
 
 function toProblem(error: unknown, { req: request }: ServerResponse): Problem {
   if (error instanceof Problem) return error;
-  // Only the router throws these. Our own code throws problems.
-  if (error instanceof HttpException && error.getStatus() === 404) {
+  // Once a route has matched, this is the application's own code failing, in a segment's function say.
+  if (error instanceof NotFoundException && !('route' in request)) {
     const route = quote(`${request.method} ${request.url?.split('?')[0]}`);
     return new Problem(404, 'unknown_route', `There is no route ${route}.`, { hint: 'See GET /api/openapi.json.' });
   }

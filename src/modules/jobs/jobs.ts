@@ -9,7 +9,7 @@ import { describeError } from '../database/connection-errors.js';
 import { poolOf } from '../database/open-data-source.js';
 import { Settings } from '../settings.js';
 import { LONG_FLAG } from './long-task-cap.js';
-import { startWorkers } from './workers.js';
+import { Workers } from './workers.js';
 
 const UPKEEP = 'jobs_upkeep';
 
@@ -22,7 +22,7 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
   private readonly repeating: string[] = [];
   private readonly shutdown = new AbortController();
   private started = false;
-  private workersStopped: (() => Promise<void>) | undefined;
+  private workers: Workers | undefined;
 
   constructor(
     private readonly dataSource: DataSource,
@@ -34,6 +34,7 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
     this.define(UPKEEP, () => this.upkeep());
   }
 
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- each task names its own payload
   define<Payload>(
     task: string,
     run: (payload: Payload, signal: AbortSignal) => Promise<void>,
@@ -47,7 +48,8 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
       try {
         await run(payload as Payload, signal);
       } catch (error) {
-        if (!signal.aborted) this.logger.error(`Job ${task} failed: ${describeError(error)}`, (error as Error)?.stack);
+        if (!signal.aborted)
+          this.logger.error(`Job ${task} failed: ${describeError(error)}`, (error as Error | undefined)?.stack);
       }
     };
   }
@@ -74,14 +76,15 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
     if (!this.settings.jobs) return;
     await this.upkeep();
     const crontab = `* * * * * ${UPKEEP} ?max=1&jobKey=${UPKEEP}`;
-    this.workersStopped = await startWorkers(poolOf(this.dataSource), this.tasks, crontab, this.shutdown.signal);
+    this.workers = new Workers(poolOf(this.dataSource), { taskList: this.tasks, crontab }, this.shutdown.signal);
+    await this.workers.start();
   }
 
   async onModuleDestroy(): Promise<void> {
-    const { workersStopped } = this;
-    this.workersStopped = undefined;
+    const { workers } = this;
+    this.workers = undefined;
     this.shutdown.abort();
-    await workersStopped?.();
+    await workers?.stopped();
   }
 
   private async enqueue(

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
-import graphile, { type Runner, type RunnerOptions, type TaskList, type WorkerEvents } from 'graphile-worker';
+import { Logger as QueueLogger, run, runMigrations, type RunnerOptions, type WorkerEvents } from 'graphile-worker';
 import type pg from 'pg';
 import { describeError } from '../database/connection-errors.js';
 import { SCHEMA } from '../database/ormconfig.js';
@@ -20,53 +20,70 @@ function sharedOptions(pgPool: pg.Pool): RunnerOptions {
     schema: SCHEMA,
     noPreparedStatements: true,
     noHandleSignals: true,
-    logger: new graphile.Logger(() => (level, message) => {
+    logger: new QueueLogger(() => (level, message) => {
       if (['error', 'warning'].includes(level)) logger.warn(`Jobs: ${message}`);
     }),
   };
 }
 
 export function migrateQueue(pool: pg.Pool): Promise<void> {
-  return graphile.runMigrations(sharedOptions(pool));
+  return runMigrations(sharedOptions(pool));
 }
 
-function startRunner(pool: pg.Pool, taskList: TaskList, crontab: string): Promise<Runner> {
-  const events = new EventEmitter() as WorkerEvents;
-  return graphile.run({
-    ...sharedOptions(pool),
-    taskList,
-    crontab,
-    events,
-    concurrency: WORKERS,
-    pollInterval: POLL_MS,
-    forbiddenFlags: longTaskCap(events, LONG_WORKERS),
-    // Unbatched, a job that ends while the database is away is an unhandled rejection, which ends the process.
-    preset: { worker: { completeJobBatchDelay: 0, failJobBatchDelay: 0 } },
-  });
-}
+/** Keeps graphile-worker running until `signal` aborts. */
+export class Workers {
+  private readonly options: RunnerOptions;
+  private readonly runners = new Set<Promise<void>>();
 
-/** Runs workers until `signal` aborts. Gives a function that waits, briefly, for them to have stopped. */
-export async function startWorkers(
-  pool: pg.Pool,
-  taskList: TaskList,
-  crontab: string,
-  signal: AbortSignal,
-): Promise<() => Promise<void>> {
-  const runToEnd = async (runner: Runner): Promise<void> => {
+  constructor(
+    pool: pg.Pool,
+    work: Pick<RunnerOptions, 'taskList' | 'crontab'>,
+    private readonly signal: AbortSignal,
+  ) {
+    const events = new EventEmitter() as WorkerEvents;
+    // The library stops taking jobs once it fails to record one's end. Its successor does not wait for its long jobs.
+    events.on('pool:gracefulShutdown', () => this.track(this.restart()));
+    this.options = {
+      ...sharedOptions(pool),
+      ...work,
+      events,
+      concurrency: WORKERS,
+      pollInterval: POLL_MS,
+      forbiddenFlags: longTaskCap(events, LONG_WORKERS),
+      // Unbatched, a job that ends while the database is away is an unhandled rejection, which ends the process.
+      preset: { worker: { completeJobBatchDelay: 0, failJobBatchDelay: 0 } },
+    };
+  }
+
+  async start(): Promise<void> {
+    const runner = await run({ ...this.options });
     // It rejects only when the runner has already stopped by itself.
-    const stop = (): Promise<void> => runner.stop().catch(() => undefined);
-    const onAbort = (): void => void stop();
-    signal.addEventListener('abort', onAbort);
-    await (signal.aborted ? stop() : runner.promise).finally(() => signal.removeEventListener('abort', onAbort));
-  };
-  const report = (error: unknown): void => logger.warn(`Jobs: the workers stopped: ${describeError(error)}`);
-  // The library gives up after a long outage, and the database may well come back after that.
-  const supervise = async (first: Runner): Promise<void> => {
-    await runToEnd(first).catch(report);
-    while (await sleep(POLL_MS, true, { signal }).catch(() => false)) {
-      await startRunner(pool, taskList, crontab).then(runToEnd).catch(report);
+    const stop = (): void => void runner.stop().catch(() => undefined);
+    if (this.signal.aborted) stop();
+    else this.signal.addEventListener('abort', stop);
+    this.track(runner.promise.finally(() => this.signal.removeEventListener('abort', stop)));
+  }
+
+  /** Waits, briefly, for the jobs to heed the signal. */
+  async stopped(): Promise<void> {
+    await Promise.race([Promise.all(this.runners), sleep(STOP_WAIT_MS, undefined, { ref: false })]);
+  }
+
+  private async restart(): Promise<void> {
+    const wanted = await sleep(POLL_MS, true, { signal: this.signal }).catch(() => false);
+    if (!wanted) return;
+    try {
+      await this.start();
+    } catch (error) {
+      this.track(this.restart());
+      throw error;
     }
-  };
-  const stopped = supervise(await startRunner(pool, taskList, crontab));
-  return () => Promise.race([stopped, sleep(STOP_WAIT_MS, undefined, { ref: false })]);
+  }
+
+  private track(work: Promise<void>): void {
+    const tracked = work
+      .catch((error: unknown) => logger.warn(`Jobs: the workers are not running: ${describeError(error)}`))
+      .finally(() => this.runners.delete(tracked));
+    this.runners.add(tracked);
+  }
 }

@@ -1,0 +1,19 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { createServer } from '../../src/index.js';
+import { ApiModule } from '../../src/modules/api.module.js';
+import { Jobs } from '../../src/modules/jobs/jobs.js';
+
+/** Starts an instance whose tasks `register` defines, at the moment when a module of ours would. */
+export async function startWorker(databaseUrl, register, options = {}) {
+  @Injectable()
+  class Tasks {
+    constructor(@Inject(Jobs) private readonly jobs) {}
+
+    onModuleInit() {
+      register(this.jobs);
+    }
+  }
+  Reflect.defineMetadata('providers', [Tasks], ApiModule);
+  const server = await createServer({ databaseUrl, admin: { password: 'unused' }, ...options });
+  return { jobs: server.app.get(Jobs), close: server.close };
+}
