@@ -12,10 +12,14 @@ export function entityFor(dataSource: DataSource, entity: EntityOf<unknown>): En
   return dataSource.hasMetadata(target) ? dataSource.getMetadata(target) : undefined;
 }
 
+/** TypeORM 1 renamed `connection`, but it is the only name that 0.3 knows. */
+export function driverOf(entity: { readonly connection: DataSource }): DataSource['driver'] {
+  return entity.connection.driver;
+}
+
 export function tableOfEntity(tables: readonly TableSchema[], entity: EntityMetadata): TableSchema | undefined {
   const namesakes = tables.filter(({ table }) => table.name === entity.tableName);
-  // `connection` is the name that TypeORM 0.3 knows too.
-  const { schema } = entity.connection.driver.parseTableName(entity);
+  const { schema } = driverOf(entity).parseTableName(entity);
   const exact = namesakes.find(({ table }) => table.schema === schema);
   return exact ?? (entity.schema ? undefined : namesakes.find(({ visible }) => visible));
 }

@@ -6,6 +6,7 @@ import { NUMBER_TYPES, type FieldType } from '../../query/operators.js';
 import { Problem, quote } from '../../query/problem.js';
 import type { ColumnSchema } from '../introspect/schema.js';
 import type { Field, Transform } from '../model.js';
+import { driverOf } from './entity-tables.js';
 
 export type EntityColumn = EntityMetadata['columns'][number];
 
@@ -25,7 +26,7 @@ export function transformOf(field: Field, column: EntityColumn, actual: ColumnSc
     }
     const isPrinted = actual.cast === 'text' && typeof stored === 'string';
     const value = isPrinted ? parserOf(actual.oid)(stored) : asDriverValue(stored, field.type);
-    return column.entityMetadata.connection.driver.prepareHydratedValue(value, column);
+    return driverOf(column.entityMetadata).prepareHydratedValue(value, column);
   }
 
   function fromStored(stored: Value): Value {

@@ -49,8 +49,7 @@ function applyStep(builder: Builder, { name, build }: BuilderStep): Builder {
   Object.assign(builder.expressionMap, { wheres: [], havings: [] });
 
   const built = build(builder, ALIAS) as Builder | undefined;
-  if (built?.expressionMap?.mainAlias?.name !== ALIAS)
-    refuse(name, '`build` must return the builder that it is given.');
+  if (built?.expressionMap.mainAlias?.name !== ALIAS) refuse(name, '`build` must return the builder that it is given.');
   const own = built.expressionMap;
   checkStep(name, built, parameters);
 
