@@ -1,0 +1,35 @@
+import path from 'node:path';
+import { prepare, run } from './project.js';
+
+const root = path.join(import.meta.dirname, '..');
+
+/** npm hands SIGTERM to the shell between us, and some shells die without handing it on. */
+function stopWithParent() {
+  const parent = process.ppid;
+  const watch = setInterval(() => {
+    if (process.ppid === parent) return;
+    clearInterval(watch);
+    process.kill(process.pid, 'SIGTERM');
+  }, 250).unref();
+}
+
+const tasks = {
+  build: () => prepare(root, { rebuild: true }),
+  async start(args) {
+    await prepare(root);
+    // In this process, so that signals reach the server with nothing in between.
+    process.argv.splice(2, Infinity, 'demo', ...args);
+    await import('../dist/cli/main.js');
+  },
+  async test(args) {
+    await prepare(root);
+    const flags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];
+    const env = { ...process.env, NODE_ENV: 'test' };
+    await run(process.execPath, [...flags, 'node_modules/jest/bin/jest.js', ...args], { cwd: root, env });
+  },
+};
+
+export async function runTask([name, ...args]) {
+  stopWithParent();
+  await tasks[name](args);
+}

@@ -1,0 +1,53 @@
+import path from 'node:path';
+import type { Command } from 'commander';
+import { readVariable } from '../../modules/options.js';
+import { StartupError } from '../../modules/startup-error.js';
+import { addAddressOptions, probePort, type Address } from '../address.js';
+import { parseScale, type Scale } from '../demo/scale.js';
+import { claimFolder } from '../embedded/claim.js';
+import { startEmbeddedPostgres } from '../embedded/embedded-postgres.js';
+import { runUntilStopped, type Lifetime } from '../lifetime.js';
+
+interface DemoFlags extends Address {
+  readonly scale?: Scale;
+  readonly dataDir: string;
+  readonly reset?: boolean;
+}
+
+/** Long enough for a last checkpoint after a large seed. */
+const POSTGRES_PATIENCE_MS = 60_000;
+
+async function demo(flags: DemoFlags, lifetime: Lifetime): Promise<void> {
+  const backroom = {
+    admin: { email: readVariable('BACKROOM_ADMIN_EMAIL'), password: readVariable('BACKROOM_ADMIN_PASSWORD') },
+    writable: readVariable('BACKROOM_WRITABLE') ?? true,
+  };
+  if (flags.dataDir === '') throw new StartupError('--data-dir needs the name of a folder.');
+  const dataDir = path.resolve(flags.dataDir);
+  await lifetime.hold(
+    () => claimFolder(dataDir),
+    (release) => release(),
+  );
+  await probePort(flags);
+  console.log(`Starting PostgreSQL in ${dataDir}`);
+  const postgres = await lifetime.hold(
+    () => startEmbeddedPostgres({ dataDir, reset: flags.reset, say: console.log }),
+    (started) => started.stop(),
+    POSTGRES_PATIENCE_MS,
+  );
+  void postgres.ended.then(() =>
+    lifetime.fail(new StartupError(`The embedded PostgreSQL stopped by itself. Its log is ${postgres.logFile}.`)),
+  );
+  // Loaded late, so that help and mistakes are answered at once.
+  const { runDemo } = await import('../demo/run-demo.js');
+  // Explicit, or a PGSSLMODE that is meant for some other server would apply.
+  await runDemo({ ...flags, backroom, databaseUrl: `${postgres.url}?sslmode=disable` }, lifetime);
+}
+
+export function addDemoCommand(program: Command): void {
+  addAddressOptions(program.command('demo').description('serve an invented bank from an embedded PostgreSQL'))
+    .option('--scale <n|full>', '1 gives 200,000 transactions, "full" 3,000,000 (default: as stored, or 1)', parseScale)
+    .option('--data-dir <folder>', 'where the data is kept between runs', '.backroom')
+    .option('--reset', 'delete the stored data and seed again')
+    .action((flags: DemoFlags) => runUntilStopped((lifetime) => demo(flags, lifetime)));
+}

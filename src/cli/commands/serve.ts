@@ -1,0 +1,30 @@
+import type { Server } from 'node:http';
+import type { Command } from 'commander';
+import { addAddressOptions, listen, probePort, urlOf, type Address } from '../address.js';
+import { addDatabaseOptions, resolveOptions, type DatabaseFlags } from '../database-options.js';
+import { runUntilStopped, type Lifetime } from '../lifetime.js';
+
+async function serve(flags: DatabaseFlags & Address, lifetime: Lifetime): Promise<void> {
+  const options = await resolveOptions(flags);
+  if (options.path && options.path !== '/') {
+    console.error('warning: The option "path" applies inside a Nest application. This server answers at /.');
+  }
+  await probePort(flags);
+  // Loaded late, so that help and mistakes are answered at once.
+  const { createServer } = await import('../../modules/server.js');
+  const server = await lifetime.hold(
+    () => createServer(options),
+    (opened) => opened.close(),
+  );
+  lifetime.signal.throwIfAborted();
+  const bound = await listen(server.app.getHttpServer() as Server, flags);
+  console.log(`Backroom is ready at ${urlOf(bound)} (${options.writable ? 'writable' : 'read-only'})`);
+}
+
+export function addServeCommand(program: Command): void {
+  const command = program.command('serve').description('serve an existing PostgreSQL database');
+  addAddressOptions(addDatabaseOptions(command))
+    .option('--writable', 'allow changes to business data (env: BACKROOM_WRITABLE)')
+    .option('--no-writable', 'stay read-only, whatever the environment and the configuration say')
+    .action((flags: DatabaseFlags & Address) => runUntilStopped((lifetime) => serve(flags, lifetime)));
+}

@@ -1,0 +1,20 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { addDemoCommand } from './commands/demo.js';
+import { addServeCommand } from './commands/serve.js';
+import { redact, reportFailure } from './failure.js';
+
+const { version, description } = createRequire(import.meta.url)('../../package.json') as {
+  version: string;
+  description: string;
+};
+
+const program = new Command('backroom')
+  .description(description)
+  .version(version)
+  .configureOutput({ outputError: (text, write) => write(redact(text)) });
+
+for (const addCommand of [addDemoCommand, addServeCommand]) addCommand(program);
+
+program.parseAsync().catch(reportFailure);

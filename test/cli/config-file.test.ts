@@ -1,0 +1,35 @@
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { loadConfig } from '../../src/cli/config-file.js';
+import { makeFolder, removeFolders } from './folders.js';
+
+afterAll(removeFolders);
+
+function load(bytes) {
+  const file = path.join(makeFolder(), 'Backroom.JSON');
+  writeFileSync(file, bytes);
+  return loadConfig(file);
+}
+
+const text = '{\r\n"include": ["café"]\r\n}';
+
+test.each([
+  ['UTF-8', Buffer.from(text)],
+  ['UTF-8 with a byte-order mark', Buffer.from(`\uFEFF${text}`)],
+  ['UTF-16LE', Buffer.from(`\uFEFF${text}`, 'utf16le')],
+  ['UTF-16BE', Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
+  ['UTF-16LE with no mark', Buffer.from(text, 'utf16le')],
+  ['UTF-16BE with no mark', Buffer.from(text, 'utf16le').swap16()],
+])('a file saved as %s is read', async (_, bytes) => {
+  expect(await load(bytes)).toEqual({ include: ['café'] });
+});
+
+test.each([
+  ['a legacy code page', Buffer.from(text, 'latin1'), /Save it as UTF-8/],
+  ['a trailing comma', '{\n"jobs": true,\n}', /not valid JSON: .* at line 3\.$/],
+  ['an unquoted secret', '{"secret": hunter2}', /not valid JSON: Unexpected token 'h'\.$/],
+  ['a list', '[]', /one object of options/],
+  ['nothing in it', '', /not valid JSON/],
+])('a file with %s is refused with the cause', async (_, bytes, message) => {
+  await expect(load(bytes)).rejects.toThrow(message);
+});

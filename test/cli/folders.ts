@@ -1,0 +1,26 @@
+import { chmodSync, mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { removeAnnex } from '../../src/cli/embedded/annex.js';
+import { stopOrphan } from '../../src/cli/embedded/recovery.js';
+import { findCluster } from '../../src/cli/embedded/site.js';
+
+const made: string[] = [];
+
+export function makeFolder(mode = 0o755) {
+  const folder = realpathSync(mkdtempSync(path.join(tmpdir(), 'backroom é ')));
+  chmodSync(folder, mode);
+  made.push(folder);
+  return folder;
+}
+
+export async function removeFolders() {
+  for (const folder of made.splice(0)) {
+    await stopOrphan(findCluster(folder), () => {});
+    removeAnnex(folder);
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export const pidFileIn = (dataDir) => path.join(findCluster(dataDir), 'data', 'postmaster.pid');
+export const postgresPidIn = (dataDir) => parseInt(readFileSync(pidFileIn(dataDir), 'utf8'));
