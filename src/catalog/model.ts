@@ -174,6 +174,7 @@ export interface DeclaredSegment {
   readonly timeZone?: string;
   readonly freshness: Freshness;
   readonly everySeconds?: number;
+  readonly sharedWith?: readonly string[];
 }
 
 export interface Catalog {

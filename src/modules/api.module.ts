@@ -1,13 +1,17 @@
 import { Module, type DynamicModule, type OnApplicationShutdown } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { Database } from '../stores/postgres/database.js';
+import { AccessModule } from './access/access.module.js';
 import { AuthModule } from './auth/auth.module.js';
 import { CatalogService } from './catalog/catalog.service.js';
 import { HealthModule } from './health/health.module.js';
 import { HttpModule } from './http/http.module.js';
 import { Jobs } from './jobs/jobs.js';
 import { OpenApiModule } from './openapi/openapi.module.js';
+import { ResourcesModule } from './resources/resources.module.js';
+import { SegmentsModule } from './segments/segments.module.js';
 import { Settings } from './settings.js';
+import { ViewsModule } from './views/views.module.js';
 
 /** What exists before the application does, and is available to all of its modules. */
 interface Foundation {
@@ -18,7 +22,18 @@ interface Foundation {
 }
 
 /** The root of Backroom's own Nest application. A host's global pipes, guards and prefix do not reach into it. */
-@Module({ imports: [HttpModule, AuthModule, HealthModule, OpenApiModule] })
+@Module({
+  imports: [
+    HttpModule,
+    AuthModule,
+    HealthModule,
+    OpenApiModule,
+    AccessModule,
+    ResourcesModule,
+    SegmentsModule,
+    ViewsModule,
+  ],
+})
 export class ApiModule implements OnApplicationShutdown {
   constructor(private readonly dataSource: DataSource) {}
 

@@ -34,7 +34,7 @@ function invalid(parameter: string, detail: string): Problem {
   return new Problem(400, 'invalid_request', detail, { parameter });
 }
 
-function commaList(values: readonly string[]): string[] {
+export function commaList(values: readonly string[]): string[] {
   return values.flatMap((value) => value.split(',')).filter(Boolean);
 }
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { FilterCondition, FilterGroup, Query } from './ast.js';
+import type { FilterCondition, FilterGroup, Query, Sort } from './ast.js';
 import { ExactNumber } from './exact-json.js';
 import { OPERATOR_NAMES, OPERATORS, type Operator } from './operators.js';
 import { isTimeZone } from './time-zones.js';
@@ -39,7 +39,7 @@ export const filterGroupSchema: z.ZodType<FilterGroup> = z
 
 const oneSortSchema = z.strictObject({ property: propertySchema, direction: z.enum(['asc', 'desc']).optional() });
 
-export const sortSchema = z
+export const sortSchema: z.ZodType<Sort | readonly Sort[]> = z
   .union([oneSortSchema, z.array(oneSortSchema)], { error: '`sort` is a `{property, direction}` or an array of them.' })
   .meta({ id: 'Sort' });
 
@@ -71,3 +71,11 @@ export const queryShape = {
 };
 
 export const querySchema: z.ZodType<Query> = z.strictObject(queryShape).meta({ id: 'Query' });
+
+/** The name of something saved. It may stand in a URL's path, where `.` and `..` cannot. */
+export const nameSchema = z
+  .string()
+  .trim()
+  .min(1, 'A name cannot be empty.')
+  .max(100, 'A name holds 100 characters at most.')
+  .refine((name) => !/^\.\.?$|\p{Cc}/u.test(name), 'A name cannot be `.` or `..`, or hold control characters.');

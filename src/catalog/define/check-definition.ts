@@ -36,6 +36,7 @@ const segment = z
     timeZone: timeZoneSchema.optional(),
     freshness: z.enum(['live', 'scheduled', 'per_request']).optional(),
     everySeconds: z.int().min(1, '`everySeconds` must be at least 1.').optional(),
+    sharedWith: z.array(name).optional(),
   })
   .refine(({ filter, keys }) => exactlyOne(filter, keys), 'A segment has either `filter` or `keys`.');
 

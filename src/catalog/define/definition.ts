@@ -46,6 +46,8 @@ export type SegmentDefinition<E = unknown, Own extends string = never> = {
   /** `scheduled` by default. */
   readonly freshness?: Freshness;
   readonly everySeconds?: number;
+  /** The only roles that may open it. By default, every role that may read what its rule reads. */
+  readonly sharedWith?: readonly string[];
 } & (
   | { readonly filter: RuleInput<E, Own>; readonly keys?: undefined }
   | { readonly keys: KeysFunction; readonly filter?: undefined }

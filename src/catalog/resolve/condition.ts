@@ -16,6 +16,7 @@ export interface Subject {
 
 /** A segment's stored members: key columns `k0…`, and the values `s0…` of the operands that `carries` names. */
 export interface MemberSet {
+  readonly segment: string;
   readonly table: TableName;
   readonly carries: readonly string[];
 }
@@ -100,4 +101,12 @@ export function through(hops: readonly Hop[], condition: Condition): Condition {
 
 export function fieldOperand(field: Field, hops: readonly Hop[] = []): Operand {
   return { kind: 'subject', hops, subject: { field } };
+}
+
+/** A condition and every condition inside it, the scopes of its hops included. */
+export function* partsOf(condition: Condition): Generator<Condition> {
+  yield condition;
+  if ('conditions' in condition) for (const part of condition.conditions) yield* partsOf(part);
+  if ('hop' in condition) yield* partsOf(condition.hop.scope);
+  if ('condition' in condition) yield* partsOf(condition.condition);
 }

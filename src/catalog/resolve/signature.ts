@@ -23,17 +23,18 @@ function ofCondition(condition: Condition): unknown {
     case 'related':
       return ['related', ofHop(condition.hop), ofCondition(condition.condition)];
     case 'subquery':
-      // Its bound values may be read off the clock, so only the text counts.
-      return ['subquery', condition.step.select().map((part) => (typeof part === 'string' ? part : null))];
+      // Its SQL may differ from call to call, so only its name is stable.
+      return ['subquery', condition.step.name];
     case 'keys':
-    case 'member':
       return condition;
+    case 'member':
+      return ['member', condition.set.segment];
     default:
       return { ...condition, subject: ofSubject(condition.subject) };
   }
 }
 
-/** Text that is equal for two conditions only if they mean the same. */
+/** Text that is equal for two conditions only if they mean the same, query objects being taken by their names. */
 export function conditionSignature(condition: Condition): string {
   return JSON.stringify(ofCondition(condition));
 }

@@ -1,4 +1,13 @@
 import { Jobs1797750000000 } from './1797750000000-jobs.js';
 import { SignIn1797750000001 } from './1797750000001-sign-in.js';
+import { TextFunctions1797750000002 } from './1797750000002-text-functions.js';
+import { Segments1797750000003 } from './1797750000003-segments.js';
+import { Views1797750000004 } from './1797750000004-views.js';
 
-export const MIGRATIONS = [Jobs1797750000000, SignIn1797750000001];
+export const MIGRATIONS = [
+  Jobs1797750000000,
+  SignIn1797750000001,
+  TextFunctions1797750000002,
+  Segments1797750000003,
+  Views1797750000004,
+];

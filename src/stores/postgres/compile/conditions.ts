@@ -1,4 +1,4 @@
-import { allOf, type Condition, type Hop, isAlways } from '../../../catalog/resolve/condition.js';
+import { allOf, type Condition, type Hop, isAlways, partsOf } from '../../../catalog/resolve/condition.js';
 import { conditionSignature, hopSignature } from '../../../catalog/resolve/signature.js';
 import { identifier, join, raw, Sql, sql, tableName } from '../sql.js';
 import { numbered, sameKey } from './expressions.js';
@@ -63,7 +63,9 @@ function compileToMany(hop: Hop, condition: Condition, row: Row, place: Place): 
     return exists(sql`SELECT FROM ${from.toSql()} WHERE ${linked(row.alias, attach, links)} AND ${where}`, place);
   }
   // Otherwise it would be probed once for each row, and again for each time that the rule mentions it.
-  const witness = row.from.once(`${row.alias} ${hopSignature(hop)} ${conditionSignature(condition)}`, () => {
+  const opaque = [...partsOf(condition)].some(({ kind }) => kind === 'subquery');
+  const identity = opaque ? attach : conditionSignature(condition);
+  const witness = row.from.once(`${row.alias} ${hopSignature(hop)} ${identity}`, () => {
     const alias = row.from.aliases.next();
     const columns = numbered(
       'l',
@@ -88,9 +90,7 @@ function hasKeyIn(source: Sql, row: Row, place: Place): Sql {
 }
 
 function readsOtherRows(condition: Condition): boolean {
-  if ('conditions' in condition) return condition.conditions.some(readsOtherRows);
-  if (condition.kind === 'not') return readsOtherRows(condition.condition);
-  return !('subject' in condition);
+  return [...partsOf(condition)].some(({ kind }) => kind === 'related' || kind === 'member' || kind === 'subquery');
 }
 
 function compile(condition: Condition, row: Row, place: Place): Sql {

@@ -1,0 +1,36 @@
+import { Global, Logger, Module, type OnModuleInit } from '@nestjs/common';
+import { Segments } from '../../segments/segments.js';
+import { Database } from '../../stores/postgres/database.js';
+import { CatalogService } from '../catalog/catalog.service.js';
+import { Jobs } from '../jobs/jobs.js';
+import { Settings } from '../settings.js';
+import { Gate } from './gate.js';
+import { Policies } from './policies.js';
+
+function openSegments(database: Database, catalog: CatalogService, jobs: Jobs, { limits }: Settings): Segments {
+  const logger = new Logger('Backroom');
+  return new Segments({ database, catalog, jobs, limits, warn: (message) => logger.warn(message) });
+}
+
+/** The gate, and the segments that every visit through it can read. */
+@Global()
+@Module({
+  providers: [
+    { provide: Segments, useFactory: openSegments, inject: [Database, CatalogService, Jobs, Settings] },
+    Gate,
+    Policies,
+  ],
+  exports: [Segments, Gate, Policies],
+})
+export class AccessModule implements OnModuleInit {
+  constructor(
+    private readonly segments: Segments,
+    private readonly settings: Settings,
+  ) {}
+
+  async onModuleInit(): Promise<void> {
+    this.segments.upkeep.register();
+    // An instance that runs no jobs may be a tool with only part of the configuration, so it deletes nothing.
+    await this.segments.adoptDeclared({ inCharge: this.settings.jobs });
+  }
+}

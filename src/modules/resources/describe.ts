@@ -1,0 +1,72 @@
+import type { Resource } from '../../catalog/model.js';
+import { labelFieldOf } from '../../catalog/resolve/columns.js';
+import type { ResolveContext } from '../../catalog/resolve/context.js';
+import { resolveSort } from '../../catalog/resolve/order.js';
+import { type Member, membersOf, operatorsOf } from '../../catalog/resolve/properties.js';
+import { searchedFields } from '../../catalog/resolve/search.js';
+import { attempt } from '../../query/problem.js';
+import type { FieldDescription, RelationDescription, ResourceDescription } from './resource-schemas.js';
+
+function describeField(member: Member): FieldDescription[] {
+  const operators = operatorsOf(member);
+  if (member.kind === 'virtual') {
+    const { virtual } = member;
+    const { name, label, type } = virtual;
+    const choices = virtual.type === 'enum' ? virtual.choices.map(({ value }) => value) : undefined;
+    return [
+      {
+        name,
+        label,
+        type,
+        kind: 'virtual',
+        nullable: type === 'enum',
+        sortable: true,
+        masked: false,
+        operators,
+        choices,
+      },
+    ];
+  }
+  if (member.kind !== 'subject') return [];
+  const { masked } = member;
+  const { name, label, type, element, choices, nullable, sortable, source } = member.subject.field;
+  return [
+    {
+      name,
+      label,
+      type,
+      kind: source.kind,
+      nullable,
+      sortable: sortable && !masked,
+      masked,
+      operators,
+      element,
+      choices: choices?.slice(),
+    },
+  ];
+}
+
+function describeRelation(member: Member): RelationDescription[] {
+  if (member.kind !== 'relation') return [];
+  const { name, label, kind, target } = member.relation;
+  return [{ name, label, kind, target, operators: operatorsOf(member) }];
+}
+
+/** A resource, as far as the caller may see. */
+export function describeResource(resource: Resource, context: ResolveContext): ResourceDescription {
+  const members = [...membersOf(resource, context).values()];
+  const sortable = attempt(() => resource.defaultSort.map((sort) => resolveSort(sort, resource, context)));
+  return {
+    name: resource.name,
+    label: resource.label,
+    key: resource.key.map(({ name }) => name),
+    label_field: labelFieldOf(resource, context)?.name ?? null,
+    default_sort: sortable ? resource.defaultSort : [],
+    searchable: searchedFields(resource, context).map(({ hops, subject }) =>
+      [...hops.map(({ relation }) => relation.name), subject.field.name, ...(subject.path ?? [])].join('.'),
+    ),
+    read_only: resource.readOnly,
+    fields: members.flatMap(describeField),
+    relations: members.flatMap(describeRelation),
+  };
+}

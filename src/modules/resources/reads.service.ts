@@ -1,0 +1,147 @@
+import { Injectable } from '@nestjs/common';
+import type { Resource } from '../../catalog/model.js';
+import { allOf, type Condition } from '../../catalog/resolve/condition.js';
+import { findProperty } from '../../catalog/resolve/properties.js';
+import type { Property, Query } from '../../query/ast.js';
+import { parseFlatParameters } from '../../query/flat-parameters.js';
+import { attempt, Problem, quote } from '../../query/problem.js';
+import { decodeKey } from '../../query/record-key.js';
+import { parseKey } from '../../segments/keys.js';
+import { PostgresStore } from '../../stores/postgres/postgres-store.js';
+import type { Count, Execution } from '../../stores/store.js';
+import { executionOf, Gate, resourceNamed, type Visit } from '../access/gate.js';
+import type { RequestContext } from '../http/request-context.js';
+import { segmentMeta } from '../segments/segment-meta.js';
+import { openView } from '../views/open-view.js';
+import { ViewTable } from '../views/view-table.js';
+import { invalidCursor } from './cursor.js';
+import { blameParameter } from './link-problems.js';
+import { planPage } from './paging.js';
+import { planQuery, type QueryPlan, resolveQuery } from './plan-query.js';
+import { type PresentedRecord, presentRecord } from './present.js';
+import type { SegmentMeta } from './resource-schemas.js';
+
+export interface List {
+  readonly data: readonly PresentedRecord[];
+  readonly meta: {
+    readonly next_cursor: string | null;
+    readonly previous_cursor: string | null;
+    readonly segment?: SegmentMeta;
+  };
+}
+
+/** A query that is ready to run: planned, with the segments that it reads brought up to date. */
+export interface PreparedQuery {
+  readonly plan: QueryPlan;
+  readonly execution: Execution;
+  readonly segment: SegmentMeta | undefined;
+  /** The number of rows, where it is known without counting. */
+  readonly size: number | undefined;
+}
+
+export function recordNotFound(resource: Resource, key: string): Problem {
+  return new Problem(404, 'unknown_record', `${quote(resource.name)} has no record ${quote(key)}.`);
+}
+
+export function keyCondition(resource: Resource, key: string): Condition {
+  const parts = parseKey(resource, decodeKey(key) ?? []);
+  if (!parts || parts.length === 0) throw recordNotFound(resource, key);
+  return { kind: 'keys', keys: [parts] };
+}
+
+/** The store could not read a value as its column's type. It has no pointer, since the store does not know which. */
+function isUnreadable(error: unknown): boolean {
+  return error instanceof Problem && error.code === 'invalid_value' && error.details.pointer === undefined;
+}
+
+/** Lists, counts and records: resolve and authorise, plan, execute, present. */
+@Injectable()
+export class ReadsService {
+  constructor(
+    private readonly gate: Gate,
+    private readonly views: ViewTable,
+    private readonly store: PostgresStore,
+  ) {}
+
+  /** `root` points at the query in the request. */
+  async prepare(visit: Visit, resource: Resource, query: Query, root = ''): Promise<PreparedQuery> {
+    const view =
+      query.view === undefined ? undefined : await this.views.find(query.view, resource, visit.request.caller);
+    const inZone = {
+      ...visit,
+      context: { ...visit.context, timeZone: query.time_zone ?? view?.query.time_zone ?? 'UTC' },
+    };
+    const base = query.view === undefined ? undefined : openView(view, query.view, resource, inZone, `${root}/view`);
+    const plan = planQuery(resolveQuery(query, resource, inZone, root), base, resource, inZone);
+    const standings = await visit.segments.settle();
+    const standing = plan.segment && standings.get(plan.segment.row.name);
+    return {
+      plan,
+      execution: executionOf(visit, {
+        resource: resource.name,
+        view: view?.name,
+        view_id: view?.id,
+        segment: plan.segment?.row.name,
+      }),
+      segment: plan.segment && segmentMeta(plan.segment, standings, visit.context.now),
+      size: plan.wholeSegment ? standing?.size : undefined,
+    };
+  }
+
+  list(request: RequestContext, name: string, query: Query): Promise<List> {
+    return this.gate.enter(request, (visit) => this.page(visit, resourceNamed(name, visit.context), query));
+  }
+
+  /** Lists by the flat parameters of a link. */
+  follow(request: RequestContext, name: string, parameters: URLSearchParams): Promise<List> {
+    return this.gate.enter(request, async (visit) => {
+      const resource = resourceNamed(name, visit.context);
+      const isProperty = (property: string): boolean => {
+        const found = attempt(() => findProperty(resource, property, visit.context));
+        // Inside JSON any name would do, so there a last part that is an operator is taken as one.
+        return found !== undefined && !(found.kind === 'subject' && found.subject.path);
+      };
+      const link = parseFlatParameters(parameters, { oldNames: resource.parameters, isProperty });
+      return this.page(visit, resource, link.query).catch((error: unknown) => {
+        throw blameParameter(error, link, resource);
+      });
+    });
+  }
+
+  count(request: RequestContext, name: string, query: Query, exact = false): Promise<Count> {
+    return this.gate.enter(request, async (visit) => {
+      const { plan, execution, size } = await this.prepare(visit, resourceNamed(name, visit.context), query);
+      // A scheduled segment's size still counts members whose rows were deleted since its build.
+      if (size !== undefined && (!exact || plan.segment?.row.freshness === 'live'))
+        return { count: size, accuracy: 'exact' };
+      return this.store.count(
+        { ...plan.selection, exactUpTo: exact ? undefined : visit.context.limits.exactCount },
+        execution,
+      );
+    });
+  }
+
+  record(request: RequestContext, name: string, key: string, fields?: readonly Property[]): Promise<PresentedRecord> {
+    return this.gate.enter(request, async (visit) => {
+      const resource = resourceNamed(name, visit.context);
+      const { plan, execution } = await this.prepare(visit, resource, { fields });
+      const where = allOf([plan.selection.where, keyCondition(resource, key)]);
+      const { list } = planPage({ ...plan, selection: { resource, where }, order: [], perPage: 1 });
+      const [row] = await this.store.list(list, execution).catch((error: unknown) => {
+        throw isUnreadable(error) ? recordNotFound(resource, key) : error;
+      });
+      if (!row) throw recordNotFound(resource, key);
+      return presentRecord(row, plan.columns);
+    });
+  }
+
+  private async page(visit: Visit, resource: Resource, query: Query): Promise<List> {
+    const { plan, execution, segment } = await this.prepare(visit, resource, query);
+    const { list, toPage } = planPage(plan, query.pagination);
+    const fetched = await this.store.list(list, execution).catch((error: unknown) => {
+      throw list.after && isUnreadable(error) ? invalidCursor() : error;
+    });
+    const { rows, ...cursors } = toPage(fetched);
+    return { data: rows.map((row) => presentRecord(row, plan.columns)), meta: { ...cursors, segment } };
+  }
+}

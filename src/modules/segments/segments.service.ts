@@ -1,0 +1,153 @@
+import { Injectable } from '@nestjs/common';
+import { sortsOf } from '../../query/ast.js';
+import { Problem } from '../../query/problem.js';
+import { audienceOf } from '../../segments/audience.js';
+import { unknownSegment } from '../../segments/directory.js';
+import { readProgress } from '../../segments/registry.js';
+import { defaultInterval, type SegmentDefinition, type SegmentRow } from '../../segments/segment-row.js';
+import { type Author, Segments } from '../../segments/segments.js';
+import { Database } from '../../stores/postgres/database.js';
+import { Gate, resourceNamed, type Visit } from '../access/gate.js';
+import type { RequestContext } from '../http/request-context.js';
+import { describeSegment } from './describe-segments.js';
+import type { NewSegment, SegmentChanges, SegmentDescription } from './segment-schemas.js';
+
+function visibleRows({ segments: { directory }, context }: Visit): SegmentRow[] {
+  return [...directory.rows.values()].filter((row) => audienceOf(directory, row, context) !== 'none');
+}
+
+function rowNamed(name: string, visit: Visit): SegmentRow {
+  const rows = visibleRows(visit);
+  const row = rows.find((other) => other.name === name);
+  if (row) return row;
+  throw unknownSegment(
+    name,
+    rows.map((other) => other.name),
+    404,
+  );
+}
+
+/** A definition from what was sent, with `current` or the defaults for what was not. */
+function toDefinition(
+  sent: SegmentChanges & Pick<NewSegment, 'name' | 'resource'>,
+  current?: SegmentDefinition,
+): SegmentDefinition {
+  const freshness = sent.freshness ?? current?.freshness ?? 'scheduled';
+  const {
+    name,
+    resource,
+    label = null,
+    filter_group = null,
+    search = null,
+    sort,
+    time_zone = 'UTC',
+    shared_with = null,
+  } = { ...current, ...sent };
+  const kept =
+    current && current.every_seconds !== defaultInterval(current.freshness) ? current.every_seconds : undefined;
+  const every_seconds = sent.every_seconds ?? kept ?? defaultInterval(freshness);
+  return {
+    name,
+    resource,
+    label,
+    filter_group,
+    search,
+    sort: sortsOf(sort),
+    time_zone,
+    freshness,
+    every_seconds,
+    shared_with,
+  };
+}
+
+@Injectable()
+export class SegmentsService {
+  constructor(
+    private readonly gate: Gate,
+    private readonly segments: Segments,
+    private readonly database: Database,
+  ) {}
+
+  list(request: RequestContext, resource?: string): Promise<SegmentDescription[]> {
+    return this.gate.survey(request, (visit) => {
+      if (resource !== undefined) resourceNamed(resource, visit.context);
+      return this.describe(
+        visit,
+        visibleRows(visit).filter((row) => resource === undefined || row.resource === resource),
+      );
+    });
+  }
+
+  /** With `wait`, it answers once the builds that were asked for have ended. */
+  async show(request: RequestContext, name: string, wait = false, ticket?: number): Promise<SegmentDescription> {
+    if (wait)
+      await this.segments.waitFor(
+        await this.gate.enter(request, (visit) => rowNamed(name, visit)),
+        request.signal,
+        ticket,
+      );
+    const [description] = await this.gate.survey(request, (visit) => this.describe(visit, [rowNamed(name, visit)]));
+    if (!description) throw unknownSegment(name, [], 404);
+    return description;
+  }
+
+  async create(request: RequestContext, sent: NewSegment, wait?: boolean): Promise<SegmentDescription> {
+    await this.gate.survey(request, ({ context, segments }) => {
+      resourceNamed(sent.resource, context, '/resource');
+      return this.segments.create(segments.directory, toDefinition(sent), this.author(request));
+    });
+    return this.show(request, sent.name, wait);
+  }
+
+  /** With `replace`, what is not sent goes back to its default. */
+  async update(
+    request: RequestContext,
+    name: string,
+    sent: SegmentChanges,
+    { replace = false, wait = false },
+  ): Promise<SegmentDescription> {
+    await this.gate.survey(request, (visit) => {
+      const row = rowNamed(name, visit);
+      const fixed = (['name', 'resource'] as const).find((key) => sent[key] !== undefined && sent[key] !== row[key]);
+      if (fixed) {
+        throw new Problem(
+          400,
+          'invalid_request',
+          `A segment's \`${fixed}\` cannot change, since links and filters rely on it.`,
+          {
+            pointer: `/${fixed}`,
+            hint: fixed === 'name' ? 'Change its `label`.' : 'Make another segment.',
+          },
+        );
+      }
+      const definition = toDefinition({ ...sent, name, resource: row.resource }, replace ? undefined : row);
+      return this.segments.update(visit.segments.directory, row, definition, this.author(request));
+    });
+    return this.show(request, name, wait);
+  }
+
+  remove(request: RequestContext, name: string): Promise<void> {
+    return this.gate.enter(request, (visit) =>
+      this.segments.remove(visit.segments.directory, rowNamed(name, visit), this.author(request)),
+    );
+  }
+
+  async refresh(request: RequestContext, name: string, wait?: boolean): Promise<SegmentDescription> {
+    const ticket = await this.gate.enter(request, (visit) =>
+      this.segments.refresh(visit.segments.directory, rowNamed(name, visit)),
+    );
+    return this.show(request, name, wait, ticket);
+  }
+
+  private author({ caller }: RequestContext): Author {
+    return { caller, alongside: () => Promise.resolve() };
+  }
+
+  private async describe(visit: Visit, rows: readonly SegmentRow[]): Promise<SegmentDescription[]> {
+    const progress = await readProgress(
+      this.database,
+      rows.map(({ id }) => id),
+    );
+    return Promise.all(rows.map((row) => describeSegment(visit, this.segments.keeper, row, progress.get(row.id))));
+  }
+}

@@ -1,0 +1,54 @@
+import type { Resource } from '../../catalog/model.js';
+import { UNRESTRICTED } from '../../catalog/resolve/context.js';
+import { Problem, quote } from '../../query/problem.js';
+import type { Visit } from '../access/gate.js';
+import { type ResolvedQuery, resolveQuery } from '../resources/plan-query.js';
+import type { View } from './view-table.js';
+
+/** A view is `hidden` from a caller when it works, but names something that does not exist for them. */
+export type ViewReading =
+  | { readonly state: 'ready'; readonly query: ResolvedQuery }
+  | { readonly state: 'broken'; readonly cause: string }
+  | { readonly state: 'hidden' };
+
+export function readView(view: View, visit: Visit): ViewReading {
+  const { catalog, policy } = visit.context;
+  const resource = catalog.resources.get(view.resource);
+  if (!resource) {
+    return policy === UNRESTRICTED
+      ? { state: 'broken', cause: `There is no resource ${quote(view.resource)}.` }
+      : { state: 'hidden' };
+  }
+  if (!policy.canRead(resource)) return { state: 'hidden' };
+  try {
+    return { state: 'ready', query: resolveQuery(view.query, resource, visit) };
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    if (policy === UNRESTRICTED) return { state: 'broken', cause: error.message };
+    const whole = readView(view, { ...visit, context: { ...visit.context, policy: UNRESTRICTED } });
+    // Only a fault that the caller would have met too is theirs to know of.
+    return whole.state === 'broken' && whole.cause === error.message ? whole : { state: 'hidden' };
+  }
+}
+
+export function unknownView(name: string, status: number, pointer?: string): Problem {
+  return new Problem(status, 'unknown_view', `There is no view ${quote(name)}.`, { pointer });
+}
+
+export function brokenView(name: string, cause: string): Problem {
+  return new Problem(409, 'view_broken', `The view ${quote(name)} is broken. ${cause}`, { view: name });
+}
+
+/** The query of the view that a request names. */
+export function openView(
+  view: View | undefined,
+  name: string,
+  resource: Resource,
+  visit: Visit,
+  pointer: string,
+): ResolvedQuery {
+  const reading = view?.resource === resource.name ? readView(view, visit) : undefined;
+  if (!view || !reading || reading.state === 'hidden') throw unknownView(name, 400, pointer);
+  if (reading.state === 'broken') throw brokenView(view.name, reading.cause);
+  return reading.query;
+}

@@ -1,0 +1,88 @@
+import type { Database } from '../../stores/postgres/database.js';
+import { sql } from '../../stores/postgres/sql.js';
+import { type StoredSet, storedSetOf } from '../assessment.js';
+import type { Directory } from '../directory.js';
+import { CATCH_UP_MS, catchUp, clockHasMoved, sourcesOf, StaleDirectory } from './catch-up.js';
+
+export interface Standing {
+  readonly size: number;
+  readonly asOf: Date;
+  /** Whether every change that the segment follows has been applied. */
+  readonly caughtUp: boolean;
+}
+
+export interface Patience {
+  /** How long to wait for a catch-up. It goes on either way. */
+  readonly waitMs: number;
+  /** How far the periods of a rule may lag behind the clock. */
+  readonly clockMs: number;
+}
+
+export const READER: Patience = { waitMs: CATCH_UP_MS, clockMs: 1000 };
+
+interface StatusRow {
+  readonly size: string;
+  readonly as_of: Date;
+  readonly clock: Date;
+  readonly now: Date;
+  readonly behind: boolean;
+}
+
+interface Flight {
+  readonly startedAt: number;
+  readonly done: Promise<boolean>;
+  next?: Promise<boolean>;
+}
+
+/** Brings member tables up to date before they are read. */
+export class Keeper {
+  private readonly flights = new Map<string, Flight>();
+
+  constructor(private readonly database: Database) {}
+
+  async settle(directory: Directory, stored: StoredSet, patience = READER): Promise<Standing> {
+    const { segment, inputs } = stored.blueprint;
+    let caughtUp = true;
+    for (const input of inputs.flatMap(({ row }) => storedSetOf(directory, row) ?? [])) {
+      caughtUp = (await this.settle(directory, input, patience)).caughtUp && caughtUp;
+    }
+    let status = await this.status(stored);
+    const checkedAt = status.now;
+    if (status.behind || clockHasMoved(directory, stored, status.clock, patience.clockMs)) {
+      caughtUp = (await this.waitFor(directory, stored, patience)) && caughtUp;
+      status = await this.status(stored);
+    }
+    return {
+      size: Number(status.size),
+      asOf: caughtUp && segment.row.freshness === 'live' ? checkedAt : status.as_of,
+      caughtUp,
+    };
+  }
+
+  private async status({ blueprint, members }: StoredSet): Promise<StatusRow> {
+    const [status] = await this.database.query<StatusRow>(
+      sql`SELECT * FROM backroom.segment_status(${members.table.name}, ${sourcesOf(blueprint)})`,
+    );
+    if (!status) throw new StaleDirectory();
+    return status;
+  }
+
+  private async waitFor(directory: Directory, stored: StoredSet, { waitMs, clockMs }: Patience): Promise<boolean> {
+    const table = stored.members.table.name;
+    const running = this.flights.get(table);
+    if (running && performance.now() - running.startedAt > waitMs) return false;
+    const start = (): Promise<boolean> => {
+      const done = catchUp(this.database, directory, stored, clockMs).finally(() => {
+        if (!flight.next) this.flights.delete(table);
+      });
+      const flight: Flight = { startedAt: performance.now(), done };
+      this.flights.set(table, flight);
+      return done;
+    };
+    // A catch-up under way may have looked before our caller's commit. All who arrive during it share the next one.
+    const done = running ? (running.next ??= running.done.then(start, start)) : start();
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, waitMs, false)));
+    return Promise.race([done, late]).finally(() => clearTimeout(timer));
+  }
+}

@@ -1,0 +1,170 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import type { Caller } from '../catalog/model.js';
+import { partsOf } from '../catalog/resolve/condition.js';
+import type { Limits } from '../query/limits.js';
+import { Problem, quote } from '../query/problem.js';
+import type { Database, Queryable } from '../stores/postgres/database.js';
+import { assess } from './assessment.js';
+import { cancelOtherBuilds } from './build/build-lock.js';
+import { Keeper } from './changes/keeper.js';
+import { checkDefinition, examine } from './check-definition.js';
+import { type CatalogHolder, DirectoryCache } from './directory-cache.js';
+import type { Directory } from './directory.js';
+import type { JobQueue } from './job-queue.js';
+import { SegmentReader } from './reader.js';
+import {
+  declaredDefinition,
+  deleteSegment,
+  draftRow,
+  insertSegment,
+  readProgress,
+  requestBuilds,
+  updateSegment,
+} from './registry.js';
+import type { SegmentDefinition, SegmentRow } from './segment-row.js';
+import { Upkeep } from './upkeep.js';
+
+export interface SegmentsParts {
+  readonly database: Database;
+  readonly catalog: CatalogHolder;
+  readonly jobs: JobQueue;
+  readonly limits: Limits;
+  readonly warn: (message: string) => void;
+}
+
+/** Who makes a change, and what must commit together with it. */
+export interface Author {
+  readonly caller: Caller;
+  readonly alongside: (transaction: Queryable) => Promise<void>;
+}
+
+const POLL_MS = 25;
+
+function checkEditable({ origin, name }: SegmentRow): void {
+  if (origin === 'code')
+    throw new Problem(409, 'declared_in_code', `${quote(name)} is declared in code. Change it there.`);
+}
+
+/** The way in to segments: reading them, defining them, and asking for builds. */
+export class Segments {
+  readonly directories: DirectoryCache;
+  readonly keeper: Keeper;
+  readonly upkeep: Upkeep;
+
+  constructor(private readonly parts: SegmentsParts) {
+    this.directories = new DirectoryCache(parts.database, parts.catalog, parts.limits);
+    this.keeper = new Keeper(parts.database);
+    this.upkeep = new Upkeep({ ...parts, directories: this.directories, keeper: this.keeper });
+  }
+
+  async reader(signal: AbortSignal): Promise<SegmentReader> {
+    return new SegmentReader(await this.directories.load(), this.keeper, signal);
+  }
+
+  async create(directory: Directory, definition: SegmentDefinition, author: Author): Promise<void> {
+    await checkDefinition(this.parts.database, directory, draftRow(definition), author.caller);
+    await this.change(author, async (transaction) => {
+      if (await insertSegment(transaction, definition, 'api')) return;
+      throw new Problem(409, 'name_taken', `There is a segment ${quote(definition.name)} already.`, {
+        pointer: '/name',
+      });
+    });
+  }
+
+  async update(directory: Directory, row: SegmentRow, definition: SegmentDefinition, author: Author): Promise<void> {
+    checkEditable(row);
+    await checkDefinition(this.parts.database, directory, { ...row, ...definition }, author.caller);
+    await this.change(author, async (transaction) => {
+      await cancelOtherBuilds(transaction, row.id, await updateSegment(transaction, row, definition));
+    });
+  }
+
+  async remove(directory: Directory, row: SegmentRow, author: Author): Promise<void> {
+    checkEditable(row);
+    const users = [...directory.rows.values()].filter(
+      (other) => other !== row && examine(directory, other, author.caller).mentions.has(row.name),
+    );
+    if (users.length > 0) {
+      const names = users.map(({ name }) => quote(name)).join(', ');
+      throw new Problem(409, 'segment_in_use', `${quote(row.name)} is used by ${names}.`, {
+        hint: 'Change or delete those first.',
+      });
+    }
+    await this.change(author, async (transaction) => {
+      await deleteSegment(transaction, row.id);
+      await cancelOtherBuilds(transaction, row.id);
+    });
+  }
+
+  /** Asks for a rebuild, of the segments that this one is built on too. Gives a ticket to wait for. */
+  async refresh(directory: Directory, row: SegmentRow): Promise<number> {
+    const withInputs = (next: SegmentRow): number[] => {
+      const assessment = assess(directory, next);
+      return [
+        next.id,
+        ...(assessment.problem ? [] : assessment.wanted.inputs.flatMap((input) => withInputs(input.row))),
+      ];
+    };
+    const tickets = await requestBuilds(this.parts.database, withInputs(row));
+    await this.upkeep.startDueBuilds();
+    return tickets.find(({ id }) => id === row.id)?.requested ?? 0;
+  }
+
+  /** Waits until the build behind a ticket, by default the latest, has ended. It may have ended in failure. */
+  async waitFor({ id, freshness }: SegmentRow, signal: AbortSignal, ticket?: number): Promise<void> {
+    if (freshness === 'per_request') return;
+    for (let wanted = ticket; ; await sleep(POLL_MS)) {
+      signal.throwIfAborted();
+      const progress = (await readProgress(this.parts.database, [id])).get(id);
+      if (!progress || progress.served >= (wanted ??= progress.requested)) return;
+    }
+  }
+
+  /** Saves the segments that the code declares. An instance in charge also drops those that it no longer does. */
+  async adoptDeclared({ inCharge }: { inCharge: boolean }): Promise<void> {
+    const { database, catalog, warn } = this.parts;
+    const { rows } = await this.directories.load();
+    for (const declared of catalog.current.segments.values()) {
+      const definition = declaredDefinition(declared);
+      const row = rows.get(declared.name);
+      if (!row) await insertSegment(database, definition, 'code');
+      else if (row.origin === 'api')
+        warn(`The segment ${quote(row.name)} in the code is ignored: a saved one has its name.`);
+      else if (!isDeepStrictEqual(row, { ...row, ...definition })) await updateSegment(database, row, definition);
+    }
+    if (!inCharge) return;
+    for (const row of rows.values()) {
+      if (row.origin === 'code' && !catalog.current.segments.has(row.name)) await deleteSegment(database, row.id);
+    }
+    const directory = await this.directories.load();
+    await requestBuilds(
+      database,
+      [...directory.rows.values()].filter((row) => runsCode(directory, row)).map(({ id }) => id),
+    );
+  }
+
+  private async change(author: Author, work: (transaction: Queryable) => Promise<void>): Promise<void> {
+    const { database, limits } = this.parts;
+    await database.transaction(
+      'READ WRITE',
+      { timeoutMs: limits.statementMs, tags: { task: 'define' } },
+      async (transaction) => {
+        await work(transaction);
+        await author.alongside(transaction);
+      },
+    );
+    await this.upkeep.startDueBuilds();
+    await this.upkeep.tidy();
+  }
+}
+
+/** A function may have changed with the deployment, and no signature can tell. */
+function runsCode(directory: Directory, row: SegmentRow): boolean {
+  const assessment = assess(directory, row);
+  if (assessment.problem) return false;
+  return (
+    assessment.segment.source.kind === 'keys' ||
+    [...partsOf(assessment.wanted.where)].some(({ kind }) => kind === 'subquery')
+  );
+}
