@@ -34,6 +34,7 @@ export function createBankApp({ databaseUrl, backroom }: BankAppOptions): Promis
   ];
   return NestFactory.create(
     { module: BankModule, imports },
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest's options extend a class
     { logger: ['fatal', 'error', 'warn'], abortOnError: false },
   );
 }

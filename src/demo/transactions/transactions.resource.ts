@@ -27,6 +27,8 @@ export const transactions = defineResource(Transaction, {
     has_receipt: [
       { when: (value) => value === 'yes', filter: () => where('receipt', 'eq', 'added') },
       { when: (value) => value === 'no', filter: () => where('receipt', 'not_eq', 'added') },
+      // Without this, a mistyped value would match no rule and list every row.
+      { filter: (value) => where('receipt', 'eq', value) },
     ],
   },
   segments: [

@@ -1,0 +1,172 @@
+import { createBankApp, DEMO_USERS, seedBank } from '../../src/demo/index.js';
+import { signIn } from '../support/app.js';
+import { createDatabase } from '../support/database.js';
+
+const HAS_RECEIPT = 'id IN (SELECT transaction_id FROM receipts)';
+const MISSING = `(NOT ${HAS_RECEIPT} AND NOT receipt_waived)`;
+const NEEDS_REVIEW = `((${MISSING} AND amount >= 50) OR (NOT ${MISSING} AND vat IS NULL))`;
+const openTicket = (type) =>
+  `id IN (SELECT subject_id FROM support_tickets WHERE subject_type = '${type}' AND status IN ('open', 'waiting'))`;
+
+let db, app, api;
+
+beforeAll(async () => {
+  db = await createDatabase();
+  await seedBank({ databaseUrl: db.url, scale: 0.01 });
+  // The seed has no receipt that came after a waiver, which is where the choices of `receipt` could overlap.
+  await db.query(`UPDATE transactions SET receipt_waived = true WHERE id % 100 = 0 AND ${HAS_RECEIPT}`);
+  app = await createBankApp({ databaseUrl: db.url, backroom: { secret: 'a secret for the tests' } });
+  await app.listen(0, '127.0.0.1');
+  api = await signIn(await app.getUrl(), DEMO_USERS[0]);
+});
+
+afterAll(async () => {
+  await app?.close();
+  await db.drop();
+});
+
+function bodyOf(response) {
+  expect(response).toMatchObject({ status: 200 });
+  return response.body;
+}
+
+async function walk(page) {
+  const rows = [];
+  let cursor;
+  do {
+    const { data, meta } = bodyOf(await page(cursor));
+    rows.push(...data.map((row) => row.values));
+    cursor = meta.next_cursor;
+  } while (cursor);
+  return rows;
+}
+
+const query = (resource, body) =>
+  walk((cursor) => api.post(`/api/resources/${resource}/query`, { ...body, pagination: { per_page: 500, cursor } }));
+const link = (resource, search) =>
+  walk((cursor) => api.get(`/api/resources/${resource}?${search}&per_page=500${cursor ? `&cursor=${cursor}` : ''}`));
+const condition = (property, operator, ...values) => ({ property, operator, values });
+const and = (...expressions) => ({ conditional: 'and', expressions });
+
+async function expectRows(rows, from, order = 'created_at DESC, id DESC') {
+  const expected = await db.query(`SELECT id FROM ${from} ORDER BY ${order}`);
+  expect(expected.length).toBeGreaterThan(0);
+  expect(rows.map((row) => row.id)).toEqual(expected.map((row) => row.id));
+}
+
+test('the ten resources are all there is, and each one lists', async () => {
+  const names = bodyOf(await api.get('/api/resources')).data.map((resource) => resource.name);
+  expect(names.sort().join(' ')).toBe(
+    'addresses bank_accounts cards labels memberships organizations receipts support_tickets transactions transfers',
+  );
+  for (const name of names) {
+    expect(bodyOf(await api.get(`/api/resources/${name}?per_page=5`)).data).toHaveLength(5);
+  }
+});
+
+describe('segments', () => {
+  test.each([
+    ['needs-review', 'transactions', NEEDS_REVIEW],
+    [
+      'large-high-risk',
+      'transactions',
+      `amount >= 1000 AND organization_id IN (SELECT id FROM organizations WHERE risk_level = 'high')`,
+    ],
+    ['with-open-ticket', 'transactions', openTicket('transaction')],
+    [
+      'due-diligence',
+      'memberships',
+      `role = 'owner' AND kyc_status = 'pending' AND organization_id IN (
+       SELECT o.id FROM organizations o JOIN addresses a ON a.id = o.address_id
+       WHERE o.risk_level = 'high' AND a.verified_at IS NULL)`,
+    ],
+    ['screening-hits', 'organizations', `get_byte(sha256(convert_to(name, 'UTF8')), 0) < 5`],
+  ])('%s is built with the rows of its rule', async (segment, resource, rule) => {
+    const built = bodyOf(await api.post(`/api/segments/${segment}/refresh?wait=true`));
+    const rows = await query(resource, { segment });
+    await expectRows(rows, `${resource} WHERE ${rule}`);
+    expect(built).toMatchObject({ state: 'ready', size: rows.length });
+  });
+
+  test("my-tickets holds the caller's unresolved tickets", async () => {
+    await expectRows(
+      await query('support_tickets', { segment: 'my-tickets' }),
+      `support_tickets WHERE assignee_email = 'admin@example.com' AND status IN ('open', 'waiting')`,
+    );
+  });
+
+  test('a segment, a search, a filter and a path work together', async () => {
+    const rows = await query('transactions', {
+      search: 'uber',
+      segment: 'needs-review',
+      filter_group: {
+        conditional: 'or',
+        expressions: [
+          and(condition('receipt', 'eq', 'missing'), condition('amount', 'gte', '50')),
+          and(condition('receipt', 'not_eq', 'missing'), condition('vat', 'not_exist')),
+        ],
+      },
+      sort: [{ property: 'created_at', direction: 'desc' }],
+      fields: ['amount', 'organization.name'],
+      time_zone: 'Europe/Paris',
+    });
+    const expected = await db.query(`
+      SELECT amount, (SELECT name FROM organizations o WHERE o.id = organization_id) AS "organization.name"
+      FROM transactions WHERE ${NEEDS_REVIEW} AND counterparty_name ~* '[uü]ber' ORDER BY created_at DESC`);
+    expect(expected.length).toBeGreaterThan(0);
+    expect(rows).toEqual(expected);
+  });
+});
+
+describe('properties declared in code', () => {
+  const RECEIPT = `CASE WHEN ${HAS_RECEIPT} THEN 'added' WHEN receipt_waived THEN 'waived' ELSE 'missing' END`;
+
+  test.each(['missing', 'added', 'waived'])('receipt filters on %s', async (choice) => {
+    await expectRows(await link('transactions', `receipt=${choice}`), `transactions WHERE ${RECEIPT} = '${choice}'`);
+  });
+
+  test.each([
+    ['transactions', 'receipt', RECEIPT],
+    ['transactions', 'has_open_ticket', openTicket('transaction')],
+    ['cards', 'has_open_ticket', openTicket('card')],
+    ['memberships', 'full_name', `concat_ws(' ', first_name, last_name)`],
+  ])('%s show %s as a column', async (resource, name, sql) => {
+    const expected = await db.query(`SELECT id, ${sql} AS ${name} FROM ${resource} ORDER BY id`);
+    expect(new Set(expected.map((row) => row[name])).size).toBeGreaterThan(1);
+    expect(await query(resource, { fields: ['id', name], sort: { property: 'id' } })).toEqual(expected);
+  });
+});
+
+describe('links', () => {
+  test.each([
+    ['min_amount=50', 'amount >= 50'],
+    ['min_amount=50&max_amount=60', 'amount BETWEEN 50 AND 60'],
+    ['name_contains=nimbus', `counterparty_name = 'Nimbus Hosting'`],
+    ['has_receipt=yes', HAS_RECEIPT],
+    ['has_receipt=no', `NOT ${HAS_RECEIPT}`],
+  ])('the old ?%s still works', async (search, rule) => {
+    await expectRows(await link('transactions', search), `transactions WHERE ${rule}`);
+  });
+
+  test('a mistyped has_receipt is refused', async () => {
+    const { status, body } = await api.get('/api/resources/transactions?has_receipt=maybe');
+    expect([status, body.code]).toEqual([400, 'invalid_value']);
+  });
+
+  test('flat parameters filter and sort', async () => {
+    await expectRows(
+      await link('transactions', 'status=declined&amount.gte=50&sort=-amount'),
+      `transactions WHERE status = 'declined' AND amount >= 50`,
+      'amount DESC, id DESC',
+    );
+  });
+});
+
+test('a deleted label is neither listed nor reached through transactions', async () => {
+  await expectRows(await query('labels', {}), 'labels WHERE deleted_at IS NULL', 'name');
+  await expectRows(
+    await query('transactions', { filter_group: and(condition('labels', 'exist')) }),
+    `transactions WHERE id IN (
+       SELECT transaction_id FROM transaction_labels JOIN labels l ON l.id = label_id WHERE l.deleted_at IS NULL)`,
+  );
+});
