@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addDemoCommand } from './commands/demo.js';
 import { addServeCommand } from './commands/serve.js';
+import { addUninstallCommand } from './commands/uninstall.js';
 import { redact, reportFailure } from './failure.js';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json') as {
@@ -15,6 +16,6 @@ const program = new Command('backroom')
   .version(version)
   .configureOutput({ outputError: (text, write) => write(redact(text)) });
 
-for (const addCommand of [addDemoCommand, addServeCommand]) addCommand(program);
+for (const addCommand of [addDemoCommand, addServeCommand, addUninstallCommand]) addCommand(program);
 
 program.parseAsync().catch(reportFailure);

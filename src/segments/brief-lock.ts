@@ -1,21 +1,28 @@
 import type { Database, Session } from '../stores/postgres/database.js';
+import { LOCK_NOT_AVAILABLE, sqlState } from '../stores/postgres/errors.js';
 import { type Sql, sql } from '../stores/postgres/sql.js';
 
 const TIMEOUT_MS = 30_000;
 
 /**
  * Runs DDL that gives up unless it gets its locks at once, since everyone else queues behind a lock that is being
- * waited for. `turn`, if given, is run first and may wait.
+ * waited for. It says whether it went through. `turn`, if given, is run first and may wait.
  */
-export function briefly(
+export async function briefly(
   database: Database,
   task: string,
   work: (session: Session) => Promise<void>,
   turn?: Sql,
-): Promise<void> {
-  return database.transaction('READ WRITE', { timeoutMs: TIMEOUT_MS, tags: { task } }, async (session) => {
-    if (turn) await session.query(turn);
-    await session.query(sql`SET LOCAL lock_timeout = '200ms'`);
-    await work(session);
-  });
+): Promise<boolean> {
+  try {
+    await database.transaction('READ WRITE', { timeoutMs: TIMEOUT_MS, tags: { task } }, async (session) => {
+      if (turn) await session.query(turn);
+      await session.query(sql`SET LOCAL lock_timeout = '200ms'`);
+      await work(session);
+    });
+    return true;
+  } catch (error) {
+    if (sqlState(error) === LOCK_NOT_AVAILABLE) return false;
+    throw error;
+  }
 }

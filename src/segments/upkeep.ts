@@ -1,6 +1,6 @@
 import { quote } from '../query/problem.js';
 import type { Database } from '../stores/postgres/database.js';
-import { isSchemaMismatch, LOCK_NOT_AVAILABLE, sqlState } from '../stores/postgres/errors.js';
+import { isSchemaMismatch } from '../stores/postgres/errors.js';
 import { EMPTY, identifier, sql } from '../stores/postgres/sql.js';
 import { assess, storedSetOf } from './assessment.js';
 import { briefly } from './brief-lock.js';
@@ -57,8 +57,6 @@ export class Upkeep {
     for (const { name } of orphans) {
       await briefly(database, 'tidy', async (session) => {
         await session.query(sql`DROP TABLE IF EXISTS ${identifier(SCHEMA, name)}`);
-      }).catch((error: unknown) => {
-        if (sqlState(error) !== LOCK_NOT_AVAILABLE) throw error;
       });
     }
   }

@@ -16,7 +16,7 @@ function describeServer({ options }: DataSource): string {
   return `PostgreSQL at ${address}`;
 }
 
-async function connect(connection: Connection): Promise<DataSource> {
+export async function connect(connection: Connection): Promise<DataSource> {
   const config = ormConfig(connection);
   let dataSource: DataSource;
   try {

@@ -1,7 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { Problem, quote } from '../../query/problem.js';
 import type { Database, Queryable, Session } from '../../stores/postgres/database.js';
-import { LOCK_NOT_AVAILABLE, sqlState } from '../../stores/postgres/errors.js';
 import { identifier, raw, sql } from '../../stores/postgres/sql.js';
 import { briefly } from '../brief-lock.js';
 import { readSegmentRows } from '../directory-cache.js';
@@ -24,8 +24,12 @@ async function installed(database: Queryable): Promise<Map<string, string>> {
 }
 
 /** Changes to capture are made one at a time, each from a fresh look at what is wanted. */
-function changeCapture(database: Database, work: (session: Session) => Promise<void>): Promise<void> {
+function changeCapture(database: Database, work: (session: Session) => Promise<void>): Promise<boolean> {
   return briefly(database, 'capture', work, sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.capture', 0))`);
+}
+
+function tableBusy(consequence: string): Problem {
+  return new Problem(409, 'table_busy', `A long transaction holds ${consequence}.`);
 }
 
 async function install(session: Session, source: string, { columns, links }: Subscription): Promise<void> {
@@ -56,19 +60,11 @@ async function install(session: Session, source: string, { columns, links }: Sub
 /** Makes sure that these tables are captured as the segments' rows ask. It changes nothing that is already right. */
 export async function installCapture(database: Database, sources: readonly string[]): Promise<void> {
   for (const source of sources) {
-    try {
-      await changeCapture(database, async (session) => {
-        const subscription = (await wanted(session))[source];
-        if (subscription) await install(session, source, subscription);
-      });
-    } catch (error) {
-      if (sqlState(error) !== LOCK_NOT_AVAILABLE) throw error;
-      throw new Problem(
-        409,
-        'table_busy',
-        `A long transaction holds ${quote(source)}, so its trigger is not in place yet.`,
-      );
-    }
+    const done = await changeCapture(database, async (session) => {
+      const subscription = (await wanted(session))[source];
+      if (subscription) await install(session, source, subscription);
+    });
+    if (!done) throw tableBusy(`${quote(source)}, so its trigger is not in place yet`);
   }
 }
 
@@ -93,8 +89,6 @@ export async function trimCapture(database: Database): Promise<void> {
       await (still !== undefined && latest[still]
         ? install(session, still, latest[still])
         : dropCapture(session, name));
-    }).catch((error: unknown) => {
-      if (sqlState(error) !== LOCK_NOT_AVAILABLE) throw error;
     });
   }
 }
@@ -104,7 +98,12 @@ export async function removeAllCapture(database: Database): Promise<string[]> {
   const tables = await database.query<{ name: string }>(sql`
     SELECT DISTINCT tgrelid::regclass::text AS name FROM pg_trigger JOIN pg_proc p ON p.oid = tgfoid
     WHERE pronamespace = to_regnamespace(${SCHEMA}) AND starts_with(proname, ${CAPTURE_PREFIX}) ORDER BY 1`);
-  for (const name of (await installed(database)).keys())
-    await changeCapture(database, (session) => dropCapture(session, name));
+  for (const name of (await installed(database)).keys()) {
+    let tries = 0;
+    while (!(await changeCapture(database, (session) => dropCapture(session, name)))) {
+      if (++tries === 10) throw tableBusy('one of the tables, so not every trigger is removed yet. Try again');
+      await sleep(300);
+    }
+  }
   return tables.map(({ name }) => name);
 }

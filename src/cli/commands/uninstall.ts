@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import { addDatabaseOptions, resolveOptions, type DatabaseFlags } from '../database-options.js';
+
+interface UninstallFlags extends DatabaseFlags {
+  readonly dropSchema?: boolean;
+}
+
+async function uninstall(flags: UninstallFlags): Promise<void> {
+  const { databaseUrl, dataSource: own } = await resolveOptions(flags);
+  const { connect, poolOf } = await import('../../modules/database/open-data-source.js');
+  const { Database } = await import('../../stores/postgres/database.js');
+  const { dropSchema, removeTriggers } = await import('../../segments/uninstall.js');
+  const dataSource = await connect({ databaseUrl, dataSource: typeof own === 'object' ? own : undefined });
+  try {
+    const database = new Database(poolOf(dataSource));
+    const { tables, segments } = await removeTriggers(database);
+    console.log(
+      tables.length > 0 ? `Removed the triggers on ${tables.join(', ')}.` : 'There were no triggers to remove.',
+    );
+    if (flags.dropSchema) {
+      await dropSchema(database);
+      console.log('Dropped the schema backroom.');
+      return;
+    }
+    if (segments.length > 0) console.log(`These segments were live, and are now scheduled: ${segments.join(', ')}.`);
+    console.log('The schema backroom is kept. To drop it too, add --drop-schema.');
+  } finally {
+    await dataSource.destroy();
+  }
+}
+
+export function addUninstallCommand(program: Command): void {
+  addDatabaseOptions(program.command('uninstall').description("remove Backroom's triggers from a database"))
+    .option('--drop-schema', 'also drop the schema backroom: its users, views, segments and audit log')
+    .action(uninstall);
+}
