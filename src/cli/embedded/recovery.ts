@@ -26,8 +26,16 @@ function serves(pid: number, cluster: string): boolean {
 
 /** INT asks for a clean stop. QUIT skips the checkpoint, which the next start makes up for. */
 export function signalServer(pid: number, signal: 'INT' | 'QUIT'): void {
-  // Unlike process.kill, pg_ctl can signal on Windows too.
-  spawnSync(programIn(findInstallation(), 'pg_ctl'), ['kill', signal, String(pid)]);
+  // On Windows, process.kill can only terminate. Elsewhere pg_ctl will not do, since it refuses to run as root.
+  if (process.platform === 'win32') {
+    spawnSync(programIn(findInstallation(), 'pg_ctl'), ['kill', signal, String(pid)]);
+    return;
+  }
+  try {
+    process.kill(pid, `SIG${signal}`);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
+  }
 }
 
 export async function stopServer(pid: number, isRunning: () => boolean): Promise<void> {
