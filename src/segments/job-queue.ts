@@ -15,6 +15,7 @@ export interface TaskOptions {
  * `signal` aborts on shutdown.
  */
 export interface JobQueue {
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- each task names its own payload
   define<Payload>(
     task: string,
     run: (payload: Payload, signal: AbortSignal) => Promise<void>,

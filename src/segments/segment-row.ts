@@ -36,6 +36,8 @@ export interface BuiltSet {
   readonly linkTypes: Readonly<Record<string, Readonly<Record<string, string>>>>;
   /** The state of the captured tables and their triggers. */
   readonly capture: string | null;
+  /** The captured tables that are partitioned, and their partitions. */
+  readonly partitions: { readonly parents: readonly string[]; readonly state: string } | null;
 }
 
 /** The part of a row of `backroom.segments` that changes seldom. Each change to it raises the row's `version`. */

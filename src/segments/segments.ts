@@ -114,10 +114,11 @@ export class Segments {
   /** Waits until the build behind a ticket, by default the latest, has ended. It may have ended in failure. */
   async waitFor({ id, freshness }: SegmentRow, signal: AbortSignal, ticket?: number): Promise<void> {
     if (freshness === 'per_request') return;
-    for (let wanted = ticket; ; await sleep(POLL_MS)) {
+    for (let wanted = ticket; ;) {
       signal.throwIfAborted();
       const progress = (await readProgress(this.parts.database, [id])).get(id);
       if (!progress || progress.served >= (wanted ??= progress.requested)) return;
+      await sleep(POLL_MS);
     }
   }
 

@@ -14,6 +14,7 @@ export const memberships = defineResource(Membership, {
     {
       name: 'due-diligence',
       label: 'Due diligence',
+      freshness: 'live',
       filter: and(
         where('role', 'eq', 'owner'),
         where('kyc_status', 'eq', 'pending'),

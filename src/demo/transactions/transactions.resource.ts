@@ -35,6 +35,7 @@ export const transactions = defineResource(Transaction, {
     {
       name: 'needs-review',
       label: 'Needs review',
+      freshness: 'live',
       filter: or(
         and(where('receipt', 'eq', 'missing'), where('amount', 'gte', 50)),
         and(where('receipt', 'not_eq', 'missing'), where('vat', 'not_exist')),
@@ -43,8 +44,9 @@ export const transactions = defineResource(Transaction, {
     {
       name: 'large-high-risk',
       label: 'Large, high risk',
+      freshness: 'live',
       filter: and(where('amount', 'gte', 1000), where('organization.risk_level', 'eq', 'high')),
     },
-    { name: 'with-open-ticket', label: 'With an open ticket', filter: withOpenTicket },
+    { name: 'with-open-ticket', label: 'With an open ticket', freshness: 'live', filter: withOpenTicket },
   ],
 });

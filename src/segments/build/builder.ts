@@ -5,7 +5,14 @@ import { EMPTY, type Sql, sql } from '../../stores/postgres/sql.js';
 import { assess, type Assessment, storedSetOf } from '../assessment.js';
 import { type Blueprint, blueprintOf, signatureOf } from '../blueprint.js';
 import { installCapture } from '../changes/capture.js';
-import { capturedSources, captureState, checkCapturable, inspectCapture } from '../changes/captured-tables.js';
+import {
+  capturedSources,
+  captureState,
+  checkCapturable,
+  inspectCapture,
+  partitionState,
+  type Subscriptions,
+} from '../changes/captured-tables.js';
 import { checkInputs, StaleDirectory } from '../changes/catch-up.js';
 import { logReset } from '../changes/change-log.js';
 import { memberSource, qualified } from '../changes/sources.js';
@@ -37,6 +44,18 @@ async function linkTypes(database: Queryable, { watches }: Blueprint): Promise<B
     };
   }
   return types;
+}
+
+async function captureOf(
+  database: Queryable,
+  subscriptions: Subscriptions,
+): Promise<Pick<BuiltSet, 'capture' | 'partitions'>> {
+  const sources = capturedSources(subscriptions);
+  if (sources.length === 0) return { capture: null, partitions: null };
+  const relations = await inspectCapture(database, sources);
+  const parents = [...new Set(relations.filter(({ kind }) => kind === 'p').map(({ source }) => source))];
+  const partitions = parents.length > 0 ? { parents, state: await partitionState(database, parents) } : null;
+  return { capture: captureState(relations, subscriptions), partitions };
 }
 
 /** One build of one segment. The new table is made and swapped in by a single transaction, so a crash leaves nothing. */
@@ -103,12 +122,11 @@ export class Build {
     );
     await checkInputs(session, wanted);
     const subscriptions = subscriptionsOf(wanted.watches);
-    const captured = capturedSources(subscriptions);
     const built: BuiltSet = {
       signature: signatureOf(wanted),
       sorts,
       linkTypes: await linkTypes(session, wanted),
-      capture: captured.length > 0 ? captureState(await inspectCapture(session, captured), subscriptions) : null,
+      ...(await captureOf(session, subscriptions)),
     };
 
     const clock = new Date();

@@ -59,6 +59,17 @@ export function captureState(relations: readonly CapturedRelation[], subscriptio
   return createHash('sha256').update(JSON.stringify(state)).digest('base64url');
 }
 
+/** Attaching or dropping a partition moves rows and fires no trigger. This notices, cheaply enough for every read. */
+export async function partitionState(database: Queryable, parents: readonly string[]): Promise<string> {
+  const [row] = await database.query<{ state: string }>(sql`
+    WITH RECURSIVE tree(oid) AS (
+      SELECT to_regclass(parent)::oid FROM unnest(${parents}::text[]) parent
+      UNION SELECT inhrelid FROM pg_inherits JOIN tree ON inhparent = tree.oid
+    )
+    SELECT count(*) || ' ' || coalesce(sum(oid::bigint), 0) AS state FROM tree`);
+  return row?.state ?? '';
+}
+
 /** Refuses a live rule whose tables cannot be captured, and says what it would take. */
 export async function checkCapturable(database: Queryable, subscriptions: Subscriptions): Promise<void> {
   const sources = capturedSources(subscriptions);

@@ -2,6 +2,7 @@ import type { Database } from '../../stores/postgres/database.js';
 import { sql } from '../../stores/postgres/sql.js';
 import { type StoredSet, storedSetOf } from '../assessment.js';
 import type { Directory } from '../directory.js';
+import { partitionState } from './captured-tables.js';
 import { CATCH_UP_MS, catchUp, clockHasMoved, sourcesOf, StaleDirectory } from './catch-up.js';
 
 export interface Standing {
@@ -42,7 +43,8 @@ export class Keeper {
 
   async settle(directory: Directory, stored: StoredSet, patience = READER): Promise<Standing> {
     const { segment, inputs } = stored.blueprint;
-    let caughtUp = true;
+    const partitions = segment.row.built?.partitions;
+    let caughtUp = !partitions || partitions.state === (await partitionState(this.database, partitions.parents));
     for (const input of inputs.flatMap(({ row }) => storedSetOf(directory, row) ?? [])) {
       caughtUp = (await this.settle(directory, input, patience)).caughtUp && caughtUp;
     }

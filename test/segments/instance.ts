@@ -1,0 +1,5 @@
+import { createServer } from '../../src/modules/server.js';
+
+const server = await createServer(JSON.parse(process.argv[2]));
+process.on('disconnect', () => process.exit());
+process.send(await server.listen(0));
