@@ -74,7 +74,7 @@ test.each([
 });
 
 test.each([
-  ['a.mjs', 'export default { exclde: [] }', /"exclde" is not known.*exclude/],
+  ['a.mjs', 'export default { exclde: [] }', /exclde. is not known.*exclude/],
   ['b.cjs', 'module.exports = { poolSize: 1 }', /poolSize: Expected at least 4/],
   ['c.js', 'exports.default = { writable: "yes" }', /options.writable: /],
   ['d.mjs', 'export const writable = true', /default export/],
