@@ -11,6 +11,7 @@ import { OpenApiModule } from './openapi/openapi.module.js';
 import { ResourcesModule } from './resources/resources.module.js';
 import { SegmentsModule } from './segments/segments.module.js';
 import { Settings } from './settings.js';
+import { UiModule } from './ui/ui.module.js';
 import { ViewsModule } from './views/views.module.js';
 
 /** What exists before the application does, and is available to all of its modules. */
@@ -32,6 +33,7 @@ interface Foundation {
     ResourcesModule,
     SegmentsModule,
     ViewsModule,
+    UiModule,
   ],
 })
 export class ApiModule implements OnApplicationShutdown {

@@ -19,6 +19,7 @@ import { checkOptions, type BackroomOptions } from './options.js';
 import { Settings } from './settings.js';
 import { startApi } from './start-api.js';
 import { StartupError } from './startup-error.js';
+import { isForUi } from './ui/ui-paths.js';
 
 export const OPTIONS = Symbol('BackroomOptions');
 export const FEATURE = Symbol('BackroomFeature');
@@ -63,11 +64,11 @@ export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDest
     );
   }
 
-  /** At the root, what neither we nor the host serve under `/api` still gets a problem document. */
+  /** At the root, the UI gets the pages that the host does not serve, and the rest of `/api` a problem document. */
   onModuleInit(): void {
     if (this.path !== '/') return;
     this.express()?.use((request, response, next) =>
-      request.path.startsWith('/api/') ? this.dispatch(request, response, next) : next(),
+      request.path.startsWith('/api/') || isForUi(request) ? this.dispatch(request, response, next) : next(),
     );
   }
 

@@ -16,7 +16,8 @@ export type Value =
   string | number | boolean | null | ExactNumber | readonly Value[] | { readonly [key: string]: Value };
 
 // Node 20 has no JSON.rawJSON, so long numbers cross the native parser as strings behind a marker no caller can guess.
-const MARKER = `#${globalThis.crypto.randomUUID()}:`;
+// Not randomUUID, which a browser withholds from a page served over plain HTTP.
+const MARKER = `#${globalThis.crypto.getRandomValues(new Uint32Array(4)).join('-')}:`;
 const MARKED = new RegExp(`"${MARKER}([^"]*)"`, 'g');
 let marker: string | undefined;
 

@@ -1,0 +1,13 @@
+import { Module, type NestModule } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import type { Express } from 'express';
+import { serveUi } from './serve-ui.js';
+
+@Module({})
+export class UiModule implements NestModule {
+  constructor(private readonly host: HttpAdapterHost) {}
+
+  configure(): void {
+    this.host.httpAdapter.getInstance<Express>().use(serveUi);
+  }
+}
