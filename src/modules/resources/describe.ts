@@ -46,10 +46,14 @@ function describeField(member: Member): FieldDescription[] {
   ];
 }
 
-function describeRelation(member: Member): RelationDescription[] {
+function describeRelation(member: Member, members: readonly Member[]): RelationDescription[] {
   if (member.kind !== 'relation') return [];
-  const { name, label, kind, target } = member.relation;
-  return [{ name, label, kind, target, operators: operatorsOf(member) }];
+  const { name, label, kind, target, links } = member.relation;
+  const via = members
+    .flatMap((other) => (kind === 'one' && other.kind === 'subject' ? other.subject.field : []))
+    .filter(({ source }) => source.kind === 'column' && links.some(({ from }) => from === source.column))
+    .map((field) => field.name);
+  return [{ name, label, kind, target, via, operators: operatorsOf(member) }];
 }
 
 /** A resource, as far as the caller may see. */
@@ -67,6 +71,6 @@ export function describeResource(resource: Resource, context: ResolveContext): R
     ),
     read_only: resource.readOnly,
     fields: members.flatMap(describeField),
-    relations: members.flatMap(describeRelation),
+    relations: members.flatMap((member) => describeRelation(member, members)),
   };
 }

@@ -94,6 +94,23 @@ export class ReadsService {
 
   /** Lists by the flat parameters of a link. */
   follow(request: RequestContext, name: string, parameters: URLSearchParams): Promise<List> {
+    return this.withLink(request, name, parameters, (visit, resource, query) => this.page(visit, resource, query));
+  }
+
+  /** The query that a link means, checked as if it were run. */
+  interpret(request: RequestContext, name: string, parameters: URLSearchParams): Promise<Query> {
+    return this.withLink(request, name, parameters, async (visit, resource, query) => {
+      await this.prepare(visit, resource, query);
+      return query;
+    });
+  }
+
+  private withLink<T>(
+    request: RequestContext,
+    name: string,
+    parameters: URLSearchParams,
+    work: (visit: Visit, resource: Resource, query: Query) => Promise<T>,
+  ): Promise<T> {
     return this.gate.enter(request, async (visit) => {
       const resource = resourceNamed(name, visit.context);
       const isProperty = (property: string): boolean => {
@@ -102,7 +119,7 @@ export class ReadsService {
         return found !== undefined && !(found.kind === 'subject' && found.subject.path);
       };
       const link = parseFlatParameters(parameters, { oldNames: resource.parameters, isProperty });
-      return this.page(visit, resource, link.query).catch((error: unknown) => {
+      return work(visit, resource, link.query).catch((error: unknown) => {
         throw blameParameter(error, link, resource);
       });
     });

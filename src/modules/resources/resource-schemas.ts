@@ -22,6 +22,7 @@ const relationSchema = z.object({
   label: z.string(),
   kind: z.enum(['one', 'many']),
   target: z.string(),
+  via: z.array(z.string()).describe('The fields that hold the reference of a to-one relation.'),
   operators,
 });
 

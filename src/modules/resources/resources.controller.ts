@@ -22,6 +22,11 @@ import {
   resourceSchema,
 } from './resource-schemas.js';
 
+/** Read afresh, because Express's parser drops whatever comes after the thousandth parameter. */
+function parametersOf(url: string): URLSearchParams {
+  return new URLSearchParams(url.split(/\?(.*)/s)[1]);
+}
+
 @Controller()
 export class ResourcesController {
   constructor(
@@ -67,8 +72,23 @@ export class ResourcesController {
     @Param('resource') resource: string,
     @Req() { url }: Request,
   ): Promise<List> {
-    // Read afresh, because Express's parser drops whatever comes after the thousandth parameter.
-    return this.reads.follow(request, resource, new URLSearchParams(url.split(/\?(.*)/s)[1]));
+    return this.reads.follow(request, resource, parametersOf(url));
+  }
+
+  @Endpoint({
+    method: 'GET',
+    path: '/api/resources/:resource/link',
+    summary: 'Show the query that flat parameters mean',
+    access: 'user',
+    query: flatParametersSchema,
+    response: z.object({ query: querySchema }),
+  })
+  async interpret(
+    @Context() request: RequestContext,
+    @Param('resource') resource: string,
+    @Req() { url }: Request,
+  ): Promise<{ query: Query }> {
+    return { query: await this.reads.interpret(request, resource, parametersOf(url)) };
   }
 
   @Endpoint({
