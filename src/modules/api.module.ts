@@ -2,6 +2,8 @@ import { Module, type DynamicModule, type OnApplicationShutdown } from '@nestjs/
 import { DataSource } from 'typeorm';
 import { Database } from '../stores/postgres/database.js';
 import { AccessModule } from './access/access.module.js';
+import { AuditLog } from './audit/audit-log.js';
+import { AuditModule } from './audit/audit.module.js';
 import { AuthModule } from './auth/auth.module.js';
 import { CatalogService } from './catalog/catalog.service.js';
 import { HealthModule } from './health/health.module.js';
@@ -26,6 +28,7 @@ interface Foundation {
 @Module({
   imports: [
     HttpModule,
+    AuditModule,
     AuthModule,
     HealthModule,
     OpenApiModule,
@@ -37,7 +40,10 @@ interface Foundation {
   ],
 })
 export class ApiModule implements OnApplicationShutdown {
-  constructor(private readonly dataSource: DataSource) {}
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly audit: AuditLog,
+  ) {}
 
   static on({ settings, dataSource, database, catalog }: Foundation): DynamicModule {
     return {
@@ -55,6 +61,7 @@ export class ApiModule implements OnApplicationShutdown {
   }
 
   async onApplicationShutdown(): Promise<void> {
+    await this.audit.close();
     if (this.dataSource.isInitialized) await this.dataSource.destroy();
   }
 }

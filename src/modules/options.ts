@@ -22,8 +22,10 @@ export interface BackroomOptions {
   readonly resources?: readonly ResourceDefinition[];
   /** Whether business data may be changed. Default `BACKROOM_WRITABLE`, else false. */
   readonly writable?: boolean;
-  /** A key kept outside the database. Default `BACKROOM_SECRET`. */
+  /** Keys the audit log's signatures. Default `BACKROOM_SECRET`, else what `secretFile` holds. */
   readonly secret?: string;
+  /** Made if it is missing. Default `BACKROOM_SECRET_FILE`, else `~/.local/state/backroom/secret`. */
+  readonly secretFile?: string;
   /** The first administrator. Default `BACKROOM_ADMIN_EMAIL` and `BACKROOM_ADMIN_PASSWORD`. */
   readonly admin?: { readonly email?: string; readonly password?: string };
   readonly limits?: Partial<Limits>;
@@ -61,6 +63,7 @@ const optionsSchema = optionsOf({
   resources: z.array(z.custom(isObject, 'Expected a resource definition')),
   writable: z.boolean(),
   secret: z.string().min(1),
+  secretFile: z.string().min(1),
   admin: optionsOf({ email: emailSchema, password: passwordSchema }),
   limits: optionsOf(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, limit]))),
   poolSize: z.int().min(4, 'Expected at least 4, since background jobs can hold 3 connections'),
@@ -71,6 +74,7 @@ const VARIABLES = {
   DATABASE_URL: databaseUrl,
   BACKROOM_WRITABLE: z.stringbool({ error: 'Expected true or false' }),
   BACKROOM_SECRET: z.string(),
+  BACKROOM_SECRET_FILE: z.string(),
   BACKROOM_ADMIN_EMAIL: emailSchema,
   BACKROOM_ADMIN_PASSWORD: passwordSchema,
 };

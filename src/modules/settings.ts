@@ -15,6 +15,7 @@ export class Settings {
   readonly resources: readonly ResourceDefinition[];
   readonly writable: boolean;
   readonly secret: string | undefined;
+  readonly secretFile: string | undefined;
   readonly admin: { readonly email: string; readonly password: string | undefined };
   readonly limits: Limits;
   readonly poolSize: number;
@@ -40,6 +41,7 @@ export class Settings {
     this.resources = options.resources ?? [];
     this.writable = options.writable ?? readVariable('BACKROOM_WRITABLE') ?? false;
     this.secret = options.secret ?? readVariable('BACKROOM_SECRET');
+    this.secretFile = options.secretFile ?? readVariable('BACKROOM_SECRET_FILE');
     this.admin = {
       email: admin?.email ?? readVariable('BACKROOM_ADMIN_EMAIL') ?? 'admin@example.com',
       password: admin?.password ?? readVariable('BACKROOM_ADMIN_PASSWORD'),

@@ -3,6 +3,7 @@ import { SignIn1797750000001 } from './1797750000001-sign-in.js';
 import { TextFunctions1797750000002 } from './1797750000002-text-functions.js';
 import { Segments1797750000003 } from './1797750000003-segments.js';
 import { Views1797750000004 } from './1797750000004-views.js';
+import { Audit1797750000050 } from './1797750000050-audit.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -10,4 +11,5 @@ export const MIGRATIONS = [
   TextFunctions1797750000002,
   Segments1797750000003,
   Views1797750000004,
+  Audit1797750000050,
 ];

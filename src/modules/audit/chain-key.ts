@@ -1,0 +1,55 @@
+import { createHmac, createSecretKey, type KeyObject } from 'node:crypto';
+import type { EventContent } from './audit-event.js';
+
+/** A place in the chain: a seal's number and hash. */
+export interface Link {
+  readonly number: number;
+  readonly hash: string;
+}
+
+export interface Seal extends Link {
+  readonly sealed_at: string;
+  readonly event_ids: readonly string[];
+}
+
+export const ORIGIN: Link = { number: 0, hash: '' };
+
+/**
+ * Signs for one chain. What is signed here is a stored format, and must never change. Each chain has a key of its own,
+ * so nothing can be carried over from another database that shares the secret.
+ */
+export class ChainKey {
+  private readonly key: KeyObject;
+
+  constructor(
+    secret: string,
+    readonly chain: string,
+  ) {
+    this.key = createSecretKey(createHmac('sha256', secret).update(`backroom audit ${chain}`).digest());
+  }
+
+  /** Stored with the chain, to tell a wrong secret from tampering. */
+  get check(): string {
+    return this.sign(['check']);
+  }
+
+  event(id: string, event: EventContent): string {
+    const { occurred_at, action, actor, actor_id, actor_role, request_id, address } = event;
+    const { resource, keys, reason, before, after, details, sources } = event;
+    const origin = [occurred_at, actor, actor_id, actor_role, request_id, address];
+    return this.sign(['event', id, origin, action, resource, keys, reason, before, after, details, sources]);
+  }
+
+  seal(previous: Link, seal: Omit<Seal, 'hash'>, signatures: readonly (string | null)[]): string {
+    return this.sign(['seal', previous.hash, seal.number, seal.sealed_at, seal.event_ids, signatures]);
+  }
+
+  /** Vouches that the chain was cut here on purpose. */
+  cut(purpose: 'archived' | 'file', ...links: Link[]): string {
+    return this.sign([purpose, links.map(({ number, hash }) => [number, hash])]);
+  }
+
+  private sign(parts: readonly unknown[]): string {
+    return createHmac('sha256', this.key).update(JSON.stringify(parts)).digest('base64url');
+  }
+}
