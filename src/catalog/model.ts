@@ -125,6 +125,8 @@ export interface Resource {
   /** Column fields. Empty when the resource has no key: it can then be listed, and nothing more. */
   readonly key: readonly Field[];
   readonly fields: ReadonlyMap<string, Field>;
+  /** Columns that were left out of `fields` because they look like secrets. */
+  readonly secrets?: readonly string[];
   readonly relations: ReadonlyMap<string, Relation>;
   readonly virtuals: ReadonlyMap<string, VirtualProperty>;
   /** The field that names a record for people. */

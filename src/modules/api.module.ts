@@ -11,6 +11,7 @@ import { HttpModule } from './http/http.module.js';
 import { Jobs } from './jobs/jobs.js';
 import { OpenApiModule } from './openapi/openapi.module.js';
 import { ResourcesModule } from './resources/resources.module.js';
+import { RolesModule } from './roles/roles.module.js';
 import { SegmentsModule } from './segments/segments.module.js';
 import { Settings } from './settings.js';
 import { UiModule } from './ui/ui.module.js';
@@ -33,6 +34,7 @@ interface Foundation {
     HealthModule,
     OpenApiModule,
     AccessModule,
+    RolesModule,
     ResourcesModule,
     SegmentsModule,
     ViewsModule,

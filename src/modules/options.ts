@@ -3,7 +3,9 @@ import { z } from 'zod';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
 import { didYouMean, quote } from '../query/problem.js';
+import type { Role } from './access/role.js';
 import { emailSchema, passwordSchema } from './auth/credentials.js';
+import { newRoleSchema } from './roles/role-schemas.js';
 import { StartupError } from './startup-error.js';
 
 export interface BackroomOptions {
@@ -28,6 +30,8 @@ export interface BackroomOptions {
   readonly secretFile?: string;
   /** The first administrator. Default `BACKROOM_ADMIN_EMAIL` and `BACKROOM_ADMIN_PASSWORD`. */
   readonly admin?: { readonly email?: string; readonly password?: string };
+  /** Roles that only the code can change. */
+  readonly roles?: readonly Role[];
   readonly limits?: Partial<Limits>;
   /** Connections in Backroom's own pool. Default 20. */
   readonly poolSize?: number;
@@ -65,6 +69,7 @@ const optionsSchema = optionsOf({
   secret: z.string().min(1),
   secretFile: z.string().min(1),
   admin: optionsOf({ email: emailSchema, password: passwordSchema }),
+  roles: z.array(newRoleSchema),
   limits: optionsOf(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, limit]))),
   poolSize: z.int().min(4, 'Expected at least 4, since background jobs can hold 3 connections'),
   jobs: z.boolean(),

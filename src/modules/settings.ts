@@ -1,6 +1,7 @@
 import type { DataSource } from 'typeorm';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
+import type { Role } from './access/role.js';
 import { checkOptions, readVariable, type BackroomOptions } from './options.js';
 import { StartupError } from './startup-error.js';
 
@@ -17,6 +18,7 @@ export class Settings {
   readonly secret: string | undefined;
   readonly secretFile: string | undefined;
   readonly admin: { readonly email: string; readonly password: string | undefined };
+  readonly roles: readonly Role[];
   readonly limits: Limits;
   readonly poolSize: number;
   readonly jobs: boolean;
@@ -46,6 +48,7 @@ export class Settings {
       email: admin?.email ?? readVariable('BACKROOM_ADMIN_EMAIL') ?? 'admin@example.com',
       password: admin?.password ?? readVariable('BACKROOM_ADMIN_PASSWORD'),
     };
+    this.roles = options.roles ?? [];
     this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(Object.entries(limits).filter(([, value]) => value)) };
     this.poolSize = options.poolSize ?? 20;
     this.jobs = options.jobs ?? true;

@@ -4,8 +4,8 @@ import { Database } from '../../stores/postgres/database.js';
 import { CatalogService } from '../catalog/catalog.service.js';
 import { Jobs } from '../jobs/jobs.js';
 import { Settings } from '../settings.js';
+import { Callers } from './callers.js';
 import { Gate } from './gate.js';
-import { Policies } from './policies.js';
 
 function openSegments(database: Database, catalog: CatalogService, jobs: Jobs, { limits }: Settings): Segments {
   const logger = new Logger('Backroom');
@@ -18,9 +18,9 @@ function openSegments(database: Database, catalog: CatalogService, jobs: Jobs, {
   providers: [
     { provide: Segments, useFactory: openSegments, inject: [Database, CatalogService, Jobs, Settings] },
     Gate,
-    Policies,
+    Callers,
   ],
-  exports: [Segments, Gate, Policies],
+  exports: [Segments, Gate, Callers],
 })
 export class AccessModule implements OnModuleInit {
   constructor(

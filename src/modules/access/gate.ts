@@ -9,13 +9,15 @@ import { isSchemaMismatch } from '../../stores/postgres/errors.js';
 import type { Execution } from '../../stores/store.js';
 import { CatalogService } from '../catalog/catalog.service.js';
 import type { RequestContext } from '../http/request-context.js';
-import { Policies } from './policies.js';
+import { Callers } from './callers.js';
+import { type Grants, grantsOf } from './grants.js';
 
 /** One caller's view of the data, for the length of one piece of work. */
 export interface Visit {
   readonly request: RequestContext;
   readonly context: ResolveContext;
   readonly segments: SegmentReader;
+  readonly grants: Grants;
 }
 
 const MOST_ATTEMPTS = 4;
@@ -51,19 +53,20 @@ export class Gate {
   constructor(
     private readonly catalog: CatalogService,
     private readonly segments: Segments,
-    private readonly policies: Policies,
+    private readonly callers: Callers,
   ) {}
 
   /** `work` starts again if the schema or a segment changed under it, so it must not commit anything before it fails. */
   async enter<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
-    const policy = await this.policies.of(request.caller);
+    const role = await this.callers.roleOf(request.caller);
     for (let attempt = 1; ; attempt++) {
       const segments = await this.segments.reader(request.signal);
       const { catalog, limits } = segments.directory;
+      const grants = grantsOf(role, catalog);
       const context: ResolveContext = {
         catalog,
         limits,
-        policy,
+        policy: grants.policy,
         caller: request.caller,
         now: new Date(),
         timeZone: 'UTC',
@@ -71,7 +74,7 @@ export class Gate {
         crossed: 0,
         expanding: [],
       };
-      const visit = { request, context, segments };
+      const visit = { request, context, segments, grants };
       try {
         return await work(visit);
       } catch (error) {

@@ -16,6 +16,22 @@ export class Token {
   @ForeignKey(() => User, { name: 'tokens_user_id_fkey', onDelete: 'CASCADE' })
   userId!: string;
 
+  /** A session also ends when it lies idle. An API token does not. */
+  @Column('text', { default: 'session' })
+  kind!: 'session' | 'api';
+
+  @Column('text', { nullable: true })
+  name!: string | null;
+
+  @Column('text', { nullable: true })
+  address!: string | null;
+
+  @Column('text', { name: 'user_agent', nullable: true })
+  userAgent!: string | null;
+
+  @Column('timestamptz', { name: 'last_used_at', default: () => 'now()' })
+  lastUsedAt!: Date;
+
   @Column('timestamptz', { name: 'created_at', default: () => 'now()' })
   createdAt!: Date;
 

@@ -4,6 +4,7 @@ import type { Caller } from '../../catalog/model.js';
 import { Problem } from '../../query/problem.js';
 import { Database } from '../../stores/postgres/database.js';
 import { sql } from '../../stores/postgres/sql.js';
+import { CALLER_COLUMNS, type CallerRow, Callers } from '../access/callers.js';
 
 export interface IssuedToken {
   readonly token: string;
@@ -27,7 +28,10 @@ function bearerToken(authorization = ''): string {
 
 @Injectable()
 export class TokensService {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly callers: Callers,
+  ) {}
 
   /** Also forgets the user's expired tokens, which keeps the table small without a job. */
   async issue(userId: string): Promise<IssuedToken> {
@@ -43,11 +47,11 @@ export class TokensService {
 
   /** Nothing is cached, so a revoked token or a changed user counts at once, on every instance. */
   async authenticate(authorization: string | undefined): Promise<Caller> {
-    const [caller] = await this.database.query<Caller>(sql`
-      SELECT u.id, u.email, u.role, u.attributes
+    const [caller] = await this.database.query<CallerRow>(sql`
+      SELECT ${CALLER_COLUMNS}
       FROM backroom.tokens t JOIN backroom.users u ON u.id = t.user_id
       WHERE t.hash = ${digest(bearerToken(authorization))} AND t.expires_at > now() AND u.disabled_at IS NULL`);
-    if (caller) return caller;
+    if (caller) return this.callers.admit(caller);
     throw new Problem(401, 'unauthenticated', 'The token is unknown, expired or revoked.', { hint: 'Sign in again.' });
   }
 

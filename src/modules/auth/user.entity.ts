@@ -21,6 +21,10 @@ export class User {
   @Column('jsonb', { default: {} })
   attributes!: Caller['attributes'];
 
+  /** What decides the role and the attributes: an administrator, the options, or the host's `identify`. */
+  @Column('text', { default: 'api' })
+  origin!: 'api' | 'code' | 'host';
+
   @Column('timestamptz', { name: 'disabled_at', nullable: true })
   disabledAt!: Date | null;
 

@@ -5,12 +5,14 @@ import type { Caller } from '../../catalog/model.js';
 import { Problem, quote } from '../../query/problem.js';
 import { sql } from '../../stores/postgres/sql.js';
 import { Database, type Queryable } from '../../stores/postgres/database.js';
+import { CALLER_COLUMNS, type CallerRow, Callers } from '../access/callers.js';
+import { ADMIN_ROLE } from '../access/role.js';
 import { Settings } from '../settings.js';
 import { canonicalEmail } from './credentials.js';
 import { hashPassword, verifyPassword } from './passwords.js';
 import { User } from './user.entity.js';
 
-export const ADMIN_ROLE = 'admin';
+export { ADMIN_ROLE };
 
 interface NewUser {
   readonly email: string;
@@ -35,10 +37,19 @@ export class UsersService implements OnApplicationBootstrap {
     private readonly dataSource: DataSource,
     private readonly database: Database,
     private readonly settings: Settings,
+    private readonly callers: Callers,
   ) {}
 
   create(user: NewUser): Promise<Caller> {
     return insert(this.database, user);
+  }
+
+  /** For background work done in a user's name: the user and their role as they are now, unless disabled or gone. */
+  async callerById(id: string): Promise<Caller | undefined> {
+    const [row] = await this.database.query<CallerRow>(
+      sql`SELECT ${CALLER_COLUMNS} FROM backroom.users u WHERE u.id = ${id} AND u.disabled_at IS NULL`,
+    );
+    return row && this.callers.admit(row);
   }
 
   /** Gives the id of the user with these credentials. An unknown address and a wrong password look the same. */

@@ -3,6 +3,7 @@ import { SignIn1797750000001 } from './1797750000001-sign-in.js';
 import { TextFunctions1797750000002 } from './1797750000002-text-functions.js';
 import { Segments1797750000003 } from './1797750000003-segments.js';
 import { Views1797750000004 } from './1797750000004-views.js';
+import { Access1797750000010 } from './1797750000010-access.js';
 import { Audit1797750000050 } from './1797750000050-audit.js';
 
 export const MIGRATIONS = [
@@ -11,5 +12,6 @@ export const MIGRATIONS = [
   TextFunctions1797750000002,
   Segments1797750000003,
   Views1797750000004,
+  Access1797750000010,
   Audit1797750000050,
 ];

@@ -1,0 +1,58 @@
+import type { Resource } from '../../catalog/model.js';
+import { type ResolveContext, UNRESTRICTED } from '../../catalog/resolve/context.js';
+import { resolveFilter } from '../../catalog/resolve/filters.js';
+import { checkFilterLimits } from '../../query/check-limits.js';
+import { didYouMean, Problem, quote, toPointer } from '../../query/problem.js';
+import { faultsInNames, hasProperty, unknownField } from '../access/check-names.js';
+import { ANY, entryFor, type Permission, type Role } from '../access/role.js';
+
+/** With no attributes, so that names are checked and no one's own values are. */
+const ANYONE = { id: '00000000-0000-4000-8000-000000000000', email: 'anyone@example.com', attributes: {} };
+
+function faultsInScope(entry: string, { scope }: Permission, resource: Resource, context: ResolveContext): Problem[] {
+  if (!scope) return [];
+  const pointer = toPointer(['permissions', entry, 'scope']);
+  try {
+    checkFilterLimits(scope, context.limits, pointer);
+    resolveFilter(scope, resource, context, pointer);
+    return [];
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    const hint =
+      error.details.hint ?? (entry === ANY ? `Give ${quote(resource.name)} an entry of its own.` : undefined);
+    return [new Problem(400, error.code, error.message, { pointer, ...error.details, hint })];
+  }
+}
+
+/** A name under `*` that fits no resource is a slip, which would leave the real field in plain view. */
+function strayNames(permission: Permission, resources: readonly Resource[]): Problem[] {
+  return (['hidden', 'masked'] as const).flatMap((list) =>
+    (permission[list] ?? []).flatMap((name, index) =>
+      resources.some((resource) => hasProperty(resource, name))
+        ? []
+        : unknownField(name, resources, toPointer(['permissions', ANY, list, index])),
+    ),
+  );
+}
+
+/** Everything in a role that does not fit the catalog. */
+export function faultsInRole(role: Role, outer: Omit<ResolveContext, 'caller' | 'policy'>): Problem[] {
+  const context = { ...outer, policy: UNRESTRICTED, caller: { ...ANYONE, role: role.name } };
+  const { resources } = context.catalog;
+  return Object.entries(role.permissions).flatMap(([entry, permission]) => {
+    const covered = [...resources.values()].filter(({ name }) => entryFor(role, name) === entry);
+    if (entry !== ANY && covered.length === 0) {
+      return new Problem(400, 'unknown_resource', `There is no resource ${quote(entry)}.`, {
+        pointer: toPointer(['permissions', entry]),
+        hint: didYouMean(entry, resources.keys()),
+      });
+    }
+    return [
+      ...(entry === ANY ? strayNames(permission, covered) : []),
+      ...covered.flatMap((resource) => [
+        ...faultsInNames(entry, permission, resource),
+        ...faultsInScope(entry, permission, resource, context),
+      ]),
+    ];
+  });
+}

@@ -1,0 +1,108 @@
+import { Injectable } from '@nestjs/common';
+import { Problem, quote } from '../../query/problem.js';
+import { Database, type Session } from '../../stores/postgres/database.js';
+import { sql } from '../../stores/postgres/sql.js';
+import { Gate, type Visit } from '../access/gate.js';
+import type { Role } from '../access/role.js';
+import { changeStaff } from '../access/staff-lock.js';
+import type { RequestContext } from '../http/request-context.js';
+import { Settings } from '../settings.js';
+import { faultsInRole } from './check-role.js';
+import type { RoleChanges, RoleDescription } from './role-schemas.js';
+import { countUsers, type KnownRole, readRoles, roleNamed, saveRole } from './role-table.js';
+
+function describe(role: KnownRole, users: ReadonlyMap<string, number>, { context }: Visit): RoleDescription {
+  const problems = faultsInRole(role, context).map(({ details: { pointer = '' }, message }) => ({
+    pointer,
+    detail: message,
+  }));
+  return { ...role, editable: role.origin === 'api', users: users.get(role.name) ?? 0, problems };
+}
+
+function editable(name: string, roles: readonly KnownRole[]): Role {
+  const { origin, ...role } = roleNamed(name, roles);
+  if (origin === 'api') return role;
+  const why = origin === 'code' ? 'is declared in code, and changes there' : 'is built in';
+  throw new Problem(409, 'role_read_only', `The role ${quote(name)} ${why}.`);
+}
+
+@Injectable()
+export class RolesService {
+  constructor(
+    private readonly gate: Gate,
+    private readonly database: Database,
+    private readonly settings: Settings,
+  ) {}
+
+  async names(): Promise<string[]> {
+    return (await readRoles(this.database, this.settings.roles)).map(({ name }) => name);
+  }
+
+  async list(request: RequestContext): Promise<RoleDescription[]> {
+    const [roles, users] = await Promise.all([
+      readRoles(this.database, this.settings.roles),
+      countUsers(this.database),
+    ]);
+    return this.gate.survey(request, (visit) => roles.map((role) => describe(role, users, visit)));
+  }
+
+  async show(request: RequestContext, name: string): Promise<RoleDescription> {
+    const role = roleNamed(name, await readRoles(this.database, this.settings.roles));
+    const users = await countUsers(this.database);
+    return this.gate.survey(request, (visit) => describe(role, users, visit));
+  }
+
+  async create(request: RequestContext, role: Role): Promise<RoleDescription> {
+    await this.change(request, async (transaction, roles, visit) => {
+      if (roles.some(({ name }) => name === role.name)) {
+        throw new Problem(409, 'name_taken', `There is already a role ${quote(role.name)}.`, { pointer: '/name' });
+      }
+      await this.save(transaction, visit, role);
+    });
+    return this.show(request, role.name);
+  }
+
+  /** With `replace`, the entries that are not sent go. */
+  async update(request: RequestContext, name: string, sent: RoleChanges, replace = false): Promise<RoleDescription> {
+    await this.change(request, async (transaction, roles, visit) => {
+      const before = editable(name, roles);
+      if (sent.name !== undefined && sent.name !== name) {
+        const detail = "A role's name cannot change, since views and segments are shared by it.";
+        throw new Problem(400, 'invalid_request', detail, { pointer: '/name', hint: 'Make another role.' });
+      }
+      const entries = Object.entries({ ...(!replace && before.permissions), ...sent.permissions });
+      const kept = entries.flatMap(([entry, permission]) => (permission ? [[entry, permission] as const] : []));
+      await this.save(transaction, visit, { name, permissions: Object.fromEntries(kept) }, before);
+    });
+    return this.show(request, name);
+  }
+
+  remove(request: RequestContext, name: string): Promise<void> {
+    return this.change(request, async (transaction, roles) => {
+      const before = editable(name, roles);
+      const users = (await countUsers(transaction)).get(name);
+      if (users) {
+        const detail = `The role ${quote(name)} still has ${users === 1 ? 'a user' : `${users} users`}.`;
+        throw new Problem(409, 'role_in_use', detail, { hint: 'Give them another role first.' });
+      }
+      await transaction.query(sql`DELETE FROM backroom.roles WHERE name = ${before.name}`);
+    });
+  }
+
+  private async save(transaction: Session, visit: Visit, role: Role, before?: Role): Promise<void> {
+    const [fault] = faultsInRole(role, visit.context);
+    if (fault) throw fault;
+    await saveRole(transaction, role);
+  }
+
+  private change(
+    request: RequestContext,
+    work: (transaction: Session, roles: readonly KnownRole[], visit: Visit) => Promise<void>,
+  ): Promise<void> {
+    return this.gate.survey(request, (visit) =>
+      changeStaff(this.database, async (transaction) =>
+        work(transaction, await readRoles(transaction, this.settings.roles), visit),
+      ),
+    );
+  }
+}
