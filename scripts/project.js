@@ -6,7 +6,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const BUILD_INPUTS = ['src', 'tsconfig.json', 'package.json', 'package-lock.json', 'scripts/project.js'];
+const BUILD_INPUTS = ['src', 'ui', 'tsconfig.json', 'package.json', 'package-lock.json', 'scripts/project.js'];
 const STAMP = 'dist/.built-from';
 const BIN = 'dist/cli/main.js';
 
@@ -64,6 +64,9 @@ async function build(root) {
   const builtFrom = fingerprint(root);
   fs.rmSync(path.join(root, 'dist'), { recursive: true, force: true });
   await run(process.execPath, ['node_modules/typescript/bin/tsc'], { cwd: root });
+  // Under any other NODE_ENV, the bundle would hold React's slow development build.
+  const env = { ...process.env, NODE_ENV: 'production' };
+  await run(process.execPath, ['node_modules/vite/bin/vite.js', 'build', 'ui'], { cwd: root, env });
   fs.chmodSync(path.join(root, BIN), 0o755);
   fs.writeFileSync(path.join(root, STAMP), builtFrom);
 }

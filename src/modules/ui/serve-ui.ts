@@ -22,7 +22,7 @@ async function sendShell({ baseUrl, headers }: Request, response: Response): Pro
   const nonce = randomBytes(16).toString('base64');
   const base = baseUrl.replace(/[^\w/.%-]/g, (character) => `&#${character.charCodeAt(0)};`);
   // Spares a first visit the request, and the 401, that would tell it so. A link from another site may bring no cookie.
-  const stranger = headers.cookie === undefined && headers['sec-fetch-site'] === 'none';
+  const stranger = headers.cookie === undefined && ['none', 'same-origin'].includes(headers['sec-fetch-site'] ?? '');
   const html = (await readShell())
     .replaceAll(`".${ASSETS}`, `"${base}${ASSETS}`)
     .replace('data-served', `data-base="${base}" data-nonce="${nonce}" data-stranger="${String(stranger)}"`);

@@ -1,0 +1,71 @@
+import { QueryClient, useQuery, type UseQueryResult, useSuspenseQuery } from '@tanstack/react-query';
+import type { Query } from '../../../src/query/ast';
+import { api, ApiError, resourceUrl } from './client';
+import type { Count, Page, Resource, Segment, View } from './types';
+
+export const queryClient = new QueryClient({
+  defaultOptions: {
+    queries: {
+      staleTime: 5000,
+      // Rows must not move under someone who is coming back to them, and each read is audited.
+      refetchOnWindowFocus: false,
+      networkMode: 'always',
+      retry: (failures, error) => failures < 1 && error instanceof ApiError && [0, 502, 503].includes(error.status),
+    },
+    mutations: { networkMode: 'always' },
+  },
+});
+
+/** Call after a change. Rows, counts and records all have keys that start with `data`. */
+export async function refresh(...kinds: readonly string[]): Promise<void> {
+  await Promise.all(kinds.map((kind) => queryClient.invalidateQueries({ queryKey: [kind] })));
+}
+
+async function fetchAll<Item>(path: string): Promise<Item[]> {
+  return (await api<{ data: Item[] }>('GET', path)).data;
+}
+
+export type Resources = ReadonlyMap<string, Resource>;
+
+export function useResources(): Resources {
+  return useSuspenseQuery({
+    queryKey: ['resources'],
+    queryFn: async () => new Map((await fetchAll<Resource>('/resources')).map((resource) => [resource.name, resource])),
+    staleTime: 60_000,
+  }).data;
+}
+
+export function useSegments(): UseQueryResult<Segment[]> {
+  return useQuery({
+    queryKey: ['segments'],
+    queryFn: () => fetchAll<Segment>('/segments'),
+    refetchInterval: ({ state }) => (state.data?.some(({ refreshing }) => refreshing) ? 1500 : 60_000),
+  });
+}
+
+export function useViews(): UseQueryResult<View[]> {
+  return useQuery({ queryKey: ['views'], queryFn: () => fetchAll<View>('/views'), staleTime: 60_000 });
+}
+
+/** The last page stays until the next one comes. A request that is no longer wanted is cancelled. */
+export function useRows(resource: string, query: Query): UseQueryResult<Page> {
+  return useQuery({
+    queryKey: ['data', resource, 'rows', query],
+    queryFn: ({ signal }) => api<Page>('POST', `${resourceUrl(resource)}/query`, { body: query, signal }),
+    placeholderData: (last, lastQuery) => (lastQuery?.queryKey[1] === resource ? last : undefined),
+  });
+}
+
+export function useCount(
+  resource: string,
+  query: Query,
+  { exact = false, enabled = true } = {},
+): UseQueryResult<Count> {
+  const { view, segment, search, filter_group, time_zone } = query;
+  const body = { view, segment, search, filter_group, time_zone, exact };
+  return useQuery({
+    queryKey: ['data', resource, 'count', body],
+    queryFn: ({ signal }) => api<Count>('POST', `${resourceUrl(resource)}/count`, { body, signal }),
+    enabled,
+  });
+}

@@ -1,0 +1,25 @@
+import type { ReactNode } from 'react';
+import type { FilterCondition } from '../../../src/query/ast';
+import { useSegments } from '../api/queries';
+import type { Resource } from '../api/types';
+import { PropertyPicker } from '../values/property-picker';
+import { newCondition, operatorsOf } from './subject';
+
+/** Starts a condition, from the property that it is about. */
+export function ConditionPicker({
+  resource,
+  onPick,
+}: {
+  readonly resource: Resource;
+  readonly onPick: (condition: FilterCondition) => void;
+}): ReactNode {
+  const hasSegments = useSegments().data?.some((segment) => segment.resource === resource.name) ?? false;
+  return (
+    <PropertyPicker
+      resource={resource}
+      placeholder="Filter by…"
+      accepts={(found) => (found.kind === 'self' ? hasSegments : operatorsOf(found).length > 0)}
+      onPick={(property, found) => onPick(newCondition(property, found))}
+    />
+  );
+}

@@ -1,0 +1,74 @@
+import { useDebouncedValue } from '@mantine/hooks';
+import { type ReactNode, useState } from 'react';
+import { decodeKey } from '../../../src/query/record-key';
+import { useRows } from '../api/queries';
+import type { Resource, Row } from '../api/types';
+import { OptionList } from '../kit/option-list';
+import { explain } from '../kit/states';
+import { textOf } from '../values/value-view';
+import { joinValues } from './words';
+
+interface Props {
+  /** A resource whose key is one field. */
+  readonly resource: Resource;
+  /** Values of that field. */
+  readonly chosen: readonly string[];
+}
+
+const fieldsOf = ({ label_field: label }: Resource): string[] => (label ? [label] : []);
+
+function named({ key, values }: Row): { id: string; label: string } {
+  const id = decodeKey(key ?? '')?.[0] ?? '';
+  const label = textOf(Object.values(values)[0]);
+  return { id, label: label && label !== id ? label : `#${id}` };
+}
+
+export function RecordPicker({
+  resource,
+  chosen,
+  onToggle,
+}: Props & { readonly onToggle: (id: string) => void }): ReactNode {
+  const [typed, setTyped] = useState('');
+  const [search] = useDebouncedValue(typed, 150);
+  const { data, error, isPlaceholderData } = useRows(resource.name, {
+    search,
+    fields: fieldsOf(resource),
+    pagination: { per_page: 20 },
+  });
+  // Enter must not pick a row that was found for other words.
+  const records = typed === search && !isPlaceholderData ? data?.data.map(named) : undefined;
+  // What is chosen can always be taken back, even when it is not among the first few.
+  const others = typed || !records ? [] : chosen.filter((id) => !records.some((record) => record.id === id));
+  const options = [
+    ...others.map((id) => ({ id, label: id, content: <RecordNames resource={resource} chosen={[id]} /> })),
+    ...(records ?? []),
+  ].map((record) => ({
+    ...record,
+    aside: record.label !== `#${record.id}` && record.id.length < 12 && `#${record.id}`,
+    checked: chosen.includes(record.id),
+    onPick: () => onToggle(record.id),
+  }));
+  return (
+    <OptionList
+      placeholder={`Search ${resource.label}`}
+      options={() => options}
+      onSearch={setTyped}
+      empty={error ? explain(error) : records ? undefined : 'Searching…'}
+    />
+  );
+}
+
+export function RecordNames({ resource, chosen }: Props): ReactNode {
+  const { data } = useRows(resource.name, {
+    filter_group: {
+      conditional: 'and',
+      expressions: [{ property: resource.key, operator: 'eq', values: chosen.slice(0, 3) }],
+    },
+    fields: fieldsOf(resource),
+  });
+  const records = data?.data.map(named) ?? [];
+  return joinValues(
+    'eq',
+    chosen.map((id) => records.find((record) => record.id === id)?.label ?? `#${id}`),
+  );
+}

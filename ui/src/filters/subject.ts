@@ -1,0 +1,86 @@
+import { type FilterCondition, type FilterValue, propertyName } from '../../../src/query/ast';
+import { type FieldType, type Operator, OPERATORS, operatorsFor } from '../../../src/query/operators';
+import type { Resources } from '../api/queries';
+import type { Resource } from '../api/types';
+import { findProperty, type Found, isQuantity } from '../values/properties';
+import { NO_FILTER } from './tree';
+
+/** What a condition is about, as the user sees it. `organization.id is 7` is about the organization. */
+export interface Subject {
+  readonly property: string;
+  readonly found: Found;
+}
+
+const isEquality = (operator: Operator): boolean => OPERATORS[operator].positive === 'eq';
+
+export function subjectOf(
+  resources: Resources,
+  resource: Resource,
+  { property, operator }: FilterCondition,
+): Subject | undefined {
+  const found = findProperty(resources, resource, property);
+  if (!found) return undefined;
+  const { hops, owner } = found;
+  const isKey =
+    found.kind === 'field' && !found.field.masked && owner.key.length === 1 && owner.key[0] === found.field.name;
+  const path = isKey && isEquality(operator) && hops.length > 0 ? hops.map(({ name }) => name) : undefined;
+  const relation = path && findProperty(resources, resource, path);
+  return relation ? { property: path.join('.'), found: relation } : { property: propertyName(property), found };
+}
+
+/** The type of the values that a field is compared with. */
+export function valueType(found: Found): FieldType {
+  return found.kind !== 'field' || found.jsonPath.length > 0 ? 'text' : (found.field.element ?? found.field.type);
+}
+
+/** The operators to offer, the likeliest first. */
+export function operatorsOf(found: Found): Operator[] {
+  if (found.kind === 'self') return operatorsFor('self');
+  if (found.kind === 'relation') {
+    if (found.relation.kind === 'many') return ['some', 'none'];
+    const { key, fields } = found.target;
+    const canPick = key.length === 1 && fields.some(({ name, masked }) => name === key[0] && !masked);
+    return [...(canPick ? (['eq', 'not_eq'] as const) : []), ...(found.relation.operators as Operator[])];
+  }
+  if (found.jsonPath.length > 0) return operatorsFor('json_path');
+  const { field, owner, hops } = found;
+  const isAlwaysSet = !field.nullable && hops.length === 0 && field.type !== 'json';
+  const operators = (field.operators as Operator[]).filter(
+    (name) => !isAlwaysSet || OPERATORS[name].positive !== 'exist',
+  );
+  const likeliest: readonly Operator[] = [
+    'within',
+    'not_within',
+    'contains',
+    'not_contains',
+    'includes',
+    ...(isQuantity(field, owner) ? (['gte'] as const) : []),
+  ];
+  return [...new Set([...likeliest.filter((name) => operators.includes(name)), ...operators])];
+}
+
+/** The condition with another operator. It keeps the values of `before` where they still make sense. */
+export function conditionOn(
+  { property, found }: Subject,
+  operator: Operator,
+  before?: FilterCondition,
+): FilterCondition {
+  const { values: kind, max } = OPERATORS[operator];
+  const initial: FilterValue[] =
+    kind === 'group' ? [NO_FILTER] : kind === 'scalars' && valueType(found) === 'boolean' ? [true] : [];
+  const kept = before && OPERATORS[before.operator].values === kind ? before.values : initial;
+  return {
+    property: found.kind === 'relation' && isEquality(operator) ? `${property}.${found.target.key.join()}` : property,
+    operator,
+    values: kept.filter((value) => value !== null || isEquality(operator)).slice(0, max),
+  };
+}
+
+/** Conditions that the user has just made. Their chip opens its values when it first sees one. */
+export const justMade = new WeakSet<FilterCondition>();
+
+export function newCondition(property: string, found: Found): FilterCondition {
+  const condition = conditionOn({ property, found }, operatorsOf(found)[0] ?? 'exist');
+  justMade.add(condition);
+  return condition;
+}

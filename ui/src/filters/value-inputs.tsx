@@ -1,0 +1,124 @@
+import { Group, Stack, TextInput } from '@mantine/core';
+import { useDebouncedCallback } from '@mantine/hooks';
+import { IconPlus } from '@tabler/icons-react';
+import { type ReactNode, useState } from 'react';
+import type { FilterValue } from '../../../src/query/ast';
+import { type FieldType, NUMBER_TYPES, type Operator, OPERATORS } from '../../../src/query/operators';
+import { parseTypedNumber } from '../../../src/query/typed-number';
+import { DECIMAL_MARK } from '../values/numbers';
+
+interface Props {
+  readonly type: FieldType;
+  readonly operator: Operator;
+  readonly values: readonly FilterValue[];
+  readonly onChange: (values: readonly FilterValue[]) => void;
+  readonly onDone: () => void;
+}
+
+function read(text: string, type: FieldType): { readonly value?: string; readonly fault?: string } {
+  if (text.trim() === '') return {};
+  if (type === 'uuid')
+    return /^[\da-f]{32}$/i.test(text.trim().replaceAll('-', ''))
+      ? { value: text.trim() }
+      : { fault: 'Enter a whole UUID.' };
+  if (!NUMBER_TYPES.includes(type)) return { value: text };
+  const isWhole = type === 'integer' || type === 'bigint';
+  // In a whole number, a mark before three digits can only be grouping them.
+  const value = parseTypedNumber(text, isWhole ? (text.includes(',') ? '.' : ',') : DECIMAL_MARK);
+  if (value === undefined || (isWhole && /\.0*[1-9]/.test(value)))
+    return { fault: isWhole ? 'Enter a whole number.' : 'Enter a number.' };
+  return { value };
+}
+
+interface InputProps {
+  readonly type: FieldType;
+  readonly label: string;
+  readonly text: string;
+  readonly onChange: (text: string) => void;
+}
+
+function ValueInput({ type, label, text, onChange }: InputProps): ReactNode {
+  if (type === 'timestamp') {
+    const [day = '', clock = ''] = text.split('T');
+    const set = (newDay: string, newClock: string): void =>
+      onChange(newDay && newClock ? `${newDay}T${newClock}` : newDay);
+    return (
+      <Group gap={6} wrap="nowrap">
+        <TextInput
+          size="xs"
+          flex={1}
+          type="date"
+          max="9999-12-31"
+          aria-label={label}
+          value={day}
+          onChange={(event) => set(event.target.value, clock)}
+        />
+        <TextInput
+          size="xs"
+          type="time"
+          aria-label={`${label}: time of day, optional`}
+          disabled={!day}
+          value={clock.slice(0, 5)}
+          onChange={(event) => set(day, event.target.value)}
+        />
+      </Group>
+    );
+  }
+  return (
+    <TextInput
+      size="xs"
+      type={type === 'date' || type === 'time' ? type : 'text'}
+      inputMode={NUMBER_TYPES.includes(type) ? 'decimal' : undefined}
+      autoComplete="off"
+      aria-label={label}
+      placeholder={label}
+      error={read(text, type).fault}
+      value={text}
+      onChange={(event) => onChange(event.target.value)}
+    />
+  );
+}
+
+/** Values that are typed: text, numbers, dates and times. They apply after a pause, or on leaving. */
+export function ValueInputs({ type, operator, values, onChange, onDone }: Props): ReactNode {
+  const { min, max } = OPERATORS[operator];
+  const [texts, setTexts] = useState(() => {
+    const given = values.flatMap((value) => (typeof value === 'object' ? [] : String(value)));
+    const local = NUMBER_TYPES.includes(type) ? given.map((text) => text.replace('.', DECIMAL_MARK)) : given;
+    return Array.from({ length: Math.max(1, min, local.length) }, (_, index) => local[index] ?? '');
+  });
+  const apply = useDebouncedCallback(onChange, { delay: 350, flushOnUnmount: true });
+  const edit = (next: string[]): void => {
+    setTexts(next);
+    const readings = next.map((text) => read(text, type));
+    if (readings.some(({ fault }) => fault)) apply.cancel();
+    else apply([...readings.flatMap(({ value }) => value ?? []), ...values.filter((value) => value === null)]);
+  };
+  return (
+    <Stack
+      gap={6}
+      p={8}
+      onKeyDown={(event) => {
+        if (event.key !== 'Enter' || !(event.target instanceof HTMLInputElement)) return;
+        event.preventDefault();
+        if (!texts.some((text) => read(text, type).fault)) onDone();
+      }}
+    >
+      {texts.map((text, index) => (
+        <ValueInput
+          key={index}
+          type={type}
+          label={max === 2 ? (index ? 'To' : 'From') : index ? `Value ${index + 1}` : 'Value'}
+          text={text}
+          onChange={(next) => edit(texts.with(index, next))}
+        />
+      ))}
+      {texts.length < max && (
+        <button type="button" className="quiet" onClick={() => setTexts([...texts, ''])}>
+          <IconPlus />
+          Another value
+        </button>
+      )}
+    </Stack>
+  );
+}

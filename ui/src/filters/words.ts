@@ -1,0 +1,86 @@
+import {
+  type Filter,
+  type FilterCondition,
+  type FilterValue,
+  isGroup,
+  isUserAttribute,
+  propertyName,
+} from '../../../src/query/ast';
+import { NUMBER_TYPES, type Operator, OPERATORS } from '../../../src/query/operators';
+import type { Resources } from '../api/queries';
+import type { Resource } from '../api/types';
+import { choiceLabel } from '../values/choice';
+import { formatNumber } from '../values/numbers';
+import { findProperty, type Found, isQuantity, labelOf } from '../values/properties';
+import { formatDay, formatInstant } from '../values/times';
+import { valueType } from './subject';
+
+type Words = Partial<Record<Operator, string>>;
+
+const FOR_TIMES: Words = { gt: 'is after', gte: 'is on or after', lt: 'is before', lte: 'is on or before' };
+const FOR_SEVERAL: Words = { eq: 'is any of', not_eq: 'is none of' };
+const FOR_MANY: Words = { exist: 'has some', not_exist: 'has none' };
+const FOR_ONE: Words = { some: 'matches', none: 'does not match' };
+
+export function operatorWords(operator: Operator, found: Found, valueCount = 1): string {
+  const byRelation = found.kind === 'relation' ? (found.relation.kind === 'many' ? FOR_MANY : FOR_ONE) : {};
+  const byType = ['date', 'timestamp', 'time'].includes(valueType(found)) ? FOR_TIMES : {};
+  return { ...byRelation, ...byType, ...(valueCount > 1 && FOR_SEVERAL) }[operator] ?? OPERATORS[operator].words;
+}
+
+export function periodLabel(period: string): string {
+  return choiceLabel(period.replace(/^(past|future)$/, 'the_$1').replace(/_1_(hour|day)s$/, '_$1'));
+}
+
+export function valueWords(value: FilterValue, operator: Operator, found: Found, zone: string): string {
+  if (value === null) return 'not set';
+  if (isGroup(value)) return '…';
+  if (isUserAttribute(value)) return `the user’s ${value.user}`;
+  const [text, type] = [String(value), valueType(found)];
+  if (OPERATORS[operator].values === 'periods') return periodLabel(text);
+  if (type === 'boolean') return text.toLowerCase() === 'true' ? 'Yes' : 'No';
+  if (type === 'enum') return choiceLabel(text);
+  if (type === 'date') return formatDay(text);
+  if (type === 'timestamp') return formatInstant(text, zone).join(' ').trim();
+  const isAmount = NUMBER_TYPES.includes(type) && found.kind === 'field' && isQuantity(found.field, found.owner);
+  return isAmount ? formatNumber(text) : text || 'empty';
+}
+
+export function joinValues(operator: Operator, words: readonly string[]): string {
+  if (OPERATORS[operator].max === 2) return words.join(' and ');
+  // A comma between numbers could be read as part of one.
+  const shown = words.slice(0, 3).join(words.some((word) => word.includes(',')) ? '; ' : ', ');
+  return words.length > 3 ? `${shown} +${words.length - 3}` : shown;
+}
+
+function conditionWords(
+  { property, operator, values }: FilterCondition,
+  resource: Resource,
+  resources: Resources,
+  zone: string,
+): string {
+  const found = findProperty(resources, resource, property);
+  if (!found) return `${propertyName(property)} ${OPERATORS[operator].words} …`;
+  const [first = null] = values;
+  const inner =
+    isGroup(first) && found.kind === 'relation' ? filterWords(first, found.target, resources, zone) : undefined;
+  const rest =
+    inner === undefined
+      ? joinValues(
+          operator,
+          values.map((value) => valueWords(value, operator, found, zone)),
+        )
+      : inner && `(${inner})`;
+  return `${labelOf(found)} ${operatorWords(operator, found, values.length)} ${rest}`.trim();
+}
+
+/** A whole filter as one sentence. */
+export function filterWords(filter: Filter, resource: Resource, resources: Resources, zone: string): string {
+  if (!isGroup(filter)) return conditionWords(filter, resource, resources, zone);
+  return filter.expressions
+    .map((part) => {
+      const words = filterWords(part, resource, resources, zone);
+      return isGroup(part) && part.expressions.length > 1 ? `(${words})` : words;
+    })
+    .join(` ${filter.conditional} `);
+}

@@ -1,0 +1,100 @@
+import { Button, Loader } from '@mantine/core';
+import { type Icon, IconAlertTriangle, IconMapQuestion } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { ApiError } from '../api/client';
+
+interface EmptyProps {
+  readonly icon: Icon;
+  readonly title: string;
+  readonly children?: ReactNode;
+  readonly actions?: ReactNode;
+  readonly role?: 'alert';
+}
+
+export function EmptyState({ icon: Glyph, title, children, actions, role }: EmptyProps): ReactNode {
+  return (
+    <div className="state" role={role}>
+      <span className="state-icon">
+        <Glyph />
+      </span>
+      <h2>{title}</h2>
+      {children && <p>{children}</p>}
+      {actions && <div className="state-actions">{actions}</div>}
+    </div>
+  );
+}
+
+export function Loading(): ReactNode {
+  return (
+    <div className="state state-loading" role="status" aria-label="Loading">
+      <Loader size="sm" color="gray" />
+    </div>
+  );
+}
+
+/** The API's messages mark names with backticks. */
+export function Message({ text }: { readonly text: string }): ReactNode {
+  return text.split(/`([^`]*)`/).map((part, index) => (index % 2 ? <code key={index}>{part}</code> : part));
+}
+
+export function explain(error: Error): string {
+  if (!(error instanceof ApiError)) return error.message;
+  const { detail, hint, request_id: id } = error.problem;
+  return [detail, hint, error.status >= 500 && id && `Request \`${id}\`.`].filter(Boolean).join(' ');
+}
+
+interface ErrorProps {
+  readonly error: Error;
+  readonly title?: string;
+  readonly onRetry?: () => unknown;
+  readonly children?: ReactNode;
+}
+
+/** In place of something that could not be loaded. Its children are further ways out. */
+export function ErrorState({ error, title = 'This could not be loaded', onRetry, children }: ErrorProps): ReactNode {
+  const retry = onRetry && (
+    <Button variant="default" onClick={() => onRetry()}>
+      Try again
+    </Button>
+  );
+  return (
+    <EmptyState
+      icon={IconAlertTriangle}
+      title={title}
+      role="alert"
+      actions={
+        <>
+          {retry}
+          {children}
+        </>
+      }
+    >
+      <Message text={explain(error)} />
+    </EmptyState>
+  );
+}
+
+/** Inside a form. */
+export function ErrorNote({ error }: { readonly error: Error | null }): ReactNode {
+  return (
+    error && (
+      <div className="note" data-tone="red" role="alert">
+        <Message text={explain(error)} />
+      </div>
+    )
+  );
+}
+
+export function NotFound(): ReactNode {
+  const home = (
+    <Button component={Link} href="/" variant="default">
+      Go to Home
+    </Button>
+  );
+  return (
+    <EmptyState icon={IconMapQuestion} title="There is no such page" actions={home}>
+      The link may be mistyped, or lead to something that your role cannot see.
+    </EmptyState>
+  );
+}

@@ -1,0 +1,132 @@
+import { Button } from '@mantine/core';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { Link } from 'wouter';
+import { useCount, useRows } from '../api/queries';
+import type { Resource, View } from '../api/types';
+import { listPath } from '../app/paths';
+import { FilterBar } from '../filters/filter-bar';
+import { LiveCount } from '../filters/live-count';
+import { Page } from '../kit/page';
+import { ErrorState } from '../kit/states';
+import { ListActions } from '../saved/list-actions';
+import { SegmentNotice, SegmentStatus } from '../saved/segment-status';
+import { ColumnsMenu } from './columns-menu';
+import { ListFooter } from './list-footer';
+import type { ListAddress } from './list-url';
+import { NoRows } from './no-rows';
+import { RecordsTable } from './records-table';
+import { useRowKeys } from './row-keys';
+import { SearchBox } from './search-box';
+import { useSelection } from './selection';
+import { SelectionBar } from './selection-bar';
+import { SortMenu } from './sort-menu';
+import { useList } from './use-list';
+
+interface Props {
+  readonly resource: Resource;
+  readonly address: ListAddress;
+  readonly view: View | undefined;
+}
+
+export function ListPage({ resource, address, view }: Props): ReactNode {
+  const list = useList(resource, address, view);
+  const { state, segment, columns, query, change } = list;
+  const rows = useRows(resource.name, query);
+  const page = rows.isPlaceholderData ? undefined : rows.data;
+  const matching = JSON.stringify({ ...query, fields: undefined, sort: undefined, pagination: undefined });
+  const [countedExactly, setCountedExactly] = useState<string>();
+  // Asked for after the rows, so that it never competes with them.
+  const count = useCount(resource.name, query, { enabled: page !== undefined, exact: countedExactly === matching });
+  const selection = useSelection(query);
+  const frame = useRef<HTMLDivElement>(null);
+  useRowKeys(frame, selection);
+  const firstKey = rows.data?.data[0]?.key;
+  useEffect(() => {
+    frame.current?.scrollTo({ top: 0 });
+  }, [firstKey]);
+
+  const title = view?.name ?? segment?.label ?? state.segment;
+  return (
+    <Page
+      title={title ?? resource.label}
+      parent={title ? { label: resource.label, href: listPath(resource.name) } : undefined}
+      status={
+        <>
+          {list.edited && (
+            <span className="badge" data-tone="amber">
+              Edited
+            </span>
+          )}
+          {view && segment && <span className="dim">in {segment.label}</span>}
+          {segment && <SegmentStatus segment={segment} meta={page?.meta.segment} />}
+        </>
+      }
+      actions={<ListActions list={list} />}
+    >
+      {segment && <SegmentNotice segment={segment} resource={resource} />}
+      <FilterBar
+        resource={resource}
+        value={state.filter}
+        onChange={(filter) => change({ filter })}
+        count={page && <LiveCount resource={resource.name} query={query} />}
+        before={
+          resource.searchable.length > 0 && (
+            <SearchBox
+              value={state.search}
+              onChange={(search) => change({ search }, Boolean(search && state.search))}
+            />
+          )
+        }
+        after={
+          <>
+            <SortMenu resource={resource} sort={state.sort} onChange={(sort) => change({ sort })} />
+            <ColumnsMenu
+              resource={resource}
+              columns={columns}
+              isDefault={state.fields.length === 0}
+              onChange={(fields) => change({ fields })}
+            />
+          </>
+        }
+      />
+      <div
+        className="list-frame"
+        ref={frame}
+        tabIndex={0}
+        role="region"
+        aria-label="Records"
+        aria-busy={rows.isFetching}
+        data-stale={rows.isPlaceholderData || undefined}
+      >
+        {rows.error ? (
+          <ErrorState error={rows.error} title="The records could not be loaded" onRetry={rows.refetch}>
+            <Button component={Link} href={listPath(resource.name)} variant="default">
+              Start over
+            </Button>
+          </ErrorState>
+        ) : rows.data?.data.length === 0 ? (
+          page && <NoRows list={list} />
+        ) : (
+          <RecordsTable
+            resource={resource}
+            columns={columns}
+            rows={rows.data?.data}
+            sort={list.order}
+            onSort={(sort) => change({ sort })}
+            selection={resource.key.length > 0 ? selection : undefined}
+            origin={{ list: { search: location.search, query } }}
+          />
+        )}
+      </div>
+      <SelectionBar selection={selection} count={count.data} />
+      <ListFooter
+        count={rows.error ? undefined : count}
+        onCountExactly={() => setCountedExactly(matching)}
+        meta={page?.meta}
+        onCursor={list.turnTo}
+        perPage={query.pagination?.per_page ?? 0}
+        onPerPage={(perPage) => change({ perPage })}
+      />
+    </Page>
+  );
+}

@@ -1,0 +1,145 @@
+import { Checkbox, Skeleton } from '@mantine/core';
+import { IconArrowDown, IconArrowUp } from '@tabler/icons-react';
+import type { MouseEvent, ReactNode } from 'react';
+import { Link, useLocation } from 'wouter';
+import { propertyName, type Sort } from '../../../src/query/ast';
+import type { Resource, Row } from '../api/types';
+import { recordPath } from '../app/paths';
+import { ValueView } from '../values/value-view';
+import type { Column } from './columns';
+import './list.css';
+import type { Selection } from './selection';
+
+interface Props {
+  readonly resource: Resource;
+  readonly columns: readonly Column[];
+  /** Nothing while they are first loaded. */
+  readonly rows: readonly Row[] | undefined;
+  readonly sort: readonly Sort[];
+  readonly onSort: (sort: readonly Sort[]) => void;
+  readonly selection?: Selection;
+  /** Goes into the history entry of a record that is opened, to tell where it came from. */
+  readonly origin?: unknown;
+}
+
+function Heading({ column, sort, onSort }: Pick<Props, 'sort' | 'onSort'> & { readonly column: Column }): ReactNode {
+  const { label, sortBy, numeric } = column;
+  const place = sort.findIndex(({ property }) => propertyName(property) === sortBy);
+  const direction = place < 0 ? undefined : (sort[place]?.direction ?? 'asc');
+  const onClick = ({ shiftKey }: MouseEvent): void => {
+    const term: Sort = { property: sortBy ?? '', direction: direction === 'asc' ? 'desc' : 'asc' };
+    onSort(!shiftKey ? [term] : place < 0 ? [...sort, term] : sort.with(place, term));
+  };
+  return (
+    <th
+      scope="col"
+      data-numeric={numeric || undefined}
+      aria-sort={place === 0 ? `${direction ?? 'asc'}ending` : undefined}
+    >
+      {sortBy ? (
+        <button type="button" data-on={direction} onClick={onClick}>
+          {label}
+          {direction && (direction === 'asc' ? <IconArrowUp /> : <IconArrowDown />)}
+          {direction && sort.length > 1 && <small>{place + 1}</small>}
+        </button>
+      ) : (
+        label
+      )}
+    </th>
+  );
+}
+
+function Cell({
+  column: { property, found, currency },
+  row: { values },
+}: {
+  readonly column: Column;
+  readonly row: Row;
+}): ReactNode {
+  const value = Object.hasOwn(values, property) ? values[property] : undefined;
+  return value === undefined ? (
+    <Skeleton h={8} w="70%" miw={40} />
+  ) : (
+    <ValueView found={found} value={value} currency={currency && values[currency]} />
+  );
+}
+
+const PLACEHOLDERS: readonly Row[] = Array.from({ length: 14 }, () => ({ key: null, values: {} }));
+
+/** Rows of any resource. It holds no state, so it serves a related list as well as a screen. */
+export function RecordsTable({ resource, columns, rows, sort, onSort, selection, origin }: Props): ReactNode {
+  const [, navigate] = useLocation();
+  const keys = rows?.flatMap(({ key }) => key ?? []) ?? [];
+  const selected = keys.filter((key) => selection?.has(key)).length;
+  const title =
+    columns.find(({ property }) => property === resource.label_field) ??
+    columns.find(({ found }) => found.kind === 'field');
+  const open = ({ target }: MouseEvent, key: string | null): void => {
+    const isBusy = (target as Element).closest('a, .tick') !== null || getSelection()?.isCollapsed === false;
+    if (key !== null && !isBusy) navigate(recordPath(resource.name, key), { state: origin });
+  };
+  return (
+    <table className="table records" aria-label={resource.label}>
+      <thead>
+        <tr>
+          {selection && (
+            <th scope="col" className="tick">
+              <Checkbox
+                aria-label="Select this page"
+                checked={selected > 0 && selected === keys.length}
+                indeterminate={selected > 0 && selected < keys.length}
+                onChange={() => selection.set(keys, selected < keys.length)}
+              />
+            </th>
+          )}
+          {columns.map((column) => (
+            <Heading key={column.property} column={column} sort={sort} onSort={onSort} />
+          ))}
+          <td className="filler" aria-hidden />
+        </tr>
+      </thead>
+      <tbody>
+        {(rows ?? PLACEHOLDERS).map((row, index) => {
+          const { key } = row;
+          return (
+            <tr
+              key={key ?? `~${index}`}
+              tabIndex={-1}
+              data-key={key ?? undefined}
+              data-selected={(key !== null && selection?.has(key)) || undefined}
+              onClick={(event) => open(event, key)}
+            >
+              {selection && (
+                <td className="tick">
+                  {key !== null && (
+                    <Checkbox
+                      aria-label={`Select row ${index + 1}`}
+                      checked={selection.has(key)}
+                      onChange={(event) => selection.set([key], event.target.checked)}
+                    />
+                  )}
+                </td>
+              )}
+              {columns.map((column) => (
+                <td
+                  key={column.property}
+                  data-numeric={column.numeric || undefined}
+                  className={column !== title && resource.key.includes(column.property) ? 'dim' : undefined}
+                >
+                  {column === title && key !== null ? (
+                    <Link className="title" href={recordPath(resource.name, key)} state={origin}>
+                      <Cell column={column} row={row} />
+                    </Link>
+                  ) : (
+                    <Cell column={column} row={row} />
+                  )}
+                </td>
+              ))}
+              <td className="filler" aria-hidden />
+            </tr>
+          );
+        })}
+      </tbody>
+    </table>
+  );
+}

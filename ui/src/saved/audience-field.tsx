@@ -1,0 +1,68 @@
+import { Checkbox, Group, Input, SegmentedControl } from '@mantine/core';
+import { useQuery } from '@tanstack/react-query';
+import { type ReactNode, useState } from 'react';
+import { api } from '../api/client';
+import { isAdmin, useUser } from '../session/user';
+
+export const EVERYONE = '*';
+
+interface Props {
+  /** What sharing with no role is called. */
+  readonly nobody: string;
+  /** Roles, or `EVERYONE`. */
+  readonly value: readonly string[];
+  readonly onChange: (roles: readonly string[]) => void;
+}
+
+export function AudienceField({ nobody, value, onChange }: Props): ReactNode {
+  const user = useUser();
+  const [reach, setReach] = useState(value.includes(EVERYONE) ? 'all' : value.length > 0 ? 'roles' : 'none');
+  const { data: roles = [] } = useQuery({
+    queryKey: ['roles', 'names'],
+    queryFn: async () => (await api<{ data: { name: string }[] }>('GET', '/roles')).data.map(({ name }) => name),
+    enabled: isAdmin(user) && reach === 'roles',
+  });
+  const [initial] = useState(value);
+  const offered = [...new Set([user.role, ...roles, ...initial])].filter((role) => role !== EVERYONE);
+  const choose = (next: string): void => {
+    setReach(next);
+    onChange(next === 'all' ? [EVERYONE] : next === 'roles' ? [user.role] : []);
+  };
+  return (
+    <Input.Wrapper
+      label="Shared with"
+      labelElement="div"
+      description="People only ever see the records that their role allows."
+      inputWrapperOrder={['label', 'input', 'description']}
+      descriptionProps={{ fz: 'xs', lh: 1.4 }}
+    >
+      <Group mt={2} mb={6}>
+        <SegmentedControl
+          size="xs"
+          aria-label="Shared with"
+          data={[
+            { value: 'none', label: nobody },
+            { value: 'roles', label: 'Some roles' },
+            { value: 'all', label: 'Everyone' },
+          ]}
+          value={reach}
+          onChange={choose}
+        />
+      </Group>
+      {reach === 'roles' && (
+        <Group gap="sm" my={8}>
+          {offered.map((role) => (
+            <Checkbox
+              key={role}
+              label={role}
+              checked={value.includes(role)}
+              onChange={({ target }) =>
+                onChange(target.checked ? [...value, role] : value.filter((other) => other !== role))
+              }
+            />
+          ))}
+        </Group>
+      )}
+    </Input.Wrapper>
+  );
+}

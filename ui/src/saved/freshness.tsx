@@ -1,0 +1,67 @@
+import { Group, Input, NativeSelect, SegmentedControl } from '@mantine/core';
+import type { ReactNode } from 'react';
+import type { Segment } from '../api/types';
+import { formatDuration } from '../values/times';
+
+type Freshness = Segment['freshness'];
+
+export const DEFAULT_INTERVAL = 300;
+const INTERVALS = [60, DEFAULT_INTERVAL, 900, 3600, 21_600, 86_400];
+const NAMES: Readonly<Record<Freshness, string>> = { scheduled: 'Scheduled', live: 'Live', per_request: 'Per request' };
+
+function every(seconds: number | null): string {
+  return `Every ${formatDuration(seconds ?? DEFAULT_INTERVAL).replace(/^1 /, '')}`;
+}
+
+export function freshnessLabel({ freshness, every_seconds: seconds }: Segment): string {
+  return freshness === 'scheduled' ? every(seconds) : NAMES[freshness];
+}
+
+export function freshnessSentence(freshness: Freshness, seconds: number | null): string {
+  switch (freshness) {
+    case 'scheduled':
+      return `Rebuilt ${every(seconds).toLowerCase()}: changes made in Backroom show at once, and others after the next rebuild.`;
+    case 'live':
+      return 'Follows every change as it is committed, through triggers that Backroom adds to the tables that the rule reads.';
+    case 'per_request':
+      return 'Worked out each time it is opened, so it is always current and can depend on the user, but is no faster than a filter.';
+  }
+}
+
+interface Props {
+  readonly freshness: Freshness;
+  readonly seconds: number;
+  readonly onChange: (freshness: Freshness, seconds: number) => void;
+}
+
+export function FreshnessField({ freshness, seconds, onChange }: Props): ReactNode {
+  const intervals = [...new Set([...INTERVALS, seconds])].sort((a, b) => a - b);
+  return (
+    <Input.Wrapper
+      label="Freshness"
+      labelElement="div"
+      description={freshnessSentence(freshness, seconds)}
+      inputWrapperOrder={['label', 'input', 'description']}
+      descriptionProps={{ fz: 'xs', lh: 1.4 }}
+    >
+      <Group gap="xs" mt={2} mb={6}>
+        <SegmentedControl
+          size="xs"
+          aria-label="Freshness"
+          data={Object.entries(NAMES).map(([value, label]) => ({ value, label }))}
+          value={freshness}
+          onChange={(next) => onChange(next as Freshness, seconds)}
+        />
+        {freshness === 'scheduled' && (
+          <NativeSelect
+            size="xs"
+            aria-label="How often"
+            data={intervals.map((value) => ({ value: String(value), label: every(value) }))}
+            value={seconds}
+            onChange={(event) => onChange(freshness, Number(event.target.value))}
+          />
+        )}
+      </Group>
+    </Input.Wrapper>
+  );
+}

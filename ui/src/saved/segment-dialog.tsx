@@ -1,0 +1,120 @@
+import { Group, Input, TextInput } from '@mantine/core';
+import { type ReactNode, useState } from 'react';
+import { useLocation } from 'wouter';
+import { api } from '../api/client';
+import { refresh, useSegments } from '../api/queries';
+import type { Resource, Segment } from '../api/types';
+import { listPath } from '../app/paths';
+import { FilterBuilder } from '../filters/filter-builder';
+import { LiveCount } from '../filters/live-count';
+import { finished, isFinished, NO_FILTER } from '../filters/tree';
+import { FormDialog } from '../kit/form-dialog';
+import { toast } from '../kit/toasts';
+import { AudienceField, EVERYONE } from './audience-field';
+import { DEFAULT_INTERVAL, FreshnessField } from './freshness';
+
+interface Props {
+  readonly resource: Resource;
+  /** A segment to change or, with no name, the beginnings of a new one. */
+  readonly segment: Partial<Segment>;
+  readonly onClose: () => void;
+}
+
+const USER_ATTRIBUTES = ['id', 'email', 'role'];
+
+export const segmentUrl = (name: string): string => `/segments/${encodeURIComponent(name)}`;
+
+/** Links and filters use the name, so it is plain, and it stays when the label changes. */
+function nameFor(label: string, taken: readonly string[]): string {
+  const stem =
+    label
+      .toLowerCase()
+      .normalize('NFKD')
+      .replace(/\p{M}/gu, '')
+      .match(/[\p{L}\d]+/gu)
+      ?.join('-')
+      .slice(0, 90) ?? 'segment';
+  let name = stem;
+  for (let count = 2; taken.includes(name); count++) name = `${stem}-${count}`;
+  return name;
+}
+
+export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode {
+  const [, navigate] = useLocation();
+  const taken = useSegments().data?.map(({ name }) => name) ?? [];
+  const [label, setLabel] = useState(segment.label ?? '');
+  const [filter, setFilter] = useState(segment.filter_group ?? NO_FILTER);
+  const [search, setSearch] = useState(segment.search ?? '');
+  const [{ freshness, seconds }, setTiming] = useState({
+    freshness: segment.freshness ?? 'scheduled',
+    seconds: segment.every_seconds ?? DEFAULT_INTERVAL,
+  });
+  const [roles, setRoles] = useState(segment.shared_with ?? [EVERYONE]);
+  const { name, sort, time_zone } = segment;
+  const save = async (): Promise<void> => {
+    const body = {
+      label,
+      filter_group: finished(filter),
+      search: search.trim() || null,
+      freshness,
+      every_seconds: freshness === 'scheduled' ? seconds : undefined,
+      shared_with: roles.includes(EVERYONE) ? null : roles,
+    };
+    const saved = await (name
+      ? api<Segment>('PATCH', segmentUrl(name), { body })
+      : api<Segment>('POST', '/segments', {
+          body: { ...body, name: nameFor(label, taken), resource: resource.name, sort, time_zone },
+        }));
+    await refresh('segments');
+    toast('Segment saved');
+    if (name) await refresh('data');
+    else navigate(listPath(resource.name, { segment: saved.name }));
+  };
+  return (
+    <FormDialog
+      title={name ? 'Edit the segment' : 'Save as a segment'}
+      action="Save segment"
+      width={720}
+      disabled={!isFinished(filter)}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <TextInput
+        label="Name"
+        required
+        withAsterisk={false}
+        maxLength={100}
+        data-autofocus
+        value={label}
+        onChange={(event) => setLabel(event.target.value)}
+      />
+      <div>
+        <Group justify="space-between" mb={4}>
+          <Input.Label labelElement="div">Rule</Input.Label>
+          {isFinished(filter) ? (
+            <LiveCount resource={resource.name} query={{ filter_group: finished(filter), search, time_zone }} />
+          ) : (
+            <span className="dim">Finish or remove the empty conditions</span>
+          )}
+        </Group>
+        <div className="card">
+          <FilterBuilder
+            resource={resource}
+            value={filter}
+            onChange={setFilter}
+            userAttributes={freshness === 'per_request' ? USER_ATTRIBUTES : undefined}
+          />
+        </div>
+      </div>
+      {segment.search && (
+        <TextInput label="And matches the search" value={search} onChange={(event) => setSearch(event.target.value)} />
+      )}
+      <FreshnessField
+        freshness={freshness}
+        seconds={seconds}
+        onChange={(next, nextSeconds) => setTiming({ freshness: next, seconds: nextSeconds })}
+      />
+      <AudienceField nobody="Administrators" value={roles} onChange={setRoles} />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,71 @@
+import { ActionIcon, Menu } from '@mantine/core';
+import { IconDots, IconPencil, IconRefresh, IconTrash } from '@tabler/icons-react';
+import { type ReactNode, useState } from 'react';
+import { api } from '../api/client';
+import { refresh, useResources } from '../api/queries';
+import type { Segment } from '../api/types';
+import { FormDialog } from '../kit/form-dialog';
+import { toast } from '../kit/toasts';
+import { isAdmin, useUser } from '../session/user';
+import { SegmentDialog, segmentUrl } from './segment-dialog';
+
+async function rebuild(name: string): Promise<void> {
+  await api('POST', `${segmentUrl(name)}/refresh`);
+  await refresh('segments', 'data');
+}
+
+/** What an administrator can do to a segment. One that is declared in code can only be refreshed. */
+export function SegmentMenu({
+  segment,
+  onDeleted,
+}: {
+  readonly segment: Segment;
+  readonly onDeleted?: () => void;
+}): ReactNode {
+  const resource = useResources().get(segment.resource);
+  const [dialog, setDialog] = useState<'edit' | 'delete'>();
+  if (!isAdmin(useUser())) return null;
+  const { name, label, origin, freshness } = segment;
+  const close = (): void => setDialog(undefined);
+  const remove = async (): Promise<void> => {
+    await api('DELETE', segmentUrl(name));
+    onDeleted?.();
+    toast('Segment deleted');
+    await refresh('segments', 'views');
+  };
+  return (
+    <>
+      <Menu position="bottom-end" width={220}>
+        <Menu.Target>
+          <ActionIcon aria-label={`Manage ${label}`}>
+            <IconDots />
+          </ActionIcon>
+        </Menu.Target>
+        <Menu.Dropdown>
+          {freshness !== 'per_request' && (
+            <Menu.Item leftSection={<IconRefresh />} onClick={() => void rebuild(name).catch(toast)}>
+              Refresh now
+            </Menu.Item>
+          )}
+          {origin === 'code' && <Menu.Label>Its rule is declared in code.</Menu.Label>}
+          {origin === 'api' && resource && (
+            <Menu.Item leftSection={<IconPencil />} onClick={() => setDialog('edit')}>
+              Edit segment
+            </Menu.Item>
+          )}
+          {origin === 'api' && (
+            <Menu.Item leftSection={<IconTrash />} c="var(--red)" onClick={() => setDialog('delete')}>
+              Delete segment
+            </Menu.Item>
+          )}
+        </Menu.Dropdown>
+      </Menu>
+      {dialog === 'edit' && resource && <SegmentDialog resource={resource} segment={segment} onClose={close} />}
+      {dialog === 'delete' && (
+        <FormDialog title={`Delete “${label}”?`} action="Delete segment" danger onSubmit={remove} onClose={close}>
+          It goes for everyone, and links to it stop working. No record is deleted.
+        </FormDialog>
+      )}
+    </>
+  );
+}

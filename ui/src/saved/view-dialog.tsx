@@ -1,0 +1,53 @@
+import { TextInput } from '@mantine/core';
+import { type ReactNode, useState } from 'react';
+import { useLocation } from 'wouter';
+import { api } from '../api/client';
+import { refresh } from '../api/queries';
+import type { View } from '../api/types';
+import { listPath } from '../app/paths';
+import { FormDialog } from '../kit/form-dialog';
+import { toast } from '../kit/toasts';
+import { queryOf } from '../list/list-state';
+import type { List } from '../list/use-list';
+import { AudienceField } from './audience-field';
+
+interface Props {
+  readonly list: List;
+  /** The view to rename or share. Without one, the list is saved as a new view. */
+  readonly view?: View;
+  readonly onClose: () => void;
+}
+
+export function ViewDialog({ list: { resource, state }, view, onClose }: Props): ReactNode {
+  const [, navigate] = useLocation();
+  const [name, setName] = useState(view?.name ?? '');
+  const [roles, setRoles] = useState(view?.shared_with ?? []);
+  const save = async (): Promise<void> => {
+    const body = { name, shared_with: roles };
+    const { id } = await (view
+      ? api<View>('PATCH', `/views/${view.id}`, { body })
+      : api<View>('POST', '/views', { body: { ...body, resource: resource.name, query: queryOf(state) } }));
+    await refresh('views');
+    toast('View saved');
+    if (!view) navigate(listPath(resource.name, { view: id }));
+  };
+  return (
+    <FormDialog
+      title={view ? 'Rename or share the view' : 'Save as a view'}
+      action="Save view"
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <TextInput
+        label="Name"
+        required
+        withAsterisk={false}
+        maxLength={100}
+        data-autofocus
+        value={name}
+        onChange={(event) => setName(event.target.value)}
+      />
+      <AudienceField nobody="Only me" value={roles} onChange={setRoles} />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,71 @@
+import { Button, Center, Modal, Stack, Text, Title } from '@mantine/core';
+import { useQuery } from '@tanstack/react-query';
+import { type ReactNode, Suspense } from 'react';
+import { SERVED } from '../app/served';
+import logo from '../kit/logo.svg';
+import { ErrorState, Loading } from '../kit/states';
+import { useStore } from '../kit/store';
+import { resumeRequests, waiting } from './expiry';
+import { SignInForm } from './sign-in-form';
+import { fetchUser, startOver, UserContext } from './user';
+
+function SignInScreen({ onSignedIn }: { readonly onSignedIn: () => unknown }): ReactNode {
+  return (
+    <Center component="main" h="100%" bg="var(--side)" pb="12vh">
+      <Stack w={360} gap="lg">
+        <Stack align="center" gap="sm">
+          <img src={logo} alt="" width={40} height={40} />
+          <Title fz="xl">Sign in to Backroom</Title>
+        </Stack>
+        <div className="card card-roomy">
+          <SignInForm onSignedIn={onSignedIn} />
+        </div>
+      </Stack>
+    </Center>
+  );
+}
+
+/** Covers the screen and leaves it mounted, so that whatever was typed is still there afterwards. */
+function SignInAgain({ email }: { readonly email: string }): ReactNode {
+  const expired = useStore(waiting).length > 0;
+  return (
+    <Modal
+      opened={expired}
+      onClose={() => undefined}
+      withCloseButton={false}
+      title="Your session has expired"
+      size={380}
+      zIndex={1000}
+      overlayProps={{ backgroundOpacity: 0.35, blur: 8 }}
+    >
+      <Text c="dimmed" mb="sm">
+        Sign in to carry on where you were. Nothing is lost.
+      </Text>
+      <SignInForm email={email} onSignedIn={resumeRequests} />
+      <Button variant="subtle" color="gray" c="dimmed" fullWidth mt="xs" onClick={startOver}>
+        Use another account
+      </Button>
+    </Modal>
+  );
+}
+
+export function SessionGate({ children }: { readonly children: ReactNode }): ReactNode {
+  const {
+    data: user,
+    error,
+    refetch,
+  } = useQuery({
+    queryKey: ['user'],
+    queryFn: fetchUser,
+    staleTime: Infinity,
+    initialData: SERVED.stranger ? null : undefined,
+  });
+  if (user === undefined) return error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />;
+  if (user === null) return <SignInScreen onSignedIn={() => refetch()} />;
+  return (
+    <UserContext value={user}>
+      <Suspense fallback={<Loading />}>{children}</Suspense>
+      <SignInAgain email={user.email} />
+    </UserContext>
+  );
+}

@@ -1,0 +1,117 @@
+import { useLocalStorage } from '@mantine/hooks';
+import {
+  IconAlertTriangle,
+  IconBookmark,
+  IconChevronDown,
+  IconChevronRight,
+  IconStack2,
+  IconTable,
+} from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import { Link, useLocation, useSearchParams } from 'wouter';
+import { useResources, useSegments, useViews } from '../api/queries';
+import type { Segment, View } from '../api/types';
+import { listPath } from '../app/paths';
+import { formatCompact } from '../values/numbers';
+
+interface Leaf {
+  readonly label: string;
+  readonly href: string;
+  readonly icon: ReactNode;
+  readonly size: number | null;
+  readonly broken: boolean;
+}
+
+function segmentLeaf({ resource, name, label, size, state }: Segment): Leaf {
+  return { label, href: listPath(resource, { segment: name }), icon: <IconStack2 />, size, broken: state === 'failed' };
+}
+
+function viewLeaf({ resource, id, name, state }: View): Leaf {
+  return {
+    label: name,
+    href: listPath(resource, { view: id }),
+    icon: <IconBookmark />,
+    size: null,
+    broken: state === 'broken',
+  };
+}
+
+/** The resources, each with its segments and views. */
+export function ResourceTree({ search }: { readonly search: string }): ReactNode {
+  const resources = useResources();
+  const segments = useSegments().data ?? [];
+  const views = useViews().data ?? [];
+  const [path] = useLocation();
+  const [parameters] = useSearchParams();
+  const [folded, setFolded] = useLocalStorage<string[]>({
+    key: 'backroom-folded',
+    defaultValue: [],
+    getInitialValueInEffect: false,
+  });
+  const matches = (label: string): boolean => label.toLowerCase().includes(search.trim().toLowerCase());
+  const [view, segment] = [parameters.get('view') ?? parameters.get('from_view'), parameters.get('segment')];
+  const inside: Record<string, string> = view ? { view } : segment ? { segment } : {};
+
+  const branches = [...resources.values()]
+    .sort((a, b) => a.label.localeCompare(b.label))
+    .flatMap(({ name, label }) => {
+      const leaves = [
+        ...segments.filter(({ resource }) => resource === name).map(segmentLeaf),
+        ...views.filter(({ resource }) => resource === name).map(viewLeaf),
+      ].filter((leaf) => matches(label) || matches(leaf.label));
+      if (leaves.length === 0 && !matches(label)) return [];
+      const isFolded = !search && folded.includes(name);
+      const here = `${path}/`.startsWith(`${listPath(name)}/`) ? listPath(name, inside) : undefined;
+      const shown = isFolded ? [] : leaves;
+      const isCurrent = here !== undefined && !shown.some(({ href }) => href === here);
+      return (
+        <li key={name}>
+          <Link
+            href={listPath(name)}
+            className="nav-item"
+            aria-current={isCurrent ? 'page' : undefined}
+            data-match={matches(label) || undefined}
+          >
+            <IconTable />
+            <span className="clip" title={label}>
+              {label}
+            </span>
+          </Link>
+          {leaves.length > 0 && (
+            <button
+              type="button"
+              className="fold"
+              aria-label={`Segments and views of ${label}`}
+              aria-expanded={!isFolded}
+              onClick={() => setFolded(isFolded ? folded.filter((other) => other !== name) : [...folded, name])}
+            >
+              {isFolded ? <IconChevronRight /> : <IconChevronDown />}
+            </button>
+          )}
+          {shown.map((leaf) => (
+            <Link
+              key={leaf.href}
+              href={leaf.href}
+              className="nav-item nav-leaf"
+              aria-current={leaf.href === here ? 'page' : undefined}
+              data-match
+            >
+              {leaf.broken ? <IconAlertTriangle color="var(--red)" role="img" aria-label="Broken" /> : leaf.icon}
+              <span className="clip grow" title={leaf.label}>
+                {leaf.label}
+              </span>
+              {leaf.size !== null && <span className="nav-size figures">{formatCompact(leaf.size)}</span>}
+            </Link>
+          ))}
+        </li>
+      );
+    });
+  return (
+    <>
+      <div className="nav-heading">
+        {branches.length > 0 ? 'Resources' : search ? 'Nothing matches' : 'No resources'}
+      </div>
+      <ul>{branches}</ul>
+    </>
+  );
+}

@@ -1,0 +1,41 @@
+import { type ReactNode, Suspense, useState } from 'react';
+import { Route, Switch, useLocation } from 'wouter';
+import { SCREENS } from '../app/screens';
+import { ErrorBoundary } from '../kit/error-boundary';
+import { useShortcuts } from '../kit/shortcuts';
+import { Loading, NotFound } from '../kit/states';
+import { useUser } from '../session/user';
+import './shell.css';
+import { ShortcutHelp } from './shortcut-help';
+import { Sidebar } from './sidebar';
+
+export function Shell(): ReactNode {
+  const user = useUser();
+  const [path] = useLocation();
+  const [helping, setHelping] = useState(false);
+  useShortcuts({ '?': () => setHelping(true) });
+  const screens = SCREENS.filter(({ offered }) => offered?.(user) ?? true);
+  return (
+    <div className="shell">
+      <button type="button" className="quiet skip" onClick={() => document.querySelector('main')?.focus()}>
+        Skip to the content
+      </button>
+      <Sidebar screens={screens} onHelp={() => setHelping(true)} />
+      <main tabIndex={-1}>
+        <ErrorBoundary key={path}>
+          <Suspense fallback={<Loading />}>
+            <Switch>
+              {screens.map(({ path: pattern, component: Screen }) => (
+                <Route key={pattern} path={pattern}>
+                  <Screen />
+                </Route>
+              ))}
+              <Route component={NotFound} />
+            </Switch>
+          </Suspense>
+        </ErrorBoundary>
+      </main>
+      <ShortcutHelp opened={helping} onClose={() => setHelping(false)} />
+    </div>
+  );
+}

@@ -1,0 +1,81 @@
+import { IconSearch } from '@tabler/icons-react';
+import { type ReactNode, useRef, useState } from 'react';
+import { flushSync } from 'react-dom';
+import { Link, useLocation } from 'wouter';
+import type { Screen } from '../app/screens';
+import logo from '../kit/logo.svg';
+import { sidebarOpen } from '../kit/page';
+import { useShortcuts } from '../kit/shortcuts';
+import { useStore } from '../kit/store';
+import { ResourceTree } from './resource-tree';
+import { UserMenu } from './user-menu';
+
+export function Sidebar({
+  screens,
+  onHelp,
+}: {
+  readonly screens: readonly Screen[];
+  readonly onHelp: () => void;
+}): ReactNode {
+  const [here] = useLocation();
+  const [search, setSearch] = useState('');
+  const open = useStore(sidebarOpen);
+  const finder = useRef<HTMLInputElement>(null);
+  const tree = useRef<HTMLDivElement>(null);
+  useShortcuts({
+    g() {
+      flushSync(() => sidebarOpen.set(true));
+      finder.current?.focus();
+    },
+  });
+  const leave = (): void => {
+    sidebarOpen.set(false);
+    setSearch('');
+    document.querySelector('main')?.focus();
+  };
+  return (
+    <>
+      {open && <div className="scrim narrow-only" onClick={leave} />}
+      <nav
+        className="sidebar"
+        aria-label="Main"
+        data-open={open || undefined}
+        onClick={({ target }) => (target as Element).closest('a') && leave()}
+      >
+        <div className="brand">
+          <img src={logo} alt="" width={20} height={20} />
+          Backroom
+        </div>
+        <label className="field">
+          <IconSearch />
+          <input
+            ref={finder}
+            aria-label="Go to a resource, segment or view"
+            placeholder="Go to…"
+            value={search}
+            onChange={(event) => setSearch(event.target.value)}
+            onKeyDown={({ key }) => {
+              if (key === 'Enter') tree.current?.querySelector<HTMLElement>('a[data-match]')?.click();
+              if (key === 'Escape') leave();
+            }}
+          />
+          <kbd aria-hidden>g</kbd>
+        </label>
+        <div className="sidebar-scroll" ref={tree}>
+          {screens.map(
+            ({ path, nav }) =>
+              nav &&
+              !search && (
+                <Link key={path} href={path} className="nav-item" aria-current={here === path ? 'page' : undefined}>
+                  <nav.icon />
+                  {nav.label}
+                </Link>
+              ),
+          )}
+          <ResourceTree search={search} />
+        </div>
+        <UserMenu onHelp={onHelp} />
+      </nav>
+    </>
+  );
+}
