@@ -4,6 +4,8 @@ import path from 'node:path';
 
 /** Starts the one PostgreSQL that all test files share, unless TEST_DATABASE_URL names another. */
 export default async function setup() {
+  // Without one, a secret would be made in the home folder.
+  process.env.BACKROOM_SECRET = 'the secret of the tests';
   if (process.env.TEST_DATABASE_URL) return;
   const { startEmbeddedPostgres } = await import('../../dist/cli/embedded/embedded-postgres.js');
   const { removeAnnex } = await import('../../dist/cli/embedded/annex.js');
