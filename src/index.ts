@@ -4,6 +4,8 @@ export { and, or, where, type Condition, type Group } from './catalog/define/fil
 export { chain, queryObject, type QueryObject, type QueryObjectOf } from './catalog/define/query-object.js';
 export type { FilterOf } from './catalog/define/typed-filter.js';
 export type { Caller, KeysContext } from './catalog/model.js';
+export type { Permission, Role } from './modules/access/role.js';
+export type { Identity } from './modules/auth/sign-in-options.js';
 export { BackroomModule } from './modules/backroom.module.js';
 export type { BackroomOptions } from './modules/options.js';
 export { createServer, type BackroomServer } from './modules/server.js';

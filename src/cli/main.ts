@@ -2,6 +2,8 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addDemoCommand } from './commands/demo.js';
+import { addDoctorCommand } from './commands/doctor.js';
+import { addResetPasswordCommand } from './commands/reset-password.js';
 import { addServeCommand } from './commands/serve.js';
 import { addUninstallCommand } from './commands/uninstall.js';
 import { redact, reportFailure } from './failure.js';
@@ -16,6 +18,13 @@ const program = new Command('backroom')
   .version(version)
   .configureOutput({ outputError: (text, write) => write(redact(text)) });
 
-for (const addCommand of [addDemoCommand, addServeCommand, addUninstallCommand]) addCommand(program);
+for (const addCommand of [
+  addDemoCommand,
+  addServeCommand,
+  addDoctorCommand,
+  addResetPasswordCommand,
+  addUninstallCommand,
+])
+  addCommand(program);
 
 program.parseAsync().catch(reportFailure);

@@ -5,6 +5,7 @@ import { BackroomModule, type BackroomOptions } from '../index.js';
 import { BankModule } from './bank.module.js';
 import { PostgresNaming } from './database/postgres-naming.js';
 import { DEMO_ADMIN } from './demo-users.js';
+import { staff } from './staff.js';
 
 interface BankAppOptions {
   /** A database that `seedBank` has filled. */
@@ -29,6 +30,7 @@ export function createBankApp({ databaseUrl, backroom }: BankAppOptions): Promis
       path: '/',
       writable: true,
       admin: { email: DEMO_ADMIN.email, password: DEMO_ADMIN.password },
+      ...staff(backroom?.admin?.password),
       ...backroom,
     }),
   ];

@@ -1,20 +1,25 @@
 import { Module, type DynamicModule, type OnApplicationShutdown } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { Database } from '../stores/postgres/database.js';
+import { Readers } from '../stores/postgres/readers.js';
 import { AccessModule } from './access/access.module.js';
 import { AuditLog } from './audit/audit-log.js';
 import { AuditModule } from './audit/audit.module.js';
 import { AuthModule } from './auth/auth.module.js';
 import { CatalogService } from './catalog/catalog.service.js';
+import { openReplica } from './database/open-replica.js';
 import { HealthModule } from './health/health.module.js';
 import { HttpModule } from './http/http.module.js';
 import { Jobs } from './jobs/jobs.js';
 import { OpenApiModule } from './openapi/openapi.module.js';
+import { OperationsModule } from './operations/operations.module.js';
 import { ResourcesModule } from './resources/resources.module.js';
+import { RevealModule } from './reveal/reveal.module.js';
 import { RolesModule } from './roles/roles.module.js';
 import { SegmentsModule } from './segments/segments.module.js';
 import { Settings } from './settings.js';
 import { UiModule } from './ui/ui.module.js';
+import { UsersModule } from './users/users.module.js';
 import { ViewsModule } from './views/views.module.js';
 
 /** What exists before the application does, and is available to all of its modules. */
@@ -29,12 +34,15 @@ interface Foundation {
 @Module({
   imports: [
     HttpModule,
+    OperationsModule,
     AuditModule,
     AuthModule,
     HealthModule,
     OpenApiModule,
     AccessModule,
     RolesModule,
+    UsersModule,
+    RevealModule,
     ResourcesModule,
     SegmentsModule,
     ViewsModule,
@@ -44,6 +52,7 @@ interface Foundation {
 export class ApiModule implements OnApplicationShutdown {
   constructor(
     private readonly dataSource: DataSource,
+    private readonly readers: Readers,
     private readonly audit: AuditLog,
   ) {}
 
@@ -56,14 +65,16 @@ export class ApiModule implements OnApplicationShutdown {
         { provide: DataSource, useValue: dataSource },
         { provide: Database, useValue: database },
         { provide: CatalogService, useValue: catalog },
+        { provide: Readers, useValue: new Readers(database, openReplica(settings)) },
         Jobs,
       ],
-      exports: [Settings, DataSource, Database, CatalogService, Jobs],
+      exports: [Settings, DataSource, Database, Readers, CatalogService, Jobs],
     };
   }
 
   async onApplicationShutdown(): Promise<void> {
     await this.audit.close();
+    await this.readers.replica?.close();
     if (this.dataSource.isInitialized) await this.dataSource.destroy();
   }
 }

@@ -81,7 +81,7 @@ export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDest
     const stems = new Set(app.get(Routes).all.map(({ path }) => stemOf(path)));
     const handle = app.getHttpAdapter().getInstance() as Express;
     // The host knows which proxies stand before it, and so whose address to believe.
-    handle.set('trust proxy', this.express()?.get('trust proxy') ?? false);
+    handle.set('trust proxy', settings.trustProxy ?? this.express()?.get('trust proxy') ?? false);
     this.running = { app, handle, stems, readBody: bodyReader(settings.limits) };
   }
 

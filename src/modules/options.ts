@@ -3,18 +3,20 @@ import { z } from 'zod';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
 import { didYouMean, quote } from '../query/problem.js';
-import type { Role } from './access/role.js';
+import { ACCESS_OPTIONS, type AccessOptions } from './auth/access-options.js';
 import { emailSchema, passwordSchema } from './auth/credentials.js';
-import { newRoleSchema } from './roles/role-schemas.js';
+import { DEFAULT_SIGN_IN } from './auth/sign-in-options.js';
 import { StartupError } from './startup-error.js';
 
-export interface BackroomOptions {
+export interface BackroomOptions extends AccessOptions {
   /** Where a host application serves Backroom. Default `/backroom`. */
   readonly path?: string;
   /** The application's data source, or its name in `@nestjs/typeorm`. Its entities become resources. */
   readonly dataSource?: DataSource | string;
   /** Where Backroom connects. By default where the data source does, else `DATABASE_URL`. */
   readonly databaseUrl?: string;
+  /** A streaming replica for lists, counts and exports. Default `BACKROOM_REPLICA_URL`. */
+  readonly replicaUrl?: string;
   /** Whether tables with no entity become resources. By default, only when there is no data source. */
   readonly introspect?: boolean | { readonly schemas: readonly string[] };
   /** The only tables to show: `table` or `schema.table`, in which `*` stands for anything. */
@@ -30,13 +32,13 @@ export interface BackroomOptions {
   readonly secretFile?: string;
   /** The first administrator. Default `BACKROOM_ADMIN_EMAIL` and `BACKROOM_ADMIN_PASSWORD`. */
   readonly admin?: { readonly email?: string; readonly password?: string };
-  /** Roles that only the code can change. */
-  readonly roles?: readonly Role[];
   readonly limits?: Partial<Limits>;
   /** Connections in Backroom's own pool. Default 20. */
   readonly poolSize?: number;
   /** With `false` this instance runs no background jobs, and leaves them to the others. */
   readonly jobs?: boolean;
+  /** Logs a line for each request. Default `BACKROOM_LOG_REQUESTS`, else false. */
+  readonly logRequests?: boolean;
 }
 
 /** An object whose keys are all optional, and which offers the nearest name for one it does not know. */
@@ -59,6 +61,7 @@ const optionsSchema = optionsOf({
     'Expected a TypeORM DataSource or its name',
   ),
   databaseUrl,
+  replicaUrl: databaseUrl,
   introspect: z.union([z.boolean(), z.strictObject({ schemas: z.array(z.string()) })], {
     error: 'Expected true, false or { schemas: [...] }',
   }),
@@ -69,14 +72,18 @@ const optionsSchema = optionsOf({
   secret: z.string().min(1),
   secretFile: z.string().min(1),
   admin: optionsOf({ email: emailSchema, password: passwordSchema }),
-  roles: z.array(newRoleSchema),
+  ...ACCESS_OPTIONS,
+  signIn: optionsOf(Object.fromEntries(Object.keys(DEFAULT_SIGN_IN).map((name) => [name, limit]))),
   limits: optionsOf(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, limit]))),
   poolSize: z.int().min(4, 'Expected at least 4, since background jobs can hold 3 connections'),
   jobs: z.boolean(),
+  logRequests: z.boolean(),
 });
 
 const VARIABLES = {
   DATABASE_URL: databaseUrl,
+  BACKROOM_REPLICA_URL: databaseUrl,
+  BACKROOM_LOG_REQUESTS: z.stringbool({ error: 'Expected true or false' }),
   BACKROOM_WRITABLE: z.stringbool({ error: 'Expected true or false' }),
   BACKROOM_SECRET: z.string(),
   BACKROOM_SECRET_FILE: z.string(),

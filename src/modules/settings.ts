@@ -2,6 +2,7 @@ import type { DataSource } from 'typeorm';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
 import type { Role } from './access/role.js';
+import { type DeclaredUser, DEFAULT_SIGN_IN, type Identify, type SignInSettings } from './auth/sign-in-options.js';
 import { checkOptions, readVariable, type BackroomOptions } from './options.js';
 import { StartupError } from './startup-error.js';
 
@@ -19,9 +20,15 @@ export class Settings {
   readonly secretFile: string | undefined;
   readonly admin: { readonly email: string; readonly password: string | undefined };
   readonly roles: readonly Role[];
+  readonly users: readonly DeclaredUser[];
+  readonly signIn: SignInSettings;
+  readonly identify: Identify | undefined;
+  readonly trustProxy: BackroomOptions['trustProxy'];
   readonly limits: Limits;
   readonly poolSize: number;
   readonly jobs: boolean;
+  readonly replicaUrl: string | undefined;
+  readonly logRequests: boolean;
 
   constructor(options: BackroomOptions) {
     checkOptions(options);
@@ -49,8 +56,15 @@ export class Settings {
       password: admin?.password ?? readVariable('BACKROOM_ADMIN_PASSWORD'),
     };
     this.roles = options.roles ?? [];
+    this.users = options.users ?? [];
+    const signIn = Object.entries(options.signIn ?? {}).filter(([, value]) => value);
+    this.signIn = { ...DEFAULT_SIGN_IN, ...Object.fromEntries(signIn) };
+    this.identify = options.identify;
+    this.trustProxy = options.trustProxy;
     this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(Object.entries(limits).filter(([, value]) => value)) };
     this.poolSize = options.poolSize ?? 20;
     this.jobs = options.jobs ?? true;
+    this.replicaUrl = options.replicaUrl ?? readVariable('BACKROOM_REPLICA_URL');
+    this.logRequests = options.logRequests ?? readVariable('BACKROOM_LOG_REQUESTS') ?? false;
   }
 }

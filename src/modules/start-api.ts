@@ -1,6 +1,7 @@
 import 'reflect-metadata';
 import type { INestApplication, NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
+import type { Express } from 'express';
 import { Database } from '../stores/postgres/database.js';
 import { ApiModule } from './api.module.js';
 import { CatalogService } from './catalog/catalog.service.js';
@@ -34,6 +35,7 @@ export async function startApi(settings: Settings): Promise<INestApplication> {
     const root = ApiModule.on({ settings, dataSource, database, catalog });
     return await quietly(async () => {
       app = await new Factory().create(root, new ApiAdapter(settings.limits), OPTIONS);
+      (app.getHttpAdapter().getInstance() as Express).set('trust proxy', settings.trustProxy ?? false);
       return app.init();
     });
   } catch (error) {

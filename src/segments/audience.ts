@@ -1,5 +1,5 @@
 import type { Condition } from '../catalog/resolve/condition.js';
-import { type ResolveContext, UNRESTRICTED } from '../catalog/resolve/context.js';
+import { type Policy, type ResolveContext, UNRESTRICTED } from '../catalog/resolve/context.js';
 import { conditionSignature } from '../catalog/resolve/signature.js';
 import { attempt } from '../query/problem.js';
 import { type Directory, ruleOf } from './directory.js';
@@ -7,7 +7,7 @@ import { SCHEMA, type SegmentRow } from './segment-row.js';
 
 /**
  * How much of a segment a caller gets. Membership tells something about whatever the rule reads, so:
- * - `none` if the rule names something that does not exist for the caller, or the segment is for other roles;
+ * - `none` if the rule reads something that does not exist for the caller, or the segment is for other roles;
  * - `own` if the rule reads related rows outside the caller's scope: it is then evaluated on what they do see;
  * - `whole`, the same members as everyone, otherwise. Naming the role in `shared_with` turns `own` into `whole`.
  *
@@ -32,14 +32,23 @@ function writtenOut(directory: Directory, row: SegmentRow, context: ResolveConte
   });
 }
 
+function unscoped(policy: Policy): Policy {
+  return {
+    canRead: (resource) => policy.canRead(resource),
+    visibility: (resource, property) => policy.visibility(resource, property),
+    scope: () => undefined,
+  };
+}
+
 export function audienceOf(directory: Directory, row: SegmentRow, context: ResolveContext): Audience {
   const { policy, caller, catalog } = context;
   if (policy === UNRESTRICTED) return 'whole';
   const resource = catalog.resources.get(row.resource);
   const named = caller !== undefined && row.shared_with?.includes(caller.role) === true;
   if (!resource || !policy.canRead(resource) || (row.shared_with !== null && !named)) return 'none';
-  const own = attempt(() => writtenOut(directory, row, context));
+  // Being named excuses the rows that the rule reads, never the fields.
+  const own = attempt(() => writtenOut(directory, row, named ? { ...context, policy: unscoped(policy) } : context));
   const whole = attempt(() => writtenOut(directory, row, { ...context, policy: UNRESTRICTED }));
   if (!own || !whole) return 'none';
-  return named || conditionSignature(own) === conditionSignature(whole) ? 'whole' : 'own';
+  return conditionSignature(own) === conditionSignature(whole) ? 'whole' : 'own';
 }

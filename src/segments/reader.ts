@@ -27,7 +27,9 @@ export function stateOf({ error, freshness }: SegmentRow, stored: StoredSet | un
   return stored || freshness === 'per_request' ? 'ready' : 'building';
 }
 
-function brokenSegment(name: string, cause: string): Problem {
+/** The cause may quote a row or name a field, so it is for administrators. */
+function brokenSegment(name: string, detail: string, { policy }: ResolveContext): Problem {
+  const cause = policy === UNRESTRICTED ? detail : 'An administrator can see why.';
   return new Problem(409, 'segment_broken', `The segment ${quote(name)} is broken. ${cause}`, { segment: name });
 }
 
@@ -54,7 +56,7 @@ export class SegmentReader {
     const { directory } = this;
     const row = directory.rowFor(name, resource, pointer, (other) => audienceOf(directory, other, context) !== 'none');
     const assessment = row.freshness === 'per_request' ? undefined : assess(directory, row);
-    if (assessment?.problem) throw brokenSegment(name, assessment.problem.message);
+    if (assessment?.problem) throw brokenSegment(name, assessment.problem.message, context);
     const whole = audienceOf(directory, row, context) === 'whole';
     const stored = assessment?.stored;
     const state = stateOf(row, stored);
@@ -67,7 +69,9 @@ export class SegmentReader {
       const rule = ruleOf(segment, whole ? { ...context, policy: UNRESTRICTED } : context);
       return { row, state, where: allOf([rule, this.keysOf(segment, context)]) };
     } catch (error) {
-      throw error instanceof Problem && error.code !== 'segment_broken' ? brokenSegment(name, error.message) : error;
+      throw error instanceof Problem && error.code !== 'segment_broken'
+        ? brokenSegment(name, error.message, context)
+        : error;
     }
   }
 
@@ -84,9 +88,10 @@ export class SegmentReader {
   }
 
   /** A condition whose keys `settle` fills in. */
-  private keysOf({ row, resource, source }: Segment, { caller }: ResolveContext): Condition {
+  private keysOf({ row, resource, source }: Segment, outer: ResolveContext): Condition {
+    const { caller } = outer;
     if (source.kind !== 'keys') return ALWAYS;
-    if (row.error !== null) throw brokenSegment(row.name, row.error);
+    if (row.error !== null) throw brokenSegment(row.name, row.error, outer);
     const keys = this.fetches.get(row.name)?.keys ?? [];
     const context = { signal: this.signal, ...(row.freshness === 'per_request' && { caller }) };
     const run = async (): Promise<void> => {
@@ -96,7 +101,7 @@ export class SegmentReader {
             throw new Error(`It has over ${MOST_KEYS} keys, so it can be read only once it is built.`);
         }
       } catch (error) {
-        throw brokenSegment(row.name, error instanceof Error ? error.message : String(error));
+        throw brokenSegment(row.name, error instanceof Error ? error.message : String(error), outer);
       }
     };
     this.fetches.set(row.name, { keys, run });

@@ -105,6 +105,7 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
     table: schema.table,
     entity,
     key,
+    secrets: draft.secrets,
     labelField: labelField && canLabel(labelField) ? labelField : defaultLabelField(draft),
     defaultSort: sort.length > 0 ? sort : defaultSort(draft),
     searchable: definition.searchable?.map(propertyName).filter(canSearch) ?? defaultSearchable(draft),

@@ -22,6 +22,7 @@ export interface Origin {
 /** A resource whose fields are known, but not yet its relations. */
 export interface Draft extends Origin {
   readonly fields: ReadonlyMap<string, Field>;
+  readonly secrets?: readonly string[];
   readonly key: readonly Field[];
 }
 

@@ -6,6 +6,7 @@ import type { Field } from '../model.js';
 import { columnField } from './column-field.js';
 import { fieldOfColumn, type Draft, type Origin } from './draft.js';
 import { addMistake, unknownName, type Report } from './report.js';
+import { secretsOf } from './secrets.js';
 import { labelOf } from './words.js';
 
 /** What PostgreSQL says against computed fields, by resource and field. */
@@ -46,7 +47,14 @@ export function draftOf(origin: Origin, faults: ComputedFaults, report: Report):
     if (field) fields.set(name, { ...retyped(field, changes.type), label: changes.label ?? field.label });
     else addMistake(report, resource, 'fields', unknownName('field', name, fields.keys()));
   }
-  return { ...origin, fields, key: keyOf(origin, fields, report) };
+  const secrets = secretsOf(origin, [...fields.values()]);
+  for (const name of secrets) {
+    fields.delete(name);
+    if (definition.fields?.[name]?.secret) continue;
+    const hint = 'To show it, give the field `secret: false`.';
+    report.warnings.push(`Resource ${quote(resource)}: ${quote(name)} looks like a secret, so it is hidden. ${hint}`);
+  }
+  return { ...origin, fields, secrets, key: keyOf(origin, fields, report) };
 }
 
 function computedField(name: string, { label, type, sql, dependsOn }: ComputedDefinition): Field {

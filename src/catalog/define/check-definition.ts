@@ -51,7 +51,7 @@ const definitionSchema = z
     defaultSort: sortSchema,
     searchable: z.array(propertySchema),
     scope: rule,
-    fields: byName(z.strictObject({ label, type: type.optional() })),
+    fields: byName(z.strictObject({ label, type: type.optional(), secret: z.boolean().optional() })),
     relations: byName(
       z.strictObject({
         label,

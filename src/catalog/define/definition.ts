@@ -13,6 +13,8 @@ export interface FieldDefinition {
   readonly label?: string;
   /** Reads the column as this type, by a cast. */
   readonly type?: Exclude<FieldType, 'enum' | 'array'>;
+  /** Whether it is left out for everyone. By default, introspected columns named like a password or a token are. */
+  readonly secret?: boolean;
 }
 
 export interface RelationDefinition {

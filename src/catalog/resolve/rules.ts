@@ -1,13 +1,19 @@
+import { attempt, Problem, quote } from '../../query/problem.js';
 import type { Relation, Resource, Rule } from '../model.js';
-import { allOf, ALWAYS, type Condition, type Hop } from './condition.js';
+import { allOf, ALWAYS, type Condition, type Hop, NEVER } from './condition.js';
 import { inside, type ResolveContext, UNRESTRICTED } from './context.js';
 import { resolveFilter } from './filters.js';
+import { readsConcealed } from './hand-written.js';
 
 export function resolveRule(rule: Rule, resource: Resource, context: ResolveContext): Condition {
   return allOf(
-    rule.map((step) =>
-      step.kind === 'filter' ? resolveFilter(step.filter, resource, context) : { kind: 'subquery', step },
-    ),
+    rule.map((step) => {
+      if (step.kind === 'filter') return resolveFilter(step.filter, resource, context);
+      if (context.policy !== UNRESTRICTED && readsConcealed(step, resource, context.catalog, context.policy)) {
+        throw new Problem(403, 'forbidden', 'The rule reads data that your role does not see.');
+      }
+      return { kind: 'subquery', step };
+    }),
   );
 }
 
@@ -19,8 +25,13 @@ export function scopeOf(resource: Resource, context: ResolveContext): Condition 
   // A scope means the same whatever the request says, so it keeps its own time zone.
   const trusted = { ...context, policy: UNRESTRICTED, timeZone: 'UTC', crossed: 0 };
   // Where a base scope leads back to its own resource, the inner rows are taken as they are.
-  const base = context.expanding.includes(name) ? ALWAYS : resolveRule(resource.scope, resource, inside(trusted, name));
-  return own ? allOf([base, resolveFilter(own, resource, { ...trusted, expanding: [] })]) : base;
+  const resolveBase = (): Condition =>
+    context.expanding.includes(name) ? ALWAYS : resolveRule(resource.scope, resource, inside(trusted, name));
+  // Scopes may read what is hidden from the caller, so the cause of a failure is for administrators.
+  const base = context.policy === UNRESTRICTED ? resolveBase() : attempt(resolveBase);
+  if (!base) throw new Problem(409, 'scope_broken', `The scope of ${quote(resource.name)} no longer works.`);
+  if (!own) return base;
+  return allOf([base, attempt(() => resolveFilter(own, resource, { ...trusted, expanding: [] })) ?? NEVER]);
 }
 
 export function hopThrough(relation: Relation, target: Resource, context: ResolveContext): Hop {

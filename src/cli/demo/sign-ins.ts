@@ -9,7 +9,8 @@ export interface SignIn {
   readonly role: string;
 }
 
-export const isPublished = ({ password }: SignIn): boolean => DEMO_USERS.some((user) => user.password === password);
+export const isPublished = ({ password }: Pick<SignIn, 'password'>): boolean =>
+  DEMO_USERS.some((user) => user.password === password);
 
 /**
  * Those of the given passwords and the demo's own that open a stored account. Accounts are made on the first start
@@ -23,13 +24,13 @@ export async function findSignIns(databaseUrl: string, admin: Omit<SignIn, 'role
     .query<{ email: string; role: string; hash: string | null }>(
       `SELECT email, role, password_hash AS hash FROM backroom.users
        WHERE disabled_at IS NULL AND (email = ANY($1) OR created_at = (SELECT min(created_at) FROM backroom.users))
-       ORDER BY role <> 'admin', created_at`,
+       ORDER BY role <> 'admin', created_at, role, email`,
       [emails],
     )
     .finally(() => client.end());
   const attempts = rows.flatMap(({ email, role, hash }) => {
     const published = DEMO_USERS.filter((user) => user.role === role).map((user) => user.password);
-    const passwords = new Set(role === 'admin' ? [admin.password, ...published] : published);
+    const passwords = new Set(role === 'admin' || !isPublished(admin) ? [admin.password, ...published] : published);
     return [...passwords].map(async (password) =>
       (await verifyPassword(password, hash)) ? [{ email, password, role }] : [],
     );

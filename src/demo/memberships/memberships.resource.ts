@@ -1,4 +1,5 @@
 import { and, defineResource, where } from '../../index.js';
+import { QUEUE_ROLES } from '../staff.js';
 import { Membership } from './membership.entity.js';
 
 export const memberships = defineResource(Membership, {
@@ -14,6 +15,7 @@ export const memberships = defineResource(Membership, {
     {
       name: 'due-diligence',
       label: 'Due diligence',
+      sharedWith: QUEUE_ROLES,
       freshness: 'live',
       filter: and(
         where('role', 'eq', 'owner'),

@@ -1,4 +1,5 @@
 import { and, defineResource, or, where } from '../../index.js';
+import { QUEUE_ROLES } from '../staff.js';
 import { hasOpenTicket } from '../support-tickets/ticket-queries.js';
 import { Transaction } from './transaction.entity.js';
 
@@ -35,6 +36,7 @@ export const transactions = defineResource(Transaction, {
     {
       name: 'needs-review',
       label: 'Needs review',
+      sharedWith: QUEUE_ROLES,
       freshness: 'live',
       filter: or(
         and(where('receipt', 'eq', 'missing'), where('amount', 'gte', 50)),
@@ -44,9 +46,16 @@ export const transactions = defineResource(Transaction, {
     {
       name: 'large-high-risk',
       label: 'Large, high risk',
+      sharedWith: QUEUE_ROLES,
       freshness: 'live',
       filter: and(where('amount', 'gte', 1000), where('organization.risk_level', 'eq', 'high')),
     },
-    { name: 'with-open-ticket', label: 'With an open ticket', freshness: 'live', filter: withOpenTicket },
+    {
+      name: 'with-open-ticket',
+      label: 'With an open ticket',
+      sharedWith: QUEUE_ROLES,
+      freshness: 'live',
+      filter: withOpenTicket,
+    },
   ],
 });

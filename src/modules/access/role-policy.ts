@@ -17,7 +17,6 @@ export class RolePolicy implements Policy {
     private readonly on: PermissionOn,
   ) {}
 
-  // Arrow functions, so that a copy made by spreading keeps them.
   readonly canRead: Policy['canRead'] = (resource) => this.on(resource) !== undefined;
 
   readonly scope: Policy['scope'] = (resource) => this.on(resource)?.scope;

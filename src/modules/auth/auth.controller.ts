@@ -1,47 +1,87 @@
-import { Body, Controller, Headers } from '@nestjs/common';
+import { Body, Controller, Req, Res } from '@nestjs/common';
+import type { Request, Response } from 'express';
 import { z } from 'zod';
 import type { Caller } from '../../catalog/model.js';
 import { Endpoint } from '../http/endpoint.js';
+import { exchangeOf } from '../http/exchange.js';
 import { Context, type RequestContext } from '../http/request-context.js';
-import { TokensService, type IssuedToken } from './tokens.service.js';
-import { UsersService } from './users.service.js';
+import { Settings } from '../settings.js';
+import { refuseCrossSite, setSessionCookie } from './browser.js';
+import { passwordSchema } from './credentials.js';
+import { SignedIn } from './endpoint.guard.js';
+import { type Client, SessionsService } from './sessions.service.js';
+import type { Credential } from './tokens.service.js';
 
 const signIn = z.strictObject({ email: z.string().max(254), password: z.string().max(1024) });
-const issued = z.object({ token: z.string(), expires_at: z.iso.datetime() });
+const opened = z.object({ expires_at: z.iso.datetime() });
+const issued = opened.extend({ token: z.string() });
+const passwords = z.strictObject({ current_password: z.string().max(1024), new_password: passwordSchema });
 const me = z.object({
   id: z.string(),
   email: z.string(),
   role: z.string(),
   attributes: z.record(z.string(), z.unknown()),
+  credential: z.enum(['session', 'api', 'host']).describe('What this request is signed in by.'),
+  token_id: z.string().nullable(),
 });
+
+const SIGN_IN = { method: 'POST', access: 'public', status: 201, body: signIn } as const;
+const DONE = { access: 'user', status: 204 } as const;
+
+function clientOf(request: Request): Client {
+  return { requestId: exchangeOf(request).requestId, address: request.ip, userAgent: request.headers['user-agent'] };
+}
 
 @Controller()
 export class AuthController {
   constructor(
-    private readonly users: UsersService,
-    private readonly tokens: TokensService,
+    private readonly sessions: SessionsService,
+    private readonly settings: Settings,
   ) {}
 
-  @Endpoint({
-    method: 'POST',
-    path: '/api/auth/tokens',
-    summary: 'Sign in',
-    access: 'public',
-    status: 201,
-    body: signIn,
-    response: issued,
-  })
-  async signIn(@Body() { email, password }: z.infer<typeof signIn>): Promise<IssuedToken> {
-    return this.tokens.issue(await this.users.verify(email, password));
+  @Endpoint({ ...SIGN_IN, path: '/api/auth/tokens', summary: 'Sign in for a token', response: issued })
+  async signIn(@Req() request: Request, @Body() sent: z.infer<typeof signIn>): Promise<z.infer<typeof issued>> {
+    const { token, expires_at } = await this.sessions.signIn(clientOf(request), sent.email, sent.password);
+    return { token, expires_at };
   }
 
-  @Endpoint({ method: 'DELETE', path: '/api/auth/tokens/current', summary: 'Sign out', access: 'user', status: 204 })
-  signOut(@Headers('authorization') authorization: string): Promise<void> {
-    return this.tokens.revoke(authorization);
+  @Endpoint({ ...DONE, method: 'DELETE', path: '/api/auth/tokens/current', summary: 'Sign out' })
+  signOut(@Context() request: RequestContext, @SignedIn() credential: Credential): Promise<void> {
+    return this.sessions.signOut(request, credential);
+  }
+
+  @Endpoint({ ...SIGN_IN, path: '/api/auth/session', summary: 'Sign in for a cookie', response: opened })
+  async open(
+    @Res({ passthrough: true }) response: Response,
+    @Body() sent: z.infer<typeof signIn>,
+  ): Promise<z.infer<typeof opened>> {
+    refuseCrossSite(response.req);
+    const { token, expires_at } = await this.sessions.signIn(clientOf(response.req), sent.email, sent.password);
+    setSessionCookie(response, token, this.settings.signIn.sessionSeconds);
+    return { expires_at };
+  }
+
+  @Endpoint({ ...DONE, method: 'DELETE', path: '/api/auth/session', summary: 'Sign out, and drop the cookie' })
+  async close(
+    @Context() request: RequestContext,
+    @SignedIn() credential: Credential,
+    @Res({ passthrough: true }) response: Response,
+  ): Promise<void> {
+    await this.sessions.signOut(request, credential);
+    setSessionCookie(response, '', 0);
   }
 
   @Endpoint({ method: 'GET', path: '/api/auth/me', summary: 'Show who is signed in', access: 'user', response: me })
-  me(@Context() { caller }: RequestContext): Caller {
-    return caller;
+  me(@SignedIn() { caller, kind, tokenId }: Credential): Caller & Omit<z.infer<typeof me>, keyof Caller> {
+    return { ...caller, credential: kind, token_id: tokenId ?? null };
+  }
+
+  @Endpoint({ ...DONE, method: 'PUT', path: '/api/auth/password', summary: 'Change your password', body: passwords })
+  changePassword(
+    @Context() request: RequestContext,
+    @SignedIn() credential: Credential,
+    @Body() sent: z.infer<typeof passwords>,
+  ): Promise<void> {
+    return this.sessions.changePassword(request, credential, sent.current_password, sent.new_password);
   }
 }

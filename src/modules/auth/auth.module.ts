@@ -1,14 +1,26 @@
 import { Global, Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
+import { Attempts } from './attempts.js';
 import { AuthController } from './auth.controller.js';
 import { EndpointGuard } from './endpoint.guard.js';
+import { HostUsers } from './host-users.js';
+import { SessionsService } from './sessions.service.js';
+import { TokensController } from './tokens.controller.js';
 import { TokensService } from './tokens.service.js';
 import { UsersService } from './users.service.js';
 
 @Global()
 @Module({
-  controllers: [AuthController],
-  providers: [UsersService, TokensService, { provide: APP_GUARD, useClass: EndpointGuard }],
-  exports: [UsersService],
+  // In this order, so that `/tokens/current` is matched before `/tokens/:id`.
+  controllers: [AuthController, TokensController],
+  providers: [
+    Attempts,
+    HostUsers,
+    SessionsService,
+    TokensService,
+    UsersService,
+    { provide: APP_GUARD, useClass: EndpointGuard },
+  ],
+  exports: [UsersService, TokensService],
 })
 export class AuthModule {}

@@ -31,3 +31,7 @@ export async function verifyPassword(password: string, hash: string | null | und
   const actual = await derive(password, salt, { N: Number(N), r: Number(r), p: Number(p) });
   return expected.length === actual.length && timingSafeEqual(expected, actual);
 }
+
+export function randomPassword(): string {
+  return randomBytes(15).toString('base64url');
+}

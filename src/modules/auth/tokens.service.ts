@@ -1,61 +1,104 @@
-import { createHash, randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../catalog/model.js';
-import { Problem } from '../../query/problem.js';
+import { Problem, quote } from '../../query/problem.js';
 import { Database } from '../../stores/postgres/database.js';
 import { sql } from '../../stores/postgres/sql.js';
 import { CALLER_COLUMNS, type CallerRow, Callers } from '../access/callers.js';
+import { inTransaction } from '../access/staff-lock.js';
+import { AuditLog } from '../audit/audit-log.js';
+import type { RequestContext } from '../http/request-context.js';
+import { Settings } from '../settings.js';
+import {
+  deleteTokens,
+  digest,
+  insertToken,
+  isLive,
+  type IssuedToken,
+  listTokens,
+  type TokenDescription,
+} from './token-table.js';
 
-export interface IssuedToken {
-  readonly token: string;
-  readonly expires_at: string;
+/** Who sent a request, and what proved it. */
+export interface Credential {
+  readonly caller: Caller;
+  readonly kind: TokenDescription['kind'] | 'host';
+  readonly tokenId?: string;
 }
 
-const LIFETIME = '12 hours';
-
-// A token is 256 random bits, so a fast hash without salt is enough.
-function digest(token: string): Buffer {
-  return createHash('sha256').update(token).digest();
+interface TokenRow extends CallerRow {
+  readonly token_id: string;
+  readonly kind: TokenDescription['kind'];
+  readonly unused_seconds: number;
 }
 
-function bearerToken(authorization = ''): string {
-  const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
-  if (token) return token;
-  throw new Problem(401, 'unauthenticated', 'Sign in first.', {
-    hint: 'Get a token from POST /api/auth/tokens, and send it as `Authorization: Bearer <token>`.',
-  });
-}
+type Owner = Pick<Caller, 'id' | 'email'>;
+
+/** Use is noted at most this often, so that reading does not write. */
+const NOTE_SECONDS = 60;
+const DAY_SECONDS = 86_400;
 
 @Injectable()
 export class TokensService {
   constructor(
     private readonly database: Database,
     private readonly callers: Callers,
+    private readonly settings: Settings,
+    private readonly audit: AuditLog,
   ) {}
 
-  /** Also forgets the user's expired tokens, which keeps the table small without a job. */
-  async issue(userId: string): Promise<IssuedToken> {
-    const token = `br_${randomBytes(32).toString('base64url')}`;
-    const [row] = await this.database.query<{ expires_at: string }>(sql`
-      WITH expired AS (DELETE FROM backroom.tokens WHERE user_id = ${userId} AND expires_at <= now())
-      INSERT INTO backroom.tokens (hash, user_id, expires_at)
-      VALUES (${digest(token)}, ${userId}, now() + ${LIFETIME}::interval)
-      RETURNING to_char(expires_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"') AS expires_at`);
-    if (!row) throw new Error('The token was not stored.');
-    return { token, expires_at: row.expires_at };
-  }
-
-  /** Nothing is cached, so a revoked token or a changed user counts at once, on every instance. */
-  async authenticate(authorization: string | undefined): Promise<Caller> {
-    const [caller] = await this.database.query<CallerRow>(sql`
-      SELECT ${CALLER_COLUMNS}
+  /** Nothing is cached, so a revoked token or a changed user or role counts at once, on every instance. */
+  async authenticate(token: string): Promise<Credential> {
+    const { idleSeconds } = this.settings.signIn;
+    const [row] = await this.database.query<TokenRow>(sql`
+      SELECT ${CALLER_COLUMNS}, t.id AS token_id, t.kind, date_part('epoch', now() - t.last_used_at) AS unused_seconds
       FROM backroom.tokens t JOIN backroom.users u ON u.id = t.user_id
-      WHERE t.hash = ${digest(bearerToken(authorization))} AND t.expires_at > now() AND u.disabled_at IS NULL`);
-    if (caller) return this.callers.admit(caller);
-    throw new Problem(401, 'unauthenticated', 'The token is unknown, expired or revoked.', { hint: 'Sign in again.' });
+      WHERE t.hash = ${digest(token)} AND ${isLive(idleSeconds)} AND u.disabled_at IS NULL`);
+    if (!row) {
+      throw new Problem(401, 'unauthenticated', 'The token is unknown, expired or revoked.', {
+        hint: 'Sign in again.',
+      });
+    }
+    if (row.unused_seconds > Math.min(NOTE_SECONDS, idleSeconds / 10)) {
+      await this.database.query(sql`UPDATE backroom.tokens SET last_used_at = now() WHERE id = ${row.token_id}`);
+    }
+    return { caller: this.callers.admit(row), kind: row.kind, tokenId: row.token_id };
   }
 
-  async revoke(authorization: string | undefined): Promise<void> {
-    await this.database.query(sql`DELETE FROM backroom.tokens WHERE hash = ${digest(bearerToken(authorization))}`);
+  list(owner: Owner): Promise<TokenDescription[]> {
+    return listTokens(this.database, owner.id, this.settings.signIn.idleSeconds);
+  }
+
+  /** Only from a session: otherwise a stolen API token could renew itself, and a host's user outlast their removal. */
+  issueApiToken(request: RequestContext, { tokenId }: Credential, name: string, days: number): Promise<IssuedToken> {
+    const { caller, address } = request;
+    return inTransaction(this.database, async (transaction) => {
+      // The user's lock orders this against a password reset, which must not miss the new token.
+      await transaction.query(sql`SELECT FROM backroom.users WHERE id = ${caller.id} FOR SHARE`);
+      const sessions = await transaction.query(
+        sql`SELECT FROM backroom.tokens WHERE id = ${tokenId} AND kind = 'session'`,
+      );
+      if (sessions.length === 0) throw new Problem(403, 'forbidden', 'Sign in with a password to make an API token.');
+      const seconds = days * DAY_SECONDS;
+      const issued = await insertToken(transaction, { userId: caller.id, kind: 'api', name, address, seconds });
+      const details = { user: caller.email, token_id: issued.id, name, expires_at: issued.expires_at };
+      await this.audit.record(transaction, request, { action: 'token.create', details });
+      return issued;
+    });
+  }
+
+  /** One of the owner's tokens or, with no id, all. */
+  revoke(request: RequestContext, owner: Owner, tokenId?: string): Promise<void> {
+    return inTransaction(this.database, async (transaction) => {
+      const only = tokenId === undefined ? undefined : sql`id::text = ${tokenId}`;
+      const revoked = await deleteTokens(transaction, owner.id, only);
+      if (tokenId !== undefined && revoked.length === 0) {
+        throw new Problem(404, 'unknown_token', `There is no token ${quote(tokenId)}.`);
+      }
+      const events = revoked.map(({ id, kind, name }) => ({
+        action: 'token.revoke' as const,
+        details: { user: owner.email, token_id: id, kind, name },
+      }));
+      await this.audit.record(transaction, request, events);
+    });
   }
 }

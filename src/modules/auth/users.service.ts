@@ -1,47 +1,32 @@
-import { randomBytes } from 'node:crypto';
-import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { DataSource, IsNull } from 'typeorm';
+import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../catalog/model.js';
-import { Problem, quote } from '../../query/problem.js';
+import { Database } from '../../stores/postgres/database.js';
 import { sql } from '../../stores/postgres/sql.js';
-import { Database, type Queryable } from '../../stores/postgres/database.js';
 import { CALLER_COLUMNS, type CallerRow, Callers } from '../access/callers.js';
-import { ADMIN_ROLE } from '../access/role.js';
-import { Settings } from '../settings.js';
-import { canonicalEmail } from './credentials.js';
-import { hashPassword, verifyPassword } from './passwords.js';
-import { User } from './user.entity.js';
+import { changeStaff } from '../access/staff-lock.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { UserTable } from '../users/user-table.js';
+import { hashPassword } from './passwords.js';
+import type { Identity } from './sign-in-options.js';
 
-export { ADMIN_ROLE };
+export { ADMIN_ROLE } from '../access/role.js';
 
-interface NewUser {
-  readonly email: string;
-  readonly password: string;
-  readonly role: string;
-  readonly attributes?: Caller['attributes'];
-}
-
-async function insert(database: Queryable, { email, password, role, attributes = {} }: NewUser): Promise<Caller> {
-  const [user] = await database.query<Caller>(sql`
-    INSERT INTO backroom.users (email, password_hash, role, attributes)
-    VALUES (${canonicalEmail(email)}, ${await hashPassword(password)}, ${role}, ${JSON.stringify(attributes)})
-    ON CONFLICT (email) DO NOTHING
-    RETURNING id, email, role, attributes`);
-  if (user) return user;
-  throw new Problem(409, 'email_taken', `There is already a user ${quote(email)}.`, { pointer: '/email' });
-}
-
+/** Users, for code that runs outside a request. */
 @Injectable()
-export class UsersService implements OnApplicationBootstrap {
+export class UsersService {
   constructor(
-    private readonly dataSource: DataSource,
     private readonly database: Database,
-    private readonly settings: Settings,
     private readonly callers: Callers,
+    private readonly audit: AuditLog,
   ) {}
 
-  create(user: NewUser): Promise<Caller> {
-    return insert(this.database, user);
+  /** The role need not exist yet. Until it does, the user may read nothing. */
+  async create({ password, ...identity }: Identity & { readonly password: string }): Promise<Caller> {
+    const passwordHash = await hashPassword(password);
+    const { id, email, role, attributes } = await changeStaff(this.database, (transaction) =>
+      new UserTable(transaction, this.audit, {}).insert({ ...identity, passwordHash }),
+    );
+    return { id, email, role, attributes };
   }
 
   /** For background work done in a user's name: the user and their role as they are now, unless disabled or gone. */
@@ -50,28 +35,5 @@ export class UsersService implements OnApplicationBootstrap {
       sql`SELECT ${CALLER_COLUMNS} FROM backroom.users u WHERE u.id = ${id} AND u.disabled_at IS NULL`,
     );
     return row && this.callers.admit(row);
-  }
-
-  /** Gives the id of the user with these credentials. An unknown address and a wrong password look the same. */
-  async verify(email: string, password: string): Promise<string> {
-    const user = await this.dataSource.manager.findOneBy(User, { email: canonicalEmail(email), disabledAt: IsNull() });
-    if ((await verifyPassword(password, user?.passwordHash)) && user) return user.id;
-    throw new Problem(401, 'invalid_credentials', 'The email or the password is wrong.');
-  }
-
-  /** Makes the first administrator. Of instances that start together, one does. */
-  async onApplicationBootstrap(): Promise<void> {
-    const { admin, limits } = this.settings;
-    const password = admin.password ?? randomBytes(15).toString('base64url');
-    const execution = { timeoutMs: Math.max(limits.statementMs, 15_000), tags: {} };
-    const made = await this.database.transaction('READ WRITE', execution, async (session) => {
-      await session.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.first_admin', 0))`);
-      const existing = await session.query(sql`SELECT FROM backroom.users LIMIT 1`);
-      return existing.length === 0 && insert(session, { email: admin.email, password, role: ADMIN_ROLE });
-    });
-    // Not through the logger, which a host may have silenced.
-    if (made && !admin.password) {
-      console.log(`Backroom's first administrator (shown only once)\n  email: ${made.email}\n  password: ${password}`);
-    }
   }
 }

@@ -2,7 +2,7 @@ import { STATUS_CODES, type ServerResponse } from 'node:http';
 import { Logger, NotFoundException } from '@nestjs/common';
 import { z } from 'zod';
 import { Problem, quote } from '../../query/problem.js';
-import { describeError, isUnavailable } from '../database/connection-errors.js';
+import { describeError, framesOf, isUnavailable } from '../database/connection-errors.js';
 import { exchangeOf } from './exchange.js';
 import { sendJson, setCommonHeaders } from './send-json.js';
 
@@ -33,7 +33,7 @@ function toProblem(error: unknown, { req: request }: ServerResponse): Problem {
     logger.warn(`Request ${requestId} could not reach the database: ${describeError(error)}`);
     return new Problem(503, 'database_unavailable', 'The database is unreachable or busy. Try again shortly.');
   }
-  logger.error(`Request ${requestId} failed: ${describeError(error)}`, (error as Error | undefined)?.stack);
+  logger.error(`Request ${requestId} failed: ${describeError(error)}`, framesOf(error));
   return new Problem(500, 'internal_error', "Something went wrong. The server's log has the cause, by request_id.");
 }
 
@@ -46,6 +46,7 @@ export function sendProblem(response: ServerResponse, error: unknown): void {
   setCommonHeaders(response);
   if (status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
   if (status === 503) response.setHeader('Retry-After', '1');
+  if (typeof details.retry_after === 'number') response.setHeader('Retry-After', details.retry_after);
   const standard = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, code, detail: message };
   const document = { ...standard, ...details, ...standard, request_id: exchangeOf(response.req).requestId };
   sendJson(response, document, 'application/problem+json');

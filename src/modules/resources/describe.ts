@@ -57,7 +57,7 @@ function describeRelation(member: Member, members: readonly Member[]): RelationD
 }
 
 /** A resource, as far as the caller may see. */
-export function describeResource(resource: Resource, context: ResolveContext): ResourceDescription {
+export function describeResource(resource: Resource, context: ResolveContext): Omit<ResourceDescription, 'can'> {
   const members = [...membersOf(resource, context).values()];
   const sortable = attempt(() => resource.defaultSort.map((sort) => resolveSort(sort, resource, context)));
   return {

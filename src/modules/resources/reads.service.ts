@@ -50,7 +50,7 @@ export function keyCondition(resource: Resource, key: string): Condition {
 }
 
 /** The store could not read a value as its column's type. It has no pointer, since the store does not know which. */
-function isUnreadable(error: unknown): boolean {
+export function isUnreadable(error: unknown): boolean {
   return error instanceof Problem && error.code === 'invalid_value' && error.details.pointer === undefined;
 }
 
@@ -77,12 +77,15 @@ export class ReadsService {
     const standing = plan.segment && standings.get(plan.segment.row.name);
     return {
       plan,
-      execution: executionOf(visit, {
-        resource: resource.name,
-        view: view?.name,
-        view_id: view?.id,
-        segment: plan.segment?.row.name,
-      }),
+      execution: {
+        ...executionOf(visit, {
+          resource: resource.name,
+          view: view?.name,
+          view_id: view?.id,
+          segment: plan.segment?.row.name,
+        }),
+        readsMembers: standings.size > 0,
+      },
       segment: plan.segment && segmentMeta(plan.segment, standings, visit.context.now),
       size: plan.wholeSegment ? standing?.size : undefined,
     };
@@ -120,7 +123,7 @@ export class ReadsService {
       };
       const link = parseFlatParameters(parameters, { oldNames: resource.parameters, isProperty });
       return work(visit, resource, link.query).catch((error: unknown) => {
-        throw blameParameter(error, link, resource);
+        throw blameParameter(error, link, resource, visit.context.policy);
       });
     });
   }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { FIELD_TYPES } from '../../query/operators.js';
 import { queryShape, sortSchema } from '../../query/schema.js';
+import { RIGHTS } from '../access/role.js';
 
 const operators = z.array(z.string());
 
@@ -35,6 +36,7 @@ export const resourceSchema = z
     default_sort: sortSchema,
     searchable: z.array(z.string()),
     read_only: z.boolean(),
+    can: z.array(z.enum(RIGHTS)).describe('What the caller can really do with it.'),
     fields: z.array(fieldSchema),
     relations: z.array(relationSchema),
   })

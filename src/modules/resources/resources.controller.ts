@@ -6,8 +6,10 @@ import { commaList } from '../../query/flat-parameters.js';
 import { querySchema } from '../../query/schema.js';
 import type { Count } from '../../stores/store.js';
 import { Gate, readableResources } from '../access/gate.js';
+import { usableRights } from '../access/rights.js';
 import { Endpoint } from '../http/endpoint.js';
 import { Context, type RequestContext } from '../http/request-context.js';
+import { Settings } from '../settings.js';
 import { describeResource } from './describe.js';
 import type { PresentedRecord } from './present.js';
 import { type List, ReadsService } from './reads.service.js';
@@ -32,6 +34,7 @@ export class ResourcesController {
   constructor(
     private readonly gate: Gate,
     private readonly reads: ReadsService,
+    private readonly settings: Settings,
   ) {}
 
   @Endpoint({
@@ -42,8 +45,11 @@ export class ResourcesController {
     response: z.object({ data: z.array(resourceSchema) }),
   })
   describe(@Context() request: RequestContext): Promise<{ data: ResourceDescription[] }> {
-    return this.gate.survey(request, ({ context }) => ({
-      data: readableResources(context).map((resource) => describeResource(resource, context)),
+    return this.gate.survey(request, (visit) => ({
+      data: readableResources(visit.context).map((resource) => ({
+        ...describeResource(resource, visit.context),
+        can: usableRights(visit, resource, this.settings.writable),
+      })),
     }));
   }
 

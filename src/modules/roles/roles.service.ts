@@ -5,6 +5,7 @@ import { sql } from '../../stores/postgres/sql.js';
 import { Gate, type Visit } from '../access/gate.js';
 import type { Role } from '../access/role.js';
 import { changeStaff } from '../access/staff-lock.js';
+import { AuditLog } from '../audit/audit-log.js';
 import type { RequestContext } from '../http/request-context.js';
 import { Settings } from '../settings.js';
 import { faultsInRole } from './check-role.js';
@@ -32,6 +33,7 @@ export class RolesService {
     private readonly gate: Gate,
     private readonly database: Database,
     private readonly settings: Settings,
+    private readonly audit: AuditLog,
   ) {}
 
   async names(): Promise<string[]> {
@@ -85,7 +87,8 @@ export class RolesService {
         const detail = `The role ${quote(name)} still has ${users === 1 ? 'a user' : `${users} users`}.`;
         throw new Problem(409, 'role_in_use', detail, { hint: 'Give them another role first.' });
       }
-      await transaction.query(sql`DELETE FROM backroom.roles WHERE name = ${before.name}`);
+      await transaction.query(sql`DELETE FROM backroom.roles WHERE name = ${name}`);
+      await this.audit.record(transaction, request, { action: 'role.delete', before, details: { role: name } });
     });
   }
 
@@ -93,6 +96,8 @@ export class RolesService {
     const [fault] = faultsInRole(role, visit.context);
     if (fault) throw fault;
     await saveRole(transaction, role);
+    const action = before ? 'role.update' : 'role.create';
+    await this.audit.record(transaction, visit.request, { action, before, after: role, details: { role: role.name } });
   }
 
   private change(

@@ -1,0 +1,26 @@
+import type { Field } from '../model.js';
+import type { Origin } from './draft.js';
+import { snakeCase } from './words.js';
+
+const SECRET_WORDS = [
+  'password|passwd|pwd|passphrase|passcode|secret|token|salt|credentials?|jwt|otp|totp|cvv|cvc',
+  '(api|access|secret|private|signing|encryption|session|auth)_?key',
+  '(recovery|backup)_codes|(password|pass|pw|pin)_?(hash|digest)',
+].join('|');
+/** The word must end the name, or nearly: `token_type` and `password_hint_shown` are about a secret, and are none. */
+const SECRET = new RegExp(`(^|_)(${SECRET_WORDS})s?(_(hash(ed)?|digest|encrypted|enc|ciphertext|crypt|value|seed))?$`);
+
+function looksSecret({ name, type, element }: Field): boolean {
+  return ['text', 'uuid', 'json'].includes(element ?? type) && SECRET.test(snakeCase(name));
+}
+
+/** The columns to leave out. An entity has said which of its columns to keep to itself, so it is not guessed at. */
+export function secretsOf({ entity, schema, definition }: Origin, fields: readonly Field[]): string[] {
+  const key = definition.key ?? schema.key;
+  return fields
+    .filter(
+      (field) =>
+        definition.fields?.[field.name]?.secret ?? (!entity && !key.includes(field.name) && looksSecret(field)),
+    )
+    .map(({ name }) => name);
+}

@@ -1,0 +1,25 @@
+import { text } from 'node:stream/consumers';
+import type { Command } from 'commander';
+import { randomPassword } from '../../modules/auth/passwords.js';
+import { Settings } from '../../modules/settings.js';
+import { addDatabaseOptions, resolveOptions, type DatabaseFlags } from '../database-options.js';
+
+interface ResetFlags extends DatabaseFlags {
+  readonly passwordStdin?: boolean;
+}
+
+async function reset(email: string, flags: ResetFlags): Promise<void> {
+  const settings = new Settings(await resolveOptions(flags));
+  const password = flags.passwordStdin ? (await text(process.stdin)).replace(/\r?\n$/, '') : randomPassword();
+  const { resetPassword } = await import('../../modules/users/reset-password.js');
+  const user = await resetPassword(settings, email, password);
+  console.log(`Reset the password of ${user.email}, and revoked their sessions and API tokens.`);
+  if (!flags.passwordStdin) console.log(`  password: ${password}`);
+  if (user.disabled) console.log('This user is disabled, and cannot sign in until an administrator enables them.');
+}
+
+export function addResetPasswordCommand(program: Command): void {
+  addDatabaseOptions(program.command('reset-password <email>').description('give a user a new password'))
+    .option('--password-stdin', 'read the password from standard input, instead of printing a random one')
+    .action(reset);
+}

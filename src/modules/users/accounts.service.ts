@@ -1,0 +1,87 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable } from '@nestjs/common';
+import { Problem, quote } from '../../query/problem.js';
+import { Database, type Queryable } from '../../stores/postgres/database.js';
+import { sql } from '../../stores/postgres/sql.js';
+import { changeStaff } from '../access/staff-lock.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { checkNewPassword } from '../auth/credentials.js';
+import { hashPassword } from '../auth/passwords.js';
+import type { RequestContext } from '../http/request-context.js';
+import { readRoles, roleNamed } from '../roles/role-table.js';
+import { Settings } from '../settings.js';
+import type { NewUser, UserChanges, UserDescription } from './user-schemas.js';
+import { readUsers, UserTable } from './user-table.js';
+
+async function userWithId(database: Queryable, id: string): Promise<UserDescription> {
+  const [user] = await readUsers(database, sql`id::text = ${id}`);
+  if (user) return user;
+  throw new Problem(404, 'unknown_user', `There is no user ${quote(id)}.`);
+}
+
+function readOnly({ email, origin }: UserDescription, pointer?: string): Problem {
+  const source = origin === 'code' ? 'is declared in code' : 'comes from the host application';
+  return new Problem(409, 'user_read_only', `${quote(email)} ${source}, and changes there.`, {
+    pointer,
+    hint: 'The user can be disabled here.',
+  });
+}
+
+/** Users, as an administrator manages them. */
+@Injectable()
+export class AccountsService {
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(): Promise<UserDescription[]> {
+    return readUsers(this.database);
+  }
+
+  show(id: string): Promise<UserDescription> {
+    return userWithId(this.database, id);
+  }
+
+  async create(request: RequestContext, { password, ...fields }: NewUser): Promise<UserDescription> {
+    const passwordHash = await this.hash(password);
+    return changeStaff(this.database, async (transaction) => {
+      await this.checkRole(transaction, fields.role);
+      return new UserTable(transaction, this.audit, request).insert({ ...fields, passwordHash });
+    });
+  }
+
+  async update(request: RequestContext, id: string, { password, ...fields }: UserChanges): Promise<UserDescription> {
+    const passwordHash = await this.hash(password);
+    return changeStaff(this.database, async (transaction) => {
+      const user = await userWithId(transaction, id);
+      const changed = (['email', 'role', 'attributes'] as const).filter(
+        (key) => fields[key] !== undefined && !isDeepStrictEqual(fields[key], user[key]),
+      );
+      if (changed[0] && !user.editable) throw readOnly(user, `/${changed[0]}`);
+      // A password would let them in after the host has stopped vouching for them.
+      if (passwordHash && user.origin === 'host') throw readOnly(user, '/password');
+      if (fields.role !== undefined && changed.includes('role')) await this.checkRole(transaction, fields.role);
+      return new UserTable(transaction, this.audit, request).update(user, { ...fields, passwordHash });
+    });
+  }
+
+  remove(request: RequestContext, id: string): Promise<void> {
+    return changeStaff(this.database, async (transaction) => {
+      const user = await userWithId(transaction, id);
+      if (user.origin === 'code') throw readOnly(user);
+      await new UserTable(transaction, this.audit, request).delete(user);
+    });
+  }
+
+  private async checkRole(transaction: Queryable, name: string): Promise<void> {
+    roleNamed(name, await readRoles(transaction, this.settings.roles), '/role');
+  }
+
+  private async hash(password: string | undefined): Promise<string | undefined> {
+    if (password === undefined) return undefined;
+    checkNewPassword(password, this.settings.signIn, '/password');
+    return hashPassword(password);
+  }
+}

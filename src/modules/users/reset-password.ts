@@ -1,0 +1,37 @@
+import { quote } from '../../query/problem.js';
+import { Database } from '../../stores/postgres/database.js';
+import { sql } from '../../stores/postgres/sql.js';
+import { ADMIN_ROLE } from '../access/role.js';
+import { changeStaff } from '../access/staff-lock.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { openChain } from '../audit/open-chain.js';
+import { checkNewPassword } from '../auth/credentials.js';
+import { hashPassword } from '../auth/passwords.js';
+import { migrate } from '../database/migrate.js';
+import { connect, poolOf } from '../database/open-data-source.js';
+import type { Settings } from '../settings.js';
+import { StartupError } from '../startup-error.js';
+import type { UserDescription } from './user-schemas.js';
+import { readUsers, userByEmail, UserTable } from './user-table.js';
+
+/** For whoever can reach the database itself, with no server running. */
+export async function resetPassword(settings: Settings, email: string, password: string): Promise<UserDescription> {
+  checkNewPassword(password, settings.signIn);
+  const passwordHash = await hashPassword(password);
+  const dataSource = await connect(settings);
+  try {
+    const database = new Database(poolOf(dataSource));
+    const installed = await database.query(sql`SELECT WHERE to_regclass('backroom.users') IS NOT NULL`);
+    if (installed.length === 0) throw new StartupError('Backroom has never run on this database, so it has no users.');
+    await migrate(dataSource);
+    const audit = new AuditLog(database, await openChain(database, settings));
+    return await changeStaff(database, async (transaction) => {
+      const user = await userByEmail(transaction, email);
+      if (user) return new UserTable(transaction, audit, {}).update(user, { passwordHash });
+      const admins = (await readUsers(transaction, sql`role = ${ADMIN_ROLE}`)).map((admin) => admin.email);
+      throw new StartupError(`There is no user ${quote(email)}. The administrators are: ${admins.join(', ')}.`);
+    });
+  } finally {
+    await dataSource.destroy();
+  }
+}

@@ -1,0 +1,116 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Problem, quote } from '../../query/problem.js';
+import type { Queryable } from '../../stores/postgres/database.js';
+import { sql } from '../../stores/postgres/sql.js';
+import { ADMIN_ROLE } from '../access/role.js';
+import type { AuditOrigin } from '../audit/audit-event.js';
+import type { AuditLog } from '../audit/audit-log.js';
+import { isoTime } from '../audit/event-table.js';
+import { forgetFailures } from '../auth/attempts.js';
+import { canonicalEmail } from '../auth/credentials.js';
+import type { Identity } from '../auth/sign-in-options.js';
+import { deleteTokens } from '../auth/token-table.js';
+import type { UserDescription as User } from './user-schemas.js';
+
+interface Fields extends Identity {
+  readonly passwordHash?: string;
+  readonly disabled?: boolean;
+  readonly origin?: User['origin'];
+}
+
+const COLUMNS = sql`id, email, role, attributes, disabled_at IS NOT NULL AS disabled,
+  password_hash IS NOT NULL AS has_password, origin, origin = 'api' AS editable,
+  ${isoTime('created_at')} AS created_at`;
+
+export function readUsers(database: Queryable, where = sql`true`): Promise<User[]> {
+  return database.query(sql`SELECT ${COLUMNS} FROM backroom.users WHERE ${where} ORDER BY email`);
+}
+
+export async function userByEmail(database: Queryable, email: string): Promise<User | undefined> {
+  return (await readUsers(database, sql`email = ${canonicalEmail(email)}`))[0];
+}
+
+/** An administrator who has no way to sign in is of no help. */
+function canAdminister({ role, disabled, has_password, origin }: User): boolean {
+  return role === ADMIN_ROLE && !disabled && (has_password || origin === 'host');
+}
+
+function audited({ email, role, attributes, disabled, origin }: User): object {
+  return { email, role, attributes, disabled, origin };
+}
+
+/** Every change to a user, with its audit event. The transaction must be one of `changeStaff`. */
+export class UserTable {
+  constructor(
+    private readonly transaction: Queryable,
+    private readonly audit: AuditLog,
+    private readonly origin: AuditOrigin,
+  ) {}
+
+  async insert({
+    email,
+    role,
+    attributes = {},
+    passwordHash,
+    disabled = false,
+    origin = 'api',
+  }: Fields): Promise<User> {
+    await this.refuseTaken(email);
+    const [user] = (await this.transaction.query<User>(sql`
+      INSERT INTO backroom.users (email, role, attributes, password_hash, origin, disabled_at)
+      VALUES (${canonicalEmail(email)}, ${role}, ${JSON.stringify(attributes)}, ${passwordHash}, ${origin},
+        CASE WHEN ${disabled} THEN now() END)
+      RETURNING ${COLUMNS}`)) as [User];
+    await this.record('create', user, { after: audited(user) });
+    return user;
+  }
+
+  /** Disabling a user, or setting their password, ends all their sessions and API tokens. */
+  async update(before: User, changes: Partial<Fields>): Promise<User> {
+    const { email, role, attributes, disabled, origin, passwordHash } = { ...before, ...changes };
+    if (canonicalEmail(email) !== before.email) await this.refuseTaken(email);
+    const [user] = (await this.transaction.query<User>(sql`
+      UPDATE backroom.users SET email = ${canonicalEmail(email)}, role = ${role}, origin = ${origin},
+        attributes = ${JSON.stringify(attributes)}, password_hash = coalesce(${passwordHash}, password_hash),
+        disabled_at = CASE WHEN ${disabled} THEN coalesce(disabled_at, now()) END
+      WHERE id = ${before.id} RETURNING ${COLUMNS}`)) as [User];
+    await this.keepAnAdministrator(before);
+    if (disabled || passwordHash) await deleteTokens(this.transaction, user.id);
+    if (passwordHash) await forgetFailures(this.transaction, user.email);
+    if (passwordHash || !isDeepStrictEqual(audited(before), audited(user))) {
+      await this.record('update', user, { before: audited(before), after: audited(user) }, passwordHash !== undefined);
+    }
+    return user;
+  }
+
+  /** Makes or updates the account of someone who is described elsewhere. */
+  async adopt({ email, role, attributes = {} }: Identity, origin: User['origin']): Promise<User> {
+    const before = await userByEmail(this.transaction, email);
+    const fields = { email, role, attributes, origin };
+    return before ? this.update(before, fields) : this.insert(fields);
+  }
+
+  async delete(user: User): Promise<void> {
+    await this.transaction.query(sql`DELETE FROM backroom.users WHERE id = ${user.id}`);
+    await this.keepAnAdministrator(user);
+    await this.record('delete', user, { before: audited(user) });
+  }
+
+  private async refuseTaken(email: string): Promise<void> {
+    if (!(await userByEmail(this.transaction, email))) return;
+    throw new Problem(409, 'email_taken', `There is already a user ${quote(email)}.`, { pointer: '/email' });
+  }
+
+  private async keepAnAdministrator(changed: User): Promise<void> {
+    if (!canAdminister(changed)) return;
+    if ((await readUsers(this.transaction, sql`role = ${ADMIN_ROLE}`)).some(canAdminister)) return;
+    throw new Problem(409, 'last_administrator', `${quote(changed.email)} is the last administrator.`, {
+      hint: 'Make another administrator first.',
+    });
+  }
+
+  private record(verb: 'create' | 'update' | 'delete', user: User, sides: object, password = false): Promise<void> {
+    const details = { user: user.email, user_id: user.id, ...(password && { password_changed: true }) };
+    return this.audit.record(this.transaction, this.origin, { action: `user.${verb}`, details, ...sides });
+  }
+}
