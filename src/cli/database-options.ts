@@ -29,8 +29,11 @@ export async function resolveOptions(flags: DatabaseFlags): Promise<BackroomOpti
   return {
     ...config,
     databaseUrl,
+    replicaUrl: readVariable('BACKROOM_REPLICA_URL') ?? config.replicaUrl,
+    logRequests: readVariable('BACKROOM_LOG_REQUESTS') ?? config.logRequests,
     writable: flags.writable ?? readVariable('BACKROOM_WRITABLE') ?? config.writable,
     secret: readVariable('BACKROOM_SECRET') ?? config.secret,
+    secretFile: readVariable('BACKROOM_SECRET_FILE') ?? config.secretFile,
     admin: {
       email: readVariable('BACKROOM_ADMIN_EMAIL') ?? config.admin?.email,
       password: readVariable('BACKROOM_ADMIN_PASSWORD') ?? config.admin?.password,

@@ -44,6 +44,8 @@ export interface Execution {
   readonly timeoutMs: number;
   /** Aborts when the client leaves. */
   readonly signal?: AbortSignal;
+  /** Whether the work reads a segment's stored members. */
+  readonly readsMembers?: boolean;
   /** Names that lead from a statement back to its screen: resource, view, segment, request. */
   readonly tags: Readonly<Record<string, string | undefined>>;
 }

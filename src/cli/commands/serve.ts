@@ -12,6 +12,9 @@ async function serve(flags: DatabaseFlags & Address, lifetime: Lifetime): Promis
   await probePort(flags);
   // Loaded late, so that help and mistakes are answered at once.
   const { createServer } = await import('../../modules/server.js');
+  const { Logger } = await import('@nestjs/common');
+  const { jsonLogger } = await import('../logging.js');
+  Logger.overrideLogger(jsonLogger());
   const server = await lifetime.hold(
     () => createServer(options),
     (opened) => opened.close(),

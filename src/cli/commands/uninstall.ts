@@ -1,18 +1,14 @@
 import type { Command } from 'commander';
 import { addDatabaseOptions, resolveOptions, type DatabaseFlags } from '../database-options.js';
+import { withDatabase } from '../with-database.js';
 
 interface UninstallFlags extends DatabaseFlags {
   readonly dropSchema?: boolean;
 }
 
 async function uninstall(flags: UninstallFlags): Promise<void> {
-  const { databaseUrl, dataSource: own } = await resolveOptions(flags);
-  const { connect, poolOf } = await import('../../modules/database/open-data-source.js');
-  const { Database } = await import('../../stores/postgres/database.js');
   const { dropSchema, removeTriggers } = await import('../../segments/uninstall.js');
-  const dataSource = await connect({ databaseUrl, dataSource: typeof own === 'object' ? own : undefined });
-  try {
-    const database = new Database(poolOf(dataSource));
+  await withDatabase(await resolveOptions(flags), async (database) => {
     const { tables, segments } = await removeTriggers(database);
     console.log(
       tables.length > 0 ? `Removed the triggers on ${tables.join(', ')}.` : 'There were no triggers to remove.',
@@ -24,9 +20,7 @@ async function uninstall(flags: UninstallFlags): Promise<void> {
     }
     if (segments.length > 0) console.log(`These segments were live, and are now scheduled: ${segments.join(', ')}.`);
     console.log('The schema backroom is kept. To drop it too, add --drop-schema.');
-  } finally {
-    await dataSource.destroy();
-  }
+  });
 }
 
 export function addUninstallCommand(program: Command): void {

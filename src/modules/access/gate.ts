@@ -9,7 +9,9 @@ import { isSchemaMismatch } from '../../stores/postgres/errors.js';
 import type { Execution } from '../../stores/store.js';
 import { CatalogService } from '../catalog/catalog.service.js';
 import type { RequestContext } from '../http/request-context.js';
+import { Settings } from '../settings.js';
 import { Callers } from './callers.js';
+import { FairShare } from './fair-share.js';
 import { type Grants, grantsOf } from './grants.js';
 
 /** One caller's view of the data, for the length of one piece of work. */
@@ -50,14 +52,23 @@ export function executionOf({ request, context }: Visit, tags: Execution['tags']
 /** The one way to the data. Whatever reads or writes business rows does it inside `enter`, as some caller. */
 @Injectable()
 export class Gate {
+  private readonly share: FairShare;
+
   constructor(
     private readonly catalog: CatalogService,
     private readonly segments: Segments,
     private readonly callers: Callers,
-  ) {}
+    { poolSize, limits }: Settings,
+  ) {
+    this.share = new FairShare(Math.ceil(poolSize / 4), limits.statementMs);
+  }
 
   /** `work` starts again if the schema or a segment changed under it, so it must not commit anything before it fails. */
-  async enter<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
+  enter<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
+    return this.share.run(request, () => this.visit(request, work));
+  }
+
+  private async visit<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
     const role = await this.callers.roleOf(request.caller);
     for (let attempt = 1; ; attempt++) {
       const segments = await this.segments.reader(request.signal);

@@ -19,8 +19,9 @@ export function isUnavailable(error: unknown): boolean {
   );
 }
 
-export function describeError(error: unknown): string {
-  // A host with several addresses fails with an AggregateError, whose message is empty.
-  const { message, code } = (error ?? {}) as Partial<DriverError>;
-  return message || code || String(error);
+export { withoutValues as describeError } from '../../stores/postgres/errors.js';
+
+/** Where an error was thrown, without the message that a stack begins with. */
+export function framesOf(error: unknown): string | undefined {
+  return (error as Error | undefined)?.stack?.match(/^ +at .*$/gm)?.join('\n');
 }

@@ -5,7 +5,7 @@ import { DataSource } from 'typeorm';
 import type { JobOptions, JobQueue, TaskOptions } from '../../segments/job-queue.js';
 import { Database } from '../../stores/postgres/database.js';
 import { sql } from '../../stores/postgres/sql.js';
-import { describeError } from '../database/connection-errors.js';
+import { describeError, framesOf } from '../database/connection-errors.js';
 import { poolOf } from '../database/open-data-source.js';
 import { Settings } from '../settings.js';
 import { LONG_FLAG } from './long-task-cap.js';
@@ -48,8 +48,7 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
       try {
         await run(payload as Payload, signal);
       } catch (error) {
-        if (!signal.aborted)
-          this.logger.error(`Job ${task} failed: ${describeError(error)}`, (error as Error | undefined)?.stack);
+        if (!signal.aborted) this.logger.error(`Job ${task} failed: ${describeError(error)}`, framesOf(error));
       }
     };
   }

@@ -10,6 +10,8 @@ import { parseKey } from '../../segments/keys.js';
 import { PostgresStore } from '../../stores/postgres/postgres-store.js';
 import type { Count, Execution } from '../../stores/store.js';
 import { executionOf, Gate, resourceNamed, type Visit } from '../access/gate.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { countEvent, watchList } from '../audit/read-events.js';
 import type { RequestContext } from '../http/request-context.js';
 import { segmentMeta } from '../segments/segment-meta.js';
 import { openView } from '../views/open-view.js';
@@ -60,6 +62,7 @@ export class ReadsService {
   constructor(
     private readonly gate: Gate,
     private readonly views: ViewTable,
+    private readonly audit: AuditLog,
     private readonly store: PostgresStore,
   ) {}
 
@@ -131,6 +134,7 @@ export class ReadsService {
   count(request: RequestContext, name: string, query: Query, exact = false): Promise<Count> {
     return this.gate.enter(request, async (visit) => {
       const { plan, execution, size } = await this.prepare(visit, resourceNamed(name, visit.context), query);
+      this.audit.recordRead(request, countEvent(plan, query));
       // A scheduled segment's size still counts members whose rows were deleted since its build.
       if (size !== undefined && (!exact || plan.segment?.row.freshness === 'live'))
         return { count: size, accuracy: 'exact' };
@@ -147,10 +151,12 @@ export class ReadsService {
       const { plan, execution } = await this.prepare(visit, resource, { fields });
       const where = allOf([plan.selection.where, keyCondition(resource, key)]);
       const { list } = planPage({ ...plan, selection: { resource, where }, order: [], perPage: 1 });
-      const [row] = await this.store.list(list, execution).catch((error: unknown) => {
+      const watched = watchList(plan, list);
+      const [row] = await this.store.list(watched.list, execution).catch((error: unknown) => {
         throw isUnreadable(error) ? recordNotFound(resource, key) : error;
       });
       if (!row) throw recordNotFound(resource, key);
+      for (const event of watched.events([row])) this.audit.recordRead(request, event);
       return presentRecord(row, plan.columns);
     });
   }
@@ -158,10 +164,12 @@ export class ReadsService {
   private async page(visit: Visit, resource: Resource, query: Query): Promise<List> {
     const { plan, execution, segment } = await this.prepare(visit, resource, query);
     const { list, toPage } = planPage(plan, query.pagination);
-    const fetched = await this.store.list(list, execution).catch((error: unknown) => {
+    const watched = watchList(plan, list, query);
+    const fetched = await this.store.list(watched.list, execution).catch((error: unknown) => {
       throw list.after && isUnreadable(error) ? invalidCursor() : error;
     });
     const { rows, ...cursors } = toPage(fetched);
+    for (const event of watched.events(rows)) this.audit.recordRead(visit.request, event);
     return { data: rows.map((row) => presentRecord(row, plan.columns)), meta: { ...cursors, segment } };
   }
 }

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { Database } from '../../stores/postgres/database.js';
 import { PostgresStore } from '../../stores/postgres/postgres-store.js';
+import { Readers } from '../../stores/postgres/readers.js';
 import { ViewsModule } from '../views/views.module.js';
 import { ReadsService } from './reads.service.js';
 import { ResourcesController } from './resources.controller.js';
@@ -9,7 +9,7 @@ import { ResourcesController } from './resources.controller.js';
   imports: [ViewsModule],
   controllers: [ResourcesController],
   providers: [
-    { provide: PostgresStore, useFactory: (database: Database) => new PostgresStore(database), inject: [Database] },
+    { provide: PostgresStore, useFactory: (readers: Readers) => new PostgresStore(readers), inject: [Readers] },
     ReadsService,
   ],
   exports: [ReadsService, PostgresStore],

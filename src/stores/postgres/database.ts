@@ -58,6 +58,11 @@ export function sessionOn(client: pg.ClientBase, { tags, signal }: Pick<Executio
 export class Database implements Queryable {
   constructor(private readonly pool: pg.Pool) {}
 
+  /** Only for a pool that no data source owns. */
+  close(): Promise<void> {
+    return this.pool.end();
+  }
+
   async query<Row extends object>(statement: Sql): Promise<Row[]> {
     return (await this.pool.query<Row>(render(statement))).rows;
   }

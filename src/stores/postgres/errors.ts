@@ -42,3 +42,13 @@ export function explainFailure(error: unknown, { timeoutMs }: Execution): unknow
   }
   return error;
 }
+
+/** An error in words that are safe to log. The server's own may quote a value: bad data, a constraint, a RAISE. */
+export function withoutValues(error: unknown): string {
+  const { message, code, table, constraint } = (error ?? {}) as Partial<
+    Record<'message' | 'code' | 'table' | 'constraint', string>
+  >;
+  // A host with several addresses fails with an AggregateError, whose message is empty.
+  if (!/^(22|23|P0)/.test(sqlState(error) ?? '')) return message || code || String(error);
+  return [`SQLSTATE ${code}`, table && `on ${table}`, constraint && `(${constraint})`].filter(Boolean).join(' ');
+}

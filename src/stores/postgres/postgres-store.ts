@@ -2,9 +2,10 @@ import { isAlways } from '../../catalog/resolve/condition.js';
 import type { Count, CountPlan, Execution, ListPlan, Store, StoredRow } from '../store.js';
 import { compileCount, compileEstimate } from './compile/count.js';
 import { compileList } from './compile/list.js';
-import type { Database, Session, TextRow } from './database.js';
+import type { Session, TextRow } from './database.js';
 import { decodeKeyPart, decodeValue } from './decode.js';
 import { explainFailure } from './errors.js';
+import type { Readers } from './readers.js';
 import type { Sql } from './sql.js';
 
 function toStoredRow({ order, resource, columns }: ListPlan, row: TextRow): StoredRow {
@@ -43,7 +44,7 @@ async function countIn(session: Session, plan: CountPlan): Promise<Count> {
 }
 
 export class PostgresStore implements Store {
-  constructor(private readonly database: Database) {}
+  constructor(private readonly readers: Readers) {}
 
   list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
     return this.read(execution, (session) => listIn(session, plan));
@@ -55,7 +56,7 @@ export class PostgresStore implements Store {
 
   private async read<T>(execution: Execution, work: (session: Session) => Promise<T>): Promise<T> {
     try {
-      return await this.database.transaction('READ ONLY', execution, work);
+      return await this.readers.read(execution, work);
     } catch (error) {
       throw explainFailure(error, execution);
     }
