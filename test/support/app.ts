@@ -23,6 +23,7 @@ export function client(url, token?) {
       return { status: response.status, body: isJson ? JSON.parse(text) : undefined, text, headers: response.headers };
     };
   return {
+    url,
     token,
     get: send('GET'),
     post: send('POST'),
