@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { extname } from 'node:path';
 import type { Request, RequestHandler, Response } from 'express';
 import { sendProblem } from '../http/send-problem.js';
+import type { Settings } from '../settings.js';
 import { readAsset, readShell } from './built-files.js';
 import { ASSETS, isForUi } from './ui-paths.js';
 
@@ -18,11 +19,15 @@ function policy(nonce: string): string {
   ].join('; ');
 }
 
-async function sendShell({ baseUrl, headers }: Request, response: Response): Promise<void> {
+/** Spares a first visit the request, and the 401, that would tell it so. A link from another site brings no cookie. */
+function isStranger({ headers }: Request, { identify }: Settings): boolean {
+  const isDirect = ['none', 'same-origin'].includes(headers['sec-fetch-site'] ?? '');
+  return isDirect && !identify && headers.cookie === undefined && headers.authorization === undefined;
+}
+
+async function sendShell({ baseUrl }: Request, response: Response, stranger: boolean): Promise<void> {
   const nonce = randomBytes(16).toString('base64');
   const base = baseUrl.replace(/[^\w/.%-]/g, (character) => `&#${character.charCodeAt(0)};`);
-  // Spares a first visit the request, and the 401, that would tell it so. A link from another site may bring no cookie.
-  const stranger = headers.cookie === undefined && ['none', 'same-origin'].includes(headers['sec-fetch-site'] ?? '');
   const html = (await readShell())
     .replaceAll(`".${ASSETS}`, `"${base}${ASSETS}`)
     .replace('data-served', `data-base="${base}" data-nonce="${nonce}" data-stranger="${String(stranger)}"`);
@@ -41,8 +46,11 @@ async function sendAsset(request: Request, response: Response): Promise<void> {
 }
 
 /** Needs no sign-in: the files hold no data, and are the same for everyone. */
-export const serveUi: RequestHandler = (request, response, next) => {
-  if (!isForUi(request)) return next();
-  const send = request.path.startsWith(ASSETS) ? sendAsset : sendShell;
-  send(request, response).catch((error: unknown) => sendProblem(response, error));
-};
+export function serveUi(settings: Settings): RequestHandler {
+  return (request, response, next) => {
+    const fail = (error: unknown): void => sendProblem(response, error);
+    if (!isForUi(request)) next();
+    else if (request.path.startsWith(ASSETS)) sendAsset(request, response).catch(fail);
+    else sendShell(request, response, isStranger(request, settings)).catch(fail);
+  };
+}

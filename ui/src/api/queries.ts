@@ -1,5 +1,6 @@
 import { QueryClient, useQuery, type UseQueryResult, useSuspenseQuery } from '@tanstack/react-query';
 import type { Query } from '../../../src/query/ast';
+import { whilePresent } from '../session/activity';
 import { api, ApiError, resourceUrl } from './client';
 import type { Count, Page, Resource, Segment, View } from './types';
 
@@ -39,7 +40,7 @@ export function useSegments(): UseQueryResult<Segment[]> {
   return useQuery({
     queryKey: ['segments'],
     queryFn: () => fetchAll<Segment>('/segments'),
-    refetchInterval: ({ state }) => (state.data?.some(({ refreshing }) => refreshing) ? 1500 : 60_000),
+    refetchInterval: ({ state }) => whilePresent(state.data?.some(({ refreshing }) => refreshing) ? 1500 : 60_000),
   });
 }
 

@@ -24,4 +24,6 @@ export interface User {
   readonly email: string;
   readonly role: string;
   readonly attributes: Readonly<Record<string, unknown>>;
+  /** `host` when the host application signed them in, and so they have no password here. */
+  readonly credential: 'session' | 'api' | 'host';
 }

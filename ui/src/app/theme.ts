@@ -11,6 +11,7 @@ export const theme = createTheme({
   primaryColor: 'iris',
   primaryShade: 6,
   defaultRadius: 6,
+  shadows: { md: '0 1px 3px rgb(0 0 0 / 12%), 0 8px 24px rgb(0 0 0 / 12%)' },
   cursorType: 'pointer',
   respectReducedMotion: true,
   colors: {
@@ -45,7 +46,8 @@ export const theme = createTheme({
     Checkbox: { defaultProps: { size: 'xs', radius: 4 }, styles: { label: { fontSize: 13 } } },
     Menu: { defaultProps: { ...FLOATING, withInitialFocusPlaceholder: false } },
     Popover: { defaultProps: { ...FLOATING, trapFocus: true, returnFocus: true } },
-    Tooltip: { defaultProps: { openDelay: 400, fz: 'xs' } },
+    SegmentedControl: { styles: { label: { paddingInline: 10, fontWeight: 500 } } },
+    InputWrapper: { styles: { label: { fontWeight: 500 } } },
     Modal: {
       defaultProps: {
         radius: 'md',

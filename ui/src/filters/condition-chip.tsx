@@ -1,4 +1,4 @@
-import { IconX } from '@tabler/icons-react';
+import { IconCalendar, IconX } from '@tabler/icons-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { type FilterCondition, isGroup, propertyName } from '../../../src/query/ast';
 import { type Operator, OPERATORS } from '../../../src/query/operators';
@@ -135,12 +135,30 @@ export function ConditionChip({ resource, condition, onChange, children }: Props
           }
         >
           {(close) => (
-            <ValueEditor
-              found={found}
-              condition={condition}
-              onChange={(next) => onChange({ ...condition, values: next })}
-              onDone={close}
-            />
+            <>
+              <ValueEditor
+                key={operator}
+                found={found}
+                condition={condition}
+                onChange={(next) => onChange({ ...condition, values: next })}
+                onDone={close}
+              />
+              {OPERATORS[operator].values === 'periods' && (
+                <div className="panel-footer">
+                  <button
+                    type="button"
+                    className="quiet"
+                    onClick={() => {
+                      close();
+                      switchTo(operator === 'within' ? 'between' : 'not_between');
+                    }}
+                  >
+                    <IconCalendar />
+                    Pick dates
+                  </button>
+                </div>
+              )}
+            </>
           )}
         </Dropdown>
       )}

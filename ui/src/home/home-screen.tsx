@@ -6,8 +6,8 @@ import { useResources, useSegments, useViews } from '../api/queries';
 import { listPath } from '../app/paths';
 import { Page } from '../kit/page';
 import { EmptyState, ErrorNote } from '../kit/states';
+import { SegmentSize } from '../saved/segment-size';
 import { SegmentStatus } from '../saved/segment-status';
-import { formatNumber } from '../values/numbers';
 
 function Section({ title, cards }: { readonly title: string; readonly cards: readonly ReactNode[] }): ReactNode {
   return (
@@ -64,6 +64,11 @@ export function HomeScreen(): ReactNode {
     <Page title="Home">
       <div className="page-body">
         <ErrorNote error={segments.error ?? views.error} />
+        {segments.data?.length === 0 && views.data?.length === 0 && (
+          <div className="note" data-tone="plain">
+            Open a resource, filter it and choose “Save as”. Your queues and views will gather here.
+          </div>
+        )}
         <Section
           title="Queues"
           cards={(segments.data ?? []).map((segment) => (
@@ -74,9 +79,9 @@ export function HomeScreen(): ReactNode {
               <Text fz="xs" c="dimmed" className="clip">
                 {labelOf(segment.resource)}
               </Text>
-              <Group justify="space-between" align="baseline" mt={10} gap={4} fz="xs">
+              <Group justify="space-between" mih={34} mt={10} gap={4} fz="xs">
                 <Text span fz={22} fw={600} className="figures">
-                  {segment.size === null ? '' : formatNumber(segment.size)}
+                  <SegmentSize segment={segment} />
                 </Text>
                 <SegmentStatus segment={segment} />
               </Group>

@@ -1,6 +1,6 @@
 import { Button, Group, Modal, Stack } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import { ErrorNote } from './states';
 
 interface Props {
@@ -16,6 +16,12 @@ interface Props {
   readonly children: ReactNode;
 }
 
+/** What has the focus or, since a menu is about to close, the button that opened it. */
+function opener(): Element | null {
+  const button = document.activeElement?.closest('[role=menu]')?.getAttribute('aria-labelledby');
+  return button ? document.getElementById(button) : document.activeElement;
+}
+
 /** A form, or a question, in a dialog. It is open for as long as it is rendered. */
 export function FormDialog({
   title,
@@ -28,6 +34,8 @@ export function FormDialog({
   children,
 }: Props): ReactNode {
   const submit = useMutation({ mutationFn: onSubmit, onSuccess: onClose });
+  const [source] = useState(opener);
+  useEffect(() => () => (source as HTMLElement | null)?.focus(), [source]);
   return (
     <Modal
       opened
@@ -47,15 +55,17 @@ export function FormDialog({
       >
         <Stack gap="md">
           {children}
-          <ErrorNote error={submit.error} />
-          <Group justify="flex-end" gap="xs">
-            <Button variant="default" onClick={onClose}>
-              Cancel
-            </Button>
-            <Button type="submit" color={danger ? 'red.9' : undefined} disabled={disabled} loading={submit.isPending}>
-              {action}
-            </Button>
-          </Group>
+          <Stack gap="sm" className="dialog-footer">
+            <ErrorNote error={submit.error} />
+            <Group justify="flex-end" gap="xs">
+              <Button variant="default" onClick={onClose}>
+                Cancel
+              </Button>
+              <Button type="submit" color={danger ? 'red.9' : undefined} disabled={disabled} loading={submit.isPending}>
+                {action}
+              </Button>
+            </Group>
+          </Stack>
         </Stack>
       </form>
     </Modal>

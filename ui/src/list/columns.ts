@@ -54,7 +54,7 @@ export function allColumns(resource: Resource): string[] {
   return [...new Set([...names, ...resource.relations.filter(({ kind }) => kind === 'one').map(({ name }) => name)])];
 }
 
-const MOST_COLUMNS = 9;
+const MOST_COLUMNS = 8;
 const isTime = (field: Field | undefined): boolean => field?.type === 'timestamp' || field?.type === 'date';
 
 function interest(field: Field, resource: Resource): number {
@@ -62,7 +62,8 @@ function interest(field: Field, resource: Resource): number {
   if (/password|secret|token|hash|salt|^(updated|deleted)_?at$/i.test(name)) return 0;
   if (sortsOf(resource.default_sort).some(({ property }) => propertyName(property) === name) && type !== 'uuid')
     return 9;
-  if (/^(status|state)$/i.test(name) || (field.kind === 'virtual' && type === 'enum')) return 8;
+  if (/^status$/i.test(name) || (name === 'state' && type === 'enum') || (field.kind === 'virtual' && type === 'enum'))
+    return 8;
   if (isQuantity(field, resource)) return type === 'decimal' ? 7 : 4;
   if (/^(e_?mail|country|city|title|company)$/i.test(name)) return 6;
   if (type === 'enum') return 5;
@@ -75,9 +76,9 @@ export function defaultColumns(resource: Resource): string[] {
   const all = allColumns(resource);
   const fieldNamed = (wanted: string): Field | undefined => resource.fields.find(({ name }) => name === wanted);
   const keys = resource.key.filter((name) => fieldNamed(name)?.type !== 'uuid');
-  const lead = [...new Set([...keys, all.find((name) => /^first_?name$/i.test(name)), resource.label_field])].filter(
-    (name): name is string => all.includes(name ?? ''),
-  );
+  const isSurname = /^(last_?name|surname)$/i.test(resource.label_field ?? '');
+  const firstName = all.filter((name) => isSurname && /^first_?name$/i.test(name));
+  const lead = [...new Set([...keys, ...firstName, resource.label_field ?? ''])].filter((name) => all.includes(name));
   const rest = all.filter((name) => !lead.includes(name));
   const firstRelation = rest.find((name) => !fieldNamed(name));
   const score = (name: string): number => {

@@ -1,7 +1,8 @@
 import { Button } from '@mantine/core';
+import { useDidUpdate } from '@mantine/hooks';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { Link } from 'wouter';
-import { useCount, useRows } from '../api/queries';
+import { refresh, useCount, useRows } from '../api/queries';
 import type { Resource, View } from '../api/types';
 import { listPath } from '../app/paths';
 import { FilterBar } from '../filters/filter-bar';
@@ -44,6 +45,10 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
   useEffect(() => {
     frame.current?.scrollTo({ top: 0 });
   }, [firstKey]);
+  const refreshing = segment?.refreshing ?? false;
+  useDidUpdate(() => {
+    if (!refreshing) void refresh('data');
+  }, [refreshing]);
 
   const title = view?.name ?? segment?.label ?? state.segment;
   return (

@@ -3,9 +3,11 @@ import { IconArrowDown, IconArrowUp } from '@tabler/icons-react';
 import type { MouseEvent, ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { propertyName, type Sort } from '../../../src/query/ast';
+import type { Value } from '../../../src/query/exact-json';
+import type { FieldType } from '../../../src/query/operators';
 import type { Resource, Row } from '../api/types';
 import { recordPath } from '../app/paths';
-import { ValueView } from '../values/value-view';
+import { textOf, ValueView } from '../values/value-view';
 import type { Column } from './columns';
 import './list.css';
 import type { Selection } from './selection';
@@ -49,18 +51,33 @@ function Heading({ column, sort, onSort }: Pick<Props, 'sort' | 'onSort'> & { re
   );
 }
 
-function Cell({
-  column: { property, found, currency },
-  row: { values },
-}: {
+const ELASTIC: readonly FieldType[] = ['text', 'json', 'array', 'uuid'];
+
+interface CellProps {
   readonly column: Column;
   readonly row: Row;
-}): ReactNode {
+  /** Makes it the link that opens the record. */
+  readonly link?: { readonly href: string; readonly state: unknown };
+}
+
+function Cell({ column: { property, found, currency }, row: { values }, link }: CellProps): ReactNode {
   const value = Object.hasOwn(values, property) ? values[property] : undefined;
-  return value === undefined ? (
-    <Skeleton h={8} w="70%" miw={40} />
+  if (value === undefined) return <Skeleton h={8} w="70%" miw={40} />;
+  const view = <ValueView found={found} value={value} currency={currency && values[currency]} />;
+  const content = link ? (
+    <Link className="title" {...link}>
+      {view}
+    </Link>
   ) : (
-    <ValueView found={found} value={value} currency={currency && values[currency]} />
+    view
+  );
+  const text = textOf(found.kind === 'relation' ? (value as { label: Value } | null)?.label : value);
+  // Long text gives way when the table is short of room. An amount or a date is never cut.
+  if (text.length < 18 || (found.kind === 'field' && !ELASTIC.includes(found.field.type))) return content;
+  return (
+    <div className="elastic" title={text}>
+      <span className="clip">{content}</span>
+    </div>
   );
 }
 
@@ -126,13 +143,15 @@ export function RecordsTable({ resource, columns, rows, sort, onSort, selection,
                   data-numeric={column.numeric || undefined}
                   className={column !== title && resource.key.includes(column.property) ? 'dim' : undefined}
                 >
-                  {column === title && key !== null ? (
-                    <Link className="title" href={recordPath(resource.name, key)} state={origin}>
-                      <Cell column={column} row={row} />
-                    </Link>
-                  ) : (
-                    <Cell column={column} row={row} />
-                  )}
+                  <Cell
+                    column={column}
+                    row={row}
+                    link={
+                      column === title && key !== null
+                        ? { href: recordPath(resource.name, key), state: origin }
+                        : undefined
+                    }
+                  />
                 </td>
               ))}
               <td className="filler" aria-hidden />

@@ -14,7 +14,7 @@ function every(seconds: number | null): string {
 }
 
 export function freshnessLabel({ freshness, every_seconds: seconds }: Segment): string {
-  return freshness === 'scheduled' ? every(seconds) : NAMES[freshness];
+  return { scheduled: every(seconds), live: 'On every change', per_request: 'On every request' }[freshness];
 }
 
 export function freshnessSentence(freshness: Freshness, seconds: number | null): string {

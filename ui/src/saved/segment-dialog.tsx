@@ -1,4 +1,4 @@
-import { Group, Input, TextInput } from '@mantine/core';
+import { Group, Input, SimpleGrid, TextInput } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { useLocation } from 'wouter';
 import { api } from '../api/client';
@@ -74,7 +74,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
     <FormDialog
       title={name ? 'Edit the segment' : 'Save as a segment'}
       action="Save segment"
-      width={720}
+      width={820}
       disabled={!isFinished(filter)}
       onSubmit={save}
       onClose={onClose}
@@ -88,6 +88,15 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
         value={label}
         onChange={(event) => setLabel(event.target.value)}
       />
+      <SimpleGrid cols={2} spacing="lg">
+        {' '}
+        <FreshnessField
+          freshness={freshness}
+          seconds={seconds}
+          onChange={(next, nextSeconds) => setTiming({ freshness: next, seconds: nextSeconds })}
+        />
+        <AudienceField nobody="Administrators" value={roles} onChange={setRoles} />
+      </SimpleGrid>{' '}
       <div>
         <Group justify="space-between" mb={4}>
           <Input.Label labelElement="div">Rule</Input.Label>
@@ -109,12 +118,6 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
       {segment.search && (
         <TextInput label="And matches the search" value={search} onChange={(event) => setSearch(event.target.value)} />
       )}
-      <FreshnessField
-        freshness={freshness}
-        seconds={seconds}
-        onChange={(next, nextSeconds) => setTiming({ freshness: next, seconds: nextSeconds })}
-      />
-      <AudienceField nobody="Administrators" value={roles} onChange={setRoles} />
     </FormDialog>
   );
 }

@@ -24,8 +24,8 @@ export function SegmentMenu({
 }): ReactNode {
   const resource = useResources().get(segment.resource);
   const [dialog, setDialog] = useState<'edit' | 'delete'>();
-  if (!isAdmin(useUser())) return null;
   const { name, label, origin, freshness } = segment;
+  if (!isAdmin(useUser()) || (origin === 'code' && freshness === 'per_request')) return null;
   const close = (): void => setDialog(undefined);
   const remove = async (): Promise<void> => {
     await api('DELETE', segmentUrl(name));

@@ -32,7 +32,7 @@ export function SegmentStatus({
   useInterval(() => setNow(Date.now()), segment.refreshing ? 1000 : 20_000, { autoInvoke: true });
   const [tone, words] = standing(meta?.as_of ? { ...segment, as_of: meta.as_of, fresh: meta.fresh } : segment, now);
   return (
-    <span className="inline dim segment-status" title={freshnessSentence(segment.freshness, segment.every_seconds)}>
+    <span className="inline dim" title={freshnessSentence(segment.freshness, segment.every_seconds)}>
       {tone === 'busy' ? <Loader size={10} color="gray" /> : <span className="dot" data-tone={tone} />}
       {words}
     </span>

@@ -7,14 +7,14 @@ import type { Segment } from '../api/types';
 import { listPath } from '../app/paths';
 import { Page } from '../kit/page';
 import { EmptyState, ErrorState, Loading, Message } from '../kit/states';
-import { formatNumber } from '../values/numbers';
 import { freshnessLabel } from './freshness';
 import { SegmentMenu } from './segment-menu';
+import { SegmentSize } from './segment-size';
 import { SegmentStatus, useRuleWords } from './segment-status';
 import './segments.css';
 
 function SegmentRow({ segment }: { readonly segment: Segment }): ReactNode {
-  const { name, label, size, error } = segment;
+  const { name, label, error } = segment;
   const resource = useResources().get(segment.resource);
   const rule = useRuleWords(segment, resource);
   return (
@@ -32,7 +32,7 @@ function SegmentRow({ segment }: { readonly segment: Segment }): ReactNode {
       </td>
       <td>{resource?.label ?? segment.resource}</td>
       <td className="figures" data-numeric>
-        {size === null ? <span className="dim">—</span> : formatNumber(size)}
+        <SegmentSize segment={segment} />
       </td>
       <td>{freshnessLabel(segment)}</td>
       <td>

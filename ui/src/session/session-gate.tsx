@@ -1,6 +1,7 @@
 import { Button, Center, Modal, Stack, Text, Title } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, Suspense } from 'react';
+import type { User } from '../api/types';
 import { SERVED } from '../app/served';
 import logo from '../kit/logo.svg';
 import { ErrorState, Loading } from '../kit/states';
@@ -26,7 +27,7 @@ function SignInScreen({ onSignedIn }: { readonly onSignedIn: () => unknown }): R
 }
 
 /** Covers the screen and leaves it mounted, so that whatever was typed is still there afterwards. */
-function SignInAgain({ email }: { readonly email: string }): ReactNode {
+function SignInAgain({ user }: { readonly user: User }): ReactNode {
   const expired = useStore(waiting).length > 0;
   return (
     <Modal
@@ -39,9 +40,15 @@ function SignInAgain({ email }: { readonly email: string }): ReactNode {
       overlayProps={{ backgroundOpacity: 0.35, blur: 8 }}
     >
       <Text c="dimmed" mb="sm">
-        Sign in to carry on where you were. Nothing is lost.
+        Sign in {user.credential === 'host' && 'from another tab '}to carry on where you were. Nothing is lost.
       </Text>
-      <SignInForm email={email} onSignedIn={resumeRequests} />
+      {user.credential === 'host' ? (
+        <Button size="sm" fullWidth onClick={resumeRequests}>
+          I have signed in
+        </Button>
+      ) : (
+        <SignInForm email={user.email} onSignedIn={resumeRequests} />
+      )}
       <Button variant="subtle" color="gray" c="dimmed" fullWidth mt="xs" onClick={startOver}>
         Use another account
       </Button>
@@ -65,7 +72,7 @@ export function SessionGate({ children }: { readonly children: ReactNode }): Rea
   return (
     <UserContext value={user}>
       <Suspense fallback={<Loading />}>{children}</Suspense>
-      <SignInAgain email={user.email} />
+      <SignInAgain user={user} />
     </UserContext>
   );
 }

@@ -12,17 +12,19 @@ import { Link, useLocation, useSearchParams } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
 import type { Segment, View } from '../api/types';
 import { listPath } from '../app/paths';
-import { formatCompact } from '../values/numbers';
+import { SegmentSize } from '../saved/segment-size';
 
 interface Leaf {
   readonly label: string;
   readonly href: string;
   readonly icon: ReactNode;
-  readonly size: number | null;
+  readonly size?: ReactNode;
   readonly broken: boolean;
 }
 
-function segmentLeaf({ resource, name, label, size, state }: Segment): Leaf {
+function segmentLeaf(segment: Segment): Leaf {
+  const { resource, name, label, state } = segment;
+  const size = <SegmentSize segment={segment} compact />;
   return { label, href: listPath(resource, { segment: name }), icon: <IconStack2 />, size, broken: state === 'failed' };
 }
 
@@ -31,7 +33,6 @@ function viewLeaf({ resource, id, name, state }: View): Leaf {
     label: name,
     href: listPath(resource, { view: id }),
     icon: <IconBookmark />,
-    size: null,
     broken: state === 'broken',
   };
 }
@@ -100,7 +101,7 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
               <span className="clip grow" title={leaf.label}>
                 {leaf.label}
               </span>
-              {leaf.size !== null && <span className="nav-size figures">{formatCompact(leaf.size)}</span>}
+              <span className="nav-size figures">{leaf.size}</span>
             </Link>
           ))}
         </li>

@@ -40,7 +40,7 @@ function ZonePicker({ onDone }: { readonly onDone: () => void }): ReactNode {
 }
 
 export function UserMenu({ onHelp }: { readonly onHelp: () => void }): ReactNode {
-  const { email, role } = useUser();
+  const { email, role, credential } = useUser();
   const zone = useTimeZone();
   // Suspending transitions would take a style element that the content security policy forbids.
   const { colorScheme, setColorScheme } = useMantineColorScheme({ keepTransitions: true });
@@ -80,9 +80,11 @@ export function UserMenu({ onHelp }: { readonly onHelp: () => void }): ReactNode
           <Menu.Item leftSection={<IconKeyboard />} onClick={onHelp}>
             Keyboard shortcuts
           </Menu.Item>
-          <Menu.Item leftSection={<IconLogout />} onClick={() => void signOut().catch(toast)}>
-            Sign out
-          </Menu.Item>
+          {credential !== 'host' && (
+            <Menu.Item leftSection={<IconLogout />} onClick={() => void signOut().catch(toast)}>
+              Sign out
+            </Menu.Item>
+          )}
         </Menu.Dropdown>
       </Menu>
       <Modal opened={pickingZone} onClose={() => setPickingZone(false)} title="Time zone" size={380}>

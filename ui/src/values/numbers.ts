@@ -14,8 +14,9 @@ export function formatNumber(digits: string | number): string {
   return sign + WHOLE.format(BigInt(whole)) + (fraction ? DECIMAL_MARK + fraction : '');
 }
 
-export function formatCompact(count: number): string {
-  return (count < 10_000 ? WHOLE : COMPACT).format(count);
+export function formatCompact({ count, accuracy }: Count): string {
+  const digits = (count < 10_000 && accuracy !== 'estimate' ? WHOLE : COMPACT).format(count);
+  return { exact: digits, estimate: `~${digits}`, at_least: `${digits}+` }[accuracy];
 }
 
 /** An estimate is rounded, so that it cannot be taken for a total. */

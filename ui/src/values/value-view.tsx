@@ -92,12 +92,8 @@ export function ValueView({ found, value, currency }: Props): ReactNode {
       );
     case 'json':
     case 'uuid':
-      return <code title={text}>{text}</code>;
+      return <code>{text}</code>;
     default:
-      return (
-        <span className={field.type === 'text' ? undefined : 'figures'} title={text.length > 30 ? text : undefined}>
-          {text}
-        </span>
-      );
+      return field.type === 'text' ? text : <span className="figures">{text}</span>;
   }
 }

@@ -1,0 +1,40 @@
+import fc from 'fast-check';
+import { OPERATOR_NAMES } from '../../src/query/operators.js';
+import { readAddress, writeAddress } from '../../ui/src/list/list-url.js';
+
+const text = fc.string({ minLength: 1, unit: fc.constantFrom(...'a2c%,-+ &=#"é.') });
+const { group } = fc.letrec((tie) => ({
+  group: fc.record({
+    conditional: fc.constantFrom('and', 'or'),
+    expressions: fc.array(fc.oneof({ maxDepth: 3 }, tie('condition'), tie('group')), { minLength: 1, maxLength: 3 }),
+  }),
+  condition: fc.record({
+    property: fc.oneof(text, fc.constant('and'), fc.array(text, { minLength: 1 })),
+    operator: fc.constantFrom(...OPERATOR_NAMES),
+    values: fc.array(
+      fc.oneof(
+        { maxDepth: 2 },
+        fc.oneof(text, fc.boolean(), fc.constant(null), fc.record({ user: text })),
+        tie('group'),
+      ),
+      { maxLength: 2 },
+    ),
+  }),
+}));
+
+test('any state of a list comes back from its URL as it was', () => {
+  const sort = fc.array(fc.record({ property: text, direction: fc.constantFrom('asc', 'desc') }));
+  fc.assert(
+    fc.property(fc.record({ segment: text, search: text, filter: group, sort, fields: fc.array(text) }), (state) => {
+      expect(readAddress(new URLSearchParams(writeAddress({ state }))).state).toEqual(state);
+    }),
+    { seed: 5, numRuns: 200 },
+  );
+});
+
+test.each(['', 'null', '5', '{"and":[["a","like"]]}', '{"not":[]}', '{"and":[],"or":[]}', '[1,"eq"]'])(
+  'the filter %j is refused, not dropped',
+  (filter_group) => {
+    expect(readAddress(new URLSearchParams({ filter_group }))).toBeUndefined();
+  },
+);
