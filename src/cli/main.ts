@@ -22,6 +22,7 @@ const program = new Command('backroom')
 for (const addCommand of [
   addDemoCommand,
   addServeCommand,
+  addAuditCommand,
   addDoctorCommand,
   addResetPasswordCommand,
   addUninstallCommand,

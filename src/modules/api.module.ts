@@ -5,6 +5,7 @@ import { Readers } from '../stores/postgres/readers.js';
 import { AccessModule } from './access/access.module.js';
 import { AuditLog } from './audit/audit-log.js';
 import { AuditModule } from './audit/audit.module.js';
+import { ChainKey } from './audit/chain-key.js';
 import { AuthModule } from './auth/auth.module.js';
 import { CatalogService } from './catalog/catalog.service.js';
 import { openReplica } from './database/open-replica.js';
@@ -28,6 +29,7 @@ interface Foundation {
   readonly dataSource: DataSource;
   readonly database: Database;
   readonly catalog: CatalogService;
+  readonly chainKey: ChainKey;
 }
 
 /** The root of Backroom's own Nest application. A host's global pipes, guards and prefix do not reach into it. */
@@ -56,7 +58,7 @@ export class ApiModule implements OnApplicationShutdown {
     private readonly audit: AuditLog,
   ) {}
 
-  static on({ settings, dataSource, database, catalog }: Foundation): DynamicModule {
+  static on({ settings, dataSource, database, catalog, chainKey }: Foundation): DynamicModule {
     return {
       module: ApiModule,
       global: true,
@@ -65,10 +67,11 @@ export class ApiModule implements OnApplicationShutdown {
         { provide: DataSource, useValue: dataSource },
         { provide: Database, useValue: database },
         { provide: CatalogService, useValue: catalog },
+        { provide: ChainKey, useValue: chainKey },
         { provide: Readers, useValue: new Readers(database, openReplica(settings)) },
         Jobs,
       ],
-      exports: [Settings, DataSource, Database, Readers, CatalogService, Jobs],
+      exports: [Settings, DataSource, Database, Readers, CatalogService, ChainKey, Jobs],
     };
   }
 

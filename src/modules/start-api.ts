@@ -4,6 +4,8 @@ import { NestFactory } from '@nestjs/core';
 import type { Express } from 'express';
 import { Database } from '../stores/postgres/database.js';
 import { ApiModule } from './api.module.js';
+import { withAuditResource } from './audit/audit-resource.js';
+import { openChain } from './audit/open-chain.js';
 import { CatalogService } from './catalog/catalog.service.js';
 import { openDataSource, poolOf } from './database/open-data-source.js';
 import { ApiAdapter } from './http/api-adapter.js';
@@ -30,9 +32,10 @@ export async function startApi(settings: Settings): Promise<INestApplication> {
       introspect,
       include,
       exclude,
-      definitions,
+      definitions: withAuditResource(definitions),
     });
-    const root = ApiModule.on({ settings, dataSource, database, catalog });
+    const chainKey = await openChain(database, settings);
+    const root = ApiModule.on({ settings, dataSource, database, catalog, chainKey });
     return await quietly(async () => {
       app = await new Factory().create(root, new ApiAdapter(settings.limits), OPTIONS);
       (app.getHttpAdapter().getInstance() as Express).set('trust proxy', settings.trustProxy ?? false);

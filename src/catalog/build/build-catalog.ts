@@ -111,7 +111,11 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
     searchable: definition.searchable?.map(propertyName).filter(canSearch) ?? defaultSearchable(draft),
     scope: [...entityScopes(draft), ...definition.scopes].flatMap((input) => work.rule(input, 'scope')),
     parameters: new Map(Object.entries(definition.parameters ?? {}).map(([old, rules]) => [old, [rules].flat()])),
-    readOnly: key.length === 0 || schema.table.kind === 'view' || schema.table.kind === 'materialized_view',
+    readOnly:
+      key.length === 0 ||
+      schema.table.schema === 'backroom' ||
+      schema.table.kind === 'view' ||
+      schema.table.kind === 'materialized_view',
   };
 }
 

@@ -41,7 +41,14 @@ async function demo(flags: DemoFlags, lifetime: Lifetime): Promise<void> {
   // Loaded late, so that help and mistakes are answered at once.
   const { runDemo } = await import('../demo/run-demo.js');
   // Explicit, or a PGSSLMODE that is meant for some other server would apply.
-  await runDemo({ ...flags, backroom, databaseUrl: `${postgres.url}?sslmode=disable` }, lifetime);
+  await runDemo(
+    {
+      ...flags,
+      backroom: { ...backroom, secretFile: path.join(dataDir, 'secret') },
+      databaseUrl: `${postgres.url}?sslmode=disable`,
+    },
+    lifetime,
+  );
 }
 
 export function addDemoCommand(program: Command): void {

@@ -13,7 +13,7 @@ import { showProgress } from './progress.js';
 interface Demo extends Address {
   readonly databaseUrl: string;
   readonly scale?: Scale;
-  readonly backroom: Pick<BackroomOptions, 'admin' | 'writable'>;
+  readonly backroom: Pick<BackroomOptions, 'admin' | 'writable' | 'secretFile'>;
 }
 
 async function seed({ databaseUrl, scale: asked }: Demo): Promise<void> {

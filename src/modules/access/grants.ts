@@ -1,5 +1,6 @@
 import type { Catalog, Resource } from '../../catalog/model.js';
 import { type Policy, UNRESTRICTED } from '../../catalog/resolve/context.js';
+import { guardingLog } from '../audit/log-scope.js';
 import { faultsInNames } from './check-names.js';
 import { type PermissionOn, RolePolicy } from './role-policy.js';
 import { ADMIN_ROLE, ANY, entryFor, type Permission, RIGHTS, type Role } from './role.js';
@@ -30,7 +31,7 @@ export function grantsOf(role: Role, catalog: Catalog): Grants {
   if (known?.catalog === catalog) return known.grants;
   const permissions = new Map([...catalog.resources].map(([name, resource]) => [name, permissionOn(role, resource)]));
   const on: PermissionOn = ({ name }) => permissions.get(name);
-  const grants = { on, policy: new RolePolicy(catalog, on) };
+  const grants = { on, policy: guardingLog(new RolePolicy(catalog, on), catalog) };
   applied.set(role, { catalog, grants });
   return grants;
 }

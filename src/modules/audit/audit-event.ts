@@ -3,7 +3,7 @@ import { stringifyExactJson } from '../../query/exact-json.js';
 
 export type AuditAction =
   | `auth.${'sign_in' | 'sign_in_failed' | 'sign_out'}`
-  | `record.${'list' | 'related' | 'count' | 'aggregate' | 'read' | 'history' | 'reveal'}`
+  | `record.${'list' | 'related' | 'count' | 'aggregate' | 'read' | 'reveal'}`
   | `record.${'create' | 'update' | 'delete' | 'link' | 'unlink'}`
   | `action.${'run' | 'start' | 'cancel'}`
   | `approval.${'request' | 'approve' | 'reject' | 'cancel' | 'expire'}`
@@ -61,7 +61,7 @@ export interface StoredEvent extends EventContent {
 export const ANY_SOURCE = '*';
 
 /** These hold nothing but one resource's keys and values. */
-const SELF_CONTAINED = /^record\.(read|history|reveal|create|update|delete)$/;
+const SELF_CONTAINED = /^record\.(read|reveal|create|update|delete)$/;
 /** PostgreSQL stores neither NUL nor half of a surrogate pair. */
 const UNSTORABLE = /[\0\p{Surrogate}]/gu;
 const JSON_ESCAPE = /\\(?:\\|u0000|ud[89a-f]..)/g;

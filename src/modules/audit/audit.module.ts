@@ -1,13 +1,15 @@
 import { Global, Module } from '@nestjs/common';
-import { Database } from '../../stores/postgres/database.js';
-import { Settings } from '../settings.js';
+import { ResourcesModule } from '../resources/resources.module.js';
 import { AuditLog } from './audit-log.js';
-import { ChainKey } from './chain-key.js';
-import { openChain } from './open-chain.js';
+import { AuditController } from './audit.controller.js';
+import { ChainService } from './chain.service.js';
+import { HistoryService } from './history.service.js';
 
 @Global()
 @Module({
-  providers: [{ provide: ChainKey, useFactory: openChain, inject: [Database, Settings] }, AuditLog],
+  imports: [ResourcesModule],
+  controllers: [AuditController],
+  providers: [AuditLog, ChainService, HistoryService],
   exports: [AuditLog],
 })
 export class AuditModule {}

@@ -10,6 +10,7 @@ import { checkLimits } from '../../query/check-limits.js';
 import type { OpenSegment } from '../../segments/reader.js';
 import type { Selection } from '../../stores/store.js';
 import type { Visit } from '../access/gate.js';
+import { isAuditLog, orderOfLog } from '../audit/audit-resource.js';
 
 /** One query document with its names looked up. What it leaves out is left undefined. */
 export interface ResolvedQuery {
@@ -79,11 +80,12 @@ export function planQuery(
   ]);
   const sorts =
     query.order ?? view?.order ?? defaultOrder([segment?.row.sort ?? [], resource.defaultSort], resource, context);
+  const order = totalOrder(sorts, resource, context);
   return {
     selection: { resource, where: allOf([scopeOf(resource, context), narrowing]), members: segment?.members },
     segment,
     wholeSegment: segment?.members !== undefined && isAlways(narrowing) && !context.policy.scope(resource),
-    order: totalOrder(sorts, resource, context),
+    order: isAuditLog(resource) && !segment ? orderOfLog(order, narrowing) : order,
     columns: query.columns ?? view?.columns ?? defaultColumns(resource, context),
     perPage: query.perPage ?? view?.perPage ?? Math.min(PER_PAGE, context.limits.perPage),
   };

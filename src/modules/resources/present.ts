@@ -1,3 +1,4 @@
+import type { Field } from '../../catalog/model.js';
 import { type Column, operandsOf } from '../../catalog/resolve/columns.js';
 import type { Operand } from '../../catalog/resolve/condition.js';
 import type { Value } from '../../query/exact-json.js';
@@ -19,6 +20,11 @@ export function mask(value: Value): Value {
   return characters.length >= 12 ? `${DOTS} ${characters.slice(-4).join('')}` : DOTS;
 }
 
+/** The last digits of an amount or a date are no identifier: they are most of the secret. */
+export function maskField(field: Field | undefined, value: Value): Value {
+  return field?.type === 'text' || value === null ? mask(value) : DOTS;
+}
+
 function shown(operand: Operand, stored: Value): Value {
   const transform = operand.kind === 'subject' && !operand.subject.path ? operand.subject.field.transform : undefined;
   return transform ? transform.fromStored(stored) : stored;
@@ -28,12 +34,7 @@ function presentColumn(column: Column, stored: readonly Value[]): Value {
   if (column.kind === 'value') {
     const value = shown(column.operand, stored[0] ?? null);
     if (!column.masked) return value;
-    // The last digits of an amount or a date are no identifier: they are most of the secret.
-    return column.operand.kind === 'subject' && column.operand.subject.field.type === 'text'
-      ? mask(value)
-      : value === null
-        ? null
-        : DOTS;
+    return maskField(column.operand.kind === 'subject' ? column.operand.subject.field : undefined, value);
   }
   const parts = stored.slice(0, column.key.length).flatMap((part) => (typeof part === 'object' ? [] : String(part)));
   if (parts.length < column.key.length) return null;

@@ -8,6 +8,7 @@ import { defaultInterval, type SegmentDefinition, type SegmentRow } from '../../
 import { type Author, Segments } from '../../segments/segments.js';
 import { Database } from '../../stores/postgres/database.js';
 import { Gate, resourceNamed, type Visit } from '../access/gate.js';
+import { AuditLog } from '../audit/audit-log.js';
 import type { RequestContext } from '../http/request-context.js';
 import { describeSegment } from './describe-segments.js';
 import type { NewSegment, SegmentChanges, SegmentDescription } from './segment-schemas.js';
@@ -66,6 +67,7 @@ export class SegmentsService {
     private readonly gate: Gate,
     private readonly segments: Segments,
     private readonly database: Database,
+    private readonly audit: AuditLog,
   ) {}
 
   list(request: RequestContext, resource?: string): Promise<SegmentDescription[]> {
@@ -94,7 +96,8 @@ export class SegmentsService {
   async create(request: RequestContext, sent: NewSegment, wait?: boolean): Promise<SegmentDescription> {
     await this.gate.survey(request, ({ context, segments }) => {
       resourceNamed(sent.resource, context, '/resource');
-      return this.segments.create(segments.directory, toDefinition(sent), this.author(request));
+      const definition = toDefinition(sent);
+      return this.segments.create(segments.directory, definition, this.author(request, undefined, definition));
     });
     return this.show(request, sent.name, wait);
   }
@@ -121,15 +124,16 @@ export class SegmentsService {
         );
       }
       const definition = toDefinition({ ...sent, name, resource: row.resource }, replace ? undefined : row);
-      return this.segments.update(visit.segments.directory, row, definition, this.author(request));
+      return this.segments.update(visit.segments.directory, row, definition, this.author(request, row, definition));
     });
     return this.show(request, name, wait);
   }
 
   remove(request: RequestContext, name: string): Promise<void> {
-    return this.gate.enter(request, (visit) =>
-      this.segments.remove(visit.segments.directory, rowNamed(name, visit), this.author(request)),
-    );
+    return this.gate.enter(request, (visit) => {
+      const row = rowNamed(name, visit);
+      return this.segments.remove(visit.segments.directory, row, this.author(request, row));
+    });
   }
 
   async refresh(request: RequestContext, name: string, wait?: boolean): Promise<SegmentDescription> {
@@ -139,8 +143,12 @@ export class SegmentsService {
     return this.show(request, name, wait, ticket);
   }
 
-  private author({ caller }: RequestContext): Author {
-    return { caller, alongside: () => Promise.resolve() };
+  private author(request: RequestContext, row?: SegmentRow, after?: SegmentDefinition): Author {
+    const before = row && toDefinition({ name: row.name, resource: row.resource }, row);
+    const { name, resource } = after ?? before ?? {};
+    const action = before ? (after ? 'segment.update' : 'segment.delete') : 'segment.create';
+    const event = { action, resource, before, after, details: { segment: name } } as const;
+    return { caller: request.caller, alongside: (transaction) => this.audit.record(transaction, request, event) };
   }
 
   private async describe(visit: Visit, rows: readonly SegmentRow[]): Promise<SegmentDescription[]> {

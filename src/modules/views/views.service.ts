@@ -6,6 +6,7 @@ import { Problem } from '../../query/problem.js';
 import { setViewSorts } from '../../segments/registry.js';
 import { Database, type Queryable } from '../../stores/postgres/database.js';
 import { executionOf, Gate, resourceNamed, type Visit } from '../access/gate.js';
+import { AuditLog } from '../audit/audit-log.js';
 import { ADMIN_ROLE } from '../auth/users.service.js';
 import type { RequestContext } from '../http/request-context.js';
 import { resolveQuery } from '../resources/plan-query.js';
@@ -56,6 +57,7 @@ export class ViewsService {
     private readonly table: ViewTable,
     private readonly segments: SegmentsService,
     private readonly database: Database,
+    private readonly audit: AuditLog,
   ) {}
 
   list(request: RequestContext, resource?: string): Promise<ViewDescription[]> {
@@ -92,7 +94,7 @@ export class ViewsService {
   remove(request: RequestContext, id: string): Promise<void> {
     return this.gate.enter(request, async (visit) => {
       const view = await this.loadToEdit(visit, id);
-      await this.change(visit, [view], (transaction) => this.table.delete(transaction, id));
+      await this.change(visit, id, [view], (transaction) => this.table.delete(transaction, id));
     });
   }
 
@@ -125,17 +127,25 @@ export class ViewsService {
       resolveQuery(fields.query, resourceNamed(fields.resource, visit.context, '/resource'), visit, '/query');
     }
     const ownerId = before ? before.owner_id : visit.request.caller.id;
-    await this.change(visit, [before, fields], (transaction) => this.table.save(transaction, id, fields, ownerId));
+    await this.change(visit, id, [before, fields], (transaction) => this.table.save(transaction, id, fields, ownerId));
   }
 
   /** A segment's member table carries the sorts of its views, so it hears of each change to them. */
   private change(
     visit: Visit,
-    versions: readonly (ViewFields | undefined)[],
+    id: string,
+    versions: readonly [before: ViewFields | undefined, after?: ViewFields],
     work: (transaction: Queryable) => Promise<void>,
   ): Promise<void> {
     return this.database.transaction('READ WRITE', executionOf(visit, { task: 'define' }), async (transaction) => {
       await work(transaction);
+      const [before, after] = versions.map(
+        (view) =>
+          view && { name: view.name, resource: view.resource, query: view.query, shared_with: view.shared_with },
+      );
+      const action = before ? (after ? 'view.update' : 'view.delete') : 'view.create';
+      const { resource } = after ?? before ?? {};
+      await this.audit.record(transaction, visit.request, { action, resource, before, after, details: { view: id } });
       for (const segment of new Set(versions.flatMap((view) => view?.query.segment ?? []))) {
         await setViewSorts(transaction, segment, await this.table.sortsOn(transaction, segment));
       }

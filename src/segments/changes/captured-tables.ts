@@ -77,6 +77,7 @@ export async function checkCapturable(database: Queryable, subscriptions: Subscr
   const relations = await inspectCapture(database, sources);
   for (const { table, columns, links } of Object.values(subscriptions)) {
     if (!table) continue;
+    if (table.schema === 'backroom') throw cannotBeLive(`${quote(table.name)} is one of Backroom's own tables`);
     const own = relations.find(({ source }) => source === qualified(table));
     if (!own) throw cannotBeLive(`there is no table ${quote(`${table.schema}.${table.name}`)}`, 'Check `dependsOn`.');
     const missing = (columns ?? links).find((column) => !Object.hasOwn(own.columns, column));

@@ -51,8 +51,7 @@ export class Audit1797750000050 implements MigrationInterface {
         key_check text NOT NULL,
         archived json,
         archiving xid8,
-        verification_asked_at timestamptz,
-        verification json
+        verification_asked_at timestamptz
       );
       COMMENT ON COLUMN backroom.audit_chain.archived IS 'The last seal that was moved to a file, signed.';
       COMMENT ON COLUMN backroom.audit_chain.archiving IS 'The one transaction that may delete events and seals.'`);

@@ -1,0 +1,43 @@
+import type { ChainKey } from '../../modules/audit/chain-key.js';
+import { existingChain } from '../../modules/audit/open-chain.js';
+import type { SecretSource } from '../../modules/audit/secret.js';
+import { connect, poolOf } from '../../modules/database/open-data-source.js';
+import { type BackroomOptions, readVariable } from '../../modules/options.js';
+import { StartupError } from '../../modules/startup-error.js';
+import { Database } from '../../stores/postgres/database.js';
+import { sql } from '../../stores/postgres/sql.js';
+import { resolveOptions } from '../database-options.js';
+import type { AuditFlags } from './flags.js';
+
+/** The flag beats the environment, which beats the configuration file. */
+export function secretSourceOf({ secretFile }: AuditFlags, options: BackroomOptions = {}): SecretSource {
+  if (secretFile !== undefined) return { secretFile };
+  return {
+    secret: options.secret ?? readVariable('BACKROOM_SECRET'),
+    secretFile: options.secretFile ?? readVariable('BACKROOM_SECRET_FILE'),
+  };
+}
+
+/** Connects without migrating, so that a role that can only read may verify. */
+export async function withLog<T>(
+  flags: AuditFlags,
+  work: (database: Database, source: SecretSource) => Promise<T>,
+): Promise<T> {
+  const options = await resolveOptions(flags);
+  const { databaseUrl, dataSource: own } = options;
+  const dataSource = await connect({ databaseUrl, dataSource: typeof own === 'object' ? own : undefined });
+  try {
+    const database = new Database(poolOf(dataSource));
+    const missing = await database.query(sql`SELECT WHERE to_regclass('backroom.audit_events') IS NULL`);
+    if (missing.length > 0) throw new StartupError('This database has no audit log.');
+    return await work(database, secretSourceOf(flags, options));
+  } finally {
+    await dataSource.destroy();
+  }
+}
+
+export async function chainKey(database: Database, source: SecretSource): Promise<ChainKey> {
+  const key = await existingChain(database, source);
+  if (!key) throw new StartupError('The audit log has no chain: its row in backroom.audit_chain was removed.');
+  return key;
+}
