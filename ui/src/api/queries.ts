@@ -26,12 +26,17 @@ async function fetchAll<Item>(path: string): Promise<Item[]> {
   return (await api<{ data: Item[] }>('GET', path)).data;
 }
 
+/** By name, in the order of their labels. */
 export type Resources = ReadonlyMap<string, Resource>;
 
 export function useResources(): Resources {
   return useSuspenseQuery({
     queryKey: ['resources'],
-    queryFn: async () => new Map((await fetchAll<Resource>('/resources')).map((resource) => [resource.name, resource])),
+    async queryFn() {
+      const { compare } = new Intl.Collator(undefined, { numeric: true });
+      const resources = (await fetchAll<Resource>('/resources')).sort((a, b) => compare(a.label, b.label));
+      return new Map(resources.map((resource) => [resource.name, resource]));
+    },
     staleTime: 60_000,
   }).data;
 }

@@ -1,8 +1,8 @@
-/** The router decodes a path once before it is matched, so names are kept clear of `%` by the encoding of keys. */
 import { decodeKey, encodeKey } from '../../../src/query/record-key';
 
 const PLAIN = /^[\w-][\w.-]*$/;
 
+/** The router half decodes a path before matching it, so an odd name is written as a key is, with no `%`. */
 function toPart(name: string): string {
   return PLAIN.test(name) ? name : `~${encodeKey([name])}`;
 }

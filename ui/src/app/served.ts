@@ -1,4 +1,4 @@
 const { base = '', nonce = '', stranger } = document.documentElement.dataset;
 
-/** What the server wrote into the page: the path that it is mounted at, the nonce for styles, and whether it saw no cookie. */
+/** What the server wrote into the page: its path, the nonce for styles, and whether nobody can be signed in yet. */
 export const SERVED = { base, nonce, stranger: stranger === 'true' };

@@ -102,17 +102,15 @@ export function HomeScreen(): ReactNode {
         />
         <Section
           title="Resources"
-          cards={[...resources.values()]
-            .sort((a, b) => a.label.localeCompare(b.label))
-            .map(({ name, label, fields }) => (
-              <Shortcut
-                key={name}
-                href={listPath(name)}
-                icon={<IconTable className="dim" />}
-                label={label}
-                detail={`${fields.length} ${fields.length === 1 ? 'field' : 'fields'}`}
-              />
-            ))}
+          cards={[...resources.values()].map(({ name, label, fields }) => (
+            <Shortcut
+              key={name}
+              href={listPath(name)}
+              icon={<IconTable className="dim" />}
+              label={label}
+              detail={`${fields.length} ${fields.length === 1 ? 'field' : 'fields'}`}
+            />
+          ))}
         />
       </div>
     </Page>

@@ -1,6 +1,6 @@
 import { Button } from '@mantine/core';
 import { useDidUpdate } from '@mantine/hooks';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { type ReactNode, useRef, useState } from 'react';
 import { Link } from 'wouter';
 import { refresh, useCount, useRows } from '../api/queries';
 import type { Resource, View } from '../api/types';
@@ -42,7 +42,7 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
   const frame = useRef<HTMLDivElement>(null);
   useRowKeys(frame, selection);
   const firstKey = rows.data?.data[0]?.key;
-  useEffect(() => {
+  useDidUpdate(() => {
     frame.current?.scrollTo({ top: 0 });
   }, [firstKey]);
   const refreshing = segment?.refreshing ?? false;

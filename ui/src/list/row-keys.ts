@@ -1,11 +1,22 @@
-import type { RefObject } from 'react';
+import { useWindowEvent } from '@mantine/hooks';
+import { type RefObject, useEffect } from 'react';
 import { useShortcuts } from '../kit/shortcuts';
 import type { Selection } from './selection';
+
+/** The last current row, to come back to from its record. */
+let place: { readonly href: string; readonly key: string } | undefined;
 
 /** Walks the rows inside `frame` from the keyboard. The current row is the one that has the focus. */
 export function useRowKeys(frame: RefObject<HTMLElement | null>, selection: Selection): void {
   const current = (): HTMLElement | null | undefined =>
     frame.current?.querySelector<HTMLElement>('tbody tr:focus-within');
+  useWindowEvent('focusin', () => {
+    const key = current()?.dataset.key;
+    if (key !== undefined) place = { href: location.href, key };
+  });
+  useEffect(() => {
+    if (place?.href === location.href) frame.current?.querySelector<HTMLElement>(`[data-key="${place.key}"]`)?.focus();
+  }, [frame]);
   const move = (side: 'nextElementSibling' | 'previousElementSibling') => (): void => {
     const row = current()?.[side] ?? current() ?? frame.current?.querySelector('tbody tr');
     if (!(row instanceof HTMLElement)) return;

@@ -99,7 +99,7 @@ export function ListActions({ list }: { readonly list: List }): ReactNode {
           <SegmentMenu segment={segment} onDeleted={() => navigate(listPath(resource.name), { replace: true })} />
         )
       )}
-      <Menu position="bottom-end" width={280}>
+      <Menu position="bottom-end" width={330}>
         <Menu.Target>
           <Button variant="default" h={28} px={10} rightSection={<IconChevronDown className="dim" />}>
             Save as

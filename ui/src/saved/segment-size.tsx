@@ -15,7 +15,7 @@ export function SegmentSize({
 }): ReactNode {
   const { name, resource, size, state, freshness } = segment;
   const { data } = useQuery({
-    queryKey: ['segments', 'size', name],
+    queryKey: ['data', resource, 'size', name],
     queryFn: ({ signal }) => api<Count>('POST', `${resourceUrl(resource)}/count`, { body: { segment: name }, signal }),
     enabled: size === null && (state === 'ready' || (freshness === 'per_request' && state !== 'failed')),
     staleTime: 60_000,

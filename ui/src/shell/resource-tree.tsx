@@ -7,7 +7,7 @@ import {
   IconStack2,
   IconTable,
 } from '@tabler/icons-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect, useRef } from 'react';
 import { Link, useLocation, useSearchParams } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
 import type { Segment, View } from '../api/types';
@@ -53,66 +53,69 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
   const [view, segment] = [parameters.get('view') ?? parameters.get('from_view'), parameters.get('segment')];
   const inside: Record<string, string> = view ? { view } : segment ? { segment } : {};
 
-  const branches = [...resources.values()]
-    .sort((a, b) => a.label.localeCompare(b.label))
-    .flatMap(({ name, label }) => {
-      const leaves = [
-        ...segments.filter(({ resource }) => resource === name).map(segmentLeaf),
-        ...views.filter(({ resource }) => resource === name).map(viewLeaf),
-      ].filter((leaf) => matches(label) || matches(leaf.label));
-      if (leaves.length === 0 && !matches(label)) return [];
-      const isFolded = !search && folded.includes(name);
-      const here = `${path}/`.startsWith(`${listPath(name)}/`) ? listPath(name, inside) : undefined;
-      const shown = isFolded ? [] : leaves;
-      const isCurrent = here !== undefined && !shown.some(({ href }) => href === here);
-      return (
-        <li key={name}>
-          <Link
-            href={listPath(name)}
-            className="nav-item"
-            aria-current={isCurrent ? 'page' : undefined}
-            data-match={matches(label) || undefined}
+  const tree = useRef<HTMLUListElement>(null);
+  useEffect(() => {
+    tree.current?.querySelector('[aria-current]')?.scrollIntoView({ block: 'nearest' });
+  }, [path]);
+
+  const branches = [...resources.values()].flatMap(({ name, label }) => {
+    const leaves = [
+      ...segments.filter(({ resource }) => resource === name).map(segmentLeaf),
+      ...views.filter(({ resource }) => resource === name).map(viewLeaf),
+    ].filter((leaf) => matches(label) || matches(leaf.label));
+    if (leaves.length === 0 && !matches(label)) return [];
+    const isFolded = !search && folded.includes(name);
+    const here = `${path}/`.startsWith(`${listPath(name)}/`) ? listPath(name, inside) : undefined;
+    const shown = isFolded ? [] : leaves;
+    const isCurrent = here !== undefined && !shown.some(({ href }) => href === here);
+    return (
+      <li key={name}>
+        <Link
+          href={listPath(name)}
+          className="nav-item"
+          aria-current={isCurrent ? 'page' : undefined}
+          data-match={matches(label) || undefined}
+        >
+          <IconTable />
+          <span className="clip" title={label}>
+            {label}
+          </span>
+        </Link>
+        {leaves.length > 0 && (
+          <button
+            type="button"
+            className="fold"
+            aria-label={`Segments and views of ${label}`}
+            aria-expanded={!isFolded}
+            onClick={() => setFolded(isFolded ? folded.filter((other) => other !== name) : [...folded, name])}
           >
-            <IconTable />
-            <span className="clip" title={label}>
-              {label}
+            {isFolded ? <IconChevronRight /> : <IconChevronDown />}
+          </button>
+        )}
+        {shown.map((leaf) => (
+          <Link
+            key={leaf.href}
+            href={leaf.href}
+            className="nav-item nav-leaf"
+            aria-current={leaf.href === here ? 'page' : undefined}
+            data-match
+          >
+            {leaf.broken ? <IconAlertTriangle color="var(--red)" role="img" aria-label="Broken" /> : leaf.icon}
+            <span className="clip grow" title={leaf.label}>
+              {leaf.label}
             </span>
+            <span className="nav-size figures">{leaf.size}</span>
           </Link>
-          {leaves.length > 0 && (
-            <button
-              type="button"
-              className="fold"
-              aria-label={`Segments and views of ${label}`}
-              aria-expanded={!isFolded}
-              onClick={() => setFolded(isFolded ? folded.filter((other) => other !== name) : [...folded, name])}
-            >
-              {isFolded ? <IconChevronRight /> : <IconChevronDown />}
-            </button>
-          )}
-          {shown.map((leaf) => (
-            <Link
-              key={leaf.href}
-              href={leaf.href}
-              className="nav-item nav-leaf"
-              aria-current={leaf.href === here ? 'page' : undefined}
-              data-match
-            >
-              {leaf.broken ? <IconAlertTriangle color="var(--red)" role="img" aria-label="Broken" /> : leaf.icon}
-              <span className="clip grow" title={leaf.label}>
-                {leaf.label}
-              </span>
-              <span className="nav-size figures">{leaf.size}</span>
-            </Link>
-          ))}
-        </li>
-      );
-    });
+        ))}
+      </li>
+    );
+  });
   return (
     <>
       <div className="nav-heading">
         {branches.length > 0 ? 'Resources' : search ? 'Nothing matches' : 'No resources'}
       </div>
-      <ul>{branches}</ul>
+      <ul ref={tree}>{branches}</ul>
     </>
   );
 }

@@ -1,0 +1,118 @@
+import { ADMIN, startBackroom } from '../support/app.js';
+import { describeInBrowser, expectAccessible, expectSoon, signInOn, useBrowser } from './browser.js';
+import { choose, click, expectRows, headings } from './list-steps.js';
+
+const sql = `
+  CREATE TABLE vets (id int PRIMARY KEY, name text, iban text, salary numeric);
+  INSERT INTO vets VALUES (1, 'Ada', 'FR7630006000011234567894821', 10);
+  CREATE TABLE "Odd / 100% table" (id int PRIMARY KEY, "a.b" text);
+  INSERT INTO "Odd / 100% table" VALUES (5, 'dotted');
+  CREATE TABLE visits (id int PRIMARY KEY, fee int);
+  DO $$ BEGIN FOR n IN 1..200 LOOP EXECUTE format('CREATE TABLE ledger_%s (id int PRIMARY KEY)', n); END LOOP; END $$;
+  CREATE TABLE keyless (note text);
+  INSERT INTO keyless VALUES ('no key here');`;
+
+describeInBrowser('sessions and roles, on an introspected database', () => {
+  const ui = useBrowser(async () => ({ ...(await startBackroom({ sql })), admin: ADMIN }));
+
+  test('a wrong password is refused, the right one opens the link, and signing out ends the session', async () => {
+    ui.expectRefusal(401);
+    const page = await ui.open('/r/vets', { as: null });
+    await signInOn(page, { ...ADMIN, password: 'not the password' });
+    await page.getByRole('alert').waitFor();
+    await expectAccessible(page);
+    await signInOn(page, ADMIN);
+    await expectRows(page, ui.db, 'SELECT id FROM vets');
+    await choose(page, ADMIN.email, 'Sign out');
+    await page.getByRole('heading', { name: 'Sign in to Backroom' }).waitFor();
+    expect((await page.request.get(`${ui.url}/api/resources`)).status()).toBe(401);
+  });
+
+  test('an expired session asks for the password in place, and what was typed is then saved', async () => {
+    ui.expectRefusal(401);
+    const page = await ui.open('/vets?name=Ada', { as: null });
+    await signInOn(page, ADMIN);
+    await choose(page, 'Save as', 'Save as a view');
+    await page.getByRole('textbox', { name: 'Name' }).fill('Typed before it expired');
+    await page.evaluate(`fetch('/api/auth/session', { method: 'DELETE' }).then((answer) => answer.text())`);
+    await click(page, 'Save view');
+
+    const prompt = page.getByRole('dialog', { name: 'Your session has expired' });
+    await prompt.getByLabel('Password').press('Escape');
+    expect(await page.getByRole('textbox', { name: 'Name' }).inputValue()).toBe('Typed before it expired');
+    await prompt.getByLabel('Password').pressSequentially(`${ADMIN.password}\n`);
+    await page.getByRole('heading', { name: 'Typed before it expired' }).waitFor();
+    expect((await ui.api.get('/api/views')).body.data).toMatchObject([
+      { query: { filter_group: { expressions: [{ values: ['Ada'] }] } } },
+    ]);
+  });
+
+  test('a role is offered only what it may see and do', async () => {
+    const agent = { email: 'agent@example.com', password: 'the password of an agent' };
+    const permissions = { vets: { can: ['read'], hidden: ['salary'], masked: ['iban'] } };
+    expect((await ui.api.post('/api/roles', { name: 'support', permissions })).status).toBe(201);
+    expect((await ui.api.post('/api/users', { ...agent, role: 'support' })).status).toBe(201);
+    const page = await ui.open('/r/vets', { as: agent });
+    await page.getByText('•••• 4821').waitFor();
+    await expectSoon(() => headings(page), ['ID', 'Name', 'IBAN']);
+    await expectSoon(() => page.locator('nav li a').allInnerTexts(), ['Vets']);
+    await click(page, 'Save as');
+    await expectSoon(() => page.getByRole('menuitem').allInnerTexts(), [expect.stringContaining('Save as a view')]);
+  });
+
+  test('tables with odd names, or with no key, are listed', async () => {
+    const page = await ui.open('/');
+    await page.getByRole('navigation').getByRole('link', { name: 'Odd / 100% table' }).click();
+    await page.getByRole('cell', { name: 'dotted' }).waitFor();
+    await page.reload();
+    await expectRows(page, ui.db, 'SELECT 5 AS id');
+    await page.getByRole('navigation').getByRole('link', { name: 'Keyless' }).click();
+    await page.getByRole('cell', { name: 'no key here' }).waitFor();
+    expect(await page.getByRole('checkbox').count()).toBe(0);
+  });
+
+  test('one of 200 tables is reached by typing its name', async () => {
+    const page = await ui.open('/');
+    await page.getByRole('heading', { name: 'Resources' }).waitFor();
+    await page.keyboard.press('g');
+    await page.keyboard.type('ledger 173\n');
+    await page.getByRole('heading', { name: 'Ledger 173' }).waitFor();
+    await page.getByText('No records yet').waitFor();
+    const { y } = await page.locator('nav [aria-current]').boundingBox();
+    expect(y).toBeLessThan(800);
+  });
+
+  test('a segment that fails says so, with the cause', async () => {
+    const filter_group = { conditional: 'and', expressions: [{ property: 'fee', operator: 'gt', values: [5] }] };
+    await ui.api.post('/api/segments?wait=true', { name: 'costly', resource: 'visits', filter_group });
+    await ui.db.query('ALTER TABLE visits DROP COLUMN fee');
+    await ui.api.post('/api/segments/costly/refresh?wait=true');
+    const page = await ui.open('/-/segments');
+    await expectSoon(() => page.locator('tbody .note').innerText(), expect.stringContaining('fee'));
+    await page.locator('tbody').getByText('Failed').waitFor();
+    await page.getByRole('navigation').getByRole('img', { name: 'Broken' }).waitFor();
+  });
+
+  test('a list that cannot be reached says so, and loads when tried again', async () => {
+    ui.expectRefusal(502);
+    const page = await ui.open('/');
+    await page.route('**/query', (route) => route.fulfill({ status: 502, body: 'Bad gateway' }));
+    await page.getByRole('navigation').getByRole('link', { name: 'Vets' }).click();
+    await page.getByText('The server answered with status 502.').waitFor();
+    await page.unroute('**/query');
+    await click(page, 'Try again');
+    await expectRows(page, ui.db, 'SELECT id FROM vets');
+  });
+});
+
+describeInBrowser("a host application's own sign-in", () => {
+  const identify = ({ headers }) => (headers['x-staff'] ? { email: headers['x-staff'], role: 'admin' } : null);
+  const ui = useBrowser(() => startBackroom({ sql: 'CREATE TABLE vets AS SELECT 1 AS id', options: { identify } }));
+
+  test('its user is let in with no password, and is not offered to sign out', async () => {
+    const page = await ui.open('/r/vets', { as: null, extraHTTPHeaders: { 'x-staff': 'host@example.com' } });
+    await page.getByRole('button', { name: 'host@example.com' }).click();
+    await page.getByRole('menuitem', { name: 'Keyboard shortcuts' }).waitFor();
+    expect(await page.getByRole('menuitem', { name: 'Sign out' }).count()).toBe(0);
+  });
+});
