@@ -8,7 +8,7 @@ export interface Span {
 
 const DATE = /^\d{4}-\d{2}-\d{2}$/;
 const TIMESTAMP =
-  /^(\d{4}-\d{2}-\d{2})[T ](\d{2}:\d{2}(?::\d{2})?)(?:(?<=:\d{2}:\d{2})[.,](\d{1,6})0*)? ?(Z|[+-]\d{2}(?::?\d{2})?)?$/i;
+  /^(\d{4}-\d{2}-\d{2})[T ](\d{2}:\d{2}(?::\d{2})?)(?:(?<=:\d{2}:\d{2})[.,](\d{1,6})0*)? ?(Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?$/i;
 
 /** The form in which timestamps travel: UTC, with six digits of fraction. */
 export function toInstant(time: DateTime, micros = String(time.millisecond * 1000).padStart(6, '0')): string {
@@ -25,7 +25,7 @@ export function isPlainDate(text: string): boolean {
 export function parseInstant(text: string, zone: string): string | undefined {
   const [, date, time, fraction = '', offset = ''] = TIMESTAMP.exec(text) ?? [];
   if (date === undefined || !isPlainDate(date)) return undefined;
-  const parsed = DateTime.fromISO(`${date}T${time}${offset.toUpperCase()}`, { zone });
+  const parsed = DateTime.fromISO(`${date}T${time}${offset.toUpperCase()}`, { zone: offset ? 'utc' : zone });
   return parsed.isValid ? toInstant(parsed, fraction.padEnd(6, '0')) : undefined;
 }
 

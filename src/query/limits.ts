@@ -7,6 +7,8 @@ export const DEFAULT_LIMITS = {
   conditions: 500,
   /** Values in one condition. */
   values: 10_000,
+  /** Periods, and whole days that a timestamp is to equal, in one filter. */
+  spans: 1000,
   /** Relations crossed by a path, or by nested `some` and `none`. */
   relations: 5,
   /** Rows in a page. */

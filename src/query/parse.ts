@@ -66,9 +66,22 @@ function codeOf(issue: Issue, path: readonly PropertyKey[]): string {
   return issue.code === 'invalid_value' && path.at(-1) === 'operator' ? 'unknown_operator' : 'invalid_request';
 }
 
+const MANY_PARTS = 1000;
+
+function hasManyParts(input: unknown): boolean {
+  const parts = [input];
+  for (const part of parts) {
+    if (typeof part !== 'object' || part === null) continue;
+    for (const child of Object.values(part)) if (parts.push(child) > MANY_PARTS) return true;
+  }
+  return false;
+}
+
 /** Checks input against a schema, and reports the first fault as a problem that points at it. */
 export function parseWith<Output>(schema: z.ZodType<Output>, input: unknown): Output {
-  const result = schema.safeParse(input, { error: describe });
+  // Seeing every fault picks the best one to report, but a megabyte of faults would take gigabytes to describe.
+  const context = { error: describe, abortEarly: hasManyParts(input) };
+  const result = schema.safeParse(input, context);
   if (result.success) return result.data;
   const { issue, path } = cause(result.error.issues, []);
   const [detail = '', hint] = issue.message.split('\n');

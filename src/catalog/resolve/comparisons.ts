@@ -1,4 +1,5 @@
 import { daySpan, isPlainDate, type Span } from '../../query/instants.js';
+import { limitExceeded } from '../../query/limits.js';
 import type { PositiveOperator } from '../../query/operators.js';
 import { PERIOD_NAMES, periodDates, periodInstants } from '../../query/periods.js';
 import { didYouMean, quote } from '../../query/problem.js';
@@ -16,7 +17,14 @@ function beyond(day: Required<Span>, comparison: Comparison): Span {
   return { gt: { from: day.to }, gte: { from: day.from }, lt: { to: day.from }, lte: { to: day.to } }[comparison];
 }
 
-function period(subject: Subject, { value, pointer }: Given, { now, timeZone }: ResolveContext): Condition {
+function countSpan({ spans, limits }: ResolveContext, pointer?: string): void {
+  if (!spans || ++spans.count <= limits.spans) return;
+  throw limitExceeded('spans', `A filter holds ${limits.spans} periods and whole days at most.`, pointer);
+}
+
+function period(subject: Subject, { value, pointer }: Given, context: ResolveContext): Condition {
+  const { now, timeZone } = context;
+  countSpan(context, pointer);
   const name = String(value);
   const span = (subject.field.type === 'date' ? periodDates : periodInstants)(name, now, timeZone);
   if (span) return { kind: 'range', subject, ...span, moving: true };
@@ -48,8 +56,10 @@ export function testSubject(
       const days: Condition[] = [];
       for (const given of values) {
         const day = wholeDay(subject, given, zone);
-        if (day) days.push({ kind: 'range', subject, ...day, moving: false });
-        else exact.push(check(given));
+        if (day) {
+          countSpan(context, given.pointer);
+          days.push({ kind: 'range', subject, ...day, moving: false });
+        } else exact.push(check(given));
       }
       return anyOf([exact.length > 0 ? { kind: 'equals', subject, values: exact } : NEVER, ...days]);
     }

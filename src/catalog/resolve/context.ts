@@ -28,11 +28,13 @@ export interface ResolveContext {
   readonly segment: (name: string, resource: Resource, context: ResolveContext, pointer?: string) => Condition;
   /** Relations crossed so far. */
   readonly crossed: number;
+  /** Counts the spans of time in the filter being resolved. Each is worked out in a zone, and tested on its own. */
+  readonly spans?: { count: number };
   /** The definitions being expanded, outermost first, to catch one that refers to itself. */
   readonly expanding: readonly string[];
 }
 
 /** The context for a definition's own filter, which has its own allowance of relations. */
 export function inside(context: ResolveContext, definition: string): ResolveContext {
-  return { ...context, crossed: 0, expanding: [...context.expanding, definition] };
+  return { ...context, crossed: 0, spans: undefined, expanding: [...context.expanding, definition] };
 }

@@ -17,6 +17,7 @@ export function resolveFilter(
   context: ResolveContext,
   pointer?: string,
 ): Condition {
+  if (!context.spans) return resolveFilter(filter, resource, { ...context, spans: { count: 0 } }, pointer);
   if (!isGroup(filter)) return resolveCondition(filter, resource, context, pointer);
   const conditions = filter.expressions.map((child, index) =>
     resolveFilter(child, resource, context, below(pointer, `expressions/${index}`)),
@@ -81,7 +82,7 @@ function testMember(
 ): Condition {
   const inSegments = (resource: Resource): Condition =>
     anyOf(
-      values.map(({ value, pointer }) => {
+      [...new Map(values.map((given) => [given.value, given])).values()].map(({ value, pointer }) => {
         if (typeof value !== 'string') throw invalidValue(`${quote(operator.name)} takes names of segments.`, pointer);
         return context.segment(value, resource, context, pointer);
       }),

@@ -26,7 +26,8 @@ const AS_TEXT: pg.CustomTypesConfig = { getTypeParser: () => (text: string) => t
 export function localSettings(timeoutMs: number): string {
   return (
     `SET LOCAL statement_timeout = ${Math.max(1, Math.ceil(timeoutMs))}; SET LOCAL TimeZone = 'UTC'; ` +
-    `SET LOCAL DateStyle = 'ISO, YMD'; SET LOCAL extra_float_digits = 1; SET LOCAL jit = off`
+    `SET LOCAL DateStyle = 'ISO, YMD'; SET LOCAL extra_float_digits = 1; SET LOCAL jit = off; ` +
+    `SET LOCAL IntervalStyle = postgres; SET LOCAL bytea_output = hex`
   );
 }
 

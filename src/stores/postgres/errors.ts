@@ -16,7 +16,14 @@ export function isSchemaMismatch(error: unknown): boolean {
   return ['42P01', '42703', '42883', '42704', '42804', '42846', '3F000'].includes(sqlState(error) ?? '');
 }
 
+const TOO_DEEP = '54001';
+const TOO_MANY_COLUMNS = '54011';
 const UNREADABLE_VALUE = ['22P02', '22003', '22007', '22008', '22009', '22021', '22023', '22P05'];
+
+/** A type may refuse its input with any SQLSTATE, but the context then names the parameter that was being read. */
+function isUnreadableParameter(error: unknown): boolean {
+  return /^[\p{L} ]+ \$\d+( = |$)/mu.test((error as { where?: string } | undefined)?.where ?? '');
+}
 
 /** Turns the failures that a caller can cause or mend into problems. The server's words are left out: they may quote a row. */
 export function explainFailure(error: unknown, { timeoutMs }: Execution): unknown {
@@ -27,8 +34,18 @@ export function explainFailure(error: unknown, { timeoutMs }: Execution): unknow
       hint: 'Narrow the filter, or make it a segment.',
     });
   }
-  if (UNREADABLE_VALUE.includes(state)) {
+  if (UNREADABLE_VALUE.includes(state) || isUnreadableParameter(error)) {
     return new Problem(400, 'invalid_value', 'A value in the request does not fit the type of its column.');
+  }
+  if (state.startsWith('22')) {
+    return new Problem(422, 'expression_failed', `An expression failed on one of the rows, with SQLSTATE ${state}.`, {
+      hint: 'Look at the computed fields, query objects and database views that the query reads.',
+    });
+  }
+  if (state === TOO_DEEP || state === TOO_MANY_COLUMNS) {
+    return new Problem(400, 'query_too_complex', 'The query is more than PostgreSQL takes in one statement.', {
+      hint: 'Ask for fewer fields or conditions.',
+    });
   }
   if (state === '55000') {
     return new Problem(409, 'not_populated', 'The query reads a materialised view that has never been refreshed.');

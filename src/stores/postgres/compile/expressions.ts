@@ -20,6 +20,8 @@ export function shown({ source }: Field, alias: string): Typed {
     return { sql: raw(`(${source.sql(quoteName(alias))}\n)::${source.sqlType}`), type: source.sqlType };
   }
   const column = identifier(alias, source.column);
+  // A cast would add `/32` to an address, which is not how anyone writes it.
+  if (source.sqlType === 'inet' && source.cast === 'text') return { sql: sql`abbrev(${column})`, type: 'text' };
   return source.cast
     ? { sql: sql`${column}::${raw(source.cast)}`, type: source.cast }
     : { sql: column, type: source.sqlType };

@@ -31,7 +31,9 @@ function matchesText(text: Sql, match: TextMatch, values: readonly string[]): Sq
   if (values.some((value) => /\P{ASCII}/u.test(value))) {
     return sql`backroom.lowercase(${text}) LIKE ANY(ARRAY(SELECT backroom.lowercase(p) FROM unnest(${list}) p))`;
   }
-  return patterns.length === 1 ? sql`${text} ILIKE ${bound(patterns[0], 'text')}` : sql`${text} ILIKE ANY(${list})`;
+  // ILIKE refuses a column whose own collation is nondeterministic.
+  const plain = sql`${text} COLLATE pg_catalog."default"`;
+  return patterns.length === 1 ? sql`${plain} ILIKE ${bound(patterns[0], 'text')}` : sql`${plain} ILIKE ANY(${list})`;
 }
 
 function hasWord(text: Sql, word: string): Sql {
@@ -66,20 +68,30 @@ function compileJsonLeaf(leaf: Leaf, alias: string): Sql {
   }
 }
 
+/** A number that a column cannot hold is no error: it equals nothing there. */
+function fitsIn(type: string): (value: string) => boolean {
+  return (value) => {
+    const number = Number(value);
+    if (type === 'smallint') return number >= -(2 ** 15) && number < 2 ** 15;
+    if (type === 'integer') return number >= -(2 ** 31) && number < 2 ** 31;
+    if (type !== 'real' || number === 0 || !Number.isFinite(number)) return true;
+    return Math.fround(number) !== 0 && Number.isFinite(Math.fround(number));
+  };
+}
+
 /** A test of one value. It may come out NULL, which the caller must treat as false. */
 export function compileLeaf(leaf: Leaf, alias: string): Sql {
   const { field, path } = leaf.subject;
   if (path) return compileJsonLeaf(leaf, alias);
   const { sql: expression, type: own } = shown(field, alias);
-  // A number too large for the column is no error: it matches nothing.
   const type = field.type === 'integer' ? 'bigint' : own;
   switch (leaf.kind) {
     case 'present':
       return sql`${expression} IS NOT NULL`;
     case 'equals':
-      return isAnyOf({ sql: expression, type }, leaf.values);
+      return isAnyOf({ sql: expression, type }, leaf.values.filter(fitsIn(type)));
     case 'compare':
-      return sql`${expression} ${COMPARISONS[leaf.comparison]} ${bound(leaf.value, type)}`;
+      return sql`${expression} ${COMPARISONS[leaf.comparison]} ${bound(leaf.value, fitsIn(type)(leaf.value) ? type : 'float8')}`;
     case 'range': {
       const from = leaf.from === undefined ? [] : [sql`${expression} >= ${bound(leaf.from, type)}`];
       const to = leaf.to === undefined ? [] : [sql`${expression} < ${bound(leaf.to, type)}`];
@@ -89,8 +101,11 @@ export function compileLeaf(leaf: Leaf, alias: string): Sql {
       return matchesText(sql`${expression}::text`, leaf.match, leaf.values);
     case 'word':
       return hasWord(sql`${expression}::text`, leaf.word);
-    case 'includes':
-      return sql`${expression}::${raw(type)} ${raw(leaf.all ? '@>' : '&&')} ${bound(leaf.values, type)}`;
+    case 'includes': {
+      const values = leaf.values.filter(fitsIn(type.replace(/\[\]$/, '')));
+      if (leaf.all && values.length < leaf.values.length) return raw('FALSE');
+      return sql`${expression}::${raw(type)} ${raw(leaf.all ? '@>' : '&&')} ${bound(values, type)}`;
+    }
   }
 }
 
