@@ -1,6 +1,11 @@
+import { jest } from '@jest/globals';
 import { and, queryObject, where } from '../../src/index.js';
+import { Gate } from '../../src/modules/access/gate.js';
+import { mayApprove, mayRun } from '../../src/modules/access/rights.js';
 import { UsersService } from '../../src/modules/auth/users.service.js';
 import { AuditLog } from '../../src/modules/audit/audit-log.js';
+import { Database } from '../../src/stores/postgres/database.js';
+import { render } from '../../src/stores/postgres/sql.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { client, startBackroom } from '../support/app.js';
 
@@ -121,7 +126,45 @@ describe('managing roles', () => {
   });
 });
 
+test('one statement finds the token, the user and the role', async () => {
+  await grant({ orders: READ });
+  await backroom.db.query('UPDATE backroom.tokens SET last_used_at = now()');
+  const spy = jest.spyOn(backroom.app.get(Database), 'query');
+  expect(await keys('orders')).toEqual(['1', '2']);
+  const statements = spy.mock.calls.map(([statement]: any) => render(statement).text);
+  spy.mockRestore();
+  expect(statements.filter((text) => /backroom\.(tokens|users|roles)/.test(text))).toHaveLength(1);
+});
+
+test('running an action and approving one are separate rights', async () => {
+  await grant({ orders: { ...READ, actions: ['refund'] }, customers: { ...READ, approve: ['*'] } });
+  const caller = await backroom.app.get(UsersService).callerById((await user.get('/api/auth/me')).body.id);
+  const allowed = await backroom.app.get(Gate).enter({ caller, signal: new AbortController().signal }, (visit) =>
+    ['orders', 'customers'].map((name) => {
+      const resource = visit.context.catalog.resources.get(name);
+      return [mayRun, mayApprove].map((may) => ['refund', 'close'].filter((action) => may(visit, resource, action)));
+    }),
+  );
+  expect(allowed).toEqual([
+    [['refund'], []],
+    [[], ['refund', 'close']],
+  ]);
+});
+
 describe('what a role sees', () => {
+  test('a segment reads beyond the scope of a role only when it is shared with that role', async () => {
+    await grant({ orders: READ, customers: { ...READ, scope: and(where('region', 'eq', 'north')) } });
+    await api.post('/api/segments', {
+      name: 'named',
+      resource: 'orders',
+      filter_group: and(where('customer', 'exist')),
+    });
+    expect(await keys('orders', { segment: 'named' })).toEqual(['1']);
+    await api.patch('/api/segments/named', { shared_with: ['tried'] });
+    expect(await keys('orders', { segment: 'named' })).toEqual(['1', '2']);
+    await api.delete('/api/segments/named');
+  });
+
   test('`*` covers every resource but the audit log, and gives way to a named entry', async () => {
     await grant({ '*': { can: ['read', 'update'] }, orders: { can: [] }, filings: READ });
     const seen = await described();

@@ -43,9 +43,7 @@ export class HostUsers {
       row?.origin === 'host' && row.role === identity.role && isDeepStrictEqual(row.attributes, identity.attributes);
     if (!isKnown && !row?.disabled) {
       const origin = { requestId: exchangeOf(request).requestId, address: request.ip };
-      await changeStaff(this.database, (transaction) =>
-        new UserTable(transaction, this.audit, origin).adopt(identity, 'host'),
-      );
+      await changeStaff(this.database, (transaction) => new UserTable(transaction, this.audit, origin).adopt(identity));
       row = await this.find(identity.email);
     }
     if (!row || row.disabled) throw new Problem(403, 'user_disabled', 'Your account is disabled in Backroom.');

@@ -83,11 +83,17 @@ export class UserTable {
     return user;
   }
 
-  /** Makes or updates the account of someone who is described elsewhere. */
-  async adopt({ email, role, attributes = {} }: Identity, origin: User['origin']): Promise<User> {
+  /** Makes or updates the account of someone whom the host vouches for. */
+  async adopt({ email, role, attributes = {} }: Identity): Promise<User> {
     const before = await userByEmail(this.transaction, email);
-    const fields = { email, role, attributes, origin };
-    return before ? this.update(before, fields) : this.insert(fields);
+    const fields = { email, role, attributes, origin: 'host' } as const;
+    if (!before) return this.insert(fields);
+    if (before.origin !== 'host') {
+      // What opened the account before must not get the role that is given now, nor outlast the host's word.
+      await this.transaction.query(sql`UPDATE backroom.users SET password_hash = NULL WHERE id = ${before.id}`);
+      await deleteTokens(this.transaction, before.id);
+    }
+    return this.update(before, fields);
   }
 
   async delete(user: User): Promise<void> {

@@ -1,0 +1,54 @@
+import { createBankApp, DEMO_USERS, seedBank } from '../../src/demo/index.js';
+import { signIn } from '../support/app.js';
+import { createDatabase } from '../support/database.js';
+
+let db, app;
+
+beforeAll(async () => {
+  db = await createDatabase();
+  await seedBank({ databaseUrl: db.url, scale: 0.01 });
+  app = await createBankApp({ databaseUrl: db.url });
+  await app.listen(0, '127.0.0.1');
+}, 120_000);
+afterAll(async () => {
+  await app.close();
+  await db.drop();
+});
+
+const as = async (role) =>
+  signIn(
+    await app.getUrl(),
+    DEMO_USERS.find((user) => user.role === role),
+  );
+const resourcesOf = async (api) => (await api.get('/api/resources')).body.data;
+const count = async (api, resource, query = {}) =>
+  (await api.post(`/api/resources/${resource}/count`, { ...query, exact: true })).body.count;
+
+test('support sees one country on every resource that has one, with IBANs masked', async () => {
+  const support = await as('support');
+  const resources = await resourcesOf(support);
+  for (const { name } of resources.filter((resource) => resource.name !== 'labels')) {
+    const [{ all }] = await db.query(`SELECT count(*)::int AS all FROM ${name}`);
+    const seen = await count(support, name);
+    expect([name, seen > 0 && seen < all]).toEqual([name, true]);
+  }
+  const [{ french }] = await db.query(`SELECT count(*)::int AS french FROM organizations WHERE country = 'FR'`);
+  expect(await count(support, 'organizations')).toBe(french);
+  const ibans = resources.flatMap(({ fields }) => fields.filter(({ name }) => name.includes('iban')));
+  expect(ibans.map(({ masked }) => masked)).toEqual([true, true]);
+});
+
+test.each(['operations', 'support'])('%s reads the stored queues', async (role) => {
+  const [admin, user] = [await as('admin'), await as(role)];
+  for (const name of ['needs-review', 'large-high-risk', 'with-open-ticket', 'due-diligence']) {
+    const { resource } = (await admin.post(`/api/segments/${name}/refresh?wait=true`)).body;
+    const own = role === 'support' ? '&organization.country=FR' : '';
+    const path = `/api/resources/${resource}?segment=${name}&fields=id`;
+    expect((await user.get(path)).body.data).toEqual((await admin.get(path + own)).body.data);
+  }
+});
+
+test('the auditor reads everything, the audit log too, and changes nothing', async () => {
+  const [seen, all] = [await resourcesOf(await as('auditor')), await resourcesOf(await as('admin'))];
+  expect(seen.map(({ name, can }) => [name, can])).toEqual(all.map(({ name }) => [name, ['read', 'export']]));
+});

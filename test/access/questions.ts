@@ -1,0 +1,94 @@
+import fc from 'fast-check';
+import { and, where } from '../../src/index.js';
+import { SEGMENTS, VIEWS, WORDS } from './two-worlds.js';
+
+const PROPERTIES = {
+  customers: 'id name region tax_id tax_i iban api_token tax_tag bank spent shout taxed buyer orders agents'.split(' '),
+  orders: [
+    ...'id amount note memo mem agent_id agent agent.name customer customer_id disputes'.split(' '),
+    ...'name tax_id iban spent buyer'.split(' ').map((name) => `customer.${name}`),
+  ],
+  agents: 'id name orders customers watchers'.split(' '),
+  disputes: ['note', 'order.note'],
+};
+
+const testsOf = (property) => [
+  where(property, 'exist'),
+  where(property, 'not_exist'),
+  where(property, 'eq', 'elm'),
+  where(property, 'not_eq', 2),
+  where(property, 'starts_with', 'a'),
+  where(property, 'some', and(where('id', 'gte', 4))),
+  where(property, 'none', and(where('note', 'eq', 'oak'))),
+];
+
+const post = (path, body) => ({ method: 'post', path, body });
+const get = (path) => ({ method: 'get', path });
+
+/** Each route, and each property in each place where one can stand. */
+export const EVERY_QUESTION = [
+  ...['resources', 'segments', 'views', 'role-names', 'resources/dispute', 'segments/by-mem'].map((path) =>
+    get(`/api/${path}`),
+  ),
+  ...Object.entries(SEGMENTS).flatMap(([segment, { resource }]) => [
+    get(`/api/segments/${segment}`),
+    post(`/api/resources/${resource}/query`, { segment }),
+    post(`/api/resources/${resource}/count`, { segment }),
+  ]),
+  ...Object.entries(VIEWS).map(([view, { resource }]) => post(`/api/resources/${resource}/query`, { view })),
+  get('/api/resources/customers?tax=elm'),
+  get('/api/resources/customers/link?tax=elm'),
+  ...Object.entries(PROPERTIES).flatMap(([resource, properties]) => {
+    const root = `/api/resources/${resource}`;
+    return [
+      get(`${root}?per_page=4`),
+      post(`${root}/count`, {}),
+      post(`${root}/count`, { exact: true }),
+      ...WORDS.map((search) => post(`${root}/query`, { search })),
+      ...[1, 7, 10, 15].flatMap((key) => [get(`${root}/records/${key}`), get(`${root}/records/${key}/history`)]),
+      ...properties.flatMap((property) => [
+        post(`${root}/query`, { fields: [property] }),
+        get(`${root}?sort=-${property}&per_page=4&fields=id`),
+        post(`${root}/count`, { filter_group: and(where(property, 'exist')) }),
+      ]),
+    ];
+  }),
+];
+
+/** Queries that mix filters, a search, a sort and a segment. */
+export const anyQuestion = fc.constantFrom('customers', 'orders', 'agents').chain((resource) => {
+  const property = fc.constantFrom(...PROPERTIES[resource]);
+  const segment = fc.constantFrom(...Object.keys(SEGMENTS).filter((name) => SEGMENTS[name].resource === resource));
+  const condition = fc.oneof(
+    property.chain((name) => fc.constantFrom(...testsOf(name))),
+    segment.map((name) => where('$self', 'not_in_segment', name)),
+  );
+  const query = fc.record(
+    {
+      filter_group: fc.record({
+        conditional: fc.constantFrom('and', 'or'),
+        expressions: fc.array(condition, { minLength: 1, maxLength: 2 }),
+      }),
+      search: fc.constantFrom('', '', ...WORDS),
+      sort: fc.record({ property: fc.constantFrom('id', PROPERTIES[resource][1]) }),
+      segment,
+    },
+    { requiredKeys: ['filter_group'] },
+  );
+  return fc
+    .tuple(fc.constantFrom('query', 'count'), query)
+    .map(([route, body]) => post(`/api/resources/${resource}/${route}`, body));
+});
+
+/** What differs between any two servers: clock readings and random ids. */
+const INCIDENTAL = /\d{4}-\d\d-\d\dT[\d:.]+Z|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g;
+
+/** The answer, and those of the pages that follow it. */
+export async function ask(api, { method, path, body }: any) {
+  const answer = await api[method](path, body);
+  if (answer.status >= 500) throw new Error(`${path} ${JSON.stringify(body)}: ${answer.text}`);
+  const text = `${answer.status} ${answer.text.replace(INCIDENTAL, '…')}`;
+  const cursor = answer.body?.meta?.next_cursor;
+  if (!cursor || !path.includes('per_page')) return text;
+  return `${text}\n${await ask(api, get(`${path.split('&cursor')[0]}&cursor=${cursor}`))}`;
+}

@@ -1,0 +1,151 @@
+import fc from 'fast-check';
+import { and, where } from '../../src/index.js';
+import { AuditLog } from '../../src/modules/audit/audit-log.js';
+import { startBackroom } from '../support/app.js';
+
+const SCHEMA = `
+  CREATE TABLE agents (id int PRIMARY KEY, name text);
+  CREATE TABLE customers (id int PRIMARY KEY, name text, region text, tax_id text, iban text, api_token text);
+  CREATE TABLE orders (id int PRIMARY KEY, customer_id int REFERENCES customers, agent_id int REFERENCES agents,
+    channel text, amount int, note text, memo text);
+  CREATE TABLE disputes (id int PRIMARY KEY, order_id int REFERENCES orders, note text);
+  CREATE TABLE watchers (agent_id int REFERENCES agents, customer_id int REFERENCES customers,
+    PRIMARY KEY (agent_id, customer_id))`;
+
+const RESOURCES = [
+  {
+    table: 'customers',
+    labelField: 'tax_id',
+    defaultSort: { property: 'tax_id' },
+    computed: {
+      tax_tag: { type: 'text', sql: (row) => `upper(${row}.tax_id)` },
+      bank: { type: 'text', sql: (row) => `left(${row}.iban, 4)` },
+      spent: { type: 'integer', sql: (row) => `(SELECT sum(amount) FROM orders WHERE customer_id = ${row}.id)` },
+      shout: { type: 'text', sql: (row) => `upper(${row}.name)` },
+    },
+    virtual: {
+      taxed: { when: where('tax_id', 'exist') },
+      buyer: { when: where('orders', 'exist') },
+    },
+    parameters: { tax: { filter: (value) => where('tax_id', 'eq', value) } },
+  },
+  { table: 'orders', searchable: ['note', 'memo', 'customer.name', 'customer.iban', 'agent.name'] },
+];
+
+export const PERMISSIONS = {
+  agents: { can: ['read'] },
+  customers: {
+    can: ['read', 'export'],
+    scope: and(where('region', 'eq', { user: 'region' })),
+    hidden: ['tax_id'],
+    masked: ['iban'],
+  },
+  orders: { can: ['read', 'export'], scope: and(where('channel', 'eq', 'web')), hidden: ['memo', 'agent_id'] },
+};
+
+export const SEGMENTS = {
+  large: { resource: 'orders', filter_group: and(where('amount', 'gte', 2)), freshness: 'live' },
+  'of-ash': { resource: 'orders', filter_group: and(where('customer.name', 'eq', 'ash')) },
+  sorted: { resource: 'orders', filter_group: and(), sort: [{ property: 'customer.name' }] },
+  'by-memo': { resource: 'orders', filter_group: and(where('memo', 'exist')), shared_with: ['clerk'] },
+  searched: { resource: 'orders', filter_group: and(), search: 'elm', shared_with: ['clerk'] },
+  buyers: { resource: 'customers', filter_group: and(where('orders', 'exist')) },
+  selling: { resource: 'agents', filter_group: and(where('orders', 'exist')) },
+};
+
+export const VIEWS = {
+  'by customer': { resource: 'orders', query: { segment: 'large', sort: { property: 'customer.name' } } },
+  'with memo': { resource: 'orders', query: { fields: ['memo'] } },
+  elms: { resource: 'customers', query: { search: 'elm' } },
+};
+
+export const WORDS = ['ash', 'elm', 'oak'];
+const word = fc.constantFrom(...WORDS, null);
+const small = fc.integer({ min: 1, max: 3 });
+const exactly = (count, arbitrary) => fc.array(arbitrary, { minLength: count, maxLength: count });
+
+// Rows 1 to 6 of each table are seen. The orders among them may belong to customers 7 and 8, who are not.
+export const seenPart = fc.record({
+  customers: exactly(6, word),
+  orders: exactly(6, fc.record({ customer_id: fc.integer({ min: 1, max: 8 }), amount: small, note: word })),
+});
+
+const unseenOrder = fc.record({ customer_id: fc.integer({ min: 1, max: 8 }), amount: small, note: word });
+
+export const unseenPart = fc.record({
+  customers: fc.array(word, { minLength: 2, maxLength: 12, size: 'max' }),
+  orders: fc.array(unseenOrder, { maxLength: 12, size: 'max' }),
+  customerFields: exactly(18, fc.record({ tax_id: word, api_token: word, bank: fc.constantFrom(...WORDS) })),
+  orderFields: exactly(18, fc.record({ memo: word, agent_id: small })),
+  disputes: fc.array(fc.record({ order_id: fc.integer({ min: 1, max: 6 }), note: word })),
+  watchers: fc.uniqueArray(fc.integer({ min: 1, max: 8 })),
+});
+
+function rowsOf(seen, unseen) {
+  const numbered = (rows) => rows.map((row, index) => ({ id: index + 1, ...row }));
+  return {
+    agents: numbered(WORDS.map((name) => ({ name }))),
+    customers: numbered(
+      [...seen.customers, ...unseen.customers].map((name, index) => {
+        const { bank, ...fields } = unseen.customerFields[index];
+        return { name, region: index < 6 ? 'north' : 'south', iban: `${bank}-00000000-100${index % 10}`, ...fields };
+      }),
+    ),
+    orders: numbered(
+      [...seen.orders, ...unseen.orders].map((order, index) => ({
+        ...order,
+        channel: index < 6 ? 'web' : 'phone',
+        ...unseen.orderFields[index],
+      })),
+    ),
+    disputes: numbered(unseen.disputes),
+    watchers: unseen.watchers.map((customer_id) => ({ agent_id: 1, customer_id })),
+  };
+}
+
+async function succeed(request) {
+  const { status, text } = await request;
+  if (status >= 300) throw new Error(text);
+}
+
+/** A server whose rows can be replaced, and a clerk who sees only part of them. */
+export async function startWorld() {
+  // So low that tables of this size get estimates.
+  const options = { resources: RESOURCES, limits: { exactCount: 7 } };
+  const backroom = await startBackroom({ sql: SCHEMA, options });
+  const { api, db, app } = backroom;
+  await succeed(api.post('/api/roles', { name: 'clerk', permissions: PERMISSIONS }));
+  for (const [name, segment] of Object.entries(SEGMENTS))
+    await succeed(api.post('/api/segments', { name, ...segment }));
+  for (const [name, view] of Object.entries(VIEWS)) {
+    await succeed(api.post('/api/views', { name, ...view, shared_with: ['*'] }));
+  }
+  const clerk = await backroom.as({ email: 'clerk@example.com', role: 'clerk', attributes: { region: 'north' } });
+
+  async function fill(seen, unseen) {
+    const tables = rowsOf(seen, unseen);
+    await db.query(`TRUNCATE ${Object.keys(tables).join()}`);
+    for (const [table, rows] of Object.entries(tables)) {
+      const insert = `INSERT INTO ${table} SELECT * FROM json_populate_recordset(NULL::${table}, $1)`;
+      await db.query(insert, [JSON.stringify(rows)]);
+    }
+    await db.query(`ANALYZE ${Object.keys(tables).join()}`);
+    const changes = tables.customers.flatMap(({ id, name, tax_id, iban }) => {
+      const change = (after) => ({
+        action: 'record.update',
+        resource: 'customers',
+        keys: [`${id}`],
+        before: {},
+        after,
+      });
+      return [change({ name, tax_id, iban }), ...(tax_id ? [change({ tax_id })] : [])];
+    });
+    await app.get(AuditLog).recordNow({}, changes);
+    await Promise.all(
+      Object.keys(SEGMENTS).map((name) => succeed(api.post(`/api/segments/${name}/refresh?wait=true`))),
+    );
+  }
+
+  const grant = (permissions) => succeed(api.put('/api/roles/clerk', { permissions }));
+  return { clerk, fill, grant, stop: backroom.stop };
+}
