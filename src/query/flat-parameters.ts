@@ -75,6 +75,12 @@ function single(parameters: URLSearchParams, keys: readonly string[]): [string, 
   });
 }
 
+/** The parameter that a pointer into a link's query leads to. */
+export function parameterAt(pointer: string, origins: readonly string[]): string | undefined {
+  const [, key, second, index] = pointer.split('/');
+  return key === 'filter_group' ? origins[Number(index)] : key === 'pagination' ? second : key;
+}
+
 /** Turns `?status=declined&amount.gte=50&sort=-amount` into the query that it means. */
 export function parseFlatParameters(parameters: URLSearchParams, names: LinkNames): FlatQuery {
   const link = Object.fromEntries([...parameters].reverse());
@@ -95,12 +101,18 @@ export function parseFlatParameters(parameters: URLSearchParams, names: LinkName
     key !== 'cursor' && /^-?\d+$/.test(value) ? Number(value) : value,
   ]);
   const [sort, fields] = [commaList(own.getAll('sort')), commaList(own.getAll('fields'))];
-  const query = parseWith(querySchema, {
+  const document = {
     ...Object.fromEntries(single(own, TEXT_KEYS)),
     ...(expressions.length > 0 && { filter_group: { conditional: 'and', expressions } }),
     ...(sort.length > 0 && { sort: sort.map(toSort) }),
     ...(fields.length > 0 && { fields }),
     ...(paging.length > 0 && { pagination: Object.fromEntries(paging) as object }),
-  });
-  return { query, origins };
+  };
+  try {
+    return { query: parseWith(querySchema, document), origins };
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    const parameter = parameterAt(error.details.pointer ?? '', origins);
+    throw new Problem(error.status, error.code, error.message, { ...error.details, parameter });
+  }
 }
