@@ -25,6 +25,16 @@ export interface Dependency {
   readonly dependsOn?: readonly Dependency[];
 }
 
+/** What a type's modifier allows. For an array, it applies to each element. */
+export interface Size {
+  /** Characters. */
+  readonly length?: number;
+  /** Digits in all. */
+  readonly precision?: number;
+  /** Digits after the point, in a number or in a time's seconds. */
+  readonly scale?: number;
+}
+
 export interface ColumnSource {
   readonly kind: 'column';
   readonly column: string;
@@ -44,6 +54,7 @@ export interface ColumnSource {
   readonly hasDefault: boolean;
   /** Whether the database refuses values for it: a generated column, or an identity that is `ALWAYS`. */
   readonly generated: boolean;
+  readonly size?: Size;
 }
 
 export interface ComputedSource {
@@ -89,6 +100,8 @@ export interface Relation {
   readonly target: string;
   /** From our columns to the target's or, with `through`, to the join table's. */
   readonly links: readonly Link[];
+  /** Whether our columns hold the reference, rather than the target's or a join table's. */
+  readonly owning?: boolean;
   /** A join table, and the links from its columns to the target's. */
   readonly through?: { readonly table: TableName; readonly links: readonly Link[] };
 }

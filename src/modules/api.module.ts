@@ -22,6 +22,7 @@ import { Settings } from './settings.js';
 import { UiModule } from './ui/ui.module.js';
 import { UsersModule } from './users/users.module.js';
 import { ViewsModule } from './views/views.module.js';
+import { WritesModule } from './writes/writes.module.js';
 
 /** What exists before the application does, and is available to all of its modules. */
 interface Foundation {
@@ -48,6 +49,7 @@ interface Foundation {
     ResourcesModule,
     SegmentsModule,
     ViewsModule,
+    WritesModule,
     UiModule,
   ],
 })

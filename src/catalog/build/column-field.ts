@@ -12,6 +12,6 @@ export function columnField(column: ColumnSchema, name = column.name): Field {
     choices,
     nullable,
     sortable,
-    source: { kind: 'column', column: column.name, sqlType, cast, indexed, hasDefault, generated },
+    source: { kind: 'column', column: column.name, sqlType, cast, indexed, hasDefault, generated, size: column.size },
   };
 }

@@ -28,7 +28,9 @@ export function declaredRelation(
   const links = linksOf(on, draft.schema, junction ?? target.schema);
   if (typeof links === 'string') return links;
   const relation = { name, label, kind, target: target.name, links };
-  if (!through || !junction) return relation;
+  const fromKey =
+    links.every(({ from }) => draft.schema.key.includes(from)) && links.length === draft.schema.key.length;
+  if (!through || !junction) return { ...relation, owning: kind === 'one' && !fromKey };
   const onward = linksOf(through.on, junction, target.schema);
   return typeof onward === 'string' ? onward : { ...relation, through: { table: junction.table, links: onward } };
 }

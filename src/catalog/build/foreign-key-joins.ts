@@ -9,6 +9,7 @@ export interface Join extends Claim {
   readonly kind: Relation['kind'];
   readonly target: TableSchema;
   readonly links: readonly Link[];
+  readonly owning?: boolean;
   readonly through?: { readonly schema: TableSchema; readonly links: readonly Link[] };
 }
 
@@ -44,7 +45,7 @@ function toParent(key: ForeignKey, child: TableSchema, parent: TableSchema): Joi
     `${parent.table.name}_by_${columnsOf(key).join('_')}`,
   ];
   const rank = RANK.toOne + (key.links.length > 1 ? 4 : 0) + handicap(key, child, parent);
-  return { kind: 'one', target: parent, links: key.links, names, rank };
+  return { kind: 'one', target: parent, links: key.links, owning: true, names, rank };
 }
 
 function toChildren(key: ForeignKey, child: TableSchema, parent: TableSchema): Join {

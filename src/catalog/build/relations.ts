@@ -68,7 +68,7 @@ function impliedRelation(
   if (!target || !next) return undefined;
   // A relation would give away a column that an entity keeps to itself.
   if (!joinsFields(links, draft, next) || !joinsFields(through?.links ?? [], next, target)) return undefined;
-  const relation = { name, label: labelOf(name), kind, target: target.name, links };
+  const relation = { name, label: labelOf(name), kind, target: target.name, links, owning: join.owning };
   if (!through) return relation;
   // A join table is crossed whole, which would bring back the rows that its scope leaves out.
   if (next.definition.scopes.length > 0 || next.entity?.deleteDateColumn) return undefined;

@@ -39,12 +39,12 @@ function joinOf(
   from: TableSchema,
   to: TableSchema,
   tables: readonly TableSchema[],
-): Pick<Relation, 'links' | 'through'> | undefined {
+): Pick<Relation, 'links' | 'owning' | 'through'> | undefined {
   const owner = relation.isOwning ? relation : relation.inverseRelation;
   if (!owner) return undefined;
   if (!relation.isManyToMany) {
     const links = relation.isOwning ? outward(owner.joinColumns) : reversed(outward(owner.joinColumns));
-    return connects(links, from, to) ? { links } : undefined;
+    return connects(links, from, to) ? { links, owning: relation.isOwning } : undefined;
   }
   const junction = owner.junctionEntityMetadata && tableOfEntity(tables, owner.junctionEntityMetadata);
   const links = reversed(outward(relation.isOwning ? owner.joinColumns : owner.inverseJoinColumns));

@@ -1,4 +1,5 @@
 import type { FieldType } from '../../query/operators.js';
+import type { Size } from '../model.js';
 import type { ColumnType } from './schema.js';
 
 export interface TypeRow {
@@ -11,6 +12,8 @@ export interface TypeRow {
   /** Set for an array. */
   readonly element: number | null;
   readonly hasDefault: boolean;
+  /** A domain's type modifier, or -1. */
+  readonly modifier: number;
   readonly choices: string[] | null;
   readonly ordered: boolean;
 }
@@ -50,6 +53,19 @@ export function columnType(row: TypeRow, typeOf: (oid: number) => TypeRow): Colu
   const type = row.builtIn ? BUILT_IN.get(row.name) : undefined;
   if (type === undefined) return { ...stored, type: 'text', cast: 'text' };
   return { ...stored, type, sortable: row.ordered && type !== 'json' };
+}
+
+/** Unpacks a type modifier, looking through domains and arrays. */
+export function sizeOf(row: TypeRow, modifier: number, typeOf: (oid: number) => TypeRow): Size | undefined {
+  if (row.base !== null) return sizeOf(typeOf(row.base), row.modifier, typeOf);
+  if (row.element !== null) return sizeOf(typeOf(row.element), modifier, typeOf);
+  if (row.builtIn && row.name === 'money') return { scale: 2 };
+  if (!row.builtIn || modifier < 0) return undefined;
+  const packed = modifier - 4;
+  if (row.name === 'varchar' || row.name === 'bpchar') return { length: packed };
+  // The scale is a signed number of 11 bits.
+  if (row.name === 'numeric') return { precision: packed >> 16, scale: ((packed & 0x7ff) ^ 0x400) - 0x400 };
+  return ['timestamp', 'timestamptz', 'time'].includes(row.name) ? { scale: modifier } : undefined;
 }
 
 function arrayType(row: TypeRow, elementRow: TypeRow, typeOf: (oid: number) => TypeRow): ColumnType {

@@ -1,5 +1,5 @@
 import type { SqlParts, Table } from '../model.js';
-import { columnType, type TypeRow } from './column-type.js';
+import { columnType, sizeOf, type TypeRow } from './column-type.js';
 import type { ColumnSchema, ForeignKey, TableSchema } from './schema.js';
 import { DESCRIBE, FINGERPRINT } from './statements.js';
 
@@ -24,6 +24,7 @@ interface TableRow {
     readonly number: number;
     readonly name: string;
     readonly type: number;
+    readonly modifier: number;
     readonly notNull: boolean;
     readonly hasDefault: boolean;
     readonly generated: boolean;
@@ -80,6 +81,7 @@ function columnsOf(row: TableRow, typeOf: (oid: number) => TypeRow): ColumnSchem
     indexed: row.indexes.some((index) => index.plain && index.columns[0] === column.number),
     hasDefault: column.hasDefault || typeOf(column.type).hasDefault,
     generated: column.generated,
+    size: sizeOf(typeOf(column.type), column.modifier, typeOf),
   }));
 }
 

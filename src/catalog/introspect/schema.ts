@@ -1,5 +1,5 @@
 import type { FieldType } from '../../query/operators.js';
-import type { Link, Table, TableName } from '../model.js';
+import type { Link, Size, Table, TableName } from '../model.js';
 
 export interface ColumnType {
   readonly type: FieldType;
@@ -18,6 +18,7 @@ export interface ColumnSchema extends ColumnType {
   readonly indexed: boolean;
   readonly hasDefault: boolean;
   readonly generated: boolean;
+  readonly size?: Size;
 }
 
 export interface ForeignKey {

@@ -36,7 +36,7 @@ export const DESCRIBE = `${READABLE},
         'sql', CASE n.nspname WHEN 'pg_catalog' THEN format_type(t.oid, -1) ELSE format('%I.%I', n.nspname, t.typname) END,
         'base', nullif(t.typbasetype, 0)::int8,
         'element', (SELECT e.oid::int8 FROM pg_type e WHERE e.oid = t.typelem AND e.typarray = t.oid),
-        'hasDefault', t.typdefaultbin IS NOT NULL,
+        'hasDefault', t.typdefaultbin IS NOT NULL, 'modifier', t.typtypmod,
         'choices', CASE t.typtype WHEN 'e' THEN
           ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid = t.oid ORDER BY enumsortorder) END,
         'ordered', t.typtype IN ('e', 'r', 'm') OR t.oid IN (SELECT oid FROM ordered_type) OR EXISTS (
@@ -50,6 +50,7 @@ export const DESCRIBE = `${READABLE},
         'columns', ARRAY(
           SELECT json_build_object(
             'number', a.attnum, 'name', a.attname, 'type', a.atttypid::int8, 'notNull', a.attnotnull,
+            'modifier', a.atttypmod,
             'hasDefault', a.atthasdef OR a.attidentity <> '', 'generated', a.attgenerated <> '' OR a.attidentity = 'a')
           FROM readable_column a WHERE a.attrelid = r.oid ORDER BY a.attnum),
         'unproven', ARRAY(
@@ -77,7 +78,7 @@ export const FINGERPRINT = `${READABLE},
   SELECT coalesce(sum(hashtextextended(fact, 0)), 0)::text AS answer FROM (
     SELECT r::text FROM readable r
     UNION ALL
-    SELECT (attrelid, attnum, attname, attnotnull, atthasdef, attidentity, attgenerated, attcollation, atttypid, typname, typnamespace)::text
+    SELECT (attrelid, attnum, attname, attnotnull, atthasdef, attidentity, attgenerated, attcollation, atttypid, atttypmod, typname, typnamespace)::text
     FROM readable r JOIN readable_column ON attrelid = r.oid JOIN pg_type t ON t.oid = atttypid
     UNION ALL
     SELECT (indexrelid, indisvalid, indisprimary)::text FROM readable r JOIN pg_index ON indrelid = r.oid

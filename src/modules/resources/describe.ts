@@ -5,9 +5,10 @@ import { resolveSort } from '../../catalog/resolve/order.js';
 import { type Member, membersOf, operatorsOf } from '../../catalog/resolve/properties.js';
 import { searchedFields } from '../../catalog/resolve/search.js';
 import { attempt } from '../../query/problem.js';
+import { formFacts, holderOf, NOT_IN_FORMS } from '../writes/describe-form.js';
 import type { FieldDescription, RelationDescription, ResourceDescription } from './resource-schemas.js';
 
-function describeField(member: Member): FieldDescription[] {
+function describeField(member: Member, factsOf: ReturnType<typeof formFacts>): FieldDescription[] {
   const operators = operatorsOf(member);
   if (member.kind === 'virtual') {
     const { virtual } = member;
@@ -24,6 +25,7 @@ function describeField(member: Member): FieldDescription[] {
         masked: false,
         operators,
         choices,
+        ...NOT_IN_FORMS,
       },
     ];
   }
@@ -42,6 +44,7 @@ function describeField(member: Member): FieldDescription[] {
       operators,
       element,
       choices: choices?.slice(),
+      ...factsOf(member.subject.field),
     },
   ];
 }
@@ -53,12 +56,13 @@ function describeRelation(member: Member, members: readonly Member[]): RelationD
     .flatMap((other) => (kind === 'one' && other.kind === 'subject' ? other.subject.field : []))
     .filter(({ source }) => source.kind === 'column' && links.some(({ from }) => from === source.column))
     .map((field) => field.name);
-  return [{ name, label, kind, target, via, operators: operatorsOf(member) }];
+  return [{ name, label, kind, target, via, held_by: holderOf(member.relation), operators: operatorsOf(member) }];
 }
 
 /** A resource, as far as the caller may see. */
 export function describeResource(resource: Resource, context: ResolveContext): Omit<ResourceDescription, 'can'> {
   const members = [...membersOf(resource, context).values()];
+  const factsOf = formFacts(resource, context);
   const sortable = attempt(() => resource.defaultSort.map((sort) => resolveSort(sort, resource, context)));
   return {
     name: resource.name,
@@ -70,7 +74,7 @@ export function describeResource(resource: Resource, context: ResolveContext): O
       [...hops.map(({ relation }) => relation.name), subject.field.name, ...(subject.path ?? [])].join('.'),
     ),
     read_only: resource.readOnly,
-    fields: members.flatMap(describeField),
+    fields: members.flatMap((member) => describeField(member, factsOf)),
     relations: members.flatMap((member) => describeRelation(member, members)),
   };
 }

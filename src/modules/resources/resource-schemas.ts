@@ -16,6 +16,12 @@ const fieldSchema = z.object({
   operators,
   element: z.enum(FIELD_TYPES).optional().describe("The type of an array's elements."),
   choices: z.array(z.string()).optional(),
+  creatable: z.boolean().describe('Whether a new record can be given a value for it.'),
+  editable: z.boolean(),
+  required: z.boolean().describe('Whether a new record needs a value for it.'),
+  max_length: z.int().optional(),
+  precision: z.int().optional(),
+  scale: z.int().optional().describe("Digits after the point, in a number or in a time's seconds."),
 });
 
 const relationSchema = z.object({
@@ -24,6 +30,7 @@ const relationSchema = z.object({
   kind: z.enum(['one', 'many']),
   target: z.string(),
   via: z.array(z.string()).describe('The fields that hold the reference of a to-one relation.'),
+  held_by: z.enum(['self', 'target', 'join_table']).describe('Where the reference is stored.'),
   operators,
 });
 

@@ -1,0 +1,56 @@
+import type pg from 'pg';
+import type { DataSource, EntityManager } from 'typeorm';
+import { Problem } from '../../query/problem.js';
+import { type Database, localSettings, type Session, sessionOn } from '../../stores/postgres/database.js';
+import { explainFailure, LOCK_NOT_AVAILABLE, sqlState } from '../../stores/postgres/errors.js';
+import { raw } from '../../stores/postgres/sql.js';
+import type { Execution } from '../../stores/store.js';
+
+/** One open transaction. With an application's data source, `manager` works in it too. */
+export interface Connection {
+  readonly session: Session;
+  readonly manager?: EntityManager;
+}
+
+const LOCK_WAIT_MS = 5000;
+const DEADLOCK = '40P01';
+const READ_ONLY = '25006';
+
+export function explainWriteFailure(error: unknown, execution: Execution): unknown {
+  const state = sqlState(error);
+  if (state === LOCK_NOT_AVAILABLE || state === DEADLOCK) {
+    return new Problem(409, 'record_busy', 'Someone else is changing the same data. Nothing was saved.', {
+      hint: 'Try again in a moment.',
+    });
+  }
+  if (state === READ_ONLY) return new Problem(403, 'read_only', 'The database accepts no changes.');
+  return explainFailure(error, execution);
+}
+
+/** Goes through TypeORM, so that subscribers hear of the transaction and a nested one becomes a savepoint. */
+function borrow<T>(app: DataSource, execution: Execution, work: (connection: Connection) => Promise<T>): Promise<T> {
+  return app.transaction('READ COMMITTED', async (manager) => {
+    const client = (await manager.queryRunner?.connect()) as pg.PoolClient;
+    await client.query(localSettings(execution.timeoutMs));
+    return work({ session: sessionOn(client, execution), manager });
+  });
+}
+
+/** Runs `work` in one transaction: on the application's connection if there is an application, else on ours. */
+export async function transact<T>(
+  pools: { readonly own: Database; readonly app: DataSource | undefined },
+  execution: Execution,
+  work: (connection: Connection) => Promise<T>,
+): Promise<T> {
+  const begin = async (connection: Connection): Promise<T> => {
+    const waitMs = Math.ceil(Math.min(LOCK_WAIT_MS, execution.timeoutMs / 2));
+    await connection.session.query(raw(`SET LOCAL lock_timeout = ${waitMs}`));
+    return work(connection);
+  };
+  try {
+    if (pools.app) return await borrow(pools.app, execution, begin);
+    return await pools.own.transaction('READ WRITE', execution, (session) => begin({ session }));
+  } catch (error) {
+    throw explainWriteFailure(error, execution);
+  }
+}

@@ -1,0 +1,115 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ObjectLiteral } from 'typeorm';
+import { identifier, type Sql, sql } from '../../stores/postgres/sql.js';
+import { type ChangedRow, type NewRow, TARGET, updateRows } from '../../stores/postgres/write/statements.js';
+import { assign, columnFor, type Held, hydrate, keyOfInstance, loadInstance, type Mapped } from './entity-rows.js';
+import { Ignored } from './isolate.js';
+import { cellOf } from './references.js';
+import { applicationCode } from './refusals.js';
+import { atRisk, restoreDigits } from './restore-digits.js';
+import { columnFields } from './workspace.js';
+import type { EditedRow, Writer } from './writer.js';
+
+const MOST_PARAMETERS = 20_000;
+
+/** Whether any of the application's code runs when this entity is saved. */
+function hasHooks({ manager, entity }: Mapped): boolean {
+  const family = [entity, ...entity.childEntityMetadatas];
+  const isHeard = (heard: unknown): boolean =>
+    !heard ||
+    heard === Object ||
+    family.some(({ target, inheritanceTree }) => target === heard || inheritanceTree.some((kind) => kind === heard));
+  return (
+    entity.treeType !== undefined ||
+    family.some(({ listeners }) => listeners.length > 0) ||
+    manager.connection.subscribers.some((subscriber) => isHeard(subscriber.listenTo?.()))
+  );
+}
+
+/** What TypeORM adds to every update. */
+function stamps({ entity: { versionColumn, updateDateColumn } }: Mapped): Sql[] {
+  const version = versionColumn?.databaseName;
+  return [
+    ...(version ? [sql`${identifier(version)} = ${identifier(TARGET, version)} + 1`] : []),
+    ...(updateDateColumn ? [sql`${identifier(updateDateColumn.databaseName)} = CURRENT_TIMESTAMP`] : []),
+  ];
+}
+
+async function insert(mapped: Mapped, rows: readonly NewRow[]): Promise<string[][]> {
+  const { manager, entity } = mapped;
+  const held = await hydrate(mapped, rows);
+  // A second copy, since a listener may change an object in place.
+  const pristine = hasHooks(mapped) ? await hydrate(mapped, rows) : held;
+  const made = rows.map((row) => {
+    const instance = entity.create(manager.queryRunner) as ObjectLiteral;
+    assign(mapped, instance, held.get(row) as Held);
+    return { row, instance };
+  });
+  const size = Math.ceil(MOST_PARAMETERS / entity.columns.length);
+  for (let start = 0; start < made.length; start += size) {
+    const instances = made.slice(start, start + size).map(({ instance }) => instance);
+    // Given a key that is taken, `save` would overwrite that record.
+    if (!hasHooks(mapped) || instances.some((instance) => entity.hasId(instance)))
+      await manager.insert(entity.target, instances);
+    else await manager.save(entity.target, instances);
+  }
+  const stored = made.map(({ row, instance }) => ({
+    key: keyOfInstance(mapped, instance),
+    cells: atRisk(mapped, instance, row.cells, pristine.get(row)),
+  }));
+  await restoreDigits(mapped, stored);
+  return stored.map(({ key }) => key);
+}
+
+/** A relation is set whole, so the columns of it that stay as they are have to be given too. */
+function withWholeRelations(mapped: Mapped, row: EditedRow): EditedRow {
+  const relations = [...row.cells.keys()].flatMap((field) => columnFor(mapped, field).relationMetadata ?? []);
+  const staying = columnFields(mapped.resource).filter((field) => {
+    const { isVirtual, relationMetadata } = columnFor(mapped, field);
+    return isVirtual && relations.some((relation) => relation === relationMetadata);
+  });
+  return {
+    ...row,
+    cells: new Map([...staying.map((field) => [field, cellOf(row.before, field)] as const), ...row.cells]),
+  };
+}
+
+async function save(mapped: Mapped, edits: readonly EditedRow[]): Promise<void> {
+  const { session, manager, resource, entity } = mapped;
+  const rows = edits.map((row) => withWholeRelations(mapped, row));
+  const [held, pristine] = [await hydrate(mapped, rows), await hydrate(mapped, rows)];
+  const saved: ChangedRow[] = [];
+  for (const row of rows) {
+    const instance = await loadInstance(mapped, row.key);
+    const values = held.get(row) as Held;
+    const looksSame = [...values].every(([field, value]) =>
+      isDeepStrictEqual(columnFor(mapped, field).getEntityValue(instance), value),
+    );
+    // A change too fine for the entity to hold is none to TypeORM, which would neither save nor stamp it.
+    if (looksSame) await updateRows(session, resource, [row], stamps(mapped));
+    assign(mapped, instance, values);
+    await manager.save(entity.target, instance, { transaction: false });
+    saved.push({ key: row.key, cells: atRisk(mapped, instance, row.cells, pristine.get(row)) });
+  }
+  await restoreDigits(mapped, saved);
+}
+
+async function remove(mapped: Mapped, keys: readonly (readonly string[])[]): Promise<void> {
+  const { manager, entity } = mapped;
+  const instances: ObjectLiteral[] = [];
+  for (const key of keys) instances.push(await loadInstance(mapped, key));
+  if (entity.deleteDateColumn) await manager.softRemove(entity.target, instances);
+  else await manager.remove(entity.target, instances);
+}
+
+/** Writes as the application would. Where none of its code would run, an update is one statement for all the rows. */
+export function entityWriter(mapped: Mapped): Writer {
+  return {
+    insert: (rows) => applicationCode(() => insert(mapped, rows)),
+    update: async (rows) => {
+      if (hasHooks(mapped)) return applicationCode(() => save(mapped, rows));
+      if ((await updateRows(mapped.session, mapped.resource, rows, stamps(mapped))) < rows.length) throw new Ignored();
+    },
+    delete: (keys) => applicationCode(() => remove(mapped, keys)),
+  };
+}

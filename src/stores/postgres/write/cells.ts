@@ -1,0 +1,52 @@
+import type { ColumnSource, Field } from '../../../catalog/model.js';
+import { identifier, join, raw, type Sql, sql } from '../sql.js';
+
+/** A value as PostgreSQL reads it. */
+export type Cell = string | null;
+
+/** What to store in a row, by field. */
+export type Cells = ReadonlyMap<Field, Cell>;
+
+export const GIVEN = 'given';
+
+export function columnOf({ name, source }: Field): ColumnSource {
+  if (source.kind !== 'column') throw new Error(`${name} is not a column.`);
+  return source;
+}
+
+/** Casts text to the column's type. Modifiers are left to the assignment, which refuses what a cast would cut short. */
+export function asStored(text: Sql, field: Field): Sql {
+  const { cast, sqlType } = columnOf(field);
+  return sql`${text}${raw(cast ? `::${cast}::${sqlType}` : `::${sqlType}`)}`;
+}
+
+export function givenCell(index: number): Sql {
+  return identifier(GIVEN, `c${index}`);
+}
+
+/** Rows as a table with the text columns `c0…` and the row number `n`. One array is bound for each column. */
+export function givenRows(width: number, rows: readonly (readonly Cell[])[]): Sql {
+  const places = Array.from({ length: width }, (_, index) => index);
+  const arrays = places.map((index) => sql`${rows.map((row) => row[index] ?? null)}::text[]`);
+  const names = raw([...places.map((index) => `c${index}`), 'n'].join(', '));
+  return sql`unnest(${join(arrays)}) WITH ORDINALITY ${identifier(GIVEN)}(${names})`;
+}
+
+/** Splits rows into groups that set the same fields, since one statement has one list of columns. */
+export function byFields<Row extends { readonly cells: Cells }>(
+  rows: readonly Row[],
+): { fields: Field[]; rows: Row[] }[] {
+  const groups = new Map<string, { fields: Field[]; rows: Row[] }>();
+  for (const row of rows) {
+    const fields = [...row.cells.keys()];
+    const signature = fields.map(({ name }) => name).join('\0');
+    const group = groups.get(signature) ?? { fields, rows: [] };
+    groups.set(signature, group);
+    group.rows.push(row);
+  }
+  return [...groups.values()];
+}
+
+export function cellsIn(fields: readonly Field[], cells: Cells): Cell[] {
+  return fields.map((field) => cells.get(field) ?? null);
+}

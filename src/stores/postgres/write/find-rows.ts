@@ -1,0 +1,74 @@
+import type { Field, Resource } from '../../../catalog/model.js';
+import { type Condition, fieldOperand } from '../../../catalog/resolve/condition.js';
+import type { Value } from '../../../query/exact-json.js';
+import { native } from '../compile/expressions.js';
+import { select } from '../compile/list.js';
+import { shownValue } from '../compile/operands.js';
+import type { Session } from '../database.js';
+import { decodeKeyPart, decodeValue } from '../decode.js';
+import { identifier, join, raw, type Sql, sql } from '../sql.js';
+import { type Cell, GIVEN, givenCell, givenRows } from './cells.js';
+
+/** A row at one moment. Its values are as stored: no transformer has seen them. */
+export interface Image {
+  readonly key: readonly string[];
+  readonly values: ReadonlyMap<Field, Value>;
+}
+
+export interface Lookup {
+  readonly resource: Resource;
+  readonly where: Condition;
+  /** The fields that each tuple gives. By default, the key. */
+  readonly by?: readonly Field[];
+  readonly tuples: readonly (readonly Cell[])[];
+}
+
+/** Joins a row to the given one whose first cells hold these fields. */
+export function matchesGiven(fields: readonly Field[], alias: string, cell = givenCell): Sql {
+  const tests = fields.map((field, index) => {
+    const { sql: column, type } = native(field, alias);
+    // A number too large for the column is no error: it matches nothing.
+    return sql`${column} = ${cell(index)}::${raw(field.type === 'integer' ? 'bigint' : type)}`;
+  });
+  return join(tests, ' AND ');
+}
+
+function compileLookup({ resource, where, by = resource.key, tuples }: Lookup, fields: readonly Field[]): Sql {
+  const { from, where: test } = select({ resource, where });
+  from.add(sql`JOIN ${givenRows(by.length, tuples)} ON ${matchesGiven(by, from.root.alias)}`);
+  const values = fields.map((field) => shownValue(fieldOperand(field), from.root));
+  return sql`SELECT ${join([identifier(GIVEN, 'n'), ...values])} FROM ${from.toSql()} WHERE ${test}`;
+}
+
+/** The rows that each tuple finds, in the tuples' order. */
+export async function findRows(session: Session, lookup: Lookup, fields: readonly Field[] = []): Promise<Image[][]> {
+  const found = lookup.tuples.map((): Image[] => []);
+  if (found.length === 0) return found;
+  const { key } = lookup.resource;
+  const operands = fields.map((field) => [field, fieldOperand(field)] as const);
+  for (const [number, ...row] of await session.text(compileLookup(lookup, [...key, ...fields]))) {
+    found[Number(number) - 1]?.push({
+      key: key.map((field, index) => decodeKeyPart(field, row[index] ?? null)),
+      values: new Map(
+        operands.map(([field, operand], index) => [field, decodeValue(operand, row[key.length + index] ?? null)]),
+      ),
+    });
+  }
+  return found;
+}
+
+/**
+ * Locks rows against other writers, in key order, then reads them. The read is a statement of its own, so that after a
+ * wait it judges related rows afresh too. The lock lets the application go on inserting rows that refer to these.
+ */
+export async function lockRows(session: Session, lookup: Lookup, fields: readonly Field[]): Promise<Image[][]> {
+  const { resource, tuples } = lookup;
+  if (tuples.length === 0) return [];
+  const { from, where } = select({ resource, where: lookup.where });
+  const { alias } = from.root;
+  from.add(sql`JOIN ${givenRows(resource.key.length, tuples)} ON ${matchesGiven(resource.key, alias)}`);
+  const order = join(resource.key.map((field) => native(field, alias).sql));
+  await session.text(sql`
+    SELECT FROM ${from.toSql()} WHERE ${where} ORDER BY ${order} FOR NO KEY UPDATE OF ${identifier(alias)}`);
+  return findRows(session, lookup, fields);
+}

@@ -1,0 +1,108 @@
+import type { Field, Resource, TableName } from '../../../catalog/model.js';
+import { shown } from '../compile/expressions.js';
+import type { Session } from '../database.js';
+import { decodeKeyPart } from '../decode.js';
+import { identifier, join, type Sql, sql, tableName } from '../sql.js';
+import { asStored, byFields, type Cells, cellsIn, columnOf, givenCell, givenRows } from './cells.js';
+import { matchesGiven } from './find-rows.js';
+
+export interface NewRow {
+  readonly cells: Cells;
+}
+
+export interface ChangedRow extends NewRow {
+  readonly key: readonly string[];
+}
+
+export const TARGET = 'target';
+
+function target(table: TableName): Sql {
+  return sql`${tableName(table)} AS ${identifier(TARGET)}`;
+}
+
+function compileInsert({ table, key }: Resource, fields: readonly Field[], rows: readonly NewRow[]): Sql {
+  const returning = sql`RETURNING ${join(key.map((field) => shown(field, TARGET).sql))}`;
+  if (fields.length === 0) {
+    return sql`INSERT INTO ${target(table)} SELECT FROM generate_series(1, ${rows.length}::integer) ${returning}`;
+  }
+  const given = rows.map(({ cells }) => cellsIn(fields, cells));
+  return sql`
+    INSERT INTO ${target(table)} (${join(fields.map((field) => identifier(columnOf(field).column)))})
+    SELECT ${join(fields.map((field, index) => asStored(givenCell(index), field)))}
+    FROM ${givenRows(fields.length, given)} ORDER BY n ${returning}`;
+}
+
+/** Gives each row's key. If a trigger swallowed a row, no key of its statement can be told, and none is given. */
+export async function insertRows(
+  session: Session,
+  resource: Resource,
+  rows: readonly NewRow[],
+): Promise<(string[] | undefined)[]> {
+  const keys = new Map<NewRow, string[]>();
+  for (const group of byFields(rows)) {
+    const made = await session.text(compileInsert(resource, group.fields, group.rows));
+    if (made.length !== group.rows.length) continue;
+    group.rows.forEach((row, index) => {
+      const parts = resource.key.map((field, part) => decodeKeyPart(field, made[index]?.[part] ?? null));
+      keys.set(row, parts);
+    });
+  }
+  return rows.map((row) => keys.get(row));
+}
+
+/** Gives the number of rows that the database changed. `also` are further assignments, on the alias `TARGET`. */
+export async function updateRows(
+  session: Session,
+  { table, key }: Resource,
+  rows: readonly ChangedRow[],
+  also: readonly Sql[] = [],
+): Promise<number> {
+  let changed = 0;
+  for (const { fields, rows: group } of byFields(rows)) {
+    const assignments = fields.map(
+      (field, index) => sql`${identifier(columnOf(field).column)} = ${asStored(givenCell(key.length + index), field)}`,
+    );
+    const given = group.map((row) => [...row.key, ...cellsIn(fields, row.cells)]);
+    const done = await session.text(sql`
+      UPDATE ${target(table)} SET ${join([...assignments, ...also])}
+      FROM ${givenRows(key.length + fields.length, given)} WHERE ${matchesGiven(key, TARGET)} RETURNING 1`);
+    changed += done.length;
+  }
+  return changed;
+}
+
+export async function deleteRows(
+  session: Session,
+  { table, key }: Resource,
+  keys: readonly (readonly string[])[],
+): Promise<void> {
+  await session.text(sql`
+    DELETE FROM ${target(table)} USING ${givenRows(key.length, keys)} WHERE ${matchesGiven(key, TARGET)}`);
+}
+
+/** A row of a join table: each linking column, with the field whose value it copies. */
+export type Pair = readonly { readonly column: string; readonly field: Field; readonly cell: string }[];
+
+function valueOf({ field, cell }: Pair[number]): Sql {
+  return asStored(sql`${cell}::text`, field);
+}
+
+function isPair(pair: Pair): Sql {
+  return join(
+    pair.map((part) => sql`${identifier(TARGET, part.column)} = ${valueOf(part)}`),
+    ' AND ',
+  );
+}
+
+export async function hasPair(session: Session, table: TableName, pair: Pair): Promise<boolean> {
+  return (await session.text(sql`SELECT FROM ${target(table)} WHERE ${isPair(pair)} LIMIT 1`)).length > 0;
+}
+
+export async function insertPair(session: Session, table: TableName, pair: Pair): Promise<void> {
+  const columns = join(pair.map(({ column }) => identifier(column)));
+  await session.text(sql`INSERT INTO ${tableName(table)} (${columns}) VALUES (${join(pair.map(valueOf))})`);
+}
+
+export async function deletePair(session: Session, table: TableName, pair: Pair): Promise<void> {
+  await session.text(sql`DELETE FROM ${target(table)} WHERE ${isPair(pair)}`);
+}
