@@ -140,6 +140,16 @@ describe("a record's history", () => {
     ]);
   });
 
+  test('shows an edit made through the API with every digit', async () => {
+    await backroom.db.query(`INSERT INTO employees (id, salary) VALUES (9007199254740993, 1)`);
+    const values = { salary: '9999999999999999.9999', born: '2024-03-01' };
+    expect((await api.patch('/api/resources/employees/records/9007199254740993', { values })).status).toBe(200);
+    expect((await history(as.plain, '9007199254740993')).body.data[0].changes).toEqual([
+      { field: 'salary', before: '1.0000', after: values.salary },
+      { field: 'born', before: null, after: values.born },
+    ]);
+  });
+
   test.each(['?cursor=x', '?cursor=99999999999999999999', '?per_page=0', '?per_page=501', '?other=1'])(
     'refuses %s',
     async (parameters) => expect((await history(api, 1, parameters)).status).toBe(400),

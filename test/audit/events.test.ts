@@ -1,5 +1,10 @@
+import { Gate } from '../../src/modules/access/gate.js';
+import { planPage } from '../../src/modules/resources/paging.js';
+import { ReadsService } from '../../src/modules/resources/reads.service.js';
 import { ExactNumber } from '../../src/query/exact-json.js';
+import { compileList } from '../../src/stores/postgres/compile/list.js';
 import { sessionOn } from '../../src/stores/postgres/database.js';
+import { render } from '../../src/stores/postgres/sql.js';
 import { outage, until } from '../jobs/waiting.js';
 import { all, is } from '../segments/kit.js';
 import { ADMIN, startBackroom } from '../support/app.js';
@@ -64,6 +69,27 @@ test('one filter pages through all who looked at a record, newest first, with no
   const second = (await api.get(`${link}&per_page=2&cursor=${first.meta.next_cursor}`)).body;
   const actions = [...first.data, ...second.data].map(({ values }) => values.action);
   expect(actions).toEqual(['record.related', 'record.read', 'record.list']);
+});
+
+test('that filter looks the key up, where PostgreSQL would rather walk the log by time', async () => {
+  const other = await startBackroom({ options: { jobs: false } });
+  try {
+    await other.db.query(`
+      INSERT INTO backroom.audit_events (action, keys) SELECT 'record.read', ARRAY[n::text] FROM generate_series(1, 30000) n;
+      ALTER TABLE backroom.audit_events ALTER keys SET STATISTICS 0`);
+    await other.db.query('VACUUM ANALYZE backroom.audit_events');
+    const [caller] = await other.db.query('SELECT id, email, role, attributes FROM backroom.users');
+    const request = { caller, requestId: 'plan', signal: new AbortController().signal };
+    const { list } = await other.app.get(Gate).enter(request, async (visit) => {
+      const resource = visit.context.catalog.resources.get('backroom.audit_events');
+      const query = { filter_group: all(is('keys', 'includes', '42')), pagination: { per_page: 1 } };
+      return planPage((await other.app.get(ReadsService).prepare(visit, resource, query)).plan);
+    });
+    const { text, values } = render(compileList(list));
+    expect(JSON.stringify(await other.db.query(`EXPLAIN ${text}`, values))).toContain('audit_events_keys_idx');
+  } finally {
+    await other.stop();
+  }
 });
 
 test('changes to views and segments are recorded with before and after, and refused ones are not', async () => {

@@ -54,8 +54,9 @@ async function expectRows(rows, from, order = 'created_at DESC, id DESC') {
   expect(rows.map((row) => row.id)).toEqual(expected.map((row) => row.id));
 }
 
-test('the ten resources are all there is, and each one lists', async () => {
-  const names = bodyOf(await api.get('/api/resources')).data.map((resource) => resource.name);
+test('the ten resources are all there is beside the audit log, and each one lists', async () => {
+  const all = bodyOf(await api.get('/api/resources')).data.map((resource) => resource.name);
+  const names = all.filter((name) => name !== 'backroom.audit_events');
   expect(names.sort().join(' ')).toBe(
     'addresses bank_accounts cards labels memberships organizations receipts support_tickets transactions transfers',
   );

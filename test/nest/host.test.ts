@@ -144,7 +144,7 @@ describe('a host with a prefix and a global guard, pipe, interceptor and filter'
   });
 
   test('gives its entities as resources, as its feature modules define them', async () => {
-    expect(await labels(api)).toEqual(['Clients', 'Purchases']);
+    expect(await labels(api)).toEqual(['Audit log', 'Clients', 'Purchases']);
   });
 
   test('keeps its logger, which hears of its own routes and not of ours', () => {
@@ -168,7 +168,7 @@ test('under @nestjs/testing, with async options and a named data source, it serv
   try {
     const api = await signIn(`${await listen(app)}/staff/tools`);
     expect((await api.post('/api/probe/echo', EXACT)).text).toBe(`{"body":${EXACT}}`);
-    expect(await labels(api)).toEqual(['Clients', 'Purchases']);
+    expect(await labels(api)).toEqual(['Audit log', 'Clients', 'Purchases']);
   } finally {
     await app.close();
   }

@@ -13,7 +13,8 @@ const databaseUrl = 'postgres://127.0.0.1/unused';
 let db;
 
 beforeEach(() => {
-  for (const name of Object.keys(process.env)) if (/^(DATABASE_URL|BACKROOM_)/.test(name)) delete process.env[name];
+  for (const name of Object.keys(process.env))
+    if (/^(DATABASE_URL|BACKROOM_(?!SECRET$))/.test(name)) delete process.env[name];
 });
 afterEach(() => Object.assign(process.env, environment));
 

@@ -13,7 +13,7 @@ export class Audit1797750000050 implements MigrationInterface {
         action text NOT NULL,
         actor text,
         resource text,
-        keys text[],
+        keys text[] COLLATE "C",
         reason text,
         before json,
         after json,
