@@ -64,6 +64,7 @@ beforeAll(async () => {
   targets = {
     resources: 'notes',
     records: '1',
+    relations: 'notes',
     segments: 'all',
     views: view.body.id,
     tokens: me.token_id,
@@ -82,7 +83,7 @@ afterAll(() => backroom.stop());
 
 function call(api, { method, path, name }) {
   const spec = backroom.app.get(Routes).all.find((route) => `${route.method.toLowerCase()} ${route.path}` === name);
-  const url = path.replace(/([\w-]+)\/:\w+/g, (_, kind) => `${kind}/${targets[kind] ?? 'x'}`);
+  const url = path.replace(/([\w-]+)\/:\w+/g, (_, kind) => `${kind}/${targets[kind] ?? 'x'}`).replace(/:\w+/g, '1');
   return api[method](url, spec?.body && BODIES.find((body) => spec.body.safeParse(body).success));
 }
 
@@ -110,6 +111,14 @@ test('a user with no rights is refused, or shown an empty list, on every route b
   });
   expect(open).toEqual(['get /api/careless/public', 'post /api/resources/:resource/careless']);
   expect(routes.map(({ name }) => name)).toEqual(expect.arrayContaining(FOR_EVERY_USER));
+});
+
+test('each route that takes an id is walked with one that exists', () => {
+  const kinds = backroom.app
+    .get(Routes)
+    .all.filter(({ access }) => access === 'user')
+    .flatMap(({ path }) => /([\w-]+)\/:/.exec(path)?.[1] ?? []);
+  expect(Object.keys(targets)).toEqual(expect.arrayContaining([...new Set(kinds)]));
 });
 
 test('the right to read a resource opens nothing else on it', async () => {
