@@ -67,5 +67,7 @@ test.each(['Asia/Tokyo', 'America/Los_Angeles'])(
     }
     expect(await ids('facts', filter('name', 'contains', 'école ø'))).toEqual([1]);
     expect(await ids('facts', { search: 'ecole' })).toEqual([1]);
+    const segment = { name: TZ, resource: 'facts', freshness: 'live', ...filter('at', 'eq', '2024-03-01') };
+    expect((await api.post('/api/segments?wait=true', segment)).body).toMatchObject({ state: 'ready', size: 1 });
   },
 );

@@ -1,4 +1,5 @@
 import { Logger } from '@nestjs/common';
+import type pg from 'pg';
 import type { DataSource, DataSourceOptions } from 'typeorm';
 import { StartupError } from '../startup-error.js';
 import { ENTITIES } from './entities.js';
@@ -33,6 +34,12 @@ function credentialsOf({ options }: DataSource): Partial<PostgresOptions> {
 /** The options of Backroom's own data source. */
 export function ormConfig({ databaseUrl, dataSource, poolSize }: Connection): PostgresOptions {
   const credentials = dataSource && !databaseUrl ? credentialsOf(dataSource) : { url: databaseUrl };
+  const extra = (credentials.extra ?? {}) as { onConnect?: (client: pg.ClientBase) => unknown };
+  const onConnect = async (client: pg.ClientBase): Promise<void> => {
+    await extra.onConnect?.(client);
+    // The driver reads no other style of date. A pooler tracks these two for each client, so they leak to nobody.
+    await client.query('SET DateStyle = ISO; SET standard_conforming_strings = on');
+  };
   return {
     ...credentials,
     type: 'postgres',
@@ -46,7 +53,7 @@ export function ormConfig({ databaseUrl, dataSource, poolSize }: Connection): Po
     applicationName: 'backroom',
     poolSize,
     connectTimeoutMS: CONNECT_TIMEOUT_MS,
-    extra: { keepAlive: true, idleTimeoutMillis: IDLE_TIMEOUT_MS, ...(credentials.extra as object | undefined) },
+    extra: { keepAlive: true, idleTimeoutMillis: IDLE_TIMEOUT_MS, ...extra, onConnect },
     poolErrorHandler: (error: Error) => new Logger('Backroom').warn(`An idle connection was lost: ${error.message}`),
   };
 }

@@ -76,10 +76,9 @@ export class Database implements Queryable {
   ): Promise<T> {
     const { signal } = execution;
     const client = await this.pool.connect();
-    let reusable = true;
-    let cancelled: Promise<void> | undefined;
-    const discard = (): void => void (reusable = false);
-    const cancel = (): void => void (cancelled = cancelStatement(client));
+    const spoilt: { broken?: true; cancelled?: Promise<void> } = {};
+    const discard = (): void => void (spoilt.broken = true);
+    const cancel = (): void => void (spoilt.cancelled = cancelStatement(client));
     client.on('error', discard);
     signal?.addEventListener('abort', cancel, { once: true });
     try {
@@ -94,9 +93,10 @@ export class Database implements Queryable {
     } finally {
       signal?.removeEventListener('abort', cancel);
       // A cancel request that arrives late must not hit the connection's next user.
-      await cancelled;
-      if (reusable && !cancelled) client.off('error', discard);
-      client.release(!reusable || cancelled !== undefined);
+      await spoilt.cancelled;
+      const reusable = !spoilt.broken && !spoilt.cancelled;
+      if (reusable) client.off('error', discard);
+      client.release(!reusable);
     }
   }
 }
