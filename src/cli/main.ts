@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addAuditCommand } from './commands/audit.js';
+import { addCheckCommand } from './commands/check.js';
 import { addDemoCommand } from './commands/demo.js';
 import { addDoctorCommand } from './commands/doctor.js';
 import { addResetPasswordCommand } from './commands/reset-password.js';
@@ -23,6 +24,7 @@ for (const addCommand of [
   addDemoCommand,
   addServeCommand,
   addAuditCommand,
+  addCheckCommand,
   addDoctorCommand,
   addResetPasswordCommand,
   addUninstallCommand,

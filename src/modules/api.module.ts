@@ -11,6 +11,7 @@ import { CatalogService } from './catalog/catalog.service.js';
 import { openReplica } from './database/open-replica.js';
 import { HealthModule } from './health/health.module.js';
 import { HttpModule } from './http/http.module.js';
+import { InsightsModule } from './insights/insights.module.js';
 import { Jobs } from './jobs/jobs.js';
 import { OpenApiModule } from './openapi/openapi.module.js';
 import { OperationsModule } from './operations/operations.module.js';
@@ -50,6 +51,7 @@ interface Foundation {
     SegmentsModule,
     ViewsModule,
     WritesModule,
+    InsightsModule,
     UiModule,
   ],
 })

@@ -72,11 +72,16 @@ export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDest
     );
   }
 
-  /** Late, so that the host's providers are ready before a job calls one. */
-  async onApplicationBootstrap(): Promise<void> {
+  /** The options, with the host's data source and the definitions of every feature. */
+  settings(): Settings {
     const features = this.provided<readonly ResourceDefinition[]>(FEATURE).flat();
     const resources = [...(this.options.resources ?? []), ...features];
-    const settings = new Settings({ ...this.options, dataSource: this.dataSource(), resources });
+    return new Settings({ ...this.options, dataSource: this.dataSource(), resources });
+  }
+
+  /** Late, so that the host's providers are ready before a job calls one. */
+  async onApplicationBootstrap(): Promise<void> {
+    const settings = this.settings();
     const app = await startApi(settings);
     const stems = new Set(app.get(Routes).all.map(({ path }) => stemOf(path)));
     const handle = app.getHttpAdapter().getInstance() as Express;

@@ -4,8 +4,8 @@ import { NestFactory } from '@nestjs/core';
 import type { Express } from 'express';
 import { Database } from '../stores/postgres/database.js';
 import { ApiModule } from './api.module.js';
-import { withAuditResource } from './audit/audit-resource.js';
 import { openChain } from './audit/open-chain.js';
+import { catalogSource } from './catalog/catalog-source.js';
 import { CatalogService } from './catalog/catalog.service.js';
 import { openDataSource, poolOf } from './database/open-data-source.js';
 import { ApiAdapter } from './http/api-adapter.js';
@@ -25,15 +25,7 @@ export async function startApi(settings: Settings): Promise<INestApplication> {
   try {
     await migrateQueue(poolOf(dataSource));
     const database = new Database(poolOf(dataSource));
-    const { introspect, include, exclude, resources: definitions } = settings;
-    const catalog = await CatalogService.load(database, {
-      dataSource: settings.dataSource ?? dataSource,
-      entities: settings.dataSource !== undefined,
-      introspect,
-      include,
-      exclude,
-      definitions: withAuditResource(definitions),
-    });
+    const catalog = await CatalogService.load(database, catalogSource(settings, dataSource));
     const chainKey = await openChain(database, settings);
     const root = ApiModule.on({ settings, dataSource, database, catalog, chainKey });
     return await quietly(async () => {

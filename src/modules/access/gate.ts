@@ -13,6 +13,7 @@ import { Settings } from '../settings.js';
 import { Callers } from './callers.js';
 import { FairShare } from './fair-share.js';
 import { type Grants, grantsOf } from './grants.js';
+import type { Role } from './role.js';
 
 /** One caller's view of the data, for the length of one piece of work. */
 export interface Visit {
@@ -49,6 +50,24 @@ export function executionOf({ request, context }: Visit, tags: Execution['tags']
   };
 }
 
+/** For `Gate`, and for `backroom check`, which runs without an application and fetches no rows. */
+export function visitOf(request: RequestContext, role: Role, segments: SegmentReader): Visit {
+  const { catalog, limits } = segments.directory;
+  const grants = grantsOf(role, catalog);
+  const context: ResolveContext = {
+    catalog,
+    limits,
+    policy: grants.policy,
+    caller: request.caller,
+    now: new Date(),
+    timeZone: 'UTC',
+    segment: segments.condition,
+    crossed: 0,
+    expanding: [],
+  };
+  return { request, context, segments, grants };
+}
+
 /** The one way to the data. Whatever reads or writes business rows does it inside `enter`, as some caller. */
 @Injectable()
 export class Gate {
@@ -71,21 +90,7 @@ export class Gate {
   private async visit<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
     const role = await this.callers.roleOf(request.caller);
     for (let attempt = 1; ; attempt++) {
-      const segments = await this.segments.reader(request.signal);
-      const { catalog, limits } = segments.directory;
-      const grants = grantsOf(role, catalog);
-      const context: ResolveContext = {
-        catalog,
-        limits,
-        policy: grants.policy,
-        caller: request.caller,
-        now: new Date(),
-        timeZone: 'UTC',
-        segment: segments.condition,
-        crossed: 0,
-        expanding: [],
-      };
-      const visit = { request, context, segments, grants };
+      const visit = visitOf(request, role, await this.segments.reader(request.signal));
       try {
         return await work(visit);
       } catch (error) {

@@ -3,7 +3,7 @@ import { stringifyExactJson } from '../../query/exact-json.js';
 
 export type AuditAction =
   | `auth.${'sign_in' | 'sign_in_failed' | 'sign_out'}`
-  | `record.${'list' | 'related' | 'count' | 'aggregate' | 'read' | 'reveal'}`
+  | `record.${'list' | 'related' | 'count' | 'aggregate' | 'explain' | 'read' | 'reveal'}`
   | `record.${'create' | 'update' | 'delete' | 'link' | 'unlink'}`
   | `action.${'run' | 'start' | 'cancel'}`
   | `approval.${'request' | 'approve' | 'reject' | 'cancel' | 'expire'}`

@@ -13,9 +13,10 @@ import { executionOf, Gate, resourceNamed, type Visit } from '../access/gate.js'
 import { AuditLog } from '../audit/audit-log.js';
 import { countEvent, watchList } from '../audit/read-events.js';
 import type { RequestContext } from '../http/request-context.js';
+import { Stopwatch } from '../insights/timing/stopwatch.js';
 import { segmentMeta } from '../segments/segment-meta.js';
 import { openView } from '../views/open-view.js';
-import { ViewTable } from '../views/view-table.js';
+import { type View, ViewTable } from '../views/view-table.js';
 import { invalidCursor } from './cursor.js';
 import { blameParameter } from './link-problems.js';
 import { planPage } from './paging.js';
@@ -56,6 +57,38 @@ export function isUnreadable(error: unknown): boolean {
   return error instanceof Problem && error.code === 'invalid_value' && error.details.pointer === undefined;
 }
 
+/** `view` is the one that the query names, if it was found. */
+export async function prepareQuery(
+  visit: Visit,
+  resource: Resource,
+  query: Query,
+  view: View | undefined,
+  root: string,
+): Promise<PreparedQuery> {
+  const inZone = {
+    ...visit,
+    context: { ...visit.context, timeZone: query.time_zone ?? view?.query.time_zone ?? 'UTC' },
+  };
+  const base = query.view === undefined ? undefined : openView(view, query.view, resource, inZone, `${root}/view`);
+  const plan = planQuery(resolveQuery(query, resource, inZone, root), base, resource, inZone);
+  const standings = await visit.segments.settle();
+  const standing = plan.segment && standings.get(plan.segment.row.name);
+  return {
+    plan,
+    execution: {
+      ...executionOf(visit, {
+        resource: resource.name,
+        view: view?.name,
+        view_id: view?.id,
+        segment: plan.segment?.row.name,
+      }),
+      readsMembers: standings.size > 0,
+    },
+    segment: plan.segment && segmentMeta(plan.segment, standings, visit.context.now),
+    size: plan.wholeSegment ? standing?.size : undefined,
+  };
+}
+
 /** Lists, counts and records: resolve and authorise, plan, execute, present. */
 @Injectable()
 export class ReadsService {
@@ -63,6 +96,7 @@ export class ReadsService {
     private readonly gate: Gate,
     private readonly views: ViewTable,
     private readonly audit: AuditLog,
+    private readonly stopwatch: Stopwatch,
     private readonly store: PostgresStore,
   ) {}
 
@@ -70,28 +104,7 @@ export class ReadsService {
   async prepare(visit: Visit, resource: Resource, query: Query, root = ''): Promise<PreparedQuery> {
     const view =
       query.view === undefined ? undefined : await this.views.find(query.view, resource, visit.request.caller);
-    const inZone = {
-      ...visit,
-      context: { ...visit.context, timeZone: query.time_zone ?? view?.query.time_zone ?? 'UTC' },
-    };
-    const base = query.view === undefined ? undefined : openView(view, query.view, resource, inZone, `${root}/view`);
-    const plan = planQuery(resolveQuery(query, resource, inZone, root), base, resource, inZone);
-    const standings = await visit.segments.settle();
-    const standing = plan.segment && standings.get(plan.segment.row.name);
-    return {
-      plan,
-      execution: {
-        ...executionOf(visit, {
-          resource: resource.name,
-          view: view?.name,
-          view_id: view?.id,
-          segment: plan.segment?.row.name,
-        }),
-        readsMembers: standings.size > 0,
-      },
-      segment: plan.segment && segmentMeta(plan.segment, standings, visit.context.now),
-      size: plan.wholeSegment ? standing?.size : undefined,
-    };
+    return prepareQuery(visit, resource, query, view, root);
   }
 
   list(request: RequestContext, name: string, query: Query): Promise<List> {
@@ -133,15 +146,14 @@ export class ReadsService {
 
   count(request: RequestContext, name: string, query: Query, exact = false): Promise<Count> {
     return this.gate.enter(request, async (visit) => {
+      const timed = this.stopwatch.start('count', query, exact);
       const { plan, execution, size } = await this.prepare(visit, resourceNamed(name, visit.context), query);
       this.audit.recordRead(request, countEvent(plan, query));
       // A scheduled segment's size still counts members whose rows were deleted since its build.
       if (size !== undefined && (!exact || plan.segment?.row.freshness === 'live'))
-        return { count: size, accuracy: 'exact' };
-      return this.store.count(
-        { ...plan.selection, exactUpTo: exact ? undefined : visit.context.limits.exactCount },
-        execution,
-      );
+        return timed<Count>(execution, { count: size, accuracy: 'exact' });
+      const exactUpTo = exact ? undefined : visit.context.limits.exactCount;
+      return timed(execution, this.store.count({ ...plan.selection, exactUpTo }, execution));
     });
   }
 
@@ -162,10 +174,11 @@ export class ReadsService {
   }
 
   private async page(visit: Visit, resource: Resource, query: Query): Promise<List> {
+    const timed = this.stopwatch.start('list', query);
     const { plan, execution, segment } = await this.prepare(visit, resource, query);
     const { list, toPage } = planPage(plan, query.pagination);
     const watched = watchList(plan, list, query);
-    const fetched = await this.store.list(watched.list, execution).catch((error: unknown) => {
+    const fetched = await timed(execution, this.store.list(watched.list, execution)).catch((error: unknown) => {
       throw list.after && isUnreadable(error) ? invalidCursor() : error;
     });
     const { rows, ...cursors } = toPage(fetched);

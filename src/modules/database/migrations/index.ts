@@ -5,6 +5,7 @@ import { Segments1797750000003 } from './1797750000003-segments.js';
 import { Views1797750000004 } from './1797750000004-views.js';
 import { Access1797750000010 } from './1797750000010-access.js';
 import { Audit1797750000050 } from './1797750000050-audit.js';
+import { Insights1797750000300 } from './1797750000300-insights.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -14,4 +15,5 @@ export const MIGRATIONS = [
   Views1797750000004,
   Access1797750000010,
   Audit1797750000050,
+  Insights1797750000300,
 ];
