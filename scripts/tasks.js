@@ -21,6 +21,12 @@ const tasks = {
     process.argv.splice(2, Infinity, 'demo', ...args);
     await import('../dist/cli/main.js');
   },
+  async bench(args) {
+    await prepare(root);
+    await run(process.execPath, ['--import', '@swc-node/register/esm-register', 'bench/main.ts', ...args], {
+      cwd: root,
+    });
+  },
   async test(args) {
     await prepare(root);
     const flags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];

@@ -1,0 +1,41 @@
+import { createRequire } from 'node:module';
+import os from 'node:os';
+import { judge, type Result } from './result.js';
+import type { Rig } from './rig/rig.js';
+
+const HEADINGS = ['Work', 'As', 'Ours', 'Against', 'Theirs', 'Floor', 'Ratio', 'Target', 'Result'];
+
+const rounded = (value: number): string => value.toLocaleString('en', { maximumSignificantDigits: 3 });
+const milliseconds = (value: number | undefined): string => (value === undefined ? '' : `${rounded(value)} ms`);
+
+function cells(result: Result): string[] {
+  const { work, as = '', ours, against = '', theirs, floor, target } = result;
+  const { ratio = NaN, met } = judge(result);
+  const verdict = met ? 'met' : '**missed**';
+  if ('underMb' in target) return [work, as, `${rounded(ours)} MB`, '', '', '', '', `< ${target.underMb} MB`, verdict];
+  const comparison =
+    'faster' in target
+      ? [`${rounded(ratio)}x as fast`, `≥ ${target.faster}x`]
+      : [`${rounded(ratio)}x the time`, `≤ ${target.within}x`];
+  return [work, as, milliseconds(ours), against, milliseconds(theirs), milliseconds(floor), ...comparison, verdict];
+}
+
+export async function describeSetting({ bank, transactions }: Rig): Promise<Record<string, string>> {
+  const versionOf = (name: string): string =>
+    (createRequire(import.meta.url)(`${name}/package.json`) as { version: string }).version;
+  const show = (name: string): Promise<string> => bank.value(`SHOW ${name}`);
+  const memory = Math.round(os.totalmem() / 2 ** 30);
+  return {
+    Data: `${transactions.toLocaleString('en')} transactions`,
+    Hardware: `${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, ${memory} GB, ${os.type()} ${os.arch()}`,
+    PostgreSQL: `${await show('server_version')}, ${await show('shared_buffers')} of shared buffers, fsync ${await show('fsync')}`,
+    Node: process.versions.node,
+    Backroom: versionOf('..'),
+    Forest: `agent ${versionOf('@forestadmin/agent')}, datasource-sql ${versionOf('@forestadmin/datasource-sql')}`,
+  };
+}
+
+export function markdown(results: readonly Result[], setting: Readonly<Record<string, string>>): string {
+  const table = [HEADINGS, HEADINGS.map(() => '---'), ...results.map(cells)].map((row) => `| ${row.join(' | ')} |`);
+  return [...table, '', ...Object.entries(setting).map(([name, value]) => `- ${name}: ${value}`)].join('\n');
+}

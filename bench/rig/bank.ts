@@ -1,0 +1,113 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
+import type { Lifetime } from '../../src/cli/lifetime.js';
+import { call } from './http.js';
+import { ADMIN, BACKROOM_STAFF, PASSWORD, type Reader, READERS } from './readers.js';
+import { type ServerProcess, startServer } from './server-process.js';
+
+export interface SegmentState {
+  readonly name: string;
+  readonly state: string;
+  readonly error: string | null;
+  readonly size: number;
+  readonly refreshing: boolean;
+  readonly build_ms: number;
+}
+
+const MOST_POLLS = 3000;
+
+/** A seeded database, with the demo's Backroom running on it as a process of its own. */
+export class Bank {
+  private readonly tokens = new Map<Reader, string>();
+  private server?: ServerProcess;
+
+  private constructor(
+    readonly databaseUrl: string,
+    readonly pool: pg.Pool,
+    private readonly hold: Lifetime['hold'],
+  ) {}
+
+  static async open(databaseUrl: string, hold: Lifetime['hold']): Promise<Bank> {
+    const pool = await hold(
+      // Stopping the database ends connections that are still closing.
+      async () => new pg.Pool({ connectionString: databaseUrl, idleTimeoutMillis: 0 }).on('error', () => undefined),
+      (opened) => opened.end(),
+      1000,
+    );
+    const bank = new Bank(databaseUrl, pool, hold);
+    await bank.start();
+    for (const reader of READERS) {
+      const body = { email: reader.email, password: PASSWORD };
+      bank.tokens.set(reader, (await bank.api<{ token: string }>('POST', '/api/auth/tokens', body)).token);
+    }
+    return bank;
+  }
+
+  async query<Row extends object>(text: string, values?: unknown[]): Promise<Row[]> {
+    return (await this.pool.query<Row>(text, values)).rows;
+  }
+
+  /** The first column of the first row. */
+  async value(text: string, values?: unknown[]): Promise<string> {
+    const [row] = await this.query(text, values);
+    if (!row) throw new Error(`No row for: ${text}`);
+    return String(Object.values(row)[0]);
+  }
+
+  api<Answer>(method: string, path: string, body?: object, reader = ADMIN): Promise<Answer> {
+    return call(method, this.running().url + path, this.tokens.get(reader), body);
+  }
+
+  /** The most bytes that the process has had resident since this was first asked. */
+  async peakMemory(): Promise<number> {
+    return Number(await this.running().ask('peak'));
+  }
+
+  async segments(): Promise<SegmentState[]> {
+    return (await this.api<{ data: SegmentState[] }>('GET', '/api/segments')).data;
+  }
+
+  async rebuild(name: string): Promise<SegmentState> {
+    const segment = await this.api<SegmentState>('POST', `/api/segments/${name}/refresh?wait=true`);
+    if (segment.state !== 'ready') throw new Error(`${name} is ${segment.state}: ${segment.error}`);
+    return segment;
+  }
+
+  /** Every run then starts from the same tables, and no periodic rebuild falls due during it. */
+  async rebuildAll(): Promise<void> {
+    await Promise.all((await this.segments()).map(({ name }) => this.rebuild(name)));
+    await this.untilIdle();
+  }
+
+  /** Stops Backroom for the length of `work`. What comes back is a new process. */
+  async whileStopped<Result>(work: () => Promise<Result>): Promise<Result> {
+    await this.running().stop();
+    try {
+      return await work();
+    } finally {
+      await this.start();
+      await this.untilIdle();
+    }
+  }
+
+  private async untilIdle(): Promise<void> {
+    for (let poll = 0; poll < MOST_POLLS; poll++) {
+      if (!(await this.segments()).some(({ refreshing }) => refreshing)) return;
+      await sleep(200);
+    }
+    throw new Error('The segments are still being built.');
+  }
+
+  private async start(): Promise<void> {
+    const backroom = { ...BACKROOM_STAFF, secret: 'the secret of the benchmark' };
+    this.server = await this.hold(
+      () => startServer('backroom', { databaseUrl: this.databaseUrl, backroom }),
+      (server) => server.stop(),
+    );
+  }
+
+  private running(): ServerProcess {
+    if (!this.server) throw new Error('Backroom has not been started.');
+    return this.server;
+  }
+}

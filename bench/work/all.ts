@@ -1,0 +1,29 @@
+import { buildMemory } from './build-memory.js';
+import { captureOverhead } from './capture-overhead.js';
+import { catchUp } from './catch-up.js';
+import { deepCursor } from './deep-cursor.js';
+import { deepOffset } from './deep-offset.js';
+import { firstPage } from './first-page.js';
+import { largeSegment } from './large-segment.js';
+import { mediumSegment } from './medium-segment.js';
+import { search } from './search.js';
+import { segmentGrowth } from './segment-growth.js';
+import { smallSegment } from './small-segment.js';
+import { unindexedSort } from './unindexed-sort.js';
+import type { Work } from './work.js';
+
+/** In the order that they run. Those that write come last, so that reads meet the tables as they were seeded. */
+export const ALL_WORK: readonly Work[] = [
+  smallSegment,
+  mediumSegment,
+  largeSegment,
+  segmentGrowth,
+  firstPage,
+  deepOffset,
+  deepCursor,
+  unindexedSort,
+  search,
+  catchUp,
+  captureOverhead,
+  buildMemory,
+];

@@ -1,0 +1,152 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { json } from 'node:stream/consumers';
+import jwt from 'jsonwebtoken';
+
+export interface ForestUser {
+  readonly id: number;
+  readonly email: string;
+  readonly firstName?: string;
+  readonly lastName?: string;
+  readonly role?: string;
+  readonly roleId?: number;
+  readonly team?: string;
+  readonly permissionLevel?: 'admin' | 'developer' | 'editor' | 'user';
+  /** The team's layout, which holds its scopes. */
+  readonly renderingId?: number;
+  readonly tags?: Readonly<Record<string, string>>;
+}
+
+export interface ForestProject {
+  users: readonly ForestUser[];
+  /** The rights of roles on collections and actions, in Forest's own shape. `true` allows everything. */
+  permissions: true | object;
+  /** Condition trees, by rendering and then by collection. */
+  scopes: Readonly<Record<number, Readonly<Record<string, object>>>>;
+}
+
+export interface ForestCall {
+  readonly method: string;
+  readonly path: string;
+  readonly body: unknown;
+}
+
+/** A string is sent as it is, any other body as JSON. `hang` never answers, and `drop` cuts the connection. */
+export type OddAnswer = { readonly status: number; readonly body?: unknown } | 'hang' | 'drop';
+
+export interface ForestStandIn {
+  readonly url: string;
+  /** Spread these into `createAgent`: without them, it calls Forest's own servers. */
+  readonly agentOptions: Readonly<Record<'forestServerUrl' | 'forestAppUrl' | 'envSecret' | 'authSecret', string>>;
+  /** Can be changed at any time. An agent caches it until `emit` tells it not to. */
+  readonly project: ForestProject;
+  /** Every request so far. The body of `/forest/apimaps` is the schema that the agent published. */
+  readonly calls: readonly ForestCall[];
+  /** The token that the agent hands out after a sign-in. The user need not be in the project. */
+  tokenFor(user: ForestUser): string;
+  /** Answers paths that start so in this way, until the returned function is called. */
+  answerOddly(path: string, answer: OddAnswer): () => void;
+  /** Sends an event, such as `refresh-users`, `refresh-roles` or `refresh-renderings`, to the agents that listen. */
+  emit(event: string, data?: unknown): void;
+  stop(): Promise<void>;
+  /** Listens again, at the same address. */
+  restart(): Promise<void>;
+}
+
+const EVENTS = '/liana/v4/subscribe-to-events';
+const HEARTBEAT_MS = 10_000;
+
+function complete(user: ForestUser): Required<ForestUser> {
+  const names = { firstName: 'Forest', lastName: 'User', role: 'Operations', team: 'Operations' };
+  return { ...names, roleId: 1, permissionLevel: 'admin', renderingId: 1, tags: {}, ...user };
+}
+
+function usualAnswer({ path, body }: ForestCall, url: string, project: ForestProject): OddAnswer {
+  const rendering = Number(/^\/liana\/v4\/permissions\/renderings\/(\d+)$/.exec(path)?.[1]);
+  if (rendering) {
+    const scopes = Object.entries(project.scopes[rendering] ?? {});
+    const collections = Object.fromEntries(scopes.map(([name, scope]) => [name, { scope, segments: [] }]));
+    const name = project.users.map(complete).find(({ renderingId }) => renderingId === rendering)?.team ?? 'Operations';
+    return { status: 200, body: { team: { id: rendering, name }, collections, stats: [] } };
+  }
+  if (path === '/oidc/reg') {
+    return { status: 201, body: { ...(body as object), client_id: 'stand-in', token_endpoint_auth_method: 'none' } };
+  }
+  const answers: Record<string, unknown> = {
+    '/liana/v1/ip-whitelist-rules': { data: { attributes: { use_ip_whitelist: false, rules: [] } } },
+    '/liana/v4/permissions/users': project.users.map(complete),
+    '/liana/v4/permissions/environment': project.permissions,
+    '/forest/apimaps/hashcheck': { sendSchema: true },
+    '/forest/apimaps': {},
+    '/oidc/.well-known/openid-configuration': {
+      issuer: url,
+      registration_endpoint: `${url}/oidc/reg`,
+      authorization_endpoint: `${url}/oidc/auth`,
+      token_endpoint: `${url}/oidc/token`,
+    },
+  };
+  return path in answers ? { status: 200, body: answers[path] } : { status: 404, body: { errors: [{ detail: path }] } };
+}
+
+function send(response: ServerResponse, answer: OddAnswer): void {
+  if (answer === 'drop') response.destroy();
+  if (typeof answer === 'string') return;
+  const { status, body = {} } = answer;
+  response.writeHead(status, { 'content-type': 'application/json' });
+  response.end(typeof body === 'string' ? body : JSON.stringify(body));
+}
+
+/** Plays Forest Admin's hosted service on loopback, so that the real agent runs with no network. */
+export async function startForestStandIn(settings: Partial<ForestProject> = {}): Promise<ForestStandIn> {
+  const project: ForestProject = { users: [], permissions: true, scopes: {}, ...settings };
+  const calls: ForestCall[] = [];
+  const oddities = new Map<string, OddAnswer>();
+  const listeners = new Set<ServerResponse>();
+  const emit = (event: string, data: unknown = {}): void => {
+    for (const listener of listeners) listener.write(`event: ${event}\ndata: ${JSON.stringify(data)}\n\n`);
+  };
+  const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
+    const body = await json(request).catch(() => undefined);
+    const call = { method: request.method ?? '', path: new URL(request.url ?? '', url).pathname, body };
+    calls.push(call);
+    const odd = [...oddities].find(([path]) => call.path.startsWith(path))?.[1];
+    if (odd || call.path !== EVENTS) return send(response, odd ?? usualAnswer(call, url, project));
+    response.writeHead(200, { 'content-type': 'text/event-stream' });
+    const heartbeat = setInterval(emit, HEARTBEAT_MS, 'heartbeat');
+    listeners.add(response);
+    response.on('close', () => {
+      clearInterval(heartbeat);
+      listeners.delete(response);
+    });
+    emit('heartbeat');
+  };
+  const server = createServer((request, response) => void answer(request, response));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address() as AddressInfo;
+  const url = `http://127.0.0.1:${port}`;
+  const [envSecret, authSecret] = [randomBytes(32).toString('hex'), randomBytes(32).toString('hex')];
+  const stop = async (): Promise<void> => {
+    if (!server.listening) return;
+    server.close().closeAllConnections();
+    await once(server, 'close');
+  };
+  return {
+    url,
+    agentOptions: { forestServerUrl: url, forestAppUrl: url, envSecret, authSecret },
+    project,
+    calls,
+    tokenFor: (user) => jwt.sign(complete(user), authSecret, { expiresIn: '1h' }),
+    answerOddly(path, odd) {
+      oddities.set(path, odd);
+      return () => void oddities.delete(path);
+    },
+    emit,
+    stop,
+    async restart() {
+      await stop();
+      await once(server.listen(port, '127.0.0.1'), 'listening');
+    },
+  };
+}
