@@ -1,0 +1,121 @@
+import { chownSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import pg from 'pg';
+import { until } from '../jobs/waiting.js';
+import { recordLog } from '../nest/recorded-log.js';
+import { all, begin, is, segmentsOf, SHOP, SHOP_ROWS } from '../segments/kit.js';
+import { startBackroom } from '../support/app.js';
+import { runCli } from '../support/cli.js';
+import {
+  cleanUp,
+  freePort,
+  makeCertificate,
+  onCleanUp,
+  scratchFolder,
+  startDaemon,
+  startPostgres,
+  urlWith,
+} from './servers.js';
+
+const WAITING = `CREATE VIEW waiting AS SELECT pg_advisory_xact_lock_shared(7)::text AS done;`;
+
+/** The statements in the manual, so that what it promises is what is tested. */
+const GRANTS = /```sql\n(CREATE ROLE backroom[^`]+)```/.exec(readFileSync('docs/operations.md', 'utf8'))[1];
+
+beforeAll(() => recordLog());
+afterEach(cleanUp);
+
+async function serve(db, databaseUrl) {
+  const backroom = await startBackroom({ database: db, options: { databaseUrl, writable: true } });
+  onCleanUp(backroom.stop);
+  return backroom.api;
+}
+
+/** A day's work: search, a live segment, a write, its audit event, a rebuild, and a query that its client abandons. */
+async function expectAllToWork(db, api, url) {
+  const segments = segmentsOf(api);
+  expect((await api.get('/api/resources/customers?search=ADA')).body.data).toHaveLength(1);
+  await segments.make('big', 'orders', all(is('amount', 'gte', 100), is('customer', 'exist')), { freshness: 'live' });
+  expect((await api.patch('/api/resources/orders/records/1', { values: { amount: '100' } })).status).toBe(200);
+  await db.query(`DELETE FROM orders WHERE id = 3`);
+  await until(async () => (await segments.keys('big')).join() === '1,2');
+  expect(await segments.refresh('big')).toMatchObject({ state: 'ready', size: 2, drift: 0 });
+  expect((await api.get('/api/resources/orders/records/1/history')).body.data).toHaveLength(1);
+  expect((await api.delete('/api/segments/big')).status).toBe(204);
+
+  const lock = await begin(db, 'SELECT pg_advisory_xact_lock(7)');
+  const waiting = async () =>
+    (await db.query(`SELECT FROM pg_stat_activity WHERE wait_event = 'advisory' AND query LIKE '%waiting%'`)).length;
+  const leaving = new AbortController();
+  const request = fetch(`${api.url}/api/resources/waiting`, {
+    headers: { authorization: `Bearer ${api.token}` },
+    signal: leaving.signal,
+  });
+  await until(waiting);
+  const since = Date.now();
+  leaving.abort();
+  await expect(request).rejects.toThrow('aborted');
+  await until(async () => !(await waiting()));
+  // Had it not been cancelled, it would have ended only at the limit of 15 s.
+  expect(Date.now() - since).toBeLessThan(14_000);
+  await lock.commit();
+  expect(await runCli(['doctor', '--database-url', url])).toMatchObject({
+    code: 0,
+    stdout: expect.not.stringMatching(/failure|warning/),
+  });
+}
+
+test('it works as a role with only the documented grants', async () => {
+  const db = await startPostgres();
+  await db.query(
+    `${SHOP + SHOP_ROWS + WAITING} REVOKE ALL ON DATABASE postgres FROM PUBLIC; REVOKE ALL ON SCHEMA public FROM PUBLIC`,
+  );
+  await db.query(GRANTS.replace('DATABASE app', 'DATABASE postgres'));
+  const url = urlWith(db.url, { username: 'backroom', password: 'change-me' });
+  await expectAllToWork(db, await serve(db, url), url);
+});
+
+test('it works behind PgBouncer in transaction mode, and leaves no setting on a connection', async () => {
+  const db = await startPostgres();
+  await db.query(SHOP + SHOP_ROWS + WAITING);
+  const [folder, port, server] = [scratchFolder(), await freePort(), new URL(db.url)];
+  writeFileSync(path.join(folder, 'users.txt'), `"postgres" "${server.password}"\n`);
+  const settings = `[databases]\n* = host=127.0.0.1 port=${server.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}
+unix_socket_dir =\nauth_type = scram-sha-256\nauth_file = ${folder}/users.txt\npool_mode = transaction\ndefault_pool_size = 6\nserver_round_robin = 1\n`;
+  writeFileSync(path.join(folder, 'pgbouncer.ini'), settings);
+  await startDaemon('pgbouncer', [path.join(folder, 'pgbouncer.ini')], port, { unprivileged: true });
+  const url = urlWith(db.url, { port });
+  await expectAllToWork(db, await serve(db, url), url);
+
+  const pooled = new pg.Client({ connectionString: url });
+  await pooled.connect();
+  const left = [];
+  for (let turn = 0; turn < 12; turn++) {
+    const { rows } = await pooled.query(`
+      SELECT name FROM pg_settings WHERE source = 'session' AND name <> 'application_name' AND setting <> reset_val
+      UNION ALL SELECT name FROM pg_prepared_statements`);
+    left.push(...rows);
+  }
+  await pooled.end();
+  expect(left).toEqual([]);
+});
+
+test('it works over TLS alone, and refuses a certificate that it was not told to trust', async () => {
+  const plain = await startPostgres();
+  await plain.query(SHOP + SHOP_ROWS + WAITING);
+  await plain.stop();
+  const { cert, key } = makeCertificate(plain.cluster);
+  const { uid, gid } = statSync(plain.cluster);
+  chownSync(key, uid, gid);
+  const db = await startPostgres(plain.dataDir, { ssl: 'on' });
+  const url = `${urlWith(db.url, { hostname: 'localhost' })}?sslmode=verify-full&sslrootcert=`;
+
+  await expect(serve(db, url + makeCertificate(scratchFolder(), 'other').cert)).rejects.toThrow(
+    /Cannot connect.*certificate/,
+  );
+  await expectAllToWork(db, await serve(db, url + cert), url + cert);
+  const connections = await db.query(
+    `SELECT DISTINCT ssl FROM pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE application_name = 'backroom'`,
+  );
+  expect(connections).toEqual([{ ssl: true }]);
+});
