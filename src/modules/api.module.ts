@@ -3,16 +3,22 @@ import { DataSource } from 'typeorm';
 import { Database } from '../stores/postgres/database.js';
 import { Readers } from '../stores/postgres/readers.js';
 import { AccessModule } from './access/access.module.js';
+import { ActionsModule } from './actions/actions.module.js';
 import { AuditLog } from './audit/audit-log.js';
 import { AuditModule } from './audit/audit.module.js';
 import { ChainKey } from './audit/chain-key.js';
 import { AuthModule } from './auth/auth.module.js';
 import { CatalogService } from './catalog/catalog.service.js';
+import { ChartsModule } from './charts/charts.module.js';
 import { openReplica } from './database/open-replica.js';
+import { ExportsModule } from './exports/exports.module.js';
+import { FinderModule } from './finder/finder.module.js';
 import { HealthModule } from './health/health.module.js';
 import { HttpModule } from './http/http.module.js';
+import { ImportsModule } from './imports/imports.module.js';
 import { InsightsModule } from './insights/insights.module.js';
 import { Jobs } from './jobs/jobs.js';
+import { NotesModule } from './notes/notes.module.js';
 import { OpenApiModule } from './openapi/openapi.module.js';
 import { OperationsModule } from './operations/operations.module.js';
 import { ResourcesModule } from './resources/resources.module.js';
@@ -51,6 +57,12 @@ interface Foundation {
     SegmentsModule,
     ViewsModule,
     WritesModule,
+    ActionsModule,
+    NotesModule,
+    FinderModule,
+    ChartsModule,
+    ExportsModule,
+    ImportsModule,
     InsightsModule,
     UiModule,
   ],
