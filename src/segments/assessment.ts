@@ -1,5 +1,6 @@
 import type { MemberSet } from '../catalog/resolve/condition.js';
 import { operandSignature } from '../catalog/resolve/signature.js';
+import type { Sort } from '../query/ast.js';
 import { attempt, Problem } from '../query/problem.js';
 import { type Blueprint, blueprintOf, signatureOf, type SortList, uniqueBy } from './blueprint.js';
 import type { Directory, Segment } from './directory.js';
@@ -28,15 +29,23 @@ const MOST_SORTS = 8;
 
 const assessments = new WeakMap<Directory, Map<SegmentRow, Assessment>>();
 
+function capturedTables({ watches }: Blueprint): string[] {
+  return watches.filter(({ captured }) => captured).map(({ source }) => source);
+}
+
+/** A sort that is not carried still works: its values are then read from the table. */
 function wantedSorts(directory: Directory, segment: Segment): SortList {
   const { row, resource } = segment;
-  const sorts = uniqueBy([row.sort.length > 0 ? row.sort : resource.defaultSort, ...row.view_sorts], (sort) =>
-    JSON.stringify(sort),
-  );
-  // A sort that cannot be carried still works: its values are then read from the table.
-  return sorts
-    .filter((sort) => sort.length > 0 && attempt(() => blueprintOf(directory, segment, [sort])))
-    .slice(0, MOST_SORTS);
+  const carrying = (sort: readonly Sort[]): Blueprint | undefined =>
+    sort.length > 0 ? attempt(() => blueprintOf(directory, segment, [sort])) : undefined;
+  const own = [row.sort.length > 0 ? row.sort : resource.defaultSort, ...row.scope_sorts].filter(carrying);
+  // Anyone can save a view, so its sort must not put a trigger on one more table.
+  const captured = capturedTables(blueprintOf(directory, segment, own));
+  const ofViews = row.view_sorts.filter((sort) => {
+    const blueprint = carrying(sort);
+    return blueprint && capturedTables(blueprint).every((source) => captured.includes(source));
+  });
+  return uniqueBy([...own, ...ofViews], (sort) => JSON.stringify(sort)).slice(0, MOST_SORTS);
 }
 
 function storedSet(directory: Directory, segment: Segment): StoredSet | undefined {

@@ -32,6 +32,7 @@ export function draftRow(definition: SegmentDefinition): SegmentRow {
     origin: 'api',
     revision: 0,
     view_sorts: [],
+    scope_sorts: [],
     members_table: null,
     built: null,
     subscriptions: {},

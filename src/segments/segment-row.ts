@@ -48,6 +48,8 @@ export interface SegmentRow extends SegmentDefinition {
   readonly revision: number;
   /** The sorts of the views that list this segment. */
   readonly view_sorts: readonly (readonly Sort[])[];
+  /** One for each property that its readers' scopes test. */
+  readonly scope_sorts: readonly (readonly Sort[])[];
   readonly members_table: string | null;
   readonly built: BuiltSet | null;
   readonly subscriptions: Readonly<Record<string, Subscription>>;
@@ -57,7 +59,7 @@ export interface SegmentRow extends SegmentDefinition {
 
 export const ROW_COLUMNS = raw(
   'id, origin, name, label, resource, filter_group, search, sort, time_zone, freshness, every_seconds, shared_with, ' +
-    'revision, view_sorts, members_table, built, subscriptions, error',
+    'revision, view_sorts, scope_sorts, members_table, built, subscriptions, error',
 );
 
 export const NEW_VERSION = raw(`version = nextval('backroom.segment_versions')`);

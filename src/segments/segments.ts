@@ -4,14 +4,13 @@ import type { Caller } from '../catalog/model.js';
 import { partsOf } from '../catalog/resolve/condition.js';
 import type { Limits } from '../query/limits.js';
 import { Problem, quote } from '../query/problem.js';
-import type { Database, Queryable } from '../stores/postgres/database.js';
+import type { Queryable } from '../stores/postgres/database.js';
 import { assess } from './assessment.js';
 import { cancelOtherBuilds } from './build/build-lock.js';
 import { Keeper } from './changes/keeper.js';
 import { checkDefinition, examine } from './check-definition.js';
-import { type CatalogHolder, DirectoryCache } from './directory-cache.js';
+import { DirectoryCache } from './directory-cache.js';
 import type { Directory } from './directory.js';
-import type { JobQueue } from './job-queue.js';
 import { SegmentReader } from './reader.js';
 import {
   declaredDefinition,
@@ -23,14 +22,10 @@ import {
   updateSegment,
 } from './registry.js';
 import type { SegmentDefinition, SegmentRow } from './segment-row.js';
-import { Upkeep } from './upkeep.js';
+import { Upkeep, type UpkeepParts } from './upkeep.js';
 
-export interface SegmentsParts {
-  readonly database: Database;
-  readonly catalog: CatalogHolder;
-  readonly jobs: JobQueue;
+export interface SegmentsParts extends Omit<UpkeepParts, 'directories' | 'keeper'> {
   readonly limits: Limits;
-  readonly warn: (message: string) => void;
 }
 
 /** Who makes a change, and what must commit together with it. */

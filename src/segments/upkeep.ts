@@ -1,7 +1,7 @@
 import { quote } from '../query/problem.js';
 import type { Database } from '../stores/postgres/database.js';
 import { isSchemaMismatch, withoutValues } from '../stores/postgres/errors.js';
-import { EMPTY, identifier, sql } from '../stores/postgres/sql.js';
+import { EMPTY, identifier, sql, tableName } from '../stores/postgres/sql.js';
 import { assess, storedSetOf } from './assessment.js';
 import { briefly } from './brief-lock.js';
 import { Build, MEMBER_TABLE_PREFIX } from './build/builder.js';
@@ -14,6 +14,7 @@ import type { CatalogHolder, DirectoryCache } from './directory-cache.js';
 import type { Directory } from './directory.js';
 import type { JobQueue } from './job-queue.js';
 import { dueBuilds } from './schedule.js';
+import { type RoleScope, syncScopeSorts } from './scope-sorts.js';
 import { NEW_VERSION, NO_MEMBERS, SCHEMA, type SegmentRow } from './segment-row.js';
 
 export interface UpkeepParts {
@@ -22,6 +23,7 @@ export interface UpkeepParts {
   readonly directories: DirectoryCache;
   readonly keeper: Keeper;
   readonly jobs: JobQueue;
+  readonly scopes: () => Promise<readonly RoleScope[]>;
   readonly warn: (message: string) => void;
 }
 
@@ -40,8 +42,10 @@ export class Upkeep {
   }
 
   async startDueBuilds(): Promise<void> {
-    const { database, directories, jobs } = this.parts;
-    for (const { row } of await dueBuilds(database, await directories.load())) {
+    const { database, directories, jobs, scopes } = this.parts;
+    let directory = await directories.load();
+    if (await syncScopeSorts(database, directory, await scopes())) directory = await directories.load();
+    for (const { row } of await dueBuilds(database, directory)) {
       await jobs.add(BUILD, { name: row.name }, { key: `${BUILD} ${row.id}` });
     }
   }
@@ -105,6 +109,8 @@ export class Upkeep {
     try {
       const outcome = await new Build(database, directory, due.row, signal).run();
       if (!outcome) return;
+      // Lets counts be answered from an index alone.
+      await database.query(sql`VACUUM (SKIP_LOCKED) ${tableName(outcome.table)}`).catch(() => undefined);
       if (outcome.drift)
         warn(`The segment ${quote(name)} had ${outcome.drift} rows wrong, now repaired: writes got past its triggers.`);
     } catch (error) {

@@ -13,7 +13,7 @@ beforeAll(async () => {
     CREATE DOMAIN known_status AS "Status"; CREATE DOMAIN words AS text[]; CREATE TYPE pair AS (a json, b int);
     CREATE TABLE kinds (
       small smallint, big bigint, exact numeric(20, 4), real real, flag boolean, code char(2), short varchar(5),
-      day date, local timestamp, instant timestamptz, clock time, zoned timetz, token uuid, status "Status",
+      day date, local timestamp, instant timestamptz, clock time, zoned timetz, serial uuid, status "Status",
       positive positive, known known_status, doc json, bin jsonb, email citext, price money, address inet, net cidr,
       spot point, markup xml, bytes bytea, span interval, period daterange, pair pair, bits bit(3), tags text[],
       statuses "Status"[], amounts positive[], hosts inet[], words words, phrases words[]);
@@ -77,7 +77,7 @@ test.each([
   ['instant', 'timestamp', 'timestamp with time zone', undefined, true],
   ['clock', 'time', 'time without time zone', undefined, true],
   ['zoned', 'text', 'time with time zone', 'text', true],
-  ['token', 'uuid', 'uuid', undefined, true],
+  ['serial', 'uuid', 'uuid', undefined, true],
   ['status', 'enum', 'public."Status"', undefined, true],
   ['positive', 'decimal', 'numeric', undefined, true],
   ['known', 'enum', 'public."Status"', 'public."Status"', true],
@@ -176,7 +176,7 @@ test('searches text, numbers, UUIDs and the key, but nothing that needs a cast',
     'real',
     'code',
     'short',
-    'token',
+    'serial',
     'positive',
     'email',
   ]);

@@ -19,6 +19,8 @@ export interface MemberSet {
   readonly segment: string;
   readonly table: TableName;
   readonly carries: readonly string[];
+  /** Set when the table reflects every commit so far. `met` is the base scope, which all its members then meet. */
+  readonly current?: { readonly met: Condition };
 }
 
 export type Comparison = 'gt' | 'gte' | 'lt' | 'lte';

@@ -1,15 +1,22 @@
 import { Global, Logger, Module, type OnModuleInit } from '@nestjs/common';
+import type { RoleScope } from '../../segments/scope-sorts.js';
 import { Segments } from '../../segments/segments.js';
 import { Database } from '../../stores/postgres/database.js';
 import { CatalogService } from '../catalog/catalog.service.js';
 import { Jobs } from '../jobs/jobs.js';
+import { readRoles } from '../roles/role-table.js';
 import { Settings } from '../settings.js';
 import { Callers } from './callers.js';
 import { Gate } from './gate.js';
 
-function openSegments(database: Database, catalog: CatalogService, jobs: Jobs, { limits }: Settings): Segments {
+function openSegments(database: Database, catalog: CatalogService, jobs: Jobs, settings: Settings): Segments {
   const logger = new Logger('Backroom');
-  return new Segments({ database, catalog, jobs, limits, warn: (message) => logger.warn(message) });
+  const { limits, roles } = settings;
+  const scopes = async (): Promise<RoleScope[]> =>
+    (await readRoles(database, roles)).flatMap(({ name: role, permissions }) =>
+      Object.entries(permissions).flatMap(([resource, { scope }]) => (scope ? { role, resource, filter: scope } : [])),
+    );
+  return new Segments({ database, catalog, jobs, limits, scopes, warn: (message) => logger.warn(message) });
 }
 
 /** The gate, and the segments that every visit through it can read. */

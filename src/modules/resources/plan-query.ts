@@ -1,6 +1,7 @@
 import type { Resource } from '../../catalog/model.js';
 import { type Column, defaultColumns, resolveColumn } from '../../catalog/resolve/columns.js';
 import { allOf, type Condition, isAlways, type OrderTerm } from '../../catalog/resolve/condition.js';
+import { UNRESTRICTED } from '../../catalog/resolve/context.js';
 import { below, resolveFilter } from '../../catalog/resolve/filters.js';
 import { defaultOrder, resolveSort, totalOrder } from '../../catalog/resolve/order.js';
 import { scopeOf } from '../../catalog/resolve/rules.js';
@@ -88,5 +89,15 @@ export function planQuery(
     order: isAuditLog(resource) && !segment ? orderOfLog(order, narrowing) : order,
     columns: query.columns ?? view?.columns ?? defaultColumns(resource, context),
     perPage: query.perPage ?? view?.perPage ?? Math.min(PER_PAGE, context.limits.perPage),
+  };
+}
+
+/** For a live segment that has just caught up: its member table can then answer without the rows themselves. */
+export function withCurrentMembers(plan: QueryPlan, { context }: Visit): QueryPlan {
+  const { selection } = plan;
+  const met = scopeOf(selection.resource, { ...context, policy: UNRESTRICTED });
+  return {
+    ...plan,
+    selection: { ...selection, members: selection.members && { ...selection.members, current: { met } } },
   };
 }

@@ -20,7 +20,7 @@ import { type View, ViewTable } from '../views/view-table.js';
 import { invalidCursor } from './cursor.js';
 import { blameParameter } from './link-problems.js';
 import { planPage } from './paging.js';
-import { planQuery, type QueryPlan, resolveQuery } from './plan-query.js';
+import { planQuery, type QueryPlan, resolveQuery, withCurrentMembers } from './plan-query.js';
 import { type PresentedRecord, presentRecord } from './present.js';
 import type { SegmentMeta } from './resource-schemas.js';
 
@@ -74,7 +74,7 @@ export async function prepareQuery(
   const standings = await visit.segments.settle();
   const standing = plan.segment && standings.get(plan.segment.row.name);
   return {
-    plan,
+    plan: standing?.caughtUp && plan.segment?.row.freshness === 'live' ? withCurrentMembers(plan, inZone) : plan,
     execution: {
       ...executionOf(visit, {
         resource: resource.name,

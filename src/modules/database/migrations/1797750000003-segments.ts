@@ -20,6 +20,7 @@ export class Segments1797750000003 implements MigrationInterface {
         every_seconds integer NOT NULL,
         shared_with text[],
         view_sorts jsonb NOT NULL DEFAULT '[]',
+        scope_sorts jsonb NOT NULL DEFAULT '[]',
         revision integer NOT NULL DEFAULT 1,
         version bigint NOT NULL DEFAULT nextval('backroom.segment_versions'),
 

@@ -2,10 +2,17 @@ import type { TableName } from '../../../catalog/model.js';
 import type { Selection } from '../../store.js';
 import { render, type Sql, sql, tableName } from '../sql.js';
 import { select } from './list.js';
+import { onMembers } from './on-members.js';
+
+function onFewestTables(selection: Selection): Selection {
+  const { resource, members } = selection;
+  const where = members && onMembers(selection.where, members);
+  return where ? { resource: { ...resource, table: { ...members.table, kind: 'table' } }, where } : selection;
+}
 
 /** Counts the rows, stopping at `cap` if there is one. */
 export function compileCount(selection: Selection, cap?: number): Sql {
-  const { from, where } = select(selection);
+  const { from, where } = select(onFewestTables(selection));
   const rows = sql`FROM ${from.toSql()} WHERE ${where}`;
   return cap === undefined
     ? sql`SELECT count(*) ${rows}`
