@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { querySchema } from '../../query/schema.js';
 import { KEPT_HOURS } from './timing/timing-table.js';
 
-const kindSchema = z.enum(['list', 'count']);
+const kindSchema = z.enum(['list', 'count', 'aggregate']);
 const wholeNumber = (name: string, most: number): z.ZodType<number> => {
   const error = `\`${name}\` must be a whole number from 1 to ${most}.`;
   return z.coerce.number({ error }).int(error).min(1, error).max(most, error);
@@ -28,7 +28,7 @@ export const explainRequestSchema = z
     segment: z.string().optional(),
     resource: z.string().optional(),
     query: querySchema.optional().describe('With `resource`.'),
-    kind: z.enum(['list', 'count', 'build']).optional(),
+    kind: z.enum(['list', 'count', 'aggregate', 'build']).optional(),
     analyze: z.boolean().optional().describe('With `false` the statement is planned, and not run.'),
   })
   .refine(
@@ -102,7 +102,7 @@ const findingSchema = z.object({
 
 export const explanationSchema = z
   .object({
-    kind: z.enum(['list', 'count', 'build']),
+    kind: z.enum(['list', 'count', 'aggregate', 'build']),
     resource: z.string(),
     query: querySchema.nullable().describe('What was explained. Change it and send it back with `resource`.'),
     values: z.enum(['sampled', 'supplied', 'stored']).describe("Where the query's values come from."),

@@ -96,7 +96,8 @@ export class InsightsService {
       segment: series.segment ?? undefined,
       ...(await sampleQuery(series.shape, resource, { context, list: (plan) => this.store.list(plan, execution) })),
     };
-    const read = { kind: kind ?? series.kind, resource, query, exact: series.shape.exact };
+    const { exact, group_by, measures } = series.shape;
+    const read = { kind: kind ?? series.kind, resource, query, aggregation: { group_by, measures }, exact };
     return this.read(visit, read, query.filter_group || query.search ? 'sampled' : 'stored');
   }
 
@@ -109,6 +110,7 @@ export class InsightsService {
         : ((await this.views.all()).find(({ id }) => id === query.view) ??
           (await this.views.find(query.view, resource, visit.request.caller)));
     const statement = await readStatement(await asAuthor(this.database, visit, view), { ...read, view });
+
     return { statement, query, values };
   }
 }

@@ -1,5 +1,7 @@
 import { isAlways } from '../../catalog/resolve/condition.js';
+import type { AggregatePlan, StoredGroup } from '../aggregate.js';
 import type { Count, CountPlan, Execution, ListPlan, Store, StoredRow } from '../store.js';
+import { aggregateIn } from './aggregate.js';
 import { compileCount, compileEstimate } from './compile/count.js';
 import { compileList } from './compile/list.js';
 import type { Session, TextRow } from './database.js';
@@ -52,6 +54,10 @@ export class PostgresStore implements Store {
 
   count(plan: CountPlan, execution: Execution): Promise<Count> {
     return this.read(execution, (session) => countIn(session, plan));
+  }
+
+  aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]> {
+    return this.read(execution, (session) => aggregateIn(session, plan));
   }
 
   private async read<T>(execution: Execution, work: (session: Session) => Promise<T>): Promise<T> {

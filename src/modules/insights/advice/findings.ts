@@ -73,7 +73,10 @@ function makeSegment(statement: Explainable, scans: readonly Scan[], indexed: bo
   const spans = [...partsOf(selection.where)].some((part) => part.kind === 'related' || part.kind === 'subquery');
   const heavy = scans.some(({ read }) => read - offset >= MANY_ROWS);
   if (!precomputable || !heavy || (indexed && !spans)) return [];
-  const gain = kind === 'count' ? 'its count is a stored number' : 'a page reads only its own rows';
+  const gain =
+    kind === 'count'
+      ? 'its count is a stored number'
+      : `${kind === 'list' ? 'a page' : 'a chart'} reads only its own rows`;
   return remark(
     'make_segment',
     undefined,

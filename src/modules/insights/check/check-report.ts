@@ -8,7 +8,7 @@ export interface CheckOptions {
 }
 
 export interface CheckedStatement {
-  readonly kind: 'list' | 'count' | 'build';
+  readonly kind: 'list' | 'count' | 'aggregate' | 'build';
   /** Null if it timed out, or was only planned. */
   readonly ms: number | null;
   readonly timed_out: boolean;

@@ -1,6 +1,7 @@
 import { allOf, isAlways, type Operand, type OrderTerm } from '../../../catalog/resolve/condition.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { Resource } from '../../../catalog/model.js';
+import type { Aggregation } from '../../../query/aggregation.js';
 import type { Query } from '../../../query/ast.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { assess, storedSetOf } from '../../../segments/assessment.js';
@@ -8,12 +9,14 @@ import { blueprintOf } from '../../../segments/blueprint.js';
 import { ruleOf } from '../../../segments/directory.js';
 import { selectMembers } from '../../../segments/member-table.js';
 import type { SegmentRow } from '../../../segments/segment-row.js';
+import { compileAggregate } from '../../../stores/postgres/compile/aggregate.js';
 import { compileCount } from '../../../stores/postgres/compile/count.js';
 import { compileList } from '../../../stores/postgres/compile/list.js';
 import type { Sql } from '../../../stores/postgres/sql.js';
 import type { Execution, Selection } from '../../../stores/store.js';
 import { executionOf, type Visit } from '../../access/gate.js';
 import { watchList } from '../../audit/read-events.js';
+import { planAggregate } from '../../charts/aggregate/plan-aggregate.js';
 import { planPage } from '../../resources/paging.js';
 import { prepareQuery } from '../../resources/reads.service.js';
 import type { View } from '../../views/view-table.js';
@@ -37,9 +40,10 @@ export interface Explainable {
 }
 
 export interface Read {
-  readonly kind: 'list' | 'count';
+  readonly kind: 'list' | 'count' | 'aggregate';
   readonly resource: Resource;
   readonly query: Query;
+  readonly aggregation?: Aggregation;
   /** The view that the query names. */
   readonly view?: View;
   readonly exact?: boolean;
@@ -49,9 +53,10 @@ function readsCaller({ filter_group: filter }: Query = {}): boolean {
   return JSON.stringify(filter ?? null).includes('{"user":');
 }
 
-/** The statement that a list or a count runs. */
-export async function readStatement(visit: Visit, { kind, resource, query, view, exact }: Read): Promise<Explainable> {
-  const { plan, execution, size } = await prepareQuery(visit, resource, query, view, '/query');
+/** The statement that a list, a count or an aggregate runs. */
+export async function readStatement(visit: Visit, read: Read): Promise<Explainable> {
+  const { kind, resource, query, view, exact, aggregation = {} } = read;
+  const { plan, execution, size, timeZone } = await prepareQuery(visit, resource, query, view, '/query');
   const { selection, segment } = plan;
   const notes =
     segment && !segment.members && segment.row.freshness !== 'per_request'
@@ -70,6 +75,10 @@ export async function readStatement(visit: Visit, { kind, resource, query, view,
     const { list } = watchList(plan, planPage(plan, query.pagination).list, query);
     const { order, columns, offset } = list;
     return { ...common, sql: compileList(list), order, columns, offset, spared: false, notes };
+  }
+  if (kind === 'aggregate') {
+    const sql = compileAggregate(planAggregate(aggregation, selection, { ...visit.context, timeZone }).plan);
+    return { ...common, sql, order: [], columns: [], offset: 0, spared: false, notes };
   }
   const wholeTable =
     isAlways(selection.where) && !selection.members && !['view', 'foreign'].includes(resource.table.kind);

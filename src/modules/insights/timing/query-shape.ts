@@ -1,16 +1,9 @@
-import {
-  type Filter,
-  type FilterGroup,
-  isGroup,
-  type Property,
-  type Query,
-  type Sort,
-  sortsOf,
-} from '../../../query/ast.js';
+import type { AggregateQuery, Aggregation } from '../../../query/aggregation.js';
+import { type Filter, type FilterGroup, isGroup, type Property, type Sort, sortsOf } from '../../../query/ast.js';
 import { OPERATORS } from '../../../query/operators.js';
 
 /** What a request asked for beside its view and segment, with no filter value and no search term. */
-export interface QueryShape {
+export interface QueryShape extends Pick<Aggregation, 'group_by' | 'measures'> {
   readonly filter_group?: FilterGroup;
   readonly search?: true;
   readonly sort?: readonly Sort[];
@@ -33,12 +26,13 @@ function blank(filter: Filter): Filter {
   return { property, operator, values: values.filter(isGroup).map(blankGroup) };
 }
 
-export function shapeOf(query: Query, kind: 'list' | 'count', exact: boolean): QueryShape {
+export function shapeOf(query: AggregateQuery, kind: 'list' | 'count' | 'aggregate', exact: boolean): QueryShape {
   const rows: QueryShape = {
     filter_group: query.filter_group?.expressions.length ? blankGroup(query.filter_group) : undefined,
     search: query.search?.trim() ? true : undefined,
   };
   if (kind === 'count') return { ...rows, exact: exact || undefined };
+  if (kind === 'aggregate') return { ...rows, group_by: query.group_by, measures: query.measures };
   const sort = sortsOf(query.sort).map(({ property, direction = 'asc' }) => ({ property, direction }));
   const digits = String(query.pagination?.page ?? 1).length;
   return {

@@ -6,7 +6,7 @@ import type { QueryShape } from './query-shape.js';
 
 /** The calls that are timed together. */
 export interface Series {
-  readonly kind: 'list' | 'count';
+  readonly kind: 'list' | 'count' | 'aggregate';
   readonly resource: string;
   readonly view_id: string | null;
   readonly segment: string | null;

@@ -1,0 +1,59 @@
+import type { Operand } from '../../../catalog/resolve/condition.js';
+import type { Bucket } from '../../../query/aggregation.js';
+import { offsetsOf } from '../../../query/zone-offsets.js';
+import type { AggregatePlan, GroupTerm, MeasureTerm } from '../../aggregate.js';
+import { EMPTY, identifier, join, raw, type Sql, sql } from '../sql.js';
+import { bound, numbered } from './expressions.js';
+import type { Row } from './from-clause.js';
+import { select } from './list.js';
+import { shownValue } from './operands.js';
+
+export function typeOf(operand: Operand): string | undefined {
+  return operand.kind === 'subject' ? operand.subject.field.type : undefined;
+}
+
+/**
+ * The zone's offsets are sent with the statement. PostgreSQL's own rules may be of another age than those that filters
+ * use, may lack the zone, and take a name such as `CET` for a fixed offset.
+ */
+function bucketOfInstant(value: Sql, bucket: Bucket, zone: string): Sql {
+  const { changes, offsets } = offsetsOf(zone);
+  const starts = bound(['-infinity', ...changes.map((second) => new Date(second * 1000).toISOString())], 'timestamp[]');
+  // Transactions run in UTC, so the cast gives the time in UTC.
+  const utc = sql`${value}::timestamp`;
+  const era = sql`width_bucket(${utc}, ${starts})`;
+  const offset = sql`(${bound(offsets, 'integer[]')})[${era}] * interval '1 second'`;
+  const local = sql`date_trunc(${raw(`'${bucket}'`)}, ${utc} + ${offset})`;
+  return bucket === 'hour' ? sql`greatest(${local} - ${offset}, (${starts})[${era}])` : sql`${local}::date`;
+}
+
+function groupValue({ operand, bucket }: GroupTerm, root: Row, zone: string): Sql {
+  const value = shownValue(operand, root);
+  if (!bucket) return value;
+  if (typeOf(operand) === 'timestamp') return bucketOfInstant(value, bucket, zone);
+  return sql`date_trunc(${raw(`'${bucket}'`)}, ${value}::timestamp)::date`;
+}
+
+function measureValue({ function: name, operand }: MeasureTerm, root: Row): Sql {
+  if (!operand) return raw('count(*)');
+  const value = shownValue(operand, root);
+  if (name !== 'sum' && name !== 'avg') return sql`${raw(name)}(${value})`;
+  // Added as they are shown, floats give the same total whatever order the rows come in.
+  const exact = sql`${raw(name)}(${typeOf(operand) === 'float' ? sql`${value}::text::numeric` : value})`;
+  return name === 'avg' ? sql`trim_scale(${exact})` : exact;
+}
+
+/** One statement. Each row holds a group's values, then its number of rows, then its measures. */
+export function compileAggregate(plan: AggregatePlan): Sql {
+  const { from, where } = select(plan);
+  const groups = plan.groups.map((term) => groupValue(term, from.root, plan.timeZone));
+  const measures = plan.measures.map((term) => measureValue(term, from.root));
+  const list = join([...numbered('groups', groups), raw('count(*)'), ...numbered('measures', measures)]);
+  const rows = sql`SELECT ${list} FROM ${from.toSql()} WHERE ${where}`;
+  if (groups.length === 0) return rows;
+  const places = groups.map((_, index) => raw(String(index + 1)));
+  const order = plan.order.map(
+    ({ of, index, direction }) => sql`${identifier(`${of}${index}`)} ${raw(direction.toUpperCase())} NULLS LAST`,
+  );
+  return sql`${rows} GROUP BY ${join(places)}${order.length > 0 ? sql` ORDER BY ${join(order)}` : EMPTY} LIMIT ${plan.limit}`;
+}
