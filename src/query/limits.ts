@@ -13,6 +13,8 @@ export const DEFAULT_LIMITS = {
   relations: 5,
   /** Rows in a page. */
   perPage: 500,
+  /** Groups that an aggregate gives. */
+  groups: 5000,
   /** Properties in `fields`. */
   fields: 500,
   /** Entries in `sort`. */

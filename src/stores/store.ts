@@ -1,6 +1,7 @@
 import type { Resource } from '../catalog/model.js';
 import type { Condition, MemberSet, Operand, OrderTerm } from '../catalog/resolve/condition.js';
 import type { Value } from '../query/exact-json.js';
+import type { AggregatePlan, StoredGroup } from './aggregate.js';
 
 /** A row's place in an order: one text or NULL for each term. Only the store that gave it can read it. */
 export type Position = readonly (string | null)[];
@@ -53,4 +54,5 @@ export interface Execution {
 export interface Store {
   list(plan: ListPlan, execution: Execution): Promise<StoredRow[]>;
   count(plan: CountPlan, execution: Execution): Promise<Count>;
+  aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]>;
 }

@@ -40,6 +40,7 @@ export interface PreparedQuery {
   readonly segment: SegmentMeta | undefined;
   /** The number of rows, where it is known without counting. */
   readonly size: number | undefined;
+  readonly timeZone: string;
 }
 
 export function recordNotFound(resource: Resource, key: string): Problem {
@@ -86,6 +87,7 @@ export async function prepareQuery(
     },
     segment: plan.segment && segmentMeta(plan.segment, standings, visit.context.now),
     size: plan.wholeSegment ? standing?.size : undefined,
+    timeZone: inZone.context.timeZone,
   };
 }
 
