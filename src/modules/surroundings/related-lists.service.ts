@@ -1,0 +1,96 @@
+import { Injectable } from '@nestjs/common';
+import type { Relation, Resource } from '../../catalog/model.js';
+import { allOf, through } from '../../catalog/resolve/condition.js';
+import { membersOf } from '../../catalog/resolve/properties.js';
+import { hopThrough } from '../../catalog/resolve/rules.js';
+import type { FilterCondition, FilterGroup } from '../../query/ast.js';
+import { decodeKey } from '../../query/record-key.js';
+import { PostgresStore } from '../../stores/postgres/postgres-store.js';
+import { Gate, resourceNamed, type Visit } from '../access/gate.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { watchList } from '../audit/read-events.js';
+import type { RequestContext } from '../http/request-context.js';
+import { keyCondition, ReadsService } from '../resources/reads.service.js';
+import { declaredAs, turnedRound } from './inverse.js';
+import type { RelatedList } from './surroundings-schemas.js';
+
+/** Few enough to leave room, within the limits of a query, for the user's own conditions. */
+const MOST_NAMED = { byValue: 1000, byGroup: 50 };
+
+function hasKey({ key }: Resource, parts: readonly string[], ...path: string[]): FilterGroup {
+  const expressions = key.map(({ name }, index): FilterCondition => {
+    return { property: [...path, name], operator: 'eq', values: [parts[index] ?? null] };
+  });
+  return { conditional: 'and', expressions };
+}
+
+function leadingTo(resource: Resource, key: string, { name, kind }: Relation): FilterGroup {
+  const parts = decodeKey(key) ?? [];
+  if (kind === 'one') return hasKey(resource, parts, name);
+  const values = [hasKey(resource, parts)];
+  return { conditional: 'and', expressions: [{ property: [name], operator: 'some', values }] };
+}
+
+function naming(target: Resource, keys: readonly (readonly string[])[]): FilterGroup {
+  const [only, second] = target.key;
+  if (!only || second) return { conditional: 'or', expressions: keys.map((parts) => hasKey(target, parts)) };
+  return { conditional: 'and', expressions: [{ property: [only.name], operator: 'eq', values: keys.flat() }] };
+}
+
+/** Says each to-many relation of a record as a plain filter, which every list, count and export then understands. */
+@Injectable()
+export class RelatedListsService {
+  constructor(
+    private readonly gate: Gate,
+    private readonly reads: ReadsService,
+    private readonly store: PostgresStore,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(request: RequestContext, name: string, asked: string): Promise<RelatedList[]> {
+    return this.gate.enter(request, async (visit) => {
+      const key = (await this.reads.record(request, name, asked, [])).key ?? asked;
+      const resource = resourceNamed(name, visit.context);
+      const lists: RelatedList[] = [];
+      for (const [relation, member] of membersOf(resource, visit.context)) {
+        if (member.kind !== 'relation' || member.relation.kind !== 'many') continue;
+        const { target } = member;
+        const turned = turnedRound(member.relation, resource);
+        const inverse = declaredAs(turned, target, visit.context);
+        if (inverse) {
+          lists.push({
+            relation,
+            inverse: inverse.name,
+            filter_group: leadingTo(resource, key, inverse),
+            complete: true,
+          });
+        } else if (target.key.length > 0) {
+          lists.push({ relation, inverse: null, ...(await this.byKeys(visit, target, turned, key)) });
+        }
+      }
+      return lists;
+    });
+  }
+
+  /** An entity may declare a relation on one side only. No filter can then follow it back, so the keys are named. */
+  private async byKeys(
+    visit: Visit,
+    target: Resource,
+    turned: Relation,
+    key: string,
+  ): Promise<Pick<RelatedList, 'filter_group' | 'complete'>> {
+    const owner = resourceNamed(turned.target, visit.context);
+    const linked = through([hopThrough(turned, owner, visit.context)], keyCondition(owner, key));
+    const { plan, execution } = await this.reads.prepare(visit, target, { fields: [] });
+    const selection = { resource: target, where: allOf([plan.selection.where, linked]) };
+    const { byValue, byGroup } = MOST_NAMED;
+    const most = target.key.length > 1 ? byGroup : Math.min(byValue, visit.context.limits.values);
+    const list = { ...selection, order: plan.order, columns: [], offset: 0, limit: most + 1 };
+    const rows = await this.store.list(list, execution);
+    const named = rows.slice(0, most);
+    for (const event of watchList({ ...plan, selection }, list, {}).events(named))
+      this.audit.recordRead(visit.request, event);
+    const keys = named.map((row) => row.key);
+    return { filter_group: naming(target, keys), complete: rows.length <= most };
+  }
+}
