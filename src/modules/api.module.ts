@@ -26,6 +26,7 @@ import { RevealModule } from './reveal/reveal.module.js';
 import { RolesModule } from './roles/roles.module.js';
 import { SegmentsModule } from './segments/segments.module.js';
 import { Settings } from './settings.js';
+import { SurroundingsModule } from './surroundings/surroundings.module.js';
 import { UiModule } from './ui/ui.module.js';
 import { UsersModule } from './users/users.module.js';
 import { ViewsModule } from './views/views.module.js';
@@ -59,6 +60,7 @@ interface Foundation {
     WritesModule,
     ActionsModule,
     NotesModule,
+    SurroundingsModule,
     FinderModule,
     ChartsModule,
     ExportsModule,

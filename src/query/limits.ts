@@ -25,6 +25,8 @@ export const DEFAULT_LIMITS = {
   bodyBytes: 1024 * 1024,
   /** Milliseconds for one statement. */
   statementMs: 15_000,
+  /** Milliseconds for one search across resources. */
+  searchMs: 3000,
   /** Milliseconds for one statement of a segment's build. */
   buildMs: 30 * 60_000,
   /** Rows counted before a count stops being exact. */

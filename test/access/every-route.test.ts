@@ -21,6 +21,8 @@ const FOR_EVERY_USER = [
 
 /** The routes on a resource that `read` alone opens, besides GET. */
 const READS = ['query', 'count', 'aggregate'].map((name) => `post /api/resources/:resource/${name}`);
+const RECORD = '/api/resources/:resource/records/:key';
+READS.push(`post ${RECORD}/neighbours`, `post ${RECORD}/notes`, `delete ${RECORD}/notes/:id`);
 
 /** A route gets the first of these that it accepts, so that no refusal is one of validation. */
 const BODIES = [
@@ -29,6 +31,7 @@ const BODIES = [
   { name: 'Mine', resource: 'notes', query: {} },
   { keys: ['1'] },
   { comment: 'No' },
+  { text: 'secret' },
   {},
 ];
 

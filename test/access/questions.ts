@@ -36,6 +36,7 @@ export const EVERY_QUESTION = [
     post(`/api/resources/${resource}/count`, { segment }),
   ]),
   ...Object.entries(VIEWS).map(([view, { resource }]) => post(`/api/resources/${resource}/query`, { view })),
+  ...[...WORDS, '1', '7', '10', '15'].map((text) => post('/api/search', { text })),
   get('/api/resources/customers?tax=elm'),
   get('/api/resources/customers/link?tax=elm'),
   ...Object.entries(PROPERTIES).flatMap(([resource, properties]) => {
@@ -46,6 +47,10 @@ export const EVERY_QUESTION = [
       post(`${root}/count`, { exact: true }),
       ...WORDS.map((search) => post(`${root}/query`, { search })),
       ...[1, 7, 10, 15].flatMap((key) => [get(`${root}/records/${key}`), get(`${root}/records/${key}/history`)]),
+      ...[1, 6, 7].flatMap((key) => [
+        ...['notes', 'segments', 'related'].map((part) => get(`${root}/records/${key}/${part}`)),
+        post(`${root}/records/${key}/neighbours`, {}),
+      ]),
       ...properties.flatMap((property) => [
         post(`${root}/query`, { fields: [property] }),
         get(`${root}?sort=-${property}&per_page=4&fields=id`),

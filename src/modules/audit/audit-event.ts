@@ -8,6 +8,8 @@ export type AuditAction =
   | `action.${'run' | 'start' | 'cancel'}`
   | `approval.${'request' | 'approve' | 'reject' | 'cancel' | 'expire'}`
   | `${'user' | 'role' | 'view' | 'segment'}.${'create' | 'update' | 'delete'}`
+  | `note.${'create' | 'delete'}`
+  | 'search'
   | `token.${'create' | 'revoke'}`
   | `audit.${'verify' | 'archive' | 'reset'}`
   | 'export'
