@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { parseArgs } from 'node:util';
 import pg from 'pg';
 import { AuditLog } from '../src/modules/audit/audit-log.js';
 import { ChainKey } from '../src/modules/audit/chain-key.js';
@@ -9,6 +8,8 @@ import { inSnapshot, verifyLog } from '../src/modules/audit/verify.js';
 import { createServer } from '../src/modules/server.js';
 import { Database } from '../src/stores/postgres/database.js';
 import { CUSTOMERS, fillLog } from './audit-fill.js';
+import { describeMachine, markdownTable } from './report.js';
+import { benchCommand, runBench, say, startPostgres } from './rig/command.js';
 
 type Figures = Record<string, number>;
 
@@ -96,23 +97,21 @@ async function inScratchDatabase(serverUrl: string, size: number): Promise<Figur
   }
 }
 
-const { values } = parseArgs({
-  options: {
-    'database-url': { type: 'string' },
-    small: { type: 'string', default: '100000' },
-    large: { type: 'string', default: '10000000' },
-  },
-});
-const sizes = [Number(values.small), Number(values.large)];
-if (values['database-url'] === undefined || !sizes.every((size) => Number.isInteger(size) && size > 0)) {
-  console.error('Expected --database-url URL [--small EVENTS] [--large EVENTS]');
-  process.exit(1);
-}
-const table: Record<string, Figures> = {};
-for (const size of sizes) {
-  console.error(`Measuring at ${size} events`);
-  for (const [name, figure] of Object.entries(await inScratchDatabase(values['database-url'], size))) {
-    table[name] = { ...table[name], [`${size} events`]: figure };
+const { dataDir, small, large } = benchCommand('bench:audit', 'time the audit log at two sizes')
+  .option('--small <events>', 'the first size', Number, 100_000)
+  .option('--large <events>', 'the second size', Number, 10_000_000)
+  .parse()
+  .opts<{ dataDir: string; small: number; large: number }>();
+
+await runBench(async (lifetime) => {
+  const { url } = await startPostgres(dataDir, lifetime);
+  const columns: Figures[] = [];
+  for (const size of [small, large]) {
+    say(`Measuring at ${size} events`);
+    columns.push(await inScratchDatabase(url, size));
   }
-}
-console.table(table);
+  const rows = Object.keys(columns[0] ?? {}).map((name) => [name, ...columns.map((figures) => String(figures[name]))]);
+  const heading = ['Events', ...[small, large].map((size) => size.toLocaleString('en'))];
+  console.log(`${markdownTable([heading, ...rows])}\n\n${describeMachine()}`);
+  return true;
+});

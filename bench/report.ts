@@ -20,14 +20,23 @@ function cells(result: Result): string[] {
   return [work, as, milliseconds(ours), against, milliseconds(theirs), milliseconds(floor), ...comparison, verdict];
 }
 
+export function describeMachine(): string {
+  const memory = Math.round(os.totalmem() / 2 ** 30);
+  return `${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, ${memory} GB, ${os.type()} ${os.arch()}`;
+}
+
+/** The first row is the heading. */
+export function markdownTable([heading = [], ...rows]: readonly (readonly string[])[]): string {
+  return [heading, heading.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
+}
+
 export async function describeSetting({ bank, transactions }: Rig): Promise<Record<string, string>> {
   const versionOf = (name: string): string =>
     (createRequire(import.meta.url)(`${name}/package.json`) as { version: string }).version;
   const show = (name: string): Promise<string> => bank.value(`SHOW ${name}`);
-  const memory = Math.round(os.totalmem() / 2 ** 30);
   return {
     Data: `${transactions.toLocaleString('en')} transactions`,
-    Hardware: `${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, ${memory} GB, ${os.type()} ${os.arch()}`,
+    Hardware: describeMachine(),
     PostgreSQL: `${await show('server_version')}, ${await show('shared_buffers')} of shared buffers, fsync ${await show('fsync')}`,
     Node: process.versions.node,
     Backroom: versionOf('..'),
@@ -36,6 +45,6 @@ export async function describeSetting({ bank, transactions }: Rig): Promise<Reco
 }
 
 export function markdown(results: readonly Result[], setting: Readonly<Record<string, string>>): string {
-  const table = [HEADINGS, HEADINGS.map(() => '---'), ...results.map(cells)].map((row) => `| ${row.join(' | ')} |`);
-  return [...table, '', ...Object.entries(setting).map(([name, value]) => `- ${name}: ${value}`)].join('\n');
+  const table = markdownTable([HEADINGS, ...results.map(cells)]);
+  return [table, '', ...Object.entries(setting).map(([name, value]) => `- ${name}: ${value}`)].join('\n');
 }

@@ -21,9 +21,9 @@ const tasks = {
     process.argv.splice(2, Infinity, 'demo', ...args);
     await import('../dist/cli/main.js');
   },
-  async bench(args) {
+  async bench([script, ...args]) {
     await prepare(root);
-    await run(process.execPath, ['--import', '@swc-node/register/esm-register', 'bench/main.ts', ...args], {
+    await run(process.execPath, ['--import', '@swc-node/register/esm-register', `bench/${script}.ts`, ...args], {
       cwd: root,
     });
   },

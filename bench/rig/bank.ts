@@ -10,10 +10,17 @@ export interface SegmentState {
   readonly state: string;
   readonly error: string | null;
   readonly size: number;
+  readonly fresh: boolean;
   readonly refreshing: boolean;
   readonly build_ms: number;
 }
 
+interface BankOptions {
+  /** The demo's own roles and users, in place of the benchmark's readers. */
+  readonly demoStaff?: boolean;
+}
+
+export const SECRET = 'the secret of the benchmark';
 const MOST_POLLS = 3000;
 
 /** A seeded database, with the demo's Backroom running on it as a process of its own. */
@@ -25,22 +32,27 @@ export class Bank {
     readonly databaseUrl: string,
     readonly pool: pg.Pool,
     private readonly hold: Lifetime['hold'],
+    private readonly options: BankOptions,
   ) {}
 
-  static async open(databaseUrl: string, hold: Lifetime['hold']): Promise<Bank> {
+  static async open(databaseUrl: string, hold: Lifetime['hold'], options: BankOptions = {}): Promise<Bank> {
     const pool = await hold(
       // Stopping the database ends connections that are still closing.
       async () => new pg.Pool({ connectionString: databaseUrl, idleTimeoutMillis: 0 }).on('error', () => undefined),
       (opened) => opened.end(),
       1000,
     );
-    const bank = new Bank(databaseUrl, pool, hold);
+    const bank = new Bank(databaseUrl, pool, hold, options);
     await bank.start();
-    for (const reader of READERS) {
+    for (const reader of options.demoStaff ? [ADMIN] : READERS) {
       const body = { email: reader.email, password: PASSWORD };
       bank.tokens.set(reader, (await bank.api<{ token: string }>('POST', '/api/auth/tokens', body)).token);
     }
     return bank;
+  }
+
+  get url(): string {
+    return this.running().url;
   }
 
   async query<Row extends object>(text: string, values?: unknown[]): Promise<Row[]> {
@@ -55,12 +67,30 @@ export class Bank {
   }
 
   api<Answer>(method: string, path: string, body?: object, reader = ADMIN): Promise<Answer> {
-    return call(method, this.running().url + path, this.tokens.get(reader), body);
+    return call(method, this.url + path, this.tokens.get(reader), body);
   }
 
   /** The most bytes that the process has had resident since this was first asked. */
   async peakMemory(): Promise<number> {
     return Number(await this.running().ask('peak'));
+  }
+
+  async memory(): Promise<number> {
+    return Number(await this.running().ask('now'));
+  }
+
+  kill(): Promise<void> {
+    return this.running().kill();
+  }
+
+  /** The size of a live segment, once it has caught up. */
+  async freshSize(name: string): Promise<number> {
+    for (let poll = 0; poll < MOST_POLLS; poll++) {
+      const { fresh, size } = await this.api<SegmentState>('GET', `/api/segments/${name}`);
+      if (fresh) return size;
+      await sleep(200);
+    }
+    throw new Error(`${name} did not catch up.`);
   }
 
   async segments(): Promise<SegmentState[]> {
@@ -99,7 +129,7 @@ export class Bank {
   }
 
   private async start(): Promise<void> {
-    const backroom = { ...BACKROOM_STAFF, secret: 'the secret of the benchmark' };
+    const backroom = { ...(this.options.demoStaff ? { admin: BACKROOM_STAFF.admin } : BACKROOM_STAFF), secret: SECRET };
     this.server = await this.hold(
       () => startServer('backroom', { databaseUrl: this.databaseUrl, backroom }),
       (server) => server.stop(),

@@ -7,7 +7,12 @@ const agent = new Agent({ keepAlive: true, timeout: 4000 });
 const LONGEST_MS = 600_000;
 
 /** One request on a kept connection. Not `fetch`, whose own cost would be a good part of a fast answer. */
-export async function call<Answer>(method: string, url: string, token?: string, body?: object): Promise<Answer> {
+export async function send(
+  method: string,
+  url: string,
+  token?: string,
+  body?: object,
+): Promise<{ status: number; answer: string }> {
   const headers = {
     ...(token && { authorization: `Bearer ${token}` }),
     ...(body && { 'content-type': 'application/json' }),
@@ -17,10 +22,14 @@ export async function call<Answer>(method: string, url: string, token?: string, 
   try {
     sent.end(body && JSON.stringify(body));
     const [response] = (await once(sent, 'response')) as [IncomingMessage];
-    const answer = await text(response);
-    if (Number(response.statusCode) >= 300) throw new Error(`${method} ${url}: ${response.statusCode} ${answer}`);
-    return (answer === '' ? undefined : JSON.parse(answer)) as Answer;
+    return { status: Number(response.statusCode), answer: await text(response) };
   } finally {
     clearTimeout(timer);
   }
+}
+
+export async function call<Answer>(method: string, url: string, token?: string, body?: object): Promise<Answer> {
+  const { status, answer } = await send(method, url, token, body);
+  if (status >= 300) throw new Error(`${method} ${url}: ${status} ${answer}`);
+  return (answer === '' ? undefined : JSON.parse(answer)) as Answer;
 }

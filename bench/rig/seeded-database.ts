@@ -2,18 +2,33 @@ import pg from 'pg';
 import { showProgress } from '../../src/cli/demo/progress.js';
 import { seedBank } from '../../src/demo/index.js';
 
-/** The URL of the server's bank at this scale. Each scale has a database of its own, seeded once. */
-export async function seededDatabase(serverUrl: string, scale: number): Promise<string> {
-  const name = `bank_${String(scale).replace('.', '_')}`;
-  const client = new pg.Client({ connectionString: `${serverUrl}?sslmode=disable` });
+const urlOf = (name: string, serverUrl: string): string => new URL(`/${name}?sslmode=disable`, serverUrl).href;
+
+async function runIn(url: string, statement: string): Promise<number> {
+  const client = new pg.Client({ connectionString: url });
   await client.connect();
   try {
-    const { rowCount } = await client.query('SELECT FROM pg_database WHERE datname = $1', [name]);
-    if (rowCount === 0) await client.query(`CREATE DATABASE ${pg.escapeIdentifier(name)}`);
+    return (await client.query(statement)).rowCount ?? 0;
   } finally {
     await client.end();
   }
-  const databaseUrl = new URL(`/${name}?sslmode=disable`, serverUrl).href;
+}
+
+/** The URL of the server's bank at this scale, with nothing of Backroom's in it. Each scale is seeded once. */
+export async function seededDatabase(serverUrl: string, scale: number): Promise<string> {
+  const [name, server] = [`bank_${String(scale).replace('.', '_')}`, urlOf('postgres', serverUrl)];
+  if (!(await runIn(server, `SELECT FROM pg_database WHERE datname = '${name}'`)))
+    await runIn(server, `CREATE DATABASE ${name}`);
+  const databaseUrl = urlOf(name, serverUrl);
   await seedBank({ databaseUrl, scale, onProgress: showProgress(process.stderr) });
+  await runIn(databaseUrl, 'DROP SCHEMA IF EXISTS backroom CASCADE');
   return databaseUrl;
+}
+
+/** A database to spoil. It replaces the one of the run before. */
+export async function copyOf(databaseUrl: string, name: string): Promise<string> {
+  const [server, original] = [urlOf('postgres', databaseUrl), new URL(databaseUrl).pathname.slice(1)];
+  await runIn(server, `DROP DATABASE IF EXISTS ${name}`);
+  await runIn(server, `CREATE DATABASE ${name} TEMPLATE ${original} STRATEGY FILE_COPY`);
+  return urlOf(name, databaseUrl);
 }

@@ -5,6 +5,7 @@ export interface ServerProcess {
   readonly url: string;
   ask(question: string): Promise<unknown>;
   stop(): Promise<void>;
+  kill(): Promise<void>;
 }
 
 const PATIENCE_MS = 5000;
@@ -31,6 +32,10 @@ export async function startServer(name: string, settings: object): Promise<Serve
     ask(question) {
       child.send(question);
       return nextMessage();
+    },
+    async kill() {
+      child.kill('SIGKILL');
+      await exited;
     },
     async stop() {
       if (child.connected) child.disconnect();

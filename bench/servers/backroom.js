@@ -8,8 +8,9 @@ await app.listen(0, '127.0.0.1');
 let peak = 0;
 let sampler;
 const sample = () => (peak = Math.max(peak, process.memoryUsage.rss()));
-// The first question starts the sampling. The system's own peak is no use: a child inherits its parent's.
-process.on('message', () => {
+// The first question for the peak starts the sampling. The system's own peak is no use: a child inherits its parent's.
+process.on('message', (question) => {
+  if (question === 'now') return process.send(process.memoryUsage.rss());
   sampler ??= setInterval(sample, 5);
   process.send(sample());
 });

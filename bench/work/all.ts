@@ -6,7 +6,7 @@ import { deepOffset } from './deep-offset.js';
 import { firstPage } from './first-page.js';
 import { largeSegment } from './large-segment.js';
 import { mediumSegment } from './medium-segment.js';
-import { search } from './search.js';
+import { indexedSearch, search } from './search.js';
 import { segmentGrowth } from './segment-growth.js';
 import { smallSegment } from './small-segment.js';
 import { unindexedSort } from './unindexed-sort.js';
@@ -23,6 +23,7 @@ export const ALL_WORK: readonly Work[] = [
   deepCursor,
   unindexedSort,
   search,
+  indexedSearch,
   catchUp,
   captureOverhead,
   buildMemory,

@@ -1,7 +1,9 @@
 import { contest, forest } from '../reads/contest.js';
 import type { Read } from '../reads/read.js';
-import type { Reader } from '../rig/readers.js';
+import { ADMIN, type Reader } from '../rig/readers.js';
 import type { Rig } from '../rig/rig.js';
+import { followSearchAdvice } from '../rig/search-index.js';
+import type { Work } from './work.js';
 
 /** The reference of one invoice from the middle of the table, which the reader may see. */
 async function rareTerm({ bank, transactions }: Rig, reader: Reader): Promise<Read> {
@@ -19,3 +21,26 @@ export const search = contest({
   read: rareTerm,
   rivals: [forest({ faster: 1 })],
 });
+
+/** The advised index is on an expression that Forest's SQL does not hold, so its time stays that with no index. */
+const advised = contest({
+  name: 'indexed-search',
+  title: 'Search for a rare term, advised index',
+  read: rareTerm,
+  rivals: [forest({ faster: 50 })],
+});
+
+export const indexedSearch: Work = {
+  name: advised.name,
+  async measure(rig) {
+    await followSearchAdvice(rig.bank, String((await rareTerm(rig, ADMIN)).search));
+    await advised.check?.(rig);
+    return advised.measure(rig);
+  },
+  async restore({ bank }) {
+    const made = await bank.query<{ name: string }>(
+      `SELECT indexname AS name FROM pg_indexes WHERE tablename = 'transactions' AND indexdef LIKE '%backroom.fold%'`,
+    );
+    for (const { name } of made) await bank.query(`DROP INDEX "${name}"`);
+  },
+};

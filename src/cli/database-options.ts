@@ -30,6 +30,7 @@ export async function resolveOptions(flags: DatabaseFlags): Promise<BackroomOpti
     ...config,
     databaseUrl,
     replicaUrl: readVariable('BACKROOM_REPLICA_URL') ?? config.replicaUrl,
+    trustProxy: readVariable('BACKROOM_TRUST_PROXY') ?? config.trustProxy,
     logRequests: readVariable('BACKROOM_LOG_REQUESTS') ?? config.logRequests,
     writable: flags.writable ?? readVariable('BACKROOM_WRITABLE') ?? config.writable,
     secret: readVariable('BACKROOM_SECRET') ?? config.secret,

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
 import { didYouMean, quote } from '../query/problem.js';
-import { ACCESS_OPTIONS, type AccessOptions } from './auth/access-options.js';
+import { ACCESS_OPTIONS, type AccessOptions, isProxySetting } from './auth/access-options.js';
 import { emailSchema, passwordSchema } from './auth/credentials.js';
 import { DEFAULT_SIGN_IN } from './auth/sign-in-options.js';
 import { StartupError } from './startup-error.js';
@@ -85,6 +85,10 @@ const VARIABLES = {
   BACKROOM_REPLICA_URL: databaseUrl,
   BACKROOM_LOG_REQUESTS: z.stringbool({ error: 'Expected true or false' }),
   BACKROOM_WRITABLE: z.stringbool({ error: 'Expected true or false' }),
+  BACKROOM_TRUST_PROXY: z
+    .string()
+    .transform((text): number | string => (/^\d+$/.test(text) ? Number(text) : text))
+    .refine(isProxySetting, 'Expected a number of proxies, or their addresses or subnets'),
   BACKROOM_SECRET: z.string(),
   BACKROOM_SECRET_FILE: z.string(),
   BACKROOM_ADMIN_EMAIL: emailSchema,

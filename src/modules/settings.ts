@@ -60,7 +60,7 @@ export class Settings {
     const signIn = Object.entries(options.signIn ?? {}).filter(([, value]) => value);
     this.signIn = { ...DEFAULT_SIGN_IN, ...Object.fromEntries(signIn) };
     this.identify = options.identify;
-    this.trustProxy = options.trustProxy;
+    this.trustProxy = options.trustProxy ?? readVariable('BACKROOM_TRUST_PROXY');
     this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(Object.entries(limits).filter(([, value]) => value)) };
     this.poolSize = options.poolSize ?? 20;
     this.jobs = options.jobs ?? true;

@@ -22,7 +22,7 @@ const PASSING_FAULTS = /Address already in use|pre-existing shared memory block/
 const RETRY_MS = 30_000;
 
 async function launch(site: Site, settings: ServerSettings, logFile: string): Promise<Postmaster | undefined> {
-  const port = await probePort({ host: '127.0.0.1', port: 0 });
+  const port = await probePort({ host: '127.0.0.1', port: Number(settings.port ?? 0) });
   const all = { ...settings, port, listen_addresses: '127.0.0.1', unix_socket_directories: '' };
   const flags = Object.entries(all).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
   disarmPidFile(site.cluster);
@@ -52,7 +52,7 @@ async function launch(site: Site, settings: ServerSettings, logFile: string): Pr
   return undefined;
 }
 
-/** Starts the server on a free loopback port, and waits until it takes connections. */
+/** Starts the server on loopback, on any free port unless the settings name one, and waits until it takes connections. */
 export async function startPostmaster(site: Site, settings: ServerSettings, logFile: string): Promise<Postmaster> {
   const deadline = Date.now() + RETRY_MS;
   for (;;) {

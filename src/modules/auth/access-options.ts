@@ -20,7 +20,7 @@ export interface AccessOptions {
 
 const areDistinct = (names: readonly string[]): boolean => new Set(names).size === names.length;
 
-function isProxySetting(value: unknown): boolean {
+export function isProxySetting(value: unknown): boolean {
   try {
     express().set('trust proxy', value);
     return true;
