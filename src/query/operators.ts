@@ -72,6 +72,18 @@ const RULES = {
     targets: TEXT,
     ...ONE_OR_MORE,
   },
+  like: {
+    words: 'matches pattern',
+    complement: { name: 'not_like', words: 'does not match pattern' },
+    targets: ['text'],
+    ...ONE,
+  },
+  ilike: {
+    words: 'matches pattern in any case',
+    complement: { name: 'not_ilike', words: 'does not match pattern in any case' },
+    targets: ['text'],
+    ...ONE,
+  },
   exist: {
     words: 'is set',
     complement: { name: 'not_exist', words: 'is not set' },

@@ -32,6 +32,11 @@ function period(subject: Subject, { value, pointer }: Given, context: ResolveCon
   throw invalidValue(`${quote(name)} is not a period.`, pointer, hint);
 }
 
+function checkPattern(pattern: string, pointer?: string): string {
+  if (!pattern.replaceAll('\\\\', '').endsWith('\\')) return pattern;
+  throw invalidValue('A pattern cannot end in a lone backslash.', pointer, 'Write a backslash twice to match one.');
+}
+
 /** The condition of a positive operator on a field, or on a value inside its JSON. */
 export function testSubject(
   subject: Subject,
@@ -74,6 +79,16 @@ export function testSubject(
     case 'starts_with':
     case 'ends_with':
       return { kind: 'text', subject, match: operator, values: values.map(check) };
+    case 'like':
+    case 'ilike':
+      return allOf(
+        values.map((given) => ({
+          kind: 'pattern',
+          subject,
+          pattern: checkPattern(check(given), given.pointer),
+          ignoreCase: operator === 'ilike',
+        })),
+      );
     case 'includes':
     case 'includes_all':
       return { kind: 'includes', subject, all: operator === 'includes_all', values: values.map(check) };

@@ -107,7 +107,7 @@ export function findProperty(resource: Resource, property: Property, context: Re
 function fieldOperators(field: Field): Operator[] {
   const operators = operatorsFor(field.type);
   // A transformer turns whole values only: part of a stored value says nothing about the shown one.
-  return field.transform ? operators.filter((name) => !/contains|_with$/.test(name)) : operators;
+  return field.transform ? operators.filter((name) => !/contains|_with$|like$/.test(name)) : operators;
 }
 
 export function operatorsOf(member: Member): Operator[] {

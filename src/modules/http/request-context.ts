@@ -13,7 +13,7 @@ export interface RequestContext {
   readonly address?: string;
 }
 
-function departureOf(response: ServerResponse): AbortSignal {
+export function departureOf(response: ServerResponse): AbortSignal {
   const controller = new AbortController();
   const closed = (): void => {
     if (!response.writableEnded) controller.abort(new Problem(499, 'client_left', 'The client stopped waiting.'));

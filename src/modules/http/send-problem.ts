@@ -21,7 +21,8 @@ export const problemSchema = z
 
 const logger = new Logger('Backroom');
 
-function toProblem(error: unknown, { req: request }: ServerResponse): Problem {
+/** Logs what the caller must not see. */
+export function toProblem(error: unknown, { req: request }: ServerResponse): Problem {
   if (error instanceof Problem) return error;
   // Once a route has matched, this is the application's own code failing, in a segment's function say.
   if (error instanceof NotFoundException && !('route' in request)) {

@@ -52,6 +52,11 @@ function equals(world, field, value, operand) {
   return typeof value !== 'object' && String(value) === String(operand);
 }
 
+function fitsPattern(text, pattern) {
+  const toRegExp = (part) => ({ '%': '.*', _: '.' })[part] ?? `\\u{${[...part].at(-1).codePointAt(0).toString(16)}}`;
+  return new RegExp(`^${pattern.replace(/\\?./gsu, toRegExp)}$`, 'su').test(text);
+}
+
 function holds(world, { field, value, target, rows }, operator, operands) {
   if (operator === 'exist') return rows ? rows.length > 0 : value !== null;
   if (operator === 'some') return rows.some((row) => matches(world, target, row, operands[0]));
@@ -73,6 +78,8 @@ function holds(world, { field, value, target, rows }, operator, operands) {
     contains: () => text('includes'),
     starts_with: () => text('startsWith'),
     ends_with: () => text('endsWith'),
+    like: () => fitsPattern(value, operands[0]),
+    ilike: () => fitsPattern(value.toLowerCase(), operands[0].toLowerCase()),
     includes: () => operands.some(has),
     includes_all: () => operands.every(has),
     within: () => operands.some((period) => isWithin(field.type, value, period, world)),

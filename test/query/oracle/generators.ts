@@ -37,6 +37,7 @@ const comparisons = (bound) => ({
 const patterns = Object.fromEntries(
   ['contains', 'starts_with', 'ends_with'].map((operator) => [operator, several(pick(FRAGMENTS), 1)]),
 );
+const sqlPattern = several(pick(['vip', 'V%', '%p', '_%', '___', '%\\%%', 'a\\_b', '%É%', '%\\\\', '']), 1, 1);
 const equality = (values) => ({ eq: several(fc.oneof({ arbitrary: pick(values), weight: 4 }, fc.constant(null)), 0) });
 const exist = fc.constant([]);
 const JSON_OPERANDS = {
@@ -56,7 +57,7 @@ function operandsOf({ type, pool, days = [], element }) {
     exist,
     ...equality(values),
     ...(ORDERED.includes(type) && comparisons(pick(values))),
-    ...(type === 'text' && patterns),
+    ...(type === 'text' && { ...patterns, like: sqlPattern, ilike: sqlPattern }),
     ...(['date', 'timestamp'].includes(type) && { within: several(pick(PERIODS), 1, 1) }),
   };
 }

@@ -53,6 +53,10 @@ function indexOfTest(condition: Condition): WantedIndex | undefined {
       return { kind: 'folded', column };
     case 'text':
       return test.values.some((value) => /\P{ASCII}/u.test(value)) ? undefined : { kind: 'trigram', column };
+    case 'pattern':
+      return /[a-z\d]{3}/i.test(test.pattern) && !/\P{ASCII}/u.test(test.pattern)
+        ? { kind: 'trigram', column }
+        : undefined;
     case 'includes':
       return { kind: 'elements', column };
   }

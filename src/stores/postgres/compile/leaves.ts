@@ -24,16 +24,22 @@ function isAnyOf({ sql: expression, type }: Typed, values: readonly unknown[]): 
     : sql`${expression} = ANY(${bound(values, `${type}[]`)})`;
 }
 
-function matchesText(text: Sql, match: TextMatch, values: readonly string[]): Sql {
-  const patterns = values.map((value) => pattern(match, value));
+function matchesInAnyCase(text: Sql, patterns: readonly string[]): Sql {
   const list = bound(patterns, 'text[]');
   // ILIKE can use the application's own trigram indexes, but in a database with the C locale it knows only ASCII.
-  if (values.some((value) => /\P{ASCII}/u.test(value))) {
+  if (patterns.some((value) => /\P{ASCII}/u.test(value))) {
     return sql`backroom.lowercase(${text}) LIKE ANY(ARRAY(SELECT backroom.lowercase(p) FROM unnest(${list}) p))`;
   }
   // ILIKE refuses a column whose own collation is nondeterministic.
   const plain = sql`${text} COLLATE pg_catalog."default"`;
   return patterns.length === 1 ? sql`${plain} ILIKE ${bound(patterns[0], 'text')}` : sql`${plain} ILIKE ANY(${list})`;
+}
+
+function matchesText(text: Sql, match: TextMatch, values: readonly string[]): Sql {
+  return matchesInAnyCase(
+    text,
+    values.map((value) => pattern(match, value)),
+  );
 }
 
 function hasWord(text: Sql, word: string): Sql {
@@ -62,6 +68,7 @@ function compileJsonLeaf(leaf: Leaf, alias: string): Sql {
       return matchesText(string, leaf.match, leaf.values);
     case 'word':
       return hasWord(string, leaf.word);
+    case 'pattern':
     case 'includes':
     case 'range':
       throw new Error(`${leaf.kind} does not apply inside JSON.`);
@@ -99,6 +106,10 @@ export function compileLeaf(leaf: Leaf, alias: string): Sql {
     }
     case 'text':
       return matchesText(sql`${expression}::text`, leaf.match, leaf.values);
+    case 'pattern':
+      return leaf.ignoreCase
+        ? matchesInAnyCase(sql`${expression}::text`, [leaf.pattern])
+        : sql`${expression}::text COLLATE pg_catalog."default" LIKE ${bound(leaf.pattern, 'text')}`;
     case 'word':
       return hasWord(sql`${expression}::text`, leaf.word);
     case 'includes': {
