@@ -38,6 +38,8 @@ export type Condition =
   | { readonly kind: 'equals'; readonly subject: Subject; readonly values: readonly string[] }
   | { readonly kind: 'compare'; readonly subject: Subject; readonly comparison: Comparison; readonly value: string }
   | { readonly kind: 'text'; readonly subject: Subject; readonly match: TextMatch; readonly values: readonly string[] }
+  /** The whole text fits a pattern of SQL's LIKE: `%` is any text, `_` one character, and `\` escapes. */
+  | { readonly kind: 'pattern'; readonly subject: Subject; readonly pattern: string; readonly ignoreCase: boolean }
   /** The word occurs in the text, ignoring case and accents. */
   | { readonly kind: 'word'; readonly subject: Subject; readonly word: string }
   | { readonly kind: 'includes'; readonly subject: Subject; readonly all: boolean; readonly values: readonly string[] }

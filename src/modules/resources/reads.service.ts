@@ -175,7 +175,8 @@ export class ReadsService {
     });
   }
 
-  private async page(visit: Visit, resource: Resource, query: Query): Promise<List> {
+  /** One page, for a caller who is inside the gate already. */
+  async page(visit: Visit, resource: Resource, query: Query): Promise<List> {
     const timed = this.stopwatch.start('list', query);
     const { plan, execution, segment } = await this.prepare(visit, resource, query);
     const { list, toPage } = planPage(plan, query.pagination);
