@@ -7,7 +7,7 @@ interface Cost {
 }
 
 /** 32 MB a hash. Each hash records its cost, so this can rise without locking anyone out. */
-const COST: Cost = { N: 2 ** 15, r: 8, p: 3 };
+export const COST: Cost = { N: 2 ** 15, r: 8, p: 3 };
 const KEY_BYTES = 32;
 
 function derive(password: string, salt: string, cost: Cost): Promise<Buffer> {

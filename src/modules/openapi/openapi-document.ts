@@ -37,7 +37,7 @@ function queryParameters(query: Schema, components: Components): object[] {
 
 function operation(route: EndpointSpec, components: Components): object {
   const { method, path, summary, status = 200, body, query, response, access } = route;
-  const words = path.match(/[a-z\d]+/gi)?.filter((word) => word !== 'api') ?? [];
+  const words = path.replace(/^\/api\//, '').match(/[a-z\d]+/gi) ?? [];
   const operationId = [method.toLowerCase(), ...words].join('_');
   const schemaOf = (schema: z.ZodType, part: string): Schema => convert(schema, `${operationId}_${part}`, components);
   const json = (schema: z.ZodType, part: string): object => ({
