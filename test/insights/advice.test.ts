@@ -7,7 +7,7 @@ const SCHEMA = `
   CREATE TABLE template AS SELECT n AS id, n % 2000 + 1 AS owner_id, md5(n::text) AS title, md5((-n)::text)::varchar(40) AS "Co""de",
     n * 7919 % 20011 AS "Amt. Due", n % 2 AS parity, ARRAY['t' || n] AS tags FROM generate_series(1, 20000) n;
   DO $$ DECLARE name text; BEGIN
-    FOREACH name IN ARRAY ARRAY['Order', 'sorted', 'children', 'searched', 'afar', 'either', 'ruled', 'texts'] LOOP
+    FOREACH name IN ARRAY ARRAY['Order', 'sorted', 'children', 'searched', 'afar', 'either', 'ruled', 'texts', 'backwards'] LOOP
       EXECUTE format('CREATE TABLE %1$I AS TABLE template; ALTER TABLE %1$I ADD PRIMARY KEY (id), ADD FOREIGN KEY (owner_id) REFERENCES owners', name);
     END LOOP;
   END $$;
@@ -35,21 +35,21 @@ const codes = ({ findings }) => findings.map(({ code }) => code);
 const rowsRead = ({ plan }) =>
   nodes(plan).reduce((sum, node) => sum + (node.table ? node.rows + node.rows_removed : 0), 0);
 
-async function explain(body) {
-  const answer = await backroom.api.post('/api/insights/explain', body);
+async function explain(body, { api } = backroom) {
+  const answer = await api.post('/api/insights/explain', body);
   expect(answer).toMatchObject({ status: 200 });
   return answer.body;
 }
 
 /** Follows one piece of advice, checks that the waste and the advice are gone, and gives what was advised. */
-async function follow(code, body) {
-  const before = await explain(body);
+async function follow(code, body, server = backroom) {
+  const before = await explain(body, server);
   expect(codes(before)).toContain(code);
   expect(rowsRead(before)).toBeGreaterThan(10_000);
   const { statements } = finding(before, code);
   for (const statement of statements) await backroom.db.query(statement);
   await backroom.db.query(`ANALYZE ${statements.at(-1).match(/ON ("public"\."[^"]+")/)[1]}`);
-  const after = await explain(body);
+  const after = await explain(body, server);
   expect(rowsRead(after)).toBeLessThan(500);
   expect(after.findings).toEqual([]);
   return statements;
@@ -111,6 +111,28 @@ test('a search that reaches through a relation is advised no index, and told why
   );
 });
 
+test('once `searchable` keeps to the table, that search is advised an index that it then uses', async () => {
+  const options = { resources: [{ table: 'afar', searchable: ['title'] }], jobs: false };
+  const mended = await startBackroom({ database: backroom.db, options });
+  try {
+    await follow('search_index', { resource: 'afar', kind: 'count', query: { search: 'c4ca4238a0' } }, mended);
+  } finally {
+    await mended.stop();
+  }
+});
+
+test('the key of a to-one relation is advised an index only where the join can start from the other side', async () => {
+  const named = where('owner.name', 'eq', 'owner 7');
+  const count = (filter_group) => ({ resource: 'backwards', kind: 'count', query: { filter_group } });
+  for (const filter of [or(named, where('id', 'eq', 3)), and(where('owner', 'none', and(where('id', 'gt', 1))))]) {
+    expect(codes(await explain(count(filter)))).not.toContain('foreign_key_index');
+  }
+  const { statements } = finding(await explain(count(and(named))), 'foreign_key_index');
+  await backroom.db.query(statements[0]);
+  const scan = nodes((await explain(count(and(named)))).plan).find(({ table }) => table?.name === 'backwards');
+  expect(scan.rows + scan.rows_removed).toBe(10);
+});
+
 test('an OR is advised an index for each alternative', async () => {
   const filter_group = or(where('Amt. Due', 'eq', 5), where('title', 'eq', 'x'), where('id', 'eq', 3));
   expect(await follow('filter_index', { resource: 'either', kind: 'count', query: { filter_group } })).toHaveLength(2);
@@ -150,8 +172,15 @@ test('a plan that was not run still gets its advice', async () => {
   expect(finding(explained, 'filter_index').message).toMatch(/about 20,000 rows of `ruled` to keep about 1\./);
 });
 
-test('a deep page is told to use a cursor', async () => {
-  expect(codes(await explain({ resource: 'ruled', query: { pagination: { page: 500 } } }))).toContain('deep_page');
+test('a deep page is told to use a cursor, which reads only the page', async () => {
+  const page = (pagination) => ({ resource: 'ruled', query: { pagination } });
+  const before = await explain(page({ page: 500 }));
+  expect(codes(before)).toContain('deep_page');
+  expect(rowsRead(before)).toBeGreaterThan(10_000);
+  const { meta } = (await backroom.api.post('/api/resources/ruled/query', { pagination: { page: 499 } })).body;
+  const after = await explain(page({ cursor: meta.next_cursor }));
+  expect(rowsRead(after)).toBeLessThan(500);
+  expect(after.findings).toEqual([]);
 });
 
 test('a view made a segment reads only its page, and so does another sort once a view holds it', async () => {

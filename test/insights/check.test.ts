@@ -55,7 +55,7 @@ test('a build is run and judged only against a budget of its own', async () => {
 
 test('a statement that times out is over any budget', async () => {
   const resources = [
-    { table: 'sleepy', key: ['id'], segments: { dozing: { filter: and(), freshness: 'per_request' } } },
+    { table: 'sleepy', key: ['id'], segments: [{ name: 'dozing', filter: and(), freshness: 'per_request' }] },
   ];
   const { results } = await checkQueries(
     { databaseUrl: readOnly, resources, limits: { statementMs: 400 } },
@@ -70,10 +70,10 @@ test('a statement that times out is over any budget', async () => {
 
 test('a Nest application is checked with its definitions, on a database that Backroom has never seen', async () => {
   const fresh = await createDatabase(SCHEMA);
-  const segments = {
-    large: { filter: and(where('total', 'gt', 9000)) },
-    largest: { filter: and(where('$self', 'in_segment', 'large'), where('total', 'gt', 9900)) },
-  };
+  const segments = [
+    { name: 'large', filter: and(where('total', 'gt', 9000)) },
+    { name: 'largest', filter: and(where('$self', 'in_segment', 'large'), where('total', 'gt', 9900)) },
+  ];
   @Module({
     imports: [
       BackroomModule.forRoot({ databaseUrl: fresh.url }),

@@ -7,7 +7,7 @@ import { startBackroom } from '../support/app.js';
 
 const SCHEMA = `
   CREATE TYPE mood AS ENUM ('calm', 'cross');
-  CREATE TABLE people (id int PRIMARY KEY, name text, born date, mood mood, tags text[], extra jsonb, token uuid);
+  CREATE TABLE people (id int PRIMARY KEY, name text, born date, mood mood, tags text[], extra jsonb, badge uuid);
   CREATE TABLE pets (id int PRIMARY KEY, person_id int REFERENCES people, name text);
   INSERT INTO people VALUES (1, 'Ada Lovelace', '1815-12-10', 'cross', '{maths}', '{"rank": 3}', NULL);
   INSERT INTO pets VALUES (1, 1, 'Puff');
@@ -138,14 +138,14 @@ describe('explaining', () => {
   });
 
   test('a shape is filled with values from the database, and says so', async () => {
-    const filter = (name, born, mood, tag, rank, token, pet) =>
+    const filter = (name, born, mood, tag, rank, badge, pet) =>
       and(
         where('name', 'eq', name),
         where('born', 'between', born, born),
         where('mood', 'eq', mood),
         where('tags', 'includes', tag),
         where('extra.rank', 'gt', rank),
-        where('token', 'eq', token),
+        where('badge', 'eq', badge),
         where('pets', 'none', and(where('name', 'starts_with', pet))),
       );
     const filter_group = filter('x', '2020-01-01', 'calm', 'y', '9', 'a'.repeat(32), 'z');
@@ -201,7 +201,10 @@ describe('explaining', () => {
     const clerk = await backroom.as({ email: 'clerk@example.com', role: 'clerk', attributes: { who: 'Ada Lovelace' } });
     const query = { filter_group: and(where('name', 'eq', { user: 'who' })) };
     const { id } = (await clerk.post('/api/views', { name: 'Me', resource: 'people', query })).body;
-    expect((await explain({ view: id })).body.parameters).toContain('Ada Lovelace');
+    expect((await explain({ view: id })).body).toMatchObject({
+      view: { id, name: 'Me', owner: 'clerk@example.com', query },
+      parameters: expect.arrayContaining(['Ada Lovelace']),
+    });
     expect((await clerk.post('/api/insights/explain', { view: id })).status).toBe(403);
     expect((await clerk.get('/api/insights')).status).toBe(403);
     await backroom.app.get(AuditLog).flush();

@@ -25,7 +25,7 @@ const USER_ATTRIBUTES = ['id', 'email', 'role'];
 export const segmentUrl = (name: string): string => `/segments/${encodeURIComponent(name)}`;
 
 /** Links and filters use the name, so it is plain, and it stays when the label changes. */
-function nameFor(label: string, taken: readonly string[]): string {
+export function nameFor(label: string, taken: readonly string[]): string {
   const stem =
     label
       .toLowerCase()

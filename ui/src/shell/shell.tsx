@@ -1,5 +1,6 @@
 import { type ReactNode, Suspense, useState } from 'react';
 import { Route, Switch, useLocation } from 'wouter';
+import { useResources } from '../api/queries';
 import { SCREENS } from '../app/screens';
 import { ErrorBoundary } from '../kit/error-boundary';
 import { useShortcuts } from '../kit/shortcuts';
@@ -11,10 +12,11 @@ import { Sidebar } from './sidebar';
 
 export function Shell(): ReactNode {
   const user = useUser();
+  const resources = useResources();
   const [path] = useLocation();
   const [helping, setHelping] = useState(false);
   useShortcuts({ '?': () => setHelping(true) });
-  const screens = SCREENS.filter(({ offered }) => offered?.(user) ?? true);
+  const screens = SCREENS.filter(({ offered }) => offered?.(user, resources) ?? true);
   return (
     <div className="shell">
       <button type="button" className="quiet skip" onClick={() => document.querySelector('main')?.focus()}>

@@ -8,9 +8,11 @@ import {
   IconMoon,
   IconSelector,
   IconSun,
+  IconUser,
   IconWorld,
 } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
+import { Link } from 'wouter';
 import { OptionList } from '../kit/option-list';
 import { toast } from '../kit/toasts';
 import { setTimeZone, timeZones, useTimeZone } from '../session/time-zone';
@@ -77,6 +79,9 @@ export function UserMenu({ onHelp }: { readonly onHelp: () => void }): ReactNode
             {zoneLabel(zone)}
           </Menu.Item>
           <Menu.Divider />
+          <Menu.Item component={Link} href="/-/account" leftSection={<IconUser />}>
+            Your account
+          </Menu.Item>
           <Menu.Item leftSection={<IconKeyboard />} onClick={onHelp}>
             Keyboard shortcuts
           </Menu.Item>

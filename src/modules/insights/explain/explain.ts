@@ -12,7 +12,7 @@ interface Printed {
   readonly 'Execution Time'?: number;
 }
 
-export type Explained = Omit<Explanation, 'query' | 'values'>;
+export type Explained = Omit<Explanation, 'query' | 'view' | 'values'>;
 
 /** Explains a statement read-only and under its timeout. With `analyze` it is run, and no row leaves the database. */
 export async function explain(readers: Readers, statement: Explainable, analyze: boolean): Promise<Explained> {

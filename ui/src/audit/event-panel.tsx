@@ -1,0 +1,146 @@
+import { ActionIcon } from '@mantine/core';
+import { IconX } from '@tabler/icons-react';
+import { useQuery } from '@tanstack/react-query';
+import { type ReactNode, useState } from 'react';
+import { Link } from 'wouter';
+import type { Query } from '../../../src/query/ast';
+import { stringifyExactJson } from '../../../src/query/exact-json';
+import { api, resourceUrl } from '../api/client';
+import { useResources } from '../api/queries';
+import type { Row } from '../api/types';
+import { filterWords } from '../filters/words';
+import { CodeBlock } from '../kit/code-block';
+import { useShortcuts } from '../kit/shortcuts';
+import { ErrorState, Loading } from '../kit/states';
+import { useTimeZone } from '../session/time-zone';
+import { formatNumber } from '../values/numbers';
+import { AUDIT_LOG, auditPath, type QuickFilters } from './audit-path';
+import { asValues, eventOf, keyLabel, type LoggedEvent } from './event';
+import { EventChanges } from './event-changes';
+import { EventTime } from './event-time';
+import { Sentence } from './sentence';
+
+const FIRST_KEYS = 12;
+
+function Pivot({
+  to,
+  title,
+  children,
+}: {
+  readonly to: QuickFilters;
+  readonly title: string;
+  readonly children: string;
+}): ReactNode {
+  return (
+    <Link className="link" href={auditPath(to)} title={title}>
+      {children}
+    </Link>
+  );
+}
+
+function Keys({ event: { keys, resource } }: { readonly event: LoggedEvent }): ReactNode {
+  const [all, setAll] = useState(keys.length <= FIRST_KEYS);
+  return (
+    <span className="event-keys">
+      {(all ? keys : keys.slice(0, FIRST_KEYS)).map((key) => (
+        <Pivot key={key} to={{ resource, key }} title="Who looked at this record?">
+          {keyLabel(key)}
+        </Pivot>
+      ))}
+      {!all && (
+        <button type="button" className="quiet" onClick={() => setAll(true)}>
+          Show all {formatNumber(keys.length)}
+        </button>
+      )}
+    </span>
+  );
+}
+
+function Facts({ event }: { readonly event: LoggedEvent }): ReactNode {
+  const resources = useResources();
+  const zone = useTimeZone();
+  const { actor, request, keys, details } = event;
+  const resource = resources.get(event.resource ?? '');
+  const { filter_group: filter, search, segment } = (asValues(details.query) ?? {}) as Query;
+  const facts: Record<string, ReactNode> = {
+    When: <EventTime instant={event.occurredAt} />,
+    Reason: event.reason,
+    Actor: actor && (
+      <Pivot to={{ actor }} title="Everything that they did">
+        {actor}
+      </Pivot>
+    ),
+    Role: event.role,
+    Address: event.address,
+    Action: <code>{event.action}</code>,
+    Request: request && (
+      <Pivot to={{ request }} title="Every event of this request">
+        {request}
+      </Pivot>
+    ),
+    Segment: segment,
+    Search: search,
+    Filter: filter && resource && filterWords(filter, resource, resources, zone),
+    [keys.length > 1 ? 'Records' : 'Record']: keys.length > 0 && <Keys event={event} />,
+  };
+  return (
+    <dl className="event-facts">
+      {Object.entries(facts).map(
+        ([name, fact]) =>
+          fact && (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{fact}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  );
+}
+
+interface Props {
+  readonly id: string;
+  /** The event, if it is among those on screen. One from a link may not be. */
+  readonly listed: LoggedEvent | undefined;
+  readonly onClose: () => void;
+}
+
+export function EventPanel({ id, listed, onClose }: Props): ReactNode {
+  const { data, error, refetch } = useQuery({
+    queryKey: ['audit-event', id],
+    queryFn: async () => eventOf(await api<Row>('GET', `${resourceUrl(AUDIT_LOG)}/records/${encodeURIComponent(id)}`)),
+    enabled: !listed,
+    staleTime: Infinity,
+  });
+  useShortcuts({ Escape: onClose });
+  const event = listed ?? data;
+  return (
+    <aside className="event-panel" aria-label={`Event ${id}`}>
+      <header>
+        <h2 className="grow clip">Event {id}</h2>
+        <ActionIcon aria-label="Close the event" onClick={onClose}>
+          <IconX />
+        </ActionIcon>
+      </header>
+      {event ? (
+        <>
+          <p>
+            <Sentence event={event} />
+          </p>
+          <EventChanges event={event} />
+          <Facts event={event} />
+          {Object.keys(event.details).length > 0 && (
+            <details>
+              <summary>Details, as logged</summary>
+              <CodeBlock label="the details" text={stringifyExactJson(event.details)} />
+            </details>
+          )}
+        </>
+      ) : error ? (
+        <ErrorState error={error} title="The event could not be loaded" onRetry={refetch} />
+      ) : (
+        <Loading />
+      )}
+    </aside>
+  );
+}

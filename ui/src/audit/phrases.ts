@@ -1,0 +1,136 @@
+import type { AuditAction } from '../../../src/modules/audit/audit-event';
+import type { Resource } from '../api/types';
+import { choiceLabel } from '../values/choice';
+import { textOf } from '../values/value-view';
+import type { LoggedEvent } from './event';
+
+export const KINDS = {
+  change: 'Changes',
+  reveal: 'Reveals',
+  read: 'Reads',
+  action: 'Actions and approvals',
+  file: 'Exports and imports',
+  sign_in: 'Sign-ins',
+  access: 'Users, roles and tokens',
+  setup: 'Views and segments',
+  log: 'Upkeep of the log',
+} as const;
+
+export type Kind = keyof typeof KINDS;
+
+/** What follows the actor. If the event is about a resource, its records come next, unless the kind is `setup`. */
+type Words = string | ((event: LoggedEvent, resource: Resource | undefined) => string);
+
+function labelIn(resource: Resource | undefined, name: string): string {
+  return [...(resource?.fields ?? []), ...(resource?.relations ?? [])].find((one) => one.name === name)?.label ?? name;
+}
+
+const about =
+  (verb: string, detail: string, tail = ''): Words =>
+  ({ details }, resource) =>
+    `${verb} ${labelIn(resource, textOf(details[detail]))} ${tail}`.trim();
+
+const named =
+  (verb: string): Words =>
+  ({ before, after }) =>
+    `${verb} “${textOf((after ?? before)?.label ?? (after ?? before)?.name)}”`;
+
+const ofAction =
+  (verb: string): Words =>
+  ({ details }) =>
+    `${verb} “${choiceLabel(textOf(details.action).replaceAll('-', '_'))}” on`;
+
+const changedFields: Words = ({ after = {} }, resource) => {
+  const fields = Object.keys(after);
+  const few = fields.length > 0 && fields.length <= 3;
+  return `changed ${few ? fields.map((name) => labelIn(resource, name)).join(', ') : `${fields.length} fields`} of`;
+};
+
+const changedUser: Words = ({ before, after, details }) => {
+  const user = textOf(details.user);
+  if (before?.disabled !== after?.disabled) return `${after?.disabled ? 'disabled' : 'enabled'} the user ${user}`;
+  if (before?.role !== after?.role) return `gave ${user} the role ${textOf(after?.role)}`;
+  return details.password_changed ? `set the password of ${user}` : `changed the user ${user}`;
+};
+
+const PHRASES: Readonly<Record<Kind, Partial<Record<AuditAction, Words>>>> = {
+  change: {
+    'record.create': 'created',
+    'record.update': changedFields,
+    'record.delete': 'deleted',
+    'record.link': about('linked', 'relation', 'to'),
+    'record.unlink': about('unlinked', 'relation', 'from'),
+    'note.create': 'left a note on',
+    'note.delete': 'deleted a note on',
+  },
+  reveal: { 'record.reveal': about('revealed', 'field', 'of') },
+  read: {
+    'record.read': 'opened',
+    'record.list': 'listed',
+    'record.related': 'saw, through a relation,',
+    search: ({ resource }) => (resource ? 'searched everywhere, and found' : 'searched everywhere'),
+    'record.count': 'counted',
+    'record.aggregate': 'summed up',
+    'record.explain': 'explained a query on',
+  },
+  action: {
+    'action.run': ofAction('ran'),
+    'action.start': ofAction('started'),
+    'action.cancel': ofAction('stopped'),
+    'approval.request': ofAction('asked for approval of'),
+    'approval.approve': ofAction('approved'),
+    'approval.reject': ofAction('rejected'),
+    'approval.cancel': ofAction('withdrew the request for'),
+    'approval.expire': ofAction('closed the expired request for'),
+  },
+  file: { export: 'exported', import: 'imported into' },
+  sign_in: {
+    'auth.sign_in': 'signed in',
+    'auth.sign_out': 'signed out',
+    'auth.sign_in_failed': about('failed to sign in as', 'email'),
+  },
+  access: {
+    'user.create': about('created the user', 'user'),
+    'user.update': changedUser,
+    'user.delete': about('deleted the user', 'user'),
+    'role.create': named('created the role'),
+    'role.update': named('changed the role'),
+    'role.delete': named('deleted the role'),
+    'token.create': ({ details }) => `made the API token “${textOf(details.name)}”`,
+    'token.revoke': ({ details: { kind, name, user } }) =>
+      `revoked ${kind === 'api' ? `the API token “${textOf(name)}”` : 'a session'} of ${textOf(user)}`,
+  },
+  setup: {
+    'view.create': named('saved the view'),
+    'view.update': named('changed the view'),
+    'view.delete': named('deleted the view'),
+    'segment.create': named('made the segment'),
+    'segment.update': named('changed the segment'),
+    'segment.delete': named('deleted the segment'),
+  },
+  log: {
+    'audit.verify': ({ details }) => (details.ok ? 'verified the log' : 'checked the log, which did not verify'),
+    'audit.archive': 'archived old events',
+    'audit.reset': 'began a new chain',
+  },
+};
+
+export function isKind(name: string): name is Kind {
+  return Object.hasOwn(KINDS, name);
+}
+
+/** Whole names, since an index serves those and not their beginnings. */
+export function actionsOf(kind: Kind): string[] {
+  return Object.keys(PHRASES[kind]);
+}
+
+export function kindOf({ action }: LoggedEvent): Kind | undefined {
+  return (Object.keys(KINDS) as Kind[]).find((kind) => actionsOf(kind).includes(action));
+}
+
+export function wordsOf(event: LoggedEvent, resource: Resource | undefined): string {
+  const kind = kindOf(event);
+  const words =
+    (kind && PHRASES[kind][event.action as AuditAction]) ?? `did ${event.action}${event.resource ? ' on' : ''}`;
+  return typeof words === 'string' ? words : words(event, resource);
+}

@@ -1,0 +1,88 @@
+import { useLocation } from 'wouter';
+import type { Filter, FilterCondition, FilterValue, Query } from '../../../src/query/ast';
+import { allOf } from '../filters/tree';
+import { isFiltered, type ListState, queryOf } from '../list/list-state';
+import { type ListAddress, writeAddress } from '../list/list-url';
+import { useParameters } from '../list/use-parameters';
+import { useTimeZone } from '../session/time-zone';
+import { AUDIT_LOG, auditPath, QUICK_FILTERS, type QuickFilters } from './audit-path';
+import { actionsOf, isKind } from './phrases';
+
+/** The explorer on screen: what its URL means, and the ways to change it. */
+export interface Explorer {
+  readonly quick: QuickFilters;
+  readonly state: ListState;
+  readonly query: Query;
+  /** The id of the event that is open. */
+  readonly event: string | undefined;
+  /** Whether routine reads are shown. Nothing when the filters decide that. */
+  readonly routine: boolean | undefined;
+  readonly filtered: boolean;
+  readonly narrow: (changes: QuickFilters & { readonly routine?: string }) => void;
+  readonly change: (changes: Partial<ListState>, replace?: boolean) => void;
+  readonly turnTo: (cursor: string) => void;
+  /** The same page, with this event open or with none. */
+  readonly pathTo: (event: string | undefined) => string;
+}
+
+const PER_PAGE = 50;
+
+function test(property: string, operator: FilterCondition['operator'], ...values: FilterValue[]): Filter {
+  return { property, operator, values };
+}
+
+/** What every list leaves behind beside its own event, and the explorer's own footprints. */
+const NOT_ROUTINE: readonly Filter[] = [
+  test('action', 'not_eq', 'record.count', 'record.related'),
+  {
+    conditional: 'or',
+    expressions: [test('resource', 'not_eq', AUDIT_LOG), test('action', 'not_eq', ...actionsOf('read'))],
+  },
+];
+
+function conditionsOf({ actor, kind, resource, key, period, request }: QuickFilters): Filter[] {
+  return [
+    actor && test('actor', 'eq', actor),
+    // Anything else is taken for one action's name, so that a slip shows no events rather than all.
+    kind && test('action', 'eq', ...(isKind(kind) ? actionsOf(kind) : [kind])),
+    resource && test('resource', 'eq', resource),
+    key && test('keys', 'includes', key),
+    period && test('occurred_at', 'within', period),
+    request && test('request_id', 'eq', request),
+  ].flatMap((condition) => condition || []);
+}
+
+export function useExplorer(address: ListAddress): Explorer {
+  const [, navigate] = useLocation();
+  const parameters = useParameters();
+  const zone = useTimeZone();
+  const text = (name: string): string | undefined => parameters.get(name) || undefined;
+  const quick: QuickFilters = Object.fromEntries(QUICK_FILTERS.map((name) => [name, text(name)]));
+  const own = { ...quick, routine: text('routine') };
+  const { state, position } = address;
+  const isPointed = [quick.kind, quick.resource, quick.key, quick.request, state.search, isFiltered(state)].some(
+    Boolean,
+  );
+  const routine = isPointed ? undefined : own.routine === 'true';
+  const expressions = [...conditionsOf(quick), ...(routine === false ? NOT_ROUTINE : [])];
+  const pathOf = (mine: Parameters<typeof auditPath>[0], list: ListAddress): string => {
+    const [path, rest] = [auditPath(mine), writeAddress(list)];
+    return rest ? `${path}${path.includes('?') ? '&' : '?'}${rest}` : path;
+  };
+  return {
+    quick,
+    state,
+    event: text('event'),
+    routine,
+    filtered: isPointed || Boolean(quick.actor ?? quick.period),
+    query: {
+      ...queryOf({ ...state, fields: [], filter: allOf({ conditional: 'and', expressions }, state.filter) }),
+      pagination: { per_page: state.perPage ?? PER_PAGE, ...position },
+      time_zone: state.timeZone ?? zone,
+    },
+    narrow: (changes) => navigate(pathOf({ ...own, ...changes }, { state })),
+    change: (changes, replace) => navigate(pathOf(own, { state: { ...state, ...changes } }), { replace }),
+    turnTo: (cursor) => navigate(pathOf(own, { state, position: { cursor } })),
+    pathTo: (event) => pathOf({ ...own, event }, address),
+  };
+}

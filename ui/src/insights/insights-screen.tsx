@@ -1,0 +1,19 @@
+import type { ReactNode } from 'react';
+import { Page } from '../kit/page';
+import { ErrorState } from '../kit/states';
+import { DAMAGED } from '../list/old-link';
+import { useParameters } from '../list/use-parameters';
+import { ExplainPage } from './explain-page';
+import { INSIGHTS, readExplainRequest } from './insight-path';
+import './insights.css';
+import { RankingPage } from './ranking-page';
+
+export function InsightsScreen(): ReactNode {
+  const asked = readExplainRequest(useParameters());
+  if (asked !== null) return asked ? <ExplainPage asked={asked} /> : <RankingPage />;
+  return (
+    <Page title="Query" parent={{ label: 'Insights', href: INSIGHTS }}>
+      <ErrorState error={DAMAGED} title="This link cannot be opened" />
+    </Page>
+  );
+}

@@ -1,0 +1,24 @@
+import { type Filter, isGroup, isUserAttribute } from '../../../src/query/ast';
+import type { Member, Role } from './queries';
+
+/** Every user has these. */
+export const OWN_ATTRIBUTES = ['id', 'email', 'role'];
+
+function readBy(filter: Filter): string[] {
+  if (isGroup(filter)) return filter.expressions.flatMap(readBy);
+  return filter.values.flatMap((value) => (isGroup(value) ? readBy(value) : isUserAttribute(value) ? value.user : []));
+}
+
+/** The attributes that a role's scopes read. A user who lacks one matches no rows there. */
+export function attributesNeeded(role: Role | undefined): string[] {
+  const names = Object.values(role?.permissions ?? {}).flatMap(({ scope }) => (scope ? readBy(scope) : []));
+  return [...new Set(names)].filter((name) => !OWN_ATTRIBUTES.includes(name));
+}
+
+export function attributesLacking({ attributes }: Member, role: Role | undefined): string[] {
+  return attributesNeeded(role).filter((name) => !Object.hasOwn(attributes, name));
+}
+
+export function valueTexts(value: unknown): string[] {
+  return [value].flat().map(String);
+}

@@ -1,0 +1,102 @@
+import type { Permission, Right } from '../../../src/modules/access/role';
+import type { Resources } from '../api/queries';
+import type { Resource } from '../api/types';
+
+export const ANY = '*';
+
+export const RIGHTS: readonly (readonly [Right, string])[] = Object.entries({
+  read: 'Read',
+  create: 'Create',
+  update: 'Update',
+  delete: 'Delete',
+  export: 'Export',
+  import: 'Import',
+  reveal: 'Reveal',
+} satisfies Record<Right, string>) as [Right, string][];
+
+export type Permissions = ReadonlyMap<string, Permission>;
+
+/** One line of the editor: a resource, or `*`. */
+export interface Entry {
+  readonly name: string;
+  readonly label: string;
+  /** The resources that it decides. None if its resource has gone. */
+  readonly covers: readonly Resource[];
+  /** What applies, whether it is the entry's own or comes from `*`. */
+  readonly permission: Permission;
+  readonly own: boolean;
+}
+
+const NOTHING: Permission = { can: [] };
+
+export function actionsOn(resource: Resource): readonly { name: string; label: string; approval?: unknown }[] {
+  return (resource as { actions?: [] }).actions ?? [];
+}
+
+/** Backroom's own tables have to be named. */
+export const followsAny = (name: string): boolean => name !== ANY && !name.startsWith('backroom.');
+
+/** `*` as it applies to one resource. An entry of its own may only name what that resource has. */
+function inherited(any: Permission, resource: Resource): Permission {
+  const [{ fields, relations }, offered] = [resource, actionsOn(resource)];
+  const among = (things: readonly { name: string }[], names?: readonly string[]): string[] | undefined =>
+    names?.filter((name) => name === ANY || things.some((thing) => thing.name === name));
+  return {
+    ...any,
+    hidden: among([...fields, ...relations], any.hidden),
+    masked: among(fields, any.masked),
+    actions: among(offered, any.actions),
+    approve: among(offered, any.approve),
+  };
+}
+
+export function entriesOf(permissions: Permissions, resources: Resources): Entry[] {
+  const any = permissions.get(ANY);
+  const entry = (name: string, label: string, covers: readonly Resource[], otherwise = NOTHING): Entry => ({
+    name,
+    label,
+    covers,
+    permission: permissions.get(name) ?? otherwise,
+    own: permissions.has(name),
+  });
+  const all = [...resources.values()];
+  return [
+    entry(
+      ANY,
+      'Default',
+      all.filter(({ name }) => followsAny(name) && !permissions.has(name)),
+    ),
+    ...all.map((one) => entry(one.name, one.label, [one], any && followsAny(one.name) ? inherited(any, one) : NOTHING)),
+    ...[...permissions.keys()]
+      .filter((name) => name !== ANY && !resources.has(name))
+      .map((name) => entry(name, name, [])),
+  ];
+}
+
+/** The list with or without a name. An empty one is left out of the role. */
+export function toggled<Name extends string>(
+  names: readonly Name[] | undefined,
+  name: Name,
+  on: boolean,
+): Name[] | undefined {
+  const next = [...(names ?? []).filter((other) => other !== name), ...(on ? [name] : [])];
+  return next.length > 0 ? next : undefined;
+}
+
+/** Every right needs `read`, so it comes with any other, and takes them all with it. */
+export function withRight(permission: Permission, right: Right, on: boolean): Permission {
+  if (right === 'read' && !on) return { ...permission, can: [], actions: undefined, approve: undefined };
+  const can = RIGHTS.map(([name]) => name).filter((name) =>
+    name === right ? on : name === 'read' || permission.can.includes(name),
+  );
+  return { ...permission, can };
+}
+
+/** What a scope may name. Under `*` it has to fit every resource that is covered. */
+export function scopeSubject({ covers: [first, ...others] }: Entry): Resource | undefined {
+  const shared = <Thing extends { name: string }>(of: (resource: Resource) => Thing[]): Thing[] =>
+    (first ? of(first) : []).filter(({ name }) =>
+      others.every((other) => of(other).some((thing) => thing.name === name)),
+    );
+  return first && { ...first, fields: shared(({ fields }) => fields), relations: shared(({ relations }) => relations) };
+}

@@ -1,0 +1,33 @@
+import { useQuery, type UseQueryResult } from '@tanstack/react-query';
+import type { RoleDescription } from '../../../src/modules/roles/role-schemas';
+import type { UserDescription } from '../../../src/modules/users/user-schemas';
+import { api } from '../api/client';
+
+export type Member = UserDescription;
+export type Role = RoleDescription;
+
+export const ORIGINS: Readonly<Record<string, string | undefined>> = {
+  built_in: 'Built in',
+  code: 'Declared in code',
+  host: 'Signed in elsewhere',
+};
+
+/** Their keys start with `staff`, for `refresh`. */
+export function useUsers(enabled = true): UseQueryResult<Member[]> {
+  return useQuery({
+    queryKey: ['staff', 'users'],
+    queryFn: async () => (await api<{ data: Member[] }>('GET', '/users')).data,
+    enabled,
+  });
+}
+
+export function useRoles(): UseQueryResult<Role[]> {
+  return useQuery({
+    queryKey: ['staff', 'roles'],
+    queryFn: async () => (await api<{ data: Role[] }>('GET', '/roles')).data,
+  });
+}
+
+export const roleUrl = (name: string): string => `/roles/${encodeURIComponent(name)}`;
+export const rolePath = (name: string): string => `/-/roles?role=${encodeURIComponent(name)}`;
+export const usersPath = (role: string): string => `/-/users?role=${encodeURIComponent(role)}`;
