@@ -105,6 +105,16 @@ export const explanationSchema = z
     kind: z.enum(['list', 'count', 'aggregate', 'build']),
     resource: z.string(),
     query: querySchema.nullable().describe('What was explained. Change it and send it back with `resource`.'),
+    view: z
+      .object({
+        id: z.string(),
+        name: z.string(),
+        owner: z.string().nullable(),
+        shared_with: z.array(z.string()).readonly(),
+        query: querySchema,
+      })
+      .nullable()
+      .describe('The view that the query names.'),
     values: z.enum(['sampled', 'supplied', 'stored']).describe("Where the query's values come from."),
     sql: z.string(),
     parameters: z.array(z.unknown()),

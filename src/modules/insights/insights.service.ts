@@ -48,7 +48,17 @@ export class InsightsService {
       const explained = await explain(this.readers, statement, asked.analyze ?? true);
       const { resource, kind, notes } = explained;
       this.audit.recordRead(request, { action: 'record.explain', resource, details: { ...asked, kind, query } });
-      return { ...explained, query, values, notes: values === 'sampled' ? [SAMPLED, ...notes] : notes };
+      const { view: stored } = statement;
+      const view = stored
+        ? {
+            id: stored.id,
+            name: stored.name,
+            owner: stored.owner,
+            shared_with: stored.shared_with,
+            query: stored.query,
+          }
+        : null;
+      return { ...explained, query, view, values, notes: values === 'sampled' ? [SAMPLED, ...notes] : notes };
     });
   }
 

@@ -1,6 +1,17 @@
-import { type Icon, IconHome, IconStack2 } from '@tabler/icons-react';
+import {
+  type Icon,
+  IconGauge,
+  IconHistory,
+  IconHome,
+  IconShieldLock,
+  IconStack2,
+  IconUsers,
+} from '@tabler/icons-react';
 import { type ComponentType, lazy } from 'react';
+import type { Resources } from '../api/queries';
 import type { User } from '../api/types';
+import { AUDIT_LOG } from '../audit/audit-path';
+import { isAdmin } from '../session/user';
 
 export interface Screen {
   /** Screens other than a resource's start with `/-/`, which leaves every other path to old links. */
@@ -8,7 +19,7 @@ export interface Screen {
   readonly component: ComponentType;
   /** Its entry in the sidebar. */
   readonly nav?: { readonly label: string; readonly icon: Icon };
-  readonly offered?: (user: User) => boolean;
+  readonly offered?: (user: User, resources: Resources) => boolean;
 }
 
 function load<Name extends string>(name: Name, file: () => Promise<Record<Name, ComponentType>>): ComponentType {
@@ -27,6 +38,31 @@ export const SCREENS: readonly Screen[] = [
     component: load('SegmentsScreen', () => import('../saved/segments-screen')),
     nav: { label: 'Segments', icon: IconStack2 },
   },
+  {
+    path: '/-/audit',
+    component: load('AuditScreen', () => import('../audit/audit-screen')),
+    nav: { label: 'Audit', icon: IconHistory },
+    offered: (_, resources) => resources.has(AUDIT_LOG),
+  },
+  {
+    path: '/-/insights',
+    component: load('InsightsScreen', () => import('../insights/insights-screen')),
+    nav: { label: 'Insights', icon: IconGauge },
+    offered: isAdmin,
+  },
+  {
+    path: '/-/users',
+    component: load('UsersScreen', () => import('../staff/users-screen')),
+    nav: { label: 'Users', icon: IconUsers },
+    offered: isAdmin,
+  },
+  {
+    path: '/-/roles',
+    component: load('RolesScreen', () => import('../staff/roles-screen')),
+    nav: { label: 'Roles', icon: IconShieldLock },
+    offered: isAdmin,
+  },
+  { path: '/-/account', component: load('AccountScreen', () => import('../staff/account-screen')) },
   { path: '/r/:resource', component: load('ListScreen', () => import('../list/list-screen')) },
   { path: '/r/:resource/:key', component: load('RecordScreen', () => import('../record/record-screen')) },
   { path: '/:resource', component: load('OldLinkScreen', () => import('../list/old-link')) },

@@ -109,12 +109,16 @@ function foreignKeyNeeds({ relation, target }: Hop, resource: Resource, narrows:
   return narrows ? [forwards, backwards] : [forwards];
 }
 
-function relatedNeeds(condition: Condition, resource: Resource): Need[] {
-  if ('conditions' in condition) return condition.conditions.flatMap((part) => relatedNeeds(part, resource));
-  if (condition.kind === 'not') return relatedNeeds(condition.condition, resource);
+/** `required` says that every row must pass. Under an OR or a negation, rows with no match are wanted too. */
+function relatedNeeds(condition: Condition, resource: Resource, required: boolean): Need[] {
+  if ('conditions' in condition)
+    return condition.conditions.flatMap((part) => relatedNeeds(part, resource, required && condition.kind === 'and'));
+  if (condition.kind === 'not') return relatedNeeds(condition.condition, resource, false);
   if (condition.kind !== 'related') return [];
   const { hop, condition: inner } = condition;
-  return [...foreignKeyNeeds(hop, resource, !isAlways(inner)), ...conditionNeeds(inner, hop.target)];
+  // A join table is joined inside the subquery, where its own condition is always required.
+  const narrows = !isAlways(inner) && (required || hop.relation.through !== undefined);
+  return [...foreignKeyNeeds(hop, resource, narrows), ...conditionNeeds(inner, hop.target)];
 }
 
 function conditionNeeds(condition: Condition, resource: Resource, sort: readonly SortedColumn[] = []): Need[] {
@@ -126,14 +130,14 @@ function conditionNeeds(condition: Condition, resource: Resource, sort: readonly
     return (indexOfTest(part)?.kind ?? 'btree') === 'btree' ? [] : [needOfAlternatives([part], table)];
   });
   const own: Need[] = shared ? [{ purpose: 'filter', table, indexes: [shared], obstacles: [] }] : [];
-  return [...own, ...others, ...relatedNeeds(condition, resource)];
+  return [...own, ...others, ...relatedNeeds(condition, resource, true)];
 }
 
 function operandNeeds(operand: Operand, root: Resource): Need[] {
   const owner = operand.hops.at(-1)?.target ?? root;
   return [
     ...operand.hops.flatMap((hop) => foreignKeyNeeds(hop, root, false)),
-    ...(operand.kind === 'cases' ? operand.cases.flatMap(({ when }) => relatedNeeds(when, owner)) : []),
+    ...(operand.kind === 'cases' ? operand.cases.flatMap(({ when }) => relatedNeeds(when, owner, false)) : []),
   ];
 }
 
