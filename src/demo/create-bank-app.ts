@@ -3,6 +3,7 @@ import { NestFactory } from '@nestjs/core';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { BackroomModule, type BackroomOptions } from '../index.js';
 import { BankModule } from './bank.module.js';
+import { OVERVIEW } from './dashboards.js';
 import { PostgresNaming } from './database/postgres-naming.js';
 import { DEMO_ADMIN } from './demo-users.js';
 import { staff } from './staff.js';
@@ -31,6 +32,7 @@ export function createBankApp({ databaseUrl, backroom }: BankAppOptions): Promis
       writable: true,
       admin: { email: DEMO_ADMIN.email, password: DEMO_ADMIN.password },
       ...staff(backroom?.admin?.password),
+      dashboards: [OVERVIEW],
       ...backroom,
     }),
   ];

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { and, where } from '../../src/index.js';
 import { AuditLog } from '../../src/modules/audit/audit-log.js';
+import { SizesService } from '../../src/modules/charts/sizes/sizes.service.js';
 import { startBackroom } from '../support/app.js';
 
 const SCHEMA = `
@@ -120,6 +121,10 @@ export async function startWorld() {
   for (const [name, view] of Object.entries(VIEWS)) {
     await succeed(api.post('/api/views', { name, ...view, shared_with: ['*'] }));
   }
+  const charts = ['amount', 'memo', 'customer.iban'].map((property) => {
+    return { name: property, type: 'bar', resource: 'orders', group_by: { property } };
+  });
+  await succeed(api.post('/api/dashboards', { name: 'Orders', shared_with: ['*'], charts }));
   const clerk = await backroom.as({ email: 'clerk@example.com', role: 'clerk', attributes: { region: 'north' } });
 
   async function fill(seen, unseen) {
@@ -144,6 +149,8 @@ export async function startWorld() {
     await Promise.all(
       Object.keys(SEGMENTS).map((name) => succeed(api.post(`/api/segments/${name}/refresh?wait=true`))),
     );
+    await db.query('DELETE FROM backroom.segment_sizes');
+    await app.get(SizesService).record();
   }
 
   const grant = (permissions) => succeed(api.put('/api/roles/clerk', { permissions }));

@@ -179,7 +179,7 @@ test.each([
 test('an aggregate is timed and can be explained', async () => {
   await ask({ group_by: by('till', 'gift') });
   const { data } = (await backroom.api.get('/api/insights?kind=aggregate&limit=1000')).body;
-  const timed = data.find(({ shape }) => JSON.stringify(shape?.group_by) === JSON.stringify(by('till', 'gift')));
+  const timed = data.find(({ shape }) => JSON.stringify(shape.query?.group_by) === JSON.stringify(by('till', 'gift')));
   const { body } = await backroom.api.post('/api/insights/explain', timed.explain);
   expect(body).toMatchObject({ kind: 'aggregate', sql: expect.stringContaining('GROUP BY') });
 });

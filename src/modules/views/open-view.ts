@@ -5,30 +5,34 @@ import type { Visit } from '../access/gate.js';
 import { type ResolvedQuery, resolveQuery } from '../resources/plan-query.js';
 import type { View } from './view-table.js';
 
-/** A view is `hidden` from a caller when it works, but names something that does not exist for them. */
-export type ViewReading =
-  | { readonly state: 'ready'; readonly query: ResolvedQuery }
+/** A view or a chart is `hidden` from a caller when it works, but names something that does not exist for them. */
+export type Reading<T> =
+  | { readonly state: 'ready'; readonly query: T }
   | { readonly state: 'broken'; readonly cause: string }
   | { readonly state: 'hidden' };
 
-export function readView(view: View, visit: Visit): ViewReading {
+export function readSaved<T>(name: string, visit: Visit, resolve: (resource: Resource, visit: Visit) => T): Reading<T> {
   const { catalog, policy } = visit.context;
-  const resource = catalog.resources.get(view.resource);
+  const resource = catalog.resources.get(name);
   if (!resource) {
     return policy === UNRESTRICTED
-      ? { state: 'broken', cause: `There is no resource ${quote(view.resource)}.` }
+      ? { state: 'broken', cause: `There is no resource ${quote(name)}.` }
       : { state: 'hidden' };
   }
   if (!policy.canRead(resource)) return { state: 'hidden' };
   try {
-    return { state: 'ready', query: resolveQuery(view.query, resource, visit) };
+    return { state: 'ready', query: resolve(resource, visit) };
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     if (policy === UNRESTRICTED) return { state: 'broken', cause: error.message };
-    const whole = readView(view, { ...visit, context: { ...visit.context, policy: UNRESTRICTED } });
+    const whole = readSaved(name, { ...visit, context: { ...visit.context, policy: UNRESTRICTED } }, resolve);
     // Only a fault that the caller would have met too is theirs to know of.
     return whole.state === 'broken' && whole.cause === error.message ? whole : { state: 'hidden' };
   }
+}
+
+export function readView(view: View, visit: Visit): Reading<ResolvedQuery> {
+  return readSaved(view.resource, visit, (resource, as) => resolveQuery(view.query, resource, as));
 }
 
 export function unknownView(name: string, status: number, pointer?: string): Problem {

@@ -28,7 +28,7 @@ const VIEWS = raw(`
   FROM backroom.views v LEFT JOIN backroom.users u ON u.id = owner_id`);
 
 /** An administrator sees every shared view, and like anyone else no private one but their own. */
-function offeredTo({ id, role }: Caller): Sql {
+export function offeredTo({ id, role }: Caller): Sql {
   const shared = role === ADMIN_ROLE ? sql`shared_with <> '{}'` : sql`shared_with && ${['*', role]}::text[]`;
   return sql`(owner_id::text = ${id} OR ${shared})`;
 }

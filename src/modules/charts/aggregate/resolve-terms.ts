@@ -25,8 +25,8 @@ export function resolveGrouping(
   resource: Resource,
   context: ResolveContext,
   at?: string,
+  pointer = below(at, 'property'),
 ): ResolvedGrouping {
-  const pointer = below(at, 'property');
   const column = resolveColumn(grouping.property, resource, context, pointer);
   const [name, type] = [quote(column.name), typeOf(column)];
   if ((column.kind === 'value' && column.masked) || type === 'json' || type === 'array') {
