@@ -7,6 +7,7 @@ export type { Caller, KeysContext } from './catalog/model.js';
 export type { Permission, Role } from './modules/access/role.js';
 export type { Identity } from './modules/auth/sign-in-options.js';
 export { BackroomModule } from './modules/backroom.module.js';
+export type { Dashboard } from './modules/charts/dashboards/chart.js';
 export { checkQueries } from './modules/insights/check/check-queries.js';
 export type { CheckOptions, CheckReport } from './modules/insights/check/check-report.js';
 export type { BackroomOptions } from './modules/options.js';

@@ -6,6 +6,8 @@ import { didYouMean, quote } from '../query/problem.js';
 import { ACCESS_OPTIONS, type AccessOptions, isProxySetting } from './auth/access-options.js';
 import { emailSchema, passwordSchema } from './auth/credentials.js';
 import { DEFAULT_SIGN_IN } from './auth/sign-in-options.js';
+import type { Dashboard } from './charts/dashboards/chart.js';
+import { declaredDashboardsSchema } from './charts/dashboards/dashboard-schemas.js';
 import { StartupError } from './startup-error.js';
 
 export interface BackroomOptions extends AccessOptions {
@@ -24,6 +26,8 @@ export interface BackroomOptions extends AccessOptions {
   /** Tables to leave out. */
   readonly exclude?: readonly string[];
   readonly resources?: readonly ResourceDefinition[];
+  /** Dashboards that only the code can change. */
+  readonly dashboards?: readonly Dashboard[];
   /** Whether business data may be changed. Default `BACKROOM_WRITABLE`, else false. */
   readonly writable?: boolean;
   /** Keys the audit log's signatures. Default `BACKROOM_SECRET`, else what `secretFile` holds. */
@@ -68,6 +72,7 @@ const optionsSchema = optionsOf({
   include: z.array(z.string()),
   exclude: z.array(z.string()),
   resources: z.array(z.custom(isObject, 'Expected a resource definition')),
+  dashboards: declaredDashboardsSchema,
   writable: z.boolean(),
   secret: z.string().min(1),
   secretFile: z.string().min(1),

@@ -3,6 +3,7 @@ import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
 import type { Role } from './access/role.js';
 import { type DeclaredUser, DEFAULT_SIGN_IN, type Identify, type SignInSettings } from './auth/sign-in-options.js';
+import type { Dashboard } from './charts/dashboards/chart.js';
 import { checkOptions, readVariable, type BackroomOptions } from './options.js';
 import { StartupError } from './startup-error.js';
 
@@ -15,6 +16,7 @@ export class Settings {
   readonly include: readonly string[] | undefined;
   readonly exclude: readonly string[] | undefined;
   readonly resources: readonly ResourceDefinition[];
+  readonly dashboards: readonly Dashboard[];
   readonly writable: boolean;
   readonly secret: string | undefined;
   readonly secretFile: string | undefined;
@@ -48,6 +50,7 @@ export class Settings {
     this.include = options.include;
     this.exclude = options.exclude;
     this.resources = options.resources ?? [];
+    this.dashboards = options.dashboards ?? [];
     this.writable = options.writable ?? readVariable('BACKROOM_WRITABLE') ?? false;
     this.secret = options.secret ?? readVariable('BACKROOM_SECRET');
     this.secretFile = options.secretFile ?? readVariable('BACKROOM_SECRET_FILE');

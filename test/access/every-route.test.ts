@@ -29,6 +29,8 @@ const BODIES = [
   { values: { text: 'changed' } },
   { field: 'text', reason: 'A call' },
   { name: 'Mine', resource: 'notes', query: {} },
+  { name: 'Mine', type: 'number', resource: 'notes' },
+  { name: 'Mine', charts: [] },
   { keys: ['1'] },
   { comment: 'No' },
   { text: 'secret' },
@@ -62,6 +64,8 @@ beforeAll(async () => {
   await api.post('/api/roles', { name: 'reader', permissions: { notes: { can: ['read'] } } });
   await api.post('/api/segments', { name: 'all', resource: 'notes', filter_group: and() });
   const view = await api.post('/api/views', { name: 'All', resource: 'notes', query: {}, shared_with: ['*'] });
+  const charts = [{ name: 'Notes', type: 'number', resource: 'notes' }];
+  const dashboard = await api.post('/api/dashboards', { name: 'All', shared_with: ['*'], charts });
   const me = (await api.get('/api/auth/me')).body;
   // Things that exist, by the part of the path before them, so that a 404 is a refusal.
   targets = {
@@ -70,6 +74,7 @@ beforeAll(async () => {
     relations: 'notes',
     segments: 'all',
     views: view.body.id,
+    dashboards: dashboard.body.id,
     tokens: me.token_id,
     users: me.id,
     roles: 'reader',

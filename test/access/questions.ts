@@ -27,13 +27,21 @@ const get = (path) => ({ method: 'get', path });
 
 /** Each route, and each property in each place where one can stand. */
 export const EVERY_QUESTION = [
-  ...['resources', 'segments', 'views', 'role-names', 'resources/dispute', 'segments/by-mem'].map((path) =>
-    get(`/api/${path}`),
-  ),
+  ...[
+    'resources',
+    'segments',
+    'views',
+    'dashboards',
+    'segment-sizes',
+    'role-names',
+    'resources/dispute',
+    'segments/by-mem',
+  ].map((path) => get(`/api/${path}`)),
   ...Object.entries(SEGMENTS).flatMap(([segment, { resource }]) => [
     get(`/api/segments/${segment}`),
     post(`/api/resources/${resource}/query`, { segment }),
     post(`/api/resources/${resource}/count`, { segment }),
+    post(`/api/resources/${resource}/aggregate`, { segment }),
   ]),
   ...Object.entries(VIEWS).map(([view, { resource }]) => post(`/api/resources/${resource}/query`, { view })),
   ...[...WORDS, '1', '7', '10', '15'].map((text) => post('/api/search', { text })),
@@ -55,6 +63,8 @@ export const EVERY_QUESTION = [
         post(`${root}/query`, { fields: [property] }),
         get(`${root}?sort=-${property}&per_page=4&fields=id`),
         post(`${root}/count`, { filter_group: and(where(property, 'exist')) }),
+        post(`${root}/aggregate`, { group_by: [{ property }], limit: 4 }),
+        post(`${root}/aggregate`, { measures: [{ function: property.endsWith('spent') ? 'sum' : 'count', property }] }),
       ]),
     ];
   }),
@@ -81,7 +91,7 @@ export const anyQuestion = fc.constantFrom('customers', 'orders', 'agents').chai
     { requiredKeys: ['filter_group'] },
   );
   return fc
-    .tuple(fc.constantFrom('query', 'count'), query)
+    .tuple(fc.constantFrom('query', 'count', 'aggregate'), query)
     .map(([route, body]) => post(`/api/resources/${resource}/${route}`, body));
 });
 

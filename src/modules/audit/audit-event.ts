@@ -7,7 +7,7 @@ export type AuditAction =
   | `record.${'create' | 'update' | 'delete' | 'link' | 'unlink'}`
   | `action.${'run' | 'start' | 'cancel'}`
   | `approval.${'request' | 'approve' | 'reject' | 'cancel' | 'expire'}`
-  | `${'user' | 'role' | 'view' | 'segment'}.${'create' | 'update' | 'delete'}`
+  | `${'user' | 'role' | 'view' | 'segment' | 'dashboard'}.${'create' | 'update' | 'delete'}`
   | `note.${'create' | 'delete'}`
   | 'search'
   | `token.${'create' | 'revoke'}`

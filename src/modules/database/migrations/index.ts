@@ -7,6 +7,7 @@ import { Access1797750000010 } from './1797750000010-access.js';
 import { Audit1797750000050 } from './1797750000050-audit.js';
 import { Notes1797750000200 } from './1797750000200-notes.js';
 import { Insights1797750000300 } from './1797750000300-insights.js';
+import { Charts1797750000400 } from './1797750000400-charts.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -18,4 +19,5 @@ export const MIGRATIONS = [
   Audit1797750000050,
   Notes1797750000200,
   Insights1797750000300,
+  Charts1797750000400,
 ];
