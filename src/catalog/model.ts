@@ -1,8 +1,10 @@
 import type { EntityMetadata } from 'typeorm';
-import type { FilterGroup, Scalar, Sort } from '../query/ast.js';
+import type { FilterGroup, Property, Scalar, Sort } from '../query/ast.js';
 import type { Value } from '../query/exact-json.js';
 import type { ParameterRule } from '../query/flat-parameters.js';
-import type { FieldType } from '../query/operators.js';
+import type { FieldType, Operator } from '../query/operators.js';
+import type { MirrorOptions } from './define/opensearch.js';
+import type { External } from './external.js';
 
 export interface TableName {
   readonly schema: string;
@@ -10,7 +12,7 @@ export interface TableName {
 }
 
 export interface Table extends TableName {
-  readonly kind: 'table' | 'partitioned' | 'view' | 'materialized_view' | 'foreign';
+  readonly kind: 'table' | 'partitioned' | 'view' | 'materialized_view' | 'foreign' | 'external';
 }
 
 /** Another table that hand-written SQL reads, declared so that a live segment can follow its changes. */
@@ -82,6 +84,8 @@ export interface Field {
   readonly choices?: readonly string[];
   readonly nullable: boolean;
   readonly sortable: boolean;
+  /** Set where its store cannot do all that its type allows. There is then no path into its JSON either. */
+  readonly operators?: readonly Operator[];
   readonly source: ColumnSource | ComputedSource;
   readonly transform?: Transform;
 }
@@ -133,6 +137,10 @@ export interface Resource {
   readonly name: string;
   readonly label: string;
   readonly table: Table;
+  /** Set when its rows are in another store. Its `table` then only stands in for one. */
+  readonly external?: External;
+  /** Set when a search index is kept beside its table. */
+  readonly mirror?: MirrorOptions<Property>;
   /** The TypeORM entity that it was made from, if any. */
   readonly entity?: EntityMetadata;
   /** Column fields. Empty when the resource has no key: it can then be listed, and nothing more. */
@@ -151,7 +159,7 @@ export interface Resource {
   readonly scope: Rule;
   /** Old parameter names. The first rule that applies is used. */
   readonly parameters: ReadonlyMap<string, readonly ParameterRule[]>;
-  /** Views, and tables with no key. */
+  /** Views, tables with no key, and what is in another store. */
   readonly readOnly: boolean;
 }
 

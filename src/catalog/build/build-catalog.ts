@@ -2,6 +2,7 @@ import { propertyName, sortsOf, type Property } from '../../query/ast.js';
 import { quote } from '../../query/problem.js';
 import type { RuleInput } from '../define/query-object.js';
 import { entityScopes } from '../entities/entity-scope.js';
+import { freshnessOn } from '../external.js';
 import type { TableSchema } from '../introspect/schema.js';
 import type { Catalog, DeclaredSegment, Relation, Resource, Rule, VirtualProperty } from '../model.js';
 import { toRule } from '../rules/to-rule.js';
@@ -58,6 +59,9 @@ function workOn(draft: Draft, { dataSource }: CatalogSource, report: Report): Wo
     if (draft.key.length === 0 && steps.some((step) => step.kind === 'subquery')) {
       mistake(option, 'a query builder needs a resource with a key. Declare `key`.');
     }
+    if (draft.external && steps.some((step) => step.kind === 'subquery')) {
+      mistake(option, 'a query builder needs a resource in PostgreSQL.');
+    }
     return steps;
   };
   return { draft, rule, mistake };
@@ -103,6 +107,8 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
     name,
     label: definition.label ?? labelOf(name),
     table: schema.table,
+    external: draft.external,
+    mirror: definition.mirror,
     entity,
     key,
     secrets: draft.secrets,
@@ -113,6 +119,7 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
     parameters: new Map(Object.entries(definition.parameters ?? {}).map(([old, rules]) => [old, [rules].flat()])),
     readOnly:
       key.length === 0 ||
+      draft.external !== undefined ||
       schema.table.schema === 'backroom' ||
       schema.table.kind === 'view' ||
       schema.table.kind === 'materialized_view',
@@ -126,6 +133,6 @@ function segmentsOf({ draft, rule, mistake }: Work): DeclaredSegment[] {
     const source: DeclaredSegment['source'] = keys
       ? { kind: 'keys', keys }
       : { kind: 'rule', rule: rule(filter, option) };
-    return { ...segment, resource: draft.name, source, sort: sortsOf(sort), freshness };
+    return { ...segment, resource: draft.name, source, sort: sortsOf(sort), freshness: freshnessOn(draft, freshness) };
   });
 }

@@ -22,7 +22,7 @@ export function faultInPath(
 
   for (let length = names.length - 1; length > 0; length--) {
     const head = names.slice(0, length).join('.');
-    if (shape.fields.get(head)?.type === 'json') return undefined;
+    if (shape.fields.get(head)?.type === 'json' && !shape.fields.get(head)?.operators) return undefined;
     const relation = shape.relations.get(head);
     const target = relation && shapes.get(relation.target);
     if (relation?.kind === 'many') return `${quote(head)} leads to many records.`;
@@ -33,5 +33,6 @@ export function faultInPath(
 }
 
 function suits(field: Field, use: Use): boolean {
-  return use === 'sorted' ? field.sortable : !field.transform && field.type !== 'json' && field.type !== 'array';
+  if (use === 'sorted') return field.sortable;
+  return !field.transform && field.operators?.length !== 0 && field.type !== 'json' && field.type !== 'array';
 }

@@ -12,6 +12,7 @@ export function columnField(column: ColumnSchema, name = column.name): Field {
     choices,
     nullable,
     sortable,
+    ...(column.operators && { operators: column.operators }),
     source: { kind: 'column', column: column.name, sqlType, cast, indexed, hasDefault, generated, size: column.size },
   };
 }

@@ -1,7 +1,7 @@
 import type { RelationDefinition } from '../define/definition.js';
 import { columnNamed, findTable, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation } from '../model.js';
-import type { Draft } from './draft.js';
+import { type Draft, fieldOfColumn } from './draft.js';
 import { unknownTable } from './origins.js';
 import { unknownName } from './report.js';
 import { labelOf } from './words.js';
@@ -22,6 +22,13 @@ export function declaredRelation(
       targetName,
       drafts.map((other) => other.name),
     );
+  if (target.external && !draft.external) return 'a table cannot be joined to a resource in another store.';
+  if (draft.external && through) return 'a resource in another store cannot go through a join table.';
+  if (
+    draft.external &&
+    !Object.entries(on).every(([from, to]) => draft.fields.has(from) && fieldOfColumn(target.fields, to))
+  )
+    return 'it must link fields of the two resources.';
   const junction = through && findTable(tables, through.table);
   if (through && !junction) return unknownTable(through.table, tables);
 

@@ -49,6 +49,6 @@ export function defaultSort({ fields, key, entity }: Draft): Sort[] {
 
 export function defaultSearchable({ fields, key }: Draft): string[] {
   const isSearched = (field: Field): boolean =>
-    SEARCHED.includes(field.type) || (key.includes(field) && field.sortable);
+    field.operators?.length !== 0 && (SEARCHED.includes(field.type) || (key.includes(field) && field.sortable));
   return [...fields.values()].filter((field) => isPlain(field) && isSearched(field)).map(({ name }) => name);
 }

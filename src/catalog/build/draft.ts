@@ -1,6 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import type { ResourceOptions } from '../define/definition.js';
 import type { RuleInput } from '../define/query-object.js';
+import type { External } from '../external.js';
 import type { TableSchema } from '../introspect/schema.js';
 import type { Field } from '../model.js';
 
@@ -14,6 +15,7 @@ export interface Origin {
   readonly name: string;
   readonly schema: TableSchema;
   readonly entity?: EntityMetadata;
+  readonly external?: External;
   /** False for a further entity on a table that already has one, such as a child in single-table inheritance. */
   readonly primary: boolean;
   readonly definition: Merged;

@@ -36,6 +36,7 @@ export function mergeDefinitions(resource: string, definitions: readonly Resourc
     labelField: single('labelField'),
     defaultSort: single('defaultSort'),
     searchable: single('searchable'),
+    mirror: single('mirror'),
     fields: byName('fields', (from) => from.fields),
     relations: byName('relations', (from) => from.relations),
     computed: byName('computed', (from) => from.computed),

@@ -6,6 +6,7 @@ import { entitiesOf, entityFor, tableOfEntity } from '../entities/entity-tables.
 import { findTable, shortName, type TableSchema } from '../introspect/schema.js';
 import type { TableName } from '../model.js';
 import type { Origin } from './draft.js';
+import { externalOrigins, type IndexShapes } from './external-origins.js';
 import { mergeDefinitions } from './merge-definitions.js';
 import { unknownName, type Report } from './report.js';
 import { snakeCase } from './words.js';
@@ -22,6 +23,7 @@ export interface CatalogSource {
   readonly exclude?: readonly string[];
   /** A table that is defined is a resource, whatever the other settings say. */
   readonly definitions: readonly ResourceDefinition[];
+  readonly indices?: IndexShapes;
 }
 
 interface Candidate {
@@ -44,7 +46,7 @@ export function namedTables({ dataSource, entities, include = [], definitions }:
 /** Decides which tables and entities are resources, and what each is called. */
 export function chooseOrigins(tables: readonly TableSchema[], source: CatalogSource, report: Report): Origin[] {
   const candidates = candidatesOf(tables, source, report);
-  for (const definition of new Set(source.definitions)) {
+  for (const definition of new Set(source.definitions.filter(({ store }) => !store))) {
     const candidate = candidateFor(definition, candidates, tables, source.dataSource);
     if (typeof candidate === 'string') report.mistakes.push(candidate);
     else candidate.definitions.push(definition);
@@ -52,6 +54,10 @@ export function chooseOrigins(tables: readonly TableSchema[], source: CatalogSou
   checkSelection(tables, source, report);
 
   const origins = new Map<string, Origin>();
+  for (const origin of externalOrigins(source.definitions, source.indices ?? new Map(), report)) {
+    if (origins.has(origin.name)) report.mistakes.push(`Two stores are both named ${quote(origin.name)}.`);
+    else origins.set(origin.name, origin);
+  }
   // Defined resources choose first, so that a new table never takes the name of one.
   const inTurn = candidates.toSorted((a, b) => b.definitions.length - a.definitions.length);
   for (const { definitions, ...candidate } of inTurn) {
@@ -63,7 +69,9 @@ export function chooseOrigins(tables: readonly TableSchema[], source: CatalogSou
     const other = origins.get(name);
     if (!other) origins.set(name, { ...candidate, name, definition });
     else {
-      const both = [other.schema, schema].map(({ table }) => quote(`${table.schema}.${table.name}`)).join(' and ');
+      const both = [other.schema, schema]
+        .map(({ table }) => (table.kind === 'external' ? 'a store' : quote(`${table.schema}.${table.name}`)))
+        .join(' and ');
       const list = definitions.length > 0 || other.definition.name ? report.mistakes : report.warnings;
       list.push(`The resources on ${both} are both named ${quote(name)}. Give one of them another \`name\`.`);
     }

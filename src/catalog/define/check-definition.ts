@@ -3,6 +3,7 @@ import { FIELD_TYPES } from '../../query/operators.js';
 import { parseWith } from '../../query/parse.js';
 import { Problem, quote } from '../../query/problem.js';
 import { conditionSchema, filterGroupSchema, propertySchema, sortSchema, timeZoneSchema } from '../../query/schema.js';
+import { mirrorSchema, storeSchemaFor } from './check-store.js';
 import type { ResourceDefinition } from './definition.js';
 
 const name = z.string().min(1, 'A name cannot be empty.');
@@ -65,11 +66,18 @@ const definitionSchema = z
     virtual: byName(z.union([z.strictObject({ label, choices }), z.strictObject({ label, when: rule })])),
     parameters: byName(z.union([parameter, z.array(parameter)])),
     segments: z.array(segment),
+    store: z.unknown(),
+    mirror: mirrorSchema,
   })
   .partial()
-  .refine(({ entity, table }) => exactlyOne(entity, table), 'A definition has either `entity` or `table`.');
+  .refine(
+    ({ entity, table, store }) => (store ? !entity && !table : exactlyOne(entity, table)),
+    'A definition has either `entity` or `table`, or else a `store`.',
+  )
+  .refine(({ store, name }) => !store || name !== undefined, 'A resource in a store needs a `name`.');
 
-export function subjectOf({ entity, table }: ResourceDefinition): string | undefined {
+export function subjectOf({ entity, table, store, name: own }: ResourceDefinition): string | undefined {
+  if (store) return typeof own === 'string' ? own : undefined;
   // An `EntitySchema` keeps its name in its options.
   const { name, options } = Object(entity) as { name?: string; options?: { name?: string } };
   return typeof table === 'string' ? table : (options?.name ?? name);
@@ -79,6 +87,7 @@ export function subjectOf({ entity, table }: ResourceDefinition): string | undef
 export function faultInDefinition(definition: ResourceDefinition): string | undefined {
   try {
     parseWith(definitionSchema, definition);
+    if (definition.store) parseWith(z.object({ store: storeSchemaFor(definition.store) }), definition);
     return undefined;
   } catch (error) {
     if (!(error instanceof Problem)) throw error;

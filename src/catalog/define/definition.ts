@@ -2,7 +2,9 @@ import type { EntitySchema } from 'typeorm';
 import type { ParameterRule } from '../../query/flat-parameters.js';
 import type { FieldType } from '../../query/operators.js';
 import type { Dependency, Freshness, KeysFunction } from '../model.js';
+import type { MirrorOptions, OpenSearchStore } from './opensearch.js';
 import type { RuleInput } from './query-object.js';
+import type { Store } from './store.js';
 import type { FilterOf, PathOf, SortOf } from './typed-filter.js';
 
 type OneOrMany<T> = T | readonly T[];
@@ -69,6 +71,8 @@ export interface ResourceSettings<E = unknown, Own extends string = never> {
   readonly fields?: { readonly [Name in Extract<PathOf<E>, string>]?: FieldDefinition };
   readonly parameters?: Readonly<Record<string, OneOrMany<ParameterRule<FilterOf<E, Own>>>>>;
   readonly segments?: readonly SegmentDefinition<E, Own>[];
+  /** Keeps a copy in a search cluster, which then picks the rows of the lists that it can. */
+  readonly mirror?: MirrorOptions<PathOf<E, Own>>;
 }
 
 type OwnNames<V extends string, C extends string, R extends string> = NoInfer<
@@ -87,9 +91,11 @@ export interface ResourceOptions<
   readonly relations?: Readonly<Record<R, RelationDefinition>>;
 }
 
-/** Plain data, so that a configuration file can hold one. It has either `entity` or `table`. */
+/** Plain data, so that a configuration file can hold one. It has one of `entity`, `table` and `store`. */
 export interface ResourceDefinition extends ResourceOptions {
   readonly entity?: EntityOf<unknown>;
   /** `table` or `schema.table`. */
   readonly table?: string;
+  /** It needs a `name`. */
+  readonly store?: Store | OpenSearchStore;
 }

@@ -1,4 +1,4 @@
-import type { FieldType } from '../../query/operators.js';
+import type { FieldType, Operator } from '../../query/operators.js';
 import type { Link, Size, Table, TableName } from '../model.js';
 
 export interface ColumnType {
@@ -19,6 +19,7 @@ export interface ColumnSchema extends ColumnType {
   readonly hasDefault: boolean;
   readonly generated: boolean;
   readonly size?: Size;
+  readonly operators?: readonly Operator[];
 }
 
 export interface ForeignKey {

@@ -6,6 +6,11 @@ import type { ResolveContext } from './context.js';
 import { findProperty } from './properties.js';
 import { casesOf } from './virtuals.js';
 
+/** A cluster would need a script for it. */
+export function sortsVirtuals({ external }: Resource): boolean {
+  return external?.kind !== 'index';
+}
+
 export function resolveSort(
   { property, direction = 'asc' }: Sort,
   resource: Resource,
@@ -14,7 +19,7 @@ export function resolveSort(
 ): OrderTerm {
   const found = findProperty(resource, property, context, pointer);
   const { hops } = found;
-  if (found.kind === 'virtual') {
+  if (found.kind === 'virtual' && sortsVirtuals(resource)) {
     return { operand: { kind: 'cases', hops, cases: casesOf(found.virtual, found.owner, context) }, direction };
   }
   if (found.kind === 'subject' && !found.masked && (found.subject.path || found.subject.field.sortable)) {
@@ -24,7 +29,7 @@ export function resolveSort(
   const hasParts =
     found.kind === 'relation'
       ? found.relation.kind === 'one'
-      : found.kind === 'subject' && found.subject.field.type === 'json';
+      : found.kind === 'subject' && found.subject.field.type === 'json' && !found.subject.field.operators;
   throw new Problem(400, 'not_sortable', `${quote(name)} cannot be sorted.`, {
     pointer,
     hint: hasParts ? `Sort by something inside it, as in ${quote(`${name}.name`)}.` : undefined,

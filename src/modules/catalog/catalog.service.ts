@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Logger } from '@nestjs/common';
 import { buildCatalog } from '../../catalog/build/build-catalog.js';
+import type { IndexShapes } from '../../catalog/build/external-origins.js';
 import { namedTables, type CatalogSource } from '../../catalog/build/origins.js';
 import { faultInDefinition } from '../../catalog/define/check-definition.js';
 import { fingerprint, introspect, type Ask } from '../../catalog/introspect/introspect.js';
@@ -9,6 +10,7 @@ import type { Catalog } from '../../catalog/model.js';
 import type { Database } from '../../stores/postgres/database.js';
 import { Sql } from '../../stores/postgres/sql.js';
 import { StartupError } from '../startup-error.js';
+import { IndexMappings } from './index-mappings.js';
 import { probeComputed } from './probe-computed.js';
 
 type Listener = (catalog: Catalog) => unknown;
@@ -16,6 +18,7 @@ type Listener = (catalog: Catalog) => unknown;
 interface Snapshot {
   readonly fingerprint: string;
   readonly tables: readonly TableSchema[];
+  readonly indices: IndexShapes;
   readonly catalog: Catalog;
 }
 
@@ -52,20 +55,24 @@ export class CatalogService {
   private constructor(
     private readonly database: Database,
     private readonly source: CatalogSource,
+    private readonly mappings: IndexMappings,
     private snapshot: Snapshot,
   ) {}
 
   /** Fails on any mistake in the definitions. */
   static async load(database: Database, source: CatalogSource): Promise<CatalogService> {
     refuseAny(source.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
+    const mappings = new IndexMappings(source.definitions);
+    refuseAny(await mappings.read());
+    const indices = mappings.latest();
     const named = namedTables(source);
     // Taken first, so that a change in between is seen by the next refresh.
     const print = await fingerprint(askOn(database), named);
     const tables = await introspect(askOn(database), named);
-    const { catalog, mistakes, warnings } = await build(database, tables, source);
+    const { catalog, mistakes, warnings } = await build(database, tables, { ...source, indices });
     refuseAny(mistakes);
     for (const warning of warnings) logger.warn(warning);
-    return new CatalogService(database, source, { fingerprint: print, tables, catalog });
+    return new CatalogService(database, source, mappings, { fingerprint: print, tables, indices, catalog });
   }
 
   get current(): Catalog {
@@ -94,15 +101,17 @@ export class CatalogService {
   private async check(): Promise<void> {
     const named = namedTables(this.source);
     const print = await fingerprint(askOn(this.database), named);
-    if (print === this.snapshot.fingerprint) return;
+    const indices = this.mappings.latest();
+    const sameIndices = indices === this.snapshot.indices;
+    if (sameIndices && print === this.snapshot.fingerprint) return;
     const tables = await introspect(askOn(this.database), named);
-    if (isDeepStrictEqual(tables, this.snapshot.tables)) {
+    if (sameIndices && isDeepStrictEqual(tables, this.snapshot.tables)) {
       this.snapshot = { ...this.snapshot, fingerprint: print };
       return;
     }
-    const { catalog, mistakes, warnings } = await build(this.database, tables, this.source);
+    const { catalog, mistakes, warnings } = await build(this.database, tables, { ...this.source, indices });
     for (const warning of [...mistakes, ...warnings]) logger.warn(warning);
-    this.snapshot = { fingerprint: print, tables, catalog };
+    this.snapshot = { fingerprint: print, tables, indices, catalog };
     for (const listener of this.listeners) void this.notify(listener);
   }
 

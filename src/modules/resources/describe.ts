@@ -1,14 +1,14 @@
 import type { Resource } from '../../catalog/model.js';
 import { labelFieldOf } from '../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../catalog/resolve/context.js';
-import { resolveSort } from '../../catalog/resolve/order.js';
+import { resolveSort, sortsVirtuals } from '../../catalog/resolve/order.js';
 import { type Member, membersOf, operatorsOf } from '../../catalog/resolve/properties.js';
 import { searchedFields } from '../../catalog/resolve/search.js';
 import { attempt } from '../../query/problem.js';
 import { formFacts, holderOf, NOT_IN_FORMS } from '../writes/describe-form.js';
 import type { FieldDescription, RelationDescription, ResourceDescription } from './resource-schemas.js';
 
-function describeField(member: Member, factsOf: ReturnType<typeof formFacts>): FieldDescription[] {
+function describeField(member: Member, resource: Resource, factsOf: ReturnType<typeof formFacts>): FieldDescription[] {
   const operators = operatorsOf(member);
   if (member.kind === 'virtual') {
     const { virtual } = member;
@@ -21,7 +21,7 @@ function describeField(member: Member, factsOf: ReturnType<typeof formFacts>): F
         type,
         kind: 'virtual',
         nullable: type === 'enum',
-        sortable: true,
+        sortable: sortsVirtuals(resource),
         masked: false,
         operators,
         choices,
@@ -73,8 +73,9 @@ export function describeResource(resource: Resource, context: ResolveContext): O
     searchable: searchedFields(resource, context).map(({ hops, subject }) =>
       [...hops.map(({ relation }) => relation.name), subject.field.name, ...(subject.path ?? [])].join('.'),
     ),
+    store: resource.external ? (resource.external.kind === 'index' ? 'opensearch' : 'custom') : 'postgres',
     read_only: resource.readOnly,
-    fields: members.flatMap((member) => describeField(member, factsOf)),
+    fields: members.flatMap((member) => describeField(member, resource, factsOf)),
     relations: members.flatMap((member) => describeRelation(member, members)),
   };
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { FIELD_TYPES } from '../../query/operators.js';
 import { queryShape, sortSchema } from '../../query/schema.js';
+import { FALLBACKS } from '../../stores/stores.js';
 import { RIGHTS } from '../access/role.js';
 
 const operators = z.array(z.string());
@@ -42,6 +43,7 @@ export const resourceSchema = z
     label_field: z.string().nullable(),
     default_sort: sortSchema,
     searchable: z.array(z.string()),
+    store: z.enum(['postgres', 'opensearch', 'custom']).describe('Where its rows are kept.'),
     read_only: z.boolean(),
     can: z.array(z.enum(RIGHTS)).describe('What the caller can really do with it.'),
     fields: z.array(fieldSchema),
@@ -66,6 +68,14 @@ export const segmentMetaSchema = z.object({
 
 export type SegmentMeta = z.infer<typeof segmentMetaSchema>;
 
+const answeredBy = {
+  store: z
+    .enum(['opensearch', 'postgres'])
+    .optional()
+    .describe('For a mirrored resource, which store picked the rows.'),
+  fallback: z.enum(FALLBACKS).optional().describe('Why that was not the index.'),
+};
+
 export const listSchema = z
   .object({
     data: z.array(recordSchema),
@@ -73,13 +83,18 @@ export const listSchema = z
       next_cursor: z.string().nullable(),
       previous_cursor: z.string().nullable(),
       segment: segmentMetaSchema.optional(),
+      ...answeredBy,
     }),
   })
   .meta({ id: 'List' });
 
 export const countRequestSchema = z.strictObject({ ...queryShape, exact: z.boolean().optional() });
 
-export const countSchema = z.object({ count: z.int(), accuracy: z.enum(['exact', 'estimate', 'at_least']) });
+export const countSchema = z.object({
+  count: z.int(),
+  accuracy: z.enum(['exact', 'estimate', 'at_least']),
+  ...answeredBy,
+});
 
 const repeatable = z.union([z.string(), z.array(z.string())]);
 

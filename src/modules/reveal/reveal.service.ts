@@ -4,7 +4,7 @@ import { findProperty } from '../../catalog/resolve/properties.js';
 import { scopeOf } from '../../catalog/resolve/rules.js';
 import type { Value } from '../../query/exact-json.js';
 import { Problem, quote } from '../../query/problem.js';
-import { PostgresStore } from '../../stores/postgres/postgres-store.js';
+import { Stores } from '../../stores/stores.js';
 import { executionOf, Gate, resourceNamed } from '../access/gate.js';
 import { requireRight } from '../access/rights.js';
 import { AuditLog } from '../audit/audit-log.js';
@@ -22,7 +22,7 @@ export interface Reveal {
 export class RevealService {
   constructor(
     private readonly gate: Gate,
-    private readonly store: PostgresStore,
+    private readonly store: Stores,
     private readonly audit: AuditLog,
   ) {}
 

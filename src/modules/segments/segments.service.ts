@@ -1,4 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { freshnessOn } from '../../catalog/external.js';
+import type { Resource } from '../../catalog/model.js';
 import { sortsOf } from '../../query/ast.js';
 import { Problem } from '../../query/problem.js';
 import { audienceOf } from '../../segments/audience.js';
@@ -61,6 +63,10 @@ function toDefinition(
   };
 }
 
+function suitedTo(resource: Resource | undefined, definition: SegmentDefinition): SegmentDefinition {
+  return { ...definition, freshness: freshnessOn(resource, definition.freshness) };
+}
+
 @Injectable()
 export class SegmentsService {
   constructor(
@@ -95,8 +101,8 @@ export class SegmentsService {
 
   async create(request: RequestContext, sent: NewSegment, wait?: boolean): Promise<SegmentDescription> {
     await this.gate.survey(request, ({ context, segments }) => {
-      resourceNamed(sent.resource, context, '/resource');
-      const definition = toDefinition(sent);
+      const resource = resourceNamed(sent.resource, context, '/resource');
+      const definition = suitedTo(resource, toDefinition(sent));
       return this.segments.create(segments.directory, definition, this.author(request, undefined, definition));
     });
     return this.show(request, sent.name, wait);
@@ -123,7 +129,8 @@ export class SegmentsService {
           },
         );
       }
-      const definition = toDefinition({ ...sent, name, resource: row.resource }, replace ? undefined : row);
+      const asked = toDefinition({ ...sent, name, resource: row.resource }, replace ? undefined : row);
+      const definition = suitedTo(visit.context.catalog.resources.get(row.resource), asked);
       return this.segments.update(visit.segments.directory, row, definition, this.author(request, row, definition));
     });
     return this.show(request, name, wait);

@@ -93,6 +93,8 @@ class Check {
         statements.push(await measure(readers, statement, statement.kind === 'build' ? buildBudgetMs : budgetMs));
       }
     } catch (error) {
+      // It was planned, so it is sound. In another store there is no statement to time.
+      if (error instanceof Problem && error.code === 'not_supported') return { status: 'ok', error: null, statements };
       if (!(error instanceof Problem) && sqlState(error) === undefined) throw error;
       return { status: 'broken', error: withoutValues(error), statements };
     }

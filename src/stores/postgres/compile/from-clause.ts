@@ -1,3 +1,4 @@
+import { notInPostgres } from '../../../catalog/external.js';
 import type { Link, Resource } from '../../../catalog/model.js';
 import { identifier, join, type Sql, sql, tableName } from '../sql.js';
 
@@ -29,6 +30,7 @@ export class FromClause {
     readonly aliases = new Aliases(),
     readonly bulk = false,
   ) {
+    if (resource.external) throw notInPostgres(resource.name);
     this.root = { alias: aliases.next(), resource, from: this };
   }
 

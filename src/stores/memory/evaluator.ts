@@ -1,0 +1,95 @@
+import { notInPostgres } from '../../catalog/external.js';
+import type { Resource } from '../../catalog/model.js';
+import { ALWAYS, type Condition, type Hop, type Operand } from '../../catalog/resolve/condition.js';
+import { hopSignature } from '../../catalog/resolve/signature.js';
+import type { Value } from '../../query/exact-json.js';
+import { sortKey } from '../values/sort-key.js';
+import { textOf } from '../values/to-value.js';
+import { leafTest, type Row, valueAt } from './leaves.js';
+
+export type Predicate = (row: Row) => boolean;
+export type Reader = (row: Row) => Value;
+
+/** For each of `rows`, these values of a related row that meets the condition. Nothing where there is no such row. */
+export type Follow = (
+  hop: Hop,
+  where: Condition,
+  columns: readonly Operand[],
+  rows: readonly Row[],
+) => Promise<(row: Row) => readonly Value[] | undefined>;
+
+export function keyOfRow({ key }: Resource, row: Row): string[] {
+  return key.map(({ name }) => textOf(row.get(name) ?? null));
+}
+
+/** Gives conditions and operands their meaning over a batch of rows. A relation costs one look-up for the batch. */
+export class Evaluator {
+  constructor(
+    private readonly resource: Resource,
+    private readonly rows: readonly Row[],
+    private readonly follow: Follow,
+  ) {}
+
+  async predicate(condition: Condition): Promise<Predicate> {
+    switch (condition.kind) {
+      case 'and':
+      case 'or': {
+        const parts = await this.predicates(condition.conditions);
+        return (row) => parts[condition.kind === 'and' ? 'every' : 'some']((part) => part(row));
+      }
+      case 'not': {
+        const inner = await this.predicate(condition.condition);
+        return (row) => !inner(row);
+      }
+      case 'related': {
+        const related = await this.follow(condition.hop, condition.condition, [], this.rows);
+        return (row) => related(row) !== undefined;
+      }
+      case 'keys': {
+        const identity = (parts: readonly string[]): string =>
+          JSON.stringify(this.resource.key.map((field, index) => sortKey(field, parts[index] ?? '')));
+        const wanted = new Set(condition.keys.map(identity));
+        return (row) => wanted.has(identity(keyOfRow(this.resource, row)));
+      }
+      case 'member':
+      case 'subquery':
+        throw notInPostgres(this.resource.name);
+      default:
+        return leafTest(condition);
+    }
+  }
+
+  async readers(operands: readonly Operand[]): Promise<Reader[]> {
+    const signatures = operands.map(({ hops: [hop] }) => hop && hopSignature(hop));
+    const followed = new Map<string | undefined, Awaited<ReturnType<Follow>>>();
+    const readers: Reader[] = [];
+    for (const [index, operand] of operands.entries()) {
+      const [hop] = operand.hops;
+      if (!hop) {
+        readers.push(await this.ownReader(operand));
+        continue;
+      }
+      const signature = signatures[index];
+      const alike = operands.filter((_, other) => signatures[other] === signature);
+      const beyond = alike.map((other) => ({ ...other, hops: other.hops.slice(1) }));
+      const related = followed.get(signature) ?? (await this.follow(hop, ALWAYS, beyond, this.rows));
+      followed.set(signature, related);
+      const place = alike.indexOf(operand);
+      readers.push((row) => related(row)?.[place] ?? null);
+    }
+    return readers;
+  }
+
+  /** One after another, so that a large filter does not flood the stores behind its relations. */
+  private async predicates(conditions: readonly Condition[]): Promise<Predicate[]> {
+    const predicates: Predicate[] = [];
+    for (const condition of conditions) predicates.push(await this.predicate(condition));
+    return predicates;
+  }
+
+  private async ownReader(operand: Operand): Promise<Reader> {
+    if (operand.kind === 'subject') return (row) => valueAt(operand.subject, row);
+    const tests = await this.predicates(operand.cases.map(({ when }) => when));
+    return (row) => operand.cases[tests.findIndex((test) => test(row))]?.value ?? null;
+  }
+}

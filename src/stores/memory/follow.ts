@@ -1,0 +1,52 @@
+import { fieldOfColumn } from '../../catalog/build/draft.js';
+import type { Field, Resource } from '../../catalog/model.js';
+import { allOf, type Condition, fieldOperand } from '../../catalog/resolve/condition.js';
+import { checkValue } from '../../catalog/resolve/values.js';
+import type { Value } from '../../query/exact-json.js';
+import { attempt } from '../../query/problem.js';
+import type { Execution, Store } from '../store.js';
+import { sortKey } from '../values/sort-key.js';
+import { textOf } from '../values/to-value.js';
+import type { Follow } from './evaluator.js';
+import type { Row } from './leaves.js';
+import { rowLimitOf, tooManyRows } from './row-limit.js';
+
+/** A value as the other side of the link spells it. Nothing if it can equal nothing there. */
+function linkText(field: Field, value: Value): string | undefined {
+  if (value === null) return undefined;
+  return attempt(() => checkValue(field, field.name, { value: textOf(value), pointer: undefined }, 'UTC'));
+}
+
+/** Follows relations by asking the target's own store, whichever that is, for the rows that a batch links to. */
+export function follower(resource: Resource, stores: Pick<Store, 'list'>, execution: Execution): Follow {
+  return async ({ relation, target, scope }, condition, columns, rows) => {
+    const links = relation.links.map(({ from, to }) => ({ from, to: fieldOfColumn(target.fields, to) as Field }));
+    const textsOf = (row: Row): (string | undefined)[] =>
+      links.map(({ from, to }) => linkText(to, row.get(from) ?? null));
+    const identity = (texts: readonly (string | undefined)[]): string =>
+      JSON.stringify(links.map(({ to }, index) => (texts[index] === undefined ? null : sortKey(to, texts[index]))));
+    const linked = rows.map(textsOf).filter((texts) => !texts.includes(undefined));
+    if (linked.length === 0) return () => undefined;
+    const tests = links.map(({ to }, index): Condition => {
+      const values = [...new Set(linked.flatMap((texts) => texts[index] ?? []))];
+      return { kind: 'equals', subject: { field: to }, values };
+    });
+    const most = rowLimitOf(resource);
+    const found = await stores.list(
+      {
+        resource: target,
+        where: allOf([...tests, scope, condition]),
+        order: [],
+        columns: [...links.map(({ to }) => fieldOperand(to)), ...columns],
+        offset: 0,
+        limit: most + 1,
+      },
+      execution,
+    );
+    if (found.length > most) throw tooManyRows(resource);
+    const byLink = new Map(
+      found.map(({ values }) => [identity(values.slice(0, links.length).map(textOf)), values.slice(links.length)]),
+    );
+    return (row) => byLink.get(identity(textsOf(row)));
+  };
+}

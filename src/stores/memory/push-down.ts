@@ -1,0 +1,67 @@
+import type { Store, StoreFilter, StoreOperator, StoreRequest } from '../../catalog/define/store.js';
+import type { Resource } from '../../catalog/model.js';
+import type { Condition, OrderTerm } from '../../catalog/resolve/condition.js';
+import type { ListPlan } from '../store.js';
+
+export type Pushed = Omit<StoreRequest, 'signal'>;
+
+function filter(
+  field: string,
+  operator: StoreOperator,
+  [first, ...others]: readonly (string | undefined)[],
+): StoreFilter[] {
+  return first === undefined
+    ? []
+    : [{ field, operator, values: [first, ...others.filter((value) => value !== undefined)] }];
+}
+
+/** The tests that a condition implies. */
+function filtersOf(condition: Condition, resource: Resource): StoreFilter[] {
+  if (condition.kind === 'keys') {
+    return resource.key.flatMap(({ name }, index) =>
+      filter(name, 'eq', [...new Set(condition.keys.map((key) => key[index]))]),
+    );
+  }
+  if (!('subject' in condition) || condition.subject.path) return [];
+  const { name } = condition.subject.field;
+  if (condition.kind === 'equals') return filter(name, 'eq', condition.values);
+  if (condition.kind === 'compare') return filter(name, condition.comparison, [condition.value]);
+  if (condition.kind === 'text') return filter(name, condition.match, condition.values);
+  if (condition.kind === 'range')
+    return [...filter(name, 'gte', [condition.from]), ...filter(name, 'lt', [condition.to])];
+  return [];
+}
+
+/** A word of the search, unless a row could match it by a relation or by an exact value instead. */
+function wordOf(condition: Condition): string[] {
+  const parts = condition.kind === 'or' ? condition.conditions : [condition];
+  const words = new Set(parts.map((part) => (part.kind === 'word' ? part.word : undefined)));
+  const [word] = words;
+  return words.size === 1 && word !== undefined ? [word] : [];
+}
+
+function sortOf({ pushDown }: Store, term: OrderTerm | undefined): Pushed['sort'] {
+  if (term?.operand.kind !== 'subject' || term.operand.hops.length > 0) return undefined;
+  const { name } = term.operand.subject.field;
+  return pushDown?.sorts?.includes(name) ? { field: name, direction: term.direction } : undefined;
+}
+
+/** The part of a query that the store has asked to be told. */
+export function pushedPart(store: Store, plan: Pick<ListPlan, 'resource' | 'where' | 'order' | 'after'>): Pushed {
+  const { resource, where, order, after } = plan;
+  const { filters: declared = {}, search } = store.pushDown ?? {};
+  const parts = where.kind === 'and' ? where.conditions : [where];
+  const sort = sortOf(store, order[0]);
+  const filters = parts.flatMap((part) => filtersOf(part, resource));
+  // A cursor is a bound too, unless NULLs lie beyond it. This is what lets a list be paged past the row limit.
+  if (sort && (sort.direction === 'desc' || !resource.fields.get(sort.field)?.nullable)) {
+    filters.push(...filter(sort.field, sort.direction === 'asc' ? 'gte' : 'lte', [after?.[0] ?? undefined]));
+  }
+  return {
+    filters: filters.filter(
+      ({ field, operator }) => Object.hasOwn(declared, field) && declared[field]?.includes(operator),
+    ),
+    words: search ? parts.flatMap(wordOf) : [],
+    sort,
+  };
+}

@@ -1,0 +1,56 @@
+import type { Store } from '../../catalog/define/store.js';
+import type { Resource } from '../../catalog/model.js';
+import { Problem, quote } from '../../query/problem.js';
+import { storeTimeout, StoreFailure } from '../failures.js';
+import type { Execution } from '../store.js';
+import { toValue } from '../values/to-value.js';
+import type { Row } from './leaves.js';
+import type { Pushed } from './push-down.js';
+
+function toRow(resource: Resource, given: object): Row {
+  const values = given as Readonly<Record<string, unknown>>;
+  return new Map(
+    [...resource.fields.values()].map((field) => [field.name, toValue(resource, field, values[field.name])]),
+  );
+}
+
+/** The rows that a team's store gives, checked. It ends on time even if that code ignores its signal. */
+export async function* readStore(
+  resource: Resource,
+  store: Store,
+  pushed: Pushed,
+  execution: Execution,
+): AsyncGenerator<Row> {
+  const stop = new AbortController();
+  let interrupt: (reason: unknown) => void = () => undefined;
+  const end = (reason: unknown): void => {
+    stop.abort(reason);
+    interrupt(reason);
+  };
+  const leave = (): void => end(execution.signal?.reason);
+  const timer = setTimeout(() => end(storeTimeout(execution)), execution.timeoutMs);
+  execution.signal?.addEventListener('abort', leave);
+  const source = (async function* (): AsyncGenerator<object> {
+    yield* await store.rows({ ...pushed, signal: stop.signal });
+  })();
+  try {
+    execution.signal?.throwIfAborted();
+    for (;;) {
+      stop.signal.throwIfAborted();
+      const next = await new Promise<IteratorResult<object>>((resolve, reject) => {
+        interrupt = reject;
+        source.next().then(resolve, reject);
+      });
+      if (next.done) return;
+      yield toRow(resource, next.value);
+    }
+  } catch (error) {
+    if (error instanceof Problem || execution.signal?.aborted) throw error;
+    throw new StoreFailure(502, 'store_error', `The store of ${quote(resource.name)} failed.`, error);
+  } finally {
+    clearTimeout(timer);
+    execution.signal?.removeEventListener('abort', leave);
+    stop.abort();
+    source.return(undefined).catch(() => undefined);
+  }
+}

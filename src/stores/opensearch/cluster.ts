@@ -1,0 +1,93 @@
+import type { Client, ClientOptions } from '@opensearch-project/opensearch';
+import type { ClusterOptions } from '../../catalog/define/opensearch.js';
+import { parseExactJson, stringifyExactJson } from '../../query/exact-json.js';
+import type { Execution } from '../store.js';
+import { explainClusterFailure } from './errors.js';
+
+export interface Call {
+  readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE';
+  /** The parts of the path, each of which is escaped. */
+  readonly path: readonly string[];
+  readonly querystring?: Readonly<Record<string, string>>;
+  readonly body?: object;
+  /** Lines of JSON. */
+  readonly bulkBody?: string;
+}
+
+export type Patience = Pick<Execution, 'timeoutMs' | 'signal'> & Partial<Pick<Execution, 'tags'>>;
+
+async function connect({ url, client }: ClusterOptions): Promise<Client> {
+  const { Client, Serializer } = await import('@opensearch-project/opensearch').catch((cause: unknown) => {
+    throw new Error('OpenSearch needs its client: npm install @opensearch-project/opensearch', { cause });
+  });
+  // The client's own would round 64-bit keys, nanoseconds and long decimals.
+  class ExactSerializer extends Serializer {
+    override serialize(object: unknown): string {
+      return stringifyExactJson(object);
+    }
+
+    override deserialize(json: string): never {
+      return parseExactJson(json) as never;
+    }
+  }
+  return new Client({ node: url, maxRetries: 1, ...(client as ClientOptions), Serializer: ExactSerializer });
+}
+
+/** A connection to a cluster. The client is optional, so it is loaded on first use. Every failure is a `Problem`. */
+export class Cluster {
+  private client: Promise<Client> | undefined;
+
+  constructor(private readonly options: ClusterOptions) {}
+
+  /** Fails if the client is not installed. It asks the cluster nothing. */
+  open(): Promise<Client> {
+    return (this.client ??= connect(this.options));
+  }
+
+  async call<Answer>({ path, ...call }: Call, patience: Patience): Promise<Answer> {
+    const { timeoutMs, signal, tags } = patience;
+    const client = await this.open();
+    signal?.throwIfAborted();
+    // The cluster shows this in its task list and its slow log.
+    const opaqueId = `backroom ${encodeURIComponent(tags?.resource ?? '')} ${encodeURIComponent(tags?.request ?? '')}`;
+    const request = client.transport.request(
+      { ...call, path: `/${path.map(encodeURIComponent).join('/')}` },
+      { requestTimeout: timeoutMs * 2, opaqueId },
+    );
+    // Closing the connection is what makes the cluster cancel a search.
+    const abort = (): void => request.abort();
+    const clock = { late: false };
+    const timer = setTimeout(() => {
+      clock.late = true;
+      abort();
+    }, timeoutMs);
+    signal?.addEventListener('abort', abort);
+    try {
+      return (await request).body as Answer;
+    } catch (error) {
+      throw signal?.aborted ? signal.reason : explainClusterFailure(error, clock.late ? patience : undefined);
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', abort);
+    }
+  }
+
+  async close(): Promise<void> {
+    await (await this.client?.catch(() => undefined))?.close();
+  }
+}
+
+/** One connection for each definition. */
+export class Clusters {
+  private readonly known = new Map<ClusterOptions, Cluster>();
+
+  at(options: ClusterOptions): Cluster {
+    const cluster = this.known.get(options) ?? new Cluster(options);
+    this.known.set(options, cluster);
+    return cluster;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.known.values()].map((cluster) => cluster.close()));
+  }
+}
