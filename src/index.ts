@@ -1,7 +1,9 @@
 export { defineResource } from './catalog/define/define-resource.js';
 export type { ResourceDefinition } from './catalog/define/definition.js';
 export { and, or, where, type Condition, type Group } from './catalog/define/filters.js';
+export { openSearchStore } from './catalog/define/opensearch.js';
 export { chain, queryObject, type QueryObject, type QueryObjectOf } from './catalog/define/query-object.js';
+export type { Store, StoreRequest } from './catalog/define/store.js';
 export type { FilterOf } from './catalog/define/typed-filter.js';
 export type { Caller, KeysContext } from './catalog/model.js';
 export type { Permission, Role } from './modules/access/role.js';
@@ -14,3 +16,4 @@ export type { BackroomOptions } from './modules/options.js';
 export { createServer, type BackroomServer } from './modules/server.js';
 export { StartupError } from './modules/startup-error.js';
 export { Problem } from './query/problem.js';
+export { memoryStore } from './stores/memory/memory-store.js';

@@ -92,7 +92,12 @@ export function findProperty(resource: Resource, property: Property, context: Re
     if (!member) throw unknownProperty(owner, names, context, pointer);
     const rest = names.slice(taken);
     if (rest[0] === undefined) return { ...member, hops, owner };
-    if (member.kind === 'subject' && member.subject.field.type === 'json' && !member.masked) {
+    if (
+      member.kind === 'subject' &&
+      member.subject.field.type === 'json' &&
+      !member.subject.field.operators &&
+      !member.masked
+    ) {
       return { ...member, subject: { ...member.subject, path: rest }, hops, owner };
     }
     if (member.kind !== 'relation' || member.relation.kind === 'many') {
@@ -105,7 +110,7 @@ export function findProperty(resource: Resource, property: Property, context: Re
 }
 
 function fieldOperators(field: Field): Operator[] {
-  const operators = operatorsFor(field.type);
+  const operators = field.operators?.slice() ?? operatorsFor(field.type);
   // A transformer turns whole values only: part of a stored value says nothing about the shown one.
   return field.transform ? operators.filter((name) => !/contains|_with$|like$/.test(name)) : operators;
 }

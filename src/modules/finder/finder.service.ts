@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { searchWords } from '../../query/check-limits.js';
 import { limitExceeded } from '../../query/limits.js';
 import { encodeKey } from '../../query/record-key.js';
-import { PostgresStore } from '../../stores/postgres/postgres-store.js';
+import { Stores } from '../../stores/stores.js';
 import { Gate } from '../access/gate.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { watchList } from '../audit/read-events.js';
@@ -22,7 +22,7 @@ function namesOf(probes: readonly Probe[]): string[] {
 export class FinderService {
   constructor(
     private readonly gate: Gate,
-    private readonly store: PostgresStore,
+    private readonly store: Stores,
     private readonly audit: AuditLog,
   ) {}
 

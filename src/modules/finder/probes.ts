@@ -63,6 +63,7 @@ function identifyingFields(resource: Resource, context: ResolveContext): Field[]
   const references = [...resource.relations.values()].flatMap(({ owning, links }) => (owning ? links : []));
   return [...membersOf(resource, context).values()]
     .flatMap((member) => (member.kind === 'subject' ? member.subject.field : []))
+    .filter(({ operators }) => operators?.includes('eq') !== false)
     .filter((field) => IDENTIFYING.includes(field.type) && (resource.key.length > 1 || !resource.key.includes(field)))
     .filter(({ source }) => source.kind === 'column' && !references.some(({ from }) => from === source.column));
 }

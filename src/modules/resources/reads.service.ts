@@ -7,8 +7,8 @@ import { parseFlatParameters } from '../../query/flat-parameters.js';
 import { attempt, Problem, quote } from '../../query/problem.js';
 import { decodeKey } from '../../query/record-key.js';
 import { parseKey } from '../../segments/keys.js';
-import { PostgresStore } from '../../stores/postgres/postgres-store.js';
 import type { Count, Execution } from '../../stores/store.js';
+import { type AnsweredBy, Stores } from '../../stores/stores.js';
 import { executionOf, Gate, resourceNamed, type Visit } from '../access/gate.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { countEvent, watchList } from '../audit/read-events.js';
@@ -26,7 +26,7 @@ import type { SegmentMeta } from './resource-schemas.js';
 
 export interface List {
   readonly data: readonly PresentedRecord[];
-  readonly meta: {
+  readonly meta: AnsweredBy & {
     readonly next_cursor: string | null;
     readonly previous_cursor: string | null;
     readonly segment?: SegmentMeta;
@@ -99,7 +99,7 @@ export class ReadsService {
     private readonly views: ViewTable,
     private readonly audit: AuditLog,
     private readonly stopwatch: Stopwatch,
-    private readonly store: PostgresStore,
+    private readonly store: Stores,
   ) {}
 
   /** `root` points at the query in the request. */
@@ -181,11 +181,11 @@ export class ReadsService {
     const { plan, execution, segment } = await this.prepare(visit, resource, query);
     const { list, toPage } = planPage(plan, query.pagination);
     const watched = watchList(plan, list, query);
-    const fetched = await timed(execution, this.store.list(watched.list, execution)).catch((error: unknown) => {
+    const fetched = await timed(execution, this.store.page(watched.list, execution)).catch((error: unknown) => {
       throw list.after && isUnreadable(error) ? invalidCursor() : error;
     });
-    const { rows, ...cursors } = toPage(fetched);
+    const { rows, ...cursors } = toPage(fetched.rows);
     for (const event of watched.events(rows)) this.audit.recordRead(visit.request, event);
-    return { data: rows.map((row) => presentRecord(row, plan.columns)), meta: { ...cursors, segment } };
+    return { data: rows.map((row) => presentRecord(row, plan.columns)), meta: { ...cursors, segment, ...fetched.by } };
   }
 }

@@ -3,7 +3,7 @@ import { allOf, type Operand } from '../../catalog/resolve/condition.js';
 import { scopeOf } from '../../catalog/resolve/rules.js';
 import { attempt, Problem } from '../../query/problem.js';
 import { encodeKey } from '../../query/record-key.js';
-import { PostgresStore } from '../../stores/postgres/postgres-store.js';
+import { Stores } from '../../stores/stores.js';
 import { executionOf, Gate, resourceNamed, type Visit } from '../access/gate.js';
 import { AuditLog } from '../audit/audit-log.js';
 import type { RequestContext } from '../http/request-context.js';
@@ -14,7 +14,7 @@ import type { Membership } from './surroundings-schemas.js';
 export class MembershipsService {
   constructor(
     private readonly gate: Gate,
-    private readonly store: PostgresStore,
+    private readonly store: Stores,
     private readonly audit: AuditLog,
   ) {}
 

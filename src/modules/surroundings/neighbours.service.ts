@@ -4,7 +4,7 @@ import { reversed } from '../../catalog/resolve/order.js';
 import { scopeOf } from '../../catalog/resolve/rules.js';
 import { attempt, Problem } from '../../query/problem.js';
 import { encodeKey } from '../../query/record-key.js';
-import { PostgresStore } from '../../stores/postgres/postgres-store.js';
+import { Stores } from '../../stores/stores.js';
 import type { ListPlan, Position, StoredRow } from '../../stores/store.js';
 import { Gate, resourceNamed } from '../access/gate.js';
 import { AuditLog } from '../audit/audit-log.js';
@@ -33,7 +33,7 @@ export class NeighboursService {
   constructor(
     private readonly gate: Gate,
     private readonly reads: ReadsService,
-    private readonly store: PostgresStore,
+    private readonly store: Stores,
     private readonly audit: AuditLog,
   ) {}
 

@@ -1,11 +1,13 @@
 import { Injectable } from '@nestjs/common';
+import { fieldOfColumn } from '../../catalog/build/draft.js';
 import type { Relation, Resource } from '../../catalog/model.js';
 import { allOf, through } from '../../catalog/resolve/condition.js';
 import { membersOf } from '../../catalog/resolve/properties.js';
 import { hopThrough } from '../../catalog/resolve/rules.js';
 import type { FilterCondition, FilterGroup } from '../../query/ast.js';
 import { decodeKey } from '../../query/record-key.js';
-import { PostgresStore } from '../../stores/postgres/postgres-store.js';
+import { Stores } from '../../stores/stores.js';
+import { textOf } from '../../stores/values/to-value.js';
 import { Gate, resourceNamed, type Visit } from '../access/gate.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { watchList } from '../audit/read-events.js';
@@ -43,7 +45,7 @@ export class RelatedListsService {
   constructor(
     private readonly gate: Gate,
     private readonly reads: ReadsService,
-    private readonly store: PostgresStore,
+    private readonly store: Stores,
     private readonly audit: AuditLog,
   ) {}
 
@@ -64,12 +66,40 @@ export class RelatedListsService {
             filter_group: leadingTo(resource, key, inverse),
             complete: true,
           });
+        } else if (resource.external) {
+          lists.push({
+            relation,
+            inverse: null,
+            complete: true,
+            filter_group: await this.byLinks(request, name, key, member),
+          });
         } else if (target.key.length > 0) {
           lists.push({ relation, inverse: null, ...(await this.byKeys(visit, target, turned, key)) });
         }
       }
       return lists;
     });
+  }
+
+  /** No join leads back into another store, so the values of the link are named. */
+  private async byLinks(
+    request: RequestContext,
+    name: string,
+    key: string,
+    { relation: { links }, target }: { relation: Relation; target: Resource },
+  ): Promise<FilterGroup> {
+    const { values } = await this.reads.record(
+      request,
+      name,
+      key,
+      links.map(({ from }) => [from]),
+    );
+    const expressions = links.map(({ from, to }): FilterCondition => {
+      const value = values[from] ?? null;
+      const property = [fieldOfColumn(target.fields, to)?.name ?? to];
+      return { property, operator: 'eq', values: value === null ? [] : [textOf(value)] };
+    });
+    return { conditional: 'and', expressions };
   }
 
   /** An entity may declare a relation on one side only. No filter can then follow it back, so the keys are named. */

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import { ALWAYS } from '../../../catalog/resolve/condition.js';
 import type { AggregateQuery } from '../../../query/aggregation.js';
-import { PostgresStore } from '../../../stores/postgres/postgres-store.js';
+import { Stores } from '../../../stores/stores.js';
 import { Gate, resourceNamed, type Visit } from '../../access/gate.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import type { RequestContext } from '../../http/request-context.js';
@@ -21,7 +21,7 @@ export class AggregatesService {
     private readonly reads: ReadsService,
     private readonly audit: AuditLog,
     private readonly stopwatch: Stopwatch,
-    private readonly store: PostgresStore,
+    private readonly store: Stores,
   ) {}
 
   aggregate(request: RequestContext, name: string, query: AggregateQuery): Promise<Aggregate> {
