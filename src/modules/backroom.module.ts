@@ -1,6 +1,5 @@
 import { Module, type DynamicModule, type FactoryProvider, type ModuleMetadata, type NestModule } from '@nestjs/common';
-import type { ResourceDefinition } from '../catalog/define/definition.js';
-import { FEATURE, Mount, OPTIONS } from './mount.js';
+import { FEATURE, type Feature, Mount, OPTIONS } from './mount.js';
 import type { BackroomOptions } from './options.js';
 
 export interface AsyncOptions<T> extends Pick<ModuleMetadata, 'imports'> {
@@ -21,12 +20,12 @@ export class BackroomModule implements NestModule {
     return { module: BackroomModule, imports, providers: [{ provide: OPTIONS, inject, useFactory }, Mount] };
   }
 
-  /** Adds resource definitions, from any module. */
-  static forFeature(definitions: readonly ResourceDefinition[]): DynamicModule {
+  /** Adds definitions of resources and actions, from any module. */
+  static forFeature(definitions: Feature): DynamicModule {
     return BackroomModule.forFeatureAsync({ useFactory: () => definitions });
   }
 
-  static forFeatureAsync({ imports, inject, useFactory }: AsyncOptions<readonly ResourceDefinition[]>): DynamicModule {
+  static forFeatureAsync({ imports, inject, useFactory }: AsyncOptions<Feature>): DynamicModule {
     // A class for each call, since Nest can take two dynamic modules that look alike for one.
     @Module({})
     class BackroomFeatureModule {}

@@ -12,6 +12,7 @@ import { getDataSourceToken } from '@nestjs/typeorm';
 import type { Express, Request, RequestHandler } from 'express';
 import type { DataSource } from 'typeorm';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
+import { type ActionDefinition, isAction } from './actions/define/definition.js';
 import { bodyReader, type Middleware } from './http/read-body.js';
 import { Routes } from './http/routes.js';
 import { Jobs } from './jobs/jobs.js';
@@ -23,6 +24,8 @@ import { isForUi } from './ui/ui-paths.js';
 
 export const OPTIONS = Symbol('BackroomOptions');
 export const FEATURE = Symbol('BackroomFeature');
+
+export type Feature = readonly (ResourceDefinition | ActionDefinition)[];
 
 interface Running {
   readonly app: INestApplication;
@@ -74,9 +77,13 @@ export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDest
 
   /** The options, with the host's data source and the definitions of every feature. */
   settings(): Settings {
-    const features = this.provided<readonly ResourceDefinition[]>(FEATURE).flat();
-    const resources = [...(this.options.resources ?? []), ...features];
-    return new Settings({ ...this.options, dataSource: this.dataSource(), resources });
+    const features = this.provided<Feature>(FEATURE).flat();
+    const resources = [
+      ...(this.options.resources ?? []),
+      ...features.filter((one): one is ResourceDefinition => !isAction(one)),
+    ];
+    const actions = [...(this.options.actions ?? []), ...features.filter(isAction)];
+    return new Settings({ ...this.options, dataSource: this.dataSource(), resources, actions });
   }
 
   /** Late, so that the host's providers are ready before a job calls one. */

@@ -40,7 +40,8 @@ let backroom, api, user, log;
 
 beforeAll(async () => {
   log = recordLog();
-  backroom = await startBackroom({ sql: SQL, options: { resources, roles, writable: true, jobs: false } });
+  const actions = [{ resource: 'orders', name: 'refund', run: () => {} }];
+  backroom = await startBackroom({ sql: SQL, options: { resources, actions, roles, writable: true, jobs: false } });
   api = backroom.api;
   await api.post('/api/roles', { name: 'tried', permissions: {} });
   user = await backroom.as({ email: 'tried@example.com', role: 'tried', attributes: { region: 'north' } });

@@ -2,7 +2,8 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { BackroomModule } from '../../index.js';
 import { Card } from './card.entity.js';
+import { blockCard } from './cards.actions.js';
 import { cards } from './cards.resource.js';
 
-@Module({ imports: [TypeOrmModule.forFeature([Card]), BackroomModule.forFeature([cards])] })
+@Module({ imports: [TypeOrmModule.forFeature([Card]), BackroomModule.forFeature([cards, blockCard])] })
 export class CardsModule {}

@@ -2,7 +2,10 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { BackroomModule } from '../../index.js';
 import { Transaction } from './transaction.entity.js';
+import { refund, waiveReceipt } from './transactions.actions.js';
 import { transactions } from './transactions.resource.js';
 
-@Module({ imports: [TypeOrmModule.forFeature([Transaction]), BackroomModule.forFeature([transactions])] })
+@Module({
+  imports: [TypeOrmModule.forFeature([Transaction]), BackroomModule.forFeature([transactions, waiveReceipt, refund])],
+})
 export class TransactionsModule {}

@@ -7,6 +7,7 @@ import { querySchema } from '../../query/schema.js';
 import type { Count } from '../../stores/store.js';
 import { Gate, readableResources } from '../access/gate.js';
 import { usableRights } from '../access/rights.js';
+import { describeActions } from '../actions/describe-actions.js';
 import { Endpoint } from '../http/endpoint.js';
 import { Context, type RequestContext } from '../http/request-context.js';
 import { Settings } from '../settings.js';
@@ -49,6 +50,7 @@ export class ResourcesController {
       data: readableResources(visit.context).map((resource) => ({
         ...describeResource(resource, visit.context),
         can: usableRights(visit, resource, this.settings.writable),
+        actions: describeActions(visit, resource, this.settings),
       })),
     }));
   }

@@ -5,6 +5,8 @@ import { checkFilterLimits } from '../../query/check-limits.js';
 import { didYouMean, Problem, quote, toPointer } from '../../query/problem.js';
 import { faultsInNames, hasProperty, unknownField } from '../access/check-names.js';
 import { ANY, entryFor, type Permission, type Role } from '../access/role.js';
+import type { ActionDefinition } from '../actions/define/definition.js';
+import { actionsOn } from '../actions/find-action.js';
 
 /** With no attributes, so that names are checked and no one's own values are. */
 const ANYONE = { id: '00000000-0000-4000-8000-000000000000', email: 'anyone@example.com', attributes: {} };
@@ -35,8 +37,24 @@ function strayNames(permission: Permission, resources: readonly Resource[]): Pro
   );
 }
 
-/** Everything in a role that does not fit the catalog. */
-export function faultsInRole(role: Role, outer: Omit<ResolveContext, 'caller' | 'policy'>): Problem[] {
+function strayActions(entry: string, permission: Permission, actions: readonly ActionDefinition[]): Problem[] {
+  const known = actions.map(({ name }) => name);
+  return (['actions', 'approve'] as const).flatMap((list) =>
+    (permission[list] ?? []).flatMap((name, index) => {
+      if (name === ANY || known.includes(name)) return [];
+      const detail = `There is no action ${quote(name)}${entry === ANY ? '' : ` on ${quote(entry)}`}.`;
+      const pointer = toPointer(['permissions', entry, list, index]);
+      return new Problem(400, 'unknown_action', detail, { pointer, hint: didYouMean(name, known) });
+    }),
+  );
+}
+
+/** Everything in a role that does not fit the catalog or the actions. */
+export function faultsInRole(
+  role: Role,
+  outer: Omit<ResolveContext, 'caller' | 'policy'>,
+  actions: readonly ActionDefinition[],
+): Problem[] {
   const context = { ...outer, policy: UNRESTRICTED, caller: { ...ANYONE, role: role.name } };
   const { resources } = context.catalog;
   return Object.entries(role.permissions).flatMap(([entry, permission]) => {
@@ -49,6 +67,11 @@ export function faultsInRole(role: Role, outer: Omit<ResolveContext, 'caller' | 
     }
     return [
       ...(entry === ANY ? strayNames(permission, covered) : []),
+      ...strayActions(
+        entry,
+        permission,
+        covered.flatMap((resource) => actionsOn(actions, resource)),
+      ),
       ...covered.flatMap((resource) => [
         ...faultsInNames(entry, permission, resource),
         ...faultsInScope(entry, permission, resource, context),

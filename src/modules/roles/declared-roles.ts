@@ -15,13 +15,13 @@ export class DeclaredRoles implements OnApplicationBootstrap {
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    const { roles } = this.settings;
+    const { roles, actions } = this.settings;
     if (roles.length === 0) return;
     const caller = { id: '', email: '', role: ADMIN_ROLE, attributes: {} };
     const request = { caller, requestId: 'start', signal: new AbortController().signal };
     const faults = await this.gate.enter(request, ({ context }) =>
       roles.flatMap((role) =>
-        faultsInRole(role, context).map(({ code, message, details: { pointer, hint = '' } }) => ({
+        faultsInRole(role, context, actions).map(({ code, message, details: { pointer, hint = '' } }) => ({
           text: `Role ${quote(role.name)}, at ${pointer}: ${message} ${hint}`.trim(),
           // A stored segment is mended through the API, which has to be running for that.
           fatal: !code.includes('segment'),

@@ -12,8 +12,13 @@ import { faultsInRole } from './check-role.js';
 import type { RoleChanges, RoleDescription } from './role-schemas.js';
 import { countUsers, type KnownRole, readRoles, roleNamed, saveRole } from './role-table.js';
 
-function describe(role: KnownRole, users: ReadonlyMap<string, number>, { context }: Visit): RoleDescription {
-  const problems = faultsInRole(role, context).map(({ details: { pointer = '' }, message }) => ({
+function describe(
+  role: KnownRole,
+  users: ReadonlyMap<string, number>,
+  { context }: Visit,
+  { actions }: Settings,
+): RoleDescription {
+  const problems = faultsInRole(role, context, actions).map(({ details: { pointer = '' }, message }) => ({
     pointer,
     detail: message,
   }));
@@ -45,13 +50,13 @@ export class RolesService {
       readRoles(this.database, this.settings.roles),
       countUsers(this.database),
     ]);
-    return this.gate.survey(request, (visit) => roles.map((role) => describe(role, users, visit)));
+    return this.gate.survey(request, (visit) => roles.map((role) => describe(role, users, visit, this.settings)));
   }
 
   async show(request: RequestContext, name: string): Promise<RoleDescription> {
     const role = roleNamed(name, await readRoles(this.database, this.settings.roles));
     const users = await countUsers(this.database);
-    return this.gate.survey(request, (visit) => describe(role, users, visit));
+    return this.gate.survey(request, (visit) => describe(role, users, visit, this.settings));
   }
 
   async create(request: RequestContext, role: Role): Promise<RoleDescription> {
@@ -93,7 +98,7 @@ export class RolesService {
   }
 
   private async save(transaction: Session, visit: Visit, role: Role, before?: Role): Promise<void> {
-    const [fault] = faultsInRole(role, visit.context);
+    const [fault] = faultsInRole(role, visit.context, this.settings.actions);
     if (fault) throw fault;
     await saveRole(transaction, role);
     const action = before ? 'role.update' : 'role.create';

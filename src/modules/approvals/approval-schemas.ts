@@ -1,0 +1,22 @@
+import { z } from 'zod';
+import { APPROVAL_STATES, listShape, runSchema } from '../actions/runs/run-schemas.js';
+
+const comment = z.string().trim().max(1000, 'A comment has 1,000 characters at most.');
+
+export const approvalSchema = z.strictObject({ comment: comment.optional() });
+export const rejectionSchema = z.strictObject({ comment: comment.min(1, 'Say why the request is rejected.') });
+
+export const inboxParametersSchema = z.strictObject({ ...listShape, state: z.enum(APPROVAL_STATES).optional() });
+
+export const inboxSchema = z.object({
+  data: z.array(runSchema),
+  meta: z.object({
+    next_cursor: z.string().nullable(),
+    pending: z.int().describe("Others' requests that await the caller's decision, whatever the parameters."),
+    approver: z.boolean().describe('Whether the caller may approve any action at all.'),
+  }),
+});
+
+export type Decision = z.infer<typeof approvalSchema>;
+export type Inbox = z.infer<typeof inboxSchema>;
+export type InboxParameters = z.infer<typeof inboxParametersSchema>;
