@@ -7,6 +7,7 @@ export type { Store, StoreRequest } from './catalog/define/store.js';
 export type { FilterOf } from './catalog/define/typed-filter.js';
 export type { Caller, KeysContext } from './catalog/model.js';
 export type { Permission, Role } from './modules/access/role.js';
+export { defineAction, type ActionContext, type ActionDefinition } from './modules/actions/define/definition.js';
 export type { Identity } from './modules/auth/sign-in-options.js';
 export { BackroomModule } from './modules/backroom.module.js';
 export type { Dashboard } from './modules/charts/dashboards/chart.js';

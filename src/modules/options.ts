@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
 import { didYouMean, quote } from '../query/problem.js';
+import type { ActionDefinition } from './actions/define/definition.js';
 import { ACCESS_OPTIONS, type AccessOptions, isProxySetting } from './auth/access-options.js';
 import { emailSchema, passwordSchema } from './auth/credentials.js';
 import { DEFAULT_SIGN_IN } from './auth/sign-in-options.js';
@@ -28,6 +29,7 @@ export interface BackroomOptions extends AccessOptions {
   readonly resources?: readonly ResourceDefinition[];
   /** Dashboards that only the code can change. */
   readonly dashboards?: readonly Dashboard[];
+  readonly actions?: readonly ActionDefinition[];
   /** Whether business data may be changed. Default `BACKROOM_WRITABLE`, else false. */
   readonly writable?: boolean;
   /** Keys the audit log's signatures. Default `BACKROOM_SECRET`, else what `secretFile` holds. */
@@ -73,6 +75,7 @@ const optionsSchema = optionsOf({
   exclude: z.array(z.string()),
   resources: z.array(z.custom(isObject, 'Expected a resource definition')),
   dashboards: declaredDashboardsSchema,
+  actions: z.array(z.custom(isObject, 'Expected an action definition')),
   writable: z.boolean(),
   secret: z.string().min(1),
   secretFile: z.string().min(1),

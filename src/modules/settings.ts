@@ -2,6 +2,7 @@ import type { DataSource } from 'typeorm';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
 import type { Role } from './access/role.js';
+import type { ActionDefinition } from './actions/define/definition.js';
 import { type DeclaredUser, DEFAULT_SIGN_IN, type Identify, type SignInSettings } from './auth/sign-in-options.js';
 import type { Dashboard } from './charts/dashboards/chart.js';
 import { checkOptions, readVariable, type BackroomOptions } from './options.js';
@@ -17,6 +18,7 @@ export class Settings {
   readonly exclude: readonly string[] | undefined;
   readonly resources: readonly ResourceDefinition[];
   readonly dashboards: readonly Dashboard[];
+  readonly actions: readonly ActionDefinition[];
   readonly writable: boolean;
   readonly secret: string | undefined;
   readonly secretFile: string | undefined;
@@ -51,6 +53,7 @@ export class Settings {
     this.exclude = options.exclude;
     this.resources = options.resources ?? [];
     this.dashboards = options.dashboards ?? [];
+    this.actions = options.actions ?? [];
     this.writable = options.writable ?? readVariable('BACKROOM_WRITABLE') ?? false;
     this.secret = options.secret ?? readVariable('BACKROOM_SECRET');
     this.secretFile = options.secretFile ?? readVariable('BACKROOM_SECRET_FILE');

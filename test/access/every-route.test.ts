@@ -1,5 +1,5 @@
 import { Controller } from '@nestjs/common';
-import { and } from '../../src/index.js';
+import { and, defineAction } from '../../src/index.js';
 import { Endpoint } from '../../src/modules/http/endpoint.js';
 import { Routes } from '../../src/modules/http/routes.js';
 import { serveAlso } from '../http/probe.js';
@@ -58,7 +58,11 @@ beforeAll(async () => {
   backroom = await startBackroom({
     sql: `CREATE TABLE notes (id int PRIMARY KEY, text text, parent_id int REFERENCES notes);
       INSERT INTO notes VALUES (1, 'secret', NULL)`,
-    options: { writable: true, jobs: false },
+    options: {
+      actions: [defineAction('notes', { name: 'touch', approval: true, run: () => {} })],
+      writable: true,
+      jobs: false,
+    },
   });
   const { api, app } = backroom;
   await api.post('/api/roles', { name: 'reader', permissions: { notes: { can: ['read'] } } });
@@ -67,6 +71,7 @@ beforeAll(async () => {
   const charts = [{ name: 'Notes', type: 'number', resource: 'notes' }];
   const dashboard = await api.post('/api/dashboards', { name: 'All', shared_with: ['*'], charts });
   const me = (await api.get('/api/auth/me')).body;
+  const run = await api.post('/api/resources/notes/actions/touch', { keys: ['1'] });
   // Things that exist, by the part of the path before them, so that a 404 is a refusal.
   targets = {
     resources: 'notes',
@@ -78,6 +83,9 @@ beforeAll(async () => {
     tokens: me.token_id,
     users: me.id,
     roles: 'reader',
+    actions: 'touch',
+    'action-runs': run.body.id,
+    approvals: run.body.id,
   };
   // Read from the router itself, so that a route which our own list misses is walked too.
   const layers = app.getHttpAdapter().getInstance().router.stack;

@@ -5,7 +5,7 @@ export type AuditAction =
   | `auth.${'sign_in' | 'sign_in_failed' | 'sign_out'}`
   | `record.${'list' | 'related' | 'count' | 'aggregate' | 'explain' | 'read' | 'reveal'}`
   | `record.${'create' | 'update' | 'delete' | 'link' | 'unlink'}`
-  | `action.${'run' | 'start' | 'cancel'}`
+  | `action.${'start' | 'run' | 'refuse' | 'finish' | 'cancel'}`
   | `approval.${'request' | 'approve' | 'reject' | 'cancel' | 'expire'}`
   | `${'user' | 'role' | 'view' | 'segment' | 'dashboard'}.${'create' | 'update' | 'delete'}`
   | `note.${'create' | 'delete'}`

@@ -60,7 +60,10 @@ function describeRelation(member: Member, members: readonly Member[]): RelationD
 }
 
 /** A resource, as far as the caller may see. */
-export function describeResource(resource: Resource, context: ResolveContext): Omit<ResourceDescription, 'can'> {
+export function describeResource(
+  resource: Resource,
+  context: ResolveContext,
+): Omit<ResourceDescription, 'can' | 'actions'> {
   const members = [...membersOf(resource, context).values()];
   const factsOf = formFacts(resource, context);
   const sortable = attempt(() => resource.defaultSort.map((sort) => resolveSort(sort, resource, context)));

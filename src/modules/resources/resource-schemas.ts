@@ -3,6 +3,7 @@ import { FIELD_TYPES } from '../../query/operators.js';
 import { queryShape, sortSchema } from '../../query/schema.js';
 import { FALLBACKS } from '../../stores/stores.js';
 import { RIGHTS } from '../access/role.js';
+import { actionSchema } from '../actions/action-schemas.js';
 
 const operators = z.array(z.string());
 
@@ -46,6 +47,7 @@ export const resourceSchema = z
     store: z.enum(['postgres', 'opensearch', 'custom']).describe('Where its rows are kept.'),
     read_only: z.boolean(),
     can: z.array(z.enum(RIGHTS)).describe('What the caller can really do with it.'),
+    actions: z.array(actionSchema).describe('The actions that the caller may run.'),
     fields: z.array(fieldSchema),
     relations: z.array(relationSchema),
   })

@@ -30,7 +30,7 @@ export interface Entry {
 const NOTHING: Permission = { can: [] };
 
 export function actionsOn(resource: Resource): readonly { name: string; label: string; approval?: unknown }[] {
-  return (resource as { actions?: [] }).actions ?? [];
+  return resource.actions;
 }
 
 /** Backroom's own tables have to be named. */

@@ -5,6 +5,7 @@ import { Segments1797750000003 } from './1797750000003-segments.js';
 import { Views1797750000004 } from './1797750000004-views.js';
 import { Access1797750000010 } from './1797750000010-access.js';
 import { Audit1797750000050 } from './1797750000050-audit.js';
+import { Actions1797750000100 } from './1797750000100-actions.js';
 import { Notes1797750000200 } from './1797750000200-notes.js';
 import { Insights1797750000300 } from './1797750000300-insights.js';
 import { Charts1797750000400 } from './1797750000400-charts.js';
@@ -17,6 +18,7 @@ export const MIGRATIONS = [
   Views1797750000004,
   Access1797750000010,
   Audit1797750000050,
+  Actions1797750000100,
   Notes1797750000200,
   Insights1797750000300,
   Charts1797750000400,
