@@ -4,8 +4,8 @@ import { IconPlus } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
 import type { FilterValue } from '../../../src/query/ast';
 import { type FieldType, NUMBER_TYPES, type Operator, OPERATORS } from '../../../src/query/operators';
-import { parseTypedNumber } from '../../../src/query/typed-number';
 import { DECIMAL_MARK } from '../values/numbers';
+import { readTyped } from '../values/typed';
 
 interface Props {
   readonly type: FieldType;
@@ -13,21 +13,6 @@ interface Props {
   readonly values: readonly FilterValue[];
   readonly onChange: (values: readonly FilterValue[]) => void;
   readonly onDone: () => void;
-}
-
-function read(text: string, type: FieldType): { readonly value?: string; readonly fault?: string } {
-  if (text.trim() === '') return {};
-  if (type === 'uuid')
-    return /^[\da-f]{32}$/i.test(text.trim().replaceAll('-', ''))
-      ? { value: text.trim() }
-      : { fault: 'Enter a whole UUID.' };
-  if (!NUMBER_TYPES.includes(type)) return { value: text };
-  const isWhole = type === 'integer' || type === 'bigint';
-  // In a whole number, a mark before three digits can only be grouping them.
-  const value = parseTypedNumber(text, isWhole ? (text.includes(',') ? '.' : ',') : DECIMAL_MARK);
-  if (value === undefined || (isWhole && /\.0*[1-9]/.test(value)))
-    return { fault: isWhole ? 'Enter a whole number.' : 'Enter a number.' };
-  return { value };
 }
 
 interface InputProps {
@@ -72,7 +57,7 @@ function ValueInput({ type, label, text, onChange }: InputProps): ReactNode {
       autoComplete="off"
       aria-label={label}
       placeholder={label}
-      error={read(text, type).fault}
+      error={readTyped(text, type).fault}
       value={text}
       onChange={(event) => onChange(event.target.value)}
     />
@@ -90,7 +75,7 @@ export function ValueInputs({ type, operator, values, onChange, onDone }: Props)
   const apply = useDebouncedCallback(onChange, { delay: 350, flushOnUnmount: true });
   const edit = (next: string[]): void => {
     setTexts(next);
-    const readings = next.map((text) => read(text, type));
+    const readings = next.map((text) => readTyped(text, type));
     if (readings.some(({ fault }) => fault)) apply.cancel();
     else apply([...readings.flatMap(({ value }) => value ?? []), ...values.filter((value) => value === null)]);
   };
@@ -101,7 +86,7 @@ export function ValueInputs({ type, operator, values, onChange, onDone }: Props)
       onKeyDown={(event) => {
         if (event.key !== 'Enter' || !(event.target instanceof HTMLInputElement)) return;
         event.preventDefault();
-        if (!texts.some((text) => read(text, type).fault)) onDone();
+        if (!texts.some((text) => readTyped(text, type).fault)) onDone();
       }}
     >
       {texts.map((text, index) => (

@@ -2,6 +2,7 @@ import { Group, Modal, Stack } from '@mantine/core';
 import type { ReactNode } from 'react';
 
 const SHORTCUTS: readonly (readonly [string, ...string[]])[] = [
+  ['Search everything', 'Ctrl', 'K'],
   ['Go to a resource, segment or view', 'g'],
   ['Search the list', '/'],
   ['Add a filter', 'f'],
@@ -12,6 +13,11 @@ const SHORTCUTS: readonly (readonly [string, ...string[]])[] = [
   ['Clear the selection', 'Esc'],
   ['Previous and next page', '[', ']'],
   ['Sort by one more column', 'Shift', 'click'],
+  ['Next and previous record', 'j', 'k'],
+  ['Edit the record', 'e'],
+  ['Leave a note', 'n'],
+  ['Save the edit or the note', 'Ctrl', 'Enter'],
+  ['Back to the list', 'u'],
   ['Show this help', '?'],
 ];
 

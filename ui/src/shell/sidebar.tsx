@@ -3,6 +3,7 @@ import { type ReactNode, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { Link, useLocation } from 'wouter';
 import type { Screen } from '../app/screens';
+import { FinderButton } from '../finder/finder';
 import logo from '../kit/logo.svg';
 import { sidebarOpen } from '../kit/page';
 import { useShortcuts } from '../kit/shortcuts';
@@ -45,6 +46,7 @@ export function Sidebar({
         <div className="brand">
           <img src={logo} alt="" width={20} height={20} />
           Backroom
+          <FinderButton />
         </div>
         <label className="field">
           <IconSearch />

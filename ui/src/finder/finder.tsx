@@ -1,0 +1,45 @@
+import { useWindowEvent } from '@mantine/hooks';
+import { IconSearch } from '@tabler/icons-react';
+import { useQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import type { Screen } from '../app/screens';
+import { createStore, useStore } from '../kit/store';
+
+const finderOpen = createStore(false);
+const KEYS = /Mac|iPad|iPhone/.test(navigator.userAgent) ? '⌘ K' : 'Ctrl K';
+
+export function FinderButton(): ReactNode {
+  return (
+    <>
+      <span className="grow" />
+      <button
+        type="button"
+        className="quiet"
+        aria-label="Search everything"
+        title="Search everything"
+        onClick={() => finderOpen.set(true)}
+      >
+        <IconSearch />
+        <kbd aria-hidden>{KEYS}</kbd>
+      </button>
+    </>
+  );
+}
+
+/** Ctrl-K, from anywhere but another dialog. */
+export function Finder({ screens }: { readonly screens: readonly Screen[] }): ReactNode {
+  const open = useStore(finderOpen);
+  useWindowEvent('keydown', (event) => {
+    if (!(event.ctrlKey || event.metaKey) || event.shiftKey || event.altKey || event.key.toLowerCase() !== 'k') return;
+    event.preventDefault();
+    if (open || !document.querySelector('[aria-modal]')) finderOpen.set(!open);
+  });
+  // Fetched ahead, or a paste that follows the keys at once would go nowhere.
+  const { data: file } = useQuery({
+    queryKey: ['finder'],
+    queryFn: () => import('./finder-dialog'),
+    staleTime: Infinity,
+    structuralSharing: false,
+  });
+  return open && file && <file.FinderDialog screens={screens} onClose={() => finderOpen.set(false)} />;
+}

@@ -1,0 +1,47 @@
+import { IconClockPause, IconFileText, IconSearch } from '@tabler/icons-react';
+import type { Hit } from '../../../src/modules/finder/finder-schemas';
+import type { Value } from '../../../src/query/exact-json';
+import type { Resources } from '../api/queries';
+import type { Resource } from '../api/types';
+import { listPath, recordPath } from '../app/paths';
+import { keyWords, titleOf } from '../record/use-record';
+import { textOf } from '../values/value-view';
+import type { Place } from './places';
+import type { Search } from './use-findings';
+
+function recordPlace({ key, label, field, value }: Hit, resource: Resource): Place {
+  const title = titleOf({ resource, key }, { [resource.label_field ?? '']: label as Value });
+  const matched = resource.fields.find(({ name }) => name === field && name !== resource.label_field);
+  const id = `#${keyWords(key)}`;
+  const detail = matched ? `${matched.label} ${textOf(value as Value)}` : id !== title && id;
+  const content = (
+    <>
+      {title} <span className="dim found-detail">{detail}</span>
+    </>
+  );
+  return { label: title, content, href: recordPath(resource.name, key), icon: <IconFileText />, aside: resource.label };
+}
+
+/** The records that were found, then the lists where there may be more. An ID most likely means one of those `here`. */
+export function foundPlaces({ hits, meta }: Search, text: string, resources: Resources, here: string): Place[] {
+  const isHere = ({ resource, match }: Hit): number =>
+    Number(match === 'key' && `${here}/`.startsWith(`${listPath(resource)}/`));
+  const records = hits
+    .toSorted((a, b) => isHere(b) - isHere(a))
+    .flatMap((hit) => {
+      const resource = resources.get(hit.resource);
+      return resource ? recordPlace(hit, resource) : [];
+    });
+  const lists = [...new Set([...(meta?.more ?? []), ...(meta?.unfinished ?? [])])].flatMap((name) => {
+    const resource = resources.get(name);
+    if (!resource?.searchable[0]) return [];
+    const isLate = meta?.unfinished.includes(name);
+    return {
+      label: `Search ${resource.label} for “${text}”`,
+      href: listPath(name, { search: text }),
+      icon: isLate ? <IconClockPause /> : <IconSearch />,
+      aside: isLate ? 'Not searched in time' : 'More matches',
+    };
+  });
+  return [...records, ...lists];
+}

@@ -1,0 +1,74 @@
+import { DateTime } from 'luxon';
+import { parseExactJson, type Value } from '../../../src/query/exact-json';
+import { type FieldType, NUMBER_TYPES } from '../../../src/query/operators';
+import { EXPECTED, parseScalar } from '../../../src/query/scalars';
+import type { Field } from '../api/types';
+import { DECIMAL_MARK } from '../values/numbers';
+import { prettyJson } from '../values/pretty-json';
+import { readTyped } from '../values/typed';
+import { textOf } from '../values/value-view';
+
+/** What an input needs to know. A `Field` is one. */
+export type InputSpec = Pick<Field, 'name' | 'label' | 'type' | 'nullable'> &
+  Partial<Pick<Field, 'element' | 'choices' | 'required' | 'max_length'>>;
+
+/** What is in an input, as it was typed. `null` is NULL, and a list holds the elements of an array. */
+export type Entry = string | null | readonly (string | null)[];
+
+export type Reading = { readonly value: Value; readonly fault?: undefined } | { readonly fault: string };
+
+/** An array of arrays, or of documents, is edited as JSON. */
+function isFlat({ type, element }: InputSpec, value: Value): value is readonly Value[] {
+  return type === 'array' && element !== 'json' && Array.isArray(value) && !value.some(Array.isArray);
+}
+
+function scalarEntry(type: FieldType, value: Value, zone: string): string | null {
+  if (value === null) return null;
+  if (type === 'json' || type === 'array') return prettyJson(value);
+  const text = textOf(value);
+  if (NUMBER_TYPES.includes(type)) return text.replace('.', DECIMAL_MARK);
+  const instant = type === 'timestamp' ? DateTime.fromISO(text, { zone }) : undefined;
+  return instant?.isValid ? instant.toISO({ includeOffset: false }).slice(0, 19) : text;
+}
+
+/** A value as its input first shows it. A time loses its fraction there, so send only the entries that changed. */
+export function entryOf(spec: InputSpec, value: Value, zone: string): Entry {
+  if (!isFlat(spec, value)) return scalarEntry(spec.type, value, zone);
+  // Elements are sent back together, so each keeps its fraction and its offset.
+  const type = spec.element === 'timestamp' ? 'text' : (spec.element ?? 'text');
+  return value.map((item) => scalarEntry(type, item, zone));
+}
+
+function readJson(type: 'json' | 'array', text: string): Reading {
+  try {
+    const value = parseExactJson(text);
+    return type === 'json' || Array.isArray(value) ? { value } : { fault: 'Enter a list, in square brackets.' };
+  } catch {
+    return { fault: 'Enter valid JSON. Text goes in double quotes.' };
+  }
+}
+
+function readScalar(type: FieldType, text: string | null, zone: string): Reading {
+  if (text === null || type === 'text' || type === 'enum') return { value: text };
+  if (text.trim() === '') return { value: null };
+  if (type === 'json' || type === 'array') return readJson(type, text);
+  const typed = readTyped(text, type);
+  // What people do not type but a column may hold, such as `1e-7` or `NaN`.
+  const value = parseScalar(type, typed.value ?? text.replace(DECIMAL_MARK, '.'), zone);
+  if (value === undefined) return { fault: typed.fault ?? `Enter ${EXPECTED[type]}.` };
+  if (type === 'boolean') return { value: value === 'true' };
+  const isNumber = (type === 'integer' || type === 'float') && String(Number(value)) === value;
+  return { value: isNumber && Number.isFinite(Number(value)) ? Number(value) : value };
+}
+
+/** The value to send, or why there is none. A time with no offset is read in `zone`. */
+export function readEntry(spec: InputSpec, entry: Entry, zone: string): Reading {
+  if (entry === null || typeof entry === 'string') return readScalar(spec.type, entry, zone);
+  const value: Value[] = [];
+  for (const [index, item] of entry.entries()) {
+    const reading = readScalar(spec.element ?? 'text', item, zone);
+    if (reading.fault !== undefined) return { fault: `Item ${index + 1}: ${reading.fault}` };
+    value.push(reading.value);
+  }
+  return { value };
+}

@@ -1,0 +1,86 @@
+import { ActionIcon } from '@mantine/core';
+import { IconBackspace, IconQuote } from '@tabler/icons-react';
+import { type ReactNode, useState } from 'react';
+import { NUMBER_TYPES } from '../../../src/query/operators';
+import { useTimeZone } from '../session/time-zone';
+import { DECIMAL_MARK } from '../values/numbers';
+import { textOf } from '../values/value-view';
+import { type Entry, type InputSpec, readEntry } from './entry';
+import './forms.css';
+import { ListInput } from './list-input';
+import { type Frame, ScalarInput } from './scalar-input';
+
+interface Props {
+  readonly spec: InputSpec;
+  /** Start from `entryOf`, and send what `readEntry` makes of it. */
+  readonly entry: Entry;
+  readonly onChange: (entry: Entry) => void;
+  readonly error?: ReactNode;
+  readonly description?: ReactNode;
+  /** In place of "Not set" and "Empty text". */
+  readonly placeholder?: string;
+  /** For a form that shows the label itself. */
+  readonly hideLabel?: boolean;
+  readonly autoFocus?: boolean;
+}
+
+/** What the user could not tell from the input alone. */
+function remarkOn(spec: InputSpec, entry: Entry, zone: string): string | undefined {
+  if (typeof entry !== 'string' || entry === '') return undefined;
+  if (spec.type === 'timestamp') return `${zone.replaceAll('_', ' ')} time`;
+  const { length } = Array.from(entry);
+  if (spec.max_length && length > spec.max_length * 0.8) return `${length} of ${spec.max_length} characters`;
+  const reading = NUMBER_TYPES.includes(spec.type) ? readEntry(spec, entry, zone) : undefined;
+  const understood = reading && 'value' in reading && textOf(reading.value).replace('.', DECIMAL_MARK);
+  return understood && understood !== entry.trim() ? `Read as ${understood}` : undefined;
+}
+
+/** Switches between NULL and an empty value, which look alike in an input. */
+function NullSwitch({ spec, entry, onChange }: Props): ReactNode {
+  const empty = spec.type === 'text' ? '' : spec.type === 'array' && spec.element !== 'json' ? [] : null;
+  if (entry === null && empty === null) return null;
+  const words = entry === null ? `Make ${spec.label} empty, rather than NULL` : `Unset ${spec.label} (NULL)`;
+  return (
+    <ActionIcon size={24} aria-label={words} title={words} onClick={() => onChange(entry === null ? empty : null)}>
+      {entry === null ? <IconQuote /> : <IconBackspace />}
+    </ActionIcon>
+  );
+}
+
+/** The input for a value of any type. It keeps every digit, and keeps NULL apart from empty. */
+export function FieldInput(props: Props): ReactNode {
+  const { spec, entry, onChange, error, description, placeholder, hideLabel, autoFocus } = props;
+  const zone = useTimeZone();
+  const [beganUnset] = useState(entry === null);
+  const [isTyping, setTyping] = useState(false);
+  const frame: Frame = {
+    label: hideLabel ? undefined : spec.label,
+    'aria-label': spec.label,
+    description,
+    withAsterisk: spec.required,
+    autoFocus,
+    // Half a number is no mistake yet.
+    error: error ?? (isTyping ? undefined : readEntry(spec, entry, zone).fault),
+    rightSection: spec.nullable && <NullSwitch {...props} />,
+  };
+  const remark = remarkOn(spec, entry, zone);
+  const blank = entry === null ? 'Not set' : spec.type === 'text' ? 'Empty text' : '';
+  const isList = typeof entry !== 'string' && (entry !== null || (spec.type === 'array' && spec.element !== 'json'));
+  return (
+    <div className="field-input" onFocus={() => setTyping(true)} onBlur={() => setTyping(false)}>
+      {isList ? (
+        <ListInput spec={spec} items={entry} onChange={onChange} frame={frame} />
+      ) : (
+        <ScalarInput
+          spec={spec}
+          text={entry}
+          placeholder={placeholder ?? blank}
+          // Erasing what was just typed goes back to NULL, not on to an empty text.
+          onChange={(text) => onChange(text === '' && beganUnset && !spec.choices ? null : text)}
+          frame={frame}
+        />
+      )}
+      {remark && <small className="dim">{remark}</small>}
+    </div>
+  );
+}

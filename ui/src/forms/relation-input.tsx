@@ -1,0 +1,66 @@
+import { ActionIcon, Input } from '@mantine/core';
+import { IconBackspace, IconSelector } from '@tabler/icons-react';
+import { type ReactNode, useId } from 'react';
+import { decodeKey, encodeKey } from '../../../src/query/record-key';
+import type { Resource } from '../api/types';
+import { RecordNames, RecordPicker } from '../filters/record-picker';
+import { Dropdown } from '../kit/dropdown';
+import './forms.css';
+
+interface Props {
+  readonly label: string;
+  /** A resource whose key is one field. */
+  readonly target: Resource;
+  /** The key of the chosen record. */
+  readonly value: string | null;
+  readonly onChange: (key: string | null) => void;
+  readonly nullable?: boolean;
+  readonly error?: ReactNode;
+  readonly placeholder?: string;
+  readonly hideLabel?: boolean;
+}
+
+/** Chooses one record, by searching for it. */
+export function RelationInput(props: Props): ReactNode {
+  const { label, target, value, onChange, nullable, error, placeholder = 'Not set', hideLabel } = props;
+  const id = useId();
+  const chosen = value === null ? [] : (decodeKey(value) ?? []);
+  const shown = (
+    <>
+      <span id={`${id}-value`} className={value === null ? 'clip grow dim' : 'clip grow'}>
+        {value === null ? placeholder : <RecordNames resource={target} chosen={chosen} />}
+      </span>
+      <IconSelector className="dim" />
+    </>
+  );
+  return (
+    <Input.Wrapper id={id} label={hideLabel ? undefined : label} labelElement="div" error={error}>
+      <div className="input-row">
+        <Dropdown
+          className="picker"
+          width={320}
+          label={shown}
+          aria-label={label}
+          aria-describedby={error ? `${id}-value ${id}-error` : `${id}-value`}
+          data-error={error ? true : undefined}
+        >
+          {(close) => (
+            <RecordPicker
+              resource={target}
+              chosen={chosen}
+              onToggle={(picked) => {
+                close();
+                onChange(encodeKey([picked]));
+              }}
+            />
+          )}
+        </Dropdown>
+        {nullable && value !== null && (
+          <ActionIcon aria-label={`Unset ${label} (NULL)`} title="Unset" onClick={() => onChange(null)}>
+            <IconBackspace />
+          </ActionIcon>
+        )}
+      </div>
+    </Input.Wrapper>
+  );
+}

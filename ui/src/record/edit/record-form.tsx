@@ -1,0 +1,101 @@
+import { Button } from '@mantine/core';
+import { type KeyboardEvent, type ReactNode, useEffect, useRef, useState } from 'react';
+import { FormDialog } from '../../kit/form-dialog';
+import { ErrorNote } from '../../kit/states';
+import { ReasonInput } from '../reason-input';
+import { SlotInput } from './slot-input';
+import type { Draft, Form } from './use-draft';
+
+interface Props {
+  readonly form: Form;
+  readonly draft: Draft;
+  readonly isNew?: boolean;
+  /** The property to start in. By default, the first. */
+  readonly focus?: string;
+  readonly onDiscard: () => void;
+}
+
+const CONTROL = ':is(input, select, textarea, .picker, .list-input button)';
+
+export function RecordForm({ form, draft, isNew = false, focus, onDiscard }: Props): ReactNode {
+  const element = useRef<HTMLFormElement>(null);
+  const [confirming, setConfirming] = useState(false);
+  const { refusal, saving } = form;
+  const changes = draft.entries.size;
+  const focusIn = (selector: string): void =>
+    element.current?.querySelector<HTMLElement>(`${selector} ${CONTROL}`)?.focus();
+  useEffect(() => focusIn(focus === undefined ? '.fields' : '[data-first]'), [focus]);
+  const [attempts, setAttempts] = useState(0);
+  useEffect(() => focusIn('[data-refused]'), [attempts]);
+
+  const cancel = (): void => (changes > 0 ? setConfirming(true) : onDiscard());
+  const onKeyDown = ({ key, ctrlKey, metaKey, target, currentTarget }: KeyboardEvent<HTMLFormElement>): void => {
+    // A picker's keys come here through its portal.
+    if (!currentTarget.contains(target as Node)) return;
+    if (key === 'Enter' && (ctrlKey || metaKey)) currentTarget.requestSubmit();
+    if (key === 'Escape') cancel();
+  };
+  return (
+    <>
+      <form
+        ref={element}
+        aria-label={isNew ? 'New record' : 'Edit the record'}
+        onKeyDown={onKeyDown}
+        onSubmit={(event) => {
+          event.preventDefault();
+          if (!saving) void form.save(draft).then(() => setAttempts(attempts + 1));
+        }}
+      >
+        {/* What was typed during a save would be neither sent nor kept. */}
+        <dl className="fields" data-editing inert={saving}>
+          {form.slots
+            .filter(({ open }) => open || !isNew)
+            .map((slot) => (
+              <div
+                key={slot.property}
+                data-first={slot.property === focus || undefined}
+                data-changed={(!isNew && draft.entries.has(slot.property)) || undefined}
+                data-refused={refusal?.onFields.has(slot.property) || undefined}
+              >
+                <dt>
+                  {slot.label}
+                  {isNew && slot.stored.some(({ required }) => required) && <abbr title="Required"> *</abbr>}
+                </dt>
+                <dd>
+                  <SlotInput form={form} draft={draft} slot={slot} isNew={isNew} />
+                </dd>
+              </div>
+            ))}
+        </dl>
+        <div className="save-bar">
+          <ErrorNote error={refusal?.general ?? null} />
+          <ReasonInput
+            size="xs"
+            flex={1}
+            aria-label="Reason"
+            placeholder="Reason, for the history (optional)"
+            value={draft.reason}
+            onChange={(reason) => saving || form.setDraft({ ...draft, reason })}
+          />
+          <Button variant="default" onClick={cancel}>
+            Cancel
+          </Button>
+          <Button type="submit" loading={saving} title="Ctrl Enter">
+            {isNew ? 'Create' : changes > 1 ? `Save ${changes} changes` : 'Save'}
+          </Button>
+        </div>
+      </form>
+      {confirming && (
+        <FormDialog
+          title="Discard what you typed?"
+          action="Discard"
+          danger
+          onSubmit={() => Promise.resolve().then(onDiscard)}
+          onClose={() => setConfirming(false)}
+        >
+          {changes === 1 ? 'One field has' : `${changes} fields have`} not been saved.
+        </FormDialog>
+      )}
+    </>
+  );
+}

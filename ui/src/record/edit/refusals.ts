@@ -1,0 +1,37 @@
+import { ApiError } from '../../api/client';
+import { type Slot, slotNamed } from './slots';
+
+interface Fault {
+  readonly code: string;
+  readonly detail: string;
+  readonly field?: string;
+  readonly hint?: string;
+}
+
+/** A refused save, sorted by what the form does about each part. */
+export interface Refusal {
+  /** By property. */
+  readonly onFields: ReadonlyMap<string, string>;
+  /** What belongs to no input. */
+  readonly general?: Error;
+  readonly conflicts: readonly Slot[];
+}
+
+export function sortRefusal(error: Error, slots: readonly Slot[]): Refusal {
+  const faults = ((error instanceof ApiError && error.problem.errors) || []) as readonly Fault[];
+  const onFields = new Map<string, string>();
+  const [conflicts, others] = [new Set<Slot>(), [] as string[]];
+  for (const { code, detail, field, hint } of faults) {
+    const slot = slotNamed(slots, field);
+    const words = [detail, hint].filter(Boolean).join(' ');
+    if (!slot) others.push(words);
+    else if (code === 'conflict') conflicts.add(slot);
+    else
+      onFields.set(
+        slot.property,
+        words.replace(`\`${field ?? ''}\``, () => slot.label),
+      );
+  }
+  const general = faults.length === 0 ? error : others.length > 0 ? new Error(others.join(' ')) : undefined;
+  return { onFields, general, conflicts: [...conflicts] };
+}

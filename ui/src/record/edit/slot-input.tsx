@@ -1,0 +1,54 @@
+import type { ReactNode } from 'react';
+import type { Entry } from '../../forms/entry';
+import { FieldInput } from '../../forms/field-input';
+import { RelationInput } from '../../forms/relation-input';
+import { Message } from '../../kit/states';
+import { useTimeZone } from '../../session/time-zone';
+import { textOf } from '../../values/value-view';
+import { FieldValue, unseenReference } from '../field-value';
+import { firstEntry, type Slot } from './slots';
+import type { Draft, Form } from './use-draft';
+
+interface Props {
+  readonly form: Form;
+  readonly draft: Draft;
+  readonly slot: Slot;
+  readonly isNew: boolean;
+}
+
+export function SlotInput({ form, draft, slot, isNew }: Props): ReactNode {
+  const zone = useTimeZone();
+  const { found, property, label, stored } = slot;
+  if (!slot.open || found.kind === 'self') {
+    return (
+      <div className="value">
+        <FieldValue column={slot} values={draft.base} />
+      </div>
+    );
+  }
+  const entered = draft.entries.get(property);
+  const entry = entered === undefined ? firstEntry(slot, draft.base, zone) : entered;
+  const fault = form.refusal?.onFields.get(property);
+  const nullable = stored.some((field) => field.nullable);
+  const unset = stored.some(({ required }) => required) ? '' : nullable ? undefined : 'Default';
+  const common = {
+    hideLabel: true,
+    error: fault && <Message text={fault} />,
+    placeholder: isNew && entry === null ? unset : undefined,
+    onChange: (next: Entry) => form.enter(draft, slot, next),
+  };
+  if (found.kind === 'relation') {
+    return (
+      <RelationInput
+        {...common}
+        label={label}
+        target={found.target}
+        nullable={nullable}
+        value={entry as string | null}
+        placeholder={unseenReference(slot, draft.base) ?? common.placeholder}
+      />
+    );
+  }
+  const stub = found.field.masked && entry === '' && textOf(draft.base[property]);
+  return <FieldInput {...common} spec={found.field} entry={entry} placeholder={stub || common.placeholder} />;
+}

@@ -1,0 +1,86 @@
+import { useState } from 'react';
+import type { Value } from '../../../../src/query/exact-json';
+import type { Entry } from '../../forms/entry';
+import { useUnsaved, type Whereabouts } from '../../forms/unsaved';
+import { useTimeZone } from '../../session/time-zone';
+import type { Values } from '../use-record';
+import { type Refusal, sortRefusal } from './refusals';
+import { firstEntry, readSlot, type Slot } from './slots';
+
+export interface Draft {
+  /** The record as the user saw it when they began. */
+  readonly base: Values;
+  /** By property, and only where they differ from `base`. */
+  readonly entries: ReadonlyMap<string, Entry>;
+  readonly reason: string;
+}
+
+/** Sends the values that a draft changes. `onConflict` hears of the slots that someone else has changed too. */
+interface Saving {
+  readonly send: (values: Values, draft: Draft) => Promise<void>;
+  readonly onConflict?: (slots: readonly Slot[]) => Promise<void>;
+}
+
+export interface Form {
+  readonly slots: readonly Slot[];
+  readonly draft: Draft | undefined;
+  readonly setDraft: (draft: Draft | undefined) => void;
+  readonly enter: (draft: Draft, slot: Slot, entry: Entry) => void;
+  readonly save: (draft: Draft) => Promise<void>;
+  readonly saving: boolean;
+  readonly refusal: Refusal | undefined;
+}
+
+export function blankDraft(base: Values): Draft {
+  return { base, entries: new Map(), reason: '' };
+}
+
+export function useDraft(slots: readonly Slot[], whereabouts: Whereabouts, { send, onConflict }: Saving): Form {
+  const zone = useTimeZone();
+  const [draft, keep] = useUnsaved<Draft>('fields', whereabouts, ({ entries }) => entries.size > 0);
+  const [refusal, setRefusal] = useState<Refusal>();
+  const [saving, setSaving] = useState(false);
+
+  async function attempt(values: Values, sent: Draft): Promise<void> {
+    try {
+      await send(values, sent);
+    } catch (error) {
+      const refused = sortRefusal(error as Error, slots);
+      setRefusal(refused);
+      if (refused.conflicts.length === 0) return;
+      await onConflict?.(refused.conflicts).catch((other: unknown) => setRefusal(sortRefusal(other as Error, slots)));
+    }
+  }
+
+  return {
+    slots,
+    draft,
+    saving,
+    refusal,
+    setDraft(next) {
+      if (!next) setRefusal(undefined);
+      keep(next);
+    },
+    enter(current, slot, entry) {
+      const entries = new Map(current.entries).set(slot.property, entry);
+      if (JSON.stringify(entry) === JSON.stringify(firstEntry(slot, current.base, zone))) entries.delete(slot.property);
+      keep({ ...current, entries });
+      if (refusal?.onFields.has(slot.property))
+        setRefusal({ ...refusal, onFields: new Map([...refusal.onFields].filter(([name]) => name !== slot.property)) });
+    },
+    async save(sent) {
+      const [values, onFields] = [new Map<string, Value>(), new Map<string, string>()];
+      for (const slot of slots) {
+        const entry = sent.entries.get(slot.property);
+        const reading = entry === undefined ? undefined : readSlot(slot, entry, zone);
+        if (reading?.fault !== undefined) onFields.set(slot.property, reading.fault);
+        else if (reading) values.set(slot.property, reading.value);
+      }
+      setRefusal(onFields.size > 0 ? { onFields, conflicts: [] } : undefined);
+      if (onFields.size > 0) return;
+      setSaving(true);
+      await attempt(Object.fromEntries(values), sent);
+      setSaving(false);
+    },
+  };
+}

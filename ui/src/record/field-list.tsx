@@ -1,0 +1,91 @@
+import { ActionIcon } from '@mantine/core';
+import { useClipboard } from '@mantine/hooks';
+import { IconCheck, IconCopy, IconEye, IconEyeOff, IconPencil } from '@tabler/icons-react';
+import { type ReactNode, useState } from 'react';
+import type { Value } from '../../../src/query/exact-json';
+import type { Column } from '../list/columns';
+import { textOf } from '../values/value-view';
+import { FieldValue } from './field-value';
+import { RevealDialog } from './reveal-dialog';
+import type { RecordRef, Values } from './use-record';
+
+interface Props {
+  readonly record: RecordRef;
+  readonly values: Values;
+}
+
+function Copy({ label, text }: { readonly label: string; readonly text: string }): ReactNode {
+  const { copy, copied } = useClipboard();
+  // A page that is served over plain HTTP has no clipboard.
+  if (!('clipboard' in navigator)) return null;
+  return (
+    <ActionIcon size={22} className="on-hover" aria-label={`Copy ${label}`} title="Copy" onClick={() => copy(text)}>
+      {copied ? <IconCheck /> : <IconCopy />}
+    </ActionIcon>
+  );
+}
+
+function FieldRow({ record, values, column, onEdit }: Props & { column: Column; onEdit?: () => void }): ReactNode {
+  const { found, property, label } = column;
+  const field = found.kind === 'field' ? found.field : undefined;
+  const [asking, setAsking] = useState(false);
+  // Held here alone, so that it is gone with the page, or as soon as the record is read with other values.
+  const [revealed, setRevealed] = useState<{ readonly value: Value; readonly among: Values }>();
+  const isRevealed = field !== undefined && revealed?.among === values;
+  const value = isRevealed ? revealed.value : (values[property] ?? null);
+  const shown = isRevealed ? { ...column, found: { ...found, field: { ...field, masked: false } } } : column;
+  const isCopyable = field && (isRevealed || !field.masked) && !['enum', 'boolean'].includes(field.type);
+  return (
+    <div>
+      <dt>{label}</dt>
+      <dd>
+        <div className="value">
+          <FieldValue column={shown} values={{ ...values, [property]: value }} />
+        </div>
+        {field?.masked && value !== null && record.resource.can.includes('reveal') && (
+          <button
+            type="button"
+            className="quiet"
+            aria-label={`${isRevealed ? 'Hide' : 'Reveal'} ${label}`}
+            onClick={() => (isRevealed ? setRevealed(undefined) : setAsking(true))}
+          >
+            {isRevealed ? <IconEyeOff /> : <IconEye />}
+            {isRevealed ? 'Hide' : 'Reveal'}
+          </button>
+        )}
+        <span className="field-tools">
+          {isCopyable && textOf(value) !== '' && <Copy label={label} text={textOf(value)} />}
+          {onEdit && (
+            <ActionIcon size={22} className="on-hover" aria-label={`Edit ${label}`} title="Edit" onClick={onEdit}>
+              <IconPencil />
+            </ActionIcon>
+          )}
+        </span>
+        {asking && field && (
+          <RevealDialog
+            record={record}
+            field={field}
+            onRevealed={(whole) => setRevealed({ value: whole, among: values })}
+            onClose={() => setAsking(false)}
+          />
+        )}
+      </dd>
+    </div>
+  );
+}
+
+interface ListProps extends Props {
+  readonly columns: readonly Column[];
+  /** The way to edit a column, if there is one. */
+  readonly editorOf: (column: Column) => (() => void) | undefined;
+}
+
+export function FieldList({ columns, editorOf, ...props }: ListProps): ReactNode {
+  return (
+    <dl className="fields" data-many={columns.length > 8 || undefined}>
+      {columns.map((column) => (
+        <FieldRow key={column.property} {...props} column={column} onEdit={editorOf(column)} />
+      ))}
+    </dl>
+  );
+}

@@ -1,0 +1,43 @@
+import { Button } from '@mantine/core';
+import { IconHistory } from '@tabler/icons-react';
+import { useInfiniteQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import type { History } from '../../../src/modules/audit/audit-schemas';
+import { api } from '../api/client';
+import { EmptyState, ErrorNote, ErrorState, Loading } from '../kit/states';
+import { HistoryEntry } from './history-entry';
+import { type RecordRef, recordUrl } from './use-record';
+
+export function RecordHistory({ record }: { readonly record: RecordRef }): ReactNode {
+  const { data, error, refetch, hasNextPage, fetchNextPage, isFetchingNextPage } = useInfiniteQuery({
+    queryKey: ['data', record.resource.name, 'history', record.key],
+    queryFn: ({ pageParam: cursor, signal }) =>
+      api<History>('GET', `${recordUrl(record)}/history${cursor && `?cursor=${cursor}`}`, { signal }),
+    initialPageParam: '',
+    getNextPageParam: ({ meta }) => meta.next_cursor,
+  });
+  if (!data) return error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />;
+  const entries = data.pages.flatMap((page) => page.data);
+  if (entries.length === 0) {
+    return (
+      <EmptyState icon={IconHistory} title="No history yet">
+        Changes, actions and reveals made in Backroom are listed here.
+      </EmptyState>
+    );
+  }
+  return (
+    <>
+      <ol className="history">
+        {entries.map((entry, index) => (
+          <HistoryEntry key={index} resource={record.resource} entry={entry} />
+        ))}
+      </ol>
+      <ErrorNote error={error} />
+      {hasNextPage && (
+        <Button variant="default" loading={isFetchingNextPage} onClick={() => void fetchNextPage()}>
+          Show older
+        </Button>
+      )}
+    </>
+  );
+}

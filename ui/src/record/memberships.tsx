@@ -1,0 +1,37 @@
+import { Skeleton } from '@mantine/core';
+import { IconStack2 } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import type { Membership } from '../../../src/modules/surroundings/surroundings-schemas';
+import { useSegments } from '../api/queries';
+import { listPath } from '../app/paths';
+import { ErrorNote } from '../kit/states';
+import { type RecordRef, usePart } from './use-record';
+
+function SegmentLinks({ record }: { readonly record: RecordRef }): ReactNode {
+  const { data, error } = usePart<Membership>(record, 'segments');
+  if (error) return <ErrorNote error={error} />;
+  if (!data) return <Skeleton h={10} w={120} my={7} />;
+  return (
+    <div className="memberships">
+      {data.length === 0 && <span className="dim">In none</span>}
+      {data.map(({ name, label }) => (
+        <Link key={name} href={listPath(record.resource.name, { segment: name })}>
+          <IconStack2 className="dim" />
+          <span className="clip">{label}</span>
+        </Link>
+      ))}
+    </div>
+  );
+}
+
+/** The segments that the record is in, if its resource has any. */
+export function Memberships({ record }: { readonly record: RecordRef }): ReactNode {
+  if (!useSegments().data?.some(({ resource }) => resource === record.resource.name)) return null;
+  return (
+    <section aria-label="Segments">
+      <h2 className="section-title">Segments</h2>
+      <SegmentLinks record={record} />
+    </section>
+  );
+}

@@ -1,0 +1,43 @@
+import { ActionIcon, Button, Menu } from '@mantine/core';
+import { IconDots, IconPencil, IconTrash } from '@tabler/icons-react';
+import { type ReactNode, useState } from 'react';
+import { DeleteDialog } from './delete-dialog';
+import type { Queue } from './use-queue';
+import type { RecordRef } from './use-record';
+
+interface Props {
+  readonly record: RecordRef;
+  readonly title: string;
+  readonly queue: Queue;
+  /** Nothing if the user can edit none of its fields. */
+  readonly onEdit: (() => void) | undefined;
+}
+
+/** In a record's header. After anything that changes the record, `refresh('data', 'segments')` updates the page. */
+export function RecordActions({ record, title, queue, onEdit }: Props): ReactNode {
+  const [deleting, setDeleting] = useState(false);
+  return (
+    <>
+      {onEdit && (
+        <Button variant="default" h={28} px={10} leftSection={<IconPencil />} aria-keyshortcuts="e" onClick={onEdit}>
+          Edit
+        </Button>
+      )}
+      {record.resource.can.includes('delete') && (
+        <Menu position="bottom-end" width={200}>
+          <Menu.Target>
+            <ActionIcon aria-label="More">
+              <IconDots />
+            </ActionIcon>
+          </Menu.Target>
+          <Menu.Dropdown>
+            <Menu.Item leftSection={<IconTrash />} c="var(--red)" onClick={() => setDeleting(true)}>
+              Delete record
+            </Menu.Item>
+          </Menu.Dropdown>
+        </Menu>
+      )}
+      {deleting && <DeleteDialog record={record} title={title} queue={queue} onClose={() => setDeleting(false)} />}
+    </>
+  );
+}

@@ -1,0 +1,95 @@
+import { Button } from '@mantine/core';
+import { IconFileOff } from '@tabler/icons-react';
+import { type ReactNode, useState } from 'react';
+import { Link } from 'wouter';
+import { ApiError } from '../api/client';
+import { useResources } from '../api/queries';
+import { Page } from '../kit/page';
+import { useShortcuts } from '../kit/shortcuts';
+import { EmptyState, ErrorState, Loading } from '../kit/states';
+import type { Column } from '../list/columns';
+import { ConflictDialog } from './edit/conflict-dialog';
+import { RecordForm } from './edit/record-form';
+import { blankDraft } from './edit/use-draft';
+import { useEditing } from './edit/use-editing';
+import { FieldList } from './field-list';
+import { Memberships } from './memberships';
+import { Notes } from './notes';
+import { LeftQueue, QueueSteps } from './queue-steps';
+import { RecordActions } from './record-actions';
+import { RecordTabs } from './record-tabs';
+import { type Queue, useQueue } from './use-queue';
+import { keyWords, recordColumns, type RecordRef, titleOf, useValues } from './use-record';
+
+function Gone({ queue }: { readonly queue: Queue }): ReactNode {
+  const back = (
+    <Button component={Link} href={queue.href} variant="default">
+      Back to {queue.label}
+    </Button>
+  );
+  return (
+    <EmptyState icon={IconFileOff} title="There is no such record" actions={back}>
+      It may have been deleted, or be one that your role cannot see.
+    </EmptyState>
+  );
+}
+
+export function RecordPage({ record }: { readonly record: RecordRef }): ReactNode {
+  const columns = recordColumns(useResources(), record.resource);
+  const { data, error, refetch } = useValues(record, columns);
+  const title = titleOf(record, data);
+  const queue = useQueue(record);
+  const editing = useEditing(record, title);
+  const { draft, conflict, slots } = editing;
+  // A failed reload must not take a half-filled form off the screen.
+  const values = draft ? (data ?? draft.base) : error ? undefined : data;
+  const [focus, setFocus] = useState<string>();
+  const editorOf = (column?: Column): (() => void) | undefined => {
+    const isOpen = slots.some(({ open, property }) => open && (!column || column.property === property));
+    if (!values || draft || !isOpen) return undefined;
+    return () => {
+      setFocus(column?.property);
+      editing.setDraft(blankDraft(values));
+    };
+  };
+  useShortcuts({ e: () => editorOf()?.() });
+  const held = (draft?.entries.size ?? 0) > 0;
+  const id = `#${keyWords(record.key)}`;
+  const isGone = error instanceof ApiError && error.status === 404;
+  return (
+    <Page
+      title={title}
+      parent={queue}
+      status={title !== id && id.length < 14 && <span className="dim figures">{id}</span>}
+      actions={
+        <>
+          {values && !draft && <RecordActions record={record} title={title} queue={queue} onEdit={editorOf()} />}
+          <QueueSteps queue={queue} held={held} />
+        </>
+      }
+    >
+      {!values &&
+        (isGone ? <Gone queue={queue} /> : error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />)}
+      {values && <LeftQueue queue={queue} held={held} />}
+      {values && (
+        <div className="page-body record">
+          <div className="record-top">
+            <section aria-label="Fields">
+              {draft ? (
+                <RecordForm form={editing} draft={draft} focus={focus} onDiscard={() => editing.setDraft(undefined)} />
+              ) : (
+                <FieldList record={record} columns={columns} values={values} editorOf={editorOf} />
+              )}
+            </section>
+            <div className="record-side">
+              <Memberships record={record} />
+              <Notes record={record} title={title} />
+            </div>
+          </div>
+          <RecordTabs record={record} title={title} />
+        </div>
+      )}
+      {draft && conflict && <ConflictDialog editing={editing} draft={draft} conflict={conflict} />}
+    </Page>
+  );
+}

@@ -1,0 +1,38 @@
+import type { RelatedList } from '../../../../src/modules/surroundings/surroundings-schemas';
+import type { Relation, Resource } from '../../api/types';
+import { type RecordRef, recordUrl, type Values } from '../use-record';
+
+/** One to-many relation of one record. */
+export interface Tie {
+  readonly record: RecordRef;
+  readonly title: string;
+  readonly relation: Relation;
+  readonly target: Resource;
+  readonly related: RelatedList;
+}
+
+export function linkUrl({ record, relation }: Tie, targetKey: string): string {
+  return `${recordUrl(record)}/relations/${encodeURIComponent(relation.name)}/${targetKey}`;
+}
+
+function referenceBack({ target, related }: Tie): readonly string[] {
+  return target.relations.find(({ name, held_by }) => name === related.inverse && held_by === 'self')?.via ?? [];
+}
+
+/** A link changes whichever record holds it. A reference that cannot be NULL can be moved, but not ended. */
+export function mayChange(tie: Tie, change: 'link' | 'unlink'): boolean {
+  const { record, relation, target } = tie;
+  if (change === 'link' && target.key.length !== 1) return false;
+  if (relation.held_by === 'join_table') return record.resource.can.includes('update');
+  const fields = target.fields.filter(({ name }) => referenceBack(tie).includes(name));
+  return (
+    target.can.includes('update') && fields.some((field) => field.editable && (change === 'link' || field.nullable))
+  );
+}
+
+/** What a new related record starts with, if it is the one that holds the reference. */
+export function presetOf(tie: Tie): Values | undefined {
+  const { record, related } = tie;
+  const isPickable = referenceBack(tie).length === 1 && record.resource.key.length === 1;
+  return related.inverse && isPickable ? { [related.inverse]: { key: record.key } } : undefined;
+}

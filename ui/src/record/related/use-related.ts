@@ -1,0 +1,50 @@
+import { type Query, type Sort, sortsOf } from '../../../../src/query/ast';
+import { useResources } from '../../api/queries';
+import { allOf } from '../../filters/tree';
+import { type Column, columnOf, defaultColumns, fieldsFor } from '../../list/columns';
+import { BLANK, queryOf } from '../../list/list-state';
+import { readAddress, writeAddress } from '../../list/list-url';
+import type { List } from '../../list/use-list';
+import { useTimeZone } from '../../session/time-zone';
+import type { Tie } from './tie';
+
+const PER_PAGE = 10;
+
+/** A related list, as the record's URL describes it. `whole` is the search of the same rows on their own screen. */
+export function useRelated(
+  { target, related }: Tie,
+  parameters: URLSearchParams,
+  onChange: (search: string) => void,
+): List & { readonly whole: string; readonly isDamaged: boolean } {
+  const resources = useResources();
+  const zone = useTimeZone();
+  const address = readAddress(parameters);
+  const { state, position } = address ?? { state: BLANK };
+  const columnsOf = (names: readonly string[]): Column[] =>
+    [...new Set(names)].flatMap((name) => columnOf(resources, target, name) ?? []);
+  const chosen = columnsOf(state.fields);
+  const columns =
+    chosen.length > 0 ? chosen : columnsOf(defaultColumns(target).filter((name) => name !== related.inverse));
+  const tied = { ...state, filter: allOf(related.filter_group, state.filter) };
+  const query: Query = {
+    ...queryOf(tied),
+    fields: fieldsFor(columns),
+    pagination: { per_page: state.perPage ?? PER_PAGE, ...position },
+    time_zone: zone,
+  };
+  const order: readonly Sort[] = state.sort.length > 0 ? state.sort : sortsOf(target.default_sort);
+  return {
+    resource: target,
+    state,
+    view: undefined,
+    edited: false,
+    segment: undefined,
+    columns,
+    order,
+    query,
+    whole: writeAddress({ state: tied }),
+    isDamaged: !address,
+    change: (changes) => onChange(writeAddress({ state: { ...state, ...changes } })),
+    turnTo: (cursor) => onChange(writeAddress({ state, position: { cursor } })),
+  };
+}

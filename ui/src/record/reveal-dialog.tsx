@@ -1,0 +1,42 @@
+import { type ReactNode, useState } from 'react';
+import type { Value } from '../../../src/query/exact-json';
+import { api } from '../api/client';
+import { queryClient } from '../api/queries';
+import type { Field } from '../api/types';
+import { FormDialog } from '../kit/form-dialog';
+import { ReasonInput } from './reason-input';
+import { type RecordRef, recordUrl } from './use-record';
+
+interface Props {
+  readonly record: RecordRef;
+  readonly field: Field;
+  readonly onRevealed: (value: Value) => void;
+  readonly onClose: () => void;
+}
+
+export function RevealDialog({ record, field, onRevealed, onClose }: Props): ReactNode {
+  const [reason, setReason] = useState('');
+  const reveal = async (): Promise<void> => {
+    const body = { field: field.name, reason };
+    onRevealed((await api<{ value: Value }>('POST', `${recordUrl(record)}/reveal`, { body })).value);
+    void queryClient.invalidateQueries({ queryKey: ['data', record.resource.name, 'history'] });
+  };
+  return (
+    <FormDialog
+      title={`Reveal ${field.label}`}
+      action="Reveal"
+      disabled={!reason.trim()}
+      onSubmit={reveal}
+      onClose={onClose}
+    >
+      <ReasonInput
+        label="Reason"
+        description="It goes into the audit log and the record's history, with your name."
+        placeholder="Why do you need to see it?"
+        value={reason}
+        onChange={setReason}
+        data-autofocus
+      />
+    </FormDialog>
+  );
+}
