@@ -9,6 +9,7 @@ import { FilterBar } from '../filters/filter-bar';
 import { LiveCount } from '../filters/live-count';
 import { Page } from '../kit/page';
 import { ErrorState } from '../kit/states';
+import { NewButton } from '../record/new-button';
 import { ListActions } from '../saved/list-actions';
 import { SegmentNotice, SegmentStatus } from '../saved/segment-status';
 import { ColumnsMenu } from './columns-menu';
@@ -66,7 +67,12 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
           {segment && <SegmentStatus segment={segment} meta={page?.meta.segment} />}
         </>
       }
-      actions={<ListActions list={list} />}
+      actions={
+        <>
+          <ListActions list={list} />
+          <NewButton resource={resource} />
+        </>
+      }
     >
       {segment && <SegmentNotice segment={segment} resource={resource} />}
       <FilterBar

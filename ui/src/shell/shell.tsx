@@ -2,6 +2,7 @@ import { type ReactNode, Suspense, useState } from 'react';
 import { Route, Switch, useLocation } from 'wouter';
 import { useResources } from '../api/queries';
 import { SCREENS } from '../app/screens';
+import { Finder } from '../finder/finder';
 import { ErrorBoundary } from '../kit/error-boundary';
 import { useShortcuts } from '../kit/shortcuts';
 import { Loading, NotFound } from '../kit/states';
@@ -37,6 +38,7 @@ export function Shell(): ReactNode {
           </Suspense>
         </ErrorBoundary>
       </main>
+      <Finder screens={screens} />
       <ShortcutHelp opened={helping} onClose={() => setHelping(false)} />
     </div>
   );
