@@ -63,8 +63,13 @@ function mistake(detail: string, hint?: string): Problem {
   return new Problem(400, 'invalid_action', detail, { hint });
 }
 
+function requireRecords({ name: named, key, external }: Resource): void {
+  if (external) throw mistake(`${quote(named)} is not in PostgreSQL.`);
+  if (key.length === 0) throw mistake(`${quote(named)} has no key.`);
+}
+
 function checkOn(action: ActionDefinition, resource: Resource, context: ResolveContext): void {
-  if (resource.key.length === 0) throw mistake(`${quote(resource.name)} has no key.`);
+  requireRecords(resource);
   const { when, watch = [] } = approvalOf(action) ?? {};
   if (action.when) resolveFilter(action.when, resource, context, '/when');
   if (when !== undefined && typeof when !== 'function') {
@@ -89,8 +94,11 @@ function check(action: ActionDefinition, all: readonly ActionDefinition[], conte
     checkOn(action, resource, context);
   }
   for (const [fieldName, spec] of Object.entries(action.form ?? {})) {
-    if (spec.type === 'record' && !resources.has(spec.resource)) throw unknown(spec.resource);
     if (spec.default !== undefined) checkField(fieldName, spec, spec.default);
+    if (spec.type !== 'record') continue;
+    const target = resources.get(spec.resource);
+    if (!target) throw unknown(spec.resource);
+    requireRecords(target);
   }
 }
 

@@ -45,7 +45,7 @@ async function doBatch(space: Workspace, work: Work): Promise<RunRow | undefined
   }
   await saveResults(session, run.id, run.position, results);
   const advanced = await advanceRun(session, run, results);
-  await space.audit(advanced.state === 'done' ? [...events, await finishEvent(session, advanced)] : events);
+  await space.audit(advanced.finished_at ? [...events, await finishEvent(session, advanced)] : events);
   return advanced;
 }
 

@@ -30,6 +30,8 @@ export interface RunRow extends ActionName, Readonly<Record<'total' | Result['st
   readonly finished_at: string | null;
 }
 
+const MOST_FAILURES = 100;
+
 export const ACTIVE = raw(`r.state IN ('queued', 'running')`);
 export const AWAITING = raw(`(r.approval = 'pending' AND r.expires_at > now())`);
 /** A request is expired from that very moment, though a job records it only later. */
@@ -93,11 +95,27 @@ export function pendingOf(run: RunRow): number {
 
 /** Counts a batch's results, and ends the run if they were its last. */
 export async function advanceRun(database: Queryable, run: RunRow, results: readonly Result[]): Promise<RunRow> {
-  const counts = OUTCOMES.map(
-    (name) => sql`${raw(name)} = ${run[name] + results.filter(({ status }) => status === name).length}`,
-  );
-  const state = results.length < pendingOf(run) ? sql`state = 'running'` : ended('done');
-  const set = join([...counts, state, sql`position = ${run.position + results.length}`]);
-  const [advanced] = await updateRuns(database, set, sql`id = ${run.id}`);
+  const countOf = (name: Result['status']): number =>
+    run[name] + results.filter(({ status }) => status === name).length;
+  const position = run.position + results.length;
+  // An outside service that is down must not be called a million times.
+  const isHopeless = countOf('failed') >= MOST_FAILURES && countOf('failed') > position / 2;
+  const going = isHopeless
+    ? sql`${ended('failed')}, error = 'The action failed on most records.'`
+    : sql`state = 'running'`;
+  const set = [
+    ...OUTCOMES.map((name) => sql`${raw(name)} = ${countOf(name)}`),
+    results.length < pendingOf(run) ? going : ended('done'),
+    sql`position = ${position}, tries = 0`,
+  ];
+  const [advanced] = await updateRuns(database, join(set), sql`id = ${run.id}`);
   return advanced as RunRow;
+}
+
+/** Counts one more try since the run last moved, in a commit of its own. Nothing if someone is at work on it. */
+export async function countTry(database: Queryable, id: string): Promise<number | undefined> {
+  const [row] = await database.query<{ tries: number }>(sql`
+    UPDATE backroom.action_runs SET tries = tries + 1
+    WHERE id = (SELECT id FROM backroom.action_runs WHERE id = ${id} FOR UPDATE SKIP LOCKED) RETURNING tries`);
+  return row?.tries;
 }

@@ -11,7 +11,7 @@ import { Settings } from '../../settings.js';
 import { actionsOn } from '../find-action.js';
 import { Batches } from './batches.js';
 import { finishEvent } from './run-events.js';
-import { ACTIVE, ended, pendingOf, type RunRow, selectRuns, updateRuns } from './run-table.js';
+import { ACTIVE, countTry, ended, pendingOf, type RunRow, selectRuns, updateRuns } from './run-table.js';
 
 const TASK = 'action_run';
 /** A run of up to this many records is done while its request waits, for `WAIT_MS` at most. */
@@ -19,6 +19,8 @@ const SMALL = 25;
 const WAIT_MS = 5000;
 /** A job then goes to the back of the queue, so that one large run cannot keep a worker from the others. */
 const TURN_MS = 5000;
+/** A handler that takes its process or its connection down must not be called for ever. */
+const MOST_TRIES = 10;
 
 export const UPKEEP = { timeoutMs: 60_000, tags: { task: 'actions' } };
 
@@ -49,7 +51,9 @@ export class Runner implements OnModuleInit {
     const deadline = Date.now() + WAIT_MS;
     for (let run = await this.active(id); run; run = await this.active(id)) {
       if (run.position + pendingOf(run) > SMALL || Date.now() > deadline) return this.queue(id);
-      if (!(await this.step(run, new AbortController().signal))) await sleep(50);
+      const outcome = await this.step(run, new AbortController().signal);
+      if (outcome === 'stalled') return;
+      if (outcome === 'taken') await sleep(50);
     }
   }
 
@@ -72,9 +76,13 @@ export class Runner implements OnModuleInit {
   private async turn(id: string, signal: AbortSignal): Promise<void> {
     const deadline = Date.now() + TURN_MS;
     let run = await this.active(id);
+    const tries = run && this.canRun(run) ? await countTry(this.database, id) : undefined;
+    if (tries === undefined) return;
+    if (tries > MOST_TRIES) return this.fail(id, `The run was cut off ${MOST_TRIES} times at the same place.`);
     while (run?.finished_at === null) {
       if (Date.now() > deadline) return this.queue(id);
-      run = await this.step(run, signal);
+      const outcome = await this.step(run, signal);
+      run = typeof outcome === 'string' ? undefined : outcome;
     }
   }
 
@@ -85,16 +93,16 @@ export class Runner implements OnModuleInit {
     return actions.some(({ name }) => name === run.action);
   }
 
-  /** Gives nothing if the run did not move. `RunUpkeep` then finds it again. */
-  private async step(run: RunRow, signal: AbortSignal): Promise<RunRow | undefined> {
+  /** A run that someone else is at work on is `taken`. One that is `stalled` is left for `RunUpkeep` to find. */
+  private async step(run: RunRow, signal: AbortSignal): Promise<RunRow | 'taken' | 'stalled'> {
     try {
-      return this.canRun(run) ? await this.batches.next(run, signal) : undefined;
+      return this.canRun(run) ? ((await this.batches.next(run, signal)) ?? 'taken') : 'stalled';
     } catch (error) {
-      if (signal.aborted || willPass(error)) return undefined;
+      if (signal.aborted || willPass(error)) return 'stalled';
       const isKnown = error instanceof Problem;
       if (!isKnown) this.logger.error(`Run ${run.id} failed: ${describeError(error)}`, framesOf(error));
       await this.fail(run.id, isKnown ? error.message : `The server's log has the cause, under run ${run.id}.`);
-      return undefined;
+      return 'stalled';
     }
   }
 }

@@ -7,6 +7,7 @@ import { executionOf, Gate, type Visit } from '../../access/gate.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import type { RequestContext } from '../../http/request-context.js';
 import { Settings } from '../../settings.js';
+import { DEFAULTS } from '../define/definition.js';
 import { listResults } from './list-results.js';
 import { findRun, type Kind, listRuns } from './list-runs.js';
 import { mayCancel, presentRun } from './present-run.js';
@@ -71,9 +72,13 @@ export class RunsService {
   /** Waits for the batch that is under way. No record is done after it answers. */
   cancel(request: RequestContext, id: string, kind: Kind): Promise<Run> {
     return this.within(request, 'READ WRITE', async (session, sight) => {
-      if (!mayCancel(sight.visit, await findRun(session, sight, id, kind))) {
+      const found = await findRun(session, sight, id, kind);
+      if (!mayCancel(sight.visit, found)) {
         throw new Problem(403, 'forbidden', 'Only the person who asked, or an administrator, can cancel this.');
       }
+      const seconds = subjectOf(sight, found).action?.timeoutSeconds ?? DEFAULTS.timeoutSeconds;
+      const patienceMs = Math.ceil(seconds * 1000) + sight.visit.context.limits.statementMs;
+      await session.query(sql`SELECT set_config('statement_timeout', ${String(patienceMs)}, true)`);
       const set = sql`${ended('cancelled')}, approval = replace(approval, 'pending', 'cancelled')`;
       const [run] = await updateRuns(session, set, sql`id = ${id} AND (${ACTIVE} OR ${AWAITING})`);
       if (!run) throw new Problem(409, 'already_ended', 'It has already ended.');

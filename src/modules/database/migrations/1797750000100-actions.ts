@@ -21,6 +21,7 @@ export class Actions1797750000100 implements MigrationInterface {
         state text NOT NULL DEFAULT 'queued',
         error text,
         position integer NOT NULL DEFAULT 0,
+        tries integer NOT NULL DEFAULT 0,
         total integer NOT NULL DEFAULT 0,
         succeeded integer NOT NULL DEFAULT 0,
         refused integer NOT NULL DEFAULT 0,
