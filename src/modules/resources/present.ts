@@ -30,7 +30,7 @@ function shown(operand: Operand, stored: Value): Value {
   return transform ? transform.fromStored(stored) : stored;
 }
 
-function presentColumn(column: Column, stored: readonly Value[]): Value {
+export function presentColumn(column: Column, stored: readonly Value[]): Value {
   if (column.kind === 'value') {
     const value = shown(column.operand, stored[0] ?? null);
     if (!column.masked) return value;

@@ -1,0 +1,90 @@
+import { Injectable, Logger } from '@nestjs/common';
+import { Problem } from '../../query/problem.js';
+import { Gate } from '../access/gate.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { describeError } from '../database/connection-errors.js';
+import type { RequestContext } from '../http/request-context.js';
+import { ReadsService } from '../resources/reads.service.js';
+import { Settings } from '../settings.js';
+import { CSV } from './csv-format.js';
+import { exportEvent, failureOf, type Outcome } from './export-events.js';
+import type { ExportOrder } from './export-schemas.js';
+import { ExportTurns } from './export-turns.js';
+import type { FileFormat } from './file-format.js';
+import { JSON_LINES } from './jsonl-format.js';
+import { type ExportPlan, planExport } from './plan-export.js';
+import { RowSource } from './row-source.js';
+import { type Destination, FileWriter, type OpenRows } from './write-file.js';
+import { XLSX } from './xlsx/xlsx-format.js';
+
+const FORMATS = { csv: CSV, xlsx: XLSX, jsonl: JSON_LINES };
+
+function timedOut(exportMs: number): Problem {
+  const details = { limit: 'exportMs', hint: 'Narrow the filter, or export it in parts.' };
+  return new Problem(422, 'export_timeout', `The export ran past the limit of ${exportMs} ms.`, details);
+}
+
+@Injectable()
+export class ExportsService {
+  private readonly turns: ExportTurns;
+
+  constructor(
+    private readonly gate: Gate,
+    private readonly reads: ReadsService,
+    private readonly source: RowSource,
+    private readonly audit: AuditLog,
+    private readonly settings: Settings,
+  ) {
+    this.turns = new ExportTurns(settings);
+  }
+
+  /** Refuses what `run` would, as far as can be told without reading a row. */
+  async check(request: RequestContext, order: ExportOrder): Promise<void> {
+    await this.gate.enter(request, (visit) => planExport(visit, this.reads, order));
+  }
+
+  /** Writes the file, and gives its number of rows. `format` replaces the one that the order names. */
+  run(request: RequestContext, order: ExportOrder, to: Destination, format?: FileFormat): Promise<number> {
+    return this.turns.run(request, async () => {
+      const { exportMs } = this.settings.limits;
+      const stop = new AbortController();
+      const timer = setTimeout(() => stop.abort(timedOut(exportMs)), exportMs);
+      const writer = new FileWriter(format ?? FORMATS[order.file.format], order.file, to);
+      const signal = AbortSignal.any([request.signal, stop.signal]);
+      await this.export({ ...request, signal }, order, writer, stop).finally(() => clearTimeout(timer));
+      return writer.written.rows;
+    });
+  }
+
+  private async export(
+    request: RequestContext,
+    order: ExportOrder,
+    writer: FileWriter,
+    stop: AbortController,
+  ): Promise<void> {
+    let logged: ExportPlan | undefined;
+    let open: OpenRows | undefined;
+    const finish = async (outcome: Outcome): Promise<void> => {
+      if (logged) await this.audit.recordNow(request, exportEvent(logged, order, { ...outcome, ...writer.written }));
+    };
+    try {
+      // Only the first batch is read inside the gate: that can still start again, and the rest keeps no list waiting.
+      open = await this.gate.enter(request, async (visit) => {
+        const plan = await planExport(visit, this.reads, order);
+        if (!logged) await this.audit.recordNow(request, exportEvent(plan, order));
+        logged = plan;
+        const rest = this.source.read(plan, writer.format.mostRows);
+        return { plan, rest, first: await rest.next() };
+      });
+      await writer.write(open, request.signal);
+    } catch (error) {
+      stop.abort(error);
+      await Promise.allSettled([open?.rest.return(undefined)]);
+      await finish(failureOf(error)).catch((failure: unknown) =>
+        new Logger('Backroom').error(`The end of export ${request.requestId} is not logged: ${describeError(failure)}`),
+      );
+      throw error;
+    }
+    await finish({ outcome: 'completed' });
+  }
+}

@@ -1,0 +1,55 @@
+import type { Resource } from '../../catalog/model.js';
+import { allOf, type Condition, not } from '../../catalog/resolve/condition.js';
+import { limitExceeded } from '../../query/limits.js';
+import { Problem, quote } from '../../query/problem.js';
+import { decodeKey } from '../../query/record-key.js';
+import { parseKey } from '../../segments/keys.js';
+import type { Execution } from '../../stores/store.js';
+import { resourceNamed, type Visit } from '../access/gate.js';
+import { requireRight } from '../access/rights.js';
+import type { QueryPlan } from '../resources/plan-query.js';
+import type { ReadsService } from '../resources/reads.service.js';
+import type { ExportOrder } from './export-schemas.js';
+
+export interface ExportPlan extends QueryPlan {
+  readonly limit: number | undefined;
+  readonly timeZone: string;
+  readonly execution: Execution;
+}
+
+function amongKeys(resource: Resource, keys: readonly string[], pointer: string, most: number): Condition {
+  if (keys.length > most) throw limitExceeded('values', `An export names at most ${most} keys.`, pointer);
+  const parsed = keys.map((key, index) => {
+    const parts = parseKey(resource, decodeKey(key) ?? []);
+    if (parts && parts.length > 0) return parts;
+    const detail = `${quote(key)} is not a key of ${quote(resource.name)}.`;
+    throw new Problem(400, 'invalid_value', detail, { pointer: `${pointer}/${index}` });
+  });
+  return { kind: 'keys', keys: parsed };
+}
+
+/** Checks the caller's right, and plans the query as a list would, but for all of its pages. */
+export async function planExport(visit: Visit, reads: ReadsService, order: ExportOrder): Promise<ExportPlan> {
+  const { keys, except, limit, ...asked } = order.query;
+  const query = { ...asked, pagination: undefined };
+  const { limits } = visit.context;
+  const resource = resourceNamed(order.resource, visit.context);
+  requireRight(visit, resource, 'export');
+  const { plan, execution, timeZone } = await reads.prepare(visit, resource, query);
+  if (plan.columns.length === 0) {
+    throw new Problem(400, 'invalid_value', 'An export needs at least one column.', { pointer: '/fields' });
+  }
+  const where = allOf([
+    plan.selection.where,
+    ...(keys ? [amongKeys(resource, keys, '/keys', limits.values)] : []),
+    ...(except?.length ? [not(amongKeys(resource, except, '/except', limits.values))] : []),
+  ]);
+  return {
+    ...plan,
+    selection: { ...plan.selection, where },
+    columns: [...new Map(plan.columns.map((column) => [column.name, column])).values()],
+    limit,
+    timeZone,
+    execution: { ...execution, timeoutMs: limits.exportMs, tags: { ...execution.tags, task: 'export' } },
+  };
+}

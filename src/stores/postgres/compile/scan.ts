@@ -1,0 +1,19 @@
+import type { ListPlan } from '../../store.js';
+import { EMPTY, join, raw, type Sql, sql } from '../sql.js';
+import { select } from './list.js';
+import { shownValue, sortValue } from './operands.js';
+
+/** Every row of a selection in order or, with `limit`, the first of them. */
+export type ScanPlan = Omit<ListPlan, 'after' | 'offset' | 'limit'> & { readonly limit?: number };
+
+/** Each row holds the plan's columns alone. Unlike a page, it gains nothing from picking the keys first. */
+export function compileScan(plan: ScanPlan): Sql {
+  const { from, where } = select(plan);
+  const values = plan.columns.map((operand) => shownValue(operand, from.root));
+  const terms = plan.order.map(
+    ({ operand, direction }) => sql`${sortValue(operand, from.root).sql} ${raw(direction.toUpperCase())}`,
+  );
+  const order = terms.length > 0 ? sql` ORDER BY ${join(terms)}` : EMPTY;
+  const limit = plan.limit === undefined ? EMPTY : sql` LIMIT ${plan.limit}`;
+  return sql`SELECT ${join(values)} FROM ${from.toSql()} WHERE ${where}${order}${limit}`;
+}

@@ -1,0 +1,63 @@
+import { Checkbox, Radio, Stack } from '@mantine/core';
+import type { ReactNode } from 'react';
+import type { FileOptions } from '../../../src/modules/exports/export-schemas';
+import { DECIMAL_MARK } from '../values/numbers';
+
+const FORMATS = {
+  xlsx: ['Excel', 'Keeps long numbers and leading zeros. Holds about a million rows.'],
+  csv: ['CSV', 'Any number of rows. A spreadsheet that opens it may round long numbers.'],
+  jsonl: ['JSON Lines', 'One record a line, for programs.'],
+} as const;
+
+const POINT = { delimiter: 'comma', decimal: 'point' } as const;
+const COMMA = { delimiter: 'semicolon', decimal: 'comma' } as const;
+
+/** Excel expects semicolons wherever the decimal mark is a comma. */
+export const USUAL_FILE: FileOptions = {
+  format: 'csv',
+  timestamps: 'exact',
+  ...(DECIMAL_MARK === ',' ? COMMA : POINT),
+};
+
+interface Props {
+  readonly value: FileOptions;
+  readonly onChange: (options: FileOptions) => void;
+  /** Given if any of the columns is a timestamp. */
+  readonly timeZone: string | undefined;
+}
+
+export function FileChoice({ value, onChange, timeZone }: Props): ReactNode {
+  const { format, decimal, timestamps } = value;
+  return (
+    <Stack gap="sm">
+      <Radio.Group
+        label="Format"
+        value={format}
+        onChange={(chosen) => onChange({ ...value, format: chosen as FileOptions['format'] })}
+      >
+        <div className="export-choices">
+          {Object.entries(FORMATS).map(([name, [label]]) => (
+            <Radio size="xs" key={name} value={name} label={label} data-autofocus={name === format || undefined} />
+          ))}
+        </div>
+        <small className="dim">{FORMATS[format][1]}</small>
+      </Radio.Group>
+      {format === 'csv' && (
+        <Checkbox
+          label="Semicolons and decimal commas"
+          description="For Excel where numbers are written 1234,50"
+          checked={decimal === 'comma'}
+          onChange={({ target }) => onChange({ ...value, ...(target.checked ? COMMA : POINT) })}
+        />
+      )}
+      {format !== 'jsonl' && timeZone && (
+        <Checkbox
+          label="Times as spreadsheet dates"
+          description={`In ${timeZone}, to the second. Leave this off to import the file again`}
+          checked={timestamps === 'local'}
+          onChange={({ target }) => onChange({ ...value, timestamps: target.checked ? 'local' : 'exact' })}
+        />
+      )}
+    </Stack>
+  );
+}
