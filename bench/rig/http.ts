@@ -12,6 +12,7 @@ export async function send(
   url: string,
   token?: string,
   body?: object,
+  read: (response: IncomingMessage) => Promise<string> = text,
 ): Promise<{ status: number; answer: string }> {
   const headers = {
     ...(token && { authorization: `Bearer ${token}` }),
@@ -22,7 +23,7 @@ export async function send(
   try {
     sent.end(body && JSON.stringify(body));
     const [response] = (await once(sent, 'response')) as [IncomingMessage];
-    return { status: Number(response.statusCode), answer: await text(response) };
+    return { status: Number(response.statusCode), answer: await read(response) };
   } finally {
     clearTimeout(timer);
   }

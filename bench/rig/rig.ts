@@ -1,7 +1,7 @@
 import type { Lifetime } from '../../src/cli/lifetime.js';
 import { startForestStandIn } from '../../test/support/forest-stand-in.js';
 import { Bank } from './bank.js';
-import { call } from './http.js';
+import { call, send } from './http.js';
 import { FOREST_STAFF, type Reader, READERS } from './readers.js';
 import { RULES, SEARCHED } from './rules.js';
 import { startServer } from './server-process.js';
@@ -13,6 +13,8 @@ export interface Rig {
   tenth(): Promise<Bank>;
   /** A GET from Forest's agent, which runs on the database of `bank`. */
   forest<Answer>(path: string, reader: Reader): Promise<Answer>;
+  /** The same, for an answer that is not JSON. */
+  forestFile(path: string, reader: Reader): Promise<string>;
   /** How many transactions `bank` was seeded with. */
   readonly transactions: number;
 }
@@ -46,6 +48,11 @@ export async function openRig(databases: Databases, hold: Lifetime['hold']): Pro
     bank,
     tenth: () => (tenth ??= openTenth()),
     forest: (path, reader) => call('GET', `${agent.url}/forest${path}`, tokens.get(reader)),
+    async forestFile(path, reader) {
+      const { status, answer } = await send('GET', `${agent.url}/forest${path}`, tokens.get(reader));
+      if (status !== 200) throw new Error(`GET ${path}: ${status} ${answer}`);
+      return answer;
+    },
     transactions: Number(await bank.value('SELECT round(scale * 200000) FROM demo.seed')),
   };
 }

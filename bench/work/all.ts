@@ -3,6 +3,7 @@ import { captureOverhead } from './capture-overhead.js';
 import { catchUp } from './catch-up.js';
 import { deepCursor } from './deep-cursor.js';
 import { deepOffset } from './deep-offset.js';
+import { exportRows } from './export.js';
 import { firstPage } from './first-page.js';
 import { largeSegment } from './large-segment.js';
 import { mediumSegment } from './medium-segment.js';
@@ -24,6 +25,7 @@ export const ALL_WORK: readonly Work[] = [
   unindexedSort,
   search,
   indexedSearch,
+  exportRows,
   catchUp,
   captureOverhead,
   buildMemory,

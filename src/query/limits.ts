@@ -29,6 +29,12 @@ export const DEFAULT_LIMITS = {
   searchMs: 3000,
   /** Milliseconds for one statement of a segment's build. */
   buildMs: 30 * 60_000,
+  /** Exports that one instance runs at once. They never take more than a quarter of its pool. */
+  exports: 4,
+  /** Milliseconds for a whole export. */
+  exportMs: 30 * 60_000,
+  /** Milliseconds that an export waits for a client that has stopped reading. */
+  exportStallMs: 60_000,
   /** Rows counted before a count stops being exact. */
   exactCount: 100_000,
 };

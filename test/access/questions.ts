@@ -42,6 +42,7 @@ export const EVERY_QUESTION = [
     post(`/api/resources/${resource}/query`, { segment }),
     post(`/api/resources/${resource}/count`, { segment }),
     post(`/api/resources/${resource}/aggregate`, { segment }),
+    post(`/api/resources/${resource}/export`, { segment }),
   ]),
   ...Object.entries(VIEWS).map(([view, { resource }]) => post(`/api/resources/${resource}/query`, { view })),
   ...[...WORDS, '1', '7', '10', '15'].map((text) => post('/api/search', { text })),
@@ -53,6 +54,9 @@ export const EVERY_QUESTION = [
       get(`${root}?per_page=4`),
       post(`${root}/count`, {}),
       post(`${root}/count`, { exact: true }),
+      post(`${root}/export`, {}),
+      post(`${root}/export`, { keys: ['1', '7', '10', '15'] }),
+      post(`${root}/downloads`, { fields: properties.slice(0, 4) }),
       ...WORDS.map((search) => post(`${root}/query`, { search })),
       ...[1, 7, 10, 15].flatMap((key) => [get(`${root}/records/${key}`), get(`${root}/records/${key}/history`)]),
       ...[1, 6, 7].flatMap((key) => [
@@ -61,6 +65,7 @@ export const EVERY_QUESTION = [
       ]),
       ...properties.flatMap((property) => [
         post(`${root}/query`, { fields: [property] }),
+        post(`${root}/export`, { fields: [property] }),
         get(`${root}?sort=-${property}&per_page=4&fields=id`),
         post(`${root}/count`, { filter_group: and(where(property, 'exist')) }),
         post(`${root}/aggregate`, { group_by: [{ property }], limit: 4 }),

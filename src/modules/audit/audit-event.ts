@@ -12,6 +12,7 @@ export type AuditAction =
   | 'search'
   | `token.${'create' | 'revoke'}`
   | `audit.${'verify' | 'archive' | 'reset'}`
+  | 'export.start'
   | 'export'
   | 'import';
 

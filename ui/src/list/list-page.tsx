@@ -5,6 +5,7 @@ import { Link } from 'wouter';
 import { refresh, useCount, useRows } from '../api/queries';
 import type { Resource, View } from '../api/types';
 import { listPath } from '../app/paths';
+import { ExportButton } from '../exports/export-button';
 import { FilterBar } from '../filters/filter-bar';
 import { LiveCount } from '../filters/live-count';
 import { Page } from '../kit/page';
@@ -97,6 +98,7 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
               isDefault={state.fields.length === 0}
               onChange={(fields) => change({ fields })}
             />
+            <ExportButton list={list} target={selection.target} />
           </>
         }
       />

@@ -9,6 +9,7 @@ import { Actions1797750000100 } from './1797750000100-actions.js';
 import { Notes1797750000200 } from './1797750000200-notes.js';
 import { Insights1797750000300 } from './1797750000300-insights.js';
 import { Charts1797750000400 } from './1797750000400-charts.js';
+import { Downloads1797750000500 } from './1797750000500-downloads.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -22,4 +23,5 @@ export const MIGRATIONS = [
   Notes1797750000200,
   Insights1797750000300,
   Charts1797750000400,
+  Downloads1797750000500,
 ];
