@@ -1,12 +1,7 @@
 import { z } from 'zod';
 
 export const findRequestSchema = z.strictObject({
-  text: z
-    .string()
-    .trim()
-    .min(1, 'Say what to look for.')
-    .max(320, 'A search holds 320 characters at most.')
-    .refine((text) => !/[\0\p{Surrogate}]/u.test(text), 'A search cannot hold NUL or half of a character.'),
+  text: z.string().trim().min(1, 'Say what to look for.').max(320, 'A search holds 320 characters at most.'),
   indexed_only: z.boolean().optional().describe('Only keys and indexed columns, which answer at once.'),
 });
 
@@ -15,7 +10,7 @@ const hitSchema = z.object({
   key: z.string(),
   label: z.unknown().describe('The name of the record, or null.'),
   match: z.enum(['key', 'exact', 'words']),
-  field: z.string().nullable().describe("The record's own field that matched, unless it was the key."),
+  field: z.string().nullable().describe('The property that matched, unless it was the key.'),
   value: z.unknown().describe('What that field holds, as the caller may see it.'),
 });
 

@@ -8,7 +8,7 @@ import { AuditLog } from '../audit/audit-log.js';
 import { watchList } from '../audit/read-events.js';
 import type { RequestContext } from '../http/request-context.js';
 import type { Findings, FindRequest, Hit } from './finder-schemas.js';
-import { hitOf } from './hits.js';
+import { hitOf, likeliestFirst } from './hits.js';
 import { hunt, listOf, MOST_HITS } from './hunt.js';
 import { readPasted } from './pasted.js';
 import type { Probe } from './probes.js';
@@ -48,7 +48,10 @@ export class FinderService {
           this.audit.recordRead(request, event);
         data.push(...shown.map((row) => hitOf(probe, row, pasted)));
       }
-      return { data, meta: { more: namesOf(more), unfinished: namesOf(unfinished), failed: namesOf(failed) } };
+      return {
+        data: likeliestFirst(data, pasted),
+        meta: { more: namesOf(more), unfinished: namesOf(unfinished), failed: namesOf(failed) },
+      };
     });
   }
 }

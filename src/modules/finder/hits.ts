@@ -23,12 +23,13 @@ function folded(text: string): string {
 
 /** Only for show: the database has already decided that the row matches. */
 function culpritOf({ stage, suspects }: Probe, row: StoredRow, { text, spellings }: Pasted): string | undefined {
-  return suspects.find((field, index) => {
+  const culprit = suspects.find(({ field }, index) => {
     const held = folded(scalarText(shownValue(field, row.values[index])) ?? '');
     if (stage === 'words') return searchWords(text).some((word) => held.includes(folded(word)));
     const type = field.type === 'uuid' ? 'uuid' : 'text';
     return spellings.some((spelling) => parseScalar(type, folded(spelling), 'UTC') === held.trimEnd());
-  })?.name;
+  });
+  return culprit?.property.join('.');
 }
 
 function shortened(value: unknown = null): unknown {
@@ -48,4 +49,17 @@ export function hitOf(probe: PlannedProbe, row: StoredRow, pasted: Pasted): Hit 
     field: field ?? null,
     value: field === undefined ? null : shortened(values[field]),
   };
+}
+
+/** Lower is likelier: a name that starts with the words, a name that holds them, another field, a related record. */
+function rankOf({ match, label, field }: Hit, { text }: Pasted): number {
+  if (match !== 'words') return 0;
+  const [name, words] = [folded(typeof label === 'string' ? label : ''), searchWords(folded(text))];
+  if (words.every((word) => ` ${name}`.includes(` ${word}`))) return 1;
+  if (words.every((word) => name.includes(word))) return 2;
+  return field === null || field.includes('.') ? 4 : 3;
+}
+
+export function likeliestFirst(hits: readonly Hit[], pasted: Pasted): Hit[] {
+  return hits.toSorted((a, b) => rankOf(a, pasted) - rankOf(b, pasted));
 }

@@ -26,7 +26,7 @@ function planned(probe: Probe, visit: Visit): PlannedProbe {
   const label = labelFieldOf(resource, visit.context);
   const query: Query = {
     ...probe.query,
-    fields: [...suspects, ...(label ? [label] : [])].map(({ name }) => [name]),
+    fields: [...suspects.map(({ property }) => property), ...(label ? [[label.name]] : [])],
     sort: resource.key.map(({ name }) => ({ property: [name], direction: 'desc' })),
   };
   return { ...probe, plan: planQuery(resolveQuery(query, resource, visit), undefined, resource, visit) };
@@ -69,9 +69,10 @@ export async function hunt(visit: Visit, store: Store, pasted: Pasted, indexedOn
   }
 
   const budget = new Budget(Math.min(context.limits.searchMs, context.limits.statementMs));
-  const slow = await budget.glance(indexedOnly ? at('key', 'indexed') : at('key', 'indexed', 'unindexed'), run);
   // Once an email or an IBAN has been found whole, no table is read again for texts that merely mention it.
-  const wantsWords = !indexedOnly && !isFound();
-  const unfinished = await budget.spend([...slow, ...(await budget.glance(wantsWords ? at('words') : [], run))], run);
+  const unlessFound = (some: PlannedProbe[]): PlannedProbe[] => (indexedOnly || isFound() ? [] : some);
+  const slowValues = await budget.glance(indexedOnly ? at('key', 'indexed') : at('key', 'indexed', 'unindexed'), run);
+  const slowWords = await budget.glance(unlessFound(at('words')), run);
+  const unfinished = [...(await budget.spend(slowValues, run)), ...(await budget.spend(unlessFound(slowWords), run))];
   return { found: at(...STAGES).map((probe) => ({ probe, rows: rows.get(probe) ?? [] })), unfinished, failed };
 }

@@ -13,13 +13,18 @@ import type { Pasted } from './pasted.js';
 export const STAGES = ['key', 'indexed', 'unindexed', 'words'] as const;
 export type Stage = (typeof STAGES)[number];
 
+/** A field that is fetched to tell whether it is the one that matched. */
+export interface Suspect {
+  readonly property: readonly string[];
+  readonly field: Field;
+}
+
 /** One ordinary query on one resource. */
 export interface Probe {
   readonly resource: Resource;
   readonly stage: Stage;
   readonly query: Pick<Query, 'filter_group' | 'search'>;
-  /** The fields to fetch, to tell which one matched. */
-  readonly suspects: readonly Field[];
+  readonly suspects: readonly Suspect[];
 }
 
 const IDENTIFYING: readonly FieldType[] = ['text', 'uuid', 'integer', 'bigint'];
@@ -42,9 +47,9 @@ function byKey(resource: Resource, { text, spellings }: Pasted): Probe[] {
 }
 
 function byValue(resource: Resource, stage: Stage, fields: readonly Field[], { spellings }: Pasted): Probe[] {
-  const suspects = fields.filter((field) => equalTo(field, spellings).length > 0);
-  const expressions = suspects.flatMap((field) => equalTo(field, spellings));
-  return suspects.length > 0
+  const expressions = fields.flatMap((field) => equalTo(field, spellings));
+  const suspects = fields.map((field) => ({ property: [field.name], field }));
+  return expressions.length > 0
     ? [{ resource, stage, query: { filter_group: { conditional: 'or', expressions } }, suspects }]
     : [];
 }
@@ -54,7 +59,11 @@ function byWords(resource: Resource, { text }: Pasted, context: ResolveContext):
     ({ subject }) => subject.field.type === 'text' || subject.path,
   );
   if (text.length < SHORTEST_WORDS || searched.length === 0) return [];
-  const suspects = searched.flatMap(({ hops, subject }) => (hops.length > 0 || subject.path ? [] : subject.field));
+  const suspects = searched
+    .toSorted((a, b) => a.hops.length - b.hops.length)
+    .map(({ hops, subject: { field, path = [] } }) => {
+      return { property: [...hops.map(({ relation }) => relation.name), field.name, ...path], field };
+    });
   return [{ resource, stage: 'words', query: { search: text }, suspects }];
 }
 

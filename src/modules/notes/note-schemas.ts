@@ -1,12 +1,7 @@
 import { z } from 'zod';
 
 export const newNoteSchema = z.strictObject({
-  text: z
-    .string()
-    .trim()
-    .min(1, 'A note cannot be empty.')
-    .max(4000, 'A note holds 4,000 characters at most.')
-    .refine((text) => !/[\0\p{Surrogate}]/u.test(text), 'A note cannot hold NUL or half of a character.'),
+  text: z.string().trim().min(1, 'A note cannot be empty.').max(4000, 'A note holds 4,000 characters at most.'),
 });
 
 export const noteSchema = z

@@ -1,43 +1,21 @@
 import { Injectable } from '@nestjs/common';
-import { fieldOfColumn } from '../../catalog/build/draft.js';
 import type { Relation, Resource } from '../../catalog/model.js';
 import { allOf, through } from '../../catalog/resolve/condition.js';
 import { membersOf } from '../../catalog/resolve/properties.js';
 import { hopThrough } from '../../catalog/resolve/rules.js';
-import type { FilterCondition, FilterGroup } from '../../query/ast.js';
-import { decodeKey } from '../../query/record-key.js';
 import { Stores } from '../../stores/stores.js';
-import { textOf } from '../../stores/values/to-value.js';
 import { Gate, resourceNamed, type Visit } from '../access/gate.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { watchList } from '../audit/read-events.js';
 import type { RequestContext } from '../http/request-context.js';
 import { keyCondition, ReadsService } from '../resources/reads.service.js';
+import { linkedFields } from '../writes/editable.js';
 import { declaredAs, turnedRound } from './inverse.js';
+import { holding, leadingTo, naming } from './related-filters.js';
 import type { RelatedList } from './surroundings-schemas.js';
 
 /** Few enough to leave room, within the limits of a query, for the user's own conditions. */
 const MOST_NAMED = { byValue: 1000, byGroup: 50 };
-
-function hasKey({ key }: Resource, parts: readonly string[], ...path: string[]): FilterGroup {
-  const expressions = key.map(({ name }, index): FilterCondition => {
-    return { property: [...path, name], operator: 'eq', values: [parts[index] ?? null] };
-  });
-  return { conditional: 'and', expressions };
-}
-
-function leadingTo(resource: Resource, key: string, { name, kind }: Relation): FilterGroup {
-  const parts = decodeKey(key) ?? [];
-  if (kind === 'one') return hasKey(resource, parts, name);
-  const values = [hasKey(resource, parts)];
-  return { conditional: 'and', expressions: [{ property: [name], operator: 'some', values }] };
-}
-
-function naming(target: Resource, keys: readonly (readonly string[])[]): FilterGroup {
-  const [only, second] = target.key;
-  if (!only || second) return { conditional: 'or', expressions: keys.map((parts) => hasKey(target, parts)) };
-  return { conditional: 'and', expressions: [{ property: [only.name], operator: 'eq', values: keys.flat() }] };
-}
 
 /** Says each to-many relation of a record as a plain filter, which every list, count and export then understands. */
 @Injectable()
@@ -59,47 +37,32 @@ export class RelatedListsService {
         const { target } = member;
         const turned = turnedRound(member.relation, resource);
         const inverse = declaredAs(turned, target, visit.context);
-        if (inverse) {
+        const list = { relation, inverse: inverse?.name ?? null, complete: true };
+        const { links } = member.relation;
+        const [from, to] = [linkedFields(resource, links, 'from'), linkedFields(target, links, 'to')];
+        // No join crosses from one store to another, so there the values of the link are named.
+        if ((resource.external ?? target.external) && from && to) {
+          const { values } = await this.reads.record(
+            request,
+            name,
+            key,
+            from.map((field) => [field.name]),
+          );
           lists.push({
-            relation,
-            inverse: inverse.name,
-            filter_group: leadingTo(resource, key, inverse),
-            complete: true,
+            ...list,
+            filter_group: holding(
+              to,
+              from.map((field) => values[field.name] ?? null),
+            ),
           });
-        } else if (resource.external) {
-          lists.push({
-            relation,
-            inverse: null,
-            complete: true,
-            filter_group: await this.byLinks(request, name, key, member),
-          });
+        } else if (inverse) {
+          lists.push({ ...list, filter_group: leadingTo(resource, key, inverse) });
         } else if (target.key.length > 0) {
-          lists.push({ relation, inverse: null, ...(await this.byKeys(visit, target, turned, key)) });
+          lists.push({ ...list, ...(await this.byKeys(visit, target, turned, key)) });
         }
       }
       return lists;
     });
-  }
-
-  /** No join leads back into another store, so the values of the link are named. */
-  private async byLinks(
-    request: RequestContext,
-    name: string,
-    key: string,
-    { relation: { links }, target }: { relation: Relation; target: Resource },
-  ): Promise<FilterGroup> {
-    const { values } = await this.reads.record(
-      request,
-      name,
-      key,
-      links.map(({ from }) => [from]),
-    );
-    const expressions = links.map(({ from, to }): FilterCondition => {
-      const value = values[from] ?? null;
-      const property = [fieldOfColumn(target.fields, to)?.name ?? to];
-      return { property, operator: 'eq', values: value === null ? [] : [textOf(value)] };
-    });
-    return { conditional: 'and', expressions };
   }
 
   /** An entity may declare a relation on one side only. No filter can then follow it back, so the keys are named. */

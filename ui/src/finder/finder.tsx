@@ -1,3 +1,4 @@
+import { VisuallyHidden } from '@mantine/core';
 import { useWindowEvent } from '@mantine/hooks';
 import { IconSearch } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
@@ -12,15 +13,9 @@ export function FinderButton(): ReactNode {
   return (
     <>
       <span className="grow" />
-      <button
-        type="button"
-        className="quiet"
-        aria-label="Search everything"
-        title="Search everything"
-        onClick={() => finderOpen.set(true)}
-      >
+      <button type="button" className="quiet" title="Search everything" onClick={() => finderOpen.set(true)}>
         <IconSearch />
-        <kbd aria-hidden>{KEYS}</kbd>
+        <VisuallyHidden>Search everything</VisuallyHidden> <kbd>{KEYS}</kbd>
       </button>
     </>
   );

@@ -5,15 +5,16 @@ import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { listPath, recordPath } from '../app/paths';
 import { keyWords, titleOf } from '../record/use-record';
+import { findProperty, labelOf } from '../values/properties';
 import { textOf } from '../values/value-view';
 import type { Place } from './places';
 import type { Search } from './use-findings';
 
-function recordPlace({ key, label, field, value }: Hit, resource: Resource): Place {
+function recordPlace({ key, label, field, value }: Hit, resource: Resource, resources: Resources): Place {
   const title = titleOf({ resource, key }, { [resource.label_field ?? '']: label as Value });
-  const matched = resource.fields.find(({ name }) => name === field && name !== resource.label_field);
+  const matched = field !== null && field !== resource.label_field && findProperty(resources, resource, field);
   const id = `#${keyWords(key)}`;
-  const detail = matched ? `${matched.label} ${textOf(value as Value)}` : id !== title && id;
+  const detail = matched ? `${labelOf(matched)}: ${textOf(value as Value)}` : id !== title && id;
   const content = (
     <>
       {title} <span className="dim found-detail">{detail}</span>
@@ -30,7 +31,7 @@ export function foundPlaces({ hits, meta }: Search, text: string, resources: Res
     .toSorted((a, b) => isHere(b) - isHere(a))
     .flatMap((hit) => {
       const resource = resources.get(hit.resource);
-      return resource ? recordPlace(hit, resource) : [];
+      return resource ? recordPlace(hit, resource, resources) : [];
     });
   const lists = [...new Set([...(meta?.more ?? []), ...(meta?.unfinished ?? [])])].flatMap((name) => {
     const resource = resources.get(name);

@@ -41,7 +41,13 @@ function NullSwitch({ spec, entry, onChange }: Props): ReactNode {
   if (entry === null && empty === null) return null;
   const words = entry === null ? `Make ${spec.label} empty, rather than NULL` : `Unset ${spec.label} (NULL)`;
   return (
-    <ActionIcon size={24} aria-label={words} title={words} onClick={() => onChange(entry === null ? empty : null)}>
+    <ActionIcon
+      size={24}
+      className="unset"
+      aria-label={words}
+      title={words}
+      onClick={() => onChange(entry === null ? empty : null)}
+    >
       {entry === null ? <IconQuote /> : <IconBackspace />}
     </ActionIcon>
   );

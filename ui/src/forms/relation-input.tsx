@@ -1,4 +1,4 @@
-import { ActionIcon, Input } from '@mantine/core';
+import { ActionIcon, Input, VisuallyHidden } from '@mantine/core';
 import { IconBackspace, IconSelector } from '@tabler/icons-react';
 import { type ReactNode, useId } from 'react';
 import { decodeKey, encodeKey } from '../../../src/query/record-key';
@@ -27,7 +27,8 @@ export function RelationInput(props: Props): ReactNode {
   const chosen = value === null ? [] : (decodeKey(value) ?? []);
   const shown = (
     <>
-      <span id={`${id}-value`} className={value === null ? 'clip grow dim' : 'clip grow'}>
+      <VisuallyHidden>{label}:</VisuallyHidden>{' '}
+      <span className={value === null ? 'clip grow dim' : 'clip grow'}>
         {value === null ? placeholder : <RecordNames resource={target} chosen={chosen} />}
       </span>
       <IconSelector className="dim" />
@@ -40,8 +41,7 @@ export function RelationInput(props: Props): ReactNode {
           className="picker"
           width={320}
           label={shown}
-          aria-label={label}
-          aria-describedby={error ? `${id}-value ${id}-error` : `${id}-value`}
+          aria-describedby={error ? `${id}-error` : undefined}
           data-error={error ? true : undefined}
         >
           {(close) => (

@@ -46,7 +46,10 @@ export function useEditing(record: RecordRef, title: string): Editing {
       );
       form.setDraft(undefined);
     },
-    onConflict: async (clashing) => setConflict({ slots: clashing, theirs: await fetchValues(record, slots) }),
+    async onConflict(clashing) {
+      setConflict({ slots: clashing, theirs: await fetchValues(record, slots) });
+      void refresh('data');
+    },
   });
   return {
     ...form,
