@@ -11,6 +11,9 @@ export interface CatalogHolder {
   refresh(): Promise<boolean>;
 }
 
+/** Differs after any change to a segment's definition or member table. */
+export const DIRECTORY_STAMP = sql`(SELECT concat_ws(' ', count(*), sum(version), max(version)) FROM backroom.segments)`;
+
 export async function readSegmentRows(database: Queryable): Promise<SegmentRow[]> {
   return database.query<SegmentRow>(sql`SELECT ${ROW_COLUMNS} FROM backroom.segments ORDER BY name`);
 }
@@ -25,12 +28,14 @@ export class DirectoryCache {
     private readonly limits: Limits,
   ) {}
 
-  async load(): Promise<Directory> {
-    const [{ stamp } = { stamp: '' }] = await this.database.query<{ stamp: string }>(
-      sql`SELECT concat_ws(' ', count(*), sum(version), max(version)) AS stamp FROM backroom.segments`,
-    );
+  /** `known` is a `DIRECTORY_STAMP` that the caller has just read. */
+  async load(known?: string): Promise<Directory> {
+    const stamp =
+      known ?? (await this.database.query<{ stamp: string }>(sql`SELECT ${DIRECTORY_STAMP} AS stamp`))[0]?.stamp ?? '';
     const catalog = this.catalog.current;
     if (this.cached?.stamp === stamp && this.cached.directory.catalog === catalog) return this.cached.directory;
+    // An old stamp must not label rows that are read now.
+    if (known !== undefined) return this.load();
     const directory = new Directory(await readSegmentRows(this.database), catalog, this.limits);
     this.cached = { stamp, directory };
     return directory;

@@ -53,8 +53,8 @@ export class Segments {
     this.upkeep = new Upkeep({ ...parts, directories: this.directories, keeper: this.keeper });
   }
 
-  async reader(signal: AbortSignal): Promise<SegmentReader> {
-    return new SegmentReader(await this.directories.load(), this.keeper, signal);
+  async reader(signal: AbortSignal, stamp?: string): Promise<SegmentReader> {
+    return new SegmentReader(await this.directories.load(stamp), this.keeper, signal);
   }
 
   async create(directory: Directory, definition: SegmentDefinition, author: Author): Promise<void> {

@@ -32,6 +32,7 @@ async function rowsRead(query) {
   await page('sales', query);
   const statements: any[] = spy.mock.calls
     .map(([call]) => call)
+    .flatMap((call: any) => call.statements ?? [])
     .filter((call: any) => call.text?.includes("resource='sales'"));
   spy.mockRestore();
   expect(statements).toHaveLength(1);

@@ -8,6 +8,8 @@ import type { Role } from './role.js';
 /** A user with the permissions of their role, if that is a stored one. */
 export interface CallerRow extends Caller {
   readonly permissions: string | null;
+  /** The `DIRECTORY_STAMP`, if it was read in the same row to save the request a query. */
+  readonly stamp?: string;
 }
 
 /** Selects a `CallerRow` for the user `u`. */
@@ -18,6 +20,7 @@ export const CALLER_COLUMNS = sql`u.id, u.email, u.role, u.attributes,
 @Injectable()
 export class Callers {
   private readonly roles = new WeakMap<Caller, Role>();
+  private readonly stamps = new WeakMap<Caller, string | undefined>();
   /** While its text stays the same a role stays the same object, and so keeps what was worked out for it. */
   private readonly parsed = new Map<string, { readonly text: string | null; readonly role: Role }>();
 
@@ -26,10 +29,18 @@ export class Callers {
     private readonly settings: Settings,
   ) {}
 
-  admit({ id, email, role, attributes, permissions }: CallerRow): Caller {
+  admit({ id, email, role, attributes, permissions, stamp }: CallerRow): Caller {
     const caller = { id, email, role, attributes };
     this.roles.set(caller, this.toRole(role, permissions));
+    this.stamps.set(caller, stamp);
     return caller;
+  }
+
+  /** Given once only: after its first visit, a request may have changed a segment itself. */
+  takeStamp(caller: Caller): string | undefined {
+    const stamp = this.stamps.get(caller);
+    this.stamps.delete(caller);
+    return stamp;
   }
 
   async roleOf(caller: Caller): Promise<Role> {

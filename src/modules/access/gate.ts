@@ -90,7 +90,8 @@ export class Gate {
   private async visit<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
     const role = await this.callers.roleOf(request.caller);
     for (let attempt = 1; ; attempt++) {
-      const visit = visitOf(request, role, await this.segments.reader(request.signal));
+      const segments = await this.segments.reader(request.signal, this.callers.takeStamp(request.caller));
+      const visit = visitOf(request, role, segments);
       try {
         return await work(visit);
       } catch (error) {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../catalog/model.js';
 import { Problem, quote } from '../../query/problem.js';
+import { DIRECTORY_STAMP } from '../../segments/directory-cache.js';
 import { Database } from '../../stores/postgres/database.js';
 import { sql } from '../../stores/postgres/sql.js';
 import { CALLER_COLUMNS, type CallerRow, Callers } from '../access/callers.js';
@@ -50,7 +51,8 @@ export class TokensService {
   async authenticate(token: string): Promise<Credential> {
     const { idleSeconds } = this.settings.signIn;
     const [row] = await this.database.query<TokenRow>(sql`
-      SELECT ${CALLER_COLUMNS}, t.id AS token_id, t.kind, date_part('epoch', now() - t.last_used_at) AS unused_seconds
+      SELECT ${CALLER_COLUMNS}, t.id AS token_id, t.kind, date_part('epoch', now() - t.last_used_at) AS unused_seconds,
+        ${DIRECTORY_STAMP} AS stamp
       FROM backroom.tokens t JOIN backroom.users u ON u.id = t.user_id
       WHERE t.hash = ${digest(token)} AND ${isLive(idleSeconds)} AND u.disabled_at IS NULL`);
     if (!row) {

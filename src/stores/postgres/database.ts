@@ -1,6 +1,7 @@
 import type pg from 'pg';
 import type { Execution } from '../store.js';
 import { cancelStatement } from './cancel.js';
+import { inOneTrip } from './one-trip.js';
 import { render, type Sql } from './sql.js';
 
 export type TextRow = (string | null)[];
@@ -10,25 +11,34 @@ export interface Queryable {
   query<Row extends object>(statement: Sql): Promise<Row[]>;
 }
 
-export interface Session extends Queryable {
+export interface TextReader {
   /** Rows as PostgreSQL prints them. For business data, where no digit may pass through a `number` or a `Date`. */
   text(statement: Sql): Promise<TextRow[]>;
 }
 
+export interface Session extends Queryable, TextReader {}
+
 export type TransactionMode = 'READ ONLY' | 'READ WRITE' | 'ISOLATION LEVEL REPEATABLE READ';
 
 const AS_TEXT: pg.CustomTypesConfig = { getTypeParser: () => (text: string) => text };
+
+const FIXED_SETTINGS = Object.entries({
+  TimeZone: 'UTC',
+  DateStyle: 'ISO, YMD',
+  extra_float_digits: 1,
+  jit: 'off',
+  IntervalStyle: 'postgres',
+  bytea_output: 'hex',
+})
+  .map(([name, value]) => `set_config('${name}', '${value}', true)`)
+  .join(', ');
 
 /**
  * Makes a transaction independent of the server's and the role's defaults. The settings are local, so that they are
  * safe behind a pooler. JIT is off because compiling costs more than most pages do.
  */
 export function localSettings(timeoutMs: number): string {
-  return (
-    `SET LOCAL statement_timeout = ${Math.max(1, Math.ceil(timeoutMs))}; SET LOCAL TimeZone = 'UTC'; ` +
-    `SET LOCAL DateStyle = 'ISO, YMD'; SET LOCAL extra_float_digits = 1; SET LOCAL jit = off; ` +
-    `SET LOCAL IntervalStyle = postgres; SET LOCAL bytea_output = hex`
-  );
+  return `SELECT set_config('statement_timeout', '${Math.max(1, Math.ceil(timeoutMs))}', true), ${FIXED_SETTINGS}`;
 }
 
 /** The sqlcommenter format. Percent-encoding keeps a name from ending the comment. */
@@ -69,12 +79,32 @@ export class Database implements Queryable {
   }
 
   /** Runs `work` in a transaction whose statements are tagged, timed out, and cancelled when the signal aborts. */
-  async transaction<T>(
-    mode: TransactionMode,
-    execution: Execution,
-    work: (session: Session) => Promise<T>,
-  ): Promise<T> {
-    const { signal } = execution;
+  transaction<T>(mode: TransactionMode, execution: Execution, work: (session: Session) => Promise<T>): Promise<T> {
+    return this.withClient(execution, async (client) => {
+      const isolation = mode.startsWith('ISOLATION') ? '' : 'ISOLATION LEVEL READ COMMITTED ';
+      await client.query(`BEGIN ${isolation}${mode}; ${localSettings(execution.timeoutMs)}`);
+      const result = await work(sessionOn(client, execution));
+      await client.query('COMMIT');
+      return result;
+    });
+  }
+
+  /** The same for a read-only transaction of one statement, in a third of the round trips. */
+  readText(execution: Execution, statement: Sql): Promise<TextRow[]> {
+    return this.withClient(execution, async (client) => {
+      execution.signal?.throwIfAborted();
+      const { text, values } = render(statement);
+      const [, , rows = []] = await inOneTrip(client, [
+        { text: 'BEGIN ISOLATION LEVEL READ COMMITTED READ ONLY' },
+        { text: localSettings(execution.timeoutMs) },
+        { text: comment(execution.tags) + text, values },
+        { text: 'COMMIT' },
+      ]);
+      return rows;
+    });
+  }
+
+  private async withClient<T>({ signal }: Execution, work: (client: pg.PoolClient) => Promise<T>): Promise<T> {
     const client = await this.pool.connect();
     const spoilt: { broken?: true; cancelled?: Promise<void> } = {};
     const discard = (): void => void (spoilt.broken = true);
@@ -82,11 +112,7 @@ export class Database implements Queryable {
     client.on('error', discard);
     signal?.addEventListener('abort', cancel, { once: true });
     try {
-      const isolation = mode.startsWith('ISOLATION') ? '' : 'ISOLATION LEVEL READ COMMITTED ';
-      await client.query(`BEGIN ${isolation}${mode}; ${localSettings(execution.timeoutMs)}`);
-      const result = await work(sessionOn(client, execution));
-      await client.query('COMMIT');
-      return result;
+      return await work(client);
     } catch (error) {
       await client.query('ROLLBACK').catch(discard);
       throw signal?.aborted ? signal.reason : error;

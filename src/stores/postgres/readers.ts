@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Execution } from '../store.js';
-import type { Database, Session } from './database.js';
+import type { Database, Session, TextReader } from './database.js';
 import { QUERY_CANCELED, sqlState } from './errors.js';
 import { sql } from './sql.js';
 
@@ -39,14 +39,25 @@ export class Readers {
   }
 
   /** Runs `work` read-only. If the replica fails it, it runs again on the primary. */
-  async read<T>(execution: Execution, work: (session: Session) => Promise<T>): Promise<T> {
+  read<T>(execution: Execution, work: (session: Session) => Promise<T>): Promise<T> {
+    return this.onEither(execution, (database) => database.transaction('READ ONLY', execution, work));
+  }
+
+  /** The same, for work whose statements need not share a transaction. */
+  readEach<T>(execution: Execution, work: (reader: TextReader) => Promise<T>): Promise<T> {
+    return this.onEither(execution, (database) =>
+      work({ text: (statement) => database.readText(execution, statement) }),
+    );
+  }
+
+  private async onEither<T>(execution: Execution, work: (database: Database) => Promise<T>): Promise<T> {
     const database = await this.choose(execution);
     try {
-      return await database.transaction('READ ONLY', execution, work);
+      return await work(database);
     } catch (error) {
       if (database === this.primary || execution.signal?.aborted || !isReplicaFault(error)) throw error;
       this.rest();
-      return this.primary.transaction('READ ONLY', execution, work);
+      return work(this.primary);
     }
   }
 

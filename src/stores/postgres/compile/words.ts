@@ -1,0 +1,41 @@
+import { type Sql, sql } from '../sql.js';
+import { bound } from './expressions.js';
+
+/** No other character folds to one of these, so a text that holds the word holds them as they are, in order. */
+const UNFOLDED = /[\d@.\-/+#]/g;
+const BEYOND_ASCII = '[^\\x01-\\x7f]';
+/** One character can fold to each of these pairs. */
+const LIGATURES = ['ss', 'ae', 'oe', 'th'];
+/** A longer sieve lets no fewer rows through, and costs more. */
+const MOST_LETTERS = 8;
+
+export function likeLiteral(text: string): string {
+  return text.replace(/[\\%_]/g, '\\$&');
+}
+
+/** Each letter is itself or something beyond ASCII, and accents may follow it. */
+function anySpelling(letters: string): string {
+  return letters.replace(/./g, (letter, place: number) => {
+    const swallowed = place > 0 && LIGATURES.includes(letters.slice(place - 1, place + 1));
+    return `(?:(?:[${letter}${letter.toUpperCase()}]|${BEYOND_ASCII})${BEYOND_ASCII}*)${swallowed ? '?' : ''}`;
+  });
+}
+
+/** A cheap test that every text holding the word passes. Folding accented text costs several times as much. */
+function sieve(text: Sql, word: string): Sql | undefined {
+  const bytes = sql`${text} COLLATE pg_catalog."C"`;
+  const unfolded = word.match(UNFOLDED) ?? [];
+  if (unfolded.length > 1 || word.includes('@')) return sql`${bytes} LIKE ${bound(`%${unfolded.join('%')}%`, 'text')}`;
+  const [longest = ''] = (word.match(/[a-z]+/gi) ?? []).sort((a, b) => b.length - a.length);
+  if (longest.length < 3) return undefined;
+  const spelling = anySpelling(longest.slice(0, MOST_LETTERS).toLowerCase());
+  return sql`(octet_length(${text}) = length(${text}) OR ${bytes} ~ ${bound(spelling, 'text')})`;
+}
+
+/** Whether the word occurs in the text, ignoring case and accents. A trigram index on the folded text serves it. */
+export function hasWord(text: Sql, word: string): Sql {
+  const test = sql`backroom.fold(${text}) LIKE backroom.fold(${bound(`%${likeLiteral(word)}%`, 'text')})`;
+  const first = sieve(text, word);
+  // In plain sight, the sieve would be counted as a second filter, and a common word planned for as a rare one.
+  return first ? sql`(coalesce(${first}, FALSE) AND ${test})` : test;
+}
