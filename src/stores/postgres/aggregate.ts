@@ -1,7 +1,7 @@
 import type { Value } from '../../query/exact-json.js';
 import type { AggregatePlan, GroupTerm, MeasureTerm, StoredGroup } from '../aggregate.js';
 import { compileAggregate, typeOf } from './compile/aggregate.js';
-import type { Session } from './database.js';
+import type { TextReader } from './database.js';
 import { decodeValue } from './decode.js';
 
 function decodeGroup({ operand, bucket }: GroupTerm, text: string | null): Value {
@@ -14,7 +14,7 @@ function decodeMeasure(term: MeasureTerm, text: string | null): Value {
   return ofField ? decodeValue(term.operand, text) : text;
 }
 
-export async function aggregateIn(session: Session, plan: AggregatePlan): Promise<StoredGroup[]> {
+export async function aggregateIn(session: TextReader, plan: AggregatePlan): Promise<StoredGroup[]> {
   const { groups, measures } = plan;
   return (await session.text(compileAggregate(plan))).map((row) => ({
     group: groups.map((term, index) => decodeGroup(term, row[index] ?? null)),

@@ -4,7 +4,7 @@ import type { Count, CountPlan, Execution, ListPlan, Store, StoredRow } from '..
 import { aggregateIn } from './aggregate.js';
 import { compileCount, compileEstimate } from './compile/count.js';
 import { compileList } from './compile/list.js';
-import type { Session, TextRow } from './database.js';
+import type { TextReader, TextRow } from './database.js';
 import { decodeKeyPart, decodeValue } from './decode.js';
 import { explainFailure } from './errors.js';
 import type { Readers } from './readers.js';
@@ -20,16 +20,16 @@ function toStoredRow({ order, resource, columns }: ListPlan, row: TextRow): Stor
 }
 
 /** Lists inside a transaction that is already open. */
-export async function listIn(session: Session, plan: ListPlan): Promise<StoredRow[]> {
+export async function listIn(session: TextReader, plan: ListPlan): Promise<StoredRow[]> {
   return (await session.text(compileList(plan))).map((row) => toStoredRow(plan, row));
 }
 
-async function number(session: Session, statement: Sql): Promise<number | undefined> {
+async function number(session: TextReader, statement: Sql): Promise<number | undefined> {
   const text = (await session.text(statement))[0]?.[0];
   return typeof text === 'string' ? Number(text) : undefined;
 }
 
-async function countIn(session: Session, plan: CountPlan): Promise<Count> {
+async function countIn(session: TextReader, plan: CountPlan): Promise<Count> {
   const { resource, exactUpTo } = plan;
   const exact = async (): Promise<Count> => ({
     count: (await number(session, compileCount(plan))) ?? 0,
@@ -60,9 +60,9 @@ export class PostgresStore implements Store {
     return this.read(execution, (session) => aggregateIn(session, plan));
   }
 
-  private async read<T>(execution: Execution, work: (session: Session) => Promise<T>): Promise<T> {
+  private async read<T>(execution: Execution, work: (session: TextReader) => Promise<T>): Promise<T> {
     try {
-      return await this.readers.read(execution, work);
+      return await this.readers.readEach(execution, work);
     } catch (error) {
       throw explainFailure(error, execution);
     }

@@ -3,6 +3,7 @@ import { isDecimal } from '../../../query/scalars.js';
 import { join, raw, type Sql, sql } from '../sql.js';
 import { bound, jsonAt, keyOf, shown, type Typed } from './expressions.js';
 import type { Row } from './from-clause.js';
+import { hasWord, likeLiteral } from './words.js';
 
 export type Leaf = Extract<Condition, { subject: unknown }>;
 
@@ -14,7 +15,7 @@ function isJsonNumber(text: string): boolean {
 }
 
 function pattern(match: TextMatch, text: string): string {
-  const literal = text.replace(/[\\%_]/g, '\\$&');
+  const literal = likeLiteral(text);
   return `${match === 'starts_with' ? '' : '%'}${literal}${match === 'ends_with' ? '' : '%'}`;
 }
 
@@ -40,10 +41,6 @@ function matchesText(text: Sql, match: TextMatch, values: readonly string[]): Sq
     text,
     values.map((value) => pattern(match, value)),
   );
-}
-
-function hasWord(text: Sql, word: string): Sql {
-  return sql`backroom.fold(${text}) LIKE backroom.fold(${bound(pattern('contains', word), 'text')})`;
 }
 
 /** JSON has no schema, and a link's values are all text, so a value matches in any JSON type that it can be read as. */
