@@ -14,6 +14,7 @@ import { useShortcuts } from '../kit/shortcuts';
 import { ErrorState, Loading } from '../kit/states';
 import { useTimeZone } from '../session/time-zone';
 import { formatNumber } from '../values/numbers';
+import { textOf } from '../values/value-view';
 import { AUDIT_LOG, auditPath, type QuickFilters } from './audit-path';
 import { asValues, eventOf, keyLabel, type LoggedEvent } from './event';
 import { EventChanges } from './event-changes';
@@ -78,6 +79,12 @@ function Facts({ event }: { readonly event: LoggedEvent }): ReactNode {
         {request}
       </Pivot>
     ),
+    Input: Object.entries(asValues(details.input) ?? {})
+      .map(([name, value]) => `${name}: ${textOf(value)}`)
+      .join(' · '),
+    Outcome: textOf(details.message ?? details.error),
+    Approver: textOf(details.approved_by),
+    Note: event.action.startsWith('note.') && textOf(details.text),
     Segment: segment,
     Search: search,
     Filter: filter && resource && filterWords(filter, resource, resources, zone),

@@ -12,7 +12,7 @@ export const KINDS = {
   file: 'Exports and imports',
   sign_in: 'Sign-ins',
   access: 'Users, roles and tokens',
-  setup: 'Views and segments',
+  setup: 'Views, segments, dashboards',
   log: 'Upkeep of the log',
 } as const;
 
@@ -37,8 +37,12 @@ const named =
 
 const ofAction =
   (verb: string): Words =>
-  ({ details }) =>
-    `${verb} “${choiceLabel(textOf(details.action).replaceAll('-', '_'))}” on`;
+  ({ details }, resource) => {
+    const name = textOf(details.action);
+    // A role is told only of the actions that it may run, and an auditor runs none.
+    const label = resource?.actions.find((action) => action.name === name)?.label;
+    return `${verb} “${label ?? choiceLabel(name.replaceAll('-', '_'))}” on`;
+  };
 
 const changedFields: Words = ({ after = {} }, resource) => {
   const fields = Object.keys(after);
@@ -68,7 +72,7 @@ const PHRASES: Readonly<Record<Kind, Partial<Record<AuditAction, Words>>>> = {
     'record.read': 'opened',
     'record.list': 'listed',
     'record.related': 'saw, through a relation,',
-    search: ({ resource }) => (resource ? 'searched everywhere, and found' : 'searched everywhere'),
+    search: ({ details }) => `searched everywhere for “${textOf(details.text)}”`,
     'record.count': 'counted',
     'record.aggregate': 'summed up',
     'record.explain': 'explained a query on',
@@ -76,6 +80,8 @@ const PHRASES: Readonly<Record<Kind, Partial<Record<AuditAction, Words>>>> = {
   action: {
     'action.run': ofAction('ran'),
     'action.start': ofAction('started'),
+    'action.refuse': ofAction('could not run'),
+    'action.finish': ofAction('finished'),
     'action.cancel': ofAction('stopped'),
     'approval.request': ofAction('asked for approval of'),
     'approval.approve': ofAction('approved'),
@@ -83,7 +89,7 @@ const PHRASES: Readonly<Record<Kind, Partial<Record<AuditAction, Words>>>> = {
     'approval.cancel': ofAction('withdrew the request for'),
     'approval.expire': ofAction('closed the expired request for'),
   },
-  file: { export: 'exported', import: 'imported into' },
+  file: { 'export.start': 'began an export of', export: 'exported', import: 'imported into' },
   sign_in: {
     'auth.sign_in': 'signed in',
     'auth.sign_out': 'signed out',
@@ -104,6 +110,9 @@ const PHRASES: Readonly<Record<Kind, Partial<Record<AuditAction, Words>>>> = {
     'view.create': named('saved the view'),
     'view.update': named('changed the view'),
     'view.delete': named('deleted the view'),
+    'dashboard.create': named('made the dashboard'),
+    'dashboard.update': named('changed the dashboard'),
+    'dashboard.delete': named('deleted the dashboard'),
     'segment.create': named('made the segment'),
     'segment.update': named('changed the segment'),
     'segment.delete': named('deleted the segment'),

@@ -11,12 +11,14 @@ import { useResources, useSegments } from '../api/queries';
 import { listPath } from '../app/paths';
 import { FilterBar } from '../filters/filter-bar';
 import { NO_FILTER } from '../filters/tree';
+import { filterWords } from '../filters/words';
 import { CodeBlock } from '../kit/code-block';
 import { Page } from '../kit/page';
 import { ErrorState, Loading, Message } from '../kit/states';
 import { stateOf } from '../list/list-state';
 import { writeAddress } from '../list/list-url';
 import { SearchBox } from '../list/search-box';
+import { useTimeZone } from '../session/time-zone';
 import { Findings } from './findings';
 import { explainPath, INSIGHTS } from './insight-path';
 import { PlanTree } from './plan-tree';
@@ -24,12 +26,17 @@ import { formatMs, KIND_NAMES, layOutSql } from './words';
 
 function Report({ explanation }: { readonly explanation: Explanation }): ReactNode {
   const { notes, plan, sql, parameters, execution_ms: ran, planning_ms: planned, timed_out } = explanation;
+  const resources = useResources();
+  const zone = useTimeZone();
+  const [resource, filter] = [resources.get(explanation.resource), explanation.view?.query.filter_group];
+  const rule = resource && filter && filterWords(filter, resource, resources, zone);
   return (
     <>
       <p className="explain-time figures">
         <b>{ran === null ? (timed_out ? 'Timed out' : 'Not run') : formatMs(ran)}</b>
         {ran !== null && <span className="dim"> in the database, after {formatMs(planned ?? 0)} of planning</span>}
       </p>
+      {rule && <p className="dim">The view: {rule}</p>}
       {notes.map((note) => (
         <p key={note} className="note" data-tone={timed_out ? 'amber' : 'plain'}>
           <Message text={note} />
@@ -66,7 +73,7 @@ export function ExplainPage({ asked }: { readonly asked: ExplainRequest }): Reac
   const kind = asked.kind ?? data?.kind ?? 'list';
   const hasBuild = asked.segment !== undefined && segment?.freshness !== 'per_request';
   const kinds = Object.entries(KIND_NAMES).filter(
-    ([name]) => name === 'list' || name === 'count' || (name === 'build' && hasBuild),
+    ([name]) => ['list', 'count', kind].includes(name) || (name === 'build' && hasBuild),
   );
   const vary = (changes: Query): void =>
     navigate(explainPath({ resource: resource?.name, kind, query: { ...query, ...changes } }), { replace: true });

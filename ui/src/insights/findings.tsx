@@ -7,7 +7,7 @@ import { MakeSegment } from './make-segment';
 import { stepId } from './plan-tree';
 
 const TITLES: Readonly<Record<Finding['code'], string>> = {
-  dominant_scan: 'The heaviest scan',
+  dominant_scan: 'What is read',
   discarded_join: 'Rows are joined, then thrown away',
   filter_index: 'Add an index for the filter',
   sort_index: 'Add an index for the sort',

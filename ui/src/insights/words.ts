@@ -43,13 +43,14 @@ export function shapeWords({ shape, resource: name }: Ranked, resources: Resourc
   if (!shape) return undefined;
   if (!shape.query) return 'Other queries, too many to keep apart';
   const resource = resources.get(name);
-  const { filter_group: filter, search, sort, page, exact, fields } = shape.query as QueryShape;
+  const { filter_group: filter, search, sort, page, exact, fields, group_by: groups = [] } = shape.query as QueryShape;
   const order = sort?.map(
     ({ property, direction }) => nameOf(property, resource, resources) + (direction === 'desc' ? ' ↓' : ' ↑'),
   );
   const parts = [
     search && 'A search',
     filter && blankWords(filter, resource, resources),
+    groups.length > 0 && `By ${groups.map(({ property }) => nameOf(property, resource, resources)).join(', ')}`,
     order && `Sorted by ${order.join(', ')}`,
     page && `Page ${formatNumber(page)} or later`,
     exact && 'Exactly',

@@ -66,7 +66,7 @@ export function AccountScreen(): ReactNode {
           <>
             <h2 className="section-title">Sessions</h2>
             {table('session', 'sessions')}
-            <Group justify="space-between" mt={24} mb={6}>
+            <Group justify="space-between" align="baseline" mt={24} mb={6}>
               <h2 className="section-title">API tokens</h2>
               <Button variant="default" leftSection={<IconPlus />} onClick={() => setDialog('token')}>
                 New token

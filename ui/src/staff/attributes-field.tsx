@@ -56,7 +56,7 @@ export function AttributesField({ rows, needed, onChange }: Props): ReactNode {
           </ActionIcon>
         </Group>
       ))}
-      <div>
+      <Group justify="space-between" gap={6}>
         <button type="button" className="quiet" onClick={() => onChange([...rows, ['', undefined]])}>
           <IconPlus />
           Add attribute
@@ -66,7 +66,7 @@ export function AttributesField({ rows, needed, onChange }: Props): ReactNode {
             Without {lacking.join(', ')}, scopes match no rows
           </span>
         )}
-      </div>
+      </Group>
     </Stack>
   );
 }

@@ -29,16 +29,11 @@ export interface Entry {
 
 const NOTHING: Permission = { can: [] };
 
-export function actionsOn(resource: Resource): readonly { name: string; label: string; approval?: unknown }[] {
-  return resource.actions;
-}
-
 /** Backroom's own tables have to be named. */
 export const followsAny = (name: string): boolean => name !== ANY && !name.startsWith('backroom.');
 
 /** `*` as it applies to one resource. An entry of its own may only name what that resource has. */
-function inherited(any: Permission, resource: Resource): Permission {
-  const [{ fields, relations }, offered] = [resource, actionsOn(resource)];
+function inherited(any: Permission, { fields, relations, actions: offered }: Resource): Permission {
   const among = (things: readonly { name: string }[], names?: readonly string[]): string[] | undefined =>
     names?.filter((name) => name === ANY || things.some((thing) => thing.name === name));
   return {

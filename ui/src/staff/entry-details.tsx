@@ -6,7 +6,7 @@ import { NO_FILTER } from '../filters/tree';
 import { filterWords } from '../filters/words';
 import { useTimeZone } from '../session/time-zone';
 import { OWN_ATTRIBUTES } from './attributes';
-import { actionsOn, ANY, scopeSubject, toggled } from './entries';
+import { ANY, scopeSubject, toggled } from './entries';
 import { EntryFields, type EntryProps } from './entry-fields';
 import { useUsers } from './queries';
 
@@ -36,7 +36,7 @@ function Scope({ entry, onChange }: EntryProps): ReactNode {
 function Actions({ entry, list, onChange }: EntryProps & { readonly list: 'actions' | 'approve' }): ReactNode {
   const { permission, covers } = entry;
   const names = permission[list] ?? [];
-  const offered = covers.flatMap(actionsOn).filter((action) => list === 'actions' || action.approval);
+  const offered = covers.flatMap(({ actions }) => actions).filter((action) => list === 'actions' || action.approval);
   // A name that no action has any more is listed too, so that it can be taken out.
   const labels = new Map([
     [ANY, 'All, future ones too'],

@@ -34,6 +34,7 @@ export function EntryRow({ entry, changed, hasDefault, onChange }: Props): React
   const gone = name !== ANY && covers.length === 0;
   const couldFollow = hasDefault && followsAny(name) && !gone;
   const open = expanded && readable && !gone;
+  const hint = name === ANY && 'For resources that are not set below';
   const unfinished = changed && permission.scope !== undefined && !isFinished(permission.scope);
   return (
     <tbody
@@ -80,9 +81,9 @@ export function EntryRow({ entry, changed, hasDefault, onChange }: Props): React
               ) : !own && couldFollow ? (
                 'As the default'
               ) : readable ? (
-                summaryOf(permission).join(' · ')
+                summaryOf(permission).join(' · ') || hint
               ) : (
-                name === ANY && 'For resources with no rights of their own'
+                hint
               )}
             </span>
             {onChange && own && (couldFollow || gone || name === ANY) && (

@@ -22,7 +22,7 @@ export function PasswordField({ label, required, value, onChange }: Props): Reac
   return (
     <TextInput
       label={label}
-      description={`Copy it now: it is not shown again.${required ? '' : ' Without one, they cannot sign in by password.'}`}
+      description="Copy it now: it is not shown again."
       descriptionProps={{ fz: 'xs' }}
       required={required}
       withAsterisk={false}

@@ -69,7 +69,7 @@ export function UserDialog({ user, onClose }: { readonly user?: Member; readonly
           setRows(withNeeded(rows, target.value));
         }}
       />
-      {!user && <PasswordField label="Password" value={password} onChange={setPassword} />}
+      {!user && <PasswordField label="Password, if they need one" value={password} onChange={setPassword} />}
       <AttributesField rows={rows} needed={neededBy(role)} onChange={setRows} />
     </FormDialog>
   );
