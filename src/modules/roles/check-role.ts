@@ -26,11 +26,17 @@ function faultsInScope(entry: string, { scope }: Permission, resource: Resource,
   }
 }
 
-/** A name under `*` that fits no resource is a slip, which would leave the real field in plain view. */
-function strayNames(permission: Permission, resources: readonly Resource[]): Problem[] {
+/**
+ * A name under `*` that fits no resource is a slip, which would leave the real field in plain view. One that a
+ * resource's own entry lists too is not: that resource only stopped following `*`.
+ */
+function strayNames({ permissions }: Role, permission: Permission, resources: readonly Resource[]): Problem[] {
+  const listed = Object.entries(permissions).flatMap(([entry, { hidden = [], masked = [] }]) =>
+    entry === ANY ? [] : [...hidden, ...masked],
+  );
   return (['hidden', 'masked'] as const).flatMap((list) =>
     (permission[list] ?? []).flatMap((name, index) =>
-      resources.some((resource) => hasProperty(resource, name))
+      listed.includes(name) || resources.some((resource) => hasProperty(resource, name))
         ? []
         : unknownField(name, resources, toPointer(['permissions', ANY, list, index])),
     ),
@@ -66,7 +72,7 @@ export function faultsInRole(
       });
     }
     return [
-      ...(entry === ANY ? strayNames(permission, covered) : []),
+      ...(entry === ANY ? strayNames(role, permission, covered) : []),
       ...strayActions(
         entry,
         permission,

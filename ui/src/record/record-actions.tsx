@@ -1,6 +1,7 @@
 import { ActionIcon, Button, Menu } from '@mantine/core';
 import { IconDots, IconPencil, IconTrash } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
+import { WhoLooked } from '../audit/who-looked';
 import { DeleteDialog } from './delete-dialog';
 import type { Queue } from './use-queue';
 import type { RecordRef } from './use-record';
@@ -18,6 +19,7 @@ export function RecordActions({ record, title, queue, onEdit }: Props): ReactNod
   const [deleting, setDeleting] = useState(false);
   return (
     <>
+      <WhoLooked resource={record.resource.name} recordKey={record.key} />
       {onEdit && (
         <Button variant="default" h={28} px={10} leftSection={<IconPencil />} aria-keyshortcuts="e" onClick={onEdit}>
           Edit
