@@ -11,8 +11,8 @@ const LAST = Date.UTC(2100, 0) / 1000;
 /** No zone has changed its clocks and changed them back in less than a week. */
 const STEP = 6 * 86_400;
 const HOUR = 3600;
-const MOST_KEPT = 500;
 
+/** There are only some hundreds of named zones, so this stays small. */
 const known = new Map<string, ZoneOffsets>([['utc', { changes: [], offsets: [0] }]]);
 
 function survey(zone: IANAZone): ZoneOffsets {
@@ -38,8 +38,10 @@ function survey(zone: IANAZone): ZoneOffsets {
 /** A zone's offsets from 1900 to 2100, by the same rules that filters use for days and periods. */
 export function offsetsOf(zone: string): ZoneOffsets {
   const key = zone.toLowerCase();
+  // A zone such as `+05:30` never changes, and there are thousands of ways to write one.
+  if (!/^[a-z]/.test(key)) return { changes: [], offsets: [IANAZone.create(zone).offset(0) * 60] };
   const found = known.get(key) ?? survey(IANAZone.create(zone));
-  if (known.size < MOST_KEPT) known.set(key, found);
+  known.set(key, found);
   return found;
 }
 

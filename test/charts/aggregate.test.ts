@@ -106,6 +106,20 @@ test('a zone that PostgreSQL would take for a fixed offset keeps its summer time
   expect(await table({ time_zone: 'CET', group_by })).toEqual(await table({ time_zone: 'Europe/Paris', group_by }));
 });
 
+test('infinite and ancient dates are grouped too, with a filter where one can name them', async () => {
+  await backroom.db.query(`CREATE TABLE ages (id serial PRIMARY KEY, at timestamptz);
+    INSERT INTO ages (at) VALUES ('infinity'), ('0044-03-15 12:00Z BC'), ('9999-12-30 12:00Z')`);
+  const { body } = await backroom.api.post('/api/resources/ages/aggregate', {
+    group_by: [{ property: 'at', bucket: 'week' }],
+    time_zone: 'Europe/Paris',
+  });
+  const opened = [];
+  for (const { filter_group } of body.data) {
+    opened.push(filter_group && (await backroom.api.post('/api/resources/ages/count', { filter_group })).body.count);
+  }
+  expect(opened).toEqual([null, 1, 1]);
+});
+
 const AROUND_A_CHANGE = and(where('sold_at', 'between', '2024-04-06T12:00Z', '2024-04-06T18:00Z'));
 
 test.each([

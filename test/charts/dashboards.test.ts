@@ -120,6 +120,7 @@ test.each([
   [{ ...bar('status'), type: 'number' }, '/charts/0/group_by'],
   [{ ...bar('status'), split_by: 'gift' }, '/charts/0/split_by'],
   [{ ...bar('x'), type: 'line', group_by: { property: 'due', bucket: 'day' }, split_by: 'tags' }, '/charts/0/split_by'],
+  [{ ...bar('status'), measure: { function: 'max', property: 'due' } }, '/charts/0/measure/property'],
   [bar('units'), '/charts/0/group_by/property'],
   [number('x', { resource: 'shops' }), '/charts/0/resource'],
   [number('x', { query: { view: 'Private' } }), '/charts/0/query/view'],

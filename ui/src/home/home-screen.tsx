@@ -1,13 +1,13 @@
 import { Group, Text } from '@mantine/core';
-import { IconBookmark, IconLock, IconTable } from '@tabler/icons-react';
+import { IconBookmark, IconChartBar, IconLock, IconTable } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
 import { listPath } from '../app/paths';
+import { chartCount, DASHBOARDS, useDashboards } from '../dashboards/dashboards';
 import { Page } from '../kit/page';
 import { EmptyState, ErrorNote } from '../kit/states';
-import { SegmentSize } from '../saved/segment-size';
-import { SegmentStatus } from '../saved/segment-status';
+import { Queues } from './queues';
 
 function Section({ title, cards }: { readonly title: string; readonly cards: readonly ReactNode[] }): ReactNode {
   return (
@@ -50,6 +50,7 @@ export function HomeScreen(): ReactNode {
   const resources = useResources();
   const segments = useSegments();
   const views = useViews();
+  const dashboards = useDashboards();
   const labelOf = (name: string): string => resources.get(name)?.label ?? name;
   if (resources.size === 0) {
     return (
@@ -63,29 +64,25 @@ export function HomeScreen(): ReactNode {
   return (
     <Page title="Home">
       <div className="page-body">
-        <ErrorNote error={segments.error ?? views.error} />
+        <ErrorNote error={segments.error ?? views.error ?? dashboards.error} />
         {segments.data?.length === 0 && views.data?.length === 0 && (
           <div className="note" data-tone="plain">
             Open a resource, filter it and choose “Save as”. Your queues and views will gather here.
           </div>
         )}
+        {segments.data && segments.data.length > 0 && (
+          <Queues segments={segments.data} readAt={segments.dataUpdatedAt} />
+        )}
         <Section
-          title="Queues"
-          cards={(segments.data ?? []).map((segment) => (
-            <Link key={segment.name} href={listPath(segment.resource, { segment: segment.name })} className="card">
-              <Text fw={500} className="clip">
-                {segment.label}
-              </Text>
-              <Text fz="xs" c="dimmed" className="clip">
-                {labelOf(segment.resource)}
-              </Text>
-              <Group justify="space-between" mih={34} mt={10} gap={4} fz="xs">
-                <Text span fz={22} fw={600} className="figures">
-                  <SegmentSize segment={segment} />
-                </Text>
-                <SegmentStatus segment={segment} />
-              </Group>
-            </Link>
+          title="Dashboards"
+          cards={(dashboards.data ?? []).map((dashboard) => (
+            <Shortcut
+              key={dashboard.id}
+              href={`${DASHBOARDS}/${dashboard.id}`}
+              icon={<IconChartBar className="dim" />}
+              label={dashboard.name}
+              detail={chartCount(dashboard)}
+            />
           ))}
         />
         <Section

@@ -22,7 +22,7 @@ function inBucket(property: Property, bucket: Bucket, start: string, zone: strin
     return [test(property, 'gte', start), test(property, 'lt', toInstant(end))];
   }
   const last = first.plus(lengthOf(bucket)).minus({ days: 1 }).toISODate() ?? '';
-  if (!isPlainDate(last)) return [test(property, 'gte', start)];
+  if (!isPlainDate(last)) return [test(property, 'gte', start), test(property, 'lt', 'infinity')];
   return [last === start ? test(property, 'eq', start) : test(property, 'between', start, last)];
 }
 

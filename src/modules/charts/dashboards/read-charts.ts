@@ -1,5 +1,8 @@
 import type { Resource } from '../../../catalog/model.js';
 import { below } from '../../../catalog/resolve/filters.js';
+import { NUMBER_TYPES } from '../../../query/operators.js';
+import { Problem } from '../../../query/problem.js';
+import type { MeasureTerm } from '../../../stores/aggregate.js';
 import { resourceNamed, type Visit } from '../../access/gate.js';
 import { ADMIN_ROLE } from '../../access/role.js';
 import { resolveQuery } from '../../resources/plan-query.js';
@@ -21,11 +24,20 @@ function viewOf({ resource, query }: Chart, views: readonly View[]): View | unde
   return views.find((view) => view.resource === resource && (view.id === query?.view || view.name === query?.view));
 }
 
+function givesNumber({ function: name, operand }: MeasureTerm): boolean {
+  return name === 'count' || (operand.kind === 'subject' && NUMBER_TYPES.includes(operand.subject.field.type));
+}
+
 function resolveChart(chart: Chart, resource: Resource, visit: Visit, view: View | undefined, root?: string): void {
   const { query = {}, measure, group_by, split_by } = chart;
   if (query.view !== undefined) openView(view, query.view, resource, visit, `${root ?? ''}/query/view`);
   resolveQuery(query, resource, visit, below(root, 'query'));
-  if (measure) resolveMeasure(measure, resource, visit.context, below(root, 'measure'));
+  const term = measure && resolveMeasure(measure, resource, visit.context, below(root, 'measure'));
+  if (group_by && term && !givesNumber(term)) {
+    throw new Problem(400, 'not_measurable', 'A line or a bar measures a number, not a date or a time.', {
+      pointer: below(root, 'measure/property'),
+    });
+  }
   if (group_by) resolveGrouping(group_by, resource, visit.context, below(root, 'group_by'));
   if (split_by) resolveGrouping({ property: split_by }, resource, visit.context, undefined, below(root, 'split_by'));
 }

@@ -1,0 +1,44 @@
+import type { UseQueryResult } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import type { Measure } from '../../../src/query/aggregation';
+import type { Property } from '../../../src/query/ast';
+import type { Value } from '../../../src/query/exact-json';
+import { textOf } from '../values/value-view';
+import { Measured, Opens } from './chart-state';
+import type { Drawing } from './drawing';
+import { type Groups, LARGEST_FIRST, pathOf, type Rows, useAggregate } from './use-aggregate';
+import { COUNT } from './words';
+
+/** More than the world has. */
+const MOST_CURRENCIES = 500;
+
+export function currencyWords(code: Value | undefined): string {
+  return textOf(code).trim() || 'no currency';
+}
+
+/** A group for each currency, the commonest first. Without a currency, one group. */
+export function useCurrencies(rows: Rows, currency?: Property, measure?: Measure): UseQueryResult<Groups> {
+  const measures = measure ? [COUNT, measure] : [COUNT];
+  const apart = currency && { group_by: [{ property: currency }], order_by: LARGEST_FIRST, limit: MOST_CURRENCIES };
+  return useAggregate(rows, { measures, ...apart });
+}
+
+/** One figure or, for money, one for each currency. */
+export function NumberChart({ chart, rows, words }: Drawing): ReactNode {
+  return (
+    <Measured result={useCurrencies(rows, words.currency, chart.measure)}>
+      {({ data }) => (
+        <ul className="chart-numbers figures" data-several={data.length > 1 || undefined}>
+          {data.map(({ group, values, filter_group: filter }, index) => (
+            <li key={index}>
+              <Opens href={pathOf(rows, filter)}>
+                {words.figure(values.at(-1))}
+                {words.currency && <span className="unit"> {currencyWords(group[0])}</span>}
+              </Opens>
+            </li>
+          ))}
+        </ul>
+      )}
+    </Measured>
+  );
+}

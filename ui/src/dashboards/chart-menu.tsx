@@ -1,0 +1,70 @@
+import { ActionIcon, Menu } from '@mantine/core';
+import { IconArrowLeft, IconArrowRight, IconCopy, IconDots, IconPencil, IconTrash } from '@tabler/icons-react';
+import { type ReactNode, useState } from 'react';
+import { api } from '../api/client';
+import { refresh } from '../api/queries';
+import { FormDialog } from '../kit/form-dialog';
+import { toast } from '../kit/toasts';
+import { ChartDialog } from './chart-dialog';
+import type { Dashboard, SavedChart } from './dashboards';
+
+export interface PlacedChart {
+  readonly dashboard: Dashboard;
+  readonly chart: SavedChart;
+}
+
+export async function moveChart({ id, charts }: Dashboard, chart: string, place: number): Promise<void> {
+  const order = charts.flatMap((other) => (other.id === chart ? [] : other.id)).toSpliced(place, 0, chart);
+  await api('PATCH', `/dashboards/${id}`, { body: { order } });
+  await refresh('dashboards');
+}
+
+export function ChartMenu({ dashboard, chart }: PlacedChart): ReactNode {
+  const [dialog, setDialog] = useState<'edit' | 'copy' | 'remove'>();
+  const place = dashboard.charts.indexOf(chart);
+  const move = (by: number): void => void moveChart(dashboard, chart.id, place + by).catch(toast);
+  const close = (): void => setDialog(undefined);
+  const remove = async (): Promise<void> => {
+    await api('DELETE', `/dashboards/${dashboard.id}/charts/${chart.id}`);
+    await refresh('dashboards');
+  };
+  return (
+    <>
+      <Menu position="bottom-end" width={180}>
+        <Menu.Target>
+          <ActionIcon size="sm" aria-label={`Manage ${chart.name}`}>
+            <IconDots />
+          </ActionIcon>
+        </Menu.Target>
+        <Menu.Dropdown>
+          <Menu.Item leftSection={<IconPencil />} onClick={() => setDialog('edit')}>
+            Edit chart
+          </Menu.Item>
+          <Menu.Item leftSection={<IconCopy />} onClick={() => setDialog('copy')}>
+            Duplicate
+          </Menu.Item>
+          <Menu.Item leftSection={<IconArrowLeft />} disabled={place === 0} onClick={() => move(-1)}>
+            Move earlier
+          </Menu.Item>
+          <Menu.Item
+            leftSection={<IconArrowRight />}
+            disabled={place === dashboard.charts.length - 1}
+            onClick={() => move(1)}
+          >
+            Move later
+          </Menu.Item>
+          <Menu.Item leftSection={<IconTrash />} c="var(--red)" onClick={() => setDialog('remove')}>
+            Remove chart
+          </Menu.Item>
+        </Menu.Dropdown>
+      </Menu>
+      {dialog === 'edit' && <ChartDialog dashboard={dashboard} chart={chart} id={chart.id} onClose={close} />}
+      {dialog === 'copy' && <ChartDialog dashboard={dashboard} chart={chart} onClose={close} />}
+      {dialog === 'remove' && (
+        <FormDialog title={`Remove “${chart.name}”?`} action="Remove chart" danger onSubmit={remove} onClose={close}>
+          It goes from this dashboard for everyone who sees it.
+        </FormDialog>
+      )}
+    </>
+  );
+}

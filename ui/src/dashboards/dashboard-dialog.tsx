@@ -1,0 +1,53 @@
+import { TextInput } from '@mantine/core';
+import { type ReactNode, useState } from 'react';
+import { useLocation } from 'wouter';
+import { api } from '../api/client';
+import { refresh } from '../api/queries';
+import { FormDialog } from '../kit/form-dialog';
+import { toast } from '../kit/toasts';
+import { AudienceField } from '../saved/audience-field';
+import { type Dashboard, DASHBOARDS, definitionOf } from './dashboards';
+
+interface Props {
+  /** The dashboard to rename or share. Without one, a new dashboard is made. */
+  readonly dashboard?: Dashboard;
+  /** The dashboard whose charts the new one starts with. */
+  readonly copyOf?: Dashboard;
+  readonly onClose: () => void;
+}
+
+export function DashboardDialog({ dashboard, copyOf, onClose }: Props): ReactNode {
+  const [, navigate] = useLocation();
+  const [body, setBody] = useState({
+    name: dashboard?.name ?? (copyOf ? `Copy of ${copyOf.name}`.slice(0, 100) : ''),
+    shared_with: dashboard?.shared_with ?? [],
+  });
+  const save = async (): Promise<void> => {
+    const charts = copyOf?.charts.filter(({ state }) => state === 'ready').map(definitionOf);
+    const saved = await (dashboard
+      ? api<Dashboard>('PATCH', `/dashboards/${dashboard.id}`, { body })
+      : api<Dashboard>('POST', '/dashboards', { body: { ...body, charts } }));
+    await refresh('dashboards');
+    toast('Dashboard saved');
+    if (!dashboard) navigate(`${DASHBOARDS}/${saved.id}`);
+  };
+  const title = dashboard ? 'Rename or share the dashboard' : copyOf ? 'Copy the dashboard' : 'New dashboard';
+  return (
+    <FormDialog title={title} action="Save dashboard" onSubmit={save} onClose={onClose}>
+      <TextInput
+        label="Name"
+        value={body.name}
+        onChange={({ target }) => setBody({ ...body, name: target.value })}
+        data-autofocus
+        maxLength={100}
+        required
+        withAsterisk={false}
+      />
+      <AudienceField
+        nobody="Only me"
+        value={body.shared_with}
+        onChange={(roles) => setBody({ ...body, shared_with: roles })}
+      />
+    </FormDialog>
+  );
+}
