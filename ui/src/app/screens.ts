@@ -2,6 +2,7 @@ import {
   type Icon,
   IconGauge,
   IconHistory,
+  IconChartBar,
   IconHome,
   IconShieldLock,
   IconStack2,
@@ -33,6 +34,12 @@ export const SCREENS: readonly Screen[] = [
     component: load('HomeScreen', () => import('../home/home-screen')),
     nav: { label: 'Home', icon: IconHome },
   },
+  {
+    path: '/-/dashboards',
+    component: load('DashboardsScreen', () => import('../dashboards/dashboards-screen')),
+    nav: { label: 'Dashboards', icon: IconChartBar },
+  },
+  { path: '/-/dashboards/:id', component: load('DashboardScreen', () => import('../dashboards/dashboard-screen')) },
   {
     path: '/-/segments',
     component: load('SegmentsScreen', () => import('../saved/segments-screen')),
