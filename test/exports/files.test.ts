@@ -29,6 +29,15 @@ const server = serve(
   CREATE TABLE texts (id int PRIMARY KEY, text text);
   CREATE TABLE "Order" (id int PRIMARY KEY, "Amt. Due" numeric, "a""b" text, "select" text, "=sum" int, "2024" int);
   INSERT INTO "Order" VALUES (1, 1.50, 'x', 'y', 2, 3);
+  CREATE TABLE edges AS
+    SELECT n AS id, 1 AS client_id, (ARRAY['0', '-0.50', 'NaN', '-Infinity', '1e30', NULL])[n % 6 + 1]::numeric AS amount,
+      at::timestamptz, at::timestamp AS clock, at::date AS day, n % 2 = 0 AS even, time '09:30:00.5' AS time,
+      (ARRAY['a b', 'a ', 'a,b', 'a;b', 'a\\\\', 'é', '(a)', '', 'a""', E'a\\u00a0', '-a'])[n % 11 + 1] AS text,
+      (ARRAY['{"a b": "c, d: 1.5", "n": [1, -2, null]}', '{"b": 1, "10": ""}', '{"a": 1.50}', '{"a": "\\n"}', '[1, 2]', '"=x"', '-5',
+        '{"é": 12345678901234567890123}', '[""]', 'null', '{}', '{"__proto__": "1"}', '""'])[n % 13 + 1]::jsonb AS json
+    FROM generate_series(1, 300) n, LATERAL (SELECT (ARRAY['2024-03-01 09:30:00', '2024-03-01 09:30:00.5', '0001-01-01 00:00:00.000001',
+      '0044-03-15 12:00 BC', '12024-03-01 09:30:00', 'infinity', NULL])[n % 7 + 1] AS at) times;
+  ALTER TABLE edges ADD PRIMARY KEY (id), ADD FOREIGN KEY (client_id) REFERENCES clients;
   CREATE VIEW keyless AS SELECT generate_series(1, 100) AS n;
   CREATE TABLE many AS SELECT generate_series(1, 70010) AS id;
   ALTER TABLE many ADD PRIMARY KEY (id)`,
@@ -85,6 +94,20 @@ describe('CSV', () => {
     ]);
   });
 
+  test.each([
+    {},
+    { decimal: 'comma' },
+    { delimiter: 'semicolon', decimal: 'comma' },
+    { delimiter: 'tab', timestamps: 'local' },
+  ])('copied as bytes is the same as written value by value, which a relation forces: %j', async (options) => {
+    const fields = ['amount', 'at', 'clock', 'day', 'even', 'time', 'text', 'json'];
+    const rows = async (last) =>
+      (await get('edges', { fields: [...fields, last] }, options)).text.split('\r\n').slice(1);
+    const copied = await rows('client_id');
+    expect(copied).toHaveLength(301);
+    expect(copied).toEqual(await rows('client'));
+  });
+
   test('of no rows is its header', async () => {
     expect((await get('clients', { keys: [], fields: ['id', 'name'] })).text).toBe(lines('id,name'));
   });
@@ -135,7 +158,7 @@ test('JSON Lines holds what the list does', async () => {
 });
 
 test('any text comes back whole from each format', async () => {
-  const unit = fc.constantFrom(...'\'=-@",;\t\r\n <&>\u0001\u000bé😀\ufffe', '_x0041_', 'a');
+  const unit = fc.constantFrom(...'\'=-@",;\t\r\n <&>()\\\u00a0\u0001\u000bé😀\ufffe', '_x0041_', 'a');
   const texts = fc.sample(fc.option(fc.string({ unit, maxLength: 6 })), { seed: 6, numRuns: 400 });
   await storeTexts(texts);
   const file = async (options) => (await get('texts', by('id'), options)).bytes;

@@ -2,7 +2,7 @@ import type { Value } from '../../query/exact-json.js';
 import { type CellType, csvCellOf, guardFormula } from './cell-format.js';
 import { encodeLines, type FileFormat, type Layout, wallClock } from './file-format.js';
 
-const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t' };
+export const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t' };
 /** Without it Excel reads the file in the system's old code page. */
 const BYTE_ORDER_MARK = '\ufeff';
 
@@ -12,7 +12,10 @@ function quoterFor(delimiter: string): (cell: string) => string {
   return (cell) => (cell === '' || special.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
 }
 
-function writerOf(type: CellType, { timeZone, delimiter, decimal, timestamps }: Layout): (value: Value) => string {
+export function writerOf(
+  type: CellType,
+  { timeZone, delimiter, decimal, timestamps }: Layout,
+): (value: Value) => string {
   const quoted = quoterFor(DELIMITERS[delimiter]);
   const toCell = csvCellOf(type, { timeZone, decimalMark: decimal === 'comma' ? ',' : '.' });
   const isLocal = type === 'timestamp' && timestamps === 'local';
@@ -22,19 +25,23 @@ function writerOf(type: CellType, { timeZone, delimiter, decimal, timestamps }: 
   };
 }
 
+export function csvHead({ columns, delimiter }: Layout): string {
+  const names = columns.map(({ name }) => guardFormula(name)).map(quoterFor(DELIMITERS[delimiter]));
+  return `${BYTE_ORDER_MARK}${names.join(DELIMITERS[delimiter])}\r\n`;
+}
+
 /**
- * No library writes this. Cells arrive as finished text, so all that one would add is the quoting above, and this loop
- * is most of an export's time: it settles each column's work once, where a general writer does so for each cell.
+ * No library writes this. Cells arrive as finished text, so all that one would add is the quoting above, and that has
+ * to be shared with `recordCsv`: a writer that takes a string for each cell cannot stay near the speed of `COPY`.
  */
 export const CSV: FileFormat = {
   contentType: 'text/csv; charset=utf-8',
   encode(batches, layout) {
     const delimiter = DELIMITERS[layout.delimiter];
-    const names = layout.columns.map(({ name }) => guardFormula(name)).map(quoterFor(delimiter));
     const writers = layout.columns.map(({ type }) => writerOf(type, layout));
     return encodeLines(
       batches,
-      `${BYTE_ORDER_MARK}${names.join(delimiter)}\r\n`,
+      csvHead(layout),
       (row) => `${writers.map((write, index) => write(row[index] ?? null)).join(delimiter)}\r\n`,
     );
   },

@@ -13,11 +13,17 @@ import { ExportTurns } from './export-turns.js';
 import type { FileFormat } from './file-format.js';
 import { JSON_LINES } from './jsonl-format.js';
 import { type ExportPlan, planExport } from './plan-export.js';
+import { recordCsv } from './record-csv.js';
 import { RowSource } from './row-source.js';
 import { type Destination, FileWriter, type OpenRows } from './write-file.js';
 import { XLSX } from './xlsx/xlsx-format.js';
 
 const FORMATS = { csv: CSV, xlsx: XLSX, jsonl: JSON_LINES };
+
+function formatFor({ file }: ExportOrder, { selection, columns }: ExportPlan): FileFormat {
+  const quicker = file.format === 'csv' && !selection.resource.external ? recordCsv(columns) : undefined;
+  return quicker ?? FORMATS[file.format];
+}
 
 function timedOut(exportMs: number): Problem {
   const details = { limit: 'exportMs', hint: 'Narrow the filter, or export it in parts.' };
@@ -43,13 +49,13 @@ export class ExportsService {
     await this.gate.enter(request, (visit) => planExport(visit, this.reads, order));
   }
 
-  /** Writes the file, and gives its number of rows. `format` replaces the one that the order names. */
-  run(request: RequestContext, order: ExportOrder, to: Destination, format?: FileFormat): Promise<number> {
+  /** Writes the file, and gives its number of rows. */
+  run(request: RequestContext, order: ExportOrder, to: Destination): Promise<number> {
     return this.turns.run(request, async () => {
       const { exportMs } = this.settings.limits;
       const stop = new AbortController();
       const timer = setTimeout(() => stop.abort(timedOut(exportMs)), exportMs);
-      const writer = new FileWriter(format ?? FORMATS[order.file.format], order.file, to);
+      const writer = new FileWriter(order.file, to);
       const signal = AbortSignal.any([request.signal, stop.signal]);
       await this.export({ ...request, signal }, order, writer, stop).finally(() => clearTimeout(timer));
       return writer.written.rows;
@@ -73,8 +79,9 @@ export class ExportsService {
         const plan = await planExport(visit, this.reads, order);
         if (!logged) await this.audit.recordNow(request, exportEvent(plan, order));
         logged = plan;
-        const rest = this.source.read(plan, writer.format.mostRows);
-        return { plan, rest, first: await rest.next() };
+        const format = formatFor(order, plan);
+        const rest = this.source.read(plan, format);
+        return { plan, format, rest, first: await rest.next() };
       });
       await writer.write(open, request.signal);
     } catch (error) {

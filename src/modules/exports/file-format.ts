@@ -20,6 +20,8 @@ export interface Layout extends FileOptions {
 export interface FileFormat {
   readonly contentType: string;
   readonly mostRows?: number;
+  /** Whether it wants each row as one value: PostgreSQL's text for a record of the stored values. */
+  readonly takesRecords?: boolean;
   /** Gives no byte before it has the first batch, so that an early failure can still be answered as a problem. */
   readonly encode: (batches: AsyncIterable<Batch>, layout: Layout) => AsyncIterable<Buffer>;
 }
@@ -30,6 +32,11 @@ function typeOf(column: Column): CellType {
   if (masked) return 'text';
   if (operand.kind === 'cases') return typeof operand.cases[0]?.value === 'boolean' ? 'boolean' : 'enum';
   return operand.subject.path ? 'json_path' : operand.subject.field.type;
+}
+
+export function isShownAsStored(column: Column): boolean {
+  if (column.kind === 'link' || column.masked) return false;
+  return column.operand.kind === 'cases' || !column.operand.subject.field.transform;
 }
 
 export function fileColumn(column: Column): FileColumn {

@@ -13,17 +13,12 @@ import { fetchBatches, openSnapshot } from '../../stores/postgres/snapshot.js';
 import type { ListPlan } from '../../stores/store.js';
 import { Stores } from '../../stores/stores.js';
 import { presentColumn } from '../resources/present.js';
-import type { Batch } from './file-format.js';
+import { type Batch, type FileFormat, isShownAsStored } from './file-format.js';
 import type { ExportPlan } from './plan-export.js';
 
 /** An export is worth a longer wait for the replica than a page is. */
 const REPLICA_WAIT_MS = 2000;
 const PAGE_ROWS = 1000;
-
-function isShownAsStored(column: Column): boolean {
-  if (column.kind === 'link' || column.masked) return false;
-  return column.operand.kind === 'cases' || !column.operand.subject.field.transform;
-}
 
 /** Gives one value for each column, transformed and masked. `readerOf` finds an operand in a store's row. */
 function presenterOf<Row>(
@@ -58,15 +53,18 @@ export class RowSource {
   ) {}
 
   /** More than `mostRows` are refused before the first batch. */
-  read(plan: ExportPlan, mostRows = Infinity): AsyncGenerator<Batch> {
+  read(
+    plan: ExportPlan,
+    { mostRows = Infinity, takesRecords = false }: Omit<FileFormat, 'contentType' | 'encode'> = {},
+  ): AsyncGenerator<Batch> {
     const most = (plan.limit ?? Infinity) > mostRows ? mostRows : undefined;
-    return plan.selection.resource.external ? this.byPages(plan, most) : this.fromSnapshot(plan, most);
+    return plan.selection.resource.external ? this.byPages(plan, most) : this.fromSnapshot(plan, most, takesRecords);
   }
 
   /** Holds a connection from the first batch until it ends or is returned. */
-  private async *fromSnapshot(plan: ExportPlan, most: number | undefined): AsyncGenerator<Batch> {
+  private async *fromSnapshot(plan: ExportPlan, most: number | undefined, asRecords: boolean): AsyncGenerator<Batch> {
     const { selection, order, columns, limit, execution } = plan;
-    const scan = compileScan({ ...selection, order, columns: columns.flatMap(operandsOf), limit });
+    const scan = compileScan({ ...selection, order, columns: columns.flatMap(operandsOf), limit }, asRecords);
     const present = presenterOf<TextRow>(
       columns,
       (operand, index) => (row) => decodeValue(operand, row[index] ?? null),
@@ -77,7 +75,7 @@ export class RowSource {
         const [counted] = await session.text(compileCount(selection, most + 1));
         if (Number(counted?.[0]) > most) throw tooManyRows(most);
       }
-      for await (const rows of fetchBatches(session, scan)) yield rows.map(present);
+      for await (const rows of fetchBatches(session, scan)) yield asRecords ? rows : rows.map(present);
     } catch (error) {
       throw execution.signal?.aborted ? execution.signal.reason : explainFailure(error, execution);
     } finally {

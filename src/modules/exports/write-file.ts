@@ -27,6 +27,7 @@ export interface Written {
 /** Rows whose first batch has been read already. */
 export interface OpenRows {
   readonly plan: ExportPlan;
+  readonly format: FileFormat;
   readonly first: IteratorResult<Batch>;
   readonly rest: AsyncGenerator<Batch>;
 }
@@ -47,7 +48,6 @@ export class FileWriter {
   private bytes = 0;
 
   constructor(
-    readonly format: FileFormat,
     private readonly options: FileOptions,
     private readonly to: Destination,
   ) {}
@@ -57,7 +57,8 @@ export class FileWriter {
   }
 
   async write(open: OpenRows, signal: AbortSignal): Promise<void> {
-    const { format, options, to } = this;
+    const { options, to } = this;
+    const { format } = open;
     const { timeZone, selection, columns } = open.plan;
     const head = { name: fileName(open.plan, options.format), contentType: format.contentType };
     const layout = { ...options, timeZone, title: selection.resource.label, columns: columns.map(fileColumn) };

@@ -57,7 +57,8 @@ export async function* fetchBatches(session: Session, statement: Sql): AsyncGene
       const rows = await ahead;
       more = rows.length === size;
       if (more) ahead = fetch((size = nextSize(rows)));
-      if (rows.length > 0) yield rows;
+      // The driver's result stays reachable until a full collection. Rows left in it would pile up until then.
+      if (rows.length > 0) yield rows.splice(0);
     }
   } finally {
     await Promise.allSettled([ahead]);

@@ -55,7 +55,7 @@ export function ExportDialog({ list, target, onClose }: Props): ReactNode {
     <FormDialog
       title={`Export ${resource.label}`}
       action="Export"
-      width={540}
+      width={580}
       disabled={chosen.length === 0 || badLimit}
       onSubmit={start}
       onClose={onClose}
@@ -70,7 +70,8 @@ export function ExportDialog({ list, target, onClose }: Props): ReactNode {
             <TextInput
               aria-label="Number of rows"
               inputMode="numeric"
-              w={88}
+              size="xs"
+              w={76}
               error={badLimit}
               value={first}
               onChange={(event) => {

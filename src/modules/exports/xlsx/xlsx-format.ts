@@ -7,6 +7,7 @@ import { cellWriterOf, textCell } from './cells.js';
 import { SHEET_END, SHEET_PATH, sheetStart, SPREADSHEET_TYPE, STYLE, workbookParts } from './workbook.js';
 
 const WIDTH = { least: 10, most: 50, margin: 3 };
+const SLICE_ROWS = 64;
 
 function columnLetters(index: number): string {
   return (index >= 26 ? columnLetters(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
@@ -37,6 +38,13 @@ function rowWriterOf(layout: Layout): (row: readonly Value[]) => string {
   };
 }
 
+/** XML is several times the size of its values, and large buffers that wait for the compressor are slow to be freed. */
+async function* inSlices(batches: AsyncIterator<Batch>): AsyncGenerator<Batch> {
+  for (let next = await batches.next(); !next.done; next = await batches.next()) {
+    for (let from = 0; from < next.value.length; from += SLICE_ROWS) yield next.value.slice(from, from + SLICE_ROWS);
+  }
+}
+
 async function* encode(batches: AsyncIterable<Batch>, layout: Layout): AsyncGenerator<Buffer> {
   const iterator = batches[Symbol.asyncIterator]();
   const first = await iterator.next();
@@ -47,7 +55,7 @@ async function* encode(batches: AsyncIterable<Batch>, layout: Layout): AsyncGene
   const writeRow = rowWriterOf(layout);
   const head = `${sheetStart(widthsOf(sample, layout))}<row r="1">${names.join('')}</row>${sample.map(writeRow).join('')}`;
   async function* sheet(): AsyncGenerator<Buffer> {
-    yield* encodeLines({ [Symbol.asyncIterator]: () => iterator }, head, writeRow);
+    yield* encodeLines(inSlices(iterator), head, writeRow);
     yield Buffer.from(SHEET_END);
   }
 

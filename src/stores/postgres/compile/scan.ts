@@ -6,14 +6,14 @@ import { shownValue, sortValue } from './operands.js';
 /** Every row of a selection in order or, with `limit`, the first of them. */
 export type ScanPlan = Omit<ListPlan, 'after' | 'offset' | 'limit'> & { readonly limit?: number };
 
-/** Each row holds the plan's columns alone. Unlike a page, it gains nothing from picking the keys first. */
-export function compileScan(plan: ScanPlan): Sql {
+/** Each row holds the plan's columns alone, or one record of them. Unlike a page, it gains nothing from picking the keys first. */
+export function compileScan(plan: ScanPlan, asRecord: boolean): Sql {
   const { from, where } = select(plan);
-  const values = plan.columns.map((operand) => shownValue(operand, from.root));
+  const values = join(plan.columns.map((operand) => shownValue(operand, from.root)));
   const terms = plan.order.map(
     ({ operand, direction }) => sql`${sortValue(operand, from.root).sql} ${raw(direction.toUpperCase())}`,
   );
   const order = terms.length > 0 ? sql` ORDER BY ${join(terms)}` : EMPTY;
   const limit = plan.limit === undefined ? EMPTY : sql` LIMIT ${plan.limit}`;
-  return sql`SELECT ${join(values)} FROM ${from.toSql()} WHERE ${where}${order}${limit}`;
+  return sql`SELECT ${asRecord ? sql`ROW(${values})` : values} FROM ${from.toSql()} WHERE ${where}${order}${limit}`;
 }
