@@ -7,7 +7,7 @@ const running = new Set<ReturnType<typeof startCli>>();
 
 /** The settings of whoever runs the tests must not reach the command. */
 function cleanEnvironment() {
-  const ours = /^(BACKROOM_(?!SECRET$)|DATABASE_URL$|PORT$|HOST$)/;
+  const ours = /^(BACKROOM_(?!SECRET$)|FOREST_|DATABASE_URL$|PORT$|HOST$)/;
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !ours.test(name)));
 }
 

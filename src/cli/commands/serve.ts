@@ -1,11 +1,14 @@
 import type { Server } from 'node:http';
 import type { Command } from 'commander';
+import { underEnvironment } from '../../modules/forest/forest-options.js';
 import { addAddressOptions, listen, probePort, urlOf, type Address } from '../address.js';
 import { addDatabaseOptions, resolveOptions, type DatabaseFlags } from '../database-options.js';
 import { runUntilStopped, type Lifetime } from '../lifetime.js';
+import { loadForest } from '../load-forest.js';
 
 async function serve(flags: DatabaseFlags & Address, lifetime: Lifetime): Promise<void> {
-  const options = await resolveOptions(flags);
+  const given = await resolveOptions(flags);
+  const options = { ...given, forest: underEnvironment(given.forest) };
   if (options.path && options.path !== '/') {
     console.error('warning: The option "path" applies inside a Nest application. This server answers at /.');
   }
@@ -14,12 +17,14 @@ async function serve(flags: DatabaseFlags & Address, lifetime: Lifetime): Promis
   const { createServer } = await import('../../modules/server.js');
   const { Logger } = await import('@nestjs/common');
   const { jsonLogger } = await import('../logging.js');
+  const forest = await loadForest(options.forest);
   Logger.overrideLogger(jsonLogger());
   const server = await lifetime.hold(
     () => createServer(options),
     (opened) => opened.close(),
   );
   lifetime.signal.throwIfAborted();
+  forest?.mountForest(server);
   const bound = await listen(server.app.getHttpServer() as Server, flags);
   console.log(`Backroom is ready at ${urlOf(bound)} (${options.writable ? 'writable' : 'read-only'})`);
 }

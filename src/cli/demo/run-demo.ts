@@ -8,6 +8,7 @@ import type { Scale } from './scale.js';
 import { findSignIns } from './sign-ins.js';
 import { warningsAbout, welcome } from './welcome.js';
 import type { Lifetime } from '../lifetime.js';
+import { loadForest } from '../load-forest.js';
 import { showProgress } from './progress.js';
 
 interface Demo extends Address {
@@ -41,11 +42,13 @@ async function seed({ databaseUrl, scale: asked }: Demo): Promise<void> {
 /** Seeds the bank if need be, serves it, and says how to get in. */
 export async function runDemo(demo: Demo, lifetime: Lifetime): Promise<void> {
   const { databaseUrl, backroom } = demo;
+  const forest = await loadForest();
+  const imports = forest ? [forest.ForestModule] : [];
   await seed(demo);
   const { email = DEMO_USERS[0]?.email ?? '', password = DEMO_USERS[0]?.password ?? '' } = backroom.admin ?? {};
   const admin = { email: canonicalEmail(email), password };
   const app = await lifetime.hold(
-    async () => (await createBankApp({ databaseUrl, backroom: { ...backroom, admin } })).init(),
+    async () => (await createBankApp({ databaseUrl, imports, backroom: { ...backroom, admin } })).init(),
     (opened) => {
       (opened.getHttpServer() as Server).closeAllConnections();
       return opened.close();

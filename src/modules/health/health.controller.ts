@@ -3,13 +3,23 @@ import { z } from 'zod';
 import { Database } from '../../stores/postgres/database.js';
 import { sql } from '../../stores/postgres/sql.js';
 import { Endpoint } from '../http/endpoint.js';
+import { COMPANION_STATES, Companions } from './companions.js';
 
-const response = z.object({ status: z.literal('ok') });
+const response = z.object({
+  status: z.literal('ok'),
+  services: z
+    .record(z.string(), z.enum(COMPANION_STATES))
+    .optional()
+    .describe('What runs beside the API, such as `forest`. A failing one does not make the instance unready.'),
+});
 type Health = z.infer<typeof response>;
 
 @Controller()
 export class HealthController {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly companions: Companions,
+  ) {}
 
   @Endpoint({ method: 'GET', path: '/health/live', summary: 'Check the process', access: 'public', response })
   live(): Health {
@@ -19,6 +29,6 @@ export class HealthController {
   @Endpoint({ method: 'GET', path: '/health/ready', summary: 'Check the database', access: 'public', response })
   async ready(): Promise<Health> {
     await this.database.query(sql`SELECT 1`);
-    return { status: 'ok' };
+    return { status: 'ok', services: this.companions.states() };
   }
 }

@@ -1,0 +1,93 @@
+import { execFile } from 'node:child_process';
+import { writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import { makeFolder, removeFolders } from '../cli/folders.js';
+import { client } from '../support/app.js';
+import { runCli, startCli, stopAllClis } from '../support/cli.js';
+import { createDatabase } from '../support/database.js';
+import { startForestStandIn } from '../support/forest-stand-in.js';
+import { BOSS, forestUser, publishedSchema, untilForestIs } from './kit.js';
+
+const CLERK = { id: 2, email: 'clerk@bank.test' };
+const WITHOUT_FOREST = { NODE_OPTIONS: `--import=${new URL('no-forest.mjs', import.meta.url)}` };
+
+let db;
+let standIn;
+let folder;
+let secrets;
+
+beforeAll(async () => {
+  db = await createDatabase('CREATE TABLE notes (id int PRIMARY KEY); INSERT INTO notes VALUES (1), (2)');
+  standIn = await startForestStandIn({ users: [BOSS, CLERK] });
+  folder = makeFolder();
+  const { envSecret, authSecret } = standIn.agentOptions;
+  secrets = { FOREST_SERVER_URL: standIn.url, FOREST_ENV_SECRET: envSecret, FOREST_AUTH_SECRET: authSecret };
+});
+afterAll(async () => {
+  await stopAllClis();
+  await standIn.stop();
+  await db.drop();
+  await removeFolders();
+});
+
+const serve = (...flags) => ['serve', '--database-url', db.url, '--port', '0', ...flags];
+
+test('the main entry point loads none of Forest’s packages, and the other one does', async () => {
+  const load = (name) =>
+    promisify(execFile)(process.execPath, ['--input-type=module', '-e', `await import('${name}')`], {
+      env: { ...process.env, ...WITHOUT_FOREST },
+    });
+  await load('backroom-admin');
+  await expect(load('backroom-admin/forest')).rejects.toThrow(/Cannot find package '@forestadmin/);
+});
+
+test('without the secrets, serve needs no Forest package and calls nobody', async () => {
+  const cli = startCli(serve(), { env: { ...WITHOUT_FOREST, FOREST_SERVER_URL: standIn.url } });
+  const http = client(await cli.url());
+  expect((await http.get('/forest')).status).toBe(404);
+  expect((await http.get('/health/ready')).body).toEqual({ status: 'ok' });
+  await cli.stop();
+  expect(standIn.calls).toEqual([]);
+});
+
+test.each([
+  [WITHOUT_FOREST, /npm install @forestadmin\/agent/],
+  [{ FOREST_AUTH_SECRET: '' }, /FOREST_AUTH_SECRET is not set/],
+  [{ FOREST_ENV_SECRET: 'mistyped' }, /FOREST_ENV_SECRET: Expected 64 hex digits/],
+])('serve says what is wrong with %j', async (env, words) => {
+  const { code, stderr } = await runCli(serve(), { env: { ...secrets, ...env } });
+  expect([code, stderr]).toEqual([1, expect.stringMatching(words)]);
+});
+
+test('serve turns the bridge on from the environment, with roles from its configuration', async () => {
+  const config = path.join(folder, 'backroom.json');
+  const roles = [{ name: 'nobody', permissions: {} }];
+  await writeFile(config, JSON.stringify({ roles, forest: { roles: { Boss: 'admin' }, defaultRole: 'admin' } }));
+  const cli = startCli(serve('--config', config), { env: { ...secrets, FOREST_DEFAULT_ROLE: 'nobody' } });
+  const url = await cli.url();
+  await untilForestIs(url, 'ok');
+  expect(await forestUser(url, standIn).ids('/notes')).toEqual(['1', '2']);
+  expect((await forestUser(url, standIn, CLERK).get('/notes')).status).toBe(404);
+  expect(publishedSchema(standIn).notes.isReadOnly).toBe(true);
+  expect((await forestUser(url, standIn).delete('/notes/1')).status).toBe(403);
+  expect((await cli.stop()).code).toBe(0);
+});
+
+test('so does demo', async () => {
+  const flags = ['--port', '0', '--scale', '0.01', '--data-dir', makeFolder()];
+  const cli = startCli(['demo', ...flags], { env: { ...secrets, FOREST_DEFAULT_ROLE: 'admin' } });
+  const url = await cli.url();
+  await untilForestIs(url, 'ok');
+  const clerk = forestUser(url, standIn, CLERK);
+  const schema = publishedSchema(standIn);
+  expect(await clerk.collection('transactions').segment('needs-review').list()).toHaveLength(15);
+  for (const name of ['organizations', 'memberships', 'transactions', 'transfers', 'support_tickets']) {
+    const [id] = await clerk.ids(`/${name}`, { 'page[size]': 1 });
+    for (const { field, relationship } of Object.values<any>(schema[name].fields)) {
+      if (/Many/.test(relationship))
+        expect((await clerk.get(`/${name}/${id}/relationships/${field}`)).status).toBe(200);
+    }
+  }
+  expect((await cli.stop()).code).toBe(0);
+}, 180_000);
