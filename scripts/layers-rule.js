@@ -7,8 +7,9 @@ const core = ['query', 'catalog', 'stores', 'segments', 'modules'];
 const allowed = {
   ...Object.fromEntries(core.map((layer, position) => [layer, core.slice(0, position)])),
   index: core,
+  forest: core,
   demo: ['index'],
-  cli: [...core, 'index', 'demo'],
+  cli: [...core, 'index', 'forest', 'demo'],
 };
 
 function layerOf(file) {

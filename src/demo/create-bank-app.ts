@@ -1,4 +1,4 @@
-import type { INestApplication } from '@nestjs/common';
+import type { INestApplication, Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { BackroomModule, type BackroomOptions } from '../index.js';
@@ -12,10 +12,16 @@ interface BankAppOptions {
   /** A database that `seedBank` has filled. */
   readonly databaseUrl: string;
   readonly backroom?: Partial<BackroomOptions>;
+  /** More modules, such as the Forest Admin bridge. */
+  readonly imports?: readonly Type[];
 }
 
 /** The bank with its back office at `/`. The caller makes it listen. */
-export function createBankApp({ databaseUrl, backroom }: BankAppOptions): Promise<INestApplication> {
+export function createBankApp({
+  databaseUrl,
+  backroom,
+  imports: more = [],
+}: BankAppOptions): Promise<INestApplication> {
   const imports = [
     TypeOrmModule.forRoot({
       type: 'postgres',
@@ -35,6 +41,7 @@ export function createBankApp({ databaseUrl, backroom }: BankAppOptions): Promis
       dashboards: [OVERVIEW],
       ...backroom,
     }),
+    ...more,
   ];
   return NestFactory.create(
     { module: BankModule, imports },

@@ -42,6 +42,7 @@ const stemOf = (path: string): string => path.split('/', 3).join('/').toLowerCas
 export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown {
   private readonly path: string;
   private running: Running | undefined;
+  private readonly waiting: ((app: INestApplication) => unknown)[] = [];
 
   constructor(
     @Inject(OPTIONS) private readonly options: BackroomOptions,
@@ -95,6 +96,17 @@ export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDest
     // The host knows which proxies stand before it, and so whose address to believe.
     handle.set('trust proxy', settings.trustProxy ?? this.express()?.get('trust proxy') ?? false);
     this.running = { app, handle, stems, readBody: bodyReader(settings.limits) };
+    for (const listener of this.waiting) listener(app);
+  }
+
+  /** The inner application, once it runs. */
+  get app(): INestApplication | undefined {
+    return this.running?.app;
+  }
+
+  /** For other modules of the host, whose own bootstrap may come before ours. */
+  whenRunning(listener: (app: INestApplication) => unknown): void {
+    this.waiting.push(listener);
   }
 
   /** Jobs stop before the host's providers go. Requests are served until the host's server has closed. */

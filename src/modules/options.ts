@@ -9,6 +9,7 @@ import { emailSchema, passwordSchema } from './auth/credentials.js';
 import { DEFAULT_SIGN_IN } from './auth/sign-in-options.js';
 import type { Dashboard } from './charts/dashboards/chart.js';
 import { declaredDashboardsSchema } from './charts/dashboards/dashboard-schemas.js';
+import { FOREST_OPTIONS, type ForestOptions } from './forest/forest-options.js';
 import { StartupError } from './startup-error.js';
 
 export interface BackroomOptions extends AccessOptions {
@@ -45,6 +46,8 @@ export interface BackroomOptions extends AccessOptions {
   readonly jobs?: boolean;
   /** Logs a line for each request. Default `BACKROOM_LOG_REQUESTS`, else false. */
   readonly logRequests?: boolean;
+  /** For the bridge in `backroom-admin/forest`. */
+  readonly forest?: ForestOptions;
 }
 
 /** An object whose keys are all optional, and which offers the nearest name for one it does not know. */
@@ -86,6 +89,7 @@ const optionsSchema = optionsOf({
   poolSize: z.int().min(4, 'Expected at least 4, since background jobs can hold 3 connections'),
   jobs: z.boolean(),
   logRequests: z.boolean(),
+  forest: optionsOf(FOREST_OPTIONS),
 });
 
 const VARIABLES = {

@@ -33,6 +33,7 @@ export class Settings {
   readonly jobs: boolean;
   readonly replicaUrl: string | undefined;
   readonly logRequests: boolean;
+  readonly forest: BackroomOptions['forest'];
 
   constructor(options: BackroomOptions) {
     checkOptions(options);
@@ -72,5 +73,6 @@ export class Settings {
     this.jobs = options.jobs ?? true;
     this.replicaUrl = options.replicaUrl ?? readVariable('BACKROOM_REPLICA_URL');
     this.logRequests = options.logRequests ?? readVariable('BACKROOM_LOG_REQUESTS') ?? false;
+    this.forest = options.forest;
   }
 }

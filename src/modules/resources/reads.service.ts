@@ -146,13 +146,14 @@ export class ReadsService {
     });
   }
 
-  count(request: RequestContext, name: string, query: Query, exact = false): Promise<Count> {
+  /** `unless_stored` counts every row too, but takes a whole segment's stored size as it is. */
+  count(request: RequestContext, name: string, query: Query, exact: boolean | 'unless_stored' = false): Promise<Count> {
     return this.gate.enter(request, async (visit) => {
-      const timed = this.stopwatch.start('count', query, exact);
+      const timed = this.stopwatch.start('count', query, exact !== false);
       const { plan, execution, size } = await this.prepare(visit, resourceNamed(name, visit.context), query);
       this.audit.recordRead(request, countEvent(plan, query));
       // A scheduled segment's size still counts members whose rows were deleted since its build.
-      if (size !== undefined && (!exact || plan.segment?.row.freshness === 'live'))
+      if (size !== undefined && (exact !== true || plan.segment?.row.freshness === 'live'))
         return timed<Count>(execution, { count: size, accuracy: 'exact' });
       const exactUpTo = exact ? undefined : visit.context.limits.exactCount;
       return timed(execution, this.store.count({ ...plan.selection, exactUpTo }, execution));
