@@ -5,6 +5,7 @@ import { resolveRule } from '../catalog/resolve/rules.js';
 import { resolveSearch } from '../catalog/resolve/search.js';
 import type { Limits } from '../query/limits.js';
 import { didYouMean, Problem, quote } from '../query/problem.js';
+import { listed } from './fixed-list.js';
 import type { SegmentRow } from './segment-row.js';
 
 export interface Segment {
@@ -90,5 +91,9 @@ export function ruleOf({ row, resource, source }: Segment, outer: ResolveContext
   }
   const context = { ...inside(outer, name), timeZone: row.time_zone };
   const rule = source.kind === 'rule' ? source.rule : [];
-  return allOf([resolveRule(rule, resource, context), resolveSearch(row.search ?? undefined, resource, context)]);
+  return allOf([
+    listed(row),
+    resolveRule(rule, resource, context),
+    resolveSearch(row.search ?? undefined, resource, context),
+  ]);
 }

@@ -9,6 +9,8 @@ export interface EndpointSpec {
   /** The status of a success. Default 200. */
   readonly status?: number;
   readonly body?: ZodType;
+  /** The body is a file, which the route reads from the request itself. */
+  readonly upload?: true;
   /** Sees each parameter as a string, or as an array of strings when it is repeated. */
   readonly query?: ZodType;
   /** For the OpenAPI document. Answers are not checked against it. */

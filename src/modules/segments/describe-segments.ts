@@ -51,6 +51,7 @@ export async function describeSegment(
     resource: row.resource,
     origin: row.origin,
     filter_group: filterOf(visit, row),
+    list: row.list ? { author: row.list.author, mine: row.list.author_id === request.caller.id } : null,
     search: row.search,
     sort:
       inCharge || (resource && attempt(() => row.sort.map((sort) => resolveSort(sort, resource, context))))

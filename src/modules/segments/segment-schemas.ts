@@ -42,6 +42,7 @@ export const segmentSchema = z
     resource: z.string(),
     origin: z.enum(['api', 'code']),
     filter_group: filterGroupSchema.nullable().describe('Null where the source is a query object or a function.'),
+    list: z.object({ author: z.string(), mine: z.boolean() }).nullable().describe('Set if it was made from a list.'),
     search: z.string().nullable(),
     sort: sortSchema,
     time_zone: z.string(),

@@ -79,7 +79,13 @@ export class SegmentsController {
     return this.segments.update(request, name, segment, { wait, replace: true });
   }
 
-  @Endpoint({ method: 'DELETE', path: ONE, summary: 'Delete a segment', access: 'admin', status: 204 })
+  @Endpoint({
+    method: 'DELETE',
+    path: ONE,
+    summary: 'Delete a segment, as an administrator or as the author of its list',
+    access: 'user',
+    status: 204,
+  })
   remove(@Context() request: RequestContext, @Param('name') name: string): Promise<void> {
     return this.segments.remove(request, name);
   }

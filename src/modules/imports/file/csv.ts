@@ -1,0 +1,123 @@
+import { CsvError, type Options, parse } from 'csv-parse';
+import { decoded, encodingOf } from './encoding.js';
+import {
+  bestScore,
+  HEAD_ROWS,
+  headOf,
+  MOST_COLUMNS,
+  type Recognise,
+  type Sheet,
+  type SheetRow,
+  tooLarge,
+  tooWide,
+  unreadable,
+} from './sheet.js';
+import type { Upload } from './upload.js';
+import { refuseOtherText } from './wrong-files.js';
+
+/** `none` is for a list with one entry on each line, whatever it holds. */
+export const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t', pipe: '|', none: '\0' } as const;
+export type Delimiter = keyof typeof DELIMITERS;
+
+export interface CsvOptions {
+  readonly encoding?: string;
+  readonly delimiter?: Delimiter;
+  readonly mostRows: number;
+  readonly recognise: Recognise;
+  /** For a pasted list, which may be one long line. */
+  readonly anyWidth?: boolean;
+}
+
+/** Excel obeys this line and does not show it, so it has no row number. */
+const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)/i;
+const LONGEST_ROW = 16 * 1024 * 1024;
+/** Excel's last row. Some programs write every empty row down to it. */
+const SPARE_ROWS = 2 ** 20;
+const TRIED: readonly Delimiter[] = ['comma', 'semicolon', 'tab', 'pipe'];
+
+function explain(error: unknown, row: number): unknown {
+  if (!(error instanceof CsvError)) return error;
+  const hint = 'A cell that starts with `"` must end with one, and a `"` inside it is doubled.';
+  if (error.code === 'CSV_QUOTE_NOT_CLOSED')
+    return unreadable(`Row ${row} opens a quote that never closes.`, hint, row);
+  if (error.code === 'CSV_MAX_RECORD_SIZE')
+    return unreadable(`Row ${row} is longer than ${LONGEST_ROW} bytes, or opens a quote that never closes.`, hint, row);
+  return unreadable(`Row ${row} is not valid CSV.`, hint, row);
+}
+
+async function* rowsOf(
+  texts: AsyncIterable<string> | Iterable<string>,
+  dialect: Options,
+  { mostRows, anyWidth }: CsvOptions,
+): AsyncGenerator<SheetRow[]> {
+  let rows: SheetRow[] = [];
+  let number = 0;
+  const parser = parse({
+    record_delimiter: ['\r\n', '\n', '\r'],
+    relax_column_count: true,
+    relax_quotes: true,
+    max_record_size: LONGEST_ROW,
+    on_record(cells: string[]) {
+      if (++number > mostRows + SPARE_ROWS) throw tooLarge('importRows', `A file holds at most ${mostRows} rows.`);
+      if (!cells.some((cell) => cell.trim())) return null;
+      if (!anyWidth && cells.length > MOST_COLUMNS && cells.slice(MOST_COLUMNS).some(Boolean)) throw tooWide(number);
+      rows.push({ number, cells });
+      return null;
+    },
+    ...dialect,
+  } as Options);
+  // Failures come to the callbacks below as well.
+  parser.on('error', () => undefined);
+  const step = async (start: (done: (error?: Error | null) => void) => void): Promise<SheetRow[]> => {
+    rows = [];
+    const error = await new Promise(start);
+    if (error) throw explain(error, number + 1);
+    return rows;
+  };
+  let isFirst = true;
+  for await (const text of texts) {
+    yield step((done) => parser.write(isFirst ? text.replace(SEPARATOR_LINE, '') : text, done));
+    isFirst = false;
+  }
+  yield step((done) => parser.end(done));
+}
+
+/** Names that are known count most. Failing that, the delimiter that gives most rows one width. */
+function fitOf(head: readonly SheetRow[], recognise: Recognise): number {
+  const widths = head.map(({ cells }) => cells.length).filter((width) => width > 1);
+  const alike = Math.max(0, ...widths.map((width) => widths.filter((other) => other === width).length));
+  return bestScore(head, recognise) * (HEAD_ROWS + 1) + alike;
+}
+
+export async function openCsv(upload: Upload, options: CsvOptions): Promise<Sheet> {
+  const { name: encoding, question } = await encodingOf(upload, options.encoding);
+  let start = '';
+  for await (const text of decoded(upload, encoding)) if ((start += text).length > 100_000) break;
+  refuseOtherText(start);
+  const declared = TRIED.find((name) => DELIMITERS[name] === SEPARATOR_LINE.exec(start)?.[1]);
+  const chosen = options.delimiter ?? declared;
+
+  let best = { delimiter: 'comma' as Delimiter, head: [] as SheetRow[], fit: -1 };
+  for (const delimiter of chosen ? [chosen] : TRIED) {
+    const head: SheetRow[] = [];
+    // The sample may end inside a quote. A real fault is met again when the rows are read.
+    const dialect = { delimiter: DELIMITERS[delimiter], skip_records_with_error: true };
+    for await (const rows of rowsOf([start], dialect, { ...options, anyWidth: true }))
+      head.push(...rows.slice(0, HEAD_ROWS - head.length));
+    const fit = fitOf(head, options.recognise);
+    if (fit > best.fit) best = { delimiter, head, fit };
+  }
+
+  const { delimiter, head } = best;
+  // Where even the first row has a space after each delimiter, a quote may follow one.
+  const [, ...later] = head.find(({ cells }) => cells.length > 1)?.cells ?? [];
+  const ltrim = later.length > 0 && later.every((cell) => typeof cell === 'string' && cell.startsWith(' '));
+  const rows = (): AsyncGenerator<SheetRow[]> =>
+    rowsOf(decoded(upload, encoding), { delimiter: DELIMITERS[delimiter], ltrim }, options);
+  return {
+    facts: { format: 'csv', encoding, delimiter },
+    questions: question ? [question] : [],
+    head: await headOf(rows()),
+    rows,
+  };
+}
