@@ -3,6 +3,8 @@ export type Target =
   | { readonly faster: number }
   /** Ours over theirs is at most this. */
   | { readonly within: number }
+  /** Ours is less than this. */
+  | { readonly underMs: number }
   /** Ours is in megabytes, and less than this. */
   | { readonly underMb: number };
 
@@ -21,5 +23,5 @@ export interface Result {
 export function judge({ ours, theirs = NaN, target }: Result): { ratio?: number; met: boolean } {
   if ('faster' in target) return { ratio: theirs / ours, met: theirs / ours >= target.faster };
   if ('within' in target) return { ratio: ours / theirs, met: ours / theirs <= target.within };
-  return { met: ours < target.underMb };
+  return { met: ours < ('underMs' in target ? target.underMs : target.underMb) };
 }

@@ -1,6 +1,8 @@
 import type { Field, Resource } from '../../catalog/model.js';
+import type { Value } from '../../query/exact-json.js';
 import { didYouMean, quote } from '../../query/problem.js';
 import type { Visit } from '../access/gate.js';
+import { textOf as exportedText } from '../exports/cell-format.js';
 import { openSheet } from './file/open-sheet.js';
 import { letterOf, type Sheet } from './file/sheet.js';
 import type { Upload } from './file/upload.js';
@@ -17,6 +19,8 @@ export interface Source extends Column {
   readonly isMasked: boolean;
   readonly habits: Habits;
   readonly read: CellReader;
+  /** A stored value as an export writes it. */
+  readonly print: (held: Value) => string;
 }
 
 export interface ImportPlan {
@@ -67,7 +71,8 @@ export async function planImport(
     } else if (field) {
       const habits = habitsOf(given, survey, index, columns);
       const isMasked = context.policy.visibility(resource, field.name) === 'masked';
-      sources.push({ ...column, field, isMasked, habits, read: cellReader(field, habits) });
+      const print = exportedText(field.type, habits.timeZone);
+      sources.push({ ...column, field, isMasked, habits, read: cellReader(field, habits), print });
     } else if (column.use === 'unknown' && column.header && options.unknown_columns !== 'ignore') {
       const ways = `Map it with \`map=${letterOf(index)}:field\`, or use \`unknown_columns=ignore\`.`;
       const hint = [didYouMean(column.header, headers.names), ways].filter(Boolean).join(' ');

@@ -1,6 +1,5 @@
 import { invalidValue } from '../../catalog/resolve/values.js';
 import type { Value } from '../../query/exact-json.js';
-import { textOf as exportedText } from '../exports/cell-format.js';
 import { maskField } from '../resources/present.js';
 import { isSame } from '../writes/compare.js';
 import { isStub } from '../writes/draft.js';
@@ -11,8 +10,9 @@ import { type Cell, isBlank, letterOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import type { MatchedRow } from './match-rows.js';
 import type { ImportPlan, Source } from './plan-import.js';
-import { damageOf, damageTo } from './values/damage.js';
-import { Doubt, whetherDamaged } from './values/doubts.js';
+import { areZonesApart, damageOf, damageTo } from './values/damage.js';
+import { readWrittenDate } from './values/dates.js';
+import { Doubt, whetherDamaged, whichZone } from './values/doubts.js';
 import { asStub, writtenText } from './values/read-cell.js';
 import { cleanText } from './values/words.js';
 
@@ -37,9 +37,15 @@ function forNewRecord({ resource, options }: ImportPlan, cell: Cell, source: Sou
 }
 
 /** Whether a cell is the stored value as an export writes it. Such a cell needs no reading, and may allow none. */
-function isUntouched(cell: Cell, { field, habits }: Source, held: Value): boolean {
+function isUntouched(cell: Cell, { field, habits, print }: Source, held: Value): boolean {
   if (held === null || held === '') return isBlank(cell);
-  const [text, printed] = [writtenText(cell, habits), exportedText(field.type, 'UTC')(held)];
+  const [text, printed] = [writtenText(cell, habits), print(held)];
+  // In an export with local times, they have no offset and end at the second.
+  if (
+    field.type === 'timestamp' &&
+    printed.slice(0, 19) === `${text.replace(' ', 'T')}${text.length === 10 ? 'T00:00:00' : ''}`
+  )
+    return true;
   if (field.type !== 'decimal' && field.type !== 'float') return text === printed;
   const isText = typeof cell === 'string';
   return (
@@ -69,6 +75,16 @@ function forRecord(
   // Line ends and accents change as files are saved. Taking spaces off is an edit.
   if (!isMasked && field.type === 'text' && typeof held === 'string' && cleanText(held) === value) {
     if (held === held.trim() || writtenText(given, habits) !== value) return undefined;
+  }
+  if (
+    field.type === 'timestamp' &&
+    !options.time_zone &&
+    !isMasked &&
+    typeof held === 'string' &&
+    typeof value === 'string'
+  ) {
+    const text = writtenText(given, habits).trim();
+    if (areZonesApart(value, held) && !readWrittenDate(text)?.offset) return whichZone(text, held);
   }
   const damage = damageTo(given, field) ?? (isMasked ? undefined : damageOf(field, value, held));
   if (!damage || options.damaged === 'accept') return value;

@@ -14,7 +14,7 @@ async function rebuild(name: string): Promise<void> {
   await refresh('segments', 'data');
 }
 
-/** What an administrator can do to a segment. One that is declared in code can only be refreshed. */
+/** What an administrator can do to a segment. One declared in code can only be refreshed. A list's author can delete it. */
 export function SegmentMenu({
   segment,
   onDeleted,
@@ -25,7 +25,8 @@ export function SegmentMenu({
   const resource = useResources().get(segment.resource);
   const [dialog, setDialog] = useState<'edit' | 'delete'>();
   const { name, label, origin, freshness } = segment;
-  if (!isAdmin(useUser()) || (origin === 'code' && freshness === 'per_request')) return null;
+  const inCharge = isAdmin(useUser());
+  if (!(inCharge || segment.list?.mine) || (origin === 'code' && freshness === 'per_request')) return null;
   const close = (): void => setDialog(undefined);
   const remove = async (): Promise<void> => {
     await api('DELETE', segmentUrl(name));
@@ -42,13 +43,13 @@ export function SegmentMenu({
           </ActionIcon>
         </Menu.Target>
         <Menu.Dropdown>
-          {freshness !== 'per_request' && (
+          {inCharge && freshness !== 'per_request' && (
             <Menu.Item leftSection={<IconRefresh />} onClick={() => void rebuild(name).catch(toast)}>
               Refresh now
             </Menu.Item>
           )}
           {origin === 'code' && <Menu.Label>Its rule is declared in code.</Menu.Label>}
-          {origin === 'api' && resource && (
+          {origin === 'api' && resource && !segment.list && (
             <Menu.Item leftSection={<IconPencil />} onClick={() => setDialog('edit')}>
               Edit segment
             </Menu.Item>

@@ -40,10 +40,11 @@ export function SegmentStatus({
 }
 
 export function useRuleWords(
-  { filter_group: filter, search, time_zone: zone }: Segment,
+  { filter_group: filter, search, time_zone: zone, list }: Segment,
   resource: Resource | undefined,
 ): string {
   const resources = useResources();
+  if (list) return `A fixed list, brought by ${list.author}`;
   if (!filter || !resource) return 'Its rule is written in code.';
   return (
     [filterWords(filter, resource, resources, zone), search && `Matches “${search}”`].filter(Boolean).join('. ') ||
@@ -62,7 +63,7 @@ export function SegmentNotice({
   const rule = useRuleWords(segment, resource);
   return (
     <>
-      {segment.filter_group && (
+      {(segment.filter_group ?? segment.list) && (
         <div className="notice dim">
           <span className="clip" title={rule}>
             {rule}

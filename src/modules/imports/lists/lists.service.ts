@@ -83,6 +83,8 @@ export class ListsService {
     const resource = resourceNamed(name, visit.context);
     requireListRight(visit, resource);
     requireRoomForList(visit, options.name);
+    if (resource.external)
+      throw new Problem(400, 'not_supported', `${quote(name)} is not in PostgreSQL, so it takes no lists.`);
     if (resource.key.length > 0) return resource;
     throw new Problem(400, 'no_key', `${quote(name)} has no key, so it cannot have segments.`);
   }

@@ -45,6 +45,12 @@ function lostSeconds(given: string, held: string): boolean {
   return step > 0 && behind < step && behind >= -Math.min(step, 1000);
 }
 
+/** Whether two instants are as far apart as the clocks of two time zones can be. */
+export function areZonesApart(given: string, held: string): boolean {
+  const seconds = Math.abs(Date.parse(`${given.slice(0, 19)}Z`) - Date.parse(`${held.slice(0, 19)}Z`)) / 1000;
+  return seconds > 0 && seconds <= 14 * 3600 && seconds % 900 === 0;
+}
+
 export function lostZeros(given: string, held: string): string {
   return `${quote(given)} looks like the stored ${quote(held)} without its leading zeros.`;
 }

@@ -6,7 +6,7 @@ import { readNumber } from './numbers.js';
 /** In place of a cell's value, when reading it would take a guess. The words are made only if they are needed. */
 export class Doubt {
   constructor(
-    readonly option: 'decimal_mark' | 'date_order' | 'short_years' | 'damaged',
+    readonly option: 'decimal_mark' | 'date_order' | 'short_years' | 'time_zone' | 'damaged',
     readonly words: () => Omit<Question, 'option'>,
   ) {}
 }
@@ -43,6 +43,13 @@ export function whichCentury(text: string): Doubt {
       { value: '2000s', label: 'All are 2000 or later' },
       { value: 'past', label: 'None is after this year' },
     ],
+  }));
+}
+
+export function whichZone(text: string, held: string): Doubt {
+  return new Doubt('time_zone', () => ({
+    detail: `${quote(text)} has no offset, and could be the stored ${quote(held)} in another time zone.`,
+    choices: [{ value: 'UTC', label: 'Times are in UTC' }],
   }));
 }
 
