@@ -13,6 +13,8 @@ function cells(result: Result): string[] {
   const { ratio = NaN, met } = judge(result);
   const verdict = met ? 'met' : '**missed**';
   if ('underMb' in target) return [work, as, `${rounded(ours)} MB`, '', '', '', '', `< ${target.underMb} MB`, verdict];
+  if ('underMs' in target)
+    return [work, as, milliseconds(ours), '', '', '', '', `< ${milliseconds(target.underMs)}`, verdict];
   const comparison =
     'faster' in target
       ? [`${rounded(ratio)}x as fast`, `≥ ${target.faster}x`]

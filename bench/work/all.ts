@@ -5,6 +5,7 @@ import { deepCursor } from './deep-cursor.js';
 import { deepOffset } from './deep-offset.js';
 import { exportRows } from './export.js';
 import { firstPage } from './first-page.js';
+import { importRows } from './import.js';
 import { largeSegment } from './large-segment.js';
 import { mediumSegment } from './medium-segment.js';
 import { indexedSearch, search } from './search.js';
@@ -29,4 +30,5 @@ export const ALL_WORK: readonly Work[] = [
   catchUp,
   captureOverhead,
   buildMemory,
+  importRows,
 ];

@@ -23,6 +23,12 @@ export const DEFAULT_LIMITS = {
   searchWords: 16,
   /** Bytes in a JSON request body. */
   bodyBytes: 1024 * 1024,
+  /** Bytes in an uploaded file, and in a workbook once it is unpacked. */
+  importBytes: 200 * 1024 * 1024,
+  /** Rows in an import. */
+  importRows: 1_000_000,
+  /** Entries in a list that is to be a segment, and the records that they match. */
+  listEntries: 250_000,
   /** Milliseconds for one statement. */
   statementMs: 15_000,
   /** Milliseconds for one search across resources. */

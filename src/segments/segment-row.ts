@@ -1,6 +1,7 @@
 import type { Freshness, TableName } from '../catalog/model.js';
 import type { FilterGroup, Sort } from '../query/ast.js';
 import { raw } from '../stores/postgres/sql.js';
+import type { FixedList } from './fixed-list.js';
 
 /** What a segment is, as its author wrote it. One declared in code keeps its source there. */
 export interface SegmentDefinition {
@@ -50,6 +51,8 @@ export interface SegmentRow extends SegmentDefinition {
   readonly view_sorts: readonly (readonly Sort[])[];
   /** One for each property that its readers' scopes test. */
   readonly scope_sorts: readonly (readonly Sort[])[];
+  /** Set for a segment that was made from a list. */
+  readonly list?: FixedList | null;
   readonly members_table: string | null;
   readonly built: BuiltSet | null;
   readonly subscriptions: Readonly<Record<string, Subscription>>;
@@ -59,7 +62,7 @@ export interface SegmentRow extends SegmentDefinition {
 
 export const ROW_COLUMNS = raw(
   'id, origin, name, label, resource, filter_group, search, sort, time_zone, freshness, every_seconds, shared_with, ' +
-    'revision, view_sorts, scope_sorts, members_table, built, subscriptions, error',
+    'revision, view_sorts, scope_sorts, list, members_table, built, subscriptions, error',
 );
 
 export const NEW_VERSION = raw(`version = nextval('backroom.segment_versions')`);

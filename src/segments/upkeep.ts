@@ -12,6 +12,7 @@ import { logReset, pruneChanges } from './changes/change-log.js';
 import type { Keeper, Patience } from './changes/keeper.js';
 import type { CatalogHolder, DirectoryCache } from './directory-cache.js';
 import type { Directory } from './directory.js';
+import { LIST_TABLE_PREFIX } from './fixed-list.js';
 import type { JobQueue } from './job-queue.js';
 import { dueBuilds } from './schedule.js';
 import { type RoleScope, syncScopeSorts } from './scope-sorts.js';
@@ -56,8 +57,8 @@ export class Upkeep {
     await trimCapture(database);
     const orphans = await database.query<{ name: string }>(sql`
       SELECT relname AS name FROM pg_class
-      WHERE relnamespace = to_regnamespace(${SCHEMA}) AND relkind = 'r' AND relname ~ ${`^${MEMBER_TABLE_PREFIX}\\d+_[0-9a-f]+$`}
-        AND NOT EXISTS (SELECT FROM backroom.segments WHERE members_table = relname)`);
+      WHERE relnamespace = to_regnamespace(${SCHEMA}) AND relkind = 'r' AND relname ~ ${`^(${MEMBER_TABLE_PREFIX}\\d+_|${LIST_TABLE_PREFIX})[0-9a-f]+$`}
+        AND NOT EXISTS (SELECT FROM backroom.segments WHERE relname IN (members_table, list ->> 'table'))`);
     for (const { name } of orphans) {
       await briefly(database, 'tidy', async (session) => {
         await session.query(sql`DROP TABLE IF EXISTS ${identifier(SCHEMA, name)}`);

@@ -23,6 +23,8 @@ const testsOf = (property) => [
 ];
 
 const post = (path, body) => ({ method: 'post', path, body });
+const upload = (path, body) => ({ ...post(path, body), headers: { 'content-type': 'text/plain' } });
+const ENTRIES = [...WORDS, 1, 7, 10, 15].join('\n');
 const get = (path) => ({ method: 'get', path });
 
 /** Each route, and each property in each place where one can stand. */
@@ -55,6 +57,7 @@ export const EVERY_QUESTION = [
       post(`${root}/count`, {}),
       post(`${root}/count`, { exact: true }),
       post(`${root}/export`, {}),
+      get(`${root}/imports`),
       post(`${root}/export`, { keys: ['1', '7', '10', '15'] }),
       post(`${root}/downloads`, { fields: properties.slice(0, 4) }),
       ...WORDS.map((search) => post(`${root}/query`, { search })),
@@ -66,6 +69,7 @@ export const EVERY_QUESTION = [
       ...properties.flatMap((property) => [
         post(`${root}/query`, { fields: [property] }),
         post(`${root}/export`, { fields: [property] }),
+        upload(`${root}/segment-from-list?dry_run=true&field=${property}`, ENTRIES),
         get(`${root}?sort=-${property}&per_page=4&fields=id`),
         post(`${root}/count`, { filter_group: and(where(property, 'exist')) }),
         post(`${root}/aggregate`, { group_by: [{ property }], limit: 4 }),
@@ -104,8 +108,8 @@ export const anyQuestion = fc.constantFrom('customers', 'orders', 'agents').chai
 const INCIDENTAL = /\d{4}-\d\d-\d\dT[\d:.]+Z|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g;
 
 /** The answer, and those of the pages that follow it. */
-export async function ask(api, { method, path, body }: any) {
-  const answer = await api[method](path, body);
+export async function ask(api, { method, path, body, headers }: any) {
+  const answer = await api[method](path, body, headers);
   if (answer.status >= 500) throw new Error(`${path} ${JSON.stringify(body)}: ${answer.text}`);
   const text = `${answer.status} ${answer.text.replace(INCIDENTAL, '…')}`;
   const cursor = answer.body?.meta?.next_cursor;

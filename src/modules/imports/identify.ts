@@ -1,11 +1,11 @@
 import type { Field } from '../../catalog/model.js';
-import { attempt, Problem, quote } from '../../query/problem.js';
-import { isStub } from '../writes/draft.js';
+import { attempt } from '../../query/problem.js';
 import { scalarCell } from '../writes/to-cell.js';
 import type { Cell } from './file/sheet.js';
 import { damageTo } from './values/damage.js';
 import { Doubt, whetherDamaged } from './values/doubts.js';
 import { type CellReader, type Habits, writtenText } from './values/read-cell.js';
+import { cleanText } from './values/words.js';
 
 export interface Identifier {
   readonly field: Field;
@@ -15,17 +15,15 @@ export interface Identifier {
 
 /**
  * What a cell that names a record could be stored as: text just as it is written, and then tidied. A damaged number is
- * never looked up, since it could name a neighbour.
+ * never looked up, since it could name a neighbour. Text is, since even `#N/A` may be a real key.
  */
 export function spellingsOf(cell: Cell, { field, habits, read }: Identifier, takesDamaged: boolean): string[] | Doubt {
+  if (field.type === 'text' && typeof cell === 'string') {
+    const written = writtenText(cell, habits);
+    return [...new Set([written, cleanText(written)])].flatMap((text) => attempt(() => scalarCell(field, text, 'UTC')) ?? []);
+  }
   const damage = takesDamaged ? undefined : damageTo(cell, field);
-  if (damage) return whetherDamaged(damage, false);
-  const value = read(cell);
+  const value = damage ? whetherDamaged(damage, false) : read(cell);
   if (value instanceof Doubt) return value;
-  if (isStub(value))
-    throw new Problem(400, 'masked_value', `A record cannot be found by a masked ${quote(field.name)}.`);
-  const written = writtenText(cell, habits);
-  const isUntidy = field.type === 'text' && typeof cell === 'string' && written !== value;
-  const exact = isUntidy ? attempt(() => scalarCell(field, written, 'UTC')) : undefined;
-  return [...(exact === undefined ? [] : [exact]), ...(value === null ? [] : [scalarCell(field, value, 'UTC')])];
+  return value === null ? [] : [scalarCell(field, value, 'UTC')];
 }

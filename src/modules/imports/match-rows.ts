@@ -61,7 +61,8 @@ export class Matcher {
       if (zeros) this.findings.doubt(row.number, first, zeros);
       if (zeros || !wanted[index]) return { ...row, isLost: true };
       if (second) return lost('ambiguous_key', `Several records have ${name()}.`);
-      if (!record && matchBy.some((source) => isBlank(row.cells[source.index]))) return row;
+      const isUnnamed = wanted[index].length === 0 || matchBy.some((source) => isBlank(row.cells[source.index]));
+      if (!record && isUnnamed) return row;
       const earlier = this.claim(row.number, wanted[index][0] ?? [], record);
       return earlier ? lost('repeated_key', `${name()} is in row ${earlier} too.`) : { ...row, record };
     });

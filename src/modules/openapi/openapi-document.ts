@@ -54,7 +54,7 @@ function operation(route: EndpointSpec, components: Components): object {
       }),
       ...(query ? queryParameters(schemaOf(query, 'query'), components) : []),
     ],
-    requestBody: body && json(body, 'body'),
+    requestBody: route.upload ? { content: { 'application/octet-stream': {} } } : body && json(body, 'body'),
     responses: {
       [status]: { description: STATUS_CODES[status], ...(response && json(response, 'response')) },
       default: { $ref: '#/components/responses/Problem' },

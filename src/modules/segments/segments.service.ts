@@ -12,6 +12,7 @@ import { Database } from '../../stores/postgres/database.js';
 import { Gate, resourceNamed, type Visit } from '../access/gate.js';
 import { AuditLog } from '../audit/audit-log.js';
 import type { RequestContext } from '../http/request-context.js';
+import { asRemover } from '../imports/lists/list-rights.js';
 import { describeSegment } from './describe-segments.js';
 import type { NewSegment, SegmentChanges, SegmentDescription } from './segment-schemas.js';
 
@@ -139,7 +140,9 @@ export class SegmentsService {
   remove(request: RequestContext, name: string): Promise<void> {
     return this.gate.enter(request, (visit) => {
       const row = rowNamed(name, visit);
-      return this.segments.remove(visit.segments.directory, row, this.author(request, row));
+      return asRemover(request.caller, row, () =>
+        this.segments.remove(visit.segments.directory, row, this.author(request, row)),
+      );
     });
   }
 

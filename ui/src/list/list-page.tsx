@@ -8,6 +8,7 @@ import { listPath } from '../app/paths';
 import { ExportButton } from '../exports/export-button';
 import { FilterBar } from '../filters/filter-bar';
 import { LiveCount } from '../filters/live-count';
+import { ImportMenu } from '../imports/import-menu';
 import { Page } from '../kit/page';
 import { ErrorState } from '../kit/states';
 import { NewButton } from '../record/new-button';
@@ -71,6 +72,7 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
       actions={
         <>
           <ListActions list={list} />
+          <ImportMenu resource={resource} />
           <NewButton resource={resource} />
         </>
       }

@@ -10,6 +10,7 @@ import { Notes1797750000200 } from './1797750000200-notes.js';
 import { Insights1797750000300 } from './1797750000300-insights.js';
 import { Charts1797750000400 } from './1797750000400-charts.js';
 import { Downloads1797750000500 } from './1797750000500-downloads.js';
+import { Imports1797750000600 } from './1797750000600-imports.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -24,4 +25,5 @@ export const MIGRATIONS = [
   Insights1797750000300,
   Charts1797750000400,
   Downloads1797750000500,
+  Imports1797750000600,
 ];

@@ -9,6 +9,7 @@ import { matchableField, type Spellings } from '../find-records.js';
 import { Headers } from '../headers.js';
 import { type Identifier, spellingsOf } from '../identify.js';
 import { givenHabits } from '../survey.js';
+import { damageTo } from '../values/damage.js';
 import { Doubt } from '../values/doubts.js';
 import { cellReader } from '../values/read-cell.js';
 import type { ListOptions, Unmatched } from './list-schemas.js';
@@ -80,7 +81,7 @@ export async function readList(
     };
     try {
       const spellings = spell(cells, identifiers, resource);
-      if (!(spellings instanceof Doubt)) return { ...place, spellings };
+      if (!(spellings instanceof Doubt)) return { ...place, spellings, detail: fields[0] && damageTo(cells[0] ?? '', fields[0]) };
       const words = spellings.words();
       const { option } = spellings;
       if (option !== 'damaged' && !questions.has(option)) questions.set(option, { option, ...words });

@@ -21,6 +21,8 @@ export interface Lookup {
   /** The fields that each tuple gives. By default, the key. */
   readonly by?: readonly Field[];
   readonly tuples: readonly (readonly Cell[])[];
+  /** The most rows that `findRows` gives in all. */
+  readonly limit?: number;
 }
 
 /** Joins a row to the given one whose first cells hold these fields. */
@@ -33,11 +35,11 @@ export function matchesGiven(fields: readonly Field[], alias: string, cell = giv
   return join(tests, ' AND ');
 }
 
-function compileLookup({ resource, where, by = resource.key, tuples }: Lookup, fields: readonly Field[]): Sql {
+function compileLookup({ resource, where, by = resource.key, tuples, limit }: Lookup, fields: readonly Field[]): Sql {
   const { from, where: test } = select({ resource, where });
   from.add(sql`JOIN ${givenRows(by.length, tuples)} ON ${matchesGiven(by, from.root.alias)}`);
   const values = fields.map((field) => shownValue(fieldOperand(field), from.root));
-  return sql`SELECT ${join([identifier(GIVEN, 'n'), ...values])} FROM ${from.toSql()} WHERE ${test}`;
+  return sql`SELECT ${join([identifier(GIVEN, 'n'), ...values])} FROM ${from.toSql()} WHERE ${test} LIMIT ${limit ?? null}`;
 }
 
 /** The rows that each tuple finds, in the tuples' order. */
