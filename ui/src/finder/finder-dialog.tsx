@@ -44,6 +44,11 @@ export function FinderDialog({ screens, onClose }: Props): ReactNode {
     navigate(href);
     document.querySelector('main')?.focus();
   };
+  const [source] = useState(document.activeElement as HTMLElement | null);
+  const leave = (): void => {
+    onClose();
+    source?.focus();
+  };
   // Paste and Enter are quicker than the answer. It then opens by itself, if there is no choice to make.
   const [wanted, setWanted] = useState<string>();
   const only = wanted === text && search.hits.length === 1 ? places[0]?.href : undefined;
@@ -52,13 +57,18 @@ export function FinderDialog({ screens, onClose }: Props): ReactNode {
     if (only !== undefined) openOnly(only);
   }, [only]);
   return (
-    <Modal.Root opened onClose={onClose} size={620} padding={0} radius="md" lockScroll={false} yOffset="12vh">
+    <Modal.Root
+      opened
+      onClose={leave}
+      onKeyDown={({ key }) => key === 'Enter' && places.length === 0 && setWanted(text)}
+      size={620}
+      padding={0}
+      radius="md"
+      lockScroll={false}
+      yOffset="12vh"
+    >
       <Modal.Overlay backgroundOpacity={0.35} />
-      <Modal.Content
-        aria-label="Search"
-        className="finder"
-        onKeyDown={({ key }) => key === 'Enter' && places.length === 0 && setWanted(text)}
-      >
+      <Modal.Content aria-label="Search" className="finder">
         <OptionList
           placeholder="Search records, resources, segments and views"
           options={() =>
