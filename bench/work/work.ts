@@ -4,6 +4,8 @@ import type { Rig } from '../rig/rig.js';
 export interface Work {
   /** For `--only`. */
   readonly name: string;
+  /** It runs only when `--only` names it, since it needs more than the others do. */
+  readonly onRequest?: true;
   /** Fails unless all sides give the same answer. Every check runs before anything is timed. */
   check?(rig: Rig): Promise<void>;
   measure(rig: Rig): Promise<Result[]>;

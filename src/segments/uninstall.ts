@@ -2,6 +2,7 @@ import { Problem } from '../query/problem.js';
 import type { Database } from '../stores/postgres/database.js';
 import { identifier, sql } from '../stores/postgres/sql.js';
 import { removeAllCapture } from './changes/capture.js';
+import { retireMirrors } from './mirror/mirror-row.js';
 import { defaultInterval, NEW_VERSION, NO_MEMBERS, SCHEMA } from './segment-row.js';
 
 export interface Removal {
@@ -17,6 +18,7 @@ async function exists(database: Database, table: string): Promise<boolean> {
 
 /** Takes Backroom off the application's tables. No segment is left claiming to be live, or to put its triggers back. */
 export async function removeTriggers(database: Database): Promise<Removal> {
+  if (await exists(database, 'backroom.mirrors')) await retireMirrors(database);
   if (!(await exists(database, 'backroom.segments'))) return { tables: await removeAllCapture(database), segments: [] };
   const demoted = await database.query<{ name: string }>(sql`
     UPDATE backroom.segments

@@ -3,6 +3,7 @@ import { QUEUE_ROLES } from '../staff.js';
 import { hasOpenTicket } from '../support-tickets/ticket-queries.js';
 import { Transaction } from './transaction.entity.js';
 
+const { OPENSEARCH_URL: url } = process.env;
 const withOpenTicket = hasOpenTicket('transaction');
 
 export const transactions = defineResource(Transaction, {
@@ -11,6 +12,9 @@ export const transactions = defineResource(Transaction, {
   defaultSort: { property: 'created_at', direction: 'desc' },
   searchable: ['counterparty_name', 'reference'],
   fields: { vat: { label: 'VAT' } },
+  mirror: url
+    ? { url, related: ['receipt', 'organization.name', 'organization.country', 'organization.risk_level'] }
+    : undefined,
   virtual: {
     receipt: {
       choices: {

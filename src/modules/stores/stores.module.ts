@@ -1,25 +1,60 @@
-import { Logger, Module, type OnApplicationShutdown } from '@nestjs/common';
+import { Logger, Module, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
+import { quote } from '../../query/problem.js';
+import { mirrorsOf } from '../../segments/mirror/mirror.js';
+import { MirrorReader } from '../../segments/mirror/reader.js';
+import { MirrorUpkeep } from '../../segments/mirror/upkeep.js';
 import { Clusters } from '../../stores/opensearch/cluster.js';
+import { Database } from '../../stores/postgres/database.js';
 import { PostgresStore } from '../../stores/postgres/postgres-store.js';
 import { Readers } from '../../stores/postgres/readers.js';
 import { Stores } from '../../stores/stores.js';
+import { CatalogService } from '../catalog/catalog.service.js';
+import { Jobs } from '../jobs/jobs.js';
+import { Settings } from '../settings.js';
+import { StartupError } from '../startup-error.js';
 
-const warn = (message: string): void => new Logger('Backroom').warn(message);
+const logger = new Logger('Backroom');
+const warn = (message: string): void => logger.warn(message);
 
+function openStores(postgres: PostgresStore, clusters: Clusters, database: Database, catalog: CatalogService): Stores {
+  const mirrors = new MirrorReader({ database, catalog, clusters, warn }, postgres);
+  return new Stores({ postgres, clusters, mirrors, warn });
+}
+
+/** The stores that reads go to, and the jobs that keep mirrors. */
 @Module({
   providers: [
     Clusters,
     { provide: PostgresStore, useFactory: (readers: Readers) => new PostgresStore(readers), inject: [Readers] },
-    {
-      provide: Stores,
-      useFactory: (postgres: PostgresStore, clusters: Clusters) => new Stores({ postgres, clusters, warn }),
-      inject: [PostgresStore, Clusters],
-    },
+    { provide: Stores, useFactory: openStores, inject: [PostgresStore, Clusters, Database, CatalogService] },
   ],
   exports: [Stores, PostgresStore],
 })
-export class StoresModule implements OnApplicationShutdown {
-  constructor(private readonly clusters: Clusters) {}
+export class StoresModule implements OnModuleInit, OnApplicationShutdown {
+  constructor(
+    private readonly clusters: Clusters,
+    private readonly database: Database,
+    private readonly catalog: CatalogService,
+    private readonly jobs: Jobs,
+    private readonly settings: Settings,
+  ) {}
+
+  /** A cluster that is down does not stop the start. A mirror that could never work does. */
+  async onModuleInit(): Promise<void> {
+    const { clusters, database, catalog, jobs, settings } = this;
+    const { sound, faults } = mirrorsOf(catalog.current);
+    const mistakes = [...faults].map(([name, fault]) => `Resource ${quote(name)}, mirror: ${fault}`);
+    if (mistakes.length > 0) throw new StartupError(['The resources are not valid.', ...mistakes].join('\n  '));
+    for (const { options } of sound.values()) {
+      await clusters
+        .at(options)
+        .open()
+        .catch((error: unknown) => {
+          throw new StartupError((error as Error).message);
+        });
+    }
+    new MirrorUpkeep({ database, catalog, clusters, jobs, limits: settings.limits, warn }).register();
+  }
 
   onApplicationShutdown(): Promise<void> {
     return this.clusters.close();

@@ -5,13 +5,16 @@ import type { Blueprint } from '../blueprint.js';
 import type { BuiltSet } from '../segment-row.js';
 import { keyColumns, type Period, type Watch } from './watches.js';
 
+/** What it takes to lead changes back to rows: a segment's blueprint has it, and so does a mirror. */
+type Follower = Pick<Blueprint, 'watches'> & { readonly segment: Pick<Blueprint['segment'], 'resource'> };
+
 const START = 'p0';
 
 /**
  * The keys of the segment's rows that `start` leads back to. The tables in between are read as they are now: on any
  * path that changed, the first changed row is in the log with its old and new links, and the rows before it are intact.
  */
-function backToRoot({ segment }: Blueprint, { route }: Watch, start: Sql, where: Sql): Sql {
+function backToRoot({ segment }: Follower, { route }: Watch, start: Sql, where: Sql): Sql {
   const joins = route.map(({ parent, links }, index) => {
     const alias = `p${index + 1}`;
     return sql` JOIN ${tableName(parent)} ${identifier(alias)} ON ${linked(alias, `p${index}`, links)}`;
@@ -23,7 +26,11 @@ function backToRoot({ segment }: Blueprint, { route }: Watch, start: Sql, where:
 }
 
 /** For each watch, the keys that the changes in the relation `changed` may have touched. */
-export function affectedByChanges(blueprint: Blueprint, built: BuiltSet, sources: readonly string[]): Sql[] {
+export function affectedByChanges(
+  blueprint: Follower,
+  built: Pick<BuiltSet, 'linkTypes'>,
+  sources: readonly string[],
+): Sql[] {
   return blueprint.watches
     .filter(({ source }) => sources.includes(source))
     .map((watch) => {

@@ -5,14 +5,15 @@ import type { Database, Queryable, Session } from '../../stores/postgres/databas
 import { identifier, raw, sql } from '../../stores/postgres/sql.js';
 import { briefly } from '../brief-lock.js';
 import { readSegmentRows } from '../directory-cache.js';
+import { readMirrorRows } from '../mirror/mirror-row.js';
 import { SCHEMA, type Subscription } from '../segment-row.js';
 import { CAPTURE_PREFIX, captureBody, captureName } from './capture-function.js';
 import { capturedSources, inspectCapture, type Subscriptions } from './captured-tables.js';
 import { mergeSubscriptions } from './watches.js';
 
-/** What all segments together ask for. It is read from their rows, so instances with different code agree on it. */
+/** What all segments and mirrors ask for. It is read from their rows, so instances with different code agree on it. */
 async function wanted(database: Queryable): Promise<Subscriptions> {
-  const rows = await readSegmentRows(database);
+  const rows = [...(await readSegmentRows(database)), ...(await readMirrorRows(database))];
   return mergeSubscriptions(rows.flatMap(({ subscriptions }) => Object.entries(subscriptions)));
 }
 

@@ -17,7 +17,7 @@ export async function logReset(database: Queryable, sources: readonly string[]):
 }
 
 /**
- * Deletes the changes that every segment has applied and no build in progress still needs. A transaction number from
+ * Deletes the changes that every segment and mirror has applied and no build in progress still needs. A transaction number from
  * the future can only have been restored from another server.
  */
 export async function pruneChanges(database: Queryable): Promise<void> {
@@ -25,6 +25,7 @@ export async function pruneChanges(database: Queryable): Promise<void> {
     WITH needs AS MATERIALIZED (
       SELECT source, since FROM backroom.segments, jsonb_object_keys(subscriptions) source, unnest(ARRAY[snapshot, pinned]) since
       WHERE since IS NOT NULL
+      UNION ALL SELECT source, snapshot FROM backroom.mirrors, jsonb_object_keys(subscriptions) source WHERE snapshot IS NOT NULL
     )
     DELETE FROM backroom.changes change
     WHERE change.xid >= pg_snapshot_xmax(pg_current_snapshot())

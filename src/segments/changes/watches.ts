@@ -172,6 +172,14 @@ export function watchesOf(
   return list.all;
 }
 
+/** The same for values that a mirror keeps of every row. */
+export function watchesOfValues(resource: Resource, operands: readonly Operand[]): Watch[] {
+  const list = new WatchList(true, () => undefined);
+  const root = list.root(resource);
+  for (const operand of operands) list.operand(operand, root);
+  return list.all;
+}
+
 /** One subscription for each source, covering all that these ask of it. */
 export function mergeSubscriptions(
   entries: readonly (readonly [string, Subscription])[],

@@ -112,7 +112,7 @@ export class MemoryEngine implements Store {
       seen.add(key);
       // Batches grow with what has been read, so that a rare match does not cost a look-up for every row.
       if (batch.length >= Math.max(wanted - matches.length, read / 4)) await flush();
-      if (isCertain()) return { matches, settled: true };
+      if (isCertain()) break;
     }
     await flush();
     return { matches, settled: true };

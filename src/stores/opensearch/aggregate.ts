@@ -47,7 +47,7 @@ function groupPart({ resource, timeZone }: AggregatePlan, term: GroupTerm): Part
     };
   }
   if (isTime(column) || /float/.test(column.mapped)) return undefined;
-  return { ask: { terms: source }, read: (key) => toValue(resource, field, key) };
+  return { ask: { terms: source }, read: (key) => toValue(resource, field, key === null ? null : textOf(key)) };
 }
 
 function measurePart(resource: Resource, { function: name, operand }: MeasureTerm): Part<Stats> | undefined {

@@ -20,7 +20,7 @@ export function plainField(operand: Operand): Field | undefined {
 }
 
 /** Several keys as tests of their fields. */
-function byKeys({ key }: Resource, keys: readonly (readonly string[])[]): Condition {
+export function byKeys({ key }: Resource, keys: readonly (readonly string[])[]): Condition {
   const equals = (wanted: readonly (readonly string[])[]): Condition =>
     allOf(
       key.map((field, index) => ({

@@ -2,6 +2,7 @@ import java.util.List;
 import java.util.Map;
 import org.opensearch.analysis.common.CommonAnalysisPlugin;
 import org.opensearch.common.settings.Settings;
+import org.opensearch.index.mapper.MapperExtrasPlugin;
 import org.opensearch.node.InternalSettingsPreparer;
 import org.opensearch.node.Node;
 import org.opensearch.transport.Netty4Plugin;
@@ -11,7 +12,7 @@ public class TestNode extends Node {
   TestNode(Settings settings) {
     super(
       InternalSettingsPreparer.prepareEnvironment(settings, Map.of(), null, () -> "test"),
-      List.of(Netty4Plugin.class, CommonAnalysisPlugin.class),
+      List.of(Netty4Plugin.class, CommonAnalysisPlugin.class, MapperExtrasPlugin.class),
       true);
   }
 

@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { model, tables } from './data-set.js';
 import { evaluate } from './evaluate.js';
 import * as draw from './generators.js';
+import { takes } from './offers.js';
 
 const SEED = Number(process.env.TEST_SEED ?? 20_240_229);
 const and = (...expressions) => ({ conditional: 'and', expressions });
@@ -144,6 +145,7 @@ export function segmentsAgree(api, freshness, runs) {
     const holders = Object.entries<any>(model).flatMap(([holder, { relations }]) =>
       Object.keys(relations)
         .filter((property) => relations[property].kind === 'one' && relations[property].target === resource)
+        .filter((property) => takes(holder, property, 'in_segment'))
         .map((property) => [holder, property]),
     );
     for (const [holder, property] of [[resource, '$self'], ...holders]) {

@@ -31,10 +31,12 @@ export function freshnessSentence(freshness: Freshness, seconds: number | null):
 interface Props {
   readonly freshness: Freshness;
   readonly seconds: number;
+  /** Outside PostgreSQL no members are stored, so there is nothing to choose. */
+  readonly fixed?: boolean;
   readonly onChange: (freshness: Freshness, seconds: number) => void;
 }
 
-export function FreshnessField({ freshness, seconds, onChange }: Props): ReactNode {
+export function FreshnessField({ freshness, seconds, fixed, onChange }: Props): ReactNode {
   const intervals = [...new Set([...INTERVALS, seconds])].sort((a, b) => a - b);
   return (
     <Input.Wrapper
@@ -48,7 +50,9 @@ export function FreshnessField({ freshness, seconds, onChange }: Props): ReactNo
         <SegmentedControl
           size="xs"
           aria-label="Freshness"
-          data={Object.entries(NAMES).map(([value, label]) => ({ value, label }))}
+          data={Object.entries(NAMES)
+            .filter(([value]) => !fixed || value === freshness)
+            .map(([value, label]) => ({ value, label }))}
           value={freshness}
           onChange={(next) => onChange(next as Freshness, seconds)}
         />

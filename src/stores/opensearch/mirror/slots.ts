@@ -1,0 +1,65 @@
+import type { Field } from '../../../catalog/model.js';
+import { ALWAYS, type Condition, type Hop, type Operand } from '../../../catalog/resolve/condition.js';
+import { ExactNumber, type Value } from '../../../query/exact-json.js';
+import { microsOf } from '../../values/micros.js';
+import { ordinalKey, sortKey, unreadable } from '../../values/sort-key.js';
+
+/** One field of the mirror's documents: a value that PostgreSQL works out for each row. */
+export interface Slot {
+  readonly name: string;
+  readonly operand: Operand;
+  /** Whether a search reads it. */
+  readonly searched: boolean;
+}
+
+/** What the cluster sorts a missing number as. */
+const NULL_LONG = String(2n ** 63n - 1n);
+/** Those that compare in a way of their own: with padding, without case, or in single precision. */
+const PECULIAR = /^(bpchar|real|name|"char")(\[\])?$|citext/;
+
+export function fieldOf(operand: Operand): Field | undefined {
+  return operand.kind === 'subject' ? operand.subject.field : undefined;
+}
+
+/** Whether the index can compare a value just as PostgreSQL does. */
+export function canHold(operand: Operand): boolean {
+  if (operand.kind === 'cases') return true;
+  const { type, element, source } = operand.subject.field;
+  const cast = source.kind === 'column' && source.cast?.startsWith('text') === true;
+  return (element ?? type) !== 'json' && !cast && !PECULIAR.test(source.sqlType);
+}
+
+export function isText({ operand }: Slot): boolean {
+  return fieldOf(operand)?.type === 'text';
+}
+
+/** Everything else is a keyword that sorts as its value does, which keeps every digit of a decimal. */
+export function isLong({ operand }: Slot): boolean {
+  const field = fieldOf(operand);
+  return ['integer', 'date', 'timestamp'].includes(field?.element ?? field?.type ?? '');
+}
+
+/** Holds a value where a condition is true of the row at the end of `hops`. With none given, where that row exists. */
+export function fact(hops: readonly Hop[], when: Condition = ALWAYS): Operand {
+  return { kind: 'cases', hops, cases: [{ value: true, when }] };
+}
+
+/** Related rows are copied whatever their scope, which is tested at each read, since it differs among callers. */
+export function unscoped(hop: Hop): Hop {
+  return { ...hop, scope: ALWAYS };
+}
+
+/** What the index holds for a value, given as canonical text or as PostgreSQL prints it. A case is given by its place. */
+export function encode(slot: Slot, text: string): string {
+  const field = fieldOf(slot.operand);
+  if (!field) return ordinalKey(Number(text));
+  if (!isLong(slot)) return sortKey(field, text);
+  if ((field.element ?? field.type) !== 'integer') return String(microsOf(text) ?? unreadable());
+  return /^-?\d{1,19}$/.test(text) ? text : unreadable();
+}
+
+/** One part of a position that PostgreSQL gave, as the cluster sorts it. So one cursor serves both. */
+export function sortValue(slot: Slot, text: string | null): Value {
+  if (isLong(slot)) return new ExactNumber(text === null ? NULL_LONG : encode(slot, text));
+  return text === null ? null : encode(slot, text);
+}

@@ -1,0 +1,23 @@
+import type { TextMatch } from '../../../catalog/resolve/condition.js';
+import { type Dsl, exists } from '../dsl.js';
+
+// A text is indexed as its runs of three characters, with their places. A part of it is then a phrase: an exact match
+// that reads no more than the rows that hold its runs. NUL marks the two ends, since no text in PostgreSQL holds one.
+
+export const ANALYSIS: Dsl = {
+  tokenizer: { trigrams: { type: 'ngram', min_gram: 3, max_gram: 3 } },
+  analyzer: { trigrams: { type: 'custom', tokenizer: 'trigrams' } },
+};
+
+export const TRIGRAMS: Dsl = { type: 'text', analyzer: 'trigrams', norms: false };
+
+/** The end is marked twice, so that every shorter part begins some run. */
+export function marked(text: string): string {
+  return `\0${text}\0\0`;
+}
+
+export function holds(field: string, match: TextMatch, text: string): Dsl {
+  if (text === '') return exists(field);
+  const part = `${match === 'starts_with' ? '\0' : ''}${text}${match === 'ends_with' ? '\0' : ''}`;
+  return Array.from(part).length < 3 ? { prefix: { [field]: part } } : { match_phrase: { [field]: part } };
+}
