@@ -34,7 +34,7 @@ async function setUp(flags: Flags, lifetime: Lifetime): Promise<Rig> {
 }
 
 async function run(flags: Flags, lifetime: Lifetime): Promise<boolean> {
-  const { only: chosen = ALL_WORK, json } = flags;
+  const { only: chosen = ALL_WORK.filter(({ onRequest }) => !onRequest), json } = flags;
   const rig = await setUp(flags, lifetime);
   for (const work of chosen.filter(({ check }) => check)) {
     say(`Checking ${work.name}`);

@@ -18,6 +18,8 @@ export interface SegmentState {
 interface BankOptions {
   /** The demo's own roles and users, in place of the benchmark's readers. */
   readonly demoStaff?: boolean;
+  /** Turns on the mirror of the transactions. */
+  readonly openSearchUrl?: string;
 }
 
 export const SECRET = 'the secret of the benchmark';
@@ -131,7 +133,12 @@ export class Bank {
   private async start(): Promise<void> {
     const backroom = { ...(this.options.demoStaff ? { admin: BACKROOM_STAFF.admin } : BACKROOM_STAFF), secret: SECRET };
     this.server = await this.hold(
-      () => startServer('backroom', { databaseUrl: this.databaseUrl, backroom }),
+      () =>
+        startServer(
+          'backroom',
+          { databaseUrl: this.databaseUrl, backroom },
+          { OPENSEARCH_URL: this.options.openSearchUrl },
+        ),
       (server) => server.stop(),
     );
   }

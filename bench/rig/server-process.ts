@@ -11,10 +11,12 @@ export interface ServerProcess {
 const PATIENCE_MS = 5000;
 
 /** Runs one of `servers/`. It says its URL when it is ready, and ends when this process lets go of it or dies. */
-export async function startServer(name: string, settings: object): Promise<ServerProcess> {
-  const inherited = Object.entries(process.env).filter(([key]) => !/^(BACKROOM_|FOREST_|DATABASE_URL$)/.test(key));
+export async function startServer(name: string, settings: object, env: NodeJS.ProcessEnv = {}): Promise<ServerProcess> {
+  const inherited = Object.entries(process.env).filter(
+    ([key]) => !/^(BACKROOM_|FOREST_|DATABASE_URL$|OPENSEARCH_URL$)/.test(key),
+  );
   const child = fork(new URL(`../servers/${name}.js`, import.meta.url), {
-    env: { ...Object.fromEntries(inherited), NODE_ENV: 'production', BENCH_SETTINGS: JSON.stringify(settings) },
+    env: { ...Object.fromEntries(inherited), ...env, NODE_ENV: 'production', BENCH_SETTINGS: JSON.stringify(settings) },
     execArgv: [],
     // The standard output is kept for the table.
     stdio: ['ignore', 2, 2, 'ipc'],

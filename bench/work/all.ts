@@ -8,6 +8,7 @@ import { firstPage } from './first-page.js';
 import { importRows } from './import.js';
 import { largeSegment } from './large-segment.js';
 import { mediumSegment } from './medium-segment.js';
+import { mirror } from './mirror.js';
 import { indexedSearch, search } from './search.js';
 import { segmentGrowth } from './segment-growth.js';
 import { smallSegment } from './small-segment.js';
@@ -26,6 +27,7 @@ export const ALL_WORK: readonly Work[] = [
   unindexedSort,
   search,
   indexedSearch,
+  mirror,
   exportRows,
   catchUp,
   captureOverhead,

@@ -6,7 +6,7 @@ import { followSearchAdvice } from '../rig/search-index.js';
 import type { Work } from './work.js';
 
 /** The reference of one invoice from the middle of the table, which the reader may see. */
-async function rareTerm({ bank, transactions }: Rig, reader: Reader): Promise<Read> {
+export async function rareTerm({ bank, transactions }: Rig, reader: Reader): Promise<Read> {
   const search = await bank.value(
     `SELECT lower(reference) FROM transactions t JOIN organizations o ON o.id = t.organization_id
      WHERE t.id > $1 AND reference IS NOT NULL AND country = coalesce($2, country) ORDER BY t.id LIMIT 1`,

@@ -34,7 +34,10 @@ type Sound = Exclude<Assessment, { problem: object }>;
 
 export const MEMBER_TABLE_PREFIX = 'members_';
 
-async function linkTypes(database: Queryable, { watches }: Blueprint): Promise<BuiltSet['linkTypes']> {
+export async function linkTypes(
+  database: Queryable,
+  { watches }: Pick<Blueprint, 'watches'>,
+): Promise<BuiltSet['linkTypes']> {
   const tables = await inspectCapture(database, [...new Set(watches.map(({ table }) => qualified(table)))]);
   const types: Record<string, Record<string, string>> = {};
   for (const { source, table, links } of watches) {

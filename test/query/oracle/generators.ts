@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { model } from './data-set.js';
+import { onChange, shows, sorts, takes } from './offers.js';
 
 const PERIODS = [
   ...['today', 'yesterday', 'past', 'future', 'last_1_hours', 'last_36_hours', 'next_6_hours'],
@@ -65,9 +66,9 @@ function operandsOf({ type, pool, days = [], element }) {
 /** One generator for each property and positive operator. */
 export function conditionKinds(resource, depth = 1, hops = 1): any[] {
   const kinds = (property, operands) =>
-    Object.entries<any>(operands).map(([operator, values]) =>
-      values.map((drawn) => ({ property, operator, values: drawn })),
-    );
+    Object.entries<any>(operands)
+      .filter(([operator]) => takes(resource, property, operator))
+      .map(([operator, values]) => values.map((drawn) => ({ property, operator, values: drawn })));
   return reachable(resource, hops).flatMap(({ property, field, relation }) => {
     if (relation) {
       return kinds(property, { exist, ...(depth > 0 && { some: several(group(relation.target, depth - 1), 1, 1) }) });
@@ -84,17 +85,20 @@ export function negate(condition) {
 }
 
 const groups = new Map();
+onChange.add(() => groups.clear());
 
 export function group(resource, depth = 2) {
   const name = `${resource} ${depth}`;
   if (!groups.has(name)) {
     // Paths shorten as groups nest, so that no filter crosses more than five relations.
-    const relations = reachable(resource, depth - 1).filter(({ relation }) => relation && depth > 0);
+    const relations = reachable(resource, depth - 1).filter(
+      ({ property, relation }) => relation && depth > 0 && takes(resource, property, 'some'),
+    );
     const quantified = relations.map(({ property, relation }) =>
       group(relation.target, depth - 1).map((inner) => ({ property, operator: 'some', values: [inner] })),
     );
     const plain = fc.oneof(...conditionKinds(resource, 0, Math.max(1, depth)));
-    const positive = depth > 0 ? fc.oneof(plain, plain, fc.oneof(...quantified)) : plain;
+    const positive = quantified.length > 0 ? fc.oneof(plain, plain, fc.oneof(...quantified)) : plain;
     const condition = fc.oneof(positive, positive.map(negate));
     const expression = depth > 0 ? fc.oneof(condition, condition, group(resource, depth - 1)) : condition;
     const expressions = fc.oneof({ arbitrary: several(expression, 1), weight: 12 }, fc.constant([]));
@@ -103,11 +107,11 @@ export function group(resource, depth = 2) {
   return groups.get(name);
 }
 
-const fieldsOf = (resource) => reachable(resource).filter(({ field }) => field);
+const fieldsOf = (resource) => reachable(resource).filter(({ property, field }) => field && shows(resource, property));
 
 export const sortable = (resource) =>
   fieldsOf(resource)
-    .filter(({ field }) => !['json', 'array'].includes(field.type))
+    .filter(({ property, field }) => !['json', 'array'].includes(field.type) && sorts(resource, property))
     .map(({ property }) => property);
 
 export const sort = (resource) =>

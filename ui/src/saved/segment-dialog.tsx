@@ -46,7 +46,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
   const [filter, setFilter] = useState(segment.filter_group ?? NO_FILTER);
   const [search, setSearch] = useState(segment.search ?? '');
   const [{ freshness, seconds }, setTiming] = useState({
-    freshness: segment.freshness ?? 'scheduled',
+    freshness: segment.freshness ?? (resource.store === 'postgres' ? 'scheduled' : 'per_request'),
     seconds: segment.every_seconds ?? DEFAULT_INTERVAL,
   });
   const [roles, setRoles] = useState(segment.shared_with ?? [EVERYONE]);
@@ -93,6 +93,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
         <FreshnessField
           freshness={freshness}
           seconds={seconds}
+          fixed={resource.store !== 'postgres'}
           onChange={(next, nextSeconds) => setTiming({ freshness: next, seconds: nextSeconds })}
         />
         <AudienceField nobody="Administrators" value={roles} onChange={setRoles} />

@@ -11,6 +11,7 @@ import { Insights1797750000300 } from './1797750000300-insights.js';
 import { Charts1797750000400 } from './1797750000400-charts.js';
 import { Downloads1797750000500 } from './1797750000500-downloads.js';
 import { Imports1797750000600 } from './1797750000600-imports.js';
+import { Mirrors1797750000800 } from './1797750000800-mirrors.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -26,4 +27,5 @@ export const MIGRATIONS = [
   Charts1797750000400,
   Downloads1797750000500,
   Imports1797750000600,
+  Mirrors1797750000800,
 ];
