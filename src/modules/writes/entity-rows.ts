@@ -37,7 +37,7 @@ export async function hydrate<Row extends { readonly cells: Cells }>(
   mapped: Mapped,
   rows: readonly Row[],
 ): Promise<Map<Row, Held>> {
-  const { driver } = mapped.manager.connection;
+  const { driver } = mapped.manager.dataSource;
   const held = new Map(rows.map((row): [Row, Held] => [row, new Map<Field, unknown>()]));
   for (const { fields, rows: group } of byFields(rows.filter(({ cells }) => cells.size > 0))) {
     const list = numbered(
@@ -74,14 +74,24 @@ export function assign(mapped: Mapped, instance: ObjectLiteral, held: Held): voi
     if (related) referencedColumn.setEntityValue(related, value);
     references.set(relation, related);
   }
-  for (const [relation, related] of references) relation.setEntityValue(instance, related);
+  for (const [relation, related] of references) {
+    // TypeORM merges into a related object that is already there, and would take null for no change.
+    const path = relation.embeddedMetadata?.parentPropertyNames ?? [];
+    const holder = path.reduce<ObjectLiteral | undefined>(
+      (part, name) => part?.[name] as ObjectLiteral | undefined,
+      instance,
+    );
+    if (holder)
+      Reflect.deleteProperty(holder, relation.isLazy ? `__${relation.propertyName}__` : relation.propertyName);
+    relation.setEntityValue(instance, related);
+  }
 }
 
 /** The key that TypeORM would send for an instance. */
 export function keyOfInstance(mapped: Mapped, instance: ObjectLiteral): string[] {
   return mapped.resource.key.map((field) => {
     const column = columnFor(mapped, field);
-    const value: unknown = mapped.manager.connection.driver.preparePersistentValue(
+    const value: unknown = mapped.manager.dataSource.driver.preparePersistentValue(
       column.getEntityValue(instance),
       column,
     );

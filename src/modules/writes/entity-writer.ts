@@ -22,7 +22,7 @@ function hasHooks({ manager, entity }: Mapped): boolean {
   return (
     entity.treeType !== undefined ||
     family.some(({ listeners }) => listeners.length > 0) ||
-    manager.connection.subscribers.some((subscriber) => isHeard(subscriber.listenTo?.()))
+    manager.dataSource.subscribers.some((subscriber) => isHeard(subscriber.listenTo?.()))
   );
 }
 
@@ -80,13 +80,15 @@ async function save(mapped: Mapped, edits: readonly EditedRow[]): Promise<void> 
   const [held, pristine] = [await hydrate(mapped, rows), await hydrate(mapped, rows)];
   const saved: ChangedRow[] = [];
   for (const row of rows) {
-    const instance = await loadInstance(mapped, row.key);
+    const loaded = await loadInstance(mapped, row.key);
     const values = held.get(row) as Held;
     const looksSame = [...values].every(([field, value]) =>
-      isDeepStrictEqual(columnFor(mapped, field).getEntityValue(instance), value),
+      isDeepStrictEqual(columnFor(mapped, field).getEntityValue(loaded), value),
     );
     // A change too fine for the entity to hold is none to TypeORM, which would neither save nor stamp it.
     if (looksSame) await updateRows(session, resource, [row], stamps(mapped));
+    // Saving the older copy would put its version and its update date back.
+    const instance = looksSame ? await loadInstance(mapped, row.key) : loaded;
     assign(mapped, instance, values);
     await manager.save(entity.target, instance, { transaction: false });
     saved.push({ key: row.key, cells: atRisk(mapped, instance, row.cells, pristine.get(row)) });

@@ -42,10 +42,10 @@ export async function lockRecords(
 }
 
 /** Reads rows back after a write, and rejects those that it left outside the caller's scope. */
-export async function readBack<Row>(
+export async function readBack(
   space: Workspace,
   resource: Resource,
-  rows: readonly Row[],
+  rows: readonly unknown[],
   tuples: readonly (readonly string[])[],
 ): Promise<Image[]> {
   const lookup = { resource, where: await rowsInScope(space, resource), tuples };

@@ -80,7 +80,7 @@ export interface ActionDefinition extends ActionOptions {
 export const DEFAULTS = { maxRecords: 1_000_000, expiresInHours: 72, timeoutSeconds: 30, maxLength: 10_000 };
 
 /** Declares something that staff can do to records. The input's type follows the form, the record's the entity. */
-export function defineAction<E, const F extends Form = Readonly<Record<never, never>>>(
+export function defineAction<E, const F extends Form = Form>(
   resource: EntityOf<E> | string,
   options: ActionOptions<NoInfer<E>, F>,
 ): ActionDefinition {

@@ -1,0 +1,108 @@
+import { RunUpkeep } from '../../src/modules/actions/runs/run-upkeep.js';
+import { until } from '../jobs/waiting.js';
+import { recordLog } from '../nest/recorded-log.js';
+import { act, startShop } from './kit.js';
+
+let shop, db, admin;
+beforeAll(async () => {
+  recordLog();
+  ({ db, api: admin } = shop = await startShop());
+});
+afterAll(() => shop.stop());
+
+/** Starts a run on 60 payments, and waits until its handler is held at the 25th. */
+async function held(who) {
+  const { keys, query } = await shop.payments(60);
+  let release;
+  shop.handler.run = async (context) => {
+    if (context.key === keys[24]) await new Promise((resolve) => (release = resolve));
+    await shop.count(context);
+  };
+  const { status, body } = await act(who, 'scripted', { query });
+  expect(status).toBe(202);
+  await until(() => release);
+  return { id: body.id, keys, release, path: `/api/action-runs/${body.id}` };
+}
+const sum = (numbers) => numbers.reduce((a, b) => a + b);
+
+test('a large run is a job, with progress and a paged result for each record', async () => {
+  const { id, keys, release, path } = await held(admin);
+  const { state, counts } = (await admin.get(path)).body;
+  expect([state, counts.succeeded, counts.total]).toEqual(['running', sum(await shop.refunds(keys)), 60]);
+  await db.query('DELETE FROM payments WHERE id = $1', [keys[59]]);
+  release();
+  expect((await shop.ended(id)).counts).toMatchObject({ succeeded: 59, skipped: 1, pending: 0 });
+  const first = (await admin.get(`${path}/results?per_page=40`)).body;
+  const second = (await admin.get(`${path}/results?per_page=40&cursor=${first.meta.next_cursor}`)).body;
+  expect([[...first.data, ...second.data].map(({ key }) => key), second.meta.next_cursor]).toEqual([keys, null]);
+  expect((await admin.get(`${path}/results?status=skipped`)).body.data).toMatchObject([{ key: keys[59] }]);
+  expect((await admin.get('/api/action-runs?state=done&resource=payments')).body.data[0].id).toBe(id);
+});
+
+test('cancelling lets the batch under way end, and nothing is done after it', async () => {
+  const { id, keys, release, path } = await held(admin);
+  const cancelling = admin.post(`${path}/cancel`);
+  await until(
+    async () =>
+      (await db.query(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`))
+        .length,
+  );
+  release();
+  const { state, counts } = (await cancelling).body;
+  expect([state, counts.pending > 0]).toEqual(['cancelled', true]);
+  await shop.app.get(RunUpkeep).sweep();
+  expect((await admin.post(`${path}/cancel`)).body.code).toBe('already_ended');
+  expect(sum(await shop.refunds(keys))).toBe(counts.succeeded);
+  expect((await shop.events(id)).at(-1).action).toBe('action.cancel');
+});
+
+test.each([
+  [{ disabled: true }, 'failed'],
+  [{ role: 'approver' }, 'failed'],
+  [{ attributes: { region: 'us' } }, 'done'],
+])('a run heeds the change %j to its requester', async (change, state) => {
+  const user = await shop.user(Object.keys(change)[0], 'clerk');
+  const { id, keys, release } = await held(user);
+  await admin.patch(`/api/users/${(await user.get('/api/auth/me')).body.id}`, change);
+  release();
+  const run = await shop.ended(id);
+  expect([run.state, (await shop.refunds(keys)).at(-1)]).toEqual([state, 0]);
+  expect((await shop.events(id)).at(-1)).toMatchObject({ action: 'action.finish', details: { state } });
+});
+
+test("someone else's run does not exist, and bad parameters are refused", async () => {
+  const [{ id }] = (await admin.get('/api/action-runs')).body.data;
+  const other = await shop.user('other', 'clerk');
+  expect((await other.get('/api/action-runs')).body.data).toEqual([]);
+  for (const path of [id, `${id}/results`, 'x']) expect((await other.get(`/api/action-runs/${path}`)).status).toBe(404);
+  expect((await other.post(`/api/action-runs/${id}/cancel`)).status).toBe(404);
+  for (const query of ['?cursor=x', '?per_page=501', '?resource=%00', `/${id}/results?cursor=99999999999`]) {
+    expect((await admin.get(`/api/action-runs${query}`)).status).toBe(400);
+  }
+});
+
+test('a run stops when its handler fails on record after record', async () => {
+  shop.handler.run = () => Promise.reject(new Error('The service is down.'));
+  const { body } = await act(admin, 'scripted', { query: (await shop.payments(300)).query });
+  const { state, error, counts } = await shop.ended(body.id);
+  expect([state, error, counts.failed < 120]).toEqual(['failed', 'The action failed on most records.', true]);
+});
+
+test('a handler that loses its connection is tried again, but not for ever', async () => {
+  const { keys } = await shop.payments(1);
+  const calls = [];
+  shop.handler.run = async ({ idempotencyKey }) => {
+    calls.push(idempotencyKey);
+    await db.query(`SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
+      WHERE datname = current_database() AND state = 'idle in transaction' AND query LIKE '%resource=''payments''%'`);
+  };
+  const { status, body } = await act(admin, 'scripted', { keys });
+  expect(status).toBe(202);
+  await db.query(`UPDATE backroom.action_runs SET tries = 9, moved_at = now() - interval '1 minute' WHERE id = $1`, [
+    body.id,
+  ]);
+  await until(
+    async () => (await shop.app.get(RunUpkeep).sweep(), (await admin.get(`/api/action-runs/${body.id}`)).body.error),
+  );
+  expect(calls).toEqual([`${body.id}-1`, `${body.id}-1`]);
+});
