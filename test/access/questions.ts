@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { and, where } from '../../src/index.js';
-import { SEGMENTS, VIEWS, WORDS } from './two-worlds.js';
+import { REQUESTS, SEGMENTS, VIEWS, WORDS } from './two-worlds.js';
 
 const PROPERTIES = {
   customers: 'id name region tax_id tax_i iban api_token tax_tag bank spent shout taxed buyer orders agents'.split(' '),
@@ -48,6 +48,16 @@ export const EVERY_QUESTION = [
   ]),
   ...Object.entries(VIEWS).map(([view, { resource }]) => post(`/api/resources/${resource}/query`, { view })),
   ...[...WORDS, '1', '7', '10', '15'].map((text) => post('/api/search', { text })),
+  get('/api/approvals'),
+  get('/api/action-runs'),
+  ...Object.keys(REQUESTS).flatMap((id) => [
+    get(`/api/approvals/${id}`),
+    get(`/api/action-runs/${id}`),
+    get(`/api/action-runs/${id}/results?per_page=4`),
+  ]),
+  ...[{ query: {} }, { keys: ['1', '7', '12'] }].map((body) =>
+    post('/api/resources/orders/actions/flag/preview', body),
+  ),
   get('/api/resources/customers?tax=elm'),
   get('/api/resources/customers/link?tax=elm'),
   ...Object.entries(PROPERTIES).flatMap(([resource, properties]) => {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { and, where } from '../../src/index.js';
+import { and, defineAction, where } from '../../src/index.js';
 import { AuditLog } from '../../src/modules/audit/audit-log.js';
 import { SizesService } from '../../src/modules/charts/sizes/sizes.service.js';
 import { startBackroom } from '../support/app.js';
@@ -33,6 +33,17 @@ const RESOURCES = [
   { table: 'orders', searchable: ['note', 'memo', 'customer.name', 'customer.iban', 'agent.name'] },
 ];
 
+const ACTIONS = [
+  defineAction('orders', { name: 'flag', when: where('note', 'exist'), approval: true, run: () => {} }),
+  defineAction('orders', { name: 'close', approval: true, run: () => {} }),
+];
+
+/** The administrator's requests: for every order, and for those alone that the clerk does not see. */
+export const REQUESTS = {
+  '00000000-0000-4000-8000-000000000001': and(),
+  '00000000-0000-4000-8000-000000000002': and(where('channel', 'eq', 'phone')),
+};
+
 export const PERMISSIONS = {
   agents: { can: ['read'] },
   customers: {
@@ -41,7 +52,13 @@ export const PERMISSIONS = {
     hidden: ['tax_id'],
     masked: ['iban'],
   },
-  orders: { can: ['read', 'export'], scope: and(where('channel', 'eq', 'web')), hidden: ['memo', 'agent_id'] },
+  orders: {
+    can: ['read', 'export'],
+    scope: and(where('channel', 'eq', 'web')),
+    hidden: ['memo', 'agent_id'],
+    actions: ['*'],
+    approve: ['*'],
+  },
 };
 
 export const SEGMENTS = {
@@ -112,7 +129,7 @@ async function succeed(request) {
 /** A server whose rows can be replaced, and a clerk who sees only part of them. */
 export async function startWorld() {
   // So low that tables of this size get estimates.
-  const options = { resources: RESOURCES, limits: { exactCount: 7 } };
+  const options = { resources: RESOURCES, actions: ACTIONS, writable: true, limits: { exactCount: 7 } };
   const backroom = await startBackroom({ sql: SCHEMA, options });
   const { api, db, app } = backroom;
   await succeed(api.post('/api/roles', { name: 'clerk', permissions: PERMISSIONS }));
@@ -149,6 +166,12 @@ export async function startWorld() {
     await Promise.all(
       Object.keys(SEGMENTS).map((name) => succeed(api.post(`/api/segments/${name}/refresh?wait=true`))),
     );
+    await db.query('TRUNCATE backroom.action_runs, backroom.action_targets');
+    for (const [id, filter_group] of Object.entries(REQUESTS)) {
+      const { body } = await api.post('/api/resources/orders/actions/close', { query: { filter_group } });
+      await db.query('UPDATE backroom.action_runs SET id = $1 WHERE id = $2', [id, body.id]);
+      await db.query('UPDATE backroom.action_targets SET run_id = $1 WHERE run_id = $2', [id, body.id]);
+    }
     await db.query('DELETE FROM backroom.segment_sizes');
     await app.get(SizesService).record();
   }
