@@ -50,6 +50,12 @@ describeInBrowser('insights', () => {
     expect((await ui.api.get('/api/segments/by-owner')).body).toMatchObject({ size: 19_900, shared_with: [] });
   });
 
+  test("a search's plan names the folding of text, rather than spelling it out", async () => {
+    const page = await ui.open('/-/insights?resource=owners&kind=count&search=7');
+    const plan = await page.getByRole('list', { name: 'Plan' }).textContent();
+    expect(plan).toContain('backroom.fold(t0.name)');
+  });
+
   test('a link to a view that has gone says so', async () => {
     ui.expectRefusal(400);
     const page = await ui.open('/-/insights?view=gone');

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { PlanNode } from '../../../src/modules/insights/insight-schemas';
 import { formatNumber } from '../values/numbers';
-import { formatMs } from './words';
+import { formatMs, shortenFolds } from './words';
 
 /** The first that fits the planner's own name for a step. */
 const MEANINGS: readonly (readonly [RegExp, string])[] = [
@@ -44,7 +44,7 @@ function Particulars({ node }: { readonly node: PlanNode }): ReactNode {
             <div key={name}>
               <dt>{name}</dt>
               <dd>
-                <code>{fact}</code>
+                <code>{shortenFolds(fact)}</code>
               </dd>
             </div>
           ),

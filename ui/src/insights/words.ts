@@ -71,3 +71,11 @@ export function layOutSql(sql: string): string {
     },
   );
 }
+
+/** A plan prints the whole body of `backroom.fold` wherever a search calls it, which buries the condition. */
+export function shortenFolds(condition: string): string {
+  return condition.replace(
+    /CASE WHEN \(octet_length\((.+?)\) = length\(\1\)\) THEN lower\(.+? END/g,
+    'backroom.fold($1)',
+  );
+}

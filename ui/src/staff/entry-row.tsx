@@ -34,7 +34,7 @@ export function EntryRow({ entry, changed, hasDefault, onChange }: Props): React
   const gone = name !== ANY && covers.length === 0;
   const couldFollow = hasDefault && followsAny(name) && !gone;
   const open = expanded && readable && !gone;
-  const hint = name === ANY && 'For resources that are not set below';
+  const hint = name === ANY && 'Unless set below';
   const unfinished = changed && permission.scope !== undefined && !isFinished(permission.scope);
   return (
     <tbody

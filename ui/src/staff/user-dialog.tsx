@@ -34,8 +34,8 @@ export function UserDialog({ user, onClose }: { readonly user?: Member; readonly
     const body = { email: email.trim(), role, attributes, password: password || undefined };
     await (user ? api('PATCH', `/users/${user.id}`, { body }) : api('POST', '/users', { body }));
     // Every screen was drawn for the old role.
-    if (user?.id === me.id && role !== me.role) return startOver();
-    await refresh('staff', 'user');
+    if (user?.id === me.id && role !== me.role) startOver();
+    else await refresh('staff', 'user');
     toast('User saved');
   };
   const names = [...new Set([role, ...roles.map(({ name }) => name)])];

@@ -59,7 +59,10 @@ export class Stopwatch implements OnModuleInit, BeforeApplicationShutdown {
     let timing = this.waiting.get(key);
     if (!timing) {
       const fits = this.waiting.size < MOST_SHAPES && key.length <= LONGEST_KEY;
-      if (!fits && series.shape) return this.record({ ...series, shape: null }, ms, timedOut);
+      if (!fits && series.shape) {
+        this.record({ ...series, shape: null }, ms, timedOut);
+        return;
+      }
       timing = { ...series, ...noCalls(), hour: new Date(Math.floor(Date.now() / HOUR_MS) * HOUR_MS) };
       this.waiting.set(key, timing);
     }
