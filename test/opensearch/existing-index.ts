@@ -46,6 +46,7 @@ export function existingIndex(cluster) {
     // A healthy node cannot be made to lose a shard on cue, so its real answers are altered on their way back.
     relay = http.createServer(async (request, response) => {
       const body = (await request.toArray()).join('');
+      if (typeof doctor === 'function') return doctor(response);
       const answer = await cluster.call(request.method, request.url.slice(1), body || undefined);
       response.setHeader('content-type', 'application/json').end(JSON.stringify({ ...answer, ...doctor }));
     });
@@ -203,6 +204,21 @@ export function existingIndex(cluster) {
       expect((await server.api.post(`/api/resources/relayed/${route}`, {})).body).toMatchObject({ status, code });
     }
     doctor = undefined;
+  });
+
+  test('a search is cut off when its client leaves, and the server goes on', async () => {
+    const leaving = new AbortController();
+    const cutOff = new Promise((resolve) => {
+      doctor = (response) => {
+        response.on('close', resolve);
+        leaving.abort();
+      };
+    });
+    const headers = { authorization: `Bearer ${server.api.token}` };
+    await expect(fetch(`${server.url}/api/resources/relayed`, { headers, signal: leaving.signal })).rejects.toThrow();
+    await cutOff;
+    doctor = undefined;
+    expect(await server.ids('relayed')).toHaveLength(NAMES.length);
   });
 
   test('every route works on it or refuses it', () => everyRouteAnswers(server.api, 'names', '1', 'name'));

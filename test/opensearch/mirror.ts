@@ -145,6 +145,10 @@ export function mirror(cluster, log) {
     expect(await server.ids('sales', filter('shop.name', 'eq', 'Small'))).toEqual(['1', '2', '3', '4', '5']);
     await db.query(`UPDATE backroom.mirrors SET as_of = now() - interval '31 seconds'`);
     expect(await answeredBy()).toBe('behind');
+    const [, lag] = /^backroom_mirror_lag_seconds{resource="sales",state="serving"} (.+)$/m.exec(
+      (await server.api.get('/metrics')).text,
+    );
+    expect(Number(lag)).toBeGreaterThan(30);
     await db.query(`UPDATE backroom.mirrors SET as_of = now(); UPDATE shops SET name = 'Boreal' WHERE id = 1`);
     expect(await answeredBy()).toBe('behind');
     await start();

@@ -72,6 +72,19 @@ test('a pattern with many wildcards is answered', async () => {
   expect(await server.ids('things', filter('name', 'like', `${'%a'.repeat(40)}%b`))).toEqual(['2']);
 });
 
+test('a filter that is too much work is timed out, and other requests are served meanwhile', async () => {
+  let started;
+  const reading = new Promise((resolve) => (started = resolve));
+  give = () => {
+    started();
+    return Array.from({ length: 9000 }, (_, id) => ({ id, name: 'ab'.repeat(2000) }));
+  };
+  const heavy = server.ask('things', filter('name', 'contains', ...Array.from({ length: 9000 }, (_, n) => `abab${n}`)));
+  await reading;
+  expect(await Promise.race([heavy, server.ids('teams')])).toEqual([1, 2]);
+  expect((await heavy).body.code).toBe('statement_timeout');
+});
+
 test('the words of a search are passed on, and checked again', async () => {
   let words;
   give = (request) => {

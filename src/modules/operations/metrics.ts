@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { DataSource } from 'typeorm';
+import { readMirrorRows } from '../../segments/mirror/mirror-row.js';
 import { Database } from '../../stores/postgres/database.js';
 import { Readers } from '../../stores/postgres/readers.js';
 import { poolOf } from '../database/open-data-source.js';
@@ -59,10 +60,11 @@ export class Metrics {
     });
     for (const [server, count] of Object.entries(this.readers.served)) reads.inc({ server }, count);
 
-    const [segments, jobs] = await this.database.transaction(
+    const [segments, jobs, mirrors] = await this.database.transaction(
       'READ ONLY',
       EXECUTION,
-      async (session) => [await segmentHealth(session), await jobsHealth(session)] as const,
+      async (session) =>
+        [await segmentHealth(session), await jobsHealth(session), await readMirrorRows(session)] as const,
     );
     const each = (read: (segment: SegmentHealth) => number | null): Sample[] =>
       segments.map((segment) => [{ segment: segment.name, freshness: segment.freshness }, read(segment)]);
@@ -85,6 +87,11 @@ export class Metrics {
       'segment_failed',
       'Whether the last build of a segment failed.',
       each(({ failed }) => Number(failed)),
+    );
+    gauge(
+      'mirror_lag_seconds',
+      "How long ago a mirror's index last caught up.",
+      mirrors.filter(({ state }) => state !== 'retired').map(({ resource, state, lag }) => [{ resource, state }, lag]),
     );
     gauge('jobs', 'Background jobs.', [
       [{ state: 'due' }, jobs.due],

@@ -125,6 +125,8 @@ export class MirrorReader implements MirrorReads {
     } catch (error) {
       if (!(error instanceof Problem) || execution.signal?.aborted) throw error;
       if (error.status === 400) return 'unsupported';
+      // A caller with little time to give, such as the search of all resources, says nothing of the cluster's health.
+      if (error.code === 'statement_timeout' && execution.timeoutMs < REST_MS) return 'unavailable';
       this.restingUntil.set(resource.name, performance.now() + REST_MS);
       const cause = error instanceof StoreFailure ? error.forLog : error.message;
       if (standing.error === null) warn(`The mirror of ${quote(resource.name)} did not answer: ${cause}`);

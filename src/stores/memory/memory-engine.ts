@@ -7,6 +7,7 @@ import { Evaluator, keyOfRow } from './evaluator.js';
 import { follower } from './follow.js';
 import type { Row } from './leaves.js';
 import { compareRanks, positionText, type Rank, rankOf } from './ordering.js';
+import { Pacer } from './pacer.js';
 import { pushedPart } from './push-down.js';
 import { rowLimitOf, tooManyRows } from './row-limit.js';
 import { readStore } from './source.js';
@@ -23,8 +24,10 @@ interface Scan {
   readonly settled: boolean;
 }
 
-/** Answers queries on a public `Store`: it pushes down what that asks for, and works out the rest in memory. */
+/** Answers one query on a public `Store`: it pushes down what that asks for, and works out the rest in memory. */
 export class MemoryEngine implements Store {
+  private readonly pacer = new Pacer();
+
   constructor(
     private readonly store: PublicStore,
     private readonly others: Pick<Store, 'list'>,
@@ -63,7 +66,7 @@ export class MemoryEngine implements Store {
 
   private async matching(plan: ListPlan, rows: readonly Row[], execution: Execution): Promise<Match[]> {
     const { order, where } = plan;
-    const kept = rows.filter(await this.evaluator(plan, rows, execution).predicate(where));
+    const kept = await this.pacer.filter(rows, await this.evaluator(plan, rows, execution).predicate(where), execution);
     const readers = await this.evaluator(plan, kept, execution).readers(order.map(({ operand }) => operand));
     return kept.map((row) => {
       const position = order.map(({ operand }, index) => positionText(operand, readers[index]?.(row) ?? null));

@@ -55,7 +55,10 @@ export class Cluster {
       { requestTimeout: timeoutMs * 2, opaqueId },
     );
     // Closing the connection is what makes the cluster cancel a search.
-    const abort = (): void => request.abort();
+    // It must not return the request: Node takes the failure of a listener's promise for an uncaught error.
+    const abort = (): void => {
+      request.abort();
+    };
     const clock = { late: false };
     const timer = setTimeout(() => {
       clock.late = true;
