@@ -24,7 +24,7 @@ function statusOf(text: string, { hits, meta, error }: Search, resources: Resour
   const sentence = (start: string, names: readonly string[]): string =>
     names.length > 0 ? ` ${start}: ${names.map((name) => resources.get(name)?.label ?? name).join(', ')}.` : '';
   const found = hits.length === 1 ? '1 record' : `${hits.length || 'No'} records`;
-  return `${found} found.${sentence('Not searched in time', meta.unfinished)}${sentence('Could not be searched', meta.failed)}`;
+  return `${found} ${meta.more.length > 0 ? 'shown, and more match' : 'found'}.${sentence('Not searched in time', meta.unfinished)}${sentence('Could not be searched', meta.failed)}`;
 }
 
 interface Props {

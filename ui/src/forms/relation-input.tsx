@@ -35,7 +35,13 @@ export function RelationInput(props: Props): ReactNode {
     </>
   );
   return (
-    <Input.Wrapper id={id} label={hideLabel ? undefined : label} labelElement="div" error={error}>
+    <Input.Wrapper
+      id={id}
+      className="field-input"
+      label={hideLabel ? undefined : label}
+      labelElement="div"
+      error={error}
+    >
       <div className="input-row">
         <Dropdown
           className="picker"

@@ -34,7 +34,8 @@ function FieldRow({ record, values, column, onEdit }: Props & { column: Column; 
   const isRevealed = field !== undefined && revealed?.among === values;
   const value = isRevealed ? revealed.value : (values[property] ?? null);
   const shown = isRevealed ? { ...column, found: { ...found, field: { ...field, masked: false } } } : column;
-  const isCopyable = field && (isRevealed || !field.masked) && !['enum', 'boolean'].includes(field.type);
+  const isCopyable =
+    field && (isRevealed || !field.masked) && ['text', 'uuid', 'json', 'bigint', 'integer'].includes(field.type);
   return (
     <div>
       <dt>{label}</dt>

@@ -49,13 +49,14 @@ export function QueueSteps({ queue, held }: Props): ReactNode {
 
 /** Says that the record has been worked out of its queue, and offers what comes next. */
 export function LeftQueue({ queue, held }: Props): ReactNode {
-  if (queue.neighbours?.listed !== false) return null;
+  // Above unsaved changes, it would read as if they had gone through.
+  if (held || queue.neighbours?.listed !== false) return null;
   return (
     <div className="note left-queue" data-tone="green" role="status">
       <IconChecks />
       <span className="grow">This record is no longer in the list that you came from.</span>
       {queue.neighbours.next ? (
-        <button type="button" className="quiet" disabled={held} onClick={() => walk(queue, 'next')}>
+        <button type="button" className="quiet" onClick={() => walk(queue, 'next')}>
           Go to the next <kbd aria-hidden>j</kbd>
         </button>
       ) : (

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import type { RelatedList as Related } from '../../../src/modules/surroundings/surroundings-schemas';
 import { useCount, useResources } from '../api/queries';
+import type { Resource } from '../api/types';
 import { recordPath } from '../app/paths';
 import { ErrorState, Loading } from '../kit/states';
 import { useParameters } from '../list/use-parameters';
@@ -22,6 +23,17 @@ function Size({ target, related }: { readonly target: string; readonly related: 
   );
 }
 
+/** A table that only pairs keys says nothing that the relation through it does not say better. */
+function isBareJoin(table: Resource, { name, relations }: Resource): boolean {
+  const ends = table.relations.flatMap(({ held_by, target }) => (held_by === 'self' ? target : []));
+  const other = ends[0] === name ? ends[1] : ends[0];
+  return (
+    ends.length === 2 &&
+    table.fields.every((field) => table.relations.some(({ via }) => via.includes(field.name))) &&
+    relations.some(({ held_by, target }) => held_by === 'join_table' && target === other)
+  );
+}
+
 /** The related lists and the history. The open tab is in the URL, with its filter, sort and page. */
 export function RecordTabs({ record, title }: { readonly record: RecordRef; readonly title: string }): ReactNode {
   const [, navigate] = useLocation();
@@ -32,7 +44,9 @@ export function RecordTabs({ record, title }: { readonly record: RecordRef; read
     const target = relation.kind === 'many' && resources.get(relation.target);
     const related = lists?.find((list) => list.relation === relation.name);
     const value = new URLSearchParams({ related: relation.name }).toString();
-    return target && (related || !lists) ? { value, relation, target, related } : [];
+    return target && !isBareJoin(target, record.resource) && (related || !lists)
+      ? { value, relation, target, related }
+      : [];
   });
   const wanted = tabs.find(({ relation }) => relation.name === parameters.get('related'));
   const open = parameters.get('tab') === 'history' ? undefined : (wanted ?? tabs[0]);

@@ -31,11 +31,15 @@ export function NewRecordPage({ resource }: { readonly resource: Resource }): Re
     if (state) history.back();
     else navigate(listPath(resource.name));
   };
+  const draft = form.draft ?? blankDraft(state?.preset ?? {});
+  const first = form.slots.find(
+    ({ property, stored }) => stored.some(({ required }) => required) && !draft.base[property],
+  );
   return (
     <Page title="New record" parent={{ label: resource.label, href: listPath(resource.name) }}>
       <div className="page-body record">
         <div className="new-record">
-          <RecordForm form={form} draft={form.draft ?? blankDraft(state?.preset ?? {})} isNew onDiscard={discard} />
+          <RecordForm form={form} draft={draft} focus={first?.property} isNew onDiscard={discard} />
         </div>
       </div>
     </Page>
