@@ -304,5 +304,7 @@ test.each(['csv', 'xlsx', 'jsonl'])(
       { action: 'export.start', resource: 'many', actor: 'admin@example.com', details: { query, format } },
       { action: 'export', details: { query, outcome: 'completed', rows: 100, bytes: bytes.length, sha256 } },
     ]);
+    const found = await server.rows('backroom.audit_events', filter('details.sha256', 'eq', sha256));
+    expect(found.map(({ request_id }) => request_id)).toEqual([headers.get('x-request-id')]);
   },
 );

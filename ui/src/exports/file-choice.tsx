@@ -30,11 +30,7 @@ export function FileChoice({ value, onChange, timeZone }: Props): ReactNode {
   const { format, decimal, timestamps } = value;
   return (
     <Stack gap="sm">
-      <Radio.Group
-        label="Format"
-        value={format}
-        onChange={(chosen) => onChange({ ...value, format: chosen as FileOptions['format'] })}
-      >
+      <Radio.Group label="Format" value={format} onChange={(chosen) => onChange({ ...value, format: chosen })}>
         <div className="export-choices">
           {Object.entries(FORMATS).map(([name, [label]]) => (
             <Radio size="xs" key={name} value={name} label={label} data-autofocus={name === format || undefined} />

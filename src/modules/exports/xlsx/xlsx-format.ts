@@ -1,4 +1,4 @@
-import { type PassThrough, Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { ZipFile } from 'yazl';
 import type { Value } from '../../../query/exact-json.js';
 import { textOf } from '../cell-format.js';
@@ -60,7 +60,7 @@ async function* encode(batches: AsyncIterable<Batch>, layout: Layout): AsyncGene
   }
 
   const zip = new ZipFile();
-  const output = zip.outputStream as PassThrough;
+  const output = zip.outputStream.pipe(new PassThrough());
   const fail = (error: Error): void => void output.destroy(error);
   const rows = Readable.from(sheet(), { objectMode: false }).on('error', fail);
   zip.on('error', fail);
