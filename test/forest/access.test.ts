@@ -37,6 +37,7 @@ const ANALYST = { id: 3, email: 'Ana@bank.test', role: 'Support', tags };
 const STRANGER = { id: 4, email: 'new@bank.test', role: 'constructor' };
 const VISITOR = { id: 5, email: 'vi@bank.test', role: 'Support', team: 'Berlin' };
 const LOCAL = { id: 6, email: ADMIN.email, role: 'Support', tags };
+const NARROWED = { id: 7, email: 'nia@bank.test', role: 'Support', tags, renderingId: 2 };
 const mapping = {
   roles: { Boss: 'admin', Support: 'support' },
   users: { 'ana@BANK.test': 'analyst' },
@@ -54,7 +55,8 @@ beforeAll(async () => {
       { table: 'brittle', computed: { fragile: { type: 'integer', sql: (row) => `1 / (1500 - ${row}.id)` } } },
     ],
   };
-  bridge = await startBridge({ sql, options, mapping, users: [SUPPORT, ANALYST, STRANGER, VISITOR, LOCAL] });
+  bridge = await startBridge({ sql, options, mapping, users: [SUPPORT, ANALYST, STRANGER, VISITOR, LOCAL, NARROWED] });
+  bridge.standIn.project.scopes = { 2: { customers: { field: 'balance', operator: 'greater_than', value: 0 } } };
   [support, analyst] = [bridge.as(SUPPORT), bridge.as(ANALYST)];
 });
 afterAll(() => bridge?.stop());
@@ -83,6 +85,10 @@ describe('who gets in', () => {
     expect(await support.ids('/customers')).toEqual(['1', '2']);
     expect(await bridge.as({ ...SUPPORT, tags: {} }).ids('/customers')).toEqual([]);
     expect(await bridge.as(VISITOR).ids('/customers')).toEqual(['3']);
+  });
+
+  test('a scope in Forest narrows the role’s further', async () => {
+    expect(await bridge.as(NARROWED).ids('/customers')).toEqual(['2']);
   });
 
   test('an account of Backroom’s own gets the mapped role in Forest, and keeps its password and role', async () => {

@@ -109,6 +109,12 @@ test('select all in the segment of a related list deletes only that record’s m
   expect(await left()).toEqual(ALL.filter((id) => id !== 6 && id !== 12));
 });
 
+test('select all in a related list, sent to the route of the whole collection, is refused', async () => {
+  const parent = { parent_collection_name: 'desks', parent_collection_id: '1', parent_association_name: 'tickets' };
+  expect((await boss.delete('/tickets', selectAll({}, [], parent))).status).toBe(400);
+  expect(await left()).toEqual(ALL);
+});
+
 test('a selection past the limit is refused whole', async () => {
   expect(refusal(await boss.delete('/events', selectAll({ segment: 'odd' })))).toEqual([
     400,
@@ -166,6 +172,7 @@ describe('SQL from Forest', () => {
   test('is refused in charts', async () => {
     const chart = { type: 'Value', query: 'SELECT 1 AS value', connectionName: 'main' };
     expect(refusal(await boss.post('/_internal/native_query', chart))).toEqual(refused);
+    expect(refusal(await boss.post('/stats/tickets', { ...chart, aggregator: 'Count' }))).toEqual(refused);
     expect(refusal(await boss.post('/stats/tickets', { type: 'Value', aggregator: 'Count' }, injected))).toEqual(
       refused,
     );

@@ -63,10 +63,24 @@ function complete(user: ForestUser): Required<ForestUser> {
   return { ...names, roleId: 1, permissionLevel: 'admin', renderingId: 1, tags: {}, ...user };
 }
 
-function usualAnswer({ path, body }: ForestCall, url: string, project: ForestProject): OddAnswer {
+/** The collections of every schema so far. An agent asks again, on each request, about one that a rendering leaves out. */
+function publishedCollections(calls: readonly ForestCall[]): string[] {
+  const schemas = calls.filter(({ path }) => path === '/forest/apimaps');
+  return schemas
+    .flatMap(({ body }) => (body as { data?: { id: string }[] } | undefined)?.data ?? [])
+    .map(({ id }) => id);
+}
+
+function usualAnswer(
+  { path, body }: ForestCall,
+  url: string,
+  project: ForestProject,
+  calls: readonly ForestCall[],
+): OddAnswer {
   const rendering = Number(/^\/liana\/v4\/permissions\/renderings\/(\d+)$/.exec(path)?.[1]);
   if (rendering) {
-    const scopes = Object.entries(project.scopes[rendering] ?? {});
+    const unscoped = publishedCollections(calls).map((name) => [name, null] as const);
+    const scopes = [...unscoped, ...Object.entries(project.scopes[rendering] ?? {})];
     const collections = Object.fromEntries(scopes.map(([name, scope]) => [name, { scope, segments: [] }]));
     const name = project.users.map(complete).find(({ renderingId }) => renderingId === rendering)?.team ?? 'Operations';
     return { status: 200, body: { team: { id: rendering, name }, collections, stats: [] } };
@@ -112,7 +126,7 @@ export async function startForestStandIn(settings: Partial<ForestProject> = {}):
     const call = { method: request.method ?? '', path: new URL(request.url ?? '', url).pathname, body };
     calls.push(call);
     const odd = [...oddities].find(([path]) => call.path.startsWith(path))?.[1];
-    if (odd || call.path !== EVENTS) return send(response, odd ?? usualAnswer(call, url, project));
+    if (odd || call.path !== EVENTS) return send(response, odd ?? usualAnswer(call, url, project, calls));
     response.writeHead(200, { 'content-type': 'text/event-stream' });
     const heartbeat = setInterval(emit, HEARTBEAT_MS, 'heartbeat');
     listeners.add(response);

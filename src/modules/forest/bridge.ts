@@ -32,7 +32,10 @@ export function openBridge(app: INestApplication): Express | undefined {
   const { forest, limits, logRequests } = engine.settings;
   const service = forestService(forest);
   const logger = new Logger('Backroom');
-  if (!service) return void logger.log('The Forest Admin bridge is off: its secrets are not set.');
+  if (!service) {
+    logger.log('The Forest Admin bridge is off: its secrets are not set.');
+    return undefined;
+  }
 
   let edition: Edition | undefined;
   let started = false;

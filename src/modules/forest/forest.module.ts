@@ -26,12 +26,12 @@ export class ForestModule implements OnModuleInit {
     private readonly modules: ModuleRef,
   ) {
     // As soon as there is an adapter, so as to precede the host's body parser and CORS: the agent has its own.
-    host.init$.subscribe(() =>
+    host.init$.subscribe(() => {
       (host.httpAdapter as HttpAdapterHost['httpAdapter'] | null)?.use(
         (request: IncomingMessage, response: ServerResponse, next: () => void) =>
           this.handle && FOREST_PATH.test(request.url ?? '') ? this.handle(request, response) : next(),
-      ),
-    );
+      );
+    });
   }
 
   onModuleInit(): void {

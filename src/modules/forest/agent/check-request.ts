@@ -22,6 +22,13 @@ const BODIES = new Map<string, { readonly schema: z.ZodType; readonly needs: str
   ],
 ]);
 
+/** On a collection's own route the agent ignores the parent, and would delete the related records of every parent. */
+const ALL_OF_A_PARENT = z.object({
+  data: z.object({
+    attributes: z.object({ all_records: z.literal(true), parent_association_name: z.string().min(1) }),
+  }),
+});
+
 export function checkRequest(
   method: string,
   { kind, isExport }: Route,
@@ -33,6 +40,9 @@ export function checkRequest(
       'invalid_request',
       'An export needs the parameter `header`, with the titles of its columns.',
     );
+  }
+  if (method === 'DELETE' && kind === 'records' && ALL_OF_A_PARENT.safeParse(body).success) {
+    throw new Problem(400, 'invalid_request', "All of a related list is deleted through that list's own route.");
   }
   const expected = BODIES.get(`${method} ${kind}`);
   if (expected && !expected.schema.safeParse(body).success) {

@@ -2,6 +2,8 @@ import { Problem } from '../../../query/problem.js';
 
 interface Body {
   readonly segmentQuery?: unknown;
+  /** Of a chart. */
+  readonly query?: unknown;
   readonly data?: {
     readonly attributes?: {
       readonly all_records_subset_query?: { readonly segmentQuery?: unknown } | null;
@@ -20,7 +22,9 @@ function approvedBody(token: string): Body | null {
 }
 
 function holdsSql(body: Body | null | undefined): boolean {
-  return Boolean(body?.segmentQuery) || Boolean(body?.data?.attributes?.all_records_subset_query?.segmentQuery);
+  return [body?.segmentQuery, body?.query, body?.data?.attributes?.all_records_subset_query?.segmentQuery].some(
+    Boolean,
+  );
 }
 
 /** The agent ignores a `segmentQuery` in a body, so "select all" in such a view would mean the whole table. */

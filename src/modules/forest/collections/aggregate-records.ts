@@ -8,14 +8,17 @@ import { quote } from '../../../query/problem.js';
 import { isDecimal } from '../../../query/scalars.js';
 import { toQuery } from '../query/to-query.js';
 import { mayBeRounded, toForest } from '../query/values.js';
-import { followPath, type Shape } from '../schema/shape.js';
+import { followPath, type Path, type Shape } from '../schema/shape.js';
 import type { Call } from './bridged-collection.js';
 
-function oneOf<Name extends string>(names: readonly Name[], given: string): Name {
+/** The agent passes on whatever the request held. */
+function oneOf<Name extends string>(names: readonly Name[], given: unknown): Name {
   const found = names.find((name) => name === String(given).toLowerCase());
   if (found) return found;
   throw invalidValue(`${quote(String(given))} is none of: ${names.join(', ')}.`, undefined);
 }
+
+const pathIn = (shape: Shape, given: unknown): Path => followPath(shape, String(given));
 
 /** Forest draws numbers. A total that a double cannot hold stays text, with all its digits. */
 function toNumber(value: Value | undefined, isAverage: boolean): unknown {
@@ -35,7 +38,7 @@ export async function aggregateRecords(
   const { name } = shape.resource;
   const rows = toQuery(shape, filter, timeZone);
   const measure = oneOf(MEASURE_FUNCTIONS, aggregation.operation);
-  const groups = (aggregation.groups ?? []).map((group) => ({ ...group, ...followPath(shape, String(group.field)) }));
+  const groups = (aggregation.groups ?? []).map((group) => ({ ...group, ...pathIn(shape, group.field) }));
   if (measure === 'count' && !aggregation.field && groups.length === 0) {
     // Forest cannot label an estimate, and it pages by the count.
     return [{ value: (await engine.reads.count(request, name, rows, 'unless_stored')).count, group: {} }];
@@ -46,7 +49,7 @@ export async function aggregateRecords(
     ...rows,
     group_by: groups.map(({ property, operation }) => ({ property, bucket: operation && oneOf(BUCKETS, operation) })),
     measures: [
-      { function: measure, property: aggregation.field ? followPath(shape, aggregation.field).property : undefined },
+      { function: measure, property: aggregation.field ? pathIn(shape, aggregation.field).property : undefined },
     ],
     order_by: [{ measure: 0, direction: 'desc' }],
     limit: asked ?? most,

@@ -52,8 +52,11 @@ export class ResourceCollection extends BridgedCollection {
     for (const [label, action] of this.actions) this.addAction(label, actionSchema(action));
   }
 
-  override getForm(_caller: Caller | null, label: string): Promise<ActionField[]> {
-    return Promise.resolve(formOf(this.action(label), this.shapes));
+  override getForm(_caller: Caller | null, label: string, data?: RecordData | null): Promise<ActionField[]> {
+    // A client takes the form that comes back in place of its own, so what was typed goes back with it.
+    const typed = new Map(Object.entries<unknown>(data ?? {}));
+    const fields = formOf(this.action(label), this.shapes);
+    return Promise.resolve(fields.map((field) => ({ ...field, value: typed.get(field.id) ?? field.value })));
   }
 
   override execute(caller: Caller, label: string, data: RecordData, filter?: Filter): Promise<ActionResult> {

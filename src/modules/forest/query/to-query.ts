@@ -9,6 +9,7 @@ import { OPERATORS, type Translated } from './operators.js';
 import { fromForest } from './values.js';
 
 const isBranch = (tree: ConditionTree): tree is ConditionTreeBranch => 'aggregator' in tree;
+const isLeaf = (tree: ConditionTree): tree is ConditionTreeLeaf => 'operator' in tree;
 
 /** The conditions that must all hold. */
 export function conjuncts(tree: ConditionTree | null | undefined): ConditionTree[] {
@@ -17,7 +18,7 @@ export function conjuncts(tree: ConditionTree | null | undefined): ConditionTree
 }
 
 export function leafOf(tree: ConditionTree): ConditionTreeLeaf | undefined {
-  return isBranch(tree) ? undefined : (tree as ConditionTreeLeaf);
+  return isLeaf(tree) ? tree : undefined;
 }
 
 function toFilter(shape: Shape, tree: ConditionTree, now: DateTime): Filter {
@@ -25,7 +26,8 @@ function toFilter(shape: Shape, tree: ConditionTree, now: DateTime): Filter {
     const expressions = tree.conditions.map((child) => toFilter(shape, child, now));
     return { conditional: tree.aggregator === 'Or' ? 'or' : 'and', expressions };
   }
-  const { field, operator, value = null } = tree as ConditionTreeLeaf;
+  if (!isLeaf(tree)) throw new Error('The agent gave a condition that is neither a group nor a test.');
+  const { field, operator, value = null } = tree;
   if (field === SEGMENT_MARKER) return { property: SELF, operator: 'in_segment', values: [String(value)] };
   if (!Object.hasOwn(OPERATORS, operator)) {
     throw new Problem(400, 'invalid_operator', `${quote(operator)} does not apply to ${quote(field)}.`);

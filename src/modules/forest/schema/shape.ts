@@ -16,12 +16,17 @@ export interface Column {
   readonly identifies: boolean;
 }
 
+interface Join {
+  readonly relation: Relation;
+  readonly target: Shape;
+}
+
 /** A resource under the names that Forest knows it by. */
 export interface Shape {
   readonly name: string;
   readonly resource: Resource;
   readonly columns: ReadonlyMap<string, Column>;
-  readonly relations: ReadonlyMap<string, { readonly relation: Relation; readonly target: Shape }>;
+  readonly relations: ReadonlyMap<string, Join>;
 }
 
 /** What one of Forest's paths, such as `organization:name`, leads to. */
@@ -51,7 +56,7 @@ export function shapesOf(catalog: Catalog): Map<string, Shape> {
     const members = [...resource.fields.values(), ...resource.virtuals.values(), ...resource.relations.values()];
     const joined = joinedColumns(resource, catalog);
     const columns = new Map<string, Column>();
-    const relations = new Map<string, { relation: Relation; target: Shape }>();
+    const relations = new Map<string, Join>();
     for (const [member, own] of distinctNames(members, (item) => ('links' in item ? pathName : fieldName)(item.name))) {
       if ('links' in member) {
         joins.push(() => {
@@ -85,7 +90,7 @@ export function followPath(shape: Shape, path: string): Path {
   const property: string[] = [];
   let owner: Shape | undefined = shape;
   for (const step of steps) {
-    const found = owner?.relations.get(step) as ReturnType<Shape['relations']['get']>;
+    const found: Join | undefined = owner?.relations.get(step);
     property.push(found?.relation.name ?? step);
     owner = found?.target;
   }
