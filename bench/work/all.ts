@@ -5,6 +5,7 @@ import { deepCursor } from './deep-cursor.js';
 import { deepOffset } from './deep-offset.js';
 import { exportRows } from './export.js';
 import { firstPage } from './first-page.js';
+import { forestBridge } from './forest-bridge.js';
 import { importRows } from './import.js';
 import { largeSegment } from './large-segment.js';
 import { mediumSegment } from './medium-segment.js';
@@ -21,6 +22,7 @@ export const ALL_WORK: readonly Work[] = [
   mediumSegment,
   largeSegment,
   segmentGrowth,
+  forestBridge,
   firstPage,
   deepOffset,
   deepCursor,
