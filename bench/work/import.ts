@@ -4,21 +4,21 @@ import { ADMIN, PASSWORD } from '../rig/readers.js';
 import type { Work } from './work.js';
 
 const ROWS = 100_000;
-/** Keys from here up are the benchmark's own. */
-const FIRST_KEY = 1_000_000_000;
+/** Marks the benchmark's own transactions. */
+const NAME = 'Imported café';
 const HEADER = 'id;counterparty_name;amount;currency;method;category;settled_at;organization_id;bank_account_id';
 
 /** Transactions as a French spreadsheet saves them. */
-function fileOf(rows: number, account: string, euros: number): string {
-  const lines = Array.from({ length: rows }, (_, row) => {
+function fileOf(keys: readonly string[], account: string, euros: number): string {
+  const lines = keys.map((key, row) => {
     const time = `${(row % 28) + 1}/03/2024 ${row % 24}:${10 + (row % 50)}`;
-    return `${FIRST_KEY + row};Café ${row};${euros} ${100 + (row % 900)},50;EUR;fee;Fees;${time};${account}`;
+    return `${key};${NAME};${euros} ${100 + (row % 900)},50;EUR;fee;Fees;${time};${account}`;
   });
   return [HEADER, ...lines].join('\r\n');
 }
 
 async function clear(bank: Bank): Promise<void> {
-  const deleted = await bank.query('DELETE FROM transactions WHERE id >= $1 RETURNING 1', [FIRST_KEY]);
+  const deleted = await bank.query('DELETE FROM transactions WHERE counterparty_name = $1 RETURNING 1', [NAME]);
   if (deleted.length > 0) await bank.query('VACUUM transactions');
 }
 
@@ -31,10 +31,15 @@ export const importRows: Work = {
       password: PASSWORD,
     });
     async function timed(rows: number, euros: number, outcome: string): Promise<number> {
+      const stored = await bank.query<{ id: string }>(
+        'SELECT id FROM transactions WHERE counterparty_name = $1 ORDER BY id',
+        [NAME],
+      );
+      const keys = Array.from({ length: rows }, (_, row) => stored[row]?.id ?? '');
       const init = {
         method: 'POST',
         headers: { authorization: `Bearer ${token}` },
-        body: fileOf(rows, account, euros),
+        body: fileOf(keys, account, euros),
       };
       const start = performance.now();
       const answer = await (await fetch(`${bank.url}/api/resources/transactions/import`, init)).text();

@@ -7,6 +7,7 @@ export interface Span {
 }
 
 const DATE = /^\d{4}-\d{2}-\d{2}$/;
+const CLOCK = /^(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
 const TIMESTAMP =
   /^(\d{4}-\d{2}-\d{2})[T ](\d{2}:\d{2}(?::\d{2})?)(?:(?<=:\d{2}:\d{2})[.,](\d{1,6})0*)? ?(Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?$/i;
 
@@ -18,13 +19,16 @@ export function toInstant(time: DateTime, micros = String(time.millisecond * 100
 }
 
 export function isPlainDate(text: string): boolean {
-  return DATE.test(text) && !text.startsWith('0000') && DateTime.fromISO(text, { zone: 'utc' }).isValid;
+  // `Date` takes 30 February as a day of March.
+  return DATE.test(text) && !text.startsWith('0000') && new Date(text).getUTCDate() === Number(text.slice(8));
 }
 
 /** A timestamp with no offset is read in `zone`. The fraction never passes through a clock type. */
 export function parseInstant(text: string, zone: string): string | undefined {
   const [, date, time, fraction = '', offset = ''] = TIMESTAMP.exec(text) ?? [];
   if (date === undefined || !isPlainDate(date)) return undefined;
+  // An import reads several for each row, and most need no calendar.
+  if (offset === 'Z' && CLOCK.test(time ?? '')) return `${date}T${time}.${fraction.padEnd(6, '0')}Z`;
   const parsed = DateTime.fromISO(`${date}T${time}${offset.toUpperCase()}`, { zone: offset ? 'utc' : zone });
   return parsed.isValid ? toInstant(parsed, fraction.padEnd(6, '0')) : undefined;
 }

@@ -68,7 +68,7 @@ describe('a file as people save it gives the same records', () => {
       'Monday, 25 March 2024',
       '25 mars 2024',
     ];
-    const more = ['25. März 2024', '25 de marzo de 2024', '2024年3月25日', '2024-03-25 00:00:00'];
+    const more = ['25. März 2024', '25 de marzo de 2024', '2024年3月25日', '２０２４／３／２５', '2024-03-25 00:00:00'];
     expect(new Set(await read('born_on', [...days, ...more]))).toEqual(new Set(['2024-03-25']));
     const times = [
       '3/25/2024 2:05 PM',
@@ -126,6 +126,7 @@ describe('what could be read two ways', () => {
     const file = iconv.encode('id,full_name\n3,Дмитрий', 'windows-1251');
     const [question] = (await run(file)).body.questions;
     expect(question.choices).toContainEqual({ value: 'windows-1251', label: 'Дмитрий (Cyrillic)' });
+    expect(places(await run(iconv.encode('id,full_name\n3,頓交表', 'shift_jis')))).toEqual(['ambiguous_file']);
     expect(await stored(file, 'full_name', 'encoding=windows-1251')).toEqual(['Дмитрий']);
   });
 });

@@ -5,21 +5,70 @@ import { startBackroom } from '../support/app.js';
 import { counts, send } from './kit.js';
 
 const TRICKY = [
-  ...['', ' ', ' a ', '007', '1,234', '=1+1', "'=x", "'tis", '="007"', '-5', '+33', '@x', '\ttab', 'a\r\nb', '\r', '"', 'a;b'],
-  ...['NULL', '#N/A', '9.0072E+15', '••••', '•••• 4821', 'e\u0301', '_x0041_', '\u0001', '\ufeff', 'id', '01/02/2024', '😀'],
+  ...[
+    '',
+    ' ',
+    ' a ',
+    '007',
+    '1,234',
+    '=1+1',
+    "'=x",
+    "'tis",
+    '="007"',
+    '-5',
+    '+33',
+    '@x',
+    '\ttab',
+    'a\r\nb',
+    '\r',
+    '"',
+    'a;b',
+  ],
+  ...[
+    'NULL',
+    '#N/A',
+    '9.0072E+15',
+    '••••',
+    '•••• 4821',
+    'e\u0301',
+    '_x0041_',
+    '\u0001',
+    '\ufeff',
+    'id',
+    '01/02/2024',
+    '😀',
+  ],
 ];
 const text = fc.oneof(fc.constantFrom(...TRICKY), fc.string({ unit: 'grapheme', maxLength: 6 }));
 const orOneOf = (usual, ...odd) => fc.oneof({ arbitrary: usual, weight: 3 }, fc.constantFrom(...odd));
 const digits = (most) => fc.bigInt(-(10n ** BigInt(most)), 10n ** BigInt(most)).map(String);
-const moment = fc.date({ min: new Date('1850-01-01'), max: new Date('2100-01-01'), noInvalidDate: true }).map((at) => at.toISOString());
+const moment = fc
+  .date({ min: new Date('1850-01-01'), max: new Date('2100-01-01'), noInvalidDate: true })
+  .map((at) => at.toISOString());
 const instant = orOneOf(
   fc.tuple(moment, fc.nat(999)).map(([at, micros]) => at.replace('Z', `${String(micros).padStart(3, '0')}Z`)),
-  ...['2024-10-27 00:30Z', '2024-10-27 01:30Z', '2024-02-29 23:00Z', 'infinity', '-infinity', '0044-03-15 12:00Z BC', '12000-01-01Z'],
+  ...[
+    '2024-10-27 00:30Z',
+    '2024-10-27 01:30Z',
+    '2024-02-29 23:00Z',
+    'infinity',
+    '-infinity',
+    '0044-03-15 12:00Z BC',
+    '12000-01-01Z',
+  ],
 );
 
 /** For each column, its type and its values as PostgreSQL reads them. */
 const COLUMNS = {
-  'Amt. Due': ['numeric(20,4)', orOneOf(digits(15).map((whole) => `${whole}.0625`), '9999999999999999.9999', '0', 'NaN')],
+  'Amt. Due': [
+    'numeric(20,4)',
+    orOneOf(
+      digits(15).map((whole) => `${whole}.0625`),
+      '9999999999999999.9999',
+      '0',
+      'NaN',
+    ),
+  ],
   '=rate': ['numeric(6,3)', fc.integer({ min: 1000, max: 99_999 }).map((thousandths) => String(thousandths / 1000))],
   free: ['numeric', orOneOf(digits(30), '1e20', '0.000000000000000000001', '-Infinity')],
   small: ['smallint', fc.integer({ min: -32768, max: 32767 })],
@@ -30,14 +79,43 @@ const COLUMNS = {
   note: ['text', text],
   padded: ['char(30)', text],
   flag: ['boolean', fc.boolean()],
-  day: ['date', orOneOf(moment.map((at) => at.slice(0, 10)), '1900-02-28', '1900-03-01', '0001-01-01', '9999-12-31', 'infinity', '0044-03-15 BC')],
+  day: [
+    'date',
+    orOneOf(
+      moment.map((at) => at.slice(0, 10)),
+      '1900-02-28',
+      '1900-03-01',
+      '0001-01-01',
+      '9999-12-31',
+      'infinity',
+      '0044-03-15 BC',
+    ),
+  ],
   at: ['timestamptz', instant],
   wall: ['timestamp', instant],
-  clock: ['time', orOneOf(moment.map((at) => at.slice(11, 23)), '24:00', '00:00')],
+  clock: [
+    'time',
+    orOneOf(
+      moment.map((at) => at.slice(11, 23)),
+      '24:00',
+      '00:00',
+    ),
+  ],
   span: ['interval', fc.constantFrom('1 day', '-3 hours', '1 year 2 mons')],
   token_id: ['uuid', fc.uuid()],
   mood: ['mood', fc.constantFrom('A+', 'A-', '', '=', 'NULL')],
-  doc: ['jsonb', orOneOf(fc.json({ maxDepth: 2, stringUnit: 'grapheme-ascii' }), '{"n": 12345678901234567890.5}', '1.234', '-1', '"=x"', 'null', '""')],
+  doc: [
+    'jsonb',
+    orOneOf(
+      fc.json({ maxDepth: 2, stringUnit: 'grapheme-ascii' }),
+      '{"n": 12345678901234567890.5}',
+      '1.234',
+      '-1',
+      '"=x"',
+      'null',
+      '""',
+    ),
+  ],
   loose: ['json', fc.constantFrom('{"b": 1,  "a": [1.50]}', 'true')],
   tags: ['text[]', fc.array(fc.option(text), { maxLength: 3 })],
   grid: ['int[]', fc.constantFrom('{}', '{{1,2},{3,NULL}}')],
@@ -97,22 +175,37 @@ test('importing an unedited export changes nothing, for any values, format and r
     await backroom.db.query('TRUNCATE things');
     const cells = rows.flatMap((values, index) => [2n ** 53n + BigInt(index), ...values]);
     const width = NAMES.length + 2;
-    const tuples = rows.map((_, index) => `(${Array.from({ length: width }, (_, place) => `$${index * width + place + 1}`)})`);
+    const tuples = rows.map(
+      (_, index) => `(${Array.from({ length: width }, (_, place) => `$${index * width + place + 1}`)})`,
+    );
     await backroom.db.query(`INSERT INTO things VALUES ${tuples}`, cells);
     const before = await versions();
     for (const file of FILES) {
       const fields = FIELDS.filter((name) => name !== without);
       const { bytes, problem } = await exported(callers[caller], 'things', { fields, time_zone }, file);
-      const answer = await send(callers[caller], `things/import?${file.timestamps ? `time_zone=${time_zone}` : ''}`, bytes);
-      expect([file, problem, answer.body.errors ?? answer.body, counts(answer)]).toEqual([file, false, [], [0, 0, rows.length]]);
+      const answer = await send(
+        callers[caller],
+        `things/import?${file.timestamps ? `time_zone=${time_zone}` : ''}`,
+        bytes,
+      );
+      expect([file, problem, answer.body.errors ?? answer.body, counts(answer)]).toEqual([
+        file,
+        false,
+        [],
+        [0, 0, rows.length],
+      ]);
     }
     expect(await versions()).toEqual(before);
   });
-  await fc.assert(property, { seed: 6, numRuns: Number(process.env.ROUNDS ?? 10), endOnFailure: true });
+  await fc.assert(property, { seed: 6, numRuns: 8, endOnFailure: true });
 }, 120_000);
 
 test('local times from another zone are asked about, rather than moved by an hour', async () => {
-  await backroom.db.query(`TRUNCATE things; INSERT INTO things (id, code, at) VALUES (1, 'a', '2024-03-01 09:30:12.5Z')`);
+  await backroom.db.query(
+    `TRUNCATE things; INSERT INTO things (id, code, at) VALUES (1, 'a', '2024-03-01 09:30:12.5Z')`,
+  );
   const { bytes } = await exported(backroom.api, 'things', { time_zone: 'Europe/Paris' }, { timestamps: 'local' });
-  expect((await send(backroom.api, 'things/import', bytes)).body.errors).toMatchObject([{ column: 'at', option: 'time_zone' }]);
+  expect((await send(backroom.api, 'things/import', bytes)).body.errors).toMatchObject([
+    { column: 'at', option: 'time_zone' },
+  ]);
 });

@@ -9,11 +9,18 @@ import { sendProblem } from './send-problem.js';
 export type Middleware = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
 
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
+const UPLOAD_ROUTE = /^[^?]*\/(?:import|segment-from-list)(?:\?|$)/;
 const OTHER_CHARSET = /charset=(?!"?utf-?8)/i;
 
 function isPlainJson({ headers }: IncomingMessage): boolean {
   const { 'content-type': type = '', 'content-encoding': encoding = 'identity' } = headers;
   return JSON_TYPE.test(type) && !OTHER_CHARSET.test(type) && encoding === 'identity';
+}
+
+/** curl calls a file a form unless it is told otherwise, and a host's body parser would then consume it. */
+function keepFromFormParsers({ headers, url = '' }: IncomingMessage): void {
+  if (UPLOAD_ROUTE.test(url) && /urlencoded|^text\//i.test(headers['content-type'] ?? ''))
+    headers['content-type'] = 'application/octet-stream';
 }
 
 function collect(request: IncomingMessage, most: number): Promise<Buffer> {
@@ -42,6 +49,7 @@ function collect(request: IncomingMessage, most: number): Promise<Buffer> {
 async function readBody(request: IncomingMessage, limits: Limits): Promise<Value | undefined> {
   const { 'content-length': length, 'transfer-encoding': chunked } = request.headers;
   if (!chunked && !Number(length)) return {};
+  keepFromFormParsers(request);
   if (!isPlainJson(request) || request.readableEnded) return undefined;
   return parseBody(await collect(request, limits.bodyBytes), limits);
 }

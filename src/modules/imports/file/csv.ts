@@ -33,6 +33,7 @@ const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)/i;
 const LONGEST_ROW = 16 * 1024 * 1024;
 /** Excel's last row. Some programs write every empty row down to it. */
 const SPARE_ROWS = 2 ** 20;
+const SAMPLED_LINES = 300;
 const TRIED: readonly Delimiter[] = ['comma', 'semicolon', 'tab', 'pipe'];
 
 function explain(error: unknown, row: number): unknown {
@@ -97,12 +98,13 @@ export async function openCsv(upload: Upload, options: CsvOptions): Promise<Shee
   const declared = TRIED.find((name) => DELIMITERS[name] === SEPARATOR_LINE.exec(start)?.[1]);
   const chosen = options.delimiter ?? declared;
 
+  const sample = start.split(/(?<=[\r\n])/, SAMPLED_LINES).join('');
   let best = { delimiter: 'comma' as Delimiter, head: [] as SheetRow[], fit: -1 };
   for (const delimiter of chosen ? [chosen] : TRIED) {
     const head: SheetRow[] = [];
     // The sample may end inside a quote. A real fault is met again when the rows are read.
     const dialect = { delimiter: DELIMITERS[delimiter], skip_records_with_error: true };
-    for await (const rows of rowsOf([start], dialect, { ...options, anyWidth: true }))
+    for await (const rows of rowsOf([sample], dialect, { ...options, anyWidth: true }))
       head.push(...rows.slice(0, HEAD_ROWS - head.length));
     const fit = fitOf(head, options.recognise);
     if (fit > best.fit) best = { delimiter, head, fit };

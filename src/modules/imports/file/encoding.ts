@@ -34,7 +34,7 @@ const CODE_PAGES = {
 
 /** What Western text does not have, and other code pages turn into when they are read as Windows-1252. */
 const NOT_WESTERN =
-  /\ufffd|[À-ÿ]{4}|(?<![a-z])[À-ÿ]{3}(?![a-z])|[ÂÃ][\xa1-\xbf]|â€|[a-zÀ-ÿ][£¥¦¨¬¯¸¹³¼¾¿ƒ†‡ˆ‰˜][a-zÀ-ÿ]|[a-z][ŠŽŸ][a-z]|[\xa1-\xff‚ƒ„†‡ˆ‰Š‹ŒŽ]{4}/;
+  /\ufffd|[À-ÿ]{4}|(?<![a-z])[À-ÿ]{3}(?![a-z])|[ÂÃ][\xa1-\xbf]|â€|[a-zÀ-ÿ][£¥¦¨¬¯¸¹³¼¾¿ƒ†‡ˆ‰˜][a-zÀ-ÿ]|[a-z][ŠŽŸ][a-z]|[\xa1-\u2021\u2030-\u2122]{4}/;
 
 /** UTF-16 with no mark: its digits and separators have a zero in every other byte. */
 function wideEncoding(start: Buffer): string | undefined {

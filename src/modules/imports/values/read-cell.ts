@@ -18,7 +18,7 @@ import {
 import { Doubt, whichCentury, whichMark, whichOrder } from './doubts.js';
 import { clockReader } from './local-times.js';
 import { doubtfulMark, readNumber, withoutNoise } from './numbers.js';
-import { cleanText, readBoolean, readChoice } from './words.js';
+import { choiceReader, cleanText, narrow, readBoolean } from './words.js';
 
 /** How a column is written, as far as the caller has said or the file proves. */
 export interface Habits {
@@ -100,7 +100,7 @@ function list(text: string, field: Field): Value {
   const isPlain = !/^\[|"/.test(text) && ['text', 'enum', 'uuid'].includes(field.element ?? '');
   if (!isPlain) return json(text, field);
   const items = text.replace(/^\{(.*)\}$/, '$1').split(/[,;\n]/);
-  return items.map(cleanText).flatMap((item) => (item ? (readChoice(item, field.choices ?? []) ?? item) : []));
+  return items.map(cleanText).filter(Boolean).map(choiceReader(field.choices));
 }
 
 function textReader(field: Field, habits: Habits): (text: string) => Value | Doubt {
@@ -118,7 +118,7 @@ function textReader(field: Field, habits: Habits): (text: string) => Value | Dou
     case 'boolean':
       return (text) => readBoolean(text) ?? text;
     case 'enum':
-      return (text) => readChoice(text, field.choices ?? []) ?? text;
+      return choiceReader(field.choices);
     case 'json':
       return (text) => json(text, field);
     case 'array':
@@ -133,6 +133,7 @@ function textReader(field: Field, habits: Habits): (text: string) => Value | Dou
 export function cellReader(field: Field, habits: Habits): CellReader {
   const read = textReader(field, habits);
   const { type, choices } = field;
+  const isWords = ['text', 'enum', 'json', 'array'].includes(type);
   return (cell) => {
     const written = writtenText(cell, habits);
     const text = type === 'json' || type === 'array' ? written.trim() : cleanText(written);
@@ -140,7 +141,7 @@ export function cellReader(field: Field, habits: Habits): CellReader {
       throw invalidValue(`The cell holds no value, but ${quote(text)}.`, undefined, 'Mend it in the spreadsheet.');
     }
     if (text === '' || (type !== 'text' && !choices && /^(?:NULL|\\N)$/i.test(text))) return null;
-    if (typeof cell === 'string' || cell.kind !== 'number') return read(text);
+    if (typeof cell === 'string' || cell.kind !== 'number') return read(isWords ? text : narrow(text));
     if (type === 'json') return json(text, field);
     if (type === 'boolean' || type === 'date') return read(text);
     return type === 'float' ? text : withoutNoise(text);

@@ -26,11 +26,16 @@ function looseChoice(text: string): string {
     .replace(/[\p{M}\s_]|(?<=\p{L})-(?=\p{L})/gu, '');
 }
 
-export function readChoice(text: string, choices: readonly string[]): string | undefined {
-  if (choices.includes(text)) return text;
-  const loose = looseChoice(text);
-  const [choice, rival] = choices.filter((other) => looseChoice(other) === loose);
-  return rival === undefined ? choice : undefined;
+/** Text that is no choice, or could be two, is given back as it is. */
+export function choiceReader(choices: readonly string[] = []): (text: string) => string {
+  const loose = new Map<string, string | undefined>();
+  for (const choice of choices) loose.set(looseChoice(choice), loose.has(looseChoice(choice)) ? undefined : choice);
+  return (text) => (choices.includes(text) ? text : (loose.get(looseChoice(text)) ?? text));
+}
+
+/** Digits and signs as they are typed on East Asian keyboards. */
+export function narrow(text: string): string {
+  return text.replace(/[！-～]/g, (character) => character.normalize('NFKC'));
 }
 
 /** Text without what saving and pasting add to it: padding, a system's own line ends, and split accents. */
