@@ -81,7 +81,7 @@ describeInBrowser('imports and lists', () => {
     try {
       await blocker.query('BEGIN; SELECT FROM customers FOR UPDATE');
       await click(page, 'Import 1 row');
-      await page.getByText('Importing: 0 of 1 rows').waitFor();
+      await page.getByText('Importing: 0 of 1').waitFor();
       await click(page, 'Cancel');
       await expectSoon(
         () => ui.db.query('SELECT state FROM backroom.imports ORDER BY started_at DESC LIMIT 1'),

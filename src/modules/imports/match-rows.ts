@@ -64,7 +64,9 @@ export class Matcher {
       const isUnnamed = wanted[index].length === 0 || matchBy.some((source) => isBlank(row.cells[source.index]));
       if (!record && isUnnamed) return row;
       const earlier = this.claim(row.number, wanted[index][0] ?? [], record);
-      return earlier ? lost('repeated_key', `${name()} is in row ${earlier} too.`) : { ...row, record };
+      return earlier
+        ? lost('repeated_key', `${name()} is in row ${earlier} too.`)
+        : { number: row.number, cells: row.cells, record };
     });
   }
 

@@ -112,7 +112,7 @@ export async function writeRows(
   for await (const batch of batchesOf(plan)) {
     const edits = (await matcher.match(batch)).flatMap((row): Edit[] => {
       const values = valuesOf(plan, row, findings);
-      return values ? [{ ...row, values }] : [];
+      return values ? [{ number: row.number, cells: row.cells, record: row.record, values }] : [];
     });
     await keepUnseen(changes.space, plan, edits);
     const [fresh, changed]: [Edit[], Edit[]] = [[], []];

@@ -23,7 +23,7 @@ export function ImportProgress({ resource, id, isDryRun }: Props): ReactNode {
   return (
     <div className="import-progress" role="status">
       <span className="figures">
-        {rows ? `${verb}: ${formatNumber(done)} of ${formatNumber(rows)} rows` : `${verb} the file…`}
+        {rows ? `${verb}: ${formatNumber(done)} of ${formatNumber(rows)}` : `${verb} the file…`}
       </span>
       <Progress size="sm" flex={1} aria-label={verb} value={rows ? (done / rows) * 100 : 0} />
       {!isDryRun && <span className="dim">Nothing is saved until the end</span>}

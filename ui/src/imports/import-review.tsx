@@ -53,8 +53,8 @@ export function ImportReview({ resource, report, choices, onChange }: Props): Re
       {unknown.length > 0 && (
         <div className="note import-line" data-tone="amber">
           <span className="grow">
-            {unknown.length === 1 ? 'One column is' : `${unknown.length} columns are`} not recognised. Choose where each
-            goes.
+            {unknown.length === 1 ? 'One column is' : `${unknown.length} columns are`} not recognised. Choose a field
+            below.
           </span>
           <Button
             variant="default"
