@@ -27,6 +27,7 @@ interface Options {
   /** Sent as JSON, unless it is a file. */
   readonly body?: unknown;
   readonly signal?: AbortSignal;
+  readonly headers?: Readonly<Record<string, string>>;
   /** For the routes of the session itself, where a 401 is an answer. */
   readonly anonymous?: boolean;
 }
@@ -39,12 +40,12 @@ async function refusal(response: Response): Promise<ApiError> {
 
 /** The raw answer, for files. If the session has expired, it waits for the user to sign in, and is sent again. */
 export async function request(method: Method, path: string, options: Options = {}): Promise<Response> {
-  const { body, signal, anonymous } = options;
+  const { body, signal, headers, anonymous } = options;
   const isJson = body !== undefined && !(body instanceof Blob);
   const response = await fetch(`${SERVED.base}/api${path}`, {
     method,
     signal,
-    headers: isJson ? { 'Content-Type': 'application/json' } : {},
+    headers: isJson ? { 'Content-Type': 'application/json', ...headers } : headers,
     body: isJson ? stringifyExactJson(body) : body,
   }).catch((error: unknown) => {
     if (signal?.aborted) throw error;

@@ -2,6 +2,7 @@ import { type ReactNode, Suspense, useState } from 'react';
 import { Route, Switch, useLocation } from 'wouter';
 import { useResources } from '../api/queries';
 import { SCREENS } from '../app/screens';
+import { useIdleScreens } from '../approvals/pending';
 import { Finder } from '../finder/finder';
 import { ErrorBoundary } from '../kit/error-boundary';
 import { useShortcuts } from '../kit/shortcuts';
@@ -18,12 +19,14 @@ export function Shell(): ReactNode {
   const [helping, setHelping] = useState(false);
   useShortcuts({ '?': () => setHelping(true) });
   const screens = SCREENS.filter(({ offered }) => offered?.(user, resources) ?? true);
+  const idle = useIdleScreens();
+  const listed = screens.filter((screen) => !idle.includes(screen.path));
   return (
     <div className="shell">
       <button type="button" className="quiet skip" onClick={() => document.querySelector('main')?.focus()}>
         Skip to the content
       </button>
-      <Sidebar screens={screens} onHelp={() => setHelping(true)} />
+      <Sidebar screens={listed} onHelp={() => setHelping(true)} />
       <main tabIndex={-1}>
         <ErrorBoundary key={path}>
           <Suspense fallback={<Loading />}>
@@ -38,7 +41,7 @@ export function Shell(): ReactNode {
           </Suspense>
         </ErrorBoundary>
       </main>
-      <Finder screens={screens} />
+      <Finder screens={listed} />
       <ShortcutHelp opened={helping} onClose={() => setHelping(false)} />
     </div>
   );

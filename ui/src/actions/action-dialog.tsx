@@ -1,0 +1,116 @@
+import { randomId } from '@mantine/hooks';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { api, ApiError } from '../api/client';
+import { refresh } from '../api/queries';
+import type { Resource } from '../api/types';
+import { FormDialog } from '../kit/form-dialog';
+import type { Target } from '../list/selection';
+import { ReasonInput } from '../record/reason-input';
+import { useTimeZone } from '../session/time-zone';
+import './actions.css';
+import { type Faults, faultsOf, firstEntries, readForm } from './form-entries';
+import { FormInput } from './form-input';
+import { OutlookNote } from './outlook-note';
+import type { Action, RunAnswer } from './runs';
+import { actionUrl, usePreview } from './use-preview';
+import { records } from './words';
+
+interface Props {
+  readonly resource: Resource;
+  readonly action: Action;
+  readonly target: Target;
+  /** Of the record, on its own page. */
+  readonly title: string | undefined;
+  readonly onStarted: (run: RunAnswer) => void;
+  readonly onClose: () => void;
+}
+
+const MARKED = 'Nothing was done. Correct the marked fields.';
+
+/** The dialog gives the focus to whatever has this mark. */
+function markFirstInput(fields: HTMLElement | null): void {
+  fields?.querySelector('input, select, textarea, button')?.setAttribute('data-autofocus', '');
+}
+
+function explained(error: unknown): unknown {
+  if (!(error instanceof ApiError)) return error;
+  const { code } = error.problem;
+  if (code === 'count_changed' || code === 'no_targets') void refresh('action-preview');
+  if (code === 'idempotency_key_reused')
+    return new Error('Your earlier try went through. You will find it under Runs.');
+  return error.status === 0 ? new Error('No answer came. It is safe to confirm again: nothing is done twice.') : error;
+}
+
+export function ActionDialog({ resource, action, target, title, onStarted, onClose }: Props): ReactNode {
+  const { form, label } = action;
+  const zone = useTimeZone();
+  const [entries, setEntries] = useState(() => firstEntries(form, zone));
+  const [reason, setReason] = useState('');
+  const [faults, setFaults] = useState<Faults>(new Map());
+  // A refused request does not use up its key. So one key serves every try, and this dialog starts one run at most.
+  const [key] = useState(() => randomId(`${Date.now()}-`));
+  const [submits, setSubmits] = useState(0);
+  const fields = useRef<HTMLDivElement>(null);
+  useEffect(
+    () => fields.current?.querySelector<HTMLElement>('[aria-invalid=true], .picker[data-error]')?.focus(),
+    [submits],
+  );
+  const url = actionUrl(resource.name, action);
+  const read = readForm(form, entries, zone);
+  const outlook = usePreview(url, action, target, read.input);
+  const { count = 0, needs_approval: needsApproval } = outlook.preview ?? {};
+
+  const mark = (found: Faults): void => {
+    setFaults(found);
+    setSubmits((before) => before + 1);
+    if (found.size > 0) throw new Error(MARKED);
+  };
+  const start = async (): Promise<void> => {
+    mark(read.faults);
+    const body = { ...target, input: read.input, reason: reason.trim() || undefined, expected_count: count };
+    try {
+      onStarted(await api<RunAnswer>('POST', url, { body, headers: { 'Idempotency-Key': key } }));
+    } catch (error) {
+      mark(faultsOf(error, form));
+      throw explained(error);
+    }
+  };
+  const verb = needsApproval ? 'Request approval' : label;
+  return (
+    <FormDialog
+      title={label}
+      action={title || count === 0 ? verb : `${verb} (${records(count)})`}
+      danger={action.dangerous}
+      disabled={!outlook.isCurrent || count === 0}
+      width={480}
+      onSubmit={start}
+      onClose={onClose}
+    >
+      {action.description && <span>{action.description}</span>}
+      <div ref={fields}>
+        <div className="action-fields" ref={markFirstInput}>
+          {form.map((field) => (
+            <FormInput
+              key={field.name}
+              field={field}
+              entry={entries.get(field.name) ?? null}
+              error={faults.get(field.name)}
+              onChange={(entry) => {
+                setEntries(new Map(entries).set(field.name, entry));
+                setFaults(new Map([...faults].filter(([name]) => name !== field.name)));
+              }}
+            />
+          ))}
+          <ReasonInput
+            className="field-input"
+            label="Reason"
+            description={`Optional, for ${needsApproval ? 'the approver and ' : ''}the audit log`}
+            value={reason}
+            onChange={setReason}
+          />
+        </div>
+      </div>
+      <OutlookNote resource={resource} action={action} outlook={outlook} title={title} />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,35 @@
+import { useQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import type { Inbox } from '../../../src/modules/approvals/approval-schemas';
+import { APPROVALS, RUNS } from '../actions/runs';
+import { api } from '../api/client';
+import { useResources } from '../api/queries';
+import { whilePresent } from '../session/activity';
+import { formatNumber } from '../values/numbers';
+
+/** Whether the user approves anything, and how many requests wait for them. */
+export function usePending(): Inbox['meta'] | undefined {
+  return useQuery({
+    queryKey: ['runs', 'pending'],
+    queryFn: async () => (await api<Inbox>('GET', '/approvals?state=pending&per_page=1')).meta,
+    refetchInterval: ({ state }) => state.data?.approver !== false && whilePresent(30_000),
+  }).data;
+}
+
+export function PendingCount(): ReactNode {
+  const pending = usePending()?.pending ?? 0;
+  return (
+    pending > 0 && (
+      <span className="badge nav-aside figures" data-tone="amber">
+        {formatNumber(pending)}
+      </span>
+    )
+  );
+}
+
+/** The screens of actions that could hold nothing for this user. A link to one still opens. */
+export function useIdleScreens(): string[] {
+  const actions = [...useResources().values()].flatMap((resource) => resource.actions);
+  const hasInbox = usePending()?.approver === true || actions.some(({ approval }) => approval);
+  return [...(hasInbox ? [] : [APPROVALS]), ...(actions.length > 0 ? [] : [RUNS])];
+}
