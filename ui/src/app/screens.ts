@@ -1,16 +1,20 @@
 import {
   type Icon,
+  IconBolt,
   IconGauge,
   IconHistory,
   IconChartBar,
   IconHome,
+  IconInbox,
   IconShieldLock,
   IconStack2,
   IconUsers,
 } from '@tabler/icons-react';
 import { type ComponentType, lazy } from 'react';
+import { ActiveRuns } from '../actions/active-runs';
 import type { Resources } from '../api/queries';
 import type { User } from '../api/types';
+import { PendingCount } from '../approvals/pending';
 import { AUDIT_LOG } from '../audit/audit-path';
 import { isAdmin } from '../session/user';
 
@@ -19,7 +23,7 @@ export interface Screen {
   readonly path: string;
   readonly component: ComponentType;
   /** Its entry in the sidebar. */
-  readonly nav?: { readonly label: string; readonly icon: Icon };
+  readonly nav?: { readonly label: string; readonly icon: Icon; readonly aside?: ComponentType };
   readonly offered?: (user: User, resources: Resources) => boolean;
 }
 
@@ -34,6 +38,18 @@ export const SCREENS: readonly Screen[] = [
     component: load('HomeScreen', () => import('../home/home-screen')),
     nav: { label: 'Home', icon: IconHome },
   },
+  {
+    path: '/-/approvals',
+    component: load('ApprovalsScreen', () => import('../approvals/approvals-screen')),
+    nav: { label: 'Approvals', icon: IconInbox, aside: PendingCount },
+  },
+  { path: '/-/approvals/:id', component: load('RunScreen', () => import('../actions/run-screen')) },
+  {
+    path: '/-/runs',
+    component: load('RunsScreen', () => import('../actions/runs-screen')),
+    nav: { label: 'Runs', icon: IconBolt, aside: ActiveRuns },
+  },
+  { path: '/-/runs/:id', component: load('RunScreen', () => import('../actions/run-screen')) },
   {
     path: '/-/dashboards',
     component: load('DashboardsScreen', () => import('../dashboards/dashboards-screen')),

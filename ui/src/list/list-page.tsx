@@ -2,6 +2,7 @@ import { Button } from '@mantine/core';
 import { useDidUpdate } from '@mantine/hooks';
 import { type ReactNode, useRef, useState } from 'react';
 import { Link } from 'wouter';
+import { SelectionActions } from '../actions/selection-actions';
 import { refresh, useCount, useRows } from '../api/queries';
 import type { Resource, View } from '../api/types';
 import { listPath } from '../app/paths';
@@ -133,7 +134,9 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
           />
         )}
       </div>
-      <SelectionBar selection={selection} count={count.data} />
+      <SelectionBar selection={selection} count={count.data}>
+        <SelectionActions resource={resource} selection={selection} />
+      </SelectionBar>
       <ListFooter
         count={rows.error ? undefined : count}
         onCountExactly={() => setCountedExactly(matching)}

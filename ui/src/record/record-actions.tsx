@@ -1,6 +1,7 @@
 import { ActionIcon, Button, Menu } from '@mantine/core';
 import { IconDots, IconPencil, IconTrash } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
+import { RecordButtons } from '../actions/record-buttons';
 import { WhoLooked } from '../audit/who-looked';
 import { DeleteDialog } from './delete-dialog';
 import type { Queue } from './use-queue';
@@ -20,6 +21,7 @@ export function RecordActions({ record, title, queue, onEdit }: Props): ReactNod
   return (
     <>
       <WhoLooked resource={record.resource.name} recordKey={record.key} />
+      <RecordButtons record={record} title={title} />
       {onEdit && (
         <Button variant="default" h={28} px={10} leftSection={<IconPencil />} aria-keyshortcuts="e" onClick={onEdit}>
           Edit

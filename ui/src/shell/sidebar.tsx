@@ -71,6 +71,7 @@ export function Sidebar({
                 <Link key={path} href={path} className="nav-item" aria-current={here === path ? 'page' : undefined}>
                   <nav.icon />
                   {nav.label}
+                  {nav.aside && <nav.aside />}
                 </Link>
               ),
           )}
