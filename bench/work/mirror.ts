@@ -28,7 +28,7 @@ const MANY_CONDITIONS = and(
   where('counterparty_name', 'not_contains', 'uber'),
   where('organization.risk_level', 'not_eq', 'low'),
   where('refunded_at', 'not_exist'),
-  or(where('receipt', 'eq', 'missing'), where('vat', 'not_exist')),
+  or(where('receipt_waived', 'eq', true), where('vat', 'not_exist')),
 );
 
 /** A page and its exact count. It fails unless `store` gave both, so that a fallback is never timed as the mirror. */
@@ -40,7 +40,8 @@ function ask(bank: Bank, query: object, reader: Reader, store: string | undefine
       bank.api<Answered & { count: number }>('POST', `${PATH}/count`, { ...query, exact: true }, reader),
     ]);
     const other = [meta, counted].find((answer) => answer.store !== store);
-    if (other) throw new Error(`The mirror did not answer: ${other.fallback}.`);
+    if (other)
+      throw new Error(`The mirror did not answer ${JSON.stringify(query)} for ${reader.name}: ${other.fallback}.`);
     return { data, count: counted.count };
   };
 }

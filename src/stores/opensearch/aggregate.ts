@@ -1,5 +1,5 @@
 import type { Field, Resource } from '../../catalog/model.js';
-import type { Value } from '../../query/exact-json.js';
+import type { ExactNumber, Value } from '../../query/exact-json.js';
 import type { AggregatePlan, GroupTerm, MeasureTerm, StoredGroup } from '../aggregate.js';
 import { firstGroups, groupValue } from '../memory/aggregate.js';
 import { average } from '../memory/measures.js';
@@ -11,7 +11,7 @@ import { type Dsl, EVERYTHING, exists } from './dsl.js';
 import { isTime } from './ranges.js';
 import type { Search } from './search.js';
 
-type Stats = Readonly<Record<'count' | 'min' | 'max' | 'sum' | 'doc_count', number>>;
+type Stats = Readonly<Record<'count' | 'doc_count', number> & Record<'min' | 'max' | 'sum', number | ExactNumber>>;
 type Bucket = { readonly key: Readonly<Record<string, Value>>; readonly doc_count: number } & Readonly<
   Record<`m${number}`, Stats>
 >;
