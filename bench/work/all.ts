@@ -10,7 +10,7 @@ import { importRows } from './import.js';
 import { largeSegment } from './large-segment.js';
 import { mediumSegment } from './medium-segment.js';
 import { mirror } from './mirror.js';
-import { indexedSearch, search } from './search.js';
+import { indexedSearch, search, searchWord } from './search.js';
 import { segmentGrowth } from './segment-growth.js';
 import { smallSegment } from './small-segment.js';
 import { unindexedSort } from './unindexed-sort.js';
@@ -28,6 +28,7 @@ export const ALL_WORK: readonly Work[] = [
   deepCursor,
   unindexedSort,
   search,
+  searchWord,
   indexedSearch,
   mirror,
   exportRows,

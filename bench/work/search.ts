@@ -44,3 +44,30 @@ export const indexedSearch: Work = {
     for (const { name } of made) await bank.query(`DROP INDEX "${name}"`);
   },
 };
+
+const WORD = 'Zanzibar';
+
+const word = contest({
+  name: 'search-word',
+  title: 'Search for a rare word of letters alone, no index',
+  read: (_rig, reader) => ({ resource: 'transactions', search: WORD.toLowerCase(), reader }),
+  rivals: [forest({ faster: 1 })],
+});
+
+/** With no digit to look for first, more of the accented text has to be folded. The demo has no such word of its own. */
+export const searchWord: Work = {
+  name: word.name,
+  async measure(rig) {
+    await rig.bank.query(
+      `UPDATE transactions SET reference = $1 WHERE id IN (
+         SELECT min(t.id) FROM transactions t JOIN organizations o ON o.id = t.organization_id
+         WHERE reference IS NULL GROUP BY country)`,
+      [WORD],
+    );
+    await word.check?.(rig);
+    return word.measure(rig);
+  },
+  async restore({ bank }) {
+    await bank.query('UPDATE transactions SET reference = NULL WHERE reference = $1', [WORD]);
+  },
+};

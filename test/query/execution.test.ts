@@ -13,6 +13,8 @@ const server = serve(
   ALTER TABLE shops ADD PRIMARY KEY (id);
   ALTER TABLE sales ADD PRIMARY KEY (id), ADD FOREIGN KEY (shop_id) REFERENCES shops;
   CREATE INDEX ON sales (amount, id);
+  CREATE TABLE visits AS SELECT id, nullif(id % 5001, 0) AS shop_id FROM generate_series(1, 70000) id;
+  ALTER TABLE visits ADD PRIMARY KEY (id), ADD FOREIGN KEY (shop_id) REFERENCES shops;
   ANALYZE;`,
   // Neither the sleep nor the timeout ends before a test gives up waiting.
   { limits: { exactCount: 100, statementMs: 600_000 } },
@@ -58,6 +60,16 @@ test.each(['asc', 'desc'])('an index serves cursors deep in a nullable column so
   for (const cursor of [meta.next_cursor, meta.previous_cursor]) {
     expect((await rowsRead({ ...query, pagination: { per_page: 5, cursor } })).sales).toBeLessThan(60);
   }
+});
+
+test('a deep page through a relation holds the rows that a join gives', async () => {
+  const query = { ...filter('shop.name', 'contains', 'shop 1', 'shop 2', '3', '4', '5', '6'), ...by('id', 'desc') };
+  const expected = await server.db.query(`
+    SELECT v.id FROM visits v JOIN shops s ON s.id = shop_id WHERE name ~ 'Shop [12]|[3-6]' ORDER BY 1 DESC OFFSET 55000 LIMIT 500`);
+  expect(expected).toHaveLength(500);
+  expect(await server.rows('visits', { ...query, fields: ['id'], pagination: { per_page: 500, page: 111 } })).toEqual(
+    expected,
+  );
 });
 
 test('a running statement names its resource and request, and stops when its client leaves', async () => {

@@ -1,7 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ObjectLiteral } from 'typeorm';
 import { identifier, type Sql, sql } from '../../stores/postgres/sql.js';
-import { type ChangedRow, type NewRow, TARGET, updateRows } from '../../stores/postgres/write/statements.js';
+import {
+  type ChangedRow,
+  insertRows,
+  type NewRow,
+  TARGET,
+  updateRows,
+} from '../../stores/postgres/write/statements.js';
 import { assign, columnFor, type Held, hydrate, keyOfInstance, loadInstance, type Mapped } from './entity-rows.js';
 import { Ignored } from './isolate.js';
 import { cellOf } from './references.js';
@@ -24,6 +30,14 @@ function hasHooks({ manager, entity }: Mapped): boolean {
     family.some(({ listeners }) => listeners.length > 0) ||
     manager.dataSource.subscribers.some((subscriber) => isHeard(subscriber.listenTo?.()))
   );
+}
+
+/** Whether TypeORM would put nothing in a new row but the values given: no initialiser's, version or transformer's. */
+function insertsPlainly(mapped: Mapped): boolean {
+  const { manager, entity } = mapped;
+  if (hasHooks(mapped) || entity.versionColumn || entity.discriminatorColumn) return false;
+  const blank = entity.create(manager.queryRunner) as ObjectLiteral;
+  return entity.columns.every((column) => !column.transformer && column.getEntityValue(blank) === undefined);
 }
 
 /** What TypeORM adds to every update. */
@@ -104,10 +118,13 @@ async function remove(mapped: Mapped, keys: readonly (readonly string[])[]): Pro
   else await manager.remove(entity.target, instances);
 }
 
-/** Writes as the application would. Where none of its code would run, an update is one statement for all the rows. */
+/** Writes as the application would. Where none of its code would run, a write is one statement for all the rows. */
 export function entityWriter(mapped: Mapped): Writer {
   return {
-    insert: (rows) => applicationCode(() => insert(mapped, rows)),
+    insert: (rows) =>
+      insertsPlainly(mapped)
+        ? insertRows(mapped.session, mapped.resource, rows)
+        : applicationCode(() => insert(mapped, rows)),
     update: async (rows) => {
       if (hasHooks(mapped)) return applicationCode(() => save(mapped, rows));
       if ((await updateRows(mapped.session, mapped.resource, rows, stamps(mapped))) < rows.length) throw new Ignored();

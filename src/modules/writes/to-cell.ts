@@ -37,7 +37,8 @@ function arrayCell(field: Field, items: readonly Value[], zone: string): string 
 export function storedCell(field: Field, value: Value, zone = 'UTC'): Cell {
   if (value === null) return null;
   if (field.type === 'json') return stringifyExactJson(value);
-  if (field.type !== 'array') return scalarCell({ ...field, transform: undefined }, value, zone);
+  if (field.type !== 'array')
+    return scalarCell(field.transform ? { ...field, transform: undefined } : field, value, zone);
   if (isList(value)) return arrayCell(field, value, zone);
   throw invalidValue(`${quote(field.name)} takes a list.`, undefined);
 }

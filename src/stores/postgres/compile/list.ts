@@ -3,6 +3,7 @@ import { operandSignature } from '../../../catalog/resolve/signature.js';
 import type { ListPlan, Selection } from '../../store.js';
 import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../sql.js';
 import { compileCondition } from './conditions.js';
+import { splitForDeepPage } from './deep-page.js';
 import { keyOf, numbered, sameKey } from './expressions.js';
 import { FromClause, type Row } from './from-clause.js';
 import { either, keysetRanges, type SortColumn } from './keyset.js';
@@ -50,7 +51,9 @@ function orderBy(order: readonly OrderTerm[], ...alias: string[]): Sql {
 
 /** Selects the page's rows: their sort values `o0…`, then whatever `outputs` adds. */
 function pickPage(plan: ListPlan, outputs: (root: Row) => Sql[]): Sql {
-  const { from, where } = select(plan);
+  const { rest, hashed } = splitForDeepPage(plan);
+  const { from, where: test } = select({ ...plan, where: rest });
+  const where = join([test, ...hashed(from.root)], ' AND ');
   const columns = sortColumns(plan, from.root);
   const list = join([
     ...numbered(

@@ -1,0 +1,40 @@
+import { allOf, type Condition } from '../../../catalog/resolve/condition.js';
+import type { ListPlan } from '../../store.js';
+import { type Sql, sql } from '../sql.js';
+import { compileBranch } from './conditions.js';
+import type { Row } from './from-clause.js';
+
+/** Past this many skipped rows, hashing a related table once costs less than probing its index for each. */
+const DEEP = 50_000;
+
+function walksAnIndex({ order: [first], members }: ListPlan): boolean {
+  if (members || first?.operand.kind !== 'subject' || first.operand.hops.length > 0) return false;
+  const { source } = first.operand.subject.field;
+  return source.kind === 'column' && source.indexed;
+}
+
+/** A foreign key's target has an index, so a subquery on it is safe even where it is too large to hash. */
+function followsKey(condition: Condition): condition is Extract<Condition, { kind: 'related' }> {
+  return (
+    condition.kind === 'related' && condition.hop.relation.kind === 'one' && condition.hop.relation.owning === true
+  );
+}
+
+/**
+ * Takes the tests through foreign keys out of a deep page's condition. To keep the index's order PostgreSQL would join them
+ * row by row. As subqueries that it cannot turn back into joins, it hashes them.
+ */
+export function splitForDeepPage(plan: ListPlan): { rest: Condition; hashed: (root: Row) => Sql[] } {
+  const { where, offset } = plan;
+  if (offset < DEEP || !walksAnIndex(plan)) return { rest: where, hashed: () => [] };
+  const parts = where.kind === 'and' ? where.conditions : [where];
+  const related = parts.filter(followsKey);
+  return {
+    rest: allOf(parts.filter((part) => !followsKey(part))),
+    hashed: (root) =>
+      related.map(({ hop, ...part }) => {
+        const subquery = { ...part, hop: { ...hop, relation: { ...hop.relation, kind: 'many' as const } } };
+        return sql`coalesce(${compileBranch(subquery, root)}, FALSE)`;
+      }),
+  };
+}
