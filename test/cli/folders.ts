@@ -7,8 +7,8 @@ import { findCluster } from '../../src/cli/embedded/site.js';
 
 const made: string[] = [];
 
-export function makeFolder(mode = 0o755) {
-  const folder = realpathSync(mkdtempSync(path.join(tmpdir(), 'backroom é ')));
+export function makeFolder(mode = 0o755, prefix = 'backroom é ') {
+  const folder = realpathSync(mkdtempSync(path.join(tmpdir(), prefix)));
   chmodSync(folder, mode);
   made.push(folder);
   return folder;

@@ -12,8 +12,8 @@ function cleanEnvironment() {
 }
 
 /** Runs the built `backroom` command as a real process. Call `stopAllClis` after the tests. */
-export function startCli(args: string[], { env = {}, cwd = undefined as string | undefined } = {}) {
-  const child = spawn(process.execPath, [bin, ...args], { cwd, env: { ...cleanEnvironment(), ...env } });
+export function startCli(args: string[], { env = {}, cwd = undefined as string | undefined, script = bin } = {}) {
+  const child = spawn(process.execPath, [script, ...args], { cwd, env: { ...cleanEnvironment(), ...env } });
   const text = { stdout: '', stderr: '', output: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (chunk) => {

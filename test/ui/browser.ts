@@ -55,10 +55,8 @@ export function useBrowser(start = startBank) {
       context.setDefaultTimeout(15_000);
       context.on('weberror', (error) => faults.push(error.error().message));
       context.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
-      context.on(
-        'request',
-        (request) => new URL(request.url()).origin === new URL(ui.url).origin || faults.push(request.url()),
-      );
+      const origins = [new URL(ui.url).origin, ui.provider?.url];
+      context.on('request', (request) => origins.includes(new URL(request.url()).origin) || faults.push(request.url()));
       await context.addInitScript(
         `addEventListener('securitypolicyviolation', (event) => console.error('CSP: ' + event.violatedDirective))`,
       );

@@ -15,6 +15,7 @@ async function reset(email: string, flags: ResetFlags): Promise<void> {
   const user = await resetPassword(settings, email, password);
   console.log(`Reset the password of ${user.email}, and revoked their sessions and API tokens.`);
   if (!flags.passwordStdin) console.log(`  password: ${password}`);
+  if (!settings.passwordSignIn) console.log('Password sign-in is off. Restart with BACKROOM_PASSWORD_SIGN_IN=true.');
   if (user.disabled) console.log('This user is disabled, and cannot sign in until an administrator enables them.');
 }
 

@@ -12,6 +12,11 @@ import { canonicalEmail, emailSchema } from './credentials.js';
 /** One fewer than Node's threads for hashing, so that a flood leaves one for files and name lookups. */
 const LANES = 3;
 
+interface Tally {
+  readonly attempts: number;
+  readonly wait: number;
+}
+
 // Hashed, since people type their password into the wrong box.
 const subjectOf = (kind: string, name: string): string => `${kind}:${createHash('sha256').update(name).digest('hex')}`;
 const accountOf = (email: string): string => subjectOf('account', canonicalEmail(email));
@@ -48,6 +53,14 @@ export class Attempts {
     return result;
   }
 
+  /** For a failure that anyone can cause. It locks nothing, but one network can put only so many in the log. */
+  async recordAnonymous(origin: AuditOrigin, details: object): Promise<void> {
+    const row = await this.tally(`anonymous-${networkOf(origin.address)}`);
+    if (row && row.attempts > this.settings.signIn.failuresPerAddress) return;
+    await this.audit.recordNow(origin, { action: 'auth.sign_in_failed', details });
+    await this.sweep();
+  }
+
   private async run<T>(
     origin: AuditOrigin,
     email: string,
@@ -64,25 +77,34 @@ export class Attempts {
     const found = await check();
     if (found === undefined) await this.recordFailure(origin, email, 'invalid_credentials');
     else await Promise.all([this.refund(network), forgetFailures(this.database, email)]);
-    await this.database.query(sql`
-      DELETE FROM backroom.sign_in_attempts WHERE subject IN (
-        SELECT subject FROM backroom.sign_in_attempts WHERE ends_at <= now() FOR UPDATE SKIP LOCKED)`);
+    await this.sweep();
     return found;
   }
 
   private async count(subject: string, most: number, origin: AuditOrigin, email: string): Promise<void> {
-    const [row] = await this.database.query<{ attempts: number; wait: number }>(sql`
+    const row = await this.tally(subject);
+    if (!row || row.attempts <= most) return;
+    // Once a window, or a flood would fill the log.
+    if (row.attempts === most + 1) await this.recordFailure(origin, email, 'too_many_attempts');
+    const detail = `Too many wrong passwords. Try again in ${Math.ceil(row.wait / 60)} min.`;
+    throw new Problem(429, 'too_many_attempts', detail, { retry_after: row.wait });
+  }
+
+  private async tally(subject: string): Promise<Tally | undefined> {
+    const [row] = await this.database.query<Tally>(sql`
       INSERT INTO backroom.sign_in_attempts AS a (subject, attempts, ends_at)
       VALUES (${subject}, 1, now() + make_interval(secs => ${this.settings.signIn.windowSeconds}))
       ON CONFLICT (subject) DO UPDATE SET
         attempts = CASE WHEN a.ends_at > now() THEN a.attempts + 1 ELSE 1 END,
         ends_at = CASE WHEN a.ends_at > now() AND a.attempts > 0 THEN a.ends_at ELSE excluded.ends_at END
       RETURNING attempts, ceil(extract(epoch FROM ends_at - now()))::int AS wait`);
-    if (!row || row.attempts <= most) return;
-    // Once a window, or a flood would fill the log.
-    if (row.attempts === most + 1) await this.recordFailure(origin, email, 'too_many_attempts');
-    const detail = `Too many wrong passwords. Try again in ${Math.ceil(row.wait / 60)} min.`;
-    throw new Problem(429, 'too_many_attempts', detail, { retry_after: row.wait });
+    return row;
+  }
+
+  private async sweep(): Promise<void> {
+    await this.database.query(sql`
+      DELETE FROM backroom.sign_in_attempts WHERE subject IN (
+        SELECT subject FROM backroom.sign_in_attempts WHERE ends_at <= now() FOR UPDATE SKIP LOCKED)`);
   }
 
   private async refund(subject: string): Promise<void> {

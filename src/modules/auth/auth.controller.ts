@@ -1,15 +1,14 @@
 import { Body, Controller, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { z } from 'zod';
-import type { Caller } from '../../catalog/model.js';
 import { Endpoint } from '../http/endpoint.js';
-import { exchangeOf } from '../http/exchange.js';
 import { Context, type RequestContext } from '../http/request-context.js';
 import { Settings } from '../settings.js';
-import { refuseCrossSite, setSessionCookie } from './browser.js';
+import { clientOf, refuseCrossSite, setSessionCookie } from './browser.js';
 import { passwordSchema } from './credentials.js';
 import { SignedIn } from './endpoint.guard.js';
-import { type Client, SessionsService } from './sessions.service.js';
+import { CompanyUsers } from './oidc/company-users.js';
+import { SessionsService } from './sessions.service.js';
 import type { Credential } from './tokens.service.js';
 
 const signIn = z.strictObject({ email: z.string().max(254), password: z.string().max(1024) });
@@ -23,20 +22,18 @@ const me = z.object({
   attributes: z.record(z.string(), z.unknown()),
   credential: z.enum(['session', 'api', 'host']).describe('What this request is signed in by.'),
   token_id: z.string().nullable(),
+  issuer: z.string().optional().describe('The provider, for a user of company sign-in.'),
 });
 
 const SIGN_IN = { method: 'POST', access: 'public', status: 201, body: signIn } as const;
 const DONE = { access: 'user', status: 204 } as const;
-
-function clientOf(request: Request): Client {
-  return { requestId: exchangeOf(request).requestId, address: request.ip, userAgent: request.headers['user-agent'] };
-}
 
 @Controller()
 export class AuthController {
   constructor(
     private readonly sessions: SessionsService,
     private readonly settings: Settings,
+    private readonly company: CompanyUsers,
   ) {}
 
   @Endpoint({ ...SIGN_IN, path: '/api/auth/tokens', summary: 'Sign in for a token', response: issued })
@@ -72,8 +69,9 @@ export class AuthController {
   }
 
   @Endpoint({ method: 'GET', path: '/api/auth/me', summary: 'Show who is signed in', access: 'user', response: me })
-  me(@SignedIn() { caller, kind, tokenId }: Credential): Caller & Omit<z.infer<typeof me>, keyof Caller> {
-    return { ...caller, credential: kind, token_id: tokenId ?? null };
+  async me(@SignedIn() { caller, kind, tokenId }: Credential): Promise<z.infer<typeof me>> {
+    const issuer = this.settings.oidc && (await this.company.issuerOf(caller.id));
+    return { ...caller, credential: kind, token_id: tokenId ?? null, ...(issuer && { issuer }) };
   }
 
   @Endpoint({ ...DONE, method: 'PUT', path: '/api/auth/password', summary: 'Change your password', body: passwords })

@@ -4,6 +4,8 @@ import { Attempts } from './attempts.js';
 import { AuthController } from './auth.controller.js';
 import { EndpointGuard } from './endpoint.guard.js';
 import { HostUsers } from './host-users.js';
+import { CompanyUsers } from './oidc/company-users.js';
+import { OidcController } from './oidc/oidc.controller.js';
 import { SessionsService } from './sessions.service.js';
 import { TokensController } from './tokens.controller.js';
 import { TokensService } from './tokens.service.js';
@@ -12,9 +14,10 @@ import { UsersService } from './users.service.js';
 @Global()
 @Module({
   // In this order, so that `/tokens/current` is matched before `/tokens/:id`.
-  controllers: [AuthController, TokensController],
+  controllers: [AuthController, TokensController, OidcController],
   providers: [
     Attempts,
+    CompanyUsers,
     HostUsers,
     SessionsService,
     TokensService,

@@ -1,8 +1,14 @@
 import { parseCookie, stringifySetCookie } from 'cookie';
 import type { Request, Response } from 'express';
 import { Problem } from '../../query/problem.js';
+import { exchangeOf } from '../http/exchange.js';
+import type { Client } from './sessions.service.js';
 
 const NAME = 'backroom_session';
+
+export function clientOf(request: Request): Client {
+  return { requestId: exchangeOf(request).requestId, address: request.ip, userAgent: request.headers['user-agent'] };
+}
 
 export function sessionCookie({ headers }: Request): string | undefined {
   return parseCookie(headers.cookie ?? '')[NAME] || undefined;

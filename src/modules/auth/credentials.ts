@@ -16,13 +16,15 @@ const scalarSchema = z.preprocess(
   z.union([z.string(), z.number(), z.boolean(), z.null()]),
 );
 
+export const isReservedAttribute = (name: string): boolean => ['id', 'email', 'role'].includes(name);
+
 const attributesSchema = z
   .record(
     z.string(),
     z.union([scalarSchema, z.array(scalarSchema)], { error: 'An attribute is a plain value or an array of them.' }),
   )
   .refine(
-    (attributes) => !['id', 'email', 'role'].some((name) => name in attributes),
+    (attributes) => !Object.keys(attributes).some(isReservedAttribute),
     "`id`, `email` and `role` are the user's own, so no attribute can have these names.",
   );
 

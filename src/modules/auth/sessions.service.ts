@@ -14,7 +14,8 @@ import { hashPassword, verifyPassword } from './passwords.js';
 import { deleteTokens, insertToken, type IssuedToken } from './token-table.js';
 import type { Credential } from './tokens.service.js';
 
-type Account = Pick<Caller, 'id' | 'email' | 'role'> & { readonly password_hash: string | null };
+type Owner = Pick<Caller, 'id' | 'email' | 'role'>;
+type Account = Owner & { readonly password_hash: string | null };
 
 export interface Client extends AuditOrigin {
   readonly userAgent?: string;
@@ -30,7 +31,7 @@ async function holdUnchanged(transaction: Queryable, { id, password_hash }: Acco
   if (rows.length === 0) throw wrongCredentials();
 }
 
-/** What a password opens. */
+/** Sessions, and the passwords that open them. */
 @Injectable()
 export class SessionsService {
   constructor(
@@ -43,21 +44,20 @@ export class SessionsService {
   async signIn(client: Client, email: string, password: string): Promise<IssuedToken> {
     const account = await this.verify(client, email, password);
     if (!account) throw wrongCredentials();
-    const { address, userAgent } = client;
-    const seconds = this.settings.signIn.sessionSeconds;
     return inTransaction(this.database, async (transaction) => {
       await holdUnchanged(transaction, account);
-      const issued = await insertToken(transaction, {
-        userId: account.id,
-        kind: 'session',
-        seconds,
-        address,
-        userAgent,
-      });
-      const details = { token_id: issued.id };
-      await this.audit.record(transaction, { ...client, caller: account }, { action: 'auth.sign_in', details });
-      return issued;
+      return this.open(transaction, client, account);
     });
+  }
+
+  /** Begins a session for someone who has proved who they are. */
+  async open(transaction: Queryable, client: Client, caller: Owner, proof: object = {}): Promise<IssuedToken> {
+    const { address, userAgent } = client;
+    const seconds = this.settings.signIn.sessionSeconds;
+    const issued = await insertToken(transaction, { userId: caller.id, kind: 'session', seconds, address, userAgent });
+    const details = { token_id: issued.id, ...proof };
+    await this.audit.record(transaction, { ...client, caller }, { action: 'auth.sign_in', details });
+    return issued;
   }
 
   /** A host's user has no token here, so there is nothing to end. */
@@ -88,6 +88,11 @@ export class SessionsService {
 
   /** An unknown address, a disabled user and a wrong password look the same. */
   private verify(origin: AuditOrigin, email: string, password: string): Promise<Account | undefined> {
+    if (!this.settings.passwordSignIn) {
+      throw new Problem(403, 'password_sign_in_off', 'Password sign-in is switched off.', {
+        hint: 'Sign in from a browser. For a program, make an API token on your account page.',
+      });
+    }
     return this.attempts.make(origin, email, async () => {
       const [account] = await this.database.query<Account>(sql`
         SELECT id, email, role, password_hash FROM backroom.users

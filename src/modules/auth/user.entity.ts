@@ -3,6 +3,7 @@ import type { Caller } from '../../catalog/model.js';
 
 @Entity('users')
 @Unique('users_email_key', ['email'])
+@Unique('users_oidc_key', ['oidcIssuer', 'oidcSubject'])
 export class User {
   @PrimaryGeneratedColumn('uuid')
   id!: string;
@@ -21,9 +22,16 @@ export class User {
   @Column('jsonb', { default: {} })
   attributes!: Caller['attributes'];
 
-  /** What decides the role and the attributes: an administrator, the options, or the host's `identify`. */
+  /** What decides the role and the attributes: an administrator, the options, the host's `identify` or the provider. */
   @Column('text', { default: 'api' })
-  origin!: 'api' | 'code' | 'host';
+  origin!: 'api' | 'code' | 'host' | 'oidc';
+
+  /** With the subject, whose account this is at the OpenID provider. NULL until a handed-over account is claimed. */
+  @Column('text', { name: 'oidc_issuer', nullable: true })
+  oidcIssuer!: string | null;
+
+  @Column('text', { name: 'oidc_subject', nullable: true })
+  oidcSubject!: string | null;
 
   @Column('timestamptz', { name: 'disabled_at', nullable: true })
   disabledAt!: Date | null;

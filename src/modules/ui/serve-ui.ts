@@ -19,18 +19,31 @@ function policy(nonce: string): string {
   ].join('; ');
 }
 
-/** Spares a first visit the request, and the 401, that would tell it so. A link from another site brings no cookie. */
-function isStranger({ headers }: Request, { identify }: Settings): boolean {
+/**
+ * Spares a first visit the request, and the 401, that would tell it so. A link from another site brings no cookie,
+ * and nor may a typed address that has been redirected through the provider.
+ */
+function isStranger({ headers }: Request, { identify, oidc }: Settings): boolean {
   const isDirect = ['none', 'same-origin'].includes(headers['sec-fetch-site'] ?? '');
-  return isDirect && !identify && headers.cookie === undefined && headers.authorization === undefined;
+  return isDirect && !identify && !oidc && headers.cookie === undefined && headers.authorization === undefined;
 }
 
-async function sendShell({ baseUrl }: Request, response: Response, stranger: boolean): Promise<void> {
+const escaped = (text: string): string =>
+  text.replace(/[^\w/.%+=-]/gu, (character) => `&#${character.codePointAt(0) ?? 0};`);
+
+async function sendShell(request: Request, response: Response, settings: Settings): Promise<void> {
   const nonce = randomBytes(16).toString('base64');
-  const base = baseUrl.replace(/[^\w/.%-]/g, (character) => `&#${character.charCodeAt(0)};`);
+  const served = {
+    base: request.baseUrl,
+    nonce,
+    stranger: isStranger(request, settings),
+    company: settings.oidc?.label ?? '',
+    passwords: settings.passwordSignIn,
+  };
+  const attributes = Object.entries(served).map(([name, value]) => `data-${name}="${escaped(String(value))}"`);
   const html = (await readShell())
-    .replaceAll(`".${ASSETS}`, `"${base}${ASSETS}`)
-    .replace('data-served', `data-base="${base}" data-nonce="${nonce}" data-stranger="${String(stranger)}"`);
+    .replaceAll(`".${ASSETS}`, `"${escaped(served.base)}${ASSETS}`)
+    .replace('data-served', attributes.join(' '));
   response
     .set({ 'Content-Security-Policy': policy(nonce), 'Referrer-Policy': 'same-origin' })
     .type('html')
@@ -51,6 +64,6 @@ export function serveUi(settings: Settings): RequestHandler {
     const fail = (error: unknown): void => sendProblem(response, error);
     if (!isForUi(request)) next();
     else if (request.path.startsWith(ASSETS)) sendAsset(request, response).catch(fail);
-    else sendShell(request, response, isStranger(request, settings)).catch(fail);
+    else sendShell(request, response, settings).catch(fail);
   };
 }

@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { Problem, quote } from '../../query/problem.js';
 import { Database, type Queryable } from '../../stores/postgres/database.js';
-import { sql } from '../../stores/postgres/sql.js';
 import { changeStaff } from '../access/staff-lock.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { checkNewPassword } from '../auth/credentials.js';
@@ -11,17 +10,16 @@ import type { RequestContext } from '../http/request-context.js';
 import { readRoles, roleNamed } from '../roles/role-table.js';
 import { Settings } from '../settings.js';
 import type { NewUser, UserChanges, UserDescription } from './user-schemas.js';
-import { readUsers, UserTable } from './user-table.js';
+import { readUsers, UserTable, userWithId } from './user-table.js';
 
-async function userWithId(database: Queryable, id: string): Promise<UserDescription> {
-  const [user] = await readUsers(database, sql`id::text = ${id}`);
-  if (user) return user;
-  throw new Problem(404, 'unknown_user', `There is no user ${quote(id)}.`);
-}
+const SOURCES: Partial<Record<UserDescription['origin'], string>> = {
+  code: 'is declared in code',
+  host: 'comes from the host application',
+  oidc: 'comes from company sign-in',
+};
 
 function readOnly({ email, origin }: UserDescription, pointer?: string): Problem {
-  const source = origin === 'code' ? 'is declared in code' : 'comes from the host application';
-  return new Problem(409, 'user_read_only', `${quote(email)} ${source}, and changes there.`, {
+  return new Problem(409, 'user_read_only', `${quote(email)} ${SOURCES[origin]}, and changes there.`, {
     pointer,
     hint: 'The user can be disabled here.',
   });
@@ -60,8 +58,8 @@ export class AccountsService {
         (key) => fields[key] !== undefined && !isDeepStrictEqual(fields[key], user[key]),
       );
       if (changed[0] && !user.editable) throw readOnly(user, `/${changed[0]}`);
-      // A password would let them in after the host has stopped vouching for them.
-      if (passwordHash && user.origin === 'host') throw readOnly(user, '/password');
+      // A password would let them in after the host or the provider has stopped vouching for them.
+      if (passwordHash && ['host', 'oidc'].includes(user.origin)) throw readOnly(user, '/password');
       if (fields.role !== undefined && changed.includes('role')) await this.checkRole(transaction, fields.role);
       return new UserTable(transaction, this.audit, request).update(user, { ...fields, passwordHash });
     });

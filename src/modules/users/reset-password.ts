@@ -27,9 +27,10 @@ export async function resetPassword(settings: Settings, email: string, password:
     const audit = new AuditLog(database, await openChain(database, settings));
     return await changeStaff(database, async (transaction) => {
       const user = await userByEmail(transaction, email);
-      if (user) return new UserTable(transaction, audit, {}).update(user, { passwordHash });
-      const admins = (await readUsers(transaction, sql`role = ${ADMIN_ROLE}`)).map((admin) => admin.email);
-      throw new StartupError(`There is no user ${quote(email)}. The administrators are: ${admins.join(', ')}.`);
+      if (user && user.origin !== 'oidc') return new UserTable(transaction, audit, {}).update(user, { passwordHash });
+      const admins = await readUsers(transaction, sql`role = ${ADMIN_ROLE} AND origin <> 'oidc'`);
+      const fault = user ? `${quote(email)} uses company sign-in` : `There is no user ${quote(email)}`;
+      throw new StartupError(`${fault}. The administrators are: ${admins.map((admin) => admin.email).join(', ')}.`);
     });
   } finally {
     await dataSource.destroy();

@@ -14,7 +14,7 @@ export const userSchema = z
     attributes: z.record(z.string(), z.unknown()),
     disabled: z.boolean(),
     has_password: z.boolean(),
-    origin: z.enum(['api', 'code', 'host']),
+    origin: z.enum(['api', 'code', 'host', 'oidc']),
     editable: z.boolean().describe('Whether the email, the role and the attributes can be changed here.'),
     created_at: z.iso.datetime(),
   })

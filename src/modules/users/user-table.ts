@@ -30,7 +30,13 @@ export async function userByEmail(database: Queryable, email: string): Promise<U
   return (await readUsers(database, sql`email = ${canonicalEmail(email)}`))[0];
 }
 
-/** An administrator who has no way to sign in is of no help. */
+export async function userWithId(database: Queryable, id: string): Promise<User> {
+  const [user] = await readUsers(database, sql`id::text = ${id}`);
+  if (user) return user;
+  throw new Problem(404, 'unknown_user', `There is no user ${quote(id)}.`);
+}
+
+/** An administrator who has no way to sign in is of no help, nor is one whom the provider can take away. */
 function canAdminister({ role, disabled, has_password, origin }: User): boolean {
   return role === ADMIN_ROLE && !disabled && (has_password || origin === 'host');
 }
@@ -74,6 +80,7 @@ export class UserTable {
         attributes = ${JSON.stringify(attributes)}, password_hash = coalesce(${passwordHash}, password_hash),
         disabled_at = CASE WHEN ${disabled} THEN coalesce(disabled_at, now()) END
       WHERE id = ${before.id} RETURNING ${COLUMNS}`)) as [User];
+    if (before.origin === 'oidc' && origin !== 'oidc') await this.leaveProvider(user);
     await this.keepAnAdministrator(before);
     if (disabled || passwordHash) await deleteTokens(this.transaction, user.id);
     if (passwordHash) await forgetFailures(this.transaction, user.email);
@@ -102,6 +109,14 @@ export class UserTable {
     await this.record('delete', user, { before: audited(user) });
   }
 
+  /** The options or the host have claimed the email, and the provider's user must not get the role that they give. */
+  private async leaveProvider({ id }: User): Promise<void> {
+    await this.transaction.query(
+      sql`UPDATE backroom.users SET oidc_issuer = NULL, oidc_subject = NULL WHERE id = ${id}`,
+    );
+    await deleteTokens(this.transaction, id);
+  }
+
   private async refuseTaken(email: string): Promise<void> {
     if (!(await userByEmail(this.transaction, email))) return;
     throw new Problem(409, 'email_taken', `There is already a user ${quote(email)}.`, { pointer: '/email' });
@@ -111,7 +126,7 @@ export class UserTable {
     if (!canAdminister(changed)) return;
     if ((await readUsers(this.transaction, sql`role = ${ADMIN_ROLE}`)).some(canAdminister)) return;
     throw new Problem(409, 'last_administrator', `${quote(changed.email)} is the last administrator.`, {
-      hint: 'Make another administrator first.',
+      hint: 'Make another administrator, with a password, first.',
     });
   }
 

@@ -14,6 +14,7 @@ import {
   givenCell,
   givenRows,
 } from '../../stores/postgres/write/cells.js';
+import { dataSourceOf } from './data-source-of.js';
 import { isSame } from './compare.js';
 import { entityColumnOf } from './editable.js';
 
@@ -37,7 +38,7 @@ export async function hydrate<Row extends { readonly cells: Cells }>(
   mapped: Mapped,
   rows: readonly Row[],
 ): Promise<Map<Row, Held>> {
-  const { driver } = mapped.manager.dataSource;
+  const { driver } = dataSourceOf(mapped.manager);
   const held = new Map(rows.map((row): [Row, Held] => [row, new Map<Field, unknown>()]));
   for (const { fields, rows: group } of byFields(rows.filter(({ cells }) => cells.size > 0))) {
     const list = numbered(
@@ -91,7 +92,7 @@ export function assign(mapped: Mapped, instance: ObjectLiteral, held: Held): voi
 export function keyOfInstance(mapped: Mapped, instance: ObjectLiteral): string[] {
   return mapped.resource.key.map((field) => {
     const column = columnFor(mapped, field);
-    const value: unknown = mapped.manager.dataSource.driver.preparePersistentValue(
+    const value: unknown = dataSourceOf(mapped.manager).driver.preparePersistentValue(
       column.getEntityValue(instance),
       column,
     );

@@ -8,6 +8,7 @@ import {
   TARGET,
   updateRows,
 } from '../../stores/postgres/write/statements.js';
+import { dataSourceOf } from './data-source-of.js';
 import { assign, columnFor, type Held, hydrate, keyOfInstance, loadInstance, type Mapped } from './entity-rows.js';
 import { Ignored } from './isolate.js';
 import { cellOf } from './references.js';
@@ -28,7 +29,7 @@ function hasHooks({ manager, entity }: Mapped): boolean {
   return (
     entity.treeType !== undefined ||
     family.some(({ listeners }) => listeners.length > 0) ||
-    manager.dataSource.subscribers.some((subscriber) => isHeard(subscriber.listenTo?.()))
+    dataSourceOf(manager).subscribers.some((subscriber) => isHeard(subscriber.listenTo?.()))
   );
 }
 

@@ -52,6 +52,8 @@ const changedFields: Words = ({ after = {} }, resource) => {
 
 const changedUser: Words = ({ before, after, details }) => {
   const user = textOf(details.user);
+  if (details.handed_over || (after?.origin === 'oidc' && before?.origin !== 'oidc'))
+    return `handed ${user} over to company sign-in`;
   if (before?.disabled !== after?.disabled) return `${after?.disabled ? 'disabled' : 'enabled'} the user ${user}`;
   if (before?.role !== after?.role) return `gave ${user} the role ${textOf(after?.role)}`;
   return details.password_changed ? `set the password of ${user}` : `changed the user ${user}`;
@@ -93,7 +95,7 @@ const PHRASES: Readonly<Record<Kind, Partial<Record<AuditAction, Words>>>> = {
   sign_in: {
     'auth.sign_in': 'signed in',
     'auth.sign_out': 'signed out',
-    'auth.sign_in_failed': about('failed to sign in as', 'email'),
+    'auth.sign_in_failed': ({ details: { email } }) => `failed to sign in${email ? ` as ${textOf(email)}` : ''}`,
   },
   access: {
     'user.create': about('created the user', 'user'),

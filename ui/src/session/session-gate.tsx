@@ -1,30 +1,16 @@
-import { Button, Center, Modal, Stack, Text, Title } from '@mantine/core';
+import { Button, Modal, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, Suspense } from 'react';
 import type { User } from '../api/types';
 import { SERVED } from '../app/served';
-import logo from '../kit/logo.svg';
 import { ErrorState, Loading } from '../kit/states';
 import { useStore } from '../kit/store';
+import { currentPage, RENEWED } from './company';
+import { CompanyRenewal } from './company-renewal';
 import { resumeRequests, waiting } from './expiry';
 import { SignInForm } from './sign-in-form';
+import { Renewed, SignInScreen } from './sign-in-screen';
 import { fetchUser, startOver, UserContext } from './user';
-
-function SignInScreen({ onSignedIn }: { readonly onSignedIn: () => unknown }): ReactNode {
-  return (
-    <Center component="main" h="100%" bg="var(--side)" pb="12vh">
-      <Stack w={360} gap="lg">
-        <Stack align="center" gap="sm">
-          <img src={logo} alt="" width={40} height={40} />
-          <Title fz="xl">Sign in to Backroom</Title>
-        </Stack>
-        <div className="card card-roomy">
-          <SignInForm onSignedIn={onSignedIn} />
-        </div>
-      </Stack>
-    </Center>
-  );
-}
 
 /** Covers the screen and leaves it mounted, so that whatever was typed is still there afterwards. */
 function SignInAgain({ user }: { readonly user: User }): ReactNode {
@@ -46,6 +32,8 @@ function SignInAgain({ user }: { readonly user: User }): ReactNode {
         <Button size="sm" fullWidth onClick={resumeRequests}>
           I have signed in
         </Button>
+      ) : SERVED.company && (user.issuer || !SERVED.passwords) ? (
+        <CompanyRenewal user={user} />
       ) : (
         <SignInForm email={user.email} onSignedIn={resumeRequests} />
       )}
@@ -69,6 +57,7 @@ export function SessionGate({ children }: { readonly children: ReactNode }): Rea
   });
   if (user === undefined) return error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />;
   if (user === null) return <SignInScreen onSignedIn={() => refetch()} />;
+  if (currentPage() === RENEWED) return <Renewed />;
   return (
     <UserContext value={user}>
       <Suspense fallback={<Loading />}>{children}</Suspense>

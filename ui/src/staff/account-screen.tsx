@@ -3,6 +3,7 @@ import { IconPlus } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { api } from '../api/client';
+import { SERVED } from '../app/served';
 import { CodeBlock } from '../kit/code-block';
 import { Page } from '../kit/page';
 import { ErrorState, Loading } from '../kit/states';
@@ -24,7 +25,7 @@ async function fetchTokens(): Promise<{ tokens: Token[]; current: string | null 
 }
 
 export function AccountScreen(): ReactNode {
-  const { email, role, attributes, credential } = useUser();
+  const { email, role, attributes, credential, issuer } = useUser();
   const { data, error, refetch, dataUpdatedAt } = useQuery({ queryKey: ['tokens'], queryFn: fetchTokens });
   const [dialog, setDialog] = useState<'password' | 'token'>();
   const [made, setMade] = useState<string>();
@@ -52,12 +53,12 @@ export function AccountScreen(): ReactNode {
               <b>{email}</b>
               <div className="dim">{facts.join(' · ')}</div>
             </div>
-            {credential === 'session' ? (
+            {credential === 'session' && !issuer && SERVED.passwords ? (
               <Button variant="default" onClick={() => setDialog('password')}>
                 Change password
               </Button>
             ) : (
-              <span className="dim">Another application signs you in.</span>
+              <span className="dim">{issuer ? 'Your company' : 'Another application'} signs you in.</span>
             )}
           </Group>
         </div>

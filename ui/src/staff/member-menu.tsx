@@ -1,5 +1,6 @@
 import { ActionIcon, Menu } from '@mantine/core';
 import {
+  IconBuilding,
   IconDevices,
   IconDots,
   IconHistory,
@@ -14,6 +15,7 @@ import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import { api } from '../api/client';
 import { refresh } from '../api/queries';
+import { SERVED } from '../app/served';
 import { auditPath } from '../audit/audit-path';
 import { FormDialog } from '../kit/form-dialog';
 import { ErrorState, Loading } from '../kit/states';
@@ -29,7 +31,7 @@ interface Props {
   readonly onClose: () => void;
 }
 
-async function send(method: 'PATCH' | 'DELETE', path: string, news: string, body?: object): Promise<void> {
+async function send(method: 'POST' | 'PATCH' | 'DELETE', path: string, news: string, body?: object): Promise<void> {
   await api(method, `/users/${path}`, { body });
   toast(news);
   await refresh('staff', 'tokens');
@@ -74,6 +76,16 @@ function TokensDialog({ user: { id, email }, onClose }: Props): ReactNode {
   );
 }
 
+function HandOverDialog({ user: { id, email }, onClose }: Props): ReactNode {
+  const handOver = (): Promise<void> => send('POST', `${id}/hand-over`, 'Account handed over');
+  return (
+    <FormDialog title={`Hand over ${email}?`} action="Hand over" danger onSubmit={handOver} onClose={onClose}>
+      The account, with its views, goes to whoever next signs in at your company with this email. Its password, sessions
+      and API tokens end now, and its role will follow their groups.
+    </FormDialog>
+  );
+}
+
 function DisableDialog({ user: { id, email }, onClose }: Props): ReactNode {
   const disable = (): Promise<void> => send('PATCH', id, 'User disabled', { disabled: true });
   return (
@@ -109,7 +121,7 @@ export function MemberMenu({ user }: { readonly user: Member }): ReactNode {
   );
   return (
     <>
-      <Menu position="bottom-end" width={230}>
+      <Menu position="bottom-end" width={250}>
         <Menu.Target>
           <ActionIcon aria-label={`Manage ${email}`}>
             <IconDots />
@@ -118,6 +130,10 @@ export function MemberMenu({ user }: { readonly user: Member }): ReactNode {
         <Menu.Dropdown>
           {user.editable && item('Edit user', <IconPencil />, UserDialog)}
           {isOther && (origin === 'api' || origin === 'code') && item('Reset password', <IconKey />, PasswordDialog)}
+          {isOther &&
+            SERVED.company &&
+            origin !== 'code' &&
+            item('Hand over to company sign-in', <IconBuilding />, HandOverDialog)}
           {item('Sessions and API tokens', <IconDevices />, TokensDialog)}
           <Menu.Item component={Link} href={auditPath({ actor: email })} leftSection={<IconHistory />}>
             See their activity

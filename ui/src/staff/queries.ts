@@ -10,6 +10,7 @@ export const ORIGINS: Readonly<Record<string, string | undefined>> = {
   built_in: 'Built in',
   code: 'Declared in code',
   host: 'Signed in elsewhere',
+  oidc: 'Company sign-in',
 };
 
 /** Their keys start with `staff`, for `refresh`. */

@@ -23,7 +23,7 @@ function UserRow({ user, role }: { readonly user: Member; readonly role: Role | 
   const lacking = attributesLacking(user, role);
   const [tone, state] = user.disabled
     ? ['red', 'Disabled']
-    : user.has_password || user.origin === 'host'
+    : user.has_password || user.origin === 'host' || user.origin === 'oidc'
       ? ['green', 'Active']
       : ['plain', 'No password'];
   return (

@@ -1,0 +1,88 @@
+import { generateKeyPairSync } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import Provider from 'oidc-provider';
+
+const CLIENT = { clientId: 'backroom', clientSecret: 'the secret of the client: 100%' };
+const LOGIN = `<!doctype html><html lang="en"><title>Acme</title><link rel="icon" href="data:,">
+  <form method="post"><label>Account <input name="account"></label><button>Enter</button></form>`;
+
+/**
+ * A real OpenID provider, on `localhost` so that to a browser it is another site than 127.0.0.1. `people` holds the
+ * claims of each subject. It is down until `serve` is told the redirect URIs, and whenever `down` is set.
+ */
+export async function startProvider({ inIdToken = false } = {}) {
+  let handle;
+  const server = createServer((request, response) =>
+    idp.down ? request.socket.destroy() : void handle(request, response),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const url = `http://localhost:${(server.address() as any).port}`;
+  const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' });
+
+  async function interact(provider, request, response) {
+    if (request.method === 'GET') return response.setHeader('content-type', 'text/html').end(LOGIN);
+    const accountId = new URLSearchParams(await text(request)).get('account');
+    if (!idp.people[accountId]) return provider.interactionFinished(request, response, { error: 'access_denied' });
+    const grant = new provider.Grant({ accountId, clientId: CLIENT.clientId });
+    grant.addOIDCScope('openid email profile');
+    return provider.interactionFinished(request, response, {
+      login: { accountId },
+      consent: { grantId: await grant.save() },
+    });
+  }
+
+  const idp = {
+    url,
+    down: true,
+    people: {} as any,
+    options: { issuer: url, ...CLIENT },
+    serve(...redirect_uris) {
+      const provider = new Provider(url, {
+        clients: [{ client_id: CLIENT.clientId, client_secret: CLIENT.clientSecret, redirect_uris }],
+        jwks: { keys: [{ ...key }] },
+        cookies: { keys: ['the cookie key of the provider'] },
+        pkce: { required: () => true },
+        features: { devInteractions: { enabled: false } },
+        conformIdTokenClaims: !inIdToken,
+        claims: { email: ['email', 'email_verified'], profile: ['groups', 'realm', 'https://acme.example/region'] },
+        ttl: { AccessToken: 600, Grant: 600, IdToken: 600, Interaction: 600, Session: 600 },
+        findAccount: (_, sub) => ({ accountId: sub, claims: () => ({ sub, ...idp.people[sub] }) }),
+      });
+      const routes = provider.callback();
+      handle = (request, response) =>
+        request.url.startsWith('/interaction/') ? interact(provider, request, response) : routes(request, response);
+      idp.down = false;
+    },
+    async stop() {
+      server.closeAllConnections();
+      await once(server.close(), 'close');
+    },
+  };
+  return idp;
+}
+
+/** Keeps cookies as a browser would for one site, and follows no redirect by itself. */
+export function visitor() {
+  const cookies = new Map();
+  async function visit(url, { headers = {}, ...options }: any = {}) {
+    const cookie = [...cookies].map((pair) => pair.join('=')).join('; ');
+    const response = await fetch(url, { ...options, headers: { cookie, ...headers }, redirect: 'manual' });
+    const set = response.headers.getSetCookie();
+    for (const [, name, value] of set.map((line) => /^(.*?)=([^;]*)/.exec(line))) {
+      if (value) cookies.set(name, value);
+      else cookies.delete(name);
+    }
+    return { status: response.status, location: response.headers.get('location'), set, text: await response.text() };
+  }
+  return Object.assign(visit, { cookies });
+}
+
+/** Signs in at the provider, and gives the URL that it sends the browser back to. */
+export async function answerTo(authorizationUrl, account) {
+  const visit = visitor();
+  const login = new URL((await visit(authorizationUrl)).location, authorizationUrl);
+  const { location } = await visit(login, { method: 'POST', body: `account=${account}` });
+  return (await visit(location)).location;
+}
