@@ -41,7 +41,8 @@ async function install(root) {
   const verb = fs.existsSync(path.join(root, 'node_modules/.package-lock.json')) ? ['install', '--no-save'] : ['ci'];
   // The compiler is a development dependency, which NODE_ENV=production would leave out.
   const flags = ['--include=dev', '--include=optional', '--no-audit', '--no-fund', '--loglevel=error'];
-  await run('npm', [...verb, ...flags], { cwd: root, shell: process.platform === 'win32' });
+  const env = { ...process.env, BACKROOM_INSTALLING: 'true' };
+  await run('npm', [...verb, ...flags], { cwd: root, env, shell: process.platform === 'win32' });
 }
 
 /** Changes when a file that the build reads is edited, added, renamed or removed. */
@@ -101,5 +102,17 @@ export async function prepare(root, { rebuild = false } = {}) {
   const release = await takeTurn(root);
   if (!isInstalled(root)) await install(root);
   if (rebuild || !isBuilt(root)) await build(root);
+  release();
+}
+
+/**
+ * For npm's `prepare`, the one script that builds an install from a git URL. It also follows every install in a clone:
+ * our own, which holds the lock and builds next, and a production one, which has no compiler.
+ */
+export async function buildAfterInstall(root) {
+  const hasCompiler = fs.existsSync(path.join(root, 'node_modules/vite'));
+  if (process.env.BACKROOM_INSTALLING || !hasCompiler || isBuilt(root)) return;
+  const release = await takeTurn(root);
+  await build(root);
   release();
 }

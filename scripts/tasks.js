@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { prepare, run } from './project.js';
+import { buildAfterInstall, prepare, run } from './project.js';
 
 const root = path.join(import.meta.dirname, '..');
 
@@ -15,6 +15,7 @@ function stopWithParent() {
 
 const tasks = {
   build: () => prepare(root, { rebuild: true }),
+  prepare: () => buildAfterInstall(root),
   async start(args) {
     await prepare(root);
     // In this process, so that signals reach the server with nothing in between.

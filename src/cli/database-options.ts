@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { oidcVariables } from '../modules/auth/oidc/oidc-settings.js';
 import { readVariable, type BackroomOptions } from '../modules/options.js';
 import { StartupError } from '../modules/startup-error.js';
 import { loadConfig } from './config-file.js';
@@ -35,6 +36,8 @@ export async function resolveOptions(flags: DatabaseFlags): Promise<BackroomOpti
     writable: flags.writable ?? readVariable('BACKROOM_WRITABLE') ?? config.writable,
     secret: readVariable('BACKROOM_SECRET') ?? config.secret,
     secretFile: readVariable('BACKROOM_SECRET_FILE') ?? config.secretFile,
+    oidc: { ...config.oidc, ...oidcVariables() },
+    passwordSignIn: readVariable('BACKROOM_PASSWORD_SIGN_IN') ?? config.passwordSignIn,
     admin: {
       email: readVariable('BACKROOM_ADMIN_EMAIL') ?? config.admin?.email,
       password: readVariable('BACKROOM_ADMIN_PASSWORD') ?? config.admin?.password,

@@ -6,6 +6,7 @@ import { didYouMean, quote } from '../query/problem.js';
 import type { ActionDefinition } from './actions/define/definition.js';
 import { ACCESS_OPTIONS, type AccessOptions, isProxySetting } from './auth/access-options.js';
 import { emailSchema, passwordSchema } from './auth/credentials.js';
+import { OIDC_OPTIONS, OIDC_VARIABLES } from './auth/oidc/oidc-options.js';
 import { DEFAULT_SIGN_IN } from './auth/sign-in-options.js';
 import type { Dashboard } from './charts/dashboards/chart.js';
 import { declaredDashboardsSchema } from './charts/dashboards/dashboard-schemas.js';
@@ -84,6 +85,8 @@ const optionsSchema = optionsOf({
   secretFile: z.string().min(1),
   admin: optionsOf({ email: emailSchema, password: passwordSchema }),
   ...ACCESS_OPTIONS,
+  oidc: optionsOf(OIDC_OPTIONS),
+  passwordSignIn: z.boolean(),
   signIn: optionsOf(Object.fromEntries(Object.keys(DEFAULT_SIGN_IN).map((name) => [name, limit]))),
   limits: optionsOf(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, limit]))),
   poolSize: z.int().min(4, 'Expected at least 4, since background jobs can hold 3 connections'),
@@ -105,6 +108,8 @@ const VARIABLES = {
   BACKROOM_SECRET_FILE: z.string(),
   BACKROOM_ADMIN_EMAIL: emailSchema,
   BACKROOM_ADMIN_PASSWORD: passwordSchema,
+  BACKROOM_PASSWORD_SIGN_IN: z.stringbool({ error: 'Expected true or false' }),
+  ...OIDC_VARIABLES,
 };
 
 type Variables = typeof VARIABLES;

@@ -3,6 +3,7 @@ import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
 import type { Role } from './access/role.js';
 import type { ActionDefinition } from './actions/define/definition.js';
+import { type OidcSettings, oidcSettings } from './auth/oidc/oidc-settings.js';
 import { type DeclaredUser, DEFAULT_SIGN_IN, type Identify, type SignInSettings } from './auth/sign-in-options.js';
 import type { Dashboard } from './charts/dashboards/chart.js';
 import { checkOptions, readVariable, type BackroomOptions } from './options.js';
@@ -26,6 +27,8 @@ export class Settings {
   readonly roles: readonly Role[];
   readonly users: readonly DeclaredUser[];
   readonly signIn: SignInSettings;
+  readonly oidc: OidcSettings | undefined;
+  readonly passwordSignIn: boolean;
   readonly identify: Identify | undefined;
   readonly trustProxy: BackroomOptions['trustProxy'];
   readonly limits: Limits;
@@ -66,6 +69,8 @@ export class Settings {
     this.users = options.users ?? [];
     const signIn = Object.entries(options.signIn ?? {}).filter(([, value]) => value);
     this.signIn = { ...DEFAULT_SIGN_IN, ...Object.fromEntries(signIn) };
+    this.oidc = oidcSettings(options.oidc);
+    this.passwordSignIn = options.passwordSignIn ?? readVariable('BACKROOM_PASSWORD_SIGN_IN') ?? true;
     this.identify = options.identify;
     this.trustProxy = options.trustProxy ?? readVariable('BACKROOM_TRUST_PROXY');
     this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(Object.entries(limits).filter(([, value]) => value)) };

@@ -5,7 +5,14 @@ import { Routes } from '../../src/modules/http/routes.js';
 import { serveAlso } from '../http/probe.js';
 import { client, startBackroom } from '../support/app.js';
 
-const PUBLIC = ['get /health/live', 'get /health/ready', 'post /api/auth/session', 'post /api/auth/tokens'];
+const PUBLIC = [
+  'get /api/auth/oidc/callback',
+  'get /api/auth/oidc/start',
+  'get /health/live',
+  'get /health/ready',
+  'post /api/auth/session',
+  'post /api/auth/tokens',
+];
 
 /** Open to anyone signed in: they concern the caller's own account, or hold no one's data. */
 const FOR_EVERY_USER = [
@@ -114,7 +121,7 @@ test.each([undefined, 'br_made-up'])('with the token %s, only health and sign-in
     const { status, headers } = await call(client(backroom.url, token), route);
     return status !== 401 || headers.get('www-authenticate') !== 'Bearer';
   });
-  expect(open).toEqual(['get /api/careless/public', ...PUBLIC]);
+  expect(open).toEqual(['get /api/careless/public', ...PUBLIC].sort());
 });
 
 test('a user with no rights is refused, or shown an empty list, on every route but those of their own account', async () => {

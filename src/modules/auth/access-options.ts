@@ -4,6 +4,7 @@ import { ADMIN_ROLE, type Role } from '../access/role.js';
 import { newRoleSchema } from '../roles/role-schemas.js';
 import { declaredUserSchema } from '../users/user-schemas.js';
 import { canonicalEmail } from './credentials.js';
+import type { OidcOptions } from './oidc/oidc-options.js';
 import type { DeclaredUser, Identify, SignInSettings } from './sign-in-options.js';
 
 export interface AccessOptions {
@@ -12,6 +13,10 @@ export interface AccessOptions {
   /** Users whose role and attributes only the code can change. */
   readonly users?: readonly DeclaredUser[];
   readonly signIn?: Partial<SignInSettings>;
+  /** Company sign-in, through OpenID Connect. */
+  readonly oidc?: OidcOptions;
+  /** With `false`, no password opens anything. Default `BACKROOM_PASSWORD_SIGN_IN`, else true. */
+  readonly passwordSignIn?: boolean;
   /** Says whom the host application has signed in, if anyone. */
   readonly identify?: Identify;
   /** Whose `X-Forwarded-*` headers to believe, as Express's `trust proxy`. Default the host's setting, else no one's. */

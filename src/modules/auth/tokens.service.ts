@@ -79,7 +79,8 @@ export class TokensService {
       const sessions = await transaction.query(
         sql`SELECT FROM backroom.tokens WHERE id = ${tokenId} AND kind = 'session'`,
       );
-      if (sessions.length === 0) throw new Problem(403, 'forbidden', 'Sign in with a password to make an API token.');
+      if (sessions.length === 0)
+        throw new Problem(403, 'forbidden', 'Sign in to Backroom itself to make an API token.');
       const seconds = days * DAY_SECONDS;
       const issued = await insertToken(transaction, { userId: caller.id, kind: 'api', name, address, seconds });
       const details = { user: caller.email, token_id: issued.id, name, expires_at: issued.expires_at };

@@ -26,4 +26,6 @@ export interface User {
   readonly attributes: Readonly<Record<string, unknown>>;
   /** `host` when the host application signed them in, and so they have no password here. */
   readonly credential: 'session' | 'api' | 'host';
+  /** Only for a user of company sign-in. */
+  readonly issuer?: string;
 }

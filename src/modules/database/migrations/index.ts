@@ -12,6 +12,7 @@ import { Charts1797750000400 } from './1797750000400-charts.js';
 import { Downloads1797750000500 } from './1797750000500-downloads.js';
 import { Imports1797750000600 } from './1797750000600-imports.js';
 import { Mirrors1797750000800 } from './1797750000800-mirrors.js';
+import { CompanySignIn1797750000900 } from './1797750000900-company-sign-in.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -28,4 +29,5 @@ export const MIGRATIONS = [
   Downloads1797750000500,
   Imports1797750000600,
   Mirrors1797750000800,
+  CompanySignIn1797750000900,
 ];
