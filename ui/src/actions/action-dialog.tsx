@@ -38,7 +38,9 @@ function explained(error: unknown): unknown {
   if (code === 'count_changed' || code === 'no_targets') void refresh('action-preview');
   if (code === 'idempotency_key_reused')
     return new Error('Your earlier try went through. You will find it under Runs.');
-  return error.status === 0 ? new Error('No answer came. It is safe to confirm again: nothing is done twice.') : error;
+  return [0, 502, 504].includes(error.status)
+    ? new Error('No answer came. It is safe to confirm again: nothing is done twice.')
+    : error;
 }
 
 export function ActionDialog({ resource, action, target, title, onStarted, onClose }: Props): ReactNode {

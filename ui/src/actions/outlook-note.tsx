@@ -52,7 +52,7 @@ export function OutlookNote({ resource, action, outlook: { preview, error }, tit
               ? `Runs on ${title ? `“${title}”` : records(count)}.`
               : `Does not apply to ${title ? 'this record' : 'any of the selected records'}.`}
           </strong>
-          {isGrave && ' Check before you confirm: there is no undo.'}
+          {isGrave && ' There is no undo.'}
           {count > 0 && others > 0 && <div>Leaves out {records(others)} that it does not apply to.</div>}
           {others > 0 && when && <div>It applies where {filterWords(when, resource, resources, zone)}.</div>}
         </div>

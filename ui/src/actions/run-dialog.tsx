@@ -1,5 +1,5 @@
 import { Button, Group, Modal, Stack } from '@mantine/core';
-import { type ReactNode, useEffect, useState } from 'react';
+import { type ReactNode, useEffect } from 'react';
 import { Link } from 'wouter';
 import { ErrorNote } from '../kit/states';
 import { CancelButton, RunProgress, RunState } from './run-progress';
@@ -9,8 +9,11 @@ import { isActive, runPath, useRun } from './runs';
 /** A run that was just started, over the page that it was started from. */
 export function RunDialog({ id, onClose }: { readonly id: string; readonly onClose: () => void }): ReactNode {
   const { data: run, error } = useRun(id);
-  const [source] = useState(() => document.activeElement as HTMLElement | null);
-  useEffect(() => () => source?.focus(), [source]);
+  // By now the form has closed, and given the focus back to the action's button.
+  useEffect(() => {
+    const source = document.activeElement as HTMLElement | null;
+    return () => source?.focus();
+  }, []);
   if (!run) return null;
   const title = (
     <span className="inline">

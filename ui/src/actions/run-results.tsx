@@ -3,13 +3,14 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { ResultList } from '../../../src/modules/actions/runs/run-schemas';
 import { api } from '../api/client';
+import type { Row } from '../api/types';
 import { recordPath } from '../app/paths';
 import { ErrorNote, Message } from '../kit/states';
 import { keyWords } from '../record/use-record';
 import { formatNumber } from '../values/numbers';
 import { textOf } from '../values/value-view';
-import type { Row } from '../api/types';
 import { type Result, type Run, runUrl } from './runs';
+import { TargetCells, useTargetColumns, useTargetValues } from './target-values';
 import { STATUS_ORDER, STATUSES } from './words';
 
 interface LinkProps {
@@ -34,7 +35,15 @@ export function RecordLink({ resource, record: { key, label } }: LinkProps): Rea
   );
 }
 
-function ResultRow({ run, result }: { readonly run: Run; readonly result: Result }): ReactNode {
+function ResultRow({
+  run,
+  result,
+  children,
+}: {
+  readonly run: Run;
+  readonly result: Result;
+  readonly children: ReactNode;
+}): ReactNode {
   const { status, changed, message } = result;
   const isWaiting = status === 'pending' && run.state === 'awaiting_approval';
   const [words, tone] = changed ? ['Changed', 'amber'] : isWaiting ? ['Waiting', 'plain'] : STATUSES[status];
@@ -43,11 +52,12 @@ function ResultRow({ run, result }: { readonly run: Run; readonly result: Result
       <td>
         <RecordLink resource={run.resource} record={result} />
       </td>
+      {children}
       <td>
         <span className="badge" data-tone={tone}>
           {words}
         </span>{' '}
-        <Message text={message ?? (changed ? 'It has changed since the request, and will be skipped.' : '')} />
+        <Message text={message ?? (changed ? 'Will be skipped' : '')} />
       </td>
     </tr>
   );
@@ -65,14 +75,18 @@ function ResultGroup({ run, status }: { readonly run: Run; readonly status: Resu
     gcTime: 0,
   });
   const results = data?.pages.flatMap((page) => page.data) ?? [];
+  const columns = useTargetColumns(run);
+  const values = useTargetValues(run, columns, data?.pages.map((page) => page.data) ?? []);
   return (
     <tbody>
       {results.map((result) => (
-        <ResultRow key={result.key} run={run} result={result} />
+        <ResultRow key={result.key} run={run} result={result}>
+          <TargetCells columns={columns} values={values.get(result.key)} />
+        </ResultRow>
       ))}
       {(!data || hasNextPage) && (
         <tr>
-          <td colSpan={2}>
+          <td colSpan={columns.length + 2}>
             <ErrorNote error={error} />
             <button
               type="button"
@@ -94,12 +108,18 @@ function ResultGroup({ run, status }: { readonly run: Run; readonly status: Resu
 
 /** Each record of a run, failures first. In a request, those that it would act on come first. */
 export function RunResults({ run }: { readonly run: Run }): ReactNode {
+  const columns = useTargetColumns(run);
   const order = run.state === 'awaiting_approval' ? STATUS_ORDER.toReversed() : STATUS_ORDER;
   return (
     <table className="table run-results" aria-label="Records">
       <thead>
         <tr>
           <th scope="col">Record</th>
+          {columns.map(({ property, label, numeric }) => (
+            <th key={property} scope="col" data-numeric={numeric || undefined}>
+              {label}
+            </th>
+          ))}
           <th scope="col">Result</th>
         </tr>
       </thead>
