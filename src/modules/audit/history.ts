@@ -6,6 +6,7 @@ import { sql, type Sql } from '../../stores/postgres/sql.js';
 import { maskField } from '../resources/present.js';
 import type { History } from './audit-schemas.js';
 import { isoTime } from './event-table.js';
+import { loggedKey } from './logged-key.js';
 
 /** What one caller may see of a resource. */
 export interface Sight {
@@ -48,7 +49,7 @@ export function selectHistory(
   return sql`
     WITH keyed AS MATERIALIZED (
       SELECT id, occurred_at, action, actor, resource, reason, before, after, details FROM backroom.audit_events
-      WHERE keys @> ARRAY[${key}::text] AND action NOT IN ('record.list', 'record.related', 'record.read', 'export')),
+      WHERE keys @> ARRAY[${loggedKey(key)}::text] AND action NOT IN ('record.list', 'record.related', 'record.read', 'export')),
     own AS (SELECT * FROM keyed WHERE resource = ${resource.name}),
     seen AS (
       SELECT *, row_number() OVER (ORDER BY id) AS place FROM own

@@ -2,6 +2,7 @@ import type { Caller } from '../../catalog/model.js';
 import type { Queryable } from '../../stores/postgres/database.js';
 import { sql, type Sql } from '../../stores/postgres/sql.js';
 import { isoTime } from '../audit/event-table.js';
+import { loggedKey } from '../audit/logged-key.js';
 
 /** The record that notes are about. Its key is spelt as the API gives it. */
 export interface About {
@@ -29,7 +30,7 @@ function dropInherited(session: Queryable, about: About): Promise<{ id: string }
   return session.query(sql`
     WITH keyed AS MATERIALIZED (
       SELECT occurred_at, action, resource FROM backroom.audit_events
-      WHERE keys @> ARRAY[${about.key}::text] AND action NOT IN ('record.list', 'record.related', 'record.read', 'export'))
+      WHERE keys @> ARRAY[${loggedKey(about.key)}::text] AND action NOT IN ('record.list', 'record.related', 'record.read', 'export'))
     DELETE FROM backroom.notes WHERE ${isAbout(about)}
       AND created_at < (SELECT max(occurred_at) FROM keyed WHERE resource = ${about.resource} AND action = 'record.create')
     RETURNING id`);

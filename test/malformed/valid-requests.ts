@@ -1,0 +1,117 @@
+import { z } from 'zod';
+import { and, or, where } from '../../src/index.js';
+import { CLERK, CLERK_PERMISSIONS, must } from '../support/small-business.js';
+
+let serial = 0;
+const fresh = () => `name-${++serial}`;
+
+export const PASSWORD = 'another password';
+const CUSTOMERS = '/api/resources/customers';
+const filter_group = and(
+  where('balance', 'between', 0, '9999'),
+  or(where('seen_at', 'within', 'past'), where('born_on', 'lt', '2024-01-01'), where('team.name', 'contains', 'o')),
+);
+const rule = { filter_group, search: 'zoe', time_zone: 'Europe/Paris' };
+const sort = [{ property: 'seen_at', direction: 'desc' }];
+const query = { ...rule, sort, fields: ['name', 'team.name'], pagination: { per_page: 2, page: 1 } };
+const measure = { function: 'sum', property: 'balance' };
+const month = { property: 'seen_at', bucket: 'month' };
+const chart = { name: 'Sum', type: 'line', resource: 'customers', query: rule, measure, group_by: month };
+const input = { text: 'Hi', times: 2, amount: '1.50', on: '2024-03-01', loud: true, cause: 'call', team: '1' };
+const values = {
+  ...{ name: 'Zoë', region: 'north', balance: '1.5', born_on: '1990-01-01', seen_at: '2024-03-01T09:30:00' },
+  ...{ calls_at: '09:30', active: true, tier: 'gold', labels: ['a'], extra: { a: [1] }, team_id: 1 },
+};
+const shared_with = ['clerk'];
+const view = () => ({ name: fresh(), resource: 'customers', query, shared_with });
+const segment = () => ({ label: 'Some', freshness: 'scheduled', every_seconds: 3600, shared_with });
+const user = () => ({ ...CLERK, email: `${fresh()}@example.com`, password: PASSWORD });
+const dashboard = () => ({ name: fresh(), shared_with, charts: [chart] });
+
+/** A route gets any of those that its schema accepts. Those with a pattern are for such paths alone. */
+const bodies = ({ email }) => [
+  [{ ...query, exact: true }, /count$/],
+  [{ ...rule, group_by: [month], measures: [measure], order_by: [{ measure: 0 }], limit: 5 }],
+  [{ ...query, pagination: undefined, except: ['3'], limit: 5 }],
+  [{ keys: ['1', '3'], fields: ['name'] }],
+  [query, /(query|aggregate)$/],
+  [{ ...rule, sort }, /neighbours$/],
+  [{ values, reason: 'A call', time_zone: 'Europe/Paris' }],
+  [{ values: { region: 'north' }, previous: { region: 'north' } }],
+  [{ keys: ['1', '3'], input, reason: 'A call', expected_count: 2 }],
+  [{ query: { filter_group: and(where('id', 'lt', 4)) }, except: ['3'], input }],
+  [{ resource: 'customers', query, kind: 'list', analyze: true }],
+  [{ ...segment(), resource: 'customers', ...rule, sort }, /segments\/:/],
+  [{ ...segment(), resource: 'customers', ...rule, sort, name: fresh() }, /segments$/],
+  [{ ...segment(), name: fresh() }, /segment$/],
+  [{ name: fresh(), permissions: CLERK_PERMISSIONS }, /roles$/],
+  [{ permissions: CLERK_PERMISSIONS }],
+  [{ name: fresh(), shared_with }, /dashboards/],
+  [{ name: fresh(), days: 30 }],
+  [{ email, password: PASSWORD }, /auth/],
+  [{ current_password: PASSWORD, new_password: 'a newer password' }],
+  [{ field: 'iban', reason: 'A call' }],
+  [{ text: 'zoe' }],
+  [{ comment: 'Seen' }],
+  ...[view(), user(), dashboard(), chart].map((body) => [body]),
+];
+
+const QUERIES = [
+  [
+    /\/:resource(\/link)?$/,
+    { 'balance.gte': '1', 'seen_at.lt': '2030-01-01', sort: '-name', per_page: '2', page: '1', time_zone: 'UTC' },
+  ],
+  [/segment-from-list$/, { label: 'Listed', field: 'id' }],
+];
+
+const post = (api, path, body) => must(api.post(path, body));
+const awaiting = (api) => post(api, `${CUSTOMERS}/actions/promote`, { keys: ['1'] });
+
+/** Makes what a path's parameter names, by the word before it. `made` holds the parameters to its left. */
+const MAKERS = {
+  resources: () => 'customers',
+  actions: () => 'annotate',
+  relations: () => 'tags',
+  ':relation': () => 'vip',
+  records: async ({ api }) => (await post(api, `${CUSTOMERS}/records`, { values })).key,
+  notes: async ({ api }, made) => (await post(api, `${CUSTOMERS}/records/${made.key}/notes`, { text: 'Hi' })).id,
+  downloads: async ({ api }) => (await post(api, `${CUSTOMERS}/downloads`, {})).id,
+  views: async ({ api }) => (await post(api, '/api/views', view())).id,
+  dashboards: async ({ api }) => (await post(api, '/api/dashboards', dashboard())).id,
+  charts: async ({ api }, made) => (await must(api.get(`/api/dashboards/${made.id}`))).charts[0].id,
+  segments: async ({ admin }) =>
+    (await post(admin, '/api/segments', { name: fresh(), resource: 'customers', ...rule })).name,
+  roles: async ({ admin }) => (await post(admin, '/api/roles', { name: fresh(), permissions: {} })).name,
+  users: async ({ newUser }) => (await newUser()).id,
+  tokens: async ({ api, admin }, made) =>
+    (await must(made.id ? admin.get(`/api/users/${made.id}/tokens`) : api.get('/api/auth/tokens'))).data[0].id,
+  'action-runs': async ({ api }) => (await awaiting(api)).id,
+  approvals: async ({ api, other }, _, path) => (await awaiting(path.endsWith('cancel') ? api : other)).id,
+};
+
+/** The path's parameters, naming things that exist. */
+export async function makeParts({ path }, people) {
+  const made = {};
+  for (const [, kind, name] of path.matchAll(/(?=\/([^/]+)\/:(\w+))/g))
+    made[name] = (await MAKERS[kind]?.(people, made, path)) ?? '1';
+  return made;
+}
+
+/** Requests that `route` takes. A route that no body here suits gets an empty one. */
+export function validRequests(route, parts, account) {
+  const suits = ([body, pattern]) =>
+    (pattern?.test(route.path) ?? true) && route.body.safeParse(JSON.parse(JSON.stringify(body))).success;
+  const suited = route.body
+    ? bodies(account)
+        .filter(suits)
+        .map(([body]) => body)
+    : [undefined];
+  const given = QUERIES.find(([pattern]) => pattern.test(route.path))?.[1] ?? {};
+  const declared = route.query && z.toJSONSchema(route.query, { io: 'input', unrepresentable: 'any' }).properties;
+  return (suited.length ? suited : [{}]).map((json) => ({
+    ...{ method: route.method, path: route.path, parts, json, headers: {} },
+    query: Object.entries(given),
+    parameters: Object.keys({ ...given, ...declared }),
+    bytes: route.upload && Buffer.from('id,name\n1,Zoë\n'),
+  }));
+}
