@@ -1,5 +1,6 @@
 import type { Caller } from '../../catalog/model.js';
 import { stringifyExactJson } from '../../query/exact-json.js';
+import { loggedKey } from './logged-key.js';
 
 export type AuditAction =
   | `auth.${'sign_in' | 'sign_in_failed' | 'sign_out'}`
@@ -93,7 +94,7 @@ export function contentOf({ caller, requestId, address }: AuditOrigin, event: Au
     request_id: storableText(requestId),
     address: storableText(address),
     resource: storableText(event.resource),
-    keys: event.keys?.map((key) => key.replace(UNSTORABLE, '\ufffd')) ?? null,
+    keys: event.keys?.map((key) => loggedKey(key).replace(UNSTORABLE, '\ufffd')) ?? null,
     reason: storableText(event.reason),
     before: storableJson(event.before),
     after: storableJson(event.after),
