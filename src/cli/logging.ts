@@ -15,7 +15,9 @@ export function jsonLogger(): LoggerService {
       // Nest passes its logger's name last and, for an error, the stack before that.
       const stack = rest.length > 1 ? rest[0] : undefined;
       const fields =
-        typeof entry === 'object' && !(entry instanceof Error) ? entry : { message: String(entry as string) };
+        typeof entry === 'object' && !(entry instanceof Error)
+          ? entry
+          : { message: entry instanceof Error ? entry.toString() : entry };
       const request = /^Request ([\da-f-]{36}) /.exec(typeof entry === 'string' ? entry : '')?.[1];
       logger[name]({ request_id: request, ...fields, stack });
     };

@@ -45,7 +45,6 @@ export function createBankApp({
   ];
   return NestFactory.create(
     { module: BankModule, imports },
-    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest's options extend a class
     { logger: ['fatal', 'error', 'warn'], abortOnError: false },
   );
 }

@@ -15,7 +15,6 @@ import type { Settings } from './settings.js';
 
 // The shared factory remembers the options of the last application that it made, and the host's must stand.
 const Factory = NestFactory.constructor as new () => typeof NestFactory;
-// eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest types its options as a class
 const OPTIONS: NestApplicationOptions = { bodyParser: false, abortOnError: false, autoFlushLogs: false };
 
 /** Connects, migrates, reads the catalog and starts the inner application. A failure leaves nothing open. */

@@ -38,7 +38,7 @@ export class RunTable {
         .catch(() => undefined);
     // Never awaited by the import, which holds a connection and must not wait for a second.
     let saving: Promise<unknown> | undefined;
-    const timer = setInterval(() => (saving ??= save('running').finally(() => (saving = undefined))), BEAT_MS);
+    const timer = setInterval(() => void (saving ??= save('running').finally(() => (saving = undefined))), BEAT_MS);
     let state: ImportRun['state'] = 'failed';
     try {
       const result = await work(progress);

@@ -100,13 +100,14 @@ export async function writeRows(
   const note = (edits: readonly Edit[], outcomes: readonly Outcome[]): void =>
     outcomes.forEach((outcome, index) => {
       const edit = edits[index] as Edit;
-      if (outcome.status !== 'refused') return findings.count(outcome.status as 'created', () => sampleOf(edit));
-      for (const fault of outcome.faults)
-        findings.fail(
-          edit.number,
-          sources.find(({ field }) => field.name === fault.field),
-          fault,
-        );
+      if (outcome.status !== 'refused') findings.count(outcome.status as 'created', () => sampleOf(edit));
+      else
+        for (const fault of outcome.faults)
+          findings.fail(
+            edit.number,
+            sources.find(({ field }) => field.name === fault.field),
+            fault,
+          );
     });
 
   for await (const batch of batchesOf(plan)) {

@@ -13,7 +13,7 @@ export function observeRequests(metrics: Metrics, log: boolean): RequestHandler 
     const start = performance.now();
     response.once('close', () => {
       const ms = performance.now() - start;
-      const route = String((request.route as { path?: unknown } | undefined)?.path ?? 'other');
+      const route = String((request.route as { path?: string | RegExp } | undefined)?.path ?? 'other');
       const labels = {
         method: request.method,
         route,

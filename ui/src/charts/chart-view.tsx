@@ -10,7 +10,7 @@ import './charts.css';
 import type { Drawing } from './drawing';
 import { currencyWords, NumberChart, useCurrencies } from './number-chart';
 import { SplitChart, TimeChart } from './time-chart';
-import { type Chart, type Rows, within } from './use-aggregate';
+import { type Chart, within } from './use-aggregate';
 import { wordingOf } from './words';
 
 const MOST_TABS = 4;

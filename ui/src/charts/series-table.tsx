@@ -19,13 +19,15 @@ export function SeriesTable({ name, heading, steps, series }: Props): ReactNode 
   const rows = steps.map((step, at) => (
     <tr key={step.start}>
       <td>{stepWords(step)}</td>
-      {series.map(({ points: { [at]: point } }, index) => (
-        <td key={index} className="figures" data-numeric>
-          <Opens href={point?.href} className={point?.href ? 'link' : 'dim'}>
-            {point?.figure}
-          </Opens>
-        </td>
-      ))}
+      {series
+        .map(({ points }) => points[at])
+        .map((point, index) => (
+          <td key={index} className="figures" data-numeric>
+            <Opens href={point?.href} className={point?.href ? 'link' : 'dim'}>
+              {point?.figure}
+            </Opens>
+          </td>
+        ))}
     </tr>
   ));
   return (

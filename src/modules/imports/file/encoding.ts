@@ -83,7 +83,7 @@ export async function encodingOf(upload: Upload, given?: string): Promise<Encodi
 }
 
 export async function* decoded(upload: Upload, encoding: string): AsyncGenerator<string> {
-  const decoder = iconv.getDecoder(encoding as iconv.Encoding);
+  const decoder = iconv.getDecoder(encoding);
   for await (const chunk of upload.chunks()) yield decoder.write(chunk);
   yield decoder.end() ?? '';
 }
