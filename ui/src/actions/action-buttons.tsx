@@ -1,4 +1,5 @@
 import { Button, Menu } from '@mantine/core';
+import { useMediaQuery } from '@mantine/hooks';
 import { IconBolt, IconChevronDown } from '@tabler/icons-react';
 import { lazy, type ReactNode, Suspense, useState } from 'react';
 import type { Resource } from '../api/types';
@@ -21,13 +22,14 @@ interface Props {
   readonly onDone?: () => void;
 }
 
-/** More than this go into a menu. */
-const MOST_BUTTONS = 2;
+/** Two buttons fit in a record's header at this width, and one below it. More go into a menu. */
+const WIDE = '(min-width: 1200px)';
 
 /** The actions that the user may run on a target, and the dialogs that take one from its form to its results. */
 export function ActionButtons({ resource, target, title, obstacle, onDone }: Props): ReactNode {
   const [chosen, setChosen] = useState<Action>();
   const [shown, setShown] = useState<string>();
+  const isWide = useMediaQuery(WIDE, true, { getInitialValueInEffect: false });
   const started = (run: RunAnswer): void => {
     noteRun(run);
     const { total, succeeded } = run.counts;
@@ -49,7 +51,7 @@ export function ActionButtons({ resource, target, title, obstacle, onDone }: Pro
   const { actions } = resource;
   return (
     <>
-      {actions.length <= MOST_BUTTONS ? (
+      {actions.length <= (isWide ? 2 : 1) ? (
         actions.map((action) => (
           <Button
             key={action.name}

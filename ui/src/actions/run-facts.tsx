@@ -11,7 +11,7 @@ import { records } from './words';
 
 function InputValue({ field, value }: { readonly field: FormField; readonly value: unknown }): ReactNode {
   if (value === null)
-    return <span className="dim">{field.type === 'record' ? 'None that you can see' : 'Left blank'}</span>;
+    return <span className="dim">{field.type === 'record' ? 'Left blank, or hidden from you' : 'Left blank'}</span>;
   if (field.resource) return <RecordLink resource={field.resource} record={value as Result} />;
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
   const text = typeof value === 'string' ? value : JSON.stringify(value);
