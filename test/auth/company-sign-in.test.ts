@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from 'node:crypto';
 import { createServer } from '../../src/index.js';
 import { Settings } from '../../src/modules/settings.js';
 import { resetPassword } from '../../src/modules/users/reset-password.js';
@@ -232,6 +233,23 @@ test('a provider that is down stops no start, and one with the same subjects get
   const flow = await begin('pat', { realm }, { url, provider });
   provider.down = true;
   expect(await finish(flow)).toMatchObject(refused('provider_unavailable'));
+});
+
+test('an ID token that the published key did not sign is refused', async () => {
+  const url = await anotherInstance({ oidc: { ...oidc, redirectUri: PUBLIC_URL + CALLBACK } });
+  const { visit, answer } = await begin('quin', {}, { url });
+  const { publicKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+  idp.keys = [{ ...publicKey.export({ format: 'jwk' }), kid: 'current' }];
+  const outcome = await finish({ visit, answer: answer.replace(PUBLIC_URL, url) }).finally(() => delete idp.keys);
+  expect(outcome).toMatchObject(refused('invalid_response'));
+  expect((await lastEvent()).details.error).toContain('signature');
+});
+
+test('declaring an email in code gives its role to nobody who came through the provider', async () => {
+  const { api, me } = await signInAs('rae');
+  await anotherInstance({ users: [{ email: me.email, role: 'admin' }] });
+  expect((await api.get('/api/auth/me')).status).toBe(401);
+  expect(await signInAs('rae')).toMatchObject(refused('email_taken'));
 });
 
 test('with passwords off, none opens anything, and API tokens go on', async () => {

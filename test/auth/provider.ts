@@ -37,11 +37,13 @@ export async function startProvider({ inIdToken = false } = {}) {
     url,
     down: true,
     people: {} as any,
+    /** Published in place of the key that signs. */
+    keys: undefined,
     options: { issuer: url, ...CLIENT },
     serve(...redirect_uris) {
       const provider = new Provider(url, {
         clients: [{ client_id: CLIENT.clientId, client_secret: CLIENT.clientSecret, redirect_uris }],
-        jwks: { keys: [{ ...key }] },
+        jwks: { keys: [{ ...key, kid: 'current' }] },
         cookies: { keys: ['the cookie key of the provider'] },
         pkce: { required: () => true },
         features: { devInteractions: { enabled: false } },
@@ -52,7 +54,11 @@ export async function startProvider({ inIdToken = false } = {}) {
       });
       const routes = provider.callback();
       handle = (request, response) =>
-        request.url.startsWith('/interaction/') ? interact(provider, request, response) : routes(request, response);
+        request.url === '/jwks' && idp.keys
+          ? response.setHeader('content-type', 'application/json').end(JSON.stringify({ keys: idp.keys }))
+          : request.url.startsWith('/interaction/')
+            ? interact(provider, request, response)
+            : routes(request, response);
       idp.down = false;
     },
     async stop() {

@@ -14,9 +14,9 @@ function Doorway({ title, children }: { readonly title: string; readonly childre
           <img src={logo} alt="" width={40} height={40} />
           <Title fz="xl">{title}</Title>
         </Stack>
-        <Stack className="card card-roomy" gap="md">
-          {children}
-        </Stack>
+        <div className="card card-roomy">
+          <Stack gap="md">{children}</Stack>
+        </div>
       </Stack>
     </Center>
   );

@@ -66,9 +66,12 @@ export class OidcController {
       const answer = request.url.slice(request.url.indexOf('?'));
       const person = await provider.identify(flow, redirectUri(request, provider) + answer);
       const outcome = await this.users.signIn(clientOf(request), person);
-      if (outcome instanceof Refusal) return sendBack(response, flow.page, outcome);
-      setSessionCookie(response, outcome.token, this.settings.signIn.sessionSeconds);
-      sendBack(response, flow.page);
+      if (outcome instanceof Refusal) {
+        sendBack(response, flow.page, outcome);
+      } else {
+        setSessionCookie(response, outcome.token, this.settings.signIn.sessionSeconds);
+        sendBack(response, flow.page);
+      }
     } catch (error) {
       await this.fail(response, flow, error);
     }
