@@ -12,6 +12,8 @@ import { isFault, send } from './send.js';
 import { makeParts, validRequests } from './valid-requests.js';
 
 const CUSTOMERS = '/api/resources/customers';
+/** A success of these ends the session, or what the path names. */
+const USES_UP = /^DELETE|\/auth\/|\/(approve|reject|cancel|file)$/;
 const CARELESS = '/api/careless/:number';
 
 /** A fault for the walk to find. */
@@ -62,6 +64,9 @@ describe.each(['admin', 'clerk'])('as %s', (role) => {
   let caller, other;
   beforeAll(async () => ([caller, other] = [await newUser(role), await newUser()]));
 
+  /** To this caller, or on a server with no company sign-in. */
+  const isClosed = ({ status, text }) => (role === 'clerk' && status === 403) || text.includes('oidc_not_configured');
+
   /** The first request is undamaged. `refused` hears if it failed, since the rest would then prove little. */
   function walk(route, rounds, refused = []) {
     const dice = diceFor(`${role} ${route.method} ${route.path}`);
@@ -71,10 +76,8 @@ describe.each(['admin', 'clerk'])('as %s', (role) => {
       parts ??= await makeParts(route, { api, other, admin: backroom.api, newUser });
       const valid = dice.pick(validRequests(route, parts, api));
       const answer = await send(api, round ? damageRequest(dice, valid) : valid);
-      if (!round && answer.status >= 400 && !(role === 'clerk' && answer.status === 403))
-        refused.push(describeFault(answer));
-      // A success may have used up the session, or what the path names.
-      if (answer.status < 300 && route.method !== 'GET') api = parts = undefined;
+      if (!round && answer.status >= 400 && !isClosed(answer)) refused.push(describeFault(answer));
+      if (answer.status < 300 && USES_UP.test(`${route.method} ${route.path}`)) api = parts = undefined;
       return answer;
     });
   }
