@@ -7,6 +7,8 @@ const read = (name) => readFileSync(path.join(ROOT, name), 'utf8');
 const PAGES = Object.fromEntries(NAMES.filter((name) => name.endsWith('.md')).map((name) => [name, read(name)]));
 
 const BLOCK = /^ *```(\w*).*\n([^]*?)^ *```$/gm;
+/** An example that begins with its file's name can be imported by the others on its page. */
+const FILE_NAME = /^\/\/ (?:\S+\/)?([\w.-]+\.m?[jt]s)\n/;
 const EXTENSIONS = { ts: 'ts', typescript: 'ts', js: 'js', javascript: 'js', mjs: 'js' };
 
 /** Each example is a module, padded so that an error has the line that it has on the page. */
@@ -15,7 +17,8 @@ function examplesOf([page, text]) {
     .filter(([, language]) => language in EXTENSIONS)
     .map(({ 1: language, 2: code, index }) => {
       const line = text.slice(0, index).split('\n').length;
-      return [path.join(ROOT, `${page}-${line}.${EXTENSIONS[language]}`), '\n'.repeat(line) + code];
+      const name = FILE_NAME.exec(code)?.[1] ?? `${line}.${EXTENSIONS[language]}`;
+      return [path.join(ROOT, page, name), '\n'.repeat(line) + code];
     });
 }
 
@@ -29,7 +32,7 @@ test('every example compiles against the public entry points', () => {
     .map((name) => program.getSourceFile(name))
     .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
     .map(({ file, start, messageText }) => {
-      const page = path.relative(ROOT, file.fileName).replace(/-\d+\.\w+$/, '');
+      const page = path.relative(ROOT, path.dirname(file.fileName));
       return `${page}:${file.getLineAndCharacterOfPosition(start).line + 1} ${ts.flattenDiagnosticMessageText(messageText, ' ')}`;
     });
   expect(errors).toEqual([

@@ -27,6 +27,8 @@ export function createProgram(files, texts = {}, overrides = {}) {
   const { options } = ts.convertCompilerOptionsFromJson(given, ROOT);
   const host = ts.createCompilerHost(options);
   host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
+  host.fileExists = (file) => file in texts || ts.sys.fileExists(file);
+  host.directoryExists = (folder) => folder.endsWith('.md') || ts.sys.directoryExists(folder);
   host.readFile = (file) => texts[file] ?? ts.sys.readFile(file);
   return ts.createProgram([...files, ...Object.keys(texts)], options, host);
 }
