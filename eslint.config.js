@@ -36,8 +36,11 @@ export default defineConfig(
   },
   {
     files: ['ui/src/**/*.{ts,tsx}'],
-    extends: [reactHooks.configs.flat.recommended],
+    plugins: { 'react-hooks': reactHooks },
     rules: {
+      // The plugin's other rules are for the React Compiler, which the UI does not use.
+      'react-hooks/rules-of-hooks': 'error',
+      'react-hooks/exhaustive-deps': 'error',
       'backroom/layers': 'off',
       '@typescript-eslint/no-restricted-imports': [
         'error',

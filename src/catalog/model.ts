@@ -56,6 +56,8 @@ export interface ColumnSource {
   readonly hasDefault: boolean;
   /** Whether the database refuses values for it: a generated column, or an identity that is `ALWAYS`. */
   readonly generated: boolean;
+  /** Whether its collation is one that `LIKE` refuses before PostgreSQL 18. */
+  readonly nondeterministic?: true;
   readonly size?: Size;
 }
 

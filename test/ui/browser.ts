@@ -7,7 +7,8 @@ import { createDatabase } from '../support/database.js';
 
 const require = createRequire(import.meta.url);
 
-const executablePath = ['chromium', 'chromium-browser', 'google-chrome']
+// The headless shell draws no browser window around each page, which is most of a short test's work.
+const executablePath = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome']
   .flatMap((name) => process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, name)))
   .find((file) => existsSync(file));
 

@@ -13,6 +13,16 @@ export function columnField(column: ColumnSchema, name = column.name): Field {
     nullable,
     sortable,
     ...(column.operators && { operators: column.operators }),
-    source: { kind: 'column', column: column.name, sqlType, cast, indexed, hasDefault, generated, size: column.size },
+    source: {
+      kind: 'column',
+      column: column.name,
+      sqlType,
+      cast,
+      indexed,
+      hasDefault,
+      generated,
+      size: column.size,
+      nondeterministic: column.nondeterministic,
+    },
   };
 }

@@ -28,6 +28,7 @@ interface TableRow {
     readonly notNull: boolean;
     readonly hasDefault: boolean;
     readonly generated: boolean;
+    readonly nondeterministic: true | null;
   }[];
   /** Columns that are NOT NULL by a constraint that is NOT VALID, so that old rows may hold NULL. */
   readonly unproven: readonly number[];
@@ -81,6 +82,7 @@ function columnsOf(row: TableRow, typeOf: (oid: number) => TypeRow): ColumnSchem
     indexed: row.indexes.some((index) => index.plain && index.columns[0] === column.number),
     hasDefault: column.hasDefault || typeOf(column.type).hasDefault,
     generated: column.generated,
+    nondeterministic: column.nondeterministic ?? undefined,
     size: sizeOf(typeOf(column.type), column.modifier, typeOf),
   }));
 }

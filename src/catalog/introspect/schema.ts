@@ -18,6 +18,7 @@ export interface ColumnSchema extends ColumnType {
   readonly indexed: boolean;
   readonly hasDefault: boolean;
   readonly generated: boolean;
+  readonly nondeterministic?: true;
   readonly size?: Size;
   readonly operators?: readonly Operator[];
 }

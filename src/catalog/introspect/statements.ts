@@ -51,7 +51,8 @@ export const DESCRIBE = `${READABLE},
           SELECT json_build_object(
             'number', a.attnum, 'name', a.attname, 'type', a.atttypid::int8, 'notNull', a.attnotnull,
             'modifier', a.atttypmod,
-            'hasDefault', a.atthasdef OR a.attidentity <> '', 'generated', a.attgenerated <> '' OR a.attidentity = 'a')
+            'hasDefault', a.atthasdef OR a.attidentity <> '', 'generated', a.attgenerated <> '' OR a.attidentity = 'a',
+            'nondeterministic', (SELECT true FROM pg_collation WHERE oid = a.attcollation AND NOT collisdeterministic))
           FROM readable_column a WHERE a.attrelid = r.oid ORDER BY a.attnum),
         'unproven', ARRAY(
           SELECT conkey[1] FROM pg_constraint WHERE conrelid = r.oid AND contype = 'n' AND NOT convalidated),

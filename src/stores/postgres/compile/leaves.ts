@@ -1,3 +1,4 @@
+import type { Field } from '../../../catalog/model.js';
 import type { Comparison, Condition, TextMatch } from '../../../catalog/resolve/condition.js';
 import { isDecimal } from '../../../query/scalars.js';
 import { join, raw, type Sql, sql } from '../sql.js';
@@ -83,6 +84,12 @@ function fitsIn(type: string): (value: string) => boolean {
   };
 }
 
+/** A function's result keeps its argument's collation. It is replaced only where it has to be, so that indexes apply. */
+function asText({ source }: Field, expression: Sql): Sql {
+  const mayBeRefused = source.kind !== 'column' || source.nondeterministic;
+  return mayBeRefused ? sql`(${expression}::text COLLATE pg_catalog."default")` : sql`${expression}::text`;
+}
+
 /** A test of one value. It may come out NULL, which the caller must treat as false. */
 export function compileLeaf(leaf: Leaf, alias: string): Sql {
   const { field, path } = leaf.subject;
@@ -102,13 +109,13 @@ export function compileLeaf(leaf: Leaf, alias: string): Sql {
       return sql`(${join([...from, ...to], ' AND ')})`;
     }
     case 'text':
-      return matchesText(sql`${expression}::text`, leaf.match, leaf.values);
+      return matchesText(asText(field, expression), leaf.match, leaf.values);
     case 'pattern':
       return leaf.ignoreCase
-        ? matchesInAnyCase(sql`${expression}::text`, [leaf.pattern])
+        ? matchesInAnyCase(asText(field, expression), [leaf.pattern])
         : sql`${expression}::text COLLATE pg_catalog."default" LIKE ${bound(leaf.pattern, 'text')}`;
     case 'word':
-      return hasWord(sql`${expression}::text`, leaf.word);
+      return hasWord(asText(field, expression), leaf.word);
     case 'includes': {
       const values = leaf.values.filter(fitsIn(type.replace(/\[\]$/, '')));
       if (leaf.all && values.length < leaf.values.length) return raw('FALSE');
