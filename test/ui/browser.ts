@@ -50,7 +50,12 @@ export function useBrowser(start = startBank) {
   const ui: any = {
     /** A new tab at `address`. `as: null` stays signed out, and the other options are those of the browser context. */
     async open(address, { as = ui.admin, ...options }: any = {}) {
-      const defaults = { viewport: { width: 1280, height: 800 }, locale: 'en-US', timezoneId: 'Europe/Paris' };
+      const defaults = {
+        viewport: { width: 1280, height: 800 },
+        locale: 'en-US',
+        timezoneId: 'Europe/Paris',
+        reducedMotion: 'reduce',
+      };
       const context = await browser.newContext({ ...defaults, storageState: sessions.get(as?.email), ...options });
       contexts.push(context);
       context.setDefaultTimeout(15_000);

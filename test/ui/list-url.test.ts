@@ -32,7 +32,7 @@ test('any state of a list comes back from its URL as it was', () => {
   );
 });
 
-test.each(['', 'null', '5', '{"and":[["a","like"]]}', '{"not":[]}', '{"and":[],"or":[]}', '[1,"eq"]'])(
+test.each(['', 'null', '5', '{"and":[["a","resembles"]]}', '{"not":[]}', '{"and":[],"or":[]}', '[1,"eq"]'])(
   'the filter %j is refused, not dropped',
   (filter_group) => {
     expect(readAddress(new URLSearchParams({ filter_group }))).toBeUndefined();

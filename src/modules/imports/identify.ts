@@ -20,7 +20,9 @@ export interface Identifier {
 export function spellingsOf(cell: Cell, { field, habits, read }: Identifier, takesDamaged: boolean): string[] | Doubt {
   if (field.type === 'text' && typeof cell === 'string') {
     const written = writtenText(cell, habits);
-    return [...new Set([written, cleanText(written)])].flatMap((text) => attempt(() => scalarCell(field, text, 'UTC')) ?? []);
+    return [...new Set([written, cleanText(written)])].flatMap(
+      (text) => attempt(() => scalarCell(field, text, 'UTC')) ?? [],
+    );
   }
   const damage = takesDamaged ? undefined : damageTo(cell, field);
   const value = damage ? whetherDamaged(damage, false) : read(cell);

@@ -81,7 +81,8 @@ export async function readList(
     };
     try {
       const spellings = spell(cells, identifiers, resource);
-      if (!(spellings instanceof Doubt)) return { ...place, spellings, detail: fields[0] && damageTo(cells[0] ?? '', fields[0]) };
+      if (!(spellings instanceof Doubt))
+        return { ...place, spellings, detail: fields[0] && damageTo(cells[0] ?? '', fields[0]) };
       const words = spellings.words();
       const { option } = spellings;
       if (option !== 'damaged' && !questions.has(option)) questions.set(option, { option, ...words });
