@@ -38,3 +38,12 @@ test.each(['', 'null', '5', '{"and":[["a","resembles"]]}', '{"not":[]}', '{"and"
     expect(readAddress(new URLSearchParams({ filter_group }))).toBeUndefined();
   },
 );
+
+test('a filter spelt as the API does opens too', () => {
+  const inner = { conditional: 'and', expressions: [{ property: 'size', operator: 'gt', values: ['5'] }] };
+  const filter = {
+    conditional: 'or',
+    expressions: [{ property: 'receipts', operator: 'some', values: [inner] }, inner],
+  };
+  expect(readAddress(new URLSearchParams({ filter_group: JSON.stringify(filter) })).state.filter).toEqual(filter);
+});

@@ -33,7 +33,10 @@ export function ActionButtons({ resource, target, title, obstacle, onDone }: Pro
   const started = (run: RunAnswer): void => {
     noteRun(run);
     const { total, succeeded } = run.counts;
-    if (succeeded < total) return setShown(run.id);
+    if (succeeded < total) {
+      setShown(run.id);
+      return;
+    }
     toast((total === 1 && run.results[0]?.message) || `${run.label}: done${title ? '' : ` on ${records(total)}`}`);
     onDone?.();
   };

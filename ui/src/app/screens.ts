@@ -22,8 +22,13 @@ export interface Screen {
   /** Screens other than a resource's start with `/-/`, which leaves every other path to old links. */
   readonly path: string;
   readonly component: ComponentType;
-  /** Its entry in the sidebar. */
-  readonly nav?: { readonly label: string; readonly icon: Icon; readonly aside?: ComponentType };
+  /** Its entry in the sidebar. Those that `manage` go below the resources, which the day's work is in. */
+  readonly nav?: {
+    readonly label: string;
+    readonly icon: Icon;
+    readonly aside?: ComponentType;
+    readonly manage?: true;
+  };
   readonly offered?: (user: User, resources: Resources) => boolean;
 }
 
@@ -59,30 +64,30 @@ export const SCREENS: readonly Screen[] = [
   {
     path: '/-/segments',
     component: load('SegmentsScreen', () => import('../saved/segments-screen')),
-    nav: { label: 'Segments', icon: IconStack2 },
+    nav: { label: 'Segments', icon: IconStack2, manage: true },
   },
   {
     path: '/-/audit',
     component: load('AuditScreen', () => import('../audit/audit-screen')),
-    nav: { label: 'Audit', icon: IconHistory },
+    nav: { label: 'Audit', icon: IconHistory, manage: true },
     offered: (_, resources) => resources.has(AUDIT_LOG),
   },
   {
     path: '/-/insights',
     component: load('InsightsScreen', () => import('../insights/insights-screen')),
-    nav: { label: 'Insights', icon: IconGauge },
+    nav: { label: 'Insights', icon: IconGauge, manage: true },
     offered: isAdmin,
   },
   {
     path: '/-/users',
     component: load('UsersScreen', () => import('../staff/users-screen')),
-    nav: { label: 'Users', icon: IconUsers },
+    nav: { label: 'Users', icon: IconUsers, manage: true },
     offered: isAdmin,
   },
   {
     path: '/-/roles',
     component: load('RolesScreen', () => import('../staff/roles-screen')),
-    nav: { label: 'Roles', icon: IconShieldLock },
+    nav: { label: 'Roles', icon: IconShieldLock, manage: true },
     offered: isAdmin,
   },
   { path: '/-/account', component: load('AccountScreen', () => import('../staff/account-screen')) },

@@ -33,7 +33,7 @@ function test(property: string, operator: FilterCondition['operator'], ...values
 
 /** What every list leaves behind beside its own event, and the explorer's own footprints. */
 const NOT_ROUTINE: readonly Filter[] = [
-  test('action', 'not_eq', 'record.count', 'record.related'),
+  test('action', 'not_eq', 'record.count', 'record.aggregate', 'record.related'),
   {
     conditional: 'or',
     expressions: [test('resource', 'not_eq', AUDIT_LOG), test('action', 'not_eq', ...actionsOf('read'))],

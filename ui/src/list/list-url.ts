@@ -48,7 +48,16 @@ function unpackValue(value: unknown): FilterValue {
   return 'user' in value && typeof value.user === 'string' ? { user: value.user } : toGroup(unpack(value));
 }
 
-function unpack(packed: unknown): Filter {
+/** A link from another tool may spell its filter as the API does. */
+function asPacked(node: unknown): unknown {
+  const { conditional, expressions, property, operator, values } = (node ?? {}) as Record<string, unknown>;
+  const size = Object.keys(node ?? {}).length;
+  if (typeof conditional === 'string' && size === 2) return { [conditional]: expressions };
+  return Array.isArray(values) && size === 3 ? [property, operator, ...(values as unknown[])] : node;
+}
+
+function unpack(node: unknown): Filter {
+  const packed = asPacked(node);
   if (Array.isArray(packed)) {
     const [property, operator, ...values] = packed as unknown[];
     if (

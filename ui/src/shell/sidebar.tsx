@@ -34,6 +34,19 @@ export function Sidebar({
     setSearch('');
     document.querySelector('main')?.focus();
   };
+  const links = (manage: boolean): ReactNode =>
+    screens.map(
+      ({ path, nav }) =>
+        nav &&
+        !search &&
+        (nav.manage ?? false) === manage && (
+          <Link key={path} href={path} className="nav-item" aria-current={here === path ? 'page' : undefined}>
+            <nav.icon />
+            {nav.label}
+            {nav.aside && <nav.aside />}
+          </Link>
+        ),
+    );
   return (
     <>
       {open && <div className="scrim narrow-only" onClick={leave} />}
@@ -64,18 +77,10 @@ export function Sidebar({
           <kbd aria-hidden>g</kbd>
         </label>
         <div className="sidebar-scroll" ref={tree}>
-          {screens.map(
-            ({ path, nav }) =>
-              nav &&
-              !search && (
-                <Link key={path} href={path} className="nav-item" aria-current={here === path ? 'page' : undefined}>
-                  <nav.icon />
-                  {nav.label}
-                  {nav.aside && <nav.aside />}
-                </Link>
-              ),
-          )}
+          {links(false)}
           <ResourceTree search={search} />
+          {!search && <div className="nav-heading">Manage</div>}
+          {links(true)}
         </div>
         <UserMenu onHelp={onHelp} />
       </nav>
