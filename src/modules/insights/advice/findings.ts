@@ -56,9 +56,9 @@ function deepPage({ offset }: Explainable): Finding[] {
   return remark('deep_page', undefined, message);
 }
 
-function uncarriedSort({ selection: { members } }: Explainable, plan: PlanNode): Finding[] {
+function uncarriedSort({ kind, selection: { members } }: Explainable, plan: PlanNode): Finding[] {
   const sort = largeSort(plan);
-  if (!members || !sort || sort.node.sort_key[0]?.startsWith('members.')) return [];
+  if (kind !== 'list' || !members || !sort || sort.node.sort_key[0]?.startsWith('members.')) return [];
   return remark(
     'sort_not_carried',
     sort.node,
