@@ -1,6 +1,7 @@
 type Run = () => Promise<unknown>;
 
-const WARM_UP = { calls: 300, ms: 700 };
+/** Long enough for V8 to have optimised a fast request, as it has on a server that is in use. */
+const WARM_UP = { calls: 1500, ms: 2500 };
 const TURN = { calls: 20, ms: 80 };
 const ROUNDS = 7;
 /** A run that takes longer is repeated only a few times. */

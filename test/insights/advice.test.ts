@@ -198,11 +198,8 @@ test('a view made a segment reads only its page, and so does another sort once a
   const resorted = { resource: 'ruled', query: { segment: 'Tiers', sort: { property: 'title' } } };
   expect(codes(await explain(resorted))).toContain('sort_not_carried');
   // A chart sorts its groups, which no view can help with.
-  const grouped = await explain({
-    ...resorted,
-    kind: 'aggregate',
-    query: { segment: 'Tiers', group_by: [{ property: 'title' }] },
-  });
+  await api.post('/api/resources/ruled/aggregate', { segment: 'Tiers', group_by: [{ property: 'title' }] });
+  const grouped = await explain((await api.get('/api/insights?kind=aggregate')).body.data[0].explain);
   expect(codes(grouped)).not.toContain('sort_not_carried');
   await api.post('/api/views', { name: 'By title', ...resorted });
   await api.post('/api/segments/Tiers/refresh?wait=true');

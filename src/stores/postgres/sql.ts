@@ -10,14 +10,24 @@ export interface Statement {
   readonly values: unknown[];
 }
 
+type Part = SqlParts[number];
+
+/** Runs of text become one part, or each level of a statement would copy all the scraps of those below it. */
+function append(parts: Part[], more: SqlParts): void {
+  for (const part of more) {
+    const last = parts.at(-1);
+    if (typeof part === 'string' && typeof last === 'string') parts[parts.length - 1] = last + part;
+    else parts.push(part);
+  }
+}
+
 export function sql(strings: TemplateStringsArray, ...inserts: unknown[]): Sql {
-  const parts: SqlParts[number][] = [];
+  const parts: Part[] = [];
   strings.forEach((text, index) => {
-    parts.push(text);
+    append(parts, [text]);
     if (index === inserts.length) return;
     const insert = inserts[index];
-    if (insert instanceof Sql) for (const part of insert.parts) parts.push(part);
-    else parts.push({ value: insert });
+    append(parts, insert instanceof Sql ? insert.parts : [{ value: insert }]);
   });
   return new Sql(parts);
 }
@@ -42,7 +52,12 @@ export function tableName(table: TableName): Sql {
 }
 
 export function join(pieces: readonly Sql[], separator = ', '): Sql {
-  return new Sql(pieces.flatMap((piece, index) => (index === 0 ? piece.parts : [separator, ...piece.parts])));
+  const parts: Part[] = [];
+  pieces.forEach((piece, index) => {
+    if (index > 0) append(parts, [separator]);
+    append(parts, piece.parts);
+  });
+  return new Sql(parts);
 }
 
 export function render(statement: Sql): Statement {
