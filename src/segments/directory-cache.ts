@@ -1,6 +1,6 @@
 import type { Catalog } from '../catalog/model.js';
 import type { Limits } from '../query/limits.js';
-import type { Queryable } from '../stores/postgres/database.js';
+import type { Database, Queryable } from '../stores/postgres/database.js';
 import { sql } from '../stores/postgres/sql.js';
 import { Directory } from './directory.js';
 import { ROW_COLUMNS, type SegmentRow } from './segment-row.js';
@@ -23,7 +23,7 @@ export class DirectoryCache {
   private cached: { readonly stamp: string; readonly directory: Directory } | undefined;
 
   constructor(
-    private readonly database: Queryable,
+    private readonly database: Database,
     private readonly catalog: CatalogHolder,
     private readonly limits: Limits,
   ) {}
@@ -31,7 +31,9 @@ export class DirectoryCache {
   /** `known` is a `DIRECTORY_STAMP` that the caller has just read. */
   async load(known?: string): Promise<Directory> {
     const stamp =
-      known ?? (await this.database.query<{ stamp: string }>(sql`SELECT ${DIRECTORY_STAMP} AS stamp`))[0]?.stamp ?? '';
+      known ??
+      (await this.database.frequent<{ stamp: string }>(sql`SELECT ${DIRECTORY_STAMP} AS stamp`))[0]?.stamp ??
+      '';
     const catalog = this.catalog.current;
     if (this.cached?.stamp === stamp && this.cached.directory.catalog === catalog) return this.cached.directory;
     // An old stamp must not label rows that are read now.

@@ -1,5 +1,7 @@
 import { jest } from '@jest/globals';
 import pg from 'pg';
+import { Database } from '../../src/stores/postgres/database.js';
+import { sql } from '../../src/stores/postgres/sql.js';
 import { until } from '../jobs/waiting.js';
 import { startBackroom } from '../support/app.js';
 import { by, filter, reader, serve } from './kit.js';
@@ -70,6 +72,15 @@ test('a deep page through a relation holds the rows that a join gives', async ()
   expect(await server.rows('visits', { ...query, fields: ['id'], pagination: { per_page: 500, page: 111 } })).toEqual(
     expected,
   );
+});
+
+test('with no pooler in between, a frequent statement is prepared once for any values', async () => {
+  const database = new Database(new pg.Pool({ connectionString: server.db.url, max: 1 }));
+  for (const id of [1, 2])
+    expect(await database.frequent(sql`SELECT id FROM shops WHERE id = ${id}`)).toEqual([{ id }]);
+  const prepared = await database.query(sql`SELECT statement FROM pg_prepared_statements`);
+  await database.close();
+  expect(prepared).toEqual([{ statement: 'SELECT id FROM shops WHERE id = $1' }]);
 });
 
 test('a running statement names its resource and request, and stops when its client leaves', async () => {

@@ -63,7 +63,7 @@ export class HostUsers {
   }
 
   private async find(email: string): Promise<Row | undefined> {
-    const [row] = await this.database.query<Row>(sql`
+    const [row] = await this.database.frequent<Row>(sql`
       SELECT ${CALLER_COLUMNS}, u.origin, u.disabled_at IS NOT NULL AS disabled
       FROM backroom.users u WHERE u.email = ${email}`);
     return row;

@@ -50,7 +50,7 @@ export class TokensService {
   /** Nothing is cached, so a revoked token or a changed user or role counts at once, on every instance. */
   async authenticate(token: string): Promise<Credential> {
     const { idleSeconds } = this.settings.signIn;
-    const [row] = await this.database.query<TokenRow>(sql`
+    const [row] = await this.database.frequent<TokenRow>(sql`
       SELECT ${CALLER_COLUMNS}, t.id AS token_id, t.kind, date_part('epoch', now() - t.last_used_at) AS unused_seconds,
         ${DIRECTORY_STAMP} AS stamp
       FROM backroom.tokens t JOIN backroom.users u ON u.id = t.user_id

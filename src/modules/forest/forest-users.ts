@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Caller } from '../../catalog/model.js';
 import { Problem, quote } from '../../query/problem.js';
+import { DIRECTORY_STAMP } from '../../segments/directory-cache.js';
 import type { Database } from '../../stores/postgres/database.js';
 import { sql } from '../../stores/postgres/sql.js';
 import type { CallerRow, Callers } from '../access/callers.js';
@@ -73,9 +74,9 @@ export class ForestUsers {
 
   /** The permissions are those of the mapped role, which an account of Backroom's own need not have. */
   private async find({ email, role }: Identity): Promise<Account | undefined> {
-    const [account] = await this.database.query<Account>(sql`
+    const [account] = await this.database.frequent<Account>(sql`
       SELECT id, email, role, attributes, origin, disabled_at IS NOT NULL AS disabled,
-        (SELECT permissions::text FROM backroom.roles WHERE name = ${role}) AS permissions
+        (SELECT permissions::text FROM backroom.roles WHERE name = ${role}) AS permissions, ${DIRECTORY_STAMP} AS stamp
       FROM backroom.users WHERE email = ${email}`);
     return account;
   }

@@ -62,7 +62,7 @@ export class Keeper {
   }
 
   private async status({ blueprint, members }: StoredSet): Promise<StatusRow> {
-    const [status] = await this.database.query<StatusRow>(
+    const [status] = await this.database.frequent<StatusRow>(
       sql`SELECT * FROM backroom.segment_status(${members.table.name}, ${sourcesOf(blueprint)})`,
     );
     if (!status) throw new StaleDirectory();

@@ -2,6 +2,7 @@ import type pg from 'pg';
 import type { Execution } from '../store.js';
 import { cancelStatement } from './cancel.js';
 import { inOneTrip } from './one-trip.js';
+import { Prepared } from './prepared.js';
 import { render, type Sql } from './sql.js';
 
 export type TextRow = (string | null)[];
@@ -67,6 +68,8 @@ export function sessionOn(client: pg.ClientBase, { tags, signal }: Pick<Executio
 
 /** Runs our own SQL on the connections of a TypeORM data source. */
 export class Database implements Queryable {
+  private readonly prepared = new Prepared();
+
   constructor(private readonly pool: pg.Pool) {}
 
   /** Only for a pool that no data source owns. */
@@ -76,6 +79,13 @@ export class Database implements Queryable {
 
   async query<Row extends object>(statement: Sql): Promise<Row[]> {
     return (await this.pool.query<Row>(render(statement))).rows;
+  }
+
+  /** For the few statements that every request runs, and that take longer to plan than to run. */
+  async frequent<Row extends object>(statement: Sql): Promise<Row[]> {
+    const rendered = render(statement);
+    return (await this.pool.query<Row>({ ...rendered, name: await this.prepared.nameOf(this.pool, rendered.text) }))
+      .rows;
   }
 
   /** Runs `work` in a transaction whose statements are tagged, timed out, and cancelled when the signal aborts. */
