@@ -1,10 +1,11 @@
 import { quote } from '../query/problem.js';
 import type { Database } from '../stores/postgres/database.js';
 import { isSchemaMismatch, withoutValues } from '../stores/postgres/errors.js';
-import { EMPTY, identifier, sql, tableName } from '../stores/postgres/sql.js';
+import { EMPTY, identifier, sql } from '../stores/postgres/sql.js';
 import { assess, storedSetOf } from './assessment.js';
 import { briefly } from './brief-lock.js';
 import { Build, MEMBER_TABLE_PREFIX } from './build/builder.js';
+import { vacuumMembers } from './build/vacuum.js';
 import { trimCapture } from './changes/capture.js';
 import { capturedSources, captureState, inspectCapture } from './changes/captured-tables.js';
 import { backlogSince, StaleDirectory } from './changes/catch-up.js';
@@ -30,6 +31,7 @@ export interface UpkeepParts {
 
 const BUILD = 'segments-build';
 const ROUND_SECONDS = 2;
+const VACUUM_SECONDS = 30;
 /** Unread segments need their periods only roughly right: a reader brings them up to the second. */
 const BACKGROUND: Patience = { waitMs: 1000, clockMs: 60_000 };
 
@@ -40,6 +42,7 @@ export class Upkeep {
   register(): void {
     this.parts.jobs.define<{ name: string }>(BUILD, ({ name }, signal) => this.build(name, signal), { long: true });
     this.parts.jobs.repeat('segments-upkeep', ROUND_SECONDS, () => this.round());
+    this.parts.jobs.repeat('segments-vacuum', VACUUM_SECONDS, () => vacuumMembers(this.parts.database));
   }
 
   async startDueBuilds(): Promise<void> {
@@ -110,8 +113,7 @@ export class Upkeep {
     try {
       const outcome = await new Build(database, directory, due.row, signal).run();
       if (!outcome) return;
-      // Lets counts be answered from an index alone.
-      await database.query(sql`VACUUM (SKIP_LOCKED) ${tableName(outcome.table)}`).catch(() => undefined);
+      await vacuumMembers(database);
       if (outcome.drift)
         warn(`The segment ${quote(name)} had ${outcome.drift} rows wrong, now repaired: writes got past its triggers.`);
     } catch (error) {

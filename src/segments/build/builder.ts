@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import type { TableName } from '../../catalog/model.js';
 import { quote } from '../../query/problem.js';
 import type { Database, Queryable, Session } from '../../stores/postgres/database.js';
 import { EMPTY, type Sql, sql } from '../../stores/postgres/sql.js';
@@ -25,7 +24,6 @@ import { measureDrift } from './drift.js';
 import { fillMemberTable } from './fill.js';
 
 export interface BuildOutcome {
-  readonly table: TableName;
   /** For a live segment's periodic check: how many rows the old set had wrong. */
   readonly drift: number | null;
 }
@@ -147,6 +145,6 @@ export class Build {
         build_ms = extract(epoch FROM clock_timestamp() - started_at) * 1000, ${NEW_VERSION}`,
     );
     if (row.freshness === 'scheduled') await logReset(session, [memberSource(row.id)]);
-    return { table, drift };
+    return { drift };
   }
 }
