@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { until } from '../jobs/waiting.js';
 import { client, signIn, startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
@@ -47,6 +47,11 @@ describe.each(RELEASES)('what release %s stored', (release) => {
   });
 
   test('a live segment has the change that was waiting, and its triggers catch the next', async () => {
+    // A restored segment is rebuilt, and says that it is not fresh meanwhile. Only then is the next change its triggers' to catch.
+    const stored = async () =>
+      (await db.query(`SELECT members_table AS name FROM backroom.segments WHERE name = 'live'`))[0].name;
+    await until(async () => !readFileSync(`${FOLDER}${release}.sql`, 'utf8').includes(await stored()));
+    await until(async () => (await must(api.get('/api/segments/live'))).fresh);
     expect(await keysOf({ view: known.view })).toEqual(['8', '7', '5']);
     await db.query('UPDATE customers SET balance = 1 WHERE id = 7');
     expect(await keysOf({ segment: 'live' })).toEqual(['8', '5']);
