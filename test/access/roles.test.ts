@@ -130,10 +130,10 @@ describe('managing roles', () => {
 test('one statement finds the token, the user and the role', async () => {
   await grant({ orders: READ });
   await backroom.db.query('UPDATE backroom.tokens SET last_used_at = now()');
-  const spy = jest.spyOn(backroom.app.get(Database), 'query');
+  const spies = ['query', 'frequent'].map((method: any) => jest.spyOn(backroom.app.get(Database), method));
   expect(await keys('orders')).toEqual(['1', '2']);
-  const statements = spy.mock.calls.map(([statement]: any) => render(statement).text);
-  spy.mockRestore();
+  const statements = spies.flatMap((spy) => spy.mock.calls).map(([statement]: any) => render(statement).text);
+  for (const spy of spies) spy.mockRestore();
   expect(statements.filter((text) => /backroom\.(tokens|users|roles)/.test(text))).toHaveLength(1);
 });
 
