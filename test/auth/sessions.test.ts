@@ -6,7 +6,8 @@ const options = { jobs: false, signIn: { idleSeconds: 600, sessionSeconds: 3600 
 let backroom, anyone;
 
 beforeAll(async () => {
-  backroom = await startBackroom({ options });
+  const sql = `DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET synchronous_commit = on', current_database()); END $$`;
+  backroom = await startBackroom({ sql, options });
   anyone = client(backroom.url);
 });
 afterAll(() => backroom.stop());
@@ -35,6 +36,26 @@ test('a session ends when it lies idle, and use keeps it alive', async () => {
   const [listed] = (await backroom.api.get('/api/auth/tokens')).body.data;
   expect(listed.id).not.toBe(token_id);
   expect(Date.parse(listed.expires_at) - Date.parse(listed.created_at)).toBe(3_600_000);
+});
+
+test('noting the use of a token waits for no flush, while signing in and out do', async () => {
+  await backroom.db.query(`
+    CREATE TABLE backroom.commits (n serial, operation text, synchronous text);
+    CREATE FUNCTION backroom.note_commit() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+      INSERT INTO backroom.commits (operation, synchronous) VALUES (TG_OP, current_setting('synchronous_commit'));
+      RETURN NULL;
+    END $$;
+    CREATE CONSTRAINT TRIGGER at_commit AFTER INSERT OR UPDATE OR DELETE ON backroom.tokens INITIALLY DEFERRED
+      FOR EACH ROW WHEN (current_setting('application_name') <> '') EXECUTE FUNCTION backroom.note_commit()`);
+  const session = await signIn(backroom.url);
+  await age((await me(session)).token_id, 100);
+  expect([await statusOf(session), await statusOf(session)]).toEqual([200, 200]);
+  await session.delete('/api/auth/tokens/current');
+  expect(await backroom.db.query('SELECT operation, synchronous FROM backroom.commits ORDER BY n')).toEqual([
+    { operation: 'INSERT', synchronous: 'on' },
+    { operation: 'UPDATE', synchronous: 'off' },
+    { operation: 'DELETE', synchronous: 'on' },
+  ]);
 });
 
 test('an API token has a name, never lies idle, cannot make another, and is revoked by its id', async () => {

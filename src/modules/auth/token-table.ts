@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import type { Queryable } from '../../stores/postgres/database.js';
+import type { Database, Queryable } from '../../stores/postgres/database.js';
 import { sql, type Sql } from '../../stores/postgres/sql.js';
 import { isoTime } from '../audit/event-table.js';
 
@@ -57,6 +57,16 @@ export async function insertToken(transaction: Queryable, fields: NewToken): Pro
     RETURNING ${COLUMNS}`);
   if (!row) throw new Error('The token was not stored.');
   return { token, ...row };
+}
+
+/**
+ * Commits without waiting for the disk or a standby. If a crash loses the note, the session looks idle for longer
+ * than it was, so it can end early but never late.
+ */
+export async function noteUse(database: Database, id: string): Promise<void> {
+  await database.query(sql`
+    UPDATE backroom.tokens SET last_used_at = now() WHERE id = ${id}
+    RETURNING set_config('synchronous_commit', 'off', true)`);
 }
 
 export function listTokens(database: Queryable, userId: string, idleSeconds: number): Promise<TokenDescription[]> {

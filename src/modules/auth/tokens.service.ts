@@ -16,6 +16,7 @@ import {
   isLive,
   type IssuedToken,
   listTokens,
+  noteUse,
   type TokenDescription,
 } from './token-table.js';
 
@@ -60,9 +61,7 @@ export class TokensService {
         hint: 'Sign in again.',
       });
     }
-    if (row.unused_seconds > Math.min(NOTE_SECONDS, idleSeconds / 10)) {
-      await this.database.query(sql`UPDATE backroom.tokens SET last_used_at = now() WHERE id = ${row.token_id}`);
-    }
+    if (row.unused_seconds > Math.min(NOTE_SECONDS, idleSeconds / 10)) await noteUse(this.database, row.token_id);
     return { caller: this.callers.admit(row), kind: row.kind, tokenId: row.token_id };
   }
 
