@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import os from 'node:os';
-import { judge, type Result } from './result.js';
+import { judge, type Result, type Target } from './result.js';
 import type { Rig } from './rig/rig.js';
 
 const HEADINGS = ['Work', 'As', 'Ours', 'Against', 'Theirs', 'Floor', 'Ratio', 'Target', 'Result'];
@@ -8,18 +8,20 @@ const HEADINGS = ['Work', 'As', 'Ours', 'Against', 'Theirs', 'Floor', 'Ratio', '
 const rounded = (value: number): string => value.toLocaleString('en', { maximumSignificantDigits: 3 });
 const milliseconds = (value: number | undefined): string => (value === undefined ? '' : `${rounded(value)} ms`);
 
+function describeTarget(target: Target): string {
+  if ('faster' in target) return `≥ ${target.faster}x`;
+  if ('within' in target) return `≤ ${target.within}x`;
+  return 'underMb' in target ? `< ${target.underMb} MB` : `< ${milliseconds(target.underMs)}`;
+}
+
 function cells(result: Result): string[] {
-  const { work, as = '', ours, against = '', theirs, floor, target } = result;
-  const { ratio = NaN, met } = judge(result);
-  const verdict = met ? 'met' : '**missed**';
-  if ('underMb' in target) return [work, as, `${rounded(ours)} MB`, '', '', '', '', `< ${target.underMb} MB`, verdict];
-  if ('underMs' in target)
-    return [work, as, milliseconds(ours), '', '', '', '', `< ${milliseconds(target.underMs)}`, verdict];
-  const comparison =
-    'faster' in target
-      ? [`${rounded(ratio)}x as fast`, `≥ ${target.faster}x`]
-      : [`${rounded(ratio)}x the time`, `≤ ${target.within}x`];
-  return [work, as, milliseconds(ours), against, milliseconds(theirs), milliseconds(floor), ...comparison, verdict];
+  const { work, as = '', ours, unit = 'ms', against = '', theirs, floor, target } = result;
+  const { ratio, met } = judge(result);
+  return [
+    ...[work, as, `${rounded(ours)} ${unit}`, against, milliseconds(theirs), milliseconds(floor)],
+    ratio === undefined ? '' : `${rounded(ratio)}x ${target && 'within' in target ? 'the time' : 'as fast'}`,
+    ...(target ? [describeTarget(target), met ? 'met' : '**missed**'] : ['', '']),
+  ];
 }
 
 export function describeMachine(): string {

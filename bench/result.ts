@@ -5,7 +5,7 @@ export type Target =
   | { readonly within: number }
   /** Ours is less than this. */
   | { readonly underMs: number }
-  /** Ours is in megabytes, and less than this. */
+  /** Ours is less than this many megabytes. */
   | { readonly underMb: number };
 
 /** A row of the table. Times are in milliseconds. */
@@ -17,10 +17,14 @@ export interface Result {
   readonly against?: string;
   readonly theirs?: number;
   readonly floor?: number;
-  readonly target: Target;
+  /** Set when `ours` is memory. */
+  readonly unit?: 'MB';
+  /** Without one, the row is there for information. */
+  readonly target?: Target;
 }
 
-export function judge({ ours, theirs = NaN, target }: Result): { ratio?: number; met: boolean } {
+export function judge({ ours, theirs = NaN, target }: Result): { ratio?: number; met?: boolean } {
+  if (!target) return Number.isNaN(theirs) ? {} : { ratio: theirs / ours };
   if ('faster' in target) return { ratio: theirs / ours, met: theirs / ours >= target.faster };
   if ('within' in target) return { ratio: ours / theirs, met: ours / theirs <= target.within };
   return { met: ours < ('underMs' in target ? target.underMs : target.underMb) };

@@ -68,8 +68,12 @@ export class Bank {
     return String(Object.values(row)[0]);
   }
 
+  token(reader = ADMIN): string | undefined {
+    return this.tokens.get(reader);
+  }
+
   api<Answer>(method: string, path: string, body?: object, reader = ADMIN): Promise<Answer> {
-    return call(method, this.url + path, this.tokens.get(reader), body);
+    return call(method, this.url + path, this.token(reader), body);
   }
 
   /** The most bytes that the process has had resident since this was first asked. */

@@ -17,7 +17,7 @@ export const buildMemory: Work = {
     });
     if (size !== members) throw new Error(`The segment has ${size} members, not ${members}. ${error ?? ''}`);
     const work = `Peak memory, building a segment of ${members.toLocaleString('en')}`;
-    return [{ work, ours: (await bank.peakMemory()) / 1e6, target: { underMb: 250 } }];
+    return [{ work, ours: (await bank.peakMemory()) / 1e6, unit: 'MB', target: { underMb: 250 } }];
   },
   async restore({ bank }) {
     if ((await bank.segments()).some(({ name }) => name === NAME)) await bank.api('DELETE', `/api/segments/${NAME}`);

@@ -2,9 +2,10 @@ import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { parse } from 'csv-parse/sync';
 import { to as copyTo } from 'pg-copy-streams';
+import type { Result } from '../result.js';
 import type { Bank } from '../rig/bank.js';
 import { send } from '../rig/http.js';
-import { ADMIN, PASSWORD } from '../rig/readers.js';
+import { ADMIN } from '../rig/readers.js';
 import type { Rig } from '../rig/rig.js';
 import { race } from '../timing.js';
 import type { Work } from './work.js';
@@ -27,16 +28,12 @@ const into = (take: Take): Writable =>
     },
   });
 
-async function exporter(bank: Bank): Promise<(rows: number, format: string, take?: Take) => Promise<void>> {
-  const { token } = await bank.api<{ token: string }>('POST', '/api/auth/tokens', {
-    email: ADMIN.email,
-    password: PASSWORD,
-  });
+function exporter(bank: Bank): (rows: number, format: string, take?: Take) => Promise<void> {
   return async (rows, format, take = () => undefined) => {
     const filter_group = { conditional: 'and', expressions: [{ property: 'id', operator: 'lte', values: [rows] }] };
     const query = { fields: FIELDS, filter_group, sort: { property: 'id' } };
     const url = `${bank.url}/api/resources/transactions/export?format=${format}`;
-    const { status } = await send('POST', url, token, query, (response) =>
+    const { status } = await send('POST', url, bank.token(), query, (response) =>
       pipeline(response, into(take)).then(() => ''),
     );
     if (status !== 200) throw new Error(`The export was refused with ${status}.`);
@@ -81,7 +78,7 @@ export const exportRows: Work = {
   name: 'export',
   async check(rig) {
     const rows = Math.min(ROWS.compared, rig.transactions);
-    const download = await exporter(rig.bank);
+    const download = exporter(rig.bank);
     const ours = essence(await collected((take) => download(rows, 'csv', take)));
     if (ours.length !== rows) throw new Error(`The export has ${ours.length} rows, not ${rows}.`);
     const others = {
@@ -96,15 +93,15 @@ export const exportRows: Work = {
     const { bank, transactions } = rig;
     const [many, fewer] = [Math.min(ROWS.large, transactions), Math.min(ROWS.besideForest, transactions)];
     const words = (rows: number): string => `${rows.toLocaleString('en')} rows`;
-    const download = await exporter(bank);
-    const memory = [];
+    const download = exporter(bank);
+    const memory: Result[] = [];
     for (const format of ['xlsx', 'csv']) {
       // A new process, so that the figure does not depend on which work ran before.
       await bank.whileStopped(async () => undefined);
       await bank.peakMemory();
       await download(many, format);
       const work = `Peak memory, exporting ${words(many)} as ${format.toUpperCase()}`;
-      memory.push({ work, ours: (await bank.peakMemory()) / 1e6, target: { underMb: 250 } });
+      memory.push({ work, ours: (await bank.peakMemory()) / 1e6, unit: 'MB', target: { underMb: 250 } });
     }
     const large = await race({ ours: () => download(many, 'csv'), theirs: () => copy(bank, many) });
     const small = await race({ ours: () => download(fewer, 'csv'), theirs: () => exportByForest(rig, fewer) });

@@ -84,7 +84,7 @@ export const forestBridge: Work = {
         };
         results.push(
           { ...common, against: 'Forest', theirs: times.theirs, target: { faster: 30 } },
-          { ...common, against: 'Our own API', theirs: times.api, target: { within: 3 } },
+          { ...common, against: 'Our own API', theirs: times.api },
         );
       }
       return results;

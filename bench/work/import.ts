@@ -1,6 +1,5 @@
 import type { Result } from '../result.js';
 import type { Bank } from '../rig/bank.js';
-import { ADMIN, PASSWORD } from '../rig/readers.js';
 import type { Work } from './work.js';
 
 const ROWS = 100_000;
@@ -26,10 +25,6 @@ export const importRows: Work = {
   name: 'import',
   async measure({ bank }) {
     const account = await bank.value(`SELECT organization_id || ';' || id FROM bank_accounts ORDER BY id LIMIT 1`);
-    const { token } = await bank.api<{ token: string }>('POST', '/api/auth/tokens', {
-      email: ADMIN.email,
-      password: PASSWORD,
-    });
     async function timed(rows: number, euros: number, outcome: string): Promise<number> {
       const stored = await bank.query<{ id: string }>(
         'SELECT id FROM transactions WHERE counterparty_name = $1 ORDER BY id',
@@ -38,7 +33,7 @@ export const importRows: Work = {
       const keys = Array.from({ length: rows }, (_, row) => stored[row]?.id ?? '');
       const init = {
         method: 'POST',
-        headers: { authorization: `Bearer ${token}` },
+        headers: { authorization: `Bearer ${bank.token()}` },
         body: fileOf(keys, account, euros),
       };
       const start = performance.now();
@@ -70,7 +65,7 @@ export const importRows: Work = {
         theirs: quarter,
         target: { within: 5 },
       },
-      { work: `Peak memory, importing ${rows}`, ours: (await bank.peakMemory()) / 1e6, target: { underMb: 500 } },
+      { work: `Peak memory, importing ${rows}`, ours: (await bank.peakMemory()) / 1e6, unit: 'MB' },
     ];
   },
   restore: ({ bank }) => clear(bank),

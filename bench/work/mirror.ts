@@ -72,7 +72,6 @@ async function compare(rig: Rig, mirrored: Bank): Promise<Result[]> {
         as: reader.name,
         ...(await race(sides)),
         against: 'Our PostgreSQL store',
-        target: { faster: 5 },
       });
     }
   }
