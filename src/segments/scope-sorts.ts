@@ -57,8 +57,10 @@ async function canCarry(
 export async function syncScopeSorts(
   database: Queryable,
   directory: Directory,
-  scopes: readonly RoleScope[],
+  readScopes: () => Promise<readonly RoleScope[]>,
 ): Promise<boolean> {
+  const anyLive = [...directory.rows.values()].some(({ freshness }) => freshness === 'live');
+  const scopes = anyLive ? await readScopes() : [];
   let changed = false;
   for (const row of directory.rows.values()) {
     const wanted = row.freshness === 'live' ? candidates(row, scopes).slice(0, MOST_PROPERTIES) : [];

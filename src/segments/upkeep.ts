@@ -48,7 +48,7 @@ export class Upkeep {
   async startDueBuilds(): Promise<void> {
     const { database, directories, jobs, scopes } = this.parts;
     let directory = await directories.load();
-    if (await syncScopeSorts(database, directory, await scopes())) directory = await directories.load();
+    if (await syncScopeSorts(database, directory, scopes)) directory = await directories.load();
     for (const { row } of await dueBuilds(database, directory)) {
       await jobs.add(BUILD, { name: row.name }, { key: `${BUILD} ${row.id}` });
     }

@@ -198,7 +198,11 @@ describe('an answer', () => {
       expect((await anyone.post('/api/auth/tokens', { email: 'a@b', password: 'c' })).status).toBe(503);
       expect((await anyone.get('/health/ready')).status).toBe(503);
       expect((await anyone.get('/health/live')).status).toBe(200);
+      for (let call = 0; call < 30; call++) await api.get('/api/auth/me');
     });
+    const complaints = log.lines.filter((line) => line.includes('could not reach the database'));
+    expect(complaints.length).toBeGreaterThan(0);
+    expect(complaints.length).toBeLessThan(5);
     expect((await api.get('/api/auth/me')).status).toBe(200);
     expect((await anyone.get('/health/ready')).body).toEqual({ status: 'ok' });
   });

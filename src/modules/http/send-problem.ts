@@ -3,6 +3,7 @@ import { Logger, NotFoundException } from '@nestjs/common';
 import { z } from 'zod';
 import { Problem, quote } from '../../query/problem.js';
 import { describeError, framesOf, isUnavailable } from '../database/connection-errors.js';
+import { logOutage } from '../database/outage-log.js';
 import { exchangeOf } from './exchange.js';
 import { sendJson, setCommonHeaders } from './send-json.js';
 
@@ -31,7 +32,7 @@ export function toProblem(error: unknown, { req: request }: ServerResponse): Pro
   }
   const { requestId } = exchangeOf(request);
   if (isUnavailable(error)) {
-    logger.warn(`Request ${requestId} could not reach the database: ${describeError(error)}`);
+    logOutage(`Request ${requestId}`, error);
     return new Problem(503, 'database_unavailable', 'The database is unreachable or busy. Try again shortly.');
   }
   logger.error(`Request ${requestId} failed: ${describeError(error)}`, framesOf(error));

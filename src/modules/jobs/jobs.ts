@@ -5,7 +5,8 @@ import { DataSource } from 'typeorm';
 import type { JobOptions, JobQueue, TaskOptions } from '../../segments/job-queue.js';
 import { Database } from '../../stores/postgres/database.js';
 import { sql } from '../../stores/postgres/sql.js';
-import { describeError, framesOf } from '../database/connection-errors.js';
+import { describeError, framesOf, isUnavailable } from '../database/connection-errors.js';
+import { logOutage } from '../database/outage-log.js';
 import { poolOf } from '../database/open-data-source.js';
 import { Settings } from '../settings.js';
 import { LONG_FLAG } from './long-task-cap.js';
@@ -48,7 +49,9 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
       try {
         await run(payload as Payload, signal);
       } catch (error) {
-        if (!signal.aborted) this.logger.error(`Job ${task} failed: ${describeError(error)}`, framesOf(error));
+        if (signal.aborted) return;
+        if (isUnavailable(error)) logOutage(`Job ${task}`, error);
+        else this.logger.error(`Job ${task} failed: ${describeError(error)}`, framesOf(error));
       }
     };
   }
