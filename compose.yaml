@@ -1,4 +1,4 @@
-# This file has never been run: there was no Docker engine where it was written. See docs/installing.md.
+# This file has never been run. See docs/installing.md.
 services:
   backroom:
     build: .
