@@ -14,7 +14,7 @@ export interface ParameterRule<F = Filter> {
   readonly filter: (value: string, link: LinkParameters) => F;
 }
 
-export interface LinkNames {
+interface LinkNames {
   readonly oldNames: ReadonlyMap<string, readonly ParameterRule[]>;
   /** Whether a name is a property as it stands, so that its last part is not an operator. */
   readonly isProperty: (name: string) => boolean;

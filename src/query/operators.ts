@@ -19,7 +19,7 @@ export type FieldType = (typeof FIELD_TYPES)[number];
 /** What a property can name: a field of some type, a value inside JSON, a relation, or the row itself. */
 export type Target = FieldType | 'json_path' | 'one' | 'many' | 'self';
 
-export interface OperatorRule {
+interface OperatorRule {
   /** The operator in words, and its complement if it has one. */
   readonly words: string;
   readonly complement?: { readonly name: string; readonly words: string };

@@ -42,6 +42,11 @@ export function toPointer(path: readonly PropertyKey[]): string {
   return path.map((part) => `/${String(part).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
 }
 
+/** A pointer further into the request. What is not in the request has none. */
+export function below(pointer: string | undefined, part: string): string | undefined {
+  return pointer === undefined ? undefined : `${pointer}/${part}`;
+}
+
 /** The result of `step`, or nothing if it is refused. For defaults, which give way where a request would fail. */
 export function attempt<T>(step: () => T): T | undefined {
   try {

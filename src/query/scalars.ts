@@ -1,7 +1,7 @@
 import { isPlainDate, parseInstant } from './instants.js';
 import type { FieldType } from './operators.js';
 
-export type ScalarType = Exclude<FieldType, 'json' | 'array'>;
+type ScalarType = Exclude<FieldType, 'json' | 'array'>;
 
 const INTEGER = /^[+-]?\d{1,19}(?:\.0*)?$/;
 const DECIMAL = /^[+-]?(?:\d{1,1000}(?:\.\d{0,1000})?|\.\d{1,1000})(?:e[+-]?\d{1,3})?$/i;

@@ -1,7 +1,7 @@
 import { IANAZone } from 'luxon';
 
 /** `offsets[i]` holds from `changes[i - 1]` up to `changes[i]`. Both are in seconds, and `changes` count from 1970. */
-export interface ZoneOffsets {
+interface ZoneOffsets {
   readonly changes: readonly number[];
   readonly offsets: readonly number[];
 }

@@ -1,5 +1,6 @@
 import { propertyName, type Property } from '../../query/ast.js';
 import { quote } from '../../query/problem.js';
+import { takesPaths } from '../field-facts.js';
 import type { Field, Resource } from '../model.js';
 import { unknownName } from './report.js';
 
@@ -22,7 +23,8 @@ export function faultInPath(
 
   for (let length = names.length - 1; length > 0; length--) {
     const head = names.slice(0, length).join('.');
-    if (shape.fields.get(head)?.type === 'json' && !shape.fields.get(head)?.operators) return undefined;
+    const holder = shape.fields.get(head);
+    if (holder && takesPaths(holder)) return undefined;
     const relation = shape.relations.get(head);
     const target = relation && shapes.get(relation.target);
     if (relation?.kind === 'many') return `${quote(head)} leads to many records.`;

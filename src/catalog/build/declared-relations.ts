@@ -1,9 +1,9 @@
 import type { RelationDefinition } from '../define/definition.js';
+import { fieldOfColumn } from '../field-facts.js';
 import { columnNamed, findTable, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation } from '../model.js';
-import { type Draft, fieldOfColumn } from './draft.js';
-import { unknownTable } from './origins.js';
-import { unknownName } from './report.js';
+import type { Draft } from './draft.js';
+import { unknownName, unknownTable } from './report.js';
 import { labelOf } from './words.js';
 
 /** The relation, or what is wrong with its definition. */

@@ -1,7 +1,8 @@
 import type { Sort } from '../../query/ast.js';
 import { NUMBER_TYPES, type FieldType } from '../../query/operators.js';
+import { fieldOfColumn } from '../field-facts.js';
 import type { Field } from '../model.js';
-import { fieldOfColumn, type Draft } from './draft.js';
+import type { Draft } from './draft.js';
 import { isNamedAfter, snakeCase } from './words.js';
 
 // A surname comes before a title, which beside one is a person's.

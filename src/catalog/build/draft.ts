@@ -27,7 +27,3 @@ export interface Draft extends Origin {
   readonly secrets?: readonly string[];
   readonly key: readonly Field[];
 }
-
-export function fieldOfColumn(fields: ReadonlyMap<string, Field>, column: string): Field | undefined {
-  return [...fields.values()].find(({ source }) => source.kind === 'column' && source.column === column);
-}

@@ -4,23 +4,18 @@ import { subjectOf } from '../define/check-definition.js';
 import type { ResourceDefinition } from '../define/definition.js';
 import { entitiesOf, entityFor, tableOfEntity } from '../entities/entity-tables.js';
 import { findTable, shortName, type TableSchema } from '../introspect/schema.js';
-import type { TableName } from '../model.js';
 import type { Origin } from './draft.js';
 import { externalOrigins, type IndexShapes } from './external-origins.js';
 import { mergeDefinitions } from './merge-definitions.js';
-import { unknownName, type Report } from './report.js';
+import { type Report, unknownTable } from './report.js';
+import { checkSelection, isSelected, type Selection } from './selection.js';
 import { snakeCase } from './words.js';
 
-export interface CatalogSource {
+export interface CatalogSource extends Selection {
   /** The application's, or Backroom's own when there is no application. It makes the query builders. */
   readonly dataSource: DataSource;
   /** Whether its entities become resources. */
   readonly entities: boolean;
-  /** Whether tables without an entity do. */
-  readonly introspect: boolean | { readonly schemas: readonly string[] };
-  /** Only these of them: `table` or `schema.table`, in which `*` stands for anything. */
-  readonly include?: readonly string[];
-  readonly exclude?: readonly string[];
   /** A table that is defined is a resource, whatever the other settings say. */
   readonly definitions: readonly ResourceDefinition[];
   readonly indices?: IndexShapes;
@@ -61,8 +56,8 @@ export function chooseOrigins(tables: readonly TableSchema[], source: CatalogSou
   // Defined resources choose first, so that a new table never takes the name of one.
   const inTurn = candidates.toSorted((a, b) => b.definitions.length - a.definitions.length);
   for (const { definitions, ...candidate } of inTurn) {
-    if (definitions.length === 0 && !isSelected(candidate, source)) continue;
     const { schema, entity, primary } = candidate;
+    if (definitions.length === 0 && !(primary && isSelected(schema.table, entity !== undefined, source))) continue;
     const usual = entity && !primary ? snakeCase(entity.name) : shortName(schema.table);
     const definition = mergeDefinitions(usual, definitions, report);
     const name = definition.name ?? usual;
@@ -115,45 +110,6 @@ function candidateFor(
   return `A resource is defined for ${quote(subjectOf({ entity: target }) ?? '')}, which is not an entity of the data source.`;
 }
 
-export function unknownTable(name: string, tables: readonly TableSchema[]): string {
-  return unknownName(
-    'readable table',
-    name,
-    tables.map(({ table }) => shortName(table)),
-  );
-}
-
 function missingTable(entity: EntityMetadata, tables: readonly TableSchema[]): string {
   return `Entity ${quote(entity.name)}: ${unknownTable(entity.tablePath, tables)}`;
-}
-
-function matches(pattern: string, table: TableName): boolean {
-  const expression = new RegExp(`^${pattern.replace(/[^\w*]/g, '\\$&').replaceAll('*', '.*')}$`, 's');
-  return (
-    expression.test(shortName(table)) || (pattern.includes('.') && expression.test(`${table.schema}.${table.name}`))
-  );
-}
-
-function isSelected(
-  { schema: { table }, entity, primary }: Omit<Candidate, 'definitions'>,
-  source: CatalogSource,
-): boolean {
-  const { introspect, include, exclude } = source;
-  const introspected = typeof introspect === 'boolean' ? introspect : introspect.schemas.includes(table.schema);
-  const listed = (pattern: string): boolean => matches(pattern, table);
-  const offered = primary && table.schema !== 'backroom' && (entity !== undefined || introspected);
-  return offered && (include?.some(listed) ?? true) && !exclude?.some(listed);
-}
-
-function checkSelection(tables: readonly TableSchema[], source: CatalogSource, report: Report): void {
-  const unmatched = (patterns: readonly string[] = []): string[] =>
-    patterns.filter((pattern) => !tables.some(({ table }) => matches(pattern, table)));
-  for (const name of unmatched(source.include)) report.mistakes.push(`\`include\`: ${unknownTable(name, tables)}`);
-  for (const name of unmatched(source.exclude)) report.warnings.push(`\`exclude\`: ${unknownTable(name, tables)}`);
-
-  const schemas = new Set(tables.map(({ table }) => table.schema));
-  for (const name of typeof source.introspect === 'boolean' ? [] : source.introspect.schemas) {
-    if (!schemas.has(name))
-      report.warnings.push(`\`introspect\`: ${unknownName('readable table in the schema', name, schemas)}`);
-  }
 }

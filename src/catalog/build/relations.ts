@@ -1,9 +1,10 @@
 import { quote } from '../../query/problem.js';
 import { entityRelations } from '../entities/entity-relations.js';
+import { fieldOfColumn } from '../field-facts.js';
 import { tableId, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation, TableName } from '../model.js';
 import { declaredRelation } from './declared-relations.js';
-import { fieldOfColumn, type Draft } from './draft.js';
+import type { Draft } from './draft.js';
 import { foreignKeyJoins, type Join } from './foreign-key-joins.js';
 import { settleNames } from './relation-names.js';
 import { addMistake, type Report } from './report.js';

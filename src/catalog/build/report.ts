@@ -1,4 +1,5 @@
 import { didYouMean, quote } from '../../query/problem.js';
+import { shortName, type TableSchema } from '../introspect/schema.js';
 
 /** What went wrong in a build. Whatever a mistake concerns is left out, so that the caller decides if it is fatal. */
 export interface Report {
@@ -9,6 +10,14 @@ export interface Report {
 export function unknownName(kind: string, name: string, known: Iterable<string>): string {
   const hint = didYouMean(name, known);
   return `there is no ${kind} ${quote(name)}.${hint ? ` ${hint}` : ''}`;
+}
+
+export function unknownTable(name: string, tables: readonly TableSchema[]): string {
+  return unknownName(
+    'readable table',
+    name,
+    tables.map(({ table }) => shortName(table)),
+  );
 }
 
 export function addMistake(report: Report, resource: string, option: string, detail: string): void {

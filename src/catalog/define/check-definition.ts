@@ -3,12 +3,10 @@ import { FIELD_TYPES } from '../../query/operators.js';
 import { parseWith } from '../../query/parse.js';
 import { Problem, quote } from '../../query/problem.js';
 import { conditionSchema, filterGroupSchema, propertySchema, sortSchema, timeZoneSchema } from '../../query/schema.js';
-import { mirrorSchema, storeSchemaFor } from './check-store.js';
+import { code, mirrorSchema, name, storeSchemaFor } from './check-store.js';
 import type { ResourceDefinition } from './definition.js';
 
-const name = z.string().min(1, 'A name cannot be empty.');
 const label = name.optional();
-const code = z.custom((value) => typeof value === 'function', 'It must be a function.');
 const type = z.enum(FIELD_TYPES).exclude(['enum', 'array']);
 const on = z.record(name, name).refine((pairs) => Object.keys(pairs).length > 0, '`on` needs a pair of columns.');
 const byName = (schema: z.ZodType): z.ZodType => z.record(name, schema);

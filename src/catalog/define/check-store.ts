@@ -3,7 +3,8 @@ import { FIELD_TYPES } from '../../query/operators.js';
 import { propertySchema } from '../../query/schema.js';
 import { STORE_OPERATORS } from './store.js';
 
-const name = z.string().min(1, 'A name cannot be empty.');
+export const name = z.string().min(1, 'A name cannot be empty.');
+export const code = z.custom((value) => typeof value === 'function', 'It must be a function.');
 const key = z.array(name).min(1, 'A store needs a key.');
 const count = z.int().min(1, 'It must be at least 1.').optional();
 const type = z.enum(FIELD_TYPES).exclude(['array']);
@@ -31,7 +32,7 @@ const store = z.object({
     .partial()
     .optional(),
   rowLimit: count,
-  rows: z.custom((value) => typeof value === 'function', 'It must be a function.'),
+  rows: code,
 });
 
 const index = z.strictObject({

@@ -1,6 +1,6 @@
 import { type Filter, type FilterCondition, isGroup, propertyName } from '../../query/ast.js';
 import { type OperatorInfo, OPERATORS } from '../../query/operators.js';
-import { Problem, quote } from '../../query/problem.js';
+import { below, Problem, quote } from '../../query/problem.js';
 import type { Resource } from '../model.js';
 import { testSubject } from './comparisons.js';
 import { allOf, ALWAYS, anyOf, type Condition, NEVER, not, through } from './condition.js';
@@ -23,10 +23,6 @@ export function resolveFilter(
     resolveFilter(child, resource, context, below(pointer, `expressions/${index}`)),
   );
   return filter.conditional === 'and' ? allOf(conditions) : anyOf(conditions);
-}
-
-export function below(pointer: string | undefined, part: string): string | undefined {
-  return pointer === undefined ? undefined : `${pointer}/${part}`;
 }
 
 function resolveCondition(

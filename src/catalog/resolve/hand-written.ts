@@ -2,7 +2,7 @@ import type { Catalog, Dependency, Field, Resource, RuleStep } from '../model.js
 import type { Policy } from './context.js';
 
 /** SQL from the code, which no policy reaches into: a computed field, or a query object's builder. */
-export type HandWritten = Extract<Field['source'], { kind: 'computed' }> | Extract<RuleStep, { kind: 'subquery' }>;
+type HandWritten = Extract<Field['source'], { kind: 'computed' }> | Extract<RuleStep, { kind: 'subquery' }>;
 
 interface Reading {
   readonly resource: Resource;

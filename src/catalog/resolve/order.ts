@@ -1,5 +1,6 @@
 import { propertyName, type Sort } from '../../query/ast.js';
 import { attempt, Problem, quote } from '../../query/problem.js';
+import { takesPaths } from '../field-facts.js';
 import type { Resource } from '../model.js';
 import { fieldOperand, type OrderTerm } from './condition.js';
 import type { ResolveContext } from './context.js';
@@ -29,7 +30,7 @@ export function resolveSort(
   const hasParts =
     found.kind === 'relation'
       ? found.relation.kind === 'one'
-      : found.kind === 'subject' && found.subject.field.type === 'json' && !found.subject.field.operators;
+      : found.kind === 'subject' && takesPaths(found.subject.field);
   throw new Problem(400, 'not_sortable', `${quote(name)} cannot be sorted.`, {
     pointer,
     hint: hasParts ? `Sort by something inside it, as in ${quote(`${name}.name`)}.` : undefined,

@@ -2,6 +2,7 @@ import { type Property, propertyName, SELF } from '../../query/ast.js';
 import { limitExceeded } from '../../query/limits.js';
 import { OPERATOR_NAMES, type Operator, operatorsFor } from '../../query/operators.js';
 import { didYouMean, Problem, quote } from '../../query/problem.js';
+import { takesPaths } from '../field-facts.js';
 import type { Field, Relation, Resource, VirtualProperty } from '../model.js';
 import type { Hop, Subject } from './condition.js';
 import type { ResolveContext } from './context.js';
@@ -92,12 +93,7 @@ export function findProperty(resource: Resource, property: Property, context: Re
     if (!member) throw unknownProperty(owner, names, context, pointer);
     const rest = names.slice(taken);
     if (rest[0] === undefined) return { ...member, hops, owner };
-    if (
-      member.kind === 'subject' &&
-      member.subject.field.type === 'json' &&
-      !member.subject.field.operators &&
-      !member.masked
-    ) {
+    if (member.kind === 'subject' && takesPaths(member.subject.field) && !member.masked) {
       return { ...member, subject: { ...member.subject, path: rest }, hops, owner };
     }
     if (member.kind !== 'relation' || member.relation.kind === 'many') {

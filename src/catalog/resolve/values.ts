@@ -7,7 +7,7 @@ import {
   type UserAttribute,
 } from '../../query/ast.js';
 import type { OperatorInfo } from '../../query/operators.js';
-import { didYouMean, Problem, quote } from '../../query/problem.js';
+import { below, didYouMean, Problem, quote } from '../../query/problem.js';
 import { EXPECTED, parseScalar } from '../../query/scalars.js';
 import type { Field } from '../model.js';
 import type { ResolveContext } from './context.js';
@@ -63,7 +63,7 @@ export function givenValues(
   at?: string,
 ): Given[] {
   const given = values.flatMap((value, index): Given[] => {
-    const pointer = at === undefined ? undefined : `${at}/${index}`;
+    const pointer = below(at, String(index));
     if (isGroup(value)) throw invalidValue('Only `some` and `none` take a filter group.', pointer);
     return (isUserAttribute(value) ? attributeOf(value, context, pointer) : [value]).map((item) => ({
       value: item,

@@ -1,12 +1,12 @@
 import type { ChainKey } from '../../modules/audit/chain-key.js';
 import { existingChain } from '../../modules/audit/open-chain.js';
 import type { SecretSource } from '../../modules/audit/secret.js';
-import { connect, poolOf } from '../../modules/database/open-data-source.js';
 import { type BackroomOptions, readVariable } from '../../modules/options.js';
 import { StartupError } from '../../modules/startup-error.js';
-import { Database } from '../../stores/postgres/database.js';
+import type { Database } from '../../stores/postgres/database.js';
 import { sql } from '../../stores/postgres/sql.js';
 import { resolveOptions } from '../database-options.js';
+import { withDatabase } from '../with-database.js';
 import type { AuditFlags } from './flags.js';
 
 /** The flag beats the environment, which beats the configuration file. */
@@ -24,16 +24,11 @@ export async function withLog<T>(
   work: (database: Database, source: SecretSource) => Promise<T>,
 ): Promise<T> {
   const options = await resolveOptions(flags);
-  const { databaseUrl, dataSource: own } = options;
-  const dataSource = await connect({ databaseUrl, dataSource: typeof own === 'object' ? own : undefined });
-  try {
-    const database = new Database(poolOf(dataSource));
+  return withDatabase(options, async (database) => {
     const missing = await database.query(sql`SELECT WHERE to_regclass('backroom.audit_events') IS NULL`);
     if (missing.length > 0) throw new StartupError('This database has no audit log.');
-    return await work(database, secretSourceOf(flags, options));
-  } finally {
-    await dataSource.destroy();
-  }
+    return work(database, secretSourceOf(flags, options));
+  });
 }
 
 export async function chainKey(database: Database, source: SecretSource): Promise<ChainKey> {

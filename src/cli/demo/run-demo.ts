@@ -1,5 +1,6 @@
 import type { Server } from 'node:http';
-import { createBankApp, DEMO_USERS, FULL_SCALE, seedBank } from '../../demo/index.js';
+import { DEMO_ADMIN } from '../../demo/demo-users.js';
+import { createBankApp, FULL_SCALE, seedBank } from '../../demo/index.js';
 import { canonicalEmail } from '../../modules/auth/credentials.js';
 import type { BackroomOptions } from '../../modules/options.js';
 import { StartupError } from '../../modules/startup-error.js';
@@ -45,7 +46,7 @@ export async function runDemo(demo: Demo, lifetime: Lifetime): Promise<void> {
   const forest = await loadForest();
   const imports = forest ? [forest.ForestModule] : [];
   await seed(demo);
-  const { email = DEMO_USERS[0]?.email ?? '', password = DEMO_USERS[0]?.password ?? '' } = backroom.admin ?? {};
+  const { email = DEMO_ADMIN.email, password = DEMO_ADMIN.password } = backroom.admin ?? {};
   const admin = { email: canonicalEmail(email), password };
   const app = await lifetime.hold(
     async () => (await createBankApp({ databaseUrl, imports, backroom: { ...backroom, admin } })).init(),

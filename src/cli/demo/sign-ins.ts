@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { DEMO_USERS } from '../../demo/index.js';
+import { DEMO_USERS } from '../../demo/demo-users.js';
 import { canonicalEmail } from '../../modules/auth/credentials.js';
 import { verifyPassword } from '../../modules/auth/passwords.js';
 

@@ -8,7 +8,7 @@ import { stopOrphan } from './recovery.js';
 import { chooseSite, findCluster } from './site.js';
 import { tuneForMachine, type ServerSettings } from './tuning.js';
 
-export interface EmbeddedOptions {
+interface EmbeddedOptions {
   /** A folder that exists, and that no other run is using: see `claimFolder`. */
   readonly dataDir: string;
   /** Deletes the stored database first. */

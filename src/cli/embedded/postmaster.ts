@@ -10,7 +10,7 @@ import { dataOf, type Site } from './cluster.js';
 import { disarmPidFile, readPidFile, signalServer, stopServer } from './recovery.js';
 import type { ServerSettings } from './tuning.js';
 
-export interface Postmaster {
+interface Postmaster {
   readonly port: number;
   /** Settles when the server ends, for whatever reason. */
   readonly ended: Promise<unknown>;

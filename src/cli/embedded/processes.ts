@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 
-export interface RunningProcess {
+interface RunningProcess {
   /** Tells a process from a later one that was given the same id. */
   readonly started: string;
   readonly command: string;

@@ -6,5 +6,4 @@ export const bankAccounts = defineResource(BankAccount, {
   labelField: 'name',
   defaultSort: { property: 'created_at', direction: 'desc' },
   searchable: ['iban', 'organization.name'],
-  fields: { iban: { label: 'IBAN' } },
 });

@@ -7,7 +7,6 @@ export const memberships = defineResource(Membership, {
   labelField: 'full_name',
   defaultSort: { property: 'created_at', direction: 'desc' },
   searchable: ['first_name', 'last_name', 'email'],
-  fields: { kyc_status: { label: 'KYC status' }, kyc_reviewed_at: { label: 'KYC reviewed at' } },
   computed: {
     full_name: { type: 'text', sql: (row) => `${row}.first_name || ' ' || ${row}.last_name`, dependsOn: [] },
   },

@@ -8,7 +8,6 @@ export function organizations(screening: ScreeningService): ResourceDefinition {
     labelField: 'name',
     defaultSort: { property: 'created_at', direction: 'desc' },
     searchable: ['name', 'contact_email', 'vat_number'],
-    fields: { vat_number: { label: 'VAT number' } },
     segments: [
       {
         name: 'screening-hits',

@@ -6,7 +6,7 @@ import type { Plan } from './plan.js';
 import { DAY, HOUR, YEAR } from './timeline.js';
 
 /** A row that belongs to an organization. */
-export interface Child {
+interface Child {
   readonly organization: number;
   /** Whether the row came with the organization: its owner, or its main account. */
   readonly first: boolean;
@@ -17,7 +17,7 @@ export function countryOf(plan: Plan, organization: number): Country {
   return new Dice('country', organization).weighted(plan.countries);
 }
 
-export function nameOf(plan: Plan, organization: number): string {
+function nameOf(plan: Plan, organization: number): string {
   return companyName(countryOf(plan, organization), new Dice('name', organization));
 }
 

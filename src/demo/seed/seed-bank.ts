@@ -8,7 +8,7 @@ import { seedTables } from './tables.js';
 
 const LARGEST_SCALE = 1000;
 
-export interface SeedOptions {
+interface SeedOptions {
   readonly databaseUrl: string;
   /** 1 gives 200,000 transactions. */
   readonly scale: number;

@@ -11,7 +11,6 @@ export const transactions = defineResource(Transaction, {
   labelField: 'counterparty_name',
   defaultSort: { property: 'created_at', direction: 'desc' },
   searchable: ['counterparty_name', 'reference'],
-  fields: { vat: { label: 'VAT' } },
   mirror: url
     ? { url, related: ['receipt', 'organization.name', 'organization.country', 'organization.risk_level'] }
     : undefined,

@@ -6,5 +6,4 @@ export const transfers = defineResource(Transfer, {
   labelField: 'beneficiary_name',
   defaultSort: { property: 'created_at', direction: 'desc' },
   searchable: ['beneficiary_name', 'beneficiary_iban', 'reference'],
-  fields: { beneficiary_iban: { label: 'Beneficiary IBAN' } },
 });

@@ -1,4 +1,4 @@
-import { fieldOfColumn } from '../../catalog/build/draft.js';
+import { fieldOfColumn } from '../../catalog/field-facts.js';
 import type { Catalog, Link, Relation, Resource } from '../../catalog/model.js';
 import type { Policy, Visibility } from '../../catalog/resolve/context.js';
 import { readsConcealed } from '../../catalog/resolve/hand-written.js';

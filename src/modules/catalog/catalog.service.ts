@@ -42,7 +42,7 @@ async function build(
   return faults.size === 0 ? built : buildCatalog(tables, source, faults);
 }
 
-function refuseAny(mistakes: readonly string[]): void {
+export function refuseMistakes(mistakes: readonly string[]): void {
   if (mistakes.length > 0) throw new StartupError(['The resources are not valid.', ...mistakes].join('\n  '));
 }
 
@@ -61,16 +61,16 @@ export class CatalogService {
 
   /** Fails on any mistake in the definitions. */
   static async load(database: Database, source: CatalogSource): Promise<CatalogService> {
-    refuseAny(source.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
+    refuseMistakes(source.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
     const mappings = new IndexMappings(source.definitions);
-    refuseAny(await mappings.read());
+    refuseMistakes(await mappings.read());
     const indices = mappings.latest();
     const named = namedTables(source);
     // Taken first, so that a change in between is seen by the next refresh.
     const print = await fingerprint(askOn(database), named);
     const tables = await introspect(askOn(database), named);
     const { catalog, mistakes, warnings } = await build(database, tables, { ...source, indices });
-    refuseAny(mistakes);
+    refuseMistakes(mistakes);
     for (const warning of warnings) logger.warn(warning);
     return new CatalogService(database, source, mappings, { fingerprint: print, tables, indices, catalog });
   }

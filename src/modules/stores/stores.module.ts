@@ -8,7 +8,7 @@ import { Database } from '../../stores/postgres/database.js';
 import { PostgresStore } from '../../stores/postgres/postgres-store.js';
 import { Readers } from '../../stores/postgres/readers.js';
 import { Stores } from '../../stores/stores.js';
-import { CatalogService } from '../catalog/catalog.service.js';
+import { CatalogService, refuseMistakes } from '../catalog/catalog.service.js';
 import { Jobs } from '../jobs/jobs.js';
 import { Settings } from '../settings.js';
 import { StartupError } from '../startup-error.js';
@@ -43,8 +43,7 @@ export class StoresModule implements OnModuleInit, OnApplicationShutdown {
   async onModuleInit(): Promise<void> {
     const { clusters, database, catalog, jobs, settings } = this;
     const { sound, faults } = mirrorsOf(catalog.current);
-    const mistakes = [...faults].map(([name, fault]) => `Resource ${quote(name)}, mirror: ${fault}`);
-    if (mistakes.length > 0) throw new StartupError(['The resources are not valid.', ...mistakes].join('\n  '));
+    refuseMistakes([...faults].map(([name, fault]) => `Resource ${quote(name)}, mirror: ${fault}`));
     for (const { options } of sound.values()) {
       await clusters
         .at(options)

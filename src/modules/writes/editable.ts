@@ -1,5 +1,5 @@
-import { fieldOfColumn } from '../../catalog/build/draft.js';
 import type { EntityColumn } from '../../catalog/entities/transform.js';
+import { fieldOfColumn } from '../../catalog/field-facts.js';
 import type { Catalog, Field, Link, Relation, Resource } from '../../catalog/model.js';
 
 export type Operation = 'create' | 'update';

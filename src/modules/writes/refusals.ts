@@ -1,5 +1,5 @@
 import { HttpException, Logger } from '@nestjs/common';
-import { fieldOfColumn } from '../../catalog/build/draft.js';
+import { fieldOfColumn } from '../../catalog/field-facts.js';
 import type { Field, Resource } from '../../catalog/model.js';
 import { Problem, quote } from '../../query/problem.js';
 import { sqlState } from '../../stores/postgres/errors.js';

@@ -7,7 +7,7 @@ import { sortKey } from '../values/sort-key.js';
 import { textOf } from '../values/to-value.js';
 import { leafTest, type Row, valueAt } from './leaves.js';
 
-export type Predicate = (row: Row) => boolean;
+type Predicate = (row: Row) => boolean;
 export type Reader = (row: Row) => Value;
 
 /** For each of `rows`, these values of a related row that meets the condition. Nothing where there is no such row. */

@@ -1,4 +1,4 @@
-import { fieldOfColumn } from '../../catalog/build/draft.js';
+import { fieldOfColumn } from '../../catalog/field-facts.js';
 import type { Field, Resource } from '../../catalog/model.js';
 import { allOf, type Condition, fieldOperand } from '../../catalog/resolve/condition.js';
 import { checkValue } from '../../catalog/resolve/values.js';

@@ -4,7 +4,7 @@ import { decimalKey } from '../values/decimals.js';
 import { fold, lowercase } from '../values/fold.js';
 import { fitsRuns, parseLike } from '../values/like.js';
 import { compareKeys, sortKey } from '../values/sort-key.js';
-import { textOf } from '../values/to-value.js';
+import { isList, isNumber, textOf } from '../values/to-value.js';
 
 type Leaf = Extract<Condition, { subject: unknown }>;
 /** A test of a value that is not NULL. */
@@ -22,14 +22,6 @@ const HOLDS: Readonly<Record<Comparison, (sign: number) => boolean>> = {
 const METHODS = { contains: 'includes', starts_with: 'startsWith', ends_with: 'endsWith' } as const;
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d{1,3})?$/i;
 const PLAIN_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
-
-export function isList(value: Value): value is readonly Value[] {
-  return Array.isArray(value);
-}
-
-export function isNumber(value: Value): boolean {
-  return typeof value === 'number' || value instanceof ExactNumber;
-}
 
 function step(value: Value, name: string): Value {
   if (isList(value)) return /^-?\d+$/.test(name) ? (value.at(Number(name)) ?? null) : null;

@@ -3,8 +3,7 @@ import { parseExactJson, stringifyExactJson, type Value } from '../../query/exac
 import type { Position } from '../store.js';
 import { decimalKey } from '../values/decimals.js';
 import { compareKeys, ordinalKey, sortKey, unreadable } from '../values/sort-key.js';
-import { textOf } from '../values/to-value.js';
-import { isList, isNumber } from './leaves.js';
+import { isList, isNumber, textOf } from '../values/to-value.js';
 
 /** One sort key or NULL for each term of an order. */
 export type Rank = readonly (string | null)[];

@@ -20,7 +20,7 @@ export interface Answer {
   readonly aggregations?: Readonly<Record<string, unknown>>;
 }
 
-export interface Walk {
+interface Walk {
   readonly query: Dsl;
   /** A total order. */
   readonly sort: readonly Dsl[];

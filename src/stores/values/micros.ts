@@ -1,7 +1,7 @@
 const MOMENT = /^(\d{4,6})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d):(\d\d)(?:\.(\d{1,6})\d*)?(?:Z|\+00)?)?( BC)?$/;
 
 /** Beyond every date. It stops short of the largest 64-bit number, which stands for NULL in a cluster's sorts. */
-export const END_OF_TIME = 2n ** 63n - 2n;
+const END_OF_TIME = 2n ** 63n - 2n;
 
 /** Microseconds since 1970, of a date or a UTC timestamp: as it travels, or as PostgreSQL prints it. */
 export function microsOf(text: string): bigint | undefined {

@@ -4,6 +4,14 @@ import { Problem, quote } from '../../query/problem.js';
 import { EXPECTED, parseScalar } from '../../query/scalars.js';
 import { parseDecimal, printDecimal } from './decimals.js';
 
+export function isList(value: Value): value is readonly Value[] {
+  return Array.isArray(value);
+}
+
+export function isNumber(value: Value): boolean {
+  return typeof value === 'number' || value instanceof ExactNumber;
+}
+
 /** The text of a scalar value. */
 export function textOf(value: Value): string {
   return typeof value === 'object' ? stringifyExactJson(value) : String(value);

@@ -4,7 +4,7 @@ const HOUR = 3_600_000;
 const formats = new Map();
 
 /** The date that a calendar in `zone` shows at an instant, in milliseconds. */
-export function dayAt(instant, zone) {
+function dayAt(instant, zone) {
   if (!formats.has(zone)) formats.set(zone, new Intl.DateTimeFormat('sv-SE', { timeZone: zone }));
   return formats.get(zone).format(instant);
 }

@@ -1,10 +1,9 @@
 import type { Resource } from '../../../catalog/model.js';
 import { type Column, resolveColumn } from '../../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
-import { below } from '../../../catalog/resolve/filters.js';
 import type { Grouping, Measure } from '../../../query/aggregation.js';
 import { type FieldType, NUMBER_TYPES } from '../../../query/operators.js';
-import { Problem, quote } from '../../../query/problem.js';
+import { below, Problem, quote } from '../../../query/problem.js';
 import type { MeasureTerm } from '../../../stores/aggregate.js';
 
 export interface ResolvedGrouping extends Grouping {

@@ -1,7 +1,6 @@
 import type { Resource } from '../../../catalog/model.js';
-import { below } from '../../../catalog/resolve/filters.js';
 import { NUMBER_TYPES } from '../../../query/operators.js';
-import { Problem } from '../../../query/problem.js';
+import { below, Problem } from '../../../query/problem.js';
 import type { MeasureTerm } from '../../../stores/aggregate.js';
 import { resourceNamed, type Visit } from '../../access/gate.js';
 import { ADMIN_ROLE } from '../../access/role.js';

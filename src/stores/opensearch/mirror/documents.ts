@@ -1,7 +1,6 @@
 import type { Value } from '../../../query/exact-json.js';
-import { isList } from '../../memory/leaves.js';
 import { fold, lowercase } from '../../values/fold.js';
-import { textOf } from '../../values/to-value.js';
+import { isList, textOf } from '../../values/to-value.js';
 import type { Dsl } from '../dsl.js';
 import type { Layout } from './layout.js';
 import { encode, fieldOf, isLong, isText, type Slot } from './slots.js';

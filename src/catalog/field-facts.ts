@@ -1,0 +1,10 @@
+import type { Field } from './model.js';
+
+export function fieldOfColumn(fields: ReadonlyMap<string, Field>, column: string): Field | undefined {
+  return [...fields.values()].find(({ source }) => source.kind === 'column' && source.column === column);
+}
+
+/** Whether a path can lead into its value: it is JSON, in a store that can look inside. */
+export function takesPaths({ type, operators }: Field): boolean {
+  return type === 'json' && !operators;
+}
