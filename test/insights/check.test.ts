@@ -25,6 +25,9 @@ beforeAll(async () => {
     resource: 'orders',
     query: { filter_group, fields: ['note'] },
   });
+  const leaver = await as({ email: 'leaver@example.com', role: 'admin' });
+  await leaver.post('/api/views', { name: 'Left behind', resource: 'orders', query: { fields: ['note'] } });
+  await api.delete(`/api/users/${(await leaver.get('/api/auth/me')).body.id}`);
   await stop();
   // The live segment now has a change to catch up on, and the check a connection on which any write fails.
   await db.query('UPDATE orders SET total = 7 WHERE id = 1');
@@ -46,6 +49,14 @@ test('every view, private ones too, and every segment is explained without a wri
     ['list', 'build'],
   ]);
   expect(await db.query('SELECT size FROM backroom.segments')).toEqual([{ size: '1' }]);
+});
+
+test('the private view of a deleted user, which nobody could mend, is left out', async () => {
+  const stored = await db.query('SELECT name FROM backroom.views WHERE owner_id IS NULL');
+  expect(stored).toEqual([{ name: 'Left behind' }]);
+  expect(statuses(await checkQueries({ databaseUrl: readOnly }, { budgetMs: AMPLE }))).not.toHaveProperty([
+    'Left behind',
+  ]);
 });
 
 test('a build is run and judged only against a budget of its own', async () => {

@@ -134,6 +134,43 @@ test("a segment's table carries its views' sorts, so that their pages walk an in
   expect(await keys({ view: id })).toEqual(before);
 });
 
+describe('changes made at the same moment', () => {
+  const WAITING = `SELECT FROM pg_stat_activity
+    WHERE datname = current_database() AND wait_event_type = 'Lock' AND query LIKE '%task=''define''%'`;
+
+  /** Commits `statement` only once all the requests are waiting for a lock. */
+  async function behind(statement, ...requests) {
+    const other = await db.pool.connect();
+    try {
+      await other.query(`BEGIN; ${statement}`);
+      const answers = Promise.all(requests.map((send) => send()));
+      await until(async () => (await db.query(WAITING)).length === requests.length);
+      await other.query('COMMIT');
+      return await answers;
+    } finally {
+      other.release(true);
+    }
+  }
+
+  test('a new name neither shares a view again nor brings it back', async () => {
+    const { id } = await save('Contested', {}, { shared_with: ['*'] });
+    const rename = () => api.patch(`/api/views/${id}`, { name: 'Renamed' });
+    const [renamed] = await behind(`UPDATE backroom.views SET shared_with = '{}' WHERE id = '${id}'`, rename);
+    expect(renamed.body).toMatchObject({ name: 'Renamed', shared_with: [] });
+    const [late] = await behind(`DELETE FROM backroom.views WHERE id = '${id}'`, rename);
+    expect([late.status, (await api.get(`/api/views/${id}`)).status]).toEqual([404, 404]);
+  });
+
+  test('a segment carries the sorts of both new views', async () => {
+    const sortedBy = (as, property) => () =>
+      as.post('/api/views', { name: property, resource: 'orders', query: { segment: 'big', sort: { property } } });
+    const held = `SELECT FROM backroom.segments WHERE name = 'big' FOR UPDATE`;
+    await behind(held, sortedBy(api, 'note'), sortedBy(colleague, 'amount'));
+    const [{ view_sorts }] = await db.query(`SELECT view_sorts FROM backroom.segments WHERE name = 'big'`);
+    expect(view_sorts.map(([{ property }]) => property).sort()).toEqual(['amount', 'note']);
+  });
+});
+
 test('a dropped column breaks the views that use it, by name, and no other', async () => {
   const uses = await save('Due', { filter_group: all(is('due_at', 'exist')) });
   const other = await save('First', { filter_group: all(is('id', 'eq', 1)) });

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { querySchema } from '../../query/schema.js';
+import { READ_KINDS } from './timing/query-shape.js';
 import { KEPT_HOURS } from './timing/timing-table.js';
 
-const kindSchema = z.enum(['list', 'count', 'aggregate']);
+const kindSchema = z.enum(READ_KINDS);
+const statementKindSchema = z.enum([...READ_KINDS, 'build']);
 const wholeNumber = (name: string, most: number): z.ZodType<number> => {
   const error = `\`${name}\` must be a whole number from 1 to ${most}.`;
   return z.coerce.number({ error }).int(error).min(1, error).max(most, error);
@@ -28,7 +30,7 @@ export const explainRequestSchema = z
     segment: z.string().optional(),
     resource: z.string().optional(),
     query: querySchema.optional().describe('With `resource`.'),
-    kind: z.enum(['list', 'count', 'aggregate', 'build']).optional(),
+    kind: statementKindSchema.optional(),
     analyze: z.boolean().optional().describe('With `false` the statement is planned, and not run.'),
   })
   .refine(
@@ -102,7 +104,7 @@ const findingSchema = z.object({
 
 export const explanationSchema = z
   .object({
-    kind: z.enum(['list', 'count', 'aggregate', 'build']),
+    kind: statementKindSchema,
     resource: z.string(),
     query: querySchema.nullable().describe('What was explained. Change it and send it back with `resource`.'),
     view: z

@@ -9,7 +9,7 @@ import { executionOf, Gate, resourceNamed, type Visit } from '../access/gate.js'
 import { AuditLog } from '../audit/audit-log.js';
 import type { RequestContext } from '../http/request-context.js';
 import { unknownView } from '../views/open-view.js';
-import { ViewTable } from '../views/view-table.js';
+import { type View, ViewTable } from '../views/view-table.js';
 import { asAuthor } from './explain/as-author.js';
 import { explain } from './explain/explain.js';
 import { sampleQuery } from './explain/sample-values.js';
@@ -24,6 +24,10 @@ interface Subject extends Pick<Explanation, 'query' | 'values'> {
 }
 
 const SAMPLED = 'A shape has no values, so these were taken from the database. Others may get another plan.';
+
+function describeView({ id, name, owner, shared_with, query }: View): Explanation['view'] {
+  return { id, name, owner, shared_with, query };
+}
 
 @Injectable()
 export class InsightsService {
@@ -48,16 +52,7 @@ export class InsightsService {
       const explained = await explain(this.readers, statement, asked.analyze ?? true);
       const { resource, kind, notes } = explained;
       this.audit.recordRead(request, { action: 'record.explain', resource, details: { ...asked, kind, query } });
-      const { view: stored } = statement;
-      const view = stored
-        ? {
-            id: stored.id,
-            name: stored.name,
-            owner: stored.owner,
-            shared_with: stored.shared_with,
-            query: stored.query,
-          }
-        : null;
+      const view = statement.view ? describeView(statement.view) : null;
       return { ...explained, query, view, values, notes: values === 'sampled' ? [SAMPLED, ...notes] : notes };
     });
   }
@@ -71,7 +66,7 @@ export class InsightsService {
       const read = { kind: kind ?? 'list', resource: resourceNamed(resource, visit.context, '/resource'), query };
       return this.read(visit, read, 'supplied');
     }
-    const view = (await this.views.all()).find((other) => other.id === id);
+    const view = await this.views.anyById(id);
     if (!view) throw unknownView(id, 400, '/view');
     const listed = resourceNamed(view.resource, visit.context, '/view');
     return this.read(visit, { kind: kind ?? 'list', resource: listed, query: { view: id } }, 'stored');
@@ -117,10 +112,9 @@ export class InsightsService {
     const view =
       query.view === undefined
         ? undefined
-        : ((await this.views.all()).find(({ id }) => id === query.view) ??
+        : ((await this.views.anyById(query.view)) ??
           (await this.views.find(query.view, resource, visit.request.caller)));
     const statement = await readStatement(await asAuthor(this.database, visit, view), { ...read, view });
-
     return { statement, query, values };
   }
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { nameSchema, querySchema, queryShape } from '../../query/schema.js';
 import { segmentSettingsShape } from '../segments/segment-schemas.js';
+import { sharedWithSchema } from './sharing.js';
 
 const storedQuerySchema = z
   .strictObject(queryShape)
@@ -10,7 +11,7 @@ const storedQuerySchema = z
     path: ['pagination', 'cursor'],
   });
 
-const sharedWith = z.array(nameSchema).max(100).describe('Roles, or `*` for everyone. Empty for a private view.');
+const sharedWith = sharedWithSchema('view');
 
 export const newViewSchema = z.strictObject({
   name: nameSchema,

@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller, Resource } from '../../catalog/model.js';
 import { type Query, type Sort, sortsOf } from '../../query/ast.js';
-import { Problem, quote } from '../../query/problem.js';
+import { quote } from '../../query/problem.js';
 import { Database, type Queryable } from '../../stores/postgres/database.js';
-import { sqlState } from '../../stores/postgres/errors.js';
-import { raw, type Sql, sql } from '../../stores/postgres/sql.js';
-import { ADMIN_ROLE } from '../auth/users.service.js';
+import { raw, sql } from '../../stores/postgres/sql.js';
+import { offeredTo, refuseTakenName } from './sharing.js';
 
 export interface ViewFields {
   readonly name: string;
@@ -22,16 +21,11 @@ export interface View extends ViewFields {
   readonly updated_at: Date;
 }
 
-const UNIQUE_VIOLATION = '23505';
 const VIEWS = raw(`
   SELECT v.id, name, resource, query, shared_with, owner_id, u.email AS owner, updated_at
   FROM backroom.views v LEFT JOIN backroom.users u ON u.id = owner_id`);
-
-/** An administrator sees every shared view, and like anyone else no private one but their own. */
-export function offeredTo({ id, role }: Caller): Sql {
-  const shared = role === ADMIN_ROLE ? sql`shared_with <> '{}'` : sql`shared_with && ${['*', role]}::text[]`;
-  return sql`(owner_id::text = ${id} OR ${shared})`;
-}
+/** Nobody can open, mend or delete a private view whose author is gone. */
+const IN_USE = raw(`(owner_id IS NOT NULL OR shared_with <> '{}')`);
 
 /** The rows of `backroom.views`. */
 @Injectable()
@@ -42,12 +36,29 @@ export class ViewTable {
     return this.database.query<View>(sql`${VIEWS} ORDER BY resource, name, v.id`);
   }
 
+  inUse(): Promise<View[]> {
+    return this.database.query<View>(sql`${VIEWS} WHERE ${IN_USE} ORDER BY resource, name, v.id`);
+  }
+
   offered(caller: Caller): Promise<View[]> {
     return this.database.query<View>(sql`${VIEWS} WHERE ${offeredTo(caller)} ORDER BY resource, name, v.id`);
   }
 
   async byId(id: string, caller: Caller): Promise<View | undefined> {
     return (await this.database.query<View>(sql`${VIEWS} WHERE v.id::text = ${id} AND ${offeredTo(caller)}`))[0];
+  }
+
+  /** Private ones too. */
+  async anyById(id: string): Promise<View | undefined> {
+    return (await this.database.query<View>(sql`${VIEWS} WHERE v.id::text = ${id}`))[0];
+  }
+
+  /** Holds the row until the transaction ends, so that a change undoes no other that was made at the same moment. */
+  async lock(transaction: Queryable, id: string, caller: Caller): Promise<View | undefined> {
+    const [view] = await transaction.query<View>(
+      sql`${VIEWS} WHERE v.id::text = ${id} AND ${offeredTo(caller)} FOR UPDATE OF v`,
+    );
+    return view;
   }
 
   /** By id, or else by name. Among views of one name the caller's own comes first, then the oldest. */
@@ -64,18 +75,15 @@ export class ViewTable {
     { name, resource, query, shared_with }: ViewFields,
     ownerId: string | null,
   ): Promise<void> {
-    try {
-      await transaction.query(sql`
-        INSERT INTO backroom.views (id, name, resource, query, shared_with, owner_id)
-        VALUES (${id}, ${name}, ${resource}, ${JSON.stringify(query)}, ${shared_with}, ${ownerId})
-        ON CONFLICT (id) DO UPDATE SET (name, resource, query, shared_with, updated_at) =
-          (excluded.name, excluded.resource, excluded.query, excluded.shared_with, now())`);
-    } catch (error) {
-      if (sqlState(error) !== UNIQUE_VIOLATION) throw error;
-      throw new Problem(409, 'name_taken', `There is a view ${quote(name)} of ${quote(resource)} already.`, {
-        pointer: '/name',
-      });
-    }
+    await transaction
+      .query(
+        sql`
+          INSERT INTO backroom.views (id, name, resource, query, shared_with, owner_id)
+          VALUES (${id}, ${name}, ${resource}, ${JSON.stringify(query)}, ${shared_with}, ${ownerId})
+          ON CONFLICT (id) DO UPDATE SET (name, resource, query, shared_with, updated_at) =
+            (excluded.name, excluded.resource, excluded.query, excluded.shared_with, now())`,
+      )
+      .catch(refuseTakenName(`There is a view ${quote(name)} of ${quote(resource)} already.`));
   }
 
   async delete(transaction: Queryable, id: string): Promise<void> {
@@ -84,8 +92,11 @@ export class ViewTable {
 
   /** The sorts that views list a segment by: those of shared views first, then the oldest. */
   async sortsOn(transaction: Queryable, segment: string): Promise<(readonly Sort[])[]> {
+    // Changes to views take turns from here to their commit, or each would miss the sort that the other adds.
+    await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.view_sorts', 0))`);
     const views = await transaction.query<Pick<View, 'query'>>(sql`
-      SELECT query FROM backroom.views WHERE query ->> 'segment' = ${segment} ORDER BY shared_with = '{}', created_at`);
+      SELECT query FROM backroom.views WHERE query ->> 'segment' = ${segment} AND ${IN_USE}
+      ORDER BY shared_with = '{}', created_at`);
     const sorts = views.map(({ query }) => sortsOf(query.sort)).filter((sort) => sort.length > 0);
     return [...new Map(sorts.map((sort) => [JSON.stringify(sort), sort])).values()];
   }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { nameSchema, propertySchema, queryShape } from '../../../query/schema.js';
+import { sharedWithSchema } from '../../views/sharing.js';
 import { groupingSchema, measureSchema } from '../aggregate/aggregate-schemas.js';
 import type { Chart, SavedChart } from './chart.js';
 
@@ -34,7 +35,7 @@ export const newChartSchema: z.ZodType<Chart> = z
     path: ['split_by'],
   });
 
-const sharedWith = z.array(nameSchema).max(100).describe('Roles, or `*` for everyone. Empty for a private dashboard.');
+const sharedWith = sharedWithSchema('dashboard');
 const charts = z.array(newChartSchema).max(MOST_CHARTS, TOO_MANY_CHARTS);
 
 export const newDashboardSchema = z.strictObject({

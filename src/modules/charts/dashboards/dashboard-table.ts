@@ -3,11 +3,10 @@ import type { Caller } from '../../../catalog/model.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { Database, type Queryable } from '../../../stores/postgres/database.js';
-import { sqlState } from '../../../stores/postgres/errors.js';
 import { raw, sql } from '../../../stores/postgres/sql.js';
 import { ADMIN_ROLE } from '../../access/role.js';
 import { Settings } from '../../settings.js';
-import { offeredTo } from '../../views/view-table.js';
+import { EVERYONE, offeredTo, refuseTakenName } from '../../views/sharing.js';
 import type { SavedChart } from './chart.js';
 
 export interface SavedDashboard {
@@ -21,7 +20,6 @@ export interface SavedDashboard {
 }
 
 const MOST_EACH = 100;
-const UNIQUE_VIOLATION = '23505';
 const DASHBOARDS = raw(`
   SELECT d.id, d.name, shared_with, charts, 'api' AS origin, owner_id, u.email AS owner
   FROM backroom.dashboards d LEFT JOIN backroom.users u ON u.id = owner_id`);
@@ -35,7 +33,7 @@ export class DashboardTable {
     private readonly database: Database,
     { dashboards }: Settings,
   ) {
-    this.declared = dashboards.map(({ name, shared_with = ['*'], charts }) => ({
+    this.declared = dashboards.map(({ name, shared_with = [EVERYONE], charts }) => ({
       id: encodeKey([name]),
       name,
       shared_with,
@@ -69,16 +67,15 @@ export class DashboardTable {
   }
 
   async save(transaction: Queryable, { id, name, charts, shared_with, owner_id }: SavedDashboard): Promise<void> {
-    try {
-      await transaction.query(sql`
-        INSERT INTO backroom.dashboards (id, name, charts, shared_with, owner_id)
-        VALUES (${id}, ${name}, ${JSON.stringify(charts)}, ${shared_with}, ${owner_id})
-        ON CONFLICT (id) DO UPDATE SET (name, charts, shared_with, updated_at) =
-          (excluded.name, excluded.charts, excluded.shared_with, now())`);
-    } catch (error) {
-      if (sqlState(error) !== UNIQUE_VIOLATION) throw error;
-      throw new Problem(409, 'name_taken', `There is a dashboard ${quote(name)} already.`, { pointer: '/name' });
-    }
+    await transaction
+      .query(
+        sql`
+          INSERT INTO backroom.dashboards (id, name, charts, shared_with, owner_id)
+          VALUES (${id}, ${name}, ${JSON.stringify(charts)}, ${shared_with}, ${owner_id})
+          ON CONFLICT (id) DO UPDATE SET (name, charts, shared_with, updated_at) =
+            (excluded.name, excluded.charts, excluded.shared_with, now())`,
+      )
+      .catch(refuseTakenName(`There is a dashboard ${quote(name)} already.`));
   }
 
   async delete(transaction: Queryable, id: string): Promise<void> {
@@ -87,7 +84,7 @@ export class DashboardTable {
 
   private declaredFor({ role }: Caller): SavedDashboard[] {
     return this.declared.filter(
-      ({ shared_with: roles }) => role === ADMIN_ROLE || roles.includes('*') || roles.includes(role),
+      ({ shared_with: roles }) => role === ADMIN_ROLE || roles.includes(EVERYONE) || roles.includes(role),
     );
   }
 }

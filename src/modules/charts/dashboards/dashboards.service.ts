@@ -5,6 +5,7 @@ import { Database, type Queryable } from '../../../stores/postgres/database.js';
 import { executionOf, Gate, readableResources, type Visit } from '../../access/gate.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import type { RequestContext } from '../../http/request-context.js';
+import { checkSharing, notEditable } from '../../views/sharing.js';
 import { ViewTable } from '../../views/view-table.js';
 import type { Chart } from './chart.js';
 import {
@@ -86,11 +87,7 @@ export class DashboardsService {
     { order = [], ...changes }: DashboardChanges,
   ): Promise<DashboardDescription> {
     await this.edit(request, id, (dashboard, seen) => {
-      if (changes.shared_with?.length === 0 && dashboard.owner_id !== request.caller.id) {
-        throw new Problem(403, 'forbidden', 'Only its author can make a dashboard private.', {
-          pointer: '/shared_with',
-        });
-      }
+      checkSharing('dashboard', dashboard, changes.shared_with, request.caller);
       order.forEach((chart, index) => checkSeen(seen, chart, `/order/${index}`));
       const place = (chart: string): number => (order.includes(chart) ? order.indexOf(chart) : order.length);
       return { ...dashboard, ...changes, charts: dashboard.charts.toSorted((a, b) => place(a.id) - place(b.id)) };
@@ -127,9 +124,7 @@ export class DashboardsService {
       if (seen.origin === 'code') {
         throw new Problem(409, 'declared_in_code', `${quote(seen.name)} is declared in code. Change it there.`);
       }
-      if (!seen.editable) {
-        throw new Problem(403, 'forbidden', 'Only its author or an administrator may change a dashboard.');
-      }
+      if (!seen.editable) throw notEditable('dashboard');
       await this.commit(transaction, request, id, before, edit(before, seen, reader));
     });
   }

@@ -3,9 +3,9 @@ import { NUMBER_TYPES } from '../../../query/operators.js';
 import { below, Problem } from '../../../query/problem.js';
 import type { MeasureTerm } from '../../../stores/aggregate.js';
 import { resourceNamed, type Visit } from '../../access/gate.js';
-import { ADMIN_ROLE } from '../../access/role.js';
 import { resolveQuery } from '../../resources/plan-query.js';
 import { openView, readSaved, readView } from '../../views/open-view.js';
+import { mayEdit } from '../../views/sharing.js';
 import type { View } from '../../views/view-table.js';
 import { resolveGrouping, resolveMeasure } from '../aggregate/resolve-terms.js';
 import type { Chart, SavedChart } from './chart.js';
@@ -65,9 +65,8 @@ function describeChart(chart: SavedChart, { visit, offered, all }: Reader, edita
 
 /** Someone else's dashboard exists for a caller only if it has a chart for them. */
 export function describeDashboard(dashboard: SavedDashboard, reader: Reader): DashboardDescription | undefined {
-  const { id, name, shared_with, origin, owner, owner_id } = dashboard;
-  const { caller } = reader.visit.request;
-  const editable = origin === 'api' && (owner_id === caller.id || caller.role === ADMIN_ROLE);
+  const { id, name, shared_with, origin, owner } = dashboard;
+  const editable = origin === 'api' && mayEdit(dashboard, reader.visit.request.caller);
   const charts = dashboard.charts.flatMap((chart) => describeChart(chart, reader, editable));
   return editable || charts.length > 0 ? { id, name, shared_with, origin, owner, editable, charts } : undefined;
 }

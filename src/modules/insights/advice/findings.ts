@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { TableName } from '../../../catalog/model.js';
 import { partsOf } from '../../../catalog/resolve/condition.js';
 import { quote } from '../../../query/problem.js';
@@ -15,21 +16,22 @@ function remark(code: Finding['code'], node: PlanNode | undefined, message: stri
   return [{ code, message, node: node?.id ?? null, statements: [] }];
 }
 
+function accessOf({ index, condition }: PlanNode): string {
+  if (index !== null) return `through ${quote(index)}`;
+  // A bitmap scan leaves the naming of its indexes to its children.
+  return condition === null ? 'with no index' : 'through an index';
+}
+
 function dominantScan(scans: readonly Scan[]): Finding[] {
   const [scan] = scans.filter(({ read }) => read >= MANY_ROWS).sort((a, b) => b.node.share - a.node.share);
   if (!scan?.node.table) return [];
   const { node, read } = scan;
-  const how =
-    node.index === null
-      ? node.condition === null
-        ? 'with no index'
-        : 'through an index'
-      : `through ${quote(node.index)}`;
+  const share = `${Math.round(node.share * 100)}% of the ${node.loops === null ? 'estimated cost' : 'time'}`;
   return remark(
     'dominant_scan',
     node,
-    `The heaviest scan reads ${countInWords(read, node)} rows of ${quote(scan.node.table.name)} ${how}, and keeps ` +
-      `${countInWords(node.rows, node)}. It takes ${Math.round(node.share * 100)}% of the ${node.loops === null ? 'estimated cost' : 'time'}.`,
+    `The heaviest scan reads ${countInWords(read, node)} rows of ${quote(scan.node.table.name)} ${accessOf(node)}, ` +
+      `and keeps ${countInWords(node.rows, node)}. It takes ${share}.`,
   );
 }
 
@@ -84,6 +86,10 @@ function makeSegment(statement: Explainable, scans: readonly Scan[], indexed: bo
   );
 }
 
+function repeats({ message, statements }: Finding, earlier: Finding): boolean {
+  return message === earlier.message || (statements.length > 0 && isDeepStrictEqual(statements, earlier.statements));
+}
+
 /** What a plan shows, and what would mend it, in plain words. */
 export async function findingsOf(database: Queryable, statement: Explainable, plan: PlanNode): Promise<Finding[]> {
   const needs = uniqueBy(needsOf(statement), (need) => JSON.stringify(need));
@@ -99,9 +105,7 @@ export async function findingsOf(database: Queryable, statement: Explainable, pl
   const indexes: Finding[] = [];
   for (const need of needs) {
     const advice = adviseOn(need, { plan, scans, facts: await factsOf(need.table), trigrams });
-    const repeats = (other: Finding): boolean =>
-      other.message === advice?.message || other.statements.join() === (advice?.statements.join() || undefined);
-    if (advice && !indexes.some(repeats)) indexes.push(advice);
+    if (advice && !indexes.some((earlier) => repeats(advice, earlier))) indexes.push(advice);
   }
   const uncarried = uncarriedSort(statement, plan);
   return [

@@ -59,7 +59,7 @@ export async function observe(settings: Settings, dataSource: DataSource, databa
   const request = { caller, requestId: 'check', signal: new AbortController().signal };
   const role = { name: ADMIN_ROLE, permissions: {} };
   return {
-    views: installed ? await new ViewTable(database).all() : [],
+    views: installed ? await new ViewTable(database).inUse() : [],
     segments,
     visit: () => visitOf(request, role, new SegmentReader(directory, new IdleKeeper(database), request.signal)),
   };

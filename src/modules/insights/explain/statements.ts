@@ -21,6 +21,7 @@ import { planPage } from '../../resources/paging.js';
 import { prepareQuery } from '../../resources/reads.service.js';
 import type { View } from '../../views/view-table.js';
 import type { Explanation } from '../insight-schemas.js';
+import type { ReadKind } from '../timing/query-shape.js';
 
 /** A statement, and what it was compiled from. */
 export interface Explainable {
@@ -40,7 +41,7 @@ export interface Explainable {
 }
 
 export interface Read {
-  readonly kind: 'list' | 'count' | 'aggregate';
+  readonly kind: ReadKind;
   readonly resource: Resource;
   readonly query: Query;
   readonly aggregation?: Aggregation;

@@ -2,6 +2,9 @@ import type { AggregateQuery, Aggregation } from '../../../query/aggregation.js'
 import { type Filter, type FilterGroup, isGroup, type Property, type Sort, sortsOf } from '../../../query/ast.js';
 import { OPERATORS } from '../../../query/operators.js';
 
+export const READ_KINDS = ['list', 'count', 'aggregate'] as const;
+export type ReadKind = (typeof READ_KINDS)[number];
+
 /** What a request asked for beside its view and segment, with no filter value and no search term. */
 export interface QueryShape extends Pick<Aggregation, 'group_by' | 'measures'> {
   readonly filter_group?: FilterGroup;
@@ -26,7 +29,7 @@ function blank(filter: Filter): Filter {
   return { property, operator, values: values.filter(isGroup).map(blankGroup) };
 }
 
-export function shapeOf(query: AggregateQuery, kind: 'list' | 'count' | 'aggregate', exact: boolean): QueryShape {
+export function shapeOf(query: AggregateQuery, kind: ReadKind, exact: boolean): QueryShape {
   const rows: QueryShape = {
     filter_group: query.filter_group?.expressions.length ? blankGroup(query.filter_group) : undefined,
     search: query.search?.trim() ? true : undefined,

@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import type { Queryable } from '../../../stores/postgres/database.js';
 import { raw, sql } from '../../../stores/postgres/sql.js';
 import { type Latency, merged } from './latency.js';
-import type { QueryShape } from './query-shape.js';
+import type { QueryShape, ReadKind } from './query-shape.js';
 
 /** The calls that are timed together. */
 export interface Series {
-  readonly kind: 'list' | 'count' | 'aggregate';
+  readonly kind: ReadKind;
   readonly resource: string;
   readonly view_id: string | null;
   readonly segment: string | null;
