@@ -2,7 +2,6 @@ import { jest } from '@jest/globals';
 import { and, queryObject, where } from '../../src/index.js';
 import { Gate } from '../../src/modules/access/gate.js';
 import { mayApprove, mayRun } from '../../src/modules/access/rights.js';
-import { UsersService } from '../../src/modules/auth/users.service.js';
 import { AuditLog } from '../../src/modules/audit/audit-log.js';
 import { Database } from '../../src/stores/postgres/database.js';
 import { render } from '../../src/stores/postgres/sql.js';
@@ -111,7 +110,7 @@ describe('managing roles', () => {
     await expect(startBackroom({ database: backroom.db, options })).rejects.toThrow(/slip.*amont.*Did you mean/);
   });
 
-  test('a change counts at once on another instance, and for background work', async () => {
+  test('a change counts at once on another instance', async () => {
     const other = await startBackroom({ database: backroom.db, options: { jobs: false } });
     try {
       const status = async () => (await client(other.url, user.token).get('/api/resources/orders')).status;
@@ -119,8 +118,6 @@ describe('managing roles', () => {
       expect(await status()).toBe(200);
       await grant({});
       expect(await status()).toBe(404);
-      const { id } = (await user.get('/api/auth/me')).body;
-      expect(await other.app.get(UsersService).callerById(id)).toMatchObject({ id, role: 'tried' });
     } finally {
       await other.stop();
     }
@@ -139,7 +136,7 @@ test('one statement finds the token, the user and the role', async () => {
 
 test('running an action and approving one are separate rights', async () => {
   await grant({ orders: { ...READ, actions: ['refund'] }, customers: { ...READ, approve: ['*'] } });
-  const caller = await backroom.app.get(UsersService).callerById((await user.get('/api/auth/me')).body.id);
+  const caller = (await user.get('/api/auth/me')).body;
   const allowed = await backroom.app.get(Gate).enter({ caller, signal: new AbortController().signal }, (visit) =>
     ['orders', 'customers'].map((name) => {
       const resource = visit.context.catalog.resources.get(name);

@@ -1,6 +1,9 @@
+import { jest } from '@jest/globals';
 import { Module, UnauthorizedException } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { and, BackroomModule, where } from '../../src/index.js';
+import { Database } from '../../src/stores/postgres/database.js';
+import { render } from '../../src/stores/postgres/sql.js';
 import { ADMIN, client, signIn } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 
@@ -46,6 +49,15 @@ test("the host's user gets one row, even from requests sent together, and follow
     first.body.id,
   ]);
   expect(events).toEqual([{ action: 'user.create' }, { action: 'user.update' }]);
+});
+
+test('one statement finds the account, its role and whether a segment has changed', async () => {
+  await notes();
+  const spy = jest.spyOn(Database.prototype, 'frequent');
+  await notes();
+  const statements = spy.mock.calls.map(([statement]) => render(statement).text);
+  spy.mockRestore();
+  expect(statements.filter((text) => /backroom\.(users|roles|segments)/.test(text))).toHaveLength(1);
 });
 
 test("no identity, the host's refusal and a request from another site are turned away", async () => {

@@ -1,3 +1,6 @@
+import { Settings } from '../../src/modules/settings.js';
+import { StartupError } from '../../src/modules/startup-error.js';
+import { resetPassword } from '../../src/modules/users/reset-password.js';
 import { runCli } from '../support/cli.js';
 import { ADMIN, client, signIn, startBackroom } from '../support/app.js';
 
@@ -105,8 +108,9 @@ test('reset-password prints a password that works, and revokes what the old one 
   const { code, stdout } = await runCli(['reset-password', email, '--database-url', backroom.db.url]);
   const fresh = await signIn(backroom.url, { email, password: /password: (\S+)/.exec(stdout)[1] });
   expect([code, await statusOf(fresh), await statusOf(program)]).toEqual([0, 200, 401]);
-  const unknown = await runCli(['reset-password', 'who@example.com', '--database-url', backroom.db.url]);
-  expect(unknown).toMatchObject({ code: 1, stderr: expect.stringContaining(`are: ${ADMIN.email}, ${email}.`) });
+  const unknown = resetPassword(backroom.app.get(Settings), 'who@example.com', password);
+  await expect(unknown).rejects.toThrow(StartupError);
+  await expect(unknown).rejects.toThrow(`are: ${ADMIN.email}, ${email}.`);
 });
 
 describe('a cookie', () => {

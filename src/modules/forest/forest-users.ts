@@ -1,20 +1,16 @@
-import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Caller } from '../../catalog/model.js';
 import { Problem, quote } from '../../query/problem.js';
-import { DIRECTORY_STAMP } from '../../segments/directory-cache.js';
 import type { Database } from '../../stores/postgres/database.js';
-import { sql } from '../../stores/postgres/sql.js';
-import type { CallerRow, Callers } from '../access/callers.js';
+import type { Callers } from '../access/callers.js';
 import { changeStaff } from '../access/staff-lock.js';
 import type { AuditOrigin } from '../audit/audit-event.js';
 import type { AuditLog } from '../audit/audit-log.js';
-import { canonicalEmail, emailSchema, identityShape } from '../auth/credentials.js';
+import { canonicalEmail, emailSchema, identityShape, isReservedAttribute } from '../auth/credentials.js';
 import type { Identity } from '../auth/sign-in-options.js';
+import { type Account, agreesWith, findAccount, userDisabled } from '../auth/vouched-account.js';
 import { userByEmail, UserTable } from '../users/user-table.js';
 import { type ForestMapping, roleFinder } from './forest-options.js';
-
-type Account = CallerRow & { readonly disabled: boolean; readonly origin: string };
 
 const userSchema = z.object({
   email: emailSchema.transform(canonicalEmail),
@@ -23,7 +19,6 @@ const userSchema = z.object({
   tags: z.record(z.string(), z.string()).catch({}),
 });
 const identitySchema = z.object(identityShape);
-const RESERVED = ['id', 'email', 'role'];
 
 /** Turns the users whom Forest vouches for into callers. Each has one account, however they come in. */
 export class ForestUsers {
@@ -42,12 +37,12 @@ export class ForestUsers {
   /** `token` is the content of a token that the agent has verified. */
   async admit(token: unknown, origin: AuditOrigin): Promise<Caller> {
     const identity = await this.identify(token);
-    let account = await this.find(identity);
+    let account = await findAccount(this.database, identity);
     if (!account || (!account.disabled && isOutdated(account, identity))) {
       await this.store(identity, origin);
-      account = await this.find(identity);
+      account = await findAccount(this.database, identity);
     }
-    if (!account || account.disabled) throw new Problem(403, 'user_disabled', 'Your account is disabled in Backroom.');
+    if (!account || account.disabled) throw userDisabled();
     const attributes = { ...identity.attributes, ...(account.origin !== 'host' && account.attributes) };
     const caller = this.callers.admit({ ...account, ...identity, attributes });
     if (account.role !== identity.role) this.recast.add(caller);
@@ -66,19 +61,10 @@ export class ForestUsers {
       const who = user ? quote(user.email) : 'A user with no email address';
       throw new Problem(403, 'no_role', `${who} has no role in Backroom.`, { hint: 'Ask an administrator for one.' });
     }
-    const tags = Object.fromEntries(Object.entries(user.tags).filter(([name]) => !RESERVED.includes(name)));
+    const tags = Object.fromEntries(Object.entries(user.tags).filter(([name]) => !isReservedAttribute(name)));
     const { data, error } = identitySchema.safeParse({ ...found, email: user.email });
     if (error) throw new Error(`The option forest.identify gave no valid role. ${z.prettifyError(error)}`);
     return { ...data, attributes: data.attributes ?? tags };
-  }
-
-  /** The permissions are those of the mapped role, which an account of Backroom's own need not have. */
-  private async find({ email, role }: Identity): Promise<Account | undefined> {
-    const [account] = await this.database.frequent<Account>(sql`
-      SELECT id, email, role, attributes, origin, disabled_at IS NOT NULL AS disabled,
-        (SELECT permissions::text FROM backroom.roles WHERE name = ${role}) AS permissions, ${DIRECTORY_STAMP} AS stamp
-      FROM backroom.users WHERE email = ${email}`);
-    return account;
   }
 
   private store(identity: Required<Identity>, origin: AuditOrigin): Promise<void> {
@@ -91,6 +77,5 @@ export class ForestUsers {
 
 /** An account that was made in Backroom is never changed from Forest: its owner keeps their password and role. */
 function isOutdated(account: Pick<Account, 'origin' | 'role' | 'attributes'>, identity: Required<Identity>): boolean {
-  const isSame = account.role === identity.role && isDeepStrictEqual(account.attributes, identity.attributes);
-  return account.origin === 'host' && !isSame;
+  return account.origin === 'host' && !agreesWith(account, identity);
 }

@@ -1,7 +1,7 @@
 import { Controller, Header } from '@nestjs/common';
 import { prometheusContentType } from 'prom-client';
 import { Problem } from '../../query/problem.js';
-import { ADMIN_ROLE } from '../auth/users.service.js';
+import { ADMIN_ROLE } from '../access/role.js';
 import { Endpoint } from '../http/endpoint.js';
 import { Context, type RequestContext } from '../http/request-context.js';
 import { Metrics } from './metrics.js';

@@ -7,7 +7,7 @@ import type { Route } from './route.js';
 /** What a data source cannot tell from its arguments: the HTTP request that they come from. */
 export interface Passage {
   readonly response: ServerResponse;
-  /** Fails for a user with no role, and for a request that carries SQL. */
+  /** Fails for a user who has no role, or is disabled. */
   readonly admit: () => Promise<RequestContext>;
   readonly method: string;
   readonly route: Route;

@@ -93,13 +93,8 @@ function changeMatching(
         limit: most + 1,
       });
       checkCount(call, shape, rows.length, most);
-      (
-        await change(
-          changes,
-          resource,
-          rows.map(({ key }) => encodeKey(key)),
-        )
-      ).forEach(keyOrThrow);
+      const keys = rows.map(({ key }) => encodeKey(key));
+      for (const outcome of await change(changes, resource, keys)) keyOrThrow(outcome);
     };
     await writes.transaction(visit, resource, changeAll, writeOptions(call));
   });

@@ -15,7 +15,7 @@ import { csvConverter, exportChunk } from './export-records.js';
 const MOST_FIELDS = 1500;
 
 /** The same caller, with room for a page whose size the agent chose and not its user. */
-export function withRoom(visit: Visit, perPage = visit.context.limits.perPage): Visit {
+function withRoom(visit: Visit, perPage = visit.context.limits.perPage): Visit {
   return { ...visit, context: { ...visit.context, limits: { ...visit.context.limits, perPage, fields: MOST_FIELDS } } };
 }
 
