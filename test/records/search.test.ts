@@ -81,6 +81,11 @@ test.each(['%%%', '___', '\\\\\\', `'); DROP TABLE orders; --`, '9'.repeat(40), 
   },
 );
 
+test('a text of invisible characters does not find empty fields', async () => {
+  await shop.db.query(`INSERT INTO customers (id, email) VALUES (4, '')`);
+  expect(await search(shop.api, '\u200b')).toEqual({ data: [], meta: COMPLETE });
+});
+
 test.each([[' '], ['x'.repeat(321)], ['a b c d e f g h i j k l m n o p q'], [null]])(
   'a bad text is refused (%#)',
   async (text) => {
