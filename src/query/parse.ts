@@ -18,6 +18,16 @@ function suggest(given: unknown, known: readonly string[]): string {
   return near ?? `Use one of: ${known.join(', ')}.`;
 }
 
+/** Options are written in code, so they may hold what JSON cannot. */
+function shown(given: unknown): string {
+  if (typeof given === 'function') return 'a function';
+  try {
+    return JSON.stringify(given).slice(0, 80);
+  } catch {
+    return typeof given === 'object' ? 'an object' : `a ${typeof given}`;
+  }
+}
+
 /** Words an issue. A hint, if there is one, follows on a second line. */
 function describe(issue: z.core.$ZodRawIssue): string | undefined {
   const name = issue.path?.findLast((part) => typeof part === 'string');
@@ -29,8 +39,7 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
       return `Unknown key ${JSON.stringify(key.slice(0, 80))}.${known.length > 0 ? `\n${suggest(key, known)}` : ''}`;
     }
     case 'invalid_value': {
-      const problem =
-        issue.input === undefined ? 'is required' : `cannot be ${JSON.stringify(issue.input).slice(0, 80)}`;
+      const problem = issue.input === undefined ? 'is required' : `cannot be ${shown(issue.input)}`;
       return `${subject} ${problem}.\n${suggest(issue.input, issue.values.map(String))}`;
     }
     case 'invalid_type':

@@ -1,8 +1,10 @@
 import { defineResource } from '../../src/catalog/define/define-resource.js';
 import { and, where } from '../../src/catalog/define/filters.js';
 import { queryObject } from '../../src/catalog/define/query-object.js';
+import { recordLog } from '../nest/recorded-log.js';
 import { names, openCatalogs } from './load-catalog.js';
 
+const log = recordLog();
 let db;
 
 beforeAll(async () => {
@@ -87,6 +89,8 @@ test('definitions of one table merge, and their scopes add up', async () => {
 
 const sales = (options) => ({ table: 'sales', ...options });
 const segment = { name: 'large', filter: large };
+const teams = { key: ['id'], fields: { id: 'integer' }, rows: () => [] };
+const inStore = (changes, options = {}) => ({ name: 'teams', store: { ...teams, ...changes }, ...options });
 const built = queryObject({ name: 'built', build: (builder) => builder });
 
 test.each([
@@ -126,6 +130,23 @@ test.each([
     [sales({ segments: [segment] }), { table: 'shops', segments: [segment] }],
     'another segment',
   ],
+  ['a constructor for a type', [sales({ fields: { code: { type: String } } })], '`type` cannot be a function'],
+  ['a store without a name', [{ store: teams }], 'needs a `name`'],
+  ['a store whose rows are no function', [inStore({ rows: [] })], 'It must be a function'],
+  ["a store's unknown key", [inStore({ key: ['di'] })], 'there is no field `di`'],
+  ["a store's enum without choices", [inStore({ fields: { id: 'enum' } })], '`choices`'],
+  [
+    'SQL in a store',
+    [inStore({}, { computed: { a: { type: 'text', sql: () => '1' } } })],
+    'computed: it does not apply',
+  ],
+  ['a query builder in a store', [inStore({}, { scope: built })], 'needs a resource in PostgreSQL'],
+  ["a table's name on a store", [inStore({}, { name: 'shops' })], 'both named `shops`'],
+  [
+    'a table joined to a store',
+    [inStore({}), sales({ relations: { team: { kind: 'one', target: 'teams', on: { id: 'id' } } } })],
+    'cannot be joined',
+  ],
   ['a segment without a key', [{ table: 'report', segments: [segment] }], 'needs a resource with a key'],
   ['a query builder without a key', [{ table: 'report', scope: built }], 'needs a resource with a key'],
 ])('refuses to start with %s', async (_mistake, definitions, message) => {
@@ -137,4 +158,23 @@ test.each([
 
 test('refuses to start when `include` names no table', async () => {
   await expect(db.load({ include: ['shop'] })).rejects.toThrow('Did you mean `shops`?');
+});
+
+test('warns of each scope and virtual property that cannot work, and of no other', async () => {
+  const mine = where('code', 'eq', { user: 'till' });
+  const virtual = {
+    size: { choices: { large, small: and(mine, where('amout', 'lt', 50)) } },
+    dear: { when: where('amount', 'gt', 'lots') },
+    loop: { when: where('loop', 'eq', true) },
+    mine: { when: and(mine, where('$self', 'in_segment', 'saved-later')) },
+    built: { when: built },
+  };
+  log.lines.length = 0;
+  await db.load({ definitions: [sales({ virtual }), { table: 'shops', scope: where('nam', 'exist') }] });
+  expect(log.lines).toEqual([
+    'warn Resource `sales`, virtual `size`: `sales` has no property `amout`. Did you mean `amount`?',
+    'warn Resource `sales`, virtual `dear`: `amount` takes a number, such as 12.50, not `lots`.',
+    'warn Resource `sales`, virtual `loop`: The virtual property `sales.loop` is defined by itself.',
+    'warn Resource `shops`, scope: `shops` has no property `nam`. Did you mean `name`?',
+  ]);
 });

@@ -142,7 +142,7 @@ test('a dropped column or table takes only what depended on it, and never a base
   });
   expect(names(service.current.segments)).toEqual(['coded']);
   expect(warnings.join('\n')).toMatch(
-    /no readable table `shops`.*computed `loud`.*labelField: there is no field `code`/s,
+    /no readable table `shops`.*computed `loud`.*labelField: there is no field `code`.*scope: `sales` has no property `code`/s,
   );
 });
 

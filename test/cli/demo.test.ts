@@ -107,8 +107,8 @@ test('a taken port is reported before any data is made', async () => {
   expect(readdirSync(dataDir)).toEqual([]);
 });
 
-test.each(['0', '-1', 'big', '1,5', '1001', ''])('the scale "%s" is refused', async (scale) => {
-  const { code, stderr } = await demo(makeFolder(), ['--scale', scale]).exited;
+test('a bad scale is refused at once', async () => {
+  const { code, stderr } = await demo(makeFolder(), ['--scale', 'big']).exited;
   expect(code).toBe(1);
   expect(stderr).toContain('Expected a number from 0.01 to 1000, or "full"');
 });

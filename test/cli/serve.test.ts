@@ -72,18 +72,3 @@ test.each([
   expect(stderr).toMatch(message);
   expect(stderr).not.toMatch(/hunter2|\n\s+at /);
 });
-
-test.each([
-  ['a.mjs', 'export default { exclde: [] }', /exclde. is not known.*exclude/],
-  ['b.cjs', 'module.exports = { poolSize: 1 }', /poolSize: Expected at least 4/],
-  ['c.js', 'exports.default = { writable: "yes" }', /options.writable: /],
-  ['d.mjs', 'export const writable = true', /default export/],
-  ['e.mjs', 'throw new Error("No vault")', /e.mjs. No vault\n$/],
-  ['f.yaml', 'writable: true', /must end in .json/],
-])('the options of %s are loaded and checked', async (name, text, message) => {
-  const cwd = makeFolder();
-  writeFileSync(path.join(cwd, name), text);
-  const { code, stderr } = await runCli(['serve', '--config', name], { cwd });
-  expect(code).toBe(1);
-  expect(stderr).toMatch(message);
-});

@@ -1,4 +1,5 @@
 import { createBankApp, DEMO_USERS, seedBank } from '../../src/demo/index.js';
+import { and, where } from '../query/kit.js';
 import { signIn } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 
@@ -45,8 +46,6 @@ const query = (resource, body) =>
   walk((cursor) => api.post(`/api/resources/${resource}/query`, { ...body, pagination: { per_page: 500, cursor } }));
 const link = (resource, search) =>
   walk((cursor) => api.get(`/api/resources/${resource}?${search}&per_page=500${cursor ? `&cursor=${cursor}` : ''}`));
-const condition = (property, operator, ...values) => ({ property, operator, values });
-const and = (...expressions) => ({ conditional: 'and', expressions });
 
 async function expectRows(rows, from, order = 'created_at DESC, id DESC') {
   const expected = await db.query(`SELECT id FROM ${from} ORDER BY ${order}`);
@@ -103,8 +102,8 @@ describe('segments', () => {
       filter_group: {
         conditional: 'or',
         expressions: [
-          and(condition('receipt', 'eq', 'missing'), condition('amount', 'gte', '50')),
-          and(condition('receipt', 'not_eq', 'missing'), condition('vat', 'not_exist')),
+          and(where('receipt', 'eq', 'missing'), where('amount', 'gte', '50')),
+          and(where('receipt', 'not_eq', 'missing'), where('vat', 'not_exist')),
         ],
       },
       sort: [{ property: 'created_at', direction: 'desc' }],
@@ -166,8 +165,72 @@ describe('links', () => {
 test('a deleted label is neither listed nor reached through transactions', async () => {
   await expectRows(await query('labels', {}), 'labels WHERE deleted_at IS NULL', 'name');
   await expectRows(
-    await query('transactions', { filter_group: and(condition('labels', 'exist')) }),
+    await query('transactions', { filter_group: and(where('labels', 'exist')) }),
     `transactions WHERE id IN (
        SELECT transaction_id FROM transaction_labels JOIN labels l ON l.id = label_id WHERE l.deleted_at IS NULL)`,
   );
+});
+
+// Last, since they change the data.
+describe('actions', () => {
+  let ines, jorg, support, auditor;
+
+  beforeAll(async () => {
+    [ines, jorg, support, auditor] = await Promise.all(DEMO_USERS.slice(1).map((user) => signIn(api.url, user)));
+  });
+
+  const keyOf = async (from) => (await db.query(`SELECT id FROM ${from} ORDER BY id LIMIT 1`))[0].id;
+  const run = async (who, resource, action, key, input?) =>
+    (await who.post(`/api/resources/${resource}/actions/${action}`, { keys: [key], input })).body;
+  const read = async (resource, key) => (await ines.get(`/api/resources/${resource}/records/${key}`)).body.values;
+
+  test('operations run the four actions, support blocks cards, and the auditor runs none', async () => {
+    const offered = async (who) =>
+      (await who.get('/api/resources')).body.data.flatMap(({ actions }) => actions.map(({ name }) => name));
+    expect(await offered(ines)).toEqual(['block', 'approve-kyc', 'waive-receipt', 'refund']);
+    expect([await offered(support), await offered(auditor)]).toEqual([['block'], []]);
+  });
+
+  test('support blocks a card of their own country, once', async () => {
+    const card = (country) =>
+      keyOf(
+        `cards WHERE status = 'active' AND organization_id IN (SELECT id FROM organizations WHERE country ${country})`,
+      );
+    const [own, foreign] = [await card(`= 'FR'`), await card(`<> 'FR'`)];
+    const block = (key) => run(support, 'cards', 'block', key, { cause: 'Lost' });
+    await block(own);
+    expect(await read('cards', own)).toMatchObject({ status: 'blocked', block_reason: 'Lost' });
+    expect([(await block(own)).code, (await block(foreign)).code]).toEqual(['no_targets', 'unknown_record']);
+  });
+
+  test('KYC is approved, but not on an expired document', async () => {
+    const key = await keyOf(`memberships WHERE kyc_status = 'pending'`);
+    const approve = async (expires_on) =>
+      (await run(ines, 'memberships', 'approve-kyc', key, { document: 'passport', expires_on })).results[0].status;
+    expect([await approve('2001-01-01'), await approve('2999-01-01')]).toEqual(['refused', 'succeeded']);
+    expect((await read('memberships', key)).kyc_status).toBe('approved');
+  });
+
+  test('waiving a receipt takes the transaction out of the queue at once', async () => {
+    const first = async () =>
+      (await ines.get('/api/resources/transactions?segment=needs-review&receipt=missing&vat.exist')).body.data[0].key;
+    const key = await first();
+    await run(ines, 'transactions', 'waive-receipt', key);
+    expect([(await read('transactions', key)).receipt, await first()]).toEqual([
+      'waived',
+      expect.not.stringMatching(`^${key}$`),
+    ]);
+  });
+
+  test('a refund over 500 waits for the other operations user', async () => {
+    const payment = (amount) =>
+      keyOf(`transactions WHERE status = 'completed' AND method = 'card' AND amount ${amount}`);
+    const [small, large] = [await payment('<= 500'), await payment('> 500')];
+    const refund = (key) => run(ines, 'transactions', 'refund', key, { cause: 'duplicate' });
+    expect((await refund(small)).counts.succeeded).toBe(1);
+    const { id } = await refund(large);
+    expect((await read('transactions', large)).status).toBe('completed');
+    await jorg.post(`/api/approvals/${id}/approve`, {});
+    expect((await read('transactions', large)).status).toBe('refunded');
+  });
 });

@@ -1,3 +1,6 @@
+import fc from 'fast-check';
+import { hasWord, likeLiteral } from '../../src/stores/postgres/compile/words.js';
+import { join, raw, render, sql } from '../../src/stores/postgres/sql.js';
 import { and, bothWays, by, filter, serve, where } from './kit.js';
 
 const server = serve(`
@@ -58,6 +61,29 @@ test.each(['cafe', 'CAF\u00c9', 'cafe\u0301'])('a search for %s finds both spell
 
 test.each(['\uff05', '\uff3f', '\uff3c'])('a search for the wide %s is no wildcard', async (search) => {
   expect(await ids('texts', { search })).not.toContain(2);
+});
+
+const PIECES = [...'saeothiK1 2-@.%_\\ßẞæŒþÞéÅøİıςΣ\u212a\u0301\u0328≠ж'];
+
+test('the sieve before the folding loses no match, for any piece of a text or of its folded form', async () => {
+  const text = fc.string({ unit: fc.constantFrom(...PIECES), minLength: 3, maxLength: 9 });
+  const texts = ['Straße', 'Œuvre', 'Þórsteinn', 'ßßß', ...fc.sample(text, { seed: 7, numRuns: 150 })];
+  const { db } = server;
+  await db.query('CREATE TABLE samples AS SELECT body, backroom.fold(body) AS folded FROM unnest($1::text[]) body', [
+    texts,
+  ]);
+  const pieces = await db.query(`
+    SELECT DISTINCT substr(form, start, size) AS word
+    FROM samples, unnest(ARRAY[body, folded]) form, generate_series(1, 4) start, generate_series(3, 5, 2) size`);
+  const disagreements = pieces.map(({ word }) => {
+    const plain = sql`folded LIKE backroom.fold(${`%${likeLiteral(word)}%`}::text)`;
+    return sql`SELECT ${word}::text AS word, body FROM samples WHERE (${hasWord(raw('body'), word)}) <> (${plain})`;
+  });
+  for (let start = 0; start < disagreements.length; start += 50) {
+    const { text, values } = render(join(disagreements.slice(start, start + 50), ' UNION ALL '));
+    expect(await db.query(text, values)).toEqual([]);
+  }
+  expect(disagreements.filter((one) => render(one).text.includes('coalesce')).length).toBeGreaterThan(200);
 });
 
 test('a search term that is a key finds its record', async () => {

@@ -1,6 +1,6 @@
-import { checkQueries, defineResource, memoryStore, Problem, queryObject, where } from '../../src/index.js';
+import { checkQueries, defineResource, memoryStore, Problem, where } from '../../src/index.js';
 import { recordLog } from '../nest/recorded-log.js';
-import { bothWays, by, filter, serve } from '../query/kit.js';
+import { bothWays, by, filter, reader, serve } from '../query/kit.js';
 import { startBackroom } from '../support/app.js';
 
 recordLog();
@@ -25,10 +25,7 @@ const resources = [
 ];
 const server = serve(
   `CREATE TABLE people (id integer PRIMARY KEY, team_id text); INSERT INTO people VALUES (5, '1'), (6, 'x')`,
-  {
-    resources,
-    limits: { statementMs: 2000 },
-  },
+  { resources },
 );
 
 test('values of any usual form come out as they travel', async () => {
@@ -72,19 +69,6 @@ test('a pattern with many wildcards is answered', async () => {
   expect(await server.ids('things', filter('name', 'like', `${'%a'.repeat(40)}%b`))).toEqual(['2']);
 });
 
-test('a filter that is too much work is timed out, and other requests are served meanwhile', async () => {
-  let started;
-  const reading = new Promise((resolve) => (started = resolve));
-  give = () => {
-    started();
-    return Array.from({ length: 9000 }, (_, id) => ({ id, name: 'ab'.repeat(2000) }));
-  };
-  const heavy = server.ask('things', filter('name', 'contains', ...Array.from({ length: 9000 }, (_, n) => `abab${n}`)));
-  await reading;
-  expect(await Promise.race([heavy, server.ids('teams')])).toEqual([1, 2]);
-  expect((await heavy).body.code).toBe('statement_timeout');
-});
-
 test('the words of a search are passed on, and checked again', async () => {
   let words;
   give = (request) => {
@@ -118,13 +102,52 @@ test.each([
   expect(text).not.toContain('private');
 });
 
-test("a store's own problem reaches the caller, and one that hangs is timed out and told so", async () => {
+test("a store's own problem reaches the caller", async () => {
   give = () => Promise.reject(new Problem(429, 'slow_down', 'Try later.'));
   expect((await server.ask('things')).body).toMatchObject({ status: 429, code: 'slow_down' });
-  let signal;
-  give = (request) => new Promise(() => ({ signal } = request));
-  expect((await server.ask('things')).body).toMatchObject({ status: 422, code: 'statement_timeout' });
-  expect(signal.aborted).toBe(true);
+});
+
+describe('work without end', () => {
+  const name = 'ab'.repeat(2000);
+  const longRows = Array.from({ length: 9000 }, (_, id) => ({ id, name }));
+  const heavy = filter('name', 'contains', ...Array.from({ length: 1000 }, (_, n) => `abab${n}`));
+
+  test('does not hold up other requests', async () => {
+    const read = new Promise<void>((resolve) => {
+      give = function* () {
+        yield* longRows;
+        resolve();
+      };
+    });
+    const leaving = new AbortController();
+    const answer = fetch(`${server.url}/api/resources/things/query`, {
+      method: 'POST',
+      headers: { authorization: `Bearer ${server.api.token}`, 'content-type': 'application/json' },
+      body: JSON.stringify(heavy),
+      signal: leaving.signal,
+    });
+    await read;
+    expect(await server.ids('teams')).toEqual([1, 2]);
+    leaving.abort();
+    await expect(answer).rejects.toMatchObject({ name: 'AbortError' });
+  });
+
+  test('is timed out, in a filter or in a store that hangs, which is told so', async () => {
+    const options = { resources, jobs: false, limits: { statementMs: 500 } };
+    const hasty = await startBackroom({ database: server.db, options });
+    const { ask } = reader(() => hasty.api);
+    const timedOut = { status: 422, code: 'statement_timeout' };
+    try {
+      give = () => longRows.slice(0, 3000);
+      expect((await ask('things', heavy)).body).toMatchObject(timedOut);
+      let signal;
+      give = (request) => new Promise(() => ({ signal } = request));
+      expect((await ask('things')).body).toMatchObject(timedOut);
+      expect(signal.aborted).toBe(true);
+    } finally {
+      await hasty.stop();
+    }
+  });
 });
 
 test('declared segments are evaluated for each request, and pass the check', async () => {
@@ -140,20 +163,4 @@ test('declared segments are evaluated for each request, and pass the check', asy
 test("a record's related rows in PostgreSQL are named by a filter", async () => {
   const { body } = await server.api.get('/api/resources/teams/records/1/related');
   expect(await server.ids('people', { filter_group: body.data[0].filter_group })).toEqual([5]);
-});
-
-const builder = queryObject({ name: 'any', build: (rows) => rows });
-
-test.each<any>([
-  [{ store: teams }, 'needs a `name`'],
-  [{ name: 'x', store: { ...teams, rows: [] } }, 'It must be a function'],
-  [{ name: 'x', store: { ...teams, key: ['di'] } }, 'there is no field `di`'],
-  [{ name: 'x', store: { ...teams, fields: { id: 'enum' } } }, '`choices`'],
-  [{ name: 'x', store: teams, computed: { a: { type: 'text', sql: () => '1' } } }, 'computed: it does not apply'],
-  [{ name: 'x', store: teams, scope: builder }, 'needs a resource in PostgreSQL'],
-  [{ table: 'people', relations: { team: { kind: 'one', target: 'teams', on: { id: 'id' } } } }, 'cannot be joined'],
-  [{ name: 'people', store: teams }, 'both named `people`'],
-])('the start names the mistake in definition %#', async (definition, message) => {
-  const options = { resources: [...resources, definition] };
-  await expect(startBackroom({ database: server.db, options })).rejects.toThrow(message);
 });

@@ -17,6 +17,7 @@ const PAYOUTS = Array.from({ length: 2500 }, (_, n) => ({
   created_at: new Date(Date.UTC(2024, 0, 1, 0, Math.floor(n / 3))).toISOString(),
   organization_id: n % 100 ? '9007199254740992' : '9007199254740993',
 }));
+const TIMES = PAYOUTS.map(({ created_at }) => Date.parse(created_at));
 const SQL = `CREATE TABLE organizations (id bigint PRIMARY KEY, name text);
   INSERT INTO organizations VALUES (9007199254740992, 'Even'), (9007199254740993, 'Odd')`;
 
@@ -28,18 +29,11 @@ let api, folder;
 function answer(request, response) {
   const asked = new URL(request.url, 'http://api').searchParams;
   upstream.asked.push(asked);
-  const isAny = (field, row) => !asked.has(`${field}.eq`) || asked.getAll(`${field}.eq`).includes(row[field]);
-  const each = (operator, test) => asked.getAll(`created_at.${operator}`).map(Date.parse).every(test);
-  const rows = PAYOUTS.filter((row) => {
-    const at = Date.parse(row.created_at);
-    return (
-      isAny('id', row) &&
-      isAny('status', row) &&
-      each('gte', (t) => at >= t) &&
-      each('lte', (t) => at <= t) &&
-      each('lt', (t) => at < t)
-    );
-  });
+  const [ids, statuses] = ['id', 'status'].map((field) => asked.getAll(`${field}.eq`));
+  const [gte, lte, lt] = ['gte', 'lte', 'lt'].map((operator) => asked.getAll(`created_at.${operator}`).map(Date.parse));
+  const isAny = (wanted, value) => wanted.length === 0 || wanted.includes(value);
+  const isInTime = (at) => gte.every((t) => at >= t) && lte.every((t) => at <= t) && lt.every((t) => at < t);
+  const rows = PAYOUTS.filter(({ id, status }, n) => isAny(ids, id) && isAny(statuses, status) && isInTime(TIMES[n]));
   if (asked.get('order') === 'desc') rows.reverse();
   const start = Number(asked.get('page'));
   response.statusCode = upstream.status;
@@ -121,6 +115,16 @@ test('a query that needs more rows than the limit is refused, and a count says t
   expect((await server.api.post('/api/resources/payouts/aggregate', {})).body).toMatchObject(refusal);
   expect(await server.count('payouts')).toEqual({ count: 1000, accuracy: 'at_least' });
   expect(await server.count('payouts', filter('status', 'eq', 'failed'))).toEqual({ count: 50, accuracy: 'exact' });
+});
+
+test.each([
+  filter('status', 'eq'),
+  filter('organization.name', 'eq'),
+  { filter_group: { conditional: 'or', expressions: [] } },
+])('%j can match nothing, so it gives an empty list without asking the API', async (query) => {
+  expect(await server.rows('payouts', query)).toEqual([]);
+  expect(await server.count('payouts', query)).toEqual({ count: 0, accuracy: 'exact' });
+  expect(upstream.asked).toEqual([]);
 });
 
 test('a failure of the API is a 502, with its cause in the log alone', async () => {

@@ -14,7 +14,7 @@ const RELATIONS = {
 
 /** A store that takes every push-down at its word, so that one which drops a wanted row is found out. */
 function pushingStore(name) {
-  const [fields, kinds] = [storedFields(name), model[name].fields];
+  const [fields, kinds, all] = [storedFields(name), model[name].fields, storedRows(name)];
   const scalars = Object.keys(fields).filter((field) => !['json', 'array'].includes(kinds[field].type));
   const passes = (row, { field, operator, values }) =>
     row[field] !== null &&
@@ -46,7 +46,7 @@ function pushingStore(name) {
     key: model[name].key,
     pushDown: { filters: Object.fromEntries(scalars.map((field) => [field, operators])), sorts: scalars },
     rows({ filters, sort }) {
-      const rows = storedRows(name).filter((row) => filters.every((one) => passes(row, one)));
+      const rows = all.filter((row) => filters.every((one) => passes(row, one)));
       return sort ? rows.reverse().sort(inOrder(sort)) : rows;
     },
   };

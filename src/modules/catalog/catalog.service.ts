@@ -7,6 +7,7 @@ import { faultInDefinition } from '../../catalog/define/check-definition.js';
 import { fingerprint, introspect, type Ask } from '../../catalog/introspect/introspect.js';
 import type { TableSchema } from '../../catalog/introspect/schema.js';
 import type { Catalog } from '../../catalog/model.js';
+import { brokenRules } from '../../catalog/resolve/broken-rules.js';
 import type { Database } from '../../stores/postgres/database.js';
 import { Sql } from '../../stores/postgres/sql.js';
 import { StartupError } from '../startup-error.js';
@@ -37,9 +38,10 @@ async function build(
   tables: readonly TableSchema[],
   source: CatalogSource,
 ): Promise<ReturnType<typeof buildCatalog>> {
-  const built = buildCatalog(tables, source);
-  const faults = await probeComputed(database, built.catalog);
-  return faults.size === 0 ? built : buildCatalog(tables, source, faults);
+  const unprobed = buildCatalog(tables, source);
+  const faults = await probeComputed(database, unprobed.catalog);
+  const built = faults.size === 0 ? unprobed : buildCatalog(tables, source, faults);
+  return { ...built, warnings: [...built.warnings, ...brokenRules(built.catalog)] };
 }
 
 export function refuseMistakes(mistakes: readonly string[]): void {

@@ -8,7 +8,7 @@ import { follower } from './follow.js';
 import type { Row } from './leaves.js';
 import { compareRanks, positionText, type Rank, rankOf } from './ordering.js';
 import { Pacer } from './pacer.js';
-import { pushedPart } from './push-down.js';
+import { matchesNothing, pushedPart } from './push-down.js';
 import { rowLimitOf, tooManyRows } from './row-limit.js';
 import { readStore } from './source.js';
 
@@ -76,6 +76,7 @@ export class MemoryEngine implements Store {
 
   /** Reads until the page is certain: to the end or, if the store sorts, to the first row that sorts after the page. */
   private async scan(plan: ListPlan, execution: Execution): Promise<Scan> {
+    if (matchesNothing(plan.where)) return { matches: [], settled: true };
     const { resource, order } = plan;
     const after = plan.after && rankOf(order, plan.after);
     const pushed = pushedPart(this.store, plan);

@@ -32,6 +32,14 @@ function filtersOf(condition: Condition, resource: Resource): StoreFilter[] {
   return [];
 }
 
+/** Whether no row can meet a condition, as with an empty segment. No filter can tell a store so. */
+export function matchesNothing(condition: Condition): boolean {
+  if (condition.kind === 'keys') return condition.keys.length === 0;
+  if (condition.kind === 'related') return matchesNothing(condition.hop.scope) || matchesNothing(condition.condition);
+  if (condition.kind === 'and') return condition.conditions.some(matchesNothing);
+  return condition.kind === 'or' && condition.conditions.every(matchesNothing);
+}
+
 /** A word of the search, unless a row could match it by a relation or by an exact value instead. */
 function wordOf(condition: Condition): string[] {
   const parts = condition.kind === 'or' ? condition.conditions : [condition];

@@ -1,13 +1,13 @@
 // What any store must do. Each function takes a signed-in client of a server that holds the data set.
 import fc from 'fast-check';
 import { isDeepStrictEqual } from 'node:util';
+import { and } from '../kit.js';
 import { model, tables } from './data-set.js';
 import { evaluate } from './evaluate.js';
 import * as draw from './generators.js';
 import { takes } from './offers.js';
 
 const SEED = Number(process.env.TEST_SEED ?? 20_240_229);
-const and = (...expressions) => ({ conditional: 'and', expressions });
 
 async function post(api, path, body) {
   const answer = await api.post(path, body);
@@ -24,7 +24,7 @@ const list = async (api, resource, query) => valuesOf([await page(api, resource,
 function agree(actual, resource, query, { since, segments = {}, view = (rows): any => rows }) {
   const answerAt = (now) => view(evaluate({ model, tables, segments }, resource, query, now));
   const expected = answerAt(since);
-  if (!isDeepStrictEqual(expected, answerAt(Date.now()))) return;
+  if (!isDeepStrictEqual(actual, expected) && !isDeepStrictEqual(expected, answerAt(Date.now()))) return;
   expect({ resource, query: JSON.stringify(query), rows: actual }).toEqual({
     resource,
     query: JSON.stringify(query),

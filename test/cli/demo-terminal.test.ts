@@ -1,6 +1,7 @@
 import { showProgress } from '../../src/cli/demo/progress.js';
+import { parseScale } from '../../src/cli/demo/scale.js';
 import { warningsAbout } from '../../src/cli/demo/welcome.js';
-import { DEMO_USERS } from '../../src/demo/index.js';
+import { DEMO_USERS } from '../../src/demo/demo-users.js';
 
 function written(terminal, secondsPerStep) {
   let text = '';
@@ -37,4 +38,8 @@ test.each([
 ])('serving on %s with the password "%s" gives %i warnings', (address, password, count) => {
   const admin = { ...DEMO_USERS[0], password };
   expect(warningsAbout([admin], admin, address)).toEqual(Array(count).fill(expect.stringContaining('are public')));
+});
+
+test.each(['0', '-1', 'big', '1,5', '1001', ''])('the scale "%s" is refused', (scale) => {
+  expect(() => parseScale(scale)).toThrow('Expected a number from 0.01 to 1000, or "full"');
 });
