@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { startBank, signInOn, useBrowser } from '../ui/browser.js';
+import { startBank } from '../ui/bank.js';
+import { signInOn, useBrowser } from '../ui/browser.js';
 import { cleanUp, freePort, makeCertificate, onCleanUp, scratchFolder, startDaemon } from './servers.js';
 
 /** The block in the manual, so that what it promises is what is tested. */

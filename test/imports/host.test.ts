@@ -1,5 +1,5 @@
 import { exported } from '../exports/kit.js';
-import { startBank } from '../ui/browser.js';
+import { startBank } from '../ui/bank.js';
 import { counts, send } from './kit.js';
 
 let bank;

@@ -1,9 +1,7 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { createBankApp, DEMO_USERS, seedBank } from '../../src/demo/index.js';
-import { signIn } from '../support/app.js';
-import { createDatabase } from '../support/database.js';
+import { lendTabs } from './tabs.js';
 
 const require = createRequire(import.meta.url);
 
@@ -12,26 +10,20 @@ const executablePath = ['chromium-headless-shell', 'chromium', 'chromium-browser
   .flatMap((name) => process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, name)))
   .find((file) => existsSync(file));
 
+// A page is gone before its optimised code would have paid for the compiling.
+const NO_OPTIMISING = '--js-flags=--no-maglev --no-turbofan';
+
+/** Runs each file of a folder as a part of this test file, so that the server and Playwright are loaded once for all. */
+export async function includeSuites(folder) {
+  for (const name of readdirSync(new URL(folder, import.meta.url)).sort()) await import(`./${folder}/${name}`);
+}
+
 /** `describe`, for tests that need Chromium. */
 export function describeInBrowser(name, tests) {
   if (executablePath) return describe(name, tests);
   process.stderr.write(`Skipped the browser tests of ${name}: there is no Chromium on PATH.\n`);
   // eslint-disable-next-line no-restricted-syntax -- reported as skipped, which fails .ci/run
   describe.skip(name, tests);
-}
-
-/** The demo bank at a tiny scale. `api` is signed in as its administrator. */
-export async function startBank(backroom = {}) {
-  const db = await createDatabase();
-  await seedBank({ databaseUrl: db.url, scale: 0.01 });
-  const app = await createBankApp({ databaseUrl: db.url, backroom: { secret: 'a secret for the tests', ...backroom } });
-  await app.listen(0, '127.0.0.1');
-  const url = (await app.getUrl()) + (backroom.path ?? '');
-  const stop = async () => {
-    await app.close();
-    await db.drop();
-  };
-  return { url, db, admin: DEMO_USERS[0], api: await signIn(url, DEMO_USERS[0]), stop };
 }
 
 export async function signInOn(page, { email, password }) {
@@ -44,35 +36,34 @@ export async function signInOn(page, { email, password }) {
  * One server and one browser for the enclosing `describe`. A test fails if its pages log an error, break the content
  * security policy or call another host. `start` gives `{url, admin, stop}`, and the rest of it is passed on.
  */
-export function useBrowser(start = startBank) {
+export function useBrowser(start) {
   const sessions = new Map();
-  let browser, contexts, faults, refusals;
+  let browser, tabs, faults, refusals;
+
+  async function watch(context) {
+    context.setDefaultTimeout(15_000);
+    context.on('weberror', (error) => faults.push(error.error().message));
+    context.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
+    const origins = [new URL(ui.url).origin, ui.provider?.url];
+    context.on('request', (request) => origins.includes(new URL(request.url()).origin) || faults.push(request.url()));
+    await context.addInitScript(
+      `addEventListener('securitypolicyviolation', (event) => console.error('CSP: ' + event.violatedDirective))`,
+    );
+  }
+
+  async function enter(context, { email, password }) {
+    if (sessions.has(email)) return context.addCookies(sessions.get(email));
+    const request = { data: { email, password }, headers: { origin: new URL(ui.url).origin }, failOnStatusCode: true };
+    await context.request.post(`${ui.url}/api/auth/session`, request);
+    sessions.set(email, await context.cookies());
+  }
+
   const ui: any = {
-    /** A new tab at `address`. `as: null` stays signed out, and the other options are those of the browser context. */
+    /** A tab at `address`. `as: null` stays signed out, and the other options are those of the browser context. */
     async open(address, { as = ui.admin, ...options }: any = {}) {
-      const defaults = {
-        viewport: { width: 1280, height: 800 },
-        locale: 'en-US',
-        timezoneId: 'Europe/Paris',
-        reducedMotion: 'reduce',
-      };
-      const context = await browser.newContext({ ...defaults, storageState: sessions.get(as?.email), ...options });
-      contexts.push(context);
-      context.setDefaultTimeout(15_000);
-      context.on('weberror', (error) => faults.push(error.error().message));
-      context.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
-      const origins = [new URL(ui.url).origin, ui.provider?.url];
-      context.on('request', (request) => origins.includes(new URL(request.url()).origin) || faults.push(request.url()));
-      await context.addInitScript(
-        `addEventListener('securitypolicyviolation', (event) => console.error('CSP: ' + event.violatedDirective))`,
-      );
-      const page = await context.newPage();
+      const page = await tabs.take(options);
+      if (as) await enter(page.context(), as);
       await page.goto(ui.url + address);
-      if (as && !sessions.has(as.email)) {
-        await signInOn(page, as);
-        await page.locator('.shell').waitFor();
-        sessions.set(as.email, await context.storageState());
-      }
       return page;
     },
     /** Chromium logs every 4xx as an error, so a test names those that it causes on purpose. */
@@ -80,13 +71,14 @@ export function useBrowser(start = startBank) {
   };
   beforeAll(async () => {
     Object.assign(ui, await start());
-    browser = await require('playwright-core').chromium.launch({ executablePath });
+    browser = await require('playwright-core').chromium.launch({ executablePath, args: [NO_OPTIMISING] });
+    tabs = lendTabs(browser, `${ui.url}/health/live`, watch);
   }, 120_000);
   beforeEach(() => {
-    [contexts, faults, refusals] = [[], [], []];
+    [faults, refusals] = [[], []];
   });
   afterEach(async () => {
-    await Promise.all(contexts.map((context) => context.close()));
+    await tabs.takeBack();
     expect(faults.filter((fault) => !refusals.some((refusal) => fault.includes(refusal)))).toEqual([]);
   });
   afterAll(async () => {
@@ -108,11 +100,23 @@ export async function expectSoon(read, expected) {
   }
 }
 
+const AXE = `axe.run(
+  // What a dialog covers is checked by the tests that show it uncovered.
+  document.querySelector('.mantine-Modal-content') ? { exclude: ['.sidebar', '.list-frame'] } : document,
+  {
+    resultTypes: ['violations'],
+    rules: Object.fromEntries(
+      axe._audit.rules.filter(({ impact }) => /minor|moderate/.test(impact)).map(({ id }) => [id, { enabled: false }]),
+    ),
+  },
+).then(({ violations }) => violations)`;
+
+/** The page has no fault that axe calls serious or critical. */
 export async function expectAccessible(page) {
-  await page.evaluate(readFileSync(require.resolve('axe-core/axe.min.js'), 'utf8'));
-  const { violations } = await page.evaluate(`axe.run({ resultTypes: ['violations'] })`);
-  const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
+  if (!(await page.evaluate(`'axe' in window`)))
+    await page.evaluate(readFileSync(require.resolve('axe-core/axe.min.js'), 'utf8'));
+  const violations = await page.evaluate(AXE);
   expect(
-    [...serious].flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`)),
+    [...violations].flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`)),
   ).toEqual([]);
 }

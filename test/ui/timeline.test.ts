@@ -1,12 +1,13 @@
 import { MOST_STEPS, startOf, timeline } from '../../ui/src/charts/timeline.js';
-import { and, where } from '../../src/index.js';
 
 const NOW = new Date('2024-11-06T02:00:00Z');
 const run = (values, bucket, query = {}, zone = 'America/New_York') =>
   timeline(values.map(startOf), { property: 'at', bucket }, query, zone, NOW);
 const days = ({ steps }) =>
   steps.map(({ start, partial }) => new Date(start).toISOString().slice(0, 10) + (partial ? '*' : ''));
-const during = (period, property = 'at') => ({ filter_group: and(where(property, 'within', period)) });
+const during = (period, property = 'at') => ({
+  filter_group: { conditional: 'and', expressions: [{ property, operator: 'within', values: [period] }] },
+});
 
 test('the buckets between two with rows are filled in', () => {
   expect(days(run(['2023-07-01', '2024-04-01'], 'quarter'))).toEqual([

@@ -1,6 +1,6 @@
-import { defineResource, memoryStore } from '../../src/index.js';
-import { ADMIN, startBackroom } from '../support/app.js';
-import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from './browser.js';
+import { defineResource, memoryStore } from '../../../src/index.js';
+import { ADMIN, startBackroom } from '../../support/app.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
 
 const payouts = defineResource(
   memoryStore({

@@ -1,14 +1,15 @@
-import { DEMO_USERS } from '../../src/demo/index.js';
-import { and, where } from '../../src/index.js';
-import { signIn } from '../support/app.js';
-import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from './browser.js';
-import { choose, click, expectCount, pick } from './list-steps.js';
+import { DEMO_USERS } from '../../../src/demo/index.js';
+import { and, where } from '../../../src/index.js';
+import { signIn } from '../../support/app.js';
+import { startBank } from '../bank.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+import { choose, click, expectCount, pick } from '../list-steps.js';
 
 const SUPPORT = DEMO_USERS.find(({ role }) => role === 'support');
 const MARKUP = '<img src=x onerror=alert(1)>';
 
 describeInBrowser('dashboards', () => {
-  const ui = useBrowser();
+  const ui = useBrowser(startBank);
   const card = (page, name) => page.getByRole('region', { name, exact: true });
   const texts = async (locator) => (await locator.allInnerTexts()).map((text) => text.replace(/\s+/g, ' ').trim());
   const byHand = async (sql) => (await ui.db.query(sql)).map((row) => Object.values(row).join(' '));

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DEMO_USERS } from '../../src/demo/index.js';
-import { signIn } from '../support/app.js';
-import { describeInBrowser, expectAccessible, expectSoon, startBank, useBrowser } from './browser.js';
-import { choose, click, expectCount } from './list-steps.js';
-import { expectField, expectRecord, input, region } from './record-steps.js';
+import { DEMO_USERS } from '../../../src/demo/index.js';
+import { signIn } from '../../support/app.js';
+import { startBank } from '../bank.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+import { choose, click, expectCount } from '../list-steps.js';
+import { expectField, expectRecord, input, region } from '../record-steps.js';
 
 const [INES, JORG] = DEMO_USERS.filter(({ role }) => role === 'operations');
 const [SUPPORT, AUDITOR] = ['support', 'auditor'].map((name) => DEMO_USERS.find(({ role }) => role === name));

@@ -1,10 +1,10 @@
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { BackroomModule } from '../../src/index.js';
-import { startProvider } from '../auth/provider.js';
-import { createDatabase } from '../support/database.js';
-import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from './browser.js';
-import { choose, click, expectRows } from './list-steps.js';
+import { BackroomModule } from '../../../src/index.js';
+import { startProvider } from '../../auth/provider.js';
+import { createDatabase } from '../../support/database.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+import { choose, click, expectRows } from '../list-steps.js';
 
 const BUTTON = 'Continue with Acme "$&" <ID>';
 

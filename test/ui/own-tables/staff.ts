@@ -1,7 +1,7 @@
-import { and, where } from '../../src/index.js';
-import { ADMIN, client, signIn, startBackroom } from '../support/app.js';
-import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from './browser.js';
-import { chip, choose, click, pick, switchOperator } from './list-steps.js';
+import { and, where } from '../../../src/index.js';
+import { ADMIN, client, signIn, startBackroom } from '../../support/app.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+import { chip, choose, click, pick, switchOperator } from '../list-steps.js';
 
 const SCHEMA = `
   CREATE TABLE customers (id int PRIMARY KEY, name text, region text, iban text, salary int);

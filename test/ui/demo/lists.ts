@@ -1,5 +1,6 @@
-import { describeInBrowser, expectAccessible, expectSoon, startBank, useBrowser } from './browser.js';
-import { chipTexts, choose, click, expectCount, expectRows, headings, pick } from './list-steps.js';
+import { startBank } from '../bank.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+import { chipTexts, choose, click, expectCount, expectRows, headings, pick } from '../list-steps.js';
 
 const NEWEST = 'ORDER BY created_at DESC, id DESC LIMIT 25';
 

@@ -1,6 +1,6 @@
-import { SEED, SHOP, workbook } from '../imports/kit.js';
-import { ADMIN, startBackroom } from '../support/app.js';
-import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from './browser.js';
+import { SEED, SHOP, workbook } from '../../imports/kit.js';
+import { ADMIN, startBackroom } from '../../support/app.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
 
 const [AUDITOR, READER] = ['auditor', 'reader'].map((role) => ({
   email: `${role}@example.com`,

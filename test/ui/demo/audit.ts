@@ -1,7 +1,8 @@
-import { DEMO_USERS } from '../../src/demo/index.js';
-import { signIn } from '../support/app.js';
-import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from './browser.js';
-import { click, enterValue, pick } from './list-steps.js';
+import { DEMO_USERS } from '../../../src/demo/index.js';
+import { signIn } from '../../support/app.js';
+import { startBank } from '../bank.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+import { click, enterValue, pick } from '../list-steps.js';
 
 const [support, auditor, operations] = ['support', 'auditor', 'operations'].map((name) =>
   DEMO_USERS.find(({ role }) => role === name),
@@ -10,7 +11,7 @@ const tidy = (texts) => texts.map((text) => text.replace(/\s+/g, ' ').trim());
 const sentences = async (page) => tidy(await page.locator('.event-sentence').allInnerTexts());
 
 describeInBrowser('auditing and granting rights in the bank', () => {
-  const ui = useBrowser();
+  const ui = useBrowser(startBank);
 
   async function narrow(page, name, choice) {
     await click(page.getByRole('group', { name: 'Quick filters' }), name);

@@ -1,13 +1,14 @@
-import { DEMO_USERS } from '../../src/demo/index.js';
-import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from './browser.js';
-import { choose, click, expectCount, expectRows, pick } from './list-steps.js';
-import { expectField, expectRecord, input, line, region } from './record-steps.js';
+import { DEMO_USERS } from '../../../src/demo/index.js';
+import { startBank } from '../bank.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+import { choose, click, expectCount, expectRows, pick } from '../list-steps.js';
+import { expectField, expectRecord, input, line, region } from '../record-steps.js';
 
 const SUPPORT = DEMO_USERS.find(({ role }) => role === 'support');
 const FRENCH = `organization_id IN (SELECT id FROM organizations WHERE country = 'FR')`;
 
 describeInBrowser('the record page, on the demo', () => {
-  const ui = useBrowser();
+  const ui = useBrowser(startBank);
   const one = async (sql) => (await ui.db.query(sql))[0];
 
   test('a queue is worked with next and previous: across pages, out of the queue, and after a reload', async () => {

@@ -1,4 +1,5 @@
-import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from './browser.js';
+import { startBank } from '../bank.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
 import {
   chip,
   chipTexts,
@@ -9,7 +10,7 @@ import {
   expectRows,
   pick,
   switchOperator,
-} from './list-steps.js';
+} from '../list-steps.js';
 
 const MISSING = '(id NOT IN (SELECT transaction_id FROM receipts) AND NOT receipt_waived)';
 const NEEDS_REVIEW = `(${MISSING} AND amount >= 50) OR (NOT ${MISSING} AND vat IS NULL)`;
@@ -18,7 +19,7 @@ const condition = (property, operator, ...values) => ({ property, operator, valu
 const and = (...expressions) => ({ conditional: 'and', expressions });
 
 describeInBrowser('filters, views and segments', () => {
-  const ui = useBrowser();
+  const ui = useBrowser(startBank);
 
   async function addFilter(page, ...names) {
     await click(page, 'Filter');

@@ -1,7 +1,7 @@
-import { and, where } from '../../src/index.js';
-import { ADMIN, startBackroom } from '../support/app.js';
-import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from './browser.js';
-import { chip, click, enterValue } from './list-steps.js';
+import { and, where } from '../../../src/index.js';
+import { ADMIN, startBackroom } from '../../support/app.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+import { chip, click, enterValue } from '../list-steps.js';
 
 const SCHEMA = `
   CREATE TABLE owners (id int PRIMARY KEY, name text);

@@ -1,6 +1,6 @@
-import { ADMIN, startBackroom } from '../support/app.js';
-import { describeInBrowser, expectAccessible, expectSoon, signInOn, useBrowser } from './browser.js';
-import { choose, click, expectRows, headings } from './list-steps.js';
+import { ADMIN, startBackroom } from '../../support/app.js';
+import { describeInBrowser, expectAccessible, expectSoon, signInOn, useBrowser } from '../browser.js';
+import { choose, click, expectRows, headings } from '../list-steps.js';
 
 const sql = `
   CREATE TABLE vets (id int PRIMARY KEY, name text, iban text, salary numeric);

@@ -1,8 +1,9 @@
 import { readFile } from 'node:fs/promises';
-import { DEMO_USERS } from '../../src/demo/index.js';
-import { readCsv, readSheet } from '../exports/kit.js';
-import { describeInBrowser, expectAccessible, startBank, useBrowser } from './browser.js';
-import { click } from './list-steps.js';
+import { DEMO_USERS } from '../../../src/demo/index.js';
+import { readCsv, readSheet } from '../../exports/kit.js';
+import { startBank } from '../bank.js';
+import { describeInBrowser, expectAccessible, useBrowser } from '../browser.js';
+import { click } from '../list-steps.js';
 
 describeInBrowser('export', () => {
   const ui = useBrowser(() => startBank({ path: '/staff' }));

@@ -1,7 +1,7 @@
-import { ADMIN, startBackroom } from '../support/app.js';
-import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from './browser.js';
-import { choose, click } from './list-steps.js';
-import { expectField, expectRecord, input, line, save } from './record-steps.js';
+import { ADMIN, startBackroom } from '../../support/app.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+import { choose, click } from '../list-steps.js';
+import { expectField, expectRecord, input, line, save } from '../record-steps.js';
 
 const MARKUP = '<img src=x onerror=alert(1)><b>bold</b>';
 

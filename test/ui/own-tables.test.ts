@@ -1,0 +1,3 @@
+import { includeSuites } from './browser.js';
+
+await includeSuites('own-tables');
