@@ -5,8 +5,8 @@ import { lazy, type ReactNode, Suspense, useState } from 'react';
 import type { Resource } from '../api/types';
 import { toast } from '../kit/toasts';
 import type { Target } from '../list/selection';
+import { counted } from '../values/numbers';
 import { type Action, noteRun, type RunAnswer } from './runs';
-import { records } from './words';
 
 const ActionDialog = lazy(async () => ({ default: (await import('./action-dialog')).ActionDialog }));
 const RunDialog = lazy(async () => ({ default: (await import('./run-dialog')).RunDialog }));
@@ -37,7 +37,9 @@ export function ActionButtons({ resource, target, title, obstacle, onDone }: Pro
       setShown(run.id);
       return;
     }
-    toast((total === 1 && run.results[0]?.message) || `${run.label}: done${title ? '' : ` on ${records(total)}`}`);
+    toast(
+      (total === 1 && run.results[0]?.message) || `${run.label}: done${title ? '' : ` on ${counted(total, 'record')}`}`,
+    );
     onDone?.();
   };
   // Not `disabled`, which would drop the focus when an action has just made itself inapplicable.

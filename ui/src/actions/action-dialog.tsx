@@ -4,16 +4,16 @@ import { api, ApiError } from '../api/client';
 import { refresh } from '../api/queries';
 import type { Resource } from '../api/types';
 import { FormDialog } from '../kit/form-dialog';
+import { ReasonInput } from '../kit/text-inputs';
 import type { Target } from '../list/selection';
-import { ReasonInput } from '../record/reason-input';
 import { useTimeZone } from '../session/time-zone';
 import './actions.css';
+import { counted } from '../values/numbers';
 import { type Faults, faultsOf, firstEntries, readForm } from './form-entries';
 import { FormInput } from './form-input';
 import { OutlookNote } from './outlook-note';
 import type { Action, RunAnswer } from './runs';
 import { actionUrl, usePreview } from './use-preview';
-import { records } from './words';
 
 interface Props {
   readonly resource: Resource;
@@ -81,7 +81,7 @@ export function ActionDialog({ resource, action, target, title, onStarted, onClo
   return (
     <FormDialog
       title={label}
-      action={title || count === 0 ? verb : `${verb} (${records(count)})`}
+      action={title || count === 0 ? verb : `${verb} (${counted(count, 'record')})`}
       danger={action.dangerous}
       disabled={!outlook.isCurrent || count === 0}
       width={480}

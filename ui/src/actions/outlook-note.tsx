@@ -6,10 +6,10 @@ import type { Resource } from '../api/types';
 import { filterWords } from '../filters/words';
 import { ErrorNote } from '../kit/states';
 import { useTimeZone } from '../session/time-zone';
+import { counted } from '../values/numbers';
 import { formatDuration } from '../values/times';
 import type { Action } from './runs';
 import type { Outlook } from './use-preview';
-import { records } from './words';
 
 interface Props {
   readonly resource: Resource;
@@ -49,11 +49,11 @@ export function OutlookNote({ resource, action, outlook: { preview, error }, tit
         <div>
           <strong className="figures">
             {count > 0
-              ? `Runs on ${title ? `“${title}”` : records(count)}.`
+              ? `Runs on ${title ? `“${title}”` : counted(count, 'record')}.`
               : `Does not apply to ${title ? 'this record' : 'any of the selected records'}.`}
           </strong>
           {isGrave && ' There is no undo.'}
-          {count > 0 && others > 0 && <div>Leaves out {records(others)} that it does not apply to.</div>}
+          {count > 0 && others > 0 && <div>Leaves out {counted(others, 'record')} that it does not apply to.</div>}
           {others > 0 && when && <div>It applies where {filterWords(when, resource, resources, zone)}.</div>}
         </div>
       </div>

@@ -2,12 +2,11 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useResources } from '../api/queries';
 import { listPath } from '../app/paths';
-import { Moment } from '../record/moment';
-import { formatNumber } from '../values/numbers';
+import { Moment } from '../values/moment';
+import { counted, formatNumber } from '../values/numbers';
 import { formatDay, formatDuration } from '../values/times';
 import { RecordLink } from './run-results';
 import type { FormField, Result, Run } from './runs';
-import { records } from './words';
 
 function InputValue({ field, value }: { readonly field: FormField; readonly value: unknown }): ReactNode {
   if (value === null)
@@ -48,7 +47,7 @@ export function RunFacts({ run }: { readonly run: Run }): ReactNode {
         {run.requested_by.email} <Moment at={run.created_at} />
       </Fact>
       <Fact label="Action">
-        {run.label}, on {records(sizeOf(run))} of{' '}
+        {run.label}, on {counted(sizeOf(run), 'record')} of{' '}
         {resource ? (
           <Link className="link" href={listPath(resource.name)}>
             {resource.label}

@@ -5,10 +5,10 @@ import { api } from '../api/client';
 import { refresh } from '../api/queries';
 import { Message } from '../kit/states';
 import { toast } from '../kit/toasts';
-import { formatNumber } from '../values/numbers';
+import { counted, formatNumber } from '../values/numbers';
 import './actions.css';
 import { isActive, noteRun, type Run, runUrl } from './runs';
-import { records, stateWords, tally } from './words';
+import { stateWords, tally } from './words';
 
 export function RunState({ run }: { readonly run: Run }): ReactNode {
   const [words, tone] = stateWords(run);
@@ -39,7 +39,7 @@ export function CancelButton({ run }: { readonly run: Run }): ReactNode {
 
 function headline(run: Run): string {
   const { state, counts, approval } = run;
-  if (isActive(run)) return `${formatNumber(counts.total - counts.pending)} of ${records(counts.total)}`;
+  if (isActive(run)) return `${formatNumber(counts.total - counts.pending)} of ${counted(counts.total, 'record')}`;
   if (state === 'awaiting_approval') return 'Nothing is done until someone other than the requester approves.';
   if (approval && approval.state !== 'approved')
     return `The request ${state === 'expired' ? state : `was ${state}`}. Nothing was done.`;

@@ -6,7 +6,7 @@ import { api } from '../api/client';
 import type { Row } from '../api/types';
 import { recordPath } from '../app/paths';
 import { ErrorNote, Message } from '../kit/states';
-import { keyWords } from '../record/use-record';
+import { keyWords } from '../values/keys';
 import { formatNumber } from '../values/numbers';
 import { textOf } from '../values/value-view';
 import { type Result, type Run, runUrl } from './runs';

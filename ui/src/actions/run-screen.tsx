@@ -3,7 +3,7 @@ import { useLocation, useParams } from 'wouter';
 import { ApiError } from '../api/client';
 import { DecisionButtons } from '../approvals/decision-buttons';
 import { Page } from '../kit/page';
-import { ErrorNote, ErrorState, Loading, NotFound } from '../kit/states';
+import { ErrorNote, NotFound, NotLoaded } from '../kit/states';
 import { RunFacts } from './run-facts';
 import { CancelButton, RunProgress, RunState } from './run-progress';
 import { RunResults } from './run-results';
@@ -19,7 +19,7 @@ export function RunScreen(): ReactNode {
     const isUnknown = error instanceof ApiError && error.status === 404;
     return (
       <Page title="Action" parent={parent}>
-        {isUnknown ? <NotFound /> : error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />}
+        {isUnknown ? <NotFound /> : <NotLoaded error={error} onRetry={refetch} />}
       </Page>
     );
   }

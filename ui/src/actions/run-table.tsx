@@ -3,9 +3,9 @@ import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { api } from '../api/client';
 import { useResources } from '../api/queries';
-import { ErrorNote, ErrorState, Loading } from '../kit/states';
-import { Moment } from '../record/moment';
+import { ErrorNote, NotLoaded } from '../kit/states';
 import { whilePresent } from '../session/activity';
+import { Moment } from '../values/moment';
 import { formatNumber } from '../values/numbers';
 import { sizeOf, timeLeft } from './run-facts';
 import { RunState } from './run-progress';
@@ -70,7 +70,7 @@ export function RunTable(props: Props): ReactNode {
     staleTime: 0,
     refetchInterval: ({ state }) => whilePresent(state.data?.pages[0]?.data.some(isActive) ? 2000 : 30_000),
   });
-  if (!data) return error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />;
+  if (!data) return <NotLoaded error={error} onRetry={refetch} />;
   const runs = data.pages.flatMap((page) => page.data);
   if (runs.length === 0) return empty;
   return (

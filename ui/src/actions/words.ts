@@ -1,4 +1,4 @@
-import { formatNumber, formatRecords } from '../values/numbers';
+import { formatNumber } from '../values/numbers';
 import type { Result, Run } from './runs';
 
 type Tone = 'green' | 'amber' | 'red' | 'plain';
@@ -29,10 +29,6 @@ const STATES: Readonly<Record<Run['state'], readonly [words: string, tone: Tone]
 export function stateWords({ state, counts }: Run): readonly [words: string, tone: Tone] {
   if (state !== 'done' || counts.succeeded === counts.total) return STATES[state];
   return counts.succeeded > 0 ? ['Partly done', 'amber'] : ['Nothing done', 'red'];
-}
-
-export function records(count: number): string {
-  return formatRecords({ count, accuracy: 'exact' });
 }
 
 /** Such as "2 refused, 27 succeeded". */

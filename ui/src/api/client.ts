@@ -67,6 +67,11 @@ export async function api<Answer = undefined>(method: Method, path: string, opti
   return (text ? parseExactJson(text) : undefined) as Answer;
 }
 
+/** For a route that answers `{data: […]}` whole. */
+export async function fetchAll<Item>(path: string, signal?: AbortSignal): Promise<Item[]> {
+  return (await api<{ data: Item[] }>('GET', path, { signal })).data;
+}
+
 export function resourceUrl(name: string): string {
   return `/resources/${encodeURIComponent(name)}`;
 }

@@ -1,7 +1,7 @@
 import { QueryClient, useQuery, type UseQueryResult, useSuspenseQuery } from '@tanstack/react-query';
 import type { Query } from '../../../src/query/ast';
 import { whilePresent } from '../session/activity';
-import { api, ApiError, resourceUrl } from './client';
+import { api, ApiError, fetchAll, resourceUrl } from './client';
 import type { Count, Page, Resource, Segment, View } from './types';
 
 export const queryClient = new QueryClient({
@@ -20,10 +20,6 @@ export const queryClient = new QueryClient({
 /** Call after a change. Rows, counts and records all have keys that start with `data`. */
 export async function refresh(...kinds: readonly string[]): Promise<void> {
   await Promise.all(kinds.map((kind) => queryClient.invalidateQueries({ queryKey: [kind] })));
-}
-
-async function fetchAll<Item>(path: string): Promise<Item[]> {
-  return (await api<{ data: Item[] }>('GET', path)).data;
 }
 
 /** By name, in the order of their labels. */

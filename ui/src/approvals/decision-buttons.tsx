@@ -1,11 +1,11 @@
 import { Button, Textarea } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { noteRun, type Run } from '../actions/runs';
-import { records } from '../actions/words';
 import { api } from '../api/client';
 import { refresh } from '../api/queries';
 import '../forms/forms.css';
 import { FormDialog } from '../kit/form-dialog';
+import { counted } from '../values/numbers';
 
 type Verdict = 'approve' | 'reject';
 
@@ -39,7 +39,7 @@ function DecisionDialog({ run, verdict, onClose }: Props): ReactNode {
     >
       <span>
         {approves
-          ? `It runs at once on ${records(run.counts.pending)}, in the name of ${run.requested_by.email}. A record that has changed since the request is skipped.`
+          ? `It runs at once on ${counted(run.counts.pending, 'record')}, in the name of ${run.requested_by.email}. A record that has changed since the request is skipped.`
           : `Nothing is done, and ${run.requested_by.email} sees your comment.`}
       </span>
       <Textarea

@@ -1,23 +1,24 @@
 import { Button, Checkbox } from '@mantine/core';
 import { useDidUpdate } from '@mantine/hooks';
 import { IconHistory, IconRefresh } from '@tabler/icons-react';
-import { type ReactNode, useRef, useState } from 'react';
+import { type ReactNode, useRef } from 'react';
 import { Link, useLocation } from 'wouter';
-import { queryClient, useCount, useResources, useRows } from '../api/queries';
+import { queryClient, useResources, useRows } from '../api/queries';
 import type { Resource } from '../api/types';
+import { useParameters } from '../app/address';
 import { FilterBar } from '../filters/filter-bar';
 import { Page } from '../kit/page';
 import { EmptyState, ErrorState, Loading, NotFound } from '../kit/states';
 import '../list/list.css';
+import { DAMAGED } from '../list/broken-link';
 import { ListFooter } from '../list/list-footer';
 import { type ListAddress, readAddress } from '../list/list-url';
-import { DAMAGED } from '../list/old-link';
 import { SearchBox } from '../list/search-box';
-import { useParameters } from '../list/use-parameters';
+import { keyLabel } from '../values/keys';
 import { AUDIT_LOG, auditPath } from './audit-path';
 import './audit.css';
 import { ChainFaults, ChainStatus } from './chain-status';
-import { eventOf, keyLabel } from './event';
+import { eventOf } from './event';
 import { EventPanel } from './event-panel';
 import { EventTable } from './event-table';
 import { QuickFilterBar } from './quick-filters';
@@ -36,9 +37,7 @@ function AuditPage({ log, address }: { readonly log: Resource; readonly address:
   const rows = useRows(log.name, query);
   const page = rows.isPlaceholderData ? undefined : rows.data;
   const events = rows.data?.data.map(eventOf);
-  const matching = JSON.stringify([query.filter_group, query.search]);
-  const [countedExactly, setCountedExactly] = useState<string>();
-  const count = useCount(log.name, query, { enabled: page !== undefined, exact: countedExactly === matching });
+
   const frame = useRef<HTMLDivElement>(null);
   useDidUpdate(() => {
     frame.current?.scrollTo({ top: 0 });
@@ -116,11 +115,10 @@ function AuditPage({ log, address }: { readonly log: Resource; readonly address:
         )}
       </div>
       <ListFooter
-        count={rows.error ? undefined : count}
-        onCountExactly={() => setCountedExactly(matching)}
-        meta={page?.meta}
+        resource={log.name}
+        query={query}
+        rows={rows}
         onCursor={explorer.turnTo}
-        perPage={query.pagination?.per_page ?? 0}
         onPerPage={(perPage) => change({ perPage })}
       />
     </Page>

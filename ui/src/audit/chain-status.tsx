@@ -11,7 +11,7 @@ import { Dropdown } from '../kit/dropdown';
 import { explain } from '../kit/states';
 import { toast } from '../kit/toasts';
 import { whilePresent } from '../session/activity';
-import { formatNumber } from '../values/numbers';
+import { counted } from '../values/numbers';
 import { formatAge } from '../values/times';
 import { auditPath } from './audit-path';
 
@@ -29,8 +29,6 @@ function useChain(): UseQueryResult<AuditStatus | null> {
     refetchInterval: ({ state: { data } }) => data !== null && whilePresent(data?.verifying ? 700 : 15_000),
   });
 }
-
-const counted = (count: number, noun: string): string => `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 function verdictOf({ verifying, last_verification: last }: AuditStatus, now: number): [tone: string, words: string] {
   if (verifying) return ['amber', 'Verifying…'];

@@ -11,12 +11,13 @@ import type { Row } from '../api/types';
 import { filterWords } from '../filters/words';
 import { CodeBlock } from '../kit/code-block';
 import { useShortcuts } from '../kit/shortcuts';
-import { ErrorState, Loading } from '../kit/states';
+import { NotLoaded } from '../kit/states';
 import { useTimeZone } from '../session/time-zone';
+import { keyLabel } from '../values/keys';
 import { formatNumber } from '../values/numbers';
 import { textOf } from '../values/value-view';
 import { AUDIT_LOG, auditPath, type QuickFilters } from './audit-path';
-import { asValues, eventOf, keyLabel, type LoggedEvent } from './event';
+import { asValues, eventOf, type LoggedEvent } from './event';
 import { EventChanges } from './event-changes';
 import { EventTime } from './event-time';
 import { Sentence } from './sentence';
@@ -143,10 +144,8 @@ export function EventPanel({ id, listed, onClose }: Props): ReactNode {
             </details>
           )}
         </>
-      ) : error ? (
-        <ErrorState error={error} title="The event could not be loaded" onRetry={refetch} />
       ) : (
-        <Loading />
+        <NotLoaded error={error} title="The event could not be loaded" onRetry={refetch} />
       )}
     </aside>
   );

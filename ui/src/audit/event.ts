@@ -1,5 +1,4 @@
 import type { Value } from '../../../src/query/exact-json';
-import { decodeKey } from '../../../src/query/record-key';
 import type { Row } from '../api/types';
 
 export type Values = Readonly<Record<string, Value | undefined>>;
@@ -43,8 +42,4 @@ export function eventOf({ key, values }: Row): LoggedEvent {
     after: asValues(values.after),
     details: asValues(values.details) ?? {},
   };
-}
-
-export function keyLabel(key: string): string {
-  return `#${decodeKey(key)?.join(', ') ?? key}`;
 }

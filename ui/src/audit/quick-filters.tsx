@@ -8,7 +8,7 @@ import { Dropdown } from '../kit/dropdown';
 import { matching, type Option, OptionList } from '../kit/option-list';
 import { isAdmin, useUser } from '../session/user';
 import { useUsers } from '../staff/queries';
-import { keyLabel } from './event';
+import { keyLabel } from '../values/keys';
 import { isKind, KINDS } from './phrases';
 import { KIND_ICONS } from './sentence';
 import type { Explorer } from './use-explorer';

@@ -15,8 +15,9 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useResources } from '../api/queries';
 import { recordPath } from '../app/paths';
+import { keyLabel } from '../values/keys';
 import { formatNumber } from '../values/numbers';
-import { keyLabel, type LoggedEvent } from './event';
+import type { LoggedEvent } from './event';
 import { type Kind, kindOf, wordsOf } from './phrases';
 
 export const KIND_ICONS: Readonly<Record<Kind, Icon>> = {

@@ -1,9 +1,9 @@
 import { useLocation } from 'wouter';
 import type { Filter, FilterCondition, FilterValue, Query } from '../../../src/query/ast';
+import { useParameters } from '../app/address';
 import { allOf } from '../filters/tree';
 import { isFiltered, type ListState, queryOf } from '../list/list-state';
 import { type ListAddress, writeAddress } from '../list/list-url';
-import { useParameters } from '../list/use-parameters';
 import { useTimeZone } from '../session/time-zone';
 import { AUDIT_LOG, auditPath, QUICK_FILTERS, type QuickFilters } from './audit-path';
 import { actionsOf, isKind } from './phrases';

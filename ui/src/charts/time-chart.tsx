@@ -2,7 +2,7 @@ import { type ReactNode, useMemo } from 'react';
 import type { Grouping } from '../../../src/query/aggregation';
 import type { Property } from '../../../src/query/ast';
 import { stringifyExactJson } from '../../../src/query/exact-json';
-import { formatRecords } from '../values/numbers';
+import { counted } from '../values/numbers';
 import { Measured } from './chart-state';
 import type { Drawing, Point, Series } from './drawing';
 import { SeriesTable } from './series-table';
@@ -53,7 +53,7 @@ function Filled({ groups, at, ...props }: Props & { readonly groups: Groups; rea
   const notes = [
     lines?.meta.has_more && `Only the ${MOST_LINES} largest are drawn.`,
     (cut || groups.meta.has_more) && `Only the latest ${MOST_STEPS} ${bucket}s are drawn.`,
-    undated > 0 && `Left out for having no date: ${formatRecords({ count: undated, accuracy: 'exact' })}.`,
+    undated > 0 && `Left out for having no date: ${counted(undated, 'record')}.`,
   ].filter(Boolean);
   const drawn = { name: chart.name, steps, series };
   return (

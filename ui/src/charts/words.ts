@@ -5,6 +5,7 @@ import { NUMBER_TYPES } from '../../../src/query/operators';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { choiceLabel } from '../values/choice';
+import { recordName } from '../values/keys';
 import { formatNumber } from '../values/numbers';
 import { currencyOf, findProperty, type Found, labelOf } from '../values/properties';
 import { formatDay, formatInstant } from '../values/times';
@@ -36,7 +37,7 @@ export function valueWords(found: Found | undefined, value: Value | undefined, z
   if (value === null || value === undefined) return 'Not set';
   if (found?.kind === 'relation') {
     const { key, label } = value as { key: string; label: Value };
-    return textOf(label) === '' || textOf(label) === key ? `#${key}` : textOf(label);
+    return recordName(key, textOf(label));
   }
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
   const text = textOf(value);

@@ -1,9 +1,10 @@
-import { ActionIcon, Menu } from '@mantine/core';
-import { IconArrowLeft, IconArrowRight, IconCopy, IconDots, IconPencil, IconTrash } from '@tabler/icons-react';
+import { Menu } from '@mantine/core';
+import { IconArrowLeft, IconArrowRight, IconCopy, IconPencil } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
 import { api } from '../api/client';
 import { refresh } from '../api/queries';
 import { FormDialog } from '../kit/form-dialog';
+import { DeleteItem, MoreMenu } from '../kit/more-menu';
 import { toast } from '../kit/toasts';
 import { ChartDialog } from './chart-dialog';
 import type { Dashboard, SavedChart } from './dashboards';
@@ -30,34 +31,25 @@ export function ChartMenu({ dashboard, chart }: PlacedChart): ReactNode {
   };
   return (
     <>
-      <Menu position="bottom-end" width={180}>
-        <Menu.Target>
-          <ActionIcon size="sm" aria-label={`Manage ${chart.name}`}>
-            <IconDots />
-          </ActionIcon>
-        </Menu.Target>
-        <Menu.Dropdown>
-          <Menu.Item leftSection={<IconPencil />} onClick={() => setDialog('edit')}>
-            Edit chart
-          </Menu.Item>
-          <Menu.Item leftSection={<IconCopy />} onClick={() => setDialog('copy')}>
-            Duplicate
-          </Menu.Item>
-          <Menu.Item leftSection={<IconArrowLeft />} disabled={place === 0} onClick={() => move(-1)}>
-            Move earlier
-          </Menu.Item>
-          <Menu.Item
-            leftSection={<IconArrowRight />}
-            disabled={place === dashboard.charts.length - 1}
-            onClick={() => move(1)}
-          >
-            Move later
-          </Menu.Item>
-          <Menu.Item leftSection={<IconTrash />} c="var(--red)" onClick={() => setDialog('remove')}>
-            Remove chart
-          </Menu.Item>
-        </Menu.Dropdown>
-      </Menu>
+      <MoreMenu label={`Manage ${chart.name}`} size="sm">
+        <Menu.Item leftSection={<IconPencil />} onClick={() => setDialog('edit')}>
+          Edit chart
+        </Menu.Item>
+        <Menu.Item leftSection={<IconCopy />} onClick={() => setDialog('copy')}>
+          Duplicate
+        </Menu.Item>
+        <Menu.Item leftSection={<IconArrowLeft />} disabled={place === 0} onClick={() => move(-1)}>
+          Move earlier
+        </Menu.Item>
+        <Menu.Item
+          leftSection={<IconArrowRight />}
+          disabled={place === dashboard.charts.length - 1}
+          onClick={() => move(1)}
+        >
+          Move later
+        </Menu.Item>
+        <DeleteItem onClick={() => setDialog('remove')}>Remove chart</DeleteItem>
+      </MoreMenu>
       {dialog === 'edit' && <ChartDialog dashboard={dashboard} chart={chart} id={chart.id} onClose={close} />}
       {dialog === 'copy' && <ChartDialog dashboard={dashboard} chart={chart} onClose={close} />}
       {dialog === 'remove' && (

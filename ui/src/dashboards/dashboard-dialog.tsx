@@ -1,9 +1,9 @@
-import { TextInput } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { useLocation } from 'wouter';
 import { api } from '../api/client';
 import { refresh } from '../api/queries';
 import { FormDialog } from '../kit/form-dialog';
+import { NameInput } from '../kit/text-inputs';
 import { toast } from '../kit/toasts';
 import { AudienceField } from '../saved/audience-field';
 import { type Dashboard, DASHBOARDS, definitionOf } from './dashboards';
@@ -34,15 +34,7 @@ export function DashboardDialog({ dashboard, copyOf, onClose }: Props): ReactNod
   const title = dashboard ? 'Rename or share the dashboard' : copyOf ? 'Copy the dashboard' : 'New dashboard';
   return (
     <FormDialog title={title} action="Save dashboard" onSubmit={save} onClose={onClose}>
-      <TextInput
-        label="Name"
-        value={body.name}
-        onChange={({ target }) => setBody({ ...body, name: target.value })}
-        data-autofocus
-        maxLength={100}
-        required
-        withAsterisk={false}
-      />
+      <NameInput value={body.name} onChange={(name) => setBody({ ...body, name })} />
       <AudienceField
         nobody="Only me"
         value={body.shared_with}

@@ -1,11 +1,12 @@
 import { ActionIcon, Button, Menu } from '@mantine/core';
-import { IconChartBar, IconCopy, IconDots, IconPencil, IconPlus, IconRefresh, IconTrash } from '@tabler/icons-react';
+import { IconChartBar, IconCopy, IconPencil, IconPlus, IconRefresh } from '@tabler/icons-react';
 import { useIsFetching } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { useLocation, useParams } from 'wouter';
 import { api } from '../api/client';
 import { refresh } from '../api/queries';
 import { FormDialog } from '../kit/form-dialog';
+import { DeleteItem, MoreMenu } from '../kit/more-menu';
 import { Page } from '../kit/page';
 import { EmptyState, ErrorState, Loading, NotFound } from '../kit/states';
 import { toast } from '../kit/toasts';
@@ -44,28 +45,17 @@ function Board({ dashboard }: { readonly dashboard: Dashboard }): ReactNode {
       >
         <IconRefresh />
       </ActionIcon>
-      <Menu position="bottom-end" width={200}>
-        <Menu.Target>
-          <ActionIcon aria-label="Manage the dashboard">
-            <IconDots />
-          </ActionIcon>
-        </Menu.Target>
-        <Menu.Dropdown>
-          {editable && (
-            <Menu.Item leftSection={<IconPencil />} onClick={() => setDialog('edit')}>
-              Rename or share
-            </Menu.Item>
-          )}
-          <Menu.Item leftSection={<IconCopy />} onClick={() => setDialog('copy')}>
-            Make my own copy
+      <MoreMenu label="Manage the dashboard">
+        {editable && (
+          <Menu.Item leftSection={<IconPencil />} onClick={() => setDialog('edit')}>
+            Rename or share
           </Menu.Item>
-          {editable && (
-            <Menu.Item leftSection={<IconTrash />} c="var(--red)" onClick={() => setDialog('delete')}>
-              Delete dashboard
-            </Menu.Item>
-          )}
-        </Menu.Dropdown>
-      </Menu>
+        )}
+        <Menu.Item leftSection={<IconCopy />} onClick={() => setDialog('copy')}>
+          Make my own copy
+        </Menu.Item>
+        {editable && <DeleteItem onClick={() => setDialog('delete')}>Delete dashboard</DeleteItem>}
+      </MoreMenu>
       {add}
     </>
   );

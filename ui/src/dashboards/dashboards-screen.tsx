@@ -4,7 +4,7 @@ import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import { useResources } from '../api/queries';
 import { Page } from '../kit/page';
-import { EmptyState, ErrorState, Loading } from '../kit/states';
+import { EmptyState, NotLoaded } from '../kit/states';
 import { DashboardDialog } from './dashboard-dialog';
 import { audienceWords, chartCount, type Dashboard, DASHBOARDS, useDashboards } from './dashboards';
 
@@ -35,7 +35,7 @@ export function DashboardsScreen(): ReactNode {
   );
   return (
     <Page title="Dashboards" actions={add}>
-      {!data && (error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />)}
+      {!data && <NotLoaded error={error} onRetry={refetch} />}
       {data?.length === 0 && (
         <EmptyState icon={IconChartBar} title="No dashboards yet" actions={add}>
           A dashboard holds numbers, lines and bars. Each opens the records behind it.

@@ -1,7 +1,8 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import type { DashboardDescription as Dashboard } from '../../../src/modules/charts/dashboards/dashboard-schemas';
 import type { Chart } from '../charts/use-aggregate';
-import { api } from '../api/client';
+import { fetchAll } from '../api/client';
+import { counted } from '../values/numbers';
 
 export type { Dashboard };
 export type SavedChart = Dashboard['charts'][number];
@@ -11,7 +12,7 @@ export const DASHBOARDS = '/-/dashboards';
 export function useDashboards(): UseQueryResult<Dashboard[]> {
   return useQuery({
     queryKey: ['dashboards'],
-    queryFn: async () => (await api<{ data: Dashboard[] }>('GET', '/dashboards')).data,
+    queryFn: () => fetchAll<Dashboard>('/dashboards'),
   });
 }
 
@@ -21,7 +22,7 @@ export function definitionOf({ name, type, resource, query, measure, group_by, s
 }
 
 export function chartCount({ charts: { length } }: Dashboard): string {
-  return `${length} ${length === 1 ? 'chart' : 'charts'}`;
+  return counted(length, 'chart');
 }
 
 export function audienceWords({ shared_with: roles }: Dashboard): string {

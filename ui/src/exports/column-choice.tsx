@@ -1,7 +1,7 @@
 import { Checkbox } from '@mantine/core';
 import type { ReactNode } from 'react';
 import type { Resources } from '../api/queries';
-import { type Column, columnOf, fieldsFor } from '../list/columns';
+import { type Column, columnsOf, fieldsFor } from '../list/columns';
 import type { List } from '../list/use-list';
 
 export interface ExportColumns {
@@ -18,8 +18,7 @@ function byName(column: Column): Column {
 
 export function exportColumns(resources: Resources, { resource, columns }: List): ExportColumns {
   const shown = [...new Set([...resource.key, ...fieldsFor(columns.map(byName))])];
-  const all = new Set([...shown, ...resource.fields.map(({ name }) => name)]);
-  return { shown, offered: [...all].flatMap((property) => columnOf(resources, resource, property) ?? []) };
+  return { shown, offered: columnsOf(resources, resource, [...shown, ...resource.fields.map(({ name }) => name)]) };
 }
 
 interface Props {

@@ -2,7 +2,7 @@ import type { Download, ExportRequest, FileOptions } from '../../../src/modules/
 import { api, ApiError, resourceUrl } from '../api/client';
 import { SERVED } from '../app/served';
 import { toast } from '../kit/toasts';
-import { formatRecords } from '../values/numbers';
+import { counted } from '../values/numbers';
 
 const POLL_MS = { first: 150, longest: 2000 };
 
@@ -27,7 +27,7 @@ export async function download(resource: string, body: ExportRequest, options: F
   Object.assign(document.createElement('a'), { href: `${SERVED.base}/api${path}/file`, download: '' }).click();
   await after('waiting', path);
   after('running', path).then(
-    ({ rows }) => toast(`Exported ${formatRecords({ count: rows ?? 0, accuracy: 'exact' })}`),
+    ({ rows }) => toast(`Exported ${counted(rows ?? 0, 'record')}`),
     (error: unknown) => {
       const isCancelled = error instanceof ApiError && error.problem.code === 'client_left';
       toast(isCancelled ? new Error('The download was stopped before the file was whole.') : (error as Error));

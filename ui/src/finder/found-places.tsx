@@ -4,16 +4,16 @@ import type { Value } from '../../../src/query/exact-json';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { listPath, recordPath } from '../app/paths';
-import { keyWords, titleOf } from '../record/use-record';
+import { keyLabel, recordName } from '../values/keys';
 import { findProperty, labelOf } from '../values/properties';
 import { textOf } from '../values/value-view';
 import type { Place } from './places';
 import type { Search } from './use-findings';
 
 function recordPlace({ key, label, field, value }: Hit, resource: Resource, resources: Resources): Place {
-  const title = titleOf({ resource, key }, { [resource.label_field ?? '']: label as Value });
+  const title = recordName(key, textOf(label as Value));
   const matched = field !== null && field !== resource.label_field && findProperty(resources, resource, field);
-  const id = `#${keyWords(key)}`;
+  const id = keyLabel(key);
   const detail = matched ? `${labelOf(matched)}: ${textOf(value as Value)}` : id !== title && id;
   const content = (
     <>

@@ -7,6 +7,7 @@ import { listPath } from '../app/paths';
 import { chartCount, DASHBOARDS, useDashboards } from '../dashboards/dashboards';
 import { Page } from '../kit/page';
 import { EmptyState, ErrorNote } from '../kit/states';
+import { counted } from '../values/numbers';
 import { Queues } from './queues';
 
 function Section({ title, cards }: { readonly title: string; readonly cards: readonly ReactNode[] }): ReactNode {
@@ -105,7 +106,7 @@ export function HomeScreen(): ReactNode {
               href={listPath(name)}
               icon={<IconTable className="dim" />}
               label={label}
-              detail={`${fields.length} ${fields.length === 1 ? 'field' : 'fields'}`}
+              detail={counted(fields.length, 'field')}
             />
           ))}
         />

@@ -3,7 +3,7 @@ import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import type { SizeHistory } from '../../../src/modules/charts/sizes/size-schemas';
-import { api } from '../api/client';
+import { fetchAll } from '../api/client';
 import { useResources } from '../api/queries';
 import type { Segment } from '../api/types';
 import { listPath } from '../app/paths';
@@ -38,7 +38,7 @@ export function Queues({ segments, readAt }: Props): ReactNode {
   const [days, setDays] = useState('7');
   const { data: histories, error } = useQuery({
     queryKey: ['segments', 'sizes', days],
-    queryFn: async () => (await api<{ data: SizeHistory[] }>('GET', `/segment-sizes?days=${days}`)).data,
+    queryFn: () => fetchAll<SizeHistory>(`/segment-sizes?days=${days}`),
     placeholderData: keepPreviousData,
     refetchInterval: () => whilePresent(60_000),
   });

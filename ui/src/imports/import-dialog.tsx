@@ -1,4 +1,3 @@
-import { TextInput } from '@mantine/core';
 import { IconFileSpreadsheet } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
@@ -7,9 +6,10 @@ import { refresh } from '../api/queries';
 import type { Resource } from '../api/types';
 import { FormDialog } from '../kit/form-dialog';
 import { EmptyState, ErrorNote } from '../kit/states';
+import { ReasonInput } from '../kit/text-inputs';
 import { toast } from '../kit/toasts';
 import { useTimeZone } from '../session/time-zone';
-import { formatNumber } from '../values/numbers';
+import { counted, formatNumber } from '../values/numbers';
 import { ChooseFile, FileDrop } from './file-drop';
 import { ImportProgress } from './import-progress';
 import { type Choices, ImportReview } from './import-review';
@@ -33,7 +33,7 @@ function send(
 
 function describe({ rows, detected: { sheet, encoding, delimiter, header_row: header } }: ImportReport): string {
   const form = sheet === undefined ? [encoding?.toUpperCase(), `${delimiter}s`] : [`sheet “${sheet}”`];
-  return [`${formatNumber(rows)} ${rows === 1 ? 'row' : 'rows'}`, ...form, `header in row ${header}`].join(' · ');
+  return [counted(rows, 'row'), ...form, `header in row ${header}`].join(' · ');
 }
 
 export function ImportDialog({
@@ -95,7 +95,7 @@ export function ImportDialog({
   return (
     <FormDialog
       title={`Import into ${resource.label}`}
-      action={isReady ? `Import ${formatNumber(changes)} ${changes === 1 ? 'row' : 'rows'}` : 'Import'}
+      action={isReady ? `Import ${counted(changes, 'row')}` : 'Import'}
       width={attempt ? 900 : 560}
       disabled={!isReady}
       onSubmit={run}
@@ -123,13 +123,12 @@ export function ImportDialog({
               <ImportProgress resource={resource.name} id={attempt.id} isDryRun={!isRunning} />
             ) : (
               isReady && (
-                <TextInput
+                <ReasonInput
                   size="xs"
                   aria-label="Reason"
                   placeholder="Reason, for the audit log (optional)"
-                  maxLength={1000}
                   value={reason}
-                  onChange={(event) => setReason(event.target.value)}
+                  onChange={setReason}
                 />
               )
             )}

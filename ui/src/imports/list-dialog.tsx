@@ -1,4 +1,4 @@
-import { Checkbox, NativeSelect, SimpleGrid, Textarea, TextInput } from '@mantine/core';
+import { Checkbox, NativeSelect, SimpleGrid, Textarea } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { IconFileSpreadsheet } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
@@ -9,10 +9,11 @@ import type { Resource } from '../api/types';
 import { listPath } from '../app/paths';
 import { FormDialog } from '../kit/form-dialog';
 import { ErrorNote } from '../kit/states';
+import { NameInput } from '../kit/text-inputs';
 import { toast } from '../kit/toasts';
 import { useTimeZone } from '../session/time-zone';
 import { isAdmin, useUser } from '../session/user';
-import { formatNumber } from '../values/numbers';
+import { counted } from '../values/numbers';
 import { ChooseFile, FileDrop } from './file-drop';
 import { ListMatches } from './list-matches';
 import { Questions } from './questions';
@@ -84,22 +85,14 @@ export function ListDialog({
   return (
     <FormDialog
       title="Segment from a list"
-      action={records > 0 ? `Save ${formatNumber(records)} ${records === 1 ? 'record' : 'records'}` : 'Save segment'}
+      action={records > 0 ? `Save ${counted(records, 'record')}` : 'Save segment'}
       width={620}
       disabled={records === 0}
       onSubmit={save}
       onClose={onClose}
     >
       <SimpleGrid cols={2}>
-        <TextInput
-          label="Name"
-          required
-          withAsterisk={false}
-          maxLength={100}
-          data-autofocus
-          value={label}
-          onChange={(event) => setLabel(event.target.value)}
-        />
+        <NameInput value={label} onChange={setLabel} />
         <NativeSelect
           label="Each entry is"
           data={[

@@ -1,7 +1,7 @@
 import { useClipboard } from '@mantine/hooks';
 import type { ReactNode } from 'react';
 import { Message } from '../kit/states';
-import { formatNumber } from '../values/numbers';
+import { counted, formatNumber } from '../values/numbers';
 import type { ListReport } from './send-file';
 import { ShowMore, useShown } from './show-more';
 
@@ -18,7 +18,7 @@ export function ListMatches({
       <div className="import-line" role="status">
         <span className="dot" data-tone={unmatched.length === 0 ? 'green' : 'amber'} />
         <span className="grow">
-          {formatNumber(matched)} of {formatNumber(entries)} {entries === 1 ? 'entry' : 'entries'} matched
+          {formatNumber(matched)} of {counted(entries, 'entry', 'entries')} matched
           {repeats > 0 && <span className="dim"> · {formatNumber(repeats)} repeated</span>}
         </span>
         {unmatched.length > 0 && (

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
 import { ExactNumber, stringifyExactJson } from '../../../src/query/exact-json';
-import { decodeKey } from '../../../src/query/record-key';
 import type { Resource } from '../api/types';
 import { Message } from '../kit/states';
 import { useTimeZone } from '../session/time-zone';
+import { keyWords } from '../values/keys';
 import { formatNumber } from '../values/numbers';
 import { ShowMore, useShown } from './show-more';
 import type { ImportReport } from './send-file';
@@ -47,7 +47,7 @@ export function ChangesTable({
                     New
                   </span>
                 ) : (
-                  decodeKey(key)?.join(', ')
+                  keyWords(key)
                 )}
               </td>
               <td>

@@ -10,7 +10,8 @@ import type { Segment } from '../api/types';
 import { allOf, NO_FILTER } from '../filters/tree';
 import { toast } from '../kit/toasts';
 import { BLANK, inSegment, isFiltered, narrowed, stateOf } from '../list/list-state';
-import { nameFor, SegmentDialog } from '../saved/segment-dialog';
+import { SegmentDialog } from '../saved/segment-dialog';
+import { nameFor } from '../saved/segment-names';
 import { useTimeZone } from '../session/time-zone';
 import { explainPath } from './insight-path';
 

@@ -4,11 +4,11 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import type { Ranked } from '../../../src/modules/insights/insight-schemas';
-import { api } from '../api/client';
+import { fetchAll } from '../api/client';
 import { useResources, useSegments } from '../api/queries';
+import { useParameters } from '../app/address';
 import { Page } from '../kit/page';
 import { EmptyState, ErrorState, Loading } from '../kit/states';
-import { useParameters } from '../list/use-parameters';
 import { formatNumber } from '../values/numbers';
 import { explainPath, INSIGHTS } from './insight-path';
 import { formatMs, KIND_NAMES, shapeWords } from './words';
@@ -78,7 +78,7 @@ export function RankingPage(): ReactNode {
   const change = (changes: Partial<typeof asked>): void => navigate(`${INSIGHTS}?${search(changes)}`);
   const { data, error, refetch } = useQuery({
     queryKey: ['insights', asked],
-    queryFn: async ({ signal }) => (await api<{ data: Ranked[] }>('GET', `/insights?${search()}`, { signal })).data,
+    queryFn: ({ signal }) => fetchAll<Ranked>(`/insights?${search()}`, signal),
     // Keeps the headings, and so the focus, while the order changes.
     placeholderData: (last, lastQuery) =>
       (lastQuery?.queryKey[1] as typeof asked | undefined)?.by === asked.by ? last : undefined,

@@ -5,7 +5,7 @@ import { OPERATORS } from '../../../src/query/operators';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { operatorWords } from '../filters/words';
-import { formatNumber } from '../values/numbers';
+import { counted, formatNumber } from '../values/numbers';
 import { findProperty, labelOf } from '../values/properties';
 
 export const KIND_NAMES = { list: 'Page', count: 'Count', aggregate: 'Chart', build: 'Build' } as const;
@@ -54,7 +54,7 @@ export function shapeWords({ shape, resource: name }: Ranked, resources: Resourc
     order && `Sorted by ${order.join(', ')}`,
     page && `Page ${formatNumber(page)} or later`,
     exact && 'Exactly',
-    fields && `${fields.length} ${fields.length === 1 ? 'column' : 'columns'}`,
+    fields && counted(fields.length, 'column'),
   ];
   return parts.filter(Boolean).join(' · ') || undefined;
 }

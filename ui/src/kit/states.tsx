@@ -75,6 +75,14 @@ export function ErrorState({ error, title = 'This could not be loaded', onRetry,
   );
 }
 
+/** In place of something that has not come: it is on its way, unless there is an error. */
+export function NotLoaded({
+  error,
+  ...props
+}: Omit<ErrorProps, 'error'> & { readonly error: Error | null }): ReactNode {
+  return error ? <ErrorState error={error} {...props} /> : <Loading />;
+}
+
 /** Inside a form. */
 export function ErrorNote({ error }: { readonly error: Error | null }): ReactNode {
   return (

@@ -39,6 +39,11 @@ export function columnOf(resources: Resources, resource: Resource, property: str
   };
 }
 
+/** Leaves out repeats, and what is not a column for this user. */
+export function columnsOf(resources: Resources, resource: Resource, properties: readonly string[]): Column[] {
+  return [...new Set(properties)].flatMap((property) => columnOf(resources, resource, property) ?? []);
+}
+
 /** What to ask the API for, to show these columns. */
 export function fieldsFor(columns: readonly Column[]): string[] {
   return [...new Set(columns.flatMap(({ property, currency }) => (currency ? [property, currency] : property)))];

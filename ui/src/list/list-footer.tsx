@@ -1,24 +1,31 @@
 import { Menu, Skeleton } from '@mantine/core';
 import { IconChevronLeft, IconChevronRight, IconSelector } from '@tabler/icons-react';
 import type { UseQueryResult } from '@tanstack/react-query';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
+import type { Query } from '../../../src/query/ast';
+import { useCount } from '../api/queries';
 import type { Count, Page } from '../api/types';
 import { useShortcuts } from '../kit/shortcuts';
 import { explain } from '../kit/states';
 import { formatRecords } from '../values/numbers';
 
 interface Props {
-  /** Nothing when there are no rows to count, because they failed. */
-  readonly count: UseQueryResult<Count> | undefined;
-  readonly onCountExactly: () => void;
-  readonly meta: Page['meta'] | undefined;
+  readonly resource: string;
+  readonly query: Query;
+  /** The answer to `query`. */
+  readonly rows: UseQueryResult<Page>;
   readonly onCursor: (cursor: string) => void;
-  readonly perPage: number;
   readonly onPerPage: (perPage: number) => void;
+  /** What else shows the count. It goes above the footer. */
+  readonly children?: (count: Count | undefined) => ReactNode;
 }
 
-function Total({ count, onCountExactly }: Pick<Props, 'count' | 'onCountExactly'>): ReactNode {
-  if (!count) return null;
+interface TotalProps {
+  readonly count: UseQueryResult<Count>;
+  readonly onCountExactly: () => void;
+}
+
+function Total({ count, onCountExactly }: TotalProps): ReactNode {
   if (count.error) return <span title={explain(count.error)}>The records could not be counted</span>;
   if (!count.data) return <Skeleton w={80} h={10} />;
   return (
@@ -33,49 +40,58 @@ function Total({ count, onCountExactly }: Pick<Props, 'count' | 'onCountExactly'
   );
 }
 
-export function ListFooter({ count, onCountExactly, meta, onCursor, perPage, onPerPage }: Props): ReactNode {
+/** Counts and pages a list. The count is held here, so that the rows are not drawn again when it comes. */
+export function ListFooter({ resource, query, rows, onCursor, onPerPage, children }: Props): ReactNode {
+  const meta = rows.isPlaceholderData ? undefined : rows.data?.meta;
+  const matching = JSON.stringify({ ...query, fields: undefined, sort: undefined, pagination: undefined });
+  const [countedExactly, setCountedExactly] = useState<string>();
+  // Asked for after the rows, so that it never competes with them.
+  const count = useCount(resource, query, { enabled: meta !== undefined, exact: countedExactly === matching });
   const turn = (side: 'previous_cursor' | 'next_cursor') => (): void => {
     if (meta?.[side]) onCursor(meta[side]);
   };
   useShortcuts({ '[': turn('previous_cursor'), ']': turn('next_cursor') });
   return (
-    <footer className="list-footer">
-      <div className="inline grow" role="status">
-        <Total count={count} onCountExactly={onCountExactly} />
-      </div>
-      <Menu position="top-end">
-        <Menu.Target>
-          <button type="button" className="quiet">
-            {perPage} a page
-            <IconSelector />
-          </button>
-        </Menu.Target>
-        <Menu.Dropdown>
-          {[25, 50, 100, 250].map((size) => (
-            <Menu.Item key={size} onClick={() => onPerPage(size)}>
-              {size} a page
-            </Menu.Item>
-          ))}
-        </Menu.Dropdown>
-      </Menu>
-      <button
-        type="button"
-        className="quiet"
-        aria-label="Previous page"
-        disabled={!meta?.previous_cursor}
-        onClick={turn('previous_cursor')}
-      >
-        <IconChevronLeft />
-      </button>
-      <button
-        type="button"
-        className="quiet"
-        aria-label="Next page"
-        disabled={!meta?.next_cursor}
-        onClick={turn('next_cursor')}
-      >
-        <IconChevronRight />
-      </button>
-    </footer>
+    <>
+      {children?.(count.data)}
+      <footer className="list-footer">
+        <div className="inline grow" role="status">
+          {!rows.error && <Total count={count} onCountExactly={() => setCountedExactly(matching)} />}
+        </div>
+        <Menu position="top-end">
+          <Menu.Target>
+            <button type="button" className="quiet">
+              {query.pagination?.per_page} a page
+              <IconSelector />
+            </button>
+          </Menu.Target>
+          <Menu.Dropdown>
+            {[25, 50, 100, 250].map((size) => (
+              <Menu.Item key={size} onClick={() => onPerPage(size)}>
+                {size} a page
+              </Menu.Item>
+            ))}
+          </Menu.Dropdown>
+        </Menu>
+        <button
+          type="button"
+          className="quiet"
+          aria-label="Previous page"
+          disabled={!meta?.previous_cursor}
+          onClick={turn('previous_cursor')}
+        >
+          <IconChevronLeft />
+        </button>
+        <button
+          type="button"
+          className="quiet"
+          aria-label="Next page"
+          disabled={!meta?.next_cursor}
+          onClick={turn('next_cursor')}
+        >
+          <IconChevronRight />
+        </button>
+      </footer>
+    </>
   );
 }

@@ -1,9 +1,9 @@
 import { Button } from '@mantine/core';
 import { useDidUpdate } from '@mantine/hooks';
-import { type ReactNode, useRef, useState } from 'react';
+import { type ReactNode, useRef } from 'react';
 import { Link } from 'wouter';
 import { SelectionActions } from '../actions/selection-actions';
-import { refresh, useCount, useRows } from '../api/queries';
+import { refresh, useRows } from '../api/queries';
 import type { Resource, View } from '../api/types';
 import { listPath } from '../app/paths';
 import { ExportButton } from '../exports/export-button';
@@ -38,10 +38,7 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
   const { state, segment, columns, query, change } = list;
   const rows = useRows(resource.name, query);
   const page = rows.isPlaceholderData ? undefined : rows.data;
-  const matching = JSON.stringify({ ...query, fields: undefined, sort: undefined, pagination: undefined });
-  const [countedExactly, setCountedExactly] = useState<string>();
-  // Asked for after the rows, so that it never competes with them.
-  const count = useCount(resource.name, query, { enabled: page !== undefined, exact: countedExactly === matching });
+
   const selection = useSelection(query);
   const frame = useRef<HTMLDivElement>(null);
   useRowKeys(frame, selection);
@@ -134,17 +131,19 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
           />
         )}
       </div>
-      <SelectionBar selection={selection} count={count.data}>
-        <SelectionActions resource={resource} selection={selection} />
-      </SelectionBar>
       <ListFooter
-        count={rows.error ? undefined : count}
-        onCountExactly={() => setCountedExactly(matching)}
-        meta={page?.meta}
+        resource={resource.name}
+        query={query}
+        rows={rows}
         onCursor={list.turnTo}
-        perPage={query.pagination?.per_page ?? 0}
         onPerPage={(perPage) => change({ perPage })}
-      />
+      >
+        {(count) => (
+          <SelectionBar selection={selection} count={count}>
+            <SelectionActions resource={resource} selection={selection} />
+          </SelectionBar>
+        )}
+      </ListFooter>
     </Page>
   );
 }

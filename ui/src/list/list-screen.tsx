@@ -1,10 +1,11 @@
 import type { ReactNode } from 'react';
 import { useViews } from '../api/queries';
+import { useParameters, useRouteResource } from '../app/address';
 import { Loading, NotFound } from '../kit/states';
+import { BrokenLink, DAMAGED } from './broken-link';
 import { ListPage } from './list-page';
 import { isFlatLink, readAddress } from './list-url';
-import { BrokenLink, DAMAGED, OldLinkScreen, useRouteResource } from './old-link';
-import { useParameters } from './use-parameters';
+import { OldLinkScreen } from './old-link';
 
 const NO_VIEW = new Error('Its view has been deleted, or is not shared with you.');
 

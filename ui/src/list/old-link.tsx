@@ -1,37 +1,15 @@
-import { Button } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { Link, Redirect, useParams } from 'wouter';
+import { Redirect } from 'wouter';
 import type { Query } from '../../../src/query/ast';
 import { api, resourceUrl } from '../api/client';
-import { useResources } from '../api/queries';
-import type { Resource } from '../api/types';
-import { fromPart, listPath } from '../app/paths';
-import { Page } from '../kit/page';
-import { ErrorState, Loading, NotFound } from '../kit/states';
+import { useParameters, useRouteResource } from '../app/address';
+import { listPath } from '../app/paths';
+import { Loading, NotFound } from '../kit/states';
 import { allOf } from '../filters/tree';
+import { BrokenLink, DAMAGED } from './broken-link';
 import { stateOf } from './list-state';
 import { readAddress, writeAddress } from './list-url';
-import { useParameters } from './use-parameters';
-
-/** The resource that the path names, if it exists for this user. */
-export function useRouteResource(): Resource | undefined {
-  return useResources().get(fromPart(useParams().resource ?? ''));
-}
-
-export function BrokenLink({ resource, error }: { readonly resource: Resource; readonly error: Error }): ReactNode {
-  return (
-    <Page title={resource.label}>
-      <ErrorState error={error} title="This link cannot be opened">
-        <Button component={Link} href={listPath(resource.name)} variant="default">
-          Show all records
-        </Button>
-      </ErrorState>
-    </Page>
-  );
-}
-
-export const DAMAGED = new Error('Its filter is damaged. It may have been cut short when it was copied.');
 
 /** Opens `/transactions?min_amount=50` as the list and the filter that it means. The server knows the old names. */
 export function OldLinkScreen(): ReactNode {

@@ -1,4 +1,4 @@
-import { Checkbox, Skeleton } from '@mantine/core';
+import { Checkbox } from '@mantine/core';
 import { IconArrowDown, IconArrowUp } from '@tabler/icons-react';
 import type { MouseEvent, ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
@@ -62,7 +62,7 @@ interface CellProps {
 
 function Cell({ column: { property, found, currency }, row: { values }, link }: CellProps): ReactNode {
   const value = Object.hasOwn(values, property) ? values[property] : undefined;
-  if (value === undefined) return <Skeleton h={8} w="70%" miw={40} />;
+  if (value === undefined) return <div className="awaited" />;
   const view = <ValueView found={found} value={value} currency={currency && values[currency]} />;
   const content = link ? (
     <Link className="title" {...link}>

@@ -4,7 +4,7 @@ import { useResources, useSegments } from '../api/queries';
 import type { Resource, Segment, View } from '../api/types';
 import { listPath } from '../app/paths';
 import { useTimeZone } from '../session/time-zone';
-import { type Column, columnOf, defaultColumns, fieldsFor } from './columns';
+import { type Column, columnsOf, defaultColumns, fieldsFor } from './columns';
 import { BLANK, type ListState, narrowed, queryOf, stateOf } from './list-state';
 import { type ListAddress, writeAddress } from './list-url';
 
@@ -39,9 +39,8 @@ export function useList(resource: Resource, address: ListAddress, view: View | u
   const edited = differs(state);
   const segment = useSegments().data?.find(({ name }) => name === state.segment);
   // A colleague's link may name columns that this user cannot see. The rows are the same without them.
-  const known = (fields: readonly string[]): Column[] =>
-    [...new Set(fields)].flatMap((field) => columnOf(resources, resource, field) ?? []);
-  const columns = known(known(state.fields).length > 0 ? state.fields : defaultColumns(resource));
+  const chosen = columnsOf(resources, resource, state.fields);
+  const columns = chosen.length > 0 ? chosen : columnsOf(resources, resource, defaultColumns(resource));
   const go = (next: ListAddress, replace = false): void =>
     navigate(listPath(resource.name, writeAddress(next)), { replace });
   return {

@@ -5,8 +5,8 @@ import { queryClient, refresh } from '../api/queries';
 import { recordPath } from '../app/paths';
 import { forgetUnsaved } from '../forms/unsaved';
 import { FormDialog } from '../kit/form-dialog';
+import { ReasonInput } from '../kit/text-inputs';
 import { toast } from '../kit/toasts';
-import { ReasonInput, withReason } from './reason-input';
 import type { Queue } from './use-queue';
 import { type RecordRef, recordUrl } from './use-record';
 
@@ -21,7 +21,7 @@ export function DeleteDialog({ record, title, queue, onClose }: Props): ReactNod
   const [, navigate] = useLocation();
   const [reason, setReason] = useState('');
   const remove = async (): Promise<void> => {
-    await api('DELETE', withReason(recordUrl(record), reason));
+    await api('DELETE', `${recordUrl(record)}?${new URLSearchParams(reason.trim() ? { reason } : {}).toString()}`);
     toast('Record deleted');
     forgetUnsaved(recordPath(record.resource.name, record.key));
     // Without reloading this page, which would only find that its record has gone.

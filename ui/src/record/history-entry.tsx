@@ -6,8 +6,8 @@ import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { columnOf } from '../list/columns';
 import { choiceLabel } from '../values/choice';
+import { Moment } from '../values/moment';
 import { FieldValue } from './field-value';
-import { Moment } from './moment';
 
 type Entry = History['data'][number];
 

@@ -4,7 +4,7 @@ import { useInfiniteQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import type { History } from '../../../src/modules/audit/audit-schemas';
 import { api } from '../api/client';
-import { EmptyState, ErrorNote, ErrorState, Loading } from '../kit/states';
+import { EmptyState, ErrorNote, NotLoaded } from '../kit/states';
 import { HistoryEntry } from './history-entry';
 import { type RecordRef, recordUrl } from './use-record';
 
@@ -16,7 +16,7 @@ export function RecordHistory({ record }: { readonly record: RecordRef }): React
     initialPageParam: '',
     getNextPageParam: ({ meta }) => meta.next_cursor,
   });
-  if (!data) return error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />;
+  if (!data) return <NotLoaded error={error} onRetry={refetch} />;
   const entries = data.pages.flatMap((page) => page.data);
   if (entries.length === 0) {
     return (

@@ -5,7 +5,7 @@ import type { Note } from '../../../src/modules/notes/note-schemas';
 import { api } from '../api/client';
 import { FormDialog } from '../kit/form-dialog';
 import { ErrorNote } from '../kit/states';
-import { Moment } from './moment';
+import { Moment } from '../values/moment';
 import { NoteForm } from './note-form';
 import { type RecordRef, recordUrl, usePart } from './use-record';
 

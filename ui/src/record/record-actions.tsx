@@ -1,8 +1,9 @@
-import { ActionIcon, Button, Menu } from '@mantine/core';
-import { IconDots, IconPencil, IconTrash } from '@tabler/icons-react';
+import { Button } from '@mantine/core';
+import { IconPencil } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
 import { RecordButtons } from '../actions/record-buttons';
 import { WhoLooked } from '../audit/who-looked';
+import { DeleteItem, MoreMenu } from '../kit/more-menu';
 import { DeleteDialog } from './delete-dialog';
 import type { Queue } from './use-queue';
 import type { RecordRef } from './use-record';
@@ -28,18 +29,9 @@ export function RecordActions({ record, title, queue, onEdit }: Props): ReactNod
         </Button>
       )}
       {record.resource.can.includes('delete') && (
-        <Menu position="bottom-end" width={200}>
-          <Menu.Target>
-            <ActionIcon aria-label="More">
-              <IconDots />
-            </ActionIcon>
-          </Menu.Target>
-          <Menu.Dropdown>
-            <Menu.Item leftSection={<IconTrash />} c="var(--red)" onClick={() => setDeleting(true)}>
-              Delete record
-            </Menu.Item>
-          </Menu.Dropdown>
-        </Menu>
+        <MoreMenu label="More">
+          <DeleteItem onClick={() => setDeleting(true)}>Delete record</DeleteItem>
+        </MoreMenu>
       )}
       {deleting && <DeleteDialog record={record} title={title} queue={queue} onClose={() => setDeleting(false)} />}
     </>

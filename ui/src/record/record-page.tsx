@@ -6,8 +6,9 @@ import { ApiError } from '../api/client';
 import { useResources } from '../api/queries';
 import { Page } from '../kit/page';
 import { useShortcuts } from '../kit/shortcuts';
-import { EmptyState, ErrorState, Loading } from '../kit/states';
+import { EmptyState, NotLoaded } from '../kit/states';
 import type { Column } from '../list/columns';
+import { keyLabel } from '../values/keys';
 import { ConflictDialog } from './edit/conflict-dialog';
 import { RecordForm } from './edit/record-form';
 import { blankDraft } from './edit/use-draft';
@@ -19,7 +20,7 @@ import { LeftQueue, QueueSteps } from './queue-steps';
 import { RecordActions } from './record-actions';
 import { RecordTabs } from './record-tabs';
 import { type Queue, useQueue } from './use-queue';
-import { keyWords, recordColumns, type RecordRef, titleOf, useValues } from './use-record';
+import { recordColumns, type RecordRef, titleOf, useValues } from './use-record';
 
 function Gone({ queue }: { readonly queue: Queue }): ReactNode {
   const back = (
@@ -54,7 +55,7 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
   };
   useShortcuts({ e: () => editorOf()?.() });
   const held = (draft?.entries.size ?? 0) > 0;
-  const id = `#${keyWords(record.key)}`;
+  const id = keyLabel(record.key);
   const isGone = error instanceof ApiError && error.status === 404;
   return (
     <Page
@@ -68,8 +69,7 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
         </>
       }
     >
-      {!values &&
-        (isGone ? <Gone queue={queue} /> : error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />)}
+      {!values && (isGone ? <Gone queue={queue} /> : <NotLoaded error={error} onRetry={refetch} />)}
       {values && <LeftQueue queue={queue} held={held} />}
       {values && (
         <div className="page-body record">

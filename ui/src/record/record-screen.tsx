@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { useParams } from 'wouter';
+import { useRouteResource } from '../app/address';
 import { NotFound } from '../kit/states';
-import { useRouteResource } from '../list/old-link';
 import { NewRecordPage } from './edit/new-record';
 import { NEW_KEY } from './new-button';
 import { RecordPage } from './record-page';

@@ -4,9 +4,9 @@ import { useLocation } from 'wouter';
 import type { RelatedList as Related } from '../../../src/modules/surroundings/surroundings-schemas';
 import { useCount, useResources } from '../api/queries';
 import type { Resource } from '../api/types';
+import { useParameters } from '../app/address';
 import { recordPath } from '../app/paths';
-import { ErrorState, Loading } from '../kit/states';
-import { useParameters } from '../list/use-parameters';
+import { NotLoaded } from '../kit/states';
 import { formatCompact } from '../values/numbers';
 import { RecordHistory } from './history';
 import { RelatedList } from './related/related-list';
@@ -56,7 +56,7 @@ export function RecordTabs({ record, title }: { readonly record: RecordRef; read
       replace: true,
       state: history.state as unknown,
     });
-  const waiting = error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />;
+  const waiting = <NotLoaded error={error} onRetry={refetch} />;
   return (
     <Tabs className="record-tabs" value={value} onChange={(next) => go(next ?? '')}>
       <Tabs.List aria-label="Related records and history">

@@ -4,7 +4,7 @@ import { api } from '../api/client';
 import { queryClient } from '../api/queries';
 import type { Field } from '../api/types';
 import { FormDialog } from '../kit/form-dialog';
-import { ReasonInput } from './reason-input';
+import { ReasonInput } from '../kit/text-inputs';
 import { type RecordRef, recordUrl } from './use-record';
 
 interface Props {

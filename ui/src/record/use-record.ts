@@ -1,9 +1,9 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import { decodeKey } from '../../../src/query/record-key';
-import { api, resourceUrl } from '../api/client';
+import { api, fetchAll, resourceUrl } from '../api/client';
 import type { Resources } from '../api/queries';
 import type { Resource, Row } from '../api/types';
-import { allColumns, type Column, columnOf } from '../list/columns';
+import { allColumns, type Column, columnOf, columnsOf } from '../list/columns';
+import { recordName } from '../values/keys';
 import { textOf } from '../values/value-view';
 
 export type Values = Row['values'];
@@ -20,15 +20,13 @@ export function recordUrl({ resource, key }: RecordRef): string {
 
 /** Every field, with a reference shown as its relation. A currency follows its first amount. */
 export function recordColumns(resources: Resources, resource: Resource): Column[] {
-  const columnsOf = (names: readonly string[]): Column[] =>
-    names.flatMap((name) => columnOf(resources, resource, name) ?? []);
   const names = allColumns(resource).flatMap((name) => {
     const column = columnOf(resources, resource, name);
     // A relation that cannot be shown still has the fields that hold it.
     if (!column) return resource.relations.find((relation) => relation.name === name)?.via ?? [];
     return column.currency ? [name, column.currency] : [name];
   });
-  return columnsOf([...new Set(names)]);
+  return columnsOf(resources, resource, names);
 }
 
 /** Every field, and each to-one relation among `columns`. */
@@ -63,16 +61,10 @@ export function useValues(record: RecordRef, columns: readonly Column[]): UseQue
 export function usePart<Item>(record: RecordRef, part: 'notes' | 'related' | 'segments'): UseQueryResult<Item[]> {
   return useQuery({
     queryKey: ['data', record.resource.name, part, record.key],
-    queryFn: async ({ signal }) =>
-      (await api<{ data: Item[] }>('GET', `${recordUrl(record)}/${part}`, { signal })).data,
+    queryFn: ({ signal }) => fetchAll<Item>(`${recordUrl(record)}/${part}`, signal),
   });
 }
 
-export function keyWords(key: string): string {
-  return decodeKey(key)?.join(', ') ?? key;
-}
-
 export function titleOf({ resource, key }: RecordRef, values: Values | undefined): string {
-  const name = textOf(values?.[resource.label_field ?? '']).trim();
-  return name && name !== keyWords(key) ? name : `#${keyWords(key)}`;
+  return recordName(key, textOf(values?.[resource.label_field ?? '']));
 }

@@ -1,8 +1,7 @@
 import { Checkbox, Group, Input, SegmentedControl } from '@mantine/core';
-import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
-import { api } from '../api/client';
 import { isAdmin, useUser } from '../session/user';
+import { useRoles } from '../staff/queries';
 
 export const EVERYONE = '*';
 
@@ -17,11 +16,7 @@ interface Props {
 export function AudienceField({ nobody, value, onChange }: Props): ReactNode {
   const user = useUser();
   const [reach, setReach] = useState(value.includes(EVERYONE) ? 'all' : value.length > 0 ? 'roles' : 'none');
-  const { data: roles = [] } = useQuery({
-    queryKey: ['roles', 'names'],
-    queryFn: async () => (await api<{ data: { name: string }[] }>('GET', '/roles')).data.map(({ name }) => name),
-    enabled: isAdmin(user) && reach === 'roles',
-  });
+  const roles = useRoles(isAdmin(user) && reach === 'roles').data?.map(({ name }) => name) ?? [];
   const [initial] = useState(value);
   const offered = [...new Set([user.role, ...roles, ...initial])].filter((role) => role !== EVERYONE);
   const choose = (next: string): void => {

@@ -1,5 +1,5 @@
-import { ActionIcon, Button, Menu } from '@mantine/core';
-import { IconBookmark, IconChevronDown, IconDots, IconStack2, IconTrash, IconUsers } from '@tabler/icons-react';
+import { Button, Menu } from '@mantine/core';
+import { IconBookmark, IconChevronDown, IconStack2, IconUsers } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { useLocation } from 'wouter';
@@ -9,6 +9,7 @@ import type { View } from '../api/types';
 import { listPath } from '../app/paths';
 import { allOf, NO_FILTER } from '../filters/tree';
 import { FormDialog } from '../kit/form-dialog';
+import { DeleteItem, MoreMenu } from '../kit/more-menu';
 import { toast } from '../kit/toasts';
 import { inSegment, queryOf } from '../list/list-state';
 import type { List } from '../list/use-list';
@@ -50,21 +51,12 @@ function ViewActions({ list, view }: { readonly list: List; readonly view: View 
         </Button>
       )}
       {view.editable && (
-        <Menu position="bottom-end" width={200}>
-          <Menu.Target>
-            <ActionIcon aria-label={`Manage ${view.name}`}>
-              <IconDots />
-            </ActionIcon>
-          </Menu.Target>
-          <Menu.Dropdown>
-            <Menu.Item leftSection={<IconUsers />} onClick={() => setDialog('share')}>
-              Rename or share
-            </Menu.Item>
-            <Menu.Item leftSection={<IconTrash />} c="var(--red)" onClick={() => setDialog('delete')}>
-              Delete view
-            </Menu.Item>
-          </Menu.Dropdown>
-        </Menu>
+        <MoreMenu label={`Manage ${view.name}`}>
+          <Menu.Item leftSection={<IconUsers />} onClick={() => setDialog('share')}>
+            Rename or share
+          </Menu.Item>
+          <DeleteItem onClick={() => setDialog('delete')}>Delete view</DeleteItem>
+        </MoreMenu>
       )}
       {dialog === 'share' && <ViewDialog list={list} view={view} onClose={close} />}
       {dialog === 'delete' && (

@@ -9,34 +9,18 @@ import { FilterBuilder } from '../filters/filter-builder';
 import { LiveCount } from '../filters/live-count';
 import { finished, isFinished, NO_FILTER } from '../filters/tree';
 import { FormDialog } from '../kit/form-dialog';
+import { NameInput } from '../kit/text-inputs';
 import { toast } from '../kit/toasts';
+import { OWN_ATTRIBUTES } from '../session/user';
 import { AudienceField, EVERYONE } from './audience-field';
 import { DEFAULT_INTERVAL, FreshnessField } from './freshness';
+import { nameFor, segmentUrl } from './segment-names';
 
 interface Props {
   readonly resource: Resource;
   /** A segment to change or, with no name, the beginnings of a new one. */
   readonly segment: Partial<Segment>;
   readonly onClose: () => void;
-}
-
-const USER_ATTRIBUTES = ['id', 'email', 'role'];
-
-export const segmentUrl = (name: string): string => `/segments/${encodeURIComponent(name)}`;
-
-/** Links and filters use the name, so it is plain, and it stays when the label changes. */
-export function nameFor(label: string, taken: readonly string[]): string {
-  const stem =
-    label
-      .toLowerCase()
-      .normalize('NFKD')
-      .replace(/\p{M}/gu, '')
-      .match(/[\p{L}\d]+/gu)
-      ?.join('-')
-      .slice(0, 90) ?? 'segment';
-  let name = stem;
-  for (let count = 2; taken.includes(name); count++) name = `${stem}-${count}`;
-  return name;
 }
 
 export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode {
@@ -79,17 +63,8 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
       onSubmit={save}
       onClose={onClose}
     >
-      <TextInput
-        label="Name"
-        required
-        withAsterisk={false}
-        maxLength={100}
-        data-autofocus
-        value={label}
-        onChange={(event) => setLabel(event.target.value)}
-      />
+      <NameInput value={label} onChange={setLabel} />
       <SimpleGrid cols={2} spacing="lg">
-        {' '}
         <FreshnessField
           freshness={freshness}
           seconds={seconds}
@@ -97,7 +72,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
           onChange={(next, nextSeconds) => setTiming({ freshness: next, seconds: nextSeconds })}
         />
         <AudienceField nobody="Administrators" value={roles} onChange={setRoles} />
-      </SimpleGrid>{' '}
+      </SimpleGrid>
       <div>
         <Group justify="space-between" mb={4}>
           <Input.Label labelElement="div">Rule</Input.Label>
@@ -112,7 +87,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
             resource={resource}
             value={filter}
             onChange={setFilter}
-            userAttributes={freshness === 'per_request' ? USER_ATTRIBUTES : undefined}
+            userAttributes={freshness === 'per_request' ? OWN_ATTRIBUTES : undefined}
           />
         </div>
       </div>

@@ -1,13 +1,15 @@
-import { ActionIcon, Menu } from '@mantine/core';
-import { IconDots, IconPencil, IconRefresh, IconTrash } from '@tabler/icons-react';
+import { Menu } from '@mantine/core';
+import { IconPencil, IconRefresh } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
 import { api } from '../api/client';
 import { refresh, useResources } from '../api/queries';
 import type { Segment } from '../api/types';
 import { FormDialog } from '../kit/form-dialog';
+import { DeleteItem, MoreMenu } from '../kit/more-menu';
 import { toast } from '../kit/toasts';
 import { isAdmin, useUser } from '../session/user';
-import { SegmentDialog, segmentUrl } from './segment-dialog';
+import { SegmentDialog } from './segment-dialog';
+import { segmentUrl } from './segment-names';
 
 async function rebuild(name: string): Promise<void> {
   await api('POST', `${segmentUrl(name)}/refresh`);
@@ -36,31 +38,20 @@ export function SegmentMenu({
   };
   return (
     <>
-      <Menu position="bottom-end" width={220}>
-        <Menu.Target>
-          <ActionIcon aria-label={`Manage ${label}`}>
-            <IconDots />
-          </ActionIcon>
-        </Menu.Target>
-        <Menu.Dropdown>
-          {inCharge && freshness !== 'per_request' && (
-            <Menu.Item leftSection={<IconRefresh />} onClick={() => void rebuild(name).catch(toast)}>
-              Refresh now
-            </Menu.Item>
-          )}
-          {origin === 'code' && <Menu.Label>Its rule is declared in code.</Menu.Label>}
-          {origin === 'api' && resource && !segment.list && (
-            <Menu.Item leftSection={<IconPencil />} onClick={() => setDialog('edit')}>
-              Edit segment
-            </Menu.Item>
-          )}
-          {origin === 'api' && (
-            <Menu.Item leftSection={<IconTrash />} c="var(--red)" onClick={() => setDialog('delete')}>
-              Delete segment
-            </Menu.Item>
-          )}
-        </Menu.Dropdown>
-      </Menu>
+      <MoreMenu label={`Manage ${label}`}>
+        {inCharge && freshness !== 'per_request' && (
+          <Menu.Item leftSection={<IconRefresh />} onClick={() => void rebuild(name).catch(toast)}>
+            Refresh now
+          </Menu.Item>
+        )}
+        {origin === 'code' && <Menu.Label>Its rule is declared in code.</Menu.Label>}
+        {origin === 'api' && resource && !segment.list && (
+          <Menu.Item leftSection={<IconPencil />} onClick={() => setDialog('edit')}>
+            Edit segment
+          </Menu.Item>
+        )}
+        {origin === 'api' && <DeleteItem onClick={() => setDialog('delete')}>Delete segment</DeleteItem>}
+      </MoreMenu>
       {dialog === 'edit' && resource && <SegmentDialog resource={resource} segment={segment} onClose={close} />}
       {dialog === 'delete' && (
         <FormDialog title={`Delete “${label}”?`} action="Delete segment" danger onSubmit={remove} onClose={close}>

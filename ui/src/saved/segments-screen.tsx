@@ -6,7 +6,7 @@ import { useResources, useSegments } from '../api/queries';
 import type { Segment } from '../api/types';
 import { listPath } from '../app/paths';
 import { Page } from '../kit/page';
-import { EmptyState, ErrorState, Loading, Message } from '../kit/states';
+import { EmptyState, Message, NotLoaded } from '../kit/states';
 import { freshnessLabel } from './freshness';
 import { SegmentMenu } from './segment-menu';
 import { SegmentSize } from './segment-size';
@@ -47,7 +47,7 @@ function SegmentRow({ segment }: { readonly segment: Segment }): ReactNode {
 
 function SegmentTable(): ReactNode {
   const { data, error, refetch } = useSegments();
-  if (!data) return error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />;
+  if (!data) return <NotLoaded error={error} onRetry={refetch} />;
   if (data.length === 0) {
     return (
       <EmptyState icon={IconStack2} title="No segments yet">

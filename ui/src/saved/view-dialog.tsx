@@ -1,4 +1,3 @@
-import { TextInput } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { useLocation } from 'wouter';
 import { api } from '../api/client';
@@ -6,6 +5,7 @@ import { refresh } from '../api/queries';
 import type { View } from '../api/types';
 import { listPath } from '../app/paths';
 import { FormDialog } from '../kit/form-dialog';
+import { NameInput } from '../kit/text-inputs';
 import { toast } from '../kit/toasts';
 import { queryOf } from '../list/list-state';
 import type { List } from '../list/use-list';
@@ -38,15 +38,7 @@ export function ViewDialog({ list: { resource, state }, view, onClose }: Props):
       onSubmit={save}
       onClose={onClose}
     >
-      <TextInput
-        label="Name"
-        required
-        withAsterisk={false}
-        maxLength={100}
-        data-autofocus
-        value={name}
-        onChange={(event) => setName(event.target.value)}
-      />
+      <NameInput value={name} onChange={setName} />
       <AudienceField nobody="Only me" value={roles} onChange={setRoles} />
     </FormDialog>
   );

@@ -3,7 +3,7 @@ import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, Suspense } from 'react';
 import type { User } from '../api/types';
 import { SERVED } from '../app/served';
-import { ErrorState, Loading } from '../kit/states';
+import { Loading, NotLoaded } from '../kit/states';
 import { useStore } from '../kit/store';
 import { currentPage, RENEWED } from './company';
 import { CompanyRenewal } from './company-renewal';
@@ -55,7 +55,7 @@ export function SessionGate({ children }: { readonly children: ReactNode }): Rea
     staleTime: Infinity,
     initialData: SERVED.stranger ? null : undefined,
   });
-  if (user === undefined) return error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />;
+  if (user === undefined) return <NotLoaded error={error} onRetry={refetch} />;
   if (user === null) return <SignInScreen onSignedIn={() => refetch()} />;
   if (currentPage() === RENEWED) return <Renewed />;
   return (

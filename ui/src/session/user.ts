@@ -3,6 +3,9 @@ import { api, ApiError } from '../api/client';
 import type { User } from '../api/types';
 import { SERVED } from '../app/served';
 
+/** The attributes that every user has. */
+export const OWN_ATTRIBUTES = ['id', 'email', 'role'];
+
 export const UserContext = createContext<User | null>(null);
 
 export function useUser(): User {

@@ -3,6 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { api } from '../api/client';
 import { refresh } from '../api/queries';
 import { FormDialog } from '../kit/form-dialog';
+import { NameInput } from '../kit/text-inputs';
 import { toast } from '../kit/toasts';
 
 const LIFETIMES = [7, 30, 90, 365];
@@ -52,16 +53,7 @@ export function NewTokenDialog({
   };
   return (
     <FormDialog title="New API token" action="Make token" onSubmit={make} onClose={onClose}>
-      <TextInput
-        label="Name"
-        placeholder="What will use it"
-        required
-        withAsterisk={false}
-        maxLength={100}
-        data-autofocus
-        value={name}
-        onChange={({ target }) => setName(target.value)}
-      />
+      <NameInput placeholder="What will use it" value={name} onChange={setName} />
       <NativeSelect
         label="Expires after"
         data={LIFETIMES.map((value) => ({ value: String(value), label: `${value} days` }))}

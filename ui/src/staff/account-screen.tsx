@@ -6,10 +6,10 @@ import { api } from '../api/client';
 import { SERVED } from '../app/served';
 import { CodeBlock } from '../kit/code-block';
 import { Page } from '../kit/page';
-import { ErrorState, Loading } from '../kit/states';
+import { NotLoaded } from '../kit/states';
 import { useUser } from '../session/user';
 import { ChangePasswordDialog, NewTokenDialog } from './account-dialogs';
-import { valueTexts } from './attributes';
+import { attributeWords } from './attributes';
 import './staff.css';
 import { type Token, TokenTable } from './token-table';
 
@@ -40,10 +40,7 @@ export function AccountScreen(): ReactNode {
         now={dataUpdatedAt}
       />
     );
-  const facts = [
-    `Role: ${role}`,
-    ...Object.entries(attributes).map(([name, value]) => `${name}: ${valueTexts(value).join(', ')}`),
-  ];
+  const facts = [`Role: ${role}`, attributeWords({ attributes })].filter(Boolean);
   return (
     <Page title="Your account">
       <div className="page-body">
@@ -62,7 +59,7 @@ export function AccountScreen(): ReactNode {
             )}
           </Group>
         </div>
-        {!data && (error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />)}
+        {!data && <NotLoaded error={error} onRetry={refetch} />}
         {data && credential === 'session' && (
           <>
             <h2 className="section-title">Sessions</h2>

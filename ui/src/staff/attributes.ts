@@ -1,8 +1,7 @@
 import { type Filter, isGroup, isUserAttribute } from '../../../src/query/ast';
+import type { User } from '../api/types';
+import { OWN_ATTRIBUTES } from '../session/user';
 import type { Member, Role } from './queries';
-
-/** Every user has these. */
-export const OWN_ATTRIBUTES = ['id', 'email', 'role'];
 
 function readBy(filter: Filter): string[] {
   if (isGroup(filter)) return filter.expressions.flatMap(readBy);
@@ -21,4 +20,10 @@ export function attributesLacking({ attributes }: Member, role: Role | undefined
 
 export function valueTexts(value: unknown): string[] {
   return [value].flat().map(String);
+}
+
+export function attributeWords({ attributes }: Pick<User, 'attributes'>): string {
+  return Object.entries(attributes)
+    .map(([name, value]) => `${name}: ${valueTexts(value).join(', ')}`)
+    .join(' · ');
 }

@@ -5,7 +5,7 @@ import { FilterBuilder } from '../filters/filter-builder';
 import { NO_FILTER } from '../filters/tree';
 import { filterWords } from '../filters/words';
 import { useTimeZone } from '../session/time-zone';
-import { OWN_ATTRIBUTES } from './attributes';
+import { OWN_ATTRIBUTES } from '../session/user';
 import { ANY, scopeSubject, toggled } from './entries';
 import { EntryFields, type EntryProps } from './entry-fields';
 import { useUsers } from './queries';

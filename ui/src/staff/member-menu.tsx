@@ -1,8 +1,7 @@
-import { ActionIcon, Menu } from '@mantine/core';
+import { Menu } from '@mantine/core';
 import {
   IconBuilding,
   IconDevices,
-  IconDots,
   IconHistory,
   IconKey,
   IconPencil,
@@ -13,12 +12,13 @@ import {
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
-import { api } from '../api/client';
+import { api, fetchAll } from '../api/client';
 import { refresh } from '../api/queries';
 import { SERVED } from '../app/served';
 import { auditPath } from '../audit/audit-path';
 import { FormDialog } from '../kit/form-dialog';
-import { ErrorState, Loading } from '../kit/states';
+import { MoreMenu } from '../kit/more-menu';
+import { NotLoaded } from '../kit/states';
 import { toast } from '../kit/toasts';
 import { useUser } from '../session/user';
 import { PasswordField } from './password-field';
@@ -52,7 +52,7 @@ function TokensDialog({ user: { id, email }, onClose }: Props): ReactNode {
   const url = `/users/${id}/tokens`;
   const { data, error, refetch, dataUpdatedAt } = useQuery({
     queryKey: ['tokens', id],
-    queryFn: async () => (await api<{ data: Token[] }>('GET', url)).data,
+    queryFn: () => fetchAll<Token>(url),
     staleTime: 0,
   });
   return (
@@ -67,10 +67,8 @@ function TokensDialog({ user: { id, email }, onClose }: Props): ReactNode {
     >
       {data ? (
         <TokenTable label="sessions or API tokens" tokens={data} url={url} now={dataUpdatedAt} />
-      ) : error ? (
-        <ErrorState error={error} onRetry={refetch} />
       ) : (
-        <Loading />
+        <NotLoaded error={error} onRetry={refetch} />
       )}
     </FormDialog>
   );
@@ -121,35 +119,28 @@ export function MemberMenu({ user }: { readonly user: Member }): ReactNode {
   );
   return (
     <>
-      <Menu position="bottom-end" width={250}>
-        <Menu.Target>
-          <ActionIcon aria-label={`Manage ${email}`}>
-            <IconDots />
-          </ActionIcon>
-        </Menu.Target>
-        <Menu.Dropdown>
-          {user.editable && item('Edit user', <IconPencil />, UserDialog)}
-          {isOther && (origin === 'api' || origin === 'code') && item('Reset password', <IconKey />, PasswordDialog)}
-          {isOther &&
-            SERVED.company &&
-            origin !== 'code' &&
-            item('Hand over to company sign-in', <IconBuilding />, HandOverDialog)}
-          {item('Sessions and API tokens', <IconDevices />, TokensDialog)}
-          <Menu.Item component={Link} href={auditPath({ actor: email })} leftSection={<IconHistory />}>
-            See their activity
+      <MoreMenu label={`Manage ${email}`}>
+        {user.editable && item('Edit user', <IconPencil />, UserDialog)}
+        {isOther && (origin === 'api' || origin === 'code') && item('Reset password', <IconKey />, PasswordDialog)}
+        {isOther &&
+          SERVED.company &&
+          origin !== 'code' &&
+          item('Hand over to company sign-in', <IconBuilding />, HandOverDialog)}
+        {item('Sessions and API tokens', <IconDevices />, TokensDialog)}
+        <Menu.Item component={Link} href={auditPath({ actor: email })} leftSection={<IconHistory />}>
+          See their activity
+        </Menu.Item>
+        {disabled && (
+          <Menu.Item
+            leftSection={<IconUserCheck />}
+            onClick={() => void send('PATCH', id, 'User enabled', { disabled: false }).catch(toast)}
+          >
+            Enable user
           </Menu.Item>
-          {disabled && (
-            <Menu.Item
-              leftSection={<IconUserCheck />}
-              onClick={() => void send('PATCH', id, 'User enabled', { disabled: false }).catch(toast)}
-            >
-              Enable user
-            </Menu.Item>
-          )}
-          {isOther && !disabled && item('Disable user', <IconUserOff />, DisableDialog)}
-          {isOther && origin !== 'code' && item('Delete user', <IconTrash />, DeleteDialog)}
-        </Menu.Dropdown>
-      </Menu>
+        )}
+        {isOther && !disabled && item('Disable user', <IconUserOff />, DisableDialog)}
+        {isOther && origin !== 'code' && item('Delete user', <IconTrash />, DeleteDialog)}
+      </MoreMenu>
       {Dialog && <Dialog user={user} onClose={() => setOpen({})} />}
     </>
   );

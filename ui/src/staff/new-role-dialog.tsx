@@ -1,9 +1,10 @@
-import { NativeSelect, TextInput } from '@mantine/core';
+import { NativeSelect } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { useLocation } from 'wouter';
 import { api } from '../api/client';
 import { refresh } from '../api/queries';
 import { FormDialog } from '../kit/form-dialog';
+import { NameInput } from '../kit/text-inputs';
 import { type Role, rolePath, useRoles } from './queries';
 
 export function NewRoleDialog({
@@ -25,16 +26,11 @@ export function NewRoleDialog({
   };
   return (
     <FormDialog title="New role" action="Make role" onSubmit={make} onClose={onClose}>
-      <TextInput
-        label="Name"
+      <NameInput
         description="It cannot be changed later."
         descriptionProps={{ fz: 'xs' }}
-        required
-        withAsterisk={false}
-        maxLength={100}
-        data-autofocus
         value={name}
-        onChange={({ target }) => setName(target.value)}
+        onChange={setName}
       />
       <NativeSelect
         label="Start from"

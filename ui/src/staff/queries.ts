@@ -1,7 +1,7 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import type { RoleDescription } from '../../../src/modules/roles/role-schemas';
 import type { UserDescription } from '../../../src/modules/users/user-schemas';
-import { api } from '../api/client';
+import { fetchAll } from '../api/client';
 
 export type Member = UserDescription;
 export type Role = RoleDescription;
@@ -17,15 +17,16 @@ export const ORIGINS: Readonly<Record<string, string | undefined>> = {
 export function useUsers(enabled = true): UseQueryResult<Member[]> {
   return useQuery({
     queryKey: ['staff', 'users'],
-    queryFn: async () => (await api<{ data: Member[] }>('GET', '/users')).data,
+    queryFn: () => fetchAll<Member>('/users'),
     enabled,
   });
 }
 
-export function useRoles(): UseQueryResult<Role[]> {
+export function useRoles(enabled = true): UseQueryResult<Role[]> {
   return useQuery({
     queryKey: ['staff', 'roles'],
-    queryFn: async () => (await api<{ data: Role[] }>('GET', '/roles')).data,
+    queryFn: () => fetchAll<Role>('/roles'),
+    enabled,
   });
 }
 

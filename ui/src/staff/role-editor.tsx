@@ -1,5 +1,5 @@
-import { ActionIcon, Button, Menu } from '@mantine/core';
-import { IconAlertTriangle, IconCopy, IconDots, IconInfoCircle, IconTrash } from '@tabler/icons-react';
+import { Button, Menu } from '@mantine/core';
+import { IconAlertTriangle, IconCopy, IconInfoCircle } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation } from 'wouter';
@@ -7,11 +7,13 @@ import { api } from '../api/client';
 import { refresh, useResources } from '../api/queries';
 import { isFinished } from '../filters/tree';
 import { FormDialog } from '../kit/form-dialog';
+import { DeleteItem, MoreMenu } from '../kit/more-menu';
 import { Page } from '../kit/page';
 import { explain, Message } from '../kit/states';
 import { toast } from '../kit/toasts';
 import '../list/list.css';
 import { SearchBox } from '../list/search-box';
+import { counted } from '../values/numbers';
 import { ANY, entriesOf, RIGHTS } from './entries';
 import { EntryRow } from './entry-row';
 import { NewRoleDialog } from './new-role-dialog';
@@ -36,24 +38,13 @@ function RoleMenu({ role, onDeleted }: { readonly role: Role; readonly onDeleted
   };
   return (
     <>
-      <Menu position="bottom-end" width={220}>
-        <Menu.Target>
-          <ActionIcon aria-label={`Manage ${role.name}`}>
-            <IconDots />
-          </ActionIcon>
-        </Menu.Target>
-        <Menu.Dropdown>
-          <Menu.Item leftSection={<IconCopy />} onClick={() => setDialog('copy')}>
-            Make a copy
-          </Menu.Item>
-          {role.editable && role.users > 0 && <Menu.Label>To delete it, first give its users another role.</Menu.Label>}
-          {role.editable && role.users === 0 && (
-            <Menu.Item leftSection={<IconTrash />} c="var(--red)" onClick={() => setDialog('delete')}>
-              Delete role
-            </Menu.Item>
-          )}
-        </Menu.Dropdown>
-      </Menu>
+      <MoreMenu label={`Manage ${role.name}`}>
+        <Menu.Item leftSection={<IconCopy />} onClick={() => setDialog('copy')}>
+          Make a copy
+        </Menu.Item>
+        {role.editable && role.users > 0 && <Menu.Label>To delete it, first give its users another role.</Menu.Label>}
+        {role.editable && role.users === 0 && <DeleteItem onClick={() => setDialog('delete')}>Delete role</DeleteItem>}
+      </MoreMenu>
       {dialog === 'copy' && <NewRoleDialog model={role.name} onClose={close} />}
       {dialog === 'delete' && (
         <FormDialog title={`Delete “${role.name}”?`} action="Delete role" danger onSubmit={remove} onClose={close}>
@@ -95,7 +86,7 @@ export function RoleEditor({ role }: { readonly role: Role }): ReactNode {
       parent={{ label: 'Roles', href: here }}
       status={
         <Link className="link dim" href={usersPath(role.name)}>
-          {role.users} {role.users === 1 ? 'user' : 'users'}
+          {counted(role.users, 'user')}
         </Link>
       }
       actions={

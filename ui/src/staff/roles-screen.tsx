@@ -3,9 +3,10 @@ import { IconPlus } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import { useResources } from '../api/queries';
+import { useParameters } from '../app/address';
 import { Page } from '../kit/page';
-import { ErrorState, Loading, NotFound } from '../kit/states';
-import { useParameters } from '../list/use-parameters';
+import { NotFound, NotLoaded } from '../kit/states';
+import { counted } from '../values/numbers';
 import { ANY, entriesOf } from './entries';
 import { NewRoleDialog } from './new-role-dialog';
 import { ORIGINS, type Role, rolePath, useRoles, usersPath } from './queries';
@@ -40,7 +41,7 @@ function RoleRow({ role }: { readonly role: Role }): ReactNode {
       <td className="dim">{ORIGINS[origin] ?? 'Made here'}</td>
       <td className="figures" data-numeric>
         <Link className="link" href={usersPath(name)}>
-          {users} {users === 1 ? 'user' : 'users'}
+          {counted(users, 'user')}
         </Link>
       </td>
     </tr>
@@ -60,7 +61,7 @@ export function RolesScreen(): ReactNode {
   );
   return (
     <Page title="Roles" actions={add}>
-      {!data && (error ? <ErrorState error={error} onRetry={refetch} /> : <Loading />)}
+      {!data && <NotLoaded error={error} onRetry={refetch} />}
       {data && (
         <div className="staff">
           <table className="table" aria-label="Roles">

@@ -3,21 +3,15 @@ import { IconPlus, IconUsers } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation } from 'wouter';
 import '../filters/filters.css';
+import { useParameters } from '../app/address';
 import { Page } from '../kit/page';
-import { EmptyState, ErrorState, Loading } from '../kit/states';
+import { EmptyState, NotLoaded } from '../kit/states';
 import { SearchBox } from '../list/search-box';
-import { useParameters } from '../list/use-parameters';
-import { attributesLacking, valueTexts } from './attributes';
+import { attributesLacking, attributeWords } from './attributes';
 import { MemberMenu } from './member-menu';
 import { type Member, ORIGINS, type Role, rolePath, useRoles, useUsers } from './queries';
 import './staff.css';
 import { UserDialog } from './user-dialog';
-
-function attributeWords({ attributes }: Member): string {
-  return Object.entries(attributes)
-    .map(([name, value]) => `${name}: ${valueTexts(value).join(', ')}`)
-    .join(' · ');
-}
 
 function UserRow({ user, role }: { readonly user: Member; readonly role: Role | undefined }): ReactNode {
   const lacking = attributesLacking(user, role);
@@ -125,10 +119,8 @@ export function UsersScreen(): ReactNode {
         </div>
       ) : users ? (
         <EmptyState icon={IconUsers} title="No user matches" actions={clear} />
-      ) : error ? (
-        <ErrorState error={error} onRetry={refetch} />
       ) : (
-        <Loading />
+        <NotLoaded error={error} onRetry={refetch} />
       )}
       {adding && <UserDialog onClose={() => setAdding(false)} />}
     </Page>

@@ -28,3 +28,8 @@ export function formatCount({ count, accuracy }: Count): string {
 export function formatRecords(count: Count): string {
   return `${formatCount(count)} ${count.count === 1 && count.accuracy === 'exact' ? 'record' : 'records'}`;
 }
+
+/** Such as "1 row" or "1,200 rows". */
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${formatNumber(count)} ${count === 1 ? noun : plural}`;
+}

@@ -5,6 +5,7 @@ import { ExactNumber, stringifyExactJson, type Value } from '../../../src/query/
 import { recordPath } from '../app/paths';
 import { useTimeZone } from '../session/time-zone';
 import { Choice } from './choice';
+import { recordName } from './keys';
 import { formatNumber } from './numbers';
 import { type Found, isQuantity } from './properties';
 import { formatDay, formatInstant } from './times';
@@ -39,10 +40,10 @@ export function ValueView({ found, value, currency }: Props): ReactNode {
     );
   if (found.kind === 'relation') {
     const { key, label } = value as { key: string; label: Value };
-    const isNamed = textOf(label) !== '' && textOf(label) !== key;
+
     return (
       <Link className="link" href={recordPath(found.target.name, key)}>
-        {isNamed ? textOf(label) : `#${textOf(label) || key}`}
+        {recordName(key, textOf(label))}
       </Link>
     );
   }

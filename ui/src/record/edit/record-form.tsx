@@ -2,7 +2,7 @@ import { Button } from '@mantine/core';
 import { type KeyboardEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import { FormDialog } from '../../kit/form-dialog';
 import { ErrorNote } from '../../kit/states';
-import { ReasonInput } from '../reason-input';
+import { ReasonInput } from '../../kit/text-inputs';
 import { SlotInput } from './slot-input';
 import type { Draft, Form } from './use-draft';
 

@@ -6,7 +6,7 @@ import { RelationInput } from '../../forms/relation-input';
 import { FormDialog } from '../../kit/form-dialog';
 import { toast } from '../../kit/toasts';
 import type { Selection } from '../../list/selection';
-import { formatRecords } from '../../values/numbers';
+import { counted } from '../../values/numbers';
 import { linkUrl, type Tie } from './tie';
 
 export function LinkButton({ tie }: { readonly tie: Tie }): ReactNode {
@@ -52,7 +52,7 @@ export function LinkButton({ tie }: { readonly tie: Tie }): ReactNode {
 export function UnlinkButton({ tie, selection }: { readonly tie: Tie; readonly selection: Selection }): ReactNode {
   const [asking, setAsking] = useState(false);
   const keys = selection.target && 'keys' in selection.target ? selection.target.keys : [];
-  const records = formatRecords({ count: keys.length, accuracy: 'exact' });
+  const records = counted(keys.length, 'record');
   const unlink = async (): Promise<void> => {
     try {
       for (const key of keys) await api('DELETE', linkUrl(tie, key));

@@ -1,15 +1,15 @@
 import { ActionIcon, Button } from '@mantine/core';
 import { IconArrowsDiagonal } from '@tabler/icons-react';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { useCount, useRows } from '../../api/queries';
+import { useRows } from '../../api/queries';
 import { listPath } from '../../app/paths';
 import { FilterBar } from '../../filters/filter-bar';
 import { ErrorState } from '../../kit/states';
+import { DAMAGED } from '../../list/broken-link';
 import { ColumnsMenu } from '../../list/columns-menu';
 import { ListFooter } from '../../list/list-footer';
 import { NoRows } from '../../list/no-rows';
-import { DAMAGED } from '../../list/old-link';
 import { RecordsTable } from '../../list/records-table';
 import { SearchBox } from '../../list/search-box';
 import { useSelection } from '../../list/selection';
@@ -29,9 +29,7 @@ export function RelatedList({ tie, parameters, onChange }: Props): ReactNode {
   const list = useRelated(tie, parameters, onChange);
   const { state, columns, query, change, whole } = list;
   const rows = useRows(target.name, query);
-  const page = rows.isPlaceholderData ? undefined : rows.data;
-  const [exactFor, setExactFor] = useState<string>();
-  const count = useCount(target.name, query, { enabled: page !== undefined, exact: exactFor === whole });
+
   const selection = useSelection(query);
   const preset = presetOf(tie);
   const error = list.isDamaged ? DAMAGED : rows.error;
@@ -95,11 +93,10 @@ export function RelatedList({ tie, parameters, onChange }: Props): ReactNode {
       </div>
       {!error && rows.data?.data.length !== 0 && (
         <ListFooter
-          count={count}
-          onCountExactly={() => setExactFor(whole)}
-          meta={page?.meta}
+          resource={target.name}
+          query={query}
+          rows={rows}
           onCursor={list.turnTo}
-          perPage={query.pagination?.per_page ?? 0}
           onPerPage={(perPage) => change({ perPage })}
         />
       )}

@@ -1,7 +1,7 @@
 import { type Query, type Sort, sortsOf } from '../../../../src/query/ast';
 import { useResources } from '../../api/queries';
 import { allOf } from '../../filters/tree';
-import { type Column, columnOf, defaultColumns, fieldsFor } from '../../list/columns';
+import { columnsOf, defaultColumns, fieldsFor } from '../../list/columns';
 import { BLANK, queryOf } from '../../list/list-state';
 import { readAddress, writeAddress } from '../../list/list-url';
 import type { List } from '../../list/use-list';
@@ -20,11 +20,9 @@ export function useRelated(
   const zone = useTimeZone();
   const address = readAddress(parameters);
   const { state, position } = address ?? { state: BLANK };
-  const columnsOf = (names: readonly string[]): Column[] =>
-    [...new Set(names)].flatMap((name) => columnOf(resources, target, name) ?? []);
-  const chosen = columnsOf(state.fields);
-  const columns =
-    chosen.length > 0 ? chosen : columnsOf(defaultColumns(target).filter((name) => name !== related.inverse));
+  const chosen = columnsOf(resources, target, state.fields);
+  const usual = defaultColumns(target).filter((name) => name !== related.inverse);
+  const columns = chosen.length > 0 ? chosen : columnsOf(resources, target, usual);
   const tied = { ...state, filter: allOf(related.filter_group, state.filter) };
   const query: Query = {
     ...queryOf(tied),

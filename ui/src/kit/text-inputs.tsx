@@ -2,7 +2,7 @@ import { TextInput, type TextInputProps } from '@mantine/core';
 import type { ReactNode } from 'react';
 
 interface Props extends Omit<TextInputProps, 'onChange'> {
-  readonly onChange: (reason: string) => void;
+  readonly onChange: (text: string) => void;
 }
 
 /** Why something is done, for the audit log. */
@@ -10,7 +10,17 @@ export function ReasonInput({ onChange, ...input }: Props): ReactNode {
   return <TextInput maxLength={1000} autoComplete="off" {...input} onChange={({ target }) => onChange(target.value)} />;
 }
 
-/** For a route that takes its reason in the address. */
-export function withReason(url: string, reason: string): string {
-  return reason.trim() ? `${url}?${new URLSearchParams({ reason }).toString()}` : url;
+/** The name of something that is saved. It takes the focus in a dialog. */
+export function NameInput({ onChange, ...input }: Props): ReactNode {
+  return (
+    <TextInput
+      label="Name"
+      required
+      withAsterisk={false}
+      maxLength={100}
+      data-autofocus
+      {...input}
+      onChange={({ target }) => onChange(target.value)}
+    />
+  );
 }

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { useTimeZone } from '../session/time-zone';
-import { formatInstant } from '../values/times';
+import { formatInstant } from './times';
 
-/** When a note was left, or a change made. */
+/** When something was done, in the user's zone. */
 export function Moment({ at }: { readonly at: string }): ReactNode {
   return (
     <time className="dim figures moment" dateTime={at} title={at}>
