@@ -2,6 +2,9 @@ import { execFile } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { promisify } from 'node:util';
+import { jest } from '@jest/globals';
+import { loadForest } from '../../src/cli/load-forest.js';
+import { StartupError } from '../../src/modules/startup-error.js';
 import { makeFolder, removeFolders } from '../cli/folders.js';
 import { client } from '../support/app.js';
 import { runCli, startCli, stopAllClis } from '../support/cli.js';
@@ -34,12 +37,14 @@ afterAll(async () => {
 const serve = (...flags) => ['serve', '--database-url', db.url, '--port', '0', ...flags];
 
 test('the main entry point loads none of Forest’s packages, and the other one does', async () => {
-  const load = (name) =>
-    promisify(execFile)(process.execPath, ['--input-type=module', '-e', `await import('${name}')`], {
-      env: { ...process.env, ...WITHOUT_FOREST },
-    });
-  await load('backroom-admin');
-  await expect(load('backroom-admin/forest')).rejects.toThrow(/Cannot find package '@forestadmin/);
+  const script = `await import('backroom-admin'); console.log('loaded'); await import('backroom-admin/forest')`;
+  const loading = promisify(execFile)(process.execPath, ['--input-type=module', '-e', script], {
+    env: { ...process.env, ...WITHOUT_FOREST },
+  });
+  await expect(loading).rejects.toMatchObject({
+    stdout: 'loaded\n',
+    stderr: expect.stringContaining("Cannot find package '@forestadmin"),
+  });
 });
 
 test('without the secrets, serve needs no Forest package and calls nobody', async () => {
@@ -51,13 +56,19 @@ test('without the secrets, serve needs no Forest package and calls nobody', asyn
   expect(standIn.calls).toEqual([]);
 });
 
+test('with the secrets but no Forest package, serve says what to install', async () => {
+  const { code, stderr } = await runCli(serve(), { env: { ...secrets, ...WITHOUT_FOREST } });
+  expect([code, stderr]).toEqual([1, expect.stringContaining('npm install @forestadmin/agent')]);
+});
+
 test.each([
-  [WITHOUT_FOREST, /npm install @forestadmin\/agent/],
-  [{ FOREST_AUTH_SECRET: '' }, /FOREST_AUTH_SECRET is not set/],
-  [{ FOREST_ENV_SECRET: 'mistyped' }, /FOREST_ENV_SECRET: Expected 64 hex digits/],
-])('serve says what is wrong with %j', async (env, words) => {
-  const { code, stderr } = await runCli(serve(), { env: { ...secrets, ...env } });
-  expect([code, stderr]).toEqual([1, expect.stringMatching(words)]);
+  [{ FOREST_AUTH_SECRET: '' }, 'FOREST_AUTH_SECRET is not set'],
+  [{ FOREST_ENV_SECRET: 'mistyped' }, 'FOREST_ENV_SECRET: Expected 64 hex digits'],
+])('%j stops the start, with the reason', async (env, words) => {
+  const environment = jest.replaceProperty(process, 'env', { ...process.env, ...secrets, ...env });
+  const loading = loadForest().finally(() => environment.restore());
+  await expect(loading).rejects.toThrow(StartupError);
+  await expect(loading).rejects.toThrow(words);
 });
 
 test('serve turns the bridge on from the environment, with roles from its configuration', async () => {

@@ -4,7 +4,8 @@ import { startBackroom } from '../support/app.js';
 const SCHEMA = `
   CREATE TABLE owners (id int PRIMARY KEY, name text, tier int);
   INSERT INTO owners SELECT n, 'owner ' || n, n % 3 FROM generate_series(1, 2000) n;
-  CREATE TABLE template AS SELECT n AS id, n % 2000 + 1 AS owner_id, md5(n::text) AS title, md5((-n)::text)::varchar(40) AS "Co""de",
+  CREATE TABLE template AS SELECT n AS id, n % 2000 + 1 AS owner_id, left(md5(n::text), 10) AS title,
+    md5((-n)::text)::varchar(6) AS "Co""de",
     n * 7919 % 20011 AS "Amt. Due", n % 2 AS parity, ARRAY['t' || n] AS tags FROM generate_series(1, 20000) n;
   DO $$ DECLARE name text; BEGIN
     FOREACH name IN ARRAY ARRAY['Order', 'sorted', 'children', 'searched', 'afar', 'either', 'ruled', 'texts', 'backwards'] LOOP

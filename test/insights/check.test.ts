@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { and, BackroomModule, checkQueries, where } from '../../src/index.js';
+import { reportInWords } from '../../src/modules/insights/check/check-report.js';
 import { startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
 import { createDatabase } from '../support/database.js';
@@ -123,11 +124,11 @@ describe('backroom check', () => {
       stderr: expect.stringContaining('--budget-ms'),
     });
   });
+});
 
-  test('exits 1 for a broken view, names the column, and goes on to the rest', async () => {
-    await db.query('ALTER TABLE orders DROP COLUMN note');
-    const { code, stdout } = await check('--budget-ms', String(AMPLE));
-    expect(code).toBe(1);
-    expect(stdout).toMatch(/^broken +view "Private".*`note`.*\nok +segment "sevens"/);
-  });
+test('a broken view fails the check, with the name of the column, and the rest is still checked', async () => {
+  await db.query('ALTER TABLE orders DROP COLUMN note');
+  const report = await checkQueries({ databaseUrl: readOnly }, { budgetMs: AMPLE });
+  expect(report.ok).toBe(false);
+  expect(reportInWords(report)).toMatch(/^broken +view "Private".*`note`.*\nok +segment "sevens"/);
 });
