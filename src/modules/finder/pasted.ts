@@ -16,8 +16,7 @@ export interface Pasted {
 }
 
 export function readPasted(typed: string): Pasted {
-  // Never the empty text, which would find every record with an empty field.
-  const clean = typed.replace(INVISIBLE, '').replace(/\s+/g, ' ').trim() || typed;
+  const clean = typed.replace(INVISIBLE, '').replace(/\s+/g, ' ').trim();
   const text = (/<(\S+@\S+)>$/.exec(clean)?.[1] ?? clean.replace(WRAPPING, '').trim()) || clean;
   const compact = text.replace(/[ -]/g, '');
   const isIban = IBAN.test(compact) && /\d{4}/.test(compact);
