@@ -129,6 +129,17 @@ describe('what could be read two ways', () => {
     expect(places(await run(iconv.encode('id,full_name\n3,頓交表', 'shift_jis')))).toEqual(['ambiguous_file']);
     expect(await stored(file, 'full_name', 'encoding=windows-1251')).toEqual(['Дмитрий']);
   });
+
+  test.each(['id,full_name\n3,Noël Müller-Lüdenscheid', '\ufeffid,full_name\n3,Al'])(
+    'a stray byte after the UTF-8 of %j is shown with its line',
+    async (start) => {
+      const file = Buffer.concat([Buffer.from(start), Buffer.from('\r\n4,Zoé M', 'latin1')]);
+      expect((await run(file)).body.questions).toMatchObject([
+        { option: 'encoding', detail: expect.stringMatching(/line 3 .*`Zo\ufffd M`/) },
+      ]);
+      expect(await stored(file, 'full_name', 'encoding=utf-8')).toEqual([start.split(',').at(-1), 'Zo\ufffd M']);
+    },
+  );
 });
 
 describe('what a spreadsheet has destroyed', () => {
@@ -234,7 +245,8 @@ test.each([
   ['too many bytes', 'x'.repeat(300_001), 413, 'at most 300000 bytes'],
   ['too many rows', `id\n${'1\n'.repeat(501)}`, 413, 'at most 500 rows'],
   ['an open quote', 'id,zip\n1,a\n2,"b\n3,c', 400, 'Row 3 opens a quote'],
-  ['a NUL character', 'id,zip\n1,a\0b', 422, 'row 2, column B'],
+  ['a NUL character', 'id,zip\n1,a\0b', 422, 'row 2, column B: The cell holds a NUL'],
+  ['a date that became a number', 'id,seen_at\n1,45352.4', 422, "a spreadsheet's number"],
   ['no known column', 'a,b\n1,2', 422, 'No column names a field'],
 ])('%s is refused by name', async (_, file, status, words) => {
   expect((await run(file)).body).toMatchObject({ status, detail: expect.stringContaining(words) });

@@ -209,3 +209,11 @@ test('local times from another zone are asked about, rather than moved by an hou
     { column: 'at', option: 'time_zone' },
   ]);
 });
+
+test('a bracket inside a JSON string neither adds to its depth nor hides it', async () => {
+  const withDoc = (json) => send(backroom.api, 'things/import', `id\tcode\tdoc\n2\tb\t${json}`);
+  expect(counts(await withDoc(`["${'['.repeat(300)}"]`))).toEqual([1, 0, 0]);
+  expect(await backroom.db.query('SELECT doc FROM things WHERE id = 2')).toEqual([{ doc: ['['.repeat(300)] }]);
+  const deep = `${'["]",'.repeat(5000)}1${']'.repeat(5000)}`;
+  expect((await withDoc(deep)).body.errors).toMatchObject([{ detail: 'JSON nests at most 200 deep.' }]);
+});

@@ -11,6 +11,5 @@ import { RunsModule } from './runs/runs.module.js';
   imports: [ResourcesModule, WritesModule, RunsModule, ApprovalsModule],
   controllers: [ActionsController],
   providers: [ActionsService, ActionCheck],
-  exports: [ActionsService, RunsModule],
 })
 export class ActionsModule {}

@@ -5,7 +5,7 @@ import type { Session } from '../../stores/postgres/database.js';
 import { findRows } from '../../stores/postgres/write/find-rows.js';
 import type { Selection } from '../../stores/store.js';
 import { recordNotFound } from '../resources/reads.service.js';
-import { keyParts } from '../writes/references.js';
+import { keyParts } from '../writes/record-keys.js';
 import type { ActionRequest } from './action-schemas.js';
 import { narrowed } from './choose-targets.js';
 import { DEFAULTS } from './define/definition.js';
@@ -13,13 +13,13 @@ import type { Subject } from './find-action.js';
 import { type Result, SKIPPED } from './runs/results.js';
 import { anyTarget, insertSkipped, insertTargets, pendingTargets } from './runs/target-table.js';
 
-export interface Choice extends Subject {
+interface Choice extends Subject {
   readonly chosen: Selection;
   readonly applies: Condition;
   readonly sensitive: Condition;
 }
 
-export interface Frozen {
+interface Frozen {
   readonly count: number;
   readonly skipped: number;
   readonly needsApproval: boolean;

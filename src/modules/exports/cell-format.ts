@@ -66,7 +66,16 @@ function relatedKey(link: Value): string {
   return parts.length === 1 ? (parts[0] ?? '') : JSON.stringify(parts);
 }
 
+/**
+ * A finite number, as `String` writes it. But V8 caches what `String` makes of a number, which moves each text to the
+ * old heap: for a million rows, a hundred megabytes that wait for a full collection.
+ */
+export function numberText(number: number): string {
+  return JSON.stringify(number);
+}
+
 function plainText(value: Value): string {
+  if (typeof value === 'number' && Number.isFinite(value)) return numberText(value);
   return typeof value === 'object' && !(value instanceof ExactNumber) ? stringifyExactJson(value) : String(value);
 }
 

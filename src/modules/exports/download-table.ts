@@ -8,7 +8,7 @@ import { Settings } from '../settings.js';
 import type { Download, ExportOrder } from './export-schemas.js';
 
 /** A download, as only the user who asked for it can name it. */
-export interface DownloadName {
+interface DownloadName {
   readonly caller: Caller;
   readonly resource: string;
   readonly id: string;

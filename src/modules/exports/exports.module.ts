@@ -9,6 +9,5 @@ import { RowSource } from './row-source.js';
   imports: [ResourcesModule],
   controllers: [ExportsController],
   providers: [ExportsService, RowSource, DownloadTable],
-  exports: [ExportsService],
 })
 export class ExportsModule {}

@@ -1,14 +1,13 @@
 import type { Resource } from '../../catalog/model.js';
 import { allOf, type Condition, not } from '../../catalog/resolve/condition.js';
 import { limitExceeded } from '../../query/limits.js';
-import { Problem, quote } from '../../query/problem.js';
-import { decodeKey } from '../../query/record-key.js';
-import { parseKey } from '../../segments/keys.js';
+import { Problem } from '../../query/problem.js';
 import type { Execution } from '../../stores/store.js';
 import { resourceNamed, type Visit } from '../access/gate.js';
 import { requireRight } from '../access/rights.js';
 import type { QueryPlan } from '../resources/plan-query.js';
 import type { ReadsService } from '../resources/reads.service.js';
+import { amongKeys } from '../writes/record-keys.js';
 import type { ExportOrder } from './export-schemas.js';
 
 export interface ExportPlan extends QueryPlan {
@@ -17,15 +16,9 @@ export interface ExportPlan extends QueryPlan {
   readonly execution: Execution;
 }
 
-function amongKeys(resource: Resource, keys: readonly string[], pointer: string, most: number): Condition {
+function named(resource: Resource, keys: readonly string[], pointer: string, most: number): Condition {
   if (keys.length > most) throw limitExceeded('values', `An export names at most ${most} keys.`, pointer);
-  const parsed = keys.map((key, index) => {
-    const parts = parseKey(resource, decodeKey(key) ?? []);
-    if (parts && parts.length > 0) return parts;
-    const detail = `${quote(key)} is not a key of ${quote(resource.name)}.`;
-    throw new Problem(400, 'invalid_value', detail, { pointer: `${pointer}/${index}` });
-  });
-  return { kind: 'keys', keys: parsed };
+  return amongKeys(resource, keys, pointer);
 }
 
 /** Checks the caller's right, and plans the query as a list would, but for all of its pages. */
@@ -41,8 +34,8 @@ export async function planExport(visit: Visit, reads: ReadsService, order: Expor
   }
   const where = allOf([
     plan.selection.where,
-    ...(keys ? [amongKeys(resource, keys, '/keys', limits.values)] : []),
-    ...(except?.length ? [not(amongKeys(resource, except, '/except', limits.values))] : []),
+    ...(keys ? [named(resource, keys, '/keys', limits.values)] : []),
+    ...(except?.length ? [not(named(resource, except, '/except', limits.values))] : []),
   ]);
   return {
     ...plan,

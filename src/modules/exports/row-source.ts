@@ -53,10 +53,7 @@ export class RowSource {
   ) {}
 
   /** More than `mostRows` are refused before the first batch. */
-  read(
-    plan: ExportPlan,
-    { mostRows = Infinity, takesRecords = false }: Omit<FileFormat, 'contentType' | 'encode'> = {},
-  ): AsyncGenerator<Batch> {
+  read(plan: ExportPlan, { mostRows = Infinity, takesRecords = false }: FileFormat): AsyncGenerator<Batch> {
     const most = (plan.limit ?? Infinity) > mostRows ? mostRows : undefined;
     return plan.selection.resource.external ? this.byPages(plan, most) : this.fromSnapshot(plan, most, takesRecords);
   }

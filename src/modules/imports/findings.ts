@@ -1,6 +1,7 @@
 import { quote } from '../../query/problem.js';
+import { letterOf } from '../exports/xlsx/column-letters.js';
 import type { Fault } from '../writes/fault.js';
-import { letterOf, type Question } from './file/sheet.js';
+import type { Question } from './file/sheet.js';
 import type { FileQuestion, ImportError, ImportReport, SampledChange } from './import-schemas.js';
 import type { Column } from './mapping.js';
 import type { Doubt } from './values/doubts.js';

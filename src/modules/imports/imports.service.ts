@@ -2,12 +2,13 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../catalog/model.js';
-import { Problem, quote } from '../../query/problem.js';
+import { Problem } from '../../query/problem.js';
 import { Gate, resourceNamed, type Visit } from '../access/gate.js';
 import { requireRight } from '../access/rights.js';
 import { AuditLog } from '../audit/audit-log.js';
 import type { RequestContext } from '../http/request-context.js';
 import { Settings } from '../settings.js';
+import { requireChangeable } from '../writes/workspace.js';
 import { WritesService } from '../writes/writes.service.js';
 import { type Upload, withUpload } from './file/upload.js';
 import { Findings } from './findings.js';
@@ -81,7 +82,7 @@ export class ImportsService {
     const resource = resourceNamed(name, visit.context);
     requireRight(visit, resource, 'import');
     this.writes.requireWritable();
-    if (resource.readOnly) throw new Problem(403, 'read_only', `${quote(name)} cannot be changed.`);
+    requireChangeable(resource);
     return resource;
   }
 

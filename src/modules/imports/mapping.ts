@@ -2,8 +2,9 @@ import type { Field, Resource } from '../../catalog/model.js';
 import type { ResolveContext } from '../../catalog/resolve/context.js';
 import { findProperty, type Found } from '../../catalog/resolve/properties.js';
 import { Problem, quote } from '../../query/problem.js';
+import { indexOfLetter, letterOf } from '../exports/xlsx/column-letters.js';
 import { type Reference, referencesOf, whyFixed } from '../writes/editable.js';
-import { indexOfLetter, letterOf, type SheetRow, textOf } from './file/sheet.js';
+import { type SheetRow, textOf } from './file/sheet.js';
 import { matchableField } from './find-records.js';
 import type { Headers } from './headers.js';
 import type { ImportOptions, MappedColumn } from './import-schemas.js';
@@ -18,7 +19,7 @@ export interface Column {
   readonly note?: string;
 }
 
-export interface Mapping {
+interface Mapping {
   readonly columns: readonly Column[];
   /** The fields that find a record, in order. None if the file lacks one of them: every row is then new. */
   readonly matchBy: readonly Field[];

@@ -1,12 +1,13 @@
 import { invalidValue } from '../../catalog/resolve/values.js';
 import type { Value } from '../../query/exact-json.js';
+import { letterOf } from '../exports/xlsx/column-letters.js';
 import { maskField } from '../resources/present.js';
 import { isSame } from '../writes/compare.js';
 import { isStub } from '../writes/draft.js';
 import { whyFixed } from '../writes/editable.js';
 import { collect, type Fault } from '../writes/fault.js';
 import { shownValue, toCell } from '../writes/to-cell.js';
-import { type Cell, isBlank, letterOf } from './file/sheet.js';
+import { type Cell, isBlank } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import type { MatchedRow } from './match-rows.js';
 import type { ImportPlan, Source } from './plan-import.js';

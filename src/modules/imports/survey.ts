@@ -14,7 +14,7 @@ interface Evidence {
 }
 
 /** What one reading of the whole file shows, before anything is written. */
-export interface Survey {
+interface Survey {
   readonly rows: number;
   /** By column. Nothing for one that is empty. */
   readonly evidence: readonly (Evidence | undefined)[];

@@ -8,8 +8,7 @@ import type { Changes } from '../writes/changes.js';
 import { isStub, type Values } from '../writes/draft.js';
 import { whyFixed } from '../writes/editable.js';
 import type { Outcome } from '../writes/isolate.js';
-import { cellOf } from '../writes/references.js';
-import { shownValue } from '../writes/to-cell.js';
+import { cellOf, shownValue } from '../writes/to-cell.js';
 import { rowsInScope, type Workspace } from '../writes/workspace.js';
 import { isBlank, type SheetRow, textOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
@@ -42,9 +41,9 @@ async function* batchesOf({ sheet, headerRow, described }: ImportPlan): AsyncGen
 /** An export leaves a relation empty where the caller cannot see the related record. That is no wish to clear it. */
 async function keepUnseen(space: Workspace, { sources }: ImportPlan, edits: readonly Edit[]): Promise<void> {
   for (const source of sources) {
-    const cleared = edits.filter(({ record, values }) => record && values.get(source) === null);
     const target = source.reference?.target;
     if (!target) continue;
+    const cleared = edits.filter(({ record, values }) => record && values.get(source) === null);
     const tuples = cleared.map(({ record }) => [cellOf(record, source.field)]);
     const seen = await findRows(space.session, { resource: target, where: await rowsInScope(space, target), tuples });
     cleared.forEach(({ values }, index) => seen[index]?.length === 0 && values.delete(source));
@@ -88,6 +87,14 @@ function objectionTo(
     : ['forbidden', 'This row is a new record, and your role lacks the right `create`.'];
 }
 
+function noteOutcome(findings: Findings, { sources }: ImportPlan, edit: Edit, outcome: Outcome): void {
+  if (outcome.status !== 'refused') return findings.count(outcome.status as 'created', () => sampleOf(edit));
+  for (const fault of outcome.faults) {
+    const source = sources.find(({ field }) => field.name === fault.field);
+    findings.fail(edit.number, source, fault);
+  }
+}
+
 /** Writes every row that can be written, and reports the rest. It is for the caller to roll back. */
 export async function writeRows(
   changes: Changes,
@@ -95,20 +102,10 @@ export async function writeRows(
   findings: Findings,
   advance: (rows: number) => void,
 ): Promise<void> {
-  const { resource, sources, matchBy } = plan;
+  const { resource, matchBy } = plan;
   const matcher = new Matcher(changes.space, plan, findings);
   const note = (edits: readonly Edit[], outcomes: readonly Outcome[]): void =>
-    outcomes.forEach((outcome, index) => {
-      const edit = edits[index] as Edit;
-      if (outcome.status !== 'refused') findings.count(outcome.status as 'created', () => sampleOf(edit));
-      else
-        for (const fault of outcome.faults)
-          findings.fail(
-            edit.number,
-            sources.find(({ field }) => field.name === fault.field),
-            fault,
-          );
-    });
+    outcomes.forEach((outcome, index) => noteOutcome(findings, plan, edits[index] as Edit, outcome));
 
   for await (const batch of batchesOf(plan)) {
     const edits = (await matcher.match(batch)).flatMap((row): Edit[] => {
@@ -124,14 +121,8 @@ export async function writeRows(
       else if (edit.values.size > 0) changed.push(edit);
       else findings.count('unchanged');
     }
-    if (fresh.length > 0)
-      note(
-        fresh,
-        await changes.createMany(
-          resource,
-          fresh.map(({ values }) => byName(values)),
-        ),
-      );
+    const creations = fresh.map(({ values }) => byName(values));
+    if (creations.length > 0) note(fresh, await changes.createMany(resource, creations));
     const updates = changed.map(({ record, values }) => ({
       key: encodeKey(record?.key ?? []),
       values: byName(values),

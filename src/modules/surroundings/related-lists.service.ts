@@ -42,19 +42,10 @@ export class RelatedListsService {
         const [from, to] = [linkedFields(resource, links, 'from'), linkedFields(target, links, 'to')];
         // No join crosses from one store to another, so there the values of the link are named.
         if ((resource.external ?? target.external) && from && to) {
-          const { values } = await this.reads.record(
-            request,
-            name,
-            key,
-            from.map((field) => [field.name]),
-          );
-          lists.push({
-            ...list,
-            filter_group: holding(
-              to,
-              from.map((field) => values[field.name] ?? null),
-            ),
-          });
+          const fields = from.map((field) => [field.name]);
+          const { values } = await this.reads.record(request, name, key, fields);
+          const held = from.map((field) => values[field.name] ?? null);
+          lists.push({ ...list, filter_group: holding(to, held) });
         } else if (inverse) {
           lists.push({ ...list, filter_group: leadingTo(resource, key, inverse) });
         } else if (target.key.length > 0) {

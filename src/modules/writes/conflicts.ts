@@ -9,8 +9,8 @@ import { isSame } from './compare.js';
 import { isStub, referenceOf, relatedKey, type Values } from './draft.js';
 import type { Reference } from './editable.js';
 import { collect, type Fault } from './fault.js';
-import { cellOf, referredCells } from './references.js';
-import { shownValue } from './to-cell.js';
+import { referredCells } from './references.js';
+import { cellOf, shownValue } from './to-cell.js';
 import type { Workspace } from './workspace.js';
 
 function conflict(field: string, current: unknown): Fault {

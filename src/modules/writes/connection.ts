@@ -27,11 +27,15 @@ export function explainWriteFailure(error: unknown, execution: Execution): unkno
   return explainFailure(error, execution);
 }
 
+function lockTimeout({ timeoutMs }: Execution): string {
+  return `SET LOCAL lock_timeout = ${Math.ceil(Math.min(LOCK_WAIT_MS, timeoutMs / 2))}`;
+}
+
 /** Goes through TypeORM, so that subscribers hear of the transaction and a nested one becomes a savepoint. */
 function borrow<T>(app: DataSource, execution: Execution, work: (connection: Connection) => Promise<T>): Promise<T> {
   return app.transaction('READ COMMITTED', async (manager) => {
     const client = (await manager.queryRunner?.connect()) as pg.PoolClient;
-    await client.query(localSettings(execution.timeoutMs));
+    await client.query(`${localSettings(execution.timeoutMs)}; ${lockTimeout(execution)}`);
     return work({ session: sessionOn(client, execution), manager });
   });
 }
@@ -42,14 +46,12 @@ export async function transact<T>(
   execution: Execution,
   work: (connection: Connection) => Promise<T>,
 ): Promise<T> {
-  const begin = async (connection: Connection): Promise<T> => {
-    const waitMs = Math.ceil(Math.min(LOCK_WAIT_MS, execution.timeoutMs / 2));
-    await connection.session.query(raw(`SET LOCAL lock_timeout = ${waitMs}`));
-    return work(connection);
-  };
   try {
-    if (pools.app) return await borrow(pools.app, execution, begin);
-    return await pools.own.transaction('READ WRITE', execution, (session) => begin({ session }));
+    if (pools.app) return await borrow(pools.app, execution, work);
+    return await pools.own.transaction('READ WRITE', execution, async (session) => {
+      await session.query(raw(lockTimeout(execution)));
+      return work({ session });
+    });
   } catch (error) {
     throw explainWriteFailure(error, execution);
   }

@@ -2,7 +2,7 @@ import type { EntityColumn } from '../../catalog/entities/transform.js';
 import { fieldOfColumn } from '../../catalog/field-facts.js';
 import type { Catalog, Field, Link, Relation, Resource } from '../../catalog/model.js';
 
-export type Operation = 'create' | 'update';
+type Operation = 'create' | 'update';
 
 /** A to-one relation whose reference the resource itself holds: `from` here copies `to` there. */
 export interface Reference {

@@ -1,20 +1,12 @@
-import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
+import type { DataSource, EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { EntityColumn } from '../../catalog/entities/transform.js';
 import type { Field, Resource } from '../../catalog/model.js';
 import { Problem, quote } from '../../query/problem.js';
 import { numbered } from '../../stores/postgres/compile/expressions.js';
 import type { Session } from '../../stores/postgres/database.js';
 import { join, quoteName, sql } from '../../stores/postgres/sql.js';
-import {
-  asStored,
-  byFields,
-  type Cells,
-  cellsIn,
-  columnOf,
-  givenCell,
-  givenRows,
-} from '../../stores/postgres/write/cells.js';
-import { dataSourceOf } from './data-source-of.js';
+import { asStored, byFields, cellsIn, columnOf, givenCell, givenRows } from '../../stores/postgres/write/cells.js';
+import type { NewRow } from '../../stores/postgres/write/statements.js';
 import { isSame } from './compare.js';
 import { entityColumnOf } from './editable.js';
 
@@ -29,36 +21,37 @@ export interface Mapped {
 /** Values as an entity holds them. */
 export type Held = Map<Field, unknown>;
 
+export function dataSourceOf(manager: EntityManager): DataSource {
+  // eslint-disable-next-line @typescript-eslint/no-deprecated -- the only name that TypeORM 0.3 has for it
+  return manager.connection;
+}
+
 export function columnFor({ resource }: Mapped, field: Field): EntityColumn {
   return entityColumnOf(resource, field) as EntityColumn;
 }
 
+/** The values to give an instance, and a copy of them, since a listener may change an object in place. */
+type Hydrated = Readonly<Record<'held' | 'pristine', Held>>;
+
 /** Sends cells through the database and the driver, so that listeners see just what TypeORM would have loaded. */
-export async function hydrate<Row extends { readonly cells: Cells }>(
-  mapped: Mapped,
-  rows: readonly Row[],
-): Promise<Map<Row, Held>> {
+export async function hydrate<Row extends NewRow>(mapped: Mapped, rows: readonly Row[]): Promise<(Row & Hydrated)[]> {
   const { driver } = dataSourceOf(mapped.manager);
-  const held = new Map(rows.map((row): [Row, Held] => [row, new Map<Field, unknown>()]));
-  for (const { fields, rows: group } of byFields(rows.filter(({ cells }) => cells.size > 0))) {
-    const list = numbered(
-      'c',
-      fields.map((field, index) => asStored(givenCell(index), field)),
-    );
-    const given = givenRows(
-      fields.length,
-      group.map(({ cells }) => cellsIn(fields, cells)),
-    );
-    const parsed = await mapped.session.query<Record<string, unknown>>(
-      sql`SELECT ${join(list)} FROM ${given} ORDER BY n`,
-    );
-    group.forEach((row, index) =>
-      fields.forEach((field, place) => {
-        held.get(row)?.set(field, driver.prepareHydratedValue(parsed[index]?.[`c${place}`], columnFor(mapped, field)));
-      }),
-    );
+  const hydrated = rows.map((row): Row & Hydrated => ({ ...row, held: new Map(), pristine: new Map() }));
+  for (const { fields, rows: group } of byFields(hydrated.filter(({ cells }) => cells.size > 0))) {
+    const stored = fields.map((field, index) => asStored(givenCell(index), field));
+    const tuples = group.map(({ cells }) => cellsIn(fields, cells));
+    const parsed = await mapped.session.query<Record<string, unknown>>(sql`
+      SELECT ${join([...numbered('h', stored), ...numbered('p', stored)])}
+      FROM ${givenRows(fields.length, tuples)} ORDER BY n`);
+    for (const [place, field] of fields.entries()) {
+      const column = columnFor(mapped, field);
+      for (const [index, { held, pristine }] of group.entries()) {
+        held.set(field, driver.prepareHydratedValue(parsed[index]?.[`h${place}`], column));
+        pristine.set(field, driver.prepareHydratedValue(parsed[index]?.[`p${place}`], column));
+      }
+    }
   }
-  return held;
+  return hydrated;
 }
 
 /** A join column that the entity does not declare is set through its relation. */

@@ -8,12 +8,11 @@ import {
   TARGET,
   updateRows,
 } from '../../stores/postgres/write/statements.js';
-import { dataSourceOf } from './data-source-of.js';
-import { assign, columnFor, type Held, hydrate, keyOfInstance, loadInstance, type Mapped } from './entity-rows.js';
+import { assign, columnFor, dataSourceOf, hydrate, keyOfInstance, loadInstance, type Mapped } from './entity-rows.js';
 import { Ignored } from './isolate.js';
-import { cellOf } from './references.js';
 import { applicationCode } from './refusals.js';
 import { atRisk, restoreDigits } from './restore-digits.js';
+import { cellOf } from './to-cell.js';
 import { columnFields } from './workspace.js';
 import type { EditedRow, Writer } from './writer.js';
 
@@ -52,12 +51,9 @@ function stamps({ entity: { versionColumn, updateDateColumn } }: Mapped): Sql[] 
 
 async function insert(mapped: Mapped, rows: readonly NewRow[]): Promise<string[][]> {
   const { manager, entity } = mapped;
-  const held = await hydrate(mapped, rows);
-  // A second copy, since a listener may change an object in place.
-  const pristine = hasHooks(mapped) ? await hydrate(mapped, rows) : held;
-  const made = rows.map((row) => {
+  const made = (await hydrate(mapped, rows)).map((row) => {
     const instance = entity.create(manager.queryRunner) as ObjectLiteral;
-    assign(mapped, instance, held.get(row) as Held);
+    assign(mapped, instance, row.held);
     return { row, instance };
   });
   const size = Math.ceil(MOST_PARAMETERS / entity.columns.length);
@@ -70,7 +66,7 @@ async function insert(mapped: Mapped, rows: readonly NewRow[]): Promise<string[]
   }
   const stored = made.map(({ row, instance }) => ({
     key: keyOfInstance(mapped, instance),
-    cells: atRisk(mapped, instance, row.cells, pristine.get(row)),
+    cells: atRisk(mapped, instance, row.cells, row.pristine),
   }));
   await restoreDigits(mapped, stored);
   return stored.map(({ key }) => key);
@@ -92,21 +88,19 @@ function withWholeRelations(mapped: Mapped, row: EditedRow): EditedRow {
 async function save(mapped: Mapped, edits: readonly EditedRow[]): Promise<void> {
   const { session, manager, resource, entity } = mapped;
   const rows = edits.map((row) => withWholeRelations(mapped, row));
-  const [held, pristine] = [await hydrate(mapped, rows), await hydrate(mapped, rows)];
   const saved: ChangedRow[] = [];
-  for (const row of rows) {
+  for (const row of await hydrate(mapped, rows)) {
     const loaded = await loadInstance(mapped, row.key);
-    const values = held.get(row) as Held;
-    const looksSame = [...values].every(([field, value]) =>
+    const looksSame = [...row.held].every(([field, value]) =>
       isDeepStrictEqual(columnFor(mapped, field).getEntityValue(loaded), value),
     );
     // A change too fine for the entity to hold is none to TypeORM, which would neither save nor stamp it.
     if (looksSame) await updateRows(session, resource, [row], stamps(mapped));
     // Saving the older copy would put its version and its update date back.
     const instance = looksSame ? await loadInstance(mapped, row.key) : loaded;
-    assign(mapped, instance, values);
+    assign(mapped, instance, row.held);
     await manager.save(entity.target, instance, { transaction: false });
-    saved.push({ key: row.key, cells: atRisk(mapped, instance, row.cells, pristine.get(row)) });
+    saved.push({ key: row.key, cells: atRisk(mapped, instance, row.cells, row.pristine) });
   }
   await restoreDigits(mapped, saved);
 }

@@ -11,9 +11,9 @@ import { recordNotFound } from '../resources/reads.service.js';
 import { isSame } from './compare.js';
 import { clearable, linkedFields } from './editable.js';
 import { Ignored, isolate, type Outcome } from './isolate.js';
-import { cellOf, keyParts } from './references.js';
+import { keyParts } from './record-keys.js';
 import { explainByKey, readBack } from './rows.js';
-import { shownValue } from './to-cell.js';
+import { cellOf, shownValue } from './to-cell.js';
 import { updateMany } from './update-many.js';
 import { columnFields, requireChange, rowsInScope, type Workspace } from './workspace.js';
 
@@ -70,24 +70,13 @@ async function setReference(
 }
 
 function pairOf(own: End, other: End, links: readonly Link[], onward: readonly Link[]): Pair {
-  const side = (end: End, fields: Field[], columns: string[]): Pair =>
-    fields.map((field, index) => ({
+  const side = (end: End, joins: readonly Link[], near: keyof Link, far: keyof Link): Pair =>
+    fieldsOf(end, joins, near, true).map((field, index) => ({
       field,
-      column: columns[index] as string,
+      column: joins[index]?.[far] as string,
       cell: cellOf(end.image, field) as string,
     }));
-  const parts = [
-    ...side(
-      own,
-      fieldsOf(own, links, 'from', true),
-      links.map(({ to }) => to),
-    ),
-    ...side(
-      other,
-      fieldsOf(other, onward, 'to', true),
-      onward.map(({ from }) => from),
-    ),
-  ];
+  const parts = [...side(own, links, 'from', 'to'), ...side(other, onward, 'to', 'from')];
   const pair = [...new Map(parts.map((part) => [part.column, part])).values()];
   // Both sides may share a column, such as a tenant's id.
   if (parts.every((part) => pair.some(({ column, cell }) => column === part.column && cell === part.cell))) return pair;

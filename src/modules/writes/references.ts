@@ -1,14 +1,13 @@
 import type { Field, Resource } from '../../catalog/model.js';
 import { quote } from '../../query/problem.js';
-import { decodeKey } from '../../query/record-key.js';
-import { parseKey } from '../../segments/keys.js';
 import type { Cell } from '../../stores/postgres/write/cells.js';
-import { findRows, type Image } from '../../stores/postgres/write/find-rows.js';
-import { isSame, scalarText } from './compare.js';
+import { findRows } from '../../stores/postgres/write/find-rows.js';
+import { isSame } from './compare.js';
 import { type Draft, fixed } from './draft.js';
 import { clearable, type Reference, whyFixed } from './editable.js';
 import { collect, type Fault } from './fault.js';
-import { required } from './to-cell.js';
+import { keyParts } from './record-keys.js';
+import { cellOf, required } from './to-cell.js';
 import { rowsInScope, type Workspace } from './workspace.js';
 
 /** A record that the caller may not see gets the same words as one that does not exist. */
@@ -19,14 +18,6 @@ export function unknownRelated(field: string): Fault {
     detail: `${quote(field)} refers to no record that you can see.`,
     field,
   };
-}
-
-export function keyParts(resource: Resource, key: string): string[] | undefined {
-  return resource.key.length > 0 ? parseKey(resource, decodeKey(key) ?? []) : undefined;
-}
-
-export function cellOf(image: Image | undefined, field: Field | undefined): Cell {
-  return (field && scalarText(image?.values.get(field))) ?? null;
 }
 
 /** For each key, what the reference would hold. Nothing for a record that the caller cannot see. */

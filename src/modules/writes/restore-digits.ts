@@ -20,10 +20,10 @@ function mayLose(field: Field, held: unknown): boolean {
 }
 
 /** The cells that TypeORM may have rounded, less those to which a listener gave a value of its own. */
-export function atRisk(mapped: Mapped, instance: ObjectLiteral, cells: Cells, pristine: Held | undefined): Cells {
+export function atRisk(mapped: Mapped, instance: ObjectLiteral, cells: Cells, pristine: Held): Cells {
   return new Map(
     [...cells].filter(([field]) => {
-      const held = pristine?.get(field);
+      const held = pristine.get(field);
       return mayLose(field, held) && isDeepStrictEqual(columnFor(mapped, field).getEntityValue(instance), held);
     }),
   );

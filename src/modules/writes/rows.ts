@@ -6,7 +6,7 @@ import { findRows, type Image, lockRows } from '../../stores/postgres/write/find
 import { recordNotFound } from '../resources/reads.service.js';
 import { type Fault, faultOf } from './fault.js';
 import { Ignored, Rejection } from './isolate.js';
-import { keyParts } from './references.js';
+import { keyParts } from './record-keys.js';
 import { explainRefusal } from './refusals.js';
 import { columnFields, rowsInScope, type Workspace } from './workspace.js';
 

@@ -4,6 +4,7 @@ import { ExactNumber, stringifyExactJson, type Value } from '../../query/exact-j
 import { daySpan, isPlainDate } from '../../query/instants.js';
 import { Problem, quote } from '../../query/problem.js';
 import type { Cell } from '../../stores/postgres/write/cells.js';
+import type { Image } from '../../stores/postgres/write/find-rows.js';
 import { checkSize } from './check-size.js';
 import { isList, scalarText } from './compare.js';
 import { entityColumnOf } from './editable.js';
@@ -60,6 +61,11 @@ export function toCell(resource: Resource, field: Field, value: Value, zone: str
   if (value === null || !field.transform) return storedCell(field, value, zone);
   const isScalar = scalarText(value) !== undefined && field.type !== 'json' && field.type !== 'array';
   return isScalar ? scalarCell(field, value, zone) : storedCell(field, transformed(resource, field, value), zone);
+}
+
+/** What a row holds in a field of a key or a reference, as text. */
+export function cellOf(image: Image | undefined, field: Field | undefined): Cell {
+  return (field && scalarText(image?.values.get(field))) ?? null;
 }
 
 /** A stored value as it travels. */

@@ -53,7 +53,11 @@ export function columnFields({ fields }: Resource): Field[] {
   return [...fields.values()].filter(({ source }) => source.kind === 'column');
 }
 
+export function requireChangeable({ name, readOnly }: Resource): void {
+  if (readOnly) throw new Problem(403, 'read_only', `${quote(name)} cannot be changed.`);
+}
+
 export function requireChange({ visit, trusted }: Workspace, resource: Resource, right: Right): void {
-  if (resource.readOnly) throw new Problem(403, 'read_only', `${quote(resource.name)} cannot be changed.`);
+  requireChangeable(resource);
   if (!trusted) requireRight(visit, resource, right);
 }

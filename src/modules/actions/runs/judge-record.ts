@@ -4,7 +4,7 @@ import { select } from '../../../stores/postgres/compile/list.js';
 import type { Session } from '../../../stores/postgres/database.js';
 import { sql } from '../../../stores/postgres/sql.js';
 import { findRows, type Image, lockRows } from '../../../stores/postgres/write/find-rows.js';
-import { keyParts } from '../../writes/references.js';
+import { keyParts } from '../../writes/record-keys.js';
 import { columnFields } from '../../writes/workspace.js';
 import type { Subject } from '../find-action.js';
 import { type Result, SKIPPED } from './results.js';

@@ -40,7 +40,7 @@ export const STATE = sql`CASE WHEN ${OVERDUE} THEN 'expired' ELSE r.state END`;
 export const APPROVAL = sql`CASE WHEN ${OVERDUE} THEN 'expired' ELSE r.approval END`;
 
 /** Selects a `RunRow` for the run `r`. */
-export const RUN_COLUMNS = sql`r.id, r.resource, r.action, r.input, r.reason, r.requester_id, r.requester, r.request_id,
+const RUN_COLUMNS = sql`r.id, r.resource, r.action, r.input, r.reason, r.requester_id, r.requester, r.request_id,
   r.address, r.error, r.position, r.total, r.succeeded, r.refused, r.skipped, r.failed, r.decider_id, r.decider,
   r.comment, ${STATE} AS state, ${APPROVAL} AS approval,
   ${join(['expires_at', 'decided_at', 'created_at'].map((name) => sql`${isoTime(`r.${name}`)} AS ${raw(name)}`))},

@@ -1,11 +1,11 @@
 import type { Value } from '../../../query/exact-json.js';
 import { Problem, quote } from '../../../query/problem.js';
-import { isNumber, textOf } from '../cell-format.js';
+import { isNumber, numberText, textOf } from '../cell-format.js';
 import { type FileColumn, type Layout, wallClock } from '../file-format.js';
 import { escapeText, MOST_DIGITS, STYLE } from './workbook.js';
 
 /** Gives a `<c>` element from just after its reference. */
-export type CellWriter = (value: Value) => string;
+type CellWriter = (value: Value) => string;
 
 const MOST_CHARACTERS = 32_767;
 const DAY_MS = 86_400_000;
@@ -31,7 +31,8 @@ function dateCell(text: string): string | undefined {
   if (!CALENDAR.test(text)) return undefined;
   const hasTime = text.length > 10;
   const days = (Date.parse(hasTime ? `${text.replace(' ', 'T')}Z` : text) - DAY_ZERO) / DAY_MS;
-  return days >= FIRST_SAFE_DAY ? ` s="${hasTime ? STYLE.dateTime : STYLE.date}"><v>${days}</v></c>` : undefined;
+  const style = hasTime ? STYLE.dateTime : STYLE.date;
+  return days >= FIRST_SAFE_DAY ? ` s="${style}"><v>${numberText(days)}</v></c>` : undefined;
 }
 
 function tooLong(name: string): Problem {

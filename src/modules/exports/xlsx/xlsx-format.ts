@@ -1,17 +1,14 @@
 import { PassThrough, Readable } from 'node:stream';
 import { ZipFile } from 'yazl';
 import type { Value } from '../../../query/exact-json.js';
-import { textOf } from '../cell-format.js';
+import { numberText, textOf } from '../cell-format.js';
 import { type Batch, encodeLines, type FileFormat, type Layout } from '../file-format.js';
 import { cellWriterOf, textCell } from './cells.js';
+import { letterOf } from './column-letters.js';
 import { SHEET_END, SHEET_PATH, sheetStart, SPREADSHEET_TYPE, STYLE, workbookParts } from './workbook.js';
 
 const WIDTH = { least: 10, most: 50, margin: 3 };
 const SLICE_ROWS = 64;
-
-function columnLetters(index: number): string {
-  return (index >= 26 ? columnLetters(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
-}
 
 /** Judged by the first rows. A number in a column that is too narrow shows as `####`. */
 function widthsOf(sample: Batch, { columns, timeZone }: Layout): number[] {
@@ -24,12 +21,12 @@ function widthsOf(sample: Batch, { columns, timeZone }: Layout): number[] {
 
 function rowWriterOf(layout: Layout): (row: readonly Value[]) => string {
   const cells = layout.columns.map((column, index) => ({
-    start: `<c r="${columnLetters(index)}`,
+    start: `<c r="${letterOf(index)}`,
     write: cellWriterOf(column, layout),
   }));
   let number = 1;
   return (row) => {
-    const end = `${++number}"`;
+    const end = `${numberText(++number)}"`;
     const written = cells.map(({ start, write }, index) => {
       const value = row[index] ?? null;
       return value === null ? '' : start + end + write(value);
@@ -49,9 +46,7 @@ async function* encode(batches: AsyncIterable<Batch>, layout: Layout): AsyncGene
   const iterator = batches[Symbol.asyncIterator]();
   const first = await iterator.next();
   const sample = first.done ? [] : first.value;
-  const names = layout.columns.map(
-    ({ name }, index) => `<c r="${columnLetters(index)}1"${textCell(name, STYLE.header)}`,
-  );
+  const names = layout.columns.map(({ name }, index) => `<c r="${letterOf(index)}1"${textCell(name, STYLE.header)}`);
   const writeRow = rowWriterOf(layout);
   const head = `${sheetStart(widthsOf(sample, layout))}<row r="1">${names.join('')}</row>${sample.map(writeRow).join('')}`;
   async function* sheet(): AsyncGenerator<Buffer> {

@@ -3,7 +3,7 @@ import { quote } from '../../../query/problem.js';
 import type { Question } from './sheet.js';
 import type { Upload } from './upload.js';
 
-export interface Encoding {
+interface Encoding {
   readonly name: string;
   readonly question?: Question;
 }
@@ -56,13 +56,18 @@ async function isUtf8(upload: Upload): Promise<boolean> {
   }
 }
 
+/** Where the cell with this character starts and ends, but no further than a message can show. */
+function cellAround(text: string, at: number): [number, number] {
+  const before = /[^,;\t\r\n"]*$/.exec(text.slice(Math.max(0, at - 20), at))?.[0].length ?? 0;
+  return [at - before, at + text.slice(at, at + 20).search(/[,;\t\r\n"]|$/)];
+}
+
 async function doubtAboutWestern(upload: Upload): Promise<Question | undefined> {
   for await (const chunk of upload.chunks()) {
     const text = iconv.decode(chunk, 'windows-1252');
     const at = text.search(NOT_WESTERN);
     if (at < 0) continue;
-    const from = at - (/[^,;\t\r\n"]*$/.exec(text.slice(Math.max(0, at - 20), at))?.[0].length ?? 0);
-    const sample = chunk.subarray(from, at + text.slice(at, at + 20).search(/[,;\t\r\n"]|$/));
+    const sample = chunk.subarray(...cellAround(text, at));
     const detail = `The file does not say its encoding, and ${quote(iconv.decode(sample, 'windows-1252'))} does not look Western.`;
     const choices = Object.entries(CODE_PAGES)
       .map(([value, name]) => ({ value, label: `${iconv.decode(sample, value)} (${name})` }))
@@ -72,13 +77,30 @@ async function doubtAboutWestern(upload: Upload): Promise<Question | undefined> 
   return undefined;
 }
 
+/** For a file that is not valid UTF-8: its first bad bytes, and whether most of its other letters are good. */
+async function strayBytes(upload: Upload): Promise<{ question: Question; areFew: boolean }> {
+  let [line, good, bad, sample] = [1, 0, 0, ''];
+  for await (const text of decoded(upload, 'utf-8')) {
+    const at = text.indexOf('\ufffd');
+    if (bad === 0) line += text.slice(0, at < 0 ? undefined : at).split(/\r\n?|\n/).length - 1;
+    if (bad === 0 && at >= 0) sample = text.slice(...cellAround(text, at));
+    good += text.match(/[\x80-\ufffc]/g)?.length ?? 0;
+    bad += text.match(/\ufffd/g)?.length ?? 0;
+  }
+  const detail = `The file is UTF-8, but line ${line} has bytes that are not: ${quote(sample)}. Type that text again.`;
+  const choices = [{ value: 'utf-8', label: 'Put \ufffd for what cannot be read' }];
+  return { question: { option: 'encoding', detail, choices }, areFew: good > 2 * bad };
+}
+
 /** A byte-order mark is believed over the caller. */
 export async function encodingOf(upload: Upload, given?: string): Promise<Encoding> {
   const start = await upload.read(0, 1024);
   const hex = start.toString('hex', 0, 4);
   const name = MARKS.find(([mark]) => hex.startsWith(mark))?.[1] ?? given ?? wideEncoding(start);
-  if (name) return { name };
+  if (name && (name !== 'utf-8' || given !== undefined)) return { name };
   if (await isUtf8(upload)) return { name: 'utf-8' };
+  const { question, areFew } = await strayBytes(upload);
+  if (name === 'utf-8' || areFew) return { name: 'utf-8', question };
   return { name: 'windows-1252', question: await doubtAboutWestern(upload) };
 }
 

@@ -1,7 +1,7 @@
 import { Problem } from '../../../query/problem.js';
 
 /** A workbook's cell that is not text. Numbers are plain digits, and dates and times are ISO 8601 with no offset. */
-export interface TypedCell {
+interface TypedCell {
   readonly kind: 'number' | 'date' | 'boolean' | 'error';
   readonly text: string;
 }
@@ -22,7 +22,7 @@ export interface Question {
   readonly choices: readonly { readonly value: string; readonly label: string }[];
 }
 
-export interface FileFacts {
+interface FileFacts {
   readonly format: 'csv' | 'xlsx';
   readonly encoding?: string;
   readonly delimiter?: string;
@@ -53,18 +53,6 @@ export function textOf(cell: Cell | undefined): string {
 
 export function isBlank(cell: Cell | undefined): boolean {
   return typeof cell !== 'object' && !cell?.trim();
-}
-
-export function letterOf(index: number): string {
-  return (index < 26 ? '' : letterOf(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
-}
-
-/** The column of a reference such as `C` or `AB12`, from 0. */
-export function indexOfLetter(reference: string): number {
-  let number = 0;
-  for (let place = 0; reference.charCodeAt(place) >= 65; place++)
-    number = number * 26 + reference.charCodeAt(place) - 64;
-  return number - 1;
 }
 
 export function bestScore(rows: readonly SheetRow[], recognise: Recognise): number {

@@ -22,7 +22,7 @@ export function styleOf(id: number, code?: string): CellStyle {
 }
 
 /** A number in plain digits, with no exponent. */
-export function plainDigits(text: string): string | undefined {
+function plainDigits(text: string): string | undefined {
   const number = digitsOf(text);
   if (!number || Math.abs(number.exponent) > 1000) return undefined;
   const { negative, digits, exponent } = number;

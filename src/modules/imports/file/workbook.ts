@@ -1,12 +1,12 @@
 // The XLSX libraries turn each number into a JS `number` and each date into a `Date`, and either load a whole sheet or
 // unpack it with no bound. So the ZIP and the XML are read by libraries, and only the cells are put together here.
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
+import { indexOfLetter } from '../../exports/xlsx/column-letters.js';
 import { Archive, type Attributes, damaged } from './archive.js';
 import {
   bestScore,
   type Cell,
   headOf,
-  indexOfLetter,
   isBlank,
   MOST_COLUMNS,
   type Recognise,

@@ -1,16 +1,7 @@
 import type { Field } from '../../../catalog/model.js';
 import { quote } from '../../../query/problem.js';
-import {
-  type Cell,
-  indexOfLetter,
-  isBlank,
-  letterOf,
-  type Question,
-  type Sheet,
-  type SheetRow,
-  textOf,
-  tooLarge,
-} from '../file/sheet.js';
+import { indexOfLetter, letterOf } from '../../exports/xlsx/column-letters.js';
+import { type Cell, isBlank, type Question, type Sheet, type SheetRow, textOf, tooLarge } from '../file/sheet.js';
 import type { Headers } from '../headers.js';
 
 export interface Entry {

@@ -1,7 +1,7 @@
 import type { Field, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { Problem } from '../../../query/problem.js';
-import { keyParts } from '../../writes/references.js';
+import { keyParts } from '../../writes/record-keys.js';
 import { openSheet } from '../file/open-sheet.js';
 import { type Cell, type Question, type SheetRow, textOf } from '../file/sheet.js';
 import type { Upload } from '../file/upload.js';

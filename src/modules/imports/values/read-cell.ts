@@ -36,6 +36,8 @@ export type CellReader = (cell: Cell) => Value | Doubt;
 const SPREADSHEET_ERROR = /^#(?:N\/A|REF!|VALUE!|DIV\/0!|NAME\?|NUM!|NULL!|SPILL!|#{4,})$/;
 /** A stub, also as it comes back from a program that could not encode its dots. */
 const STUB = /^(?:•|â€¢|\ufffd|\?|\*){4}(?=(?: \S{4})?$)/u;
+/** How a spreadsheet keeps the days from 1927 to 2173, and shows them in a cell that has lost its format. */
+const DAY_NUMBER = /^\d{5}(?:[.,]\d+)?$/;
 const DEEPEST_JSON = 200;
 
 /** The text that a cell stands for. CSV protects text from a spreadsheet as `'=x`, or as `="007"`. */
@@ -59,6 +61,10 @@ function dateReader({ type, name }: Field, habits: Habits): (text: string) => Va
   const { timeZone, shortYears } = habits;
   const instantsAt = clockReader(timeZone);
   return (text) => {
+    if (DAY_NUMBER.test(text)) {
+      const detail = `${quote(name)} takes a date, and ${quote(text)} looks like a spreadsheet's number for one.`;
+      throw invalidValue(detail, undefined, 'Format the column as dates, and save the file again.');
+    }
     const written = readWrittenDate(text);
     if (!written) return text;
     if (!habits.order && readsBothWays(written)) return whichOrder(text, written);
@@ -78,10 +84,10 @@ function dateReader({ type, name }: Field, habits: Habits): (text: string) => Va
 }
 
 function depthOf(text: string): number {
-  let [depth, deepest] = [0, 0];
+  let [depth, deepest, inString] = [0, 0, false];
   for (const [token] of text.matchAll(/\\.|["[\]{}]/g)) {
-    if ('[{'.includes(token)) deepest = Math.max(deepest, ++depth);
-    else if (']}'.includes(token)) depth = Math.max(0, depth - 1);
+    if (token === '"') inString = !inString;
+    else if (!inString) deepest = Math.max(deepest, (depth += '[{'.includes(token) ? 1 : -1));
   }
   return deepest;
 }
@@ -140,10 +146,11 @@ export function cellReader(field: Field, habits: Habits): CellReader {
     if (typeof cell === 'string' ? SPREADSHEET_ERROR.test(text) : cell.kind === 'error') {
       throw invalidValue(`The cell holds no value, but ${quote(text)}.`, undefined, 'Mend it in the spreadsheet.');
     }
+    if (text.includes('\0')) throw invalidValue('The cell holds a NUL character, which cannot be stored.', undefined);
     if (text === '' || (type !== 'text' && !choices && /^(?:NULL|\\N)$/i.test(text))) return null;
     if (typeof cell === 'string' || cell.kind !== 'number') return read(isWords ? text : narrow(text));
     if (type === 'json') return json(text, field);
-    if (type === 'boolean' || type === 'date') return read(text);
+    if (type === 'boolean' || type === 'date' || type === 'timestamp') return read(text);
     return type === 'float' ? text : withoutNoise(text);
   };
 }
