@@ -10,12 +10,12 @@ beforeAll(async () => {
 });
 afterAll(() => shop.stop());
 
-/** Starts a run on 60 payments, and waits until its handler is held at the 25th. */
-async function held(who) {
-  const { keys, query } = await shop.payments(60);
+/** Starts the smallest run that is a job, which takes two batches, and waits until its handler is held at a record. */
+async function held(who, at = 0) {
+  const { keys, query } = await shop.payments(26);
   let release;
   shop.handler.run = async (context) => {
-    if (context.key === keys[24]) await new Promise((resolve) => (release = resolve));
+    if (context.key === keys[at]) await new Promise((resolve) => (release = resolve));
     await shop.count(context);
   };
   const { status, body } = await act(who, 'scripted', { query });
@@ -26,16 +26,16 @@ async function held(who) {
 const sum = (numbers) => numbers.reduce((a, b) => a + b);
 
 test('a large run is a job, with progress and a paged result for each record', async () => {
-  const { id, keys, release, path } = await held(admin);
+  const { id, keys, release, path } = await held(admin, 22);
   const { state, counts } = (await admin.get(path)).body;
-  expect([state, counts.succeeded, counts.total]).toEqual(['running', sum(await shop.refunds(keys)), 60]);
-  await db.query('DELETE FROM payments WHERE id = $1', [keys[59]]);
+  expect([state, counts.succeeded, counts.total]).toEqual(['running', sum(await shop.refunds(keys)), 26]);
+  await db.query('DELETE FROM payments WHERE id = $1', [keys[25]]);
   release();
-  expect((await shop.ended(id)).counts).toMatchObject({ succeeded: 59, skipped: 1, pending: 0 });
-  const first = (await admin.get(`${path}/results?per_page=40`)).body;
-  const second = (await admin.get(`${path}/results?per_page=40&cursor=${first.meta.next_cursor}`)).body;
+  expect((await shop.ended(id)).counts).toMatchObject({ succeeded: 25, skipped: 1, pending: 0 });
+  const first = (await admin.get(`${path}/results?per_page=15`)).body;
+  const second = (await admin.get(`${path}/results?per_page=15&cursor=${first.meta.next_cursor}`)).body;
   expect([[...first.data, ...second.data].map(({ key }) => key), second.meta.next_cursor]).toEqual([keys, null]);
-  expect((await admin.get(`${path}/results?status=skipped`)).body.data).toMatchObject([{ key: keys[59] }]);
+  expect((await admin.get(`${path}/results?status=skipped`)).body.data).toMatchObject([{ key: keys[25] }]);
   expect((await admin.get('/api/action-runs?state=done&resource=payments')).body.data[0].id).toBe(id);
 });
 

@@ -3,11 +3,10 @@ import { guardFormula, instantsIn, unguardFormula } from '../../src/modules/expo
 
 test('the formula guard comes off exactly, and leaves nothing that starts a formula', () => {
   const text = fc.string({ unit: fc.constantFrom(..."'=+-@ \t\r\n＝a1"), maxLength: 5 });
-  const property = fc.property(text, (value) => {
-    expect(unguardFormula(guardFormula(value))).toBe(value);
-    expect(guardFormula(value)).not.toMatch(/^(\s*[-=+@＝]|[\t\r\n])/);
-  });
-  fc.assert(property, { seed: 6, numRuns: 2000 });
+  const values = fc.sample(text, { seed: 6, numRuns: 2000 });
+  const guarded = values.map(guardFormula);
+  expect(guarded.map(unguardFormula)).toEqual(values);
+  expect(guarded.filter((cell) => /^(\s*[-=+@＝]|[\t\r\n])/.test(cell))).toEqual([]);
 });
 
 test.each(["'tis", "'", "O'Brien", 'a=b', ''])('%p is left as it is, both ways', (text) => {

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { until } from '../jobs/waiting.js';
 import { signIn, startBackroom } from '../support/app.js';
 import { counts, places, send, useShop } from './kit.js';
 
@@ -9,13 +10,6 @@ const column = async (name, table = 'customers') =>
   (
     await shop.db.query(`SELECT ${name}::text AS value FROM ${table} ORDER BY ${table === 'codes' ? 'code' : 'id'}`)
   ).map(({ value }) => value);
-const until = async (read) => {
-  for (;;) {
-    const found = await read();
-    if (found) return found;
-    await new Promise((resolve) => setTimeout(resolve, 50));
-  }
-};
 
 test('a dry run shows the mapping and the changes, and writes nothing', async () => {
   const answer = await run('ID,Full name,balance,shout\n1,Ada,10.00,x\n2,Bo,25,x\n3,Cy,,x\n', 'dry_run=true');
@@ -88,8 +82,8 @@ test('every error has its place in the spreadsheet, and one error saves nothing'
 });
 
 test('an error in a late batch undoes the early ones, and a repeated key is found across batches', async () => {
-  const rows = Array.from({ length: 2100 }, (_, index) => `${index + 10},Someone`);
-  expect(places(await run(['id,full_name', ...rows, '010,Again'].join('\n')))).toEqual(['A2102 repeated_key']);
+  const rows = Array.from({ length: 1100 }, (_, index) => `${index + 10},Someone`);
+  expect(places(await run(['id,full_name', ...rows, '010,Again'].join('\n')))).toEqual(['A1102 repeated_key']);
   expect(await column('id')).toEqual(['1', '2']);
 });
 

@@ -1,4 +1,5 @@
 import { and, where } from '../../src/index.js';
+import { until } from '../jobs/waiting.js';
 import { startBackroom } from '../support/app.js';
 import { send, useShop, workbook } from './kit.js';
 
@@ -75,8 +76,9 @@ test('the segment stays fixed, and works like any other after a rebuild and on a
   }
   const [{ list }] = await shop.db.query(`SELECT list FROM backroom.segments WHERE name = 'fixed'`);
   expect((await shop.api.delete(`/api/segments/${name}`)).status).toBe(204);
-  while ((await shop.db.query('SELECT to_regclass($1) AS found', [`backroom.${list.table}`]))[0].found)
-    await shop.db.query('SELECT pg_sleep(0.1)');
+  await until(
+    async () => !(await shop.db.query('SELECT to_regclass($1) AS found', [`backroom.${list.table}`]))[0].found,
+  );
 });
 
 test('a list that matches nothing is an empty segment', async () => {
