@@ -88,7 +88,10 @@ function objectionTo(
 }
 
 function noteOutcome(findings: Findings, { sources }: ImportPlan, edit: Edit, outcome: Outcome): void {
-  if (outcome.status !== 'refused') return findings.count(outcome.status as 'created', () => sampleOf(edit));
+  if (outcome.status !== 'refused') {
+    findings.count(outcome.status as 'created', () => sampleOf(edit));
+    return;
+  }
   for (const fault of outcome.faults) {
     const source = sources.find(({ field }) => field.name === fault.field);
     findings.fail(edit.number, source, fault);
