@@ -1,6 +1,8 @@
 import { UsersService } from '../../src/modules/auth/users.service.js';
+import { openDataSource, poolOf } from '../../src/modules/database/open-data-source.js';
+import { migrateQueue } from '../../src/modules/jobs/workers.js';
 import { createServer } from '../../src/modules/server.js';
-import { createDatabase } from './database.js';
+import { copyDatabase } from './database.js';
 
 export const ADMIN = { email: 'admin@example.com', password: 'the first password' };
 
@@ -39,9 +41,14 @@ export async function signIn(url, { email, password } = ADMIN) {
   return client(url, body.token);
 }
 
-/** Serves `database`, or else a new one, after running `sql` in it. `api` is signed in as the administrator. */
+async function migrate(databaseUrl) {
+  const dataSource = await openDataSource({ databaseUrl });
+  await migrateQueue(poolOf(dataSource)).finally(() => dataSource.destroy());
+}
+
+/** Serves `database`, or else a new one that is already migrated, after running `sql` in it. `api` is the administrator's. */
 export async function startBackroom({ sql = '', options = {}, database = undefined }: any = {}) {
-  const db = database ?? (await createDatabase());
+  const db = database ?? (await copyDatabase('migrated', migrate));
   let server;
   const stop = async () => {
     await server?.close();

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -6,6 +7,8 @@ import path from 'node:path';
 export default async function setup() {
   // Without one, a secret would be made in the home folder.
   process.env.BACKROOM_SECRET = 'the secret of the tests';
+  // Runs that share a server may be of different code, so each has templates of its own.
+  process.env.TEST_TEMPLATE_PREFIX = `template_${randomBytes(6).toString('hex')}_`;
   if (process.env.TEST_DATABASE_URL) return;
   const { startEmbeddedPostgres } = await import('../../dist/cli/embedded/embedded-postgres.js');
   const { removeAnnex } = await import('../../dist/cli/embedded/annex.js');
