@@ -68,7 +68,7 @@ function relatedKey(link: Value): string {
 
 /**
  * A finite number, as `String` writes it. But V8 caches what `String` makes of a number, which moves each text to the
- * old heap: for a million rows, a hundred megabytes that wait for a full collection.
+ * old heap: for a million rows, tens of megabytes that wait for a full collection.
  */
 export function numberText(number: number): string {
   return JSON.stringify(number);
