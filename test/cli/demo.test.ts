@@ -4,6 +4,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { promisify } from 'node:util';
 import { findProcess } from '../../src/cli/embedded/processes.js';
+import { COST } from '../../src/modules/auth/passwords.js';
 import { signInAt, startCli, stopAllClis } from '../support/cli.js';
 import { makeFolder, pidFileIn, postgresPidIn, removeFolders } from './folders.js';
 
@@ -12,8 +13,13 @@ afterAll(async () => {
   await removeFolders();
 });
 
+// A start hashes or checks a password for each of five users, which at the real cost is half of its work.
+const PASSWORDS = JSON.stringify(new URL('../../dist/modules/auth/passwords.js', import.meta.url));
+const CHEAPEN = `import { COST } from ${PASSWORDS}; Object.assign(COST, ${JSON.stringify(COST)});`;
+const NODE_OPTIONS = `--import=data:text/javascript,${encodeURIComponent(CHEAPEN)}`;
+
 const demo = (dataDir, args = [], env = {}) =>
-  startCli(['demo', '--port', '0', '--data-dir', dataDir, ...args], { env });
+  startCli(['demo', '--port', '0', '--data-dir', dataDir, ...args], { env: { NODE_OPTIONS, ...env } });
 
 async function runPrintedExample(cli, env = {}) {
   const [, script] = await cli.waitFor(/Try it:\n([^]*?)\n\n/);
@@ -79,9 +85,9 @@ describe('one data folder over many runs', () => {
 
   test('--reset seeds again, with the administrator of the environment, whose password is not printed', async () => {
     const env = { BACKROOM_ADMIN_EMAIL: "O'Hara@example.com", BACKROOM_ADMIN_PASSWORD: `a "long" $ecret` };
-    cli = demo(dataDir, ['--scale', '0.02', '--reset'], env);
+    cli = demo(dataDir, ['--scale', '0.011', '--reset'], env);
     expect((await runPrintedExample(cli, env)).data).toHaveLength(3);
-    expect(cli.output()).toContain('4,000 of 4,000');
+    expect(cli.output()).toContain('2,200 of 2,200');
     expect(cli.output()).not.toMatch(/\$ecret|warning/);
     expect(await signInAt(await cli.url(), 'admin@example.com', 'backroom-demo-admin')).toBeUndefined();
   });
