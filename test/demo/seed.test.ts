@@ -2,6 +2,7 @@ import { DataSource } from 'typeorm';
 import { AddKeys } from '../../src/demo/database/migrations/add-keys.js';
 import { CreateTables } from '../../src/demo/database/migrations/create-tables.js';
 import { PostgresNaming } from '../../src/demo/database/postgres-naming.js';
+import { copyRows } from '../../src/demo/seed/copy-rows.js';
 import { FULL_SCALE, planBank } from '../../src/demo/seed/plan.js';
 import { seedBank } from '../../src/demo/seed/seed-bank.js';
 import { createDatabase } from '../support/database.js';
@@ -85,6 +86,21 @@ describe('seeding', () => {
     for (const table of TABLES) {
       const size = await count(table);
       expect(progress.findLast((step) => step.table === table)).toEqual({ table, done: size, total: size });
+    }
+  });
+
+  test('lets the process hear a signal in the middle of a table', async () => {
+    let heard = false;
+    function* rows() {
+      for (let id = 1; id <= 100_000 && !heard; id++) yield { id };
+    }
+    const client = await bank.pool.connect();
+    try {
+      await client.query('BEGIN; CREATE TABLE long_table (id int)');
+      await copyRows(client, 'long_table', rows(), (done) => done === 40_000 && setImmediate(() => (heard = true)));
+      expect((await client.query('SELECT FROM long_table')).rowCount).toBeLessThan(42_000);
+    } finally {
+      client.release(true);
     }
   });
 

@@ -1,4 +1,5 @@
 import { pipeline } from 'node:stream/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ClientBase } from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 
@@ -19,12 +20,14 @@ export async function copyRows(
   const first = rows.next();
   if (first.done) return;
   let done = 1;
-  function* batches(text: string): Generator<string> {
+  async function* batches(text: string): AsyncGenerator<string> {
     for (const row of rows) {
       if (done % BATCH === 0) {
         yield text;
         text = '';
         onBatch(done);
+        // A local server takes rows as fast as they come, so no write would ever wait and let Ctrl-C through.
+        await nextTurn();
       }
       text += line(row);
       done++;
