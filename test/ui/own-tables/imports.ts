@@ -75,6 +75,8 @@ describeInBrowser('imports and lists', () => {
     expect(await page.getByRole('dialog').getByRole('button', { name: 'Import', exact: true }).isDisabled()).toBe(true);
     await expectAccessible(page);
 
+    await give(page, 'same.csv', 'id,balance\n1,10');
+    await page.getByText('There is nothing to import: the records have these values already.').waitFor();
     await give(page, 'mended.csv', 'id,balance\n1,5');
     await page.getByRole('button', { name: 'Import 1 row' }).waitFor();
     const blocker = await ui.db.pool.connect();

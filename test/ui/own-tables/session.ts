@@ -1,6 +1,7 @@
+import pg from 'pg';
 import { ADMIN, startBackroom } from '../../support/app.js';
 import { describeInBrowser, expectAccessible, expectSoon, signInOn, useBrowser } from '../browser.js';
-import { choose, click, expectRows, headings } from '../list-steps.js';
+import { choose, click, expectCount, expectRows, headings } from '../list-steps.js';
 
 const sql = `
   CREATE TABLE vets (id int PRIMARY KEY, name text, iban text, salary numeric);
@@ -9,8 +10,26 @@ const sql = `
   INSERT INTO "Odd / 100% table" VALUES (5, 'dotted');
   CREATE TABLE visits (id int PRIMARY KEY, fee int);
   DO $$ BEGIN FOR n IN 1..200 LOOP EXECUTE format('CREATE TABLE ledger_%s (id int PRIMARY KEY)', n); END LOOP; END $$;
+  CREATE TABLE wards (code text PRIMARY KEY, name text);
+  CREATE TABLE shifts (id int PRIMARY KEY, ward_code text REFERENCES wards);
+  INSERT INTO wards VALUES ('east wing/2', NULL);
+  INSERT INTO shifts VALUES (1, 'east wing/2');
   CREATE TABLE keyless (note text);
   INSERT INTO keyless VALUES ('no key here');`;
+
+/** The database drops its connections and takes no more, for as long as `during` runs. */
+async function whileAway({ name }, during) {
+  const server = new pg.Client({ connectionString: process.env.TEST_DATABASE_URL });
+  await server.connect();
+  try {
+    await server.query(`ALTER DATABASE ${name} ALLOW_CONNECTIONS false`);
+    await server.query('SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = $1', [name]);
+    await during();
+  } finally {
+    await server.query(`ALTER DATABASE ${name} ALLOW_CONNECTIONS true`);
+    await server.end();
+  }
+}
 
 describeInBrowser('sessions and roles, on an introspected database', () => {
   const ui = useBrowser(async () => ({ ...(await startBackroom({ sql })), admin: ADMIN }));
@@ -93,15 +112,49 @@ describeInBrowser('sessions and roles, on an introspected database', () => {
     await page.getByRole('navigation').getByRole('img', { name: 'Broken' }).waitFor();
   });
 
-  test('a list that cannot be reached says so, and loads when tried again', async () => {
-    ui.expectRefusal(502);
+  test('a list that fails says so, and loads when tried again', async () => {
+    ui.expectRefusal(500);
     const page = await ui.open('/');
-    await page.route('**/query', (route) => route.fulfill({ status: 502, body: 'Bad gateway' }));
+    await page.route('**/query', (route) => route.fulfill({ status: 500, body: 'Oops' }), { times: 1 });
     await page.getByRole('navigation').getByRole('link', { name: 'Vets' }).click();
-    await page.getByText('The server answered with status 502.').waitFor();
-    await page.unroute('**/query');
+    await page.getByText('The server answered with status 500.').waitFor();
     await click(page, 'Try again');
     await expectRows(page, ui.db, 'SELECT id FROM vets');
+  });
+
+  test('a list keeps its filter through an outage of the database, and comes back by itself', async () => {
+    ui.expectRefusal(503);
+    const page = await ui.open('/vets?name=Ada');
+    await expectRows(page, ui.db, 'SELECT 1 AS id');
+    await whileAway(ui.db, async () => {
+      await click(page.locator('thead'), 'Name');
+      await page.getByText('The database is unreachable').waitFor();
+      await expectSoon(() => page.getByRole('alert').locator('a, button').allInnerTexts(), ['Try again']);
+    });
+    await expectRows(page, ui.db, 'SELECT 1 AS id');
+    expect(page.url()).toContain('Ada');
+  });
+
+  test('a column or a resource that is taken from a role leaves the screen without a reload', async () => {
+    const clerk = { email: 'clerk@example.com', password: 'the password of a clerk' };
+    const read = { can: ['read'] };
+    await ui.api.post('/api/roles', { name: 'clerk', permissions: { vets: read, keyless: read } });
+    await ui.api.post('/api/users', { ...clerk, role: 'clerk' });
+    const page = await ui.open('/r/vets', { as: clerk });
+    await expectCount(page, ui.db, 'vets');
+    for (const status of [400, 404]) ui.expectRefusal(status);
+    await ui.api.patch('/api/roles/clerk', { permissions: { vets: { ...read, hidden: ['salary'] } } });
+    await click(page.locator('thead'), 'Name');
+    await expectSoon(() => headings(page), ['ID', 'Name', 'IBAN']);
+    await ui.api.patch('/api/roles/clerk', { permissions: { keyless: { can: [] } } });
+    await page.getByRole('navigation').getByRole('link', { name: 'Keyless' }).click();
+    await page.getByText('There is no such page').waitFor();
+    await expectSoon(() => page.locator('nav li a').allInnerTexts(), ['Vets']);
+  });
+
+  test('a related record with no name is shown by its key as it was typed', async () => {
+    const page = await ui.open('/r/shifts');
+    await expectSoon(() => page.locator('tbody a.link').allInnerTexts(), ['#east wing/2']);
   });
 });
 

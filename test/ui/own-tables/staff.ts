@@ -99,6 +99,10 @@ describeInBrowser('users, roles and the account', () => {
     await page.getByText('Region is the user’s region').waitFor();
     expect(await page.getByLabel('Export: Customers').isDisabled()).toBe(true);
     expect(await page.getByRole('button', { name: /Save role|Add condition|Hide a field/ }).count()).toBe(0);
+    await page.getByRole('link', { name: 'Roles' }).last().click();
+    await page.getByRole('link', { name: 'admin', exact: true }).click();
+    await page.getByLabel('Read: Audit log').waitFor();
+    expect(await page.getByLabel('Delete: Audit log').count()).toBe(0);
   });
 
   test('a user is edited, signed out, given a new password and disabled', async () => {

@@ -21,6 +21,15 @@ export class ApiError extends Error {
   }
 }
 
+/** The server, or its database, is away for now. Nothing is wrong with the request. */
+export function isOutage(error: unknown): boolean {
+  if (!(error instanceof ApiError)) return false;
+  const { status, problem } = error;
+  return problem.code === 'unexpected_answer'
+    ? status === 502 || status === 503
+    : ['unreachable', 'database_unavailable'].includes(problem.code);
+}
+
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
 interface Options {

@@ -1,17 +1,19 @@
-import { QueryClient, useQuery, type UseQueryResult, useSuspenseQuery } from '@tanstack/react-query';
+import { QueryCache, QueryClient, useQuery, type UseQueryResult, useSuspenseQuery } from '@tanstack/react-query';
 import type { Query } from '../../../src/query/ast';
 import { whilePresent } from '../session/activity';
-import { api, ApiError, fetchAll, resourceUrl } from './client';
+import { api, fetchAll, isOutage, resourceUrl } from './client';
+import { recover } from './recovery';
 import type { Count, Page, Resource, Segment, View } from './types';
 
-export const queryClient = new QueryClient({
+export const queryClient: QueryClient = new QueryClient({
+  queryCache: new QueryCache({ onError: (error) => recover(queryClient, error) }),
   defaultOptions: {
     queries: {
       staleTime: 5000,
       // Rows must not move under someone who is coming back to them, and each read is audited.
       refetchOnWindowFocus: false,
       networkMode: 'always',
-      retry: (failures, error) => failures < 1 && error instanceof ApiError && [0, 502, 503].includes(error.status),
+      retry: (failures, error) => failures < 1 && isOutage(error),
     },
     mutations: { networkMode: 'always' },
   },

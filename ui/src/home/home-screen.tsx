@@ -4,11 +4,14 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
 import { listPath } from '../app/paths';
+import { AUDIT_LOG } from '../audit/audit-path';
 import { chartCount, DASHBOARDS, useDashboards } from '../dashboards/dashboards';
 import { Page } from '../kit/page';
 import { EmptyState, ErrorNote } from '../kit/states';
 import { counted } from '../values/numbers';
 import { Queues } from './queues';
+
+const NO_TABLES = 'The database has no tables, or your role may read none of them.';
 
 function Section({ title, cards }: { readonly title: string; readonly cards: readonly ReactNode[] }): ReactNode {
   return (
@@ -53,11 +56,12 @@ export function HomeScreen(): ReactNode {
   const views = useViews();
   const dashboards = useDashboards();
   const labelOf = (name: string): string => resources.get(name)?.label ?? name;
+  const error = segments.error ?? views.error ?? dashboards.error;
   if (resources.size === 0) {
     return (
       <Page title="Home">
         <EmptyState icon={IconLock} title="There is nothing to show">
-          The database has no tables, or your role may read none of them.
+          {NO_TABLES}
         </EmptyState>
       </Page>
     );
@@ -65,10 +69,12 @@ export function HomeScreen(): ReactNode {
   return (
     <Page title="Home">
       <div className="page-body">
-        <ErrorNote error={segments.error ?? views.error ?? dashboards.error} />
-        {segments.data?.length === 0 && views.data?.length === 0 && (
+        <ErrorNote error={error} />
+        {!error && segments.data?.length === 0 && views.data?.length === 0 && (
           <div className="note" data-tone="plain">
-            Open a resource, filter it and choose “Save as”. Your queues and views will gather here.
+            {resources.size === 1 && resources.has(AUDIT_LOG)
+              ? NO_TABLES
+              : 'Open a resource, filter it and choose “Save as”. Your queues and views will gather here.'}
           </div>
         )}
         {segments.data && segments.data.length > 0 && (

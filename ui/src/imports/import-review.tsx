@@ -69,6 +69,12 @@ export function ImportReview({ resource, report, choices, onChange }: Props): Re
           The file has no key, so every row is a new record. To update records, choose how to find them in Options.
         </div>
       )}
+      {created + updated + errors === 0 && (
+        <div className="note" data-tone="plain">
+          There is nothing to import: {unchanged > 0 ? 'the records have these values already' : 'the file has no rows'}
+          .
+        </div>
+      )}
       <Tabs value={tab} onChange={setTab} keepMounted={false}>
         <Tabs.List>
           {['Columns', 'Changes', 'Errors', 'Options'].map((name) => (

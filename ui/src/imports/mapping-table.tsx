@@ -15,7 +15,7 @@ interface Props {
 /** No field can have this name. */
 const UNDECIDED = '\0';
 
-function Remark({ column }: { readonly column: MappedColumn }): ReactNode {
+function Remark({ column, resource }: { readonly column: MappedColumn; readonly resource: Resource }): ReactNode {
   const { use, note, date_order: order, decimal_mark: mark } = column;
   if (use === 'unknown' || use === 'match') {
     return (
@@ -26,7 +26,8 @@ function Remark({ column }: { readonly column: MappedColumn }): ReactNode {
   }
   if (note) return <Message text={`Left out: ${note}`} />;
   if (order) return order === 'dmy' ? 'Day first' : 'Month first';
-  return mark && `Decimal ${mark}`;
+  const type = resource.fields.find(({ name }) => name === column.field)?.type;
+  return mark && type !== 'integer' && type !== 'bigint' && `Decimal ${mark}`;
 }
 
 export function MappingTable({ resource, mapping, chosen, onChoose }: Props): ReactNode {
@@ -66,7 +67,7 @@ export function MappingTable({ resource, mapping, chosen, onChoose }: Props): Re
                 />
               </td>
               <td className="dim">
-                <Remark column={column} />
+                <Remark column={column} resource={resource} />
               </td>
             </tr>
           );

@@ -2,7 +2,7 @@ import { Button, Loader } from '@mantine/core';
 import { type Icon, IconAlertTriangle, IconMapQuestion } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { ApiError } from '../api/client';
+import { ApiError, isOutage } from '../api/client';
 
 interface EmptyProps {
   readonly icon: Icon;
@@ -51,9 +51,10 @@ interface ErrorProps {
   readonly children?: ReactNode;
 }
 
-/** In place of something that could not be loaded. Its children are further ways out. */
+/** In place of something that could not be loaded. Its children are ways out, for when the request is at fault. */
 export function ErrorState({ error, title = 'This could not be loaded', onRetry, children }: ErrorProps): ReactNode {
-  const retry = onRetry && (
+  const isFinal = error instanceof ApiError && [400, 403, 404].includes(error.status);
+  const retry = onRetry && !isFinal && (
     <Button variant="default" onClick={() => onRetry()}>
       Try again
     </Button>
@@ -66,7 +67,7 @@ export function ErrorState({ error, title = 'This could not be loaded', onRetry,
       actions={
         <>
           {retry}
-          {children}
+          {!isOutage(error) && children}
         </>
       }
     >

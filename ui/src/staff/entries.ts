@@ -68,6 +68,13 @@ export function entriesOf(permissions: Permissions, resources: Resources): Entry
   ];
 }
 
+/** The built-in role's `*` reaches Backroom's own tables too, but gives no right that a resource does not offer. */
+export function withEverything(entry: Entry, permissions: Permissions): Entry {
+  const all = permissions.get(ANY) ?? entry.permission;
+  const can = entry.name === ANY ? all.can : (entry.covers[0]?.can ?? []);
+  return { ...entry, own: true, permission: { ...all, can } };
+}
+
 /** The list with or without a name. An empty one is left out of the role. */
 export function toggled<Name extends string>(
   names: readonly Name[] | undefined,

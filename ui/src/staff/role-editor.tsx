@@ -14,7 +14,7 @@ import { toast } from '../kit/toasts';
 import '../list/list.css';
 import { SearchBox } from '../list/search-box';
 import { counted } from '../values/numbers';
-import { ANY, entriesOf, RIGHTS } from './entries';
+import { ANY, entriesOf, RIGHTS, withEverything } from './entries';
 import { EntryRow } from './entry-row';
 import { NewRoleDialog } from './new-role-dialog';
 import { type Role, roleUrl, usersPath } from './queries';
@@ -144,11 +144,7 @@ export function RoleEditor({ role }: { readonly role: Role }): ReactNode {
           {entries.map((entry) => (
             <EntryRow
               key={entry.name}
-              entry={
-                role.origin === 'built_in'
-                  ? { ...entry, own: true, permission: permissions.get(ANY) ?? entry.permission }
-                  : entry
-              }
+              entry={role.origin === 'built_in' ? withEverything(entry, permissions) : entry}
               changed={changes.has(entry.name)}
               hasDefault={permissions.has(ANY)}
               onChange={role.editable ? (permission) => set(entry.name, permission) : undefined}
