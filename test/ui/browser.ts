@@ -13,6 +13,9 @@ const executablePath = ['chromium-headless-shell', 'chromium', 'chromium-browser
 // A page is gone before its optimised code would have paid for the compiling.
 const NO_OPTIMISING = '--js-flags=--no-maglev --no-turbofan';
 
+let browser;
+afterAll(() => browser?.close());
+
 /** Runs each file of a folder as a part of this test file, so that the server and Playwright are loaded once for all. */
 export async function includeSuites(folder) {
   for (const name of readdirSync(new URL(folder, import.meta.url)).sort()) await import(`./${folder}/${name}`);
@@ -33,12 +36,12 @@ export async function signInOn(page, { email, password }) {
 }
 
 /**
- * One server and one browser for the enclosing `describe`. A test fails if its pages log an error, break the content
+ * One server for the enclosing `describe`. A test fails if its pages log an error, break the content
  * security policy or call another host. `start` gives `{url, admin, stop}`, and the rest of it is passed on.
  */
 export function useBrowser(start) {
   const sessions = new Map();
-  let browser, tabs, faults, refusals;
+  let tabs, faults, refusals;
 
   async function watch(context) {
     context.setDefaultTimeout(15_000);
@@ -71,7 +74,7 @@ export function useBrowser(start) {
   };
   beforeAll(async () => {
     Object.assign(ui, await start());
-    browser = await require('playwright-core').chromium.launch({ executablePath, args: [NO_OPTIMISING] });
+    browser ??= await require('playwright-core').chromium.launch({ executablePath, args: [NO_OPTIMISING] });
     tabs = lendTabs(browser, `${ui.url}/health/live`, watch);
   }, 120_000);
   beforeEach(() => {
@@ -82,7 +85,7 @@ export function useBrowser(start) {
     expect(faults.filter((fault) => !refusals.some((refusal) => fault.includes(refusal)))).toEqual([]);
   });
   afterAll(async () => {
-    await browser?.close();
+    await Promise.all(browser?.contexts().map((context) => context.close()) ?? []);
     await ui.stop?.();
   });
   return ui;
