@@ -26,6 +26,8 @@ export interface Subscription {
   readonly columns: readonly string[] | null;
   /** The columns that lead from a changed row back to the segment's rows. */
   readonly links: readonly string[];
+  /** Set when the table is read through a relation, so that one change may touch many rows. */
+  readonly related?: true;
 }
 
 /** How the current member table was built. */

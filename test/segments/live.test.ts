@@ -241,6 +241,18 @@ test('only the rows that a change affects are judged again', async () => {
   ).toEqual(['2 3 4', '2 3 4']);
 });
 
+test("a related row's change is judged only by the segments that read the changed column", async () => {
+  await live('ada', 'orders', is('customer.name', 'eq', 'Ada'));
+  await live('vip', 'orders', is('customer.vip', 'eq', true));
+  await db.query(
+    `BEGIN; SET LOCAL session_replication_role = replica; UPDATE customers SET name = 'Ada' WHERE id = 2; COMMIT`,
+  );
+  await db.query(`UPDATE customers SET vip = true WHERE id = 2`);
+  expect([await members('vip'), await members('ada')]).toEqual(['1 2 3', '1 2']);
+  await db.query(`UPDATE customers SET vip = NULL, name = 'Di' WHERE id = 1`);
+  expect([await members('vip'), await members('ada')]).toEqual(['3', '']);
+});
+
 test('the periodic check repairs what got past the triggers, and reports it', async () => {
   await live('big', 'orders', is('amount', 'gte', 100), { every_seconds: 1 });
   await db.query(`
@@ -266,7 +278,9 @@ test('a read that cannot catch up in time answers at once, and says that it is n
   const blocker = await begin(db, `SELECT FROM backroom.segments FOR UPDATE`);
   await db.query(`UPDATE orders SET amount = 100 WHERE id = 1`);
   const { data, meta } = await segments.list('big');
+  const counted = await segments.count('big');
   await blocker.commit();
+  expect(counted).toEqual({ count: 2, accuracy: 'estimate' });
   expect([data.map(({ key }) => key), meta.segment.fresh]).toEqual([['2', '3'], false]);
   expect(await members('big')).toBe('1 2 3');
 });

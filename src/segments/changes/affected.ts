@@ -1,8 +1,9 @@
 import { bound, shown } from '../../stores/postgres/compile/expressions.js';
 import { linked } from '../../stores/postgres/compile/from-clause.js';
-import { identifier, join, raw, type Sql, sql, tableName } from '../../stores/postgres/sql.js';
+import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../../stores/postgres/sql.js';
 import type { Blueprint } from '../blueprint.js';
 import type { BuiltSet } from '../segment-row.js';
+import { CHANGED_COLUMNS } from './capture-function.js';
 import { keyColumns, type Period, type Watch } from './watches.js';
 
 /** What it takes to lead changes back to rows: a segment's blueprint has it, and so does a mirror. */
@@ -25,6 +26,11 @@ function backToRoot({ segment }: Follower, { route }: Watch, start: Sql, where: 
   return sql`SELECT DISTINCT ${join(key)} FROM ${start}${join(joins, '')} WHERE ${where}`;
 }
 
+function concerns({ route, columns }: Watch): Sql {
+  if (route.length === 0 || !columns) return EMPTY;
+  return sql` AND (changed.links -> ${raw(`'${CHANGED_COLUMNS}'`)} ?| ${[...columns]}::text[]) IS NOT FALSE`;
+}
+
 /** For each watch, the keys that the changes in the relation `changed` may have touched. */
 export function affectedByChanges(
   blueprint: Follower,
@@ -39,7 +45,7 @@ export function affectedByChanges(
         (column) => sql`${identifier(column)} ${raw(types[column] ?? 'text')}`,
       );
       const start = sql`changed CROSS JOIN LATERAL jsonb_to_record(changed.links) ${identifier(START)}(${join(columns)})`;
-      return backToRoot(blueprint, watch, start, sql`changed.source = ${watch.source}`);
+      return backToRoot(blueprint, watch, start, sql`changed.source = ${watch.source}${concerns(watch)}`);
     });
 }
 

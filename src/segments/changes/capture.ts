@@ -33,11 +33,16 @@ function tableBusy(consequence: string): Problem {
   return new Problem(409, 'table_busy', `A long transaction holds ${consequence}.`);
 }
 
-async function install(session: Session, source: string, { columns, links }: Subscription): Promise<void> {
+async function install(session: Session, source: string, subscription: Subscription): Promise<void> {
+  const { columns, links } = subscription;
   const relations = await inspectCapture(session, [source]);
   const present = (column: string): boolean => Object.hasOwn(relations[0]?.columns ?? {}, column);
   const name = captureName(source);
-  const body = captureBody(source, columns && columns.filter(present), links.filter(present));
+  const body = captureBody(source, {
+    ...subscription,
+    columns: columns && columns.filter(present),
+    links: links.filter(present),
+  });
   const [rows, truncate] = [`backroom_${name}`, `backroom_${name}_truncate`];
   const changed = (await installed(session)).get(name) !== body;
   if (changed) {
@@ -82,8 +87,7 @@ export async function trimCapture(database: Database): Promise<void> {
       capturedSources(all).find((source) => captureName(source) === name);
     const source = needed(subscriptions);
     const subscription = source === undefined ? undefined : subscriptions[source];
-    if (source !== undefined && subscription && body === captureBody(source, subscription.columns, subscription.links))
-      continue;
+    if (source !== undefined && subscription && body === captureBody(source, subscription)) continue;
     await changeCapture(database, async (session) => {
       const latest = await wanted(session);
       const still = needed(latest);

@@ -187,8 +187,10 @@ export function mergeSubscriptions(
   const union = (a: readonly string[], b: readonly string[]): string[] => [...new Set([...a, ...b])].sort();
   const merged = new Map<string, Subscription>();
   for (const [source, next] of entries) {
-    const { columns, links } = merged.get(source) ?? next;
+    const known = merged.get(source) ?? next;
+    const { columns, links } = known;
     merged.set(source, {
+      ...known,
       ...next,
       links: union(links, next.links),
       columns: columns && next.columns && union(columns, next.columns),
@@ -199,9 +201,14 @@ export function mergeSubscriptions(
 
 export function subscriptionsOf(watches: readonly Watch[]): Record<string, Subscription> {
   return mergeSubscriptions(
-    watches.map(({ source, table, captured, links, columns }) => [
+    watches.map(({ source, table, captured, links, columns, route }) => [
       source,
-      { ...(captured && { table }), links, columns: columns && [...columns] },
+      {
+        ...(captured && { table }),
+        ...(route.length > 0 && { related: true }),
+        links,
+        columns: columns && [...columns],
+      },
     ]),
   );
 }
