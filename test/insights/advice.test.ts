@@ -74,6 +74,14 @@ test('the index advised for a filter ends the scan, whatever the names need in q
   ]);
 });
 
+test('of two ranges, the index advised for a page takes the one that it is sorted by', async () => {
+  const filter_group = and(where('parity', 'eq', 7), where('id', 'gt', 0), where('Amt. Due', 'gt', 0));
+  const explained = await explain({ resource: 'sorted', query: { filter_group, sort: { property: 'Amt. Due' } } });
+  expect(finding(explained, 'filter_index').statements).toEqual([
+    'CREATE INDEX CONCURRENTLY ON "public"."sorted" ("parity", "Amt. Due");',
+  ]);
+});
+
 test('the index advised for a sort ends the sort, with mixed directions too', async () => {
   const sort = [{ property: 'Amt. Due', direction: 'desc' }, { property: 'title' }];
   expect(await follow('sort_index', { resource: 'sorted', query: { sort } })).toEqual([
@@ -93,13 +101,13 @@ test('a search is advised the extension and a trigram index for each field, and 
   const { statements } = finding(await explain(body), 'search_index');
   expect(statements).toEqual([
     'CREATE EXTENSION IF NOT EXISTS pg_trgm;',
-    'CREATE INDEX CONCURRENTLY ON "public"."searched" USING gin (backroom.fold("title") gin_trgm_ops);',
-    'CREATE INDEX CONCURRENTLY ON "public"."searched" USING gin (backroom.fold("Co""de") gin_trgm_ops);',
+    'CREATE INDEX CONCURRENTLY ON "public"."searched" USING gin (backroom.fold("title") gin_trgm_ops) WITH (gin_pending_list_limit = 64);',
+    'CREATE INDEX CONCURRENTLY ON "public"."searched" USING gin (backroom.fold("Co""de") gin_trgm_ops) WITH (gin_pending_list_limit = 64);',
   ]);
   for (const statement of statements.slice(0, 2)) await backroom.db.query(statement);
   // With one branch of the OR indexed the scan remains, and only the other index is advised.
   expect(await follow('search_index', body)).toEqual([
-    'CREATE INDEX CONCURRENTLY ON "public"."searched" USING gin (backroom.fold("Co""de") "public".gin_trgm_ops);',
+    'CREATE INDEX CONCURRENTLY ON "public"."searched" USING gin (backroom.fold("Co""de") "public".gin_trgm_ops) WITH (gin_pending_list_limit = 64);',
   ]);
 });
 

@@ -90,6 +90,11 @@ export function allOf(conditions: readonly Condition[]): Condition {
   return combine('and', conditions);
 }
 
+/** The parts of a condition that must all hold. */
+export function conjunctsOf(condition: Condition): readonly Condition[] {
+  return condition.kind === 'and' ? condition.conditions : [condition];
+}
+
 export function anyOf(conditions: readonly Condition[]): Condition {
   return combine('or', conditions);
 }

@@ -1,6 +1,7 @@
 import type { Link, Resource, TableName } from '../../../catalog/model.js';
 import {
   type Condition,
+  conjunctsOf,
   type Hop,
   isAlways,
   type Operand,
@@ -62,14 +63,13 @@ function indexOfTest(condition: Condition): WantedIndex | undefined {
   }
 }
 
-function conjunctsOf(condition: Condition): readonly Condition[] {
-  return condition.kind === 'and' ? condition.conditions : [condition];
-}
-
 /** One B-tree for tests that must all hold: their equalities, then one range or else the sort. */
 function sharedBtree(conjuncts: readonly Condition[], sort: readonly SortedColumn[] = []): WantedIndex | undefined {
   const trees = conjuncts.map(indexOfTest).filter((index) => index?.kind === 'btree');
-  const range = trees.flatMap(({ ordered }) => ordered).slice(0, 1);
+  const ranges = trees.flatMap(({ ordered }) => ordered);
+  // A range on the column that the page is sorted by gives the order too, so the scan can stop early.
+  const sorted = ranges.filter(({ column }) => column === sort[0]?.column);
+  const range = [...sorted, ...ranges].slice(0, 1);
   return trees.length > 0
     ? btree(
         trees.flatMap(({ equal }) => equal),

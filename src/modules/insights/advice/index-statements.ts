@@ -66,7 +66,8 @@ function definitionOf(wanted: WantedIndex, { schema }: Trigrams): string {
   const column = quoteName(wanted.column);
   if (wanted.kind === 'elements') return `USING gin (${column})`;
   const operators = `${schema === null ? '' : `${quoteName(schema)}.`}gin_trgm_ops`;
-  return `USING gin (${wanted.kind === 'folded' ? `backroom.fold(${column})` : column} ${operators})`;
+  // Every search reads the whole list of recent entries, which by default grows to 4 MB.
+  return `USING gin (${wanted.kind === 'folded' ? `backroom.fold(${column})` : column} ${operators}) WITH (gin_pending_list_limit = 64)`;
 }
 
 /**
