@@ -3,14 +3,14 @@ import type { Lifetime } from '../src/cli/lifetime.js';
 import { Dice } from '../src/demo/seed/dice.js';
 import { checkChain, checkSegments, checkWrites } from './load/aftermath.js';
 import { killChecks, latencyRows, restartChecks, steadyChecks } from './load/findings.js';
-import { requestMix } from './load/mix.js';
+import { filterOf, requestMix } from './load/mix.js';
 import { writeOutside } from './load/outside-writer.js';
 import { signInStaff } from './load/staff.js';
 import { runTraffic, type Sample } from './load/traffic.js';
 import { describeMachine, markdownTable } from './report.js';
 import { Bank, SECRET } from './rig/bank.js';
 import { type BankFlags, benchCommand, runBench, say, scaleOf, startPostgres, withScale } from './rig/command.js';
-import { followSearchAdvice } from './rig/search-index.js';
+import { followAdvice } from './rig/advice.js';
 import { copyOf, seededDatabase } from './rig/seeded-database.js';
 
 interface Flags extends BankFlags {
@@ -27,13 +27,14 @@ async function run(flags: Flags, lifetime: Lifetime): Promise<boolean> {
   const postgres = await startPostgres(flags.dataDir, lifetime);
   const databaseUrl = await copyOf(await seededDatabase(postgres.url, scaleOf(flags)), 'load');
   const bank = await Bank.open(databaseUrl, lifetime.hold, { demoStaff: true });
-  say('Building the segments and the search index');
+  say('Building the segments and the advised indexes');
   await bank.rebuildAll();
   const found = await bank.query<{ reference: string }>(
     'SELECT reference FROM transactions WHERE reference IS NOT NULL ORDER BY hashint8(id) LIMIT 1000',
   );
   const terms = found.map(({ reference }) => reference);
-  await followSearchAdvice(bank, String(terms[0]));
+  await followAdvice(bank, { search: terms[0] });
+  await followAdvice(bank, { filter_group: filterOf('pending', 5000, 'past') });
   await bank.query('CHECKPOINT');
   const people = await signInStaff(bank.pool, bank.url, flags.users);
   const next = requestMix(new Dice('staff', 1), terms);

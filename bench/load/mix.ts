@@ -22,6 +22,10 @@ const TRANSACTIONS = '/api/resources/transactions';
 /** Only operations staff write, and they are 12 in 20. */
 const WRITE_SHARE = 0.05 / 0.6;
 
+export function filterOf(status: string, leastAmount: number, period: string): object {
+  return and(where('status', 'eq', status), where('amount', 'gte', leastAmount), where('created_at', 'within', period));
+}
+
 export function requestMix(dice: Dice, terms: readonly string[]): (person: Person) => Request {
   const list = (kind: string, query: object): Request => ({
     kind,
@@ -35,10 +39,10 @@ export function requestMix(dice: Dice, terms: readonly string[]): (person: Perso
     return { kind, method: 'POST', path: `/api/resources/${resource}/${route}`, body };
   };
   const filter = (): object =>
-    and(
-      where('status', 'eq', dice.pick(['pending', 'completed', 'declined'])),
-      where('amount', 'gte', dice.pick([10, 50, 200])),
-      where('created_at', 'within', dice.pick(['last_30_days', 'last_90_days', 'past'])),
+    filterOf(
+      dice.pick(['pending', 'completed', 'declined']),
+      dice.pick([10, 50, 200]),
+      dice.pick(['last_30_days', 'last_90_days', 'past']),
     );
   let written = 0;
   const write = ({ keys }: Person): Request => {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { send } from '../rig/http.js';
 import type { Request } from './mix.js';
+import { statusOf } from './sender.js';
 import type { Person } from './staff.js';
 
 export interface Sample {
@@ -19,7 +19,7 @@ async function deliver(urls: readonly string[], turn: number, person: Person, re
   for (let tried = 0; tried < urls.length; tried++) {
     const url = String(urls[(turn + tried) % urls.length]);
     try {
-      return (await send(request.method, url + request.path, person.token, request.body)).status;
+      return await statusOf(url, person.token, request);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ECONNREFUSED') return 0;
     }

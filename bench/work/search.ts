@@ -2,7 +2,7 @@ import { contest, forest } from '../reads/contest.js';
 import type { Read } from '../reads/read.js';
 import { ADMIN, type Reader } from '../rig/readers.js';
 import type { Rig } from '../rig/rig.js';
-import { followSearchAdvice } from '../rig/search-index.js';
+import { followAdvice } from '../rig/advice.js';
 import type { Work } from './work.js';
 
 /** The reference of one invoice from the middle of the table, which the reader may see. */
@@ -33,7 +33,7 @@ const advised = contest({
 export const indexedSearch: Work = {
   name: advised.name,
   async measure(rig) {
-    await followSearchAdvice(rig.bank, String((await rareTerm(rig, ADMIN)).search));
+    await followAdvice(rig.bank, { search: (await rareTerm(rig, ADMIN)).search });
     await advised.check?.(rig);
     return advised.measure(rig);
   },
