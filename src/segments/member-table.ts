@@ -34,7 +34,7 @@ export function selectMembers(blueprint: Blueprint, among: readonly Condition[],
     .map((field): Condition => ({ kind: 'present', subject: { field } }));
   const { from, where } = select(
     { resource, where: allOf([blueprint.where, ...among, ...keyed]) },
-    keyFrom === undefined,
+    keyFrom === undefined ? 'most' : 'some',
   );
   const key = numbered(
     'k',

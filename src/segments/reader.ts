@@ -54,10 +54,14 @@ export class SegmentReader {
 
   open(name: string, resource: Resource, context: ResolveContext, pointer?: string): OpenSegment {
     const { directory } = this;
-    const row = directory.rowFor(name, resource, pointer, (other) => audienceOf(directory, other, context) !== 'none');
+    const named = directory.rows.get(name);
+    const audience = named && audienceOf(directory, named, context);
+    const isVisible = (other: SegmentRow): boolean =>
+      (other === named ? audience : audienceOf(directory, other, context)) !== 'none';
+    const row = directory.rowFor(name, resource, pointer, isVisible);
     const assessment = row.freshness === 'per_request' ? undefined : assess(directory, row);
     if (assessment?.problem) throw brokenSegment(name, assessment.problem.message, context);
-    const whole = audienceOf(directory, row, context) === 'whole';
+    const whole = audience === 'whole';
     const stored = assessment?.stored;
     const state = stateOf(row, stored);
     if (stored && whole) {

@@ -65,6 +65,20 @@ test('lists and segments are read from a replica that has caught up', async () =
   expect(await fromReplica({ segment: 'big' })).toBe('200,300');
 });
 
+test('a standby that holds another database is never read from, and the doctor says so', async () => {
+  await primary.query('CREATE DATABASE other');
+  await until(async () => (await replica.query(`SELECT FROM pg_database WHERE datname = 'other'`)).length);
+  const replicaUrl = new URL('/other', replica.url).href;
+  const misled = await startBackroom({ database: primary, options: { replicaUrl, resources, jobs: false } });
+  onCleanUp(misled.stop);
+  const { body } = await misled.api.post('/api/resources/orders/query', {});
+  expect(body.data.map(({ values }) => values.on_replica)).toEqual([false, false, false, false]);
+  const { stdout } = await runCli(['doctor', '--database-url', primary.url], {
+    env: { BACKROOM_REPLICA_URL: replicaUrl },
+  });
+  expect(stdout).toMatch(/failure +replica +It holds another database/);
+});
+
 test('a user reads their own write while the replica lags', async () => {
   await fromReplica();
   await paused(async () => {

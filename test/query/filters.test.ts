@@ -86,6 +86,14 @@ test('the sieve before the folding loses no match, for any piece of a text or of
   expect(disagreements.filter((one) => render(one).text.includes('coalesce')).length).toBeGreaterThan(200);
 });
 
+test('a reference is found by its prefix and its number together, though an index is given the number alone', async () => {
+  const { text, values } = render(sql`
+    SELECT body FROM unnest(ARRAY['INV-720898', 'x ínv-7208987', 'REF-720898', 'INV 720898', 'INV-120898']) body
+    WHERE ${hasWord(raw('body'), 'Inv-720898')}`);
+  expect(values).toContain('%720898%');
+  expect(await server.db.query(text, values)).toEqual([{ body: 'INV-720898' }, { body: 'x ínv-7208987' }]);
+});
+
 test('a search term that is a key finds its record', async () => {
   expect(await ids('bills', { search: SECOND })).toEqual([SECOND]);
 });

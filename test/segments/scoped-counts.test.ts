@@ -61,6 +61,21 @@ test('a scoped count reads the member table alone, and follows every table on th
   }
 });
 
+test('while the segment is behind, a scoped count is an estimate from the member table, unless it must be exact', async () => {
+  const north = await readerWith('late', { orders: read(mine('customer.region.name')), '*': read() });
+  const blocker = await begin(backroom.db, 'SELECT FROM backroom.segments FOR UPDATE');
+  try {
+    await backroom.db.query('UPDATE orders SET customer_id = NULL WHERE id = 1');
+    expect(await north.count('every')).toEqual({ count: 2, accuracy: 'estimate' });
+    expect(await north.count('every', { exact: true })).toEqual({ count: 1, accuracy: 'exact' });
+    expect(await north.keys('every')).toEqual(['2']);
+  } finally {
+    await blocker.rollback();
+  }
+  await until(async () => (await north.count('every')).accuracy === 'exact');
+  expect((await north.count('every')).count).toBe(1);
+});
+
 test.each([
   is('customer.region.name', 'not_eq', 'North'),
   is('customer.region.name', 'eq', null),
@@ -71,8 +86,10 @@ test.each([
   is('customer', 'some', all()),
   any(is('customer.region.name', 'contains', 'ort'), is('amount', 'gt', 250)),
   any(),
-])('a count on carried values equals the count on the tables: %j', async (filter) => {
+])('a count and a page on carried values equal those on the tables: %j', async (filter) => {
   const query = { filter_group: all(filter) };
   const direct = await backroom.api.post('/api/resources/orders/count', query);
   expect(await admin.count('every', query)).toEqual(direct.body);
+  const { body } = await backroom.api.post('/api/resources/orders/query', query);
+  expect(await admin.keys('every', query)).toEqual(body.data.map(({ key }) => key));
 });

@@ -1,6 +1,6 @@
 import type { ResourceDefinition } from '../../catalog/define/definition.js';
 import type { Resource } from '../../catalog/model.js';
-import { type Condition, type OrderTerm, partsOf } from '../../catalog/resolve/condition.js';
+import { type Condition, conjunctsOf, type OrderTerm, partsOf } from '../../catalog/resolve/condition.js';
 import { quoteName } from '../../stores/postgres/sql.js';
 
 const DEFAULTS = {
@@ -24,7 +24,7 @@ export function isAuditLog({ table }: Resource): boolean {
 }
 
 function asksForKeys(where: Condition): boolean {
-  const required = where.kind === 'and' ? where.conditions : [where];
+  const required = conjunctsOf(where);
   return required
     .flatMap((condition) => (condition.kind === 'not' ? [] : [...partsOf(condition)]))
     .some((part) => part.kind === 'includes' && part.subject.field.name === 'keys');

@@ -1,6 +1,7 @@
 import { readSegmentRows } from '../../segments/directory-cache.js';
 import { capturedSources, inspectCapture } from '../../segments/changes/captured-tables.js';
 import type { Database } from '../../stores/postgres/database.js';
+import { holdsSameDatabase } from '../../stores/postgres/readers.js';
 import { sql } from '../../stores/postgres/sql.js';
 import { describeError } from '../database/connection-errors.js';
 import { MIGRATIONS } from '../database/migrations/index.js';
@@ -145,6 +146,8 @@ async function replica({ database, replica: standby }: Patient): Promise<readonl
     sql`SELECT pg_last_wal_replay_lsn() AS position WHERE pg_is_in_recovery()`,
   );
   if (!replay) return [failure('It is not a streaming replica, so it is never read from.')];
+  if (!(await holdsSameDatabase(database, standby)))
+    return [failure('It holds another database, so it is never read from.')];
   const [lag] = await database.query<{ bytes: number }>(
     sql`SELECT greatest(pg_current_wal_flush_lsn() - ${replay.position}::pg_lsn, 0)::float8 AS bytes`,
   );

@@ -93,7 +93,7 @@ export function planQuery(
   };
 }
 
-/** For a live segment that has just caught up: its member table can then answer without the rows themselves. */
+/** Lets a live segment's member table answer without the rows themselves, which is exact once it has caught up. */
 export function withCurrentMembers(plan: QueryPlan, { context }: Visit): QueryPlan {
   const { selection } = plan;
   const met = scopeOf(selection.resource, { ...context, policy: UNRESTRICTED });

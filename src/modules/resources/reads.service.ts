@@ -150,13 +150,20 @@ export class ReadsService {
   count(request: RequestContext, name: string, query: Query, exact: boolean | 'unless_stored' = false): Promise<Count> {
     return this.gate.enter(request, async (visit) => {
       const timed = this.stopwatch.start('count', query, exact !== false);
-      const { plan, execution, size } = await this.prepare(visit, resourceNamed(name, visit.context), query);
+      const { plan, execution, segment, size } = await this.prepare(visit, resourceNamed(name, visit.context), query);
       this.audit.recordRead(request, countEvent(plan, query));
-      // A scheduled segment's size still counts members whose rows were deleted since its build.
-      if (size !== undefined && (exact !== true || plan.segment?.row.freshness === 'live'))
-        return timed<Count>(execution, { count: size, accuracy: 'exact' });
+      const live = plan.segment?.members !== undefined && plan.segment.row.freshness === 'live';
+      // A segment is behind when the database is busy, which is the worst time to join all its members to their rows.
+      const rough = live && !exact && segment?.fresh === false;
+      const { selection } = rough ? withCurrentMembers(plan, visit) : plan;
       const exactUpTo = exact ? undefined : visit.context.limits.exactCount;
-      return timed(execution, this.store.count({ ...plan.selection, exactUpTo }, execution));
+      // A scheduled segment's size still counts members whose rows were deleted since its build.
+      const stored = size !== undefined && (live || exact !== true);
+      const counted = await timed<Count>(
+        execution,
+        stored ? { count: size, accuracy: 'exact' } : this.store.count({ ...selection, exactUpTo }, execution),
+      );
+      return rough && counted.accuracy === 'exact' ? { ...counted, accuracy: 'estimate' } : counted;
     });
   }
 

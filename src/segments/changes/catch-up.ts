@@ -25,6 +25,12 @@ export interface Backlog {
   readonly everything: boolean;
 }
 
+/** A segment's row as a catch-up left it. */
+export interface Applied {
+  readonly size: string;
+  readonly as_of: Date;
+}
+
 export function sourcesOf({ watches }: Blueprint): string[] {
   return [...new Set(watches.map(({ source }) => source))];
 }
@@ -65,12 +71,12 @@ async function applyBacklog(
   directory: Directory,
   stored: StoredSet,
   clockToleranceMs: number,
-): Promise<boolean> {
+): Promise<Applied | undefined> {
   const { segment } = stored.blueprint;
   const { id, built, members_table: table, freshness } = segment.row;
   // The row lock lets one instance at a time apply changes, and holds off a swap.
-  const [state] = await session.query<{ snapshot: string; clock: Date; rebuilding: boolean }>(sql`
-    SELECT snapshot::text, clock, requested > served OR error IS NOT NULL AS rebuilding,
+  const [state] = await session.query<Applied & { snapshot: string; clock: Date; rebuilding: boolean }>(sql`
+    SELECT size, as_of, snapshot::text, clock, requested > served OR error IS NOT NULL AS rebuilding,
            set_config('synchronous_commit', 'off', true)
     FROM backroom.segments WHERE id = ${id} AND members_table = ${table} FOR UPDATE`);
   if (!state || !built) throw new StaleDirectory();
@@ -78,8 +84,8 @@ async function applyBacklog(
   const backlog = await backlogSince(session, stored.blueprint, since);
   await checkInputs(session, stored.blueprint);
   const sweep = clockHasMoved(directory, stored, state.clock, clockToleranceMs);
-  if (backlog.changes === 0 && !sweep) return true;
-  if (backlog.everything && state.rebuilding) return false;
+  if (backlog.changes === 0 && !sweep) return state;
+  if (backlog.everything && state.rebuilding) return undefined;
 
   const now = new Date(Math.max(Date.now(), state.clock.getTime()));
   const blueprint = blueprintOf(directory, segment, built.sorts, now);
@@ -92,7 +98,7 @@ async function applyBacklog(
       ]);
   // A small table is judged whole on the spot. A large one is left to a rebuild, which holds no lock.
   if (backlog.everything) await session.query(sql`SET LOCAL statement_timeout = ${raw(String(CATCH_UP_MS))}`);
-  await session.query(sql`
+  const [applied] = await session.query<Applied>(sql`
     WITH changed AS MATERIALIZED (
       SELECT source, links FROM ${unseenChanges(sourcesOf(blueprint), since)} unseen
       WHERE pg_visible_in_snapshot(xid, ${upto}) LIMIT ${backlog.changes}),
@@ -101,20 +107,20 @@ async function applyBacklog(
     UPDATE backroom.segments
     SET size = size + (SELECT count(*) FROM added) - (SELECT count(*) FROM removed), snapshot = ${upto},
         clock = ${sweep || backlog.everything ? now : state.clock}, as_of = ${freshness === 'live' ? raw('now()') : raw('as_of')}
-    WHERE id = ${id}`);
-  return true;
+    WHERE id = ${id} RETURNING size, as_of`);
+  return applied;
 }
 
 /**
- * Judges again the rows that logged changes, or the clock, may have touched. It says whether the segment is now up to
- * date. Where it cannot be brought there, a rebuild is asked for.
+ * Judges again the rows that logged changes, or the clock, may have touched. Where that cannot bring the segment up to
+ * date, it gives nothing, and a rebuild is asked for.
  */
 export async function catchUp(
   database: Database,
   directory: Directory,
   stored: StoredSet,
   clockToleranceMs: number,
-): Promise<boolean> {
+): Promise<Applied | undefined> {
   const { id, name, resource } = stored.blueprint.segment.row;
   const execution = { timeoutMs: directory.limits.statementMs, tags: { resource, segment: name, task: 'catch-up' } };
   try {
@@ -127,6 +133,6 @@ export async function catchUp(
     if (state !== QUERY_CANCELED && !/^(22|23|54)/.test(state)) throw error;
     await database.query(sql`
       UPDATE backroom.segments SET requested = served + 1 WHERE id = ${id} AND requested = served AND error IS NULL`);
-    return false;
+    return undefined;
   }
 }

@@ -3,7 +3,7 @@ import { sql } from '../../stores/postgres/sql.js';
 import { type StoredSet, storedSetOf } from '../assessment.js';
 import type { Directory } from '../directory.js';
 import { partitionState } from './captured-tables.js';
-import { CATCH_UP_MS, catchUp, clockHasMoved, sourcesOf, StaleDirectory } from './catch-up.js';
+import { type Applied, CATCH_UP_MS, catchUp, clockHasMoved, sourcesOf, StaleDirectory } from './catch-up.js';
 
 export interface Standing {
   readonly size: number;
@@ -21,9 +21,7 @@ export interface Patience {
 
 export const READER: Patience = { waitMs: CATCH_UP_MS, clockMs: 1000 };
 
-interface StatusRow {
-  readonly size: string;
-  readonly as_of: Date;
+interface StatusRow extends Applied {
   readonly clock: Date;
   readonly now: Date;
   readonly behind: boolean;
@@ -31,8 +29,8 @@ interface StatusRow {
 
 interface Flight {
   readonly startedAt: number;
-  readonly done: Promise<boolean>;
-  next?: Promise<boolean>;
+  readonly done: Promise<Applied | undefined>;
+  next?: Promise<Applied | undefined>;
 }
 
 /** Brings member tables up to date before they are read. */
@@ -48,17 +46,12 @@ export class Keeper {
     for (const input of inputs.flatMap(({ row }) => storedSetOf(directory, row) ?? [])) {
       caughtUp = (await this.settle(directory, input, patience)).caughtUp && caughtUp;
     }
-    let status = await this.status(stored);
-    const checkedAt = status.now;
-    if (status.behind || clockHasMoved(directory, stored, status.clock, patience.clockMs)) {
-      caughtUp = (await this.waitFor(directory, stored, patience)) && caughtUp;
-      status = await this.status(stored);
-    }
-    return {
-      size: Number(status.size),
-      asOf: caughtUp && segment.row.freshness === 'live' ? checkedAt : status.as_of,
-      caughtUp,
-    };
+    const status = await this.status(stored);
+    const due = status.behind || clockHasMoved(directory, stored, status.clock, patience.clockMs);
+    const applied = due ? await this.waitFor(directory, stored, patience) : status;
+    caughtUp &&= applied !== undefined;
+    const { size, as_of: asOf } = applied ?? status;
+    return { size: Number(size), asOf: caughtUp && segment.row.freshness === 'live' ? status.now : asOf, caughtUp };
   }
 
   private async status({ blueprint, members }: StoredSet): Promise<StatusRow> {
@@ -69,11 +62,15 @@ export class Keeper {
     return status;
   }
 
-  private async waitFor(directory: Directory, stored: StoredSet, { waitMs, clockMs }: Patience): Promise<boolean> {
+  private async waitFor(
+    directory: Directory,
+    stored: StoredSet,
+    { waitMs, clockMs }: Patience,
+  ): Promise<Applied | undefined> {
     const table = stored.members.table.name;
     const running = this.flights.get(table);
-    if (running && performance.now() - running.startedAt > waitMs) return false;
-    const start = (): Promise<boolean> => {
+    if (running && performance.now() - running.startedAt > waitMs) return undefined;
+    const start = (): Promise<Applied | undefined> => {
       const done = catchUp(this.database, directory, stored, clockMs).finally(() => {
         if (!flight.next) this.flights.delete(table);
       });
@@ -84,7 +81,7 @@ export class Keeper {
     // A catch-up under way may have looked before our caller's commit. All who arrive during it share the next one.
     const done = running ? (running.next ??= running.done.then(start, start)) : start();
     let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, waitMs, false)));
+    const late = new Promise<undefined>((resolve) => (timer = setTimeout(resolve, waitMs, undefined)));
     return Promise.race([done, late]).finally(() => clearTimeout(timer));
   }
 }

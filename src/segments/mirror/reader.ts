@@ -1,4 +1,4 @@
-import { allOf, type Condition, isAlways } from '../../catalog/resolve/condition.js';
+import { allOf, type Condition, conjunctsOf, isAlways } from '../../catalog/resolve/condition.js';
 import { stringifyExactJson } from '../../query/exact-json.js';
 import { attempt, Problem, quote } from '../../query/problem.js';
 import { decodeKey, encodeKey } from '../../query/record-key.js';
@@ -31,7 +31,7 @@ const REST_MS = 2000;
 
 /** A look-up by key, or the walk of an index with no filter: PostgreSQL does these faster than a cluster can be asked. */
 function isTrivial({ where, members, order: [first] }: ListPlan): boolean {
-  const parts = where.kind === 'and' ? where.conditions : [where];
+  const parts = conjunctsOf(where);
   if (!first || parts.some(({ kind }) => kind === 'keys')) return true;
   const source = first.operand.hops.length === 0 ? fieldOf(first.operand)?.source : undefined;
   return isAlways(where) && (members !== undefined || (source?.kind === 'column' && source.indexed));

@@ -1,6 +1,6 @@
 import type { Store, StoreFilter, StoreOperator, StoreRequest } from '../../catalog/define/store.js';
 import type { Resource } from '../../catalog/model.js';
-import type { Condition, OrderTerm } from '../../catalog/resolve/condition.js';
+import { type Condition, conjunctsOf, type OrderTerm } from '../../catalog/resolve/condition.js';
 import type { ListPlan } from '../store.js';
 
 export type Pushed = Omit<StoreRequest, 'signal'>;
@@ -58,7 +58,7 @@ function sortOf({ pushDown }: Store, term: OrderTerm | undefined): Pushed['sort'
 export function pushedPart(store: Store, plan: Pick<ListPlan, 'resource' | 'where' | 'order' | 'after'>): Pushed {
   const { resource, where, order, after } = plan;
   const { filters: declared = {}, search } = store.pushDown ?? {};
-  const parts = where.kind === 'and' ? where.conditions : [where];
+  const parts = conjunctsOf(where);
   const sort = sortOf(store, order[0]);
   const filters = parts.flatMap((part) => filtersOf(part, resource));
   // A cursor is a bound too, unless NULLs lie beyond it. This is what lets a list be paged past the row limit.

@@ -100,13 +100,16 @@ export class Database implements Queryable {
   }
 
   /** The same for a read-only transaction of one statement, in a third of the round trips. */
-  readText(execution: Execution, statement: Sql): Promise<TextRow[]> {
+  readText(execution: Execution, statement: Sql, mergeJoins = true): Promise<TextRow[]> {
     return this.withClient(execution, async (client) => {
       execution.signal?.throwIfAborted();
       const { text, values } = render(statement);
       const [, , rows = []] = await inOneTrip(client, [
         { text: 'BEGIN ISOLATION LEVEL READ COMMITTED READ ONLY' },
-        { text: localSettings(execution.timeoutMs) },
+        {
+          text:
+            localSettings(execution.timeoutMs) + (mergeJoins ? '' : `, set_config('enable_mergejoin', 'off', true)`),
+        },
         { text: comment(execution.tags) + text, values },
         { text: 'COMMIT' },
       ]);

@@ -3,7 +3,7 @@ import type { AggregatePlan, StoredGroup } from '../aggregate.js';
 import type { Count, CountPlan, Execution, ListPlan, Store, StoredRow } from '../store.js';
 import { aggregateIn } from './aggregate.js';
 import { compileCount, compileEstimate } from './compile/count.js';
-import { compileList } from './compile/list.js';
+import { compileList, isLookup } from './compile/list.js';
 import type { TextReader, TextRow } from './database.js';
 import { decodeKeyPart, decodeValue } from './decode.js';
 import { explainFailure } from './errors.js';
@@ -49,7 +49,9 @@ export class PostgresStore implements Store {
   constructor(private readonly readers: Readers) {}
 
   list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
-    return this.read(execution, (session) => listIn(session, plan));
+    // These have little use for a merge join, and to cost one the planner probes the ends of every index involved.
+    const walks = isLookup(plan) || (plan.members !== undefined && plan.offset === 0);
+    return this.read(execution, (session) => listIn(session, plan), !walks);
   }
 
   count(plan: CountPlan, execution: Execution): Promise<Count> {
@@ -60,9 +62,13 @@ export class PostgresStore implements Store {
     return this.read(execution, (session) => aggregateIn(session, plan));
   }
 
-  private async read<T>(execution: Execution, work: (session: TextReader) => Promise<T>): Promise<T> {
+  private async read<T>(
+    execution: Execution,
+    work: (session: TextReader) => Promise<T>,
+    mergeJoins = true,
+  ): Promise<T> {
     try {
-      return await this.readers.readEach(execution, work);
+      return await this.readers.readEach(execution, work, mergeJoins);
     } catch (error) {
       throw explainFailure(error, execution);
     }

@@ -16,6 +16,16 @@ function isReplicaFault(error: unknown): boolean {
   return state === undefined || (state !== QUERY_CANCELED && /^(08|28|3D|40|53|57|58)/.test(state));
 }
 
+/** Positions in the log can be compared only within one cluster, and a URL may name the wrong one, or the wrong database. */
+export async function holdsSameDatabase(primary: Database, replica: Database): Promise<boolean> {
+  const identity = sql`SELECT system_identifier || ' ' || current_database() AS name FROM pg_control_system()`;
+  const [[ours], [theirs]] = await Promise.all([
+    primary.query<{ name: string }>(identity),
+    replica.query<{ name: string }>(identity),
+  ]);
+  return ours?.name === theirs?.name;
+}
+
 /**
  * Sends a read to the replica only when that has replayed all that the primary had committed as the read began. No
  * answer is then older than the primary's would be, and no instance has to remember who wrote what.
@@ -24,6 +34,7 @@ export class Readers {
   /** How many reads each server has been chosen for. */
   readonly served = { primary: 0, replica: 0 };
   private restingUntil = 0;
+  private genuine = false;
 
   constructor(
     private readonly primary: Database,
@@ -44,9 +55,9 @@ export class Readers {
   }
 
   /** The same, for work whose statements need not share a transaction. */
-  readEach<T>(execution: Execution, work: (reader: TextReader) => Promise<T>): Promise<T> {
+  readEach<T>(execution: Execution, work: (reader: TextReader) => Promise<T>, mergeJoins = true): Promise<T> {
     return this.onEither(execution, (database) =>
-      work({ text: (statement) => database.readText(execution, statement) }),
+      work({ text: (statement) => database.readText(execution, statement, mergeJoins) }),
     );
   }
 
@@ -69,6 +80,8 @@ export class Readers {
     const deadline = performance.now() + waitMs;
     const replayed = sql`SELECT WHERE pg_is_in_recovery() AND pg_last_wal_replay_lsn() >= ${mark?.position}::pg_lsn`;
     try {
+      this.genuine ||= await holdsSameDatabase(this.primary, replica);
+      if (!this.genuine) throw new Error('It replicates another database.');
       while ((await replica.query(replayed)).length === 0) {
         if (performance.now() >= deadline) throw new Error('The replica is behind.');
         await sleep(POLL_MS);

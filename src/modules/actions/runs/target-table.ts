@@ -59,7 +59,7 @@ export async function insertTargets(
   selection: Selection,
   limit: number,
 ): Promise<number> {
-  const { from, where } = select(selection, true);
+  const { from, where } = select(selection, 'most');
   const parts = subject.resource.key.map((field) => sql`format('%s', ${shownValue(fieldOperand(field), from.root)})`);
   const order = join(keyOf(from.root).map((key) => key.sql));
   const [row] = await database.query<{ count: number }>(sql`

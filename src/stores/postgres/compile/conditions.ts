@@ -1,6 +1,6 @@
 import { allOf, type Condition, type Hop, isAlways, partsOf } from '../../../catalog/resolve/condition.js';
 import { conditionSignature, hopSignature } from '../../../catalog/resolve/signature.js';
-import { identifier, join, raw, Sql, sql, tableName } from '../sql.js';
+import { EMPTY, identifier, join, raw, Sql, sql, tableName } from '../sql.js';
 import { numbered, sameKey } from './expressions.js';
 import { type FromClause, linked, type Row } from './from-clause.js';
 import { compileKeys, compileLeaf } from './leaves.js';
@@ -59,8 +59,11 @@ function compileToMany(hop: Hop, condition: Condition, row: Row, place: Place): 
   const { links } = hop.relation;
   const { from, attach } = relatedRows(hop, row.from);
   const where = compileCondition(allOf([hop.scope, condition]), from.root);
-  if (!(row.from.bulk && place.underOr)) {
-    return exists(sql`SELECT FROM ${from.toSql()} WHERE ${linked(row.alias, attach, links)} AND ${where}`, place);
+  if (!(row.from.reach === 'most' && place.underOr)) {
+    // PostgreSQL would plan it a second time, as a hash table, which cannot pay for one row.
+    const probeOnly = row.from.reach === 'one' && place.underOr ? raw(' OFFSET 0') : EMPTY;
+    const link = linked(row.alias, attach, links);
+    return exists(sql`SELECT FROM ${from.toSql()} WHERE ${link} AND ${where}${probeOnly}`, place);
   }
   // Otherwise it would be probed once for each row, and again for each time that the rule mentions it.
   const opaque = [...partsOf(condition)].some(({ kind }) => kind === 'subquery');

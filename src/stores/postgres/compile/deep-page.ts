@@ -1,7 +1,8 @@
-import { allOf, type Condition } from '../../../catalog/resolve/condition.js';
+import { allOf, type Condition, conjunctsOf } from '../../../catalog/resolve/condition.js';
 import type { ListPlan } from '../../store.js';
-import { type Sql, sql } from '../sql.js';
+import type { Sql } from '../sql.js';
 import { compileBranch } from './conditions.js';
+import { unplanned } from './expressions.js';
 import type { Row } from './from-clause.js';
 
 /** Past this many skipped rows, hashing a related table once costs less than probing its index for each. */
@@ -27,14 +28,14 @@ function followsKey(condition: Condition): condition is Extract<Condition, { kin
 export function splitForDeepPage(plan: ListPlan): { rest: Condition; hashed: (root: Row) => Sql[] } {
   const { where, offset } = plan;
   if (offset < DEEP || !walksAnIndex(plan)) return { rest: where, hashed: () => [] };
-  const parts = where.kind === 'and' ? where.conditions : [where];
+  const parts = conjunctsOf(where);
   const related = parts.filter(followsKey);
   return {
     rest: allOf(parts.filter((part) => !followsKey(part))),
     hashed: (root) =>
       related.map(({ hop, ...part }) => {
         const subquery = { ...part, hop: { ...hop, relation: { ...hop.relation, kind: 'many' as const } } };
-        return sql`coalesce(${compileBranch(subquery, root)}, FALSE)`;
+        return unplanned(compileBranch(subquery, root));
       }),
   };
 }

@@ -13,6 +13,11 @@ export function bound(value: unknown, type: string): Sql {
   return sql`${value}::${raw(type)}`;
 }
 
+/** The same test, which the planner can neither estimate, give to an index, nor turn into a join. */
+export function unplanned(test: Sql): Sql {
+  return sql`coalesce(${test}, FALSE)`;
+}
+
 /** A field as it is shown and filtered. */
 export function shown({ source }: Field, alias: string): Typed {
   if (source.kind === 'computed') {

@@ -9,6 +9,9 @@ export interface Row {
   readonly from: FromClause;
 }
 
+/** How many of a table's rows a statement reads. For `most`, whole-set joins beat a probe for each row. */
+export type Reach = 'one' | 'some' | 'most';
+
 /** Aliases are numbered rather than named, since PostgreSQL cuts names at 63 bytes and two could become one. */
 export class Aliases {
   private count = 0;
@@ -24,11 +27,10 @@ export class FromClause {
   private readonly joins: Sql[] = [];
   private readonly shared = new Map<string, unknown>();
 
-  /** `bulk` says that the statement reads most of the table, so whole-set joins beat a probe for each row. */
   constructor(
     resource: Resource,
     readonly aliases = new Aliases(),
-    readonly bulk = false,
+    readonly reach: Reach = 'some',
   ) {
     if (resource.external) throw notInPostgres(resource.name);
     this.root = { alias: aliases.next(), resource, from: this };
@@ -36,7 +38,7 @@ export class FromClause {
 
   /** A clause for a subquery or a bracketed join inside this one. */
   nested(resource: Resource): FromClause {
-    return new FromClause(resource, this.aliases, this.bulk);
+    return new FromClause(resource, this.aliases, this.reach === 'one' ? 'some' : this.reach);
   }
 
   add(clause: Sql): void {

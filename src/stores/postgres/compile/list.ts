@@ -1,22 +1,28 @@
-import { fieldOperand, type MemberSet, type OrderTerm } from '../../../catalog/resolve/condition.js';
+import { conjunctsOf, fieldOperand, type MemberSet, type OrderTerm } from '../../../catalog/resolve/condition.js';
 import { operandSignature } from '../../../catalog/resolve/signature.js';
 import type { ListPlan, Selection } from '../../store.js';
 import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../sql.js';
 import { compileCondition } from './conditions.js';
 import { splitForDeepPage } from './deep-page.js';
-import { keyOf, numbered, sameKey } from './expressions.js';
-import { FromClause, type Row } from './from-clause.js';
+import { keyOf, numbered, sameKey, unplanned } from './expressions.js';
+import { FromClause, type Reach, type Row } from './from-clause.js';
 import { either, keysetRanges, type SortColumn } from './keyset.js';
+import { partsOnMembers } from './on-members.js';
 import { isNullable, shownValue, sortValue } from './operands.js';
 
 const MEMBERS = 'members';
 const PAGE = 'page';
 
 /** Compiles a selection's condition. The clause stays open for the joins that sorts and columns need. */
-export function select({ resource, where, members }: Selection, bulk = false): { from: FromClause; where: Sql } {
-  const from = new FromClause(resource, undefined, bulk);
+export function select({ resource, where, members }: Selection, reach?: Reach): { from: FromClause; where: Sql } {
+  const from = new FromClause(resource, undefined, reach);
   if (members) from.add(sql`JOIN ${tableName(members.table)} ${identifier(MEMBERS)} ON ${sameKey(from.root, MEMBERS)}`);
   return { from, where: compileCondition(where, from.root) };
+}
+
+/** Whether a selection names one record by its key. */
+export function isLookup({ where }: Selection): boolean {
+  return conjunctsOf(where).some((part) => part.kind === 'keys' && part.keys.length === 1);
 }
 
 /** The column of the member set that holds each term, if it holds them all. The page is then a walk of its index. */
@@ -52,8 +58,11 @@ function orderBy(order: readonly OrderTerm[], ...alias: string[]): Sql {
 /** Selects the page's rows: their sort values `o0…`, then whatever `outputs` adds. */
 function pickPage(plan: ListPlan, outputs: (root: Row) => Sql[]): Sql {
   const { rest, hashed } = splitForDeepPage(plan);
-  const { from, where: test } = select({ ...plan, where: rest });
-  const where = join([test, ...hashed(from.root)], ' AND ');
+  const { from, where: test } = select({ ...plan, where: rest }, isLookup(plan) ? 'one' : 'some');
+  const early = (plan.members ? partsOnMembers(rest, plan.members) : []).map((part) =>
+    unplanned(compileCondition(part, { ...from.root, alias: MEMBERS })),
+  );
+  const where = join([test, ...early, ...hashed(from.root)], ' AND ');
   const columns = sortColumns(plan, from.root);
   const list = join([
     ...numbered(
@@ -85,10 +94,10 @@ export function compileList(plan: ListPlan): Sql {
       'c',
       operands.map((operand) => shownValue(operand, root)),
     );
-  // Going back for the columns needs a key that finds its row, and would run a view twice.
+  // Going back for the columns needs a key that finds its row, would run a view twice, and saves one record nothing.
   const keyFindsRow = resource.key.length > 0 && resource.key.every((field) => !field.nullable);
-  if (!keyFindsRow || resource.table.kind === 'view' || resource.table.kind === 'foreign')
-    return pickPage(plan, values);
+  const isStored = resource.table.kind !== 'view' && resource.table.kind !== 'foreign';
+  if (!keyFindsRow || !isStored || isLookup(plan)) return pickPage(plan, values);
 
   const page = pickPage(plan, (root) =>
     numbered(

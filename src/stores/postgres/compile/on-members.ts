@@ -1,13 +1,9 @@
-import { allOf, type Condition, type Hop, type MemberSet } from '../../../catalog/resolve/condition.js';
+import { allOf, type Condition, conjunctsOf, type Hop, type MemberSet } from '../../../catalog/resolve/condition.js';
 import { conditionSignature, operandSignature } from '../../../catalog/resolve/signature.js';
-
-function conjuncts(condition: Condition): readonly Condition[] {
-  return condition.kind === 'and' ? condition.conditions : [condition];
-}
 
 /** A carried value went through the start of the hop's scope, which holds for everyone. The rest is the caller's. */
 function throughHop(hop: Hop, inner: Condition, hops: readonly Hop[], set: MemberSet): Condition | undefined {
-  const scope = conjuncts(hop.scope);
+  const scope = conjunctsOf(hop.scope);
   for (let shared = 0; shared <= scope.length; shared++) {
     const plain = { ...hop, scope: allOf(scope.slice(0, shared)) };
     const restated = restate(allOf([...scope.slice(shared), inner]), [...hops, plain], set);
@@ -43,6 +39,11 @@ function restate(condition: Condition, hops: readonly Hop[], set: MemberSet): Co
 /** The same test on the member table's own columns, if that is up to date and carries every value tested. */
 export function onMembers(where: Condition, set: MemberSet): Condition | undefined {
   if (!set.current) return undefined;
-  const met = new Set(conjuncts(set.current.met).map(conditionSignature));
-  return restate(allOf(conjuncts(where).filter((part) => !met.has(conditionSignature(part)))), [], set);
+  const met = new Set(conjunctsOf(set.current.met).map(conditionSignature));
+  return restate(allOf(conjunctsOf(where).filter((part) => !met.has(conditionSignature(part)))), [], set);
+}
+
+/** Those parts of a test that the member table can judge. They spare a page the joins for the members that fail. */
+export function partsOnMembers(where: Condition, set: MemberSet): Condition[] {
+  return set.current ? conjunctsOf(where).flatMap((part) => restate(part, [], set) ?? []) : [];
 }

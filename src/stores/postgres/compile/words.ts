@@ -1,5 +1,5 @@
 import { type Sql, sql } from '../sql.js';
-import { bound } from './expressions.js';
+import { bound, unplanned } from './expressions.js';
 
 /** No other character folds to one of these, so a text that holds the word holds them as they are, in order. */
 const UNFOLDED = /[\d@.\-/+#]/g;
@@ -8,6 +8,8 @@ const BEYOND_ASCII = '[^\\x01-\\x7f]';
 const LIGATURES = ['ss', 'ae', 'oe', 'th'];
 /** A longer sieve lets no fewer rows through, and costs more. */
 const MOST_LETTERS = 8;
+/** A reference such as INV-7208987. Most rows share its prefix, which makes a trigram index ten times slower. */
+const PREFIXED_NUMBER = /^[a-z]{1,3}[-/#.]?(\d{5}.*)$/is;
 
 export function likeLiteral(text: string): string {
   return text.replace(/[\\%_]/g, '\\$&');
@@ -34,8 +36,11 @@ function sieve(text: Sql, word: string): Sql | undefined {
 
 /** Whether the word occurs in the text, ignoring case and accents. A trigram index on the folded text serves it. */
 export function hasWord(text: Sql, word: string): Sql {
-  const test = sql`backroom.fold(${text}) LIKE backroom.fold(${bound(`%${likeLiteral(word)}%`, 'text')})`;
+  const holds = (part: string): Sql =>
+    sql`backroom.fold(${text}) LIKE backroom.fold(${bound(`%${likeLiteral(part)}%`, 'text')})`;
+  const number = PREFIXED_NUMBER.exec(word)?.[1];
+  const test = number === undefined ? holds(word) : sql`(${holds(number)} AND ${unplanned(holds(word))})`;
   const first = sieve(text, word);
   // In plain sight, the sieve would be counted as a second filter, and a common word planned for as a rare one.
-  return first ? sql`(coalesce(${first}, FALSE) AND ${test})` : test;
+  return first ? sql`(${unplanned(first)} AND ${test})` : test;
 }
