@@ -43,3 +43,17 @@ export function stringifyExactJson(value: unknown): string {
     marker = undefined;
   }
 }
+
+/** Counts brackets in a loop, so that nothing recursive ever sees a deep document. */
+export function nestsDeeperThan(most: number, text: string): boolean {
+  let depth = 0;
+  let inString = false;
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (character === '"') inString = !inString;
+    else if (inString) index += character === '\\' ? 1 : 0;
+    else if (character === '}' || character === ']') depth--;
+    else if ((character === '{' || character === '[') && ++depth > most) return true;
+  }
+  return false;
+}

@@ -1,4 +1,4 @@
-import { parseExactJson, type Value } from '../../query/exact-json.js';
+import { nestsDeeperThan, parseExactJson, type Value } from '../../query/exact-json.js';
 import { limitExceeded, type Limits } from '../../query/limits.js';
 import { Problem } from '../../query/problem.js';
 
@@ -9,20 +9,6 @@ const ESCAPE = /\\ud[89ab]..\\ud[c-f]..|(\\u0000|\\ud[89a-f]..)|\\./gi;
 /** A filter's level takes at most four of JSON: a group, its expressions, a condition and its values. */
 function deepestNeeded({ depth, relations }: Limits): number {
   return 4 * (depth + relations) + 16;
-}
-
-/** Counts brackets in a loop, so that nothing recursive ever sees a deep document. */
-function nestsDeeperThan(most: number, text: string): boolean {
-  let depth = 0;
-  let inString = false;
-  for (let index = 0; index < text.length; index++) {
-    const character = text[index];
-    if (character === '"') inString = !inString;
-    else if (inString) index += character === '\\' ? 1 : 0;
-    else if (character === '}' || character === ']') depth--;
-    else if ((character === '{' || character === '[') && ++depth > most) return true;
-  }
-  return false;
 }
 
 function decode(bytes: Uint8Array): string {

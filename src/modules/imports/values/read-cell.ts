@@ -1,6 +1,6 @@
 import type { Field } from '../../../catalog/model.js';
 import { invalidValue } from '../../../catalog/resolve/values.js';
-import { parseExactJson, type Value } from '../../../query/exact-json.js';
+import { nestsDeeperThan, parseExactJson, type Value } from '../../../query/exact-json.js';
 import { daySpan, parseInstant } from '../../../query/instants.js';
 import { quote } from '../../../query/problem.js';
 import type { DecimalMark } from '../../../query/typed-number.js';
@@ -83,18 +83,9 @@ function dateReader({ type, name }: Field, habits: Habits): (text: string) => Va
   };
 }
 
-function depthOf(text: string): number {
-  let [depth, deepest, inString] = [0, 0, false];
-  for (const [token] of text.matchAll(/\\.|["[\]{}]/g)) {
-    if (token === '"') inString = !inString;
-    else if (!inString) deepest = Math.max(deepest, (depth += '[{'.includes(token) ? 1 : -1));
-  }
-  return deepest;
-}
-
 function json(text: string, { name }: Field): Value {
   try {
-    if (depthOf(text) <= DEEPEST_JSON) return parseExactJson(text);
+    if (!nestsDeeperThan(DEEPEST_JSON, text)) return parseExactJson(text);
   } catch {
     throw invalidValue(`${quote(name)} takes JSON, not ${quote(text)}.`, undefined);
   }
