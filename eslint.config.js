@@ -20,13 +20,12 @@ export default defineConfig(
     files: ['src/**/*.ts', 'ui/src/**/*.{ts,tsx}'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
-    plugins: { backroom: { rules: { layers: layersRule } } },
     rules: {
-      'backroom/layers': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
-      // A quarter of the run's time, for TypeScript enums, which we have none of, and for Nest's options, which are fine.
+      // These two take a quarter of the run's time. The first objects to plain objects as Nest's options, which are fine.
       '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
+      // It checks the use of TypeScript enums, and we declare none.
       '@typescript-eslint/no-unsafe-enum-assignment': 'off',
       // A Nest module is an empty class with a decorator.
       '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
@@ -35,13 +34,17 @@ export default defineConfig(
     },
   },
   {
+    files: ['src/**/*.ts'],
+    plugins: { backroom: { rules: { layers: layersRule } } },
+    rules: { 'backroom/layers': 'error' },
+  },
+  {
     files: ['ui/src/**/*.{ts,tsx}'],
     plugins: { 'react-hooks': reactHooks },
     rules: {
       // The plugin's other rules are for the React Compiler, which the UI does not use.
       'react-hooks/rules-of-hooks': 'error',
       'react-hooks/exhaustive-deps': 'error',
-      'backroom/layers': 'off',
       '@typescript-eslint/no-restricted-imports': [
         'error',
         {
@@ -54,6 +57,7 @@ export default defineConfig(
     files: ['test/**'],
     languageOptions: { globals: globals.jest },
     rules: {
+      // Tests are not type-checked, and many pass what the types forbid on purpose.
       '@typescript-eslint/no-explicit-any': 'off',
       'no-restricted-globals': ['error', 'fit', 'fdescribe', 'xit', 'xtest', 'xdescribe'],
       'no-restricted-syntax': [

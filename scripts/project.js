@@ -107,7 +107,7 @@ export async function prepare(root, { rebuild = false } = {}) {
 
 /**
  * For npm's `prepare`, the one script that builds an install from a git URL. It also follows every install in a clone:
- * our own, which holds the lock and builds next, and a production one, which has no compiler.
+ * one of our own, which builds next, and a production one, which has no compiler.
  */
 export async function buildAfterInstall(root) {
   const hasCompiler = fs.existsSync(path.join(root, 'node_modules/vite'));

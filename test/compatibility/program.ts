@@ -9,14 +9,11 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const { name, exports } = JSON.parse(readFileSync(path.join(ROOT, 'package.json'), 'utf8'));
 
-/** The source of each entry point, by the name under which users import it. */
+/** The built declarations of each entry point, by the name under which users import it. */
 export const ENTRY_POINTS = Object.fromEntries(
   Object.entries<any>(exports)
     .filter(([, target]) => target.types)
-    .map(([entry, { types }]) => [
-      name + entry.slice(1),
-      path.join(ROOT, types.replace('dist', 'src').replace('.d.ts', '.ts')),
-    ]),
+    .map(([entry, { types }]) => [name + entry.slice(1), path.join(ROOT, types)]),
 );
 
 /** A strict program of files on disk, and of `texts`, which holds files by their paths. */

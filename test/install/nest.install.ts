@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { removeFolders } from '../cli/folders.js';
-import { ADMIN, signIn } from '../support/app.js';
 import { startCli, stopAllClis } from '../support/cli.js';
+import { ADMIN, signIn } from '../support/client.js';
 import { createDatabase } from '../support/database.js';
 import { expectUi, install, packagesIn, packTarball, ROOT, run, writeFiles } from './kit.js';
 

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-export const SEED = process.env.MALFORMED_SEED ?? '1';
+const SEED = process.env.MALFORMED_SEED ?? '1';
 export const ROUNDS = Number(process.env.MALFORMED_ROUNDS ?? 3);
 
 /** Choices that depend on the seed and the subject alone, so that a new route does not change what the others get. */

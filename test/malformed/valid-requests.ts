@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { and, or, where } from '../../src/index.js';
+import { PASSWORD } from '../support/app.js';
 import { CLERK, CLERK_PERMISSIONS, must } from '../support/small-business.js';
 
 let serial = 0;
 const fresh = () => `name-${++serial}`;
 
-export const PASSWORD = 'another password';
 const CUSTOMERS = '/api/resources/customers';
 const filter_group = and(
   where('balance', 'between', 0, '9999'),

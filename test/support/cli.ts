@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { client } from './client.js';
 
 const bin = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const running = new Set<ReturnType<typeof startCli>>();
@@ -59,10 +60,5 @@ export const stopAllClis = () => Promise.all([...running].map((cli) => cli.stop(
 
 /** Gives a token, or undefined when the server refuses. */
 export async function signInAt(url: string, email: string, password: string) {
-  const response = await fetch(`${url}/api/auth/tokens`, {
-    method: 'POST',
-    headers: { 'content-type': 'application/json' },
-    body: JSON.stringify({ email, password }),
-  });
-  return (await response.json()).token;
+  return (await client(url).post('/api/auth/tokens', { email, password })).body.token;
 }
