@@ -20,8 +20,9 @@ export async function enterValue(page, text) {
 }
 
 export const headings = (page) => page.locator('thead th:not(.tick)').allInnerTexts();
-export const chipTexts = async (page) =>
-  (await page.locator('.chip').allInnerTexts()).map((text) => text.replace(/\s+/g, ' ').trim());
+export const textsOf = async (locator) =>
+  (await locator.allInnerTexts()).map((text) => text.replace(/\s+/g, ' ').trim());
+export const chipTexts = (page) => textsOf(page.locator('.chip'));
 
 /** The list shows, in order, the ids that the SQL selects. */
 export async function expectRows(page, db, sql) {

@@ -2,13 +2,12 @@ import { DEMO_USERS } from '../../../src/demo/index.js';
 import { signIn } from '../../support/app.js';
 import { startBank } from '../bank.js';
 import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
-import { click, enterValue, pick } from '../list-steps.js';
+import { click, enterValue, pick, textsOf } from '../list-steps.js';
 
 const [support, auditor, operations] = ['support', 'auditor', 'operations'].map((name) =>
   DEMO_USERS.find(({ role }) => role === name),
 );
-const tidy = (texts) => texts.map((text) => text.replace(/\s+/g, ' ').trim());
-const sentences = async (page) => tidy(await page.locator('.event-sentence').allInnerTexts());
+const sentences = (page) => textsOf(page.locator('.event-sentence'));
 
 describeInBrowser('auditing and granting rights in the bank', () => {
   const ui = useBrowser(startBank);

@@ -3,15 +3,15 @@ import { and, where } from '../../../src/index.js';
 import { signIn } from '../../support/app.js';
 import { startBank } from '../bank.js';
 import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
-import { choose, click, expectCount, pick } from '../list-steps.js';
+import { choose, click, expectCount, pick, textsOf } from '../list-steps.js';
+import { region } from '../record-steps.js';
 
 const SUPPORT = DEMO_USERS.find(({ role }) => role === 'support');
 const MARKUP = '<img src=x onerror=alert(1)>';
 
 describeInBrowser('dashboards', () => {
   const ui = useBrowser(startBank);
-  const card = (page, name) => page.getByRole('region', { name, exact: true });
-  const texts = async (locator) => (await locator.allInnerTexts()).map((text) => text.replace(/\s+/g, ' ').trim());
+
   const byHand = async (sql) => (await ui.db.query(sql)).map((row) => Object.values(row).join(' '));
 
   async function openWith(name, ...charts) {
@@ -49,10 +49,10 @@ describeInBrowser('dashboards', () => {
     const bars =
       await byHand(`SELECT upper(left(method::text, 1)) || replace(substr(method::text, 2), '_', ' '), count(*)
       FROM transactions WHERE status = 'declined' GROUP BY method ORDER BY 2 DESC, method`);
-    await expectSoon(() => texts(card(page, 'Preview').getByRole('link')), bars);
+    await expectSoon(() => textsOf(region(page, 'Preview').getByRole('link')), bars);
     await expectAccessible(page);
     await click(page, 'Save chart');
-    await card(page, 'Transactions by method').getByRole('link', { name: /^Card/ }).click();
+    await region(page, 'Transactions by method').getByRole('link', { name: /^Card/ }).click();
     await expectCount(page, ui.db, `transactions WHERE status = 'declined' AND method = 'card'`);
   });
 
@@ -69,9 +69,9 @@ describeInBrowser('dashboards', () => {
     );
     const totals = await byHand(`SELECT to_char(sum(amount), 'FM999,999,999,990.00'), currency
       FROM transactions GROUP BY currency ORDER BY count(*) DESC, currency`);
-    await expectSoon(() => texts(card(page, 'Total').getByRole('link')), totals);
-    await card(page, 'Payees').getByLabel('Currency').selectOption({ label: 'XTS' });
-    await expectSoon(() => texts(card(page, 'Payees').getByRole('link')), [`${MARKUP} 2,469.00 XTS`]);
+    await expectSoon(() => textsOf(region(page, 'Total').getByRole('link')), totals);
+    await region(page, 'Payees').getByLabel('Currency').selectOption({ label: 'XTS' });
+    await expectSoon(() => textsOf(region(page, 'Payees').getByRole('link')), [`${MARKUP} 2,469.00 XTS`]);
   });
 
   test("a line has the days of the user's zone, fills its gaps, and is read and opened by keyboard", async () => {
@@ -84,16 +84,16 @@ describeInBrowser('dashboards', () => {
       query: { filter_group: and(where('id', 'lte', 4)) },
       group_by: { property: 'resolved_at', bucket: 'day' },
     });
-    const chart = card(page, 'Resolved');
+    const chart = region(page, 'Resolved');
     await chart.getByText('Left out for having no date: 1 record.').waitFor();
     await click(chart, 'Show as a table');
-    await expectSoon(() => texts(chart.locator('tbody tr')), ['Mar 27, 2001 1', 'Mar 26, 2001 0', 'Mar 25, 2001 2']);
+    await expectSoon(() => textsOf(chart.locator('tbody tr')), ['Mar 27, 2001 1', 'Mar 26, 2001 0', 'Mar 25, 2001 2']);
     await click(chart, 'Show as a table');
     await chart.getByRole('link').focus();
     await page.keyboard.press('ArrowLeft');
     await page.keyboard.press('Enter');
     await page.keyboard.press('ArrowLeft');
-    await expectSoon(() => texts(chart.getByRole('status')), ['Mar 25, 2001, Count: 2']);
+    await expectSoon(() => textsOf(chart.getByRole('status')), ['Mar 25, 2001, Count: 2']);
     await page.keyboard.press('Enter');
     await expectCount(page, ui.db, 'support_tickets WHERE id <= 2');
   });
@@ -102,21 +102,21 @@ describeInBrowser('dashboards', () => {
     const view = await ui.api.post('/api/views', { name: 'Brief', resource: 'cards', query: {} });
     const number = (name, query?) => ({ name, type: 'number', resource: 'cards', query });
     const page = await openWith('Order', number('A'), number('B'), number('C', { view: 'Brief' }));
-    const titles = () => texts(page.locator('.chart h2'));
+    const titles = () => textsOf(page.locator('.chart h2'));
     await choose(page, 'Manage A', 'Move later');
     await expectSoon(titles, ['B', 'A', 'C']);
-    await card(page, 'C').getByRole('heading').dragTo(card(page, 'B'));
+    await region(page, 'C').getByRole('heading').dragTo(region(page, 'B'));
     await expectSoon(titles, ['C', 'B', 'A']);
     await ui.api.delete(`/api/views/${view.body.id}`);
     await choose(page, 'Manage B', 'Remove chart');
     await click(page, 'Remove chart');
     await expectSoon(titles, ['C', 'A']);
-    await card(page, 'C').getByText('This chart is broken').waitFor();
+    await region(page, 'C').getByText('This chart is broken').waitFor();
     ui.expectRefusal(400);
     await choose(page, 'Manage C', 'Edit chart');
     await page.getByLabel('Records', { exact: true }).selectOption({ label: 'All records' });
     await click(page, 'Save chart');
-    await expectSoon(() => texts(card(page, 'C').getByRole('link')), await byHand('SELECT count(*) FROM cards'));
+    await expectSoon(() => textsOf(region(page, 'C').getByRole('link')), await byHand('SELECT count(*) FROM cards'));
   });
 
   test('home shows how a queue has changed, but not to a role that sees part of it', async () => {

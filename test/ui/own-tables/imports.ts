@@ -1,6 +1,7 @@
 import { SEED, SHOP, workbook } from '../../imports/kit.js';
 import { ADMIN, startBackroom } from '../../support/app.js';
 import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+import { choose, click, textsOf } from '../list-steps.js';
 
 const [AUDITOR, READER] = ['auditor', 'reader'].map((role) => ({
   email: `${role}@example.com`,
@@ -18,12 +19,11 @@ describeInBrowser('imports and lists', () => {
     admin: ADMIN,
   }));
   beforeEach(() => ui.db.query(SEED));
-  const click = (page, name) => page.getByRole('button', { name, exact: true }).click();
+
   const give = (page, name, content) =>
     page.locator('input[type=file]').setInputFiles({ name, mimeType: 'text/csv', buffer: Buffer.from(content) });
   const summary = (page) => page.getByRole('list', { name: 'Summary' }).getByRole('listitem').allInnerTexts();
-  const rowsOf = async (within) =>
-    (await within.locator('tbody tr').allInnerTexts()).map((text) => text.replace(/\s+/g, ' ').trim());
+  const rowsOf = (within) => textsOf(within.locator('tbody tr'));
   const openWizard = async () => {
     const page = await ui.open('/r/customers');
     await click(page, 'Import');
@@ -112,8 +112,7 @@ describeInBrowser('imports and lists', () => {
       () => page.locator('tr[data-key]').evaluateAll((rows) => rows.map((row) => row.dataset.key)),
       ['2'],
     );
-    await click(page, 'Manage To call');
-    await page.getByRole('menuitem', { name: 'Delete segment' }).click();
+    await choose(page, 'Manage To call', 'Delete segment');
     await click(page, 'Delete segment');
     await expectSoon(() => ui.db.query('SELECT name FROM backroom.segments'), []);
   });

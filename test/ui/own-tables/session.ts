@@ -1,5 +1,5 @@
-import pg from 'pg';
 import { ADMIN, startBackroom } from '../../support/app.js';
+import { onServer } from '../../support/on-server.js';
 import { describeInBrowser, expectAccessible, expectSoon, signInOn, useBrowser } from '../browser.js';
 import { choose, click, expectCount, expectRows, headings } from '../list-steps.js';
 
@@ -18,17 +18,12 @@ const sql = `
   INSERT INTO keyless VALUES ('no key here');`;
 
 /** The database drops its connections and takes no more, for as long as `during` runs. */
-async function whileAway({ name }, during) {
-  const server = new pg.Client({ connectionString: process.env.TEST_DATABASE_URL });
-  await server.connect();
-  try {
+function whileAway({ name }, during) {
+  return onServer(async (server) => {
     await server.query(`ALTER DATABASE ${name} ALLOW_CONNECTIONS false`);
     await server.query('SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = $1', [name]);
-    await during();
-  } finally {
-    await server.query(`ALTER DATABASE ${name} ALLOW_CONNECTIONS true`);
-    await server.end();
-  }
+    await during().finally(() => server.query(`ALTER DATABASE ${name} ALLOW_CONNECTIONS true`));
+  });
 }
 
 describeInBrowser('sessions and roles, on an introspected database', () => {
