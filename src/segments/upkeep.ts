@@ -1,6 +1,6 @@
 import { quote } from '../query/problem.js';
 import type { Database } from '../stores/postgres/database.js';
-import { isSchemaMismatch, withoutValues } from '../stores/postgres/errors.js';
+import { describeError, isSchemaMismatch } from '../stores/postgres/errors.js';
 import { EMPTY, identifier, sql } from '../stores/postgres/sql.js';
 import { assess, storedSetOf } from './assessment.js';
 import { briefly } from './brief-lock.js';
@@ -79,7 +79,7 @@ export class Upkeep {
       await keeper.settle(directory, stored, BACKGROUND).catch(async (error: unknown) => {
         if (isSchemaMismatch(error)) await catalog.refresh();
         else if (!(error instanceof StaleDirectory))
-          warn(`The segment ${quote(row.name)} could not catch up: ${withoutValues(error)}`);
+          warn(`The segment ${quote(row.name)} could not catch up: ${describeError(error)}`);
       });
     }
     await this.startDueBuilds();
@@ -151,6 +151,6 @@ export class Upkeep {
           ${keep ? EMPTY : sql`${NO_MEMBERS}, subscriptions = '{}', `}${NEW_VERSION}
       WHERE id = ${row.id} AND revision = ${row.revision} RETURNING id`);
     if (failed.length > 0 && message !== row.error)
-      warn(`The segment ${quote(row.name)} could not be built: ${withoutValues(error)}`);
+      warn(`The segment ${quote(row.name)} could not be built: ${describeError(error)}`);
   }
 }

@@ -6,7 +6,7 @@ import { PassThrough } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import { z } from 'zod';
-import { describeError } from '../database/connection-errors.js';
+import { describeError } from '../../stores/postgres/errors.js';
 import type { StoredEvent } from './audit-event.js';
 
 const id = z.string().regex(/^-?\d+$/);

@@ -1,9 +1,9 @@
 import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { Problem } from '../../query/problem.js';
 import { Database, type Queryable } from '../../stores/postgres/database.js';
+import { describeError } from '../../stores/postgres/errors.js';
 import { sql } from '../../stores/postgres/sql.js';
 import { Gate, readableResources } from '../access/gate.js';
-import { describeError } from '../database/connection-errors.js';
 import type { RequestContext } from '../http/request-context.js';
 import { Jobs } from '../jobs/jobs.js';
 import type { AuditOrigin, StoredEvent } from './audit-event.js';

@@ -1,6 +1,6 @@
 import { Problem } from '../../query/problem.js';
 import type { Database } from '../../stores/postgres/database.js';
-import { describeError } from '../database/connection-errors.js';
+import { describeError } from '../../stores/postgres/errors.js';
 import type { EventContent, StoredEvent } from './audit-event.js';
 import type { ChainKey } from './chain-key.js';
 import { insertEvents, signEvents } from './event-table.js';

@@ -2,7 +2,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { describeError } from '../database/connection-errors.js';
+import { describeError } from '../../stores/postgres/errors.js';
 import { StartupError } from '../startup-error.js';
 
 export interface SecretSource {

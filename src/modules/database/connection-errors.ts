@@ -19,8 +19,6 @@ export function isUnavailable(error: unknown): boolean {
   );
 }
 
-export { withoutValues as describeError } from '../../stores/postgres/errors.js';
-
 /** Where an error was thrown, without the message that a stack begins with. */
 export function framesOf(error: unknown): string | undefined {
   return (error as Error | undefined)?.stack?.match(/^ +at .*$/gm)?.join('\n');

@@ -1,7 +1,7 @@
 import type pg from 'pg';
 import { DataSource } from 'typeorm';
+import { describeError } from '../../stores/postgres/errors.js';
 import { StartupError } from '../startup-error.js';
-import { describeError } from './connection-errors.js';
 import { migrate } from './migrate.js';
 import { ormConfig, type Connection } from './ormconfig.js';
 

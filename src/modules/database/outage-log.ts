@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import { describeError } from './connection-errors.js';
+import { describeError } from '../../stores/postgres/errors.js';
 
 const EVERY_MS = 5000;
 

@@ -1,8 +1,8 @@
 import { Injectable, Logger } from '@nestjs/common';
 import { Problem } from '../../query/problem.js';
+import { describeError } from '../../stores/postgres/errors.js';
 import { Gate } from '../access/gate.js';
 import { AuditLog } from '../audit/audit-log.js';
-import { describeError } from '../database/connection-errors.js';
 import type { RequestContext } from '../http/request-context.js';
 import { ReadsService } from '../resources/reads.service.js';
 import { Settings } from '../settings.js';

@@ -1,6 +1,6 @@
 import { type INestApplication, Logger } from '@nestjs/common';
 import express, { type Express, type RequestHandler } from 'express';
-import { describeError } from '../database/connection-errors.js';
+import { describeError } from '../../stores/postgres/errors.js';
 import { exchangeOf } from '../http/exchange.js';
 import { bodyReader } from '../http/read-body.js';
 import { sendJson, setCommonHeaders } from '../http/send-json.js';

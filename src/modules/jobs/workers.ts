@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import { Logger as QueueLogger, run, runMigrations, type RunnerOptions, type WorkerEvents } from 'graphile-worker';
 import type pg from 'pg';
-import { describeError } from '../database/connection-errors.js';
+import { describeError } from '../../stores/postgres/errors.js';
 import { SCHEMA } from '../database/ormconfig.js';
 import { longTaskCap } from './long-task-cap.js';
 

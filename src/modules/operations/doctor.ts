@@ -1,9 +1,9 @@
 import { readSegmentRows } from '../../segments/directory-cache.js';
 import { capturedSources, inspectCapture } from '../../segments/changes/captured-tables.js';
 import type { Database } from '../../stores/postgres/database.js';
+import { describeError } from '../../stores/postgres/errors.js';
 import { holdsSameDatabase } from '../../stores/postgres/readers.js';
 import { sql } from '../../stores/postgres/sql.js';
-import { describeError } from '../database/connection-errors.js';
 import { MIGRATIONS } from '../database/migrations/index.js';
 import { jobsHealth, PENDING_CAP, segmentHealth } from './backlog.js';
 

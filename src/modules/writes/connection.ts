@@ -2,7 +2,7 @@ import type pg from 'pg';
 import type { DataSource, EntityManager } from 'typeorm';
 import { Problem } from '../../query/problem.js';
 import { type Database, localSettings, type Session, sessionOn } from '../../stores/postgres/database.js';
-import { explainFailure, LOCK_NOT_AVAILABLE, sqlState } from '../../stores/postgres/errors.js';
+import { explainFailure, LOCK_NOT_AVAILABLE, READ_ONLY_TRANSACTION, sqlState } from '../../stores/postgres/errors.js';
 import { raw } from '../../stores/postgres/sql.js';
 import type { Execution } from '../../stores/store.js';
 
@@ -14,7 +14,6 @@ export interface Connection {
 
 const LOCK_WAIT_MS = 5000;
 const DEADLOCK = '40P01';
-const READ_ONLY = '25006';
 
 export function explainWriteFailure(error: unknown, execution: Execution): unknown {
   const state = sqlState(error);
@@ -23,7 +22,7 @@ export function explainWriteFailure(error: unknown, execution: Execution): unkno
       hint: 'Try again in a moment.',
     });
   }
-  if (state === READ_ONLY) return new Problem(403, 'read_only', 'The database accepts no changes.');
+  if (state === READ_ONLY_TRANSACTION) return new Problem(403, 'read_only', 'The database accepts no changes.');
   return explainFailure(error, execution);
 }
 

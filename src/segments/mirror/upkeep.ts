@@ -5,7 +5,7 @@ import { StoreFailure } from '../../stores/failures.js';
 import type { Clusters } from '../../stores/opensearch/cluster.js';
 import { MirrorIndex, Spoilt } from '../../stores/opensearch/mirror/mirror-index.js';
 import type { Database } from '../../stores/postgres/database.js';
-import { withoutValues } from '../../stores/postgres/errors.js';
+import { describeError } from '../../stores/postgres/errors.js';
 import { sql } from '../../stores/postgres/sql.js';
 import type { CatalogHolder } from '../directory-cache.js';
 import type { JobQueue } from '../job-queue.js';
@@ -33,7 +33,7 @@ const ABANDONED_SECONDS = 600;
 
 function inWords(error: unknown): string {
   if (error instanceof StoreFailure) return error.forLog;
-  return error instanceof Problem ? inMirrorWords(error) : withoutValues(error);
+  return error instanceof Problem ? inMirrorWords(error) : describeError(error);
 }
 
 /** The jobs that load mirrors and keep them current. Each works from what the table says, so any can be lost or repeated. */

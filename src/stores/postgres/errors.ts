@@ -10,12 +10,14 @@ export function sqlState(error: unknown): string | undefined {
 export const QUERY_CANCELED = '57014';
 export const LOCK_NOT_AVAILABLE = '55P03';
 export const INSUFFICIENT_PRIVILEGE = '42501';
+export const READ_ONLY_TRANSACTION = '25006';
 
 /** A table, column, type or operator that the statement was compiled for is not there. */
 export function isSchemaMismatch(error: unknown): boolean {
   return ['42P01', '42703', '42883', '42704', '42804', '42846', '3F000'].includes(sqlState(error) ?? '');
 }
 
+const WHERE_TO_LOOK = 'Look at the computed fields, query objects and database views that the query reads.';
 const TOO_DEEP = '54001';
 const TOO_MANY_COLUMNS = '54011';
 const UNREADABLE_VALUE = ['22P02', '22003', '22007', '22008', '22009', '22021', '22023', '22P05'];
@@ -39,7 +41,7 @@ export function explainFailure(error: unknown, { timeoutMs }: Execution): unknow
   }
   if (state.startsWith('22')) {
     return new Problem(422, 'expression_failed', `An expression failed on one of the rows, with SQLSTATE ${state}.`, {
-      hint: 'Look at the computed fields, query objects and database views that the query reads.',
+      hint: WHERE_TO_LOOK,
     });
   }
   if (state === TOO_DEEP || state === TOO_MANY_COLUMNS) {
@@ -49,6 +51,11 @@ export function explainFailure(error: unknown, { timeoutMs }: Execution): unknow
   }
   if (state === '55000') {
     return new Problem(409, 'not_populated', 'The query reads a materialised view that has never been refreshed.');
+  }
+  if (state === READ_ONLY_TRANSACTION) {
+    return new Problem(422, 'expression_failed', 'The query would change data, and reads are read-only.', {
+      hint: WHERE_TO_LOOK,
+    });
   }
   if (state === INSUFFICIENT_PRIVILEGE) {
     return new Problem(
@@ -61,7 +68,7 @@ export function explainFailure(error: unknown, { timeoutMs }: Execution): unknow
 }
 
 /** An error in words that are safe to log. The server's own may quote a value: bad data, a constraint, a RAISE. */
-export function withoutValues(error: unknown): string {
+export function describeError(error: unknown): string {
   const { message, code, table, constraint } = (error ?? {}) as Partial<
     Record<'message' | 'code' | 'table' | 'constraint', string>
   >;

@@ -1,9 +1,9 @@
 import { HttpException, Logger } from '@nestjs/common';
 import { Problem } from '../../../query/problem.js';
-import { isSchemaMismatch } from '../../../stores/postgres/errors.js';
+import { describeError, isSchemaMismatch } from '../../../stores/postgres/errors.js';
 import type { Image } from '../../../stores/postgres/write/find-rows.js';
 import { checkDeferred, inSavepoint } from '../../../stores/postgres/write/savepoint.js';
-import { describeError, framesOf } from '../../database/connection-errors.js';
+import { framesOf } from '../../database/connection-errors.js';
 import { valuesOf } from '../../writes/change-events.js';
 import { explainWriteFailure } from '../../writes/connection.js';
 import { ApplicationError, explainRefusal, isRefusal } from '../../writes/refusals.js';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
-import { describeError } from '../../database/connection-errors.js';
+import { describeError } from '../../../stores/postgres/errors.js';
 import type { Companion, CompanionState } from '../../health/companions.js';
 import type { Engine } from '../engine.js';
 import { currentEdition, type Edition, isSameEdition } from './edition.js';

@@ -1,10 +1,10 @@
 import { Logger } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import type { Query } from '../../../query/ast.js';
+import { describeError } from '../../../stores/postgres/errors.js';
 import type { Visit } from '../../access/gate.js';
 import { requireRight } from '../../access/rights.js';
 import { countEvent } from '../../audit/read-events.js';
-import { describeError } from '../../database/connection-errors.js';
 import { csvCellOf } from '../../exports/cell-format.js';
 import type { PresentedRecord } from '../../resources/present.js';
 import { isStub } from '../../writes/draft.js';

@@ -1,7 +1,7 @@
 import { Problem, quote } from '../../../query/problem.js';
 import type { SegmentRow } from '../../../segments/segment-row.js';
 import { Database } from '../../../stores/postgres/database.js';
-import { sqlState, withoutValues } from '../../../stores/postgres/errors.js';
+import { describeError, sqlState } from '../../../stores/postgres/errors.js';
 import { Readers } from '../../../stores/postgres/readers.js';
 import { resourceNamed, type Visit } from '../../access/gate.js';
 import { connect, poolOf } from '../../database/open-data-source.js';
@@ -96,7 +96,7 @@ class Check {
       // It was planned, so it is sound. In another store there is no statement to time.
       if (error instanceof Problem && error.code === 'not_supported') return { status: 'ok', error: null, statements };
       if (!(error instanceof Problem) && sqlState(error) === undefined) throw error;
-      return { status: 'broken', error: withoutValues(error), statements };
+      return { status: 'broken', error: describeError(error), statements };
     }
     return { status: statements.some(({ over_budget }) => over_budget) ? 'slow' : 'ok', error: null, statements };
   }

@@ -2,7 +2,7 @@ import { type BeforeApplicationShutdown, Injectable, Logger, type OnModuleInit }
 import type { Query } from '../../../query/ast.js';
 import { Problem } from '../../../query/problem.js';
 import { Database } from '../../../stores/postgres/database.js';
-import { withoutValues } from '../../../stores/postgres/errors.js';
+import { describeError } from '../../../stores/postgres/errors.js';
 import type { Execution } from '../../../stores/store.js';
 import { addCall, noCalls } from './latency.js';
 import { shapeOf } from './query-shape.js';
@@ -77,7 +77,7 @@ export class Stopwatch implements OnModuleInit, BeforeApplicationShutdown {
       this.waiting = new Map();
       await this.database
         .transaction('READ WRITE', EXECUTION, (transaction) => storeTimings(transaction, batch))
-        .catch((error: unknown) => this.logger.warn(`Query timings were not stored: ${withoutValues(error)}`));
+        .catch((error: unknown) => this.logger.warn(`Query timings were not stored: ${describeError(error)}`));
     });
     return this.flushing;
   }

@@ -18,7 +18,7 @@ export interface JoinedRow extends Row {
 }
 
 /** The rows behind a relation, and the alias of the table among them that the relation's links attach to. */
-export function relatedRows({ relation, target }: Hop, outer: FromClause): { from: FromClause; attach: string } {
+function relatedRows({ relation, target }: Hop, outer: FromClause): { from: FromClause; attach: string } {
   const from = outer.nested(target);
   if (!relation.through) return { from, attach: from.root.alias };
   const attach = from.aliases.next();

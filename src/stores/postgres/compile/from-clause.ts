@@ -13,7 +13,7 @@ export interface Row {
 export type Reach = 'one' | 'some' | 'most';
 
 /** Aliases are numbered rather than named, since PostgreSQL cuts names at 63 bytes and two could become one. */
-export class Aliases {
+class Aliases {
   private count = 0;
 
   next(): string {
