@@ -1,7 +1,7 @@
 import { Checkbox, Group, Input, SegmentedControl } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
-import { isAdmin, useUser } from '../session/user';
-import { useRoles } from '../staff/queries';
+import { useUser } from '../session/user';
+import { useRoleNames } from '../staff/queries';
 
 export const EVERYONE = '*';
 
@@ -16,7 +16,7 @@ interface Props {
 export function AudienceField({ nobody, value, onChange }: Props): ReactNode {
   const user = useUser();
   const [reach, setReach] = useState(value.includes(EVERYONE) ? 'all' : value.length > 0 ? 'roles' : 'none');
-  const roles = useRoles(isAdmin(user) && reach === 'roles').data?.map(({ name }) => name) ?? [];
+  const roles = useRoleNames(reach === 'roles').data ?? [];
   const [initial] = useState(value);
   const offered = [...new Set([user.role, ...roles, ...initial])].filter((role) => role !== EVERYONE);
   const choose = (next: string): void => {

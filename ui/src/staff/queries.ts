@@ -22,12 +22,13 @@ export function useUsers(enabled = true): UseQueryResult<Member[]> {
   });
 }
 
-export function useRoles(enabled = true): UseQueryResult<Role[]> {
-  return useQuery({
-    queryKey: ['staff', 'roles'],
-    queryFn: () => fetchAll<Role>('/roles'),
-    enabled,
-  });
+export function useRoles(): UseQueryResult<Role[]> {
+  return useQuery({ queryKey: ['staff', 'roles'], queryFn: () => fetchAll<Role>('/roles') });
+}
+
+/** Unlike the roles themselves, their names are open to everyone. */
+export function useRoleNames(enabled: boolean): UseQueryResult<string[]> {
+  return useQuery({ queryKey: ['staff', 'role-names'], queryFn: () => fetchAll<string>('/role-names'), enabled });
 }
 
 export const roleUrl = (name: string): string => `/roles/${encodeURIComponent(name)}`;
