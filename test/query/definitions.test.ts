@@ -60,6 +60,12 @@ test('a computed field that fails on a row is reported, and the other fields sti
   expect(await rows('shares', { fields: ['parts'] })).toEqual([{ parts: 0 }]);
 });
 
+test('a view that would write is refused, with the place to look', async () => {
+  await server.db.query(`CREATE SEQUENCE tickets; CREATE VIEW next_ticket AS SELECT nextval('tickets') AS number`);
+  const { body } = await ask('next_ticket');
+  expect(body).toMatchObject({ status: 422, code: 'expression_failed', hint: expect.stringContaining('views') });
+});
+
 test('chained query objects make a boolean that never repeats a row', async () => {
   expect(await ids('sales', filter('flagged', 'eq', true))).toEqual([1]);
   expect(await ids('sales', filter('flagged', 'eq', false))).toEqual([2, 3]);

@@ -1,7 +1,10 @@
-import { UsersService } from '../../src/modules/auth/users.service.js';
+import { AuditLog } from '../../src/modules/audit/audit-log.js';
+import { hashPassword } from '../../src/modules/auth/passwords.js';
 import { openDataSource, poolOf } from '../../src/modules/database/open-data-source.js';
 import { migrateQueue } from '../../src/modules/jobs/workers.js';
 import { createServer } from '../../src/modules/server.js';
+import { UserTable } from '../../src/modules/users/user-table.js';
+import { Database } from '../../src/stores/postgres/database.js';
 import { ADMIN, signIn } from './client.js';
 import { copyDatabase } from './database.js';
 
@@ -29,7 +32,10 @@ export async function startBackroom({ sql = '', options = {}, database = undefin
     const url = await server.listen(0);
     const as = async (user) => {
       const credentials = { password: PASSWORD, ...user };
-      await server.app.get(UsersService).create(credentials);
+      const { password, ...identity } = credentials;
+      // Not through the API, which would refuse a role that does not exist yet.
+      const users = new UserTable(server.app.get(Database), server.app.get(AuditLog), {});
+      await users.insert({ ...identity, passwordHash: await hashPassword(password) });
       return signIn(url, credentials);
     };
     return { url, db, app: server.app, api: await signIn(url, options.admin), as, stop };

@@ -2,8 +2,9 @@ import type { EntityMetadata } from 'typeorm';
 import { quote } from '../../query/problem.js';
 import { columnField } from '../build/column-field.js';
 import { unknownName, type Report } from '../build/report.js';
-import { columnNamed, quoted, type ColumnSchema, type TableSchema } from '../introspect/schema.js';
+import { columnNamed, type ColumnSchema, type TableSchema } from '../introspect/schema.js';
 import type { Field } from '../model.js';
+import { quoteName } from '../quote-name.js';
 import { transformOf, type EntityColumn } from './transform.js';
 
 export function fieldName(entity: EntityMetadata, column: EntityColumn): string {
@@ -40,7 +41,7 @@ function plainField(name: string, column: EntityColumn, actual: ColumnSchema): F
   }
   const field = columnField(actual, name);
   if (column.type !== 'simple-array') return field;
-  const sql = (alias: string): string => `string_to_array(${alias}.${quoted(actual.name)}, ',')`;
+  const sql = (alias: string): string => `string_to_array(${alias}.${quoteName(actual.name)}, ',')`;
   const source = { kind: 'computed', sql, sqlType: 'text[]', dependsOn: [] } as const;
   return { ...field, type: 'array', element: 'text', sortable: false, source };
 }

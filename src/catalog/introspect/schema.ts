@@ -1,5 +1,6 @@
 import type { FieldType, Operator } from '../../query/operators.js';
 import type { Link, Size, Table, TableName } from '../model.js';
+import { quoteName } from '../quote-name.js';
 
 export interface ColumnType {
   readonly type: FieldType;
@@ -45,12 +46,8 @@ export function shortName({ schema, name }: TableName): string {
   return schema === 'public' ? name : `${schema}.${name}`;
 }
 
-export function quoted(...names: string[]): string {
-  return names.map((name) => `"${name.replaceAll('"', '""')}"`).join('.');
-}
-
 export function tableId(table: TableName): string {
-  return quoted(table.schema, table.name);
+  return quoteName(table.schema, table.name);
 }
 
 export function columnNamed(schema: TableSchema, name: string): ColumnSchema | undefined {

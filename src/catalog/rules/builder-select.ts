@@ -3,8 +3,9 @@ import type { DataSource, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { Problem, quote } from '../../query/problem.js';
 import type { Draft } from '../build/draft.js';
 import type { BuilderStep } from '../define/query-object.js';
-import { quoted, tableId } from '../introspect/schema.js';
+import { tableId } from '../introspect/schema.js';
 import type { SqlParts } from '../model.js';
+import { quoteName } from '../quote-name.js';
 import { bindParameters } from './bind-parameters.js';
 
 type Builder = SelectQueryBuilder<ObjectLiteral>;
@@ -25,7 +26,7 @@ export function builderSelect(
   if (draft.key.length === 0) refuse(name, `${quote(draft.name)} has no key.`);
   const builder = steps.reduce(applyStep, startBuilder(draft, dataSource)).select([]);
   draft.key.forEach(({ source }, index) => {
-    if (source.kind === 'column') builder.addSelect(quoted(ALIAS, source.column), `k${index}`);
+    if (source.kind === 'column') builder.addSelect(quoteName(ALIAS, source.column), `k${index}`);
   });
   return bindParameters(builder.getQuery(), builder.getParameters(), (detail) => refuse(name, detail));
 }

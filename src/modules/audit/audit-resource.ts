@@ -1,7 +1,7 @@
 import type { ResourceDefinition } from '../../catalog/define/definition.js';
 import type { Resource } from '../../catalog/model.js';
+import { quoteName } from '../../catalog/quote-name.js';
 import { type Condition, conjunctsOf, type OrderTerm, partsOf } from '../../catalog/resolve/condition.js';
-import { quoteName } from '../../stores/postgres/sql.js';
 
 const DEFAULTS = {
   label: 'Audit log',

@@ -9,7 +9,6 @@ import { OidcController } from './oidc/oidc.controller.js';
 import { SessionsService } from './sessions.service.js';
 import { TokensController } from './tokens.controller.js';
 import { TokensService } from './tokens.service.js';
-import { UsersService } from './users.service.js';
 
 @Global()
 @Module({
@@ -21,9 +20,8 @@ import { UsersService } from './users.service.js';
     HostUsers,
     SessionsService,
     TokensService,
-    UsersService,
     { provide: APP_GUARD, useClass: EndpointGuard },
   ],
-  exports: [UsersService, TokensService],
+  exports: [TokensService],
 })
 export class AuthModule {}

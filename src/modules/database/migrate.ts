@@ -1,5 +1,5 @@
 import { MigrationExecutor, type DataSource, type EntityManager } from 'typeorm';
-import { quoteName } from '../../stores/postgres/sql.js';
+import { quoteName } from '../../catalog/quote-name.js';
 import { StartupError } from '../startup-error.js';
 
 interface Server {

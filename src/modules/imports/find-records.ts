@@ -1,9 +1,9 @@
 import type { Field, Resource } from '../../catalog/model.js';
+import { quoteName } from '../../catalog/quote-name.js';
 import type { ResolveContext } from '../../catalog/resolve/context.js';
 import { findProperty, operatorsOf } from '../../catalog/resolve/properties.js';
 import { Problem, quote } from '../../query/problem.js';
 import type { Session } from '../../stores/postgres/database.js';
-import { quoteName } from '../../stores/postgres/sql.js';
 import { findRows, type Image, type Lookup } from '../../stores/postgres/write/find-rows.js';
 
 /** The ways in which one row's cells could be stored, the likeliest first. */

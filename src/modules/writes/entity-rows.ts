@@ -1,10 +1,11 @@
 import type { DataSource, EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { EntityColumn } from '../../catalog/entities/transform.js';
 import type { Field, Resource } from '../../catalog/model.js';
+import { quoteName } from '../../catalog/quote-name.js';
 import { Problem, quote } from '../../query/problem.js';
 import { numbered } from '../../stores/postgres/compile/expressions.js';
 import type { Session } from '../../stores/postgres/database.js';
-import { join, quoteName, sql } from '../../stores/postgres/sql.js';
+import { join, sql } from '../../stores/postgres/sql.js';
 import { asStored, byFields, cellsIn, columnOf, givenCell, givenRows } from '../../stores/postgres/write/cells.js';
 import type { NewRow } from '../../stores/postgres/write/statements.js';
 import { isSame } from './compare.js';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import pg from 'pg';
-import { quoteName } from '../../stores/postgres/sql.js';
+import { quoteName } from '../../catalog/quote-name.js';
 import type { Subscription } from '../segment-row.js';
 
 export const CAPTURE_PREFIX = 'capture_';

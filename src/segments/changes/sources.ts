@@ -1,5 +1,5 @@
 import type { TableName } from '../../catalog/model.js';
-import { quoteName } from '../../stores/postgres/sql.js';
+import { quoteName } from '../../catalog/quote-name.js';
 
 export function qualified({ schema, name }: TableName): string {
   return `${quoteName(schema)}.${quoteName(name)}`;

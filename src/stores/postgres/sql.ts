@@ -1,4 +1,5 @@
 import type { SqlParts, TableName } from '../../catalog/model.js';
+import { quoteName } from '../../catalog/quote-name.js';
 
 /** A piece of SQL. Anything put into one that is not itself `Sql` is bound as a value. */
 export class Sql {
@@ -39,12 +40,8 @@ export function raw(text: string): Sql {
 
 export const EMPTY = raw('');
 
-export function quoteName(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
-}
-
 export function identifier(...names: string[]): Sql {
-  return raw(names.map(quoteName).join('.'));
+  return raw(quoteName(...names));
 }
 
 export function tableName(table: TableName): Sql {

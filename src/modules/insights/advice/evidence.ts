@@ -1,4 +1,4 @@
-import { quoteName } from '../../../stores/postgres/sql.js';
+import { quoteName } from '../../../catalog/quote-name.js';
 import { nodesOf } from '../explain/plan-tree.js';
 import type { PlanNode } from '../insight-schemas.js';
 import type { TableFacts } from './table-facts.js';

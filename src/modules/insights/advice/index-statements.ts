@@ -1,4 +1,4 @@
-import { quoteName } from '../../../stores/postgres/sql.js';
+import { quoteName } from '../../../catalog/quote-name.js';
 import { type ExistingIndex, type IndexKey, quoted, type TableFacts, type Trigrams } from './table-facts.js';
 
 export interface SortedColumn {
@@ -61,7 +61,7 @@ function definitionOf(wanted: WantedIndex, { schema }: Trigrams): string {
     const keys = sorted.map(
       ({ column, descending }) => `${quoteName(column)}${descending === sorted[0]?.descending ? '' : ' DESC'}`,
     );
-    return `(${[...wanted.equal.map(quoteName), ...keys].join(', ')})`;
+    return `(${[...wanted.equal.map((column) => quoteName(column)), ...keys].join(', ')})`;
   }
   const column = quoteName(wanted.column);
   if (wanted.kind === 'elements') return `USING gin (${column})`;
