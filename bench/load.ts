@@ -1,3 +1,4 @@
+import { cpus } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Lifetime } from '../src/cli/lifetime.js';
 import { Dice } from '../src/demo/seed/dice.js';
@@ -22,6 +23,8 @@ const WARM_UP_MS = 30_000;
 const DOWN_MS = 3000;
 const AFTER_FAULT_MS = 15_000;
 const MEMORY_READINGS = 100;
+
+const busyMs = (): number => cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys, 0);
 
 async function run(flags: Flags, lifetime: Lifetime): Promise<boolean> {
   const postgres = await startPostgres(flags.dataDir, lifetime);
@@ -51,12 +54,15 @@ async function run(flags: Flags, lifetime: Lifetime): Promise<boolean> {
   await during(() => sleep(WARM_UP_MS));
   say(`${flags.users} users for ${flags.seconds} s`);
   const memory: number[] = [];
+  const busyBefore = busyMs();
   const steady = await during(async () => {
     while (memory.length < MEMORY_READINGS) {
       await sleep((flags.seconds * 1000) / MEMORY_READINGS);
       memory.push((await bank.memory()) / 2 ** 20);
     }
   });
+
+  const cost = (busyMs() - busyBefore) / steady.length;
 
   say('Restarting PostgreSQL');
   let backAt = 0;
@@ -89,7 +95,8 @@ async function run(flags: Flags, lifetime: Lifetime): Promise<boolean> {
   ];
   const verdicts = checks.map(({ what, found, passed }) => [what, found, passed ? 'met' : '**missed**']);
   const tables = [latencyRows(steady), [['Check', 'Found', 'Result'], ...verdicts]].map(markdownTable);
-  console.log([...tables, describeMachine()].join('\n\n'));
+  const machine = `${describeMachine()}. All its processes together took ${cost.toFixed(1)} ms of a core a request.`;
+  console.log([...tables, machine].join('\n\n'));
   return checks.every(({ passed }) => passed);
 }
 
