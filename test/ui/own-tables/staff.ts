@@ -158,4 +158,16 @@ describeInBrowser('users, roles and the account', () => {
     expect(await status(other)).toBe(401);
     expect(await status(await signIn(ui.url, { ...user, password: 'a better password' }))).toBe(200);
   });
+
+  test('someone who is no administrator shares a view with another role', async () => {
+    const user = { email: 'sharer@example.com', password };
+    const api = await ui.as({ ...user, role: 'coded' });
+    const page = await ui.open('/r/customers?id=1', { as: user });
+    await choose(page, 'Save as', 'Save as a view');
+    await page.getByLabel('Name', { exact: true }).fill('Adas');
+    await page.getByText('Some roles').click();
+    await page.getByRole('checkbox', { name: 'admin' }).check();
+    await submit(page, 'Save view');
+    expect((await api.get('/api/views')).body.data).toMatchObject([{ name: 'Adas', shared_with: ['coded', 'admin'] }]);
+  });
 });
