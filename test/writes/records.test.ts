@@ -183,8 +183,17 @@ test('a write that a trigger swallows is not reported as done', async () => {
   );
 });
 
-test('a record that others refer to is not deleted', async () => {
-  expect((await api.delete(`${records('people')}/1`)).body).toMatchObject({ status: 409, code: 'still_referenced' });
+test('a record that others refer to is not deleted, and those who see all of the others are told where they are', async () => {
+  const scope = { conditional: 'and', expressions: [{ property: 'id', operator: 'eq', values: [1] }] };
+  await api.post('/api/roles', { name: 'narrow', permissions: { people: { can: ['read', 'delete'], scope } } });
+  const narrow = await backroom.as({ email: 'narrow@example.com', role: 'narrow' });
+  for (const [caller, who] of [
+    [api, 'Records of `people`'],
+    [narrow, 'Other records'],
+  ]) {
+    const { body } = await caller.delete(`${records('people')}/1`);
+    expect(body).toMatchObject({ status: 409, code: 'still_referenced', detail: `${who} still refer to this one.` });
+  }
 });
 
 test('of two people who save one field at once, one wins and the other learns the value', async () => {

@@ -4,6 +4,7 @@ import type { Field, Resource } from '../../catalog/model.js';
 import { Problem, quote } from '../../query/problem.js';
 import { describeError, sqlState } from '../../stores/postgres/errors.js';
 import { isFixedMessage, misfits, type Violation, violatedColumns } from '../../stores/postgres/write/diagnose.js';
+import { readableResources } from '../access/gate.js';
 import { ADMIN_ROLE } from '../access/role.js';
 import { framesOf, isUnavailable } from '../database/connection-errors.js';
 import type { Draft } from './draft.js';
@@ -48,6 +49,15 @@ function applicationFault({ visit }: Workspace, { cause, message }: ApplicationE
   logger.error(`Request ${requestId}: the application's code failed: ${message}`, framesOf(cause));
   const why = caller.role === ADMIN_ROLE ? message : `The server's log has the cause, under request ${requestId}.`;
   return { status: 422, code: 'refused', detail: `The application refused the change. ${why}` };
+}
+
+/** The referring resource is named only to a caller who sees all of it, and so could find those records anyway. */
+function stillReferenced({ visit: { context } }: Workspace, { schema, table }: Violation): Fault {
+  const referrer = readableResources(context).find(
+    (other) => other.table.schema === schema && other.table.name === table && !context.policy.scope(other),
+  );
+  const who = referrer ? `Records of ${quote(referrer.name)}` : 'Other records';
+  return { status: 409, code: 'still_referenced', detail: `${who} still refer to this one.` };
 }
 
 function violationOn(state: string, names: readonly string[], field?: string): Fault {
@@ -99,7 +109,7 @@ export async function explainRefusal(
   }
   const touched = concerned.filter((field) => written.includes(field));
   if (state === '23001' || (state === FOREIGN_KEY && (!draft || !columns || (draft.before && touched.length === 0)))) {
-    return [{ status: 409, code: 'still_referenced', detail: 'Other records still refer to this one.' }];
+    return [stillReferenced(space, violation)];
   }
   const unfit = draft && concerned.length === 0 ? [...(await misfits(session, resource, draft.cells))] : [];
   if (unfit.length > 0) return unfit.map(([field, why]) => violationOn(why, namesOf([field]), namesOf([field])[0]));
