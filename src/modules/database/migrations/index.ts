@@ -13,6 +13,7 @@ import { Downloads1797750000500 } from './1797750000500-downloads.js';
 import { Imports1797750000600 } from './1797750000600-imports.js';
 import { Mirrors1797750000800 } from './1797750000800-mirrors.js';
 import { CompanySignIn1797750000900 } from './1797750000900-company-sign-in.js';
+import { AuditStatistics1797840000000 } from './1797840000000-audit-statistics.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -30,4 +31,5 @@ export const MIGRATIONS = [
   Imports1797750000600,
   Mirrors1797750000800,
   CompanySignIn1797750000900,
+  AuditStatistics1797840000000,
 ];
