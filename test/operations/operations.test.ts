@@ -1,9 +1,9 @@
-import { until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { all, begin, is, segmentsOf, SHOP, SHOP_ROWS } from '../segments/kit.js';
 import { ADMIN, client, signIn, startBackroom } from '../support/app.js';
 import { runCli, startCli, stopAllClis } from '../support/cli.js';
 import { createDatabase } from '../support/database.js';
+import { until } from '../support/waiting.js';
 
 const MORE = `
   CREATE VIEW waiting AS SELECT pg_advisory_xact_lock_shared(7)::text AS done;
@@ -55,6 +55,28 @@ test("one user's heavy queries leave the pool to everyone else, and all get thei
   expect(await waiting()).toBe(2);
   await lock.commit();
   expect(new Set((await heavy).map(({ status }) => status))).toEqual(new Set([200]));
+});
+
+test('an instance with a standing line for connections turns newcomers away, and serves those it has taken', async () => {
+  const { api } = await start({ poolSize: 4, jobs: false });
+  const lock = await begin(db, 'LOCK backroom.tokens');
+  let answered = false;
+  const calls = [];
+  await until(() => {
+    calls.push(api.get('/api/auth/me').finally(() => (answered = true)));
+    return answered;
+  });
+  expect((await api.get('/health/live')).status).toBe(200);
+  await lock.commit();
+  const answers = await Promise.all(calls);
+  expect(answers.slice(0, 8).map(({ status }) => status)).toEqual(Array(8).fill(200));
+  const refused = answers.find(({ status }) => status === 503);
+  expect(refused.body).toMatchObject({
+    code: 'database_unavailable',
+    detail: expect.stringContaining('more requests'),
+  });
+  expect(refused.headers.get('retry-after')).toBe('1');
+  expect((await api.get('/api/auth/me')).status).toBe(200);
 });
 
 test('the metrics tell of latency, the pool, segment lag and jobs, to those who may read them', async () => {

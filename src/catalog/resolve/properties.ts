@@ -92,7 +92,7 @@ export function findProperty(resource: Resource, property: Property, context: Re
     while (!member && --taken > 0) member = memberOf(owner, names.slice(0, taken).join('.'), context);
     if (!member) throw unknownProperty(owner, names, context, pointer);
     const rest = names.slice(taken);
-    if (rest[0] === undefined) return { ...member, hops, owner };
+    if (rest[0] === undefined) return { hops, owner, ...member };
     if (member.kind === 'subject' && takesPaths(member.subject.field) && !member.masked) {
       return { ...member, subject: { ...member.subject, path: rest }, hops, owner };
     }

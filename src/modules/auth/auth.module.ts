@@ -1,5 +1,6 @@
 import { Global, Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
+import { Overload } from '../database/overload.js';
 import { Attempts } from './attempts.js';
 import { AuthController } from './auth.controller.js';
 import { EndpointGuard } from './endpoint.guard.js';
@@ -18,6 +19,7 @@ import { TokensService } from './tokens.service.js';
     Attempts,
     CompanyUsers,
     HostUsers,
+    Overload,
     SessionsService,
     TokensService,
     { provide: APP_GUARD, useClass: EndpointGuard },

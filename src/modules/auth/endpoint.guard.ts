@@ -2,6 +2,7 @@ import { type CanActivate, createParamDecorator, type ExecutionContext, Injectab
 import type { Request } from 'express';
 import { Problem } from '../../query/problem.js';
 import { ADMIN_ROLE } from '../access/role.js';
+import { Overload } from '../database/overload.js';
 import { endpointOf } from '../http/endpoint.js';
 import { exchangeOf } from '../http/exchange.js';
 import { validateInput } from '../http/validate-input.js';
@@ -23,6 +24,7 @@ export class EndpointGuard implements CanActivate {
   constructor(
     private readonly tokens: TokensService,
     private readonly host: HostUsers,
+    private readonly overload: Overload,
   ) {}
 
   async canActivate(execution: ExecutionContext): Promise<boolean> {
@@ -30,6 +32,7 @@ export class EndpointGuard implements CanActivate {
     const spec = endpointOf(execution.getHandler());
     if (!spec) return false;
     if (spec.access !== 'public') {
+      this.overload.admit(exchangeOf(request).requestId);
       const credential = await this.authenticate(request);
       if (spec.access !== 'user' && credential.caller.role !== ADMIN_ROLE) {
         throw new Problem(403, 'forbidden', 'Only an administrator may do this.');
