@@ -19,7 +19,8 @@ interface Flags extends BankFlags {
   readonly seconds: number;
 }
 
-const WARM_UP_MS = 30_000;
+const WARM_UP_SHARES = [0.25, 0.5, 1];
+const WARM_UP_MS = 20_000;
 const DOWN_MS = 3000;
 const AFTER_FAULT_MS = 15_000;
 const MEMORY_READINGS = 100;
@@ -51,7 +52,10 @@ async function run(flags: Flags, lifetime: Lifetime): Promise<boolean> {
     return samples;
   };
 
-  await during(() => sleep(WARM_UP_MS));
+  // Staff arrive by and by, and a cold process is several times slower than a warm one.
+  for (const share of WARM_UP_SHARES) {
+    all.push(await runTraffic([bank.url], people.slice(0, Math.ceil(people.length * share)), next, sleep(WARM_UP_MS)));
+  }
   say(`${flags.users} users for ${flags.seconds} s`);
   const memory: number[] = [];
   const busyBefore = busyMs();
