@@ -1,6 +1,7 @@
 export default {
   testEnvironment: '<rootDir>/test/support/compile-once.js',
   testMatch: ['<rootDir>/test/**/*.test.ts'],
+  testSequencer: '<rootDir>/test/support/longest-first.js',
   testTimeout: 60_000,
   maxWorkers: 2,
   roots: ['<rootDir>/src', '<rootDir>/test'],

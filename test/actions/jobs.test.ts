@@ -1,6 +1,6 @@
 import { RunUpkeep } from '../../src/modules/actions/runs/run-upkeep.js';
-import { until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
+import { until } from '../support/waiting.js';
 import { act, startShop } from './kit.js';
 
 let shop, db, admin;

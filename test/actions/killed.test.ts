@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { makeFolder, removeFolders } from '../cli/folders.js';
-import { until } from '../jobs/waiting.js';
 import { ADMIN, signIn } from '../support/app.js';
 import { startCli, stopAllClis } from '../support/cli.js';
 import { createDatabase } from '../support/database.js';
+import { until } from '../support/waiting.js';
 import { act, SCHEMA } from './kit.js';
 
 const CONFIG = `export default {

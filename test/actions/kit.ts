@@ -1,6 +1,6 @@
 import { and, defineAction, where } from '../../src/index.js';
 import { startBackroom } from '../support/app.js';
-import { until } from '../jobs/waiting.js';
+import { until } from '../support/waiting.js';
 
 export const SCHEMA = `
   CREATE TABLE payments (

@@ -8,8 +8,8 @@ import { headOfChain } from '../../src/modules/audit/seal-table.js';
 import { findSecret, makeSecret } from '../../src/modules/audit/secret.js';
 import { gapsBetween, verifyArchive } from '../../src/modules/audit/verify-archive.js';
 import { sessionOn } from '../../src/stores/postgres/database.js';
-import { until } from '../jobs/waiting.js';
 import { startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { logOf } from './kit.js';
 
 const folder = mkdtempSync(path.join(tmpdir(), 'backroom-audit-'));

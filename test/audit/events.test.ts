@@ -5,9 +5,9 @@ import { ExactNumber } from '../../src/query/exact-json.js';
 import { compileList } from '../../src/stores/postgres/compile/list.js';
 import { sessionOn } from '../../src/stores/postgres/database.js';
 import { render } from '../../src/stores/postgres/sql.js';
-import { outage, until } from '../jobs/waiting.js';
 import { all, is } from '../segments/kit.js';
 import { ADMIN, startBackroom } from '../support/app.js';
+import { outage, until } from '../support/waiting.js';
 import { LOG, logOf, STAFF } from './kit.js';
 
 let backroom, api, db, log;

@@ -1,6 +1,6 @@
 import { and, where } from '../../src/index.js';
-import { until } from '../jobs/waiting.js';
 import { startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { SALES, SHOP } from './shop.js';
 
 let backroom, clerk;

@@ -1,7 +1,7 @@
 import { and, where } from '../../src/index.js';
 import { SizesService } from '../../src/modules/charts/sizes/sizes.service.js';
-import { until } from '../jobs/waiting.js';
 import { startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 
 const TASKS = `CREATE TABLE tasks (id int PRIMARY KEY, team text, done boolean, made date DEFAULT '2020-01-01');
   INSERT INTO tasks SELECT n, CASE WHEN n <= 2 THEN 'red' END, n > 6 FROM generate_series(1, 10) n`;

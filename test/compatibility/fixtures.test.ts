@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { until } from '../jobs/waiting.js';
 import { client, signIn, startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
 import { CLERK, must } from '../support/small-business.js';
+import { until } from '../support/waiting.js';
 import { loadFixture } from './fixtures/load.js';
 import { recordFixture } from './fixtures/record.js';
 import { CUSTOMERS, FOLDER, lastingAnswer, OPTIONS } from './fixtures/stored.js';

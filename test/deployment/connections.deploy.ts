@@ -1,11 +1,11 @@
 import { chownSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import pg from 'pg';
-import { until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { all, begin, is, segmentsOf, SHOP, SHOP_ROWS } from '../segments/kit.js';
 import { startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
+import { until } from '../support/waiting.js';
 import {
   cleanUp,
   freePort,

@@ -1,11 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { is, segmentsOf, SHOP, SHOP_ROWS } from '../segments/kit.js';
 import { startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
+import { until } from '../support/waiting.js';
 import { cleanUp, onCleanUp, startPostgres } from './servers.js';
 
 // Each row says which server read it.

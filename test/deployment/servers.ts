@@ -10,7 +10,7 @@ import { removeAnnex } from '../../src/cli/embedded/annex.js';
 import { dataOf } from '../../src/cli/embedded/cluster.js';
 import { startEmbeddedPostgres } from '../../src/cli/embedded/embedded-postgres.js';
 import { findCluster } from '../../src/cli/embedded/site.js';
-import { until } from '../jobs/waiting.js';
+import { until } from '../support/waiting.js';
 
 const cleanups = [];
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { parse } from 'csv-parse/sync';
 import ExcelJS from 'exceljs';
-import { until } from '../jobs/waiting.js';
+import { until } from '../support/waiting.js';
 
 const pathOf = (resource, options) =>
   `/api/resources/${encodeURIComponent(resource)}/export?${new URLSearchParams(options)}`;

@@ -5,9 +5,9 @@ import { jest } from '@jest/globals';
 import { defineResource } from '../../src/index.js';
 import { AuditLog } from '../../src/modules/audit/audit-log.js';
 import { Settings } from '../../src/modules/settings.js';
-import { until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { serve } from '../query/kit.js';
+import { until } from '../support/waiting.js';
 import { begun, eventsOf, exported, readSheet } from './kit.js';
 
 recordLog();

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { and, where } from '../../src/index.js';
-import { until } from '../jobs/waiting.js';
 import { ADMIN, client, signIn } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { refusal, selectAll, startBridge } from './kit.js';
 
 const sql = `

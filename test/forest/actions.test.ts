@@ -1,7 +1,7 @@
 import jwt from 'jsonwebtoken';
 import { and, where } from '../../src/index.js';
-import { until } from '../jobs/waiting.js';
 import { ADMIN } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { publishedSchema, refusal, selectAll, startBridge } from './kit.js';
 
 const sql = `

@@ -4,10 +4,10 @@ import { NestFactory } from '@nestjs/core';
 import { DataSource, EntitySchema } from 'typeorm';
 import { addBackroom, ForestModule } from '../../src/forest.js';
 import { and, BackroomModule, where } from '../../src/index.js';
-import { until } from '../jobs/waiting.js';
 import { ADMIN, client, signIn } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 import { startForestStandIn } from '../support/forest-stand-in.js';
+import { until } from '../support/waiting.js';
 import { BOSS, forestOptions, forestUser, log, publishedSchema, refusal, selectAll, untilForestIs } from './kit.js';
 import { startAgent } from './peer.js';
 

@@ -4,7 +4,7 @@ import { AuditLog } from '../../src/modules/audit/audit-log.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { client, startBackroom } from '../support/app.js';
 import { type ForestUser, startForestStandIn } from '../support/forest-stand-in.js';
-import { until } from '../jobs/waiting.js';
+import { until } from '../support/waiting.js';
 
 export const log = recordLog();
 

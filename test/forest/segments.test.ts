@@ -2,8 +2,8 @@ import { jest } from '@jest/globals';
 import jwt from 'jsonwebtoken';
 import pg from 'pg';
 import { and, where } from '../../src/index.js';
-import { until } from '../jobs/waiting.js';
 import { startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { publishedSchema, refusal, selectAll, startBridge } from './kit.js';
 
 const FILL = `DELETE FROM tickets;

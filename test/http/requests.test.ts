@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { gzipSync } from 'node:zlib';
-import { outage, until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { client, startBackroom } from '../support/app.js';
+import { outage, until } from '../support/waiting.js';
 import { Probe, serveAlso } from './probe.js';
 
 const log = recordLog();

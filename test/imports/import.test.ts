@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { until } from '../jobs/waiting.js';
 import { signIn, startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { counts, places, send, useShop } from './kit.js';
 
 const shop = useShop();

@@ -1,6 +1,6 @@
 import { and, where } from '../../src/index.js';
-import { until } from '../jobs/waiting.js';
 import { startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { send, useShop, workbook } from './kit.js';
 
 const shop = useShop({ jobs: true });

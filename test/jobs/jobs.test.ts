@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { recordLog } from '../nest/recorded-log.js';
 import { createDatabase } from '../support/database.js';
-import { outage, until } from './waiting.js';
+import { outage, until } from '../support/waiting.js';
 import { startWorker } from './worker.js';
 
 const log = recordLog();

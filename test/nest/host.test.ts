@@ -6,9 +6,9 @@ import { map } from 'rxjs';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { BackroomModule, defineResource } from '../../src/index.js';
 import { Probe, serveAlso } from '../http/probe.js';
-import { until } from '../jobs/waiting.js';
 import { ADMIN, client, signIn } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
+import { until } from '../support/waiting.js';
 import { recordLog } from './recorded-log.js';
 
 @Entity('customers')

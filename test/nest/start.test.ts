@@ -4,9 +4,9 @@ import { jest } from '@jest/globals';
 import { DataSource } from 'typeorm';
 import { createServer } from '../../src/index.js';
 import { Settings } from '../../src/modules/settings.js';
-import { until } from '../jobs/waiting.js';
 import { ADMIN, signIn, startBackroom } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
+import { until } from '../support/waiting.js';
 
 const environment = { ...process.env };
 const databaseUrl = 'postgres://127.0.0.1/unused';

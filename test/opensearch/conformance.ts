@@ -1,10 +1,10 @@
 import { defineResource, openSearchStore } from '../../src/index.js';
-import { until } from '../jobs/waiting.js';
 import { and, where } from '../query/kit.js';
 import { model, resources, tables } from '../query/oracle/data-set.js';
 import { evaluate } from '../query/oracle/evaluate.js';
 import { conformance, PLAIN_ITEMS } from '../stores/conformance.js';
 import { storedFields, storedRows } from '../stores/data-set.js';
+import { until } from '../support/waiting.js';
 
 const MAPPINGS = {
   text: { type: 'text', fields: { keyword: { type: 'keyword', ignore_above: 256 } } },

@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Jobs } from '../../src/modules/jobs/jobs.js';
 import { removeTriggers } from '../../src/segments/uninstall.js';
 import { Database } from '../../src/stores/postgres/database.js';
-import { until } from '../jobs/waiting.js';
 import { and, by, filter, reader, where } from '../query/kit.js';
 import { startBackroom } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
+import { until } from '../support/waiting.js';
 
 const SCHEMA = `
   CREATE TABLE shops (id integer PRIMARY KEY, name text);

@@ -2,8 +2,8 @@ import { jest } from '@jest/globals';
 import pg from 'pg';
 import { Database } from '../../src/stores/postgres/database.js';
 import { sql } from '../../src/stores/postgres/sql.js';
-import { until } from '../jobs/waiting.js';
 import { startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { by, filter, reader, serve } from './kit.js';
 
 const HOSTILE = "slow */ ' $1";

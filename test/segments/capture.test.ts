@@ -1,8 +1,8 @@
-import { until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
 import { createDatabase } from '../support/database.js';
+import { until } from '../support/waiting.js';
 import { all, begin, is, segmentsOf, SHOP, SHOP_ROWS, triggersIn } from './kit.js';
 
 let db, backroom, segments, role;

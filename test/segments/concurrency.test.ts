@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Faker, base } from '@faker-js/faker';
-import { until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { signIn, startBackroom } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
+import { until } from '../support/waiting.js';
 import { all, any, is, segmentsOf, SHOP, startInstance } from './kit.js';
 
 const SEED = 20_261;

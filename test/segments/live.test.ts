@@ -2,9 +2,9 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
 import { defineResource, queryObject, where } from '../../src/index.js';
-import { until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { all, any, begin, is, segmentsOf, SHOP, SHOP_ROWS, triggersIn } from './kit.js';
 
 const MORE = `

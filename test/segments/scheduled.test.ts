@@ -1,7 +1,7 @@
 import { defineResource, queryObject, where } from '../../src/index.js';
-import { until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { all, is, memberTablesIn, segmentsOf, SHOP, SHOP_ROWS, triggersIn } from './kit.js';
 
 let backroom, api, db, segments;

@@ -1,5 +1,5 @@
-import { until } from '../jobs/waiting.js';
 import { startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { all, any, begin, is, segmentsOf, SHOP, SHOP_ROWS, triggersIn } from './kit.js';
 
 const mine = (property) => is(property, 'eq', { user: 'region' });

@@ -3,9 +3,9 @@ import { planPage } from '../../src/modules/resources/paging.js';
 import { ReadsService } from '../../src/modules/resources/reads.service.js';
 import { compileList } from '../../src/stores/postgres/compile/list.js';
 import { render } from '../../src/stores/postgres/sql.js';
-import { until } from '../jobs/waiting.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
+import { until } from '../support/waiting.js';
 import { all, any, is, segmentsOf, SHOP, SHOP_ROWS } from './kit.js';
 
 let backroom, api, db, segments, colleague;
