@@ -9,7 +9,10 @@ let unlogged = 0;
 
 /** In an outage every request and job fails alike, and a line for each would bury the one that says why. */
 export function logOutage(who: string, error: unknown): void {
-  if (performance.now() < quietUntil) return void unlogged++;
+  if (performance.now() < quietUntil) {
+    unlogged++;
+    return;
+  }
   const others = unlogged > 0 ? ` (nor could ${unlogged} others since the last such line)` : '';
   logger.warn(`${who} could not reach the database${others}: ${describeError(error)}`);
   quietUntil = performance.now() + EVERY_MS;
