@@ -26,7 +26,7 @@ export class Overload {
     const now = performance.now();
     this.crowdedSince = waitingCount > this.settings.poolSize ? (this.crowdedSince ?? now) : undefined;
     if (now - (this.crowdedSince ?? now) < PATIENCE_MS) return;
-    logOutage(`Request ${requestId}`, new Error(`${waitingCount} others are waiting for a connection.`));
+    logOutage(`Request ${requestId}`, new Error(`Overloaded: ${waitingCount} are waiting for a connection.`));
     throw new Problem(503, 'database_unavailable', 'Backroom has more requests than it can serve. Try again shortly.');
   }
 }
