@@ -1,8 +1,8 @@
 import { pipeline } from 'node:stream/promises';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
-import type { EventContent } from '../src/modules/audit/audit-event.js';
-import type { ChainKey, Link, Seal } from '../src/modules/audit/chain-key.js';
+import type { EventContent } from '../src/modules/core/audit/audit-event.js';
+import type { ChainKey, Link, Seal } from '../src/modules/core/audit/chain-key.js';
 
 export const CUSTOMERS = 1_000_000;
 

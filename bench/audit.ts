@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
-import { AuditLog } from '../src/modules/audit/audit-log.js';
-import { ChainKey } from '../src/modules/audit/chain-key.js';
-import { headOfChain } from '../src/modules/audit/seal-table.js';
-import { EVENTS_PER_SEAL, sealEvents } from '../src/modules/audit/seal.js';
-import { inSnapshot, verifyLog } from '../src/modules/audit/verify.js';
+import { Database } from '../src/db/database.js';
+import { AuditLog } from '../src/modules/core/audit/audit-log.js';
+import { ChainKey } from '../src/modules/core/audit/chain-key.js';
+import { EVENTS_PER_SEAL, sealEvents } from '../src/modules/features/audit/seal.js';
+import { headOfChain } from '../src/modules/features/audit/seal-table.js';
+import { inSnapshot, verifyLog } from '../src/modules/features/audit/verify.js';
 import { createServer } from '../src/modules/server.js';
-import { Database } from '../src/stores/postgres/database.js';
 import { CUSTOMERS, fillLog } from './audit-fill.js';
 import { describeMachine, markdownTable } from './report.js';
 import { benchCommand, runBench, say, startPostgres } from './rig/command.js';

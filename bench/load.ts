@@ -1,6 +1,6 @@
 import { cpus } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Lifetime } from '../src/cli/lifetime.js';
+import type { Lifetime } from '../src/cli/runtime/lifetime.js';
 import { Dice } from '../src/demo/seed/dice.js';
 import { checkChain, checkSegments, checkWrites } from './load/aftermath.js';
 import { killChecks, latencyRows, restartChecks, steadyChecks } from './load/findings.js';
@@ -9,9 +9,9 @@ import { writeOutside } from './load/outside-writer.js';
 import { signInStaff } from './load/staff.js';
 import { runTraffic, type Sample } from './load/traffic.js';
 import { describeMachine, markdownTable } from './report.js';
+import { followAdvice } from './rig/advice.js';
 import { Bank, SECRET } from './rig/bank.js';
 import { type BankFlags, benchCommand, runBench, say, scaleOf, startPostgres, withScale } from './rig/command.js';
-import { followAdvice } from './rig/advice.js';
 import { copyOf, seededDatabase } from './rig/seeded-database.js';
 
 interface Flags extends BankFlags {

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { InvalidArgumentError } from 'commander';
-import type { Lifetime } from '../src/cli/lifetime.js';
+import type { Lifetime } from '../src/cli/runtime/lifetime.js';
 import { describeSetting, markdown } from './report.js';
 import { judge, type Result } from './result.js';
 import { type BankFlags, benchCommand, runBench, say, scaleOf, startPostgres, withScale } from './rig/command.js';

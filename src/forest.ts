@@ -1,4 +1,4 @@
-export { addBackroom } from './modules/forest/add-backroom.js';
-export type { ForestOptions, ForestUser } from './modules/forest/forest-options.js';
-export { ForestModule } from './modules/forest/forest.module.js';
-export { mountForest } from './modules/forest/mount-forest.js';
+export { addBackroom } from './modules/features/forest/add-backroom.js';
+export type { ForestOptions, ForestUser } from './modules/features/forest/backend/forest-options.js';
+export { ForestModule } from './modules/features/forest/forest.module.js';
+export { mountForest } from './modules/features/forest/mount-forest.js';

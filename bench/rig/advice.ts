@@ -1,4 +1,4 @@
-import type { Explanation } from '../../src/modules/insights/insight-schemas.js';
+import type { Explanation } from '../../src/modules/features/insights/model/insight-schemas.js';
 
 interface Advised {
   api<Answer>(method: string, path: string, body?: object): Promise<Answer>;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import type { Lifetime } from '../../src/cli/lifetime.js';
+import type { Lifetime } from '../../src/cli/runtime/lifetime.js';
 import { call } from './http.js';
 import { ADMIN, BACKROOM_STAFF, PASSWORD, type Reader, READERS } from './readers.js';
 import { type ServerProcess, startServer } from './server-process.js';

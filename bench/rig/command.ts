@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { parseScale, type Scale } from '../../src/cli/demo/scale.js';
 import { claimFolder } from '../../src/cli/embedded/claim.js';
 import { type EmbeddedPostgres, startEmbeddedPostgres } from '../../src/cli/embedded/embedded-postgres.js';
-import { type Lifetime, runUntilStopped } from '../../src/cli/lifetime.js';
+import { type Lifetime, runUntilStopped } from '../../src/cli/runtime/lifetime.js';
 import { FULL_SCALE } from '../../src/demo/index.js';
 
 export interface BankFlags {

@@ -1,4 +1,4 @@
-import type { Lifetime } from '../../src/cli/lifetime.js';
+import type { Lifetime } from '../../src/cli/runtime/lifetime.js';
 import { startForestStandIn } from '../../test/support/forest-stand-in.js';
 import { Bank } from './bank.js';
 import { call, send } from './http.js';

@@ -1,6 +1,6 @@
 import { deepStrictEqual } from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Lifetime } from '../../src/cli/lifetime.js';
+import type { Lifetime } from '../../src/cli/runtime/lifetime.js';
 import { and, or, where } from '../../src/index.js';
 import { startNode } from '../../test/opensearch/node/launcher.js';
 import { FIELDS, PER_PAGE } from '../reads/read.js';

@@ -1,8 +1,8 @@
 import type { Operator } from '../query/operators.js';
 import { Problem, quote } from '../query/problem.js';
-import type { IndexOptions } from './define/opensearch.js';
-import type { Store, StoreField } from './define/store.js';
+import type { Store, StoreField } from './custom-store.js';
 import type { Freshness } from './model.js';
+import type { IndexOptions } from './opensearch-options.js';
 
 /** How an index holds one field. */
 export interface IndexColumn {

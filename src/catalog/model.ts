@@ -3,8 +3,8 @@ import type { FilterGroup, Property, Scalar, Sort } from '../query/ast.js';
 import type { Value } from '../query/exact-json.js';
 import type { ParameterRule } from '../query/flat-parameters.js';
 import type { FieldType, Operator } from '../query/operators.js';
-import type { MirrorOptions } from './define/opensearch.js';
 import type { External } from './external.js';
+import type { MirrorOptions } from './opensearch-options.js';
 
 export interface TableName {
   readonly schema: string;

@@ -8,7 +8,7 @@ import { addDoctorCommand } from './commands/doctor.js';
 import { addResetPasswordCommand } from './commands/reset-password.js';
 import { addServeCommand } from './commands/serve.js';
 import { addUninstallCommand } from './commands/uninstall.js';
-import { redact, reportFailure } from './failure.js';
+import { redact, reportFailure } from './runtime/failure.js';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json') as {
   version: string;

@@ -5,8 +5,8 @@ import { BackroomModule, type BackroomOptions } from '../index.js';
 import { BankModule } from './bank.module.js';
 import { OVERVIEW } from './dashboards.js';
 import { PostgresNaming } from './database/postgres-naming.js';
-import { DEMO_ADMIN } from './demo-users.js';
-import { staff } from './staff.js';
+import { DEMO_ADMIN } from './staff/demo-users.js';
+import { staff } from './staff/staff.js';
 
 interface BankAppOptions {
   /** A database that `seedBank` has filled. */

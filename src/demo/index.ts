@@ -1,4 +1,4 @@
 export { createBankApp } from './create-bank-app.js';
-export { DEMO_USERS } from './demo-users.js';
+export { DEMO_USERS } from './staff/demo-users.js';
 export { FULL_SCALE } from './seed/plan.js';
 export { seedBank } from './seed/seed-bank.js';

@@ -1,7 +1,7 @@
 import {
+  type INestApplication,
   Inject,
   Injectable,
-  type INestApplication,
   type OnApplicationBootstrap,
   type OnApplicationShutdown,
   type OnModuleDestroy,
@@ -12,15 +12,15 @@ import { getDataSourceToken } from '@nestjs/typeorm';
 import type { Express, Request, RequestHandler } from 'express';
 import type { DataSource } from 'typeorm';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
-import { type ActionDefinition, isAction } from './actions/define/definition.js';
-import { bodyReader, type Middleware } from './http/read-body.js';
-import { Routes } from './http/routes.js';
-import { Jobs } from './jobs/jobs.js';
-import { checkOptions, type BackroomOptions } from './options.js';
-import { Settings } from './settings.js';
+import { type ActionDefinition, isAction } from './features/actions/define/definition.js';
+import { type BackroomOptions, checkOptions } from './options.js';
+import { bodyReader, type Middleware } from './platform/http/read-body.js';
+import { Routes } from './platform/http/routes.js';
+import { isForUi } from './platform/http/ui-paths.js';
+import { Jobs } from './platform/jobs/jobs.js';
+import { Settings } from './platform/settings/settings.js';
+import { StartupError } from './platform/settings/startup-error.js';
 import { startApi } from './start-api.js';
-import { StartupError } from './startup-error.js';
-import { isForUi } from './ui/ui-paths.js';
 
 export const OPTIONS = Symbol('BackroomOptions');
 export const FEATURE = Symbol('BackroomFeature');

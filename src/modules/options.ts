@@ -3,15 +3,15 @@ import { z } from 'zod';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { DEFAULT_LIMITS, type Limits } from '../query/limits.js';
 import { didYouMean, quote } from '../query/problem.js';
-import type { ActionDefinition } from './actions/define/definition.js';
-import { ACCESS_OPTIONS, type AccessOptions, isProxySetting } from './auth/access-options.js';
-import { emailSchema, passwordSchema } from './auth/credentials.js';
-import { OIDC_OPTIONS, OIDC_VARIABLES } from './auth/oidc/oidc-options.js';
-import { DEFAULT_SIGN_IN } from './auth/sign-in-options.js';
-import type { Dashboard } from './charts/dashboards/chart.js';
-import { declaredDashboardsSchema } from './charts/dashboards/dashboard-schemas.js';
-import { FOREST_OPTIONS, type ForestOptions } from './forest/forest-options.js';
-import { StartupError } from './startup-error.js';
+import { emailSchema, passwordSchema } from './core/identity/credentials.js';
+import { ACCESS_OPTIONS, type AccessOptions, isProxySetting } from './core/identity/identity-settings.js';
+import { DEFAULT_SIGN_IN } from './core/identity/sign-in-options.js';
+import type { ActionDefinition } from './features/actions/define/definition.js';
+import type { Dashboard } from './features/charts/dashboards/chart.js';
+import { declaredDashboardsSchema } from './features/charts/dashboards/dashboard-schemas.js';
+import { FOREST_OPTIONS, type ForestOptions } from './features/forest/backend/forest-options.js';
+import { OIDC_OPTIONS, OIDC_VARIABLES } from './features/oidc/oidc-options.js';
+import { StartupError } from './platform/settings/startup-error.js';
 
 export interface BackroomOptions extends AccessOptions {
   /** Where a host application serves Backroom. Default `/backroom`. */

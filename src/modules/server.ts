@@ -3,7 +3,7 @@ import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { INestApplication } from '@nestjs/common';
 import type { BackroomOptions } from './options.js';
-import { Settings } from './settings.js';
+import { Settings } from './platform/settings/settings.js';
 import { startApi } from './start-api.js';
 
 export interface BackroomServer {

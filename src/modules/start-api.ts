@@ -2,16 +2,16 @@ import 'reflect-metadata';
 import type { INestApplication, NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { Express } from 'express';
-import { Database } from '../stores/postgres/database.js';
+import { Database } from '../db/database.js';
 import { ApiModule } from './api.module.js';
-import { openChain } from './audit/open-chain.js';
-import { catalogSource } from './catalog/catalog-source.js';
-import { CatalogService } from './catalog/catalog.service.js';
-import { openDataSource, poolOf } from './database/open-data-source.js';
-import { ApiAdapter } from './http/api-adapter.js';
-import { migrateQueue } from './jobs/workers.js';
-import { quietly } from './quiet-start.js';
-import type { Settings } from './settings.js';
+import { openChain } from './core/audit/open-chain.js';
+import { catalogSource } from './core/catalog/catalog-source.js';
+import { CatalogService } from './core/catalog/catalog.service.js';
+import { openDataSource, poolOf } from './platform/database/open-data-source.js';
+import { ApiAdapter } from './platform/http/api-adapter.js';
+import { migrateQueue } from './platform/jobs/workers.js';
+import { quietly } from './platform/logs/quiet-start.js';
+import type { Settings } from './platform/settings/settings.js';
 
 // The shared factory remembers the options of the last application that it made, and the host's must stand.
 const Factory = NestFactory.constructor as new () => typeof NestFactory;

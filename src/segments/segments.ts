@@ -2,16 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Caller } from '../catalog/model.js';
 import { partsOf } from '../catalog/resolve/condition.js';
+import type { Queryable } from '../db/database.js';
 import type { Limits } from '../query/limits.js';
 import { Problem, quote } from '../query/problem.js';
-import type { Queryable } from '../stores/postgres/database.js';
-import { assess } from './assessment.js';
-import { cancelOtherBuilds } from './build/build-lock.js';
-import { Keeper } from './changes/keeper.js';
-import { checkDefinition, examine } from './check-definition.js';
-import { DirectoryCache } from './directory-cache.js';
-import type { Directory } from './directory.js';
-import { SegmentReader } from './reader.js';
+import type { Directory } from './definitions/directory.js';
+import { DirectoryCache } from './definitions/directory-cache.js';
+import type { SegmentDefinition, SegmentRow } from './definitions/segment-row.js';
 import {
   declaredDefinition,
   deleteSegment,
@@ -20,8 +16,12 @@ import {
   readProgress,
   requestBuilds,
   updateSegment,
-} from './registry.js';
-import type { SegmentDefinition, SegmentRow } from './segment-row.js';
+} from './definitions/segment-table.js';
+import { cancelOtherBuilds } from './members/build-lock.js';
+import { assess } from './planning/assessment.js';
+import { checkDefinition, examine } from './planning/check-definition.js';
+import { SegmentReader } from './request-segments.js';
+import { Keeper } from './synchronizer.js';
 import { Upkeep, type UpkeepParts } from './upkeep.js';
 
 export interface SegmentsParts extends Omit<UpkeepParts, 'directories' | 'keeper'> {

@@ -1,7 +1,7 @@
 import { Controller } from '@nestjs/common';
 import { and, defineAction } from '../../src/index.js';
-import { Endpoint } from '../../src/modules/http/endpoint.js';
-import { Routes } from '../../src/modules/http/routes.js';
+import { Endpoint } from '../../src/modules/platform/http/endpoint.js';
+import { Routes } from '../../src/modules/platform/http/routes.js';
 import { serveAlso } from '../http/probe.js';
 import { client, startBackroom } from '../support/app.js';
 

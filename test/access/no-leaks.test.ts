@@ -1,6 +1,6 @@
 import { jest } from '@jest/globals';
 import fc from 'fast-check';
-import { RolePolicy } from '../../src/modules/access/role-policy.js';
+import { RolePolicy } from '../../src/modules/core/access/role-policy.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { anyQuestion, ask, EVERY_QUESTION } from './questions.js';
 import { PERMISSIONS, seenPart, startWorld, unseenPart } from './two-worlds.js';

@@ -1,10 +1,10 @@
 import { jest } from '@jest/globals';
+import { Database } from '../../src/db/database.js';
+import { render } from '../../src/db/sql.js';
 import { and, queryObject, where } from '../../src/index.js';
-import { Gate } from '../../src/modules/access/gate.js';
-import { mayApprove, mayRun } from '../../src/modules/access/rights.js';
-import { AuditLog } from '../../src/modules/audit/audit-log.js';
-import { Database } from '../../src/stores/postgres/database.js';
-import { render } from '../../src/stores/postgres/sql.js';
+import { Gate } from '../../src/modules/core/access/gate.js';
+import { mayApprove, mayRun } from '../../src/modules/core/access/rights.js';
+import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { client, startBackroom } from '../support/app.js';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { and, defineAction, where } from '../../src/index.js';
-import { AuditLog } from '../../src/modules/audit/audit-log.js';
-import { SizesService } from '../../src/modules/charts/sizes/sizes.service.js';
+import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
+import { SizesService } from '../../src/modules/features/charts/sizes/sizes.service.js';
 import { startBackroom } from '../support/app.js';
 
 const SCHEMA = `

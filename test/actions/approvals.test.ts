@@ -1,5 +1,5 @@
 import { defineAction, where } from '../../src/index.js';
-import { RunUpkeep } from '../../src/modules/actions/runs/run-upkeep.js';
+import { RunUpkeep } from '../../src/modules/features/actions/runs/run-upkeep.js';
 import { act, outcomes, startShop } from './kit.js';
 
 let shop, db, admin, runner, approver, eu, us;

@@ -1,4 +1,4 @@
-import { RunUpkeep } from '../../src/modules/actions/runs/run-upkeep.js';
+import { RunUpkeep } from '../../src/modules/features/actions/runs/run-upkeep.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { until } from '../support/waiting.js';
 import { act, startShop } from './kit.js';

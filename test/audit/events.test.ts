@@ -1,10 +1,10 @@
-import { Gate } from '../../src/modules/access/gate.js';
-import { planPage } from '../../src/modules/resources/paging.js';
-import { ReadsService } from '../../src/modules/resources/reads.service.js';
+import { sessionOn } from '../../src/db/database.js';
+import { render } from '../../src/db/sql.js';
+import { Gate } from '../../src/modules/core/access/gate.js';
+import { planPage } from '../../src/modules/core/reader/paging.js';
+import { ReadsService } from '../../src/modules/core/reader/reader.js';
 import { ExactNumber } from '../../src/query/exact-json.js';
 import { compileList } from '../../src/stores/postgres/compile/list.js';
-import { sessionOn } from '../../src/stores/postgres/database.js';
-import { render } from '../../src/stores/postgres/sql.js';
 import { all, is } from '../segments/kit.js';
 import { ADMIN, startBackroom } from '../support/app.js';
 import { outage, until } from '../support/waiting.js';

@@ -1,8 +1,8 @@
-import { AuditLog } from '../../src/modules/audit/audit-log.js';
-import { ChainKey } from '../../src/modules/audit/chain-key.js';
-import { sealEvents } from '../../src/modules/audit/seal.js';
-import { inSnapshot, verifyLog } from '../../src/modules/audit/verify.js';
-import { Database } from '../../src/stores/postgres/database.js';
+import { Database } from '../../src/db/database.js';
+import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
+import { ChainKey } from '../../src/modules/core/audit/chain-key.js';
+import { sealEvents } from '../../src/modules/features/audit/seal.js';
+import { inSnapshot, verifyLog } from '../../src/modules/features/audit/verify.js';
 
 export const LOG = '/api/resources/backroom.audit_events';
 

@@ -1,5 +1,5 @@
-import { resolveOptions } from '../../src/cli/database-options.js';
-import { Settings } from '../../src/modules/settings.js';
+import { resolveOptions } from '../../src/cli/runtime/database-options.js';
+import { Settings } from '../../src/modules/platform/settings/settings.js';
 
 const databaseUrl = 'postgres://127.0.0.1/unused';
 const oidc = { issuer: 'https://id.example', clientId: 'backroom', roles: [{ group: 'it', role: 'admin' }] };

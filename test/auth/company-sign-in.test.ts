@@ -1,7 +1,7 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { createServer } from '../../src/index.js';
-import { Settings } from '../../src/modules/settings.js';
-import { resetPassword } from '../../src/modules/users/reset-password.js';
+import { resetPassword } from '../../src/modules/features/users/reset-password.js';
+import { Settings } from '../../src/modules/platform/settings/settings.js';
 import { ADMIN, client, startBackroom } from '../support/app.js';
 import { answerTo, startProvider, visitor } from './provider.js';
 

@@ -1,9 +1,9 @@
 import { jest } from '@jest/globals';
 import { Module, UnauthorizedException } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
+import { Database } from '../../src/db/database.js';
+import { render } from '../../src/db/sql.js';
 import { and, BackroomModule, where } from '../../src/index.js';
-import { Database } from '../../src/stores/postgres/database.js';
-import { render } from '../../src/stores/postgres/sql.js';
 import { ADMIN, client, signIn } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 

@@ -1,8 +1,8 @@
-import { Settings } from '../../src/modules/settings.js';
-import { StartupError } from '../../src/modules/startup-error.js';
-import { resetPassword } from '../../src/modules/users/reset-password.js';
-import { runCli } from '../support/cli.js';
+import { resetPassword } from '../../src/modules/features/users/reset-password.js';
+import { Settings } from '../../src/modules/platform/settings/settings.js';
+import { StartupError } from '../../src/modules/platform/settings/startup-error.js';
 import { ADMIN, client, signIn, startBackroom } from '../support/app.js';
+import { runCli } from '../support/cli.js';
 
 const password = 'another password';
 const options = { jobs: false, signIn: { idleSeconds: 600, sessionSeconds: 3600 } };

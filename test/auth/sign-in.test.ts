@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { Controller, Get } from '@nestjs/common';
-import { Endpoint } from '../../src/modules/http/endpoint.js';
+import { Endpoint } from '../../src/modules/platform/http/endpoint.js';
 import { Probe, serveAlso } from '../http/probe.js';
 import { ADMIN, client, signIn, startBackroom } from '../support/app.js';
 

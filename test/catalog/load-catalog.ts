@@ -1,7 +1,7 @@
 import { DataSource } from 'typeorm';
-import { CatalogService } from '../../src/modules/catalog/catalog.service.js';
-import { Database } from '../../src/stores/postgres/database.js';
-import { render, Sql } from '../../src/stores/postgres/sql.js';
+import { Database } from '../../src/db/database.js';
+import { render, Sql } from '../../src/db/sql.js';
+import { CatalogService } from '../../src/modules/core/catalog/catalog.service.js';
 import { createDatabase } from '../support/database.js';
 
 /** A database made by `setup`, and ways to load catalogs of it. */

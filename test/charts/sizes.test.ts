@@ -1,5 +1,5 @@
 import { and, where } from '../../src/index.js';
-import { SizesService } from '../../src/modules/charts/sizes/sizes.service.js';
+import { SizesService } from '../../src/modules/features/charts/sizes/sizes.service.js';
 import { startBackroom } from '../support/app.js';
 import { until } from '../support/waiting.js';
 

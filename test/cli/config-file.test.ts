@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { loadConfig } from '../../src/cli/config-file.js';
+import { loadConfig } from '../../src/cli/runtime/config-file.js';
 import { makeFolder, removeFolders } from './folders.js';
 
 afterAll(removeFolders);
@@ -51,7 +51,7 @@ describe('a module', () => {
     const cwd = makeFolder();
     for (const [name, code] of modules) writeFileSync(path.join(cwd, name), code);
     const script = `
-      import { loadConfig } from ${JSON.stringify(new URL('../../dist/cli/config-file.js', import.meta.url))};
+      import { loadConfig } from ${JSON.stringify(new URL('../../dist/cli/runtime/config-file.js', import.meta.url))};
       const refusal = async (name) => [name, await loadConfig(name).catch((error) => error.message)];
       console.log(JSON.stringify(await Promise.all(process.argv.slice(1).map(refusal))));`;
     const args = ['--input-type=module', '-e', script, ...modules.map(([name]) => name)];

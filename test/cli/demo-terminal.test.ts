@@ -1,7 +1,7 @@
 import { showProgress } from '../../src/cli/demo/progress.js';
 import { parseScale } from '../../src/cli/demo/scale.js';
 import { warningsAbout } from '../../src/cli/demo/welcome.js';
-import { DEMO_USERS } from '../../src/demo/demo-users.js';
+import { DEMO_USERS } from '../../src/demo/staff/demo-users.js';
 
 function written(terminal, secondsPerStep) {
   let text = '';

@@ -4,7 +4,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { promisify } from 'node:util';
 import { findProcess } from '../../src/cli/embedded/processes.js';
-import { COST } from '../../src/modules/auth/passwords.js';
+import { COST } from '../../src/modules/core/identity/passwords.js';
 import { signInAt, startCli, stopAllClis } from '../support/cli.js';
 import { makeFolder, pidFileIn, postgresPidIn, removeFolders } from './folders.js';
 
@@ -14,7 +14,7 @@ afterAll(async () => {
 });
 
 // A start hashes or checks a password for each of five users, which at the real cost is half of its work.
-const PASSWORDS = JSON.stringify(new URL('../../dist/modules/auth/passwords.js', import.meta.url));
+const PASSWORDS = JSON.stringify(new URL('../../dist/modules/core/identity/passwords.js', import.meta.url));
 const CHEAPEN = `import { COST } from ${PASSWORDS}; Object.assign(COST, ${JSON.stringify(COST)});`;
 const NODE_OPTIONS = `--import=data:text/javascript,${encodeURIComponent(CHEAPEN)}`;
 

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { probePort } from '../../src/cli/address.js';
+import { probePort } from '../../src/cli/runtime/address.js';
 import { runCli, signInAt, startCli, stopAllClis } from '../support/cli.js';
 import { createDatabase } from '../support/database.js';
 import { makeFolder, removeFolders } from './folders.js';

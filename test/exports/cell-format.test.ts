@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { guardFormula, instantsIn, unguardFormula } from '../../src/modules/exports/cell-format.js';
+import { guardFormula, instantsIn, unguardFormula } from '../../src/modules/features/exports/formats/cell-format.js';
 
 test('the formula guard comes off exactly, and leaves nothing that starts a formula', () => {
   const text = fc.string({ unit: fc.constantFrom(..."'=+-@ \t\r\n＝a1"), maxLength: 5 });

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { defineResource } from '../../src/index.js';
-import { unguardFormula } from '../../src/modules/exports/cell-format.js';
+import { unguardFormula } from '../../src/modules/features/exports/formats/cell-format.js';
 import { and, by, filter, serve, where } from '../query/kit.js';
 import { segmentsOf } from '../segments/kit.js';
 import { eventsOf, exported, readCsv, readSheet } from './kit.js';

@@ -1,6 +1,6 @@
 import { createRemoteAgentClient } from '@forestadmin/agent-client';
 import { mountForest } from '../../src/forest.js';
-import { AuditLog } from '../../src/modules/audit/audit-log.js';
+import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { client, startBackroom } from '../support/app.js';
 import { type ForestUser, startForestStandIn } from '../support/forest-stand-in.js';

@@ -1,8 +1,8 @@
-import { jest } from '@jest/globals';
 import { createSqlDataSource } from '@forestadmin/datasource-sql';
 import toolkit from '@forestadmin/datasource-toolkit';
+import { jest } from '@jest/globals';
 import { DateTime } from 'luxon';
-import { OPERATORS } from '../../src/modules/forest/query/operators.js';
+import { OPERATORS } from '../../src/modules/features/forest/schema/operators.js';
 import { forestUser, refusal, startBridge } from './kit.js';
 import { startAgent } from './peer.js';
 

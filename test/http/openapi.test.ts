@@ -1,5 +1,5 @@
 import { Validator } from '@seriousme/openapi-schema-validator';
-import { Routes } from '../../src/modules/http/routes.js';
+import { Routes } from '../../src/modules/platform/http/routes.js';
 import { startBackroom } from '../support/app.js';
 import { Probe, serveAlso } from './probe.js';
 

@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { Body, Controller, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { ApiModule } from '../../src/modules/api.module.js';
-import { CatalogService } from '../../src/modules/catalog/catalog.service.js';
-import { Endpoint } from '../../src/modules/http/endpoint.js';
-import { Context } from '../../src/modules/http/request-context.js';
+import { CatalogService } from '../../src/modules/core/catalog/catalog.service.js';
+import { Endpoint } from '../../src/modules/platform/http/endpoint.js';
+import { Context } from '../../src/modules/platform/http/request-context.js';
 import { Problem } from '../../src/query/problem.js';
 
 /** Adds controllers to every server that this test file starts. */

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { and, BackroomModule, checkQueries, where } from '../../src/index.js';
-import { reportInWords } from '../../src/modules/insights/check/check-report.js';
+import { reportInWords } from '../../src/modules/features/insights/check/check-report.js';
 import { startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
 import { createDatabase } from '../support/database.js';

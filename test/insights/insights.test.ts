@@ -1,8 +1,8 @@
 import { and, where } from '../../src/index.js';
-import { AuditLog } from '../../src/modules/audit/audit-log.js';
-import { addCall, figuresOf, merged, noCalls } from '../../src/modules/insights/timing/latency.js';
-import { Stopwatch } from '../../src/modules/insights/timing/stopwatch.js';
-import { MOST_SHAPES } from '../../src/modules/insights/timing/timing-table.js';
+import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
+import { addCall, figuresOf, merged, noCalls } from '../../src/modules/features/insights/timing/latency.js';
+import { Stopwatch } from '../../src/modules/features/insights/timing/stopwatch.js';
+import { MOST_SHAPES } from '../../src/modules/features/insights/timing/timing-table.js';
 import { startBackroom } from '../support/app.js';
 
 const SCHEMA = `

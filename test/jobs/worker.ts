@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { createServer } from '../../src/index.js';
 import { ApiModule } from '../../src/modules/api.module.js';
-import { Jobs } from '../../src/modules/jobs/jobs.js';
+import { Jobs } from '../../src/modules/platform/jobs/jobs.js';
 
 /** Starts an instance whose tasks `register` defines, at the moment when a module of ours would. */
 export async function startWorker(databaseUrl, register, options = {}) {

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { AuditLog } from '../../src/modules/audit/audit-log.js';
+import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
 import { startBackroom } from '../support/app.js';
 import { must, SMALL_BUSINESS } from '../support/small-business.js';
 

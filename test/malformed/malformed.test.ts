@@ -1,7 +1,7 @@
 import { jest } from '@jest/globals';
 import { Controller, Logger, Param } from '@nestjs/common';
-import { Endpoint } from '../../src/modules/http/endpoint.js';
-import { Routes } from '../../src/modules/http/routes.js';
+import { Endpoint } from '../../src/modules/platform/http/endpoint.js';
+import { Routes } from '../../src/modules/platform/http/routes.js';
 import { serveAlso } from '../http/probe.js';
 import { startBackroom } from '../support/app.js';
 import { ACTIONS, CLERK, CLERK_PERMISSIONS, must, SMALL_BUSINESS } from '../support/small-business.js';

@@ -3,7 +3,7 @@ import { createServer as createTcpServer } from 'node:net';
 import { jest } from '@jest/globals';
 import { DataSource } from 'typeorm';
 import { createServer } from '../../src/index.js';
-import { Settings } from '../../src/modules/settings.js';
+import { Settings } from '../../src/modules/platform/settings/settings.js';
 import { ADMIN, signIn, startBackroom } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 import { until } from '../support/waiting.js';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Jobs } from '../../src/modules/jobs/jobs.js';
-import { removeTriggers } from '../../src/segments/uninstall.js';
-import { Database } from '../../src/stores/postgres/database.js';
+import { removeTriggers } from '../../src/cli/maintenance/remove.js';
+import { Database } from '../../src/db/database.js';
+import { Jobs } from '../../src/modules/platform/jobs/jobs.js';
 import { and, by, filter, reader, where } from '../query/kit.js';
 import { startBackroom } from '../support/app.js';
 import { createDatabase } from '../support/database.js';

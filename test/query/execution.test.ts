@@ -1,7 +1,7 @@
 import { jest } from '@jest/globals';
 import pg from 'pg';
-import { Database } from '../../src/stores/postgres/database.js';
-import { sql } from '../../src/stores/postgres/sql.js';
+import { Database } from '../../src/db/database.js';
+import { sql } from '../../src/db/sql.js';
 import { startBackroom } from '../support/app.js';
 import { until } from '../support/waiting.js';
 import { by, filter, reader, serve } from './kit.js';

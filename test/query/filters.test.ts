@@ -1,6 +1,6 @@
 import fc from 'fast-check';
+import { join, raw, render, sql } from '../../src/db/sql.js';
 import { hasWord, likeLiteral } from '../../src/stores/postgres/compile/words.js';
-import { join, raw, render, sql } from '../../src/stores/postgres/sql.js';
 import { and, bothWays, by, filter, serve, where } from './kit.js';
 
 const server = serve(`

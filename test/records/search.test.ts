@@ -1,4 +1,4 @@
-import { Budget } from '../../src/modules/finder/budget.js';
+import { Budget } from '../../src/modules/features/finder/budget.js';
 import { IBAN, startShop, TOKEN } from './shop.js';
 
 let shop;

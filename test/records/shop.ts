@@ -1,5 +1,5 @@
 import { and, where } from '../../src/index.js';
-import { AuditLog } from '../../src/modules/audit/audit-log.js';
+import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
 import { startBackroom } from '../support/app.js';
 
 export const IBAN = 'FR7630006000011234567890189';

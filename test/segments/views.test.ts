@@ -1,8 +1,8 @@
-import { Gate } from '../../src/modules/access/gate.js';
-import { planPage } from '../../src/modules/resources/paging.js';
-import { ReadsService } from '../../src/modules/resources/reads.service.js';
+import { render } from '../../src/db/sql.js';
+import { Gate } from '../../src/modules/core/access/gate.js';
+import { planPage } from '../../src/modules/core/reader/paging.js';
+import { ReadsService } from '../../src/modules/core/reader/reader.js';
 import { compileList } from '../../src/stores/postgres/compile/list.js';
-import { render } from '../../src/stores/postgres/sql.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
 import { until } from '../support/waiting.js';

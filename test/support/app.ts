@@ -1,10 +1,10 @@
-import { AuditLog } from '../../src/modules/audit/audit-log.js';
-import { hashPassword } from '../../src/modules/auth/passwords.js';
-import { openDataSource, poolOf } from '../../src/modules/database/open-data-source.js';
-import { migrateQueue } from '../../src/modules/jobs/workers.js';
+import { Database } from '../../src/db/database.js';
+import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
+import { hashPassword } from '../../src/modules/core/identity/passwords.js';
+import { UserTable } from '../../src/modules/core/identity/user-table.js';
+import { openDataSource, poolOf } from '../../src/modules/platform/database/open-data-source.js';
+import { migrateQueue } from '../../src/modules/platform/jobs/workers.js';
 import { createServer } from '../../src/modules/server.js';
-import { UserTable } from '../../src/modules/users/user-table.js';
-import { Database } from '../../src/stores/postgres/database.js';
 import { ADMIN, signIn } from './client.js';
 import { copyDatabase } from './database.js';
 

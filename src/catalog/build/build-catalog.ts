@@ -1,6 +1,9 @@
-import { propertyName, sortsOf, type Property } from '../../query/ast.js';
+import { type Property, propertyName, sortsOf } from '../../query/ast.js';
 import { quote } from '../../query/problem.js';
 import type { RuleInput } from '../define/query-object.js';
+import type { Draft } from '../draft/draft.js';
+import { addMistake, type Report, unknownName } from '../draft/report.js';
+import { labelOf } from '../draft/words.js';
 import { entityScopes } from '../entities/entity-scope.js';
 import { freshnessOn } from '../external.js';
 import type { TableSchema } from '../introspect/schema.js';
@@ -8,12 +11,9 @@ import type { Catalog, DeclaredSegment, Relation, Resource, Rule, VirtualPropert
 import { toRule } from '../rules/to-rule.js';
 import { faultInPath, type Shape } from './check-paths.js';
 import { defaultLabelField, defaultSearchable, defaultSort } from './defaults.js';
-import type { Draft } from './draft.js';
-import { draftOf, type ComputedFaults } from './fields.js';
-import { chooseOrigins, type CatalogSource } from './origins.js';
+import { type ComputedFaults, draftOf } from './fields.js';
+import { type CatalogSource, chooseOrigins } from './origins.js';
 import { relate } from './relations.js';
-import { addMistake, unknownName, type Report } from './report.js';
-import { labelOf } from './words.js';
 
 /** What the steps that finish one resource share. */
 interface Work {

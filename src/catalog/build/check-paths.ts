@@ -1,8 +1,8 @@
-import { propertyName, type Property } from '../../query/ast.js';
+import { type Property, propertyName } from '../../query/ast.js';
 import { quote } from '../../query/problem.js';
+import { unknownName } from '../draft/report.js';
 import { takesPaths } from '../field-facts.js';
 import type { Field, Resource } from '../model.js';
-import { unknownName } from './report.js';
 
 export type Shape = Pick<Resource, 'fields' | 'relations' | 'virtuals'>;
 

@@ -1,10 +1,10 @@
 import type { RelationDefinition } from '../define/definition.js';
+import type { Draft } from '../draft/draft.js';
+import { unknownName, unknownTable } from '../draft/report.js';
+import { labelOf } from '../draft/words.js';
 import { fieldOfColumn } from '../field-facts.js';
 import { columnNamed, findTable, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation } from '../model.js';
-import type { Draft } from './draft.js';
-import { unknownName, unknownTable } from './report.js';
-import { labelOf } from './words.js';
 
 /** The relation, or what is wrong with its definition. */
 export function declaredRelation(

@@ -1,9 +1,9 @@
 import type { Sort } from '../../query/ast.js';
-import { NUMBER_TYPES, type FieldType } from '../../query/operators.js';
+import { type FieldType, NUMBER_TYPES } from '../../query/operators.js';
+import type { Draft } from '../draft/draft.js';
+import { isNamedAfter, snakeCase } from '../draft/words.js';
 import { fieldOfColumn } from '../field-facts.js';
 import type { Field } from '../model.js';
-import type { Draft } from './draft.js';
-import { isNamedAfter, snakeCase } from './words.js';
 
 // A surname comes before a title, which beside one is a person's.
 const BEST = [/^(name|(full|display|legal)_name)$/, /^(last_name|surname)$/, /^(title|label|subject)$/];

@@ -1,11 +1,11 @@
 import { quote } from '../../query/problem.js';
+import { type Store, storeField } from '../custom-store.js';
 import type { ResourceDefinition } from '../define/definition.js';
-import { type Store, storeField } from '../define/store.js';
+import type { Origin } from '../draft/draft.js';
+import { addMistake, type Report, unknownName } from '../draft/report.js';
 import type { ExternalField, ExternalShape } from '../external.js';
 import type { ColumnSchema } from '../introspect/schema.js';
-import type { Origin } from './draft.js';
 import { mergeDefinitions } from './merge-definitions.js';
-import { addMistake, type Report, unknownName } from './report.js';
 
 /** The shapes that had to be asked for: those of indices. */
 export type IndexShapes = ReadonlyMap<ResourceDefinition, ExternalShape>;

@@ -1,14 +1,14 @@
 import { propertyName } from '../../query/ast.js';
 import { quote } from '../../query/problem.js';
 import type { ComputedDefinition, FieldDefinition } from '../define/definition.js';
+import { columnField } from '../draft/column-field.js';
+import type { Draft, Origin } from '../draft/draft.js';
+import { addMistake, type Report, unknownName } from '../draft/report.js';
+import { labelOf } from '../draft/words.js';
 import { entityFields } from '../entities/entity-fields.js';
 import { fieldOfColumn } from '../field-facts.js';
 import type { Field } from '../model.js';
-import { columnField } from './column-field.js';
-import type { Draft, Origin } from './draft.js';
-import { addMistake, unknownName, type Report } from './report.js';
 import { secretsOf } from './secrets.js';
-import { labelOf } from './words.js';
 
 /** What PostgreSQL says against computed fields, by resource and field. */
 export type ComputedFaults = ReadonlyMap<string, ReadonlyMap<string, string>>;

@@ -1,8 +1,8 @@
+import { isNamedAfter } from '../draft/words.js';
 import { reversed } from '../entities/entity-relations.js';
-import { tableId, type ForeignKey, type TableSchema } from '../introspect/schema.js';
+import { type ForeignKey, tableId, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation } from '../model.js';
-import { roleOf, type Claim } from './relation-names.js';
-import { isNamedAfter } from './words.js';
+import { type Claim, roleOf } from './relation-names.js';
 
 /** A relation that foreign keys imply, before it has a name. */
 export interface Join extends Claim {

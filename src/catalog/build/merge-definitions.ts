@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { quote } from '../../query/problem.js';
 import type { ResourceDefinition } from '../define/definition.js';
-import type { Merged } from './draft.js';
-import { addMistake, type Report } from './report.js';
+import type { Merged } from '../draft/draft.js';
+import { addMistake, type Report } from '../draft/report.js';
 
 /** Scopes and segments add up. Anything else may be said once, or again in the same words. */
 export function mergeDefinitions(resource: string, definitions: readonly ResourceDefinition[], report: Report): Merged {

@@ -2,14 +2,14 @@ import type { DataSource, EntityMetadata } from 'typeorm';
 import { quote } from '../../query/problem.js';
 import { subjectOf } from '../define/check-definition.js';
 import type { ResourceDefinition } from '../define/definition.js';
+import type { Origin } from '../draft/draft.js';
+import { type Report, unknownTable } from '../draft/report.js';
+import { snakeCase } from '../draft/words.js';
 import { entitiesOf, entityFor, tableOfEntity } from '../entities/entity-tables.js';
 import { findTable, shortName, type TableSchema } from '../introspect/schema.js';
-import type { Origin } from './draft.js';
 import { externalOrigins, type IndexShapes } from './external-origins.js';
 import { mergeDefinitions } from './merge-definitions.js';
-import { type Report, unknownTable } from './report.js';
 import { checkSelection, isSelected, type Selection } from './selection.js';
-import { snakeCase } from './words.js';
 
 export interface CatalogSource extends Selection {
   /** The application's, or Backroom's own when there is no application. It makes the query builders. */

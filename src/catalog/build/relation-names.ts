@@ -1,5 +1,5 @@
+import { isNamedAfter } from '../draft/words.js';
 import type { ForeignKey } from '../introspect/schema.js';
-import { isNamedAfter } from './words.js';
 
 export interface Claim {
   /** The names that it would take, best first. */

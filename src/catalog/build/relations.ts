@@ -1,14 +1,14 @@
 import { quote } from '../../query/problem.js';
+import type { Draft } from '../draft/draft.js';
+import { addMistake, type Report } from '../draft/report.js';
+import { labelOf } from '../draft/words.js';
 import { entityRelations } from '../entities/entity-relations.js';
 import { fieldOfColumn } from '../field-facts.js';
 import { tableId, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation, TableName } from '../model.js';
 import { declaredRelation } from './declared-relations.js';
-import type { Draft } from './draft.js';
 import { foreignKeyJoins, type Join } from './foreign-key-joins.js';
 import { settleNames } from './relation-names.js';
-import { addMistake, type Report } from './report.js';
-import { labelOf } from './words.js';
 
 function signature(target: TableName, links: readonly Link[], through?: TableName): string {
   const pairs = links.map((link) => JSON.stringify([link.from, link.to])).sort();

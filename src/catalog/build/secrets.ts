@@ -1,6 +1,6 @@
+import type { Origin } from '../draft/draft.js';
+import { snakeCase } from '../draft/words.js';
 import type { Field } from '../model.js';
-import type { Origin } from './draft.js';
-import { snakeCase } from './words.js';
 
 const SECRET_WORDS = [
   'password|passwd|pwd|passphrase|passcode|secret|token|salt|credentials?|jwt|otp|totp|cvv|cvc',

@@ -1,6 +1,6 @@
+import { type Report, unknownName, unknownTable } from '../draft/report.js';
 import { shortName, type TableSchema } from '../introspect/schema.js';
 import type { TableName } from '../model.js';
-import { type Report, unknownName, unknownTable } from './report.js';
 
 export interface Selection {
   /** Whether tables without an entity become resources. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { FIELD_TYPES } from '../../query/operators.js';
 import { propertySchema } from '../../query/schema.js';
-import { STORE_OPERATORS } from './store.js';
+import { STORE_OPERATORS } from '../custom-store.js';
 
 export const name = z.string().min(1, 'A name cannot be empty.');
 export const code = z.custom((value) => typeof value === 'function', 'It must be a function.');

@@ -1,6 +1,6 @@
+import type { Store } from '../custom-store.js';
+import type { OpenSearchStore } from '../opensearch-options.js';
 import type { EntityOf, ResourceDefinition, ResourceOptions } from './definition.js';
-import type { OpenSearchStore } from './opensearch.js';
-import type { Store } from './store.js';
 
 /**
  * Describes a resource beyond what the database says of it. `target` is an entity, `table`, `schema.table` or a

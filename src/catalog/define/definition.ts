@@ -1,10 +1,10 @@
 import type { EntitySchema } from 'typeorm';
 import type { ParameterRule } from '../../query/flat-parameters.js';
 import type { FieldType } from '../../query/operators.js';
+import type { Store } from '../custom-store.js';
 import type { Dependency, Freshness, KeysFunction } from '../model.js';
-import type { MirrorOptions, OpenSearchStore } from './opensearch.js';
+import type { MirrorOptions, OpenSearchStore } from '../opensearch-options.js';
 import type { RuleInput } from './query-object.js';
-import type { Store } from './store.js';
 import type { FilterOf, PathOf, SortOf } from './typed-filter.js';
 
 type OneOrMany<T> = T | readonly T[];

@@ -1,11 +1,11 @@
 import type { EntityMetadata } from 'typeorm';
 import { quote } from '../../query/problem.js';
-import { columnField } from '../build/column-field.js';
-import { unknownName, type Report } from '../build/report.js';
+import { columnField } from '../draft/column-field.js';
+import { type Report, unknownName } from '../draft/report.js';
 import { columnNamed, type ColumnSchema, type TableSchema } from '../introspect/schema.js';
 import type { Field } from '../model.js';
 import { quoteName } from '../quote-name.js';
-import { transformOf, type EntityColumn } from './transform.js';
+import { type EntityColumn, transformOf } from './transform.js';
 
 export function fieldName(entity: EntityMetadata, column: EntityColumn): string {
   const isRelation = (name: string): boolean => entity.relations.some((relation) => relation.propertyPath === name);

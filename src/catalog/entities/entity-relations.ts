@@ -1,6 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
-import type { Draft } from '../build/draft.js';
-import { labelOf } from '../build/words.js';
+import type { Draft } from '../draft/draft.js';
+import { labelOf } from '../draft/words.js';
 import { columnNamed, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation } from '../model.js';
 import { tableOfEntity } from './entity-tables.js';

@@ -1,6 +1,6 @@
-import type { Draft } from '../build/draft.js';
 import { where } from '../define/filters.js';
 import { queryObject, type RuleInput } from '../define/query-object.js';
+import type { Draft } from '../draft/draft.js';
 import { fieldName } from './entity-fields.js';
 import type { EntityColumn } from './transform.js';
 

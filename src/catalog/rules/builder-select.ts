@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DataSource, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { Problem, quote } from '../../query/problem.js';
-import type { Draft } from '../build/draft.js';
 import type { BuilderStep } from '../define/query-object.js';
+import type { Draft } from '../draft/draft.js';
 import { tableId } from '../introspect/schema.js';
 import type { SqlParts } from '../model.js';
 import { quoteName } from '../quote-name.js';

@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm';
 import { toGroup } from '../../query/ast.js';
-import type { Draft } from '../build/draft.js';
-import { toQueryObject, type BuilderStep, type FilterStep, type RuleInput } from '../define/query-object.js';
+import { type BuilderStep, type FilterStep, type RuleInput, toQueryObject } from '../define/query-object.js';
+import type { Draft } from '../draft/draft.js';
 import type { Rule, RuleStep } from '../model.js';
 import { builderSelect } from './builder-select.js';
 

@@ -1,4 +1,4 @@
-import type { DatabaseFlags } from '../database-options.js';
+import type { DatabaseFlags } from '../runtime/database-options.js';
 
 export interface AuditFlags extends DatabaseFlags {
   readonly secretFile?: string;

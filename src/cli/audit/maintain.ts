@@ -1,8 +1,8 @@
-import { archiveEvents, resetLog } from '../../modules/audit/archive.js';
-import { formatCheckpoint } from '../../modules/audit/checkpoint.js';
-import { headOfChain } from '../../modules/audit/seal-table.js';
-import { sealEvents } from '../../modules/audit/seal.js';
-import { findSecret, makeSecret } from '../../modules/audit/secret.js';
+import { findSecret, makeSecret } from '../../modules/core/audit/secret.js';
+import { archiveEvents, resetLog } from '../../modules/features/audit/archive.js';
+import { formatCheckpoint } from '../../modules/features/audit/checkpoint.js';
+import { sealEvents } from '../../modules/features/audit/seal.js';
+import { headOfChain } from '../../modules/features/audit/seal-table.js';
 import type { ArchiveFlags, AuditFlags } from './flags.js';
 import { chainKey, withLog } from './open-log.js';
 

@@ -1,12 +1,12 @@
-import type { ChainKey } from '../../modules/audit/chain-key.js';
-import { existingChain } from '../../modules/audit/open-chain.js';
-import type { SecretSource } from '../../modules/audit/secret.js';
+import type { Database } from '../../db/database.js';
+import { sql } from '../../db/sql.js';
+import type { ChainKey } from '../../modules/core/audit/chain-key.js';
+import { existingChain } from '../../modules/core/audit/open-chain.js';
+import type { SecretSource } from '../../modules/core/audit/secret.js';
 import { type BackroomOptions, readVariable } from '../../modules/options.js';
-import { StartupError } from '../../modules/startup-error.js';
-import type { Database } from '../../stores/postgres/database.js';
-import { sql } from '../../stores/postgres/sql.js';
-import { resolveOptions } from '../database-options.js';
-import { withDatabase } from '../with-database.js';
+import { StartupError } from '../../modules/platform/settings/startup-error.js';
+import { resolveOptions } from '../runtime/database-options.js';
+import { withDatabase } from '../runtime/with-database.js';
 import type { AuditFlags } from './flags.js';
 
 /** The flag beats the environment, which beats the configuration file. */

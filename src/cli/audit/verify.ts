@@ -1,13 +1,13 @@
 import { readFile } from 'node:fs/promises';
-import { type Checkpoint, CHECKPOINT_PREFIX, parseCheckpoint } from '../../modules/audit/checkpoint.js';
-import { keyOf } from '../../modules/audit/open-chain.js';
-import type { SecretSource } from '../../modules/audit/secret.js';
-import { type ArchiveVerification, gapsBetween, verifyArchive } from '../../modules/audit/verify-archive.js';
-import { inSnapshot, verifyLog } from '../../modules/audit/verify.js';
+import type { Database } from '../../db/database.js';
+import { keyOf } from '../../modules/core/audit/open-chain.js';
+import type { SecretSource } from '../../modules/core/audit/secret.js';
+import { type Checkpoint, CHECKPOINT_PREFIX, parseCheckpoint } from '../../modules/features/audit/checkpoint.js';
+import { inSnapshot, verifyLog } from '../../modules/features/audit/verify.js';
+import { type ArchiveVerification, gapsBetween, verifyArchive } from '../../modules/features/audit/verify-archive.js';
 import { readVariable } from '../../modules/options.js';
-import { StartupError } from '../../modules/startup-error.js';
-import type { Database } from '../../stores/postgres/database.js';
-import { messageOf } from '../failure.js';
+import { StartupError } from '../../modules/platform/settings/startup-error.js';
+import { messageOf } from '../runtime/failure.js';
 import type { VerifyFlags } from './flags.js';
 import { chainKey, secretSourceOf, withLog } from './open-log.js';
 

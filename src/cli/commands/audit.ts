@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { DateTime } from 'luxon';
 import type { ArchiveFlags, AuditFlags, VerifyFlags } from '../audit/flags.js';
-import { addDatabaseOptions } from '../database-options.js';
+import { addDatabaseOptions } from '../runtime/database-options.js';
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 

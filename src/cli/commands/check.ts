@@ -1,6 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { type CheckOptions, DEFAULT_BUDGET_MS, reportInWords } from '../../modules/insights/check/check-report.js';
-import { addDatabaseOptions, resolveOptions, type DatabaseFlags } from '../database-options.js';
+import {
+  type CheckOptions,
+  DEFAULT_BUDGET_MS,
+  reportInWords,
+} from '../../modules/features/insights/check/check-report.js';
+import { addDatabaseOptions, type DatabaseFlags, resolveOptions } from '../runtime/database-options.js';
 
 interface CheckFlags extends DatabaseFlags, CheckOptions {
   readonly json?: boolean;
@@ -14,7 +18,7 @@ function milliseconds(text: string): number {
 async function check(flags: CheckFlags): Promise<void> {
   const options = await resolveOptions(flags);
   // Loaded late, so that help and mistakes are answered at once.
-  const { checkQueries } = await import('../../modules/insights/check/check-queries.js');
+  const { checkQueries } = await import('../../modules/check-queries.js');
   const { Logger } = await import('@nestjs/common');
   // Nest logs to standard output, which is the report's.
   Logger.overrideLogger({ log: () => undefined, warn: console.error, error: console.error });

@@ -1,12 +1,12 @@
 import path from 'node:path';
 import type { Command } from 'commander';
 import { readVariable } from '../../modules/options.js';
-import { StartupError } from '../../modules/startup-error.js';
-import { addAddressOptions, probePort, type Address } from '../address.js';
+import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { parseScale, type Scale } from '../demo/scale.js';
 import { claimFolder } from '../embedded/claim.js';
 import { startEmbeddedPostgres } from '../embedded/embedded-postgres.js';
-import { runUntilStopped, type Lifetime } from '../lifetime.js';
+import { addAddressOptions, type Address, probePort } from '../runtime/address.js';
+import { type Lifetime, runUntilStopped } from '../runtime/lifetime.js';
 
 interface DemoFlags extends Address {
   readonly scale?: Scale;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { addDatabaseOptions, resolveOptions, type DatabaseFlags } from '../database-options.js';
-import { withDatabase } from '../with-database.js';
+import { addDatabaseOptions, type DatabaseFlags, resolveOptions } from '../runtime/database-options.js';
+import { withDatabase } from '../runtime/with-database.js';
 
 interface DoctorFlags extends DatabaseFlags {
   readonly json?: boolean;
@@ -8,8 +8,8 @@ interface DoctorFlags extends DatabaseFlags {
 
 async function doctor(flags: DoctorFlags): Promise<void> {
   const options = await resolveOptions(flags);
-  const { openReplica } = await import('../../modules/database/open-replica.js');
-  const { examineDatabase } = await import('../../modules/operations/doctor.js');
+  const { openReplica } = await import('../../modules/platform/database/open-replica.js');
+  const { examineDatabase } = await import('../maintenance/diagnose.js');
   const replica = openReplica(options);
   const findings = await withDatabase(options, (database) =>
     examineDatabase({ database, replica, writable: options.writable ?? false }),

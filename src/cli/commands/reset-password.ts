@@ -1,8 +1,8 @@
 import { text } from 'node:stream/consumers';
 import type { Command } from 'commander';
-import { randomPassword } from '../../modules/auth/passwords.js';
-import { Settings } from '../../modules/settings.js';
-import { addDatabaseOptions, resolveOptions, type DatabaseFlags } from '../database-options.js';
+import { randomPassword } from '../../modules/core/identity/passwords.js';
+import { Settings } from '../../modules/platform/settings/settings.js';
+import { addDatabaseOptions, type DatabaseFlags, resolveOptions } from '../runtime/database-options.js';
 
 interface ResetFlags extends DatabaseFlags {
   readonly passwordStdin?: boolean;
@@ -11,7 +11,7 @@ interface ResetFlags extends DatabaseFlags {
 async function reset(email: string, flags: ResetFlags): Promise<void> {
   const settings = new Settings(await resolveOptions(flags));
   const password = flags.passwordStdin ? (await text(process.stdin)).replace(/\r?\n$/, '') : randomPassword();
-  const { resetPassword } = await import('../../modules/users/reset-password.js');
+  const { resetPassword } = await import('../../modules/features/users/reset-password.js');
   const user = await resetPassword(settings, email, password);
   console.log(`Reset the password of ${user.email}, and revoked their sessions and API tokens.`);
   if (!flags.passwordStdin) console.log(`  password: ${password}`);

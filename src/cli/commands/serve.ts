@@ -1,10 +1,10 @@
 import type { Server } from 'node:http';
 import type { Command } from 'commander';
-import { underEnvironment } from '../../modules/forest/forest-options.js';
-import { addAddressOptions, listen, probePort, urlOf, type Address } from '../address.js';
-import { addDatabaseOptions, resolveOptions, type DatabaseFlags } from '../database-options.js';
-import { runUntilStopped, type Lifetime } from '../lifetime.js';
-import { loadForest } from '../load-forest.js';
+import { underEnvironment } from '../../modules/features/forest/backend/forest-options.js';
+import { addAddressOptions, type Address, listen, probePort, urlOf } from '../runtime/address.js';
+import { addDatabaseOptions, type DatabaseFlags, resolveOptions } from '../runtime/database-options.js';
+import { type Lifetime, runUntilStopped } from '../runtime/lifetime.js';
+import { loadForest } from '../runtime/load-forest.js';
 
 async function serve(flags: DatabaseFlags & Address, lifetime: Lifetime): Promise<void> {
   const given = await resolveOptions(flags);
@@ -16,7 +16,7 @@ async function serve(flags: DatabaseFlags & Address, lifetime: Lifetime): Promis
   // Loaded late, so that help and mistakes are answered at once.
   const { createServer } = await import('../../modules/server.js');
   const { Logger } = await import('@nestjs/common');
-  const { jsonLogger } = await import('../logging.js');
+  const { jsonLogger } = await import('../runtime/logging.js');
   const forest = await loadForest(options.forest);
   Logger.overrideLogger(jsonLogger());
   const server = await lifetime.hold(

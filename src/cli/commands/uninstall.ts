@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
-import { addDatabaseOptions, resolveOptions, type DatabaseFlags } from '../database-options.js';
-import { withDatabase } from '../with-database.js';
+import { addDatabaseOptions, type DatabaseFlags, resolveOptions } from '../runtime/database-options.js';
+import { withDatabase } from '../runtime/with-database.js';
 
 interface UninstallFlags extends DatabaseFlags {
   readonly dropSchema?: boolean;
 }
 
 async function uninstall(flags: UninstallFlags): Promise<void> {
-  const { dropSchema, removeTriggers } = await import('../../segments/uninstall.js');
+  const { dropSchema, removeTriggers } = await import('../maintenance/remove.js');
   await withDatabase(await resolveOptions(flags), async (database) => {
     const { tables, segments } = await removeTriggers(database);
     console.log(

@@ -1,16 +1,16 @@
 import type { Server } from 'node:http';
-import { DEMO_ADMIN } from '../../demo/demo-users.js';
 import { createBankApp, FULL_SCALE, seedBank } from '../../demo/index.js';
-import { canonicalEmail } from '../../modules/auth/credentials.js';
+import { DEMO_ADMIN } from '../../demo/staff/demo-users.js';
+import { canonicalEmail } from '../../modules/core/identity/credentials.js';
 import type { BackroomOptions } from '../../modules/options.js';
-import { StartupError } from '../../modules/startup-error.js';
-import { listen, urlOf, type Address } from '../address.js';
+import { StartupError } from '../../modules/platform/settings/startup-error.js';
+import { type Address, listen, urlOf } from '../runtime/address.js';
+import type { Lifetime } from '../runtime/lifetime.js';
+import { loadForest } from '../runtime/load-forest.js';
+import { showProgress } from './progress.js';
 import type { Scale } from './scale.js';
 import { findSignIns } from './sign-ins.js';
 import { warningsAbout, welcome } from './welcome.js';
-import type { Lifetime } from '../lifetime.js';
-import { loadForest } from '../load-forest.js';
-import { showProgress } from './progress.js';
 
 interface Demo extends Address {
   readonly databaseUrl: string;

@@ -1,7 +1,7 @@
 import pg from 'pg';
-import { DEMO_USERS } from '../../demo/demo-users.js';
-import { canonicalEmail } from '../../modules/auth/credentials.js';
-import { verifyPassword } from '../../modules/auth/passwords.js';
+import { DEMO_USERS } from '../../demo/staff/demo-users.js';
+import { canonicalEmail } from '../../modules/core/identity/credentials.js';
+import { verifyPassword } from '../../modules/core/identity/passwords.js';
 
 export interface SignIn {
   readonly email: string;

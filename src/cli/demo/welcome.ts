@@ -1,4 +1,4 @@
-import { isLoopback } from '../address.js';
+import { isLoopback } from '../runtime/address.js';
 import { isPublished, type SignIn } from './sign-ins.js';
 
 const shellQuote = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;

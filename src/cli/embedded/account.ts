@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { statSync } from 'node:fs';
-import { StartupError } from '../../modules/startup-error.js';
+import { StartupError } from '../../modules/platform/settings/startup-error.js';
 
 /** Who runs PostgreSQL in place of root, which it refuses. Spreads into the options of `spawn`. */
 export interface Account {

@@ -3,8 +3,8 @@
 import { chmodSync, existsSync, lstatSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { StartupError } from '../../modules/startup-error.js';
-import { canReach, type Account } from './account.js';
+import { StartupError } from '../../modules/platform/settings/startup-error.js';
+import { type Account, canReach } from './account.js';
 
 const PREFIX = 'backroom-postgres-';
 const pointerIn = (dataDir: string): string => path.join(dataDir, 'annex-path');

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { StartupError } from '../../modules/startup-error.js';
+import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { findProcess } from './processes.js';
 
 const CLAIM = /^claimed-by-(\d+)-\w*$/;

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { StartupError } from '../../modules/startup-error.js';
+import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import type { Account } from './account.js';
 import { programEnvironment, programIn } from './binaries.js';
 

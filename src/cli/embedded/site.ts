@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { StartupError } from '../../modules/startup-error.js';
+import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { canReach, chooseAccount } from './account.js';
 import { findAnnex, makeAnnex } from './annex.js';
 import { copyInstallation, findInstallation, programIn } from './binaries.js';

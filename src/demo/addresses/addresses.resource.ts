@@ -1,5 +1,5 @@
 import { defineResource } from '../../index.js';
-import { Address } from './address.entity.js';
+import { Address } from '../entities/address.entity.js';
 
 export const addresses = defineResource(Address, {
   label: 'Addresses',

@@ -1,5 +1,5 @@
 import { defineResource } from '../../index.js';
-import { BankAccount } from './bank-account.entity.js';
+import { BankAccount } from '../entities/bank-account.entity.js';
 
 export const bankAccounts = defineResource(BankAccount, {
   label: 'Bank accounts',

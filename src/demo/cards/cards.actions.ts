@@ -1,5 +1,5 @@
 import { defineAction, where } from '../../index.js';
-import { Card } from './card.entity.js';
+import { Card } from '../entities/card.entity.js';
 
 export const blockCard = defineAction(Card, {
   name: 'block',

@@ -1,6 +1,6 @@
 import { defineResource } from '../../index.js';
+import { Card } from '../entities/card.entity.js';
 import { hasOpenTicket } from '../support-tickets/ticket-queries.js';
-import { Card } from './card.entity.js';
 
 export const cards = defineResource(Card, {
   label: 'Cards',

@@ -1,5 +1,5 @@
 import { defineResource } from '../../index.js';
-import { Label } from './label.entity.js';
+import { Label } from '../entities/label.entity.js';
 
 export const labels = defineResource(Label, {
   label: 'Labels',

@@ -1,5 +1,5 @@
 import { defineAction, where } from '../../index.js';
-import { Membership } from './membership.entity.js';
+import { Membership } from '../entities/membership.entity.js';
 
 export const approveKyc = defineAction(Membership, {
   name: 'approve-kyc',

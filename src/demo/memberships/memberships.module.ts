@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { BackroomModule } from '../../index.js';
-import { Membership } from './membership.entity.js';
+import { Membership } from '../entities/membership.entity.js';
 import { approveKyc } from './memberships.actions.js';
 import { memberships } from './memberships.resource.js';
 

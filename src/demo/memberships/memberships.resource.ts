@@ -1,6 +1,6 @@
 import { and, defineResource, where } from '../../index.js';
-import { QUEUE_ROLES } from '../staff.js';
-import { Membership } from './membership.entity.js';
+import { Membership } from '../entities/membership.entity.js';
+import { QUEUE_ROLES } from '../staff/staff.js';
 
 export const memberships = defineResource(Membership, {
   label: 'Memberships',

@@ -1,5 +1,5 @@
 import { defineResource, type ResourceDefinition } from '../../index.js';
-import { Organization } from './organization.entity.js';
+import { Organization } from '../entities/organization.entity.js';
 import type { ScreeningService } from './screening.service.js';
 
 export function organizations(screening: ScreeningService): ResourceDefinition {

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
-import { Organization } from './organization.entity.js';
+import { Organization } from '../entities/organization.entity.js';
 import { ScreeningService } from './screening.service.js';
 
 @Module({

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { MoreThan, type Repository } from 'typeorm';
-import { Organization } from './organization.entity.js';
+import { Organization } from '../entities/organization.entity.js';
 
 const BATCH = 2000;
 

@@ -1,5 +1,5 @@
 import { defineResource } from '../../index.js';
-import { Receipt } from './receipt.entity.js';
+import { Receipt } from '../entities/receipt.entity.js';
 
 export const receipts = defineResource(Receipt, {
   label: 'Receipts',

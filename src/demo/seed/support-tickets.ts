@@ -1,4 +1,4 @@
-import { DEMO_ADMIN } from '../demo-users.js';
+import { DEMO_ADMIN } from '../staff/demo-users.js';
 import { cardAt } from './accounts.js';
 import type { Row } from './copy-rows.js';
 import { Dice } from './dice.js';

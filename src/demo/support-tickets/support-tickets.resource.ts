@@ -1,5 +1,5 @@
 import { and, defineResource, where } from '../../index.js';
-import { SupportTicket } from './support-ticket.entity.js';
+import { SupportTicket } from '../entities/support-ticket.entity.js';
 
 export const supportTickets = defineResource(SupportTicket, {
   label: 'Support tickets',

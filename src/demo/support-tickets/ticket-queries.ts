@@ -1,5 +1,5 @@
 import { chain, type QueryObject, queryObject } from '../../index.js';
-import { SupportTicket } from './support-ticket.entity.js';
+import { SupportTicket } from '../entities/support-ticket.entity.js';
 
 const TICKETS = { table: 'support_tickets', on: { subject_id: 'id' } };
 

@@ -1,5 +1,5 @@
 import { and, defineAction, where } from '../../index.js';
-import { Transaction } from './transaction.entity.js';
+import { Transaction } from '../entities/transaction.entity.js';
 
 export const waiveReceipt = defineAction(Transaction, {
   name: 'waive-receipt',

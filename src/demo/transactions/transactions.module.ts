@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { BackroomModule } from '../../index.js';
-import { Transaction } from './transaction.entity.js';
+import { Transaction } from '../entities/transaction.entity.js';
 import { refund, waiveReceipt } from './transactions.actions.js';
 import { transactions } from './transactions.resource.js';
 

@@ -1,7 +1,7 @@
 import { and, defineResource, or, where } from '../../index.js';
-import { QUEUE_ROLES } from '../staff.js';
+import { Transaction } from '../entities/transaction.entity.js';
+import { QUEUE_ROLES } from '../staff/staff.js';
 import { hasOpenTicket } from '../support-tickets/ticket-queries.js';
-import { Transaction } from './transaction.entity.js';
 
 const { OPENSEARCH_URL: url } = process.env;
 const withOpenTicket = hasOpenTicket('transaction');

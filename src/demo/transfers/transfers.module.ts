@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { BackroomModule } from '../../index.js';
-import { Transfer } from './transfer.entity.js';
+import { Transfer } from '../entities/transfer.entity.js';
 import { transfers } from './transfers.resource.js';
 
 @Module({ imports: [TypeOrmModule.forFeature([Transfer]), BackroomModule.forFeature([transfers])] })

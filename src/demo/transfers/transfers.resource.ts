@@ -1,5 +1,5 @@
 import { defineResource } from '../../index.js';
-import { Transfer } from './transfer.entity.js';
+import { Transfer } from '../entities/transfer.entity.js';
 
 export const transfers = defineResource(Transfer, {
   label: 'Transfers',

@@ -1,4 +1,4 @@
-import type { Store as PublicStore } from '../../catalog/define/store.js';
+import type { Store as PublicStore } from '../../catalog/custom-store.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
 import type { Count, CountPlan, Execution, ListPlan, Position, Store, StoredRow } from '../store.js';
 import { storeMisbehaved } from '../values/to-value.js';

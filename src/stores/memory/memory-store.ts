@@ -1,4 +1,4 @@
-import type { Store } from '../../catalog/define/store.js';
+import type { Store } from '../../catalog/custom-store.js';
 
 export interface MemoryStoreOptions extends Pick<Store, 'fields' | 'key' | 'rowLimit'> {
   /** Read afresh for each query, so changes to the array show at once. */

@@ -1,4 +1,4 @@
-import type { Store, StoreFilter, StoreOperator, StoreRequest } from '../../catalog/define/store.js';
+import type { Store, StoreFilter, StoreOperator, StoreRequest } from '../../catalog/custom-store.js';
 import type { Resource } from '../../catalog/model.js';
 import { type Condition, conjunctsOf, type OrderTerm } from '../../catalog/resolve/condition.js';
 import type { ListPlan } from '../store.js';

@@ -1,7 +1,7 @@
-import type { Store } from '../../catalog/define/store.js';
+import type { Store } from '../../catalog/custom-store.js';
 import type { Resource } from '../../catalog/model.js';
 import { Problem, quote } from '../../query/problem.js';
-import { storeTimeout, StoreFailure } from '../failures.js';
+import { StoreFailure, storeTimeout } from '../failures.js';
 import type { Execution } from '../store.js';
 import { toValue } from '../values/to-value.js';
 import type { Row } from './leaves.js';

@@ -1,5 +1,5 @@
 import type { Client, ClientOptions } from '@opensearch-project/opensearch';
-import type { ClusterOptions } from '../../catalog/define/opensearch.js';
+import type { ClusterOptions } from '../../catalog/opensearch-options.js';
 import { parseExactJson, stringifyExactJson } from '../../query/exact-json.js';
 import type { Execution } from '../store.js';
 import { explainClusterFailure } from './errors.js';

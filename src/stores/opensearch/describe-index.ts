@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { unknownName } from '../../catalog/build/report.js';
-import type { IndexOptions } from '../../catalog/define/opensearch.js';
+import { unknownName } from '../../catalog/draft/report.js';
 import type { ExternalShape } from '../../catalog/external.js';
+import type { IndexOptions } from '../../catalog/opensearch-options.js';
 import type { Cluster, Patience } from './cluster.js';
 import { every, except, exists } from './dsl.js';
-import { flatten, type Mapped, type Reading, readField } from './mapping.js';
+import { flatten, type Mapped, readField, type Reading } from './mapping.js';
 import { Search } from './search.js';
 
 const PATIENCE: Patience = { timeoutMs: 15_000 };

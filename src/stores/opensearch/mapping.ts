@@ -1,4 +1,4 @@
-import type { StoreField } from '../../catalog/define/store.js';
+import type { StoreField } from '../../catalog/custom-store.js';
 import type { ExternalField, IndexColumn } from '../../catalog/external.js';
 import { type Operator, operatorsFor } from '../../query/operators.js';
 

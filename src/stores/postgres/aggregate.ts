@@ -1,7 +1,7 @@
+import type { TextReader } from '../../db/database.js';
 import type { Value } from '../../query/exact-json.js';
 import type { AggregatePlan, GroupTerm, MeasureTerm, StoredGroup } from '../aggregate.js';
 import { compileAggregate, typeOf } from './compile/aggregate.js';
-import type { TextReader } from './database.js';
 import { decodeValue } from './decode.js';
 
 function decodeGroup({ operand, bucket }: GroupTerm, text: string | null): Value {

@@ -1,14 +1,14 @@
 import { isAlways } from '../../catalog/resolve/condition.js';
+import type { TextReader, TextRow } from '../../db/database.js';
+import { explainFailure } from '../../db/errors.js';
+import type { Readers } from '../../db/replica-router.js';
+import type { Sql } from '../../db/sql.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
 import type { Count, CountPlan, Execution, ListPlan, Store, StoredRow } from '../store.js';
 import { aggregateIn } from './aggregate.js';
 import { compileCount, compileEstimate } from './compile/count.js';
 import { compileList, isLookup } from './compile/list.js';
-import type { TextReader, TextRow } from './database.js';
 import { decodeKeyPart, decodeValue } from './decode.js';
-import { explainFailure } from './errors.js';
-import type { Readers } from './readers.js';
-import type { Sql } from './sql.js';
 
 function toStoredRow({ order, resource, columns }: ListPlan, row: TextRow): StoredRow {
   const firstColumn = order.length + resource.key.length;

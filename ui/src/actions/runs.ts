@@ -1,5 +1,5 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { ResultList, Run } from '../../../src/modules/actions/runs/run-schemas';
+import type { ResultList, Run } from '../../../src/modules/features/actions/runs/run-schemas';
 import { api } from '../api/client';
 import { queryClient, refresh } from '../api/queries';
 import { whilePresent } from '../session/activity';
@@ -7,8 +7,8 @@ import { whilePresent } from '../session/activity';
 export type {
   ActionDescription as Action,
   FormFieldDescription as FormField,
-} from '../../../src/modules/actions/action-schemas';
-export type { Run, RunAnswer, RunList } from '../../../src/modules/actions/runs/run-schemas';
+} from '../../../src/modules/features/actions/define/action-schemas';
+export type { Run, RunAnswer, RunList } from '../../../src/modules/features/actions/runs/run-schemas';
 export type Result = ResultList['data'][number];
 
 export const RUNS = '/-/runs';

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { countSchema, listSchema } from '../../../src/modules/resources/resource-schemas';
+import type { countSchema, listSchema } from '../../../src/modules/features/resources/resource-schemas';
 import type { Value } from '../../../src/query/exact-json';
 
 export type {
@@ -7,9 +7,9 @@ export type {
   RelationDescription as Relation,
   ResourceDescription as Resource,
   SegmentMeta,
-} from '../../../src/modules/resources/resource-schemas';
-export type { SegmentDescription as Segment } from '../../../src/modules/segments/segment-schemas';
-export type { ViewDescription as View } from '../../../src/modules/views/view-schemas';
+} from '../../../src/modules/features/resources/resource-schemas';
+export type { SegmentDescription as Segment } from '../../../src/modules/features/segments/segment-schemas';
+export type { ViewDescription as View } from '../../../src/modules/features/views/view-schemas';
 
 export interface Row {
   readonly key: string | null;

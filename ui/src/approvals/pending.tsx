@@ -1,6 +1,6 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { Inbox } from '../../../src/modules/approvals/approval-schemas';
+import type { Inbox } from '../../../src/modules/features/approvals/approval-schemas';
 import { APPROVALS, RUNS } from '../actions/runs';
 import { api } from '../api/client';
 import { useResources } from '../api/queries';

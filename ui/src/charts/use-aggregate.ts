@@ -1,5 +1,5 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { Aggregate } from '../../../src/modules/charts/aggregate/aggregate-schemas';
+import type { Aggregate } from '../../../src/modules/features/charts/aggregate/aggregate-schemas';
 import type { Aggregation } from '../../../src/query/aggregation';
 import type { FilterGroup, Query } from '../../../src/query/ast';
 import type { Value } from '../../../src/query/exact-json';
@@ -9,7 +9,7 @@ import { allOf, NO_FILTER } from '../filters/tree';
 import { stateOf } from '../list/list-state';
 import { writeAddress } from '../list/list-url';
 
-export type { Chart } from '../../../src/modules/charts/dashboards/chart';
+export type { Chart } from '../../../src/modules/features/charts/dashboards/chart';
 
 export interface Group {
   readonly group: readonly Value[];

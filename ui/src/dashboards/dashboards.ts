@@ -1,7 +1,7 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { DashboardDescription as Dashboard } from '../../../src/modules/charts/dashboards/dashboard-schemas';
-import type { Chart } from '../charts/use-aggregate';
+import type { DashboardDescription as Dashboard } from '../../../src/modules/features/charts/dashboards/dashboard-schemas';
 import { fetchAll } from '../api/client';
+import type { Chart } from '../charts/use-aggregate';
 import { counted } from '../values/numbers';
 
 export type { Dashboard };

@@ -1,4 +1,4 @@
-import type { Download, ExportRequest, FileOptions } from '../../../src/modules/exports/export-schemas';
+import type { Download, ExportRequest, FileOptions } from '../../../src/modules/features/exports/export-schemas';
 import { api, ApiError, resourceUrl } from '../api/client';
 import { SERVED } from '../app/served';
 import { toast } from '../kit/toasts';

@@ -1,5 +1,5 @@
 import { IconClockPause, IconFileText, IconSearch } from '@tabler/icons-react';
-import type { Hit } from '../../../src/modules/finder/finder-schemas';
+import type { Hit } from '../../../src/modules/features/finder/finder-schemas';
 import type { Value } from '../../../src/query/exact-json';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';

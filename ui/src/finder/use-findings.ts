@@ -1,6 +1,6 @@
 import { useDebouncedValue } from '@mantine/hooks';
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { Findings } from '../../../src/modules/finder/finder-schemas';
+import type { Findings } from '../../../src/modules/features/finder/finder-schemas';
 import { api } from '../api/client';
 
 export interface Search {

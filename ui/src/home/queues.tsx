@@ -2,7 +2,7 @@ import { Group, SegmentedControl, Text } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
-import type { SizeHistory } from '../../../src/modules/charts/sizes/size-schemas';
+import type { SizeHistory } from '../../../src/modules/features/charts/sizes/size-schemas';
 import { fetchAll } from '../api/client';
 import { useResources } from '../api/queries';
 import type { Segment } from '../api/types';
@@ -11,8 +11,8 @@ import { ErrorNote } from '../kit/states';
 import { SegmentSize } from '../saved/segment-size';
 import { SegmentStatus } from '../saved/segment-status';
 import { whilePresent } from '../session/activity';
-import './home.css';
 import { SizeTrend } from './size-trend';
+import './home.css';
 
 const PERIODS = [
   { value: '1', label: 'Day' },

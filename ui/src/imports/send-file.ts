@@ -1,7 +1,12 @@
 import { api, resourceUrl } from '../api/client';
 
-export type { FileQuestion, ImportReport, ImportRun, MappedColumn } from '../../../src/modules/imports/import-schemas';
-export type { ListReport } from '../../../src/modules/imports/lists/list-schemas';
+export type {
+  FileQuestion,
+  ImportReport,
+  ImportRun,
+  MappedColumn,
+} from '../../../src/modules/features/imports/import-schemas';
+export type { ListReport } from '../../../src/modules/features/lists/list-schemas';
 
 /** A route's query parameters. A list repeats its name. */
 export type Options = Readonly<Record<string, string | readonly string[] | undefined>>;

@@ -3,7 +3,7 @@ import { IconRefresh } from '@tabler/icons-react';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import type { ExplainRequest, Explanation } from '../../../src/modules/insights/insight-schemas';
+import type { ExplainRequest, Explanation } from '../../../src/modules/features/insights/model/insight-schemas';
 import type { Query } from '../../../src/query/ast';
 import { stringifyExactJson } from '../../../src/query/exact-json';
 import { api } from '../api/client';

@@ -1,5 +1,5 @@
-import type { Ranked } from '../../../src/modules/insights/insight-schemas';
-import type { QueryShape } from '../../../src/modules/insights/timing/query-shape';
+import type { Ranked } from '../../../src/modules/features/insights/model/insight-schemas';
+import type { QueryShape } from '../../../src/modules/features/insights/timing/query-shape';
 import { type Filter, isGroup, type Property, propertyName } from '../../../src/query/ast';
 import { OPERATORS } from '../../../src/query/operators';
 import type { Resources } from '../api/queries';

@@ -1,6 +1,6 @@
 import { IconArrowRight } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import type { History } from '../../../src/modules/audit/audit-schemas';
+import type { History } from '../../../src/modules/features/audit/audit-schemas';
 import type { Value } from '../../../src/query/exact-json';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';

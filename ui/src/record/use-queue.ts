@@ -2,7 +2,7 @@ import { queryOptions, useQuery } from '@tanstack/react-query';
 import { useEffect } from 'react';
 import { useLocation } from 'wouter';
 import { useHistoryState } from 'wouter/use-browser-location';
-import type { Neighbours } from '../../../src/modules/surroundings/surroundings-schemas';
+import type { Neighbours } from '../../../src/modules/features/record-context/record-context-schemas';
 import type { Query } from '../../../src/query/ast';
 import { api } from '../api/client';
 import { queryClient, useSegments, useViews } from '../api/queries';

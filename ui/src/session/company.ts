@@ -1,4 +1,4 @@
-import type { RefusalCause } from '../../../src/modules/auth/oidc/refusal';
+import type { RefusalCause } from '../../../src/modules/features/oidc/refusal';
 import { SERVED } from '../app/served';
 
 /** Where the window that renews an expired session ends up. */

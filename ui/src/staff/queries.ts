@@ -1,6 +1,6 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { RoleDescription } from '../../../src/modules/roles/role-schemas';
-import type { UserDescription } from '../../../src/modules/users/user-schemas';
+import type { UserDescription } from '../../../src/modules/core/identity/user-schemas';
+import type { RoleDescription } from '../../../src/modules/core/roles/role-schemas';
 import { fetchAll } from '../api/client';
 
 export type Member = UserDescription;

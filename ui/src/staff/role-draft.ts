@@ -1,4 +1,4 @@
-import type { Permission } from '../../../src/modules/access/role';
+import type { Permission } from '../../../src/modules/core/roles/role';
 import { stringifyExactJson } from '../../../src/query/exact-json';
 import { createStore, useStore } from '../kit/store';
 import type { Permissions } from './entries';

@@ -1,8 +1,8 @@
 import type { Operand } from '../../../catalog/resolve/condition.js';
+import { EMPTY, identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Bucket } from '../../../query/aggregation.js';
 import { offsetsOf } from '../../../query/zone-offsets.js';
 import type { AggregatePlan, GroupTerm, MeasureTerm } from '../../aggregate.js';
-import { EMPTY, identifier, join, raw, type Sql, sql } from '../sql.js';
 import { bound, numbered } from './expressions.js';
 import type { Row } from './from-clause.js';
 import { select } from './list.js';

@@ -1,6 +1,6 @@
 import { allOf, type Condition, type Hop, isAlways, partsOf } from '../../../catalog/resolve/condition.js';
 import { conditionSignature, hopSignature } from '../../../catalog/resolve/signature.js';
-import { EMPTY, identifier, join, raw, Sql, sql, tableName } from '../sql.js';
+import { EMPTY, identifier, join, raw, Sql, sql, tableName } from '../../../db/sql.js';
 import { numbered, sameKey } from './expressions.js';
 import { type FromClause, linked, type Row } from './from-clause.js';
 import { compileKeys, compileLeaf } from './leaves.js';

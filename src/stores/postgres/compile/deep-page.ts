@@ -1,6 +1,6 @@
 import { allOf, type Condition, conjunctsOf } from '../../../catalog/resolve/condition.js';
+import type { Sql } from '../../../db/sql.js';
 import type { ListPlan } from '../../store.js';
-import type { Sql } from '../sql.js';
 import { compileBranch } from './conditions.js';
 import { unplanned } from './expressions.js';
 import type { Row } from './from-clause.js';

@@ -1,7 +1,7 @@
 import type { Field } from '../../../catalog/model.js';
 import { quoteName } from '../../../catalog/quote-name.js';
 import type { Subject } from '../../../catalog/resolve/condition.js';
-import { identifier, join, raw, type Sql, sql } from '../sql.js';
+import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Row } from './from-clause.js';
 
 /** An expression, and the type that a value must be cast to before it is compared with it. */

@@ -1,6 +1,6 @@
 import { notInPostgres } from '../../../catalog/external.js';
 import type { Link, Resource } from '../../../catalog/model.js';
-import { identifier, join, type Sql, sql, tableName } from '../sql.js';
+import { identifier, join, type Sql, sql, tableName } from '../../../db/sql.js';
 
 /** A row that SQL can refer to, and the FROM clause that it belongs to. */
 export interface Row {

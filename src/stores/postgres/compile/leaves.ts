@@ -1,7 +1,7 @@
 import type { Field } from '../../../catalog/model.js';
 import type { Comparison, Condition, TextMatch } from '../../../catalog/resolve/condition.js';
+import { join, raw, type Sql, sql } from '../../../db/sql.js';
 import { isDecimal } from '../../../query/scalars.js';
-import { join, raw, type Sql, sql } from '../sql.js';
 import { bound, jsonAt, keyOf, shown, type Typed } from './expressions.js';
 import type { Row } from './from-clause.js';
 import { hasWord, likeLiteral } from './words.js';

@@ -1,5 +1,5 @@
 import type { Operand } from '../../../catalog/resolve/condition.js';
-import { join, raw, type Sql, sql } from '../sql.js';
+import { join, raw, type Sql, sql } from '../../../db/sql.js';
 import { compileBranch, type JoinedRow, joinOne } from './conditions.js';
 import { jsonAt, native, shown, type Typed } from './expressions.js';
 import type { Row } from './from-clause.js';

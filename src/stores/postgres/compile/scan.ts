@@ -1,5 +1,5 @@
+import { EMPTY, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { ListPlan } from '../../store.js';
-import { EMPTY, join, raw, type Sql, sql } from '../sql.js';
 import { select } from './list.js';
 import { shownValue, sortValue } from './operands.js';
 

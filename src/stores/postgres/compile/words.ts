@@ -1,4 +1,4 @@
-import { type Sql, sql } from '../sql.js';
+import { type Sql, sql } from '../../../db/sql.js';
 import { bound, unplanned } from './expressions.js';
 
 /** No other character folds to one of these, so a text that holds the word holds them as they are, in order. */

@@ -1,5 +1,5 @@
 import type { ColumnSource, Field } from '../../../catalog/model.js';
-import { identifier, join, raw, type Sql, sql } from '../sql.js';
+import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 
 /** A value as PostgreSQL reads it. */
 export type Cell = string | null;

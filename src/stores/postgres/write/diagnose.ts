@@ -1,10 +1,10 @@
-import type { Field, Resource } from '../../../catalog/model.js';
 import { tableId } from '../../../catalog/introspect/schema.js';
-import type { Session } from '../database.js';
-import { sqlState } from '../errors.js';
-import { raw, sql } from '../sql.js';
+import type { Field, Resource } from '../../../catalog/model.js';
+import type { Session } from '../../../db/database.js';
+import { sqlState } from '../../../db/errors.js';
+import { inSavepoint } from '../../../db/savepoint.js';
+import { raw, sql } from '../../../db/sql.js';
 import { asStored, type Cells, columnOf } from './cells.js';
-import { inSavepoint } from './savepoint.js';
 
 /** What PostgreSQL tells of a refusal, besides its words. */
 export interface Violation {

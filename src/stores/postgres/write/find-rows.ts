@@ -1,12 +1,12 @@
 import type { Field, Resource } from '../../../catalog/model.js';
 import { type Condition, fieldOperand } from '../../../catalog/resolve/condition.js';
+import type { Session } from '../../../db/database.js';
+import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Value } from '../../../query/exact-json.js';
 import { native } from '../compile/expressions.js';
 import { select } from '../compile/list.js';
 import { shownValue } from '../compile/operands.js';
-import type { Session } from '../database.js';
 import { decodeKeyPart, decodeValue } from '../decode.js';
-import { identifier, join, raw, type Sql, sql } from '../sql.js';
 import { type Cell, GIVEN, givenCell, givenRows } from './cells.js';
 
 /** A row at one moment. Its values are as stored: no transformer has seen them. */

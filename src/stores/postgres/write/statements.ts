@@ -1,8 +1,8 @@
 import type { Field, Resource, TableName } from '../../../catalog/model.js';
+import type { Session } from '../../../db/database.js';
+import { identifier, join, type Sql, sql, tableName } from '../../../db/sql.js';
 import { shown } from '../compile/expressions.js';
-import type { Session } from '../database.js';
 import { decodeKeyPart } from '../decode.js';
-import { identifier, join, type Sql, sql, tableName } from '../sql.js';
 import { asStored, byFields, type Cells, cellsIn, columnOf, givenCell, givenRows } from './cells.js';
 import { matchesGiven } from './find-rows.js';
 

@@ -1,0 +1,101 @@
+import { createHash } from 'node:crypto';
+import type { Queryable } from '../../db/database.js';
+import { sql } from '../../db/sql.js';
+import { didYouMean, Problem, quote } from '../../query/problem.js';
+import type { Subscription } from '../../segments/definitions/segment-row.js';
+import { cannotBeLive } from '../../segments/planning/watches.js';
+import { qualified } from '../topics.js';
+import { captureName } from './capture-function.js';
+
+export type Subscriptions = Readonly<Record<string, Subscription>>;
+
+/** A captured table, or one of its partitions or children. */
+export interface CapturedRelation {
+  readonly source: string;
+  /** Quoted and qualified. */
+  readonly name: string;
+  readonly kind: string;
+  /** It changes when the rows are replaced wholesale: by a restore, or by a rewrite of the table. */
+  readonly storage: string;
+  /** A partition gets its row trigger from its parent. */
+  readonly inheritsTrigger: boolean;
+  readonly columns: Readonly<Record<string, string>>;
+  /** Our triggers on it, each with whether it is enabled. */
+  readonly triggers: Readonly<Record<string, boolean>>;
+  readonly mayCreateTrigger: boolean;
+  readonly role: string;
+}
+
+export function capturedSources(subscriptions: Subscriptions): string[] {
+  return Object.keys(subscriptions)
+    .filter((source) => subscriptions[source]?.table)
+    .sort();
+}
+
+/** For each source, its own table first and then all below it. A table that is gone gives nothing. */
+export function inspectCapture(database: Queryable, sources: readonly string[]): Promise<CapturedRelation[]> {
+  return database.query<CapturedRelation>(sql`
+    WITH RECURSIVE tree(source, capture, oid, depth) AS (
+      SELECT source, capture, to_regclass(source)::oid, 0 FROM unnest(${sources}::text[], ${sources.map(captureName)}::text[]) s(source, capture)
+      UNION ALL SELECT source, capture, inhrelid, depth + 1 FROM tree JOIN pg_inherits ON inhparent = tree.oid
+    )
+    SELECT source, format('%I.%I', nspname, relname) AS name, relkind AS kind, c.oid || ' ' || relfilenode AS storage,
+      depth > 0 AND relispartition AS "inheritsTrigger",
+      (SELECT coalesce(json_object_agg(attname, format_type(atttypid, atttypmod)), '{}') FROM pg_attribute
+       WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND depth = 0) AS columns,
+      (SELECT coalesce(json_object_agg(tgname, tgenabled IN ('O', 'A') ORDER BY tgname), '{}') FROM pg_trigger t JOIN pg_proc p ON p.oid = tgfoid
+       WHERE tgrelid = c.oid AND proname = capture AND pronamespace = 'backroom'::regnamespace) AS triggers,
+      has_table_privilege(c.oid, 'TRIGGER') AS "mayCreateTrigger", quote_ident(current_user) AS role
+    FROM tree JOIN pg_class c USING (oid) JOIN pg_namespace n ON n.oid = relnamespace
+    ORDER BY source, depth, c.oid`);
+}
+
+/** Differs once changes may have slipped past the triggers: a partition attached, a trigger disabled, a table restored. */
+export function captureState(relations: readonly CapturedRelation[], subscriptions: Subscriptions): string {
+  const state = relations.flatMap(({ source, storage, triggers, columns }) => {
+    const subscription = subscriptions[source];
+    return subscription ? [[source, storage, triggers, subscription.links.map((column) => columns[column])]] : [];
+  });
+  return createHash('sha256').update(JSON.stringify(state)).digest('base64url');
+}
+
+/** Attaching or dropping a partition moves rows and fires no trigger. This notices, cheaply enough for every read. */
+export async function partitionState(database: Queryable, parents: readonly string[]): Promise<string> {
+  const [row] = await database.query<{ state: string }>(sql`
+    WITH RECURSIVE tree(oid) AS (
+      SELECT to_regclass(parent)::oid FROM unnest(${parents}::text[]) parent
+      UNION SELECT inhrelid FROM pg_inherits JOIN tree ON inhparent = tree.oid
+    )
+    SELECT count(*) || ' ' || coalesce(sum(oid::bigint), 0) AS state FROM tree`);
+  return row?.state ?? '';
+}
+
+/** Refuses a live rule whose tables cannot be captured, and says what it would take. */
+export async function checkCapturable(database: Queryable, subscriptions: Subscriptions): Promise<void> {
+  const sources = capturedSources(subscriptions);
+  if (sources.length === 0) return;
+  const relations = await inspectCapture(database, sources);
+  for (const { table, columns, links } of Object.values(subscriptions)) {
+    if (!table) continue;
+    if (table.schema === 'backroom') throw cannotBeLive(`${quote(table.name)} is one of Backroom's own tables`);
+    const own = relations.find(({ source }) => source === qualified(table));
+    if (!own) throw cannotBeLive(`there is no table ${quote(`${table.schema}.${table.name}`)}`, 'Check `dependsOn`.');
+    const missing = (columns ?? links).find((column) => !Object.hasOwn(own.columns, column));
+    if (missing !== undefined) {
+      throw cannotBeLive(
+        `${quote(own.name)} has no column ${quote(missing)}`,
+        didYouMean(missing, Object.keys(own.columns)),
+      );
+    }
+  }
+  const other = relations.find(({ kind }) => kind !== 'r' && kind !== 'p');
+  if (other) throw cannotBeLive(`${quote(other.name)} is not a local table, so its changes cannot be captured`);
+  const denied = relations.filter(({ mayCreateTrigger }) => !mayCreateTrigger);
+  if (denied[0]) {
+    const grant = `GRANT TRIGGER ON ${denied.map(({ name }) => name).join(', ')} TO ${denied[0].role};`;
+    throw new Problem(403, 'missing_grant', `A live segment needs the right to create triggers: ${grant}`, {
+      hint: 'Run that as the owner of the tables, or make the segment `scheduled`.',
+      grant,
+    });
+  }
+}

@@ -1,0 +1,78 @@
+import { Problem } from '../query/problem.js';
+import type { Execution } from '../stores/store.js';
+
+/** The SQLSTATE of an error from the server. */
+export function sqlState(error: unknown): string | undefined {
+  const { code, severity } = (error ?? {}) as { code?: unknown; severity?: unknown };
+  return typeof code === 'string' && severity !== undefined ? code : undefined;
+}
+
+export const QUERY_CANCELED = '57014';
+export const LOCK_NOT_AVAILABLE = '55P03';
+export const INSUFFICIENT_PRIVILEGE = '42501';
+export const READ_ONLY_TRANSACTION = '25006';
+
+/** A table, column, type or operator that the statement was compiled for is not there. */
+export function isSchemaMismatch(error: unknown): boolean {
+  return ['42P01', '42703', '42883', '42704', '42804', '42846', '3F000'].includes(sqlState(error) ?? '');
+}
+
+const WHERE_TO_LOOK = 'Look at the computed fields, query objects and database views that the query reads.';
+const TOO_DEEP = '54001';
+const TOO_MANY_COLUMNS = '54011';
+const UNREADABLE_VALUE = ['22P02', '22003', '22007', '22008', '22009', '22021', '22023', '22P05'];
+
+/** A type may refuse its input with any SQLSTATE, but the context then names the parameter that was being read. */
+function isUnreadableParameter(error: unknown): boolean {
+  return /^[\p{L} ]+ \$\d+( = |$)/mu.test((error as { where?: string } | undefined)?.where ?? '');
+}
+
+/** Turns the failures that a caller can cause or mend into problems. The server's words are left out: they may quote a row. */
+export function explainFailure(error: unknown, { timeoutMs }: Execution): unknown {
+  const state = sqlState(error) ?? '';
+  if (state === QUERY_CANCELED) {
+    return new Problem(422, 'statement_timeout', `The query ran past the limit of ${timeoutMs} ms a statement.`, {
+      limit: 'statementMs',
+      hint: 'Narrow the filter, or make it a segment.',
+    });
+  }
+  if (UNREADABLE_VALUE.includes(state) || isUnreadableParameter(error)) {
+    return new Problem(400, 'invalid_value', 'A value in the request does not fit the type of its column.');
+  }
+  if (state.startsWith('22')) {
+    return new Problem(422, 'expression_failed', `An expression failed on one of the rows, with SQLSTATE ${state}.`, {
+      hint: WHERE_TO_LOOK,
+    });
+  }
+  if (state === TOO_DEEP || state === TOO_MANY_COLUMNS) {
+    return new Problem(400, 'query_too_complex', 'The query is more than PostgreSQL takes in one statement.', {
+      hint: 'Ask for fewer fields or conditions.',
+    });
+  }
+  if (state === '55000') {
+    return new Problem(409, 'not_populated', 'The query reads a materialised view that has never been refreshed.');
+  }
+  if (state === READ_ONLY_TRANSACTION) {
+    return new Problem(422, 'expression_failed', 'The query would change data, and reads are read-only.', {
+      hint: WHERE_TO_LOOK,
+    });
+  }
+  if (state === INSUFFICIENT_PRIVILEGE) {
+    return new Problem(
+      403,
+      'database_permission',
+      `Backroom's database role lacks a grant: ${(error as Error).message}.`,
+    );
+  }
+  return error;
+}
+
+/** An error in words that are safe to log. The server's own may quote a value: bad data, a constraint, a RAISE. */
+export function describeError(error: unknown): string {
+  const { message, code, table, constraint } = (error ?? {}) as Partial<
+    Record<'message' | 'code' | 'table' | 'constraint', string>
+  >;
+  // A host with several addresses fails with an AggregateError, whose message is empty.
+  if (!/^(22|23|P0)/.test(sqlState(error) ?? '')) return message || code || String(error);
+  return [`SQLSTATE ${code}`, table && `on ${table}`, constraint && `(${constraint})`].filter(Boolean).join(' ');
+}

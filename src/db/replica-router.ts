@@ -1,0 +1,99 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Execution } from '../stores/store.js';
+import type { Database, Session, TextReader } from './database.js';
+import { QUERY_CANCELED, sqlState } from './errors.js';
+import { sql } from './sql.js';
+
+const POLL_MS = 5;
+/** How long a page waits for the replica to catch up before it is read from the primary. */
+const PAGE_WAIT_MS = 25;
+/** How long a replica that failed, or was too far behind, is left alone. */
+const REST_MS = 1000;
+
+/** An error of the statement's own would recur on the primary. Any other is the replica's: it is down, or in conflict. */
+function isReplicaFault(error: unknown): boolean {
+  const state = sqlState(error);
+  return state === undefined || (state !== QUERY_CANCELED && /^(08|28|3D|40|53|57|58)/.test(state));
+}
+
+/** Positions in the log can be compared only within one cluster, and a URL may name the wrong one, or the wrong database. */
+export async function holdsSameDatabase(primary: Database, replica: Database): Promise<boolean> {
+  const identity = sql`SELECT system_identifier || ' ' || current_database() AS name FROM pg_control_system()`;
+  const [[ours], [theirs]] = await Promise.all([
+    primary.query<{ name: string }>(identity),
+    replica.query<{ name: string }>(identity),
+  ]);
+  return ours?.name === theirs?.name;
+}
+
+/**
+ * Sends a read to the replica only when that has replayed all that the primary had committed as the read began. No
+ * answer is then older than the primary's would be, and no instance has to remember who wrote what.
+ */
+export class Readers {
+  /** How many reads each server has been chosen for. */
+  readonly served = { primary: 0, replica: 0 };
+  private restingUntil = 0;
+  private genuine = false;
+
+  constructor(
+    private readonly primary: Database,
+    readonly replica?: Database,
+  ) {}
+
+  async choose(execution: Execution, waitMs = PAGE_WAIT_MS): Promise<Database> {
+    const { replica } = this;
+    const chosen =
+      replica && performance.now() >= this.restingUntil && (await this.hasCaughtUp(replica, execution, waitMs));
+    this.served[chosen ? 'replica' : 'primary']++;
+    return chosen ? replica : this.primary;
+  }
+
+  /** Runs `work` read-only. If the replica fails it, it runs again on the primary. */
+  read<T>(execution: Execution, work: (session: Session) => Promise<T>): Promise<T> {
+    return this.onEither(execution, (database) => database.transaction('READ ONLY', execution, work));
+  }
+
+  /** The same, for work whose statements need not share a transaction. */
+  readEach<T>(execution: Execution, work: (reader: TextReader) => Promise<T>, mergeJoins = true): Promise<T> {
+    return this.onEither(execution, (database) =>
+      work({ text: (statement) => database.readText(execution, statement, mergeJoins) }),
+    );
+  }
+
+  private async onEither<T>(execution: Execution, work: (database: Database) => Promise<T>): Promise<T> {
+    const database = await this.choose(execution);
+    try {
+      return await work(database);
+    } catch (error) {
+      if (database === this.primary || execution.signal?.aborted || !isReplicaFault(error)) throw error;
+      this.rest();
+      return work(this.primary);
+    }
+  }
+
+  private async hasCaughtUp(replica: Database, { readsMembers = false }: Execution, waitMs: number): Promise<boolean> {
+    // A commit that does not wait for the disk, as a segment's catching up does not, lies beyond the flushed position.
+    const [mark] = await this.primary.query<{ position: string }>(sql`
+      SELECT CASE WHEN ${readsMembers} OR current_setting('synchronous_commit') = 'off'
+                  THEN pg_current_wal_insert_lsn() ELSE pg_current_wal_flush_lsn() END AS position`);
+    const deadline = performance.now() + waitMs;
+    const replayed = sql`SELECT WHERE pg_is_in_recovery() AND pg_last_wal_replay_lsn() >= ${mark?.position}::pg_lsn`;
+    try {
+      this.genuine ||= await holdsSameDatabase(this.primary, replica);
+      if (!this.genuine) throw new Error('It replicates another database.');
+      while ((await replica.query(replayed)).length === 0) {
+        if (performance.now() >= deadline) throw new Error('The replica is behind.');
+        await sleep(POLL_MS);
+      }
+      return true;
+    } catch {
+      this.rest();
+      return false;
+    }
+  }
+
+  private rest(): void {
+    this.restingUntil = performance.now() + REST_MS;
+  }
+}

@@ -1,0 +1,20 @@
+import type { Session } from './database.js';
+import { sql } from './sql.js';
+
+/** Undoes what `work` did if it fails, and leaves the transaction usable. */
+export async function inSavepoint<T>(session: Session, work: () => Promise<T>): Promise<T> {
+  await session.query(sql`SAVEPOINT backroom`);
+  try {
+    const result = await work();
+    await session.query(sql`RELEASE backroom`);
+    return result;
+  } catch (error) {
+    await session.query(sql`ROLLBACK TO backroom; RELEASE backroom`);
+    throw error;
+  }
+}
+
+/** Makes deferred constraints speak now, while a fault can still be traced to its row. */
+export async function checkDeferred(session: Session): Promise<void> {
+  await session.query(sql`SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED`);
+}

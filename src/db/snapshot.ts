@@ -1,0 +1,66 @@
+import type { Execution } from '../stores/store.js';
+import type { Database, Session, TextRow } from './database.js';
+import { raw, type Sql, sql } from './sql.js';
+
+/** A read-only transaction that stays open until it is closed. All that it reads is from one moment. */
+export interface Snapshot {
+  readonly session: Session;
+  readonly close: () => Promise<void>;
+}
+
+/** Batches are sized by their text, so that wide rows do not fill the memory, nor a batch hold up other requests. */
+const BATCH = { firstRows: 32, mostRows: 2000, characters: 128 * 1024 };
+
+export function openSnapshot(database: Database, execution: Execution): Promise<Snapshot> {
+  const idleMs = raw(String(Math.ceil(execution.timeoutMs)));
+  return new Promise((opened, failed) => {
+    const ended: Promise<void> = database
+      .transaction('ISOLATION LEVEL REPEATABLE READ', execution, async (session) => {
+        // A cursor is otherwise planned for its first rows, and a pause for a slow client may count as idling.
+        await session.query(sql`SET TRANSACTION READ ONLY; SET LOCAL cursor_tuple_fraction = 1;
+          SET LOCAL idle_in_transaction_session_timeout = ${idleMs}`);
+        await new Promise<void>((release) => {
+          const close = (): Promise<void> => {
+            release();
+            return ended;
+          };
+          opened({ session, close });
+        });
+      })
+      // Once it is open, its reads report their own failures, and one to commit loses nothing.
+      .catch(failed);
+  });
+}
+
+function nextSize(rows: readonly TextRow[]): number {
+  let characters = 1;
+  for (const row of rows) for (const text of row) characters += 1 + (text?.length ?? 0);
+  return Math.min(Math.ceil((rows.length * BATCH.characters) / characters), rows.length * 4, BATCH.mostRows);
+}
+
+/**
+ * Reads a statement through a cursor, one batch ahead of the caller and no further. `COPY` would be quicker, but it
+ * takes no bound values.
+ */
+export async function* fetchBatches(session: Session, statement: Sql): AsyncGenerator<TextRow[]> {
+  await session.text(sql`DECLARE scan NO SCROLL CURSOR FOR ${statement}`);
+  const fetch = (size: number): Promise<TextRow[]> => {
+    const rows = session.text(sql`FETCH ${raw(String(size))} FROM scan`);
+    // It may fail before anyone awaits it.
+    rows.catch(() => undefined);
+    return rows;
+  };
+  let size = BATCH.firstRows;
+  let ahead = fetch(size);
+  try {
+    for (let more = true; more;) {
+      const rows = await ahead;
+      more = rows.length === size;
+      if (more) ahead = fetch((size = nextSize(rows)));
+      // The driver's result stays reachable until a full collection. Rows left in it would pile up until then.
+      if (rows.length > 0) yield rows.splice(0);
+    }
+  } finally {
+    await Promise.allSettled([ahead]);
+  }
+}

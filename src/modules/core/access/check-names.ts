@@ -1,0 +1,35 @@
+import type { Resource } from '../../../catalog/model.js';
+import { didYouMean, Problem, quote, toPointer } from '../../../query/problem.js';
+import { ANY, type Permission } from '../roles/role.js';
+
+function propertiesOf({ fields, virtuals, relations, secrets = [] }: Resource): string[] {
+  return [...fields.keys(), ...virtuals.keys(), ...relations.keys(), ...secrets];
+}
+
+export function hasProperty(resource: Resource, name: string): boolean {
+  return propertiesOf(resource).includes(name);
+}
+
+export function unknownField(name: string, among: readonly Resource[], pointer: string): Problem {
+  const [only] = among;
+  const subject = only && among.length === 1 ? `${quote(only.name)} has no` : 'No resource under `*` has a';
+  const hint = didYouMean(name, among.flatMap(propertiesOf));
+  return new Problem(400, 'unknown_property', `${subject} field ${quote(name)}.`, { pointer, hint });
+}
+
+/** What is wrong with the `hidden` and `masked` of an entry, for one resource. Under `*` a name need not be its own. */
+export function faultsInNames(entry: string, permission: Permission, resource: Resource): Problem[] {
+  return (['hidden', 'masked'] as const).flatMap((list) =>
+    (permission[list] ?? []).flatMap((name, index) => {
+      const pointer = toPointer(['permissions', entry, list, index]);
+      const refuse = (why: string, hint: string): Problem =>
+        new Problem(400, 'invalid_role', `${quote(name)} of ${quote(resource.name)} ${why}.`, { pointer, hint });
+      if (!hasProperty(resource, name)) return entry === ANY ? [] : unknownField(name, [resource], pointer);
+      if (resource.key.some((field) => field.name === name)) {
+        return refuse(`is in its key, so it cannot be ${list}`, 'Declare another `key` for the resource.');
+      }
+      const isMaskable = !resource.virtuals.has(name) && !resource.relations.has(name);
+      return list === 'masked' && !isMaskable ? refuse('is not a field, so it cannot be masked', 'Hide it.') : [];
+    }),
+  );
+}

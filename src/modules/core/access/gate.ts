@@ -1,0 +1,117 @@
+import { Injectable } from '@nestjs/common';
+import type { Resource } from '../../../catalog/model.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { isSchemaMismatch } from '../../../db/errors.js';
+import { didYouMean, Problem, quote } from '../../../query/problem.js';
+import { StaleDirectory } from '../../../segments/members/catch-up.js';
+import type { SegmentReader } from '../../../segments/request-segments.js';
+import { Segments } from '../../../segments/segments.js';
+import type { Execution } from '../../../stores/store.js';
+import { FairShare } from '../../platform/http/concurrency-limiter.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import { Settings } from '../../platform/settings/settings.js';
+import { CatalogService } from '../catalog/catalog.service.js';
+import type { Role } from '../roles/role.js';
+import { Callers } from './callers.js';
+import { type Grants, grantsOf } from './grants.js';
+
+/** One caller's view of the data, for the length of one piece of work. */
+export interface Visit {
+  readonly request: RequestContext;
+  readonly context: ResolveContext;
+  readonly segments: SegmentReader;
+  readonly grants: Grants;
+}
+
+const MOST_ATTEMPTS = 4;
+/** Refusals that a table or column made a moment ago would explain. */
+const UNKNOWN_NAMES = ['unknown_resource', 'unknown_property', 'invalid_value', 'segment_broken', 'view_broken'];
+
+export function readableResources({ catalog, policy }: ResolveContext): Resource[] {
+  return [...catalog.resources.values()].filter((resource) => policy.canRead(resource));
+}
+
+/** A resource that the caller may not read does not exist for them. With a pointer, the name came in the body. */
+export function resourceNamed(name: string, context: ResolveContext, pointer?: string): Resource {
+  const resource = context.catalog.resources.get(name);
+  if (resource && context.policy.canRead(resource)) return resource;
+  const hint = didYouMean(
+    name,
+    readableResources(context).map((other) => other.name),
+  );
+  throw new Problem(pointer ? 400 : 404, 'unknown_resource', `There is no resource ${quote(name)}.`, { pointer, hint });
+}
+
+export function executionOf({ request, context }: Visit, tags: Execution['tags']): Execution {
+  return {
+    timeoutMs: context.limits.statementMs,
+    signal: request.signal,
+    tags: { ...tags, request: request.requestId },
+  };
+}
+
+/** For `Gate`, and for `backroom check`, which runs without an application and fetches no rows. */
+export function visitOf(request: RequestContext, role: Role, segments: SegmentReader): Visit {
+  const { catalog, limits } = segments.directory;
+  const grants = grantsOf(role, catalog);
+  const context: ResolveContext = {
+    catalog,
+    limits,
+    policy: grants.policy,
+    caller: request.caller,
+    now: new Date(),
+    timeZone: 'UTC',
+    segment: segments.condition,
+    crossed: 0,
+    expanding: [],
+  };
+  return { request, context, segments, grants };
+}
+
+/** The one way to the data. Whatever reads or writes business rows does it inside `enter`, as some caller. */
+@Injectable()
+export class Gate {
+  private readonly share: FairShare;
+
+  constructor(
+    private readonly catalog: CatalogService,
+    private readonly segments: Segments,
+    private readonly callers: Callers,
+    { poolSize, limits }: Settings,
+  ) {
+    this.share = new FairShare(Math.ceil(poolSize / 4), limits.statementMs);
+  }
+
+  /** `work` starts again if the schema or a segment changed under it, so it must not commit anything before it fails. */
+  enter<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
+    return this.share.run(request, () => this.visit(request, work));
+  }
+
+  private async visit<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
+    const role = await this.callers.roleOf(request.caller);
+    for (let attempt = 1; ; attempt++) {
+      const segments = await this.segments.reader(request.signal, this.callers.takeStamp(request.caller));
+      const visit = visitOf(request, role, segments);
+      try {
+        return await work(visit);
+      } catch (error) {
+        if (attempt === MOST_ATTEMPTS || !(await this.wasOvertaken(visit, error))) throw error;
+      }
+    }
+  }
+
+  /** Like `enter`, for work that describes the schema or what depends on it: it looks for changes first. */
+  async survey<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
+    await this.catalog.refresh();
+    return this.enter(request, work);
+  }
+
+  private async wasOvertaken({ segments: { directory } }: Visit, error: unknown): Promise<boolean> {
+    if (error instanceof StaleDirectory) return true;
+    const mismatch = isSchemaMismatch(error);
+    if (mismatch && (await this.segments.directories.load()) !== directory) return true;
+    if (!mismatch && !(error instanceof Problem && UNKNOWN_NAMES.includes(error.code))) return false;
+    await this.catalog.refresh();
+    return this.catalog.current !== directory.catalog;
+  }
+}

@@ -1,0 +1,104 @@
+import type { Caller } from '../../../catalog/model.js';
+import { stringifyExactJson } from '../../../query/exact-json.js';
+import { loggedKey } from './logged-key.js';
+
+export type AuditAction =
+  | `auth.${'sign_in' | 'sign_in_failed' | 'sign_out'}`
+  | `record.${'list' | 'related' | 'count' | 'aggregate' | 'explain' | 'read' | 'reveal'}`
+  | `record.${'create' | 'update' | 'delete' | 'link' | 'unlink'}`
+  | `action.${'start' | 'run' | 'refuse' | 'finish' | 'cancel'}`
+  | `approval.${'request' | 'approve' | 'reject' | 'cancel' | 'expire'}`
+  | `${'user' | 'role' | 'view' | 'segment' | 'dashboard'}.${'create' | 'update' | 'delete'}`
+  | `note.${'create' | 'delete'}`
+  | 'search'
+  | `token.${'create' | 'revoke'}`
+  | `audit.${'verify' | 'archive' | 'reset'}`
+  | 'export.start'
+  | 'export'
+  | 'import';
+
+export interface AuditEvent {
+  readonly action: AuditAction;
+  /** The name of a resource in the catalog. A user, role, view or segment is named in `details` instead. */
+  readonly resource?: string;
+  /** Keys of records of `resource`, as the API gives them. */
+  readonly keys?: readonly string[];
+  /** By field name, with values as they travel, unmasked. */
+  readonly before?: object | null;
+  readonly after?: object | null;
+  readonly reason?: string | null;
+  readonly details?: object;
+  /** Every resource whose data the event can give away, if that is known. It decides who may see the event. */
+  readonly sources?: readonly string[];
+}
+
+/** Who did it, and from where. A `RequestContext` is one. A failed sign-in or a command has no caller. */
+export interface AuditOrigin {
+  readonly caller?: Pick<Caller, 'id' | 'email' | 'role'>;
+  readonly requestId?: string;
+  readonly address?: string;
+}
+
+/** An event in the form that is stored and signed. `before`, `after` and `details` are JSON text. */
+export interface EventContent {
+  readonly occurred_at: string;
+  readonly action: string;
+  readonly actor: string | null;
+  readonly actor_id: string | null;
+  readonly actor_role: string | null;
+  readonly request_id: string | null;
+  readonly address: string | null;
+  readonly resource: string | null;
+  readonly keys: readonly string[] | null;
+  readonly reason: string | null;
+  readonly before: string | null;
+  readonly after: string | null;
+  readonly details: string | null;
+  readonly sources: readonly string[] | null;
+}
+
+export interface StoredEvent extends EventContent {
+  readonly id: string;
+  readonly signature: string | null;
+}
+
+export const ANY_SOURCE = '*';
+
+/** These hold nothing but one resource's keys and values. */
+const SELF_CONTAINED = /^record\.(read|reveal|create|update|delete)$/;
+/** PostgreSQL stores neither NUL nor half of a surrogate pair. */
+const UNSTORABLE = /[\0\p{Surrogate}]/gu;
+const JSON_ESCAPE = /\\(?:\\|u0000|ud[89a-f]..)/g;
+
+function storableText(text: string | null | undefined): string | null {
+  return text?.replace(UNSTORABLE, '\ufffd') ?? null;
+}
+
+function storableJson(value: object | null | undefined): string | null {
+  if (!value) return null;
+  return stringifyExactJson(value).replace(JSON_ESCAPE, (escape) => (escape === '\\\\' ? escape : '\ufffd'));
+}
+
+function usualSources({ action, resource }: AuditEvent): string[] {
+  if (action.startsWith('auth.')) return [];
+  return [resource !== undefined && SELF_CONTAINED.test(action) ? resource : ANY_SOURCE];
+}
+
+export function contentOf({ caller, requestId, address }: AuditOrigin, event: AuditEvent): EventContent {
+  return {
+    occurred_at: new Date().toISOString().replace('Z', '000Z'),
+    action: event.action,
+    actor: storableText(caller?.email),
+    actor_id: storableText(caller?.id),
+    actor_role: storableText(caller?.role),
+    request_id: storableText(requestId),
+    address: storableText(address),
+    resource: storableText(event.resource),
+    keys: event.keys?.map((key) => loggedKey(key).replace(UNSTORABLE, '\ufffd')) ?? null,
+    reason: storableText(event.reason),
+    before: storableJson(event.before),
+    after: storableJson(event.after),
+    details: storableJson(event.details),
+    sources: event.sources ?? usualSources(event),
+  };
+}

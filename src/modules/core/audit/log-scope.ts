@@ -1,0 +1,45 @@
+import type { Catalog, Resource } from '../../../catalog/model.js';
+import type { Policy } from '../../../catalog/resolve/context.js';
+import type { FilterGroup } from '../../../query/ast.js';
+import { ANY_SOURCE } from './audit-event.js';
+import { isAuditLog } from './audit-resource.js';
+
+function readsInFull(policy: Policy, resource: Resource): boolean {
+  const properties = [...resource.fields.keys(), ...resource.virtuals.keys()];
+  return (
+    policy.canRead(resource) &&
+    policy.scope(resource) === undefined &&
+    properties.every((name) => policy.visibility(resource, name) === 'visible')
+  );
+}
+
+/**
+ * The events that a role may see: those that draw only on resources that it reads in full. Whole events go, rather than
+ * parts of them, because even the keys of a list that was sorted by a hidden field give that field away.
+ */
+function scopeOfLog(policy: Policy, { resources }: Catalog, log: Resource): FilterGroup | undefined {
+  const closed = [...resources.values()].filter((resource) => !readsInFull(policy, resource)).map(({ name }) => name);
+  if (closed.length === 0) return undefined;
+  const own = policy.scope(log);
+  return {
+    conditional: 'and',
+    expressions: [
+      // Nobody can tell any more who could read a resource that has gone.
+      { property: 'resource', operator: 'eq', values: [null, ...resources.keys()] },
+      { property: 'sources', operator: 'not_includes', values: [ANY_SOURCE, ...closed] },
+      { property: 'sources', operator: 'exist', values: [] },
+      ...(own ? [own] : []),
+    ],
+  };
+}
+
+/** The same policy, in which the audit log is no way round the rest. */
+export function guardingLog(policy: Policy, catalog: Catalog): Policy {
+  const logs = [...catalog.resources.values()].filter(isAuditLog);
+  const scopes = new Map(logs.map((log) => [log.name, scopeOfLog(policy, catalog, log)]));
+  return {
+    canRead: (resource) => policy.canRead(resource),
+    visibility: (resource, property) => policy.visibility(resource, property),
+    scope: (resource) => scopes.get(resource.name) ?? policy.scope(resource),
+  };
+}

@@ -1,0 +1,91 @@
+import type { Database } from '../../../db/database.js';
+import { describeError } from '../../../db/errors.js';
+import { Problem } from '../../../query/problem.js';
+import type { EventContent, StoredEvent } from './audit-event.js';
+import type { ChainKey } from './chain-key.js';
+import { insertEvents, signEvents } from './event-table.js';
+
+const DELAY_MS = 200;
+/** Small enough that signing one batch does not hold up requests. */
+const BATCH = 250;
+const MOST_BYTES = 32 * 1024 * 1024;
+const EXECUTION = { timeoutMs: 10_000, tags: { task: 'audit' } };
+
+function sizeOf({ keys, details }: EventContent): number {
+  return (keys ?? []).reduce((size, key) => size + key.length + 24, 500 + (details?.length ?? 0));
+}
+
+/** Holds the events of plain reads, and writes them in batches. Nothing leaves it until the database has it. */
+export class ReadBuffer {
+  private readonly waiting: EventContent[] = [];
+  /** The head of `waiting`, once tried. It keeps its ids, since a commit whose answer was lost may have gone through. */
+  private tried: StoredEvent[] | undefined;
+  private bytes = 0;
+  private timer: NodeJS.Timeout | undefined;
+  private writing: Promise<unknown> = Promise.resolve();
+  private failing = false;
+  private closed = false;
+
+  constructor(
+    private readonly database: Database,
+    private readonly key: ChainKey,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  add(content: EventContent): void {
+    if (this.closed || this.bytes >= MOST_BYTES) {
+      throw new Problem(503, 'audit_unavailable', 'The audit log cannot be written, so nothing is shown until it can.');
+    }
+    this.waiting.push(content);
+    this.bytes += sizeOf(content);
+    this.schedule();
+  }
+
+  /** Writes all that was added before the call. */
+  flush(): Promise<void> {
+    const flushed = this.writing.then(() => this.write());
+    this.writing = flushed.catch(() => undefined);
+    return flushed;
+  }
+
+  /** What the database will not take goes to the process's log, which is the only place left. */
+  async close(): Promise<void> {
+    this.closed = true;
+    clearTimeout(this.timer);
+    await this.flush().catch((error: unknown) => {
+      this.warn(`${this.waiting.length} audit events could not be stored (${describeError(error)}). They follow.`);
+      // A query may hold customers' data, which does not belong in that log.
+      for (const content of this.waiting.splice(0)) this.warn(JSON.stringify({ ...content, details: undefined }));
+    });
+  }
+
+  private schedule(): void {
+    if (this.waiting.length > 0 && !this.closed) this.timer ??= setTimeout(() => void this.tick(), DELAY_MS).unref();
+  }
+
+  private async tick(): Promise<void> {
+    try {
+      await this.flush();
+      this.failing = false;
+    } catch (error) {
+      if (!this.failing) this.warn(`Audit events are kept until they can be stored: ${describeError(error)}`);
+      this.failing = true;
+    }
+    this.timer = undefined;
+    this.schedule();
+  }
+
+  private async write(): Promise<void> {
+    for (let left = this.waiting.length; left > 0;) {
+      const count = await this.database.transaction('READ WRITE', EXECUTION, async (transaction) => {
+        const again = this.tried !== undefined;
+        const batch = (this.tried ??= await signEvents(transaction, this.key, this.waiting.slice(0, BATCH)));
+        await insertEvents(transaction, batch, again);
+        return batch.length;
+      });
+      this.tried = undefined;
+      for (const content of this.waiting.splice(0, count)) this.bytes -= sizeOf(content);
+      left -= count;
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import { randomBytes, randomUUID } from 'node:crypto';
+import { link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { describeError } from '../../../db/errors.js';
+import { StartupError } from '../../platform/settings/startup-error.js';
+
+export interface SecretSource {
+  readonly secret?: string;
+  readonly secretFile?: string;
+}
+
+/** Not in the working directory, where it would be committed, or missed by a command that is run from elsewhere. */
+export function secretFileOf({ secretFile }: SecretSource): string {
+  return secretFile ?? join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'backroom', 'secret');
+}
+
+function unusable(file: string, cause: unknown): StartupError {
+  return new StartupError(
+    `The audit log's secret cannot be kept in ${file} (${describeError(cause)}). ` +
+      'Set BACKROOM_SECRET, or name another file in BACKROOM_SECRET_FILE.',
+    { cause },
+  );
+}
+
+export async function findSecret(source: SecretSource): Promise<string | undefined> {
+  if (source.secret !== undefined) return source.secret;
+  const file = secretFileOf(source);
+  const text = await readFile(file, 'utf8').catch((error: unknown) => {
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw unusable(file, error);
+  });
+  if (text?.trim() === '') throw unusable(file, 'it is empty');
+  return text?.trim();
+}
+
+/** The file appears whole or not at all, and of instances that start together the first one's stands. */
+export async function makeSecret(source: SecretSource): Promise<string> {
+  const file = secretFileOf(source);
+  const draft = `${file}.${randomUUID()}`;
+  try {
+    await mkdir(dirname(file), { recursive: true, mode: 0o700 });
+    await writeFile(draft, `${randomBytes(32).toString('base64url')}\n`, { mode: 0o600, flush: true });
+    await link(draft, file).finally(() => rm(draft));
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    if (code !== 'EEXIST' || syscall !== 'link') throw unusable(file, error);
+  }
+  return (await readFile(file, 'utf8')).trim();
+}

@@ -1,0 +1,127 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Logger } from '@nestjs/common';
+import { buildCatalog } from '../../../catalog/build/build-catalog.js';
+import type { IndexShapes } from '../../../catalog/build/external-origins.js';
+import { type CatalogSource, namedTables } from '../../../catalog/build/origins.js';
+import { faultInDefinition } from '../../../catalog/define/check-definition.js';
+import { type Ask, fingerprint, introspect } from '../../../catalog/introspect/introspect.js';
+import type { TableSchema } from '../../../catalog/introspect/schema.js';
+import type { Catalog } from '../../../catalog/model.js';
+import { brokenRules } from '../../../catalog/resolve/broken-rules.js';
+import type { Database } from '../../../db/database.js';
+import { Sql } from '../../../db/sql.js';
+import { StartupError } from '../../platform/settings/startup-error.js';
+import { IndexMappings } from './index-mappings.js';
+import { probeComputed } from './probe-computed.js';
+
+type Listener = (catalog: Catalog) => unknown;
+
+interface Snapshot {
+  readonly fingerprint: string;
+  readonly tables: readonly TableSchema[];
+  readonly indices: IndexShapes;
+  readonly catalog: Catalog;
+}
+
+const EXECUTION = { timeoutMs: 60_000, tags: { action: 'catalog' } };
+const logger = new Logger('Backroom');
+
+function askOn(database: Database): Ask {
+  return async (statement) => {
+    const rows = await database.transaction('READ ONLY', EXECUTION, (session) => session.text(new Sql(statement)));
+    return rows[0]?.[0] ?? '';
+  };
+}
+
+async function build(
+  database: Database,
+  tables: readonly TableSchema[],
+  source: CatalogSource,
+): Promise<ReturnType<typeof buildCatalog>> {
+  const unprobed = buildCatalog(tables, source);
+  const faults = await probeComputed(database, unprobed.catalog);
+  const built = faults.size === 0 ? unprobed : buildCatalog(tables, source, faults);
+  return { ...built, warnings: [...built.warnings, ...brokenRules(built.catalog)] };
+}
+
+export function refuseMistakes(mistakes: readonly string[]): void {
+  if (mistakes.length > 0) throw new StartupError(['The resources are not valid.', ...mistakes].join('\n  '));
+}
+
+/** Holds the catalog, and follows the database's schema as it changes. */
+export class CatalogService {
+  private readonly listeners = new Set<Listener>();
+  private running: Promise<unknown> = Promise.resolve();
+  private waiting: Promise<void> | undefined;
+
+  private constructor(
+    private readonly database: Database,
+    private readonly source: CatalogSource,
+    private readonly mappings: IndexMappings,
+    private snapshot: Snapshot,
+  ) {}
+
+  /** Fails on any mistake in the definitions. */
+  static async load(database: Database, source: CatalogSource): Promise<CatalogService> {
+    refuseMistakes(source.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
+    const mappings = new IndexMappings(source.definitions);
+    refuseMistakes(await mappings.read());
+    const indices = mappings.latest();
+    const named = namedTables(source);
+    // Taken first, so that a change in between is seen by the next refresh.
+    const print = await fingerprint(askOn(database), named);
+    const tables = await introspect(askOn(database), named);
+    const { catalog, mistakes, warnings } = await build(database, tables, { ...source, indices });
+    refuseMistakes(mistakes);
+    for (const warning of warnings) logger.warn(warning);
+    return new CatalogService(database, source, mappings, { fingerprint: print, tables, indices, catalog });
+  }
+
+  get current(): Catalog {
+    return this.snapshot.catalog;
+  }
+
+  /** Calls `listener` after each change, without waiting for it. Returns a function that stops this. */
+  onChange(listener: Listener): () => void {
+    this.listeners.add(listener);
+    return () => void this.listeners.delete(listener);
+  }
+
+  /** Reloads if the schema has changed, and says whether `current` is now another catalog than at the call. */
+  async refresh(): Promise<boolean> {
+    const before = this.current;
+    // A check under way may have looked before the caller's change, so callers share the next one.
+    this.waiting ??= this.running.then(() => {
+      this.waiting = undefined;
+      return this.check();
+    });
+    this.running = this.waiting.catch(() => undefined);
+    await this.waiting;
+    return this.current !== before;
+  }
+
+  private async check(): Promise<void> {
+    const named = namedTables(this.source);
+    const print = await fingerprint(askOn(this.database), named);
+    const indices = this.mappings.latest();
+    const sameIndices = indices === this.snapshot.indices;
+    if (sameIndices && print === this.snapshot.fingerprint) return;
+    const tables = await introspect(askOn(this.database), named);
+    if (sameIndices && isDeepStrictEqual(tables, this.snapshot.tables)) {
+      this.snapshot = { ...this.snapshot, fingerprint: print };
+      return;
+    }
+    const { catalog, mistakes, warnings } = await build(this.database, tables, { ...this.source, indices });
+    for (const warning of [...mistakes, ...warnings]) logger.warn(warning);
+    this.snapshot = { fingerprint: print, tables, indices, catalog };
+    for (const listener of this.listeners) void this.notify(listener);
+  }
+
+  private async notify(listener: Listener): Promise<void> {
+    try {
+      await listener(this.current);
+    } catch (error) {
+      logger.error(error);
+    }
+  }
+}

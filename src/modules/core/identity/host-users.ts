@@ -1,0 +1,59 @@
+import { HttpException, Injectable } from '@nestjs/common';
+import type { Request } from 'express';
+import { z } from 'zod';
+import type { Caller } from '../../../catalog/model.js';
+import { Database } from '../../../db/database.js';
+import { Problem } from '../../../query/problem.js';
+import { exchangeOf } from '../../platform/http/exchange.js';
+import { Settings } from '../../platform/settings/settings.js';
+import { Callers } from '../access/callers.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { changeStaff } from '../roles/staff-lock.js';
+import { canonicalEmail, identityShape } from './credentials.js';
+import type { Identity } from './sign-in-options.js';
+import { UserTable } from './user-table.js';
+import { agreesWith, findAccount, userDisabled } from './vouched-account.js';
+
+const identitySchema = z.object(identityShape).nullish();
+
+/** Users whom the host application vouches for. Each gets a row, so that views, jobs and the audit log have an id. */
+@Injectable()
+export class HostUsers {
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly callers: Callers,
+    private readonly audit: AuditLog,
+  ) {}
+
+  async identify(request: Request): Promise<Required<Identity> | undefined> {
+    if (!this.settings.identify) return undefined;
+    const { data, error } = identitySchema.safeParse(await this.askHost(request));
+    if (error) throw new Error(`The option identify gave no valid identity. ${z.prettifyError(error)}`);
+    return data ? { email: canonicalEmail(data.email), role: data.role, attributes: data.attributes ?? {} } : undefined;
+  }
+
+  /** One query, unless the host says something new of the user. */
+  async admit(identity: Required<Identity>, request: Request): Promise<Caller> {
+    let account = await findAccount(this.database, identity);
+    const isKnown = account?.origin === 'host' && agreesWith(account, identity);
+    if (!isKnown && !account?.disabled) {
+      const origin = { requestId: exchangeOf(request).requestId, address: request.ip };
+      await changeStaff(this.database, (transaction) => new UserTable(transaction, this.audit, origin).adopt(identity));
+      account = await findAccount(this.database, identity);
+    }
+    if (!account || account.disabled) throw userDisabled();
+    // A request that came at the same moment may have stored another identity since.
+    return this.callers.admit({ ...account, ...identity });
+  }
+
+  private async askHost(request: Request): Promise<unknown> {
+    try {
+      return await this.settings.identify?.(request);
+    } catch (error) {
+      const status = error instanceof HttpException ? error.getStatus() : undefined;
+      if (status !== 401 && status !== 403) throw error;
+      throw new Problem(status, status === 401 ? 'unauthenticated' : 'forbidden', (error as Error).message);
+    }
+  }
+}

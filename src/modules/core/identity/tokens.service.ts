@@ -1,0 +1,106 @@
+import { Injectable } from '@nestjs/common';
+import type { Caller } from '../../../catalog/model.js';
+import { Database } from '../../../db/database.js';
+import { sql } from '../../../db/sql.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { DIRECTORY_STAMP } from '../../../segments/definitions/directory-cache.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import { Settings } from '../../platform/settings/settings.js';
+import { CALLER_COLUMNS, type CallerRow, Callers } from '../access/callers.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { inTransaction } from '../roles/staff-lock.js';
+import {
+  deleteTokens,
+  digest,
+  insertToken,
+  isLive,
+  type IssuedToken,
+  listTokens,
+  noteUse,
+  type TokenDescription,
+} from './token-table.js';
+
+/** Who sent a request, and what proved it. */
+export interface Credential {
+  readonly caller: Caller;
+  readonly kind: TokenDescription['kind'] | 'host';
+  readonly tokenId?: string;
+}
+
+interface TokenRow extends CallerRow {
+  readonly token_id: string;
+  readonly kind: TokenDescription['kind'];
+  readonly unused_seconds: number;
+}
+
+type Owner = Pick<Caller, 'id' | 'email'>;
+
+/** Use is noted at most this often, so that reading does not write. */
+const NOTE_SECONDS = 60;
+const DAY_SECONDS = 86_400;
+
+@Injectable()
+export class TokensService {
+  constructor(
+    private readonly database: Database,
+    private readonly callers: Callers,
+    private readonly settings: Settings,
+    private readonly audit: AuditLog,
+  ) {}
+
+  /** Nothing is cached, so a revoked token or a changed user or role counts at once, on every instance. */
+  async authenticate(token: string): Promise<Credential> {
+    const { idleSeconds } = this.settings.signIn;
+    const [row] = await this.database.frequent<TokenRow>(sql`
+      SELECT ${CALLER_COLUMNS}, t.id AS token_id, t.kind, date_part('epoch', now() - t.last_used_at) AS unused_seconds,
+        ${DIRECTORY_STAMP} AS stamp
+      FROM backroom.tokens t JOIN backroom.users u ON u.id = t.user_id
+      WHERE t.hash = ${digest(token)} AND ${isLive(idleSeconds)} AND u.disabled_at IS NULL`);
+    if (!row) {
+      throw new Problem(401, 'unauthenticated', 'The token is unknown, expired or revoked.', {
+        hint: 'Sign in again.',
+      });
+    }
+    if (row.unused_seconds > Math.min(NOTE_SECONDS, idleSeconds / 10)) await noteUse(this.database, row.token_id);
+    return { caller: this.callers.admit(row), kind: row.kind, tokenId: row.token_id };
+  }
+
+  list(owner: Owner): Promise<TokenDescription[]> {
+    return listTokens(this.database, owner.id, this.settings.signIn.idleSeconds);
+  }
+
+  /** Only from a session: otherwise a stolen API token could renew itself, and a host's user outlast their removal. */
+  issueApiToken(request: RequestContext, { tokenId }: Credential, name: string, days: number): Promise<IssuedToken> {
+    const { caller, address } = request;
+    return inTransaction(this.database, async (transaction) => {
+      // The user's lock orders this against a password reset, which must not miss the new token.
+      await transaction.query(sql`SELECT FROM backroom.users WHERE id = ${caller.id} FOR SHARE`);
+      const sessions = await transaction.query(
+        sql`SELECT FROM backroom.tokens WHERE id = ${tokenId} AND kind = 'session'`,
+      );
+      if (sessions.length === 0)
+        throw new Problem(403, 'forbidden', 'Sign in to Backroom itself to make an API token.');
+      const seconds = days * DAY_SECONDS;
+      const issued = await insertToken(transaction, { userId: caller.id, kind: 'api', name, address, seconds });
+      const details = { user: caller.email, token_id: issued.id, name, expires_at: issued.expires_at };
+      await this.audit.record(transaction, request, { action: 'token.create', details });
+      return issued;
+    });
+  }
+
+  /** One of the owner's tokens or, with no id, all. */
+  revoke(request: RequestContext, owner: Owner, tokenId?: string): Promise<void> {
+    return inTransaction(this.database, async (transaction) => {
+      const only = tokenId === undefined ? undefined : sql`id::text = ${tokenId}`;
+      const revoked = await deleteTokens(transaction, owner.id, only);
+      if (tokenId !== undefined && revoked.length === 0) {
+        throw new Problem(404, 'unknown_token', `There is no token ${quote(tokenId)}.`);
+      }
+      const events = revoked.map(({ id, kind, name }) => ({
+        action: 'token.revoke' as const,
+        details: { user: owner.email, token_id: id, kind, name },
+      }));
+      await this.audit.record(transaction, request, events);
+    });
+  }
+}

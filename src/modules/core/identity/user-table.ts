@@ -1,0 +1,137 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Queryable } from '../../../db/database.js';
+import { sql } from '../../../db/sql.js';
+import { Problem, quote } from '../../../query/problem.js';
+import type { AuditOrigin } from '../audit/audit-event.js';
+import type { AuditLog } from '../audit/audit-log.js';
+import { isoTime } from '../audit/event-table.js';
+import { ADMIN_ROLE } from '../roles/role.js';
+import { forgetFailures } from './attempts.js';
+import { canonicalEmail } from './credentials.js';
+import type { Identity } from './sign-in-options.js';
+import { deleteTokens } from './token-table.js';
+import type { UserDescription as User } from './user-schemas.js';
+
+interface Fields extends Identity {
+  readonly passwordHash?: string;
+  readonly disabled?: boolean;
+  readonly origin?: User['origin'];
+}
+
+const COLUMNS = sql`id, email, role, attributes, disabled_at IS NOT NULL AS disabled,
+  password_hash IS NOT NULL AS has_password, origin, origin = 'api' AS editable,
+  ${isoTime('created_at')} AS created_at`;
+
+export function readUsers(database: Queryable, where = sql`true`): Promise<User[]> {
+  return database.query(sql`SELECT ${COLUMNS} FROM backroom.users WHERE ${where} ORDER BY email`);
+}
+
+export async function userByEmail(database: Queryable, email: string): Promise<User | undefined> {
+  return (await readUsers(database, sql`email = ${canonicalEmail(email)}`))[0];
+}
+
+export async function userWithId(database: Queryable, id: string): Promise<User> {
+  const [user] = await readUsers(database, sql`id::text = ${id}`);
+  if (user) return user;
+  throw new Problem(404, 'unknown_user', `There is no user ${quote(id)}.`);
+}
+
+/** An administrator who has no way to sign in is of no help, nor is one whom the provider can take away. */
+function canAdminister({ role, disabled, has_password, origin }: User): boolean {
+  return role === ADMIN_ROLE && !disabled && (has_password || origin === 'host');
+}
+
+function audited({ email, role, attributes, disabled, origin }: User): object {
+  return { email, role, attributes, disabled, origin };
+}
+
+/** Every change to a user, with its audit event. The transaction must be one of `changeStaff`. */
+export class UserTable {
+  constructor(
+    private readonly transaction: Queryable,
+    private readonly audit: AuditLog,
+    private readonly origin: AuditOrigin,
+  ) {}
+
+  async insert({
+    email,
+    role,
+    attributes = {},
+    passwordHash,
+    disabled = false,
+    origin = 'api',
+  }: Fields): Promise<User> {
+    await this.refuseTaken(email);
+    const [user] = (await this.transaction.query<User>(sql`
+      INSERT INTO backroom.users (email, role, attributes, password_hash, origin, disabled_at)
+      VALUES (${canonicalEmail(email)}, ${role}, ${JSON.stringify(attributes)}, ${passwordHash}, ${origin},
+        CASE WHEN ${disabled} THEN now() END)
+      RETURNING ${COLUMNS}`)) as [User];
+    await this.record('create', user, { after: audited(user) });
+    return user;
+  }
+
+  /** Disabling a user, or setting their password, ends all their sessions and API tokens. */
+  async update(before: User, changes: Partial<Fields>): Promise<User> {
+    const { email, role, attributes, disabled, origin, passwordHash } = { ...before, ...changes };
+    if (canonicalEmail(email) !== before.email) await this.refuseTaken(email);
+    const [user] = (await this.transaction.query<User>(sql`
+      UPDATE backroom.users SET email = ${canonicalEmail(email)}, role = ${role}, origin = ${origin},
+        attributes = ${JSON.stringify(attributes)}, password_hash = coalesce(${passwordHash}, password_hash),
+        disabled_at = CASE WHEN ${disabled} THEN coalesce(disabled_at, now()) END
+      WHERE id = ${before.id} RETURNING ${COLUMNS}`)) as [User];
+    if (before.origin === 'oidc' && origin !== 'oidc') await this.leaveProvider(user);
+    await this.keepAnAdministrator(before);
+    if (disabled || passwordHash) await deleteTokens(this.transaction, user.id);
+    if (passwordHash) await forgetFailures(this.transaction, user.email);
+    if (passwordHash || !isDeepStrictEqual(audited(before), audited(user))) {
+      await this.record('update', user, { before: audited(before), after: audited(user) }, passwordHash !== undefined);
+    }
+    return user;
+  }
+
+  /** Makes or updates the account of someone whom the host vouches for. */
+  async adopt({ email, role, attributes = {} }: Identity): Promise<User> {
+    const before = await userByEmail(this.transaction, email);
+    const fields = { email, role, attributes, origin: 'host' } as const;
+    if (!before) return this.insert(fields);
+    if (before.origin !== 'host') {
+      // What opened the account before must not get the role that is given now, nor outlast the host's word.
+      await this.transaction.query(sql`UPDATE backroom.users SET password_hash = NULL WHERE id = ${before.id}`);
+      await deleteTokens(this.transaction, before.id);
+    }
+    return this.update(before, fields);
+  }
+
+  async delete(user: User): Promise<void> {
+    await this.transaction.query(sql`DELETE FROM backroom.users WHERE id = ${user.id}`);
+    await this.keepAnAdministrator(user);
+    await this.record('delete', user, { before: audited(user) });
+  }
+
+  /** The options or the host have claimed the email, and the provider's user must not get the role that they give. */
+  private async leaveProvider({ id }: User): Promise<void> {
+    await this.transaction.query(
+      sql`UPDATE backroom.users SET oidc_issuer = NULL, oidc_subject = NULL WHERE id = ${id}`,
+    );
+    await deleteTokens(this.transaction, id);
+  }
+
+  private async refuseTaken(email: string): Promise<void> {
+    if (!(await userByEmail(this.transaction, email))) return;
+    throw new Problem(409, 'email_taken', `There is already a user ${quote(email)}.`, { pointer: '/email' });
+  }
+
+  private async keepAnAdministrator(changed: User): Promise<void> {
+    if (!canAdminister(changed)) return;
+    if ((await readUsers(this.transaction, sql`role = ${ADMIN_ROLE}`)).some(canAdminister)) return;
+    throw new Problem(409, 'last_administrator', `${quote(changed.email)} is the last administrator.`, {
+      hint: 'Make another administrator, with a password, first.',
+    });
+  }
+
+  private record(verb: 'create' | 'update' | 'delete', user: User, sides: object, password = false): Promise<void> {
+    const details = { user: user.email, user_id: user.id, ...(password && { password_changed: true }) };
+    return this.audit.record(this.transaction, this.origin, { action: `user.${verb}`, details, ...sides });
+  }
+}

@@ -1,0 +1,31 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Database } from '../../../db/database.js';
+import { sql } from '../../../db/sql.js';
+import { Problem } from '../../../query/problem.js';
+import { DIRECTORY_STAMP } from '../../../segments/definitions/directory-cache.js';
+import type { CallerRow } from '../access/callers.js';
+import type { Identity } from './sign-in-options.js';
+import type { UserDescription } from './user-schemas.js';
+
+/** The account of someone whom the host application or Forest has signed in. */
+export type Account = CallerRow & Pick<UserDescription, 'disabled' | 'origin'>;
+
+/** The permissions are those of the role that is vouched for, which the account need not have. */
+export async function findAccount(database: Database, { email, role }: Identity): Promise<Account | undefined> {
+  const [account] = await database.frequent<Account>(sql`
+    SELECT id, email, role, attributes, origin, disabled_at IS NOT NULL AS disabled,
+      (SELECT permissions::text FROM backroom.roles WHERE name = ${role}) AS permissions, ${DIRECTORY_STAMP} AS stamp
+    FROM backroom.users WHERE email = ${email}`);
+  return account;
+}
+
+export function agreesWith(
+  { role, attributes }: Pick<Account, 'role' | 'attributes'>,
+  identity: Required<Identity>,
+): boolean {
+  return role === identity.role && isDeepStrictEqual(attributes, identity.attributes);
+}
+
+export function userDisabled(): Problem {
+  return new Problem(403, 'user_disabled', 'Your account is disabled in Backroom.');
+}

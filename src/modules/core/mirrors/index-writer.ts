@@ -1,0 +1,111 @@
+import { ALWAYS, type Condition, fieldOperand } from '../../../catalog/resolve/condition.js';
+import { capturedSources, captureState, inspectCapture } from '../../../changes/triggers/captured-tables.js';
+import type { Session } from '../../../db/database.js';
+import { raw, sql } from '../../../db/sql.js';
+import { encodeKey } from '../../../query/record-key.js';
+import { type MirrorIndex, Spoilt } from '../../../stores/opensearch/mirror/mirror-index.js';
+import { listIn } from '../../../stores/postgres/postgres-store.js';
+import type { Position, StoredRow } from '../../../stores/store.js';
+import { selectTouched, type Standing, toKeys } from './backlog.js';
+import type { Mirror } from './mirror.js';
+import { retireMirrors, updateMirror } from './mirror-row.js';
+
+/** Past this many changes the index is given up, so that a cluster that stays down cannot fill the change log. */
+export const MOST_CHANGES = 500_000;
+
+const BATCH = 2000;
+const BATCHES_A_TURN = 5;
+
+/**
+ * One turn at writing to an index, inside the transaction that holds its lock. Rows are read after the changes that
+ * name them, and progress is committed after the cluster has them, so a turn can fail anywhere and be repeated.
+ */
+export class Writer {
+  constructor(
+    private readonly session: Session,
+    private readonly mirror: Mirror,
+    private readonly standing: Standing,
+    private readonly index: MirrorIndex,
+  ) {}
+
+  async catchUp(): Promise<void> {
+    const { session, mirror, standing, index } = this;
+    const { subscriptions, changes, upto } = standing;
+    if (standing.reset) throw new Spoilt('a table was truncated or altered');
+    if (changes > MOST_CHANGES) throw new Spoilt(`it fell over ${MOST_CHANGES} changes behind`);
+    const relations = await inspectCapture(session, capturedSources(subscriptions));
+    if (captureState(relations, subscriptions) !== standing.capture) throw new Spoilt('its tables or triggers changed');
+    await this.checkIndex();
+    if (changes > 0) {
+      // One changed parent can touch millions of rows, so their keys stay in the database.
+      await session.query(sql`DECLARE touched NO SCROLL CURSOR FOR ${selectTouched(mirror, standing)}`);
+      for (let more = true; more;) {
+        const keys = toKeys(mirror, await session.text(sql`FETCH ${raw(String(BATCH))} FROM touched`));
+        more = keys.length === BATCH;
+        await this.copy(keys);
+      }
+      if (standing.state === 'serving') await index.refresh();
+      await this.checkIndex();
+    }
+    await updateMirror(session, standing, sql`snapshot = ${upto}::pg_snapshot, as_of = now(), error = NULL`);
+  }
+
+  /** Copies the next rows in the order of their keys. After the last, the index takes over, and this says so. */
+  async load(): Promise<boolean> {
+    const { session, mirror, standing, index } = this;
+    const version = await this.nextVersion();
+    let rows = await this.read(ALWAYS, standing.position ?? undefined);
+    for (let batch = 1; rows.length > 0; batch++) {
+      const after = rows.at(-1)?.position;
+      // The next batch is read while the cluster works on this one.
+      const [overlong, next] = await Promise.all([
+        index.write(mirror, version, rows),
+        batch < BATCHES_A_TURN ? this.read(ALWAYS, after) : undefined,
+      ]);
+      await this.giveUp(overlong);
+      await updateMirror(session, standing, sql`position = ${after}, loaded = loaded + ${rows.length}`);
+      if (!next) return false;
+      rows = next;
+    }
+    await index.refresh();
+    await this.checkIndex();
+    await retireMirrors(session, sql`resource = ${standing.resource} AND state = 'serving'`);
+    if (await updateMirror(session, standing, sql`state = 'serving', loaded_at = now()`))
+      await index.takeAlias(mirror.alias);
+    return true;
+  }
+
+  /** After writes too, since a cluster makes a new index for a write to one that was deleted. */
+  private async checkIndex(): Promise<void> {
+    if ((await this.index.uuid()) !== this.standing.index_uuid) throw new Spoilt('its index was deleted or replaced');
+  }
+
+  private read(where: Condition, after?: Position): Promise<StoredRow[]> {
+    const { resource, slots } = this.mirror;
+    const order = resource.key.map((field) => ({ operand: fieldOperand(field), direction: 'asc' }) as const);
+    const columns = [...slots.values()].map(({ operand }) => operand);
+    return listIn(this.session, { resource, where, order, columns, after, offset: 0, limit: BATCH });
+  }
+
+  private async copy(keys: readonly (readonly string[])[]): Promise<void> {
+    const version = await this.nextVersion();
+    const rows = await this.read({ kind: 'keys', keys });
+    const found = new Set(rows.map(({ key }) => encodeKey(key)));
+    const gone = keys.filter((key) => !found.has(encodeKey(key)));
+    await this.giveUp(await this.index.write(this.mirror, version, rows, gone));
+  }
+
+  private async nextVersion(): Promise<number> {
+    return Number((await this.session.text(sql`SELECT nextval('backroom.mirror_versions')`))[0]?.[0]);
+  }
+
+  /** Queries on these slots go to PostgreSQL until the next load. */
+  private async giveUp(slots: readonly string[]): Promise<void> {
+    if (slots.length === 0) return;
+    await updateMirror(
+      this.session,
+      this.standing,
+      sql`unusable = ARRAY(SELECT DISTINCT unnest(unusable || ${slots}::text[]))`,
+    );
+  }
+}

@@ -1,0 +1,53 @@
+import type { Subscriptions } from '../../../changes/triggers/captured-tables.js';
+import type { Queryable } from '../../../db/database.js';
+import { raw, type Sql, sql } from '../../../db/sql.js';
+import type { BuiltSet } from '../../../segments/definitions/segment-row.js';
+import type { Shortcomings } from '../../../stores/opensearch/mirror/compile.js';
+import type { Position } from '../../../stores/store.js';
+
+/** One index of a mirror. It is loaded, then serves, and is retired when another has taken its place. */
+export interface MirrorRow extends Shortcomings {
+  readonly index_name: string;
+  readonly resource: string;
+  readonly signature: string;
+  readonly state: 'loading' | 'serving' | 'retired';
+  readonly index_uuid: string | null;
+  readonly subscriptions: Subscriptions;
+  readonly link_types: BuiltSet['linkTypes'];
+  /** The state of the captured tables and their triggers as the load began. */
+  readonly capture: string | null;
+  readonly position: Position | null;
+  /** Null until the index and the triggers are in place. */
+  readonly snapshot: string | null;
+  readonly error: string | null;
+  /** Seconds since it last caught up, and since its load ended. */
+  readonly lag: number;
+  readonly age: number | null;
+}
+
+export const MIRROR_COLUMNS = raw(`
+  index_name, resource, signature, state, index_uuid, subscriptions, link_types, capture, unsorted, unusable, position,
+  snapshot::text, error, extract(epoch FROM now() - as_of)::float8 AS lag, extract(epoch FROM now() - loaded_at)::float8 AS age`);
+
+export function readMirrorRows(database: Queryable, where = sql`TRUE`): Promise<MirrorRow[]> {
+  return database.query<MirrorRow>(sql`SELECT ${MIRROR_COLUMNS} FROM backroom.mirrors WHERE ${where}`);
+}
+
+/** A retired row is left as it is, so that work in flight cannot bring it back. It says whether the row was changed. */
+export async function updateMirror(
+  database: Queryable,
+  { index_name: name }: MirrorRow,
+  changes: Sql,
+): Promise<boolean> {
+  const updated = await database.query(
+    sql`UPDATE backroom.mirrors SET ${changes} WHERE index_name = ${name} AND state <> 'retired' RETURNING index_name`,
+  );
+  return updated.length > 0;
+}
+
+/** From now on these are not read, and hold back neither triggers nor the change log. */
+export async function retireMirrors(database: Queryable, where = sql`TRUE`): Promise<void> {
+  await database.query(sql`
+    UPDATE backroom.mirrors SET state = 'retired', subscriptions = '{}', snapshot = NULL, as_of = now()
+    WHERE state <> 'retired' AND ${where}`);
+}

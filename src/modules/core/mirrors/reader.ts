@@ -1,0 +1,153 @@
+import { allOf, type Condition, conjunctsOf, isAlways } from '../../../catalog/resolve/condition.js';
+import { sqlState } from '../../../db/errors.js';
+import { sql } from '../../../db/sql.js';
+import { stringifyExactJson } from '../../../query/exact-json.js';
+import { attempt, Problem, quote } from '../../../query/problem.js';
+import { decodeKey, encodeKey } from '../../../query/record-key.js';
+import { StoreFailure } from '../../../stores/failures.js';
+import { type Dsl, every, except, sortBy } from '../../../stores/opensearch/dsl.js';
+import { MirrorCompiler } from '../../../stores/opensearch/mirror/compile.js';
+import { fieldOf, sortValue } from '../../../stores/opensearch/mirror/slots.js';
+import { Search } from '../../../stores/opensearch/search.js';
+import type { Count, CountPlan, Execution, ListPlan, Selection, Store, StoredRow } from '../../../stores/store.js';
+import type { Fallback, MirrorReads } from '../reader/store-router.js';
+import { selectTouched, type Standing, standingOf, toKeys } from './backlog.js';
+import { type Mirror, mirrorsOf } from './mirror.js';
+import type { MirrorParts } from './upkeep.js';
+
+/** A query as the index is to answer it. The rows that changed since it caught up are left to PostgreSQL. */
+interface Reading {
+  readonly search: Search;
+  readonly compiler: MirrorCompiler;
+  readonly query: Dsl;
+  readonly pending: readonly (readonly string[])[];
+}
+
+const MOST_PENDING = 1000;
+const PENDING_MS = 1000;
+const MAX_LAG_SECONDS = 30;
+/** How long a cluster that failed is left alone. */
+const REST_MS = 2000;
+
+/** A look-up by key, or the walk of an index with no filter: PostgreSQL does these faster than a cluster can be asked. */
+function isTrivial({ where, members, order: [first] }: ListPlan): boolean {
+  const parts = conjunctsOf(where);
+  if (!first || parts.some(({ kind }) => kind === 'keys')) return true;
+  const source = first.operand.hops.length === 0 ? fieldOf(first.operand)?.source : undefined;
+  return isAlways(where) && (members !== undefined || (source?.kind === 'column' && source.indexed));
+}
+
+function among(where: Condition, keys: Reading['pending']): Condition {
+  return allOf([{ kind: 'keys', keys }, where]);
+}
+
+/** Reads mirrored resources. The index picks the keys, and PostgreSQL tests the whole condition again on their rows. */
+export class MirrorReader implements MirrorReads {
+  private readonly restingUntil = new Map<string, number>();
+
+  constructor(
+    private readonly parts: Pick<MirrorParts, 'database' | 'catalog' | 'clusters' | 'warn'>,
+    private readonly postgres: Store,
+  ) {}
+
+  async list(plan: ListPlan, execution: Execution): Promise<StoredRow[] | Fallback> {
+    if (isTrivial(plan)) return 'not_needed';
+    const picked = await this.ask(plan, execution, async ({ search, compiler, query, pending }) => {
+      const slots = plan.order.map((term) => compiler.sortSlot(term));
+      // Each pending row may sort before the page, so the window opens that much earlier.
+      const skip = Math.min(plan.offset, pending.length);
+      const hits = await search.walk({
+        query,
+        sort: slots.map(({ name }, index) => sortBy(name, plan.order[index]?.direction ?? 'asc')),
+        after: plan.after && slots.map((slot, index) => sortValue(slot, plan.after?.[index] ?? null)),
+        offset: plan.offset - skip,
+        limit: skip + plan.limit,
+      });
+      return { hits, slots, pending, skip };
+    });
+    if (typeof picked === 'string') return picked;
+    const { hits, slots, pending, skip } = picked;
+    const keys = [...hits.flatMap(({ _id: id }) => [decodeKey(id) ?? []]), ...pending];
+    if (keys.length === 0) return [];
+    const limit = skip + plan.limit;
+    const rows = await this.postgres.list({ ...plan, where: among(plan.where, keys), offset: 0, limit }, execution);
+    // If a row has changed even since then, the page might have a gap, or a cursor that jumps over rows.
+    const changed = new Set(pending.map(encodeKey));
+    const settled = rows.filter(({ key }) => !changed.has(encodeKey(key)));
+    const agree = settled.every(({ position }, index) => {
+      const place = attempt(() => slots.map((slot, term) => sortValue(slot, position[term] ?? null)));
+      return stringifyExactJson(place ?? null) === stringifyExactJson(hits[index]?.sort ?? []);
+    });
+    return agree && (rows.length === limit || settled.length === hits.length) ? rows.slice(skip) : 'behind';
+  }
+
+  async count(plan: CountPlan, execution: Execution): Promise<Count | Fallback> {
+    const counted = await this.ask(plan, execution, async ({ search, query, pending }) => ({
+      ...(await search.count(query, plan.exactUpTo)),
+      pending,
+    }));
+    if (typeof counted === 'string') return counted;
+    const { count, accuracy, pending } = counted;
+    if (pending.length === 0) return { count, accuracy };
+    const changed = await this.postgres.count(
+      { resource: plan.resource, where: among(plan.where, pending) },
+      execution,
+    );
+    return { count: count + changed.count, accuracy };
+  }
+
+  private async ask<T extends object>(
+    { resource, where, members }: Selection,
+    execution: Execution,
+    work: (reading: Reading) => Promise<T>,
+  ): Promise<T | Fallback> {
+    const { database, catalog, clusters, warn } = this.parts;
+    const mirror = mirrorsOf(catalog.current).sound.get(resource.name);
+    if (!mirror || members) return 'unsupported';
+    if (performance.now() < (this.restingUntil.get(resource.name) ?? 0)) return 'unavailable';
+    const standing = await standingOf(database, mirror, 'serving', MOST_PENDING);
+    if (!standing) return 'loading';
+    if (standing.lag > (mirror.options.maxLagSeconds ?? MAX_LAG_SECONDS))
+      return standing.error ? 'unavailable' : 'behind';
+    try {
+      const compiler = new MirrorCompiler(mirror, standing);
+      const matching = compiler.query(where);
+      const pending = await this.pendingKeys(mirror, standing, execution);
+      if (!pending) return 'behind';
+      const query = every([
+        matching,
+        ...(pending.length > 0 ? [except({ ids: { values: pending.map(encodeKey) } })] : []),
+      ]);
+      // Most of the time is kept for PostgreSQL, in case the cluster hangs.
+      const patience = { ...execution, timeoutMs: Math.ceil(execution.timeoutMs / 3) };
+      const search = new Search(clusters.at(mirror.options), standing.index_name, patience);
+      return await work({ search, compiler, query, pending });
+    } catch (error) {
+      if (!(error instanceof Problem) || execution.signal?.aborted) throw error;
+      if (error.status === 400) return 'unsupported';
+      // A caller with little time to give, such as the search of all resources, says nothing of the cluster's health.
+      if (error.code === 'statement_timeout' && execution.timeoutMs < REST_MS) return 'unavailable';
+      this.restingUntil.set(resource.name, performance.now() + REST_MS);
+      const cause = error instanceof StoreFailure ? error.forLog : error.message;
+      if (standing.error === null) warn(`The mirror of ${quote(resource.name)} did not answer: ${cause}`);
+      return 'unavailable';
+    }
+  }
+
+  /** Nothing if they are too many, or cannot be told. */
+  private async pendingKeys(mirror: Mirror, standing: Standing, execution: Execution): Promise<string[][] | undefined> {
+    if (standing.changes === 0) return [];
+    if (standing.reset || standing.changes > MOST_PENDING) return undefined;
+    try {
+      const rows = await this.parts.database.transaction(
+        'READ ONLY',
+        { ...execution, timeoutMs: PENDING_MS },
+        (session) => session.text(sql`${selectTouched(mirror, standing)} LIMIT ${MOST_PENDING + 1}`),
+      );
+      return rows.length > MOST_PENDING ? undefined : toKeys(mirror, rows);
+    } catch (error) {
+      if (sqlState(error) === undefined) throw error;
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,149 @@
+import { randomBytes } from 'node:crypto';
+import type { Database } from '../../../db/database.js';
+import { describeError } from '../../../db/errors.js';
+import { sql } from '../../../db/sql.js';
+import type { Limits } from '../../../query/limits.js';
+import { Problem, quote } from '../../../query/problem.js';
+import type { CatalogHolder } from '../../../segments/definitions/directory-cache.js';
+import { StoreFailure } from '../../../stores/failures.js';
+import type { Clusters } from '../../../stores/opensearch/cluster.js';
+import { MirrorIndex, Spoilt } from '../../../stores/opensearch/mirror/mirror-index.js';
+import type { JobQueue } from '../../platform/jobs/job-queue.js';
+import { standingOf } from './backlog.js';
+import { MOST_CHANGES, Writer } from './index-writer.js';
+import { inMirrorWords, type Mirror, mirrorsOf } from './mirror.js';
+import { type MirrorRow, readMirrorRows, retireMirrors, updateMirror } from './mirror-row.js';
+import { prepareLoad } from './prepare.js';
+
+export interface MirrorParts {
+  readonly database: Database;
+  readonly catalog: CatalogHolder;
+  readonly clusters: Clusters;
+  readonly jobs: JobQueue;
+  readonly limits: Limits;
+  readonly warn: (message: string) => void;
+}
+
+const LOAD = 'mirrors-load';
+/** A load gives up its worker this often, so that segments are still built while it lasts. */
+const LOAD_MS = 30_000;
+const DAY_SECONDS = 86_400;
+/** An index that no instance has looked after for this long belongs to a definition that is gone. */
+const ABANDONED_SECONDS = 600;
+
+function inWords(error: unknown): string {
+  if (error instanceof StoreFailure) return error.forLog;
+  return error instanceof Problem ? inMirrorWords(error) : describeError(error);
+}
+
+/** The jobs that load mirrors and keep them current. Each works from what the table says, so any can be lost or repeated. */
+export class MirrorUpkeep {
+  constructor(private readonly parts: MirrorParts) {}
+
+  register(): void {
+    const { jobs, catalog } = this.parts;
+    jobs.repeat('mirrors-sweep', 300, () => this.sweep());
+    if (mirrorsOf(catalog.current).sound.size === 0) return;
+    jobs.define<{ resource: string }>(LOAD, ({ resource }, signal) => this.load(resource, signal), { long: true });
+    jobs.repeat('mirrors-upkeep', 1, (signal) => this.round(signal));
+  }
+
+  private async round(signal: AbortSignal): Promise<void> {
+    const { database, catalog, jobs } = this.parts;
+    for (const mirror of mirrorsOf(catalog.current).sound.values()) {
+      const { resource, signature, alias, options } = mirror;
+      const rows = await readMirrorRows(database, sql`resource = ${resource.name}`);
+      const [serving, loading] = ['serving', 'loading'].map((state) =>
+        rows.find((row) => row.signature === signature && row.state === state),
+      );
+      if (serving) await this.turn(mirror, serving, signal);
+      if (!loading && (serving?.age ?? Infinity) > (options.reloadSeconds ?? DAY_SECONDS)) {
+        await database.query(sql`
+          INSERT INTO backroom.mirrors (index_name, resource, signature)
+          VALUES (${`${alias}-${randomBytes(4).toString('hex')}`}, ${resource.name}, ${signature}) ON CONFLICT DO NOTHING`);
+      }
+      if (loading || !serving) await jobs.add(LOAD, { resource: resource.name }, { key: `${LOAD} ${resource.name}` });
+      for (const row of rows.filter(({ state }) => state === 'retired')) await this.remove(mirror, row, signal);
+    }
+  }
+
+  private async load(resource: string, signal: AbortSignal): Promise<void> {
+    const { database, catalog } = this.parts;
+    for (const end = performance.now() + LOAD_MS; performance.now() < end;) {
+      const mirror = mirrorsOf(catalog.current).sound.get(resource);
+      const where = sql`resource = ${resource} AND signature = ${mirror?.signature} AND state = 'loading'`;
+      const [row] = await readMirrorRows(database, where);
+      if (!mirror || !row || !(await this.turn(mirror, row, signal))) return;
+    }
+  }
+
+  /** Takes the next step for an index, unless another worker is at it. It says whether that went well. */
+  private async turn(mirror: Mirror, row: MirrorRow, signal: AbortSignal): Promise<boolean> {
+    const { database, limits } = this.parts;
+    const index = this.indexOf(mirror, row, signal);
+    const execution = { timeoutMs: limits.buildMs, signal, tags: { resource: row.resource, task: 'mirror' } };
+    try {
+      return await database.transaction('READ WRITE', execution, async (session) => {
+        const claimed = await session.query(sql`
+          SELECT set_config('idle_in_transaction_session_timeout', '180s', true)
+          WHERE pg_try_advisory_xact_lock(hashtextextended(${`backroom.mirror ${row.index_name}`}, 0))`);
+        const standing = claimed.length > 0 ? await standingOf(session, mirror, row.state, MOST_CHANGES) : undefined;
+        if (standing?.index_name !== row.index_name) return false;
+        if (standing.snapshot === null) await prepareLoad(database, mirror, standing, index);
+        else {
+          const writer = new Writer(session, mirror, standing, index);
+          await writer.catchUp();
+          if (standing.state === 'loading') await writer.load();
+        }
+        return true;
+      });
+    } catch (error) {
+      if (!signal.aborted) await this.recordFailure(row, error);
+      return false;
+    }
+  }
+
+  private async recordFailure(row: MirrorRow, error: unknown): Promise<void> {
+    const { database, catalog, warn } = this.parts;
+    if (error instanceof Spoilt) {
+      warn(`The mirror of ${quote(row.resource)} is loaded afresh, because ${error.message}.`);
+      return retireMirrors(database, sql`index_name = ${row.index_name}`);
+    }
+    const message = inWords(error);
+    if (row.error === null) warn(`The mirror of ${quote(row.resource)} could not be kept up: ${message}`);
+    await updateMirror(database, row, sql`error = ${message}`);
+    // A column or an enum may have changed, and the layout with it.
+    if (!(error instanceof StoreFailure)) await catalog.refresh();
+  }
+
+  /** While the cluster is down the row stays, to be tried again. */
+  private async remove(mirror: Mirror, row: MirrorRow, signal: AbortSignal): Promise<void> {
+    try {
+      await this.indexOf(mirror, row, signal).drop();
+      await this.parts.database.query(sql`DELETE FROM backroom.mirrors WHERE index_name = ${row.index_name}`);
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+    }
+  }
+
+  /** Lets go of mirrors that are no longer defined. With no address for their cluster, their indices have to stay. */
+  private async sweep(): Promise<void> {
+    const { database, catalog, warn } = this.parts;
+    const { sound, faults } = mirrorsOf(catalog.current);
+    for (const [name, fault] of faults) warn(`The mirror of ${quote(name)} is out of use: ${fault}`);
+    const idle = sql`as_of < now() - make_interval(secs => ${ABANDONED_SECONDS})`;
+    await retireMirrors(
+      database,
+      sql`${idle} AND signature <> ALL(${[...sound.values()].map((one) => one.signature)})`,
+    );
+    const left = await database.query<{ name: string }>(sql`
+      DELETE FROM backroom.mirrors WHERE state = 'retired' AND ${idle} AND resource <> ALL(${[...sound.keys()]})
+      RETURNING index_name AS name`);
+    for (const { name } of left)
+      warn(`The index ${quote(name)} is no longer a mirror of anything, and can be deleted.`);
+  }
+
+  private indexOf({ options }: Mirror, row: MirrorRow, signal: AbortSignal): MirrorIndex {
+    return new MirrorIndex(this.parts.clusters.at(options), row.index_name, signal);
+  }
+}

@@ -1,0 +1,73 @@
+import type { Field, Resource } from '../../../catalog/model.js';
+import { quoteName } from '../../../catalog/quote-name.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { findProperty, operatorsOf } from '../../../catalog/resolve/properties.js';
+import type { Session } from '../../../db/database.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { findRows, type Image, type Lookup } from '../../../stores/postgres/write/find-rows.js';
+
+/** The ways in which one row's cells could be stored, the likeliest first. */
+export type Spellings = readonly (readonly string[])[];
+
+export interface Search extends Omit<Lookup, 'tuples'> {
+  readonly by: readonly Field[];
+  /** More matches than this are refused, so that a field which is far from unique does not fetch its table. */
+  readonly limit: number;
+  /** Whether an email address that matches nothing is tried again in any case. */
+  readonly anyCase: boolean;
+}
+
+/** A field that records can be looked up by. It takes just what a filter's `eq` would. */
+export function matchableField(resource: Resource, name: string, context: ResolveContext, pointer: string): Field {
+  const found = findProperty(resource, name, context, pointer);
+  const isOwn = found.kind === 'subject' && found.hops.length === 0 && !found.subject.path;
+  if (isOwn && found.subject.field.source.kind === 'column' && operatorsOf(found).includes('eq'))
+    return found.subject.field;
+  throw new Problem(400, 'invalid_request', `Records cannot be looked up by ${quote(name)}.`, { pointer });
+}
+
+function comparedAs(field: Field, wrap: (column: string) => string): Field {
+  if (field.source.kind !== 'column') return field;
+  const column = quoteName(field.source.column);
+  return { ...field, source: { kind: 'computed', sqlType: 'text', sql: (alias) => wrap(`${alias}.${column}`) } };
+}
+
+/** Casting one bad cell to a type that we cannot check would fail the statement, so those are compared as text. */
+function comparable(field: Field): Field {
+  const { source } = field;
+  const isUnknown = source.kind === 'column' && source.cast === 'text' && !source.sqlType.endsWith('citext');
+  return isUnknown ? comparedAs(field, (column) => `format('%s', ${column})`) : field;
+}
+
+/** For each row, the records that its first matching spelling finds. */
+export async function findRecords(
+  session: Session,
+  { anyCase, by, limit, ...lookup }: Search,
+  wanted: readonly Spellings[],
+  fields: readonly Field[] = [],
+): Promise<Image[][]> {
+  async function find(compared: readonly Field[], tuples: Spellings): Promise<Image[][]> {
+    const matches = await findRows(session, { ...lookup, by: compared, tuples, limit: limit + 1 }, fields);
+    if (matches.reduce((sum, { length }) => sum + length, 0) <= limit) return matches;
+    const detail = `The values of ${by.map(({ name }) => quote(name)).join(' and ')} match over ${limit} records.`;
+    throw new Problem(400, 'not_unique', detail, { hint: 'Use a field that tells records apart.' });
+  }
+
+  const found = await find(by.map(comparable), wanted.flat());
+  let next = 0;
+  const records = wanted.map(({ length }) => found.slice(next, (next += length)).find((images) => images.length) ?? []);
+
+  const [field] = by;
+  if (!anyCase || by.length > 1 || field?.type !== 'text' || field.transform) return records;
+  const emails = wanted.flatMap((spellings, index) => {
+    const text = spellings.at(-1)?.[0];
+    return records[index]?.length === 0 && text?.includes('@') ? [{ index, tuple: [text.toLowerCase()] }] : [];
+  });
+  const lowered = comparedAs(field, (column) => `lower(${column}::text)`);
+  const again = await find(
+    [lowered],
+    emails.map(({ tuple }) => tuple),
+  );
+  emails.forEach(({ index }, place) => (records[index] = again[place] ?? []));
+  return records;
+}

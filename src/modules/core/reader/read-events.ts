@@ -1,0 +1,99 @@
+import type { Resource } from '../../../catalog/model.js';
+import type { Column } from '../../../catalog/resolve/columns.js';
+import { type Condition, fieldOperand, type Hop, type Operand, partsOf } from '../../../catalog/resolve/condition.js';
+import type { Query } from '../../../query/ast.js';
+import { stringifyExactJson } from '../../../query/exact-json.js';
+import { encodeKey } from '../../../query/record-key.js';
+import type { ListPlan, StoredRow } from '../../../stores/store.js';
+import { ANY_SOURCE, type AuditEvent } from '../audit/audit-event.js';
+import { isAuditLog } from '../audit/audit-resource.js';
+import type { QueryPlan } from './plan-query.js';
+
+/** A resource whose fields a list shows through a relation, and where its key is in each row's values. */
+interface Related {
+  readonly target: Resource;
+  readonly offset: number;
+}
+
+export interface WatchedList {
+  /** Also fetches the keys of the related records, from joins that the columns need anyway. */
+  readonly list: ListPlan;
+  /** One event for the rows that were shown, and one for each related resource. */
+  readonly events: (rows: readonly StoredRow[]) => AuditEvent[];
+}
+
+const LONGEST_QUERY = 16_000;
+
+function hopsOf(column: Column): readonly Hop[] {
+  return (column.kind === 'value' ? column.operand : column.key[0])?.hops ?? [];
+}
+
+/** The resources that decide which rows a plan gives, and in what order. */
+function sourcesOf({ selection, segment, order, columns }: QueryPlan): string[] {
+  if (segment || isAuditLog(selection.resource)) return [ANY_SOURCE];
+  const hops = [...order.flatMap(({ operand }) => operand.hops), ...columns.flatMap(hopsOf)];
+  const conditions: Condition[] = [
+    selection.where,
+    ...hops.map(({ scope }) => scope),
+    ...order.flatMap(({ operand }) => (operand.kind === 'cases' ? operand.cases.map(({ when }) => when) : [])),
+  ];
+  const names = new Set([selection.resource.name, ...hops.map(({ target }) => target.name)]);
+  for (const condition of conditions) {
+    for (const part of partsOf(condition)) {
+      if (part.kind === 'member' || part.kind === 'subquery' || part.kind === 'keys') return [ANY_SOURCE];
+      if (part.kind === 'related') names.add(part.hop.target.name);
+    }
+  }
+  return [...names];
+}
+
+function detailsOf(query: Query): object {
+  const asked = { ...query, pagination: undefined };
+  const text = stringifyExactJson(asked);
+  return text.length > LONGEST_QUERY ? { query_start: text.slice(0, LONGEST_QUERY) } : { query: asked };
+}
+
+export function countEvent(plan: QueryPlan, query: Query): AuditEvent {
+  const { name } = plan.selection.resource;
+  return { action: 'record.count', resource: name, details: detailsOf(query), sources: sourcesOf(plan) };
+}
+
+function relatedKeys(rows: readonly StoredRow[], related: readonly Related[]): Map<string, Set<string>> {
+  const found = new Map<string, Set<string>>();
+  for (const { target, offset } of related) {
+    for (const { values } of rows) {
+      const stored = values.slice(offset, offset + target.key.length);
+      const parts = stored.flatMap((part) => (typeof part === 'object' ? [] : String(part)));
+      if (parts.length < stored.length) continue;
+      found.set(target.name, (found.get(target.name) ?? new Set<string>()).add(encodeKey(parts)));
+    }
+  }
+  return found;
+}
+
+/** Prepares to log a list or, with no `query`, the read of one record. */
+export function watchList(plan: QueryPlan, list: ListPlan, query?: Query): WatchedList {
+  const { name: resource, key } = list.resource;
+  const columns: Operand[] = [...list.columns];
+  const related = new Map<string, Related>();
+  for (const hops of plan.columns.map(hopsOf)) {
+    const target = hops.at(-1)?.target;
+    if (!target || target.key.length === 0) continue;
+    const path = JSON.stringify(hops.map(({ relation }) => relation.name));
+    if (related.has(path)) continue;
+    related.set(path, { target, offset: columns.length });
+    columns.push(...target.key.map((field) => fieldOperand(field, hops)));
+  }
+  const events = (rows: readonly StoredRow[]): AuditEvent[] => {
+    const sources = sourcesOf(plan);
+    const keys = key.length > 0 ? rows.map((row) => encodeKey(row.key)) : undefined;
+    const shown: AuditEvent = query
+      ? { action: 'record.list', resource, keys, details: detailsOf(query), sources }
+      : { action: 'record.read', resource, keys };
+    const others = [...relatedKeys(rows, [...related.values()])].map(([name, seen]): AuditEvent => {
+      return { action: 'record.related', resource: name, keys: [...seen], details: { through: resource }, sources };
+    });
+    return [shown, ...others];
+  };
+  return { list: { ...list, columns }, events };
+}

@@ -1,0 +1,33 @@
+import type { FilterGroup } from '../../../query/ast.js';
+
+export const ADMIN_ROLE = 'admin';
+/** Stands for every resource that a role does not name, or for every action. */
+export const ANY = '*';
+export const RIGHTS = ['read', 'create', 'update', 'delete', 'export', 'import', 'reveal'] as const;
+
+export type Right = (typeof RIGHTS)[number];
+
+/** What a role may do with one resource. */
+export interface Permission {
+  readonly can: readonly Right[];
+  /** The actions that it may run. */
+  readonly actions?: readonly string[];
+  /** The actions whose requests it may approve. */
+  readonly approve?: readonly string[];
+  /** The only rows that exist for it. */
+  readonly scope?: FilterGroup;
+  readonly hidden?: readonly string[];
+  readonly masked?: readonly string[];
+}
+
+export interface Role {
+  readonly name: string;
+  /** By the resource's name, or `*`. */
+  readonly permissions: Readonly<Record<string, Permission>>;
+}
+
+/** A resource's own entry replaces `*` whole. Backroom's own tables, such as the audit log, have to be named. */
+export function entryFor({ permissions }: Role, resource: string): string | undefined {
+  if (Object.hasOwn(permissions, resource)) return resource;
+  return Object.hasOwn(permissions, ANY) && !resource.startsWith('backroom.') ? ANY : undefined;
+}

@@ -1,0 +1,79 @@
+import type { Resource } from '../../../catalog/model.js';
+import { encodeKey } from '../../../query/record-key.js';
+import { changeEvent } from './change-events.js';
+import { type Draft, draftOf, type Values } from './draft.js';
+import { isRequired, type Reference, referencesOf } from './editable.js';
+import { type Fault, faultOf } from './fault.js';
+import { Ignored, isolate, type Outcome, refused } from './isolate.js';
+import { resolveReferences } from './references.js';
+import { explainRefusal } from './refusals.js';
+import { readBack, tellSegments } from './rows.js';
+import { writerFor } from './table-writer.js';
+import { required } from './to-cell.js';
+import { columnFields, requireChange, type Workspace } from './write-context.js';
+
+interface Creation {
+  readonly values: Values;
+  draft?: Draft;
+}
+
+/** A trigger or a listener may fill a field in, so its absence is a fault only in a row that is refused anyway. */
+function withMissing(
+  { context }: Workspace,
+  resource: Resource,
+  references: readonly Reference[],
+  values: Values,
+  faults: readonly Fault[],
+): Fault[] {
+  const named = new Set([
+    ...Object.keys(values),
+    ...faults.map(({ field }) => field),
+    ...references.flatMap(({ relation, from }) =>
+      Object.hasOwn(values, relation.name) ? from.map(({ name }) => name) : [],
+    ),
+  ]);
+  const missing = columnFields(resource).filter(
+    (field) =>
+      isRequired(resource, field) &&
+      !named.has(field.name) &&
+      context.policy.visibility(resource, field.name) !== 'hidden',
+  );
+  return [...faults, ...missing.map(({ name }) => faultOf(required(name), name))];
+}
+
+export function createMany(space: Workspace, resource: Resource, rows: readonly Values[]): Promise<Outcome[]> {
+  requireChange(space, resource, 'create');
+  const references = referencesOf(resource, space.context.catalog);
+
+  async function run(batch: readonly Creation[]): Promise<Map<Creation, Outcome>> {
+    const drafts = batch.map((row) => (row.draft = draftOf(space, resource, references, row.values)));
+    await resolveReferences(space, resource, references, drafts);
+    const outcomes = new Map<Creation, Outcome>();
+    for (const row of batch) {
+      const faults = row.draft?.faults ?? [];
+      if (faults.length > 0)
+        outcomes.set(row, refused(...withMissing(space, resource, references, row.values, faults)));
+    }
+    const sound = batch.filter((row) => !outcomes.has(row));
+    const keys = await writerFor(space, resource).insert(drafts.filter(({ faults }) => faults.length === 0));
+    if (!keys.every((key) => key !== undefined)) throw new Ignored();
+    const images = await readBack(space, resource, sound, keys);
+    await tellSegments(space, resource, images);
+    await space.audit(images.flatMap((image) => changeEvent(resource, undefined, image)));
+    sound.forEach((row, index) => outcomes.set(row, { status: 'created', key: encodeKey(images[index]?.key ?? []) }));
+    return outcomes;
+  }
+
+  async function explain({ values, draft }: Creation, error: unknown): Promise<Fault[]> {
+    const faults = await explainRefusal(space, resource, error, draft);
+    return faults.some(({ code }) => code === 'required')
+      ? withMissing(space, resource, references, values, faults)
+      : faults;
+  }
+
+  return isolate(
+    space,
+    rows.map((values): Creation => ({ values })),
+    { run, explain },
+  );
+}

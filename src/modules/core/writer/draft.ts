@@ -1,0 +1,93 @@
+import type { Field, Resource } from '../../../catalog/model.js';
+import { findProperty, type Member } from '../../../catalog/resolve/properties.js';
+import { invalidValue } from '../../../catalog/resolve/values.js';
+import type { Value } from '../../../query/exact-json.js';
+import { Problem, quote } from '../../../query/problem.js';
+import type { Cell } from '../../../stores/postgres/write/cells.js';
+import type { Image } from '../../../stores/postgres/write/find-rows.js';
+import { maskField } from '../reader/present.js';
+import { isList, isSame, scalarText } from './compare.js';
+import { type Reference, whyFixed } from './editable.js';
+import { collect, type Fault } from './fault.js';
+import { shownValue, toCell } from './to-cell.js';
+import type { Workspace } from './write-context.js';
+
+/** By field or to-one relation, as values travel. */
+export type Values = Readonly<Record<string, Value>>;
+
+/** One row's values on their way to the database. */
+export interface Draft {
+  /** Absent for a new record. */
+  readonly before?: Image;
+  /** Only the fields that get another value than they hold. */
+  readonly cells: Map<Field, Cell>;
+  /** Relations set by the related record's key, which `resolveReferences` turns into cells. */
+  readonly related: Map<Reference, string | null>;
+  /** The name in the request that set a field, where it is not the field's own. */
+  readonly setBy: Map<Field, string>;
+  readonly faults: Fault[];
+}
+
+const STUB = /^•{4}(?: \S{4})?$/u;
+
+export function isStub(value: Value): boolean {
+  return typeof value === 'string' && STUB.test(value);
+}
+
+export function fixed(name: string, why: string): Problem {
+  return new Problem(400, 'read_only_field', `${quote(name)} cannot be set: ${why}.`);
+}
+
+export function referenceOf(member: Member, references: readonly Reference[]): Reference | undefined {
+  return member.kind === 'relation' ? references.find(({ relation }) => relation === member.relation) : undefined;
+}
+
+/** A related record is given as its key, or as a list shows it. */
+export function relatedKey(name: string, value: Value): string | null {
+  if (value === null) return null;
+  const key = scalarText(value) ?? (isList(value) ? undefined : scalarText((value as Values).key));
+  if (key === undefined) throw invalidValue(`${quote(name)} takes the key of a record, or null.`, undefined);
+  return key;
+}
+
+function setField({ context }: Workspace, resource: Resource, draft: Draft, field: Field, value: Value): void {
+  const { before } = draft;
+  const held = before?.values.has(field) ? shownValue(field, before.values.get(field)) : undefined;
+  if (isStub(value)) {
+    // What a form or a file brings back untouched.
+    if (held !== undefined && maskField(field, held) === value) return;
+    throw new Problem(400, 'masked_value', `${quote(field.name)} was given a masked value.`, {
+      hint: 'Give the whole value, or leave the field out.',
+    });
+  }
+  const why = whyFixed(resource, field, before ? 'update' : 'create');
+  // A field that cannot be written must not become a way to try guesses at a masked value.
+  const isOpen = context.policy.visibility(resource, field.name) === 'visible';
+  if (why && isOpen && held !== undefined && isSame(field, held, value)) return;
+  if (why) throw fixed(field.name, why);
+
+  const zone = context.timeZone;
+  const meant = field.type === 'timestamp' && !field.transform ? toCell(resource, field, value, zone) : value;
+  if (held === undefined || !isSame(field, held, meant)) draft.cells.set(field, toCell(resource, field, value, zone));
+}
+
+/** Checks every value against the catalog, as the caller sees it. */
+export function draftOf(
+  space: Workspace,
+  resource: Resource,
+  references: readonly Reference[],
+  values: Values,
+  before?: Image,
+): Draft {
+  const draft: Draft = { before, cells: new Map(), related: new Map(), setBy: new Map(), faults: [] };
+  for (const [name, value] of Object.entries(values)) {
+    collect(draft.faults, name, 'values', () => {
+      const member = findProperty(resource, [name], space.context);
+      const reference = referenceOf(member, references);
+      if (reference) draft.related.set(reference, relatedKey(name, value));
+      else if (member.kind === 'subject') setField(space, resource, draft, member.subject.field, value);
+      else throw fixed(name, member.kind === 'relation' ? 'link and unlink its records instead' : 'it is computed');
+    });
+  }
+  return draft;
+}

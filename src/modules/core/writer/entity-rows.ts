@@ -1,0 +1,122 @@
+import type { DataSource, EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
+import type { EntityColumn } from '../../../catalog/entities/transform.js';
+import type { Field, Resource } from '../../../catalog/model.js';
+import { quoteName } from '../../../catalog/quote-name.js';
+import type { Session } from '../../../db/database.js';
+import { join, sql } from '../../../db/sql.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { numbered } from '../../../stores/postgres/compile/expressions.js';
+import { asStored, byFields, cellsIn, columnOf, givenCell, givenRows } from '../../../stores/postgres/write/cells.js';
+import type { NewRow } from '../../../stores/postgres/write/statements.js';
+import { isSame } from './compare.js';
+import { entityColumnOf } from './editable.js';
+
+/** A resource that has an entity, in the application's transaction. */
+export interface Mapped {
+  readonly session: Session;
+  readonly manager: EntityManager;
+  readonly resource: Resource;
+  readonly entity: EntityMetadata;
+}
+
+/** Values as an entity holds them. */
+export type Held = Map<Field, unknown>;
+
+export function dataSourceOf(manager: EntityManager): DataSource {
+  // eslint-disable-next-line @typescript-eslint/no-deprecated -- the only name that TypeORM 0.3 has for it
+  return manager.connection;
+}
+
+export function columnFor({ resource }: Mapped, field: Field): EntityColumn {
+  return entityColumnOf(resource, field) as EntityColumn;
+}
+
+/** The values to give an instance, and a copy of them, since a listener may change an object in place. */
+type Hydrated = Readonly<Record<'held' | 'pristine', Held>>;
+
+/** Sends cells through the database and the driver, so that listeners see just what TypeORM would have loaded. */
+export async function hydrate<Row extends NewRow>(mapped: Mapped, rows: readonly Row[]): Promise<(Row & Hydrated)[]> {
+  const { driver } = dataSourceOf(mapped.manager);
+  const hydrated = rows.map((row): Row & Hydrated => ({ ...row, held: new Map(), pristine: new Map() }));
+  for (const { fields, rows: group } of byFields(hydrated.filter(({ cells }) => cells.size > 0))) {
+    const stored = fields.map((field, index) => asStored(givenCell(index), field));
+    const tuples = group.map(({ cells }) => cellsIn(fields, cells));
+    const parsed = await mapped.session.query<Record<string, unknown>>(sql`
+      SELECT ${join([...numbered('h', stored), ...numbered('p', stored)])}
+      FROM ${givenRows(fields.length, tuples)} ORDER BY n`);
+    for (const [place, field] of fields.entries()) {
+      const column = columnFor(mapped, field);
+      for (const [index, { held, pristine }] of group.entries()) {
+        held.set(field, driver.prepareHydratedValue(parsed[index]?.[`h${place}`], column));
+        pristine.set(field, driver.prepareHydratedValue(parsed[index]?.[`p${place}`], column));
+      }
+    }
+  }
+  return hydrated;
+}
+
+/** A join column that the entity does not declare is set through its relation. */
+export function assign(mapped: Mapped, instance: ObjectLiteral, held: Held): void {
+  const references = new Map<NonNullable<EntityColumn['relationMetadata']>, ObjectLiteral | null>();
+  for (const [field, value] of held) {
+    const column = columnFor(mapped, field);
+    const { relationMetadata: relation, referencedColumn } = column;
+    if (!relation || !referencedColumn || (!column.isVirtual && column.propertyPath !== relation.propertyPath)) {
+      column.setEntityValue(instance, value);
+      continue;
+    }
+    const related = value === null || references.get(relation) === null ? null : (references.get(relation) ?? {});
+    if (related) referencedColumn.setEntityValue(related, value);
+    references.set(relation, related);
+  }
+  for (const [relation, related] of references) {
+    // TypeORM merges into a related object that is already there, and would take null for no change.
+    const path = relation.embeddedMetadata?.parentPropertyNames ?? [];
+    const holder = path.reduce<ObjectLiteral | undefined>(
+      (part, name) => part?.[name] as ObjectLiteral | undefined,
+      instance,
+    );
+    if (holder)
+      Reflect.deleteProperty(holder, relation.isLazy ? `__${relation.propertyName}__` : relation.propertyName);
+    relation.setEntityValue(instance, related);
+  }
+}
+
+/** The key that TypeORM would send for an instance. */
+export function keyOfInstance(mapped: Mapped, instance: ObjectLiteral): string[] {
+  return mapped.resource.key.map((field) => {
+    const column = columnFor(mapped, field);
+    const value: unknown = dataSourceOf(mapped.manager).driver.preparePersistentValue(
+      column.getEntityValue(instance),
+      column,
+    );
+    if (Buffer.isBuffer(value)) return `\\x${value.toString('hex')}`;
+    if (!(value instanceof Date)) return String(value);
+    const isLocal = columnOf(field).sqlType === 'timestamp without time zone';
+    return new Date(value.getTime() - (isLocal ? value.getTimezoneOffset() * 60_000 : 0)).toISOString();
+  });
+}
+
+export async function loadInstance(mapped: Mapped, key: readonly string[]): Promise<ObjectLiteral> {
+  const { manager, entity, resource } = mapped;
+  const builder = manager.createQueryBuilder<ObjectLiteral>(entity.target, 'record');
+  resource.key.forEach((field, index) => {
+    const { column, sqlType } = columnOf(field);
+    builder.andWhere(`"record".${quoteName(column)} = CAST(:k${index} AS ${sqlType})`, { [`k${index}`]: key[index] });
+  });
+  if (
+    entity.relations.some((relation) => relation.joinColumns.some((column) => column.isPrimary && column.isVirtual))
+  ) {
+    builder.loadAllRelationIds({
+      disableMixedMap: true,
+      relations: entity.relationsWithJoinColumns.map(({ propertyPath }) => propertyPath),
+    });
+  }
+  const instance = await builder.getOneOrFail();
+  // TypeORM finds the row again by the key that the instance holds, and a rounded key would name a neighbour.
+  const held = keyOfInstance(mapped, instance);
+  if (resource.key.every((field, index) => isSame(field, held[index] ?? null, key[index] ?? null))) return instance;
+  throw new Problem(409, 'inexact_key', `The entity ${quote(entity.name)} cannot hold this record's key exactly.`, {
+    hint: 'Map the key to a string.',
+  });
+}

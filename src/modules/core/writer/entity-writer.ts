@@ -1,0 +1,129 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ObjectLiteral } from 'typeorm';
+import { identifier, type Sql, sql } from '../../../db/sql.js';
+import {
+  type ChangedRow,
+  insertRows,
+  type NewRow,
+  TARGET,
+  updateRows,
+} from '../../../stores/postgres/write/statements.js';
+import { assign, columnFor, dataSourceOf, hydrate, keyOfInstance, loadInstance, type Mapped } from './entity-rows.js';
+import { Ignored } from './isolate.js';
+import { applicationCode } from './refusals.js';
+import { atRisk, restoreDigits } from './restore-digits.js';
+import type { EditedRow, Writer } from './table-writer.js';
+import { cellOf } from './to-cell.js';
+import { columnFields } from './write-context.js';
+
+const MOST_PARAMETERS = 20_000;
+
+/** Whether any of the application's code runs when this entity is saved. */
+function hasHooks({ manager, entity }: Mapped): boolean {
+  const family = [entity, ...entity.childEntityMetadatas];
+  const isHeard = (heard: unknown): boolean =>
+    !heard ||
+    heard === Object ||
+    family.some(({ target, inheritanceTree }) => target === heard || inheritanceTree.some((kind) => kind === heard));
+  return (
+    entity.treeType !== undefined ||
+    family.some(({ listeners }) => listeners.length > 0) ||
+    dataSourceOf(manager).subscribers.some((subscriber) => isHeard(subscriber.listenTo?.()))
+  );
+}
+
+/** Whether TypeORM would put nothing in a new row but the values given: no initialiser's, version or transformer's. */
+function insertsPlainly(mapped: Mapped): boolean {
+  const { manager, entity } = mapped;
+  if (hasHooks(mapped) || entity.versionColumn || entity.discriminatorColumn) return false;
+  const blank = entity.create(manager.queryRunner) as ObjectLiteral;
+  return entity.columns.every((column) => !column.transformer && column.getEntityValue(blank) === undefined);
+}
+
+/** What TypeORM adds to every update. */
+function stamps({ entity: { versionColumn, updateDateColumn } }: Mapped): Sql[] {
+  const version = versionColumn?.databaseName;
+  return [
+    ...(version ? [sql`${identifier(version)} = ${identifier(TARGET, version)} + 1`] : []),
+    ...(updateDateColumn ? [sql`${identifier(updateDateColumn.databaseName)} = CURRENT_TIMESTAMP`] : []),
+  ];
+}
+
+async function insert(mapped: Mapped, rows: readonly NewRow[]): Promise<string[][]> {
+  const { manager, entity } = mapped;
+  const made = (await hydrate(mapped, rows)).map((row) => {
+    const instance = entity.create(manager.queryRunner) as ObjectLiteral;
+    assign(mapped, instance, row.held);
+    return { row, instance };
+  });
+  const size = Math.ceil(MOST_PARAMETERS / entity.columns.length);
+  for (let start = 0; start < made.length; start += size) {
+    const instances = made.slice(start, start + size).map(({ instance }) => instance);
+    // Given a key that is taken, `save` would overwrite that record.
+    if (!hasHooks(mapped) || instances.some((instance) => entity.hasId(instance)))
+      await manager.insert(entity.target, instances);
+    else await manager.save(entity.target, instances);
+  }
+  const stored = made.map(({ row, instance }) => ({
+    key: keyOfInstance(mapped, instance),
+    cells: atRisk(mapped, instance, row.cells, row.pristine),
+  }));
+  await restoreDigits(mapped, stored);
+  return stored.map(({ key }) => key);
+}
+
+/** A relation is set whole, so the columns of it that stay as they are have to be given too. */
+function withWholeRelations(mapped: Mapped, row: EditedRow): EditedRow {
+  const relations = [...row.cells.keys()].flatMap((field) => columnFor(mapped, field).relationMetadata ?? []);
+  const staying = columnFields(mapped.resource).filter((field) => {
+    const { isVirtual, relationMetadata } = columnFor(mapped, field);
+    return isVirtual && relations.some((relation) => relation === relationMetadata);
+  });
+  return {
+    ...row,
+    cells: new Map([...staying.map((field) => [field, cellOf(row.before, field)] as const), ...row.cells]),
+  };
+}
+
+async function save(mapped: Mapped, edits: readonly EditedRow[]): Promise<void> {
+  const { session, manager, resource, entity } = mapped;
+  const rows = edits.map((row) => withWholeRelations(mapped, row));
+  const saved: ChangedRow[] = [];
+  for (const row of await hydrate(mapped, rows)) {
+    const loaded = await loadInstance(mapped, row.key);
+    const looksSame = [...row.held].every(([field, value]) =>
+      isDeepStrictEqual(columnFor(mapped, field).getEntityValue(loaded), value),
+    );
+    // A change too fine for the entity to hold is none to TypeORM, which would neither save nor stamp it.
+    if (looksSame) await updateRows(session, resource, [row], stamps(mapped));
+    // Saving the older copy would put its version and its update date back.
+    const instance = looksSame ? await loadInstance(mapped, row.key) : loaded;
+    assign(mapped, instance, row.held);
+    await manager.save(entity.target, instance, { transaction: false });
+    saved.push({ key: row.key, cells: atRisk(mapped, instance, row.cells, row.pristine) });
+  }
+  await restoreDigits(mapped, saved);
+}
+
+async function remove(mapped: Mapped, keys: readonly (readonly string[])[]): Promise<void> {
+  const { manager, entity } = mapped;
+  const instances: ObjectLiteral[] = [];
+  for (const key of keys) instances.push(await loadInstance(mapped, key));
+  if (entity.deleteDateColumn) await manager.softRemove(entity.target, instances);
+  else await manager.remove(entity.target, instances);
+}
+
+/** Writes as the application would. Where none of its code would run, a write is one statement for all the rows. */
+export function entityWriter(mapped: Mapped): Writer {
+  return {
+    insert: (rows) =>
+      insertsPlainly(mapped)
+        ? insertRows(mapped.session, mapped.resource, rows)
+        : applicationCode(() => insert(mapped, rows)),
+    update: async (rows) => {
+      if (hasHooks(mapped)) return applicationCode(() => save(mapped, rows));
+      if ((await updateRows(mapped.session, mapped.resource, rows, stamps(mapped))) < rows.length) throw new Ignored();
+    },
+    delete: (keys) => applicationCode(() => remove(mapped, keys)),
+  };
+}

@@ -1,0 +1,83 @@
+import { checkDeferred, inSavepoint } from '../../../db/savepoint.js';
+import type { Fault } from './fault.js';
+import { isRefusal } from './refusals.js';
+import type { Workspace } from './write-context.js';
+
+export type Outcome =
+  | { readonly status: 'created' | 'updated' | 'unchanged' | 'deleted'; readonly key: string }
+  | { readonly status: 'refused'; readonly faults: readonly Fault[] };
+
+/** Thrown by a step that has written rows which must not stand. It is undone, and runs again without them. */
+export class Rejection<Row> extends Error {
+  constructor(
+    readonly rows: readonly Row[],
+    readonly fault: Fault,
+  ) {
+    super(fault.detail);
+  }
+}
+
+/** Thrown by a step when the database passed over some row without saying which, as a trigger may. */
+export class Ignored extends Error {}
+
+export interface Step<Row> {
+  /** Writes the rows together, and tells what became of each. */
+  readonly run: (rows: readonly Row[]) => Promise<Map<Row, Outcome>>;
+  readonly explain: (row: Row, error: unknown) => Promise<readonly Fault[]>;
+}
+
+/** Each batch takes a subtransaction, and PostgreSQL slows down for everyone past 64 of those in one transaction. */
+const BATCH = 5000;
+
+const IGNORED: Fault = {
+  status: 422,
+  code: 'refused',
+  detail: 'A trigger or a policy of the database ignored the change.',
+};
+const UNTRIED: Fault = {
+  status: 422,
+  code: 'too_many_faults',
+  detail: 'Not saved, nor checked further: too many rows were refused.',
+};
+
+export function refused(...faults: Fault[]): Outcome {
+  return { status: 'refused', faults };
+}
+
+/**
+ * Runs a step on many rows at once. The database reports one violation and no row, so a batch that it refuses is
+ * halved until the rows at fault stand alone. Those leave no trace, and the others are written.
+ */
+export async function isolate<Row>(space: Workspace, rows: readonly Row[], step: Step<Row>): Promise<Outcome[]> {
+  const { session, search } = space;
+  const outcomes = new Map<Row, Outcome>();
+
+  async function attempt(batch: readonly Row[]): Promise<void> {
+    const [first] = batch;
+    if (first === undefined) return;
+    try {
+      const done = await inSavepoint(session, async () => {
+        const written = await step.run(batch);
+        if (!space.trusted) await checkDeferred(session);
+        return written;
+      });
+      for (const [row, outcome] of done) outcomes.set(row, outcome);
+    } catch (error) {
+      if (error instanceof Rejection) {
+        for (const row of error.rows as Row[]) outcomes.set(row, refused(error.fault));
+        return attempt(batch.filter((row) => !outcomes.has(row)));
+      }
+      if (!(error instanceof Ignored) && !isRefusal(error)) throw error;
+      if (batch.length === 1) {
+        search.left--;
+        outcomes.set(first, refused(...(error instanceof Ignored ? [IGNORED] : await step.explain(first, error))));
+      } else if (search.left > 0) {
+        await attempt(batch.slice(0, batch.length / 2));
+        await attempt(batch.slice(batch.length / 2));
+      }
+    }
+  }
+
+  for (let start = 0; start < rows.length; start += BATCH) await attempt(rows.slice(start, start + BATCH));
+  return rows.map((row) => outcomes.get(row) ?? refused(UNTRIED));
+}

@@ -1,0 +1,140 @@
+import { reversed } from '../../../catalog/entities/entity-relations.js';
+import type { Field, Link, Relation, Resource } from '../../../catalog/model.js';
+import { memberOf, membersOf } from '../../../catalog/resolve/properties.js';
+import { noteLinks } from '../../../changes/triggers/own-writes.js';
+import type { Value } from '../../../query/exact-json.js';
+import { didYouMean, Problem, quote } from '../../../query/problem.js';
+import { encodeKey } from '../../../query/record-key.js';
+import { findRows, type Image, lockRows } from '../../../stores/postgres/write/find-rows.js';
+import { deletePair, hasPair, insertPair, type Pair } from '../../../stores/postgres/write/statements.js';
+import { recordNotFound } from '../reader/reader.js';
+import { isSame } from './compare.js';
+import { clearable, linkedFields } from './editable.js';
+import { Ignored, isolate, type Outcome } from './isolate.js';
+import { keyParts } from './record-keys.js';
+import { explainByKey, readBack } from './rows.js';
+import { cellOf, shownValue } from './to-cell.js';
+import { updateMany } from './update.js';
+import { columnFields, requireChange, rowsInScope, type Workspace } from './write-context.js';
+
+export interface Linking {
+  readonly key: string;
+  readonly relation: string;
+  readonly targetKey: string;
+  /** False to unlink. */
+  readonly linked: boolean;
+}
+
+interface End {
+  readonly resource: Resource;
+  readonly image: Image;
+}
+
+function relationNamed(
+  { context }: Workspace,
+  resource: Resource,
+  name: string,
+): { relation: Relation; target: Resource } {
+  const member = memberOf(resource, name, context);
+  if (member?.kind === 'relation') return member;
+  const known = [...membersOf(resource, context)].flatMap(([other, { kind }]) => (kind === 'relation' ? other : []));
+  const hint = didYouMean(name, known);
+  throw new Problem(404, 'unknown_relation', `${quote(resource.name)} has no relation ${quote(name)}.`, { hint });
+}
+
+function fieldsOf({ resource, image }: End, links: readonly Link[], side: keyof Link, needsValues: boolean): Field[] {
+  const fields = linkedFields(resource, links, side);
+  if (fields && !(needsValues && fields.some((field) => cellOf(image, field) === null))) return fields;
+  throw new Problem(422, 'not_linkable', `The record of ${quote(resource.name)} has no value to link by.`);
+}
+
+/** A foreign key links the two, so this is an update of the record that holds it. */
+async function setReference(
+  space: Workspace,
+  holder: End,
+  other: End,
+  links: readonly Link[],
+  linked: boolean,
+): Promise<Outcome> {
+  const [from, to] = [fieldsOf(holder, links, 'from', false), fieldsOf(other, links, 'to', true)];
+  const key = encodeKey(holder.image.key);
+  const isLinked = from.every((field, index) =>
+    isSame(field, cellOf(holder.image, field), cellOf(other.image, to[index])),
+  );
+  if (isLinked === linked) return { status: 'unchanged', key };
+  const values = linked
+    ? from.map((field, index) => [field.name, shownValue(field, cellOf(other.image, to[index]))] as const)
+    : clearable(from).map(({ name }) => [name, null] as const);
+  const [outcome] = await updateMany(space, holder.resource, [{ key, values: Object.fromEntries<Value>(values) }]);
+  return outcome as Outcome;
+}
+
+function pairOf(own: End, other: End, links: readonly Link[], onward: readonly Link[]): Pair {
+  const side = (end: End, joins: readonly Link[], near: keyof Link, far: keyof Link): Pair =>
+    fieldsOf(end, joins, near, true).map((field, index) => ({
+      field,
+      column: joins[index]?.[far] as string,
+      cell: cellOf(end.image, field) as string,
+    }));
+  const parts = [...side(own, links, 'from', 'to'), ...side(other, onward, 'to', 'from')];
+  const pair = [...new Map(parts.map((part) => [part.column, part])).values()];
+  // Both sides may share a column, such as a tenant's id.
+  if (parts.every((part) => pair.some(({ column, cell }) => column === part.column && cell === part.cell))) return pair;
+  throw new Problem(422, 'not_linkable', 'The two records disagree on a value that their link would share.');
+}
+
+async function setPair(space: Workspace, own: End, other: End, relation: Relation, linked: boolean): Promise<Outcome> {
+  const { session } = space;
+  const { table, links: onward } = relation.through as NonNullable<Relation['through']>;
+  const pair = pairOf(own, other, relation.links, onward);
+  const [key, targetKey] = [encodeKey(own.image.key), encodeKey(other.image.key)];
+  if ((await hasPair(session, table, pair)) === linked) return { status: 'unchanged', key };
+  await (linked ? insertPair : deletePair)(session, table, pair);
+  if ((await hasPair(session, table, pair)) !== linked) throw new Ignored();
+  await noteLinks(session, table, [Object.fromEntries(pair.map(({ column, cell }) => [column, cell]))]);
+  await space.audit([
+    {
+      action: linked ? 'record.link' : 'record.unlink',
+      resource: own.resource.name,
+      keys: [key],
+      details: { relation: relation.name, target: other.resource.name, target_key: targetKey },
+      sources: [own.resource.name, other.resource.name],
+    },
+  ]);
+  return { status: 'updated', key };
+}
+
+/** Links or unlinks two records that the caller can see. Doing it twice changes nothing. */
+export async function setLink(space: Workspace, resource: Resource, linking: Linking): Promise<Outcome> {
+  const { key, targetKey, linked } = linking;
+  const { relation, target } = relationNamed(space, resource, linking.relation);
+  const changed = relation.owning || relation.through ? resource : target;
+  requireChange(space, changed, 'update');
+
+  async function endOf(end: Resource, endKey: string): Promise<End> {
+    const lookup = { resource: end, where: await rowsInScope(space, end), tuples: [keyParts(end, endKey) ?? []] };
+    const read = end === changed ? lockRows : findRows;
+    const image = end.key.length > 0 ? (await read(space.session, lookup, columnFields(end)))[0]?.[0] : undefined;
+    if (!image) throw recordNotFound(end, endKey);
+    return { resource: end, image };
+  }
+
+  async function run(): Promise<Map<Linking, Outcome>> {
+    const [own, other] = [await endOf(resource, key), await endOf(target, targetKey)];
+    if (!relation.through) {
+      const [holder, referred, links] = relation.owning
+        ? [own, other, relation.links]
+        : [other, own, reversed(relation.links)];
+      return new Map([[linking, await setReference(space, holder, referred, links, linked)]]);
+    }
+    const outcome = await setPair(space, own, other, relation, linked);
+    await readBack(space, resource, [linking], [own.image.key]);
+    return new Map([[linking, outcome]]);
+  }
+
+  const [outcome] = await isolate(space, [linking], {
+    run,
+    explain: (_, error) => explainByKey(space, resource, key, error),
+  });
+  return outcome as Outcome;
+}

@@ -1,0 +1,136 @@
+import type { Field, Resource } from '../../../catalog/model.js';
+import { quote } from '../../../query/problem.js';
+import type { Cell } from '../../../stores/postgres/write/cells.js';
+import { findRows } from '../../../stores/postgres/write/find-rows.js';
+import { isSame } from './compare.js';
+import { type Draft, fixed } from './draft.js';
+import { clearable, type Reference, whyFixed } from './editable.js';
+import { collect, type Fault } from './fault.js';
+import { keyParts } from './record-keys.js';
+import { cellOf, required } from './to-cell.js';
+import { rowsInScope, type Workspace } from './write-context.js';
+
+/** A record that the caller may not see gets the same words as one that does not exist. */
+export function unknownRelated(field: string): Fault {
+  return {
+    status: 422,
+    code: 'unknown_related',
+    detail: `${quote(field)} refers to no record that you can see.`,
+    field,
+  };
+}
+
+/** For each key, what the reference would hold. Nothing for a record that the caller cannot see. */
+export async function referredCells(
+  space: Workspace,
+  { target, to }: Reference,
+  keys: readonly string[],
+): Promise<Map<string, Cell[]>> {
+  const wanted = [...new Set(keys)].flatMap((key) => {
+    const parts = keyParts(target, key);
+    return parts ? [{ key, parts }] : [];
+  });
+  if (wanted.length === 0) return new Map();
+  const lookup = {
+    resource: target,
+    where: await rowsInScope(space, target),
+    tuples: wanted.map(({ parts }) => parts),
+  };
+  const found = await findRows(space.session, lookup, to);
+  return new Map(
+    wanted.flatMap(({ key }, index) => {
+      const cells = to.map((field) => cellOf(found[index]?.[0], field));
+      return cells.includes(null) ? [] : [[key, cells] as const];
+    }),
+  );
+}
+
+function assign(resource: Resource, draft: Draft, name: string, field: Field, cell: Cell): void {
+  const { before, cells, setBy } = draft;
+  if (cells.has(field) && !isSame(field, cells.get(field) ?? null, cell)) {
+    throw fixed(name, `${quote(setBy.get(field) ?? field.name)} gives it another value`);
+  }
+  if (before && isSame(field, cellOf(before, field), cell)) return;
+  if (cell === null && !field.nullable) throw required(name);
+  const why = whyFixed(resource, field, before ? 'update' : 'create');
+  if (why) throw fixed(name, why);
+  cells.set(field, cell);
+  setBy.set(field, name);
+}
+
+async function setByKeys(
+  space: Workspace,
+  resource: Resource,
+  reference: Reference,
+  drafts: readonly Draft[],
+): Promise<void> {
+  const { name } = reference.relation;
+  const keys = drafts.flatMap(({ related }) => related.get(reference) ?? []);
+  const referred = await referredCells(space, reference, keys);
+  for (const draft of drafts) {
+    const key = draft.related.get(reference);
+    if (key === undefined) continue;
+    const cells = key === null ? [] : referred.get(key);
+    if (!cells) draft.faults.push(unknownRelated(name));
+    const fields = !cells ? [] : key === null ? clearable(reference.from) : reference.from;
+    collect(draft.faults, name, 'values', () =>
+      fields.forEach((field, index) => assign(resource, draft, name, field, cells?.[index] ?? null)),
+    );
+  }
+}
+
+function tupleOf({ cells, before }: Draft, fields: readonly Field[]): Cell[] {
+  return fields.map((field) => (cells.has(field) ? (cells.get(field) ?? null) : cellOf(before, field)));
+}
+
+async function checkVisible(
+  space: Workspace,
+  resource: Resource,
+  reference: Reference,
+  drafts: readonly Draft[],
+): Promise<void> {
+  const { target, from, to } = reference;
+  // A new row may refer to another that is created with it.
+  const sound = target === resource ? drafts.filter(({ faults }) => faults.length === 0) : [];
+  const siblings = new Set(sound.map((draft) => JSON.stringify(tupleOf(draft, to))));
+  const checks = drafts.flatMap((draft) => {
+    const field = from.findLast((part) => draft.cells.has(part));
+    const tuple = field && !draft.related.has(reference) ? tupleOf(draft, from) : [null];
+    const id = JSON.stringify(tuple);
+    return field && !tuple.includes(null) && !siblings.has(id) ? [{ draft, field, tuple, id }] : [];
+  });
+  if (checks.length === 0) return;
+  const tuples = new Map(checks.map(({ id, tuple }) => [id, tuple]));
+  const found = space.context.policy.canRead(target)
+    ? await findRows(space.session, {
+        resource: target,
+        where: await rowsInScope(space, target),
+        by: to,
+        tuples: [...tuples.values()],
+      })
+    : [];
+  const visible = new Set([...tuples.keys()].filter((_, index) => found[index]?.length));
+  for (const { draft, field, id } of checks) {
+    const name = draft.setBy.get(field) ?? field.name;
+    if (!visible.has(id) && !draft.faults.some((fault) => fault.field === name))
+      draft.faults.push(unknownRelated(name));
+  }
+}
+
+/** Turns related keys into cells, and refuses every new reference to a record that the caller cannot see. */
+export async function resolveReferences(
+  space: Workspace,
+  resource: Resource,
+  references: readonly Reference[],
+  drafts: readonly Draft[],
+): Promise<void> {
+  for (const reference of references) await setByKeys(space, resource, reference, drafts);
+  const faulty = (): number => drafts.filter(({ faults }) => faults.length > 0).length;
+  let [pending, known] = [references, faulty()];
+  while (pending.length > 0) {
+    for (const reference of pending) await checkVisible(space, resource, reference, drafts);
+    // A row that was just refused no longer stands behind the references to it.
+    pending = faulty() > known ? references.filter(({ target }) => target === resource) : [];
+    known = faulty();
+  }
+}

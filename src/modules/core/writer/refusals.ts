@@ -1,0 +1,119 @@
+import { HttpException, Logger } from '@nestjs/common';
+import { fieldOfColumn } from '../../../catalog/field-facts.js';
+import type { Field, Resource } from '../../../catalog/model.js';
+import { framesOf, isUnavailable } from '../../../db/connection-errors.js';
+import { describeError, sqlState } from '../../../db/errors.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { isFixedMessage, misfits, violatedColumns, type Violation } from '../../../stores/postgres/write/diagnose.js';
+import { readableResources } from '../access/gate.js';
+import { ADMIN_ROLE } from '../roles/role.js';
+import type { Draft } from './draft.js';
+import { type Fault, faultOf } from './fault.js';
+import { unknownRelated } from './references.js';
+import { required } from './to-cell.js';
+import type { Workspace } from './write-context.js';
+
+/** Something that the application's own code threw: a listener, a subscriber or an action. */
+export class ApplicationError extends Error {}
+
+const NOT_NULL = '23502';
+const FOREIGN_KEY = '23503';
+const logger = new Logger('Backroom');
+
+export async function applicationCode<T>(work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (cause) {
+    if (sqlState(cause) !== undefined || isUnavailable(cause) || cause instanceof ApplicationError) throw cause;
+    throw new ApplicationError(describeError(cause), { cause });
+  }
+}
+
+function isRaised(error: unknown): boolean {
+  return (error as Violation).routine === 'exec_stmt_raise' || (sqlState(error) ?? '').startsWith('P0');
+}
+
+/** Whether an error is a verdict on a row, rather than trouble with the statement or the connection. */
+export function isRefusal(error: unknown): boolean {
+  const state = sqlState(error);
+  // Past the classes for data and constraints: a malformed value of an extension's type, and one too long to index.
+  if (state !== undefined) return /^(22|23|42601|54000)/.test(state) || isRaised(error);
+  return error instanceof ApplicationError;
+}
+
+function applicationFault({ visit }: Workspace, { cause, message }: ApplicationError): Fault {
+  if (cause instanceof Problem) return faultOf(cause, /^\/values\/([^/~]+)$/.exec(cause.details.pointer ?? '')?.[1]);
+  if (cause instanceof HttpException && cause.getStatus() < 500)
+    return { status: 422, code: 'refused', detail: cause.message };
+  const { requestId, caller } = visit.request;
+  logger.error(`Request ${requestId}: the application's code failed: ${message}`, framesOf(cause));
+  const why = caller.role === ADMIN_ROLE ? message : `The server's log has the cause, under request ${requestId}.`;
+  return { status: 422, code: 'refused', detail: `The application refused the change. ${why}` };
+}
+
+/** The referring resource is named only to a caller who sees all of it, and so could find those records anyway. */
+function stillReferenced({ visit: { context } }: Workspace, { schema, table }: Violation): Fault {
+  const referrer = readableResources(context).find(
+    (other) => other.table.schema === schema && other.table.name === table && !context.policy.scope(other),
+  );
+  const who = referrer ? `Records of ${quote(referrer.name)}` : 'Other records';
+  return { status: 409, code: 'still_referenced', detail: `${who} still refer to this one.` };
+}
+
+function violationOn(state: string, names: readonly string[], field?: string): Fault {
+  const subject = names.length > 0 ? names.map(quote).join(' and ') : undefined;
+  const fault = (status: number, code: string, detail: string): Fault => ({ status, code, detail, field });
+  if (state === '23505') return fault(409, 'not_unique', `Another record has the same ${subject ?? 'values'}.`);
+  if (state === '23P01')
+    return fault(409, 'overlap', `Another record overlaps this one${subject ? ` in ${subject}` : ''}.`);
+  if (state === NOT_NULL && field) return faultOf(required(field), field);
+  if (state === NOT_NULL) return fault(422, 'required', 'The database needs a value that cannot be given here.');
+  if (state === FOREIGN_KEY && field) return unknownRelated(field);
+  if (state.startsWith('23'))
+    return fault(422, 'constraint', `A rule of the database refuses ${subject ? `this ${subject}` : 'the change'}.`);
+  return fault(
+    400,
+    'invalid_value',
+    subject ? `The value does not fit the type of ${subject}.` : 'A value does not fit the type of its column.',
+  );
+}
+
+/**
+ * Words a refusal for the caller, on the fields that it concerns. PostgreSQL's own words can quote any row, so only
+ * those of a RAISE are passed on: if they are fixed text, or to an administrator. `draft` is absent for a deletion.
+ */
+export async function explainRefusal(
+  space: Workspace,
+  resource: Resource,
+  error: unknown,
+  draft?: Draft,
+): Promise<Fault[]> {
+  if (error instanceof ApplicationError) return [applicationFault(space, error)];
+  const { session, visit } = space;
+  const violation = error as Violation;
+  const state = sqlState(error) ?? '';
+  const namesOf = (fields: readonly Field[]): string[] => {
+    const seen = fields.filter(({ name }) => visit.context.policy.visibility(resource, name) !== 'hidden');
+    return [...new Set(seen.map((field) => draft?.setBy.get(field) ?? field.name))];
+  };
+  const columns = await violatedColumns(session, resource, violation);
+  const concerned = (columns ?? []).flatMap((column) => fieldOfColumn(resource.fields, column) ?? []);
+  const written = [...(draft?.cells.keys() ?? [])];
+
+  if (isRaised(error)) {
+    const isSafe = visit.request.caller.role === ADMIN_ROLE || (await isFixedMessage(session, violation.message));
+    const [field] = namesOf(concerned.length === 0 && written.length === 1 ? written : concerned);
+    return [
+      { status: 422, code: 'refused', detail: isSafe ? violation.message : 'The database refused the change.', field },
+    ];
+  }
+  const touched = concerned.filter((field) => written.includes(field));
+  if (state === '23001' || (state === FOREIGN_KEY && (!draft || !columns || (draft.before && touched.length === 0)))) {
+    return [stillReferenced(space, violation)];
+  }
+  const unfit = draft && concerned.length === 0 ? [...(await misfits(session, resource, draft.cells))] : [];
+  if (unfit.length > 0) return unfit.map(([field, why]) => violationOn(why, namesOf([field]), namesOf([field])[0]));
+  const blamed = namesOf(touched.length > 0 ? touched : concerned);
+  if (blamed.length === 0) return [violationOn(state, [])];
+  return blamed.map((field) => violationOn(state, namesOf(concerned), field));
+}

@@ -1,0 +1,36 @@
+import type { Resource } from '../../../catalog/model.js';
+import type { Image } from '../../../stores/postgres/write/find-rows.js';
+import {
+  type ChangedRow,
+  deleteRows,
+  insertRows,
+  type NewRow,
+  updateRows,
+} from '../../../stores/postgres/write/statements.js';
+import type { Connection } from './connection.js';
+import { entityWriter } from './entity-writer.js';
+import { Ignored } from './isolate.js';
+
+export interface EditedRow extends ChangedRow {
+  readonly before: Image;
+}
+
+/** Puts checked rows into one resource's table. */
+export interface Writer {
+  /** Gives each row's key, if it was stored. */
+  insert(rows: readonly NewRow[]): Promise<(readonly string[] | undefined)[]>;
+  update(rows: readonly EditedRow[]): Promise<void>;
+  delete(keys: readonly (readonly string[])[]): Promise<void>;
+}
+
+export function writerFor({ session, manager }: Connection, resource: Resource): Writer {
+  const { entity } = resource;
+  if (entity && manager) return entityWriter({ session, manager, resource, entity });
+  return {
+    insert: (rows) => insertRows(session, resource, rows),
+    update: async (rows) => {
+      if ((await updateRows(session, resource, rows)) < rows.length) throw new Ignored();
+    },
+    delete: (keys) => deleteRows(session, resource, keys),
+  };
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import { filterGroupSchema, querySchema } from '../../../../query/schema.js';
+import { reasonSchema, valuesSchema } from '../../edits/edit-schemas.js';
+
+const bound = z.union([z.string(), z.number()]).optional();
+
+export const formFieldSchema = z
+  .object({
+    name: z.string(),
+    label: z.string(),
+    type: z.enum(['text', 'long_text', 'integer', 'decimal', 'boolean', 'date', 'choice', 'record']),
+    required: z.boolean(),
+    help: z.string().optional(),
+    default: z.union([z.string(), z.number(), z.boolean()]).optional(),
+    min: bound,
+    max: bound,
+    min_length: z.int().optional(),
+    max_length: z.int().optional(),
+    scale: z.int().optional().describe('The most decimal places.'),
+    choices: z.array(z.object({ value: z.string(), label: z.string() })).optional(),
+    resource: z.string().optional().describe('The resource of a `record`, whose value is a key.'),
+  })
+  .meta({ id: 'FormField' });
+
+export const actionSchema = z
+  .object({
+    name: z.string(),
+    label: z.string(),
+    description: z.string().nullable(),
+    form: z.array(formFieldSchema),
+    many: z.boolean().describe('Whether it takes more than one record.'),
+    max_records: z.int(),
+    dangerous: z.boolean(),
+    conditional: z.boolean().describe('Whether it applies to some records only.'),
+    when: filterGroupSchema.nullable().describe('Which ones, if the caller may use that filter.'),
+    approval: z
+      .object({
+        required: z.enum(['always', 'sometimes']),
+        description: z.string().nullable(),
+        expires_in_hours: z.number(),
+      })
+      .nullable(),
+  })
+  .meta({ id: 'Action' });
+
+export type FormFieldDescription = z.infer<typeof formFieldSchema>;
+export type ActionDescription = z.infer<typeof actionSchema>;
+
+const keys = z.array(z.string());
+
+export const actionRequestSchema = z
+  .strictObject({
+    keys: keys.optional(),
+    query: querySchema.optional().describe('Every record that matches, whatever its `pagination`.'),
+    except: keys.optional(),
+    input: valuesSchema.optional(),
+    reason: reasonSchema,
+    expected_count: z.int().min(0).optional().describe("The preview's `count`. Any other number of records is a 409."),
+  })
+  .refine((body) => (body.keys === undefined) !== (body.query === undefined), 'Send either `keys` or `query`.')
+  .refine((body) => !body.except || body.query, { path: ['except'], error: '`except` goes with `query`.' })
+  .meta({ id: 'ActionRequest' });
+
+export type ActionRequest = z.infer<typeof actionRequestSchema>;
+
+export const previewSchema = z.object({
+  count: z.int().describe('The records that the action would run on.'),
+  not_applicable: z.int().describe("Chosen records that do not meet the action's condition."),
+  needs_approval: z.boolean().nullable().describe('Null while that depends on input which is not valid yet.'),
+});
+
+export type Preview = z.infer<typeof previewSchema>;

@@ -1,0 +1,38 @@
+import { ALWAYS, type Condition, NEVER } from '../../../../catalog/resolve/condition.js';
+import { UNRESTRICTED } from '../../../../catalog/resolve/context.js';
+import { resolveFilter } from '../../../../catalog/resolve/filters.js';
+import { lacksAttribute } from '../../../../catalog/resolve/values.js';
+import type { Filter } from '../../../../query/ast.js';
+import { Problem, quote } from '../../../../query/problem.js';
+import type { Visit } from '../../../core/access/gate.js';
+import { writingContext } from '../../../core/writer/write-context.js';
+import { approvalOf } from './definition.js';
+import type { Subject } from './find-action.js';
+import type { Input } from './form.js';
+
+/** An action's filters mean the same whoever runs it, or a narrow role would escape an approval. */
+function resolve(visit: Visit, { resource, action }: Subject, filter: Filter): Condition {
+  try {
+    return resolveFilter(filter, resource, { ...writingContext(visit), policy: UNRESTRICTED });
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    const cause = visit.context.policy === UNRESTRICTED ? error.message : 'An administrator can see why.';
+    throw new Problem(409, 'action_broken', `A condition of the action ${quote(action.name)} is broken. ${cause}`);
+  }
+}
+
+/** The records that an action applies to. */
+export function applicable(visit: Visit, subject: Subject): Condition {
+  return subject.action.when ? resolve(visit, subject, subject.action.when) : ALWAYS;
+}
+
+/** The records for which this input needs a second person. */
+export function needingApproval(visit: Visit, subject: Subject, input: Input): Condition {
+  const rule = approvalOf(subject.action);
+  if (!rule) return NEVER;
+  // Whatever is unclear asks for approval: a function that gives nothing, or an attribute that the user lacks.
+  const when = (typeof rule.when === 'function' ? rule.when(input) : rule.when) ?? true;
+  if (typeof when === 'boolean') return when ? ALWAYS : NEVER;
+  const condition = resolve(visit, subject, when);
+  return lacksAttribute(when, visit.context) ? ALWAYS : condition;
+}

@@ -1,0 +1,75 @@
+import { labelOf } from '../../../../catalog/draft/words.js';
+import type { Resource } from '../../../../catalog/model.js';
+import type { ResolveContext } from '../../../../catalog/resolve/context.js';
+import { resolveFilter } from '../../../../catalog/resolve/filters.js';
+import { toGroup } from '../../../../query/ast.js';
+import { attempt } from '../../../../query/problem.js';
+import type { Visit } from '../../../core/access/gate.js';
+import type { Settings } from '../../../platform/settings/settings.js';
+import type { ActionDescription, FormFieldDescription } from './action-schemas.js';
+import { type ActionDefinition, approvalOf, DEFAULTS } from './definition.js';
+import { runnableActions } from './find-action.js';
+import { choicesOf, type Form, type FormField } from './form.js';
+
+function particulars(field: FormField): Partial<FormFieldDescription> {
+  switch (field.type) {
+    case 'text':
+    case 'long_text':
+      return { min_length: field.minLength, max_length: field.maxLength ?? DEFAULTS.maxLength };
+    case 'decimal':
+      return {
+        min: field.min?.toString(),
+        max: field.max?.toString(),
+        scale: field.scale,
+        default: field.default?.toString(),
+      };
+    case 'integer':
+    case 'date':
+      return { min: field.min, max: field.max };
+    case 'choice':
+      return { choices: choicesOf(field).map(([value, label = labelOf(value)]) => ({ value, label })) };
+    case 'record':
+      return { resource: field.resource };
+    case 'boolean':
+      return {};
+  }
+}
+
+/** A field for a record of a resource that the caller may not read is left out. */
+export function describeForm(form: Form | undefined, { catalog, policy }: ResolveContext): FormFieldDescription[] {
+  return Object.entries(form ?? {}).flatMap(([name, field]) => {
+    const { type, label = labelOf(name), help, required = false } = field;
+    const target = field.type === 'record' ? catalog.resources.get(field.resource) : undefined;
+    if (type === 'record' && !(target && policy.canRead(target))) return [];
+    return { name, label, type, required, help, default: field.default, ...particulars(field) };
+  });
+}
+
+function describeAction(action: ActionDefinition, resource: Resource, context: ResolveContext): ActionDescription {
+  const { name, label = labelOf(name), description = null, when, maxRecords = DEFAULTS.maxRecords } = action;
+  const rule = approvalOf(action);
+  return {
+    name,
+    label,
+    description,
+    form: describeForm(action.form, context),
+    many: maxRecords > 1,
+    max_records: maxRecords,
+    dangerous: action.dangerous ?? false,
+    conditional: when !== undefined,
+    when: when && attempt(() => resolveFilter(when, resource, context)) ? toGroup(when) : null,
+    approval: rule
+      ? {
+          required: rule.when ? 'sometimes' : 'always',
+          description: rule.description ?? null,
+          expires_in_hours: rule.expiresInHours ?? DEFAULTS.expiresInHours,
+        }
+      : null,
+  };
+}
+
+/** The actions that the caller may run on a resource. */
+export function describeActions(visit: Visit, resource: Resource, settings: Settings): ActionDescription[] {
+  const actions = settings.writable ? runnableActions(settings.actions, visit, resource) : [];
+  return actions.map((action) => describeAction(action, resource, visit.context));
+}

@@ -1,0 +1,81 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '../../../../db/database.js';
+import { sql } from '../../../../db/sql.js';
+import { attempt } from '../../../../query/problem.js';
+import { Callers } from '../../../core/access/callers.js';
+import { Gate, type Visit } from '../../../core/access/gate.js';
+import { rowsInScope, type Workspace, writingContext } from '../../../core/writer/write-context.js';
+import { WritesService } from '../../../core/writer/writer.js';
+import { Settings } from '../../../platform/settings/settings.js';
+import { checkInput } from '../define/check-input.js';
+import { applicable, needingApproval } from '../define/conditions.js';
+import { findAction } from '../define/find-action.js';
+import { doRecord, TIMED_OUT } from './do-record.js';
+import { prepareLinks, requireLinks } from './form-links.js';
+import type { Work } from './judge-record.js';
+import { asRequester, requesterLostRight } from './requester.js';
+import type { Result } from './results.js';
+import { finishEvent, resultEvent } from './run-events.js';
+import { ACTIVE, advanceRun, type RunRow, selectRuns } from './run-table.js';
+import { pendingTargets, saveResults } from './target-table.js';
+
+/** Each record takes a few subtransactions, and PostgreSQL slows down for everyone past 64 in one transaction. */
+const BATCH = 20;
+/** A batch ends early after this, so that slow handlers hold few locks and repeat little after a crash. */
+const BATCH_MS = 250;
+
+/** Gives nothing if the run has ended, or someone else is at work on it. */
+async function doBatch(space: Workspace, work: Work): Promise<RunRow | undefined> {
+  const { session, visit } = space;
+  // This lock is what keeps a record from being done twice. It goes with the connection, if the process dies.
+  const [run] = await selectRuns(session, sql`id = ${work.run.id} AND ${ACTIVE} FOR UPDATE SKIP LOCKED`);
+  if (!run) return undefined;
+  if (run.position === 0) await requireLinks(session, visit, work.action.form, work.run.input);
+  const targets = await pendingTargets(session, run.id, work.resource, run.position, BATCH);
+  if (targets.length === 0) throw new Error('The run has lost its targets.');
+  const deadline = Date.now() + BATCH_MS;
+  const results: Result[] = [];
+  const events = [];
+  for (const target of targets) {
+    const result = await doRecord(space, work, target);
+    results.push(result);
+    events.push(resultEvent(run, target.key, result));
+    // A handler that is still going must lose its connection at once.
+    if (Date.now() > deadline || result.code === TIMED_OUT) break;
+  }
+  await saveResults(session, run.id, run.position, results);
+  const advanced = await advanceRun(session, run, results);
+  await space.audit(advanced.finished_at ? [...events, await finishEvent(session, advanced)] : events);
+  return advanced;
+}
+
+/** Does a run's next few records, as its requester. Their writes, results and audit events commit together. */
+@Injectable()
+export class Batches {
+  constructor(
+    private readonly gate: Gate,
+    private readonly callers: Callers,
+    private readonly database: Database,
+    private readonly writes: WritesService,
+    private readonly settings: Settings,
+  ) {}
+
+  async next(run: RunRow, signal: AbortSignal): Promise<RunRow | undefined> {
+    return this.gate.enter(await asRequester(this.database, this.callers, run, signal), async (visit) => {
+      const work = await this.plan(visit, run);
+      const options = { reason: run.reason, details: { action: run.action, run: run.id } };
+      return this.writes.transaction(visit, work.resource, ({ space }) => doBatch(space, work), options);
+    });
+  }
+
+  private async plan(visit: Visit, run: RunRow): Promise<Work> {
+    const subject = attempt(() => findAction(this.settings.actions, visit, run));
+    if (!subject) throw requesterLostRight();
+    // The form may have changed since the request.
+    const input = checkInput(subject.action.form, run.input);
+    const conditions = { applies: applicable(visit, subject), sensitive: needingApproval(visit, subject, input) };
+    await prepareLinks(visit, subject.action.form);
+    const scope = await rowsInScope({ visit, context: writingContext(visit) }, subject.resource);
+    return { ...subject, ...conditions, scope, run: { ...run, input } };
+  }
+}

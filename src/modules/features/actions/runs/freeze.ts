@@ -1,0 +1,77 @@
+import { type Condition, NEVER } from '../../../../catalog/resolve/condition.js';
+import type { Session } from '../../../../db/database.js';
+import { Problem, quote } from '../../../../query/problem.js';
+import { encodeKey } from '../../../../query/record-key.js';
+import { findRows } from '../../../../stores/postgres/write/find-rows.js';
+import type { Selection } from '../../../../stores/store.js';
+import { recordNotFound } from '../../../core/reader/reader.js';
+import { keyParts } from '../../../core/writer/record-keys.js';
+import { narrowed } from '../choose-targets.js';
+import type { ActionRequest } from '../define/action-schemas.js';
+import { DEFAULTS } from '../define/definition.js';
+import type { Subject } from '../define/find-action.js';
+import { type Result, SKIPPED } from './results.js';
+import { anyTarget, insertSkipped, insertTargets, pendingTargets } from './target-table.js';
+
+interface Choice extends Subject {
+  readonly chosen: Selection;
+  readonly applies: Condition;
+  readonly sensitive: Condition;
+}
+
+interface Frozen {
+  readonly count: number;
+  readonly skipped: number;
+  readonly needsApproval: boolean;
+}
+
+/** The records that were named by key but did not become targets, and why. */
+async function leftOut(
+  session: Session,
+  id: string,
+  choice: Choice,
+  named: readonly string[],
+): Promise<Map<string, Result>> {
+  const { resource, chosen } = choice;
+  const frozen = new Set((await pendingTargets(session, id, resource, 0, named.length)).map(({ key }) => key));
+  const tuples = named.map((key) => keyParts(resource, key) ?? []);
+  const found = await findRows(session, { resource, where: chosen.where, tuples });
+  return new Map(
+    named.flatMap((key, index): [string, Result][] => {
+      const image = found[index]?.[0];
+      if (frozen.has(image ? encodeKey(image.key) : key)) return [];
+      return [[key, image ? SKIPPED.not_applicable : SKIPPED.unknown_record]];
+    }),
+  );
+}
+
+function noTargets({ resource, action }: Subject, skipped: ReadonlyMap<string, Result>): Problem {
+  const [first] = skipped.keys();
+  const noneExists = [...skipped.values()].every(({ code }) => code === 'unknown_record');
+  if (first !== undefined && noneExists) return recordNotFound(resource, first);
+  return new Problem(409, 'no_targets', `The action ${quote(action.name)} applies to none of the chosen records.`);
+}
+
+export function requireAtMost({ action }: Subject, count: number): void {
+  const most = action.maxRecords ?? DEFAULTS.maxRecords;
+  if (count <= most) return;
+  const detail = `The action ${quote(action.name)} takes ${most === 1 ? 'one record' : `${most} records`} at most.`;
+  throw new Problem(400, 'limit_exceeded', detail, { limit: 'maxRecords' });
+}
+
+/** Stores a run's targets. Those of a query are copied inside the database. */
+export async function freeze(session: Session, id: string, choice: Choice, body: ActionRequest): Promise<Frozen> {
+  const { action, chosen, applies, sensitive } = choice;
+  const limit = (action.maxRecords ?? DEFAULTS.maxRecords) + 1;
+  const count = await insertTargets(session, id, choice, narrowed(chosen, applies), limit);
+  requireAtMost(choice, count);
+  const skipped = await leftOut(session, id, choice, [...new Set(body.keys)]);
+  if (count === 0) throw noTargets(choice, skipped);
+  if (count !== (body.expected_count ?? count)) {
+    const detail = `The action would now run on ${count} records, not ${body.expected_count}. Nothing was done.`;
+    throw new Problem(409, 'count_changed', detail, { pointer: '/expected_count', count });
+  }
+  await insertSkipped(session, id, count, skipped);
+  const needsApproval = sensitive !== NEVER && (await anyTarget(session, id, choice, sensitive));
+  return { count, skipped: skipped.size, needsApproval };
+}

@@ -1,0 +1,97 @@
+import type { Resource } from '../../../../catalog/model.js';
+import type { Policy } from '../../../../catalog/resolve/context.js';
+import { parseExactJson, stringifyExactJson } from '../../../../query/exact-json.js';
+import { quote } from '../../../../query/problem.js';
+import type { Values } from '../../../core/writer/draft.js';
+import type { Outcome } from '../../../core/writer/isolate.js';
+import type { Workspace } from '../../../core/writer/write-context.js';
+import { Changes } from '../../../core/writer/write-transaction.js';
+import type { ActionRecords } from '../define/definition.js';
+
+/** Ends the work on one record, with words for the requester. */
+export class Refusal extends Error {
+  constructor(
+    message: string,
+    readonly code = 'refused',
+  ) {
+    super(message);
+  }
+}
+
+/** Code may pass a `Date` or a `bigint`, and leave a value `undefined`. */
+function travelling(values: object): Values {
+  const entries = Object.entries(values).map(([name, value]: [string, unknown]) => {
+    if (value instanceof Uint8Array) return [name, `\\x${Buffer.from(value).toString('hex')}`];
+    return [name, typeof value === 'bigint' ? String(value) : value];
+  });
+  return parseExactJson(stringifyExactJson(Object.fromEntries(entries))) as Values;
+}
+
+/**
+ * The writes of one handler on one record. They reach every resource and field, but only rows in the requester's
+ * scopes. They share a connection, so they take turns, and none is let in once the handler is over.
+ */
+export class HandlerWrites implements ActionRecords {
+  private readonly changes: Changes;
+  private readonly unfinished = new Set<Promise<unknown>>();
+  private last: Promise<unknown> = Promise.resolve();
+  private isOver = false;
+
+  constructor(private readonly space: Workspace) {
+    const { context } = space;
+    const policy: Policy = {
+      canRead: () => true,
+      visibility: () => 'visible',
+      scope: (of) => context.policy.scope(of),
+    };
+    this.changes = new Changes({ ...space, trusted: true, context: { ...context, policy } });
+  }
+
+  readonly create: ActionRecords['create'] = (name, values) =>
+    this.inTurn(name, (resource) => this.changes.createMany(resource, [travelling(values)]));
+
+  readonly update: ActionRecords['update'] = (name, key, values) =>
+    this.done(
+      this.inTurn(name, (resource) => this.changes.updateMany(resource, [{ key, values: travelling(values) }])),
+    );
+
+  readonly delete: ActionRecords['delete'] = (name, key) =>
+    this.done(this.inTurn(name, (resource) => this.changes.deleteMany(resource, [key])));
+
+  /** Waits for the writes that the handler did not wait for, and fails if one of them does. */
+  async close(): Promise<void> {
+    this.isOver = true;
+    const unfinished = [...this.unfinished];
+    await this.last;
+    await Promise.all(unfinished);
+  }
+
+  private done(write: Promise<string>): Promise<void> {
+    const done = write.then(() => undefined);
+    // A handler that forgets to wait must not end the process.
+    done.catch(() => undefined);
+    return done;
+  }
+
+  private inTurn(name: string, write: (resource: Resource) => Promise<Outcome[]>): Promise<string> {
+    const { isOver } = this;
+    const turn = this.last.then(async () => {
+      const resource = this.space.context.catalog.resources.get(name);
+      if (isOver) throw new Error('The handler wrote after its record was over.');
+      if (!resource) throw new Error(`There is no resource ${quote(name)}.`);
+      return this.keyOf(resource, (await write(resource))[0] as Outcome);
+    });
+    this.unfinished.add(turn);
+    this.last = turn.catch(() => undefined).then(() => this.unfinished.delete(turn));
+    return turn;
+  }
+
+  private keyOf(resource: Resource, outcome: Outcome): string {
+    if (outcome.status !== 'refused') return outcome.key;
+    const { policy } = this.space.visit.context;
+    const isOpen = (field: string | undefined): boolean =>
+      policy.canRead(resource) && (field === undefined || policy.visibility(resource, field) === 'visible');
+    const fault = outcome.faults.find(({ field }) => isOpen(field));
+    throw fault ? new Refusal(fault.detail, fault.code) : new Refusal('A change that the action makes was refused.');
+  }
+}

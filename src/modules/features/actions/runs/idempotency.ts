@@ -1,0 +1,33 @@
+import { createHash } from 'node:crypto';
+import type { Queryable } from '../../../../db/database.js';
+import { sql } from '../../../../db/sql.js';
+import { parseExactJson, stringifyExactJson } from '../../../../query/exact-json.js';
+import { Problem } from '../../../../query/problem.js';
+import { canonicalJson } from '../../../core/writer/compare.js';
+import type { ActionRequest } from '../define/action-schemas.js';
+import type { ActionName } from '../define/find-action.js';
+
+/** What makes a request the same as an earlier one. */
+export interface Attempt {
+  readonly key: string | undefined;
+  readonly fingerprint: string;
+}
+
+export function attemptOf(key: string | undefined, { resource, action }: ActionName, body: ActionRequest): Attempt {
+  if (key !== undefined && !/^[ -~]{1,255}$/.test(key)) {
+    throw new Problem(400, 'invalid_idempotency_key', 'An Idempotency-Key is 1 to 255 printable ASCII characters.');
+  }
+  const text = canonicalJson(parseExactJson(stringifyExactJson([resource, action, body])));
+  return { key, fingerprint: createHash('sha256').update(text).digest('hex') };
+}
+
+/** The id of the run that this user has already started under the key. */
+export async function earlierRun(database: Queryable, userId: string, attempt: Attempt): Promise<string | undefined> {
+  if (attempt.key === undefined) return undefined;
+  const [row] = await database.query<{ id: string; fingerprint: string }>(sql`
+    SELECT id, fingerprint FROM backroom.action_runs WHERE requester_id = ${userId} AND idempotency_key = ${attempt.key}`);
+  if (!row || row.fingerprint === attempt.fingerprint) return row?.id;
+  throw new Problem(422, 'idempotency_key_reused', 'This Idempotency-Key was already used for another request.', {
+    hint: 'Use a new key for each new request, and the same one only to retry.',
+  });
+}

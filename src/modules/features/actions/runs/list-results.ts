@@ -1,0 +1,82 @@
+import { scopeOf } from '../../../../catalog/resolve/rules.js';
+import type { Session } from '../../../../db/database.js';
+import { EMPTY, sql } from '../../../../db/sql.js';
+import { limitExceeded } from '../../../../query/limits.js';
+import { encodeKey } from '../../../../query/record-key.js';
+import type { Visit } from '../../../core/access/gate.js';
+import type { Subject } from '../define/find-action.js';
+import { labelsOf } from './form-links.js';
+import { limitOn, type Sight, subjectOf } from './run-access.js';
+import type { ResultList, ResultParameters } from './run-schemas.js';
+import type { RunRow } from './run-table.js';
+import { digestOf, keyFrom, targetRows } from './target-table.js';
+
+interface Row extends Pick<ResultList['data'][number], 'status' | 'code' | 'message'> {
+  readonly n: number;
+  /** Counts only the targets that this caller sees, so that a cursor says nothing of the others. */
+  readonly place: number;
+  readonly key: string[] | null;
+  readonly named: string | null;
+}
+
+const PER_PAGE = 25;
+
+export function pageSize({ context: { limits } }: Visit, asked = Math.min(PER_PAGE, limits.perPage)): number {
+  if (asked <= limits.perPage) return asked;
+  throw limitExceeded('perPage', `A page holds ${limits.perPage} entries at most.`);
+}
+
+/** The numbers of these targets whose records the caller can see, and are still as they were frozen. */
+async function unchanged(
+  session: Session,
+  visit: Visit,
+  subject: Subject,
+  id: string,
+  page: readonly Row[],
+): Promise<Set<number>> {
+  const { resource } = subject;
+  const among = sql`AND n = ANY(${page.map(({ n }) => n)})`;
+  const { rows, alias } = targetRows(sql`${id}`, { resource, where: scopeOf(resource, visit.context) }, among);
+  const same = await session.query<{ n: number }>(
+    sql`SELECT target.n ${rows} AND target.digest = ${digestOf(subject, alias)}`,
+  );
+  return new Set(same.map(({ n }) => n));
+}
+
+/** One page of a run's records, in the order that they are done. */
+export async function listResults(
+  session: Session,
+  sight: Sight,
+  run: RunRow,
+  asked: ResultParameters,
+): Promise<ResultList> {
+  const { visit } = sight;
+  const { resource, action } = subjectOf(sight, run);
+  const size = pageSize(visit, asked.per_page);
+  const where = limitOn(visit, run, resource);
+  const targets =
+    resource && where
+      ? sql`SELECT target.*, row_number() OVER (ORDER BY target.n) AS place ${targetRows(sql`${run.id}`, { resource, where }).rows}`
+      : sql`SELECT *, n AS place FROM backroom.action_targets WHERE run_id = ${run.id}`;
+  const found = await session.query<Row>(sql`
+    SELECT n, place::integer, key, named, coalesce(status, 'pending') AS status, code, message FROM (${targets}) t
+    WHERE place > ${asked.cursor ?? 0} ${asked.status ? sql`AND coalesce(status, 'pending') = ${asked.status}` : EMPTY}
+    ORDER BY t.place LIMIT ${size + 1}`);
+  const page = found.slice(0, size);
+  const keyOf = ({ named, key }: Row): string =>
+    named ?? (resource ? keyFrom(resource, key ?? []) : encodeKey(key ?? []));
+  const labels = await labelsOf(
+    session,
+    visit,
+    resource,
+    page.filter(({ code }) => code !== 'unknown_record').map(keyOf),
+  );
+  const isWaiting = run.approval === 'pending' && resource && action;
+  const same = isWaiting ? await unchanged(session, visit, { resource, action }, run.id, page) : undefined;
+  const data = page.map((row) => {
+    const { status, code, message } = row;
+    const changed = same ? status === 'pending' && !same.has(row.n) : code === 'changed';
+    return { key: keyOf(row), label: labels.get(keyOf(row)) ?? null, status, code, message, changed };
+  });
+  return { data, meta: { next_cursor: found.length > size ? String(page.at(-1)?.place) : null } };
+}

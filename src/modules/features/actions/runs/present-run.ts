@@ -1,0 +1,68 @@
+import { labelOf } from '../../../../catalog/draft/words.js';
+import type { Resource } from '../../../../catalog/model.js';
+import type { Session } from '../../../../db/database.js';
+import { sql } from '../../../../db/sql.js';
+import type { Visit } from '../../../core/access/gate.js';
+import { mayApprove } from '../../../core/access/rights.js';
+import { ADMIN_ROLE } from '../../../core/roles/role.js';
+import { approvalOf } from '../define/definition.js';
+import { describeForm } from '../define/describe-actions.js';
+import { linksOf } from './form-links.js';
+import { limitOn, type Sight, subjectOf } from './run-access.js';
+import type { Run } from './run-schemas.js';
+import { pendingOf, type RunRow } from './run-table.js';
+import { targetRows } from './target-table.js';
+
+async function countsOf(session: Session, visit: Visit, run: RunRow, resource?: Resource): Promise<Run['counts']> {
+  const { total, succeeded, refused, skipped, failed } = run;
+  const where = limitOn(visit, run, resource);
+  if (!resource || !where) return { total, pending: pendingOf(run), succeeded, refused, skipped, failed };
+  const groups = await session.query<{ status: keyof Run['counts']; count: number }>(sql`
+    SELECT coalesce(target.status, 'pending') AS status, count(*)::integer
+    ${targetRows(sql`${run.id}`, { resource, where }).rows} GROUP BY 1`);
+  const counts = { total: 0, pending: 0, succeeded: 0, refused: 0, skipped: 0, failed: 0 };
+  for (const { status, count } of groups) [counts[status], counts.total] = [count, counts.total + count];
+  return counts;
+}
+
+export function mayCancel({ request: { caller } }: Visit, run: RunRow): boolean {
+  return run.requester_id === caller.id || caller.role === ADMIN_ROLE;
+}
+
+/** A run, as far as the caller may see. */
+export async function presentRun(session: Session, sight: Sight, run: RunRow): Promise<Run> {
+  const { visit } = sight;
+  const { resource, action } = subjectOf(sight, run);
+  const form = describeForm(action?.form, visit.context);
+  const input = { ...run.input, ...(await linksOf(session, visit, action?.form, run.input)) };
+  const isOthers = run.requester_id !== visit.request.caller.id;
+  const mayDecide = run.approval === 'pending' && isOthers && resource && mayApprove(visit, resource, run.action);
+  return {
+    id: run.id,
+    resource: run.resource,
+    action: run.action,
+    label: action?.label ?? labelOf(run.action),
+    dangerous: action?.dangerous ?? false,
+    state: run.state,
+    error: run.error,
+    requested_by: { id: run.requester_id, email: run.requester },
+    reason: run.reason,
+    form,
+    input: Object.fromEntries(form.map(({ name }) => [name, input[name] ?? null])),
+    counts: await countsOf(session, visit, run, resource),
+    approval: run.approval && {
+      state: run.approval,
+      rule: (action && approvalOf(action)?.description) ?? null,
+      expires_at: run.expires_at as string,
+      decided_by: run.decider_id === null ? null : { id: run.decider_id, email: run.decider as string },
+      decided_at: run.decided_at,
+      comment: run.comment,
+    },
+    can: [
+      ...(mayDecide ? (['approve', 'reject'] as const) : []),
+      ...(run.finished_at === null && mayCancel(visit, run) ? (['cancel'] as const) : []),
+    ],
+    created_at: run.created_at,
+    finished_at: run.finished_at,
+  };
+}

@@ -1,0 +1,64 @@
+import type { Resource } from '../../../../catalog/model.js';
+import type { Condition } from '../../../../catalog/resolve/condition.js';
+import { scopeOf } from '../../../../catalog/resolve/rules.js';
+import { EMPTY, join, raw, type Sql, sql } from '../../../../db/sql.js';
+import { readableResources, type Visit } from '../../../core/access/gate.js';
+import { mayApprove } from '../../../core/access/rights.js';
+import { ADMIN_ROLE } from '../../../core/roles/role.js';
+import type { ActionDefinition } from '../define/definition.js';
+import { actionsOn } from '../define/find-action.js';
+import { prepareLinks } from './form-links.js';
+import type { RunRow } from './run-table.js';
+import { targetRows } from './target-table.js';
+
+/** Which runs exist for one caller. */
+export interface Sight {
+  readonly visit: Visit;
+  readonly actions: readonly ActionDefinition[];
+  /** A condition on the run `r`: it is their own, or they may approve it and can see one of its targets. */
+  readonly visible: Sql;
+  /** The same, for others' requests alone. */
+  readonly theirsToDecide: Sql;
+}
+
+/** The caller's scope, if their role has one here. */
+function ownScope({ context }: Visit, resource: Resource): Condition | undefined {
+  return context.policy.scope(resource) && scopeOf(resource, context);
+}
+
+/** The only targets of a run that the caller may know of. A requester knows them all, having chosen them. */
+export function limitOn(visit: Visit, run: RunRow, resource: Resource | undefined): Condition | undefined {
+  return resource && run.requester_id !== visit.request.caller.id ? ownScope(visit, resource) : undefined;
+}
+
+export async function sightOf(visit: Visit, actions: readonly ActionDefinition[]): Promise<Sight> {
+  const { id, role } = visit.request.caller;
+  const readable = readableResources(visit.context);
+  const approvable = readable.flatMap((resource) => {
+    const all = actionsOn(actions, resource);
+    // Opened even where they approve nothing, since the labels in their own runs are read through it.
+    const where = all.length > 0 ? ownScope(visit, resource) : undefined;
+    const names = all.map(({ name }) => name).filter((name) => mayApprove(visit, resource, name));
+    if (names.length === 0) return [];
+    const seen =
+      where &&
+      sql`AND CASE WHEN r.resource = ${resource.name} THEN EXISTS (SELECT ${targetRows(raw('r.id'), { resource, where }).rows} OFFSET 0) END`;
+    return sql`(r.resource = ${resource.name} AND r.action = ANY(${names}) ${seen ?? EMPTY})`;
+  });
+  for (const { form } of actions) await prepareLinks(visit, form);
+  await visit.segments.settle();
+  const theirsToDecide = sql`(r.approval IS NOT NULL AND r.requester_id <> ${id} AND (${join([raw('false'), ...approvable], ' OR ')}))`;
+  const own = sql`(r.requester_id = ${id} AND r.resource = ANY(${readable.map(({ name }) => name)}))`;
+  return {
+    visit,
+    actions,
+    theirsToDecide,
+    visible: role === ADMIN_ROLE ? raw('true') : sql`(${own} OR ${theirsToDecide})`,
+  };
+}
+
+/** What is left of a run's resource and action in today's catalog and code. */
+export function subjectOf({ visit, actions }: Sight, run: RunRow): { resource?: Resource; action?: ActionDefinition } {
+  const resource = visit.context.catalog.resources.get(run.resource);
+  return { resource, action: resource && actionsOn(actions, resource).find(({ name }) => name === run.action) };
+}

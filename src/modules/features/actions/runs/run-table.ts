@@ -1,0 +1,121 @@
+import type { Queryable } from '../../../../db/database.js';
+import { join, raw, type Sql, sql } from '../../../../db/sql.js';
+import { isoTime } from '../../../core/audit/event-table.js';
+import type { RequestContext } from '../../../platform/http/request-context.js';
+import type { ActionName } from '../define/find-action.js';
+import type { Input } from '../define/form.js';
+import type { Attempt } from './idempotency.js';
+import { OUTCOMES, type Result } from './results.js';
+import type { Run } from './run-schemas.js';
+
+export interface RunRow extends ActionName, Readonly<Record<'total' | Result['status'], number>> {
+  readonly id: string;
+  readonly input: Input;
+  readonly reason: string | null;
+  readonly requester_id: string;
+  readonly requester: string;
+  readonly request_id: string;
+  readonly address: string | null;
+  readonly state: Run['state'];
+  readonly error: string | null;
+  /** The number of the last target that was done. */
+  readonly position: number;
+  readonly approval: NonNullable<Run['approval']>['state'] | null;
+  readonly expires_at: string | null;
+  readonly decider_id: string | null;
+  readonly decider: string | null;
+  readonly decided_at: string | null;
+  readonly comment: string | null;
+  readonly created_at: string;
+  readonly finished_at: string | null;
+}
+
+const MOST_FAILURES = 100;
+
+export const ACTIVE = raw(`r.state IN ('queued', 'running')`);
+export const AWAITING = raw(`(r.approval = 'pending' AND r.expires_at > now())`);
+/** A request is expired from that very moment, though a job records it only later. */
+export const OVERDUE = raw(`(r.approval = 'pending' AND r.expires_at <= now())`);
+export const STATE = sql`CASE WHEN ${OVERDUE} THEN 'expired' ELSE r.state END`;
+export const APPROVAL = sql`CASE WHEN ${OVERDUE} THEN 'expired' ELSE r.approval END`;
+
+/** Selects a `RunRow` for the run `r`. */
+const RUN_COLUMNS = sql`r.id, r.resource, r.action, r.input, r.reason, r.requester_id, r.requester, r.request_id,
+  r.address, r.error, r.position, r.total, r.succeeded, r.refused, r.skipped, r.failed, r.decider_id, r.decider,
+  r.comment, ${STATE} AS state, ${APPROVAL} AS approval,
+  ${join(['expires_at', 'decided_at', 'created_at'].map((name) => sql`${isoTime(`r.${name}`)} AS ${raw(name)}`))},
+  CASE WHEN ${OVERDUE} THEN ${isoTime('r.expires_at')} ELSE ${isoTime('r.finished_at')} END AS finished_at`;
+
+export function selectRuns(database: Queryable, rest: Sql): Promise<RunRow[]> {
+  return database.query(sql`SELECT ${RUN_COLUMNS} FROM backroom.action_runs r WHERE ${rest}`);
+}
+
+/** Gives the runs that it changed, as they are now. */
+export function updateRuns(database: Queryable, set: Sql, where: Sql): Promise<RunRow[]> {
+  return database.query(sql`
+    UPDATE backroom.action_runs r SET ${set}, moved_at = clock_timestamp() WHERE ${where} RETURNING ${RUN_COLUMNS}`);
+}
+
+export function ended(state: Run['state']): Sql {
+  return sql`state = ${state}, finished_at = clock_timestamp()`;
+}
+
+/** Gives nothing if the requester already has a run under this key. */
+export async function insertRun(
+  database: Queryable,
+  { caller, requestId, address }: RequestContext,
+  run: ActionName & Attempt & { readonly input: Input; readonly reason: string | undefined },
+): Promise<string | undefined> {
+  const [row] = await database.query<{ id: string }>(sql`
+    INSERT INTO backroom.action_runs
+      (resource, action, input, reason, requester_id, requester, request_id, address, idempotency_key, fingerprint)
+    VALUES (${run.resource}, ${run.action}, ${JSON.stringify(run.input)}, ${run.reason || null}, ${caller.id},
+      ${caller.email}, ${requestId}, ${address ?? null}, ${run.key ?? null}, ${run.fingerprint})
+    ON CONFLICT (requester_id, idempotency_key) DO NOTHING RETURNING id`);
+  return row?.id;
+}
+
+/** Completes a new run once its targets are frozen. With `hours`, it waits that long for an approval. */
+export async function openRun(
+  database: Queryable,
+  id: string,
+  count: number,
+  skipped: number,
+  hours: number | null,
+): Promise<RunRow> {
+  const waiting = sql`state = 'awaiting_approval', approval = 'pending', expires_at = now() + ${hours} * interval '1 hour'`;
+  const set = [sql`total = ${count + skipped}, skipped = ${skipped}`, ...(hours === null ? [] : [waiting])];
+  const [run] = await updateRuns(database, join(set), sql`id = ${id}`);
+  return run as RunRow;
+}
+
+export function pendingOf(run: RunRow): number {
+  return OUTCOMES.reduce((left, status) => left - run[status], run.total);
+}
+
+/** Counts a batch's results, and ends the run if they were its last. */
+export async function advanceRun(database: Queryable, run: RunRow, results: readonly Result[]): Promise<RunRow> {
+  const countOf = (name: Result['status']): number =>
+    run[name] + results.filter(({ status }) => status === name).length;
+  const position = run.position + results.length;
+  // An outside service that is down must not be called a million times.
+  const isHopeless = countOf('failed') >= MOST_FAILURES && countOf('failed') > position / 2;
+  const going = isHopeless
+    ? sql`${ended('failed')}, error = 'The action failed on most records.'`
+    : sql`state = 'running'`;
+  const set = [
+    ...OUTCOMES.map((name) => sql`${raw(name)} = ${countOf(name)}`),
+    results.length < pendingOf(run) ? going : ended('done'),
+    sql`position = ${position}, tries = 0`,
+  ];
+  const [advanced] = await updateRuns(database, join(set), sql`id = ${run.id}`);
+  return advanced as RunRow;
+}
+
+/** Counts one more try since the run last moved, in a commit of its own. Nothing if someone is at work on it. */
+export async function countTry(database: Queryable, id: string): Promise<number | undefined> {
+  const [row] = await database.query<{ tries: number }>(sql`
+    UPDATE backroom.action_runs SET tries = tries + 1
+    WHERE id = (SELECT id FROM backroom.action_runs WHERE id = ${id} FOR UPDATE SKIP LOCKED) RETURNING tries`);
+  return row?.tries;
+}

@@ -1,0 +1,109 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
+import { framesOf, isUnavailable } from '../../../../db/connection-errors.js';
+import { Database } from '../../../../db/database.js';
+import { describeError } from '../../../../db/errors.js';
+import { sql } from '../../../../db/sql.js';
+import { Problem } from '../../../../query/problem.js';
+import { AuditLog } from '../../../core/audit/audit-log.js';
+import { CatalogService } from '../../../core/catalog/catalog.service.js';
+import { Jobs } from '../../../platform/jobs/jobs.js';
+import { Settings } from '../../../platform/settings/settings.js';
+import { actionsOn } from '../define/find-action.js';
+import { Batches } from './batches.js';
+import { finishEvent } from './run-events.js';
+import { ACTIVE, countTry, ended, pendingOf, type RunRow, selectRuns, updateRuns } from './run-table.js';
+
+const TASK = 'action_run';
+/** A run of up to this many records is done while its request waits, for `WAIT_MS` at most. */
+const SMALL = 25;
+const WAIT_MS = 5000;
+/** A job then goes to the back of the queue, so that one large run cannot keep a worker from the others. */
+const TURN_MS = 5000;
+/** A handler that takes its process or its connection down must not be called for ever. */
+const MOST_TRIES = 10;
+
+export const UPKEEP = { timeoutMs: 60_000, tags: { task: 'actions' } };
+
+function willPass(error: unknown): boolean {
+  return error instanceof Problem ? error.status === 429 || error.code === 'record_busy' : isUnavailable(error);
+}
+
+/** Moves runs along, in a request or in a job. Any number of instances may try the same run at once. */
+@Injectable()
+export class Runner implements OnModuleInit {
+  private readonly logger = new Logger('Backroom');
+
+  constructor(
+    private readonly batches: Batches,
+    private readonly database: Database,
+    private readonly catalog: CatalogService,
+    private readonly jobs: Jobs,
+    private readonly audit: AuditLog,
+    private readonly settings: Settings,
+  ) {}
+
+  onModuleInit(): void {
+    this.jobs.define<{ id: string }>(TASK, ({ id }, signal) => this.turn(id, signal), { long: true });
+  }
+
+  /** It goes on if the client leaves: the run is already on record. */
+  async launch(id: string): Promise<void> {
+    const deadline = Date.now() + WAIT_MS;
+    for (let run = await this.active(id); run; run = await this.active(id)) {
+      if (run.position + pendingOf(run) > SMALL || Date.now() > deadline) return this.queue(id);
+      const outcome = await this.step(run, new AbortController().signal);
+      if (outcome === 'stalled') return;
+      if (outcome === 'taken') await sleep(50);
+    }
+  }
+
+  queue(id: string): Promise<void> {
+    return this.jobs.add(TASK, { id }, { key: `${TASK}:${id}` });
+  }
+
+  /** Stops a run for good. What it has done stays done. */
+  fail(id: string, error: string): Promise<void> {
+    return this.database.transaction('READ WRITE', UPKEEP, async (session) => {
+      const [run] = await updateRuns(session, sql`${ended('failed')}, error = ${error}`, sql`id = ${id} AND ${ACTIVE}`);
+      if (run) await this.audit.record(session, { requestId: run.request_id }, await finishEvent(session, run));
+    });
+  }
+
+  private async active(id: string): Promise<RunRow | undefined> {
+    return (await selectRuns(this.database, sql`id = ${id} AND ${ACTIVE}`))[0];
+  }
+
+  private async turn(id: string, signal: AbortSignal): Promise<void> {
+    const deadline = Date.now() + TURN_MS;
+    let run = await this.active(id);
+    const tries = run && this.canRun(run) ? await countTry(this.database, id) : undefined;
+    if (tries === undefined) return;
+    if (tries > MOST_TRIES) return this.fail(id, `The run was cut off ${MOST_TRIES} times at the same place.`);
+    while (run?.finished_at === null) {
+      if (Date.now() > deadline) return this.queue(id);
+      const outcome = await this.step(run, signal);
+      run = typeof outcome === 'string' ? undefined : outcome;
+    }
+  }
+
+  /** During a deployment, an instance may lack an action that the others have. */
+  private canRun(run: RunRow): boolean {
+    const resource = this.catalog.current.resources.get(run.resource);
+    const actions = resource && this.settings.writable ? actionsOn(this.settings.actions, resource) : [];
+    return actions.some(({ name }) => name === run.action);
+  }
+
+  /** A run that someone else is at work on is `taken`. One that is `stalled` is left for `RunUpkeep` to find. */
+  private async step(run: RunRow, signal: AbortSignal): Promise<RunRow | 'taken' | 'stalled'> {
+    try {
+      return this.canRun(run) ? ((await this.batches.next(run, signal)) ?? 'taken') : 'stalled';
+    } catch (error) {
+      if (signal.aborted || willPass(error)) return 'stalled';
+      const isKnown = error instanceof Problem;
+      if (!isKnown) this.logger.error(`Run ${run.id} failed: ${describeError(error)}`, framesOf(error));
+      await this.fail(run.id, isKnown ? error.message : `The server's log has the cause, under run ${run.id}.`);
+      return 'stalled';
+    }
+  }
+}

@@ -1,0 +1,103 @@
+import { Injectable } from '@nestjs/common';
+import { allOf, not } from '../../../catalog/resolve/condition.js';
+import { scopeOf } from '../../../catalog/resolve/rules.js';
+import type { Session } from '../../../db/database.js';
+import { type Sql, sql } from '../../../db/sql.js';
+import { attempt, Problem } from '../../../query/problem.js';
+import { Callers } from '../../core/access/callers.js';
+import { readableResources, visitOf } from '../../core/access/gate.js';
+import { mayApprove } from '../../core/access/rights.js';
+import { AuditLog } from '../../core/audit/audit-log.js';
+import { WritesService } from '../../core/writer/writer.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import { actionsOn, findAction } from '../actions/define/find-action.js';
+import { findRun, listRuns } from '../actions/runs/list-runs.js';
+import { asRequester, requesterLostRight } from '../actions/runs/requester.js';
+import { limitOn, type Sight, subjectOf } from '../actions/runs/run-access.js';
+import { runEvent } from '../actions/runs/run-events.js';
+import type { RunAnswer } from '../actions/runs/run-schemas.js';
+import { APPROVAL, AWAITING, ended, type RunRow, updateRuns } from '../actions/runs/run-table.js';
+import { Runner } from '../actions/runs/runner.js';
+import { RunsService } from '../actions/runs/runs.service.js';
+import { anyTarget } from '../actions/runs/target-table.js';
+import type { Inbox, InboxParameters } from './approval-schemas.js';
+
+const VERDICTS: Readonly<Record<'approve' | 'reject', Sql>> = {
+  approve: sql`approval = 'approved', state = 'queued'`,
+  reject: sql`approval = 'rejected', ${ended('rejected')}`,
+};
+
+function isApprover({ visit, actions }: Sight): boolean {
+  return readableResources(visit.context).some((resource) =>
+    actionsOn(actions, resource).some(({ name, approval }) => approval && mayApprove(visit, resource, name)),
+  );
+}
+
+/** The second person's side of a run. */
+@Injectable()
+export class ApprovalsService {
+  constructor(
+    private readonly runs: RunsService,
+    private readonly runner: Runner,
+    private readonly callers: Callers,
+    private readonly writes: WritesService,
+    private readonly audit: AuditLog,
+  ) {}
+
+  inbox(request: RequestContext, { state, ...asked }: InboxParameters): Promise<Inbox> {
+    const inState = state === 'pending' ? AWAITING : sql`${APPROVAL} = coalesce(${state ?? null}, ${APPROVAL})`;
+    return this.runs.within(request, 'READ ONLY', async (session, sight) => {
+      const { data, meta } = await listRuns(session, sight, asked, sql`r.approval IS NOT NULL AND ${inState}`);
+      const [waiting] = await session.query<{ count: number }>(sql`
+        SELECT count(*)::integer FROM backroom.action_runs r WHERE ${AWAITING} AND ${sight.theirsToDecide}`);
+      return { data, meta: { ...meta, pending: waiting?.count ?? 0, approver: isApprover(sight) } };
+    });
+  }
+
+  async decide(
+    request: RequestContext,
+    id: string,
+    verdict: 'approve' | 'reject',
+    comment?: string,
+  ): Promise<RunAnswer> {
+    const { caller } = request;
+    await this.runs.within(request, 'READ WRITE', async (session, sight) => {
+      const found = await findRun(session, sight, id, 'approval');
+      if (found.requester_id === caller.id) {
+        throw new Problem(403, 'own_request', 'Someone else has to decide on your request.', {
+          hint: 'You can cancel it.',
+        });
+      }
+      const by = sql`decider_id = ${caller.id}, decider = ${caller.email}, decided_at = now(), comment = ${comment || null}`;
+      // Of two decisions at once, the second waits for this row and then finds it no longer pending.
+      const [run] = await updateRuns(session, sql`${VERDICTS[verdict]}, ${by}`, sql`id = ${id} AND ${AWAITING}`);
+      if (!run) {
+        const { approval: state } = await findRun(session, sight, id, 'approval');
+        throw new Problem(409, 'not_pending', `The request is already ${state}.`, { state });
+      }
+      if (verdict === 'approve') await this.checkApproval(session, sight, run);
+      const more = { reason: run.comment, details: { requested_by: run.requester } };
+      const event = await runEvent(session, `approval.${verdict}`, run, subjectOf(sight, run).resource, more);
+      await this.audit.record(session, request, event);
+    });
+    await this.runner.launch(id);
+    return this.runs.answer(request, id);
+  }
+
+  /** The run must be able to go ahead, and on no record that its approver cannot see. */
+  private async checkApproval(session: Session, { visit, actions }: Sight, run: RunRow): Promise<void> {
+    this.writes.requireWritable();
+    const request = await asRequester(session, this.callers, run, visit.request.signal);
+    const requester = visitOf(request, await this.callers.roleOf(request.caller), visit.segments);
+    const subject = attempt(() => findAction(actions, requester, run));
+    if (!subject) throw requesterLostRight();
+    const seen = limitOn(visit, run, subject.resource);
+    if (!seen) return;
+    const unseen = allOf([scopeOf(subject.resource, requester.context), not(seen)]);
+    await visit.segments.settle();
+    if (!(await anyTarget(session, run.id, subject, unseen))) return;
+    throw new Problem(403, 'out_of_scope', 'The request also covers records that you may not see.', {
+      hint: 'Someone who can see them all has to approve it.',
+    });
+  }
+}

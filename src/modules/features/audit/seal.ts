@@ -1,0 +1,55 @@
+import type { Database, Queryable } from '../../../db/database.js';
+import { sql } from '../../../db/sql.js';
+import type { ChainKey } from '../../core/audit/chain-key.js';
+import { readEvents } from '../../core/audit/event-table.js';
+import { headOfChain } from './seal-table.js';
+
+export const EVENTS_PER_SEAL = 500;
+
+/** Only those who extend or cut the chain take this lock. Writers of events never do. */
+export async function lockChain(transaction: Queryable): Promise<void> {
+  await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.audit_seal', 0))`);
+}
+
+async function sealOnce(transaction: Queryable, key: ChainKey): Promise<{ taken: number; refused: string[] }> {
+  await lockChain(transaction);
+  // An id is in the queue from the moment that its event commits, so the order of commits does not matter.
+  const taken = await transaction.query<{ id: string }>(sql`
+    WITH taken AS (
+      DELETE FROM backroom.audit_unsealed
+      WHERE id = ANY(ARRAY(SELECT id FROM backroom.audit_unsealed ORDER BY id LIMIT ${EVENTS_PER_SEAL})) RETURNING id)
+    SELECT id::text FROM taken ORDER BY taken.id`);
+  if (taken.length === 0) return { taken: 0, refused: [] };
+  const previous = await headOfChain(transaction, key);
+  const ids = taken.map(({ id }) => id);
+  const events = await readEvents(transaction, ids);
+  // A forgery stays outside the chain, and the id of an event that has gone goes in: verification then names either.
+  const refused = events.filter((event) => event.signature !== key.event(event.id, event)).map(({ id }) => id);
+  const signatures = new Map(events.map(({ id, signature }) => [id, signature]));
+  const seal = {
+    number: previous.number + 1,
+    sealed_at: new Date().toISOString().replace('Z', '000Z'),
+    event_ids: ids.filter((id) => !refused.includes(id)),
+  };
+  if (seal.event_ids.length > 0) {
+    const hash = key.seal(
+      previous,
+      seal,
+      seal.event_ids.map((id) => signatures.get(id) ?? null),
+    );
+    await transaction.query(sql`
+      INSERT INTO backroom.audit_seals VALUES (${seal.number}, ${seal.sealed_at}, ${seal.event_ids}, ${hash})`);
+  }
+  return { taken: ids.length, refused };
+}
+
+/** Seals the events that are waiting. Gives the ids of those that it refused, because they are not signed by `key`. */
+export async function sealEvents(database: Database, key: ChainKey, signal?: AbortSignal): Promise<string[]> {
+  const execution = { timeoutMs: 60_000, signal, tags: { task: 'audit_seal' } };
+  const refused: string[] = [];
+  for (;;) {
+    const round = await database.transaction('READ WRITE', execution, (transaction) => sealOnce(transaction, key));
+    refused.push(...round.refused);
+    if (round.taken < EVENTS_PER_SEAL) return refused;
+  }
+}

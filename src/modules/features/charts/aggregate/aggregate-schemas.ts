@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { type AggregateQuery, BUCKETS, MEASURE_FUNCTIONS } from '../../../../query/aggregation.js';
+import { filterGroupSchema, propertySchema, queryShape } from '../../../../query/schema.js';
+import { segmentMetaSchema } from '../../resources/resource-schemas.js';
+
+const MOST_GROUPINGS = 4;
+const MOST_MEASURES = 16;
+
+export const groupingSchema = z
+  .strictObject({ property: propertySchema, bucket: z.enum(BUCKETS).optional() })
+  .meta({ id: 'Grouping' });
+
+export const measureSchema = z
+  .strictObject({ function: z.enum(MEASURE_FUNCTIONS), property: propertySchema.optional() })
+  .meta({ id: 'Measure' });
+
+const place = z.int().min(0);
+const direction = z.enum(['asc', 'desc']).optional();
+const orderSchema = z.union(
+  [z.strictObject({ group: place, direction }), z.strictObject({ measure: place, direction })],
+  { error: 'An order names a `group` or a `measure` by its place, from 0.' },
+);
+
+export const aggregateRequestSchema: z.ZodType<AggregateQuery> = z.strictObject({
+  ...queryShape,
+  group_by: z.array(groupingSchema).max(MOST_GROUPINGS, `Rows are grouped ${MOST_GROUPINGS} ways at most.`).optional(),
+  measures: z
+    .array(measureSchema)
+    .max(MOST_MEASURES, `An aggregate has ${MOST_MEASURES} measures at most.`)
+    .optional()
+    .describe('By default, the count.'),
+  order_by: z
+    .array(orderSchema)
+    .max(MOST_GROUPINGS + MOST_MEASURES)
+    .optional(),
+  limit: z.int().min(1, '`limit` must be at least 1.').optional().describe('The most groups to give.'),
+});
+
+const groupSchema = z.object({
+  group: z.array(z.unknown()).readonly().describe('One value for each entry of `group_by`.'),
+  values: z.array(z.unknown()).readonly().describe('One value for each measure.'),
+  count: z.int(),
+  filter_group: filterGroupSchema
+    .nullable()
+    .describe('ANDed with the query, it gives the rows of the group. Null where no filter can name the value.'),
+});
+
+export const aggregateSchema = z
+  .object({
+    data: z.array(groupSchema),
+    meta: z.object({ has_more: z.boolean(), time_zone: z.string(), segment: segmentMetaSchema.optional() }),
+  })
+  .meta({ id: 'Aggregate' });
+
+export type PresentedGroup = z.infer<typeof groupSchema>;
+export type Aggregate = z.infer<typeof aggregateSchema>;

@@ -1,0 +1,160 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { Database, type Queryable } from '../../../../db/database.js';
+import { Problem, quote } from '../../../../query/problem.js';
+import { executionOf, Gate, readableResources, type Visit } from '../../../core/access/gate.js';
+import { AuditLog } from '../../../core/audit/audit-log.js';
+import type { RequestContext } from '../../../platform/http/request-context.js';
+import { checkSharing, notEditable } from '../../views/sharing.js';
+import { ViewTable } from '../../views/view-table.js';
+import type { Chart } from './chart.js';
+import {
+  type DashboardChanges,
+  type DashboardDescription,
+  MOST_CHARTS,
+  type NewDashboard,
+  TOO_MANY_CHARTS,
+} from './dashboard-schemas.js';
+import { DashboardTable, type SavedDashboard } from './dashboard-table.js';
+import { checkChart, describeDashboard, type Reader } from './read-charts.js';
+
+/** Gives the dashboard as it is to be, or nothing to delete it. `seen` is what the caller sees of it. */
+type Edit = (dashboard: SavedDashboard, seen: DashboardDescription, reader: Reader) => SavedDashboard | undefined;
+
+function unknownDashboard(id: string): Problem {
+  return new Problem(404, 'unknown_dashboard', `There is no dashboard ${quote(id)}.`);
+}
+
+function checkSeen({ charts }: DashboardDescription, id: string, pointer?: string): void {
+  if (charts.some((chart) => chart.id === id)) return;
+  throw new Problem(pointer ? 400 : 404, 'unknown_chart', `The dashboard has no chart ${quote(id)}.`, { pointer });
+}
+
+@Injectable()
+export class DashboardsService {
+  constructor(
+    private readonly gate: Gate,
+    private readonly table: DashboardTable,
+    private readonly views: ViewTable,
+    private readonly database: Database,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(request: RequestContext, id?: string): Promise<DashboardDescription[]> {
+    return this.gate.survey(request, async (visit) => {
+      const reader = await this.readerOf(visit);
+      return (await this.table.offered(request.caller))
+        .filter((dashboard) => id === undefined || dashboard.id === id)
+        .flatMap((dashboard) => describeDashboard(dashboard, reader) ?? []);
+    });
+  }
+
+  async show(request: RequestContext, id: string): Promise<DashboardDescription> {
+    const [dashboard] = await this.list(request, id);
+    if (!dashboard) throw unknownDashboard(id);
+    return dashboard;
+  }
+
+  async create(
+    request: RequestContext,
+    { name, shared_with = [], charts: sent = [] }: NewDashboard,
+  ): Promise<DashboardDescription> {
+    const id = randomUUID();
+    const { caller } = request;
+    await this.transaction(request, async (transaction, reader) => {
+      if (readableResources(reader.visit.context).length === 0) {
+        throw new Problem(403, 'forbidden', 'Your role reads nothing that could be charted.');
+      }
+      const charts = sent.map((chart, index) => checkChart(chart, randomUUID(), reader, `/charts/${index}`));
+      await this.table.checkRoom(transaction, caller);
+      const dashboard = {
+        id,
+        name,
+        shared_with,
+        charts,
+        origin: 'api',
+        owner_id: caller.id,
+        owner: caller.email,
+      } as const;
+      await this.commit(transaction, request, id, undefined, dashboard);
+    });
+    return this.show(request, id);
+  }
+
+  async update(
+    request: RequestContext,
+    id: string,
+    { order = [], ...changes }: DashboardChanges,
+  ): Promise<DashboardDescription> {
+    await this.edit(request, id, (dashboard, seen) => {
+      checkSharing('dashboard', dashboard, changes.shared_with, request.caller);
+      order.forEach((chart, index) => checkSeen(seen, chart, `/order/${index}`));
+      const place = (chart: string): number => (order.includes(chart) ? order.indexOf(chart) : order.length);
+      return { ...dashboard, ...changes, charts: dashboard.charts.toSorted((a, b) => place(a.id) - place(b.id)) };
+    });
+    return this.show(request, id);
+  }
+
+  remove(request: RequestContext, id: string): Promise<void> {
+    return this.edit(request, id, () => undefined);
+  }
+
+  async addChart(request: RequestContext, id: string, chart: Chart): Promise<DashboardDescription> {
+    await this.edit(request, id, (dashboard, _, reader) => {
+      if (dashboard.charts.length >= MOST_CHARTS) throw new Problem(400, 'limit_exceeded', TOO_MANY_CHARTS);
+      return { ...dashboard, charts: [...dashboard.charts, checkChart(chart, randomUUID(), reader)] };
+    });
+    return this.show(request, id);
+  }
+
+  /** Without a `chart` to put in its place, the old one is removed. */
+  replaceChart(request: RequestContext, id: string, chartId: string, chart?: Chart): Promise<void> {
+    return this.edit(request, id, (dashboard, seen, reader) => {
+      checkSeen(seen, chartId);
+      const next = chart ? [checkChart(chart, chartId, reader)] : [];
+      return { ...dashboard, charts: dashboard.charts.flatMap((other) => (other.id === chartId ? next : other)) };
+    });
+  }
+
+  private edit(request: RequestContext, id: string, edit: Edit): Promise<void> {
+    return this.transaction(request, async (transaction, reader) => {
+      const before = await this.table.lock(transaction, id, request.caller);
+      const seen = before && describeDashboard(before, reader);
+      if (!before || !seen) throw unknownDashboard(id);
+      if (seen.origin === 'code') {
+        throw new Problem(409, 'declared_in_code', `${quote(seen.name)} is declared in code. Change it there.`);
+      }
+      if (!seen.editable) throw notEditable('dashboard');
+      await this.commit(transaction, request, id, before, edit(before, seen, reader));
+    });
+  }
+
+  private async commit(
+    transaction: Queryable,
+    request: RequestContext,
+    id: string,
+    ...versions: [before: SavedDashboard | undefined, after: SavedDashboard | undefined]
+  ): Promise<void> {
+    await (versions[1] ? this.table.save(transaction, versions[1]) : this.table.delete(transaction, id));
+    const [before, after] = versions.map(
+      (one) => one && { name: one.name, shared_with: one.shared_with, charts: one.charts },
+    );
+    const action = before ? (after ? 'dashboard.update' : 'dashboard.delete') : 'dashboard.create';
+    await this.audit.record(transaction, request, { action, before, after, details: { dashboard: id } });
+  }
+
+  private transaction(
+    request: RequestContext,
+    work: (transaction: Queryable, reader: Reader) => Promise<void>,
+  ): Promise<void> {
+    return this.gate.enter(request, async (visit) => {
+      const reader = await this.readerOf(visit);
+      const execution = executionOf(visit, { task: 'define' });
+      await this.database.transaction('READ WRITE', execution, (transaction) => work(transaction, reader));
+    });
+  }
+
+  private async readerOf(visit: Visit): Promise<Reader> {
+    return { visit, offered: await this.views.offered(visit.request.caller), all: await this.views.all() };
+  }
+}

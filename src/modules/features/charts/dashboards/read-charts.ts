@@ -1,0 +1,72 @@
+import type { Resource } from '../../../../catalog/model.js';
+import { NUMBER_TYPES } from '../../../../query/operators.js';
+import { below, Problem } from '../../../../query/problem.js';
+import type { MeasureTerm } from '../../../../stores/aggregate.js';
+import { resourceNamed, type Visit } from '../../../core/access/gate.js';
+import { resolveQuery } from '../../../core/reader/plan-query.js';
+import { resolveGrouping, resolveMeasure } from '../../../core/reader/resolve-terms.js';
+import { openView, readSaved, readView } from '../../../core/reader/saved-queries.js';
+import { mayEdit } from '../../views/sharing.js';
+import type { View } from '../../views/view-table.js';
+import type { Chart, SavedChart } from './chart.js';
+import type { ChartDescription, DashboardDescription } from './dashboard-schemas.js';
+import type { SavedDashboard } from './dashboard-table.js';
+
+/** A visit, with the views that charts may name. */
+export interface Reader {
+  readonly visit: Visit;
+  readonly offered: readonly View[];
+  readonly all: readonly View[];
+}
+
+function viewOf({ resource, query }: Chart, views: readonly View[]): View | undefined {
+  return views.find((view) => view.resource === resource && (view.id === query?.view || view.name === query?.view));
+}
+
+function givesNumber({ function: name, operand }: MeasureTerm): boolean {
+  return name === 'count' || (operand.kind === 'subject' && NUMBER_TYPES.includes(operand.subject.field.type));
+}
+
+function resolveChart(chart: Chart, resource: Resource, visit: Visit, view: View | undefined, root?: string): void {
+  const { query = {}, measure, group_by, split_by } = chart;
+  if (query.view !== undefined) openView(view, query.view, resource, visit, `${root ?? ''}/query/view`);
+  resolveQuery(query, resource, visit, below(root, 'query'));
+  const term = measure && resolveMeasure(measure, resource, visit.context, below(root, 'measure'));
+  if (group_by && term && !givesNumber(term)) {
+    throw new Problem(400, 'not_measurable', 'A line or a bar measures a number, not a date or a time.', {
+      pointer: below(root, 'measure/property'),
+    });
+  }
+  if (group_by) resolveGrouping(group_by, resource, visit.context, below(root, 'group_by'));
+  if (split_by) resolveGrouping({ property: split_by }, resource, visit.context, undefined, below(root, 'split_by'));
+}
+
+/** Refuses a chart that would not work for its author. A view is kept by its id, which a new name leaves as it is. */
+export function checkChart(chart: Chart, id: string, { visit, offered }: Reader, root = ''): SavedChart {
+  const mine = offered.filter(({ owner_id }) => owner_id === visit.request.caller.id);
+  const view = viewOf(chart, mine) ?? viewOf(chart, offered);
+  resolveChart(chart, resourceNamed(chart.resource, visit.context, `${root}/resource`), visit, view, root);
+  return { ...chart, id, ...(view && { query: { ...chart.query, view: view.id } }) };
+}
+
+/** A chart that names anything which does not exist for the caller does not exist for them either, title and all. */
+function describeChart(chart: SavedChart, { visit, offered, all }: Reader, editable: boolean): ChartDescription[] {
+  const view = viewOf(chart, offered);
+  const concealed = view ? readView(view, visit).state === 'hidden' : !editable && viewOf(chart, all) !== undefined;
+  if (concealed) return [];
+  const reading = readSaved(chart.resource, visit, (resource, as) => resolveChart(chart, resource, as, view));
+  if (reading.state === 'hidden') return [];
+  if (reading.state === 'ready') return [{ ...chart, state: 'ready', error: null }];
+  // What a broken chart names past its first fault has not been checked against the caller's rights.
+  const { id, name, type, resource, wide } = chart;
+  const shown = editable ? chart : { id, name, type, resource, wide };
+  return [{ ...shown, state: 'broken', error: reading.cause }];
+}
+
+/** Someone else's dashboard exists for a caller only if it has a chart for them. */
+export function describeDashboard(dashboard: SavedDashboard, reader: Reader): DashboardDescription | undefined {
+  const { id, name, shared_with, origin, owner } = dashboard;
+  const editable = origin === 'api' && mayEdit(dashboard, reader.visit.request.caller);
+  const charts = dashboard.charts.flatMap((chart) => describeChart(chart, reader, editable));
+  return editable || charts.length > 0 ? { id, name, shared_with, origin, owner, editable, charts } : undefined;
+}

@@ -1,0 +1,55 @@
+import type { Queryable } from '../../../../db/database.js';
+import { sql } from '../../../../db/sql.js';
+
+export const KEPT_DAYS = 90;
+/** A line is drawn from about this many sizes, however long its period. */
+const POINTS = 100;
+
+/** A segment, and the rule that it has today. */
+export interface Counted {
+  readonly id: number;
+  readonly rule: string;
+}
+
+export interface Sample {
+  readonly id: number;
+  readonly taken_at: Date;
+  readonly size: number;
+}
+
+/** Keeps a size unless one was kept in the last five minutes. */
+export async function addSize(database: Queryable, { id, rule }: Counted, size: number): Promise<void> {
+  await database.query(sql`
+    WITH outdated AS (DELETE FROM backroom.segment_sizes WHERE segment_id = ${id} AND rule <> ${rule})
+    INSERT INTO backroom.segment_sizes (segment_id, taken_at, rule, size)
+    SELECT id, now(), ${rule}, ${size} FROM backroom.segments WHERE id = ${id} AND NOT EXISTS (
+      SELECT FROM backroom.segment_sizes
+      WHERE segment_id = id AND rule = ${rule} AND taken_at > now() - interval '290 seconds')
+    ON CONFLICT DO NOTHING`);
+}
+
+/** Past a day the first size of each hour is left, and past a week that of each day: about 540 rows a segment. */
+export async function thinSizes(database: Queryable): Promise<void> {
+  await database.query(sql`
+    DELETE FROM backroom.segment_sizes WHERE (segment_id, taken_at) IN (
+      SELECT segment_id, taken_at FROM (
+        SELECT segment_id, taken_at, row_number() OVER (
+          PARTITION BY segment_id, date_trunc(CASE WHEN taken_at < now() - interval '8 days' THEN 'day' ELSE 'hour' END, taken_at, 'UTC')
+          ORDER BY taken_at) AS place
+        FROM backroom.segment_sizes WHERE taken_at < now() - interval '1 day') aged
+      WHERE place > 1 OR taken_at < now() - make_interval(days => ${KEPT_DAYS}))`);
+}
+
+/** Sizes as they were taken, oldest first. Where there are many, some are passed over: none is averaged. */
+export function readSizes(database: Queryable, segments: readonly Counted[], days: number): Promise<Sample[]> {
+  return database.query<Sample>(sql`
+    WITH recent AS (
+      SELECT id, taken_at, size, min(taken_at) OVER (PARTITION BY id) AS first
+      FROM json_to_recordset(${JSON.stringify(segments)}) AS wanted(id integer, rule text)
+      JOIN backroom.segment_sizes s ON segment_id = id AND s.rule = wanted.rule
+      WHERE taken_at > now() - make_interval(days => ${days})),
+    stepped AS (
+      SELECT *, floor(extract(epoch FROM taken_at - first) * ${POINTS} / greatest(extract(epoch FROM now() - first), 1)) AS step
+      FROM recent)
+    SELECT DISTINCT ON (id, step) id, taken_at, size::float8 FROM stepped ORDER BY id, step, taken_at`);
+}

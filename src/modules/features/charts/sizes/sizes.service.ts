@@ -1,0 +1,72 @@
+import { createHash } from 'node:crypto';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { conditionSignature } from '../../../../catalog/resolve/signature.js';
+import { Database } from '../../../../db/database.js';
+import { audienceOf } from '../../../../segments/definitions/audience.js';
+import type { Directory } from '../../../../segments/definitions/directory.js';
+import { StaleDirectory } from '../../../../segments/members/catch-up.js';
+import { type StoredSet, storedSetOf } from '../../../../segments/planning/assessment.js';
+import { Segments } from '../../../../segments/segments.js';
+import { Gate } from '../../../core/access/gate.js';
+import type { RequestContext } from '../../../platform/http/request-context.js';
+import { Jobs } from '../../../platform/jobs/jobs.js';
+import type { SizeHistory } from './size-schemas.js';
+import { addSize, type Counted, readSizes, thinSizes } from './size-table.js';
+
+/** Oftener than sizes are kept, so that a new segment's history starts soon after its build. */
+const LOOK_SECONDS = 60;
+
+function storedSets(directory: Directory): StoredSet[] {
+  return [...directory.rows.values()].flatMap((row) => storedSetOf(directory, row) ?? []);
+}
+
+/** An old rule's sizes mean something else, and may tell of fields that the new rule's readers do not see. */
+function countedOf({ blueprint: { segment, where } }: StoredSet): Counted {
+  const rule = createHash('sha256').update(segment.resource.name).update(conditionSignature(where)).digest('base64url');
+  return { id: segment.row.id, rule: rule.slice(0, 16) };
+}
+
+/** The sizes of stored segments over time. */
+@Injectable()
+export class SizesService implements OnModuleInit {
+  constructor(
+    private readonly gate: Gate,
+    private readonly segments: Segments,
+    private readonly database: Database,
+    private readonly jobs: Jobs,
+  ) {}
+
+  onModuleInit(): void {
+    this.jobs.repeat('segment_sizes', LOOK_SECONDS, () => this.record());
+  }
+
+  /** A segment that is failing or behind is passed over: its size is not that of the moment. */
+  async record(): Promise<void> {
+    const directory = await this.segments.directories.load();
+    for (const stored of storedSets(directory)) {
+      if (stored.blueprint.segment.row.error !== null) continue;
+      const standing = await this.segments.keeper.settle(directory, stored).catch((error: unknown) => {
+        if (!(error instanceof StaleDirectory)) throw error;
+      });
+      if (standing?.caughtUp) await addSize(this.database, countedOf(stored), standing.size);
+    }
+    await thinSizes(this.database);
+  }
+
+  /** A size counts every member, so a caller who sees only some of them gets no history. */
+  history(request: RequestContext, days: number): Promise<SizeHistory[]> {
+    return this.gate.enter(request, async ({ context, segments: { directory } }) => {
+      const whole = storedSets(directory).filter(
+        ({ blueprint: { segment } }) =>
+          !context.policy.scope(segment.resource) && audienceOf(directory, segment.row, context) === 'whole',
+      );
+      const samples = await readSizes(this.database, whole.map(countedOf), days);
+      return whole.map(({ blueprint: { segment } }) => ({
+        segment: segment.row.name,
+        sizes: samples.flatMap(({ id, taken_at, size }) =>
+          id === segment.row.id ? { at: taken_at.toISOString(), size } : [],
+        ),
+      }));
+    });
+  }
+}

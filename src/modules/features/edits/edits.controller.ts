@@ -1,0 +1,80 @@
+import { Body, Controller, Param, Query } from '@nestjs/common';
+import type { z } from 'zod';
+import type { PresentedRecord } from '../../core/reader/present.js';
+import { WritesService } from '../../core/writer/writer.js';
+import { Endpoint } from '../../platform/http/endpoint.js';
+import { Context, type RequestContext } from '../../platform/http/request-context.js';
+import { recordSchema } from '../resources/resource-schemas.js';
+import { creationSchema, type ReasonParameters, reasonParametersSchema, updateSchema } from './edit-schemas.js';
+
+type RecordPath = Readonly<Record<'resource' | 'key', string>>;
+type LinkPath = RecordPath & Readonly<Record<'relation' | 'target', string>>;
+
+const RECORD = '/api/resources/:resource/records/:key';
+const LINK = `${RECORD}/relations/:relation/:target`;
+const NO_CONTENT = { access: 'user', status: 204, query: reasonParametersSchema } as const;
+
+@Controller()
+export class WritesController {
+  constructor(private readonly writes: WritesService) {}
+
+  @Endpoint({
+    method: 'POST',
+    path: '/api/resources/:resource/records',
+    summary: 'Create a record',
+    access: 'user',
+    status: 201,
+    body: creationSchema,
+    response: recordSchema,
+  })
+  create(
+    @Context() request: RequestContext,
+    @Param('resource') resource: string,
+    @Body() { values, reason, time_zone: timeZone }: z.infer<typeof creationSchema>,
+  ): Promise<PresentedRecord> {
+    return this.writes.create(request, resource, values, { reason, timeZone });
+  }
+
+  @Endpoint({
+    method: 'PATCH',
+    path: RECORD,
+    summary: 'Change a record',
+    access: 'user',
+    body: updateSchema,
+    response: recordSchema,
+  })
+  update(
+    @Context() request: RequestContext,
+    @Param() { resource, key }: RecordPath,
+    @Body() { values, previous, reason, time_zone: timeZone }: z.infer<typeof updateSchema>,
+  ): Promise<PresentedRecord> {
+    return this.writes.update(request, resource, { key, values, previous }, { reason, timeZone });
+  }
+
+  @Endpoint({ method: 'DELETE', path: RECORD, summary: 'Delete a record', ...NO_CONTENT })
+  delete(
+    @Context() request: RequestContext,
+    @Param() { resource, key }: RecordPath,
+    @Query() options: ReasonParameters,
+  ): Promise<void> {
+    return this.writes.delete(request, resource, key, options);
+  }
+
+  @Endpoint({ method: 'PUT', path: LINK, summary: 'Link two records', ...NO_CONTENT })
+  link(
+    @Context() request: RequestContext,
+    @Param() { resource, key, relation, target }: LinkPath,
+    @Query() options: ReasonParameters,
+  ): Promise<void> {
+    return this.writes.setLink(request, resource, { key, relation, targetKey: target, linked: true }, options);
+  }
+
+  @Endpoint({ method: 'DELETE', path: LINK, summary: 'Unlink two records', ...NO_CONTENT })
+  unlink(
+    @Context() request: RequestContext,
+    @Param() { resource, key, relation, target }: LinkPath,
+    @Query() options: ReasonParameters,
+  ): Promise<void> {
+    return this.writes.setLink(request, resource, { key, relation, targetKey: target, linked: false }, options);
+  }
+}

@@ -1,0 +1,57 @@
+import { Injectable } from '@nestjs/common';
+import { searchWords } from '../../../query/check-limits.js';
+import { limitExceeded } from '../../../query/limits.js';
+import { encodeKey } from '../../../query/record-key.js';
+import { Gate } from '../../core/access/gate.js';
+import { AuditLog } from '../../core/audit/audit-log.js';
+import { watchList } from '../../core/reader/read-events.js';
+import { Stores } from '../../core/reader/store-router.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import type { Findings, FindRequest, Hit } from './finder-schemas.js';
+import { hitOf, likeliestFirst } from './hits.js';
+import { readPasted } from './pasted.js';
+import type { Probe } from './probes.js';
+import { hunt, listOf, MOST_HITS } from './run-probes.js';
+
+function namesOf(probes: readonly Probe[]): string[] {
+  return [...new Set(probes.map(({ resource }) => resource.name))].sort();
+}
+
+/** Finds records by a pasted identifier or a few words, across every resource. */
+@Injectable()
+export class FinderService {
+  constructor(
+    private readonly gate: Gate,
+    private readonly store: Stores,
+    private readonly audit: AuditLog,
+  ) {}
+
+  find(request: RequestContext, { text, indexed_only: indexedOnly = false }: FindRequest): Promise<Findings> {
+    return this.gate.enter(request, async (visit) => {
+      const pasted = readPasted(text);
+      const most = visit.context.limits.searchWords;
+      if (searchWords(pasted.text).length > most) {
+        throw limitExceeded('searchWords', `A search has ${most} words at most.`, '/text');
+      }
+      const { found, unfinished, failed } = await hunt(visit, this.store, pasted, indexedOnly);
+      // A search that finds nothing is on record too: it still tells that a value is nowhere.
+      this.audit.recordRead(request, { action: 'search', details: { text } });
+      const data: Hit[] = [];
+      const more: Probe[] = [];
+      for (const { probe, rows } of found) {
+        const given = data.filter(({ resource }) => resource === probe.resource.name).map(({ key }) => key);
+        const fresh = rows.filter((row) => !given.includes(encodeKey(row.key)));
+        const shown = fresh.slice(0, MOST_HITS - given.length);
+        if (shown.length < fresh.length) more.push(probe);
+        if (shown.length === 0) continue;
+        for (const event of watchList(probe.plan, listOf(probe), { search: text }).events(shown))
+          this.audit.recordRead(request, event);
+        data.push(...shown.map((row) => hitOf(probe, row, pasted)));
+      }
+      return {
+        data: likeliestFirst(data, pasted),
+        meta: { more: namesOf(more), unfinished: namesOf(unfinished), failed: namesOf(failed) },
+      };
+    });
+  }
+}

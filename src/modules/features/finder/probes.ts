@@ -1,0 +1,94 @@
+import type { Field, Resource } from '../../../catalog/model.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { membersOf } from '../../../catalog/resolve/properties.js';
+import { searchedFields } from '../../../catalog/resolve/search.js';
+import { checkValue } from '../../../catalog/resolve/values.js';
+import type { FilterCondition, Query } from '../../../query/ast.js';
+import type { FieldType } from '../../../query/operators.js';
+import { attempt } from '../../../query/problem.js';
+import { decodeKey } from '../../../query/record-key.js';
+import type { Pasted } from './pasted.js';
+
+/** The ways to look, cheapest and most telling first. The last two may read a whole table. */
+export const STAGES = ['key', 'indexed', 'unindexed', 'words'] as const;
+export type Stage = (typeof STAGES)[number];
+
+/** A field that is fetched to tell whether it is the one that matched. */
+export interface Suspect {
+  readonly property: readonly string[];
+  readonly field: Field;
+}
+
+/** One ordinary query on one resource. */
+export interface Probe {
+  readonly resource: Resource;
+  readonly stage: Stage;
+  readonly query: Pick<Query, 'filter_group' | 'search'>;
+  readonly suspects: readonly Suspect[];
+}
+
+const IDENTIFYING: readonly FieldType[] = ['text', 'uuid', 'integer', 'bigint'];
+const SHORTEST_WORDS = 3;
+
+/** Those spellings that the field can hold. */
+function equalTo(field: Field, spellings: readonly string[]): FilterCondition[] {
+  const values = spellings.filter((value) =>
+    attempt(() => checkValue(field, field.name, { value, pointer: undefined }, 'UTC')),
+  );
+  return values.length > 0 ? [{ property: [field.name], operator: 'eq', values }] : [];
+}
+
+function byKey(resource: Resource, { text, spellings }: Pasted): Probe[] {
+  const { key } = resource;
+  const parts = key.length === 1 ? [spellings] : (decodeKey(text) ?? []).map((part) => [part]);
+  const expressions = key.flatMap((field, index) => equalTo(field, parts[index] ?? []));
+  if (parts.length !== key.length || expressions.length < key.length) return [];
+  return [{ resource, stage: 'key', query: { filter_group: { conditional: 'and', expressions } }, suspects: [] }];
+}
+
+function byValue(resource: Resource, stage: Stage, fields: readonly Field[], { spellings }: Pasted): Probe[] {
+  const expressions = fields.flatMap((field) => equalTo(field, spellings));
+  const suspects = fields.map((field) => ({ property: [field.name], field }));
+  return expressions.length > 0
+    ? [{ resource, stage, query: { filter_group: { conditional: 'or', expressions } }, suspects }]
+    : [];
+}
+
+function byWords(resource: Resource, { text }: Pasted, context: ResolveContext): Probe[] {
+  const searched = searchedFields(resource, context).filter(
+    ({ subject }) => subject.field.type === 'text' || subject.path,
+  );
+  if (text.length < SHORTEST_WORDS || searched.length === 0) return [];
+  const suspects = searched
+    .toSorted((a, b) => a.hops.length - b.hops.length)
+    .map(({ hops, subject: { field, path = [] } }) => {
+      return { property: [...hops.map(({ relation }) => relation.name), field.name, ...path], field };
+    });
+  return [{ resource, stage: 'words', query: { search: text }, suspects }];
+}
+
+/** Columns that the caller can compare. A reference is left out: it names another record, which is found by itself. */
+function identifyingFields(resource: Resource, context: ResolveContext): Field[] {
+  const references = [...resource.relations.values()].flatMap(({ owning, links }) => (owning ? links : []));
+  return [...membersOf(resource, context).values()]
+    .flatMap((member) => (member.kind === 'subject' ? member.subject.field : []))
+    .filter(({ operators }) => operators?.includes('eq') !== false)
+    .filter((field) => IDENTIFYING.includes(field.type) && (resource.key.length > 1 || !resource.key.includes(field)))
+    .filter(({ source }) => source.kind === 'column' && !references.some(({ from }) => from === source.column));
+}
+
+/** An index on a column does not serve its cast. */
+function isIndexed({ source }: Field): boolean {
+  return source.kind === 'column' && source.indexed && source.cast === undefined;
+}
+
+export function probesFor(resource: Resource, pasted: Pasted, context: ResolveContext): Probe[] {
+  const fields = identifyingFields(resource, context);
+  const others = fields.filter((field) => !isIndexed(field) && (field.type === 'text' || field.type === 'uuid'));
+  return [
+    ...byKey(resource, pasted),
+    ...byValue(resource, 'indexed', fields.filter(isIndexed), pasted),
+    ...(pasted.shape === 'words' ? [] : byValue(resource, 'unindexed', others, pasted)),
+    ...byWords(resource, pasted, context),
+  ];
+}

@@ -1,0 +1,74 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Logger } from '@nestjs/common';
+import { describeError } from '../../../../db/errors.js';
+import type { Companion, CompanionState } from '../../../platform/health/attached-services.js';
+import type { Engine } from '../backend/backend.js';
+import { currentEdition, type Edition, isSameEdition } from './published-schema.js';
+
+export interface Outlet {
+  /** Starts or restarts the agent, which tells Forest of the edition. */
+  publish(edition: Edition): Promise<void>;
+  /** Fails if Forest's service is not fit for use. */
+  check?(signal: AbortSignal): Promise<void>;
+}
+
+const POLL_MS = 1000;
+const CHECK_MS = 30_000;
+
+/** Keeps an agent in step with the schema and the segments, whichever instance changed them, and retries for ever. */
+export class Publisher implements Companion {
+  state: CompanionState = 'starting';
+  private readonly logger = new Logger('Backroom');
+  private readonly stopping = new AbortController();
+  private checkedAt = -Infinity;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly outlet: Outlet,
+    private published?: Edition,
+  ) {}
+
+  start(): void {
+    this.engine.companions.add('forest', this);
+    void this.run(this.stopping.signal);
+  }
+
+  stop(): void {
+    this.stopping.abort();
+  }
+
+  /** Has the service checked at the next turn. */
+  doubt(): void {
+    this.checkedAt = -Infinity;
+  }
+
+  private async run(signal: AbortSignal): Promise<void> {
+    for (let failures = 0; !signal.aborted;) {
+      try {
+        await this.turn(signal);
+        if (this.state !== 'ok') this.logger.log('The Forest Admin bridge is up.');
+        [this.state, failures] = ['ok', 0];
+      } catch (error) {
+        if (this.stopping.signal.aborted) return;
+        if (failures++ === 0)
+          this.logger.warn(`The Forest Admin bridge is failing, and will retry: ${describeError(error)}`);
+        this.state = 'failing';
+        this.doubt();
+      }
+      const pause = Math.min(CHECK_MS, POLL_MS * 2 ** Math.max(0, failures - 2));
+      await sleep(pause, undefined, { signal, ref: false }).catch(() => undefined);
+    }
+  }
+
+  private async turn(signal: AbortSignal): Promise<void> {
+    if (performance.now() - this.checkedAt > CHECK_MS) {
+      this.checkedAt = performance.now();
+      await this.outlet.check?.(signal);
+      await this.engine.catalog.refresh();
+    }
+    const edition = await currentEdition(this.engine);
+    if (isSameEdition(edition, this.published) || signal.aborted) return;
+    await this.outlet.publish(edition);
+    this.published = edition;
+  }
+}

@@ -1,0 +1,47 @@
+import type { INestApplicationContext } from '@nestjs/common';
+import { Database } from '../../../../db/database.js';
+import { Segments } from '../../../../segments/segments.js';
+import { Callers } from '../../../core/access/callers.js';
+import { Gate } from '../../../core/access/gate.js';
+import { AuditLog } from '../../../core/audit/audit-log.js';
+import { CatalogService } from '../../../core/catalog/catalog.service.js';
+import { ReadsService } from '../../../core/reader/reader.js';
+import { WritesService } from '../../../core/writer/writer.js';
+import { Companions } from '../../../platform/health/attached-services.js';
+import { Settings } from '../../../platform/settings/settings.js';
+import { ActionsService } from '../../actions/actions.service.js';
+import { AggregatesService } from '../../charts/aggregate/aggregates.service.js';
+import { ForestUsers } from './forest-users.js';
+
+/** The parts of a running Backroom that the bridge uses. */
+export interface Engine {
+  readonly settings: Settings;
+  readonly catalog: CatalogService;
+  readonly segments: Segments;
+  readonly users: ForestUsers;
+  readonly gate: Gate;
+  readonly reads: ReadsService;
+  readonly aggregates: AggregatesService;
+  readonly writes: WritesService;
+  readonly actions: ActionsService;
+  readonly audit: AuditLog;
+  readonly companions: Companions;
+}
+
+/** `app` is Backroom's inner application. */
+export function engineOf(app: INestApplicationContext): Engine {
+  const [settings, audit] = [app.get(Settings), app.get(AuditLog)];
+  return {
+    settings,
+    audit,
+    catalog: app.get(CatalogService),
+    segments: app.get(Segments),
+    users: new ForestUsers(app.get(Database), app.get(Callers), audit, settings.forest),
+    gate: app.get(Gate),
+    reads: app.get(ReadsService),
+    aggregates: app.get(AggregatesService),
+    writes: app.get(WritesService),
+    actions: app.get(ActionsService),
+    companions: app.get(Companions),
+  };
+}

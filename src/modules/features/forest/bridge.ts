@@ -1,0 +1,74 @@
+import { type INestApplication, Logger } from '@nestjs/common';
+import express, { type Express, type RequestHandler } from 'express';
+import { describeError } from '../../../db/errors.js';
+import { exchangeOf } from '../../platform/http/exchange.js';
+import { bodyReader } from '../../platform/http/read-body.js';
+import { sendJson, setCommonHeaders } from '../../platform/http/send-json.js';
+import { Metrics } from '../operations/metrics.js';
+import { observeRequests } from '../operations/observe-requests.js';
+import { attach } from './agent/attach.js';
+import { checkService } from './agent/check-service.js';
+import { OwnAgent } from './agent/own-agent.js';
+import { currentEdition, type Edition } from './agent/published-schema.js';
+import { Publisher } from './agent/publisher.js';
+import { engineOf } from './backend/backend.js';
+import { forestService } from './backend/forest-options.js';
+
+export const FOREST_PATH = /^\/forest(?:[/?]|$)/i;
+
+/** In the agent's own form. Left to itself, an agent that has not started answers 200. */
+const unavailable: RequestHandler = (_request, response) => {
+  const detail = "The bridge cannot reach Forest Admin's service yet. It keeps trying.";
+  response.status(503).setHeader('Retry-After', '5');
+  sendJson(response, { errors: [{ name: 'ServiceUnavailable', status: 503, detail }] });
+};
+
+/**
+ * Starts an agent in the background, for the inner application `app`, and gives the handler of its requests. Without
+ * the secrets it gives nothing.
+ */
+export function openBridge(app: INestApplication): Express | undefined {
+  const engine = engineOf(app);
+  const { forest, limits, logRequests } = engine.settings;
+  const service = forestService(forest);
+  const logger = new Logger('Backroom');
+  if (!service) {
+    logger.log('The Forest Admin bridge is off: its secrets are not set.');
+    return undefined;
+  }
+
+  let edition: Edition | undefined;
+  let started = false;
+  const agent = new OwnAgent(service, (error) => {
+    // Our own failures are in the log already, by their request's id.
+    if ('isBusinessError' in error) return;
+    logger.error(`Forest's agent failed: ${describeError(error)}`);
+    publisher.doubt();
+  });
+  const publisher = new Publisher(engine, {
+    check: (signal) => checkService(service, signal),
+    async publish(next) {
+      edition = next;
+      await (started ? agent.restart() : agent.start());
+      started = true;
+    },
+  });
+  attach(agent, engine, { edition: () => edition ?? currentEdition(engine), isSole: true });
+
+  const inner = app.getHttpAdapter().getInstance() as Express;
+  const front = express().disable('x-powered-by').set('trust proxy', inner.get('trust proxy'));
+  front.use(observeRequests(app.get(Metrics), logRequests), (request, response, next) => {
+    request.route = { path: '/forest' };
+    setCommonHeaders(response);
+    if (started) next();
+    else void unavailable(request, response, next);
+  });
+  // Our reader has limits, and keeps long numbers whole, so that the agent refuses them instead of rounding them.
+  front.use(bodyReader(limits), async (request, _response, next) => {
+    request.body = await exchangeOf(request).body;
+    next();
+  });
+  agent.mountOnExpress(front);
+  publisher.start();
+  return front;
+}

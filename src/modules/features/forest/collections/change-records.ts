@@ -1,0 +1,115 @@
+import type { Filter, RecordData } from '@forestadmin/datasource-toolkit';
+import type { Resource } from '../../../../catalog/model.js';
+import type { ResolveContext } from '../../../../catalog/resolve/context.js';
+import { memberOf } from '../../../../catalog/resolve/properties.js';
+import { limitExceeded } from '../../../../query/limits.js';
+import { Problem, quote } from '../../../../query/problem.js';
+import { encodeKey } from '../../../../query/record-key.js';
+import { listIn } from '../../../../stores/postgres/postgres-store.js';
+import { resourceNamed } from '../../../core/access/gate.js';
+import type { Values } from '../../../core/writer/draft.js';
+import { whyFixed } from '../../../core/writer/editable.js';
+import type { Outcome } from '../../../core/writer/isolate.js';
+import { requireChange } from '../../../core/writer/write-context.js';
+import { type Changes, keyOrThrow } from '../../../core/writer/write-transaction.js';
+import type { WriteOptions } from '../../../core/writer/writer.js';
+import { planFetch } from '../query/projection.js';
+import { toQuery } from '../query/to-query.js';
+import { fromForest, toForest } from '../query/values.js';
+import { followPath, type Shape } from '../schema/shape.js';
+import type { Call } from './bridged-collection.js';
+
+export const writeOptions = ({ timeZone }: Call): WriteOptions => ({ timeZone, details: { via: 'forest' } });
+
+/** A form brings back the empty values that it was given for hidden fields, and those of fields that it left alone. */
+function toValues(shape: Shape, data: RecordData, context: ResolveContext, operation: 'create' | 'update'): Values {
+  const { resource } = shape;
+  const entries = Object.entries(data).flatMap(([name, given]) => {
+    const { column } = followPath(shape, name);
+    const { field, property } = column;
+    const takesNull =
+      field &&
+      memberOf(resource, field.name, context) &&
+      !whyFixed(resource, field, operation) &&
+      (field.nullable || operation === 'update');
+    return given === undefined || (given === null && !takesNull)
+      ? []
+      : [[property.name, fromForest(column, given)] as const];
+  });
+  return Object.fromEntries(entries);
+}
+
+export function createRecords(call: Call, shape: Shape, data: readonly RecordData[]): Promise<RecordData[]> {
+  const { gate, writes } = call.engine;
+  return gate.enter(call.request, (visit) => {
+    const resource = resourceNamed(shape.resource.name, visit.context);
+    const { toRecord } = planFetch(shape, [...shape.columns.keys()], visit.context, toForest);
+    const create = async (changes: Changes): Promise<RecordData[]> => {
+      const rows = data.map((record) => toValues(shape, record, visit.context, 'create'));
+      const records: RecordData[] = [];
+      for (const key of (await changes.createMany(resource, rows)).map(keyOrThrow)) {
+        records.push(toRecord(await changes.record(resource, key)));
+      }
+      return records;
+    };
+    return writes.transaction(visit, resource, create, writeOptions(call));
+  });
+}
+
+function checkCount({ passage: { method, route } }: Call, { name }: Shape, count: number, most: number): void {
+  if (count > most) throw limitExceeded('values', `Forest can change ${most} records at a time. Narrow the selection.`);
+  if (route.subject !== name) return;
+  // The agent would answer that it saved the record.
+  if (method === 'PUT' && route.kind === 'records' && count === 0) {
+    throw new Problem(404, 'unknown_record', `${quote(name)} has no such record.`);
+  }
+  // The agent names the record to link by the first part of its key alone.
+  if (method === 'POST' && route.kind === 'related' && count > 1) {
+    const hint = 'Edit the record itself.';
+    throw new Problem(422, 'not_linkable', `Forest cannot link a record of ${quote(name)} from here.`, { hint });
+  }
+}
+
+/** Changes all the rows that the filter lists for this caller, or none of them. */
+function changeMatching(
+  call: Call,
+  shape: Shape,
+  filter: Filter,
+  right: 'update' | 'delete',
+  change: (changes: Changes, resource: Resource, keys: string[]) => Promise<Outcome[]>,
+): Promise<void> {
+  const { gate, reads, writes } = call.engine;
+  return gate.enter(call.request, async (visit) => {
+    const resource = resourceNamed(shape.resource.name, visit.context);
+    const { plan } = await reads.prepare(visit, resource, { ...toQuery(shape, filter, call.timeZone), fields: [] });
+    const most = visit.context.limits.values;
+    const changeAll = async (changes: Changes): Promise<void> => {
+      requireChange(changes.space, resource, right);
+      const rows = await listIn(changes.space.session, {
+        ...plan.selection,
+        order: [],
+        columns: [],
+        offset: 0,
+        limit: most + 1,
+      });
+      checkCount(call, shape, rows.length, most);
+      const keys = rows.map(({ key }) => encodeKey(key));
+      for (const outcome of await change(changes, resource, keys)) keyOrThrow(outcome);
+    };
+    await writes.transaction(visit, resource, changeAll, writeOptions(call));
+  });
+}
+
+export function updateRecords(call: Call, shape: Shape, filter: Filter, patch: RecordData): Promise<void> {
+  return changeMatching(call, shape, filter, 'update', (changes, resource, keys) => {
+    const values = toValues(shape, patch, changes.space.context, 'update');
+    return changes.updateMany(
+      resource,
+      keys.map((key) => ({ key, values })),
+    );
+  });
+}
+
+export function deleteRecords(call: Call, shape: Shape, filter: Filter): Promise<void> {
+  return changeMatching(call, shape, filter, 'delete', (changes, resource, keys) => changes.deleteMany(resource, keys));
+}

@@ -1,0 +1,79 @@
+import { Logger } from '@nestjs/common';
+import type { Resource } from '../../../../catalog/model.js';
+import { describeError } from '../../../../db/errors.js';
+import type { Query } from '../../../../query/ast.js';
+import type { Visit } from '../../../core/access/gate.js';
+import { requireRight } from '../../../core/access/rights.js';
+import type { PresentedRecord } from '../../../core/reader/present.js';
+import { countEvent } from '../../../core/reader/read-events.js';
+import { isStub } from '../../../core/writer/draft.js';
+import { csvCellOf } from '../../exports/formats/cell-format.js';
+import type { Convert } from '../query/projection.js';
+import type { Passage } from '../request/agent-request.js';
+import type { Call } from './bridged-collection.js';
+
+interface Progress {
+  rows: number;
+  /** Null after the last row. */
+  cursor?: string | null;
+}
+
+const underWay = new WeakMap<Passage, Progress>();
+
+/** Cells as in our own files: Forest's would let a spreadsheet read text as a formula. */
+export function csvConverter(timeZone: string): Convert {
+  const cells = new Map<string, ReturnType<typeof csvCellOf>>();
+  return ({ property }, value) => {
+    const type = isStub(value) ? 'text' : property.type;
+    const cell = cells.get(type) ?? csvCellOf(type, { timeZone, decimalMark: '.' });
+    cells.set(type, cell);
+    return cell(value);
+  };
+}
+
+/** Puts the export on record before any row leaves, and again when it ends. */
+async function begin(
+  { engine, request, passage }: Call,
+  visit: Visit,
+  resource: Resource,
+  query: Query,
+): Promise<Progress> {
+  const { plan } = await engine.reads.prepare(visit, resource, query);
+  const { sources } = countEvent(plan, query);
+  const details = { query, columns: plan.columns.map(({ name }) => name), format: 'csv', via: 'forest' };
+  await engine.audit.recordNow(request, { action: 'export.start', resource: resource.name, sources, details });
+  const progress: Progress = { rows: 0 };
+  const { response } = passage;
+  const end = (): void => {
+    const outcome = progress.cursor === null && response.writableFinished ? 'completed' : 'failed';
+    const ending = { ...details, outcome, rows: progress.rows };
+    engine.audit
+      .recordNow(request, { action: 'export', resource: resource.name, sources, details: ending })
+      .catch((error: unknown) =>
+        new Logger('Backroom').error(`An export's end was not logged: ${describeError(error)}`),
+      );
+  };
+  if (response.destroyed) end();
+  else response.once('close', end);
+  underWay.set(passage, progress);
+  return progress;
+}
+
+/** The agent asks for a file's rows by offset. Going on from the last row instead keeps each chunk as cheap as the first. */
+export async function exportChunk(
+  call: Call,
+  visit: Visit,
+  resource: Resource,
+  query: Query,
+  skip: number,
+): Promise<readonly PresentedRecord[]> {
+  requireRight(visit, resource, 'export');
+  const progress = underWay.get(call.passage) ?? (await begin(call, visit, resource, query));
+  if (skip !== progress.rows) throw new Error('The agent asked for the rows of an export out of order.');
+  if (progress.cursor === null) return [];
+  const pagination = { per_page: visit.context.limits.perPage, cursor: progress.cursor };
+  const { data, meta } = await call.engine.reads.page(visit, resource, { ...query, pagination });
+  progress.rows += data.length;
+  progress.cursor = meta.next_cursor;
+  return data;
+}

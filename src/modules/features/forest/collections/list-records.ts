@@ -1,0 +1,74 @@
+import type { PaginatedFilter, RecordData } from '@forestadmin/datasource-toolkit';
+import type { Query } from '../../../../query/ast.js';
+import { limitExceeded } from '../../../../query/limits.js';
+import { Problem } from '../../../../query/problem.js';
+import { resourceNamed, type Visit } from '../../../core/access/gate.js';
+import type { PresentedRecord } from '../../../core/reader/present.js';
+import { planFetch } from '../query/projection.js';
+import { toQuery, toSorts } from '../query/to-query.js';
+import { toForest } from '../query/values.js';
+import { ROW_NUMBER, type Shape } from '../schema/shape.js';
+import type { Call } from './bridged-collection.js';
+import { csvConverter, exportChunk } from './export-records.js';
+
+/** PostgreSQL selects 1664 values at most. A record's page asks for every field of every relation. */
+const MOST_FIELDS = 1500;
+
+/** The same caller, with room for a page whose size the agent chose and not its user. */
+function withRoom(visit: Visit, perPage = visit.context.limits.perPage): Visit {
+  return { ...visit, context: { ...visit.context, limits: { ...visit.context.limits, perPage, fields: MOST_FIELDS } } };
+}
+
+/** The agent asks for all matching rows when it follows a relation. Too many are refused, never cut short. */
+export async function allRows(
+  { engine }: Call,
+  visit: Visit,
+  name: string,
+  query: Query,
+): Promise<readonly PresentedRecord[]> {
+  const most = visit.context.limits.values;
+  const resource = resourceNamed(name, visit.context);
+  const { data, meta } = await engine.reads.page(withRoom(visit, most), resource, {
+    ...query,
+    pagination: { per_page: most },
+  });
+  if (meta.next_cursor === null) return data;
+  throw limitExceeded('values', `Forest asked for all of over ${most} records at once. Narrow the selection.`);
+}
+
+export function listRecords(
+  call: Call,
+  shape: Shape,
+  filter: PaginatedFilter,
+  projection: readonly string[],
+): Promise<RecordData[]> {
+  const { engine, request, passage, timeZone } = call;
+  const { skip = 0, limit } = filter.page ?? {};
+  if (!Number.isSafeInteger(skip)) throw new Problem(400, 'invalid_value', 'There is no such page.');
+  const isExport = passage.route.isExport && passage.route.subject === shape.name && Boolean(limit);
+  return engine.gate.enter(request, async (visit) => {
+    const resource = resourceNamed(shape.resource.name, visit.context);
+    const { fields, toRecord } = planFetch(
+      shape,
+      projection,
+      visit.context,
+      isExport ? csvConverter(timeZone) : toForest,
+    );
+    const query = { ...toQuery(shape, filter, timeZone), sort: toSorts(shape, filter), fields };
+    const fetch = async (): Promise<readonly PresentedRecord[]> => {
+      if (!limit) return (await allRows(call, visit, resource.name, query)).slice(skip);
+      if (isExport) return exportChunk(call, withRoom(visit, limit), resource, query, skip);
+      // Only a customisation skips by anything but whole pages.
+      const [size, page, ahead] = skip % limit === 0 ? [limit, skip / limit + 1, 0] : [skip + limit, 1, skip];
+      const { data } = await engine.reads.page(withRoom(visit), resource, {
+        ...query,
+        pagination: { per_page: size, page },
+      });
+      return data.slice(ahead);
+    };
+    const records = (await fetch()).map(toRecord);
+    return resource.key.length > 0
+      ? records
+      : records.map((record, at) => ({ ...record, [ROW_NUMBER]: skip + at + 1 }));
+  });
+}

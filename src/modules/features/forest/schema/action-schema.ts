@@ -1,0 +1,64 @@
+import type { ActionField, ActionSchema } from '@forestadmin/datasource-toolkit';
+import { labelOf } from '../../../../catalog/draft/words.js';
+import { type ActionDefinition, approvalOf } from '../../actions/define/definition.js';
+import { choicesOf, type FormField } from '../../actions/define/form.js';
+import type { Shape } from './shape.js';
+
+/** Forest knows an action by what it shows, in its layouts and its permissions too. */
+export function byLabel(actions: readonly ActionDefinition[]): Map<string, ActionDefinition> {
+  const labels = actions.map(({ name, label = labelOf(name) }) => label);
+  return new Map(
+    actions.map((action, index) => {
+      const label = labels[index] ?? action.name;
+      return [labels.indexOf(label) === labels.lastIndexOf(label) ? label : `${label} (${action.name})`, action];
+    }),
+  );
+}
+
+export function actionSchema(action: ActionDefinition): ActionSchema {
+  const rule = approvalOf(action);
+  const approval = rule && `${rule.when ? 'It may need' : 'It needs'} a second person's approval, in Backroom.`;
+  const description = [action.description, approval].filter(Boolean).join(' ') || undefined;
+  return { scope: action.maxRecords === 1 ? 'Single' : 'Bulk', staticForm: true, description };
+}
+
+function inputFor(field: FormField, shapes: ReadonlyMap<string, Shape>): object {
+  switch (field.type) {
+    case 'text':
+      return { type: 'String' };
+    case 'long_text':
+      return { type: 'String', widget: 'TextArea' };
+    case 'integer':
+      return { type: 'Number' };
+    // As a number, it would lose digits on the way.
+    case 'decimal':
+      return { type: 'String', value: field.default?.toString() };
+    case 'boolean':
+      return { type: 'Boolean' };
+    case 'date':
+      return { type: 'Dateonly' };
+    case 'choice': {
+      const options = choicesOf(field).map(([value, label = labelOf(value)]) => ({ value, label }));
+      return { type: 'String', widget: 'Dropdown', search: 'static', options };
+    }
+    case 'record': {
+      const target = shapes.get(field.resource);
+      return target ? { type: 'Collection', collectionName: target.name, value: undefined } : { type: 'String' };
+    }
+  }
+}
+
+export function formOf({ form = {} }: ActionDefinition, shapes: ReadonlyMap<string, Shape>): ActionField[] {
+  return Object.entries(form).map(([id, field]) => {
+    const { label = labelOf(id), help: description, required: isRequired = false, default: value } = field;
+    return {
+      id,
+      label,
+      description,
+      isRequired,
+      value,
+      watchChanges: false,
+      ...inputFor(field, shapes),
+    } as ActionField;
+  });
+}

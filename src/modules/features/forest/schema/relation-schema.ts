@@ -1,0 +1,75 @@
+import type { RelationSchema } from '@forestadmin/datasource-toolkit';
+import type { Relation, TableName } from '../../../../catalog/model.js';
+import { fieldName, pathName } from './names.js';
+import { type Column, columnOver, keyColumns, type Shape } from './shape.js';
+
+/** One side of a join table: its column, and the key that this column holds. */
+export interface JunctionEnd {
+  readonly name: string;
+  readonly shape: Shape;
+  readonly key: Column;
+  /** Leads from this side to the other. */
+  readonly relation: Relation;
+}
+
+/** A join table that is no resource. Forest needs a collection for it all the same. */
+export interface Junction {
+  readonly name: string;
+  readonly ends: readonly [JunctionEnd, JunctionEnd];
+}
+
+const isSameTable = (a: TableName, b: TableName | undefined): boolean => a.schema === b?.schema && a.name === b.name;
+
+function endOf(shape: Shape, relation: Relation | undefined): JunctionEnd | undefined {
+  const [link] = relation?.links ?? [];
+  const [key, ...others] = keyColumns(shape);
+  if (!relation || !link || !key || others.length > 0 || columnOver(shape, link.from) !== key) return undefined;
+  return { name: fieldName(link.to), shape, key, relation };
+}
+
+/** Turns relations into Forest's, which join by one column, and collects the join tables that they go through. */
+export class RelationSchemas {
+  readonly junctions = new Map<string, Junction>();
+
+  constructor(private readonly shapes: readonly Shape[]) {}
+
+  of(shape: Shape, relation: Relation, target: Shape): RelationSchema | undefined {
+    const { links, through } = relation;
+    const onward = through?.links ?? links;
+    const [from, to] = [columnOver(shape, links[0]?.from)?.name, columnOver(target, onward[0]?.to)?.name];
+    if (links.length > 1 || onward.length > 1 || !from || !to || target.resource.key.length === 0) return undefined;
+    const foreignCollection = target.name;
+    if (through) {
+      const keys = relation.kind === 'many' ? this.between(shape, relation, target) : undefined;
+      return keys && { type: 'ManyToMany', foreignCollection, originKeyTarget: from, foreignKeyTarget: to, ...keys };
+    }
+    if (relation.owning) return { type: 'ManyToOne', foreignCollection, foreignKey: from, foreignKeyTarget: to };
+    const type = relation.kind === 'one' ? 'OneToOne' : 'OneToMany';
+    return { type, foreignCollection, originKey: to, originKeyTarget: from };
+  }
+
+  private between(
+    shape: Shape,
+    relation: Relation,
+    target: Shape,
+  ): Record<'throughCollection' | 'originKey' | 'foreignKey', string> | undefined {
+    const { links, through } = relation;
+    const inverse = [...target.resource.relations.values()].find(
+      (other) =>
+        through && isSameTable(through.table, other.through?.table) && other.links[0]?.to === through.links[0]?.from,
+    );
+    // To link two records, Forest copies the first part of each one's key, whatever the join table refers to.
+    const [near, far] = [endOf(shape, relation), endOf(target, inverse)];
+    if (!near || !far || !through) return undefined;
+    const listed = this.shapes.find(({ resource }) => isSameTable(resource.table, through.table));
+    if (listed) {
+      const [origin, foreign] = [columnOver(listed, links[0]?.to), columnOver(listed, through.links[0]?.from)];
+      return origin && foreign && { throughCollection: listed.name, originKey: origin.name, foreignKey: foreign.name };
+    }
+    const { schema, name: table } = through.table;
+    const name = pathName(schema === 'public' ? table : `${schema}.${table}`);
+    if (this.shapes.some((other) => other.name.toLowerCase() === name.toLowerCase())) return undefined;
+    if (!this.junctions.has(name)) this.junctions.set(name, { name, ends: [near, far] });
+    return { throughCollection: name, originKey: near.name, foreignKey: far.name };
+  }
+}

@@ -1,0 +1,49 @@
+import { digitsOf } from '../../../core/writer/compare.js';
+import type { Cell } from './sheet.js';
+
+/** What a number's format makes of it: a date, a time of day, or digits padded with zeros to this width. */
+export type CellStyle = 'date' | 'time' | number;
+
+const DAY_MS = 86_400_000;
+const LAST_DAY = 2_958_465;
+
+function builtIn(id: number): CellStyle {
+  const isIn = (first: number, last: number): boolean => id >= first && id <= last;
+  if (isIn(18, 21) || isIn(32, 33) || isIn(45, 47)) return 'time';
+  return isIn(14, 22) || isIn(27, 36) || isIn(50, 58) ? 'date' : 0;
+}
+
+export function styleOf(id: number, code?: string): CellStyle {
+  if (code === undefined) return builtIn(id);
+  if (/^0{2,40}$/.test(code)) return code.length;
+  const letters = code.slice(0, 255).replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|General/gi, '');
+  if (/[dy]/i.test(letters)) return 'date';
+  return /[hs]/i.test(letters) ? 'time' : /m/i.test(letters) ? 'date' : 0;
+}
+
+/** A number in plain digits, with no exponent. */
+function plainDigits(text: string): string | undefined {
+  const number = digitsOf(text);
+  if (!number || Math.abs(number.exponent) > 1000) return undefined;
+  const { negative, digits, exponent } = number;
+  const padded = digits.padStart(1 - exponent, '0');
+  const plain = exponent < 0 ? `${padded.slice(0, exponent)}.${padded.slice(exponent)}` : padded + '0'.repeat(exponent);
+  return negative ? `-${plain}` : plain;
+}
+
+function moment(serial: number, style: 'date' | 'time', from1904: boolean): Cell {
+  // Excel counts a 29 February 1900 that never was.
+  if (!(serial >= 0 && serial < LAST_DAY + 1) || (!from1904 && Math.floor(serial) === 60))
+    return { kind: 'error', text: '########' };
+  const epoch = from1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, serial < 60 ? 31 : 30);
+  const [day = '', time = ''] = new Date(epoch + Math.round(serial * DAY_MS)).toISOString().split(/T|\.000Z|Z/);
+  if (style === 'time' && serial <= 1) return { kind: 'date', text: serial === 1 ? '24:00:00' : time };
+  return { kind: 'date', text: time === '00:00:00' ? day : `${day}T${time}` };
+}
+
+export function numberCell(stored: string, style: CellStyle, from1904: boolean): Cell {
+  if (typeof style === 'string') return moment(Number(stored), style, from1904);
+  const text = /^-?[1-9]\d{0,14}$/.test(stored) ? stored : plainDigits(stored.trim());
+  if (text === undefined) return stored;
+  return { kind: 'number', text: style > 0 && /^\d+$/.test(text) ? text.padStart(style, '0') : text };
+}

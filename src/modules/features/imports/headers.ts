@@ -1,0 +1,70 @@
+import type { Resource } from '../../../catalog/model.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { findProperty, type Found, membersOf } from '../../../catalog/resolve/properties.js';
+import { attempt, Problem } from '../../../query/problem.js';
+import { unguardFormula } from '../exports/formats/cell-format.js';
+import { bestScore, type Cell, HEAD_ROWS, isBlank, type Recognise, type SheetRow, textOf } from './file/sheet.js';
+import { cleanText, looseName } from './values/words.js';
+
+/** The properties that headers can name, as far as the caller may see them. */
+export class Headers {
+  private readonly exact = new Map<string, Found>();
+  /** Nothing where two properties are spelt alike. */
+  private readonly loose = new Map<string, Found | undefined>();
+
+  constructor(
+    private readonly resource: Resource,
+    private readonly context: ResolveContext,
+  ) {
+    const labels = new Map<string, Found | undefined>();
+    for (const [name, member] of membersOf(resource, context)) {
+      const found = { ...member, hops: [], owner: resource };
+      const named = resource.fields.get(name) ?? resource.virtuals.get(name) ?? resource.relations.get(name);
+      this.exact.set(name, found);
+      for (const [spellings, text] of [[this.loose, name] as const, [labels, named?.label ?? name] as const])
+        spellings.set(looseName(text), spellings.has(looseName(text)) ? undefined : found);
+    }
+    for (const [label, found] of labels) if (!this.loose.has(label)) this.loose.set(label, found);
+    this.loose.delete('');
+  }
+
+  get names(): string[] {
+    return [...this.exact.keys()];
+  }
+
+  /** A path goes before a loose spelling: `organization.id` is not `organization_id`. */
+  find(cell: Cell | undefined): Found | undefined {
+    const written = unguardFormula(textOf(cell));
+    const text = cleanText(written);
+    const isPath = text.includes('.') && this.loose.has(looseName(text.slice(0, text.indexOf('.'))));
+    const path = (name: string): Found | undefined =>
+      isPath ? attempt(() => findProperty(this.resource, name, this.context)) : undefined;
+    return (
+      this.exact.get(written) ??
+      this.exact.get(text) ??
+      path(text) ??
+      path(text.toLowerCase()) ??
+      this.loose.get(looseName(text))
+    );
+  }
+
+  readonly recognise: Recognise = ({ cells }) =>
+    new Set(cells.slice(0, 500).flatMap((cell) => this.find(cell) ?? [])).size;
+}
+
+function widthOf({ cells }: SheetRow): number {
+  return cells.filter((cell) => !isBlank(cell)).length;
+}
+
+/** The first row that names the most fields. If none names any, the first that is not a title's width. */
+export function headerRowOf(head: readonly SheetRow[], recognise: Recognise, given?: number): SheetRow {
+  const best = bestScore(head, recognise);
+  const widest = Math.max(...head.map(widthOf));
+  const row = head.find((candidate) => {
+    if (given !== undefined) return candidate.number === given;
+    return best > 0 ? recognise(candidate) === best : widthOf(candidate) * 2 > widest;
+  });
+  if (row) return row;
+  const detail = `Row ${given} is empty, or not among the first ${HEAD_ROWS} that hold anything.`;
+  throw new Problem(400, 'invalid_request', detail, { pointer: '/header_row' });
+}

@@ -1,0 +1,127 @@
+import { quote } from '../../../query/problem.js';
+import type { Image } from '../../../stores/postgres/write/find-rows.js';
+import { findRecords, type Search, type Spellings } from '../../core/reader/find-records.js';
+import { collect, type Fault } from '../../core/writer/fault.js';
+import { rowsInScope, type Workspace } from '../../core/writer/write-context.js';
+import { isBlank, type SheetRow, textOf } from './file/sheet.js';
+import type { Findings } from './findings.js';
+import { spellingsOf } from './identify.js';
+import type { ImportPlan } from './plan-import.js';
+import { lostZeros } from './values/damage.js';
+import { Doubt, whetherDamaged } from './values/doubts.js';
+
+export interface MatchedRow extends SheetRow {
+  /** Absent for a new record. */
+  readonly record?: Image;
+  /** Set when it is not known which record the row is about. Its cells are still checked. */
+  readonly isLost?: boolean;
+}
+
+const MOST_MATCHES = 20_000;
+
+/** Finds the record of each row, batch after batch, and remembers which row named it. */
+export class Matcher {
+  private readonly seen = new Map<string, number>();
+
+  constructor(
+    private readonly space: Workspace,
+    private readonly plan: ImportPlan,
+    private readonly findings: Findings,
+  ) {}
+
+  async match(rows: readonly SheetRow[]): Promise<readonly MatchedRow[]> {
+    const { resource, matchBy, sources, options } = this.plan;
+    const [first] = matchBy;
+    if (!first) return rows;
+    const search: Search = {
+      resource,
+      where: await rowsInScope(this.space, resource),
+      by: matchBy.map(({ field }) => field),
+      anyCase: options.match_by !== undefined && !first.isMasked,
+      limit: Math.max(MOST_MATCHES, rows.length * 2),
+    };
+    const wanted = rows.map((row) => this.spellings(row));
+    const fields = sources.map(({ field }) => field);
+    const found = await findRecords(
+      this.space.session,
+      search,
+      wanted.map((spellings) => spellings ?? []),
+      fields,
+    );
+    const padded = await this.withZeros(search, wanted, found);
+
+    return rows.map((row, index) => {
+      const [record, second] = found[index] ?? [];
+      const name = (): string => matchBy.map((source) => quote(textOf(row.cells[source.index]).trim())).join(' and ');
+      const lost = (code: string, detail: string): MatchedRow => {
+        this.findings.fail(row.number, first, { code, detail });
+        return { ...row, isLost: true };
+      };
+      const zeros = padded.get(index);
+      if (zeros) this.findings.doubt(row.number, first, zeros);
+      if (zeros || !wanted[index]) return { ...row, isLost: true };
+      if (second) return lost('ambiguous_key', `Several records have ${name()}.`);
+      const isUnnamed = wanted[index].length === 0 || matchBy.some((source) => isBlank(row.cells[source.index]));
+      if (!record && isUnnamed) return row;
+      const earlier = this.claim(row.number, wanted[index][0] ?? [], record);
+      return earlier
+        ? lost('repeated_key', `${name()} is in row ${earlier} too.`)
+        : { number: row.number, cells: row.cells, record };
+    });
+  }
+
+  /** Gives the row that named the same record before, if one did. */
+  private claim(row: number, spelling: readonly string[], record: Image | undefined): number | undefined {
+    const names = [`=${spelling.join('\0')}`, ...(record && this.plan.options.match_by ? [record.key.join('\0')] : [])];
+    const earlier = names.map((name) => this.seen.get(name)).find(Boolean);
+    if (!earlier) for (const name of names) this.seen.set(name, row);
+    return earlier;
+  }
+
+  /** Nothing if a cell cannot be read. */
+  private spellings({ number, cells }: SheetRow): Spellings | undefined {
+    const parts = this.plan.matchBy.map((source) => {
+      const faults: Fault[] = [];
+      const takesDamaged = this.plan.options.damaged === 'accept';
+      const read = collect(faults, source.field.name, '', () =>
+        spellingsOf(cells[source.index] ?? '', source, takesDamaged),
+      );
+      for (const fault of faults) this.findings.fail(number, source, fault);
+      if (!(read instanceof Doubt)) return read;
+      this.findings.doubt(number, source, read);
+      return undefined;
+    });
+    if (!parts.every((part) => part !== undefined)) return undefined;
+    if (parts.some((part) => part.length === 0)) return [];
+    const [written, tidy] = [parts.map((part) => part[0] ?? ''), parts.map((part) => part.at(-1) ?? '')];
+    return parts.every((part) => part.length === 1) ? [tidy] : [written, tidy];
+  }
+
+  /** `7` where only `007` exists would make a second record. Longer padding is sought for the first rows alone. */
+  private async withZeros(
+    search: Search,
+    wanted: readonly (Spellings | undefined)[],
+    found: readonly Image[][],
+  ): Promise<Map<number, Doubt>> {
+    const [source, second] = this.plan.matchBy;
+    if (second || source?.field.type !== 'text' || source.isMasked || this.plan.options.damaged === 'accept')
+      return new Map();
+    const suspects = wanted.flatMap((spellings, index) => {
+      const text = spellings?.at(-1)?.[0] ?? '';
+      return found[index]?.length === 0 && /^[1-9]\d*$/.test(text) ? [{ index, text }] : [];
+    });
+    const paddings = suspects.map(({ text }, place) =>
+      Array.from({ length: place < 200 ? 12 : 2 }, (_, zeros) => ['0'.repeat(zeros + 1) + text]),
+    );
+    const padded = await findRecords(this.space.session, search, paddings, [source.field]);
+    // A file that has both spellings has lost nothing.
+    const named = new Set(wanted.map((spellings) => spellings?.[0]?.[0]));
+    return new Map(
+      suspects.flatMap(({ index, text }, place) => {
+        const held = padded[place]?.[0]?.values.get(source.field);
+        const isOwn = typeof held !== 'string' || this.seen.has(`=${held}`) || named.has(held);
+        return isOwn ? [] : [[index, whetherDamaged(lostZeros(text, held), false)] as const];
+      }),
+    );
+  }
+}

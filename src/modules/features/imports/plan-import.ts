@@ -1,0 +1,104 @@
+import type { Field, Resource } from '../../../catalog/model.js';
+import type { Value } from '../../../query/exact-json.js';
+import { didYouMean, quote } from '../../../query/problem.js';
+import type { Visit } from '../../core/access/gate.js';
+import { textOf as exportedText } from '../exports/formats/cell-format.js';
+import { letterOf } from '../exports/formats/xlsx/column-letters.js';
+import { openSheet } from './file/open-sheet.js';
+import type { Sheet } from './file/sheet.js';
+import type { Upload } from './file/upload.js';
+import type { Findings } from './findings.js';
+import { headerRowOf, Headers } from './headers.js';
+import type { ImportOptions, ImportReport, MappedColumn } from './import-schemas.js';
+import { type Column, mapColumns } from './mapping.js';
+import { givenHabits, habitsOf, surveyOf } from './profile.js';
+import { cellReader, type CellReader, type Habits } from './values/read-cell.js';
+
+/** A column that is read into a field. */
+export interface Source extends Column {
+  readonly field: Field;
+  readonly isMasked: boolean;
+  readonly habits: Habits;
+  readonly read: CellReader;
+  /** A stored value as an export writes it. */
+  readonly print: (held: Value) => string;
+}
+
+export interface ImportPlan {
+  readonly resource: Resource;
+  readonly options: ImportOptions;
+  readonly sheet: Sheet;
+  readonly headerRow: number;
+  readonly sources: readonly Source[];
+  /** The sources that find a record. */
+  readonly matchBy: readonly Source[];
+  /** Columns with values but no header. A value in one means that its row has slipped. */
+  readonly headless: readonly Column[];
+  readonly described: Pick<ImportReport, 'rows' | 'mapping' | 'detected'>;
+}
+
+function describe({ index, header, use, field, note }: Column, example?: string, habits?: Habits): MappedColumn {
+  const decimal_mark = habits?.mark && (habits.mark === '.' ? 'point' : 'comma');
+  const place = { column: header, letter: letterOf(index) };
+  return { ...place, field: field?.name ?? null, use, note, example, decimal_mark, date_order: habits?.order };
+}
+
+/** Reads the file through once, and works out what its columns are. No record is looked at. */
+export async function planImport(
+  { context, request }: Visit,
+  resource: Resource,
+  { upload, options }: { readonly upload: Upload; readonly options: ImportOptions },
+  findings: Findings,
+): Promise<ImportPlan> {
+  const { importBytes: mostBytes, importRows: mostRows } = context.limits;
+  const headers = new Headers(resource, context);
+  const sheet = await openSheet(upload, { ...options, mostBytes, mostRows, recognise: headers.recognise });
+  const header = headerRowOf(sheet.head, headers.recognise, options.header_row);
+  const survey = await surveyOf(sheet, header.number, mostRows, request.signal);
+  const width = Math.max(header.cells.length, survey.evidence.length);
+  const mapping = mapColumns(resource, context, { headers, header, width }, options);
+  const columns = mapping.columns.filter((column) => column.header || column.field || survey.evidence[column.index]);
+  for (const question of sheet.questions) findings.ask(question);
+
+  const given = givenHabits(sheet, options);
+  const sources: Source[] = [];
+  for (const column of columns) {
+    const { field, index } = column;
+    const first = sources.find((source) => source.field === field);
+    if (first) {
+      const detail = `Columns ${letterOf(first.index)} and ${letterOf(index)} are both for ${quote(first.field.name)}.`;
+      const hint = `Leave one out, with \`map=${letterOf(index)}:\`.`;
+      findings.fail(header.number, column, { code: 'repeated_column', detail, hint, option: 'map' });
+    } else if (field) {
+      const habits = habitsOf(given, survey, index, columns);
+      const isMasked = context.policy.visibility(resource, field.name) === 'masked';
+      const print = exportedText(field.type, habits.timeZone);
+      sources.push({ ...column, field, isMasked, habits, read: cellReader(field, habits), print });
+    } else if (column.use === 'unknown' && column.header && options.unknown_columns !== 'ignore') {
+      const ways = `Map it with \`map=${letterOf(index)}:field\`, or use \`unknown_columns=ignore\`.`;
+      const hint = [didYouMean(column.header, headers.names), ways].filter(Boolean).join(' ');
+      const detail = `${quote(resource.name)} has no field ${quote(column.header)}.`;
+      findings.fail(header.number, column, { code: 'unknown_column', detail, hint, option: 'map' });
+    }
+  }
+  const matchBy = mapping.matchBy.flatMap((field) => sources.filter((source) => source.field === field));
+  if (sources.length === 0 || (options.mode === 'update' && matchBy.length === 0)) {
+    const key = resource.key.map(({ name }) => quote(name)).join(' and ');
+    const detail = sources.length === 0 ? 'No column names a field that can be imported.' : `An update needs ${key}.`;
+    findings.fail(header.number, undefined, { code: 'missing_column', detail, option: 'map' });
+    sources.length = 0;
+  }
+  const described = {
+    rows: survey.rows,
+    mapping: columns.map((column) =>
+      describe(
+        column,
+        survey.evidence[column.index]?.example,
+        sources.find(({ index }) => index === column.index)?.habits,
+      ),
+    ),
+    detected: { ...sheet.facts, header_row: header.number, time_zone: given.timeZone },
+  };
+  const headless = columns.filter((column) => column.use === 'unknown' && !column.header);
+  return { resource, options, sheet, headerRow: header.number, sources, matchBy, headless, described };
+}

@@ -1,0 +1,132 @@
+import { invalidValue } from '../../../catalog/resolve/values.js';
+import type { Value } from '../../../query/exact-json.js';
+import { maskField } from '../../core/reader/present.js';
+import { isSame } from '../../core/writer/compare.js';
+import { isStub } from '../../core/writer/draft.js';
+import { whyFixed } from '../../core/writer/editable.js';
+import { collect, type Fault } from '../../core/writer/fault.js';
+import { shownValue, toCell } from '../../core/writer/to-cell.js';
+import { letterOf } from '../exports/formats/xlsx/column-letters.js';
+import { type Cell, isBlank } from './file/sheet.js';
+import type { Findings } from './findings.js';
+import type { MatchedRow } from './match-rows.js';
+import type { ImportPlan, Source } from './plan-import.js';
+import { areZonesApart, damageOf, damageTo } from './values/damage.js';
+import { readWrittenDate } from './values/dates.js';
+import { Doubt, whetherDamaged, whichZone } from './values/doubts.js';
+import { asStub, writtenText } from './values/read-cell.js';
+import { cleanText } from './values/words.js';
+
+/** Nothing leaves the field as it is or, in a new record, to its default. */
+type Reading = Value | Doubt | undefined;
+
+function readOrStub(cell: Cell, { habits, read, isMasked }: Source): Value | Doubt {
+  const text = writtenText(cell, habits).trim();
+  // A stub that is not the stored value's own goes on to the write, which refuses it.
+  return (isMasked || text.startsWith('•') ? asStub(text) : undefined) ?? read(cell);
+}
+
+function forNewRecord({ resource, options }: ImportPlan, cell: Cell, source: Source): Reading {
+  const { field } = source;
+  const damage = options.damaged === 'accept' ? undefined : damageTo(cell, field);
+  if (damage) return whetherDamaged(damage, false);
+  const value = readOrStub(cell, source);
+  if (value !== null) return value;
+  // Rows that give the same fields are inserted together.
+  const isNull = field.nullable && field.source.kind === 'column' && !field.source.hasDefault;
+  return isNull && !whyFixed(resource, field, 'create') ? null : undefined;
+}
+
+/** Whether a cell is the stored value as an export writes it. Such a cell needs no reading, and may allow none. */
+function isUntouched(cell: Cell, { field, habits, print }: Source, held: Value): boolean {
+  if (held === null || held === '') return isBlank(cell);
+  const [text, printed] = [writtenText(cell, habits), print(held)];
+  // In an export with local times, they have no offset and end at the second.
+  if (
+    field.type === 'timestamp' &&
+    printed.slice(0, 19) === `${text.replace(' ', 'T')}${text.length === 10 ? 'T00:00:00' : ''}`
+  )
+    return true;
+  if (field.type !== 'decimal' && field.type !== 'float') return text === printed;
+  const isText = typeof cell === 'string';
+  return (
+    (text === printed && (!isText || habits.mark !== ',')) ||
+    (habits.mark !== '.' && text === printed.replace('.', ','))
+  );
+}
+
+function forRecord(
+  { options }: ImportPlan,
+  cell: Cell | undefined,
+  source: Source,
+  stored: Value | undefined,
+): Reading {
+  const { field, isMasked, habits } = source;
+  const held = shownValue(field, stored);
+  if (isBlank(cell) && (options.empty === 'keep' || held === null)) return undefined;
+  if (cell === undefined && habits.delimiter) {
+    throw invalidValue('The row ends before this column.', undefined, 'To clear the value, give an empty cell.');
+  }
+  const given = cell ?? '';
+  if (!isMasked && isUntouched(given, source, held)) return undefined;
+  const value = readOrStub(given, source);
+  if (value instanceof Doubt) return value;
+  if (isStub(value) && value === maskField(field, held)) return undefined;
+  if (!isMasked && isSame(field, held, value)) return undefined;
+  // Line ends and accents change as files are saved. Taking spaces off is an edit.
+  if (!isMasked && field.type === 'text' && typeof held === 'string' && cleanText(held) === value) {
+    if (held === held.trim() || writtenText(given, habits) !== value) return undefined;
+  }
+  if (
+    field.type === 'timestamp' &&
+    !options.time_zone &&
+    !isMasked &&
+    typeof held === 'string' &&
+    typeof value === 'string'
+  ) {
+    const text = writtenText(given, habits).trim();
+    if (areZonesApart(value, held) && !readWrittenDate(text)?.offset) return whichZone(text, held);
+  }
+  const damage = damageTo(given, field) ?? (isMasked ? undefined : damageOf(field, value, held));
+  if (!damage || options.damaged === 'accept') return value;
+  return options.damaged === 'keep' ? undefined : whetherDamaged(damage, true);
+}
+
+/** The values that a row would write. Nothing if it has faults, which are all reported. */
+export function valuesOf(plan: ImportPlan, row: MatchedRow, findings: Findings): Map<Source, Value> | undefined {
+  const { number, cells, record, isLost = false } = row;
+  const values = new Map<Source, Value>();
+  let isSound = !isLost;
+  const check = <T>(source: Source, step: () => T): T | undefined => {
+    const faults: Fault[] = [];
+    const result = collect(faults, source.field.name, '', step);
+    for (const fault of faults) findings.fail(number, source, fault);
+    isSound &&= faults.length === 0;
+    return result;
+  };
+  for (const source of plan.sources) {
+    if (source.use === 'match' && (record ?? isLost)) continue;
+    const cell = cells[source.index];
+    const value = check(source, () =>
+      record ? forRecord(plan, cell, source, record.values.get(source.field)) : forNewRecord(plan, cell ?? '', source),
+    );
+    if (value instanceof Doubt) {
+      findings.doubt(number, source, value);
+      isSound = false;
+    } else if (value !== undefined) values.set(source, value);
+  }
+  for (const column of plan.headless) {
+    if (isBlank(cells[column.index])) continue;
+    const detail = `Column ${letterOf(column.index)} has a value but no header.`;
+    const hint = `If a cell holds the delimiter, put it in quotes. Or leave the column out, with \`map=${letterOf(column.index)}:\`.`;
+    findings.fail(number, column, { code: 'extra_cell', detail, hint });
+    return undefined;
+  }
+  if (isSound) return values;
+  // The write would have checked these, but it will not see the row.
+  for (const [source, value] of values) {
+    if (typeof value !== 'string' || !asStub(value))
+      check(source, () => toCell(plan.resource, source.field, value, 'UTC'));
+  }
+  return undefined;
+}

@@ -1,0 +1,65 @@
+import { quote } from '../../../../query/problem.js';
+import type { Question } from '../file/sheet.js';
+import { toIsoDate, type WrittenDate } from './dates.js';
+import { readNumber } from './numbers.js';
+
+/** In place of a cell's value, when reading it would take a guess. The words are made only if they are needed. */
+export class Doubt {
+  constructor(
+    readonly option: 'decimal_mark' | 'date_order' | 'short_years' | 'time_zone' | 'damaged',
+    readonly words: () => Omit<Question, 'option'>,
+  ) {}
+}
+
+const LONG_DATE = new Intl.DateTimeFormat('en-GB', { day: 'numeric', month: 'long', timeZone: 'UTC' });
+
+export function whichMark(text: string): Doubt {
+  const reading = (mark: '.' | ','): string => String(Number(readNumber(text, mark)));
+  return new Doubt('decimal_mark', () => ({
+    detail: `${quote(text)} could be ${reading('.')} or ${reading(',')}.`,
+    choices: [
+      { value: 'point', label: `It is ${reading('.')}: decimals follow a point` },
+      { value: 'comma', label: `It is ${reading(',')}: decimals follow a comma` },
+    ],
+  }));
+}
+
+export function whichOrder(text: string, date: WrittenDate): Doubt {
+  const reading = (order: 'dmy' | 'mdy'): string =>
+    LONG_DATE.format(Date.parse(toIsoDate({ ...date, year: '2001' }, order) ?? ''));
+  return new Doubt('date_order', () => ({
+    detail: `${quote(text)} could be ${reading('dmy')} or ${reading('mdy')}.`,
+    choices: [
+      { value: 'dmy', label: `Day first: ${reading('dmy')}` },
+      { value: 'mdy', label: `Month first: ${reading('mdy')}` },
+    ],
+  }));
+}
+
+export function whichCentury(text: string): Doubt {
+  return new Doubt('short_years', () => ({
+    detail: `${quote(text)} does not say its century.`,
+    choices: [
+      { value: '2000s', label: 'All are 2000 or later' },
+      { value: 'past', label: 'None is after this year' },
+    ],
+  }));
+}
+
+export function whichZone(text: string, held: string): Doubt {
+  return new Doubt('time_zone', () => ({
+    detail: `${quote(text)} has no offset, and could be the stored ${quote(held)} in another time zone.`,
+    choices: [{ value: 'UTC', label: 'Times are in UTC' }],
+  }));
+}
+
+/** `canKeep` is false where there is no stored value to fall back on. */
+export function whetherDamaged(damage: string, canKeep: boolean): Doubt {
+  return new Doubt('damaged', () => ({
+    detail: `${damage} Format the column as text before the file is opened, and save it again.`,
+    choices: [
+      ...(canKeep ? [{ value: 'keep', label: 'Keep the stored values' }] : []),
+      { value: 'accept', label: 'Take them as they are written' },
+    ],
+  }));
+}

@@ -1,0 +1,147 @@
+import type { Field } from '../../../../catalog/model.js';
+import { invalidValue } from '../../../../catalog/resolve/values.js';
+import { nestsDeeperThan, parseExactJson, type Value } from '../../../../query/exact-json.js';
+import { daySpan, parseInstant } from '../../../../query/instants.js';
+import { quote } from '../../../../query/problem.js';
+import type { DecimalMark } from '../../../../query/typed-number.js';
+import { unguardFormula } from '../../exports/formats/cell-format.js';
+import { type Cell, textOf } from '../file/sheet.js';
+import {
+  type DateOrder,
+  orderShownBy,
+  readsBothWays,
+  readTime,
+  readWrittenDate,
+  type ShortYears,
+  toIsoDate,
+} from './dates.js';
+import { Doubt, whichCentury, whichMark, whichOrder } from './doubts.js';
+import { clockReader } from './local-times.js';
+import { doubtfulMark, readNumber, withoutNoise } from './numbers.js';
+import { choiceReader, cleanText, narrow, readBoolean } from './words.js';
+
+/** How a column is written, as far as the caller has said or the file proves. */
+export interface Habits {
+  /** Absent for a workbook. */
+  readonly delimiter?: string;
+  readonly timeZone: string;
+  readonly mark?: DecimalMark;
+  readonly order?: DateOrder;
+  readonly shortYears?: ShortYears;
+}
+
+/** Gives a value as it travels, or null for an empty cell. What it cannot read, it passes on for the write to refuse. */
+export type CellReader = (cell: Cell) => Value | Doubt;
+
+const SPREADSHEET_ERROR = /^#(?:N\/A|REF!|VALUE!|DIV\/0!|NAME\?|NUM!|NULL!|SPILL!|#{4,})$/;
+/** A stub, also as it comes back from a program that could not encode its dots. */
+const STUB = /^(?:•|â€¢|\ufffd|\?|\*){4}(?=(?: \S{4})?$)/u;
+/** How a spreadsheet keeps the days from 1927 to 2173, and shows them in a cell that has lost its format. */
+const DAY_NUMBER = /^\d{5}(?:[.,]\d+)?$/;
+const DEEPEST_JSON = 200;
+
+/** The text that a cell stands for. CSV protects text from a spreadsheet as `'=x`, or as `="007"`. */
+export function writtenText(cell: Cell, { delimiter }: Habits): string {
+  if (typeof cell !== 'string' || delimiter === undefined) return textOf(cell);
+  return /^="\d+"$/.test(cell) ? cell.slice(2, -1) : unguardFormula(cell);
+}
+
+export function asStub(text: string): string | undefined {
+  return STUB.test(text) ? text.replace(STUB, '••••') : undefined;
+}
+
+function number(text: string, { type }: Field, { mark, delimiter }: Habits): Value | Doubt {
+  const doubtful = mark ? undefined : doubtfulMark(text);
+  if (!doubtful || (doubtful === '.' && delimiter === 'comma')) return readNumber(text, mark ?? '.') ?? text;
+  const isGrouped = (type === 'integer' || type === 'bigint') && !(doubtful === ',' && delimiter === 'semicolon');
+  return isGrouped ? (readNumber(text, doubtful === '.' ? ',' : '.') ?? text) : whichMark(text);
+}
+
+function dateReader({ type, name }: Field, habits: Habits): (text: string) => Value | Doubt {
+  const { timeZone, shortYears } = habits;
+  const instantsAt = clockReader(timeZone);
+  return (text) => {
+    if (DAY_NUMBER.test(text)) {
+      const detail = `${quote(name)} takes a date, and ${quote(text)} looks like a spreadsheet's number for one.`;
+      throw invalidValue(detail, undefined, 'Format the column as dates, and save the file again.');
+    }
+    const written = readWrittenDate(text);
+    if (!written) return text;
+    if (!habits.order && readsBothWays(written)) return whichOrder(text, written);
+    if (!shortYears && written.year.length === 2) return whichCentury(text);
+    const date = toIsoDate(written, habits.order ?? orderShownBy(written) ?? 'dmy', shortYears);
+    const { time, offset } = written;
+    if (date === undefined) return text;
+    if (type === 'date') return /[1-9]/.test(time ?? '') ? text : date;
+    if (time === undefined) return instantsAt(date, '00:00:00')[0] ?? daySpan(date, timeZone).from;
+    const exact = parseInstant(`${date}T${time}${offset ?? 'Z'}`, 'UTC');
+    if (offset || !exact) return exact ?? text;
+    const [instant, second] = instantsAt(date, time.slice(0, 15));
+    if (instant !== undefined && second === undefined) return instant;
+    const detail = `${quote(text)} ${instant ? 'came twice' : 'never came'} in ${timeZone}, since the clocks changed.`;
+    throw invalidValue(detail, undefined, `Give ${quote(name)} with its offset, such as +01:00.`);
+  };
+}
+
+function json(text: string, { name }: Field): Value {
+  try {
+    if (!nestsDeeperThan(DEEPEST_JSON, text)) return parseExactJson(text);
+  } catch {
+    throw invalidValue(`${quote(name)} takes JSON, not ${quote(text)}.`, undefined);
+  }
+  throw invalidValue(`JSON nests at most ${DEEPEST_JSON} deep.`, undefined);
+}
+
+/** JSON or, where no comma could be a decimal mark or belong to a value, `a, b` or `{a,b}`. */
+function list(text: string, field: Field): Value {
+  const isPlain = !/^\[|"/.test(text) && ['text', 'enum', 'uuid'].includes(field.element ?? '');
+  if (!isPlain) return json(text, field);
+  const items = text.replace(/^\{(.*)\}$/, '$1').split(/[,;\n]/);
+  return items.map(cleanText).filter(Boolean).map(choiceReader(field.choices));
+}
+
+function textReader(field: Field, habits: Habits): (text: string) => Value | Doubt {
+  switch (field.type) {
+    case 'integer':
+    case 'bigint':
+    case 'decimal':
+    case 'float':
+      return (text) => (/^-?[1-9]\d*$/.test(text) ? text : number(text, field, habits));
+    case 'date':
+    case 'timestamp':
+      return dateReader(field, habits);
+    case 'time':
+      return (text) => readTime(text.replace(/\s/g, ' ')) ?? text;
+    case 'boolean':
+      return (text) => readBoolean(text) ?? text;
+    case 'enum':
+      return choiceReader(field.choices);
+    case 'json':
+      return (text) => json(text, field);
+    case 'array':
+      return (text) => list(text, field);
+    case 'uuid':
+      return (text) => text.replace(/^\{(.*)\}$/, '$1');
+    case 'text':
+      return (text) => text;
+  }
+}
+
+export function cellReader(field: Field, habits: Habits): CellReader {
+  const read = textReader(field, habits);
+  const { type, choices } = field;
+  const isWords = ['text', 'enum', 'json', 'array'].includes(type);
+  return (cell) => {
+    const written = writtenText(cell, habits);
+    const text = type === 'json' || type === 'array' ? written.trim() : cleanText(written);
+    if (typeof cell === 'string' ? SPREADSHEET_ERROR.test(text) : cell.kind === 'error') {
+      throw invalidValue(`The cell holds no value, but ${quote(text)}.`, undefined, 'Mend it in the spreadsheet.');
+    }
+    if (text.includes('\0')) throw invalidValue('The cell holds a NUL character, which cannot be stored.', undefined);
+    if (text === '' || (type !== 'text' && !choices && /^(?:NULL|\\N)$/i.test(text))) return null;
+    if (typeof cell === 'string' || cell.kind !== 'number') return read(isWords ? text : narrow(text));
+    if (type === 'json') return json(text, field);
+    if (type === 'boolean' || type === 'date' || type === 'timestamp') return read(text);
+    return type === 'float' ? text : withoutNoise(text);
+  };
+}

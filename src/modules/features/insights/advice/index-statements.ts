@@ -1,0 +1,84 @@
+import { quoteName } from '../../../../catalog/quote-name.js';
+import { type ExistingIndex, type IndexKey, quoted, type TableFacts, type Trigrams } from './table-facts.js';
+
+export interface SortedColumn {
+  readonly column: string;
+  readonly descending: boolean;
+}
+
+export type WantedIndex =
+  | {
+      readonly kind: 'btree';
+      /** Columns tested for equality, which may come in any order. */
+      readonly equal: readonly string[];
+      /** The range or the sort that follows them. */
+      readonly ordered: readonly SortedColumn[];
+      /** Worth having in a new index, but no reason to replace one that lacks them. */
+      readonly extra: readonly SortedColumn[];
+    }
+  /** `folded` serves search, `trigram` the text operators, and `elements` an array. */
+  | { readonly kind: 'folded' | 'trigram' | 'elements'; readonly column: string };
+
+export function essentialColumns(wanted: WantedIndex): string[] {
+  return wanted.kind === 'btree' ? [...wanted.equal, ...wanted.ordered.map(({ column }) => column)] : [wanted.column];
+}
+
+export function needsTrigrams({ kind }: WantedIndex): boolean {
+  return kind === 'folded' || kind === 'trigram';
+}
+
+function folds({ definition }: IndexKey, column: string): boolean {
+  const argument = /^(?:backroom\.)?fold\((.*?)(?:::text)?\)$/s.exec(definition)?.[1];
+  return argument === column || argument === quoteName(column);
+}
+
+function serves({ method, keys }: ExistingIndex, wanted: WantedIndex): boolean {
+  if (wanted.kind === 'elements') return method === 'gin' && keys.some(({ column }) => column === wanted.column);
+  if (wanted.kind !== 'btree') {
+    return keys.some(
+      (key) =>
+        key.operator_class.endsWith('_trgm_ops') &&
+        (wanted.kind === 'folded' ? folds(key, wanted.column) : key.column === wanted.column),
+    );
+  }
+  const { equal, ordered } = wanted;
+  const [leading, following] = [keys.slice(0, equal.length), keys.slice(equal.length)];
+  // An index serves its order backwards too.
+  const backwards = following[0]?.descending !== ordered[0]?.descending;
+  return (
+    (method === 'btree' || (method === 'hash' && ordered.length === 0)) &&
+    equal.every((name) => leading.some(({ column }) => column === name)) &&
+    ordered.every(({ column, descending }, place) => {
+      const key = following[place];
+      return key?.column === column && (key.descending !== descending) === backwards;
+    })
+  );
+}
+
+function definitionOf(wanted: WantedIndex, { schema }: Trigrams): string {
+  if (wanted.kind === 'btree') {
+    const sorted = [...wanted.ordered, ...wanted.extra];
+    const keys = sorted.map(
+      ({ column, descending }) => `${quoteName(column)}${descending === sorted[0]?.descending ? '' : ' DESC'}`,
+    );
+    return `(${[...wanted.equal.map((column) => quoteName(column)), ...keys].join(', ')})`;
+  }
+  const column = quoteName(wanted.column);
+  if (wanted.kind === 'elements') return `USING gin (${column})`;
+  const operators = `${schema === null ? '' : `${quoteName(schema)}.`}gin_trgm_ops`;
+  // Every search reads the whole list of recent entries, which by default grows to 4 MB.
+  return `USING gin (${wanted.kind === 'folded' ? `backroom.fold(${column})` : column} ${operators}) WITH (gin_pending_list_limit = 64)`;
+}
+
+/**
+ * The statements that make an index, or none if it exists. A partitioned table cannot be indexed concurrently, so its
+ * partitions are; the last statement then only adopts their indexes, and has future partitions inherit one.
+ */
+export function indexStatements(wanted: WantedIndex, facts: TableFacts, trigrams: Trigrams): string[] {
+  const lacking = facts.stored.filter(({ indexes }) => !indexes.some((index) => serves(index, wanted)));
+  const definition = definitionOf(wanted, trigrams);
+  const statements = lacking.map((table) => `CREATE INDEX CONCURRENTLY ON ${quoted(table)} ${definition};`);
+  // A partition's own index may differ from ours. The parent would not adopt it, and would build one under a lock.
+  const adoptable = facts.partitioned && lacking.length > 0 && lacking.length === facts.stored.length;
+  return adoptable ? [...statements, `CREATE INDEX ON ${quoted(facts.table)} ${definition};`] : statements;
+}

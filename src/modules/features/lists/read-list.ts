@@ -1,0 +1,96 @@
+import type { Field, Resource } from '../../../catalog/model.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { Problem } from '../../../query/problem.js';
+import { matchableField, type Spellings } from '../../core/reader/find-records.js';
+import { keyParts } from '../../core/writer/record-keys.js';
+import { openSheet } from '../imports/file/open-sheet.js';
+import { type Cell, type Question, type SheetRow, textOf } from '../imports/file/sheet.js';
+import type { Upload } from '../imports/file/upload.js';
+import { Headers } from '../imports/headers.js';
+import { type Identifier, spellingsOf } from '../imports/identify.js';
+import { givenHabits } from '../imports/profile.js';
+import { damageTo } from '../imports/values/damage.js';
+import { Doubt } from '../imports/values/doubts.js';
+import { cellReader } from '../imports/values/read-cell.js';
+import type { ListOptions, Unmatched } from './list-schemas.js';
+import { columnsFor, layoutOf, readEntries } from './read-entries.js';
+
+export interface List {
+  readonly fields: readonly Field[];
+  readonly entries: readonly (Unmatched & { readonly spellings: Spellings })[];
+  readonly repeats: number;
+  readonly questions: readonly Question[];
+}
+
+/** `Ada <ada@example.com>` and `mailto:ada@example.com`, as mail programs copy them. */
+const ADDRESS = /^[^<>]*<([^\s<>@]+@[^\s<>@]+)>$|^mailto:(\S+)$/i;
+
+/** Spaces part UUIDs and addresses. They may group the digits of a number, and belong to any other text. */
+function splitter([field]: readonly Field[]): (cell: Cell) => Cell[] {
+  return (cell) => {
+    if (typeof cell !== 'string') return [cell];
+    const words = cell.trim().split(/\s+/);
+    const areEntries = field?.type === 'uuid' || words.every((word) => word.includes('@'));
+    return words.length > 1 && areEntries ? words : [cell];
+  };
+}
+
+function spell(cells: readonly Cell[], identifiers: readonly Identifier[], resource: Resource): Spellings | Doubt {
+  const [first = ''] = cells;
+  if (cells.length < identifiers.length)
+    return [keyParts(resource, textOf(first).trim()) ?? []].filter(({ length }) => length);
+  const parts = identifiers.map((identifier, index) => spellingsOf(cells[index] ?? '', identifier, false));
+  const doubt = parts.find((part) => part instanceof Doubt);
+  if (doubt) return doubt;
+  const texts = parts as string[][];
+  if (texts.length > 1) return texts.every(({ length }) => length) ? [texts.map((part) => part.at(-1) ?? '')] : [];
+  const address =
+    identifiers[0]?.field.type === 'text' && !identifiers[0].field.transform && ADDRESS.exec(texts[0]?.at(-1) ?? '');
+  return [...texts.flat(), ...(address ? [address[1] ?? address[2] ?? ''] : [])].map((text) => [text]);
+}
+
+/** The entries of a pasted list or a file, and the ways in which each could be stored. */
+export async function readList(
+  upload: Upload,
+  resource: Resource,
+  context: ResolveContext,
+  options: ListOptions,
+): Promise<List> {
+  const { importBytes: mostBytes, listEntries: most } = context.limits;
+  const fields =
+    options.field === undefined ? resource.key : [matchableField(resource, options.field, context, '/field')];
+  const headers = new Headers(resource, context);
+  const recognise = (row: SheetRow): number => (columnsFor(fields, headers, row) ? 1 : 0);
+  const sheet = await openSheet(upload, { ...options, mostBytes, mostRows: most, recognise, anyWidth: true });
+  const layout = layoutOf(sheet, headers, fields, options.column);
+  const questions = new Map(
+    [...sheet.questions, layout.question].flatMap((asked) => (asked ? [[asked.option, asked]] : [])),
+  );
+  if (questions.size > 0) return { fields, entries: [], repeats: 0, questions: [...questions.values()] };
+
+  const habits = givenHabits(sheet, options);
+  const identifiers = fields.map((field) => ({ field, habits, read: cellReader(field, habits) }));
+  const { entries, repeats } = await readEntries(sheet, layout, { most, split: splitter(fields) });
+  const spelt = entries.map(({ row, cells }) => {
+    const place = {
+      row,
+      entry: cells
+        .map((cell) => textOf(cell).trim())
+        .join(', ')
+        .slice(0, 300),
+    };
+    try {
+      const spellings = spell(cells, identifiers, resource);
+      if (!(spellings instanceof Doubt))
+        return { ...place, spellings, detail: fields[0] && damageTo(cells[0] ?? '', fields[0]) };
+      const words = spellings.words();
+      const { option } = spellings;
+      if (option !== 'damaged' && !questions.has(option)) questions.set(option, { option, ...words });
+      return { ...place, spellings: [], detail: words.detail };
+    } catch (error) {
+      if (error instanceof Problem) return { ...place, spellings: [], detail: error.message };
+      throw error;
+    }
+  });
+  return { fields, entries: spelt, repeats, questions: [...questions.values()] };
+}

@@ -1,0 +1,64 @@
+import type { Caller } from '../../../catalog/model.js';
+import type { Queryable } from '../../../db/database.js';
+import { sql, type Sql } from '../../../db/sql.js';
+import { isoTime } from '../../core/audit/event-table.js';
+import { loggedKey } from '../../core/audit/logged-key.js';
+
+/** The record that notes are about. Its key is spelt as the API gives it. */
+export interface About {
+  readonly resource: string;
+  readonly key: string;
+}
+
+export interface NoteRow {
+  readonly id: string;
+  readonly text: string;
+  readonly author_id: string;
+  readonly author: string;
+  readonly created_at: string;
+}
+
+const COLUMNS = sql`id, text, author_id, author, ${isoTime('created_at')} AS created_at`;
+
+function isAbout({ resource, key }: About): Sql {
+  return sql`resource = ${resource} AND key = ${key}`;
+}
+
+/** An earlier holder of the key was another record, and what was said of it is not for this one's readers. */
+function dropInherited(session: Queryable, about: About): Promise<{ id: string }[]> {
+  // The list of actions is that of the index audit_events_history_idx, which serves this.
+  return session.query(sql`
+    WITH keyed AS MATERIALIZED (
+      SELECT occurred_at, action, resource FROM backroom.audit_events
+      WHERE keys @> ARRAY[${loggedKey(about.key)}::text] AND action NOT IN ('record.list', 'record.related', 'record.read', 'export'))
+    DELETE FROM backroom.notes WHERE ${isAbout(about)}
+      AND created_at < (SELECT max(occurred_at) FROM keyed WHERE resource = ${about.resource} AND action = 'record.create')
+    RETURNING id`);
+}
+
+/** Newest first. */
+export async function notesAbout(session: Queryable, about: About): Promise<NoteRow[]> {
+  const notes = await session.query<NoteRow>(
+    sql`SELECT ${COLUMNS} FROM backroom.notes WHERE ${isAbout(about)} ORDER BY notes.created_at DESC, id`,
+  );
+  const dropped = notes.length > 0 ? await dropInherited(session, about) : [];
+  return notes.filter((note) => !dropped.some(({ id }) => id === note.id));
+}
+
+/** Until the transaction ends, nobody else changes this record's notes. */
+export async function lockNotes(session: Queryable, { resource, key }: About): Promise<void> {
+  await session.query(sql`SELECT pg_advisory_xact_lock(hashtextextended(${`backroom.notes ${resource} ${key}`}, 0))`);
+}
+
+export async function insertNote(session: Queryable, about: About, text: string, author: Caller): Promise<NoteRow> {
+  // On the clock of the audit events that it is compared with.
+  const now = new Date().toISOString();
+  const [note] = await session.query<NoteRow>(sql`
+    INSERT INTO backroom.notes (resource, key, text, author_id, author, created_at)
+    VALUES (${about.resource}, ${about.key}, ${text}, ${author.id}, ${author.email}, ${now}) RETURNING ${COLUMNS}`);
+  return note as NoteRow;
+}
+
+export async function deleteNote(session: Queryable, { id }: NoteRow): Promise<void> {
+  await session.query(sql`DELETE FROM backroom.notes WHERE id = ${id}`);
+}

@@ -1,0 +1,81 @@
+import { Injectable } from '@nestjs/common';
+import type { Caller } from '../../../catalog/model.js';
+import { Database, type Session } from '../../../db/database.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { executionOf, Gate } from '../../core/access/gate.js';
+import type { AuditEvent } from '../../core/audit/audit-event.js';
+import { AuditLog } from '../../core/audit/audit-log.js';
+import { ReadsService } from '../../core/reader/reader.js';
+import { ADMIN_ROLE } from '../../core/roles/role.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import type { Note } from './note-schemas.js';
+import { type About, deleteNote, insertNote, lockNotes, type NoteRow, notesAbout } from './note-table.js';
+
+const MOST_NOTES = 500;
+
+function present({ author_id: authorId, ...note }: NoteRow, caller: Caller): Note {
+  return { ...note, deletable: authorId === caller.id || caller.role === ADMIN_ROLE };
+}
+
+function eventOf(action: 'note.create' | 'note.delete', { resource, key }: About, note: NoteRow): AuditEvent {
+  const { id, text, author } = note;
+  return { action, resource, keys: [key], details: { note: id, author, text }, sources: [resource] };
+}
+
+/** What colleagues tell each other about a record. Whoever can read the record can read and add notes. */
+@Injectable()
+export class NotesService {
+  constructor(
+    private readonly gate: Gate,
+    private readonly reads: ReadsService,
+    private readonly database: Database,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(request: RequestContext, record: About): Promise<Note[]> {
+    return this.onRecord(request, record, async (session, about) =>
+      (await notesAbout(session, about)).map((note) => present(note, request.caller)),
+    );
+  }
+
+  add(request: RequestContext, record: About, text: string): Promise<Note> {
+    return this.onRecord(request, record, async (session, about) => {
+      await lockNotes(session, about);
+      if ((await notesAbout(session, about)).length >= MOST_NOTES) {
+        throw new Problem(409, 'too_many_notes', `A record holds ${MOST_NOTES} notes at most.`, {
+          hint: 'Delete one that is no longer needed.',
+        });
+      }
+      const note = await insertNote(session, about, text, request.caller);
+      await this.audit.record(session, request, eventOf('note.create', about, note));
+      return present(note, request.caller);
+    });
+  }
+
+  remove(request: RequestContext, record: About, id: string): Promise<void> {
+    return this.onRecord(request, record, async (session, about) => {
+      await lockNotes(session, about);
+      const note = (await notesAbout(session, about)).find((other) => other.id === id);
+      if (!note) throw new Problem(404, 'unknown_note', `The record has no note ${quote(id)}.`);
+      if (!present(note, request.caller).deletable) {
+        throw new Problem(403, 'forbidden', 'Only its author or an administrator can delete a note.');
+      }
+      await deleteNote(session, note);
+      await this.audit.record(session, request, eventOf('note.delete', about, note));
+    });
+  }
+
+  private onRecord<T>(
+    request: RequestContext,
+    { resource, key }: About,
+    work: (session: Session, about: About) => Promise<T>,
+  ): Promise<T> {
+    return this.gate.enter(request, async (visit) => {
+      // This refuses whoever may not read the record now, logs the look, and gives the key its one spelling.
+      const record = await this.reads.record(request, resource, key, []);
+      return this.database.transaction('READ WRITE', executionOf(visit, { resource, task: 'notes' }), (session) =>
+        work(session, { resource, key: record.key ?? key }),
+      );
+    });
+  }
+}

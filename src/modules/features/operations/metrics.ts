@@ -1,0 +1,103 @@
+import { Injectable } from '@nestjs/common';
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { DataSource } from 'typeorm';
+import { Database } from '../../../db/database.js';
+import { Readers } from '../../../db/replica-router.js';
+import { readMirrorRows } from '../../core/mirrors/mirror-row.js';
+import { poolOf } from '../../platform/database/open-data-source.js';
+import { Settings } from '../../platform/settings/settings.js';
+import { jobsHealth, type SegmentHealth, segmentHealth } from './backlog.js';
+
+const SECONDS = [0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15];
+const EXECUTION = { timeoutMs: 2000, tags: { task: 'metrics' } };
+
+type Sample = readonly [labels: Record<string, string>, value: number | null];
+
+/** Prometheus metrics. No label holds a key, a filter value or a user, so their number stays small. */
+@Injectable()
+export class Metrics {
+  /** Our own, so that a host application's registry is left alone. */
+  private readonly kept = new Registry();
+  readonly requests = new Histogram({
+    name: 'backroom_http_request_duration_seconds',
+    help: 'Time to answer a request.',
+    labelNames: ['method', 'route', 'status'],
+    buckets: SECONDS,
+    registers: [this.kept],
+  });
+
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly database: Database,
+    private readonly readers: Readers,
+    private readonly settings: Settings,
+  ) {}
+
+  async text(): Promise<string> {
+    const now = new Registry();
+    const gauge = (name: string, help: string, samples: readonly Sample[]): void => {
+      const metric = new Gauge({
+        name: `backroom_${name}`,
+        help,
+        labelNames: Object.keys(samples[0]?.[0] ?? {}),
+        registers: [now],
+      });
+      for (const [labels, value] of samples) if (value !== null) metric.set(labels, value);
+    };
+    const { totalCount, idleCount, waitingCount } = poolOf(this.dataSource);
+    gauge('pool_connections', 'Connections in the pool.', [
+      [{ state: 'busy' }, totalCount - idleCount],
+      [{ state: 'idle' }, idleCount],
+    ]);
+    gauge('pool_size', 'The most connections that the pool opens.', [[{}, this.settings.poolSize]]);
+    gauge('pool_waiting', 'Work that is waiting for a connection.', [[{}, waitingCount]]);
+    gauge('resident_memory_bytes', 'Memory held by the process.', [[{}, process.memoryUsage.rss()]]);
+    const reads = new Counter({
+      name: 'backroom_reads_total',
+      help: 'Reads, by the server chosen.',
+      labelNames: ['server'],
+      registers: [now],
+    });
+    for (const [server, count] of Object.entries(this.readers.served)) reads.inc({ server }, count);
+
+    const [segments, jobs, mirrors] = await this.database.transaction(
+      'READ ONLY',
+      EXECUTION,
+      async (session) =>
+        [await segmentHealth(session), await jobsHealth(session), await readMirrorRows(session)] as const,
+    );
+    const each = (read: (segment: SegmentHealth) => number | null): Sample[] =>
+      segments.map((segment) => [{ segment: segment.name, freshness: segment.freshness }, read(segment)]);
+    gauge(
+      'segment_lag_seconds',
+      'For how long a segment has not reflected the data.',
+      each(({ lag_seconds }) => lag_seconds),
+    );
+    gauge(
+      'segment_pending_changes',
+      'Logged changes that a segment has yet to apply.',
+      each(({ pending }) => pending),
+    );
+    gauge(
+      'segment_members',
+      'The size of a segment.',
+      each(({ size }) => size),
+    );
+    gauge(
+      'segment_failed',
+      'Whether the last build of a segment failed.',
+      each(({ failed }) => Number(failed)),
+    );
+    gauge(
+      'mirror_lag_seconds',
+      "How long ago a mirror's index last caught up.",
+      mirrors.filter(({ state }) => state !== 'retired').map(({ resource, state, lag }) => [{ resource, state }, lag]),
+    );
+    gauge('jobs', 'Background jobs.', [
+      [{ state: 'due' }, jobs.due],
+      [{ state: 'running' }, jobs.running],
+    ]);
+    gauge('jobs_wait_seconds', 'How long the job that has been due the longest has waited.', [[{}, jobs.wait_seconds]]);
+    return Registry.merge([this.kept, now]).metrics();
+  }
+}

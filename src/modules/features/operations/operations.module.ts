@@ -1,0 +1,13 @@
+import { Module } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { Settings } from '../../platform/settings/settings.js';
+import { Metrics } from './metrics.js';
+import { MetricsController } from './metrics.controller.js';
+import { observeRequests } from './observe-requests.js';
+
+@Module({ controllers: [MetricsController], providers: [Metrics] })
+export class OperationsModule {
+  constructor({ httpAdapter }: HttpAdapterHost, metrics: Metrics, settings: Settings) {
+    httpAdapter.use(observeRequests(metrics, settings.logRequests));
+  }
+}

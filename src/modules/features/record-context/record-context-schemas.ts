@@ -1,0 +1,31 @@
+import { z } from 'zod';
+import { filterGroupSchema, queryShape } from '../../../query/schema.js';
+
+const place = z.string().describe('Where a record stood in the order of a list.');
+
+export const neighboursRequestSchema = z
+  .strictObject({ ...queryShape, place: place.optional() })
+  .omit({ fields: true, pagination: true });
+
+const neighbour = z.object({ key: z.string(), place }).nullable();
+
+export const neighboursSchema = z.object({
+  listed: z.boolean().describe('Whether the record is in the list now.'),
+  place: place.describe('Send it back to walk on from here, whatever becomes of the record.'),
+  previous: neighbour,
+  next: neighbour,
+});
+
+export const membershipSchema = z.object({ name: z.string(), label: z.string() });
+
+export const relatedListSchema = z.object({
+  relation: z.string(),
+  inverse: z.string().nullable().describe('The relation that leads back from the related records.'),
+  filter_group: filterGroupSchema.describe("On the relation's target."),
+  complete: z.boolean().describe('False if, with no inverse, there are more records than a filter can name.'),
+});
+
+export type NeighboursRequest = z.infer<typeof neighboursRequestSchema>;
+export type Neighbours = z.infer<typeof neighboursSchema>;
+export type Membership = z.infer<typeof membershipSchema>;
+export type RelatedList = z.infer<typeof relatedListSchema>;

@@ -1,0 +1,14 @@
+import { Module } from '@nestjs/common';
+import { ResourcesModule } from '../resources/resources.module.js';
+import { MembershipsService } from './memberships.service.js';
+import { NeighboursService } from './neighbours.service.js';
+import { SurroundingsController } from './record-context.controller.js';
+import { RelatedListsService } from './related-lists.service.js';
+
+/** What lies around one record: its neighbours in a list, its segments and its related lists. */
+@Module({
+  imports: [ResourcesModule],
+  controllers: [SurroundingsController],
+  providers: [NeighboursService, MembershipsService, RelatedListsService],
+})
+export class SurroundingsModule {}

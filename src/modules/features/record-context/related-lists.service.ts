@@ -1,0 +1,80 @@
+import { Injectable } from '@nestjs/common';
+import type { Relation, Resource } from '../../../catalog/model.js';
+import { allOf, through } from '../../../catalog/resolve/condition.js';
+import { membersOf } from '../../../catalog/resolve/properties.js';
+import { hopThrough } from '../../../catalog/resolve/rules.js';
+import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
+import { AuditLog } from '../../core/audit/audit-log.js';
+import { watchList } from '../../core/reader/read-events.js';
+import { keyCondition, ReadsService } from '../../core/reader/reader.js';
+import { Stores } from '../../core/reader/store-router.js';
+import { linkedFields } from '../../core/writer/editable.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import { declaredAs, turnedRound } from './inverse.js';
+import type { RelatedList } from './record-context-schemas.js';
+import { holding, leadingTo, naming } from './related-filters.js';
+
+/** Few enough to leave room, within the limits of a query, for the user's own conditions. */
+const MOST_NAMED = { byValue: 1000, byGroup: 50 };
+
+/** Says each to-many relation of a record as a plain filter, which every list, count and export then understands. */
+@Injectable()
+export class RelatedListsService {
+  constructor(
+    private readonly gate: Gate,
+    private readonly reads: ReadsService,
+    private readonly store: Stores,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(request: RequestContext, name: string, asked: string): Promise<RelatedList[]> {
+    return this.gate.enter(request, async (visit) => {
+      const key = (await this.reads.record(request, name, asked, [])).key ?? asked;
+      const resource = resourceNamed(name, visit.context);
+      const lists: RelatedList[] = [];
+      for (const [relation, member] of membersOf(resource, visit.context)) {
+        if (member.kind !== 'relation' || member.relation.kind !== 'many') continue;
+        const { target } = member;
+        const turned = turnedRound(member.relation, resource);
+        const inverse = declaredAs(turned, target, visit.context);
+        const list = { relation, inverse: inverse?.name ?? null, complete: true };
+        const { links } = member.relation;
+        const [from, to] = [linkedFields(resource, links, 'from'), linkedFields(target, links, 'to')];
+        // No join crosses from one store to another, so there the values of the link are named.
+        if ((resource.external ?? target.external) && from && to) {
+          const fields = from.map((field) => [field.name]);
+          const { values } = await this.reads.record(request, name, key, fields);
+          const held = from.map((field) => values[field.name] ?? null);
+          lists.push({ ...list, filter_group: holding(to, held) });
+        } else if (inverse) {
+          lists.push({ ...list, filter_group: leadingTo(resource, key, inverse) });
+        } else if (target.key.length > 0) {
+          lists.push({ ...list, ...(await this.byKeys(visit, target, turned, key)) });
+        }
+      }
+      return lists;
+    });
+  }
+
+  /** An entity may declare a relation on one side only. No filter can then follow it back, so the keys are named. */
+  private async byKeys(
+    visit: Visit,
+    target: Resource,
+    turned: Relation,
+    key: string,
+  ): Promise<Pick<RelatedList, 'filter_group' | 'complete'>> {
+    const owner = resourceNamed(turned.target, visit.context);
+    const linked = through([hopThrough(turned, owner, visit.context)], keyCondition(owner, key));
+    const { plan, execution } = await this.reads.prepare(visit, target, { fields: [] });
+    const selection = { resource: target, where: allOf([plan.selection.where, linked]) };
+    const { byValue, byGroup } = MOST_NAMED;
+    const most = target.key.length > 1 ? byGroup : Math.min(byValue, visit.context.limits.values);
+    const list = { ...selection, order: plan.order, columns: [], offset: 0, limit: most + 1 };
+    const rows = await this.store.list(list, execution);
+    const named = rows.slice(0, most);
+    for (const event of watchList({ ...plan, selection }, list, {}).events(named))
+      this.audit.recordRead(visit.request, event);
+    const keys = named.map((row) => row.key);
+    return { filter_group: naming(target, keys), complete: rows.length <= most };
+  }
+}

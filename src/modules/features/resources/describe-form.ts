@@ -1,0 +1,30 @@
+import type { Field, Relation, Resource } from '../../../catalog/model.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { isRequired, referencesOf, whyFixed } from '../../core/writer/editable.js';
+import type { FieldDescription, RelationDescription } from './resource-schemas.js';
+
+type FormFacts = Pick<FieldDescription, 'creatable' | 'editable' | 'required' | 'max_length' | 'precision' | 'scale'>;
+
+export const NOT_IN_FORMS: FormFacts = { creatable: false, editable: false, required: false };
+
+/** What a form needs to know of each field. Whether the caller may save it at all is the resource's `can`. */
+export function formFacts(resource: Resource, { catalog, policy }: ResolveContext): (field: Field) => FormFacts {
+  const closed = referencesOf(resource, catalog).flatMap(({ target, from }) => (policy.canRead(target) ? [] : from));
+  return (field) => {
+    if (resource.readOnly || field.source.kind !== 'column' || closed.includes(field)) return NOT_IN_FORMS;
+    // A transformer stands between what is typed and what has to fit.
+    const { length, precision, scale } = (!field.transform && field.source.size) || {};
+    return {
+      creatable: !whyFixed(resource, field, 'create'),
+      editable: !whyFixed(resource, field, 'update'),
+      required: isRequired(resource, field),
+      max_length: length,
+      precision,
+      scale,
+    };
+  };
+}
+
+export function holderOf({ owning, through }: Relation): RelationDescription['held_by'] {
+  return through ? 'join_table' : owning ? 'self' : 'target';
+}

@@ -1,0 +1,84 @@
+import type { Resource } from '../../../catalog/model.js';
+import { labelFieldOf } from '../../../catalog/resolve/columns.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { resolveSort, sortsVirtuals } from '../../../catalog/resolve/order.js';
+import { type Member, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
+import { searchedFields } from '../../../catalog/resolve/search.js';
+import { attempt } from '../../../query/problem.js';
+import { formFacts, holderOf, NOT_IN_FORMS } from './describe-form.js';
+import type { FieldDescription, RelationDescription, ResourceDescription } from './resource-schemas.js';
+
+function describeField(member: Member, resource: Resource, factsOf: ReturnType<typeof formFacts>): FieldDescription[] {
+  const operators = operatorsOf(member);
+  if (member.kind === 'virtual') {
+    const { virtual } = member;
+    const { name, label, type } = virtual;
+    const choices = virtual.type === 'enum' ? virtual.choices.map(({ value }) => value) : undefined;
+    return [
+      {
+        name,
+        label,
+        type,
+        kind: 'virtual',
+        nullable: type === 'enum',
+        sortable: sortsVirtuals(resource),
+        masked: false,
+        operators,
+        choices,
+        ...NOT_IN_FORMS,
+      },
+    ];
+  }
+  if (member.kind !== 'subject') return [];
+  const { masked } = member;
+  const { name, label, type, element, choices, nullable, sortable, source } = member.subject.field;
+  return [
+    {
+      name,
+      label,
+      type,
+      kind: source.kind,
+      nullable,
+      sortable: sortable && !masked,
+      masked,
+      operators,
+      element,
+      choices: choices?.slice(),
+      ...factsOf(member.subject.field),
+    },
+  ];
+}
+
+function describeRelation(member: Member, members: readonly Member[]): RelationDescription[] {
+  if (member.kind !== 'relation') return [];
+  const { name, label, kind, target, links } = member.relation;
+  const via = members
+    .flatMap((other) => (kind === 'one' && other.kind === 'subject' ? other.subject.field : []))
+    .filter(({ source }) => source.kind === 'column' && links.some(({ from }) => from === source.column))
+    .map((field) => field.name);
+  return [{ name, label, kind, target, via, held_by: holderOf(member.relation), operators: operatorsOf(member) }];
+}
+
+/** A resource, as far as the caller may see. */
+export function describeResource(
+  resource: Resource,
+  context: ResolveContext,
+): Omit<ResourceDescription, 'can' | 'actions'> {
+  const members = [...membersOf(resource, context).values()];
+  const factsOf = formFacts(resource, context);
+  const sortable = attempt(() => resource.defaultSort.map((sort) => resolveSort(sort, resource, context)));
+  return {
+    name: resource.name,
+    label: resource.label,
+    key: resource.key.map(({ name }) => name),
+    label_field: labelFieldOf(resource, context)?.name ?? null,
+    default_sort: sortable ? resource.defaultSort : [],
+    searchable: searchedFields(resource, context).map(({ hops, subject }) =>
+      [...hops.map(({ relation }) => relation.name), subject.field.name, ...(subject.path ?? [])].join('.'),
+    ),
+    store: resource.external ? (resource.external.kind === 'index' ? 'opensearch' : 'custom') : 'postgres',
+    read_only: resource.readOnly,
+    fields: members.flatMap((member) => describeField(member, resource, factsOf)),
+    relations: members.flatMap((member) => describeRelation(member, members)),
+  };
+}

@@ -1,0 +1,134 @@
+import { Body, Controller, Param, Query as QueryParameters, Req } from '@nestjs/common';
+import type { Request } from 'express';
+import { z } from 'zod';
+import type { Query } from '../../../query/ast.js';
+import { commaList } from '../../../query/flat-parameters.js';
+import { querySchema } from '../../../query/schema.js';
+import type { Count } from '../../../stores/store.js';
+import { Gate, readableResources } from '../../core/access/gate.js';
+import { usableRights } from '../../core/access/rights.js';
+import type { PresentedRecord } from '../../core/reader/present.js';
+import { type List, ReadsService } from '../../core/reader/reader.js';
+import { Endpoint } from '../../platform/http/endpoint.js';
+import { Context, type RequestContext } from '../../platform/http/request-context.js';
+import { Settings } from '../../platform/settings/settings.js';
+import { describeActions } from '../actions/define/describe-actions.js';
+import { describeResource } from './describe.js';
+import {
+  countRequestSchema,
+  countSchema,
+  flatParametersSchema,
+  listSchema,
+  recordParametersSchema,
+  recordSchema,
+  type ResourceDescription,
+  resourceSchema,
+} from './resource-schemas.js';
+
+/** Read afresh, because Express's parser drops whatever comes after the thousandth parameter. */
+function parametersOf(url: string): URLSearchParams {
+  return new URLSearchParams(url.split(/\?(.*)/s)[1]);
+}
+
+@Controller()
+export class ResourcesController {
+  constructor(
+    private readonly gate: Gate,
+    private readonly reads: ReadsService,
+    private readonly settings: Settings,
+  ) {}
+
+  @Endpoint({
+    method: 'GET',
+    path: '/api/resources',
+    summary: 'Describe the resources',
+    access: 'user',
+    response: z.object({ data: z.array(resourceSchema) }),
+  })
+  describe(@Context() request: RequestContext): Promise<{ data: ResourceDescription[] }> {
+    return this.gate.survey(request, (visit) => ({
+      data: readableResources(visit.context).map((resource) => ({
+        ...describeResource(resource, visit.context),
+        can: usableRights(visit, resource, this.settings.writable),
+        actions: describeActions(visit, resource, this.settings),
+      })),
+    }));
+  }
+
+  @Endpoint({
+    method: 'POST',
+    path: '/api/resources/:resource/query',
+    summary: 'List records',
+    access: 'user',
+    body: querySchema,
+    response: listSchema,
+  })
+  list(@Context() request: RequestContext, @Param('resource') resource: string, @Body() query: Query): Promise<List> {
+    return this.reads.list(request, resource, query);
+  }
+
+  @Endpoint({
+    method: 'GET',
+    path: '/api/resources/:resource',
+    summary: 'List records by flat parameters',
+    access: 'user',
+    query: flatParametersSchema,
+    response: listSchema,
+  })
+  follow(
+    @Context() request: RequestContext,
+    @Param('resource') resource: string,
+    @Req() { url }: Request,
+  ): Promise<List> {
+    return this.reads.follow(request, resource, parametersOf(url));
+  }
+
+  @Endpoint({
+    method: 'GET',
+    path: '/api/resources/:resource/link',
+    summary: 'Show the query that flat parameters mean',
+    access: 'user',
+    query: flatParametersSchema,
+    response: z.object({ query: querySchema }),
+  })
+  async interpret(
+    @Context() request: RequestContext,
+    @Param('resource') resource: string,
+    @Req() { url }: Request,
+  ): Promise<{ query: Query }> {
+    return { query: await this.reads.interpret(request, resource, parametersOf(url)) };
+  }
+
+  @Endpoint({
+    method: 'POST',
+    path: '/api/resources/:resource/count',
+    summary: 'Count records',
+    access: 'user',
+    body: countRequestSchema,
+    response: countSchema,
+  })
+  count(
+    @Context() request: RequestContext,
+    @Param('resource') resource: string,
+    @Body() { exact, ...query }: z.infer<typeof countRequestSchema>,
+  ): Promise<Count> {
+    return this.reads.count(request, resource, query, exact);
+  }
+
+  @Endpoint({
+    method: 'GET',
+    path: '/api/resources/:resource/records/:key',
+    summary: 'Show a record',
+    access: 'user',
+    query: recordParametersSchema,
+    response: recordSchema,
+  })
+  record(
+    @Context() request: RequestContext,
+    @Param('resource') resource: string,
+    @Param('key') key: string,
+    @QueryParameters() { fields }: z.infer<typeof recordParametersSchema>,
+  ): Promise<PresentedRecord> {
+    return this.reads.record(request, resource, key, fields === undefined ? undefined : commaList([fields].flat()));
+  }
+}

@@ -1,0 +1,35 @@
+import { Injectable, Logger, type OnApplicationBootstrap } from '@nestjs/common';
+import { quote } from '../../../query/problem.js';
+import { Gate } from '../../core/access/gate.js';
+import { ADMIN_ROLE } from '../../core/roles/role.js';
+import { Settings } from '../../platform/settings/settings.js';
+import { StartupError } from '../../platform/settings/startup-error.js';
+import { faultsInRole } from './check-role.js';
+
+/** Stops the start on a mistake in a role that the options declare. */
+@Injectable()
+export class DeclaredRoles implements OnApplicationBootstrap {
+  constructor(
+    private readonly gate: Gate,
+    private readonly settings: Settings,
+  ) {}
+
+  async onApplicationBootstrap(): Promise<void> {
+    const { roles, actions } = this.settings;
+    if (roles.length === 0) return;
+    const caller = { id: '', email: '', role: ADMIN_ROLE, attributes: {} };
+    const request = { caller, requestId: 'start', signal: new AbortController().signal };
+    const faults = await this.gate.enter(request, ({ context }) =>
+      roles.flatMap((role) =>
+        faultsInRole(role, context, actions).map(({ code, message, details: { pointer, hint = '' } }) => ({
+          text: `Role ${quote(role.name)}, at ${pointer}: ${message} ${hint}`.trim(),
+          // A stored segment is mended through the API, which has to be running for that.
+          fatal: !code.includes('segment'),
+        })),
+      ),
+    );
+    const texts = faults.map(({ text }) => text);
+    if (faults.some(({ fatal }) => fatal)) throw new StartupError(['The roles are not valid.', ...texts].join('\n  '));
+    for (const text of texts) new Logger('Backroom').warn(text);
+  }
+}

@@ -1,0 +1,71 @@
+import { Body, Controller, Param } from '@nestjs/common';
+import { z } from 'zod';
+import type { Role } from '../../core/roles/role.js';
+import {
+  newRoleSchema,
+  replacementSchema,
+  type RoleChanges,
+  roleChangesSchema,
+  type RoleDescription,
+  roleSchema,
+} from '../../core/roles/role-schemas.js';
+import { Endpoint } from '../../platform/http/endpoint.js';
+import { Context, type RequestContext } from '../../platform/http/request-context.js';
+import { RolesService } from './roles.service.js';
+
+const ALL = { path: '/api/roles', access: 'admin' } as const;
+const ONE = { path: '/api/roles/:name', access: 'admin' } as const;
+
+@Controller()
+export class RolesController {
+  constructor(private readonly roles: RolesService) {}
+
+  @Endpoint({
+    method: 'GET',
+    path: '/api/role-names',
+    summary: 'List the names of the roles, to share a view with',
+    access: 'user',
+    response: z.object({ data: z.array(z.string()) }),
+  })
+  async names(): Promise<{ data: string[] }> {
+    return { data: await this.roles.names() };
+  }
+
+  @Endpoint({ ...ALL, method: 'GET', summary: 'List the roles', response: z.object({ data: z.array(roleSchema) }) })
+  async list(@Context() request: RequestContext): Promise<{ data: RoleDescription[] }> {
+    return { data: await this.roles.list(request) };
+  }
+
+  @Endpoint({ ...ALL, method: 'POST', summary: 'Make a role', status: 201, body: newRoleSchema, response: roleSchema })
+  create(@Context() request: RequestContext, @Body() role: Role): Promise<RoleDescription> {
+    return this.roles.create(request, role);
+  }
+
+  @Endpoint({ ...ONE, method: 'GET', summary: 'Show a role', response: roleSchema })
+  show(@Context() request: RequestContext, @Param('name') name: string): Promise<RoleDescription> {
+    return this.roles.show(request, name);
+  }
+
+  @Endpoint({ ...ONE, method: 'PATCH', summary: 'Change a role', body: roleChangesSchema, response: roleSchema })
+  update(
+    @Context() request: RequestContext,
+    @Param('name') name: string,
+    @Body() changes: RoleChanges,
+  ): Promise<RoleDescription> {
+    return this.roles.update(request, name, changes);
+  }
+
+  @Endpoint({ ...ONE, method: 'PUT', summary: 'Replace a role', body: replacementSchema, response: roleSchema })
+  replace(
+    @Context() request: RequestContext,
+    @Param('name') name: string,
+    @Body() role: RoleChanges,
+  ): Promise<RoleDescription> {
+    return this.roles.update(request, name, role, true);
+  }
+
+  @Endpoint({ ...ONE, method: 'DELETE', summary: 'Delete a role', status: 204 })
+  remove(@Context() request: RequestContext, @Param('name') name: string): Promise<void> {
+    return this.roles.remove(request, name);
+  }
+}

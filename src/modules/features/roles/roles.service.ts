@@ -1,0 +1,118 @@
+import { Injectable } from '@nestjs/common';
+import { Database, type Session } from '../../../db/database.js';
+import { sql } from '../../../db/sql.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { Gate, type Visit } from '../../core/access/gate.js';
+import { AuditLog } from '../../core/audit/audit-log.js';
+import type { Role } from '../../core/roles/role.js';
+import type { RoleChanges, RoleDescription } from '../../core/roles/role-schemas.js';
+import { countUsers, type KnownRole, readRoles, roleNamed, saveRole } from '../../core/roles/role-table.js';
+import { changeStaff } from '../../core/roles/staff-lock.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import { Settings } from '../../platform/settings/settings.js';
+import { faultsInRole } from './check-role.js';
+
+function describe(
+  role: KnownRole,
+  users: ReadonlyMap<string, number>,
+  { context }: Visit,
+  { actions }: Settings,
+): RoleDescription {
+  const problems = faultsInRole(role, context, actions).map(({ details: { pointer = '' }, message }) => ({
+    pointer,
+    detail: message,
+  }));
+  return { ...role, editable: role.origin === 'api', users: users.get(role.name) ?? 0, problems };
+}
+
+function editable(name: string, roles: readonly KnownRole[]): Role {
+  const { origin, ...role } = roleNamed(name, roles);
+  if (origin === 'api') return role;
+  const why = origin === 'code' ? 'is declared in code, and changes there' : 'is built in';
+  throw new Problem(409, 'role_read_only', `The role ${quote(name)} ${why}.`);
+}
+
+@Injectable()
+export class RolesService {
+  constructor(
+    private readonly gate: Gate,
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly audit: AuditLog,
+  ) {}
+
+  async names(): Promise<string[]> {
+    return (await readRoles(this.database, this.settings.roles)).map(({ name }) => name);
+  }
+
+  async list(request: RequestContext): Promise<RoleDescription[]> {
+    const [roles, users] = await Promise.all([
+      readRoles(this.database, this.settings.roles),
+      countUsers(this.database),
+    ]);
+    return this.gate.survey(request, (visit) => roles.map((role) => describe(role, users, visit, this.settings)));
+  }
+
+  async show(request: RequestContext, name: string): Promise<RoleDescription> {
+    const role = roleNamed(name, await readRoles(this.database, this.settings.roles));
+    const users = await countUsers(this.database);
+    return this.gate.survey(request, (visit) => describe(role, users, visit, this.settings));
+  }
+
+  async create(request: RequestContext, role: Role): Promise<RoleDescription> {
+    await this.change(request, async (transaction, roles, visit) => {
+      if (roles.some(({ name }) => name === role.name)) {
+        throw new Problem(409, 'name_taken', `There is already a role ${quote(role.name)}.`, { pointer: '/name' });
+      }
+      await this.save(transaction, visit, role);
+    });
+    return this.show(request, role.name);
+  }
+
+  /** With `replace`, the entries that are not sent go. */
+  async update(request: RequestContext, name: string, sent: RoleChanges, replace = false): Promise<RoleDescription> {
+    await this.change(request, async (transaction, roles, visit) => {
+      const before = editable(name, roles);
+      if (sent.name !== undefined && sent.name !== name) {
+        const detail = "A role's name cannot change, since views and segments are shared by it.";
+        throw new Problem(400, 'invalid_request', detail, { pointer: '/name', hint: 'Make another role.' });
+      }
+      const entries = Object.entries({ ...(!replace && before.permissions), ...sent.permissions });
+      const kept = entries.flatMap(([entry, permission]) => (permission ? [[entry, permission] as const] : []));
+      await this.save(transaction, visit, { name, permissions: Object.fromEntries(kept) }, before);
+    });
+    return this.show(request, name);
+  }
+
+  remove(request: RequestContext, name: string): Promise<void> {
+    return this.change(request, async (transaction, roles) => {
+      const before = editable(name, roles);
+      const users = (await countUsers(transaction)).get(name);
+      if (users) {
+        const detail = `The role ${quote(name)} still has ${users === 1 ? 'a user' : `${users} users`}.`;
+        throw new Problem(409, 'role_in_use', detail, { hint: 'Give them another role first.' });
+      }
+      await transaction.query(sql`DELETE FROM backroom.roles WHERE name = ${name}`);
+      await this.audit.record(transaction, request, { action: 'role.delete', before, details: { role: name } });
+    });
+  }
+
+  private async save(transaction: Session, visit: Visit, role: Role, before?: Role): Promise<void> {
+    const [fault] = faultsInRole(role, visit.context, this.settings.actions);
+    if (fault) throw fault;
+    await saveRole(transaction, role);
+    const action = before ? 'role.update' : 'role.create';
+    await this.audit.record(transaction, visit.request, { action, before, after: role, details: { role: role.name } });
+  }
+
+  private change(
+    request: RequestContext,
+    work: (transaction: Session, roles: readonly KnownRole[], visit: Visit) => Promise<void>,
+  ): Promise<void> {
+    return this.gate.survey(request, (visit) =>
+      changeStaff(this.database, async (transaction) =>
+        work(transaction, await readRoles(transaction, this.settings.roles), visit),
+      ),
+    );
+  }
+}

@@ -1,0 +1,72 @@
+import { UNRESTRICTED } from '../../../catalog/resolve/context.js';
+import { resolveSort } from '../../../catalog/resolve/order.js';
+import type { FilterGroup } from '../../../query/ast.js';
+import { attempt } from '../../../query/problem.js';
+import { audienceOf } from '../../../segments/definitions/audience.js';
+import type { SegmentRow } from '../../../segments/definitions/segment-row.js';
+import type { Progress } from '../../../segments/definitions/segment-table.js';
+import { storedSetOf } from '../../../segments/planning/assessment.js';
+import { examine } from '../../../segments/planning/check-definition.js';
+import { stateOf } from '../../../segments/request-segments.js';
+import type { Keeper, Standing } from '../../../segments/synchronizer.js';
+import type { Visit } from '../../core/access/gate.js';
+import { segmentMeta } from '../../core/reader/segment-meta.js';
+import type { SegmentDescription } from './segment-schemas.js';
+
+/** A rule from the code can be shown when it is made of filters alone. */
+function filterOf({ context: { catalog } }: Visit, row: SegmentRow): FilterGroup | null {
+  const source = row.origin === 'code' ? catalog.segments.get(row.name)?.source : undefined;
+  if (source?.kind !== 'rule') return row.filter_group;
+  const filters = source.rule.flatMap((step) => (step.kind === 'filter' ? step.filter : []));
+  if (filters.length < source.rule.length) return null;
+  return filters.length === 1 && filters[0] ? filters[0] : { conditional: 'and', expressions: filters };
+}
+
+export async function describeSegment(
+  visit: Visit,
+  keeper: Keeper,
+  row: SegmentRow,
+  progress?: Progress,
+): Promise<SegmentDescription> {
+  const { context, request } = visit;
+  const { directory } = visit.segments;
+  const { problem } = examine(directory, row, request.caller);
+  const resource = context.catalog.resources.get(row.resource);
+  const stored = storedSetOf(directory, row);
+  const standings = new Map<string, Standing>(stored ? [[row.name, await keeper.settle(directory, stored)]] : []);
+  const meta = segmentMeta(
+    { row, state: problem ? 'failed' : stateOf(row, stored), members: stored?.members },
+    standings,
+    context.now,
+  );
+  // Figures about the whole set tell of rows that a narrower caller does not see. A failure may quote one.
+  const seesAll = resource && !context.policy.scope(resource) && audienceOf(directory, row, context) === 'whole';
+  const inCharge = context.policy === UNRESTRICTED;
+  const error = problem?.message ?? row.error;
+  const stands = row.freshness !== 'per_request';
+  return {
+    ...meta,
+    ...(!stored && { as_of: null, fresh: !problem }),
+    label: row.label ?? row.name,
+    resource: row.resource,
+    origin: row.origin,
+    filter_group: filterOf(visit, row),
+    list: row.list ? { author: row.list.author, mine: row.list.author_id === request.caller.id } : null,
+    search: row.search,
+    sort:
+      inCharge || (resource && attempt(() => row.sort.map((sort) => resolveSort(sort, resource, context))))
+        ? row.sort
+        : [],
+    time_zone: row.time_zone,
+    freshness: row.freshness,
+    every_seconds: stands ? row.every_seconds : null,
+    shared_with: row.shared_with,
+    size: seesAll ? (standings.get(row.name)?.size ?? null) : null,
+    error: error === null || inCharge ? error : 'Its last build failed.',
+    refreshing:
+      stands && progress !== undefined && (progress.requested > progress.served || progress.started_at !== null),
+    started_at: progress?.started_at?.toISOString() ?? null,
+    build_ms: inCharge ? (progress?.build_ms ?? null) : null,
+    drift: inCharge ? (progress?.drift ?? null) : null,
+  };
+}

@@ -1,0 +1,69 @@
+import { randomBytes } from 'node:crypto';
+import { extname } from 'node:path';
+import type { Request, RequestHandler, Response } from 'express';
+import { sendProblem } from '../../platform/http/send-problem.js';
+import { ASSETS, isForUi } from '../../platform/http/ui-paths.js';
+import type { Settings } from '../../platform/settings/settings.js';
+import { readAsset, readShell } from './built-files.js';
+
+function policy(nonce: string): string {
+  return [
+    "default-src 'none'",
+    "script-src 'self'",
+    `style-src 'self' 'nonce-${nonce}'`,
+    "img-src 'self' data:",
+    "connect-src 'self'",
+    "form-action 'self'",
+    "base-uri 'none'",
+    "frame-ancestors 'none'",
+  ].join('; ');
+}
+
+/**
+ * Spares a first visit the request, and the 401, that would tell it so. A link from another site brings no cookie,
+ * and nor may a typed address that has been redirected through the provider.
+ */
+function isStranger({ headers }: Request, { identify, oidc }: Settings): boolean {
+  const isDirect = ['none', 'same-origin'].includes(headers['sec-fetch-site'] ?? '');
+  return isDirect && !identify && !oidc && headers.cookie === undefined && headers.authorization === undefined;
+}
+
+const escaped = (text: string): string =>
+  text.replace(/[^\w/.%+=-]/gu, (character) => `&#${character.codePointAt(0) ?? 0};`);
+
+async function sendShell(request: Request, response: Response, settings: Settings): Promise<void> {
+  const nonce = randomBytes(16).toString('base64');
+  const served = {
+    base: request.baseUrl,
+    nonce,
+    stranger: isStranger(request, settings),
+    company: settings.oidc?.label ?? '',
+    passwords: settings.passwordSignIn,
+  };
+  const attributes = Object.entries(served).map(([name, value]) => `data-${name}="${escaped(String(value))}"`);
+  const html = (await readShell())
+    .replaceAll(`".${ASSETS}`, `"${escaped(served.base)}${ASSETS}`)
+    .replace('data-served', attributes.join(' '));
+  response
+    .set({ 'Content-Security-Policy': policy(nonce), 'Referrer-Policy': 'same-origin' })
+    .type('html')
+    .send(html);
+}
+
+async function sendAsset(request: Request, response: Response): Promise<void> {
+  const name = request.path.slice(ASSETS.length);
+  const { plain, gzipped } = await readAsset(name);
+  response.set('Cache-Control', 'public, max-age=31536000, immutable').vary('Accept-Encoding').type(extname(name));
+  if (request.acceptsEncodings('gzip')) response.set('Content-Encoding', 'gzip').send(gzipped);
+  else response.send(plain);
+}
+
+/** Needs no sign-in: the files hold no data, and are the same for everyone. */
+export function serveUi(settings: Settings): RequestHandler {
+  return (request, response, next) => {
+    const fail = (error: unknown): void => sendProblem(response, error);
+    if (!isForUi(request)) next();
+    else if (request.path.startsWith(ASSETS)) sendAsset(request, response).catch(fail);
+    else sendShell(request, response, settings).catch(fail);
+  };
+}

@@ -1,0 +1,85 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable } from '@nestjs/common';
+import { Database, type Queryable } from '../../../db/database.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { AuditLog } from '../../core/audit/audit-log.js';
+import { checkNewPassword } from '../../core/identity/credentials.js';
+import { hashPassword } from '../../core/identity/passwords.js';
+import type { NewUser, UserChanges, UserDescription } from '../../core/identity/user-schemas.js';
+import { readUsers, UserTable, userWithId } from '../../core/identity/user-table.js';
+import { readRoles, roleNamed } from '../../core/roles/role-table.js';
+import { changeStaff } from '../../core/roles/staff-lock.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import { Settings } from '../../platform/settings/settings.js';
+
+const SOURCES: Partial<Record<UserDescription['origin'], string>> = {
+  code: 'is declared in code',
+  host: 'comes from the host application',
+  oidc: 'comes from company sign-in',
+};
+
+function readOnly({ email, origin }: UserDescription, pointer?: string): Problem {
+  return new Problem(409, 'user_read_only', `${quote(email)} ${SOURCES[origin]}, and changes there.`, {
+    pointer,
+    hint: 'The user can be disabled here.',
+  });
+}
+
+/** Users, as an administrator manages them. */
+@Injectable()
+export class AccountsService {
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(): Promise<UserDescription[]> {
+    return readUsers(this.database);
+  }
+
+  show(id: string): Promise<UserDescription> {
+    return userWithId(this.database, id);
+  }
+
+  async create(request: RequestContext, { password, ...fields }: NewUser): Promise<UserDescription> {
+    const passwordHash = await this.hash(password);
+    return changeStaff(this.database, async (transaction) => {
+      await this.checkRole(transaction, fields.role);
+      return new UserTable(transaction, this.audit, request).insert({ ...fields, passwordHash });
+    });
+  }
+
+  async update(request: RequestContext, id: string, { password, ...fields }: UserChanges): Promise<UserDescription> {
+    const passwordHash = await this.hash(password);
+    return changeStaff(this.database, async (transaction) => {
+      const user = await userWithId(transaction, id);
+      const changed = (['email', 'role', 'attributes'] as const).filter(
+        (key) => fields[key] !== undefined && !isDeepStrictEqual(fields[key], user[key]),
+      );
+      if (changed[0] && !user.editable) throw readOnly(user, `/${changed[0]}`);
+      // A password would let them in after the host or the provider has stopped vouching for them.
+      if (passwordHash && ['host', 'oidc'].includes(user.origin)) throw readOnly(user, '/password');
+      if (fields.role !== undefined && changed.includes('role')) await this.checkRole(transaction, fields.role);
+      return new UserTable(transaction, this.audit, request).update(user, { ...fields, passwordHash });
+    });
+  }
+
+  remove(request: RequestContext, id: string): Promise<void> {
+    return changeStaff(this.database, async (transaction) => {
+      const user = await userWithId(transaction, id);
+      if (user.origin === 'code') throw readOnly(user);
+      await new UserTable(transaction, this.audit, request).delete(user);
+    });
+  }
+
+  private async checkRole(transaction: Queryable, name: string): Promise<void> {
+    roleNamed(name, await readRoles(transaction, this.settings.roles), '/role');
+  }
+
+  private async hash(password: string | undefined): Promise<string | undefined> {
+    if (password === undefined) return undefined;
+    checkNewPassword(password, this.settings.signIn, '/password');
+    return hashPassword(password);
+  }
+}

@@ -1,0 +1,79 @@
+import { Injectable, Logger, type OnApplicationBootstrap } from '@nestjs/common';
+import { Database, type Queryable } from '../../../db/database.js';
+import { sql } from '../../../db/sql.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { AuditLog } from '../../core/audit/audit-log.js';
+import { canonicalEmail } from '../../core/identity/credentials.js';
+import { hashPassword, randomPassword } from '../../core/identity/passwords.js';
+import type { UserDescription } from '../../core/identity/user-schemas.js';
+import { readUsers, UserTable } from '../../core/identity/user-table.js';
+import { ADMIN_ROLE } from '../../core/roles/role.js';
+import { readRoles, roleNamed } from '../../core/roles/role-table.js';
+import { changeStaff } from '../../core/roles/staff-lock.js';
+import { Settings } from '../../platform/settings/settings.js';
+import { StartupError } from '../../platform/settings/startup-error.js';
+
+/** Makes the first administrator and the users that the options declare. Instances that start together take turns. */
+@Injectable()
+export class FirstUsers implements OnApplicationBootstrap {
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly audit: AuditLog,
+  ) {}
+
+  async onApplicationBootstrap(): Promise<void> {
+    const { admin } = this.settings;
+    const password = admin.password ?? randomPassword();
+    const made = await changeStaff(this.database, async (transaction) => {
+      const table = new UserTable(transaction, this.audit, {});
+      const isFirst = (await transaction.query(sql`SELECT FROM backroom.users LIMIT 1`)).length === 0;
+      const first = isFirst
+        ? await table.insert({ email: admin.email, role: ADMIN_ROLE, passwordHash: await hashPassword(password) })
+        : undefined;
+      await this.adoptDeclared(transaction, table);
+      return first;
+    }).catch((error: unknown) => {
+      if (!(error instanceof Problem)) throw error;
+      throw new StartupError(`The option users is not valid. ${error.message} ${error.details.hint ?? ''}`.trim());
+    });
+    // Not through the logger, which a host may have silenced.
+    if (made && !admin.password) {
+      console.log(`Backroom's first administrator (shown only once)\n  email: ${made.email}\n  password: ${password}`);
+    }
+  }
+
+  private async adoptDeclared(transaction: Queryable, table: UserTable): Promise<void> {
+    const { users, roles: declared, jobs } = this.settings;
+    const roles = await readRoles(transaction, declared);
+    const known = new Map((await readUsers(transaction)).map((user) => [user.email, user]));
+    const passwords = await Promise.all(
+      users.map(async ({ email, password }) =>
+        password === undefined || known.get(canonicalEmail(email))?.has_password ? undefined : hashPassword(password),
+      ),
+    );
+    for (const [index, { email, role, attributes = {} }] of users.entries()) {
+      roleNamed(role, roles);
+      const fields = { email, role, attributes, origin: 'code', passwordHash: passwords[index] } as const;
+      const before = known.get(canonicalEmail(email));
+      known.delete(canonicalEmail(email));
+      if (!before) await table.insert(fields);
+      else await table.update(before, { ...fields, disabled: before.origin === 'code' && before.disabled });
+    }
+    // An instance that runs no jobs may be a tool with only part of the configuration, so it disables no one.
+    for (const user of known.values()) if (jobs && user.origin === 'code') await retire(transaction, table, user);
+  }
+}
+
+/** A user who has left the options is disabled, and is the administrators' to delete. */
+async function retire(transaction: Queryable, table: UserTable, user: UserDescription): Promise<void> {
+  await transaction.query(sql`SAVEPOINT retire`);
+  try {
+    await table.update(user, { origin: 'api', disabled: true });
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    await transaction.query(sql`ROLLBACK TO retire`);
+    await table.update(user, { origin: 'api' });
+    new Logger('Backroom').warn(`${quote(user.email)} is no longer declared, but stays as the last administrator.`);
+  }
+}

@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import type { Caller } from '../../../catalog/model.js';
+import { sqlState } from '../../../db/errors.js';
+import { type Sql, sql } from '../../../db/sql.js';
+import { Problem } from '../../../query/problem.js';
+import { nameSchema } from '../../../query/schema.js';
+import { ADMIN_ROLE } from '../../core/roles/role.js';
+
+/** What a user saves under a name, and may share with roles. */
+type Kind = 'view' | 'dashboard';
+
+interface Owned {
+  /** Null once the author is deleted. */
+  readonly owner_id: string | null;
+}
+
+export const EVERYONE = '*';
+const UNIQUE_VIOLATION = '23505';
+
+export function sharedWithSchema(kind: Kind): z.ZodArray<typeof nameSchema> {
+  return z.array(nameSchema).max(100).describe(`Roles, or \`*\` for everyone. Empty for a private ${kind}.`);
+}
+
+/** An administrator sees all that is shared, and like anyone else nothing private but their own. */
+export function offeredTo({ id, role }: Caller): Sql {
+  const shared = role === ADMIN_ROLE ? sql`shared_with <> '{}'` : sql`shared_with && ${[EVERYONE, role]}::text[]`;
+  return sql`(owner_id::text = ${id} OR ${shared})`;
+}
+
+export function mayEdit({ owner_id }: Owned, { id, role }: Caller): boolean {
+  return owner_id === id || role === ADMIN_ROLE;
+}
+
+export function notEditable(kind: Kind): Problem {
+  return new Problem(403, 'forbidden', `Only its author or an administrator may change a ${kind}.`);
+}
+
+export function checkSharing(kind: Kind, { owner_id }: Owned, roles: readonly string[] | undefined, by: Caller): void {
+  if (roles?.length !== 0 || owner_id === by.id) return;
+  throw new Problem(403, 'forbidden', `Only its author can make a ${kind} private.`, { pointer: '/shared_with' });
+}
+
+/** For the `catch` of a statement that stores a name. */
+export function refuseTakenName(detail: string): (error: unknown) => never {
+  return (error) => {
+    throw sqlState(error) === UNIQUE_VIOLATION ? new Problem(409, 'name_taken', detail, { pointer: '/name' }) : error;
+  };
+}

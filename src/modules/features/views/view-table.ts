@@ -1,0 +1,103 @@
+import { Injectable } from '@nestjs/common';
+import type { Caller, Resource } from '../../../catalog/model.js';
+import { Database, type Queryable } from '../../../db/database.js';
+import { raw, sql } from '../../../db/sql.js';
+import { type Query, type Sort, sortsOf } from '../../../query/ast.js';
+import { quote } from '../../../query/problem.js';
+import { offeredTo, refuseTakenName } from './sharing.js';
+
+export interface ViewFields {
+  readonly name: string;
+  readonly resource: string;
+  readonly query: Query;
+  /** Roles, or `*` for everyone. Empty for a private view. */
+  readonly shared_with: readonly string[];
+}
+
+export interface View extends ViewFields {
+  readonly id: string;
+  readonly owner_id: string | null;
+  readonly owner: string | null;
+  readonly updated_at: Date;
+}
+
+const VIEWS = raw(`
+  SELECT v.id, name, resource, query, shared_with, owner_id, u.email AS owner, updated_at
+  FROM backroom.views v LEFT JOIN backroom.users u ON u.id = owner_id`);
+/** Nobody can open, mend or delete a private view whose author is gone. */
+const IN_USE = raw(`(owner_id IS NOT NULL OR shared_with <> '{}')`);
+
+/** The rows of `backroom.views`. */
+@Injectable()
+export class ViewTable {
+  constructor(private readonly database: Database) {}
+
+  all(): Promise<View[]> {
+    return this.database.query<View>(sql`${VIEWS} ORDER BY resource, name, v.id`);
+  }
+
+  inUse(): Promise<View[]> {
+    return this.database.query<View>(sql`${VIEWS} WHERE ${IN_USE} ORDER BY resource, name, v.id`);
+  }
+
+  offered(caller: Caller): Promise<View[]> {
+    return this.database.query<View>(sql`${VIEWS} WHERE ${offeredTo(caller)} ORDER BY resource, name, v.id`);
+  }
+
+  async byId(id: string, caller: Caller): Promise<View | undefined> {
+    return (await this.database.query<View>(sql`${VIEWS} WHERE v.id::text = ${id} AND ${offeredTo(caller)}`))[0];
+  }
+
+  /** Private ones too. */
+  async anyById(id: string): Promise<View | undefined> {
+    return (await this.database.query<View>(sql`${VIEWS} WHERE v.id::text = ${id}`))[0];
+  }
+
+  /** Holds the row until the transaction ends, so that a change undoes no other that was made at the same moment. */
+  async lock(transaction: Queryable, id: string, caller: Caller): Promise<View | undefined> {
+    const [view] = await transaction.query<View>(
+      sql`${VIEWS} WHERE v.id::text = ${id} AND ${offeredTo(caller)} FOR UPDATE OF v`,
+    );
+    return view;
+  }
+
+  /** By id, or else by name. Among views of one name the caller's own comes first, then the oldest. */
+  async find(idOrName: string, resource: Resource, caller: Caller): Promise<View | undefined> {
+    const [view] = await this.database.query<View>(sql`
+      ${VIEWS} WHERE resource = ${resource.name} AND (v.id::text = ${idOrName} OR name = ${idOrName}) AND ${offeredTo(caller)}
+      ORDER BY v.id::text = ${idOrName} DESC, (owner_id::text = ${caller.id}) IS TRUE DESC, v.created_at LIMIT 1`);
+    return view;
+  }
+
+  async save(
+    transaction: Queryable,
+    id: string,
+    { name, resource, query, shared_with }: ViewFields,
+    ownerId: string | null,
+  ): Promise<void> {
+    await transaction
+      .query(
+        sql`
+          INSERT INTO backroom.views (id, name, resource, query, shared_with, owner_id)
+          VALUES (${id}, ${name}, ${resource}, ${JSON.stringify(query)}, ${shared_with}, ${ownerId})
+          ON CONFLICT (id) DO UPDATE SET (name, resource, query, shared_with, updated_at) =
+            (excluded.name, excluded.resource, excluded.query, excluded.shared_with, now())`,
+      )
+      .catch(refuseTakenName(`There is a view ${quote(name)} of ${quote(resource)} already.`));
+  }
+
+  async delete(transaction: Queryable, id: string): Promise<void> {
+    await transaction.query(sql`DELETE FROM backroom.views WHERE id = ${id}`);
+  }
+
+  /** The sorts that views list a segment by: those of shared views first, then the oldest. */
+  async sortsOn(transaction: Queryable, segment: string): Promise<(readonly Sort[])[]> {
+    // Changes to views take turns from here to their commit, or each would miss the sort that the other adds.
+    await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.view_sorts', 0))`);
+    const views = await transaction.query<Pick<View, 'query'>>(sql`
+      SELECT query FROM backroom.views WHERE query ->> 'segment' = ${segment} AND ${IN_USE}
+      ORDER BY shared_with = '{}', created_at`);
+    const sorts = views.map(({ query }) => sortsOf(query.sort)).filter((sort) => sort.length > 0);
+    return [...new Map(sorts.map((sort) => [JSON.stringify(sort), sort])).values()];
+  }
+}

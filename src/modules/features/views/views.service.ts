@@ -1,0 +1,149 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { Database, type Queryable } from '../../../db/database.js';
+import { type FilterGroup, type Query, SELF } from '../../../query/ast.js';
+import { setViewSorts } from '../../../segments/definitions/segment-table.js';
+import { executionOf, Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
+import { AuditLog } from '../../core/audit/audit-log.js';
+import { resolveQuery } from '../../core/reader/plan-query.js';
+import { brokenView, readView, unknownView } from '../../core/reader/saved-queries.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import type { SegmentDescription } from '../segments/segment-schemas.js';
+import { SegmentsService } from '../segments/segments.service.js';
+import { checkSharing, mayEdit, notEditable } from './sharing.js';
+import type { NewView, Promotion, ViewChanges, ViewDescription } from './view-schemas.js';
+import { type View, type ViewFields, ViewTable } from './view-table.js';
+
+/** Nothing for a view that does not exist for the caller. */
+function describe(view: View, visit: Visit): ViewDescription | undefined {
+  const reading = readView(view, visit);
+  if (reading.state === 'hidden') return undefined;
+  const { id, name, resource, shared_with, owner } = view;
+  const editable = mayEdit(view, visit.request.caller);
+  const error = reading.state === 'broken' ? reading.cause : null;
+  // What a broken query names past its first fault has not been checked against the caller's rights.
+  const query = error === null || editable ? view.query : {};
+  const updated_at = view.updated_at.toISOString();
+  return { id, name, resource, query, shared_with, owner, editable, state: reading.state, error, updated_at };
+}
+
+/** The view's filter, narrowed to its segment if it lists one. */
+function ruleOfView({ segment, filter_group: filter = { conditional: 'and', expressions: [] } }: Query): FilterGroup {
+  if (segment === undefined) return filter;
+  return { conditional: 'and', expressions: [{ property: SELF, operator: 'in_segment', values: [segment] }, filter] };
+}
+
+@Injectable()
+export class ViewsService {
+  constructor(
+    private readonly gate: Gate,
+    private readonly table: ViewTable,
+    private readonly segments: SegmentsService,
+    private readonly database: Database,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(request: RequestContext, resource?: string): Promise<ViewDescription[]> {
+    return this.gate.survey(request, async (visit) => {
+      if (resource !== undefined) resourceNamed(resource, visit.context);
+      const views = await this.table.offered(request.caller);
+      return views
+        .filter((view) => resource === undefined || view.resource === resource)
+        .flatMap((view) => describe(view, visit) ?? []);
+    });
+  }
+
+  show(request: RequestContext, id: string): Promise<ViewDescription> {
+    return this.gate.survey(request, async (visit) => {
+      const view = await this.table.byId(id, request.caller);
+      const description = view && describe(view, visit);
+      if (!description) throw unknownView(id, 404);
+      return description;
+    });
+  }
+
+  async create(request: RequestContext, { shared_with = [], ...fields }: NewView): Promise<ViewDescription> {
+    const id = randomUUID();
+    await this.transaction(request, (transaction, visit) =>
+      this.save(transaction, visit, id, { ...fields, shared_with }),
+    );
+    return this.show(request, id);
+  }
+
+  async update(request: RequestContext, id: string, changes: ViewChanges): Promise<ViewDescription> {
+    await this.transaction(request, async (transaction, visit) => {
+      const view = await this.lockToEdit(transaction, visit, id);
+      checkSharing('view', view, changes.shared_with, request.caller);
+      await this.save(transaction, visit, id, { ...view, ...changes }, view);
+    });
+    return this.show(request, id);
+  }
+
+  remove(request: RequestContext, id: string): Promise<void> {
+    return this.transaction(request, async (transaction, visit) => {
+      const view = await this.lockToEdit(transaction, visit, id);
+      await this.table.delete(transaction, id);
+      await this.announce(transaction, request, id, [view]);
+    });
+  }
+
+  /** Makes a segment of the rows that a view shows. The view stays as it is. */
+  async promote(request: RequestContext, id: string, settings: Promotion, wait?: boolean): Promise<SegmentDescription> {
+    const { name, resource, query, error } = await this.show(request, id);
+    if (error !== null) throw brokenView(name, error);
+    const { search, sort, time_zone } = query;
+    const segment = { name, resource, filter_group: ruleOfView(query), search, sort, time_zone };
+    return this.segments.create(request, { ...segment, ...settings }, wait);
+  }
+
+  private transaction(
+    request: RequestContext,
+    work: (transaction: Queryable, visit: Visit) => Promise<void>,
+  ): Promise<void> {
+    return this.gate.enter(request, (visit) => {
+      const execution = executionOf(visit, { task: 'define' });
+      return this.database.transaction('READ WRITE', execution, (transaction) => work(transaction, visit));
+    });
+  }
+
+  private async lockToEdit(transaction: Queryable, visit: Visit, id: string): Promise<View> {
+    const view = await this.table.lock(transaction, id, visit.request.caller);
+    const seen = view && describe(view, visit);
+    if (!view || !seen) throw unknownView(id, 404);
+    if (!seen.editable) throw notEditable('view');
+    return view;
+  }
+
+  private async save(
+    transaction: Queryable,
+    visit: Visit,
+    id: string,
+    fields: ViewFields,
+    before?: View,
+  ): Promise<void> {
+    // A broken view can still be renamed or shared: only a new query has to work.
+    if (fields.query !== before?.query || fields.resource !== before.resource) {
+      resolveQuery(fields.query, resourceNamed(fields.resource, visit.context, '/resource'), visit, '/query');
+    }
+    await this.table.save(transaction, id, fields, before ? before.owner_id : visit.request.caller.id);
+    await this.announce(transaction, visit.request, id, [before, fields]);
+  }
+
+  /** Tells the audit log of a change, and the view's segment too, whose member table carries the sorts of its views. */
+  private async announce(
+    transaction: Queryable,
+    request: RequestContext,
+    id: string,
+    versions: readonly [before: ViewFields | undefined, after?: ViewFields],
+  ): Promise<void> {
+    const [before, after] = versions.map(
+      (view) => view && { name: view.name, resource: view.resource, query: view.query, shared_with: view.shared_with },
+    );
+    const action = before ? (after ? 'view.update' : 'view.delete') : 'view.create';
+    const { resource } = after ?? before ?? {};
+    await this.audit.record(transaction, request, { action, resource, before, after, details: { view: id } });
+    for (const segment of new Set(versions.flatMap((view) => view?.query.segment ?? []))) {
+      await setViewSorts(transaction, segment, await this.table.sortsOn(transaction, segment));
+    }
+  }
+}

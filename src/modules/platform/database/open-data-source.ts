@@ -1,0 +1,51 @@
+import type pg from 'pg';
+import { DataSource } from 'typeorm';
+import { describeError } from '../../../db/errors.js';
+import { StartupError } from '../settings/startup-error.js';
+import { migrate } from './migrate.js';
+import { type Connection, ormConfig } from './ormconfig.js';
+
+export function poolOf(dataSource: DataSource): pg.Pool {
+  return (dataSource.driver as unknown as { master: pg.Pool }).master;
+}
+
+/** Names the server without its password. */
+function describeServer({ options }: DataSource): string {
+  const { url, host, port } = options as { url?: string; host?: string; port?: number };
+  const address = url ? /^[^/]*\/\/(?:.*@)?([^?]*)/.exec(url)?.[1] : `${host ?? 'localhost'}:${port ?? 5432}`;
+  return `PostgreSQL at ${address}`;
+}
+
+export async function connect(connection: Connection): Promise<DataSource> {
+  const config = ormConfig(connection);
+  let dataSource: DataSource;
+  try {
+    dataSource = new DataSource(config);
+  } catch {
+    throw new StartupError('The database URL cannot be read. Percent-encode any special character in its password.');
+  }
+  try {
+    return await dataSource.initialize();
+  } catch (cause) {
+    throw new StartupError(`Cannot connect to ${describeServer(dataSource)}: ${describeError(cause)}`, { cause });
+  }
+}
+
+/** Connects Backroom's own pool, and brings its tables up to date. */
+export async function openDataSource(connection: Connection): Promise<DataSource> {
+  const dataSource = await connect(connection);
+  // A connection that breaks while in use fails its next statement. Unheard, its event would also end the process.
+  const listen = (client: pg.PoolClient): void => {
+    if (!client.listeners('error').includes(ignore)) client.on('error', ignore);
+  };
+  poolOf(dataSource).on('connect', listen).on('acquire', listen);
+  try {
+    await migrate(dataSource);
+    return dataSource;
+  } catch (error) {
+    await dataSource.destroy();
+    throw error;
+  }
+}
+
+function ignore(): void {}

@@ -1,0 +1,31 @@
+import { Logger } from '@nestjs/common';
+import pg from 'pg';
+import { Database } from '../../../db/database.js';
+
+/** Short, because the primary can answer instead. */
+const CONNECT_TIMEOUT_MS = 500;
+
+/** It connects on first use, so a replica that is down does not stop Backroom from starting. */
+export function openReplica({
+  replicaUrl,
+  poolSize,
+}: {
+  replicaUrl?: string;
+  poolSize?: number;
+}): Database | undefined {
+  if (replicaUrl === undefined) return undefined;
+  const pool = new pg.Pool({
+    connectionString: replicaUrl,
+    max: poolSize,
+    application_name: 'backroom',
+    keepAlive: true,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    idleTimeoutMillis: 5 * 60_000,
+  });
+  pool.on('error', (error) =>
+    new Logger('Backroom').warn(`An idle connection to the replica was lost: ${error.message}`),
+  );
+  // A connection that breaks while in use fails its next statement. Unheard, its event would also end the process.
+  pool.on('connect', (client) => client.on('error', () => undefined));
+  return new Database(pool);
+}

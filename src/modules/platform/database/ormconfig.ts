@@ -1,0 +1,59 @@
+import { Logger } from '@nestjs/common';
+import type pg from 'pg';
+import type { DataSource, DataSourceOptions } from 'typeorm';
+import { MIGRATIONS } from '../migrations/index.js';
+import { StartupError } from '../settings/startup-error.js';
+import { ENTITIES } from './entities.js';
+
+type PostgresOptions = Extract<DataSourceOptions, { type: 'postgres' }>;
+
+export interface Connection {
+  readonly databaseUrl?: string;
+  readonly dataSource?: DataSource;
+  readonly poolSize?: number;
+}
+
+export const SCHEMA = 'backroom';
+
+/** Also how long a request waits for a free connection. */
+const CONNECT_TIMEOUT_MS = 5000;
+const IDLE_TIMEOUT_MS = 5 * 60_000;
+/** Driver options with which an application tunes its own pool, and which must not govern ours. */
+const POOL_TUNING = /^(max|min|application_name|connectionTimeoutMillis|\w+_timeout)$/;
+
+/** Where and as whom the application connects, and nothing else: above all, not `synchronize` or `dropSchema`. */
+function credentialsOf({ options }: DataSource): Partial<PostgresOptions> {
+  if (options.type !== 'postgres') {
+    throw new StartupError(`Backroom needs a PostgreSQL data source, and this one is of type ${options.type}.`);
+  }
+  const { url, host, port, username, password, database, ssl } = options.replication?.master ?? options;
+  const extra = Object.entries((options.extra ?? {}) as object).filter(([name]) => !POOL_TUNING.test(name));
+  return { url, host, port, username, password, database, ssl, extra: Object.fromEntries(extra) };
+}
+
+/** The options of Backroom's own data source. */
+export function ormConfig({ databaseUrl, dataSource, poolSize }: Connection): PostgresOptions {
+  const credentials = dataSource && !databaseUrl ? credentialsOf(dataSource) : { url: databaseUrl };
+  const extra = (credentials.extra ?? {}) as { onConnect?: (client: pg.ClientBase) => unknown };
+  const onConnect = async (client: pg.ClientBase): Promise<void> => {
+    await extra.onConnect?.(client);
+    // The driver reads no other style of date. A pooler tracks these two for each client, so they leak to nobody.
+    await client.query('SET DateStyle = ISO; SET standard_conforming_strings = on');
+  };
+  return {
+    ...credentials,
+    type: 'postgres',
+    schema: SCHEMA,
+    entities: ENTITIES,
+    migrations: MIGRATIONS,
+    // graphile-worker has the name `migrations`.
+    migrationsTableName: 'schema_migrations',
+    installExtensions: false,
+    uuidExtension: 'pgcrypto',
+    applicationName: 'backroom',
+    poolSize,
+    connectTimeoutMS: CONNECT_TIMEOUT_MS,
+    extra: { keepAlive: true, idleTimeoutMillis: IDLE_TIMEOUT_MS, ...extra, onConnect },
+    poolErrorHandler: (error: Error) => new Logger('Backroom').warn(`An idle connection was lost: ${error.message}`),
+  };
+}

@@ -1,0 +1,32 @@
+import { Injectable } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { Problem } from '../../../query/problem.js';
+import { logOutage } from '../logs/outage-log.js';
+import { Settings } from '../settings/settings.js';
+import { poolOf } from './open-data-source.js';
+
+/** A burst drains in less. */
+const PATIENCE_MS = 1000;
+
+/**
+ * Turns new requests away while a long line for connections stands. Let in, they would time out halfway, and the audit
+ * log and the segments, which wait in the same line, would fall behind.
+ */
+@Injectable()
+export class Overload {
+  private crowdedSince: number | undefined;
+
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly settings: Settings,
+  ) {}
+
+  admit(requestId: string): void {
+    const { waitingCount } = poolOf(this.dataSource);
+    const now = performance.now();
+    this.crowdedSince = waitingCount > this.settings.poolSize ? (this.crowdedSince ?? now) : undefined;
+    if (now - (this.crowdedSince ?? now) < PATIENCE_MS) return;
+    logOutage(`Request ${requestId}`, new Error(`Overloaded: ${waitingCount} are waiting for a connection.`));
+    throw new Problem(503, 'database_unavailable', 'Backroom has more requests than it can serve. Try again shortly.');
+  }
+}

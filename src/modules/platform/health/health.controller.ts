@@ -1,0 +1,34 @@
+import { Controller } from '@nestjs/common';
+import { z } from 'zod';
+import { Database } from '../../../db/database.js';
+import { sql } from '../../../db/sql.js';
+import { Endpoint } from '../http/endpoint.js';
+import { COMPANION_STATES, Companions } from './attached-services.js';
+
+const response = z.object({
+  status: z.literal('ok'),
+  services: z
+    .record(z.string(), z.enum(COMPANION_STATES))
+    .optional()
+    .describe('What runs beside the API, such as `forest`. A failing one does not make the instance unready.'),
+});
+type Health = z.infer<typeof response>;
+
+@Controller()
+export class HealthController {
+  constructor(
+    private readonly database: Database,
+    private readonly companions: Companions,
+  ) {}
+
+  @Endpoint({ method: 'GET', path: '/health/live', summary: 'Check the process', access: 'public', response })
+  live(): Health {
+    return { status: 'ok' };
+  }
+
+  @Endpoint({ method: 'GET', path: '/health/ready', summary: 'Check the database', access: 'public', response })
+  async ready(): Promise<Health> {
+    await this.database.query(sql`SELECT 1`);
+    return { status: 'ok', services: this.companions.states() };
+  }
+}

@@ -1,0 +1,32 @@
+import type { ServerResponse } from 'node:http';
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import type { Response } from 'express';
+import type { Caller } from '../../../catalog/model.js';
+import { Problem } from '../../../query/problem.js';
+import { exchangeOf } from './exchange.js';
+
+export interface RequestContext {
+  readonly caller: Caller;
+  readonly requestId: string;
+  /** Aborts when the client leaves. */
+  readonly signal: AbortSignal;
+  readonly address?: string;
+}
+
+export function departureOf(response: ServerResponse): AbortSignal {
+  const controller = new AbortController();
+  const closed = (): void => {
+    if (!response.writableEnded) controller.abort(new Problem(499, 'client_left', 'The client stopped waiting.'));
+  };
+  if (response.destroyed) closed();
+  else response.once('close', closed);
+  return controller.signal;
+}
+
+/** Gives a handler its `RequestContext`. Not for public routes, which have no caller. */
+export const Context = createParamDecorator((_: unknown, execution: ExecutionContext): RequestContext => {
+  const response = execution.switchToHttp().getResponse<Response>();
+  const { caller, requestId } = exchangeOf(response.req);
+  if (!caller) throw new Error('@Context() needs a route with a signed-in caller.');
+  return { caller, requestId, address: response.req.ip, signal: departureOf(response) };
+});

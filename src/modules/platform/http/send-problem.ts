@@ -1,0 +1,56 @@
+import { type ServerResponse, STATUS_CODES } from 'node:http';
+import { Logger, NotFoundException } from '@nestjs/common';
+import { z } from 'zod';
+import { framesOf, isUnavailable } from '../../../db/connection-errors.js';
+import { describeError } from '../../../db/errors.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { logOutage } from '../logs/outage-log.js';
+import { exchangeOf } from './exchange.js';
+import { sendJson, setCommonHeaders } from './send-json.js';
+
+export const problemSchema = z
+  .looseObject({
+    type: z.string(),
+    title: z.string(),
+    status: z.int(),
+    code: z.string().describe('Stable, for programs.'),
+    detail: z.string().describe('For people.'),
+    pointer: z.string().optional().describe('A JSON Pointer into the request.'),
+    hint: z.string().optional(),
+    request_id: z.string(),
+  })
+  .meta({ id: 'Problem' });
+
+const logger = new Logger('Backroom');
+
+/** Logs what the caller must not see. */
+export function toProblem(error: unknown, { req: request }: ServerResponse): Problem {
+  if (error instanceof Problem) return error;
+  // Once a route has matched, this is the application's own code failing, in a segment's function say.
+  if (error instanceof NotFoundException && !('route' in request)) {
+    const route = quote(`${request.method} ${request.url?.split('?')[0]}`);
+    return new Problem(404, 'unknown_route', `There is no route ${route}.`, { hint: 'See GET /api/openapi.json.' });
+  }
+  const { requestId } = exchangeOf(request);
+  if (isUnavailable(error)) {
+    logOutage(`Request ${requestId}`, error);
+    return new Problem(503, 'database_unavailable', 'The database is unreachable or busy. Try again shortly.');
+  }
+  logger.error(`Request ${requestId} failed: ${describeError(error)}`, framesOf(error));
+  return new Problem(500, 'internal_error', "Something went wrong. The server's log has the cause, by request_id.");
+}
+
+/** Answers with an RFC 9457 problem document. */
+export function sendProblem(response: ServerResponse, error: unknown): void {
+  const { status, code, message, details } = toProblem(error, response);
+  // An answer that has begun must not look whole.
+  if (response.headersSent || response.destroyed) return void response.destroy();
+  response.statusCode = status;
+  setCommonHeaders(response);
+  if (status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
+  if (status === 503) response.setHeader('Retry-After', '1');
+  if (typeof details.retry_after === 'number') response.setHeader('Retry-After', details.retry_after);
+  const standard = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, code, detail: message };
+  const document = { ...standard, ...details, ...standard, request_id: exchangeOf(response.req).requestId };
+  sendJson(response, document, 'application/problem+json');
+}

@@ -1,0 +1,89 @@
+import { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Logger } from '@nestjs/common';
+import { Logger as QueueLogger, run, runMigrations, type RunnerOptions, type WorkerEvents } from 'graphile-worker';
+import type pg from 'pg';
+import { describeError } from '../../../db/errors.js';
+import { SCHEMA } from '../database/ormconfig.js';
+import { longTaskCap } from './long-task-cap.js';
+
+const WORKERS = 4;
+const LONG_WORKERS = 2;
+const POLL_MS = 1000;
+const STOP_WAIT_MS = 3000;
+
+const logger = new Logger('Backroom');
+
+function sharedOptions(pgPool: pg.Pool): RunnerOptions {
+  return {
+    pgPool,
+    schema: SCHEMA,
+    noPreparedStatements: true,
+    noHandleSignals: true,
+    logger: new QueueLogger(() => (level, message) => {
+      if (['error', 'warning'].includes(level)) logger.warn(`Jobs: ${message}`);
+    }),
+  };
+}
+
+export function migrateQueue(pool: pg.Pool): Promise<void> {
+  return runMigrations(sharedOptions(pool));
+}
+
+/** Keeps graphile-worker running until `signal` aborts. */
+export class Workers {
+  private readonly options: RunnerOptions;
+  private readonly runners = new Set<Promise<void>>();
+
+  constructor(
+    pool: pg.Pool,
+    work: Pick<RunnerOptions, 'taskList' | 'crontab'>,
+    private readonly signal: AbortSignal,
+  ) {
+    const events = new EventEmitter() as WorkerEvents;
+    // The library stops taking jobs once it fails to record one's end. Its successor does not wait for its long jobs.
+    events.on('pool:gracefulShutdown', () => this.track(this.restart()));
+    this.options = {
+      ...sharedOptions(pool),
+      ...work,
+      events,
+      concurrency: WORKERS,
+      pollInterval: POLL_MS,
+      forbiddenFlags: longTaskCap(events, LONG_WORKERS),
+      // Unbatched, a job that ends while the database is away is an unhandled rejection, which ends the process.
+      preset: { worker: { completeJobBatchDelay: 0, failJobBatchDelay: 0 } },
+    };
+  }
+
+  async start(): Promise<void> {
+    const runner = await run({ ...this.options });
+    // It rejects only when the runner has already stopped by itself.
+    const stop = (): void => void runner.stop().catch(() => undefined);
+    if (this.signal.aborted) stop();
+    else this.signal.addEventListener('abort', stop);
+    this.track(runner.promise.finally(() => this.signal.removeEventListener('abort', stop)));
+  }
+
+  /** Waits, briefly, for the jobs to heed the signal. */
+  async stopped(): Promise<void> {
+    await Promise.race([Promise.all(this.runners), sleep(STOP_WAIT_MS, undefined, { ref: false })]);
+  }
+
+  private async restart(): Promise<void> {
+    const wanted = await sleep(POLL_MS, true, { signal: this.signal }).catch(() => false);
+    if (!wanted) return;
+    try {
+      await this.start();
+    } catch (error) {
+      this.track(this.restart());
+      throw error;
+    }
+  }
+
+  private track(work: Promise<void>): void {
+    const tracked = work
+      .catch((error: unknown) => logger.warn(`Jobs: the workers are not running: ${describeError(error)}`))
+      .finally(() => this.runners.delete(tracked));
+    this.runners.add(tracked);
+  }
+}

@@ -1,0 +1,20 @@
+import { Logger } from '@nestjs/common';
+import { describeError } from '../../../db/errors.js';
+
+const EVERY_MS = 5000;
+
+const logger = new Logger('Backroom');
+let quietUntil = 0;
+let unlogged = 0;
+
+/** In an outage every request and job fails alike, and a line for each would bury the one that says why. */
+export function logOutage(who: string, error: unknown): void {
+  if (performance.now() < quietUntil) {
+    unlogged++;
+    return;
+  }
+  const others = unlogged > 0 ? ` (nor could ${unlogged} others since the last such line)` : '';
+  logger.warn(`${who} could not reach the database${others}: ${describeError(error)}`);
+  quietUntil = performance.now() + EVERY_MS;
+  unlogged = 0;
+}

@@ -1,0 +1,45 @@
+import type { Catalog } from '../../catalog/model.js';
+import type { Database, Queryable } from '../../db/database.js';
+import { sql } from '../../db/sql.js';
+import type { Limits } from '../../query/limits.js';
+import { Directory } from './directory.js';
+import { ROW_COLUMNS, type SegmentRow } from './segment-row.js';
+
+export interface CatalogHolder {
+  readonly current: Catalog;
+  /** Reloads the catalog if the database's schema has changed, and says whether it had. */
+  refresh(): Promise<boolean>;
+}
+
+/** Differs after any change to a segment's definition or member table. */
+export const DIRECTORY_STAMP = sql`(SELECT concat_ws(' ', count(*), sum(version), max(version)) FROM backroom.segments)`;
+
+export async function readSegmentRows(database: Queryable): Promise<SegmentRow[]> {
+  return database.query<SegmentRow>(sql`SELECT ${ROW_COLUMNS} FROM backroom.segments ORDER BY name`);
+}
+
+/** Gives the current directory for the price of one small query, whichever instance last changed a segment. */
+export class DirectoryCache {
+  private cached: { readonly stamp: string; readonly directory: Directory } | undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly catalog: CatalogHolder,
+    private readonly limits: Limits,
+  ) {}
+
+  /** `known` is a `DIRECTORY_STAMP` that the caller has just read. */
+  async load(known?: string): Promise<Directory> {
+    const stamp =
+      known ??
+      (await this.database.frequent<{ stamp: string }>(sql`SELECT ${DIRECTORY_STAMP} AS stamp`))[0]?.stamp ??
+      '';
+    const catalog = this.catalog.current;
+    if (this.cached?.stamp === stamp && this.cached.directory.catalog === catalog) return this.cached.directory;
+    // An old stamp must not label rows that are read now.
+    if (known !== undefined) return this.load();
+    const directory = new Directory(await readSegmentRows(this.database), catalog, this.limits);
+    this.cached = { stamp, directory };
+    return directory;
+  }
+}

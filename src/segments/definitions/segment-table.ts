@@ -1,0 +1,121 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { DeclaredSegment } from '../../catalog/model.js';
+import type { Queryable } from '../../db/database.js';
+import { EMPTY, raw, type Sql, sql } from '../../db/sql.js';
+import type { SortList } from '../planning/blueprint.js';
+import { defaultInterval, NEW_VERSION, NO_MEMBERS, type SegmentDefinition, type SegmentRow } from './segment-row.js';
+
+/** The part of a segment's row that changes as it is built and kept. */
+export interface Progress {
+  readonly id: number;
+  readonly requested: number;
+  readonly served: number;
+  readonly drift: number | null;
+  readonly started_at: Date | null;
+  /** How long the last build took. */
+  readonly build_ms: number | null;
+}
+
+const COLUMNS = raw(
+  'name, label, resource, filter_group, search, sort, time_zone, freshness, every_seconds, shared_with',
+);
+
+function valuesOf(definition: SegmentDefinition): Sql {
+  return sql`SELECT ${COLUMNS} FROM json_populate_record(NULL::backroom.segments, ${JSON.stringify(definition)})`;
+}
+
+/** A row for a definition that has never been saved. */
+export function draftRow(definition: SegmentDefinition): SegmentRow {
+  return {
+    ...definition,
+    id: 0,
+    origin: 'api',
+    revision: 0,
+    view_sorts: [],
+    scope_sorts: [],
+    members_table: null,
+    built: null,
+    subscriptions: {},
+    error: null,
+  };
+}
+
+export function declaredDefinition({
+  name,
+  label,
+  resource,
+  sort,
+  timeZone,
+  freshness,
+  everySeconds,
+  sharedWith,
+}: DeclaredSegment): SegmentDefinition {
+  return {
+    name,
+    label: label ?? null,
+    resource,
+    filter_group: null,
+    search: null,
+    sort,
+    time_zone: timeZone ?? 'UTC',
+    freshness,
+    every_seconds: everySeconds ?? defaultInterval(freshness),
+    shared_with: sharedWith ?? null,
+  };
+}
+
+/** False if the name is taken. */
+export async function insertSegment(
+  database: Queryable,
+  definition: SegmentDefinition,
+  origin: SegmentRow['origin'],
+): Promise<boolean> {
+  const inserted = await database.query(sql`
+    INSERT INTO backroom.segments (origin, ${COLUMNS}) SELECT ${origin}, * FROM (${valuesOf(definition)}) definition
+    ON CONFLICT (name) DO NOTHING RETURNING id`);
+  return inserted.length > 0;
+}
+
+/** Gives the new revision, or nothing if the segment is gone. A new rule leaves the old members behind at once. */
+export async function updateSegment(
+  database: Queryable,
+  row: SegmentRow,
+  definition: SegmentDefinition,
+): Promise<number | undefined> {
+  const rule = ['resource', 'filter_group', 'search', 'time_zone', 'freshness'] as const;
+  const sameRule = rule.every((key) => isDeepStrictEqual(row[key], definition[key]));
+  const restart = sql`, revision = revision + 1, ${NO_MEMBERS}, pinned = NULL, error = NULL, failures = 0, requested = requested + 1`;
+  const unsubscribe = row.freshness === definition.freshness ? EMPTY : sql`, subscriptions = '{}'`;
+  const [updated] = await database.query<{ revision: number }>(sql`
+    UPDATE backroom.segments SET (${COLUMNS}) = (${valuesOf(definition)}), ${NEW_VERSION}${sameRule ? EMPTY : restart}${unsubscribe}
+    WHERE id = ${row.id} RETURNING revision`);
+  return updated?.revision;
+}
+
+export async function deleteSegment(database: Queryable, id: number): Promise<void> {
+  await database.query(sql`DELETE FROM backroom.segments WHERE id = ${id}`);
+}
+
+export async function setViewSorts(database: Queryable, name: string, sorts: SortList): Promise<void> {
+  const json = JSON.stringify(sorts);
+  await database.query(sql`
+    UPDATE backroom.segments SET view_sorts = ${json}, ${NEW_VERSION} WHERE name = ${name} AND view_sorts <> ${json}::jsonb`);
+}
+
+/** Asks for a build of each of these segments that starts after now. */
+export function requestBuilds(
+  database: Queryable,
+  ids: readonly number[],
+): Promise<{ id: number; requested: number }[]> {
+  return database.query(sql`
+    UPDATE backroom.segments SET requested = requested + 1
+    WHERE id IN (SELECT id FROM backroom.segments WHERE id = ANY(${ids}) AND freshness <> 'per_request' ORDER BY id FOR UPDATE)
+    RETURNING id, requested`);
+}
+
+export async function readProgress(database: Queryable, ids: readonly number[]): Promise<Map<number, Progress>> {
+  const rows = await database.query<Progress>(sql`
+    SELECT id, requested, served, drift, CASE WHEN pinned IS NOT NULL THEN started_at END AS started_at, build_ms
+    FROM backroom.segments WHERE id = ANY(${ids})`);
+  return new Map(rows.map((row) => [row.id, row]));
+}

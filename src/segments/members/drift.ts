@@ -1,0 +1,50 @@
+import type { TableName } from '../../catalog/model.js';
+import { unseenChanges } from '../../changes/triggers/change-log.js';
+import type { Session } from '../../db/database.js';
+import { join, type Sql, sql, tableName } from '../../db/sql.js';
+import type { Directory } from '../definitions/directory.js';
+import { affectedByChanges, affectedByClock } from '../planning/affected.js';
+import type { StoredSet } from '../planning/assessment.js';
+import { type Blueprint, blueprintOf } from '../planning/blueprint.js';
+import { sourcesOf } from './catch-up.js';
+import { carriedNames, keyNames } from './member-table.js';
+
+export interface NewSet {
+  readonly table: TableName;
+  readonly pin: string;
+  readonly clock: Date;
+}
+
+/**
+ * How many rows a live set had wrong, which means that writes got past its triggers. Differences that a logged change
+ * or the clock explains do not count. Null if the two sets cannot be compared.
+ */
+export async function measureDrift(
+  session: Session,
+  directory: Directory,
+  old: StoredSet,
+  fresh: NewSet,
+): Promise<number | null> {
+  const { segment } = old.blueprint;
+  const { id, built } = segment.row;
+  const [state] = await session.query<{ clock: Date | null }>(
+    sql`SELECT clock FROM backroom.segments WHERE id = ${id}`,
+  );
+  if (!built || !state?.clock) return null;
+  const at = (time: number): Blueprint => blueprintOf(directory, segment, built.sorts, new Date(time));
+  const [earliest, latest] = [at(Math.min(state.clock.getTime(), fresh.clock.getTime())), at(Date.now())];
+  const sources = sourcesOf(latest);
+  const applied = sql`(SELECT snapshot FROM backroom.segments WHERE id = ${id})`;
+  const explained = [...affectedByChanges(latest, built, sources), ...affectedByClock(earliest, latest)];
+  const key = join(keyNames(latest));
+  const row = (alias: string): Sql => join([...keyNames(latest, alias), ...carriedNames(latest, alias)]);
+  const [result] = await session.query<{ drift: number | null }>(sql`
+    WITH changed AS MATERIALIZED (
+      SELECT source, links FROM ${unseenChanges(sources, applied)} unseen
+      UNION SELECT source, links FROM ${unseenChanges(sources, sql`${fresh.pin}::pg_snapshot`)} unseen)
+    SELECT CASE WHEN NOT EXISTS (SELECT FROM changed WHERE links IS NULL) THEN count(*)::integer END AS drift FROM (
+      SELECT ${key} FROM ${tableName(old.members.table)} kept FULL JOIN ${tableName(fresh.table)} rebuilt USING (${key})
+      WHERE ROW(${row('kept')}) IS DISTINCT FROM ROW(${row('rebuilt')})
+      EXCEPT (${join(explained, ' UNION ')})) unexplained`);
+  return result?.drift ?? null;
+}

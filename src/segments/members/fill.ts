@@ -1,0 +1,80 @@
+import type { TableName } from '../../catalog/model.js';
+import { type Condition, fieldOperand } from '../../catalog/resolve/condition.js';
+import { operandSignature } from '../../catalog/resolve/signature.js';
+import type { Session } from '../../db/database.js';
+import { sqlState } from '../../db/errors.js';
+import { join, raw, sql, tableName } from '../../db/sql.js';
+import { keyOf } from '../../stores/postgres/compile/expressions.js';
+import { keyArrays } from '../../stores/postgres/compile/leaves.js';
+import { keyBatches } from '../definitions/keys.js';
+import { type Blueprint, uniqueBy } from '../planning/blueprint.js';
+import { carriedNames, keyNames, selectMembers } from './member-table.js';
+
+const VALUE_TOO_LONG = '54000';
+
+/** Streams a function's keys into a scratch table, so that they are never all in memory. */
+async function stageKeys(
+  session: Session,
+  blueprint: Blueprint,
+  table: TableName,
+  signal: AbortSignal,
+): Promise<Condition[]> {
+  const { source, resource, row } = blueprint.segment;
+  if (source.kind !== 'keys') return [];
+  const key = keyOf({ resource, alias: '' });
+  const columns = keyNames(blueprint).map((name, index) => sql`${name} ${raw(key[index]?.type ?? 'text')}`);
+  await session.query(sql`CREATE UNLOGGED TABLE ${tableName(table)} (${join(columns)})`);
+  for await (const batch of keyBatches(source.keys, resource, { signal })) {
+    await session.query(sql`INSERT INTO ${tableName(table)} SELECT * FROM unnest(${keyArrays(key, batch)})`);
+  }
+  await session.query(sql`ANALYZE ${tableName(table)}`);
+  return [{ kind: 'member', set: { table, carries: [], segment: row.name } }];
+}
+
+async function indexOrders(session: Session, blueprint: Blueprint, table: TableName): Promise<void> {
+  const operands = [...blueprint.segment.resource.key.map((field) => fieldOperand(field)), ...blueprint.carried].map(
+    operandSignature,
+  );
+  const names = [...keyNames(blueprint), ...carriedNames(blueprint)];
+  // An index serves its order backwards too, so directions are taken relative to the first.
+  const indexes = blueprint.orders.map((order) =>
+    order.map(({ operand, direction }) => ({
+      place: operands.indexOf(operandSignature(operand)),
+      direction: direction === order[0]?.direction ? 'ASC' : 'DESC',
+    })),
+  );
+  for (const index of uniqueBy(indexes, (terms) => JSON.stringify(terms))) {
+    if (
+      index.every(({ place, direction }, position) => place === position && direction === 'ASC') &&
+      index.length === keyNames(blueprint).length
+    )
+      continue;
+    await session.query(sql`SAVEPOINT indexing`);
+    try {
+      const terms = index.map(({ place, direction }) => sql`${names[place]} ${raw(direction)}`);
+      await session.query(sql`CREATE INDEX ON ${tableName(table)} (${join(terms)})`);
+    } catch (error) {
+      // Text too long for a B-tree is still carried, and sorted without an index.
+      if (sqlState(error) !== VALUE_TOO_LONG) throw error;
+      await session.query(sql`ROLLBACK TO SAVEPOINT indexing`);
+    }
+  }
+}
+
+/** Makes a member table inside the database, and gives its size. No member passes through this process. */
+export async function fillMemberTable(
+  session: Session,
+  blueprint: Blueprint,
+  table: TableName,
+  signal: AbortSignal,
+): Promise<number> {
+  const scratch = { ...table, name: `${table.name}_keys` };
+  const among = await stageKeys(session, blueprint, scratch, signal);
+  await session.query(sql`CREATE TABLE ${tableName(table)} AS ${selectMembers(blueprint, among)}`);
+  if (among.length > 0) await session.query(sql`DROP TABLE ${tableName(scratch)}`);
+  await session.query(sql`ALTER TABLE ${tableName(table)} ADD PRIMARY KEY (${join(keyNames(blueprint))})`);
+  await indexOrders(session, blueprint, table);
+  await session.query(sql`ANALYZE ${tableName(table)}`);
+  const [counted] = await session.query<{ size: string }>(sql`SELECT count(*) AS size FROM ${tableName(table)}`);
+  return Number(counted?.size);
+}

@@ -1,0 +1,49 @@
+import { allOf, type Condition } from '../../catalog/resolve/condition.js';
+import { EMPTY, identifier, join, type Sql, sql } from '../../db/sql.js';
+import { keyOf, numbered, sameKey } from '../../stores/postgres/compile/expressions.js';
+import { select } from '../../stores/postgres/compile/list.js';
+import { sortValue } from '../../stores/postgres/compile/operands.js';
+import type { Blueprint } from '../planning/blueprint.js';
+
+function columns(prefix: string, count: number, alias: readonly string[]): Sql[] {
+  return Array.from({ length: count }, (_, index) => identifier(...alias, `${prefix}${index}`));
+}
+
+/** A member table's key columns, `k0…`. */
+export function keyNames({ segment }: Blueprint, ...alias: string[]): Sql[] {
+  return columns('k', segment.resource.key.length, alias);
+}
+
+/** A member table's carried columns, `s0…`. */
+export function carriedNames({ carried }: Blueprint, ...alias: string[]): Sql[] {
+  return columns('s', carried.length, alias);
+}
+
+export function keysMatch(blueprint: Blueprint, left: string, right: string): Sql {
+  return sql`(${join(keyNames(blueprint, left))}) = (${join(keyNames(blueprint, right))})`;
+}
+
+/**
+ * Selects the rows of a member table. `among` narrows the rule. With `keyFrom`, only the row whose key that alias
+ * holds is judged.
+ */
+export function selectMembers(blueprint: Blueprint, among: readonly Condition[], keyFrom?: string): Sql {
+  const { resource } = blueprint.segment;
+  const keyed = resource.key
+    .filter(({ nullable }) => nullable)
+    .map((field): Condition => ({ kind: 'present', subject: { field } }));
+  const { from, where } = select(
+    { resource, where: allOf([blueprint.where, ...among, ...keyed]) },
+    keyFrom === undefined ? 'most' : 'some',
+  );
+  const key = numbered(
+    'k',
+    keyOf(from.root).map((part) => part.sql),
+  );
+  const carried = numbered(
+    's',
+    blueprint.carried.map((operand) => sortValue(operand, from.root).sql),
+  );
+  const one = keyFrom === undefined ? EMPTY : sql` AND ${sameKey(from.root, keyFrom)} LIMIT 1`;
+  return sql`SELECT ${join([...key, ...carried])} FROM ${from.toSql()} WHERE ${where}${one}`;
+}

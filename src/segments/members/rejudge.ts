@@ -1,0 +1,49 @@
+import type { Condition, MemberSet } from '../../catalog/resolve/condition.js';
+import { memberSource } from '../../changes/topics.js';
+import { EMPTY, join, type Sql, sql, tableName } from '../../db/sql.js';
+import type { Blueprint } from '../planning/blueprint.js';
+import { keyColumns } from '../planning/watches.js';
+import { carriedNames, keyNames, keysMatch, selectMembers } from './member-table.js';
+
+/** A function's keys cannot be asked for again, so its members can only leave, or change their carried values. */
+function candidates({ segment }: Blueprint, set: MemberSet): Condition[] {
+  return segment.source.kind === 'keys' ? [{ kind: 'member', set }] : [];
+}
+
+/** `judged` for some keys: each is probed on its own, so the cost follows the changes and not the table. */
+export function judgeAffected(blueprint: Blueprint, set: MemberSet, affected: readonly Sql[]): Sql {
+  const verdict = selectMembers(blueprint, candidates(blueprint, set), 'affected');
+  const outputs = [...keyNames(blueprint, 'affected'), ...carriedNames(blueprint, 'verdict')];
+  return sql`SELECT ${join(outputs)}, verdict.k0 IS NOT NULL AS belongs
+    FROM (${join(affected, ' UNION ')}) affected LEFT JOIN LATERAL (${verdict}) verdict ON TRUE`;
+}
+
+/** `judged` for every row that is a member or should be. */
+export function judgeAll(blueprint: Blueprint, set: MemberSet): Sql {
+  const key = join(keyNames(blueprint));
+  return sql`SELECT ${join([key, ...carriedNames(blueprint, 'verdict')])}, verdict.k0 IS NOT NULL AS belongs
+    FROM ${tableName(set.table)} FULL JOIN (${selectMembers(blueprint, candidates(blueprint, set))}) verdict USING (${key})`;
+}
+
+/** Common table expressions that bring the member table into line with `judged`, and give `added` and `removed`. */
+export function applyVerdicts(blueprint: Blueprint, set: MemberSet): Sql {
+  const table = tableName(set.table);
+  const same = keysMatch(blueprint, 'members', 'judged');
+  const [stored, wanted] = [join(carriedNames(blueprint, 'members')), join(carriedNames(blueprint, 'judged'))];
+  const key = keyNames(blueprint, 'members');
+  const moved = sql`, moved AS (
+    UPDATE ${table} members SET (${join(carriedNames(blueprint))}) = ROW(${wanted})
+    FROM judged WHERE ${same} AND belongs AND ROW(${stored}) IS DISTINCT FROM ROW(${wanted}))`;
+  const { row, resource } = blueprint.segment;
+  const links = keyColumns(resource).map((column, index) => sql`${column}::text, ${keyNames(blueprint)[index]}`);
+  // Segments built on a live one have its rule written into theirs, so only a scheduled one has listeners.
+  const logged = sql`, logged AS (
+    INSERT INTO backroom.changes (source, links)
+    SELECT ${memberSource(row.id)}, jsonb_build_object(${join(links)}) FROM (TABLE added UNION ALL TABLE removed) flipped)`;
+  return sql`
+    removed AS (DELETE FROM ${table} members USING judged WHERE ${same} AND NOT belongs RETURNING ${join(key)}),
+    added AS (
+      INSERT INTO ${table} AS members SELECT ${join([...keyNames(blueprint), ...carriedNames(blueprint)])}
+      FROM judged WHERE belongs ON CONFLICT DO NOTHING RETURNING ${join(key)})
+    ${blueprint.carried.length > 0 ? moved : EMPTY}${row.freshness === 'scheduled' ? logged : EMPTY}`;
+}

@@ -1,0 +1,67 @@
+import { CHANGED_COLUMNS } from '../../changes/triggers/capture-function.js';
+import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../../db/sql.js';
+import { bound, shown } from '../../stores/postgres/compile/expressions.js';
+import { linked } from '../../stores/postgres/compile/from-clause.js';
+import type { BuiltSet } from '../definitions/segment-row.js';
+import type { Blueprint } from './blueprint.js';
+import { keyColumns, type Period, type Watch } from './watches.js';
+
+/** What it takes to lead changes back to rows: a segment's blueprint has it, and so does a mirror. */
+type Follower = Pick<Blueprint, 'watches'> & { readonly segment: Pick<Blueprint['segment'], 'resource'> };
+
+const START = 'p0';
+
+/**
+ * The keys of the segment's rows that `start` leads back to. The tables in between are read as they are now: on any
+ * path that changed, the first changed row is in the log with its old and new links, and the rows before it are intact.
+ */
+function backToRoot({ segment }: Follower, { route }: Watch, start: Sql, where: Sql): Sql {
+  const joins = route.map(({ parent, links }, index) => {
+    const alias = `p${index + 1}`;
+    return sql` JOIN ${tableName(parent)} ${identifier(alias)} ON ${linked(alias, `p${index}`, links)}`;
+  });
+  const key = keyColumns(segment.resource).map(
+    (column, index) => sql`${identifier(`p${route.length}`, column)} AS ${identifier(`k${index}`)}`,
+  );
+  return sql`SELECT DISTINCT ${join(key)} FROM ${start}${join(joins, '')} WHERE ${where}`;
+}
+
+function concerns({ route, columns }: Watch): Sql {
+  if (route.length === 0 || !columns) return EMPTY;
+  return sql` AND (changed.links -> ${raw(`'${CHANGED_COLUMNS}'`)} ?| ${[...columns]}::text[]) IS NOT FALSE`;
+}
+
+/** For each watch, the keys that the changes in the relation `changed` may have touched. */
+export function affectedByChanges(
+  blueprint: Follower,
+  built: Pick<BuiltSet, 'linkTypes'>,
+  sources: readonly string[],
+): Sql[] {
+  return blueprint.watches
+    .filter(({ source }) => sources.includes(source))
+    .map((watch) => {
+      const types = built.linkTypes[watch.source] ?? {};
+      const columns = [...new Set(watch.links)].map(
+        (column) => sql`${identifier(column)} ${raw(types[column] ?? 'text')}`,
+      );
+      const start = sql`changed CROSS JOIN LATERAL jsonb_to_record(changed.links) ${identifier(START)}(${join(columns)})`;
+      return backToRoot(blueprint, watch, start, sql`changed.source = ${watch.source}${concerns(watch)}`);
+    });
+}
+
+function crossed(before: Period | undefined, after: Period): Sql[] {
+  const { sql: value, type } = shown(after.subject.field, START);
+  return (['from', 'to'] as const).flatMap((end) => {
+    const [earlier, later] = [before?.[end], after[end]].sort();
+    return earlier === later ? [] : [sql`(${value} >= ${bound(earlier, type)} AND ${value} < ${bound(later, type)})`];
+  });
+}
+
+/** The keys of the rows that a period's bounds passed over between the clocks of two blueprints. */
+export function affectedByClock(before: Blueprint, after: Blueprint): Sql[] {
+  return after.watches.flatMap((watch, index) => {
+    const tests = watch.periods.flatMap((period, place) => crossed(before.watches[index]?.periods[place], period));
+    if (tests.length === 0) return [];
+    return [backToRoot(after, watch, sql`${tableName(watch.table)} ${identifier(START)}`, join(tests, ' OR '))];
+  });
+}

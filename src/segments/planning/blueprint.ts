@@ -1,0 +1,100 @@
+import { createHash } from 'node:crypto';
+import {
+  allOf,
+  type Condition,
+  fieldOperand,
+  type MemberSet,
+  type Operand,
+  type OrderTerm,
+} from '../../catalog/resolve/condition.js';
+import { type ResolveContext, UNRESTRICTED } from '../../catalog/resolve/context.js';
+import { resolveSort, totalOrder } from '../../catalog/resolve/order.js';
+import { scopeOf } from '../../catalog/resolve/rules.js';
+import { conditionSignature, operandSignature } from '../../catalog/resolve/signature.js';
+import type { Sort } from '../../query/ast.js';
+import { Problem, quote } from '../../query/problem.js';
+import { type Directory, ruleOf, type Segment } from '../definitions/directory.js';
+import { SCHEMA } from '../definitions/segment-row.js';
+import { type Watch, watchesOf } from './watches.js';
+
+export type SortList = readonly (readonly Sort[])[];
+
+/** All that it takes to build a segment's member table, and to keep it up to date. */
+export interface Blueprint {
+  readonly segment: Segment;
+  /** The base scope and the rule. */
+  readonly where: Condition;
+  /** The values that the table holds beside the key. */
+  readonly carried: readonly Operand[];
+  /** The orders to index, each made of carried values and the key. */
+  readonly orders: readonly (readonly OrderTerm[])[];
+  readonly watches: readonly Watch[];
+  /** The scheduled segments whose stored members the rule reads. Other segments are written into the rule. */
+  readonly inputs: readonly Segment[];
+}
+
+/** Signatures are taken at a fixed time, so that a rule with periods keeps its own. */
+const FIXED_CLOCK = new Date('2001-02-03T04:05:06Z');
+
+export function uniqueBy<T>(items: readonly T[], identity: (item: T) => string): T[] {
+  return [...new Map(items.map((item) => [identity(item), item])).values()];
+}
+
+export function blueprintOf(directory: Directory, segment: Segment, sorts: SortList, now = FIXED_CLOCK): Blueprint {
+  const inputs = new Map<MemberSet, Segment>();
+  const context: ResolveContext = {
+    catalog: directory.catalog,
+    limits: directory.limits,
+    policy: UNRESTRICTED,
+    caller: undefined,
+    now,
+    timeZone: segment.row.time_zone,
+    crossed: 0,
+    expanding: [],
+    segment: (name, resource, outer, pointer) => {
+      const inner = directory.segment(directory.rowFor(name, resource, pointer));
+      if (inner.row.freshness !== 'scheduled') return inlined(inner, outer);
+      // Resolved for its faults alone: a cycle, or a column that is gone.
+      ruleOf(inner, outer);
+      const set = { table: { schema: SCHEMA, name: inner.row.members_table ?? '' }, carries: [], segment: name };
+      inputs.set(set, inner);
+      return { kind: 'member', set };
+    },
+  };
+  const { resource } = segment;
+  const where = allOf([scopeOf(resource, context), ruleOf(segment, context)]);
+  const orders = sorts.map((sort) =>
+    totalOrder(
+      sort.map((term) => resolveSort(term, resource, context)),
+      resource,
+      context,
+    ),
+  );
+  const key = resource.key.map((field) => operandSignature(fieldOperand(field)));
+  const carried = uniqueBy(
+    orders.flat().map(({ operand }) => operand),
+    operandSignature,
+  ).filter((operand) => !key.includes(operandSignature(operand)));
+  const watches = watchesOf(segment, where, carried, (set) => inputs.get(set));
+  const read = uniqueBy([...inputs.values()], ({ row }) => row.name);
+  return { segment, where, carried, orders, watches, inputs: read };
+}
+
+function inlined(segment: Segment, context: ResolveContext): Condition {
+  if (segment.source.kind === 'rule') return allOf([scopeOf(segment.resource, context), ruleOf(segment, context)]);
+  throw new Problem(400, 'depends_on_caller', `${quote(segment.row.name)} is worked out for each request.`, {
+    hint: 'Make this segment `per_request` too.',
+  });
+}
+
+export function signatureOf({ segment: { row, resource }, where, carried }: Blueprint): string {
+  const key = resource.key.map((field) => fieldOperand(field));
+  const parts = [
+    row.revision,
+    row.freshness,
+    resource.table,
+    conditionSignature(where),
+    [...key, ...carried].map(operandSignature),
+  ];
+  return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
+}

@@ -1,0 +1,77 @@
+import { isDeepStrictEqual } from 'node:util';
+import { checkCapturable } from '../../changes/triggers/captured-tables.js';
+import type { Queryable } from '../../db/database.js';
+import { sql } from '../../db/sql.js';
+import type { FilterGroup, Sort } from '../../query/ast.js';
+import { attempt, Problem } from '../../query/problem.js';
+import type { Directory } from '../definitions/directory.js';
+import { NEW_VERSION, type SegmentRow } from '../definitions/segment-row.js';
+import { blueprintOf, type SortList, uniqueBy } from './blueprint.js';
+import { subscriptionsOf } from './watches.js';
+
+/** The rows of one resource that one role is limited to. */
+export interface RoleScope {
+  readonly role: string;
+  readonly resource: string;
+  readonly filter: FilterGroup;
+}
+
+const MOST_PROPERTIES = 4;
+
+function testedProperties({ expressions }: FilterGroup): Sort['property'][] {
+  return expressions.flatMap((part) => {
+    if ('expressions' in part) return testedProperties(part);
+    return part.operator === 'eq' ? [part.property] : [];
+  });
+}
+
+function candidates({ resource, shared_with: roles }: SegmentRow, scopes: readonly RoleScope[]): SortList {
+  const properties = scopes
+    .filter((scope) => scope.resource === resource && (roles?.includes(scope.role) ?? true))
+    .flatMap(({ filter }) => testedProperties(filter));
+  return uniqueBy(properties, (property) => JSON.stringify(property)).map((property) => [{ property }]);
+}
+
+/** A value that cannot be followed is left out, since carrying it would fail the build. */
+async function canCarry(
+  database: Queryable,
+  directory: Directory,
+  row: SegmentRow,
+  sort: readonly Sort[],
+): Promise<boolean> {
+  const blueprint = attempt(() => blueprintOf(directory, directory.segment(row), [sort]));
+  if (!blueprint) return false;
+  try {
+    await checkCapturable(database, subscriptionsOf(blueprint.watches));
+    return true;
+  } catch (error) {
+    if (error instanceof Problem) return false;
+    throw error;
+  }
+}
+
+/**
+ * Has each live segment carry and index the values that its readers' scopes test, as it does its sorts. A scoped
+ * reader's count then comes from the member table alone. Says whether any segment changed.
+ */
+export async function syncScopeSorts(
+  database: Queryable,
+  directory: Directory,
+  readScopes: () => Promise<readonly RoleScope[]>,
+): Promise<boolean> {
+  const anyLive = [...directory.rows.values()].some(({ freshness }) => freshness === 'live');
+  const scopes = anyLive ? await readScopes() : [];
+  let changed = false;
+  for (const row of directory.rows.values()) {
+    const wanted = row.freshness === 'live' ? candidates(row, scopes).slice(0, MOST_PROPERTIES) : [];
+    // After a failure they are checked again, in case a grant that one of them needs was taken away.
+    if (isDeepStrictEqual(wanted, row.scope_sorts) && row.error === null) continue;
+    const sorts = [];
+    for (const sort of wanted) if (await canCarry(database, directory, row, sort)) sorts.push(sort);
+    if (isDeepStrictEqual(sorts, row.scope_sorts)) continue;
+    await database.query(sql`
+      UPDATE backroom.segments SET scope_sorts = ${JSON.stringify(sorts)}, ${NEW_VERSION} WHERE id = ${row.id}`);
+    changed = true;
+  }
+  return changed;
+}

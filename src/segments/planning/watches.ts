@@ -1,0 +1,214 @@
+import type { Dependency, Field, Link, Resource, TableName } from '../../catalog/model.js';
+import type { Condition, Hop, MemberSet, Operand } from '../../catalog/resolve/condition.js';
+import { memberSource, tableSource } from '../../changes/topics.js';
+import { Problem, quote } from '../../query/problem.js';
+import type { Segment } from '../definitions/directory.js';
+import type { Subscription } from '../definitions/segment-row.js';
+
+/** One step back toward the segment's rows: the table before, and the links from its columns to this one's. */
+export interface Step {
+  readonly parent: TableName;
+  readonly links: readonly Link[];
+}
+
+export type Period = Extract<Condition, { kind: 'range' }>;
+
+/** One place where a rule reads a table, and the way from there back to the rows that it judges. */
+export interface Watch {
+  readonly source: string;
+  readonly table: TableName;
+  /** Whether triggers feed the source. */
+  readonly captured: boolean;
+  /** Nearest step first. Empty for the segment's own rows. */
+  readonly route: readonly Step[];
+  /** The columns that a change must record: the key, or this side of the first step. */
+  readonly links: readonly string[];
+  /** The columns read here. Null for all. */
+  columns: Set<string> | null;
+  /** Tests made here whose bounds move with the clock. */
+  readonly periods: Period[];
+}
+
+export function keyColumns({ key }: Resource): string[] {
+  return key.flatMap(({ source }) => (source.kind === 'column' ? [source.column] : []));
+}
+
+function parseTableName(text: string): TableName {
+  const dot = text.indexOf('.');
+  return dot < 0 ? { schema: 'public', name: text } : { schema: text.slice(0, dot), name: text.slice(dot + 1) };
+}
+
+export function cannotBeLive(reason: string, hint = 'Make the segment `scheduled`.'): Problem {
+  return new Problem(422, 'cannot_be_live', `The segment cannot be live: ${reason}.`, { hint });
+}
+
+class WatchList {
+  private readonly watches = new Map<string, Watch>();
+
+  constructor(
+    private readonly live: boolean,
+    private readonly inputOf: (set: MemberSet) => Segment | undefined,
+  ) {}
+
+  get all(): Watch[] {
+    return [...this.watches.values()];
+  }
+
+  root(resource: Resource): Watch {
+    if (this.live) this.checkTable(resource);
+    return this.at(resource.table, [], keyColumns(resource));
+  }
+
+  operand(operand: Operand, root: Watch): void {
+    const watch = operand.hops.reduce((from, hop) => this.hop(hop, from), root);
+    if (operand.kind === 'subject') this.field(operand.subject.field, watch);
+    else for (const { when } of operand.cases) this.condition(when, watch);
+  }
+
+  condition(condition: Condition, watch: Watch): void {
+    if ('conditions' in condition) for (const part of condition.conditions) this.condition(part, watch);
+    else if (condition.kind === 'not') this.condition(condition.condition, watch);
+    else if (condition.kind === 'related') this.condition(condition.condition, this.hop(condition.hop, watch));
+    else if (condition.kind === 'subquery')
+      this.declared(condition.step.dependsOn, `the query object ${quote(condition.step.name)}`, watch);
+    else if (condition.kind === 'member') this.members(condition.set, watch);
+    else if (condition.kind !== 'keys') this.field(condition.subject.field, watch);
+    if (condition.kind === 'range' && condition.moving) watch.periods.push(condition);
+  }
+
+  private at({ schema, name }: TableName, route: readonly Step[], links: readonly string[], source?: string): Watch {
+    const table = { schema, name };
+    const identity = JSON.stringify([source, table, route]);
+    const watch = this.watches.get(identity) ?? {
+      source: source ?? tableSource(table, this.live),
+      table,
+      captured: this.live && source === undefined,
+      route,
+      links,
+      columns: new Set(links),
+      periods: [],
+    };
+    this.watches.set(identity, watch);
+    return watch;
+  }
+
+  private step(from: Watch, table: TableName, links: readonly Link[]): Watch {
+    for (const link of links) from.columns?.add(link.from);
+    return this.at(
+      table,
+      [{ parent: from.table, links }, ...from.route],
+      links.map(({ to }) => to),
+    );
+  }
+
+  private hop({ relation, target, scope }: Hop, from: Watch): Watch {
+    if (this.live) this.checkTable(target);
+    const { links, through } = relation;
+    const watch = through
+      ? this.step(this.step(from, through.table, links), target.table, through.links)
+      : this.step(from, target.table, links);
+    this.condition(scope, watch);
+    return watch;
+  }
+
+  private field({ name, source }: Field, watch: Watch): void {
+    if (source.kind === 'column') watch.columns?.add(source.column);
+    else this.declared(source.dependsOn, `the computed field ${quote(name)}`, watch);
+  }
+
+  /** Hand-written SQL may read any column of its own row, and of other tables what it declares. */
+  private declared(dependencies: readonly Dependency[] | undefined, what: string, watch: Watch): void {
+    if (!dependencies && this.live) {
+      throw cannotBeLive(
+        `${what} does not say what it reads`,
+        'Give it `dependsOn`: `[]` if it reads only its own row.',
+      );
+    }
+    watch.columns = null;
+    for (const dependency of dependencies ?? []) this.dependency(dependency, watch);
+  }
+
+  private dependency({ table, on, columns, dependsOn = [] }: Dependency, from: Watch): void {
+    const watch = this.step(
+      from,
+      parseTableName(table),
+      Object.entries(on).map(([to, own]) => ({ from: own, to })),
+    );
+    if (columns) for (const column of columns) watch.columns?.add(column);
+    else watch.columns = null;
+    for (const next of dependsOn) this.dependency(next, watch);
+  }
+
+  /** Another segment logs the keys that join or leave it, as if its members were a table attached by the key. */
+  private members(set: MemberSet, from: Watch): void {
+    const input = this.inputOf(set);
+    if (!input) return;
+    const key = keyColumns(input.resource);
+    for (const column of key) from.columns?.add(column);
+    const route = [{ parent: from.table, links: key.map((column) => ({ from: column, to: column })) }, ...from.route];
+    this.at(from.table, route, key, memberSource(input.row.id));
+  }
+
+  private checkTable({ name, table }: Resource): void {
+    if (table.kind !== 'table' && table.kind !== 'partitioned') {
+      throw cannotBeLive(`${quote(name)} is not a table, so its changes cannot be captured`);
+    }
+  }
+}
+
+/** Works out which tables and columns a segment's rule and carried values read. */
+export function watchesOf(
+  { row, resource, source }: Segment,
+  where: Condition,
+  carried: readonly Operand[],
+  inputOf: (set: MemberSet) => Segment | undefined,
+): Watch[] {
+  const live = row.freshness === 'live';
+  if (live && source.kind === 'keys') throw cannotBeLive('its keys come from a function');
+  const list = new WatchList(live, inputOf);
+  const root = list.root(resource);
+  list.condition(where, root);
+  for (const operand of carried) list.operand(operand, root);
+  return list.all;
+}
+
+/** The same for values that a mirror keeps of every row. */
+export function watchesOfValues(resource: Resource, operands: readonly Operand[]): Watch[] {
+  const list = new WatchList(true, () => undefined);
+  const root = list.root(resource);
+  for (const operand of operands) list.operand(operand, root);
+  return list.all;
+}
+
+/** One subscription for each source, covering all that these ask of it. */
+export function mergeSubscriptions(
+  entries: readonly (readonly [string, Subscription])[],
+): Record<string, Subscription> {
+  const union = (a: readonly string[], b: readonly string[]): string[] => [...new Set([...a, ...b])].sort();
+  const merged = new Map<string, Subscription>();
+  for (const [source, next] of entries) {
+    const known = merged.get(source) ?? next;
+    const { columns, links } = known;
+    merged.set(source, {
+      ...known,
+      ...next,
+      links: union(links, next.links),
+      columns: columns && next.columns && union(columns, next.columns),
+    });
+  }
+  return Object.fromEntries(merged);
+}
+
+export function subscriptionsOf(watches: readonly Watch[]): Record<string, Subscription> {
+  return mergeSubscriptions(
+    watches.map(({ source, table, captured, links, columns, route }) => [
+      source,
+      {
+        ...(captured && { table }),
+        ...(route.length > 0 && { related: true }),
+        links,
+        columns: columns && [...columns],
+      },
+    ]),
+  );
+}
