@@ -2,7 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import type { EventContent } from '../src/modules/core/audit/audit-event.js';
-import type { ChainKey, Link, Seal } from '../src/modules/core/audit/chain-key.js';
+import type { ChainKey, ChainLink, Seal } from '../src/modules/core/audit/chain-key.js';
 
 export const CUSTOMERS = 1_000_000;
 
@@ -43,7 +43,7 @@ function line(values: readonly (string | number | null | readonly string[])[]): 
 }
 
 /** Adds a year of signed and sealed events after `head`. The indexes are built afterwards, which is much faster. */
-export async function fillLog(client: pg.Client, key: ChainKey, head: Link, count: number): Promise<void> {
+export async function fillLog(client: pg.Client, key: ChainKey, head: ChainLink, count: number): Promise<void> {
   const { rows: indexes } = await client.query<{ name: string; definition: string }>(`
     SELECT indexrelid::regclass AS name, pg_get_indexdef(indexrelid) AS definition FROM pg_index
     WHERE indrelid = 'backroom.audit_events'::regclass AND NOT indisprimary`);

@@ -1,5 +1,5 @@
 import type pg from 'pg';
-import type { Execution } from '../stores/store.js';
+import type { Execution } from '../stores/query-engine.js';
 import { cancelStatement } from './cancel.js';
 import { inOneTrip } from './one-trip.js';
 import { Prepared } from './prepared.js';

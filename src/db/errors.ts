@@ -1,5 +1,5 @@
 import { Problem } from '../query/problem.js';
-import type { Execution } from '../stores/store.js';
+import type { Execution } from '../stores/query-engine.js';
 
 /** The SQLSTATE of an error from the server. */
 export function sqlState(error: unknown): string | undefined {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Execution } from '../stores/store.js';
+import type { Execution } from '../stores/query-engine.js';
 import type { Database, Session, TextReader } from './database.js';
 import { QUERY_CANCELED, sqlState } from './errors.js';
 import { sql } from './sql.js';
@@ -30,7 +30,7 @@ export async function holdsSameDatabase(primary: Database, replica: Database): P
  * Sends a read to the replica only when that has replayed all that the primary had committed as the read began. No
  * answer is then older than the primary's would be, and no instance has to remember who wrote what.
  */
-export class Readers {
+export class ReplicaRouter {
   /** How many reads each server has been chosen for. */
   readonly served = { primary: 0, replica: 0 };
   private restingUntil = 0;

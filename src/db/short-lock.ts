@@ -8,7 +8,7 @@ const TIMEOUT_MS = 30_000;
  * Runs DDL that gives up unless it gets its locks at once, since everyone else queues behind a lock that is being
  * waited for. It says whether it went through. `turn`, if given, is run first and may wait.
  */
-export async function briefly(
+export async function withShortLock(
   database: Database,
   task: string,
   work: (session: Session) => Promise<void>,

@@ -1,4 +1,4 @@
-import type { Execution } from '../stores/store.js';
+import type { Execution } from '../stores/query-engine.js';
 import type { Database, Session, TextRow } from './database.js';
 import { raw, type Sql, sql } from './sql.js';
 

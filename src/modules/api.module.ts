@@ -1,13 +1,13 @@
 import { type DynamicModule, Module, type OnApplicationShutdown } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { Database } from '../db/database.js';
-import { Readers } from '../db/replica-router.js';
+import { ReplicaRouter } from '../db/replica-router.js';
 import { AccessModule } from './core/access/access.module.js';
 import { AuditLog } from './core/audit/audit-log.js';
 import { ChainKey } from './core/audit/chain-key.js';
 import { CatalogService } from './core/catalog/catalog.service.js';
-import { AuthModule } from './core/identity/identity.module.js';
-import { WritesModule } from './core/writer/writer.module.js';
+import { IdentityModule } from './core/identity/identity.module.js';
+import { WriterModule } from './core/writer/writer.module.js';
 import { ActionsModule } from './features/actions/actions.module.js';
 import { AuditModule } from './features/audit/audit.module.js';
 import { ChartsModule } from './features/charts/charts.module.js';
@@ -17,7 +17,7 @@ import { ImportsModule } from './features/imports/imports.module.js';
 import { InsightsModule } from './features/insights/insights.module.js';
 import { NotesModule } from './features/notes/notes.module.js';
 import { OperationsModule } from './features/operations/operations.module.js';
-import { SurroundingsModule } from './features/record-context/record-context.module.js';
+import { RecordContextModule } from './features/record-context/record-context.module.js';
 import { ResourcesModule } from './features/resources/resources.module.js';
 import { RevealModule } from './features/reveal/reveal.module.js';
 import { RolesModule } from './features/roles/roles.module.js';
@@ -47,7 +47,7 @@ interface Foundation {
     HttpModule,
     OperationsModule,
     AuditModule,
-    AuthModule,
+    IdentityModule,
     HealthModule,
     OpenApiModule,
     AccessModule,
@@ -57,10 +57,10 @@ interface Foundation {
     ResourcesModule,
     SegmentsModule,
     ViewsModule,
-    WritesModule,
+    WriterModule,
     ActionsModule,
     NotesModule,
-    SurroundingsModule,
+    RecordContextModule,
     FinderModule,
     ChartsModule,
     ExportsModule,
@@ -72,7 +72,7 @@ interface Foundation {
 export class ApiModule implements OnApplicationShutdown {
   constructor(
     private readonly dataSource: DataSource,
-    private readonly readers: Readers,
+    private readonly readers: ReplicaRouter,
     private readonly audit: AuditLog,
   ) {}
 
@@ -86,10 +86,10 @@ export class ApiModule implements OnApplicationShutdown {
         { provide: Database, useValue: database },
         { provide: CatalogService, useValue: catalog },
         { provide: ChainKey, useValue: chainKey },
-        { provide: Readers, useValue: new Readers(database, openReplica(settings)) },
+        { provide: ReplicaRouter, useValue: new ReplicaRouter(database, openReplica(settings)) },
         Jobs,
       ],
-      exports: [Settings, DataSource, Database, Readers, CatalogService, ChainKey, Jobs],
+      exports: [Settings, DataSource, Database, ReplicaRouter, CatalogService, ChainKey, Jobs],
     };
   }
 

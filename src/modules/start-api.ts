@@ -5,7 +5,7 @@ import type { Express } from 'express';
 import { Database } from '../db/database.js';
 import { ApiModule } from './api.module.js';
 import { openChain } from './core/audit/open-chain.js';
-import { catalogSource } from './core/catalog/catalog-source.js';
+import { catalogInput } from './core/catalog/catalog-input.js';
 import { CatalogService } from './core/catalog/catalog.service.js';
 import { openDataSource, poolOf } from './platform/database/open-data-source.js';
 import { ApiAdapter } from './platform/http/api-adapter.js';
@@ -24,7 +24,7 @@ export async function startApi(settings: Settings): Promise<INestApplication> {
   try {
     await migrateQueue(poolOf(dataSource));
     const database = new Database(poolOf(dataSource));
-    const catalog = await CatalogService.load(database, catalogSource(settings, dataSource));
+    const catalog = await CatalogService.load(database, catalogInput(settings, dataSource));
     const chainKey = await openChain(database, settings);
     const root = ApiModule.on({ settings, dataSource, database, catalog, chainKey });
     return await quietly(async () => {

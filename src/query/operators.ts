@@ -17,23 +17,23 @@ export const FIELD_TYPES = [
 export type FieldType = (typeof FIELD_TYPES)[number];
 
 /** What a property can name: a field of some type, a value inside JSON, a relation, or the row itself. */
-export type Target = FieldType | 'json_path' | 'one' | 'many' | 'self';
+export type PropertyKind = FieldType | 'json_path' | 'one' | 'many' | 'self';
 
 interface OperatorRule {
   /** The operator in words, and its complement if it has one. */
   readonly words: string;
   readonly complement?: { readonly name: string; readonly words: string };
-  readonly targets: readonly Target[];
+  readonly targets: readonly PropertyKind[];
   readonly values: 'scalars' | 'periods' | 'segments' | 'group' | 'none';
   readonly min: number;
   readonly max: number;
 }
 
 export const NUMBER_TYPES: readonly FieldType[] = ['integer', 'bigint', 'decimal', 'float'];
-const ORDERED: readonly Target[] = [...NUMBER_TYPES, 'date', 'timestamp', 'time', 'json_path'];
-const SCALARS: readonly Target[] = [...ORDERED, 'text', 'boolean', 'uuid', 'enum'];
-const TEXT: readonly Target[] = ['text', 'json_path'];
-const ANYTHING: readonly Target[] = [...FIELD_TYPES, 'json_path', 'one', 'many'];
+const ORDERED: readonly PropertyKind[] = [...NUMBER_TYPES, 'date', 'timestamp', 'time', 'json_path'];
+const SCALARS: readonly PropertyKind[] = [...ORDERED, 'text', 'boolean', 'uuid', 'enum'];
+const TEXT: readonly PropertyKind[] = ['text', 'json_path'];
+const ANYTHING: readonly PropertyKind[] = [...FIELD_TYPES, 'json_path', 'one', 'many'];
 
 const ANY_NUMBER = { values: 'scalars', min: 0, max: Infinity } as const;
 const ONE_OR_MORE = { values: 'scalars', min: 1, max: Infinity } as const;
@@ -149,6 +149,6 @@ export function isOperator(name: string): name is Operator {
   return Object.hasOwn(OPERATORS, name);
 }
 
-export function operatorsFor(target: Target): Operator[] {
+export function operatorsFor(target: PropertyKind): Operator[] {
   return ALL.filter((info) => info.targets.includes(target)).map((info) => info.name);
 }

@@ -1,13 +1,13 @@
 import type { Resource } from '../catalog/model.js';
-import { allOf, ALWAYS, type Condition, type MemberSet } from '../catalog/resolve/condition.js';
 import { type ResolveContext, UNRESTRICTED } from '../catalog/resolve/context.js';
+import { allOf, ALWAYS, type MemberSet, type Predicate } from '../catalog/resolve/predicate.js';
 import { Problem, quote } from '../query/problem.js';
 import { audienceOf } from './definitions/audience.js';
 import { type Directory, ruleOf, type Segment } from './definitions/directory.js';
 import { keyBatches } from './definitions/keys.js';
 import type { SegmentRow } from './definitions/segment-row.js';
 import { assess, type StoredSet } from './planning/assessment.js';
-import type { Keeper, Standing } from './synchronizer.js';
+import type { SegmentStatus, Synchronizer } from './synchronizer.js';
 
 export type SegmentState = 'building' | 'ready' | 'failed';
 
@@ -16,7 +16,7 @@ export interface OpenSegment {
   readonly row: SegmentRow;
   readonly state: SegmentState;
   readonly members?: MemberSet;
-  readonly where: Condition;
+  readonly where: Predicate;
 }
 
 /** A function's keys are bound into the statement when there is no member table, so they are bounded. */
@@ -37,13 +37,13 @@ function brokenSegment(name: string, detail: string, { policy }: ResolveContext)
  * The segments of one request. Planning opens them without waiting for anything; `settle` then does what they turned
  * out to need: it catches member tables up, and fetches functions' keys.
  */
-export class SegmentReader {
+export class RequestSegments {
   private readonly sets = new Map<string, StoredSet>();
   private readonly fetches = new Map<string, { readonly keys: string[][]; readonly run: () => Promise<void> }>();
 
   constructor(
     readonly directory: Directory,
-    private readonly keeper: Keeper,
+    private readonly synchronizer: Synchronizer,
     private readonly signal: AbortSignal,
   ) {}
 
@@ -79,20 +79,20 @@ export class SegmentReader {
     }
   }
 
-  /** Gives the standing of each member table that was opened, by the segment's name. */
-  async settle(): Promise<Map<string, Standing>> {
-    const standings = new Map<string, Standing>();
+  /** Gives the status of each member table that was opened, by the segment's name. */
+  async settle(): Promise<Map<string, SegmentStatus>> {
+    const statuses = new Map<string, SegmentStatus>();
     await Promise.all([
       ...[...this.fetches.values()].map(({ run }) => run()),
       ...[...this.sets].map(async ([name, stored]) =>
-        standings.set(name, await this.keeper.settle(this.directory, stored)),
+        statuses.set(name, await this.synchronizer.settle(this.directory, stored)),
       ),
     ]);
-    return standings;
+    return statuses;
   }
 
   /** A condition whose keys `settle` fills in. */
-  private keysOf({ row, resource, source }: Segment, outer: ResolveContext): Condition {
+  private keysOf({ row, resource, source }: Segment, outer: ResolveContext): Predicate {
     const { caller } = outer;
     if (source.kind !== 'keys') return ALWAYS;
     if (row.error !== null) throw brokenSegment(row.name, row.error, outer);

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Caller } from '../catalog/model.js';
-import { partsOf } from '../catalog/resolve/condition.js';
+import { partsOf } from '../catalog/resolve/predicate.js';
 import type { Queryable } from '../db/database.js';
 import type { Limits } from '../query/limits.js';
 import { Problem, quote } from '../query/problem.js';
 import type { Directory } from './definitions/directory.js';
 import { DirectoryCache } from './definitions/directory-cache.js';
-import type { SegmentDefinition, SegmentRow } from './definitions/segment-row.js';
+import type { SegmentRow, SegmentSpec } from './definitions/segment-row.js';
 import {
   declaredDefinition,
   deleteSegment,
@@ -20,11 +20,11 @@ import {
 import { cancelOtherBuilds } from './members/build-lock.js';
 import { assess } from './planning/assessment.js';
 import { checkDefinition, examine } from './planning/check-definition.js';
-import { SegmentReader } from './request-segments.js';
-import { Keeper } from './synchronizer.js';
+import { RequestSegments } from './request-segments.js';
+import { Synchronizer } from './synchronizer.js';
 import { Upkeep, type UpkeepParts } from './upkeep.js';
 
-export interface SegmentsParts extends Omit<UpkeepParts, 'directories' | 'keeper'> {
+export interface SegmentsParts extends Omit<UpkeepParts, 'directories' | 'synchronizer'> {
   readonly limits: Limits;
 }
 
@@ -44,20 +44,20 @@ function checkEditable({ origin, name }: SegmentRow): void {
 /** The way in to segments: reading them, defining them, and asking for builds. */
 export class Segments {
   readonly directories: DirectoryCache;
-  readonly keeper: Keeper;
+  readonly synchronizer: Synchronizer;
   readonly upkeep: Upkeep;
 
   constructor(private readonly parts: SegmentsParts) {
     this.directories = new DirectoryCache(parts.database, parts.catalog, parts.limits);
-    this.keeper = new Keeper(parts.database);
-    this.upkeep = new Upkeep({ ...parts, directories: this.directories, keeper: this.keeper });
+    this.synchronizer = new Synchronizer(parts.database);
+    this.upkeep = new Upkeep({ ...parts, directories: this.directories, synchronizer: this.synchronizer });
   }
 
-  async reader(signal: AbortSignal, stamp?: string): Promise<SegmentReader> {
-    return new SegmentReader(await this.directories.load(stamp), this.keeper, signal);
+  async reader(signal: AbortSignal, stamp?: string): Promise<RequestSegments> {
+    return new RequestSegments(await this.directories.load(stamp), this.synchronizer, signal);
   }
 
-  async create(directory: Directory, definition: SegmentDefinition, author: Author): Promise<void> {
+  async create(directory: Directory, definition: SegmentSpec, author: Author): Promise<void> {
     await checkDefinition(this.parts.database, directory, draftRow(definition), author.caller);
     await this.change(author, async (transaction) => {
       if (await insertSegment(transaction, definition, 'api')) return;
@@ -67,7 +67,7 @@ export class Segments {
     });
   }
 
-  async update(directory: Directory, row: SegmentRow, definition: SegmentDefinition, author: Author): Promise<void> {
+  async update(directory: Directory, row: SegmentRow, definition: SegmentSpec, author: Author): Promise<void> {
     checkEditable(row);
     await checkDefinition(this.parts.database, directory, { ...row, ...definition }, author.caller);
     await this.change(author, async (transaction) => {

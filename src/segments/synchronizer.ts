@@ -5,21 +5,21 @@ import type { Directory } from './definitions/directory.js';
 import { type Applied, CATCH_UP_MS, catchUp, clockHasMoved, sourcesOf, StaleDirectory } from './members/catch-up.js';
 import { type StoredSet, storedSetOf } from './planning/assessment.js';
 
-export interface Standing {
+export interface SegmentStatus {
   readonly size: number;
   readonly asOf: Date;
   /** Whether every change that the segment follows has been applied. */
   readonly caughtUp: boolean;
 }
 
-export interface Patience {
+export interface SyncLimits {
   /** How long to wait for a catch-up. It goes on either way. */
   readonly waitMs: number;
   /** How far the periods of a rule may lag behind the clock. */
   readonly clockMs: number;
 }
 
-export const READER: Patience = { waitMs: CATCH_UP_MS, clockMs: 1000 };
+export const READER: SyncLimits = { waitMs: CATCH_UP_MS, clockMs: 1000 };
 
 interface StatusRow extends Applied {
   readonly clock: Date;
@@ -34,21 +34,21 @@ interface Flight {
 }
 
 /** Brings member tables up to date before they are read. */
-export class Keeper {
+export class Synchronizer {
   private readonly flights = new Map<string, Flight>();
 
   constructor(private readonly database: Database) {}
 
-  async settle(directory: Directory, stored: StoredSet, patience = READER): Promise<Standing> {
+  async settle(directory: Directory, stored: StoredSet, limits = READER): Promise<SegmentStatus> {
     const { segment, inputs } = stored.blueprint;
     const partitions = segment.row.built?.partitions;
     let caughtUp = !partitions || partitions.state === (await partitionState(this.database, partitions.parents));
     for (const input of inputs.flatMap(({ row }) => storedSetOf(directory, row) ?? [])) {
-      caughtUp = (await this.settle(directory, input, patience)).caughtUp && caughtUp;
+      caughtUp = (await this.settle(directory, input, limits)).caughtUp && caughtUp;
     }
     const status = await this.status(stored);
-    const due = status.behind || clockHasMoved(directory, stored, status.clock, patience.clockMs);
-    const applied = due ? await this.waitFor(directory, stored, patience) : status;
+    const due = status.behind || clockHasMoved(directory, stored, status.clock, limits.clockMs);
+    const applied = due ? await this.waitFor(directory, stored, limits) : status;
     caughtUp &&= applied !== undefined;
     const { size, as_of: asOf } = applied ?? status;
     return { size: Number(size), asOf: caughtUp && segment.row.freshness === 'live' ? status.now : asOf, caughtUp };
@@ -65,7 +65,7 @@ export class Keeper {
   private async waitFor(
     directory: Directory,
     stored: StoredSet,
-    { waitMs, clockMs }: Patience,
+    { waitMs, clockMs }: SyncLimits,
   ): Promise<Applied | undefined> {
     const table = stored.members.table.name;
     const running = this.flights.get(table);

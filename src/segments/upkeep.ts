@@ -3,7 +3,7 @@ import { capturedSources, captureState, inspectCapture } from '../changes/trigge
 import { logReset, pruneChanges } from '../changes/triggers/change-log.js';
 import type { Database } from '../db/database.js';
 import { describeError, isSchemaMismatch } from '../db/errors.js';
-import { briefly } from '../db/short-lock.js';
+import { withShortLock } from '../db/short-lock.js';
 import { EMPTY, identifier, sql } from '../db/sql.js';
 import type { JobQueue } from '../modules/platform/jobs/job-queue.js';
 import { quote } from '../query/problem.js';
@@ -17,13 +17,13 @@ import { vacuumMembers } from './members/vacuum.js';
 import { assess, storedSetOf } from './planning/assessment.js';
 import { dueBuilds } from './planning/schedule.js';
 import { type RoleScope, syncScopeSorts } from './planning/scope-sorts.js';
-import type { Keeper, Patience } from './synchronizer.js';
+import type { Synchronizer, SyncLimits } from './synchronizer.js';
 
 export interface UpkeepParts {
   readonly database: Database;
   readonly catalog: CatalogHolder;
   readonly directories: DirectoryCache;
-  readonly keeper: Keeper;
+  readonly synchronizer: Synchronizer;
   readonly jobs: JobQueue;
   readonly scopes: () => Promise<readonly RoleScope[]>;
   readonly warn: (message: string) => void;
@@ -33,7 +33,7 @@ const BUILD = 'segments-build';
 const ROUND_SECONDS = 2;
 const VACUUM_SECONDS = 30;
 /** Unread segments need their periods only roughly right: a reader brings them up to the second. */
-const BACKGROUND: Patience = { waitMs: 1000, clockMs: 60_000 };
+const BACKGROUND: SyncLimits = { waitMs: 1000, clockMs: 60_000 };
 
 /** The jobs that keep segments in shape. Each works from what the tables say, so any of them can be lost or repeated. */
 export class Upkeep {
@@ -63,20 +63,20 @@ export class Upkeep {
       WHERE relnamespace = to_regnamespace(${SCHEMA}) AND relkind = 'r' AND relname ~ ${`^(${MEMBER_TABLE_PREFIX}\\d+_|${LIST_TABLE_PREFIX})[0-9a-f]+$`}
         AND NOT EXISTS (SELECT FROM backroom.segments WHERE relname IN (members_table, list ->> 'table'))`);
     for (const { name } of orphans) {
-      await briefly(database, 'tidy', async (session) => {
+      await withShortLock(database, 'tidy', async (session) => {
         await session.query(sql`DROP TABLE IF EXISTS ${identifier(SCHEMA, name)}`);
       });
     }
   }
 
   private async round(): Promise<void> {
-    const { database, directories, keeper, catalog, warn } = this.parts;
+    const { database, directories, synchronizer, catalog, warn } = this.parts;
     const directory = await directories.load();
     await this.checkCapture(directory);
     for (const row of directory.rows.values()) {
       const stored = storedSetOf(directory, row);
       if (!stored) continue;
-      await keeper.settle(directory, stored, BACKGROUND).catch(async (error: unknown) => {
+      await synchronizer.settle(directory, stored, BACKGROUND).catch(async (error: unknown) => {
         if (isSchemaMismatch(error)) await catalog.refresh();
         else if (!(error instanceof StaleDirectory))
           warn(`The segment ${quote(row.name)} could not catch up: ${describeError(error)}`);

@@ -1,8 +1,8 @@
-import type { Operand } from '../catalog/resolve/condition.js';
+import type { Operand } from '../catalog/resolve/predicate.js';
 import type { Bucket, MeasureFunction } from '../query/aggregation.js';
 import type { Direction } from '../query/ast.js';
 import type { Value } from '../query/exact-json.js';
-import type { Selection } from './store.js';
+import type { Selection } from './query-engine.js';
 
 /** Rows with equal values fall in one group, and so do those with NULL. A relation is a term for its label and each key field. */
 export interface GroupTerm {

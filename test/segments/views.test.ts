@@ -1,7 +1,7 @@
 import { render } from '../../src/db/sql.js';
 import { Gate } from '../../src/modules/core/access/gate.js';
 import { planPage } from '../../src/modules/core/reader/paging.js';
-import { ReadsService } from '../../src/modules/core/reader/reader.js';
+import { Reader } from '../../src/modules/core/reader/reader.js';
 import { compileList } from '../../src/stores/postgres/compile/list.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
@@ -119,7 +119,7 @@ test("a segment's table carries its views' sorts, so that their pages walk an in
     };
     const { text, values } = await backroom.app.get(Gate).enter(request, async (visit) => {
       const prepared = await backroom.app
-        .get(ReadsService)
+        .get(Reader)
         .prepare(visit, visit.context.catalog.resources.get('orders'), { segment: 'negative', sort });
       return render(compileList(planPage(prepared.plan).list));
     });

@@ -12,7 +12,7 @@ import { toRule } from '../rules/to-rule.js';
 import { faultInPath, type Shape } from './check-paths.js';
 import { defaultLabelField, defaultSearchable, defaultSort } from './defaults.js';
 import { type ComputedFaults, draftOf } from './fields.js';
-import { type CatalogSource, chooseOrigins } from './origins.js';
+import { type CatalogInput, chooseOrigins } from './origins.js';
 import { relate } from './relations.js';
 
 /** What the steps that finish one resource share. */
@@ -24,7 +24,7 @@ interface Work {
 
 export function buildCatalog(
   tables: readonly TableSchema[],
-  source: CatalogSource,
+  source: CatalogInput,
   faults: ComputedFaults = new Map(),
 ): Report & { catalog: Catalog } {
   const report: Report = { mistakes: [], warnings: [] };
@@ -52,7 +52,7 @@ export function buildCatalog(
   return { ...report, catalog: { resources, segments } };
 }
 
-function workOn(draft: Draft, { dataSource }: CatalogSource, report: Report): Work {
+function workOn(draft: Draft, { dataSource }: CatalogInput, report: Report): Work {
   const mistake: Work['mistake'] = (option, detail) => addMistake(report, draft.name, option, detail);
   const rule: Work['rule'] = (input, option) => {
     const steps = toRule(input, draft, dataSource);

@@ -9,9 +9,9 @@ import { entitiesOf, entityFor, tableOfEntity } from '../entities/entity-tables.
 import { findTable, shortName, type TableSchema } from '../introspect/schema.js';
 import { externalOrigins, type IndexShapes } from './external-origins.js';
 import { mergeDefinitions } from './merge-definitions.js';
-import { checkSelection, isSelected, type Selection } from './selection.js';
+import { checkSelection, isSelected, type TableChoice } from './selection.js';
 
-export interface CatalogSource extends Selection {
+export interface CatalogInput extends TableChoice {
   /** The application's, or Backroom's own when there is no application. It makes the query builders. */
   readonly dataSource: DataSource;
   /** Whether its entities become resources. */
@@ -29,7 +29,7 @@ interface Candidate {
 }
 
 /** The tables that the source asks for by name, which introspection must not pass over. */
-export function namedTables({ dataSource, entities, include = [], definitions }: CatalogSource): string[] {
+export function namedTables({ dataSource, entities, include = [], definitions }: CatalogInput): string[] {
   const defined = definitions.flatMap(({ entity }) => (entity && entityFor(dataSource, entity)) ?? []);
   return [
     ...include,
@@ -39,7 +39,7 @@ export function namedTables({ dataSource, entities, include = [], definitions }:
 }
 
 /** Decides which tables and entities are resources, and what each is called. */
-export function chooseOrigins(tables: readonly TableSchema[], source: CatalogSource, report: Report): Origin[] {
+export function chooseOrigins(tables: readonly TableSchema[], source: CatalogInput, report: Report): Origin[] {
   const candidates = candidatesOf(tables, source, report);
   for (const definition of new Set(source.definitions.filter(({ store }) => !store))) {
     const candidate = candidateFor(definition, candidates, tables, source.dataSource);
@@ -74,7 +74,7 @@ export function chooseOrigins(tables: readonly TableSchema[], source: CatalogSou
   return [...origins.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-function candidatesOf(tables: readonly TableSchema[], source: CatalogSource, report: Report): Candidate[] {
+function candidatesOf(tables: readonly TableSchema[], source: CatalogInput, report: Report): Candidate[] {
   const defined = source.definitions.map(({ entity }) => entity && entityFor(source.dataSource, entity));
   const primaries = new Map<TableSchema, EntityMetadata>();
   const further: Candidate[] = [];

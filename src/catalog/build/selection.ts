@@ -2,7 +2,7 @@ import { type Report, unknownName, unknownTable } from '../draft/report.js';
 import { shortName, type TableSchema } from '../introspect/schema.js';
 import type { TableName } from '../model.js';
 
-export interface Selection {
+export interface TableChoice {
   /** Whether tables without an entity become resources. */
   readonly introspect: boolean | { readonly schemas: readonly string[] };
   /** Only these tables: `table` or `schema.table`, in which `*` stands for anything. */
@@ -18,14 +18,18 @@ function matches(pattern: string, table: TableName): boolean {
 }
 
 /** Whether a table that no definition names is a resource. */
-export function isSelected(table: TableName, hasEntity: boolean, { introspect, include, exclude }: Selection): boolean {
+export function isSelected(
+  table: TableName,
+  hasEntity: boolean,
+  { introspect, include, exclude }: TableChoice,
+): boolean {
   const introspected = typeof introspect === 'boolean' ? introspect : introspect.schemas.includes(table.schema);
   const listed = (pattern: string): boolean => matches(pattern, table);
   const offered = table.schema !== 'backroom' && (hasEntity || introspected);
   return offered && (include?.some(listed) ?? true) && !exclude?.some(listed);
 }
 
-export function checkSelection(tables: readonly TableSchema[], selection: Selection, report: Report): void {
+export function checkSelection(tables: readonly TableSchema[], selection: TableChoice, report: Report): void {
   const unmatched = (patterns: readonly string[] = []): string[] =>
     patterns.filter((pattern) => !tables.some(({ table }) => matches(pattern, table)));
   for (const name of unmatched(selection.include)) report.mistakes.push(`\`include\`: ${unknownTable(name, tables)}`);

@@ -2,9 +2,9 @@ import { type Filter, type FilterCondition, isGroup } from '../../query/ast.js';
 import { DEFAULT_LIMITS } from '../../query/limits.js';
 import { Problem, quote } from '../../query/problem.js';
 import type { Catalog, Resource, Rule } from '../model.js';
-import { ALWAYS } from './condition.js';
 import { type ResolveContext, UNRESTRICTED } from './context.js';
 import { resolveFilter } from './filters.js';
+import { ALWAYS } from './predicate.js';
 
 /** These depend on who asks and under which limits, so they are no fault of the rule. */
 const CIRCUMSTANTIAL = ['depends_on_caller', 'limit_exceeded'];

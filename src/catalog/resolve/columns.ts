@@ -1,8 +1,8 @@
 import { type Property, propertyName } from '../../query/ast.js';
 import { attempt, Problem, quote } from '../../query/problem.js';
 import type { Field, Resource } from '../model.js';
-import { fieldOperand, type Operand } from './condition.js';
 import type { ResolveContext } from './context.js';
+import { fieldOperand, type Operand } from './predicate.js';
 import { crossing, findProperty, memberOf } from './properties.js';
 import { hopThrough } from './rules.js';
 import { casesOf } from './virtuals.js';

@@ -3,8 +3,8 @@ import { limitExceeded } from '../../query/limits.js';
 import type { PositiveOperator } from '../../query/operators.js';
 import { PERIOD_NAMES, periodDates, periodInstants } from '../../query/periods.js';
 import { didYouMean, quote } from '../../query/problem.js';
-import { allOf, anyOf, type Comparison, type Condition, NEVER, type Subject } from './condition.js';
 import type { ResolveContext } from './context.js';
+import { allOf, anyOf, type Comparison, NEVER, type Predicate, type Subject } from './predicate.js';
 import { checkValue, type Given, invalidValue, notNull } from './values.js';
 
 /** A plain date compared with a timestamp means that whole day. */
@@ -22,7 +22,7 @@ function countSpan({ spans, limits }: ResolveContext, pointer?: string): void {
   throw limitExceeded('spans', `A filter holds ${limits.spans} periods and whole days at most.`, pointer);
 }
 
-function period(subject: Subject, { value, pointer }: Given, context: ResolveContext): Condition {
+function period(subject: Subject, { value, pointer }: Given, context: ResolveContext): Predicate {
   const { now, timeZone } = context;
   countSpan(context, pointer);
   const name = String(value);
@@ -44,11 +44,11 @@ export function testSubject(
   operator: PositiveOperator,
   values: readonly Given[],
   context: ResolveContext,
-): Condition {
+): Predicate {
   const zone = context.timeZone;
   const check = (given: Given): string =>
     subject.path ? String(notNull(given)) : checkValue(subject.field, name, given, zone);
-  const compare = (comparison: Comparison, given: Given): Condition => {
+  const compare = (comparison: Comparison, given: Given): Predicate => {
     const day = wholeDay(subject, given, zone);
     if (day) return { kind: 'range', subject, ...beyond(day, comparison), moving: false };
     return { kind: 'compare', subject, comparison, value: check(given) };
@@ -58,7 +58,7 @@ export function testSubject(
       return { kind: 'present', subject };
     case 'eq': {
       const exact: string[] = [];
-      const days: Condition[] = [];
+      const days: Predicate[] = [];
       for (const given of values) {
         const day = wholeDay(subject, given, zone);
         if (day) {

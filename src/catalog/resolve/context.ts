@@ -1,7 +1,7 @@
 import type { FilterGroup } from '../../query/ast.js';
 import type { Limits } from '../../query/limits.js';
 import type { Caller, Catalog, Resource } from '../model.js';
-import type { Condition } from './condition.js';
+import type { Predicate } from './predicate.js';
 
 export type Visibility = 'visible' | 'masked' | 'hidden';
 
@@ -25,7 +25,7 @@ export interface ResolveContext {
   readonly now: Date;
   readonly timeZone: string;
   /** Gives the condition for belonging to a segment of `resource`. */
-  readonly segment: (name: string, resource: Resource, context: ResolveContext, pointer?: string) => Condition;
+  readonly segment: (name: string, resource: Resource, context: ResolveContext, pointer?: string) => Predicate;
   /** Relations crossed so far. */
   readonly crossed: number;
   /** Counts the spans of time in the filter being resolved. Each is worked out in a zone, and tested on its own. */

@@ -3,8 +3,8 @@ import { type OperatorInfo, OPERATORS } from '../../query/operators.js';
 import { below, Problem, quote } from '../../query/problem.js';
 import type { Resource } from '../model.js';
 import { testSubject } from './comparisons.js';
-import { allOf, ALWAYS, anyOf, type Condition, NEVER, not, through } from './condition.js';
 import type { ResolveContext } from './context.js';
+import { allOf, ALWAYS, anyOf, NEVER, not, type Predicate, through } from './predicate.js';
 import { crossing, findProperty, type Found, operatorsOf } from './properties.js';
 import { hopThrough } from './rules.js';
 import { checkChoice, type Given, givenValues, invalidValue, lacksAttribute } from './values.js';
@@ -16,7 +16,7 @@ export function resolveFilter(
   resource: Resource,
   context: ResolveContext,
   pointer?: string,
-): Condition {
+): Predicate {
   if (!context.spans) return resolveFilter(filter, resource, { ...context, spans: { count: 0 } }, pointer);
   if (!isGroup(filter)) return resolveCondition(filter, resource, context, pointer);
   const conditions = filter.expressions.map((child, index) =>
@@ -30,13 +30,13 @@ function resolveCondition(
   resource: Resource,
   outer: ResolveContext,
   pointer?: string,
-): Condition {
+): Predicate {
   const name = propertyName(filter.property);
   const found = findProperty(resource, filter.property, outer, below(pointer, 'property'));
   const context = crossing(outer, found.hops.length + (found.kind === 'relation' ? 1 : 0), below(pointer, 'property'));
   const operator = checkOperator(filter, found, pointer);
   const at = below(pointer, 'values');
-  const complete = (condition: Condition): Condition => (operator.negated ? not(condition) : condition);
+  const complete = (condition: Predicate): Predicate => (operator.negated ? not(condition) : condition);
 
   if (operator.values === 'group') {
     const [group] = filter.values;
@@ -50,7 +50,7 @@ function resolveCondition(
   if (lacksAttribute(filter, context, at)) return NEVER;
 
   const values = givenValues(filter.values, operator, context, at);
-  const test = (positive: OperatorInfo, given: readonly Given[]): Condition =>
+  const test = (positive: OperatorInfo, given: readonly Given[]): Predicate =>
     through(found.hops, testMember(found, name, positive, given, context));
   const nulls = operator.positive === 'eq' && values.some(({ value }) => value === null);
   if (!nulls) return complete(test(operator, values));
@@ -75,8 +75,8 @@ function testMember(
   operator: OperatorInfo,
   values: readonly Given[],
   context: ResolveContext,
-): Condition {
-  const inSegments = (resource: Resource): Condition =>
+): Predicate {
+  const inSegments = (resource: Resource): Predicate =>
     anyOf(
       [...new Map(values.map((given) => [given.value, given])).values()].map(({ value, pointer }) => {
         if (typeof value !== 'string') throw invalidValue(`${quote(operator.name)} takes names of segments.`, pointer);

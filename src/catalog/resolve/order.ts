@@ -2,8 +2,8 @@ import { propertyName, type Sort } from '../../query/ast.js';
 import { attempt, Problem, quote } from '../../query/problem.js';
 import { takesPaths } from '../field-facts.js';
 import type { Resource } from '../model.js';
-import { fieldOperand, type OrderTerm } from './condition.js';
 import type { ResolveContext } from './context.js';
+import { fieldOperand, type OrderTerm } from './predicate.js';
 import { findProperty } from './properties.js';
 import { casesOf } from './virtuals.js';
 

@@ -1,11 +1,11 @@
 import { type Property, propertyName, SELF } from '../../query/ast.js';
 import { limitExceeded } from '../../query/limits.js';
-import { OPERATOR_NAMES, type Operator, operatorsFor } from '../../query/operators.js';
+import { type Operator, OPERATOR_NAMES, operatorsFor } from '../../query/operators.js';
 import { didYouMean, Problem, quote } from '../../query/problem.js';
 import { takesPaths } from '../field-facts.js';
 import type { Field, Relation, Resource, VirtualProperty } from '../model.js';
-import type { Hop, Subject } from './condition.js';
 import type { ResolveContext } from './context.js';
+import type { Hop, Subject } from './predicate.js';
 import { hopThrough } from './rules.js';
 import { isAvailable } from './virtuals.js';
 

@@ -1,11 +1,11 @@
 import { attempt, Problem, quote } from '../../query/problem.js';
 import type { Relation, Resource, Rule } from '../model.js';
-import { allOf, ALWAYS, type Condition, type Hop, NEVER } from './condition.js';
 import { inside, type ResolveContext, UNRESTRICTED } from './context.js';
 import { resolveFilter } from './filters.js';
 import { readsConcealed } from './hand-written.js';
+import { allOf, ALWAYS, type Hop, NEVER, type Predicate } from './predicate.js';
 
-export function resolveRule(rule: Rule, resource: Resource, context: ResolveContext): Condition {
+export function resolveRule(rule: Rule, resource: Resource, context: ResolveContext): Predicate {
   return allOf(
     rule.map((step) => {
       if (step.kind === 'filter') return resolveFilter(step.filter, resource, context);
@@ -18,14 +18,14 @@ export function resolveRule(rule: Rule, resource: Resource, context: ResolveCont
 }
 
 /** The rows of a resource that exist for the caller: its base scope, and the scope of the caller's role. */
-export function scopeOf(resource: Resource, context: ResolveContext): Condition {
+export function scopeOf(resource: Resource, context: ResolveContext): Predicate {
   const own = context.policy.scope(resource);
   if (!own && resource.scope.length === 0) return ALWAYS;
   const name = `the scope of ${resource.name}`;
   // A scope means the same whatever the request says, so it keeps its own time zone.
   const trusted = { ...context, policy: UNRESTRICTED, timeZone: 'UTC', crossed: 0 };
   // Where a base scope leads back to its own resource, the inner rows are taken as they are.
-  const resolveBase = (): Condition =>
+  const resolveBase = (): Predicate =>
     context.expanding.includes(name) ? ALWAYS : resolveRule(resource.scope, resource, inside(trusted, name));
   // Scopes may read what is hidden from the caller, so the cause of a failure is for administrators.
   const base = context.policy === UNRESTRICTED ? resolveBase() : attempt(resolveBase);

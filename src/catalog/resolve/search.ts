@@ -2,8 +2,8 @@ import { searchWords } from '../../query/check-limits.js';
 import { attempt } from '../../query/problem.js';
 import { parseScalar } from '../../query/scalars.js';
 import type { Resource } from '../model.js';
-import { allOf, anyOf, type Condition, type Hop, type Subject, through } from './condition.js';
 import type { ResolveContext } from './context.js';
+import { allOf, anyOf, type Hop, type Predicate, type Subject, through } from './predicate.js';
 import { findProperty } from './properties.js';
 
 interface Searched {
@@ -19,7 +19,7 @@ export function searchedFields(resource: Resource, context: ResolveContext): Sea
   });
 }
 
-function matchWord(subject: Subject, word: string): Condition[] {
+function matchWord(subject: Subject, word: string): Predicate[] {
   const { type, choices } = subject.field;
   if (type === 'text' || subject.path) return [{ kind: 'word', subject, word }];
   if (type === 'json' || type === 'array' || type === 'timestamp') return [];
@@ -30,7 +30,7 @@ function matchWord(subject: Subject, word: string): Condition[] {
 }
 
 /** Every word must occur in some text field, or be the exact value of another. */
-export function resolveSearch(search: string | undefined, resource: Resource, context: ResolveContext): Condition {
+export function resolveSearch(search: string | undefined, resource: Resource, context: ResolveContext): Predicate {
   const words = searchWords(search);
   const fields = words.length > 0 ? searchedFields(resource, context) : [];
   return allOf(

@@ -1,5 +1,5 @@
 import type { Field } from '../model.js';
-import type { Condition, Hop, Operand, Subject } from './condition.js';
+import type { Hop, Operand, Predicate, Subject } from './predicate.js';
 
 function ofField({ source }: Field): unknown {
   return source.kind === 'column' ? [source.column, source.sqlType] : [source.sql('r'), source.sqlType];
@@ -13,7 +13,7 @@ function ofHop({ relation, target, scope }: Hop): unknown {
   return [target.table.schema, target.table.name, relation.links, relation.through, ofCondition(scope)];
 }
 
-function ofCondition(condition: Condition): unknown {
+function ofCondition(condition: Predicate): unknown {
   switch (condition.kind) {
     case 'and':
     case 'or':
@@ -35,7 +35,7 @@ function ofCondition(condition: Condition): unknown {
 }
 
 /** Text that is equal for two conditions only if they mean the same, query objects being taken by their names. */
-export function conditionSignature(condition: Condition): string {
+export function conditionSignature(condition: Predicate): string {
   return JSON.stringify(ofCondition(condition));
 }
 

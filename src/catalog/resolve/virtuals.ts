@@ -1,7 +1,7 @@
 import { attempt, Problem, quote } from '../../query/problem.js';
 import type { Resource, VirtualProperty } from '../model.js';
-import { type Case, not } from './condition.js';
 import { inside, type ResolveContext, UNRESTRICTED } from './context.js';
+import { type Case, not } from './predicate.js';
 import { resolveRule } from './rules.js';
 
 function nameOf(virtual: VirtualProperty, resource: Resource): string {

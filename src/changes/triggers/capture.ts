@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import type { Database, Queryable, Session } from '../../db/database.js';
-import { briefly } from '../../db/short-lock.js';
+import { withShortLock } from '../../db/short-lock.js';
 import { identifier, raw, sql } from '../../db/sql.js';
 import { readMirrorRows } from '../../modules/core/mirrors/mirror-row.js';
 import { Problem, quote } from '../../query/problem.js';
@@ -26,7 +26,12 @@ async function installed(database: Queryable): Promise<Map<string, string>> {
 
 /** Changes to capture are made one at a time, each from a fresh look at what is wanted. */
 function changeCapture(database: Database, work: (session: Session) => Promise<void>): Promise<boolean> {
-  return briefly(database, 'capture', work, sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.capture', 0))`);
+  return withShortLock(
+    database,
+    'capture',
+    work,
+    sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.capture', 0))`,
+  );
 }
 
 function tableBusy(consequence: string): Problem {

@@ -2,7 +2,7 @@ import type { Database } from '../../db/database.js';
 import { sql } from '../../db/sql.js';
 import type { ChainKey } from '../../modules/core/audit/chain-key.js';
 import { existingChain } from '../../modules/core/audit/open-chain.js';
-import type { SecretSource } from '../../modules/core/audit/secret.js';
+import type { SecretOptions } from '../../modules/core/audit/secret.js';
 import { type BackroomOptions, readVariable } from '../../modules/options.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { resolveOptions } from '../runtime/database-options.js';
@@ -10,7 +10,7 @@ import { withDatabase } from '../runtime/with-database.js';
 import type { AuditFlags } from './flags.js';
 
 /** The flag beats the environment, which beats the configuration file. */
-export function secretSourceOf({ secretFile }: AuditFlags, options: BackroomOptions = {}): SecretSource {
+export function secretSourceOf({ secretFile }: AuditFlags, options: BackroomOptions = {}): SecretOptions {
   if (secretFile !== undefined) return { secretFile };
   return {
     secret: options.secret ?? readVariable('BACKROOM_SECRET'),
@@ -21,7 +21,7 @@ export function secretSourceOf({ secretFile }: AuditFlags, options: BackroomOpti
 /** Connects without migrating, so that a role that can only read may verify. */
 export async function withLog<T>(
   flags: AuditFlags,
-  work: (database: Database, source: SecretSource) => Promise<T>,
+  work: (database: Database, source: SecretOptions) => Promise<T>,
 ): Promise<T> {
   const options = await resolveOptions(flags);
   return withDatabase(options, async (database) => {
@@ -31,7 +31,7 @@ export async function withLog<T>(
   });
 }
 
-export async function chainKey(database: Database, source: SecretSource): Promise<ChainKey> {
+export async function chainKey(database: Database, source: SecretOptions): Promise<ChainKey> {
   const key = await existingChain(database, source);
   if (!key) throw new StartupError('The audit log has no chain: its row in backroom.audit_chain was removed.');
   return key;

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import type { Database } from '../../db/database.js';
 import { keyOf } from '../../modules/core/audit/open-chain.js';
-import type { SecretSource } from '../../modules/core/audit/secret.js';
+import type { SecretOptions } from '../../modules/core/audit/secret.js';
 import { type Checkpoint, CHECKPOINT_PREFIX, parseCheckpoint } from '../../modules/features/audit/checkpoint.js';
 import { inSnapshot, verifyLog } from '../../modules/features/audit/verify.js';
 import { type ArchiveVerification, gapsBetween, verifyArchive } from '../../modules/features/audit/verify-archive.js';
@@ -51,7 +51,7 @@ function reportJoins(stretches: readonly ArchiveVerification[], checkpoints: rea
 
 export async function verify(flags: VerifyFlags): Promise<void> {
   const checkpoints = (await Promise.all((flags.checkpoint ?? []).map(readCheckpoints))).flat();
-  const run = async (database: Database | undefined, source: SecretSource): Promise<void> => {
+  const run = async (database: Database | undefined, source: SecretOptions): Promise<void> => {
     const stretches: ArchiveVerification[] = [];
     for (const file of flags.archive ?? []) {
       const result = await verifyArchive(file, (chain) => keyOf(chain, source), checkpoints);

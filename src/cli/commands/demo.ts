@@ -5,17 +5,17 @@ import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { parseScale, type Scale } from '../demo/scale.js';
 import { claimFolder } from '../embedded/claim.js';
 import { startEmbeddedPostgres } from '../embedded/embedded-postgres.js';
-import { addAddressOptions, type Address, probePort } from '../runtime/address.js';
+import { addAddressOptions, type ListenAddress, probePort } from '../runtime/address.js';
 import { type Lifetime, runUntilStopped } from '../runtime/lifetime.js';
 
-interface DemoFlags extends Address {
+interface DemoFlags extends ListenAddress {
   readonly scale?: Scale;
   readonly dataDir: string;
   readonly reset?: boolean;
 }
 
 /** Long enough for a last checkpoint after a large seed. */
-const POSTGRES_PATIENCE_MS = 60_000;
+const POSTGRES_WAIT_MS = 60_000;
 
 async function demo(flags: DemoFlags, lifetime: Lifetime): Promise<void> {
   const backroom = {
@@ -33,7 +33,7 @@ async function demo(flags: DemoFlags, lifetime: Lifetime): Promise<void> {
   const postgres = await lifetime.hold(
     () => startEmbeddedPostgres({ dataDir, reset: flags.reset, say: console.log }),
     (started) => started.stop(),
-    POSTGRES_PATIENCE_MS,
+    POSTGRES_WAIT_MS,
   );
   void postgres.ended.then(() =>
     lifetime.fail(new StartupError(`The embedded PostgreSQL stopped by itself. Its log is ${postgres.logFile}.`)),

@@ -1,12 +1,12 @@
 import type { Server } from 'node:http';
 import type { Command } from 'commander';
 import { underEnvironment } from '../../modules/features/forest/backend/forest-options.js';
-import { addAddressOptions, type Address, listen, probePort, urlOf } from '../runtime/address.js';
+import { addAddressOptions, listen, type ListenAddress, probePort, urlOf } from '../runtime/address.js';
 import { addDatabaseOptions, type DatabaseFlags, resolveOptions } from '../runtime/database-options.js';
 import { type Lifetime, runUntilStopped } from '../runtime/lifetime.js';
 import { loadForest } from '../runtime/load-forest.js';
 
-async function serve(flags: DatabaseFlags & Address, lifetime: Lifetime): Promise<void> {
+async function serve(flags: DatabaseFlags & ListenAddress, lifetime: Lifetime): Promise<void> {
   const given = await resolveOptions(flags);
   const options = { ...given, forest: underEnvironment(given.forest) };
   if (options.path && options.path !== '/') {
@@ -34,5 +34,5 @@ export function addServeCommand(program: Command): void {
   addAddressOptions(addDatabaseOptions(command))
     .option('--writable', 'allow changes to business data (env: BACKROOM_WRITABLE)')
     .option('--no-writable', 'stay read-only, whatever the environment and the configuration say')
-    .action((flags: DatabaseFlags & Address) => runUntilStopped((lifetime) => serve(flags, lifetime)));
+    .action((flags: DatabaseFlags & ListenAddress) => runUntilStopped((lifetime) => serve(flags, lifetime)));
 }

@@ -4,7 +4,7 @@ import { DEMO_ADMIN } from '../../demo/staff/demo-users.js';
 import { canonicalEmail } from '../../modules/core/identity/credentials.js';
 import type { BackroomOptions } from '../../modules/options.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
-import { type Address, listen, urlOf } from '../runtime/address.js';
+import { listen, type ListenAddress, urlOf } from '../runtime/address.js';
 import type { Lifetime } from '../runtime/lifetime.js';
 import { loadForest } from '../runtime/load-forest.js';
 import { showProgress } from './progress.js';
@@ -12,7 +12,7 @@ import type { Scale } from './scale.js';
 import { findSignIns } from './sign-ins.js';
 import { warningsAbout, welcome } from './welcome.js';
 
-interface Demo extends Address {
+interface Demo extends ListenAddress {
   readonly databaseUrl: string;
   readonly scale?: Scale;
   readonly backroom: Pick<BackroomOptions, 'admin' | 'writable' | 'secretFile'>;

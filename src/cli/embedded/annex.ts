@@ -4,7 +4,7 @@ import { chmodSync, existsSync, lstatSync, mkdtempSync, readFileSync, rmSync, wr
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
-import { type Account, canReach } from './account.js';
+import { canReach, type SystemAccount } from './account.js';
 
 const PREFIX = 'backroom-postgres-';
 const pointerIn = (dataDir: string): string => path.join(dataDir, 'annex-path');
@@ -21,7 +21,7 @@ export function findAnnex(dataDir: string): string | undefined {
   return ours && path.basename(annex).startsWith(PREFIX) ? annex : undefined;
 }
 
-export function makeAnnex(dataDir: string, account: Account): string {
+export function makeAnnex(dataDir: string, account: SystemAccount): string {
   // /var/tmp comes first because it outlasts a reboot.
   const parents = ['/var/tmp', tmpdir()];
   const parent = parents.find((candidate) => canReach(account, candidate));

@@ -7,7 +7,7 @@ import { findInstallation, programIn } from './binaries.js';
 import { dataOf } from './cluster.js';
 import { findProcess } from './processes.js';
 
-const PATIENCE_MS = 20_000;
+const WAIT_MS = 20_000;
 const pidFileOf = (cluster: string): string => path.join(dataOf(cluster), 'postmaster.pid');
 
 /** The lines of PostgreSQL's lock file: its process id is the first, its state the eighth. */
@@ -41,7 +41,7 @@ export function signalServer(pid: number, signal: 'INT' | 'QUIT'): void {
 export async function stopServer(pid: number, isRunning: () => boolean): Promise<void> {
   for (const signal of ['INT', 'QUIT'] as const) {
     if (isRunning()) signalServer(pid, signal);
-    const deadline = Date.now() + PATIENCE_MS;
+    const deadline = Date.now() + WAIT_MS;
     while (isRunning() && Date.now() < deadline) await sleep(25);
   }
   if (isRunning()) throw new StartupError(`The embedded PostgreSQL, process ${pid}, does not stop. End it yourself.`);

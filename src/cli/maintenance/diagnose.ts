@@ -7,19 +7,19 @@ import { jobsHealth, PENDING_CAP, segmentHealth } from '../../modules/features/o
 import { MIGRATIONS } from '../../modules/platform/migrations/index.js';
 import { readSegmentRows } from '../../segments/definitions/directory-cache.js';
 
-export interface Finding {
+export interface Diagnosis {
   readonly check: 'connection' | 'schema' | 'grants' | 'triggers' | 'backlog' | 'replica';
   readonly status: 'ok' | 'warning' | 'failure';
   readonly message: string;
 }
 
-export interface Patient {
+export interface Installation {
   readonly database: Database;
   readonly replica?: Database;
   readonly writable: boolean;
 }
 
-type Verdict = Omit<Finding, 'check'>;
+type Verdict = Omit<Diagnosis, 'check'>;
 
 const ok = (message: string): Verdict => ({ status: 'ok', message });
 const warning = (message: string): Verdict => ({ status: 'warning', message });
@@ -32,7 +32,7 @@ const some = (names: readonly string[]): string =>
 /** Jobs come round every few seconds, so one that has waited this long has no worker. */
 const STALLED_SECONDS = 60;
 
-async function connection({ database }: Patient): Promise<readonly Verdict[]> {
+async function connection({ database }: Installation): Promise<readonly Verdict[]> {
   const [server] = await database.query<{
     version: number;
     role: string;
@@ -57,7 +57,7 @@ async function isInstalled(database: Database): Promise<boolean> {
   return tables.length > 0;
 }
 
-async function schema({ database }: Patient): Promise<readonly Verdict[]> {
+async function schema({ database }: Installation): Promise<readonly Verdict[]> {
   const [state] = await database.query<{ role: string; may_create: boolean; owned: boolean | null }>(sql`
     SELECT quote_ident(current_user) AS role, has_database_privilege(current_database(), 'CREATE') AS may_create,
       (SELECT pg_has_role(nspowner, 'USAGE') FROM pg_namespace WHERE nspname = 'backroom') AS owned`);
@@ -78,7 +78,7 @@ async function schema({ database }: Patient): Promise<readonly Verdict[]> {
   return [ok(applied.length < known.length ? 'The next start will migrate it.' : 'Up to date.')];
 }
 
-async function grants({ database, writable }: Patient): Promise<readonly Verdict[]> {
+async function grants({ database, writable }: Installation): Promise<readonly Verdict[]> {
   const tables = await database.query<{ name: string; reads: boolean; writes: boolean }>(sql`
     SELECT format('%I.%I', nspname, relname) AS name,
       has_schema_privilege(n.oid, 'USAGE') AND has_any_column_privilege(c.oid, 'SELECT') AS reads,
@@ -99,7 +99,7 @@ async function grants({ database, writable }: Patient): Promise<readonly Verdict
   ];
 }
 
-async function triggers({ database }: Patient): Promise<readonly Verdict[]> {
+async function triggers({ database }: Installation): Promise<readonly Verdict[]> {
   const sources = [...new Set((await readSegmentRows(database)).flatMap((row) => capturedSources(row.subscriptions)))];
   const faults = (await inspectCapture(database, sources)).flatMap(
     ({ name, triggers: found, mayCreateTrigger, role }) => {
@@ -119,7 +119,7 @@ async function triggers({ database }: Patient): Promise<readonly Verdict[]> {
   return orElse(faults, sources.length > 0 ? `In place on ${some(sources)}.` : 'No live segment needs any.');
 }
 
-async function backlog({ database }: Patient): Promise<readonly Verdict[]> {
+async function backlog({ database }: Installation): Promise<readonly Verdict[]> {
   const { wait_seconds: waited } = await jobsHealth(database);
   const stalled =
     waited > STALLED_SECONDS
@@ -140,7 +140,7 @@ async function backlog({ database }: Patient): Promise<readonly Verdict[]> {
   return orElse([...stalled, ...segments], 'Jobs and segments are keeping up.');
 }
 
-async function replica({ database, replica: standby }: Patient): Promise<readonly Verdict[]> {
+async function replica({ database, replica: standby }: Installation): Promise<readonly Verdict[]> {
   if (!standby) return [];
   const [replay] = await standby.query<{ position: string }>(
     sql`SELECT pg_last_wal_replay_lsn() AS position WHERE pg_is_in_recovery()`,
@@ -156,13 +156,13 @@ async function replica({ database, replica: standby }: Patient): Promise<readonl
 }
 
 /** Looks a database over as Backroom would use it, and changes nothing. */
-export async function examineDatabase(patient: Patient): Promise<Finding[]> {
-  const installed = await isInstalled(patient.database);
+export async function examineDatabase(installation: Installation): Promise<Diagnosis[]> {
+  const installed = await isInstalled(installation.database);
   const checks = { connection, schema, grants, ...(installed && { triggers, backlog }), replica };
-  const findings: Finding[] = [];
+  const findings: Diagnosis[] = [];
   for (const [check, run] of Object.entries(checks)) {
-    const verdicts = await run(patient).catch((error: unknown) => [failure(describeError(error))]);
-    findings.push(...verdicts.map((verdict) => ({ check: check as Finding['check'], ...verdict })));
+    const verdicts = await run(installation).catch((error: unknown) => [failure(describeError(error))]);
+    findings.push(...verdicts.map((verdict) => ({ check: check as Diagnosis['check'], ...verdict })));
   }
   return findings;
 }

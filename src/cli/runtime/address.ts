@@ -3,7 +3,7 @@ import { type AddressInfo, BlockList, createServer, isIPv6, type Server } from '
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 
-export interface Address {
+export interface ListenAddress {
   readonly host: string;
   readonly port: number;
 }
@@ -26,13 +26,13 @@ export function addAddressOptions(command: Command): Command {
     .addOption(host.argParser(parseHost).default(parseHost('')));
 }
 
-function explain({ code, message }: NodeJS.ErrnoException, { host, port }: Address): string {
+function explain({ code, message }: NodeJS.ErrnoException, { host, port }: ListenAddress): string {
   if (code === 'EADDRINUSE') return `Port ${port} on ${host} is already in use. Choose another with --port.`;
   if (code === 'EACCES') return `This user may not listen on port ${port}. Choose one above 1023 with --port.`;
   return `Cannot listen on ${host} (${code ?? message}). --host or HOST must be an address of this machine.`;
 }
 
-export async function listen(server: Server, address: Address): Promise<AddressInfo> {
+export async function listen(server: Server, address: ListenAddress): Promise<AddressInfo> {
   try {
     await once(server.listen(address.port, address.host), 'listening');
     return server.address() as AddressInfo;
@@ -42,7 +42,7 @@ export async function listen(server: Server, address: Address): Promise<AddressI
 }
 
 /** Takes the port and gives it back, so that a taken one is reported before any slow work. */
-export async function probePort(address: Address): Promise<number> {
+export async function probePort(address: ListenAddress): Promise<number> {
   const server = createServer((socket) => socket.destroy());
   const { port } = await listen(server, address);
   await once(server.close(), 'close');

@@ -1,5 +1,5 @@
-import type { Condition } from '../../catalog/resolve/condition.js';
 import { type Policy, type ResolveContext, UNRESTRICTED } from '../../catalog/resolve/context.js';
+import type { Predicate } from '../../catalog/resolve/predicate.js';
 import { conditionSignature } from '../../catalog/resolve/signature.js';
 import { attempt } from '../../query/problem.js';
 import { type Directory, ruleOf } from './directory.js';
@@ -16,7 +16,7 @@ import { SCHEMA, type SegmentRow } from './segment-row.js';
 export type Audience = 'none' | 'own' | 'whole';
 
 /** The rule with the segments that it mentions written out, for comparison only. */
-function writtenOut(directory: Directory, row: SegmentRow, context: ResolveContext): Condition {
+function writtenOut(directory: Directory, row: SegmentRow, context: ResolveContext): Predicate {
   return ruleOf(directory.segment(row), {
     ...context,
     segment: (name, resource, inner) => {

@@ -1,6 +1,6 @@
 import type { Catalog, Resource, SegmentSource } from '../../catalog/model.js';
-import { allOf, type Condition } from '../../catalog/resolve/condition.js';
 import { inside, type ResolveContext } from '../../catalog/resolve/context.js';
+import { allOf, type Predicate } from '../../catalog/resolve/predicate.js';
 import { resolveRule } from '../../catalog/resolve/rules.js';
 import { resolveSearch } from '../../catalog/resolve/search.js';
 import type { Limits } from '../../query/limits.js';
@@ -83,7 +83,7 @@ export class Directory {
 }
 
 /** A segment's rule, in the segment's own time zone. For a source of keys it is always true. */
-export function ruleOf({ row, resource, source }: Segment, outer: ResolveContext): Condition {
+export function ruleOf({ row, resource, source }: Segment, outer: ResolveContext): Predicate {
   const name = `segment ${quote(row.name)}`;
   if (outer.expanding.includes(name)) {
     const cycle = [...outer.expanding.slice(outer.expanding.indexOf(name)), name].join(' → ');

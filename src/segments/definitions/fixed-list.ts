@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Resource } from '../../catalog/model.js';
-import { ALWAYS, type Condition } from '../../catalog/resolve/condition.js';
+import { ALWAYS, type Predicate } from '../../catalog/resolve/predicate.js';
 import type { Queryable } from '../../db/database.js';
 import { identifier, join, raw, sql } from '../../db/sql.js';
 import { keyOf, numbered } from '../../stores/postgres/compile/expressions.js';
@@ -17,7 +17,7 @@ export interface FixedList {
 export const LIST_TABLE_PREFIX = 'list_';
 
 /** The part of a segment's rule that its list makes. */
-export function listed({ list, name }: SegmentRow): Condition {
+export function listed({ list, name }: SegmentRow): Predicate {
   if (!list) return ALWAYS;
   return { kind: 'member', set: { table: { schema: SCHEMA, name: list.table }, carries: [], segment: name } };
 }

@@ -4,7 +4,7 @@ import type { FilterGroup, Sort } from '../../query/ast.js';
 import type { FixedList } from './fixed-list.js';
 
 /** What a segment is, as its author wrote it. One declared in code keeps its source there. */
-export interface SegmentDefinition {
+export interface SegmentSpec {
   readonly name: string;
   readonly label: string | null;
   readonly resource: string;
@@ -44,7 +44,7 @@ export interface BuiltSet {
 }
 
 /** The part of a row of `backroom.segments` that changes seldom. Each change to it raises the row's `version`. */
-export interface SegmentRow extends SegmentDefinition {
+export interface SegmentRow extends SegmentSpec {
   readonly id: number;
   readonly origin: 'api' | 'code';
   /** Goes up when the rule changes, so that a build of the old rule cannot be swapped in. */

@@ -3,10 +3,10 @@ import type { DeclaredSegment } from '../../catalog/model.js';
 import type { Queryable } from '../../db/database.js';
 import { EMPTY, raw, type Sql, sql } from '../../db/sql.js';
 import type { SortList } from '../planning/blueprint.js';
-import { defaultInterval, NEW_VERSION, NO_MEMBERS, type SegmentDefinition, type SegmentRow } from './segment-row.js';
+import { defaultInterval, NEW_VERSION, NO_MEMBERS, type SegmentRow, type SegmentSpec } from './segment-row.js';
 
 /** The part of a segment's row that changes as it is built and kept. */
-export interface Progress {
+export interface BuildProgress {
   readonly id: number;
   readonly requested: number;
   readonly served: number;
@@ -20,12 +20,12 @@ const COLUMNS = raw(
   'name, label, resource, filter_group, search, sort, time_zone, freshness, every_seconds, shared_with',
 );
 
-function valuesOf(definition: SegmentDefinition): Sql {
+function valuesOf(definition: SegmentSpec): Sql {
   return sql`SELECT ${COLUMNS} FROM json_populate_record(NULL::backroom.segments, ${JSON.stringify(definition)})`;
 }
 
 /** A row for a definition that has never been saved. */
-export function draftRow(definition: SegmentDefinition): SegmentRow {
+export function draftRow(definition: SegmentSpec): SegmentRow {
   return {
     ...definition,
     id: 0,
@@ -49,7 +49,7 @@ export function declaredDefinition({
   freshness,
   everySeconds,
   sharedWith,
-}: DeclaredSegment): SegmentDefinition {
+}: DeclaredSegment): SegmentSpec {
   return {
     name,
     label: label ?? null,
@@ -67,7 +67,7 @@ export function declaredDefinition({
 /** False if the name is taken. */
 export async function insertSegment(
   database: Queryable,
-  definition: SegmentDefinition,
+  definition: SegmentSpec,
   origin: SegmentRow['origin'],
 ): Promise<boolean> {
   const inserted = await database.query(sql`
@@ -80,7 +80,7 @@ export async function insertSegment(
 export async function updateSegment(
   database: Queryable,
   row: SegmentRow,
-  definition: SegmentDefinition,
+  definition: SegmentSpec,
 ): Promise<number | undefined> {
   const rule = ['resource', 'filter_group', 'search', 'time_zone', 'freshness'] as const;
   const sameRule = rule.every((key) => isDeepStrictEqual(row[key], definition[key]));
@@ -113,8 +113,8 @@ export function requestBuilds(
     RETURNING id, requested`);
 }
 
-export async function readProgress(database: Queryable, ids: readonly number[]): Promise<Map<number, Progress>> {
-  const rows = await database.query<Progress>(sql`
+export async function readProgress(database: Queryable, ids: readonly number[]): Promise<Map<number, BuildProgress>> {
+  const rows = await database.query<BuildProgress>(sql`
     SELECT id, requested, served, drift, CASE WHEN pinned IS NOT NULL THEN started_at END AS started_at, build_ms
     FROM backroom.segments WHERE id = ANY(${ids})`);
   return new Map(rows.map((row) => [row.id, row]));

@@ -1,5 +1,5 @@
 import type { TableName } from '../../catalog/model.js';
-import { type Condition, fieldOperand } from '../../catalog/resolve/condition.js';
+import { fieldOperand, type Predicate } from '../../catalog/resolve/predicate.js';
 import { operandSignature } from '../../catalog/resolve/signature.js';
 import type { Session } from '../../db/database.js';
 import { sqlState } from '../../db/errors.js';
@@ -18,7 +18,7 @@ async function stageKeys(
   blueprint: Blueprint,
   table: TableName,
   signal: AbortSignal,
-): Promise<Condition[]> {
+): Promise<Predicate[]> {
   const { source, resource, row } = blueprint.segment;
   if (source.kind !== 'keys') return [];
   const key = keyOf({ resource, alias: '' });

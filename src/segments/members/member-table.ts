@@ -1,4 +1,4 @@
-import { allOf, type Condition } from '../../catalog/resolve/condition.js';
+import { allOf, type Predicate } from '../../catalog/resolve/predicate.js';
 import { EMPTY, identifier, join, type Sql, sql } from '../../db/sql.js';
 import { keyOf, numbered, sameKey } from '../../stores/postgres/compile/expressions.js';
 import { select } from '../../stores/postgres/compile/list.js';
@@ -27,11 +27,11 @@ export function keysMatch(blueprint: Blueprint, left: string, right: string): Sq
  * Selects the rows of a member table. `among` narrows the rule. With `keyFrom`, only the row whose key that alias
  * holds is judged.
  */
-export function selectMembers(blueprint: Blueprint, among: readonly Condition[], keyFrom?: string): Sql {
+export function selectMembers(blueprint: Blueprint, among: readonly Predicate[], keyFrom?: string): Sql {
   const { resource } = blueprint.segment;
   const keyed = resource.key
     .filter(({ nullable }) => nullable)
-    .map((field): Condition => ({ kind: 'present', subject: { field } }));
+    .map((field): Predicate => ({ kind: 'present', subject: { field } }));
   const { from, where } = select(
     { resource, where: allOf([blueprint.where, ...among, ...keyed]) },
     keyFrom === undefined ? 'most' : 'some',

@@ -1,4 +1,4 @@
-import type { Condition, MemberSet } from '../../catalog/resolve/condition.js';
+import type { MemberSet, Predicate } from '../../catalog/resolve/predicate.js';
 import { memberSource } from '../../changes/topics.js';
 import { EMPTY, join, type Sql, sql, tableName } from '../../db/sql.js';
 import type { Blueprint } from '../planning/blueprint.js';
@@ -6,7 +6,7 @@ import { keyColumns } from '../planning/watches.js';
 import { carriedNames, keyNames, keysMatch, selectMembers } from './member-table.js';
 
 /** A function's keys cannot be asked for again, so its members can only leave, or change their carried values. */
-function candidates({ segment }: Blueprint, set: MemberSet): Condition[] {
+function candidates({ segment }: Blueprint, set: MemberSet): Predicate[] {
   return segment.source.kind === 'keys' ? [{ kind: 'member', set }] : [];
 }
 

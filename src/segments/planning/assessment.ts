@@ -1,4 +1,4 @@
-import type { MemberSet } from '../../catalog/resolve/condition.js';
+import type { MemberSet } from '../../catalog/resolve/predicate.js';
 import { operandSignature } from '../../catalog/resolve/signature.js';
 import type { Sort } from '../../query/ast.js';
 import { attempt, Problem } from '../../query/problem.js';

@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
+import { type ResolveContext, UNRESTRICTED } from '../../catalog/resolve/context.js';
+import { resolveSort, totalOrder } from '../../catalog/resolve/order.js';
 import {
   allOf,
-  type Condition,
   fieldOperand,
   type MemberSet,
   type Operand,
   type OrderTerm,
-} from '../../catalog/resolve/condition.js';
-import { type ResolveContext, UNRESTRICTED } from '../../catalog/resolve/context.js';
-import { resolveSort, totalOrder } from '../../catalog/resolve/order.js';
+  type Predicate,
+} from '../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../catalog/resolve/rules.js';
 import { conditionSignature, operandSignature } from '../../catalog/resolve/signature.js';
 import type { Sort } from '../../query/ast.js';
@@ -23,7 +23,7 @@ export type SortList = readonly (readonly Sort[])[];
 export interface Blueprint {
   readonly segment: Segment;
   /** The base scope and the rule. */
-  readonly where: Condition;
+  readonly where: Predicate;
   /** The values that the table holds beside the key. */
   readonly carried: readonly Operand[];
   /** The orders to index, each made of carried values and the key. */
@@ -80,7 +80,7 @@ export function blueprintOf(directory: Directory, segment: Segment, sorts: SortL
   return { segment, where, carried, orders, watches, inputs: read };
 }
 
-function inlined(segment: Segment, context: ResolveContext): Condition {
+function inlined(segment: Segment, context: ResolveContext): Predicate {
   if (segment.source.kind === 'rule') return allOf([scopeOf(segment.resource, context), ruleOf(segment, context)]);
   throw new Problem(400, 'depends_on_caller', `${quote(segment.row.name)} is worked out for each request.`, {
     hint: 'Make this segment `per_request` too.',

@@ -1,8 +1,8 @@
 import type { Caller } from '../../catalog/model.js';
-import { ALWAYS } from '../../catalog/resolve/condition.js';
 import { type ResolveContext, UNRESTRICTED } from '../../catalog/resolve/context.js';
 import { resolveFilter } from '../../catalog/resolve/filters.js';
 import { resolveSort } from '../../catalog/resolve/order.js';
+import { ALWAYS } from '../../catalog/resolve/predicate.js';
 import { checkCapturable } from '../../changes/triggers/captured-tables.js';
 import type { Queryable } from '../../db/database.js';
 import { checkLimits } from '../../query/check-limits.js';

@@ -1,17 +1,17 @@
 import type { Dependency, Field, Link, Resource, TableName } from '../../catalog/model.js';
-import type { Condition, Hop, MemberSet, Operand } from '../../catalog/resolve/condition.js';
+import type { Hop, MemberSet, Operand, Predicate } from '../../catalog/resolve/predicate.js';
 import { memberSource, tableSource } from '../../changes/topics.js';
 import { Problem, quote } from '../../query/problem.js';
 import type { Segment } from '../definitions/directory.js';
 import type { Subscription } from '../definitions/segment-row.js';
 
 /** One step back toward the segment's rows: the table before, and the links from its columns to this one's. */
-export interface Step {
+export interface RouteStep {
   readonly parent: TableName;
   readonly links: readonly Link[];
 }
 
-export type Period = Extract<Condition, { kind: 'range' }>;
+export type Period = Extract<Predicate, { kind: 'range' }>;
 
 /** One place where a rule reads a table, and the way from there back to the rows that it judges. */
 export interface Watch {
@@ -20,7 +20,7 @@ export interface Watch {
   /** Whether triggers feed the source. */
   readonly captured: boolean;
   /** Nearest step first. Empty for the segment's own rows. */
-  readonly route: readonly Step[];
+  readonly route: readonly RouteStep[];
   /** The columns that a change must record: the key, or this side of the first step. */
   readonly links: readonly string[];
   /** The columns read here. Null for all. */
@@ -65,7 +65,7 @@ class WatchList {
     else for (const { when } of operand.cases) this.condition(when, watch);
   }
 
-  condition(condition: Condition, watch: Watch): void {
+  condition(condition: Predicate, watch: Watch): void {
     if ('conditions' in condition) for (const part of condition.conditions) this.condition(part, watch);
     else if (condition.kind === 'not') this.condition(condition.condition, watch);
     else if (condition.kind === 'related') this.condition(condition.condition, this.hop(condition.hop, watch));
@@ -76,7 +76,12 @@ class WatchList {
     if (condition.kind === 'range' && condition.moving) watch.periods.push(condition);
   }
 
-  private at({ schema, name }: TableName, route: readonly Step[], links: readonly string[], source?: string): Watch {
+  private at(
+    { schema, name }: TableName,
+    route: readonly RouteStep[],
+    links: readonly string[],
+    source?: string,
+  ): Watch {
     const table = { schema, name };
     const identity = JSON.stringify([source, table, route]);
     const watch = this.watches.get(identity) ?? {
@@ -159,7 +164,7 @@ class WatchList {
 /** Works out which tables and columns a segment's rule and carried values read. */
 export function watchesOf(
   { row, resource, source }: Segment,
-  where: Condition,
+  where: Predicate,
   carried: readonly Operand[],
   inputOf: (set: MemberSet) => Segment | undefined,
 ): Watch[] {

@@ -2,7 +2,7 @@ import { DateTime } from 'luxon';
 import type { Value } from '../../query/exact-json.js';
 import { toInstant } from '../../query/instants.js';
 import type { AggregatePlan, GroupOrderTerm, GroupTerm, StoredGroup } from '../aggregate.js';
-import type { Execution, Store } from '../store.js';
+import type { Execution, QueryEngine } from '../query-engine.js';
 import { decimalKey } from '../values/decimals.js';
 import { compareKeys } from '../values/sort-key.js';
 import { textOf } from '../values/to-value.js';
@@ -43,7 +43,7 @@ export function firstGroups(plan: AggregatePlan, groups: readonly StoredGroup[])
 
 /** Aggregates over any store by listing its rows, up to the row limit. */
 export async function aggregateRows(
-  store: Pick<Store, 'list'>,
+  store: Pick<QueryEngine, 'list'>,
   plan: AggregatePlan,
   execution: Execution,
 ): Promise<StoredGroup[]> {

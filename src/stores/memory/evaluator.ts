@@ -1,24 +1,24 @@
 import { notInPostgres } from '../../catalog/external.js';
 import type { Resource } from '../../catalog/model.js';
-import { ALWAYS, type Condition, type Hop, type Operand } from '../../catalog/resolve/condition.js';
+import { ALWAYS, type Hop, type Operand, type Predicate } from '../../catalog/resolve/predicate.js';
 import { hopSignature } from '../../catalog/resolve/signature.js';
 import type { Value } from '../../query/exact-json.js';
 import { sortKey } from '../values/sort-key.js';
 import { textOf } from '../values/to-value.js';
-import { leafTest, type Row, valueAt } from './leaves.js';
+import { leafTest, type MemoryRow, valueAt } from './leaves.js';
 
-type Predicate = (row: Row) => boolean;
-export type Reader = (row: Row) => Value;
+type RowTest = (row: MemoryRow) => boolean;
+export type ValueReader = (row: MemoryRow) => Value;
 
 /** For each of `rows`, these values of a related row that meets the condition. Nothing where there is no such row. */
 export type Follow = (
   hop: Hop,
-  where: Condition,
+  where: Predicate,
   columns: readonly Operand[],
-  rows: readonly Row[],
-) => Promise<(row: Row) => readonly Value[] | undefined>;
+  rows: readonly MemoryRow[],
+) => Promise<(row: MemoryRow) => readonly Value[] | undefined>;
 
-export function keyOfRow({ key }: Resource, row: Row): string[] {
+export function keyOfRow({ key }: Resource, row: MemoryRow): string[] {
   return key.map(({ name }) => textOf(row.get(name) ?? null));
 }
 
@@ -26,11 +26,11 @@ export function keyOfRow({ key }: Resource, row: Row): string[] {
 export class Evaluator {
   constructor(
     private readonly resource: Resource,
-    private readonly rows: readonly Row[],
+    private readonly rows: readonly MemoryRow[],
     private readonly follow: Follow,
   ) {}
 
-  async predicate(condition: Condition): Promise<Predicate> {
+  async predicate(condition: Predicate): Promise<RowTest> {
     switch (condition.kind) {
       case 'and':
       case 'or': {
@@ -59,10 +59,10 @@ export class Evaluator {
     }
   }
 
-  async readers(operands: readonly Operand[]): Promise<Reader[]> {
+  async readers(operands: readonly Operand[]): Promise<ValueReader[]> {
     const signatures = operands.map(({ hops: [hop] }) => hop && hopSignature(hop));
     const followed = new Map<string | undefined, Awaited<ReturnType<Follow>>>();
-    const readers: Reader[] = [];
+    const readers: ValueReader[] = [];
     for (const [index, operand] of operands.entries()) {
       const [hop] = operand.hops;
       if (!hop) {
@@ -81,13 +81,13 @@ export class Evaluator {
   }
 
   /** One after another, so that a large filter does not flood the stores behind its relations. */
-  private async predicates(conditions: readonly Condition[]): Promise<Predicate[]> {
-    const predicates: Predicate[] = [];
+  private async predicates(conditions: readonly Predicate[]): Promise<RowTest[]> {
+    const predicates: RowTest[] = [];
     for (const condition of conditions) predicates.push(await this.predicate(condition));
     return predicates;
   }
 
-  private async ownReader(operand: Operand): Promise<Reader> {
+  private async ownReader(operand: Operand): Promise<ValueReader> {
     if (operand.kind === 'subject') return (row) => valueAt(operand.subject, row);
     const tests = await this.predicates(operand.cases.map(({ when }) => when));
     return (row) => operand.cases[tests.findIndex((test) => test(row))]?.value ?? null;

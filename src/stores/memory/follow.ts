@@ -1,14 +1,14 @@
 import { fieldOfColumn } from '../../catalog/field-facts.js';
 import type { Field, Resource } from '../../catalog/model.js';
-import { allOf, type Condition, fieldOperand } from '../../catalog/resolve/condition.js';
+import { allOf, fieldOperand, type Predicate } from '../../catalog/resolve/predicate.js';
 import { checkValue } from '../../catalog/resolve/values.js';
 import type { Value } from '../../query/exact-json.js';
 import { attempt } from '../../query/problem.js';
-import type { Execution, Store } from '../store.js';
+import type { Execution, QueryEngine } from '../query-engine.js';
 import { sortKey } from '../values/sort-key.js';
 import { textOf } from '../values/to-value.js';
 import type { Follow } from './evaluator.js';
-import type { Row } from './leaves.js';
+import type { MemoryRow } from './leaves.js';
 import { rowLimitOf, tooManyRows } from './row-limit.js';
 
 /** A value as the other side of the link spells it. Nothing if it can equal nothing there. */
@@ -18,16 +18,16 @@ function linkText(field: Field, value: Value): string | undefined {
 }
 
 /** Follows relations by asking the target's own store, whichever that is, for the rows that a batch links to. */
-export function follower(resource: Resource, stores: Pick<Store, 'list'>, execution: Execution): Follow {
+export function follower(resource: Resource, stores: Pick<QueryEngine, 'list'>, execution: Execution): Follow {
   return async ({ relation, target, scope }, condition, columns, rows) => {
     const links = relation.links.map(({ from, to }) => ({ from, to: fieldOfColumn(target.fields, to) as Field }));
-    const textsOf = (row: Row): (string | undefined)[] =>
+    const textsOf = (row: MemoryRow): (string | undefined)[] =>
       links.map(({ from, to }) => linkText(to, row.get(from) ?? null));
     const identity = (texts: readonly (string | undefined)[]): string =>
       JSON.stringify(links.map(({ to }, index) => (texts[index] === undefined ? null : sortKey(to, texts[index]))));
     const linked = rows.map(textsOf).filter((texts) => !texts.includes(undefined));
     if (linked.length === 0) return () => undefined;
-    const tests = links.map(({ to }, index): Condition => {
+    const tests = links.map(({ to }, index): Predicate => {
       const values = [...new Set(linked.flatMap((texts) => texts[index] ?? []))];
       return { kind: 'equals', subject: { field: to }, values };
     });

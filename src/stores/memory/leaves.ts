@@ -1,4 +1,4 @@
-import type { Comparison, Condition, Subject, TextMatch } from '../../catalog/resolve/condition.js';
+import type { Comparison, Predicate, Subject, TextMatch } from '../../catalog/resolve/predicate.js';
 import { ExactNumber, type Value } from '../../query/exact-json.js';
 import { decimalKey } from '../values/decimals.js';
 import { fold, lowercase } from '../values/fold.js';
@@ -6,12 +6,12 @@ import { fitsRuns, parseLike } from '../values/like.js';
 import { compareKeys, sortKey } from '../values/sort-key.js';
 import { isList, isNumber, textOf } from '../values/to-value.js';
 
-type Leaf = Extract<Condition, { subject: unknown }>;
+type Leaf = Extract<Predicate, { subject: unknown }>;
 /** A test of a value that is not NULL. */
 type Test = (value: Value) => boolean;
 
 /** A row's values, by the names of their fields. */
-export type Row = ReadonlyMap<string, Value>;
+export type MemoryRow = ReadonlyMap<string, Value>;
 
 const HOLDS: Readonly<Record<Comparison, (sign: number) => boolean>> = {
   gt: (sign) => sign > 0,
@@ -29,7 +29,7 @@ function step(value: Value, name: string): Value {
   return Object.hasOwn(value, name) ? (value[name] ?? null) : null;
 }
 
-export function valueAt({ field, path = [] }: Subject, row: Row): Value {
+export function valueAt({ field, path = [] }: Subject, row: MemoryRow): Value {
   return path.reduce(step, row.get(field.name) ?? null);
 }
 
@@ -98,7 +98,7 @@ function testOf(leaf: Leaf): Test {
   }
 }
 
-export function leafTest(leaf: Leaf): (row: Row) => boolean {
+export function leafTest(leaf: Leaf): (row: MemoryRow) => boolean {
   const test = testOf(leaf);
   return (row) => {
     const value = valueAt(leaf.subject, row);

@@ -1,4 +1,4 @@
-import type { Operand } from '../../catalog/resolve/condition.js';
+import type { Operand } from '../../catalog/resolve/predicate.js';
 import type { Value } from '../../query/exact-json.js';
 import type { MeasureTerm } from '../aggregate.js';
 import { type Decimal, floorAt, parseDecimal, printDecimal } from '../values/decimals.js';

@@ -1,11 +1,11 @@
 import type { Store as PublicStore } from '../../catalog/custom-store.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
-import type { Count, CountPlan, Execution, ListPlan, Position, Store, StoredRow } from '../store.js';
+import type { Count, CountPlan, Execution, ListPlan, Position, QueryEngine, StoredRow } from '../query-engine.js';
 import { storeMisbehaved } from '../values/to-value.js';
 import { aggregateRows } from './aggregate.js';
 import { Evaluator, keyOfRow } from './evaluator.js';
 import { follower } from './follow.js';
-import type { Row } from './leaves.js';
+import type { MemoryRow } from './leaves.js';
 import { compareRanks, positionText, type Rank, rankOf } from './ordering.js';
 import { Pacer } from './pacer.js';
 import { matchesNothing, pushedPart } from './push-down.js';
@@ -13,7 +13,7 @@ import { rowLimitOf, tooManyRows } from './row-limit.js';
 import { readStore } from './source.js';
 
 interface Match {
-  readonly row: Row;
+  readonly row: MemoryRow;
   readonly position: Position;
   readonly rank: Rank;
 }
@@ -25,12 +25,12 @@ interface Scan {
 }
 
 /** Answers one query on a public `Store`: it pushes down what that asks for, and works out the rest in memory. */
-export class MemoryEngine implements Store {
+export class MemoryEngine implements QueryEngine {
   private readonly pacer = new Pacer();
 
   constructor(
     private readonly store: PublicStore,
-    private readonly others: Pick<Store, 'list'>,
+    private readonly others: Pick<QueryEngine, 'list'>,
   ) {}
 
   async list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
@@ -60,11 +60,11 @@ export class MemoryEngine implements Store {
     return aggregateRows(this, plan, execution);
   }
 
-  private evaluator({ resource }: ListPlan, rows: readonly Row[], execution: Execution): Evaluator {
+  private evaluator({ resource }: ListPlan, rows: readonly MemoryRow[], execution: Execution): Evaluator {
     return new Evaluator(resource, rows, follower(resource, this.others, execution));
   }
 
-  private async matching(plan: ListPlan, rows: readonly Row[], execution: Execution): Promise<Match[]> {
+  private async matching(plan: ListPlan, rows: readonly MemoryRow[], execution: Execution): Promise<Match[]> {
     const { order, where } = plan;
     const kept = await this.pacer.filter(rows, await this.evaluator(plan, rows, execution).predicate(where), execution);
     const readers = await this.evaluator(plan, kept, execution).readers(order.map(({ operand }) => operand));
@@ -87,7 +87,7 @@ export class MemoryEngine implements Store {
     const matches: Match[] = [];
     // A source that changes while it is paged may give a row twice.
     const seen = new Set<string>();
-    let batch: Row[] = [];
+    let batch: MemoryRow[] = [];
     let read = 0;
     let last: Rank | undefined;
     const flush = async (): Promise<void> => {

@@ -1,6 +1,6 @@
-import type { Operand, OrderTerm } from '../../catalog/resolve/condition.js';
+import type { Operand, OrderTerm } from '../../catalog/resolve/predicate.js';
 import { parseExactJson, stringifyExactJson, type Value } from '../../query/exact-json.js';
-import type { Position } from '../store.js';
+import type { Position } from '../query-engine.js';
 import { decimalKey } from '../values/decimals.js';
 import { compareKeys, ordinalKey, sortKey, unreadable } from '../values/sort-key.js';
 import { isList, isNumber, textOf } from '../values/to-value.js';

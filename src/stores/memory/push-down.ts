@@ -1,7 +1,7 @@
 import type { Store, StoreFilter, StoreOperator, StoreRequest } from '../../catalog/custom-store.js';
 import type { Resource } from '../../catalog/model.js';
-import { type Condition, conjunctsOf, type OrderTerm } from '../../catalog/resolve/condition.js';
-import type { ListPlan } from '../store.js';
+import { conjunctsOf, type OrderTerm, type Predicate } from '../../catalog/resolve/predicate.js';
+import type { ListPlan } from '../query-engine.js';
 
 export type Pushed = Omit<StoreRequest, 'signal'>;
 
@@ -16,7 +16,7 @@ function filter(
 }
 
 /** The tests that a condition implies. */
-function filtersOf(condition: Condition, resource: Resource): StoreFilter[] {
+function filtersOf(condition: Predicate, resource: Resource): StoreFilter[] {
   if (condition.kind === 'keys') {
     return resource.key.flatMap(({ name }, index) =>
       filter(name, 'eq', [...new Set(condition.keys.map((key) => key[index]))]),
@@ -33,7 +33,7 @@ function filtersOf(condition: Condition, resource: Resource): StoreFilter[] {
 }
 
 /** Whether no row can meet a condition, as with an empty segment. No filter can tell a store so. */
-export function matchesNothing(condition: Condition): boolean {
+export function matchesNothing(condition: Predicate): boolean {
   if (condition.kind === 'keys') return condition.keys.length === 0;
   if (condition.kind === 'related') return matchesNothing(condition.hop.scope) || matchesNothing(condition.condition);
   if (condition.kind === 'and') return condition.conditions.some(matchesNothing);
@@ -41,7 +41,7 @@ export function matchesNothing(condition: Condition): boolean {
 }
 
 /** A word of the search, unless a row could match it by a relation or by an exact value instead. */
-function wordOf(condition: Condition): string[] {
+function wordOf(condition: Predicate): string[] {
   const parts = condition.kind === 'or' ? condition.conditions : [condition];
   const words = new Set(parts.map((part) => (part.kind === 'word' ? part.word : undefined)));
   const [word] = words;

@@ -2,12 +2,12 @@ import type { Store } from '../../catalog/custom-store.js';
 import type { Resource } from '../../catalog/model.js';
 import { Problem, quote } from '../../query/problem.js';
 import { StoreFailure, storeTimeout } from '../failures.js';
-import type { Execution } from '../store.js';
+import type { Execution } from '../query-engine.js';
 import { toValue } from '../values/to-value.js';
-import type { Row } from './leaves.js';
+import type { MemoryRow } from './leaves.js';
 import type { Pushed } from './push-down.js';
 
-function toRow(resource: Resource, given: object): Row {
+function toRow(resource: Resource, given: object): MemoryRow {
   const values = given as Readonly<Record<string, unknown>>;
   return new Map(
     [...resource.fields.values()].map((field) => [field.name, toValue(resource, field, values[field.name])]),
@@ -20,7 +20,7 @@ export async function* readStore(
   store: Store,
   pushed: Pushed,
   execution: Execution,
-): AsyncGenerator<Row> {
+): AsyncGenerator<MemoryRow> {
   const stop = new AbortController();
   let interrupt: (reason: unknown) => void = () => undefined;
   const end = (reason: unknown): void => {

@@ -1,10 +1,10 @@
 import type { Client, ClientOptions } from '@opensearch-project/opensearch';
 import type { ClusterOptions } from '../../catalog/opensearch-options.js';
 import { parseExactJson, stringifyExactJson } from '../../query/exact-json.js';
-import type { Execution } from '../store.js';
+import type { Execution } from '../query-engine.js';
 import { explainClusterFailure } from './errors.js';
 
-export interface Call {
+export interface ClusterRequest {
   readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE';
   /** The parts of the path, each of which is escaped. */
   readonly path: readonly string[];
@@ -14,7 +14,7 @@ export interface Call {
   readonly bulkBody?: string;
 }
 
-export type Patience = Pick<Execution, 'timeoutMs' | 'signal'> & Partial<Pick<Execution, 'tags'>>;
+export type RequestLimits = Pick<Execution, 'timeoutMs' | 'signal'> & Partial<Pick<Execution, 'tags'>>;
 
 async function connect({ url, client }: ClusterOptions): Promise<Client> {
   const { Client, Serializer } = await import('@opensearch-project/opensearch').catch((cause: unknown) => {
@@ -44,8 +44,8 @@ export class Cluster {
     return (this.client ??= connect(this.options));
   }
 
-  async call<Answer>({ path, ...call }: Call, patience: Patience): Promise<Answer> {
-    const { timeoutMs, signal, tags } = patience;
+  async call<Answer>({ path, ...call }: ClusterRequest, limits: RequestLimits): Promise<Answer> {
+    const { timeoutMs, signal, tags } = limits;
     const client = await this.open();
     signal?.throwIfAborted();
     // The cluster shows this in its task list and its slow log.
@@ -68,7 +68,7 @@ export class Cluster {
     try {
       return (await request).body as Answer;
     } catch (error) {
-      throw signal?.aborted ? signal.reason : explainClusterFailure(error, clock.late ? patience : undefined);
+      throw signal?.aborted ? signal.reason : explainClusterFailure(error, clock.late ? limits : undefined);
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', abort);

@@ -1,6 +1,6 @@
 import { type IndexColumn, notInPostgres } from '../../catalog/external.js';
 import type { Field, Resource } from '../../catalog/model.js';
-import { allOf, anyOf, type Condition, type Operand } from '../../catalog/resolve/condition.js';
+import { allOf, anyOf, type Operand, type Predicate } from '../../catalog/resolve/predicate.js';
 import { Problem, quote } from '../../query/problem.js';
 import { literalRuns, parseLike } from '../values/like.js';
 import { type Atom, compileLogic, type Dsl, every, exists, some } from './dsl.js';
@@ -20,8 +20,8 @@ export function plainField(operand: Operand): Field | undefined {
 }
 
 /** Several keys as tests of their fields. */
-export function byKeys({ key }: Resource, keys: readonly (readonly string[])[]): Condition {
-  const equals = (wanted: readonly (readonly string[])[]): Condition =>
+export function byKeys({ key }: Resource, keys: readonly (readonly string[])[]): Predicate {
+  const equals = (wanted: readonly (readonly string[])[]): Predicate =>
     allOf(
       key.map((field, index) => ({
         kind: 'equals',
@@ -66,6 +66,6 @@ function compileAtom(resource: Resource, atom: Atom): Dsl {
 }
 
 /** A condition on an index that the team keeps. */
-export function compileQuery(resource: Resource, condition: Condition): Dsl {
+export function compileQuery(resource: Resource, condition: Predicate): Dsl {
   return compileLogic(condition, (atom) => compileAtom(resource, atom));
 }

@@ -1,12 +1,12 @@
 import type { Field, Resource } from '../../catalog/model.js';
 import { ExactNumber, type Value } from '../../query/exact-json.js';
-import type { Row } from '../memory/leaves.js';
+import type { MemoryRow } from '../memory/leaves.js';
 import { floorAt, parseDecimal, printDecimal } from '../values/decimals.js';
 import { isList, storeMisbehaved, textOf, toValue } from '../values/to-value.js';
 import { columnOf } from './compile.js';
 import type { Dsl } from './dsl.js';
 import { DATE_FORMAT, isTime } from './ranges.js';
-import type { Hit } from './search.js';
+import type { IndexHit } from './search.js';
 
 /** The values at a path. A source may spell it with objects, with dots or with both, and hold lists on the way. */
 function valuesAt(source: Value, path: string): Value[] {
@@ -36,7 +36,7 @@ function asIndexed(resource: Resource, field: Field, value: Value): Value {
   return printDecimal({ units, scale });
 }
 
-function decodeField(resource: Resource, field: Field, hit: Hit): Value {
+function decodeField(resource: Resource, field: Field, hit: IndexHit): Value {
   const found = isTime(columnOf(resource, field))
     ? (hit.fields?.[field.name] ?? [])
     : valuesAt(hit._source ?? null, field.name);
@@ -59,6 +59,6 @@ export function fetchOf(resource: Resource, fields: readonly Field[]): Dsl {
   };
 }
 
-export function decodeHit(resource: Resource, fields: readonly Field[], hit: Hit): Row {
+export function decodeHit(resource: Resource, fields: readonly Field[], hit: IndexHit): MemoryRow {
   return new Map(fields.map((field) => [field.name, decodeField(resource, field, hit)]));
 }

@@ -2,20 +2,20 @@ import { isDeepStrictEqual } from 'node:util';
 import { unknownName } from '../../catalog/draft/report.js';
 import type { ExternalShape } from '../../catalog/external.js';
 import type { IndexOptions } from '../../catalog/opensearch-options.js';
-import type { Cluster, Patience } from './cluster.js';
+import type { Cluster, RequestLimits } from './cluster.js';
 import { every, except, exists } from './dsl.js';
-import { flatten, type Mapped, readField, type Reading } from './mapping.js';
+import { flatten, type MappedField, type PropertyMapping, readField } from './mapping.js';
 import { Search } from './search.js';
 
-const PATIENCE: Patience = { timeoutMs: 15_000 };
+const PATIENCE: RequestLimits = { timeoutMs: 15_000 };
 
-function shownOnly(reading: Reading): Reading {
+function shownOnly(reading: MappedField): MappedField {
   return { ...reading, field: { ...reading.field, operators: [], sortable: false, indexed: false }, cutsOff: false };
 }
 
 /** Where the indices behind a pattern disagree on a field, no one query means the same in all of them. */
-function merge(readings: readonly (readonly [string, Reading])[]): Map<string, Reading> {
-  const merged = new Map<string, Reading>();
+function merge(readings: readonly (readonly [string, MappedField])[]): Map<string, MappedField> {
+  const merged = new Map<string, MappedField>();
   for (const [name, reading] of readings) {
     const known = merged.get(name);
     if (!known || isDeepStrictEqual(known, reading)) merged.set(name, reading);
@@ -26,7 +26,7 @@ function merge(readings: readonly (readonly [string, Reading])[]): Map<string, R
 }
 
 /** The fields in which some value is too long for its keyword. A filter would miss that document. */
-async function incomplete(search: Search, readings: ReadonlyMap<string, Reading>): Promise<string[]> {
+async function incomplete(search: Search, readings: ReadonlyMap<string, MappedField>): Promise<string[]> {
   const tests = [...readings]
     .filter(([name, { cutsOff, column }]) => cutsOff && column.path !== name)
     .map(([name, { column }]) => [name, every([exists(name), except(exists(column.path))])] as const);
@@ -39,7 +39,7 @@ async function incomplete(search: Search, readings: ReadonlyMap<string, Reading>
 /** Reads an index's fields, and what can be done with each, from its mapping. */
 export async function describeIndex(cluster: Cluster, options: IndexOptions): Promise<ExternalShape> {
   const { index, key = ['id'], fields: declared = {} } = options;
-  const indices = await cluster.call<Record<string, { mappings: Mapped }>>(
+  const indices = await cluster.call<Record<string, { mappings: PropertyMapping }>>(
     { method: 'GET', path: [index, '_mapping'], querystring: { allow_no_indices: 'false' } },
     PATIENCE,
   );

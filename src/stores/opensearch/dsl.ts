@@ -1,10 +1,10 @@
-import type { Condition } from '../../catalog/resolve/condition.js';
+import type { Predicate } from '../../catalog/resolve/predicate.js';
 import type { Direction } from '../../query/ast.js';
 
 /** A piece of the query DSL. Only what OpenSearch 2 and Elasticsearch 8 share is used. */
 export type Dsl = Readonly<Record<string, unknown>>;
 
-export type Atom = Exclude<Condition, { kind: 'and' | 'or' | 'not' }>;
+export type Atom = Exclude<Predicate, { kind: 'and' | 'or' | 'not' }>;
 
 export const EVERYTHING: Dsl = { match_all: {} };
 export const NOTHING: Dsl = { match_none: {} };
@@ -35,7 +35,7 @@ export function sortBy(field: string, direction: Direction): Dsl {
   return { [field]: { order: direction, missing: direction === 'asc' ? '_last' : '_first' } };
 }
 
-export function compileLogic(condition: Condition, atom: (condition: Atom) => Dsl): Dsl {
+export function compileLogic(condition: Predicate, atom: (condition: Atom) => Dsl): Dsl {
   switch (condition.kind) {
     case 'and':
     case 'or':

@@ -1,6 +1,6 @@
 import { Problem } from '../../query/problem.js';
 import { StoreFailure, storeTimeout } from '../failures.js';
-import type { Execution } from '../store.js';
+import type { Execution } from '../query-engine.js';
 
 interface ClientError {
   readonly message?: string;

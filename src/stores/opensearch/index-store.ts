@@ -1,6 +1,6 @@
 import type { IndexColumn } from '../../catalog/external.js';
 import type { Field, Resource } from '../../catalog/model.js';
-import { fieldOperand, type Operand, type OrderTerm, partsOf } from '../../catalog/resolve/condition.js';
+import { fieldOperand, type Operand, type OrderTerm, partsOf } from '../../catalog/resolve/predicate.js';
 import { ExactNumber, type Value } from '../../query/exact-json.js';
 import { Problem, quote } from '../../query/problem.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
@@ -8,7 +8,7 @@ import { aggregateRows } from '../memory/aggregate.js';
 import { Evaluator, keyOfRow } from '../memory/evaluator.js';
 import { follower } from '../memory/follow.js';
 import { rowLimitOf, tooManyRows } from '../memory/row-limit.js';
-import type { Count, CountPlan, Execution, ListPlan, Store, StoredRow } from '../store.js';
+import type { Count, CountPlan, Execution, ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
 import { unreadable } from '../values/sort-key.js';
 import { textOf } from '../values/to-value.js';
 import { aggregateInCluster } from './aggregate.js';
@@ -51,7 +51,7 @@ function sortValue(column: IndexColumn, text: string | null): Value {
 }
 
 /** Answers queries on an index that the team keeps. */
-export class IndexStore implements Store {
+export class IndexStore implements QueryEngine {
   constructor(
     private readonly cluster: Cluster,
     private readonly index: string,

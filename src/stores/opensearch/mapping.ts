@@ -2,10 +2,10 @@ import type { StoreField } from '../../catalog/custom-store.js';
 import type { ExternalField, IndexColumn } from '../../catalog/external.js';
 import { type Operator, operatorsFor } from '../../query/operators.js';
 
-export interface Mapped {
+export interface PropertyMapping {
   readonly type?: string;
-  readonly properties?: Readonly<Record<string, Mapped>>;
-  readonly fields?: Readonly<Record<string, Mapped>>;
+  readonly properties?: Readonly<Record<string, PropertyMapping>>;
+  readonly fields?: Readonly<Record<string, PropertyMapping>>;
   readonly enabled?: boolean;
   readonly index?: boolean;
   readonly doc_values?: boolean;
@@ -16,7 +16,7 @@ export interface Mapped {
   readonly scaling_factor?: number;
 }
 
-export interface Reading {
+export interface MappedField {
   readonly field: ExternalField;
   readonly column: IndexColumn;
   /** Whether the index passes over long values, so that it cannot be trusted until it is known to hold none. */
@@ -43,8 +43,8 @@ const RETYPED: Readonly<Record<string, readonly string[]>> = {
 const DAY_FORMAT = /^(strict_)?(date|year_month_day)$|^(yyyy|uuuu)-MM-dd$/;
 
 /** The fields of a mapping. Those of an object are named by their paths. */
-export function flatten(properties: Mapped['properties'] = {}, prefix = ''): [string, Mapped][] {
-  return Object.entries(properties).flatMap(([name, mapped]): [string, Mapped][] => {
+export function flatten(properties: PropertyMapping['properties'] = {}, prefix = ''): [string, PropertyMapping][] {
+  return Object.entries(properties).flatMap(([name, mapped]): [string, PropertyMapping][] => {
     if (mapped.type === 'alias' || mapped.type === 'constant_keyword') return [];
     // A date is read from its doc values, since the source may hold it in any format.
     if (TYPES[mapped.type ?? ''] === 'timestamp' && mapped.doc_values === false)
@@ -54,20 +54,20 @@ export function flatten(properties: Mapped['properties'] = {}, prefix = ''): [st
   });
 }
 
-function scaleOf({ type, scaling_factor: factor = 1 }: Mapped): number | undefined {
+function scaleOf({ type, scaling_factor: factor = 1 }: PropertyMapping): number | undefined {
   const counts = type === 'scaled_float' || ['integer', 'bigint'].includes(TYPES[type ?? ''] ?? '');
   return counts && /^10*$/.test(String(factor)) ? String(factor).length - 1 : undefined;
 }
 
 /** Whether the index holds the value itself, so that a test of the index is a test of the value. */
-function isExact(mapped: Mapped): boolean {
+function isExact(mapped: PropertyMapping): boolean {
   const { type = '', index, normalizer, null_value: standIn } = mapped;
   const scaled = type !== 'scaled_float' || scaleOf(mapped) !== undefined;
   return Object.hasOwn(TYPES, type) && scaled && index !== false && !normalizer && (standIn ?? null) === null;
 }
 
 /** What a field of the mapping is to us, and what the cluster can do with it. */
-export function readField(name: string, mapped: Mapped, declared: Partial<StoreField> = {}): Reading {
+export function readField(name: string, mapped: PropertyMapping, declared: Partial<StoreField> = {}): MappedField {
   const natural = TYPES[mapped.type ?? ''] ?? SHOWN[mapped.type ?? ''] ?? 'json';
   const below = Object.entries(natural === 'text' ? (mapped.fields ?? {}) : {}).filter(
     ([, { type }]) => type === 'keyword',

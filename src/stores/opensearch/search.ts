@@ -1,11 +1,11 @@
 import type { Value } from '../../query/exact-json.js';
 import { storeTimeout } from '../failures.js';
-import type { Count } from '../store.js';
-import type { Cluster, Patience } from './cluster.js';
+import type { Count } from '../query-engine.js';
+import type { Cluster, RequestLimits } from './cluster.js';
 import type { Dsl } from './dsl.js';
 import { clusterUnavailable } from './errors.js';
 
-export interface Hit {
+export interface IndexHit {
   readonly _id: string;
   readonly _source?: Value;
   readonly fields?: Readonly<Record<string, readonly Value[]>>;
@@ -16,7 +16,7 @@ export interface Answer {
   readonly timed_out: boolean;
   readonly terminated_early?: boolean;
   readonly _shards: { readonly total: number; readonly successful: number; readonly failed: number };
-  readonly hits: { readonly hits: Hit[]; readonly total?: { readonly value: number; readonly relation: string } };
+  readonly hits: { readonly hits: IndexHit[]; readonly total?: { readonly value: number; readonly relation: string } };
   readonly aggregations?: Readonly<Record<string, unknown>>;
 }
 
@@ -41,14 +41,14 @@ export class Search {
   constructor(
     private readonly cluster: Cluster,
     private readonly index: string,
-    private readonly patience: Patience,
+    private readonly limits: RequestLimits,
   ) {
-    this.deadline = performance.now() + patience.timeoutMs;
+    this.deadline = performance.now() + limits.timeoutMs;
   }
 
   async run(body: Dsl): Promise<Answer> {
     const timeoutMs = Math.ceil(this.deadline - performance.now());
-    if (timeoutMs <= 0) throw storeTimeout(this.patience);
+    if (timeoutMs <= 0) throw storeTimeout(this.limits);
     const answer = await this.cluster.call<Answer>(
       {
         method: 'POST',
@@ -56,17 +56,17 @@ export class Search {
         querystring: { allow_partial_search_results: 'false', allow_no_indices: 'false' },
         body: { track_total_hits: false, _source: false, ...body, timeout: `${timeoutMs}ms` },
       },
-      { ...this.patience, timeoutMs },
+      { ...this.limits, timeoutMs },
     );
-    if (answer.timed_out) throw storeTimeout(this.patience);
+    if (answer.timed_out) throw storeTimeout(this.limits);
     const { total, successful, failed } = answer._shards;
     if (failed > 0 || successful < total) throw clusterUnavailable(`Only ${successful} of ${total} shards answered.`);
     return answer;
   }
 
   /** Goes by `search_after`, so that neither the offset nor the limit is bound by the cluster's window. */
-  async walk({ query, sort, offset, limit, fetch, after: start }: Walk): Promise<Hit[]> {
-    const found: Hit[] = [];
+  async walk({ query, sort, offset, limit, fetch, after: start }: Walk): Promise<IndexHit[]> {
+    const found: IndexHit[] = [];
     let [after, skip] = [start, offset];
     while (found.length < limit) {
       const skipping = skip > 0 && (after !== undefined || skip >= STEP);

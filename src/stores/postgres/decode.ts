@@ -1,5 +1,5 @@
 import type { Field } from '../../catalog/model.js';
-import type { Operand } from '../../catalog/resolve/condition.js';
+import type { Operand } from '../../catalog/resolve/predicate.js';
 import { parseExactJson, type Value } from '../../query/exact-json.js';
 import type { FieldType } from '../../query/operators.js';
 

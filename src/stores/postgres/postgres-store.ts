@@ -1,10 +1,10 @@
-import { isAlways } from '../../catalog/resolve/condition.js';
+import { isAlways } from '../../catalog/resolve/predicate.js';
 import type { TextReader, TextRow } from '../../db/database.js';
 import { explainFailure } from '../../db/errors.js';
-import type { Readers } from '../../db/replica-router.js';
+import type { ReplicaRouter } from '../../db/replica-router.js';
 import type { Sql } from '../../db/sql.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
-import type { Count, CountPlan, Execution, ListPlan, Store, StoredRow } from '../store.js';
+import type { Count, CountPlan, Execution, ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
 import { aggregateIn } from './aggregate.js';
 import { compileCount, compileEstimate } from './compile/count.js';
 import { compileList, isLookup } from './compile/list.js';
@@ -45,8 +45,8 @@ async function countIn(session: TextReader, plan: CountPlan): Promise<Count> {
   return { count, accuracy: count > exactUpTo ? 'at_least' : 'exact' };
 }
 
-export class PostgresStore implements Store {
-  constructor(private readonly readers: Readers) {}
+export class PostgresStore implements QueryEngine {
+  constructor(private readonly readers: ReplicaRouter) {}
 
   list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
     // These have little use for a merge join, and to cost one the planner probes the ends of every index involved.

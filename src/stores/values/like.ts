@@ -1,4 +1,4 @@
-import type { TextMatch } from '../../catalog/resolve/condition.js';
+import type { TextMatch } from '../../catalog/resolve/predicate.js';
 
 /** The runs between a pattern's `%`s. Each is made of characters, and of `null` for any one character. */
 export type Runs = readonly (readonly (string | null)[])[];

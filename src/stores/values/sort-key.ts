@@ -4,7 +4,7 @@ import { Problem } from '../../query/problem.js';
 import { decimalKey } from './decimals.js';
 import { microsOf } from './micros.js';
 
-export type Typed = Pick<Field, 'type' | 'element' | 'choices'>;
+export type TypedField = Pick<Field, 'type' | 'element' | 'choices'>;
 
 /** It has no pointer, so the read path puts it down to the cursor or the key that the value came from. */
 export function unreadable(): never {
@@ -16,7 +16,7 @@ export function ordinalKey(index: number): string {
 }
 
 /** Text whose code points sort as the value does, and that is equal only for equal values. */
-export function sortKey({ type: own, element, choices }: Typed, text: string): string {
+export function sortKey({ type: own, element, choices }: TypedField, text: string): string {
   const type = element ?? own;
   if (choices) return choices.includes(text) ? ordinalKey(choices.indexOf(text)) : unreadable();
   if (NUMBER_TYPES.includes(type)) return decimalKey(text) ?? unreadable();

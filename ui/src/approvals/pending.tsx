@@ -1,6 +1,6 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { Inbox } from '../../../src/modules/features/approvals/approval-schemas';
+import type { ApprovalList } from '../../../src/modules/features/approvals/approval-schemas';
 import { APPROVALS, RUNS } from '../actions/runs';
 import { api } from '../api/client';
 import { useResources } from '../api/queries';
@@ -8,10 +8,10 @@ import { whilePresent } from '../session/activity';
 import { formatNumber } from '../values/numbers';
 
 /** Whether the user approves anything, and how many requests wait for them. */
-export function usePending(): Inbox['meta'] | undefined {
+export function usePending(): ApprovalList['meta'] | undefined {
   return useQuery({
     queryKey: ['runs', 'pending'],
-    queryFn: async () => (await api<Inbox>('GET', '/approvals?state=pending&per_page=1')).meta,
+    queryFn: async () => (await api<ApprovalList>('GET', '/approvals?state=pending&per_page=1')).meta,
     refetchInterval: ({ state }) => state.data?.approver !== false && whilePresent(30_000),
   }).data;
 }

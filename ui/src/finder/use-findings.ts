@@ -1,21 +1,22 @@
 import { useDebouncedValue } from '@mantine/hooks';
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { Findings } from '../../../src/modules/features/finder/finder-schemas';
+import type { SearchResults } from '../../../src/modules/features/finder/finder-schemas';
 import { api } from '../api/client';
 
 export interface Search {
-  readonly hits: Findings['data'];
+  readonly hits: SearchResults['data'];
   /** Nothing until the search is over. */
-  readonly meta: Findings['meta'] | undefined;
+  readonly meta: SearchResults['meta'] | undefined;
   readonly error: Error | null;
 }
 
-function useStage(text: string, pauseMs: number, indexedOnly: boolean, ready: boolean): UseQueryResult<Findings> {
+function useStage(text: string, pauseMs: number, indexedOnly: boolean, ready: boolean): UseQueryResult<SearchResults> {
   const [settled] = useDebouncedValue(text, pauseMs);
   // The key follows each keystroke, which cancels the last search and keeps its hits from being picked.
   return useQuery({
     queryKey: ['data', 'search', text, indexedOnly],
-    queryFn: ({ signal }) => api<Findings>('POST', '/search', { body: { text, indexed_only: indexedOnly }, signal }),
+    queryFn: ({ signal }) =>
+      api<SearchResults>('POST', '/search', { body: { text, indexed_only: indexedOnly }, signal }),
     enabled: ready && text !== '' && settled === text,
     gcTime: 0,
   });

@@ -14,10 +14,10 @@ import {
   IconStack2,
 } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import type { Target } from '../../../src/query/operators';
+import type { PropertyKind } from '../../../src/query/operators';
 import type { Found } from './properties';
 
-const ICONS: Readonly<Record<Exclude<Target, 'json_path'>, Icon>> = {
+const ICONS: Readonly<Record<Exclude<PropertyKind, 'json_path'>, Icon>> = {
   text: IconLetterCase,
   integer: IconHash,
   bigint: IconHash,

@@ -4,9 +4,9 @@ import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { isSchemaMismatch } from '../../../db/errors.js';
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
 import { StaleDirectory } from '../../../segments/members/catch-up.js';
-import type { SegmentReader } from '../../../segments/request-segments.js';
+import type { RequestSegments } from '../../../segments/request-segments.js';
 import { Segments } from '../../../segments/segments.js';
-import type { Execution } from '../../../stores/store.js';
+import type { Execution } from '../../../stores/query-engine.js';
 import { FairShare } from '../../platform/http/concurrency-limiter.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
@@ -19,7 +19,7 @@ import { type Grants, grantsOf } from './grants.js';
 export interface Visit {
   readonly request: RequestContext;
   readonly context: ResolveContext;
-  readonly segments: SegmentReader;
+  readonly segments: RequestSegments;
   readonly grants: Grants;
 }
 
@@ -51,7 +51,7 @@ export function executionOf({ request, context }: Visit, tags: Execution['tags']
 }
 
 /** For `Gate`, and for `backroom check`, which runs without an application and fetches no rows. */
-export function visitOf(request: RequestContext, role: Role, segments: SegmentReader): Visit {
+export function visitOf(request: RequestContext, role: Role, segments: RequestSegments): Visit {
   const { catalog, limits } = segments.directory;
   const grants = grantsOf(role, catalog);
   const context: ResolveContext = {
@@ -101,7 +101,7 @@ export class Gate {
   }
 
   /** Like `enter`, for work that describes the schema or what depends on it: it looks for changes first. */
-  async survey<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
+  async enterWithLatestSchema<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
     await this.catalog.refresh();
     return this.enter(request, work);
   }

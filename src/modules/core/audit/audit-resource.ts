@@ -1,7 +1,7 @@
 import type { ResourceDefinition } from '../../../catalog/define/definition.js';
 import type { Resource } from '../../../catalog/model.js';
 import { quoteName } from '../../../catalog/quote-name.js';
-import { type Condition, conjunctsOf, type OrderTerm, partsOf } from '../../../catalog/resolve/condition.js';
+import { conjunctsOf, type OrderTerm, partsOf, type Predicate } from '../../../catalog/resolve/predicate.js';
 
 const DEFAULTS = {
   label: 'Audit log',
@@ -23,7 +23,7 @@ export function isAuditLog({ table }: Resource): boolean {
   return table.schema === 'backroom' && table.name === 'audit_events';
 }
 
-function asksForKeys(where: Condition): boolean {
+function asksForKeys(where: Predicate): boolean {
   const required = conjunctsOf(where);
   return required
     .flatMap((condition) => (condition.kind === 'not' ? [] : [...partsOf(condition)]))
@@ -34,7 +34,7 @@ function asksForKeys(where: Condition): boolean {
  * The same order, written so that no index can serve it when the filter asks for keys. PostgreSQL takes any key for a
  * common one, and would walk the whole log from its newest event rather than look the key up.
  */
-export function orderOfLog(order: readonly OrderTerm[], where: Condition): readonly OrderTerm[] {
+export function orderOfLog(order: readonly OrderTerm[], where: Predicate): readonly OrderTerm[] {
   if (!asksForKeys(where)) return order;
   return order.map((term) => {
     const { operand } = term;

@@ -2,17 +2,17 @@ import { createHmac, createSecretKey, type KeyObject } from 'node:crypto';
 import type { EventContent } from './audit-event.js';
 
 /** A place in the chain: a seal's number and hash. */
-export interface Link {
+export interface ChainLink {
   readonly number: number;
   readonly hash: string;
 }
 
-export interface Seal extends Link {
+export interface Seal extends ChainLink {
   readonly sealed_at: string;
   readonly event_ids: readonly string[];
 }
 
-export const ORIGIN: Link = { number: 0, hash: '' };
+export const ORIGIN: ChainLink = { number: 0, hash: '' };
 
 /**
  * Signs for one chain. What is signed here is a stored format, and must never change. Each chain has a key of its own,
@@ -40,12 +40,12 @@ export class ChainKey {
     return this.sign(['event', id, origin, action, resource, keys, reason, before, after, details, sources]);
   }
 
-  seal(previous: Link, seal: Omit<Seal, 'hash'>, signatures: readonly (string | null)[]): string {
+  seal(previous: ChainLink, seal: Omit<Seal, 'hash'>, signatures: readonly (string | null)[]): string {
     return this.sign(['seal', previous.hash, seal.number, seal.sealed_at, seal.event_ids, signatures]);
   }
 
   /** Vouches that the chain was cut here on purpose. */
-  cut(purpose: 'archived' | 'file', ...links: Link[]): string {
+  cut(purpose: 'archived' | 'file', ...links: ChainLink[]): string {
     return this.sign([purpose, links.map(({ number, hash }) => [number, hash])]);
   }
 

@@ -4,7 +4,7 @@ import type { Queryable } from '../../../db/database.js';
 import { sql } from '../../../db/sql.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { ChainKey } from './chain-key.js';
-import { findSecret, makeSecret, secretFileOf, type SecretSource } from './secret.js';
+import { findSecret, makeSecret, secretFileOf, type SecretOptions } from './secret.js';
 
 export interface ChainIdentity {
   readonly id: string;
@@ -15,7 +15,7 @@ async function identityOf(database: Queryable): Promise<ChainIdentity | undefine
   return (await database.query<ChainIdentity>(sql`SELECT id::text, key_check FROM backroom.audit_chain`))[0];
 }
 
-export async function keyOf(chain: ChainIdentity, source: SecretSource): Promise<ChainKey> {
+export async function keyOf(chain: ChainIdentity, source: SecretOptions): Promise<ChainKey> {
   const secret = await findSecret(source);
   const key = secret === undefined ? undefined : new ChainKey(secret, chain.id);
   if (key?.check === chain.key_check) return key;
@@ -30,13 +30,13 @@ export async function keyOf(chain: ChainIdentity, source: SecretSource): Promise
 }
 
 /** The key of the database's chain, if it has one. */
-export async function existingChain(database: Queryable, source: SecretSource): Promise<ChainKey | undefined> {
+export async function existingChain(database: Queryable, source: SecretOptions): Promise<ChainKey | undefined> {
   const identity = await identityOf(database);
   return identity && keyOf(identity, source);
 }
 
 /** The key of the database's chain, which is begun if there is none. Any other secret than the chain's is refused. */
-export async function openChain(database: Queryable, source: SecretSource): Promise<ChainKey> {
+export async function openChain(database: Queryable, source: SecretOptions): Promise<ChainKey> {
   const existing = await existingChain(database, source);
   if (existing) return existing;
   let secret = await findSecret(source);

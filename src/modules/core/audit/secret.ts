@@ -5,13 +5,13 @@ import { dirname, join } from 'node:path';
 import { describeError } from '../../../db/errors.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 
-export interface SecretSource {
+export interface SecretOptions {
   readonly secret?: string;
   readonly secretFile?: string;
 }
 
 /** Not in the working directory, where it would be committed, or missed by a command that is run from elsewhere. */
-export function secretFileOf({ secretFile }: SecretSource): string {
+export function secretFileOf({ secretFile }: SecretOptions): string {
   return secretFile ?? join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'backroom', 'secret');
 }
 
@@ -23,7 +23,7 @@ function unusable(file: string, cause: unknown): StartupError {
   );
 }
 
-export async function findSecret(source: SecretSource): Promise<string | undefined> {
+export async function findSecret(source: SecretOptions): Promise<string | undefined> {
   if (source.secret !== undefined) return source.secret;
   const file = secretFileOf(source);
   const text = await readFile(file, 'utf8').catch((error: unknown) => {
@@ -34,7 +34,7 @@ export async function findSecret(source: SecretSource): Promise<string | undefin
 }
 
 /** The file appears whole or not at all, and of instances that start together the first one's stands. */
-export async function makeSecret(source: SecretSource): Promise<string> {
+export async function makeSecret(source: SecretOptions): Promise<string> {
   const file = secretFileOf(source);
   const draft = `${file}.${randomUUID()}`;
   try {

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Logger } from '@nestjs/common';
 import { buildCatalog } from '../../../catalog/build/build-catalog.js';
 import type { IndexShapes } from '../../../catalog/build/external-origins.js';
-import { type CatalogSource, namedTables } from '../../../catalog/build/origins.js';
+import { type CatalogInput, namedTables } from '../../../catalog/build/origins.js';
 import { faultInDefinition } from '../../../catalog/define/check-definition.js';
 import { type Ask, fingerprint, introspect } from '../../../catalog/introspect/introspect.js';
 import type { TableSchema } from '../../../catalog/introspect/schema.js';
@@ -36,7 +36,7 @@ function askOn(database: Database): Ask {
 async function build(
   database: Database,
   tables: readonly TableSchema[],
-  source: CatalogSource,
+  source: CatalogInput,
 ): Promise<ReturnType<typeof buildCatalog>> {
   const unprobed = buildCatalog(tables, source);
   const faults = await probeComputed(database, unprobed.catalog);
@@ -56,13 +56,13 @@ export class CatalogService {
 
   private constructor(
     private readonly database: Database,
-    private readonly source: CatalogSource,
+    private readonly source: CatalogInput,
     private readonly mappings: IndexMappings,
     private snapshot: Snapshot,
   ) {}
 
   /** Fails on any mistake in the definitions. */
-  static async load(database: Database, source: CatalogSource): Promise<CatalogService> {
+  static async load(database: Database, source: CatalogInput): Promise<CatalogService> {
     refuseMistakes(source.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
     const mappings = new IndexMappings(source.definitions);
     refuseMistakes(await mappings.read());

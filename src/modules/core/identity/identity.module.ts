@@ -26,4 +26,4 @@ import { TokensService } from './tokens.service.js';
   ],
   exports: [TokensService],
 })
-export class AuthModule {}
+export class IdentityModule {}

@@ -7,7 +7,7 @@ import type { Mirror } from './mirror.js';
 import { MIRROR_COLUMNS, type MirrorRow } from './mirror-row.js';
 
 /** An index, with the changes that it has yet to take in. */
-export interface Standing extends MirrorRow {
+export interface IndexStatus extends MirrorRow {
   /** The snapshot in which they were counted. */
   readonly upto: string;
   readonly changes: number;
@@ -21,25 +21,25 @@ function sourcesOf({ watches }: Mirror): string[] {
 }
 
 /** Stops counting after `most` changes. */
-export async function standingOf(
+export async function indexStatusOf(
   database: Queryable,
   mirror: Mirror,
   state: MirrorRow['state'],
   most: number,
-): Promise<Standing | undefined> {
-  const [standing] = await database.query<Standing>(sql`
+): Promise<IndexStatus | undefined> {
+  const [status] = await database.query<IndexStatus>(sql`
     SELECT ${MIRROR_COLUMNS}, pg_current_snapshot()::text AS upto, backlog.*
     FROM backroom.mirrors, LATERAL (
       SELECT count(*)::integer AS changes, array_agg(DISTINCT source) AS sources, count(links) < count(*) AS reset
       FROM (SELECT * FROM ${unseenChanges(sourcesOf(mirror), sql`snapshot`)} unseen LIMIT ${most + 1}) unseen) backlog
     WHERE resource = ${mirror.resource.name} AND signature = ${mirror.signature} AND state = ${state}`);
-  return standing;
+  return status;
 }
 
 /** Selects the keys of the rows whose documents those changes may have touched. */
 export function selectTouched(
   mirror: Mirror,
-  { snapshot, upto, changes, sources, link_types: linkTypes }: Standing,
+  { snapshot, upto, changes, sources, link_types: linkTypes }: IndexStatus,
 ): Sql {
   const { resource, watches } = mirror;
   return sql`

@@ -1,12 +1,12 @@
-import { ALWAYS, type Condition, fieldOperand } from '../../../catalog/resolve/condition.js';
+import { ALWAYS, fieldOperand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { capturedSources, captureState, inspectCapture } from '../../../changes/triggers/captured-tables.js';
 import type { Session } from '../../../db/database.js';
 import { raw, sql } from '../../../db/sql.js';
 import { encodeKey } from '../../../query/record-key.js';
-import { type MirrorIndex, Spoilt } from '../../../stores/opensearch/mirror/mirror-index.js';
+import { IndexUnusable, type MirrorIndex } from '../../../stores/opensearch/mirror/mirror-index.js';
 import { listIn } from '../../../stores/postgres/postgres-store.js';
-import type { Position, StoredRow } from '../../../stores/store.js';
-import { selectTouched, type Standing, toKeys } from './backlog.js';
+import type { Position, StoredRow } from '../../../stores/query-engine.js';
+import { type IndexStatus, selectTouched, toKeys } from './backlog.js';
 import type { Mirror } from './mirror.js';
 import { retireMirrors, updateMirror } from './mirror-row.js';
 
@@ -20,41 +20,42 @@ const BATCHES_A_TURN = 5;
  * One turn at writing to an index, inside the transaction that holds its lock. Rows are read after the changes that
  * name them, and progress is committed after the cluster has them, so a turn can fail anywhere and be repeated.
  */
-export class Writer {
+export class IndexWriter {
   constructor(
     private readonly session: Session,
     private readonly mirror: Mirror,
-    private readonly standing: Standing,
+    private readonly status: IndexStatus,
     private readonly index: MirrorIndex,
   ) {}
 
   async catchUp(): Promise<void> {
-    const { session, mirror, standing, index } = this;
-    const { subscriptions, changes, upto } = standing;
-    if (standing.reset) throw new Spoilt('a table was truncated or altered');
-    if (changes > MOST_CHANGES) throw new Spoilt(`it fell over ${MOST_CHANGES} changes behind`);
+    const { session, mirror, status, index } = this;
+    const { subscriptions, changes, upto } = status;
+    if (status.reset) throw new IndexUnusable('a table was truncated or altered');
+    if (changes > MOST_CHANGES) throw new IndexUnusable(`it fell over ${MOST_CHANGES} changes behind`);
     const relations = await inspectCapture(session, capturedSources(subscriptions));
-    if (captureState(relations, subscriptions) !== standing.capture) throw new Spoilt('its tables or triggers changed');
+    if (captureState(relations, subscriptions) !== status.capture)
+      throw new IndexUnusable('its tables or triggers changed');
     await this.checkIndex();
     if (changes > 0) {
       // One changed parent can touch millions of rows, so their keys stay in the database.
-      await session.query(sql`DECLARE touched NO SCROLL CURSOR FOR ${selectTouched(mirror, standing)}`);
+      await session.query(sql`DECLARE touched NO SCROLL CURSOR FOR ${selectTouched(mirror, status)}`);
       for (let more = true; more;) {
         const keys = toKeys(mirror, await session.text(sql`FETCH ${raw(String(BATCH))} FROM touched`));
         more = keys.length === BATCH;
         await this.copy(keys);
       }
-      if (standing.state === 'serving') await index.refresh();
+      if (status.state === 'serving') await index.refresh();
       await this.checkIndex();
     }
-    await updateMirror(session, standing, sql`snapshot = ${upto}::pg_snapshot, as_of = now(), error = NULL`);
+    await updateMirror(session, status, sql`snapshot = ${upto}::pg_snapshot, as_of = now(), error = NULL`);
   }
 
   /** Copies the next rows in the order of their keys. After the last, the index takes over, and this says so. */
   async load(): Promise<boolean> {
-    const { session, mirror, standing, index } = this;
+    const { session, mirror, status, index } = this;
     const version = await this.nextVersion();
-    let rows = await this.read(ALWAYS, standing.position ?? undefined);
+    let rows = await this.read(ALWAYS, status.position ?? undefined);
     for (let batch = 1; rows.length > 0; batch++) {
       const after = rows.at(-1)?.position;
       // The next batch is read while the cluster works on this one.
@@ -63,24 +64,25 @@ export class Writer {
         batch < BATCHES_A_TURN ? this.read(ALWAYS, after) : undefined,
       ]);
       await this.giveUp(overlong);
-      await updateMirror(session, standing, sql`position = ${after}, loaded = loaded + ${rows.length}`);
+      await updateMirror(session, status, sql`position = ${after}, loaded = loaded + ${rows.length}`);
       if (!next) return false;
       rows = next;
     }
     await index.refresh();
     await this.checkIndex();
-    await retireMirrors(session, sql`resource = ${standing.resource} AND state = 'serving'`);
-    if (await updateMirror(session, standing, sql`state = 'serving', loaded_at = now()`))
+    await retireMirrors(session, sql`resource = ${status.resource} AND state = 'serving'`);
+    if (await updateMirror(session, status, sql`state = 'serving', loaded_at = now()`))
       await index.takeAlias(mirror.alias);
     return true;
   }
 
   /** After writes too, since a cluster makes a new index for a write to one that was deleted. */
   private async checkIndex(): Promise<void> {
-    if ((await this.index.uuid()) !== this.standing.index_uuid) throw new Spoilt('its index was deleted or replaced');
+    if ((await this.index.uuid()) !== this.status.index_uuid)
+      throw new IndexUnusable('its index was deleted or replaced');
   }
 
-  private read(where: Condition, after?: Position): Promise<StoredRow[]> {
+  private read(where: Predicate, after?: Position): Promise<StoredRow[]> {
     const { resource, slots } = this.mirror;
     const order = resource.key.map((field) => ({ operand: fieldOperand(field), direction: 'asc' }) as const);
     const columns = [...slots.values()].map(({ operand }) => operand);
@@ -104,7 +106,7 @@ export class Writer {
     if (slots.length === 0) return;
     await updateMirror(
       this.session,
-      this.standing,
+      this.status,
       sql`unusable = ARRAY(SELECT DISTINCT unnest(unusable || ${slots}::text[]))`,
     );
   }

@@ -3,7 +3,7 @@ import type { Queryable } from '../../../db/database.js';
 import { raw, type Sql, sql } from '../../../db/sql.js';
 import type { BuiltSet } from '../../../segments/definitions/segment-row.js';
 import type { Shortcomings } from '../../../stores/opensearch/mirror/compile.js';
-import type { Position } from '../../../stores/store.js';
+import type { Position } from '../../../stores/query-engine.js';
 
 /** One index of a mirror. It is loaded, then serves, and is retired when another has taken its place. */
 export interface MirrorRow extends Shortcomings {

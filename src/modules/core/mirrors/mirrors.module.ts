@@ -1,6 +1,6 @@
 import { Logger, Module, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import { Database } from '../../../db/database.js';
-import { Readers } from '../../../db/replica-router.js';
+import { ReplicaRouter } from '../../../db/replica-router.js';
 import { quote } from '../../../query/problem.js';
 import { Clusters } from '../../../stores/opensearch/cluster.js';
 import { PostgresStore } from '../../../stores/postgres/postgres-store.js';
@@ -8,7 +8,7 @@ import { Jobs } from '../../platform/jobs/jobs.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { CatalogService, refuseMistakes } from '../catalog/catalog.service.js';
-import { Stores } from '../reader/store-router.js';
+import { StoreRouter } from '../reader/store-router.js';
 import { mirrorsOf } from './mirror.js';
 import { MirrorReader } from './reader.js';
 import { MirrorUpkeep } from './upkeep.js';
@@ -16,21 +16,30 @@ import { MirrorUpkeep } from './upkeep.js';
 const logger = new Logger('Backroom');
 const warn = (message: string): void => logger.warn(message);
 
-function openStores(postgres: PostgresStore, clusters: Clusters, database: Database, catalog: CatalogService): Stores {
+function openStores(
+  postgres: PostgresStore,
+  clusters: Clusters,
+  database: Database,
+  catalog: CatalogService,
+): StoreRouter {
   const mirrors = new MirrorReader({ database, catalog, clusters, warn }, postgres);
-  return new Stores({ postgres, clusters, mirrors, warn });
+  return new StoreRouter({ postgres, clusters, mirrors, warn });
 }
 
 /** The stores that reads go to, and the jobs that keep mirrors. */
 @Module({
   providers: [
     Clusters,
-    { provide: PostgresStore, useFactory: (readers: Readers) => new PostgresStore(readers), inject: [Readers] },
-    { provide: Stores, useFactory: openStores, inject: [PostgresStore, Clusters, Database, CatalogService] },
+    {
+      provide: PostgresStore,
+      useFactory: (readers: ReplicaRouter) => new PostgresStore(readers),
+      inject: [ReplicaRouter],
+    },
+    { provide: StoreRouter, useFactory: openStores, inject: [PostgresStore, Clusters, Database, CatalogService] },
   ],
-  exports: [Stores, PostgresStore],
+  exports: [StoreRouter, PostgresStore],
 })
-export class StoresModule implements OnModuleInit, OnApplicationShutdown {
+export class MirrorsModule implements OnModuleInit, OnApplicationShutdown {
   constructor(
     private readonly clusters: Clusters,
     private readonly database: Database,

@@ -1,4 +1,4 @@
-import { allOf, type Condition, conjunctsOf, isAlways } from '../../../catalog/resolve/condition.js';
+import { allOf, conjunctsOf, isAlways, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { sqlState } from '../../../db/errors.js';
 import { sql } from '../../../db/sql.js';
 import { stringifyExactJson } from '../../../query/exact-json.js';
@@ -9,9 +9,17 @@ import { type Dsl, every, except, sortBy } from '../../../stores/opensearch/dsl.
 import { MirrorCompiler } from '../../../stores/opensearch/mirror/compile.js';
 import { fieldOf, sortValue } from '../../../stores/opensearch/mirror/slots.js';
 import { Search } from '../../../stores/opensearch/search.js';
-import type { Count, CountPlan, Execution, ListPlan, Selection, Store, StoredRow } from '../../../stores/store.js';
+import type {
+  Count,
+  CountPlan,
+  Execution,
+  ListPlan,
+  QueryEngine,
+  Selection,
+  StoredRow,
+} from '../../../stores/query-engine.js';
 import type { Fallback, MirrorReads } from '../reader/store-router.js';
-import { selectTouched, type Standing, standingOf, toKeys } from './backlog.js';
+import { type IndexStatus, indexStatusOf, selectTouched, toKeys } from './backlog.js';
 import { type Mirror, mirrorsOf } from './mirror.js';
 import type { MirrorParts } from './upkeep.js';
 
@@ -37,7 +45,7 @@ function isTrivial({ where, members, order: [first] }: ListPlan): boolean {
   return isAlways(where) && (members !== undefined || (source?.kind === 'column' && source.indexed));
 }
 
-function among(where: Condition, keys: Reading['pending']): Condition {
+function among(where: Predicate, keys: Reading['pending']): Predicate {
   return allOf([{ kind: 'keys', keys }, where]);
 }
 
@@ -47,7 +55,7 @@ export class MirrorReader implements MirrorReads {
 
   constructor(
     private readonly parts: Pick<MirrorParts, 'database' | 'catalog' | 'clusters' | 'warn'>,
-    private readonly postgres: Store,
+    private readonly postgres: QueryEngine,
   ) {}
 
   async list(plan: ListPlan, execution: Execution): Promise<StoredRow[] | Fallback> {
@@ -105,22 +113,21 @@ export class MirrorReader implements MirrorReads {
     const mirror = mirrorsOf(catalog.current).sound.get(resource.name);
     if (!mirror || members) return 'unsupported';
     if (performance.now() < (this.restingUntil.get(resource.name) ?? 0)) return 'unavailable';
-    const standing = await standingOf(database, mirror, 'serving', MOST_PENDING);
-    if (!standing) return 'loading';
-    if (standing.lag > (mirror.options.maxLagSeconds ?? MAX_LAG_SECONDS))
-      return standing.error ? 'unavailable' : 'behind';
+    const status = await indexStatusOf(database, mirror, 'serving', MOST_PENDING);
+    if (!status) return 'loading';
+    if (status.lag > (mirror.options.maxLagSeconds ?? MAX_LAG_SECONDS)) return status.error ? 'unavailable' : 'behind';
     try {
-      const compiler = new MirrorCompiler(mirror, standing);
+      const compiler = new MirrorCompiler(mirror, status);
       const matching = compiler.query(where);
-      const pending = await this.pendingKeys(mirror, standing, execution);
+      const pending = await this.pendingKeys(mirror, status, execution);
       if (!pending) return 'behind';
       const query = every([
         matching,
         ...(pending.length > 0 ? [except({ ids: { values: pending.map(encodeKey) } })] : []),
       ]);
       // Most of the time is kept for PostgreSQL, in case the cluster hangs.
-      const patience = { ...execution, timeoutMs: Math.ceil(execution.timeoutMs / 3) };
-      const search = new Search(clusters.at(mirror.options), standing.index_name, patience);
+      const limits = { ...execution, timeoutMs: Math.ceil(execution.timeoutMs / 3) };
+      const search = new Search(clusters.at(mirror.options), status.index_name, limits);
       return await work({ search, compiler, query, pending });
     } catch (error) {
       if (!(error instanceof Problem) || execution.signal?.aborted) throw error;
@@ -129,20 +136,24 @@ export class MirrorReader implements MirrorReads {
       if (error.code === 'statement_timeout' && execution.timeoutMs < REST_MS) return 'unavailable';
       this.restingUntil.set(resource.name, performance.now() + REST_MS);
       const cause = error instanceof StoreFailure ? error.forLog : error.message;
-      if (standing.error === null) warn(`The mirror of ${quote(resource.name)} did not answer: ${cause}`);
+      if (status.error === null) warn(`The mirror of ${quote(resource.name)} did not answer: ${cause}`);
       return 'unavailable';
     }
   }
 
   /** Nothing if they are too many, or cannot be told. */
-  private async pendingKeys(mirror: Mirror, standing: Standing, execution: Execution): Promise<string[][] | undefined> {
-    if (standing.changes === 0) return [];
-    if (standing.reset || standing.changes > MOST_PENDING) return undefined;
+  private async pendingKeys(
+    mirror: Mirror,
+    status: IndexStatus,
+    execution: Execution,
+  ): Promise<string[][] | undefined> {
+    if (status.changes === 0) return [];
+    if (status.reset || status.changes > MOST_PENDING) return undefined;
     try {
       const rows = await this.parts.database.transaction(
         'READ ONLY',
         { ...execution, timeoutMs: PENDING_MS },
-        (session) => session.text(sql`${selectTouched(mirror, standing)} LIMIT ${MOST_PENDING + 1}`),
+        (session) => session.text(sql`${selectTouched(mirror, status)} LIMIT ${MOST_PENDING + 1}`),
       );
       return rows.length > MOST_PENDING ? undefined : toKeys(mirror, rows);
     } catch (error) {

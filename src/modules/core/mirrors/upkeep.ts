@@ -7,10 +7,10 @@ import { Problem, quote } from '../../../query/problem.js';
 import type { CatalogHolder } from '../../../segments/definitions/directory-cache.js';
 import { StoreFailure } from '../../../stores/failures.js';
 import type { Clusters } from '../../../stores/opensearch/cluster.js';
-import { MirrorIndex, Spoilt } from '../../../stores/opensearch/mirror/mirror-index.js';
+import { IndexUnusable, MirrorIndex } from '../../../stores/opensearch/mirror/mirror-index.js';
 import type { JobQueue } from '../../platform/jobs/job-queue.js';
-import { standingOf } from './backlog.js';
-import { MOST_CHANGES, Writer } from './index-writer.js';
+import { indexStatusOf } from './backlog.js';
+import { IndexWriter, MOST_CHANGES } from './index-writer.js';
 import { inMirrorWords, type Mirror, mirrorsOf } from './mirror.js';
 import { type MirrorRow, readMirrorRows, retireMirrors, updateMirror } from './mirror-row.js';
 import { prepareLoad } from './prepare.js';
@@ -87,13 +87,13 @@ export class MirrorUpkeep {
         const claimed = await session.query(sql`
           SELECT set_config('idle_in_transaction_session_timeout', '180s', true)
           WHERE pg_try_advisory_xact_lock(hashtextextended(${`backroom.mirror ${row.index_name}`}, 0))`);
-        const standing = claimed.length > 0 ? await standingOf(session, mirror, row.state, MOST_CHANGES) : undefined;
-        if (standing?.index_name !== row.index_name) return false;
-        if (standing.snapshot === null) await prepareLoad(database, mirror, standing, index);
+        const status = claimed.length > 0 ? await indexStatusOf(session, mirror, row.state, MOST_CHANGES) : undefined;
+        if (status?.index_name !== row.index_name) return false;
+        if (status.snapshot === null) await prepareLoad(database, mirror, status, index);
         else {
-          const writer = new Writer(session, mirror, standing, index);
+          const writer = new IndexWriter(session, mirror, status, index);
           await writer.catchUp();
-          if (standing.state === 'loading') await writer.load();
+          if (status.state === 'loading') await writer.load();
         }
         return true;
       });
@@ -105,7 +105,7 @@ export class MirrorUpkeep {
 
   private async recordFailure(row: MirrorRow, error: unknown): Promise<void> {
     const { database, catalog, warn } = this.parts;
-    if (error instanceof Spoilt) {
+    if (error instanceof IndexUnusable) {
       warn(`The mirror of ${quote(row.resource)} is loaded afresh, because ${error.message}.`);
       return retireMirrors(database, sql`index_name = ${row.index_name}`);
     }

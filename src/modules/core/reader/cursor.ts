@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import type { Resource } from '../../../catalog/model.js';
-import type { OrderTerm } from '../../../catalog/resolve/condition.js';
+import type { OrderTerm } from '../../../catalog/resolve/predicate.js';
 import { Problem } from '../../../query/problem.js';
-import type { Position } from '../../../stores/store.js';
+import type { Position } from '../../../stores/query-engine.js';
 
 /** Where a page starts. Rows with no key cannot be told apart, so they are paged by their number. */
 export type Cursor =

@@ -4,12 +4,12 @@ import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { findProperty, operatorsOf } from '../../../catalog/resolve/properties.js';
 import type { Session } from '../../../db/database.js';
 import { Problem, quote } from '../../../query/problem.js';
-import { findRows, type Image, type Lookup } from '../../../stores/postgres/write/find-rows.js';
+import { findRows, type Lookup, type RowImage } from '../../../stores/postgres/write/find-rows.js';
 
 /** The ways in which one row's cells could be stored, the likeliest first. */
 export type Spellings = readonly (readonly string[])[];
 
-export interface Search extends Omit<Lookup, 'tuples'> {
+export interface ValueSearch extends Omit<Lookup, 'tuples'> {
   readonly by: readonly Field[];
   /** More matches than this are refused, so that a field which is far from unique does not fetch its table. */
   readonly limit: number;
@@ -42,11 +42,11 @@ function comparable(field: Field): Field {
 /** For each row, the records that its first matching spelling finds. */
 export async function findRecords(
   session: Session,
-  { anyCase, by, limit, ...lookup }: Search,
+  { anyCase, by, limit, ...lookup }: ValueSearch,
   wanted: readonly Spellings[],
   fields: readonly Field[] = [],
-): Promise<Image[][]> {
-  async function find(compared: readonly Field[], tuples: Spellings): Promise<Image[][]> {
+): Promise<RowImage[][]> {
+  async function find(compared: readonly Field[], tuples: Spellings): Promise<RowImage[][]> {
     const matches = await findRows(session, { ...lookup, by: compared, tuples, limit: limit + 1 }, fields);
     if (matches.reduce((sum, { length }) => sum + length, 0) <= limit) return matches;
     const detail = `The values of ${by.map(({ name }) => quote(name)).join(' and ')} match over ${limit} records.`;

@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import type { Operand } from '../../../catalog/resolve/condition.js';
+import type { Operand } from '../../../catalog/resolve/predicate.js';
 import { type Bucket, lengthOf } from '../../../query/aggregation.js';
 import type { FilterCondition, Property, Scalar } from '../../../query/ast.js';
 import { ExactNumber, type Value } from '../../../query/exact-json.js';

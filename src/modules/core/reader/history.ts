@@ -9,7 +9,7 @@ import { loggedKey } from '../audit/logged-key.js';
 import { maskField } from './present.js';
 
 /** What one caller may see of a resource. */
-export interface Sight {
+export interface VisibleProperties {
   readonly fields: readonly { readonly field: Field; readonly masked: boolean }[];
   readonly relations: readonly string[];
 }
@@ -26,7 +26,7 @@ export interface HistoryRow {
   readonly after: string | null;
 }
 
-export function sightOf(resource: Resource, context: ResolveContext): Sight {
+export function visibleProperties(resource: Resource, context: ResolveContext): VisibleProperties {
   const members = [...membersOf(resource, context)];
   return {
     fields: members.flatMap(([, one]) => (one.kind === 'subject' ? { ...one.subject, masked: one.masked } : [])),
@@ -41,10 +41,10 @@ export function sightOf(resource: Resource, context: ResolveContext): Sight {
 export function selectHistory(
   resource: Resource,
   key: string,
-  sight: Sight,
+  visible: VisibleProperties,
   page: { readonly before: string | undefined; readonly limit: number },
 ): Sql {
-  const fields = sql`unnest(${sight.fields.map(({ field }) => field.name)}::text[]) f`;
+  const fields = sql`unnest(${visible.fields.map(({ field }) => field.name)}::text[]) f`;
   // The list of actions is that of the index audit_events_history_idx, which serves this.
   return sql`
     WITH keyed AS MATERIALIZED (
@@ -57,7 +57,7 @@ export function selectHistory(
         WHEN action = 'record.update'
           THEN EXISTS (SELECT FROM ${fields} WHERE (before -> f)::text IS DISTINCT FROM (after -> f)::text)
         WHEN action = 'record.reveal' THEN details ->> 'field' IN (SELECT f FROM ${fields})
-        WHEN action IN ('record.link', 'record.unlink') THEN details ->> 'relation' = ANY(${sight.relations}::text[])
+        WHEN action IN ('record.link', 'record.unlink') THEN details ->> 'relation' = ANY(${visible.relations}::text[])
         ELSE action ~ '^(record[.](create|delete)$|action[.]|approval[.])' END)
     SELECT place::text, ${isoTime('occurred_at')} AS occurred_at, action, actor, reason,
       details ->> CASE WHEN action = 'record.reveal' THEN 'field' WHEN action ~ 'link$' THEN 'relation' ELSE 'action' END AS name,
@@ -69,10 +69,10 @@ function valuesOf(json: string | null): Map<string, Value> {
   return new Map(json === null ? [] : Object.entries(parseExactJson(json) as Record<string, Value>));
 }
 
-export function presentEntry(row: HistoryRow, sight: Sight): History['data'][number] {
+export function presentEntry(row: HistoryRow, visible: VisibleProperties): History['data'][number] {
   const { occurred_at, action, actor, reason, name } = row;
   const [old, now] = [valuesOf(row.before), valuesOf(row.after)];
-  const changes = sight.fields.flatMap(({ field, masked }) => {
+  const changes = visible.fields.flatMap(({ field, masked }) => {
     const [before, after] = [old.get(field.name) ?? null, now.get(field.name) ?? null];
     if (stringifyExactJson(before) === stringifyExactJson(after)) return [];
     const show = (value: Value): Value => (masked ? maskField(field, value) : value);

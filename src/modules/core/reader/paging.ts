@@ -1,7 +1,7 @@
 import { operandsOf } from '../../../catalog/resolve/columns.js';
 import { reversed } from '../../../catalog/resolve/order.js';
 import type { Pagination } from '../../../query/ast.js';
-import type { ListPlan, StoredRow } from '../../../stores/store.js';
+import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
 import { type Cursor, decodeCursor, encodeCursor, orderName } from './cursor.js';
 import type { QueryPlan } from './plan-query.js';
 

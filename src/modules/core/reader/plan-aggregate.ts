@@ -3,7 +3,7 @@ import type { Aggregation, GroupOrder } from '../../../query/aggregation.js';
 import { limitExceeded } from '../../../query/limits.js';
 import { Problem } from '../../../query/problem.js';
 import type { AggregatePlan, GroupOrderTerm, GroupTerm } from '../../../stores/aggregate.js';
-import type { Selection } from '../../../stores/store.js';
+import type { Selection } from '../../../stores/query-engine.js';
 import { type ResolvedGrouping, resolveGrouping, resolveMeasure } from './resolve-terms.js';
 
 export interface PlannedAggregate {

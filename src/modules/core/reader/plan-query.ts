@@ -1,23 +1,23 @@
 import type { Resource } from '../../../catalog/model.js';
 import { type Column, defaultColumns, resolveColumn } from '../../../catalog/resolve/columns.js';
-import { allOf, type Condition, isAlways, type OrderTerm } from '../../../catalog/resolve/condition.js';
 import { UNRESTRICTED } from '../../../catalog/resolve/context.js';
 import { resolveFilter } from '../../../catalog/resolve/filters.js';
 import { defaultOrder, resolveSort, totalOrder } from '../../../catalog/resolve/order.js';
+import { allOf, isAlways, type OrderTerm, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import { resolveSearch } from '../../../catalog/resolve/search.js';
 import { type Query, sortsOf } from '../../../query/ast.js';
 import { checkLimits } from '../../../query/check-limits.js';
 import { below } from '../../../query/problem.js';
 import type { OpenSegment } from '../../../segments/request-segments.js';
-import type { Selection } from '../../../stores/store.js';
+import type { Selection } from '../../../stores/query-engine.js';
 import type { Visit } from '../access/gate.js';
 import { isAuditLog, orderOfLog } from '../audit/audit-resource.js';
 
 /** One query document with its names looked up. What it leaves out is left undefined. */
 export interface ResolvedQuery {
   readonly segment: OpenSegment | undefined;
-  readonly where: Condition;
+  readonly where: Predicate;
   readonly order: readonly OrderTerm[] | undefined;
   readonly columns: readonly Column[] | undefined;
   readonly perPage: number | undefined;

@@ -1,5 +1,5 @@
 import type { Column } from '../../../catalog/resolve/columns.js';
-import type { Operand } from '../../../catalog/resolve/condition.js';
+import type { Operand } from '../../../catalog/resolve/predicate.js';
 import type { Value } from '../../../query/exact-json.js';
 import type { StoredGroup } from '../../../stores/aggregate.js';
 import type { PresentedGroup } from '../../features/charts/aggregate/aggregate-schemas.js';

@@ -1,9 +1,9 @@
 import type { Field } from '../../../catalog/model.js';
 import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
-import type { Operand } from '../../../catalog/resolve/condition.js';
+import type { Operand } from '../../../catalog/resolve/predicate.js';
 import type { Value } from '../../../query/exact-json.js';
 import { encodeKey } from '../../../query/record-key.js';
-import type { StoredRow } from '../../../stores/store.js';
+import type { StoredRow } from '../../../stores/query-engine.js';
 
 export interface PresentedRecord {
   /** Null for a resource that has no key. */

@@ -1,10 +1,10 @@
 import type { Resource } from '../../../catalog/model.js';
 import type { Column } from '../../../catalog/resolve/columns.js';
-import { type Condition, fieldOperand, type Hop, type Operand, partsOf } from '../../../catalog/resolve/condition.js';
+import { fieldOperand, type Hop, type Operand, partsOf, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { Query } from '../../../query/ast.js';
 import { stringifyExactJson } from '../../../query/exact-json.js';
 import { encodeKey } from '../../../query/record-key.js';
-import type { ListPlan, StoredRow } from '../../../stores/store.js';
+import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
 import { ANY_SOURCE, type AuditEvent } from '../audit/audit-event.js';
 import { isAuditLog } from '../audit/audit-resource.js';
 import type { QueryPlan } from './plan-query.js';
@@ -15,7 +15,7 @@ interface Related {
   readonly offset: number;
 }
 
-export interface WatchedList {
+export interface AuditedList {
   /** Also fetches the keys of the related records, from joins that the columns need anyway. */
   readonly list: ListPlan;
   /** One event for the rows that were shown, and one for each related resource. */
@@ -32,7 +32,7 @@ function hopsOf(column: Column): readonly Hop[] {
 function sourcesOf({ selection, segment, order, columns }: QueryPlan): string[] {
   if (segment || isAuditLog(selection.resource)) return [ANY_SOURCE];
   const hops = [...order.flatMap(({ operand }) => operand.hops), ...columns.flatMap(hopsOf)];
-  const conditions: Condition[] = [
+  const conditions: Predicate[] = [
     selection.where,
     ...hops.map(({ scope }) => scope),
     ...order.flatMap(({ operand }) => (operand.kind === 'cases' ? operand.cases.map(({ when }) => when) : [])),
@@ -72,7 +72,7 @@ function relatedKeys(rows: readonly StoredRow[], related: readonly Related[]): M
 }
 
 /** Prepares to log a list or, with no `query`, the read of one record. */
-export function watchList(plan: QueryPlan, list: ListPlan, query?: Query): WatchedList {
+export function auditedList(plan: QueryPlan, list: ListPlan, query?: Query): AuditedList {
   const { name: resource, key } = list.resource;
   const columns: Operand[] = [...list.columns];
   const related = new Map<string, Related>();

@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
-import { allOf, type Condition } from '../../../catalog/resolve/condition.js';
+import { allOf, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { findProperty } from '../../../catalog/resolve/properties.js';
 import type { Property, Query } from '../../../query/ast.js';
 import { parseFlatParameters } from '../../../query/flat-parameters.js';
 import { attempt, Problem, quote } from '../../../query/problem.js';
 import { decodeKey } from '../../../query/record-key.js';
 import { parseKey } from '../../../segments/definitions/keys.js';
-import type { Count, Execution } from '../../../stores/store.js';
+import type { Count, Execution } from '../../../stores/query-engine.js';
 import { Stopwatch } from '../../features/insights/timing/stopwatch.js';
 import { blameParameter } from '../../features/resources/link-problems.js';
 import type { SegmentMeta } from '../../features/resources/resource-schemas.js';
@@ -19,10 +19,10 @@ import { invalidCursor } from './cursor.js';
 import { planPage } from './paging.js';
 import { planQuery, type QueryPlan, resolveQuery, withCurrentMembers } from './plan-query.js';
 import { type PresentedRecord, presentRecord } from './present.js';
-import { countEvent, watchList } from './read-events.js';
+import { auditedList, countEvent } from './read-events.js';
 import { openView } from './saved-queries.js';
 import { segmentMeta } from './segment-meta.js';
-import { type AnsweredBy, Stores } from './store-router.js';
+import { type AnsweredBy, StoreRouter } from './store-router.js';
 
 export interface List {
   readonly data: readonly PresentedRecord[];
@@ -47,7 +47,7 @@ export function recordNotFound(resource: Resource, key: string): Problem {
   return new Problem(404, 'unknown_record', `${quote(resource.name)} has no record ${quote(key)}.`);
 }
 
-export function keyCondition(resource: Resource, key: string): Condition {
+export function keyCondition(resource: Resource, key: string): Predicate {
   const parts = parseKey(resource, decodeKey(key) ?? []);
   if (!parts || parts.length === 0) throw recordNotFound(resource, key);
   return { kind: 'keys', keys: [parts] };
@@ -72,10 +72,10 @@ export async function prepareQuery(
   };
   const base = query.view === undefined ? undefined : openView(view, query.view, resource, inZone, `${root}/view`);
   const plan = planQuery(resolveQuery(query, resource, inZone, root), base, resource, inZone);
-  const standings = await visit.segments.settle();
-  const standing = plan.segment && standings.get(plan.segment.row.name);
+  const statuses = await visit.segments.settle();
+  const status = plan.segment && statuses.get(plan.segment.row.name);
   return {
-    plan: standing?.caughtUp && plan.segment?.row.freshness === 'live' ? withCurrentMembers(plan, inZone) : plan,
+    plan: status?.caughtUp && plan.segment?.row.freshness === 'live' ? withCurrentMembers(plan, inZone) : plan,
     execution: {
       ...executionOf(visit, {
         resource: resource.name,
@@ -83,23 +83,23 @@ export async function prepareQuery(
         view_id: view?.id,
         segment: plan.segment?.row.name,
       }),
-      readsMembers: standings.size > 0,
+      readsMembers: statuses.size > 0,
     },
-    segment: plan.segment && segmentMeta(plan.segment, standings, visit.context.now),
-    size: plan.wholeSegment ? standing?.size : undefined,
+    segment: plan.segment && segmentMeta(plan.segment, statuses, visit.context.now),
+    size: plan.wholeSegment ? status?.size : undefined,
     timeZone: inZone.context.timeZone,
   };
 }
 
 /** Lists, counts and records: resolve and authorise, plan, execute, present. */
 @Injectable()
-export class ReadsService {
+export class Reader {
   constructor(
     private readonly gate: Gate,
     private readonly views: ViewTable,
     private readonly audit: AuditLog,
     private readonly stopwatch: Stopwatch,
-    private readonly store: Stores,
+    private readonly store: StoreRouter,
   ) {}
 
   /** `root` points at the query in the request. */
@@ -173,7 +173,7 @@ export class ReadsService {
       const { plan, execution } = await this.prepare(visit, resource, { fields });
       const where = allOf([plan.selection.where, keyCondition(resource, key)]);
       const { list } = planPage({ ...plan, selection: { resource, where }, order: [], perPage: 1 });
-      const watched = watchList(plan, list);
+      const watched = auditedList(plan, list);
       const [row] = await this.store.list(watched.list, execution).catch((error: unknown) => {
         throw isUnreadable(error) ? recordNotFound(resource, key) : error;
       });
@@ -188,7 +188,7 @@ export class ReadsService {
     const timed = this.stopwatch.start('list', query);
     const { plan, execution, segment } = await this.prepare(visit, resource, query);
     const { list, toPage } = planPage(plan, query.pagination);
-    const watched = watchList(plan, list, query);
+    const watched = auditedList(plan, list, query);
     const fetched = await timed(execution, this.store.page(watched.list, execution)).catch((error: unknown) => {
       throw list.after && isUnreadable(error) ? invalidCursor() : error;
     });

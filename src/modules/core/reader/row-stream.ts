@@ -1,20 +1,20 @@
 import { Injectable } from '@nestjs/common';
 import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
-import type { Operand } from '../../../catalog/resolve/condition.js';
+import type { Operand } from '../../../catalog/resolve/predicate.js';
 import type { TextRow } from '../../../db/database.js';
 import { explainFailure } from '../../../db/errors.js';
-import { Readers } from '../../../db/replica-router.js';
+import { ReplicaRouter } from '../../../db/replica-router.js';
 import { fetchBatches, openSnapshot } from '../../../db/snapshot.js';
 import type { Value } from '../../../query/exact-json.js';
 import { Problem } from '../../../query/problem.js';
 import { compileCount } from '../../../stores/postgres/compile/count.js';
 import { compileScan } from '../../../stores/postgres/compile/scan.js';
 import { decodeValue } from '../../../stores/postgres/decode.js';
-import type { ListPlan } from '../../../stores/store.js';
+import type { ListPlan } from '../../../stores/query-engine.js';
 import { type Batch, type FileFormat, isShownAsStored } from '../../features/exports/formats/file-format.js';
 import type { ExportPlan } from '../../features/exports/plan-export.js';
 import { presentColumn } from './present.js';
-import { Stores } from './store-router.js';
+import { StoreRouter } from './store-router.js';
 
 /** An export is worth a longer wait for the replica than a page is. */
 const REPLICA_WAIT_MS = 2000;
@@ -48,8 +48,8 @@ function tooManyRows(most: number): Problem {
 @Injectable()
 export class RowSource {
   constructor(
-    private readonly readers: Readers,
-    private readonly stores: Stores,
+    private readonly readers: ReplicaRouter,
+    private readonly stores: StoreRouter,
   ) {}
 
   /** More than `mostRows` are refused before the first batch. */

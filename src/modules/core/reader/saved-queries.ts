@@ -6,12 +6,16 @@ import type { Visit } from '../access/gate.js';
 import { type ResolvedQuery, resolveQuery } from './plan-query.js';
 
 /** A view or a chart is `hidden` from a caller when it works, but names something that does not exist for them. */
-export type Reading<T> =
+export type SavedQueryState<T> =
   | { readonly state: 'ready'; readonly query: T }
   | { readonly state: 'broken'; readonly cause: string }
   | { readonly state: 'hidden' };
 
-export function readSaved<T>(name: string, visit: Visit, resolve: (resource: Resource, visit: Visit) => T): Reading<T> {
+export function readSaved<T>(
+  name: string,
+  visit: Visit,
+  resolve: (resource: Resource, visit: Visit) => T,
+): SavedQueryState<T> {
   const { catalog, policy } = visit.context;
   const resource = catalog.resources.get(name);
   if (!resource) {
@@ -31,7 +35,7 @@ export function readSaved<T>(name: string, visit: Visit, resolve: (resource: Res
   }
 }
 
-export function readView(view: View, visit: Visit): Reading<ResolvedQuery> {
+export function readView(view: View, visit: Visit): SavedQueryState<ResolvedQuery> {
   return readSaved(view.resource, visit, (resource, as) => resolveQuery(view.query, resource, as));
 }
 

@@ -1,5 +1,5 @@
 import type { Resource } from '../../../catalog/model.js';
-import { allOf, isAlways, type Operand, type OrderTerm } from '../../../catalog/resolve/condition.js';
+import { allOf, isAlways, type Operand, type OrderTerm } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { Sql } from '../../../db/sql.js';
 import type { Aggregation } from '../../../query/aggregation.js';
@@ -13,14 +13,14 @@ import { blueprintOf } from '../../../segments/planning/blueprint.js';
 import { compileAggregate } from '../../../stores/postgres/compile/aggregate.js';
 import { compileCount } from '../../../stores/postgres/compile/count.js';
 import { compileList } from '../../../stores/postgres/compile/list.js';
-import type { Execution, Selection } from '../../../stores/store.js';
+import type { Execution, Selection } from '../../../stores/query-engine.js';
 import type { Explanation } from '../../features/insights/model/insight-schemas.js';
 import type { ReadKind } from '../../features/insights/timing/query-shape.js';
 import type { View } from '../../features/views/view-table.js';
 import { executionOf, type Visit } from '../access/gate.js';
 import { planPage } from './paging.js';
 import { planAggregate } from './plan-aggregate.js';
-import { watchList } from './read-events.js';
+import { auditedList } from './read-events.js';
 import { prepareQuery } from './reader.js';
 
 /** A statement, and what it was compiled from. */
@@ -73,7 +73,7 @@ export async function readStatement(visit: Visit, read: Read): Promise<Explainab
     ![query, view?.query].some(readsCaller);
   const common = { kind, selection, execution, view, precomputable };
   if (kind === 'list') {
-    const { list } = watchList(plan, planPage(plan, query.pagination).list, query);
+    const { list } = auditedList(plan, planPage(plan, query.pagination).list, query);
     const { order, columns, offset } = list;
     return { ...common, sql: compileList(list), order, columns, offset, spared: false, notes };
   }

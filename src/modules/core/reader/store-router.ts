@@ -5,7 +5,7 @@ import { StoreFailure } from '../../../stores/failures.js';
 import { MemoryEngine } from '../../../stores/memory/memory-engine.js';
 import type { Clusters } from '../../../stores/opensearch/cluster.js';
 import { IndexStore } from '../../../stores/opensearch/index-store.js';
-import type { Count, CountPlan, Execution, ListPlan, Store, StoredRow } from '../../../stores/store.js';
+import type { Count, CountPlan, Execution, ListPlan, QueryEngine, StoredRow } from '../../../stores/query-engine.js';
 
 export const FALLBACKS = ['not_needed', 'unsupported', 'loading', 'behind', 'unavailable'] as const;
 
@@ -24,14 +24,14 @@ export interface MirrorReads {
 }
 
 interface StoresParts {
-  readonly postgres: Store;
+  readonly postgres: QueryEngine;
   readonly clusters: Clusters;
   readonly mirrors?: MirrorReads;
   readonly warn: (message: string) => void;
 }
 
 /** Sends each read to the store that holds its resource. */
-export class Stores implements Store {
+export class StoreRouter implements QueryEngine {
   constructor(private readonly parts: StoresParts) {}
 
   async list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
@@ -57,7 +57,7 @@ export class Stores implements Store {
     return this.on(plan.resource, (store) => store.aggregate(plan, execution));
   }
 
-  private async on<T>({ external }: Resource, work: (store: Store) => Promise<T>): Promise<T> {
+  private async on<T>({ external }: Resource, work: (store: QueryEngine) => Promise<T>): Promise<T> {
     const { postgres, clusters, warn } = this.parts;
     if (!external) return work(postgres);
     try {

@@ -3,7 +3,7 @@ import { findProperty, type Member, operatorsOf } from '../../../catalog/resolve
 import { invalidValue } from '../../../catalog/resolve/values.js';
 import type { Value } from '../../../query/exact-json.js';
 import { quote } from '../../../query/problem.js';
-import type { Image } from '../../../stores/postgres/write/find-rows.js';
+import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
 import { maskField } from '../reader/present.js';
 import { isSame } from './compare.js';
 import { isStub, referenceOf, relatedKey, type Values } from './draft.js';
@@ -11,14 +11,14 @@ import type { Reference } from './editable.js';
 import { collect, type Fault } from './fault.js';
 import { referredCells } from './references.js';
 import { cellOf, shownValue } from './to-cell.js';
-import type { Workspace } from './write-context.js';
+import type { WriteContext } from './write-context.js';
 
 function conflict(field: string, current: unknown): Fault {
   const detail = `${quote(field)} has changed since you read it.`;
   return { status: 409, code: 'conflict', detail, field, part: 'previous', current };
 }
 
-function fieldConflict(member: Member, name: string, expected: Value, before: Image): Fault[] {
+function fieldConflict(member: Member, name: string, expected: Value, before: RowImage): Fault[] {
   if (member.kind !== 'subject' || !before.values.has(member.subject.field)) {
     throw invalidValue(`${quote(name)} is not stored in the record, so it has no previous value.`, undefined);
   }
@@ -31,10 +31,10 @@ function fieldConflict(member: Member, name: string, expected: Value, before: Im
 }
 
 async function referenceConflict(
-  space: Workspace,
+  space: WriteContext,
   reference: Reference,
   key: string | null,
-  before: Image,
+  before: RowImage,
 ): Promise<Fault[]> {
   const { from, relation } = reference;
   const held = from.map((field) => cellOf(before, field));
@@ -47,11 +47,11 @@ async function referenceConflict(
 
 /** The fields that no longer hold what the caller last saw, with what they hold now. */
 export async function conflictsOf(
-  space: Workspace,
+  space: WriteContext,
   resource: Resource,
   references: readonly Reference[],
   previous: Values,
-  before: Image,
+  before: RowImage,
 ): Promise<Fault[]> {
   const faults: Fault[] = [];
   for (const [name, expected] of Object.entries(previous)) {

@@ -4,7 +4,7 @@ import { type Database, localSettings, type Session, sessionOn } from '../../../
 import { explainFailure, LOCK_NOT_AVAILABLE, READ_ONLY_TRANSACTION, sqlState } from '../../../db/errors.js';
 import { raw } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
-import type { Execution } from '../../../stores/store.js';
+import type { Execution } from '../../../stores/query-engine.js';
 
 /** One open transaction. With an application's data source, `manager` works in it too. */
 export interface Connection {

@@ -1,25 +1,25 @@
 import type { Resource } from '../../../catalog/model.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { changeEvent } from './change-events.js';
-import { type Draft, draftOf, type Values } from './draft.js';
+import { draftOf, type RowDraft, type Values } from './draft.js';
 import { isRequired, type Reference, referencesOf } from './editable.js';
 import { type Fault, faultOf } from './fault.js';
 import { Ignored, isolate, type Outcome, refused } from './isolate.js';
 import { resolveReferences } from './references.js';
 import { explainRefusal } from './refusals.js';
 import { readBack, tellSegments } from './rows.js';
-import { writerFor } from './table-writer.js';
+import { tableWriterFor } from './table-writer.js';
 import { required } from './to-cell.js';
-import { columnFields, requireChange, type Workspace } from './write-context.js';
+import { columnFields, requireChange, type WriteContext } from './write-context.js';
 
 interface Creation {
   readonly values: Values;
-  draft?: Draft;
+  draft?: RowDraft;
 }
 
 /** A trigger or a listener may fill a field in, so its absence is a fault only in a row that is refused anyway. */
 function withMissing(
-  { context }: Workspace,
+  { context }: WriteContext,
   resource: Resource,
   references: readonly Reference[],
   values: Values,
@@ -41,7 +41,7 @@ function withMissing(
   return [...faults, ...missing.map(({ name }) => faultOf(required(name), name))];
 }
 
-export function createMany(space: Workspace, resource: Resource, rows: readonly Values[]): Promise<Outcome[]> {
+export function createMany(space: WriteContext, resource: Resource, rows: readonly Values[]): Promise<Outcome[]> {
   requireChange(space, resource, 'create');
   const references = referencesOf(resource, space.context.catalog);
 
@@ -55,7 +55,7 @@ export function createMany(space: Workspace, resource: Resource, rows: readonly 
         outcomes.set(row, refused(...withMissing(space, resource, references, row.values, faults)));
     }
     const sound = batch.filter((row) => !outcomes.has(row));
-    const keys = await writerFor(space, resource).insert(drafts.filter(({ faults }) => faults.length === 0));
+    const keys = await tableWriterFor(space, resource).insert(drafts.filter(({ faults }) => faults.length === 0));
     if (!keys.every((key) => key !== undefined)) throw new Ignored();
     const images = await readBack(space, resource, sound, keys);
     await tellSegments(space, resource, images);

@@ -4,21 +4,21 @@ import { invalidValue } from '../../../catalog/resolve/values.js';
 import type { Value } from '../../../query/exact-json.js';
 import { Problem, quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
-import type { Image } from '../../../stores/postgres/write/find-rows.js';
+import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
 import { maskField } from '../reader/present.js';
 import { isList, isSame, scalarText } from './compare.js';
 import { type Reference, whyFixed } from './editable.js';
 import { collect, type Fault } from './fault.js';
 import { shownValue, toCell } from './to-cell.js';
-import type { Workspace } from './write-context.js';
+import type { WriteContext } from './write-context.js';
 
 /** By field or to-one relation, as values travel. */
 export type Values = Readonly<Record<string, Value>>;
 
 /** One row's values on their way to the database. */
-export interface Draft {
+export interface RowDraft {
   /** Absent for a new record. */
-  readonly before?: Image;
+  readonly before?: RowImage;
   /** Only the fields that get another value than they hold. */
   readonly cells: Map<Field, Cell>;
   /** Relations set by the related record's key, which `resolveReferences` turns into cells. */
@@ -50,7 +50,7 @@ export function relatedKey(name: string, value: Value): string | null {
   return key;
 }
 
-function setField({ context }: Workspace, resource: Resource, draft: Draft, field: Field, value: Value): void {
+function setField({ context }: WriteContext, resource: Resource, draft: RowDraft, field: Field, value: Value): void {
   const { before } = draft;
   const held = before?.values.has(field) ? shownValue(field, before.values.get(field)) : undefined;
   if (isStub(value)) {
@@ -73,13 +73,13 @@ function setField({ context }: Workspace, resource: Resource, draft: Draft, fiel
 
 /** Checks every value against the catalog, as the caller sees it. */
 export function draftOf(
-  space: Workspace,
+  space: WriteContext,
   resource: Resource,
   references: readonly Reference[],
   values: Values,
-  before?: Image,
-): Draft {
-  const draft: Draft = { before, cells: new Map(), related: new Map(), setBy: new Map(), faults: [] };
+  before?: RowImage,
+): RowDraft {
+  const draft: RowDraft = { before, cells: new Map(), related: new Map(), setBy: new Map(), faults: [] };
   for (const [name, value] of Object.entries(values)) {
     collect(draft.faults, name, 'values', () => {
       const member = findProperty(resource, [name], space.context);

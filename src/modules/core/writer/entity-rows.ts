@@ -12,7 +12,7 @@ import { isSame } from './compare.js';
 import { entityColumnOf } from './editable.js';
 
 /** A resource that has an entity, in the application's transaction. */
-export interface Mapped {
+export interface EntityContext {
   readonly session: Session;
   readonly manager: EntityManager;
   readonly resource: Resource;
@@ -27,7 +27,7 @@ export function dataSourceOf(manager: EntityManager): DataSource {
   return manager.connection;
 }
 
-export function columnFor({ resource }: Mapped, field: Field): EntityColumn {
+export function columnFor({ resource }: EntityContext, field: Field): EntityColumn {
   return entityColumnOf(resource, field) as EntityColumn;
 }
 
@@ -35,7 +35,10 @@ export function columnFor({ resource }: Mapped, field: Field): EntityColumn {
 type Hydrated = Readonly<Record<'held' | 'pristine', Held>>;
 
 /** Sends cells through the database and the driver, so that listeners see just what TypeORM would have loaded. */
-export async function hydrate<Row extends NewRow>(mapped: Mapped, rows: readonly Row[]): Promise<(Row & Hydrated)[]> {
+export async function hydrate<Row extends NewRow>(
+  mapped: EntityContext,
+  rows: readonly Row[],
+): Promise<(Row & Hydrated)[]> {
   const { driver } = dataSourceOf(mapped.manager);
   const hydrated = rows.map((row): Row & Hydrated => ({ ...row, held: new Map(), pristine: new Map() }));
   for (const { fields, rows: group } of byFields(hydrated.filter(({ cells }) => cells.size > 0))) {
@@ -56,7 +59,7 @@ export async function hydrate<Row extends NewRow>(mapped: Mapped, rows: readonly
 }
 
 /** A join column that the entity does not declare is set through its relation. */
-export function assign(mapped: Mapped, instance: ObjectLiteral, held: Held): void {
+export function assign(mapped: EntityContext, instance: ObjectLiteral, held: Held): void {
   const references = new Map<NonNullable<EntityColumn['relationMetadata']>, ObjectLiteral | null>();
   for (const [field, value] of held) {
     const column = columnFor(mapped, field);
@@ -83,7 +86,7 @@ export function assign(mapped: Mapped, instance: ObjectLiteral, held: Held): voi
 }
 
 /** The key that TypeORM would send for an instance. */
-export function keyOfInstance(mapped: Mapped, instance: ObjectLiteral): string[] {
+export function keyOfInstance(mapped: EntityContext, instance: ObjectLiteral): string[] {
   return mapped.resource.key.map((field) => {
     const column = columnFor(mapped, field);
     const value: unknown = dataSourceOf(mapped.manager).driver.preparePersistentValue(
@@ -97,7 +100,7 @@ export function keyOfInstance(mapped: Mapped, instance: ObjectLiteral): string[]
   });
 }
 
-export async function loadInstance(mapped: Mapped, key: readonly string[]): Promise<ObjectLiteral> {
+export async function loadInstance(mapped: EntityContext, key: readonly string[]): Promise<ObjectLiteral> {
   const { manager, entity, resource } = mapped;
   const builder = manager.createQueryBuilder<ObjectLiteral>(entity.target, 'record');
   resource.key.forEach((field, index) => {

@@ -8,18 +8,26 @@ import {
   TARGET,
   updateRows,
 } from '../../../stores/postgres/write/statements.js';
-import { assign, columnFor, dataSourceOf, hydrate, keyOfInstance, loadInstance, type Mapped } from './entity-rows.js';
+import {
+  assign,
+  columnFor,
+  dataSourceOf,
+  type EntityContext,
+  hydrate,
+  keyOfInstance,
+  loadInstance,
+} from './entity-rows.js';
 import { Ignored } from './isolate.js';
 import { applicationCode } from './refusals.js';
 import { atRisk, restoreDigits } from './restore-digits.js';
-import type { EditedRow, Writer } from './table-writer.js';
+import type { EditedRow, TableWriter } from './table-writer.js';
 import { cellOf } from './to-cell.js';
 import { columnFields } from './write-context.js';
 
 const MOST_PARAMETERS = 20_000;
 
 /** Whether any of the application's code runs when this entity is saved. */
-function hasHooks({ manager, entity }: Mapped): boolean {
+function hasHooks({ manager, entity }: EntityContext): boolean {
   const family = [entity, ...entity.childEntityMetadatas];
   const isHeard = (heard: unknown): boolean =>
     !heard ||
@@ -33,7 +41,7 @@ function hasHooks({ manager, entity }: Mapped): boolean {
 }
 
 /** Whether TypeORM would put nothing in a new row but the values given: no initialiser's, version or transformer's. */
-function insertsPlainly(mapped: Mapped): boolean {
+function insertsPlainly(mapped: EntityContext): boolean {
   const { manager, entity } = mapped;
   if (hasHooks(mapped) || entity.versionColumn || entity.discriminatorColumn) return false;
   const blank = entity.create(manager.queryRunner) as ObjectLiteral;
@@ -41,7 +49,7 @@ function insertsPlainly(mapped: Mapped): boolean {
 }
 
 /** What TypeORM adds to every update. */
-function stamps({ entity: { versionColumn, updateDateColumn } }: Mapped): Sql[] {
+function stamps({ entity: { versionColumn, updateDateColumn } }: EntityContext): Sql[] {
   const version = versionColumn?.databaseName;
   return [
     ...(version ? [sql`${identifier(version)} = ${identifier(TARGET, version)} + 1`] : []),
@@ -49,7 +57,7 @@ function stamps({ entity: { versionColumn, updateDateColumn } }: Mapped): Sql[] 
   ];
 }
 
-async function insert(mapped: Mapped, rows: readonly NewRow[]): Promise<string[][]> {
+async function insert(mapped: EntityContext, rows: readonly NewRow[]): Promise<string[][]> {
   const { manager, entity } = mapped;
   const made = (await hydrate(mapped, rows)).map((row) => {
     const instance = entity.create(manager.queryRunner) as ObjectLiteral;
@@ -73,7 +81,7 @@ async function insert(mapped: Mapped, rows: readonly NewRow[]): Promise<string[]
 }
 
 /** A relation is set whole, so the columns of it that stay as they are have to be given too. */
-function withWholeRelations(mapped: Mapped, row: EditedRow): EditedRow {
+function withWholeRelations(mapped: EntityContext, row: EditedRow): EditedRow {
   const relations = [...row.cells.keys()].flatMap((field) => columnFor(mapped, field).relationMetadata ?? []);
   const staying = columnFields(mapped.resource).filter((field) => {
     const { isVirtual, relationMetadata } = columnFor(mapped, field);
@@ -85,7 +93,7 @@ function withWholeRelations(mapped: Mapped, row: EditedRow): EditedRow {
   };
 }
 
-async function save(mapped: Mapped, edits: readonly EditedRow[]): Promise<void> {
+async function save(mapped: EntityContext, edits: readonly EditedRow[]): Promise<void> {
   const { session, manager, resource, entity } = mapped;
   const rows = edits.map((row) => withWholeRelations(mapped, row));
   const saved: ChangedRow[] = [];
@@ -105,7 +113,7 @@ async function save(mapped: Mapped, edits: readonly EditedRow[]): Promise<void> 
   await restoreDigits(mapped, saved);
 }
 
-async function remove(mapped: Mapped, keys: readonly (readonly string[])[]): Promise<void> {
+async function remove(mapped: EntityContext, keys: readonly (readonly string[])[]): Promise<void> {
   const { manager, entity } = mapped;
   const instances: ObjectLiteral[] = [];
   for (const key of keys) instances.push(await loadInstance(mapped, key));
@@ -114,7 +122,7 @@ async function remove(mapped: Mapped, keys: readonly (readonly string[])[]): Pro
 }
 
 /** Writes as the application would. Where none of its code would run, a write is one statement for all the rows. */
-export function entityWriter(mapped: Mapped): Writer {
+export function entityWriter(mapped: EntityContext): TableWriter {
   return {
     insert: (rows) =>
       insertsPlainly(mapped)

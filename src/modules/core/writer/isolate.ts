@@ -1,7 +1,7 @@
 import { checkDeferred, inSavepoint } from '../../../db/savepoint.js';
 import type { Fault } from './fault.js';
 import { isRefusal } from './refusals.js';
-import type { Workspace } from './write-context.js';
+import type { WriteContext } from './write-context.js';
 
 export type Outcome =
   | { readonly status: 'created' | 'updated' | 'unchanged' | 'deleted'; readonly key: string }
@@ -48,7 +48,7 @@ export function refused(...faults: Fault[]): Outcome {
  * Runs a step on many rows at once. The database reports one violation and no row, so a batch that it refuses is
  * halved until the rows at fault stand alone. Those leave no trace, and the others are written.
  */
-export async function isolate<Row>(space: Workspace, rows: readonly Row[], step: Step<Row>): Promise<Outcome[]> {
+export async function isolate<Row>(space: WriteContext, rows: readonly Row[], step: Step<Row>): Promise<Outcome[]> {
   const { session, search } = space;
   const outcomes = new Map<Row, Outcome>();
 

@@ -5,7 +5,7 @@ import { noteLinks } from '../../../changes/triggers/own-writes.js';
 import type { Value } from '../../../query/exact-json.js';
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
-import { findRows, type Image, lockRows } from '../../../stores/postgres/write/find-rows.js';
+import { findRows, lockRows, type RowImage } from '../../../stores/postgres/write/find-rows.js';
 import { deletePair, hasPair, insertPair, type Pair } from '../../../stores/postgres/write/statements.js';
 import { recordNotFound } from '../reader/reader.js';
 import { isSame } from './compare.js';
@@ -15,7 +15,7 @@ import { keyParts } from './record-keys.js';
 import { explainByKey, readBack } from './rows.js';
 import { cellOf, shownValue } from './to-cell.js';
 import { updateMany } from './update.js';
-import { columnFields, requireChange, rowsInScope, type Workspace } from './write-context.js';
+import { columnFields, requireChange, rowsInScope, type WriteContext } from './write-context.js';
 
 export interface Linking {
   readonly key: string;
@@ -27,11 +27,11 @@ export interface Linking {
 
 interface End {
   readonly resource: Resource;
-  readonly image: Image;
+  readonly image: RowImage;
 }
 
 function relationNamed(
-  { context }: Workspace,
+  { context }: WriteContext,
   resource: Resource,
   name: string,
 ): { relation: Relation; target: Resource } {
@@ -50,7 +50,7 @@ function fieldsOf({ resource, image }: End, links: readonly Link[], side: keyof 
 
 /** A foreign key links the two, so this is an update of the record that holds it. */
 async function setReference(
-  space: Workspace,
+  space: WriteContext,
   holder: End,
   other: End,
   links: readonly Link[],
@@ -83,7 +83,13 @@ function pairOf(own: End, other: End, links: readonly Link[], onward: readonly L
   throw new Problem(422, 'not_linkable', 'The two records disagree on a value that their link would share.');
 }
 
-async function setPair(space: Workspace, own: End, other: End, relation: Relation, linked: boolean): Promise<Outcome> {
+async function setPair(
+  space: WriteContext,
+  own: End,
+  other: End,
+  relation: Relation,
+  linked: boolean,
+): Promise<Outcome> {
   const { session } = space;
   const { table, links: onward } = relation.through as NonNullable<Relation['through']>;
   const pair = pairOf(own, other, relation.links, onward);
@@ -105,7 +111,7 @@ async function setPair(space: Workspace, own: End, other: End, relation: Relatio
 }
 
 /** Links or unlinks two records that the caller can see. Doing it twice changes nothing. */
-export async function setLink(space: Workspace, resource: Resource, linking: Linking): Promise<Outcome> {
+export async function setLink(space: WriteContext, resource: Resource, linking: Linking): Promise<Outcome> {
   const { key, targetKey, linked } = linking;
   const { relation, target } = relationNamed(space, resource, linking.relation);
   const changed = relation.owning || relation.through ? resource : target;

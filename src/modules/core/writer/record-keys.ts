@@ -1,5 +1,5 @@
 import type { Resource } from '../../../catalog/model.js';
-import type { Condition } from '../../../catalog/resolve/condition.js';
+import type { Predicate } from '../../../catalog/resolve/predicate.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { decodeKey } from '../../../query/record-key.js';
 import { parseKey } from '../../../segments/definitions/keys.js';
@@ -10,7 +10,7 @@ export function keyParts(resource: Resource, key: string): string[] | undefined 
 }
 
 /** The records that have these keys. One that cannot be read is refused: passed over, an exception would not hold. */
-export function amongKeys(resource: Resource, keys: readonly string[], pointer: string): Condition {
+export function amongKeys(resource: Resource, keys: readonly string[], pointer: string): Predicate {
   const parsed = keys.map((key, index) => {
     const parts = keyParts(resource, key);
     if (parts) return parts;

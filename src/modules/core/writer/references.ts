@@ -3,12 +3,12 @@ import { quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
 import { findRows } from '../../../stores/postgres/write/find-rows.js';
 import { isSame } from './compare.js';
-import { type Draft, fixed } from './draft.js';
+import { fixed, type RowDraft } from './draft.js';
 import { clearable, type Reference, whyFixed } from './editable.js';
 import { collect, type Fault } from './fault.js';
 import { keyParts } from './record-keys.js';
 import { cellOf, required } from './to-cell.js';
-import { rowsInScope, type Workspace } from './write-context.js';
+import { rowsInScope, type WriteContext } from './write-context.js';
 
 /** A record that the caller may not see gets the same words as one that does not exist. */
 export function unknownRelated(field: string): Fault {
@@ -22,7 +22,7 @@ export function unknownRelated(field: string): Fault {
 
 /** For each key, what the reference would hold. Nothing for a record that the caller cannot see. */
 export async function referredCells(
-  space: Workspace,
+  space: WriteContext,
   { target, to }: Reference,
   keys: readonly string[],
 ): Promise<Map<string, Cell[]>> {
@@ -45,7 +45,7 @@ export async function referredCells(
   );
 }
 
-function assign(resource: Resource, draft: Draft, name: string, field: Field, cell: Cell): void {
+function assign(resource: Resource, draft: RowDraft, name: string, field: Field, cell: Cell): void {
   const { before, cells, setBy } = draft;
   if (cells.has(field) && !isSame(field, cells.get(field) ?? null, cell)) {
     throw fixed(name, `${quote(setBy.get(field) ?? field.name)} gives it another value`);
@@ -59,10 +59,10 @@ function assign(resource: Resource, draft: Draft, name: string, field: Field, ce
 }
 
 async function setByKeys(
-  space: Workspace,
+  space: WriteContext,
   resource: Resource,
   reference: Reference,
-  drafts: readonly Draft[],
+  drafts: readonly RowDraft[],
 ): Promise<void> {
   const { name } = reference.relation;
   const keys = drafts.flatMap(({ related }) => related.get(reference) ?? []);
@@ -79,15 +79,15 @@ async function setByKeys(
   }
 }
 
-function tupleOf({ cells, before }: Draft, fields: readonly Field[]): Cell[] {
+function tupleOf({ cells, before }: RowDraft, fields: readonly Field[]): Cell[] {
   return fields.map((field) => (cells.has(field) ? (cells.get(field) ?? null) : cellOf(before, field)));
 }
 
 async function checkVisible(
-  space: Workspace,
+  space: WriteContext,
   resource: Resource,
   reference: Reference,
-  drafts: readonly Draft[],
+  drafts: readonly RowDraft[],
 ): Promise<void> {
   const { target, from, to } = reference;
   // A new row may refer to another that is created with it.
@@ -119,10 +119,10 @@ async function checkVisible(
 
 /** Turns related keys into cells, and refuses every new reference to a record that the caller cannot see. */
 export async function resolveReferences(
-  space: Workspace,
+  space: WriteContext,
   resource: Resource,
   references: readonly Reference[],
-  drafts: readonly Draft[],
+  drafts: readonly RowDraft[],
 ): Promise<void> {
   for (const reference of references) await setByKeys(space, resource, reference, drafts);
   const faulty = (): number => drafts.filter(({ faults }) => faults.length > 0).length;

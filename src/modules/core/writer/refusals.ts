@@ -7,11 +7,11 @@ import { Problem, quote } from '../../../query/problem.js';
 import { isFixedMessage, misfits, violatedColumns, type Violation } from '../../../stores/postgres/write/diagnose.js';
 import { readableResources } from '../access/gate.js';
 import { ADMIN_ROLE } from '../roles/role.js';
-import type { Draft } from './draft.js';
+import type { RowDraft } from './draft.js';
 import { type Fault, faultOf } from './fault.js';
 import { unknownRelated } from './references.js';
 import { required } from './to-cell.js';
-import type { Workspace } from './write-context.js';
+import type { WriteContext } from './write-context.js';
 
 /** Something that the application's own code threw: a listener, a subscriber or an action. */
 export class ApplicationError extends Error {}
@@ -41,7 +41,7 @@ export function isRefusal(error: unknown): boolean {
   return error instanceof ApplicationError;
 }
 
-function applicationFault({ visit }: Workspace, { cause, message }: ApplicationError): Fault {
+function applicationFault({ visit }: WriteContext, { cause, message }: ApplicationError): Fault {
   if (cause instanceof Problem) return faultOf(cause, /^\/values\/([^/~]+)$/.exec(cause.details.pointer ?? '')?.[1]);
   if (cause instanceof HttpException && cause.getStatus() < 500)
     return { status: 422, code: 'refused', detail: cause.message };
@@ -52,7 +52,7 @@ function applicationFault({ visit }: Workspace, { cause, message }: ApplicationE
 }
 
 /** The referring resource is named only to a caller who sees all of it, and so could find those records anyway. */
-function stillReferenced({ visit: { context } }: Workspace, { schema, table }: Violation): Fault {
+function stillReferenced({ visit: { context } }: WriteContext, { schema, table }: Violation): Fault {
   const referrer = readableResources(context).find(
     (other) => other.table.schema === schema && other.table.name === table && !context.policy.scope(other),
   );
@@ -83,10 +83,10 @@ function violationOn(state: string, names: readonly string[], field?: string): F
  * those of a RAISE are passed on: if they are fixed text, or to an administrator. `draft` is absent for a deletion.
  */
 export async function explainRefusal(
-  space: Workspace,
+  space: WriteContext,
   resource: Resource,
   error: unknown,
-  draft?: Draft,
+  draft?: RowDraft,
 ): Promise<Fault[]> {
   if (error instanceof ApplicationError) return [applicationFault(space, error)];
   const { session, visit } = space;

@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ObjectLiteral } from 'typeorm';
 import type { Field } from '../../../catalog/model.js';
-import { ALWAYS } from '../../../catalog/resolve/condition.js';
+import { ALWAYS } from '../../../catalog/resolve/predicate.js';
 import { parseExactJson } from '../../../query/exact-json.js';
 import { attempt } from '../../../query/problem.js';
 import type { Cells } from '../../../stores/postgres/write/cells.js';
 import { findRows } from '../../../stores/postgres/write/find-rows.js';
 import { type ChangedRow, updateRows } from '../../../stores/postgres/write/statements.js';
 import { isSame } from './compare.js';
-import { columnFor, type Held, type Mapped } from './entity-rows.js';
+import { columnFor, type EntityContext, type Held } from './entity-rows.js';
 import { storedCell } from './to-cell.js';
 
 /** Whether the way through a `Date`, a `number` or a transformer can change a value. */
@@ -20,7 +20,7 @@ function mayLose(field: Field, held: unknown): boolean {
 }
 
 /** The cells that TypeORM may have rounded, less those to which a listener gave a value of its own. */
-export function atRisk(mapped: Mapped, instance: ObjectLiteral, cells: Cells, pristine: Held): Cells {
+export function atRisk(mapped: EntityContext, instance: ObjectLiteral, cells: Cells, pristine: Held): Cells {
   return new Map(
     [...cells].filter(([field]) => {
       const held = pristine.get(field);
@@ -30,7 +30,7 @@ export function atRisk(mapped: Mapped, instance: ObjectLiteral, cells: Cells, pr
 }
 
 /** Writes again, exactly, what came out with fewer digits than it was given. */
-export async function restoreDigits({ session, resource }: Mapped, rows: readonly ChangedRow[]): Promise<void> {
+export async function restoreDigits({ session, resource }: EntityContext, rows: readonly ChangedRow[]): Promise<void> {
   const risky = rows.filter(({ cells }) => cells.size > 0);
   const fields = [...new Set(risky.flatMap(({ cells }) => [...cells.keys()]))];
   const found = await findRows(session, { resource, where: ALWAYS, tuples: risky.map(({ key }) => key) }, fields);

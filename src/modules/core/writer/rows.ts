@@ -1,14 +1,14 @@
 import type { Field, Resource } from '../../../catalog/model.js';
-import { ALWAYS } from '../../../catalog/resolve/condition.js';
+import { ALWAYS } from '../../../catalog/resolve/predicate.js';
 import { noteRows } from '../../../changes/triggers/own-writes.js';
 import { quote } from '../../../query/problem.js';
-import { findRows, type Image, lockRows } from '../../../stores/postgres/write/find-rows.js';
+import { findRows, lockRows, type RowImage } from '../../../stores/postgres/write/find-rows.js';
 import { recordNotFound } from '../reader/reader.js';
 import { type Fault, faultOf } from './fault.js';
 import { Ignored, Rejection } from './isolate.js';
 import { keyParts } from './record-keys.js';
 import { explainRefusal } from './refusals.js';
-import { columnFields, rowsInScope, type Workspace } from './write-context.js';
+import { columnFields, rowsInScope, type WriteContext } from './write-context.js';
 
 const OUT_OF_SCOPE: Fault = {
   status: 403,
@@ -16,17 +16,17 @@ const OUT_OF_SCOPE: Fault = {
   detail: 'With these values, the record would be outside what you may see.',
 };
 
-export function isFault(found: Image | Fault): found is Fault {
+export function isFault(found: RowImage | Fault): found is Fault {
   return 'code' in found;
 }
 
 /** Locks the records that the caller can see, and gives each one's image or the reason why there is none. */
 export async function lockRecords(
-  space: Workspace,
+  space: WriteContext,
   resource: Resource,
   keys: readonly string[],
   fields: readonly Field[] = columnFields(resource),
-): Promise<(Image | Fault)[]> {
+): Promise<(RowImage | Fault)[]> {
   const tuples = keys.map((key) => keyParts(resource, key) ?? []);
   const found = await lockRows(space.session, { resource, where: await rowsInScope(space, resource), tuples }, fields);
   const seen = new Set<string>();
@@ -43,15 +43,15 @@ export async function lockRecords(
 
 /** Reads rows back after a write, and rejects those that it left outside the caller's scope. */
 export async function readBack(
-  space: Workspace,
+  space: WriteContext,
   resource: Resource,
   rows: readonly unknown[],
   tuples: readonly (readonly string[])[],
-): Promise<Image[]> {
+): Promise<RowImage[]> {
   const lookup = { resource, where: await rowsInScope(space, resource), tuples };
   const found = await findRows(space.session, lookup, columnFields(resource));
   const lost = tuples.filter((_, index) => !found[index]?.length);
-  if (lost.length === 0) return found.map(([image]) => image as Image);
+  if (lost.length === 0) return found.map(([image]) => image as RowImage);
   const anywhere = await findRows(space.session, { resource, where: ALWAYS, tuples: lost });
   if (anywhere.some((images) => images.length === 0)) throw new Ignored();
   throw new Rejection(
@@ -61,9 +61,9 @@ export async function readBack(
 }
 
 export async function tellSegments(
-  { session, visit }: Workspace,
+  { session, visit }: WriteContext,
   resource: Resource,
-  rows: readonly Pick<Image, 'key'>[],
+  rows: readonly Pick<RowImage, 'key'>[],
 ): Promise<void> {
   if (rows.length === 0) return;
   await noteRows(
@@ -76,7 +76,7 @@ export async function tellSegments(
 
 /** Words a refusal where no values are to blame. A key that its column's type cannot read names no record. */
 export async function explainByKey(
-  space: Workspace,
+  space: WriteContext,
   resource: Resource,
   key: string,
   error: unknown,

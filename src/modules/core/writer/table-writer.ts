@@ -1,5 +1,5 @@
 import type { Resource } from '../../../catalog/model.js';
-import type { Image } from '../../../stores/postgres/write/find-rows.js';
+import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
 import {
   type ChangedRow,
   deleteRows,
@@ -12,18 +12,18 @@ import { entityWriter } from './entity-writer.js';
 import { Ignored } from './isolate.js';
 
 export interface EditedRow extends ChangedRow {
-  readonly before: Image;
+  readonly before: RowImage;
 }
 
 /** Puts checked rows into one resource's table. */
-export interface Writer {
+export interface TableWriter {
   /** Gives each row's key, if it was stored. */
   insert(rows: readonly NewRow[]): Promise<(readonly string[] | undefined)[]>;
   update(rows: readonly EditedRow[]): Promise<void>;
   delete(keys: readonly (readonly string[])[]): Promise<void>;
 }
 
-export function writerFor({ session, manager }: Connection, resource: Resource): Writer {
+export function tableWriterFor({ session, manager }: Connection, resource: Resource): TableWriter {
   const { entity } = resource;
   if (entity && manager) return entityWriter({ session, manager, resource, entity });
   return {

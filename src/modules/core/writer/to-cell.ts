@@ -4,7 +4,7 @@ import { ExactNumber, stringifyExactJson, type Value } from '../../../query/exac
 import { daySpan, isPlainDate } from '../../../query/instants.js';
 import { Problem, quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
-import type { Image } from '../../../stores/postgres/write/find-rows.js';
+import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
 import { checkSize } from './check-size.js';
 import { isList, scalarText } from './compare.js';
 import { entityColumnOf } from './editable.js';
@@ -64,7 +64,7 @@ export function toCell(resource: Resource, field: Field, value: Value, zone: str
 }
 
 /** What a row holds in a field of a key or a reference, as text. */
-export function cellOf(image: Image | undefined, field: Field | undefined): Cell {
+export function cellOf(image: RowImage | undefined, field: Field | undefined): Cell {
   return (field && scalarText(image?.values.get(field))) ?? null;
 }
 

@@ -1,16 +1,16 @@
 import type { Resource } from '../../../catalog/model.js';
 import { encodeKey } from '../../../query/record-key.js';
-import type { Image } from '../../../stores/postgres/write/find-rows.js';
+import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
 import { changeEvent } from './change-events.js';
 import { conflictsOf } from './conflicts.js';
-import { type Draft, draftOf, type Values } from './draft.js';
+import { draftOf, type RowDraft, type Values } from './draft.js';
 import { referencesOf } from './editable.js';
 import { isolate, type Outcome, refused } from './isolate.js';
 import { resolveReferences } from './references.js';
 import { explainRefusal } from './refusals.js';
 import { explainByKey, isFault, lockRecords, readBack, tellSegments } from './rows.js';
-import { writerFor } from './table-writer.js';
-import { requireChange, type Workspace } from './write-context.js';
+import { tableWriterFor } from './table-writer.js';
+import { requireChange, type WriteContext } from './write-context.js';
 
 export interface Update {
   readonly key: string;
@@ -20,10 +20,10 @@ export interface Update {
 }
 
 interface Edit extends Update {
-  draft?: Draft;
+  draft?: RowDraft;
 }
 
-export function updateMany(space: Workspace, resource: Resource, updates: readonly Update[]): Promise<Outcome[]> {
+export function updateMany(space: WriteContext, resource: Resource, updates: readonly Update[]): Promise<Outcome[]> {
   requireChange(space, resource, 'update');
   const references = referencesOf(resource, space.context.catalog);
 
@@ -34,7 +34,7 @@ export function updateMany(space: Workspace, resource: Resource, updates: readon
       resource,
       batch.map(({ key }) => key),
     );
-    const open: { edit: Edit; draft: Draft; before: Image }[] = [];
+    const open: { edit: Edit; draft: RowDraft; before: RowImage }[] = [];
     for (const [index, before] of locked.entries()) {
       const edit = batch[index] as Edit;
       if (isFault(before)) outcomes.set(edit, refused(before));
@@ -57,7 +57,7 @@ export function updateMany(space: Workspace, resource: Resource, updates: readon
       .map(({ edit, draft, before }) => ({ edit, before, key: before.key, cells: draft.cells }));
     if (rows.length === 0) return outcomes;
     await tellSegments(space, resource, rows);
-    await writerFor(space, resource).update(rows);
+    await tableWriterFor(space, resource).update(rows);
     const images = await readBack(
       space,
       resource,

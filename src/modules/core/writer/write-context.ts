@@ -1,6 +1,6 @@
 import type { Field, Resource } from '../../../catalog/model.js';
-import type { Condition } from '../../../catalog/resolve/condition.js';
 import { type ResolveContext, UNRESTRICTED } from '../../../catalog/resolve/context.js';
+import type { Predicate } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { ruleOf } from '../../../segments/definitions/directory.js';
@@ -10,7 +10,7 @@ import type { AuditEvent } from '../audit/audit-event.js';
 import type { Connection } from './connection.js';
 
 /** What the steps of a write share. */
-export interface Workspace extends Connection {
+export interface WriteContext extends Connection {
   readonly visit: Visit;
   /** Names and rows are looked up through it. Faults are worded for the visit's own caller. */
   readonly context: ResolveContext;
@@ -36,16 +36,16 @@ export function writingContext({ context, segments: { directory } }: Visit): Res
 
 /** The rows that exist for the caller, ready to be compiled. */
 export async function rowsInScope(
-  { visit, context }: Pick<Workspace, 'visit' | 'context'>,
+  { visit, context }: Pick<WriteContext, 'visit' | 'context'>,
   resource: Resource,
-): Promise<Condition> {
+): Promise<Predicate> {
   const scope = scopeOf(resource, context);
   await visit.segments.settle();
   return scope;
 }
 
 /** The rows that exist for anyone: a soft-deleted one does not. */
-export function existingRows({ visit, context }: Workspace, resource: Resource): Promise<Condition> {
+export function existingRows({ visit, context }: WriteContext, resource: Resource): Promise<Predicate> {
   return rowsInScope({ visit, context: { ...context, policy: UNRESTRICTED } }, resource);
 }
 
@@ -57,7 +57,7 @@ export function requireChangeable({ name, readOnly }: Resource): void {
   if (readOnly) throw new Problem(403, 'read_only', `${quote(name)} cannot be changed.`);
 }
 
-export function requireChange({ visit, trusted }: Workspace, resource: Resource, right: Right): void {
+export function requireChange({ visit, trusted }: WriteContext, resource: Resource, right: Right): void {
   requireChangeable(resource);
   if (!trusted) requireRight(visit, resource, right);
 }

@@ -1,6 +1,6 @@
 import type { Resource } from '../../../catalog/model.js';
 import { defaultColumns, operandsOf } from '../../../catalog/resolve/columns.js';
-import { allOf } from '../../../catalog/resolve/condition.js';
+import { allOf } from '../../../catalog/resolve/predicate.js';
 import { listIn } from '../../../stores/postgres/postgres-store.js';
 import { type PresentedRecord, presentRecord } from '../reader/present.js';
 import { keyCondition, recordNotFound } from '../reader/reader.js';
@@ -11,7 +11,7 @@ import { problemOf } from './fault.js';
 import type { Outcome } from './isolate.js';
 import { type Linking, setLink } from './links.js';
 import { type Update, updateMany } from './update.js';
-import { rowsInScope, type Workspace } from './write-context.js';
+import { rowsInScope, type WriteContext } from './write-context.js';
 
 /** The key of a row that was written. If it was refused, its faults are thrown as one problem. */
 export function keyOrThrow(outcome: Outcome | undefined): string {
@@ -24,8 +24,8 @@ export function keyOrThrow(outcome: Outcome | undefined): string {
  * one outcome for each row, in order. A refused row leaves no trace while the others stand, so for all or nothing,
  * throw. Await each call before the next.
  */
-export class Changes {
-  constructor(readonly space: Workspace) {}
+export class WriteTransaction {
+  constructor(readonly space: WriteContext) {}
 
   createMany(resource: Resource, rows: readonly Values[]): Promise<Outcome[]> {
     return createMany(this.space, resource, rows);

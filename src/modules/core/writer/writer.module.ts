@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { WritesController } from '../../features/edits/edits.controller.js';
-import { WritesService } from './writer.js';
+import { EditsController } from '../../features/edits/edits.controller.js';
+import { Writer } from './writer.js';
 
-@Module({ controllers: [WritesController], providers: [WritesService], exports: [WritesService] })
-export class WritesModule {}
+@Module({ controllers: [EditsController], providers: [Writer], exports: [Writer] })
+export class WriterModule {}

@@ -13,7 +13,7 @@ import type { Values } from './draft.js';
 import type { Linking } from './links.js';
 import type { Update } from './update.js';
 import { rowsInScope, writingContext } from './write-context.js';
-import { Changes, keyOrThrow } from './write-transaction.js';
+import { keyOrThrow, WriteTransaction } from './write-transaction.js';
 
 export interface WriteOptions {
   /** Put on every audit event. */
@@ -37,7 +37,7 @@ class DryRun<T> extends Error {
 
 /** Every change to business data: checked, written and audited in one transaction. */
 @Injectable()
-export class WritesService {
+export class Writer {
   constructor(
     private readonly gate: Gate,
     private readonly database: Database,
@@ -59,7 +59,7 @@ export class WritesService {
   async transaction<T>(
     visit: Visit,
     resource: Resource,
-    work: (changes: Changes) => Promise<T>,
+    work: (changes: WriteTransaction) => Promise<T>,
     { reason, details, timeZone = 'UTC', dryRun }: WriteOptions = {},
   ): Promise<T> {
     this.requireWritable();
@@ -77,7 +77,9 @@ export class WritesService {
         const audit = (events: readonly AuditEvent[]): Promise<void> =>
           this.audit.record(connection.session, visit.request, dryRun ? [] : events.map(stamp));
         const search = { left: MOST_REFUSALS };
-        const result = await work(new Changes({ ...connection, visit, context, trusted: false, audit, search }));
+        const result = await work(
+          new WriteTransaction({ ...connection, visit, context, trusted: false, audit, search }),
+        );
         if (dryRun) throw new DryRun(result);
         return result;
       });
@@ -117,7 +119,7 @@ export class WritesService {
     request: RequestContext,
     name: string,
     options: WriteOptions | undefined,
-    work: (changes: Changes, resource: Resource) => Promise<T>,
+    work: (changes: WriteTransaction, resource: Resource) => Promise<T>,
   ): Promise<T> {
     return this.gate.enter(request, (visit) => {
       const resource = resourceNamed(name, visit.context);

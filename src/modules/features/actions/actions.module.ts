@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { WritesModule } from '../../core/writer/writer.module.js';
+import { WriterModule } from '../../core/writer/writer.module.js';
 import { ApprovalsModule } from '../approvals/approvals.module.js';
 import { ResourcesModule } from '../resources/resources.module.js';
 import { ActionsController } from './actions.controller.js';
@@ -8,7 +8,7 @@ import { ActionCheck } from './define/check-actions.js';
 import { RunsModule } from './runs/runs.module.js';
 
 @Module({
-  imports: [ResourcesModule, WritesModule, RunsModule, ApprovalsModule],
+  imports: [ResourcesModule, WriterModule, RunsModule, ApprovalsModule],
   controllers: [ActionsController],
   providers: [ActionsService, ActionCheck],
 })

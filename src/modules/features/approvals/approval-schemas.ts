@@ -6,9 +6,9 @@ const comment = z.string().trim().max(1000, 'A comment has 1,000 characters at m
 export const approvalSchema = z.strictObject({ comment: comment.optional() });
 export const rejectionSchema = z.strictObject({ comment: comment.min(1, 'Say why the request is rejected.') });
 
-export const inboxParametersSchema = z.strictObject({ ...listShape, state: z.enum(APPROVAL_STATES).optional() });
+export const approvalParametersSchema = z.strictObject({ ...listShape, state: z.enum(APPROVAL_STATES).optional() });
 
-export const inboxSchema = z.object({
+export const approvalListSchema = z.object({
   data: z.array(runSchema),
   meta: z.object({
     next_cursor: z.string().nullable(),
@@ -18,5 +18,5 @@ export const inboxSchema = z.object({
 });
 
 export type Decision = z.infer<typeof approvalSchema>;
-export type Inbox = z.infer<typeof inboxSchema>;
-export type InboxParameters = z.infer<typeof inboxParametersSchema>;
+export type ApprovalList = z.infer<typeof approvalListSchema>;
+export type ApprovalParameters = z.infer<typeof approvalParametersSchema>;

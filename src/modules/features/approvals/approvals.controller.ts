@@ -4,12 +4,12 @@ import { Context, type RequestContext } from '../../platform/http/request-contex
 import { type Run, type RunAnswer, runAnswerSchema, runSchema } from '../actions/runs/run-schemas.js';
 import { RunsService } from '../actions/runs/runs.service.js';
 import {
+  type ApprovalList,
+  approvalListSchema,
+  type ApprovalParameters,
+  approvalParametersSchema,
   approvalSchema,
   type Decision,
-  type Inbox,
-  type InboxParameters,
-  inboxParametersSchema,
-  inboxSchema,
   rejectionSchema,
 } from './approval-schemas.js';
 import { ApprovalsService } from './approvals.service.js';
@@ -29,11 +29,11 @@ export class ApprovalsController {
     path: '/api/approvals',
     summary: 'List requests for approval, newest first',
     access: 'user',
-    query: inboxParametersSchema,
-    response: inboxSchema,
+    query: approvalParametersSchema,
+    response: approvalListSchema,
   })
-  inbox(@Context() request: RequestContext, @Query() asked: InboxParameters): Promise<Inbox> {
-    return this.approvals.inbox(request, asked);
+  list(@Context() request: RequestContext, @Query() asked: ApprovalParameters): Promise<ApprovalList> {
+    return this.approvals.list(request, asked);
   }
 
   @Endpoint({ method: 'GET', path: ONE, summary: 'Get a request, with its first records', ...ANSWER })

@@ -1,8 +1,8 @@
 import { Module } from '@nestjs/common';
-import { WritesModule } from '../../core/writer/writer.module.js';
+import { WriterModule } from '../../core/writer/writer.module.js';
 import { RunsModule } from '../actions/runs/runs.module.js';
 import { ApprovalsController } from './approvals.controller.js';
 import { ApprovalsService } from './approvals.service.js';
 
-@Module({ imports: [RunsModule, WritesModule], controllers: [ApprovalsController], providers: [ApprovalsService] })
+@Module({ imports: [RunsModule, WriterModule], controllers: [ApprovalsController], providers: [ApprovalsService] })
 export class ApprovalsModule {}

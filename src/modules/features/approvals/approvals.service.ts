@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { allOf, not } from '../../../catalog/resolve/condition.js';
+import { allOf, not } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { Session } from '../../../db/database.js';
 import { type Sql, sql } from '../../../db/sql.js';
@@ -8,26 +8,26 @@ import { Callers } from '../../core/access/callers.js';
 import { readableResources, visitOf } from '../../core/access/gate.js';
 import { mayApprove } from '../../core/access/rights.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { WritesService } from '../../core/writer/writer.js';
+import { Writer } from '../../core/writer/writer.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { actionsOn, findAction } from '../actions/define/find-action.js';
 import { findRun, listRuns } from '../actions/runs/list-runs.js';
 import { asRequester, requesterLostRight } from '../actions/runs/requester.js';
-import { limitOn, type Sight, subjectOf } from '../actions/runs/run-access.js';
+import { limitOn, type RunAccess, subjectOf } from '../actions/runs/run-access.js';
 import { runEvent } from '../actions/runs/run-events.js';
 import type { RunAnswer } from '../actions/runs/run-schemas.js';
 import { APPROVAL, AWAITING, ended, type RunRow, updateRuns } from '../actions/runs/run-table.js';
 import { Runner } from '../actions/runs/runner.js';
 import { RunsService } from '../actions/runs/runs.service.js';
 import { anyTarget } from '../actions/runs/target-table.js';
-import type { Inbox, InboxParameters } from './approval-schemas.js';
+import type { ApprovalList, ApprovalParameters } from './approval-schemas.js';
 
 const VERDICTS: Readonly<Record<'approve' | 'reject', Sql>> = {
   approve: sql`approval = 'approved', state = 'queued'`,
   reject: sql`approval = 'rejected', ${ended('rejected')}`,
 };
 
-function isApprover({ visit, actions }: Sight): boolean {
+function isApprover({ visit, actions }: RunAccess): boolean {
   return readableResources(visit.context).some((resource) =>
     actionsOn(actions, resource).some(({ name, approval }) => approval && mayApprove(visit, resource, name)),
   );
@@ -40,17 +40,17 @@ export class ApprovalsService {
     private readonly runs: RunsService,
     private readonly runner: Runner,
     private readonly callers: Callers,
-    private readonly writes: WritesService,
+    private readonly writer: Writer,
     private readonly audit: AuditLog,
   ) {}
 
-  inbox(request: RequestContext, { state, ...asked }: InboxParameters): Promise<Inbox> {
+  list(request: RequestContext, { state, ...asked }: ApprovalParameters): Promise<ApprovalList> {
     const inState = state === 'pending' ? AWAITING : sql`${APPROVAL} = coalesce(${state ?? null}, ${APPROVAL})`;
-    return this.runs.within(request, 'READ ONLY', async (session, sight) => {
-      const { data, meta } = await listRuns(session, sight, asked, sql`r.approval IS NOT NULL AND ${inState}`);
+    return this.runs.within(request, 'READ ONLY', async (session, access) => {
+      const { data, meta } = await listRuns(session, access, asked, sql`r.approval IS NOT NULL AND ${inState}`);
       const [waiting] = await session.query<{ count: number }>(sql`
-        SELECT count(*)::integer FROM backroom.action_runs r WHERE ${AWAITING} AND ${sight.theirsToDecide}`);
-      return { data, meta: { ...meta, pending: waiting?.count ?? 0, approver: isApprover(sight) } };
+        SELECT count(*)::integer FROM backroom.action_runs r WHERE ${AWAITING} AND ${access.theirsToDecide}`);
+      return { data, meta: { ...meta, pending: waiting?.count ?? 0, approver: isApprover(access) } };
     });
   }
 
@@ -61,8 +61,8 @@ export class ApprovalsService {
     comment?: string,
   ): Promise<RunAnswer> {
     const { caller } = request;
-    await this.runs.within(request, 'READ WRITE', async (session, sight) => {
-      const found = await findRun(session, sight, id, 'approval');
+    await this.runs.within(request, 'READ WRITE', async (session, access) => {
+      const found = await findRun(session, access, id, 'approval');
       if (found.requester_id === caller.id) {
         throw new Problem(403, 'own_request', 'Someone else has to decide on your request.', {
           hint: 'You can cancel it.',
@@ -72,12 +72,12 @@ export class ApprovalsService {
       // Of two decisions at once, the second waits for this row and then finds it no longer pending.
       const [run] = await updateRuns(session, sql`${VERDICTS[verdict]}, ${by}`, sql`id = ${id} AND ${AWAITING}`);
       if (!run) {
-        const { approval: state } = await findRun(session, sight, id, 'approval');
+        const { approval: state } = await findRun(session, access, id, 'approval');
         throw new Problem(409, 'not_pending', `The request is already ${state}.`, { state });
       }
-      if (verdict === 'approve') await this.checkApproval(session, sight, run);
+      if (verdict === 'approve') await this.checkApproval(session, access, run);
       const more = { reason: run.comment, details: { requested_by: run.requester } };
-      const event = await runEvent(session, `approval.${verdict}`, run, subjectOf(sight, run).resource, more);
+      const event = await runEvent(session, `approval.${verdict}`, run, subjectOf(access, run).resource, more);
       await this.audit.record(session, request, event);
     });
     await this.runner.launch(id);
@@ -85,8 +85,8 @@ export class ApprovalsService {
   }
 
   /** The run must be able to go ahead, and on no record that its approver cannot see. */
-  private async checkApproval(session: Session, { visit, actions }: Sight, run: RunRow): Promise<void> {
-    this.writes.requireWritable();
+  private async checkApproval(session: Session, { visit, actions }: RunAccess, run: RunRow): Promise<void> {
+    this.writer.requireWritable();
     const request = await asRequester(session, this.callers, run, visit.request.signal);
     const requester = visitOf(request, await this.callers.roleOf(request.caller), visit.segments);
     const subject = attempt(() => findAction(actions, requester, run));

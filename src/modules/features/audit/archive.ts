@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import type { Database, Queryable } from '../../../db/database.js';
 import { sql } from '../../../db/sql.js';
 import { contentOf } from '../../core/audit/audit-event.js';
-import { ChainKey, type Link, ORIGIN } from '../../core/audit/chain-key.js';
+import { ChainKey, type ChainLink, ORIGIN } from '../../core/audit/chain-key.js';
 import { appendEvents } from '../../core/audit/event-table.js';
 import type { ChainIdentity } from '../../core/audit/open-chain.js';
 import { type ArchiveLine, writeArchive } from './archive-file.js';
@@ -14,9 +14,9 @@ import { verifyArchive } from './verify-archive.js';
 
 const EXECUTION = { timeoutMs: LONG_TIMEOUT_MS, tags: { task: 'audit_archive' } };
 
-const linkOf = ({ number, hash }: Link): Link => ({ number, hash });
+const linkOf = ({ number, hash }: ChainLink): ChainLink => ({ number, hash });
 
-function header({ id, key_check }: ChainIdentity, start: Link): ArchiveLine {
+function header({ id, key_check }: ChainIdentity, start: ChainLink): ArchiveLine {
   return { format: 'backroom-audit-1', chain: id, key_check, start: linkOf(start) };
 }
 
@@ -34,8 +34,8 @@ async function lockArchiving(transaction: Queryable): Promise<void> {
 }
 
 /** The last of an unbroken run of seals made before the time. Instances' clocks may differ, so the first later one ends it. */
-async function lastSealBefore(transaction: Queryable, time: Date): Promise<Link | undefined> {
-  const [last] = await transaction.query<Link>(sql`
+async function lastSealBefore(transaction: Queryable, time: Date): Promise<ChainLink | undefined> {
+  const [last] = await transaction.query<ChainLink>(sql`
     SELECT number::float8, hash FROM backroom.audit_seals s
     WHERE s.number < ALL (SELECT number FROM backroom.audit_seals WHERE sealed_at >= ${time} ORDER BY number LIMIT 1)
     ORDER BY s.number DESC LIMIT 1`);
@@ -52,7 +52,7 @@ export function archiveEvents(database: Database, key: ChainKey, before: Date, f
     const start = await readAnchor(transaction, key);
     const end = await lastSealBefore(transaction, before);
     if (!end) return 0;
-    async function* lines(last: Link): AsyncGenerator<ArchiveLine[]> {
+    async function* lines(last: ChainLink): AsyncGenerator<ArchiveLine[]> {
       yield [header({ id: key.chain, key_check: key.check }, start)];
       yield* sealedLines(transaction, last.number);
       yield [{ end: last, signature: key.cut('file', start, last) }];
@@ -81,10 +81,10 @@ export function resetLog(database: Database, secret: string, file: string): Prom
     await lockArchiving(transaction);
     await lockChain(transaction);
     await transaction.query(sql`LOCK backroom.audit_events IN EXCLUSIVE MODE`);
-    const [old] = await transaction.query<ChainIdentity & { archived: Link | null }>(sql`
+    const [old] = await transaction.query<ChainIdentity & { archived: ChainLink | null }>(sql`
       UPDATE backroom.audit_chain SET archiving = pg_current_xact_id() RETURNING id::text, key_check, archived`);
     if (!old) throw new Error('This database has no audit chain to reset. Start Backroom to begin one.');
-    async function* lines(chain: ChainIdentity, start: Link): AsyncGenerator<ArchiveLine[]> {
+    async function* lines(chain: ChainIdentity, start: ChainLink): AsyncGenerator<ArchiveLine[]> {
       let end = start;
       yield [header(chain, start)];
       for await (const group of sealedLines(transaction)) {

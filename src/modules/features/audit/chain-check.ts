@@ -1,20 +1,20 @@
 import type { StoredEvent } from '../../core/audit/audit-event.js';
-import type { ChainKey, Link } from '../../core/audit/chain-key.js';
+import type { ChainKey, ChainLink } from '../../core/audit/chain-key.js';
 import type { Checkpoint } from './checkpoint.js';
 import type { Sealed } from './seal-table.js';
 
-export interface Fault {
+export interface ChainFault {
   readonly kind: 'altered' | 'removed' | 'inserted';
   /** The event's id or, where a stretch of the chain is affected, the first id in it. */
   readonly event: string;
   readonly message: string;
 }
 
-export interface Findings {
+export interface ChainFindings {
   readonly events: number;
   readonly fault_count: number;
   /** The first few, by event id. */
-  readonly faults: readonly Fault[];
+  readonly faults: readonly ChainFault[];
 }
 
 const MOST_FAULTS = 20;
@@ -23,13 +23,13 @@ const MOST_FAULTS = 20;
 export class ChainCheck {
   private events = 0;
   private faultCount = 0;
-  private readonly faults: Fault[] = [];
+  private readonly faults: ChainFault[] = [];
   private lastId = 0n;
   private readonly checkpoints = new Map<number, string[]>();
 
   constructor(
     private readonly key: ChainKey,
-    private previous: Link,
+    private previous: ChainLink,
     checkpoints: readonly Checkpoint[] = [],
   ) {
     for (const { number, hash } of checkpoints.filter(({ chain }) => chain === key.chain)) {
@@ -45,15 +45,15 @@ export class ChainCheck {
     this.compareCheckpoints('0');
   }
 
-  get head(): Link {
+  get head(): ChainLink {
     return this.previous;
   }
 
-  get findings(): Findings {
+  get findings(): ChainFindings {
     return { events: this.events, fault_count: this.faultCount, faults: this.faults };
   }
 
-  fault(kind: Fault['kind'], event: string, message: string): void {
+  fault(kind: ChainFault['kind'], event: string, message: string): void {
     this.faultCount++;
     const later = this.faults.findIndex((other) => BigInt(other.event) > BigInt(event));
     this.faults.splice(later < 0 ? this.faults.length : later, 0, { kind, event, message });

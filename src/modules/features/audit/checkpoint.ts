@@ -1,8 +1,8 @@
 import { Problem, quote } from '../../../query/problem.js';
-import type { Link } from '../../core/audit/chain-key.js';
+import type { ChainLink } from '../../core/audit/chain-key.js';
 
 /** A link that the chain must still hold. It gives nothing away, so it can be kept anywhere. */
-export interface Checkpoint extends Link {
+export interface Checkpoint extends ChainLink {
   readonly chain: string;
 }
 

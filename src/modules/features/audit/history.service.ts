@@ -3,8 +3,8 @@ import { Database } from '../../../db/database.js';
 import { explainFailure } from '../../../db/errors.js';
 import { limitExceeded } from '../../../query/limits.js';
 import { executionOf, Gate, resourceNamed } from '../../core/access/gate.js';
-import { type HistoryRow, presentEntry, selectHistory, sightOf } from '../../core/reader/history.js';
-import { ReadsService } from '../../core/reader/reader.js';
+import { type HistoryRow, presentEntry, selectHistory, visibleProperties } from '../../core/reader/history.js';
+import { Reader } from '../../core/reader/reader.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { History, HistoryParameters } from './audit-schemas.js';
 
@@ -14,20 +14,20 @@ const PER_PAGE = 25;
 export class HistoryService {
   constructor(
     private readonly gate: Gate,
-    private readonly reads: ReadsService,
+    private readonly reader: Reader,
     private readonly database: Database,
   ) {}
 
   async page(request: RequestContext, name: string, key: string, asked: HistoryParameters): Promise<History> {
     // This refuses whoever may not read the record now, logs the look, and gives the key as events spell it.
-    const record = await this.reads.record(request, name, key, []);
+    const record = await this.reader.record(request, name, key, []);
     return this.gate.enter(request, async (visit) => {
       const most = visit.context.limits.perPage;
       const perPage = asked.per_page ?? Math.min(PER_PAGE, most);
       if (perPage > most) throw limitExceeded('perPage', `A page holds ${most} entries at most.`);
       const resource = resourceNamed(name, visit.context);
-      const sight = sightOf(resource, visit.context);
-      const statement = selectHistory(resource, record.key ?? key, sight, { before: asked.cursor, limit: perPage });
+      const visible = visibleProperties(resource, visit.context);
+      const statement = selectHistory(resource, record.key ?? key, visible, { before: asked.cursor, limit: perPage });
       const execution = executionOf(visit, { resource: name, task: 'history' });
       const rows = await this.database
         .transaction('READ ONLY', execution, (session) => session.query<HistoryRow>(statement))
@@ -35,7 +35,7 @@ export class HistoryService {
           throw explainFailure(error, execution);
         });
       const last = rows.at(-1)?.place ?? '1';
-      return { data: rows.map((row) => presentEntry(row, sight)), meta: { next_cursor: last === '1' ? null : last } };
+      return { data: rows.map((row) => presentEntry(row, visible)), meta: { next_cursor: last === '1' ? null : last } };
     });
   }
 }

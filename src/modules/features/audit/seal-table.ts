@@ -1,7 +1,7 @@
 import type { Queryable } from '../../../db/database.js';
 import { EMPTY, sql } from '../../../db/sql.js';
 import type { StoredEvent } from '../../core/audit/audit-event.js';
-import { type ChainKey, type Link, ORIGIN, type Seal } from '../../core/audit/chain-key.js';
+import { type ChainKey, type ChainLink, ORIGIN, type Seal } from '../../core/audit/chain-key.js';
 import { isoTime, readEvents } from '../../core/audit/event-table.js';
 
 /** A seal, and those of its events that were found. */
@@ -11,7 +11,7 @@ export interface Sealed {
 }
 
 /** Where the chain in the database starts: after the last seal that was archived. */
-export interface Anchor extends Link {
+export interface Anchor extends ChainLink {
   readonly genuine: boolean;
 }
 
@@ -19,7 +19,7 @@ const EVENTS_AT_ONCE = 500;
 const SEAL_COLUMNS = sql`number::float8, ${isoTime('sealed_at')} AS sealed_at, to_json(event_ids::text[]) AS event_ids, hash`;
 
 export async function readAnchor(database: Queryable, key: ChainKey): Promise<Anchor> {
-  const [chain] = await database.query<{ archived: (Link & { signature: string }) | null }>(
+  const [chain] = await database.query<{ archived: (ChainLink & { signature: string }) | null }>(
     sql`SELECT archived FROM backroom.audit_chain WHERE id = ${key.chain}`,
   );
   if (!chain) throw new Error('The audit log was reset, or its chain replaced, after this process started.');
@@ -36,7 +36,7 @@ export async function lastSeal(database: Queryable): Promise<Seal | undefined> {
   return seal;
 }
 
-export async function headOfChain(database: Queryable, key: ChainKey): Promise<Link> {
+export async function headOfChain(database: Queryable, key: ChainKey): Promise<ChainLink> {
   // The seal first: if it is archived in between, the anchor has taken its place.
   const seal = await lastSeal(database);
   const anchor = await readAnchor(database, key);

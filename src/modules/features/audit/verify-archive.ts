@@ -1,5 +1,5 @@
 import type { StoredEvent } from '../../core/audit/audit-event.js';
-import type { ChainKey, Link } from '../../core/audit/chain-key.js';
+import type { ChainKey, ChainLink } from '../../core/audit/chain-key.js';
 import type { ChainIdentity } from '../../core/audit/open-chain.js';
 import { readArchive } from './archive-file.js';
 import { ChainCheck } from './chain-check.js';
@@ -25,7 +25,7 @@ export async function verifyArchive(
     const own = checkpoints.filter((checkpoint) => checkpoint.chain === chain);
     const check = new ChainCheck(key, start, own);
     const events: StoredEvent[] = [];
-    let ending: { end: Link; signature: string | null } | undefined;
+    let ending: { end: ChainLink; signature: string | null } | undefined;
     for await (const line of lines) {
       if (ending || 'format' in line) throw new Error(`${file} has lines out of place.`);
       if ('event' in line) events.push(line.event);

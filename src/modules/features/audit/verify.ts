@@ -1,16 +1,16 @@
 import type { Database, Queryable } from '../../../db/database.js';
 import { sql } from '../../../db/sql.js';
 import type { StoredEvent } from '../../core/audit/audit-event.js';
-import type { ChainKey, Link } from '../../core/audit/chain-key.js';
+import type { ChainKey, ChainLink } from '../../core/audit/chain-key.js';
 import { EVENT_COLUMNS } from '../../core/audit/event-table.js';
-import { ChainCheck, type Findings } from './chain-check.js';
+import { ChainCheck, type ChainFindings } from './chain-check.js';
 import type { Checkpoint } from './checkpoint.js';
 import { readAnchor, readSealed } from './seal-table.js';
 
-export interface Verification extends Findings {
+export interface Verification extends ChainFindings {
   /** The chain runs from after `start` to `end`. */
-  readonly start: Link;
-  readonly end: Link;
+  readonly start: ChainLink;
+  readonly end: ChainLink;
 }
 
 /** One statement may have to read every id in the log. */

@@ -1,7 +1,7 @@
 import { Body, Controller, Param, Query } from '@nestjs/common';
 import type { z } from 'zod';
 import type { PresentedRecord } from '../../core/reader/present.js';
-import { WritesService } from '../../core/writer/writer.js';
+import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
 import { recordSchema } from '../resources/resource-schemas.js';
@@ -15,8 +15,8 @@ const LINK = `${RECORD}/relations/:relation/:target`;
 const NO_CONTENT = { access: 'user', status: 204, query: reasonParametersSchema } as const;
 
 @Controller()
-export class WritesController {
-  constructor(private readonly writes: WritesService) {}
+export class EditsController {
+  constructor(private readonly writer: Writer) {}
 
   @Endpoint({
     method: 'POST',
@@ -32,7 +32,7 @@ export class WritesController {
     @Param('resource') resource: string,
     @Body() { values, reason, time_zone: timeZone }: z.infer<typeof creationSchema>,
   ): Promise<PresentedRecord> {
-    return this.writes.create(request, resource, values, { reason, timeZone });
+    return this.writer.create(request, resource, values, { reason, timeZone });
   }
 
   @Endpoint({
@@ -48,7 +48,7 @@ export class WritesController {
     @Param() { resource, key }: RecordPath,
     @Body() { values, previous, reason, time_zone: timeZone }: z.infer<typeof updateSchema>,
   ): Promise<PresentedRecord> {
-    return this.writes.update(request, resource, { key, values, previous }, { reason, timeZone });
+    return this.writer.update(request, resource, { key, values, previous }, { reason, timeZone });
   }
 
   @Endpoint({ method: 'DELETE', path: RECORD, summary: 'Delete a record', ...NO_CONTENT })
@@ -57,7 +57,7 @@ export class WritesController {
     @Param() { resource, key }: RecordPath,
     @Query() options: ReasonParameters,
   ): Promise<void> {
-    return this.writes.delete(request, resource, key, options);
+    return this.writer.delete(request, resource, key, options);
   }
 
   @Endpoint({ method: 'PUT', path: LINK, summary: 'Link two records', ...NO_CONTENT })
@@ -66,7 +66,7 @@ export class WritesController {
     @Param() { resource, key, relation, target }: LinkPath,
     @Query() options: ReasonParameters,
   ): Promise<void> {
-    return this.writes.setLink(request, resource, { key, relation, targetKey: target, linked: true }, options);
+    return this.writer.setLink(request, resource, { key, relation, targetKey: target, linked: true }, options);
   }
 
   @Endpoint({ method: 'DELETE', path: LINK, summary: 'Unlink two records', ...NO_CONTENT })
@@ -75,6 +75,6 @@ export class WritesController {
     @Param() { resource, key, relation, target }: LinkPath,
     @Query() options: ReasonParameters,
   ): Promise<void> {
-    return this.writes.setLink(request, resource, { key, relation, targetKey: target, linked: false }, options);
+    return this.writer.setLink(request, resource, { key, relation, targetKey: target, linked: false }, options);
   }
 }

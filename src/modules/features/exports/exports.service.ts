@@ -3,11 +3,11 @@ import { describeError } from '../../../db/errors.js';
 import { Problem } from '../../../query/problem.js';
 import { Gate } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { ReadsService } from '../../core/reader/reader.js';
+import { Reader } from '../../core/reader/reader.js';
 import { RowSource } from '../../core/reader/row-stream.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
-import { exportEvent, failureOf, type Outcome } from './export-events.js';
+import { exportEvent, type ExportOutcome, failureOf } from './export-events.js';
 import type { ExportOrder } from './export-schemas.js';
 import { ExportTurns } from './export-turns.js';
 import { CSV } from './formats/csv-format.js';
@@ -36,7 +36,7 @@ export class ExportsService {
 
   constructor(
     private readonly gate: Gate,
-    private readonly reads: ReadsService,
+    private readonly reader: Reader,
     private readonly source: RowSource,
     private readonly audit: AuditLog,
     private readonly settings: Settings,
@@ -46,7 +46,7 @@ export class ExportsService {
 
   /** Refuses what `run` would, as far as can be told without reading a row. */
   async check(request: RequestContext, order: ExportOrder): Promise<void> {
-    await this.gate.enter(request, (visit) => planExport(visit, this.reads, order));
+    await this.gate.enter(request, (visit) => planExport(visit, this.reader, order));
   }
 
   /** Writes the file, and gives its number of rows. */
@@ -70,13 +70,13 @@ export class ExportsService {
   ): Promise<void> {
     let logged: ExportPlan | undefined;
     let open: OpenRows | undefined;
-    const finish = async (outcome: Outcome): Promise<void> => {
+    const finish = async (outcome: ExportOutcome): Promise<void> => {
       if (logged) await this.audit.recordNow(request, exportEvent(logged, order, { ...outcome, ...writer.written }));
     };
     try {
       // Only the first batch is read inside the gate: that can still start again, and the rest keeps no list waiting.
       open = await this.gate.enter(request, async (visit) => {
-        const plan = await planExport(visit, this.reads, order);
+        const plan = await planExport(visit, this.reader, order);
         if (!logged) await this.audit.recordNow(request, exportEvent(plan, order));
         logged = plan;
         const format = formatFor(order, plan);

@@ -1,12 +1,12 @@
 import type { Resource } from '../../../catalog/model.js';
-import { allOf, type Condition, not } from '../../../catalog/resolve/condition.js';
+import { allOf, not, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { limitExceeded } from '../../../query/limits.js';
 import { Problem } from '../../../query/problem.js';
-import type { Execution } from '../../../stores/store.js';
+import type { Execution } from '../../../stores/query-engine.js';
 import { resourceNamed, type Visit } from '../../core/access/gate.js';
 import { requireRight } from '../../core/access/rights.js';
 import type { QueryPlan } from '../../core/reader/plan-query.js';
-import type { ReadsService } from '../../core/reader/reader.js';
+import type { Reader } from '../../core/reader/reader.js';
 import { amongKeys } from '../../core/writer/record-keys.js';
 import type { ExportOrder } from './export-schemas.js';
 
@@ -16,19 +16,19 @@ export interface ExportPlan extends QueryPlan {
   readonly execution: Execution;
 }
 
-function named(resource: Resource, keys: readonly string[], pointer: string, most: number): Condition {
+function named(resource: Resource, keys: readonly string[], pointer: string, most: number): Predicate {
   if (keys.length > most) throw limitExceeded('values', `An export names at most ${most} keys.`, pointer);
   return amongKeys(resource, keys, pointer);
 }
 
 /** Checks the caller's right, and plans the query as a list would, but for all of its pages. */
-export async function planExport(visit: Visit, reads: ReadsService, order: ExportOrder): Promise<ExportPlan> {
+export async function planExport(visit: Visit, reader: Reader, order: ExportOrder): Promise<ExportPlan> {
   const { keys, except, limit, ...asked } = order.query;
   const query = { ...asked, pagination: undefined };
   const { limits } = visit.context;
   const resource = resourceNamed(order.resource, visit.context);
   requireRight(visit, resource, 'export');
-  const { plan, execution, timeZone } = await reads.prepare(visit, resource, query);
+  const { plan, execution, timeZone } = await reader.prepare(visit, resource, query);
   if (plan.columns.length === 0) {
     throw new Problem(400, 'invalid_value', 'An export needs at least one column.', { pointer: '/fields' });
   }

@@ -14,7 +14,7 @@ const hitSchema = z.object({
   value: z.unknown().describe('What that field holds, as the caller may see it.'),
 });
 
-export const findingsSchema = z.object({
+export const searchResultsSchema = z.object({
   data: z.array(hitSchema),
   meta: z.object({
     more: z.array(z.string()).describe('Resources that hold more matches than are given.'),
@@ -25,4 +25,4 @@ export const findingsSchema = z.object({
 
 export type FindRequest = z.infer<typeof findRequestSchema>;
 export type Hit = z.infer<typeof hitSchema>;
-export type Findings = z.infer<typeof findingsSchema>;
+export type SearchResults = z.infer<typeof searchResultsSchema>;

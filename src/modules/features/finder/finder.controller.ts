@@ -1,7 +1,7 @@
 import { Body, Controller } from '@nestjs/common';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
-import { type Findings, findingsSchema, type FindRequest, findRequestSchema } from './finder-schemas.js';
+import { type FindRequest, findRequestSchema, type SearchResults, searchResultsSchema } from './finder-schemas.js';
 import { FinderService } from './finder.service.js';
 
 @Controller()
@@ -15,9 +15,9 @@ export class FinderController {
     summary: 'Find records in every resource',
     access: 'user',
     body: findRequestSchema,
-    response: findingsSchema,
+    response: searchResultsSchema,
   })
-  find(@Context() request: RequestContext, @Body() asked: FindRequest): Promise<Findings> {
+  find(@Context() request: RequestContext, @Body() asked: FindRequest): Promise<SearchResults> {
     return this.finder.find(request, asked);
   }
 }

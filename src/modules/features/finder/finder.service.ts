@@ -4,14 +4,14 @@ import { limitExceeded } from '../../../query/limits.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { Gate } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { watchList } from '../../core/reader/read-events.js';
-import { Stores } from '../../core/reader/store-router.js';
+import { auditedList } from '../../core/reader/read-events.js';
+import { StoreRouter } from '../../core/reader/store-router.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import type { Findings, FindRequest, Hit } from './finder-schemas.js';
+import type { FindRequest, Hit, SearchResults } from './finder-schemas.js';
 import { hitOf, likeliestFirst } from './hits.js';
 import { readPasted } from './pasted.js';
 import type { Probe } from './probes.js';
-import { hunt, listOf, MOST_HITS } from './run-probes.js';
+import { listOf, MOST_HITS, runProbes } from './run-probes.js';
 
 function namesOf(probes: readonly Probe[]): string[] {
   return [...new Set(probes.map(({ resource }) => resource.name))].sort();
@@ -22,18 +22,18 @@ function namesOf(probes: readonly Probe[]): string[] {
 export class FinderService {
   constructor(
     private readonly gate: Gate,
-    private readonly store: Stores,
+    private readonly store: StoreRouter,
     private readonly audit: AuditLog,
   ) {}
 
-  find(request: RequestContext, { text, indexed_only: indexedOnly = false }: FindRequest): Promise<Findings> {
+  find(request: RequestContext, { text, indexed_only: indexedOnly = false }: FindRequest): Promise<SearchResults> {
     return this.gate.enter(request, async (visit) => {
       const pasted = readPasted(text);
       const most = visit.context.limits.searchWords;
       if (searchWords(pasted.text).length > most) {
         throw limitExceeded('searchWords', `A search has ${most} words at most.`, '/text');
       }
-      const { found, unfinished, failed } = await hunt(visit, this.store, pasted, indexedOnly);
+      const { found, unfinished, failed } = await runProbes(visit, this.store, pasted, indexedOnly);
       // A search that finds nothing is on record too: it still tells that a value is nowhere.
       this.audit.recordRead(request, { action: 'search', details: { text } });
       const data: Hit[] = [];
@@ -44,7 +44,7 @@ export class FinderService {
         const shown = fresh.slice(0, MOST_HITS - given.length);
         if (shown.length < fresh.length) more.push(probe);
         if (shown.length === 0) continue;
-        for (const event of watchList(probe.plan, listOf(probe), { search: text }).events(shown))
+        for (const event of auditedList(probe.plan, listOf(probe), { search: text }).events(shown))
           this.audit.recordRead(request, event);
         data.push(...shown.map((row) => hitOf(probe, row, pasted)));
       }

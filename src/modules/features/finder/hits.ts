@@ -1,6 +1,6 @@
 import { searchWords } from '../../../query/check-limits.js';
 import { parseScalar } from '../../../query/scalars.js';
-import type { StoredRow } from '../../../stores/store.js';
+import type { StoredRow } from '../../../stores/query-engine.js';
 import type { QueryPlan } from '../../core/reader/plan-query.js';
 import { presentRecord } from '../../core/reader/present.js';
 import { scalarText } from '../../core/writer/compare.js';

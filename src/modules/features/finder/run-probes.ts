@@ -1,7 +1,7 @@
 import { labelFieldOf } from '../../../catalog/resolve/columns.js';
 import type { Query } from '../../../query/ast.js';
 import { attempt, Problem } from '../../../query/problem.js';
-import type { ListPlan, Store, StoredRow } from '../../../stores/store.js';
+import type { ListPlan, QueryEngine, StoredRow } from '../../../stores/query-engine.js';
 import { executionOf, readableResources, type Visit } from '../../core/access/gate.js';
 import { isAuditLog } from '../../core/audit/audit-resource.js';
 import { planQuery, resolveQuery } from '../../core/reader/plan-query.js';
@@ -13,7 +13,7 @@ import { type Probe, probesFor, type Stage, STAGES } from './probes.js';
 
 export const MOST_HITS = 5;
 
-export interface Outcome {
+export interface ProbeResults {
   /** In the order of their stages. */
   readonly found: readonly { readonly probe: PlannedProbe; readonly rows: readonly StoredRow[] }[];
   readonly unfinished: readonly Probe[];
@@ -39,7 +39,12 @@ export function listOf({ plan: { selection, order, columns } }: PlannedProbe): L
 }
 
 /** Looks in every resource that the caller can read, for as long as the limit allows. */
-export async function hunt(visit: Visit, store: Store, pasted: Pasted, indexedOnly: boolean): Promise<Outcome> {
+export async function runProbes(
+  visit: Visit,
+  store: QueryEngine,
+  pasted: Pasted,
+  indexedOnly: boolean,
+): Promise<ProbeResults> {
   const { context } = visit;
   const failed: Probe[] = [];
   const probes = readableResources(context)

@@ -3,9 +3,9 @@ import type { INestApplication } from '@nestjs/common';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import type { BackroomServer } from '../../server.js';
 import { attach } from './agent/attach.js';
-import { currentEdition, type Edition } from './agent/published-schema.js';
+import { currentSchema, type PublishedSchema } from './agent/published-schema.js';
 import { Publisher } from './agent/publisher.js';
-import { engineOf } from './backend/backend.js';
+import { backendOf } from './backend/backend.js';
 import { mountIn } from './forest.module.js';
 
 /**
@@ -18,17 +18,17 @@ export function addBackroom<Schema extends TSchema>(
 ): void {
   const app = 'init' in backroom ? mountIn(backroom).app : backroom.app;
   if (!app) throw new StartupError('Backroom is not running yet. Call addBackroom after app.init().');
-  const engine = engineOf(app);
-  let taken: Edition | undefined;
+  const backend = backendOf(app);
+  let taken: PublishedSchema | undefined;
   const publish = async (): Promise<void> => {
     const before = taken;
     await agent.restart();
     if (taken === before) throw new Error('The agent was restarting already.');
   };
-  const edition = async (): Promise<Edition> => {
-    const current = await currentEdition(engine);
-    if (!taken) new Publisher(engine, { publish }, current).start();
+  const schema = async (): Promise<PublishedSchema> => {
+    const current = await currentSchema(backend);
+    if (!taken) new Publisher(backend, { publish }, current).start();
     return (taken = current);
   };
-  attach(agent as unknown as Agent, engine, { edition, isSole: false });
+  attach(agent as unknown as Agent, backend, { schema, isSole: false });
 }

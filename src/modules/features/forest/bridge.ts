@@ -9,9 +9,9 @@ import { observeRequests } from '../operations/observe-requests.js';
 import { attach } from './agent/attach.js';
 import { checkService } from './agent/check-service.js';
 import { OwnAgent } from './agent/own-agent.js';
-import { currentEdition, type Edition } from './agent/published-schema.js';
+import { currentSchema, type PublishedSchema } from './agent/published-schema.js';
 import { Publisher } from './agent/publisher.js';
-import { engineOf } from './backend/backend.js';
+import { backendOf } from './backend/backend.js';
 import { forestService } from './backend/forest-options.js';
 
 export const FOREST_PATH = /^\/forest(?:[/?]|$)/i;
@@ -28,8 +28,8 @@ const unavailable: RequestHandler = (_request, response) => {
  * the secrets it gives nothing.
  */
 export function openBridge(app: INestApplication): Express | undefined {
-  const engine = engineOf(app);
-  const { forest, limits, logRequests } = engine.settings;
+  const backend = backendOf(app);
+  const { forest, limits, logRequests } = backend.settings;
   const service = forestService(forest);
   const logger = new Logger('Backroom');
   if (!service) {
@@ -37,7 +37,7 @@ export function openBridge(app: INestApplication): Express | undefined {
     return undefined;
   }
 
-  let edition: Edition | undefined;
+  let schema: PublishedSchema | undefined;
   let started = false;
   const agent = new OwnAgent(service, (error) => {
     // Our own failures are in the log already, by their request's id.
@@ -45,15 +45,15 @@ export function openBridge(app: INestApplication): Express | undefined {
     logger.error(`Forest's agent failed: ${describeError(error)}`);
     publisher.doubt();
   });
-  const publisher = new Publisher(engine, {
+  const publisher = new Publisher(backend, {
     check: (signal) => checkService(service, signal),
     async publish(next) {
-      edition = next;
+      schema = next;
       await (started ? agent.restart() : agent.start());
       started = true;
     },
   });
-  attach(agent, engine, { edition: () => edition ?? currentEdition(engine), isSole: true });
+  attach(agent, backend, { schema: () => schema ?? currentSchema(backend), isSole: true });
 
   const inner = app.getHttpAdapter().getInstance() as Express;
   const front = express().disable('x-powered-by').set('trust proxy', inner.get('trust proxy'));

@@ -5,7 +5,7 @@ import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
 
 const MOST_AT_ONCE = 2;
-const PATIENCE_MS = 60_000;
+const WAIT_MS = 60_000;
 
 /** Reading a file takes a connection and much of a core for long, so an instance reads few at once. The rest wait. */
 @Injectable()
@@ -13,7 +13,7 @@ export class FileTurns {
   private readonly line: FairShare;
 
   constructor({ poolSize }: Settings) {
-    this.line = new FairShare(Math.min(MOST_AT_ONCE, Math.ceil(poolSize / 4)), PATIENCE_MS);
+    this.line = new FairShare(Math.min(MOST_AT_ONCE, Math.ceil(poolSize / 4)), WAIT_MS);
   }
 
   async take<T>(request: RequestContext, work: () => Promise<T>): Promise<T> {

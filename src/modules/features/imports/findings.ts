@@ -3,7 +3,7 @@ import type { Fault } from '../../core/writer/fault.js';
 import { letterOf } from '../exports/formats/xlsx/column-letters.js';
 import type { Question } from './file/sheet.js';
 import type { FileQuestion, ImportError, ImportReport, SampledChange } from './import-schemas.js';
-import type { Column } from './mapping.js';
+import type { SheetColumn } from './mapping.js';
 import type { Doubt } from './values/doubts.js';
 
 type Flaw = Pick<Fault, 'code' | 'detail' | 'hint' | 'field'> & { readonly option?: string };
@@ -24,7 +24,7 @@ export class Findings {
   private readonly asked = new Set<string>();
   private readonly changes: SampledChange[] = [];
 
-  fail(row: number | null, column: Column | undefined, { code, detail, hint, field, option }: Flaw): void {
+  fail(row: number | null, column: SheetColumn | undefined, { code, detail, hint, field, option }: Flaw): void {
     if (++this.errorCount > MOST_ERRORS) return;
     const letter = column ? letterOf(column.index) : null;
     const name = column?.field?.name ?? field ?? null;
@@ -38,7 +38,7 @@ export class Findings {
   }
 
   /** A column is asked about once. Each damaged cell is an error too, since each may have to be mended. */
-  doubt(row: number, column: Column, { option, words }: Doubt): void {
+  doubt(row: number, column: SheetColumn, { option, words }: Doubt): void {
     const isFirst = this.asked.size < this.asked.add(`${option} ${column.index}`).size;
     if (!isFirst && option !== 'damaged') return;
     const question = { option, ...words() };

@@ -3,7 +3,7 @@ import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { findProperty, type Found, membersOf } from '../../../catalog/resolve/properties.js';
 import { attempt, Problem } from '../../../query/problem.js';
 import { unguardFormula } from '../exports/formats/cell-format.js';
-import { bestScore, type Cell, HEAD_ROWS, isBlank, type Recognise, type SheetRow, textOf } from './file/sheet.js';
+import { bestScore, HEAD_ROWS, isBlank, type Recognise, type SheetCell, type SheetRow, textOf } from './file/sheet.js';
 import { cleanText, looseName } from './values/words.js';
 
 /** The properties that headers can name, as far as the caller may see them. */
@@ -33,7 +33,7 @@ export class Headers {
   }
 
   /** A path goes before a loose spelling: `organization.id` is not `organization_id`. */
-  find(cell: Cell | undefined): Found | undefined {
+  find(cell: SheetCell | undefined): Found | undefined {
     const written = unguardFormula(textOf(cell));
     const text = cleanText(written);
     const isPath = text.includes('.') && this.loose.has(looseName(text.slice(0, text.indexOf('.'))));

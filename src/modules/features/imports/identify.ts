@@ -1,15 +1,15 @@
 import type { Field } from '../../../catalog/model.js';
 import { attempt } from '../../../query/problem.js';
 import { scalarCell } from '../../core/writer/to-cell.js';
-import type { Cell } from './file/sheet.js';
+import type { SheetCell } from './file/sheet.js';
 import { damageTo } from './values/damage.js';
 import { Doubt, whetherDamaged } from './values/doubts.js';
-import { type CellReader, type Habits, writtenText } from './values/read-cell.js';
+import { type CellReader, type Conventions, writtenText } from './values/read-cell.js';
 import { cleanText } from './values/words.js';
 
 export interface Identifier {
   readonly field: Field;
-  readonly habits: Habits;
+  readonly conventions: Conventions;
   readonly read: CellReader;
 }
 
@@ -17,9 +17,13 @@ export interface Identifier {
  * What a cell that names a record could be stored as: text just as it is written, and then tidied. A damaged number is
  * never looked up, since it could name a neighbour. Text is, since even `#N/A` may be a real key.
  */
-export function spellingsOf(cell: Cell, { field, habits, read }: Identifier, takesDamaged: boolean): string[] | Doubt {
+export function spellingsOf(
+  cell: SheetCell,
+  { field, conventions, read }: Identifier,
+  takesDamaged: boolean,
+): string[] | Doubt {
   if (field.type === 'text' && typeof cell === 'string') {
-    const written = writtenText(cell, habits);
+    const written = writtenText(cell, conventions);
     return [...new Set([written, cleanText(written)])].flatMap(
       (text) => attempt(() => scalarCell(field, text, 'UTC')) ?? [],
     );

@@ -125,7 +125,7 @@ export const importRunSchema = z
 
 export const runsQuerySchema = z.strictObject({ id: z.uuid().optional() });
 
-export type FileOptions = z.infer<z.ZodObject<typeof fileOptionsShape>>;
+export type ReadOptions = z.infer<z.ZodObject<typeof fileOptionsShape>>;
 export type ImportOptions = z.infer<typeof importOptionsSchema>;
 export type ImportReport = z.infer<typeof importReportSchema>;
 export type ImportError = z.infer<typeof errorSchema>;

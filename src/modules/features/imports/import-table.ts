@@ -4,7 +4,7 @@ import { EMPTY, sql } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
 import type { ImportRun } from './import-schemas.js';
 
-export interface RunName {
+export interface ImportName {
   readonly id: string;
   readonly userId: string;
   readonly resource: string;
@@ -21,11 +21,11 @@ const IS_SILENT = sql`(imports.state = 'running' AND imports.beat_at < now() - i
 
 /** Imports and how far they have come, for any instance to read. */
 @Injectable()
-export class RunTable {
+export class ImportTable {
   constructor(private readonly database: Database) {}
 
   /** Keeps the run's row up to date while `work` moves `progress` along. */
-  async follow<T>(run: RunName, dryRun: boolean, work: (progress: Progress) => Promise<T>): Promise<T> {
+  async follow<T>(run: ImportName, dryRun: boolean, work: (progress: Progress) => Promise<T>): Promise<T> {
     await this.start(run, dryRun);
     const progress: Progress = { rows: null, done: 0 };
     const save = (state: ImportRun['state']): Promise<unknown> =>
@@ -54,7 +54,7 @@ export class RunTable {
   /** In the import's own transaction, so that `done` is true exactly when the records are saved. */
   async finish(
     transaction: Queryable,
-    { id, userId }: RunName,
+    { id, userId }: ImportName,
     rows: number,
     result: ImportRun['result'],
   ): Promise<void> {
@@ -72,7 +72,7 @@ export class RunTable {
     return runs.map((run) => ({ ...run, started_at: run.started_at.toISOString() }));
   }
 
-  private async start({ id, userId, resource }: RunName, dryRun: boolean): Promise<void> {
+  private async start({ id, userId, resource }: ImportName, dryRun: boolean): Promise<void> {
     await this.database.query(sql`DELETE FROM backroom.imports WHERE started_at < now() - interval '7 days'`);
     const started = await this.database.query(sql`
       INSERT INTO backroom.imports (user_id, id, resource, dry_run) VALUES (${userId}, ${id}, ${resource}, ${dryRun})

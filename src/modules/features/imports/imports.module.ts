@@ -1,16 +1,16 @@
 import { Module } from '@nestjs/common';
-import { WritesModule } from '../../core/writer/writer.module.js';
+import { WriterModule } from '../../core/writer/writer.module.js';
 import { ListsController } from '../lists/lists.controller.js';
 import { ListsService } from '../lists/lists.service.js';
 import { SegmentsModule } from '../segments/segments.module.js';
 import { FileTurns } from './file-turns.js';
-import { RunTable } from './import-table.js';
+import { ImportTable } from './import-table.js';
 import { ImportsController } from './imports.controller.js';
 import { ImportsService } from './imports.service.js';
 
 @Module({
-  imports: [WritesModule, SegmentsModule],
+  imports: [WriterModule, SegmentsModule],
   controllers: [ImportsController, ListsController],
-  providers: [ImportsService, ListsService, RunTable, FileTurns],
+  providers: [ImportsService, ListsService, ImportTable, FileTurns],
 })
 export class ImportsModule {}

@@ -7,19 +7,19 @@ import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { requireRight } from '../../core/access/rights.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { requireChangeable } from '../../core/writer/write-context.js';
-import { WritesService } from '../../core/writer/writer.js';
+import { Writer } from '../../core/writer/writer.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { FileTurns } from './file-turns.js';
 import { type Upload, withUpload } from './file/upload.js';
 import { Findings } from './findings.js';
 import type { ImportOptions, ImportReport, ImportRun } from './import-schemas.js';
-import { type Progress, type RunName, RunTable } from './import-table.js';
+import { type ImportName, ImportTable, type Progress } from './import-table.js';
 import { planImport } from './plan-import.js';
 import { writeRows } from './write-rows.js';
 
 interface Job {
-  readonly run: RunName;
+  readonly run: ImportName;
   readonly upload: Upload;
   readonly options: ImportOptions;
   readonly progress: Progress;
@@ -45,8 +45,8 @@ function refusal(report: ImportReport): Problem {
 export class ImportsService {
   constructor(
     private readonly gate: Gate,
-    private readonly writes: WritesService,
-    private readonly runs: RunTable,
+    private readonly writer: Writer,
+    private readonly runs: ImportTable,
     private readonly turns: FileTurns,
     private readonly audit: AuditLog,
     private readonly settings: Settings,
@@ -64,7 +64,7 @@ export class ImportsService {
     return withUpload(body, this.settings.limits.importBytes, (upload) =>
       this.runs.follow(run, options.dry_run ?? false, (progress) =>
         this.turns.take(request, () =>
-          this.gate.survey(request, (visit) =>
+          this.gate.enterWithLatestSchema(request, (visit) =>
             this.apply(visit, this.allowed(visit, name), { run, upload, options, progress }),
           ),
         ),
@@ -81,7 +81,7 @@ export class ImportsService {
   private allowed(visit: Visit, name: string): Resource {
     const resource = resourceNamed(name, visit.context);
     requireRight(visit, resource, 'import');
-    this.writes.requireWritable();
+    this.writer.requireWritable();
     requireChangeable(resource);
     return resource;
   }
@@ -96,7 +96,7 @@ export class ImportsService {
     const about = { resource: resource.name, sources: [resource.name] };
     const file = { rows, bytes: upload.size, sha256: upload.sha256 };
 
-    const report = await this.writes.transaction(
+    const report = await this.writer.transaction(
       visit,
       resource,
       async (changes) => {

@@ -9,7 +9,7 @@ import { type SheetRow, textOf } from './file/sheet.js';
 import type { Headers } from './headers.js';
 import type { ImportOptions, MappedColumn } from './import-schemas.js';
 
-export interface Column {
+export interface SheetColumn {
   readonly index: number;
   readonly header: string;
   readonly use: MappedColumn['use'];
@@ -20,12 +20,12 @@ export interface Column {
 }
 
 interface Mapping {
-  readonly columns: readonly Column[];
+  readonly columns: readonly SheetColumn[];
   /** The fields that find a record, in order. None if the file lacks one of them: every row is then new. */
   readonly matchBy: readonly Field[];
 }
 
-type Target = Pick<Column, 'field' | 'reference' | 'note'>;
+type Target = Pick<SheetColumn, 'field' | 'reference' | 'note'>;
 
 function badOption(option: string, detail: string): Problem {
   return new Problem(400, 'invalid_request', detail, { pointer: `/${option}` });
@@ -77,7 +77,7 @@ export function mapColumns(
     throw badOption('match_by', `The file has no column for ${quote(absent.name)}.`);
   const matchBy = absent ? [] : wanted;
 
-  const columns = targets.map((target, index): Column => {
+  const columns = targets.map((target, index): SheetColumn => {
     const place = { index, header: textOf(header.cells[index]).trim() };
     const { field, reference } = target ?? {};
     if (!target) return { ...place, use: 'unknown' };

@@ -1,8 +1,8 @@
 import { quote } from '../../../query/problem.js';
-import type { Image } from '../../../stores/postgres/write/find-rows.js';
-import { findRecords, type Search, type Spellings } from '../../core/reader/find-records.js';
+import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
+import { findRecords, type Spellings, type ValueSearch } from '../../core/reader/find-records.js';
 import { collect, type Fault } from '../../core/writer/fault.js';
-import { rowsInScope, type Workspace } from '../../core/writer/write-context.js';
+import { rowsInScope, type WriteContext } from '../../core/writer/write-context.js';
 import { isBlank, type SheetRow, textOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import { spellingsOf } from './identify.js';
@@ -12,7 +12,7 @@ import { Doubt, whetherDamaged } from './values/doubts.js';
 
 export interface MatchedRow extends SheetRow {
   /** Absent for a new record. */
-  readonly record?: Image;
+  readonly record?: RowImage;
   /** Set when it is not known which record the row is about. Its cells are still checked. */
   readonly isLost?: boolean;
 }
@@ -24,7 +24,7 @@ export class Matcher {
   private readonly seen = new Map<string, number>();
 
   constructor(
-    private readonly space: Workspace,
+    private readonly space: WriteContext,
     private readonly plan: ImportPlan,
     private readonly findings: Findings,
   ) {}
@@ -33,7 +33,7 @@ export class Matcher {
     const { resource, matchBy, sources, options } = this.plan;
     const [first] = matchBy;
     if (!first) return rows;
-    const search: Search = {
+    const search: ValueSearch = {
       resource,
       where: await rowsInScope(this.space, resource),
       by: matchBy.map(({ field }) => field),
@@ -71,7 +71,7 @@ export class Matcher {
   }
 
   /** Gives the row that named the same record before, if one did. */
-  private claim(row: number, spelling: readonly string[], record: Image | undefined): number | undefined {
+  private claim(row: number, spelling: readonly string[], record: RowImage | undefined): number | undefined {
     const names = [`=${spelling.join('\0')}`, ...(record && this.plan.options.match_by ? [record.key.join('\0')] : [])];
     const earlier = names.map((name) => this.seen.get(name)).find(Boolean);
     if (!earlier) for (const name of names) this.seen.set(name, row);
@@ -99,9 +99,9 @@ export class Matcher {
 
   /** `7` where only `007` exists would make a second record. Longer padding is sought for the first rows alone. */
   private async withZeros(
-    search: Search,
+    search: ValueSearch,
     wanted: readonly (Spellings | undefined)[],
-    found: readonly Image[][],
+    found: readonly RowImage[][],
   ): Promise<Map<number, Doubt>> {
     const [source, second] = this.plan.matchBy;
     if (second || source?.field.type !== 'text' || source.isMasked || this.plan.options.damaged === 'accept')

@@ -10,15 +10,15 @@ import type { Upload } from './file/upload.js';
 import type { Findings } from './findings.js';
 import { headerRowOf, Headers } from './headers.js';
 import type { ImportOptions, ImportReport, MappedColumn } from './import-schemas.js';
-import { type Column, mapColumns } from './mapping.js';
-import { givenHabits, habitsOf, surveyOf } from './profile.js';
-import { cellReader, type CellReader, type Habits } from './values/read-cell.js';
+import { mapColumns, type SheetColumn } from './mapping.js';
+import { conventionsOf, givenConventions, profileOf } from './profile.js';
+import { cellReader, type CellReader, type Conventions } from './values/read-cell.js';
 
 /** A column that is read into a field. */
-export interface Source extends Column {
+export interface ImportedColumn extends SheetColumn {
   readonly field: Field;
   readonly isMasked: boolean;
-  readonly habits: Habits;
+  readonly conventions: Conventions;
   readonly read: CellReader;
   /** A stored value as an export writes it. */
   readonly print: (held: Value) => string;
@@ -29,18 +29,22 @@ export interface ImportPlan {
   readonly options: ImportOptions;
   readonly sheet: Sheet;
   readonly headerRow: number;
-  readonly sources: readonly Source[];
+  readonly sources: readonly ImportedColumn[];
   /** The sources that find a record. */
-  readonly matchBy: readonly Source[];
+  readonly matchBy: readonly ImportedColumn[];
   /** Columns with values but no header. A value in one means that its row has slipped. */
-  readonly headless: readonly Column[];
+  readonly headless: readonly SheetColumn[];
   readonly described: Pick<ImportReport, 'rows' | 'mapping' | 'detected'>;
 }
 
-function describe({ index, header, use, field, note }: Column, example?: string, habits?: Habits): MappedColumn {
-  const decimal_mark = habits?.mark && (habits.mark === '.' ? 'point' : 'comma');
+function describe(
+  { index, header, use, field, note }: SheetColumn,
+  example?: string,
+  conventions?: Conventions,
+): MappedColumn {
+  const decimal_mark = conventions?.mark && (conventions.mark === '.' ? 'point' : 'comma');
   const place = { column: header, letter: letterOf(index) };
-  return { ...place, field: field?.name ?? null, use, note, example, decimal_mark, date_order: habits?.order };
+  return { ...place, field: field?.name ?? null, use, note, example, decimal_mark, date_order: conventions?.order };
 }
 
 /** Reads the file through once, and works out what its columns are. No record is looked at. */
@@ -54,14 +58,14 @@ export async function planImport(
   const headers = new Headers(resource, context);
   const sheet = await openSheet(upload, { ...options, mostBytes, mostRows, recognise: headers.recognise });
   const header = headerRowOf(sheet.head, headers.recognise, options.header_row);
-  const survey = await surveyOf(sheet, header.number, mostRows, request.signal);
-  const width = Math.max(header.cells.length, survey.evidence.length);
+  const profile = await profileOf(sheet, header.number, mostRows, request.signal);
+  const width = Math.max(header.cells.length, profile.evidence.length);
   const mapping = mapColumns(resource, context, { headers, header, width }, options);
-  const columns = mapping.columns.filter((column) => column.header || column.field || survey.evidence[column.index]);
+  const columns = mapping.columns.filter((column) => column.header || column.field || profile.evidence[column.index]);
   for (const question of sheet.questions) findings.ask(question);
 
-  const given = givenHabits(sheet, options);
-  const sources: Source[] = [];
+  const given = givenConventions(sheet, options);
+  const sources: ImportedColumn[] = [];
   for (const column of columns) {
     const { field, index } = column;
     const first = sources.find((source) => source.field === field);
@@ -70,10 +74,10 @@ export async function planImport(
       const hint = `Leave one out, with \`map=${letterOf(index)}:\`.`;
       findings.fail(header.number, column, { code: 'repeated_column', detail, hint, option: 'map' });
     } else if (field) {
-      const habits = habitsOf(given, survey, index, columns);
+      const conventions = conventionsOf(given, profile, index, columns);
       const isMasked = context.policy.visibility(resource, field.name) === 'masked';
-      const print = exportedText(field.type, habits.timeZone);
-      sources.push({ ...column, field, isMasked, habits, read: cellReader(field, habits), print });
+      const print = exportedText(field.type, conventions.timeZone);
+      sources.push({ ...column, field, isMasked, conventions, read: cellReader(field, conventions), print });
     } else if (column.use === 'unknown' && column.header && options.unknown_columns !== 'ignore') {
       const ways = `Map it with \`map=${letterOf(index)}:field\`, or use \`unknown_columns=ignore\`.`;
       const hint = [didYouMean(column.header, headers.names), ways].filter(Boolean).join(' ');
@@ -89,12 +93,12 @@ export async function planImport(
     sources.length = 0;
   }
   const described = {
-    rows: survey.rows,
+    rows: profile.rows,
     mapping: columns.map((column) =>
       describe(
         column,
-        survey.evidence[column.index]?.example,
-        sources.find(({ index }) => index === column.index)?.habits,
+        profile.evidence[column.index]?.example,
+        sources.find(({ index }) => index === column.index)?.conventions,
       ),
     ),
     detected: { ...sheet.facts, header_row: header.number, time_zone: given.timeZone },

@@ -2,10 +2,10 @@ import type { Field } from '../../../catalog/model.js';
 import { NUMBER_TYPES } from '../../../query/operators.js';
 import type { DecimalMark } from '../../../query/typed-number.js';
 import { isBlank, type Sheet, textOf, tooLarge } from './file/sheet.js';
-import type { FileOptions } from './import-schemas.js';
+import type { ReadOptions } from './import-schemas.js';
 import { type DateOrder, orderShownBy, readWrittenDate } from './values/dates.js';
 import { markShownBy } from './values/numbers.js';
-import type { Habits } from './values/read-cell.js';
+import type { Conventions } from './values/read-cell.js';
 
 interface Evidence {
   readonly example: string;
@@ -14,7 +14,7 @@ interface Evidence {
 }
 
 /** What one reading of the whole file shows, before anything is written. */
-interface Survey {
+interface SheetProfile {
   readonly rows: number;
   /** By column. Nothing for one that is empty. */
   readonly evidence: readonly (Evidence | undefined)[];
@@ -22,12 +22,12 @@ interface Survey {
 
 const LONGEST_CLUE = 60;
 
-export async function surveyOf(
+export async function profileOf(
   sheet: Sheet,
   headerRow: number,
   mostRows: number,
   signal: AbortSignal,
-): Promise<Survey> {
+): Promise<SheetProfile> {
   const evidence: (Evidence | undefined)[] = [];
   let rows = 0;
   for await (const batch of sheet.rows()) {
@@ -55,7 +55,7 @@ export async function surveyOf(
   return { rows, evidence };
 }
 
-export function givenHabits({ facts }: Sheet, options: FileOptions): Habits {
+export function givenConventions({ facts }: Sheet, options: ReadOptions): Conventions {
   return {
     delimiter: facts.delimiter,
     timeZone: options.time_zone ?? 'UTC',
@@ -66,12 +66,12 @@ export function givenHabits({ facts }: Sheet, options: FileOptions): Habits {
 }
 
 /** A column's own values speak first, then the other columns of its kind. Where they disagree, nothing is settled. */
-export function habitsOf(
-  given: Habits,
-  { evidence }: Survey,
+export function conventionsOf(
+  given: Conventions,
+  { evidence }: SheetProfile,
   index: number,
   columns: readonly { readonly index: number; readonly field?: Field }[],
-): Habits {
+): Conventions {
   function settled<Clue>(types: readonly string[], cluesOf: (found: Evidence) => Set<Clue>): Clue | undefined {
     const alike = columns.filter(({ field }) => field && types.includes(field.type)).map((column) => column.index);
     const cluesIn = (place: number): Clue[] => (evidence[place] ? [...cluesOf(evidence[place])] : []);

@@ -7,10 +7,10 @@ import { whyFixed } from '../../core/writer/editable.js';
 import { collect, type Fault } from '../../core/writer/fault.js';
 import { shownValue, toCell } from '../../core/writer/to-cell.js';
 import { letterOf } from '../exports/formats/xlsx/column-letters.js';
-import { type Cell, isBlank } from './file/sheet.js';
+import { isBlank, type SheetCell } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import type { MatchedRow } from './match-rows.js';
-import type { ImportPlan, Source } from './plan-import.js';
+import type { ImportedColumn, ImportPlan } from './plan-import.js';
 import { areZonesApart, damageOf, damageTo } from './values/damage.js';
 import { readWrittenDate } from './values/dates.js';
 import { Doubt, whetherDamaged, whichZone } from './values/doubts.js';
@@ -20,13 +20,13 @@ import { cleanText } from './values/words.js';
 /** Nothing leaves the field as it is or, in a new record, to its default. */
 type Reading = Value | Doubt | undefined;
 
-function readOrStub(cell: Cell, { habits, read, isMasked }: Source): Value | Doubt {
-  const text = writtenText(cell, habits).trim();
+function readOrStub(cell: SheetCell, { conventions, read, isMasked }: ImportedColumn): Value | Doubt {
+  const text = writtenText(cell, conventions).trim();
   // A stub that is not the stored value's own goes on to the write, which refuses it.
   return (isMasked || text.startsWith('•') ? asStub(text) : undefined) ?? read(cell);
 }
 
-function forNewRecord({ resource, options }: ImportPlan, cell: Cell, source: Source): Reading {
+function forNewRecord({ resource, options }: ImportPlan, cell: SheetCell, source: ImportedColumn): Reading {
   const { field } = source;
   const damage = options.damaged === 'accept' ? undefined : damageTo(cell, field);
   if (damage) return whetherDamaged(damage, false);
@@ -38,9 +38,9 @@ function forNewRecord({ resource, options }: ImportPlan, cell: Cell, source: Sou
 }
 
 /** Whether a cell is the stored value as an export writes it. Such a cell needs no reading, and may allow none. */
-function isUntouched(cell: Cell, { field, habits, print }: Source, held: Value): boolean {
+function isUntouched(cell: SheetCell, { field, conventions, print }: ImportedColumn, held: Value): boolean {
   if (held === null || held === '') return isBlank(cell);
-  const [text, printed] = [writtenText(cell, habits), print(held)];
+  const [text, printed] = [writtenText(cell, conventions), print(held)];
   // In an export with local times, they have no offset and end at the second.
   if (
     field.type === 'timestamp' &&
@@ -50,21 +50,21 @@ function isUntouched(cell: Cell, { field, habits, print }: Source, held: Value):
   if (field.type !== 'decimal' && field.type !== 'float') return text === printed;
   const isText = typeof cell === 'string';
   return (
-    (text === printed && (!isText || habits.mark !== ',')) ||
-    (habits.mark !== '.' && text === printed.replace('.', ','))
+    (text === printed && (!isText || conventions.mark !== ',')) ||
+    (conventions.mark !== '.' && text === printed.replace('.', ','))
   );
 }
 
 function forRecord(
   { options }: ImportPlan,
-  cell: Cell | undefined,
-  source: Source,
+  cell: SheetCell | undefined,
+  source: ImportedColumn,
   stored: Value | undefined,
 ): Reading {
-  const { field, isMasked, habits } = source;
+  const { field, isMasked, conventions } = source;
   const held = shownValue(field, stored);
   if (isBlank(cell) && (options.empty === 'keep' || held === null)) return undefined;
-  if (cell === undefined && habits.delimiter) {
+  if (cell === undefined && conventions.delimiter) {
     throw invalidValue('The row ends before this column.', undefined, 'To clear the value, give an empty cell.');
   }
   const given = cell ?? '';
@@ -75,7 +75,7 @@ function forRecord(
   if (!isMasked && isSame(field, held, value)) return undefined;
   // Line ends and accents change as files are saved. Taking spaces off is an edit.
   if (!isMasked && field.type === 'text' && typeof held === 'string' && cleanText(held) === value) {
-    if (held === held.trim() || writtenText(given, habits) !== value) return undefined;
+    if (held === held.trim() || writtenText(given, conventions) !== value) return undefined;
   }
   if (
     field.type === 'timestamp' &&
@@ -84,7 +84,7 @@ function forRecord(
     typeof held === 'string' &&
     typeof value === 'string'
   ) {
-    const text = writtenText(given, habits).trim();
+    const text = writtenText(given, conventions).trim();
     if (areZonesApart(value, held) && !readWrittenDate(text)?.offset) return whichZone(text, held);
   }
   const damage = damageTo(given, field) ?? (isMasked ? undefined : damageOf(field, value, held));
@@ -93,11 +93,15 @@ function forRecord(
 }
 
 /** The values that a row would write. Nothing if it has faults, which are all reported. */
-export function valuesOf(plan: ImportPlan, row: MatchedRow, findings: Findings): Map<Source, Value> | undefined {
+export function valuesOf(
+  plan: ImportPlan,
+  row: MatchedRow,
+  findings: Findings,
+): Map<ImportedColumn, Value> | undefined {
   const { number, cells, record, isLost = false } = row;
-  const values = new Map<Source, Value>();
+  const values = new Map<ImportedColumn, Value>();
   let isSound = !isLost;
-  const check = <T>(source: Source, step: () => T): T | undefined => {
+  const check = <T>(source: ImportedColumn, step: () => T): T | undefined => {
     const faults: Fault[] = [];
     const result = collect(faults, source.field.name, '', step);
     for (const fault of faults) findings.fail(number, source, fault);

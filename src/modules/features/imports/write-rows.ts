@@ -8,17 +8,17 @@ import { isStub, type Values } from '../../core/writer/draft.js';
 import { whyFixed } from '../../core/writer/editable.js';
 import type { Outcome } from '../../core/writer/isolate.js';
 import { cellOf, shownValue } from '../../core/writer/to-cell.js';
-import { rowsInScope, type Workspace } from '../../core/writer/write-context.js';
-import type { Changes } from '../../core/writer/write-transaction.js';
+import { rowsInScope, type WriteContext } from '../../core/writer/write-context.js';
+import type { WriteTransaction } from '../../core/writer/write-transaction.js';
 import { isBlank, type SheetRow, textOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import type { SampledChange } from './import-schemas.js';
 import { type MatchedRow, Matcher } from './match-rows.js';
-import type { ImportPlan, Source } from './plan-import.js';
+import type { ImportedColumn, ImportPlan } from './plan-import.js';
 import { valuesOf } from './row-values.js';
 
 interface Edit extends MatchedRow {
-  readonly values: Map<Source, Value>;
+  readonly values: Map<ImportedColumn, Value>;
 }
 
 const BATCH_CHARACTERS = 8_000_000;
@@ -39,7 +39,7 @@ async function* batchesOf({ sheet, headerRow, described }: ImportPlan): AsyncGen
 }
 
 /** An export leaves a relation empty where the caller cannot see the related record. That is no wish to clear it. */
-async function keepUnseen(space: Workspace, { sources }: ImportPlan, edits: readonly Edit[]): Promise<void> {
+async function keepUnseen(space: WriteContext, { sources }: ImportPlan, edits: readonly Edit[]): Promise<void> {
   for (const source of sources) {
     const target = source.reference?.target;
     if (!target) continue;
@@ -50,7 +50,7 @@ async function keepUnseen(space: Workspace, { sources }: ImportPlan, edits: read
   }
 }
 
-function byName(values: Iterable<readonly [Source, Value]>): Values {
+function byName(values: Iterable<readonly [ImportedColumn, Value]>): Values {
   return Object.fromEntries(Array.from(values, ([{ field }, value]) => [field.name, value]));
 }
 
@@ -66,7 +66,7 @@ function sampleOf({ number, record, values }: Edit): SampledChange {
 
 /** Why a row cannot be what it is, a new record or a stored one, if it cannot. */
 function objectionTo(
-  { visit }: Workspace,
+  { visit }: WriteContext,
   { resource, options, matchBy }: ImportPlan,
   edit: Edit,
 ): [string, string] | undefined {
@@ -100,7 +100,7 @@ function noteOutcome(findings: Findings, { sources }: ImportPlan, edit: Edit, ou
 
 /** Writes every row that can be written, and reports the rest. It is for the caller to roll back. */
 export async function writeRows(
-  changes: Changes,
+  changes: WriteTransaction,
   plan: ImportPlan,
   findings: Findings,
   advance: (rows: number) => void,

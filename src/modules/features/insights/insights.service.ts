@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../../db/database.js';
-import { Readers } from '../../../db/replica-router.js';
+import { ReplicaRouter } from '../../../db/replica-router.js';
 import type { Query } from '../../../query/ast.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { unknownSegment } from '../../../segments/definitions/directory.js';
@@ -36,7 +36,7 @@ export class InsightsService {
     private readonly stopwatch: Stopwatch,
     private readonly views: ViewTable,
     private readonly database: Database,
-    private readonly readers: Readers,
+    private readonly readers: ReplicaRouter,
     private readonly store: PostgresStore,
     private readonly audit: AuditLog,
   ) {}
@@ -47,7 +47,7 @@ export class InsightsService {
   }
 
   explain(request: RequestContext, asked: ExplainRequest): Promise<Explanation> {
-    return this.gate.survey(request, async (visit) => {
+    return this.gate.enterWithLatestSchema(request, async (visit) => {
       const { statement, query, values } = await this.subjectOf(visit, asked);
       const explained = await explain(this.readers, statement, asked.analyze ?? true);
       const { resource, kind, notes } = explained;

@@ -6,9 +6,9 @@ import { Database, type Queryable } from '../../../db/database.js';
 import { explainFailure } from '../../../db/errors.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { attachList } from '../../../segments/definitions/fixed-list.js';
-import type { SegmentDefinition } from '../../../segments/definitions/segment-row.js';
+import type { SegmentSpec } from '../../../segments/definitions/segment-row.js';
 import { Segments } from '../../../segments/segments.js';
-import type { Image } from '../../../stores/postgres/write/find-rows.js';
+import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
 import { executionOf, Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { findRecords } from '../../core/reader/find-records.js';
@@ -22,12 +22,12 @@ import { settledBy } from '../imports/findings.js';
 import { SegmentsService } from '../segments/segments.service.js';
 import { requireListRight, requireRoomForList } from './list-rights.js';
 import type { ListOptions, ListReport } from './list-schemas.js';
-import { type List, readList } from './read-list.js';
+import { readList, type UploadedList } from './read-list.js';
 
 /** Its members never change. A rebuild only drops deleted records, and renews the values that it is sorted by. */
 const REBUILD_SECONDS = 3600;
 
-function definitionOf({ name: resource }: Resource, { role }: Caller, options: ListOptions): SegmentDefinition {
+function definitionOf({ name: resource }: Resource, { role }: Caller, options: ListOptions): SegmentSpec {
   const { name, label = null, shared_with: roles = [] } = options;
   if (name === undefined && label === null)
     throw new Problem(400, 'invalid_request', 'Give the segment a `label`.', { pointer: '/label' });
@@ -132,7 +132,7 @@ export class ListsService {
   }
 
   /** On the primary, since a list often names records that were made a moment ago. */
-  private async find(visit: Visit, resource: Resource, { fields, entries }: List): Promise<Image[][]> {
+  private async find(visit: Visit, resource: Resource, { fields, entries }: UploadedList): Promise<RowImage[][]> {
     const { policy, limits } = visit.context;
     const search = {
       resource,

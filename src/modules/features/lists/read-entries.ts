@@ -2,10 +2,10 @@ import type { Field } from '../../../catalog/model.js';
 import { quote } from '../../../query/problem.js';
 import { indexOfLetter, letterOf } from '../exports/formats/xlsx/column-letters.js';
 import {
-  type Cell,
   isBlank,
   type Question,
   type Sheet,
+  type SheetCell,
   type SheetRow,
   textOf,
   tooLarge,
@@ -15,11 +15,11 @@ import type { Headers } from '../imports/headers.js';
 export interface Entry {
   readonly row: number;
   /** One for each field or, for a key of several fields, the one text that the API gives. */
-  readonly cells: readonly Cell[];
+  readonly cells: readonly SheetCell[];
 }
 
 /** Where the entries stand: below a row, and in certain columns or else in every cell. */
-export interface Layout {
+export interface EntryArea {
   readonly below: number;
   readonly columns?: readonly number[];
   readonly question?: Question;
@@ -49,7 +49,7 @@ function whichColumn({ facts }: Sheet, { cells }: SheetRow): Question {
   };
 }
 
-export function layoutOf(sheet: Sheet, headers: Headers, fields: readonly Field[], given?: string): Layout {
+export function layoutOf(sheet: Sheet, headers: Headers, fields: readonly Field[], given?: string): EntryArea {
   const header = sheet.head.find((row) => columnsFor(fields, headers, row));
   const below = header?.number ?? 0;
   if (given) return { below, columns: given === 'all' ? undefined : [indexOfLetter(given)] };
@@ -62,8 +62,8 @@ export function layoutOf(sheet: Sheet, headers: Headers, fields: readonly Field[
 /** Each entry once, in the order of the list. `split` takes apart a cell that holds several. */
 export async function readEntries(
   sheet: Sheet,
-  { below, columns }: Layout,
-  { most, split }: { readonly most: number; readonly split: (cell: Cell) => Cell[] },
+  { below, columns }: EntryArea,
+  { most, split }: { readonly most: number; readonly split: (cell: SheetCell) => SheetCell[] },
 ): Promise<{ entries: Entry[]; repeats: number }> {
   const entries = new Map<string, Entry>();
   let count = 0;

@@ -4,18 +4,18 @@ import { Problem } from '../../../query/problem.js';
 import { matchableField, type Spellings } from '../../core/reader/find-records.js';
 import { keyParts } from '../../core/writer/record-keys.js';
 import { openSheet } from '../imports/file/open-sheet.js';
-import { type Cell, type Question, type SheetRow, textOf } from '../imports/file/sheet.js';
+import { type Question, type SheetCell, type SheetRow, textOf } from '../imports/file/sheet.js';
 import type { Upload } from '../imports/file/upload.js';
 import { Headers } from '../imports/headers.js';
 import { type Identifier, spellingsOf } from '../imports/identify.js';
-import { givenHabits } from '../imports/profile.js';
+import { givenConventions } from '../imports/profile.js';
 import { damageTo } from '../imports/values/damage.js';
 import { Doubt } from '../imports/values/doubts.js';
 import { cellReader } from '../imports/values/read-cell.js';
 import type { ListOptions, Unmatched } from './list-schemas.js';
 import { columnsFor, layoutOf, readEntries } from './read-entries.js';
 
-export interface List {
+export interface UploadedList {
   readonly fields: readonly Field[];
   readonly entries: readonly (Unmatched & { readonly spellings: Spellings })[];
   readonly repeats: number;
@@ -26,7 +26,7 @@ export interface List {
 const ADDRESS = /^[^<>]*<([^\s<>@]+@[^\s<>@]+)>$|^mailto:(\S+)$/i;
 
 /** Spaces part UUIDs and addresses. They may group the digits of a number, and belong to any other text. */
-function splitter([field]: readonly Field[]): (cell: Cell) => Cell[] {
+function splitter([field]: readonly Field[]): (cell: SheetCell) => SheetCell[] {
   return (cell) => {
     if (typeof cell !== 'string') return [cell];
     const words = cell.trim().split(/\s+/);
@@ -35,7 +35,7 @@ function splitter([field]: readonly Field[]): (cell: Cell) => Cell[] {
   };
 }
 
-function spell(cells: readonly Cell[], identifiers: readonly Identifier[], resource: Resource): Spellings | Doubt {
+function spell(cells: readonly SheetCell[], identifiers: readonly Identifier[], resource: Resource): Spellings | Doubt {
   const [first = ''] = cells;
   if (cells.length < identifiers.length)
     return [keyParts(resource, textOf(first).trim()) ?? []].filter(({ length }) => length);
@@ -55,7 +55,7 @@ export async function readList(
   resource: Resource,
   context: ResolveContext,
   options: ListOptions,
-): Promise<List> {
+): Promise<UploadedList> {
   const { importBytes: mostBytes, listEntries: most } = context.limits;
   const fields =
     options.field === undefined ? resource.key : [matchableField(resource, options.field, context, '/field')];
@@ -68,8 +68,8 @@ export async function readList(
   );
   if (questions.size > 0) return { fields, entries: [], repeats: 0, questions: [...questions.values()] };
 
-  const habits = givenHabits(sheet, options);
-  const identifiers = fields.map((field) => ({ field, habits, read: cellReader(field, habits) }));
+  const conventions = givenConventions(sheet, options);
+  const identifiers = fields.map((field) => ({ field, conventions, read: cellReader(field, conventions) }));
   const { entries, repeats } = await readEntries(sheet, layout, { most, split: splitter(fields) });
   const spelt = entries.map(({ row, cells }) => {
     const place = {

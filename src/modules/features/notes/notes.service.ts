@@ -5,7 +5,7 @@ import { Problem, quote } from '../../../query/problem.js';
 import { executionOf, Gate } from '../../core/access/gate.js';
 import type { AuditEvent } from '../../core/audit/audit-event.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { ReadsService } from '../../core/reader/reader.js';
+import { Reader } from '../../core/reader/reader.js';
 import { ADMIN_ROLE } from '../../core/roles/role.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { Note } from './note-schemas.js';
@@ -27,7 +27,7 @@ function eventOf(action: 'note.create' | 'note.delete', { resource, key }: About
 export class NotesService {
   constructor(
     private readonly gate: Gate,
-    private readonly reads: ReadsService,
+    private readonly reader: Reader,
     private readonly database: Database,
     private readonly audit: AuditLog,
   ) {}
@@ -72,7 +72,7 @@ export class NotesService {
   ): Promise<T> {
     return this.gate.enter(request, async (visit) => {
       // This refuses whoever may not read the record now, logs the look, and gives the key its one spelling.
-      const record = await this.reads.record(request, resource, key, []);
+      const record = await this.reader.record(request, resource, key, []);
       return this.database.transaction('READ WRITE', executionOf(visit, { resource, task: 'notes' }), (session) =>
         work(session, { resource, key: record.key ?? key }),
       );

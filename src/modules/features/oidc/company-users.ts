@@ -10,7 +10,7 @@ import type { UserDescription as User } from '../../core/identity/user-schemas.j
 import { readUsers, userByEmail, UserTable, userWithId } from '../../core/identity/user-table.js';
 import { changeStaff } from '../../core/roles/staff-lock.js';
 import type { Person } from './claims.js';
-import { Refusal, type RefusalCause } from './refusal.js';
+import { type RefusalCause, SignInRefusal } from './refusal.js';
 
 /** Enough to see why none was mapped. */
 const GROUPS_LOGGED = 50;
@@ -35,7 +35,7 @@ export class CompanyUsers {
   ) {}
 
   /** A refusal is given, not thrown, so that its event and what it revokes are committed. */
-  signIn(client: Client, person: Person): Promise<IssuedToken | Refusal> {
+  signIn(client: Client, person: Person): Promise<IssuedToken | SignInRefusal> {
     const { issuer, subject, email = null, groups } = person;
     const details = { method: 'oidc', issuer, subject };
     return changeStaff(this.database, async (transaction) => {
@@ -44,7 +44,7 @@ export class CompanyUsers {
       const why = { cause: outcome, ...(outcome === 'no_role' && { groups: groups.slice(0, GROUPS_LOGGED) }) };
       const event = { action: 'auth.sign_in_failed', details: { ...details, email, ...why } } as const;
       await this.audit.record(transaction, client, event);
-      return new Refusal(outcome);
+      return new SignInRefusal(outcome);
     });
   }
 

@@ -12,7 +12,7 @@ import { CompanyUsers } from './company-users.js';
 import { type Flow, keepFlow, newFlow, takeFlow } from './flow.js';
 import { CALLBACK_PATH, OIDC_PATH } from './oidc-options.js';
 import { Provider } from './provider.js';
-import { Refusal } from './refusal.js';
+import { SignInRefusal } from './refusal.js';
 
 const startQuery = z.object({
   return_to: z.string().optional().describe('The page of the UI to come back to, without the mount path.'),
@@ -22,7 +22,7 @@ const startQuery = z.object({
 const VISIT = { method: 'GET', access: 'public', status: 303 } as const;
 
 /** A failure is told in the fragment, which leaves the page's own parameters alone. */
-function sendBack(response: Response, page: string, refusal?: Refusal): void {
+function sendBack(response: Response, page: string, refusal?: SignInRefusal): void {
   response.redirect(303, response.req.baseUrl + page + (refusal ? `#sign-in-failed=${refusal.cause}` : ''));
 }
 
@@ -62,11 +62,11 @@ export class OidcController {
     const { req: request } = response;
     const flow = takeFlow(response, request.query.state);
     try {
-      if (!flow) throw new Refusal('expired');
+      if (!flow) throw new SignInRefusal('expired');
       const answer = request.url.slice(request.url.indexOf('?'));
       const person = await provider.identify(flow, redirectUri(request, provider) + answer);
       const outcome = await this.users.signIn(clientOf(request), person);
-      if (outcome instanceof Refusal) {
+      if (outcome instanceof SignInRefusal) {
         sendBack(response, flow.page, outcome);
       } else {
         setSessionCookie(response, outcome.token, this.settings.signIn.sessionSeconds);
@@ -90,7 +90,7 @@ export class OidcController {
   }
 
   private async fail(response: Response, flow: Flow | undefined, error: unknown): Promise<void> {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof SignInRefusal)) throw error;
     const details = { method: 'oidc', email: null, cause: error.cause, ...error.details };
     await this.attempts.recordAnonymous(clientOf(response.req), details);
     sendBack(response, flow?.page ?? '/', error);

@@ -3,7 +3,7 @@ import * as client from 'openid-client';
 import { lacksClaims, type Person, personOf } from './claims.js';
 import type { Flow } from './flow.js';
 import type { OidcSettings } from './oidc-settings.js';
-import { Refusal } from './refusal.js';
+import { SignInRefusal } from './refusal.js';
 
 const TIMEOUT_SECONDS = 10;
 const REDISCOVER_MS = 60_000;
@@ -18,18 +18,18 @@ function describe(error: unknown): string {
 /** Tells a provider that is down from one whose answer is wrong. */
 const reach: client.CustomFetch = async (url, options) => {
   const response = await fetch(url, options as RequestInit).catch((error: unknown) => {
-    throw new Refusal('provider_unavailable', { error: describe(error) });
+    throw new SignInRefusal('provider_unavailable', { error: describe(error) });
   });
   if (response.status < 500) return response;
   await response.body?.cancel();
-  throw new Refusal('provider_unavailable', { error: `status ${response.status}` });
+  throw new SignInRefusal('provider_unavailable', { error: `status ${response.status}` });
 };
 
-function toRefusal(error: unknown): Refusal {
-  if (error instanceof Refusal) return error;
-  if (error instanceof Error && error.cause instanceof Refusal) return error.cause;
+function toRefusal(error: unknown): SignInRefusal {
+  if (error instanceof SignInRefusal) return error;
+  if (error instanceof Error && error.cause instanceof SignInRefusal) return error.cause;
   const cause = error instanceof client.AuthorizationResponseError ? 'provider_refused' : 'invalid_response';
-  return new Refusal(cause, { error: describe(error) });
+  return new SignInRefusal(cause, { error: describe(error) });
 }
 
 /** The company's OpenID provider. It is first asked at the first sign-in, so its being down stops no start. */

@@ -10,7 +10,7 @@ export type RefusalCause =
   | 'user_disabled';
 
 /** A company sign-in that did not succeed. The UI has words for each cause, and `details` go to the audit log. */
-export class Refusal extends Error {
+export class SignInRefusal extends Error {
   constructor(
     override readonly cause: RefusalCause,
     readonly details: object = {},

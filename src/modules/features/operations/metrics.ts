@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { DataSource } from 'typeorm';
 import { Database } from '../../../db/database.js';
-import { Readers } from '../../../db/replica-router.js';
+import { ReplicaRouter } from '../../../db/replica-router.js';
 import { readMirrorRows } from '../../core/mirrors/mirror-row.js';
 import { poolOf } from '../../platform/database/open-data-source.js';
 import { Settings } from '../../platform/settings/settings.js';
@@ -29,7 +29,7 @@ export class Metrics {
   constructor(
     private readonly dataSource: DataSource,
     private readonly database: Database,
-    private readonly readers: Readers,
+    private readonly readers: ReplicaRouter,
     private readonly settings: Settings,
   ) {}
 

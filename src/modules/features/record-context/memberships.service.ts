@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { allOf, type Operand } from '../../../catalog/resolve/condition.js';
+import { allOf, type Operand } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import { attempt, Problem } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { executionOf, Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { isUnreadable, keyCondition, recordNotFound } from '../../core/reader/reader.js';
-import { Stores } from '../../core/reader/store-router.js';
+import { StoreRouter } from '../../core/reader/store-router.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { Membership } from './record-context-schemas.js';
 
@@ -14,7 +14,7 @@ import type { Membership } from './record-context-schemas.js';
 export class MembershipsService {
   constructor(
     private readonly gate: Gate,
-    private readonly store: Stores,
+    private readonly store: StoreRouter,
     private readonly audit: AuditLog,
   ) {}
 
@@ -44,9 +44,9 @@ export class MembershipsService {
       const when = isCandidate && attempt(() => segments.condition(row.name, resource, context));
       return when ? { when, segment: { name: row.name, label: row.label ?? row.name } } : [];
     });
-    const standings = await segments.settle();
+    const statuses = await segments.settle();
     const columns = tests.map(({ when }): Operand => ({ kind: 'cases', hops: [], cases: [{ value: true, when }] }));
-    const execution = { ...executionOf(visit, { resource: name, task: 'segments' }), readsMembers: standings.size > 0 };
+    const execution = { ...executionOf(visit, { resource: name, task: 'segments' }), readsMembers: statuses.size > 0 };
     const [row] = await this.store
       .list({ resource, where, order: [], columns, offset: 0, limit: 1 }, execution)
       .catch((error: unknown) => {

@@ -1,16 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import { allOf, not } from '../../../catalog/resolve/condition.js';
 import { reversed } from '../../../catalog/resolve/order.js';
+import { allOf, not } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import { attempt, Problem } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
-import type { ListPlan, Position, StoredRow } from '../../../stores/store.js';
+import type { ListPlan, Position, StoredRow } from '../../../stores/query-engine.js';
 import { Gate, resourceNamed } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { decodeCursor, encodeCursor, orderName } from '../../core/reader/cursor.js';
-import { watchList } from '../../core/reader/read-events.js';
-import { isUnreadable, keyCondition, ReadsService, recordNotFound } from '../../core/reader/reader.js';
-import { Stores } from '../../core/reader/store-router.js';
+import { auditedList } from '../../core/reader/read-events.js';
+import { isUnreadable, keyCondition, Reader, recordNotFound } from '../../core/reader/reader.js';
+import { StoreRouter } from '../../core/reader/store-router.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { Neighbours, NeighboursRequest } from './record-context-schemas.js';
 
@@ -32,8 +32,8 @@ function positionAt(place: string, order: string, terms: number): Position {
 export class NeighboursService {
   constructor(
     private readonly gate: Gate,
-    private readonly reads: ReadsService,
-    private readonly store: Stores,
+    private readonly reader: Reader,
+    private readonly store: StoreRouter,
     private readonly audit: AuditLog,
   ) {}
 
@@ -42,7 +42,7 @@ export class NeighboursService {
     return this.gate.enter(request, async (visit) => {
       const resource = resourceNamed(name, visit.context);
       const itself = keyCondition(resource, key);
-      const { plan, execution } = await this.reads.prepare(visit, resource, { ...query, fields: [] });
+      const { plan, execution } = await this.reader.prepare(visit, resource, { ...query, fields: [] });
       const { selection, order } = plan;
       const list: ListPlan = { ...selection, order, columns: [], offset: 0, limit: 1 };
       const first = async (changes: Partial<ListPlan>): Promise<StoredRow | undefined> => {
@@ -67,7 +67,7 @@ export class NeighboursService {
       const previous = await first({ where, after, order: reversed(order) });
       const next = await first({ where, after });
       const seen = [previous, listed, next].filter((row) => row !== undefined);
-      for (const event of watchList(plan, list, query).events(seen)) this.audit.recordRead(request, event);
+      for (const event of auditedList(plan, list, query).events(seen)) this.audit.recordRead(request, event);
       return { listed: listed !== undefined, place: placeOf(after), previous: present(previous), next: present(next) };
     });
   }

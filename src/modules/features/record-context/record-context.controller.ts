@@ -21,7 +21,7 @@ type Path = Readonly<Record<'resource' | 'key', string>>;
 const RECORD = '/api/resources/:resource/records/:key';
 
 @Controller()
-export class SurroundingsController {
+export class RecordContextController {
   constructor(
     private readonly neighbours: NeighboursService,
     private readonly memberships: MembershipsService,

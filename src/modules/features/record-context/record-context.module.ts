@@ -2,13 +2,13 @@ import { Module } from '@nestjs/common';
 import { ResourcesModule } from '../resources/resources.module.js';
 import { MembershipsService } from './memberships.service.js';
 import { NeighboursService } from './neighbours.service.js';
-import { SurroundingsController } from './record-context.controller.js';
+import { RecordContextController } from './record-context.controller.js';
 import { RelatedListsService } from './related-lists.service.js';
 
 /** What lies around one record: its neighbours in a list, its segments and its related lists. */
 @Module({
   imports: [ResourcesModule],
-  controllers: [SurroundingsController],
+  controllers: [RecordContextController],
   providers: [NeighboursService, MembershipsService, RelatedListsService],
 })
-export class SurroundingsModule {}
+export class RecordContextModule {}

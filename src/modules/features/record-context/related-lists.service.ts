@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import type { Relation, Resource } from '../../../catalog/model.js';
-import { allOf, through } from '../../../catalog/resolve/condition.js';
+import { allOf, through } from '../../../catalog/resolve/predicate.js';
 import { membersOf } from '../../../catalog/resolve/properties.js';
 import { hopThrough } from '../../../catalog/resolve/rules.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { watchList } from '../../core/reader/read-events.js';
-import { keyCondition, ReadsService } from '../../core/reader/reader.js';
-import { Stores } from '../../core/reader/store-router.js';
+import { auditedList } from '../../core/reader/read-events.js';
+import { keyCondition, Reader } from '../../core/reader/reader.js';
+import { StoreRouter } from '../../core/reader/store-router.js';
 import { linkedFields } from '../../core/writer/editable.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { declaredAs, turnedRound } from './inverse.js';
@@ -22,14 +22,14 @@ const MOST_NAMED = { byValue: 1000, byGroup: 50 };
 export class RelatedListsService {
   constructor(
     private readonly gate: Gate,
-    private readonly reads: ReadsService,
-    private readonly store: Stores,
+    private readonly reader: Reader,
+    private readonly store: StoreRouter,
     private readonly audit: AuditLog,
   ) {}
 
   list(request: RequestContext, name: string, asked: string): Promise<RelatedList[]> {
     return this.gate.enter(request, async (visit) => {
-      const key = (await this.reads.record(request, name, asked, [])).key ?? asked;
+      const key = (await this.reader.record(request, name, asked, [])).key ?? asked;
       const resource = resourceNamed(name, visit.context);
       const lists: RelatedList[] = [];
       for (const [relation, member] of membersOf(resource, visit.context)) {
@@ -43,7 +43,7 @@ export class RelatedListsService {
         // No join crosses from one store to another, so there the values of the link are named.
         if ((resource.external ?? target.external) && from && to) {
           const fields = from.map((field) => [field.name]);
-          const { values } = await this.reads.record(request, name, key, fields);
+          const { values } = await this.reader.record(request, name, key, fields);
           const held = from.map((field) => values[field.name] ?? null);
           lists.push({ ...list, filter_group: holding(to, held) });
         } else if (inverse) {
@@ -65,14 +65,14 @@ export class RelatedListsService {
   ): Promise<Pick<RelatedList, 'filter_group' | 'complete'>> {
     const owner = resourceNamed(turned.target, visit.context);
     const linked = through([hopThrough(turned, owner, visit.context)], keyCondition(owner, key));
-    const { plan, execution } = await this.reads.prepare(visit, target, { fields: [] });
+    const { plan, execution } = await this.reader.prepare(visit, target, { fields: [] });
     const selection = { resource: target, where: allOf([plan.selection.where, linked]) };
     const { byValue, byGroup } = MOST_NAMED;
     const most = target.key.length > 1 ? byGroup : Math.min(byValue, visit.context.limits.values);
     const list = { ...selection, order: plan.order, columns: [], offset: 0, limit: most + 1 };
     const rows = await this.store.list(list, execution);
     const named = rows.slice(0, most);
-    for (const event of watchList({ ...plan, selection }, list, {}).events(named))
+    for (const event of auditedList({ ...plan, selection }, list, {}).events(named))
       this.audit.recordRead(visit.request, event);
     const keys = named.map((row) => row.key);
     return { filter_group: naming(target, keys), complete: rows.length <= most };

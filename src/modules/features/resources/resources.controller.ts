@@ -4,11 +4,11 @@ import { z } from 'zod';
 import type { Query } from '../../../query/ast.js';
 import { commaList } from '../../../query/flat-parameters.js';
 import { querySchema } from '../../../query/schema.js';
-import type { Count } from '../../../stores/store.js';
+import type { Count } from '../../../stores/query-engine.js';
 import { Gate, readableResources } from '../../core/access/gate.js';
 import { usableRights } from '../../core/access/rights.js';
 import type { PresentedRecord } from '../../core/reader/present.js';
-import { type List, ReadsService } from '../../core/reader/reader.js';
+import { type List, Reader } from '../../core/reader/reader.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
@@ -34,7 +34,7 @@ function parametersOf(url: string): URLSearchParams {
 export class ResourcesController {
   constructor(
     private readonly gate: Gate,
-    private readonly reads: ReadsService,
+    private readonly reader: Reader,
     private readonly settings: Settings,
   ) {}
 
@@ -46,7 +46,7 @@ export class ResourcesController {
     response: z.object({ data: z.array(resourceSchema) }),
   })
   describe(@Context() request: RequestContext): Promise<{ data: ResourceDescription[] }> {
-    return this.gate.survey(request, (visit) => ({
+    return this.gate.enterWithLatestSchema(request, (visit) => ({
       data: readableResources(visit.context).map((resource) => ({
         ...describeResource(resource, visit.context),
         can: usableRights(visit, resource, this.settings.writable),
@@ -64,7 +64,7 @@ export class ResourcesController {
     response: listSchema,
   })
   list(@Context() request: RequestContext, @Param('resource') resource: string, @Body() query: Query): Promise<List> {
-    return this.reads.list(request, resource, query);
+    return this.reader.list(request, resource, query);
   }
 
   @Endpoint({
@@ -80,7 +80,7 @@ export class ResourcesController {
     @Param('resource') resource: string,
     @Req() { url }: Request,
   ): Promise<List> {
-    return this.reads.follow(request, resource, parametersOf(url));
+    return this.reader.follow(request, resource, parametersOf(url));
   }
 
   @Endpoint({
@@ -96,7 +96,7 @@ export class ResourcesController {
     @Param('resource') resource: string,
     @Req() { url }: Request,
   ): Promise<{ query: Query }> {
-    return { query: await this.reads.interpret(request, resource, parametersOf(url)) };
+    return { query: await this.reader.interpret(request, resource, parametersOf(url)) };
   }
 
   @Endpoint({
@@ -112,7 +112,7 @@ export class ResourcesController {
     @Param('resource') resource: string,
     @Body() { exact, ...query }: z.infer<typeof countRequestSchema>,
   ): Promise<Count> {
-    return this.reads.count(request, resource, query, exact);
+    return this.reader.count(request, resource, query, exact);
   }
 
   @Endpoint({
@@ -129,6 +129,6 @@ export class ResourcesController {
     @Param('key') key: string,
     @QueryParameters() { fields }: z.infer<typeof recordParametersSchema>,
   ): Promise<PresentedRecord> {
-    return this.reads.record(request, resource, key, fields === undefined ? undefined : commaList([fields].flat()));
+    return this.reader.record(request, resource, key, fields === undefined ? undefined : commaList([fields].flat()));
   }
 }

@@ -1,13 +1,13 @@
 import { Module } from '@nestjs/common';
-import { StoresModule } from '../../core/mirrors/mirrors.module.js';
-import { ReadsService } from '../../core/reader/reader.js';
+import { MirrorsModule } from '../../core/mirrors/mirrors.module.js';
+import { Reader } from '../../core/reader/reader.js';
 import { ViewsModule } from '../views/views.module.js';
 import { ResourcesController } from './resources.controller.js';
 
 @Module({
-  imports: [StoresModule, ViewsModule],
+  imports: [MirrorsModule, ViewsModule],
   controllers: [ResourcesController],
-  providers: [ReadsService],
-  exports: [ReadsService, StoresModule],
+  providers: [Reader],
+  exports: [Reader, MirrorsModule],
 })
 export class ResourcesModule {}

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { allOf } from '../../../catalog/resolve/condition.js';
+import { allOf } from '../../../catalog/resolve/predicate.js';
 import { findProperty } from '../../../catalog/resolve/properties.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { Value } from '../../../query/exact-json.js';
@@ -10,7 +10,7 @@ import { AuditLog } from '../../core/audit/audit-log.js';
 import { planPage } from '../../core/reader/paging.js';
 import { presentRecord } from '../../core/reader/present.js';
 import { isUnreadable, keyCondition, recordNotFound } from '../../core/reader/reader.js';
-import { Stores } from '../../core/reader/store-router.js';
+import { StoreRouter } from '../../core/reader/store-router.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 
 export interface Reveal {
@@ -22,7 +22,7 @@ export interface Reveal {
 export class RevealService {
   constructor(
     private readonly gate: Gate,
-    private readonly store: Stores,
+    private readonly store: StoreRouter,
     private readonly audit: AuditLog,
   ) {}
 

@@ -50,13 +50,15 @@ export class RolesService {
       readRoles(this.database, this.settings.roles),
       countUsers(this.database),
     ]);
-    return this.gate.survey(request, (visit) => roles.map((role) => describe(role, users, visit, this.settings)));
+    return this.gate.enterWithLatestSchema(request, (visit) =>
+      roles.map((role) => describe(role, users, visit, this.settings)),
+    );
   }
 
   async show(request: RequestContext, name: string): Promise<RoleDescription> {
     const role = roleNamed(name, await readRoles(this.database, this.settings.roles));
     const users = await countUsers(this.database);
-    return this.gate.survey(request, (visit) => describe(role, users, visit, this.settings));
+    return this.gate.enterWithLatestSchema(request, (visit) => describe(role, users, visit, this.settings));
   }
 
   async create(request: RequestContext, role: Role): Promise<RoleDescription> {
@@ -109,7 +111,7 @@ export class RolesService {
     request: RequestContext,
     work: (transaction: Session, roles: readonly KnownRole[], visit: Visit) => Promise<void>,
   ): Promise<void> {
-    return this.gate.survey(request, (visit) =>
+    return this.gate.enterWithLatestSchema(request, (visit) =>
       changeStaff(this.database, async (transaction) =>
         work(transaction, await readRoles(transaction, this.settings.roles), visit),
       ),

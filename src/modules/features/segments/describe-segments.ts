@@ -4,11 +4,11 @@ import type { FilterGroup } from '../../../query/ast.js';
 import { attempt } from '../../../query/problem.js';
 import { audienceOf } from '../../../segments/definitions/audience.js';
 import type { SegmentRow } from '../../../segments/definitions/segment-row.js';
-import type { Progress } from '../../../segments/definitions/segment-table.js';
+import type { BuildProgress } from '../../../segments/definitions/segment-table.js';
 import { storedSetOf } from '../../../segments/planning/assessment.js';
 import { examine } from '../../../segments/planning/check-definition.js';
 import { stateOf } from '../../../segments/request-segments.js';
-import type { Keeper, Standing } from '../../../segments/synchronizer.js';
+import type { SegmentStatus, Synchronizer } from '../../../segments/synchronizer.js';
 import type { Visit } from '../../core/access/gate.js';
 import { segmentMeta } from '../../core/reader/segment-meta.js';
 import type { SegmentDescription } from './segment-schemas.js';
@@ -24,19 +24,21 @@ function filterOf({ context: { catalog } }: Visit, row: SegmentRow): FilterGroup
 
 export async function describeSegment(
   visit: Visit,
-  keeper: Keeper,
+  synchronizer: Synchronizer,
   row: SegmentRow,
-  progress?: Progress,
+  progress?: BuildProgress,
 ): Promise<SegmentDescription> {
   const { context, request } = visit;
   const { directory } = visit.segments;
   const { problem } = examine(directory, row, request.caller);
   const resource = context.catalog.resources.get(row.resource);
   const stored = storedSetOf(directory, row);
-  const standings = new Map<string, Standing>(stored ? [[row.name, await keeper.settle(directory, stored)]] : []);
+  const statuses = new Map<string, SegmentStatus>(
+    stored ? [[row.name, await synchronizer.settle(directory, stored)]] : [],
+  );
   const meta = segmentMeta(
     { row, state: problem ? 'failed' : stateOf(row, stored), members: stored?.members },
-    standings,
+    statuses,
     context.now,
   );
   // Figures about the whole set tell of rows that a narrower caller does not see. A failure may quote one.
@@ -61,7 +63,7 @@ export async function describeSegment(
     freshness: row.freshness,
     every_seconds: stands ? row.every_seconds : null,
     shared_with: row.shared_with,
-    size: seesAll ? (standings.get(row.name)?.size ?? null) : null,
+    size: seesAll ? (statuses.get(row.name)?.size ?? null) : null,
     error: error === null || inCharge ? error : 'Its last build failed.',
     refreshing:
       stands && progress !== undefined && (progress.requested > progress.served || progress.started_at !== null),

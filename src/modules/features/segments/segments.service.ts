@@ -6,7 +6,7 @@ import { sortsOf } from '../../../query/ast.js';
 import { Problem } from '../../../query/problem.js';
 import { audienceOf } from '../../../segments/definitions/audience.js';
 import { unknownSegment } from '../../../segments/definitions/directory.js';
-import { defaultInterval, type SegmentDefinition, type SegmentRow } from '../../../segments/definitions/segment-row.js';
+import { defaultInterval, type SegmentRow, type SegmentSpec } from '../../../segments/definitions/segment-row.js';
 import { readProgress } from '../../../segments/definitions/segment-table.js';
 import { type Author, Segments } from '../../../segments/segments.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
@@ -34,8 +34,8 @@ function rowNamed(name: string, visit: Visit): SegmentRow {
 /** A definition from what was sent, with `current` or the defaults for what was not. */
 function toDefinition(
   sent: SegmentChanges & Pick<NewSegment, 'name' | 'resource'>,
-  current?: SegmentDefinition,
-): SegmentDefinition {
+  current?: SegmentSpec,
+): SegmentSpec {
   const freshness = sent.freshness ?? current?.freshness ?? 'scheduled';
   const {
     name,
@@ -64,7 +64,7 @@ function toDefinition(
   };
 }
 
-function suitedTo(resource: Resource | undefined, definition: SegmentDefinition): SegmentDefinition {
+function suitedTo(resource: Resource | undefined, definition: SegmentSpec): SegmentSpec {
   return { ...definition, freshness: freshnessOn(resource, definition.freshness) };
 }
 
@@ -78,7 +78,7 @@ export class SegmentsService {
   ) {}
 
   list(request: RequestContext, resource?: string): Promise<SegmentDescription[]> {
-    return this.gate.survey(request, (visit) => {
+    return this.gate.enterWithLatestSchema(request, (visit) => {
       if (resource !== undefined) resourceNamed(resource, visit.context);
       return this.describe(
         visit,
@@ -95,13 +95,15 @@ export class SegmentsService {
         request.signal,
         ticket,
       );
-    const [description] = await this.gate.survey(request, (visit) => this.describe(visit, [rowNamed(name, visit)]));
+    const [description] = await this.gate.enterWithLatestSchema(request, (visit) =>
+      this.describe(visit, [rowNamed(name, visit)]),
+    );
     if (!description) throw unknownSegment(name, [], 404);
     return description;
   }
 
   async create(request: RequestContext, sent: NewSegment, wait?: boolean): Promise<SegmentDescription> {
-    await this.gate.survey(request, ({ context, segments }) => {
+    await this.gate.enterWithLatestSchema(request, ({ context, segments }) => {
       const resource = resourceNamed(sent.resource, context, '/resource');
       const definition = suitedTo(resource, toDefinition(sent));
       return this.segments.create(segments.directory, definition, this.author(request, undefined, definition));
@@ -116,7 +118,7 @@ export class SegmentsService {
     sent: SegmentChanges,
     { replace = false, wait = false },
   ): Promise<SegmentDescription> {
-    await this.gate.survey(request, (visit) => {
+    await this.gate.enterWithLatestSchema(request, (visit) => {
       const row = rowNamed(name, visit);
       const fixed = (['name', 'resource'] as const).find((key) => sent[key] !== undefined && sent[key] !== row[key]);
       if (fixed) {
@@ -153,7 +155,7 @@ export class SegmentsService {
     return this.show(request, name, wait, ticket);
   }
 
-  private author(request: RequestContext, row?: SegmentRow, after?: SegmentDefinition): Author {
+  private author(request: RequestContext, row?: SegmentRow, after?: SegmentSpec): Author {
     const before = row && toDefinition({ name: row.name, resource: row.resource }, row);
     const { name, resource } = after ?? before ?? {};
     const action = before ? (after ? 'segment.update' : 'segment.delete') : 'segment.create';
@@ -166,6 +168,8 @@ export class SegmentsService {
       this.database,
       rows.map(({ id }) => id),
     );
-    return Promise.all(rows.map((row) => describeSegment(visit, this.segments.keeper, row, progress.get(row.id))));
+    return Promise.all(
+      rows.map((row) => describeSegment(visit, this.segments.synchronizer, row, progress.get(row.id))),
+    );
   }
 }

@@ -44,7 +44,7 @@ export class ViewsService {
   ) {}
 
   list(request: RequestContext, resource?: string): Promise<ViewDescription[]> {
-    return this.gate.survey(request, async (visit) => {
+    return this.gate.enterWithLatestSchema(request, async (visit) => {
       if (resource !== undefined) resourceNamed(resource, visit.context);
       const views = await this.table.offered(request.caller);
       return views
@@ -54,7 +54,7 @@ export class ViewsService {
   }
 
   show(request: RequestContext, id: string): Promise<ViewDescription> {
-    return this.gate.survey(request, async (visit) => {
+    return this.gate.enterWithLatestSchema(request, async (visit) => {
       const view = await this.table.byId(id, request.caller);
       const description = view && describe(view, visit);
       if (!description) throw unknownView(id, 404);

@@ -3,7 +3,7 @@ import { DataSource } from 'typeorm';
 import { describeError } from '../../../db/errors.js';
 import { StartupError } from '../settings/startup-error.js';
 import { migrate } from './migrate.js';
-import { type Connection, ormConfig } from './ormconfig.js';
+import { type ConnectionOptions, ormConfig } from './ormconfig.js';
 
 export function poolOf(dataSource: DataSource): pg.Pool {
   return (dataSource.driver as unknown as { master: pg.Pool }).master;
@@ -16,7 +16,7 @@ function describeServer({ options }: DataSource): string {
   return `PostgreSQL at ${address}`;
 }
 
-export async function connect(connection: Connection): Promise<DataSource> {
+export async function connect(connection: ConnectionOptions): Promise<DataSource> {
   const config = ormConfig(connection);
   let dataSource: DataSource;
   try {
@@ -32,7 +32,7 @@ export async function connect(connection: Connection): Promise<DataSource> {
 }
 
 /** Connects Backroom's own pool, and brings its tables up to date. */
-export async function openDataSource(connection: Connection): Promise<DataSource> {
+export async function openDataSource(connection: ConnectionOptions): Promise<DataSource> {
   const dataSource = await connect(connection);
   // A connection that breaks while in use fails its next statement. Unheard, its event would also end the process.
   const listen = (client: pg.PoolClient): void => {

@@ -7,7 +7,7 @@ import { ENTITIES } from './entities.js';
 
 type PostgresOptions = Extract<DataSourceOptions, { type: 'postgres' }>;
 
-export interface Connection {
+export interface ConnectionOptions {
   readonly databaseUrl?: string;
   readonly dataSource?: DataSource;
   readonly poolSize?: number;
@@ -32,7 +32,7 @@ function credentialsOf({ options }: DataSource): Partial<PostgresOptions> {
 }
 
 /** The options of Backroom's own data source. */
-export function ormConfig({ databaseUrl, dataSource, poolSize }: Connection): PostgresOptions {
+export function ormConfig({ databaseUrl, dataSource, poolSize }: ConnectionOptions): PostgresOptions {
   const credentials = dataSource && !databaseUrl ? credentialsOf(dataSource) : { url: databaseUrl };
   const extra = (credentials.extra ?? {}) as { onConnect?: (client: pg.ClientBase) => unknown };
   const onConnect = async (client: pg.ClientBase): Promise<void> => {

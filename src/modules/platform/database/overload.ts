@@ -6,7 +6,7 @@ import { Settings } from '../settings/settings.js';
 import { poolOf } from './open-data-source.js';
 
 /** A burst drains in less. */
-const PATIENCE_MS = 1000;
+const WAIT_MS = 1000;
 
 /**
  * Turns new requests away while a long line for connections stands. Let in, they would time out halfway, and the audit
@@ -25,7 +25,7 @@ export class Overload {
     const { waitingCount } = poolOf(this.dataSource);
     const now = performance.now();
     this.crowdedSince = waitingCount > this.settings.poolSize ? (this.crowdedSince ?? now) : undefined;
-    if (now - (this.crowdedSince ?? now) < PATIENCE_MS) return;
+    if (now - (this.crowdedSince ?? now) < WAIT_MS) return;
     logOutage(`Request ${requestId}`, new Error(`Overloaded: ${waitingCount} are waiting for a connection.`));
     throw new Problem(503, 'database_unavailable', 'Backroom has more requests than it can serve. Try again shortly.');
   }

@@ -1,30 +1,30 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 
-export const COMPANION_STATES = ['starting', 'ok', 'failing'] as const;
+export const SERVICE_STATES = ['starting', 'ok', 'failing'] as const;
 
-export type CompanionState = (typeof COMPANION_STATES)[number];
+export type ServiceState = (typeof SERVICE_STATES)[number];
 
 /** Something that runs beside the API and may fail without it, such as the bridge to another service. */
-export interface Companion {
-  readonly state: CompanionState;
+export interface AttachedService {
+  readonly state: ServiceState;
   stop(): void;
 }
 
-/** Reports the companions in `/health/ready`, and stops them with the application. */
+/** Reports the attached services in `/health/ready`, and stops them with the application. */
 @Injectable()
-export class Companions implements OnModuleDestroy {
-  private readonly all = new Map<string, Companion>();
+export class AttachedServices implements OnModuleDestroy {
+  private readonly all = new Map<string, AttachedService>();
 
-  add(name: string, companion: Companion): void {
+  add(name: string, service: AttachedService): void {
     if (this.all.has(name)) throw new Error(`The service ${name} is attached to this Backroom already.`);
-    this.all.set(name, companion);
+    this.all.set(name, service);
   }
 
-  states(): Record<string, CompanionState> | undefined {
+  states(): Record<string, ServiceState> | undefined {
     return this.all.size > 0 ? Object.fromEntries([...this.all].map(([name, { state }]) => [name, state])) : undefined;
   }
 
   onModuleDestroy(): void {
-    for (const companion of this.all.values()) companion.stop();
+    for (const service of this.all.values()) service.stop();
   }
 }

@@ -3,12 +3,12 @@ import { z } from 'zod';
 import { Database } from '../../../db/database.js';
 import { sql } from '../../../db/sql.js';
 import { Endpoint } from '../http/endpoint.js';
-import { COMPANION_STATES, Companions } from './attached-services.js';
+import { AttachedServices, SERVICE_STATES } from './attached-services.js';
 
 const response = z.object({
   status: z.literal('ok'),
   services: z
-    .record(z.string(), z.enum(COMPANION_STATES))
+    .record(z.string(), z.enum(SERVICE_STATES))
     .optional()
     .describe('What runs beside the API, such as `forest`. A failing one does not make the instance unready.'),
 });
@@ -18,7 +18,7 @@ type Health = z.infer<typeof response>;
 export class HealthController {
   constructor(
     private readonly database: Database,
-    private readonly companions: Companions,
+    private readonly attached: AttachedServices,
   ) {}
 
   @Endpoint({ method: 'GET', path: '/health/live', summary: 'Check the process', access: 'public', response })
@@ -29,6 +29,6 @@ export class HealthController {
   @Endpoint({ method: 'GET', path: '/health/ready', summary: 'Check the database', access: 'public', response })
   async ready(): Promise<Health> {
     await this.database.query(sql`SELECT 1`);
-    return { status: 'ok', services: this.companions.states() };
+    return { status: 'ok', services: this.attached.states() };
   }
 }

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { Companions } from './attached-services.js';
+import { AttachedServices } from './attached-services.js';
 import { HealthController } from './health.controller.js';
 
-@Module({ controllers: [HealthController], providers: [Companions] })
+@Module({ controllers: [HealthController], providers: [AttachedServices] })
 export class HealthModule {}

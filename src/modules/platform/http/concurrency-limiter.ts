@@ -15,7 +15,7 @@ export class FairShare {
 
   constructor(
     private readonly perUser: number,
-    private readonly patienceMs: number,
+    private readonly waitMs: number,
   ) {}
 
   async run<T>(request: RequestContext, work: () => Promise<T>): Promise<T> {
@@ -56,7 +56,7 @@ export class FairShare {
       const abandon = leave(() => reject(signal.reason as Error));
       const timer = setTimeout(
         leave(() => reject(refusal())),
-        this.patienceMs,
+        this.waitMs,
       );
       signal.addEventListener('abort', abandon);
       line.waiting.add(admit);

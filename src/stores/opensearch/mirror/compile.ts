@@ -1,10 +1,10 @@
 import {
-  type Condition,
   fieldOperand,
   type Hop,
   type Operand,
   type OrderTerm,
-} from '../../../catalog/resolve/condition.js';
+  type Predicate,
+} from '../../../catalog/resolve/predicate.js';
 import { operandSignature } from '../../../catalog/resolve/signature.js';
 import { Problem } from '../../../query/problem.js';
 import { fold, lowercase } from '../../values/fold.js';
@@ -29,7 +29,7 @@ function notHeld(): never {
   throw new Problem(400, 'not_supported', 'The index does not hold what the query reads.');
 }
 
-function compileLeaf(slot: Slot, leaf: Extract<Condition, { subject: unknown }>): Dsl {
+function compileLeaf(slot: Slot, leaf: Extract<Predicate, { subject: unknown }>): Dsl {
   const { name } = slot;
   const term = (text: string | undefined): string | undefined => (text === undefined ? undefined : encode(slot, text));
   switch (leaf.kind) {
@@ -60,7 +60,7 @@ export class MirrorCompiler {
     private readonly shortcomings: Shortcomings,
   ) {}
 
-  query(condition: Condition, hops: readonly Hop[] = []): Dsl {
+  query(condition: Predicate, hops: readonly Hop[] = []): Dsl {
     return compileLogic(condition, (atom) => this.atom(atom, hops));
   }
 
@@ -74,7 +74,7 @@ export class MirrorCompiler {
     return slot && !this.shortcomings.unusable.includes(slot.name) ? slot : undefined;
   }
 
-  private verdict(hops: readonly Hop[], when?: Condition): Dsl {
+  private verdict(hops: readonly Hop[], when?: Predicate): Dsl {
     return exists((this.slotFor(fact(hops, when)) ?? notHeld()).name);
   }
 

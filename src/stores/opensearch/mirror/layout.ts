@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import type { Catalog, Resource } from '../../../catalog/model.js';
+import { type ResolveContext, UNRESTRICTED } from '../../../catalog/resolve/context.js';
 import {
   ALWAYS,
-  type Condition,
   fieldOperand,
   type Hop,
   type Operand,
+  type Predicate,
   through,
-} from '../../../catalog/resolve/condition.js';
-import { type ResolveContext, UNRESTRICTED } from '../../../catalog/resolve/context.js';
+} from '../../../catalog/resolve/predicate.js';
 import { findProperty } from '../../../catalog/resolve/properties.js';
 import { hopThrough, scopeOf } from '../../../catalog/resolve/rules.js';
 import { searchedFields } from '../../../catalog/resolve/search.js';
@@ -47,7 +47,7 @@ function contextOf(catalog: Catalog): ResolveContext {
 }
 
 /** The values that it takes to test a condition. A part that has none of its own is kept as its verdict. */
-function needsOf(condition: Condition, hops: readonly Hop[] = []): Operand[] {
+function needsOf(condition: Predicate, hops: readonly Hop[] = []): Operand[] {
   if ('conditions' in condition) return condition.conditions.flatMap((part) => needsOf(part, hops));
   if (condition.kind === 'not') return needsOf(condition.condition, hops);
   if (condition.kind === 'related' && condition.hop.relation.kind === 'one') {

@@ -1,6 +1,6 @@
 import { encodeKey } from '../../../query/record-key.js';
-import type { StoredRow } from '../../store.js';
-import type { Call, Cluster } from '../cluster.js';
+import type { StoredRow } from '../../query-engine.js';
+import type { Cluster, ClusterRequest } from '../cluster.js';
 import { clusterUnavailable, isNotFound } from '../errors.js';
 import { indexDefinition, toDocument } from './documents.js';
 import type { Layout } from './layout.js';
@@ -14,7 +14,7 @@ interface BulkAnswer {
 }
 
 /** The index can no longer be brought up to date, and must be loaded afresh. */
-export class Spoilt extends Error {}
+export class IndexUnusable extends Error {}
 
 const TIMEOUT_MS = 60_000;
 
@@ -88,16 +88,17 @@ export class MirrorIndex {
     });
     // Only the type of an error is asked for, since its reason would quote the row.
     const [refusal] = items.flatMap((item) => Object.values(item).flatMap(({ error }) => error?.type ?? []));
-    if (refusal === 'version_conflict_engine_exception') throw new Spoilt('its index is newer than the database');
+    if (refusal === 'version_conflict_engine_exception')
+      throw new IndexUnusable('its index is newer than the database');
     if (refusal !== undefined) throw clusterUnavailable(`A document was refused: ${refusal}.`);
     return [...overlong];
   }
 
-  private call<Answer>(call: Call): Promise<Answer> {
+  private call<Answer>(call: ClusterRequest): Promise<Answer> {
     return this.cluster.call<Answer>(call, { timeoutMs: TIMEOUT_MS, signal: this.signal });
   }
 
-  private orNothing<Answer>(call: Call): Promise<Answer | undefined> {
+  private orNothing<Answer>(call: ClusterRequest): Promise<Answer | undefined> {
     return this.call<Answer>(call).catch((error: unknown) => {
       if (isNotFound(error)) return undefined;
       throw error;

@@ -1,5 +1,5 @@
 import type { Field } from '../../../catalog/model.js';
-import { ALWAYS, type Condition, type Hop, type Operand } from '../../../catalog/resolve/condition.js';
+import { ALWAYS, type Hop, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { ExactNumber, type Value } from '../../../query/exact-json.js';
 import { microsOf } from '../../values/micros.js';
 import { ordinalKey, sortKey, unreadable } from '../../values/sort-key.js';
@@ -40,7 +40,7 @@ export function isLong({ operand }: Slot): boolean {
 }
 
 /** Holds a value where a condition is true of the row at the end of `hops`. With none given, where that row exists. */
-export function fact(hops: readonly Hop[], when: Condition = ALWAYS): Operand {
+export function fact(hops: readonly Hop[], when: Predicate = ALWAYS): Operand {
   return { kind: 'cases', hops, cases: [{ value: true, when }] };
 }
 

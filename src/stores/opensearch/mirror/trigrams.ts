@@ -1,4 +1,4 @@
-import type { TextMatch } from '../../../catalog/resolve/condition.js';
+import type { TextMatch } from '../../../catalog/resolve/predicate.js';
 import { type Dsl, exists } from '../dsl.js';
 
 // A text is indexed as its runs of three characters, with their places. A part of it is then a phrase: an exact match

@@ -1,4 +1,4 @@
-import type { Operand } from '../../../catalog/resolve/condition.js';
+import type { Operand } from '../../../catalog/resolve/predicate.js';
 import { EMPTY, identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Bucket } from '../../../query/aggregation.js';
 import { offsetsOf } from '../../../query/zone-offsets.js';

@@ -1,4 +1,4 @@
-import { allOf, type Condition, type Hop, isAlways, partsOf } from '../../../catalog/resolve/condition.js';
+import { allOf, type Hop, isAlways, partsOf, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { conditionSignature, hopSignature } from '../../../catalog/resolve/signature.js';
 import { EMPTY, identifier, join, raw, Sql, sql, tableName } from '../../../db/sql.js';
 import { numbered, sameKey } from './expressions.js';
@@ -47,7 +47,7 @@ function isFound(witness: Sql, { negated }: Place): Sql {
   return sql`${witness} ${raw(negated ? 'IS NULL' : 'IS NOT NULL')}`;
 }
 
-function compileToOne(hop: Hop, condition: Condition, row: Row, place: Place): Sql {
+function compileToOne(hop: Hop, condition: Predicate, row: Row, place: Place): Sql {
   const joined = joinOne(hop, row);
   const found = isFound(joined.witness, place);
   if (isAlways(condition)) return found;
@@ -55,7 +55,7 @@ function compileToOne(hop: Hop, condition: Condition, row: Row, place: Place): S
   return sql`(${found} ${raw(place.negated ? 'OR' : 'AND')} ${inner})`;
 }
 
-function compileToMany(hop: Hop, condition: Condition, row: Row, place: Place): Sql {
+function compileToMany(hop: Hop, condition: Predicate, row: Row, place: Place): Sql {
   const { links } = hop.relation;
   const { from, attach } = relatedRows(hop, row.from);
   const where = compileCondition(allOf([hop.scope, condition]), from.root);
@@ -92,11 +92,11 @@ function hasKeyIn(source: Sql, row: Row, place: Place): Sql {
   return exists(sql`SELECT FROM ${source} ${identifier(alias)} WHERE ${sameKey(row, alias)}`, place);
 }
 
-function readsOtherRows(condition: Condition): boolean {
+function readsOtherRows(condition: Predicate): boolean {
   return [...partsOf(condition)].some(({ kind }) => kind === 'related' || kind === 'member' || kind === 'subquery');
 }
 
-function compile(condition: Condition, row: Row, place: Place): Sql {
+function compile(condition: Predicate, row: Row, place: Place): Sql {
   switch (condition.kind) {
     case 'and':
     case 'or': {
@@ -135,11 +135,11 @@ function compile(condition: Condition, row: Row, place: Place): Sql {
 }
 
 /** SQL that is true for the rows that meet the condition, and false or NULL for the rest. */
-export function compileCondition(condition: Condition, row: Row): Sql {
+export function compileCondition(condition: Predicate, row: Row): Sql {
   return compile(condition, row, { negated: false, underOr: false });
 }
 
 /** The same, for a condition that is not a WHERE clause of its own. */
-export function compileBranch(condition: Condition, row: Row): Sql {
+export function compileBranch(condition: Predicate, row: Row): Sql {
   return compile(condition, row, { negated: false, underOr: true });
 }

@@ -1,6 +1,6 @@
 import type { TableName } from '../../../catalog/model.js';
 import { render, type Sql, sql, tableName } from '../../../db/sql.js';
-import type { Selection } from '../../store.js';
+import type { Selection } from '../../query-engine.js';
 import { select } from './list.js';
 import { onMembers } from './on-members.js';
 

@@ -1,6 +1,6 @@
-import { allOf, type Condition, conjunctsOf } from '../../../catalog/resolve/condition.js';
+import { allOf, conjunctsOf, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { Sql } from '../../../db/sql.js';
-import type { ListPlan } from '../../store.js';
+import type { ListPlan } from '../../query-engine.js';
 import { compileBranch } from './conditions.js';
 import { unplanned } from './expressions.js';
 import type { Row } from './from-clause.js';
@@ -15,7 +15,7 @@ function walksAnIndex({ order: [first], members }: ListPlan): boolean {
 }
 
 /** A foreign key's target has an index, so a subquery on it is safe even where it is too large to hash. */
-function followsKey(condition: Condition): condition is Extract<Condition, { kind: 'related' }> {
+function followsKey(condition: Predicate): condition is Extract<Predicate, { kind: 'related' }> {
   return (
     condition.kind === 'related' && condition.hop.relation.kind === 'one' && condition.hop.relation.owning === true
   );
@@ -25,7 +25,7 @@ function followsKey(condition: Condition): condition is Extract<Condition, { kin
  * Takes the tests through foreign keys out of a deep page's condition. To keep the index's order PostgreSQL would join them
  * row by row. As subqueries that it cannot turn back into joins, it hashes them.
  */
-export function splitForDeepPage(plan: ListPlan): { rest: Condition; hashed: (root: Row) => Sql[] } {
+export function splitForDeepPage(plan: ListPlan): { rest: Predicate; hashed: (root: Row) => Sql[] } {
   const { where, offset } = plan;
   if (offset < DEEP || !walksAnIndex(plan)) return { rest: where, hashed: () => [] };
   const parts = conjunctsOf(where);

@@ -1,6 +1,6 @@
 import type { Field } from '../../../catalog/model.js';
 import { quoteName } from '../../../catalog/quote-name.js';
-import type { Subject } from '../../../catalog/resolve/condition.js';
+import type { Subject } from '../../../catalog/resolve/predicate.js';
 import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Row } from './from-clause.js';
 

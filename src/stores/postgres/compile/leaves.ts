@@ -1,12 +1,12 @@
 import type { Field } from '../../../catalog/model.js';
-import type { Comparison, Condition, TextMatch } from '../../../catalog/resolve/condition.js';
+import type { Comparison, Predicate, TextMatch } from '../../../catalog/resolve/predicate.js';
 import { join, raw, type Sql, sql } from '../../../db/sql.js';
 import { isDecimal } from '../../../query/scalars.js';
 import { bound, jsonAt, keyOf, shown, type Typed } from './expressions.js';
 import type { Row } from './from-clause.js';
 import { hasWord, likeLiteral } from './words.js';
 
-export type Leaf = Extract<Condition, { subject: unknown }>;
+export type Leaf = Extract<Predicate, { subject: unknown }>;
 
 const COMPARISONS: Readonly<Record<Comparison, Sql>> = { gt: raw('>'), gte: raw('>='), lt: raw('<'), lte: raw('<=') };
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?$/i;

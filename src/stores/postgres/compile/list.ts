@@ -1,7 +1,7 @@
-import { conjunctsOf, fieldOperand, type MemberSet, type OrderTerm } from '../../../catalog/resolve/condition.js';
+import { conjunctsOf, fieldOperand, type MemberSet, type OrderTerm } from '../../../catalog/resolve/predicate.js';
 import { operandSignature } from '../../../catalog/resolve/signature.js';
 import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../../../db/sql.js';
-import type { ListPlan, Selection } from '../../store.js';
+import type { ListPlan, Selection } from '../../query-engine.js';
 import { compileCondition } from './conditions.js';
 import { splitForDeepPage } from './deep-page.js';
 import { keyOf, numbered, sameKey, unplanned } from './expressions.js';

@@ -1,4 +1,4 @@
-import type { Operand } from '../../../catalog/resolve/condition.js';
+import type { Operand } from '../../../catalog/resolve/predicate.js';
 import { join, raw, type Sql, sql } from '../../../db/sql.js';
 import { compileBranch, type JoinedRow, joinOne } from './conditions.js';
 import { jsonAt, native, shown, type Typed } from './expressions.js';

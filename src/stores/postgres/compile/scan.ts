@@ -1,5 +1,5 @@
 import { EMPTY, join, raw, type Sql, sql } from '../../../db/sql.js';
-import type { ListPlan } from '../../store.js';
+import type { ListPlan } from '../../query-engine.js';
 import { select } from './list.js';
 import { shownValue, sortValue } from './operands.js';
 

@@ -1,5 +1,5 @@
 import type { Field, Resource } from '../../../catalog/model.js';
-import { type Condition, fieldOperand } from '../../../catalog/resolve/condition.js';
+import { fieldOperand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { Session } from '../../../db/database.js';
 import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Value } from '../../../query/exact-json.js';
@@ -10,14 +10,14 @@ import { decodeKeyPart, decodeValue } from '../decode.js';
 import { type Cell, GIVEN, givenCell, givenRows } from './cells.js';
 
 /** A row at one moment. Its values are as stored: no transformer has seen them. */
-export interface Image {
+export interface RowImage {
   readonly key: readonly string[];
   readonly values: ReadonlyMap<Field, Value>;
 }
 
 export interface Lookup {
   readonly resource: Resource;
-  readonly where: Condition;
+  readonly where: Predicate;
   /** The fields that each tuple gives. By default, the key. */
   readonly by?: readonly Field[];
   readonly tuples: readonly (readonly Cell[])[];
@@ -43,8 +43,8 @@ function compileLookup({ resource, where, by = resource.key, tuples, limit }: Lo
 }
 
 /** The rows that each tuple finds, in the tuples' order. */
-export async function findRows(session: Session, lookup: Lookup, fields: readonly Field[] = []): Promise<Image[][]> {
-  const found = lookup.tuples.map((): Image[] => []);
+export async function findRows(session: Session, lookup: Lookup, fields: readonly Field[] = []): Promise<RowImage[][]> {
+  const found = lookup.tuples.map((): RowImage[] => []);
   if (found.length === 0) return found;
   const { key } = lookup.resource;
   const operands = fields.map((field) => [field, fieldOperand(field)] as const);
@@ -63,7 +63,7 @@ export async function findRows(session: Session, lookup: Lookup, fields: readonl
  * Locks rows against other writers, in key order, then reads them. The read is a statement of its own, so that after a
  * wait it judges related rows afresh too. The lock lets the application go on inserting rows that refer to these.
  */
-export async function lockRows(session: Session, lookup: Lookup, fields: readonly Field[]): Promise<Image[][]> {
+export async function lockRows(session: Session, lookup: Lookup, fields: readonly Field[]): Promise<RowImage[][]> {
   const { resource, tuples } = lookup;
   if (tuples.length === 0) return [];
   const { from, where } = select({ resource, where: lookup.where });

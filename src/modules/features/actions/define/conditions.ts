@@ -1,17 +1,17 @@
-import { ALWAYS, type Condition, NEVER } from '../../../../catalog/resolve/condition.js';
 import { UNRESTRICTED } from '../../../../catalog/resolve/context.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
+import { ALWAYS, NEVER, type Predicate } from '../../../../catalog/resolve/predicate.js';
 import { lacksAttribute } from '../../../../catalog/resolve/values.js';
 import type { Filter } from '../../../../query/ast.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { writingContext } from '../../../core/writer/write-context.js';
 import { approvalOf } from './definition.js';
-import type { Subject } from './find-action.js';
+import type { BoundAction } from './find-action.js';
 import type { Input } from './form.js';
 
 /** An action's filters mean the same whoever runs it, or a narrow role would escape an approval. */
-function resolve(visit: Visit, { resource, action }: Subject, filter: Filter): Condition {
+function resolve(visit: Visit, { resource, action }: BoundAction, filter: Filter): Predicate {
   try {
     return resolveFilter(filter, resource, { ...writingContext(visit), policy: UNRESTRICTED });
   } catch (error) {
@@ -22,12 +22,12 @@ function resolve(visit: Visit, { resource, action }: Subject, filter: Filter): C
 }
 
 /** The records that an action applies to. */
-export function applicable(visit: Visit, subject: Subject): Condition {
+export function applicable(visit: Visit, subject: BoundAction): Predicate {
   return subject.action.when ? resolve(visit, subject, subject.action.when) : ALWAYS;
 }
 
 /** The records for which this input needs a second person. */
-export function needingApproval(visit: Visit, subject: Subject, input: Input): Condition {
+export function needingApproval(visit: Visit, subject: BoundAction, input: Input): Predicate {
   const rule = approvalOf(subject.action);
   if (!rule) return NEVER;
   // Whatever is unclear asks for approval: a function that gives nothing, or an attribute that the user lacks.

@@ -5,7 +5,7 @@ import { mayRun } from '../../../core/access/rights.js';
 import type { ActionDefinition } from './definition.js';
 
 /** An action, and the resource that it is run on. */
-export interface Subject {
+export interface BoundAction {
   readonly resource: Resource;
   readonly action: ActionDefinition;
 }
@@ -45,7 +45,7 @@ export function runnableActions(
 }
 
 /** An action that the caller may not run does not exist for them. */
-export function findAction(actions: readonly ActionDefinition[], visit: Visit, named: ActionName): Subject {
+export function findAction(actions: readonly ActionDefinition[], visit: Visit, named: ActionName): BoundAction {
   const resource = resourceNamed(named.resource, visit.context);
   const runnable = runnableActions(actions, visit, resource);
   const action = runnable.find(({ name }) => name === named.action);

@@ -4,8 +4,8 @@ import { sql } from '../../../../db/sql.js';
 import { attempt } from '../../../../query/problem.js';
 import { Callers } from '../../../core/access/callers.js';
 import { Gate, type Visit } from '../../../core/access/gate.js';
-import { rowsInScope, type Workspace, writingContext } from '../../../core/writer/write-context.js';
-import { WritesService } from '../../../core/writer/writer.js';
+import { rowsInScope, type WriteContext, writingContext } from '../../../core/writer/write-context.js';
+import { Writer } from '../../../core/writer/writer.js';
 import { Settings } from '../../../platform/settings/settings.js';
 import { checkInput } from '../define/check-input.js';
 import { applicable, needingApproval } from '../define/conditions.js';
@@ -25,7 +25,7 @@ const BATCH = 20;
 const BATCH_MS = 250;
 
 /** Gives nothing if the run has ended, or someone else is at work on it. */
-async function doBatch(space: Workspace, work: Work): Promise<RunRow | undefined> {
+async function doBatch(space: WriteContext, work: Work): Promise<RunRow | undefined> {
   const { session, visit } = space;
   // This lock is what keeps a record from being done twice. It goes with the connection, if the process dies.
   const [run] = await selectRuns(session, sql`id = ${work.run.id} AND ${ACTIVE} FOR UPDATE SKIP LOCKED`);
@@ -56,7 +56,7 @@ export class Batches {
     private readonly gate: Gate,
     private readonly callers: Callers,
     private readonly database: Database,
-    private readonly writes: WritesService,
+    private readonly writer: Writer,
     private readonly settings: Settings,
   ) {}
 
@@ -64,7 +64,7 @@ export class Batches {
     return this.gate.enter(await asRequester(this.database, this.callers, run, signal), async (visit) => {
       const work = await this.plan(visit, run);
       const options = { reason: run.reason, details: { action: run.action, run: run.id } };
-      return this.writes.transaction(visit, work.resource, ({ space }) => doBatch(space, work), options);
+      return this.writer.transaction(visit, work.resource, ({ space }) => doBatch(space, work), options);
     });
   }
 

@@ -3,11 +3,11 @@ import { framesOf } from '../../../../db/connection-errors.js';
 import { describeError, isSchemaMismatch } from '../../../../db/errors.js';
 import { checkDeferred, inSavepoint } from '../../../../db/savepoint.js';
 import { Problem } from '../../../../query/problem.js';
-import type { Image } from '../../../../stores/postgres/write/find-rows.js';
+import type { RowImage } from '../../../../stores/postgres/write/find-rows.js';
 import { valuesOf } from '../../../core/writer/change-events.js';
 import { explainWriteFailure } from '../../../core/writer/connection.js';
 import { ApplicationError, explainRefusal, isRefusal } from '../../../core/writer/refusals.js';
-import type { Workspace } from '../../../core/writer/write-context.js';
+import type { WriteContext } from '../../../core/writer/write-context.js';
 import { type ActionContext, DEFAULTS } from '../define/definition.js';
 import { HandlerWrites, Refusal } from './handler-writes.js';
 import { judgeRecord, type Work } from './judge-record.js';
@@ -27,7 +27,7 @@ function refuse(message: string): never {
   throw new Refusal(message);
 }
 
-async function callHandler(space: Workspace, work: Work, { n, key }: Target, image: Image): Promise<unknown> {
+async function callHandler(space: WriteContext, work: Work, { n, key }: Target, image: RowImage): Promise<unknown> {
   const { resource, action, run } = work;
   const { request } = space.visit;
   const seconds = action.timeoutSeconds ?? DEFAULTS.timeoutSeconds;
@@ -69,7 +69,7 @@ async function callHandler(space: Workspace, work: Work, { n, key }: Target, ima
   }
 }
 
-async function resultOfError(space: Workspace, { resource, run }: Work, thrown: unknown): Promise<Result> {
+async function resultOfError(space: WriteContext, { resource, run }: Work, thrown: unknown): Promise<Result> {
   const error = explainWriteFailure(thrown, { timeoutMs: space.context.limits.statementMs, tags: {} });
   if (error instanceof Refusal) return { status: 'refused', code: error.code, message: error.message };
   if (error instanceof Problem) {
@@ -89,7 +89,7 @@ async function resultOfError(space: Workspace, { resource, run }: Work, thrown: 
 }
 
 /** Does one record. Unless it succeeds, nothing that it wrote stays. */
-export async function doRecord(space: Workspace, work: Work, target: Target): Promise<Result> {
+export async function doRecord(space: WriteContext, work: Work, target: Target): Promise<Result> {
   const { session, visit } = space;
   const progress = { isHandled: false };
   const result = await inSavepoint(session, async (): Promise<Result> => {

@@ -12,7 +12,7 @@ import { shownValue } from '../../../core/writer/to-cell.js';
 import { rowsInScope } from '../../../core/writer/write-context.js';
 import type { Form, Input } from '../define/form.js';
 
-export interface Link {
+export interface RecordLink {
   readonly key: string;
   readonly label: Value;
 }
@@ -50,8 +50,8 @@ export async function linksOf(
   visit: Visit,
   form: Form | undefined,
   input: Input,
-): Promise<Record<string, Link | null>> {
-  const links: Record<string, Link | null> = {};
+): Promise<Record<string, RecordLink | null>> {
+  const links: Record<string, RecordLink | null> = {};
   for (const [name, field] of Object.entries(form ?? {})) {
     const key = input[name];
     if (field.type !== 'record' || typeof key !== 'string') continue;

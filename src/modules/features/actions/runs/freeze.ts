@@ -1,22 +1,22 @@
-import { type Condition, NEVER } from '../../../../catalog/resolve/condition.js';
+import { NEVER, type Predicate } from '../../../../catalog/resolve/predicate.js';
 import type { Session } from '../../../../db/database.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { encodeKey } from '../../../../query/record-key.js';
 import { findRows } from '../../../../stores/postgres/write/find-rows.js';
-import type { Selection } from '../../../../stores/store.js';
+import type { Selection } from '../../../../stores/query-engine.js';
 import { recordNotFound } from '../../../core/reader/reader.js';
 import { keyParts } from '../../../core/writer/record-keys.js';
 import { narrowed } from '../choose-targets.js';
 import type { ActionRequest } from '../define/action-schemas.js';
 import { DEFAULTS } from '../define/definition.js';
-import type { Subject } from '../define/find-action.js';
+import type { BoundAction } from '../define/find-action.js';
 import { type Result, SKIPPED } from './results.js';
 import { anyTarget, insertSkipped, insertTargets, pendingTargets } from './target-table.js';
 
-interface Choice extends Subject {
+interface Choice extends BoundAction {
   readonly chosen: Selection;
-  readonly applies: Condition;
-  readonly sensitive: Condition;
+  readonly applies: Predicate;
+  readonly sensitive: Predicate;
 }
 
 interface Frozen {
@@ -45,14 +45,14 @@ async function leftOut(
   );
 }
 
-function noTargets({ resource, action }: Subject, skipped: ReadonlyMap<string, Result>): Problem {
+function noTargets({ resource, action }: BoundAction, skipped: ReadonlyMap<string, Result>): Problem {
   const [first] = skipped.keys();
   const noneExists = [...skipped.values()].every(({ code }) => code === 'unknown_record');
   if (first !== undefined && noneExists) return recordNotFound(resource, first);
   return new Problem(409, 'no_targets', `The action ${quote(action.name)} applies to none of the chosen records.`);
 }
 
-export function requireAtMost({ action }: Subject, count: number): void {
+export function requireAtMost({ action }: BoundAction, count: number): void {
   const most = action.maxRecords ?? DEFAULTS.maxRecords;
   if (count <= most) return;
   const detail = `The action ${quote(action.name)} takes ${most === 1 ? 'one record' : `${most} records`} at most.`;

@@ -4,8 +4,8 @@ import { parseExactJson, stringifyExactJson } from '../../../../query/exact-json
 import { quote } from '../../../../query/problem.js';
 import type { Values } from '../../../core/writer/draft.js';
 import type { Outcome } from '../../../core/writer/isolate.js';
-import type { Workspace } from '../../../core/writer/write-context.js';
-import { Changes } from '../../../core/writer/write-transaction.js';
+import type { WriteContext } from '../../../core/writer/write-context.js';
+import { WriteTransaction } from '../../../core/writer/write-transaction.js';
 import type { ActionRecords } from '../define/definition.js';
 
 /** Ends the work on one record, with words for the requester. */
@@ -32,19 +32,19 @@ function travelling(values: object): Values {
  * scopes. They share a connection, so they take turns, and none is let in once the handler is over.
  */
 export class HandlerWrites implements ActionRecords {
-  private readonly changes: Changes;
+  private readonly changes: WriteTransaction;
   private readonly unfinished = new Set<Promise<unknown>>();
   private last: Promise<unknown> = Promise.resolve();
   private isOver = false;
 
-  constructor(private readonly space: Workspace) {
+  constructor(private readonly space: WriteContext) {
     const { context } = space;
     const policy: Policy = {
       canRead: () => true,
       visibility: () => 'visible',
       scope: (of) => context.policy.scope(of),
     };
-    this.changes = new Changes({ ...space, trusted: true, context: { ...context, policy } });
+    this.changes = new WriteTransaction({ ...space, trusted: true, context: { ...context, policy } });
   }
 
   readonly create: ActionRecords['create'] = (name, values) =>

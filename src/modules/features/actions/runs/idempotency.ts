@@ -8,12 +8,16 @@ import type { ActionRequest } from '../define/action-schemas.js';
 import type { ActionName } from '../define/find-action.js';
 
 /** What makes a request the same as an earlier one. */
-export interface Attempt {
+export interface Idempotency {
   readonly key: string | undefined;
   readonly fingerprint: string;
 }
 
-export function attemptOf(key: string | undefined, { resource, action }: ActionName, body: ActionRequest): Attempt {
+export function idempotencyOf(
+  key: string | undefined,
+  { resource, action }: ActionName,
+  body: ActionRequest,
+): Idempotency {
   if (key !== undefined && !/^[ -~]{1,255}$/.test(key)) {
     throw new Problem(400, 'invalid_idempotency_key', 'An Idempotency-Key is 1 to 255 printable ASCII characters.');
   }
@@ -22,7 +26,11 @@ export function attemptOf(key: string | undefined, { resource, action }: ActionN
 }
 
 /** The id of the run that this user has already started under the key. */
-export async function earlierRun(database: Queryable, userId: string, attempt: Attempt): Promise<string | undefined> {
+export async function earlierRun(
+  database: Queryable,
+  userId: string,
+  attempt: Idempotency,
+): Promise<string | undefined> {
   if (attempt.key === undefined) return undefined;
   const [row] = await database.query<{ id: string; fingerprint: string }>(sql`
     SELECT id, fingerprint FROM backroom.action_runs WHERE requester_id = ${userId} AND idempotency_key = ${attempt.key}`);

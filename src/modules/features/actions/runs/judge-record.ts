@@ -1,26 +1,26 @@
-import { type Condition, isAlways, NEVER } from '../../../../catalog/resolve/condition.js';
+import { isAlways, NEVER, type Predicate } from '../../../../catalog/resolve/predicate.js';
 import type { Session } from '../../../../db/database.js';
 import { sql } from '../../../../db/sql.js';
 import { compileBranch } from '../../../../stores/postgres/compile/conditions.js';
 import { select } from '../../../../stores/postgres/compile/list.js';
-import { findRows, type Image, lockRows } from '../../../../stores/postgres/write/find-rows.js';
+import { findRows, lockRows, type RowImage } from '../../../../stores/postgres/write/find-rows.js';
 import { keyParts } from '../../../core/writer/record-keys.js';
 import { columnFields } from '../../../core/writer/write-context.js';
-import type { Subject } from '../define/find-action.js';
+import type { BoundAction } from '../define/find-action.js';
 import { type Result, SKIPPED } from './results.js';
 import type { RunRow } from './run-table.js';
 import { digestOf, type Target } from './target-table.js';
 
 /** A run, with the conditions that each record must meet when its turn comes. */
-export interface Work extends Subject {
+export interface Work extends BoundAction {
   readonly run: RunRow;
-  readonly scope: Condition;
-  readonly applies: Condition;
-  readonly sensitive: Condition;
+  readonly scope: Predicate;
+  readonly applies: Predicate;
+  readonly sensitive: Predicate;
 }
 
 /** Locks a target and gives its record, or else the reason to leave it alone. */
-export async function judgeRecord(session: Session, work: Work, target: Target): Promise<Image | Result> {
+export async function judgeRecord(session: Session, work: Work, target: Target): Promise<RowImage | Result> {
   const { resource, run, scope, applies, sensitive } = work;
   const lookup = { resource, where: scope, tuples: [keyParts(resource, target.key) ?? []] };
   const read = resource.readOnly ? findRows : lockRows;

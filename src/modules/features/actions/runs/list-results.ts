@@ -4,9 +4,9 @@ import { EMPTY, sql } from '../../../../db/sql.js';
 import { limitExceeded } from '../../../../query/limits.js';
 import { encodeKey } from '../../../../query/record-key.js';
 import type { Visit } from '../../../core/access/gate.js';
-import type { Subject } from '../define/find-action.js';
+import type { BoundAction } from '../define/find-action.js';
 import { labelsOf } from './form-links.js';
-import { limitOn, type Sight, subjectOf } from './run-access.js';
+import { limitOn, type RunAccess, subjectOf } from './run-access.js';
 import type { ResultList, ResultParameters } from './run-schemas.js';
 import type { RunRow } from './run-table.js';
 import { digestOf, keyFrom, targetRows } from './target-table.js';
@@ -30,7 +30,7 @@ export function pageSize({ context: { limits } }: Visit, asked = Math.min(PER_PA
 async function unchanged(
   session: Session,
   visit: Visit,
-  subject: Subject,
+  subject: BoundAction,
   id: string,
   page: readonly Row[],
 ): Promise<Set<number>> {
@@ -46,12 +46,12 @@ async function unchanged(
 /** One page of a run's records, in the order that they are done. */
 export async function listResults(
   session: Session,
-  sight: Sight,
+  access: RunAccess,
   run: RunRow,
   asked: ResultParameters,
 ): Promise<ResultList> {
-  const { visit } = sight;
-  const { resource, action } = subjectOf(sight, run);
+  const { visit } = access;
+  const { resource, action } = subjectOf(access, run);
   const size = pageSize(visit, asked.per_page);
   const where = limitOn(visit, run, resource);
   const targets =

@@ -4,14 +4,14 @@ import { join, raw, type Sql, sql } from '../../../../db/sql.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { pageSize } from './list-results.js';
 import { presentRun } from './present-run.js';
-import type { Sight } from './run-access.js';
+import type { RunAccess } from './run-access.js';
 import type { RunList, RunParameters } from './run-schemas.js';
 import { type RunRow, selectRuns } from './run-table.js';
 
 /** A request for approval is a run that has one, under the same id. */
 export type Kind = 'run' | 'approval';
 
-export async function findRun(session: Session, { visible }: Sight, id: string, kind: Kind): Promise<RunRow> {
+export async function findRun(session: Session, { visible }: RunAccess, id: string, kind: Kind): Promise<RunRow> {
   const [run] = z.uuid().safeParse(id).success ? await selectRuns(session, sql`r.id = ${id} AND ${visible}`) : [];
   if (run && (kind === 'run' || run.approval)) return run;
   throw new Problem(404, `unknown_${kind}`, `There is no ${kind === 'run' ? 'run' : 'request'} ${quote(id)}.`);
@@ -20,14 +20,14 @@ export async function findRun(session: Session, { visible }: Sight, id: string, 
 /** Newest first. */
 export async function listRuns(
   session: Session,
-  sight: Sight,
+  access: RunAccess,
   { resource, requested_by: by, cursor, per_page: perPage }: Omit<RunParameters, 'state'>,
   condition: Sql,
 ): Promise<RunList> {
-  const size = pageSize(sight.visit, perPage);
-  const where = [condition, sight.visible];
+  const size = pageSize(access.visit, perPage);
+  const where = [condition, access.visible];
   if (resource !== undefined) where.push(sql`r.resource = ${resource}`);
-  if (by) where.push(sql`r.requester_id ${raw(by === 'me' ? '=' : '<>')} ${sight.visit.request.caller.id}`);
+  if (by) where.push(sql`r.requester_id ${raw(by === 'me' ? '=' : '<>')} ${access.visit.request.caller.id}`);
   if (cursor)
     where.push(sql`(r.created_at, r.id) < (SELECT created_at, id FROM backroom.action_runs WHERE id = ${cursor})`);
   const rows = await selectRuns(
@@ -35,6 +35,6 @@ export async function listRuns(
     sql`${join(where, ' AND ')} ORDER BY r.created_at DESC, r.id DESC LIMIT ${size + 1}`,
   );
   const data = [];
-  for (const row of rows.slice(0, size)) data.push(await presentRun(session, sight, row));
+  for (const row of rows.slice(0, size)) data.push(await presentRun(session, access, row));
   return { data, meta: { next_cursor: rows.length > size ? (data.at(-1)?.id ?? null) : null } };
 }

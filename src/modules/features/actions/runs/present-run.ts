@@ -8,7 +8,7 @@ import { ADMIN_ROLE } from '../../../core/roles/role.js';
 import { approvalOf } from '../define/definition.js';
 import { describeForm } from '../define/describe-actions.js';
 import { linksOf } from './form-links.js';
-import { limitOn, type Sight, subjectOf } from './run-access.js';
+import { limitOn, type RunAccess, subjectOf } from './run-access.js';
 import type { Run } from './run-schemas.js';
 import { pendingOf, type RunRow } from './run-table.js';
 import { targetRows } from './target-table.js';
@@ -30,9 +30,9 @@ export function mayCancel({ request: { caller } }: Visit, run: RunRow): boolean 
 }
 
 /** A run, as far as the caller may see. */
-export async function presentRun(session: Session, sight: Sight, run: RunRow): Promise<Run> {
-  const { visit } = sight;
-  const { resource, action } = subjectOf(sight, run);
+export async function presentRun(session: Session, access: RunAccess, run: RunRow): Promise<Run> {
+  const { visit } = access;
+  const { resource, action } = subjectOf(access, run);
   const form = describeForm(action?.form, visit.context);
   const input = { ...run.input, ...(await linksOf(session, visit, action?.form, run.input)) };
   const isOthers = run.requester_id !== visit.request.caller.id;

@@ -1,5 +1,5 @@
 import type { Resource } from '../../../../catalog/model.js';
-import type { Condition } from '../../../../catalog/resolve/condition.js';
+import type { Predicate } from '../../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../../catalog/resolve/rules.js';
 import { EMPTY, join, raw, type Sql, sql } from '../../../../db/sql.js';
 import { readableResources, type Visit } from '../../../core/access/gate.js';
@@ -12,7 +12,7 @@ import type { RunRow } from './run-table.js';
 import { targetRows } from './target-table.js';
 
 /** Which runs exist for one caller. */
-export interface Sight {
+export interface RunAccess {
   readonly visit: Visit;
   readonly actions: readonly ActionDefinition[];
   /** A condition on the run `r`: it is their own, or they may approve it and can see one of its targets. */
@@ -22,16 +22,16 @@ export interface Sight {
 }
 
 /** The caller's scope, if their role has one here. */
-function ownScope({ context }: Visit, resource: Resource): Condition | undefined {
+function ownScope({ context }: Visit, resource: Resource): Predicate | undefined {
   return context.policy.scope(resource) && scopeOf(resource, context);
 }
 
 /** The only targets of a run that the caller may know of. A requester knows them all, having chosen them. */
-export function limitOn(visit: Visit, run: RunRow, resource: Resource | undefined): Condition | undefined {
+export function limitOn(visit: Visit, run: RunRow, resource: Resource | undefined): Predicate | undefined {
   return resource && run.requester_id !== visit.request.caller.id ? ownScope(visit, resource) : undefined;
 }
 
-export async function sightOf(visit: Visit, actions: readonly ActionDefinition[]): Promise<Sight> {
+export async function runAccessOf(visit: Visit, actions: readonly ActionDefinition[]): Promise<RunAccess> {
   const { id, role } = visit.request.caller;
   const readable = readableResources(visit.context);
   const approvable = readable.flatMap((resource) => {
@@ -58,7 +58,10 @@ export async function sightOf(visit: Visit, actions: readonly ActionDefinition[]
 }
 
 /** What is left of a run's resource and action in today's catalog and code. */
-export function subjectOf({ visit, actions }: Sight, run: RunRow): { resource?: Resource; action?: ActionDefinition } {
+export function subjectOf(
+  { visit, actions }: RunAccess,
+  run: RunRow,
+): { resource?: Resource; action?: ActionDefinition } {
   const resource = visit.context.catalog.resources.get(run.resource);
   return { resource, action: resource && actionsOn(actions, resource).find(({ name }) => name === run.action) };
 }

@@ -4,7 +4,7 @@ import { isoTime } from '../../../core/audit/event-table.js';
 import type { RequestContext } from '../../../platform/http/request-context.js';
 import type { ActionName } from '../define/find-action.js';
 import type { Input } from '../define/form.js';
-import type { Attempt } from './idempotency.js';
+import type { Idempotency } from './idempotency.js';
 import { OUTCOMES, type Result } from './results.js';
 import type { Run } from './run-schemas.js';
 
@@ -64,7 +64,7 @@ export function ended(state: Run['state']): Sql {
 export async function insertRun(
   database: Queryable,
   { caller, requestId, address }: RequestContext,
-  run: ActionName & Attempt & { readonly input: Input; readonly reason: string | undefined },
+  run: ActionName & Idempotency & { readonly input: Input; readonly reason: string | undefined },
 ): Promise<string | undefined> {
   const [row] = await database.query<{ id: string }>(sql`
     INSERT INTO backroom.action_runs

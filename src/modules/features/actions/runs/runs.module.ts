@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { WritesModule } from '../../../core/writer/writer.module.js';
+import { WriterModule } from '../../../core/writer/writer.module.js';
 import { Batches } from './batches.js';
 import { RunUpkeep } from './run-upkeep.js';
 import { Runner } from './runner.js';
@@ -7,7 +7,7 @@ import { RunsController } from './runs.controller.js';
 import { RunsService } from './runs.service.js';
 
 @Module({
-  imports: [WritesModule],
+  imports: [WriterModule],
   controllers: [RunsController],
   providers: [Batches, Runner, RunsService, RunUpkeep],
   exports: [Runner, RunsService],

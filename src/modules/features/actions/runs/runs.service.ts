@@ -11,7 +11,7 @@ import { DEFAULTS } from '../define/definition.js';
 import { listResults } from './list-results.js';
 import { findRun, type Kind, listRuns } from './list-runs.js';
 import { mayCancel, presentRun } from './present-run.js';
-import { type Sight, sightOf, subjectOf } from './run-access.js';
+import { type RunAccess, runAccessOf, subjectOf } from './run-access.js';
 import { runEvent } from './run-events.js';
 import type { ResultList, ResultParameters, Run, RunAnswer, RunList, RunParameters } from './run-schemas.js';
 import { ACTIVE, AWAITING, ended, type RunRow, STATE, updateRuns } from './run-table.js';
@@ -36,64 +36,64 @@ export class RunsService {
   within<T>(
     request: RequestContext,
     mode: TransactionMode,
-    work: (session: Session, sight: Sight) => Promise<T>,
+    work: (session: Session, access: RunAccess) => Promise<T>,
   ): Promise<T> {
     return this.gate.enter(request, async (visit) => {
-      const sight = await sightOf(visit, this.settings.actions);
-      return this.transaction(visit, mode, (session) => work(session, sight));
+      const access = await runAccessOf(visit, this.settings.actions);
+      return this.transaction(visit, mode, (session) => work(session, access));
     });
   }
 
   list(request: RequestContext, { state, ...asked }: RunParameters): Promise<RunList> {
     const condition = state ? sql`${STATE} = ${state}` : sql`true`;
-    return this.within(request, 'READ ONLY', (session, sight) => listRuns(session, sight, asked, condition));
+    return this.within(request, 'READ ONLY', (session, access) => listRuns(session, access, asked, condition));
   }
 
   get(request: RequestContext, id: string): Promise<Run> {
-    return this.within(request, 'READ ONLY', async (session, sight) =>
-      presentRun(session, sight, await findRun(session, sight, id, 'run')),
+    return this.within(request, 'READ ONLY', async (session, access) =>
+      presentRun(session, access, await findRun(session, access, id, 'run')),
     );
   }
 
   /** The run with its first results. */
   answer(request: RequestContext, id: string, kind: Kind = 'run'): Promise<RunAnswer> {
-    return this.within(request, 'ISOLATION LEVEL REPEATABLE READ', async (session, sight) => {
-      const run = await findRun(session, sight, id, kind);
-      return { ...(await presentRun(session, sight, run)), results: (await this.page(session, sight, run, {})).data };
+    return this.within(request, 'ISOLATION LEVEL REPEATABLE READ', async (session, access) => {
+      const run = await findRun(session, access, id, kind);
+      return { ...(await presentRun(session, access, run)), results: (await this.page(session, access, run, {})).data };
     });
   }
 
   results(request: RequestContext, id: string, asked: ResultParameters): Promise<ResultList> {
-    return this.within(request, 'READ ONLY', async (session, sight) =>
-      this.page(session, sight, await findRun(session, sight, id, 'run'), asked),
+    return this.within(request, 'READ ONLY', async (session, access) =>
+      this.page(session, access, await findRun(session, access, id, 'run'), asked),
     );
   }
 
   /** Waits for the batch that is under way. No record is done after it answers. */
   cancel(request: RequestContext, id: string, kind: Kind): Promise<Run> {
-    return this.within(request, 'READ WRITE', async (session, sight) => {
-      const found = await findRun(session, sight, id, kind);
-      if (!mayCancel(sight.visit, found)) {
+    return this.within(request, 'READ WRITE', async (session, access) => {
+      const found = await findRun(session, access, id, kind);
+      if (!mayCancel(access.visit, found)) {
         throw new Problem(403, 'forbidden', 'Only the person who asked, or an administrator, can cancel this.');
       }
-      const seconds = subjectOf(sight, found).action?.timeoutSeconds ?? DEFAULTS.timeoutSeconds;
-      const patienceMs = Math.ceil(seconds * 1000) + sight.visit.context.limits.statementMs;
-      await session.query(sql`SELECT set_config('statement_timeout', ${String(patienceMs)}, true)`);
+      const seconds = subjectOf(access, found).action?.timeoutSeconds ?? DEFAULTS.timeoutSeconds;
+      const waitMs = Math.ceil(seconds * 1000) + access.visit.context.limits.statementMs;
+      await session.query(sql`SELECT set_config('statement_timeout', ${String(waitMs)}, true)`);
       const set = sql`${ended('cancelled')}, approval = replace(approval, 'pending', 'cancelled')`;
       const [run] = await updateRuns(session, set, sql`id = ${id} AND (${ACTIVE} OR ${AWAITING})`);
       if (!run) throw new Problem(409, 'already_ended', 'It has already ended.');
       const action = run.approval === 'cancelled' ? 'approval.cancel' : 'action.cancel';
-      const event = await runEvent(session, action, run, subjectOf(sight, run).resource, { reason: null });
+      const event = await runEvent(session, action, run, subjectOf(access, run).resource, { reason: null });
       await this.audit.record(session, request, event);
-      return presentRun(session, sight, run);
+      return presentRun(session, access, run);
     });
   }
 
-  private async page(session: Session, sight: Sight, run: RunRow, asked: ResultParameters): Promise<ResultList> {
-    const page = await listResults(session, sight, run, asked);
+  private async page(session: Session, access: RunAccess, run: RunRow, asked: ResultParameters): Promise<ResultList> {
+    const page = await listResults(session, access, run, asked);
     const keys = page.data.flatMap(({ key, label }) => (label === null ? [] : key));
     const event = { action: 'record.list', resource: run.resource, keys, details: { run: run.id } } as const;
-    if (keys.length > 0) this.audit.recordRead(sight.visit.request, event);
+    if (keys.length > 0) this.audit.recordRead(access.visit.request, event);
     return page;
   }
 }

@@ -1,5 +1,5 @@
 import type { Resource } from '../../../../catalog/model.js';
-import { type Condition, fieldOperand } from '../../../../catalog/resolve/condition.js';
+import { fieldOperand, type Predicate } from '../../../../catalog/resolve/predicate.js';
 import type { Queryable } from '../../../../db/database.js';
 import { EMPTY, join, raw, type Sql, sql } from '../../../../db/sql.js';
 import { encodeKey } from '../../../../query/record-key.js';
@@ -8,10 +8,10 @@ import { select } from '../../../../stores/postgres/compile/list.js';
 import { shownValue } from '../../../../stores/postgres/compile/operands.js';
 import { decodeKeyPart } from '../../../../stores/postgres/decode.js';
 import { matchesGiven } from '../../../../stores/postgres/write/find-rows.js';
-import type { Selection } from '../../../../stores/store.js';
+import type { Selection } from '../../../../stores/query-engine.js';
 import { columnFields } from '../../../core/writer/write-context.js';
 import { approvalOf } from '../define/definition.js';
-import type { Subject } from '../define/find-action.js';
+import type { BoundAction } from '../define/find-action.js';
 import type { Result } from './results.js';
 
 export interface Target {
@@ -22,7 +22,7 @@ export interface Target {
 }
 
 /** A hash of the fields whose change takes a record out of a request. */
-export function digestOf({ resource, action }: Subject, alias: string): Sql {
+export function digestOf({ resource, action }: BoundAction, alias: string): Sql {
   const rule = approvalOf(action);
   if (!rule) return raw('NULL::bytea');
   const fields = rule.watch?.flatMap((name) => resource.fields.get(name) ?? []) ?? columnFields(resource);
@@ -45,7 +45,12 @@ export function targetRows(runId: Sql, selection: Selection, among = EMPTY): { r
 }
 
 /** Whether a target that is still as it was frozen meets the condition. */
-export async function anyTarget(database: Queryable, id: string, subject: Subject, where: Condition): Promise<boolean> {
+export async function anyTarget(
+  database: Queryable,
+  id: string,
+  subject: BoundAction,
+  where: Predicate,
+): Promise<boolean> {
   const { rows, alias } = targetRows(sql`${id}`, { resource: subject.resource, where });
   const found = await database.query(sql`SELECT ${rows} AND target.digest = ${digestOf(subject, alias)} LIMIT 1`);
   return found.length > 0;
@@ -55,7 +60,7 @@ export async function anyTarget(database: Queryable, id: string, subject: Subjec
 export async function insertTargets(
   database: Queryable,
   id: string,
-  subject: Subject,
+  subject: BoundAction,
   selection: Selection,
   limit: number,
 ): Promise<number> {

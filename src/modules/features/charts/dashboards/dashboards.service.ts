@@ -16,10 +16,10 @@ import {
   TOO_MANY_CHARTS,
 } from './dashboard-schemas.js';
 import { DashboardTable, type SavedDashboard } from './dashboard-table.js';
-import { checkChart, describeDashboard, type Reader } from './read-charts.js';
+import { type ChartContext, checkChart, describeDashboard } from './read-charts.js';
 
 /** Gives the dashboard as it is to be, or nothing to delete it. `seen` is what the caller sees of it. */
-type Edit = (dashboard: SavedDashboard, seen: DashboardDescription, reader: Reader) => SavedDashboard | undefined;
+type Edit = (dashboard: SavedDashboard, seen: DashboardDescription, reader: ChartContext) => SavedDashboard | undefined;
 
 function unknownDashboard(id: string): Problem {
   return new Problem(404, 'unknown_dashboard', `There is no dashboard ${quote(id)}.`);
@@ -41,7 +41,7 @@ export class DashboardsService {
   ) {}
 
   list(request: RequestContext, id?: string): Promise<DashboardDescription[]> {
-    return this.gate.survey(request, async (visit) => {
+    return this.gate.enterWithLatestSchema(request, async (visit) => {
       const reader = await this.readerOf(visit);
       return (await this.table.offered(request.caller))
         .filter((dashboard) => id === undefined || dashboard.id === id)
@@ -145,7 +145,7 @@ export class DashboardsService {
 
   private transaction(
     request: RequestContext,
-    work: (transaction: Queryable, reader: Reader) => Promise<void>,
+    work: (transaction: Queryable, reader: ChartContext) => Promise<void>,
   ): Promise<void> {
     return this.gate.enter(request, async (visit) => {
       const reader = await this.readerOf(visit);
@@ -154,7 +154,7 @@ export class DashboardsService {
     });
   }
 
-  private async readerOf(visit: Visit): Promise<Reader> {
+  private async readerOf(visit: Visit): Promise<ChartContext> {
     return { visit, offered: await this.views.offered(visit.request.caller), all: await this.views.all() };
   }
 }

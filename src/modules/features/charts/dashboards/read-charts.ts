@@ -13,7 +13,7 @@ import type { ChartDescription, DashboardDescription } from './dashboard-schemas
 import type { SavedDashboard } from './dashboard-table.js';
 
 /** A visit, with the views that charts may name. */
-export interface Reader {
+export interface ChartContext {
   readonly visit: Visit;
   readonly offered: readonly View[];
   readonly all: readonly View[];
@@ -42,7 +42,7 @@ function resolveChart(chart: Chart, resource: Resource, visit: Visit, view: View
 }
 
 /** Refuses a chart that would not work for its author. A view is kept by its id, which a new name leaves as it is. */
-export function checkChart(chart: Chart, id: string, { visit, offered }: Reader, root = ''): SavedChart {
+export function checkChart(chart: Chart, id: string, { visit, offered }: ChartContext, root = ''): SavedChart {
   const mine = offered.filter(({ owner_id }) => owner_id === visit.request.caller.id);
   const view = viewOf(chart, mine) ?? viewOf(chart, offered);
   resolveChart(chart, resourceNamed(chart.resource, visit.context, `${root}/resource`), visit, view, root);
@@ -50,7 +50,11 @@ export function checkChart(chart: Chart, id: string, { visit, offered }: Reader,
 }
 
 /** A chart that names anything which does not exist for the caller does not exist for them either, title and all. */
-function describeChart(chart: SavedChart, { visit, offered, all }: Reader, editable: boolean): ChartDescription[] {
+function describeChart(
+  chart: SavedChart,
+  { visit, offered, all }: ChartContext,
+  editable: boolean,
+): ChartDescription[] {
   const view = viewOf(chart, offered);
   const concealed = view ? readView(view, visit).state === 'hidden' : !editable && viewOf(chart, all) !== undefined;
   if (concealed) return [];
@@ -64,7 +68,7 @@ function describeChart(chart: SavedChart, { visit, offered, all }: Reader, edita
 }
 
 /** Someone else's dashboard exists for a caller only if it has a chart for them. */
-export function describeDashboard(dashboard: SavedDashboard, reader: Reader): DashboardDescription | undefined {
+export function describeDashboard(dashboard: SavedDashboard, reader: ChartContext): DashboardDescription | undefined {
   const { id, name, shared_with, origin, owner } = dashboard;
   const editable = origin === 'api' && mayEdit(dashboard, reader.visit.request.caller);
   const charts = dashboard.charts.flatMap((chart) => describeChart(chart, reader, editable));

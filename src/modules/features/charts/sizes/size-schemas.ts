@@ -12,5 +12,5 @@ export const sizeHistorySchema = z.object({
   sizes: z.array(z.object({ at: z.iso.datetime(), size: z.int() })).describe('Oldest first.'),
 });
 
-export type Period = z.infer<typeof periodSchema>;
+export type SizePeriod = z.infer<typeof periodSchema>;
 export type SizeHistory = z.infer<typeof sizeHistorySchema>;

@@ -2,7 +2,7 @@ import { Controller, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { Endpoint } from '../../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../../platform/http/request-context.js';
-import { type Period, periodSchema, type SizeHistory, sizeHistorySchema } from './size-schemas.js';
+import { periodSchema, type SizeHistory, sizeHistorySchema, type SizePeriod } from './size-schemas.js';
 import { SizesService } from './sizes.service.js';
 
 @Controller()
@@ -17,7 +17,7 @@ export class SizesController {
     query: periodSchema,
     response: z.object({ data: z.array(sizeHistorySchema) }),
   })
-  async history(@Context() request: RequestContext, @Query() { days }: Period): Promise<{ data: SizeHistory[] }> {
+  async history(@Context() request: RequestContext, @Query() { days }: SizePeriod): Promise<{ data: SizeHistory[] }> {
     return { data: await this.sizes.history(request, days) };
   }
 }

@@ -45,10 +45,10 @@ export class SizesService implements OnModuleInit {
     const directory = await this.segments.directories.load();
     for (const stored of storedSets(directory)) {
       if (stored.blueprint.segment.row.error !== null) continue;
-      const standing = await this.segments.keeper.settle(directory, stored).catch((error: unknown) => {
+      const status = await this.segments.synchronizer.settle(directory, stored).catch((error: unknown) => {
         if (!(error instanceof StaleDirectory)) throw error;
       });
-      if (standing?.caughtUp) await addSize(this.database, countedOf(stored), standing.size);
+      if (status?.caughtUp) await addSize(this.database, countedOf(stored), status.size);
     }
     await thinSizes(this.database);
   }

@@ -1,6 +1,6 @@
 import type { Value } from '../../../../query/exact-json.js';
 import { type CellType, csvCellOf, guardFormula } from './cell-format.js';
-import { encodeLines, type FileFormat, type Layout, wallClock } from './file-format.js';
+import { encodeLines, type FileFormat, type FileLayout, wallClock } from './file-format.js';
 
 export const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t' };
 /** Without it Excel reads the file in the system's old code page. */
@@ -14,7 +14,7 @@ function quoterFor(delimiter: string): (cell: string) => string {
 
 export function writerOf(
   type: CellType,
-  { timeZone, delimiter, decimal, timestamps }: Layout,
+  { timeZone, delimiter, decimal, timestamps }: FileLayout,
 ): (value: Value) => string {
   const quoted = quoterFor(DELIMITERS[delimiter]);
   const toCell = csvCellOf(type, { timeZone, decimalMark: decimal === 'comma' ? ',' : '.' });
@@ -25,7 +25,7 @@ export function writerOf(
   };
 }
 
-export function csvHead({ columns, delimiter }: Layout): string {
+export function csvHead({ columns, delimiter }: FileLayout): string {
   const names = columns.map(({ name }) => guardFormula(name)).map(quoterFor(DELIMITERS[delimiter]));
   return `${BYTE_ORDER_MARK}${names.join(DELIMITERS[delimiter])}\r\n`;
 }

@@ -11,7 +11,7 @@ export interface FileColumn {
   readonly type: CellType;
 }
 
-export interface Layout extends FileOptions {
+export interface FileLayout extends FileOptions {
   readonly title: string;
   readonly timeZone: string;
   readonly columns: readonly FileColumn[];
@@ -23,7 +23,7 @@ export interface FileFormat {
   /** Whether it wants each row as one value: PostgreSQL's text for a record of the stored values. */
   readonly takesRecords?: boolean;
   /** Gives no byte before it has the first batch, so that an early failure can still be answered as a problem. */
-  readonly encode: (batches: AsyncIterable<Batch>, layout: Layout) => AsyncIterable<Buffer>;
+  readonly encode: (batches: AsyncIterable<Batch>, layout: FileLayout) => AsyncIterable<Buffer>;
 }
 
 function typeOf(column: Column): CellType {

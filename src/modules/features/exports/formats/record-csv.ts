@@ -3,7 +3,7 @@ import type { Column } from '../../../../catalog/resolve/columns.js';
 import { decodeValue } from '../../../../stores/postgres/decode.js';
 import { presentColumn } from '../../../core/reader/present.js';
 import { CSV, csvHead, DELIMITERS, writerOf } from './csv-format.js';
-import { fileColumn, type FileFormat, isShownAsStored, type Layout } from './file-format.js';
+import { fileColumn, type FileFormat, type FileLayout, isShownAsStored } from './file-format.js';
 import { type Shortcut, SHORTCUTS } from './record-shortcuts.js';
 
 type ValueColumn = Extract<Column, { kind: 'value' }>;
@@ -20,7 +20,7 @@ const GROWTH = 10;
 
 function shortcutOf(
   { type, source }: Field,
-  { timeZone, timestamps, decimal, delimiter }: Layout,
+  { timeZone, timestamps, decimal, delimiter }: FileLayout,
 ): Shortcut | undefined {
   if (type === 'json') return source.sqlType === 'jsonb' ? SHORTCUTS.jsonb : undefined;
   if (type === 'timestamp' && (timeZone !== 'UTC' || timestamps !== 'exact')) return undefined;
@@ -28,7 +28,7 @@ function shortcutOf(
   return SHORTCUTS[type];
 }
 
-function cellOf(column: ValueColumn, layout: Layout): Cell {
+function cellOf(column: ValueColumn, layout: FileLayout): Cell {
   const { operand } = column;
   const write = writerOf(fileColumn(column).type, layout);
   const isPrinted = operand.kind === 'subject' && !operand.subject.path && isShownAsStored(column);

@@ -1,9 +1,9 @@
 import type { Agent, AgentOptions, DataSourceCustomizer } from '@forestadmin/agent';
 import type { DataSource } from '@forestadmin/datasource-toolkit';
 import { StartupError } from '../../../platform/settings/startup-error.js';
-import type { Engine } from '../backend/backend.js';
+import type { Backend } from '../backend/backend.js';
 import { type Guard, guardOf } from './guard.js';
-import { type Edition, type Publication, publicationOf } from './published-schema.js';
+import { type Publication, publicationOf, type PublishedSchema } from './published-schema.js';
 
 interface Route {
   readonly type: number;
@@ -22,22 +22,22 @@ const PRIVATE_ROUTE = 4;
 
 export interface Attachment {
   /** Asked at each start and restart of the agent. */
-  readonly edition: () => Edition | Promise<Edition>;
+  readonly schema: () => PublishedSchema | Promise<PublishedSchema>;
   /** Whether the agent serves nothing else, so that every route of it is guarded. */
   readonly isSole: boolean;
 }
 
 /** Gives an agent our collections, their segments, and the guard that they answer behind. */
-export function attach(agent: Agent, engine: Engine, { edition, isSole }: Attachment): void {
+export function attach(agent: Agent, backend: Backend, { schema, isSole }: Attachment): void {
   const extensible = agent as unknown as Extensible;
   const ownRoutes = extensible.getRoutes?.bind(agent);
   if (!ownRoutes) throw new StartupError('This version of @forestadmin/agent has no place for the guard of Backroom.');
   let publication: Publication | undefined;
-  agent.addDataSource(async () => (publication = publicationOf(engine, await edition())).source);
+  agent.addDataSource(async () => (publication = publicationOf(backend, await schema())).source);
   agent.use((customizer: DataSourceCustomizer) => publication?.customize(customizer));
   extensible.getRoutes = (source, ...rest) => {
     const names = new Set<string | undefined>(publication?.source.collections.map(({ name }) => name));
-    const guard = guardOf(engine, source, extensible.options.prefix ?? '', (name) => isSole || names.has(name));
+    const guard = guardOf(backend, source, extensible.options.prefix ?? '', (name) => isSole || names.has(name));
     const routes = ownRoutes(source, ...rest);
     return routes.toSpliced(
       routes.findIndex(({ type }) => type === PRIVATE_ROUTE),

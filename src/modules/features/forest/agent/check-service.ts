@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { ForestService } from '../backend/forest-options.js';
 
-const PATIENCE_MS = 5000;
+const WAIT_MS = 5000;
 
 /** What the agent cannot start or answer without. */
 const NEEDED = {
@@ -16,7 +16,7 @@ const NEEDED = {
 export async function checkService({ serverUrl, envSecret }: ForestService, stopping: AbortSignal): Promise<void> {
   const controller = new AbortController();
   const abort = (): void => controller.abort();
-  const timer = setTimeout(abort, PATIENCE_MS);
+  const timer = setTimeout(abort, WAIT_MS);
   stopping.addEventListener('abort', abort);
   const ask = async ([path, schema]: [string, z.ZodType]): Promise<void> => {
     const headers = { 'forest-secret-key': envSecret };

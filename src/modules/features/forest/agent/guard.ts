@@ -5,8 +5,8 @@ import { Readable } from 'node:stream';
 import type { DataSource } from '@forestadmin/datasource-toolkit';
 import { exchangeOf } from '../../../platform/http/exchange.js';
 import { departureOf, type RequestContext } from '../../../platform/http/request-context.js';
-import type { Engine } from '../backend/backend.js';
-import { PASSAGE, type Passage } from '../request/agent-request.js';
+import type { Backend } from '../backend/backend.js';
+import { AGENT_REQUEST, type AgentRequest } from '../request/agent-request.js';
 import { toForestError } from '../request/forest-errors.js';
 import { routeOf } from '../request/route.js';
 import { checkRequest } from './check-request.js';
@@ -19,7 +19,7 @@ export interface Context {
   readonly method: string;
   readonly path: string;
   readonly ip: string;
-  readonly state: { readonly user: Record<symbol, Passage> };
+  readonly state: { readonly user: Record<symbol, AgentRequest> };
   readonly request: { readonly query: Record<string, unknown>; readonly body?: unknown };
   readonly body: unknown;
 }
@@ -45,7 +45,7 @@ async function awaitFirstRows(file: Readable, response: ServerResponse): Promise
  * of the route's collection, if it has one. Other routes are left alone, until one of them reaches our rows.
  */
 export function guardOf(
-  engine: Engine,
+  backend: Backend,
   source: DataSource,
   prefix: string,
   isOurs: (name: string | undefined) => boolean,
@@ -57,12 +57,12 @@ export function guardOf(
     const route = routeOf(path.toLowerCase().startsWith(mount.toLowerCase()) ? path.slice(mount.length) : path, source);
     const origin = { requestId: exchangeOf(req).requestId, address: req.ip ?? context.ip };
     const admit = async (): Promise<RequestContext> => {
-      const caller = await engine.users.admit(state.user, origin);
+      const caller = await backend.users.admit(state.user, origin);
       exchangeOf(req).caller = caller;
       return { ...origin, caller, signal: departureOf(res) };
     };
     let admitted: Promise<RequestContext> | undefined;
-    const passage = (state.user[PASSAGE] = {
+    const agentRequest = (state.user[AGENT_REQUEST] = {
       response: res,
       admit: () => (admitted ??= admit()),
       method,
@@ -70,7 +70,7 @@ export function guardOf(
     });
     if (!isOurs(route.subject)) return next();
     try {
-      await passage.admit();
+      await agentRequest.admit();
       if (route.kind === 'sql' || carriesSql(request.query, request.body)) throw sqlRefusal();
       checkRequest(method, route, request);
     } catch (error) {

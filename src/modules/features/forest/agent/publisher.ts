@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import { describeError } from '../../../../db/errors.js';
-import type { Companion, CompanionState } from '../../../platform/health/attached-services.js';
-import type { Engine } from '../backend/backend.js';
-import { currentEdition, type Edition, isSameEdition } from './published-schema.js';
+import type { AttachedService, ServiceState } from '../../../platform/health/attached-services.js';
+import type { Backend } from '../backend/backend.js';
+import { currentSchema, isSameSchema, type PublishedSchema } from './published-schema.js';
 
 export interface Outlet {
-  /** Starts or restarts the agent, which tells Forest of the edition. */
-  publish(edition: Edition): Promise<void>;
+  /** Starts or restarts the agent, which tells Forest of the schema. */
+  publish(schema: PublishedSchema): Promise<void>;
   /** Fails if Forest's service is not fit for use. */
   check?(signal: AbortSignal): Promise<void>;
 }
@@ -16,20 +16,20 @@ const POLL_MS = 1000;
 const CHECK_MS = 30_000;
 
 /** Keeps an agent in step with the schema and the segments, whichever instance changed them, and retries for ever. */
-export class Publisher implements Companion {
-  state: CompanionState = 'starting';
+export class Publisher implements AttachedService {
+  state: ServiceState = 'starting';
   private readonly logger = new Logger('Backroom');
   private readonly stopping = new AbortController();
   private checkedAt = -Infinity;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly backend: Backend,
     private readonly outlet: Outlet,
-    private published?: Edition,
+    private published?: PublishedSchema,
   ) {}
 
   start(): void {
-    this.engine.companions.add('forest', this);
+    this.backend.attached.add('forest', this);
     void this.run(this.stopping.signal);
   }
 
@@ -64,11 +64,11 @@ export class Publisher implements Companion {
     if (performance.now() - this.checkedAt > CHECK_MS) {
       this.checkedAt = performance.now();
       await this.outlet.check?.(signal);
-      await this.engine.catalog.refresh();
+      await this.backend.catalog.refresh();
     }
-    const edition = await currentEdition(this.engine);
-    if (isSameEdition(edition, this.published) || signal.aborted) return;
-    await this.outlet.publish(edition);
-    this.published = edition;
+    const schema = await currentSchema(this.backend);
+    if (isSameSchema(schema, this.published) || signal.aborted) return;
+    await this.outlet.publish(schema);
+    this.published = schema;
   }
 }

@@ -5,31 +5,31 @@ import { Callers } from '../../../core/access/callers.js';
 import { Gate } from '../../../core/access/gate.js';
 import { AuditLog } from '../../../core/audit/audit-log.js';
 import { CatalogService } from '../../../core/catalog/catalog.service.js';
-import { ReadsService } from '../../../core/reader/reader.js';
-import { WritesService } from '../../../core/writer/writer.js';
-import { Companions } from '../../../platform/health/attached-services.js';
+import { Reader } from '../../../core/reader/reader.js';
+import { Writer } from '../../../core/writer/writer.js';
+import { AttachedServices } from '../../../platform/health/attached-services.js';
 import { Settings } from '../../../platform/settings/settings.js';
 import { ActionsService } from '../../actions/actions.service.js';
 import { AggregatesService } from '../../charts/aggregate/aggregates.service.js';
 import { ForestUsers } from './forest-users.js';
 
 /** The parts of a running Backroom that the bridge uses. */
-export interface Engine {
+export interface Backend {
   readonly settings: Settings;
   readonly catalog: CatalogService;
   readonly segments: Segments;
   readonly users: ForestUsers;
   readonly gate: Gate;
-  readonly reads: ReadsService;
+  readonly reader: Reader;
   readonly aggregates: AggregatesService;
-  readonly writes: WritesService;
+  readonly writer: Writer;
   readonly actions: ActionsService;
   readonly audit: AuditLog;
-  readonly companions: Companions;
+  readonly attached: AttachedServices;
 }
 
 /** `app` is Backroom's inner application. */
-export function engineOf(app: INestApplicationContext): Engine {
+export function backendOf(app: INestApplicationContext): Backend {
   const [settings, audit] = [app.get(Settings), app.get(AuditLog)];
   return {
     settings,
@@ -38,10 +38,10 @@ export function engineOf(app: INestApplicationContext): Engine {
     segments: app.get(Segments),
     users: new ForestUsers(app.get(Database), app.get(Callers), audit, settings.forest),
     gate: app.get(Gate),
-    reads: app.get(ReadsService),
+    reader: app.get(Reader),
     aggregates: app.get(AggregatesService),
-    writes: app.get(WritesService),
+    writer: app.get(Writer),
     actions: app.get(ActionsService),
-    companions: app.get(Companions),
+    attached: app.get(AttachedServices),
   };
 }

@@ -8,7 +8,7 @@ import { quote } from '../../../../query/problem.js';
 import { isDecimal } from '../../../../query/scalars.js';
 import { toQuery } from '../query/to-query.js';
 import { mayBeRounded, toForest } from '../query/values.js';
-import { followPath, type Path, type Shape } from '../schema/shape.js';
+import { type CollectionShape, followPath, type Path } from '../schema/shape.js';
 import type { Call } from './bridged-collection.js';
 
 /** The agent passes on whatever the request held. */
@@ -18,7 +18,7 @@ function oneOf<Name extends string>(names: readonly Name[], given: unknown): Nam
   throw invalidValue(`${quote(String(given))} is none of: ${names.join(', ')}.`, undefined);
 }
 
-const pathIn = (shape: Shape, given: unknown): Path => followPath(shape, String(given));
+const pathIn = (shape: CollectionShape, given: unknown): Path => followPath(shape, String(given));
 
 /** Forest draws numbers. A total that a double cannot hold stays text, with all its digits. */
 function toNumber(value: Value | undefined, isAverage: boolean): unknown {
@@ -29,21 +29,21 @@ function toNumber(value: Value | undefined, isAverage: boolean): unknown {
 
 export async function aggregateRecords(
   call: Call,
-  shape: Shape,
+  shape: CollectionShape,
   filter: Filter,
   aggregation: Aggregation,
   limit?: number,
 ): Promise<AggregateResult[]> {
-  const { engine, request, timeZone } = call;
+  const { backend, request, timeZone } = call;
   const { name } = shape.resource;
   const rows = toQuery(shape, filter, timeZone);
   const measure = oneOf(MEASURE_FUNCTIONS, aggregation.operation);
   const groups = (aggregation.groups ?? []).map((group) => ({ ...group, ...pathIn(shape, group.field) }));
   if (measure === 'count' && !aggregation.field && groups.length === 0) {
     // Forest cannot label an estimate, and it pages by the count.
-    return [{ value: (await engine.reads.count(request, name, rows, 'unless_stored')).count, group: {} }];
+    return [{ value: (await backend.reader.count(request, name, rows, 'unless_stored')).count, group: {} }];
   }
-  const most = engine.settings.limits.groups;
+  const most = backend.settings.limits.groups;
   const asked = Number.isInteger(limit) && Number(limit) > 0 ? limit : undefined;
   const query: AggregateQuery = {
     ...rows,
@@ -54,7 +54,7 @@ export async function aggregateRecords(
     order_by: [{ measure: 0, direction: 'desc' }],
     limit: asked ?? most,
   };
-  const { data, meta } = await engine.aggregates.aggregate(request, name, query);
+  const { data, meta } = await backend.aggregates.aggregate(request, name, query);
   if (meta.has_more && asked === undefined) throw limitExceeded('groups', `A chart has ${most} groups at most.`);
   return data.map(({ group, values }) => ({
     value: toNumber(values[0] as Value, measure === 'avg'),

@@ -1,14 +1,14 @@
 import toolkit, { type Caller as ForestCaller, type DataSource } from '@forestadmin/datasource-toolkit';
 import type { RequestContext } from '../../../platform/http/request-context.js';
-import type { Engine } from '../backend/backend.js';
-import { type Passage, passageOf } from '../request/agent-request.js';
+import type { Backend } from '../backend/backend.js';
+import { type AgentRequest, agentRequestOf } from '../request/agent-request.js';
 import { toForestError } from '../request/forest-errors.js';
 
 /** One call from the agent, as one of our callers. */
 export interface Call {
-  readonly engine: Engine;
+  readonly backend: Backend;
   readonly request: RequestContext;
-  readonly passage: Passage;
+  readonly agentRequest: AgentRequest;
   readonly timeZone: string;
 }
 
@@ -17,18 +17,23 @@ export abstract class BridgedCollection extends toolkit.BaseCollection {
   constructor(
     name: string,
     source: DataSource,
-    protected readonly engine: Engine,
+    protected readonly backend: Backend,
   ) {
     super(name, source);
   }
 
   protected async answer<T>(caller: ForestCaller, work: (call: Call) => Promise<T>): Promise<T> {
-    let passage: Passage | undefined;
+    let agentRequest: AgentRequest | undefined;
     try {
-      passage = passageOf(caller);
-      return await work({ engine: this.engine, request: await passage.admit(), passage, timeZone: caller.timezone });
+      agentRequest = agentRequestOf(caller);
+      return await work({
+        backend: this.backend,
+        request: await agentRequest.admit(),
+        agentRequest,
+        timeZone: caller.timezone,
+      });
     } catch (error) {
-      throw toForestError(error, passage?.response);
+      throw toForestError(error, agentRequest?.response);
     }
   }
 }

@@ -11,18 +11,23 @@ import type { Values } from '../../../core/writer/draft.js';
 import { whyFixed } from '../../../core/writer/editable.js';
 import type { Outcome } from '../../../core/writer/isolate.js';
 import { requireChange } from '../../../core/writer/write-context.js';
-import { type Changes, keyOrThrow } from '../../../core/writer/write-transaction.js';
+import { keyOrThrow, type WriteTransaction } from '../../../core/writer/write-transaction.js';
 import type { WriteOptions } from '../../../core/writer/writer.js';
 import { planFetch } from '../query/projection.js';
 import { toQuery } from '../query/to-query.js';
 import { fromForest, toForest } from '../query/values.js';
-import { followPath, type Shape } from '../schema/shape.js';
+import { type CollectionShape, followPath } from '../schema/shape.js';
 import type { Call } from './bridged-collection.js';
 
 export const writeOptions = ({ timeZone }: Call): WriteOptions => ({ timeZone, details: { via: 'forest' } });
 
 /** A form brings back the empty values that it was given for hidden fields, and those of fields that it left alone. */
-function toValues(shape: Shape, data: RecordData, context: ResolveContext, operation: 'create' | 'update'): Values {
+function toValues(
+  shape: CollectionShape,
+  data: RecordData,
+  context: ResolveContext,
+  operation: 'create' | 'update',
+): Values {
   const { resource } = shape;
   const entries = Object.entries(data).flatMap(([name, given]) => {
     const { column } = followPath(shape, name);
@@ -39,12 +44,12 @@ function toValues(shape: Shape, data: RecordData, context: ResolveContext, opera
   return Object.fromEntries(entries);
 }
 
-export function createRecords(call: Call, shape: Shape, data: readonly RecordData[]): Promise<RecordData[]> {
-  const { gate, writes } = call.engine;
+export function createRecords(call: Call, shape: CollectionShape, data: readonly RecordData[]): Promise<RecordData[]> {
+  const { gate, writer } = call.backend;
   return gate.enter(call.request, (visit) => {
     const resource = resourceNamed(shape.resource.name, visit.context);
     const { toRecord } = planFetch(shape, [...shape.columns.keys()], visit.context, toForest);
-    const create = async (changes: Changes): Promise<RecordData[]> => {
+    const create = async (changes: WriteTransaction): Promise<RecordData[]> => {
       const rows = data.map((record) => toValues(shape, record, visit.context, 'create'));
       const records: RecordData[] = [];
       for (const key of (await changes.createMany(resource, rows)).map(keyOrThrow)) {
@@ -52,11 +57,16 @@ export function createRecords(call: Call, shape: Shape, data: readonly RecordDat
       }
       return records;
     };
-    return writes.transaction(visit, resource, create, writeOptions(call));
+    return writer.transaction(visit, resource, create, writeOptions(call));
   });
 }
 
-function checkCount({ passage: { method, route } }: Call, { name }: Shape, count: number, most: number): void {
+function checkCount(
+  { agentRequest: { method, route } }: Call,
+  { name }: CollectionShape,
+  count: number,
+  most: number,
+): void {
   if (count > most) throw limitExceeded('values', `Forest can change ${most} records at a time. Narrow the selection.`);
   if (route.subject !== name) return;
   // The agent would answer that it saved the record.
@@ -73,17 +83,17 @@ function checkCount({ passage: { method, route } }: Call, { name }: Shape, count
 /** Changes all the rows that the filter lists for this caller, or none of them. */
 function changeMatching(
   call: Call,
-  shape: Shape,
+  shape: CollectionShape,
   filter: Filter,
   right: 'update' | 'delete',
-  change: (changes: Changes, resource: Resource, keys: string[]) => Promise<Outcome[]>,
+  change: (changes: WriteTransaction, resource: Resource, keys: string[]) => Promise<Outcome[]>,
 ): Promise<void> {
-  const { gate, reads, writes } = call.engine;
+  const { gate, reader, writer } = call.backend;
   return gate.enter(call.request, async (visit) => {
     const resource = resourceNamed(shape.resource.name, visit.context);
-    const { plan } = await reads.prepare(visit, resource, { ...toQuery(shape, filter, call.timeZone), fields: [] });
+    const { plan } = await reader.prepare(visit, resource, { ...toQuery(shape, filter, call.timeZone), fields: [] });
     const most = visit.context.limits.values;
-    const changeAll = async (changes: Changes): Promise<void> => {
+    const changeAll = async (changes: WriteTransaction): Promise<void> => {
       requireChange(changes.space, resource, right);
       const rows = await listIn(changes.space.session, {
         ...plan.selection,
@@ -96,11 +106,11 @@ function changeMatching(
       const keys = rows.map(({ key }) => encodeKey(key));
       for (const outcome of await change(changes, resource, keys)) keyOrThrow(outcome);
     };
-    await writes.transaction(visit, resource, changeAll, writeOptions(call));
+    await writer.transaction(visit, resource, changeAll, writeOptions(call));
   });
 }
 
-export function updateRecords(call: Call, shape: Shape, filter: Filter, patch: RecordData): Promise<void> {
+export function updateRecords(call: Call, shape: CollectionShape, filter: Filter, patch: RecordData): Promise<void> {
   return changeMatching(call, shape, filter, 'update', (changes, resource, keys) => {
     const values = toValues(shape, patch, changes.space.context, 'update');
     return changes.updateMany(
@@ -110,6 +120,6 @@ export function updateRecords(call: Call, shape: Shape, filter: Filter, patch: R
   });
 }
 
-export function deleteRecords(call: Call, shape: Shape, filter: Filter): Promise<void> {
+export function deleteRecords(call: Call, shape: CollectionShape, filter: Filter): Promise<void> {
   return changeMatching(call, shape, filter, 'delete', (changes, resource, keys) => changes.deleteMany(resource, keys));
 }

@@ -9,7 +9,7 @@ import { countEvent } from '../../../core/reader/read-events.js';
 import { isStub } from '../../../core/writer/draft.js';
 import { csvCellOf } from '../../exports/formats/cell-format.js';
 import type { Convert } from '../query/projection.js';
-import type { Passage } from '../request/agent-request.js';
+import type { AgentRequest } from '../request/agent-request.js';
 import type { Call } from './bridged-collection.js';
 
 interface Progress {
@@ -18,7 +18,7 @@ interface Progress {
   cursor?: string | null;
 }
 
-const underWay = new WeakMap<Passage, Progress>();
+const underWay = new WeakMap<AgentRequest, Progress>();
 
 /** Cells as in our own files: Forest's would let a spreadsheet read text as a formula. */
 export function csvConverter(timeZone: string): Convert {
@@ -33,21 +33,21 @@ export function csvConverter(timeZone: string): Convert {
 
 /** Puts the export on record before any row leaves, and again when it ends. */
 async function begin(
-  { engine, request, passage }: Call,
+  { backend, request, agentRequest }: Call,
   visit: Visit,
   resource: Resource,
   query: Query,
 ): Promise<Progress> {
-  const { plan } = await engine.reads.prepare(visit, resource, query);
+  const { plan } = await backend.reader.prepare(visit, resource, query);
   const { sources } = countEvent(plan, query);
   const details = { query, columns: plan.columns.map(({ name }) => name), format: 'csv', via: 'forest' };
-  await engine.audit.recordNow(request, { action: 'export.start', resource: resource.name, sources, details });
+  await backend.audit.recordNow(request, { action: 'export.start', resource: resource.name, sources, details });
   const progress: Progress = { rows: 0 };
-  const { response } = passage;
+  const { response } = agentRequest;
   const end = (): void => {
     const outcome = progress.cursor === null && response.writableFinished ? 'completed' : 'failed';
     const ending = { ...details, outcome, rows: progress.rows };
-    engine.audit
+    backend.audit
       .recordNow(request, { action: 'export', resource: resource.name, sources, details: ending })
       .catch((error: unknown) =>
         new Logger('Backroom').error(`An export's end was not logged: ${describeError(error)}`),
@@ -55,7 +55,7 @@ async function begin(
   };
   if (response.destroyed) end();
   else response.once('close', end);
-  underWay.set(passage, progress);
+  underWay.set(agentRequest, progress);
   return progress;
 }
 
@@ -68,11 +68,11 @@ export async function exportChunk(
   skip: number,
 ): Promise<readonly PresentedRecord[]> {
   requireRight(visit, resource, 'export');
-  const progress = underWay.get(call.passage) ?? (await begin(call, visit, resource, query));
+  const progress = underWay.get(call.agentRequest) ?? (await begin(call, visit, resource, query));
   if (skip !== progress.rows) throw new Error('The agent asked for the rows of an export out of order.');
   if (progress.cursor === null) return [];
   const pagination = { per_page: visit.context.limits.perPage, cursor: progress.cursor };
-  const { data, meta } = await call.engine.reads.page(visit, resource, { ...query, pagination });
+  const { data, meta } = await call.backend.reader.page(visit, resource, { ...query, pagination });
   progress.rows += data.length;
   progress.cursor = meta.next_cursor;
   return data;

@@ -3,8 +3,8 @@ import type { FilterGroup, Scalar } from '../../../../query/ast.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { encodeKey } from '../../../../query/record-key.js';
 import { resourceNamed } from '../../../core/access/gate.js';
-import { type Changes, keyOrThrow } from '../../../core/writer/write-transaction.js';
-import type { Engine } from '../backend/backend.js';
+import { keyOrThrow, type WriteTransaction } from '../../../core/writer/write-transaction.js';
+import type { Backend } from '../backend/backend.js';
 import { conjuncts, leafOf } from '../query/to-query.js';
 import { fromForest, keyPart, toForest } from '../query/values.js';
 import { addedColumn, columnTypeOf } from '../schema/column-schema.js';
@@ -18,11 +18,11 @@ export class JunctionCollection extends BridgedCollection {
   constructor(
     private readonly junction: Junction,
     source: DataSource,
-    engine: Engine,
+    backend: Backend,
   ) {
-    super(junction.name, source, engine);
+    super(junction.name, source, backend);
     for (const { name, key } of junction.ends) {
-      this.addField(name, { ...addedColumn(columnTypeOf(key), true), isReadOnly: !engine.settings.writable });
+      this.addField(name, { ...addedColumn(columnTypeOf(key), true), isReadOnly: !backend.settings.writable });
     }
   }
 
@@ -78,7 +78,7 @@ export class JunctionCollection extends BridgedCollection {
       filter_group: { conditional: 'and', expressions: [linked, ...among(far)] },
       fields: [[key]],
     } as const;
-    const rows = await call.engine.gate.enter(call.request, (visit) =>
+    const rows = await call.backend.gate.enter(call.request, (visit) =>
       allRows(call, visit, far.shape.resource.name, query),
     );
     return rows.map(({ values }) => ({
@@ -88,12 +88,12 @@ export class JunctionCollection extends BridgedCollection {
   }
 
   private setLinks(call: Call, pairs: readonly RecordData[], linked: boolean): Promise<void> {
-    const { gate, writes } = call.engine;
+    const { gate, writer } = call.backend;
     const [first, second] = this.junction.ends;
     const keyIn = (pair: RecordData, { name, key }: JunctionEnd): string => encodeKey([keyPart(key, pair[name])]);
     return gate.enter(call.request, (visit) => {
       const resource = resourceNamed(first.shape.resource.name, visit.context);
-      const setAll = async (changes: Changes): Promise<void> => {
+      const setAll = async (changes: WriteTransaction): Promise<void> => {
         for (const pair of pairs) {
           const linking = {
             key: keyIn(pair, first),
@@ -104,7 +104,7 @@ export class JunctionCollection extends BridgedCollection {
           keyOrThrow(await changes.setLink(resource, linking));
         }
       };
-      return writes.transaction(visit, resource, setAll, writeOptions(call));
+      return writer.transaction(visit, resource, setAll, writeOptions(call));
     });
   }
 }

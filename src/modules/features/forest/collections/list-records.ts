@@ -7,7 +7,7 @@ import type { PresentedRecord } from '../../../core/reader/present.js';
 import { planFetch } from '../query/projection.js';
 import { toQuery, toSorts } from '../query/to-query.js';
 import { toForest } from '../query/values.js';
-import { ROW_NUMBER, type Shape } from '../schema/shape.js';
+import { type CollectionShape, ROW_NUMBER } from '../schema/shape.js';
 import type { Call } from './bridged-collection.js';
 import { csvConverter, exportChunk } from './export-records.js';
 
@@ -21,14 +21,14 @@ function withRoom(visit: Visit, perPage = visit.context.limits.perPage): Visit {
 
 /** The agent asks for all matching rows when it follows a relation. Too many are refused, never cut short. */
 export async function allRows(
-  { engine }: Call,
+  { backend }: Call,
   visit: Visit,
   name: string,
   query: Query,
 ): Promise<readonly PresentedRecord[]> {
   const most = visit.context.limits.values;
   const resource = resourceNamed(name, visit.context);
-  const { data, meta } = await engine.reads.page(withRoom(visit, most), resource, {
+  const { data, meta } = await backend.reader.page(withRoom(visit, most), resource, {
     ...query,
     pagination: { per_page: most },
   });
@@ -38,15 +38,15 @@ export async function allRows(
 
 export function listRecords(
   call: Call,
-  shape: Shape,
+  shape: CollectionShape,
   filter: PaginatedFilter,
   projection: readonly string[],
 ): Promise<RecordData[]> {
-  const { engine, request, passage, timeZone } = call;
+  const { backend, request, agentRequest, timeZone } = call;
   const { skip = 0, limit } = filter.page ?? {};
   if (!Number.isSafeInteger(skip)) throw new Problem(400, 'invalid_value', 'There is no such page.');
-  const isExport = passage.route.isExport && passage.route.subject === shape.name && Boolean(limit);
-  return engine.gate.enter(request, async (visit) => {
+  const isExport = agentRequest.route.isExport && agentRequest.route.subject === shape.name && Boolean(limit);
+  return backend.gate.enter(request, async (visit) => {
     const resource = resourceNamed(shape.resource.name, visit.context);
     const { fields, toRecord } = planFetch(
       shape,
@@ -60,7 +60,7 @@ export function listRecords(
       if (isExport) return exportChunk(call, withRoom(visit, limit), resource, query, skip);
       // Only a customisation skips by anything but whole pages.
       const [size, page, ahead] = skip % limit === 0 ? [limit, skip / limit + 1, 0] : [skip + limit, 1, skip];
-      const { data } = await engine.reads.page(withRoom(visit), resource, {
+      const { data } = await backend.reader.page(withRoom(visit), resource, {
         ...query,
         pagination: { per_page: size, page },
       });

@@ -12,11 +12,11 @@ import type {
 } from '@forestadmin/datasource-toolkit';
 import type { ActionDefinition } from '../../actions/define/definition.js';
 import { actionsOn } from '../../actions/define/find-action.js';
-import type { Engine } from '../backend/backend.js';
+import type { Backend } from '../backend/backend.js';
 import { actionSchema, byLabel, formOf } from '../schema/action-schema.js';
 import { addedColumn, columnSchema } from '../schema/column-schema.js';
 import type { RelationSchemas } from '../schema/relation-schema.js';
-import { keyColumns, ROW_NUMBER, SEGMENT_MARKER, type Shape } from '../schema/shape.js';
+import { type CollectionShape, keyColumns, ROW_NUMBER, SEGMENT_MARKER } from '../schema/shape.js';
 import { aggregateRecords } from './aggregate-records.js';
 import { BridgedCollection } from './bridged-collection.js';
 import { createRecords, deleteRecords, updateRecords } from './change-records.js';
@@ -28,17 +28,17 @@ export class ResourceCollection extends BridgedCollection {
   private readonly actions: ReadonlyMap<string, ActionDefinition>;
 
   constructor(
-    private readonly shape: Shape,
-    private readonly shapes: ReadonlyMap<string, Shape>,
+    private readonly shape: CollectionShape,
+    private readonly shapes: ReadonlyMap<string, CollectionShape>,
     source: DataSource,
-    engine: Engine,
+    backend: Backend,
     relations: RelationSchemas,
   ) {
-    super(shape.name, source, engine);
+    super(shape.name, source, backend);
     const { resource } = shape;
     // The parts of an ID are in the order of the columns.
     for (const column of new Set([...keyColumns(shape), ...shape.columns.values()])) {
-      this.addField(column.name, columnSchema(column, resource, engine.settings.writable));
+      this.addField(column.name, columnSchema(column, resource, backend.settings.writable));
     }
     for (const [name, { relation, target }] of resource.key.length > 0 ? shape.relations : []) {
       const schema = relations.of(shape, relation, target);
@@ -48,7 +48,7 @@ export class ResourceCollection extends BridgedCollection {
     this.addField(SEGMENT_MARKER, addedColumn('String', false));
     this.enableCount();
     this.enableSearch();
-    this.actions = byLabel(engine.settings.writable ? actionsOn(engine.settings.actions, resource) : []);
+    this.actions = byLabel(backend.settings.writable ? actionsOn(backend.settings.actions, resource) : []);
     for (const [label, action] of this.actions) this.addAction(label, actionSchema(action));
   }
 

@@ -7,7 +7,7 @@ import type { ActionDefinition } from '../../actions/define/definition.js';
 import type { RunAnswer } from '../../actions/runs/run-schemas.js';
 import { toQuery } from '../query/to-query.js';
 import { keyPart } from '../query/values.js';
-import { keyColumns, type Shape } from '../schema/shape.js';
+import { type CollectionShape, keyColumns } from '../schema/shape.js';
 import type { Call } from './bridged-collection.js';
 
 export interface Trigger {
@@ -18,7 +18,7 @@ export interface Trigger {
 
 const records = (count: number): string => `${count} ${count === 1 ? 'record' : 'records'}`;
 
-function toInput({ action: { form = {} }, data }: Trigger, shapes: ReadonlyMap<string, Shape>): Values {
+function toInput({ action: { form = {} }, data }: Trigger, shapes: ReadonlyMap<string, CollectionShape>): Values {
   const entries = Object.entries(data as Record<string, Value | undefined>).map(([name, value = null]) => {
     const field = Object.hasOwn(form, name) ? form[name] : undefined;
     const target = field?.type === 'record' ? shapes.get(field.resource) : undefined;
@@ -29,7 +29,7 @@ function toInput({ action: { form = {} }, data }: Trigger, shapes: ReadonlyMap<s
 }
 
 /** Anything short of all done is an error, which Forest leaves on the screen. */
-function resultOf({ state, counts, results, error, finished_at }: RunAnswer, shape: Shape): ActionResult {
+function resultOf({ state, counts, results, error, finished_at }: RunAnswer, shape: CollectionShape): ActionResult {
   const success = (message: string): ActionResult => ({
     type: 'Success',
     message,
@@ -50,13 +50,13 @@ function resultOf({ state, counts, results, error, finished_at }: RunAnswer, sha
 /** The selection goes as a query, so its records are frozen in the database and its approval rule holds. */
 export async function runAction(
   call: Call,
-  shape: Shape,
+  shape: CollectionShape,
   trigger: Trigger,
-  shapes: ReadonlyMap<string, Shape>,
+  shapes: ReadonlyMap<string, CollectionShape>,
 ): Promise<ActionResult> {
-  const { engine, request, timeZone } = call;
+  const { backend, request, timeZone } = call;
   // A run outlives its request, and goes on with the role of the account.
-  if (engine.users.hasOtherRole(request.caller)) {
+  if (backend.users.hasOtherRole(request.caller)) {
     const detail = `Your account in Backroom has another role than ${quote(request.caller.role)}, which Forest gives you.`;
     throw new Problem(403, 'forbidden', detail, {
       hint: 'Run the action in Backroom, or have the two roles made the same.',
@@ -64,5 +64,5 @@ export async function runAction(
   }
   const named = { resource: shape.resource.name, action: trigger.action.name };
   const body = { query: toQuery(shape, trigger.filter, timeZone), input: toInput(trigger, shapes) };
-  return resultOf(await engine.actions.start(request, named, body), shape);
+  return resultOf(await backend.actions.start(request, named, body), shape);
 }

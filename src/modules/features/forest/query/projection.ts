@@ -5,9 +5,16 @@ import { type Property, propertyName } from '../../../../query/ast.js';
 import type { Value } from '../../../../query/exact-json.js';
 import { attempt } from '../../../../query/problem.js';
 import type { PresentedRecord } from '../../../core/reader/present.js';
-import { type Column, followPath, keyColumns, type Path, ROW_NUMBER, type Shape } from '../schema/shape.js';
+import {
+  type CollectionShape,
+  followPath,
+  type ForestColumn,
+  keyColumns,
+  type Path,
+  ROW_NUMBER,
+} from '../schema/shape.js';
 
-export type Convert = (column: Column, value: Value) => unknown;
+export type Convert = (column: ForestColumn, value: Value) => unknown;
 
 /** What to fetch for one of Forest's projections, and how to make its nested records out of our flat ones. */
 export interface Fetch {
@@ -16,7 +23,7 @@ export interface Fetch {
 }
 
 function builder(
-  shape: Shape,
+  shape: CollectionShape,
   paths: readonly Path[],
   depth: number,
   convert: Convert,
@@ -43,7 +50,7 @@ function builder(
  * never fetched, and come back empty.
  */
 export function planFetch(
-  shape: Shape,
+  shape: CollectionShape,
   projection: readonly string[],
   context: ResolveContext,
   convert: Convert,

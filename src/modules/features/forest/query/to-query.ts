@@ -10,7 +10,7 @@ import { invalidValue } from '../../../../catalog/resolve/values.js';
 import { type Filter, type Query, type Scalar, SELF, type Sort } from '../../../../query/ast.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { OPERATORS, type Translated } from '../schema/operators.js';
-import { followPath, ROW_NUMBER, SEGMENT_MARKER, type Shape } from '../schema/shape.js';
+import { type CollectionShape, followPath, ROW_NUMBER, SEGMENT_MARKER } from '../schema/shape.js';
 import { fromForest } from './values.js';
 
 const isBranch = (tree: ConditionTree): tree is ConditionTreeBranch => 'aggregator' in tree;
@@ -26,7 +26,7 @@ export function leafOf(tree: ConditionTree): ConditionTreeLeaf | undefined {
   return isLeaf(tree) ? tree : undefined;
 }
 
-function toFilter(shape: Shape, tree: ConditionTree, now: DateTime): Filter {
+function toFilter(shape: CollectionShape, tree: ConditionTree, now: DateTime): Filter {
   if (isBranch(tree)) {
     const expressions = tree.conditions.map((child) => toFilter(shape, child, now));
     return { conditional: tree.aggregator === 'Or' ? 'or' : 'and', expressions };
@@ -47,7 +47,7 @@ function toFilter(shape: Shape, tree: ConditionTree, now: DateTime): Filter {
 }
 
 /** The rows that one of Forest's filters means. A segment becomes the query's own, and so is read from its ID set. */
-export function toQuery(shape: Shape, filter: ForestFilter | null | undefined, timeZone: string): Query {
+export function toQuery(shape: CollectionShape, filter: ForestFilter | null | undefined, timeZone: string): Query {
   const conditions = conjuncts(filter?.conditionTree);
   const marker = conditions.map(leafOf).find((leaf) => leaf?.field === SEGMENT_MARKER);
   const others = conditions.filter((condition) => condition !== marker);
@@ -63,7 +63,7 @@ export function toQuery(shape: Shape, filter: ForestFilter | null | undefined, t
   };
 }
 
-export function toSorts(shape: Shape, { sort }: PaginatedFilter): Sort[] {
+export function toSorts(shape: CollectionShape, { sort }: PaginatedFilter): Sort[] {
   return [...(sort ?? [])]
     .filter(({ field }) => field !== ROW_NUMBER)
     .map(({ field, ascending }) => ({

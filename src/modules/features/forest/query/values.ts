@@ -3,7 +3,7 @@ import type { Value } from '../../../../query/exact-json.js';
 import { quote } from '../../../../query/problem.js';
 import { isList, scalarText } from '../../../core/writer/compare.js';
 import { columnTypeOf } from '../schema/column-schema.js';
-import type { Column } from '../schema/shape.js';
+import type { ForestColumn } from '../schema/shape.js';
 
 const SURE_DIGITS = 15;
 
@@ -16,7 +16,7 @@ function restoreBars(text: string): string {
   return text.replace(/%((?:25)*)7C/g, (_, escapes: string) => (escapes ? `%${escapes.slice(2)}7C` : '|'));
 }
 
-const isTextKey = (column: Column): boolean => column.identifies && columnTypeOf(column) === 'String';
+const isTextKey = (column: ForestColumn): boolean => column.identifies && columnTypeOf(column) === 'String';
 
 /** Forest has read the number into a double by now, so a long one may no longer be what its author typed. */
 export function mayBeRounded(value: number): boolean {
@@ -25,11 +25,11 @@ export function mayBeRounded(value: number): boolean {
 }
 
 /** `bigint` and `numeric` stay text, as they do with Forest's own SQL data source. */
-export function toForest(column: Column, value: Value): Value {
+export function toForest(column: ForestColumn, value: Value): Value {
   return isTextKey(column) && typeof value !== 'object' ? escapeBars(String(value)) : value;
 }
 
-export function fromForest(column: Column, given: unknown): Value {
+export function fromForest(column: ForestColumn, given: unknown): Value {
   const value = (given instanceof Date ? given.toISOString() : (given ?? null)) as Value;
   const type = column.field?.element ?? column.property.type;
   if (type === 'json') return value;
@@ -41,6 +41,6 @@ export function fromForest(column: Column, given: unknown): Value {
 }
 
 /** One part of an ID, as the text that a record's key is made of. */
-export function keyPart(column: Column, given: unknown): string {
+export function keyPart(column: ForestColumn, given: unknown): string {
   return scalarText(fromForest(column, given)) ?? '';
 }

@@ -5,7 +5,7 @@ import type { RequestContext } from '../../../platform/http/request-context.js';
 import type { Route } from './route.js';
 
 /** What a data source cannot tell from its arguments: the HTTP request that they come from. */
-export interface Passage {
+export interface AgentRequest {
   readonly response: ServerResponse;
   /** Fails for a user who has no role, or is disabled. */
   readonly admit: () => Promise<RequestContext>;
@@ -14,10 +14,10 @@ export interface Passage {
 }
 
 /** The agent copies the signed-in user into each caller, symbols included, and no token can hold one. */
-export const PASSAGE = Symbol('Passage');
+export const AGENT_REQUEST = Symbol('Passage');
 
-export function passageOf(caller: ForestCaller): Passage {
-  const passage = (caller as { [PASSAGE]?: Passage })[PASSAGE];
-  if (passage) return passage;
+export function agentRequestOf(caller: ForestCaller): AgentRequest {
+  const agentRequest = (caller as { [AGENT_REQUEST]?: AgentRequest })[AGENT_REQUEST];
+  if (agentRequest) return agentRequest;
   throw new Problem(403, 'forbidden', "Backroom's collections answer only within a request to the agent.");
 }

@@ -2,7 +2,7 @@ import type { ActionField, ActionSchema } from '@forestadmin/datasource-toolkit'
 import { labelOf } from '../../../../catalog/draft/words.js';
 import { type ActionDefinition, approvalOf } from '../../actions/define/definition.js';
 import { choicesOf, type FormField } from '../../actions/define/form.js';
-import type { Shape } from './shape.js';
+import type { CollectionShape } from './shape.js';
 
 /** Forest knows an action by what it shows, in its layouts and its permissions too. */
 export function byLabel(actions: readonly ActionDefinition[]): Map<string, ActionDefinition> {
@@ -22,7 +22,7 @@ export function actionSchema(action: ActionDefinition): ActionSchema {
   return { scope: action.maxRecords === 1 ? 'Single' : 'Bulk', staticForm: true, description };
 }
 
-function inputFor(field: FormField, shapes: ReadonlyMap<string, Shape>): object {
+function inputFor(field: FormField, shapes: ReadonlyMap<string, CollectionShape>): object {
   switch (field.type) {
     case 'text':
       return { type: 'String' };
@@ -48,7 +48,7 @@ function inputFor(field: FormField, shapes: ReadonlyMap<string, Shape>): object 
   }
 }
 
-export function formOf({ form = {} }: ActionDefinition, shapes: ReadonlyMap<string, Shape>): ActionField[] {
+export function formOf({ form = {} }: ActionDefinition, shapes: ReadonlyMap<string, CollectionShape>): ActionField[] {
   return Object.entries(form).map(([id, field]) => {
     const { label = labelOf(id), help: description, required: isRequired = false, default: value } = field;
     return {

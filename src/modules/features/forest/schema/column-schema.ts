@@ -4,7 +4,7 @@ import { operatorsOf } from '../../../../catalog/resolve/properties.js';
 import type { FieldType } from '../../../../query/operators.js';
 import { isRequired, whyFixed } from '../../../core/writer/editable.js';
 import { OPERATORS, type Translated } from './operators.js';
-import type { Column } from './shape.js';
+import type { ForestColumn } from './shape.js';
 
 const TYPES: Readonly<Record<FieldType, PrimitiveTypes>> = {
   text: 'String',
@@ -26,12 +26,12 @@ const TYPES: Readonly<Record<FieldType, PrimitiveTypes>> = {
 /** Types that survive Forest's way with IDs. It would round a long number, and so reach another record. */
 const SAFE_IN_KEYS: readonly FieldType[] = ['integer', 'date', 'timestamp', 'time'];
 
-export function columnTypeOf({ property, field, identifies }: Column): ColumnType {
+export function columnTypeOf({ property, field, identifies }: ForestColumn): ColumnType {
   if (identifies && !SAFE_IN_KEYS.includes(property.type)) return 'String';
   return field?.element && field.element !== 'json' ? [TYPES[field.element]] : TYPES[property.type];
 }
 
-function filterOperatorsOf({ property }: Column): Set<Operator> {
+function filterOperatorsOf({ property }: ForestColumn): Set<Operator> {
   const ours = operatorsOf(
     'source' in property
       ? { kind: 'subject', subject: { field: property }, masked: false }
@@ -40,7 +40,7 @@ function filterOperatorsOf({ property }: Column): Set<Operator> {
   return new Set((Object.keys(OPERATORS) as Translated[]).filter((name) => ours.includes(OPERATORS[name].needs)));
 }
 
-export function columnSchema(column: Column, resource: Resource, writable: boolean): ColumnSchema {
+export function columnSchema(column: ForestColumn, resource: Resource, writable: boolean): ColumnSchema {
   const { property, field } = column;
   const isReadOnly = !writable || resource.readOnly || !field || whyFixed(resource, field, 'create') !== undefined;
   const isKey = field !== undefined && resource.key.includes(field);

@@ -7,7 +7,7 @@ import type { FieldType, Operator } from '../../../../query/operators.js';
 import { quote } from '../../../../query/problem.js';
 
 /** One of Forest's conditions, with its names and values in our terms. */
-export interface Leaf {
+export interface ForestLeaf {
   readonly property: Property;
   readonly type: FieldType;
   readonly values: readonly Scalar[];
@@ -18,7 +18,7 @@ export interface Leaf {
 interface Translation {
   /** A column offers Forest's operator if it offers this one of ours. */
   readonly needs: Operator;
-  readonly toFilter: (leaf: Leaf) => Filter;
+  readonly toFilter: (leaf: ForestLeaf) => Filter;
 }
 
 /** No type of column may have `Match`. */
@@ -26,10 +26,14 @@ export type Translated = Exclude<ForestOperator, 'Match'>;
 
 const LARGEST_COUNT = 100_000;
 
-const test = ({ property }: Leaf, operator: Operator, ...values: Scalar[]): Filter => ({ property, operator, values });
+const test = ({ property }: ForestLeaf, operator: Operator, ...values: Scalar[]): Filter => ({
+  property,
+  operator,
+  values,
+});
 const both = (...expressions: Filter[]): Filter => ({ conditional: 'and', expressions });
 
-function countOf({ values: [value] }: Leaf): number {
+function countOf({ values: [value] }: ForestLeaf): number {
   if (typeof value === 'number' && Number.isInteger(value) && Math.abs(value) <= LARGEST_COUNT) return value;
   throw invalidValue(`Expected a whole number up to ${LARGEST_COUNT}, not ${quote(String(value))}.`, undefined);
 }
@@ -54,7 +58,7 @@ function ordered(operator: 'gt' | 'gte' | 'lt' | 'lte', needs: Operator = operat
 /** The text is plain: a `%` or `_` in it stands for itself. */
 function inCase(operator: 'like' | 'not_like', before: string, after: string): Translation {
   const literal = (value: Scalar): string => String(value).replace(/[\\%_]/g, '\\$&');
-  const patterns = ({ values }: Leaf): Scalar[] =>
+  const patterns = ({ values }: ForestLeaf): Scalar[] =>
     values.map((value) => (value === null ? null : before + literal(value) + after));
   return { needs: 'like', toFilter: (leaf) => test(leaf, operator, ...patterns(leaf)) };
 }
@@ -64,7 +68,7 @@ const period = (toFilter: Translation['toFilter']): Translation => ({ needs: 'wi
 const within = (name: string): Translation => period((leaf) => test(leaf, 'within', name));
 const soFar = (name: string): Translation =>
   period((leaf) => both(test(leaf, 'within', name), test(leaf, 'within', 'past')));
-const daysAgo = (leaf: Leaf, days: number): Scalar => leaf.now.minus({ days }).toISODate();
+const daysAgo = (leaf: ForestLeaf, days: number): Scalar => leaf.now.minus({ days }).toISODate();
 
 function hoursAgo(operator: 'lt' | 'gt'): Translation {
   return period((leaf) => {

@@ -1,13 +1,13 @@
 import type { RelationSchema } from '@forestadmin/datasource-toolkit';
 import type { Relation, TableName } from '../../../../catalog/model.js';
 import { fieldName, pathName } from './names.js';
-import { type Column, columnOver, keyColumns, type Shape } from './shape.js';
+import { type CollectionShape, columnOver, type ForestColumn, keyColumns } from './shape.js';
 
 /** One side of a join table: its column, and the key that this column holds. */
 export interface JunctionEnd {
   readonly name: string;
-  readonly shape: Shape;
-  readonly key: Column;
+  readonly shape: CollectionShape;
+  readonly key: ForestColumn;
   /** Leads from this side to the other. */
   readonly relation: Relation;
 }
@@ -20,7 +20,7 @@ export interface Junction {
 
 const isSameTable = (a: TableName, b: TableName | undefined): boolean => a.schema === b?.schema && a.name === b.name;
 
-function endOf(shape: Shape, relation: Relation | undefined): JunctionEnd | undefined {
+function endOf(shape: CollectionShape, relation: Relation | undefined): JunctionEnd | undefined {
   const [link] = relation?.links ?? [];
   const [key, ...others] = keyColumns(shape);
   if (!relation || !link || !key || others.length > 0 || columnOver(shape, link.from) !== key) return undefined;
@@ -31,9 +31,9 @@ function endOf(shape: Shape, relation: Relation | undefined): JunctionEnd | unde
 export class RelationSchemas {
   readonly junctions = new Map<string, Junction>();
 
-  constructor(private readonly shapes: readonly Shape[]) {}
+  constructor(private readonly shapes: readonly CollectionShape[]) {}
 
-  of(shape: Shape, relation: Relation, target: Shape): RelationSchema | undefined {
+  of(shape: CollectionShape, relation: Relation, target: CollectionShape): RelationSchema | undefined {
     const { links, through } = relation;
     const onward = through?.links ?? links;
     const [from, to] = [columnOver(shape, links[0]?.from)?.name, columnOver(target, onward[0]?.to)?.name];
@@ -49,9 +49,9 @@ export class RelationSchemas {
   }
 
   private between(
-    shape: Shape,
+    shape: CollectionShape,
     relation: Relation,
-    target: Shape,
+    target: CollectionShape,
   ): Record<'throughCollection' | 'originKey' | 'foreignKey', string> | undefined {
     const { links, through } = relation;
     const inverse = [...target.resource.relations.values()].find(

@@ -8,7 +8,7 @@ export const SEGMENT_MARKER = '$segment';
 export const ROW_NUMBER = '$row';
 
 /** A field or a virtual property, under its name in Forest. */
-export interface Column {
+export interface ForestColumn {
   readonly name: string;
   readonly property: Field | VirtualProperty;
   readonly field: Field | undefined;
@@ -18,14 +18,14 @@ export interface Column {
 
 interface Join {
   readonly relation: Relation;
-  readonly target: Shape;
+  readonly target: CollectionShape;
 }
 
 /** A resource under the names that Forest knows it by. */
-export interface Shape {
+export interface CollectionShape {
   readonly name: string;
   readonly resource: Resource;
-  readonly columns: ReadonlyMap<string, Column>;
+  readonly columns: ReadonlyMap<string, ForestColumn>;
   readonly relations: ReadonlyMap<string, Join>;
 }
 
@@ -33,7 +33,7 @@ export interface Shape {
 export interface Path {
   /** The relations on the way, by their names in Forest. */
   readonly steps: readonly string[];
-  readonly column: Column;
+  readonly column: ForestColumn;
   /** The same path, in our names. */
   readonly property: readonly string[];
 }
@@ -49,13 +49,13 @@ function joinedColumns(resource: Resource, { resources }: Catalog): Set<string> 
 }
 
 /** By the name of the resource. */
-export function shapesOf(catalog: Catalog): Map<string, Shape> {
-  const shapes = new Map<string, Shape>();
+export function shapesOf(catalog: Catalog): Map<string, CollectionShape> {
+  const shapes = new Map<string, CollectionShape>();
   const joins: (() => void)[] = [];
   for (const [resource, name] of distinctNames([...catalog.resources.values()], (item) => pathName(item.name))) {
     const members = [...resource.fields.values(), ...resource.virtuals.values(), ...resource.relations.values()];
     const joined = joinedColumns(resource, catalog);
-    const columns = new Map<string, Column>();
+    const columns = new Map<string, ForestColumn>();
     const relations = new Map<string, Join>();
     for (const [member, own] of distinctNames(members, (item) => ('links' in item ? pathName : fieldName)(item.name))) {
       if ('links' in member) {
@@ -76,19 +76,19 @@ export function shapesOf(catalog: Catalog): Map<string, Shape> {
   return shapes;
 }
 
-export function columnOver({ columns }: Shape, column: string | undefined): Column | undefined {
+export function columnOver({ columns }: CollectionShape, column: string | undefined): ForestColumn | undefined {
   return [...columns.values()].find(({ field }) => field?.source.kind === 'column' && field.source.column === column);
 }
 
-export function keyColumns({ columns, resource }: Shape): Column[] {
+export function keyColumns({ columns, resource }: CollectionShape): ForestColumn[] {
   return resource.key.flatMap((part) => [...columns.values()].find(({ field }) => field === part) ?? []);
 }
 
-export function followPath(shape: Shape, path: string): Path {
+export function followPath(shape: CollectionShape, path: string): Path {
   const steps = path.split(':');
   const last = steps.pop() ?? '';
   const property: string[] = [];
-  let owner: Shape | undefined = shape;
+  let owner: CollectionShape | undefined = shape;
   for (const step of steps) {
     const found: Join | undefined = owner?.relations.get(step);
     property.push(found?.relation.name ?? step);

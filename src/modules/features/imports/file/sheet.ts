@@ -6,13 +6,13 @@ interface TypedCell {
   readonly text: string;
 }
 
-export type Cell = string | TypedCell;
+export type SheetCell = string | TypedCell;
 
 export interface SheetRow {
   /** As a spreadsheet numbers it, empty rows counted. */
   readonly number: number;
   /** A workbook's row has holes where its cells are empty. */
-  readonly cells: readonly (Cell | undefined)[];
+  readonly cells: readonly (SheetCell | undefined)[];
 }
 
 /** Something about a file that only its author can settle, with an option of the request. */
@@ -47,11 +47,11 @@ export const HEAD_ROWS = 50;
 /** PostgreSQL's tables have 1,600 at most. */
 export const MOST_COLUMNS = 2000;
 
-export function textOf(cell: Cell | undefined): string {
+export function textOf(cell: SheetCell | undefined): string {
   return typeof cell === 'object' ? cell.text : (cell ?? '');
 }
 
-export function isBlank(cell: Cell | undefined): boolean {
+export function isBlank(cell: SheetCell | undefined): boolean {
   return typeof cell !== 'object' && !cell?.trim();
 }
 

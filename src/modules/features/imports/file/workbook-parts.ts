@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Archive, XmlListener } from './archive.js';
-import { type CellStyle, styleOf } from './workbook-values.js';
+import { type NumberStyle, styleOf } from './workbook-values.js';
 import { otherArchive } from './wrong-files.js';
 
 /** What the cells of every sheet refer to. */
@@ -8,7 +8,7 @@ export interface Workbook {
   /** Worksheets that are not hidden, in the order of their tabs. */
   readonly sheets: readonly { readonly name: string; readonly path: string }[];
   readonly strings: readonly string[];
-  readonly styles: readonly CellStyle[];
+  readonly styles: readonly NumberStyle[];
   readonly from1904: boolean;
 }
 
@@ -64,9 +64,9 @@ async function readStrings(archive: Archive, path: string): Promise<string[]> {
   return strings;
 }
 
-async function readStyles(archive: Archive, path: string): Promise<CellStyle[]> {
-  const known = new Map<number, CellStyle>();
-  const styles: CellStyle[] = [];
+async function readStyles(archive: Archive, path: string): Promise<NumberStyle[]> {
+  const known = new Map<number, NumberStyle>();
+  const styles: NumberStyle[] = [];
   let section = '';
   await archive.read(path, {
     open(name, { numFmtId, formatCode }) {

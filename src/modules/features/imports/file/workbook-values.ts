@@ -1,19 +1,19 @@
 import { digitsOf } from '../../../core/writer/compare.js';
-import type { Cell } from './sheet.js';
+import type { SheetCell } from './sheet.js';
 
 /** What a number's format makes of it: a date, a time of day, or digits padded with zeros to this width. */
-export type CellStyle = 'date' | 'time' | number;
+export type NumberStyle = 'date' | 'time' | number;
 
 const DAY_MS = 86_400_000;
 const LAST_DAY = 2_958_465;
 
-function builtIn(id: number): CellStyle {
+function builtIn(id: number): NumberStyle {
   const isIn = (first: number, last: number): boolean => id >= first && id <= last;
   if (isIn(18, 21) || isIn(32, 33) || isIn(45, 47)) return 'time';
   return isIn(14, 22) || isIn(27, 36) || isIn(50, 58) ? 'date' : 0;
 }
 
-export function styleOf(id: number, code?: string): CellStyle {
+export function styleOf(id: number, code?: string): NumberStyle {
   if (code === undefined) return builtIn(id);
   if (/^0{2,40}$/.test(code)) return code.length;
   const letters = code.slice(0, 255).replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|General/gi, '');
@@ -31,7 +31,7 @@ function plainDigits(text: string): string | undefined {
   return negative ? `-${plain}` : plain;
 }
 
-function moment(serial: number, style: 'date' | 'time', from1904: boolean): Cell {
+function moment(serial: number, style: 'date' | 'time', from1904: boolean): SheetCell {
   // Excel counts a 29 February 1900 that never was.
   if (!(serial >= 0 && serial < LAST_DAY + 1) || (!from1904 && Math.floor(serial) === 60))
     return { kind: 'error', text: '########' };
@@ -41,7 +41,7 @@ function moment(serial: number, style: 'date' | 'time', from1904: boolean): Cell
   return { kind: 'date', text: time === '00:00:00' ? day : `${day}T${time}` };
 }
 
-export function numberCell(stored: string, style: CellStyle, from1904: boolean): Cell {
+export function numberCell(stored: string, style: NumberStyle, from1904: boolean): SheetCell {
   if (typeof style === 'string') return moment(Number(stored), style, from1904);
   const text = /^-?[1-9]\d{0,14}$/.test(stored) ? stored : plainDigits(stored.trim());
   if (text === undefined) return stored;

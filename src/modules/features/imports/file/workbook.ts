@@ -5,12 +5,12 @@ import { indexOfLetter } from '../../exports/formats/xlsx/column-letters.js';
 import { Archive, type Attributes, damaged } from './archive.js';
 import {
   bestScore,
-  type Cell,
   headOf,
   isBlank,
   MOST_COLUMNS,
   type Recognise,
   type Sheet,
+  type SheetCell,
   type SheetRow,
   textOf,
   tooLarge,
@@ -27,9 +27,9 @@ export interface WorkbookOptions {
 }
 
 const MOST_SHEETS_TRIED = 50;
-const UNCALCULATED: Cell = { kind: 'error', text: 'a formula that was never calculated' };
+const UNCALCULATED: SheetCell = { kind: 'error', text: 'a formula that was never calculated' };
 
-function cellOf({ strings, styles, from1904 }: Workbook, { t: type, s: style }: Attributes, stored: string): Cell {
+function cellOf({ strings, styles, from1904 }: Workbook, { t: type, s: style }: Attributes, stored: string): SheetCell {
   if (stored === '' || type === 'str' || type === 'inlineStr') return stored;
   if (type === 'b') return { kind: 'boolean', text: String(stored === '1' || stored === 'true') };
   if (type === 'e') return { kind: 'error', text: stored };
@@ -43,7 +43,7 @@ function cellOf({ strings, styles, from1904 }: Workbook, { t: type, s: style }: 
 async function* rowsOf(archive: Archive, book: Workbook, path: string, mostBytes: number): AsyncGenerator<SheetRow[]> {
   const text = new RichText();
   let rows: SheetRow[] = [];
-  let cells: Cell[] = [];
+  let cells: SheetCell[] = [];
   let attributes: Attributes = {};
   let [number, column, size, isFormula] = [0, -1, 0, false];
 

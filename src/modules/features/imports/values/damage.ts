@@ -2,14 +2,14 @@ import type { Field } from '../../../../catalog/model.js';
 import type { Value } from '../../../../query/exact-json.js';
 import { quote } from '../../../../query/problem.js';
 import { digitsOf, scalarText } from '../../../core/writer/compare.js';
-import { type Cell, textOf } from '../file/sheet.js';
+import { type SheetCell, textOf } from '../file/sheet.js';
 
 /** How a spreadsheet shows a number of 12 digits or more, and then saves it to CSV. */
 const SHORTENED = /^-?\d(?:[.,](\d+))?E\+(\d{2,3})$/i;
 const KEPT_DIGITS = 15;
 
 /** Says how a spreadsheet has spoilt a cell, if that shows in the cell alone. */
-export function damageTo(cell: Cell, { type }: Field): string | undefined {
+export function damageTo(cell: SheetCell, { type }: Field): string | undefined {
   if (!['text', 'integer', 'bigint', 'decimal', 'uuid'].includes(type)) return undefined;
   const text = textOf(cell).trim();
   if (typeof cell === 'string') {

@@ -5,7 +5,7 @@ import { daySpan, parseInstant } from '../../../../query/instants.js';
 import { quote } from '../../../../query/problem.js';
 import type { DecimalMark } from '../../../../query/typed-number.js';
 import { unguardFormula } from '../../exports/formats/cell-format.js';
-import { type Cell, textOf } from '../file/sheet.js';
+import { type SheetCell, textOf } from '../file/sheet.js';
 import {
   type DateOrder,
   orderShownBy,
@@ -21,7 +21,7 @@ import { doubtfulMark, readNumber, withoutNoise } from './numbers.js';
 import { choiceReader, cleanText, narrow, readBoolean } from './words.js';
 
 /** How a column is written, as far as the caller has said or the file proves. */
-export interface Habits {
+export interface Conventions {
   /** Absent for a workbook. */
   readonly delimiter?: string;
   readonly timeZone: string;
@@ -31,7 +31,7 @@ export interface Habits {
 }
 
 /** Gives a value as it travels, or null for an empty cell. What it cannot read, it passes on for the write to refuse. */
-export type CellReader = (cell: Cell) => Value | Doubt;
+export type CellReader = (cell: SheetCell) => Value | Doubt;
 
 const SPREADSHEET_ERROR = /^#(?:N\/A|REF!|VALUE!|DIV\/0!|NAME\?|NUM!|NULL!|SPILL!|#{4,})$/;
 /** A stub, also as it comes back from a program that could not encode its dots. */
@@ -41,7 +41,7 @@ const DAY_NUMBER = /^\d{5}(?:[.,]\d+)?$/;
 const DEEPEST_JSON = 200;
 
 /** The text that a cell stands for. CSV protects text from a spreadsheet as `'=x`, or as `="007"`. */
-export function writtenText(cell: Cell, { delimiter }: Habits): string {
+export function writtenText(cell: SheetCell, { delimiter }: Conventions): string {
   if (typeof cell !== 'string' || delimiter === undefined) return textOf(cell);
   return /^="\d+"$/.test(cell) ? cell.slice(2, -1) : unguardFormula(cell);
 }
@@ -50,15 +50,15 @@ export function asStub(text: string): string | undefined {
   return STUB.test(text) ? text.replace(STUB, '••••') : undefined;
 }
 
-function number(text: string, { type }: Field, { mark, delimiter }: Habits): Value | Doubt {
+function number(text: string, { type }: Field, { mark, delimiter }: Conventions): Value | Doubt {
   const doubtful = mark ? undefined : doubtfulMark(text);
   if (!doubtful || (doubtful === '.' && delimiter === 'comma')) return readNumber(text, mark ?? '.') ?? text;
   const isGrouped = (type === 'integer' || type === 'bigint') && !(doubtful === ',' && delimiter === 'semicolon');
   return isGrouped ? (readNumber(text, doubtful === '.' ? ',' : '.') ?? text) : whichMark(text);
 }
 
-function dateReader({ type, name }: Field, habits: Habits): (text: string) => Value | Doubt {
-  const { timeZone, shortYears } = habits;
+function dateReader({ type, name }: Field, conventions: Conventions): (text: string) => Value | Doubt {
+  const { timeZone, shortYears } = conventions;
   const instantsAt = clockReader(timeZone);
   return (text) => {
     if (DAY_NUMBER.test(text)) {
@@ -67,9 +67,9 @@ function dateReader({ type, name }: Field, habits: Habits): (text: string) => Va
     }
     const written = readWrittenDate(text);
     if (!written) return text;
-    if (!habits.order && readsBothWays(written)) return whichOrder(text, written);
+    if (!conventions.order && readsBothWays(written)) return whichOrder(text, written);
     if (!shortYears && written.year.length === 2) return whichCentury(text);
-    const date = toIsoDate(written, habits.order ?? orderShownBy(written) ?? 'dmy', shortYears);
+    const date = toIsoDate(written, conventions.order ?? orderShownBy(written) ?? 'dmy', shortYears);
     const { time, offset } = written;
     if (date === undefined) return text;
     if (type === 'date') return /[1-9]/.test(time ?? '') ? text : date;
@@ -100,16 +100,16 @@ function list(text: string, field: Field): Value {
   return items.map(cleanText).filter(Boolean).map(choiceReader(field.choices));
 }
 
-function textReader(field: Field, habits: Habits): (text: string) => Value | Doubt {
+function textReader(field: Field, conventions: Conventions): (text: string) => Value | Doubt {
   switch (field.type) {
     case 'integer':
     case 'bigint':
     case 'decimal':
     case 'float':
-      return (text) => (/^-?[1-9]\d*$/.test(text) ? text : number(text, field, habits));
+      return (text) => (/^-?[1-9]\d*$/.test(text) ? text : number(text, field, conventions));
     case 'date':
     case 'timestamp':
-      return dateReader(field, habits);
+      return dateReader(field, conventions);
     case 'time':
       return (text) => readTime(text.replace(/\s/g, ' ')) ?? text;
     case 'boolean':
@@ -127,12 +127,12 @@ function textReader(field: Field, habits: Habits): (text: string) => Value | Dou
   }
 }
 
-export function cellReader(field: Field, habits: Habits): CellReader {
-  const read = textReader(field, habits);
+export function cellReader(field: Field, conventions: Conventions): CellReader {
+  const read = textReader(field, conventions);
   const { type, choices } = field;
   const isWords = ['text', 'enum', 'json', 'array'].includes(type);
   return (cell) => {
-    const written = writtenText(cell, habits);
+    const written = writtenText(cell, conventions);
     const text = type === 'json' || type === 'array' ? written.trim() : cleanText(written);
     if (typeof cell === 'string' ? SPREADSHEET_ERROR.test(text) : cell.kind === 'error') {
       throw invalidValue(`The cell holds no value, but ${quote(text)}.`, undefined, 'Mend it in the spreadsheet.');

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { TableName } from '../../../../catalog/model.js';
-import { partsOf } from '../../../../catalog/resolve/condition.js';
+import { partsOf } from '../../../../catalog/resolve/predicate.js';
 import type { Queryable } from '../../../../db/database.js';
 import { quote } from '../../../../query/problem.js';
 import { uniqueBy } from '../../../../segments/planning/blueprint.js';

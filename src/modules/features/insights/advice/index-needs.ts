@@ -1,14 +1,14 @@
 import type { Link, Resource, TableName } from '../../../../catalog/model.js';
 import {
-  type Condition,
   conjunctsOf,
   type Hop,
   isAlways,
   type Operand,
   type OrderTerm,
   partsOf,
+  type Predicate,
   type Subject,
-} from '../../../../catalog/resolve/condition.js';
+} from '../../../../catalog/resolve/predicate.js';
 import type { Explainable } from '../../../core/reader/statements.js';
 import type { SortedColumn, WantedIndex } from './index-statements.js';
 
@@ -37,7 +37,7 @@ function btree(
   return { kind: 'btree', equal: unique, ordered: others(ordered), extra: others(extra) };
 }
 
-function indexOfTest(condition: Condition): WantedIndex | undefined {
+function indexOfTest(condition: Predicate): WantedIndex | undefined {
   const isNull = condition.kind === 'not' && condition.condition.kind === 'present';
   const test = isNull ? condition.condition : condition;
   const column = 'subject' in test ? columnOf(test.subject) : undefined;
@@ -64,7 +64,7 @@ function indexOfTest(condition: Condition): WantedIndex | undefined {
 }
 
 /** One B-tree for tests that must all hold: their equalities, then one range or else the sort. */
-function sharedBtree(conjuncts: readonly Condition[], sort: readonly SortedColumn[] = []): WantedIndex | undefined {
+function sharedBtree(conjuncts: readonly Predicate[], sort: readonly SortedColumn[] = []): WantedIndex | undefined {
   const trees = conjuncts.map(indexOfTest).filter((index) => index?.kind === 'btree');
   const ranges = trees.flatMap(({ ordered }) => ordered);
   // A range on the column that the page is sorted by gives the order too, so the scan can stop early.
@@ -79,13 +79,13 @@ function sharedBtree(conjuncts: readonly Condition[], sort: readonly SortedColum
     : undefined;
 }
 
-function nameOf(condition: Condition): string {
+function nameOf(condition: Predicate): string {
   if (condition.kind === 'related') return `${condition.hop.relation.name}.${nameOf(condition.condition)}`;
   return 'subject' in condition ? [condition.subject.field.name, ...(condition.subject.path ?? [])].join('.') : '…';
 }
 
 /** PostgreSQL reads the whole table for an OR unless an index serves every one of its branches. */
-function needOfAlternatives(branches: readonly Condition[], table: TableName): Need {
+function needOfAlternatives(branches: readonly Predicate[], table: TableName): Need {
   const served = branches.map(
     (branch) => sharedBtree(conjunctsOf(branch)) ?? conjunctsOf(branch).map(indexOfTest).find(Boolean),
   );
@@ -110,7 +110,7 @@ function foreignKeyNeeds({ relation, target }: Hop, resource: Resource, narrows:
 }
 
 /** `required` says that every row must pass. Under an OR or a negation, rows with no match are wanted too. */
-function relatedNeeds(condition: Condition, resource: Resource, required: boolean): Need[] {
+function relatedNeeds(condition: Predicate, resource: Resource, required: boolean): Need[] {
   if ('conditions' in condition)
     return condition.conditions.flatMap((part) => relatedNeeds(part, resource, required && condition.kind === 'and'));
   if (condition.kind === 'not') return relatedNeeds(condition.condition, resource, false);
@@ -121,7 +121,7 @@ function relatedNeeds(condition: Condition, resource: Resource, required: boolea
   return [...foreignKeyNeeds(hop, resource, narrows), ...conditionNeeds(inner, hop.target)];
 }
 
-function conditionNeeds(condition: Condition, resource: Resource, sort: readonly SortedColumn[] = []): Need[] {
+function conditionNeeds(condition: Predicate, resource: Resource, sort: readonly SortedColumn[] = []): Need[] {
   const { table } = resource;
   const conjuncts = conjunctsOf(condition);
   const shared = sharedBtree(conjuncts, sort);

@@ -8,10 +8,10 @@ import { readSegmentRows } from '../../../../segments/definitions/directory-cach
 import type { SegmentRow } from '../../../../segments/definitions/segment-row.js';
 import { declaredDefinition, draftRow } from '../../../../segments/definitions/segment-table.js';
 import type { StoredSet } from '../../../../segments/planning/assessment.js';
-import { SegmentReader } from '../../../../segments/request-segments.js';
-import { Keeper, type Standing } from '../../../../segments/synchronizer.js';
+import { RequestSegments } from '../../../../segments/request-segments.js';
+import { type SegmentStatus, Synchronizer } from '../../../../segments/synchronizer.js';
 import { type Visit, visitOf } from '../../../core/access/gate.js';
-import { catalogSource } from '../../../core/catalog/catalog-source.js';
+import { catalogInput } from '../../../core/catalog/catalog-input.js';
 import { CatalogService } from '../../../core/catalog/catalog.service.js';
 import { ADMIN_ROLE } from '../../../core/roles/role.js';
 import type { Settings } from '../../../platform/settings/settings.js';
@@ -24,9 +24,9 @@ export interface Observation {
   readonly visit: () => Visit;
 }
 
-/** Takes member tables as they stand, since catching up is a write. No plan depends on the standing that it gives. */
-class IdleKeeper extends Keeper {
-  override settle(_directory: Directory, _stored: StoredSet): Promise<Standing> {
+/** Takes member tables as they stand, since catching up is a write. No plan depends on the status that it gives. */
+class IdleSynchronizer extends Synchronizer {
+  override settle(_directory: Directory, _stored: StoredSet): Promise<SegmentStatus> {
     return Promise.resolve({ size: 0, asOf: new Date(), caughtUp: false });
   }
 }
@@ -48,7 +48,7 @@ function withDeclared(saved: readonly SegmentRow[], { segments }: Catalog): Segm
 export async function observe(settings: Settings, dataSource: DataSource, database: Database): Promise<Observation> {
   // A database that was made for a CI run may never have seen Backroom.
   const installed = (await database.query(sql`SELECT WHERE to_regclass('backroom.views') IS NOT NULL`)).length > 0;
-  const source = catalogSource(settings, dataSource);
+  const source = catalogInput(settings, dataSource);
   const { current: catalog } = await CatalogService.load(
     database,
     installed ? source : { ...source, definitions: settings.resources },
@@ -61,6 +61,6 @@ export async function observe(settings: Settings, dataSource: DataSource, databa
   return {
     views: installed ? await new ViewTable(database).inUse() : [],
     segments,
-    visit: () => visitOf(request, role, new SegmentReader(directory, new IdleKeeper(database), request.signal)),
+    visit: () => visitOf(request, role, new RequestSegments(directory, new IdleSynchronizer(database), request.signal)),
   };
 }

@@ -1,6 +1,6 @@
 import { Database } from '../../../../db/database.js';
 import { describeError, sqlState } from '../../../../db/errors.js';
-import { Readers } from '../../../../db/replica-router.js';
+import { ReplicaRouter } from '../../../../db/replica-router.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import type { SegmentRow } from '../../../../segments/definitions/segment-row.js';
 import { resourceNamed, type Visit } from '../../../core/access/gate.js';
@@ -27,7 +27,7 @@ function msOf({ planning_ms, execution_ms }: Explained): number | null {
 }
 
 async function measure(
-  readers: Readers,
+  readers: ReplicaRouter,
   statement: Explainable,
   budgetMs: number | undefined,
 ): Promise<CheckedStatement> {
@@ -86,7 +86,7 @@ class Check {
 
   private async judge(compile: () => Promise<Explainable[]>): Promise<Outcome> {
     const { budgetMs, buildBudgetMs } = this.budgets;
-    const readers = new Readers(this.database);
+    const readers = new ReplicaRouter(this.database);
     const statements: CheckedStatement[] = [];
     try {
       for (const statement of (await compile()).filter(({ spared }) => !spared)) {

@@ -1,5 +1,5 @@
 import { explainFailure, QUERY_CANCELED, sqlState } from '../../../../db/errors.js';
-import type { Readers } from '../../../../db/replica-router.js';
+import type { ReplicaRouter } from '../../../../db/replica-router.js';
 import { raw, render, sql } from '../../../../db/sql.js';
 import type { Explainable } from '../../../core/reader/statements.js';
 import { findingsOf } from '../advice/findings.js';
@@ -15,7 +15,7 @@ interface Printed {
 export type Explained = Omit<Explanation, 'query' | 'view' | 'values'>;
 
 /** Explains a statement read-only and under its timeout. With `analyze` it is run, and no row leaves the database. */
-export async function explain(readers: Readers, statement: Explainable, analyze: boolean): Promise<Explained> {
+export async function explain(readers: ReplicaRouter, statement: Explainable, analyze: boolean): Promise<Explained> {
   const execution = { ...statement.execution, tags: { ...statement.execution.tags, task: 'explain' } };
   const print = async (options: string): Promise<Printed> => {
     const rows = await readers.read(execution, (session) =>

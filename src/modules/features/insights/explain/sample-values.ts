@@ -1,6 +1,6 @@
 import type { Resource } from '../../../../catalog/model.js';
-import type { Operand, Subject } from '../../../../catalog/resolve/condition.js';
 import type { ResolveContext } from '../../../../catalog/resolve/context.js';
+import type { Operand, Subject } from '../../../../catalog/resolve/predicate.js';
 import { findProperty } from '../../../../catalog/resolve/properties.js';
 import { searchedFields } from '../../../../catalog/resolve/search.js';
 import { casesOf } from '../../../../catalog/resolve/virtuals.js';
@@ -13,7 +13,7 @@ import {
 } from '../../../../query/ast.js';
 import { ExactNumber } from '../../../../query/exact-json.js';
 import { type FieldType, OPERATORS } from '../../../../query/operators.js';
-import type { ListPlan, StoredRow } from '../../../../stores/store.js';
+import type { ListPlan, StoredRow } from '../../../../stores/query-engine.js';
 import { presentRecord } from '../../../core/reader/present.js';
 import type { QueryShape } from '../timing/query-shape.js';
 

@@ -3,7 +3,7 @@ import { Database } from '../../../../db/database.js';
 import { describeError } from '../../../../db/errors.js';
 import type { Query } from '../../../../query/ast.js';
 import { Problem } from '../../../../query/problem.js';
-import type { Execution } from '../../../../stores/store.js';
+import type { Execution } from '../../../../stores/query-engine.js';
 import { addCall, noCalls } from './latency.js';
 import { shapeOf } from './query-shape.js';
 import { MOST_SHAPES, type Series, seriesKey, storeTimings, type Timing } from './timing-table.js';

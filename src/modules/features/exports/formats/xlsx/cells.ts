@@ -1,7 +1,7 @@
 import type { Value } from '../../../../../query/exact-json.js';
 import { Problem, quote } from '../../../../../query/problem.js';
 import { isNumber, numberText, textOf } from '../cell-format.js';
-import { type FileColumn, type Layout, wallClock } from '../file-format.js';
+import { type FileColumn, type FileLayout, wallClock } from '../file-format.js';
 import { escapeText, MOST_DIGITS, STYLE } from './workbook.js';
 
 /** Gives a `<c>` element from just after its reference. */
@@ -40,7 +40,7 @@ function tooLong(name: string): Problem {
   return new Problem(422, 'cell_too_long', detail, { hint: 'Leave that column out, or export as CSV or JSON Lines.' });
 }
 
-export function cellWriterOf({ name, type }: FileColumn, { timeZone, timestamps }: Layout): CellWriter {
+export function cellWriterOf({ name, type }: FileColumn, { timeZone, timestamps }: FileLayout): CellWriter {
   const toText = textOf(type, timeZone);
   const typedCell = (value: Value, text: string): string | undefined => {
     if (type === 'json') return undefined;

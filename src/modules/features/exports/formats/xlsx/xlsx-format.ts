@@ -2,7 +2,7 @@ import { PassThrough, Readable } from 'node:stream';
 import { ZipFile } from 'yazl';
 import type { Value } from '../../../../../query/exact-json.js';
 import { numberText, textOf } from '../cell-format.js';
-import { type Batch, encodeLines, type FileFormat, type Layout } from '../file-format.js';
+import { type Batch, encodeLines, type FileFormat, type FileLayout } from '../file-format.js';
 import { cellWriterOf, textCell } from './cells.js';
 import { letterOf } from './column-letters.js';
 import { SHEET_END, SHEET_PATH, sheetStart, SPREADSHEET_TYPE, STYLE, workbookParts } from './workbook.js';
@@ -11,7 +11,7 @@ const WIDTH = { least: 10, most: 50, margin: 3 };
 const SLICE_ROWS = 64;
 
 /** Judged by the first rows. A number in a column that is too narrow shows as `####`. */
-function widthsOf(sample: Batch, { columns, timeZone }: Layout): number[] {
+function widthsOf(sample: Batch, { columns, timeZone }: FileLayout): number[] {
   return columns.map(({ name, type }, index) => {
     const toText = textOf(type, timeZone);
     const lengths = sample.map((row) => row[index] ?? null).map((value) => (value === null ? 0 : toText(value).length));
@@ -19,7 +19,7 @@ function widthsOf(sample: Batch, { columns, timeZone }: Layout): number[] {
   });
 }
 
-function rowWriterOf(layout: Layout): (row: readonly Value[]) => string {
+function rowWriterOf(layout: FileLayout): (row: readonly Value[]) => string {
   const cells = layout.columns.map((column, index) => ({
     start: `<c r="${letterOf(index)}`,
     write: cellWriterOf(column, layout),
@@ -42,7 +42,7 @@ async function* inSlices(batches: AsyncIterator<Batch>): AsyncGenerator<Batch> {
   }
 }
 
-async function* encode(batches: AsyncIterable<Batch>, layout: Layout): AsyncGenerator<Buffer> {
+async function* encode(batches: AsyncIterable<Batch>, layout: FileLayout): AsyncGenerator<Buffer> {
   const iterator = batches[Symbol.asyncIterator]();
   const first = await iterator.next();
   const sample = first.done ? [] : first.value;

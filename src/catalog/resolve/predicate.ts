@@ -5,7 +5,7 @@ import type { Field, Relation, Resource, RuleStep, TableName } from '../model.js
 export interface Hop {
   readonly relation: Relation;
   readonly target: Resource;
-  readonly scope: Condition;
+  readonly scope: Predicate;
 }
 
 /** A field of the row at hand or, with `path`, a value inside its JSON. */
@@ -20,7 +20,7 @@ export interface MemberSet {
   readonly table: TableName;
   readonly carries: readonly string[];
   /** Set when the table reflects every commit so far. `met` is the base scope, which all its members then meet. */
-  readonly current?: { readonly met: Condition };
+  readonly current?: { readonly met: Predicate };
 }
 
 export type Comparison = 'gt' | 'gte' | 'lt' | 'lte';
@@ -30,10 +30,10 @@ export type TextMatch = 'contains' | 'starts_with' | 'ends_with';
  * A filter with its names looked up and its values checked. The logic is two-valued: a test of NULL is false, and
  * `not` is the exact complement. Values are canonical text, in the form that they travel in.
  */
-export type Condition =
-  | { readonly kind: 'and' | 'or'; readonly conditions: readonly Condition[] }
-  | { readonly kind: 'not'; readonly condition: Condition }
-  | { readonly kind: 'related'; readonly hop: Hop; readonly condition: Condition }
+export type Predicate =
+  | { readonly kind: 'and' | 'or'; readonly conditions: readonly Predicate[] }
+  | { readonly kind: 'not'; readonly condition: Predicate }
+  | { readonly kind: 'related'; readonly hop: Hop; readonly condition: Predicate }
   | { readonly kind: 'present'; readonly subject: Subject }
   | { readonly kind: 'equals'; readonly subject: Subject; readonly values: readonly string[] }
   | { readonly kind: 'compare'; readonly subject: Subject; readonly comparison: Comparison; readonly value: string }
@@ -58,7 +58,7 @@ export type Condition =
 
 export interface Case {
   readonly value: string | boolean;
-  readonly when: Condition;
+  readonly when: Predicate;
 }
 
 /** A value to show or sort by, reached through to-one relations. It is NULL where a hop finds no row. */
@@ -73,39 +73,39 @@ export interface OrderTerm {
   readonly direction: Direction;
 }
 
-export const ALWAYS: Condition = { kind: 'and', conditions: [] };
-export const NEVER: Condition = { kind: 'or', conditions: [] };
+export const ALWAYS: Predicate = { kind: 'and', conditions: [] };
+export const NEVER: Predicate = { kind: 'or', conditions: [] };
 
-export function isAlways(condition: Condition): boolean {
+export function isAlways(condition: Predicate): boolean {
   return condition.kind === 'and' && condition.conditions.length === 0;
 }
 
-function combine(kind: 'and' | 'or', parts: readonly Condition[]): Condition {
+function combine(kind: 'and' | 'or', parts: readonly Predicate[]): Predicate {
   const conditions = parts.flatMap((part) => (part.kind === kind ? part.conditions : [part]));
   const [only] = conditions;
   return only && conditions.length === 1 ? only : { kind, conditions };
 }
 
-export function allOf(conditions: readonly Condition[]): Condition {
+export function allOf(conditions: readonly Predicate[]): Predicate {
   return combine('and', conditions);
 }
 
 /** The parts of a condition that must all hold. */
-export function conjunctsOf(condition: Condition): readonly Condition[] {
+export function conjunctsOf(condition: Predicate): readonly Predicate[] {
   return condition.kind === 'and' ? condition.conditions : [condition];
 }
 
-export function anyOf(conditions: readonly Condition[]): Condition {
+export function anyOf(conditions: readonly Predicate[]): Predicate {
   return combine('or', conditions);
 }
 
-export function not(condition: Condition): Condition {
+export function not(condition: Predicate): Predicate {
   return condition.kind === 'not' ? condition.condition : { kind: 'not', condition };
 }
 
 /** Holds when the row at the end of `hops` exists and meets `condition`. */
-export function through(hops: readonly Hop[], condition: Condition): Condition {
-  return hops.reduceRight<Condition>((inner, hop) => ({ kind: 'related', hop, condition: inner }), condition);
+export function through(hops: readonly Hop[], condition: Predicate): Predicate {
+  return hops.reduceRight<Predicate>((inner, hop) => ({ kind: 'related', hop, condition: inner }), condition);
 }
 
 export function fieldOperand(field: Field, hops: readonly Hop[] = []): Operand {
@@ -113,7 +113,7 @@ export function fieldOperand(field: Field, hops: readonly Hop[] = []): Operand {
 }
 
 /** A condition and every condition inside it, the scopes of its hops included. */
-export function* partsOf(condition: Condition): Generator<Condition> {
+export function* partsOf(condition: Predicate): Generator<Predicate> {
   yield condition;
   if ('conditions' in condition) for (const part of condition.conditions) yield* partsOf(part);
   if ('hop' in condition) yield* partsOf(condition.hop.scope);

@@ -1,5 +1,5 @@
 import type { Resource } from '../catalog/model.js';
-import type { Condition, MemberSet, Operand, OrderTerm } from '../catalog/resolve/condition.js';
+import type { MemberSet, Operand, OrderTerm, Predicate } from '../catalog/resolve/predicate.js';
 import type { Value } from '../query/exact-json.js';
 import type { AggregatePlan, StoredGroup } from './aggregate.js';
 
@@ -9,7 +9,7 @@ export type Position = readonly (string | null)[];
 /** The rows of a resource that meet a condition and, if `members` is given, belong to that segment. */
 export interface Selection {
   readonly resource: Resource;
-  readonly where: Condition;
+  readonly where: Predicate;
   readonly members?: MemberSet;
 }
 
@@ -51,7 +51,7 @@ export interface Execution {
   readonly tags: Readonly<Record<string, string | undefined>>;
 }
 
-export interface Store {
+export interface QueryEngine {
   list(plan: ListPlan, execution: Execution): Promise<StoredRow[]>;
   count(plan: CountPlan, execution: Execution): Promise<Count>;
   aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]>;
