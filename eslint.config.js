@@ -3,7 +3,9 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
-import { layersRule } from './scripts/layers-rule.js';
+import { floors } from './scripts/lint/floors.js';
+import { guardedImports } from './scripts/lint/guarded-imports.js';
+import { noRings } from './scripts/lint/no-rings.js';
 
 const unusedVariables = ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }];
 
@@ -23,10 +25,7 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
-      // These two take a quarter of the run's time. The first objects to plain objects as Nest's options, which are fine.
-      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
-      // It checks the use of TypeScript enums, and we declare none.
-      '@typescript-eslint/no-unsafe-enum-assignment': 'off',
+
       // A Nest module is an empty class with a decorator.
       '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
@@ -35,8 +34,19 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
-    plugins: { backroom: { rules: { layers: layersRule } } },
-    rules: { 'backroom/layers': 'error' },
+    plugins: { backroom: { rules: { floors, 'no-rings': noRings, 'guarded-imports': guardedImports } } },
+    rules: {
+      'backroom/floors': 'error',
+      'backroom/no-rings': 'error',
+      'backroom/guarded-imports': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ImportSpecifier[imported.name="Global"], Property[key.name="global"][value.value=true]',
+          message: 'No module is global: each lists in `imports` the modules that it depends on.',
+        },
+      ],
+    },
   },
   {
     files: ['ui/src/**/*.{ts,tsx}'],
@@ -48,7 +58,12 @@ export default defineConfig(
       '@typescript-eslint/no-restricted-imports': [
         'error',
         {
-          patterns: [{ regex: '/src/(?!query/)', allowTypeImports: true, message: 'The UI runs src/query alone.' }],
+          patterns: [
+            {
+              regex: '/src/(?!ui-contract$)',
+              message: 'The UI takes all that it shares with the server from src/ui-contract.',
+            },
+          ],
         },
       ],
     },

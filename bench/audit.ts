@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
-import { Database } from '../src/db/database.js';
+import { Home } from '../src/db/home.js';
 import { AuditLog } from '../src/modules/core/audit/audit-log.js';
 import { ChainKey } from '../src/modules/core/audit/chain-key.js';
 import { EVENTS_PER_SEAL, sealEvents } from '../src/modules/features/audit/seal.js';
@@ -46,7 +46,7 @@ async function measure(client: pg.Client, databaseUrl: string, size: number): Pr
     INSERT INTO customers SELECT id, 'After' FROM generate_series(1, ${CUSTOMERS}, 1000) id`);
   const server = await createServer({ databaseUrl, admin: ADMIN, secret: randomUUID(), jobs: false });
   try {
-    const [log, key, database] = [server.app.get(AuditLog), server.app.get(ChainKey), server.app.get(Database)];
+    const [log, key, database] = [server.app.get(AuditLog), server.app.get(ChainKey), server.app.get(Home)];
     await sealEvents(database, key);
     const filling = performance.now();
     await fillLog(client, key, await headOfChain(database, key), size);

@@ -1,4 +1,4 @@
-import type { Field } from './model.js';
+import type { Field, Resource } from './model.js';
 
 export function fieldOfColumn(fields: ReadonlyMap<string, Field>, column: string): Field | undefined {
   return [...fields.values()].find(({ source }) => source.kind === 'column' && source.column === column);
@@ -7,4 +7,8 @@ export function fieldOfColumn(fields: ReadonlyMap<string, Field>, column: string
 /** Whether a path can lead into its value: it is JSON, in a store that can look inside. */
 export function takesPaths({ type, operators }: Field): boolean {
   return type === 'json' && !operators;
+}
+
+export function keyColumns({ key }: Resource): string[] {
+  return key.flatMap(({ source }) => (source.kind === 'column' ? [source.column] : []));
 }

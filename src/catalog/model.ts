@@ -135,10 +135,15 @@ export type VirtualProperty = { readonly name: string; readonly label: string } 
   | { readonly type: 'boolean'; readonly rule: Rule }
 );
 
+/** `main` is the application's database. `home` is Backroom's own, some of whose tables are shown as resources. */
+export type SourceName = 'main' | 'home';
+
 export interface Resource {
   readonly name: string;
   readonly label: string;
   readonly table: Table;
+  /** The database that holds `table`. Absent when the rows are in another store. */
+  readonly source: SourceName | undefined;
   /** Set when its rows are in another store. Its `table` then only stands in for one. */
   readonly external?: External;
   /** Set when a search index is kept beside its table. */
@@ -155,6 +160,8 @@ export interface Resource {
   /** The field that names a record for people. */
   readonly labelField: string | undefined;
   readonly defaultSort: readonly Sort[];
+  /** Array fields with an index, in which any one element is rare although the planner cannot know it. */
+  readonly lookupArrays: readonly string[];
   /** Field names, or paths through to-one relations. */
   readonly searchable: readonly string[];
   /** The base scope, soft delete included. Rows outside it do not exist, in lists or through relations. */

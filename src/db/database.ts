@@ -1,14 +1,23 @@
 import type pg from 'pg';
-import type { Execution } from '../stores/query-engine.js';
 import { cancelStatement } from './cancel.js';
 import { inOneTrip } from './one-trip.js';
 import { Prepared } from './prepared.js';
 import { render, type Sql } from './sql.js';
 
+export interface Execution {
+  readonly timeoutMs: number;
+  /** Aborts when the client leaves. */
+  readonly signal?: AbortSignal;
+  /** Whether the work reads a segment's stored members. */
+  readonly readsMembers?: boolean;
+  /** Names that lead from a statement back to its screen: resource, view, segment, request. */
+  readonly tags: Readonly<Record<string, string | undefined>>;
+}
+
 export type TextRow = (string | null)[];
 
 export interface Queryable {
-  /** Rows as objects, parsed by the driver. For Backroom's own tables. */
+  /** Rows as objects, parsed by the driver. For Backroom's own tables and PostgreSQL's catalogs. */
   query<Row extends object>(statement: Sql): Promise<Row[]>;
 }
 
@@ -18,6 +27,18 @@ export interface TextReader {
 }
 
 export interface Session extends Queryable, TextReader {}
+
+/**
+ * These two mark where a pool or a transaction is connected. They exist for the compiler alone, which then refuses a
+ * statement for Backroom's tables on a source, and a statement for business rows on the home.
+ */
+export interface OnHome {
+  readonly onHome: true;
+}
+
+export interface OnSource {
+  readonly onSource: true;
+}
 
 export type TransactionMode = 'READ ONLY' | 'READ WRITE' | 'ISOLATION LEVEL REPEATABLE READ';
 
@@ -66,11 +87,15 @@ export function sessionOn(client: pg.ClientBase, { tags, signal }: Pick<Executio
   };
 }
 
-/** Runs our own SQL on the connections of a TypeORM data source. */
-export class Database implements Queryable {
+/** Runs our own SQL on a pool. Its transactions carry the mark `Side`. Use `Home` or `Source`, which say which pool. */
+export class Database<Side = unknown> implements Queryable {
   private readonly prepared = new Prepared();
 
-  constructor(private readonly pool: pg.Pool) {}
+  constructor(protected readonly pool: pg.Pool) {}
+
+  sharesPoolWith(other: Database): boolean {
+    return this.pool === other.pool;
+  }
 
   /** Only for a pool that no data source owns. */
   close(): Promise<void> {
@@ -89,11 +114,15 @@ export class Database implements Queryable {
   }
 
   /** Runs `work` in a transaction whose statements are tagged, timed out, and cancelled when the signal aborts. */
-  transaction<T>(mode: TransactionMode, execution: Execution, work: (session: Session) => Promise<T>): Promise<T> {
+  transaction<T>(
+    mode: TransactionMode,
+    execution: Execution,
+    work: (session: Session & Side) => Promise<T>,
+  ): Promise<T> {
     return this.withClient(execution, async (client) => {
       const isolation = mode.startsWith('ISOLATION') ? '' : 'ISOLATION LEVEL READ COMMITTED ';
       await client.query(`BEGIN ${isolation}${mode}; ${localSettings(execution.timeoutMs)}`);
-      const result = await work(sessionOn(client, execution));
+      const result = await work(sessionOn(client, execution) as Session & Side);
       await client.query('COMMIT');
       return result;
     });

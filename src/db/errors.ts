@@ -1,5 +1,5 @@
 import { Problem } from '../query/problem.js';
-import type { Execution } from '../stores/query-engine.js';
+import type { Execution } from './database.js';
 
 /** The SQLSTATE of an error from the server. */
 export function sqlState(error: unknown): string | undefined {
@@ -67,6 +67,13 @@ export function explainFailure(error: unknown, { timeoutMs }: Execution): unknow
   return error;
 }
 
+/** For the `catch` of a transaction. */
+export function rethrowExplained(execution: Execution): (error: unknown) => never {
+  return (error) => {
+    throw explainFailure(error, execution);
+  };
+}
+
 /** An error in words that are safe to log. The server's own may quote a value: bad data, a constraint, a RAISE. */
 export function describeError(error: unknown): string {
   const { message, code, table, constraint } = (error ?? {}) as Partial<
@@ -75,4 +82,30 @@ export function describeError(error: unknown): string {
   // A host with several addresses fails with an AggregateError, whose message is empty.
   if (!/^(22|23|P0)/.test(sqlState(error) ?? '')) return message || code || String(error);
   return [`SQLSTATE ${code}`, table && `on ${table}`, constraint && `(${constraint})`].filter(Boolean).join(' ');
+}
+
+const NETWORK = /^E(CONN(REFUSED|RESET|ABORTED)|PIPE|TIMEDOUT|(HOST|NET)UNREACH|NOTFOUND|AI_AGAIN)$/;
+/** Connection exceptions, refused sign-ins, shutdowns, a missing database and too many connections. */
+const SQLSTATE = /^(0800\d|28...|57P0\d|3D000|53300)$/;
+/** The driver gives these no code. */
+const DRIVER =
+  /^(Connection terminated|timeout exceeded when trying to connect|Client .* is not queryable|Cannot use a pool after)/;
+
+interface DriverError extends Error {
+  readonly code?: string;
+  readonly severity?: string;
+  readonly syscall?: string;
+}
+
+/** Whether the fault is in reaching the database, not in what was asked of it. */
+export function isUnavailable(error: unknown): boolean {
+  const { code = '', message = '', severity, syscall } = (error ?? {}) as Partial<DriverError>;
+  return (
+    severity === 'FATAL' || syscall === 'connect' || NETWORK.test(code) || SQLSTATE.test(code) || DRIVER.test(message)
+  );
+}
+
+/** Where an error was thrown, without the message that a stack begins with. */
+export function framesOf(error: unknown): string | undefined {
+  return (error as Error | undefined)?.stack?.match(/^ +at .*$/gm)?.join('\n');
 }

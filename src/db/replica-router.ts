@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Execution } from '../stores/query-engine.js';
-import type { Database, Session, TextReader } from './database.js';
+import type { Database, Execution, OnSource, Session, TextReader } from './database.js';
 import { QUERY_CANCELED, sqlState } from './errors.js';
 import { sql } from './sql.js';
 
@@ -37,11 +36,11 @@ export class ReplicaRouter {
   private genuine = false;
 
   constructor(
-    private readonly primary: Database,
-    readonly replica?: Database,
+    private readonly primary: Database<OnSource>,
+    readonly replica?: Database<OnSource>,
   ) {}
 
-  async choose(execution: Execution, waitMs = PAGE_WAIT_MS): Promise<Database> {
+  async choose(execution: Execution, waitMs = PAGE_WAIT_MS): Promise<Database<OnSource>> {
     const { replica } = this;
     const chosen =
       replica && performance.now() >= this.restingUntil && (await this.hasCaughtUp(replica, execution, waitMs));
@@ -50,7 +49,7 @@ export class ReplicaRouter {
   }
 
   /** Runs `work` read-only. If the replica fails it, it runs again on the primary. */
-  read<T>(execution: Execution, work: (session: Session) => Promise<T>): Promise<T> {
+  read<T>(execution: Execution, work: (session: Session & OnSource) => Promise<T>): Promise<T> {
     return this.onEither(execution, (database) => database.transaction('READ ONLY', execution, work));
   }
 
@@ -61,7 +60,7 @@ export class ReplicaRouter {
     );
   }
 
-  private async onEither<T>(execution: Execution, work: (database: Database) => Promise<T>): Promise<T> {
+  private async onEither<T>(execution: Execution, work: (database: Database<OnSource>) => Promise<T>): Promise<T> {
     const database = await this.choose(execution);
     try {
       return await work(database);
@@ -72,7 +71,11 @@ export class ReplicaRouter {
     }
   }
 
-  private async hasCaughtUp(replica: Database, { readsMembers = false }: Execution, waitMs: number): Promise<boolean> {
+  private async hasCaughtUp(
+    replica: Database<OnSource>,
+    { readsMembers = false }: Execution,
+    waitMs: number,
+  ): Promise<boolean> {
     // A commit that does not wait for the disk, as a segment's catching up does not, lies beyond the flushed position.
     const [mark] = await this.primary.query<{ position: string }>(sql`
       SELECT CASE WHEN ${readsMembers} OR current_setting('synchronous_commit') = 'off'

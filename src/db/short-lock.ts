@@ -8,10 +8,10 @@ const TIMEOUT_MS = 30_000;
  * Runs DDL that gives up unless it gets its locks at once, since everyone else queues behind a lock that is being
  * waited for. It says whether it went through. `turn`, if given, is run first and may wait.
  */
-export async function withShortLock(
-  database: Database,
+export async function withShortLock<Side>(
+  database: Database<Side>,
   task: string,
-  work: (session: Session) => Promise<void>,
+  work: (session: Session & Side) => Promise<void>,
   turn?: Sql,
 ): Promise<boolean> {
   try {

@@ -1,17 +1,17 @@
-import type { Execution } from '../stores/query-engine.js';
-import type { Database, Session, TextRow } from './database.js';
+import type { Database, Execution, OnSource, Session, TextRow } from './database.js';
+import type { SourceSession } from './source.js';
 import { raw, type Sql, sql } from './sql.js';
 
 /** A read-only transaction that stays open until it is closed. All that it reads is from one moment. */
 export interface Snapshot {
-  readonly session: Session;
+  readonly session: SourceSession;
   readonly close: () => Promise<void>;
 }
 
 /** Batches are sized by their text, so that wide rows do not fill the memory, nor a batch hold up other requests. */
 const BATCH = { firstRows: 32, mostRows: 2000, characters: 128 * 1024 };
 
-export function openSnapshot(database: Database, execution: Execution): Promise<Snapshot> {
+export function openSnapshot(database: Database<OnSource>, execution: Execution): Promise<Snapshot> {
   const idleMs = raw(String(Math.ceil(execution.timeoutMs)));
   return new Promise((opened, failed) => {
     const ended: Promise<void> = database

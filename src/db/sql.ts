@@ -71,3 +71,12 @@ export function render(statement: Sql): Statement {
   }
   return { text, values };
 }
+
+/**
+ * A time in ISO 8601, whatever the session's settings. `to_char` alone would not show a change of era. The audit log
+ * signs times in this form, so it must never change.
+ */
+export function isoTime(column: string): Sql {
+  return raw(`to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')
+    || CASE WHEN ${column} < '0001-01-01Z' THEN ' BC' ELSE '' END`);
+}

@@ -45,6 +45,7 @@ export function createBankApp({
   ];
   return NestFactory.create(
     { module: BankModule, imports },
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest types its plain options as a class
     { logger: ['fatal', 'error', 'warn'], abortOnError: false },
   );
 }

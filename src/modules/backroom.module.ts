@@ -1,6 +1,7 @@
-import { Module, type DynamicModule, type FactoryProvider, type ModuleMetadata, type NestModule } from '@nestjs/common';
-import { FEATURE, type Feature, Mount, OPTIONS } from './mount.js';
+import { type DynamicModule, type FactoryProvider, Module, type ModuleMetadata, type NestModule } from '@nestjs/common';
+import { type Definitions, FEATURE, Mount, OPTIONS } from './mount.js';
 import type { BackroomOptions } from './options.js';
+import { MountedApi } from './platform/http/mounted-api.js';
 
 export interface AsyncOptions<T> extends Pick<ModuleMetadata, 'imports'> {
   readonly inject?: FactoryProvider['inject'];
@@ -17,15 +18,16 @@ export class BackroomModule implements NestModule {
   }
 
   static forRootAsync({ imports, inject, useFactory }: AsyncOptions<BackroomOptions>): DynamicModule {
-    return { module: BackroomModule, imports, providers: [{ provide: OPTIONS, inject, useFactory }, Mount] };
+    const providers = [{ provide: OPTIONS, inject, useFactory }, Mount, { provide: MountedApi, useExisting: Mount }];
+    return { module: BackroomModule, imports, providers };
   }
 
   /** Adds definitions of resources and actions, from any module. */
-  static forFeature(definitions: Feature): DynamicModule {
+  static forFeature(definitions: Definitions): DynamicModule {
     return BackroomModule.forFeatureAsync({ useFactory: () => definitions });
   }
 
-  static forFeatureAsync({ imports, inject, useFactory }: AsyncOptions<Feature>): DynamicModule {
+  static forFeatureAsync({ imports, inject, useFactory }: AsyncOptions<Definitions>): DynamicModule {
     // A class for each call, since Nest can take two dynamic modules that look alike for one.
     @Module({})
     class BackroomFeatureModule {}

@@ -1,8 +1,16 @@
 import type { INestApplicationContext } from '@nestjs/common';
+import { Home } from '../db/home.js';
+import { Source, Sources } from '../db/source.js';
+import { CatalogSettings } from './core/catalog/catalog-settings.js';
+import { CatalogService } from './core/catalog/catalog.service.js';
+import { IdentitySettings } from './core/identity/identity-settings.js';
+import { UnscopedReader } from './core/unscoped/unscoped-reader.js';
 import type { CheckOptions, CheckReport } from './features/insights/check/check-report.js';
+import { isInstalled, observe } from './features/insights/check/observe.js';
 import { runCheck } from './features/insights/check/run-check.js';
 import { Mount } from './mount.js';
-import type { BackroomOptions } from './options.js';
+import { type BackroomOptions, readSettings } from './options.js';
+import { connect, poolOf } from './platform/database/open-data-source.js';
 import { Settings } from './platform/settings/settings.js';
 import { StartupError } from './platform/settings/startup-error.js';
 
@@ -20,5 +28,26 @@ export async function checkQueries(
     if (budget !== undefined && !(budget >= 0 && budget <= 0x7fff_ffff))
       throw new StartupError(`${name} must be a number of milliseconds.`);
   }
-  return runCheck('get' in target ? target.get(Mount).settings() : new Settings({ ...target, jobs: false }), options);
+  const all = 'get' in target ? target.get(Mount).settings() : readSettings({ ...target, jobs: false });
+  const [settings, catalogSettings] = [all.get(Settings), all.get(CatalogSettings)];
+  const dataSource = await connect(settings);
+  try {
+    const [home, source] = [new Home(poolOf(dataSource)), new Source(poolOf(dataSource))];
+    const installed = await isInstalled(home);
+    const input = catalogSettings.inputFor(dataSource, settings.dataSource);
+    // The audit log is a resource only where it exists.
+    const { current } = await CatalogService.load(
+      source,
+      installed ? input : { ...input, definitions: catalogSettings.resources },
+    );
+    const observation = await observe(
+      installed ? home : undefined,
+      current,
+      settings.limits,
+      all.get(IdentitySettings).admin.email,
+    );
+    return await runCheck(home, new UnscopedReader(new Sources(source)), observation, options);
+  } finally {
+    await dataSource.destroy();
+  }
 }

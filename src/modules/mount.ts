@@ -13,19 +13,21 @@ import type { Express, Request, RequestHandler } from 'express';
 import type { DataSource } from 'typeorm';
 import type { ResourceDefinition } from '../catalog/define/definition.js';
 import { type ActionDefinition, isAction } from './features/actions/define/definition.js';
-import { type BackroomOptions, checkOptions } from './options.js';
+import { type BackroomOptions, checkOptions, readSettings } from './options.js';
+import type { MountedApi } from './platform/http/mounted-api.js';
 import { bodyReader, type Middleware } from './platform/http/read-body.js';
 import { Routes } from './platform/http/routes.js';
 import { isForUi } from './platform/http/ui-paths.js';
 import { Jobs } from './platform/jobs/jobs.js';
 import { Settings } from './platform/settings/settings.js';
 import { StartupError } from './platform/settings/startup-error.js';
+import type { StartupObjects } from './platform/settings/startup-objects.js';
 import { startApi } from './start-api.js';
 
 export const OPTIONS = Symbol('BackroomOptions');
 export const FEATURE = Symbol('BackroomFeature');
 
-export type Feature = readonly (ResourceDefinition | ActionDefinition)[];
+export type Definitions = readonly (ResourceDefinition | ActionDefinition)[];
 
 interface Running {
   readonly app: INestApplication;
@@ -39,7 +41,7 @@ const stemOf = (path: string): string => path.split('/', 3).join('/').toLowerCas
 
 /** Runs the inner application for as long as its host runs, and hands it the requests under its path. */
 @Injectable()
-export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown {
+export class Mount implements MountedApi, OnModuleInit, OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown {
   private readonly path: string;
   private running: Running | undefined;
   private readonly waiting: ((app: INestApplication) => unknown)[] = [];
@@ -77,20 +79,21 @@ export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDest
   }
 
   /** The options, with the host's data source and the definitions of every feature. */
-  settings(): Settings {
-    const features = this.provided<Feature>(FEATURE).flat();
+  settings(): StartupObjects {
+    const features = this.provided<Definitions>(FEATURE).flat();
     const resources = [
       ...(this.options.resources ?? []),
       ...features.filter((one): one is ResourceDefinition => !isAction(one)),
     ];
     const actions = [...(this.options.actions ?? []), ...features.filter(isAction)];
-    return new Settings({ ...this.options, dataSource: this.dataSource(), resources, actions });
+    return readSettings({ ...this.options, dataSource: this.dataSource(), resources, actions });
   }
 
   /** Late, so that the host's providers are ready before a job calls one. */
   async onApplicationBootstrap(): Promise<void> {
-    const settings = this.settings();
-    const app = await startApi(settings);
+    const all = this.settings();
+    const settings = all.get(Settings);
+    const app = await startApi(all);
     const stems = new Set(app.get(Routes).all.map(({ path }) => stemOf(path)));
     const handle = app.getHttpAdapter().getInstance() as Express;
     // The host knows which proxies stand before it, and so whose address to believe.
@@ -99,12 +102,10 @@ export class Mount implements OnModuleInit, OnApplicationBootstrap, OnModuleDest
     for (const listener of this.waiting) listener(app);
   }
 
-  /** The inner application, once it runs. */
   get app(): INestApplication | undefined {
     return this.running?.app;
   }
 
-  /** For other modules of the host, whose own bootstrap may come before ours. */
   whenRunning(listener: (app: INestApplication) => unknown): void {
     this.waiting.push(listener);
   }

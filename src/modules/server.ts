@@ -2,8 +2,7 @@ import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { INestApplication } from '@nestjs/common';
-import type { BackroomOptions } from './options.js';
-import { Settings } from './platform/settings/settings.js';
+import { type BackroomOptions, readSettings } from './options.js';
 import { startApi } from './start-api.js';
 
 export interface BackroomServer {
@@ -31,7 +30,7 @@ async function close(app: INestApplication, http: Server): Promise<void> {
 
 /** Runs Backroom by itself, with no host application. */
 export async function createServer(options: BackroomOptions = {}): Promise<BackroomServer> {
-  const app = await startApi(new Settings(options));
+  const app = await startApi(readSettings(options));
   const http = app.getHttpServer() as Server;
   let closed: Promise<void> | undefined;
   return {

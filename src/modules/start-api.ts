@@ -2,31 +2,42 @@ import 'reflect-metadata';
 import type { INestApplication, NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { Express } from 'express';
-import { Database } from '../db/database.js';
+import { Home } from '../db/home.js';
+import { Source, Sources } from '../db/source.js';
 import { ApiModule } from './api.module.js';
 import { openChain } from './core/audit/open-chain.js';
-import { catalogInput } from './core/catalog/catalog-input.js';
+import { AuditSettings } from './core/audit/secret.js';
+import { CatalogSettings } from './core/catalog/catalog-settings.js';
 import { CatalogService } from './core/catalog/catalog.service.js';
 import { openDataSource, poolOf } from './platform/database/open-data-source.js';
+import { openReplica } from './platform/database/open-replica.js';
 import { ApiAdapter } from './platform/http/api-adapter.js';
 import { migrateQueue } from './platform/jobs/workers.js';
 import { quietly } from './platform/logs/quiet-start.js';
-import type { Settings } from './platform/settings/settings.js';
+import { Settings } from './platform/settings/settings.js';
+import type { StartupObjects } from './platform/settings/startup-objects.js';
 
 // The shared factory remembers the options of the last application that it made, and the host's must stand.
 const Factory = NestFactory.constructor as new () => typeof NestFactory;
+// eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest types its plain options as a class
 const OPTIONS: NestApplicationOptions = { bodyParser: false, abortOnError: false, autoFlushLogs: false };
 
 /** Connects, migrates, reads the catalog and starts the inner application. A failure leaves nothing open. */
-export async function startApi(settings: Settings): Promise<INestApplication> {
+export async function startApi(all: StartupObjects): Promise<INestApplication> {
+  const settings = all.get(Settings);
   const dataSource = await openDataSource(settings);
   let app: INestApplication | undefined;
   try {
-    await migrateQueue(poolOf(dataSource));
-    const database = new Database(poolOf(dataSource));
-    const catalog = await CatalogService.load(database, catalogInput(settings, dataSource));
-    const chainKey = await openChain(database, settings);
-    const root = ApiModule.on({ settings, dataSource, database, catalog, chainKey });
+    const pool = poolOf(dataSource);
+    await migrateQueue(pool);
+    const home = new Home(pool);
+    const sources = new Sources(new Source(pool, openReplica(settings)));
+    const catalog = await CatalogService.load(
+      sources.main,
+      all.get(CatalogSettings).inputFor(dataSource, settings.dataSource),
+    );
+    const chainKey = await openChain(home, all.get(AuditSettings));
+    const root = ApiModule.on(all.with(dataSource, home, sources, catalog, chainKey));
     return await quietly(async () => {
       app = await new Factory().create(root, new ApiAdapter(settings.limits), OPTIONS);
       (app.getHttpAdapter().getInstance() as Express).set('trust proxy', settings.trustProxy ?? false);

@@ -36,3 +36,12 @@ export type AggregateQuery = Query & Aggregation;
 export function lengthOf(bucket: Bucket): Partial<Record<Bucket, number>> {
   return { [bucket]: 1 };
 }
+
+export interface Count {
+  readonly count: number;
+  readonly accuracy: 'exact' | 'estimate' | 'at_least';
+}
+
+export const FALLBACKS = ['not_needed', 'unsupported', 'loading', 'behind', 'unavailable'] as const;
+
+export type Fallback = (typeof FALLBACKS)[number];

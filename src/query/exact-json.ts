@@ -57,3 +57,8 @@ export function nestsDeeperThan(most: number, text: string): boolean {
   }
   return false;
 }
+
+/** The text of a scalar value. */
+export function textOf(value: Value): string {
+  return typeof value === 'object' ? stringifyExactJson(value) : String(value);
+}

@@ -43,7 +43,7 @@ export class RequestSegments {
 
   constructor(
     readonly directory: Directory,
-    private readonly synchronizer: Synchronizer,
+    private readonly synchronizer: Pick<Synchronizer, 'settle'>,
     private readonly signal: AbortSignal,
   ) {}
 
@@ -91,14 +91,16 @@ export class RequestSegments {
     return statuses;
   }
 
-  /** A condition whose keys `settle` fills in. */
+  /** A condition whose keys `settle` fills in, once however often the request settles. */
   private keysOf({ row, resource, source }: Segment, outer: ResolveContext): Predicate {
     const { caller } = outer;
     if (source.kind !== 'keys') return ALWAYS;
     if (row.error !== null) throw brokenSegment(row.name, row.error, outer);
-    const keys = this.fetches.get(row.name)?.keys ?? [];
+    const known = this.fetches.get(row.name);
+    if (known) return { kind: 'keys', keys: known.keys };
+    const keys: string[][] = [];
     const context = { signal: this.signal, ...(row.freshness === 'per_request' && { caller }) };
-    const run = async (): Promise<void> => {
+    const fetch = async (): Promise<void> => {
       try {
         for await (const batch of keyBatches(source.keys, resource, context)) {
           if (keys.push(...batch) > MOST_KEYS)
@@ -108,7 +110,8 @@ export class RequestSegments {
         throw brokenSegment(row.name, error instanceof Error ? error.message : String(error), outer);
       }
     };
-    this.fetches.set(row.name, { keys, run });
+    let fetched: Promise<void> | undefined;
+    this.fetches.set(row.name, { keys, run: () => (fetched ??= fetch()) });
     return { kind: 'keys', keys };
   }
 }

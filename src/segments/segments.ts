@@ -2,12 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Caller } from '../catalog/model.js';
 import { partsOf } from '../catalog/resolve/predicate.js';
-import type { Queryable } from '../db/database.js';
+import type { HomeQueryable } from '../db/home.js';
 import type { Limits } from '../query/limits.js';
 import { Problem, quote } from '../query/problem.js';
 import type { Directory } from './definitions/directory.js';
 import { DirectoryCache } from './definitions/directory-cache.js';
-import type { SegmentRow, SegmentSpec } from './definitions/segment-row.js';
+import { SEGMENT_SUBSCRIBERS, type SegmentRow, type SegmentSpec } from './definitions/segment-row.js';
 import {
   declaredDefinition,
   deleteSegment,
@@ -17,6 +17,7 @@ import {
   requestBuilds,
   updateSegment,
 } from './definitions/segment-table.js';
+import { type SegmentHealth, segmentHealth } from './health.js';
 import { cancelOtherBuilds } from './members/build-lock.js';
 import { assess } from './planning/assessment.js';
 import { checkDefinition, examine } from './planning/check-definition.js';
@@ -31,7 +32,7 @@ export interface SegmentsParts extends Omit<UpkeepParts, 'directories' | 'synchr
 /** Who makes a change, and what must commit together with it. */
 export interface Author {
   readonly caller: Caller;
-  readonly alongside: (transaction: Queryable) => Promise<void>;
+  readonly alongside: (transaction: HomeQueryable) => Promise<void>;
 }
 
 const POLL_MS = 25;
@@ -48,17 +49,18 @@ export class Segments {
   readonly upkeep: Upkeep;
 
   constructor(private readonly parts: SegmentsParts) {
-    this.directories = new DirectoryCache(parts.database, parts.catalog, parts.limits);
-    this.synchronizer = new Synchronizer(parts.database);
+    parts.feed.addSubscribers(SEGMENT_SUBSCRIBERS);
+    this.directories = new DirectoryCache(parts.home, parts.catalog, parts.limits);
+    this.synchronizer = new Synchronizer(parts.members, parts.feed);
     this.upkeep = new Upkeep({ ...parts, directories: this.directories, synchronizer: this.synchronizer });
   }
 
-  async reader(signal: AbortSignal, stamp?: string): Promise<RequestSegments> {
+  async forRequest(signal: AbortSignal, stamp?: string): Promise<RequestSegments> {
     return new RequestSegments(await this.directories.load(stamp), this.synchronizer, signal);
   }
 
   async create(directory: Directory, definition: SegmentSpec, author: Author): Promise<void> {
-    await checkDefinition(this.parts.database, directory, draftRow(definition), author.caller);
+    await checkDefinition(this.parts.feed, directory, draftRow(definition), author.caller);
     await this.change(author, async (transaction) => {
       if (await insertSegment(transaction, definition, 'api')) return;
       throw new Problem(409, 'name_taken', `There is a segment ${quote(definition.name)} already.`, {
@@ -69,7 +71,7 @@ export class Segments {
 
   async update(directory: Directory, row: SegmentRow, definition: SegmentSpec, author: Author): Promise<void> {
     checkEditable(row);
-    await checkDefinition(this.parts.database, directory, { ...row, ...definition }, author.caller);
+    await checkDefinition(this.parts.feed, directory, { ...row, ...definition }, author.caller);
     await this.change(author, async (transaction) => {
       await cancelOtherBuilds(transaction, row.id, await updateSegment(transaction, row, definition));
     });
@@ -101,7 +103,7 @@ export class Segments {
         ...(assessment.problem ? [] : assessment.wanted.inputs.flatMap((input) => withInputs(input.row))),
       ];
     };
-    const tickets = await requestBuilds(this.parts.database, withInputs(row));
+    const tickets = await requestBuilds(this.parts.home, withInputs(row));
     await this.upkeep.startDueBuilds();
     return tickets.find(({ id }) => id === row.id)?.requested ?? 0;
   }
@@ -111,38 +113,42 @@ export class Segments {
     if (freshness === 'per_request') return;
     for (let wanted = ticket; ;) {
       signal.throwIfAborted();
-      const progress = (await readProgress(this.parts.database, [id])).get(id);
+      const progress = (await readProgress(this.parts.home, [id])).get(id);
       if (!progress || progress.served >= (wanted ??= progress.requested)) return;
       await sleep(POLL_MS);
     }
   }
 
+  health(home: HomeQueryable): Promise<SegmentHealth[]> {
+    return segmentHealth(home, this.parts.feed);
+  }
+
   /** Saves the segments that the code declares. An instance in charge also drops those that it no longer does. */
   async adoptDeclared({ inCharge }: { inCharge: boolean }): Promise<void> {
-    const { database, catalog, warn } = this.parts;
+    const { home, catalog, warn } = this.parts;
     const { rows } = await this.directories.load();
     for (const declared of catalog.current.segments.values()) {
       const definition = declaredDefinition(declared);
       const row = rows.get(declared.name);
-      if (!row) await insertSegment(database, definition, 'code');
+      if (!row) await insertSegment(home, definition, 'code');
       else if (row.origin === 'api')
         warn(`The segment ${quote(row.name)} in the code is ignored: a saved one has its name.`);
-      else if (!isDeepStrictEqual(row, { ...row, ...definition })) await updateSegment(database, row, definition);
+      else if (!isDeepStrictEqual(row, { ...row, ...definition })) await updateSegment(home, row, definition);
     }
     if (!inCharge) return;
     for (const row of rows.values()) {
-      if (row.origin === 'code' && !catalog.current.segments.has(row.name)) await deleteSegment(database, row.id);
+      if (row.origin === 'code' && !catalog.current.segments.has(row.name)) await deleteSegment(home, row.id);
     }
     const directory = await this.directories.load();
     await requestBuilds(
-      database,
+      home,
       [...directory.rows.values()].filter((row) => runsCode(directory, row)).map(({ id }) => id),
     );
   }
 
-  private async change(author: Author, work: (transaction: Queryable) => Promise<void>): Promise<void> {
-    const { database, limits } = this.parts;
-    await database.transaction(
+  private async change(author: Author, work: (transaction: HomeQueryable) => Promise<void>): Promise<void> {
+    const { home, limits } = this.parts;
+    await home.transaction(
       'READ WRITE',
       { timeoutMs: limits.statementMs, tags: { task: 'define' } },
       async (transaction) => {

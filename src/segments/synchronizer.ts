@@ -1,8 +1,8 @@
-import { partitionState } from '../changes/triggers/captured-tables.js';
-import type { Database } from '../db/database.js';
-import { sql } from '../db/sql.js';
+import type { ChangeFeed } from '../changes/feed.js';
 import type { Directory } from './definitions/directory.js';
-import { type Applied, CATCH_UP_MS, catchUp, clockHasMoved, sourcesOf, StaleDirectory } from './members/catch-up.js';
+import { type Applied, CATCH_UP_MS } from './members/catch-up.js';
+import type { MemberTables } from './members/member-tables.js';
+import { clockHasMoved } from './planning/affected.js';
 import { type StoredSet, storedSetOf } from './planning/assessment.js';
 
 export interface SegmentStatus {
@@ -21,12 +21,6 @@ export interface SyncLimits {
 
 export const READER: SyncLimits = { waitMs: CATCH_UP_MS, clockMs: 1000 };
 
-interface StatusRow extends Applied {
-  readonly clock: Date;
-  readonly now: Date;
-  readonly behind: boolean;
-}
-
 interface Flight {
   readonly startedAt: number;
   readonly done: Promise<Applied | undefined>;
@@ -37,29 +31,23 @@ interface Flight {
 export class Synchronizer {
   private readonly flights = new Map<string, Flight>();
 
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly members: MemberTables,
+    private readonly feed: ChangeFeed,
+  ) {}
 
   async settle(directory: Directory, stored: StoredSet, limits = READER): Promise<SegmentStatus> {
     const { segment, inputs } = stored.blueprint;
-    const partitions = segment.row.built?.partitions;
-    let caughtUp = !partitions || partitions.state === (await partitionState(this.database, partitions.parents));
+    let caughtUp = await this.feed.waitForCommits(segment.row.built?.partitions);
     for (const input of inputs.flatMap(({ row }) => storedSetOf(directory, row) ?? [])) {
       caughtUp = (await this.settle(directory, input, limits)).caughtUp && caughtUp;
     }
-    const status = await this.status(stored);
+    const status = await this.members.stateOf(stored);
     const due = status.behind || clockHasMoved(directory, stored, status.clock, limits.clockMs);
     const applied = due ? await this.waitFor(directory, stored, limits) : status;
     caughtUp &&= applied !== undefined;
     const { size, as_of: asOf } = applied ?? status;
     return { size: Number(size), asOf: caughtUp && segment.row.freshness === 'live' ? status.now : asOf, caughtUp };
-  }
-
-  private async status({ blueprint, members }: StoredSet): Promise<StatusRow> {
-    const [status] = await this.database.frequent<StatusRow>(
-      sql`SELECT * FROM backroom.segment_status(${members.table.name}, ${sourcesOf(blueprint)})`,
-    );
-    if (!status) throw new StaleDirectory();
-    return status;
   }
 
   private async waitFor(
@@ -71,7 +59,7 @@ export class Synchronizer {
     const running = this.flights.get(table);
     if (running && performance.now() - running.startedAt > waitMs) return undefined;
     const start = (): Promise<Applied | undefined> => {
-      const done = catchUp(this.database, directory, stored, clockMs).finally(() => {
+      const done = this.members.catchUp(directory, stored, clockMs).finally(() => {
         if (!flight.next) this.flights.delete(table);
       });
       const flight: Flight = { startedAt: performance.now(), done };

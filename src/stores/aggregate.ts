@@ -1,8 +1,8 @@
 import type { Operand } from '../catalog/resolve/predicate.js';
-import type { Bucket, MeasureFunction } from '../query/aggregation.js';
+import type { MeasureTerm, Selection } from '../catalog/resolve/selection.js';
+import type { Bucket } from '../query/aggregation.js';
 import type { Direction } from '../query/ast.js';
 import type { Value } from '../query/exact-json.js';
-import type { Selection } from './query-engine.js';
 
 /** Rows with equal values fall in one group, and so do those with NULL. A relation is a term for its label and each key field. */
 export interface GroupTerm {
@@ -13,14 +13,6 @@ export interface GroupTerm {
    */
   readonly bucket?: Bucket;
 }
-
-/**
- * NULLs are passed over, and with no other value the result is NULL, or 0 for `count`. A count is a number. A sum or an
- * average is decimal text, or a number for a `float` field. A minimum or a maximum is a value of its field.
- */
-export type MeasureTerm =
-  | { readonly function: 'count'; readonly operand?: Operand }
-  | { readonly function: Exclude<MeasureFunction, 'count'>; readonly operand: Operand };
 
 export interface GroupOrderTerm {
   readonly of: 'groups' | 'measures';

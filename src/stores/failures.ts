@@ -1,5 +1,5 @@
+import type { Execution } from '../db/database.js';
 import { Problem } from '../query/problem.js';
-import type { Execution } from './query-engine.js';
 
 /** A fault of another system. Its `cause` may quote rows or addresses, so that goes to the log and not to the caller. */
 export class StoreFailure extends Problem {

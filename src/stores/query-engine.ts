@@ -1,17 +1,9 @@
-import type { Resource } from '../catalog/model.js';
-import type { MemberSet, Operand, OrderTerm, Predicate } from '../catalog/resolve/predicate.js';
+import type { Operand, OrderTerm } from '../catalog/resolve/predicate.js';
+import type { Position, Selection } from '../catalog/resolve/selection.js';
+import type { Execution } from '../db/database.js';
+import type { Count, Fallback } from '../query/aggregation.js';
 import type { Value } from '../query/exact-json.js';
 import type { AggregatePlan, StoredGroup } from './aggregate.js';
-
-/** A row's place in an order: one text or NULL for each term. Only the store that gave it can read it. */
-export type Position = readonly (string | null)[];
-
-/** The rows of a resource that meet a condition and, if `members` is given, belong to that segment. */
-export interface Selection {
-  readonly resource: Resource;
-  readonly where: Predicate;
-  readonly members?: MemberSet;
-}
 
 export interface ListPlan extends Selection {
   /** A total order. NULLs come last ascending and first descending. */
@@ -36,23 +28,14 @@ export interface CountPlan extends Selection {
   readonly exactUpTo?: number;
 }
 
-export interface Count {
-  readonly count: number;
-  readonly accuracy: 'exact' | 'estimate' | 'at_least';
-}
-
-export interface Execution {
-  readonly timeoutMs: number;
-  /** Aborts when the client leaves. */
-  readonly signal?: AbortSignal;
-  /** Whether the work reads a segment's stored members. */
-  readonly readsMembers?: boolean;
-  /** Names that lead from a statement back to its screen: resource, view, segment, request. */
-  readonly tags: Readonly<Record<string, string | undefined>>;
-}
-
 export interface QueryEngine {
   list(plan: ListPlan, execution: Execution): Promise<StoredRow[]>;
   count(plan: CountPlan, execution: Execution): Promise<Count>;
   aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]>;
+}
+
+/** Answers from the index of a mirrored resource, or says why not. */
+export interface MirrorReads {
+  list(plan: ListPlan, execution: Execution): Promise<StoredRow[] | Fallback>;
+  count(plan: CountPlan, execution: Execution): Promise<Count | Fallback>;
 }

@@ -1,5 +1,5 @@
 import { jest } from '@jest/globals';
-import { Database } from '../../src/db/database.js';
+import { Home } from '../../src/db/home.js';
 import { render } from '../../src/db/sql.js';
 import { and, queryObject, where } from '../../src/index.js';
 import { Gate } from '../../src/modules/core/access/gate.js';
@@ -127,7 +127,7 @@ describe('managing roles', () => {
 test('one statement finds the token, the user and the role', async () => {
   await grant({ orders: READ });
   await backroom.db.query('UPDATE backroom.tokens SET last_used_at = now()');
-  const spies = ['query', 'frequent'].map((method: any) => jest.spyOn(backroom.app.get(Database), method));
+  const spies = ['query', 'frequent'].map((method: any) => jest.spyOn(backroom.app.get(Home), method));
   expect(await keys('orders')).toEqual(['1', '2']);
   const statements = spies.flatMap((spy) => spy.mock.calls).map(([statement]: any) => render(statement).text);
   for (const spy of spies) spy.mockRestore();

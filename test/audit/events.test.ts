@@ -1,8 +1,8 @@
 import { sessionOn } from '../../src/db/database.js';
 import { render } from '../../src/db/sql.js';
 import { Gate } from '../../src/modules/core/access/gate.js';
-import { planPage } from '../../src/modules/core/reader/paging.js';
-import { Reader } from '../../src/modules/core/reader/reader.js';
+import { planPage } from '../../src/modules/core/reader/planning/paging.js';
+import { prepareQuery } from '../../src/modules/core/reader/planning/prepare-query.js';
 import { ExactNumber } from '../../src/query/exact-json.js';
 import { compileList } from '../../src/stores/postgres/compile/list.js';
 import { all, is } from '../segments/kit.js';
@@ -83,7 +83,7 @@ test('that filter looks the key up, where PostgreSQL would rather walk the log b
     const { list } = await other.app.get(Gate).enter(request, async (visit) => {
       const resource = visit.context.catalog.resources.get('backroom.audit_events');
       const query = { filter_group: all(is('keys', 'includes', '42')), pagination: { per_page: 1 } };
-      return planPage((await other.app.get(Reader).prepare(visit, resource, query)).plan);
+      return planPage((await prepareQuery(visit, resource, query, undefined, '')).plan);
     });
     const { text, values } = render(compileList(list));
     expect(JSON.stringify(await other.db.query(`EXPLAIN ${text}`, values))).toContain('audit_events_keys_idx');

@@ -1,4 +1,4 @@
-import { Database } from '../../src/db/database.js';
+import { Home } from '../../src/db/home.js';
 import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
 import { ChainKey } from '../../src/modules/core/audit/chain-key.js';
 import { sealEvents } from '../../src/modules/features/audit/seal.js';
@@ -18,7 +18,7 @@ export const STAFF = `
 
 /** The parts of a running Backroom that keep its log. */
 export function logOf({ app, db }) {
-  const [log, key, database] = [app.get(AuditLog), app.get(ChainKey), app.get(Database)];
+  const [log, key, database] = [app.get(AuditLog), app.get(ChainKey), app.get(Home)];
   return {
     log,
     key,

@@ -1,5 +1,5 @@
 import { resolveOptions } from '../../src/cli/runtime/database-options.js';
-import { Settings } from '../../src/modules/platform/settings/settings.js';
+import { settingsOf } from '../support/settings.js';
 
 const databaseUrl = 'postgres://127.0.0.1/unused';
 const oidc = { issuer: 'https://id.example', clientId: 'backroom', roles: [{ group: 'it', role: 'admin' }] };
@@ -18,7 +18,7 @@ test('variables alone set up company sign-in for a command', async () => {
     BACKROOM_OIDC_SCOPES: 'email groups',
     BACKROOM_PASSWORD_SIGN_IN: 'false',
   });
-  expect(new Settings(await resolveOptions({ databaseUrl }))).toMatchObject({
+  expect(settingsOf(await resolveOptions({ databaseUrl }))).toMatchObject({
     passwordSignIn: false,
     oidc: {
       roles: [
@@ -33,7 +33,7 @@ test('variables alone set up company sign-in for a command', async () => {
 
 test('variables fill in what the option leaves out', () => {
   Object.assign(process.env, { BACKROOM_OIDC_CLIENT_SECRET: 'secret', BACKROOM_OIDC_CLIENT_ID: 'other' });
-  expect(new Settings({ databaseUrl, oidc }).oidc).toMatchObject({ clientId: 'backroom', clientSecret: 'secret' });
+  expect(settingsOf({ databaseUrl, oidc }).oidc).toMatchObject({ clientId: 'backroom', clientSecret: 'secret' });
 });
 
 test.each([
@@ -46,5 +46,5 @@ test.each([
   [{ redirectUri: 'https://backroom.example/' }, 'ends in /api/auth/oidc/callback'],
   [{ clientID: 'backroom' }, 'clientId'],
 ])('%j stops the start', (fault, message) => {
-  expect(() => new Settings({ databaseUrl, oidc: { ...oidc, ...fault } })).toThrow(message);
+  expect(() => settingsOf({ databaseUrl, oidc: { ...oidc, ...fault } })).toThrow(message);
 });

@@ -1,7 +1,7 @@
 import { generateKeyPairSync } from 'node:crypto';
+import { resetPassword } from '../../src/cli/maintenance/reset-password.js';
 import { createServer } from '../../src/index.js';
-import { resetPassword } from '../../src/modules/features/users/reset-password.js';
-import { Settings } from '../../src/modules/platform/settings/settings.js';
+import { readSettings } from '../../src/modules/options.js';
 import { ADMIN, client, startBackroom } from '../support/app.js';
 import { answerTo, startProvider, visitor } from './provider.js';
 
@@ -163,7 +163,7 @@ test('the last administrator with a password stays, and a company user gets no p
   const { id } = (await backroom.api.get('/api/auth/me')).body;
   expect((await hal.api.post(`/api/users/${id}/hand-over`)).body.code).toBe('last_administrator');
   expect((await backroom.api.patch(`/api/users/${hal.me.id}`, { password: 'a way around' })).status).toBe(409);
-  const reset = resetPassword(new Settings({ databaseUrl: backroom.db.url }), hal.me.email, 'a way around');
+  const reset = resetPassword(readSettings({ databaseUrl: backroom.db.url }), hal.me.email, 'a way around');
   await expect(reset).rejects.toThrow(`uses company sign-in. The administrators are: ${ADMIN.email}.`);
 });
 

@@ -1,5 +1,5 @@
 import { DataSource } from 'typeorm';
-import { Database } from '../../src/db/database.js';
+import { Source } from '../../src/db/source.js';
 import { render, Sql } from '../../src/db/sql.js';
 import { CatalogService } from '../../src/modules/core/catalog/catalog.service.js';
 import { createDatabase } from '../support/database.js';
@@ -9,7 +9,7 @@ export async function openCatalogs(setup, options = {}) {
   const database = await createDatabase(setup);
   const dataSource = await new DataSource({ type: 'postgres', url: database.url, ...options }).initialize();
   const service = (source = {}, pool = database.pool) =>
-    CatalogService.load(new Database(pool), {
+    CatalogService.load(new Source(pool), {
       dataSource,
       entities: false,
       introspect: true,

@@ -3,7 +3,7 @@ import { createServer as createTcpServer } from 'node:net';
 import { jest } from '@jest/globals';
 import { DataSource } from 'typeorm';
 import { createServer } from '../../src/index.js';
-import { Settings } from '../../src/modules/platform/settings/settings.js';
+import { settingsOf } from '../support/settings.js';
 import { ADMIN, signIn, startBackroom } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 import { until } from '../support/waiting.js';
@@ -30,18 +30,18 @@ describe('settings', () => {
     [{ databaseUrl, path: '/a/:b' }, 'options.path'],
     [{ dataSource: 'reports' }, 'No data source is named "reports"'],
   ])('%j are refused, with the reason', (options, reason) => {
-    expect(() => new Settings(options)).toThrow(reason);
+    expect(() => settingsOf(options)).toThrow(reason);
   });
 
   test('need a data source that is initialized', () => {
     const dataSource = new DataSource({ type: 'postgres' });
-    expect(() => new Settings({ dataSource })).toThrow('must be initialized');
+    expect(() => settingsOf({ dataSource })).toThrow('must be initialized');
   });
 
   test('come from the options, then the environment, then the defaults', () => {
     Object.assign(process.env, { DATABASE_URL: databaseUrl, BACKROOM_WRITABLE: '1', BACKROOM_ADMIN_EMAIL: 'a@b' });
     Object.assign(process.env, { BACKROOM_ADMIN_PASSWORD: 'from the environment', BACKROOM_SECRET: '' });
-    expect(new Settings({ admin: { email: 'c@d' }, limits: { perPage: 7, depth: undefined } })).toMatchObject({
+    expect(settingsOf({ admin: { email: 'c@d' }, limits: { perPage: 7, depth: undefined } })).toMatchObject({
       databaseUrl,
       writable: true,
       introspect: true,
@@ -53,7 +53,7 @@ describe('settings', () => {
 
   test('name a variable that cannot be read', () => {
     process.env.BACKROOM_WRITABLE = 'maybe';
-    expect(() => new Settings({ databaseUrl })).toThrow('BACKROOM_WRITABLE: Expected true or false');
+    expect(() => settingsOf({ databaseUrl })).toThrow('BACKROOM_WRITABLE: Expected true or false');
   });
 });
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { removeTriggers } from '../../src/cli/maintenance/remove.js';
-import { Database } from '../../src/db/database.js';
+import { Home } from '../../src/db/home.js';
+import { Source } from '../../src/db/source.js';
 import { Jobs } from '../../src/modules/platform/jobs/jobs.js';
 import { and, by, filter, reader, where } from '../query/kit.js';
 import { startBackroom } from '../support/app.js';
@@ -218,7 +219,7 @@ export function mirror(cluster, log) {
     await db.query(`ALTER TABLE sales DROP COLUMN memo; INSERT INTO sales (id, shop_id, amount) VALUES (3, 1, 50)`);
     await expectConverged();
     await stop();
-    expect((await removeTriggers(new Database(db.pool))).tables).toEqual(['sales', 'shops']);
+    expect((await removeTriggers(new Home(db.pool), new Source(db.pool))).tables).toEqual(['sales', 'shops']);
     expect(await db.query(`SELECT tgname FROM pg_trigger WHERE tgname LIKE 'backroom%'`)).toEqual([]);
     expect(await rows('serving')).toEqual([]);
   });

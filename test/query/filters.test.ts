@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { COLOCATED_OBJECTS } from '../../src/db/home-objects.js';
 import { join, raw, render, sql } from '../../src/db/sql.js';
 import { hasWord, likeLiteral } from '../../src/stores/postgres/compile/words.js';
 import { and, bothWays, by, filter, serve, where } from './kit.js';
@@ -77,7 +78,7 @@ test('the sieve before the folding loses no match, for any piece of a text or of
     FROM samples, unnest(ARRAY[body, folded]) form, generate_series(1, 4) start, generate_series(3, 5, 2) size`);
   const disagreements = pieces.map(({ word }) => {
     const plain = sql`folded LIKE backroom.fold(${`%${likeLiteral(word)}%`}::text)`;
-    return sql`SELECT ${word}::text AS word, body FROM samples WHERE (${hasWord(raw('body'), word)}) <> (${plain})`;
+    return sql`SELECT ${word}::text AS word, body FROM samples WHERE (${hasWord(raw('body'), word, COLOCATED_OBJECTS)}) <> (${plain})`;
   });
   for (let start = 0; start < disagreements.length; start += 50) {
     const { text, values } = render(join(disagreements.slice(start, start + 50), ' UNION ALL '));
@@ -89,7 +90,7 @@ test('the sieve before the folding loses no match, for any piece of a text or of
 test('a reference is found by its prefix and its number together, though an index is given the number alone', async () => {
   const { text, values } = render(sql`
     SELECT body FROM unnest(ARRAY['INV-720898', 'x ínv-7208987', 'REF-720898', 'INV 720898', 'INV-120898']) body
-    WHERE ${hasWord(raw('body'), 'Inv-720898')}`);
+    WHERE ${hasWord(raw('body'), 'Inv-720898', COLOCATED_OBJECTS)}`);
   expect(values).toContain('%720898%');
   expect(await server.db.query(text, values)).toEqual([{ body: 'INV-720898' }, { body: 'x ínv-7208987' }]);
 });

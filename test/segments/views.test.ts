@@ -1,7 +1,7 @@
 import { render } from '../../src/db/sql.js';
 import { Gate } from '../../src/modules/core/access/gate.js';
-import { planPage } from '../../src/modules/core/reader/paging.js';
-import { Reader } from '../../src/modules/core/reader/reader.js';
+import { planPage } from '../../src/modules/core/reader/planning/paging.js';
+import { prepareQuery } from '../../src/modules/core/reader/planning/prepare-query.js';
 import { compileList } from '../../src/stores/postgres/compile/list.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
@@ -118,9 +118,8 @@ test("a segment's table carries its views' sorts, so that their pages walk an in
       signal: new AbortController().signal,
     };
     const { text, values } = await backroom.app.get(Gate).enter(request, async (visit) => {
-      const prepared = await backroom.app
-        .get(Reader)
-        .prepare(visit, visit.context.catalog.resources.get('orders'), { segment: 'negative', sort });
+      const orders = visit.context.catalog.resources.get('orders');
+      const prepared = await prepareQuery(visit, orders, { segment: 'negative', sort }, undefined, '');
       return render(compileList(planPage(prepared.plan).list));
     });
     return (await db.query(`EXPLAIN ${text}`, values)).map((row) => row['QUERY PLAN']).join('\n');

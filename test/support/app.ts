@@ -1,4 +1,4 @@
-import { Database } from '../../src/db/database.js';
+import { Home } from '../../src/db/home.js';
 import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
 import { hashPassword } from '../../src/modules/core/identity/passwords.js';
 import { UserTable } from '../../src/modules/core/identity/user-table.js';
@@ -34,7 +34,7 @@ export async function startBackroom({ sql = '', options = {}, database = undefin
       const credentials = { password: PASSWORD, ...user };
       const { password, ...identity } = credentials;
       // Not through the API, which would refuse a role that does not exist yet.
-      const users = new UserTable(server.app.get(Database), server.app.get(AuditLog), {});
+      const users = new UserTable(server.app.get(Home), server.app.get(AuditLog), {});
       await users.insert({ ...identity, passwordHash: await hashPassword(password) });
       return signIn(url, credentials);
     };

@@ -24,14 +24,14 @@ interface Work {
 
 export function buildCatalog(
   tables: readonly TableSchema[],
-  source: CatalogInput,
+  input: CatalogInput,
   faults: ComputedFaults = new Map(),
 ): Report & { catalog: Catalog } {
   const report: Report = { mistakes: [], warnings: [] };
-  const drafts = chooseOrigins(tables, source, report).map((origin) => draftOf(origin, faults, report));
+  const drafts = chooseOrigins(tables, input, report).map((origin) => draftOf(origin, faults, report));
   const relationsOf = relate(drafts, tables, report);
   const shaped = drafts.map((draft) => {
-    const work = workOn(draft, source, report);
+    const work = workOn(draft, input, report);
     const relations = relationsOf(draft);
     return { work, shape: { fields: draft.fields, relations, virtuals: virtualsOf(work, relations) } };
   });
@@ -40,7 +40,7 @@ export function buildCatalog(
   const resources = new Map<string, Resource>();
   const segments = new Map<string, DeclaredSegment>();
   for (const { work, shape } of shaped) {
-    resources.set(work.draft.name, resourceOf(work, shape, shapes));
+    resources.set(work.draft.name, resourceOf(work, shape, shapes, input));
     for (const segment of segmentsOf(work)) {
       const option = `segment ${quote(segment.name)}`;
       // A segment keeps a sort that has gone, so that it is reported broken rather than listed in another order.
@@ -90,7 +90,7 @@ function virtualsOf(
   return virtuals;
 }
 
-function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>): Resource {
+function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>, input: CatalogInput): Resource {
   const { draft } = work;
   const { name, schema, entity, key, fields, definition } = draft;
   const canSort = (property: Property): boolean =>
@@ -102,11 +102,14 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
 
   const sort = sortsOf(definition.defaultSort).filter(({ property }) => canSort(property));
   const labelField = definition.labelField && propertyName(definition.labelField);
+  const source = draft.external ? undefined : schema.table.schema === 'backroom' ? 'home' : 'main';
+
   return {
     ...shape,
     name,
     label: definition.label ?? labelOf(name),
     table: schema.table,
+    source,
     external: draft.external,
     mirror: definition.mirror,
     entity,
@@ -114,13 +117,13 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
     secrets: draft.secrets,
     labelField: labelField && canLabel(labelField) ? labelField : defaultLabelField(draft),
     defaultSort: sort.length > 0 ? sort : defaultSort(draft),
+    lookupArrays: input.lookupArrays?.get(`${schema.table.schema}.${schema.table.name}`) ?? [],
     searchable: definition.searchable?.map(propertyName).filter(canSearch) ?? defaultSearchable(draft),
     scope: [...entityScopes(draft), ...definition.scopes].flatMap((input) => work.rule(input, 'scope')),
     parameters: new Map(Object.entries(definition.parameters ?? {}).map(([old, rules]) => [old, [rules].flat()])),
     readOnly:
       key.length === 0 ||
-      draft.external !== undefined ||
-      schema.table.schema === 'backroom' ||
+      source !== 'main' ||
       schema.table.kind === 'view' ||
       schema.table.kind === 'materialized_view',
   };

@@ -19,6 +19,8 @@ export interface CatalogInput extends TableChoice {
   /** A table that is defined is a resource, whatever the other settings say. */
   readonly definitions: readonly ResourceDefinition[];
   readonly indices?: IndexShapes;
+  /** Each resource's `lookupArrays`, by `schema.table`. */
+  readonly lookupArrays?: ReadonlyMap<string, readonly string[]>;
 }
 
 interface Candidate {
@@ -28,7 +30,7 @@ interface Candidate {
   readonly definitions: ResourceDefinition[];
 }
 
-/** The tables that the source asks for by name, which introspection must not pass over. */
+/** The tables that the input asks for by name, which introspection must not pass over. */
 export function namedTables({ dataSource, entities, include = [], definitions }: CatalogInput): string[] {
   const defined = definitions.flatMap(({ entity }) => (entity && entityFor(dataSource, entity)) ?? []);
   return [
@@ -39,17 +41,17 @@ export function namedTables({ dataSource, entities, include = [], definitions }:
 }
 
 /** Decides which tables and entities are resources, and what each is called. */
-export function chooseOrigins(tables: readonly TableSchema[], source: CatalogInput, report: Report): Origin[] {
-  const candidates = candidatesOf(tables, source, report);
-  for (const definition of new Set(source.definitions.filter(({ store }) => !store))) {
-    const candidate = candidateFor(definition, candidates, tables, source.dataSource);
+export function chooseOrigins(tables: readonly TableSchema[], input: CatalogInput, report: Report): Origin[] {
+  const candidates = candidatesOf(tables, input, report);
+  for (const definition of new Set(input.definitions.filter(({ store }) => !store))) {
+    const candidate = candidateFor(definition, candidates, tables, input.dataSource);
     if (typeof candidate === 'string') report.mistakes.push(candidate);
     else candidate.definitions.push(definition);
   }
-  checkSelection(tables, source, report);
+  checkSelection(tables, input, report);
 
   const origins = new Map<string, Origin>();
-  for (const origin of externalOrigins(source.definitions, source.indices ?? new Map(), report)) {
+  for (const origin of externalOrigins(input.definitions, input.indices ?? new Map(), report)) {
     if (origins.has(origin.name)) report.mistakes.push(`Two stores are both named ${quote(origin.name)}.`);
     else origins.set(origin.name, origin);
   }
@@ -57,7 +59,7 @@ export function chooseOrigins(tables: readonly TableSchema[], source: CatalogInp
   const inTurn = candidates.toSorted((a, b) => b.definitions.length - a.definitions.length);
   for (const { definitions, ...candidate } of inTurn) {
     const { schema, entity, primary } = candidate;
-    if (definitions.length === 0 && !(primary && isSelected(schema.table, entity !== undefined, source))) continue;
+    if (definitions.length === 0 && !(primary && isSelected(schema.table, entity !== undefined, input))) continue;
     const usual = entity && !primary ? snakeCase(entity.name) : shortName(schema.table);
     const definition = mergeDefinitions(usual, definitions, report);
     const name = definition.name ?? usual;
@@ -74,12 +76,12 @@ export function chooseOrigins(tables: readonly TableSchema[], source: CatalogInp
   return [...origins.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-function candidatesOf(tables: readonly TableSchema[], source: CatalogInput, report: Report): Candidate[] {
-  const defined = source.definitions.map(({ entity }) => entity && entityFor(source.dataSource, entity));
+function candidatesOf(tables: readonly TableSchema[], input: CatalogInput, report: Report): Candidate[] {
+  const defined = input.definitions.map(({ entity }) => entity && entityFor(input.dataSource, entity));
   const primaries = new Map<TableSchema, EntityMetadata>();
   const further: Candidate[] = [];
-  for (const entity of entitiesOf(source.dataSource)) {
-    if (!source.entities && !defined.includes(entity)) continue;
+  for (const entity of entitiesOf(input.dataSource)) {
+    if (!input.entities && !defined.includes(entity)) continue;
     const schema = tableOfEntity(tables, entity);
     if (!schema) {
       if (!defined.includes(entity)) report.warnings.push(missingTable(entity, tables));

@@ -2,8 +2,9 @@ import { propertyName, type Sort } from '../../query/ast.js';
 import { attempt, Problem, quote } from '../../query/problem.js';
 import { takesPaths } from '../field-facts.js';
 import type { Resource } from '../model.js';
+import { quoteName } from '../quote-name.js';
 import type { ResolveContext } from './context.js';
-import { fieldOperand, type OrderTerm } from './predicate.js';
+import { conjunctsOf, fieldOperand, type OrderTerm, partsOf, type Predicate } from './predicate.js';
 import { findProperty } from './properties.js';
 import { casesOf } from './virtuals.js';
 
@@ -74,4 +75,31 @@ export function totalOrder(terms: readonly OrderTerm[], resource: Resource, cont
 
 export function reversed(order: readonly OrderTerm[]): OrderTerm[] {
   return order.map(({ operand, direction }) => ({ operand, direction: direction === 'asc' ? 'desc' : 'asc' }));
+}
+
+function looksUp({ lookupArrays }: Resource, where: Predicate): boolean {
+  return (
+    lookupArrays.length > 0 &&
+    conjunctsOf(where)
+      .flatMap((condition) => (condition.kind === 'not' ? [] : [...partsOf(condition)]))
+      .some((part) => part.kind === 'includes' && lookupArrays.includes(part.subject.field.name))
+  );
+}
+
+/**
+ * The same order, written so that no index can serve it if the filter tests one of the resource's `lookupArrays`.
+ * PostgreSQL takes any element for a common one, and would walk the whole table in order rather than look it up.
+ */
+export function afterLookup(order: readonly OrderTerm[], resource: Resource, where: Predicate): readonly OrderTerm[] {
+  if (!looksUp(resource, where)) return order;
+  return order.map((term) => {
+    const { operand } = term;
+    if (operand.kind !== 'subject' || operand.hops.length > 0) return term;
+    const { field } = operand.subject;
+    if (field.source.kind !== 'column') return term;
+    const { column, sqlType } = field.source;
+    const sql = (alias: string): string => `coalesce(${alias}.${quoteName(column)}, ${alias}.${quoteName(column)})`;
+    const subject = { ...operand.subject, field: { ...field, source: { kind: 'computed' as const, sql, sqlType } } };
+    return { ...term, operand: { ...operand, subject } };
+  });
 }

@@ -1,18 +1,14 @@
 import { createHash } from 'node:crypto';
 import pg from 'pg';
 import { quoteName } from '../../catalog/quote-name.js';
-import type { Subscription } from '../../segments/definitions/segment-row.js';
+import { CHANGED_COLUMNS } from '../feed.js';
+import type { Subscription } from '../subscriptions.js';
 
 export const CAPTURE_PREFIX = 'capture_';
-/**
- * Under this key, which no column can have, an update of a related table lists the columns that it changed. A segment
- * that reads none of them then need not judge all the rows that refer to it.
- */
-export const CHANGED_COLUMNS = '';
 
 /** The name of the function, in `backroom`, that logs one table's changes. Its triggers are named after it. */
-export function captureName(source: string): string {
-  return CAPTURE_PREFIX + createHash('sha256').update(source).digest('hex').slice(0, 12);
+export function captureName(topic: string): string {
+  return CAPTURE_PREFIX + createHash('sha256').update(topic).digest('hex').slice(0, 12);
 }
 
 /**
@@ -22,13 +18,13 @@ export function captureName(source: string): string {
  *   which means "anything may have changed". TRUNCATE is logged the same way.
  * - It writes outside the block that catches, since a write inside would use up a subtransaction ID for every row.
  */
-export function captureBody(source: string, { columns, links, related }: Subscription): string {
+export function captureBody(topic: string, { columns, links, related }: Subscription): string {
   const read = (row: string): string =>
     columns ? `ROW(${columns.map((column) => `${row}.${quoteName(column)}`).join(', ')})` : row;
   const linksOf = (row: string): string =>
     `jsonb_build_object(${links.map((column) => `${pg.escapeLiteral(column)}, ${row}.${quoteName(column)}`).join(', ')})`;
   const log = (value: string): string =>
-    `INSERT INTO backroom.changes (source, links) VALUES (${pg.escapeLiteral(source)}, ${value});`;
+    `INSERT INTO backroom.changes (source, links) VALUES (${pg.escapeLiteral(topic)}, ${value});`;
   const ifChanged = (column: string): string =>
     `CASE WHEN NOT record_image_eq(ROW(OLD.${quoteName(column)}), ROW(NEW.${quoteName(column)})) THEN ${pg.escapeLiteral(column)} END`;
   const nameColumns =

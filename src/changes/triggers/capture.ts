@@ -1,21 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import type { Database, Queryable, Session } from '../../db/database.js';
+import type { Colocated, ColocatedSession } from '../../db/colocated.js';
+import type { Queryable } from '../../db/database.js';
+import { type HomeQueryable, SCHEMA } from '../../db/home.js';
 import { withShortLock } from '../../db/short-lock.js';
 import { identifier, raw, sql } from '../../db/sql.js';
-import { readMirrorRows } from '../../modules/core/mirrors/mirror-row.js';
 import { Problem, quote } from '../../query/problem.js';
-import { readSegmentRows } from '../../segments/definitions/directory-cache.js';
-import { SCHEMA, type Subscription } from '../../segments/definitions/segment-row.js';
-import { mergeSubscriptions } from '../../segments/planning/watches.js';
+import { capturedTopics, type Subscription, type Subscriptions } from '../subscriptions.js';
 import { CAPTURE_PREFIX, captureBody, captureName } from './capture-function.js';
-import { capturedSources, inspectCapture, type Subscriptions } from './captured-tables.js';
+import { inspectCapture } from './captured-tables.js';
 
-/** What all segments and mirrors ask for. It is read from their rows, so instances with different code agree on it. */
-async function wanted(database: Queryable): Promise<Subscriptions> {
-  const rows = [...(await readSegmentRows(database)), ...(await readMirrorRows(database))];
-  return mergeSubscriptions(rows.flatMap(({ subscriptions }) => Object.entries(subscriptions)));
-}
+/** Reads what all subscribers together ask for. */
+export type ReadWanted = (home: HomeQueryable) => Promise<Subscriptions>;
 
 async function installed(database: Queryable): Promise<Map<string, string>> {
   const functions = await database.query<{ name: string; body: string }>(sql`
@@ -25,7 +21,7 @@ async function installed(database: Queryable): Promise<Map<string, string>> {
 }
 
 /** Changes to capture are made one at a time, each from a fresh look at what is wanted. */
-function changeCapture(database: Database, work: (session: Session) => Promise<void>): Promise<boolean> {
+function changeCapture(database: Colocated, work: (session: ColocatedSession) => Promise<void>): Promise<boolean> {
   return withShortLock(
     database,
     'capture',
@@ -38,12 +34,12 @@ function tableBusy(consequence: string): Problem {
   return new Problem(409, 'table_busy', `A long transaction holds ${consequence}.`);
 }
 
-async function install(session: Session, source: string, subscription: Subscription): Promise<void> {
+async function install(session: ColocatedSession, topic: string, subscription: Subscription): Promise<void> {
   const { columns, links } = subscription;
-  const relations = await inspectCapture(session, [source]);
+  const relations = await inspectCapture(session, [topic]);
   const present = (column: string): boolean => Object.hasOwn(relations[0]?.columns ?? {}, column);
-  const name = captureName(source);
-  const body = captureBody(source, {
+  const name = captureName(topic);
+  const body = captureBody(topic, {
     ...subscription,
     columns: columns && columns.filter(present),
     links: links.filter(present),
@@ -68,14 +64,18 @@ async function install(session: Session, source: string, subscription: Subscript
   }
 }
 
-/** Makes sure that these tables are captured as the segments' rows ask. It changes nothing that is already right. */
-export async function installCapture(database: Database, sources: readonly string[]): Promise<void> {
-  for (const source of sources) {
+/** Makes sure that these tables are captured as the subscribers ask. It changes nothing that is already right. */
+export async function installCapture(
+  database: Colocated,
+  topics: readonly string[],
+  wanted: ReadWanted,
+): Promise<void> {
+  for (const topic of topics) {
     const done = await changeCapture(database, async (session) => {
-      const subscription = (await wanted(session))[source];
-      if (subscription) await install(session, source, subscription);
+      const subscription = (await wanted(session))[topic];
+      if (subscription) await install(session, topic, subscription);
     });
-    if (!done) throw tableBusy(`${quote(source)}, so its trigger is not in place yet`);
+    if (!done) throw tableBusy(`${quote(topic)}, so its trigger is not in place yet`);
   }
 }
 
@@ -84,15 +84,15 @@ async function dropCapture(session: Queryable, name: string): Promise<void> {
   await session.query(sql`DROP FUNCTION IF EXISTS ${identifier(SCHEMA, name)}() CASCADE`);
 }
 
-/** Removes the triggers that no segment needs, and narrows the rest. What a busy table holds up is left for next time. */
-export async function trimCapture(database: Database): Promise<void> {
+/** Removes the triggers that no subscriber needs, and narrows the rest. What a busy table holds up is left for next time. */
+export async function trimCapture(database: Colocated, wanted: ReadWanted): Promise<void> {
   const [functions, subscriptions] = [await installed(database), await wanted(database)];
   for (const [name, body] of functions) {
     const needed = (all: Subscriptions): string | undefined =>
-      capturedSources(all).find((source) => captureName(source) === name);
-    const source = needed(subscriptions);
-    const subscription = source === undefined ? undefined : subscriptions[source];
-    if (source !== undefined && subscription && body === captureBody(source, subscription)) continue;
+      capturedTopics(all).find((topic) => captureName(topic) === name);
+    const topic = needed(subscriptions);
+    const subscription = topic === undefined ? undefined : subscriptions[topic];
+    if (topic !== undefined && subscription && body === captureBody(topic, subscription)) continue;
     await changeCapture(database, async (session) => {
       const latest = await wanted(session);
       const still = needed(latest);
@@ -104,7 +104,7 @@ export async function trimCapture(database: Database): Promise<void> {
 }
 
 /** Removes every trigger of ours, and gives the tables that had one. */
-export async function removeAllCapture(database: Database): Promise<string[]> {
+export async function removeAllCapture(database: Colocated): Promise<string[]> {
   const tables = await database.query<{ name: string }>(sql`
     SELECT DISTINCT tgrelid::regclass::text AS name FROM pg_trigger JOIN pg_proc p ON p.oid = tgfoid
     WHERE pronamespace = to_regnamespace(${SCHEMA}) AND starts_with(proname, ${CAPTURE_PREFIX}) ORDER BY 1`);

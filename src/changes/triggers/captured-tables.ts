@@ -2,16 +2,12 @@ import { createHash } from 'node:crypto';
 import type { Queryable } from '../../db/database.js';
 import { sql } from '../../db/sql.js';
 import { didYouMean, Problem, quote } from '../../query/problem.js';
-import type { Subscription } from '../../segments/definitions/segment-row.js';
-import { cannotBeLive } from '../../segments/planning/watches.js';
-import { qualified } from '../topics.js';
+import { cannotBeLive, capturedTopics, qualified, type Subscriptions } from '../subscriptions.js';
 import { captureName } from './capture-function.js';
-
-export type Subscriptions = Readonly<Record<string, Subscription>>;
 
 /** A captured table, or one of its partitions or children. */
 export interface CapturedRelation {
-  readonly source: string;
+  readonly topic: string;
   /** Quoted and qualified. */
   readonly name: string;
   readonly kind: string;
@@ -26,20 +22,14 @@ export interface CapturedRelation {
   readonly role: string;
 }
 
-export function capturedSources(subscriptions: Subscriptions): string[] {
-  return Object.keys(subscriptions)
-    .filter((source) => subscriptions[source]?.table)
-    .sort();
-}
-
-/** For each source, its own table first and then all below it. A table that is gone gives nothing. */
-export function inspectCapture(database: Queryable, sources: readonly string[]): Promise<CapturedRelation[]> {
+/** For each topic, its own table first and then all below it. A table that is gone gives nothing. */
+export function inspectCapture(database: Queryable, topics: readonly string[]): Promise<CapturedRelation[]> {
   return database.query<CapturedRelation>(sql`
-    WITH RECURSIVE tree(source, capture, oid, depth) AS (
-      SELECT source, capture, to_regclass(source)::oid, 0 FROM unnest(${sources}::text[], ${sources.map(captureName)}::text[]) s(source, capture)
-      UNION ALL SELECT source, capture, inhrelid, depth + 1 FROM tree JOIN pg_inherits ON inhparent = tree.oid
+    WITH RECURSIVE tree(topic, capture, oid, depth) AS (
+      SELECT topic, capture, to_regclass(topic)::oid, 0 FROM unnest(${topics}::text[], ${topics.map(captureName)}::text[]) s(topic, capture)
+      UNION ALL SELECT topic, capture, inhrelid, depth + 1 FROM tree JOIN pg_inherits ON inhparent = tree.oid
     )
-    SELECT source, format('%I.%I', nspname, relname) AS name, relkind AS kind, c.oid || ' ' || relfilenode AS storage,
+    SELECT topic, format('%I.%I', nspname, relname) AS name, relkind AS kind, c.oid || ' ' || relfilenode AS storage,
       depth > 0 AND relispartition AS "inheritsTrigger",
       (SELECT coalesce(json_object_agg(attname, format_type(atttypid, atttypmod)), '{}') FROM pg_attribute
        WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND depth = 0) AS columns,
@@ -47,14 +37,14 @@ export function inspectCapture(database: Queryable, sources: readonly string[]):
        WHERE tgrelid = c.oid AND proname = capture AND pronamespace = 'backroom'::regnamespace) AS triggers,
       has_table_privilege(c.oid, 'TRIGGER') AS "mayCreateTrigger", quote_ident(current_user) AS role
     FROM tree JOIN pg_class c USING (oid) JOIN pg_namespace n ON n.oid = relnamespace
-    ORDER BY source, depth, c.oid`);
+    ORDER BY topic, depth, c.oid`);
 }
 
 /** Differs once changes may have slipped past the triggers: a partition attached, a trigger disabled, a table restored. */
 export function captureState(relations: readonly CapturedRelation[], subscriptions: Subscriptions): string {
-  const state = relations.flatMap(({ source, storage, triggers, columns }) => {
-    const subscription = subscriptions[source];
-    return subscription ? [[source, storage, triggers, subscription.links.map((column) => columns[column])]] : [];
+  const state = relations.flatMap(({ topic, storage, triggers, columns }) => {
+    const subscription = subscriptions[topic];
+    return subscription ? [[topic, storage, triggers, subscription.links.map((column) => columns[column])]] : [];
   });
   return createHash('sha256').update(JSON.stringify(state)).digest('base64url');
 }
@@ -72,13 +62,13 @@ export async function partitionState(database: Queryable, parents: readonly stri
 
 /** Refuses a live rule whose tables cannot be captured, and says what it would take. */
 export async function checkCapturable(database: Queryable, subscriptions: Subscriptions): Promise<void> {
-  const sources = capturedSources(subscriptions);
-  if (sources.length === 0) return;
-  const relations = await inspectCapture(database, sources);
+  const topics = capturedTopics(subscriptions);
+  if (topics.length === 0) return;
+  const relations = await inspectCapture(database, topics);
   for (const { table, columns, links } of Object.values(subscriptions)) {
     if (!table) continue;
     if (table.schema === 'backroom') throw cannotBeLive(`${quote(table.name)} is one of Backroom's own tables`);
-    const own = relations.find(({ source }) => source === qualified(table));
+    const own = relations.find(({ topic }) => topic === qualified(table));
     if (!own) throw cannotBeLive(`there is no table ${quote(`${table.schema}.${table.name}`)}`, 'Check `dependsOn`.');
     const missing = (columns ?? links).find((column) => !Object.hasOwn(own.columns, column));
     if (missing !== undefined) {

@@ -1,38 +1,35 @@
-import type { Database } from '../../db/database.js';
+import type { Home } from '../../db/home.js';
 import { sql } from '../../db/sql.js';
 import type { ChainKey } from '../../modules/core/audit/chain-key.js';
 import { existingChain } from '../../modules/core/audit/open-chain.js';
-import type { SecretOptions } from '../../modules/core/audit/secret.js';
-import { type BackroomOptions, readVariable } from '../../modules/options.js';
+import { AuditSettings, type SecretOptions } from '../../modules/core/audit/secret.js';
+import type { BackroomOptions } from '../../modules/options.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { resolveOptions } from '../runtime/database-options.js';
 import { withDatabase } from '../runtime/with-database.js';
 import type { AuditFlags } from './flags.js';
 
 /** The flag beats the environment, which beats the configuration file. */
-export function secretSourceOf({ secretFile }: AuditFlags, options: BackroomOptions = {}): SecretOptions {
+export function secretOptionsOf({ secretFile }: AuditFlags, options: BackroomOptions = {}): SecretOptions {
   if (secretFile !== undefined) return { secretFile };
-  return {
-    secret: options.secret ?? readVariable('BACKROOM_SECRET'),
-    secretFile: options.secretFile ?? readVariable('BACKROOM_SECRET_FILE'),
-  };
+  return new AuditSettings(options);
 }
 
 /** Connects without migrating, so that a role that can only read may verify. */
 export async function withLog<T>(
   flags: AuditFlags,
-  work: (database: Database, source: SecretOptions) => Promise<T>,
+  work: (home: Home, source: SecretOptions) => Promise<T>,
 ): Promise<T> {
   const options = await resolveOptions(flags);
-  return withDatabase(options, async (database) => {
-    const missing = await database.query(sql`SELECT WHERE to_regclass('backroom.audit_events') IS NULL`);
+  return withDatabase(options, async (home) => {
+    const missing = await home.query(sql`SELECT WHERE to_regclass('backroom.audit_events') IS NULL`);
     if (missing.length > 0) throw new StartupError('This database has no audit log.');
-    return work(database, secretSourceOf(flags, options));
+    return work(home, secretOptionsOf(flags, options));
   });
 }
 
-export async function chainKey(database: Database, source: SecretOptions): Promise<ChainKey> {
-  const key = await existingChain(database, source);
+export async function chainKey(home: Home, source: SecretOptions): Promise<ChainKey> {
+  const key = await existingChain(home, source);
   if (!key) throw new StartupError('The audit log has no chain: its row in backroom.audit_chain was removed.');
   return key;
 }

@@ -1,15 +1,15 @@
 import { readFile } from 'node:fs/promises';
-import type { Database } from '../../db/database.js';
+import type { Home } from '../../db/home.js';
 import { keyOf } from '../../modules/core/audit/open-chain.js';
 import type { SecretOptions } from '../../modules/core/audit/secret.js';
 import { type Checkpoint, CHECKPOINT_PREFIX, parseCheckpoint } from '../../modules/features/audit/checkpoint.js';
 import { inSnapshot, verifyLog } from '../../modules/features/audit/verify.js';
 import { type ArchiveVerification, gapsBetween, verifyArchive } from '../../modules/features/audit/verify-archive.js';
-import { readVariable } from '../../modules/options.js';
+import { platformVariable } from '../../modules/platform/settings/settings.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { messageOf } from '../runtime/failure.js';
 import type { VerifyFlags } from './flags.js';
-import { chainKey, secretSourceOf, withLog } from './open-log.js';
+import { chainKey, secretOptionsOf, withLog } from './open-log.js';
 
 async function readCheckpoints(given: string): Promise<Checkpoint[]> {
   if (given.startsWith(CHECKPOINT_PREFIX)) return [parseCheckpoint(given.trim())];
@@ -51,22 +51,22 @@ function reportJoins(stretches: readonly ArchiveVerification[], checkpoints: rea
 
 export async function verify(flags: VerifyFlags): Promise<void> {
   const checkpoints = (await Promise.all((flags.checkpoint ?? []).map(readCheckpoints))).flat();
-  const run = async (database: Database | undefined, source: SecretOptions): Promise<void> => {
+  const run = async (home: Home | undefined, source: SecretOptions): Promise<void> => {
     const stretches: ArchiveVerification[] = [];
     for (const file of flags.archive ?? []) {
       const result = await verifyArchive(file, (chain) => keyOf(chain, source), checkpoints);
       report(file, result);
       stretches.push(result);
     }
-    if (database) {
-      const key = await chainKey(database, source);
-      const found = await inSnapshot(database, undefined, (snapshot) => verifyLog(snapshot, key, checkpoints));
+    if (home) {
+      const key = await chainKey(home, source);
+      const found = await inSnapshot(home, undefined, (snapshot) => verifyLog(snapshot, key, checkpoints));
       const result = { ...found, chain: key.chain };
       report('The audit log', result);
       stretches.push(result);
     }
     reportJoins(stretches, checkpoints);
   };
-  const named = flags.databaseUrl ?? flags.config ?? readVariable('DATABASE_URL');
-  await (named === undefined && flags.archive ? run(undefined, secretSourceOf(flags)) : withLog(flags, run));
+  const named = flags.databaseUrl ?? flags.config ?? platformVariable('DATABASE_URL');
+  await (named === undefined && flags.archive ? run(undefined, secretOptionsOf(flags)) : withLog(flags, run));
 }

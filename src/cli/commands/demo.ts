@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { readVariable } from '../../modules/options.js';
+import { identityVariable } from '../../modules/core/identity/identity-settings.js';
+import { platformVariable } from '../../modules/platform/settings/settings.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { parseScale, type Scale } from '../demo/scale.js';
 import { claimFolder } from '../embedded/claim.js';
@@ -19,8 +20,8 @@ const POSTGRES_WAIT_MS = 60_000;
 
 async function demo(flags: DemoFlags, lifetime: Lifetime): Promise<void> {
   const backroom = {
-    admin: { email: readVariable('BACKROOM_ADMIN_EMAIL'), password: readVariable('BACKROOM_ADMIN_PASSWORD') },
-    writable: readVariable('BACKROOM_WRITABLE') ?? true,
+    admin: { email: identityVariable('BACKROOM_ADMIN_EMAIL'), password: identityVariable('BACKROOM_ADMIN_PASSWORD') },
+    writable: platformVariable('BACKROOM_WRITABLE') ?? true,
   };
   if (flags.dataDir === '') throw new StartupError('--data-dir needs the name of a folder.');
   const dataDir = path.resolve(flags.dataDir);

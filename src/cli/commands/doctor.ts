@@ -11,8 +11,8 @@ async function doctor(flags: DoctorFlags): Promise<void> {
   const { openReplica } = await import('../../modules/platform/database/open-replica.js');
   const { examineDatabase } = await import('../maintenance/diagnose.js');
   const replica = openReplica(options);
-  const findings = await withDatabase(options, (database) =>
-    examineDatabase({ database, replica, writable: options.writable ?? false }),
+  const findings = await withDatabase(options, (home, source) =>
+    examineDatabase({ home, source, replica, writable: options.writable ?? false }),
   ).finally(() => replica?.close());
   if (flags.json) console.log(JSON.stringify(findings, null, 2));
   else

@@ -1,7 +1,8 @@
 import { text } from 'node:stream/consumers';
 import type { Command } from 'commander';
+import { IdentitySettings } from '../../modules/core/identity/identity-settings.js';
 import { randomPassword } from '../../modules/core/identity/passwords.js';
-import { Settings } from '../../modules/platform/settings/settings.js';
+import { readSettings } from '../../modules/options.js';
 import { addDatabaseOptions, type DatabaseFlags, resolveOptions } from '../runtime/database-options.js';
 
 interface ResetFlags extends DatabaseFlags {
@@ -9,13 +10,14 @@ interface ResetFlags extends DatabaseFlags {
 }
 
 async function reset(email: string, flags: ResetFlags): Promise<void> {
-  const settings = new Settings(await resolveOptions(flags));
+  const settings = readSettings(await resolveOptions(flags));
   const password = flags.passwordStdin ? (await text(process.stdin)).replace(/\r?\n$/, '') : randomPassword();
-  const { resetPassword } = await import('../../modules/features/users/reset-password.js');
+  const { resetPassword } = await import('../maintenance/reset-password.js');
   const user = await resetPassword(settings, email, password);
   console.log(`Reset the password of ${user.email}, and revoked their sessions and API tokens.`);
   if (!flags.passwordStdin) console.log(`  password: ${password}`);
-  if (!settings.passwordSignIn) console.log('Password sign-in is off. Restart with BACKROOM_PASSWORD_SIGN_IN=true.');
+  if (!settings.get(IdentitySettings).passwordSignIn)
+    console.log('Password sign-in is off. Restart with BACKROOM_PASSWORD_SIGN_IN=true.');
   if (user.disabled) console.log('This user is disabled, and cannot sign in until an administrator enables them.');
 }
 

@@ -8,13 +8,13 @@ interface UninstallFlags extends DatabaseFlags {
 
 async function uninstall(flags: UninstallFlags): Promise<void> {
   const { dropSchema, removeTriggers } = await import('../maintenance/remove.js');
-  await withDatabase(await resolveOptions(flags), async (database) => {
-    const { tables, segments } = await removeTriggers(database);
+  await withDatabase(await resolveOptions(flags), async (home, source) => {
+    const { tables, segments } = await removeTriggers(home, source);
     console.log(
       tables.length > 0 ? `Removed the triggers on ${tables.join(', ')}.` : 'There were no triggers to remove.',
     );
     if (flags.dropSchema) {
-      await dropSchema(database);
+      await dropSchema(home);
       console.log('Dropped the schema backroom.');
       return;
     }

@@ -1,11 +1,16 @@
-import { capturedSources, inspectCapture } from '../../changes/triggers/captured-tables.js';
-import type { Database } from '../../db/database.js';
+import { capturedTopics } from '../../changes/subscriptions.js';
+import { inspectCapture } from '../../changes/triggers/captured-tables.js';
+import { TriggerFeed } from '../../changes/triggers/trigger-feed.js';
+import type { Database, OnSource } from '../../db/database.js';
 import { describeError } from '../../db/errors.js';
+import type { Home } from '../../db/home.js';
 import { holdsSameDatabase } from '../../db/replica-router.js';
+import type { Source } from '../../db/source.js';
 import { sql } from '../../db/sql.js';
-import { jobsHealth, PENDING_CAP, segmentHealth } from '../../modules/features/operations/backlog.js';
+import { jobsHealth } from '../../modules/platform/jobs/jobs-health.js';
 import { MIGRATIONS } from '../../modules/platform/migrations/index.js';
 import { readSegmentRows } from '../../segments/definitions/directory-cache.js';
+import { PENDING_CAP, segmentHealth } from '../../segments/health.js';
 
 export interface Diagnosis {
   readonly check: 'connection' | 'schema' | 'grants' | 'triggers' | 'backlog' | 'replica';
@@ -14,8 +19,9 @@ export interface Diagnosis {
 }
 
 export interface Installation {
-  readonly database: Database;
-  readonly replica?: Database;
+  readonly home: Home;
+  readonly source: Source;
+  readonly replica?: Database<OnSource>;
   readonly writable: boolean;
 }
 
@@ -32,7 +38,7 @@ const some = (names: readonly string[]): string =>
 /** Jobs come round every few seconds, so one that has waited this long has no worker. */
 const STALLED_SECONDS = 60;
 
-async function connection({ database }: Installation): Promise<readonly Verdict[]> {
+async function connection({ home: database }: Installation): Promise<readonly Verdict[]> {
   const [server] = await database.query<{
     version: number;
     role: string;
@@ -50,14 +56,14 @@ async function connection({ database }: Installation): Promise<readonly Verdict[
   return [server.tls || server.local ? ok(found) : warning(`${found} Add sslmode=verify-full to the URL.`)];
 }
 
-async function isInstalled(database: Database): Promise<boolean> {
+async function isInstalled(database: Home): Promise<boolean> {
   const tables = await database.query(sql`
     SELECT FROM pg_class WHERE relnamespace = to_regnamespace('backroom') AND relname = 'schema_migrations'
       AND has_schema_privilege(relnamespace, 'USAGE') AND has_table_privilege(oid, 'SELECT')`);
   return tables.length > 0;
 }
 
-async function schema({ database }: Installation): Promise<readonly Verdict[]> {
+async function schema({ home: database }: Installation): Promise<readonly Verdict[]> {
   const [state] = await database.query<{ role: string; may_create: boolean; owned: boolean | null }>(sql`
     SELECT quote_ident(current_user) AS role, has_database_privilege(current_database(), 'CREATE') AS may_create,
       (SELECT pg_has_role(nspowner, 'USAGE') FROM pg_namespace WHERE nspname = 'backroom') AS owned`);
@@ -78,7 +84,7 @@ async function schema({ database }: Installation): Promise<readonly Verdict[]> {
   return [ok(applied.length < known.length ? 'The next start will migrate it.' : 'Up to date.')];
 }
 
-async function grants({ database, writable }: Installation): Promise<readonly Verdict[]> {
+async function grants({ source: database, writable }: Installation): Promise<readonly Verdict[]> {
   const tables = await database.query<{ name: string; reads: boolean; writes: boolean }>(sql`
     SELECT format('%I.%I', nspname, relname) AS name,
       has_schema_privilege(n.oid, 'USAGE') AND has_any_column_privilege(c.oid, 'SELECT') AS reads,
@@ -99,33 +105,31 @@ async function grants({ database, writable }: Installation): Promise<readonly Ve
   ];
 }
 
-async function triggers({ database }: Installation): Promise<readonly Verdict[]> {
-  const sources = [...new Set((await readSegmentRows(database)).flatMap((row) => capturedSources(row.subscriptions)))];
-  const faults = (await inspectCapture(database, sources)).flatMap(
-    ({ name, triggers: found, mayCreateTrigger, role }) => {
-      const disabled = Object.keys(found).filter((trigger) => !found[trigger]);
-      if (disabled.length > 0)
-        return disabled.map((trigger) =>
-          failure(`Live segments miss changes. Run: ALTER TABLE ${name} ENABLE TRIGGER ${trigger};`),
-        );
-      if (Object.keys(found).length >= 2) return [];
-      return [
-        failure(
-          `A trigger is missing on ${name}. ${mayCreateTrigger ? 'A running instance puts it back.' : `Run: GRANT TRIGGER ON ${name} TO ${role};`}`,
-        ),
-      ];
-    },
-  );
-  return orElse(faults, sources.length > 0 ? `In place on ${some(sources)}.` : 'No live segment needs any.');
+async function triggers({ home, source }: Installation): Promise<readonly Verdict[]> {
+  const tables = [...new Set((await readSegmentRows(home)).flatMap((row) => capturedTopics(row.subscriptions)))];
+  const faults = (await inspectCapture(source, tables)).flatMap(({ name, triggers: found, mayCreateTrigger, role }) => {
+    const disabled = Object.keys(found).filter((trigger) => !found[trigger]);
+    if (disabled.length > 0)
+      return disabled.map((trigger) =>
+        failure(`Live segments miss changes. Run: ALTER TABLE ${name} ENABLE TRIGGER ${trigger};`),
+      );
+    if (Object.keys(found).length >= 2) return [];
+    return [
+      failure(
+        `A trigger is missing on ${name}. ${mayCreateTrigger ? 'A running instance puts it back.' : `Run: GRANT TRIGGER ON ${name} TO ${role};`}`,
+      ),
+    ];
+  });
+  return orElse(faults, tables.length > 0 ? `In place on ${some(tables)}.` : 'No live segment needs any.');
 }
 
-async function backlog({ database }: Installation): Promise<readonly Verdict[]> {
-  const { wait_seconds: waited } = await jobsHealth(database);
+async function backlog({ home, source }: Installation): Promise<readonly Verdict[]> {
+  const { wait_seconds: waited } = await jobsHealth(home);
   const stalled =
     waited > STALLED_SECONDS
       ? [failure(`A job has waited ${Math.round(waited)} s. Is any instance running jobs?`)]
       : [];
-  const segments = (await segmentHealth(database)).flatMap(
+  const segments = (await segmentHealth(home, new TriggerFeed(home, source))).flatMap(
     ({ name, failed, drift, pending, freshness, lag_seconds: lag, every_seconds: every }) => {
       if (failed) return [failure(`The last build of the segment ${name} failed. GET /api/segments says why.`)];
       if (pending >= PENDING_CAP) return [failure(`The segment ${name} is over ${PENDING_CAP} changes behind.`)];
@@ -140,7 +144,7 @@ async function backlog({ database }: Installation): Promise<readonly Verdict[]> 
   return orElse([...stalled, ...segments], 'Jobs and segments are keeping up.');
 }
 
-async function replica({ database, replica: standby }: Installation): Promise<readonly Verdict[]> {
+async function replica({ source: database, replica: standby }: Installation): Promise<readonly Verdict[]> {
   if (!standby) return [];
   const [replay] = await standby.query<{ position: string }>(
     sql`SELECT pg_last_wal_replay_lsn() AS position WHERE pg_is_in_recovery()`,
@@ -157,7 +161,7 @@ async function replica({ database, replica: standby }: Installation): Promise<re
 
 /** Looks a database over as Backroom would use it, and changes nothing. */
 export async function examineDatabase(installation: Installation): Promise<Diagnosis[]> {
-  const installed = await isInstalled(installation.database);
+  const installed = await isInstalled(installation.home);
   const checks = { connection, schema, grants, ...(installed && { triggers, backlog }), replica };
   const findings: Diagnosis[] = [];
   for (const [check, run] of Object.entries(checks)) {

@@ -1,9 +1,11 @@
 import { removeAllCapture } from '../../changes/triggers/capture.js';
-import type { Database } from '../../db/database.js';
+import { colocate } from '../../db/colocated.js';
+import { type Home, type HomeQueryable, SCHEMA } from '../../db/home.js';
+import type { Source } from '../../db/source.js';
 import { identifier, sql } from '../../db/sql.js';
 import { retireMirrors } from '../../modules/core/mirrors/mirror-row.js';
 import { Problem } from '../../query/problem.js';
-import { defaultInterval, NEW_VERSION, NO_MEMBERS, SCHEMA } from '../../segments/definitions/segment-row.js';
+import { defaultInterval, NEW_VERSION, NO_MEMBERS } from '../../segments/definitions/segment-row.js';
 
 export interface Removal {
   /** The tables that had a trigger. */
@@ -12,12 +14,13 @@ export interface Removal {
   readonly segments: readonly string[];
 }
 
-async function exists(database: Database, table: string): Promise<boolean> {
+async function exists(database: HomeQueryable, table: string): Promise<boolean> {
   return (await database.query(sql`SELECT WHERE to_regclass(${table}) IS NOT NULL`)).length > 0;
 }
 
 /** Takes Backroom off the application's tables. No segment is left claiming to be live, or to put its triggers back. */
-export async function removeTriggers(database: Database): Promise<Removal> {
+export async function removeTriggers(home: Home, source: Source): Promise<Removal> {
+  const database = colocate(home, source);
   if (await exists(database, 'backroom.mirrors')) await retireMirrors(database);
   if (!(await exists(database, 'backroom.segments'))) return { tables: await removeAllCapture(database), segments: [] };
   const demoted = await database.query<{ name: string }>(sql`
@@ -29,7 +32,7 @@ export async function removeTriggers(database: Database): Promise<Removal> {
 }
 
 /** Drops the schema with all that is in it, unless that would take something of the application's with it. */
-export async function dropSchema(database: Database): Promise<void> {
+export async function dropSchema(database: Home): Promise<void> {
   const dependants = await database.query<{ name: string }>(sql`
     SELECT DISTINCT pg_describe_object(classid, objid, objsubid) AS name FROM pg_depend
     WHERE deptype = 'n' AND refclassid IN ('pg_class'::regclass, 'pg_proc'::regclass, 'pg_type'::regclass)

@@ -1,6 +1,9 @@
 import type { Command } from 'commander';
+import { auditVariable } from '../../modules/core/audit/secret.js';
+import { identityVariable } from '../../modules/core/identity/identity-settings.js';
 import { oidcVariables } from '../../modules/features/oidc/oidc-settings.js';
-import { type BackroomOptions, readVariable } from '../../modules/options.js';
+import type { BackroomOptions } from '../../modules/options.js';
+import { platformVariable } from '../../modules/platform/settings/settings.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { loadConfig } from './config-file.js';
 
@@ -23,24 +26,24 @@ export async function resolveOptions(flags: DatabaseFlags): Promise<BackroomOpti
   if (flags.databaseUrl !== undefined && !/^postgres(ql)?:\/\//.test(flags.databaseUrl)) {
     throw new StartupError('--database-url must be a URL that starts with postgres:// or postgresql://.');
   }
-  const databaseUrl = flags.databaseUrl ?? readVariable('DATABASE_URL') ?? config.databaseUrl;
+  const databaseUrl = flags.databaseUrl ?? platformVariable('DATABASE_URL') ?? config.databaseUrl;
   if (databaseUrl === undefined && config.dataSource === undefined) {
     throw new StartupError('Name a database with --database-url or DATABASE_URL, or try "backroom demo".');
   }
   return {
     ...config,
     databaseUrl,
-    replicaUrl: readVariable('BACKROOM_REPLICA_URL') ?? config.replicaUrl,
-    trustProxy: readVariable('BACKROOM_TRUST_PROXY') ?? config.trustProxy,
-    logRequests: readVariable('BACKROOM_LOG_REQUESTS') ?? config.logRequests,
-    writable: flags.writable ?? readVariable('BACKROOM_WRITABLE') ?? config.writable,
-    secret: readVariable('BACKROOM_SECRET') ?? config.secret,
-    secretFile: readVariable('BACKROOM_SECRET_FILE') ?? config.secretFile,
+    replicaUrl: platformVariable('BACKROOM_REPLICA_URL') ?? config.replicaUrl,
+    trustProxy: platformVariable('BACKROOM_TRUST_PROXY') ?? config.trustProxy,
+    logRequests: platformVariable('BACKROOM_LOG_REQUESTS') ?? config.logRequests,
+    writable: flags.writable ?? platformVariable('BACKROOM_WRITABLE') ?? config.writable,
+    secret: auditVariable('BACKROOM_SECRET') ?? config.secret,
+    secretFile: auditVariable('BACKROOM_SECRET_FILE') ?? config.secretFile,
     oidc: { ...config.oidc, ...oidcVariables() },
-    passwordSignIn: readVariable('BACKROOM_PASSWORD_SIGN_IN') ?? config.passwordSignIn,
+    passwordSignIn: identityVariable('BACKROOM_PASSWORD_SIGN_IN') ?? config.passwordSignIn,
     admin: {
-      email: readVariable('BACKROOM_ADMIN_EMAIL') ?? config.admin?.email,
-      password: readVariable('BACKROOM_ADMIN_PASSWORD') ?? config.admin?.password,
+      email: identityVariable('BACKROOM_ADMIN_EMAIL') ?? config.admin?.email,
+      password: identityVariable('BACKROOM_ADMIN_PASSWORD') ?? config.admin?.password,
     },
   };
 }

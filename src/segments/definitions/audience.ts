@@ -1,9 +1,10 @@
 import { type Policy, type ResolveContext, UNRESTRICTED } from '../../catalog/resolve/context.js';
 import type { Predicate } from '../../catalog/resolve/predicate.js';
 import { conditionSignature } from '../../catalog/resolve/signature.js';
+import { SCHEMA } from '../../db/home.js';
 import { attempt } from '../../query/problem.js';
 import { type Directory, ruleOf } from './directory.js';
-import { SCHEMA, type SegmentRow } from './segment-row.js';
+import type { SegmentRow } from './segment-row.js';
 
 /**
  * How much of a segment a caller gets. Membership tells something about whatever the rule reads, so:

@@ -1,5 +1,5 @@
 import type { Catalog } from '../../catalog/model.js';
-import type { Database, Queryable } from '../../db/database.js';
+import type { Home, HomeQueryable } from '../../db/home.js';
 import { sql } from '../../db/sql.js';
 import type { Limits } from '../../query/limits.js';
 import { Directory } from './directory.js';
@@ -14,8 +14,8 @@ export interface CatalogHolder {
 /** Differs after any change to a segment's definition or member table. */
 export const DIRECTORY_STAMP = sql`(SELECT concat_ws(' ', count(*), sum(version), max(version)) FROM backroom.segments)`;
 
-export async function readSegmentRows(database: Queryable): Promise<SegmentRow[]> {
-  return database.query<SegmentRow>(sql`SELECT ${ROW_COLUMNS} FROM backroom.segments ORDER BY name`);
+export async function readSegmentRows(home: HomeQueryable): Promise<SegmentRow[]> {
+  return home.query<SegmentRow>(sql`SELECT ${ROW_COLUMNS} FROM backroom.segments ORDER BY name`);
 }
 
 /** Gives the current directory for the price of one small query, whichever instance last changed a segment. */
@@ -23,7 +23,7 @@ export class DirectoryCache {
   private cached: { readonly stamp: string; readonly directory: Directory } | undefined;
 
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly catalog: CatalogHolder,
     private readonly limits: Limits,
   ) {}
@@ -31,14 +31,12 @@ export class DirectoryCache {
   /** `known` is a `DIRECTORY_STAMP` that the caller has just read. */
   async load(known?: string): Promise<Directory> {
     const stamp =
-      known ??
-      (await this.database.frequent<{ stamp: string }>(sql`SELECT ${DIRECTORY_STAMP} AS stamp`))[0]?.stamp ??
-      '';
+      known ?? (await this.home.frequent<{ stamp: string }>(sql`SELECT ${DIRECTORY_STAMP} AS stamp`))[0]?.stamp ?? '';
     const catalog = this.catalog.current;
     if (this.cached?.stamp === stamp && this.cached.directory.catalog === catalog) return this.cached.directory;
     // An old stamp must not label rows that are read now.
     if (known !== undefined) return this.load();
-    const directory = new Directory(await readSegmentRows(this.database), catalog, this.limits);
+    const directory = new Directory(await readSegmentRows(this.home), catalog, this.limits);
     this.cached = { stamp, directory };
     return directory;
   }

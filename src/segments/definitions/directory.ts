@@ -97,3 +97,6 @@ export function ruleOf({ row, resource, source }: Segment, outer: ResolveContext
     resolveSearch(row.search ?? undefined, resource, context),
   ]);
 }
+
+/** A member table was replaced after the directory was read. Whoever gets this starts again from a new directory. */
+export class StaleDirectory extends Error {}

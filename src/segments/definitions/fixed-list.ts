@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import type { Resource } from '../../catalog/model.js';
 import { ALWAYS, type Predicate } from '../../catalog/resolve/predicate.js';
-import type { Queryable } from '../../db/database.js';
+import { type HomeQueryable, SCHEMA } from '../../db/home.js';
 import { identifier, join, raw, sql } from '../../db/sql.js';
 import { keyOf, numbered } from '../../stores/postgres/compile/expressions.js';
 import { givenCell, givenRows } from '../../stores/postgres/write/cells.js';
-import { SCHEMA, type SegmentRow } from './segment-row.js';
+import type { SegmentRow } from './segment-row.js';
 
 /** The records that someone listed. Their keys have a table of their own, which builds read and never change. */
 export interface FixedList {
@@ -24,7 +24,7 @@ export function listed({ list, name }: SegmentRow): Predicate {
 
 /** Call it in the transaction that makes the segment, which until then would hold every record. */
 export async function attachList(
-  transaction: Queryable,
+  transaction: HomeQueryable,
   segment: { readonly name: string; readonly resource: Resource },
   keys: readonly (readonly string[])[],
   author: Omit<FixedList, 'table'>,

@@ -1,5 +1,7 @@
-import type { Freshness, TableName } from '../../catalog/model.js';
-import { raw } from '../../db/sql.js';
+import type { Freshness } from '../../catalog/model.js';
+import type { Partitions } from '../../changes/feed.js';
+import type { Subscription } from '../../changes/subscriptions.js';
+import { raw, sql } from '../../db/sql.js';
 import type { FilterGroup, Sort } from '../../query/ast.js';
 import type { FixedList } from './fixed-list.js';
 
@@ -18,29 +20,17 @@ export interface SegmentSpec {
   readonly shared_with: readonly string[] | null;
 }
 
-/** What a segment needs to hear about one source of changes. */
-export interface Subscription {
-  /** Set when the changes come from triggers on this table. */
-  readonly table?: TableName;
-  /** The columns whose changes matter. Null for all. */
-  readonly columns: readonly string[] | null;
-  /** The columns that lead from a changed row back to the segment's rows. */
-  readonly links: readonly string[];
-  /** Set when the table is read through a relation, so that one change may touch many rows. */
-  readonly related?: true;
-}
-
 /** How the current member table was built. */
 export interface BuiltSet {
   /** Identifies the rule and the carried values. A set whose signature is out of date is never read. */
   readonly signature: string;
   readonly sorts: readonly (readonly Sort[])[];
-  /** For each source of changes, the types of its link columns. */
+  /** For each topic, the types of its link columns. */
   readonly linkTypes: Readonly<Record<string, Readonly<Record<string, string>>>>;
   /** The state of the captured tables and their triggers. */
   readonly capture: string | null;
   /** The captured tables that are partitioned, and their partitions. */
-  readonly partitions: { readonly parents: readonly string[]; readonly state: string } | null;
+  readonly partitions: Partitions | null;
 }
 
 /** The part of a row of `backroom.segments` that changes seldom. Each change to it raises the row's `version`. */
@@ -62,6 +52,9 @@ export interface SegmentRow extends SegmentSpec {
   readonly error: string | null;
 }
 
+/** Segments as subscribers of the feed. A build in progress needs the changes since its start, `pinned`, too. */
+export const SEGMENT_SUBSCRIBERS = sql`SELECT subscriptions, ARRAY[snapshot, pinned] FROM backroom.segments`;
+
 export const ROW_COLUMNS = raw(
   'id, origin, name, label, resource, filter_group, search, sort, time_zone, freshness, every_seconds, shared_with, ' +
     'revision, view_sorts, scope_sorts, list, members_table, built, subscriptions, error',
@@ -74,9 +67,9 @@ export const NO_MEMBERS = raw(
   'members_table = NULL, built = NULL, size = NULL, as_of = NULL, snapshot = NULL, clock = NULL, drift = NULL',
 );
 
-export const SCHEMA = 'backroom';
-
 /** A live segment's rebuild is only a check for drift, so it can be rare. */
 export function defaultInterval(freshness: Freshness): number {
   return freshness === 'live' ? 3600 : 300;
 }
+
+export type SortList = readonly (readonly Sort[])[];

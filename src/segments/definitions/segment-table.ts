@@ -1,9 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DeclaredSegment } from '../../catalog/model.js';
-import type { Queryable } from '../../db/database.js';
+import type { HomeQueryable } from '../../db/home.js';
 import { EMPTY, raw, type Sql, sql } from '../../db/sql.js';
-import type { SortList } from '../planning/blueprint.js';
-import { defaultInterval, NEW_VERSION, NO_MEMBERS, type SegmentRow, type SegmentSpec } from './segment-row.js';
+import {
+  defaultInterval,
+  NEW_VERSION,
+  NO_MEMBERS,
+  type SegmentRow,
+  type SegmentSpec,
+  type SortList,
+} from './segment-row.js';
 
 /** The part of a segment's row that changes as it is built and kept. */
 export interface BuildProgress {
@@ -66,11 +72,11 @@ export function declaredDefinition({
 
 /** False if the name is taken. */
 export async function insertSegment(
-  database: Queryable,
+  home: HomeQueryable,
   definition: SegmentSpec,
   origin: SegmentRow['origin'],
 ): Promise<boolean> {
-  const inserted = await database.query(sql`
+  const inserted = await home.query(sql`
     INSERT INTO backroom.segments (origin, ${COLUMNS}) SELECT ${origin}, * FROM (${valuesOf(definition)}) definition
     ON CONFLICT (name) DO NOTHING RETURNING id`);
   return inserted.length > 0;
@@ -78,7 +84,7 @@ export async function insertSegment(
 
 /** Gives the new revision, or nothing if the segment is gone. A new rule leaves the old members behind at once. */
 export async function updateSegment(
-  database: Queryable,
+  home: HomeQueryable,
   row: SegmentRow,
   definition: SegmentSpec,
 ): Promise<number | undefined> {
@@ -86,35 +92,35 @@ export async function updateSegment(
   const sameRule = rule.every((key) => isDeepStrictEqual(row[key], definition[key]));
   const restart = sql`, revision = revision + 1, ${NO_MEMBERS}, pinned = NULL, error = NULL, failures = 0, requested = requested + 1`;
   const unsubscribe = row.freshness === definition.freshness ? EMPTY : sql`, subscriptions = '{}'`;
-  const [updated] = await database.query<{ revision: number }>(sql`
+  const [updated] = await home.query<{ revision: number }>(sql`
     UPDATE backroom.segments SET (${COLUMNS}) = (${valuesOf(definition)}), ${NEW_VERSION}${sameRule ? EMPTY : restart}${unsubscribe}
     WHERE id = ${row.id} RETURNING revision`);
   return updated?.revision;
 }
 
-export async function deleteSegment(database: Queryable, id: number): Promise<void> {
-  await database.query(sql`DELETE FROM backroom.segments WHERE id = ${id}`);
+export async function deleteSegment(home: HomeQueryable, id: number): Promise<void> {
+  await home.query(sql`DELETE FROM backroom.segments WHERE id = ${id}`);
 }
 
-export async function setViewSorts(database: Queryable, name: string, sorts: SortList): Promise<void> {
+export async function setViewSorts(home: HomeQueryable, name: string, sorts: SortList): Promise<void> {
   const json = JSON.stringify(sorts);
-  await database.query(sql`
+  await home.query(sql`
     UPDATE backroom.segments SET view_sorts = ${json}, ${NEW_VERSION} WHERE name = ${name} AND view_sorts <> ${json}::jsonb`);
 }
 
 /** Asks for a build of each of these segments that starts after now. */
 export function requestBuilds(
-  database: Queryable,
+  home: HomeQueryable,
   ids: readonly number[],
 ): Promise<{ id: number; requested: number }[]> {
-  return database.query(sql`
+  return home.query(sql`
     UPDATE backroom.segments SET requested = requested + 1
     WHERE id IN (SELECT id FROM backroom.segments WHERE id = ANY(${ids}) AND freshness <> 'per_request' ORDER BY id FOR UPDATE)
     RETURNING id, requested`);
 }
 
-export async function readProgress(database: Queryable, ids: readonly number[]): Promise<Map<number, BuildProgress>> {
-  const rows = await database.query<BuildProgress>(sql`
+export async function readProgress(home: HomeQueryable, ids: readonly number[]): Promise<Map<number, BuildProgress>> {
+  const rows = await home.query<BuildProgress>(sql`
     SELECT id, requested, served, drift, CASE WHEN pinned IS NOT NULL THEN started_at END AS started_at, build_ms
     FROM backroom.segments WHERE id = ANY(${ids})`);
   return new Map(rows.map((row) => [row.id, row]));

@@ -1,25 +1,18 @@
 import { randomBytes } from 'node:crypto';
-import { memberSource, qualified } from '../../changes/topics.js';
-import { installCapture } from '../../changes/triggers/capture.js';
-import {
-  capturedSources,
-  captureState,
-  checkCapturable,
-  inspectCapture,
-  partitionState,
-  type Subscriptions,
-} from '../../changes/triggers/captured-tables.js';
-import { logReset } from '../../changes/triggers/change-log.js';
-import type { Database, Queryable, Session } from '../../db/database.js';
+import type { ChangeFeed } from '../../changes/feed.js';
+import { capturedTopics, memberTopic, mergeSubscriptions, type Subscriptions } from '../../changes/subscriptions.js';
+import type { Colocated, ColocatedSession } from '../../db/colocated.js';
+import type { Session } from '../../db/database.js';
+import { type HomeQueryable, SCHEMA } from '../../db/home.js';
 import { EMPTY, type Sql, sql } from '../../db/sql.js';
 import { quote } from '../../query/problem.js';
-import type { Directory } from '../definitions/directory.js';
-import { type BuiltSet, NEW_VERSION, NO_MEMBERS, SCHEMA, type SegmentRow } from '../definitions/segment-row.js';
+import { type Directory, StaleDirectory } from '../definitions/directory.js';
+import { type BuiltSet, NEW_VERSION, NO_MEMBERS, type SegmentRow } from '../definitions/segment-row.js';
 import { assess, type Assessment, storedSetOf } from '../planning/assessment.js';
-import { type Blueprint, blueprintOf, signatureOf } from '../planning/blueprint.js';
-import { mergeSubscriptions, subscriptionsOf } from '../planning/watches.js';
+import { blueprintOf, signatureOf } from '../planning/blueprint.js';
+import { linkTypes, subscriptionsOf } from '../planning/watches.js';
 import { claimBuild } from './build-lock.js';
-import { checkInputs, StaleDirectory } from './catch-up.js';
+import { checkInputs } from './catch-up.js';
 import { measureDrift } from './drift.js';
 import { fillMemberTable } from './fill.js';
 
@@ -28,42 +21,15 @@ export interface BuildOutcome {
   readonly drift: number | null;
 }
 
-type Sound = Exclude<Assessment, { problem: object }>;
+type Buildable = Exclude<Assessment, { problem: object }>;
 
 export const MEMBER_TABLE_PREFIX = 'members_';
-
-export async function linkTypes(
-  database: Queryable,
-  { watches }: Pick<Blueprint, 'watches'>,
-): Promise<BuiltSet['linkTypes']> {
-  const tables = await inspectCapture(database, [...new Set(watches.map(({ table }) => qualified(table)))]);
-  const types: Record<string, Record<string, string>> = {};
-  for (const { source, table, links } of watches) {
-    const { columns = {} } = tables.find((relation) => relation.source === qualified(table)) ?? {};
-    types[source] = {
-      ...types[source],
-      ...Object.fromEntries(Object.entries(columns).filter(([name]) => links.includes(name))),
-    };
-  }
-  return types;
-}
-
-async function captureOf(
-  database: Queryable,
-  subscriptions: Subscriptions,
-): Promise<Pick<BuiltSet, 'capture' | 'partitions'>> {
-  const sources = capturedSources(subscriptions);
-  if (sources.length === 0) return { capture: null, partitions: null };
-  const relations = await inspectCapture(database, sources);
-  const parents = [...new Set(relations.filter(({ kind }) => kind === 'p').map(({ source }) => source))];
-  const partitions = parents.length > 0 ? { parents, state: await partitionState(database, parents) } : null;
-  return { capture: captureState(relations, subscriptions), partitions };
-}
 
 /** One build of one segment. The new table is made and swapped in by a single transaction, so a crash leaves nothing. */
 export class Build {
   constructor(
-    private readonly database: Database,
+    private readonly database: Colocated,
+    private readonly feed: ChangeFeed,
     private readonly directory: Directory,
     private readonly row: SegmentRow,
     private readonly signal: AbortSignal,
@@ -88,7 +54,7 @@ export class Build {
   }
 
   /** Updates the segment's row, unless its rule or its member table has changed since the directory was read. */
-  private async update<Row extends object>(database: Queryable, changes: Sql, returning = sql`id`): Promise<Row> {
+  private async update<Row extends object>(database: HomeQueryable, changes: Sql, returning = sql`id`): Promise<Row> {
     const { id, revision, members_table: table } = this.row;
     const [updated] = await database.query<Row>(sql`
       UPDATE backroom.segments SET ${changes}
@@ -98,9 +64,9 @@ export class Build {
   }
 
   /** Starts the logging of all that the new set will follow, without stopping what the old one still does. */
-  private async subscribe({ wanted, stored }: Sound): Promise<void> {
+  private async subscribe({ wanted, stored }: Buildable): Promise<void> {
     const needs = subscriptionsOf(wanted.watches);
-    await checkCapturable(this.database, needs);
+    await this.feed.check(needs);
     const both = mergeSubscriptions([
       ...Object.entries(needs),
       ...(stored ? Object.entries(this.row.subscriptions) : []),
@@ -109,17 +75,26 @@ export class Build {
       this.database,
       sql`subscriptions = ${JSON.stringify(both)}, ${stored ? EMPTY : sql`${NO_MEMBERS}, `}${NEW_VERSION}`,
     );
-    await installCapture(this.database, capturedSources(needs));
+    await this.feed.subscribe(needs);
   }
 
-  private async build(session: Session, assessment: Sound): Promise<BuildOutcome> {
-    const { database, directory, row } = this;
+  private async coverageOf(
+    session: Session,
+    subscriptions: Subscriptions,
+  ): Promise<Pick<BuiltSet, 'capture' | 'partitions'>> {
+    if (capturedTopics(subscriptions).length === 0) return { capture: null, partitions: null };
+    const coverage = await this.feed.coverage([subscriptions], session);
+    return { capture: coverage.fingerprint(subscriptions), partitions: await coverage.partitions() };
+  }
+
+  private async build(session: ColocatedSession, assessment: Buildable): Promise<BuildOutcome> {
+    const { database, feed, directory, row } = this;
     const { segment, sorts, wanted, stored } = assessment;
     await this.subscribe(assessment);
     // Committed before the table is filled: the changes that this snapshot does not see are kept, and applied after.
     const start = await this.update<{ pin: string; requested: number }>(
       database,
-      sql`pinned = pg_current_snapshot(), started_at = now()`,
+      sql`pinned = ${feed.position}, started_at = now()`,
       sql`pinned::text AS pin, requested`,
     );
     await checkInputs(session, wanted);
@@ -127,15 +102,17 @@ export class Build {
     const built: BuiltSet = {
       signature: signatureOf(wanted),
       sorts,
-      linkTypes: await linkTypes(session, wanted),
-      ...(await captureOf(session, subscriptions)),
+      linkTypes: await linkTypes(feed, wanted, session),
+      ...(await this.coverageOf(session, subscriptions)),
     };
 
     const clock = new Date();
     const table = { schema: SCHEMA, name: `${MEMBER_TABLE_PREFIX}${row.id}_${randomBytes(5).toString('hex')}` };
     const size = await fillMemberTable(session, blueprintOf(directory, segment, sorts, clock), table, this.signal);
     const comparable = stored && row.freshness === 'live' && row.built?.signature === built.signature;
-    const drift = comparable ? await measureDrift(session, directory, stored, { table, pin: start.pin, clock }) : null;
+    const drift = comparable
+      ? await measureDrift(session, feed, directory, stored, { table, pin: start.pin, clock })
+      : null;
 
     await this.update(
       session,
@@ -144,7 +121,7 @@ export class Build {
         served = greatest(served, ${start.requested}), error = NULL, failures = 0, finished_at = clock_timestamp(),
         build_ms = extract(epoch FROM clock_timestamp() - started_at) * 1000, ${NEW_VERSION}`,
     );
-    if (row.freshness === 'scheduled') await logReset(session, [memberSource(row.id)]);
+    if (row.freshness === 'scheduled') await feed.publishReset(session, [memberTopic(row.id)]);
     return { drift };
   }
 }

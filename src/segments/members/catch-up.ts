@@ -1,11 +1,13 @@
-import { unseenChanges } from '../../changes/triggers/change-log.js';
-import type { Database, Queryable, Session } from '../../db/database.js';
+import type { Backlog, ChangeFeed } from '../../changes/feed.js';
+import type { Colocated, ColocatedSession } from '../../db/colocated.js';
 import { QUERY_CANCELED, sqlState } from '../../db/errors.js';
+import type { HomeQueryable } from '../../db/home.js';
 import { raw, type Sql, sql } from '../../db/sql.js';
-import type { Directory } from '../definitions/directory.js';
-import { affectedByChanges, affectedByClock } from '../planning/affected.js';
+import { type Directory, StaleDirectory } from '../definitions/directory.js';
+import { affectedByChanges, affectedByClock, clockHasMoved } from '../planning/affected.js';
 import type { StoredSet } from '../planning/assessment.js';
 import { type Blueprint, blueprintOf } from '../planning/blueprint.js';
+import { topicsOf } from '../planning/watches.js';
 import { applyVerdicts, judgeAffected, judgeAll } from './rejudge.js';
 
 /** How long a read waits for a segment to catch up. */
@@ -14,13 +16,7 @@ export const CATCH_UP_MS = 250;
 /** Past this many changes, judging every row again is the cheaper way. */
 const MOST_CHANGES = 100_000;
 
-/** A member table was replaced after the directory was read. Whoever gets this starts again from a new directory. */
-export class StaleDirectory extends Error {}
-
-export interface Backlog {
-  readonly upto: string;
-  readonly changes: number;
-  readonly sources: readonly string[] | null;
+interface SegmentBacklog extends Backlog {
   /** Whether it takes judging every row again: after a TRUNCATE, say, or a flood of changes. */
   readonly everything: boolean;
 }
@@ -31,43 +27,27 @@ export interface Applied {
   readonly as_of: Date;
 }
 
-export function sourcesOf({ watches }: Blueprint): string[] {
-  return [...new Set(watches.map(({ source }) => source))];
-}
-
-export async function checkInputs(session: Queryable, { inputs }: Blueprint): Promise<void> {
+export async function checkInputs(session: HomeQueryable, { inputs }: Blueprint): Promise<void> {
   if (inputs.length === 0) return;
   const tables = inputs.map(({ row }) => row.members_table);
   const current = await session.query(sql`SELECT FROM backroom.segments WHERE members_table = ANY(${tables}::text[])`);
   if (current.length < tables.length) throw new StaleDirectory();
 }
 
-export async function backlogSince(session: Queryable, blueprint: Blueprint, snapshot: Sql): Promise<Backlog> {
-  const [backlog] = await session.query<Backlog>(sql`
-    SELECT pg_current_snapshot()::text AS upto, count(*)::integer AS changes, array_agg(DISTINCT source) AS sources,
-           count(links) < count(*) OR count(*) > ${MOST_CHANGES} AS everything
-    FROM (SELECT * FROM ${unseenChanges(sourcesOf(blueprint), snapshot)} unseen LIMIT ${MOST_CHANGES + 1}) unseen`);
+export async function backlogSince(
+  home: HomeQueryable,
+  feed: ChangeFeed,
+  blueprint: Blueprint,
+  since: Sql,
+): Promise<SegmentBacklog> {
+  const [backlog] = await home.query<Backlog>(feed.backlog(topicsOf(blueprint), since, MOST_CHANGES));
   if (!backlog) throw new Error('An aggregate gave no row.');
-  return backlog;
-}
-
-/** Whether a live rule's periods have moved since its rows were last judged against the clock. */
-export function clockHasMoved(
-  directory: Directory,
-  { blueprint }: StoredSet,
-  clock: Date,
-  toleranceMs: number,
-): boolean {
-  const { segment, watches } = blueprint;
-  if (segment.row.freshness !== 'live' || watches.every(({ periods }) => periods.length === 0)) return false;
-  const now = new Date();
-  if (now.getTime() - clock.getTime() < toleranceMs) return false;
-  const at = (time: Date): Blueprint => blueprintOf(directory, segment, segment.row.built?.sorts ?? [], time);
-  return affectedByClock(at(clock), at(now)).length > 0;
+  return { ...backlog, everything: backlog.reset || backlog.changes > MOST_CHANGES };
 }
 
 async function applyBacklog(
-  session: Session,
+  session: ColocatedSession,
+  feed: ChangeFeed,
   directory: Directory,
   stored: StoredSet,
   clockToleranceMs: number,
@@ -81,7 +61,7 @@ async function applyBacklog(
     FROM backroom.segments WHERE id = ${id} AND members_table = ${table} FOR UPDATE`);
   if (!state || !built) throw new StaleDirectory();
   const since = sql`${state.snapshot}::pg_snapshot`;
-  const backlog = await backlogSince(session, stored.blueprint, since);
+  const backlog = await backlogSince(session, feed, stored.blueprint, since);
   await checkInputs(session, stored.blueprint);
   const sweep = clockHasMoved(directory, stored, state.clock, clockToleranceMs);
   if (backlog.changes === 0 && !sweep) return state;
@@ -93,17 +73,16 @@ async function applyBacklog(
   const judged = backlog.everything
     ? judgeAll(blueprint, stored.members)
     : judgeAffected(blueprint, stored.members, [
-        ...affectedByChanges(blueprint, built, backlog.sources ?? []),
+        ...affectedByChanges(blueprint, built, backlog.topics ?? []),
         ...(sweep ? affectedByClock(blueprintOf(directory, segment, built.sorts, state.clock), blueprint) : []),
       ]);
   // A small table is judged whole on the spot. A large one is left to a rebuild, which holds no lock.
   if (backlog.everything) await session.query(sql`SET LOCAL statement_timeout = ${raw(String(CATCH_UP_MS))}`);
   const [applied] = await session.query<Applied>(sql`
     WITH changed AS MATERIALIZED (
-      SELECT source, links FROM ${unseenChanges(sourcesOf(blueprint), since)} unseen
-      WHERE pg_visible_in_snapshot(xid, ${upto}) LIMIT ${backlog.changes}),
+      SELECT source, links FROM ${feed.changesSince(topicsOf(blueprint), since, upto)} unseen LIMIT ${backlog.changes}),
     judged AS MATERIALIZED (${judged}),
-    ${applyVerdicts(blueprint, stored.members)}
+    ${applyVerdicts(blueprint, stored.members, feed)}
     UPDATE backroom.segments
     SET size = size + (SELECT count(*) FROM added) - (SELECT count(*) FROM removed), snapshot = ${upto},
         clock = ${sweep || backlog.everything ? now : state.clock}, as_of = ${freshness === 'live' ? raw('now()') : raw('as_of')}
@@ -116,7 +95,8 @@ async function applyBacklog(
  * date, it gives nothing, and a rebuild is asked for.
  */
 export async function catchUp(
-  database: Database,
+  database: Colocated,
+  feed: ChangeFeed,
   directory: Directory,
   stored: StoredSet,
   clockToleranceMs: number,
@@ -125,7 +105,7 @@ export async function catchUp(
   const execution = { timeoutMs: directory.limits.statementMs, tags: { resource, segment: name, task: 'catch-up' } };
   try {
     return await database.transaction('READ WRITE', execution, (session) =>
-      applyBacklog(session, directory, stored, clockToleranceMs),
+      applyBacklog(session, feed, directory, stored, clockToleranceMs),
     );
   } catch (error) {
     // Too slow, a row that the rule fails on, or a value too long for an index: a rebuild copes, or says why not.

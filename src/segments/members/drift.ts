@@ -1,12 +1,12 @@
 import type { TableName } from '../../catalog/model.js';
-import { unseenChanges } from '../../changes/triggers/change-log.js';
-import type { Session } from '../../db/database.js';
+import type { ChangeFeed } from '../../changes/feed.js';
+import type { ColocatedSession } from '../../db/colocated.js';
 import { join, type Sql, sql, tableName } from '../../db/sql.js';
 import type { Directory } from '../definitions/directory.js';
 import { affectedByChanges, affectedByClock } from '../planning/affected.js';
 import type { StoredSet } from '../planning/assessment.js';
 import { type Blueprint, blueprintOf } from '../planning/blueprint.js';
-import { sourcesOf } from './catch-up.js';
+import { topicsOf } from '../planning/watches.js';
 import { carriedNames, keyNames } from './member-table.js';
 
 export interface NewSet {
@@ -20,7 +20,8 @@ export interface NewSet {
  * or the clock explains do not count. Null if the two sets cannot be compared.
  */
 export async function measureDrift(
-  session: Session,
+  session: ColocatedSession,
+  feed: ChangeFeed,
   directory: Directory,
   old: StoredSet,
   fresh: NewSet,
@@ -33,15 +34,15 @@ export async function measureDrift(
   if (!built || !state?.clock) return null;
   const at = (time: number): Blueprint => blueprintOf(directory, segment, built.sorts, new Date(time));
   const [earliest, latest] = [at(Math.min(state.clock.getTime(), fresh.clock.getTime())), at(Date.now())];
-  const sources = sourcesOf(latest);
+  const topics = topicsOf(latest);
   const applied = sql`(SELECT snapshot FROM backroom.segments WHERE id = ${id})`;
-  const explained = [...affectedByChanges(latest, built, sources), ...affectedByClock(earliest, latest)];
+  const explained = [...affectedByChanges(latest, built, topics), ...affectedByClock(earliest, latest)];
   const key = join(keyNames(latest));
   const row = (alias: string): Sql => join([...keyNames(latest, alias), ...carriedNames(latest, alias)]);
   const [result] = await session.query<{ drift: number | null }>(sql`
     WITH changed AS MATERIALIZED (
-      SELECT source, links FROM ${unseenChanges(sources, applied)} unseen
-      UNION SELECT source, links FROM ${unseenChanges(sources, sql`${fresh.pin}::pg_snapshot`)} unseen)
+      SELECT source, links FROM ${feed.changesSince(topics, applied)} unseen
+      UNION SELECT source, links FROM ${feed.changesSince(topics, sql`${fresh.pin}::pg_snapshot`)} unseen)
     SELECT CASE WHEN NOT EXISTS (SELECT FROM changed WHERE links IS NULL) THEN count(*)::integer END AS drift FROM (
       SELECT ${key} FROM ${tableName(old.members.table)} kept FULL JOIN ${tableName(fresh.table)} rebuilt USING (${key})
       WHERE ROW(${row('kept')}) IS DISTINCT FROM ROW(${row('rebuilt')})

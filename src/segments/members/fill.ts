@@ -1,7 +1,7 @@
 import type { TableName } from '../../catalog/model.js';
 import { fieldOperand, type Predicate } from '../../catalog/resolve/predicate.js';
 import { operandSignature } from '../../catalog/resolve/signature.js';
-import type { Session } from '../../db/database.js';
+import type { ColocatedSession } from '../../db/colocated.js';
 import { sqlState } from '../../db/errors.js';
 import { join, raw, sql, tableName } from '../../db/sql.js';
 import { keyOf } from '../../stores/postgres/compile/expressions.js';
@@ -14,7 +14,7 @@ const VALUE_TOO_LONG = '54000';
 
 /** Streams a function's keys into a scratch table, so that they are never all in memory. */
 async function stageKeys(
-  session: Session,
+  session: ColocatedSession,
   blueprint: Blueprint,
   table: TableName,
   signal: AbortSignal,
@@ -31,7 +31,7 @@ async function stageKeys(
   return [{ kind: 'member', set: { table, carries: [], segment: row.name } }];
 }
 
-async function indexOrders(session: Session, blueprint: Blueprint, table: TableName): Promise<void> {
+async function indexOrders(session: ColocatedSession, blueprint: Blueprint, table: TableName): Promise<void> {
   const operands = [...blueprint.segment.resource.key.map((field) => fieldOperand(field)), ...blueprint.carried].map(
     operandSignature,
   );
@@ -63,7 +63,7 @@ async function indexOrders(session: Session, blueprint: Blueprint, table: TableN
 
 /** Makes a member table inside the database, and gives its size. No member passes through this process. */
 export async function fillMemberTable(
-  session: Session,
+  session: ColocatedSession,
   blueprint: Blueprint,
   table: TableName,
   signal: AbortSignal,

@@ -1,8 +1,9 @@
+import { keyColumns } from '../../catalog/field-facts.js';
 import type { MemberSet, Predicate } from '../../catalog/resolve/predicate.js';
-import { memberSource } from '../../changes/topics.js';
+import type { ChangeFeed } from '../../changes/feed.js';
+import { memberTopic } from '../../changes/subscriptions.js';
 import { EMPTY, join, type Sql, sql, tableName } from '../../db/sql.js';
 import type { Blueprint } from '../planning/blueprint.js';
-import { keyColumns } from '../planning/watches.js';
 import { carriedNames, keyNames, keysMatch, selectMembers } from './member-table.js';
 
 /** A function's keys cannot be asked for again, so its members can only leave, or change their carried values. */
@@ -26,7 +27,7 @@ export function judgeAll(blueprint: Blueprint, set: MemberSet): Sql {
 }
 
 /** Common table expressions that bring the member table into line with `judged`, and give `added` and `removed`. */
-export function applyVerdicts(blueprint: Blueprint, set: MemberSet): Sql {
+export function applyVerdicts(blueprint: Blueprint, set: MemberSet, feed: ChangeFeed): Sql {
   const table = tableName(set.table);
   const same = keysMatch(blueprint, 'members', 'judged');
   const [stored, wanted] = [join(carriedNames(blueprint, 'members')), join(carriedNames(blueprint, 'judged'))];
@@ -37,9 +38,8 @@ export function applyVerdicts(blueprint: Blueprint, set: MemberSet): Sql {
   const { row, resource } = blueprint.segment;
   const links = keyColumns(resource).map((column, index) => sql`${column}::text, ${keyNames(blueprint)[index]}`);
   // Segments built on a live one have its rule written into theirs, so only a scheduled one has listeners.
-  const logged = sql`, logged AS (
-    INSERT INTO backroom.changes (source, links)
-    SELECT ${memberSource(row.id)}, jsonb_build_object(${join(links)}) FROM (TABLE added UNION ALL TABLE removed) flipped)`;
+  const flipped = sql`SELECT jsonb_build_object(${join(links)}) FROM (TABLE added UNION ALL TABLE removed) flipped`;
+  const logged = sql`, logged AS (${feed.publish(memberTopic(row.id), flipped)})`;
   return sql`
     removed AS (DELETE FROM ${table} members USING judged WHERE ${same} AND NOT belongs RETURNING ${join(key)}),
     added AS (

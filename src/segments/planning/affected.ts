@@ -1,13 +1,16 @@
-import { CHANGED_COLUMNS } from '../../changes/triggers/capture-function.js';
+import { keyColumns } from '../../catalog/field-facts.js';
+import { CHANGED_COLUMNS } from '../../changes/feed.js';
 import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../../db/sql.js';
 import { bound, shown } from '../../stores/postgres/compile/expressions.js';
 import { linked } from '../../stores/postgres/compile/from-clause.js';
+import type { Directory } from '../definitions/directory.js';
 import type { BuiltSet } from '../definitions/segment-row.js';
-import type { Blueprint } from './blueprint.js';
-import { keyColumns, type Period, type Watch } from './watches.js';
+import type { StoredSet } from './assessment.js';
+import { type Blueprint, blueprintOf } from './blueprint.js';
+import type { Period, Watch, Watching } from './watches.js';
 
 /** What it takes to lead changes back to rows: a segment's blueprint has it, and so does a mirror. */
-type Follower = Pick<Blueprint, 'watches'> & { readonly segment: Pick<Blueprint['segment'], 'resource'> };
+type Follower = Watching & { readonly segment: Pick<Blueprint['segment'], 'resource'> };
 
 const START = 'p0';
 
@@ -35,17 +38,17 @@ function concerns({ route, columns }: Watch): Sql {
 export function affectedByChanges(
   blueprint: Follower,
   built: Pick<BuiltSet, 'linkTypes'>,
-  sources: readonly string[],
+  topics: readonly string[],
 ): Sql[] {
   return blueprint.watches
-    .filter(({ source }) => sources.includes(source))
+    .filter(({ topic }) => topics.includes(topic))
     .map((watch) => {
-      const types = built.linkTypes[watch.source] ?? {};
+      const types = built.linkTypes[watch.topic] ?? {};
       const columns = [...new Set(watch.links)].map(
         (column) => sql`${identifier(column)} ${raw(types[column] ?? 'text')}`,
       );
       const start = sql`changed CROSS JOIN LATERAL jsonb_to_record(changed.links) ${identifier(START)}(${join(columns)})`;
-      return backToRoot(blueprint, watch, start, sql`changed.source = ${watch.source}${concerns(watch)}`);
+      return backToRoot(blueprint, watch, start, sql`changed.source = ${watch.topic}${concerns(watch)}`);
     });
 }
 
@@ -64,4 +67,19 @@ export function affectedByClock(before: Blueprint, after: Blueprint): Sql[] {
     if (tests.length === 0) return [];
     return [backToRoot(after, watch, sql`${tableName(watch.table)} ${identifier(START)}`, join(tests, ' OR '))];
   });
+}
+
+/** Whether a live rule's periods have moved since its rows were last judged against the clock. */
+export function clockHasMoved(
+  directory: Directory,
+  { blueprint }: StoredSet,
+  clock: Date,
+  toleranceMs: number,
+): boolean {
+  const { segment, watches } = blueprint;
+  if (segment.row.freshness !== 'live' || watches.every(({ periods }) => periods.length === 0)) return false;
+  const now = new Date();
+  if (now.getTime() - clock.getTime() < toleranceMs) return false;
+  const at = (time: Date): Blueprint => blueprintOf(directory, segment, segment.row.built?.sorts ?? [], time);
+  return affectedByClock(at(clock), at(now)).length > 0;
 }

@@ -1,10 +1,14 @@
+import { keyColumns } from '../../catalog/field-facts.js';
+import type { Resource } from '../../catalog/model.js';
 import type { MemberSet } from '../../catalog/resolve/predicate.js';
 import { operandSignature } from '../../catalog/resolve/signature.js';
+import { tableTopic } from '../../changes/subscriptions.js';
+import { SCHEMA } from '../../db/home.js';
 import type { Sort } from '../../query/ast.js';
 import { attempt, Problem } from '../../query/problem.js';
 import type { Directory, Segment } from '../definitions/directory.js';
-import { SCHEMA, type SegmentRow } from '../definitions/segment-row.js';
-import { type Blueprint, blueprintOf, signatureOf, type SortList, uniqueBy } from './blueprint.js';
+import type { SegmentRow, SortList } from '../definitions/segment-row.js';
+import { type Blueprint, blueprintOf, signatureOf, uniqueBy } from './blueprint.js';
 
 /** A member table that may be read, and the blueprint that it was built to. */
 export interface StoredSet {
@@ -30,7 +34,7 @@ const MOST_SORTS = 8;
 const assessments = new WeakMap<Directory, Map<SegmentRow, Assessment>>();
 
 function capturedTables({ watches }: Blueprint): string[] {
-  return watches.filter(({ captured }) => captured).map(({ source }) => source);
+  return watches.filter(({ captured }) => captured).map(({ topic }) => topic);
 }
 
 /** A sort that is not carried still works: its values are then read from the table. */
@@ -43,7 +47,7 @@ function wantedSorts(directory: Directory, segment: Segment): SortList {
   const captured = capturedTables(blueprintOf(directory, segment, own));
   const ofViews = row.view_sorts.filter((sort) => {
     const blueprint = carrying(sort);
-    return blueprint && capturedTables(blueprint).every((source) => captured.includes(source));
+    return blueprint && capturedTables(blueprint).every((topic) => captured.includes(topic));
   });
   return uniqueBy([...own, ...ofViews], (sort) => JSON.stringify(sort)).slice(0, MOST_SORTS);
 }
@@ -81,4 +85,18 @@ export function storedSetOf(directory: Directory, row: SegmentRow): StoredSet | 
   if (row.freshness === 'per_request') return undefined;
   const assessment = assess(directory, row);
   return assessment.problem ? undefined : assessment.stored;
+}
+
+/** The columns by which a change to one of the resource's rows leads back to the members of scheduled segments. */
+export function linkColumnsOf(directory: Directory, resource: Resource): string[] {
+  const topic = tableTopic(resource.table, false);
+  const columns = new Set([
+    ...keyColumns(resource),
+    // Every relation's, so that a segment whose first build is starting now misses nothing.
+    ...[...resource.relations.values()].flatMap(({ links }) => links.map(({ from }) => from)),
+    ...[...directory.rows.values()].flatMap(
+      (row) => (storedSetOf(directory, row) && row.subscriptions[topic]?.links) ?? [],
+    ),
+  ]);
+  return [...columns];
 }

@@ -11,13 +11,11 @@ import {
 } from '../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../catalog/resolve/rules.js';
 import { conditionSignature, operandSignature } from '../../catalog/resolve/signature.js';
-import type { Sort } from '../../query/ast.js';
+import { SCHEMA } from '../../db/home.js';
 import { Problem, quote } from '../../query/problem.js';
 import { type Directory, ruleOf, type Segment } from '../definitions/directory.js';
-import { SCHEMA } from '../definitions/segment-row.js';
+import type { SortList } from '../definitions/segment-row.js';
 import { type Watch, watchesOf } from './watches.js';
-
-export type SortList = readonly (readonly Sort[])[];
 
 /** All that it takes to build a segment's member table, and to keep it up to date. */
 export interface Blueprint {

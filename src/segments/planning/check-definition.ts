@@ -3,8 +3,7 @@ import { type ResolveContext, UNRESTRICTED } from '../../catalog/resolve/context
 import { resolveFilter } from '../../catalog/resolve/filters.js';
 import { resolveSort } from '../../catalog/resolve/order.js';
 import { ALWAYS } from '../../catalog/resolve/predicate.js';
-import { checkCapturable } from '../../changes/triggers/captured-tables.js';
-import type { Queryable } from '../../db/database.js';
+import type { ChangeFeed } from '../../changes/feed.js';
 import { checkLimits } from '../../query/check-limits.js';
 import { Problem } from '../../query/problem.js';
 import { type Directory, ruleOf } from '../definitions/directory.js';
@@ -50,7 +49,7 @@ export function examine(
 
 /** Refuses a definition that could not be built, with a pointer at the fault where there is one. */
 export async function checkDefinition(
-  database: Queryable,
+  feed: ChangeFeed,
   saved: Directory,
   row: SegmentRow,
   caller: Caller,
@@ -68,5 +67,5 @@ export async function checkDefinition(
   if (problem) throw problem;
   if (row.freshness !== 'live') return;
   const assessment = assess(directory, row);
-  if (!assessment.problem) await checkCapturable(database, subscriptionsOf(assessment.wanted.watches));
+  if (!assessment.problem) await feed.check(subscriptionsOf(assessment.wanted.watches));
 }

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Queryable } from '../../db/database.js';
+import type { HomeQueryable } from '../../db/home.js';
 import { sql } from '../../db/sql.js';
 import type { Directory } from '../definitions/directory.js';
 import type { SegmentRow } from '../definitions/segment-row.js';
@@ -19,9 +19,9 @@ interface Timing {
 }
 
 /** The segments to build now. One that is built on another waits for it, so that they refresh in order. */
-export async function dueBuilds(database: Queryable, directory: Directory): Promise<DueBuild[]> {
+export async function dueBuilds(home: HomeQueryable, directory: Directory): Promise<DueBuild[]> {
   // After a failure the wait starts at two seconds and doubles, up to the segment's own interval.
-  const timings = await database.query<Timing>(sql`
+  const timings = await home.query<Timing>(sql`
     SELECT id, requested, requested > served AS asked,
       coalesce(finished_at + make_interval(secs => CASE WHEN error IS NULL THEN every_seconds
                                                         ELSE least(every_seconds, 2 ^ least(failures, 20)) END) <= now(), TRUE) AS overdue

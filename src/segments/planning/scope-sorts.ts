@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import { checkCapturable } from '../../changes/triggers/captured-tables.js';
-import type { Queryable } from '../../db/database.js';
+import type { ChangeFeed } from '../../changes/feed.js';
+import type { HomeQueryable } from '../../db/home.js';
 import { sql } from '../../db/sql.js';
 import type { FilterGroup, Sort } from '../../query/ast.js';
 import { attempt, Problem } from '../../query/problem.js';
 import type { Directory } from '../definitions/directory.js';
-import { NEW_VERSION, type SegmentRow } from '../definitions/segment-row.js';
-import { blueprintOf, type SortList, uniqueBy } from './blueprint.js';
+import { NEW_VERSION, type SegmentRow, type SortList } from '../definitions/segment-row.js';
+import { blueprintOf, uniqueBy } from './blueprint.js';
 import { subscriptionsOf } from './watches.js';
 
 /** The rows of one resource that one role is limited to. */
@@ -34,7 +34,7 @@ function candidates({ resource, shared_with: roles }: SegmentRow, scopes: readon
 
 /** A value that cannot be followed is left out, since carrying it would fail the build. */
 async function canCarry(
-  database: Queryable,
+  feed: ChangeFeed,
   directory: Directory,
   row: SegmentRow,
   sort: readonly Sort[],
@@ -42,7 +42,7 @@ async function canCarry(
   const blueprint = attempt(() => blueprintOf(directory, directory.segment(row), [sort]));
   if (!blueprint) return false;
   try {
-    await checkCapturable(database, subscriptionsOf(blueprint.watches));
+    await feed.check(subscriptionsOf(blueprint.watches));
     return true;
   } catch (error) {
     if (error instanceof Problem) return false;
@@ -55,7 +55,8 @@ async function canCarry(
  * reader's count then comes from the member table alone. Says whether any segment changed.
  */
 export async function syncScopeSorts(
-  database: Queryable,
+  home: HomeQueryable,
+  feed: ChangeFeed,
   directory: Directory,
   readScopes: () => Promise<readonly RoleScope[]>,
 ): Promise<boolean> {
@@ -67,9 +68,9 @@ export async function syncScopeSorts(
     // After a failure they are checked again, in case a grant that one of them needs was taken away.
     if (isDeepStrictEqual(wanted, row.scope_sorts) && row.error === null) continue;
     const sorts = [];
-    for (const sort of wanted) if (await canCarry(database, directory, row, sort)) sorts.push(sort);
+    for (const sort of wanted) if (await canCarry(feed, directory, row, sort)) sorts.push(sort);
     if (isDeepStrictEqual(sorts, row.scope_sorts)) continue;
-    await database.query(sql`
+    await home.query(sql`
       UPDATE backroom.segments SET scope_sorts = ${JSON.stringify(sorts)}, ${NEW_VERSION} WHERE id = ${row.id}`);
     changed = true;
   }

@@ -1,9 +1,19 @@
+import { keyColumns } from '../../catalog/field-facts.js';
 import type { Dependency, Field, Link, Resource, TableName } from '../../catalog/model.js';
 import type { Hop, MemberSet, Operand, Predicate } from '../../catalog/resolve/predicate.js';
-import { memberSource, tableSource } from '../../changes/topics.js';
-import { Problem, quote } from '../../query/problem.js';
+import type { ChangeFeed } from '../../changes/feed.js';
+import {
+  cannotBeLive,
+  memberTopic,
+  mergeSubscriptions,
+  qualified,
+  type Subscription,
+  tableTopic,
+} from '../../changes/subscriptions.js';
+import type { Queryable } from '../../db/database.js';
+import { quote } from '../../query/problem.js';
 import type { Segment } from '../definitions/directory.js';
-import type { Subscription } from '../definitions/segment-row.js';
+import type { BuiltSet } from '../definitions/segment-row.js';
 
 /** One step back toward the segment's rows: the table before, and the links from its columns to this one's. */
 export interface RouteStep {
@@ -15,9 +25,9 @@ export type Period = Extract<Predicate, { kind: 'range' }>;
 
 /** One place where a rule reads a table, and the way from there back to the rows that it judges. */
 export interface Watch {
-  readonly source: string;
+  readonly topic: string;
   readonly table: TableName;
-  /** Whether triggers feed the source. */
+  /** Whether triggers feed the topic. */
   readonly captured: boolean;
   /** Nearest step first. Empty for the segment's own rows. */
   readonly route: readonly RouteStep[];
@@ -29,17 +39,14 @@ export interface Watch {
   readonly periods: Period[];
 }
 
-export function keyColumns({ key }: Resource): string[] {
-  return key.flatMap(({ source }) => (source.kind === 'column' ? [source.column] : []));
+/** A segment's blueprint, or a mirror. */
+export interface Watching {
+  readonly watches: readonly Watch[];
 }
 
 function parseTableName(text: string): TableName {
   const dot = text.indexOf('.');
   return dot < 0 ? { schema: 'public', name: text } : { schema: text.slice(0, dot), name: text.slice(dot + 1) };
-}
-
-export function cannotBeLive(reason: string, hint = 'Make the segment `scheduled`.'): Problem {
-  return new Problem(422, 'cannot_be_live', `The segment cannot be live: ${reason}.`, { hint });
 }
 
 class WatchList {
@@ -80,14 +87,14 @@ class WatchList {
     { schema, name }: TableName,
     route: readonly RouteStep[],
     links: readonly string[],
-    source?: string,
+    topic?: string,
   ): Watch {
     const table = { schema, name };
-    const identity = JSON.stringify([source, table, route]);
+    const identity = JSON.stringify([topic, table, route]);
     const watch = this.watches.get(identity) ?? {
-      source: source ?? tableSource(table, this.live),
+      topic: topic ?? tableTopic(table, this.live),
       table,
-      captured: this.live && source === undefined,
+      captured: this.live && topic === undefined,
       route,
       links,
       columns: new Set(links),
@@ -151,7 +158,7 @@ class WatchList {
     const key = keyColumns(input.resource);
     for (const column of key) from.columns?.add(column);
     const route = [{ parent: from.table, links: key.map((column) => ({ from: column, to: column })) }, ...from.route];
-    this.at(from.table, route, key, memberSource(input.row.id));
+    this.at(from.table, route, key, memberTopic(input.row.id));
   }
 
   private checkTable({ name, table }: Resource): void {
@@ -185,29 +192,10 @@ export function watchesOfValues(resource: Resource, operands: readonly Operand[]
   return list.all;
 }
 
-/** One subscription for each source, covering all that these ask of it. */
-export function mergeSubscriptions(
-  entries: readonly (readonly [string, Subscription])[],
-): Record<string, Subscription> {
-  const union = (a: readonly string[], b: readonly string[]): string[] => [...new Set([...a, ...b])].sort();
-  const merged = new Map<string, Subscription>();
-  for (const [source, next] of entries) {
-    const known = merged.get(source) ?? next;
-    const { columns, links } = known;
-    merged.set(source, {
-      ...known,
-      ...next,
-      links: union(links, next.links),
-      columns: columns && next.columns && union(columns, next.columns),
-    });
-  }
-  return Object.fromEntries(merged);
-}
-
 export function subscriptionsOf(watches: readonly Watch[]): Record<string, Subscription> {
   return mergeSubscriptions(
-    watches.map(({ source, table, captured, links, columns, route }) => [
-      source,
+    watches.map(({ topic, table, captured, links, columns, route }) => [
+      topic,
       {
         ...(captured && { table }),
         ...(route.length > 0 && { related: true }),
@@ -216,4 +204,26 @@ export function subscriptionsOf(watches: readonly Watch[]): Record<string, Subsc
       },
     ]),
   );
+}
+
+export function topicsOf({ watches }: Watching): string[] {
+  return [...new Set(watches.map(({ topic }) => topic))];
+}
+
+/** For each topic, the types of the columns that lead back from its changes. */
+export async function linkTypes(
+  feed: ChangeFeed,
+  { watches }: Watching,
+  on?: Queryable,
+): Promise<BuiltSet['linkTypes']> {
+  const tables = await feed.columnTypes(
+    watches.map(({ table }) => table),
+    on,
+  );
+  const types: Record<string, Record<string, string>> = {};
+  for (const { topic, table, links } of watches) {
+    const columns = Object.entries(tables.get(qualified(table)) ?? {});
+    types[topic] = { ...types[topic], ...Object.fromEntries(columns.filter(([name]) => links.includes(name))) };
+  }
+  return types;
 }

@@ -1,11 +1,11 @@
 import { DateTime } from 'luxon';
-import type { Value } from '../../query/exact-json.js';
+import type { Execution } from '../../db/database.js';
+import { textOf, type Value } from '../../query/exact-json.js';
 import { toInstant } from '../../query/instants.js';
 import type { AggregatePlan, GroupOrderTerm, GroupTerm, StoredGroup } from '../aggregate.js';
-import type { Execution, QueryEngine } from '../query-engine.js';
+import type { QueryEngine } from '../query-engine.js';
 import { decimalKey } from '../values/decimals.js';
 import { compareKeys } from '../values/sort-key.js';
-import { textOf } from '../values/to-value.js';
 import { measure, typeOf } from './measures.js';
 import { operandKey, positionText } from './ordering.js';
 import { rowLimitOf, tooManyRows } from './row-limit.js';

@@ -2,9 +2,8 @@ import { notInPostgres } from '../../catalog/external.js';
 import type { Resource } from '../../catalog/model.js';
 import { ALWAYS, type Hop, type Operand, type Predicate } from '../../catalog/resolve/predicate.js';
 import { hopSignature } from '../../catalog/resolve/signature.js';
-import type { Value } from '../../query/exact-json.js';
+import { textOf, type Value } from '../../query/exact-json.js';
 import { sortKey } from '../values/sort-key.js';
-import { textOf } from '../values/to-value.js';
 import { leafTest, type MemoryRow, valueAt } from './leaves.js';
 
 type RowTest = (row: MemoryRow) => boolean;

@@ -1,10 +1,10 @@
 import type { Comparison, Predicate, Subject, TextMatch } from '../../catalog/resolve/predicate.js';
-import { ExactNumber, type Value } from '../../query/exact-json.js';
+import { ExactNumber, textOf, type Value } from '../../query/exact-json.js';
 import { decimalKey } from '../values/decimals.js';
 import { fold, lowercase } from '../values/fold.js';
 import { fitsRuns, parseLike } from '../values/like.js';
 import { compareKeys, sortKey } from '../values/sort-key.js';
-import { isList, isNumber, textOf } from '../values/to-value.js';
+import { isList, isNumber } from '../values/to-value.js';
 
 type Leaf = Extract<Predicate, { subject: unknown }>;
 /** A test of a value that is not NULL. */

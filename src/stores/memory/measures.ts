@@ -1,9 +1,8 @@
 import type { Operand } from '../../catalog/resolve/predicate.js';
-import type { Value } from '../../query/exact-json.js';
-import type { MeasureTerm } from '../aggregate.js';
+import type { MeasureTerm } from '../../catalog/resolve/selection.js';
+import { textOf, type Value } from '../../query/exact-json.js';
 import { type Decimal, floorAt, parseDecimal, printDecimal } from '../values/decimals.js';
 import { compareKeys } from '../values/sort-key.js';
-import { textOf } from '../values/to-value.js';
 import { operandKey } from './ordering.js';
 
 export function typeOf(operand: Operand): string | undefined {

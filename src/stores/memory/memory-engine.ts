@@ -1,6 +1,9 @@
 import type { Store as PublicStore } from '../../catalog/custom-store.js';
+import type { Position } from '../../catalog/resolve/selection.js';
+import type { Execution } from '../../db/database.js';
+import type { Count } from '../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
-import type { Count, CountPlan, Execution, ListPlan, Position, QueryEngine, StoredRow } from '../query-engine.js';
+import type { CountPlan, ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
 import { storeMisbehaved } from '../values/to-value.js';
 import { aggregateRows } from './aggregate.js';
 import { Evaluator, keyOfRow } from './evaluator.js';

@@ -1,9 +1,9 @@
 import type { Operand, OrderTerm } from '../../catalog/resolve/predicate.js';
-import { parseExactJson, stringifyExactJson, type Value } from '../../query/exact-json.js';
-import type { Position } from '../query-engine.js';
+import type { Position } from '../../catalog/resolve/selection.js';
+import { parseExactJson, stringifyExactJson, textOf, type Value } from '../../query/exact-json.js';
 import { decimalKey } from '../values/decimals.js';
 import { compareKeys, ordinalKey, sortKey, unreadable } from '../values/sort-key.js';
-import { isList, isNumber, textOf } from '../values/to-value.js';
+import { isList, isNumber } from '../values/to-value.js';
 
 /** One sort key or NULL for each term of an order. */
 export type Rank = readonly (string | null)[];

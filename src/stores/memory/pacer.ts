@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Execution } from '../../db/database.js';
 import { storeTimeout } from '../failures.js';
-import type { Execution } from '../query-engine.js';
 
 const SLICE_MS = 10;
 

@@ -1,8 +1,8 @@
 import type { Store } from '../../catalog/custom-store.js';
 import type { Resource } from '../../catalog/model.js';
+import type { Execution } from '../../db/database.js';
 import { Problem, quote } from '../../query/problem.js';
 import { StoreFailure, storeTimeout } from '../failures.js';
-import type { Execution } from '../query-engine.js';
 import { toValue } from '../values/to-value.js';
 import type { MemoryRow } from './leaves.js';
 import type { Pushed } from './push-down.js';

@@ -1,11 +1,12 @@
 import type { Field, Resource } from '../../catalog/model.js';
-import type { ExactNumber, Value } from '../../query/exact-json.js';
-import type { AggregatePlan, GroupTerm, MeasureTerm, StoredGroup } from '../aggregate.js';
+import type { MeasureTerm } from '../../catalog/resolve/selection.js';
+import { type ExactNumber, textOf, type Value } from '../../query/exact-json.js';
+import type { AggregatePlan, GroupTerm, StoredGroup } from '../aggregate.js';
 import { firstGroups, groupValue } from '../memory/aggregate.js';
 import { average } from '../memory/measures.js';
 import { rowLimitOf, tooManyRows } from '../memory/row-limit.js';
 import { printDecimal } from '../values/decimals.js';
-import { textOf, toValue } from '../values/to-value.js';
+import { toValue } from '../values/to-value.js';
 import { columnOf, compileQuery, plainField } from './compile.js';
 import { type Dsl, EVERYTHING, exists } from './dsl.js';
 import { isTime } from './ranges.js';

@@ -1,7 +1,7 @@
 import type { Client, ClientOptions } from '@opensearch-project/opensearch';
 import type { ClusterOptions } from '../../catalog/opensearch-options.js';
+import type { Execution } from '../../db/database.js';
 import { parseExactJson, stringifyExactJson } from '../../query/exact-json.js';
-import type { Execution } from '../query-engine.js';
 import { explainClusterFailure } from './errors.js';
 
 export interface ClusterRequest {

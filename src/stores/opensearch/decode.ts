@@ -1,8 +1,8 @@
 import type { Field, Resource } from '../../catalog/model.js';
-import { ExactNumber, type Value } from '../../query/exact-json.js';
+import { ExactNumber, textOf, type Value } from '../../query/exact-json.js';
 import type { MemoryRow } from '../memory/leaves.js';
 import { floorAt, parseDecimal, printDecimal } from '../values/decimals.js';
-import { isList, storeMisbehaved, textOf, toValue } from '../values/to-value.js';
+import { isList, storeMisbehaved, toValue } from '../values/to-value.js';
 import { columnOf } from './compile.js';
 import type { Dsl } from './dsl.js';
 import { DATE_FORMAT, isTime } from './ranges.js';

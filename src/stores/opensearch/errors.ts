@@ -1,6 +1,6 @@
+import type { Execution } from '../../db/database.js';
 import { Problem } from '../../query/problem.js';
 import { StoreFailure, storeTimeout } from '../failures.js';
-import type { Execution } from '../query-engine.js';
 
 interface ClientError {
   readonly message?: string;

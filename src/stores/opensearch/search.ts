@@ -1,6 +1,6 @@
+import type { Count } from '../../query/aggregation.js';
 import type { Value } from '../../query/exact-json.js';
 import { storeTimeout } from '../failures.js';
-import type { Count } from '../query-engine.js';
 import type { Cluster, RequestLimits } from './cluster.js';
 import type { Dsl } from './dsl.js';
 import { clusterUnavailable } from './errors.js';

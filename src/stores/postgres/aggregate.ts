@@ -1,6 +1,7 @@
+import type { MeasureTerm } from '../../catalog/resolve/selection.js';
 import type { TextReader } from '../../db/database.js';
 import type { Value } from '../../query/exact-json.js';
-import type { AggregatePlan, GroupTerm, MeasureTerm, StoredGroup } from '../aggregate.js';
+import type { AggregatePlan, GroupTerm, StoredGroup } from '../aggregate.js';
 import { compileAggregate, typeOf } from './compile/aggregate.js';
 import { decodeValue } from './decode.js';
 

@@ -1,10 +1,12 @@
 import { isAlways } from '../../catalog/resolve/predicate.js';
-import type { TextReader, TextRow } from '../../db/database.js';
+import type { Selection } from '../../catalog/resolve/selection.js';
+import type { Execution, TextReader, TextRow } from '../../db/database.js';
 import { explainFailure } from '../../db/errors.js';
-import type { ReplicaRouter } from '../../db/replica-router.js';
+import type { Sources } from '../../db/source.js';
 import type { Sql } from '../../db/sql.js';
+import type { Count } from '../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
-import type { Count, CountPlan, Execution, ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
+import type { CountPlan, ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
 import { aggregateIn } from './aggregate.js';
 import { compileCount, compileEstimate } from './compile/count.js';
 import { compileList, isLookup } from './compile/list.js';
@@ -29,10 +31,15 @@ async function number(session: TextReader, statement: Sql): Promise<number | und
   return typeof text === 'string' ? Number(text) : undefined;
 }
 
+/** Counts inside a transaction that is already open, and stops at `cap`. */
+export async function countUpTo(session: TextReader, selection: Selection, cap?: number): Promise<number> {
+  return (await number(session, compileCount(selection, cap))) ?? 0;
+}
+
 async function countIn(session: TextReader, plan: CountPlan): Promise<Count> {
   const { resource, exactUpTo } = plan;
   const exact = async (): Promise<Count> => ({
-    count: (await number(session, compileCount(plan))) ?? 0,
+    count: await countUpTo(session, plan),
     accuracy: 'exact',
   });
   if (exactUpTo === undefined) return exact();
@@ -41,34 +48,35 @@ async function countIn(session: TextReader, plan: CountPlan): Promise<Count> {
     if (estimate === undefined) return exact();
     if (estimate > exactUpTo) return { count: estimate, accuracy: 'estimate' };
   }
-  const count = (await number(session, compileCount(plan, exactUpTo + 1))) ?? 0;
+  const count = await countUpTo(session, plan, exactUpTo + 1);
   return { count, accuracy: count > exactUpTo ? 'at_least' : 'exact' };
 }
 
 export class PostgresStore implements QueryEngine {
-  constructor(private readonly readers: ReplicaRouter) {}
+  constructor(private readonly sources: Sources) {}
 
   list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
     // These have little use for a merge join, and to cost one the planner probes the ends of every index involved.
     const walks = isLookup(plan) || (plan.members !== undefined && plan.offset === 0);
-    return this.read(execution, (session) => listIn(session, plan), !walks);
+    return this.read(plan, execution, (session) => listIn(session, plan), !walks);
   }
 
   count(plan: CountPlan, execution: Execution): Promise<Count> {
-    return this.read(execution, (session) => countIn(session, plan));
+    return this.read(plan, execution, (session) => countIn(session, plan));
   }
 
   aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]> {
-    return this.read(execution, (session) => aggregateIn(session, plan));
+    return this.read(plan, execution, (session) => aggregateIn(session, plan));
   }
 
   private async read<T>(
+    { resource }: Selection,
     execution: Execution,
     work: (session: TextReader) => Promise<T>,
     mergeJoins = true,
   ): Promise<T> {
     try {
-      return await this.readers.readEach(execution, work, mergeJoins);
+      return await this.sources.of(resource).reads.readEach(execution, work, mergeJoins);
     } catch (error) {
       throw explainFailure(error, execution);
     }

@@ -12,11 +12,6 @@ export function isNumber(value: Value): boolean {
   return typeof value === 'number' || value instanceof ExactNumber;
 }
 
-/** The text of a scalar value. */
-export function textOf(value: Value): string {
-  return typeof value === 'object' ? stringifyExactJson(value) : String(value);
-}
-
 function scalarText(given: unknown): string | undefined {
   if (given instanceof Date) return Number.isNaN(given.getTime()) ? undefined : given.toISOString();
   if (given instanceof ExactNumber) return given.digits;

@@ -1,5 +1,4 @@
-import type { Value } from '../../../src/query/exact-json';
-import type { FieldType } from '../../../src/query/operators';
+import type { FieldType, Value } from '../../../src/ui-contract';
 import { ApiError } from '../api/client';
 import { entryOf, type InputSpec, readEntry } from '../forms/entry';
 import type { FormField } from './runs';

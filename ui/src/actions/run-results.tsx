@@ -1,7 +1,7 @@
 import { useInfiniteQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { ResultList } from '../../../src/modules/features/actions/runs/run-schemas';
+import type { ResultList } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import type { Row } from '../api/types';
 import { recordPath } from '../app/paths';

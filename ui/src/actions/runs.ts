@@ -1,14 +1,11 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { ResultList, Run } from '../../../src/modules/features/actions/runs/run-schemas';
+import type { ResultList, Run } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import { queryClient, refresh } from '../api/queries';
 import { whilePresent } from '../session/activity';
 
-export type {
-  ActionDescription as Action,
-  FormFieldDescription as FormField,
-} from '../../../src/modules/features/actions/define/action-schemas';
-export type { Run, RunAnswer, RunList } from '../../../src/modules/features/actions/runs/run-schemas';
+export type { ActionDescription as Action, FormFieldDescription as FormField } from '../../../src/ui-contract';
+export type { Run, RunAnswer, RunList } from '../../../src/ui-contract';
 export type Result = ResultList['data'][number];
 
 export const RUNS = '/-/runs';

@@ -1,6 +1,6 @@
 import { useQueries } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { decodeKey } from '../../../src/query/record-key';
+import { decodeKey } from '../../../src/ui-contract';
 import { api, resourceUrl } from '../api/client';
 import { useResources } from '../api/queries';
 import type { Page, Resource, Row } from '../api/types';

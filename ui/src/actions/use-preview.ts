@@ -1,6 +1,6 @@
 import { useDebouncedValue } from '@mantine/hooks';
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { Preview } from '../../../src/modules/features/actions/define/action-schemas';
+import type { Preview } from '../../../src/ui-contract';
 import { api, resourceUrl } from '../api/client';
 import type { Target } from '../list/selection';
 import type { Action } from './runs';

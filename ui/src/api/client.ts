@@ -1,4 +1,4 @@
-import { parseExactJson, stringifyExactJson } from '../../../src/query/exact-json';
+import { parseExactJson, stringifyExactJson } from '../../../src/ui-contract';
 import { SERVED } from '../app/served';
 import { untilSignedIn } from '../session/expiry';
 

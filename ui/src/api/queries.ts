@@ -1,5 +1,5 @@
 import { QueryCache, QueryClient, useQuery, type UseQueryResult, useSuspenseQuery } from '@tanstack/react-query';
-import type { Query } from '../../../src/query/ast';
+import type { Query } from '../../../src/ui-contract';
 import { whilePresent } from '../session/activity';
 import { api, fetchAll, isOutage, resourceUrl } from './client';
 import { recover } from './recovery';

@@ -1,15 +1,14 @@
 import type { z } from 'zod';
-import type { countSchema, listSchema } from '../../../src/modules/features/resources/resource-schemas';
-import type { Value } from '../../../src/query/exact-json';
+import type { countSchema, listSchema, Value } from '../../../src/ui-contract';
 
 export type {
   FieldDescription as Field,
   RelationDescription as Relation,
   ResourceDescription as Resource,
   SegmentMeta,
-} from '../../../src/modules/features/resources/resource-schemas';
-export type { SegmentDescription as Segment } from '../../../src/modules/features/segments/segment-schemas';
-export type { ViewDescription as View } from '../../../src/modules/features/views/view-schemas';
+} from '../../../src/ui-contract';
+export type { SegmentDescription as Segment } from '../../../src/ui-contract';
+export type { ViewDescription as View } from '../../../src/ui-contract';
 
 export interface Row {
   readonly key: string | null;

@@ -1,4 +1,4 @@
-import { decodeKey, encodeKey } from '../../../src/query/record-key';
+import { decodeKey, encodeKey } from '../../../src/ui-contract';
 
 const PLAIN = /^[\w-][\w.-]*$/;
 

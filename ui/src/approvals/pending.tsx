@@ -1,6 +1,6 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { ApprovalList } from '../../../src/modules/features/approvals/approval-schemas';
+import type { ApprovalList } from '../../../src/ui-contract';
 import { APPROVALS, RUNS } from '../actions/runs';
 import { api } from '../api/client';
 import { useResources } from '../api/queries';

@@ -3,7 +3,7 @@ import { IconAlertTriangle } from '@tabler/icons-react';
 import { useMutation, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { AuditStatus } from '../../../src/modules/features/audit/audit-schemas';
+import type { AuditStatus } from '../../../src/ui-contract';
 import { api, ApiError } from '../api/client';
 import { queryClient } from '../api/queries';
 import { CodeBlock } from '../kit/code-block';

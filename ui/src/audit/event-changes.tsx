@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { stringifyExactJson, type Value } from '../../../src/query/exact-json';
+import { stringifyExactJson, type Value } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import { findProperty, type Found, labelOf } from '../values/properties';
 import { textOf, ValueView } from '../values/value-view';

@@ -1,4 +1,4 @@
-import type { Value } from '../../../src/query/exact-json';
+import type { Value } from '../../../src/ui-contract';
 import type { Row } from '../api/types';
 
 export type Values = Readonly<Record<string, Value | undefined>>;

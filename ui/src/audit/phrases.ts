@@ -1,4 +1,4 @@
-import type { AuditAction } from '../../../src/modules/core/audit/audit-event';
+import type { AuditAction } from '../../../src/ui-contract';
 import type { Resource } from '../api/types';
 import { choiceLabel } from '../values/choice';
 import { textOf } from '../values/value-view';

@@ -1,6 +1,6 @@
 import { IconChevronDown } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import { encodeKey } from '../../../src/query/record-key';
+import { encodeKey } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import { RemoveButton } from '../filters/condition-chip';
 import { periodLabel } from '../filters/words';

@@ -1,5 +1,5 @@
 import { useLocation } from 'wouter';
-import type { Filter, FilterCondition, FilterValue, Query } from '../../../src/query/ast';
+import type { Filter, FilterCondition, FilterValue, Query } from '../../../src/ui-contract';
 import { useParameters } from '../app/address';
 import { allOf } from '../filters/tree';
 import { isFiltered, type ListState, queryOf } from '../list/list-state';

@@ -1,6 +1,6 @@
 import { scaleLinear } from 'd3-scale';
 import { type ReactNode, useState } from 'react';
-import type { Property } from '../../../src/query/ast';
+import type { Property } from '../../../src/ui-contract';
 import { Measured, Opens } from './chart-state';
 import type { Drawing } from './drawing';
 import { LARGEST_FIRST, pathOf, useAggregate } from './use-aggregate';

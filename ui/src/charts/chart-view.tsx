@@ -1,17 +1,17 @@
 import { NativeSelect, SegmentedControl } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
-import { type Property, propertyName } from '../../../src/query/ast';
+import { type Property, propertyName } from '../../../src/ui-contract';
 import { useResources, useViews } from '../api/queries';
 import type { Resource } from '../api/types';
 import { useTimeZone } from '../session/time-zone';
 import { BarChart } from './bar-chart';
 import { ChartLoading, Measured } from './chart-state';
-import './charts.css';
 import type { Drawing } from './drawing';
 import { currencyWords, NumberChart, useCurrencies } from './number-chart';
 import { SplitChart, TimeChart } from './time-chart';
 import { type Chart, within } from './use-aggregate';
 import { wordingOf } from './words';
+import './charts.css';
 
 const MOST_TABS = 4;
 

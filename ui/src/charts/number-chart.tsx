@@ -1,8 +1,6 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { Measure } from '../../../src/query/aggregation';
-import type { Property } from '../../../src/query/ast';
-import type { Value } from '../../../src/query/exact-json';
+import type { Measure, Property, Value } from '../../../src/ui-contract';
 import { textOf } from '../values/value-view';
 import { Measured, Opens } from './chart-state';
 import type { Drawing } from './drawing';

@@ -1,7 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
-import type { Grouping } from '../../../src/query/aggregation';
-import type { Property } from '../../../src/query/ast';
-import { stringifyExactJson } from '../../../src/query/exact-json';
+import { type Grouping, type Property, stringifyExactJson } from '../../../src/ui-contract';
 import { counted } from '../values/numbers';
 import { Measured } from './chart-state';
 import type { Drawing, Point, Series } from './drawing';

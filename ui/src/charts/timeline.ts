@@ -1,7 +1,13 @@
 import { DateTime } from 'luxon';
-import { type Bucket, type Grouping, lengthOf } from '../../../src/query/aggregation';
-import { isGroup, propertyName, type Query } from '../../../src/query/ast';
-import { periodInstants } from '../../../src/query/periods';
+import {
+  type Bucket,
+  type Grouping,
+  isGroup,
+  lengthOf,
+  periodInstants,
+  propertyName,
+  type Query,
+} from '../../../src/ui-contract';
 
 /** One bucket on a chart's axis. */
 export interface Step {

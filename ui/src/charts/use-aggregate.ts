@@ -1,15 +1,12 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { Aggregate } from '../../../src/modules/features/charts/aggregate/aggregate-schemas';
-import type { Aggregation } from '../../../src/query/aggregation';
-import type { FilterGroup, Query } from '../../../src/query/ast';
-import type { Value } from '../../../src/query/exact-json';
+import type { Aggregate, Aggregation, FilterGroup, Query, Value } from '../../../src/ui-contract';
 import { api, resourceUrl } from '../api/client';
 import { listPath } from '../app/paths';
 import { allOf, NO_FILTER } from '../filters/tree';
 import { stateOf } from '../list/list-state';
 import { writeAddress } from '../list/list-url';
 
-export type { Chart } from '../../../src/modules/features/charts/dashboards/chart';
+export type { Chart } from '../../../src/ui-contract';
 
 export interface Group {
   readonly group: readonly Value[];

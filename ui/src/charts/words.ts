@@ -1,7 +1,11 @@
-import type { Bucket, Measure, MeasureFunction } from '../../../src/query/aggregation';
-import type { Property } from '../../../src/query/ast';
-import type { Value } from '../../../src/query/exact-json';
-import { NUMBER_TYPES } from '../../../src/query/operators';
+import {
+  type Bucket,
+  type Measure,
+  type MeasureFunction,
+  NUMBER_TYPES,
+  type Property,
+  type Value,
+} from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { choiceLabel } from '../values/choice';

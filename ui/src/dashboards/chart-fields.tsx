@@ -1,6 +1,6 @@
 import { Group, NativeSelect } from '@mantine/core';
 import type { ReactNode } from 'react';
-import { type Bucket, BUCKETS, MEASURE_FUNCTIONS, type MeasureFunction } from '../../../src/query/aggregation';
+import { type Bucket, BUCKETS, MEASURE_FUNCTIONS, type MeasureFunction } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import type { Chart } from '../charts/use-aggregate';

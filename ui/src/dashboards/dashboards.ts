@@ -1,5 +1,5 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { DashboardDescription as Dashboard } from '../../../src/modules/features/charts/dashboards/dashboard-schemas';
+import type { DashboardDescription as Dashboard } from '../../../src/ui-contract';
 import { fetchAll } from '../api/client';
 import type { Chart } from '../charts/use-aggregate';
 import { counted } from '../values/numbers';

@@ -1,4 +1,4 @@
-import type { Grouping } from '../../../src/query/aggregation';
+import type { Grouping } from '../../../src/ui-contract';
 import type { Field, Resource } from '../api/types';
 import type { Chart } from '../charts/use-aggregate';
 import type { Wording } from '../charts/words';

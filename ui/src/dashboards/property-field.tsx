@@ -1,7 +1,7 @@
 import { Input } from '@mantine/core';
 import { IconSelector } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import type { Property } from '../../../src/query/ast';
+import type { Property } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { Dropdown } from '../kit/dropdown';

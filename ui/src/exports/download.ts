@@ -1,4 +1,4 @@
-import type { Download, ExportRequest, FileOptions } from '../../../src/modules/features/exports/export-schemas';
+import type { Download, ExportRequest, FileOptions } from '../../../src/ui-contract';
 import { api, ApiError, resourceUrl } from '../api/client';
 import { SERVED } from '../app/served';
 import { toast } from '../kit/toasts';

@@ -1,6 +1,6 @@
 import { Radio, TextInput } from '@mantine/core';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { parseTypedNumber } from '../../../src/query/typed-number';
+import { parseTypedNumber } from '../../../src/ui-contract';
 import { useCount, useResources } from '../api/queries';
 import { FormDialog } from '../kit/form-dialog';
 import { toast } from '../kit/toasts';

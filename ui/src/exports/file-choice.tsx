@@ -1,6 +1,6 @@
 import { Checkbox, Radio, Stack } from '@mantine/core';
 import type { ReactNode } from 'react';
-import type { FileOptions } from '../../../src/modules/features/exports/export-schemas';
+import type { FileOptions } from '../../../src/ui-contract';
 import { DECIMAL_MARK } from '../values/numbers';
 
 const FORMATS = {

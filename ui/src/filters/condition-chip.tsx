@@ -1,7 +1,6 @@
 import { IconCalendar, IconX } from '@tabler/icons-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { type FilterCondition, isGroup, propertyName } from '../../../src/query/ast';
-import { type Operator, OPERATORS } from '../../../src/query/operators';
+import { type FilterCondition, isGroup, type Operator, OPERATORS, propertyName } from '../../../src/ui-contract';
 import { useResources, useSegments } from '../api/queries';
 import type { Resource } from '../api/types';
 import { Dropdown } from '../kit/dropdown';

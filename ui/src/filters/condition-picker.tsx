@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { FilterCondition } from '../../../src/query/ast';
+import type { FilterCondition } from '../../../src/ui-contract';
 import { useSegments } from '../api/queries';
 import type { Resource } from '../api/types';
 import { PropertyPicker } from '../values/property-picker';

@@ -1,6 +1,6 @@
 import { IconBinaryTree2, IconChevronUp, IconFilter2 } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
-import { type FilterGroup, toGroup } from '../../../src/query/ast';
+import { type FilterGroup, toGroup } from '../../../src/ui-contract';
 import type { Resource } from '../api/types';
 import { Dropdown } from '../kit/dropdown';
 import { useShortcuts } from '../kit/shortcuts';

@@ -1,15 +1,15 @@
 import { IconFolderPlus, IconPlus, IconSelector, IconTrash } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import { type Filter, type FilterCondition, type FilterGroup, isGroup } from '../../../src/query/ast';
+import { type Filter, type FilterCondition, type FilterGroup, isGroup } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { Dropdown } from '../kit/dropdown';
 import { findProperty } from '../values/properties';
 import { ConditionChip } from './condition-chip';
 import { ConditionPicker } from './condition-picker';
-import './filters.css';
 import { append, replaceAt } from './tree';
 import { UserAttributes } from './value-editor';
+import './filters.css';
 
 interface Props {
   readonly resource: Resource;

@@ -1,6 +1,6 @@
 import { IconBinaryTree2 } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import { type Filter, type FilterGroup, isGroup } from '../../../src/query/ast';
+import { type Filter, type FilterGroup, isGroup } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { useTimeZone } from '../session/time-zone';

@@ -1,6 +1,6 @@
 import { Skeleton } from '@mantine/core';
 import type { ReactNode } from 'react';
-import type { Query } from '../../../src/query/ast';
+import type { Query } from '../../../src/ui-contract';
 import { useCount } from '../api/queries';
 import { formatRecords } from '../values/numbers';
 

@@ -1,6 +1,6 @@
 import { useDebouncedValue } from '@mantine/hooks';
 import { type ReactNode, useState } from 'react';
-import { decodeKey } from '../../../src/query/record-key';
+import { decodeKey } from '../../../src/ui-contract';
 import { useRows } from '../api/queries';
 import type { Resource, Row } from '../api/types';
 import { OptionList } from '../kit/option-list';

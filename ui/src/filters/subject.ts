@@ -1,5 +1,12 @@
-import { type FilterCondition, type FilterValue, propertyName } from '../../../src/query/ast';
-import { type FieldType, type Operator, OPERATORS, operatorsFor } from '../../../src/query/operators';
+import {
+  type FieldType,
+  type FilterCondition,
+  type FilterValue,
+  type Operator,
+  OPERATORS,
+  operatorsFor,
+  propertyName,
+} from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { findProperty, type Found, isQuantity } from '../values/properties';

@@ -1,5 +1,4 @@
-import { type Filter, type FilterGroup, isGroup } from '../../../src/query/ast';
-import { OPERATORS } from '../../../src/query/operators';
+import { type Filter, type FilterGroup, isGroup, OPERATORS } from '../../../src/ui-contract';
 
 export const NO_FILTER: FilterGroup = { conditional: 'and', expressions: [] };
 

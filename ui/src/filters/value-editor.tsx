@@ -1,6 +1,5 @@
 import { createContext, type ReactNode, use, useState } from 'react';
-import { type FilterCondition, type FilterValue, isUserAttribute } from '../../../src/query/ast';
-import { OPERATORS } from '../../../src/query/operators';
+import { type FilterCondition, type FilterValue, isUserAttribute, OPERATORS } from '../../../src/ui-contract';
 import { useSegments } from '../api/queries';
 import { matching, type Option, OptionList } from '../kit/option-list';
 import { Choice, choiceLabel } from '../values/choice';

@@ -2,8 +2,7 @@ import { Group, Stack, TextInput } from '@mantine/core';
 import { useDebouncedCallback } from '@mantine/hooks';
 import { IconPlus } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
-import type { FilterValue } from '../../../src/query/ast';
-import { type FieldType, NUMBER_TYPES, type Operator, OPERATORS } from '../../../src/query/operators';
+import { type FieldType, type FilterValue, NUMBER_TYPES, type Operator, OPERATORS } from '../../../src/ui-contract';
 import { DECIMAL_MARK } from '../values/numbers';
 import { readTyped } from '../values/typed';
 

@@ -4,9 +4,11 @@ import {
   type FilterValue,
   isGroup,
   isUserAttribute,
+  NUMBER_TYPES,
+  type Operator,
+  OPERATORS,
   propertyName,
-} from '../../../src/query/ast';
-import { NUMBER_TYPES, type Operator, OPERATORS } from '../../../src/query/operators';
+} from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { choiceLabel } from '../values/choice';

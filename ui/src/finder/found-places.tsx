@@ -1,6 +1,5 @@
 import { IconClockPause, IconFileText, IconSearch } from '@tabler/icons-react';
-import type { Hit } from '../../../src/modules/features/finder/finder-schemas';
-import type { Value } from '../../../src/query/exact-json';
+import type { Hit, Value } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { listPath, recordPath } from '../app/paths';

@@ -1,6 +1,6 @@
 import { useDebouncedValue } from '@mantine/hooks';
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { SearchResults } from '../../../src/modules/features/finder/finder-schemas';
+import type { SearchResults } from '../../../src/ui-contract';
 import { api } from '../api/client';
 
 export interface Search {

@@ -1,7 +1,12 @@
 import { DateTime } from 'luxon';
-import { parseExactJson, type Value } from '../../../src/query/exact-json';
-import { type FieldType, NUMBER_TYPES } from '../../../src/query/operators';
-import { EXPECTED, parseScalar } from '../../../src/query/scalars';
+import {
+  EXPECTED,
+  type FieldType,
+  NUMBER_TYPES,
+  parseExactJson,
+  parseScalar,
+  type Value,
+} from '../../../src/ui-contract';
 import type { Field } from '../api/types';
 import { DECIMAL_MARK } from '../values/numbers';
 import { prettyJson } from '../values/pretty-json';

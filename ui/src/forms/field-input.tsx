@@ -1,14 +1,14 @@
 import { ActionIcon } from '@mantine/core';
 import { IconBackspace, IconQuote } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
-import { NUMBER_TYPES } from '../../../src/query/operators';
+import { NUMBER_TYPES } from '../../../src/ui-contract';
 import { useTimeZone } from '../session/time-zone';
 import { DECIMAL_MARK } from '../values/numbers';
 import { textOf } from '../values/value-view';
 import { type Entry, type InputSpec, readEntry } from './entry';
-import './forms.css';
 import { ListInput } from './list-input';
 import { type Frame, ScalarInput } from './scalar-input';
+import './forms.css';
 
 interface Props {
   readonly spec: InputSpec;

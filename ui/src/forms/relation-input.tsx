@@ -1,7 +1,7 @@
 import { ActionIcon, Input, VisuallyHidden } from '@mantine/core';
 import { IconBackspace, IconSelector } from '@tabler/icons-react';
 import { type ReactNode, useId } from 'react';
-import { decodeKey, encodeKey } from '../../../src/query/record-key';
+import { decodeKey, encodeKey } from '../../../src/ui-contract';
 import type { Resource } from '../api/types';
 import { RecordNames, RecordPicker } from '../filters/record-picker';
 import { Dropdown } from '../kit/dropdown';

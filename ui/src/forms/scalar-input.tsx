@@ -1,6 +1,6 @@
 import { NativeSelect, Textarea, TextInput } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
-import { NUMBER_TYPES } from '../../../src/query/operators';
+import { NUMBER_TYPES } from '../../../src/ui-contract';
 import { choiceLabel } from '../values/choice';
 import type { InputSpec } from './entry';
 

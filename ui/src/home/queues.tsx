@@ -2,7 +2,7 @@ import { Group, SegmentedControl, Text } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
-import type { SizeHistory } from '../../../src/modules/features/charts/sizes/size-schemas';
+import type { SizeHistory } from '../../../src/ui-contract';
 import { fetchAll } from '../api/client';
 import { useResources } from '../api/queries';
 import type { Segment } from '../api/types';

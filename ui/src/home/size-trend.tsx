@@ -1,7 +1,7 @@
 import { scaleLinear } from 'd3-scale';
 import { area, line } from 'd3-shape';
 import { type PointerEvent, type ReactNode, useState } from 'react';
-import type { SizeHistory } from '../../../src/modules/features/charts/sizes/size-schemas';
+import type { SizeHistory } from '../../../src/ui-contract';
 import { useTimeZone } from '../session/time-zone';
 import { formatNumber } from '../values/numbers';
 import { formatDuration, formatInstant } from '../values/times';

@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react';
-import { ExactNumber, stringifyExactJson } from '../../../src/query/exact-json';
+import { ExactNumber, stringifyExactJson } from '../../../src/ui-contract';
 import type { Resource } from '../api/types';
 import { Message } from '../kit/states';
 import { useTimeZone } from '../session/time-zone';
 import { keyWords } from '../values/keys';
 import { formatNumber } from '../values/numbers';
-import { ShowMore, useShown } from './show-more';
 import type { ImportReport } from './send-file';
+import { ShowMore, useShown } from './show-more';
 
 function Shown({ value, isInstant }: { readonly value: unknown; readonly isInstant: boolean }): ReactNode {
   const timeZone = useTimeZone();

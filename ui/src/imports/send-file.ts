@@ -1,12 +1,7 @@
 import { api, resourceUrl } from '../api/client';
 
-export type {
-  FileQuestion,
-  ImportReport,
-  ImportRun,
-  MappedColumn,
-} from '../../../src/modules/features/imports/import-schemas';
-export type { ListReport } from '../../../src/modules/features/lists/list-schemas';
+export type { FileQuestion, ImportReport, ImportRun, MappedColumn } from '../../../src/ui-contract';
+export type { ListReport } from '../../../src/ui-contract';
 
 /** A route's query parameters. A list repeats its name. */
 export type Options = Readonly<Record<string, string | readonly string[] | undefined>>;

@@ -1,6 +1,6 @@
 import { IconBulb, IconCircleCheck, IconInfoCircle } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import type { Explanation, Finding } from '../../../src/modules/features/insights/model/insight-schemas';
+import type { Explanation, Finding } from '../../../src/ui-contract';
 import { CodeBlock } from '../kit/code-block';
 import { Message } from '../kit/states';
 import { MakeSegment } from './make-segment';

@@ -1,4 +1,4 @@
-import type { ExplainRequest } from '../../../src/modules/features/insights/model/insight-schemas';
+import type { ExplainRequest } from '../../../src/ui-contract';
 import { queryOf, stateOf } from '../list/list-state';
 import { readAddress, writeAddress } from '../list/list-url';
 

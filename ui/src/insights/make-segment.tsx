@@ -3,7 +3,7 @@ import { IconStack2 } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { useLocation } from 'wouter';
-import type { Explanation } from '../../../src/modules/features/insights/model/insight-schemas';
+import type { Explanation } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import { refresh, useResources, useSegments } from '../api/queries';
 import type { Segment } from '../api/types';

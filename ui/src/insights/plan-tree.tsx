@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { PlanNode } from '../../../src/modules/features/insights/model/insight-schemas';
+import type { PlanNode } from '../../../src/ui-contract';
 import { formatNumber } from '../values/numbers';
 import { formatMs, shortenFolds } from './words';
 

@@ -3,7 +3,7 @@ import { IconArrowDown, IconGauge } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import type { Ranked } from '../../../src/modules/features/insights/model/insight-schemas';
+import type { Ranked } from '../../../src/ui-contract';
 import { fetchAll } from '../api/client';
 import { useResources, useSegments } from '../api/queries';
 import { useParameters } from '../app/address';

@@ -1,7 +1,12 @@
-import type { Ranked } from '../../../src/modules/features/insights/model/insight-schemas';
-import type { QueryShape } from '../../../src/modules/features/insights/timing/query-shape';
-import { type Filter, isGroup, type Property, propertyName } from '../../../src/query/ast';
-import { OPERATORS } from '../../../src/query/operators';
+import {
+  type Filter,
+  isGroup,
+  OPERATORS,
+  type Property,
+  propertyName,
+  type QueryShape,
+  type Ranked,
+} from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { operatorWords } from '../filters/words';

@@ -1,4 +1,4 @@
-import { propertyName, sortsOf } from '../../../src/query/ast';
+import { propertyName, sortsOf } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Field, Resource } from '../api/types';
 import { currencyOf, findProperty, type Found, isQuantity, labelOf } from '../values/properties';

@@ -2,7 +2,7 @@ import { Menu, Skeleton } from '@mantine/core';
 import { IconChevronLeft, IconChevronRight, IconSelector } from '@tabler/icons-react';
 import type { UseQueryResult } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
-import type { Query } from '../../../src/query/ast';
+import type { Query } from '../../../src/ui-contract';
 import { useCount } from '../api/queries';
 import type { Count, Page } from '../api/types';
 import { useShortcuts } from '../kit/shortcuts';

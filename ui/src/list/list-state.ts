@@ -1,4 +1,4 @@
-import { type FilterGroup, propertyName, type Query, SELF, type Sort, sortsOf } from '../../../src/query/ast';
+import { type FilterGroup, propertyName, type Query, SELF, type Sort, sortsOf } from '../../../src/ui-contract';
 import { allOf, NO_FILTER } from '../filters/tree';
 
 /** Which rows a list shows and how. It is what a view saves. */

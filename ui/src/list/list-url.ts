@@ -1,14 +1,15 @@
 import {
+  ExactNumber,
   type Filter,
   type FilterValue,
   isGroup,
+  isOperator,
   type Pagination,
+  parseExactJson,
   type Property,
   propertyName,
   toGroup,
-} from '../../../src/query/ast';
-import { ExactNumber, parseExactJson } from '../../../src/query/exact-json';
-import { isOperator } from '../../../src/query/operators';
+} from '../../../src/ui-contract';
 import { NO_FILTER } from '../filters/tree';
 import { isFiltered, type ListState } from './list-state';
 

@@ -1,12 +1,12 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Redirect } from 'wouter';
-import type { Query } from '../../../src/query/ast';
+import type { Query } from '../../../src/ui-contract';
 import { api, resourceUrl } from '../api/client';
 import { useParameters, useRouteResource } from '../app/address';
 import { listPath } from '../app/paths';
-import { Loading, NotFound } from '../kit/states';
 import { allOf } from '../filters/tree';
+import { Loading, NotFound } from '../kit/states';
 import { BrokenLink, DAMAGED } from './broken-link';
 import { stateOf } from './list-state';
 import { readAddress, writeAddress } from './list-url';

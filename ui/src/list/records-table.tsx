@@ -2,15 +2,13 @@ import { Checkbox } from '@mantine/core';
 import { IconArrowDown, IconArrowUp } from '@tabler/icons-react';
 import type { MouseEvent, ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import { propertyName, type Sort } from '../../../src/query/ast';
-import type { Value } from '../../../src/query/exact-json';
-import type { FieldType } from '../../../src/query/operators';
+import { type FieldType, propertyName, type Sort, type Value } from '../../../src/ui-contract';
 import type { Resource, Row } from '../api/types';
 import { recordPath } from '../app/paths';
 import { textOf, ValueView } from '../values/value-view';
 import type { Column } from './columns';
-import './list.css';
 import type { Selection } from './selection';
+import './list.css';
 
 interface Props {
   readonly resource: Resource;

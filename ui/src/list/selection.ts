@@ -1,5 +1,5 @@
 import { useState } from 'react';
-import type { Query } from '../../../src/query/ast';
+import type { Query } from '../../../src/ui-contract';
 
 /** The rows that an action is to run on, as its route takes them. */
 export type Target =

@@ -1,5 +1,5 @@
 import { useLocation } from 'wouter';
-import { type Query, type Sort, sortsOf } from '../../../src/query/ast';
+import { type Query, type Sort, sortsOf } from '../../../src/ui-contract';
 import { useResources, useSegments } from '../api/queries';
 import type { Resource, Segment, View } from '../api/types';
 import { listPath } from '../app/paths';

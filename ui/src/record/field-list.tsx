@@ -2,7 +2,7 @@ import { ActionIcon } from '@mantine/core';
 import { useClipboard } from '@mantine/hooks';
 import { IconCheck, IconCopy, IconEye, IconEyeOff, IconPencil } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
-import type { Value } from '../../../src/query/exact-json';
+import type { Value } from '../../../src/ui-contract';
 import type { Column } from '../list/columns';
 import { textOf } from '../values/value-view';
 import { FieldValue } from './field-value';

@@ -1,7 +1,6 @@
 import { IconArrowRight } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import type { History } from '../../../src/modules/features/audit/audit-schemas';
-import type { Value } from '../../../src/query/exact-json';
+import type { History, Value } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { columnOf } from '../list/columns';

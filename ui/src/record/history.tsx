@@ -2,7 +2,7 @@ import { Button } from '@mantine/core';
 import { IconHistory } from '@tabler/icons-react';
 import { useInfiniteQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { History } from '../../../src/modules/features/audit/audit-schemas';
+import type { History } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import { EmptyState, ErrorNote, NotLoaded } from '../kit/states';
 import { HistoryEntry } from './history-entry';

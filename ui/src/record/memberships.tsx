@@ -2,7 +2,7 @@ import { Skeleton } from '@mantine/core';
 import { IconStack2 } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { Membership } from '../../../src/modules/features/record-context/record-context-schemas';
+import type { Membership } from '../../../src/ui-contract';
 import { useSegments } from '../api/queries';
 import { listPath } from '../app/paths';
 import { ErrorNote } from '../kit/states';

@@ -1,7 +1,7 @@
 import { ActionIcon, Skeleton } from '@mantine/core';
 import { IconTrash } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
-import type { Note } from '../../../src/modules/features/notes/note-schemas';
+import type { Note } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import { FormDialog } from '../kit/form-dialog';
 import { ErrorNote } from '../kit/states';

@@ -1,7 +1,7 @@
 import { Tabs } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
-import type { RelatedList as Related } from '../../../src/modules/features/record-context/record-context-schemas';
+import type { RelatedList as Related } from '../../../src/ui-contract';
 import { useCount, useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { useParameters } from '../app/address';

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import type { Value } from '../../../src/query/exact-json';
+import type { Value } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import { queryClient } from '../api/queries';
 import type { Field } from '../api/types';

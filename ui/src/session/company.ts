@@ -1,4 +1,4 @@
-import type { RefusalCause } from '../../../src/modules/features/oidc/refusal';
+import type { RefusalCause } from '../../../src/ui-contract';
 import { SERVED } from '../app/served';
 
 /** Where the window that renews an expired session ends up. */

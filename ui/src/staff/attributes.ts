@@ -1,4 +1,4 @@
-import { type Filter, isGroup, isUserAttribute } from '../../../src/query/ast';
+import { type Filter, isGroup, isUserAttribute } from '../../../src/ui-contract';
 import type { User } from '../api/types';
 import { OWN_ATTRIBUTES } from '../session/user';
 import type { Member, Role } from './queries';

@@ -1,4 +1,4 @@
-import type { Permission, Right } from '../../../src/modules/core/roles/role';
+import type { Permission, Right } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 

@@ -1,6 +1,6 @@
 import { IconEyeOff, IconLock, IconPlus } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import type { Permission } from '../../../src/modules/core/roles/role';
+import type { Permission } from '../../../src/ui-contract';
 import { RemoveButton } from '../filters/condition-chip';
 import { Dropdown } from '../kit/dropdown';
 import { OptionList } from '../kit/option-list';

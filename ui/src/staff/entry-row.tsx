@@ -1,7 +1,7 @@
 import { Checkbox } from '@mantine/core';
 import { IconChevronDown, IconChevronRight } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
-import type { Permission } from '../../../src/modules/core/roles/role';
+import type { Permission } from '../../../src/ui-contract';
 import { isFinished } from '../filters/tree';
 import { ANY, type Entry, followsAny, RIGHTS, withRight } from './entries';
 import { EntryDetails } from './entry-details';

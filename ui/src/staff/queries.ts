@@ -1,6 +1,5 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import type { UserDescription } from '../../../src/modules/core/identity/user-schemas';
-import type { RoleDescription } from '../../../src/modules/core/roles/role-schemas';
+import type { RoleDescription, UserDescription } from '../../../src/ui-contract';
 import { fetchAll } from '../api/client';
 
 export type Member = UserDescription;

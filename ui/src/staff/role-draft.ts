@@ -1,5 +1,4 @@
-import type { Permission } from '../../../src/modules/core/roles/role';
-import { stringifyExactJson } from '../../../src/query/exact-json';
+import { type Permission, stringifyExactJson } from '../../../src/ui-contract';
 import { createStore, useStore } from '../kit/store';
 import type { Permissions } from './entries';
 import type { Role } from './queries';

@@ -1,7 +1,7 @@
 import { VisuallyHidden } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { TokenDescription } from '../../../src/modules/core/identity/token-table';
+import type { TokenDescription } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import { refresh } from '../api/queries';
 import { toast } from '../kit/toasts';

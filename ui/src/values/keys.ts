@@ -1,4 +1,4 @@
-import { decodeKey } from '../../../src/query/record-key';
+import { decodeKey } from '../../../src/ui-contract';
 
 /** A record's key as people read it, rather than as it travels. */
 export function keyWords(key: string): string {

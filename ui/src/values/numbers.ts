@@ -1,4 +1,4 @@
-import type { DecimalMark } from '../../../src/query/typed-number';
+import type { DecimalMark } from '../../../src/ui-contract';
 import type { Count } from '../api/types';
 
 const WHOLE = new Intl.NumberFormat();

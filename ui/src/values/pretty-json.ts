@@ -1,4 +1,4 @@
-import { ExactNumber, stringifyExactJson, type Value } from '../../../src/query/exact-json';
+import { ExactNumber, stringifyExactJson, type Value } from '../../../src/ui-contract';
 
 /** JSON over several lines, with every digit. */
 export function prettyJson(value: Value, indent = ''): string {

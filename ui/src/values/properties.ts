@@ -1,5 +1,4 @@
-import { type Property, SELF } from '../../../src/query/ast';
-import { NUMBER_TYPES } from '../../../src/query/operators';
+import { NUMBER_TYPES, type Property, SELF } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Field, Relation, Resource } from '../api/types';
 

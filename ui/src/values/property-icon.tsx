@@ -14,7 +14,7 @@ import {
   IconStack2,
 } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import type { PropertyKind } from '../../../src/query/operators';
+import type { PropertyKind } from '../../../src/ui-contract';
 import type { Found } from './properties';
 
 const ICONS: Readonly<Record<Exclude<PropertyKind, 'json_path'>, Icon>> = {

@@ -1,5 +1,4 @@
-import { type FieldType, NUMBER_TYPES } from '../../../src/query/operators';
-import { parseTypedNumber } from '../../../src/query/typed-number';
+import { type FieldType, NUMBER_TYPES, parseTypedNumber } from '../../../src/ui-contract';
 import { DECIMAL_MARK } from './numbers';
 
 /** A value that was typed, as it travels. A blank has neither a value nor a fault. */

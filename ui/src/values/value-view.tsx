@@ -1,7 +1,7 @@
 import { IconLock } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { ExactNumber, stringifyExactJson, type Value } from '../../../src/query/exact-json';
+import { ExactNumber, stringifyExactJson, type Value } from '../../../src/ui-contract';
 import { recordPath } from '../app/paths';
 import { useTimeZone } from '../session/time-zone';
 import { Choice } from './choice';

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../../catalog/model.js';
-import { Database } from '../../../db/database.js';
+import { Home } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
-import { Settings } from '../../platform/settings/settings.js';
 import type { Role } from '../roles/role.js';
+import { RoleSettings } from '../roles/role-settings.js';
 
 /** A user with the permissions of their role, if that is a stored one. */
 export interface CallerRow extends Caller {
@@ -25,8 +25,8 @@ export class Callers {
   private readonly parsed = new Map<string, { readonly text: string | null; readonly role: Role }>();
 
   constructor(
-    private readonly database: Database,
-    private readonly settings: Settings,
+    private readonly home: Home,
+    private readonly settings: RoleSettings,
   ) {}
 
   admit({ id, email, role, attributes, permissions, stamp }: CallerRow): Caller {
@@ -46,7 +46,7 @@ export class Callers {
   async roleOf(caller: Caller): Promise<Role> {
     const known = this.roles.get(caller);
     if (known) return known;
-    const [row] = await this.database.query<Pick<CallerRow, 'permissions'>>(
+    const [row] = await this.home.query<Pick<CallerRow, 'permissions'>>(
       sql`SELECT permissions::text FROM backroom.roles WHERE name = ${caller.role}`,
     );
     return this.toRole(caller.role, row?.permissions ?? null);

@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import type { Execution } from '../../../db/database.js';
 import { isSchemaMismatch } from '../../../db/errors.js';
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
-import { StaleDirectory } from '../../../segments/members/catch-up.js';
+import { StaleDirectory } from '../../../segments/definitions/directory.js';
 import type { RequestSegments } from '../../../segments/request-segments.js';
 import { Segments } from '../../../segments/segments.js';
-import type { Execution } from '../../../stores/query-engine.js';
-import { FairShare } from '../../platform/http/concurrency-limiter.js';
+import { ConcurrencyLimiter } from '../../platform/http/concurrency-limiter.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { CatalogService } from '../catalog/catalog.service.js';
@@ -68,10 +68,10 @@ export function visitOf(request: RequestContext, role: Role, segments: RequestSe
   return { request, context, segments, grants };
 }
 
-/** The one way to the data. Whatever reads or writes business rows does it inside `enter`, as some caller. */
+/** Turns a signed-in request into a `Visit`, which the reader and the writer need before they touch any row. */
 @Injectable()
 export class Gate {
-  private readonly share: FairShare;
+  private readonly limiter: ConcurrencyLimiter;
 
   constructor(
     private readonly catalog: CatalogService,
@@ -79,18 +79,32 @@ export class Gate {
     private readonly callers: Callers,
     { poolSize, limits }: Settings,
   ) {
-    this.share = new FairShare(Math.ceil(poolSize / 4), limits.statementMs);
+    const perUser = Math.ceil(poolSize / 4);
+    const refusal = (): Problem =>
+      new Problem(429, 'too_many_requests', `You have ${perUser} queries running, and more waiting for them.`, {
+        hint: 'Let them finish, then try again.',
+      });
+    this.limiter = new ConcurrencyLimiter({ perUser, waitMs: limits.statementMs, refusal });
   }
 
   /** `work` starts again if the schema or a segment changed under it, so it must not commit anything before it fails. */
   enter<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
-    return this.share.run(request, () => this.visit(request, work));
+    return this.limiter.run(request, () => this.visit(request, work));
+  }
+
+  /** Like `enter`, for work on the resource that a route names. */
+  enterResource<T>(
+    request: RequestContext,
+    name: string,
+    work: (visit: Visit, resource: Resource) => T | Promise<T>,
+  ): Promise<T> {
+    return this.enter(request, (visit) => work(visit, resourceNamed(name, visit.context)));
   }
 
   private async visit<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
     const role = await this.callers.roleOf(request.caller);
     for (let attempt = 1; ; attempt++) {
-      const segments = await this.segments.reader(request.signal, this.callers.takeStamp(request.caller));
+      const segments = await this.segments.forRequest(request.signal, this.callers.takeStamp(request.caller));
       const visit = visitOf(request, role, segments);
       try {
         return await work(visit);

@@ -1,7 +1,7 @@
 import type { Catalog, Resource } from '../../../catalog/model.js';
 import { type Policy, UNRESTRICTED } from '../../../catalog/resolve/context.js';
 import { guardingLog } from '../audit/log-scope.js';
-import { ADMIN_ROLE, ANY, entryFor, type Permission, RIGHTS, type Role } from '../roles/role.js';
+import { ADMIN_ROLE, entryFor, EVERYTHING, type Permission, type Role } from '../roles/role.js';
 import { faultsInNames } from './check-names.js';
 import { type PermissionOn, RolePolicy } from './role-policy.js';
 
@@ -11,8 +11,6 @@ export interface Grants {
   /** Nothing for a resource that the role may not read. */
   readonly on: PermissionOn;
 }
-
-export const EVERYTHING: Permission = { can: RIGHTS, actions: [ANY], approve: [ANY] };
 
 const ADMIN: Grants = { policy: UNRESTRICTED, on: () => EVERYTHING };
 const applied = new WeakMap<Role, { readonly catalog: Catalog; readonly grants: Grants }>();

@@ -1,5 +1,5 @@
 import { Injectable, Logger } from '@nestjs/common';
-import { Database, type Queryable } from '../../../db/database.js';
+import { Home, type HomeQueryable } from '../../../db/home.js';
 import { type AuditEvent, type AuditOrigin, contentOf } from './audit-event.js';
 import { ChainKey } from './chain-key.js';
 import { appendEvents } from './event-table.js';
@@ -13,27 +13,27 @@ export class AuditLog {
   private readonly reads: ReadBuffer;
 
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly key: ChainKey,
   ) {
     const logger = new Logger('Backroom');
-    this.reads = new ReadBuffer(database, key, (message) => logger.error(message));
+    this.reads = new ReadBuffer(home, key, (message) => logger.error(message));
   }
 
-  /** For a change: the events commit with `transaction` or not at all. Any connection to the database will do. */
-  record(transaction: Queryable, origin: AuditOrigin, events: AuditEvent | readonly AuditEvent[]): Promise<void> {
+  /** For a change: the events commit with `transaction` or not at all. Any connection to the home will do. */
+  record(transaction: HomeQueryable, origin: AuditOrigin, events: AuditEvent | readonly AuditEvent[]): Promise<void> {
     const contents = [events].flat().map((event) => contentOf(origin, event));
     return appendEvents(transaction, this.key, contents);
   }
 
   /** For what must be on record before data leaves. It takes a connection, so do not call it while holding one. */
   recordNow(origin: AuditOrigin, events: AuditEvent | readonly AuditEvent[]): Promise<void> {
-    return this.database.transaction('READ WRITE', EXECUTION, (session) => this.record(session, origin, events));
+    return this.home.transaction('READ WRITE', EXECUTION, (session) => this.record(session, origin, events));
   }
 
   /** For a plain read: stored within a second. Call it before answering, since it throws when too many are waiting. */
-  recordRead(origin: AuditOrigin, event: AuditEvent): void {
-    this.reads.add(contentOf(origin, event));
+  recordRead(origin: AuditOrigin, events: AuditEvent | readonly AuditEvent[]): void {
+    for (const event of [events].flat()) this.reads.add(contentOf(origin, event));
   }
 
   /** Stores the reads that are waiting. */

@@ -1,15 +1,9 @@
-import type { Queryable } from '../../../db/database.js';
-import { EMPTY, raw, sql, type Sql } from '../../../db/sql.js';
+import type { HomeQueryable } from '../../../db/home.js';
+import { EMPTY, isoTime, raw, sql } from '../../../db/sql.js';
 import type { EventContent, StoredEvent } from './audit-event.js';
 import type { ChainKey } from './chain-key.js';
 
 const PLAIN = raw('action, actor, actor_id, actor_role, request_id, address, resource, reason, signature');
-
-/** A time as it is signed, whatever the session's settings. `to_char` alone would not show a change of era. */
-export function isoTime(column: string): Sql {
-  return raw(`to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')
-    || CASE WHEN ${column} < '0001-01-01Z' THEN ' BC' ELSE '' END`);
-}
 
 /** Selects a `StoredEvent`. The driver reads JSON much faster than arrays. */
 export const EVENT_COLUMNS = sql`id::text, ${isoTime('occurred_at')} AS occurred_at, ${PLAIN}, to_json(keys) AS keys,
@@ -17,11 +11,11 @@ export const EVENT_COLUMNS = sql`id::text, ${isoTime('occurred_at')} AS occurred
 
 /** Takes the ids first, since a signature that left the id out would also fit a copy of its event. */
 export async function signEvents(
-  database: Queryable,
+  home: HomeQueryable,
   key: ChainKey,
   contents: readonly EventContent[],
 ): Promise<StoredEvent[]> {
-  const ids = await database.query<{ id: string }>(sql`
+  const ids = await home.query<{ id: string }>(sql`
     SELECT nextval('backroom.audit_events_id_seq')::text AS id FROM generate_series(1, ${contents.length}::integer)`);
   return contents.map((content, index) => {
     const id = ids[index]?.id ?? '';
@@ -30,8 +24,8 @@ export async function signEvents(
 }
 
 /** Each event joins the queue for sealing as it commits. With `again`, those already stored are passed over. */
-export async function insertEvents(database: Queryable, events: readonly StoredEvent[], again = false): Promise<void> {
-  await database.query(sql`
+export async function insertEvents(home: HomeQueryable, events: readonly StoredEvent[], again = false): Promise<void> {
+  await home.query(sql`
     WITH added AS (
       INSERT INTO backroom.audit_events (id, occurred_at, ${PLAIN}, keys, before, after, details, sources)
       SELECT id, occurred_at, ${PLAIN}, keys, before::json, after::json, details::json, sources
@@ -45,14 +39,14 @@ export async function insertEvents(database: Queryable, events: readonly StoredE
 }
 
 export async function appendEvents(
-  database: Queryable,
+  home: HomeQueryable,
   key: ChainKey,
   contents: readonly EventContent[],
 ): Promise<void> {
-  if (contents.length > 0) await insertEvents(database, await signEvents(database, key, contents));
+  if (contents.length > 0) await insertEvents(home, await signEvents(home, key, contents));
 }
 
-export function readEvents(database: Queryable, ids: readonly string[]): Promise<StoredEvent[]> {
-  return database.query(sql`
+export function readEvents(home: HomeQueryable, ids: readonly string[]): Promise<StoredEvent[]> {
+  return home.query(sql`
     SELECT ${EVENT_COLUMNS} FROM backroom.audit_events e WHERE e.id = ANY(${ids}::bigint[]) ORDER BY e.id`);
 }

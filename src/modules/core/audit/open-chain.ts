@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Logger } from '@nestjs/common';
-import type { Queryable } from '../../../db/database.js';
+import type { HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { ChainKey } from './chain-key.js';
@@ -11,8 +11,8 @@ export interface ChainIdentity {
   readonly key_check: string;
 }
 
-async function identityOf(database: Queryable): Promise<ChainIdentity | undefined> {
-  return (await database.query<ChainIdentity>(sql`SELECT id::text, key_check FROM backroom.audit_chain`))[0];
+async function identityOf(home: HomeQueryable): Promise<ChainIdentity | undefined> {
+  return (await home.query<ChainIdentity>(sql`SELECT id::text, key_check FROM backroom.audit_chain`))[0];
 }
 
 export async function keyOf(chain: ChainIdentity, source: SecretOptions): Promise<ChainKey> {
@@ -30,14 +30,14 @@ export async function keyOf(chain: ChainIdentity, source: SecretOptions): Promis
 }
 
 /** The key of the database's chain, if it has one. */
-export async function existingChain(database: Queryable, source: SecretOptions): Promise<ChainKey | undefined> {
-  const identity = await identityOf(database);
+export async function existingChain(home: HomeQueryable, source: SecretOptions): Promise<ChainKey | undefined> {
+  const identity = await identityOf(home);
   return identity && keyOf(identity, source);
 }
 
 /** The key of the database's chain, which is begun if there is none. Any other secret than the chain's is refused. */
-export async function openChain(database: Queryable, source: SecretOptions): Promise<ChainKey> {
-  const existing = await existingChain(database, source);
+export async function openChain(home: HomeQueryable, source: SecretOptions): Promise<ChainKey> {
+  const existing = await existingChain(home, source);
   if (existing) return existing;
   let secret = await findSecret(source);
   if (secret === undefined) {
@@ -45,7 +45,7 @@ export async function openChain(database: Queryable, source: SecretOptions): Pro
     new Logger('Backroom').log(`Made the audit log's secret in ${secretFileOf(source)}. Keep a copy of it.`);
   }
   const { chain, check } = new ChainKey(secret, randomUUID());
-  await database.query(sql`
+  await home.query(sql`
     INSERT INTO backroom.audit_chain (id, key_check) VALUES (${chain}, ${check}) ON CONFLICT DO NOTHING`);
-  return openChain(database, source);
+  return openChain(home, source);
 }

@@ -1,5 +1,5 @@
-import type { Database } from '../../../db/database.js';
 import { describeError } from '../../../db/errors.js';
+import type { Home } from '../../../db/home.js';
 import { Problem } from '../../../query/problem.js';
 import type { EventContent, StoredEvent } from './audit-event.js';
 import type { ChainKey } from './chain-key.js';
@@ -27,7 +27,7 @@ export class ReadBuffer {
   private closed = false;
 
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly key: ChainKey,
     private readonly warn: (message: string) => void,
   ) {}
@@ -77,7 +77,7 @@ export class ReadBuffer {
 
   private async write(): Promise<void> {
     for (let left = this.waiting.length; left > 0;) {
-      const count = await this.database.transaction('READ WRITE', EXECUTION, async (transaction) => {
+      const count = await this.home.transaction('READ WRITE', EXECUTION, async (transaction) => {
         const again = this.tried !== undefined;
         const batch = (this.tried ??= await signEvents(transaction, this.key, this.waiting.slice(0, BATCH)));
         await insertEvents(transaction, batch, again);

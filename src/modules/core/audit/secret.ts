@@ -2,12 +2,30 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { z } from 'zod';
 import { describeError } from '../../../db/errors.js';
+import { variableReader } from '../../platform/settings/option-schema.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 
 export interface SecretOptions {
+  /** Keys the audit log's signatures. Default `BACKROOM_SECRET`, else what `secretFile` holds. */
   readonly secret?: string;
+  /** Made if it is missing. Default `BACKROOM_SECRET_FILE`, else `~/.local/state/backroom/secret`. */
   readonly secretFile?: string;
+}
+
+export const auditVariable = variableReader({ BACKROOM_SECRET: z.string(), BACKROOM_SECRET_FILE: z.string() });
+
+export class AuditSettings implements SecretOptions {
+  static readonly schema = { secret: z.string().min(1), secretFile: z.string().min(1) };
+
+  readonly secret: string | undefined;
+  readonly secretFile: string | undefined;
+
+  constructor(options: SecretOptions) {
+    this.secret = options.secret ?? auditVariable('BACKROOM_SECRET');
+    this.secretFile = options.secretFile ?? auditVariable('BACKROOM_SECRET_FILE');
+  }
 }
 
 /** Not in the working directory, where it would be committed, or missed by a command that is run from elsewhere. */

@@ -8,7 +8,7 @@ import { type Ask, fingerprint, introspect } from '../../../catalog/introspect/i
 import type { TableSchema } from '../../../catalog/introspect/schema.js';
 import type { Catalog } from '../../../catalog/model.js';
 import { brokenRules } from '../../../catalog/resolve/broken-rules.js';
-import type { Database } from '../../../db/database.js';
+import type { Source } from '../../../db/source.js';
 import { Sql } from '../../../db/sql.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { IndexMappings } from './index-mappings.js';
@@ -26,21 +26,21 @@ interface Snapshot {
 const EXECUTION = { timeoutMs: 60_000, tags: { action: 'catalog' } };
 const logger = new Logger('Backroom');
 
-function askOn(database: Database): Ask {
+function askOn(source: Source): Ask {
   return async (statement) => {
-    const rows = await database.transaction('READ ONLY', EXECUTION, (session) => session.text(new Sql(statement)));
+    const rows = await source.transaction('READ ONLY', EXECUTION, (session) => session.text(new Sql(statement)));
     return rows[0]?.[0] ?? '';
   };
 }
 
 async function build(
-  database: Database,
+  source: Source,
   tables: readonly TableSchema[],
-  source: CatalogInput,
+  input: CatalogInput,
 ): Promise<ReturnType<typeof buildCatalog>> {
-  const unprobed = buildCatalog(tables, source);
-  const faults = await probeComputed(database, unprobed.catalog);
-  const built = faults.size === 0 ? unprobed : buildCatalog(tables, source, faults);
+  const unprobed = buildCatalog(tables, input);
+  const faults = await probeComputed(source, unprobed.catalog);
+  const built = faults.size === 0 ? unprobed : buildCatalog(tables, input, faults);
   return { ...built, warnings: [...built.warnings, ...brokenRules(built.catalog)] };
 }
 
@@ -55,26 +55,26 @@ export class CatalogService {
   private waiting: Promise<void> | undefined;
 
   private constructor(
-    private readonly database: Database,
-    private readonly source: CatalogInput,
+    private readonly source: Source,
+    private readonly input: CatalogInput,
     private readonly mappings: IndexMappings,
     private snapshot: Snapshot,
   ) {}
 
   /** Fails on any mistake in the definitions. */
-  static async load(database: Database, source: CatalogInput): Promise<CatalogService> {
-    refuseMistakes(source.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
-    const mappings = new IndexMappings(source.definitions);
+  static async load(source: Source, input: CatalogInput): Promise<CatalogService> {
+    refuseMistakes(input.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
+    const mappings = new IndexMappings(input.definitions);
     refuseMistakes(await mappings.read());
     const indices = mappings.latest();
-    const named = namedTables(source);
+    const named = namedTables(input);
     // Taken first, so that a change in between is seen by the next refresh.
-    const print = await fingerprint(askOn(database), named);
-    const tables = await introspect(askOn(database), named);
-    const { catalog, mistakes, warnings } = await build(database, tables, { ...source, indices });
+    const print = await fingerprint(askOn(source), named);
+    const tables = await introspect(askOn(source), named);
+    const { catalog, mistakes, warnings } = await build(source, tables, { ...input, indices });
     refuseMistakes(mistakes);
     for (const warning of warnings) logger.warn(warning);
-    return new CatalogService(database, source, mappings, { fingerprint: print, tables, indices, catalog });
+    return new CatalogService(source, input, mappings, { fingerprint: print, tables, indices, catalog });
   }
 
   get current(): Catalog {
@@ -101,17 +101,17 @@ export class CatalogService {
   }
 
   private async check(): Promise<void> {
-    const named = namedTables(this.source);
-    const print = await fingerprint(askOn(this.database), named);
+    const named = namedTables(this.input);
+    const print = await fingerprint(askOn(this.source), named);
     const indices = this.mappings.latest();
     const sameIndices = indices === this.snapshot.indices;
     if (sameIndices && print === this.snapshot.fingerprint) return;
-    const tables = await introspect(askOn(this.database), named);
+    const tables = await introspect(askOn(this.source), named);
     if (sameIndices && isDeepStrictEqual(tables, this.snapshot.tables)) {
       this.snapshot = { ...this.snapshot, fingerprint: print };
       return;
     }
-    const { catalog, mistakes, warnings } = await build(this.database, tables, { ...this.source, indices });
+    const { catalog, mistakes, warnings } = await build(this.source, tables, { ...this.input, indices });
     for (const warning of [...mistakes, ...warnings]) logger.warn(warning);
     this.snapshot = { fingerprint: print, tables, indices, catalog };
     for (const listener of this.listeners) void this.notify(listener);

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import ipaddr from 'ipaddr.js';
-import { Database, type Queryable } from '../../../db/database.js';
+import { Home, type HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
-import { Settings } from '../../platform/settings/settings.js';
 import type { AuditOrigin } from '../audit/audit-event.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { canonicalEmail, emailSchema } from './credentials.js';
+import { IdentitySettings } from './identity-settings.js';
 
 /** One fewer than Node's threads for hashing, so that a flood leaves one for files and name lookups. */
 const LANES = 3;
@@ -28,8 +28,8 @@ function networkOf(address = ''): string {
   return subjectOf('address', parsed.toByteArray().slice(0, 8).join('.'));
 }
 
-export async function forgetFailures(database: Queryable, email: string): Promise<void> {
-  await database.query(sql`DELETE FROM backroom.sign_in_attempts WHERE subject = ${accountOf(email)}`);
+export async function forgetFailures(home: HomeQueryable, email: string): Promise<void> {
+  await home.query(sql`DELETE FROM backroom.sign_in_attempts WHERE subject = ${accountOf(email)}`);
 }
 
 /** Limits the guessing of passwords. The counts are in the database, so instances share them. */
@@ -38,8 +38,8 @@ export class Attempts {
   private readonly lanes: Promise<unknown>[] = Array.from({ length: LANES }, () => Promise.resolve());
 
   constructor(
-    private readonly database: Database,
-    private readonly settings: Settings,
+    private readonly home: Home,
+    private readonly settings: IdentitySettings,
     private readonly audit: AuditLog,
   ) {}
 
@@ -76,7 +76,7 @@ export class Attempts {
     });
     const found = await check();
     if (found === undefined) await this.recordFailure(origin, email, 'invalid_credentials');
-    else await Promise.all([this.refund(network), forgetFailures(this.database, email)]);
+    else await Promise.all([this.refund(network), forgetFailures(this.home, email)]);
     await this.sweep();
     return found;
   }
@@ -91,7 +91,7 @@ export class Attempts {
   }
 
   private async tally(subject: string): Promise<Tally | undefined> {
-    const [row] = await this.database.query<Tally>(sql`
+    const [row] = await this.home.query<Tally>(sql`
       INSERT INTO backroom.sign_in_attempts AS a (subject, attempts, ends_at)
       VALUES (${subject}, 1, now() + make_interval(secs => ${this.settings.signIn.windowSeconds}))
       ON CONFLICT (subject) DO UPDATE SET
@@ -102,13 +102,13 @@ export class Attempts {
   }
 
   private async sweep(): Promise<void> {
-    await this.database.query(sql`
+    await this.home.query(sql`
       DELETE FROM backroom.sign_in_attempts WHERE subject IN (
         SELECT subject FROM backroom.sign_in_attempts WHERE ends_at <= now() FOR UPDATE SKIP LOCKED)`);
   }
 
   private async refund(subject: string): Promise<void> {
-    await this.database.query(
+    await this.home.query(
       sql`UPDATE backroom.sign_in_attempts SET attempts = attempts - 1 WHERE subject = ${subject} AND attempts > 0`,
     );
   }

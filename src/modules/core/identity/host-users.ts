@@ -2,14 +2,14 @@ import { HttpException, Injectable } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
 import type { Caller } from '../../../catalog/model.js';
-import { Database } from '../../../db/database.js';
+import { Home } from '../../../db/home.js';
 import { Problem } from '../../../query/problem.js';
 import { exchangeOf } from '../../platform/http/exchange.js';
-import { Settings } from '../../platform/settings/settings.js';
 import { Callers } from '../access/callers.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { changeStaff } from '../roles/staff-lock.js';
 import { canonicalEmail, identityShape } from './credentials.js';
+import { IdentitySettings } from './identity-settings.js';
 import type { Identity } from './sign-in-options.js';
 import { UserTable } from './user-table.js';
 import { agreesWith, findAccount, userDisabled } from './vouched-account.js';
@@ -20,8 +20,8 @@ const identitySchema = z.object(identityShape).nullish();
 @Injectable()
 export class HostUsers {
   constructor(
-    private readonly database: Database,
-    private readonly settings: Settings,
+    private readonly home: Home,
+    private readonly settings: IdentitySettings,
     private readonly callers: Callers,
     private readonly audit: AuditLog,
   ) {}
@@ -35,12 +35,12 @@ export class HostUsers {
 
   /** One query, unless the host says something new of the user. */
   async admit(identity: Required<Identity>, request: Request): Promise<Caller> {
-    let account = await findAccount(this.database, identity);
+    let account = await findAccount(this.home, identity);
     const isKnown = account?.origin === 'host' && agreesWith(account, identity);
     if (!isKnown && !account?.disabled) {
       const origin = { requestId: exchangeOf(request).requestId, address: request.ip };
-      await changeStaff(this.database, (transaction) => new UserTable(transaction, this.audit, origin).adopt(identity));
-      account = await findAccount(this.database, identity);
+      await changeStaff(this.home, (transaction) => new UserTable(transaction, this.audit, origin).adopt(identity));
+      account = await findAccount(this.home, identity);
     }
     if (!account || account.disabled) throw userDisabled();
     // A request that came at the same moment may have stored another identity since.

@@ -1,51 +1,59 @@
-import express from 'express';
 import { z } from 'zod';
-import type { OidcOptions } from '../../features/oidc/oidc-options.js';
-import { ADMIN_ROLE, type Role } from '../roles/role.js';
-import { newRoleSchema } from '../roles/role-schemas.js';
-import { canonicalEmail } from './credentials.js';
-import type { DeclaredUser, Identify, SignInSettings } from './sign-in-options.js';
+import {
+  areDistinct,
+  booleanVariable,
+  numbersLike,
+  optionsOf,
+  variableReader,
+  withDefaults,
+} from '../../platform/settings/option-schema.js';
+import { canonicalEmail, emailSchema, passwordSchema } from './credentials.js';
+import { type DeclaredUser, DEFAULT_SIGN_IN, type Identify, type SignInSettings } from './sign-in-options.js';
 import { declaredUserSchema } from './user-schemas.js';
 
-export interface AccessOptions {
-  /** Roles that only the code can change. */
-  readonly roles?: readonly Role[];
+export interface IdentityOptions {
+  /** The first administrator. Default `BACKROOM_ADMIN_EMAIL` and `BACKROOM_ADMIN_PASSWORD`. */
+  readonly admin?: { readonly email?: string; readonly password?: string };
   /** Users whose role and attributes only the code can change. */
   readonly users?: readonly DeclaredUser[];
   readonly signIn?: Partial<SignInSettings>;
-  /** Company sign-in, through OpenID Connect. */
-  readonly oidc?: OidcOptions;
   /** With `false`, no password opens anything. Default `BACKROOM_PASSWORD_SIGN_IN`, else true. */
   readonly passwordSignIn?: boolean;
   /** Says whom the host application has signed in, if anyone. */
   readonly identify?: Identify;
-  /** Whose `X-Forwarded-*` headers to believe, as Express's `trust proxy`. Default the host's setting, else no one's. */
-  readonly trustProxy?: boolean | number | string | readonly string[];
 }
 
-const areDistinct = (names: readonly string[]): boolean => new Set(names).size === names.length;
+export const identityVariable = variableReader({
+  BACKROOM_ADMIN_EMAIL: emailSchema,
+  BACKROOM_ADMIN_PASSWORD: passwordSchema,
+  BACKROOM_PASSWORD_SIGN_IN: booleanVariable,
+});
 
-export function isProxySetting(value: unknown): boolean {
-  try {
-    express().set('trust proxy', value);
-    return true;
-  } catch {
-    return false;
+export class IdentitySettings {
+  static readonly schema = {
+    admin: optionsOf({ email: emailSchema, password: passwordSchema }),
+    users: z
+      .array(declaredUserSchema)
+      .refine((users) => areDistinct(users.map(({ email }) => canonicalEmail(email))), 'Expected each email once'),
+    signIn: numbersLike(DEFAULT_SIGN_IN),
+    passwordSignIn: z.boolean(),
+    identify: z.custom((value) => typeof value === 'function', 'Expected a function'),
+  };
+
+  readonly admin: { readonly email: string; readonly password: string | undefined };
+  readonly users: readonly DeclaredUser[];
+  readonly signIn: SignInSettings;
+  readonly passwordSignIn: boolean;
+  readonly identify: Identify | undefined;
+
+  constructor({ admin, users = [], signIn, passwordSignIn, identify }: IdentityOptions) {
+    this.admin = {
+      email: admin?.email ?? identityVariable('BACKROOM_ADMIN_EMAIL') ?? 'admin@example.com',
+      password: admin?.password ?? identityVariable('BACKROOM_ADMIN_PASSWORD'),
+    };
+    this.users = users;
+    this.signIn = withDefaults(DEFAULT_SIGN_IN, signIn);
+    this.passwordSignIn = passwordSignIn ?? identityVariable('BACKROOM_PASSWORD_SIGN_IN') ?? true;
+    this.identify = identify;
   }
 }
-
-export const ACCESS_OPTIONS = {
-  roles: z
-    .array(newRoleSchema)
-    .refine(
-      (roles) => areDistinct([ADMIN_ROLE, ...roles.map(({ name }) => name)]),
-      'Expected each role once, and not admin, which is built in',
-    ),
-  users: z
-    .array(declaredUserSchema)
-    .refine((users) => areDistinct(users.map(({ email }) => canonicalEmail(email))), 'Expected each email once'),
-  identify: z.custom((value) => typeof value === 'function', 'Expected a function'),
-  trustProxy: z
-    .union([z.boolean(), z.int().min(0), z.string(), z.array(z.string())])
-    .refine(isProxySetting, 'Expected a number of proxies, or their addresses or subnets'),
-};

@@ -1,29 +1,27 @@
-import { Global, Module } from '@nestjs/common';
+import { Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
-import { CompanyUsers } from '../../features/oidc/company-users.js';
-import { OidcController } from '../../features/oidc/oidc.controller.js';
-import { AuthController } from '../../features/sign-in/auth.controller.js';
-import { TokensController } from '../../features/sign-in/tokens.controller.js';
-import { Overload } from '../../platform/database/overload.js';
+import { PlatformModule } from '../../platform/platform.module.js';
+import { fromStartup } from '../../platform/settings/startup-objects.js';
+import { AccessModule } from '../access/access.module.js';
+import { AuditLogModule } from '../audit/audit-log.module.js';
 import { Attempts } from './attempts.js';
 import { EndpointGuard } from './endpoint.guard.js';
 import { HostUsers } from './host-users.js';
+import { IdentitySettings } from './identity-settings.js';
 import { SessionsService } from './sessions.service.js';
 import { TokensService } from './tokens.service.js';
 
-@Global()
+/** Who is asking. Its guard stands before every route. */
 @Module({
-  // In this order, so that `/tokens/current` is matched before `/tokens/:id`.
-  controllers: [AuthController, TokensController, OidcController],
+  imports: [PlatformModule, AccessModule, AuditLogModule],
   providers: [
+    fromStartup(IdentitySettings),
     Attempts,
-    CompanyUsers,
     HostUsers,
-    Overload,
     SessionsService,
     TokensService,
     { provide: APP_GUARD, useClass: EndpointGuard },
   ],
-  exports: [TokensService],
+  exports: [IdentitySettings, Attempts, SessionsService, TokensService],
 })
 export class IdentityModule {}

@@ -1,15 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../../catalog/model.js';
-import { Database, type Queryable } from '../../../db/database.js';
+import { Home, type HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { Settings } from '../../platform/settings/settings.js';
 import type { AuditOrigin } from '../audit/audit-event.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { inTransaction } from '../roles/staff-lock.js';
 import { Attempts } from './attempts.js';
 import { canonicalEmail, checkNewPassword } from './credentials.js';
+import { IdentitySettings } from './identity-settings.js';
 import { hashPassword, verifyPassword } from './passwords.js';
 import { deleteTokens, insertToken, type IssuedToken } from './token-table.js';
 import type { Credential } from './tokens.service.js';
@@ -24,7 +24,7 @@ export interface Client extends AuditOrigin {
 const wrongCredentials = (): Problem => new Problem(401, 'invalid_credentials', 'The email or the password is wrong.');
 
 /** Checking a password takes a while, in which it may be reset or its user disabled. */
-async function holdUnchanged(transaction: Queryable, { id, password_hash }: Account): Promise<void> {
+async function holdUnchanged(transaction: HomeQueryable, { id, password_hash }: Account): Promise<void> {
   const rows = await transaction.query(sql`
     SELECT FROM backroom.users WHERE id = ${id} AND password_hash = ${password_hash} AND disabled_at IS NULL
     FOR NO KEY UPDATE`);
@@ -35,8 +35,8 @@ async function holdUnchanged(transaction: Queryable, { id, password_hash }: Acco
 @Injectable()
 export class SessionsService {
   constructor(
-    private readonly database: Database,
-    private readonly settings: Settings,
+    private readonly home: Home,
+    private readonly settings: IdentitySettings,
     private readonly attempts: Attempts,
     private readonly audit: AuditLog,
   ) {}
@@ -44,14 +44,14 @@ export class SessionsService {
   async signIn(client: Client, email: string, password: string): Promise<IssuedToken> {
     const account = await this.verify(client, email, password);
     if (!account) throw wrongCredentials();
-    return inTransaction(this.database, async (transaction) => {
+    return inTransaction(this.home, async (transaction) => {
       await holdUnchanged(transaction, account);
       return this.open(transaction, client, account);
     });
   }
 
   /** Begins a session for someone who has proved who they are. */
-  async open(transaction: Queryable, client: Client, caller: Owner, proof: object = {}): Promise<IssuedToken> {
+  async open(transaction: HomeQueryable, client: Client, caller: Owner, proof: object = {}): Promise<IssuedToken> {
     const { address, userAgent } = client;
     const seconds = this.settings.signIn.sessionSeconds;
     const issued = await insertToken(transaction, { userId: caller.id, kind: 'session', seconds, address, userAgent });
@@ -63,7 +63,7 @@ export class SessionsService {
   /** A host's user has no token here, so there is nothing to end. */
   async signOut(request: RequestContext, { tokenId }: Credential): Promise<void> {
     if (tokenId === undefined) return;
-    await inTransaction(this.database, async (transaction) => {
+    await inTransaction(this.home, async (transaction) => {
       await deleteTokens(transaction, request.caller.id, sql`id = ${tokenId}`);
       await this.audit.record(transaction, request, { action: 'auth.sign_out', details: { token_id: tokenId } });
     });
@@ -77,7 +77,7 @@ export class SessionsService {
       throw new Problem(400, 'invalid_credentials', 'The current password is wrong.', { pointer: '/current_password' });
     }
     const hash = await hashPassword(next);
-    await inTransaction(this.database, async (transaction) => {
+    await inTransaction(this.home, async (transaction) => {
       await holdUnchanged(transaction, account);
       await transaction.query(sql`UPDATE backroom.users SET password_hash = ${hash} WHERE id = ${account.id}`);
       await deleteTokens(transaction, account.id, sql`kind = 'session' AND id IS DISTINCT FROM ${tokenId}`);
@@ -94,7 +94,7 @@ export class SessionsService {
       });
     }
     return this.attempts.make(origin, email, async () => {
-      const [account] = await this.database.query<Account>(sql`
+      const [account] = await this.home.query<Account>(sql`
         SELECT id, email, role, password_hash FROM backroom.users
         WHERE email = ${canonicalEmail(email)} AND disabled_at IS NULL`);
       return (await verifyPassword(password, account?.password_hash)) ? account : undefined;

@@ -1,8 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import type { Database, Queryable } from '../../../db/database.js';
-import { sql, type Sql } from '../../../db/sql.js';
-import { isoTime } from '../audit/event-table.js';
+import type { Home, HomeQueryable } from '../../../db/home.js';
+import { isoTime, sql, type Sql } from '../../../db/sql.js';
 
 export const TOKEN_PREFIX = 'br_';
 
@@ -46,7 +45,7 @@ export function isLive(idleSeconds: number): Sql {
 }
 
 /** Also forgets the user's expired tokens, which keeps the table small without a job. */
-export async function insertToken(transaction: Queryable, fields: NewToken): Promise<IssuedToken> {
+export async function insertToken(transaction: HomeQueryable, fields: NewToken): Promise<IssuedToken> {
   const { userId, kind, seconds, name, address, userAgent } = fields;
   const token = TOKEN_PREFIX + randomBytes(32).toString('base64url');
   const [row] = await transaction.query<TokenDescription>(sql`
@@ -63,18 +62,22 @@ export async function insertToken(transaction: Queryable, fields: NewToken): Pro
  * Commits without waiting for the disk or a standby. If a crash loses the note, the session looks idle for longer
  * than it was, so it can end early but never late.
  */
-export async function noteUse(database: Database, id: string): Promise<void> {
-  await database.query(sql`
+export async function noteUse(home: Home, id: string): Promise<void> {
+  await home.query(sql`
     UPDATE backroom.tokens SET last_used_at = now() WHERE id = ${id}
     RETURNING set_config('synchronous_commit', 'off', true)`);
 }
 
-export function listTokens(database: Queryable, userId: string, idleSeconds: number): Promise<TokenDescription[]> {
-  return database.query(sql`
+export function listTokens(home: HomeQueryable, userId: string, idleSeconds: number): Promise<TokenDescription[]> {
+  return home.query(sql`
     SELECT ${COLUMNS} FROM backroom.tokens t WHERE user_id = ${userId} AND ${isLive(idleSeconds)}
     ORDER BY t.created_at DESC`);
 }
 
-export function deleteTokens(transaction: Queryable, userId: string, only = sql`true`): Promise<TokenDescription[]> {
+export function deleteTokens(
+  transaction: HomeQueryable,
+  userId: string,
+  only = sql`true`,
+): Promise<TokenDescription[]> {
   return transaction.query(sql`DELETE FROM backroom.tokens WHERE user_id = ${userId} AND ${only} RETURNING ${COLUMNS}`);
 }

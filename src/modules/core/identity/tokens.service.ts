@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../../catalog/model.js';
-import { Database } from '../../../db/database.js';
+import { Home } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { DIRECTORY_STAMP } from '../../../segments/definitions/directory-cache.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { Settings } from '../../platform/settings/settings.js';
 import { CALLER_COLUMNS, type CallerRow, Callers } from '../access/callers.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { inTransaction } from '../roles/staff-lock.js';
+import { IdentitySettings } from './identity-settings.js';
 import {
   deleteTokens,
   digest,
@@ -42,16 +42,16 @@ const DAY_SECONDS = 86_400;
 @Injectable()
 export class TokensService {
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly callers: Callers,
-    private readonly settings: Settings,
+    private readonly settings: IdentitySettings,
     private readonly audit: AuditLog,
   ) {}
 
   /** Nothing is cached, so a revoked token or a changed user or role counts at once, on every instance. */
   async authenticate(token: string): Promise<Credential> {
     const { idleSeconds } = this.settings.signIn;
-    const [row] = await this.database.frequent<TokenRow>(sql`
+    const [row] = await this.home.frequent<TokenRow>(sql`
       SELECT ${CALLER_COLUMNS}, t.id AS token_id, t.kind, date_part('epoch', now() - t.last_used_at) AS unused_seconds,
         ${DIRECTORY_STAMP} AS stamp
       FROM backroom.tokens t JOIN backroom.users u ON u.id = t.user_id
@@ -61,18 +61,18 @@ export class TokensService {
         hint: 'Sign in again.',
       });
     }
-    if (row.unused_seconds > Math.min(NOTE_SECONDS, idleSeconds / 10)) await noteUse(this.database, row.token_id);
+    if (row.unused_seconds > Math.min(NOTE_SECONDS, idleSeconds / 10)) await noteUse(this.home, row.token_id);
     return { caller: this.callers.admit(row), kind: row.kind, tokenId: row.token_id };
   }
 
   list(owner: Owner): Promise<TokenDescription[]> {
-    return listTokens(this.database, owner.id, this.settings.signIn.idleSeconds);
+    return listTokens(this.home, owner.id, this.settings.signIn.idleSeconds);
   }
 
   /** Only from a session: otherwise a stolen API token could renew itself, and a host's user outlast their removal. */
   issueApiToken(request: RequestContext, { tokenId }: Credential, name: string, days: number): Promise<IssuedToken> {
     const { caller, address } = request;
-    return inTransaction(this.database, async (transaction) => {
+    return inTransaction(this.home, async (transaction) => {
       // The user's lock orders this against a password reset, which must not miss the new token.
       await transaction.query(sql`SELECT FROM backroom.users WHERE id = ${caller.id} FOR SHARE`);
       const sessions = await transaction.query(
@@ -90,7 +90,7 @@ export class TokensService {
 
   /** One of the owner's tokens or, with no id, all. */
   revoke(request: RequestContext, owner: Owner, tokenId?: string): Promise<void> {
-    return inTransaction(this.database, async (transaction) => {
+    return inTransaction(this.home, async (transaction) => {
       const only = tokenId === undefined ? undefined : sql`id::text = ${tokenId}`;
       const revoked = await deleteTokens(transaction, owner.id, only);
       if (tokenId !== undefined && revoked.length === 0) {

@@ -1,10 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Queryable } from '../../../db/database.js';
-import { sql } from '../../../db/sql.js';
+import type { HomeQueryable } from '../../../db/home.js';
+import { isoTime, sql } from '../../../db/sql.js';
 import { Problem, quote } from '../../../query/problem.js';
 import type { AuditOrigin } from '../audit/audit-event.js';
 import type { AuditLog } from '../audit/audit-log.js';
-import { isoTime } from '../audit/event-table.js';
 import { ADMIN_ROLE } from '../roles/role.js';
 import { forgetFailures } from './attempts.js';
 import { canonicalEmail } from './credentials.js';
@@ -22,16 +21,16 @@ const COLUMNS = sql`id, email, role, attributes, disabled_at IS NOT NULL AS disa
   password_hash IS NOT NULL AS has_password, origin, origin = 'api' AS editable,
   ${isoTime('created_at')} AS created_at`;
 
-export function readUsers(database: Queryable, where = sql`true`): Promise<User[]> {
-  return database.query(sql`SELECT ${COLUMNS} FROM backroom.users WHERE ${where} ORDER BY email`);
+export function readUsers(home: HomeQueryable, where = sql`true`): Promise<User[]> {
+  return home.query(sql`SELECT ${COLUMNS} FROM backroom.users WHERE ${where} ORDER BY email`);
 }
 
-export async function userByEmail(database: Queryable, email: string): Promise<User | undefined> {
-  return (await readUsers(database, sql`email = ${canonicalEmail(email)}`))[0];
+export async function userByEmail(home: HomeQueryable, email: string): Promise<User | undefined> {
+  return (await readUsers(home, sql`email = ${canonicalEmail(email)}`))[0];
 }
 
-export async function userWithId(database: Queryable, id: string): Promise<User> {
-  const [user] = await readUsers(database, sql`id::text = ${id}`);
+export async function userWithId(home: HomeQueryable, id: string): Promise<User> {
+  const [user] = await readUsers(home, sql`id::text = ${id}`);
   if (user) return user;
   throw new Problem(404, 'unknown_user', `There is no user ${quote(id)}.`);
 }
@@ -48,7 +47,7 @@ function audited({ email, role, attributes, disabled, origin }: User): object {
 /** Every change to a user, with its audit event. The transaction must be one of `changeStaff`. */
 export class UserTable {
   constructor(
-    private readonly transaction: Queryable,
+    private readonly transaction: HomeQueryable,
     private readonly audit: AuditLog,
     private readonly origin: AuditOrigin,
   ) {}

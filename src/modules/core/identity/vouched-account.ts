@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Database } from '../../../db/database.js';
+import type { Home } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
 import { DIRECTORY_STAMP } from '../../../segments/definitions/directory-cache.js';
@@ -11,8 +11,8 @@ import type { UserDescription } from './user-schemas.js';
 export type Account = CallerRow & Pick<UserDescription, 'disabled' | 'origin'>;
 
 /** The permissions are those of the role that is vouched for, which the account need not have. */
-export async function findAccount(database: Database, { email, role }: Identity): Promise<Account | undefined> {
-  const [account] = await database.frequent<Account>(sql`
+export async function findAccount(home: Home, { email, role }: Identity): Promise<Account | undefined> {
+  const [account] = await home.frequent<Account>(sql`
     SELECT id, email, role, attributes, origin, disabled_at IS NOT NULL AS disabled,
       (SELECT permissions::text FROM backroom.roles WHERE name = ${role}) AS permissions, ${DIRECTORY_STAMP} AS stamp
     FROM backroom.users WHERE email = ${email}`);

@@ -1,4 +1,4 @@
-import { qualified } from '../../../changes/topics.js';
+import { qualified } from '../../../changes/subscriptions.js';
 import type { Queryable } from '../../../db/database.js';
 import { sql } from '../../../db/sql.js';
 import type { Shortcomings } from '../../../stores/opensearch/mirror/compile.js';

@@ -1,11 +1,12 @@
 import { ALWAYS, fieldOperand, type Predicate } from '../../../catalog/resolve/predicate.js';
-import { capturedSources, captureState, inspectCapture } from '../../../changes/triggers/captured-tables.js';
-import type { Session } from '../../../db/database.js';
+import type { Position } from '../../../catalog/resolve/selection.js';
+import type { ChangeFeed } from '../../../changes/feed.js';
+import type { ColocatedSession } from '../../../db/colocated.js';
 import { raw, sql } from '../../../db/sql.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { IndexUnusable, type MirrorIndex } from '../../../stores/opensearch/mirror/mirror-index.js';
 import { listIn } from '../../../stores/postgres/postgres-store.js';
-import type { Position, StoredRow } from '../../../stores/query-engine.js';
+import type { StoredRow } from '../../../stores/query-engine.js';
 import { type IndexStatus, selectTouched, toKeys } from './backlog.js';
 import type { Mirror } from './mirror.js';
 import { retireMirrors, updateMirror } from './mirror-row.js';
@@ -22,24 +23,25 @@ const BATCHES_A_TURN = 5;
  */
 export class IndexWriter {
   constructor(
-    private readonly session: Session,
+    private readonly session: ColocatedSession,
+    private readonly feed: ChangeFeed,
     private readonly mirror: Mirror,
     private readonly status: IndexStatus,
     private readonly index: MirrorIndex,
   ) {}
 
   async catchUp(): Promise<void> {
-    const { session, mirror, status, index } = this;
+    const { session, feed, mirror, status, index } = this;
     const { subscriptions, changes, upto } = status;
     if (status.reset) throw new IndexUnusable('a table was truncated or altered');
     if (changes > MOST_CHANGES) throw new IndexUnusable(`it fell over ${MOST_CHANGES} changes behind`);
-    const relations = await inspectCapture(session, capturedSources(subscriptions));
-    if (captureState(relations, subscriptions) !== status.capture)
+    const coverage = await feed.coverage([subscriptions], session);
+    if (coverage.fingerprint(subscriptions) !== status.capture)
       throw new IndexUnusable('its tables or triggers changed');
     await this.checkIndex();
     if (changes > 0) {
       // One changed parent can touch millions of rows, so their keys stay in the database.
-      await session.query(sql`DECLARE touched NO SCROLL CURSOR FOR ${selectTouched(mirror, status)}`);
+      await session.query(sql`DECLARE touched NO SCROLL CURSOR FOR ${selectTouched(feed, mirror, status)}`);
       for (let more = true; more;) {
         const keys = toKeys(mirror, await session.text(sql`FETCH ${raw(String(BATCH))} FROM touched`));
         more = keys.length === BATCH;

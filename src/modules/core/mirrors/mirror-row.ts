@@ -1,9 +1,9 @@
-import type { Subscriptions } from '../../../changes/triggers/captured-tables.js';
-import type { Queryable } from '../../../db/database.js';
+import type { Position } from '../../../catalog/resolve/selection.js';
+import type { Subscriptions } from '../../../changes/subscriptions.js';
+import type { HomeQueryable } from '../../../db/home.js';
 import { raw, type Sql, sql } from '../../../db/sql.js';
 import type { BuiltSet } from '../../../segments/definitions/segment-row.js';
 import type { Shortcomings } from '../../../stores/opensearch/mirror/compile.js';
-import type { Position } from '../../../stores/query-engine.js';
 
 /** One index of a mirror. It is loaded, then serves, and is retired when another has taken its place. */
 export interface MirrorRow extends Shortcomings {
@@ -29,25 +29,28 @@ export const MIRROR_COLUMNS = raw(`
   index_name, resource, signature, state, index_uuid, subscriptions, link_types, capture, unsorted, unusable, position,
   snapshot::text, error, extract(epoch FROM now() - as_of)::float8 AS lag, extract(epoch FROM now() - loaded_at)::float8 AS age`);
 
-export function readMirrorRows(database: Queryable, where = sql`TRUE`): Promise<MirrorRow[]> {
-  return database.query<MirrorRow>(sql`SELECT ${MIRROR_COLUMNS} FROM backroom.mirrors WHERE ${where}`);
+/** Mirrors as subscribers of the feed. */
+export const MIRROR_SUBSCRIBERS = sql`SELECT subscriptions, ARRAY[snapshot] FROM backroom.mirrors`;
+
+export function readMirrorRows(home: HomeQueryable, where = sql`TRUE`): Promise<MirrorRow[]> {
+  return home.query<MirrorRow>(sql`SELECT ${MIRROR_COLUMNS} FROM backroom.mirrors WHERE ${where}`);
 }
 
 /** A retired row is left as it is, so that work in flight cannot bring it back. It says whether the row was changed. */
 export async function updateMirror(
-  database: Queryable,
+  home: HomeQueryable,
   { index_name: name }: MirrorRow,
   changes: Sql,
 ): Promise<boolean> {
-  const updated = await database.query(
+  const updated = await home.query(
     sql`UPDATE backroom.mirrors SET ${changes} WHERE index_name = ${name} AND state <> 'retired' RETURNING index_name`,
   );
   return updated.length > 0;
 }
 
 /** From now on these are not read, and hold back neither triggers nor the change log. */
-export async function retireMirrors(database: Queryable, where = sql`TRUE`): Promise<void> {
-  await database.query(sql`
+export async function retireMirrors(home: HomeQueryable, where = sql`TRUE`): Promise<void> {
+  await home.query(sql`
     UPDATE backroom.mirrors SET state = 'retired', subscriptions = '{}', snapshot = NULL, as_of = now()
     WHERE state <> 'retired' AND ${where}`);
 }

@@ -1,6 +1,9 @@
 import { allOf, conjunctsOf, isAlways, type Predicate } from '../../../catalog/resolve/predicate.js';
+import type { Selection } from '../../../catalog/resolve/selection.js';
+import type { Execution } from '../../../db/database.js';
 import { sqlState } from '../../../db/errors.js';
 import { sql } from '../../../db/sql.js';
+import type { Count, Fallback } from '../../../query/aggregation.js';
 import { stringifyExactJson } from '../../../query/exact-json.js';
 import { attempt, Problem, quote } from '../../../query/problem.js';
 import { decodeKey, encodeKey } from '../../../query/record-key.js';
@@ -9,16 +12,7 @@ import { type Dsl, every, except, sortBy } from '../../../stores/opensearch/dsl.
 import { MirrorCompiler } from '../../../stores/opensearch/mirror/compile.js';
 import { fieldOf, sortValue } from '../../../stores/opensearch/mirror/slots.js';
 import { Search } from '../../../stores/opensearch/search.js';
-import type {
-  Count,
-  CountPlan,
-  Execution,
-  ListPlan,
-  QueryEngine,
-  Selection,
-  StoredRow,
-} from '../../../stores/query-engine.js';
-import type { Fallback, MirrorReads } from '../reader/store-router.js';
+import type { CountPlan, ListPlan, MirrorReads, QueryEngine, StoredRow } from '../../../stores/query-engine.js';
 import { type IndexStatus, indexStatusOf, selectTouched, toKeys } from './backlog.js';
 import { type Mirror, mirrorsOf } from './mirror.js';
 import type { MirrorParts } from './upkeep.js';
@@ -54,7 +48,7 @@ export class MirrorReader implements MirrorReads {
   private readonly restingUntil = new Map<string, number>();
 
   constructor(
-    private readonly parts: Pick<MirrorParts, 'database' | 'catalog' | 'clusters' | 'warn'>,
+    private readonly parts: Pick<MirrorParts, 'database' | 'feed' | 'catalog' | 'clusters' | 'warn'>,
     private readonly postgres: QueryEngine,
   ) {}
 
@@ -109,11 +103,11 @@ export class MirrorReader implements MirrorReads {
     execution: Execution,
     work: (reading: Reading) => Promise<T>,
   ): Promise<T | Fallback> {
-    const { database, catalog, clusters, warn } = this.parts;
+    const { database, feed, catalog, clusters, warn } = this.parts;
     const mirror = mirrorsOf(catalog.current).sound.get(resource.name);
     if (!mirror || members) return 'unsupported';
     if (performance.now() < (this.restingUntil.get(resource.name) ?? 0)) return 'unavailable';
-    const status = await indexStatusOf(database, mirror, 'serving', MOST_PENDING);
+    const status = await indexStatusOf(database, feed, mirror, 'serving', MOST_PENDING);
     if (!status) return 'loading';
     if (status.lag > (mirror.options.maxLagSeconds ?? MAX_LAG_SECONDS)) return status.error ? 'unavailable' : 'behind';
     try {
@@ -153,7 +147,7 @@ export class MirrorReader implements MirrorReads {
       const rows = await this.parts.database.transaction(
         'READ ONLY',
         { ...execution, timeoutMs: PENDING_MS },
-        (session) => session.text(sql`${selectTouched(mirror, status)} LIMIT ${MOST_PENDING + 1}`),
+        (session) => session.text(sql`${selectTouched(this.parts.feed, mirror, status)} LIMIT ${MOST_PENDING + 1}`),
       );
       return rows.length > MOST_PENDING ? undefined : toKeys(mirror, rows);
     } catch (error) {

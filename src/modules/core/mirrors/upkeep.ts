@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import type { Database } from '../../../db/database.js';
+import type { ChangeFeed } from '../../../changes/feed.js';
+import type { Colocated } from '../../../db/colocated.js';
 import { describeError } from '../../../db/errors.js';
 import { sql } from '../../../db/sql.js';
 import type { Limits } from '../../../query/limits.js';
@@ -8,7 +9,7 @@ import type { CatalogHolder } from '../../../segments/definitions/directory-cach
 import { StoreFailure } from '../../../stores/failures.js';
 import type { Clusters } from '../../../stores/opensearch/cluster.js';
 import { IndexUnusable, MirrorIndex } from '../../../stores/opensearch/mirror/mirror-index.js';
-import type { JobQueue } from '../../platform/jobs/job-queue.js';
+import type { Jobs } from '../../platform/jobs/jobs.js';
 import { indexStatusOf } from './backlog.js';
 import { IndexWriter, MOST_CHANGES } from './index-writer.js';
 import { inMirrorWords, type Mirror, mirrorsOf } from './mirror.js';
@@ -16,10 +17,12 @@ import { type MirrorRow, readMirrorRows, retireMirrors, updateMirror } from './m
 import { prepareLoad } from './prepare.js';
 
 export interface MirrorParts {
-  readonly database: Database;
+  /** A turn reads the source's rows and saves its progress at home, in one transaction. */
+  readonly database: Colocated;
+  readonly feed: ChangeFeed;
   readonly catalog: CatalogHolder;
   readonly clusters: Clusters;
-  readonly jobs: JobQueue;
+  readonly jobs: Jobs;
   readonly limits: Limits;
   readonly warn: (message: string) => void;
 }
@@ -79,7 +82,7 @@ export class MirrorUpkeep {
 
   /** Takes the next step for an index, unless another worker is at it. It says whether that went well. */
   private async turn(mirror: Mirror, row: MirrorRow, signal: AbortSignal): Promise<boolean> {
-    const { database, limits } = this.parts;
+    const { database, feed, limits } = this.parts;
     const index = this.indexOf(mirror, row, signal);
     const execution = { timeoutMs: limits.buildMs, signal, tags: { resource: row.resource, task: 'mirror' } };
     try {
@@ -87,11 +90,12 @@ export class MirrorUpkeep {
         const claimed = await session.query(sql`
           SELECT set_config('idle_in_transaction_session_timeout', '180s', true)
           WHERE pg_try_advisory_xact_lock(hashtextextended(${`backroom.mirror ${row.index_name}`}, 0))`);
-        const status = claimed.length > 0 ? await indexStatusOf(session, mirror, row.state, MOST_CHANGES) : undefined;
+        const status =
+          claimed.length > 0 ? await indexStatusOf(session, feed, mirror, row.state, MOST_CHANGES) : undefined;
         if (status?.index_name !== row.index_name) return false;
-        if (status.snapshot === null) await prepareLoad(database, mirror, status, index);
+        if (status.snapshot === null) await prepareLoad(database, feed, mirror, status, index);
         else {
-          const writer = new IndexWriter(session, mirror, status, index);
+          const writer = new IndexWriter(session, feed, mirror, status, index);
           await writer.catchUp();
           if (status.state === 'loading') await writer.load();
         }

@@ -1,13 +1,23 @@
 import type { Field, Resource } from '../../../catalog/model.js';
 import { quoteName } from '../../../catalog/quote-name.js';
+import { labelFieldOf } from '../../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { findProperty, operatorsOf } from '../../../catalog/resolve/properties.js';
-import type { Session } from '../../../db/database.js';
+import { scopeOf } from '../../../catalog/resolve/rules.js';
+import type { RowImage } from '../../../catalog/row-image.js';
+import type { SourceSession } from '../../../db/source.js';
+import type { Value } from '../../../query/exact-json.js';
 import { Problem, quote } from '../../../query/problem.js';
-import { findRows, type Lookup, type RowImage } from '../../../stores/postgres/write/find-rows.js';
+import { findRows, type Lookup } from '../../../stores/postgres/write/find-rows.js';
+import type { Visit } from '../access/gate.js';
+import { keyParts } from './planning/record-keys.js';
+import { shownValue } from './presenting/present.js';
 
 /** The ways in which one row's cells could be stored, the likeliest first. */
 export type Spellings = readonly (readonly string[])[];
+
+/** For each entry, the keys of the records that it names. */
+export type FoundKeys = readonly (readonly (readonly string[])[])[];
 
 export interface ValueSearch extends Omit<Lookup, 'tuples'> {
   readonly by: readonly Field[];
@@ -41,7 +51,7 @@ function comparable(field: Field): Field {
 
 /** For each row, the records that its first matching spelling finds. */
 export async function findRecords(
-  session: Session,
+  session: SourceSession,
   { anyCase, by, limit, ...lookup }: ValueSearch,
   wanted: readonly Spellings[],
   fields: readonly Field[] = [],
@@ -70,4 +80,23 @@ export async function findRecords(
   );
   emails.forEach(({ index }, place) => (records[index] = again[place] ?? []));
   return records;
+}
+
+/** The label of each record that the caller can see. */
+export async function labelsOf(
+  session: SourceSession,
+  { context }: Visit,
+  resource: Resource | undefined,
+  keys: readonly string[],
+): Promise<Map<string, Value>> {
+  if (!resource || !context.policy.canRead(resource) || resource.key.length === 0) return new Map();
+  const field = labelFieldOf(resource, context);
+  const tuples = keys.map((key) => keyParts(resource, key) ?? []);
+  const found = await findRows(session, { resource, where: scopeOf(resource, context), tuples }, field ? [field] : []);
+  return new Map(
+    keys.flatMap((key, index) => {
+      const image = found[index]?.[0];
+      return image ? [[key, field ? shownValue(field, image.values.get(field)) : image.key.join(', ')] as const] : [];
+    }),
+  );
 }

@@ -1,20 +1,35 @@
+import { Injectable } from '@nestjs/common';
 import type { Field, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { membersOf } from '../../../catalog/resolve/properties.js';
-import { sql, type Sql } from '../../../db/sql.js';
+import { rethrowExplained } from '../../../db/errors.js';
+import { Home } from '../../../db/home.js';
+import { isoTime, sql, type Sql } from '../../../db/sql.js';
 import { parseExactJson, stringifyExactJson, type Value } from '../../../query/exact-json.js';
-import type { History } from '../../features/audit/audit-schemas.js';
-import { isoTime } from '../audit/event-table.js';
+import { limitExceeded } from '../../../query/limits.js';
+import { executionOf, type Visit } from '../access/gate.js';
 import { loggedKey } from '../audit/logged-key.js';
-import { maskField } from './present.js';
+import { maskField } from './presenting/present.js';
+import { Reader } from './reader.js';
+
+export interface HistoryEntry extends Pick<HistoryRow, 'occurred_at' | 'action' | 'actor' | 'reason' | 'name'> {
+  readonly changes: { readonly field: string; readonly before: Value; readonly after: Value }[];
+}
+
+export interface HistoryPage {
+  readonly data: HistoryEntry[];
+  readonly meta: { readonly next_cursor: string | null };
+}
+
+const PER_PAGE = 25;
 
 /** What one caller may see of a resource. */
-export interface VisibleProperties {
+interface VisibleProperties {
   readonly fields: readonly { readonly field: Field; readonly masked: boolean }[];
   readonly relations: readonly string[];
 }
 
-export interface HistoryRow {
+interface HistoryRow {
   /** Counts only the entries that this caller sees, from the oldest, so that it says nothing of the others. */
   readonly place: string;
   readonly occurred_at: string;
@@ -26,7 +41,7 @@ export interface HistoryRow {
   readonly after: string | null;
 }
 
-export function visibleProperties(resource: Resource, context: ResolveContext): VisibleProperties {
+function visibleProperties(resource: Resource, context: ResolveContext): VisibleProperties {
   const members = [...membersOf(resource, context)];
   return {
     fields: members.flatMap(([, one]) => (one.kind === 'subject' ? { ...one.subject, masked: one.masked } : [])),
@@ -38,7 +53,7 @@ export function visibleProperties(resource: Resource, context: ResolveContext): 
  * The entries of one record, newest first. They are chosen here, not after paging, or a short page would tell of a
  * hidden change. They start at the record's creation, since an earlier holder of its key was another record.
  */
-export function selectHistory(
+function selectHistory(
   resource: Resource,
   key: string,
   visible: VisibleProperties,
@@ -69,7 +84,7 @@ function valuesOf(json: string | null): Map<string, Value> {
   return new Map(json === null ? [] : Object.entries(parseExactJson(json) as Record<string, Value>));
 }
 
-export function presentEntry(row: HistoryRow, visible: VisibleProperties): History['data'][number] {
+function presentEntry(row: HistoryRow, visible: VisibleProperties): HistoryEntry {
   const { occurred_at, action, actor, reason, name } = row;
   const [old, now] = [valuesOf(row.before), valuesOf(row.after)];
   const changes = visible.fields.flatMap(({ field, masked }) => {
@@ -79,4 +94,34 @@ export function presentEntry(row: HistoryRow, visible: VisibleProperties): Histo
     return { field: field.name, before: show(before), after: show(after) };
   });
   return { occurred_at, action, actor, reason, name, changes };
+}
+
+/** A record's past values are business data too, so they are hidden and masked as its present ones are. */
+@Injectable()
+export class HistoryReader {
+  constructor(
+    private readonly reader: Reader,
+    private readonly home: Home,
+  ) {}
+
+  async page(
+    visit: Visit,
+    resource: Resource,
+    key: string,
+    asked: { readonly per_page?: number; readonly cursor?: string },
+  ): Promise<HistoryPage> {
+    // This refuses whoever may not read the record now, logs the look, and gives the key as events spell it.
+    const record = await this.reader.lookup(visit, resource, key, []);
+    const most = visit.context.limits.perPage;
+    const perPage = asked.per_page ?? Math.min(PER_PAGE, most);
+    if (perPage > most) throw limitExceeded('perPage', `A page holds ${most} entries at most.`);
+    const visible = visibleProperties(resource, visit.context);
+    const statement = selectHistory(resource, record.key, visible, { before: asked.cursor, limit: perPage });
+    const execution = executionOf(visit, { resource: resource.name, task: 'history' });
+    const rows = await this.home
+      .transaction('READ ONLY', execution, (session) => session.query<HistoryRow>(statement))
+      .catch(rethrowExplained(execution));
+    const last = rows.at(-1)?.place ?? '1';
+    return { data: rows.map((row) => presentEntry(row, visible)), meta: { next_cursor: last === '1' ? null : last } };
+  }
 }

@@ -1,13 +1,16 @@
 import type { Resource } from '../../../catalog/model.js';
 import type { Column } from '../../../catalog/resolve/columns.js';
 import { fieldOperand, type Hop, type Operand, partsOf, type Predicate } from '../../../catalog/resolve/predicate.js';
+import type { AggregateQuery } from '../../../query/aggregation.js';
 import type { Query } from '../../../query/ast.js';
 import { stringifyExactJson } from '../../../query/exact-json.js';
 import { encodeKey } from '../../../query/record-key.js';
 import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
 import { ANY_SOURCE, type AuditEvent } from '../audit/audit-event.js';
 import { isAuditLog } from '../audit/audit-resource.js';
-import type { QueryPlan } from './plan-query.js';
+import type { PlannedAggregate } from './planning/plan-aggregate.js';
+import type { QueryPlan } from './planning/plan-query.js';
+import type { PresentedGroup } from './presenting/present-group.js';
 
 /** A resource whose fields a list shows through a relation, and where its key is in each row's values. */
 interface Related {
@@ -96,4 +99,26 @@ export function auditedList(plan: QueryPlan, list: ListPlan, query?: Query): Aud
     return [shown, ...others];
   };
   return { list: { ...list, columns }, events };
+}
+
+/** One event for the aggregate, and one for each relation whose records it named. */
+export function aggregateEvents(
+  rows: QueryPlan,
+  { plan, groupings }: PlannedAggregate,
+  query: AggregateQuery,
+  groups: readonly PresentedGroup[],
+): AuditEvent[] {
+  // What is grouped or measured decides the answer, as a sort decides a list's.
+  const order = [...plan.groups, ...plan.measures].flatMap(({ operand }) =>
+    operand ? { operand, direction: 'asc' as const } : [],
+  );
+  const event: AuditEvent = { ...countEvent({ ...rows, order, columns: [] }, query), action: 'record.aggregate' };
+  const related = groupings.flatMap(({ column }, index): AuditEvent[] => {
+    const resource = column.kind === 'link' ? column.key[0]?.hops.at(-1)?.target.name : undefined;
+    if (resource === undefined) return [];
+    const keys = [...new Set(groups.flatMap(({ group }) => (group[index] as { key: string } | null)?.key ?? []))];
+    const details = { through: event.resource };
+    return keys.length > 0 ? [{ action: 'record.related', resource, keys, details, sources: event.sources }] : [];
+  });
+  return [event, ...related];
 }

@@ -1,27 +1,36 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
-import { allOf, type Predicate } from '../../../catalog/resolve/predicate.js';
+import { operandsOf } from '../../../catalog/resolve/columns.js';
+import { allOf, ALWAYS, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { findProperty } from '../../../catalog/resolve/properties.js';
+import { scopeOf } from '../../../catalog/resolve/rules.js';
+import type { Selection } from '../../../catalog/resolve/selection.js';
+import type { Execution } from '../../../db/database.js';
+import { rethrowExplained } from '../../../db/errors.js';
+import { Sources } from '../../../db/source.js';
+import type { AggregateQuery, Count } from '../../../query/aggregation.js';
 import type { Property, Query } from '../../../query/ast.js';
-import { parseFlatParameters } from '../../../query/flat-parameters.js';
+import type { Value } from '../../../query/exact-json.js';
 import { attempt, Problem, quote } from '../../../query/problem.js';
-import { decodeKey } from '../../../query/record-key.js';
-import { parseKey } from '../../../segments/definitions/keys.js';
-import type { Count, Execution } from '../../../stores/query-engine.js';
-import { Stopwatch } from '../../features/insights/timing/stopwatch.js';
-import { blameParameter } from '../../features/resources/link-problems.js';
-import type { SegmentMeta } from '../../features/resources/resource-schemas.js';
-import { type View, ViewTable } from '../../features/views/view-table.js';
+import { encodeKey } from '../../../query/record-key.js';
+import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { executionOf, Gate, resourceNamed, type Visit } from '../access/gate.js';
+import { executionOf, Gate, type Visit } from '../access/gate.js';
+import { requireRight } from '../access/rights.js';
 import { AuditLog } from '../audit/audit-log.js';
-import { invalidCursor } from './cursor.js';
-import { planPage } from './paging.js';
-import { planQuery, type QueryPlan, resolveQuery, withCurrentMembers } from './plan-query.js';
-import { type PresentedRecord, presentRecord } from './present.js';
-import { auditedList, countEvent } from './read-events.js';
-import { openView } from './saved-queries.js';
-import { segmentMeta } from './segment-meta.js';
+import { findRecords, type FoundKeys, type Spellings, type ValueSearch } from './find-records.js';
+import { Listing, type ReadParts } from './listing.js';
+import { invalidCursor, planPage } from './planning/paging.js';
+import { planAggregate } from './planning/plan-aggregate.js';
+import { withCurrentMembers } from './planning/plan-query.js';
+import { type PreparedQuery, prepareQuery, type SegmentMeta, startPreparing } from './planning/prepare-query.js';
+import { isUnreadable, keyCondition, recordNotFound } from './planning/record-keys.js';
+import { presentColumn, type PresentedRecord, presentRecord } from './presenting/present.js';
+import { type PresentedGroup, presentGroup } from './presenting/present-group.js';
+import { aggregateEvents, auditedList, countEvent } from './read-events.js';
+import { ReaderHooks } from './reader-hooks.js';
+import { RowStream, type StreamQuery } from './row-stream.js';
+import { logExport, type LogExportEnd, runStream, type Sized, type StreamConsumer } from './run-stream.js';
 import { type AnsweredBy, StoreRouter } from './store-router.js';
 
 export interface List {
@@ -33,167 +42,248 @@ export interface List {
   };
 }
 
-/** A query that is ready to run: planned, with the segments that it reads brought up to date. */
-export interface PreparedQuery {
-  readonly plan: QueryPlan;
-  readonly execution: Execution;
-  readonly segment: SegmentMeta | undefined;
-  /** The number of rows, where it is known without counting. */
-  readonly size: number | undefined;
-  readonly timeZone: string;
+export interface Groups {
+  readonly data: PresentedGroup[];
+  readonly meta: { readonly has_more: boolean; readonly time_zone: string; readonly segment?: SegmentMeta };
 }
 
-export function recordNotFound(resource: Resource, key: string): Problem {
-  return new Problem(404, 'unknown_record', `${quote(resource.name)} has no record ${quote(key)}.`);
+function planRecord({ resource, where }: Selection, key: string, columns: readonly Operand[]): ListPlan {
+  return { resource, where: allOf([where, keyCondition(resource, key)]), order: [], columns, offset: 0, limit: 1 };
 }
 
-export function keyCondition(resource: Resource, key: string): Predicate {
-  const parts = parseKey(resource, decodeKey(key) ?? []);
-  if (!parts || parts.length === 0) throw recordNotFound(resource, key);
-  return { kind: 'keys', keys: [parts] };
+function inScope({ context }: Visit, resource: Resource): Selection {
+  return { resource, where: scopeOf(resource, context) };
 }
 
-/** The store could not read a value as its column's type. It has no pointer, since the store does not know which. */
-export function isUnreadable(error: unknown): boolean {
-  return error instanceof Problem && error.code === 'invalid_value' && error.details.pointer === undefined;
-}
-
-/** `view` is the one that the query names, if it was found. */
-export async function prepareQuery(
-  visit: Visit,
-  resource: Resource,
-  query: Query,
-  view: View | undefined,
-  root: string,
-): Promise<PreparedQuery> {
-  const inZone = {
-    ...visit,
-    context: { ...visit.context, timeZone: query.time_zone ?? view?.query.time_zone ?? 'UTC' },
-  };
-  const base = query.view === undefined ? undefined : openView(view, query.view, resource, inZone, `${root}/view`);
-  const plan = planQuery(resolveQuery(query, resource, inZone, root), base, resource, inZone);
-  const statuses = await visit.segments.settle();
-  const status = plan.segment && statuses.get(plan.segment.row.name);
-  return {
-    plan: status?.caughtUp && plan.segment?.row.freshness === 'live' ? withCurrentMembers(plan, inZone) : plan,
-    execution: {
-      ...executionOf(visit, {
-        resource: resource.name,
-        view: view?.name,
-        view_id: view?.id,
-        segment: plan.segment?.row.name,
-      }),
-      readsMembers: statuses.size > 0,
-    },
-    segment: plan.segment && segmentMeta(plan.segment, statuses, visit.context.now),
-    size: plan.wholeSegment ? status?.size : undefined,
-    timeZone: inZone.context.timeZone,
-  };
-}
-
-/** Lists, counts and records: resolve and authorise, plan, execute, present. */
+/**
+ * Every read of business rows. Each method resolves names as the visit's caller sees them, adds their scope, masks what
+ * it gives, and writes the audit event, so that no feature has to remember any of the four.
+ */
 @Injectable()
 export class Reader {
+  private readonly parts: ReadParts;
+
   constructor(
     private readonly gate: Gate,
-    private readonly views: ViewTable,
-    private readonly audit: AuditLog,
-    private readonly stopwatch: Stopwatch,
-    private readonly store: StoreRouter,
-  ) {}
-
-  /** `root` points at the query in the request. */
-  async prepare(visit: Visit, resource: Resource, query: Query, root = ''): Promise<PreparedQuery> {
-    const view =
-      query.view === undefined ? undefined : await this.views.find(query.view, resource, visit.request.caller);
-    return prepareQuery(visit, resource, query, view, root);
+    private readonly hooks: ReaderHooks,
+    stores: StoreRouter,
+    sources: Sources,
+    audit: AuditLog,
+  ) {
+    this.parts = { stores, sources, audit };
   }
 
-  list(request: RequestContext, name: string, query: Query): Promise<List> {
-    return this.gate.enter(request, (visit) => this.page(visit, resourceNamed(name, visit.context), query));
+  /** How many reads each server has been chosen for. */
+  get served(): Readonly<Record<'primary' | 'replica', number>> {
+    return this.parts.sources.main.reads.served;
   }
 
-  /** Lists by the flat parameters of a link. */
-  follow(request: RequestContext, name: string, parameters: URLSearchParams): Promise<List> {
-    return this.withLink(request, name, parameters, (visit, resource, query) => this.page(visit, resource, query));
-  }
-
-  /** The query that a link means, checked as if it were run. */
-  interpret(request: RequestContext, name: string, parameters: URLSearchParams): Promise<Query> {
-    return this.withLink(request, name, parameters, async (visit, resource, query) => {
-      await this.prepare(visit, resource, query);
-      return query;
-    });
-  }
-
-  private withLink<T>(
-    request: RequestContext,
-    name: string,
-    parameters: URLSearchParams,
-    work: (visit: Visit, resource: Resource, query: Query) => Promise<T>,
-  ): Promise<T> {
-    return this.gate.enter(request, async (visit) => {
-      const resource = resourceNamed(name, visit.context);
-      const isProperty = (property: string): boolean => {
-        const found = attempt(() => findProperty(resource, property, visit.context));
-        // Inside JSON any name would do, so there a last part that is an operator is taken as one.
-        return found !== undefined && !(found.kind === 'subject' && found.subject.path);
-      };
-      const link = parseFlatParameters(parameters, { oldNames: resource.parameters, isProperty });
-      return work(visit, resource, link.query).catch((error: unknown) => {
-        throw blameParameter(error, link, resource, visit.context.policy);
-      });
-    });
-  }
-
-  /** `unless_stored` counts every row too, but takes a whole segment's stored size as it is. */
-  count(request: RequestContext, name: string, query: Query, exact: boolean | 'unless_stored' = false): Promise<Count> {
-    return this.gate.enter(request, async (visit) => {
-      const timed = this.stopwatch.start('count', query, exact !== false);
-      const { plan, execution, segment, size } = await this.prepare(visit, resourceNamed(name, visit.context), query);
-      this.audit.recordRead(request, countEvent(plan, query));
-      const live = plan.segment?.members !== undefined && plan.segment.row.freshness === 'live';
-      // A segment is behind when the database is busy, which is the worst time to join all its members to their rows.
-      const rough = live && !exact && segment?.fresh === false;
-      const { selection } = rough ? withCurrentMembers(plan, visit) : plan;
-      const exactUpTo = exact ? undefined : visit.context.limits.exactCount;
-      // A scheduled segment's size still counts members whose rows were deleted since its build.
-      const stored = size !== undefined && (live || exact !== true);
-      const counted = await timed<Count>(
-        execution,
-        stored ? { count: size, accuracy: 'exact' } : this.store.count({ ...selection, exactUpTo }, execution),
-      );
-      return rough && counted.accuracy === 'exact' ? { ...counted, accuracy: 'estimate' } : counted;
-    });
-  }
-
-  record(request: RequestContext, name: string, key: string, fields?: readonly Property[]): Promise<PresentedRecord> {
-    return this.gate.enter(request, async (visit) => {
-      const resource = resourceNamed(name, visit.context);
-      const { plan, execution } = await this.prepare(visit, resource, { fields });
-      const where = allOf([plan.selection.where, keyCondition(resource, key)]);
-      const { list } = planPage({ ...plan, selection: { resource, where }, order: [], perPage: 1 });
-      const watched = auditedList(plan, list);
-      const [row] = await this.store.list(watched.list, execution).catch((error: unknown) => {
-        throw isUnreadable(error) ? recordNotFound(resource, key) : error;
-      });
-      if (!row) throw recordNotFound(resource, key);
-      for (const event of watched.events([row])) this.audit.recordRead(request, event);
-      return presentRecord(row, plan.columns);
-    });
-  }
-
-  /** One page, for a caller who is inside the gate already. */
-  async page(visit: Visit, resource: Resource, query: Query): Promise<List> {
-    const timed = this.stopwatch.start('list', query);
+  /** One page. */
+  async list(visit: Visit, resource: Resource, query: Query): Promise<List> {
+    const timed = this.hooks.startTimer('list', query, false);
     const { plan, execution, segment } = await this.prepare(visit, resource, query);
     const { list, toPage } = planPage(plan, query.pagination);
-    const watched = auditedList(plan, list, query);
-    const fetched = await timed(execution, this.store.page(watched.list, execution)).catch((error: unknown) => {
+    const audited = auditedList(plan, list, query);
+    const fetched = await timed(execution, this.parts.stores.page(audited.list, execution)).catch((error: unknown) => {
       throw list.after && isUnreadable(error) ? invalidCursor() : error;
     });
     const { rows, ...cursors } = toPage(fetched.rows);
-    for (const event of watched.events(rows)) this.audit.recordRead(visit.request, event);
+    this.parts.audit.recordRead(visit.request, audited.events(rows));
     return { data: rows.map((row) => presentRecord(row, plan.columns)), meta: { ...cursors, segment, ...fetched.by } };
+  }
+
+  /** `unless_stored` counts every row too, but takes a whole segment's stored size as it is. */
+  async count(
+    visit: Visit,
+    resource: Resource,
+    query: Query,
+    exact: boolean | 'unless_stored' = false,
+  ): Promise<Count> {
+    const timed = this.hooks.startTimer('count', query, exact !== false);
+    const { plan, execution, segment, size } = await this.prepare(visit, resource, query);
+    this.parts.audit.recordRead(visit.request, countEvent(plan, query));
+    const live = plan.segment?.members !== undefined && plan.segment.row.freshness === 'live';
+    // A segment is behind when the database is busy, which is the worst time to join all its members to their rows.
+    const rough = live && !exact && segment?.fresh === false;
+    const { selection } = rough ? withCurrentMembers(plan, visit) : plan;
+    const exactUpTo = exact ? undefined : visit.context.limits.exactCount;
+    // A scheduled segment's size still counts members whose rows were deleted since its build.
+    const stored = size !== undefined && (live || exact !== true);
+    const counted = await timed<Count>(
+      execution,
+      stored ? { count: size, accuracy: 'exact' } : this.parts.stores.count({ ...selection, exactUpTo }, execution),
+    );
+    return rough && counted.accuracy === 'exact' ? { ...counted, accuracy: 'estimate' } : counted;
+  }
+
+  /** Groups and measures the rows that a list with the same query would show. */
+  async aggregate(visit: Visit, resource: Resource, query: AggregateQuery): Promise<Groups> {
+    const timed = this.hooks.startTimer('aggregate', query, false);
+    // A virtual property may read a segment, which must be opened before `prepare` brings the open ones up to date.
+    planAggregate(query, { resource, where: ALWAYS }, visit.context);
+    const { plan: rows, execution, segment, timeZone } = await this.prepare(visit, resource, query);
+    const planned = planAggregate(query, rows.selection, { ...visit.context, timeZone });
+    const stored = await timed(execution, this.parts.stores.aggregate(planned.plan, execution));
+    const data = stored.slice(0, planned.limit).map((group) => presentGroup(group, planned));
+    this.parts.audit.recordRead(visit.request, aggregateEvents(rows, planned, query, data));
+    return { data, meta: { has_more: stored.length > planned.limit, time_zone: timeZone, segment } };
+  }
+
+  /** One record, under the one spelling of its key. With no fields, it only makes sure that the caller may see it. */
+  async lookup(
+    visit: Visit,
+    resource: Resource,
+    key: string,
+    fields?: readonly Property[],
+  ): Promise<PresentedRecord & { readonly key: string }> {
+    const { plan, execution } = await this.prepare(visit, resource, { fields });
+    const audited = auditedList(plan, planRecord(plan.selection, key, plan.columns.flatMap(operandsOf)));
+    const row = await this.fetchRecord(audited.list, key, execution);
+    this.parts.audit.recordRead(visit.request, audited.events([row]));
+    return { ...presentRecord(row, plan.columns), key: encodeKey(row.key) };
+  }
+
+  /** Looks up whether one record passes each of these tests. Resolve them in the visit's own context. */
+  async lookupTests(
+    visit: Visit,
+    resource: Resource,
+    key: string,
+    tests: readonly Predicate[],
+    task: string,
+  ): Promise<boolean[]> {
+    const operands = tests.map((when): Operand => ({ kind: 'cases', hops: [], cases: [{ value: true, when }] }));
+    const list = planRecord(inScope(visit, resource), key, operands);
+    const readsMembers = (await visit.segments.settle()).size > 0;
+    const row = await this.fetchRecord(list, key, {
+      ...executionOf(visit, { resource: resource.name, task }),
+      readsMembers,
+    });
+    this.parts.audit.recordRead(visit.request, {
+      action: 'record.read',
+      resource: resource.name,
+      keys: [encodeKey(row.key)],
+    });
+    return row.values.map((value) => value === true);
+  }
+
+  /**
+   * Looks up records by the values of some fields, and gives the keys that each entry finds. It reads the primary, since
+   * such a list often names records that were made a moment ago. Even that tells which entries exist, so it is logged
+   * as a count, with the details that `describe` gives.
+   */
+  async lookupKeys(
+    visit: Visit,
+    resource: Resource,
+    { by, wanted, limit }: Pick<ValueSearch, 'by' | 'limit'> & { readonly wanted: readonly Spellings[] },
+    describe: (found: FoundKeys) => object,
+  ): Promise<FoundKeys> {
+    const { name } = resource;
+    const where = scopeOf(resource, visit.context);
+    await visit.segments.settle();
+    const anyCase = by.every((field) => visit.context.policy.visibility(resource, field.name) === 'visible');
+    const execution = executionOf(visit, { resource: name });
+    const found = await this.parts.sources
+      .of(resource)
+      .transaction('READ ONLY', execution, (session) =>
+        findRecords(session, { resource, where, by, anyCase, limit }, wanted),
+      )
+      .catch(rethrowExplained(execution));
+    const keys = found.map((images) => images.map(({ key }) => key));
+    this.parts.audit.recordRead(visit.request, {
+      action: 'record.count',
+      resource: name,
+      details: describe(keys),
+      sources: [name],
+    });
+    return keys;
+  }
+
+  /** The whole value of one field of one record, masked or not. It leaves only once its event has committed. */
+  async reveal(visit: Visit, resource: Resource, key: string, field: string, reason: string): Promise<Value> {
+    requireRight(visit, resource, 'reveal');
+    const found = findProperty(resource, [field], visit.context, '/field');
+    if (found.kind !== 'subject') {
+      throw new Problem(400, 'not_selectable', `${quote(field)} is not a field.`, { pointer: '/field' });
+    }
+    const operand = { kind: 'subject', hops: [], subject: found.subject } as const;
+    const list = planRecord(inScope(visit, resource), key, [operand]);
+    await visit.segments.settle();
+    const row = await this.fetchRecord(list, key, executionOf(visit, { resource: resource.name }));
+    const keys = [encodeKey(row.key)];
+    await this.parts.audit.recordNow(visit.request, {
+      action: 'record.reveal',
+      resource: resource.name,
+      keys,
+      reason,
+      details: { field },
+    });
+    return presentColumn({ name: field, kind: 'value', operand, masked: false }, row.values);
+  }
+
+  /** Every row of a query, as fast as `consumer` takes them. It enters the gate by itself, and only for the first batch. */
+  stream<Batch extends Sized>(
+    request: RequestContext,
+    name: string,
+    query: StreamQuery,
+    consumer: StreamConsumer<Batch>,
+  ): Promise<void> {
+    return runStream(this.parts.audit, request, query, consumer, (inner, work) =>
+      this.gate.enterResource(inner, name, async (visit, resource) =>
+        work(await this.planStream(visit, resource, query)),
+      ),
+    );
+  }
+
+  /** Refuses what `stream` would, as far as can be told without reading a row. */
+  async checkStream(visit: Visit, resource: Resource, query: StreamQuery): Promise<void> {
+    await this.planStream(visit, resource, query);
+  }
+
+  /** For an export that someone else drives, page by page through `list`: puts it on record, and gives what logs its end. */
+  async beginExport(visit: Visit, resource: Resource, query: Query, details: object): Promise<LogExportEnd> {
+    requireRight(visit, resource, 'export');
+    const { plan } = await this.prepare(visit, resource, query);
+    return logExport(this.parts.audit, visit.request, plan, query, details);
+  }
+
+  /** Checks a query, and gives its rows to work on step by step. `root` points at the query in the request. */
+  async listing(visit: Visit, resource: Resource, query: Query, root = ''): Promise<Listing> {
+    return new Listing(this.parts, visit, await this.prepare(visit, resource, query, root));
+  }
+
+  /** The same for many queries, whose segments are brought up to date together. One that is refused gives nothing. */
+  async listings(
+    visit: Visit,
+    queries: readonly { readonly resource: Resource; readonly query: Query }[],
+  ): Promise<(Listing | undefined)[]> {
+    const started = queries.map(({ resource, query }) =>
+      attempt(() => startPreparing(visit, resource, query, undefined, '')),
+    );
+    const statuses = await visit.segments.settle();
+    return started.map((finish) => finish && new Listing(this.parts, visit, finish(statuses)));
+  }
+
+  private async prepare(visit: Visit, resource: Resource, query: Query, root = ''): Promise<PreparedQuery> {
+    const view =
+      query.view === undefined ? undefined : await this.hooks.findView(query.view, resource, visit.request.caller);
+    return prepareQuery(visit, resource, query, view, root);
+  }
+
+  private async planStream(
+    visit: Visit,
+    resource: Resource,
+    { keys, except, limit, ...query }: StreamQuery,
+  ): Promise<RowStream> {
+    requireRight(visit, resource, 'export');
+    const prepared = await this.prepare(visit, resource, { ...query, pagination: undefined });
+    return new RowStream(this.parts, prepared, { keys, except, limit }, visit.context.limits);
+  }
+
+  private async fetchRecord(list: ListPlan, key: string, execution: Execution): Promise<StoredRow> {
+    const [row] = await this.parts.stores.list(list, execution).catch((error: unknown) => {
+      throw isUnreadable(error) ? recordNotFound(list.resource, key) : error;
+    });
+    if (!row) throw recordNotFound(list.resource, key);
+    return row;
   }
 }

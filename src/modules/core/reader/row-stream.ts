@@ -1,20 +1,45 @@
-import { Injectable } from '@nestjs/common';
+import type { Resource } from '../../../catalog/model.js';
 import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
-import type { Operand } from '../../../catalog/resolve/predicate.js';
-import type { TextRow } from '../../../db/database.js';
+import { allOf, not, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
+import type { Execution, TextRow } from '../../../db/database.js';
 import { explainFailure } from '../../../db/errors.js';
-import { ReplicaRouter } from '../../../db/replica-router.js';
 import { fetchBatches, openSnapshot } from '../../../db/snapshot.js';
+import type { Query } from '../../../query/ast.js';
 import type { Value } from '../../../query/exact-json.js';
+import { limitExceeded, type Limits } from '../../../query/limits.js';
 import { Problem } from '../../../query/problem.js';
-import { compileCount } from '../../../stores/postgres/compile/count.js';
 import { compileScan } from '../../../stores/postgres/compile/scan.js';
 import { decodeValue } from '../../../stores/postgres/decode.js';
+import { countUpTo } from '../../../stores/postgres/postgres-store.js';
 import type { ListPlan } from '../../../stores/query-engine.js';
-import { type Batch, type FileFormat, isShownAsStored } from '../../features/exports/formats/file-format.js';
-import type { ExportPlan } from '../../features/exports/plan-export.js';
-import { presentColumn } from './present.js';
-import { StoreRouter } from './store-router.js';
+import type { ReadParts } from './listing.js';
+import type { QueryPlan } from './planning/plan-query.js';
+import type { PreparedQuery } from './planning/prepare-query.js';
+import { amongKeys } from './planning/record-keys.js';
+import { isShownAsStored, presentColumn } from './presenting/present.js';
+import { type CellFormat, lineWriter } from './presenting/printed-rows.js';
+
+export interface StreamQuery extends Query {
+  /** Only the records with these keys. */
+  readonly keys?: readonly string[];
+  readonly except?: readonly string[];
+  readonly limit?: number;
+}
+
+/** Rows with one value for each column, as the API would show it. */
+export type ValueBatch = readonly (readonly Value[])[];
+
+/** Rows as delimited text. */
+export interface LineBatch {
+  readonly length: number;
+  readonly bytes: Buffer;
+}
+
+/** More rows than `most` are refused before the first batch. */
+export interface RowCap {
+  readonly most: number;
+  readonly refusal: () => Problem;
+}
 
 /** An export is worth a longer wait for the replica than a page is. */
 const REPLICA_WAIT_MS = 2000;
@@ -38,41 +63,90 @@ function presenterOf<Row>(
   return (row) => presenters.map((present) => present(row));
 }
 
-function tooManyRows(most: number): Problem {
-  return new Problem(400, 'too_many_rows', `A sheet holds ${most.toLocaleString('en')} rows, and the query has more.`, {
-    hint: 'Narrow the filter, take only the first rows, or export as CSV or JSON Lines.',
-  });
+function named(resource: Resource, keys: readonly string[], pointer: string, most: number): Predicate {
+  if (keys.length > most) throw limitExceeded('values', `An export names at most ${most} keys.`, pointer);
+  return amongKeys(resource, keys, pointer);
 }
 
-/** Every row of a plan, in batches, read no faster than they are taken. */
-@Injectable()
-export class RowSource {
-  constructor(
-    private readonly readers: ReplicaRouter,
-    private readonly stores: StoreRouter,
-  ) {}
+/** What a stream's consumer may know of it, and the two ways to take its rows. Either reads no faster than it is taken. */
+export interface StreamRows {
+  readonly resource: Resource;
+  readonly columns: readonly Column[];
+  readonly timeZone: string;
+  /** The view or the segment that the query names. */
+  readonly listName: string | undefined;
+  /** Whether `lines` can be used. */
+  readonly hasLines: boolean;
+  values(cap?: RowCap): AsyncGenerator<ValueBatch>;
+  /** Quicker than `values`, for a format that is a line for each row. It takes one `CellFormat` for each column. */
+  lines(cells: readonly CellFormat[], delimiter: string): AsyncGenerator<LineBatch>;
+}
 
-  /** More than `mostRows` are refused before the first batch. */
-  read(plan: ExportPlan, { mostRows = Infinity, takesRecords = false }: FileFormat): AsyncGenerator<Batch> {
-    const most = (plan.limit ?? Infinity) > mostRows ? mostRows : undefined;
-    return plan.selection.resource.external ? this.byPages(plan, most) : this.fromSnapshot(plan, most, takesRecords);
+/** A query planned as a list would be, but for all of its pages. */
+export class RowStream implements StreamRows {
+  readonly plan: QueryPlan;
+  readonly resource: Resource;
+  readonly columns: readonly Column[];
+  readonly timeZone: string;
+  readonly listName: string | undefined;
+  readonly hasLines: boolean;
+  private readonly limit: number | undefined;
+  private readonly execution: Execution;
+
+  constructor(
+    private readonly parts: ReadParts,
+    { plan, execution, timeZone }: PreparedQuery,
+    { keys, except, limit }: Pick<StreamQuery, 'keys' | 'except' | 'limit'>,
+    limits: Limits,
+  ) {
+    if (plan.columns.length === 0) {
+      throw new Problem(400, 'invalid_value', 'An export needs at least one column.', { pointer: '/fields' });
+    }
+    const { resource } = plan.selection;
+    const where = allOf([
+      plan.selection.where,
+      ...(keys ? [named(resource, keys, '/keys', limits.values)] : []),
+      ...(except?.length ? [not(named(resource, except, '/except', limits.values))] : []),
+    ]);
+    this.resource = resource;
+    this.columns = [...new Map(plan.columns.map((column) => [column.name, column])).values()];
+    this.plan = { ...plan, selection: { ...plan.selection, where }, columns: this.columns };
+    this.timeZone = timeZone;
+    this.listName = execution.tags.view ?? plan.segment?.row.name;
+    this.hasLines = !resource.external && this.columns.every(({ kind }) => kind === 'value');
+    this.limit = limit;
+    this.execution = { ...execution, timeoutMs: limits.exportMs, tags: { ...execution.tags, task: 'export' } };
+  }
+
+  values(given?: RowCap): AsyncGenerator<ValueBatch> {
+    const cap = given && (this.limit ?? Infinity) > given.most ? given : undefined;
+    if (this.resource.external) return this.byPages(cap);
+    const present = presenterOf<TextRow>(
+      this.columns,
+      (operand, index) => (row) => decodeValue(operand, row[index] ?? null),
+    );
+    return this.fromSnapshot(false, (rows) => rows.map(present), cap);
+  }
+
+  lines(cells: readonly CellFormat[], delimiter: string): AsyncGenerator<LineBatch> {
+    const write = lineWriter(this.columns, cells, delimiter);
+    return this.fromSnapshot(true, (rows) => ({ length: rows.length, bytes: write(rows) }));
   }
 
   /** Holds a connection from the first batch until it ends or is returned. */
-  private async *fromSnapshot(plan: ExportPlan, most: number | undefined, asRecords: boolean): AsyncGenerator<Batch> {
-    const { selection, order, columns, limit, execution } = plan;
+  private async *fromSnapshot<Batch>(
+    asRecords: boolean,
+    present: (rows: TextRow[]) => Batch,
+    cap?: RowCap,
+  ): AsyncGenerator<Batch> {
+    const { plan, limit, execution } = this;
+    const { selection, order, columns } = plan;
     const scan = compileScan({ ...selection, order, columns: columns.flatMap(operandsOf), limit }, asRecords);
-    const present = presenterOf<TextRow>(
-      columns,
-      (operand, index) => (row) => decodeValue(operand, row[index] ?? null),
-    );
-    const { session, close } = await openSnapshot(await this.readers.choose(execution, REPLICA_WAIT_MS), execution);
+    const server = await this.parts.sources.of(this.resource).reads.choose(execution, REPLICA_WAIT_MS);
+    const { session, close } = await openSnapshot(server, execution);
     try {
-      if (most !== undefined) {
-        const [counted] = await session.text(compileCount(selection, most + 1));
-        if (Number(counted?.[0]) > most) throw tooManyRows(most);
-      }
-      for await (const rows of fetchBatches(session, scan)) yield asRecords ? rows : rows.map(present);
+      if (cap && (await countUpTo(session, selection, cap.most + 1)) > cap.most) throw cap.refusal();
+      for await (const rows of fetchBatches(session, scan)) yield present(rows);
     } catch (error) {
       throw execution.signal?.aborted ? execution.signal.reason : explainFailure(error, execution);
     } finally {
@@ -81,15 +155,21 @@ export class RowSource {
   }
 
   /** Other stores have no snapshot, so rows may be added after they are counted. */
-  private async *byPages(plan: ExportPlan, most: number | undefined): AsyncGenerator<Batch> {
-    const { selection, order, columns, limit = Infinity, execution } = plan;
-    if (most !== undefined && (await this.stores.count(selection, execution)).count > most) throw tooManyRows(most);
+  private async *byPages(cap: RowCap | undefined): AsyncGenerator<ValueBatch> {
+    const {
+      parts: { stores },
+      plan,
+      limit = Infinity,
+      execution,
+    } = this;
+    const { selection, order, columns } = plan;
+    if (cap && (await stores.count(selection, execution)).count > cap.most) throw cap.refusal();
     const present = presenterOf<readonly Value[]>(columns, (_, index) => (values) => values[index] ?? null);
     let page: ListPlan = { ...selection, order, columns: columns.flatMap(operandsOf), offset: 0, limit: PAGE_ROWS };
     for (let read = 0; read < limit;) {
-      const rows = await this.stores.list({ ...page, limit: Math.min(PAGE_ROWS, limit - read) }, execution);
+      const rows = await stores.list({ ...page, limit: Math.min(PAGE_ROWS, limit - read) }, execution);
       read += rows.length;
-      if (most !== undefined && read > most) throw tooManyRows(most);
+      if (cap && read > cap.most) throw cap.refusal();
       if (rows.length > 0) yield rows.map(({ values }) => present(values));
       if (rows.length < PAGE_ROWS) return;
       page = selection.resource.key.length > 0 ? { ...page, after: rows.at(-1)?.position } : { ...page, offset: read };

@@ -1,15 +1,13 @@
 import type { Resource } from '../../../catalog/model.js';
+import type { Execution } from '../../../db/database.js';
+import type { Count, Fallback } from '../../../query/aggregation.js';
 import { Problem } from '../../../query/problem.js';
 import type { AggregatePlan, StoredGroup } from '../../../stores/aggregate.js';
 import { StoreFailure } from '../../../stores/failures.js';
 import { MemoryEngine } from '../../../stores/memory/memory-engine.js';
 import type { Clusters } from '../../../stores/opensearch/cluster.js';
 import { IndexStore } from '../../../stores/opensearch/index-store.js';
-import type { Count, CountPlan, Execution, ListPlan, QueryEngine, StoredRow } from '../../../stores/query-engine.js';
-
-export const FALLBACKS = ['not_needed', 'unsupported', 'loading', 'behind', 'unavailable'] as const;
-
-export type Fallback = (typeof FALLBACKS)[number];
+import type { CountPlan, ListPlan, MirrorReads, QueryEngine, StoredRow } from '../../../stores/query-engine.js';
 
 /** For a mirrored resource: which store picked the rows and, if it was PostgreSQL, why. */
 export interface AnsweredBy {
@@ -17,22 +15,16 @@ export interface AnsweredBy {
   readonly fallback?: Fallback;
 }
 
-/** Answers from the index of a mirrored resource, or says why not. */
-export interface MirrorReads {
-  list(plan: ListPlan, execution: Execution): Promise<StoredRow[] | Fallback>;
-  count(plan: CountPlan, execution: Execution): Promise<Count | Fallback>;
-}
-
-interface StoresParts {
+interface RouterParts {
   readonly postgres: QueryEngine;
   readonly clusters: Clusters;
   readonly mirrors?: MirrorReads;
   readonly warn: (message: string) => void;
 }
 
-/** Sends each read to the store that holds its resource. */
+/** Sends each read to the store that holds its resource. It knows no caller, so only the reader is given one. */
 export class StoreRouter implements QueryEngine {
-  constructor(private readonly parts: StoresParts) {}
+  constructor(private readonly parts: RouterParts) {}
 
   async list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
     return (await this.page(plan, execution)).rows;

@@ -1,16 +1,15 @@
-import type { Queryable } from '../../../db/database.js';
+import type { HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
-import { EVERYTHING } from '../access/grants.js';
-import { ADMIN_ROLE, ANY, type Role } from './role.js';
+import { ADMIN_ROLE, ANY, EVERYTHING, type Role } from './role.js';
 
 export interface KnownRole extends Role {
   readonly origin: 'built_in' | 'code' | 'api';
 }
 
 /** Every role. One declared in code stands in for a stored one of the same name. */
-export async function readRoles(database: Queryable, declared: readonly Role[]): Promise<KnownRole[]> {
-  const stored = await database.query<Role>(sql`SELECT name, permissions FROM backroom.roles ORDER BY name`);
+export async function readRoles(home: HomeQueryable, declared: readonly Role[]): Promise<KnownRole[]> {
+  const stored = await home.query<Role>(sql`SELECT name, permissions FROM backroom.roles ORDER BY name`);
   return [
     { name: ADMIN_ROLE, permissions: { [ANY]: EVERYTHING }, origin: 'built_in' },
     ...declared.map((role) => ({ ...role, origin: 'code' as const })),
@@ -29,14 +28,14 @@ export function roleNamed(name: string, roles: readonly KnownRole[], pointer?: s
   throw new Problem(pointer ? 400 : 404, 'unknown_role', `There is no role ${quote(name)}.`, { pointer, hint });
 }
 
-export async function saveRole(transaction: Queryable, { name, permissions }: Role): Promise<void> {
+export async function saveRole(transaction: HomeQueryable, { name, permissions }: Role): Promise<void> {
   await transaction.query(sql`
     INSERT INTO backroom.roles (name, permissions) VALUES (${name}, ${JSON.stringify(permissions)})
     ON CONFLICT (name) DO UPDATE SET permissions = excluded.permissions`);
 }
 
-export async function countUsers(database: Queryable): Promise<Map<string, number>> {
-  const rows = await database.query<{ role: string; users: number }>(
+export async function countUsers(home: HomeQueryable): Promise<Map<string, number>> {
+  const rows = await home.query<{ role: string; users: number }>(
     sql`SELECT role, count(*)::int AS users FROM backroom.users GROUP BY role`,
   );
   return new Map(rows.map(({ role, users }) => [role, users]));

@@ -31,3 +31,5 @@ export function entryFor({ permissions }: Role, resource: string): string | unde
   if (Object.hasOwn(permissions, resource)) return resource;
   return Object.hasOwn(permissions, ANY) && !resource.startsWith('backroom.') ? ANY : undefined;
 }
+
+export const EVERYTHING: Permission = { can: RIGHTS, actions: [ANY], approve: [ANY] };

@@ -1,16 +1,16 @@
-import type { Database, Session } from '../../../db/database.js';
+import type { Home, HomeSession } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 
 const EXECUTION = { timeoutMs: 15_000, tags: { task: 'staff' } };
 
 /** A transaction on Backroom's own tables of users, roles and tokens. */
-export function inTransaction<T>(database: Database, work: (transaction: Session) => Promise<T>): Promise<T> {
-  return database.transaction('READ WRITE', EXECUTION, work);
+export function inTransaction<T>(home: Home, work: (transaction: HomeSession) => Promise<T>): Promise<T> {
+  return home.transaction('READ WRITE', EXECUTION, work);
 }
 
 /** Changes to users and roles take turns across instances, so that a rule about them all holds even in a race. */
-export function changeStaff<T>(database: Database, work: (transaction: Session) => Promise<T>): Promise<T> {
-  return inTransaction(database, async (transaction) => {
+export function changeStaff<T>(home: Home, work: (transaction: HomeSession) => Promise<T>): Promise<T> {
+  return inTransaction(home, async (transaction) => {
     await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.staff', 0))`);
     return work(transaction);
   });

@@ -1,16 +1,15 @@
 import type { Resource } from '../../../catalog/model.js';
 import { encodeKey } from '../../../query/record-key.js';
-import { changeEvent } from './change-events.js';
 import { draftOf, type RowDraft, type Values } from './draft.js';
-import { isRequired, type Reference, referencesOf } from './editable.js';
-import { type Fault, faultOf } from './fault.js';
 import { Ignored, isolate, type Outcome, refused } from './isolate.js';
+import { changeEvent } from './journal.js';
 import { resolveReferences } from './references.js';
 import { explainRefusal } from './refusals.js';
-import { readBack, tellSegments } from './rows.js';
 import { tableWriterFor } from './table-writer.js';
-import { required } from './to-cell.js';
-import { columnFields, requireChange, type WriteContext } from './write-context.js';
+import { isRequired, type Reference, referencesOf } from './values/editable.js';
+import { type Fault, faultOf } from './values/fault.js';
+import { required } from './values/to-cell.js';
+import { columnFields, readBack, requireChange, type WriteContext } from './write-context.js';
 
 interface Creation {
   readonly values: Values;
@@ -41,38 +40,38 @@ function withMissing(
   return [...faults, ...missing.map(({ name }) => faultOf(required(name), name))];
 }
 
-export function createMany(space: WriteContext, resource: Resource, rows: readonly Values[]): Promise<Outcome[]> {
-  requireChange(space, resource, 'create');
-  const references = referencesOf(resource, space.context.catalog);
+export function createMany(write: WriteContext, resource: Resource, rows: readonly Values[]): Promise<Outcome[]> {
+  requireChange(write, resource, 'create');
+  const references = referencesOf(resource, write.context.catalog);
 
   async function run(batch: readonly Creation[]): Promise<Map<Creation, Outcome>> {
-    const drafts = batch.map((row) => (row.draft = draftOf(space, resource, references, row.values)));
-    await resolveReferences(space, resource, references, drafts);
+    const drafts = batch.map((row) => (row.draft = draftOf(write, resource, references, row.values)));
+    await resolveReferences(write, resource, references, drafts);
     const outcomes = new Map<Creation, Outcome>();
     for (const row of batch) {
       const faults = row.draft?.faults ?? [];
       if (faults.length > 0)
-        outcomes.set(row, refused(...withMissing(space, resource, references, row.values, faults)));
+        outcomes.set(row, refused(...withMissing(write, resource, references, row.values, faults)));
     }
     const sound = batch.filter((row) => !outcomes.has(row));
-    const keys = await tableWriterFor(space, resource).insert(drafts.filter(({ faults }) => faults.length === 0));
+    const keys = await tableWriterFor(write, resource).insert(drafts.filter(({ faults }) => faults.length === 0));
     if (!keys.every((key) => key !== undefined)) throw new Ignored();
-    const images = await readBack(space, resource, sound, keys);
-    await tellSegments(space, resource, images);
-    await space.audit(images.flatMap((image) => changeEvent(resource, undefined, image)));
+    const images = await readBack(write, resource, sound, keys);
+    await write.journal.noteRows(resource, images);
+    await write.journal.audit(images.flatMap((image) => changeEvent(resource, undefined, image)));
     sound.forEach((row, index) => outcomes.set(row, { status: 'created', key: encodeKey(images[index]?.key ?? []) }));
     return outcomes;
   }
 
   async function explain({ values, draft }: Creation, error: unknown): Promise<Fault[]> {
-    const faults = await explainRefusal(space, resource, error, draft);
+    const faults = await explainRefusal(write, resource, error, draft);
     return faults.some(({ code }) => code === 'required')
-      ? withMissing(space, resource, references, values, faults)
+      ? withMissing(write, resource, references, values, faults)
       : faults;
   }
 
   return isolate(
-    space,
+    write,
     rows.map((values): Creation => ({ values })),
     { run, explain },
   );

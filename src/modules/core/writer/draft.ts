@@ -1,16 +1,29 @@
+import { z } from 'zod';
 import type { Field, Resource } from '../../../catalog/model.js';
 import { findProperty, type Member } from '../../../catalog/resolve/properties.js';
 import { invalidValue } from '../../../catalog/resolve/values.js';
-import type { Value } from '../../../query/exact-json.js';
+import type { RowImage } from '../../../catalog/row-image.js';
+import { ExactNumber, type Value } from '../../../query/exact-json.js';
 import { Problem, quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
-import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
-import { maskField } from '../reader/present.js';
-import { isList, isSame, scalarText } from './compare.js';
-import { type Reference, whyFixed } from './editable.js';
-import { collect, type Fault } from './fault.js';
-import { shownValue, toCell } from './to-cell.js';
+import { maskField, shownValue } from '../reader/presenting/present.js';
+import { isList, isSame, scalarText } from './values/compare.js';
+import { type Reference, whyFixed } from './values/editable.js';
+import { collect, type Fault } from './values/fault.js';
+import { toCell } from './values/to-cell.js';
 import type { WriteContext } from './write-context.js';
+
+function isObject(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
+}
+
+/** Not `z.record`, which would drop a name such as `__proto__` without a word. */
+export const valuesSchema = z
+  .unknown()
+  .refine(isObject, 'Expected an object of values by name.')
+  .meta({ type: 'object' }) as z.ZodType<Values>;
+
+export const reasonSchema = z.string().trim().max(1000, 'A reason has 1,000 characters at most.').optional();
 
 /** By field or to-one relation, as values travel. */
 export type Values = Readonly<Record<string, Value>>;
@@ -73,7 +86,7 @@ function setField({ context }: WriteContext, resource: Resource, draft: RowDraft
 
 /** Checks every value against the catalog, as the caller sees it. */
 export function draftOf(
-  space: WriteContext,
+  write: WriteContext,
   resource: Resource,
   references: readonly Reference[],
   values: Values,
@@ -82,10 +95,10 @@ export function draftOf(
   const draft: RowDraft = { before, cells: new Map(), related: new Map(), setBy: new Map(), faults: [] };
   for (const [name, value] of Object.entries(values)) {
     collect(draft.faults, name, 'values', () => {
-      const member = findProperty(resource, [name], space.context);
+      const member = findProperty(resource, [name], write.context);
       const reference = referenceOf(member, references);
       if (reference) draft.related.set(reference, relatedKey(name, value));
-      else if (member.kind === 'subject') setField(space, resource, draft, member.subject.field, value);
+      else if (member.kind === 'subject') setField(write, resource, draft, member.subject.field, value);
       else throw fixed(name, member.kind === 'relation' ? 'link and unlink its records instead' : 'it is computed');
     });
   }

@@ -10,18 +10,19 @@ import {
 } from '../../../stores/postgres/write/statements.js';
 import {
   assign,
+  atRisk,
   columnFor,
   dataSourceOf,
   type EntityContext,
   hydrate,
   keyOfInstance,
   loadInstance,
+  restoreDigits,
 } from './entity-rows.js';
 import { Ignored } from './isolate.js';
 import { applicationCode } from './refusals.js';
-import { atRisk, restoreDigits } from './restore-digits.js';
 import type { EditedRow, TableWriter } from './table-writer.js';
-import { cellOf } from './to-cell.js';
+import { cellOf } from './values/to-cell.js';
 import { columnFields } from './write-context.js';
 
 const MOST_PARAMETERS = 20_000;

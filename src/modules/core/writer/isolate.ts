@@ -1,6 +1,6 @@
 import { checkDeferred, inSavepoint } from '../../../db/savepoint.js';
-import type { Fault } from './fault.js';
 import { isRefusal } from './refusals.js';
+import type { Fault } from './values/fault.js';
 import type { WriteContext } from './write-context.js';
 
 export type Outcome =
@@ -48,8 +48,8 @@ export function refused(...faults: Fault[]): Outcome {
  * Runs a step on many rows at once. The database reports one violation and no row, so a batch that it refuses is
  * halved until the rows at fault stand alone. Those leave no trace, and the others are written.
  */
-export async function isolate<Row>(space: WriteContext, rows: readonly Row[], step: Step<Row>): Promise<Outcome[]> {
-  const { session, search } = space;
+export async function isolate<Row>(write: WriteContext, rows: readonly Row[], step: Step<Row>): Promise<Outcome[]> {
+  const { session, search } = write;
   const outcomes = new Map<Row, Outcome>();
 
   async function attempt(batch: readonly Row[]): Promise<void> {
@@ -58,7 +58,7 @@ export async function isolate<Row>(space: WriteContext, rows: readonly Row[], st
     try {
       const done = await inSavepoint(session, async () => {
         const written = await step.run(batch);
-        if (!space.trusted) await checkDeferred(session);
+        if (!write.trusted) await checkDeferred(session);
         return written;
       });
       for (const [row, outcome] of done) outcomes.set(row, outcome);

@@ -1,21 +1,27 @@
 import { reversed } from '../../../catalog/entities/entity-relations.js';
 import type { Field, Link, Relation, Resource } from '../../../catalog/model.js';
 import { memberOf, membersOf } from '../../../catalog/resolve/properties.js';
-import { noteLinks } from '../../../changes/triggers/own-writes.js';
+import type { RowImage } from '../../../catalog/row-image.js';
 import type { Value } from '../../../query/exact-json.js';
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
-import { findRows, lockRows, type RowImage } from '../../../stores/postgres/write/find-rows.js';
+import { findRows, lockRows } from '../../../stores/postgres/write/find-rows.js';
 import { deletePair, hasPair, insertPair, type Pair } from '../../../stores/postgres/write/statements.js';
-import { recordNotFound } from '../reader/reader.js';
-import { isSame } from './compare.js';
-import { clearable, linkedFields } from './editable.js';
+import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
+import { shownValue } from '../reader/presenting/present.js';
 import { Ignored, isolate, type Outcome } from './isolate.js';
-import { keyParts } from './record-keys.js';
-import { explainByKey, readBack } from './rows.js';
-import { cellOf, shownValue } from './to-cell.js';
 import { updateMany } from './update.js';
-import { columnFields, requireChange, rowsInScope, type WriteContext } from './write-context.js';
+import { isSame } from './values/compare.js';
+import { clearable, linkedFields } from './values/editable.js';
+import { cellOf } from './values/to-cell.js';
+import {
+  columnFields,
+  explainByKey,
+  readBack,
+  requireChange,
+  rowsInScope,
+  type WriteContext,
+} from './write-context.js';
 
 export interface Linking {
   readonly key: string;
@@ -50,7 +56,7 @@ function fieldsOf({ resource, image }: End, links: readonly Link[], side: keyof 
 
 /** A foreign key links the two, so this is an update of the record that holds it. */
 async function setReference(
-  space: WriteContext,
+  write: WriteContext,
   holder: End,
   other: End,
   links: readonly Link[],
@@ -65,7 +71,7 @@ async function setReference(
   const values = linked
     ? from.map((field, index) => [field.name, shownValue(field, cellOf(other.image, to[index]))] as const)
     : clearable(from).map(({ name }) => [name, null] as const);
-  const [outcome] = await updateMany(space, holder.resource, [{ key, values: Object.fromEntries<Value>(values) }]);
+  const [outcome] = await updateMany(write, holder.resource, [{ key, values: Object.fromEntries<Value>(values) }]);
   return outcome as Outcome;
 }
 
@@ -84,21 +90,21 @@ function pairOf(own: End, other: End, links: readonly Link[], onward: readonly L
 }
 
 async function setPair(
-  space: WriteContext,
+  write: WriteContext,
   own: End,
   other: End,
   relation: Relation,
   linked: boolean,
 ): Promise<Outcome> {
-  const { session } = space;
+  const { session } = write;
   const { table, links: onward } = relation.through as NonNullable<Relation['through']>;
   const pair = pairOf(own, other, relation.links, onward);
   const [key, targetKey] = [encodeKey(own.image.key), encodeKey(other.image.key)];
   if ((await hasPair(session, table, pair)) === linked) return { status: 'unchanged', key };
   await (linked ? insertPair : deletePair)(session, table, pair);
   if ((await hasPair(session, table, pair)) !== linked) throw new Ignored();
-  await noteLinks(session, table, [Object.fromEntries(pair.map(({ column, cell }) => [column, cell]))]);
-  await space.audit([
+  await write.journal.noteLinks(table, [Object.fromEntries(pair.map(({ column, cell }) => [column, cell]))]);
+  await write.journal.audit([
     {
       action: linked ? 'record.link' : 'record.unlink',
       resource: own.resource.name,
@@ -111,16 +117,16 @@ async function setPair(
 }
 
 /** Links or unlinks two records that the caller can see. Doing it twice changes nothing. */
-export async function setLink(space: WriteContext, resource: Resource, linking: Linking): Promise<Outcome> {
+export async function setLink(write: WriteContext, resource: Resource, linking: Linking): Promise<Outcome> {
   const { key, targetKey, linked } = linking;
-  const { relation, target } = relationNamed(space, resource, linking.relation);
+  const { relation, target } = relationNamed(write, resource, linking.relation);
   const changed = relation.owning || relation.through ? resource : target;
-  requireChange(space, changed, 'update');
+  requireChange(write, changed, 'update');
 
   async function endOf(end: Resource, endKey: string): Promise<End> {
-    const lookup = { resource: end, where: await rowsInScope(space, end), tuples: [keyParts(end, endKey) ?? []] };
+    const lookup = { resource: end, where: await rowsInScope(write, end), tuples: [keyParts(end, endKey) ?? []] };
     const read = end === changed ? lockRows : findRows;
-    const image = end.key.length > 0 ? (await read(space.session, lookup, columnFields(end)))[0]?.[0] : undefined;
+    const image = end.key.length > 0 ? (await read(write.session, lookup, columnFields(end)))[0]?.[0] : undefined;
     if (!image) throw recordNotFound(end, endKey);
     return { resource: end, image };
   }
@@ -131,16 +137,16 @@ export async function setLink(space: WriteContext, resource: Resource, linking: 
       const [holder, referred, links] = relation.owning
         ? [own, other, relation.links]
         : [other, own, reversed(relation.links)];
-      return new Map([[linking, await setReference(space, holder, referred, links, linked)]]);
+      return new Map([[linking, await setReference(write, holder, referred, links, linked)]]);
     }
-    const outcome = await setPair(space, own, other, relation, linked);
-    await readBack(space, resource, [linking], [own.image.key]);
+    const outcome = await setPair(write, own, other, relation, linked);
+    await readBack(write, resource, [linking], [own.image.key]);
     return new Map([[linking, outcome]]);
   }
 
-  const [outcome] = await isolate(space, [linking], {
+  const [outcome] = await isolate(write, [linking], {
     run,
-    explain: (_, error) => explainByKey(space, resource, key, error),
+    explain: (_, error) => explainByKey(write, resource, key, error),
   });
   return outcome as Outcome;
 }

@@ -2,12 +2,12 @@ import type { Field, Resource } from '../../../catalog/model.js';
 import { quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
 import { findRows } from '../../../stores/postgres/write/find-rows.js';
-import { isSame } from './compare.js';
+import { keyParts } from '../reader/planning/record-keys.js';
 import { fixed, type RowDraft } from './draft.js';
-import { clearable, type Reference, whyFixed } from './editable.js';
-import { collect, type Fault } from './fault.js';
-import { keyParts } from './record-keys.js';
-import { cellOf, required } from './to-cell.js';
+import { isSame } from './values/compare.js';
+import { clearable, type Reference, whyFixed } from './values/editable.js';
+import { collect, type Fault } from './values/fault.js';
+import { cellOf, required } from './values/to-cell.js';
 import { rowsInScope, type WriteContext } from './write-context.js';
 
 /** A record that the caller may not see gets the same words as one that does not exist. */
@@ -22,7 +22,7 @@ export function unknownRelated(field: string): Fault {
 
 /** For each key, what the reference would hold. Nothing for a record that the caller cannot see. */
 export async function referredCells(
-  space: WriteContext,
+  write: WriteContext,
   { target, to }: Reference,
   keys: readonly string[],
 ): Promise<Map<string, Cell[]>> {
@@ -33,10 +33,10 @@ export async function referredCells(
   if (wanted.length === 0) return new Map();
   const lookup = {
     resource: target,
-    where: await rowsInScope(space, target),
+    where: await rowsInScope(write, target),
     tuples: wanted.map(({ parts }) => parts),
   };
-  const found = await findRows(space.session, lookup, to);
+  const found = await findRows(write.session, lookup, to);
   return new Map(
     wanted.flatMap(({ key }, index) => {
       const cells = to.map((field) => cellOf(found[index]?.[0], field));
@@ -59,14 +59,14 @@ function assign(resource: Resource, draft: RowDraft, name: string, field: Field,
 }
 
 async function setByKeys(
-  space: WriteContext,
+  write: WriteContext,
   resource: Resource,
   reference: Reference,
   drafts: readonly RowDraft[],
 ): Promise<void> {
   const { name } = reference.relation;
   const keys = drafts.flatMap(({ related }) => related.get(reference) ?? []);
-  const referred = await referredCells(space, reference, keys);
+  const referred = await referredCells(write, reference, keys);
   for (const draft of drafts) {
     const key = draft.related.get(reference);
     if (key === undefined) continue;
@@ -84,7 +84,7 @@ function tupleOf({ cells, before }: RowDraft, fields: readonly Field[]): Cell[] 
 }
 
 async function checkVisible(
-  space: WriteContext,
+  write: WriteContext,
   resource: Resource,
   reference: Reference,
   drafts: readonly RowDraft[],
@@ -101,10 +101,10 @@ async function checkVisible(
   });
   if (checks.length === 0) return;
   const tuples = new Map(checks.map(({ id, tuple }) => [id, tuple]));
-  const found = space.context.policy.canRead(target)
-    ? await findRows(space.session, {
+  const found = write.context.policy.canRead(target)
+    ? await findRows(write.session, {
         resource: target,
-        where: await rowsInScope(space, target),
+        where: await rowsInScope(write, target),
         by: to,
         tuples: [...tuples.values()],
       })
@@ -119,16 +119,16 @@ async function checkVisible(
 
 /** Turns related keys into cells, and refuses every new reference to a record that the caller cannot see. */
 export async function resolveReferences(
-  space: WriteContext,
+  write: WriteContext,
   resource: Resource,
   references: readonly Reference[],
   drafts: readonly RowDraft[],
 ): Promise<void> {
-  for (const reference of references) await setByKeys(space, resource, reference, drafts);
+  for (const reference of references) await setByKeys(write, resource, reference, drafts);
   const faulty = (): number => drafts.filter(({ faults }) => faults.length > 0).length;
   let [pending, known] = [references, faulty()];
   while (pending.length > 0) {
-    for (const reference of pending) await checkVisible(space, resource, reference, drafts);
+    for (const reference of pending) await checkVisible(write, resource, reference, drafts);
     // A row that was just refused no longer stands behind the references to it.
     pending = faulty() > known ? references.filter(({ target }) => target === resource) : [];
     known = faulty();

@@ -1,16 +1,24 @@
 import { HttpException, Logger } from '@nestjs/common';
 import { fieldOfColumn } from '../../../catalog/field-facts.js';
 import type { Field, Resource } from '../../../catalog/model.js';
-import { framesOf, isUnavailable } from '../../../db/connection-errors.js';
-import { describeError, sqlState } from '../../../db/errors.js';
+import type { Execution } from '../../../db/database.js';
+import {
+  describeError,
+  explainFailure,
+  framesOf,
+  isUnavailable,
+  LOCK_NOT_AVAILABLE,
+  READ_ONLY_TRANSACTION,
+  sqlState,
+} from '../../../db/errors.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { isFixedMessage, misfits, violatedColumns, type Violation } from '../../../stores/postgres/write/diagnose.js';
 import { readableResources } from '../access/gate.js';
 import { ADMIN_ROLE } from '../roles/role.js';
 import type { RowDraft } from './draft.js';
-import { type Fault, faultOf } from './fault.js';
 import { unknownRelated } from './references.js';
-import { required } from './to-cell.js';
+import { type Fault, faultOf } from './values/fault.js';
+import { required } from './values/to-cell.js';
 import type { WriteContext } from './write-context.js';
 
 /** Something that the application's own code threw: a listener, a subscriber or an action. */
@@ -83,13 +91,13 @@ function violationOn(state: string, names: readonly string[], field?: string): F
  * those of a RAISE are passed on: if they are fixed text, or to an administrator. `draft` is absent for a deletion.
  */
 export async function explainRefusal(
-  space: WriteContext,
+  write: WriteContext,
   resource: Resource,
   error: unknown,
   draft?: RowDraft,
 ): Promise<Fault[]> {
-  if (error instanceof ApplicationError) return [applicationFault(space, error)];
-  const { session, visit } = space;
+  if (error instanceof ApplicationError) return [applicationFault(write, error)];
+  const { session, visit } = write;
   const violation = error as Violation;
   const state = sqlState(error) ?? '';
   const namesOf = (fields: readonly Field[]): string[] => {
@@ -109,11 +117,24 @@ export async function explainRefusal(
   }
   const touched = concerned.filter((field) => written.includes(field));
   if (state === '23001' || (state === FOREIGN_KEY && (!draft || !columns || (draft.before && touched.length === 0)))) {
-    return [stillReferenced(space, violation)];
+    return [stillReferenced(write, violation)];
   }
   const unfit = draft && concerned.length === 0 ? [...(await misfits(session, resource, draft.cells))] : [];
   if (unfit.length > 0) return unfit.map(([field, why]) => violationOn(why, namesOf([field]), namesOf([field])[0]));
   const blamed = namesOf(touched.length > 0 ? touched : concerned);
   if (blamed.length === 0) return [violationOn(state, [])];
   return blamed.map((field) => violationOn(state, namesOf(concerned), field));
+}
+
+const DEADLOCK = '40P01';
+
+export function explainWriteFailure(error: unknown, execution: Execution): unknown {
+  const state = sqlState(error);
+  if (state === LOCK_NOT_AVAILABLE || state === DEADLOCK) {
+    return new Problem(409, 'record_busy', 'Someone else is changing the same data. Nothing was saved.', {
+      hint: 'Try again in a moment.',
+    });
+  }
+  if (state === READ_ONLY_TRANSACTION) return new Problem(403, 'read_only', 'The database accepts no changes.');
+  return explainFailure(error, execution);
 }

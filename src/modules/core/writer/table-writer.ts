@@ -1,5 +1,5 @@
 import type { Resource } from '../../../catalog/model.js';
-import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
+import type { RowImage } from '../../../catalog/row-image.js';
 import {
   type ChangedRow,
   deleteRows,
@@ -7,9 +7,9 @@ import {
   type NewRow,
   updateRows,
 } from '../../../stores/postgres/write/statements.js';
-import type { Connection } from './connection.js';
 import { entityWriter } from './entity-writer.js';
 import { Ignored } from './isolate.js';
+import type { Connection } from './write-context.js';
 
 export interface EditedRow extends ChangedRow {
   readonly before: RowImage;

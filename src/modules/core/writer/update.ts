@@ -1,16 +1,76 @@
-import type { Resource } from '../../../catalog/model.js';
+import type { Field, Resource } from '../../../catalog/model.js';
+import { findProperty, type Member, operatorsOf } from '../../../catalog/resolve/properties.js';
+import { invalidValue } from '../../../catalog/resolve/values.js';
+import type { RowImage } from '../../../catalog/row-image.js';
+import type { Value } from '../../../query/exact-json.js';
+import { quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
-import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
-import { changeEvent } from './change-events.js';
-import { conflictsOf } from './conflicts.js';
-import { draftOf, type RowDraft, type Values } from './draft.js';
-import { referencesOf } from './editable.js';
+import { maskField, shownValue } from '../reader/presenting/present.js';
+import { draftOf, isStub, referenceOf, relatedKey, type RowDraft, type Values } from './draft.js';
 import { isolate, type Outcome, refused } from './isolate.js';
-import { resolveReferences } from './references.js';
+import { changeEvent } from './journal.js';
+import { referredCells, resolveReferences } from './references.js';
 import { explainRefusal } from './refusals.js';
-import { explainByKey, isFault, lockRecords, readBack, tellSegments } from './rows.js';
 import { tableWriterFor } from './table-writer.js';
-import { requireChange, type WriteContext } from './write-context.js';
+import { isSame } from './values/compare.js';
+import { type Reference, referencesOf } from './values/editable.js';
+import { collect, type Fault } from './values/fault.js';
+import { cellOf } from './values/to-cell.js';
+import { explainByKey, isFault, lockRecords, readBack, requireChange, type WriteContext } from './write-context.js';
+
+function conflict(field: string, current: unknown): Fault {
+  const detail = `${quote(field)} has changed since you read it.`;
+  return { status: 409, code: 'conflict', detail, field, part: 'previous', current };
+}
+
+function fieldConflict(member: Member, name: string, expected: Value, before: RowImage): Fault[] {
+  if (member.kind !== 'subject' || !before.values.has(member.subject.field)) {
+    throw invalidValue(`${quote(name)} is not stored in the record, so it has no previous value.`, undefined);
+  }
+  const { field } = member.subject;
+  const held = shownValue(field, before.values.get(field));
+  const seen = member.masked ? maskField(field, held) : held;
+  // A masked value is compared whole only where a filter could do the same.
+  const isComparable = !member.masked || (operatorsOf(member).includes('eq') && !isStub(expected));
+  return (isComparable ? isSame(field, held, expected) : seen === expected) ? [] : [conflict(name, seen)];
+}
+
+async function referenceConflict(
+  write: WriteContext,
+  reference: Reference,
+  key: string | null,
+  before: RowImage,
+): Promise<Fault[]> {
+  const { from, relation } = reference;
+  const held = from.map((field) => cellOf(before, field));
+  const expected = key === null ? undefined : (await referredCells(write, reference, [key])).get(key);
+  const matches = (field: Field, index: number): boolean =>
+    isSame(field, held[index] ?? null, expected?.[index] ?? null);
+  if (key === null ? held.includes(null) : expected && from.every(matches)) return [];
+  return [conflict(relation.name, held.length === 1 ? held[0] : held)];
+}
+
+/** The fields that no longer hold what the caller last saw, with what they hold now. */
+export async function conflictsOf(
+  write: WriteContext,
+  resource: Resource,
+  references: readonly Reference[],
+  previous: Values,
+  before: RowImage,
+): Promise<Fault[]> {
+  const faults: Fault[] = [];
+  for (const [name, expected] of Object.entries(previous)) {
+    const related = collect(faults, name, 'previous', () => {
+      const member = findProperty(resource, [name], write.context);
+      const reference = referenceOf(member, references);
+      if (reference) return { reference, key: relatedKey(name, expected) };
+      faults.push(...fieldConflict(member, name, expected, before));
+      return undefined;
+    });
+    if (related) faults.push(...(await referenceConflict(write, related.reference, related.key, before)));
+  }
+  return faults;
+}
 
 export interface Update {
   readonly key: string;
@@ -23,14 +83,14 @@ interface Edit extends Update {
   draft?: RowDraft;
 }
 
-export function updateMany(space: WriteContext, resource: Resource, updates: readonly Update[]): Promise<Outcome[]> {
-  requireChange(space, resource, 'update');
-  const references = referencesOf(resource, space.context.catalog);
+export function updateMany(write: WriteContext, resource: Resource, updates: readonly Update[]): Promise<Outcome[]> {
+  requireChange(write, resource, 'update');
+  const references = referencesOf(resource, write.context.catalog);
 
   async function run(batch: readonly Edit[]): Promise<Map<Edit, Outcome>> {
     const outcomes = new Map<Edit, Outcome>();
     const locked = await lockRecords(
-      space,
+      write,
       resource,
       batch.map(({ key }) => key),
     );
@@ -38,16 +98,16 @@ export function updateMany(space: WriteContext, resource: Resource, updates: rea
     for (const [index, before] of locked.entries()) {
       const edit = batch[index] as Edit;
       if (isFault(before)) outcomes.set(edit, refused(before));
-      else open.push({ edit, before, draft: (edit.draft = draftOf(space, resource, references, edit.values, before)) });
+      else open.push({ edit, before, draft: (edit.draft = draftOf(write, resource, references, edit.values, before)) });
     }
     await resolveReferences(
-      space,
+      write,
       resource,
       references,
       open.map(({ draft }) => draft),
     );
     for (const { edit, draft, before } of open) {
-      if (edit.previous) draft.faults.push(...(await conflictsOf(space, resource, references, edit.previous, before)));
+      if (edit.previous) draft.faults.push(...(await conflictsOf(write, resource, references, edit.previous, before)));
       if (draft.faults.length > 0) outcomes.set(edit, refused(...draft.faults));
       else if (draft.cells.size === 0) outcomes.set(edit, { status: 'unchanged', key: encodeKey(before.key) });
     }
@@ -56,31 +116,31 @@ export function updateMany(space: WriteContext, resource: Resource, updates: rea
       .filter(({ edit }) => !outcomes.has(edit))
       .map(({ edit, draft, before }) => ({ edit, before, key: before.key, cells: draft.cells }));
     if (rows.length === 0) return outcomes;
-    await tellSegments(space, resource, rows);
-    await tableWriterFor(space, resource).update(rows);
+    await write.journal.noteRows(resource, rows);
+    await tableWriterFor(write, resource).update(rows);
     const images = await readBack(
-      space,
+      write,
       resource,
       rows.map(({ edit }) => edit),
       rows.map(({ key }) => key),
     );
-    await tellSegments(space, resource, rows);
+    await write.journal.noteRows(resource, rows);
     const events = rows.flatMap(({ edit, before, key }, index) => {
       const event = changeEvent(resource, before, images[index]);
       outcomes.set(edit, { status: event.length > 0 ? 'updated' : 'unchanged', key: encodeKey(key) });
       return event;
     });
-    await space.audit(events);
+    await write.journal.audit(events);
     return outcomes;
   }
 
   return isolate(
-    space,
+    write,
     updates.map((update): Edit => ({ ...update })),
     {
       run,
       explain: ({ key, draft }, error) =>
-        draft ? explainRefusal(space, resource, error, draft) : explainByKey(space, resource, key, error),
+        draft ? explainRefusal(write, resource, error, draft) : explainByKey(write, resource, key, error),
     },
   );
 }

@@ -1,15 +1,28 @@
+import type { EntityManager } from 'typeorm';
 import type { Field, Resource } from '../../../catalog/model.js';
 import { type ResolveContext, UNRESTRICTED } from '../../../catalog/resolve/context.js';
-import type { Predicate } from '../../../catalog/resolve/predicate.js';
+import { ALWAYS, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
+import type { RowImage } from '../../../catalog/row-image.js';
+import type { SourceSession } from '../../../db/source.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { ruleOf } from '../../../segments/definitions/directory.js';
+import { findRows, lockRows } from '../../../stores/postgres/write/find-rows.js';
 import type { Visit } from '../access/gate.js';
 import { requireRight, type Right } from '../access/rights.js';
-import type { AuditEvent } from '../audit/audit-event.js';
-import type { Connection } from './connection.js';
+import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
+import { Ignored, Rejection } from './isolate.js';
+import type { Journal } from './journal.js';
+import { explainRefusal } from './refusals.js';
+import { type Fault, faultOf } from './values/fault.js';
 
-/** What the steps of a write share. */
+/** One open transaction. With an application's data source, `manager` works in it too. */
+export interface Connection {
+  readonly session: SourceSession;
+  readonly manager?: EntityManager;
+}
+
+/** What the steps of a write share. Features see only the `WriteTransaction` around it. */
 export interface WriteContext extends Connection {
   readonly visit: Visit;
   /** Names and rows are looked up through it. Faults are worded for the visit's own caller. */
@@ -19,7 +32,7 @@ export interface WriteContext extends Connection {
    * its last write.
    */
   readonly trusted: boolean;
-  readonly audit: (events: readonly AuditEvent[]) => Promise<void>;
+  readonly journal: Journal;
   /** How many more rows the database may refuse before the search for faults stops. */
   readonly search: { left: number };
 }
@@ -60,4 +73,65 @@ export function requireChangeable({ name, readOnly }: Resource): void {
 export function requireChange({ visit, trusted }: WriteContext, resource: Resource, right: Right): void {
   requireChangeable(resource);
   if (!trusted) requireRight(visit, resource, right);
+}
+
+const OUT_OF_SCOPE: Fault = {
+  status: 403,
+  code: 'out_of_scope',
+  detail: 'With these values, the record would be outside what you may see.',
+};
+
+export function isFault(found: RowImage | Fault): found is Fault {
+  return 'code' in found;
+}
+
+/** Locks the records that the caller can see, and gives each one's image or the reason why there is none. */
+export async function lockRecords(
+  write: WriteContext,
+  resource: Resource,
+  keys: readonly string[],
+  fields: readonly Field[] = columnFields(resource),
+): Promise<(RowImage | Fault)[]> {
+  const tuples = keys.map((key) => keyParts(resource, key) ?? []);
+  const found = await lockRows(write.session, { resource, where: await rowsInScope(write, resource), tuples }, fields);
+  const seen = new Set<string>();
+  return keys.map((key, index) => {
+    const [image, second] = found[index] ?? [];
+    if (!image) return faultOf(recordNotFound(resource, key));
+    if (second) return { status: 409, code: 'ambiguous_key', detail: `Several rows have the key ${quote(key)}.` };
+    const id = image.key.join('\0');
+    if (seen.has(id)) return { status: 400, code: 'repeated_key', detail: `The record ${quote(key)} is named twice.` };
+    seen.add(id);
+    return image;
+  });
+}
+
+/** Reads rows back after a write, and rejects those that it left outside the caller's scope. */
+export async function readBack(
+  write: WriteContext,
+  resource: Resource,
+  rows: readonly unknown[],
+  tuples: readonly (readonly string[])[],
+): Promise<RowImage[]> {
+  const lookup = { resource, where: await rowsInScope(write, resource), tuples };
+  const found = await findRows(write.session, lookup, columnFields(resource));
+  const lost = tuples.filter((_, index) => !found[index]?.length);
+  if (lost.length === 0) return found.map(([image]) => image as RowImage);
+  const anywhere = await findRows(write.session, { resource, where: ALWAYS, tuples: lost });
+  if (anywhere.some((images) => images.length === 0)) throw new Ignored();
+  throw new Rejection(
+    rows.filter((_, index) => !found[index]?.length),
+    OUT_OF_SCOPE,
+  );
+}
+
+/** Words a refusal where no values are to blame. A key that its column's type cannot read names no record. */
+export async function explainByKey(
+  write: WriteContext,
+  resource: Resource,
+  key: string,
+  error: unknown,
+): Promise<Fault[]> {
+  const faults = await explainRefusal(write, resource, error);
+  return faults[0]?.code === 'invalid_value' ? [faultOf(recordNotFound(resource, key))] : faults;
 }

@@ -1,17 +1,35 @@
-import type { Resource } from '../../../catalog/model.js';
+import type { EntityManager } from 'typeorm';
+import type { Field, Resource } from '../../../catalog/model.js';
 import { defaultColumns, operandsOf } from '../../../catalog/resolve/columns.js';
-import { allOf } from '../../../catalog/resolve/predicate.js';
+import type { Policy, ResolveContext } from '../../../catalog/resolve/context.js';
+import { allOf, type Predicate } from '../../../catalog/resolve/predicate.js';
+import type { RowImage } from '../../../catalog/row-image.js';
+import type { HomeSession } from '../../../db/home.js';
+import { checkDeferred, inSavepoint } from '../../../db/savepoint.js';
+import { join, sql } from '../../../db/sql.js';
+import type { Value } from '../../../query/exact-json.js';
+import { encodeKey } from '../../../query/record-key.js';
+import { compileBranch } from '../../../stores/postgres/compile/conditions.js';
+import { digestOf } from '../../../stores/postgres/compile/digest.js';
+import { select } from '../../../stores/postgres/compile/list.js';
 import { listIn } from '../../../stores/postgres/postgres-store.js';
-import { type PresentedRecord, presentRecord } from '../reader/present.js';
-import { keyCondition, recordNotFound } from '../reader/reader.js';
+import { findRows, lockRows, type Lookup } from '../../../stores/postgres/write/find-rows.js';
+import type { Visit } from '../access/gate.js';
+import type { AuditEvent } from '../audit/audit-event.js';
+import { findRecords, type Spellings, type ValueSearch } from '../reader/find-records.js';
+import type { Listing } from '../reader/listing.js';
+import { keyCondition, keyParts, recordNotFound } from '../reader/planning/record-keys.js';
+import { maskField, type PresentedRecord, presentRecord, shownValue } from '../reader/presenting/present.js';
+import type { Right } from '../roles/role.js';
 import { createMany } from './create.js';
 import { deleteMany } from './delete.js';
 import type { Values } from './draft.js';
-import { problemOf } from './fault.js';
 import type { Outcome } from './isolate.js';
 import { type Linking, setLink } from './links.js';
+import { explainRefusal } from './refusals.js';
 import { type Update, updateMany } from './update.js';
-import { rowsInScope, type WriteContext } from './write-context.js';
+import { type Fault, problemOf } from './values/fault.js';
+import { columnFields, requireChange, rowsInScope, type WriteContext } from './write-context.js';
 
 /** The key of a row that was written. If it was refused, its faults are thrown as one problem. */
 export function keyOrThrow(outcome: Outcome | undefined): string {
@@ -25,32 +43,150 @@ export function keyOrThrow(outcome: Outcome | undefined): string {
  * throw. Await each call before the next.
  */
 export class WriteTransaction {
-  constructor(readonly space: WriteContext) {}
+  private readonly scopes = new Map<Resource, Promise<Predicate>>();
+
+  constructor(private readonly write: WriteContext) {}
+
+  get visit(): Visit {
+    return this.write.visit;
+  }
+
+  /** Names and rows are looked up through it. */
+  get context(): ResolveContext {
+    return this.write.context;
+  }
+
+  /** The application's entity manager in this transaction, for an action's handler. Absent without a data source. */
+  get manager(): EntityManager | undefined {
+    return this.write.manager;
+  }
+
+  /** For a feature's own tables. What is written there stands exactly when the changes do. */
+  get home(): HomeSession {
+    return this.write.journal.home;
+  }
 
   createMany(resource: Resource, rows: readonly Values[]): Promise<Outcome[]> {
-    return createMany(this.space, resource, rows);
+    return createMany(this.write, resource, rows);
   }
 
   updateMany(resource: Resource, updates: readonly Update[]): Promise<Outcome[]> {
-    return updateMany(this.space, resource, updates);
+    return updateMany(this.write, resource, updates);
   }
 
   deleteMany(resource: Resource, keys: readonly string[]): Promise<Outcome[]> {
-    return deleteMany(this.space, resource, keys);
+    return deleteMany(this.write, resource, keys);
   }
 
   setLink(resource: Resource, linking: Linking): Promise<Outcome> {
-    return setLink(this.space, resource, linking);
+    return setLink(this.write, resource, linking);
+  }
+
+  /** Adds events about the work as a whole. Each changed row has its own already. */
+  audit(events: readonly AuditEvent[]): Promise<void> {
+    return this.write.journal.audit(events);
+  }
+
+  require(resource: Resource, right: Right): void {
+    requireChange(this.write, resource, right);
+  }
+
+  /** The same transaction for an action's own code, which reaches every resource and field, but only rows in scope. */
+  trusted(): WriteTransaction {
+    const { context } = this.write;
+    const policy: Policy = {
+      canRead: () => true,
+      visibility: () => 'visible',
+      scope: (of) => context.policy.scope(of),
+    };
+    return new WriteTransaction({ ...this.write, trusted: true, context: { ...context, policy } });
+  }
+
+  /** Undoes what `work` did if it fails. */
+  inSavepoint<T>(work: () => Promise<T>): Promise<T> {
+    return inSavepoint(this.write.session, work);
+  }
+
+  checkDeferred(): Promise<void> {
+    return checkDeferred(this.write.session);
+  }
+
+  explainRefusal(resource: Resource, error: unknown): Promise<Fault[]> {
+    return explainRefusal(this.write, resource, error);
+  }
+
+  /** The keys of a listing's first rows, as this transaction has them, in order to change them. */
+  async keysOf({ selection }: Listing, limit: number): Promise<string[]> {
+    const rows = await listIn(this.write.session, { ...selection, order: [], columns: [], offset: 0, limit });
+    return rows.map(({ key }) => encodeKey(key));
+  }
+
+  /** For each key, whether the caller can see a record that has it. */
+  async canSee(resource: Resource, tuples: Lookup['tuples']): Promise<boolean[]> {
+    const found = await findRows(this.write.session, {
+      resource,
+      where: await this.scopeOf(resource),
+      tuples,
+    });
+    return found.map(({ length }) => length > 0);
+  }
+
+  /** Records in the caller's scope, with their whole values, to compare with what is to be written. Show them by `show`. */
+  async findUnmasked(
+    search: Omit<ValueSearch, 'where'>,
+    wanted: readonly Spellings[],
+    fields: readonly Field[],
+  ): Promise<RowImage[][]> {
+    return findRecords(this.write.session, { ...search, where: await this.scopeOf(search.resource) }, wanted, fields);
+  }
+
+  /** Locks the rows in the caller's scope that have this key, and gives all their columns, for an action's own code. */
+  async lockUnmasked(resource: Resource, key: string): Promise<RowImage[]> {
+    const lookup = {
+      resource,
+      where: await this.scopeOf(resource),
+      tuples: [keyParts(resource, key) ?? []],
+    };
+    const read = resource.readOnly ? findRows : lockRows;
+    return (await read(this.write.session, lookup, columnFields(resource)))[0] ?? [];
+  }
+
+  /** One value of a record that was found unmasked, as the caller may see it. */
+  show(resource: Resource, { values }: RowImage, field: Field): Value {
+    const visibility = this.context.policy.visibility(resource, field.name);
+    const value = visibility === 'hidden' ? null : shownValue(field, values.get(field));
+    return visibility === 'masked' ? maskField(field, value) : value;
+  }
+
+  /** Whether a row that was found passes each test, and whether some of its fields still have the digest given. */
+  async test(
+    resource: Resource,
+    { key }: RowImage,
+    tests: readonly Predicate[],
+    earlier: { readonly fields: readonly Field[] | undefined; readonly digest: Buffer | null },
+  ): Promise<{ passes: boolean[]; unchanged: boolean }> {
+    const { from, where } = select({ resource, where: { kind: 'keys', keys: [key] } });
+    const same = sql`${digestOf(earlier.fields, from.root.alias)} = ${earlier.digest}`;
+    const outputs = join([same, ...tests.map((test) => compileBranch(test, from.root))]);
+    const [row = []] = await this.write.session.text(sql`SELECT ${outputs} FROM ${from.toSql()} WHERE ${where}`);
+    return { unchanged: row[0] === 't', passes: tests.map((_, index) => row[index + 1] === 't') };
   }
 
   /** A record as this transaction has it, and as the caller may see it. */
   async record(resource: Resource, key: string): Promise<PresentedRecord> {
-    const { session, context } = this.space;
+    const { session, context } = this.write;
     const columns = defaultColumns(resource, context);
-    const where = allOf([await rowsInScope(this.space, resource), keyCondition(resource, key)]);
+    const where = allOf([await this.scopeOf(resource), keyCondition(resource, key)]);
     const plan = { resource, where, order: [], columns: columns.flatMap(operandsOf), offset: 0, limit: 1 };
     const [row] = await listIn(session, plan);
     if (!row) throw recordNotFound(resource, key);
     return presentRecord(row, columns);
+  }
+
+  /** Worked out once, since a run asks for every record. */
+  private scopeOf(resource: Resource): Promise<Predicate> {
+    const scope = this.scopes.get(resource) ?? rowsInScope(this.write, resource);
+    this.scopes.set(resource, scope);
+    return scope;
   }
 }

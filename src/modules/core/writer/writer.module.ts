@@ -1,6 +1,13 @@
 import { Module } from '@nestjs/common';
-import { EditsController } from '../../features/edits/edits.controller.js';
+import { PlatformModule } from '../../platform/platform.module.js';
+import { AccessModule } from '../access/access.module.js';
+import { AuditLogModule } from '../audit/audit-log.module.js';
+import { CatalogModule } from '../catalog/catalog.module.js';
 import { Writer } from './writer.js';
 
-@Module({ controllers: [EditsController], providers: [Writer], exports: [Writer] })
+@Module({
+  imports: [PlatformModule, CatalogModule, AccessModule, AuditLogModule],
+  providers: [Writer],
+  exports: [Writer],
+})
 export class WriterModule {}

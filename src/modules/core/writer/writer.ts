@@ -1,19 +1,57 @@
 import { Injectable } from '@nestjs/common';
+import type pg from 'pg';
+import type { DataSource } from 'typeorm';
 import type { Resource } from '../../../catalog/model.js';
-import { Database } from '../../../db/database.js';
+import { ChangeFeed } from '../../../changes/feed.js';
+import { type Execution, localSettings, sessionOn } from '../../../db/database.js';
+import { type Source, Sources, type SourceSession } from '../../../db/source.js';
+import { raw } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
-import { executionOf, Gate, resourceNamed, type Visit } from '../access/gate.js';
+import { executionOf, Gate, type Visit } from '../access/gate.js';
 import type { AuditEvent } from '../audit/audit-event.js';
 import { AuditLog } from '../audit/audit-log.js';
-import type { PresentedRecord } from '../reader/present.js';
-import { transact } from './connection.js';
+import type { PresentedRecord } from '../reader/presenting/present.js';
 import type { Values } from './draft.js';
+import { colocatedJournal } from './journal.js';
 import type { Linking } from './links.js';
+import { explainWriteFailure } from './refusals.js';
 import type { Update } from './update.js';
-import { rowsInScope, writingContext } from './write-context.js';
+import { type Connection, rowsInScope, writingContext } from './write-context.js';
 import { keyOrThrow, WriteTransaction } from './write-transaction.js';
+
+const LOCK_WAIT_MS = 5000;
+
+function lockTimeout({ timeoutMs }: Execution): string {
+  return `SET LOCAL lock_timeout = ${Math.ceil(Math.min(LOCK_WAIT_MS, timeoutMs / 2))}`;
+}
+
+/** Goes through TypeORM, so that subscribers hear of the transaction and a nested one becomes a savepoint. */
+function borrow<T>(app: DataSource, execution: Execution, work: (connection: Connection) => Promise<T>): Promise<T> {
+  return app.transaction('READ COMMITTED', async (manager) => {
+    const client = (await manager.queryRunner?.connect()) as pg.PoolClient;
+    await client.query(`${localSettings(execution.timeoutMs)}; ${lockTimeout(execution)}`);
+    return work({ session: sessionOn(client, execution) as SourceSession, manager });
+  });
+}
+
+/** Runs `work` in one transaction: on the application's connection if there is an application, else on ours. */
+async function transact<T>(
+  pools: { readonly own: Source; readonly app: DataSource | undefined },
+  execution: Execution,
+  work: (connection: Connection) => Promise<T>,
+): Promise<T> {
+  try {
+    if (pools.app) return await borrow(pools.app, execution, work);
+    return await pools.own.transaction('READ WRITE', execution, async (session) => {
+      await session.query(raw(lockTimeout(execution)));
+      return work({ session });
+    });
+  } catch (error) {
+    throw explainWriteFailure(error, execution);
+  }
+}
 
 export interface WriteOptions {
   /** Put on every audit event. */
@@ -40,7 +78,8 @@ class DryRun<T> extends Error {
 export class Writer {
   constructor(
     private readonly gate: Gate,
-    private readonly database: Database,
+    private readonly sources: Sources,
+    private readonly feed: ChangeFeed,
     private readonly audit: AuditLog,
     private readonly settings: Settings,
   ) {}
@@ -59,14 +98,15 @@ export class Writer {
   async transaction<T>(
     visit: Visit,
     resource: Resource,
-    work: (changes: WriteTransaction) => Promise<T>,
+    work: (transaction: WriteTransaction) => Promise<T>,
     { reason, details, timeZone = 'UTC', dryRun }: WriteOptions = {},
   ): Promise<T> {
     this.requireWritable();
     const context = { ...writingContext(visit), timeZone };
     // Whatever the scope has to fetch is fetched before a connection is held.
     await rowsInScope({ visit, context }, resource);
-    const pools = { own: this.database, app: this.settings.dataSource };
+    // Only the main source has resources that can be changed.
+    const pools = { own: this.sources.main, app: this.settings.dataSource };
     const stamp = (event: AuditEvent): AuditEvent => ({
       reason,
       ...event,
@@ -74,11 +114,12 @@ export class Writer {
     });
     try {
       return await transact(pools, executionOf(visit, { resource: resource.name }), async (connection) => {
-        const audit = (events: readonly AuditEvent[]): Promise<void> =>
-          this.audit.record(connection.session, visit.request, dryRun ? [] : events.map(stamp));
+        const journal = colocatedJournal(connection.session, this.feed, visit.segments.directory, (home, events) =>
+          this.audit.record(home, visit.request, dryRun ? [] : events.map(stamp)),
+        );
         const search = { left: MOST_REFUSALS };
         const result = await work(
-          new WriteTransaction({ ...connection, visit, context, trusted: false, audit, search }),
+          new WriteTransaction({ ...connection, visit, context, trusted: false, journal, search }),
         );
         if (dryRun) throw new DryRun(result);
         return result;
@@ -90,28 +131,28 @@ export class Writer {
   }
 
   create(request: RequestContext, name: string, values: Values, options?: WriteOptions): Promise<PresentedRecord> {
-    return this.change(request, name, options, async (changes, resource) => {
-      const [outcome] = await changes.createMany(resource, [values]);
-      return changes.record(resource, keyOrThrow(outcome));
+    return this.change(request, name, options, async (transaction, resource) => {
+      const [outcome] = await transaction.createMany(resource, [values]);
+      return transaction.record(resource, keyOrThrow(outcome));
     });
   }
 
   update(request: RequestContext, name: string, update: Update, options?: WriteOptions): Promise<PresentedRecord> {
-    return this.change(request, name, options, async (changes, resource) => {
-      const [outcome] = await changes.updateMany(resource, [update]);
-      return changes.record(resource, keyOrThrow(outcome));
+    return this.change(request, name, options, async (transaction, resource) => {
+      const [outcome] = await transaction.updateMany(resource, [update]);
+      return transaction.record(resource, keyOrThrow(outcome));
     });
   }
 
   delete(request: RequestContext, name: string, key: string, options?: WriteOptions): Promise<void> {
-    return this.change(request, name, options, async (changes, resource) => {
-      keyOrThrow((await changes.deleteMany(resource, [key]))[0]);
+    return this.change(request, name, options, async (transaction, resource) => {
+      keyOrThrow((await transaction.deleteMany(resource, [key]))[0]);
     });
   }
 
   setLink(request: RequestContext, name: string, linking: Linking, options?: WriteOptions): Promise<void> {
-    return this.change(request, name, options, async (changes, resource) => {
-      keyOrThrow(await changes.setLink(resource, linking));
+    return this.change(request, name, options, async (transaction, resource) => {
+      keyOrThrow(await transaction.setLink(resource, linking));
     });
   }
 
@@ -119,11 +160,10 @@ export class Writer {
     request: RequestContext,
     name: string,
     options: WriteOptions | undefined,
-    work: (changes: WriteTransaction, resource: Resource) => Promise<T>,
+    work: (transaction: WriteTransaction, resource: Resource) => Promise<T>,
   ): Promise<T> {
-    return this.gate.enter(request, (visit) => {
-      const resource = resourceNamed(name, visit.context);
-      return this.transaction(visit, resource, (changes) => work(changes, resource), options);
-    });
+    return this.gate.enterResource(request, name, (visit, resource) =>
+      this.transaction(visit, resource, (transaction) => work(transaction, resource), options),
+    );
   }
 }

@@ -1,14 +1,16 @@
 import { Module } from '@nestjs/common';
+import { AccessModule } from '../../core/access/access.module.js';
+import { AuditLogModule } from '../../core/audit/audit-log.module.js';
+import { ReaderModule } from '../../core/reader/reader.module.js';
+import { TargetsModule } from '../../core/targets/targets.module.js';
 import { WriterModule } from '../../core/writer/writer.module.js';
-import { ApprovalsModule } from '../approvals/approvals.module.js';
-import { ResourcesModule } from '../resources/resources.module.js';
 import { ActionsController } from './actions.controller.js';
 import { ActionsService } from './actions.service.js';
 import { ActionCheck } from './define/check-actions.js';
 import { RunsModule } from './runs/runs.module.js';
 
 @Module({
-  imports: [ResourcesModule, WriterModule, RunsModule, ApprovalsModule],
+  imports: [AccessModule, AuditLogModule, ReaderModule, WriterModule, TargetsModule, RunsModule],
   controllers: [ActionsController],
   providers: [ActionsService, ActionCheck],
 })

@@ -1,17 +1,19 @@
 import { Injectable } from '@nestjs/common';
-import { NEVER } from '../../../catalog/resolve/predicate.js';
-import type { Session } from '../../../db/database.js';
-import { attempt } from '../../../query/problem.js';
-import { compileCount } from '../../../stores/postgres/compile/count.js';
-import type { Selection } from '../../../stores/query-engine.js';
+import type { Resource } from '../../../catalog/model.js';
+import { allOf, ALWAYS, NEVER, not, type Predicate } from '../../../catalog/resolve/predicate.js';
+import type { HomeSession } from '../../../db/home.js';
+import { limitExceeded } from '../../../query/limits.js';
+import { attempt, quote } from '../../../query/problem.js';
 import { Gate, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
+import type { Listing } from '../../core/reader/listing.js';
+import { amongKeys, keyParts } from '../../core/reader/planning/record-keys.js';
 import { Reader } from '../../core/reader/reader.js';
+import { ActionTargets } from '../../core/targets/action-targets.js';
 import { Writer } from '../../core/writer/writer.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { Settings } from '../../platform/settings/settings.js';
-import { chooseTargets, narrowed } from './choose-targets.js';
 import type { ActionRequest, Preview } from './define/action-schemas.js';
+import { ActionSettings } from './define/action-settings.js';
 import { checkInput } from './define/check-input.js';
 import { applicable, needingApproval } from './define/conditions.js';
 import { approvalOf, DEFAULTS } from './define/definition.js';
@@ -25,8 +27,9 @@ import { insertRun, openRun } from './runs/run-table.js';
 import { Runner } from './runs/runner.js';
 import { RunsService } from './runs/runs.service.js';
 
-async function count(session: Session, selection: Selection, cap?: number): Promise<number> {
-  return Number((await session.text(compileCount(selection, cap)))[0]?.[0]);
+function checkLength({ context: { limits } }: Visit, name: string, keys: readonly string[]): void {
+  if (keys.length <= limits.values) return;
+  throw limitExceeded('values', `${quote(name)} holds ${limits.values} keys at most.`, `/${name}`);
 }
 
 /** Turns a request for an action into a run. */
@@ -38,8 +41,9 @@ export class ActionsService {
     private readonly writer: Writer,
     private readonly runs: RunsService,
     private readonly runner: Runner,
+    private readonly targets: ActionTargets,
     private readonly audit: AuditLog,
-    private readonly settings: Settings,
+    private readonly settings: ActionSettings,
   ) {}
 
   preview(request: RequestContext, named: ActionName, body: ActionRequest): Promise<Preview> {
@@ -51,16 +55,15 @@ export class ActionsService {
       const isKnown = input !== undefined || typeof approvalOf(action)?.when !== 'function';
       const sensitive = isKnown ? needingApproval(visit, subject, input ?? {}) : NEVER;
       const applies = applicable(visit, subject);
-      const chosen = await chooseTargets(this.reader, visit, resource, body);
+      const chosen = await this.choose(visit, resource, body);
       const details = { action: action.name, query: body.query };
-      this.audit.recordRead(request, { action: 'record.count', resource: resource.name, details });
-      return this.runs.transaction(visit, 'ISOLATION LEVEL REPEATABLE READ', async (session) => {
-        const targets = await count(session, narrowed(chosen, applies));
+      return chosen.countParts({ task: 'actions', details }, async (count) => {
+        const targets = await count(applies);
         requireAtMost(subject, targets);
-        const isNeeded = sensitive !== NEVER && (await count(session, narrowed(chosen, applies, sensitive), 1)) > 0;
+        const isNeeded = sensitive !== NEVER && (await count(allOf([applies, sensitive]), 1)) > 0;
         return {
           count: targets,
-          not_applicable: action.when ? (await count(session, chosen)) - targets : 0,
+          not_applicable: action.when ? (await count(ALWAYS)) - targets : 0,
           needs_approval: isKnown ? isNeeded : null,
         };
       });
@@ -76,25 +79,45 @@ export class ActionsService {
     return this.runs.answer(request, id);
   }
 
+  /** The records that a request chose, of those that the caller can see. */
+  private async choose(
+    visit: Visit,
+    resource: Resource,
+    { keys = [], query, except = [] }: ActionRequest,
+  ): Promise<Listing> {
+    checkLength(visit, 'keys', keys);
+    checkLength(visit, 'except', except);
+    const listing = await this.reader.listing(visit, resource, query ?? { fields: [] }, '/query');
+    if (!query) {
+      const tuples = keys.map((key) => keyParts(resource, key)).filter((parts) => parts !== undefined);
+      return listing.narrowed({ kind: 'keys', keys: tuples });
+    }
+    const keyed = resource.key.flatMap((field): Predicate[] =>
+      field.nullable ? [{ kind: 'present', subject: { field } }] : [],
+    );
+    const spared = except.length > 0 ? [not(amongKeys(resource, except, '/except'))] : [];
+    return listing.narrowed(...spared, ...keyed);
+  }
+
   private async open(visit: Visit, named: ActionName, body: ActionRequest, tried: Idempotency): Promise<string> {
     const { request } = visit;
     const subject = findAction(this.settings.actions, visit, named);
     const { resource, action } = subject;
     this.writer.requireWritable();
-    const find = (session: Session): Promise<string | undefined> => earlierRun(session, request.caller.id, tried);
+    const find = (session: HomeSession): Promise<string | undefined> => earlierRun(session, request.caller.id, tried);
     const earlier = tried.key && (await this.runs.transaction(visit, 'READ ONLY', find));
     if (earlier) return earlier;
 
     const input = checkInput(action.form, body.input);
     const conditions = { applies: applicable(visit, subject), sensitive: needingApproval(visit, subject, input) };
-    const chosen = await chooseTargets(this.reader, visit, resource, body);
+    const chosen = await this.choose(visit, resource, body);
     await prepareLinks(visit, action.form);
     return this.runs.transaction(visit, 'READ WRITE', async (session) => {
       // A twin of this request that is under way holds the key, so this waits to see whether it commits.
       const id = await insertRun(session, request, { ...named, input, reason: body.reason, ...tried });
       if (id === undefined) return (await find(session)) as string;
-      await requireLinks(session, visit, action.form, input);
-      const frozen = await freeze(session, id, { ...subject, ...conditions, chosen }, body);
+      await requireLinks(this.targets, session, visit, action.form, input);
+      const frozen = await freeze(this.targets, session, id, { ...subject, ...conditions, chosen }, body);
       const hours = approvalOf(action)?.expiresInHours ?? DEFAULTS.expiresInHours;
       const run = await openRun(session, id, frozen.count, frozen.skipped, frozen.needsApproval ? hours : null);
       const details = { input, count: frozen.count, query: body.query, except: body.except };

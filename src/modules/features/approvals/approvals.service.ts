@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { allOf, not } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
-import type { Session } from '../../../db/database.js';
+import type { HomeSession } from '../../../db/home.js';
 import { type Sql, sql } from '../../../db/sql.js';
 import { attempt, Problem } from '../../../query/problem.js';
 import { Callers } from '../../core/access/callers.js';
@@ -10,7 +10,7 @@ import { mayApprove } from '../../core/access/rights.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { Writer } from '../../core/writer/writer.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { actionsOn, findAction } from '../actions/define/find-action.js';
+import { actionsOn, findAction, watchedBy } from '../actions/define/find-action.js';
 import { findRun, listRuns } from '../actions/runs/list-runs.js';
 import { asRequester, requesterLostRight } from '../actions/runs/requester.js';
 import { limitOn, type RunAccess, subjectOf } from '../actions/runs/run-access.js';
@@ -19,7 +19,6 @@ import type { RunAnswer } from '../actions/runs/run-schemas.js';
 import { APPROVAL, AWAITING, ended, type RunRow, updateRuns } from '../actions/runs/run-table.js';
 import { Runner } from '../actions/runs/runner.js';
 import { RunsService } from '../actions/runs/runs.service.js';
-import { anyTarget } from '../actions/runs/target-table.js';
 import type { ApprovalList, ApprovalParameters } from './approval-schemas.js';
 
 const VERDICTS: Readonly<Record<'approve' | 'reject', Sql>> = {
@@ -85,7 +84,11 @@ export class ApprovalsService {
   }
 
   /** The run must be able to go ahead, and on no record that its approver cannot see. */
-  private async checkApproval(session: Session, { visit, actions }: RunAccess, run: RunRow): Promise<void> {
+  private async checkApproval(
+    session: HomeSession,
+    { visit, actions, targets }: RunAccess,
+    run: RunRow,
+  ): Promise<void> {
     this.writer.requireWritable();
     const request = await asRequester(session, this.callers, run, visit.request.signal);
     const requester = visitOf(request, await this.callers.roleOf(request.caller), visit.segments);
@@ -95,7 +98,7 @@ export class ApprovalsService {
     if (!seen) return;
     const unseen = allOf([scopeOf(subject.resource, requester.context), not(seen)]);
     await visit.segments.settle();
-    if (!(await anyTarget(session, run.id, subject, unseen))) return;
+    if (!(await targets.any(session, run.id, watchedBy(subject), unseen))) return;
     throw new Problem(403, 'out_of_scope', 'The request also covers records that you may not see.', {
       hint: 'Someone who can see them all has to approve it.',
     });

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
-import type { Database, Queryable } from '../../../db/database.js';
+import type { Home, HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { contentOf } from '../../core/audit/audit-event.js';
 import { ChainKey, type ChainLink, ORIGIN } from '../../core/audit/chain-key.js';
@@ -20,21 +20,21 @@ function header({ id, key_check }: ChainIdentity, start: ChainLink): ArchiveLine
   return { format: 'backroom-audit-1', chain: id, key_check, start: linkOf(start) };
 }
 
-async function* sealedLines(transaction: Queryable, upTo?: number): AsyncGenerator<ArchiveLine[]> {
+async function* sealedLines(transaction: HomeQueryable, upTo?: number): AsyncGenerator<ArchiveLine[]> {
   for await (const { seal, events } of readSealed(transaction, upTo)) {
     yield [...events.map((event) => ({ event })), { seal: { ...seal, event_ids: [...seal.event_ids] } }];
   }
 }
 
 /** Also keeps the transaction alive while it waits on the disk. */
-async function lockArchiving(transaction: Queryable): Promise<void> {
+async function lockArchiving(transaction: HomeQueryable): Promise<void> {
   await transaction.query(sql`
     SELECT set_config('idle_in_transaction_session_timeout', '0', true),
       pg_advisory_xact_lock(hashtextextended('backroom.audit_archive', 0))`);
 }
 
 /** The last of an unbroken run of seals made before the time. Instances' clocks may differ, so the first later one ends it. */
-async function lastSealBefore(transaction: Queryable, time: Date): Promise<ChainLink | undefined> {
+async function lastSealBefore(transaction: HomeQueryable, time: Date): Promise<ChainLink | undefined> {
   const [last] = await transaction.query<ChainLink>(sql`
     SELECT number::float8, hash FROM backroom.audit_seals s
     WHERE s.number < ALL (SELECT number FROM backroom.audit_seals WHERE sealed_at >= ${time} ORDER BY number LIMIT 1)
@@ -46,8 +46,8 @@ async function lastSealBefore(transaction: Queryable, time: Date): Promise<Chain
  * Moves the events sealed before a time to a new file, and gives their number. Nothing is deleted until the file has
  * been read back and verified, so archiving cannot bury tampering.
  */
-export function archiveEvents(database: Database, key: ChainKey, before: Date, file: string): Promise<number> {
-  return database.transaction('READ WRITE', EXECUTION, async (transaction) => {
+export function archiveEvents(home: Home, key: ChainKey, before: Date, file: string): Promise<number> {
+  return home.transaction('READ WRITE', EXECUTION, async (transaction) => {
     await lockArchiving(transaction);
     const start = await readAnchor(transaction, key);
     const end = await lastSealBefore(transaction, before);
@@ -76,8 +76,8 @@ export function archiveEvents(database: Database, key: ChainKey, before: Date, f
 }
 
 /** Moves the whole log to a file as it is, without the old secret and so unverified, and begins a chain under `secret`. */
-export function resetLog(database: Database, secret: string, file: string): Promise<void> {
-  return database.transaction('READ WRITE', EXECUTION, async (transaction) => {
+export function resetLog(home: Home, secret: string, file: string): Promise<void> {
+  return home.transaction('READ WRITE', EXECUTION, async (transaction) => {
     await lockArchiving(transaction);
     await lockChain(transaction);
     await transaction.query(sql`LOCK backroom.audit_events IN EXCLUSIVE MODE`);

@@ -1,4 +1,6 @@
 import { Controller, Param, Query } from '@nestjs/common';
+import { Gate } from '../../core/access/gate.js';
+import { HistoryReader } from '../../core/reader/history.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
 import {
@@ -10,13 +12,13 @@ import {
   statusSchema,
 } from './audit-schemas.js';
 import { ChainService } from './chain.service.js';
-import { HistoryService } from './history.service.js';
 
 @Controller()
 export class AuditController {
   constructor(
     private readonly chain: ChainService,
-    private readonly histories: HistoryService,
+    private readonly gate: Gate,
+    private readonly histories: HistoryReader,
   ) {}
 
   @Endpoint({
@@ -29,11 +31,13 @@ export class AuditController {
   })
   history(
     @Context() request: RequestContext,
-    @Param('resource') resource: string,
+    @Param('resource') name: string,
     @Param('key') key: string,
     @Query() parameters: HistoryParameters,
   ): Promise<History> {
-    return this.histories.page(request, resource, key, parameters);
+    return this.gate.enterResource(request, name, (visit, resource) =>
+      this.histories.page(visit, resource, key, parameters),
+    );
   }
 
   @Endpoint({

@@ -1,15 +1,15 @@
-import { Global, Module } from '@nestjs/common';
-import { AuditLog } from '../../core/audit/audit-log.js';
-import { ResourcesModule } from '../resources/resources.module.js';
+import { Module } from '@nestjs/common';
+import { AccessModule } from '../../core/access/access.module.js';
+import { AuditLogModule } from '../../core/audit/audit-log.module.js';
+import { ReaderModule } from '../../core/reader/reader.module.js';
+import { PlatformModule } from '../../platform/platform.module.js';
 import { AuditController } from './audit.controller.js';
 import { ChainService } from './chain.service.js';
-import { HistoryService } from './history.service.js';
 
-@Global()
+/** Seals and verifies the log that the core writes, and shows a record's history. */
 @Module({
-  imports: [ResourcesModule],
+  imports: [PlatformModule, AccessModule, AuditLogModule, ReaderModule],
   controllers: [AuditController],
-  providers: [AuditLog, ChainService, HistoryService],
-  exports: [AuditLog],
+  providers: [ChainService],
 })
 export class AuditModule {}

@@ -1,6 +1,6 @@
 import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
-import { Database, type Queryable } from '../../../db/database.js';
 import { describeError } from '../../../db/errors.js';
+import { Home, type HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
 import { Gate, readableResources } from '../../core/access/gate.js';
@@ -30,7 +30,7 @@ export class ChainService implements OnModuleInit {
   private readonly logger = new Logger('Backroom');
 
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly key: ChainKey,
     private readonly log: AuditLog,
     private readonly jobs: Jobs,
@@ -39,18 +39,18 @@ export class ChainService implements OnModuleInit {
 
   onModuleInit(): void {
     this.jobs.repeat('audit_seal', SEAL_SECONDS, async (signal) => {
-      const [first] = await sealEvents(this.database, this.key, signal);
+      const [first] = await sealEvents(this.home, this.key, signal);
       if (first) this.logger.error(`Audit event ${first} has no valid signature. Run \`backroom audit verify\`.`);
     });
     this.jobs.define(VERIFY, (origin: AuditOrigin, signal) => this.verify(origin, signal), { long: true });
     this.jobs.repeat('audit_resume', RESUME_SECONDS, async () => {
-      if (await this.isAsked(this.database)) await this.jobs.add(VERIFY, {}, { key: 'audit_resumed' });
+      if (await this.isAsked(this.home)) await this.jobs.add(VERIFY, {}, { key: 'audit_resumed' });
     });
   }
 
   async status(request: RequestContext): Promise<AuditStatus> {
     await this.authorize(request);
-    return inSnapshot(this.database, request.signal, async (snapshot) => {
+    return inSnapshot(this.home, request.signal, async (snapshot) => {
       const seal = await lastSeal(snapshot);
       const [queue] = await snapshot.query<{ size: number }>(
         sql`SELECT count(*)::integer AS size FROM backroom.audit_unsealed`,
@@ -71,7 +71,7 @@ export class ChainService implements OnModuleInit {
   async askToVerify(request: RequestContext): Promise<AuditStatus> {
     await this.authorize(request);
     const { caller, requestId, address } = request;
-    await this.database.query(sql`
+    await this.home.query(sql`
       UPDATE backroom.audit_chain SET verification_asked_at = now() WHERE verification_asked_at IS NULL`);
     const origin = { caller: { id: caller.id, email: caller.email, role: caller.role }, requestId, address };
     await this.jobs.add(VERIFY, origin, { key: VERIFY });
@@ -87,14 +87,14 @@ export class ChainService implements OnModuleInit {
     });
   }
 
-  private async isAsked(database: Queryable): Promise<boolean> {
-    const asked = await database.query(sql`SELECT FROM backroom.audit_chain WHERE verification_asked_at IS NOT NULL`);
+  private async isAsked(home: HomeQueryable): Promise<boolean> {
+    const asked = await home.query(sql`SELECT FROM backroom.audit_chain WHERE verification_asked_at IS NOT NULL`);
     return asked.length > 0;
   }
 
   /** The result is itself an event, so a good one cannot be made up. */
-  private async lastVerification(database: Queryable): Promise<VerificationReport | null> {
-    const [event] = await database.query<StoredEvent>(sql`
+  private async lastVerification(home: HomeQueryable): Promise<VerificationReport | null> {
+    const [event] = await home.query<StoredEvent>(sql`
       SELECT ${EVENT_COLUMNS} FROM backroom.audit_events e WHERE action = 'audit.verify'
       ORDER BY e.occurred_at DESC, e.id DESC LIMIT 1`);
     if (!event) return null;
@@ -106,7 +106,7 @@ export class ChainService implements OnModuleInit {
   }
 
   private async verify(origin: AuditOrigin, signal: AbortSignal): Promise<void> {
-    const outcome = await inSnapshot(this.database, signal, async (snapshot): Promise<Outcome | undefined> => {
+    const outcome = await inSnapshot(this.home, signal, async (snapshot): Promise<Outcome | undefined> => {
       const alone = await snapshot.query(
         sql`SELECT WHERE pg_try_advisory_xact_lock(hashtextextended('backroom.audit_verify', 0))`,
       );
@@ -118,7 +118,7 @@ export class ChainService implements OnModuleInit {
       return failure(describeError(error));
     });
     if (!outcome) return;
-    await this.database.transaction('READ WRITE', EXECUTION, async (transaction) => {
+    await this.home.transaction('READ WRITE', EXECUTION, async (transaction) => {
       await transaction.query(sql`UPDATE backroom.audit_chain SET verification_asked_at = NULL`);
       await this.log.record(transaction, origin, { action: 'audit.verify', details: outcome });
     });

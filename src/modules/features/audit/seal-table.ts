@@ -1,8 +1,8 @@
-import type { Queryable } from '../../../db/database.js';
-import { EMPTY, sql } from '../../../db/sql.js';
+import type { HomeQueryable } from '../../../db/home.js';
+import { EMPTY, isoTime, sql } from '../../../db/sql.js';
 import type { StoredEvent } from '../../core/audit/audit-event.js';
 import { type ChainKey, type ChainLink, ORIGIN, type Seal } from '../../core/audit/chain-key.js';
-import { isoTime, readEvents } from '../../core/audit/event-table.js';
+import { readEvents } from '../../core/audit/event-table.js';
 
 /** A seal, and those of its events that were found. */
 export interface Sealed {
@@ -18,8 +18,8 @@ export interface Anchor extends ChainLink {
 const EVENTS_AT_ONCE = 500;
 const SEAL_COLUMNS = sql`number::float8, ${isoTime('sealed_at')} AS sealed_at, to_json(event_ids::text[]) AS event_ids, hash`;
 
-export async function readAnchor(database: Queryable, key: ChainKey): Promise<Anchor> {
-  const [chain] = await database.query<{ archived: (ChainLink & { signature: string }) | null }>(
+export async function readAnchor(home: HomeQueryable, key: ChainKey): Promise<Anchor> {
+  const [chain] = await home.query<{ archived: (ChainLink & { signature: string }) | null }>(
     sql`SELECT archived FROM backroom.audit_chain WHERE id = ${key.chain}`,
   );
   if (!chain) throw new Error('The audit log was reset, or its chain replaced, after this process started.');
@@ -30,35 +30,35 @@ export async function readAnchor(database: Queryable, key: ChainKey): Promise<An
     : { ...ORIGIN, genuine: false };
 }
 
-export async function lastSeal(database: Queryable): Promise<Seal | undefined> {
-  const [seal] = await database.query<Seal>(sql`
+export async function lastSeal(home: HomeQueryable): Promise<Seal | undefined> {
+  const [seal] = await home.query<Seal>(sql`
     SELECT ${SEAL_COLUMNS} FROM backroom.audit_seals s ORDER BY s.number DESC LIMIT 1`);
   return seal;
 }
 
-export async function headOfChain(database: Queryable, key: ChainKey): Promise<ChainLink> {
+export async function headOfChain(home: HomeQueryable, key: ChainKey): Promise<ChainLink> {
   // The seal first: if it is archived in between, the anchor has taken its place.
-  const seal = await lastSeal(database);
-  const anchor = await readAnchor(database, key);
+  const seal = await lastSeal(home);
+  const anchor = await readAnchor(home, key);
   return seal ?? anchor;
 }
 
-async function withEvents(database: Queryable, seals: readonly Seal[]): Promise<Sealed[]> {
+async function withEvents(home: HomeQueryable, seals: readonly Seal[]): Promise<Sealed[]> {
   const byId = new Map<string, StoredEvent[]>();
   const ids = seals.flatMap((seal) => seal.event_ids);
   // With the primary key dropped, an id can have several rows.
-  for (const event of await readEvents(database, ids)) byId.set(event.id, [...(byId.get(event.id) ?? []), event]);
+  for (const event of await readEvents(home, ids)) byId.set(event.id, [...(byId.get(event.id) ?? []), event]);
   return seals.map((seal) => ({ seal, events: seal.event_ids.flatMap((id) => byId.get(id) ?? []) }));
 }
 
 /** Every seal, or those up to a number, with their events, a few hundred events at a time. Needs a transaction. */
-export async function* readSealed(database: Queryable, upTo?: number): AsyncGenerator<Sealed> {
+export async function* readSealed(home: HomeQueryable, upTo?: number): AsyncGenerator<Sealed> {
   // A cursor leaves out no row, whatever number someone gave it, so no seal can hide events from the check.
-  await database.query(sql`
+  await home.query(sql`
     DECLARE seals NO SCROLL CURSOR FOR SELECT ${SEAL_COLUMNS} FROM backroom.audit_seals s
     ${upTo === undefined ? EMPTY : sql`WHERE s.number <= ${upTo}`} ORDER BY s.number`);
   for (;;) {
-    const seals = await database.query<Seal>(sql`FETCH 200 FROM seals`);
+    const seals = await home.query<Seal>(sql`FETCH 200 FROM seals`);
     if (seals.length === 0) break;
     const group: Seal[] = [];
     let size = 0;
@@ -66,9 +66,9 @@ export async function* readSealed(database: Queryable, upTo?: number): AsyncGene
       group.push(seal);
       size += seal.event_ids.length;
       if (size < EVENTS_AT_ONCE && seal !== seals.at(-1)) continue;
-      yield* await withEvents(database, group.splice(0));
+      yield* await withEvents(home, group.splice(0));
       size = 0;
     }
   }
-  await database.query(sql`CLOSE seals`);
+  await home.query(sql`CLOSE seals`);
 }

@@ -1,4 +1,4 @@
-import type { Database, Queryable } from '../../../db/database.js';
+import type { Home, HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import type { ChainKey } from '../../core/audit/chain-key.js';
 import { readEvents } from '../../core/audit/event-table.js';
@@ -7,11 +7,11 @@ import { headOfChain } from './seal-table.js';
 export const EVENTS_PER_SEAL = 500;
 
 /** Only those who extend or cut the chain take this lock. Writers of events never do. */
-export async function lockChain(transaction: Queryable): Promise<void> {
+export async function lockChain(transaction: HomeQueryable): Promise<void> {
   await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.audit_seal', 0))`);
 }
 
-async function sealOnce(transaction: Queryable, key: ChainKey): Promise<{ taken: number; refused: string[] }> {
+async function sealOnce(transaction: HomeQueryable, key: ChainKey): Promise<{ taken: number; refused: string[] }> {
   await lockChain(transaction);
   // An id is in the queue from the moment that its event commits, so the order of commits does not matter.
   const taken = await transaction.query<{ id: string }>(sql`
@@ -44,11 +44,11 @@ async function sealOnce(transaction: Queryable, key: ChainKey): Promise<{ taken:
 }
 
 /** Seals the events that are waiting. Gives the ids of those that it refused, because they are not signed by `key`. */
-export async function sealEvents(database: Database, key: ChainKey, signal?: AbortSignal): Promise<string[]> {
+export async function sealEvents(home: Home, key: ChainKey, signal?: AbortSignal): Promise<string[]> {
   const execution = { timeoutMs: 60_000, signal, tags: { task: 'audit_seal' } };
   const refused: string[] = [];
   for (;;) {
-    const round = await database.transaction('READ WRITE', execution, (transaction) => sealOnce(transaction, key));
+    const round = await home.transaction('READ WRITE', execution, (transaction) => sealOnce(transaction, key));
     refused.push(...round.refused);
     if (round.taken < EVENTS_PER_SEAL) return refused;
   }

@@ -1,4 +1,4 @@
-import type { Database, Queryable } from '../../../db/database.js';
+import type { Home, HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import type { StoredEvent } from '../../core/audit/audit-event.js';
 import type { ChainKey, ChainLink } from '../../core/audit/chain-key.js';
@@ -18,15 +18,15 @@ export const LONG_TIMEOUT_MS = 6 * 3_600_000;
 
 /** Runs `work` on the log as it stands at one moment. It changes nothing, so a replica or a backup will do. */
 export function inSnapshot<T>(
-  database: Database,
+  home: Home,
   signal: AbortSignal | undefined,
-  work: (snapshot: Queryable) => Promise<T>,
+  work: (snapshot: HomeQueryable) => Promise<T>,
 ): Promise<T> {
   const execution = { timeoutMs: LONG_TIMEOUT_MS, signal, tags: { task: 'audit_verify' } };
-  return database.transaction('ISOLATION LEVEL REPEATABLE READ', execution, work);
+  return home.transaction('ISOLATION LEVEL REPEATABLE READ', execution, work);
 }
 
-export async function* eventsOutsideSeals(snapshot: Queryable): AsyncGenerator<StoredEvent & { waiting: boolean }> {
+export async function* eventsOutsideSeals(snapshot: HomeQueryable): AsyncGenerator<StoredEvent & { waiting: boolean }> {
   // The planner cannot know how many ids the seals hold, and a nested loop over them would never end.
   await snapshot.query(sql`SET LOCAL enable_nestloop = off`);
   await snapshot.query(sql`
@@ -45,7 +45,7 @@ export async function* eventsOutsideSeals(snapshot: Queryable): AsyncGenerator<S
 }
 
 export async function verifyLog(
-  snapshot: Queryable,
+  snapshot: HomeQueryable,
   key: ChainKey,
   checkpoints: readonly Checkpoint[] = [],
 ): Promise<Verification> {

@@ -1,8 +1,13 @@
 import { Module } from '@nestjs/common';
-import { ResourcesModule } from '../resources/resources.module.js';
+import { AccessModule } from '../../core/access/access.module.js';
+import { AuditLogModule } from '../../core/audit/audit-log.module.js';
+import { ReaderModule } from '../../core/reader/reader.module.js';
+import { SegmentEngineModule } from '../../core/segments/segment-engine.module.js';
+import { PlatformModule } from '../../platform/platform.module.js';
+import { fromStartup } from '../../platform/settings/startup-objects.js';
 import { ViewsModule } from '../views/views.module.js';
 import { AggregatesController } from './aggregate/aggregates.controller.js';
-import { AggregatesService } from './aggregate/aggregates.service.js';
+import { DashboardSettings } from './dashboards/dashboard-settings.js';
 import { DashboardTable } from './dashboards/dashboard-table.js';
 import { DashboardsController } from './dashboards/dashboards.controller.js';
 import { DashboardsService } from './dashboards/dashboards.service.js';
@@ -10,9 +15,8 @@ import { SizesController } from './sizes/sizes.controller.js';
 import { SizesService } from './sizes/sizes.service.js';
 
 @Module({
-  imports: [ResourcesModule, ViewsModule],
+  imports: [PlatformModule, SegmentEngineModule, AccessModule, AuditLogModule, ReaderModule, ViewsModule],
   controllers: [AggregatesController, DashboardsController, SizesController],
-  providers: [AggregatesService, DashboardTable, DashboardsService, SizesService],
-  exports: [AggregatesService],
+  providers: [fromStartup(DashboardSettings), DashboardTable, DashboardsService, SizesService],
 })
 export class ChartsModule {}

@@ -1,11 +1,24 @@
 import { Body, Controller, Param, Query } from '@nestjs/common';
-import type { z } from 'zod';
-import type { PresentedRecord } from '../../core/reader/present.js';
+import { z } from 'zod';
+import { timeZoneSchema } from '../../../query/schema.js';
+import type { PresentedRecord } from '../../core/reader/presenting/present.js';
+import { reasonSchema, valuesSchema } from '../../core/writer/draft.js';
 import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
 import { recordSchema } from '../resources/resource-schemas.js';
-import { creationSchema, type ReasonParameters, reasonParametersSchema, updateSchema } from './edit-schemas.js';
+
+export const creationSchema = z.strictObject({
+  values: valuesSchema,
+  reason: reasonSchema,
+  time_zone: timeZoneSchema.optional(),
+});
+
+export const updateSchema = creationSchema.extend({ previous: valuesSchema.optional() });
+
+export const reasonParametersSchema = z.strictObject({ reason: reasonSchema });
+
+export type ReasonParameters = z.infer<typeof reasonParametersSchema>;
 
 type RecordPath = Readonly<Record<'resource' | 'key', string>>;
 type LinkPath = RecordPath & Readonly<Record<'relation' | 'target', string>>;

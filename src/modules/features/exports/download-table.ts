@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../../catalog/model.js';
-import { Database } from '../../../db/database.js';
+import { Home } from '../../../db/home.js';
 import { type Sql, sql } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
 import { Settings } from '../../platform/settings/settings.js';
@@ -34,28 +34,28 @@ function only<Row>([row]: readonly Row[]): Row {
 @Injectable()
 export class DownloadTable {
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly settings: Settings,
   ) {}
 
   async add({ id: user }: Caller, order: ExportOrder): Promise<Download> {
-    await this.database.query(sql`
+    await this.home.query(sql`
       DELETE FROM backroom.downloads WHERE expires_at < now() OR id IN (
         SELECT id FROM backroom.downloads WHERE user_id = ${user} ORDER BY expires_at DESC OFFSET ${MOST_FOR_USER - 1})`);
     return only(
-      await this.database.query<Download>(sql`
+      await this.home.query<Download>(sql`
         INSERT INTO backroom.downloads (id, user_id, resource, request, expires_at)
         VALUES (${randomUUID()}, ${user}, ${order.resource}, ${JSON.stringify(order)}, now() + ${KEPT}) RETURNING ${SHOWN}`),
     );
   }
 
   async find(name: DownloadName): Promise<Download> {
-    return only(await this.database.query<Download>(sql`SELECT ${SHOWN} FROM backroom.downloads WHERE ${named(name)}`));
+    return only(await this.home.query<Download>(sql`SELECT ${SHOWN} FROM backroom.downloads WHERE ${named(name)}`));
   }
 
   /** Gives the order to one request only. */
   async claim(name: DownloadName): Promise<ExportOrder> {
-    const claimed = await this.database.query<{ order: ExportOrder }>(sql`
+    const claimed = await this.home.query<{ order: ExportOrder }>(sql`
       WITH unclaimed AS (SELECT id, request FROM backroom.downloads WHERE ${named(name)} AND request IS NOT NULL FOR UPDATE)
       UPDATE backroom.downloads SET request = NULL,
         expires_at = now() + ${KEPT} + ${this.settings.limits.exportMs} * interval '1 millisecond'
@@ -64,7 +64,7 @@ export class DownloadTable {
   }
 
   async report(name: DownloadName, { state, rows, problem }: Partial<Download>): Promise<void> {
-    await this.database.query(sql`
+    await this.home.query(sql`
       UPDATE backroom.downloads SET state = ${state}, row_count = ${rows}, problem = ${problem && JSON.stringify(problem)}
       WHERE ${named(name)}`);
   }

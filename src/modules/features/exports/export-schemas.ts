@@ -1,16 +1,7 @@
 import { z } from 'zod';
 import type { Query } from '../../../query/ast.js';
 import { queryShape } from '../../../query/schema.js';
-
-export const fileOptionsSchema = z.strictObject({
-  format: z.enum(['csv', 'xlsx', 'jsonl']).default('csv'),
-  delimiter: z.enum(['comma', 'semicolon', 'tab']).default('comma').describe('For CSV.'),
-  decimal: z.enum(['point', 'comma']).default('point').describe('For CSV.'),
-  timestamps: z
-    .enum(['exact', 'local'])
-    .default('exact')
-    .describe('For CSV and XLSX. `local` is what a spreadsheet takes as a date: to the second, with no offset.'),
-});
+import type { FileOptions } from './formats/file-format.js';
 
 export const exportRequestSchema = z.strictObject({
   ...queryShape,
@@ -29,8 +20,6 @@ export const downloadSchema = z
       .nullable(),
   })
   .meta({ id: 'Download' });
-
-export type FileOptions = z.infer<typeof fileOptionsSchema>;
 export type ExportRequest = Query & Pick<z.infer<typeof exportRequestSchema>, 'keys' | 'except' | 'limit'>;
 export type Download = z.infer<typeof downloadSchema>;
 

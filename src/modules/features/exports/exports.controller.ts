@@ -5,15 +5,9 @@ import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { DownloadTable } from './download-table.js';
-import {
-  type Download,
-  downloadSchema,
-  type ExportRequest,
-  exportRequestSchema,
-  type FileOptions,
-  fileOptionsSchema,
-} from './export-schemas.js';
+import { type Download, downloadSchema, type ExportRequest, exportRequestSchema } from './export-schemas.js';
 import { ExportsService } from './exports.service.js';
+import { type FileOptions, fileOptionsSchema } from './formats/file-format.js';
 import { sendFile } from './send-file.js';
 import type { FileHead } from './write-file.js';
 

@@ -1,8 +1,12 @@
 import { createHash } from 'node:crypto';
 import { DateTime } from 'luxon';
-import type { FileOptions } from './export-schemas.js';
-import { type Batch, fileColumn, type FileFormat } from './formats/file-format.js';
-import type { ExportPlan } from './plan-export.js';
+import type { StreamRows } from '../../core/reader/row-stream.js';
+import type { Sized, StreamConsumer } from '../../core/reader/run-stream.js';
+import { CSV } from './formats/csv-format.js';
+import { fileColumn, type FileFormat, type FileLayout, type FileOptions } from './formats/file-format.js';
+import { JSON_LINES } from './formats/jsonl-format.js';
+import { RECORD_CSV } from './formats/record-csv.js';
+import { XLSX } from './formats/xlsx/xlsx-format.js';
 
 export interface FileHead {
   readonly name: string;
@@ -24,16 +28,10 @@ export interface Written {
   readonly sha256: string;
 }
 
-/** Rows whose first batch has been read already. */
-export interface OpenRows {
-  readonly plan: ExportPlan;
-  readonly format: FileFormat;
-  readonly first: IteratorResult<Batch>;
-  readonly rest: AsyncGenerator<Batch>;
-}
+const FORMATS = { csv: CSV, xlsx: XLSX, jsonl: JSON_LINES };
 
-function fileName({ selection, segment, execution, timeZone }: ExportPlan, extension: string): string {
-  const parts = [selection.resource.name, execution.tags.view ?? segment?.row.name ?? []].flat();
+function fileName({ resource, listName, timeZone }: StreamRows, extension: string): string {
+  const parts = [resource.name, listName ?? []].flat();
   const stem = parts
     .join('-')
     .slice(0, 120)
@@ -42,27 +40,30 @@ function fileName({ selection, segment, execution, timeZone }: ExportPlan, exten
 }
 
 /** Encodes one file, and keeps count of what has gone into it. */
-export class FileWriter {
+export class FileWriter implements StreamConsumer<Sized> {
   private readonly hash = createHash('sha256');
   private rows = 0;
   private bytes = 0;
 
   constructor(
-    private readonly options: FileOptions,
+    readonly details: FileOptions,
     private readonly to: Destination,
+    private readonly signal: AbortSignal,
   ) {}
 
-  get written(): Written {
+  written(): Written {
     return { rows: this.rows, bytes: this.bytes, sha256: this.hash.copy().digest('hex') };
   }
 
-  async write(open: OpenRows, signal: AbortSignal): Promise<void> {
-    const { options, to } = this;
-    const { format } = open;
-    const { timeZone, selection, columns } = open.plan;
-    const head = { name: fileName(open.plan, options.format), contentType: format.contentType };
-    const layout = { ...options, timeZone, title: selection.resource.label, columns: columns.map(fileColumn) };
-    for await (const bytes of format.encode(this.counted(open), layout)) {
+  open(rows: StreamRows): AsyncGenerator<Sized> {
+    return this.formatFor(rows).read(rows, this.layoutOf(rows));
+  }
+
+  async consume(batches: AsyncIterable<Sized>, rows: StreamRows): Promise<void> {
+    const { details, to, signal } = this;
+    const format = this.formatFor(rows);
+    const head = { name: fileName(rows, details.format), contentType: format.contentType };
+    for await (const bytes of format.encode(this.counted(batches), this.layoutOf(rows))) {
       if (this.bytes === 0) await to.begin(head);
       this.hash.update(bytes);
       this.bytes += bytes.length;
@@ -71,10 +72,19 @@ export class FileWriter {
     if (this.bytes === 0) await to.begin(head);
   }
 
-  private async *counted({ first, rest }: OpenRows): AsyncGenerator<Batch> {
-    for (let next = first; !next.done; next = await rest.next()) {
-      this.rows += next.value.length;
-      yield next.value;
+  private formatFor({ hasLines }: StreamRows): FileFormat<Sized> {
+    const { format } = this.details;
+    return format === 'csv' && hasLines ? RECORD_CSV : FORMATS[format];
+  }
+
+  private layoutOf({ resource, columns, timeZone }: StreamRows): FileLayout {
+    return { ...this.details, timeZone, title: resource.label, columns: columns.map(fileColumn) };
+  }
+
+  private async *counted(batches: AsyncIterable<Sized>): AsyncGenerator<Sized> {
+    for await (const batch of batches) {
+      this.rows += batch.length;
+      yield batch;
     }
   }
 }

@@ -1,7 +1,13 @@
 import { Module } from '@nestjs/common';
-import { ResourcesModule } from '../resources/resources.module.js';
+import { AccessModule } from '../../core/access/access.module.js';
+import { AuditLogModule } from '../../core/audit/audit-log.module.js';
+import { ReaderModule } from '../../core/reader/reader.module.js';
 import { FinderController } from './finder.controller.js';
 import { FinderService } from './finder.service.js';
 
-@Module({ imports: [ResourcesModule], controllers: [FinderController], providers: [FinderService] })
+@Module({
+  imports: [AccessModule, AuditLogModule, ReaderModule],
+  controllers: [FinderController],
+  providers: [FinderService],
+})
 export class FinderModule {}

@@ -1,17 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { searchWords } from '../../../query/check-limits.js';
 import { limitExceeded } from '../../../query/limits.js';
-import { encodeKey } from '../../../query/record-key.js';
 import { Gate } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { auditedList } from '../../core/reader/read-events.js';
-import { StoreRouter } from '../../core/reader/store-router.js';
+import type { PresentedRecord } from '../../core/reader/presenting/present.js';
+import { Reader } from '../../core/reader/reader.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { FindRequest, Hit, SearchResults } from './finder-schemas.js';
 import { hitOf, likeliestFirst } from './hits.js';
 import { readPasted } from './pasted.js';
 import type { Probe } from './probes.js';
-import { listOf, MOST_HITS, runProbes } from './run-probes.js';
+import { MOST_HITS, runProbes } from './run-probes.js';
 
 function namesOf(probes: readonly Probe[]): string[] {
   return [...new Set(probes.map(({ resource }) => resource.name))].sort();
@@ -22,7 +21,7 @@ function namesOf(probes: readonly Probe[]): string[] {
 export class FinderService {
   constructor(
     private readonly gate: Gate,
-    private readonly store: StoreRouter,
+    private readonly reader: Reader,
     private readonly audit: AuditLog,
   ) {}
 
@@ -33,20 +32,19 @@ export class FinderService {
       if (searchWords(pasted.text).length > most) {
         throw limitExceeded('searchWords', `A search has ${most} words at most.`, '/text');
       }
-      const { found, unfinished, failed } = await runProbes(visit, this.store, pasted, indexedOnly);
+      const { found, unfinished, failed } = await runProbes(visit, this.reader, pasted, indexedOnly);
       // A search that finds nothing is on record too: it still tells that a value is nowhere.
       this.audit.recordRead(request, { action: 'search', details: { text } });
       const data: Hit[] = [];
       const more: Probe[] = [];
       for (const { probe, rows } of found) {
         const given = data.filter(({ resource }) => resource === probe.resource.name).map(({ key }) => key);
-        const fresh = rows.filter((row) => !given.includes(encodeKey(row.key)));
+        const fresh = rows.filter((row) => !given.some((key) => row.hasKey(key)));
         const shown = fresh.slice(0, MOST_HITS - given.length);
         if (shown.length < fresh.length) more.push(probe);
         if (shown.length === 0) continue;
-        for (const event of auditedList(probe.plan, listOf(probe), { search: text }).events(shown))
-          this.audit.recordRead(request, event);
-        data.push(...shown.map((row) => hitOf(probe, row, pasted)));
+        const records = probe.listing.show(shown, { search: text });
+        data.push(...shown.map((row, index) => hitOf(probe, row, records[index] as PresentedRecord, pasted)));
       }
       return {
         data: likeliestFirst(data, pasted),

@@ -1,17 +1,17 @@
+import type { Field } from '../../../catalog/model.js';
 import { searchWords } from '../../../query/check-limits.js';
+import type { Value } from '../../../query/exact-json.js';
 import { parseScalar } from '../../../query/scalars.js';
-import type { StoredRow } from '../../../stores/query-engine.js';
-import type { QueryPlan } from '../../core/reader/plan-query.js';
-import { presentRecord } from '../../core/reader/present.js';
-import { scalarText } from '../../core/writer/compare.js';
-import { shownValue } from '../../core/writer/to-cell.js';
+import type { FetchedRow, Listing } from '../../core/reader/listing.js';
+import { type PresentedRecord, shownValue } from '../../core/reader/presenting/present.js';
+import { scalarText } from '../../core/writer/values/compare.js';
 import type { Hit } from './finder-schemas.js';
 import type { Pasted } from './pasted.js';
 import type { Probe } from './probes.js';
 
-/** A probe whose plan fetches its suspects and then, if there is one, the record's label. */
+/** A probe whose listing fetches its candidates and then, if there is one, the record's label. */
 export interface PlannedProbe extends Probe {
-  readonly plan: QueryPlan;
+  readonly listing: Listing;
 }
 
 const MATCHES = { key: 'key', indexed: 'exact', unindexed: 'exact', words: 'words' } as const;
@@ -22,14 +22,15 @@ function folded(text: string): string {
 }
 
 /** Only for show: the database has already decided that the row matches. */
-function culpritOf({ stage, suspects }: Probe, row: StoredRow, { text, spellings }: Pasted): string | undefined {
-  const culprit = suspects.find(({ field }, index) => {
-    const held = folded(scalarText(shownValue(field, row.values[index])) ?? '');
+function matchedField({ stage, candidates }: Probe, row: FetchedRow, { text, spellings }: Pasted): string | undefined {
+  const matches = (field: Field, stored: Value): boolean => {
+    const held = folded(scalarText(shownValue(field, stored)) ?? '');
     if (stage === 'words') return searchWords(text).some((word) => held.includes(folded(word)));
     const type = field.type === 'uuid' ? 'uuid' : 'text';
     return spellings.some((spelling) => parseScalar(type, folded(spelling), 'UTC') === held.trimEnd());
-  });
-  return culprit?.property.join('.');
+  };
+  const matched = candidates.find(({ field }, index) => row.holds(index, (stored) => matches(field, stored)));
+  return matched?.property.join('.');
 }
 
 function shortened(value: unknown = null): unknown {
@@ -37,10 +38,9 @@ function shortened(value: unknown = null): unknown {
   return `${value.slice(0, LONGEST_VALUE).replace(/\p{Surrogate}$/u, '')}…`;
 }
 
-export function hitOf(probe: PlannedProbe, row: StoredRow, pasted: Pasted): Hit {
-  const { resource, plan, stage, suspects } = probe;
-  const { key, values } = presentRecord(row, plan.columns);
-  const [label, field] = [plan.columns[suspects.length]?.name, culpritOf(probe, row, pasted)];
+export function hitOf(probe: PlannedProbe, row: FetchedRow, { key, values }: PresentedRecord, pasted: Pasted): Hit {
+  const { resource, listing, stage, candidates } = probe;
+  const [label, field] = [listing.columns[candidates.length]?.name, matchedField(probe, row, pasted)];
   return {
     resource: resource.name,
     key: key ?? '',

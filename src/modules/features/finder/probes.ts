@@ -14,7 +14,7 @@ export const STAGES = ['key', 'indexed', 'unindexed', 'words'] as const;
 export type Stage = (typeof STAGES)[number];
 
 /** A field that is fetched to tell whether it is the one that matched. */
-export interface Suspect {
+export interface CandidateField {
   readonly property: readonly string[];
   readonly field: Field;
 }
@@ -24,7 +24,7 @@ export interface Probe {
   readonly resource: Resource;
   readonly stage: Stage;
   readonly query: Pick<Query, 'filter_group' | 'search'>;
-  readonly suspects: readonly Suspect[];
+  readonly candidates: readonly CandidateField[];
 }
 
 const IDENTIFYING: readonly FieldType[] = ['text', 'uuid', 'integer', 'bigint'];
@@ -43,14 +43,14 @@ function byKey(resource: Resource, { text, spellings }: Pasted): Probe[] {
   const parts = key.length === 1 ? [spellings] : (decodeKey(text) ?? []).map((part) => [part]);
   const expressions = key.flatMap((field, index) => equalTo(field, parts[index] ?? []));
   if (parts.length !== key.length || expressions.length < key.length) return [];
-  return [{ resource, stage: 'key', query: { filter_group: { conditional: 'and', expressions } }, suspects: [] }];
+  return [{ resource, stage: 'key', query: { filter_group: { conditional: 'and', expressions } }, candidates: [] }];
 }
 
 function byValue(resource: Resource, stage: Stage, fields: readonly Field[], { spellings }: Pasted): Probe[] {
   const expressions = fields.flatMap((field) => equalTo(field, spellings));
-  const suspects = fields.map((field) => ({ property: [field.name], field }));
+  const candidates = fields.map((field) => ({ property: [field.name], field }));
   return expressions.length > 0
-    ? [{ resource, stage, query: { filter_group: { conditional: 'or', expressions } }, suspects }]
+    ? [{ resource, stage, query: { filter_group: { conditional: 'or', expressions } }, candidates }]
     : [];
 }
 
@@ -59,12 +59,12 @@ function byWords(resource: Resource, { text }: Pasted, context: ResolveContext):
     ({ subject }) => subject.field.type === 'text' || subject.path,
   );
   if (text.length < SHORTEST_WORDS || searched.length === 0) return [];
-  const suspects = searched
+  const candidates = searched
     .toSorted((a, b) => a.hops.length - b.hops.length)
     .map(({ hops, subject: { field, path = [] } }) => {
       return { property: [...hops.map(({ relation }) => relation.name), field.name, ...path], field };
     });
-  return [{ resource, stage: 'words', query: { search: text }, suspects }];
+  return [{ resource, stage: 'words', query: { search: text }, candidates }];
 }
 
 /** Columns that the caller can compare. A reference is left out: it names another record, which is found by itself. */

@@ -29,8 +29,8 @@ const unavailable: RequestHandler = (_request, response) => {
  */
 export function openBridge(app: INestApplication): Express | undefined {
   const backend = backendOf(app);
-  const { forest, limits, logRequests } = backend.settings;
-  const service = forestService(forest);
+  const { limits, logRequests } = backend.settings;
+  const service = forestService(backend.options);
   const logger = new Logger('Backroom');
   if (!service) {
     logger.log('The Forest Admin bridge is off: its secrets are not set.');

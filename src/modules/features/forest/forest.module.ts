@@ -1,14 +1,14 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { type INestApplication, Module, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost, ModuleRef } from '@nestjs/core';
-import { Mount } from '../../mount.js';
+import { MountedApi } from '../../platform/http/mounted-api.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { FOREST_PATH, openBridge } from './bridge.js';
 
-/** The `Mount` of a host application. */
-export function mountIn(host: ModuleRef | INestApplication): Mount {
+/** The `MountedApi` of a host application. */
+export function mountIn(host: ModuleRef | INestApplication): MountedApi {
   try {
-    return host.get(Mount, { strict: false });
+    return host.get(MountedApi, { strict: false });
   } catch (cause) {
     throw new StartupError('The Forest Admin bridge needs BackroomModule.forRoot() in the same application.', {
       cause,

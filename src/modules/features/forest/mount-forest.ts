@@ -1,9 +1,9 @@
 import type { RequestListener, Server } from 'node:http';
-import type { BackroomServer } from '../../server.js';
+import type { INestApplication } from '@nestjs/common';
 import { FOREST_PATH, openBridge } from './bridge.js';
 
 /** Serves Forest Admin's agent at `/forest` of a server that `createServer` made. */
-export function mountForest({ app }: Pick<BackroomServer, 'app'>): void {
+export function mountForest({ app }: { readonly app: INestApplication }): void {
   const bridge: RequestListener | undefined = openBridge(app);
   if (!bridge) return;
   const api = app.getHttpAdapter().getInstance() as RequestListener;

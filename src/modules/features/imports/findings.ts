@@ -1,5 +1,5 @@
 import { quote } from '../../../query/problem.js';
-import type { Fault } from '../../core/writer/fault.js';
+import type { Fault } from '../../core/writer/values/fault.js';
 import { letterOf } from '../exports/formats/xlsx/column-letters.js';
 import type { Question } from './file/sheet.js';
 import type { FileQuestion, ImportError, ImportReport, SampledChange } from './import-schemas.js';

@@ -1,6 +1,6 @@
 import type { Field } from '../../../catalog/model.js';
 import { attempt } from '../../../query/problem.js';
-import { scalarCell } from '../../core/writer/to-cell.js';
+import { scalarCell } from '../../core/writer/values/to-cell.js';
 import type { SheetCell } from './file/sheet.js';
 import { damageTo } from './values/damage.js';
 import { Doubt, whetherDamaged } from './values/doubts.js';

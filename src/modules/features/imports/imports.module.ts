@@ -1,16 +1,17 @@
 import { Module } from '@nestjs/common';
+import { AccessModule } from '../../core/access/access.module.js';
+import { AuditLogModule } from '../../core/audit/audit-log.module.js';
 import { WriterModule } from '../../core/writer/writer.module.js';
-import { ListsController } from '../lists/lists.controller.js';
-import { ListsService } from '../lists/lists.service.js';
-import { SegmentsModule } from '../segments/segments.module.js';
-import { FileTurns } from './file-turns.js';
+import { PlatformModule } from '../../platform/platform.module.js';
+import { FileLimiter } from './file-limiter.js';
 import { ImportTable } from './import-table.js';
 import { ImportsController } from './imports.controller.js';
 import { ImportsService } from './imports.service.js';
 
 @Module({
-  imports: [WriterModule, SegmentsModule],
-  controllers: [ImportsController, ListsController],
-  providers: [ImportsService, ListsService, ImportTable, FileTurns],
+  imports: [PlatformModule, AccessModule, AuditLogModule, WriterModule],
+  controllers: [ImportsController],
+  providers: [ImportsService, ImportTable, FileLimiter],
+  exports: [FileLimiter],
 })
 export class ImportsModule {}

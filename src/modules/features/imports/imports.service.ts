@@ -10,7 +10,7 @@ import { requireChangeable } from '../../core/writer/write-context.js';
 import { Writer } from '../../core/writer/writer.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
-import { FileTurns } from './file-turns.js';
+import { FileLimiter } from './file-limiter.js';
 import { type Upload, withUpload } from './file/upload.js';
 import { Findings } from './findings.js';
 import type { ImportOptions, ImportReport, ImportRun } from './import-schemas.js';
@@ -47,7 +47,7 @@ export class ImportsService {
     private readonly gate: Gate,
     private readonly writer: Writer,
     private readonly runs: ImportTable,
-    private readonly turns: FileTurns,
+    private readonly limiter: FileLimiter,
     private readonly audit: AuditLog,
     private readonly settings: Settings,
   ) {}
@@ -63,7 +63,7 @@ export class ImportsService {
     const run = { id: options.id ?? randomUUID(), userId: request.caller.id, resource: name };
     return withUpload(body, this.settings.limits.importBytes, (upload) =>
       this.runs.follow(run, options.dry_run ?? false, (progress) =>
-        this.turns.take(request, () =>
+        this.limiter.run(request, () =>
           this.gate.enterWithLatestSchema(request, (visit) =>
             this.apply(visit, this.allowed(visit, name), { run, upload, options, progress }),
           ),
@@ -99,13 +99,13 @@ export class ImportsService {
     const report = await this.writer.transaction(
       visit,
       resource,
-      async (changes) => {
-        if (plan.sources.length > 0) await writeRows(changes, plan, findings, (count) => (progress.done += count));
+      async (transaction) => {
+        if (plan.sources.length > 0) await writeRows(transaction, plan, findings, (count) => (progress.done += count));
         const outcome = { dry_run: dryRun, ...findings.report, ...plan.described };
         if (dryRun) return outcome;
         if (findings.errorCount > 0) throw refusal(outcome);
-        await changes.space.audit([{ ...about, action: 'import', details: { ...file, ...findings.counts } }]);
-        await this.runs.finish(changes.space.session, run, rows, findings.counts);
+        await transaction.audit([{ ...about, action: 'import', details: { ...file, ...findings.counts } }]);
+        await this.runs.finish(transaction.home, run, rows, findings.counts);
         return outcome;
       },
       { dryRun, reason, details: { import: run.id }, timeZone: options.time_zone },

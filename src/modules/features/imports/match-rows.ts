@@ -1,8 +1,8 @@
+import type { RowImage } from '../../../catalog/row-image.js';
 import { quote } from '../../../query/problem.js';
-import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
-import { findRecords, type Spellings, type ValueSearch } from '../../core/reader/find-records.js';
-import { collect, type Fault } from '../../core/writer/fault.js';
-import { rowsInScope, type WriteContext } from '../../core/writer/write-context.js';
+import type { Spellings, ValueSearch } from '../../core/reader/find-records.js';
+import { collect, type Fault } from '../../core/writer/values/fault.js';
+import type { WriteTransaction } from '../../core/writer/write-transaction.js';
 import { isBlank, type SheetRow, textOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import { spellingsOf } from './identify.js';
@@ -17,6 +17,8 @@ export interface MatchedRow extends SheetRow {
   readonly isLost?: boolean;
 }
 
+type Search = Omit<ValueSearch, 'where'>;
+
 const MOST_MATCHES = 20_000;
 
 /** Finds the record of each row, batch after batch, and remembers which row named it. */
@@ -24,7 +26,7 @@ export class Matcher {
   private readonly seen = new Map<string, number>();
 
   constructor(
-    private readonly space: WriteContext,
+    private readonly transaction: WriteTransaction,
     private readonly plan: ImportPlan,
     private readonly findings: Findings,
   ) {}
@@ -33,17 +35,15 @@ export class Matcher {
     const { resource, matchBy, sources, options } = this.plan;
     const [first] = matchBy;
     if (!first) return rows;
-    const search: ValueSearch = {
+    const search: Search = {
       resource,
-      where: await rowsInScope(this.space, resource),
       by: matchBy.map(({ field }) => field),
       anyCase: options.match_by !== undefined && !first.isMasked,
       limit: Math.max(MOST_MATCHES, rows.length * 2),
     };
     const wanted = rows.map((row) => this.spellings(row));
     const fields = sources.map(({ field }) => field);
-    const found = await findRecords(
-      this.space.session,
+    const found = await this.transaction.findUnmasked(
       search,
       wanted.map((spellings) => spellings ?? []),
       fields,
@@ -99,7 +99,7 @@ export class Matcher {
 
   /** `7` where only `007` exists would make a second record. Longer padding is sought for the first rows alone. */
   private async withZeros(
-    search: ValueSearch,
+    search: Search,
     wanted: readonly (Spellings | undefined)[],
     found: readonly RowImage[][],
   ): Promise<Map<number, Doubt>> {
@@ -113,7 +113,7 @@ export class Matcher {
     const paddings = suspects.map(({ text }, place) =>
       Array.from({ length: place < 200 ? 12 : 2 }, (_, zeros) => ['0'.repeat(zeros + 1) + text]),
     );
-    const padded = await findRecords(this.space.session, search, paddings, [source.field]);
+    const padded = await this.transaction.findUnmasked(search, paddings, [source.field]);
     // A file that has both spellings has lost nothing.
     const named = new Set(wanted.map((spellings) => spellings?.[0]?.[0]));
     return new Map(

@@ -1,11 +1,11 @@
 import { invalidValue } from '../../../catalog/resolve/values.js';
 import type { Value } from '../../../query/exact-json.js';
-import { maskField } from '../../core/reader/present.js';
-import { isSame } from '../../core/writer/compare.js';
+import { maskField, shownValue } from '../../core/reader/presenting/present.js';
 import { isStub } from '../../core/writer/draft.js';
-import { whyFixed } from '../../core/writer/editable.js';
-import { collect, type Fault } from '../../core/writer/fault.js';
-import { shownValue, toCell } from '../../core/writer/to-cell.js';
+import { isSame } from '../../core/writer/values/compare.js';
+import { whyFixed } from '../../core/writer/values/editable.js';
+import { collect, type Fault } from '../../core/writer/values/fault.js';
+import { toCell } from '../../core/writer/values/to-cell.js';
 import { letterOf } from '../exports/formats/xlsx/column-letters.js';
 import { isBlank, type SheetCell } from './file/sheet.js';
 import type { Findings } from './findings.js';

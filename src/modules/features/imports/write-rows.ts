@@ -1,14 +1,11 @@
 import type { Value } from '../../../query/exact-json.js';
 import { quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
-import { findRows } from '../../../stores/postgres/write/find-rows.js';
 import { may } from '../../core/access/rights.js';
-import { maskField } from '../../core/reader/present.js';
 import { isStub, type Values } from '../../core/writer/draft.js';
-import { whyFixed } from '../../core/writer/editable.js';
 import type { Outcome } from '../../core/writer/isolate.js';
-import { cellOf, shownValue } from '../../core/writer/to-cell.js';
-import { rowsInScope, type WriteContext } from '../../core/writer/write-context.js';
+import { whyFixed } from '../../core/writer/values/editable.js';
+import { cellOf } from '../../core/writer/values/to-cell.js';
 import type { WriteTransaction } from '../../core/writer/write-transaction.js';
 import { isBlank, type SheetRow, textOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
@@ -39,14 +36,18 @@ async function* batchesOf({ sheet, headerRow, described }: ImportPlan): AsyncGen
 }
 
 /** An export leaves a relation empty where the caller cannot see the related record. That is no wish to clear it. */
-async function keepUnseen(space: WriteContext, { sources }: ImportPlan, edits: readonly Edit[]): Promise<void> {
+async function keepUnseen(
+  transaction: WriteTransaction,
+  { sources }: ImportPlan,
+  edits: readonly Edit[],
+): Promise<void> {
   for (const source of sources) {
     const target = source.reference?.target;
     if (!target) continue;
     const cleared = edits.filter(({ record, values }) => record && values.get(source) === null);
     const tuples = cleared.map(({ record }) => [cellOf(record, source.field)]);
-    const seen = await findRows(space.session, { resource: target, where: await rowsInScope(space, target), tuples });
-    cleared.forEach(({ values }, index) => seen[index]?.length === 0 && values.delete(source));
+    const seen = await transaction.canSee(target, tuples);
+    cleared.forEach(({ values }, index) => !seen[index] && values.delete(source));
   }
 }
 
@@ -54,19 +55,20 @@ function byName(values: Iterable<readonly [ImportedColumn, Value]>): Values {
   return Object.fromEntries(Array.from(values, ([{ field }, value]) => [field.name, value]));
 }
 
-function sampleOf({ number, record, values }: Edit): SampledChange {
+function sampleOf(
+  transaction: WriteTransaction,
+  { resource }: ImportPlan,
+  { number, record, values }: Edit,
+): SampledChange {
   const written = [...values].filter(([, value]) => !isStub(value) && (record ?? value !== null));
   if (!record) return { row: number, action: 'create', key: null, before: null, after: byName(written) };
-  const before = written.map(([source]) => {
-    const held = shownValue(source.field, record.values.get(source.field));
-    return [source, source.isMasked ? maskField(source.field, held) : held] as const;
-  });
+  const before = written.map(([source]) => [source, transaction.show(resource, record, source.field)] as const);
   return { row: number, action: 'update', key: encodeKey(record.key), before: byName(before), after: byName(written) };
 }
 
 /** Why a row cannot be what it is, a new record or a stored one, if it cannot. */
 function objectionTo(
-  { visit }: WriteContext,
+  { visit }: WriteTransaction,
   { resource, options, matchBy }: ImportPlan,
   edit: Edit,
 ): [string, string] | undefined {
@@ -87,50 +89,56 @@ function objectionTo(
     : ['forbidden', 'This row is a new record, and your role lacks the right `create`.'];
 }
 
-function noteOutcome(findings: Findings, { sources }: ImportPlan, edit: Edit, outcome: Outcome): void {
+function noteOutcome(
+  transaction: WriteTransaction,
+  findings: Findings,
+  plan: ImportPlan,
+  edit: Edit,
+  outcome: Outcome,
+): void {
   if (outcome.status !== 'refused') {
-    findings.count(outcome.status as 'created', () => sampleOf(edit));
+    findings.count(outcome.status as 'created', () => sampleOf(transaction, plan, edit));
     return;
   }
   for (const fault of outcome.faults) {
-    const source = sources.find(({ field }) => field.name === fault.field);
+    const source = plan.sources.find(({ field }) => field.name === fault.field);
     findings.fail(edit.number, source, fault);
   }
 }
 
 /** Writes every row that can be written, and reports the rest. It is for the caller to roll back. */
 export async function writeRows(
-  changes: WriteTransaction,
+  transaction: WriteTransaction,
   plan: ImportPlan,
   findings: Findings,
   advance: (rows: number) => void,
 ): Promise<void> {
   const { resource, matchBy } = plan;
-  const matcher = new Matcher(changes.space, plan, findings);
+  const matcher = new Matcher(transaction, plan, findings);
   const note = (edits: readonly Edit[], outcomes: readonly Outcome[]): void =>
-    outcomes.forEach((outcome, index) => noteOutcome(findings, plan, edits[index] as Edit, outcome));
+    outcomes.forEach((outcome, index) => noteOutcome(transaction, findings, plan, edits[index] as Edit, outcome));
 
   for await (const batch of batchesOf(plan)) {
     const edits = (await matcher.match(batch)).flatMap((row): Edit[] => {
       const values = valuesOf(plan, row, findings);
       return values ? [{ number: row.number, cells: row.cells, record: row.record, values }] : [];
     });
-    await keepUnseen(changes.space, plan, edits);
+    await keepUnseen(transaction, plan, edits);
     const [fresh, changed]: [Edit[], Edit[]] = [[], []];
     for (const edit of edits) {
-      const [code, detail = ''] = objectionTo(changes.space, plan, edit) ?? [];
+      const [code, detail = ''] = objectionTo(transaction, plan, edit) ?? [];
       if (code) findings.fail(edit.number, matchBy[0], { code, detail });
       else if (!edit.record) fresh.push(edit);
       else if (edit.values.size > 0) changed.push(edit);
       else findings.count('unchanged');
     }
     const creations = fresh.map(({ values }) => byName(values));
-    if (creations.length > 0) note(fresh, await changes.createMany(resource, creations));
+    if (creations.length > 0) note(fresh, await transaction.createMany(resource, creations));
     const updates = changed.map(({ record, values }) => ({
       key: encodeKey(record?.key ?? []),
       values: byName(values),
     }));
-    if (updates.length > 0) note(changed, await changes.updateMany(resource, updates));
+    if (updates.length > 0) note(changed, await transaction.updateMany(resource, updates));
     advance(batch.length);
   }
 }

@@ -1,14 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '../../../db/database.js';
-import { ReplicaRouter } from '../../../db/replica-router.js';
+import { Home } from '../../../db/home.js';
 import type { Query } from '../../../query/ast.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { unknownSegment } from '../../../segments/definitions/directory.js';
-import { PostgresStore } from '../../../stores/postgres/postgres-store.js';
 import { executionOf, Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { unknownView } from '../../core/reader/saved-queries.js';
-import { buildStatement, type Explainable, type Read, readStatement } from '../../core/reader/statements.js';
+import { unknownView } from '../../core/reader/planning/saved-queries.js';
+import { buildStatement, type Explainable, type Read, readStatement } from '../../core/unscoped/statements.js';
+import { UnscopedReader } from '../../core/unscoped/unscoped-reader.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { type View, ViewTable } from '../views/view-table.js';
 import { asAuthor } from './explain/as-author.js';
@@ -21,6 +20,7 @@ import { findSeries, readTotals } from './timing/timing-table.js';
 
 interface Subject extends Pick<Explanation, 'query' | 'values'> {
   readonly statement: Explainable;
+  readonly view?: View;
 }
 
 const SAMPLED = 'A shape has no values, so these were taken from the database. Others may get another plan.';
@@ -35,24 +35,23 @@ export class InsightsService {
     private readonly gate: Gate,
     private readonly stopwatch: Stopwatch,
     private readonly views: ViewTable,
-    private readonly database: Database,
-    private readonly readers: ReplicaRouter,
-    private readonly store: PostgresStore,
+    private readonly home: Home,
+    private readonly unscoped: UnscopedReader,
     private readonly audit: AuditLog,
   ) {}
 
   async ranking(parameters: RankingParameters): Promise<Ranked[]> {
     await this.stopwatch.flush();
-    return rank(await readTotals(this.database, parameters.hours), parameters);
+    return rank(await readTotals(this.home, parameters.hours), parameters);
   }
 
   explain(request: RequestContext, asked: ExplainRequest): Promise<Explanation> {
     return this.gate.enterWithLatestSchema(request, async (visit) => {
-      const { statement, query, values } = await this.subjectOf(visit, asked);
-      const explained = await explain(this.readers, statement, asked.analyze ?? true);
+      const { statement, query, values, view: saved } = await this.subjectOf(visit, asked);
+      const explained = await explain(this.unscoped, statement, asked.analyze ?? true);
       const { resource, kind, notes } = explained;
       this.audit.recordRead(request, { action: 'record.explain', resource, details: { ...asked, kind, query } });
-      const view = statement.view ? describeView(statement.view) : null;
+      const view = saved ? describeView(saved) : null;
       return { ...explained, query, view, values, notes: values === 'sampled' ? [SAMPLED, ...notes] : notes };
     });
   }
@@ -87,7 +86,7 @@ export class InsightsService {
   }
 
   private async shapeNamed(visit: Visit, id: string, kind: Read['kind'] | undefined): Promise<Subject> {
-    const series = await findSeries(this.database, id);
+    const series = await findSeries(this.home, id);
     if (!series?.shape) {
       throw new Problem(400, 'unknown_shape', `No query of the shape ${quote(id)} is on record.`, {
         pointer: '/shape',
@@ -99,7 +98,10 @@ export class InsightsService {
     const query: Query = {
       view: series.view_id ?? undefined,
       segment: series.segment ?? undefined,
-      ...(await sampleQuery(series.shape, resource, { context, list: (plan) => this.store.list(plan, execution) })),
+      ...(await sampleQuery(series.shape, resource, {
+        context,
+        sample: (owner, subject) => this.unscoped.sample(owner, subject, execution),
+      })),
     };
     const { exact, group_by, measures } = series.shape;
     const read = { kind: kind ?? series.kind, resource, query, aggregation: { group_by, measures }, exact };
@@ -114,7 +116,7 @@ export class InsightsService {
         ? undefined
         : ((await this.views.anyById(query.view)) ??
           (await this.views.find(query.view, resource, visit.request.caller)));
-    const statement = await readStatement(await asAuthor(this.database, visit, view), { ...read, view });
-    return { statement, query, values };
+    const statement = await readStatement(await asAuthor(this.home, visit, view), { ...read, view });
+    return { statement, query, values, view };
   }
 }

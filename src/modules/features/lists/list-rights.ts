@@ -1,6 +1,5 @@
-import type { Caller, Resource } from '../../../catalog/model.js';
+import type { Resource } from '../../../catalog/model.js';
 import { Problem, quote } from '../../../query/problem.js';
-import type { SegmentRow } from '../../../segments/definitions/segment-row.js';
 import type { Visit } from '../../core/access/gate.js';
 import { may } from '../../core/access/rights.js';
 import { ADMIN_ROLE } from '../../core/roles/role.js';
@@ -26,16 +25,5 @@ export function requireRoomForList({ request: { caller }, segments }: Visit, nam
   if (own.length < MOST_LISTS) return;
   throw new Problem(409, 'too_many_lists', `You have ${MOST_LISTS} segments from lists, which is the most.`, {
     hint: 'Delete one that you no longer need.',
-  });
-}
-
-/** An administrator may delete any segment, and anyone else the lists that they brought. */
-export async function asRemover(caller: Caller, row: SegmentRow, remove: () => Promise<void>): Promise<void> {
-  if (caller.role === ADMIN_ROLE) return remove();
-  if (row.list?.author_id !== caller.id) throw new Problem(403, 'forbidden', 'Only an administrator may do this.');
-  await remove().catch((error: unknown) => {
-    // The segments that use it may be hidden from the caller.
-    if (!(error instanceof Problem) || error.code !== 'segment_in_use') throw error;
-    throw new Problem(409, error.code, 'Another segment is built on this one.', { hint: 'Ask an administrator.' });
   });
 }

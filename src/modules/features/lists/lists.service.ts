@@ -2,21 +2,19 @@ import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import type { Caller, Resource } from '../../../catalog/model.js';
-import { Database, type Queryable } from '../../../db/database.js';
-import { explainFailure } from '../../../db/errors.js';
+import type { HomeQueryable } from '../../../db/home.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { attachList } from '../../../segments/definitions/fixed-list.js';
 import type { SegmentSpec } from '../../../segments/definitions/segment-row.js';
 import { Segments } from '../../../segments/segments.js';
-import type { RowImage } from '../../../stores/postgres/write/find-rows.js';
-import { executionOf, Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
+import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { findRecords } from '../../core/reader/find-records.js';
+import type { FoundKeys } from '../../core/reader/find-records.js';
+import { Reader } from '../../core/reader/reader.js';
 import { ADMIN_ROLE, ANY } from '../../core/roles/role.js';
-import { rowsInScope } from '../../core/writer/write-context.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
-import { FileTurns } from '../imports/file-turns.js';
+import { FileLimiter } from '../imports/file-limiter.js';
 import { type Upload, withUpload } from '../imports/file/upload.js';
 import { settledBy } from '../imports/findings.js';
 import { SegmentsService } from '../segments/segments.service.js';
@@ -52,14 +50,26 @@ function definitionOf({ name: resource }: Resource, { role }: Caller, options: L
   };
 }
 
+function distinctKeys(found: FoundKeys): (readonly string[])[] {
+  return [...new Map(found.flat().map((key) => [key.join('\0'), key])).values()];
+}
+
+function countsOf(
+  { entries, repeats }: UploadedList,
+  found: FoundKeys,
+): Pick<ListReport, 'entries' | 'repeats' | 'matched' | 'records'> {
+  const matched = found.filter(({ length }) => length > 0).length;
+  return { entries: entries.length, repeats, matched, records: distinctKeys(found).length };
+}
+
 @Injectable()
 export class ListsService {
   constructor(
     private readonly gate: Gate,
     private readonly segments: Segments,
     private readonly described: SegmentsService,
-    private readonly database: Database,
-    private readonly turns: FileTurns,
+    private readonly reader: Reader,
+    private readonly limiter: FileLimiter,
     private readonly audit: AuditLog,
     private readonly settings: Settings,
   ) {}
@@ -72,7 +82,7 @@ export class ListsService {
   ): Promise<ListReport> {
     await this.gate.enter(request, (visit) => this.allowed(visit, name, options));
     const [report, made] = await withUpload(body, this.settings.limits.importBytes, (upload) =>
-      this.turns.take(request, () =>
+      this.limiter.run(request, () =>
         this.gate.enter(request, (visit) => this.make(visit, this.allowed(visit, name, options), upload, options)),
       ),
     );
@@ -99,54 +109,36 @@ export class ListsService {
     const { request, context, segments } = visit;
     const definition = options.dry_run ? undefined : definitionOf(resource, request.caller, options);
     const list = await readList(upload, resource, context, options);
-    const found = await this.find(visit, resource, list);
-    const keys = [...new Map(found.flat().map(({ key }) => [key.join('\0'), key])).values()];
+    const fields = list.fields.map(({ name }) => name);
+    const detailsOf = (found: FoundKeys): object => ({
+      list: { ...countsOf(list, found), fields, sha256: upload.sha256 },
+    });
+    const search = {
+      by: list.fields,
+      wanted: list.entries.map(({ spellings }) => spellings),
+      limit: context.limits.listEntries,
+    };
+    const found = await this.reader.lookupKeys(visit, resource, search, detailsOf);
     const unmatched = list.entries.flatMap(({ row, entry, detail }, index) =>
       found[index]?.length ? [] : { row, entry, detail },
     );
-    const { length: entries } = list.entries;
-    const counts = { entries, repeats: list.repeats, matched: entries - unmatched.length, records: keys.length };
     const questions = list.questions.map((question) => ({ ...question, row: null, column: null }));
-    const report = { ...counts, unmatched, questions };
-    const details = { list: { ...counts, fields: list.fields.map(({ name }) => name), sha256: upload.sha256 } };
-    // Even a list that makes no segment tells which of its entries exist.
-    this.audit.recordRead(request, {
-      action: 'record.count',
-      resource: resource.name,
-      details,
-      sources: [resource.name],
-    });
+    const report = { ...countsOf(list, found), unmatched, questions };
     if (!definition) return [report];
 
     const [question] = questions;
     if (question) throw new Problem(422, 'ambiguous_file', question.detail, { hint: settledBy(question), questions });
     const { name } = definition;
     const { caller } = request;
-    const alongside = async (transaction: Queryable): Promise<void> => {
-      await attachList(transaction, { name, resource }, keys, { author_id: caller.id, author: caller.email });
+    const alongside = async (transaction: HomeQueryable): Promise<void> => {
+      await attachList(transaction, { name, resource }, distinctKeys(found), {
+        author_id: caller.id,
+        author: caller.email,
+      });
       const event = { action: 'segment.create', resource: resource.name, after: definition } as const;
-      await this.audit.record(transaction, request, { ...event, details: { segment: name, ...details } });
+      await this.audit.record(transaction, request, { ...event, details: { segment: name, ...detailsOf(found) } });
     };
     await this.segments.create(segments.directory, definition, { caller, alongside });
     return [report, name];
-  }
-
-  /** On the primary, since a list often names records that were made a moment ago. */
-  private async find(visit: Visit, resource: Resource, { fields, entries }: UploadedList): Promise<RowImage[][]> {
-    const { policy, limits } = visit.context;
-    const search = {
-      resource,
-      where: await rowsInScope({ visit, context: visit.context }, resource),
-      by: fields,
-      anyCase: fields.every(({ name }) => policy.visibility(resource, name) === 'visible'),
-      limit: limits.listEntries,
-    };
-    const execution = executionOf(visit, { resource: resource.name });
-    const wanted = entries.map(({ spellings }) => spellings);
-    return this.database
-      .transaction('READ ONLY', execution, (session) => findRecords(session, search, wanted))
-      .catch((error: unknown) => {
-        throw explainFailure(error, execution);
-      });
   }
 }

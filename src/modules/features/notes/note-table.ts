@@ -1,7 +1,6 @@
 import type { Caller } from '../../../catalog/model.js';
-import type { Queryable } from '../../../db/database.js';
-import { sql, type Sql } from '../../../db/sql.js';
-import { isoTime } from '../../core/audit/event-table.js';
+import type { HomeQueryable } from '../../../db/home.js';
+import { isoTime, sql, type Sql } from '../../../db/sql.js';
 import { loggedKey } from '../../core/audit/logged-key.js';
 
 /** The record that notes are about. Its key is spelt as the API gives it. */
@@ -25,7 +24,7 @@ function isAbout({ resource, key }: About): Sql {
 }
 
 /** An earlier holder of the key was another record, and what was said of it is not for this one's readers. */
-function dropInherited(session: Queryable, about: About): Promise<{ id: string }[]> {
+function dropInherited(session: HomeQueryable, about: About): Promise<{ id: string }[]> {
   // The list of actions is that of the index audit_events_history_idx, which serves this.
   return session.query(sql`
     WITH keyed AS MATERIALIZED (
@@ -37,7 +36,7 @@ function dropInherited(session: Queryable, about: About): Promise<{ id: string }
 }
 
 /** Newest first. */
-export async function notesAbout(session: Queryable, about: About): Promise<NoteRow[]> {
+export async function notesAbout(session: HomeQueryable, about: About): Promise<NoteRow[]> {
   const notes = await session.query<NoteRow>(
     sql`SELECT ${COLUMNS} FROM backroom.notes WHERE ${isAbout(about)} ORDER BY notes.created_at DESC, id`,
   );
@@ -46,11 +45,11 @@ export async function notesAbout(session: Queryable, about: About): Promise<Note
 }
 
 /** Until the transaction ends, nobody else changes this record's notes. */
-export async function lockNotes(session: Queryable, { resource, key }: About): Promise<void> {
+export async function lockNotes(session: HomeQueryable, { resource, key }: About): Promise<void> {
   await session.query(sql`SELECT pg_advisory_xact_lock(hashtextextended(${`backroom.notes ${resource} ${key}`}, 0))`);
 }
 
-export async function insertNote(session: Queryable, about: About, text: string, author: Caller): Promise<NoteRow> {
+export async function insertNote(session: HomeQueryable, about: About, text: string, author: Caller): Promise<NoteRow> {
   // On the clock of the audit events that it is compared with.
   const now = new Date().toISOString();
   const [note] = await session.query<NoteRow>(sql`
@@ -59,6 +58,6 @@ export async function insertNote(session: Queryable, about: About, text: string,
   return note as NoteRow;
 }
 
-export async function deleteNote(session: Queryable, { id }: NoteRow): Promise<void> {
+export async function deleteNote(session: HomeQueryable, { id }: NoteRow): Promise<void> {
   await session.query(sql`DELETE FROM backroom.notes WHERE id = ${id}`);
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../../catalog/model.js';
-import { Database, type Session } from '../../../db/database.js';
+import { Home, type HomeSession } from '../../../db/home.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { executionOf, Gate } from '../../core/access/gate.js';
 import type { AuditEvent } from '../../core/audit/audit-event.js';
@@ -28,7 +28,7 @@ export class NotesService {
   constructor(
     private readonly gate: Gate,
     private readonly reader: Reader,
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly audit: AuditLog,
   ) {}
 
@@ -67,14 +67,14 @@ export class NotesService {
 
   private onRecord<T>(
     request: RequestContext,
-    { resource, key }: About,
-    work: (session: Session, about: About) => Promise<T>,
+    { resource: name, key }: About,
+    work: (session: HomeSession, about: About) => Promise<T>,
   ): Promise<T> {
-    return this.gate.enter(request, async (visit) => {
+    return this.gate.enterResource(request, name, async (visit, resource) => {
       // This refuses whoever may not read the record now, logs the look, and gives the key its one spelling.
-      const record = await this.reader.record(request, resource, key, []);
-      return this.database.transaction('READ WRITE', executionOf(visit, { resource, task: 'notes' }), (session) =>
-        work(session, { resource, key: record.key ?? key }),
+      const record = await this.reader.lookup(visit, resource, key, []);
+      return this.home.transaction('READ WRITE', executionOf(visit, { resource: name, task: 'notes' }), (session) =>
+        work(session, { resource: name, key: record.key }),
       );
     });
   }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Queryable } from '../../../db/database.js';
+import { Home, type HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Problem, quote } from '../../../query/problem.js';
 import type { AuditOrigin } from '../../core/audit/audit-event.js';
@@ -17,7 +17,7 @@ const GROUPS_LOGGED = 50;
 
 /** The person's own account, else one with their email that an administrator has handed over. */
 async function accountOf(
-  transaction: Queryable,
+  transaction: HomeQueryable,
   { issuer, subject, email, unverified }: Person,
 ): Promise<User | undefined> {
   const [own] = await readUsers(transaction, sql`oidc_issuer = ${issuer} AND oidc_subject = ${subject}`);
@@ -29,7 +29,7 @@ async function accountOf(
 @Injectable()
 export class CompanyUsers {
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly sessions: SessionsService,
     private readonly audit: AuditLog,
   ) {}
@@ -38,7 +38,7 @@ export class CompanyUsers {
   signIn(client: Client, person: Person): Promise<IssuedToken | SignInRefusal> {
     const { issuer, subject, email = null, groups } = person;
     const details = { method: 'oidc', issuer, subject };
-    return changeStaff(this.database, async (transaction) => {
+    return changeStaff(this.home, async (transaction) => {
       const outcome = await this.admit(transaction, client, person);
       if (typeof outcome !== 'string') return this.sessions.open(transaction, client, outcome, details);
       const why = { cause: outcome, ...(outcome === 'no_role' && { groups: groups.slice(0, GROUPS_LOGGED) }) };
@@ -50,7 +50,7 @@ export class CompanyUsers {
 
   /** The account loses every way in, and goes to whoever next signs in at the provider with its email. */
   handOver(origin: AuditOrigin, id: string): Promise<User> {
-    return changeStaff(this.database, async (transaction) => {
+    return changeStaff(this.home, async (transaction) => {
       const user = await userWithId(transaction, id);
       if (user.origin === 'code') {
         throw new Problem(409, 'user_read_only', `${quote(user.email)} is declared in code, and changes there.`);
@@ -66,13 +66,13 @@ export class CompanyUsers {
   }
 
   async issuerOf(id: string): Promise<string | undefined> {
-    const [row] = await this.database.query<{ issuer: string | null }>(
+    const [row] = await this.home.query<{ issuer: string | null }>(
       sql`SELECT oidc_issuer AS issuer FROM backroom.users WHERE id = ${id}`,
     );
     return row?.issuer ?? undefined;
   }
 
-  private async admit(transaction: Queryable, client: Client, person: Person): Promise<User | RefusalCause> {
+  private async admit(transaction: HomeQueryable, client: Client, person: Person): Promise<User | RefusalCause> {
     const { issuer, subject, email, role, attributes } = person;
     const known = await accountOf(transaction, person);
     if (known?.disabled) return 'user_disabled';

@@ -4,13 +4,14 @@ import { z } from 'zod';
 import { Problem } from '../../../query/problem.js';
 import { Attempts } from '../../core/identity/attempts.js';
 import { clientOf, setSessionCookie } from '../../core/identity/browser.js';
+import { IdentitySettings } from '../../core/identity/identity-settings.js';
 import { type UserDescription, userSchema } from '../../core/identity/user-schemas.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
-import { Settings } from '../../platform/settings/settings.js';
 import { CompanyUsers } from './company-users.js';
 import { type Flow, keepFlow, newFlow, takeFlow } from './flow.js';
 import { CALLBACK_PATH, OIDC_PATH } from './oidc-options.js';
+import { CompanySignInSettings } from './oidc-settings.js';
 import { Provider } from './provider.js';
 import { SignInRefusal } from './refusal.js';
 
@@ -36,11 +37,12 @@ export class OidcController {
   private readonly provider: Provider | undefined;
 
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: IdentitySettings,
+    { oidc }: CompanySignInSettings,
     private readonly users: CompanyUsers,
     private readonly attempts: Attempts,
   ) {
-    this.provider = settings.oidc && new Provider(settings.oidc);
+    this.provider = oidc && new Provider(oidc);
   }
 
   @Endpoint({ ...VISIT, path: `${OIDC_PATH}/start`, summary: 'Begin a company sign-in', query: startQuery })

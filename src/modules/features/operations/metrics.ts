@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { DataSource } from 'typeorm';
-import { Database } from '../../../db/database.js';
-import { ReplicaRouter } from '../../../db/replica-router.js';
+import { Home } from '../../../db/home.js';
+import type { SegmentHealth } from '../../../segments/health.js';
+import { Segments } from '../../../segments/segments.js';
 import { readMirrorRows } from '../../core/mirrors/mirror-row.js';
-import { poolOf } from '../../platform/database/open-data-source.js';
+import { Reader } from '../../core/reader/reader.js';
+import { jobsHealth } from '../../platform/jobs/jobs-health.js';
 import { Settings } from '../../platform/settings/settings.js';
-import { jobsHealth, type SegmentHealth, segmentHealth } from './backlog.js';
 
 const SECONDS = [0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15];
 const EXECUTION = { timeoutMs: 2000, tags: { task: 'metrics' } };
@@ -27,9 +27,9 @@ export class Metrics {
   });
 
   constructor(
-    private readonly dataSource: DataSource,
-    private readonly database: Database,
-    private readonly readers: ReplicaRouter,
+    private readonly home: Home,
+    private readonly reader: Reader,
+    private readonly segments: Segments,
     private readonly settings: Settings,
   ) {}
 
@@ -44,13 +44,13 @@ export class Metrics {
       });
       for (const [labels, value] of samples) if (value !== null) metric.set(labels, value);
     };
-    const { totalCount, idleCount, waitingCount } = poolOf(this.dataSource);
+    const { open, idle, waiting } = this.home.connections;
     gauge('pool_connections', 'Connections in the pool.', [
-      [{ state: 'busy' }, totalCount - idleCount],
-      [{ state: 'idle' }, idleCount],
+      [{ state: 'busy' }, open - idle],
+      [{ state: 'idle' }, idle],
     ]);
     gauge('pool_size', 'The most connections that the pool opens.', [[{}, this.settings.poolSize]]);
-    gauge('pool_waiting', 'Work that is waiting for a connection.', [[{}, waitingCount]]);
+    gauge('pool_waiting', 'Work that is waiting for a connection.', [[{}, waiting]]);
     gauge('resident_memory_bytes', 'Memory held by the process.', [[{}, process.memoryUsage.rss()]]);
     const reads = new Counter({
       name: 'backroom_reads_total',
@@ -58,13 +58,13 @@ export class Metrics {
       labelNames: ['server'],
       registers: [now],
     });
-    for (const [server, count] of Object.entries(this.readers.served)) reads.inc({ server }, count);
+    for (const [server, count] of Object.entries(this.reader.served)) reads.inc({ server }, count);
 
-    const [segments, jobs, mirrors] = await this.database.transaction(
+    const [segments, jobs, mirrors] = await this.home.transaction(
       'READ ONLY',
       EXECUTION,
       async (session) =>
-        [await segmentHealth(session), await jobsHealth(session), await readMirrorRows(session)] as const,
+        [await this.segments.health(session), await jobsHealth(session), await readMirrorRows(session)] as const,
     );
     const each = (read: (segment: SegmentHealth) => number | null): Sample[] =>
       segments.map((segment) => [{ segment: segment.name, freshness: segment.freshness }, read(segment)]);

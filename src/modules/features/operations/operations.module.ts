@@ -1,11 +1,18 @@
 import { Module } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
+import { ReaderModule } from '../../core/reader/reader.module.js';
+import { SegmentEngineModule } from '../../core/segments/segment-engine.module.js';
+import { PlatformModule } from '../../platform/platform.module.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { Metrics } from './metrics.js';
 import { MetricsController } from './metrics.controller.js';
 import { observeRequests } from './observe-requests.js';
 
-@Module({ controllers: [MetricsController], providers: [Metrics] })
+@Module({
+  imports: [PlatformModule, SegmentEngineModule, ReaderModule],
+  controllers: [MetricsController],
+  providers: [Metrics],
+})
 export class OperationsModule {
   constructor({ httpAdapter }: HttpAdapterHost, metrics: Metrics, settings: Settings) {
     httpAdapter.use(observeRequests(metrics, settings.logRequests));

@@ -1,12 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { allOf, type Operand } from '../../../catalog/resolve/predicate.js';
-import { scopeOf } from '../../../catalog/resolve/rules.js';
 import { attempt, Problem } from '../../../query/problem.js';
-import { encodeKey } from '../../../query/record-key.js';
-import { executionOf, Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
-import { AuditLog } from '../../core/audit/audit-log.js';
-import { isUnreadable, keyCondition, recordNotFound } from '../../core/reader/reader.js';
-import { StoreRouter } from '../../core/reader/store-router.js';
+import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
+import { Reader } from '../../core/reader/reader.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { Membership } from './record-context-schemas.js';
 
@@ -14,8 +9,7 @@ import type { Membership } from './record-context-schemas.js';
 export class MembershipsService {
   constructor(
     private readonly gate: Gate,
-    private readonly store: StoreRouter,
-    private readonly audit: AuditLog,
+    private readonly reader: Reader,
   ) {}
 
   /** The segments that hold the record, of those that the caller can open. A broken one does not hide the others. */
@@ -36,25 +30,22 @@ export class MembershipsService {
   }
 
   private async judge(visit: Visit, name: string, key: string, broken: readonly string[]): Promise<Membership[]> {
-    const { context, segments, request } = visit;
+    const { context, segments } = visit;
     const resource = resourceNamed(name, context);
-    const where = allOf([scopeOf(resource, context), keyCondition(resource, key)]);
+
     const tests = [...segments.directory.rows.values()].flatMap((row) => {
       const isCandidate = row.resource === name && !broken.includes(row.name);
       const when = isCandidate && attempt(() => segments.condition(row.name, resource, context));
       return when ? { when, segment: { name: row.name, label: row.label ?? row.name } } : [];
     });
-    const statuses = await segments.settle();
-    const columns = tests.map(({ when }): Operand => ({ kind: 'cases', hops: [], cases: [{ value: true, when }] }));
-    const execution = { ...executionOf(visit, { resource: name, task: 'segments' }), readsMembers: statuses.size > 0 };
-    const [row] = await this.store
-      .list({ resource, where, order: [], columns, offset: 0, limit: 1 }, execution)
-      .catch((error: unknown) => {
-        throw isUnreadable(error) ? recordNotFound(resource, key) : error;
-      });
-    if (!row) throw recordNotFound(resource, key);
-    this.audit.recordRead(request, { action: 'record.read', resource: name, keys: [encodeKey(row.key)] });
-    const held = tests.filter((_, index) => row.values[index] === true).map(({ segment }) => segment);
+    const passes = await this.reader.lookupTests(
+      visit,
+      resource,
+      key,
+      tests.map(({ when }) => when),
+      'segments',
+    );
+    const held = tests.filter((_, index) => passes[index]).map(({ segment }) => segment);
     return held.sort((a, b) => a.label.localeCompare(b.label, 'en'));
   }
 }

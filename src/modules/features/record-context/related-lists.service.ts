@@ -1,18 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import type { Relation, Resource } from '../../../catalog/model.js';
-import { allOf, through } from '../../../catalog/resolve/predicate.js';
+import { through } from '../../../catalog/resolve/predicate.js';
 import { membersOf } from '../../../catalog/resolve/properties.js';
 import { hopThrough } from '../../../catalog/resolve/rules.js';
+import { decodeKey } from '../../../query/record-key.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
-import { AuditLog } from '../../core/audit/audit-log.js';
-import { auditedList } from '../../core/reader/read-events.js';
-import { keyCondition, Reader } from '../../core/reader/reader.js';
-import { StoreRouter } from '../../core/reader/store-router.js';
-import { linkedFields } from '../../core/writer/editable.js';
+import { keyCondition } from '../../core/reader/planning/record-keys.js';
+import { Reader } from '../../core/reader/reader.js';
+import { linkedFields } from '../../core/writer/values/editable.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { declaredAs, turnedRound } from './inverse.js';
 import type { RelatedList } from './record-context-schemas.js';
-import { holding, leadingTo, naming } from './related-filters.js';
+import { declaredAs, holding, leadingTo, naming, turnedRound } from './related-filters.js';
 
 /** Few enough to leave room, within the limits of a query, for the user's own conditions. */
 const MOST_NAMED = { byValue: 1000, byGroup: 50 };
@@ -23,14 +21,11 @@ export class RelatedListsService {
   constructor(
     private readonly gate: Gate,
     private readonly reader: Reader,
-    private readonly store: StoreRouter,
-    private readonly audit: AuditLog,
   ) {}
 
   list(request: RequestContext, name: string, asked: string): Promise<RelatedList[]> {
-    return this.gate.enter(request, async (visit) => {
-      const key = (await this.reader.record(request, name, asked, [])).key ?? asked;
-      const resource = resourceNamed(name, visit.context);
+    return this.gate.enterResource(request, name, async (visit, resource) => {
+      const { key } = await this.reader.lookup(visit, resource, asked, []);
       const lists: RelatedList[] = [];
       for (const [relation, member] of membersOf(resource, visit.context)) {
         if (member.kind !== 'relation' || member.relation.kind !== 'many') continue;
@@ -43,7 +38,7 @@ export class RelatedListsService {
         // No join crosses from one store to another, so there the values of the link are named.
         if ((resource.external ?? target.external) && from && to) {
           const fields = from.map((field) => [field.name]);
-          const { values } = await this.reader.record(request, name, key, fields);
+          const { values } = await this.reader.lookup(visit, resource, key, fields);
           const held = from.map((field) => values[field.name] ?? null);
           lists.push({ ...list, filter_group: holding(to, held) });
         } else if (inverse) {
@@ -65,16 +60,11 @@ export class RelatedListsService {
   ): Promise<Pick<RelatedList, 'filter_group' | 'complete'>> {
     const owner = resourceNamed(turned.target, visit.context);
     const linked = through([hopThrough(turned, owner, visit.context)], keyCondition(owner, key));
-    const { plan, execution } = await this.reader.prepare(visit, target, { fields: [] });
-    const selection = { resource: target, where: allOf([plan.selection.where, linked]) };
+    const listing = (await this.reader.listing(visit, target, { fields: [] })).narrowed(linked);
     const { byValue, byGroup } = MOST_NAMED;
     const most = target.key.length > 1 ? byGroup : Math.min(byValue, visit.context.limits.values);
-    const list = { ...selection, order: plan.order, columns: [], offset: 0, limit: most + 1 };
-    const rows = await this.store.list(list, execution);
-    const named = rows.slice(0, most);
-    for (const event of auditedList({ ...plan, selection }, list, {}).events(named))
-      this.audit.recordRead(visit.request, event);
-    const keys = named.map((row) => row.key);
+    const rows = await listing.fetch({ limit: most + 1 });
+    const keys = listing.show(rows.slice(0, most), {}).map((record) => decodeKey(record.key ?? '') ?? []);
     return { filter_group: naming(target, keys), complete: rows.length <= most };
   }
 }

@@ -1,6 +1,6 @@
 import type { Field, Relation, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
-import { isRequired, referencesOf, whyFixed } from '../../core/writer/editable.js';
+import { isRequired, referencesOf, whyFixed } from '../../core/writer/values/editable.js';
 import type { FieldDescription, RelationDescription } from './resource-schemas.js';
 
 type FormFacts = Pick<FieldDescription, 'creatable' | 'editable' | 'required' | 'max_length' | 'precision' | 'scale'>;

@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { FALLBACKS } from '../../../query/aggregation.js';
 import { FIELD_TYPES } from '../../../query/operators.js';
 import { queryShape, sortSchema } from '../../../query/schema.js';
-import { FALLBACKS } from '../../core/reader/store-router.js';
+import { segmentMetaSchema } from '../../core/reader/planning/prepare-query.js';
 import { RIGHTS } from '../../core/roles/role.js';
 import { actionSchema } from '../actions/define/action-schemas.js';
 
@@ -60,15 +61,6 @@ export type ResourceDescription = z.infer<typeof resourceSchema>;
 export const recordSchema = z
   .object({ key: z.string().nullable(), values: z.record(z.string(), z.unknown()) })
   .meta({ id: 'Record' });
-
-export const segmentMetaSchema = z.object({
-  name: z.string(),
-  state: z.enum(['building', 'ready', 'failed']),
-  fresh: z.boolean(),
-  as_of: z.iso.datetime().nullable(),
-});
-
-export type SegmentMeta = z.infer<typeof segmentMetaSchema>;
 
 const answeredBy = {
   store: z

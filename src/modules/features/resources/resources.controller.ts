@@ -1,19 +1,21 @@
 import { Body, Controller, Param, Query as QueryParameters, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
+import type { Count } from '../../../query/aggregation.js';
 import type { Query } from '../../../query/ast.js';
 import { commaList } from '../../../query/flat-parameters.js';
 import { querySchema } from '../../../query/schema.js';
-import type { Count } from '../../../stores/query-engine.js';
 import { Gate, readableResources } from '../../core/access/gate.js';
 import { usableRights } from '../../core/access/rights.js';
-import type { PresentedRecord } from '../../core/reader/present.js';
+import type { PresentedRecord } from '../../core/reader/presenting/present.js';
 import { type List, Reader } from '../../core/reader/reader.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
+import { ActionSettings } from '../actions/define/action-settings.js';
 import { describeActions } from '../actions/define/describe-actions.js';
 import { describeResource } from './describe.js';
+import { withLink } from './links.js';
 import {
   countRequestSchema,
   countSchema,
@@ -36,6 +38,7 @@ export class ResourcesController {
     private readonly gate: Gate,
     private readonly reader: Reader,
     private readonly settings: Settings,
+    private readonly actions: ActionSettings,
   ) {}
 
   @Endpoint({
@@ -50,7 +53,7 @@ export class ResourcesController {
       data: readableResources(visit.context).map((resource) => ({
         ...describeResource(resource, visit.context),
         can: usableRights(visit, resource, this.settings.writable),
-        actions: describeActions(visit, resource, this.settings),
+        actions: this.settings.writable ? describeActions(visit, resource, this.actions) : [],
       })),
     }));
   }
@@ -63,8 +66,8 @@ export class ResourcesController {
     body: querySchema,
     response: listSchema,
   })
-  list(@Context() request: RequestContext, @Param('resource') resource: string, @Body() query: Query): Promise<List> {
-    return this.reader.list(request, resource, query);
+  list(@Context() request: RequestContext, @Param('resource') name: string, @Body() query: Query): Promise<List> {
+    return this.gate.enterResource(request, name, (visit, resource) => this.reader.list(visit, resource, query));
   }
 
   @Endpoint({
@@ -75,12 +78,10 @@ export class ResourcesController {
     query: flatParametersSchema,
     response: listSchema,
   })
-  follow(
-    @Context() request: RequestContext,
-    @Param('resource') resource: string,
-    @Req() { url }: Request,
-  ): Promise<List> {
-    return this.reader.follow(request, resource, parametersOf(url));
+  follow(@Context() request: RequestContext, @Param('resource') name: string, @Req() { url }: Request): Promise<List> {
+    return this.gate.enterResource(request, name, (visit, resource) =>
+      withLink(visit, resource, parametersOf(url), (query) => this.reader.list(visit, resource, query)),
+    );
   }
 
   @Endpoint({
@@ -91,12 +92,18 @@ export class ResourcesController {
     query: flatParametersSchema,
     response: z.object({ query: querySchema }),
   })
-  async interpret(
+  interpret(
     @Context() request: RequestContext,
-    @Param('resource') resource: string,
+    @Param('resource') name: string,
     @Req() { url }: Request,
   ): Promise<{ query: Query }> {
-    return { query: await this.reader.interpret(request, resource, parametersOf(url)) };
+    return this.gate.enterResource(request, name, (visit, resource) =>
+      withLink(visit, resource, parametersOf(url), async (query) => {
+        // It is checked as if it were run.
+        await this.reader.listing(visit, resource, query);
+        return { query };
+      }),
+    );
   }
 
   @Endpoint({
@@ -109,10 +116,12 @@ export class ResourcesController {
   })
   count(
     @Context() request: RequestContext,
-    @Param('resource') resource: string,
+    @Param('resource') name: string,
     @Body() { exact, ...query }: z.infer<typeof countRequestSchema>,
   ): Promise<Count> {
-    return this.reader.count(request, resource, query, exact);
+    return this.gate.enterResource(request, name, (visit, resource) =>
+      this.reader.count(visit, resource, query, exact),
+    );
   }
 
   @Endpoint({
@@ -125,10 +134,13 @@ export class ResourcesController {
   })
   record(
     @Context() request: RequestContext,
-    @Param('resource') resource: string,
+    @Param('resource') name: string,
     @Param('key') key: string,
     @QueryParameters() { fields }: z.infer<typeof recordParametersSchema>,
   ): Promise<PresentedRecord> {
-    return this.reader.record(request, resource, key, fields === undefined ? undefined : commaList([fields].flat()));
+    const wanted = fields === undefined ? undefined : commaList([fields].flat());
+    return this.gate.enterResource(request, name, (visit, resource) =>
+      this.reader.lookup(visit, resource, key, wanted),
+    );
   }
 }

@@ -1,13 +1,14 @@
 import { Module } from '@nestjs/common';
-import { MirrorsModule } from '../../core/mirrors/mirrors.module.js';
-import { Reader } from '../../core/reader/reader.js';
-import { ViewsModule } from '../views/views.module.js';
+import { AccessModule } from '../../core/access/access.module.js';
+import { ReaderModule } from '../../core/reader/reader.module.js';
+import { PlatformModule } from '../../platform/platform.module.js';
+import { fromStartup } from '../../platform/settings/startup-objects.js';
+import { ActionSettings } from '../actions/define/action-settings.js';
 import { ResourcesController } from './resources.controller.js';
 
 @Module({
-  imports: [MirrorsModule, ViewsModule],
+  imports: [PlatformModule, AccessModule, ReaderModule],
   controllers: [ResourcesController],
-  providers: [Reader],
-  exports: [Reader, MirrorsModule],
+  providers: [fromStartup(ActionSettings)],
 })
 export class ResourcesModule {}

@@ -1,9 +1,10 @@
 import { Body, Controller, Param } from '@nestjs/common';
 import { z } from 'zod';
 import type { Value } from '../../../query/exact-json.js';
+import { Gate } from '../../core/access/gate.js';
+import { Reader } from '../../core/reader/reader.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
-import { type Reveal, RevealService } from './reveal.service.js';
 
 const revealSchema = z.strictObject({
   field: z.string().min(1),
@@ -12,7 +13,10 @@ const revealSchema = z.strictObject({
 
 @Controller()
 export class RevealController {
-  constructor(private readonly reveals: RevealService) {}
+  constructor(
+    private readonly gate: Gate,
+    private readonly reader: Reader,
+  ) {}
 
   @Endpoint({
     method: 'POST',
@@ -22,12 +26,14 @@ export class RevealController {
     body: revealSchema,
     response: z.object({ value: z.unknown() }),
   })
-  async reveal(
+  reveal(
     @Context() request: RequestContext,
-    @Param('resource') resource: string,
+    @Param('resource') name: string,
     @Param('key') key: string,
-    @Body() reveal: Reveal,
+    @Body() { field, reason }: z.infer<typeof revealSchema>,
   ): Promise<{ value: Value }> {
-    return { value: await this.reveals.reveal(request, resource, key, reveal) };
+    return this.gate.enterResource(request, name, async (visit, resource) => ({
+      value: await this.reader.reveal(visit, resource, key, field, reason),
+    }));
   }
 }

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
-import { ResourcesModule } from '../resources/resources.module.js';
+import { AccessModule } from '../../core/access/access.module.js';
+import { ReaderModule } from '../../core/reader/reader.module.js';
 import { RevealController } from './reveal.controller.js';
-import { RevealService } from './reveal.service.js';
 
-@Module({ imports: [ResourcesModule], controllers: [RevealController], providers: [RevealService] })
+@Module({ imports: [AccessModule, ReaderModule], controllers: [RevealController] })
 export class RevealModule {}

@@ -2,8 +2,9 @@ import { Injectable, Logger, type OnApplicationBootstrap } from '@nestjs/common'
 import { quote } from '../../../query/problem.js';
 import { Gate } from '../../core/access/gate.js';
 import { ADMIN_ROLE } from '../../core/roles/role.js';
-import { Settings } from '../../platform/settings/settings.js';
+import { RoleSettings } from '../../core/roles/role-settings.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
+import { ActionSettings } from '../actions/define/action-settings.js';
 import { faultsInRole } from './check-role.js';
 
 /** Stops the start on a mistake in a role that the options declare. */
@@ -11,11 +12,12 @@ import { faultsInRole } from './check-role.js';
 export class DeclaredRoles implements OnApplicationBootstrap {
   constructor(
     private readonly gate: Gate,
-    private readonly settings: Settings,
+    private readonly settings: RoleSettings,
+    private readonly actionSettings: ActionSettings,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    const { roles, actions } = this.settings;
+    const [{ roles }, { actions }] = [this.settings, this.actionSettings];
     if (roles.length === 0) return;
     const caller = { id: '', email: '', role: ADMIN_ROLE, attributes: {} };
     const request = { caller, requestId: 'start', signal: new AbortController().signal };

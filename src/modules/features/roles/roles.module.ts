@@ -1,7 +1,16 @@
 import { Module } from '@nestjs/common';
+import { AccessModule } from '../../core/access/access.module.js';
+import { AuditLogModule } from '../../core/audit/audit-log.module.js';
+import { PlatformModule } from '../../platform/platform.module.js';
+import { fromStartup } from '../../platform/settings/startup-objects.js';
+import { ActionSettings } from '../actions/define/action-settings.js';
 import { DeclaredRoles } from './declared-roles.js';
 import { RolesController } from './roles.controller.js';
 import { RolesService } from './roles.service.js';
 
-@Module({ controllers: [RolesController], providers: [RolesService, DeclaredRoles] })
+@Module({
+  imports: [PlatformModule, AccessModule, AuditLogModule],
+  controllers: [RolesController],
+  providers: [fromStartup(ActionSettings), RolesService, DeclaredRoles],
+})
 export class RolesModule {}

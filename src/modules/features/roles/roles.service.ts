@@ -1,22 +1,23 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Session } from '../../../db/database.js';
+import { Home, type HomeSession } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { Gate, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import type { Role } from '../../core/roles/role.js';
 import type { RoleChanges, RoleDescription } from '../../core/roles/role-schemas.js';
+import { RoleSettings } from '../../core/roles/role-settings.js';
 import { countUsers, type KnownRole, readRoles, roleNamed, saveRole } from '../../core/roles/role-table.js';
 import { changeStaff } from '../../core/roles/staff-lock.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { Settings } from '../../platform/settings/settings.js';
+import { ActionSettings } from '../actions/define/action-settings.js';
 import { faultsInRole } from './check-role.js';
 
 function describe(
   role: KnownRole,
   users: ReadonlyMap<string, number>,
   { context }: Visit,
-  { actions }: Settings,
+  { actions }: ActionSettings,
 ): RoleDescription {
   const problems = faultsInRole(role, context, actions).map(({ details: { pointer = '' }, message }) => ({
     pointer,
@@ -36,29 +37,27 @@ function editable(name: string, roles: readonly KnownRole[]): Role {
 export class RolesService {
   constructor(
     private readonly gate: Gate,
-    private readonly database: Database,
-    private readonly settings: Settings,
+    private readonly home: Home,
+    private readonly settings: RoleSettings,
+    private readonly actionSettings: ActionSettings,
     private readonly audit: AuditLog,
   ) {}
 
   async names(): Promise<string[]> {
-    return (await readRoles(this.database, this.settings.roles)).map(({ name }) => name);
+    return (await readRoles(this.home, this.settings.roles)).map(({ name }) => name);
   }
 
   async list(request: RequestContext): Promise<RoleDescription[]> {
-    const [roles, users] = await Promise.all([
-      readRoles(this.database, this.settings.roles),
-      countUsers(this.database),
-    ]);
+    const [roles, users] = await Promise.all([readRoles(this.home, this.settings.roles), countUsers(this.home)]);
     return this.gate.enterWithLatestSchema(request, (visit) =>
-      roles.map((role) => describe(role, users, visit, this.settings)),
+      roles.map((role) => describe(role, users, visit, this.actionSettings)),
     );
   }
 
   async show(request: RequestContext, name: string): Promise<RoleDescription> {
-    const role = roleNamed(name, await readRoles(this.database, this.settings.roles));
-    const users = await countUsers(this.database);
-    return this.gate.enterWithLatestSchema(request, (visit) => describe(role, users, visit, this.settings));
+    const role = roleNamed(name, await readRoles(this.home, this.settings.roles));
+    const users = await countUsers(this.home);
+    return this.gate.enterWithLatestSchema(request, (visit) => describe(role, users, visit, this.actionSettings));
   }
 
   async create(request: RequestContext, role: Role): Promise<RoleDescription> {
@@ -99,8 +98,8 @@ export class RolesService {
     });
   }
 
-  private async save(transaction: Session, visit: Visit, role: Role, before?: Role): Promise<void> {
-    const [fault] = faultsInRole(role, visit.context, this.settings.actions);
+  private async save(transaction: HomeSession, visit: Visit, role: Role, before?: Role): Promise<void> {
+    const [fault] = faultsInRole(role, visit.context, this.actionSettings.actions);
     if (fault) throw fault;
     await saveRole(transaction, role);
     const action = before ? 'role.update' : 'role.create';
@@ -109,10 +108,10 @@ export class RolesService {
 
   private change(
     request: RequestContext,
-    work: (transaction: Session, roles: readonly KnownRole[], visit: Visit) => Promise<void>,
+    work: (transaction: HomeSession, roles: readonly KnownRole[], visit: Visit) => Promise<void>,
   ): Promise<void> {
     return this.gate.enterWithLatestSchema(request, (visit) =>
-      changeStaff(this.database, async (transaction) =>
+      changeStaff(this.home, async (transaction) =>
         work(transaction, await readRoles(transaction, this.settings.roles), visit),
       ),
     );

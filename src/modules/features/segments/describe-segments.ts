@@ -10,7 +10,7 @@ import { examine } from '../../../segments/planning/check-definition.js';
 import { stateOf } from '../../../segments/request-segments.js';
 import type { SegmentStatus, Synchronizer } from '../../../segments/synchronizer.js';
 import type { Visit } from '../../core/access/gate.js';
-import { segmentMeta } from '../../core/reader/segment-meta.js';
+import { segmentMeta } from '../../core/reader/planning/prepare-query.js';
 import type { SegmentDescription } from './segment-schemas.js';
 
 /** A rule from the code can be shown when it is made of filters alone. */

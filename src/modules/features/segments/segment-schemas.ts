@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { filterGroupSchema, nameSchema, sortSchema, timeZoneSchema } from '../../../query/schema.js';
-import { segmentMetaSchema } from '../resources/resource-schemas.js';
+import { segmentMetaSchema } from '../../core/reader/planning/prepare-query.js';
 
 const YEAR_SECONDS = 366 * 86_400;
 const freshness = z.enum(['live', 'scheduled', 'per_request']);

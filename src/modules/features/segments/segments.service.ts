@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { freshnessOn } from '../../../catalog/external.js';
-import type { Resource } from '../../../catalog/model.js';
-import { Database } from '../../../db/database.js';
+import type { Caller, Resource } from '../../../catalog/model.js';
+import { Home } from '../../../db/home.js';
 import { sortsOf } from '../../../query/ast.js';
 import { Problem } from '../../../query/problem.js';
 import { audienceOf } from '../../../segments/definitions/audience.js';
@@ -11,8 +11,8 @@ import { readProgress } from '../../../segments/definitions/segment-table.js';
 import { type Author, Segments } from '../../../segments/segments.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
+import { ADMIN_ROLE } from '../../core/roles/role.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { asRemover } from '../lists/list-rights.js';
 import { describeSegment } from './describe-segments.js';
 import type { NewSegment, SegmentChanges, SegmentDescription } from './segment-schemas.js';
 
@@ -73,7 +73,7 @@ export class SegmentsService {
   constructor(
     private readonly gate: Gate,
     private readonly segments: Segments,
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly audit: AuditLog,
   ) {}
 
@@ -165,11 +165,22 @@ export class SegmentsService {
 
   private async describe(visit: Visit, rows: readonly SegmentRow[]): Promise<SegmentDescription[]> {
     const progress = await readProgress(
-      this.database,
+      this.home,
       rows.map(({ id }) => id),
     );
     return Promise.all(
       rows.map((row) => describeSegment(visit, this.segments.synchronizer, row, progress.get(row.id))),
     );
   }
+}
+
+/** An administrator may delete any segment, and anyone else the lists that they brought. */
+export async function asRemover(caller: Caller, row: SegmentRow, remove: () => Promise<void>): Promise<void> {
+  if (caller.role === ADMIN_ROLE) return remove();
+  if (row.list?.author_id !== caller.id) throw new Problem(403, 'forbidden', 'Only an administrator may do this.');
+  await remove().catch((error: unknown) => {
+    // The segments that use it may be hidden from the caller.
+    if (!(error instanceof Problem) || error.code !== 'segment_in_use') throw error;
+    throw new Problem(409, error.code, 'Another segment is built on this one.', { hint: 'Ask an administrator.' });
+  });
 }

@@ -4,12 +4,13 @@ import { z } from 'zod';
 import { clientOf, refuseCrossSite, setSessionCookie } from '../../core/identity/browser.js';
 import { passwordSchema } from '../../core/identity/credentials.js';
 import { SignedIn } from '../../core/identity/endpoint.guard.js';
+import { IdentitySettings } from '../../core/identity/identity-settings.js';
 import { SessionsService } from '../../core/identity/sessions.service.js';
 import type { Credential } from '../../core/identity/tokens.service.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
-import { Settings } from '../../platform/settings/settings.js';
 import { CompanyUsers } from '../oidc/company-users.js';
+import { CompanySignInSettings } from '../oidc/oidc-settings.js';
 
 const signIn = z.strictObject({ email: z.string().max(254), password: z.string().max(1024) });
 const opened = z.object({ expires_at: z.iso.datetime() });
@@ -32,7 +33,8 @@ const DONE = { access: 'user', status: 204 } as const;
 export class AuthController {
   constructor(
     private readonly sessions: SessionsService,
-    private readonly settings: Settings,
+    private readonly settings: IdentitySettings,
+    private readonly companySettings: CompanySignInSettings,
     private readonly company: CompanyUsers,
   ) {}
 
@@ -70,7 +72,7 @@ export class AuthController {
 
   @Endpoint({ method: 'GET', path: '/api/auth/me', summary: 'Show who is signed in', access: 'user', response: me })
   async me(@SignedIn() { caller, kind, tokenId }: Credential): Promise<z.infer<typeof me>> {
-    const issuer = this.settings.oidc && (await this.company.issuerOf(caller.id));
+    const issuer = this.companySettings.oidc && (await this.company.issuerOf(caller.id));
     return { ...caller, credential: kind, token_id: tokenId ?? null, ...(issuer && { issuer }) };
   }
 

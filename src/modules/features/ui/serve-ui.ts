@@ -1,10 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { extname } from 'node:path';
 import type { Request, RequestHandler, Response } from 'express';
+import type { IdentitySettings } from '../../core/identity/identity-settings.js';
 import { sendProblem } from '../../platform/http/send-problem.js';
 import { ASSETS, isForUi } from '../../platform/http/ui-paths.js';
-import type { Settings } from '../../platform/settings/settings.js';
+import type { CompanySignInSettings } from '../oidc/oidc-settings.js';
 import { readAsset, readShell } from './built-files.js';
+
+/** The ways to sign in, which the sign-in screen must know before it can ask anything. */
+type SignInMethods = Pick<IdentitySettings, 'identify' | 'passwordSignIn'> & Pick<CompanySignInSettings, 'oidc'>;
 
 function policy(nonce: string): string {
   return [
@@ -23,7 +27,7 @@ function policy(nonce: string): string {
  * Spares a first visit the request, and the 401, that would tell it so. A link from another site brings no cookie,
  * and nor may a typed address that has been redirected through the provider.
  */
-function isStranger({ headers }: Request, { identify, oidc }: Settings): boolean {
+function isStranger({ headers }: Request, { identify, oidc }: SignInMethods): boolean {
   const isDirect = ['none', 'same-origin'].includes(headers['sec-fetch-site'] ?? '');
   return isDirect && !identify && !oidc && headers.cookie === undefined && headers.authorization === undefined;
 }
@@ -31,7 +35,7 @@ function isStranger({ headers }: Request, { identify, oidc }: Settings): boolean
 const escaped = (text: string): string =>
   text.replace(/[^\w/.%+=-]/gu, (character) => `&#${character.codePointAt(0) ?? 0};`);
 
-async function sendShell(request: Request, response: Response, settings: Settings): Promise<void> {
+async function sendShell(request: Request, response: Response, settings: SignInMethods): Promise<void> {
   const nonce = randomBytes(16).toString('base64');
   const served = {
     base: request.baseUrl,
@@ -59,7 +63,7 @@ async function sendAsset(request: Request, response: Response): Promise<void> {
 }
 
 /** Needs no sign-in: the files hold no data, and are the same for everyone. */
-export function serveUi(settings: Settings): RequestHandler {
+export function serveUi(settings: SignInMethods): RequestHandler {
   return (request, response, next) => {
     const fail = (error: unknown): void => sendProblem(response, error);
     if (!isForUi(request)) next();

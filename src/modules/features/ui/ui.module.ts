@@ -1,17 +1,22 @@
 import { Module, type NestModule } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { Express } from 'express';
-import { Settings } from '../../platform/settings/settings.js';
+import { IdentitySettings } from '../../core/identity/identity-settings.js';
+import { IdentityModule } from '../../core/identity/identity.module.js';
+import { CompanySignInSettings } from '../oidc/oidc-settings.js';
+import { OidcModule } from '../oidc/oidc.module.js';
 import { serveUi } from './serve-ui.js';
 
-@Module({})
+@Module({ imports: [IdentityModule, OidcModule] })
 export class UiModule implements NestModule {
   constructor(
     private readonly host: HttpAdapterHost,
-    private readonly settings: Settings,
+    private readonly identity: IdentitySettings,
+    private readonly company: CompanySignInSettings,
   ) {}
 
   configure(): void {
-    this.host.httpAdapter.getInstance<Express>().use(serveUi(this.settings));
+    const { identify, passwordSignIn } = this.identity;
+    this.host.httpAdapter.getInstance<Express>().use(serveUi({ identify, passwordSignIn, oidc: this.company.oidc }));
   }
 }

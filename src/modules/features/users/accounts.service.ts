@@ -1,16 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
-import { Database, type Queryable } from '../../../db/database.js';
+import { Home, type HomeQueryable } from '../../../db/home.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { checkNewPassword } from '../../core/identity/credentials.js';
+import { IdentitySettings } from '../../core/identity/identity-settings.js';
 import { hashPassword } from '../../core/identity/passwords.js';
 import type { NewUser, UserChanges, UserDescription } from '../../core/identity/user-schemas.js';
 import { readUsers, UserTable, userWithId } from '../../core/identity/user-table.js';
+import { RoleSettings } from '../../core/roles/role-settings.js';
 import { readRoles, roleNamed } from '../../core/roles/role-table.js';
 import { changeStaff } from '../../core/roles/staff-lock.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { Settings } from '../../platform/settings/settings.js';
 
 const SOURCES: Partial<Record<UserDescription['origin'], string>> = {
   code: 'is declared in code',
@@ -29,22 +30,23 @@ function readOnly({ email, origin }: UserDescription, pointer?: string): Problem
 @Injectable()
 export class AccountsService {
   constructor(
-    private readonly database: Database,
-    private readonly settings: Settings,
+    private readonly home: Home,
+    private readonly settings: IdentitySettings,
+    private readonly declared: RoleSettings,
     private readonly audit: AuditLog,
   ) {}
 
   list(): Promise<UserDescription[]> {
-    return readUsers(this.database);
+    return readUsers(this.home);
   }
 
   show(id: string): Promise<UserDescription> {
-    return userWithId(this.database, id);
+    return userWithId(this.home, id);
   }
 
   async create(request: RequestContext, { password, ...fields }: NewUser): Promise<UserDescription> {
     const passwordHash = await this.hash(password);
-    return changeStaff(this.database, async (transaction) => {
+    return changeStaff(this.home, async (transaction) => {
       await this.checkRole(transaction, fields.role);
       return new UserTable(transaction, this.audit, request).insert({ ...fields, passwordHash });
     });
@@ -52,7 +54,7 @@ export class AccountsService {
 
   async update(request: RequestContext, id: string, { password, ...fields }: UserChanges): Promise<UserDescription> {
     const passwordHash = await this.hash(password);
-    return changeStaff(this.database, async (transaction) => {
+    return changeStaff(this.home, async (transaction) => {
       const user = await userWithId(transaction, id);
       const changed = (['email', 'role', 'attributes'] as const).filter(
         (key) => fields[key] !== undefined && !isDeepStrictEqual(fields[key], user[key]),
@@ -66,15 +68,15 @@ export class AccountsService {
   }
 
   remove(request: RequestContext, id: string): Promise<void> {
-    return changeStaff(this.database, async (transaction) => {
+    return changeStaff(this.home, async (transaction) => {
       const user = await userWithId(transaction, id);
       if (user.origin === 'code') throw readOnly(user);
       await new UserTable(transaction, this.audit, request).delete(user);
     });
   }
 
-  private async checkRole(transaction: Queryable, name: string): Promise<void> {
-    roleNamed(name, await readRoles(transaction, this.settings.roles), '/role');
+  private async checkRole(transaction: HomeQueryable, name: string): Promise<void> {
+    roleNamed(name, await readRoles(transaction, this.declared.roles), '/role');
   }
 
   private async hash(password: string | undefined): Promise<string | undefined> {

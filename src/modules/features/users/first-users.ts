@@ -1,13 +1,15 @@
 import { Injectable, Logger, type OnApplicationBootstrap } from '@nestjs/common';
-import { Database, type Queryable } from '../../../db/database.js';
+import { Home, type HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { canonicalEmail } from '../../core/identity/credentials.js';
+import { IdentitySettings } from '../../core/identity/identity-settings.js';
 import { hashPassword, randomPassword } from '../../core/identity/passwords.js';
 import type { UserDescription } from '../../core/identity/user-schemas.js';
 import { readUsers, UserTable } from '../../core/identity/user-table.js';
 import { ADMIN_ROLE } from '../../core/roles/role.js';
+import { RoleSettings } from '../../core/roles/role-settings.js';
 import { readRoles, roleNamed } from '../../core/roles/role-table.js';
 import { changeStaff } from '../../core/roles/staff-lock.js';
 import { Settings } from '../../platform/settings/settings.js';
@@ -17,15 +19,17 @@ import { StartupError } from '../../platform/settings/startup-error.js';
 @Injectable()
 export class FirstUsers implements OnApplicationBootstrap {
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly settings: Settings,
+    private readonly identity: IdentitySettings,
+    private readonly declared: RoleSettings,
     private readonly audit: AuditLog,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    const { admin } = this.settings;
+    const { admin } = this.identity;
     const password = admin.password ?? randomPassword();
-    const made = await changeStaff(this.database, async (transaction) => {
+    const made = await changeStaff(this.home, async (transaction) => {
       const table = new UserTable(transaction, this.audit, {});
       const isFirst = (await transaction.query(sql`SELECT FROM backroom.users LIMIT 1`)).length === 0;
       const first = isFirst
@@ -43,8 +47,8 @@ export class FirstUsers implements OnApplicationBootstrap {
     }
   }
 
-  private async adoptDeclared(transaction: Queryable, table: UserTable): Promise<void> {
-    const { users, roles: declared, jobs } = this.settings;
+  private async adoptDeclared(transaction: HomeQueryable, table: UserTable): Promise<void> {
+    const [{ users }, { roles: declared }, { jobs }] = [this.identity, this.declared, this.settings];
     const roles = await readRoles(transaction, declared);
     const known = new Map((await readUsers(transaction)).map((user) => [user.email, user]));
     const passwords = await Promise.all(
@@ -66,7 +70,7 @@ export class FirstUsers implements OnApplicationBootstrap {
 }
 
 /** A user who has left the options is disabled, and is the administrators' to delete. */
-async function retire(transaction: Queryable, table: UserTable, user: UserDescription): Promise<void> {
+async function retire(transaction: HomeQueryable, table: UserTable, user: UserDescription): Promise<void> {
   await transaction.query(sql`SAVEPOINT retire`);
   try {
     await table.update(user, { origin: 'api', disabled: true });

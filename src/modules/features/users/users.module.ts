@@ -1,7 +1,15 @@
 import { Module } from '@nestjs/common';
+import { AccessModule } from '../../core/access/access.module.js';
+import { AuditLogModule } from '../../core/audit/audit-log.module.js';
+import { IdentityModule } from '../../core/identity/identity.module.js';
+import { PlatformModule } from '../../platform/platform.module.js';
 import { AccountsService } from './accounts.service.js';
 import { FirstUsers } from './first-users.js';
 import { UsersController } from './users.controller.js';
 
-@Module({ controllers: [UsersController], providers: [AccountsService, FirstUsers] })
+@Module({
+  imports: [PlatformModule, AccessModule, AuditLogModule, IdentityModule],
+  controllers: [UsersController],
+  providers: [AccountsService, FirstUsers],
+})
 export class UsersModule {}

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller, Resource } from '../../../catalog/model.js';
-import { Database, type Queryable } from '../../../db/database.js';
+import { Home, type HomeQueryable } from '../../../db/home.js';
 import { raw, sql } from '../../../db/sql.js';
 import { type Query, type Sort, sortsOf } from '../../../query/ast.js';
 import { quote } from '../../../query/problem.js';
@@ -30,31 +30,31 @@ const IN_USE = raw(`(owner_id IS NOT NULL OR shared_with <> '{}')`);
 /** The rows of `backroom.views`. */
 @Injectable()
 export class ViewTable {
-  constructor(private readonly database: Database) {}
+  constructor(private readonly home: Home) {}
 
   all(): Promise<View[]> {
-    return this.database.query<View>(sql`${VIEWS} ORDER BY resource, name, v.id`);
+    return this.home.query<View>(sql`${VIEWS} ORDER BY resource, name, v.id`);
   }
 
   inUse(): Promise<View[]> {
-    return this.database.query<View>(sql`${VIEWS} WHERE ${IN_USE} ORDER BY resource, name, v.id`);
+    return this.home.query<View>(sql`${VIEWS} WHERE ${IN_USE} ORDER BY resource, name, v.id`);
   }
 
   offered(caller: Caller): Promise<View[]> {
-    return this.database.query<View>(sql`${VIEWS} WHERE ${offeredTo(caller)} ORDER BY resource, name, v.id`);
+    return this.home.query<View>(sql`${VIEWS} WHERE ${offeredTo(caller)} ORDER BY resource, name, v.id`);
   }
 
   async byId(id: string, caller: Caller): Promise<View | undefined> {
-    return (await this.database.query<View>(sql`${VIEWS} WHERE v.id::text = ${id} AND ${offeredTo(caller)}`))[0];
+    return (await this.home.query<View>(sql`${VIEWS} WHERE v.id::text = ${id} AND ${offeredTo(caller)}`))[0];
   }
 
   /** Private ones too. */
   async anyById(id: string): Promise<View | undefined> {
-    return (await this.database.query<View>(sql`${VIEWS} WHERE v.id::text = ${id}`))[0];
+    return (await this.home.query<View>(sql`${VIEWS} WHERE v.id::text = ${id}`))[0];
   }
 
   /** Holds the row until the transaction ends, so that a change undoes no other that was made at the same moment. */
-  async lock(transaction: Queryable, id: string, caller: Caller): Promise<View | undefined> {
+  async lock(transaction: HomeQueryable, id: string, caller: Caller): Promise<View | undefined> {
     const [view] = await transaction.query<View>(
       sql`${VIEWS} WHERE v.id::text = ${id} AND ${offeredTo(caller)} FOR UPDATE OF v`,
     );
@@ -63,14 +63,14 @@ export class ViewTable {
 
   /** By id, or else by name. Among views of one name the caller's own comes first, then the oldest. */
   async find(idOrName: string, resource: Resource, caller: Caller): Promise<View | undefined> {
-    const [view] = await this.database.query<View>(sql`
+    const [view] = await this.home.query<View>(sql`
       ${VIEWS} WHERE resource = ${resource.name} AND (v.id::text = ${idOrName} OR name = ${idOrName}) AND ${offeredTo(caller)}
       ORDER BY v.id::text = ${idOrName} DESC, (owner_id::text = ${caller.id}) IS TRUE DESC, v.created_at LIMIT 1`);
     return view;
   }
 
   async save(
-    transaction: Queryable,
+    transaction: HomeQueryable,
     id: string,
     { name, resource, query, shared_with }: ViewFields,
     ownerId: string | null,
@@ -86,12 +86,12 @@ export class ViewTable {
       .catch(refuseTakenName(`There is a view ${quote(name)} of ${quote(resource)} already.`));
   }
 
-  async delete(transaction: Queryable, id: string): Promise<void> {
+  async delete(transaction: HomeQueryable, id: string): Promise<void> {
     await transaction.query(sql`DELETE FROM backroom.views WHERE id = ${id}`);
   }
 
   /** The sorts that views list a segment by: those of shared views first, then the oldest. */
-  async sortsOn(transaction: Queryable, segment: string): Promise<(readonly Sort[])[]> {
+  async sortsOn(transaction: HomeQueryable, segment: string): Promise<(readonly Sort[])[]> {
     // Changes to views take turns from here to their commit, or each would miss the sort that the other adds.
     await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.view_sorts', 0))`);
     const views = await transaction.query<Pick<View, 'query'>>(sql`

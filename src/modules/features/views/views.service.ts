@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Database, type Queryable } from '../../../db/database.js';
+import { Home, type HomeQueryable } from '../../../db/home.js';
 import { type FilterGroup, type Query, SELF } from '../../../query/ast.js';
 import { setViewSorts } from '../../../segments/definitions/segment-table.js';
 import { executionOf, Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { resolveQuery } from '../../core/reader/plan-query.js';
-import { brokenView, readView, unknownView } from '../../core/reader/saved-queries.js';
+import { resolveQuery } from '../../core/reader/planning/plan-query.js';
+import { brokenView, readView, unknownView } from '../../core/reader/planning/saved-queries.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { SegmentDescription } from '../segments/segment-schemas.js';
 import { SegmentsService } from '../segments/segments.service.js';
@@ -39,7 +39,7 @@ export class ViewsService {
     private readonly gate: Gate,
     private readonly table: ViewTable,
     private readonly segments: SegmentsService,
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly audit: AuditLog,
   ) {}
 
@@ -98,15 +98,15 @@ export class ViewsService {
 
   private transaction(
     request: RequestContext,
-    work: (transaction: Queryable, visit: Visit) => Promise<void>,
+    work: (transaction: HomeQueryable, visit: Visit) => Promise<void>,
   ): Promise<void> {
     return this.gate.enter(request, (visit) => {
       const execution = executionOf(visit, { task: 'define' });
-      return this.database.transaction('READ WRITE', execution, (transaction) => work(transaction, visit));
+      return this.home.transaction('READ WRITE', execution, (transaction) => work(transaction, visit));
     });
   }
 
-  private async lockToEdit(transaction: Queryable, visit: Visit, id: string): Promise<View> {
+  private async lockToEdit(transaction: HomeQueryable, visit: Visit, id: string): Promise<View> {
     const view = await this.table.lock(transaction, id, visit.request.caller);
     const seen = view && describe(view, visit);
     if (!view || !seen) throw unknownView(id, 404);
@@ -115,7 +115,7 @@ export class ViewsService {
   }
 
   private async save(
-    transaction: Queryable,
+    transaction: HomeQueryable,
     visit: Visit,
     id: string,
     fields: ViewFields,
@@ -131,7 +131,7 @@ export class ViewsService {
 
   /** Tells the audit log of a change, and the view's segment too, whose member table carries the sorts of its views. */
   private async announce(
-    transaction: Queryable,
+    transaction: HomeQueryable,
     request: RequestContext,
     id: string,
     versions: readonly [before: ViewFields | undefined, after?: ViewFields],

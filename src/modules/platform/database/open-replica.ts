@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import pg from 'pg';
-import { Database } from '../../../db/database.js';
+import { Database, type OnSource } from '../../../db/database.js';
 
 /** Short, because the primary can answer instead. */
 const CONNECT_TIMEOUT_MS = 500;
@@ -12,7 +12,7 @@ export function openReplica({
 }: {
   replicaUrl?: string;
   poolSize?: number;
-}): Database | undefined {
+}): Database<OnSource> | undefined {
   if (replicaUrl === undefined) return undefined;
   const pool = new pg.Pool({
     connectionString: replicaUrl,

@@ -1,6 +1,7 @@
 import { Logger } from '@nestjs/common';
 import type pg from 'pg';
 import type { DataSource, DataSourceOptions } from 'typeorm';
+import { SCHEMA } from '../../../db/home.js';
 import { MIGRATIONS } from '../migrations/index.js';
 import { StartupError } from '../settings/startup-error.js';
 import { ENTITIES } from './entities.js';
@@ -12,8 +13,6 @@ export interface ConnectionOptions {
   readonly dataSource?: DataSource;
   readonly poolSize?: number;
 }
-
-export const SCHEMA = 'backroom';
 
 /** Also how long a request waits for a free connection. */
 const CONNECT_TIMEOUT_MS = 5000;

@@ -1,9 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
+import { Home } from '../../../db/home.js';
 import { Problem } from '../../../query/problem.js';
 import { logOutage } from '../logs/outage-log.js';
 import { Settings } from '../settings/settings.js';
-import { poolOf } from './open-data-source.js';
 
 /** A burst drains in less. */
 const WAIT_MS = 1000;
@@ -17,16 +16,16 @@ export class Overload {
   private crowdedSince: number | undefined;
 
   constructor(
-    private readonly dataSource: DataSource,
+    private readonly home: Home,
     private readonly settings: Settings,
   ) {}
 
   admit(requestId: string): void {
-    const { waitingCount } = poolOf(this.dataSource);
+    const { waiting } = this.home.connections;
     const now = performance.now();
-    this.crowdedSince = waitingCount > this.settings.poolSize ? (this.crowdedSince ?? now) : undefined;
+    this.crowdedSince = waiting > this.settings.poolSize ? (this.crowdedSince ?? now) : undefined;
     if (now - (this.crowdedSince ?? now) < WAIT_MS) return;
-    logOutage(`Request ${requestId}`, new Error(`Overloaded: ${waitingCount} are waiting for a connection.`));
+    logOutage(`Request ${requestId}`, new Error(`Overloaded: ${waiting} are waiting for a connection.`));
     throw new Problem(503, 'database_unavailable', 'Backroom has more requests than it can serve. Try again shortly.');
   }
 }

@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
 import { z } from 'zod';
-import { Database } from '../../../db/database.js';
+import { Home } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Endpoint } from '../http/endpoint.js';
 import { AttachedServices, SERVICE_STATES } from './attached-services.js';
@@ -17,7 +17,7 @@ type Health = z.infer<typeof response>;
 @Controller()
 export class HealthController {
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly attached: AttachedServices,
   ) {}
 
@@ -28,7 +28,7 @@ export class HealthController {
 
   @Endpoint({ method: 'GET', path: '/health/ready', summary: 'Check the database', access: 'public', response })
   async ready(): Promise<Health> {
-    await this.database.query(sql`SELECT 1`);
+    await this.home.query(sql`SELECT 1`);
     return { status: 'ok', services: this.attached.states() };
   }
 }

@@ -1,53 +1,78 @@
-import { Problem } from '../../../query/problem.js';
+import type { Problem } from '../../../query/problem.js';
 import type { RequestContext } from './request-context.js';
 
-interface Line {
+interface Queue {
   running: number;
   readonly waiting: Set<() => void>;
 }
 
-const MOST_WAITING = 200;
+export interface Concurrency {
+  /** The most at once for one user. By default, no limit. */
+  readonly perUser?: number;
+  /** The most at once for all users together. By default, no limit. */
+  readonly total?: number;
+  /** How long a request waits for a place under each limit. */
+  readonly waitMs: number;
+  /** What a request gets when it has waited that long, or too many are waiting. */
+  readonly refusal: () => Problem;
+}
 
-/** Lets each user have only a few requests at work at once, so that nobody can take the whole pool. The rest wait. */
-export class FairShare {
-  private readonly lines = new Map<string, Line>();
+const MOST_WAITING = 200;
+const EVERYONE = Symbol('everyone');
+
+/** Lets only a few requests at some work at once, so that nobody can take the whole pool. The rest wait, in order. */
+export class ConcurrencyLimiter {
+  private readonly queues = new Map<string | typeof EVERYONE, Queue>();
   private readonly admitted = new WeakSet<RequestContext>();
 
-  constructor(
-    private readonly perUser: number,
-    private readonly waitMs: number,
-  ) {}
+  constructor(private readonly concurrency: Concurrency) {}
 
-  async run<T>(request: RequestContext, work: () => Promise<T>): Promise<T> {
+  run<T>(request: RequestContext, work: () => Promise<T>): Promise<T> {
     // Work within work has its place already, and must not wait for itself.
     if (this.admitted.has(request)) return work();
-    const { id } = request.caller;
-    const line = this.lines.get(id) ?? { running: 0, waiting: new Set() };
-    this.lines.set(id, line);
-    if (line.running < this.perUser) line.running++;
-    else await this.wait(line, request.signal);
-    this.admitted.add(request);
+    const { perUser, total } = this.concurrency;
+    const admit = async (): Promise<T> => {
+      this.admitted.add(request);
+      try {
+        return await work();
+      } finally {
+        this.admitted.delete(request);
+      }
+    };
+    // The user's own limit comes first, so that one user cannot fill the queue that all share.
+    return this.within(request.caller.id, perUser, request.signal, () =>
+      this.within(EVERYONE, total, request.signal, admit),
+    );
+  }
+
+  private async within<T>(
+    name: string | typeof EVERYONE,
+    most: number | undefined,
+    signal: AbortSignal,
+    work: () => Promise<T>,
+  ): Promise<T> {
+    if (most === undefined) return work();
+    const queue = this.queues.get(name) ?? { running: 0, waiting: new Set() };
+    this.queues.set(name, queue);
+    if (queue.running < most) queue.running++;
+    else await this.wait(queue, signal);
     try {
       return await work();
     } finally {
-      this.admitted.delete(request);
-      const [next] = line.waiting;
+      const [next] = queue.waiting;
       if (next) next();
-      else if (--line.running === 0) this.lines.delete(id);
+      else if (--queue.running === 0) this.queues.delete(name);
     }
   }
 
   /** Resolves when a request that ends hands its place over. */
-  private wait(line: Line, signal: AbortSignal): Promise<void> {
-    const refusal = (): Problem =>
-      new Problem(429, 'too_many_requests', `You have ${this.perUser} queries running, and more waiting for them.`, {
-        hint: 'Let them finish, then try again.',
-      });
-    if (line.waiting.size >= MOST_WAITING) throw refusal();
+  private wait(queue: Queue, signal: AbortSignal): Promise<void> {
+    const { waitMs, refusal } = this.concurrency;
+    if (queue.waiting.size >= MOST_WAITING) throw refusal();
     signal.throwIfAborted();
     return new Promise((resolve, reject) => {
       const leave = (settle: () => void) => (): void => {
-        line.waiting.delete(admit);
+        queue.waiting.delete(admit);
         clearTimeout(timer);
         signal.removeEventListener('abort', abandon);
         settle();
@@ -56,10 +81,10 @@ export class FairShare {
       const abandon = leave(() => reject(signal.reason as Error));
       const timer = setTimeout(
         leave(() => reject(refusal())),
-        this.waitMs,
+        waitMs,
       );
       signal.addEventListener('abort', abandon);
-      line.waiting.add(admit);
+      queue.waiting.add(admit);
     });
   }
 }

@@ -1,8 +1,7 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
 import { Logger, NotFoundException } from '@nestjs/common';
 import { z } from 'zod';
-import { framesOf, isUnavailable } from '../../../db/connection-errors.js';
-import { describeError } from '../../../db/errors.js';
+import { describeError, framesOf, isUnavailable } from '../../../db/errors.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { logOutage } from '../logs/outage-log.js';
 import { exchangeOf } from './exchange.js';

@@ -2,22 +2,35 @@ import { setMaxListeners } from 'node:events';
 import { Injectable, Logger, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import type { TaskList } from 'graphile-worker';
 import { DataSource } from 'typeorm';
-import { framesOf, isUnavailable } from '../../../db/connection-errors.js';
-import { Database } from '../../../db/database.js';
-import { describeError } from '../../../db/errors.js';
+import { describeError, framesOf, isUnavailable } from '../../../db/errors.js';
+import { Home } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { poolOf } from '../database/open-data-source.js';
 import { logOutage } from '../logs/outage-log.js';
 import { Settings } from '../settings/settings.js';
-import type { JobOptions, JobQueue, TaskOptions } from './job-queue.js';
 import { LONG_FLAG } from './long-task-cap.js';
 import { Workers } from './workers.js';
 
+export interface JobOptions {
+  /** A waiting job with the same key is replaced. A running one, dead or alive, is not waited for. */
+  readonly key?: string;
+  readonly delayMs?: number;
+}
+
+export interface TaskOptions {
+  /** Long tasks share a few of the workers, so that short ones never wait behind them. */
+  readonly long?: boolean;
+}
+
 const UPKEEP = 'jobs_upkeep';
 
-/** The job queue, on graphile-worker. */
+/**
+ * Work shared among instances, on graphile-worker. A job is only a nudge: what is left to do is kept in our own tables,
+ * and a repeating task finds it again, so a job that dies with its worker loses nothing. Tasks are defined before
+ * start-up ends. Their `signal` aborts on shutdown.
+ */
 @Injectable()
-export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
+export class Jobs implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly logger = new Logger('Backroom');
   private readonly tasks: TaskList = {};
   private readonly long = new Set<string>();
@@ -28,7 +41,7 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
 
   constructor(
     private readonly dataSource: DataSource,
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly settings: Settings,
   ) {
     // Every statement of every running job listens to it.
@@ -57,6 +70,7 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
     };
   }
 
+  /** Runs on one of the instances about every `seconds`, even after a worker is killed. Runs may overlap. */
   repeat(task: string, seconds: number, run: (signal: AbortSignal) => Promise<void>): void {
     let running = false;
     this.define(task, async (_, signal) => {
@@ -97,7 +111,7 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
     mode: 'replace' | 'preserve_run_at',
   ): Promise<void> {
     if (!(task in this.tasks)) throw new Error(`The task ${task} is not defined.`);
-    await this.database.query(sql`
+    await this.home.query(sql`
       SELECT FROM backroom.add_job(
         ${task}, ${JSON.stringify(payload)}::json, run_at => now() + ${delayMs} * interval '1 millisecond',
         max_attempts => 1, job_key => ${key ?? null}, job_key_mode => ${mode},
@@ -108,7 +122,7 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
   private async upkeep(): Promise<void> {
     for (const task of this.repeating) await this.enqueue(task, {}, { key: task }, 'preserve_run_at');
     // complete_jobs spares a job whose lock has not yet expired.
-    await this.database.query(sql`
+    await this.home.query(sql`
       SELECT FROM backroom.complete_jobs(ARRAY(SELECT id FROM backroom.jobs WHERE attempts >= max_attempts))`);
   }
 }

@@ -4,7 +4,7 @@ import { Logger } from '@nestjs/common';
 import { Logger as QueueLogger, run, runMigrations, type RunnerOptions, type WorkerEvents } from 'graphile-worker';
 import type pg from 'pg';
 import { describeError } from '../../../db/errors.js';
-import { SCHEMA } from '../database/ormconfig.js';
+import { SCHEMA } from '../../../db/home.js';
 import { longTaskCap } from './long-task-cap.js';
 
 const WORKERS = 4;

@@ -1,51 +1,88 @@
+import express from 'express';
 import type { DataSource } from 'typeorm';
-import type { ResourceDefinition } from '../../../catalog/define/definition.js';
+import { z } from 'zod';
 import { DEFAULT_LIMITS, type Limits } from '../../../query/limits.js';
-import {
-  type DeclaredUser,
-  DEFAULT_SIGN_IN,
-  type Identify,
-  type SignInSettings,
-} from '../../core/identity/sign-in-options.js';
-import type { Role } from '../../core/roles/role.js';
-import type { ActionDefinition } from '../../features/actions/define/definition.js';
-import type { Dashboard } from '../../features/charts/dashboards/chart.js';
-import { type OidcSettings, oidcSettings } from '../../features/oidc/oidc-settings.js';
-import { type BackroomOptions, checkOptions, readVariable } from '../../options.js';
+import { booleanVariable, isObject, numbersLike, variableReader, withDefaults } from './option-schema.js';
 import { StartupError } from './startup-error.js';
 
-/** The options, checked, with the environment and the defaults filled in. */
+export interface PlatformOptions {
+  /** Where a host application serves Backroom. Default `/backroom`. */
+  readonly path?: string;
+  /** The application's data source, or its name in `@nestjs/typeorm`. Its entities become resources. */
+  readonly dataSource?: DataSource | string;
+  /** Where Backroom connects. By default where the data source does, else `DATABASE_URL`. */
+  readonly databaseUrl?: string;
+  /** A streaming replica for lists, counts and exports. Default `BACKROOM_REPLICA_URL`. */
+  readonly replicaUrl?: string;
+  /** Whether business data may be changed. Default `BACKROOM_WRITABLE`, else false. */
+  readonly writable?: boolean;
+  readonly limits?: Partial<Limits>;
+  /** Connections in Backroom's own pool. Default 20. */
+  readonly poolSize?: number;
+  /** With `false` this instance runs no background jobs, and leaves them to the others. */
+  readonly jobs?: boolean;
+  /** Logs a line for each request. Default `BACKROOM_LOG_REQUESTS`, else false. */
+  readonly logRequests?: boolean;
+  /** Whose `X-Forwarded-*` headers to believe, as Express's `trust proxy`. Default the host's setting, else no one's. */
+  readonly trustProxy?: boolean | number | string | readonly string[];
+}
+
+function isProxySetting(value: unknown): boolean {
+  try {
+    express().set('trust proxy', value);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+const NOT_PROXIES = 'Expected a number of proxies, or their addresses or subnets';
+const databaseUrl = z.string().regex(/^postgres(ql)?:\/\//, 'Expected a URL like postgres://user:password@host/name');
+
+export const platformVariable = variableReader({
+  DATABASE_URL: databaseUrl,
+  BACKROOM_REPLICA_URL: databaseUrl,
+  BACKROOM_LOG_REQUESTS: booleanVariable,
+  BACKROOM_WRITABLE: booleanVariable,
+  BACKROOM_TRUST_PROXY: z
+    .string()
+    .transform((text): number | string => (/^\d+$/.test(text) ? Number(text) : text))
+    .refine(isProxySetting, NOT_PROXIES),
+});
+
+/** The options that concern all of Backroom, with the environment and the defaults filled in. */
 export class Settings {
+  static readonly schema = {
+    path: z.string().regex(/^\/?([\w.~-]+(\/|$))*$/, 'Expected a plain path like /backroom'),
+    dataSource: z.custom(
+      (value) => typeof value === 'string' || (isObject(value) && 'entityMetadatas' in value),
+      'Expected a TypeORM DataSource or its name',
+    ),
+    databaseUrl,
+    replicaUrl: databaseUrl,
+    writable: z.boolean(),
+    limits: numbersLike(DEFAULT_LIMITS),
+    poolSize: z.int().min(4, 'Expected at least 4, since background jobs can hold 3 connections'),
+    jobs: z.boolean(),
+    logRequests: z.boolean(),
+    trustProxy: z
+      .union([z.boolean(), z.int().min(0), z.string(), z.array(z.string())])
+      .refine(isProxySetting, NOT_PROXIES),
+  };
+
   /** The application's data source. Backroom reads its metadata, and connects through a pool of its own. */
   readonly dataSource: DataSource | undefined;
   readonly databaseUrl: string | undefined;
-  readonly introspect: NonNullable<BackroomOptions['introspect']>;
-  readonly include: readonly string[] | undefined;
-  readonly exclude: readonly string[] | undefined;
-  readonly resources: readonly ResourceDefinition[];
-  readonly dashboards: readonly Dashboard[];
-  readonly actions: readonly ActionDefinition[];
+  readonly replicaUrl: string | undefined;
   readonly writable: boolean;
-  readonly secret: string | undefined;
-  readonly secretFile: string | undefined;
-  readonly admin: { readonly email: string; readonly password: string | undefined };
-  readonly roles: readonly Role[];
-  readonly users: readonly DeclaredUser[];
-  readonly signIn: SignInSettings;
-  readonly oidc: OidcSettings | undefined;
-  readonly passwordSignIn: boolean;
-  readonly identify: Identify | undefined;
-  readonly trustProxy: BackroomOptions['trustProxy'];
   readonly limits: Limits;
   readonly poolSize: number;
   readonly jobs: boolean;
-  readonly replicaUrl: string | undefined;
   readonly logRequests: boolean;
-  readonly forest: BackroomOptions['forest'];
+  readonly trustProxy: PlatformOptions['trustProxy'];
 
-  constructor(options: BackroomOptions) {
-    checkOptions(options);
-    const { dataSource, admin, limits = {} } = options;
+  constructor(options: PlatformOptions) {
+    const { dataSource } = options;
     if (typeof dataSource === 'string') {
       throw new StartupError(`No data source is named "${dataSource}". Names are those given to TypeOrmModule.`);
     }
@@ -53,36 +90,16 @@ export class Settings {
       throw new StartupError('The data source must be initialized before Backroom starts, or it has no entities.');
     }
     this.dataSource = dataSource;
-    this.databaseUrl = options.databaseUrl ?? (dataSource ? undefined : readVariable('DATABASE_URL'));
+    this.databaseUrl = options.databaseUrl ?? (dataSource ? undefined : platformVariable('DATABASE_URL'));
     if (!dataSource && !this.databaseUrl) {
       throw new StartupError('Backroom needs a database: set DATABASE_URL, or the option databaseUrl or dataSource.');
     }
-    this.introspect = options.introspect ?? !dataSource;
-    this.include = options.include;
-    this.exclude = options.exclude;
-    this.resources = options.resources ?? [];
-    this.dashboards = options.dashboards ?? [];
-    this.actions = options.actions ?? [];
-    this.writable = options.writable ?? readVariable('BACKROOM_WRITABLE') ?? false;
-    this.secret = options.secret ?? readVariable('BACKROOM_SECRET');
-    this.secretFile = options.secretFile ?? readVariable('BACKROOM_SECRET_FILE');
-    this.admin = {
-      email: admin?.email ?? readVariable('BACKROOM_ADMIN_EMAIL') ?? 'admin@example.com',
-      password: admin?.password ?? readVariable('BACKROOM_ADMIN_PASSWORD'),
-    };
-    this.roles = options.roles ?? [];
-    this.users = options.users ?? [];
-    const signIn = Object.entries(options.signIn ?? {}).filter(([, value]) => value);
-    this.signIn = { ...DEFAULT_SIGN_IN, ...Object.fromEntries(signIn) };
-    this.oidc = oidcSettings(options.oidc);
-    this.passwordSignIn = options.passwordSignIn ?? readVariable('BACKROOM_PASSWORD_SIGN_IN') ?? true;
-    this.identify = options.identify;
-    this.trustProxy = options.trustProxy ?? readVariable('BACKROOM_TRUST_PROXY');
-    this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(Object.entries(limits).filter(([, value]) => value)) };
+    this.replicaUrl = options.replicaUrl ?? platformVariable('BACKROOM_REPLICA_URL');
+    this.writable = options.writable ?? platformVariable('BACKROOM_WRITABLE') ?? false;
+    this.limits = withDefaults(DEFAULT_LIMITS, options.limits);
     this.poolSize = options.poolSize ?? 20;
     this.jobs = options.jobs ?? true;
-    this.replicaUrl = options.replicaUrl ?? readVariable('BACKROOM_REPLICA_URL');
-    this.logRequests = options.logRequests ?? readVariable('BACKROOM_LOG_REQUESTS') ?? false;
-    this.forest = options.forest;
+    this.logRequests = options.logRequests ?? platformVariable('BACKROOM_LOG_REQUESTS') ?? false;
+    this.trustProxy = options.trustProxy ?? platformVariable('BACKROOM_TRUST_PROXY');
   }
 }

@@ -1,6 +1,6 @@
-import type { Value } from '../../../query/exact-json.js';
+import { textOf, type Value } from '../../../query/exact-json.js';
 import { fold, lowercase } from '../../values/fold.js';
-import { isList, textOf } from '../../values/to-value.js';
+import { isList } from '../../values/to-value.js';
 import type { Dsl } from '../dsl.js';
 import type { Layout } from './layout.js';
 import { encode, fieldOf, isLong, isText, type Slot } from './slots.js';

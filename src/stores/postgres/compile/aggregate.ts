@@ -1,8 +1,9 @@
 import type { Operand } from '../../../catalog/resolve/predicate.js';
+import type { MeasureTerm } from '../../../catalog/resolve/selection.js';
 import { EMPTY, identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Bucket } from '../../../query/aggregation.js';
 import { offsetsOf } from '../../../query/zone-offsets.js';
-import type { AggregatePlan, GroupTerm, MeasureTerm } from '../../aggregate.js';
+import type { AggregatePlan, GroupTerm } from '../../aggregate.js';
 import { bound, numbered } from './expressions.js';
 import type { Row } from './from-clause.js';
 import { select } from './list.js';

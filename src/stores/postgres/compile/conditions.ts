@@ -120,11 +120,11 @@ function compile(condition: Predicate, row: Row, place: Place): Sql {
         place,
       );
     case 'member':
-      return hasKeyIn(tableName(condition.set.table), row, place);
+      return hasKeyIn(tableName(row.from.home.members(condition.set)), row, place);
     case 'subquery':
       return hasKeyIn(sql`(${new Sql(condition.step.select())})`, row, place);
     default: {
-      const test = condition.kind === 'keys' ? compileKeys(condition.keys, row) : compileLeaf(condition, row.alias);
+      const test = condition.kind === 'keys' ? compileKeys(condition.keys, row) : compileLeaf(condition, row);
       if (!place.negated) return test;
       const neverNull =
         condition.kind === 'present' ||

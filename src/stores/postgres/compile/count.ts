@@ -1,13 +1,16 @@
 import type { TableName } from '../../../catalog/model.js';
+import type { Selection } from '../../../catalog/resolve/selection.js';
 import { render, type Sql, sql, tableName } from '../../../db/sql.js';
-import type { Selection } from '../../query-engine.js';
+import { FromClause } from './from-clause.js';
 import { select } from './list.js';
 import { onMembers } from './on-members.js';
 
 function onFewestTables(selection: Selection): Selection {
   const { resource, members } = selection;
   const where = members && onMembers(selection.where, members);
-  return where ? { resource: { ...resource, table: { ...members.table, kind: 'table' } }, where } : selection;
+  return where
+    ? { resource: { ...resource, table: { ...new FromClause(resource).home.members(members), kind: 'table' } }, where }
+    : selection;
 }
 
 /** Counts the rows, stopping at `cap` if there is one. */

@@ -1,5 +1,6 @@
 import { notInPostgres } from '../../../catalog/external.js';
 import type { Link, Resource } from '../../../catalog/model.js';
+import { COLOCATED_OBJECTS, type HomeObjects } from '../../../db/home-objects.js';
 import { identifier, join, type Sql, sql, tableName } from '../../../db/sql.js';
 
 /** A row that SQL can refer to, and the FROM clause that it belongs to. */
@@ -24,6 +25,7 @@ class Aliases {
 /** A table, and the joins that conditions and operands ask for as they are compiled. */
 export class FromClause {
   readonly root: Row;
+  readonly home: HomeObjects = COLOCATED_OBJECTS;
   private readonly joins: Sql[] = [];
   private readonly shared = new Map<string, unknown>();
 

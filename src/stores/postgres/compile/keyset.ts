@@ -1,6 +1,6 @@
+import type { Position } from '../../../catalog/resolve/selection.js';
 import { join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Direction } from '../../../query/ast.js';
-import type { Position } from '../../query-engine.js';
 import { bound, type Typed } from './expressions.js';
 
 export interface SortColumn extends Typed {

@@ -1,5 +1,6 @@
 import type { Field } from '../../../catalog/model.js';
 import type { Comparison, Predicate, TextMatch } from '../../../catalog/resolve/predicate.js';
+import type { HomeObjects } from '../../../db/home-objects.js';
 import { join, raw, type Sql, sql } from '../../../db/sql.js';
 import { isDecimal } from '../../../query/scalars.js';
 import { bound, jsonAt, keyOf, shown, type Typed } from './expressions.js';
@@ -26,26 +27,27 @@ function isAnyOf({ sql: expression, type }: Typed, values: readonly unknown[]): 
     : sql`${expression} = ANY(${bound(values, `${type}[]`)})`;
 }
 
-function matchesInAnyCase(text: Sql, patterns: readonly string[]): Sql {
+function matchesInAnyCase(text: Sql, patterns: readonly string[], home: HomeObjects): Sql {
   const list = bound(patterns, 'text[]');
   // ILIKE can use the application's own trigram indexes, but in a database with the C locale it knows only ASCII.
   if (patterns.some((value) => /\P{ASCII}/u.test(value))) {
-    return sql`backroom.lowercase(${text}) LIKE ANY(ARRAY(SELECT backroom.lowercase(p) FROM unnest(${list}) p))`;
+    return sql`${home.lowercase(text)} LIKE ANY(ARRAY(SELECT ${home.lowercase(raw('p'))} FROM unnest(${list}) p))`;
   }
   // ILIKE refuses a column whose own collation is nondeterministic.
   const plain = sql`${text} COLLATE pg_catalog."default"`;
   return patterns.length === 1 ? sql`${plain} ILIKE ${bound(patterns[0], 'text')}` : sql`${plain} ILIKE ANY(${list})`;
 }
 
-function matchesText(text: Sql, match: TextMatch, values: readonly string[]): Sql {
+function matchesText(text: Sql, match: TextMatch, values: readonly string[], home: HomeObjects): Sql {
   return matchesInAnyCase(
     text,
     values.map((value) => pattern(match, value)),
+    home,
   );
 }
 
 /** JSON has no schema, and a link's values are all text, so a value matches in any JSON type that it can be read as. */
-function compileJsonLeaf(leaf: Leaf, alias: string): Sql {
+function compileJsonLeaf(leaf: Leaf, alias: string, home: HomeObjects): Sql {
   const json = jsonAt(leaf.subject, alias);
   const text = sql`(${json} #>> '{}')`;
   const string = sql`(CASE WHEN jsonb_typeof(${json}) = 'string' THEN ${text} END)`;
@@ -63,9 +65,9 @@ function compileJsonLeaf(leaf: Leaf, alias: string): Sql {
       return sql`${number} ${operator} ${bound(leaf.value, 'numeric')}`;
     }
     case 'text':
-      return matchesText(string, leaf.match, leaf.values);
+      return matchesText(string, leaf.match, leaf.values, home);
     case 'word':
-      return hasWord(string, leaf.word);
+      return hasWord(string, leaf.word, home);
     case 'pattern':
     case 'includes':
     case 'range':
@@ -91,9 +93,9 @@ function asText({ source }: Field, expression: Sql): Sql {
 }
 
 /** A test of one value. It may come out NULL, which the caller must treat as false. */
-export function compileLeaf(leaf: Leaf, alias: string): Sql {
+export function compileLeaf(leaf: Leaf, { alias, from: { home } }: Row): Sql {
   const { field, path } = leaf.subject;
-  if (path) return compileJsonLeaf(leaf, alias);
+  if (path) return compileJsonLeaf(leaf, alias, home);
   const { sql: expression, type: own } = shown(field, alias);
   const type = field.type === 'integer' ? 'bigint' : own;
   switch (leaf.kind) {
@@ -109,13 +111,13 @@ export function compileLeaf(leaf: Leaf, alias: string): Sql {
       return sql`(${join([...from, ...to], ' AND ')})`;
     }
     case 'text':
-      return matchesText(asText(field, expression), leaf.match, leaf.values);
+      return matchesText(asText(field, expression), leaf.match, leaf.values, home);
     case 'pattern':
       return leaf.ignoreCase
-        ? matchesInAnyCase(asText(field, expression), [leaf.pattern])
+        ? matchesInAnyCase(asText(field, expression), [leaf.pattern], home)
         : sql`${expression}::text COLLATE pg_catalog."default" LIKE ${bound(leaf.pattern, 'text')}`;
     case 'word':
-      return hasWord(asText(field, expression), leaf.word);
+      return hasWord(asText(field, expression), leaf.word, home);
     case 'includes': {
       const values = leaf.values.filter(fitsIn(type.replace(/\[\]$/, '')));
       if (leaf.all && values.length < leaf.values.length) return raw('FALSE');

@@ -1,7 +1,8 @@
 import { conjunctsOf, fieldOperand, type MemberSet, type OrderTerm } from '../../../catalog/resolve/predicate.js';
+import type { Selection } from '../../../catalog/resolve/selection.js';
 import { operandSignature } from '../../../catalog/resolve/signature.js';
 import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../../../db/sql.js';
-import type { ListPlan, Selection } from '../../query-engine.js';
+import type { ListPlan } from '../../query-engine.js';
 import { compileCondition } from './conditions.js';
 import { splitForDeepPage } from './deep-page.js';
 import { keyOf, numbered, sameKey, unplanned } from './expressions.js';
@@ -16,7 +17,10 @@ const PAGE = 'page';
 /** Compiles a selection's condition. The clause stays open for the joins that sorts and columns need. */
 export function select({ resource, where, members }: Selection, reach?: Reach): { from: FromClause; where: Sql } {
   const from = new FromClause(resource, undefined, reach);
-  if (members) from.add(sql`JOIN ${tableName(members.table)} ${identifier(MEMBERS)} ON ${sameKey(from.root, MEMBERS)}`);
+  if (members)
+    from.add(
+      sql`JOIN ${tableName(from.home.members(members))} ${identifier(MEMBERS)} ON ${sameKey(from.root, MEMBERS)}`,
+    );
   return { from, where: compileCondition(where, from.root) };
 }
 

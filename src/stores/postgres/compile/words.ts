@@ -1,3 +1,4 @@
+import type { HomeObjects } from '../../../db/home-objects.js';
 import { type Sql, sql } from '../../../db/sql.js';
 import { bound, unplanned } from './expressions.js';
 
@@ -35,9 +36,9 @@ function sieve(text: Sql, word: string): Sql | undefined {
 }
 
 /** Whether the word occurs in the text, ignoring case and accents. A trigram index on the folded text serves it. */
-export function hasWord(text: Sql, word: string): Sql {
+export function hasWord(text: Sql, word: string, home: HomeObjects): Sql {
   const holds = (part: string): Sql =>
-    sql`backroom.fold(${text}) LIKE backroom.fold(${bound(`%${likeLiteral(part)}%`, 'text')})`;
+    sql`${home.fold(text)} LIKE ${home.fold(bound(`%${likeLiteral(part)}%`, 'text'))}`;
   const number = PREFIXED_NUMBER.exec(word)?.[1];
   const test = number === undefined ? holds(word) : sql`(${holds(number)} AND ${unplanned(holds(word))})`;
   const first = sieve(text, word);

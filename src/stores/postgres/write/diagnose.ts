@@ -1,8 +1,8 @@
 import { tableId } from '../../../catalog/introspect/schema.js';
 import type { Field, Resource } from '../../../catalog/model.js';
-import type { Session } from '../../../db/database.js';
 import { sqlState } from '../../../db/errors.js';
 import { inSavepoint } from '../../../db/savepoint.js';
+import type { SourceSession } from '../../../db/source.js';
 import { raw, sql } from '../../../db/sql.js';
 import { asStored, type Cells, columnOf } from './cells.js';
 
@@ -19,7 +19,7 @@ export interface Violation {
 
 /** The columns of `resource` that a violation concerns. Nothing if it happened in another table. */
 export async function violatedColumns(
-  session: Session,
+  session: SourceSession,
   resource: Resource,
   { schema, table, column, constraint = '' }: Violation,
 ): Promise<string[] | undefined> {
@@ -40,7 +40,7 @@ export async function violatedColumns(
 }
 
 /** The fields whose value their own type refuses, with the SQLSTATE. A domain's error names no column. */
-export async function misfits(session: Session, { table }: Resource, cells: Cells): Promise<Map<Field, string>> {
+export async function misfits(session: SourceSession, { table }: Resource, cells: Cells): Promise<Map<Field, string>> {
   const types = await session.query<{ name: string; type: string }>(sql`
     SELECT attname::text AS name, format_type(atttypid, atttypmod) AS type
     FROM pg_attribute WHERE attrelid = ${tableId(table)}::regclass AND NOT attisdropped`);
@@ -58,7 +58,7 @@ export async function misfits(session: Session, { table }: Resource, cells: Cell
 }
 
 /** Whether a function's source holds this very message, which therefore quotes no row. */
-export async function isFixedMessage(session: Session, message: string): Promise<boolean> {
+export async function isFixedMessage(session: SourceSession, message: string): Promise<boolean> {
   const literal = `'${message.replaceAll("'", "''")}'`;
   return (await session.query(sql`SELECT FROM pg_proc WHERE strpos(prosrc, ${literal}) > 0 LIMIT 1`)).length > 0;
 }

@@ -1,19 +1,13 @@
 import type { Field, Resource } from '../../../catalog/model.js';
 import { fieldOperand, type Predicate } from '../../../catalog/resolve/predicate.js';
-import type { Session } from '../../../db/database.js';
+import type { RowImage } from '../../../catalog/row-image.js';
+import type { SourceSession } from '../../../db/source.js';
 import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
-import type { Value } from '../../../query/exact-json.js';
 import { native } from '../compile/expressions.js';
 import { select } from '../compile/list.js';
 import { shownValue } from '../compile/operands.js';
 import { decodeKeyPart, decodeValue } from '../decode.js';
 import { type Cell, GIVEN, givenCell, givenRows } from './cells.js';
-
-/** A row at one moment. Its values are as stored: no transformer has seen them. */
-export interface RowImage {
-  readonly key: readonly string[];
-  readonly values: ReadonlyMap<Field, Value>;
-}
 
 export interface Lookup {
   readonly resource: Resource;
@@ -43,7 +37,11 @@ function compileLookup({ resource, where, by = resource.key, tuples, limit }: Lo
 }
 
 /** The rows that each tuple finds, in the tuples' order. */
-export async function findRows(session: Session, lookup: Lookup, fields: readonly Field[] = []): Promise<RowImage[][]> {
+export async function findRows(
+  session: SourceSession,
+  lookup: Lookup,
+  fields: readonly Field[] = [],
+): Promise<RowImage[][]> {
   const found = lookup.tuples.map((): RowImage[] => []);
   if (found.length === 0) return found;
   const { key } = lookup.resource;
@@ -63,7 +61,11 @@ export async function findRows(session: Session, lookup: Lookup, fields: readonl
  * Locks rows against other writers, in key order, then reads them. The read is a statement of its own, so that after a
  * wait it judges related rows afresh too. The lock lets the application go on inserting rows that refer to these.
  */
-export async function lockRows(session: Session, lookup: Lookup, fields: readonly Field[]): Promise<RowImage[][]> {
+export async function lockRows(
+  session: SourceSession,
+  lookup: Lookup,
+  fields: readonly Field[],
+): Promise<RowImage[][]> {
   const { resource, tuples } = lookup;
   if (tuples.length === 0) return [];
   const { from, where } = select({ resource, where: lookup.where });

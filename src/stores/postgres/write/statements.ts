@@ -1,5 +1,5 @@
 import type { Field, Resource, TableName } from '../../../catalog/model.js';
-import type { Session } from '../../../db/database.js';
+import type { SourceSession } from '../../../db/source.js';
 import { identifier, join, type Sql, sql, tableName } from '../../../db/sql.js';
 import { shown } from '../compile/expressions.js';
 import { decodeKeyPart } from '../decode.js';
@@ -34,7 +34,7 @@ function compileInsert({ table, key }: Resource, fields: readonly Field[], rows:
 
 /** Gives each row's key. If a trigger swallowed a row, no key of its statement can be told, and none is given. */
 export async function insertRows(
-  session: Session,
+  session: SourceSession,
   resource: Resource,
   rows: readonly NewRow[],
 ): Promise<(string[] | undefined)[]> {
@@ -52,7 +52,7 @@ export async function insertRows(
 
 /** Gives the number of rows that the database changed. `also` are further assignments, on the alias `TARGET`. */
 export async function updateRows(
-  session: Session,
+  session: SourceSession,
   { table, key }: Resource,
   rows: readonly ChangedRow[],
   also: readonly Sql[] = [],
@@ -72,7 +72,7 @@ export async function updateRows(
 }
 
 export async function deleteRows(
-  session: Session,
+  session: SourceSession,
   { table, key }: Resource,
   keys: readonly (readonly string[])[],
 ): Promise<void> {
@@ -94,15 +94,15 @@ function isPair(pair: Pair): Sql {
   );
 }
 
-export async function hasPair(session: Session, table: TableName, pair: Pair): Promise<boolean> {
+export async function hasPair(session: SourceSession, table: TableName, pair: Pair): Promise<boolean> {
   return (await session.text(sql`SELECT FROM ${target(table)} WHERE ${isPair(pair)} LIMIT 1`)).length > 0;
 }
 
-export async function insertPair(session: Session, table: TableName, pair: Pair): Promise<void> {
+export async function insertPair(session: SourceSession, table: TableName, pair: Pair): Promise<void> {
   const columns = join(pair.map(({ column }) => identifier(column)));
   await session.text(sql`INSERT INTO ${tableName(table)} (${columns}) VALUES (${join(pair.map(valueOf))})`);
 }
 
-export async function deletePair(session: Session, table: TableName, pair: Pair): Promise<void> {
+export async function deletePair(session: SourceSession, table: TableName, pair: Pair): Promise<void> {
   await session.text(sql`DELETE FROM ${target(table)} WHERE ${isPair(pair)}`);
 }

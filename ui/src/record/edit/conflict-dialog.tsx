@@ -1,6 +1,6 @@
 import { Radio } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
-import { decodeKey } from '../../../../src/query/record-key';
+import { decodeKey } from '../../../../src/ui-contract';
 import { RecordNames } from '../../filters/record-picker';
 import { FormDialog } from '../../kit/form-dialog';
 import { useTimeZone } from '../../session/time-zone';

@@ -1,5 +1,5 @@
 import { useState } from 'react';
-import type { Value } from '../../../../src/query/exact-json';
+import type { Value } from '../../../../src/ui-contract';
 import type { Entry } from '../../forms/entry';
 import { useUnsaved, type Whereabouts } from '../../forms/unsaved';
 import { useTimeZone } from '../../session/time-zone';

@@ -1,4 +1,4 @@
-import type { RelatedList } from '../../../../src/modules/features/record-context/record-context-schemas';
+import type { RelatedList } from '../../../../src/ui-contract';
 import type { Relation, Resource } from '../../api/types';
 import { type RecordRef, recordUrl, type Values } from '../use-record';
 

@@ -1,4 +1,4 @@
-import { type Query, type Sort, sortsOf } from '../../../../src/query/ast';
+import { type Query, type Sort, sortsOf } from '../../../../src/ui-contract';
 import { useResources } from '../../api/queries';
 import { allOf } from '../../filters/tree';
 import { columnsOf, defaultColumns, fieldsFor } from '../../list/columns';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { filterGroupSchema, querySchema } from '../../../../query/schema.js';
-import { reasonSchema, valuesSchema } from '../../edits/edit-schemas.js';
+import { reasonSchema, valuesSchema } from '../../../core/writer/draft.js';
 
 const bound = z.union([z.string(), z.number()]).optional();
 

@@ -9,8 +9,8 @@ import { didYouMean, Problem, quote } from '../../../../query/problem.js';
 import { conditionSchema, filterGroupSchema } from '../../../../query/schema.js';
 import { Gate } from '../../../core/access/gate.js';
 import { ADMIN_ROLE } from '../../../core/roles/role.js';
-import { Settings } from '../../../platform/settings/settings.js';
 import { StartupError } from '../../../platform/settings/startup-error.js';
+import { ActionSettings } from './action-settings.js';
 import { checkField, PLAIN_DECIMAL } from './check-input.js';
 import { type ActionDefinition, approvalOf } from './definition.js';
 import { actionsOn } from './find-action.js';
@@ -107,7 +107,7 @@ function check(action: ActionDefinition, all: readonly ActionDefinition[], conte
 export class ActionCheck implements OnApplicationBootstrap {
   constructor(
     private readonly gate: Gate,
-    private readonly settings: Settings,
+    private readonly settings: ActionSettings,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {

@@ -5,8 +5,8 @@ import { resolveFilter } from '../../../../catalog/resolve/filters.js';
 import { toGroup } from '../../../../query/ast.js';
 import { attempt } from '../../../../query/problem.js';
 import type { Visit } from '../../../core/access/gate.js';
-import type { Settings } from '../../../platform/settings/settings.js';
 import type { ActionDescription, FormFieldDescription } from './action-schemas.js';
+import type { ActionSettings } from './action-settings.js';
 import { type ActionDefinition, approvalOf, DEFAULTS } from './definition.js';
 import { runnableActions } from './find-action.js';
 import { choicesOf, type Form, type FormField } from './form.js';
@@ -69,7 +69,6 @@ function describeAction(action: ActionDefinition, resource: Resource, context: R
 }
 
 /** The actions that the caller may run on a resource. */
-export function describeActions(visit: Visit, resource: Resource, settings: Settings): ActionDescription[] {
-  const actions = settings.writable ? runnableActions(settings.actions, visit, resource) : [];
-  return actions.map((action) => describeAction(action, resource, visit.context));
+export function describeActions(visit: Visit, resource: Resource, { actions }: ActionSettings): ActionDescription[] {
+  return runnableActions(actions, visit, resource).map((action) => describeAction(action, resource, visit.context));
 }

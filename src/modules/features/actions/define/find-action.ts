@@ -2,7 +2,9 @@ import type { Resource } from '../../../../catalog/model.js';
 import { didYouMean, Problem, quote } from '../../../../query/problem.js';
 import { resourceNamed, type Visit } from '../../../core/access/gate.js';
 import { mayRun } from '../../../core/access/rights.js';
-import type { ActionDefinition } from './definition.js';
+import type { Watched } from '../../../core/targets/action-targets.js';
+import { columnFields } from '../../../core/writer/write-context.js';
+import { type ActionDefinition, approvalOf } from './definition.js';
 
 /** An action, and the resource that it is run on. */
 export interface BoundAction {
@@ -23,6 +25,13 @@ function isFor({ resource: target }: ActionDefinition, { name, entity }: Resourc
 
 export function actionsOn(actions: readonly ActionDefinition[], resource: Resource): ActionDefinition[] {
   return actions.filter((action) => isFor(action, resource));
+}
+
+/** The fields whose change takes a record out of a request for approval. */
+export function watchedBy({ resource, action }: BoundAction): Watched {
+  const rule = approvalOf(action);
+  const fields = rule && (rule.watch?.flatMap((name) => resource.fields.get(name) ?? []) ?? columnFields(resource));
+  return { resource, fields };
 }
 
 /** A form that needs a record of a resource which the caller cannot read could never be filled in. */

@@ -1,18 +1,18 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '../../../../db/database.js';
+import { Home } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
 import { attempt } from '../../../../query/problem.js';
 import { Callers } from '../../../core/access/callers.js';
 import { Gate, type Visit } from '../../../core/access/gate.js';
-import { rowsInScope, type WriteContext, writingContext } from '../../../core/writer/write-context.js';
+import { ActionTargets } from '../../../core/targets/action-targets.js';
+import type { WriteTransaction } from '../../../core/writer/write-transaction.js';
 import { Writer } from '../../../core/writer/writer.js';
-import { Settings } from '../../../platform/settings/settings.js';
+import { ActionSettings } from '../define/action-settings.js';
 import { checkInput } from '../define/check-input.js';
 import { applicable, needingApproval } from '../define/conditions.js';
 import { findAction } from '../define/find-action.js';
-import { doRecord, TIMED_OUT } from './do-record.js';
+import { doRecord, TIMED_OUT, type Work } from './do-record.js';
 import { prepareLinks, requireLinks } from './form-links.js';
-import type { Work } from './judge-record.js';
 import { asRequester, requesterLostRight } from './requester.js';
 import type { Result } from './results.js';
 import { finishEvent, resultEvent } from './run-events.js';
@@ -25,19 +25,23 @@ const BATCH = 20;
 const BATCH_MS = 250;
 
 /** Gives nothing if the run has ended, or someone else is at work on it. */
-async function doBatch(space: WriteContext, work: Work): Promise<RunRow | undefined> {
-  const { session, visit } = space;
+async function doBatch(
+  transaction: WriteTransaction,
+  actionTargets: ActionTargets,
+  work: Work,
+): Promise<RunRow | undefined> {
+  const { home: session, visit } = transaction;
   // This lock is what keeps a record from being done twice. It goes with the connection, if the process dies.
   const [run] = await selectRuns(session, sql`id = ${work.run.id} AND ${ACTIVE} FOR UPDATE SKIP LOCKED`);
   if (!run) return undefined;
-  if (run.position === 0) await requireLinks(session, visit, work.action.form, work.run.input);
+  if (run.position === 0) await requireLinks(actionTargets, session, visit, work.action.form, work.run.input);
   const targets = await pendingTargets(session, run.id, work.resource, run.position, BATCH);
   if (targets.length === 0) throw new Error('The run has lost its targets.');
   const deadline = Date.now() + BATCH_MS;
   const results: Result[] = [];
   const events = [];
   for (const target of targets) {
-    const result = await doRecord(space, work, target);
+    const result = await doRecord(transaction, work, target);
     results.push(result);
     events.push(resultEvent(run, target.key, result));
     // A handler that is still going must lose its connection at once.
@@ -45,7 +49,7 @@ async function doBatch(space: WriteContext, work: Work): Promise<RunRow | undefi
   }
   await saveResults(session, run.id, run.position, results);
   const advanced = await advanceRun(session, run, results);
-  await space.audit(advanced.finished_at ? [...events, await finishEvent(session, advanced)] : events);
+  await transaction.audit(advanced.finished_at ? [...events, await finishEvent(session, advanced)] : events);
   return advanced;
 }
 
@@ -55,16 +59,22 @@ export class Batches {
   constructor(
     private readonly gate: Gate,
     private readonly callers: Callers,
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly writer: Writer,
-    private readonly settings: Settings,
+    private readonly targets: ActionTargets,
+    private readonly settings: ActionSettings,
   ) {}
 
   async next(run: RunRow, signal: AbortSignal): Promise<RunRow | undefined> {
-    return this.gate.enter(await asRequester(this.database, this.callers, run, signal), async (visit) => {
+    return this.gate.enter(await asRequester(this.home, this.callers, run, signal), async (visit) => {
       const work = await this.plan(visit, run);
       const options = { reason: run.reason, details: { action: run.action, run: run.id } };
-      return this.writer.transaction(visit, work.resource, ({ space }) => doBatch(space, work), options);
+      return this.writer.transaction(
+        visit,
+        work.resource,
+        (transaction) => doBatch(transaction, this.targets, work),
+        options,
+      );
     });
   }
 
@@ -75,7 +85,7 @@ export class Batches {
     const input = checkInput(subject.action.form, run.input);
     const conditions = { applies: applicable(visit, subject), sensitive: needingApproval(visit, subject, input) };
     await prepareLinks(visit, subject.action.form);
-    const scope = await rowsInScope({ visit, context: writingContext(visit) }, subject.resource);
-    return { ...subject, ...conditions, scope, run: { ...run, input } };
+
+    return { ...subject, ...conditions, run: { ...run, input } };
   }
 }

@@ -1,18 +1,24 @@
 import { HttpException, Logger } from '@nestjs/common';
-import { framesOf } from '../../../../db/connection-errors.js';
-import { describeError, isSchemaMismatch } from '../../../../db/errors.js';
-import { checkDeferred, inSavepoint } from '../../../../db/savepoint.js';
+import { isAlways, NEVER, type Predicate } from '../../../../catalog/resolve/predicate.js';
+import type { RowImage } from '../../../../catalog/row-image.js';
+import { describeError, framesOf, isSchemaMismatch } from '../../../../db/errors.js';
 import { Problem } from '../../../../query/problem.js';
-import type { RowImage } from '../../../../stores/postgres/write/find-rows.js';
-import { valuesOf } from '../../../core/writer/change-events.js';
-import { explainWriteFailure } from '../../../core/writer/connection.js';
-import { ApplicationError, explainRefusal, isRefusal } from '../../../core/writer/refusals.js';
-import type { WriteContext } from '../../../core/writer/write-context.js';
+import { valuesOf } from '../../../core/writer/journal.js';
+import { ApplicationError, explainWriteFailure, isRefusal } from '../../../core/writer/refusals.js';
+import type { WriteTransaction } from '../../../core/writer/write-transaction.js';
 import { type ActionContext, DEFAULTS } from '../define/definition.js';
+import { type BoundAction, watchedBy } from '../define/find-action.js';
 import { HandlerWrites, Refusal } from './handler-writes.js';
-import { judgeRecord, type Work } from './judge-record.js';
-import type { Result } from './results.js';
+import { type Result, SKIPPED } from './results.js';
+import type { RunRow } from './run-table.js';
 import type { Target } from './target-table.js';
+
+/** A run, with the conditions that each record must meet when its turn comes. */
+export interface Work extends BoundAction {
+  readonly run: RunRow;
+  readonly applies: Predicate;
+  readonly sensitive: Predicate;
+}
 
 const logger = new Logger('Backroom');
 const LONGEST_MESSAGE = 1000;
@@ -27,11 +33,39 @@ function refuse(message: string): never {
   throw new Refusal(message);
 }
 
-async function callHandler(space: WriteContext, work: Work, { n, key }: Target, image: RowImage): Promise<unknown> {
+/** Locks a target and gives its record, or else the reason to leave it alone. */
+async function judgeRecord(
+  transaction: WriteTransaction,
+  work: Work,
+  { key, digest }: Target,
+): Promise<RowImage | Result> {
+  const { resource, run, applies, sensitive } = work;
+  const [image, second] = await transaction.lockUnmasked(resource, key);
+  if (!image) return SKIPPED.unknown_record;
+  if (second) return SKIPPED.ambiguous_key;
+  const isApproved = run.approval === 'approved';
+  if (!isApproved && isAlways(applies) && sensitive === NEVER) return image;
+
+  const { passes, unchanged } = await transaction.test(resource, image, [applies, sensitive], {
+    ...watchedBy(work),
+    digest,
+  });
+  const [isApplicable, isSensitive] = passes;
+  if (isApproved && !unchanged) return SKIPPED.changed;
+  if (!isApplicable) return SKIPPED.not_applicable;
+  return !isApproved && isSensitive ? SKIPPED.needs_approval : image;
+}
+
+async function callHandler(
+  transaction: WriteTransaction,
+  work: Work,
+  { n, key }: Target,
+  image: RowImage,
+): Promise<unknown> {
   const { resource, action, run } = work;
-  const { request } = space.visit;
+  const { request } = transaction.visit;
   const seconds = action.timeoutSeconds ?? DEFAULTS.timeoutSeconds;
-  const records = new HandlerWrites(space);
+  const records = new HandlerWrites(transaction);
   const stop = new AbortController();
   const stopped = new Promise<never>((_, reject) => {
     stop.signal.addEventListener('abort', () => reject(stop.signal.reason as Error));
@@ -55,7 +89,7 @@ async function callHandler(space: WriteContext, work: Work, { n, key }: Target, 
     approver: run.decider,
     idempotencyKey: `${run.id}-${n}`,
     signal: stop.signal,
-    manager: space.manager,
+    manager: transaction.manager,
     update: (values) => records.update(resource.name, key, values),
     records: { create: records.create, update: records.update, delete: records.delete },
     refuse,
@@ -69,8 +103,8 @@ async function callHandler(space: WriteContext, work: Work, { n, key }: Target, 
   }
 }
 
-async function resultOfError(space: WriteContext, { resource, run }: Work, thrown: unknown): Promise<Result> {
-  const error = explainWriteFailure(thrown, { timeoutMs: space.context.limits.statementMs, tags: {} });
+async function resultOfError(transaction: WriteTransaction, { resource, run }: Work, thrown: unknown): Promise<Result> {
+  const error = explainWriteFailure(thrown, { timeoutMs: transaction.context.limits.statementMs, tags: {} });
   if (error instanceof Refusal) return { status: 'refused', code: error.code, message: error.message };
   if (error instanceof Problem) {
     const isVerdict = error === thrown && error.status < 500;
@@ -80,7 +114,7 @@ async function resultOfError(space: WriteContext, { resource, run }: Work, throw
     return { status: 'refused', code: 'refused', message: error.message };
   }
   if (isRefusal(error) && !(error instanceof ApplicationError)) {
-    const [fault] = await explainRefusal(space, resource, error);
+    const [fault] = await transaction.explainRefusal(resource, error);
     return { status: 'refused', code: fault?.code, message: fault?.detail };
   }
   logger.error(`Run ${run.id}: the action ${run.action} failed: ${describeError(error)}`, framesOf(error));
@@ -89,20 +123,22 @@ async function resultOfError(space: WriteContext, { resource, run }: Work, throw
 }
 
 /** Does one record. Unless it succeeds, nothing that it wrote stays. */
-export async function doRecord(space: WriteContext, work: Work, target: Target): Promise<Result> {
-  const { session, visit } = space;
+export async function doRecord(transaction: WriteTransaction, work: Work, target: Target): Promise<Result> {
+  const { visit } = transaction;
   const progress = { isHandled: false };
-  const result = await inSavepoint(session, async (): Promise<Result> => {
-    const judged = await judgeRecord(session, work, target);
-    if ('status' in judged) return judged;
-    progress.isHandled = true;
-    const said = await callHandler(space, work, target, judged);
-    await checkDeferred(session);
-    return { status: 'succeeded', message: typeof said === 'string' ? said : undefined };
-  }).catch((error: unknown) => {
-    // The gate answers a change of schema by starting the batch again. A lost connection fails the next statement.
-    if (visit.request.signal.aborted || (!progress.isHandled && isSchemaMismatch(error))) throw error;
-    return resultOfError(space, work, error);
-  });
+  const result = await transaction
+    .inSavepoint(async (): Promise<Result> => {
+      const judged = await judgeRecord(transaction, work, target);
+      if ('status' in judged) return judged;
+      progress.isHandled = true;
+      const said = await callHandler(transaction, work, target, judged);
+      await transaction.checkDeferred();
+      return { status: 'succeeded', message: typeof said === 'string' ? said : undefined };
+    })
+    .catch((error: unknown) => {
+      // The gate answers a change of schema by starting the batch again. A lost connection fails the next statement.
+      if (visit.request.signal.aborted || (!progress.isHandled && isSchemaMismatch(error))) throw error;
+      return resultOfError(transaction, work, error);
+    });
   return { ...result, message: result.message && storable(result.message) };
 }

@@ -1,20 +1,17 @@
 import { NEVER, type Predicate } from '../../../../catalog/resolve/predicate.js';
-import type { Session } from '../../../../db/database.js';
+import type { HomeSession } from '../../../../db/home.js';
 import { Problem, quote } from '../../../../query/problem.js';
-import { encodeKey } from '../../../../query/record-key.js';
-import { findRows } from '../../../../stores/postgres/write/find-rows.js';
-import type { Selection } from '../../../../stores/query-engine.js';
-import { recordNotFound } from '../../../core/reader/reader.js';
-import { keyParts } from '../../../core/writer/record-keys.js';
-import { narrowed } from '../choose-targets.js';
+import type { Listing } from '../../../core/reader/listing.js';
+import { recordNotFound } from '../../../core/reader/planning/record-keys.js';
+import type { ActionTargets } from '../../../core/targets/action-targets.js';
 import type { ActionRequest } from '../define/action-schemas.js';
 import { DEFAULTS } from '../define/definition.js';
-import type { BoundAction } from '../define/find-action.js';
+import { type BoundAction, watchedBy } from '../define/find-action.js';
 import { type Result, SKIPPED } from './results.js';
-import { anyTarget, insertSkipped, insertTargets, pendingTargets } from './target-table.js';
+import { insertSkipped, pendingTargets } from './target-table.js';
 
 interface Choice extends BoundAction {
-  readonly chosen: Selection;
+  readonly chosen: Listing;
   readonly applies: Predicate;
   readonly sensitive: Predicate;
 }
@@ -27,20 +24,19 @@ interface Frozen {
 
 /** The records that were named by key but did not become targets, and why. */
 async function leftOut(
-  session: Session,
+  targets: ActionTargets,
+  session: HomeSession,
   id: string,
   choice: Choice,
   named: readonly string[],
 ): Promise<Map<string, Result>> {
   const { resource, chosen } = choice;
   const frozen = new Set((await pendingTargets(session, id, resource, 0, named.length)).map(({ key }) => key));
-  const tuples = named.map((key) => keyParts(resource, key) ?? []);
-  const found = await findRows(session, { resource, where: chosen.where, tuples });
+  const found = await targets.keysIn(session, chosen, named);
   return new Map(
     named.flatMap((key, index): [string, Result][] => {
-      const image = found[index]?.[0];
-      if (frozen.has(image ? encodeKey(image.key) : key)) return [];
-      return [[key, image ? SKIPPED.not_applicable : SKIPPED.unknown_record]];
+      if (frozen.has(found[index] ?? key)) return [];
+      return [[key, found[index] === undefined ? SKIPPED.unknown_record : SKIPPED.not_applicable]];
     }),
   );
 }
@@ -60,18 +56,24 @@ export function requireAtMost({ action }: BoundAction, count: number): void {
 }
 
 /** Stores a run's targets. Those of a query are copied inside the database. */
-export async function freeze(session: Session, id: string, choice: Choice, body: ActionRequest): Promise<Frozen> {
+export async function freeze(
+  targets: ActionTargets,
+  session: HomeSession,
+  id: string,
+  choice: Choice,
+  body: ActionRequest,
+): Promise<Frozen> {
   const { action, chosen, applies, sensitive } = choice;
   const limit = (action.maxRecords ?? DEFAULTS.maxRecords) + 1;
-  const count = await insertTargets(session, id, choice, narrowed(chosen, applies), limit);
+  const count = await targets.freeze(session, id, chosen.narrowed(applies), watchedBy(choice), limit);
   requireAtMost(choice, count);
-  const skipped = await leftOut(session, id, choice, [...new Set(body.keys)]);
+  const skipped = await leftOut(targets, session, id, choice, [...new Set(body.keys)]);
   if (count === 0) throw noTargets(choice, skipped);
   if (count !== (body.expected_count ?? count)) {
     const detail = `The action would now run on ${count} records, not ${body.expected_count}. Nothing was done.`;
     throw new Problem(409, 'count_changed', detail, { pointer: '/expected_count', count });
   }
   await insertSkipped(session, id, count, skipped);
-  const needsApproval = sensitive !== NEVER && (await anyTarget(session, id, choice, sensitive));
+  const needsApproval = sensitive !== NEVER && (await targets.any(session, id, watchedBy(choice), sensitive));
   return { count, skipped: skipped.size, needsApproval };
 }

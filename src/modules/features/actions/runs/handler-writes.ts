@@ -1,10 +1,8 @@
 import type { Resource } from '../../../../catalog/model.js';
-import type { Policy } from '../../../../catalog/resolve/context.js';
 import { parseExactJson, stringifyExactJson } from '../../../../query/exact-json.js';
 import { quote } from '../../../../query/problem.js';
 import type { Values } from '../../../core/writer/draft.js';
 import type { Outcome } from '../../../core/writer/isolate.js';
-import type { WriteContext } from '../../../core/writer/write-context.js';
 import { WriteTransaction } from '../../../core/writer/write-transaction.js';
 import type { ActionRecords } from '../define/definition.js';
 
@@ -32,31 +30,25 @@ function travelling(values: object): Values {
  * scopes. They share a connection, so they take turns, and none is let in once the handler is over.
  */
 export class HandlerWrites implements ActionRecords {
-  private readonly changes: WriteTransaction;
+  private readonly trusted: WriteTransaction;
   private readonly unfinished = new Set<Promise<unknown>>();
   private last: Promise<unknown> = Promise.resolve();
   private isOver = false;
 
-  constructor(private readonly space: WriteContext) {
-    const { context } = space;
-    const policy: Policy = {
-      canRead: () => true,
-      visibility: () => 'visible',
-      scope: (of) => context.policy.scope(of),
-    };
-    this.changes = new WriteTransaction({ ...space, trusted: true, context: { ...context, policy } });
+  constructor(private readonly transaction: WriteTransaction) {
+    this.trusted = transaction.trusted();
   }
 
   readonly create: ActionRecords['create'] = (name, values) =>
-    this.inTurn(name, (resource) => this.changes.createMany(resource, [travelling(values)]));
+    this.inTurn(name, (resource) => this.trusted.createMany(resource, [travelling(values)]));
 
   readonly update: ActionRecords['update'] = (name, key, values) =>
     this.done(
-      this.inTurn(name, (resource) => this.changes.updateMany(resource, [{ key, values: travelling(values) }])),
+      this.inTurn(name, (resource) => this.trusted.updateMany(resource, [{ key, values: travelling(values) }])),
     );
 
   readonly delete: ActionRecords['delete'] = (name, key) =>
-    this.done(this.inTurn(name, (resource) => this.changes.deleteMany(resource, [key])));
+    this.done(this.inTurn(name, (resource) => this.trusted.deleteMany(resource, [key])));
 
   /** Waits for the writes that the handler did not wait for, and fails if one of them does. */
   async close(): Promise<void> {
@@ -76,7 +68,7 @@ export class HandlerWrites implements ActionRecords {
   private inTurn(name: string, write: (resource: Resource) => Promise<Outcome[]>): Promise<string> {
     const { isOver } = this;
     const turn = this.last.then(async () => {
-      const resource = this.space.context.catalog.resources.get(name);
+      const resource = this.transaction.context.catalog.resources.get(name);
       if (isOver) throw new Error('The handler wrote after its record was over.');
       if (!resource) throw new Error(`There is no resource ${quote(name)}.`);
       return this.keyOf(resource, (await write(resource))[0] as Outcome);
@@ -88,7 +80,7 @@ export class HandlerWrites implements ActionRecords {
 
   private keyOf(resource: Resource, outcome: Outcome): string {
     if (outcome.status !== 'refused') return outcome.key;
-    const { policy } = this.space.visit.context;
+    const { policy } = this.transaction.visit.context;
     const isOpen = (field: string | undefined): boolean =>
       policy.canRead(resource) && (field === undefined || policy.visibility(resource, field) === 'visible');
     const fault = outcome.faults.find(({ field }) => isOpen(field));

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import type { Queryable } from '../../../../db/database.js';
+import type { HomeQueryable } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
 import { parseExactJson, stringifyExactJson } from '../../../../query/exact-json.js';
 import { Problem } from '../../../../query/problem.js';
-import { canonicalJson } from '../../../core/writer/compare.js';
+import { canonicalJson } from '../../../core/writer/values/compare.js';
 import type { ActionRequest } from '../define/action-schemas.js';
 import type { ActionName } from '../define/find-action.js';
 
@@ -27,12 +27,12 @@ export function idempotencyOf(
 
 /** The id of the run that this user has already started under the key. */
 export async function earlierRun(
-  database: Queryable,
+  home: HomeQueryable,
   userId: string,
   attempt: Idempotency,
 ): Promise<string | undefined> {
   if (attempt.key === undefined) return undefined;
-  const [row] = await database.query<{ id: string; fingerprint: string }>(sql`
+  const [row] = await home.query<{ id: string; fingerprint: string }>(sql`
     SELECT id, fingerprint FROM backroom.action_runs WHERE requester_id = ${userId} AND idempotency_key = ${attempt.key}`);
   if (!row || row.fingerprint === attempt.fingerprint) return row?.id;
   throw new Problem(422, 'idempotency_key_reused', 'This Idempotency-Key was already used for another request.', {

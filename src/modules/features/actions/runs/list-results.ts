@@ -1,15 +1,13 @@
-import { scopeOf } from '../../../../catalog/resolve/rules.js';
-import type { Session } from '../../../../db/database.js';
+import type { HomeSession } from '../../../../db/home.js';
 import { EMPTY, sql } from '../../../../db/sql.js';
 import { limitExceeded } from '../../../../query/limits.js';
 import { encodeKey } from '../../../../query/record-key.js';
 import type { Visit } from '../../../core/access/gate.js';
-import type { BoundAction } from '../define/find-action.js';
-import { labelsOf } from './form-links.js';
+import { keyFrom } from '../../../core/reader/planning/record-keys.js';
+import { watchedBy } from '../define/find-action.js';
 import { limitOn, type RunAccess, subjectOf } from './run-access.js';
 import type { ResultList, ResultParameters } from './run-schemas.js';
 import type { RunRow } from './run-table.js';
-import { digestOf, keyFrom, targetRows } from './target-table.js';
 
 interface Row extends Pick<ResultList['data'][number], 'status' | 'code' | 'message'> {
   readonly n: number;
@@ -26,53 +24,45 @@ export function pageSize({ context: { limits } }: Visit, asked = Math.min(PER_PA
   throw limitExceeded('perPage', `A page holds ${limits.perPage} entries at most.`);
 }
 
-/** The numbers of these targets whose records the caller can see, and are still as they were frozen. */
-async function unchanged(
-  session: Session,
-  visit: Visit,
-  subject: BoundAction,
-  id: string,
-  page: readonly Row[],
-): Promise<Set<number>> {
-  const { resource } = subject;
-  const among = sql`AND n = ANY(${page.map(({ n }) => n)})`;
-  const { rows, alias } = targetRows(sql`${id}`, { resource, where: scopeOf(resource, visit.context) }, among);
-  const same = await session.query<{ n: number }>(
-    sql`SELECT target.n ${rows} AND target.digest = ${digestOf(subject, alias)}`,
-  );
-  return new Set(same.map(({ n }) => n));
-}
-
 /** One page of a run's records, in the order that they are done. */
 export async function listResults(
-  session: Session,
+  session: HomeSession,
   access: RunAccess,
   run: RunRow,
   asked: ResultParameters,
 ): Promise<ResultList> {
-  const { visit } = access;
+  const { visit, targets } = access;
   const { resource, action } = subjectOf(access, run);
   const size = pageSize(visit, asked.per_page);
   const where = limitOn(visit, run, resource);
-  const targets =
+  const rows =
     resource && where
-      ? sql`SELECT target.*, row_number() OVER (ORDER BY target.n) AS place ${targetRows(sql`${run.id}`, { resource, where }).rows}`
+      ? sql`SELECT target.*, row_number() OVER (ORDER BY target.n) AS place FROM ${targets.matching(sql`${run.id}`, resource, where)} target`
       : sql`SELECT *, n AS place FROM backroom.action_targets WHERE run_id = ${run.id}`;
   const found = await session.query<Row>(sql`
-    SELECT n, place::integer, key, named, coalesce(status, 'pending') AS status, code, message FROM (${targets}) t
+    SELECT n, place::integer, key, named, coalesce(status, 'pending') AS status, code, message FROM (${rows}) t
     WHERE place > ${asked.cursor ?? 0} ${asked.status ? sql`AND coalesce(status, 'pending') = ${asked.status}` : EMPTY}
     ORDER BY t.place LIMIT ${size + 1}`);
   const page = found.slice(0, size);
   const keyOf = ({ named, key }: Row): string =>
     named ?? (resource ? keyFrom(resource, key ?? []) : encodeKey(key ?? []));
-  const labels = await labelsOf(
+  const labels = await targets.labels(
     session,
     visit,
     resource,
     page.filter(({ code }) => code !== 'unknown_record').map(keyOf),
+    { run: run.id },
   );
   const isWaiting = run.approval === 'pending' && resource && action;
-  const same = isWaiting ? await unchanged(session, visit, { resource, action }, run.id, page) : undefined;
+  const same = isWaiting
+    ? await targets.unchanged(
+        session,
+        visit,
+        run.id,
+        watchedBy({ resource, action }),
+        page.map(({ n }) => n),
+      )
+    : undefined;
   const data = page.map((row) => {
     const { status, code, message } = row;
     const changed = same ? status === 'pending' && !same.has(row.n) : code === 'changed';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Session } from '../../../../db/database.js';
+import type { HomeSession } from '../../../../db/home.js';
 import { join, raw, type Sql, sql } from '../../../../db/sql.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { pageSize } from './list-results.js';
@@ -11,7 +11,7 @@ import { type RunRow, selectRuns } from './run-table.js';
 /** A request for approval is a run that has one, under the same id. */
 export type Kind = 'run' | 'approval';
 
-export async function findRun(session: Session, { visible }: RunAccess, id: string, kind: Kind): Promise<RunRow> {
+export async function findRun(session: HomeSession, { visible }: RunAccess, id: string, kind: Kind): Promise<RunRow> {
   const [run] = z.uuid().safeParse(id).success ? await selectRuns(session, sql`r.id = ${id} AND ${visible}`) : [];
   if (run && (kind === 'run' || run.approval)) return run;
   throw new Problem(404, `unknown_${kind}`, `There is no ${kind === 'run' ? 'run' : 'request'} ${quote(id)}.`);
@@ -19,7 +19,7 @@ export async function findRun(session: Session, { visible }: RunAccess, id: stri
 
 /** Newest first. */
 export async function listRuns(
-  session: Session,
+  session: HomeSession,
   access: RunAccess,
   { resource, requested_by: by, cursor, per_page: perPage }: Omit<RunParameters, 'state'>,
   condition: Sql,

@@ -1,6 +1,6 @@
 import { labelOf } from '../../../../catalog/draft/words.js';
 import type { Resource } from '../../../../catalog/model.js';
-import type { Session } from '../../../../db/database.js';
+import type { HomeSession } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { mayApprove } from '../../../core/access/rights.js';
@@ -11,15 +11,19 @@ import { linksOf } from './form-links.js';
 import { limitOn, type RunAccess, subjectOf } from './run-access.js';
 import type { Run } from './run-schemas.js';
 import { pendingOf, type RunRow } from './run-table.js';
-import { targetRows } from './target-table.js';
 
-async function countsOf(session: Session, visit: Visit, run: RunRow, resource?: Resource): Promise<Run['counts']> {
+async function countsOf(
+  session: HomeSession,
+  { visit, targets }: RunAccess,
+  run: RunRow,
+  resource?: Resource,
+): Promise<Run['counts']> {
   const { total, succeeded, refused, skipped, failed } = run;
   const where = limitOn(visit, run, resource);
   if (!resource || !where) return { total, pending: pendingOf(run), succeeded, refused, skipped, failed };
   const groups = await session.query<{ status: keyof Run['counts']; count: number }>(sql`
     SELECT coalesce(target.status, 'pending') AS status, count(*)::integer
-    ${targetRows(sql`${run.id}`, { resource, where }).rows} GROUP BY 1`);
+    FROM ${targets.matching(sql`${run.id}`, resource, where)} target GROUP BY 1`);
   const counts = { total: 0, pending: 0, succeeded: 0, refused: 0, skipped: 0, failed: 0 };
   for (const { status, count } of groups) [counts[status], counts.total] = [count, counts.total + count];
   return counts;
@@ -30,11 +34,11 @@ export function mayCancel({ request: { caller } }: Visit, run: RunRow): boolean 
 }
 
 /** A run, as far as the caller may see. */
-export async function presentRun(session: Session, access: RunAccess, run: RunRow): Promise<Run> {
+export async function presentRun(session: HomeSession, access: RunAccess, run: RunRow): Promise<Run> {
   const { visit } = access;
   const { resource, action } = subjectOf(access, run);
   const form = describeForm(action?.form, visit.context);
-  const input = { ...run.input, ...(await linksOf(session, visit, action?.form, run.input)) };
+  const input = { ...run.input, ...(await linksOf(access.targets, session, visit, action?.form, run.input)) };
   const isOthers = run.requester_id !== visit.request.caller.id;
   const mayDecide = run.approval === 'pending' && isOthers && resource && mayApprove(visit, resource, run.action);
   return {
@@ -49,7 +53,7 @@ export async function presentRun(session: Session, access: RunAccess, run: RunRo
     reason: run.reason,
     form,
     input: Object.fromEntries(form.map(({ name }) => [name, input[name] ?? null])),
-    counts: await countsOf(session, visit, run, resource),
+    counts: await countsOf(session, access, run, resource),
     approval: run.approval && {
       state: run.approval,
       rule: (action && approvalOf(action)?.description) ?? null,

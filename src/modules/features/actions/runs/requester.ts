@@ -1,4 +1,4 @@
-import type { Queryable } from '../../../../db/database.js';
+import type { HomeQueryable } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
 import { Problem } from '../../../../query/problem.js';
 import { CALLER_COLUMNS, type CallerRow, type Callers } from '../../../core/access/callers.js';
@@ -11,12 +11,12 @@ export function requesterLostRight(): Problem {
 
 /** The request that started a run, with its user as they are now. */
 export async function asRequester(
-  database: Queryable,
+  home: HomeQueryable,
   callers: Callers,
   run: RunRow,
   signal: AbortSignal,
 ): Promise<RequestContext> {
-  const [row] = await database.query<CallerRow>(sql`
+  const [row] = await home.query<CallerRow>(sql`
     SELECT ${CALLER_COLUMNS} FROM backroom.users u WHERE u.id = ${run.requester_id} AND u.disabled_at IS NULL`);
   if (!row) throw requesterLostRight();
   return { caller: callers.admit(row), requestId: run.request_id, address: run.address ?? undefined, signal };

@@ -5,16 +5,17 @@ import { EMPTY, join, raw, type Sql, sql } from '../../../../db/sql.js';
 import { readableResources, type Visit } from '../../../core/access/gate.js';
 import { mayApprove } from '../../../core/access/rights.js';
 import { ADMIN_ROLE } from '../../../core/roles/role.js';
+import type { ActionTargets } from '../../../core/targets/action-targets.js';
 import type { ActionDefinition } from '../define/definition.js';
 import { actionsOn } from '../define/find-action.js';
 import { prepareLinks } from './form-links.js';
 import type { RunRow } from './run-table.js';
-import { targetRows } from './target-table.js';
 
 /** Which runs exist for one caller. */
 export interface RunAccess {
   readonly visit: Visit;
   readonly actions: readonly ActionDefinition[];
+  readonly targets: ActionTargets;
   /** A condition on the run `r`: it is their own, or they may approve it and can see one of its targets. */
   readonly visible: Sql;
   /** The same, for others' requests alone. */
@@ -31,7 +32,11 @@ export function limitOn(visit: Visit, run: RunRow, resource: Resource | undefine
   return resource && run.requester_id !== visit.request.caller.id ? ownScope(visit, resource) : undefined;
 }
 
-export async function runAccessOf(visit: Visit, actions: readonly ActionDefinition[]): Promise<RunAccess> {
+export async function runAccessOf(
+  visit: Visit,
+  actions: readonly ActionDefinition[],
+  targets: ActionTargets,
+): Promise<RunAccess> {
   const { id, role } = visit.request.caller;
   const readable = readableResources(visit.context);
   const approvable = readable.flatMap((resource) => {
@@ -42,7 +47,7 @@ export async function runAccessOf(visit: Visit, actions: readonly ActionDefiniti
     if (names.length === 0) return [];
     const seen =
       where &&
-      sql`AND CASE WHEN r.resource = ${resource.name} THEN EXISTS (SELECT ${targetRows(raw('r.id'), { resource, where }).rows} OFFSET 0) END`;
+      sql`AND CASE WHEN r.resource = ${resource.name} THEN EXISTS (SELECT FROM ${targets.matching(raw('r.id'), resource, where)} target OFFSET 0) END`;
     return sql`(r.resource = ${resource.name} AND r.action = ANY(${names}) ${seen ?? EMPTY})`;
   });
   for (const { form } of actions) await prepareLinks(visit, form);
@@ -52,6 +57,7 @@ export async function runAccessOf(visit: Visit, actions: readonly ActionDefiniti
   return {
     visit,
     actions,
+    targets,
     theirsToDecide,
     visible: role === ADMIN_ROLE ? raw('true') : sql`(${own} OR ${theirsToDecide})`,
   };

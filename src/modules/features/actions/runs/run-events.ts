@@ -1,5 +1,5 @@
 import type { Resource } from '../../../../catalog/model.js';
-import type { Queryable } from '../../../../db/database.js';
+import type { HomeQueryable } from '../../../../db/home.js';
 import type { AuditAction, AuditEvent } from '../../../core/audit/audit-event.js';
 import type { Result } from './results.js';
 import type { RunRow } from './run-table.js';
@@ -9,14 +9,14 @@ const MOST_KEYS = 1000;
 
 /** An event about a run as a whole. One about its approval names the targets, so that it is in their history. */
 export async function runEvent(
-  database: Queryable,
+  home: HomeQueryable,
   action: AuditAction,
   run: RunRow,
   resource: Resource | undefined,
   { reason = run.reason, details }: Pick<AuditEvent, 'reason' | 'details'> = {},
 ): Promise<AuditEvent> {
   const isNamed = resource && action.startsWith('approval.');
-  const targets = isNamed ? await pendingTargets(database, run.id, resource, 0, MOST_KEYS) : undefined;
+  const targets = isNamed ? await pendingTargets(home, run.id, resource, 0, MOST_KEYS) : undefined;
   return {
     action,
     resource: run.resource,
@@ -26,10 +26,10 @@ export async function runEvent(
   };
 }
 
-export function finishEvent(database: Queryable, run: RunRow): Promise<AuditEvent> {
+export function finishEvent(home: HomeQueryable, run: RunRow): Promise<AuditEvent> {
   const { state, error, total, succeeded, refused, skipped, failed } = run;
   const details = { state, error, total, succeeded, refused, skipped, failed };
-  return runEvent(database, 'action.finish', run, undefined, { details });
+  return runEvent(home, 'action.finish', run, undefined, { details });
 }
 
 export function resultEvent(run: RunRow, key: string, result: Result): AuditEvent {

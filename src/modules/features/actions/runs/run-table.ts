@@ -1,7 +1,7 @@
-import type { Queryable } from '../../../../db/database.js';
-import { join, raw, type Sql, sql } from '../../../../db/sql.js';
-import { isoTime } from '../../../core/audit/event-table.js';
+import type { HomeQueryable } from '../../../../db/home.js';
+import { isoTime, join, raw, type Sql, sql } from '../../../../db/sql.js';
 import type { RequestContext } from '../../../platform/http/request-context.js';
+import { ProgressTable } from '../../../platform/jobs/progress-table.js';
 import type { ActionName } from '../define/find-action.js';
 import type { Input } from '../define/form.js';
 import type { Idempotency } from './idempotency.js';
@@ -32,6 +32,13 @@ export interface RunRow extends ActionName, Readonly<Record<'total' | Result['st
 
 const MOST_FAILURES = 100;
 
+export const RUNS = new ProgressTable({
+  table: 'action_runs',
+  alias: 'r',
+  heartbeat: 'moved_at',
+  kept: { days: 30, after: 'finished_at' },
+});
+
 export const ACTIVE = raw(`r.state IN ('queued', 'running')`);
 export const AWAITING = raw(`(r.approval = 'pending' AND r.expires_at > now())`);
 /** A request is expired from that very moment, though a job records it only later. */
@@ -46,14 +53,13 @@ const RUN_COLUMNS = sql`r.id, r.resource, r.action, r.input, r.reason, r.request
   ${join(['expires_at', 'decided_at', 'created_at'].map((name) => sql`${isoTime(`r.${name}`)} AS ${raw(name)}`))},
   CASE WHEN ${OVERDUE} THEN ${isoTime('r.expires_at')} ELSE ${isoTime('r.finished_at')} END AS finished_at`;
 
-export function selectRuns(database: Queryable, rest: Sql): Promise<RunRow[]> {
-  return database.query(sql`SELECT ${RUN_COLUMNS} FROM backroom.action_runs r WHERE ${rest}`);
+export function selectRuns(home: HomeQueryable, rest: Sql): Promise<RunRow[]> {
+  return home.query(sql`SELECT ${RUN_COLUMNS} FROM backroom.action_runs r WHERE ${rest}`);
 }
 
 /** Gives the runs that it changed, as they are now. */
-export function updateRuns(database: Queryable, set: Sql, where: Sql): Promise<RunRow[]> {
-  return database.query(sql`
-    UPDATE backroom.action_runs r SET ${set}, moved_at = clock_timestamp() WHERE ${where} RETURNING ${RUN_COLUMNS}`);
+export function updateRuns(home: HomeQueryable, set: Sql, where: Sql): Promise<RunRow[]> {
+  return RUNS.advance(home, set, where, RUN_COLUMNS);
 }
 
 export function ended(state: Run['state']): Sql {
@@ -62,11 +68,11 @@ export function ended(state: Run['state']): Sql {
 
 /** Gives nothing if the requester already has a run under this key. */
 export async function insertRun(
-  database: Queryable,
+  home: HomeQueryable,
   { caller, requestId, address }: RequestContext,
   run: ActionName & Idempotency & { readonly input: Input; readonly reason: string | undefined },
 ): Promise<string | undefined> {
-  const [row] = await database.query<{ id: string }>(sql`
+  const [row] = await home.query<{ id: string }>(sql`
     INSERT INTO backroom.action_runs
       (resource, action, input, reason, requester_id, requester, request_id, address, idempotency_key, fingerprint)
     VALUES (${run.resource}, ${run.action}, ${JSON.stringify(run.input)}, ${run.reason || null}, ${caller.id},
@@ -77,7 +83,7 @@ export async function insertRun(
 
 /** Completes a new run once its targets are frozen. With `hours`, it waits that long for an approval. */
 export async function openRun(
-  database: Queryable,
+  home: HomeQueryable,
   id: string,
   count: number,
   skipped: number,
@@ -85,7 +91,7 @@ export async function openRun(
 ): Promise<RunRow> {
   const waiting = sql`state = 'awaiting_approval', approval = 'pending', expires_at = now() + ${hours} * interval '1 hour'`;
   const set = [sql`total = ${count + skipped}, skipped = ${skipped}`, ...(hours === null ? [] : [waiting])];
-  const [run] = await updateRuns(database, join(set), sql`id = ${id}`);
+  const [run] = await updateRuns(home, join(set), sql`id = ${id}`);
   return run as RunRow;
 }
 
@@ -94,7 +100,7 @@ export function pendingOf(run: RunRow): number {
 }
 
 /** Counts a batch's results, and ends the run if they were its last. */
-export async function advanceRun(database: Queryable, run: RunRow, results: readonly Result[]): Promise<RunRow> {
+export async function advanceRun(home: HomeQueryable, run: RunRow, results: readonly Result[]): Promise<RunRow> {
   const countOf = (name: Result['status']): number =>
     run[name] + results.filter(({ status }) => status === name).length;
   const position = run.position + results.length;
@@ -108,13 +114,13 @@ export async function advanceRun(database: Queryable, run: RunRow, results: read
     results.length < pendingOf(run) ? going : ended('done'),
     sql`position = ${position}, tries = 0`,
   ];
-  const [advanced] = await updateRuns(database, join(set), sql`id = ${run.id}`);
+  const [advanced] = await updateRuns(home, join(set), sql`id = ${run.id}`);
   return advanced as RunRow;
 }
 
 /** Counts one more try since the run last moved, in a commit of its own. Nothing if someone is at work on it. */
-export async function countTry(database: Queryable, id: string): Promise<number | undefined> {
-  const [row] = await database.query<{ tries: number }>(sql`
+export async function countTry(home: HomeQueryable, id: string): Promise<number | undefined> {
+  const [row] = await home.query<{ tries: number }>(sql`
     UPDATE backroom.action_runs SET tries = tries + 1
     WHERE id = (SELECT id FROM backroom.action_runs WHERE id = ${id} FOR UPDATE SKIP LOCKED) RETURNING tries`);
   return row?.tries;

@@ -1,21 +1,21 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Database } from '../../../../db/database.js';
+import { Home } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
 import { AuditLog } from '../../../core/audit/audit-log.js';
 import { CatalogService } from '../../../core/catalog/catalog.service.js';
 import { Jobs } from '../../../platform/jobs/jobs.js';
 import { runEvent } from './run-events.js';
-import { ACTIVE, OVERDUE, updateRuns } from './run-table.js';
+import { ACTIVE, OVERDUE, RUNS, updateRuns } from './run-table.js';
 import { Runner, UPKEEP } from './runner.js';
 
 const EVERY_SECONDS = 5;
-const KEEP_DAYS = 30;
+const DAY_SECONDS = 86_400;
 
 /** Resumes runs whose worker died, records expiries, and removes old runs. The audit log keeps their story. */
 @Injectable()
 export class RunUpkeep implements OnModuleInit {
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly runner: Runner,
     private readonly catalog: CatalogService,
     private readonly audit: AuditLog,
@@ -29,25 +29,22 @@ export class RunUpkeep implements OnModuleInit {
   async sweep(): Promise<void> {
     await this.resume();
     await this.expire();
-    await this.database.query(sql`
-      WITH old AS (
-        DELETE FROM backroom.action_runs WHERE id IN (
-          SELECT id FROM backroom.action_runs WHERE finished_at < now() - ${KEEP_DAYS} * interval '1 day' LIMIT 200)
-        RETURNING id)
+    await this.home.query(sql`
+      WITH old AS (${RUNS.removeOld(200)})
       DELETE FROM backroom.action_targets WHERE run_id IN (SELECT id FROM old)`);
   }
 
   private async resume(): Promise<void> {
-    const stalled = await this.database.query<{ id: string; abandoned: boolean }>(sql`
-      SELECT id, moved_at < now() - interval '1 day' AS abandoned FROM backroom.action_runs r
-      WHERE finished_at IS NULL AND ${ACTIVE} AND moved_at < now() - interval '2 seconds' ORDER BY moved_at LIMIT 100`);
+    const stalled = await this.home.query<{ id: string; abandoned: boolean }>(sql`
+      SELECT id, ${RUNS.silentFor(DAY_SECONDS)} AS abandoned FROM backroom.action_runs r
+      WHERE finished_at IS NULL AND ${ACTIVE} AND ${RUNS.silentFor(2)} ORDER BY moved_at LIMIT 100`);
     for (const { id, abandoned } of stalled) {
       await (abandoned ? this.runner.fail(id, 'No server took the run further for a day.') : this.runner.queue(id));
     }
   }
 
   private expire(): Promise<void> {
-    return this.database.transaction('READ WRITE', UPKEEP, async (session) => {
+    return this.home.transaction('READ WRITE', UPKEEP, async (session) => {
       const set = sql`state = 'expired', approval = 'expired', finished_at = expires_at`;
       for (const run of await updateRuns(session, set, OVERDUE)) {
         const resource = this.catalog.current.resources.get(run.resource);

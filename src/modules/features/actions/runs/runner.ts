@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
-import { framesOf, isUnavailable } from '../../../../db/connection-errors.js';
-import { Database } from '../../../../db/database.js';
-import { describeError } from '../../../../db/errors.js';
+import { describeError, framesOf, isUnavailable } from '../../../../db/errors.js';
+import { Home } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
 import { Problem } from '../../../../query/problem.js';
 import { AuditLog } from '../../../core/audit/audit-log.js';
 import { CatalogService } from '../../../core/catalog/catalog.service.js';
 import { Jobs } from '../../../platform/jobs/jobs.js';
 import { Settings } from '../../../platform/settings/settings.js';
+import { ActionSettings } from '../define/action-settings.js';
 import { actionsOn } from '../define/find-action.js';
 import { Batches } from './batches.js';
 import { finishEvent } from './run-events.js';
@@ -36,11 +36,12 @@ export class Runner implements OnModuleInit {
 
   constructor(
     private readonly batches: Batches,
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly catalog: CatalogService,
     private readonly jobs: Jobs,
     private readonly audit: AuditLog,
     private readonly settings: Settings,
+    private readonly declared: ActionSettings,
   ) {}
 
   onModuleInit(): void {
@@ -64,20 +65,20 @@ export class Runner implements OnModuleInit {
 
   /** Stops a run for good. What it has done stays done. */
   fail(id: string, error: string): Promise<void> {
-    return this.database.transaction('READ WRITE', UPKEEP, async (session) => {
+    return this.home.transaction('READ WRITE', UPKEEP, async (session) => {
       const [run] = await updateRuns(session, sql`${ended('failed')}, error = ${error}`, sql`id = ${id} AND ${ACTIVE}`);
       if (run) await this.audit.record(session, { requestId: run.request_id }, await finishEvent(session, run));
     });
   }
 
   private async active(id: string): Promise<RunRow | undefined> {
-    return (await selectRuns(this.database, sql`id = ${id} AND ${ACTIVE}`))[0];
+    return (await selectRuns(this.home, sql`id = ${id} AND ${ACTIVE}`))[0];
   }
 
   private async turn(id: string, signal: AbortSignal): Promise<void> {
     const deadline = Date.now() + TURN_MS;
     let run = await this.active(id);
-    const tries = run && this.canRun(run) ? await countTry(this.database, id) : undefined;
+    const tries = run && this.canRun(run) ? await countTry(this.home, id) : undefined;
     if (tries === undefined) return;
     if (tries > MOST_TRIES) return this.fail(id, `The run was cut off ${MOST_TRIES} times at the same place.`);
     while (run?.finished_at === null) {
@@ -90,7 +91,7 @@ export class Runner implements OnModuleInit {
   /** During a deployment, an instance may lack an action that the others have. */
   private canRun(run: RunRow): boolean {
     const resource = this.catalog.current.resources.get(run.resource);
-    const actions = resource && this.settings.writable ? actionsOn(this.settings.actions, resource) : [];
+    const actions = resource && this.settings.writable ? actionsOn(this.declared.actions, resource) : [];
     return actions.some(({ name }) => name === run.action);
   }
 

@@ -1,12 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Session, type TransactionMode } from '../../../../db/database.js';
-import { explainFailure } from '../../../../db/errors.js';
+import type { TransactionMode } from '../../../../db/database.js';
+import { rethrowExplained } from '../../../../db/errors.js';
+import { Home, type HomeSession } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
 import { Problem } from '../../../../query/problem.js';
 import { executionOf, Gate, type Visit } from '../../../core/access/gate.js';
 import { AuditLog } from '../../../core/audit/audit-log.js';
+import { ActionTargets } from '../../../core/targets/action-targets.js';
 import type { RequestContext } from '../../../platform/http/request-context.js';
-import { Settings } from '../../../platform/settings/settings.js';
+import { ActionSettings } from '../define/action-settings.js';
 import { DEFAULTS } from '../define/definition.js';
 import { listResults } from './list-results.js';
 import { findRun, type Kind, listRuns } from './list-runs.js';
@@ -14,32 +16,31 @@ import { mayCancel, presentRun } from './present-run.js';
 import { type RunAccess, runAccessOf, subjectOf } from './run-access.js';
 import { runEvent } from './run-events.js';
 import type { ResultList, ResultParameters, Run, RunAnswer, RunList, RunParameters } from './run-schemas.js';
-import { ACTIVE, AWAITING, ended, type RunRow, STATE, updateRuns } from './run-table.js';
+import { ACTIVE, AWAITING, ended, STATE, updateRuns } from './run-table.js';
 
 /** Runs, as their requesters, their approvers and administrators see them. */
 @Injectable()
 export class RunsService {
   constructor(
     private readonly gate: Gate,
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly audit: AuditLog,
-    private readonly settings: Settings,
+    private readonly targets: ActionTargets,
+    private readonly settings: ActionSettings,
   ) {}
 
-  transaction<T>(visit: Visit, mode: TransactionMode, work: (session: Session) => Promise<T>): Promise<T> {
+  transaction<T>(visit: Visit, mode: TransactionMode, work: (session: HomeSession) => Promise<T>): Promise<T> {
     const execution = executionOf(visit, { task: 'actions' });
-    return this.database.transaction(mode, execution, work).catch((error: unknown) => {
-      throw explainFailure(error, execution);
-    });
+    return this.home.transaction(mode, execution, work).catch(rethrowExplained(execution));
   }
 
   within<T>(
     request: RequestContext,
     mode: TransactionMode,
-    work: (session: Session, access: RunAccess) => Promise<T>,
+    work: (session: HomeSession, access: RunAccess) => Promise<T>,
   ): Promise<T> {
     return this.gate.enter(request, async (visit) => {
-      const access = await runAccessOf(visit, this.settings.actions);
+      const access = await runAccessOf(visit, this.settings.actions, this.targets);
       return this.transaction(visit, mode, (session) => work(session, access));
     });
   }
@@ -59,13 +60,16 @@ export class RunsService {
   answer(request: RequestContext, id: string, kind: Kind = 'run'): Promise<RunAnswer> {
     return this.within(request, 'ISOLATION LEVEL REPEATABLE READ', async (session, access) => {
       const run = await findRun(session, access, id, kind);
-      return { ...(await presentRun(session, access, run)), results: (await this.page(session, access, run, {})).data };
+      return {
+        ...(await presentRun(session, access, run)),
+        results: (await listResults(session, access, run, {})).data,
+      };
     });
   }
 
   results(request: RequestContext, id: string, asked: ResultParameters): Promise<ResultList> {
     return this.within(request, 'READ ONLY', async (session, access) =>
-      this.page(session, access, await findRun(session, access, id, 'run'), asked),
+      listResults(session, access, await findRun(session, access, id, 'run'), asked),
     );
   }
 
@@ -87,13 +91,5 @@ export class RunsService {
       await this.audit.record(session, request, event);
       return presentRun(session, access, run);
     });
-  }
-
-  private async page(session: Session, access: RunAccess, run: RunRow, asked: ResultParameters): Promise<ResultList> {
-    const page = await listResults(session, access, run, asked);
-    const keys = page.data.flatMap(({ key, label }) => (label === null ? [] : key));
-    const event = { action: 'record.list', resource: run.resource, keys, details: { run: run.id } } as const;
-    if (keys.length > 0) this.audit.recordRead(access.visit.request, event);
-    return page;
   }
 }

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { type AggregateQuery, BUCKETS, MEASURE_FUNCTIONS } from '../../../../query/aggregation.js';
-import { filterGroupSchema, propertySchema, queryShape } from '../../../../query/schema.js';
-import { segmentMetaSchema } from '../../resources/resource-schemas.js';
+import { propertySchema, queryShape } from '../../../../query/schema.js';
+import { segmentMetaSchema } from '../../../core/reader/planning/prepare-query.js';
+import { groupSchema } from '../../../core/reader/presenting/present-group.js';
 
 const MOST_GROUPINGS = 4;
 const MOST_MEASURES = 16;
@@ -36,21 +37,10 @@ export const aggregateRequestSchema: z.ZodType<AggregateQuery> = z.strictObject(
   limit: z.int().min(1, '`limit` must be at least 1.').optional().describe('The most groups to give.'),
 });
 
-const groupSchema = z.object({
-  group: z.array(z.unknown()).readonly().describe('One value for each entry of `group_by`.'),
-  values: z.array(z.unknown()).readonly().describe('One value for each measure.'),
-  count: z.int(),
-  filter_group: filterGroupSchema
-    .nullable()
-    .describe('ANDed with the query, it gives the rows of the group. Null where no filter can name the value.'),
-});
-
 export const aggregateSchema = z
   .object({
     data: z.array(groupSchema),
     meta: z.object({ has_more: z.boolean(), time_zone: z.string(), segment: segmentMetaSchema.optional() }),
   })
   .meta({ id: 'Aggregate' });
-
-export type PresentedGroup = z.infer<typeof groupSchema>;
 export type Aggregate = z.infer<typeof aggregateSchema>;

@@ -1,13 +1,17 @@
 import { Body, Controller, Param } from '@nestjs/common';
 import type { AggregateQuery } from '../../../../query/aggregation.js';
+import { Gate } from '../../../core/access/gate.js';
+import { Reader } from '../../../core/reader/reader.js';
 import { Endpoint } from '../../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../../platform/http/request-context.js';
 import { type Aggregate, aggregateRequestSchema, aggregateSchema } from './aggregate-schemas.js';
-import { AggregatesService } from './aggregates.service.js';
 
 @Controller()
 export class AggregatesController {
-  constructor(private readonly aggregates: AggregatesService) {}
+  constructor(
+    private readonly gate: Gate,
+    private readonly reader: Reader,
+  ) {}
 
   @Endpoint({
     method: 'POST',
@@ -19,9 +23,9 @@ export class AggregatesController {
   })
   aggregate(
     @Context() request: RequestContext,
-    @Param('resource') resource: string,
+    @Param('resource') name: string,
     @Body() query: AggregateQuery,
   ): Promise<Aggregate> {
-    return this.aggregates.aggregate(request, resource, query);
+    return this.gate.enterResource(request, name, (visit, resource) => this.reader.aggregate(visit, resource, query));
   }
 }

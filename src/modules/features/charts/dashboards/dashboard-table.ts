@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../../../catalog/model.js';
-import { Database, type Queryable } from '../../../../db/database.js';
+import { Home, type HomeQueryable } from '../../../../db/home.js';
 import { raw, sql } from '../../../../db/sql.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { encodeKey } from '../../../../query/record-key.js';
 import { ADMIN_ROLE } from '../../../core/roles/role.js';
-import { Settings } from '../../../platform/settings/settings.js';
 import { EVERYONE, offeredTo, refuseTakenName } from '../../views/sharing.js';
 import type { SavedChart } from './chart.js';
+import { DashboardSettings } from './dashboard-settings.js';
 
 export interface SavedDashboard {
   readonly id: string;
@@ -30,8 +30,8 @@ export class DashboardTable {
   private readonly declared: readonly SavedDashboard[];
 
   constructor(
-    private readonly database: Database,
-    { dashboards }: Settings,
+    private readonly home: Home,
+    { dashboards }: DashboardSettings,
   ) {
     this.declared = dashboards.map(({ name, shared_with = [EVERYONE], charts }) => ({
       id: encodeKey([name]),
@@ -45,28 +45,28 @@ export class DashboardTable {
   }
 
   async offered(caller: Caller): Promise<SavedDashboard[]> {
-    const stored = await this.database.query<SavedDashboard>(
+    const stored = await this.home.query<SavedDashboard>(
       sql`${DASHBOARDS} WHERE ${offeredTo(caller)} ORDER BY d.name, d.id`,
     );
     return [...this.declaredFor(caller), ...stored];
   }
 
   /** Holds the row until the transaction ends, so that two people who change different charts lose neither. */
-  async lock(transaction: Queryable, id: string, caller: Caller): Promise<SavedDashboard | undefined> {
+  async lock(transaction: HomeQueryable, id: string, caller: Caller): Promise<SavedDashboard | undefined> {
     const [stored] = await transaction.query<SavedDashboard>(
       sql`${DASHBOARDS} WHERE d.id::text = ${id} AND ${offeredTo(caller)} FOR UPDATE OF d`,
     );
     return stored ?? this.declaredFor(caller).find((dashboard) => dashboard.id === id);
   }
 
-  async checkRoom(transaction: Queryable, { id }: Caller): Promise<void> {
+  async checkRoom(transaction: HomeQueryable, { id }: Caller): Promise<void> {
     const last = await transaction.query(
       sql`SELECT FROM backroom.dashboards WHERE owner_id = ${id} OFFSET ${MOST_EACH - 1}`,
     );
     if (last.length > 0) throw new Problem(400, 'limit_exceeded', `A user has ${MOST_EACH} dashboards at most.`);
   }
 
-  async save(transaction: Queryable, { id, name, charts, shared_with, owner_id }: SavedDashboard): Promise<void> {
+  async save(transaction: HomeQueryable, { id, name, charts, shared_with, owner_id }: SavedDashboard): Promise<void> {
     await transaction
       .query(
         sql`
@@ -78,7 +78,7 @@ export class DashboardTable {
       .catch(refuseTakenName(`There is a dashboard ${quote(name)} already.`));
   }
 
-  async delete(transaction: Queryable, id: string): Promise<void> {
+  async delete(transaction: HomeQueryable, id: string): Promise<void> {
     await transaction.query(sql`DELETE FROM backroom.dashboards WHERE id = ${id}`);
   }
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Database, type Queryable } from '../../../../db/database.js';
+import { Home, type HomeQueryable } from '../../../../db/home.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { executionOf, Gate, readableResources, type Visit } from '../../../core/access/gate.js';
 import { AuditLog } from '../../../core/audit/audit-log.js';
@@ -36,7 +36,7 @@ export class DashboardsService {
     private readonly gate: Gate,
     private readonly table: DashboardTable,
     private readonly views: ViewTable,
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly audit: AuditLog,
   ) {}
 
@@ -130,7 +130,7 @@ export class DashboardsService {
   }
 
   private async commit(
-    transaction: Queryable,
+    transaction: HomeQueryable,
     request: RequestContext,
     id: string,
     ...versions: [before: SavedDashboard | undefined, after: SavedDashboard | undefined]
@@ -145,12 +145,12 @@ export class DashboardsService {
 
   private transaction(
     request: RequestContext,
-    work: (transaction: Queryable, reader: ChartContext) => Promise<void>,
+    work: (transaction: HomeQueryable, reader: ChartContext) => Promise<void>,
   ): Promise<void> {
     return this.gate.enter(request, async (visit) => {
       const reader = await this.readerOf(visit);
       const execution = executionOf(visit, { task: 'define' });
-      await this.database.transaction('READ WRITE', execution, (transaction) => work(transaction, reader));
+      await this.home.transaction('READ WRITE', execution, (transaction) => work(transaction, reader));
     });
   }
 

@@ -1,11 +1,11 @@
 import type { Resource } from '../../../../catalog/model.js';
+import type { MeasureTerm } from '../../../../catalog/resolve/selection.js';
 import { NUMBER_TYPES } from '../../../../query/operators.js';
 import { below, Problem } from '../../../../query/problem.js';
-import type { MeasureTerm } from '../../../../stores/aggregate.js';
 import { resourceNamed, type Visit } from '../../../core/access/gate.js';
-import { resolveQuery } from '../../../core/reader/plan-query.js';
-import { resolveGrouping, resolveMeasure } from '../../../core/reader/resolve-terms.js';
-import { openView, readSaved, readView } from '../../../core/reader/saved-queries.js';
+import { resolveQuery } from '../../../core/reader/planning/plan-query.js';
+import { resolveGrouping, resolveMeasure } from '../../../core/reader/planning/resolve-terms.js';
+import { openView, readSaved, readView } from '../../../core/reader/planning/saved-queries.js';
 import { mayEdit } from '../../views/sharing.js';
 import type { View } from '../../views/view-table.js';
 import type { Chart, SavedChart } from './chart.js';

@@ -1,4 +1,4 @@
-import type { Queryable } from '../../../../db/database.js';
+import type { HomeQueryable } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
 
 export const KEPT_DAYS = 90;
@@ -18,8 +18,8 @@ export interface Sample {
 }
 
 /** Keeps a size unless one was kept in the last five minutes. */
-export async function addSize(database: Queryable, { id, rule }: Counted, size: number): Promise<void> {
-  await database.query(sql`
+export async function addSize(home: HomeQueryable, { id, rule }: Counted, size: number): Promise<void> {
+  await home.query(sql`
     WITH outdated AS (DELETE FROM backroom.segment_sizes WHERE segment_id = ${id} AND rule <> ${rule})
     INSERT INTO backroom.segment_sizes (segment_id, taken_at, rule, size)
     SELECT id, now(), ${rule}, ${size} FROM backroom.segments WHERE id = ${id} AND NOT EXISTS (
@@ -29,8 +29,8 @@ export async function addSize(database: Queryable, { id, rule }: Counted, size: 
 }
 
 /** Past a day the first size of each hour is left, and past a week that of each day: about 540 rows a segment. */
-export async function thinSizes(database: Queryable): Promise<void> {
-  await database.query(sql`
+export async function thinSizes(home: HomeQueryable): Promise<void> {
+  await home.query(sql`
     DELETE FROM backroom.segment_sizes WHERE (segment_id, taken_at) IN (
       SELECT segment_id, taken_at FROM (
         SELECT segment_id, taken_at, row_number() OVER (
@@ -41,8 +41,8 @@ export async function thinSizes(database: Queryable): Promise<void> {
 }
 
 /** Sizes as they were taken, oldest first. Where there are many, some are passed over: none is averaged. */
-export function readSizes(database: Queryable, segments: readonly Counted[], days: number): Promise<Sample[]> {
-  return database.query<Sample>(sql`
+export function readSizes(home: HomeQueryable, segments: readonly Counted[], days: number): Promise<Sample[]> {
+  return home.query<Sample>(sql`
     WITH recent AS (
       SELECT id, taken_at, size, min(taken_at) OVER (PARTITION BY id) AS first
       FROM json_to_recordset(${JSON.stringify(segments)}) AS wanted(id integer, rule text)

@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { conditionSignature } from '../../../../catalog/resolve/signature.js';
-import { Database } from '../../../../db/database.js';
+import { Home } from '../../../../db/home.js';
 import { audienceOf } from '../../../../segments/definitions/audience.js';
-import type { Directory } from '../../../../segments/definitions/directory.js';
-import { StaleDirectory } from '../../../../segments/members/catch-up.js';
+import { type Directory, StaleDirectory } from '../../../../segments/definitions/directory.js';
 import { type StoredSet, storedSetOf } from '../../../../segments/planning/assessment.js';
 import { Segments } from '../../../../segments/segments.js';
 import { Gate } from '../../../core/access/gate.js';
@@ -32,7 +31,7 @@ export class SizesService implements OnModuleInit {
   constructor(
     private readonly gate: Gate,
     private readonly segments: Segments,
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly jobs: Jobs,
   ) {}
 
@@ -48,9 +47,9 @@ export class SizesService implements OnModuleInit {
       const status = await this.segments.synchronizer.settle(directory, stored).catch((error: unknown) => {
         if (!(error instanceof StaleDirectory)) throw error;
       });
-      if (status?.caughtUp) await addSize(this.database, countedOf(stored), status.size);
+      if (status?.caughtUp) await addSize(this.home, countedOf(stored), status.size);
     }
-    await thinSizes(this.database);
+    await thinSizes(this.home);
   }
 
   /** A size counts every member, so a caller who sees only some of them gets no history. */
@@ -60,7 +59,7 @@ export class SizesService implements OnModuleInit {
         ({ blueprint: { segment } }) =>
           !context.policy.scope(segment.resource) && audienceOf(directory, segment.row, context) === 'whole',
       );
-      const samples = await readSizes(this.database, whole.map(countedOf), days);
+      const samples = await readSizes(this.home, whole.map(countedOf), days);
       return whole.map(({ blueprint: { segment } }) => ({
         segment: segment.row.name,
         sizes: samples.flatMap(({ id, taken_at, size }) =>

@@ -36,6 +36,7 @@ export function csvHead({ columns, delimiter }: FileLayout): string {
  */
 export const CSV: FileFormat = {
   contentType: 'text/csv; charset=utf-8',
+  read: (rows) => rows.values(),
   encode(batches, layout) {
     const delimiter = DELIMITERS[layout.delimiter];
     const writers = layout.columns.map(({ type }) => writerOf(type, layout));

@@ -1,10 +1,21 @@
+import { z } from 'zod';
 import type { Column } from '../../../../catalog/resolve/columns.js';
 import type { Value } from '../../../../query/exact-json.js';
-import type { FileOptions } from '../export-schemas.js';
+import type { StreamRows, ValueBatch } from '../../../core/reader/row-stream.js';
+import type { Sized } from '../../../core/reader/run-stream.js';
 import type { CellType } from './cell-format.js';
 
-/** Rows with one value for each column, as the API would show it. */
-export type Batch = readonly (readonly Value[])[];
+export const fileOptionsSchema = z.strictObject({
+  format: z.enum(['csv', 'xlsx', 'jsonl']).default('csv'),
+  delimiter: z.enum(['comma', 'semicolon', 'tab']).default('comma').describe('For CSV.'),
+  decimal: z.enum(['point', 'comma']).default('point').describe('For CSV.'),
+  timestamps: z
+    .enum(['exact', 'local'])
+    .default('exact')
+    .describe('For CSV and XLSX. `local` is what a spreadsheet takes as a date: to the second, with no offset.'),
+});
+
+export type FileOptions = z.infer<typeof fileOptionsSchema>;
 
 export interface FileColumn {
   readonly name: string;
@@ -17,13 +28,11 @@ export interface FileLayout extends FileOptions {
   readonly columns: readonly FileColumn[];
 }
 
-export interface FileFormat {
+export interface FileFormat<Batch extends Sized = ValueBatch> {
   readonly contentType: string;
-  readonly mostRows?: number;
-  /** Whether it wants each row as one value: PostgreSQL's text for a record of the stored values. */
-  readonly takesRecords?: boolean;
+  read(rows: StreamRows, layout: FileLayout): AsyncGenerator<Batch>;
   /** Gives no byte before it has the first batch, so that an early failure can still be answered as a problem. */
-  readonly encode: (batches: AsyncIterable<Batch>, layout: FileLayout) => AsyncIterable<Buffer>;
+  encode(batches: AsyncIterable<Batch>, layout: FileLayout): AsyncIterable<Buffer>;
 }
 
 function typeOf(column: Column): CellType {
@@ -34,18 +43,13 @@ function typeOf(column: Column): CellType {
   return operand.subject.path ? 'json_path' : operand.subject.field.type;
 }
 
-export function isShownAsStored(column: Column): boolean {
-  if (column.kind === 'link' || column.masked) return false;
-  return column.operand.kind === 'cases' || !column.operand.subject.field.transform;
-}
-
 export function fileColumn(column: Column): FileColumn {
   return { name: column.name, type: typeOf(column) };
 }
 
 /** For a format that is a head, and then a line for each row. */
 export async function* encodeLines(
-  batches: AsyncIterable<Batch>,
+  batches: AsyncIterable<ValueBatch>,
   head: string,
   line: (row: readonly Value[]) => string,
 ): AsyncGenerator<Buffer> {

@@ -4,6 +4,7 @@ import { encodeLines, type FileFormat } from './file-format.js';
 
 export const JSON_LINES: FileFormat = {
   contentType: 'application/x-ndjson',
+  read: (rows) => rows.values(),
   encode(batches, { columns, timeZone }) {
     const inZone = instantsIn(timeZone);
     // Written member by member, since an object would move a column named `2024` to the front.

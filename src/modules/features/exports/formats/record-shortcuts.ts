@@ -1,7 +1,5 @@
+import type { Shortcut } from '../../../core/reader/presenting/printed-rows.js';
 import type { CellType } from './cell-format.js';
-
-/** Writes the field from `start` to `end` as a CSV cell at `at`, and gives where it ends: -1 if it is not a plain case. */
-export type Shortcut = (source: Buffer, start: number, end: number, out: Buffer, at: number) => number;
 
 const code = (character: string): number => character.charCodeAt(0);
 const [SPACE, POINT, COMMA, PLUS, ZERO] = [code(' '), code('.'), code(','), code('+'), code('0')];

@@ -1,5 +1,5 @@
 import type { INestApplicationContext } from '@nestjs/common';
-import { Database } from '../../../../db/database.js';
+import { Home } from '../../../../db/home.js';
 import { Segments } from '../../../../segments/segments.js';
 import { Callers } from '../../../core/access/callers.js';
 import { Gate } from '../../../core/access/gate.js';
@@ -9,37 +9,43 @@ import { Reader } from '../../../core/reader/reader.js';
 import { Writer } from '../../../core/writer/writer.js';
 import { AttachedServices } from '../../../platform/health/attached-services.js';
 import { Settings } from '../../../platform/settings/settings.js';
+import { StartupObjects } from '../../../platform/settings/startup-objects.js';
 import { ActionsService } from '../../actions/actions.service.js';
-import { AggregatesService } from '../../charts/aggregate/aggregates.service.js';
+import { ActionSettings } from '../../actions/define/action-settings.js';
+import type { ActionDefinition } from '../../actions/define/definition.js';
+import { type ForestOptions, ForestSettings } from './forest-options.js';
 import { ForestUsers } from './forest-users.js';
 
 /** The parts of a running Backroom that the bridge uses. */
 export interface Backend {
   readonly settings: Settings;
+  readonly options: ForestOptions | undefined;
+  readonly declaredActions: readonly ActionDefinition[];
   readonly catalog: CatalogService;
   readonly segments: Segments;
   readonly users: ForestUsers;
   readonly gate: Gate;
   readonly reader: Reader;
-  readonly aggregates: AggregatesService;
+
   readonly writer: Writer;
   readonly actions: ActionsService;
-  readonly audit: AuditLog;
+
   readonly attached: AttachedServices;
 }
 
 /** `app` is Backroom's inner application. */
 export function backendOf(app: INestApplicationContext): Backend {
-  const [settings, audit] = [app.get(Settings), app.get(AuditLog)];
+  const { forest: options } = app.get(StartupObjects).get(ForestSettings);
   return {
-    settings,
-    audit,
+    settings: app.get(Settings),
+    options,
+    declaredActions: app.get(ActionSettings).actions,
     catalog: app.get(CatalogService),
     segments: app.get(Segments),
-    users: new ForestUsers(app.get(Database), app.get(Callers), audit, settings.forest),
+    users: new ForestUsers(app.get(Home), app.get(Callers), app.get(AuditLog), options),
     gate: app.get(Gate),
     reader: app.get(Reader),
-    aggregates: app.get(AggregatesService),
+
     writer: app.get(Writer),
     actions: app.get(ActionsService),
     attached: app.get(AttachedServices),

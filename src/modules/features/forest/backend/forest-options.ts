@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { canonicalEmail } from '../../../core/identity/credentials.js';
 import type { Identity } from '../../../core/identity/sign-in-options.js';
+import { checkSetting, optionsOf } from '../../../platform/settings/option-schema.js';
 import { StartupError } from '../../../platform/settings/startup-error.js';
 
 /** Someone whom Forest Admin has signed in. */
@@ -38,7 +39,7 @@ export type ForestService = Required<Omit<ForestOptions, keyof ForestMapping>>;
 const FOREST_SERVER = 'https://api.forestadmin.com';
 const roleName = z.string().min(1);
 
-export const FOREST_OPTIONS = {
+const FOREST_OPTIONS = {
   envSecret: z.string().regex(/^[\da-f]{64}$/, 'Expected 64 hex digits, as Forest shows them'),
   authSecret: z.string().min(1),
   serverUrl: z.url({ protocol: /^https?$/, error: 'Expected a URL like https://host' }),
@@ -47,6 +48,21 @@ export const FOREST_OPTIONS = {
   roles: z.record(z.string(), roleName),
   defaultRole: roleName,
 };
+
+export interface ForestBridgeOptions {
+  /** For the bridge in `backroom-admin/forest`. */
+  readonly forest?: ForestOptions;
+}
+
+export class ForestSettings {
+  static readonly schema = { forest: optionsOf(FOREST_OPTIONS) };
+
+  readonly forest: ForestOptions | undefined;
+
+  constructor({ forest }: ForestBridgeOptions) {
+    this.forest = forest;
+  }
+}
 
 const VARIABLES = {
   envSecret: 'FOREST_ENV_SECRET',
@@ -58,9 +74,7 @@ const VARIABLES = {
 function fromEnvironment(option: keyof typeof VARIABLES): string | undefined {
   const text = process.env[VARIABLES[option]];
   if (!text) return undefined;
-  const fault = FOREST_OPTIONS[option].safeParse(text).error?.issues[0];
-  if (fault) throw new StartupError(`Backroom's settings are not valid.\n  ${VARIABLES[option]}: ${fault.message}`);
-  return text;
+  return checkSetting(FOREST_OPTIONS[option], text, VARIABLES[option]) as string;
 }
 
 /** For the command line, where the environment beats the configuration file. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Caller } from '../../../../catalog/model.js';
-import type { Database } from '../../../../db/database.js';
+import type { Home } from '../../../../db/home.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import type { Callers } from '../../../core/access/callers.js';
 import type { AuditOrigin } from '../../../core/audit/audit-event.js';
@@ -26,7 +26,7 @@ export class ForestUsers {
   private readonly recast = new WeakSet<Caller>();
 
   constructor(
-    private readonly database: Database,
+    private readonly home: Home,
     private readonly callers: Callers,
     private readonly audit: AuditLog,
     mapping: ForestMapping | undefined,
@@ -37,10 +37,10 @@ export class ForestUsers {
   /** `token` is the content of a token that the agent has verified. */
   async admit(token: unknown, origin: AuditOrigin): Promise<Caller> {
     const identity = await this.identify(token);
-    let account = await findAccount(this.database, identity);
+    let account = await findAccount(this.home, identity);
     if (!account || (!account.disabled && isOutdated(account, identity))) {
       await this.store(identity, origin);
-      account = await findAccount(this.database, identity);
+      account = await findAccount(this.home, identity);
     }
     if (!account || account.disabled) throw userDisabled();
     const attributes = { ...identity.attributes, ...(account.origin !== 'host' && account.attributes) };
@@ -68,7 +68,7 @@ export class ForestUsers {
   }
 
   private store(identity: Required<Identity>, origin: AuditOrigin): Promise<void> {
-    return changeStaff(this.database, async (transaction) => {
+    return changeStaff(this.home, async (transaction) => {
       const known = await userByEmail(transaction, identity.email);
       if (!known || isOutdated(known, identity)) await new UserTable(transaction, this.audit, origin).adopt(identity);
     });

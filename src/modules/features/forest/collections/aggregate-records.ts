@@ -35,13 +35,17 @@ export async function aggregateRecords(
   limit?: number,
 ): Promise<AggregateResult[]> {
   const { backend, request, timeZone } = call;
+  const { gate, reader } = backend;
   const { name } = shape.resource;
   const rows = toQuery(shape, filter, timeZone);
   const measure = oneOf(MEASURE_FUNCTIONS, aggregation.operation);
   const groups = (aggregation.groups ?? []).map((group) => ({ ...group, ...pathIn(shape, group.field) }));
   if (measure === 'count' && !aggregation.field && groups.length === 0) {
     // Forest cannot label an estimate, and it pages by the count.
-    return [{ value: (await backend.reader.count(request, name, rows, 'unless_stored')).count, group: {} }];
+    const { count } = await gate.enterResource(request, name, (visit, resource) =>
+      reader.count(visit, resource, rows, 'unless_stored'),
+    );
+    return [{ value: count, group: {} }];
   }
   const most = backend.settings.limits.groups;
   const asked = Number.isInteger(limit) && Number(limit) > 0 ? limit : undefined;
@@ -54,7 +58,9 @@ export async function aggregateRecords(
     order_by: [{ measure: 0, direction: 'desc' }],
     limit: asked ?? most,
   };
-  const { data, meta } = await backend.aggregates.aggregate(request, name, query);
+  const { data, meta } = await gate.enterResource(request, name, (visit, resource) =>
+    reader.aggregate(visit, resource, query),
+  );
   if (meta.has_more && asked === undefined) throw limitExceeded('groups', `A chart has ${most} groups at most.`);
   return data.map(({ group, values }) => ({
     value: toNumber(values[0] as Value, measure === 'avg'),

@@ -4,13 +4,10 @@ import type { ResolveContext } from '../../../../catalog/resolve/context.js';
 import { memberOf } from '../../../../catalog/resolve/properties.js';
 import { limitExceeded } from '../../../../query/limits.js';
 import { Problem, quote } from '../../../../query/problem.js';
-import { encodeKey } from '../../../../query/record-key.js';
-import { listIn } from '../../../../stores/postgres/postgres-store.js';
 import { resourceNamed } from '../../../core/access/gate.js';
 import type { Values } from '../../../core/writer/draft.js';
-import { whyFixed } from '../../../core/writer/editable.js';
 import type { Outcome } from '../../../core/writer/isolate.js';
-import { requireChange } from '../../../core/writer/write-context.js';
+import { whyFixed } from '../../../core/writer/values/editable.js';
 import { keyOrThrow, type WriteTransaction } from '../../../core/writer/write-transaction.js';
 import type { WriteOptions } from '../../../core/writer/writer.js';
 import { planFetch } from '../query/projection.js';
@@ -49,11 +46,11 @@ export function createRecords(call: Call, shape: CollectionShape, data: readonly
   return gate.enter(call.request, (visit) => {
     const resource = resourceNamed(shape.resource.name, visit.context);
     const { toRecord } = planFetch(shape, [...shape.columns.keys()], visit.context, toForest);
-    const create = async (changes: WriteTransaction): Promise<RecordData[]> => {
+    const create = async (transaction: WriteTransaction): Promise<RecordData[]> => {
       const rows = data.map((record) => toValues(shape, record, visit.context, 'create'));
       const records: RecordData[] = [];
-      for (const key of (await changes.createMany(resource, rows)).map(keyOrThrow)) {
-        records.push(toRecord(await changes.record(resource, key)));
+      for (const key of (await transaction.createMany(resource, rows)).map(keyOrThrow)) {
+        records.push(toRecord(await transaction.record(resource, key)));
       }
       return records;
     };
@@ -86,34 +83,27 @@ function changeMatching(
   shape: CollectionShape,
   filter: Filter,
   right: 'update' | 'delete',
-  change: (changes: WriteTransaction, resource: Resource, keys: string[]) => Promise<Outcome[]>,
+  change: (transaction: WriteTransaction, resource: Resource, keys: string[]) => Promise<Outcome[]>,
 ): Promise<void> {
   const { gate, reader, writer } = call.backend;
   return gate.enter(call.request, async (visit) => {
     const resource = resourceNamed(shape.resource.name, visit.context);
-    const { plan } = await reader.prepare(visit, resource, { ...toQuery(shape, filter, call.timeZone), fields: [] });
+    const listing = await reader.listing(visit, resource, { ...toQuery(shape, filter, call.timeZone), fields: [] });
     const most = visit.context.limits.values;
-    const changeAll = async (changes: WriteTransaction): Promise<void> => {
-      requireChange(changes.space, resource, right);
-      const rows = await listIn(changes.space.session, {
-        ...plan.selection,
-        order: [],
-        columns: [],
-        offset: 0,
-        limit: most + 1,
-      });
-      checkCount(call, shape, rows.length, most);
-      const keys = rows.map(({ key }) => encodeKey(key));
-      for (const outcome of await change(changes, resource, keys)) keyOrThrow(outcome);
+    const changeAll = async (transaction: WriteTransaction): Promise<void> => {
+      transaction.require(resource, right);
+      const keys = await transaction.keysOf(listing, most + 1);
+      checkCount(call, shape, keys.length, most);
+      for (const outcome of await change(transaction, resource, keys)) keyOrThrow(outcome);
     };
     await writer.transaction(visit, resource, changeAll, writeOptions(call));
   });
 }
 
 export function updateRecords(call: Call, shape: CollectionShape, filter: Filter, patch: RecordData): Promise<void> {
-  return changeMatching(call, shape, filter, 'update', (changes, resource, keys) => {
-    const values = toValues(shape, patch, changes.space.context, 'update');
-    return changes.updateMany(
+  return changeMatching(call, shape, filter, 'update', (transaction, resource, keys) => {
+    const values = toValues(shape, patch, transaction.context, 'update');
+    return transaction.updateMany(
       resource,
       keys.map((key) => ({ key, values })),
     );
@@ -121,5 +111,7 @@ export function updateRecords(call: Call, shape: CollectionShape, filter: Filter
 }
 
 export function deleteRecords(call: Call, shape: CollectionShape, filter: Filter): Promise<void> {
-  return changeMatching(call, shape, filter, 'delete', (changes, resource, keys) => changes.deleteMany(resource, keys));
+  return changeMatching(call, shape, filter, 'delete', (transaction, resource, keys) =>
+    transaction.deleteMany(resource, keys),
+  );
 }

@@ -4,8 +4,7 @@ import { describeError } from '../../../../db/errors.js';
 import type { Query } from '../../../../query/ast.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { requireRight } from '../../../core/access/rights.js';
-import type { PresentedRecord } from '../../../core/reader/present.js';
-import { countEvent } from '../../../core/reader/read-events.js';
+import type { PresentedRecord } from '../../../core/reader/presenting/present.js';
 import { isStub } from '../../../core/writer/draft.js';
 import { csvCellOf } from '../../exports/formats/cell-format.js';
 import type { Convert } from '../query/projection.js';
@@ -33,25 +32,19 @@ export function csvConverter(timeZone: string): Convert {
 
 /** Puts the export on record before any row leaves, and again when it ends. */
 async function begin(
-  { backend, request, agentRequest }: Call,
+  { backend, agentRequest }: Call,
   visit: Visit,
   resource: Resource,
   query: Query,
 ): Promise<Progress> {
-  const { plan } = await backend.reader.prepare(visit, resource, query);
-  const { sources } = countEvent(plan, query);
-  const details = { query, columns: plan.columns.map(({ name }) => name), format: 'csv', via: 'forest' };
-  await backend.audit.recordNow(request, { action: 'export.start', resource: resource.name, sources, details });
+  const logEnd = await backend.reader.beginExport(visit, resource, query, { format: 'csv', via: 'forest' });
   const progress: Progress = { rows: 0 };
   const { response } = agentRequest;
   const end = (): void => {
     const outcome = progress.cursor === null && response.writableFinished ? 'completed' : 'failed';
-    const ending = { ...details, outcome, rows: progress.rows };
-    backend.audit
-      .recordNow(request, { action: 'export', resource: resource.name, sources, details: ending })
-      .catch((error: unknown) =>
-        new Logger('Backroom').error(`An export's end was not logged: ${describeError(error)}`),
-      );
+    logEnd({ outcome, rows: progress.rows }).catch((error: unknown) =>
+      new Logger('Backroom').error(`An export's end was not logged: ${describeError(error)}`),
+    );
   };
   if (response.destroyed) end();
   else response.once('close', end);
@@ -72,7 +65,7 @@ export async function exportChunk(
   if (skip !== progress.rows) throw new Error('The agent asked for the rows of an export out of order.');
   if (progress.cursor === null) return [];
   const pagination = { per_page: visit.context.limits.perPage, cursor: progress.cursor };
-  const { data, meta } = await call.backend.reader.page(visit, resource, { ...query, pagination });
+  const { data, meta } = await call.backend.reader.list(visit, resource, { ...query, pagination });
   progress.rows += data.length;
   progress.cursor = meta.next_cursor;
   return data;

@@ -93,7 +93,7 @@ export class JunctionCollection extends BridgedCollection {
     const keyIn = (pair: RecordData, { name, key }: JunctionEnd): string => encodeKey([keyPart(key, pair[name])]);
     return gate.enter(call.request, (visit) => {
       const resource = resourceNamed(first.shape.resource.name, visit.context);
-      const setAll = async (changes: WriteTransaction): Promise<void> => {
+      const setAll = async (transaction: WriteTransaction): Promise<void> => {
         for (const pair of pairs) {
           const linking = {
             key: keyIn(pair, first),
@@ -101,7 +101,7 @@ export class JunctionCollection extends BridgedCollection {
             targetKey: keyIn(pair, second),
             linked,
           };
-          keyOrThrow(await changes.setLink(resource, linking));
+          keyOrThrow(await transaction.setLink(resource, linking));
         }
       };
       return writer.transaction(visit, resource, setAll, writeOptions(call));

@@ -3,7 +3,7 @@ import type { Query } from '../../../../query/ast.js';
 import { limitExceeded } from '../../../../query/limits.js';
 import { Problem } from '../../../../query/problem.js';
 import { resourceNamed, type Visit } from '../../../core/access/gate.js';
-import type { PresentedRecord } from '../../../core/reader/present.js';
+import type { PresentedRecord } from '../../../core/reader/presenting/present.js';
 import { planFetch } from '../query/projection.js';
 import { toQuery, toSorts } from '../query/to-query.js';
 import { toForest } from '../query/values.js';
@@ -28,7 +28,7 @@ export async function allRows(
 ): Promise<readonly PresentedRecord[]> {
   const most = visit.context.limits.values;
   const resource = resourceNamed(name, visit.context);
-  const { data, meta } = await backend.reader.page(withRoom(visit, most), resource, {
+  const { data, meta } = await backend.reader.list(withRoom(visit, most), resource, {
     ...query,
     pagination: { per_page: most },
   });
@@ -60,7 +60,7 @@ export function listRecords(
       if (isExport) return exportChunk(call, withRoom(visit, limit), resource, query, skip);
       // Only a customisation skips by anything but whole pages.
       const [size, page, ahead] = skip % limit === 0 ? [limit, skip / limit + 1, 0] : [skip + limit, 1, skip];
-      const { data } = await backend.reader.page(withRoom(visit), resource, {
+      const { data } = await backend.reader.list(withRoom(visit), resource, {
         ...query,
         pagination: { per_page: size, page },
       });

@@ -48,7 +48,7 @@ export class ResourceCollection extends BridgedCollection {
     this.addField(SEGMENT_MARKER, addedColumn('String', false));
     this.enableCount();
     this.enableSearch();
-    this.actions = byLabel(backend.settings.writable ? actionsOn(backend.settings.actions, resource) : []);
+    this.actions = byLabel(backend.settings.writable ? actionsOn(backend.declaredActions, resource) : []);
     for (const [label, action] of this.actions) this.addAction(label, actionSchema(action));
   }
 

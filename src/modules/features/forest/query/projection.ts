@@ -4,7 +4,7 @@ import { findProperty } from '../../../../catalog/resolve/properties.js';
 import { type Property, propertyName } from '../../../../query/ast.js';
 import type { Value } from '../../../../query/exact-json.js';
 import { attempt } from '../../../../query/problem.js';
-import type { PresentedRecord } from '../../../core/reader/present.js';
+import type { PresentedRecord } from '../../../core/reader/presenting/present.js';
 import {
   type CollectionShape,
   followPath,

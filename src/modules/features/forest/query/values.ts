@@ -1,7 +1,7 @@
 import { invalidValue } from '../../../../catalog/resolve/values.js';
 import type { Value } from '../../../../query/exact-json.js';
 import { quote } from '../../../../query/problem.js';
-import { isList, scalarText } from '../../../core/writer/compare.js';
+import { isList, scalarText } from '../../../core/writer/values/compare.js';
 import { columnTypeOf } from '../schema/column-schema.js';
 import type { ForestColumn } from '../schema/shape.js';
 

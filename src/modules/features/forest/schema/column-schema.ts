@@ -2,7 +2,7 @@ import type { ColumnSchema, ColumnType, Operator, PrimitiveTypes } from '@forest
 import type { Resource } from '../../../../catalog/model.js';
 import { operatorsOf } from '../../../../catalog/resolve/properties.js';
 import type { FieldType } from '../../../../query/operators.js';
-import { isRequired, whyFixed } from '../../../core/writer/editable.js';
+import { isRequired, whyFixed } from '../../../core/writer/values/editable.js';
 import { OPERATORS, type Translated } from './operators.js';
 import type { ForestColumn } from './shape.js';
 

@@ -1,4 +1,4 @@
-import { digitsOf } from '../../../core/writer/compare.js';
+import { digitsOf } from '../../../core/writer/values/compare.js';
 import type { SheetCell } from './sheet.js';
 
 /** What a number's format makes of it: a date, a time of day, or digits padded with zeros to this width. */

@@ -1,7 +1,7 @@
 import type { Field } from '../../../../catalog/model.js';
 import type { Value } from '../../../../query/exact-json.js';
 import { quote } from '../../../../query/problem.js';
-import { digitsOf, scalarText } from '../../../core/writer/compare.js';
+import { digitsOf, scalarText } from '../../../core/writer/values/compare.js';
 import { type SheetCell, textOf } from '../file/sheet.js';
 
 /** How a spreadsheet shows a number of 12 digits or more, and then saves it to CSV. */

@@ -1,5 +1,5 @@
 import { type DecimalMark, parseTypedNumber } from '../../../../query/typed-number.js';
-import { digitsOf } from '../../../core/writer/compare.js';
+import { digitsOf } from '../../../core/writer/values/compare.js';
 
 /** A mark before three digits, and no other: a thousand, or one with decimals. */
 const EITHER_WAY = /^-?[1-9]\d{0,2}([.,])\d{3}$/;

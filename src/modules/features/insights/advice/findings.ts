@@ -4,7 +4,7 @@ import { partsOf } from '../../../../catalog/resolve/predicate.js';
 import type { Queryable } from '../../../../db/database.js';
 import { quote } from '../../../../query/problem.js';
 import { uniqueBy } from '../../../../segments/planning/blueprint.js';
-import type { Explainable } from '../../../core/reader/statements.js';
+import type { Explainable } from '../../../core/unscoped/statements.js';
 import type { Finding, PlanNode } from '../model/insight-schemas.js';
 import { nodesOf } from '../model/plan-tree.js';
 import { countInWords, isJoin, largeSort, MANY_ROWS, type Scan, scansOf } from './evidence.js';

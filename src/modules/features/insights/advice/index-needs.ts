@@ -9,7 +9,7 @@ import {
   type Predicate,
   type Subject,
 } from '../../../../catalog/resolve/predicate.js';
-import type { Explainable } from '../../../core/reader/statements.js';
+import type { Explainable } from '../../../core/unscoped/statements.js';
 import type { SortedColumn, WantedIndex } from './index-statements.js';
 
 /** Indexes that a part of a query could use. They help only together. */

@@ -1,4 +1,6 @@
 import { quoteName } from '../../../../catalog/quote-name.js';
+import { COLOCATED_OBJECTS } from '../../../../db/home-objects.js';
+import { raw, render } from '../../../../db/sql.js';
 import { type ExistingIndex, type IndexKey, quoted, type TableFacts, type Trigrams } from './table-facts.js';
 
 export interface SortedColumn {
@@ -67,7 +69,7 @@ function definitionOf(wanted: WantedIndex, { schema }: Trigrams): string {
   if (wanted.kind === 'elements') return `USING gin (${column})`;
   const operators = `${schema === null ? '' : `${quoteName(schema)}.`}gin_trgm_ops`;
   // Every search reads the whole list of recent entries, which by default grows to 4 MB.
-  return `USING gin (${wanted.kind === 'folded' ? `backroom.fold(${column})` : column} ${operators}) WITH (gin_pending_list_limit = 64)`;
+  return `USING gin (${wanted.kind === 'folded' ? render(COLOCATED_OBJECTS.fold(raw(column))).text : column} ${operators}) WITH (gin_pending_list_limit = 64)`;
 }
 
 /**

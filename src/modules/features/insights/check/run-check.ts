@@ -1,12 +1,10 @@
-import { Database } from '../../../../db/database.js';
 import { describeError, sqlState } from '../../../../db/errors.js';
-import { ReplicaRouter } from '../../../../db/replica-router.js';
+import type { Home } from '../../../../db/home.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import type { SegmentRow } from '../../../../segments/definitions/segment-row.js';
 import { resourceNamed, type Visit } from '../../../core/access/gate.js';
-import { buildStatement, type Explainable, type Read, readStatement } from '../../../core/reader/statements.js';
-import { connect, poolOf } from '../../../platform/database/open-data-source.js';
-import type { Settings } from '../../../platform/settings/settings.js';
+import { buildStatement, type Explainable, type Read, readStatement } from '../../../core/unscoped/statements.js';
+import type { UnscopedReader } from '../../../core/unscoped/unscoped-reader.js';
 import type { View } from '../../views/view-table.js';
 import { asAuthor } from '../explain/as-author.js';
 import { explain, type Explained } from '../explain/explain.js';
@@ -18,7 +16,7 @@ import {
   type CheckResult,
   DEFAULT_BUDGET_MS,
 } from './check-report.js';
-import { type Observation, observe } from './observe.js';
+import type { Observation } from './observe.js';
 
 type Outcome = Pick<CheckResult, 'status' | 'error' | 'statements'>;
 
@@ -27,14 +25,14 @@ function msOf({ planning_ms, execution_ms }: Explained): number | null {
 }
 
 async function measure(
-  readers: ReplicaRouter,
+  reader: UnscopedReader,
   statement: Explainable,
   budgetMs: number | undefined,
 ): Promise<CheckedStatement> {
   const isSlow = (run: Explained): boolean => (msOf(run) ?? 0) > (budgetMs ?? Infinity);
-  const first = await explain(readers, statement, budgetMs !== undefined);
+  const first = await explain(reader, statement, budgetMs !== undefined);
   // A cold cache is no fault of the query, so a slow run gets a second chance.
-  const run = isSlow(first) ? await explain(readers, statement, true) : first;
+  const run = isSlow(first) ? await explain(reader, statement, true) : first;
   const { kind, timed_out, sql, notes, findings } = run;
   return { kind, ms: msOf(run), timed_out, over_budget: timed_out || isSlow(run), sql, notes, findings };
 }
@@ -53,7 +51,8 @@ async function pageAndCount(
 
 class Check {
   constructor(
-    private readonly database: Database,
+    private readonly database: Home,
+    private readonly reader: UnscopedReader,
     private readonly observation: Observation,
     private readonly budgets: CheckOptions & { readonly budgetMs: number },
   ) {}
@@ -86,11 +85,11 @@ class Check {
 
   private async judge(compile: () => Promise<Explainable[]>): Promise<Outcome> {
     const { budgetMs, buildBudgetMs } = this.budgets;
-    const readers = new ReplicaRouter(this.database);
+
     const statements: CheckedStatement[] = [];
     try {
       for (const statement of (await compile()).filter(({ spared }) => !spared)) {
-        statements.push(await measure(readers, statement, statement.kind === 'build' ? buildBudgetMs : budgetMs));
+        statements.push(await measure(this.reader, statement, statement.kind === 'build' ? buildBudgetMs : budgetMs));
       }
     } catch (error) {
       // It was planned, so it is sound. In another store there is no statement to time.
@@ -104,19 +103,14 @@ class Check {
 
 /** Explains every view and segment, one at a time so that they do not slow each other. It writes nothing. */
 export async function runCheck(
-  settings: Settings,
+  home: Home,
+  reader: UnscopedReader,
+  observation: Observation,
   { budgetMs = DEFAULT_BUDGET_MS, buildBudgetMs }: CheckOptions,
 ): Promise<CheckReport> {
-  const dataSource = await connect(settings);
-  try {
-    const database = new Database(poolOf(dataSource));
-    const observation = await observe(settings, dataSource, database);
-    const check = new Check(database, observation, { budgetMs, buildBudgetMs });
-    const results: CheckResult[] = [];
-    for (const view of observation.views) results.push(await check.view(view));
-    for (const row of observation.segments) results.push(await check.segment(row));
-    return { ok: results.every(({ status }) => status === 'ok'), budget_ms: budgetMs, results };
-  } finally {
-    await dataSource.destroy();
-  }
+  const check = new Check(home, reader, observation, { budgetMs, buildBudgetMs });
+  const results: CheckResult[] = [];
+  for (const view of observation.views) results.push(await check.view(view));
+  for (const row of observation.segments) results.push(await check.segment(row));
+  return { ok: results.every(({ status }) => status === 'ok'), budget_ms: budgetMs, results };
 }

@@ -1,13 +1,13 @@
 import type { Caller } from '../../../../catalog/model.js';
-import type { Queryable } from '../../../../db/database.js';
+import type { HomeQueryable } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
 import type { Visit } from '../../../core/access/gate.js';
 import type { View } from '../../views/view-table.js';
 
 /** Gives `{"user": …}` in a view its author's attributes. With none, the view would match nothing and look fast. */
-export async function asAuthor(database: Queryable, visit: Visit, view: View | undefined): Promise<Visit> {
+export async function asAuthor(home: HomeQueryable, visit: Visit, view: View | undefined): Promise<Visit> {
   if (!view?.owner_id) return visit;
-  const [caller] = await database.query<Caller>(
+  const [caller] = await home.query<Caller>(
     sql`SELECT id, email, role, attributes FROM backroom.users WHERE id = ${view.owner_id}`,
   );
   return caller ? { ...visit, context: { ...visit.context, caller } } : visit;

@@ -1,7 +1,7 @@
 import { explainFailure, QUERY_CANCELED, sqlState } from '../../../../db/errors.js';
-import type { ReplicaRouter } from '../../../../db/replica-router.js';
 import { raw, render, sql } from '../../../../db/sql.js';
-import type { Explainable } from '../../../core/reader/statements.js';
+import type { Explainable } from '../../../core/unscoped/statements.js';
+import type { UnscopedReader } from '../../../core/unscoped/unscoped-reader.js';
 import { findingsOf } from '../advice/findings.js';
 import type { Explanation } from '../model/insight-schemas.js';
 import { type PrintedNode, toPlanTree } from '../model/plan-tree.js';
@@ -15,10 +15,11 @@ interface Printed {
 export type Explained = Omit<Explanation, 'query' | 'view' | 'values'>;
 
 /** Explains a statement read-only and under its timeout. With `analyze` it is run, and no row leaves the database. */
-export async function explain(readers: ReplicaRouter, statement: Explainable, analyze: boolean): Promise<Explained> {
+export async function explain(reader: UnscopedReader, statement: Explainable, analyze: boolean): Promise<Explained> {
   const execution = { ...statement.execution, tags: { ...statement.execution.tags, task: 'explain' } };
+  const { resource } = statement.selection;
   const print = async (options: string): Promise<Printed> => {
-    const rows = await readers.read(execution, (session) =>
+    const rows = await reader.inspect(resource, execution, (session) =>
       session.text(sql`EXPLAIN (${raw(options)}, VERBOSE, FORMAT JSON) ${statement.sql}`),
     );
     return (JSON.parse(rows[0]?.[0] ?? '') as [Printed])[0];
@@ -35,7 +36,7 @@ export async function explain(readers: ReplicaRouter, statement: Explainable, an
     const timeoutNote = `It ran past the limit of ${execution.timeoutMs} ms, so this plan holds estimates, not measurements.`;
     return {
       kind: statement.kind,
-      resource: statement.selection.resource.name,
+      resource: resource.name,
       sql: text,
       parameters: values,
       analyzed: measured !== undefined,
@@ -44,7 +45,7 @@ export async function explain(readers: ReplicaRouter, statement: Explainable, an
       execution_ms: printed['Execution Time'] ?? null,
       notes: [...statement.notes, ...(timedOut ? [timeoutNote] : [])],
       plan,
-      findings: await readers.read(execution, (session) => findingsOf(session, statement, plan)),
+      findings: await reader.inspect(resource, execution, (session) => findingsOf(session, statement, plan)),
     };
   } catch (error) {
     throw explainFailure(error, execution);

@@ -1,6 +1,6 @@
 import type { Resource } from '../../../../catalog/model.js';
 import type { ResolveContext } from '../../../../catalog/resolve/context.js';
-import type { Operand, Subject } from '../../../../catalog/resolve/predicate.js';
+import type { Subject } from '../../../../catalog/resolve/predicate.js';
 import { findProperty } from '../../../../catalog/resolve/properties.js';
 import { searchedFields } from '../../../../catalog/resolve/search.js';
 import { casesOf } from '../../../../catalog/resolve/virtuals.js';
@@ -11,15 +11,13 @@ import {
   isGroup,
   type Query,
 } from '../../../../query/ast.js';
-import { ExactNumber } from '../../../../query/exact-json.js';
+import { ExactNumber, type Value } from '../../../../query/exact-json.js';
 import { type FieldType, OPERATORS } from '../../../../query/operators.js';
-import type { ListPlan, StoredRow } from '../../../../stores/query-engine.js';
-import { presentRecord } from '../../../core/reader/present.js';
 import type { QueryShape } from '../timing/query-shape.js';
 
 interface Sampler {
   readonly context: ResolveContext;
-  readonly list: (plan: ListPlan) => Promise<StoredRow[]>;
+  readonly sample: (resource: Resource, subject: Subject) => Promise<Value>;
 }
 
 /** For a column that holds no value at all. Any other type takes `1`. */
@@ -32,11 +30,8 @@ const STAND_INS: Partial<Record<FieldType, string>> = {
   uuid: '00000000-0000-0000-0000-000000000000',
 };
 
-async function sampleOf(resource: Resource, subject: Subject, { list }: Sampler): Promise<string> {
-  const operand: Operand = { kind: 'subject', hops: [], subject };
-  const where = { kind: 'present', subject } as const;
-  const [row] = await list({ resource, where, order: [], columns: [operand], offset: 0, limit: 1 });
-  const shown: unknown = row && presentRecord(row, [{ name: 'v', kind: 'value', operand, masked: false }]).values.v;
+async function sampleOf(resource: Resource, subject: Subject, { sample }: Sampler): Promise<string> {
+  const shown: unknown = await sample(resource, subject);
   const [value] = [shown].flat(2);
   if (value instanceof ExactNumber) return value.digits;
   if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean') return String(value);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { querySchema } from '../../../../query/schema.js';
-import { READ_KINDS } from '../timing/query-shape.js';
+import { READ_KINDS } from '../../../core/reader/reader-hooks.js';
 import { KEPT_HOURS } from '../timing/timing-table.js';
 
 const kindSchema = z.enum(READ_KINDS);

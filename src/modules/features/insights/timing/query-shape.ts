@@ -1,9 +1,7 @@
 import type { AggregateQuery, Aggregation } from '../../../../query/aggregation.js';
 import { type Filter, type FilterGroup, isGroup, type Property, type Sort, sortsOf } from '../../../../query/ast.js';
 import { OPERATORS } from '../../../../query/operators.js';
-
-export const READ_KINDS = ['list', 'count', 'aggregate'] as const;
-export type ReadKind = (typeof READ_KINDS)[number];
+import type { ReadKind } from '../../../core/reader/reader-hooks.js';
 
 /** What a request asked for beside its view and segment, with no filter value and no search term. */
 export interface QueryShape extends Pick<Aggregation, 'group_by' | 'measures'> {

@@ -1,15 +1,12 @@
 import { type BeforeApplicationShutdown, Injectable, Logger, type OnModuleInit } from '@nestjs/common';
-import { Database } from '../../../../db/database.js';
 import { describeError } from '../../../../db/errors.js';
+import { Home } from '../../../../db/home.js';
 import type { Query } from '../../../../query/ast.js';
 import { Problem } from '../../../../query/problem.js';
-import type { Execution } from '../../../../stores/query-engine.js';
+import { ReaderHooks, type StopTimer } from '../../../core/reader/reader-hooks.js';
 import { addCall, noCalls } from './latency.js';
 import { shapeOf } from './query-shape.js';
 import { MOST_SHAPES, type Series, seriesKey, storeTimings, type Timing } from './timing-table.js';
-
-/** Ends a measurement when `work` ends, and passes its outcome on. The execution's tags say what was read. */
-export type Finish = <T>(execution: Execution, work: T | Promise<T>) => Promise<T>;
 
 const FLUSH_MS = 10_000;
 const HOUR_MS = 3_600_000;
@@ -24,7 +21,12 @@ export class Stopwatch implements OnModuleInit, BeforeApplicationShutdown {
   private flushing: Promise<void> = Promise.resolve();
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly home: Home,
+    hooks: ReaderHooks,
+  ) {
+    hooks.startTimer = (kind, query, exact) => this.start(kind, query, exact);
+  }
 
   onModuleInit(): void {
     this.timer = setInterval(() => void this.flush(), FLUSH_MS).unref();
@@ -36,7 +38,7 @@ export class Stopwatch implements OnModuleInit, BeforeApplicationShutdown {
   }
 
   /** Only answers and timeouts count: a refusal, or a client that left, says nothing of how long the query takes. */
-  start(kind: Series['kind'], query: Query, exact = false): Finish {
+  private start(kind: Series['kind'], query: Query, exact: boolean): StopTimer {
     const started = performance.now();
     return async ({ tags: { resource = '', view_id = null, segment = null } }, work) => {
       const record = (timedOut: boolean): void => {
@@ -75,7 +77,7 @@ export class Stopwatch implements OnModuleInit, BeforeApplicationShutdown {
       const batch = [...this.waiting.values()];
       if (batch.length === 0) return;
       this.waiting = new Map();
-      await this.database
+      await this.home
         .transaction('READ WRITE', EXECUTION, (transaction) => storeTimings(transaction, batch))
         .catch((error: unknown) => this.logger.warn(`Query timings were not stored: ${describeError(error)}`));
     });

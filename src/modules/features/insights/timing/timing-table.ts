@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import type { Queryable } from '../../../../db/database.js';
+import type { HomeQueryable } from '../../../../db/home.js';
 import { raw, sql } from '../../../../db/sql.js';
+import type { ReadKind } from '../../../core/reader/reader-hooks.js';
 import { type Latency, merged } from './latency.js';
-import type { QueryShape, ReadKind } from './query-shape.js';
+import type { QueryShape } from './query-shape.js';
 
 /** The calls that are timed together. */
 export interface Series {
@@ -42,7 +43,7 @@ export function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string): [
   return [...groups.values()];
 }
 
-async function add(transaction: Queryable, timings: readonly Timing[]): Promise<void> {
+async function add(transaction: HomeQueryable, timings: readonly Timing[]): Promise<void> {
   const rows = groupedBy(timings, (timing) => `${timing.hour.getTime()}${seriesKey(timing)}`).map((group) => {
     const [first] = group;
     const id = createHash('sha256').update(seriesKey(first)).digest('hex').slice(0, 20);
@@ -67,7 +68,7 @@ async function add(transaction: Queryable, timings: readonly Timing[]): Promise<
         FROM jsonb_each_text(excluded.histogram))`);
 }
 
-async function prune(transaction: Queryable): Promise<void> {
+async function prune(transaction: HomeQueryable): Promise<void> {
   await transaction.query(
     sql`DELETE FROM backroom.query_timings WHERE hour < now() - make_interval(hours => ${KEPT_HOURS + 1})`,
   );
@@ -85,15 +86,15 @@ async function prune(transaction: Queryable): Promise<void> {
 }
 
 /** Adds a batch and keeps the tables within their bounds. Instances take turns, so they cannot deadlock. */
-export async function storeTimings(transaction: Queryable, timings: readonly Timing[]): Promise<void> {
+export async function storeTimings(transaction: HomeQueryable, timings: readonly Timing[]): Promise<void> {
   await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.insights', 0))`);
   await add(transaction, timings);
   await prune(transaction);
 }
 
 /** Every series, summed over the hours that overlap the last `hours`. */
-export function readTotals(database: Queryable, hours: number): Promise<SeriesTotal[]> {
-  return database.query<SeriesTotal>(sql`
+export function readTotals(home: HomeQueryable, hours: number): Promise<SeriesTotal[]> {
+  return home.query<SeriesTotal>(sql`
     WITH recent AS (SELECT * FROM backroom.query_timings WHERE hour > now() - make_interval(hours => ${hours + 1})),
     sums AS (
       SELECT shape_id, sum(timeouts)::float8 AS timeouts, sum(total_ms) AS total_ms, max(max_ms) AS max_ms
@@ -105,6 +106,6 @@ export function readTotals(database: Queryable, hours: number): Promise<SeriesTo
     LEFT JOIN backroom.views v ON v.id::text = view_id ORDER BY s.id`);
 }
 
-export async function findSeries(database: Queryable, id: string): Promise<Series | undefined> {
-  return (await database.query<Series>(sql`SELECT ${SERIES} FROM backroom.query_shapes WHERE id = ${id}`))[0];
+export async function findSeries(home: HomeQueryable, id: string): Promise<Series | undefined> {
+  return (await home.query<Series>(sql`SELECT ${SERIES} FROM backroom.query_shapes WHERE id = ${id}`))[0];
 }

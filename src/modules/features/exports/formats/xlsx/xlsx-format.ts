@@ -1,8 +1,10 @@
 import { PassThrough, Readable } from 'node:stream';
 import { ZipFile } from 'yazl';
 import type { Value } from '../../../../../query/exact-json.js';
+import { Problem } from '../../../../../query/problem.js';
+import type { ValueBatch } from '../../../../core/reader/row-stream.js';
 import { numberText, textOf } from '../cell-format.js';
-import { type Batch, encodeLines, type FileFormat, type FileLayout } from '../file-format.js';
+import { encodeLines, type FileFormat, type FileLayout } from '../file-format.js';
 import { cellWriterOf, textCell } from './cells.js';
 import { letterOf } from './column-letters.js';
 import { SHEET_END, SHEET_PATH, sheetStart, SPREADSHEET_TYPE, STYLE, workbookParts } from './workbook.js';
@@ -11,7 +13,7 @@ const WIDTH = { least: 10, most: 50, margin: 3 };
 const SLICE_ROWS = 64;
 
 /** Judged by the first rows. A number in a column that is too narrow shows as `####`. */
-function widthsOf(sample: Batch, { columns, timeZone }: FileLayout): number[] {
+function widthsOf(sample: ValueBatch, { columns, timeZone }: FileLayout): number[] {
   return columns.map(({ name, type }, index) => {
     const toText = textOf(type, timeZone);
     const lengths = sample.map((row) => row[index] ?? null).map((value) => (value === null ? 0 : toText(value).length));
@@ -36,13 +38,27 @@ function rowWriterOf(layout: FileLayout): (row: readonly Value[]) => string {
 }
 
 /** XML is several times the size of its values, and large buffers that wait for the compressor are slow to be freed. */
-async function* inSlices(batches: AsyncIterator<Batch>): AsyncGenerator<Batch> {
+async function* inSlices(batches: AsyncIterator<ValueBatch>): AsyncGenerator<ValueBatch> {
   for (let next = await batches.next(); !next.done; next = await batches.next()) {
     for (let from = 0; from < next.value.length; from += SLICE_ROWS) yield next.value.slice(from, from + SLICE_ROWS);
   }
 }
 
-async function* encode(batches: AsyncIterable<Batch>, layout: FileLayout): AsyncGenerator<Buffer> {
+/** A sheet's 1,048,576, less the header. */
+const MOST_ROWS = 1_048_575;
+
+function tooManyRows(): Problem {
+  return new Problem(
+    400,
+    'too_many_rows',
+    `A sheet holds ${MOST_ROWS.toLocaleString('en')} rows, and the query has more.`,
+    {
+      hint: 'Narrow the filter, take only the first rows, or export as CSV or JSON Lines.',
+    },
+  );
+}
+
+async function* encode(batches: AsyncIterable<ValueBatch>, layout: FileLayout): AsyncGenerator<Buffer> {
   const iterator = batches[Symbol.asyncIterator]();
   const first = await iterator.next();
   const sample = first.done ? [] : first.value;
@@ -75,7 +91,6 @@ async function* encode(batches: AsyncIterable<Batch>, layout: FileLayout): Async
  */
 export const XLSX: FileFormat = {
   contentType: `${SPREADSHEET_TYPE}.sheet`,
-  /** A sheet's 1,048,576, less the header. */
-  mostRows: 1_048_575,
+  read: (rows) => rows.values({ most: MOST_ROWS, refusal: tooManyRows }),
   encode,
 };

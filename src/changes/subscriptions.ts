@@ -1,0 +1,64 @@
+import type { TableName } from '../catalog/model.js';
+import { quoteName } from '../catalog/quote-name.js';
+import { Problem } from '../query/problem.js';
+
+/** What a segment or a mirror needs to hear about one topic. A topic is a stream of changes, most often one table's. */
+export interface Subscription {
+  /** Set when the changes come from triggers on this table. */
+  readonly table?: TableName;
+  /** The columns whose changes matter. Null for all. */
+  readonly columns: readonly string[] | null;
+  /** The columns that lead from a changed row back to the subscriber's rows. */
+  readonly links: readonly string[];
+  /** Set when the table is read through a relation, so that one change may touch many rows. */
+  readonly related?: true;
+}
+
+/** By topic. */
+export type Subscriptions = Readonly<Record<string, Subscription>>;
+
+export function capturedTopics(subscriptions: Subscriptions): string[] {
+  return Object.keys(subscriptions)
+    .filter((topic) => subscriptions[topic]?.table)
+    .sort();
+}
+
+export function cannotBeLive(reason: string, hint = 'Make the segment `scheduled`.'): Problem {
+  return new Problem(422, 'cannot_be_live', `The segment cannot be live: ${reason}.`, { hint });
+}
+
+/** One subscription for each topic, covering all that these ask of it. */
+export function mergeSubscriptions(
+  entries: readonly (readonly [string, Subscription])[],
+): Record<string, Subscription> {
+  const union = (a: readonly string[], b: readonly string[]): string[] => [...new Set([...a, ...b])].sort();
+  const merged = new Map<string, Subscription>();
+  for (const [topic, next] of entries) {
+    const known = merged.get(topic) ?? next;
+    const { columns, links } = known;
+    merged.set(topic, {
+      ...known,
+      ...next,
+      links: union(links, next.links),
+      columns: columns && next.columns && union(columns, next.columns),
+    });
+  }
+  return Object.fromEntries(merged);
+}
+
+export function qualified({ schema, name }: TableName): string {
+  return `${quoteName(schema)}.${quoteName(name)}`;
+}
+
+/**
+ * The topic under which a table's changes are logged. Triggers log everyone's writes, for live segments. Backroom logs
+ * its own writes apart, for scheduled ones.
+ */
+export function tableTopic(table: TableName, captured: boolean): string {
+  return captured ? qualified(table) : `written ${qualified(table)}`;
+}
+
+/** The topic under which a segment logs the keys that join or leave it, for the segments built on it. */
+export function memberTopic(segmentId: number): string {
+  return `members ${segmentId}`;
+}

@@ -1,0 +1,22 @@
+import type { Database, OnHome, OnSource, Session } from './database.js';
+import type { Home, HomeSession } from './home.js';
+import type { Source, SourceSession } from './source.js';
+
+// The home and the main source are one database, and some work relies on it: it joins Backroom's tables to business
+// rows, or commits both together. That work gets its connections here and nowhere else, and lint lists the files that
+// may import this one. Each implements an interface, so a source apart from the home needs only another implementation.
+
+export type ColocatedSession = Session & OnHome & OnSource;
+
+/** A database that is both the home and a source. */
+export type Colocated = Database<OnHome & OnSource> & OnHome & OnSource;
+
+export function colocate(home: Home, source: Source): Colocated {
+  if (!home.sharesPoolWith(source)) throw new Error('The home and the source are different databases.');
+  return source as unknown as Colocated;
+}
+
+/** A transaction on one of the two, as a transaction on both. */
+export function onBoth(session: HomeSession | SourceSession): ColocatedSession {
+  return session as ColocatedSession;
+}

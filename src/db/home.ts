@@ -1,0 +1,19 @@
+import { Database, type OnHome, type Queryable, type Session } from './database.js';
+
+/** The schema of Backroom's own tables. */
+export const SCHEMA = 'backroom';
+
+/** The home itself, or a transaction on it. */
+export type HomeQueryable = Queryable & OnHome;
+
+export type HomeSession = Session & OnHome;
+
+/** The PostgreSQL database that holds Backroom's own tables: users, views, segments, jobs and the audit log. */
+export class Home extends Database<OnHome> implements OnHome {
+  declare readonly onHome: true;
+
+  get connections(): { readonly open: number; readonly idle: number; readonly waiting: number } {
+    const { totalCount, idleCount, waitingCount } = this.pool;
+    return { open: totalCount, idle: idleCount, waiting: waitingCount };
+  }
+}

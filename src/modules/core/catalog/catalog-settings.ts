@@ -1,0 +1,55 @@
+import type { DataSource } from 'typeorm';
+import { z } from 'zod';
+import type { CatalogInput } from '../../../catalog/build/origins.js';
+import type { ResourceDefinition } from '../../../catalog/define/definition.js';
+import { isObject } from '../../platform/settings/option-schema.js';
+import type { PlatformOptions } from '../../platform/settings/settings.js';
+import { AUDIT_LOOKUP_ARRAYS, withAuditResource } from '../audit/audit-resource.js';
+
+export interface CatalogOptions {
+  /** Whether tables with no entity become resources. By default, only when there is no data source. */
+  readonly introspect?: boolean | { readonly schemas: readonly string[] };
+  /** The only tables to show: `table` or `schema.table`, in which `*` stands for anything. */
+  readonly include?: readonly string[];
+  /** Tables to leave out. */
+  readonly exclude?: readonly string[];
+  readonly resources?: readonly ResourceDefinition[];
+}
+
+/** Which tables become resources, and what the code says of them. */
+export class CatalogSettings {
+  static readonly schema = {
+    introspect: z.union([z.boolean(), z.strictObject({ schemas: z.array(z.string()) })], {
+      error: 'Expected true, false or { schemas: [...] }',
+    }),
+    include: z.array(z.string()),
+    exclude: z.array(z.string()),
+    resources: z.array(z.custom(isObject, 'Expected a resource definition')),
+  };
+
+  readonly introspect: NonNullable<CatalogOptions['introspect']>;
+  readonly include: readonly string[] | undefined;
+  readonly exclude: readonly string[] | undefined;
+  readonly resources: readonly ResourceDefinition[];
+
+  constructor(options: CatalogOptions & Pick<PlatformOptions, 'dataSource'>) {
+    this.introspect = options.introspect ?? !options.dataSource;
+    this.include = options.include;
+    this.exclude = options.exclude;
+    this.resources = options.resources ?? [];
+  }
+
+  /** What the catalog is made from. `own` is Backroom's data source, and `app` the application's, if there is one. */
+  inputFor(own: DataSource, app: DataSource | undefined): CatalogInput {
+    const { introspect, include, exclude } = this;
+    return {
+      dataSource: app ?? own,
+      entities: app !== undefined,
+      introspect,
+      include,
+      exclude,
+      definitions: withAuditResource(this.resources),
+      lookupArrays: AUDIT_LOOKUP_ARRAYS,
+    };
+  }
+}

@@ -1,0 +1,24 @@
+import { Module } from '@nestjs/common';
+import { ChangeFeed } from '../../../changes/feed.js';
+import { TriggerFeed } from '../../../changes/triggers/trigger-feed.js';
+import { Home } from '../../../db/home.js';
+import { Sources } from '../../../db/source.js';
+import { PlatformModule } from '../../platform/platform.module.js';
+import { fromStartup } from '../../platform/settings/startup-objects.js';
+import { CatalogService } from './catalog.service.js';
+
+function openFeed(home: Home, sources: Sources): ChangeFeed {
+  return new TriggerFeed(home, sources.main);
+}
+
+/** The business databases: their connections, the resources found in them, and the feed of their changes. */
+@Module({
+  imports: [PlatformModule],
+  providers: [
+    fromStartup(Sources),
+    fromStartup(CatalogService),
+    { provide: ChangeFeed, useFactory: openFeed, inject: [Home, Sources] },
+  ],
+  exports: [Sources, CatalogService, ChangeFeed],
+})
+export class CatalogModule {}

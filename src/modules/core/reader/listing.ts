@@ -1,0 +1,134 @@
+import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
+import { reversed } from '../../../catalog/resolve/order.js';
+import { allOf, type OrderTerm, type Predicate } from '../../../catalog/resolve/predicate.js';
+import { scopeOf } from '../../../catalog/resolve/rules.js';
+import type { Position, Selection } from '../../../catalog/resolve/selection.js';
+import { rethrowExplained } from '../../../db/errors.js';
+import type { Sources } from '../../../db/source.js';
+import type { Query } from '../../../query/ast.js';
+import type { Value } from '../../../query/exact-json.js';
+import { encodeKey } from '../../../query/record-key.js';
+import { countUpTo } from '../../../stores/postgres/postgres-store.js';
+import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
+import { executionOf, type Visit } from '../access/gate.js';
+import type { AuditLog } from '../audit/audit-log.js';
+import type { PreparedQuery } from './planning/prepare-query.js';
+import { type PresentedRecord, presentRecord } from './presenting/present.js';
+import { auditedList } from './read-events.js';
+import type { StoreRouter } from './store-router.js';
+
+/** What it takes to run a read. Features never hold these. */
+export interface ReadParts {
+  readonly stores: StoreRouter;
+  readonly sources: Sources;
+  readonly audit: AuditLog;
+}
+
+/** A row that was fetched but not yet shown. Its key and its values come from `Listing.show` alone. */
+export interface FetchedRow {
+  /** Its place in the listing's order. */
+  readonly position: Position;
+  hasKey(key: string): boolean;
+  /** Tests a column's whole value, masked or not, without handing it out. */
+  holds(column: number, test: (stored: Value) => boolean): boolean;
+}
+
+export interface FetchOptions {
+  readonly limit: number;
+  /** Only rows strictly after this position, in the direction of the fetch. */
+  readonly after?: Position;
+  readonly backwards?: boolean;
+  readonly timeoutMs?: number;
+  /** Tags the statement. */
+  readonly task?: string;
+}
+
+/**
+ * The rows that one query means for one caller, for work that is not a plain page: it fetches rows in several steps,
+ * and then picks some to show. A listing can be narrowed, but never widened past the caller's scope.
+ */
+export class Listing {
+  constructor(
+    private readonly parts: ReadParts,
+    private readonly visit: Visit,
+    private readonly prepared: PreparedQuery,
+    private readonly fetched = new WeakMap<FetchedRow, StoredRow>(),
+  ) {}
+
+  get selection(): Selection {
+    return this.prepared.plan.selection;
+  }
+
+  get order(): readonly OrderTerm[] {
+    return this.prepared.plan.order;
+  }
+
+  get columns(): readonly Column[] {
+    return this.prepared.plan.columns;
+  }
+
+  narrowed(...predicates: Predicate[]): Listing {
+    return this.over({ ...this.selection, where: allOf([this.selection.where, ...predicates]) });
+  }
+
+  /** Every row in the caller's scope, in the same order: the query's filter, search and segment are dropped. */
+  unfiltered(): Listing {
+    const { resource } = this.selection;
+    return this.over({ resource, where: scopeOf(resource, this.visit.context) });
+  }
+
+  async fetch({ limit, after, backwards, timeoutMs, task }: FetchOptions): Promise<FetchedRow[]> {
+    const { plan, execution } = this.prepared;
+    const { list } = auditedList(plan, { ...this.listPlan(), limit, after });
+    const rows = await this.parts.stores.list(
+      { ...list, order: backwards ? reversed(list.order) : list.order },
+      { ...execution, timeoutMs: timeoutMs ?? execution.timeoutMs, tags: { ...execution.tags, task } },
+    );
+    return rows.map((stored) => {
+      const row: FetchedRow = {
+        position: stored.position,
+        hasKey: (key) => encodeKey(stored.key) === key,
+        holds: (column, test) => test(stored.values[column] ?? null),
+      };
+      this.fetched.set(row, stored);
+      return row;
+    });
+  }
+
+  /** Masks these rows, and logs them as one list, the answer to `asked`. */
+  show(rows: readonly FetchedRow[], asked: Query): PresentedRecord[] {
+    const { plan } = this.prepared;
+    const stored = rows.map((row) => {
+      const found = this.fetched.get(row);
+      if (!found) throw new Error('The row is from another listing.');
+      return found;
+    });
+    this.parts.audit.recordRead(this.visit.request, auditedList(plan, this.listPlan(), asked).events(stored));
+    return stored.map((row) => presentRecord(row, plan.columns));
+  }
+
+  /** Lets `work` count parts of the listing as of one moment, on the primary. It is logged as one count, with `details`. */
+  countParts<T>(
+    { task, details }: { readonly task: string; readonly details: object },
+    work: (count: (part: Predicate, cap?: number) => Promise<number>) => Promise<T>,
+  ): Promise<T> {
+    const { resource } = this.selection;
+    const execution = executionOf(this.visit, { task });
+    this.parts.audit.recordRead(this.visit.request, { action: 'record.count', resource: resource.name, details });
+    return this.parts.sources
+      .of(resource)
+      .transaction('ISOLATION LEVEL REPEATABLE READ', execution, (session) =>
+        work((part, cap) => countUpTo(session, this.narrowed(part).selection, cap)),
+      )
+      .catch(rethrowExplained(execution));
+  }
+
+  private listPlan(): ListPlan {
+    return { ...this.selection, order: this.order, columns: this.columns.flatMap(operandsOf), offset: 0, limit: 0 };
+  }
+
+  private over(selection: Selection): Listing {
+    const { parts, visit, prepared, fetched } = this;
+    return new Listing(parts, visit, { ...prepared, plan: { ...prepared.plan, selection } }, fetched);
+  }
+}

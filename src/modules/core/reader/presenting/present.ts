@@ -1,0 +1,61 @@
+import type { Field } from '../../../../catalog/model.js';
+import { type Column, operandsOf } from '../../../../catalog/resolve/columns.js';
+import type { Operand } from '../../../../catalog/resolve/predicate.js';
+import type { Value } from '../../../../query/exact-json.js';
+import { encodeKey } from '../../../../query/record-key.js';
+import type { StoredRow } from '../../../../stores/query-engine.js';
+
+export interface PresentedRecord {
+  /** Null for a resource that has no key. */
+  readonly key: string | null;
+  readonly values: Readonly<Record<string, Value>>;
+}
+
+const DOTS = '••••';
+
+/** The end of a long text, which is enough to confirm it with a customer. A short one would give too much away. */
+export function mask(value: Value): Value {
+  if (value === null) return null;
+  const characters = typeof value === 'string' ? Array.from(value.replace(/\s/g, '')) : [];
+  return characters.length >= 12 ? `${DOTS} ${characters.slice(-4).join('')}` : DOTS;
+}
+
+/** The last digits of an amount or a date are no identifier: they are most of the secret. */
+export function maskField(field: Field | undefined, value: Value): Value {
+  return field?.type === 'text' || value === null ? mask(value) : DOTS;
+}
+
+function shown(operand: Operand, stored: Value): Value {
+  const transform = operand.kind === 'subject' && !operand.subject.path ? operand.subject.field.transform : undefined;
+  return transform ? transform.fromStored(stored) : stored;
+}
+
+export function presentColumn(column: Column, stored: readonly Value[]): Value {
+  if (column.kind === 'value') {
+    const value = shown(column.operand, stored[0] ?? null);
+    if (!column.masked) return value;
+    return maskField(column.operand.kind === 'subject' ? column.operand.subject.field : undefined, value);
+  }
+  const parts = stored.slice(0, column.key.length).flatMap((part) => (typeof part === 'object' ? [] : String(part)));
+  if (parts.length < column.key.length) return null;
+  return { key: encodeKey(parts), label: column.label ? shown(column.label, stored.at(-1) ?? null) : parts.join(', ') };
+}
+
+export function presentRecord(row: StoredRow, columns: readonly Column[]): PresentedRecord {
+  let next = 0;
+  const values = columns.map((column) => {
+    const stored = row.values.slice(next, (next += operandsOf(column).length));
+    return [column.name, presentColumn(column, stored)] as const;
+  });
+  return { key: row.key.length > 0 ? encodeKey(row.key) : null, values: Object.fromEntries(values) };
+}
+
+export function isShownAsStored(column: Column): boolean {
+  if (column.kind === 'link' || column.masked) return false;
+  return column.operand.kind === 'cases' || !column.operand.subject.field.transform;
+}
+
+/** A stored value as it travels. */
+export function shownValue({ transform }: Field, stored: Value | undefined = null): Value {
+  return transform ? transform.fromStored(stored) : stored;
+}

@@ -1,0 +1,75 @@
+import { Logger, Module, type OnModuleInit } from '@nestjs/common';
+import { ChangeFeed } from '../../../changes/feed.js';
+import { Home } from '../../../db/home.js';
+import { Sources } from '../../../db/source.js';
+import { colocatedMemberTables } from '../../../segments/members/member-tables.js';
+import type { RoleScope } from '../../../segments/planning/scope-sorts.js';
+import { Segments } from '../../../segments/segments.js';
+import { Jobs } from '../../platform/jobs/jobs.js';
+import { PlatformModule } from '../../platform/platform.module.js';
+import { Settings } from '../../platform/settings/settings.js';
+import { fromStartup } from '../../platform/settings/startup-objects.js';
+import { CatalogModule } from '../catalog/catalog.module.js';
+import { CatalogService } from '../catalog/catalog.service.js';
+import { RoleSettings } from '../roles/role-settings.js';
+import { readRoles } from '../roles/role-table.js';
+
+const BUILD = 'segments-build';
+const ROUND_SECONDS = 2;
+const VACUUM_SECONDS = 30;
+
+function openSegments(
+  home: Home,
+  sources: Sources,
+  feed: ChangeFeed,
+  catalog: CatalogService,
+  jobs: Jobs,
+  { limits }: Settings,
+  { roles }: RoleSettings,
+): Segments {
+  const logger = new Logger('Backroom');
+  const scopes = async (): Promise<RoleScope[]> =>
+    (await readRoles(home, roles)).flatMap(({ name: role, permissions }) =>
+      Object.entries(permissions).flatMap(([resource, { scope }]) => (scope ? { role, resource, filter: scope } : [])),
+    );
+  return new Segments({
+    home,
+    feed,
+    catalog,
+    limits,
+    scopes,
+    members: colocatedMemberTables(home, sources.main, feed),
+    queueBuild: ({ id, name }) => jobs.add(BUILD, { name }, { key: `${BUILD} ${id}` }),
+    warn: (message) => logger.warn(message),
+  });
+}
+
+/** Runs the engine in `src/segments`: gives it its databases, and its upkeep a place among the jobs. */
+@Module({
+  imports: [PlatformModule, CatalogModule],
+  providers: [
+    fromStartup(RoleSettings),
+    {
+      provide: Segments,
+      useFactory: openSegments,
+      inject: [Home, Sources, ChangeFeed, CatalogService, Jobs, Settings, RoleSettings],
+    },
+  ],
+  exports: [Segments],
+})
+export class SegmentEngineModule implements OnModuleInit {
+  constructor(
+    private readonly segments: Segments,
+    private readonly jobs: Jobs,
+    private readonly settings: Settings,
+  ) {}
+
+  async onModuleInit(): Promise<void> {
+    const { upkeep } = this.segments;
+    this.jobs.define<{ name: string }>(BUILD, ({ name }, signal) => upkeep.build(name, signal), { long: true });
+    this.jobs.repeat('segments-upkeep', ROUND_SECONDS, () => upkeep.round());
+    this.jobs.repeat('segments-vacuum', VACUUM_SECONDS, () => upkeep.vacuum());
+    // An instance that runs no jobs may be a tool with only part of the configuration, so it deletes nothing.
+    await this.segments.adoptDeclared({ inCharge: this.settings.jobs });
+  }
+}

@@ -1,0 +1,61 @@
+import type { EntityColumn } from '../../../../catalog/entities/transform.js';
+import { fieldOfColumn } from '../../../../catalog/field-facts.js';
+import type { Catalog, Field, Link, Relation, Resource } from '../../../../catalog/model.js';
+
+type Operation = 'create' | 'update';
+
+/** A to-one relation whose reference the resource itself holds: `from` here copies `to` there. */
+export interface Reference {
+  readonly relation: Relation;
+  readonly target: Resource;
+  readonly from: readonly Field[];
+  readonly to: readonly Field[];
+}
+
+export function entityColumnOf({ entity }: Resource, { source }: Field): EntityColumn | undefined {
+  return source.kind === 'column' ? entity?.findColumnWithDatabaseName(source.column) : undefined;
+}
+
+function isKeptByOrm(column: EntityColumn, operation: Operation): boolean {
+  const { isCreateDate, isUpdateDate, isDeleteDate, isVersion, isDiscriminator, isGenerated } = column;
+  if (isUpdateDate || isDeleteDate || isVersion || isDiscriminator || isCreateDate) return true;
+  return operation === 'create'
+    ? !column.isInsert || (isGenerated && column.generationStrategy !== 'uuid')
+    : !column.isUpdate;
+}
+
+/** Why a field takes no value in this operation, if it does not. */
+export function whyFixed(resource: Resource, field: Field, operation: Operation): string | undefined {
+  if (field.source.kind !== 'column') return 'it is computed';
+  if (field.source.generated) return 'the database fills it in';
+  const column = entityColumnOf(resource, field);
+  if (column && isKeptByOrm(column, operation)) return 'the application fills it in';
+  return operation === 'update' && resource.key.includes(field) ? "it is part of the record's key" : undefined;
+}
+
+/** Whether a new record needs a value for it, unless a trigger or a listener gives one. */
+export function isRequired(resource: Resource, field: Field): boolean {
+  if (field.nullable || field.source.kind !== 'column' || field.source.hasDefault) return false;
+  return !whyFixed(resource, field, 'create') && !entityColumnOf(resource, field)?.isGenerated;
+}
+
+/** The fields on one side of a join. Nothing if one of its columns is not a field. */
+export function linkedFields({ fields }: Resource, links: readonly Link[], side: keyof Link): Field[] | undefined {
+  const found = links.map((link) => fieldOfColumn(fields, link[side]));
+  return found.every((field) => field !== undefined) ? found : undefined;
+}
+
+export function referencesOf(resource: Resource, { resources }: Catalog): Reference[] {
+  return [...resource.relations.values()].flatMap((relation) => {
+    const target = relation.owning ? resources.get(relation.target) : undefined;
+    const from = linkedFields(resource, relation.links, 'from');
+    const to = target && linkedFields(target, relation.links, 'to');
+    return target && from && to ? [{ relation, target, from, to }] : [];
+  });
+}
+
+/** The fields to set to NULL to end a reference. A part that must stay, such as a tenant's id, does. */
+export function clearable(fields: readonly Field[]): readonly Field[] {
+  const nullable = fields.filter((field) => field.nullable);
+  return nullable.length > 0 ? nullable : fields;
+}

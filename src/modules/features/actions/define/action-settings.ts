@@ -1,0 +1,18 @@
+import { z } from 'zod';
+import { isObject } from '../../../platform/settings/option-schema.js';
+import type { ActionDefinition } from './definition.js';
+
+export interface ActionsOptions {
+  readonly actions?: readonly ActionDefinition[];
+}
+
+export class ActionSettings {
+  /** `ActionCheck` looks inside each one, once there is a catalog to hold it against. */
+  static readonly schema = { actions: z.array(z.custom(isObject, 'Expected an action definition')) };
+
+  readonly actions: readonly ActionDefinition[];
+
+  constructor({ actions = [] }: ActionsOptions) {
+    this.actions = actions;
+  }
+}

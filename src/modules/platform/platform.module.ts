@@ -1,0 +1,14 @@
+import { Module } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { Home } from '../../db/home.js';
+import { Overload } from './database/overload.js';
+import { Jobs } from './jobs/jobs.js';
+import { Settings } from './settings/settings.js';
+import { fromStartup } from './settings/startup-objects.js';
+
+/** What every part of Backroom may need: the general settings, the home database and the job queue. */
+@Module({
+  providers: [fromStartup(Settings), fromStartup(DataSource), fromStartup(Home), Jobs, Overload],
+  exports: [Settings, Home, Jobs, Overload],
+})
+export class PlatformModule {}

@@ -1,0 +1,28 @@
+import type { ChangeFeed } from '../changes/feed.js';
+import type { HomeQueryable } from '../db/home.js';
+import { sql } from '../db/sql.js';
+
+export interface SegmentHealth {
+  readonly name: string;
+  readonly freshness: string;
+  readonly size: number | null;
+  readonly failed: boolean;
+  readonly drift: number | null;
+  /** Changes logged for it and not yet applied, counted up to a cap. */
+  readonly pending: number;
+  /** For how long it has not reflected the data: 0 for a live segment with nothing pending. */
+  readonly lag_seconds: number | null;
+  readonly every_seconds: number;
+}
+
+export const PENDING_CAP = 100_000;
+
+export function segmentHealth(home: HomeQueryable, feed: ChangeFeed): Promise<SegmentHealth[]> {
+  const unseen = feed.changesSince(sql`ARRAY(SELECT jsonb_object_keys(s.subscriptions))`, sql`s.snapshot`);
+  return home.query<SegmentHealth>(sql`
+    SELECT name, freshness, size::float8, error IS NOT NULL AS failed, drift, pending, every_seconds,
+      CASE WHEN freshness = 'live' AND pending = 0 AND as_of IS NOT NULL THEN 0 ELSE extract(epoch FROM now() - as_of)::float8 END AS lag_seconds
+    FROM backroom.segments s, LATERAL (
+      SELECT count(*)::integer AS pending FROM (SELECT FROM ${unseen} unseen LIMIT ${PENDING_CAP}) capped) backlog
+    WHERE freshness <> 'per_request' ORDER BY name`);
+}

@@ -1,0 +1,34 @@
+import { type Home, type HomeQueryable, SCHEMA } from '../../db/home.js';
+import { withShortLock } from '../../db/short-lock.js';
+import { identifier, sql } from '../../db/sql.js';
+import { LIST_TABLE_PREFIX } from '../definitions/fixed-list.js';
+import { MEMBER_TABLE_PREFIX } from './builder.js';
+
+/** A smaller table is counted quickly either way. */
+const LEAST_PAGES = 50;
+
+/**
+ * Lets counts be answered from a member table's index alone. It has no effect while a transaction older than the
+ * table is open, and autovacuum would not come back to a table that has not changed since, so it is tried again.
+ */
+export async function vacuumMembers(database: HomeQueryable): Promise<void> {
+  const tables = await database.query<{ name: string }>(sql`
+    SELECT relname AS name FROM backroom.segments JOIN pg_class ON relname = members_table
+    WHERE relnamespace = to_regnamespace(${SCHEMA}) AND relpages >= ${LEAST_PAGES} AND relallvisible < relpages / 2`);
+  // A table may have been replaced since, and nothing depends on this succeeding.
+  for (const { name } of tables)
+    await database.query(sql`VACUUM (SKIP_LOCKED) ${identifier(SCHEMA, name)}`).catch(() => undefined);
+}
+
+/** Drops the member tables and lists that no segment uses. One that is busy is left for next time. */
+export async function dropOrphans(home: Home): Promise<void> {
+  const orphans = await home.query<{ name: string }>(sql`
+    SELECT relname AS name FROM pg_class
+    WHERE relnamespace = to_regnamespace(${SCHEMA}) AND relkind = 'r' AND relname ~ ${`^(${MEMBER_TABLE_PREFIX}\\d+_|${LIST_TABLE_PREFIX})[0-9a-f]+$`}
+      AND NOT EXISTS (SELECT FROM backroom.segments WHERE relname IN (members_table, list ->> 'table'))`);
+  for (const { name } of orphans) {
+    await withShortLock(home, 'tidy', async (session) => {
+      await session.query(sql`DROP TABLE IF EXISTS ${identifier(SCHEMA, name)}`);
+    });
+  }
+}

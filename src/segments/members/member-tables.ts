@@ -1,0 +1,46 @@
+import type { ChangeFeed } from '../../changes/feed.js';
+import { colocate } from '../../db/colocated.js';
+import type { Home } from '../../db/home.js';
+import type { Source } from '../../db/source.js';
+import { sql } from '../../db/sql.js';
+import { type Directory, StaleDirectory } from '../definitions/directory.js';
+import type { SegmentRow } from '../definitions/segment-row.js';
+import type { StoredSet } from '../planning/assessment.js';
+import { topicsOf } from '../planning/watches.js';
+import { Build, type BuildOutcome } from './builder.js';
+import { type Applied, catchUp } from './catch-up.js';
+
+export interface MemberTableState extends Applied {
+  /** The time against which the rule's periods were last judged. */
+  readonly clock: Date;
+  readonly now: Date;
+  /** Whether the feed has changes that it has yet to apply. */
+  readonly behind: boolean;
+}
+
+/** The work on member tables that needs the source's rows and the home's tables together. */
+export interface MemberTables {
+  /** Fills a new table and swaps it in. Gives nothing if another worker is at it. */
+  build(directory: Directory, row: SegmentRow, signal: AbortSignal): Promise<BuildOutcome | undefined>;
+  /** Throws `StaleDirectory` if the table has been replaced. */
+  stateOf(stored: StoredSet): Promise<MemberTableState>;
+  /** Applies the feed's changes. Gives nothing if it takes a rebuild instead, which it then asks for. */
+  catchUp(directory: Directory, stored: StoredSet, clockToleranceMs: number): Promise<Applied | undefined>;
+}
+
+/** For a source that is the home: one statement reads the rows and writes the members, so no key leaves the database. */
+export function colocatedMemberTables(home: Home, source: Source, feed: ChangeFeed): MemberTables {
+  const database = colocate(home, source);
+  return {
+    build: (directory, row, signal) => new Build(database, feed, directory, row, signal).run(),
+    async stateOf({ blueprint, members }) {
+      // The function looks into the triggers' log by itself, since every read asks this and planning it costs the most.
+      const [state] = await database.frequent<MemberTableState>(
+        sql`SELECT * FROM backroom.segment_status(${members.table.name}, ${topicsOf(blueprint)})`,
+      );
+      if (!state) throw new StaleDirectory();
+      return state;
+    },
+    catchUp: (directory, stored, clockToleranceMs) => catchUp(database, feed, directory, stored, clockToleranceMs),
+  };
+}

@@ -1,0 +1,86 @@
+// All that the UI takes from the server's source: the shapes of requests and answers, and the query language, which it
+// runs too. Lint lets the UI import nothing else, and lets no code but that of `query/` through here.
+
+export {
+  type Aggregation,
+  type Bucket,
+  BUCKETS,
+  type Grouping,
+  lengthOf,
+  type Measure,
+  MEASURE_FUNCTIONS,
+  type MeasureFunction,
+} from './query/aggregation.js';
+export {
+  type Filter,
+  type FilterCondition,
+  type FilterGroup,
+  type FilterValue,
+  isGroup,
+  isUserAttribute,
+  type Pagination,
+  type Property,
+  propertyName,
+  type Query,
+  SELF,
+  type Sort,
+  sortsOf,
+  toGroup,
+} from './query/ast.js';
+export { ExactNumber, parseExactJson, stringifyExactJson, type Value } from './query/exact-json.js';
+export {
+  type FieldType,
+  isOperator,
+  NUMBER_TYPES,
+  type Operator,
+  OPERATORS,
+  operatorsFor,
+  type PropertyKind,
+} from './query/operators.js';
+export { periodInstants } from './query/periods.js';
+export { decodeKey, encodeKey } from './query/record-key.js';
+export { EXPECTED, parseScalar } from './query/scalars.js';
+export { type DecimalMark, parseTypedNumber } from './query/typed-number.js';
+export type { AuditAction } from './modules/core/audit/audit-event.js';
+export type { TokenDescription } from './modules/core/identity/token-table.js';
+export type { UserDescription } from './modules/core/identity/user-schemas.js';
+export type { SegmentMeta } from './modules/core/reader/planning/prepare-query.js';
+export type { Permission, Right } from './modules/core/roles/role.js';
+export type { RoleDescription } from './modules/core/roles/role-schemas.js';
+export type {
+  ActionDescription,
+  FormFieldDescription,
+  Preview,
+} from './modules/features/actions/define/action-schemas.js';
+export type { ResultList, Run, RunAnswer, RunList } from './modules/features/actions/runs/run-schemas.js';
+export type { ApprovalList } from './modules/features/approvals/approval-schemas.js';
+export type { AuditStatus, History } from './modules/features/audit/audit-schemas.js';
+export type { Aggregate } from './modules/features/charts/aggregate/aggregate-schemas.js';
+export type { Chart } from './modules/features/charts/dashboards/chart.js';
+export type { DashboardDescription } from './modules/features/charts/dashboards/dashboard-schemas.js';
+export type { SizeHistory } from './modules/features/charts/sizes/size-schemas.js';
+export type { Download, ExportRequest } from './modules/features/exports/export-schemas.js';
+export type { FileOptions } from './modules/features/exports/formats/file-format.js';
+export type { Hit, SearchResults } from './modules/features/finder/finder-schemas.js';
+export type { FileQuestion, ImportReport, ImportRun, MappedColumn } from './modules/features/imports/import-schemas.js';
+export type {
+  ExplainRequest,
+  Explanation,
+  Finding,
+  PlanNode,
+  Ranked,
+} from './modules/features/insights/model/insight-schemas.js';
+export type { QueryShape } from './modules/features/insights/timing/query-shape.js';
+export type { ListReport } from './modules/features/lists/list-schemas.js';
+export type { Note } from './modules/features/notes/note-schemas.js';
+export type { RefusalCause } from './modules/features/oidc/refusal.js';
+export type { Membership, Neighbours, RelatedList } from './modules/features/record-context/record-context-schemas.js';
+export type {
+  countSchema,
+  FieldDescription,
+  listSchema,
+  RelationDescription,
+  ResourceDescription,
+} from './modules/features/resources/resource-schemas.js';
+export type { SegmentDescription } from './modules/features/segments/segment-schemas.js';
+export type { ViewDescription } from './modules/features/views/view-schemas.js';
