@@ -18,3 +18,9 @@ export function logOutage(who: string, error: unknown): void {
   quietUntil = performance.now() + EVERY_MS;
   unlogged = 0;
 }
+
+/** For tests, which share a process: the next outage is logged, however recent the last. */
+export function forgetOutages(): void {
+  quietUntil = 0;
+  unlogged = 0;
+}
