@@ -11,6 +11,7 @@ import { logOutage } from '../database/outage-log.js';
 import { poolOf } from '../database/open-data-source.js';
 import { Settings } from '../settings.js';
 import { LONG_FLAG } from './long-task-cap.js';
+import { paced } from './pace.js';
 import { Workers } from './workers.js';
 
 const UPKEEP = 'jobs_upkeep';
@@ -61,7 +62,7 @@ export class Jobs implements JobQueue, OnApplicationBootstrap, OnModuleDestroy {
     let running = false;
     this.define(task, async (_, signal) => {
       // The next run is queued first: a killed worker's job stays locked for four hours.
-      await this.add(task, {}, { key: task, delayMs: seconds * 1000 });
+      await this.add(task, {}, { key: task, delayMs: paced(seconds * 1000) });
       // Slow runs must not pile up and take every worker.
       if (running) return;
       running = true;

@@ -6,6 +6,7 @@ import type pg from 'pg';
 import { describeError } from '../../stores/postgres/errors.js';
 import { SCHEMA } from '../database/ormconfig.js';
 import { longTaskCap } from './long-task-cap.js';
+import { paced } from './pace.js';
 
 const WORKERS = 4;
 const LONG_WORKERS = 2;
@@ -48,7 +49,7 @@ export class Workers {
       ...work,
       events,
       concurrency: WORKERS,
-      pollInterval: POLL_MS,
+      pollInterval: paced(POLL_MS),
       forbiddenFlags: longTaskCap(events, LONG_WORKERS),
       // Unbatched, a job that ends while the database is away is an unhandled rejection, which ends the process.
       preset: { worker: { completeJobBatchDelay: 0, failJobBatchDelay: 0 } },

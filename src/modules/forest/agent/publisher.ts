@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import { describeError } from '../../../stores/postgres/errors.js';
 import type { Companion, CompanionState } from '../../health/companions.js';
+import { paced } from '../../jobs/pace.js';
 import type { Engine } from '../engine.js';
 import { currentEdition, type Edition, isSameEdition } from './edition.js';
 
@@ -56,7 +57,7 @@ export class Publisher implements Companion {
         this.doubt();
       }
       const pause = Math.min(CHECK_MS, POLL_MS * 2 ** Math.max(0, failures - 2));
-      await sleep(pause, undefined, { signal, ref: false }).catch(() => undefined);
+      await sleep(paced(pause), undefined, { signal, ref: false }).catch(() => undefined);
     }
   }
 
