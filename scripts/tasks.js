@@ -30,7 +30,7 @@ const tasks = {
   },
   async test(args) {
     await prepare(root);
-    const flags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning', '--max-semi-space-size=64'];
+    const flags = ['--max-semi-space-size=64'];
     const env = { ...process.env, NODE_ENV: 'test' };
     await run(process.execPath, [...flags, 'node_modules/jest/bin/jest.js', ...args], { cwd: root, env });
   },

@@ -7,6 +7,9 @@ import { Endpoint } from '../../src/modules/http/endpoint.js';
 import { Context } from '../../src/modules/http/request-context.js';
 import { Problem } from '../../src/query/problem.js';
 
+const ownControllers = Reflect.getMetadata('controllers', ApiModule);
+afterAll(() => Reflect.defineMetadata('controllers', ownControllers, ApiModule));
+
 /** Adds controllers to every server that this test file starts. */
 export function serveAlso(...controllers) {
   Reflect.defineMetadata('controllers', controllers, ApiModule);

@@ -2,9 +2,12 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { recordLog } from '../nest/recorded-log.js';
+import { SHORT_LIVED } from '../support/cli.js';
 import { createDatabase } from '../support/database.js';
 import { outage, until } from '../support/waiting.js';
 import { startWorker } from './worker.js';
+
+const TYPESCRIPT = new URL('../support/jest/typescript.js', import.meta.url).href;
 
 const log = recordLog();
 let db, workers;
@@ -99,7 +102,7 @@ test('closing aborts a running job, and leaves none locked', async () => {
 
 test('a repeating task outlives a worker killed in the middle of it, whose job is later removed', async () => {
   const script = fileURLToPath(new URL('doomed-worker.ts', import.meta.url));
-  const child = fork(script, [db.url], { execArgv: ['--import', '@swc-node/register/esm-register'] });
+  const child = fork(script, [db.url], { execArgv: [...SHORT_LIVED, '--import', TYPESCRIPT] });
   const exited = once(child, 'exit');
   let runs = 0;
   const register = (jobs) => jobs.repeat('sweep', 1, async () => void runs++);

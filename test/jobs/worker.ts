@@ -13,7 +13,10 @@ export async function startWorker(databaseUrl, register, options = {}) {
       register(this.jobs);
     }
   }
-  Reflect.defineMetadata('providers', [Tasks], ApiModule);
-  const server = await createServer({ databaseUrl, admin: { password: 'unused' }, ...options });
+  const ownProviders = Reflect.getMetadata('providers', ApiModule);
+  Reflect.defineMetadata('providers', [...(ownProviders ?? []), Tasks], ApiModule);
+  const server = await createServer({ databaseUrl, admin: { password: 'unused' }, ...options }).finally(() =>
+    Reflect.defineMetadata('providers', ownProviders, ApiModule),
+  );
   return { jobs: server.app.get(Jobs), close: server.close };
 }

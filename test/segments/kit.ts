@@ -2,6 +2,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { ADMIN } from '../support/app.js';
+import { SHORT_LIVED } from '../support/cli.js';
 
 export const SHOP = `
   CREATE TABLE regions (id int PRIMARY KEY, name text NOT NULL, risky boolean NOT NULL DEFAULT false);
@@ -86,13 +87,11 @@ export async function begin(db, ...statements) {
 
 /** Backroom in a process of its own, which can be killed. */
 export async function startInstance(db, options = {}) {
-  const script = fileURLToPath(new URL('instance.ts', import.meta.url));
+  const script = fileURLToPath(new URL('instance.js', import.meta.url));
   const child = fork(
     script,
     [JSON.stringify({ databaseUrl: db.url, admin: ADMIN, secret: 'the same on every instance', ...options })],
-    {
-      execArgv: ['--import', '@swc-node/register/esm-register'],
-    },
+    { execArgv: SHORT_LIVED },
   );
   const exited = once(child, 'exit');
   const [url] = await Promise.race([

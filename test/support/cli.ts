@@ -6,6 +6,9 @@ import { client } from './client.js';
 const bin = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const running = new Set<ReturnType<typeof startCli>>();
 
+/** Node's flags for a process that spends its life on loading, and is gone before optimised code would pay. */
+export const SHORT_LIVED = ['--no-opt', '--min-semi-space-size=32', '--max-semi-space-size=32'];
+
 /** The settings of whoever runs the tests must not reach the command. */
 function cleanEnvironment() {
   const ours = /^(BACKROOM_(?!SECRET$)|FOREST_|DATABASE_URL$|PORT$|HOST$)/;
@@ -14,7 +17,7 @@ function cleanEnvironment() {
 
 /** Runs the built `backroom` command as a real process. Call `stopAllClis` after the tests. */
 export function startCli(args: string[], { env = {}, cwd = undefined as string | undefined, script = bin } = {}) {
-  const child = spawn(process.execPath, [script, ...args], { cwd, env: { ...cleanEnvironment(), ...env } });
+  const child = spawn(process.execPath, [...SHORT_LIVED, script, ...args], { cwd, env: { ...cleanEnvironment(), ...env } });
   const text = { stdout: '', stderr: '', output: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (chunk) => {

@@ -1,4 +1,4 @@
-import { createServer } from '../../src/modules/server.js';
+import { createServer } from 'backroom-admin';
 
 const server = await createServer(JSON.parse(process.argv[2]));
 process.on('disconnect', () => process.exit());

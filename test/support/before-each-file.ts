@@ -1,0 +1,13 @@
+// The files of a worker share one copy of `src` and the packages. This puts their few globals as every file expects.
+import { ConsoleLogger, Logger } from '@nestjs/common';
+import { COST } from '../../src/modules/auth/passwords.js';
+import { forgetOutages } from '../../src/modules/database/outage-log.js';
+
+// The tests sign in hundreds of times. A hash records its cost, so servers in other processes still read these.
+Object.assign(COST, { N: 2 ** 8, p: 1 });
+
+// Starting a Nest application with a `logger` option changes these for the whole process.
+Object.assign(Logger, { logLevels: undefined });
+Logger.overrideLogger(new ConsoleLogger());
+
+forgetOutages();
