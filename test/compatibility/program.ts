@@ -1,11 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { ROOT } from './pages.js';
 
-// Jest would scan all of the compiler for its exports before an `import`.
+// Node would scan all of the compiler for its exports before an `import`.
 export const ts = createRequire(import.meta.url)('typescript');
-export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const { name, exports } = JSON.parse(readFileSync(path.join(ROOT, 'package.json'), 'utf8'));
 

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { ROOT } from '../program.js';
+import { ROOT } from '../pages.js';
 import { schemaComparer } from './breaks.js';
 
 function valueOf({ argChoices, required, optional }) {
