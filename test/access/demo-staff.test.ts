@@ -1,12 +1,11 @@
-import { createBankApp, DEMO_USERS, seedBank } from '../../src/demo/index.js';
+import { createBankApp, DEMO_USERS } from '../../src/demo/index.js';
 import { signIn } from '../support/app.js';
-import { createDatabase } from '../support/database.js';
+import { copyTinyBank } from '../support/bank.js';
 
 let db, app;
 
 beforeAll(async () => {
-  db = await createDatabase();
-  await seedBank({ databaseUrl: db.url, scale: 0.01 });
+  db = await copyTinyBank();
   app = await createBankApp({ databaseUrl: db.url });
   await app.listen(0, '127.0.0.1');
 }, 120_000);

@@ -6,6 +6,7 @@ import { openRig } from '../../bench/rig/rig.js';
 import { LARGE } from '../../bench/rig/rules.js';
 import { ALL_WORK } from '../../bench/work/all.js';
 import { seedBank } from '../../src/demo/index.js';
+import { copyTinyBank } from '../support/bank.js';
 import { createDatabase } from '../support/database.js';
 
 const closers = [];
@@ -17,14 +18,12 @@ function hold(open, close) {
   return opening;
 }
 
-async function seeded(scale) {
-  const { url } = await hold(createDatabase, (database) => database.drop());
-  await seedBank({ databaseUrl: url, scale });
-  return url;
-}
+const urlOf = async (create) => (await hold(create, (database) => database.drop())).url;
 
 beforeAll(async () => {
-  rig = await openRig({ whole: await seeded(0.1), tenth: () => seeded(0.01) }, hold);
+  const whole = await urlOf(createDatabase);
+  await seedBank({ databaseUrl: whole, scale: 0.1 });
+  rig = await openRig({ whole, tenth: () => urlOf(copyTinyBank) }, hold);
   await rig.bank.rebuildAll();
 }, 120_000);
 

@@ -1,7 +1,7 @@
-import { createBankApp, DEMO_USERS, seedBank } from '../../src/demo/index.js';
+import { createBankApp, DEMO_USERS } from '../../src/demo/index.js';
 import { and, where } from '../query/kit.js';
 import { signIn } from '../support/app.js';
-import { createDatabase } from '../support/database.js';
+import { copyTinyBank } from '../support/bank.js';
 
 const HAS_RECEIPT = 'id IN (SELECT transaction_id FROM receipts)';
 const MISSING = `(NOT ${HAS_RECEIPT} AND NOT receipt_waived)`;
@@ -12,8 +12,7 @@ const openTicket = (type) =>
 let db, app, api;
 
 beforeAll(async () => {
-  db = await createDatabase();
-  await seedBank({ databaseUrl: db.url, scale: 0.01 });
+  db = await copyTinyBank();
   // The seed has no receipt that came after a waiver, which is where the choices of `receipt` could overlap.
   await db.query(`UPDATE transactions SET receipt_waived = true WHERE id % 100 = 0 AND ${HAS_RECEIPT}`);
   app = await createBankApp({ databaseUrl: db.url, backroom: { secret: 'a secret for the tests' } });

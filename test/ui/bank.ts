@@ -1,10 +1,10 @@
-import { createBankApp, DEMO_USERS, seedBank } from '../../src/demo/index.js';
+import { createBankApp, DEMO_USERS } from '../../src/demo/index.js';
 import { signIn } from '../support/app.js';
-import { copyDatabase } from '../support/database.js';
+import { copyTinyBank } from '../support/bank.js';
 
 /** The demo bank at a tiny scale. `api` is signed in as its administrator. */
 export async function startBank(backroom = {}) {
-  const db = await copyDatabase('tiny_bank', (databaseUrl) => seedBank({ databaseUrl, scale: 0.01 }));
+  const db = await copyTinyBank();
   const app = await createBankApp({ databaseUrl: db.url, backroom: { secret: 'a secret for the tests', ...backroom } });
   await app.listen(0, '127.0.0.1');
   const url = (await app.getUrl()) + (backroom.path ?? '');
