@@ -4,7 +4,6 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { promisify } from 'node:util';
 import { findProcess } from '../../src/cli/embedded/processes.js';
-import { COST } from '../../src/modules/auth/passwords.js';
 import { signInAt, startCli, stopAllClis } from '../support/cli.js';
 import { makeFolder, pidFileIn, postgresPidIn, removeFolders } from './folders.js';
 
@@ -13,13 +12,8 @@ afterAll(async () => {
   await removeFolders();
 });
 
-// A start hashes or checks a password for each of five users, which at the real cost is half of its work.
-const PASSWORDS = JSON.stringify(new URL('../../dist/modules/auth/passwords.js', import.meta.url));
-const CHEAPEN = `import { COST } from ${PASSWORDS}; Object.assign(COST, ${JSON.stringify(COST)});`;
-const NODE_OPTIONS = `--import=data:text/javascript,${encodeURIComponent(CHEAPEN)}`;
-
 const demo = (dataDir, args = [], env = {}) =>
-  startCli(['demo', '--port', '0', '--data-dir', dataDir, ...args], { env: { NODE_OPTIONS, ...env } });
+  startCli(['demo', '--port', '0', '--data-dir', dataDir, ...args], { env });
 
 async function runPrintedExample(cli, env = {}) {
   const [, script] = await cli.waitFor(/Try it:\n([^]*?)\n\n/);

@@ -6,8 +6,13 @@ import { client } from './client.js';
 const bin = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const running = new Set<ReturnType<typeof startCli>>();
 
-/** Node's flags for a process that spends its life on loading, and is gone before optimised code would pay. */
-export const SHORT_LIVED = ['--no-opt', '--min-semi-space-size=32', '--max-semi-space-size=32'];
+/** Node's flags for a child process. It spends its life on loading, and is gone before optimised code would pay. */
+export const SHORT_LIVED = [
+  '--no-opt',
+  '--min-semi-space-size=32',
+  '--max-semi-space-size=32',
+  `--import=${new URL('cheap-passwords.js', import.meta.url)}`,
+];
 
 /** The settings of whoever runs the tests must not reach the command. */
 function cleanEnvironment() {
@@ -17,7 +22,10 @@ function cleanEnvironment() {
 
 /** Runs the built `backroom` command as a real process. Call `stopAllClis` after the tests. */
 export function startCli(args: string[], { env = {}, cwd = undefined as string | undefined, script = bin } = {}) {
-  const child = spawn(process.execPath, [...SHORT_LIVED, script, ...args], { cwd, env: { ...cleanEnvironment(), ...env } });
+  const child = spawn(process.execPath, [...SHORT_LIVED, script, ...args], {
+    cwd,
+    env: { ...cleanEnvironment(), ...env },
+  });
   const text = { stdout: '', stderr: '', output: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (chunk) => {
