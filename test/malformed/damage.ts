@@ -34,7 +34,8 @@ export function damageBytes(dice, valid) {
 /** Damages what is inside, if there is an inside. */
 export function damageCursor(dice, cursor) {
   const inside = Buffer.from(cursor, 'base64url').toString();
-  if (!inside.startsWith('{'))
+  // One in 256 of the sealed ones starts with a brace by chance.
+  if (!/^\{".*\}$/s.test(inside))
     return dice.pick([badText(dice), damageBytes(dice, cursor).toString(), cursor.repeat(12)]);
   return Buffer.from(toJson(damageJson(dice, JSON.parse(inside)))).toString('base64url');
 }
