@@ -197,7 +197,7 @@ test('importing an unedited export changes nothing, for any values, format and r
     }
     expect(await versions()).toEqual(before);
   });
-  await fc.assert(property, { seed: 6, numRuns: 8, endOnFailure: true });
+  await fc.assert(property, { seed: 6, numRuns: 10, endOnFailure: true });
 }, 120_000);
 
 test('local times from another zone are asked about, rather than moved by an hour', async () => {

@@ -45,7 +45,7 @@ export function indexConformance(cluster) {
   const all = () => Promise.all(['owners', 'items', 'lines', 'labels'].map((name) => indexed(cluster, name)));
   conformance({
     options: async () => ({ include: ['regions'], resources: [PLAIN_ITEMS, ...(await all())] }),
-    filters: 40,
+    filters: 80,
     segments: 1,
     ownSums: true,
   });
@@ -88,7 +88,7 @@ export function mirrorConformance(cluster) {
       };
       return { ...api, post };
     },
-    filters: 40,
+    filters: 80,
     segments: 1,
   });
 

@@ -1,4 +1,4 @@
 import { conformance } from '../stores/conformance.js';
 import { resources } from './oracle/data-set.js';
 
-conformance({ options: () => ({ resources }), filters: 80, segments: 3 });
+conformance({ options: () => ({ resources }), filters: 120, segments: 5 });

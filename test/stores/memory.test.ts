@@ -69,7 +69,7 @@ const options = (storeOf) => () => ({
 
 describe('the in-memory store', () => {
   const storeOf = (name) => memoryStore({ fields: storedFields(name), key: model[name].key, rows: storedRows(name) });
-  conformance({ options: options(storeOf), filters: 30, segments: 1, ownSums: true });
+  conformance({ options: options(storeOf), filters: 70, segments: 1, ownSums: true });
 });
 
 describe('a store that pushes everything down', () => {
