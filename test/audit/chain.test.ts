@@ -9,8 +9,10 @@ import { findSecret, makeSecret } from '../../src/modules/audit/secret.js';
 import { gapsBetween, verifyArchive } from '../../src/modules/audit/verify-archive.js';
 import { sessionOn } from '../../src/stores/postgres/database.js';
 import { startBackroom } from '../support/app.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { logOf } from './kit.js';
+
+hurryBackgroundWork();
 
 const folder = mkdtempSync(path.join(tmpdir(), 'backroom-audit-'));
 let backroom, db, chain;

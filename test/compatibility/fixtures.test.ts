@@ -2,10 +2,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { client, signIn, startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
 import { CLERK, must } from '../support/small-business.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { loadFixture } from './fixtures/load.js';
 import { recordFixture } from './fixtures/record.js';
 import { CUSTOMERS, FOLDER, lastingAnswer, OPTIONS } from './fixtures/stored.js';
+
+hurryBackgroundWork();
 
 if (process.env.RECORD_FIXTURE) await recordFixture(process.env.RECORD_FIXTURE);
 

@@ -2,8 +2,10 @@ import { mountForest } from '../../src/forest.js';
 import { startBackroom } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 import { startForestStandIn } from '../support/forest-stand-in.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { BOSS, forestOptions, forestState, forestUser, log, refusal, untilForestIs } from './kit.js';
+
+hurryBackgroundWork();
 
 let database;
 const running: any[] = [];

@@ -2,9 +2,12 @@ import { jest } from '@jest/globals';
 import jwt from 'jsonwebtoken';
 import pg from 'pg';
 import { and, where } from '../../src/index.js';
+import { AuditLog } from '../../src/modules/audit/audit-log.js';
 import { startBackroom } from '../support/app.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { publishedSchema, refusal, selectAll, startBridge } from './kit.js';
+
+hurryBackgroundWork();
 
 const FILL = `DELETE FROM tickets;
   INSERT INTO tickets SELECT n, CASE WHEN n % 3 = 0 THEN 'open' ELSE 'closed' END, 'Ticket ' || n, 1 + n % 2
@@ -77,6 +80,8 @@ test('virtual properties and computed fields show, filter and sort', async () =>
 });
 
 test('a page and a count read the ID set, and no member passes through Node', async () => {
+  // Earlier tests' reads name members, and are stored a moment later.
+  await bridge.app.get(AuditLog).flush();
   const statements = jest.spyOn(pg.Client.prototype, 'query');
   const ids = await boss.ids('/events', { segment: 'odd', 'page[size]': 2, sort: '-id' });
   const { body } = await boss.get('/events/count', { segment: 'odd' });

@@ -2,8 +2,10 @@ import { defineResource, where } from '../../src/index.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { all, begin, is, memberTablesIn, segmentsOf, SHOP, SHOP_ROWS, startInstance } from './kit.js';
+
+hurryBackgroundWork();
 
 // A rule that reads this view waits for as long as a test holds the lock.
 const SLOW = `

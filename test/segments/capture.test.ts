@@ -2,8 +2,10 @@ import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
 import { createDatabase } from '../support/database.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { all, begin, is, segmentsOf, SHOP, SHOP_ROWS, triggersIn } from './kit.js';
+
+hurryBackgroundWork();
 
 let db, backroom, segments, role;
 

@@ -4,8 +4,10 @@ import { from as copyFrom } from 'pg-copy-streams';
 import { defineResource, queryObject, where } from '../../src/index.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { all, any, begin, is, segmentsOf, SHOP, SHOP_ROWS, triggersIn } from './kit.js';
+
+hurryBackgroundWork();
 
 const MORE = `
   CREATE TABLE remarks (id serial PRIMARY KEY, subject_type text, subject_id bigint, open boolean);

@@ -1,8 +1,10 @@
 import { defineResource, queryObject, where } from '../../src/index.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { all, is, memberTablesIn, segmentsOf, SHOP, SHOP_ROWS, triggersIn } from './kit.js';
+
+hurryBackgroundWork();
 
 let backroom, api, db, segments;
 let flagged: () => unknown[] = () => [3, '1', 1n, 99];

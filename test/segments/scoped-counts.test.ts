@@ -1,6 +1,8 @@
 import { startBackroom } from '../support/app.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { all, any, begin, is, segmentsOf, SHOP, SHOP_ROWS, triggersIn } from './kit.js';
+
+hurryBackgroundWork();
 
 const mine = (property) => is(property, 'eq', { user: 'region' });
 const read = (scope?) => ({ can: ['read'], ...(scope && { scope: all(scope) }) });

@@ -5,8 +5,10 @@ import { compileList } from '../../src/stores/postgres/compile/list.js';
 import { render } from '../../src/stores/postgres/sql.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { startBackroom } from '../support/app.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { all, any, is, segmentsOf, SHOP, SHOP_ROWS } from './kit.js';
+
+hurryBackgroundWork();
 
 let backroom, api, db, segments, colleague;
 

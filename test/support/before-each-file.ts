@@ -2,6 +2,7 @@
 import { ConsoleLogger, Logger } from '@nestjs/common';
 import { COST } from '../../src/modules/auth/passwords.js';
 import { forgetOutages } from '../../src/modules/database/outage-log.js';
+import { PACE } from '../../src/modules/jobs/pace.js';
 
 // The tests sign in hundreds of times. A hash records its cost, so servers in other processes still read these.
 Object.assign(COST, { N: 2 ** 8, p: 1 });
@@ -11,3 +12,4 @@ Object.assign(Logger, { logLevels: undefined });
 Logger.overrideLogger(new ConsoleLogger());
 
 forgetOutages();
+PACE.factor = 1;

@@ -1,5 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
+import { PACE } from '../../src/modules/jobs/pace.js';
+
+/** For a file that waits for background work: its servers make their rounds five times as often, and are busier for it. */
+export function hurryBackgroundWork() {
+  PACE.factor = 0.2;
+}
 
 export async function until(condition) {
   for (const deadline = Date.now() + 40_000; !(await condition()); await sleep(25)) {
