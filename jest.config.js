@@ -3,9 +3,10 @@ export default {
   testEnvironment: '<rootDir>/test/support/jest/environment.js',
   transform: {},
   testMatch: ['<rootDir>/test/**/*.test.ts'],
-  testSequencer: '<rootDir>/test/support/longest-first.js',
+  testSequencer: '<rootDir>/test/support/jest/longest-first.js',
   testTimeout: 60_000,
-  maxWorkers: 4,
+  // One more than CI has cores, since a file often waits for a lock, a time limit or another process.
+  maxWorkers: 3,
   roots: ['<rootDir>/src', '<rootDir>/test'],
   setupFilesAfterEnv: ['<rootDir>/test/support/before-each-file.ts'],
   globalSetup: '<rootDir>/test/support/global-setup.js',

@@ -30,7 +30,14 @@ const tasks = {
   },
   async test(args) {
     await prepare(root);
-    const flags = ['--max-semi-space-size=64'];
+    // The tests keep both cores busy, so work on V8's other threads is not free. Workers inherit these.
+    const flags = [
+      '--min-semi-space-size=64',
+      '--max-semi-space-size=64',
+      '--initial-old-space-size=1024',
+      '--single-threaded-gc',
+      '--no-flush-bytecode',
+    ];
     const env = { ...process.env, NODE_ENV: 'test' };
     await run(process.execPath, [...flags, 'node_modules/jest/bin/jest.js', ...args], { cwd: root, env });
   },

@@ -44,6 +44,9 @@ export default class Environment {
     Object.assign(process, { env, exit });
     for (const name of Object.keys(env)) if (!(name in this.#variables)) delete env[name];
     Object.assign(env, this.#variables);
-    if (env.LEAKS) { await new Promise((r) => setTimeout(r, 100)); console.error('LEFT', process.getActiveResourcesInfo().join()); }
+    if (env.LEAKS) {
+      await new Promise((r) => setTimeout(r, 100));
+      console.error('LEFT', process.getActiveResourcesInfo().join());
+    }
   }
 }
