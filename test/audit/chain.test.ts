@@ -9,8 +9,10 @@ import { parseCheckpoint } from '../../src/modules/features/audit/checkpoint.js'
 import { headOfChain } from '../../src/modules/features/audit/seal-table.js';
 import { gapsBetween, verifyArchive } from '../../src/modules/features/audit/verify-archive.js';
 import { startBackroom } from '../support/app.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { logOf } from './kit.js';
+
+hurryBackgroundWork();
 
 const folder = mkdtempSync(path.join(tmpdir(), 'backroom-audit-'));
 let backroom, db, chain;

@@ -9,6 +9,7 @@ import { poolOf } from '../database/open-data-source.js';
 import { logOutage } from '../logs/outage-log.js';
 import { Settings } from '../settings/settings.js';
 import { LONG_FLAG } from './long-task-cap.js';
+import { paced } from './pace.js';
 import { Workers } from './workers.js';
 
 export interface JobOptions {
@@ -75,7 +76,7 @@ export class Jobs implements OnApplicationBootstrap, OnModuleDestroy {
     let running = false;
     this.define(task, async (_, signal) => {
       // The next run is queued first: a killed worker's job stays locked for four hours.
-      await this.add(task, {}, { key: task, delayMs: seconds * 1000 });
+      await this.add(task, {}, { key: task, delayMs: paced(seconds * 1000) });
       // Slow runs must not pile up and take every worker.
       if (running) return;
       running = true;

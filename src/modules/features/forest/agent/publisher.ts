@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import { describeError } from '../../../../db/errors.js';
 import type { AttachedService, ServiceState } from '../../../platform/health/attached-services.js';
+import { paced } from '../../../platform/jobs/pace.js';
 import type { Backend } from '../backend/backend.js';
 import { currentSchema, isSameSchema, type PublishedSchema } from './published-schema.js';
 
@@ -56,7 +57,7 @@ export class Publisher implements AttachedService {
         this.doubt();
       }
       const pause = Math.min(CHECK_MS, POLL_MS * 2 ** Math.max(0, failures - 2));
-      await sleep(pause, undefined, { signal, ref: false }).catch(() => undefined);
+      await sleep(paced(pause), undefined, { signal, ref: false }).catch(() => undefined);
     }
   }
 
