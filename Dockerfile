@@ -1,4 +1,4 @@
-# This file has never been built. See docs/installing.md.
+# This file has never been built. See docs/operators/installing.md.
 FROM node:22-bookworm-slim AS build
 WORKDIR /source
 COPY . .

@@ -1,4 +1,4 @@
-# This file has never been run. See docs/installing.md.
+# This file has never been run. See docs/operators/installing.md.
 services:
   backroom:
     build: .
