@@ -1,7 +1,7 @@
 import { type DynamicModule, type FactoryProvider, Module, type ModuleMetadata, type NestModule } from '@nestjs/common';
 import { type Definitions, FEATURE, Mount, OPTIONS } from './mount.js';
 import type { BackroomOptions } from './options.js';
-import { MountedApi } from './platform/http/mounted-api.js';
+import { MountedApi } from './platform/http/running-api.js';
 
 export interface AsyncOptions<T> extends Pick<ModuleMetadata, 'imports'> {
   readonly inject?: FactoryProvider['inject'];

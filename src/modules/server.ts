@@ -3,15 +3,8 @@ import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { INestApplication } from '@nestjs/common';
 import { type BackroomOptions, readSettings } from './options.js';
+import type { BackroomServer } from './platform/http/running-api.js';
 import { startApi } from './start-api.js';
-
-export interface BackroomServer {
-  readonly app: INestApplication;
-  /** Gives the URL. Port 0 takes any free port. The default host is loopback. */
-  listen(port: number, host?: string): Promise<string>;
-  /** Stops the jobs, lets running requests finish for a few seconds, and disconnects. */
-  close(): Promise<void>;
-}
 
 const GRACE_MS = 5000;
 const SWEEP_MS = 50;

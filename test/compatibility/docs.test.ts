@@ -38,3 +38,17 @@ test('every link leads to a file, and to a heading in it', () => {
     ['#three', 'docs/none.md', 'README.md#none'].map((link) => `wrong.md: ${link}`),
   );
 });
+
+test('the index lists every page', () => {
+  const listed = read('docs/README.md').match(/(?<=\]\()\w+\/[\w-]+\.md(?=\))/g);
+  const pages = Object.keys(PAGES).filter((page) => !page.endsWith('README.md'));
+  expect([...new Set(listed)].map((page) => `docs/${page}`).sort()).toEqual(pages.sort());
+});
+
+test('the map of the code names only files and folders that exist', () => {
+  const named = read('docs/project/code-map.md')
+    .replace(BLOCK, '')
+    .match(/(?<=`)[\w.-]+\/[\w./-]*(?=`)/g);
+  const isThere = (name) => ['', 'src', 'src/modules'].some((base) => existsSync(path.join(ROOT, base, name)));
+  expect([...named, 'core/none.ts'].filter((name) => !isThere(name))).toEqual(['core/none.ts']);
+});

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-const NAMES = ['README.md', ...readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const NAMES = ['README.md', ...readdirSync(path.join(ROOT, 'docs'), { recursive: true }).map((name) => `docs/${name}`)];
 export const read = (name) => readFileSync(path.join(ROOT, name), 'utf8');
 export const PAGES = Object.fromEntries(NAMES.filter((name) => name.endsWith('.md')).map((name) => [name, read(name)]));
 

@@ -26,7 +26,9 @@ const examples = Object.fromEntries(Object.entries({ ...PAGES, 'wrong.md': WRONG
 const LEFT_OUT = path.join(ROOT, 'test/compatibility/docs/left-out.d.ts');
 const DEFINITIONS = path.join(ROOT, 'test/catalog/fixtures/typed-definitions.ts');
 
-const program = createProgram([...Object.values(ENTRY_POINTS), LEFT_OUT, DEFINITIONS], examples, {
+const DATABASES = path.join(ROOT, 'test/compatibility/typed-databases.ts');
+
+const program = createProgram([...Object.values(ENTRY_POINTS), LEFT_OUT, DEFINITIONS, DATABASES], examples, {
   allowJs: true,
   checkJs: true,
   moduleDetection: 'force',
@@ -46,8 +48,11 @@ test('every example compiles against the public entry points', () => {
   ]);
 }, 180_000);
 
-test('a misspelt name in a definition fails to compile, and right names compile', () => {
-  const file = program.getSourceFile(DEFINITIONS);
+test.each([
+  ['a misspelt name in a definition fails to compile, and right names compile', DEFINITIONS],
+  ['the home and a source cannot stand in for each other', DATABASES],
+])('%s', (_, name) => {
+  const file = program.getSourceFile(name);
   const lines = file.text.split('\n');
   const failing = program
     .getSemanticDiagnostics(file)

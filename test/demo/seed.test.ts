@@ -197,9 +197,7 @@ describe('the data', () => {
 test('the migrations make the schema that the entities describe, and can be undone', async () => {
   const other = await emptyDatabase();
   const modules = [];
-  for (const [table, file] of Object.entries(ENTITIES)) {
-    modules.push(await import(`../../src/demo/${table.replace('_', '-')}/${file}.entity.js`));
-  }
+  for (const file of Object.values(ENTITIES)) modules.push(await import(`../../src/demo/entities/${file}.entity.js`));
   const source = await new DataSource({
     type: 'postgres',
     url: other.url,

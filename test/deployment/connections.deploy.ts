@@ -20,7 +20,7 @@ import {
 const WAITING = `CREATE VIEW waiting AS SELECT pg_advisory_xact_lock_shared(7)::text AS done;`;
 
 /** The statements in the manual, so that what it promises is what is tested. */
-const GRANTS = /```sql\n(CREATE ROLE backroom[^`]+)```/.exec(readFileSync('docs/operations.md', 'utf8'))[1];
+const GRANTS = /```sql\n(CREATE ROLE backroom[^`]+)```/.exec(readFileSync('docs/operators/operations.md', 'utf8'))[1];
 
 beforeAll(() => recordLog());
 afterEach(cleanUp);

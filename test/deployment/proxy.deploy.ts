@@ -5,7 +5,7 @@ import { signInOn, useBrowser } from '../ui/browser.js';
 import { cleanUp, freePort, makeCertificate, onCleanUp, scratchFolder, startDaemon } from './servers.js';
 
 /** The block in the manual, so that what it promises is what is tested. */
-const LOCATION = /```nginx\n([^`]+)```/.exec(readFileSync('docs/operations.md', 'utf8'))[1];
+const LOCATION = /```nginx\n([^`]+)```/.exec(readFileSync('docs/operators/operations.md', 'utf8'))[1];
 
 async function startBehindNginx() {
   const bank = await startBank({ trustProxy: 1, path: '/backroom' });

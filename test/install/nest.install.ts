@@ -7,7 +7,7 @@ import { createDatabase } from '../support/database.js';
 import { expectUi, install, packagesIn, packTarball, ROOT, run, writeFiles } from './kit.js';
 
 /** The examples of the guide that name their file. */
-const guide = readFileSync(path.join(ROOT, 'docs/nest.md'), 'utf8');
+const guide = readFileSync(path.join(ROOT, 'docs/engineers/nest.md'), 'utf8');
 const SOURCES = Object.fromEntries([...guide.matchAll(/```ts\n\/\/ (src\/\S+)\n(.*?)```/gs)].map((it) => it.slice(1)));
 
 const MAIN = `import { NestFactory } from '@nestjs/core';

@@ -47,7 +47,7 @@ function answer(request, response) {
 
 /** The first two examples in the manual, as modules. */
 async function examples() {
-  const manual = await readFile('docs/stores.md', 'utf8');
+  const manual = await readFile('docs/engineers/stores.md', 'utf8');
   const modules = [];
   for (const [, code] of manual.matchAll(/```ts\n(.*?)```/gs)) {
     const file = path.join(folder, `example-${modules.length}.ts`);

@@ -1,5 +1,6 @@
 import type { Agent, TSchema } from '@forestadmin/agent';
 import type { INestApplication } from '@nestjs/common';
+import type { BackroomServer } from '../../platform/http/running-api.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { attach } from './agent/attach.js';
 import { currentSchema, type PublishedSchema } from './agent/published-schema.js';
@@ -13,7 +14,7 @@ import { mountIn } from './forest.module.js';
  */
 export function addBackroom<Schema extends TSchema>(
   agent: Agent<Schema>,
-  backroom: { readonly app: INestApplication } | INestApplication,
+  backroom: BackroomServer | INestApplication,
 ): void {
   const app = 'init' in backroom ? mountIn(backroom).app : backroom.app;
   if (!app) throw new StartupError('Backroom is not running yet. Call addBackroom after app.init().');

@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { type INestApplication, Module, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost, ModuleRef } from '@nestjs/core';
-import { MountedApi } from '../../platform/http/mounted-api.js';
+import { MountedApi } from '../../platform/http/running-api.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { FOREST_PATH, openBridge } from './bridge.js';
 

@@ -1,9 +1,9 @@
 import type { RequestListener, Server } from 'node:http';
-import type { INestApplication } from '@nestjs/common';
+import type { BackroomServer } from '../../platform/http/running-api.js';
 import { FOREST_PATH, openBridge } from './bridge.js';
 
 /** Serves Forest Admin's agent at `/forest` of a server that `createServer` made. */
-export function mountForest({ app }: { readonly app: INestApplication }): void {
+export function mountForest({ app }: Pick<BackroomServer, 'app'>): void {
   const bridge: RequestListener | undefined = openBridge(app);
   if (!bridge) return;
   const api = app.getHttpAdapter().getInstance() as RequestListener;
