@@ -10,9 +10,9 @@ beforeAll(async () => {
 });
 afterAll(() => shop.stop());
 
-/** Starts the smallest run that is a job, which takes two batches, and waits until its handler is held at a record. */
-async function held(who, at = 0) {
-  const { keys, query } = await shop.payments(26);
+/** Starts a run, by default the smallest that is a job, and waits until its handler is held at a record. */
+async function held(who, at = 0, size = 26) {
+  const { keys, query } = await shop.payments(size);
   let release;
   shop.handler.run = async (context) => {
     if (context.key === keys[at]) await new Promise((resolve) => (release = resolve));
@@ -40,7 +40,8 @@ test('a large run is a job, with progress and a paged result for each record', a
 });
 
 test('cancelling lets the batch under way end, and nothing is done after it', async () => {
-  const { id, keys, release, path } = await held(admin);
+  // On a busy machine the next batch can take the lock before the cancellation wakes, so there are many to come.
+  const { id, keys, release, path } = await held(admin, 0, 200);
   const cancelling = admin.post(`${path}/cancel`);
   await until(
     async () =>
