@@ -34,7 +34,7 @@ export default class Environment {
     this.#circusState = state;
   }
 
-  async teardown() {
+  teardown() {
     // jest-circus expects to be loaded for one file, and would run this file's tests again with the next one's.
     resetState();
     Object.assign(this.#circusState ?? {}, getState());
@@ -44,9 +44,5 @@ export default class Environment {
     Object.assign(process, { env, exit });
     for (const name of Object.keys(env)) if (!(name in this.#variables)) delete env[name];
     Object.assign(env, this.#variables);
-    if (env.LEAKS) {
-      await new Promise((r) => setTimeout(r, 100));
-      console.error('LEFT', process.getActiveResourcesInfo().join());
-    }
   }
 }

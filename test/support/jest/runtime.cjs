@@ -1,7 +1,7 @@
 // Jest's own runtime gives each test file a sandbox, and runs some 3,000 modules again in it, unoptimised each time.
 // This one leaves the loading to Node, so a worker loads `src` and the packages once. All in `test` is still loaded
 // afresh for each file. There is no mocking of modules, and no `--coverage`.
-const { pathToFileURL } = require('node:url');
+const { pathToFileURL } = process.getBuiltinModule('node:url');
 
 const TIMEOUT = Symbol.for('TEST_TIMEOUT_SYMBOL');
 
