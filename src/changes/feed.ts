@@ -5,18 +5,19 @@ import type { Sql } from '../db/sql.js';
 import type { Subscriptions } from './subscriptions.js';
 
 /**
- * Under this key, which no column can have, an update of a related table lists the columns that it changed. A segment
- * that reads none of them then need not judge all the rows that refer to it.
+ * A key in a change's `links`, empty so that it cannot clash with a column. For an update of a related table, it lists
+ * the columns that changed. A segment that reads none of them can then skip re-evaluating all the rows that refer to
+ * the updated one.
  */
 export const CHANGED_COLUMNS = '';
 
-/** The partitioned tables among those followed, and the partitions that they had when this was taken. */
+/** The partitioned tables among those that the feed follows, and a fingerprint of their partitions at one moment. */
 export interface Partitions {
   readonly parents: readonly string[];
   readonly state: string;
 }
 
-/** How the feed was attached to some tables at one moment. */
+/** The state of change capture on some tables at one moment, used to notice that changes may have been missed. */
 export interface Coverage {
   /** Differs from an earlier one if changes to these tables may have been missed in between. */
   fingerprint(subscriptions: Subscriptions): string;
@@ -31,26 +32,28 @@ export interface Backlog {
   readonly upto: string;
   readonly changes: number;
   readonly topics: readonly string[] | null;
-  /** Whether one of them says that anything may have changed, as a TRUNCATE does. */
+  /** Whether one of the changes is a reset, which means that anything may have changed. A TRUNCATE logs one. */
   readonly reset: boolean;
 }
 
 /**
  * Where segments and mirrors learn of changes to business rows. A subscriber keeps its own position, and asks what has
- * changed since. Changes are offered as SQL for the home, so that a million of them never pass through this process.
- * Where a method takes `on`, a caller that holds a connection lends it, so as not to wait for a second one.
+ * changed since. Changes are offered as SQL to run on the home, so that a million of them never pass through this
+ * process. Where a method takes `on`, a caller that already holds a connection passes it, to avoid waiting for a second
+ * one.
  */
 export abstract class ChangeFeed {
   /** Selects the position that the feed has reached. */
   abstract readonly position: Sql;
 
   /**
-   * Makes a kind of subscriber known. `rows` selects, for each one, its `subscriptions` and the `positions` from which
-   * it still needs changes. They are read from the home, so instances with different code agree on them.
+   * Registers a kind of subscriber, such as segments. `rows` selects one row for each subscriber: its `subscriptions`,
+   * and the `positions` from which it still needs changes. These are read from the home, so instances that run
+   * different code agree on them.
    */
   abstract addSubscribers(rows: Sql): void;
 
-  /** Refuses subscriptions that it could not serve, and says what it would take. */
+  /** Throws if the feed could not serve these subscriptions, with a message that says what is needed. */
   abstract check(subscriptions: Subscriptions): Promise<void>;
 
   /** Starts following these tables. Store the subscriptions in the subscriber's row first. */
@@ -58,10 +61,13 @@ export abstract class ChangeFeed {
 
   abstract coverage(all: readonly Subscriptions[], on?: Queryable): Promise<Coverage>;
 
-  /** The types in which each table's links are to be read, by its qualified name and then by column. */
+  /** The SQL types with which to read each table's link columns, by the table's qualified name and then by column. */
   abstract columnTypes(tables: readonly TableName[], on?: Queryable): Promise<Map<string, Record<string, string>>>;
 
-  /** Resolves once every commit made before the call is in the feed. False if rows may have moved without a change. */
+  /**
+   * Resolves once every commit made before the call is in the feed. Returns false if rows may have come or gone without
+   * a logged change, as when a partition is attached or dropped.
+   */
   abstract waitForCommits(partitions: Partitions | null | undefined): Promise<boolean>;
 
   /**
@@ -76,7 +82,7 @@ export abstract class ChangeFeed {
   /** A statement that adds changes of our own to a topic. `links` selects one JSON object for each. */
   abstract publish(topic: string, links: Sql): Sql;
 
-  /** Says that anything in these topics may have changed. */
+  /** Logs a reset on each topic, which tells its subscribers that anything may have changed. */
   abstract publishReset(home: HomeQueryable, topics: readonly string[]): Promise<void>;
 
   /** Stops following what no subscriber wants any more. */

@@ -51,8 +51,8 @@ export function qualified({ schema, name }: TableName): string {
 }
 
 /**
- * The topic under which a table's changes are logged. Triggers log everyone's writes, for live segments. Backroom logs
- * its own writes apart, for scheduled ones.
+ * The topic under which a table's changes are logged. With `captured`, it is the one where triggers log everyone's
+ * writes, for live segments. Otherwise it is the one where Backroom logs its own writes, for scheduled segments.
  */
 export function tableTopic(table: TableName, captured: boolean): string {
   return captured ? qualified(table) : `written ${qualified(table)}`;

@@ -2,9 +2,10 @@ import type { Database, OnHome, OnSource, Session } from './database.js';
 import type { Home, HomeSession } from './home.js';
 import type { Source, SourceSession } from './source.js';
 
-// The home and the main source are one database, and some work relies on it: it joins Backroom's tables to business
+// The home and the main source are one database, and some work relies on that: it joins Backroom's tables to business
 // rows, or commits both together. That work gets its connections here and nowhere else, and lint lists the files that
-// may import this one. Each implements an interface, so a source apart from the home needs only another implementation.
+// may import this one. Each piece of it sits behind an interface, so a source in a separate database would need only
+// another implementation.
 
 export type ColocatedSession = Session & OnHome & OnSource;
 
@@ -16,7 +17,7 @@ export function colocate(home: Home, source: Source): Colocated {
   return source as unknown as Colocated;
 }
 
-/** A transaction on one of the two, as a transaction on both. */
+/** Casts a transaction on the home or on the source to a transaction on both. Nothing is checked at run time. */
 export function onBoth(session: HomeSession | SourceSession): ColocatedSession {
   return session as ColocatedSession;
 }

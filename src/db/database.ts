@@ -10,7 +10,7 @@ export interface Execution {
   readonly signal?: AbortSignal;
   /** Whether the work reads a segment's stored members. */
   readonly readsMembers?: boolean;
-  /** Names that lead from a statement back to its screen: resource, view, segment, request. */
+  /** Added to each statement as a comment, to trace it to its resource, view, segment and request. */
   readonly tags: Readonly<Record<string, string | undefined>>;
 }
 
@@ -29,8 +29,8 @@ export interface TextReader {
 export interface Session extends Queryable, TextReader {}
 
 /**
- * These two mark where a pool or a transaction is connected. They exist for the compiler alone, which then refuses a
- * statement for Backroom's tables on a source, and a statement for business rows on the home.
+ * `OnHome` and `OnSource` mark which database a pool or a transaction is connected to. They exist only as types, so
+ * that TypeScript refuses a statement for Backroom's tables on a source, or one for business rows on the home.
  */
 export interface OnHome {
   readonly onHome: true;
@@ -87,7 +87,10 @@ export function sessionOn(client: pg.ClientBase, { tags, signal }: Pick<Executio
   };
 }
 
-/** Runs our own SQL on a pool. Its transactions carry the mark `Side`. Use `Home` or `Source`, which say which pool. */
+/**
+ * Runs our own SQL on a pool. `Side` is `OnHome` or `OnSource`, and marks its transactions. Use the subclasses `Home`
+ * and `Source`, which say which database the pool connects to.
+ */
 export class Database<Side = unknown> implements Queryable {
   private readonly prepared = new Prepared();
 
@@ -97,7 +100,7 @@ export class Database<Side = unknown> implements Queryable {
     return this.pool === other.pool;
   }
 
-  /** Only for a pool that no data source owns. */
+  /** Call it only on a pool that we opened ourselves. A TypeORM data source closes its own. */
   close(): Promise<void> {
     return this.pool.end();
   }
@@ -106,7 +109,10 @@ export class Database<Side = unknown> implements Queryable {
     return (await this.pool.query<Row>(render(statement))).rows;
   }
 
-  /** For the few statements that every request runs, and that take longer to plan than to run. */
+  /**
+   * Like `query`, but as a prepared statement where possible. For the few statements that every request runs, and that
+   * take longer to plan than to run.
+   */
   async frequent<Row extends object>(statement: Sql): Promise<Row[]> {
     const rendered = render(statement);
     return (await this.pool.query<Row>({ ...rendered, name: await this.prepared.nameOf(this.pool, rendered.text) }))
@@ -128,7 +134,7 @@ export class Database<Side = unknown> implements Queryable {
     });
   }
 
-  /** The same for a read-only transaction of one statement, in a third of the round trips. */
+  /** Like `transaction`, for one read-only statement. It takes one round trip instead of three. */
   readText(execution: Execution, statement: Sql, mergeJoins = true): Promise<TextRow[]> {
     return this.withClient(execution, async (client) => {
       execution.signal?.throwIfAborted();

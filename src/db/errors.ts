@@ -22,12 +22,18 @@ const TOO_DEEP = '54001';
 const TOO_MANY_COLUMNS = '54011';
 const UNREADABLE_VALUE = ['22P02', '22003', '22007', '22008', '22009', '22021', '22023', '22P05'];
 
-/** A type may refuse its input with any SQLSTATE, but the context then names the parameter that was being read. */
+/**
+ * Whether a bound value could not be parsed. A type may reject its input with any SQLSTATE, so this looks at the
+ * error's context, which then names the parameter.
+ */
 function isUnreadableParameter(error: unknown): boolean {
   return /^[\p{L} ]+ \$\d+( = |$)/mu.test((error as { where?: string } | undefined)?.where ?? '');
 }
 
-/** Turns the failures that a caller can cause or mend into problems. The server's words are left out: they may quote a row. */
+/**
+ * Turns the database errors that a caller can cause or fix into problems. PostgreSQL's own message is left out, because
+ * it may quote a row.
+ */
 export function explainFailure(error: unknown, { timeoutMs }: Execution): unknown {
   const state = sqlState(error) ?? '';
   if (state === QUERY_CANCELED) {
@@ -74,7 +80,10 @@ export function rethrowExplained(execution: Execution): (error: unknown) => neve
   };
 }
 
-/** An error in words that are safe to log. The server's own may quote a value: bad data, a constraint, a RAISE. */
+/**
+ * Describes an error in a way that is safe to log. PostgreSQL's message is dropped where it may quote a value: for bad
+ * data, a violated constraint or a RAISE.
+ */
 export function describeError(error: unknown): string {
   const { message, code, table, constraint } = (error ?? {}) as Partial<
     Record<'message' | 'code' | 'table' | 'constraint', string>
@@ -87,7 +96,7 @@ export function describeError(error: unknown): string {
 const NETWORK = /^E(CONN(REFUSED|RESET|ABORTED)|PIPE|TIMEDOUT|(HOST|NET)UNREACH|NOTFOUND|AI_AGAIN)$/;
 /** Connection exceptions, refused sign-ins, shutdowns, a missing database and too many connections. */
 const SQLSTATE = /^(0800\d|28...|57P0\d|3D000|53300)$/;
-/** The driver gives these no code. */
+/** The driver's connection errors that have no code, and can be recognised only by their message. */
 const DRIVER =
   /^(Connection terminated|timeout exceeded when trying to connect|Client .* is not queryable|Cannot use a pool after)/;
 

@@ -2,7 +2,10 @@ import type { TableName } from '../catalog/model.js';
 import type { MemberSet } from '../catalog/resolve/predicate.js';
 import { type Sql, sql } from './sql.js';
 
-/** What a statement on business rows borrows from the home. The compiler names nothing else in Backroom's schema. */
+/**
+ * The functions and tables in Backroom's schema that a statement on business rows may use. The SQL compiler refers to
+ * nothing else in that schema.
+ */
 export interface HomeObjects {
   /** The text without case or accents, for search. */
   fold(text: Sql): Sql;
@@ -12,7 +15,7 @@ export interface HomeObjects {
   members(set: MemberSet): TableName;
 }
 
-/** For a source that is the home, where they can simply be named. */
+/** For a source that is also the home: statements can refer to these objects directly, by name. */
 export const COLOCATED_OBJECTS: HomeObjects = {
   fold: (text) => sql`backroom.fold(${text})`,
   lowercase: (text) => sql`backroom.lowercase(${text})`,

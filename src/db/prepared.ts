@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
 import type pg from 'pg';
 
-/** A pooler answers the handshake itself, so the process number that it gives is not the server's. */
+/**
+ * Whether the pool connects to PostgreSQL directly. A pooler answers the handshake itself, so the process ID that it
+ * reports differs from the server's.
+ */
 async function reachesServerItself(pool: pg.Pool): Promise<boolean> {
   const client = await pool.connect();
   try {

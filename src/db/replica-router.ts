@@ -9,13 +9,19 @@ const PAGE_WAIT_MS = 25;
 /** How long a replica that failed, or was too far behind, is left alone. */
 const REST_MS = 1000;
 
-/** An error of the statement's own would recur on the primary. Any other is the replica's: it is down, or in conflict. */
+/**
+ * Whether the replica is to blame, by being down or in a recovery conflict. An error in the statement itself would only
+ * recur on the primary.
+ */
 function isReplicaFault(error: unknown): boolean {
   const state = sqlState(error);
   return state === undefined || (state !== QUERY_CANCELED && /^(08|28|3D|40|53|57|58)/.test(state));
 }
 
-/** Positions in the log can be compared only within one cluster, and a URL may name the wrong one, or the wrong database. */
+/**
+ * Guards against a replica URL that names the wrong cluster or the wrong database. WAL positions can be compared only
+ * within one cluster.
+ */
 export async function holdsSameDatabase(primary: Database, replica: Database): Promise<boolean> {
   const identity = sql`SELECT system_identifier || ' ' || current_database() AS name FROM pg_control_system()`;
   const [[ours], [theirs]] = await Promise.all([
@@ -26,8 +32,8 @@ export async function holdsSameDatabase(primary: Database, replica: Database): P
 }
 
 /**
- * Sends a read to the replica only when that has replayed all that the primary had committed as the read began. No
- * answer is then older than the primary's would be, and no instance has to remember who wrote what.
+ * Sends a read to the replica only if the replica has replayed everything that the primary had committed when the read
+ * began. So no answer is staler than the primary's would be, and no instance has to remember who wrote what.
  */
 export class ReplicaRouter {
   /** How many reads each server has been chosen for. */
@@ -76,7 +82,8 @@ export class ReplicaRouter {
     { readsMembers = false }: Execution,
     waitMs: number,
   ): Promise<boolean> {
-    // A commit that does not wait for the disk, as a segment's catching up does not, lies beyond the flushed position.
+    // An asynchronous commit, such as a segment's catch-up, may not be flushed yet. When the read may depend on one,
+    // the replica has to reach the WAL's insert position instead.
     const [mark] = await this.primary.query<{ position: string }>(sql`
       SELECT CASE WHEN ${readsMembers} OR current_setting('synchronous_commit') = 'off'
                   THEN pg_current_wal_insert_lsn() ELSE pg_current_wal_flush_lsn() END AS position`);

@@ -14,7 +14,7 @@ export async function inSavepoint<T>(session: Session, work: () => Promise<T>): 
   }
 }
 
-/** Makes deferred constraints speak now, while a fault can still be traced to its row. */
+/** Checks deferred constraints now instead of at commit, while a violation can still be traced to its row. */
 export async function checkDeferred(session: Session): Promise<void> {
   await session.query(sql`SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED`);
 }

@@ -5,8 +5,9 @@ import { type Sql, sql } from './sql.js';
 const TIMEOUT_MS = 30_000;
 
 /**
- * Runs DDL that gives up unless it gets its locks at once, since everyone else queues behind a lock that is being
- * waited for. It says whether it went through. `turn`, if given, is run first and may wait.
+ * Runs DDL with a very short lock timeout, because every other query on a table queues behind DDL that waits for its
+ * lock. Returns false if it gave up. `turn`, if given, is a statement that runs before the timeout is set, so it may
+ * wait.
  */
 export async function withShortLock<Side>(
   database: Database<Side>,

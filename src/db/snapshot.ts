@@ -16,7 +16,8 @@ export function openSnapshot(database: Database<OnSource>, execution: Execution)
   return new Promise((opened, failed) => {
     const ended: Promise<void> = database
       .transaction('ISOLATION LEVEL REPEATABLE READ', execution, async (session) => {
-        // A cursor is otherwise planned for its first rows, and a pause for a slow client may count as idling.
+        // By default a cursor is planned to return its first rows quickly, not all of them. The idle timeout is set
+        // because a pause for a slow client counts as idling in the transaction.
         await session.query(sql`SET TRANSACTION READ ONLY; SET LOCAL cursor_tuple_fraction = 1;
           SET LOCAL idle_in_transaction_session_timeout = ${idleMs}`);
         await new Promise<void>((release) => {
@@ -27,7 +28,8 @@ export function openSnapshot(database: Database<OnSource>, execution: Execution)
           opened({ session, close });
         });
       })
-      // Once it is open, its reads report their own failures, and one to commit loses nothing.
+      // This reports only a failure to open. After that, each read reports its own failure, and a failed commit of a
+      // read-only transaction loses nothing.
       .catch(failed);
   });
 }
@@ -46,7 +48,7 @@ export async function* fetchBatches(session: Session, statement: Sql): AsyncGene
   await session.text(sql`DECLARE scan NO SCROLL CURSOR FOR ${statement}`);
   const fetch = (size: number): Promise<TextRow[]> => {
     const rows = session.text(sql`FETCH ${raw(String(size))} FROM scan`);
-    // It may fail before anyone awaits it.
+    // The fetch may fail before anyone awaits it, which would be an unhandled rejection.
     rows.catch(() => undefined);
     return rows;
   };
@@ -57,7 +59,8 @@ export async function* fetchBatches(session: Session, statement: Sql): AsyncGene
       const rows = await ahead;
       more = rows.length === size;
       if (more) ahead = fetch((size = nextSize(rows)));
-      // The driver's result stays reachable until a full collection. Rows left in it would pile up until then.
+      // `splice` empties the driver's result, which stays in memory until a full garbage collection. Rows left in it
+      // would pile up until then.
       if (rows.length > 0) yield rows.splice(0);
     }
   } finally {

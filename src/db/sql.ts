@@ -13,7 +13,10 @@ export interface Statement {
 
 type Part = SqlParts[number];
 
-/** Runs of text become one part, or each level of a statement would copy all the scraps of those below it. */
+/**
+ * Merges adjacent text into one part. Otherwise each level of a nested statement would copy every small fragment of the
+ * levels below it.
+ */
 function append(parts: Part[], more: SqlParts): void {
   for (const part of more) {
     const last = parts.at(-1);

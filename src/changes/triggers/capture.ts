@@ -10,7 +10,7 @@ import { capturedTopics, type Subscription, type Subscriptions } from '../subscr
 import { CAPTURE_PREFIX, captureBody, captureName } from './capture-function.js';
 import { inspectCapture } from './captured-tables.js';
 
-/** Reads what all subscribers together ask for. */
+/** Reads the subscriptions of all subscribers, merged by topic. */
 export type ReadWanted = (home: HomeQueryable) => Promise<Subscriptions>;
 
 async function installed(database: Queryable): Promise<Map<string, string>> {
@@ -20,7 +20,10 @@ async function installed(database: Queryable): Promise<Map<string, string>> {
   return new Map(functions.map(({ name, body }) => [name, body]));
 }
 
-/** Changes to capture are made one at a time, each from a fresh look at what is wanted. */
+/**
+ * Changes the triggers under an advisory lock, so that changes happen one at a time and each can re-read the
+ * subscriptions first. Returns false if a table was busy.
+ */
 function changeCapture(database: Colocated, work: (session: ColocatedSession) => Promise<void>): Promise<boolean> {
   return withShortLock(
     database,
@@ -47,7 +50,7 @@ async function install(session: ColocatedSession, topic: string, subscription: S
   const [rows, truncate] = [`backroom_${name}`, `backroom_${name}_truncate`];
   const changed = (await installed(session)).get(name) !== body;
   if (changed) {
-    // It runs with our rights, so the application's role needs none on our schema.
+    // SECURITY DEFINER runs the function as Backroom's role, so the application's role needs no rights on our schema.
     await session.query(sql`
       CREATE OR REPLACE FUNCTION ${identifier(SCHEMA, name)}() RETURNS trigger LANGUAGE plpgsql
       SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS ${raw(pg.escapeLiteral(body))}`);
@@ -84,7 +87,10 @@ async function dropCapture(session: Queryable, name: string): Promise<void> {
   await session.query(sql`DROP FUNCTION IF EXISTS ${identifier(SCHEMA, name)}() CASCADE`);
 }
 
-/** Removes the triggers that no subscriber needs, and narrows the rest. What a busy table holds up is left for next time. */
+/**
+ * Removes the triggers that no subscriber needs, and narrows the rest to the columns that are still wanted. A table
+ * that is busy is left for next time.
+ */
 export async function trimCapture(database: Colocated, wanted: ReadWanted): Promise<void> {
   const [functions, subscriptions] = [await installed(database), await wanted(database)];
   for (const [name, body] of functions) {

@@ -22,7 +22,7 @@ export interface CapturedRelation {
   readonly role: string;
 }
 
-/** For each topic, its own table first and then all below it. A table that is gone gives nothing. */
+/** For each topic, its own table first, then its partitions and child tables. A table that is gone is left out. */
 export function inspectCapture(database: Queryable, topics: readonly string[]): Promise<CapturedRelation[]> {
   return database.query<CapturedRelation>(sql`
     WITH RECURSIVE tree(topic, capture, oid, depth) AS (
@@ -40,7 +40,10 @@ export function inspectCapture(database: Queryable, topics: readonly string[]): 
     ORDER BY topic, depth, c.oid`);
 }
 
-/** Differs once changes may have slipped past the triggers: a partition attached, a trigger disabled, a table restored. */
+/**
+ * A fingerprint that changes whenever writes may have slipped past the triggers: a partition was attached, a trigger
+ * disabled or a table restored.
+ */
 export function captureState(relations: readonly CapturedRelation[], subscriptions: Subscriptions): string {
   const state = relations.flatMap(({ topic, storage, triggers, columns }) => {
     const subscription = subscriptions[topic];
@@ -49,7 +52,10 @@ export function captureState(relations: readonly CapturedRelation[], subscriptio
   return createHash('sha256').update(JSON.stringify(state)).digest('base64url');
 }
 
-/** Attaching or dropping a partition moves rows and fires no trigger. This notices, cheaply enough for every read. */
+/**
+ * A fingerprint of these tables' partitions, cheap enough to check on every read. Attaching or dropping a partition
+ * adds or removes rows without firing any trigger.
+ */
 export async function partitionState(database: Queryable, parents: readonly string[]): Promise<string> {
   const [row] = await database.query<{ state: string }>(sql`
     WITH RECURSIVE tree(oid) AS (

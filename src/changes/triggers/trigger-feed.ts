@@ -10,9 +10,9 @@ import { installCapture, type ReadWanted, trimCapture } from './capture.js';
 import { captureState, checkCapturable, inspectCapture, partitionState } from './captured-tables.js';
 
 /**
- * The feed of a source that is the home. Triggers add a row to `backroom.changes` in the application's own transaction.
- * A position is a snapshot rather than the last change applied, because transactions commit out of order: a snapshot
- * also names those that were still open.
+ * The feed for a source that is also the home. Triggers add a row to `backroom.changes` in the application's own
+ * transaction. A position is a PostgreSQL snapshot rather than the ID of the last change applied, because transactions
+ * commit out of order: a snapshot also lists the transactions that were still open.
  */
 export class TriggerFeed extends ChangeFeed {
   readonly position = sql`pg_current_snapshot()`;
@@ -86,7 +86,9 @@ export class TriggerFeed extends ChangeFeed {
     return trimCapture(this.database, this.wanted);
   }
 
-  /** A transaction number from the future can only have been restored from another server. */
+  /**
+   * Also deletes changes whose transaction ID is in the future: they can only have been restored from another server.
+   */
   async prune(): Promise<void> {
     await this.database.query(sql`
       WITH needs AS MATERIALIZED (
