@@ -19,7 +19,7 @@ export interface OpenSegment {
   readonly where: Predicate;
 }
 
-/** A function's keys are bound into the statement when there is no member table, so they are bounded. */
+/** Without a member table, the keys from a segment's function are sent as parameters, so their number is limited. */
 const MOST_KEYS = 100_000;
 
 export function stateOf({ error, freshness }: SegmentRow, stored: StoredSet | undefined): SegmentState {
@@ -27,15 +27,15 @@ export function stateOf({ error, freshness }: SegmentRow, stored: StoredSet | un
   return stored || freshness === 'per_request' ? 'ready' : 'building';
 }
 
-/** The cause may quote a row or name a field, so it is for administrators. */
+/** Only administrators are told the cause, since it may quote a row or name a field. */
 function brokenSegment(name: string, detail: string, { policy }: ResolveContext): Problem {
   const cause = policy === UNRESTRICTED ? detail : 'An administrator can see why.';
   return new Problem(409, 'segment_broken', `The segment ${quote(name)} is broken. ${cause}`, { segment: name });
 }
 
 /**
- * The segments of one request. Planning opens them without waiting for anything; `settle` then does what they turned
- * out to need: it catches member tables up, and fetches functions' keys.
+ * The segments that one request reads. Planning opens them synchronously, and notes what each needs. `settle` then does
+ * the asynchronous part: it brings member tables up to date, and calls the functions that supply keys.
  */
 export class RequestSegments {
   private readonly sets = new Map<string, StoredSet>();
@@ -91,7 +91,7 @@ export class RequestSegments {
     return statuses;
   }
 
-  /** A condition whose keys `settle` fills in, once however often the request settles. */
+  /** A condition whose list of keys stays empty until `settle` fills it. The function is called only once a request. */
   private keysOf({ row, resource, source }: Segment, outer: ResolveContext): Predicate {
     const { caller } = outer;
     if (source.kind !== 'keys') return ALWAYS;

@@ -29,7 +29,7 @@ export interface SegmentsParts extends Omit<UpkeepParts, 'directories' | 'synchr
   readonly limits: Limits;
 }
 
-/** Who makes a change, and what must commit together with it. */
+/** Who is changing a segment, and any work that must commit in the same transaction as the change. */
 export interface Author {
   readonly caller: Caller;
   readonly alongside: (transaction: HomeQueryable) => Promise<void>;
@@ -94,7 +94,7 @@ export class Segments {
     });
   }
 
-  /** Asks for a rebuild, of the segments that this one is built on too. Gives a ticket to wait for. */
+  /** Requests a rebuild of this segment and of those that it is built on. Returns a ticket to pass to `waitFor`. */
   async refresh(directory: Directory, row: SegmentRow): Promise<number> {
     const withInputs = (next: SegmentRow): number[] => {
       const assessment = assess(directory, next);
@@ -123,7 +123,10 @@ export class Segments {
     return segmentHealth(home, this.parts.feed);
   }
 
-  /** Saves the segments that the code declares. An instance in charge also drops those that it no longer does. */
+  /**
+   * Saves the segments that the code declares. With `inCharge`, it also deletes those that the code no longer declares,
+   * and requests a rebuild of those that run the application's code.
+   */
   async adoptDeclared({ inCharge }: { inCharge: boolean }): Promise<void> {
     const { home, catalog, warn } = this.parts;
     const { rows } = await this.directories.load();
@@ -161,7 +164,10 @@ export class Segments {
   }
 }
 
-/** A function may have changed with the deployment, and no signature can tell. */
+/**
+ * Whether the rule uses a keys function or a query object. Such code may change in a deployment without changing the
+ * segment's signature.
+ */
 function runsCode(directory: Directory, row: SegmentRow): boolean {
   const assessment = assess(directory, row);
   if (assessment.problem) return false;

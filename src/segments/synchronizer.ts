@@ -13,7 +13,7 @@ export interface SegmentStatus {
 }
 
 export interface SyncLimits {
-  /** How long to wait for a catch-up. It goes on either way. */
+  /** How long to wait for a catch-up. The catch-up itself continues after that. */
   readonly waitMs: number;
   /** How far the periods of a rule may lag behind the clock. */
   readonly clockMs: number;
@@ -66,7 +66,8 @@ export class Synchronizer {
       this.flights.set(table, flight);
       return done;
     };
-    // A catch-up under way may have looked before our caller's commit. All who arrive during it share the next one.
+    // A catch-up that is already running may have read the feed before our caller's commit, so it cannot be reused. All
+    // callers who arrive while it runs share the next one.
     const done = running ? (running.next ??= running.done.then(start, start)) : start();
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<undefined>((resolve) => (timer = setTimeout(resolve, waitMs, undefined)));

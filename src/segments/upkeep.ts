@@ -22,16 +22,22 @@ export interface UpkeepParts {
   readonly catalog: CatalogHolder;
   readonly directories: DirectoryCache;
   readonly synchronizer: Synchronizer;
-  /** Has `build` called for this segment soon, on any instance. */
+  /** Queues a job that calls `build` for this segment soon, on any instance. */
   readonly queueBuild: (row: SegmentRow) => Promise<void>;
   readonly scopes: () => Promise<readonly RoleScope[]>;
   readonly warn: (message: string) => void;
 }
 
-/** Unread segments need their periods only roughly right: a reader brings them up to the second. */
+/**
+ * In the background, relative periods may lag by a minute. A request that reads the segment brings them up to the
+ * second.
+ */
 const BACKGROUND: SyncLimits = { waitMs: 1000, clockMs: 60_000 };
 
-/** The background work that keeps segments in shape. Each part works from what the tables say, so any of them can be lost or repeated. */
+/**
+ * The background work that maintains segments. Each step finds what to do in the database, so a job that is lost or
+ * runs twice does no harm.
+ */
 export class Upkeep {
   constructor(private readonly parts: UpkeepParts) {}
 
@@ -71,7 +77,10 @@ export class Upkeep {
     await this.tidy();
   }
 
-  /** Has a live segment judged afresh when its tables or triggers are not as they were at its build. */
+  /**
+   * Has a live segment re-evaluated and rebuilt if its tables or triggers have changed since its build, because changes
+   * may have been missed.
+   */
   private async checkCoverage(directory: Directory): Promise<void> {
     const { home, feed } = this.parts;
     const live = [...directory.rows.values()].filter(({ built }) => built?.capture);
@@ -125,7 +134,8 @@ export class Upkeep {
     const message = error instanceof Error ? error.message : String(error);
     const stored = storedSetOf(directory, row);
     const applied = sql`(SELECT snapshot FROM backroom.segments WHERE id = ${row.id})`;
-    // The old set stays in use, unless it can never catch up: it would hold the change log back for ever.
+    // Keep the old member table in use, unless it can never catch up. Then it would stop the change log from ever being
+    // pruned.
     const keep = stored && !(await backlogSince(home, feed, stored.blueprint, applied)).everything;
     const failed = await home.query(sql`
       UPDATE backroom.segments

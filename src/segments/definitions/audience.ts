@@ -7,16 +7,21 @@ import { type Directory, ruleOf } from './directory.js';
 import type { SegmentRow } from './segment-row.js';
 
 /**
- * How much of a segment a caller gets. Membership tells something about whatever the rule reads, so:
- * - `none` if the rule reads something that does not exist for the caller, or the segment is for other roles;
- * - `own` if the rule reads related rows outside the caller's scope: it is then evaluated on what they do see;
+ * Which version of a segment a caller gets. Knowing the members reveals something about the data that the rule reads,
+ * so the answer depends on how much of that data the caller may see:
+ *
+ * - `none`, no segment at all, if the rule reads something hidden from the caller, or the segment is for other roles;
+ * - `own` if the rule reads related rows outside the caller's scope. It is then evaluated on the rows that they do see;
  * - `whole`, the same members as everyone, otherwise. Naming the role in `shared_with` turns `own` into `whole`.
  *
  * The caller's scope on the segment's own resource applies on top in every case.
  */
 export type Audience = 'none' | 'own' | 'whole';
 
-/** The rule with the segments that it mentions written out, for comparison only. */
+/**
+ * The rule in a form that is only compared, never run. A segment that it mentions is inlined if the caller gets their
+ * `own` version of it, and otherwise stands in by name.
+ */
 function writtenOut(directory: Directory, row: SegmentRow, context: ResolveContext): Predicate {
   return ruleOf(directory.segment(row), {
     ...context,
@@ -47,7 +52,8 @@ export function audienceOf(directory: Directory, row: SegmentRow, context: Resol
   const resource = catalog.resources.get(row.resource);
   const named = caller !== undefined && row.shared_with?.includes(caller.role) === true;
   if (!resource || !policy.canRead(resource) || (row.shared_with !== null && !named)) return 'none';
-  // Being named excuses the rows that the rule reads, never the fields.
+  // If `shared_with` names the caller's role, the rule may read rows outside that role's scopes. It still may not read
+  // fields that the role cannot see.
   const own = attempt(() => writtenOut(directory, row, named ? { ...context, policy: unscoped(policy) } : context));
   const whole = attempt(() => writtenOut(directory, row, { ...context, policy: UNRESTRICTED }));
   if (!own || !whole) return 'none';

@@ -18,7 +18,7 @@ export async function readSegmentRows(home: HomeQueryable): Promise<SegmentRow[]
   return home.query<SegmentRow>(sql`SELECT ${ROW_COLUMNS} FROM backroom.segments ORDER BY name`);
 }
 
-/** Gives the current directory for the price of one small query, whichever instance last changed a segment. */
+/** Caches the directory, and checks with one small query whether any instance has changed a segment since. */
 export class DirectoryCache {
   private cached: { readonly stamp: string; readonly directory: Directory } | undefined;
 
@@ -34,7 +34,7 @@ export class DirectoryCache {
       known ?? (await this.home.frequent<{ stamp: string }>(sql`SELECT ${DIRECTORY_STAMP} AS stamp`))[0]?.stamp ?? '';
     const catalog = this.catalog.current;
     if (this.cached?.stamp === stamp && this.cached.directory.catalog === catalog) return this.cached.directory;
-    // An old stamp must not label rows that are read now.
+    // The caller's stamp may be out of date by now, so read a fresh one before caching new rows under it.
     if (known !== undefined) return this.load();
     const directory = new Directory(await readSegmentRows(this.home), catalog, this.limits);
     this.cached = { stamp, directory };

@@ -21,7 +21,7 @@ export function unknownSegment(name: string, known: Iterable<string>, status: nu
   });
 }
 
-/** Every segment as of one moment, read against one catalog. It never changes, so what is derived from it is kept. */
+/** An immutable snapshot of all segment definitions, paired with one catalog. What is derived from it can be cached. */
 export class Directory {
   readonly rows: ReadonlyMap<string, SegmentRow>;
 
@@ -38,7 +38,7 @@ export class Directory {
     return new Directory([...this.rows.values(), row], this.catalog, this.limits);
   }
 
-  /** False for a segment that another version of the code declared. That version looks after it. */
+  /** False for a segment that only another version of the code declares. Instances of that version maintain it. */
   knows(row: SegmentRow): boolean {
     return row.origin === 'api' || this.catalog.segments.has(row.name);
   }
@@ -82,7 +82,9 @@ export class Directory {
   }
 }
 
-/** A segment's rule, in the segment's own time zone. For a source of keys it is always true. */
+/**
+ * Resolves a segment's rule, in the segment's own time zone. If its keys come from a function, the rule is always true.
+ */
 export function ruleOf({ row, resource, source }: Segment, outer: ResolveContext): Predicate {
   const name = `segment ${quote(row.name)}`;
   if (outer.expanding.includes(name)) {
@@ -98,5 +100,5 @@ export function ruleOf({ row, resource, source }: Segment, outer: ResolveContext
   ]);
 }
 
-/** A member table was replaced after the directory was read. Whoever gets this starts again from a new directory. */
+/** Thrown when a member table was replaced after the directory was read. Load the directory again and retry. */
 export class StaleDirectory extends Error {}

@@ -7,7 +7,9 @@ import { keyOf, numbered } from '../../stores/postgres/compile/expressions.js';
 import { givenCell, givenRows } from '../../stores/postgres/write/cells.js';
 import type { SegmentRow } from './segment-row.js';
 
-/** The records that someone listed. Their keys have a table of their own, which builds read and never change. */
+/**
+ * The records of a segment that was made from a list. Their keys are in a table of their own, which builds only read.
+ */
 export interface FixedList {
   readonly table: string;
   readonly author_id: string;
@@ -16,13 +18,16 @@ export interface FixedList {
 
 export const LIST_TABLE_PREFIX = 'list_';
 
-/** The part of a segment's rule that its list makes. */
+/** The condition that a record is on the segment's fixed list. Always true for a segment that has no list. */
 export function listed({ list, name }: SegmentRow): Predicate {
   if (!list) return ALWAYS;
   return { kind: 'member', set: { table: { schema: SCHEMA, name: list.table }, carries: [], segment: name } };
 }
 
-/** Call it in the transaction that makes the segment, which until then would hold every record. */
+/**
+ * Stores the keys as the segment's fixed list. Call it in the transaction that creates the segment, because without its
+ * list the segment would hold every record.
+ */
 export async function attachList(
   transaction: HomeQueryable,
   segment: { readonly name: string; readonly resource: Resource },

@@ -2,7 +2,7 @@ import type { KeyInput, KeysContext, KeysFunction, Resource } from '../../catalo
 import { Problem, quote } from '../../query/problem.js';
 import { parseScalar } from '../../query/scalars.js';
 
-/** The parts of a key as canonical text, or nothing if they are not a key of the resource. */
+/** The parts of a key as canonical text, or undefined if they are not a key of the resource. */
 export function parseKey({ key }: Resource, parts: readonly unknown[]): string[] | undefined {
   const texts = key.flatMap(({ type, choices }, index) => {
     const part = parts[index];

@@ -5,7 +5,7 @@ import { raw, sql } from '../../db/sql.js';
 import type { FilterGroup, Sort } from '../../query/ast.js';
 import type { FixedList } from './fixed-list.js';
 
-/** What a segment is, as its author wrote it. One declared in code keeps its source there. */
+/** A segment's definition, as its author wrote it. For one declared in code, the rule or function stays in the code. */
 export interface SegmentSpec {
   readonly name: string;
   readonly label: string | null;
@@ -27,7 +27,7 @@ export interface BuiltSet {
   readonly sorts: readonly (readonly Sort[])[];
   /** For each topic, the types of its link columns. */
   readonly linkTypes: Readonly<Record<string, Readonly<Record<string, string>>>>;
-  /** The state of the captured tables and their triggers. */
+  /** The feed's fingerprint of the captured tables and their triggers, as of the build. */
   readonly capture: string | null;
   /** The captured tables that are partitioned, and their partitions. */
   readonly partitions: Partitions | null;
@@ -41,7 +41,7 @@ export interface SegmentRow extends SegmentSpec {
   readonly revision: number;
   /** The sorts of the views that list this segment. */
   readonly view_sorts: readonly (readonly Sort[])[];
-  /** One for each property that its readers' scopes test. */
+  /** One sort for each property that the scopes of its readers' roles test, so that the member table indexes it. */
   readonly scope_sorts: readonly (readonly Sort[])[];
   /** Set for a segment that was made from a list. */
   readonly list?: FixedList | null;
@@ -52,7 +52,10 @@ export interface SegmentRow extends SegmentSpec {
   readonly error: string | null;
 }
 
-/** Segments as subscribers of the feed. A build in progress needs the changes since its start, `pinned`, too. */
+/**
+ * Segments as subscribers of the feed. Each needs the changes since `snapshot`, and a build in progress also needs
+ * those since it started, at `pinned`.
+ */
 export const SEGMENT_SUBSCRIBERS = sql`SELECT subscriptions, ARRAY[snapshot, pinned] FROM backroom.segments`;
 
 export const ROW_COLUMNS = raw(
@@ -62,7 +65,7 @@ export const ROW_COLUMNS = raw(
 
 export const NEW_VERSION = raw(`version = nextval('backroom.segment_versions')`);
 
-/** Forgets the member table, which is then dropped as an orphan. */
+/** SET assignments that detach the member table from the segment. `dropOrphans` drops the table later. */
 export const NO_MEMBERS = raw(
   'members_table = NULL, built = NULL, size = NULL, as_of = NULL, snapshot = NULL, clock = NULL, drift = NULL',
 );

@@ -82,7 +82,10 @@ export async function insertSegment(
   return inserted.length > 0;
 }
 
-/** Gives the new revision, or nothing if the segment is gone. A new rule leaves the old members behind at once. */
+/**
+ * Returns the segment's revision after the update, or undefined if the segment is gone. If the rule changed, the stored
+ * members are discarded at once.
+ */
 export async function updateSegment(
   home: HomeQueryable,
   row: SegmentRow,

@@ -2,7 +2,10 @@ import type { Queryable } from '../../db/database.js';
 import { sql } from '../../db/sql.js';
 import type { SegmentRow } from '../definitions/segment-row.js';
 
-/** The upper half of the advisory lock's first key. The lower half is the revision, and the second key the segment. */
+/**
+ * A build's advisory lock has two keys. The first holds this number in its upper half and the revision in its lower
+ * half. The second is the segment's ID.
+ */
 const NAMESPACE = 0x6272;
 
 function firstKey(revision: number): number {
@@ -10,8 +13,9 @@ function firstKey(revision: number): number {
 }
 
 /**
- * Claims the build of one revision of a segment, until the transaction ends. The lock dies with its worker, so nothing
- * has to expire before another takes over. The server is told to notice a dead client in mid-statement, where it can.
+ * Claims the build of one revision of a segment, until the transaction ends. The lock is released when its worker's
+ * connection dies, so another can take over without waiting for a lease to expire. The settings make the server notice
+ * a dead client even in the middle of a statement, where its platform allows.
  */
 export async function claimBuild(session: Queryable, { id, revision }: SegmentRow): Promise<boolean> {
   const [lock] = await session.query<{ claimed: boolean }>(

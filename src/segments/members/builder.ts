@@ -35,7 +35,7 @@ export class Build {
     private readonly signal: AbortSignal,
   ) {}
 
-  /** Gives nothing if another worker is at it. */
+  /** Returns undefined if another worker is already building this segment. */
   run(): Promise<BuildOutcome | undefined> {
     const { directory, row, signal } = this;
     const execution = {
@@ -63,7 +63,9 @@ export class Build {
     return updated;
   }
 
-  /** Starts the logging of all that the new set will follow, without stopping what the old one still does. */
+  /**
+   * Subscribes to every change that the new member table will need, and keeps the old one's subscriptions meanwhile.
+   */
   private async subscribe({ wanted, stored }: Buildable): Promise<void> {
     const needs = subscriptionsOf(wanted.watches);
     await this.feed.check(needs);
@@ -91,7 +93,8 @@ export class Build {
     const { database, feed, directory, row } = this;
     const { segment, sorts, wanted, stored } = assessment;
     await this.subscribe(assessment);
-    // Committed before the table is filled: the changes that this snapshot does not see are kept, and applied after.
+    // The position is committed before the table is filled, so the feed keeps every change made since. A catch-up
+    // applies them after the build.
     const start = await this.update<{ pin: string; requested: number }>(
       database,
       sql`pinned = ${feed.position}, started_at = now()`,

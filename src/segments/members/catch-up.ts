@@ -13,11 +13,11 @@ import { applyVerdicts, judgeAffected, judgeAll } from './rejudge.js';
 /** How long a read waits for a segment to catch up. */
 export const CATCH_UP_MS = 250;
 
-/** Past this many changes, judging every row again is the cheaper way. */
+/** Beyond this many changes, it is cheaper to re-evaluate the rule on every row. */
 const MOST_CHANGES = 100_000;
 
 interface SegmentBacklog extends Backlog {
-  /** Whether it takes judging every row again: after a TRUNCATE, say, or a flood of changes. */
+  /** Whether the rule must be re-evaluated on every row: after a TRUNCATE, say, or a flood of changes. */
   readonly everything: boolean;
 }
 
@@ -54,7 +54,7 @@ async function applyBacklog(
 ): Promise<Applied | undefined> {
   const { segment } = stored.blueprint;
   const { id, built, members_table: table, freshness } = segment.row;
-  // The row lock lets one instance at a time apply changes, and holds off a swap.
+  // The row lock lets one instance at a time apply changes, and keeps a build from swapping the member table meanwhile.
   const [state] = await session.query<Applied & { snapshot: string; clock: Date; rebuilding: boolean }>(sql`
     SELECT size, as_of, snapshot::text, clock, requested > served OR error IS NOT NULL AS rebuilding,
            set_config('synchronous_commit', 'off', true)
@@ -76,7 +76,8 @@ async function applyBacklog(
         ...affectedByChanges(blueprint, built, backlog.topics ?? []),
         ...(sweep ? affectedByClock(blueprintOf(directory, segment, built.sorts, state.clock), blueprint) : []),
       ]);
-  // A small table is judged whole on the spot. A large one is left to a rebuild, which holds no lock.
+  // Re-evaluating every row gets a short timeout. A small table finishes in time. A large one times out and is left to
+  // a rebuild, which does not hold the row lock while it works.
   if (backlog.everything) await session.query(sql`SET LOCAL statement_timeout = ${raw(String(CATCH_UP_MS))}`);
   const [applied] = await session.query<Applied>(sql`
     WITH changed AS MATERIALIZED (
@@ -91,8 +92,8 @@ async function applyBacklog(
 }
 
 /**
- * Judges again the rows that logged changes, or the clock, may have touched. Where that cannot bring the segment up to
- * date, it gives nothing, and a rebuild is asked for.
+ * Re-evaluates the rule on the rows that logged changes, or the passing of time, may have affected. If that cannot
+ * bring the segment up to date, it returns undefined, and a rebuild is requested.
  */
 export async function catchUp(
   database: Colocated,
@@ -108,7 +109,8 @@ export async function catchUp(
       applyBacklog(session, feed, directory, stored, clockToleranceMs),
     );
   } catch (error) {
-    // Too slow, a row that the rule fails on, or a value too long for an index: a rebuild copes, or says why not.
+    // A timeout, a row that the rule fails on, or a value too long for an index: request a rebuild, which either
+    // succeeds or records why it failed.
     const state = sqlState(error) ?? '';
     if (state !== QUERY_CANCELED && !/^(22|23|54)/.test(state)) throw error;
     await database.query(sql`

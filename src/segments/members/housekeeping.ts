@@ -4,12 +4,13 @@ import { identifier, sql } from '../../db/sql.js';
 import { LIST_TABLE_PREFIX } from '../definitions/fixed-list.js';
 import { MEMBER_TABLE_PREFIX } from './builder.js';
 
-/** A smaller table is counted quickly either way. */
+/** Tables with fewer pages than this are counted quickly even without a vacuum. */
 const LEAST_PAGES = 50;
 
 /**
- * Lets counts be answered from a member table's index alone. It has no effect while a transaction older than the
- * table is open, and autovacuum would not come back to a table that has not changed since, so it is tried again.
+ * Vacuums member tables, so that counts can use index-only scans. A vacuum does not achieve that while a transaction
+ * older than the table is open, and autovacuum would not revisit a table that has not changed since. So this runs
+ * repeatedly, on the tables that still need it.
  */
 export async function vacuumMembers(database: HomeQueryable): Promise<void> {
   const tables = await database.query<{ name: string }>(sql`

@@ -24,8 +24,8 @@ export function keysMatch(blueprint: Blueprint, left: string, right: string): Sq
 }
 
 /**
- * Selects the rows of a member table. `among` narrows the rule. With `keyFrom`, only the row whose key that alias
- * holds is judged.
+ * Selects what a member table should hold: the key and the carried values of each row that meets the rule. `among` adds
+ * conditions. With `keyFrom`, only the row whose key that alias holds is tested.
  */
 export function selectMembers(blueprint: Blueprint, among: readonly Predicate[], keyFrom?: string): Sql {
   const { resource } = blueprint.segment;

@@ -11,7 +11,7 @@ import { Build, type BuildOutcome } from './builder.js';
 import { type Applied, catchUp } from './catch-up.js';
 
 export interface MemberTableState extends Applied {
-  /** The time against which the rule's periods were last judged. */
+  /** The time at which the rule's relative periods, such as "the last 7 days", were last evaluated. */
   readonly clock: Date;
   readonly now: Date;
   /** Whether the feed has changes that it has yet to apply. */
@@ -20,11 +20,11 @@ export interface MemberTableState extends Applied {
 
 /** The work on member tables that needs the source's rows and the home's tables together. */
 export interface MemberTables {
-  /** Fills a new table and swaps it in. Gives nothing if another worker is at it. */
+  /** Fills a new table and swaps it in. Returns undefined if another worker is already building it. */
   build(directory: Directory, row: SegmentRow, signal: AbortSignal): Promise<BuildOutcome | undefined>;
   /** Throws `StaleDirectory` if the table has been replaced. */
   stateOf(stored: StoredSet): Promise<MemberTableState>;
-  /** Applies the feed's changes. Gives nothing if it takes a rebuild instead, which it then asks for. */
+  /** Applies the feed's changes. If only a rebuild will do, it requests one and returns undefined. */
   catchUp(directory: Directory, stored: StoredSet, clockToleranceMs: number): Promise<Applied | undefined>;
 }
 
@@ -34,7 +34,8 @@ export function colocatedMemberTables(home: Home, source: Source, feed: ChangeFe
   return {
     build: (directory, row, signal) => new Build(database, feed, directory, row, signal).run(),
     async stateOf({ blueprint, members }) {
-      // The function looks into the triggers' log by itself, since every read asks this and planning it costs the most.
+      // Every read of a segment runs this, and planning is most of its cost. So it is a database function, which reads
+      // the change log directly instead of going through `feed`.
       const [state] = await database.frequent<MemberTableState>(
         sql`SELECT * FROM backroom.segment_status(${members.table.name}, ${topicsOf(blueprint)})`,
       );

@@ -6,12 +6,18 @@ import { EMPTY, join, type Sql, sql, tableName } from '../../db/sql.js';
 import type { Blueprint } from '../planning/blueprint.js';
 import { carriedNames, keyNames, keysMatch, selectMembers } from './member-table.js';
 
-/** A function's keys cannot be asked for again, so its members can only leave, or change their carried values. */
+/**
+ * For a segment whose keys come from a function, only the current members are tested, since a catch-up cannot call the
+ * function again. Members can leave or change their carried values, but none can join.
+ */
 function candidates({ segment }: Blueprint, set: MemberSet): Predicate[] {
   return segment.source.kind === 'keys' ? [{ kind: 'member', set }] : [];
 }
 
-/** `judged` for some keys: each is probed on its own, so the cost follows the changes and not the table. */
+/**
+ * Selects `judged`, which says for each affected key whether its row belongs in the segment. Each key is looked up on
+ * its own, so the cost grows with the number of changes and not with the table.
+ */
 export function judgeAffected(blueprint: Blueprint, set: MemberSet, affected: readonly Sql[]): Sql {
   const verdict = selectMembers(blueprint, candidates(blueprint, set), 'affected');
   const outputs = [...keyNames(blueprint, 'affected'), ...carriedNames(blueprint, 'verdict')];
@@ -19,7 +25,7 @@ export function judgeAffected(blueprint: Blueprint, set: MemberSet, affected: re
     FROM (${join(affected, ' UNION ')}) affected LEFT JOIN LATERAL (${verdict}) verdict ON TRUE`;
 }
 
-/** `judged` for every row that is a member or should be. */
+/** Selects `judged`, as `judgeAffected` does, for every row that is a member or should be. */
 export function judgeAll(blueprint: Blueprint, set: MemberSet): Sql {
   const key = join(keyNames(blueprint));
   return sql`SELECT ${join([key, ...carriedNames(blueprint, 'verdict')])}, verdict.k0 IS NOT NULL AS belongs
@@ -37,7 +43,8 @@ export function applyVerdicts(blueprint: Blueprint, set: MemberSet, feed: Change
     FROM judged WHERE ${same} AND belongs AND ROW(${stored}) IS DISTINCT FROM ROW(${wanted}))`;
   const { row, resource } = blueprint.segment;
   const links = keyColumns(resource).map((column, index) => sql`${column}::text, ${keyNames(blueprint)[index]}`);
-  // Segments built on a live one have its rule written into theirs, so only a scheduled one has listeners.
+  // Only a scheduled segment publishes the keys that join or leave it. A live one has no subscribers, because segments
+  // built on it inline its rule.
   const flipped = sql`SELECT jsonb_build_object(${join(links)}) FROM (TABLE added UNION ALL TABLE removed) flipped`;
   const logged = sql`, logged AS (${feed.publish(memberTopic(row.id), flipped)})`;
   return sql`

@@ -9,14 +9,15 @@ import type { StoredSet } from './assessment.js';
 import { type Blueprint, blueprintOf } from './blueprint.js';
 import type { Period, Watch, Watching } from './watches.js';
 
-/** What it takes to lead changes back to rows: a segment's blueprint has it, and so does a mirror. */
+/** What is needed to trace changes back to a resource's rows. Both a segment's blueprint and a mirror provide it. */
 type Follower = Watching & { readonly segment: Pick<Blueprint['segment'], 'resource'> };
 
 const START = 'p0';
 
 /**
- * The keys of the segment's rows that `start` leads back to. The tables in between are read as they are now: on any
- * path that changed, the first changed row is in the log with its old and new links, and the rows before it are intact.
+ * Selects the keys of the segment's rows that `start` joins back to, along the watch's route. The tables in between are
+ * read as they are now. That misses nothing: on any path that changed, the changed row nearest the segment's is in the
+ * log with its old and new links, and the rows between the two are intact.
  */
 function backToRoot({ segment }: Follower, { route }: Watch, start: Sql, where: Sql): Sql {
   const joins = route.map(({ parent, links }, index) => {
@@ -60,7 +61,10 @@ function crossed(before: Period | undefined, after: Period): Sql[] {
   });
 }
 
-/** The keys of the rows that a period's bounds passed over between the clocks of two blueprints. */
+/**
+ * Selects the keys of the rows that time alone may have moved into or out of a period: those with a value between where
+ * a bound is in `before` and where it is in `after`.
+ */
 export function affectedByClock(before: Blueprint, after: Blueprint): Sql[] {
   return after.watches.flatMap((watch, index) => {
     const tests = watch.periods.flatMap((period, place) => crossed(before.watches[index]?.periods[place], period));
@@ -69,7 +73,7 @@ export function affectedByClock(before: Blueprint, after: Blueprint): Sql[] {
   });
 }
 
-/** Whether a live rule's periods have moved since its rows were last judged against the clock. */
+/** Whether the bounds of a live rule's relative periods have moved since they were last evaluated, at `clock`. */
 export function clockHasMoved(
   directory: Directory,
   { blueprint }: StoredSet,

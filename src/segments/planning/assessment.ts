@@ -16,7 +16,10 @@ export interface StoredSet {
   readonly blueprint: Blueprint;
 }
 
-/** Where a stored segment stands against today's catalog and today's definitions. */
+/**
+ * A stored segment checked against the current catalog and definitions: either why it is broken, or what its next build
+ * should be and which member table can be read meanwhile.
+ */
 export type Assessment =
   | { readonly problem: Problem }
   | {
@@ -37,7 +40,7 @@ function capturedTables({ watches }: Blueprint): string[] {
   return watches.filter(({ captured }) => captured).map(({ topic }) => topic);
 }
 
-/** A sort that is not carried still works: its values are then read from the table. */
+/** The sorts whose values the member table should hold. Any other sort still works, by reading the resource's table. */
 function wantedSorts(directory: Directory, segment: Segment): SortList {
   const { row, resource } = segment;
   const carrying = (sort: readonly Sort[]): Blueprint | undefined =>
@@ -92,7 +95,7 @@ export function linkColumnsOf(directory: Directory, resource: Resource): string[
   const topic = tableTopic(resource.table, false);
   const columns = new Set([
     ...keyColumns(resource),
-    // Every relation's, so that a segment whose first build is starting now misses nothing.
+    // Include the columns of every relation, so that a segment whose first build is just starting misses nothing.
     ...[...resource.relations.values()].flatMap(({ links }) => links.map(({ from }) => from)),
     ...[...directory.rows.values()].flatMap(
       (row) => (storedSetOf(directory, row) && row.subscriptions[topic]?.links) ?? [],

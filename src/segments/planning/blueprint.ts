@@ -31,7 +31,7 @@ export interface Blueprint {
   readonly inputs: readonly Segment[];
 }
 
-/** Signatures are taken at a fixed time, so that a rule with periods keeps its own. */
+/** Signatures are computed at this fixed time, so that a rule with relative periods always has the same one. */
 const FIXED_CLOCK = new Date('2001-02-03T04:05:06Z');
 
 export function uniqueBy<T>(items: readonly T[], identity: (item: T) => string): T[] {
@@ -52,7 +52,7 @@ export function blueprintOf(directory: Directory, segment: Segment, sorts: SortL
     segment: (name, resource, outer, pointer) => {
       const inner = directory.segment(directory.rowFor(name, resource, pointer));
       if (inner.row.freshness !== 'scheduled') return inlined(inner, outer);
-      // Resolved for its faults alone: a cycle, or a column that is gone.
+      // The result is not used. Resolving the rule throws if it has a cycle, or reads a column that is gone.
       ruleOf(inner, outer);
       const set = { table: { schema: SCHEMA, name: inner.row.members_table ?? '' }, carries: [], segment: name };
       inputs.set(set, inner);

@@ -11,7 +11,10 @@ import type { SegmentRow } from '../definitions/segment-row.js';
 import { assess } from './assessment.js';
 import { subscriptionsOf } from './watches.js';
 
-/** A context that follows every segment mentioned to its end, and notes their names. */
+/**
+ * A context for checking a rule. It resolves each segment that the rule mentions, recursively, and adds its name to
+ * `mentions`.
+ */
 function probe(directory: Directory, row: SegmentRow, caller: Caller, mentions = new Set<string>()): ResolveContext {
   const { catalog, limits } = directory;
   return {
@@ -31,7 +34,7 @@ function probe(directory: Directory, row: SegmentRow, caller: Caller, mentions =
   };
 }
 
-/** Why a segment's rule does not work today, and the segments that it is built on. */
+/** Returns why a segment's rule no longer works, if it does not, and the names of the segments that it is built on. */
 export function examine(
   directory: Directory,
   row: SegmentRow,

@@ -32,7 +32,7 @@ function candidates({ resource, shared_with: roles }: SegmentRow, scopes: readon
   return uniqueBy(properties, (property) => JSON.stringify(property)).map((property) => [{ property }]);
 }
 
-/** A value that cannot be followed is left out, since carrying it would fail the build. */
+/** Whether the feed can follow changes to this sort's value. If it cannot, carrying the value would fail the build. */
 async function canCarry(
   feed: ChangeFeed,
   directory: Directory,
@@ -51,8 +51,8 @@ async function canCarry(
 }
 
 /**
- * Has each live segment carry and index the values that its readers' scopes test, as it does its sorts. A scoped
- * reader's count then comes from the member table alone. Says whether any segment changed.
+ * Makes each live segment's member table hold and index the values that its readers' scopes test, as it does for its
+ * sorts. A count for a scoped reader then needs only the member table. Returns whether any segment changed.
  */
 export async function syncScopeSorts(
   home: HomeQueryable,
@@ -65,7 +65,7 @@ export async function syncScopeSorts(
   let changed = false;
   for (const row of directory.rows.values()) {
     const wanted = row.freshness === 'live' ? candidates(row, scopes).slice(0, MOST_PROPERTIES) : [];
-    // After a failure they are checked again, in case a grant that one of them needs was taken away.
+    // After a failed build the sorts are checked again, in case one of them needs a database grant that was revoked.
     if (isDeepStrictEqual(wanted, row.scope_sorts) && row.error === null) continue;
     const sorts = [];
     for (const sort of wanted) if (await canCarry(feed, directory, row, sort)) sorts.push(sort);

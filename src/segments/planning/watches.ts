@@ -15,7 +15,7 @@ import { quote } from '../../query/problem.js';
 import type { Segment } from '../definitions/directory.js';
 import type { BuiltSet } from '../definitions/segment-row.js';
 
-/** One step back toward the segment's rows: the table before, and the links from its columns to this one's. */
+/** One join back toward the segment's rows: the parent table, and the links from its columns to this table's. */
 export interface RouteStep {
   readonly parent: TableName;
   readonly links: readonly Link[];
@@ -23,7 +23,7 @@ export interface RouteStep {
 
 export type Period = Extract<Predicate, { kind: 'range' }>;
 
-/** One place where a rule reads a table, and the way from there back to the rows that it judges. */
+/** One place where a rule reads a table, and the joins that lead from there back to the segment's own rows. */
 export interface Watch {
   readonly topic: string;
   readonly table: TableName;
@@ -128,7 +128,10 @@ class WatchList {
     else this.declared(source.dependsOn, `the computed field ${quote(name)}`, watch);
   }
 
-  /** Hand-written SQL may read any column of its own row, and of other tables what it declares. */
+  /**
+   * Hand-written SQL cannot be analysed. It is taken to read every column of its own row, and from other tables
+   * whatever its `dependsOn` declares.
+   */
   private declared(dependencies: readonly Dependency[] | undefined, what: string, watch: Watch): void {
     if (!dependencies && this.live) {
       throw cannotBeLive(
@@ -151,7 +154,10 @@ class WatchList {
     for (const next of dependsOn) this.dependency(next, watch);
   }
 
-  /** Another segment logs the keys that join or leave it, as if its members were a table attached by the key. */
+  /**
+   * Watches another segment's members. That segment logs the keys that join or leave it, so it is treated like a table
+   * joined by the key.
+   */
   private members(set: MemberSet, from: Watch): void {
     const input = this.inputOf(set);
     if (!input) return;
@@ -184,7 +190,7 @@ export function watchesOf(
   return list.all;
 }
 
-/** The same for values that a mirror keeps of every row. */
+/** Like `watchesOf`, for the values that a mirror keeps of every row. */
 export function watchesOfValues(resource: Resource, operands: readonly Operand[]): Watch[] {
   const list = new WatchList(true, () => undefined);
   const root = list.root(resource);
