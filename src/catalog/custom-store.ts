@@ -23,9 +23,12 @@ export interface StoreFilter {
 }
 
 export interface StoreRequest {
-  /** Backroom tests every row again, so a store may give too many. It must never give too few. */
+  /**
+   * Backroom tests every row again, so a store may return rows that fail these. It must never leave out one that
+   * passes.
+   */
   readonly filters: readonly StoreFilter[];
-  /** The words of the search, likewise. */
+  /** The words of the search. As with `filters`, a store may return extra rows. */
   readonly words: readonly string[];
   /** If set, the rows must come in this order. Ties may come in any. */
   readonly sort?: { readonly field: string; readonly direction: Direction };
@@ -33,11 +36,11 @@ export interface StoreRequest {
   readonly signal: AbortSignal;
 }
 
-/** Rows from anywhere. What it does not push down to their source, Backroom works out in memory. */
+/** A custom source of rows. Backroom does in memory whatever filtering and sorting the store does not take on. */
 export interface Store {
   readonly fields: Readonly<Record<string, StoreField['type'] | StoreField>>;
   readonly key: readonly string[];
-  /** What `rows` is to be told of. By default, nothing. */
+  /** The filters, sorts and search that are passed to `rows`. By default, none. */
   readonly pushDown?: {
     readonly filters?: Readonly<Record<string, readonly StoreOperator[]>>;
     readonly sorts?: readonly string[];

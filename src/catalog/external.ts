@@ -34,7 +34,10 @@ export interface ExternalShape {
   readonly key: readonly string[];
 }
 
-/** Members are stored beside a table. With none, a rule is evaluated for each request, which is always fresh. */
+/**
+ * Only a PostgreSQL table can have stored members. A segment of any other store is evaluated for each request, and so
+ * is always fresh.
+ */
 export function freshnessOn(resource: { readonly external?: External } | undefined, asked: Freshness): Freshness {
   return resource?.external ? 'per_request' : asked;
 }

@@ -19,7 +19,7 @@ export interface Table extends TableName {
 export interface Dependency {
   /** `table` or `schema.table`. */
   readonly table: string;
-  /** How its rows attach: its column → the column of the table that it hangs from. */
+  /** How it is joined: its column → the column of the parent table. */
   readonly on: Readonly<Record<string, string>>;
   /** The columns read. By default, all. */
   readonly columns?: readonly string[];
@@ -70,7 +70,7 @@ export interface ComputedSource {
   readonly dependsOn?: readonly Dependency[];
 }
 
-/** A TypeORM transformer, between values as they travel and values as they are stored. */
+/** A TypeORM transformer, as conversions between stored values and the values that the API shows. */
 export interface Transform {
   readonly fromStored: (stored: Value) => Value;
   readonly toStored: (shown: Scalar) => Scalar;
@@ -86,7 +86,9 @@ export interface Field {
   readonly choices?: readonly string[];
   readonly nullable: boolean;
   readonly sortable: boolean;
-  /** Set where its store cannot do all that its type allows. There is then no path into its JSON either. */
+  /**
+   * Set when the field's store supports only some of its type's operators. Paths into its JSON are then not allowed.
+   */
   readonly operators?: readonly Operator[];
   readonly source: ColumnSource | ComputedSource;
   readonly transform?: Transform;
@@ -160,7 +162,9 @@ export interface Resource {
   /** The field that names a record for people. */
   readonly labelField: string | undefined;
   readonly defaultSort: readonly Sort[];
-  /** Array fields with an index, in which any one element is rare although the planner cannot know it. */
+  /**
+   * Indexed array fields in which any one element is rare, which PostgreSQL's planner cannot know. See `afterLookup`.
+   */
   readonly lookupArrays: readonly string[];
   /** Field names, or paths through to-one relations. */
   readonly searchable: readonly string[];

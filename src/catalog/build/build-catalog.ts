@@ -43,7 +43,8 @@ export function buildCatalog(
     resources.set(work.draft.name, resourceOf(work, shape, shapes, input));
     for (const segment of segmentsOf(work)) {
       const option = `segment ${quote(segment.name)}`;
-      // A segment keeps a sort that has gone, so that it is reported broken rather than listed in another order.
+      // A sort on a property that no longer exists is kept, so that the segment is reported broken instead of being
+      // listed in another order.
       for (const { property } of segment.sort) isSound(work, option, faultInPath(property, 'sorted', shape, shapes));
       if (segments.has(segment.name)) work.mistake(option, 'another segment has this name.');
       else segments.set(segment.name, segment);

@@ -8,7 +8,7 @@ export type Shape = Pick<Resource, 'fields' | 'relations' | 'virtuals'>;
 
 type Use = 'sorted' | 'searched';
 
-/** Why a property cannot be sorted by, or searched. Nothing if it can. */
+/** Why a property cannot be sorted by, or searched. Undefined if it can. */
 export function faultInPath(
   property: Property,
   use: Use,

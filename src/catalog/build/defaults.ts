@@ -5,7 +5,7 @@ import { isNamedAfter, snakeCase } from '../draft/words.js';
 import { fieldOfColumn } from '../field-facts.js';
 import type { Field } from '../model.js';
 
-// A surname comes before a title, which beside one is a person's.
+// Names of label fields, best first. A surname ranks above a title, because next to a surname `title` means Mr or Dr.
 const BEST = [/^(name|(full|display|legal)_name)$/, /^(last_name|surname)$/, /^(title|label|subject)$/];
 const NEXT_BEST = [
   /^(user_?name|email|login)$/,
@@ -17,7 +17,7 @@ const NEXT_BEST = [
 const CREATED = /^(created|inserted|creation|create)(_(at|on|date|time))?$|^date_created$/;
 const SEARCHED: readonly FieldType[] = ['text', 'uuid', ...NUMBER_TYPES];
 
-/** Whether the database holds just what people see. */
+/** Whether the field is a column that is shown as stored, with no cast or transformer. */
 function isPlain({ source, transform }: Field): boolean {
   return source.kind === 'column' && source.cast === undefined && transform === undefined;
 }

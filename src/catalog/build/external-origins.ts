@@ -7,7 +7,7 @@ import type { ExternalField, ExternalShape } from '../external.js';
 import type { ColumnSchema } from '../introspect/schema.js';
 import { mergeDefinitions } from './merge-definitions.js';
 
-/** The shapes that had to be asked for: those of indices. */
+/** The shapes of OpenSearch indices, which have to be read from the cluster beforehand. */
 export type IndexShapes = ReadonlyMap<ResourceDefinition, ExternalShape>;
 
 function shapeOf(store: Store): ExternalShape {
@@ -49,7 +49,7 @@ function* faultsOf({ external, key }: ExternalShape, columns: readonly ColumnSch
   }
 }
 
-/** The options that need SQL. */
+/** The options in this definition that a resource in another store cannot have, because they need SQL. */
 function unavailable(
   { computed, mirror, key, fields = {}, relations }: ResourceDefinition,
   shape: ExternalShape,
@@ -64,7 +64,7 @@ function unavailable(
   return Object.entries(used).flatMap(([option, value]) => (value ? option : []));
 }
 
-/** The resources whose rows are in another store. Each stands as a table that no statement may name. */
+/** The resources whose rows are in another store. Each gets a placeholder table, which no statement may use. */
 export function externalOrigins(
   definitions: readonly ResourceDefinition[],
   indices: IndexShapes,

@@ -10,7 +10,7 @@ import { fieldOfColumn } from '../field-facts.js';
 import type { Field } from '../model.js';
 import { secretsOf } from './secrets.js';
 
-/** What PostgreSQL says against computed fields, by resource and field. */
+/** PostgreSQL's error for each computed field that it rejects, by resource and field. */
 export type ComputedFaults = ReadonlyMap<string, ReadonlyMap<string, string>>;
 
 const SQL_TYPES: Readonly<Record<ComputedDefinition['type'], string>> = {
@@ -32,7 +32,8 @@ export function draftOf(origin: Origin, faults: ComputedFaults, report: Report):
   const stored = entity ? entityFields(entity, schema, report) : schema.columns.map((column) => columnField(column));
   const fields = new Map(stored.map((field) => [field.name, field]));
 
-  // If a later migration adds such a column, the definition keeps the name, and rules keep their meaning.
+  // If a later migration adds a column with a name that the definition uses, the definition wins, so that rules keep
+  // their meaning.
   for (const option of ['computed', 'virtual', 'relations'] as const) {
     for (const name of Object.keys(definition[option] ?? {})) {
       if (fields.delete(name)) addMistake(report, resource, option, `${quote(name)} is already a field.`);
@@ -79,7 +80,7 @@ function retyped(field: Field, type: FieldDefinition['type']): Field {
   return { ...field, type, element: undefined, choices: undefined, sortable, source };
 }
 
-/** The whole key or none: a part of one would name several rows. */
+/** The key's fields, or none if any is missing, because part of a key could match several rows. */
 function keyOf(origin: Origin, fields: ReadonlyMap<string, Field>, report: Report): Field[] {
   const { name: resource, schema, entity, definition } = origin;
   const declared = definition.key?.map(propertyName).map((name) => {

@@ -32,7 +32,10 @@ function isJoinTable(schema: TableSchema): boolean {
   return isBare || isUnique(schema, paired);
 }
 
-/** The plain name goes to the key that is called after its target, and to a table of the same schema. */
+/**
+ * A penalty on a relation's rank. The plain name goes by preference to a table in the same schema, and to a foreign key
+ * that is named after its target.
+ */
 function handicap(key: ForeignKey, from: TableSchema, to: TableSchema): number {
   return (from.table.schema === to.table.schema ? 0 : 2) + (isNamedAfter(key.target.name, roleOf(key)) ? 0 : 1);
 }

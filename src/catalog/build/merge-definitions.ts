@@ -4,7 +4,10 @@ import type { ResourceDefinition } from '../define/definition.js';
 import type { Merged } from '../draft/draft.js';
 import { addMistake, type Report } from '../draft/report.js';
 
-/** Scopes and segments add up. Anything else may be said once, or again in the same words. */
+/**
+ * Merges the definitions of one resource. Scopes and segments accumulate. Any other option may be set only once, or
+ * repeated with the same value.
+ */
 export function mergeDefinitions(resource: string, definitions: readonly ResourceDefinition[], report: Report): Merged {
   function agreed<T>(option: string, said: readonly (T | undefined)[]): T | undefined {
     const [first, ...others] = said.filter((value) => value !== undefined);

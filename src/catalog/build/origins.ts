@@ -55,7 +55,7 @@ export function chooseOrigins(tables: readonly TableSchema[], input: CatalogInpu
     if (origins.has(origin.name)) report.mistakes.push(`Two stores are both named ${quote(origin.name)}.`);
     else origins.set(origin.name, origin);
   }
-  // Defined resources choose first, so that a new table never takes the name of one.
+  // Resources with a definition are named first, so that a new table never takes the name of one.
   const inTurn = candidates.toSorted((a, b) => b.definitions.length - a.definitions.length);
   for (const { definitions, ...candidate } of inTurn) {
     const { schema, entity, primary } = candidate;

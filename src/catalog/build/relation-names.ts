@@ -4,7 +4,7 @@ import type { ForeignKey } from '../introspect/schema.js';
 export interface Claim {
   /** The names that it would take, best first. */
   readonly names: readonly string[];
-  /** Of several claims to a name, the one with the lowest rank has it. If they tie, none has. */
+  /** When several relations want a name, the one with the lowest rank gets it. If they tie, none does. */
   readonly rank: number;
 }
 

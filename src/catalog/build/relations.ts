@@ -39,7 +39,8 @@ export function relate(
       else relations.set(name, relation);
     }
 
-    // Joins to tables that are no resources claim their names too, so that showing one later renames nothing.
+    // Joins to tables that are not resources reserve their names too, so that exposing such a table later renames
+    // nothing.
     const implied = (joins.get(draft.schema) ?? []).filter(
       ({ target, links, through }) => !stated.has(signature(target.table, links, through?.schema.table)),
     );
@@ -67,11 +68,12 @@ function impliedRelation(
   const target = byTable.get(join.target);
   const next = through ? byTable.get(through.schema) : target;
   if (!target || !next) return undefined;
-  // A relation would give away a column that an entity keeps to itself.
+  // Skip a relation that joins on a column which is not a field, such as one that the entity hides. It would reveal the
+  // column.
   if (!joinsFields(links, draft, next) || !joinsFields(through?.links ?? [], next, target)) return undefined;
   const relation = { name, label: labelOf(name), kind, target: target.name, links, owning: join.owning };
   if (!through) return relation;
-  // A join table is crossed whole, which would bring back the rows that its scope leaves out.
+  // A relation reads every row of its join table, so it would expose the rows that the table's scope leaves out.
   if (next.definition.scopes.length > 0 || next.entity?.deleteDateColumn) return undefined;
   return { ...relation, through: { table: through.schema.table, links: through.links } };
 }

@@ -7,14 +7,17 @@ const SECRET_WORDS = [
   '(api|access|secret|private|signing|encryption|session|auth)_?key',
   '(recovery|backup)_codes|(password|pass|pw|pin)_?(hash|digest)',
 ].join('|');
-/** The word must end the name, or nearly: `token_type` and `password_hint_shown` are about a secret, and are none. */
+/**
+ * The word must end the name, apart from a suffix such as `_hash`. `token_type` and `password_hint_shown` describe a
+ * secret but are not one.
+ */
 const SECRET = new RegExp(`(^|_)(${SECRET_WORDS})s?(_(hash(ed)?|digest|encrypted|enc|ciphertext|crypt|value|seed))?$`);
 
 function looksSecret({ name, type, element }: Field): boolean {
   return ['text', 'uuid', 'json'].includes(element ?? type) && SECRET.test(snakeCase(name));
 }
 
-/** The columns to leave out. An entity has said which of its columns to keep to itself, so it is not guessed at. */
+/** The columns to leave out as secrets. Nothing is guessed for an entity, which already says which columns it hides. */
 export function secretsOf({ entity, schema, definition }: Origin, fields: readonly Field[]): string[] {
   const key = definition.key ?? schema.key;
   return fields

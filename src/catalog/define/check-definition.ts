@@ -81,7 +81,7 @@ export function subjectOf({ entity, table, store, name: own }: ResourceDefinitio
   return typeof table === 'string' ? table : (options?.name ?? name);
 }
 
-/** What is wrong with the form of a definition, which no compiler has seen if it comes from a configuration file. */
+/** Checks the shape of a definition at run time, since one from a configuration file has not been type-checked. */
 export function faultInDefinition(definition: ResourceDefinition): string | undefined {
   try {
     parseWith(definitionSchema, definition);

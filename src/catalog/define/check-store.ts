@@ -45,7 +45,7 @@ const index = z.strictObject({
   }),
 });
 
-/** The kind is chosen first, so that a fault is named rather than reported as matching neither. */
+/** Picks the schema first. With a union, an error would say only that neither matched, and not what is wrong. */
 export function storeSchemaFor(given: unknown): z.ZodType {
   return 'openSearch' in Object(given) ? index : store;
 }

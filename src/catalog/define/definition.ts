@@ -71,7 +71,7 @@ export interface ResourceSettings<E = unknown, Own extends string = never> {
   readonly fields?: { readonly [Name in Extract<PathOf<E>, string>]?: FieldDefinition };
   readonly parameters?: Readonly<Record<string, OneOrMany<ParameterRule<FilterOf<E, Own>>>>>;
   readonly segments?: readonly SegmentDefinition<E, Own>[];
-  /** Keeps a copy in a search cluster, which then picks the rows of the lists that it can. */
+  /** Keeps a copy in a search cluster, which then finds the rows for every list that it can answer. */
   readonly mirror?: MirrorOptions<PathOf<E, Own>>;
 }
 

@@ -1,7 +1,7 @@
 import { toGroup, type Filter, type FilterCondition, type FilterValue, type Property } from '../../query/ast.js';
 import type { Operator } from '../../query/operators.js';
 
-// These types remember the names that they were given, so that the resource that uses a filter can check them.
+// These types keep the property names as literal types, so that the resource that uses a filter can check them.
 export interface Group<Expressions> {
   readonly conditional: 'and' | 'or';
   readonly expressions: Expressions;

@@ -8,7 +8,7 @@ type PropertyOf<E> = { [K in keyof E & string]: Held<E[K]> extends CallableFunct
 /** Whether a type says nothing of its keys, as is usual for a JSON column. */
 type IsOpen<T> = [keyof T] extends [never] ? true : string extends keyof T ? true : false;
 
-/** Entities refer to each other without end, so a path is checked for this many names and trusted after them. */
+/** Entities can refer to each other in cycles, so only this many parts of a path are type-checked. */
 type Depth = [1, 1, 1];
 
 type PathsInto<T, Left> = T extends Atom | readonly unknown[]

@@ -1,7 +1,10 @@
 import { didYouMean, quote } from '../../query/problem.js';
 import { shortName, type TableSchema } from '../introspect/schema.js';
 
-/** What went wrong in a build. Whatever a mistake concerns is left out, so that the caller decides if it is fatal. */
+/**
+ * What went wrong while building the catalog. Whatever a mistake concerns is left out of the catalog, and the caller
+ * decides whether that is fatal.
+ */
 export interface Report {
   readonly mistakes: string[];
   readonly warnings: string[];

@@ -20,7 +20,7 @@ function connects(links: readonly Link[], from: TableSchema, to: TableSchema): b
   return links.length > 0 && links.every((link) => columnNamed(from, link.from) && columnNamed(to, link.to));
 }
 
-/** The relations that the entity declares, with or without a constraint, as far as their targets are resources. */
+/** The relations that the entity declares, with or without a constraint, if their targets are resources. */
 export function entityRelations(draft: Draft, drafts: readonly Draft[], tables: readonly TableSchema[]): Relation[] {
   return (draft.entity?.relations ?? []).flatMap((relation) => {
     const table = tableOfEntity(tables, relation.inverseEntityMetadata);

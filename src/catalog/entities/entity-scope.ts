@@ -11,7 +11,8 @@ export function entityScopes({ entity, fields }: Draft): RuleInput[] {
   const byColumn = (column: EntityColumn, filter: (name: string) => RuleInput): RuleInput => {
     const name = fieldName(entity, column);
     if (column.isSelect && !fields.get(name)?.transform) return filter(name);
-    // No filter can name the column, but an entity's query builder applies both conditions unasked.
+    // No filter can name this column, so use a query builder with no steps: TypeORM adds both conditions to it by
+    // itself.
     return queryObject({ name: entity.name, build: (builder) => builder, dependsOn: [] });
   };
   const scopes = deleteDateColumn ? [byColumn(deleteDateColumn, (name) => where(name, 'not_exist'))] : [];

@@ -12,7 +12,10 @@ export type EntityColumn = EntityMetadata['columns'][number];
 
 const parserOf = pg.types.getTypeParser as (oid: number) => (text: string) => unknown;
 
-/** Puts a column's transformers between values as they travel, rather than as the entity holds them. */
+/**
+ * Adapts a column's TypeORM transformers to convert between stored values and API values. On their own they convert to
+ * and from what the entity's property holds.
+ */
 export function transformOf(field: Field, column: EntityColumn, actual: ColumnSchema): Transform {
   const transformers = [column.transformer ?? []].flat();
   const to = (held: unknown): unknown => transformers.reduce((value, next): unknown => next.to(value), held);
@@ -34,7 +37,10 @@ export function transformOf(field: Field, column: EntityColumn, actual: ColumnSc
     return typeof stored === 'string' && isSameValue(held, stored, field.type) ? stored : asValue(held, field.type);
   }
 
-  /** What the entity's property holds is unknown, so each likely form is tried until one comes back as it went in. */
+  /**
+   * We do not know what type the transformer expects, so each likely form of the value is tried until one survives a
+   * round trip.
+   */
   function toStored(shown: Scalar): Scalar {
     if (shown === null) return null;
     const text = String(shown);
@@ -59,7 +65,8 @@ export function transformOf(field: Field, column: EntityColumn, actual: ColumnSc
       new Date(text),
     ]);
     const exact = [...plain, ...tried([unlessThrown(() => from(text))])].find(({ stored }) => comesBack(stored));
-    // A transformer that rounds or normalises gives back another value, but one of the kind that it takes.
+    // A transformer that rounds or normalises has no exact round trip. Then accept a form that comes back as the same
+    // type.
     const found = exact ?? plain.find(({ form, stored }) => kindOf(unlessThrown(() => from(stored))) === kindOf(form));
     if (found) return found.stored;
     throw new Problem(400, 'invalid_value', `${quote(text)} is not a value of ${quote(field.name)}.`);
@@ -120,7 +127,7 @@ function asValue(held: unknown, type?: FieldType): Value {
   return Object.fromEntries(entries.map(([key, value]) => [String(key), asValue(value)]));
 }
 
-/** Nothing if the transformer made no sense of what it was given. */
+/** Undefined if the transformer returned null or NaN, which means that it did not understand its input. */
 function asScalar(stored: unknown, type: FieldType): Scalar | undefined {
   const value = Number.isNaN(stored) ? null : asValue(stored, type);
   if (value === null) return undefined;

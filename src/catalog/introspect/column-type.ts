@@ -72,7 +72,7 @@ function arrayType(row: TypeRow, elementRow: TypeRow, typeOf: (oid: number) => T
   const element = columnType(elementRow, typeOf);
   const array = { oid: row.oid, type: 'array', sortable: false } as const;
   if (element.type === 'array') return { ...array, element: 'text', sqlType: row.sql, cast: 'text[]' };
-  // Array operators want the very same element type on both sides, so a domain's is cast away.
+  // Array operators need exactly the same element type on both sides, so an array of a domain is cast to its base type.
   const cast = element.cast ?? (elementRow.base === null ? undefined : element.sqlType);
   return {
     ...array,

@@ -87,7 +87,7 @@ function columnsOf(row: TableRow, typeOf: (oid: number) => TypeRow): ColumnSchem
   }));
 }
 
-/** Nothing if one of them is an expression, or a column that the role may not read. */
+/** The names of these columns. Undefined if one is an expression, or a column that the role may not read. */
 function namesOf(row: TableRow, numbers: readonly number[]): string[] | undefined {
   const names = numbers.map((number) => row.columns.find((column) => column.number === number)?.name);
   return names.every((name) => name !== undefined) ? names : undefined;

@@ -9,7 +9,7 @@ export interface ColumnType {
   readonly sortable: boolean;
   readonly sqlType: string;
   readonly cast?: string;
-  /** Of the base type, by which the driver picks its parser. */
+  /** The OID of the base type, by which the driver picks its parser. */
   readonly oid: number;
 }
 

@@ -1,4 +1,7 @@
-/** The relations and columns in view. `named` lists the tables to read even where they would be passed over. */
+/**
+ * The tables, views and columns that the role may read. `named` lists tables to include that would otherwise be
+ * skipped.
+ */
 const READABLE = `
   readable AS (
     SELECT c.oid, n.nspname, c.relname, c.relkind, pg_table_is_visible(c.oid) AS visible
@@ -70,7 +73,10 @@ export const DESCRIBE = `${READABLE},
       FROM readable r ORDER BY r.nspname, r.relname)
   )::text AS answer`;
 
-/** Hashes what DESCRIBE reads. Row versions would not do: a new trigger or a TRUNCATE rewrites a table's row too. */
+/**
+ * Hashes what DESCRIBE reads. The system catalogs' row versions would change too often: a new trigger or a TRUNCATE
+ * also rewrites a table's row.
+ */
 export const FINGERPRINT = `${READABLE},
   app_type AS (
     SELECT t.oid, t.typname, n.nspname, t.typdefault FROM pg_type t JOIN pg_namespace n ON n.oid = t.typnamespace

@@ -6,14 +6,14 @@ import { type ResolveContext, UNRESTRICTED } from './context.js';
 import { resolveFilter } from './filters.js';
 import { ALWAYS } from './predicate.js';
 
-/** These depend on who asks and under which limits, so they are no fault of the rule. */
+/** These errors depend on the caller and the limits, so they do not mean that the rule is broken. */
 const CIRCUMSTANTIAL = ['depends_on_caller', 'limit_exceeded'];
 
 function conditionsOf(filter: Filter): FilterCondition[] {
   return isGroup(filter) ? filter.expressions.flatMap(conditionsOf) : [filter];
 }
 
-/** Condition by condition, so that one which reads the caller does not hide a fault in the next. */
+/** Resolves one condition at a time, so that one which needs a caller does not hide a fault in the next. */
 function faultIn(rule: Rule, resource: Resource, context: ResolveContext): string | undefined {
   for (const condition of rule.flatMap((step) => (step.kind === 'filter' ? conditionsOf(step.filter) : []))) {
     try {
@@ -26,7 +26,9 @@ function faultIn(rule: Rule, resource: Resource, context: ResolveContext): strin
   return undefined;
 }
 
-/** Says why a base scope or a virtual property cannot work. A list would leave such a property out without a word. */
+/**
+ * Yields why each broken base scope or virtual property cannot work. A list would silently leave such a property out.
+ */
 export function* brokenRules(catalog: Catalog): Generator<string> {
   const context: ResolveContext = {
     catalog,

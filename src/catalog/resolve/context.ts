@@ -28,7 +28,10 @@ export interface ResolveContext {
   readonly segment: (name: string, resource: Resource, context: ResolveContext, pointer?: string) => Predicate;
   /** Relations crossed so far. */
   readonly crossed: number;
-  /** Counts the spans of time in the filter being resolved. Each is worked out in a zone, and tested on its own. */
+  /**
+   * Counts the periods and whole days in the filter being resolved. They are limited, because each needs a time zone
+   * calculation and a test of its own.
+   */
   readonly spans?: { count: number };
   /** The definitions being expanded, outermost first, to catch one that refers to itself. */
   readonly expanding: readonly string[];

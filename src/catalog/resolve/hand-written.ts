@@ -1,7 +1,9 @@
 import type { Catalog, Dependency, Field, Resource, RuleStep } from '../model.js';
 import type { Policy } from './context.js';
 
-/** SQL from the code, which no policy reaches into: a computed field, or a query object's builder. */
+/**
+ * SQL from the application's code, to which no policy can be applied: a computed field, or a query object's builder.
+ */
 type HandWritten = Extract<Field['source'], { kind: 'computed' }> | Extract<RuleStep, { kind: 'subquery' }>;
 
 interface Reading {
@@ -21,7 +23,7 @@ function flatten(dependencies: readonly Dependency[] = []): Dependency[] {
   return dependencies.flatMap((dependency) => [dependency, ...flatten(dependency.dependsOn)]);
 }
 
-/** Goes by the names in the text and by `dependsOn`, so it errs towards finding too much. */
+/** Guesses what the SQL reads, from the names in its text and from `dependsOn`. It errs towards finding too much. */
 function findReadings(code: HandWritten, owner: Resource, catalog: Catalog): Reading[] {
   const text =
     code.kind === 'computed'
@@ -37,7 +39,7 @@ function findReadings(code: HandWritten, owner: Resource, catalog: Catalog): Rea
     const isOwn = schema === owner.table.schema && name === owner.table.name;
     if (isOwn && resource.name !== owner.name) return [];
     const uses = declared.filter(({ table }) => table === name || table === `${schema}.${name}`);
-    // A builder names its own table in any case, to select from it.
+    // A builder always names its own table in its FROM, so that alone does not mean that it reads other rows.
     const otherRows = uses.length > 0 || (names.includes(name) && !(isOwn && code.kind === 'subquery'));
     if (!isOwn && !otherRows) return [];
     const whole = (isOwn && WHOLE_ROW.test(text)) || uses.some(({ columns }) => !columns);
@@ -49,7 +51,7 @@ function findReadings(code: HandWritten, owner: Resource, catalog: Catalog): Rea
   });
 }
 
-/** Whether such SQL would tell of a resource, a field or rows that the policy keeps from the caller. */
+/** Whether hand-written SQL reads a resource, a field or rows that the policy hides from the caller. */
 export function readsConcealed(code: HandWritten, owner: Resource, catalog: Catalog, policy: Policy): boolean {
   const found = readings.get(code) ?? findReadings(code, owner, catalog);
   readings.set(code, found);

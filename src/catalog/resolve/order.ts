@@ -8,7 +8,9 @@ import { conjunctsOf, fieldOperand, type OrderTerm, partsOf, type Predicate } fr
 import { findProperty } from './properties.js';
 import { casesOf } from './virtuals.js';
 
-/** A cluster would need a script for it. */
+/**
+ * Whether the resource can be sorted by a virtual property. An index cannot, because the cluster would need a script.
+ */
 export function sortsVirtuals({ external }: Resource): boolean {
   return external?.kind !== 'index';
 }
@@ -38,7 +40,7 @@ export function resolveSort(
   });
 }
 
-/** The first of these defaults that the caller can sort by. One that names something hidden or dropped gives way. */
+/** The first of these default sorts that the caller can use. One that names a hidden or dropped property is skipped. */
 export function defaultOrder(
   defaults: readonly (readonly Sort[])[],
   resource: Resource,
@@ -87,8 +89,9 @@ function looksUp({ lookupArrays }: Resource, where: Predicate): boolean {
 }
 
 /**
- * The same order, written so that no index can serve it if the filter tests one of the resource's `lookupArrays`.
- * PostgreSQL takes any element for a common one, and would walk the whole table in order rather than look it up.
+ * If the filter tests one of the resource's `lookupArrays`, rewrites the order so that no index can serve it.
+ * PostgreSQL assumes that any element is common, and would scan the whole table in order instead of using the array's
+ * index.
  */
 export function afterLookup(order: readonly OrderTerm[], resource: Resource, where: Predicate): readonly OrderTerm[] {
   if (!looksUp(resource, where)) return order;

@@ -19,7 +19,9 @@ export interface MemberSet {
   readonly segment: string;
   readonly table: TableName;
   readonly carries: readonly string[];
-  /** Set when the table reflects every commit so far. `met` is the base scope, which all its members then meet. */
+  /**
+   * Set when the table reflects every commit so far. `met` is the base scope, which every member is then known to meet.
+   */
   readonly current?: { readonly met: Predicate };
 }
 
@@ -27,8 +29,8 @@ export type Comparison = 'gt' | 'gte' | 'lt' | 'lte';
 export type TextMatch = 'contains' | 'starts_with' | 'ends_with';
 
 /**
- * A filter with its names looked up and its values checked. The logic is two-valued: a test of NULL is false, and
- * `not` is the exact complement. Values are canonical text, in the form that they travel in.
+ * A filter with its names looked up and its values checked. The logic is two-valued: a test of NULL is false, and `not`
+ * is the exact complement. Values are canonical text, in the form that the API uses.
  */
 export type Predicate =
   | { readonly kind: 'and' | 'or'; readonly conditions: readonly Predicate[] }
@@ -43,7 +45,7 @@ export type Predicate =
   /** The word occurs in the text, ignoring case and accents. */
   | { readonly kind: 'word'; readonly subject: Subject; readonly word: string }
   | { readonly kind: 'includes'; readonly subject: Subject; readonly all: boolean; readonly values: readonly string[] }
-  /** From `from`, included, to `to`, left out. `moving` marks bounds that were read off the clock. */
+  /** From `from` inclusive to `to` exclusive. `moving` marks bounds that depend on the current time. */
   | {
       readonly kind: 'range';
       readonly subject: Subject;

@@ -69,7 +69,7 @@ function cannotFollow(member: Member, name: string, next: string, pointer?: stri
   return new Problem(400, 'unknown_property', `${quote(name)} has no property ${quote(next)}.`, { pointer, hint });
 }
 
-/** Counts one more relation against the limit. */
+/** Counts `count` more relations against the limit. */
 export function crossing(context: ResolveContext, count: number, pointer?: string): ResolveContext {
   const crossed = context.crossed + count;
   const most = context.limits.relations;
@@ -107,7 +107,7 @@ export function findProperty(resource: Resource, property: Property, context: Re
 
 function fieldOperators(field: Field): Operator[] {
   const operators = field.operators?.slice() ?? operatorsFor(field.type);
-  // A transformer turns whole values only: part of a stored value says nothing about the shown one.
+  // A transformer converts only whole values, so part of a stored value says nothing about the shown one.
   return field.transform ? operators.filter((name) => !/contains|_with$|like$/.test(name)) : operators;
 }
 

@@ -22,9 +22,9 @@ export function scopeOf(resource: Resource, context: ResolveContext): Predicate 
   const own = context.policy.scope(resource);
   if (!own && resource.scope.length === 0) return ALWAYS;
   const name = `the scope of ${resource.name}`;
-  // A scope means the same whatever the request says, so it keeps its own time zone.
+  // A scope must mean the same in every request, so it is resolved in UTC and not in the request's time zone.
   const trusted = { ...context, policy: UNRESTRICTED, timeZone: 'UTC', crossed: 0 };
-  // Where a base scope leads back to its own resource, the inner rows are taken as they are.
+  // If a base scope leads back to its own resource, it is not applied again there, or the expansion would never end.
   const resolveBase = (): Predicate =>
     context.expanding.includes(name) ? ALWAYS : resolveRule(resource.scope, resource, inside(trusted, name));
   // Scopes may read what is hidden from the caller, so the cause of a failure is for administrators.

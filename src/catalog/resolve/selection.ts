@@ -10,7 +10,7 @@ export interface Selection {
 }
 
 /**
- * NULLs are passed over, and with no other value the result is NULL, or 0 for `count`. A count is a number. A sum or an
+ * NULLs are ignored, and with no other value the result is NULL, or 0 for `count`. A count is a number. A sum or an
  * average is decimal text, or a number for a `float` field. A minimum or a maximum is a value of its field.
  */
 export type MeasureTerm =

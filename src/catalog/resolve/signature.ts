@@ -43,7 +43,10 @@ export function hopSignature(hop: Hop): string {
   return JSON.stringify(ofHop(hop));
 }
 
-/** It covers the scopes on the way, so a value stored for everyone never stands in for one that a caller sees less of. */
+/**
+ * The signature includes the scopes of the relations crossed, so that a value stored for everyone is never used for a
+ * caller with a narrower scope.
+ */
 export function operandSignature(operand: Operand): string {
   const value =
     operand.kind === 'subject' ? ofSubject(operand.subject) : operand.cases.map(({ when }) => ofCondition(when));

@@ -12,7 +12,7 @@ import { EXPECTED, parseScalar } from '../../query/scalars.js';
 import type { Field } from '../model.js';
 import type { ResolveContext } from './context.js';
 
-/** A value from a filter, and where it stood. */
+/** A value from a filter, and its JSON Pointer in the request. */
 export interface Given {
   readonly value: Scalar;
   readonly pointer: string | undefined;

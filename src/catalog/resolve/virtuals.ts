@@ -25,7 +25,7 @@ export function casesOf(virtual: VirtualProperty, resource: Resource, context: R
   ];
 }
 
-/** A virtual property that is made of something the caller may not read is hidden with it. */
+/** A virtual property is hidden if it is defined in terms of something that the caller may not read. */
 export function isAvailable(virtual: VirtualProperty, resource: Resource, context: ResolveContext): boolean {
   if (context.policy === UNRESTRICTED) return true;
   return attempt(() => casesOf(virtual, resource, context)) !== undefined;

@@ -1,6 +1,6 @@
 import type { SqlParts } from '../model.js';
 
-// Text in which a colon means nothing: strings, quoted names, comments and casts.
+// SQL in which a colon does not start a parameter: strings, quoted names, comments and casts.
 const INERT = String.raw`\b[eE]'(?:[^'\\]|\\.|'')*'|'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/|(?<tag>\$\w*\$).*?\k<tag>|::`;
 const IN_LIST = String.raw`\b(?<not>NOT\s+)?IN\s*\(\s*:\.\.\.(?<list>[\w.]+)\s*\)`;
 const PARAMETER = String.raw`:(?<spread>\.\.\.)?(?<name>[\w.]+)`;

@@ -40,7 +40,10 @@ function startBuilder({ entity, schema }: Draft, dataSource: DataSource): Builde
   return builder;
 }
 
-/** A step sees no earlier conditions and its own are bracketed, so its `where` or `orWhere` cannot undo another's. */
+/**
+ * Each step starts with no conditions, and those that it adds are bracketed, so its `where` or `orWhere` cannot undo
+ * another step's.
+ */
 function applyStep(builder: Builder, { name, build }: BuilderStep): Builder {
   const { wheres, havings, limit, offset, take, skip } = builder.expressionMap;
   if ([limit, offset, take, skip].some((count) => count !== undefined)) {
