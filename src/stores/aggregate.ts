@@ -4,7 +4,10 @@ import type { Bucket } from '../query/aggregation.js';
 import type { Direction } from '../query/ast.js';
 import type { Value } from '../query/exact-json.js';
 
-/** Rows with equal values fall in one group, and so do those with NULL. A relation is a term for its label and each key field. */
+/**
+ * Rows with equal values form one group, and so do those with NULL. Grouping by a relation takes one term for its label
+ * and one for each key field.
+ */
 export interface GroupTerm {
   readonly operand: Operand;
   /**
@@ -31,7 +34,7 @@ export interface AggregatePlan extends Selection {
 }
 
 export interface StoredGroup {
-  /** One for each group term, in the form that values travel in. */
+  /** One for each group term, in the form that the API uses. */
   readonly group: readonly Value[];
   /** The number of rows. */
   readonly count: number;

@@ -9,7 +9,10 @@ import { leafTest, type MemoryRow, valueAt } from './leaves.js';
 type RowTest = (row: MemoryRow) => boolean;
 export type ValueReader = (row: MemoryRow) => Value;
 
-/** For each of `rows`, these values of a related row that meets the condition. Nothing where there is no such row. */
+/**
+ * Looks up the related rows of a batch. The function that it returns gives `columns` of a row's related row that meets
+ * `where`, or undefined if there is none.
+ */
 export type Follow = (
   hop: Hop,
   where: Predicate,
@@ -21,7 +24,7 @@ export function keyOfRow({ key }: Resource, row: MemoryRow): string[] {
   return key.map(({ name }) => textOf(row.get(name) ?? null));
 }
 
-/** Gives conditions and operands their meaning over a batch of rows. A relation costs one look-up for the batch. */
+/** Evaluates conditions and operands in memory, over a batch of rows. A relation costs one look-up for the batch. */
 export class Evaluator {
   constructor(
     private readonly resource: Resource,

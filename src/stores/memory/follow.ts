@@ -11,7 +11,9 @@ import type { Follow } from './evaluator.js';
 import type { MemoryRow } from './leaves.js';
 import { rowLimitOf, tooManyRows } from './row-limit.js';
 
-/** A value as the other side of the link spells it. Nothing if it can equal nothing there. */
+/**
+ * A value as canonical text for the field on the other side of the link. Undefined if it cannot equal any value there.
+ */
 function linkText(field: Field, value: Value): string | undefined {
   if (value === null) return undefined;
   return attempt(() => checkValue(field, field.name, { value: textOf(value), pointer: undefined }, 'UTC'));

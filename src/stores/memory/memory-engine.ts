@@ -27,7 +27,10 @@ interface Scan {
   readonly settled: boolean;
 }
 
-/** Answers one query on a public `Store`: it pushes down what that asks for, and works out the rest in memory. */
+/**
+ * Answers one query on a custom `Store`. It passes on the filters and sort that the store supports, and does the rest
+ * in memory.
+ */
 export class MemoryEngine implements QueryEngine {
   private readonly pacer = new Pacer();
 

@@ -4,7 +4,10 @@ import { storeTimeout } from '../failures.js';
 
 const SLICE_MS = 10;
 
-/** A filter of thousands of values is real work. This keeps it within its time limit, and from holding up other requests. */
+/**
+ * Filters rows in short time slices. A filter with thousands of values is slow, and must neither outrun its time limit
+ * nor block other requests.
+ */
 export class Pacer {
   private readonly started = performance.now();
 

@@ -32,7 +32,7 @@ function filtersOf(condition: Predicate, resource: Resource): StoreFilter[] {
   return [];
 }
 
-/** Whether no row can meet a condition, as with an empty segment. No filter can tell a store so. */
+/** Whether no row can meet a condition, as with an empty segment. A `StoreFilter` has no way to express that. */
 export function matchesNothing(condition: Predicate): boolean {
   if (condition.kind === 'keys') return condition.keys.length === 0;
   if (condition.kind === 'related') return matchesNothing(condition.hop.scope) || matchesNothing(condition.condition);
@@ -54,14 +54,15 @@ function sortOf({ pushDown }: Store, term: OrderTerm | undefined): Pushed['sort'
   return pushDown?.sorts?.includes(name) ? { field: name, direction: term.direction } : undefined;
 }
 
-/** The part of a query that the store has asked to be told. */
+/** The part of a query that the store's `pushDown` says it can handle. */
 export function pushedPart(store: Store, plan: Pick<ListPlan, 'resource' | 'where' | 'order' | 'after'>): Pushed {
   const { resource, where, order, after } = plan;
   const { filters: declared = {}, search } = store.pushDown ?? {};
   const parts = conjunctsOf(where);
   const sort = sortOf(store, order[0]);
   const filters = parts.flatMap((part) => filtersOf(part, resource));
-  // A cursor is a bound too, unless NULLs lie beyond it. This is what lets a list be paged past the row limit.
+  // Pass the cursor down as a filter too, unless NULLs sort after it. This is what lets a list be paged past the row
+  // limit.
   if (sort && (sort.direction === 'desc' || !resource.fields.get(sort.field)?.nullable)) {
     filters.push(...filter(sort.field, sort.direction === 'asc' ? 'gte' : 'lte', [after?.[0] ?? undefined]));
   }

@@ -14,7 +14,7 @@ function toRow(resource: Resource, given: object): MemoryRow {
   );
 }
 
-/** The rows that a team's store gives, checked. It ends on time even if that code ignores its signal. */
+/** Reads and checks the rows of a custom store. It stops at the timeout even if the store's code ignores its signal. */
 export async function* readStore(
   resource: Resource,
   store: Store,

@@ -17,7 +17,7 @@ type Bucket = { readonly key: Readonly<Record<string, Value>>; readonly doc_coun
   Record<`m${number}`, Stats>
 >;
 
-/** A part of the request, and how to read its answer. That gives nothing if the cluster may have rounded it. */
+/** A part of the request, and how to read its answer. `read` returns undefined if the cluster may have rounded it. */
 interface Part<Answer> {
   readonly ask: Dsl;
   readonly read: (answer: Answer) => Value | undefined;
@@ -33,7 +33,7 @@ function instant(resource: Resource, field: Field, milliseconds: number): Value 
 
 function groupPart({ resource, timeZone }: AggregatePlan, term: GroupTerm): Part<Value> | undefined {
   const { operand, bucket } = term;
-  // An enum cannot be sorted there, but its groups are sorted here.
+  // The cluster cannot sort by an enum, but it can group by one, since we sort the groups ourselves.
   const isEnum =
     operand.kind === 'subject' && operand.subject.field.type === 'enum' && operand.subject.field.operators?.length;
   const field = isEnum ? operand.subject.field : plainField(operand);
@@ -103,7 +103,10 @@ function allDefined<T>(items: readonly (T | undefined)[]): items is T[] {
   return !items.includes(undefined);
 }
 
-/** Nothing if the cluster cannot give the exact answer. Groups are paged in full, since its top terms are estimates. */
+/**
+ * Returns undefined if the cluster cannot give the exact answer. All groups are fetched, page by page, because the
+ * cluster's top-terms aggregation is only an estimate.
+ */
 export async function aggregateInCluster(search: Search, plan: AggregatePlan): Promise<StoredGroup[] | undefined> {
   const groups = plan.groups.map((term) => groupPart(plan, term));
   const measures = plan.measures.map((term) => measurePart(plan.resource, term));

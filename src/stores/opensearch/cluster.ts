@@ -20,7 +20,7 @@ async function connect({ url, client }: ClusterOptions): Promise<Client> {
   const { Client, Serializer } = await import('@opensearch-project/opensearch').catch((cause: unknown) => {
     throw new Error('OpenSearch needs its client: npm install @opensearch-project/opensearch', { cause });
   });
-  // The client's own would round 64-bit keys, nanoseconds and long decimals.
+  // The client's default serializer would round 64-bit keys, nanoseconds and long decimals.
   class ExactSerializer extends Serializer {
     override serialize(object: unknown): string {
       return stringifyExactJson(object);
@@ -54,8 +54,8 @@ export class Cluster {
       { ...call, path: `/${path.map(encodeURIComponent).join('/')}` },
       { requestTimeout: timeoutMs * 2, opaqueId },
     );
-    // Closing the connection is what makes the cluster cancel a search.
-    // It must not return the request: Node takes the failure of a listener's promise for an uncaught error.
+    // Closing the connection is what makes the cluster cancel a search. This listener must not return the request,
+    // which is a promise: Node treats a listener's rejected promise as an uncaught error.
     const abort = (): void => {
       request.abort();
     };

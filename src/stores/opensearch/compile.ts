@@ -65,7 +65,7 @@ function compileAtom(resource: Resource, atom: Atom): Dsl {
   }
 }
 
-/** A condition on an index that the team keeps. */
+/** Compiles a condition for an existing index that the application maintains, as opposed to a mirror. */
 export function compileQuery(resource: Resource, condition: Predicate): Dsl {
   return compileLogic(condition, (atom) => compileAtom(resource, atom));
 }

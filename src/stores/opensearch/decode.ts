@@ -8,7 +8,10 @@ import type { Dsl } from './dsl.js';
 import { DATE_FORMAT, isTime } from './ranges.js';
 import type { IndexHit } from './search.js';
 
-/** The values at a path. A source may spell it with objects, with dots or with both, and hold lists on the way. */
+/**
+ * The values at a path in a document's `_source`. The path may be written there as nested objects, dotted names or
+ * both, and may pass through lists.
+ */
 function valuesAt(source: Value, path: string): Value[] {
   if (isList(source)) return source.flatMap((item) => valuesAt(item, path));
   if (typeof source !== 'object' || source === null || source instanceof ExactNumber) return [];

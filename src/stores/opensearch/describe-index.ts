@@ -13,7 +13,10 @@ function shownOnly(reading: MappedField): MappedField {
   return { ...reading, field: { ...reading.field, operators: [], sortable: false, indexed: false }, cutsOff: false };
 }
 
-/** Where the indices behind a pattern disagree on a field, no one query means the same in all of them. */
+/**
+ * Merges the fields of the indices behind a pattern. A field on which they disagree can only be shown, since no query
+ * on it would mean the same in all of them.
+ */
 function merge(readings: readonly (readonly [string, MappedField])[]): Map<string, MappedField> {
   const merged = new Map<string, MappedField>();
   for (const [name, reading] of readings) {

@@ -51,7 +51,7 @@ function sortValue(column: IndexColumn, text: string | null): Value {
     : unreadable();
 }
 
-/** Answers queries on an index that the team keeps. */
+/** Answers queries on an existing index that the application maintains, as opposed to a mirror. */
 export class IndexStore implements QueryEngine {
   constructor(
     private readonly cluster: Cluster,

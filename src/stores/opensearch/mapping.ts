@@ -19,7 +19,7 @@ export interface PropertyMapping {
 export interface MappedField {
   readonly field: ExternalField;
   readonly column: IndexColumn;
-  /** Whether the index passes over long values, so that it cannot be trusted until it is known to hold none. */
+  /** Whether the index skips long values (`ignore_above`). The field can be filtered only if no document has one. */
   readonly cutsOff: boolean;
 }
 
@@ -82,7 +82,7 @@ export function readField(name: string, mapped: PropertyMapping, declared: Parti
   const operators: Operator[] = operatorsFor(declared.array ? 'array' : type).filter(
     (operator) => usable && !(declared.array && operator.endsWith('exist')),
   );
-  // An enum sorts by its choices, which the cluster does not know.
+  // An enum sorts in the order of its choices, which the cluster does not know.
   const sortable = usable && exact.doc_values !== false && type !== 'enum';
   return {
     field: { ...declared, type, operators, sortable, indexed: sortable },

@@ -3,10 +3,10 @@ import type { Runs } from '../values/like.js';
 import type { Dsl } from './dsl.js';
 import { tooComplex } from './errors.js';
 
-// An index that is not ours has no analyser that we can count on. So the pattern spells out every character that
-// lowercases or folds to each letter, and runs on the plain keyword.
+// Text matching on an index that is not ours, where we cannot rely on any analyser. So each pattern lists every
+// character that lowercases or folds to each letter, and runs on the plain keyword.
 
-/** For a plain text, the other characters that come to it. */
+/** Maps a lowercased or folded text to the other code points that turn into it. */
 type Spellings = ReadonlyMap<string, readonly number[]>;
 
 const ACCENTS = '[\u0300-\u036f]*';
@@ -70,7 +70,7 @@ function foldedPattern(word: string): string {
   if (letters.length > LONGEST) throw tooComplex();
   let pattern = '';
   for (let start = 0, end = 1; start < letters.length; start = end++) {
-    // A run ends where no character can span the gap.
+    // Extend the piece until no single character, such as ß for "ss", can span its end.
     for (let at = start; at < end; at++) end = Math.max(end, at + Math.max(...lengthsAt(at)));
     pattern += between(start, end);
   }

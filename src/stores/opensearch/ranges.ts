@@ -5,7 +5,8 @@ import { ceilAt, floorAt, parseDecimal, printDecimal } from '../values/decimals.
 import { microsOf } from '../values/micros.js';
 import { type Dsl, exists, NOTHING, some, terms } from './dsl.js';
 
-// The cluster rounds a bound to what the field can hold, or fails on it. So bounds are brought there first, exactly.
+// The cluster rounds a bound to what the field can hold, or rejects it. So each bound is first converted, with exact
+// arithmetic, to a value that the field can hold.
 
 /** A field's values as whole steps, from `least` to `most`. */
 interface Scale {
@@ -52,7 +53,7 @@ export function isTime({ mapped }: IndexColumn): boolean {
   return mapped === 'date' || mapped === 'date_nanos';
 }
 
-/** From `from`, included, to `to`, left out. */
+/** From `from` inclusive to `to` exclusive. */
 function span(path: string, { least, most, print, format }: Scale, from = -BEYOND, to = BEYOND): Dsl {
   if (from >= to || from > most || to <= least) return NOTHING;
   const bounds = { ...(from > least && { gte: print(from) }), ...(to <= most && { lte: print(to - 1n) }) };

@@ -31,10 +31,10 @@ interface Walk {
   readonly fetch?: Dsl;
 }
 
-/** Half of what a cluster gives at once by default. */
+/** Half of the cluster's default limit on the hits of one search. */
 const STEP = 5000;
 
-/** The searches of one query. They share its time limit, and none may answer with a part of the truth. */
+/** The searches of one query. They share its time limit, and a partial result from any of them is an error. */
 export class Search {
   private readonly deadline: number;
 
@@ -64,7 +64,7 @@ export class Search {
     return answer;
   }
 
-  /** Goes by `search_after`, so that neither the offset nor the limit is bound by the cluster's window. */
+  /** Pages with `search_after`, so that neither the offset nor the limit is capped by the cluster's result window. */
   async walk({ query, sort, offset, limit, fetch, after: start }: Walk): Promise<IndexHit[]> {
     const found: IndexHit[] = [];
     let [after, skip] = [start, offset];

@@ -7,7 +7,7 @@ type Elements = string | null | Elements[];
 
 const TIMESTAMP = /^(\S+) ([\d:]{8})(?:\.(\d+))?(?:\+00)?( BC)?$/;
 
-/** Reads PostgreSQL's text for a value, as printed in UTC and the ISO style, into the form that it travels in. */
+/** Converts PostgreSQL's text for a value, as printed in UTC and the ISO style, to the form that the API uses. */
 function decodeText(type: FieldType, text: string): Value {
   switch (type) {
     case 'integer':

@@ -56,7 +56,8 @@ export class PostgresStore implements QueryEngine {
   constructor(private readonly sources: Sources) {}
 
   list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
-    // These have little use for a merge join, and to cost one the planner probes the ends of every index involved.
+    // A look-up by key and a segment's first page run with merge joins off. They gain little from one, and to cost it
+    // the planner probes the ends of every index involved.
     const walks = isLookup(plan) || (plan.members !== undefined && plan.offset === 0);
     return this.read(plan, execution, (session) => listIn(session, plan), !walks);
   }

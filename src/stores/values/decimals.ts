@@ -13,7 +13,7 @@ const NOT_FINITE = new Map([
 ]);
 const EXPONENT_BIAS = 500_000;
 
-/** Nothing for NaN and the infinities. */
+/** Undefined for NaN and the infinities. */
 export function parseDecimal(text: string): Decimal | undefined {
   const [, sign, whole = '', fraction = '', exponent = '0'] = NUMBER.exec(text) ?? [];
   if (whole + fraction === '') return undefined;

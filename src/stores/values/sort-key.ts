@@ -6,7 +6,7 @@ import { microsOf } from './micros.js';
 
 export type TypedField = Pick<Field, 'type' | 'element' | 'choices'>;
 
-/** It has no pointer, so the read path puts it down to the cursor or the key that the value came from. */
+/** The error has no pointer, so the reader blames the cursor or the key that the value came from. */
 export function unreadable(): never {
   throw new Problem(400, 'invalid_value', 'A value is not of the type of its field.');
 }

@@ -28,7 +28,7 @@ function toScalar(field: Field, given: unknown): Value | undefined {
   const raw = scalarText(given);
   if (type === 'text' || raw === undefined) return raw;
   if (field.choices) return field.choices.includes(raw) ? raw : undefined;
-  // Such a number has lost digits already, and would name another record.
+  // A number beyond the safe integers has already lost digits, and could be another record's key.
   if (type === 'bigint' && typeof given === 'number' && !Number.isSafeInteger(given)) return undefined;
   // Clocks finer than ours are cut to the microsecond.
   const moment = type === 'timestamp' ? raw.replace(/(\.\d{6})\d+/, '$1').replace(/^[\d-]{10}$/, '$&T00:00') : raw;
@@ -45,7 +45,7 @@ export function storeMisbehaved(resource: Resource, what: string): Problem {
   return new Problem(502, 'store_error', `The store of ${quote(resource.name)} ${what}.`);
 }
 
-/** What another store gave for a field, in the form in which values travel. */
+/** Checks a value that another store returned for a field, and converts it to the form that the API uses. */
 export function toValue(resource: Resource, field: Field, given: unknown): Value {
   const one = (item: unknown): Value => {
     const value = toScalar(field, item);

@@ -17,7 +17,7 @@ import type { Layout } from './layout.js';
 import { encode, fact, type Slot, unscoped } from './slots.js';
 import { holds } from './trigrams.js';
 
-/** What one loaded index turned out not to be able to do, by the names of its slots. */
+/** The slots, by name, that turned out not to work fully in one loaded index. */
 export interface Shortcomings {
   /** Texts whose collation is not the order of their bytes. */
   readonly unsorted: readonly string[];
@@ -53,7 +53,7 @@ function compileLeaf(slot: Slot, leaf: Extract<Predicate, { subject: unknown }>)
   }
 }
 
-/** Compiles for the index of a mirror. What that cannot answer exactly is a `Problem`. */
+/** Compiles queries for a mirror's index. It throws a `Problem` for any that the index cannot answer exactly. */
 export class MirrorCompiler {
   constructor(
     private readonly layout: Layout,

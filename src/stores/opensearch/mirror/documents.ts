@@ -27,7 +27,10 @@ function mappingOf(slot: Slot): [string, Dsl][] {
   return fields;
 }
 
-/** Rows are shown from PostgreSQL, so no source is kept. Backroom refreshes the index itself, after each catching up. */
+/**
+ * No `_source` is kept, because rows are shown from PostgreSQL. Automatic refresh is off, because Backroom refreshes
+ * the index after each catch-up.
+ */
 export function indexDefinition({ slots, options }: Layout): Dsl {
   const replicas = options.settings && 'number_of_replicas' in options.settings ? {} : { auto_expand_replicas: '0-1' };
   return {

@@ -41,12 +41,15 @@ function contextOf(catalog: Catalog): ResolveContext {
   const segment = (name: string): never => {
     throw cannotMirror(`it would read the segment ${quote(name)}, which cannot be copied.`);
   };
-  // With the clock fixed, a stored value that depends on it matches no request, and so is never read.
+  // The clock is fixed, so a value that depends on the time has a signature that matches no request, and is never read.
   const fixed = { now: new Date('2001-02-03T04:05:06Z'), timeZone: 'UTC', crossed: 0, expanding: [] };
   return { ...fixed, catalog, limits: DEFAULT_LIMITS, policy: UNRESTRICTED, caller: undefined, segment };
 }
 
-/** The values that it takes to test a condition. A part that has none of its own is kept as its verdict. */
+/**
+ * The values that the index must hold to test a condition. Where it cannot hold the field tested, it holds the test's
+ * result instead.
+ */
 function needsOf(condition: Predicate, hops: readonly Hop[] = []): Operand[] {
   if ('conditions' in condition) return condition.conditions.flatMap((part) => needsOf(part, hops));
   if (condition.kind === 'not') return needsOf(condition.condition, hops);

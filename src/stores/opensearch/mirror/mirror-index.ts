@@ -86,7 +86,7 @@ export class MirrorIndex {
       querystring: { filter_path: 'errors,items.*.error.type' },
       bulkBody: lines.map((line) => `${JSON.stringify(line)}\n`).join(''),
     });
-    // Only the type of an error is asked for, since its reason would quote the row.
+    // Only the type of an error is requested, since its `reason` would quote the row.
     const [refusal] = items.flatMap((item) => Object.values(item).flatMap(({ error }) => error?.type ?? []));
     if (refusal === 'version_conflict_engine_exception')
       throw new IndexUnusable('its index is newer than the database');

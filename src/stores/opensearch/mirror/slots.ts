@@ -14,7 +14,7 @@ export interface Slot {
 
 /** What the cluster sorts a missing number as. */
 const NULL_LONG = String(2n ** 63n - 1n);
-/** Those that compare in a way of their own: with padding, without case, or in single precision. */
+/** Types that PostgreSQL compares in a special way: with padding, ignoring case, or in single precision. */
 const PECULIAR = /^(bpchar|real|name|"char")(\[\])?$|citext/;
 
 export function fieldOf(operand: Operand): Field | undefined {
@@ -33,23 +33,29 @@ export function isText({ operand }: Slot): boolean {
   return fieldOf(operand)?.type === 'text';
 }
 
-/** Everything else is a keyword that sorts as its value does, which keeps every digit of a decimal. */
+/**
+ * Whether a slot is mapped as a `long`. Any other is a keyword, encoded to sort as its value does, which keeps every
+ * digit of a decimal.
+ */
 export function isLong({ operand }: Slot): boolean {
   const field = fieldOf(operand);
   return ['integer', 'date', 'timestamp'].includes(field?.element ?? field?.type ?? '');
 }
 
-/** Holds a value where a condition is true of the row at the end of `hops`. With none given, where that row exists. */
+/** An operand that is true if the row at the end of `hops` exists and meets `when`, and NULL otherwise. */
 export function fact(hops: readonly Hop[], when: Predicate = ALWAYS): Operand {
   return { kind: 'cases', hops, cases: [{ value: true, when }] };
 }
 
-/** Related rows are copied whatever their scope, which is tested at each read, since it differs among callers. */
+/** Related rows are copied regardless of scope. The scope is tested on each read, since it differs between callers. */
 export function unscoped(hop: Hop): Hop {
   return { ...hop, scope: ALWAYS };
 }
 
-/** What the index holds for a value, given as canonical text or as PostgreSQL prints it. A case is given by its place. */
+/**
+ * Encodes a value for the index, from canonical text or from PostgreSQL's output. For a virtual property, `text` is the
+ * number of its case.
+ */
 export function encode(slot: Slot, text: string): string {
   const field = fieldOf(slot.operand);
   if (!field) return ordinalKey(Number(text));
@@ -58,7 +64,7 @@ export function encode(slot: Slot, text: string): string {
   return /^-?\d{1,19}$/.test(text) ? text : unreadable();
 }
 
-/** One part of a position that PostgreSQL gave, as the cluster sorts it. So one cursor serves both. */
+/** Converts one part of a PostgreSQL position to the cluster's sort value, so that one cursor works with both. */
 export function sortValue(slot: Slot, text: string | null): Value {
   if (isLong(slot)) return new ExactNumber(text === null ? NULL_LONG : encode(slot, text));
   return text === null ? null : encode(slot, text);

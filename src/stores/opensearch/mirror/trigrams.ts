@@ -1,8 +1,8 @@
 import type { TextMatch } from '../../../catalog/resolve/predicate.js';
 import { type Dsl, exists } from '../dsl.js';
 
-// A text is indexed as its runs of three characters, with their places. A part of it is then a phrase: an exact match
-// that reads no more than the rows that hold its runs. NUL marks the two ends, since no text in PostgreSQL holds one.
+// A text is indexed as trigrams with their positions. A substring search is then a phrase query, which is exact and
+// reads only the documents that hold its trigrams. NUL marks the two ends, since no text in PostgreSQL contains one.
 
 export const ANALYSIS: Dsl = {
   tokenizer: { trigrams: { type: 'ngram', min_gram: 3, max_gram: 3 } },
@@ -11,7 +11,7 @@ export const ANALYSIS: Dsl = {
 
 export const TRIGRAMS: Dsl = { type: 'text', analyzer: 'trigrams', norms: false };
 
-/** The end is marked twice, so that every shorter part begins some run. */
+/** The end is marked twice, so that every substring of one or two characters is the start of some trigram. */
 export function marked(text: string): string {
   return `\0${text}\0\0`;
 }

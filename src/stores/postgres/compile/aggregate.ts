@@ -14,8 +14,8 @@ export function typeOf(operand: Operand): string | undefined {
 }
 
 /**
- * The zone's offsets are sent with the statement. PostgreSQL's own rules may be of another age than those that filters
- * use, may lack the zone, and take a name such as `CET` for a fixed offset.
+ * The zone's UTC offsets are sent with the statement, instead of its name. PostgreSQL's time zone data may be of
+ * another version than the one that filters use, may lack the zone, and reads a name such as `CET` as a fixed offset.
  */
 function bucketOfInstant(value: Sql, bucket: Bucket, zone: string): Sql {
   const { changes, offsets } = offsetsOf(zone);
@@ -39,7 +39,7 @@ function measureValue({ function: name, operand }: MeasureTerm, root: Row): Sql 
   if (!operand) return raw('count(*)');
   const value = shownValue(operand, root);
   if (name !== 'sum' && name !== 'avg') return sql`${raw(name)}(${value})`;
-  // Added as they are shown, floats give the same total whatever order the rows come in.
+  // Floats are summed as decimals, so that the total does not depend on the order of the rows.
   const exact = sql`${raw(name)}(${typeOf(operand) === 'float' ? sql`${value}::text::numeric` : value})`;
   return name === 'avg' ? sql`trim_scale(${exact})` : exact;
 }

@@ -60,12 +60,13 @@ function compileToMany(hop: Hop, condition: Predicate, row: Row, place: Place): 
   const { from, attach } = relatedRows(hop, row.from);
   const where = compileCondition(allOf([hop.scope, condition]), from.root);
   if (!(row.from.reach === 'most' && place.underOr)) {
-    // PostgreSQL would plan it a second time, as a hash table, which cannot pay for one row.
+    // OFFSET 0 stops PostgreSQL from also planning the subquery as a hash table, which is never worthwhile for one row.
     const probeOnly = row.from.reach === 'one' && place.underOr ? raw(' OFFSET 0') : EMPTY;
     const link = linked(row.alias, attach, links);
     return exists(sql`SELECT FROM ${from.toSql()} WHERE ${link} AND ${where}${probeOnly}`, place);
   }
-  // Otherwise it would be probed once for each row, and again for each time that the rule mentions it.
+  // Join the matching keys once. A subquery under an OR would be probed for each row, and again for each time that the
+  // rule mentions it.
   const opaque = [...partsOf(condition)].some(({ kind }) => kind === 'subquery');
   const identity = opaque ? attach : conditionSignature(condition);
   const witness = row.from.once(`${row.alias} ${hopSignature(hop)} ${identity}`, () => {

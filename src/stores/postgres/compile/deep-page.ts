@@ -22,8 +22,8 @@ function followsKey(condition: Predicate): condition is Extract<Predicate, { kin
 }
 
 /**
- * Takes the tests through foreign keys out of a deep page's condition. To keep the index's order PostgreSQL would join them
- * row by row. As subqueries that it cannot turn back into joins, it hashes them.
+ * For a deep page, splits off the conditions that go through foreign keys. To keep the index's order, PostgreSQL would
+ * join those tables row by row. Written as subqueries that it cannot turn back into joins, they are hashed once.
  */
 export function splitForDeepPage(plan: ListPlan): { rest: Predicate; hashed: (root: Row) => Sql[] } {
   const { where, offset } = plan;

@@ -14,7 +14,7 @@ export function bound(value: unknown, type: string): Sql {
   return sql`${value}::${raw(type)}`;
 }
 
-/** The same test, which the planner can neither estimate, give to an index, nor turn into a join. */
+/** Hides a test from the planner, which then cannot estimate it, use an index for it, or turn it into a join. */
 export function unplanned(test: Sql): Sql {
   return sql`coalesce(${test}, FALSE)`;
 }

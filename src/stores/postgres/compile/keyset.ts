@@ -17,7 +17,7 @@ function past({ direction }: Mark): Sql {
   return raw(direction === 'asc' ? '>' : '<');
 }
 
-/** NULLs come last ascending, so only then can they lie ahead of a value. */
+/** NULLs sort last only in ascending order, so only then can they come after a value. */
 function nullsAhead({ nullable, direction }: Mark): boolean {
   return nullable && direction === 'asc';
 }

@@ -46,7 +46,9 @@ function matchesText(text: Sql, match: TextMatch, values: readonly string[], hom
   );
 }
 
-/** JSON has no schema, and a link's values are all text, so a value matches in any JSON type that it can be read as. */
+/**
+ * JSON has no schema, and values from a URL are all text, so a value matches in any JSON type that it can be read as.
+ */
 function compileJsonLeaf(leaf: Leaf, alias: string, home: HomeObjects): Sql {
   const json = jsonAt(leaf.subject, alias);
   const text = sql`(${json} #>> '{}')`;
@@ -86,7 +88,10 @@ function fitsIn(type: string): (value: string) => boolean {
   };
 }
 
-/** A function's result keeps its argument's collation. It is replaced only where it has to be, so that indexes apply. */
+/**
+ * Casts to text that LIKE accepts. The collation is replaced only where it may be nondeterministic, so that indexes
+ * still apply. That includes computed fields, since a function's result keeps its argument's collation.
+ */
 function asText({ source }: Field, expression: Sql): Sql {
   const mayBeRefused = source.kind !== 'column' || source.nondeterministic;
   return mayBeRefused ? sql`(${expression}::text COLLATE pg_catalog."default")` : sql`${expression}::text`;

@@ -41,7 +41,7 @@ function carriedColumns(order: readonly OrderTerm[], members: MemberSet, { resou
 
 function sortColumns({ order, members }: ListPlan, root: Row): SortColumn[] {
   const carried = members && carriedColumns(order, members, root);
-  // A carried value needs none of the joins that computing it would.
+  // A carried value is read from the member table, so the joins for computing it go to a clause that is thrown away.
   const row = carried ? new FromClause(root.resource).root : root;
   return order.map(({ operand, direction }, index) => {
     const column = { ...sortValue(operand, row), direction, nullable: isNullable(operand) };
@@ -98,7 +98,8 @@ export function compileList(plan: ListPlan): Sql {
       'c',
       operands.map((operand) => shownValue(operand, root)),
     );
-  // Going back for the columns needs a key that finds its row, would run a view twice, and saves one record nothing.
+  // Picking the keys first is skipped if the key cannot find its row again, if it would evaluate a view or a foreign
+  // table twice, or if only one record is wanted.
   const keyFindsRow = resource.key.length > 0 && resource.key.every((field) => !field.nullable);
   const isStored = resource.table.kind !== 'view' && resource.table.kind !== 'foreign';
   if (!keyFindsRow || !isStored || isLookup(plan)) return pickPage(plan, values);

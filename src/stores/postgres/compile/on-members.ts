@@ -1,7 +1,10 @@
 import { allOf, conjunctsOf, type Hop, type MemberSet, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { conditionSignature, operandSignature } from '../../../catalog/resolve/signature.js';
 
-/** A carried value went through the start of the hop's scope, which holds for everyone. The rest is the caller's. */
+/**
+ * A carried value was computed under the first conditions of the hop's scope, those that apply to everyone. The rest
+ * come from the caller's role, and must still be tested. Each split between the two is tried.
+ */
 function throughHop(hop: Hop, inner: Predicate, hops: readonly Hop[], set: MemberSet): Predicate | undefined {
   const scope = conjunctsOf(hop.scope);
   for (let shared = 0; shared <= scope.length; shared++) {
@@ -12,7 +15,10 @@ function throughHop(hop: Hop, inner: Predicate, hops: readonly Hop[], set: Membe
   return undefined;
 }
 
-/** Where a relation finds no row the carried value is NULL, so behind a relation only tests that NULL fails will do. */
+/**
+ * Rewrites a condition to test the member table's carried columns, or returns undefined if it cannot. A carried value
+ * is NULL where a relation finds no row, so behind a relation only tests that are false for NULL can be rewritten.
+ */
 function restate(condition: Predicate, hops: readonly Hop[], set: MemberSet): Predicate | undefined {
   if ('conditions' in condition) {
     const conditions = condition.conditions.flatMap((part) => restate(part, hops, set) ?? []);
@@ -43,7 +49,10 @@ export function onMembers(where: Predicate, set: MemberSet): Predicate | undefin
   return restate(allOf(conjunctsOf(where).filter((part) => !met.has(conditionSignature(part)))), [], set);
 }
 
-/** Those parts of a test that the member table can judge. They spare a page the joins for the members that fail. */
+/**
+ * The parts of a condition that can be tested on the member table. Testing them first saves a page from joining the
+ * members that fail.
+ */
 export function partsOnMembers(where: Predicate, set: MemberSet): Predicate[] {
   return set.current ? conjunctsOf(where).flatMap((part) => restate(part, [], set) ?? []) : [];
 }

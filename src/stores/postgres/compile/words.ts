@@ -2,12 +2,12 @@ import type { HomeObjects } from '../../../db/home-objects.js';
 import { type Sql, sql } from '../../../db/sql.js';
 import { bound, unplanned } from './expressions.js';
 
-/** No other character folds to one of these, so a text that holds the word holds them as they are, in order. */
+/** No other character folds to one of these, so a text that matches the word must contain them literally, in order. */
 const UNFOLDED = /[\d@.\-/+#]/g;
 const BEYOND_ASCII = '[^\\x01-\\x7f]';
 /** One character can fold to each of these pairs. */
 const LIGATURES = ['ss', 'ae', 'oe', 'th'];
-/** A longer sieve lets no fewer rows through, and costs more. */
+/** A sieve with more letters than this would cost more and filter out no more rows. */
 const MOST_LETTERS = 8;
 /** A reference such as INV-7208987. Most rows share its prefix, which makes a trigram index ten times slower. */
 const PREFIXED_NUMBER = /^[a-z]{1,3}[-/#.]?(\d{5}.*)$/is;
@@ -24,7 +24,7 @@ function anySpelling(letters: string): string {
   });
 }
 
-/** A cheap test that every text holding the word passes. Folding accented text costs several times as much. */
+/** A cheap pre-filter that every text containing the word passes. Folding accented text costs several times as much. */
 function sieve(text: Sql, word: string): Sql | undefined {
   const bytes = sql`${text} COLLATE pg_catalog."C"`;
   const unfolded = word.match(UNFOLDED) ?? [];
@@ -42,6 +42,7 @@ export function hasWord(text: Sql, word: string, home: HomeObjects): Sql {
   const number = PREFIXED_NUMBER.exec(word)?.[1];
   const test = number === undefined ? holds(word) : sql`(${holds(number)} AND ${unplanned(holds(word))})`;
   const first = sieve(text, word);
-  // In plain sight, the sieve would be counted as a second filter, and a common word planned for as a rare one.
+  // The sieve is hidden from the planner, which would count it as a second filter and so take a common word for a rare
+  // one.
   return first ? sql`(${unplanned(first)} AND ${test})` : test;
 }

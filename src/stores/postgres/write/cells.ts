@@ -14,7 +14,10 @@ export function columnOf({ name, source }: Field): ColumnSource {
   return source;
 }
 
-/** Casts text to the column's type. Modifiers are left to the assignment, which refuses what a cast would cut short. */
+/**
+ * Casts text to the column's type, without its modifiers. An explicit cast would truncate a value that is too long,
+ * while the assignment refuses it.
+ */
 export function asStored(text: Sql, field: Field): Sql {
   const { cast, sqlType } = columnOf(field);
   return sql`${text}${raw(cast ? `::${cast}::${sqlType}` : `::${sqlType}`)}`;

@@ -6,7 +6,7 @@ import type { SourceSession } from '../../../db/source.js';
 import { raw, sql } from '../../../db/sql.js';
 import { asStored, type Cells, columnOf } from './cells.js';
 
-/** What PostgreSQL tells of a refusal, besides its words. */
+/** The fields of a PostgreSQL error that say what was violated. */
 export interface Violation {
   readonly message: string;
   readonly schema?: string;
@@ -17,7 +17,7 @@ export interface Violation {
   readonly routine?: string;
 }
 
-/** The columns of `resource` that a violation concerns. Nothing if it happened in another table. */
+/** The columns of `resource` that a violation concerns. Undefined if it happened in another table. */
 export async function violatedColumns(
   session: SourceSession,
   resource: Resource,
@@ -57,7 +57,7 @@ export async function misfits(session: SourceSession, { table }: Resource, cells
   return found;
 }
 
-/** Whether a function's source holds this very message, which therefore quotes no row. */
+/** Whether some function's source contains this exact message as a literal, in which case it quotes no row. */
 export async function isFixedMessage(session: SourceSession, message: string): Promise<boolean> {
   const literal = `'${message.replaceAll("'", "''")}'`;
   return (await session.query(sql`SELECT FROM pg_proc WHERE strpos(prosrc, ${literal}) > 0 LIMIT 1`)).length > 0;

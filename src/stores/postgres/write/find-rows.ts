@@ -19,7 +19,7 @@ export interface Lookup {
   readonly limit?: number;
 }
 
-/** Joins a row to the given one whose first cells hold these fields. */
+/** The join condition between a table's row and a row of `givenRows`, whose first cells hold these fields. */
 export function matchesGiven(fields: readonly Field[], alias: string, cell = givenCell): Sql {
   const tests = fields.map((field, index) => {
     const { sql: column, type } = native(field, alias);
@@ -58,8 +58,9 @@ export async function findRows(
 }
 
 /**
- * Locks rows against other writers, in key order, then reads them. The read is a statement of its own, so that after a
- * wait it judges related rows afresh too. The lock lets the application go on inserting rows that refer to these.
+ * Locks rows against other writers, in key order, then reads them. The read is a separate statement, so that after
+ * waiting for a lock it sees the latest related rows too. `FOR NO KEY UPDATE` lets the application go on inserting rows
+ * that refer to these.
  */
 export async function lockRows(
   session: SourceSession,

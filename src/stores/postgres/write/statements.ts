@@ -32,7 +32,10 @@ function compileInsert({ table, key }: Resource, fields: readonly Field[], rows:
     FROM ${givenRows(fields.length, given)} ORDER BY n ${returning}`;
 }
 
-/** Gives each row's key. If a trigger swallowed a row, no key of its statement can be told, and none is given. */
+/**
+ * Returns each row's key. If a trigger skipped a row, the keys from that statement cannot be matched to its rows, so
+ * they are all undefined.
+ */
 export async function insertRows(
   session: SourceSession,
   resource: Resource,
