@@ -28,7 +28,7 @@ export class BackroomModule implements NestModule {
   }
 
   static forFeatureAsync({ imports, inject, useFactory }: AsyncOptions<Definitions>): DynamicModule {
-    // A class for each call, since Nest can take two dynamic modules that look alike for one.
+    // A new class for each call, because Nest may merge two dynamic modules that look alike.
     @Module({})
     class BackroomFeatureModule {}
     return { module: BackroomFeatureModule, imports, providers: [{ provide: FEATURE, inject, useFactory }] };

@@ -53,7 +53,8 @@ export class Mount implements MountedApi, OnModuleInit, OnApplicationBootstrap, 
   ) {
     checkOptions(options);
     this.path = `/${(options.path ?? 'backroom').replace(/^\/|\/$/g, '')}`;
-    // As soon as there is an adapter, which under @nestjs/testing is later, so as to precede the host's body parser.
+    // Registers our body reader as soon as the HTTP adapter exists, so that it runs before the host's body parser.
+    // Under @nestjs/testing the adapter appears later than this constructor.
     host.init$.subscribe(() =>
       this.express()?.use(this.path, (request, response, next) =>
         this.running && this.claims(request) ? this.running.readBody(request, response, next) : next(),
@@ -70,7 +71,10 @@ export class Mount implements MountedApi, OnModuleInit, OnApplicationBootstrap, 
     );
   }
 
-  /** At the root, the UI gets the pages that the host does not serve, and the rest of `/api` a problem document. */
+  /**
+   * When mounted at the root, catches what the host's routes leave over: pages go to the UI, and unknown `/api` paths
+   * get a problem document.
+   */
   onModuleInit(): void {
     if (this.path !== '/') return;
     this.express()?.use((request, response, next) =>
@@ -89,14 +93,14 @@ export class Mount implements MountedApi, OnModuleInit, OnApplicationBootstrap, 
     return readSettings({ ...this.options, dataSource: this.dataSource(), resources, actions });
   }
 
-  /** Late, so that the host's providers are ready before a job calls one. */
+  /** Starts in this late hook so that the host's providers are ready before a job calls one. */
   async onApplicationBootstrap(): Promise<void> {
     const all = this.settings();
     const settings = all.get(Settings);
     const app = await startApi(all);
     const stems = new Set(app.get(Routes).all.map(({ path }) => stemOf(path)));
     const handle = app.getHttpAdapter().getInstance() as Express;
-    // The host knows which proxies stand before it, and so whose address to believe.
+    // By default use the host's setting: it knows which proxies are in front of it.
     handle.set('trust proxy', settings.trustProxy ?? this.express()?.get('trust proxy') ?? false);
     this.running = { app, handle, stems, readBody: bodyReader(settings.limits) };
     for (const listener of this.waiting) listener(app);
@@ -126,7 +130,10 @@ export class Mount implements MountedApi, OnModuleInit, OnApplicationBootstrap, 
     else next();
   };
 
-  /** The root is shared with the host's routes. Any other path is ours alone. */
+  /**
+   * Whether a request is for Backroom. At the root, which the host's routes share, only the paths of our own routes
+   * are.
+   */
   private claims(request: Request): boolean {
     return this.path !== '/' || this.running?.stems.has(stemOf(request.path)) === true;
   }

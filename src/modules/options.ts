@@ -24,7 +24,10 @@ export interface BackroomOptions
     DashboardOptions,
     ForestBridgeOptions {}
 
-/** Apart from the list of modules, so that the command can check a configuration without loading the application. */
+/**
+ * Kept apart from the list of modules, so that the command line can check a configuration without loading the
+ * application.
+ */
 const SETTINGS = [
   Settings,
   CatalogSettings,

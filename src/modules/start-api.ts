@@ -17,7 +17,8 @@ import { quietly } from './platform/logs/quiet-start.js';
 import { Settings } from './platform/settings/settings.js';
 import type { StartupObjects } from './platform/settings/startup-objects.js';
 
-// The shared factory remembers the options of the last application that it made, and the host's must stand.
+// Our own factory, because the shared `NestFactory` keeps the options of the last application that it made, and the
+// host's must not be overwritten.
 const Factory = NestFactory.constructor as new () => typeof NestFactory;
 // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest types its plain options as a class
 const OPTIONS: NestApplicationOptions = { bodyParser: false, abortOnError: false, autoFlushLogs: false };

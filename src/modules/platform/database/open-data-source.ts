@@ -34,7 +34,8 @@ export async function connect(connection: ConnectionOptions): Promise<DataSource
 /** Connects Backroom's own pool, and brings its tables up to date. */
 export async function openDataSource(connection: ConnectionOptions): Promise<DataSource> {
   const dataSource = await connect(connection);
-  // A connection that breaks while in use fails its next statement. Unheard, its event would also end the process.
+  // A connection that breaks while in use fails its next statement, which is enough. It also emits an error event,
+  // which would end the process if nothing listened.
   const listen = (client: pg.PoolClient): void => {
     if (!client.listeners('error').includes(ignore)) client.on('error', ignore);
   };

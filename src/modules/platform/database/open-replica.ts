@@ -25,7 +25,8 @@ export function openReplica({
   pool.on('error', (error) =>
     new Logger('Backroom').warn(`An idle connection to the replica was lost: ${error.message}`),
   );
-  // A connection that breaks while in use fails its next statement. Unheard, its event would also end the process.
+  // A connection that breaks while in use fails its next statement, which is enough. It also emits an error event,
+  // which would end the process if nothing listened.
   pool.on('connect', (client) => client.on('error', () => undefined));
   return new Database(pool);
 }

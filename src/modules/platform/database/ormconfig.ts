@@ -20,7 +20,10 @@ const IDLE_TIMEOUT_MS = 5 * 60_000;
 /** Driver options with which an application tunes its own pool, and which must not govern ours. */
 const POOL_TUNING = /^(max|min|application_name|connectionTimeoutMillis|\w+_timeout)$/;
 
-/** Where and as whom the application connects, and nothing else: above all, not `synchronize` or `dropSchema`. */
+/**
+ * Copies only the address and credentials of the application's data source. Its other options, above all `synchronize`
+ * and `dropSchema`, must not apply to ours.
+ */
 function credentialsOf({ options }: DataSource): Partial<PostgresOptions> {
   if (options.type !== 'postgres') {
     throw new StartupError(`Backroom needs a PostgreSQL data source, and this one is of type ${options.type}.`);
@@ -36,7 +39,8 @@ export function ormConfig({ databaseUrl, dataSource, poolSize }: ConnectionOptio
   const extra = (credentials.extra ?? {}) as { onConnect?: (client: pg.ClientBase) => unknown };
   const onConnect = async (client: pg.ClientBase): Promise<void> => {
     await extra.onConnect?.(client);
-    // The driver reads no other style of date. A pooler tracks these two for each client, so they leak to nobody.
+    // The driver parses only ISO dates. A pooler tracks these two settings for each client, so they do not leak to
+    // other clients.
     await client.query('SET DateStyle = ISO; SET standard_conforming_strings = on');
   };
   return {
@@ -45,7 +49,7 @@ export function ormConfig({ databaseUrl, dataSource, poolSize }: ConnectionOptio
     schema: SCHEMA,
     entities: ENTITIES,
     migrations: MIGRATIONS,
-    // graphile-worker has the name `migrations`.
+    // graphile-worker already has a table named `migrations` in this schema.
     migrationsTableName: 'schema_migrations',
     installExtensions: false,
     uuidExtension: 'pgcrypto',

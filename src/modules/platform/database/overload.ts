@@ -4,12 +4,12 @@ import { Problem } from '../../../query/problem.js';
 import { logOutage } from '../logs/outage-log.js';
 import { Settings } from '../settings/settings.js';
 
-/** A burst drains in less. */
+/** How long the queue for connections must stay long before requests are refused. A mere burst clears sooner. */
 const WAIT_MS = 1000;
 
 /**
- * Turns new requests away while a long line for connections stands. Let in, they would time out halfway, and the audit
- * log and the segments, which wait in the same line, would fall behind.
+ * Refuses new requests while the queue for database connections stays long. If they were let in they would time out
+ * halfway, and the audit log and the segments, which wait in the same queue, would fall behind.
  */
 @Injectable()
 export class Overload {

@@ -26,7 +26,10 @@ export class User {
   @Column('text', { default: 'api' })
   origin!: 'api' | 'code' | 'host' | 'oidc';
 
-  /** With the subject, whose account this is at the OpenID provider. NULL until a handed-over account is claimed. */
+  /**
+   * The issuer and the subject identify the user at the OpenID provider. For an account that was handed over to the
+   * provider, they are NULL until the user first signs in there.
+   */
   @Column('text', { name: 'oidc_issuer', nullable: true })
   oidcIssuer!: string | null;
 

@@ -31,7 +31,8 @@ export class ApiAdapter extends ExpressAdapter {
     this.getInstance<Express>()
       .disable('x-powered-by')
       .disable('etag')
-      // By default parameters past the thousandth are dropped, and each may be a condition.
+      // Express by default drops query parameters after the thousandth. Any of them may be a filter, so none may be
+      // dropped.
       .set('query parser', (text: string | null) => parse(text ?? '', '&', '=', { maxKeys: 0 }))
       .use(begin, bodyReader(limits));
   }

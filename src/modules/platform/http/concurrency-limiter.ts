@@ -13,14 +13,16 @@ export interface Concurrency {
   readonly total?: number;
   /** How long a request waits for a place under each limit. */
   readonly waitMs: number;
-  /** What a request gets when it has waited that long, or too many are waiting. */
+  /** The error for a request that has waited `waitMs`, or that finds the queue full. */
   readonly refusal: () => Problem;
 }
 
 const MOST_WAITING = 200;
 const EVERYONE = Symbol('everyone');
 
-/** Lets only a few requests at some work at once, so that nobody can take the whole pool. The rest wait, in order. */
+/**
+ * Limits how many requests do a kind of work at once, so that nobody can take the whole pool. The rest wait in order.
+ */
 export class ConcurrencyLimiter {
   private readonly queues = new Map<string | typeof EVERYONE, Queue>();
   private readonly admitted = new WeakSet<RequestContext>();
@@ -28,7 +30,7 @@ export class ConcurrencyLimiter {
   constructor(private readonly concurrency: Concurrency) {}
 
   run<T>(request: RequestContext, work: () => Promise<T>): Promise<T> {
-    // Work within work has its place already, and must not wait for itself.
+    // A nested call from a request that is already admitted runs at once. Otherwise the request could wait for itself.
     if (this.admitted.has(request)) return work();
     const { perUser, total } = this.concurrency;
     const admit = async (): Promise<T> => {

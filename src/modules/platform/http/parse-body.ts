@@ -3,10 +3,13 @@ import { limitExceeded, type Limits } from '../../../query/limits.js';
 import { Problem } from '../../../query/problem.js';
 
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
-/** Every escape is matched, so that an escaped backslash never starts one. The group holds the unstorable ones. */
+/**
+ * Finds JSON escapes. Every one is matched, so that the second half of an escaped backslash is never taken for the
+ * start of another. The group captures those that PostgreSQL cannot store: NUL and lone surrogates.
+ */
 const ESCAPE = /\\ud[89ab]..\\ud[c-f]..|(\\u0000|\\ud[89a-f]..)|\\./gi;
 
-/** A filter's level takes at most four of JSON: a group, its expressions, a condition and its values. */
+/** One level of a filter nests JSON at most four deep: a group, its expressions, a condition and its values. */
 function deepestNeeded({ depth, relations }: Limits): number {
   return 4 * (depth + relations) + 16;
 }
@@ -23,7 +26,7 @@ function parse(text: string): Value {
   try {
     return parseExactJson(text);
   } catch (error) {
-    // The parser's message can quote the body, password and all.
+    // Only the position is passed on, because the parser's message can quote the body, and so a password.
     const position = / at position \d+/.exec((error as Error).message)?.[0] ?? '';
     throw new Problem(400, 'invalid_json', `The body is not valid JSON${position}.`);
   }

@@ -17,7 +17,10 @@ function isPlainJson({ headers }: IncomingMessage): boolean {
   return JSON_TYPE.test(type) && !OTHER_CHARSET.test(type) && encoding === 'identity';
 }
 
-/** curl calls a file a form unless it is told otherwise, and a host's body parser would then consume it. */
+/**
+ * Relabels an uploaded file as binary. curl labels it as a form by default, and a host's body parser would then consume
+ * it.
+ */
 function keepFromFormParsers({ headers, url = '' }: IncomingMessage): void {
   if (UPLOAD_ROUTE.test(url) && /urlencoded|^text\//i.test(headers['content-type'] ?? ''))
     headers['content-type'] = 'application/octet-stream';

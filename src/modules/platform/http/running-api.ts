@@ -14,6 +14,6 @@ export abstract class MountedApi {
   /** Absent until it runs. */
   abstract readonly app: INestApplication | undefined;
 
-  /** For a module whose own bootstrap may come before ours. */
+  /** Calls `listener` once the application runs. For a module that may bootstrap before ours does. */
   abstract whenRunning(listener: (app: INestApplication) => unknown): void;
 }

@@ -10,7 +10,10 @@ export function setCommonHeaders(response: ServerResponse): void {
   response.setHeader('X-Content-Type-Options', 'nosniff');
 }
 
-/** Closing on a client that is still sending resets the connection and loses the answer, so the rest is let pass. */
+/**
+ * Reads and discards the rest of the request before ending the response. Closing while the client is still sending
+ * would reset the connection, and the client would lose the answer.
+ */
 function endAfterDraining(response: ServerResponse): void {
   const timer = setTimeout(() => response.destroy(), DRAIN_MS).unref();
   response.once('close', () => clearTimeout(timer));

@@ -22,10 +22,11 @@ export const problemSchema = z
 
 const logger = new Logger('Backroom');
 
-/** Logs what the caller must not see. */
+/** Turns any error into a problem that is safe to send. The cause of an unexpected one goes only to the log. */
 export function toProblem(error: unknown, { req: request }: ServerResponse): Problem {
   if (error instanceof Problem) return error;
-  // Once a route has matched, this is the application's own code failing, in a segment's function say.
+  // A NotFoundException means an unknown route only if no route matched. Otherwise the application's own code threw it,
+  // in a segment's function for example, and it is an internal error.
   if (error instanceof NotFoundException && !('route' in request)) {
     const route = quote(`${request.method} ${request.url?.split('?')[0]}`);
     return new Problem(404, 'unknown_route', `There is no route ${route}.`, { hint: 'See GET /api/openapi.json.' });
@@ -42,7 +43,7 @@ export function toProblem(error: unknown, { req: request }: ServerResponse): Pro
 /** Answers with an RFC 9457 problem document. */
 export function sendProblem(response: ServerResponse, error: unknown): void {
   const { status, code, message, details } = toProblem(error, response);
-  // An answer that has begun must not look whole.
+  // Part of the answer may be sent already. Break the connection, so that the client cannot take it for complete.
   if (response.headersSent || response.destroyed) return void response.destroy();
   response.statusCode = status;
   setCommonHeaders(response);

@@ -13,7 +13,9 @@ import { paced } from './pace.js';
 import { Workers } from './workers.js';
 
 export interface JobOptions {
-  /** A waiting job with the same key is replaced. A running one, dead or alive, is not waited for. */
+  /**
+   * A waiting job with the same key is replaced. A running one does not delay the new job, even if its worker has died.
+   */
   readonly key?: string;
   readonly delayMs?: number;
 }
@@ -45,7 +47,7 @@ export class Jobs implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly home: Home,
     private readonly settings: Settings,
   ) {
-    // Every statement of every running job listens to it.
+    // Every statement of every running job listens to this signal, so Node's limit on listeners is lifted.
     setMaxListeners(0, this.shutdown.signal);
     this.define(UPKEEP, () => this.upkeep());
   }
@@ -122,7 +124,7 @@ export class Jobs implements OnApplicationBootstrap, OnModuleDestroy {
   /** Restarts a repeating task whose worker died before it queued the next run, and removes dead workers' jobs. */
   private async upkeep(): Promise<void> {
     for (const task of this.repeating) await this.enqueue(task, {}, { key: task }, 'preserve_run_at');
-    // complete_jobs spares a job whose lock has not yet expired.
+    // This is safe for running jobs: `complete_jobs` skips a job whose lock has not yet expired.
     await this.home.query(sql`
       SELECT FROM backroom.complete_jobs(ARRAY(SELECT id FROM backroom.jobs WHERE attempts >= max_attempts))`);
   }

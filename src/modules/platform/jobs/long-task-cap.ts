@@ -3,8 +3,8 @@ import type { Job, WorkerEvents } from 'graphile-worker';
 export const LONG_FLAG = 'long';
 
 /**
- * Gives the `forbiddenFlags` function that keeps long jobs to `most` workers. Workers ask before they look for a job,
- * and several look at once, so one that is still looking counts as if it will find a long one.
+ * Returns the `forbiddenFlags` function that limits long jobs to `most` workers. A worker calls it before looking for a
+ * job, and several can look at once, so a worker that is still looking is counted as if it had found a long job.
  */
 export function longTaskCap(events: WorkerEvents, most: number): () => string[] | null {
   let looking = 0;

@@ -4,7 +4,7 @@ import { identifier, join, type Sql, sql } from '../../../db/sql.js';
 export interface ProgressColumns {
   /** A table of the home, with one row for each piece of work. */
   readonly table: string;
-  /** What statements call it. */
+  /** The table's alias in statements. */
   readonly alias: string;
   /** Holds the time of the work's last sign of life. */
   readonly heartbeat: string;
@@ -15,9 +15,9 @@ export interface ProgressColumns {
 const BEAT_MS = 500;
 
 /**
- * Long work whose progress any instance can show. Each change to its row is also a heartbeat, so work that has been
- * silent for long has lost its instance. Work that commits in steps calls `advance` in each step's transaction. Work
- * that is one transaction cannot, and runs inside `track`.
+ * Records the progress of long work in a table, so that any instance can show it. Each update is also a heartbeat: if
+ * there has been none for long, the instance doing the work has died. Work that commits in steps calls `advance` in
+ * each step's transaction. Work that is a single transaction cannot, and runs inside `track` instead.
  */
 export class ProgressTable {
   private readonly table: Sql;
@@ -26,7 +26,7 @@ export class ProgressTable {
     this.table = sql`${identifier(SCHEMA, columns.table)} ${identifier(columns.alias)}`;
   }
 
-  /** Gives the rows that it changed. */
+  /** Updates the matching rows and their heartbeat, and returns them. */
   advance<Row extends object>(home: HomeQueryable, set: Sql, where: Sql, returning = sql`1`): Promise<Row[]> {
     return home.query<Row>(sql`
       UPDATE ${this.table} SET ${set}, ${identifier(this.columns.heartbeat)} = clock_timestamp()
@@ -41,9 +41,9 @@ export class ProgressTable {
     ending: (succeeded: boolean) => Sql,
     work: () => Promise<T>,
   ): Promise<T> {
-    // Progress is a courtesy. Whatever fails here fails the work's own statements too.
+    // A failure to save progress is ignored. Whatever caused it will fail the work's own statements too.
     const save = (set: Sql): Promise<unknown> => this.advance(home, set, where).catch(() => undefined);
-    // Never awaited by the work, which holds a connection and must not wait for a second.
+    // The work never awaits a save: it holds a connection, and must not wait for a second one.
     let saving: Promise<unknown> | undefined;
     const timer = setInterval(() => void (saving ??= save(progress()).finally(() => (saving = undefined))), BEAT_MS);
     let succeeded = false;

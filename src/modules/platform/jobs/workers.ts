@@ -42,7 +42,8 @@ export class Workers {
     private readonly signal: AbortSignal,
   ) {
     const events = new EventEmitter() as WorkerEvents;
-    // The library stops taking jobs once it fails to record one's end. Its successor does not wait for its long jobs.
+    // graphile-worker stops taking jobs once it fails to record the end of one. So a new runner is started, without
+    // waiting for the old one's long jobs.
     events.on('pool:gracefulShutdown', () => this.track(this.restart()));
     this.options = {
       ...sharedOptions(pool),
@@ -51,7 +52,8 @@ export class Workers {
       concurrency: WORKERS,
       pollInterval: paced(POLL_MS),
       forbiddenFlags: longTaskCap(events, LONG_WORKERS),
-      // Unbatched, a job that ends while the database is away is an unhandled rejection, which ends the process.
+      // These turn on batching. Without it, a job that ends while the database is unreachable causes an unhandled
+      // rejection, which ends the process.
       preset: { worker: { completeJobBatchDelay: 0, failJobBatchDelay: 0 } },
     };
   }

@@ -7,7 +7,10 @@ const logger = new Logger('Backroom');
 let quietUntil = 0;
 let unlogged = 0;
 
-/** In an outage every request and job fails alike, and a line for each would bury the one that says why. */
+/**
+ * Logs at most one line every few seconds. In an outage every request and job fails in the same way, and a line for
+ * each would bury the cause.
+ */
 export function logOutage(who: string, error: unknown): void {
   if (performance.now() < quietUntil) {
     unlogged++;

@@ -6,15 +6,16 @@ import { problemSchema } from '../http/send-problem.js';
 type Schema = z.core.JSONSchema.BaseSchema;
 type Components = Record<string, Schema>;
 
-/** The version of the HTTP contract, which only grows. */
+/** The version of the HTTP contract. The contract is only ever added to. */
 const API_VERSION = '1';
 const PARAMETER = /:(\w+)/g;
 
 /** Converts a schema, and moves the parts that it names into `components`. */
 function convert(schema: z.ZodType, name: string, components: Components): Schema {
-  // Inside a wrapper, a schema that refers to itself gets a definition too. `#` would mean the whole document.
+  // The schema is wrapped in an object so that one that refers to itself gets a definition too. Unwrapped, it would
+  // refer to `#`, which here means the whole OpenAPI document.
   const wrapped = z.toJSONSchema(z.object({ schema }), { io: 'input', unrepresentable: 'any' });
-  // zod numbers the parts that have no id, starting again in each conversion.
+  // zod numbers the definitions that have no id, starting again in each conversion, so the names would collide.
   const rename = (id: string): string => id.replace(/^__schema/, name);
   const { properties, $defs = {} } = JSON.parse(JSON.stringify(wrapped), (key, value: unknown) =>
     key === '$ref' && typeof value === 'string'

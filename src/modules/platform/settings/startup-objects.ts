@@ -16,7 +16,10 @@ export class StartupObjects {
   }
 }
 
-/** Provides one of the objects that the root module was given. A module thus names each one that it depends on. */
+/**
+ * A provider for one of the `StartupObjects` that the root module was given. Each module thus lists the ones that it
+ * depends on.
+ */
 export function fromStartup(type: Abstract<unknown>): Provider {
   const useFactory = (modules: ModuleRef): unknown => modules.get(StartupObjects, { strict: false }).get(type);
   return { provide: type, useFactory, inject: [ModuleRef] };
