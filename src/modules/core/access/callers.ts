@@ -8,7 +8,7 @@ import { RoleSettings } from '../roles/role-settings.js';
 /** A user with the permissions of their role, if that is a stored one. */
 export interface CallerRow extends Caller {
   readonly permissions: string | null;
-  /** The `DIRECTORY_STAMP`, if it was read in the same row to save the request a query. */
+  /** The segments' `DIRECTORY_STAMP`, if it was read along with the user to save the request a query. */
   readonly stamp?: string;
 }
 
@@ -16,12 +16,15 @@ export interface CallerRow extends Caller {
 export const CALLER_COLUMNS = sql`u.id, u.email, u.role, u.attributes,
   (SELECT r.permissions::text FROM backroom.roles r WHERE r.name = u.role) AS permissions`;
 
-/** Knows each caller's role. It comes in the same row as the user, so it is never stale and costs no query. */
+/**
+ * Remembers each caller's role. The role is read in the same row as the user, so it is never stale and costs no extra
+ * query.
+ */
 @Injectable()
 export class Callers {
   private readonly roles = new WeakMap<Caller, Role>();
   private readonly stamps = new WeakMap<Caller, string | undefined>();
-  /** While its text stays the same a role stays the same object, and so keeps what was worked out for it. */
+  /** A role whose JSON has not changed keeps the same object, so that what is cached by that object stays cached. */
   private readonly parsed = new Map<string, { readonly text: string | null; readonly role: Role }>();
 
   constructor(
@@ -36,7 +39,10 @@ export class Callers {
     return caller;
   }
 
-  /** Given once only: after its first visit, a request may have changed a segment itself. */
+  /**
+   * Returns the caller's stamp only once, because after its first `Visit` the request may have changed a segment
+   * itself.
+   */
   takeStamp(caller: Caller): string | undefined {
     const stamp = this.stamps.get(caller);
     this.stamps.delete(caller);

@@ -17,7 +17,10 @@ export function unknownField(name: string, among: readonly Resource[], pointer: 
   return new Problem(400, 'unknown_property', `${subject} field ${quote(name)}.`, { pointer, hint });
 }
 
-/** What is wrong with the `hidden` and `masked` of an entry, for one resource. Under `*` a name need not be its own. */
+/**
+ * Checks the names in a permission's `hidden` and `masked` against one resource. Under the entry `*`, a name need not
+ * exist on this particular resource.
+ */
 export function faultsInNames(entry: string, permission: Permission, resource: Resource): Problem[] {
   return (['hidden', 'masked'] as const).flatMap((list) =>
     (permission[list] ?? []).flatMap((name, index) => {

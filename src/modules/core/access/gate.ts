@@ -24,14 +24,17 @@ export interface Visit {
 }
 
 const MOST_ATTEMPTS = 4;
-/** Refusals that a table or column made a moment ago would explain. */
+/** Errors that may only mean that our catalog is stale, because the table or column was created a moment ago. */
 const UNKNOWN_NAMES = ['unknown_resource', 'unknown_property', 'invalid_value', 'segment_broken', 'view_broken'];
 
 export function readableResources({ catalog, policy }: ResolveContext): Resource[] {
   return [...catalog.resources.values()].filter((resource) => policy.canRead(resource));
 }
 
-/** A resource that the caller may not read does not exist for them. With a pointer, the name came in the body. */
+/**
+ * Finds a resource by name. One that the caller may not read is reported as unknown. Pass `pointer` if the name came in
+ * the body: the status is then 400 instead of 404.
+ */
 export function resourceNamed(name: string, context: ResolveContext, pointer?: string): Resource {
   const resource = context.catalog.resources.get(name);
   if (resource && context.policy.canRead(resource)) return resource;
@@ -87,7 +90,10 @@ export class Gate {
     this.limiter = new ConcurrencyLimiter({ perUser, waitMs: limits.statementMs, refusal });
   }
 
-  /** `work` starts again if the schema or a segment changed under it, so it must not commit anything before it fails. */
+  /**
+   * Runs `work` with a `Visit`, within the caller's limit on concurrent queries. If `work` fails because the schema or
+   * a segment changed meanwhile, it is run again, so it must not commit anything before it fails.
+   */
   enter<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
     return this.limiter.run(request, () => this.visit(request, work));
   }
@@ -114,7 +120,7 @@ export class Gate {
     }
   }
 
-  /** Like `enter`, for work that describes the schema or what depends on it: it looks for changes first. */
+  /** Like `enter`, but checks for schema changes first. For work that describes the schema, or what depends on it. */
   async enterWithLatestSchema<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
     await this.catalog.refresh();
     return this.enter(request, work);

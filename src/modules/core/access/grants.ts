@@ -8,7 +8,7 @@ import { type PermissionOn, RolePolicy } from './role-policy.js';
 /** A role, applied to one version of the catalog. */
 export interface Grants {
   readonly policy: Policy;
-  /** Nothing for a resource that the role may not read. */
+  /** The role's permission on a resource, or undefined if the role may not read it. */
   readonly on: PermissionOn;
 }
 
@@ -19,7 +19,8 @@ function permissionOn(role: Role, resource: Resource): Permission | undefined {
   const entry = entryFor(role, resource.name);
   const permission = entry === undefined ? undefined : role.permissions[entry];
   if (entry === undefined || !permission?.can.includes('read')) return undefined;
-  // A hidden field that has gone may be there under a new name, so the resource closes until the role is mended.
+  // If a hidden field no longer exists, it may have been renamed and would now be visible. So the whole resource is
+  // unreadable until the role is fixed.
   return faultsInNames(entry, permission, resource).length === 0 ? permission : undefined;
 }
 

@@ -31,7 +31,7 @@ export function mayApprove({ grants }: Visit, resource: Resource, action: string
   return lists(grants.on(resource)?.approve, action);
 }
 
-/** The caller's rights, less those that nobody could use here. */
+/** The caller's rights on a resource, without those that cannot apply to it, such as `update` when it is read-only. */
 export function usableRights(visit: Visit, resource: Resource, writable: boolean): Right[] {
   const isPossible = (right: Right): boolean =>
     CHANGES.includes(right) ? writable && !resource.readOnly : right !== 'reveal' || resource.key.length > 0;

@@ -8,7 +8,10 @@ export type PermissionOn = (resource: Resource) => Permission | undefined;
 
 const STRICTEST_FIRST: readonly Visibility[] = ['hidden', 'masked'];
 
-/** What a role lists as hidden or masked, and with it whatever would give those values away. */
+/**
+ * A role as a `Policy`. It hides or masks the fields that the role lists, and anything else that would reveal their
+ * values.
+ */
 export class RolePolicy implements Policy {
   private readonly known = new Map<Resource, Map<string, Visibility>>();
 
@@ -48,7 +51,10 @@ export class RolePolicy implements Policy {
     return hidden?.includes(name) ? 'hidden' : masked?.includes(name) ? 'masked' : 'visible';
   }
 
-  /** A foreign key holds a copy of the column that it refers to. */
+  /**
+   * The visibility of the columns that this foreign key refers to. It holds a copy of their values, so it must be
+   * concealed too.
+   */
   private ofOriginals(resource: Resource, name: string, column: string): Visibility[] {
     if (resource.key.some((field) => field.name === name)) return [];
     return [...resource.relations.values()].flatMap(({ kind, links, through, target: targetName }) => {
@@ -60,7 +66,10 @@ export class RolePolicy implements Policy {
     });
   }
 
-  /** Following a relation tells the values on both sides of its join, and the rows of its join table. */
+  /**
+   * Whether the role may follow a relation. Doing so reveals the columns on both sides of the join, and the rows of any
+   * join table, so all of those must be visible.
+   */
   private mayCross(resource: Resource, { target: name, links, through }: Relation): boolean {
     const target = this.catalog.resources.get(name);
     if (!target || !this.shows(resource, links, 'from') || !this.shows(target, through?.links ?? links, 'to')) {

@@ -23,7 +23,7 @@ export interface AuditEvent {
   readonly resource?: string;
   /** Keys of records of `resource`, as the API gives them. */
   readonly keys?: readonly string[];
-  /** By field name, with values as they travel, unmasked. */
+  /** The record's values by field name, in the form that the API sends them, but unmasked. */
   readonly before?: object | null;
   readonly after?: object | null;
   readonly reason?: string | null;
@@ -64,7 +64,7 @@ export interface StoredEvent extends EventContent {
 
 export const ANY_SOURCE = '*';
 
-/** These hold nothing but one resource's keys and values. */
+/** Events with these actions hold only the keys and values of their own resource. */
 const SELF_CONTAINED = /^record\.(read|reveal|create|update|delete)$/;
 /** PostgreSQL stores neither NUL nor half of a surrogate pair. */
 const UNSTORABLE = /[\0\p{Surrogate}]/gu;

@@ -20,18 +20,24 @@ export class AuditLog {
     this.reads = new ReadBuffer(home, key, (message) => logger.error(message));
   }
 
-  /** For a change: the events commit with `transaction` or not at all. Any connection to the home will do. */
+  /** Logs a change: the events commit with `transaction` or not at all. Any connection to the home will do. */
   record(transaction: HomeQueryable, origin: AuditOrigin, events: AuditEvent | readonly AuditEvent[]): Promise<void> {
     const contents = [events].flat().map((event) => contentOf(origin, event));
     return appendEvents(transaction, this.key, contents);
   }
 
-  /** For what must be on record before data leaves. It takes a connection, so do not call it while holding one. */
+  /**
+   * Commits the events at once, for what must be on record before any data is sent. It takes a connection of its own,
+   * so do not call it while holding one.
+   */
   recordNow(origin: AuditOrigin, events: AuditEvent | readonly AuditEvent[]): Promise<void> {
     return this.home.transaction('READ WRITE', EXECUTION, (session) => this.record(session, origin, events));
   }
 
-  /** For a plain read: stored within a second. Call it before answering, since it throws when too many are waiting. */
+  /**
+   * Logs a plain read. The events are buffered, and stored within a second. Call it before answering, because it throws
+   * when the buffer is full.
+   */
   recordRead(origin: AuditOrigin, events: AuditEvent | readonly AuditEvent[]): void {
     for (const event of [events].flat()) this.reads.add(contentOf(origin, event));
   }

@@ -10,7 +10,7 @@ const DEFAULTS = {
 
 const TABLE = 'backroom.audit_events';
 
-/** The application's definitions and the log's, which gives way to whatever they say about it. */
+/** Adds a definition for the audit log to the application's. Options that the application sets for that table win. */
 export function withAuditResource(definitions: readonly ResourceDefinition[]): ResourceDefinition[] {
   const own = definitions.filter(({ table }) => table === TABLE);
   const unset = Object.entries(DEFAULTS).filter(([option]) => !own.some((definition) => option in definition));
@@ -21,5 +21,5 @@ export function isAuditLog({ table }: Resource): boolean {
   return table.schema === 'backroom' && table.name === 'audit_events';
 }
 
-/** A record's key is in few of the events. */
+/** Marks `keys` as a look-up array: any one record's key appears in only a few events. */
 export const AUDIT_LOOKUP_ARRAYS = new Map([[TABLE, ['keys']]]);

@@ -15,8 +15,8 @@ export interface Seal extends ChainLink {
 export const ORIGIN: ChainLink = { number: 0, hash: '' };
 
 /**
- * Signs for one chain. What is signed here is a stored format, and must never change. Each chain has a key of its own,
- * so nothing can be carried over from another database that shares the secret.
+ * Signs the events and seals of one audit chain. The signed input is a stored format, and must never change. Each chain
+ * has a key of its own, so a signature cannot be copied from another database that shares the secret.
  */
 export class ChainKey {
   private readonly key: KeyObject;
@@ -44,7 +44,7 @@ export class ChainKey {
     return this.sign(['seal', previous.hash, seal.number, seal.sealed_at, seal.event_ids, signatures]);
   }
 
-  /** Vouches that the chain was cut here on purpose. */
+  /** Signs the place where archiving cut the chain, to prove that the cut was deliberate. */
   cut(purpose: 'archived' | 'file', ...links: ChainLink[]): string {
     return this.sign([purpose, links.map(({ number, hash }) => [number, hash])]);
   }

@@ -9,7 +9,10 @@ const PLAIN = raw('action, actor, actor_id, actor_role, request_id, address, res
 export const EVENT_COLUMNS = sql`id::text, ${isoTime('occurred_at')} AS occurred_at, ${PLAIN}, to_json(keys) AS keys,
   before::text, after::text, details::text, to_json(sources) AS sources`;
 
-/** Takes the ids first, since a signature that left the id out would also fit a copy of its event. */
+/**
+ * Reserves the IDs before signing, because a signature that left out the ID would also be valid for a copy of the
+ * event.
+ */
 export async function signEvents(
   home: HomeQueryable,
   key: ChainKey,
@@ -23,7 +26,10 @@ export async function signEvents(
   });
 }
 
-/** Each event joins the queue for sealing as it commits. With `again`, those already stored are passed over. */
+/**
+ * Inserts the events and queues them for sealing, in one statement. `again` is for a retry: it skips those already
+ * stored.
+ */
 export async function insertEvents(home: HomeQueryable, events: readonly StoredEvent[], again = false): Promise<void> {
   await home.query(sql`
     WITH added AS (

@@ -14,8 +14,9 @@ function readsInFull(policy: Policy, resource: Resource): boolean {
 }
 
 /**
- * The events that a role may see: those that draw only on resources that it reads in full. Whole events go, rather than
- * parts of them, because even the keys of a list that was sorted by a hidden field give that field away.
+ * The filter for the events that a role may see: those that draw only on resources that it reads in full. Events are
+ * hidden whole rather than redacted, because even the keys of a list that was sorted by a hidden field reveal something
+ * about that field.
  */
 function scopeOfLog(policy: Policy, { resources }: Catalog, log: Resource): FilterGroup | undefined {
   const closed = [...resources.values()].filter((resource) => !readsInFull(policy, resource)).map(({ name }) => name);
@@ -24,7 +25,7 @@ function scopeOfLog(policy: Policy, { resources }: Catalog, log: Resource): Filt
   return {
     conditional: 'and',
     expressions: [
-      // Nobody can tell any more who could read a resource that has gone.
+      // Hide events about a resource that no longer exists, since there is no telling who was allowed to read it.
       { property: 'resource', operator: 'eq', values: [null, ...resources.keys()] },
       { property: 'sources', operator: 'not_includes', values: [ANY_SOURCE, ...closed] },
       { property: 'sources', operator: 'exist', values: [] },
@@ -33,7 +34,7 @@ function scopeOfLog(policy: Policy, { resources }: Catalog, log: Resource): Filt
   };
 }
 
-/** The same policy, in which the audit log is no way round the rest. */
+/** Wraps a policy so that the audit log cannot be used to see what the policy hides elsewhere. */
 export function guardingLog(policy: Policy, catalog: Catalog): Policy {
   const logs = [...catalog.resources.values()].filter(isAuditLog);
   const scopes = new Map(logs.map((log) => [log.name, scopeOfLog(policy, catalog, log)]));

@@ -35,7 +35,10 @@ export async function existingChain(home: HomeQueryable, source: SecretOptions):
   return identity && keyOf(identity, source);
 }
 
-/** The key of the database's chain, which is begun if there is none. Any other secret than the chain's is refused. */
+/**
+ * Returns the key of the database's chain, and starts a chain if there is none. Throws if the secret is not the
+ * chain's.
+ */
 export async function openChain(home: HomeQueryable, source: SecretOptions): Promise<ChainKey> {
   const existing = await existingChain(home, source);
   if (existing) return existing;

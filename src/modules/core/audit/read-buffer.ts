@@ -15,10 +15,13 @@ function sizeOf({ keys, details }: EventContent): number {
   return (keys ?? []).reduce((size, key) => size + key.length + 24, 500 + (details?.length ?? 0));
 }
 
-/** Holds the events of plain reads, and writes them in batches. Nothing leaves it until the database has it. */
+/** Buffers the events of plain reads, and writes them in batches. An event stays buffered until it is committed. */
 export class ReadBuffer {
   private readonly waiting: EventContent[] = [];
-  /** The head of `waiting`, once tried. It keeps its ids, since a commit whose answer was lost may have gone through. */
+  /**
+   * The first events of `waiting`, as signed for an attempt to write them. A retry reuses their IDs, because a commit
+   * that seemed to fail may have gone through.
+   */
   private tried: StoredEvent[] | undefined;
   private bytes = 0;
   private timer: NodeJS.Timeout | undefined;
@@ -48,7 +51,7 @@ export class ReadBuffer {
     return flushed;
   }
 
-  /** What the database will not take goes to the process's log, which is the only place left. */
+  /** Flushes for the last time. Events that cannot be stored go to the process's log, the only place left. */
   async close(): Promise<void> {
     this.closed = true;
     clearTimeout(this.timer);

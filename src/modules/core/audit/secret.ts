@@ -28,7 +28,10 @@ export class AuditSettings implements SecretOptions {
   }
 }
 
-/** Not in the working directory, where it would be committed, or missed by a command that is run from elsewhere. */
+/**
+ * The default is outside the working directory. There the file could end up in version control, and a command run from
+ * another directory would not find it.
+ */
 export function secretFileOf({ secretFile }: SecretOptions): string {
   return secretFile ?? join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'backroom', 'secret');
 }
@@ -51,7 +54,7 @@ export async function findSecret(source: SecretOptions): Promise<string | undefi
   return text?.trim();
 }
 
-/** The file appears whole or not at all, and of instances that start together the first one's stands. */
+/** Creates the secret file atomically. If several instances start together, they all use the first one's secret. */
 export async function makeSecret(source: SecretOptions): Promise<string> {
   const file = secretFileOf(source);
   const draft = `${file}.${randomUUID()}`;

@@ -16,7 +16,7 @@ export interface CatalogOptions {
   readonly resources?: readonly ResourceDefinition[];
 }
 
-/** Which tables become resources, and what the code says of them. */
+/** Which tables become resources, and the resource definitions from the application's code. */
 export class CatalogSettings {
   static readonly schema = {
     introspect: z.union([z.boolean(), z.strictObject({ schemas: z.array(z.string()) })], {

@@ -87,10 +87,11 @@ export class CatalogService {
     return () => void this.listeners.delete(listener);
   }
 
-  /** Reloads if the schema has changed, and says whether `current` is now another catalog than at the call. */
+  /** Reloads if the schema has changed. Returns whether `current` differs from what it was when this was called. */
   async refresh(): Promise<boolean> {
     const before = this.current;
-    // A check under way may have looked before the caller's change, so callers share the next one.
+    // A check that is already running may have read the schema before the caller's change, so callers share the next
+    // one.
     this.waiting ??= this.running.then(() => {
       this.waiting = undefined;
       return this.check();

@@ -26,13 +26,13 @@ export class IndexMappings {
 
   constructor(private readonly definitions: readonly ResourceDefinition[]) {}
 
-  /** It is another map once a mapping has changed. They are read again in the background, so no request waits. */
+  /** Returns a new map whenever a mapping has changed. Mappings are re-read in the background, so no request waits. */
   latest(): IndexShapes {
     if (performance.now() - this.readAt > REREAD_MS) void this.read();
     return this.shapes;
   }
 
-  /** Gives the faults. An index that cannot be read keeps the shape that it had. */
+  /** Reads every mapping, and returns the errors. An index that cannot be read keeps its previous shape. */
   async read(): Promise<string[]> {
     this.readAt = performance.now();
     const faults: string[] = [];

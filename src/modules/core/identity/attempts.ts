@@ -9,7 +9,10 @@ import { AuditLog } from '../audit/audit-log.js';
 import { canonicalEmail, emailSchema } from './credentials.js';
 import { IdentitySettings } from './identity-settings.js';
 
-/** One fewer than Node's threads for hashing, so that a flood leaves one for files and name lookups. */
+/**
+ * How many passwords are checked at once. It is one fewer than Node's thread pool, so that a flood of sign-ins leaves a
+ * thread for files and DNS.
+ */
 const LANES = 3;
 
 interface Tally {
@@ -17,11 +20,11 @@ interface Tally {
   readonly wait: number;
 }
 
-// Hashed, since people type their password into the wrong box.
+// The name is hashed, because people sometimes type their password into the email box.
 const subjectOf = (kind: string, name: string): string => `${kind}:${createHash('sha256').update(name).digest('hex')}`;
 const accountOf = (email: string): string => subjectOf('account', canonicalEmail(email));
 
-/** One IPv6 subscriber has a whole /64 to send from. */
+/** IPv6 addresses are counted by their /64, because one subscriber can send from all of it. */
 function networkOf(address = ''): string {
   if (!ipaddr.isValid(address)) return subjectOf('address', address);
   const parsed = ipaddr.process(address);
@@ -44,8 +47,9 @@ export class Attempts {
   ) {}
 
   /**
-   * Runs `check`, which gives nothing for a wrong password. An attempt is counted first and refunded if it was right,
-   * so guesses sent together cannot pass the limit. Few run at once, so right ones sent together do not reach it.
+   * Runs `check`, which returns undefined for a wrong password. Each attempt is counted beforehand and refunded if it
+   * was right, so simultaneous guesses cannot exceed the limit. Only a few checks run at once, so simultaneous correct
+   * sign-ins do not reach the limit before their refunds.
    */
   make<T>(origin: AuditOrigin, email: string, check: () => Promise<T | undefined>): Promise<T | undefined> {
     const result = Promise.resolve(this.lanes.shift()).then(() => this.run(origin, email, check));
@@ -53,7 +57,9 @@ export class Attempts {
     return result;
   }
 
-  /** For a failure that anyone can cause. It locks nothing, but one network can put only so many in the log. */
+  /**
+   * Logs a failed sign-in that anyone could cause. It locks nobody out, but each network can log only a limited number.
+   */
   async recordAnonymous(origin: AuditOrigin, details: object): Promise<void> {
     const row = await this.tally(`anonymous-${networkOf(origin.address)}`);
     if (row && row.attempts > this.settings.signIn.failuresPerAddress) return;
@@ -84,7 +90,7 @@ export class Attempts {
   private async count(subject: string, most: number, origin: AuditOrigin, email: string): Promise<void> {
     const row = await this.tally(subject);
     if (!row || row.attempts <= most) return;
-    // Once a window, or a flood would fill the log.
+    // Log only the first refusal in each window, or a flood would fill the audit log.
     if (row.attempts === most + 1) await this.recordFailure(origin, email, 'too_many_attempts');
     const detail = `Too many wrong passwords. Try again in ${Math.ceil(row.wait / 60)} min.`;
     throw new Problem(429, 'too_many_attempts', detail, { retry_after: row.wait });

@@ -27,11 +27,15 @@ export function setSessionCookie(response: Response, value: string, maxAge: numb
 function isOwnOrigin(request: Request): boolean {
   const { origin, 'sec-fetch-site': site } = request.headers;
   if (site !== undefined) return site === 'same-origin' || site === 'none';
-  // Over plain HTTP browsers send `Origin` alone, and always do when a request can change something.
+  // Over plain HTTP, browsers send no `Sec-Fetch-Site`. They do send `Origin` with any request that can change
+  // something.
   return origin === undefined || (URL.canParse(origin) && new URL(origin).host === request.host.toLowerCase());
 }
 
-/** A browser adds cookies whoever wrote the page. `SameSite` alone would trust sibling subdomains and other ports. */
+/**
+ * Guards against cross-site request forgery: a browser sends cookies whichever site's page makes the request.
+ * `SameSite` alone would trust sibling subdomains and other ports.
+ */
 export function refuseCrossSite(request: Request): void {
   if (isOwnOrigin(request)) return;
   throw new Problem(403, 'cross_site_request', "A browser's sign-in works only from Backroom's own pages.", {

@@ -44,7 +44,10 @@ export class EndpointGuard implements CanActivate {
     return true;
   }
 
-  /** Our own token, else the host's word, else our cookie. Any other bearer token may be the host's. */
+  /**
+   * Tries Backroom's own bearer token, then the host application's `identify`, then the session cookie. A bearer token
+   * without our prefix may be the host's, so the host is asked first.
+   */
   private async authenticate(request: Request): Promise<Credential> {
     const bearer = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
     if (bearer?.startsWith(TOKEN_PREFIX)) return this.tokens.authenticate(bearer);

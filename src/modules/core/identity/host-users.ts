@@ -33,7 +33,9 @@ export class HostUsers {
     return data ? { email: canonicalEmail(data.email), role: data.role, attributes: data.attributes ?? {} } : undefined;
   }
 
-  /** One query, unless the host says something new of the user. */
+  /**
+   * Finds or creates the user's account. It takes one query, unless the host's identity differs from the stored one.
+   */
   async admit(identity: Required<Identity>, request: Request): Promise<Caller> {
     let account = await findAccount(this.home, identity);
     const isKnown = account?.origin === 'host' && agreesWith(account, identity);
@@ -43,7 +45,7 @@ export class HostUsers {
       account = await findAccount(this.home, identity);
     }
     if (!account || account.disabled) throw userDisabled();
-    // A request that came at the same moment may have stored another identity since.
+    // Use this request's identity over the stored one, which a concurrent request may have overwritten.
     return this.callers.admit({ ...account, ...identity });
   }
 

@@ -17,7 +17,7 @@ export interface IdentityOptions {
   /** Users whose role and attributes only the code can change. */
   readonly users?: readonly DeclaredUser[];
   readonly signIn?: Partial<SignInSettings>;
-  /** With `false`, no password opens anything. Default `BACKROOM_PASSWORD_SIGN_IN`, else true. */
+  /** With `false`, nobody can sign in with a password. Default `BACKROOM_PASSWORD_SIGN_IN`, else true. */
   readonly passwordSignIn?: boolean;
   /** Says whom the host application has signed in, if anyone. */
   readonly identify?: Identify;

@@ -11,7 +11,7 @@ import { IdentitySettings } from './identity-settings.js';
 import { SessionsService } from './sessions.service.js';
 import { TokensService } from './tokens.service.js';
 
-/** Who is asking. Its guard stands before every route. */
+/** Authentication: works out who is calling. Its guard runs before every route. */
 @Module({
   imports: [PlatformModule, AccessModule, AuditLogModule],
   providers: [

@@ -23,7 +23,7 @@ export interface Client extends AuditOrigin {
 
 const wrongCredentials = (): Problem => new Problem(401, 'invalid_credentials', 'The email or the password is wrong.');
 
-/** Checking a password takes a while, in which it may be reset or its user disabled. */
+/** Locks the user's row, and fails if their password was reset or they were disabled during the slow password check. */
 async function holdUnchanged(transaction: HomeQueryable, { id, password_hash }: Account): Promise<void> {
   const rows = await transaction.query(sql`
     SELECT FROM backroom.users WHERE id = ${id} AND password_hash = ${password_hash} AND disabled_at IS NULL

@@ -59,8 +59,8 @@ export async function insertToken(transaction: HomeQueryable, fields: NewToken):
 }
 
 /**
- * Commits without waiting for the disk or a standby. If a crash loses the note, the session looks idle for longer
- * than it was, so it can end early but never late.
+ * Updates `last_used_at`, without waiting for the disk or a standby. If a crash loses the update, the session looks
+ * idle for longer than it was, so it can end early but never late.
  */
 export async function noteUse(home: Home, id: string): Promise<void> {
   await home.query(sql`

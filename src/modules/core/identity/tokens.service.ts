@@ -35,7 +35,7 @@ interface TokenRow extends CallerRow {
 
 type Owner = Pick<Caller, 'id' | 'email'>;
 
-/** Use is noted at most this often, so that reading does not write. */
+/** `last_used_at` is updated at most this often, so that most reads cause no write. */
 const NOTE_SECONDS = 60;
 const DAY_SECONDS = 86_400;
 
@@ -69,11 +69,15 @@ export class TokensService {
     return listTokens(this.home, owner.id, this.settings.signIn.idleSeconds);
   }
 
-  /** Only from a session: otherwise a stolen API token could renew itself, and a host's user outlast their removal. */
+  /**
+   * Requires a session. Otherwise a stolen API token could renew itself, and a user of the host application could keep
+   * access after the host removed them.
+   */
   issueApiToken(request: RequestContext, { tokenId }: Credential, name: string, days: number): Promise<IssuedToken> {
     const { caller, address } = request;
     return inTransaction(this.home, async (transaction) => {
-      // The user's lock orders this against a password reset, which must not miss the new token.
+      // Locking the user serialises this with a password reset, which must not miss the new token when it revokes them
+      // all.
       await transaction.query(sql`SELECT FROM backroom.users WHERE id = ${caller.id} FOR SHARE`);
       const sessions = await transaction.query(
         sql`SELECT FROM backroom.tokens WHERE id = ${tokenId} AND kind = 'session'`,

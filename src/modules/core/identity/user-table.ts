@@ -35,7 +35,10 @@ export async function userWithId(home: HomeQueryable, id: string): Promise<User>
   throw new Problem(404, 'unknown_user', `There is no user ${quote(id)}.`);
 }
 
-/** An administrator who has no way to sign in is of no help, nor is one whom the provider can take away. */
+/**
+ * Whether this user counts as a remaining administrator. One who has no way to sign in does not, nor does one whom the
+ * OpenID provider could remove.
+ */
 function canAdminister({ role, disabled, has_password, origin }: User): boolean {
   return role === ADMIN_ROLE && !disabled && (has_password || origin === 'host');
 }
@@ -44,7 +47,7 @@ function audited({ email, role, attributes, disabled, origin }: User): object {
   return { email, role, attributes, disabled, origin };
 }
 
-/** Every change to a user, with its audit event. The transaction must be one of `changeStaff`. */
+/** Makes every change to a user, and logs its audit event. The transaction must come from `changeStaff`. */
 export class UserTable {
   constructor(
     private readonly transaction: HomeQueryable,
@@ -95,7 +98,8 @@ export class UserTable {
     const fields = { email, role, attributes, origin: 'host' } as const;
     if (!before) return this.insert(fields);
     if (before.origin !== 'host') {
-      // What opened the account before must not get the role that is given now, nor outlast the host's word.
+      // The old password and tokens must not gain the role that the host gives now, nor keep working once the host
+      // stops vouching for the user.
       await this.transaction.query(sql`UPDATE backroom.users SET password_hash = NULL WHERE id = ${before.id}`);
       await deleteTokens(this.transaction, before.id);
     }
@@ -108,7 +112,10 @@ export class UserTable {
     await this.record('delete', user, { before: audited(user) });
   }
 
-  /** The options or the host have claimed the email, and the provider's user must not get the role that they give. */
+  /**
+   * Unlinks the account from the OpenID provider, once the options or the host have claimed its email. Whoever signs in
+   * through the provider must not get the role that those give.
+   */
   private async leaveProvider({ id }: User): Promise<void> {
     await this.transaction.query(
       sql`UPDATE backroom.users SET oidc_issuer = NULL, oidc_subject = NULL WHERE id = ${id}`,

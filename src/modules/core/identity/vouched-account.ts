@@ -10,7 +10,10 @@ import type { UserDescription } from './user-schemas.js';
 /** The account of someone whom the host application or Forest has signed in. */
 export type Account = CallerRow & Pick<UserDescription, 'disabled' | 'origin'>;
 
-/** The permissions are those of the role that is vouched for, which the account need not have. */
+/**
+ * Finds the account by email. Its `permissions` are those of the identity's role, which may differ from the stored
+ * role.
+ */
 export async function findAccount(home: Home, { email, role }: Identity): Promise<Account | undefined> {
   const [account] = await home.frequent<Account>(sql`
     SELECT id, email, role, attributes, origin, disabled_at IS NOT NULL AS disabled,

@@ -11,7 +11,10 @@ interface Collation {
   readonly deterministic: boolean | null;
 }
 
-/** The cluster compares bytes. This finds the texts that PostgreSQL sorts, or even tells apart, in some other way. */
+/**
+ * Finds the text slots whose PostgreSQL collation sorts differently from the cluster, or even disagrees on which texts
+ * are equal. The cluster always compares bytes.
+ */
 export async function shortcomingsOf(database: Queryable, { resource, slots }: Mirror): Promise<Shortcomings> {
   const texts = [...slots.values()].flatMap(({ name, operand }) => {
     const { type, element, source } = fieldOf(operand) ?? {};

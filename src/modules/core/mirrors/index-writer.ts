@@ -18,8 +18,9 @@ const BATCH = 2000;
 const BATCHES_A_TURN = 5;
 
 /**
- * One turn at writing to an index, inside the transaction that holds its lock. Rows are read after the changes that
- * name them, and progress is committed after the cluster has them, so a turn can fail anywhere and be repeated.
+ * One round of writes to a mirror's index, inside the transaction that holds the index's lock. Rows are read after the
+ * changes that name them, and progress is committed after the cluster has the documents, so a round can fail at any
+ * point and safely be repeated.
  */
 export class IndexWriter {
   constructor(
@@ -53,7 +54,9 @@ export class IndexWriter {
     await updateMirror(session, status, sql`snapshot = ${upto}::pg_snapshot, as_of = now(), error = NULL`);
   }
 
-  /** Copies the next rows in the order of their keys. After the last, the index takes over, and this says so. */
+  /**
+   * Copies the next batches of rows, in key order. After the last one, the index starts serving and this returns true.
+   */
   async load(): Promise<boolean> {
     const { session, mirror, status, index } = this;
     const version = await this.nextVersion();
@@ -78,7 +81,10 @@ export class IndexWriter {
     return true;
   }
 
-  /** After writes too, since a cluster makes a new index for a write to one that was deleted. */
+  /**
+   * Checks that the index is still the one that we created. It is called after writes too, because writing to a deleted
+   * index makes the cluster create a new one.
+   */
   private async checkIndex(): Promise<void> {
     if ((await this.index.uuid()) !== this.status.index_uuid)
       throw new IndexUnusable('its index was deleted or replaced');
@@ -103,7 +109,7 @@ export class IndexWriter {
     return Number((await this.session.text(sql`SELECT nextval('backroom.mirror_versions')`))[0]?.[0]);
   }
 
-  /** Queries on these slots go to PostgreSQL until the next load. */
+  /** Marks these slots unusable, so that queries on them go to PostgreSQL until the next load. */
   private async giveUp(slots: readonly string[]): Promise<void> {
     if (slots.length === 0) return;
     await updateMirror(

@@ -20,7 +20,7 @@ export interface MirrorRow extends Shortcomings {
   /** Null until the index and the triggers are in place. */
   readonly snapshot: string | null;
   readonly error: string | null;
-  /** Seconds since it last caught up, and since its load ended. */
+  /** `lag` is the seconds since the index last caught up, and `age` the seconds since its load ended. */
   readonly lag: number;
   readonly age: number | null;
 }
@@ -48,7 +48,7 @@ export async function updateMirror(
   return updated.length > 0;
 }
 
-/** From now on these are not read, and hold back neither triggers nor the change log. */
+/** Retired indices are no longer read, and no longer keep triggers in place or the change log from being pruned. */
 export async function retireMirrors(home: HomeQueryable, where = sql`TRUE`): Promise<void> {
   await home.query(sql`
     UPDATE backroom.mirrors SET state = 'retired', subscriptions = '{}', snapshot = NULL, as_of = now()

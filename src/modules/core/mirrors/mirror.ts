@@ -16,7 +16,7 @@ export interface Mirrors {
 
 const known = new WeakMap<Catalog, Mirrors>();
 
-/** Change capture words its refusals for segments. */
+/** Rewords an error from change capture, whose messages are written for segments, so that it fits a mirror. */
 export function inMirrorWords({ code, message, details: { hint } }: Problem): string {
   const words = message.replace('The segment cannot be live: ', '').replace('A live segment needs', 'It needs');
   return hint === undefined || (code !== 'unknown_property' && hint.includes('segment')) ? words : `${words} ${hint}`;

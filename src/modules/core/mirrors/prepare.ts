@@ -8,7 +8,10 @@ import { shortcomingsOf } from './collations.js';
 import type { Mirror } from './mirror.js';
 import { type MirrorRow, updateMirror } from './mirror-row.js';
 
-/** Makes the index and starts the capture. Each step commits by itself, and changes are kept from the last one on. */
+/**
+ * Creates the index and starts capturing changes. Each step commits by itself. The last one stores the feed's position,
+ * and changes are kept from then on.
+ */
 export async function prepareLoad(
   database: Colocated,
   feed: ChangeFeed,

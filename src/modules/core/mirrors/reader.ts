@@ -56,7 +56,7 @@ export class MirrorReader implements MirrorReads {
     if (isTrivial(plan)) return 'not_needed';
     const picked = await this.ask(plan, execution, async ({ search, compiler, query, pending }) => {
       const slots = plan.order.map((term) => compiler.sortSlot(term));
-      // Each pending row may sort before the page, so the window opens that much earlier.
+      // Any pending row may sort before the page, so start that many hits earlier.
       const skip = Math.min(plan.offset, pending.length);
       const hits = await search.walk({
         query,
@@ -73,7 +73,8 @@ export class MirrorReader implements MirrorReads {
     if (keys.length === 0) return [];
     const limit = skip + plan.limit;
     const rows = await this.postgres.list({ ...plan, where: among(plan.where, keys), offset: 0, limit }, execution);
-    // If a row has changed even since then, the page might have a gap, or a cursor that jumps over rows.
+    // Check that PostgreSQL's rows match the hits. If a row changed after the pending keys were read, the page might
+    // have a gap, or a cursor that skips rows.
     const changed = new Set(pending.map(encodeKey));
     const settled = rows.filter(({ key }) => !changed.has(encodeKey(key)));
     const agree = settled.every(({ position }, index) => {
@@ -119,14 +120,15 @@ export class MirrorReader implements MirrorReads {
         matching,
         ...(pending.length > 0 ? [except({ ids: { values: pending.map(encodeKey) } })] : []),
       ]);
-      // Most of the time is kept for PostgreSQL, in case the cluster hangs.
+      // The cluster gets a third of the time, so that PostgreSQL can still answer if the cluster hangs.
       const limits = { ...execution, timeoutMs: Math.ceil(execution.timeoutMs / 3) };
       const search = new Search(clusters.at(mirror.options), status.index_name, limits);
       return await work({ search, compiler, query, pending });
     } catch (error) {
       if (!(error instanceof Problem) || execution.signal?.aborted) throw error;
       if (error.status === 400) return 'unsupported';
-      // A caller with little time to give, such as the search of all resources, says nothing of the cluster's health.
+      // A timeout does not count against the cluster if the caller allowed very little time, as the search of all
+      // resources does.
       if (error.code === 'statement_timeout' && execution.timeoutMs < REST_MS) return 'unavailable';
       this.restingUntil.set(resource.name, performance.now() + REST_MS);
       const cause = error instanceof StoreFailure ? error.forLog : error.message;
@@ -135,7 +137,9 @@ export class MirrorReader implements MirrorReads {
     }
   }
 
-  /** Nothing if they are too many, or cannot be told. */
+  /**
+   * The keys of the rows that changed since the index caught up. Undefined if they are too many, or cannot be found.
+   */
   private async pendingKeys(
     mirror: Mirror,
     status: IndexStatus,

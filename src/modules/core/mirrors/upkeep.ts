@@ -17,7 +17,10 @@ import { type MirrorRow, readMirrorRows, retireMirrors, updateMirror } from './m
 import { prepareLoad } from './prepare.js';
 
 export interface MirrorParts {
-  /** A turn reads the source's rows and saves its progress at home, in one transaction. */
+  /**
+   * Both databases in one, because `turn` reads the source's rows and saves its progress in the home in one
+   * transaction.
+   */
   readonly database: Colocated;
   readonly feed: ChangeFeed;
   readonly catalog: CatalogHolder;
@@ -39,7 +42,10 @@ function inWords(error: unknown): string {
   return error instanceof Problem ? inMirrorWords(error) : describeError(error);
 }
 
-/** The jobs that load mirrors and keep them current. Each works from what the table says, so any can be lost or repeated. */
+/**
+ * The jobs that load mirrors and keep them current. Each finds what to do in `backroom.mirrors`, so a job that is lost
+ * or runs twice does no harm.
+ */
 export class MirrorUpkeep {
   constructor(private readonly parts: MirrorParts) {}
 
@@ -80,7 +86,7 @@ export class MirrorUpkeep {
     }
   }
 
-  /** Takes the next step for an index, unless another worker is at it. It says whether that went well. */
+  /** Takes the next step for an index. Returns false if the step failed, or another worker holds the index's lock. */
   private async turn(mirror: Mirror, row: MirrorRow, signal: AbortSignal): Promise<boolean> {
     const { database, feed, limits } = this.parts;
     const index = this.indexOf(mirror, row, signal);
@@ -120,7 +126,7 @@ export class MirrorUpkeep {
     if (!(error instanceof StoreFailure)) await catalog.refresh();
   }
 
-  /** While the cluster is down the row stays, to be tried again. */
+  /** Deletes a retired index, and then its row. If the cluster is down the row stays, so that this is tried again. */
   private async remove(mirror: Mirror, row: MirrorRow, signal: AbortSignal): Promise<void> {
     try {
       await this.indexOf(mirror, row, signal).drop();
@@ -130,7 +136,10 @@ export class MirrorUpkeep {
     }
   }
 
-  /** Lets go of mirrors that are no longer defined. With no address for their cluster, their indices have to stay. */
+  /**
+   * Cleans up mirrors that are no longer defined. Their cluster's address went with the definition, so their indices
+   * cannot be deleted from here.
+   */
   private async sweep(): Promise<void> {
     const { database, catalog, warn } = this.parts;
     const { sound, faults } = mirrorsOf(catalog.current);

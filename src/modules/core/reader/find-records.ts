@@ -23,11 +23,13 @@ export interface ValueSearch extends Omit<Lookup, 'tuples'> {
   readonly by: readonly Field[];
   /** More matches than this are refused, so that a field which is far from unique does not fetch its table. */
   readonly limit: number;
-  /** Whether an email address that matches nothing is tried again in any case. */
+  /** Whether an email address that matches nothing is looked up again, ignoring case. */
   readonly anyCase: boolean;
 }
 
-/** A field that records can be looked up by. It takes just what a filter's `eq` would. */
+/**
+ * Finds a field that records can be looked up by: one of the resource's own columns, on which a filter may use `eq`.
+ */
 export function matchableField(resource: Resource, name: string, context: ResolveContext, pointer: string): Field {
   const found = findProperty(resource, name, context, pointer);
   const isOwn = found.kind === 'subject' && found.hops.length === 0 && !found.subject.path;
@@ -42,7 +44,10 @@ function comparedAs(field: Field, wrap: (column: string) => string): Field {
   return { ...field, source: { kind: 'computed', sqlType: 'text', sql: (alias) => wrap(`${alias}.${column}`) } };
 }
 
-/** Casting one bad cell to a type that we cannot check would fail the statement, so those are compared as text. */
+/**
+ * A column whose type we cannot validate is compared as text, because casting one bad cell would fail the whole
+ * statement.
+ */
 function comparable(field: Field): Field {
   const { source } = field;
   const isUnknown = source.kind === 'column' && source.cast === 'text' && !source.sqlType.endsWith('citext');

@@ -30,7 +30,10 @@ interface VisibleProperties {
 }
 
 interface HistoryRow {
-  /** Counts only the entries that this caller sees, from the oldest, so that it says nothing of the others. */
+  /**
+   * The entry's number, from the oldest. It counts only the entries that this caller sees, so no gap reveals a hidden
+   * one.
+   */
   readonly place: string;
   readonly occurred_at: string;
   readonly action: string;
@@ -50,8 +53,9 @@ function visibleProperties(resource: Resource, context: ResolveContext): Visible
 }
 
 /**
- * The entries of one record, newest first. They are chosen here, not after paging, or a short page would tell of a
- * hidden change. They start at the record's creation, since an earlier holder of its key was another record.
+ * Selects the entries of one record, newest first. They are filtered here and not after paging, because a short page
+ * would reveal that a change was hidden. They start at the record's creation, because earlier events with the same key
+ * belong to another record.
  */
 function selectHistory(
   resource: Resource,
@@ -60,7 +64,7 @@ function selectHistory(
   page: { readonly before: string | undefined; readonly limit: number },
 ): Sql {
   const fields = sql`unnest(${visible.fields.map(({ field }) => field.name)}::text[]) f`;
-  // The list of actions is that of the index audit_events_history_idx, which serves this.
+  // The NOT IN list must match that of the partial index audit_events_history_idx, which serves this query.
   return sql`
     WITH keyed AS MATERIALIZED (
       SELECT id, occurred_at, action, actor, resource, reason, before, after, details FROM backroom.audit_events
@@ -96,7 +100,7 @@ function presentEntry(row: HistoryRow, visible: VisibleProperties): HistoryEntry
   return { occurred_at, action, actor, reason, name, changes };
 }
 
-/** A record's past values are business data too, so they are hidden and masked as its present ones are. */
+/** Reads a record's history from the audit log. Past values are hidden and masked just as present ones are. */
 @Injectable()
 export class HistoryReader {
   constructor(
@@ -110,7 +114,8 @@ export class HistoryReader {
     key: string,
     asked: { readonly per_page?: number; readonly cursor?: string },
   ): Promise<HistoryPage> {
-    // This refuses whoever may not read the record now, logs the look, and gives the key as events spell it.
+    // The look-up refuses a caller who may not read the record now, logs the read, and returns the key in the canonical
+    // form that events use.
     const record = await this.reader.lookup(visit, resource, key, []);
     const most = visit.context.limits.perPage;
     const perPage = asked.per_page ?? Math.min(PER_PAGE, most);

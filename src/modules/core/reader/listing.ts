@@ -17,14 +17,14 @@ import { type PresentedRecord, presentRecord } from './presenting/present.js';
 import { auditedList } from './read-events.js';
 import type { StoreRouter } from './store-router.js';
 
-/** What it takes to run a read. Features never hold these. */
+/** The services that a read needs. They stay inside the reader, and are never handed to a feature. */
 export interface ReadParts {
   readonly stores: StoreRouter;
   readonly sources: Sources;
   readonly audit: AuditLog;
 }
 
-/** A row that was fetched but not yet shown. Its key and its values come from `Listing.show` alone. */
+/** A row that was fetched but not yet shown. The only way to get its key and its values is `Listing.show`. */
 export interface FetchedRow {
   /** Its place in the listing's order. */
   readonly position: Position;
@@ -44,8 +44,8 @@ export interface FetchOptions {
 }
 
 /**
- * The rows that one query means for one caller, for work that is not a plain page: it fetches rows in several steps,
- * and then picks some to show. A listing can be narrowed, but never widened past the caller's scope.
+ * The rows that one query selects for one caller. It is for work that is not a plain page: fetching rows in several
+ * steps, and then picking some to show. A listing can be narrowed, but never widened past the caller's scope.
  */
 export class Listing {
   constructor(
@@ -95,7 +95,7 @@ export class Listing {
     });
   }
 
-  /** Masks these rows, and logs them as one list, the answer to `asked`. */
+  /** Masks these rows, and logs them in the audit log as one list whose query was `asked`. */
   show(rows: readonly FetchedRow[], asked: Query): PresentedRecord[] {
     const { plan } = this.prepared;
     const stored = rows.map((row) => {

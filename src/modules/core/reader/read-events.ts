@@ -31,7 +31,7 @@ function hopsOf(column: Column): readonly Hop[] {
   return (column.kind === 'value' ? column.operand : column.key[0])?.hops ?? [];
 }
 
-/** The resources that decide which rows a plan gives, and in what order. */
+/** The resources that decide which rows a plan returns, and in what order. They become the audit event's `sources`. */
 function sourcesOf({ selection, segment, order, columns }: QueryPlan): string[] {
   if (segment || isAuditLog(selection.resource)) return [ANY_SOURCE];
   const hops = [...order.flatMap(({ operand }) => operand.hops), ...columns.flatMap(hopsOf)];
@@ -108,7 +108,8 @@ export function aggregateEvents(
   query: AggregateQuery,
   groups: readonly PresentedGroup[],
 ): AuditEvent[] {
-  // What is grouped or measured decides the answer, as a sort decides a list's.
+  // Groups and measures affect the answer as a sort affects a list, so they are passed as the order to count as
+  // sources.
   const order = [...plan.groups, ...plan.measures].flatMap(({ operand }) =>
     operand ? { operand, direction: 'asc' as const } : [],
   );

@@ -10,7 +10,10 @@ export type ReadKind = (typeof READ_KINDS)[number];
 /** Ends a measurement when `work` ends, and passes its outcome on. The execution's tags say what was read. */
 export type StopTimer = <T>(execution: Execution, work: T | Promise<T>) => Promise<T>;
 
-/** What features lend to the reader, which knows none of them. A feature sets its hook as its module is made. */
+/**
+ * Hooks through which features extend the reader, so that it imports none of them. A feature sets its hook when its
+ * module is created.
+ */
 @Injectable()
 export class ReaderHooks {
   /** Finds the view that a query names, among those offered to the caller. */

@@ -24,7 +24,7 @@ function openStores(sources: Sources, clusters: Clusters, mirrors: MirrorService
   });
 }
 
-/** It does not export the stores, so no other module can be given one. */
+/** This module does not export the stores, so no other module can inject one and bypass the reader. */
 @Module({
   imports: [PlatformModule, CatalogModule, MirrorsModule, AccessModule, AuditLogModule],
   providers: [

@@ -92,7 +92,10 @@ export class Reader {
     return { data: rows.map((row) => presentRecord(row, plan.columns)), meta: { ...cursors, segment, ...fetched.by } };
   }
 
-  /** `unless_stored` counts every row too, but takes a whole segment's stored size as it is. */
+  /**
+   * Counts a query's rows. `exact: 'unless_stored'` is like `true`, except that a query for a whole segment returns the
+   * segment's stored size.
+   */
   async count(
     visit: Visit,
     resource: Resource,
@@ -103,7 +106,8 @@ export class Reader {
     const { plan, execution, segment, size } = await this.prepare(visit, resource, query);
     this.parts.audit.recordRead(visit.request, countEvent(plan, query));
     const live = plan.segment?.members !== undefined && plan.segment.row.freshness === 'live';
-    // A segment is behind when the database is busy, which is the worst time to join all its members to their rows.
+    // A live segment falls behind when the database is busy, which is the worst time to join all its members to their
+    // rows. So count from the member table as it is, and call that an estimate.
     const rough = live && !exact && segment?.fresh === false;
     const { selection } = rough ? withCurrentMembers(plan, visit) : plan;
     const exactUpTo = exact ? undefined : visit.context.limits.exactCount;
@@ -119,7 +123,8 @@ export class Reader {
   /** Groups and measures the rows that a list with the same query would show. */
   async aggregate(visit: Visit, resource: Resource, query: AggregateQuery): Promise<Groups> {
     const timed = this.hooks.startTimer('aggregate', query, false);
-    // A virtual property may read a segment, which must be opened before `prepare` brings the open ones up to date.
+    // This first plan is made only to open any segment that a virtual property reads, so that `prepare` brings it up to
+    // date.
     planAggregate(query, { resource, where: ALWAYS }, visit.context);
     const { plan: rows, execution, segment, timeZone } = await this.prepare(visit, resource, query);
     const planned = planAggregate(query, rows.selection, { ...visit.context, timeZone });
@@ -129,7 +134,10 @@ export class Reader {
     return { data, meta: { has_more: stored.length > planned.limit, time_zone: timeZone, segment } };
   }
 
-  /** One record, under the one spelling of its key. With no fields, it only makes sure that the caller may see it. */
+  /**
+   * Reads one record, and returns it with its key in canonical form. With `fields` empty, it only checks that the
+   * caller may see the record.
+   */
   async lookup(
     visit: Visit,
     resource: Resource,
@@ -167,9 +175,9 @@ export class Reader {
   }
 
   /**
-   * Looks up records by the values of some fields, and gives the keys that each entry finds. It reads the primary, since
-   * such a list often names records that were made a moment ago. Even that tells which entries exist, so it is logged
-   * as a count, with the details that `describe` gives.
+   * Looks up records by the values of some fields, and returns the keys that each entry matches. It reads the primary,
+   * since such a list often names records that were created a moment ago. Even bare keys reveal which entries exist, so
+   * it is logged as a count, with the details that `describe` returns.
    */
   async lookupKeys(
     visit: Visit,
@@ -198,7 +206,7 @@ export class Reader {
     return keys;
   }
 
-  /** The whole value of one field of one record, masked or not. It leaves only once its event has committed. */
+  /** Returns the unmasked value of one field of one record, and only after its audit event has committed. */
   async reveal(visit: Visit, resource: Resource, key: string, field: string, reason: string): Promise<Value> {
     requireRight(visit, resource, 'reveal');
     const found = findProperty(resource, [field], visit.context, '/field');
@@ -220,7 +228,10 @@ export class Reader {
     return presentColumn({ name: field, kind: 'value', operand, masked: false }, row.values);
   }
 
-  /** Every row of a query, as fast as `consumer` takes them. It enters the gate by itself, and only for the first batch. */
+  /**
+   * Streams every row of a query, as fast as `consumer` takes them. Unlike the other methods it takes no `Visit`: it
+   * enters the gate itself, and leaves it after the first batch.
+   */
   stream<Batch extends Sized>(
     request: RequestContext,
     name: string,
@@ -239,7 +250,9 @@ export class Reader {
     await this.planStream(visit, resource, query);
   }
 
-  /** For an export that someone else drives, page by page through `list`: puts it on record, and gives what logs its end. */
+  /**
+   * For an export that the caller pages through with `list`. Logs its start, and returns a function that logs its end.
+   */
   async beginExport(visit: Visit, resource: Resource, query: Query, details: object): Promise<LogExportEnd> {
     requireRight(visit, resource, 'export');
     const { plan } = await this.prepare(visit, resource, query);
@@ -251,7 +264,10 @@ export class Reader {
     return new Listing(this.parts, visit, await this.prepare(visit, resource, query, root));
   }
 
-  /** The same for many queries, whose segments are brought up to date together. One that is refused gives nothing. */
+  /**
+   * Like `listing`, for many queries, whose segments are brought up to date together. An invalid query yields
+   * undefined.
+   */
   async listings(
     visit: Visit,
     queries: readonly { readonly resource: Resource; readonly query: Query }[],

@@ -68,7 +68,10 @@ function named(resource: Resource, keys: readonly string[], pointer: string, mos
   return amongKeys(resource, keys, pointer);
 }
 
-/** What a stream's consumer may know of it, and the two ways to take its rows. Either reads no faster than it is taken. */
+/**
+ * What a stream's consumer may know about the stream, and two ways to take its rows. Both read only as fast as the rows
+ * are consumed.
+ */
 export interface StreamRows {
   readonly resource: Resource;
   readonly columns: readonly Column[];
@@ -133,7 +136,7 @@ export class RowStream implements StreamRows {
     return this.fromSnapshot(true, (rows) => ({ length: rows.length, bytes: write(rows) }));
   }
 
-  /** Holds a connection from the first batch until it ends or is returned. */
+  /** Holds a connection from the first batch until the generator finishes or its `return` is called. */
   private async *fromSnapshot<Batch>(
     asRecords: boolean,
     present: (rows: TextRow[]) => Batch,

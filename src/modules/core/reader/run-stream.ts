@@ -12,19 +12,19 @@ export interface Sized {
 }
 
 export interface StreamConsumer<Batch extends Sized> {
-  /** For both of the export's events. */
+  /** Added to the audit events for both the start and the end of the export. */
   readonly details: object;
   /** Chooses how to take the rows. It is called again if the schema changes before the first batch. */
   open(rows: StreamRows): AsyncGenerator<Batch>;
   /** Called once the first batch has been read. */
   consume(batches: AsyncIterable<Batch>, rows: StreamRows): Promise<void>;
-  /** What has left so far, for the event that ends the export. */
+  /** What has been sent so far, for the audit event that ends the export. */
   written(): object;
 }
 
 export interface ExportOutcome {
   readonly outcome: 'completed' | 'cancelled' | 'failed';
-  /** The code of the problem. Its words may quote a value. */
+  /** Only the problem's code, because its message may quote a value. */
   readonly error?: string;
 }
 
@@ -73,7 +73,8 @@ export async function runStream<Batch extends Sized>(
   const held: { logEnd?: LogExportEnd; batches?: AsyncGenerator<Batch> } = {};
   const finish = async (outcome: ExportOutcome): Promise<void> => held.logEnd?.({ ...outcome, ...consumer.written() });
   try {
-    // Only the first batch is read inside the gate: that can still start again, and the rest keeps no list waiting.
+    // Only the first batch is read inside the gate. Up to there the gate can still retry, and the rest of the export
+    // does not hold a slot that the user's lists wait for.
     const opened = await enter({ ...request, signal: AbortSignal.any([request.signal, stop.signal]) }, async (rows) => {
       held.logEnd ??= await logExport(audit, request, rows.plan, query, consumer.details);
       const batches = (held.batches = consumer.open(rows));

@@ -22,7 +22,7 @@ interface RouterParts {
   readonly warn: (message: string) => void;
 }
 
-/** Sends each read to the store that holds its resource. It knows no caller, so only the reader is given one. */
+/** Sends each read to the store that holds its resource. It checks no permissions, so only the reader may have one. */
 export class StoreRouter implements QueryEngine {
   constructor(private readonly parts: RouterParts) {}
 

@@ -19,7 +19,7 @@ export async function readRoles(home: HomeQueryable, declared: readonly Role[]):
   ];
 }
 
-/** With a pointer, the name came in the body. */
+/** Finds a role by name. Pass `pointer` if the name came in the body: the status is then 400 instead of 404. */
 export function roleNamed(name: string, roles: readonly KnownRole[], pointer?: string): KnownRole {
   const role = roles.find((other) => other.name === name);
   if (role) return role;

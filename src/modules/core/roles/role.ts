@@ -14,7 +14,7 @@ export interface Permission {
   readonly actions?: readonly string[];
   /** The actions whose requests it may approve. */
   readonly approve?: readonly string[];
-  /** The only rows that exist for it. */
+  /** The role sees only the rows that match this filter. */
   readonly scope?: FilterGroup;
   readonly hidden?: readonly string[];
   readonly masked?: readonly string[];
@@ -26,7 +26,10 @@ export interface Role {
   readonly permissions: Readonly<Record<string, Permission>>;
 }
 
-/** A resource's own entry replaces `*` whole. Backroom's own tables, such as the audit log, have to be named. */
+/**
+ * Which key of `permissions` applies to a resource. Its own entry replaces `*` entirely. `*` does not cover Backroom's
+ * own tables, such as the audit log, which have to be named.
+ */
 export function entryFor({ permissions }: Role, resource: string): string | undefined {
   if (Object.hasOwn(permissions, resource)) return resource;
   return Object.hasOwn(permissions, ANY) && !resource.startsWith('backroom.') ? ANY : undefined;

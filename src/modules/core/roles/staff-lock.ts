@@ -8,7 +8,10 @@ export function inTransaction<T>(home: Home, work: (transaction: HomeSession) =>
   return home.transaction('READ WRITE', EXECUTION, work);
 }
 
-/** Changes to users and roles take turns across instances, so that a rule about them all holds even in a race. */
+/**
+ * Runs a change to users or roles under a lock that all instances share, so that a rule such as "one administrator
+ * remains" holds even in a race.
+ */
 export function changeStaff<T>(home: Home, work: (transaction: HomeSession) => Promise<T>): Promise<T> {
   return inTransaction(home, async (transaction) => {
     await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.staff', 0))`);

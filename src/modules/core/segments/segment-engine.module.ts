@@ -44,7 +44,7 @@ function openSegments(
   });
 }
 
-/** Runs the engine in `src/segments`: gives it its databases, and its upkeep a place among the jobs. */
+/** Wires the segment engine of `src/segments` into Nest: gives it its databases, and registers its background jobs. */
 @Module({
   imports: [PlatformModule, CatalogModule],
   providers: [

@@ -25,7 +25,7 @@ function targetRows(run: Sql, selection: Selection, among = EMPTY): { rows: Sql;
   const { from, where } = select(selection);
   const { alias } = from.root;
   const on = matchesGiven(selection.resource.key, alias, (index) => raw(`(target.key[${index + 1}])`));
-  // OFFSET keeps the keys of other runs, which may be of other types, away from the cast.
+  // OFFSET 0 makes PostgreSQL filter by run before it casts the keys. Other runs' keys may be of other types.
   from.add(sql`JOIN (SELECT * FROM backroom.action_targets WHERE run_id = ${run} ${among} OFFSET 0) target ON ${on}`);
   return { rows: sql`FROM ${from.toSql()} WHERE ${where}`, alias };
 }

@@ -35,7 +35,7 @@ export interface Explainable {
   readonly view?: SavedView;
   /** Whether a stored segment could take the place of its filter or its sort. */
   readonly precomputable: boolean;
-  /** Whether a request is answered without running it. */
+  /** Whether requests are answered without running this statement, from a stored size or from statistics. */
   readonly spared: boolean;
   readonly notes: readonly string[];
 }
@@ -95,7 +95,7 @@ export async function readStatement(visit: Visit, read: Read): Promise<Explainab
   return { ...common, sql, order: [], columns: [], offset: 0, spared, notes };
 }
 
-/** The statement that fills a segment's member table. Nothing for a segment that has none. */
+/** The statement that fills a segment's member table. Undefined for a segment that has no such statement. */
 export async function buildStatement(visit: Visit, row: SegmentRow): Promise<Explainable | undefined> {
   const { context } = visit;
   const { directory } = visit.segments;

@@ -16,7 +16,10 @@ interface Creation {
   draft?: RowDraft;
 }
 
-/** A trigger or a listener may fill a field in, so its absence is a fault only in a row that is refused anyway. */
+/**
+ * Adds a fault for each required field that was not given. Call it only for a row that is refused anyway, because
+ * otherwise a trigger or a listener may still fill the field in.
+ */
 function withMissing(
   { context }: WriteContext,
   resource: Resource,

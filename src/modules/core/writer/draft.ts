@@ -17,7 +17,7 @@ function isObject(value: unknown): boolean {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
 }
 
-/** Not `z.record`, which would drop a name such as `__proto__` without a word. */
+/** Not `z.record`, which would silently drop a name such as `__proto__`. */
 export const valuesSchema = z
   .unknown()
   .refine(isObject, 'Expected an object of values by name.')
@@ -25,14 +25,14 @@ export const valuesSchema = z
 
 export const reasonSchema = z.string().trim().max(1000, 'A reason has 1,000 characters at most.').optional();
 
-/** By field or to-one relation, as values travel. */
+/** Values by the name of a field or a to-one relation, in the form that the API uses. */
 export type Values = Readonly<Record<string, Value>>;
 
 /** One row's values on their way to the database. */
 export interface RowDraft {
   /** Absent for a new record. */
   readonly before?: RowImage;
-  /** Only the fields that get another value than they hold. */
+  /** Only the fields whose value changes. */
   readonly cells: Map<Field, Cell>;
   /** Relations set by the related record's key, which `resolveReferences` turns into cells. */
   readonly related: Map<Reference, string | null>;
@@ -67,14 +67,15 @@ function setField({ context }: WriteContext, resource: Resource, draft: RowDraft
   const { before } = draft;
   const held = before?.values.has(field) ? shownValue(field, before.values.get(field)) : undefined;
   if (isStub(value)) {
-    // What a form or a file brings back untouched.
+    // A form or an imported file may send back the masked value that it was shown. That means "no change".
     if (held !== undefined && maskField(field, held) === value) return;
     throw new Problem(400, 'masked_value', `${quote(field.name)} was given a masked value.`, {
       hint: 'Give the whole value, or leave the field out.',
     });
   }
   const why = whyFixed(resource, field, before ? 'update' : 'create');
-  // A field that cannot be written must not become a way to try guesses at a masked value.
+  // Sending a read-only field's current value is accepted only if the field is visible. Otherwise a caller could test
+  // guesses at a masked value.
   const isOpen = context.policy.visibility(resource, field.name) === 'visible';
   if (why && isOpen && held !== undefined && isSame(field, held, value)) return;
   if (why) throw fixed(field.name, why);

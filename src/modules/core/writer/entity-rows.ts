@@ -32,7 +32,7 @@ export interface EntityContext {
   readonly entity: EntityMetadata;
 }
 
-/** Values as an entity holds them. */
+/** Values in the form that an entity's properties hold them. */
 export type Held = Map<Field, unknown>;
 
 export function dataSourceOf(manager: EntityManager): DataSource {
@@ -47,7 +47,10 @@ export function columnFor({ resource }: EntityContext, field: Field): EntityColu
 /** The values to give an instance, and a copy of them, since a listener may change an object in place. */
 type Hydrated = Readonly<Record<'held' | 'pristine', Held>>;
 
-/** Sends cells through the database and the driver, so that listeners see just what TypeORM would have loaded. */
+/**
+ * Converts cells by passing them through the database and the driver, so that listeners see exactly what TypeORM would
+ * have loaded.
+ */
 export async function hydrate<Row extends NewRow>(
   mapped: EntityContext,
   rows: readonly Row[],
@@ -71,7 +74,7 @@ export async function hydrate<Row extends NewRow>(
   return hydrated;
 }
 
-/** A join column that the entity does not declare is set through its relation. */
+/** Sets values on an entity instance. A join column that the entity does not declare is set through its relation. */
 export function assign(mapped: EntityContext, instance: ObjectLiteral, held: Held): void {
   const references = new Map<NonNullable<EntityColumn['relationMetadata']>, ObjectLiteral | null>();
   for (const [field, value] of held) {
@@ -86,7 +89,7 @@ export function assign(mapped: EntityContext, instance: ObjectLiteral, held: Hel
     references.set(relation, related);
   }
   for (const [relation, related] of references) {
-    // TypeORM merges into a related object that is already there, and would take null for no change.
+    // Remove the old related object first. TypeORM would merge into it, and would treat null as no change.
     const path = relation.embeddedMetadata?.parentPropertyNames ?? [];
     const holder = path.reduce<ObjectLiteral | undefined>(
       (part, name) => part?.[name] as ObjectLiteral | undefined,
@@ -129,7 +132,7 @@ export async function loadInstance(mapped: EntityContext, key: readonly string[]
     });
   }
   const instance = await builder.getOneOrFail();
-  // TypeORM finds the row again by the key that the instance holds, and a rounded key would name a neighbour.
+  // TypeORM finds the row again by the key that the instance holds, so a rounded key would point at a different row.
   const held = keyOfInstance(mapped, instance);
   if (resource.key.every((field, index) => isSame(field, held[index] ?? null, key[index] ?? null))) return instance;
   throw new Problem(409, 'inexact_key', `The entity ${quote(entity.name)} cannot hold this record's key exactly.`, {
@@ -137,7 +140,7 @@ export async function loadInstance(mapped: EntityContext, key: readonly string[]
   });
 }
 
-/** Whether the way through a `Date`, a `number` or a transformer can change a value. */
+/** Whether passing through a `Date`, a `number` or a transformer can change a value. */
 function mayLose(field: Field, held: unknown): boolean {
   const isNarrowed = typeof held === 'number' && (field.type === 'bigint' || field.type === 'decimal');
   return (
@@ -145,7 +148,7 @@ function mayLose(field: Field, held: unknown): boolean {
   );
 }
 
-/** The cells that TypeORM may have rounded, less those to which a listener gave a value of its own. */
+/** The cells that TypeORM may have rounded, except those that a listener changed. */
 export function atRisk(mapped: EntityContext, instance: ObjectLiteral, cells: Cells, pristine: Held): Cells {
   return new Map(
     [...cells].filter(([field]) => {
@@ -155,7 +158,7 @@ export function atRisk(mapped: EntityContext, instance: ObjectLiteral, cells: Ce
   );
 }
 
-/** Writes again, exactly, what came out with fewer digits than it was given. */
+/** Finds the values that TypeORM stored with fewer digits than were given, and writes them again exactly. */
 export async function restoreDigits({ session, resource }: EntityContext, rows: readonly ChangedRow[]): Promise<void> {
   const risky = rows.filter(({ cells }) => cells.size > 0);
   const fields = [...new Set(risky.flatMap(({ cells }) => [...cells.keys()]))];

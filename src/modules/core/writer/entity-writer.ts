@@ -41,7 +41,10 @@ function hasHooks({ manager, entity }: EntityContext): boolean {
   );
 }
 
-/** Whether TypeORM would put nothing in a new row but the values given: no initialiser's, version or transformer's. */
+/**
+ * Whether TypeORM would store only the values given, with nothing from a hook, a property initialiser, a version or
+ * discriminator column, or a transformer.
+ */
 function insertsPlainly(mapped: EntityContext): boolean {
   const { manager, entity } = mapped;
   if (hasHooks(mapped) || entity.versionColumn || entity.discriminatorColumn) return false;
@@ -49,7 +52,7 @@ function insertsPlainly(mapped: EntityContext): boolean {
   return entity.columns.every((column) => !column.transformer && column.getEntityValue(blank) === undefined);
 }
 
-/** What TypeORM adds to every update. */
+/** The assignments that TypeORM adds to every update: the version and the update date. */
 function stamps({ entity: { versionColumn, updateDateColumn } }: EntityContext): Sql[] {
   const version = versionColumn?.databaseName;
   return [
@@ -68,7 +71,7 @@ async function insert(mapped: EntityContext, rows: readonly NewRow[]): Promise<s
   const size = Math.ceil(MOST_PARAMETERS / entity.columns.length);
   for (let start = 0; start < made.length; start += size) {
     const instances = made.slice(start, start + size).map(({ instance }) => instance);
-    // Given a key that is taken, `save` would overwrite that record.
+    // Rows that already have a key use `insert`, because `save` would overwrite an existing record with that key.
     if (!hasHooks(mapped) || instances.some((instance) => entity.hasId(instance)))
       await manager.insert(entity.target, instances);
     else await manager.save(entity.target, instances);
@@ -81,7 +84,7 @@ async function insert(mapped: EntityContext, rows: readonly NewRow[]): Promise<s
   return stored.map(({ key }) => key);
 }
 
-/** A relation is set whole, so the columns of it that stay as they are have to be given too. */
+/** TypeORM sets all of a relation's join columns together, so the unchanged ones have to be given too. */
 function withWholeRelations(mapped: EntityContext, row: EditedRow): EditedRow {
   const relations = [...row.cells.keys()].flatMap((field) => columnFor(mapped, field).relationMetadata ?? []);
   const staying = columnFields(mapped.resource).filter((field) => {
@@ -103,9 +106,10 @@ async function save(mapped: EntityContext, edits: readonly EditedRow[]): Promise
     const looksSame = [...row.held].every(([field, value]) =>
       isDeepStrictEqual(columnFor(mapped, field).getEntityValue(loaded), value),
     );
-    // A change too fine for the entity to hold is none to TypeORM, which would neither save nor stamp it.
+    // TypeORM cannot see a change that is finer than the entity holds, such as microseconds in a `Date`. It would
+    // neither save it nor raise the version and update date, so do that in SQL.
     if (looksSame) await updateRows(session, resource, [row], stamps(mapped));
-    // Saving the older copy would put its version and its update date back.
+    // Reload after that update, or `save` would write the old version and update date back.
     const instance = looksSame ? await loadInstance(mapped, row.key) : loaded;
     assign(mapped, instance, row.held);
     await manager.save(entity.target, instance, { transaction: false });

@@ -7,7 +7,9 @@ export type Outcome =
   | { readonly status: 'created' | 'updated' | 'unchanged' | 'deleted'; readonly key: string }
   | { readonly status: 'refused'; readonly faults: readonly Fault[] };
 
-/** Thrown by a step that has written rows which must not stand. It is undone, and runs again without them. */
+/**
+ * Thrown by a step that has written rows which must be refused. The step is rolled back, and run again without them.
+ */
 export class Rejection<Row> extends Error {
   constructor(
     readonly rows: readonly Row[],
@@ -17,7 +19,7 @@ export class Rejection<Row> extends Error {
   }
 }
 
-/** Thrown by a step when the database passed over some row without saying which, as a trigger may. */
+/** Thrown by a step when the database silently skipped some row, as a trigger may, and we cannot tell which. */
 export class Ignored extends Error {}
 
 export interface Step<Row> {
@@ -45,8 +47,8 @@ export function refused(...faults: Fault[]): Outcome {
 }
 
 /**
- * Runs a step on many rows at once. The database reports one violation and no row, so a batch that it refuses is
- * halved until the rows at fault stand alone. Those leave no trace, and the others are written.
+ * Runs a step on many rows at once. The database reports only one violation, and not which row caused it, so a refused
+ * batch is split in half repeatedly until the bad rows are found. Those are rolled back, and the others are written.
  */
 export async function isolate<Row>(write: WriteContext, rows: readonly Row[], step: Step<Row>): Promise<Outcome[]> {
   const { session, search } = write;

@@ -14,13 +14,16 @@ import { select } from '../../../stores/postgres/compile/list.js';
 import type { AuditEvent } from '../audit/audit-event.js';
 import { shownValue } from '../reader/presenting/present.js';
 
-/** All that a write leaves at home. It stands exactly when the write does, savepoints included. */
+/**
+ * Everything that a write records in the home: audit events, and changes for segments. It commits and rolls back
+ * together with the write, savepoints included.
+ */
 export interface Journal {
   /** For a feature's own record of the write, such as a run's results. */
   readonly home: HomeSession;
   audit(events: readonly AuditEvent[]): Promise<void>;
   /**
-   * Tells scheduled segments of these rows, so that they show our own writes at once although they have no triggers.
+   * Publishes these rows to the feed, so that scheduled segments, which have no triggers, show our own writes at once.
    * Call it before rows are changed or deleted, and after they are changed or created.
    */
   noteRows(resource: Resource, rows: readonly Pick<RowImage, 'key'>[]): Promise<void>;
@@ -28,7 +31,7 @@ export interface Journal {
   noteLinks(table: TableName, rows: readonly Readonly<Record<string, string>>[]): Promise<void>;
 }
 
-/** For a source that is the home: it all goes into the write's own transaction. */
+/** The journal for a source that is also the home: everything goes into the write's own transaction. */
 export function colocatedJournal(
   transaction: SourceSession,
   feed: ChangeFeed,
@@ -63,7 +66,10 @@ function differs(a: Value | undefined, b: Value | undefined): boolean {
   return a !== b && (typeof a !== 'object' || stringifyExactJson(a) !== stringifyExactJson(b ?? null));
 }
 
-/** The event for a row that came, went or changed, as the database has it: what triggers did is in it too. */
+/**
+ * The audit event for a row that was created, deleted or changed. It uses the row as read back from the database, so it
+ * includes what triggers did.
+ */
 export function changeEvent(
   { name }: Resource,
   before: RowImage | undefined,

@@ -10,7 +10,7 @@ import { collect, type Fault } from './values/fault.js';
 import { cellOf, required } from './values/to-cell.js';
 import { rowsInScope, type WriteContext } from './write-context.js';
 
-/** A record that the caller may not see gets the same words as one that does not exist. */
+/** A record that the caller may not see gets the same error as one that does not exist. */
 export function unknownRelated(field: string): Fault {
   return {
     status: 422,
@@ -20,7 +20,10 @@ export function unknownRelated(field: string): Fault {
   };
 }
 
-/** For each key, what the reference would hold. Nothing for a record that the caller cannot see. */
+/**
+ * For each related record's key, the values that the foreign key columns would hold. Records that the caller cannot see
+ * are left out.
+ */
 export async function referredCells(
   write: WriteContext,
   { target, to }: Reference,
@@ -129,7 +132,7 @@ export async function resolveReferences(
   let [pending, known] = [references, faulty()];
   while (pending.length > 0) {
     for (const reference of pending) await checkVisible(write, resource, reference, drafts);
-    // A row that was just refused no longer stands behind the references to it.
+    // If more rows were just refused, check self-references again: another row may refer to one of them.
     pending = faulty() > known ? references.filter(({ target }) => target === resource) : [];
     known = faulty();
   }

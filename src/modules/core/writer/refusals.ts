@@ -41,10 +41,11 @@ function isRaised(error: unknown): boolean {
   return (error as Violation).routine === 'exec_stmt_raise' || (sqlState(error) ?? '').startsWith('P0');
 }
 
-/** Whether an error is a verdict on a row, rather than trouble with the statement or the connection. */
+/** Whether an error means that a row was rejected, rather than that the statement or the connection failed. */
 export function isRefusal(error: unknown): boolean {
   const state = sqlState(error);
-  // Past the classes for data and constraints: a malformed value of an extension's type, and one too long to index.
+  // Classes 22 and 23 are bad data and violated constraints. An extension's type may reject a malformed value with
+  // 42601, and 54000 is a value too long to index.
   if (state !== undefined) return /^(22|23|42601|54000)/.test(state) || isRaised(error);
   return error instanceof ApplicationError;
 }
@@ -87,8 +88,9 @@ function violationOn(state: string, names: readonly string[], field?: string): F
 }
 
 /**
- * Words a refusal for the caller, on the fields that it concerns. PostgreSQL's own words can quote any row, so only
- * those of a RAISE are passed on: if they are fixed text, or to an administrator. `draft` is absent for a deletion.
+ * Turns a refusal into faults for the caller, on the fields that it concerns. PostgreSQL's messages can quote any row,
+ * so only that of a RAISE is passed on, and only if it is fixed text or the caller is an administrator. `draft` is
+ * absent for a deletion.
  */
 export async function explainRefusal(
   write: WriteContext,

@@ -30,7 +30,8 @@ function fieldConflict(member: Member, name: string, expected: Value, before: Ro
   const { field } = member.subject;
   const held = shownValue(field, before.values.get(field));
   const seen = member.masked ? maskField(field, held) : held;
-  // A masked value is compared whole only where a filter could do the same.
+  // A masked field is compared with its real value only if the caller could do the same with an `eq` filter. Otherwise
+  // the masked forms are compared.
   const isComparable = !member.masked || (operatorsOf(member).includes('eq') && !isStub(expected));
   return (isComparable ? isSame(field, held, expected) : seen === expected) ? [] : [conflict(name, seen)];
 }

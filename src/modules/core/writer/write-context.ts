@@ -25,7 +25,10 @@ export interface Connection {
 /** What the steps of a write share. Features see only the `WriteTransaction` around it. */
 export interface WriteContext extends Connection {
   readonly visit: Visit;
-  /** Names and rows are looked up through it. Faults are worded for the visit's own caller. */
+  /**
+   * The context for looking up names and rows. Error messages use `visit.context` instead, so that they name only what
+   * the caller may see.
+   */
   readonly context: ResolveContext;
   /**
    * Set for an action's own code. It needs no right to edit and sees every field, and deferred constraints wait for
@@ -33,11 +36,13 @@ export interface WriteContext extends Connection {
    */
   readonly trusted: boolean;
   readonly journal: Journal;
-  /** How many more rows the database may refuse before the search for faults stops. */
+  /** How many more rows the database may refuse before `isolate` stops splitting batches to find the bad ones. */
   readonly search: { left: number };
 }
 
-/** A context that judges a segment by its rule, since its stored members know nothing of an open transaction. */
+/**
+ * A context that evaluates a segment's rule directly, because its stored members do not reflect an open transaction.
+ */
 export function writingContext({ context, segments: { directory } }: Visit): ResolveContext {
   const segment: ResolveContext['segment'] = (name, resource, inner, pointer) => {
     const found = directory.segment(directory.rowFor(name, resource, pointer));
@@ -47,7 +52,7 @@ export function writingContext({ context, segments: { directory } }: Visit): Res
   return { ...context, segment };
 }
 
-/** The rows that exist for the caller, ready to be compiled. */
+/** The condition for the rows in the caller's scope, with any segments that it reads already settled. */
 export async function rowsInScope(
   { visit, context }: Pick<WriteContext, 'visit' | 'context'>,
   resource: Resource,
@@ -57,7 +62,9 @@ export async function rowsInScope(
   return scope;
 }
 
-/** The rows that exist for anyone: a soft-deleted one does not. */
+/**
+ * The condition for the resource's base scope alone, whoever the caller is. It excludes soft-deleted rows, for example.
+ */
 export function existingRows({ visit, context }: WriteContext, resource: Resource): Promise<Predicate> {
   return rowsInScope({ visit, context: { ...context, policy: UNRESTRICTED } }, resource);
 }
@@ -125,7 +132,10 @@ export async function readBack(
   );
 }
 
-/** Words a refusal where no values are to blame. A key that its column's type cannot read names no record. */
+/**
+ * Explains a refusal for an operation that has a key but no values. A key that does not parse as its column's type is
+ * reported as an unknown record.
+ */
 export async function explainByKey(
   write: WriteContext,
   resource: Resource,

@@ -38,8 +38,8 @@ export function keyOrThrow(outcome: Outcome | undefined): string {
 }
 
 /**
- * One caller's changes in one transaction, each checked against their rights and scope, and audited. A method gives
- * one outcome for each row, in order. A refused row leaves no trace while the others stand, so for all or nothing,
+ * One caller's changes in one transaction, each checked against their rights and scope, and audited. A method returns
+ * one outcome for each row, in order. A refused row is rolled back while the others are kept, so for all or nothing,
  * throw. Await each call before the next.
  */
 export class WriteTransaction {
@@ -51,7 +51,7 @@ export class WriteTransaction {
     return this.write.visit;
   }
 
-  /** Names and rows are looked up through it. */
+  /** The context for looking up names and rows in this transaction. */
   get context(): ResolveContext {
     return this.write.context;
   }
@@ -61,7 +61,7 @@ export class WriteTransaction {
     return this.write.manager;
   }
 
-  /** For a feature's own tables. What is written there stands exactly when the changes do. */
+  /** For a feature's own tables. What is written there commits and rolls back together with the changes. */
   get home(): HomeSession {
     return this.write.journal.home;
   }
@@ -131,7 +131,10 @@ export class WriteTransaction {
     return found.map(({ length }) => length > 0);
   }
 
-  /** Records in the caller's scope, with their whole values, to compare with what is to be written. Show them by `show`. */
+  /**
+   * Finds records in the caller's scope, unmasked, to compare with what is to be written. Pass a value through `show`
+   * before it reaches the caller.
+   */
   async findUnmasked(
     search: Omit<ValueSearch, 'where'>,
     wanted: readonly Spellings[],
@@ -183,7 +186,7 @@ export class WriteTransaction {
     return presentRecord(row, columns);
   }
 
-  /** Worked out once, since a run asks for every record. */
+  /** Cached, because an action run needs the scope for every record. */
   private scopeOf(resource: Resource): Promise<Predicate> {
     const scope = this.scopes.get(resource) ?? rowsInScope(this.write, resource);
     this.scopes.set(resource, scope);

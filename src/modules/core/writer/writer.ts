@@ -27,7 +27,10 @@ function lockTimeout({ timeoutMs }: Execution): string {
   return `SET LOCAL lock_timeout = ${Math.ceil(Math.min(LOCK_WAIT_MS, timeoutMs / 2))}`;
 }
 
-/** Goes through TypeORM, so that subscribers hear of the transaction and a nested one becomes a savepoint. */
+/**
+ * Opens the transaction through TypeORM, so that the application's subscribers are notified of it, and a nested
+ * transaction becomes a savepoint.
+ */
 function borrow<T>(app: DataSource, execution: Execution, work: (connection: Connection) => Promise<T>): Promise<T> {
   return app.transaction('READ COMMITTED', async (manager) => {
     const client = (await manager.queryRunner?.connect()) as pg.PoolClient;
@@ -64,7 +67,7 @@ export interface WriteOptions {
   readonly dryRun?: boolean;
 }
 
-/** Rows that the database may refuse in one transaction before the rest of a failing batch is no longer searched. */
+/** How many rows the database may refuse in one transaction before `isolate` stops looking for more bad rows. */
 const MOST_REFUSALS = 1000;
 
 class DryRun<T> extends Error {
@@ -92,8 +95,8 @@ export class Writer {
   }
 
   /**
-   * Commits what `work` does unless it throws. `resource` is the one that it is mainly about. Call it as the last step
-   * inside `Gate.enter`, which starts its work again after some failures.
+   * Commits what `work` does unless it throws. `resource` is the main resource being changed. Call it as the last step
+   * inside `Gate.enter`, because the gate reruns its work after some failures and must not repeat a commit.
    */
   async transaction<T>(
     visit: Visit,
@@ -103,7 +106,7 @@ export class Writer {
   ): Promise<T> {
     this.requireWritable();
     const context = { ...writingContext(visit), timeZone };
-    // Whatever the scope has to fetch is fetched before a connection is held.
+    // Settle any segments that the scope reads now, before a connection is held.
     await rowsInScope({ visit, context }, resource);
     // Only the main source has resources that can be changed.
     const pools = { own: this.sources.main, app: this.settings.dataSource };

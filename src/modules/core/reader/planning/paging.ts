@@ -19,7 +19,7 @@ const cursorSchema = z.union([
   z.object({ order: z.string(), side: z.literal('at'), offset: z.int().min(0) }),
 ]);
 
-/** A short name for an order, so that a cursor is never read against another one. */
+/** A short hash of a sort order. Each cursor holds it, so that a cursor is never used with another order. */
 export function orderName(resource: Resource, order: readonly OrderTerm[]): string {
   const terms = order.map(({ operand, direction }) => [
     operand.hops.map(({ relation }) => relation.name),

@@ -26,7 +26,7 @@ export interface ResolvedQuery {
 export interface QueryPlan {
   readonly selection: Selection;
   readonly segment: OpenSegment | undefined;
-  /** Whether the rows are all the members of the segment, so that its stored size counts them. */
+  /** Whether the query selects exactly the segment's members, so that the segment's stored size is its count. */
   readonly wholeSegment: boolean;
   readonly order: readonly OrderTerm[];
   readonly columns: readonly Column[];
@@ -61,8 +61,8 @@ export function resolveQuery(
 }
 
 /**
- * Lays a query over a view: their conditions add up, and the query's sort, fields and page size replace the view's.
- * The caller's scope is ANDed above both, where nothing that they sent can reach it.
+ * Combines a query with a view: both conditions apply, and the query's sort, fields and page size replace the view's.
+ * The caller's scope is ANDed at the top, where nothing in the request can override it.
  */
 export function planQuery(
   query: ResolvedQuery,
@@ -92,7 +92,10 @@ export function planQuery(
   };
 }
 
-/** Lets a live segment's member table answer without the rows themselves, which is exact once it has caught up. */
+/**
+ * Marks a live segment's member table as current, so that the store may answer from it without joining the resource's
+ * table. The answer is exact if the segment has caught up.
+ */
 export function withCurrentMembers(plan: QueryPlan, { context }: Visit): QueryPlan {
   const { selection } = plan;
   const met = scopeOf(selection.resource, { ...context, policy: UNRESTRICTED });

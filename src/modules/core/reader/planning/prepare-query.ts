@@ -20,7 +20,10 @@ export type SegmentMeta = z.infer<typeof segmentMetaSchema>;
 /** How late a scheduled build may be, beyond twice its interval, before the segment stops counting as fresh. */
 const GRACE_MS = 60_000;
 
-/** `fresh` says whether the segment keeps the promise of its freshness. Evaluated directly, it always does. */
+/**
+ * `fresh` says whether the segment is as up to date as its `freshness` promises. One that is read without a member
+ * table always is.
+ */
 export function segmentMeta(
   { row, state, members }: Pick<OpenSegment, 'row' | 'state' | 'members'>,
   statuses: ReadonlyMap<string, SegmentStatus>,
@@ -59,7 +62,10 @@ export async function prepareQuery(
   return finish(await visit.segments.settle());
 }
 
-/** The part that does not wait. Give what it returns the segments' statuses, once they are settled. */
+/**
+ * The synchronous part of `prepareQuery`. Once the segments are settled, pass their statuses to the function that it
+ * returns.
+ */
 export function startPreparing(
   visit: Visit,
   resource: Resource,

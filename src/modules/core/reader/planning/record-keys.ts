@@ -15,17 +15,23 @@ export function keyCondition(resource: Resource, key: string): Predicate {
   return { kind: 'keys', keys: [parts] };
 }
 
-/** The store could not read a value as its column's type. It has no pointer, since the store does not know which. */
+/**
+ * Whether the store failed to parse a value as its column's type. Such an error has no pointer, because the store does
+ * not know which value it was.
+ */
 export function isUnreadable(error: unknown): boolean {
   return error instanceof Problem && error.code === 'invalid_value' && error.details.pointer === undefined;
 }
 
-/** The parts of a key as the API gives it. Nothing if it cannot be a key of this resource. */
+/** Splits a key from the API into its parts. Undefined if it cannot be a key of this resource. */
 export function keyParts(resource: Resource, key: string): string[] | undefined {
   return resource.key.length > 0 ? parseKey(resource, decodeKey(key) ?? []) : undefined;
 }
 
-/** The records that have these keys. One that cannot be read is refused: passed over, an exception would not hold. */
+/**
+ * A condition for the records with these keys. A malformed key is an error: if it were skipped in a list of exceptions,
+ * the record that it was meant to exclude would be included.
+ */
 export function amongKeys(resource: Resource, keys: readonly string[], pointer: string): Predicate {
   const parsed = keys.map((key, index) => {
     const parts = keyParts(resource, key);

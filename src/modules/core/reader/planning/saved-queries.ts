@@ -13,7 +13,9 @@ export interface SavedView {
   readonly query: Query;
 }
 
-/** A view or a chart is `hidden` from a caller when it works, but names something that does not exist for them. */
+/**
+ * Whether a saved view or chart works for a caller. It is `hidden` if it names something that the caller may not see.
+ */
 export type SavedQueryState<T> =
   | { readonly state: 'ready'; readonly query: T }
   | { readonly state: 'broken'; readonly cause: string }
@@ -38,7 +40,8 @@ export function readSaved<T>(
     if (!(error instanceof Problem)) throw error;
     if (policy === UNRESTRICTED) return { state: 'broken', cause: error.message };
     const whole = readSaved(name, { ...visit, context: { ...visit.context, policy: UNRESTRICTED } }, resolve);
-    // Only a fault that the caller would have met too is theirs to know of.
+    // Tell the caller the cause only if an administrator would get the same error. Any other may reveal something
+    // hidden.
     return whole.state === 'broken' && whole.cause === error.message ? whole : { state: 'hidden' };
   }
 }

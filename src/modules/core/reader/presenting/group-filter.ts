@@ -8,7 +8,7 @@ import type { Operator } from '../../../../query/operators.js';
 import { hourAround } from '../../../../query/zone-offsets.js';
 import type { ResolvedGrouping } from '../planning/resolve-terms.js';
 
-/** Nothing where no filter can name the value: an object inside JSON, or a year before 1 or after 9999. */
+/** Undefined where no filter can express the value: an object inside JSON, or a year before 1 or after 9999. */
 type Conditions = FilterCondition[] | undefined;
 
 function test(property: Property, operator: Operator, ...values: Scalar[]): FilterCondition {
@@ -33,7 +33,8 @@ function hasValue(property: Property, operand: Operand, value: Value, bucket?: B
   const equal = test(property, 'eq', value);
   if (typeof value !== 'string') return [equal];
   if (operand.kind === 'cases') {
-    // A row shows the first choice whose rule holds, while `eq` asks only that the rule holds.
+    // A row shows the first choice whose rule holds, but `eq` matches any row where the rule holds. So the earlier
+    // choices are excluded.
     const choices = operand.cases.map((choice) => choice.value);
     const earlier = choices.slice(0, choices.indexOf(value));
     return earlier.length > 0 ? [equal, test(property, 'not_eq', ...earlier)] : [equal];
@@ -50,7 +51,9 @@ function pathTo(operand: Operand): Property {
   return names.some((name) => name.includes('.')) ? names : names.join('.');
 }
 
-/** What picks a group's rows out of the query's. `values` holds the shown value, or those of a relation's key. */
+/**
+ * The filter conditions that select one group's rows. `values` holds the shown value, or the parts of a relation's key.
+ */
 export function conditionsOf(
   { property, bucket, column }: ResolvedGrouping,
   values: readonly Value[],

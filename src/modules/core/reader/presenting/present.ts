@@ -13,14 +13,17 @@ export interface PresentedRecord {
 
 const DOTS = '••••';
 
-/** The end of a long text, which is enough to confirm it with a customer. A short one would give too much away. */
+/**
+ * Keeps the last four characters of a long text, enough to confirm it with a customer. A short text is masked whole,
+ * since they would give too much of it away.
+ */
 export function mask(value: Value): Value {
   if (value === null) return null;
   const characters = typeof value === 'string' ? Array.from(value.replace(/\s/g, '')) : [];
   return characters.length >= 12 ? `${DOTS} ${characters.slice(-4).join('')}` : DOTS;
 }
 
-/** The last digits of an amount or a date are no identifier: they are most of the secret. */
+/** Only text keeps its last characters. The last digits of an amount or a date would give away most of the value. */
 export function maskField(field: Field | undefined, value: Value): Value {
   return field?.type === 'text' || value === null ? mask(value) : DOTS;
 }
@@ -55,7 +58,7 @@ export function isShownAsStored(column: Column): boolean {
   return column.operand.kind === 'cases' || !column.operand.subject.field.transform;
 }
 
-/** A stored value as it travels. */
+/** A stored value in the form that the API sends, with the field's transformer applied. */
 export function shownValue({ transform }: Field, stored: Value | undefined = null): Value {
   return transform ? transform.fromStored(stored) : stored;
 }

@@ -4,7 +4,10 @@ import type { Value } from '../../../../query/exact-json.js';
 import { decodeValue } from '../../../../stores/postgres/decode.js';
 import { isShownAsStored, presentColumn } from './present.js';
 
-/** Writes the field from `start` to `end` as a CSV cell at `at`, and gives where it ends: -1 if it is not a plain case. */
+/**
+ * A fast path that copies the field between `start` and `end` into `out` at `at`, as a CSV cell. Returns where the cell
+ * ends, or -1 if the value needs the general path.
+ */
 export type Shortcut = (source: Buffer, start: number, end: number, out: Buffer, at: number) => number;
 
 /** How one column is written. */

@@ -26,13 +26,13 @@ export function isList(value: Value | undefined): value is readonly Value[] {
   return Array.isArray(value);
 }
 
-/** A scalar's text. Nothing for null, a list or an object. */
+/** A scalar's text. Undefined for null, a list or an object. */
 export function scalarText(value: Value | undefined): string | undefined {
   if (value instanceof ExactNumber) return value.digits;
   return value === undefined || typeof value === 'object' ? undefined : String(value);
 }
 
-/** One text for all the ways to write a JSON value. */
+/** A canonical text for a JSON value: the same however its keys are ordered or its numbers written. */
 export function canonicalJson(value: Value): string {
   if (typeof value === 'number' || value instanceof ExactNumber) return canonicalNumber(String(value));
   if (value === null || typeof value !== 'object') return JSON.stringify(value);
@@ -49,7 +49,7 @@ function canonical(type: FieldType, value: Value, isPadded: boolean): string {
   return JSON.stringify(type === 'decimal' ? canonicalNumber(parsed) : isPadded ? parsed.trimEnd() : parsed);
 }
 
-/** Whether two values, as they travel, mean the same for a field: `1.5` and `"1.50"` do for a decimal. */
+/** Whether two API values mean the same for a field, as `1.5` and `"1.50"` do for a decimal. */
 export function isSame({ type, element, source }: Field, a: Value, b: Value): boolean {
   if (a === b) return true;
   const isPadded = source.sqlType.startsWith('bpchar');

@@ -4,7 +4,7 @@ import type { Catalog, Field, Link, Relation, Resource } from '../../../../catal
 
 type Operation = 'create' | 'update';
 
-/** A to-one relation whose reference the resource itself holds: `from` here copies `to` there. */
+/** A to-one relation whose foreign key is in this resource: its fields `from` hold the values of the target's `to`. */
 export interface Reference {
   readonly relation: Relation;
   readonly target: Resource;
@@ -24,7 +24,7 @@ function isKeptByOrm(column: EntityColumn, operation: Operation): boolean {
     : !column.isUpdate;
 }
 
-/** Why a field takes no value in this operation, if it does not. */
+/** Why a field cannot be set in this operation, or undefined if it can. */
 export function whyFixed(resource: Resource, field: Field, operation: Operation): string | undefined {
   if (field.source.kind !== 'column') return 'it is computed';
   if (field.source.generated) return 'the database fills it in';
@@ -39,7 +39,7 @@ export function isRequired(resource: Resource, field: Field): boolean {
   return !whyFixed(resource, field, 'create') && !entityColumnOf(resource, field)?.isGenerated;
 }
 
-/** The fields on one side of a join. Nothing if one of its columns is not a field. */
+/** The fields on one side of a join. Undefined if one of its columns is not a field. */
 export function linkedFields({ fields }: Resource, links: readonly Link[], side: keyof Link): Field[] | undefined {
   const found = links.map((link) => fieldOfColumn(fields, link[side]));
   return found.every((field) => field !== undefined) ? found : undefined;
@@ -54,7 +54,7 @@ export function referencesOf(resource: Resource, { resources }: Catalog): Refere
   });
 }
 
-/** The fields to set to NULL to end a reference. A part that must stay, such as a tenant's id, does. */
+/** The fields to set to NULL to clear a reference. A part that is NOT NULL, such as a tenant's ID, is left as it is. */
 export function clearable(fields: readonly Field[]): readonly Field[] {
   const nullable = fields.filter((field) => field.nullable);
   return nullable.length > 0 ? nullable : fields;

@@ -7,7 +7,7 @@ export interface Fault {
   readonly detail: string;
   /** The field or relation at fault, if the caller may see it. */
   readonly field?: string;
-  /** Where the name stood. By default, in `values`. */
+  /** The part of the request that held the name, such as `previous`. By default, `values`. */
   readonly part?: string;
   readonly hint?: string;
   /** For a conflict: what the field holds now, as the caller may see it. */
@@ -18,7 +18,7 @@ export function faultOf({ status, code, message, details }: Problem, field?: str
   return { status, code, detail: message, field, part, hint: details.hint };
 }
 
-/** Gives what `step` does. If it is refused, the reason joins `faults` instead. */
+/** Returns the result of `step`. If that throws a `Problem`, it is added to `faults` instead. */
 export function collect<T>(faults: Fault[], field: string, part: string, step: () => T): T | undefined {
   try {
     return step();
@@ -29,7 +29,7 @@ export function collect<T>(faults: Fault[], field: string, part: string, step: (
   }
 }
 
-/** The first fault speaks for the problem, and `errors` lists them all. */
+/** The problem takes its status and message from the first fault, and `errors` lists them all. */
 export function problemOf(faults: readonly Fault[]): Problem {
   const errors = faults.map(({ code, detail, field, part = 'values', hint, current }) => {
     const pointer = field === undefined ? undefined : toPointer([part, field]);

@@ -38,7 +38,7 @@ function misfitOf({ type, element, source }: Field, text: string): string | unde
   return size.scale === 0 ? 'whole seconds' : `at most ${size.scale} decimal places of a second`;
 }
 
-/** Refuses canonical text that the column cannot hold, or that PostgreSQL would round or cut without a word. */
+/** Refuses canonical text that the column cannot hold, or that PostgreSQL would silently round or truncate. */
 export function checkSize(field: Field, text: string): string {
   const misfit = misfitOf(field, text);
   if (misfit === undefined) return text;
@@ -70,7 +70,7 @@ function arrayCell(field: Field, items: readonly Value[], zone: string): string 
   return `{${cells.join()}}`;
 }
 
-/** A value in its stored form as the text that PostgreSQL reads. */
+/** Converts a value in its stored form to the text that PostgreSQL reads. */
 export function storedCell(field: Field, value: Value, zone = 'UTC'): Cell {
   if (value === null) return null;
   if (field.type === 'json') return stringifyExactJson(value);
@@ -91,7 +91,7 @@ function transformed(resource: Resource, field: Field, value: Value): Value {
   }
 }
 
-/** A value as it travels, checked against the field, as the text that PostgreSQL reads. */
+/** Checks a value from the API against the field, and converts it to the text that PostgreSQL reads. */
 export function toCell(resource: Resource, field: Field, value: Value, zone: string): Cell {
   if (value === null && !field.nullable) throw required(field.name);
   if (value === null || !field.transform) return storedCell(field, value, zone);
