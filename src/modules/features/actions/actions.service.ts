@@ -113,7 +113,7 @@ export class ActionsService {
     const chosen = await this.choose(visit, resource, body);
     await prepareLinks(visit, action.form);
     return this.runs.transaction(visit, 'READ WRITE', async (session) => {
-      // A twin of this request that is under way holds the key, so this waits to see whether it commits.
+      // If a concurrent request has the same idempotency key, this insert waits to see whether that one commits.
       const id = await insertRun(session, request, { ...named, input, reason: body.reason, ...tried });
       if (id === undefined) return (await find(session)) as string;
       await requireLinks(this.targets, session, visit, action.form, input);

@@ -32,7 +32,7 @@ function isApprover({ visit, actions }: RunAccess): boolean {
   );
 }
 
-/** The second person's side of a run. */
+/** Lists, approves and rejects requests for approval. */
 @Injectable()
 export class ApprovalsService {
   constructor(
@@ -83,7 +83,7 @@ export class ApprovalsService {
     return this.runs.answer(request, id);
   }
 
-  /** The run must be able to go ahead, and on no record that its approver cannot see. */
+  /** Checks that the requester may still run the action, and that it covers no record which the approver cannot see. */
   private async checkApproval(
     session: HomeSession,
     { visit, actions, targets }: RunAccess,

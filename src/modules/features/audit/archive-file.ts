@@ -13,7 +13,7 @@ const id = z.string().regex(/^-?\d+$/);
 const link = z.object({ number: z.number(), hash: z.string() });
 
 const lineSchema = z.union([
-  // The signature is the judge of an event's other fields.
+  // Only the event's ID is validated here. Its signature covers the other fields.
   z.object({ event: z.custom<StoredEvent>((event) => id.safeParse((event as StoredEvent | null)?.id).success) }),
   z.object({ seal: link.extend({ sealed_at: z.string(), event_ids: z.array(id) }) }),
   z.object({ format: z.literal('backroom-audit-1'), chain: z.string(), key_check: z.string(), start: link }),

@@ -33,7 +33,10 @@ async function lockArchiving(transaction: HomeQueryable): Promise<void> {
       pg_advisory_xact_lock(hashtextextended('backroom.audit_archive', 0))`);
 }
 
-/** The last of an unbroken run of seals made before the time. Instances' clocks may differ, so the first later one ends it. */
+/**
+ * The last seal before the first one made at or after `time`. Instances' clocks may differ, so seals are not always in
+ * order of time.
+ */
 async function lastSealBefore(transaction: HomeQueryable, time: Date): Promise<ChainLink | undefined> {
   const [last] = await transaction.query<ChainLink>(sql`
     SELECT number::float8, hash FROM backroom.audit_seals s
@@ -43,8 +46,8 @@ async function lastSealBefore(transaction: HomeQueryable, time: Date): Promise<C
 }
 
 /**
- * Moves the events sealed before a time to a new file, and gives their number. Nothing is deleted until the file has
- * been read back and verified, so archiving cannot bury tampering.
+ * Moves the events sealed before a time to a new file, and returns how many. Nothing is deleted until the file has been
+ * read back and verified, so archiving cannot hide tampering.
  */
 export function archiveEvents(home: Home, key: ChainKey, before: Date, file: string): Promise<number> {
   return home.transaction('READ WRITE', EXECUTION, async (transaction) => {
@@ -75,7 +78,10 @@ export function archiveEvents(home: Home, key: ChainKey, before: Date, file: str
   });
 }
 
-/** Moves the whole log to a file as it is, without the old secret and so unverified, and begins a chain under `secret`. */
+/**
+ * Moves the whole log to a file as it is, and starts a new chain under `secret`. The log is not verified, since the old
+ * secret is not available.
+ */
 export function resetLog(home: Home, secret: string, file: string): Promise<void> {
   return home.transaction('READ WRITE', EXECUTION, async (transaction) => {
     await lockArchiving(transaction);

@@ -19,7 +19,9 @@ export interface ChainFindings {
 
 const MOST_FAULTS = 20;
 
-/** Walks a chain, from the database or from a file, and notes what is wrong with it. It holds no more than a seal. */
+/**
+ * Walks a chain, from the database or from a file, and notes what is wrong with it. It holds only one seal at a time.
+ */
 export class ChainCheck {
   private events = 0;
   private faultCount = 0;
@@ -65,7 +67,8 @@ export class ChainCheck {
     const before = this.faultCount;
     if (seal.number !== this.previous.number + 1) this.missing(`before seal ${seal.number}`, first);
     const signatures = this.match(seal.event_ids, events);
-    // After a fault the hash is sure to differ, and would only say the same less exactly.
+    // After a fault in this seal its hash is sure to differ, so checking it would only report the same fault less
+    // precisely.
     if (this.faultCount === before && seal.hash !== this.key.seal(this.previous, seal, signatures)) {
       this.fault('altered', first, `Seal ${seal.number}, over events ${first} to ${last}, was altered.`);
     }
@@ -74,7 +77,7 @@ export class ChainCheck {
     this.compareCheckpoints(first);
   }
 
-  /** An event that no seal covers. It is in order only if it is signed and waits for one. */
+  /** Checks an event that no seal covers. It is valid only if it is signed and still queued for sealing. */
   unsealed(event: StoredEvent, waiting: boolean): void {
     const { id } = event;
     this.events++;

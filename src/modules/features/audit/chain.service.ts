@@ -78,7 +78,7 @@ export class ChainService implements OnModuleInit {
     return this.status(request);
   }
 
-  /** Counts and ids describe the whole log, so they are for those who may read all of it. */
+  /** Counts and IDs describe the whole log, so they are only for roles that may read all of it. */
   private authorize(request: RequestContext): Promise<void> {
     return this.gate.enter(request, ({ context }) => {
       const log = readableResources(context).find(isAuditLog);
@@ -92,7 +92,7 @@ export class ChainService implements OnModuleInit {
     return asked.length > 0;
   }
 
-  /** The result is itself an event, so a good one cannot be made up. */
+  /** The result is stored as a signed audit event, so a passing result cannot be forged. */
   private async lastVerification(home: HomeQueryable): Promise<VerificationReport | null> {
     const [event] = await home.query<StoredEvent>(sql`
       SELECT ${EVENT_COLUMNS} FROM backroom.audit_events e WHERE action = 'audit.verify'

@@ -1,7 +1,9 @@
 import { Problem, quote } from '../../../query/problem.js';
 import type { ChainLink } from '../../core/audit/chain-key.js';
 
-/** A link that the chain must still hold. It gives nothing away, so it can be kept anywhere. */
+/**
+ * A seal's number and hash, which the chain must still contain later. It reveals no data, so it can be kept anywhere.
+ */
 export interface Checkpoint extends ChainLink {
   readonly chain: string;
 }

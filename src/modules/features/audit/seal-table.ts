@@ -37,7 +37,7 @@ export async function lastSeal(home: HomeQueryable): Promise<Seal | undefined> {
 }
 
 export async function headOfChain(home: HomeQueryable, key: ChainKey): Promise<ChainLink> {
-  // The seal first: if it is archived in between, the anchor has taken its place.
+  // Read the seal first. If it is archived between the two reads, the anchor has taken its place.
   const seal = await lastSeal(home);
   const anchor = await readAnchor(home, key);
   return seal ?? anchor;
@@ -46,14 +46,14 @@ export async function headOfChain(home: HomeQueryable, key: ChainKey): Promise<C
 async function withEvents(home: HomeQueryable, seals: readonly Seal[]): Promise<Sealed[]> {
   const byId = new Map<string, StoredEvent[]>();
   const ids = seals.flatMap((seal) => seal.event_ids);
-  // With the primary key dropped, an id can have several rows.
+  // If someone has dropped the primary key, an ID can have several rows.
   for (const event of await readEvents(home, ids)) byId.set(event.id, [...(byId.get(event.id) ?? []), event]);
   return seals.map((seal) => ({ seal, events: seal.event_ids.flatMap((id) => byId.get(id) ?? []) }));
 }
 
 /** Every seal, or those up to a number, with their events, a few hundred events at a time. Needs a transaction. */
 export async function* readSealed(home: HomeQueryable, upTo?: number): AsyncGenerator<Sealed> {
-  // A cursor leaves out no row, whatever number someone gave it, so no seal can hide events from the check.
+  // A cursor returns every row, whatever its number, so a seal with a forged number cannot hide events from the check.
   await home.query(sql`
     DECLARE seals NO SCROLL CURSOR FOR SELECT ${SEAL_COLUMNS} FROM backroom.audit_seals s
     ${upTo === undefined ? EMPTY : sql`WHERE s.number <= ${upTo}`} ORDER BY s.number`);

@@ -23,7 +23,7 @@ async function sealOnce(transaction: HomeQueryable, key: ChainKey): Promise<{ ta
   const previous = await headOfChain(transaction, key);
   const ids = taken.map(({ id }) => id);
   const events = await readEvents(transaction, ids);
-  // A forgery stays outside the chain, and the id of an event that has gone goes in: verification then names either.
+  // A forged event is left out of the seal, and the ID of a deleted one is kept in it. Verification then reports both.
   const refused = events.filter((event) => event.signature !== key.event(event.id, event)).map(({ id }) => id);
   const signatures = new Map(events.map(({ id, signature }) => [id, signature]));
   const seal = {

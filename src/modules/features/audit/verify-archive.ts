@@ -32,7 +32,8 @@ export async function verifyArchive(
       else if ('seal' in line) check.sealed({ seal: line.seal, events: events.splice(0) });
       else ending = line;
     }
-    // A reset writes without the key, so it cannot sign the end, and it keeps events that were still to be sealed.
+    // A file from a reset is written without the key, so its end is unsigned, and it may hold events that were not yet
+    // sealed.
     const signed = ending?.signature === key.cut('file', start, check.head);
     for (const event of events) check.unsealed(event, !signed);
     const vouched = own.some(({ number, hash }) => number === check.head.number && hash === check.head.hash);

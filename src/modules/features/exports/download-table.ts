@@ -7,14 +7,14 @@ import { Problem } from '../../../query/problem.js';
 import { Settings } from '../../platform/settings/settings.js';
 import type { Download, ExportOrder } from './export-schemas.js';
 
-/** A download, as only the user who asked for it can name it. */
+/** Identifies a download. It includes the caller, because only the user who asked for a download can reach it. */
 interface DownloadName {
   readonly caller: Caller;
   readonly resource: string;
   readonly id: string;
 }
 
-/** How long a link waits to be followed, and an outcome to be read. */
+/** How long a download's link stays valid, and how long its outcome can be read. */
 const KEPT = sql`interval '5 minutes'`;
 const MOST_FOR_USER = 20;
 const SHOWN = sql`id, state, row_count::float8 AS rows, problem`;
@@ -53,7 +53,7 @@ export class DownloadTable {
     return only(await this.home.query<Download>(sql`SELECT ${SHOWN} FROM backroom.downloads WHERE ${named(name)}`));
   }
 
-  /** Gives the order to one request only. */
+  /** Returns the export order and clears it, so that only one request can run it. */
   async claim(name: DownloadName): Promise<ExportOrder> {
     const claimed = await this.home.query<{ order: ExportOrder }>(sql`
       WITH unclaimed AS (SELECT id, request FROM backroom.downloads WHERE ${named(name)} AND request IS NOT NULL FOR UPDATE)

@@ -20,7 +20,10 @@ async function drained(response: ServerResponse, signal: AbortSignal, stallMs: n
   }
 }
 
-/** Over HTTP/1.0, which some proxies speak, an orderly close is how a whole answer ends. Only a reset says otherwise. */
+/**
+ * Resets the connection, so that the client sees a failed download. Over HTTP/1.0, which some proxies speak, a normal
+ * close would mean that the file is complete.
+ */
 function breakOff(response: ServerResponse): void {
   try {
     response.socket?.resetAndDestroy();

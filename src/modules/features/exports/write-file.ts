@@ -13,7 +13,7 @@ export interface FileHead {
   readonly contentType: string;
 }
 
-/** Where a file goes. It is whole only once its export has resolved, so that is when its taker should end it. */
+/** Where a file goes. The file is complete only once the export has resolved, so the caller should end it only then. */
 export interface Destination {
   /** Called once, just before the first byte. */
   begin(head: FileHead): void | Promise<void>;
@@ -21,7 +21,7 @@ export interface Destination {
   write(bytes: Buffer, signal: AbortSignal): Promise<void>;
 }
 
-/** Of a file that is not whole, `rows` were read, and `bytes` and `sha256` describe what was sent. */
+/** For an incomplete file, `rows` counts what was read, and `bytes` and `sha256` describe what was sent. */
 export interface Written {
   readonly rows: number;
   readonly bytes: number;

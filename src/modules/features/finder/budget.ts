@@ -12,7 +12,10 @@ export class Budget {
     this.deadline = performance.now() + totalMs;
   }
 
-  /** Gives each item a moment, so that small tables are not held up by large ones. Returns those that need more. */
+  /**
+   * Tries each item with a short timeout, so that small tables are not held up by large ones. Returns those that need
+   * more time.
+   */
   glance<Item>(items: readonly Item[], attempt: Attempt<Item>): Promise<Item[]> {
     return this.run(items, attempt, () => this.totalMs / 25);
   }

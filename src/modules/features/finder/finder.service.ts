@@ -33,7 +33,7 @@ export class FinderService {
         throw limitExceeded('searchWords', `A search has ${most} words at most.`, '/text');
       }
       const { found, unfinished, failed } = await runProbes(visit, this.reader, pasted, indexedOnly);
-      // A search that finds nothing is on record too: it still tells that a value is nowhere.
+      // A search that finds nothing is logged too, because it still reveals that a value is absent.
       this.audit.recordRead(request, { action: 'search', details: { text } });
       const data: Hit[] = [];
       const more: Probe[] = [];

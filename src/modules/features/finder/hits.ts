@@ -21,7 +21,7 @@ function folded(text: string): string {
   return text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
 }
 
-/** Only for show: the database has already decided that the row matches. */
+/** Works out which field matched, for display only. The database has already decided that the row matches. */
 function matchedField({ stage, candidates }: Probe, row: FetchedRow, { text, spellings }: Pasted): string | undefined {
   const matches = (field: Field, stored: Value): boolean => {
     const held = folded(scalarText(shownValue(field, stored)) ?? '');

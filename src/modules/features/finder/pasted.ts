@@ -1,17 +1,20 @@
 const EMAIL = /^[^\s@]+@[^\s@]+\.[^\s@]+$/;
 const IBAN = /^[a-z]{2}\d{2}[a-z\d]{11,30}$/i;
 const UUID = /^[\da-f]{8}(-?[\da-f]{4}){3}-?[\da-f]{12}$/i;
-/** What comes along when a value is copied out of a mail or a document. */
+/** Invisible characters that come along when a value is copied from an email or a document. */
 const INVISIBLE = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]/g;
 const WRAPPING = /^(?:mailto:|iban:? |#)/i;
 
 /** What was typed or pasted into the search. */
 export interface Pasted {
-  /** Without what surrounded it. */
+  /** Without any wrapping, such as `mailto:` or angle brackets. */
   readonly text: string;
   /** The ways in which the same value may be stored. */
   readonly spellings: readonly string[];
-  /** `whole` is certainly all of an identifier, and `code` may be: a reference, a phone number. */
+  /**
+   * `whole` is certainly a complete identifier: an email, an IBAN or a UUID. `code` may be one, such as a reference or
+   * a phone number.
+   */
   readonly shape: 'whole' | 'code' | 'words';
 }
 

@@ -30,7 +30,7 @@ export interface Probe {
 const IDENTIFYING: readonly FieldType[] = ['text', 'uuid', 'integer', 'bigint'];
 const SHORTEST_WORDS = 3;
 
-/** Those spellings that the field can hold. */
+/** An `eq` condition for the spellings that are valid values of the field, if there are any. */
 function equalTo(field: Field, spellings: readonly string[]): FilterCondition[] {
   const values = spellings.filter((value) =>
     attempt(() => checkValue(field, field.name, { value, pointer: undefined }, 'UTC')),
@@ -67,7 +67,10 @@ function byWords(resource: Resource, { text }: Pasted, context: ResolveContext):
   return [{ resource, stage: 'words', query: { search: text }, candidates }];
 }
 
-/** Columns that the caller can compare. A reference is left out: it names another record, which is found by itself. */
+/**
+ * The columns to search for an exact value. Foreign keys are left out: they identify another record, which its own
+ * resource's search finds.
+ */
 function identifyingFields(resource: Resource, context: ResolveContext): Field[] {
   const references = [...resource.relations.values()].flatMap(({ owning, links }) => (owning ? links : []));
   return [...membersOf(resource, context).values()]

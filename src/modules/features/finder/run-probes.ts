@@ -71,7 +71,8 @@ export async function runProbes(
   }
 
   const budget = new Budget(Math.min(context.limits.searchMs, context.limits.statementMs));
-  // Once an email or an IBAN has been found whole, no table is read again for texts that merely mention it.
+  // Once a complete identifier such as an email or an IBAN has matched exactly, skip the word search for texts that
+  // merely mention it.
   const unlessFound = (some: PlannedProbe[]): PlannedProbe[] => (indexedOnly || isFound() ? [] : some);
   const slowValues = await budget.glance(indexedOnly ? at('key', 'indexed') : at('key', 'indexed', 'unindexed'), run);
   const slowWords = await budget.glance(unlessFound(at('words')), run);

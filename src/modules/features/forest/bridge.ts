@@ -16,7 +16,7 @@ import { forestService } from './backend/forest-options.js';
 
 export const FOREST_PATH = /^\/forest(?:[/?]|$)/i;
 
-/** In the agent's own form. Left to itself, an agent that has not started answers 200. */
+/** Answers 503 in the agent's own error format. An agent that has not started would answer 200. */
 const unavailable: RequestHandler = (_request, response) => {
   const detail = "The bridge cannot reach Forest Admin's service yet. It keeps trying.";
   response.status(503).setHeader('Retry-After', '5');
@@ -24,8 +24,8 @@ const unavailable: RequestHandler = (_request, response) => {
 };
 
 /**
- * Starts an agent in the background, for the inner application `app`, and gives the handler of its requests. Without
- * the secrets it gives nothing.
+ * Starts an agent in the background, for the inner application `app`, and returns the handler of its requests. Returns
+ * undefined if the secrets are not set.
  */
 export function openBridge(app: INestApplication): Express | undefined {
   const backend = backendOf(app);
@@ -63,7 +63,8 @@ export function openBridge(app: INestApplication): Express | undefined {
     if (started) next();
     else void unavailable(request, response, next);
   });
-  // Our reader has limits, and keeps long numbers whole, so that the agent refuses them instead of rounding them.
+  // Use our body reader, which enforces limits and keeps long numbers exact, so that the agent refuses them instead of
+  // rounding them.
   front.use(bodyReader(limits), async (request, _response, next) => {
     request.body = await exchangeOf(request).body;
     next();

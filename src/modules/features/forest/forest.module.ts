@@ -25,7 +25,8 @@ export class ForestModule implements OnModuleInit {
     host: HttpAdapterHost,
     private readonly modules: ModuleRef,
   ) {
-    // As soon as there is an adapter, so as to precede the host's body parser and CORS: the agent has its own.
+    // Registered as soon as the HTTP adapter exists, to run before the host's body parser and CORS. The agent has its
+    // own.
     host.init$.subscribe(() => {
       (host.httpAdapter as HttpAdapterHost['httpAdapter'] | null)?.use(
         (request: IncomingMessage, response: ServerResponse, next: () => void) =>

@@ -13,7 +13,10 @@ function tooManyImports(): Problem {
   });
 }
 
-/** Reading a file takes a connection and much of a core for long, so an instance reads few at once. The rest wait. */
+/**
+ * Reading a file holds a connection and much of a core for a long time, so an instance reads only a few at once. The
+ * rest wait.
+ */
 @Injectable()
 export class FileLimiter extends ConcurrencyLimiter {
   constructor({ poolSize }: Settings) {

@@ -15,7 +15,7 @@ export function settledBy({ option, choices }: Question): string {
   return `Settle it with ${choices.map(({ value }) => quote(`${option}=${value}`)).join(' or ')}.`;
 }
 
-/** What an import has come to so far. It stays small however long the file is. */
+/** The counts, errors and questions of an import so far. It stays small however long the file is. */
 export class Findings {
   readonly counts = { created: 0, updated: 0, unchanged: 0 };
   errorCount = 0;
@@ -37,7 +37,10 @@ export class Findings {
     this.fail(null, undefined, { code: 'ambiguous_file', detail, hint: settledBy(question), option });
   }
 
-  /** A column is asked about once. Each damaged cell is an error too, since each may have to be mended. */
+  /**
+   * Each question is asked once for a column. Every damaged cell is also reported as an error, since each may need
+   * fixing.
+   */
   doubt(row: number, column: SheetColumn, { option, words }: Doubt): void {
     const isFirst = this.asked.size < this.asked.add(`${option} ${column.index}`).size;
     if (!isFirst && option !== 'damaged') return;

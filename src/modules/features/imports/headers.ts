@@ -9,7 +9,7 @@ import { cleanText, looseName } from './values/words.js';
 /** The properties that headers can name, as far as the caller may see them. */
 export class Headers {
   private readonly exact = new Map<string, Found>();
-  /** Nothing where two properties are spelt alike. */
+  /** By loose spelling. Undefined where two properties have the same one. */
   private readonly loose = new Map<string, Found | undefined>();
 
   constructor(
@@ -32,7 +32,7 @@ export class Headers {
     return [...this.exact.keys()];
   }
 
-  /** A path goes before a loose spelling: `organization.id` is not `organization_id`. */
+  /** A path is tried before a loose spelling, so that `organization.id` is not taken for `organization_id`. */
   find(cell: SheetCell | undefined): Found | undefined {
     const written = unguardFormula(textOf(cell));
     const text = cleanText(written);
@@ -56,7 +56,10 @@ function widthOf({ cells }: SheetRow): number {
   return cells.filter((cell) => !isBlank(cell)).length;
 }
 
-/** The first row that names the most fields. If none names any, the first that is not a title's width. */
+/**
+ * The first row that names the most fields. If none names any, the first that is over half as wide as the widest, which
+ * skips a title.
+ */
 export function headerRowOf(head: readonly SheetRow[], recognise: Recognise, given?: number): SheetRow {
   const best = bestScore(head, recognise);
   const widest = Math.max(...head.map(widthOf));

@@ -14,8 +14,9 @@ export interface Identifier {
 }
 
 /**
- * What a cell that names a record could be stored as: text just as it is written, and then tidied. A damaged number is
- * never looked up, since it could name a neighbour. Text is, since even `#N/A` may be a real key.
+ * The values that a cell which identifies a record could be stored as: its text as written, and then tidied. A number
+ * that a spreadsheet has damaged is never looked up, since it could match the wrong record. Text always is, since even
+ * `#N/A` may be a real key.
  */
 export function spellingsOf(
   cell: SheetCell,

@@ -22,7 +22,7 @@ const IMPORTS = new ProgressTable({
   heartbeat: 'beat_at',
   kept: { days: 7, after: 'started_at' },
 });
-/** Whether the instance that ran it has died. Its transaction went with it. */
+/** Whether the instance that ran the import has died, which also rolled back its transaction. */
 const IS_SILENT = sql`(imports.state = 'running' AND ${IMPORTS.silentFor(120)})`;
 
 /** Imports and how far they have come, for any instance to read. */

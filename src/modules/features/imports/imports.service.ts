@@ -58,7 +58,8 @@ export class ImportsService {
     body: IncomingMessage,
     options: ImportOptions,
   ): Promise<ImportReport> {
-    // Asked before the upload, so that a refusal is quick, and again after it, since an upload can be slow.
+    // Rights are checked before the upload, so that a refusal is quick, and again after it, since an upload can be
+    // slow.
     await this.gate.enter(request, (visit) => this.allowed(visit, name));
     const run = { id: options.id ?? randomUUID(), userId: request.caller.id, resource: name };
     return withUpload(body, this.settings.limits.importBytes, (upload) =>
@@ -110,7 +111,7 @@ export class ImportsService {
       },
       { dryRun, reason, details: { import: run.id }, timeZone: options.time_zone },
     );
-    // A dry run changes nothing, but it shows stored values.
+    // A dry run changes nothing, but it shows stored values, so it is logged as a read.
     const keys = report.sample.flatMap(({ key }) => key ?? []);
     if (dryRun)
       this.audit.recordRead(visit.request, { ...about, action: 'record.list', keys, details: { dry_import: file } });

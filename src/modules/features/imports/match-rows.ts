@@ -78,7 +78,7 @@ export class Matcher {
     return earlier;
   }
 
-  /** Nothing if a cell cannot be read. */
+  /** The values that this row's identifying cells could be stored as. Undefined if a cell cannot be read. */
   private spellings({ number, cells }: SheetRow): Spellings | undefined {
     const parts = this.plan.matchBy.map((source) => {
       const faults: Fault[] = [];
@@ -97,7 +97,10 @@ export class Matcher {
     return parts.every((part) => part.length === 1) ? [tidy] : [written, tidy];
   }
 
-  /** `7` where only `007` exists would make a second record. Longer padding is sought for the first rows alone. */
+  /**
+   * Finds keys that may have lost their leading zeros: importing `7` where only `007` exists would create a second
+   * record. Long paddings are tried only for the first rows.
+   */
   private async withZeros(
     search: Search,
     wanted: readonly (Spellings | undefined)[],
@@ -114,7 +117,7 @@ export class Matcher {
       Array.from({ length: place < 200 ? 12 : 2 }, (_, zeros) => ['0'.repeat(zeros + 1) + text]),
     );
     const padded = await this.transaction.findUnmasked(search, paddings, [source.field]);
-    // A file that has both spellings has lost nothing.
+    // If the file also has the padded spelling, these are two different records and no zeros were lost.
     const named = new Set(wanted.map((spellings) => spellings?.[0]?.[0]));
     return new Map(
       suspects.flatMap(({ index, text }, place) => {

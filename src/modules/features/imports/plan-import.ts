@@ -32,7 +32,7 @@ export interface ImportPlan {
   readonly sources: readonly ImportedColumn[];
   /** The sources that find a record. */
   readonly matchBy: readonly ImportedColumn[];
-  /** Columns with values but no header. A value in one means that its row has slipped. */
+  /** Columns with values but no header. A value in one means that its row's cells have shifted. */
   readonly headless: readonly SheetColumn[];
   readonly described: Pick<ImportReport, 'rows' | 'mapping' | 'detected'>;
 }

@@ -16,7 +16,7 @@ interface Evidence {
 /** What one reading of the whole file shows, before anything is written. */
 interface SheetProfile {
   readonly rows: number;
-  /** By column. Nothing for one that is empty. */
+  /** By column. Undefined for one that is empty. */
   readonly evidence: readonly (Evidence | undefined)[];
 }
 
@@ -65,7 +65,10 @@ export function givenConventions({ facts }: Sheet, options: ReadOptions): Conven
   };
 }
 
-/** A column's own values speak first, then the other columns of its kind. Where they disagree, nothing is settled. */
+/**
+ * Infers a column's decimal mark and date order from its own values, or failing that from other columns of its kind. If
+ * the values disagree, the convention is left unset.
+ */
 export function conventionsOf(
   given: Conventions,
   { evidence }: SheetProfile,

@@ -17,12 +17,12 @@ import { Doubt, whetherDamaged, whichZone } from './values/doubts.js';
 import { asStub, writtenText } from './values/read-cell.js';
 import { cleanText } from './values/words.js';
 
-/** Nothing leaves the field as it is or, in a new record, to its default. */
+/** Undefined leaves the field unchanged or, in a new record, at its default. */
 type Reading = Value | Doubt | undefined;
 
 function readOrStub(cell: SheetCell, { conventions, read, isMasked }: ImportedColumn): Value | Doubt {
   const text = writtenText(cell, conventions).trim();
-  // A stub that is not the stored value's own goes on to the write, which refuses it.
+  // A masked value (a stub) that does not match the stored value's is passed on, and the write refuses it.
   return (isMasked || text.startsWith('•') ? asStub(text) : undefined) ?? read(cell);
 }
 
@@ -32,16 +32,19 @@ function forNewRecord({ resource, options }: ImportPlan, cell: SheetCell, source
   if (damage) return whetherDamaged(damage, false);
   const value = readOrStub(cell, source);
   if (value !== null) return value;
-  // Rows that give the same fields are inserted together.
+  // Use an explicit NULL where that means the same, because rows that set the same fields are inserted together.
   const isNull = field.nullable && field.source.kind === 'column' && !field.source.hasDefault;
   return isNull && !whyFixed(resource, field, 'create') ? null : undefined;
 }
 
-/** Whether a cell is the stored value as an export writes it. Such a cell needs no reading, and may allow none. */
+/**
+ * Whether a cell is exactly the stored value as an export writes it. Such a cell need not be parsed, and might not be
+ * parseable.
+ */
 function isUntouched(cell: SheetCell, { field, conventions, print }: ImportedColumn, held: Value): boolean {
   if (held === null || held === '') return isBlank(cell);
   const [text, printed] = [writtenText(cell, conventions), print(held)];
-  // In an export with local times, they have no offset and end at the second.
+  // An export with local times writes them with no offset and no fraction of a second.
   if (
     field.type === 'timestamp' &&
     printed.slice(0, 19) === `${text.replace(' ', 'T')}${text.length === 10 ? 'T00:00:00' : ''}`
@@ -73,7 +76,8 @@ function forRecord(
   if (value instanceof Doubt) return value;
   if (isStub(value) && value === maskField(field, held)) return undefined;
   if (!isMasked && isSame(field, held, value)) return undefined;
-  // Line ends and accents change as files are saved. Taking spaces off is an edit.
+  // Saving a file can change line ends and the encoding of accents, which is not an edit. Removing surrounding spaces
+  // is one.
   if (!isMasked && field.type === 'text' && typeof held === 'string' && cleanText(held) === value) {
     if (held === held.trim() || writtenText(given, conventions) !== value) return undefined;
   }
@@ -92,7 +96,7 @@ function forRecord(
   return options.damaged === 'keep' ? undefined : whetherDamaged(damage, true);
 }
 
-/** The values that a row would write. Nothing if it has faults, which are all reported. */
+/** The values that a row would write. Undefined if it has faults, which are all reported. */
 export function valuesOf(
   plan: ImportPlan,
   row: MatchedRow,
@@ -127,7 +131,7 @@ export function valuesOf(
     return undefined;
   }
   if (isSound) return values;
-  // The write would have checked these, but it will not see the row.
+  // This row will not reach the writer, so validate its other values here, to report all its faults at once.
   for (const [source, value] of values) {
     if (typeof value !== 'string' || !asStub(value))
       check(source, () => toCell(plan.resource, source.field, value, 'UTC'));

@@ -35,7 +35,10 @@ async function* batchesOf({ sheet, headerRow, described }: ImportPlan): AsyncGen
   if (batch.length > 0) yield batch;
 }
 
-/** An export leaves a relation empty where the caller cannot see the related record. That is no wish to clear it. */
+/**
+ * An export leaves a relation empty if the caller cannot see the related record. Importing that empty cell must not
+ * clear the relation.
+ */
 async function keepUnseen(
   transaction: WriteTransaction,
   { sources }: ImportPlan,
@@ -66,7 +69,7 @@ function sampleOf(
   return { row: number, action: 'update', key: encodeKey(record.key), before: byName(before), after: byName(written) };
 }
 
-/** Why a row cannot be what it is, a new record or a stored one, if it cannot. */
+/** The code and message for why a row may not create or update its record, if it may not. */
 function objectionTo(
   { visit }: WriteTransaction,
   { resource, options, matchBy }: ImportPlan,
@@ -106,7 +109,7 @@ function noteOutcome(
   }
 }
 
-/** Writes every row that can be written, and reports the rest. It is for the caller to roll back. */
+/** Writes every valid row, and reports the rest. The caller decides whether to roll back. */
 export async function writeRows(
   transaction: WriteTransaction,
   plan: ImportPlan,

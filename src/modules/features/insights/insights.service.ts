@@ -108,7 +108,7 @@ export class InsightsService {
     return this.read(visit, read, query.filter_group || query.search ? 'sampled' : 'stored');
   }
 
-  /** A private view is explained too, by its id: it weighs on the database like any other. */
+  /** An administrator may explain anyone's private view by its ID, since it loads the database like any other. */
   private async read(visit: Visit, read: Read, values: Subject['values']): Promise<Subject> {
     const { query, resource } = read;
     const view =

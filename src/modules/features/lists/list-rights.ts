@@ -6,7 +6,9 @@ import { ADMIN_ROLE } from '../../core/roles/role.js';
 
 const MOST_LISTS = 50;
 
-/** A list asks after records in bulk, so it is for those who may already move them in bulk, either way. */
+/**
+ * A list looks up records in bulk, so it needs one of the rights that already allow bulk access: `import` or `export`.
+ */
 export function requireListRight(visit: Visit, resource: Resource): void {
   if (may(visit, resource, 'import') || may(visit, resource, 'export')) return;
   const detail = `A segment from a list takes the right \`import\` or \`export\` on ${quote(resource.name)}.`;
@@ -15,7 +17,8 @@ export function requireListRight(visit: Visit, resource: Resource): void {
 
 export function requireRoomForList({ request: { caller }, segments }: Visit, name: string | undefined): void {
   if (caller.role === ADMIN_ROLE) return;
-  // A scope may name a segment that is gone. Whoever could take that name would choose what the scope lets through.
+  // Only administrators choose a name. A role's scope may name a deleted segment, and whoever took that name would
+  // control what the scope allows.
   if (name !== undefined) {
     throw new Problem(403, 'forbidden', "Only an administrator may choose a segment's `name`.", {
       hint: 'Give a `label`.',

@@ -22,7 +22,7 @@ import { requireListRight, requireRoomForList } from './list-rights.js';
 import type { ListOptions, ListReport } from './list-schemas.js';
 import { readList, type UploadedList } from './read-list.js';
 
-/** Its members never change. A rebuild only drops deleted records, and renews the values that it is sorted by. */
+/** A list's keys never change. A rebuild only drops deleted records, and refreshes the values that it is sorted by. */
 const REBUILD_SECONDS = 3600;
 
 function definitionOf({ name: resource }: Resource, { role }: Caller, options: ListOptions): SegmentSpec {

@@ -54,7 +54,7 @@ export function layoutOf(sheet: Sheet, headers: Headers, fields: readonly Field[
   const below = header?.number ?? 0;
   if (given) return { below, columns: given === 'all' ? undefined : [indexOfLetter(given)] };
   if (header) return { below, columns: columnsFor(fields, headers, header) };
-  // In a table, numbers from another column would match records too.
+  // If the file has several columns, ask which one to use: numbers from the wrong column could match records too.
   const wide = sheet.head.find(({ cells }) => cells.filter((cell) => !isBlank(cell)).length > 1);
   return { below, question: wide && sheet.head.length > 1 ? whichColumn(sheet, wide) : undefined };
 }

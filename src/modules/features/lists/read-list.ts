@@ -25,7 +25,10 @@ export interface UploadedList {
 /** `Ada <ada@example.com>` and `mailto:ada@example.com`, as mail programs copy them. */
 const ADDRESS = /^[^<>]*<([^\s<>@]+@[^\s<>@]+)>$|^mailto:(\S+)$/i;
 
-/** Spaces part UUIDs and addresses. They may group the digits of a number, and belong to any other text. */
+/**
+ * Splits a cell at spaces if it holds UUIDs or email addresses. In any other value a space may be part of the text, or
+ * group a number's digits.
+ */
 function splitter([field]: readonly Field[]): (cell: SheetCell) => SheetCell[] {
   return (cell) => {
     if (typeof cell !== 'string') return [cell];

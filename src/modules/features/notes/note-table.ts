@@ -23,9 +23,12 @@ function isAbout({ resource, key }: About): Sql {
   return sql`resource = ${resource} AND key = ${key}`;
 }
 
-/** An earlier holder of the key was another record, and what was said of it is not for this one's readers. */
+/**
+ * Deletes notes from before the record was created. They were about an earlier record with the same key, and this one's
+ * readers must not see them.
+ */
 function dropInherited(session: HomeQueryable, about: About): Promise<{ id: string }[]> {
-  // The list of actions is that of the index audit_events_history_idx, which serves this.
+  // The NOT IN list must match that of the partial index audit_events_history_idx, which serves this query.
   return session.query(sql`
     WITH keyed AS MATERIALIZED (
       SELECT occurred_at, action, resource FROM backroom.audit_events
@@ -50,7 +53,7 @@ export async function lockNotes(session: HomeQueryable, { resource, key }: About
 }
 
 export async function insertNote(session: HomeQueryable, about: About, text: string, author: Caller): Promise<NoteRow> {
-  // On the clock of the audit events that it is compared with.
+  // Use this process's clock, as audit events do, because `dropInherited` compares the two.
   const now = new Date().toISOString();
   const [note] = await session.query<NoteRow>(sql`
     INSERT INTO backroom.notes (resource, key, text, author_id, author, created_at)

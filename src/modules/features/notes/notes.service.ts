@@ -71,7 +71,8 @@ export class NotesService {
     work: (session: HomeSession, about: About) => Promise<T>,
   ): Promise<T> {
     return this.gate.enterResource(request, name, async (visit, resource) => {
-      // This refuses whoever may not read the record now, logs the look, and gives the key its one spelling.
+      // The look-up refuses a caller who may not read the record now, logs the read, and returns the key in canonical
+      // form.
       const record = await this.reader.lookup(visit, resource, key, []);
       return this.home.transaction('READ WRITE', executionOf(visit, { resource: name, task: 'notes' }), (session) =>
         work(session, { resource: name, key: record.key }),

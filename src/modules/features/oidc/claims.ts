@@ -23,14 +23,17 @@ export interface Person {
 const member = (value: unknown, key: string): unknown =>
   typeof value === 'object' && value !== null && Object.hasOwn(value, key) ? Reflect.get(value, key) : undefined;
 
-/** The whole name comes first, since some claims are named by URLs. */
+/** The whole name is tried before a dotted path, since some claims are named by URLs. */
 function claim(claims: Claims, name: string): unknown {
   return member(claims, name) ?? name.split('.').reduce(member, claims);
 }
 
 const isText = (value: unknown): value is string => typeof value === 'string' && !/[\0\p{Surrogate}]/u.test(value);
 
-/** A null would match the rows that hold NULL, and a number that JSON has rounded someone else's. */
+/**
+ * Whether a claim is safe to use in a scope. A null would match the rows that hold NULL, and a number that JSON has
+ * rounded could match someone else's rows.
+ */
 function isScopeValue(value: unknown): value is string | number | boolean {
   if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   return typeof value === 'boolean' || isText(value);

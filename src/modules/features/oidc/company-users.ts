@@ -12,7 +12,7 @@ import { changeStaff } from '../../core/roles/staff-lock.js';
 import type { Person } from './claims.js';
 import { type RefusalCause, SignInRefusal } from './refusal.js';
 
-/** Enough to see why none was mapped. */
+/** How many of a refused user's groups are logged: enough to see why none maps to a role. */
 const GROUPS_LOGGED = 50;
 
 /** The person's own account, else one with their email that an administrator has handed over. */
@@ -34,7 +34,7 @@ export class CompanyUsers {
     private readonly audit: AuditLog,
   ) {}
 
-  /** A refusal is given, not thrown, so that its event and what it revokes are committed. */
+  /** A refusal is returned instead of thrown, so that its audit event and any revoked tokens are committed. */
   signIn(client: Client, person: Person): Promise<IssuedToken | SignInRefusal> {
     const { issuer, subject, email = null, groups } = person;
     const details = { method: 'oidc', issuer, subject };
@@ -48,7 +48,10 @@ export class CompanyUsers {
     });
   }
 
-  /** The account loses every way in, and goes to whoever next signs in at the provider with its email. */
+  /**
+   * Removes the account's password, tokens and link to the provider. Whoever next signs in at the provider with its
+   * email gets the account.
+   */
   handOver(origin: AuditOrigin, id: string): Promise<User> {
     return changeStaff(this.home, async (transaction) => {
       const user = await userWithId(transaction, id);
@@ -79,7 +82,7 @@ export class CompanyUsers {
     const holder = email === undefined ? undefined : await userByEmail(transaction, email);
     const isTaken = holder !== undefined && holder.id !== known?.id;
     if (!role || !email || person.unverified || isTaken) {
-      // What they opened earlier must not go on with a role that the provider may no longer give.
+      // Revoke their existing sessions and tokens, which must not keep a role that the provider may no longer give.
       if (known) await deleteTokens(transaction, known.id);
       if (!role) return 'no_role';
       if (!email) return 'no_email';

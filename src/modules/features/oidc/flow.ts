@@ -10,7 +10,7 @@ export interface Flow {
   readonly state: string;
   readonly nonce: string;
   readonly verifier: string;
-  /** Under the mount path. */
+  /** The page to return to, relative to the mount path. */
   readonly page: string;
 }
 
@@ -25,7 +25,7 @@ const ANY_ORIGIN = 'http://backroom.invalid';
 const secret = (): string => randomBytes(32).toString('base64url');
 const storedSchema = z.tuple([z.string().min(1), z.string().min(1), z.string()]);
 
-/** One of the UI's pages, else its first. The address is read as a browser would read it. */
+/** The address if it is one of the UI's pages, and otherwise `/`. It is parsed as a browser would parse it. */
 function ownPage(address: string): string {
   if (!address.startsWith('/') || !URL.canParse(address, ANY_ORIGIN)) return '/';
   const { origin, pathname, search } = new URL(address, ANY_ORIGIN);
@@ -35,7 +35,7 @@ function ownPage(address: string): string {
 
 function setCookie(response: Response, name: string, value: string, maxAge: number): void {
   const { baseUrl, secure } = response.req;
-  // Lax, unlike the session's: it must come back with a visit that the provider's site begins.
+  // Lax, unlike the session cookie, because the browser must send it when the provider redirects back to us.
   const scope = { path: baseUrl + OIDC_PATH, secure, httpOnly: true, sameSite: 'lax' } as const;
   response.append('Set-Cookie', stringifySetCookie({ name, value, maxAge, ...scope }));
 }

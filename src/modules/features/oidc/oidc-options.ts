@@ -12,7 +12,7 @@ export interface OidcOptions {
   readonly clientAuth?: 'basic' | 'post';
   /** The first entry whose group the user is in gives the role. With none, they are refused. */
   readonly roles?: readonly { readonly group: string; readonly role: string }[];
-  /** Default `groups`. A claim is named in whole, else by a dotted path. */
+  /** Default `groups`. A claim is looked up by its whole name first, and then as a dotted path. */
   readonly groupsClaim?: string;
   /** Default `email`. */
   readonly emailClaim?: string;
@@ -37,7 +37,7 @@ const OWN_PARAMETERS = /^(client_id|redirect_uri|response_(type|mode)|scope|stat
 function isIssuer(text: string): boolean {
   if (!URL.canParse(text)) return false;
   const { protocol, hostname, pathname } = new URL(text);
-  // Given the document's own URL, the client would not check whose document it is.
+  // Given the discovery document's own URL, the client would not check the issuer in it.
   if (pathname.includes('/.well-known/')) return false;
   return protocol === 'https:' || (protocol === 'http:' && LOOPBACK.test(hostname));
 }

@@ -38,7 +38,9 @@ export function oidcVariables(): OidcOptions {
   });
 }
 
-/** Nothing, if nothing is set. Half a configuration is a mistake, and must not quietly leave company sign-in off. */
+/**
+ * Undefined if no option is set. A partial configuration is an error, and must not quietly leave company sign-in off.
+ */
 function oidcSettings(options: OidcOptions | undefined): OidcSettings | undefined {
   const merged = { ...oidcVariables(), ...given(options) };
   if (Object.keys(merged).length === 0) return undefined;

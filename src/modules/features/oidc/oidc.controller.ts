@@ -22,7 +22,7 @@ const startQuery = z.object({
 
 const VISIT = { method: 'GET', access: 'public', status: 303 } as const;
 
-/** A failure is told in the fragment, which leaves the page's own parameters alone. */
+/** A failure is reported in the URL's fragment, which leaves the page's own parameters alone. */
 function sendBack(response: Response, page: string, refusal?: SignInRefusal): void {
   response.redirect(303, response.req.baseUrl + page + (refusal ? `#sign-in-failed=${refusal.cause}` : ''));
 }

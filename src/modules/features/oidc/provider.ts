@@ -32,7 +32,9 @@ function toRefusal(error: unknown): SignInRefusal {
   return new SignInRefusal(cause, { error: describe(error) });
 }
 
-/** The company's OpenID provider. It is first asked at the first sign-in, so its being down stops no start. */
+/**
+ * The company's OpenID provider. It is not contacted until the first sign-in, so Backroom can start while it is down.
+ */
 export class Provider {
   private discovered: { readonly at: number; readonly configuration: Promise<client.Configuration> } | undefined;
 
@@ -88,7 +90,7 @@ export class Provider {
     const { clientId, clientSecret, clientAuth } = this.settings;
     const issuer = new URL(this.settings.issuer);
     const withSecret = clientAuth === 'post' ? client.ClientSecretPost : client.ClientSecretBasic;
-    // Without the first, an ID token is trusted for having come over TLS, and its signature is not checked.
+    // Without this check, the client trusts an ID token because it came over TLS, and does not verify its signature.
     const execute = [client.enableNonRepudiationChecks];
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- marked so as a warning; the options allow it on loopback alone
     if (issuer.protocol === 'http:') execute.push(client.allowInsecureRequests);

@@ -6,7 +6,10 @@ import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
 import { Metrics } from './metrics.js';
 
-/** A role of this name needs no permissions, so a scraper's token opens nothing else. */
+/**
+ * A role with this name may read the metrics without any permissions, so a scraper's token gives access to nothing
+ * else.
+ */
 const METRICS_ROLE = 'metrics';
 
 @Controller()

@@ -22,7 +22,7 @@ export function observeRequests(metrics: Metrics, log: boolean): RequestHandler 
       metrics.requests.observe(labels, ms / 1000);
       if (!log || route.startsWith('/health/')) return;
       const { requestId, caller } = exchangeOf(request);
-      // A name that was refused is only what someone typed.
+      // The resource is logged only on success. Otherwise its name may be anything that someone typed.
       const resource =
         labels.status < 400 ? (request.params as Record<string, unknown> | undefined)?.resource : undefined;
       logger.log({

@@ -23,7 +23,10 @@ function positionAt(place: string, order: string, terms: number): Position {
   return cursor.position;
 }
 
-/** Walks a list one record at a time. A place is a keyset cursor, so it outlasts the record's stay in the list. */
+/**
+ * Steps through a list one record at a time. A place is a keyset cursor, so it still works after the record has left
+ * the list.
+ */
 @Injectable()
 export class NeighboursService {
   constructor(

@@ -36,7 +36,7 @@ export function naming(target: Resource, keys: readonly (readonly string[])[]): 
   return { conditional: 'and', expressions: [{ property: [only.name], operator: 'eq', values: keys.flat() }] };
 }
 
-/** A to-many relation of `owner`, walked from its other end, whether or not that end declares it. */
+/** Reverses a to-many relation of `owner`, whether or not the other side declares the inverse. */
 export function turnedRound({ name, label, links, through }: Relation, owner: Resource): Relation {
   const turned = { name: `back from ${name}`, label, kind: 'many', target: owner.name } as const;
   if (!through) return { ...turned, links: reversed(links) };

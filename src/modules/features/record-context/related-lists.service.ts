@@ -15,7 +15,7 @@ import { declaredAs, holding, leadingTo, naming, turnedRound } from './related-f
 /** Few enough to leave room, within the limits of a query, for the user's own conditions. */
 const MOST_NAMED = { byValue: 1000, byGroup: 50 };
 
-/** Says each to-many relation of a record as a plain filter, which every list, count and export then understands. */
+/** Expresses each to-many relation of a record as a plain filter, which every list, count and export understands. */
 @Injectable()
 export class RelatedListsService {
   constructor(
@@ -35,7 +35,7 @@ export class RelatedListsService {
         const list = { relation, inverse: inverse?.name ?? null, complete: true };
         const { links } = member.relation;
         const [from, to] = [linkedFields(resource, links, 'from'), linkedFields(target, links, 'to')];
-        // No join crosses from one store to another, so there the values of the link are named.
+        // A join cannot cross from one store to another, so filter by the link's values instead.
         if ((resource.external ?? target.external) && from && to) {
           const fields = from.map((field) => [field.name]);
           const { values } = await this.reader.lookup(visit, resource, key, fields);
@@ -51,7 +51,10 @@ export class RelatedListsService {
     });
   }
 
-  /** An entity may declare a relation on one side only. No filter can then follow it back, so the keys are named. */
+  /**
+   * An entity may declare a relation on one side only. No filter can then follow it back, so the filter lists the
+   * related keys.
+   */
   private async byKeys(
     visit: Visit,
     target: Resource,

@@ -12,7 +12,7 @@ export function formFacts(resource: Resource, { catalog, policy }: ResolveContex
   const closed = referencesOf(resource, catalog).flatMap(({ target, from }) => (policy.canRead(target) ? [] : from));
   return (field) => {
     if (resource.readOnly || field.source.kind !== 'column' || closed.includes(field)) return NOT_IN_FORMS;
-    // A transformer stands between what is typed and what has to fit.
+    // With a transformer, the column's size says nothing about what may be typed.
     const { length, precision, scale } = (!field.transform && field.source.size) || {};
     return {
       creatable: !whyFixed(resource, field, 'create'),

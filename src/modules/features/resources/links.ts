@@ -15,7 +15,7 @@ import type { Visit } from '../../core/access/gate.js';
 function blameParameter(error: unknown, { origins }: FlatQuery, resource: Resource, policy: Policy): unknown {
   if (!(error instanceof Problem) || error.details.pointer === undefined) return error;
   const parameter = parameterAt(error.details.pointer, origins);
-  // An old name can stand for a hidden field, and is often called after it.
+  // An old parameter name can stand for a hidden field, and often resembles its name, so it is treated as unknown too.
   const seesAll = policy === UNRESTRICTED;
   if (!seesAll && error.code === 'unknown_property' && parameter !== undefined && resource.parameters.has(parameter)) {
     const detail = `${quote(resource.name)} has no property ${quote(parameter)}.`;
@@ -36,7 +36,8 @@ export async function withLink<T>(
 ): Promise<T> {
   const isProperty = (property: string): boolean => {
     const found = attempt(() => findProperty(resource, property, context));
-    // Inside JSON any name would do, so there a last part that is an operator is taken as one.
+    // Any name is a valid path inside JSON, so such paths do not count here. A last part that is an operator's name is
+    // then read as the operator.
     return found !== undefined && !(found.kind === 'subject' && found.subject.path);
   };
   const link = parseFlatParameters(parameters, { oldNames: resource.parameters, isProperty });

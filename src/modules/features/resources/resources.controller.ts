@@ -27,7 +27,7 @@ import {
   resourceSchema,
 } from './resource-schemas.js';
 
-/** Read afresh, because Express's parser drops whatever comes after the thousandth parameter. */
+/** Parsed from the URL itself, so that no parameter is dropped, whichever query parser Express uses. */
 function parametersOf(url: string): URLSearchParams {
   return new URLSearchParams(url.split(/\?(.*)/s)[1]);
 }

@@ -8,7 +8,7 @@ import { ANY, entryFor, type Permission, type Role } from '../../core/roles/role
 import type { ActionDefinition } from '../actions/define/definition.js';
 import { actionsOn } from '../actions/define/find-action.js';
 
-/** With no attributes, so that names are checked and no one's own values are. */
+/** A stand-in caller with no attributes, so that a scope's names are checked without depending on any user's values. */
 const ANYONE = { id: '00000000-0000-4000-8000-000000000000', email: 'anyone@example.com', attributes: {} };
 
 function faultsInScope(entry: string, { scope }: Permission, resource: Resource, context: ResolveContext): Problem[] {
@@ -27,8 +27,8 @@ function faultsInScope(entry: string, { scope }: Permission, resource: Resource,
 }
 
 /**
- * A name under `*` that fits no resource is a slip, which would leave the real field in plain view. One that a
- * resource's own entry lists too is not: that resource only stopped following `*`.
+ * A name under `*` that no resource has is probably a typo, which would leave the real field visible. It is allowed if
+ * a resource's own entry lists it too, since that resource has merely stopped following `*`.
  */
 function strayNames({ permissions }: Role, permission: Permission, resources: readonly Resource[]): Problem[] {
   const listed = Object.entries(permissions).flatMap(([entry, { hidden = [], masked = [] }]) =>

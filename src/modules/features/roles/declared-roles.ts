@@ -25,7 +25,7 @@ export class DeclaredRoles implements OnApplicationBootstrap {
       roles.flatMap((role) =>
         faultsInRole(role, context, actions).map(({ code, message, details: { pointer, hint = '' } }) => ({
           text: `Role ${quote(role.name)}, at ${pointer}: ${message} ${hint}`.trim(),
-          // A stored segment is mended through the API, which has to be running for that.
+          // A missing or broken segment must not stop the start, because it is fixed through the running API.
           fatal: !code.includes('segment'),
         })),
       ),

@@ -70,7 +70,7 @@ export class RolesService {
     return this.show(request, role.name);
   }
 
-  /** With `replace`, the entries that are not sent go. */
+  /** With `replace`, the entries that are not sent are removed. */
   async update(request: RequestContext, name: string, sent: RoleChanges, replace = false): Promise<RoleDescription> {
     await this.change(request, async (transaction, roles, visit) => {
       const before = editable(name, roles);

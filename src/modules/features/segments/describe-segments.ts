@@ -41,7 +41,7 @@ export async function describeSegment(
     statuses,
     context.now,
   );
-  // Figures about the whole set tell of rows that a narrower caller does not see. A failure may quote one.
+  // The size counts rows that a scoped caller cannot see, and an error may quote one, so neither is shown to everyone.
   const seesAll = resource && !context.policy.scope(resource) && audienceOf(directory, row, context) === 'whole';
   const inCharge = context.policy === UNRESTRICTED;
   const error = problem?.message ?? row.error;

@@ -174,7 +174,7 @@ export class SegmentsService {
   }
 }
 
-/** An administrator may delete any segment, and anyone else the lists that they brought. */
+/** An administrator may delete any segment. Anyone else may delete only the lists that they made. */
 export async function asRemover(caller: Caller, row: SegmentRow, remove: () => Promise<void>): Promise<void> {
   if (caller.role === ADMIN_ROLE) return remove();
   if (row.list?.author_id !== caller.id) throw new Problem(403, 'forbidden', 'Only an administrator may do this.');

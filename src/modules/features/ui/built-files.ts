@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { Problem, quote } from '../../../query/problem.js';
 
-// By way of the package's root, so that it is found from src/ as from dist/.
+// The path goes through the package's root, so that it works from both src/ and dist/.
 const FOLDER = new URL('../../../../dist/ui/', import.meta.url);
 const ASSET_NAME = /^[\w-][\w.-]{0,100}\.(js|css|svg)$/;
 

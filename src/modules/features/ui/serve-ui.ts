@@ -24,8 +24,8 @@ function policy(nonce: string): string {
 }
 
 /**
- * Spares a first visit the request, and the 401, that would tell it so. A link from another site brings no cookie,
- * and nor may a typed address that has been redirected through the provider.
+ * Whether the visitor is certainly not signed in, which saves the UI a request and its 401. A missing cookie proves
+ * nothing after a link from another site, or after a typed address was redirected through the provider.
  */
 function isStranger({ headers }: Request, { identify, oidc }: SignInMethods): boolean {
   const isDirect = ['none', 'same-origin'].includes(headers['sec-fetch-site'] ?? '');

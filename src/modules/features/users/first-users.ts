@@ -69,7 +69,7 @@ export class FirstUsers implements OnApplicationBootstrap {
   }
 }
 
-/** A user who has left the options is disabled, and is the administrators' to delete. */
+/** Disables a user who is no longer declared in the options, and lets administrators edit or delete the account. */
 async function retire(transaction: HomeQueryable, table: UserTable, user: UserDescription): Promise<void> {
   await transaction.query(sql`SAVEPOINT retire`);
   try {

@@ -49,7 +49,7 @@ export class UsersController {
     return this.accounts.update(request, id, changes);
   }
 
-  /** The password and being disabled stay unless they are sent: leaving them out must not let anyone in. */
+  /** The password and `disabled` are kept unless they are sent, so that leaving them out cannot let anyone in. */
   @Endpoint({ ...ONE, method: 'PUT', summary: 'Replace a user', body: newUserSchema, response: userSchema })
   replace(
     @Context() request: RequestContext,

@@ -21,7 +21,10 @@ export function sharedWithSchema(kind: Kind): z.ZodArray<typeof nameSchema> {
   return z.array(nameSchema).max(100).describe(`Roles, or \`*\` for everyone. Empty for a private ${kind}.`);
 }
 
-/** An administrator sees all that is shared, and like anyone else nothing private but their own. */
+/**
+ * The condition for what a caller is offered: their own, and what is shared with their role. An administrator sees all
+ * that is shared, but not other people's private ones.
+ */
 export function offeredTo({ id, role }: Caller): Sql {
   const shared = role === ADMIN_ROLE ? sql`shared_with <> '{}'` : sql`shared_with && ${[EVERYONE, role]}::text[]`;
   return sql`(owner_id::text = ${id} OR ${shared})`;

@@ -53,7 +53,7 @@ export class ViewTable {
     return (await this.home.query<View>(sql`${VIEWS} WHERE v.id::text = ${id}`))[0];
   }
 
-  /** Holds the row until the transaction ends, so that a change undoes no other that was made at the same moment. */
+  /** Locks the row until the transaction ends, so that concurrent changes do not overwrite each other. */
   async lock(transaction: HomeQueryable, id: string, caller: Caller): Promise<View | undefined> {
     const [view] = await transaction.query<View>(
       sql`${VIEWS} WHERE v.id::text = ${id} AND ${offeredTo(caller)} FOR UPDATE OF v`,
@@ -92,7 +92,8 @@ export class ViewTable {
 
   /** The sorts that views list a segment by: those of shared views first, then the oldest. */
   async sortsOn(transaction: HomeQueryable, segment: string): Promise<(readonly Sort[])[]> {
-    // Changes to views take turns from here to their commit, or each would miss the sort that the other adds.
+    // Serialises changes to views until they commit. Otherwise each of two concurrent changes would miss the other's
+    // sort.
     await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.view_sorts', 0))`);
     const views = await transaction.query<Pick<View, 'query'>>(sql`
       SELECT query FROM backroom.views WHERE query ->> 'segment' = ${segment} AND ${IN_USE}

@@ -14,14 +14,14 @@ import { checkSharing, mayEdit, notEditable } from './sharing.js';
 import type { NewView, Promotion, ViewChanges, ViewDescription } from './view-schemas.js';
 import { type View, type ViewFields, ViewTable } from './view-table.js';
 
-/** Nothing for a view that does not exist for the caller. */
+/** Undefined for a view that is hidden from the caller. */
 function describe(view: View, visit: Visit): ViewDescription | undefined {
   const reading = readView(view, visit);
   if (reading.state === 'hidden') return undefined;
   const { id, name, resource, shared_with, owner } = view;
   const editable = mayEdit(view, visit.request.caller);
   const error = reading.state === 'broken' ? reading.cause : null;
-  // What a broken query names past its first fault has not been checked against the caller's rights.
+  // Checking stopped at the first fault, so the rest of a broken query may name hidden fields. Only its editors see it.
   const query = error === null || editable ? view.query : {};
   const updated_at = view.updated_at.toISOString();
   return { id, name, resource, query, shared_with, owner, editable, state: reading.state, error, updated_at };

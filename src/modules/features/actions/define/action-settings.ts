@@ -7,7 +7,7 @@ export interface ActionsOptions {
 }
 
 export class ActionSettings {
-  /** `ActionCheck` looks inside each one, once there is a catalog to hold it against. */
+  /** `ActionCheck` validates each definition later, once the catalog is loaded. */
   static readonly schema = { actions: z.array(z.custom(isObject, 'Expected an action definition')) };
 
   readonly actions: readonly ActionDefinition[];

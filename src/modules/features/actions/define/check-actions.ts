@@ -122,7 +122,7 @@ export class ActionCheck implements OnApplicationBootstrap {
           return [];
         } catch (error) {
           if (!(error instanceof Problem)) throw error;
-          // A stored segment is mended through the API, which has to be running for that.
+          // A missing or broken segment must not stop the start, because it is fixed through the running API.
           if (error.code.includes('segment')) return [];
           const { pointer, hint = '' } = error.details;
           return `Action ${JSON.stringify(action.name)}${pointer ? `, at ${pointer}` : ''}: ${error.message} ${hint}`.trim();

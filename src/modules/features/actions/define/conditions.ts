@@ -10,7 +10,10 @@ import { approvalOf } from './definition.js';
 import type { BoundAction } from './find-action.js';
 import type { Input } from './form.js';
 
-/** An action's filters mean the same whoever runs it, or a narrow role would escape an approval. */
+/**
+ * An action's filters are resolved without the caller's restrictions. Otherwise a role that sees less could avoid an
+ * approval.
+ */
 function resolve(visit: Visit, { resource, action }: BoundAction, filter: Filter): Predicate {
   try {
     return resolveFilter(filter, resource, { ...writingContext(visit), policy: UNRESTRICTED });
@@ -26,11 +29,12 @@ export function applicable(visit: Visit, subject: BoundAction): Predicate {
   return subject.action.when ? resolve(visit, subject, subject.action.when) : ALWAYS;
 }
 
-/** The records for which this input needs a second person. */
+/** The condition for the records on which this input needs approval. */
 export function needingApproval(visit: Visit, subject: BoundAction, input: Input): Predicate {
   const rule = approvalOf(subject.action);
   if (!rule) return NEVER;
-  // Whatever is unclear asks for approval: a function that gives nothing, or an attribute that the user lacks.
+  // When in doubt, require approval: if the function returns nothing, or the filter reads an attribute that the user
+  // lacks.
   const when = (typeof rule.when === 'function' ? rule.when(input) : rule.when) ?? true;
   if (typeof when === 'boolean') return when ? ALWAYS : NEVER;
   const condition = resolve(visit, subject, when);

@@ -49,7 +49,10 @@ export interface ApprovalRule<E = unknown, F extends Form = Form> {
   readonly description?: string;
   /** Default 72. */
   readonly expiresInHours?: number;
-  /** The fields whose change takes a target out of a request. By default, every column. */
+  /**
+   * The fields to watch: a record in which one changes after approval was requested is skipped. By default, every
+   * column.
+   */
   readonly watch?: readonly (unknown extends E ? string : keyof E & string)[];
 }
 
@@ -67,7 +70,7 @@ export interface ActionOptions<E = unknown, F extends Form = Form> {
   readonly approval?: true | ApprovalRule<E, NoInfer<F>>;
   /** How long the handler may take for one record. Default 30. */
   readonly timeoutSeconds?: number;
-  /** Does one record. A string that it returns is the record's result. */
+  /** Runs the action on one record. A string that it returns is the record's result. */
   readonly run: (context: ActionContext<E, NoInfer<F>>) => unknown;
 }
 

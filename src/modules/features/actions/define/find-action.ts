@@ -27,7 +27,7 @@ export function actionsOn(actions: readonly ActionDefinition[], resource: Resour
   return actions.filter((action) => isFor(action, resource));
 }
 
-/** The fields whose change takes a record out of a request for approval. */
+/** The fields to watch: a record in which one changes after approval was requested is skipped. */
 export function watchedBy({ resource, action }: BoundAction): Watched {
   const rule = approvalOf(action);
   const fields = rule && (rule.watch?.flatMap((name) => resource.fields.get(name) ?? []) ?? columnFields(resource));

@@ -24,14 +24,14 @@ const BATCH = 20;
 /** A batch ends early after this, so that slow handlers hold few locks and repeat little after a crash. */
 const BATCH_MS = 250;
 
-/** Gives nothing if the run has ended, or someone else is at work on it. */
+/** Runs the next batch. Returns undefined if the run has ended, or another worker holds it. */
 async function doBatch(
   transaction: WriteTransaction,
   actionTargets: ActionTargets,
   work: Work,
 ): Promise<RunRow | undefined> {
   const { home: session, visit } = transaction;
-  // This lock is what keeps a record from being done twice. It goes with the connection, if the process dies.
+  // This row lock keeps a record from being processed twice. If the process dies, it is released with the connection.
   const [run] = await selectRuns(session, sql`id = ${work.run.id} AND ${ACTIVE} FOR UPDATE SKIP LOCKED`);
   if (!run) return undefined;
   if (run.position === 0) await requireLinks(actionTargets, session, visit, work.action.form, work.run.input);
@@ -44,7 +44,7 @@ async function doBatch(
     const result = await doRecord(transaction, work, target);
     results.push(result);
     events.push(resultEvent(run, target.key, result));
-    // A handler that is still going must lose its connection at once.
+    // A handler that timed out may still be running, so end the batch at once to take its connection away.
     if (Date.now() > deadline || result.code === TIMED_OUT) break;
   }
   await saveResults(session, run.id, run.position, results);
@@ -53,7 +53,7 @@ async function doBatch(
   return advanced;
 }
 
-/** Does a run's next few records, as its requester. Their writes, results and audit events commit together. */
+/** Processes a run's next few records, as its requester. Their writes, results and audit events commit together. */
 @Injectable()
 export class Batches {
   constructor(

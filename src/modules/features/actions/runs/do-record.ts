@@ -122,7 +122,7 @@ async function resultOfError(transaction: WriteTransaction, { resource, run }: W
   return { status: 'failed', code: 'action_failed', message };
 }
 
-/** Does one record. Unless it succeeds, nothing that it wrote stays. */
+/** Runs the action on one record. Its writes are rolled back unless it succeeds. */
 export async function doRecord(transaction: WriteTransaction, work: Work, target: Target): Promise<Result> {
   const { visit } = transaction;
   const progress = { isHandled: false };
@@ -136,7 +136,8 @@ export async function doRecord(transaction: WriteTransaction, work: Work, target
       return { status: 'succeeded', message: typeof said === 'string' ? said : undefined };
     })
     .catch((error: unknown) => {
-      // The gate answers a change of schema by starting the batch again. A lost connection fails the next statement.
+      // A schema change is rethrown, so that the gate restarts the batch. A lost connection needs no check here,
+      // because it fails the next statement.
       if (visit.request.signal.aborted || (!progress.isHandled && isSchemaMismatch(error))) throw error;
       return resultOfError(transaction, work, error);
     });

@@ -12,7 +12,7 @@ export interface RecordLink {
   readonly label: Value;
 }
 
-/** Opens the scopes of the resources that a form refers to. Call it before holding a connection. */
+/** Settles the scopes of the resources that a form's `record` fields refer to. Call it before holding a connection. */
 export async function prepareLinks(visit: Visit, form: Form = {}): Promise<void> {
   for (const field of Object.values(form)) {
     const target = field.type === 'record' && visit.context.catalog.resources.get(field.resource);

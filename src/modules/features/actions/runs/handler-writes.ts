@@ -6,7 +6,7 @@ import type { Outcome } from '../../../core/writer/isolate.js';
 import { WriteTransaction } from '../../../core/writer/write-transaction.js';
 import type { ActionRecords } from '../define/definition.js';
 
-/** Ends the work on one record, with words for the requester. */
+/** Ends the work on one record, with a message for the requester. */
 export class Refusal extends Error {
   constructor(
     message: string,
@@ -16,7 +16,10 @@ export class Refusal extends Error {
   }
 }
 
-/** Code may pass a `Date` or a `bigint`, and leave a value `undefined`. */
+/**
+ * Converts a handler's values to the form that the API uses. Code may pass a `Date` or a `bigint`, or leave a value
+ * `undefined`.
+ */
 function travelling(values: object): Values {
   const entries = Object.entries(values).map(([name, value]: [string, unknown]) => {
     if (value instanceof Uint8Array) return [name, `\\x${Buffer.from(value).toString('hex')}`];
@@ -27,7 +30,7 @@ function travelling(values: object): Values {
 
 /**
  * The writes of one handler on one record. They reach every resource and field, but only rows in the requester's
- * scopes. They share a connection, so they take turns, and none is let in once the handler is over.
+ * scopes. They share a connection, so they run one at a time, and none is accepted after the handler has finished.
  */
 export class HandlerWrites implements ActionRecords {
   private readonly trusted: WriteTransaction;
@@ -60,7 +63,7 @@ export class HandlerWrites implements ActionRecords {
 
   private done(write: Promise<string>): Promise<void> {
     const done = write.then(() => undefined);
-    // A handler that forgets to wait must not end the process.
+    // If the handler forgets to await a write that fails, the unhandled rejection must not end the process.
     done.catch(() => undefined);
     return done;
   }

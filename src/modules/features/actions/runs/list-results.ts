@@ -11,7 +11,7 @@ import type { RunRow } from './run-table.js';
 
 interface Row extends Pick<ResultList['data'][number], 'status' | 'code' | 'message'> {
   readonly n: number;
-  /** Counts only the targets that this caller sees, so that a cursor says nothing of the others. */
+  /** The target's number among those that this caller sees, so that a cursor reveals nothing about the others. */
   readonly place: number;
   readonly key: string[] | null;
   readonly named: string | null;

@@ -8,7 +8,7 @@ import type { RunAccess } from './run-access.js';
 import type { RunList, RunParameters } from './run-schemas.js';
 import { type RunRow, selectRuns } from './run-table.js';
 
-/** A request for approval is a run that has one, under the same id. */
+/** A request for approval is not stored separately: it is a run whose `approval` is set, with the same ID. */
 export type Kind = 'run' | 'approval';
 
 export async function findRun(session: HomeSession, { visible }: RunAccess, id: string, kind: Kind): Promise<RunRow> {

@@ -18,7 +18,7 @@ export interface RunAccess {
   readonly targets: ActionTargets;
   /** A condition on the run `r`: it is their own, or they may approve it and can see one of its targets. */
   readonly visible: Sql;
-  /** The same, for others' requests alone. */
+  /** The part of `visible` that covers other people's requests. */
   readonly theirsToDecide: Sql;
 }
 
@@ -27,7 +27,10 @@ function ownScope({ context }: Visit, resource: Resource): Predicate | undefined
   return context.policy.scope(resource) && scopeOf(resource, context);
 }
 
-/** The only targets of a run that the caller may know of. A requester knows them all, having chosen them. */
+/**
+ * The condition that limits which of a run's targets the caller may see. There is none for the requester, who chose
+ * them.
+ */
 export function limitOn(visit: Visit, run: RunRow, resource: Resource | undefined): Predicate | undefined {
   return resource && run.requester_id !== visit.request.caller.id ? ownScope(visit, resource) : undefined;
 }
@@ -41,7 +44,8 @@ export async function runAccessOf(
   const readable = readableResources(visit.context);
   const approvable = readable.flatMap((resource) => {
     const all = actionsOn(actions, resource);
-    // Opened even where they approve nothing, since the labels in their own runs are read through it.
+    // The scope is resolved even if the caller approves nothing here, because the labels in their own runs are read
+    // through it.
     const where = all.length > 0 ? ownScope(visit, resource) : undefined;
     const names = all.map(({ name }) => name).filter((name) => mayApprove(visit, resource, name));
     if (names.length === 0) return [];
@@ -63,7 +67,7 @@ export async function runAccessOf(
   };
 }
 
-/** What is left of a run's resource and action in today's catalog and code. */
+/** A run's resource and action. Either is absent if it has since been removed from the catalog or the code. */
 export function subjectOf(
   { visit, actions }: RunAccess,
   run: RunRow,

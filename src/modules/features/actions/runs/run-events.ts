@@ -7,7 +7,10 @@ import { pendingTargets } from './target-table.js';
 
 const MOST_KEYS = 1000;
 
-/** An event about a run as a whole. One about its approval names the targets, so that it is in their history. */
+/**
+ * An audit event about a run as a whole. Approval events list the targets' keys, so that they appear in each record's
+ * history.
+ */
 export async function runEvent(
   home: HomeQueryable,
   action: AuditAction,

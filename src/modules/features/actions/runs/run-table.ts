@@ -41,7 +41,7 @@ export const RUNS = new ProgressTable({
 
 export const ACTIVE = raw(`r.state IN ('queued', 'running')`);
 export const AWAITING = raw(`(r.approval = 'pending' AND r.expires_at > now())`);
-/** A request is expired from that very moment, though a job records it only later. */
+/** A request counts as expired as soon as its time is up, although a job records that only later. */
 export const OVERDUE = raw(`(r.approval = 'pending' AND r.expires_at <= now())`);
 export const STATE = sql`CASE WHEN ${OVERDUE} THEN 'expired' ELSE r.state END`;
 export const APPROVAL = sql`CASE WHEN ${OVERDUE} THEN 'expired' ELSE r.approval END`;
@@ -118,7 +118,10 @@ export async function advanceRun(home: HomeQueryable, run: RunRow, results: read
   return advanced as RunRow;
 }
 
-/** Counts one more try since the run last moved, in a commit of its own. Nothing if someone is at work on it. */
+/**
+ * Counts one more attempt since the run last made progress, in a commit of its own. Undefined if another worker holds
+ * the run.
+ */
 export async function countTry(home: HomeQueryable, id: string): Promise<number | undefined> {
   const [row] = await home.query<{ tries: number }>(sql`
     UPDATE backroom.action_runs SET tries = tries + 1

@@ -11,7 +11,7 @@ import { Runner, UPKEEP } from './runner.js';
 const EVERY_SECONDS = 5;
 const DAY_SECONDS = 86_400;
 
-/** Resumes runs whose worker died, records expiries, and removes old runs. The audit log keeps their story. */
+/** Resumes runs whose worker died, records expiries, and removes old runs. Their events stay in the audit log. */
 @Injectable()
 export class RunUpkeep implements OnModuleInit {
   constructor(

@@ -18,9 +18,9 @@ const TASK = 'action_run';
 /** A run of up to this many records is done while its request waits, for `WAIT_MS` at most. */
 const SMALL = 25;
 const WAIT_MS = 5000;
-/** A job then goes to the back of the queue, so that one large run cannot keep a worker from the others. */
+/** After this long a run's job goes to the back of the queue, so that one large run cannot monopolise a worker. */
 const TURN_MS = 5000;
-/** A handler that takes its process or its connection down must not be called for ever. */
+/** Limits retries, so that a handler that crashes its process or its connection is not called for ever. */
 const MOST_TRIES = 10;
 
 export const UPKEEP = { timeoutMs: 60_000, tags: { task: 'actions' } };
@@ -48,7 +48,10 @@ export class Runner implements OnModuleInit {
     this.jobs.define<{ id: string }>(TASK, ({ id }, signal) => this.turn(id, signal), { long: true });
   }
 
-  /** It goes on if the client leaves: the run is already on record. */
+  /**
+   * Runs a small run now, and queues a large one. It continues if the client disconnects, because the run is already
+   * saved.
+   */
   async launch(id: string): Promise<void> {
     const deadline = Date.now() + WAIT_MS;
     for (let run = await this.active(id); run; run = await this.active(id)) {
@@ -95,7 +98,10 @@ export class Runner implements OnModuleInit {
     return actions.some(({ name }) => name === run.action);
   }
 
-  /** A run that someone else is at work on is `taken`. One that is `stalled` is left for `RunUpkeep` to find. */
+  /**
+   * Runs one batch. Returns `taken` if another worker holds the run, and `stalled` if it cannot go on now. `RunUpkeep`
+   * picks up a stalled run later.
+   */
   private async step(run: RunRow, signal: AbortSignal): Promise<RunRow | 'taken' | 'stalled'> {
     try {
       return this.canRun(run) ? ((await this.batches.next(run, signal)) ?? 'taken') : 'stalled';

@@ -73,7 +73,7 @@ export class RunsService {
     );
   }
 
-  /** Waits for the batch that is under way. No record is done after it answers. */
+  /** Cancels a run, after waiting for any batch in progress. No record is processed once this has returned. */
   cancel(request: RequestContext, id: string, kind: Kind): Promise<Run> {
     return this.within(request, 'READ WRITE', async (session, access) => {
       const found = await findRun(session, access, id, kind);

@@ -7,11 +7,13 @@ import type { Result } from './results.js';
 export interface Target {
   readonly n: number;
   readonly key: string;
-  /** Of the record when it was frozen, for an action that has an approval rule. */
+  /**
+   * A hash of the record's watched fields when the targets were stored. Set only for an action with an approval rule.
+   */
   readonly digest: Buffer | null;
 }
 
-/** Adds, after the targets, the keys that the request named in vain. */
+/** Stores the keys that the request named but that did not become targets, as skipped rows after the targets. */
 export async function insertSkipped(
   home: HomeQueryable,
   id: string,

@@ -5,7 +5,7 @@ export interface Chart {
   readonly name: string;
   readonly type: 'number' | 'line' | 'bar';
   readonly resource: string;
-  /** The rows that it measures. Without `time_zone`, days are those of whoever looks at it. */
+  /** The rows that it measures. Without `time_zone`, days are those of the viewer's time zone. */
   readonly query?: Pick<Query, 'view' | 'segment' | 'search' | 'filter_group' | 'time_zone'>;
   /** By default, the count. */
   readonly measure?: Measure;

@@ -51,7 +51,10 @@ export class DashboardTable {
     return [...this.declaredFor(caller), ...stored];
   }
 
-  /** Holds the row until the transaction ends, so that two people who change different charts lose neither. */
+  /**
+   * Locks the row until the transaction ends, so that two people who change different charts do not overwrite each
+   * other.
+   */
   async lock(transaction: HomeQueryable, id: string, caller: Caller): Promise<SavedDashboard | undefined> {
     const [stored] = await transaction.query<SavedDashboard>(
       sql`${DASHBOARDS} WHERE d.id::text = ${id} AND ${offeredTo(caller)} FOR UPDATE OF d`,

@@ -18,7 +18,7 @@ import {
 import { DashboardTable, type SavedDashboard } from './dashboard-table.js';
 import { type ChartContext, checkChart, describeDashboard } from './read-charts.js';
 
-/** Gives the dashboard as it is to be, or nothing to delete it. `seen` is what the caller sees of it. */
+/** Returns the changed dashboard, or undefined to delete it. `seen` is the part of it that the caller sees. */
 type Edit = (dashboard: SavedDashboard, seen: DashboardDescription, reader: ChartContext) => SavedDashboard | undefined;
 
 function unknownDashboard(id: string): Problem {

@@ -41,7 +41,10 @@ function resolveChart(chart: Chart, resource: Resource, visit: Visit, view: View
   if (split_by) resolveGrouping({ property: split_by }, resource, visit.context, undefined, below(root, 'split_by'));
 }
 
-/** Refuses a chart that would not work for its author. A view is kept by its id, which a new name leaves as it is. */
+/**
+ * Refuses a chart that would not work for its author. A view is stored by its ID, so renaming it does not break the
+ * chart.
+ */
 export function checkChart(chart: Chart, id: string, { visit, offered }: ChartContext, root = ''): SavedChart {
   const mine = offered.filter(({ owner_id }) => owner_id === visit.request.caller.id);
   const view = viewOf(chart, mine) ?? viewOf(chart, offered);
@@ -49,7 +52,7 @@ export function checkChart(chart: Chart, id: string, { visit, offered }: ChartCo
   return { ...chart, id, ...(view && { query: { ...chart.query, view: view.id } }) };
 }
 
-/** A chart that names anything which does not exist for the caller does not exist for them either, title and all. */
+/** A chart that refers to anything which the caller may not see is hidden entirely, including its title. */
 function describeChart(
   chart: SavedChart,
   { visit, offered, all }: ChartContext,
@@ -61,7 +64,7 @@ function describeChart(
   const reading = readSaved(chart.resource, visit, (resource, as) => resolveChart(chart, resource, as, view));
   if (reading.state === 'hidden') return [];
   if (reading.state === 'ready') return [{ ...chart, state: 'ready', error: null }];
-  // What a broken chart names past its first fault has not been checked against the caller's rights.
+  // Checking stopped at the first fault, so the rest of a broken chart may name hidden fields. Only its editors see it.
   const { id, name, type, resource, wide } = chart;
   const shown = editable ? chart : { id, name, type, resource, wide };
   return [{ ...shown, state: 'broken', error: reading.cause }];

@@ -5,7 +5,7 @@ export const KEPT_DAYS = 90;
 /** A line is drawn from about this many sizes, however long its period. */
 const POINTS = 100;
 
-/** A segment, and the rule that it has today. */
+/** A segment, and a hash of its current rule. */
 export interface Counted {
   readonly id: number;
   readonly rule: string;
@@ -17,7 +17,7 @@ export interface Sample {
   readonly size: number;
 }
 
-/** Keeps a size unless one was kept in the last five minutes. */
+/** Stores a size, unless one was stored in the last five minutes. It also deletes the sizes of earlier rules. */
 export async function addSize(home: HomeQueryable, { id, rule }: Counted, size: number): Promise<void> {
   await home.query(sql`
     WITH outdated AS (DELETE FROM backroom.segment_sizes WHERE segment_id = ${id} AND rule <> ${rule})
@@ -28,7 +28,9 @@ export async function addSize(home: HomeQueryable, { id, rule }: Counted, size: 
     ON CONFLICT DO NOTHING`);
 }
 
-/** Past a day the first size of each hour is left, and past a week that of each day: about 540 rows a segment. */
+/**
+ * Thins old sizes to one an hour after a day, and to one a day after eight days. That leaves about 540 rows a segment.
+ */
 export async function thinSizes(home: HomeQueryable): Promise<void> {
   await home.query(sql`
     DELETE FROM backroom.segment_sizes WHERE (segment_id, taken_at) IN (
@@ -40,7 +42,7 @@ export async function thinSizes(home: HomeQueryable): Promise<void> {
       WHERE place > 1 OR taken_at < now() - make_interval(days => ${KEPT_DAYS}))`);
 }
 
-/** Sizes as they were taken, oldest first. Where there are many, some are passed over: none is averaged. */
+/** Sizes as they were measured, oldest first. Where there are many, some are skipped, and none is averaged. */
 export function readSizes(home: HomeQueryable, segments: readonly Counted[], days: number): Promise<Sample[]> {
   return home.query<Sample>(sql`
     WITH recent AS (

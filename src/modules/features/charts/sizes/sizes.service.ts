@@ -12,14 +12,17 @@ import { Jobs } from '../../../platform/jobs/jobs.js';
 import type { SizeHistory } from './size-schemas.js';
 import { addSize, type Counted, readSizes, thinSizes } from './size-table.js';
 
-/** Oftener than sizes are kept, so that a new segment's history starts soon after its build. */
+/** More often than sizes are stored, so that a new segment's history starts soon after its build. */
 const LOOK_SECONDS = 60;
 
 function storedSets(directory: Directory): StoredSet[] {
   return [...directory.rows.values()].flatMap((row) => storedSetOf(directory, row) ?? []);
 }
 
-/** An old rule's sizes mean something else, and may tell of fields that the new rule's readers do not see. */
+/**
+ * Sizes are tied to a hash of the rule. An old rule's sizes mean something else, and may reveal fields that the new
+ * rule's readers cannot see.
+ */
 function countedOf({ blueprint: { segment, where } }: StoredSet): Counted {
   const rule = createHash('sha256').update(segment.resource.name).update(conditionSignature(where)).digest('base64url');
   return { id: segment.row.id, rule: rule.slice(0, 16) };
@@ -39,7 +42,7 @@ export class SizesService implements OnModuleInit {
     this.jobs.repeat('segment_sizes', LOOK_SECONDS, () => this.record());
   }
 
-  /** A segment that is failing or behind is passed over: its size is not that of the moment. */
+  /** Stores each segment's size. One that is failing or behind is skipped, because its size is not current. */
   async record(): Promise<void> {
     const directory = await this.segments.directories.load();
     for (const stored of storedSets(directory)) {

@@ -12,7 +12,10 @@ export interface CellStyle {
   readonly decimalMark: DecimalMark;
 }
 
-/** Apostrophes are looked through, so that text which already looks guarded is guarded again and comes back whole. */
+/**
+ * Text that a spreadsheet would run as a formula. Leading apostrophes are skipped, so that text which already looks
+ * guarded is guarded again, and `unguardFormula` restores it exactly.
+ */
 const FORMULA = /^'*(?:[\t\r\n]|\s*[-=+@－＝＋＠])/;
 const NUMBER = /^-?\d+(?:\.\d+)?(?:e[-+]?\d+)?$/i;
 const INSTANT = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}Z$/;
@@ -29,7 +32,7 @@ export function unguardFormula(cell: string): string {
   return cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell;
 }
 
-/** Asking Intl takes microseconds, so it is asked once for a day, unless the clocks change on that day. */
+/** Intl is slow, so the offset is cached for each day, except a day on which the clocks change. */
 function offsetsIn(timeZone: string): (time: number) => number {
   const zone = IANAZone.create(timeZone);
   const days = new Map<number, number | null>();
@@ -44,7 +47,10 @@ function offsetsIn(timeZone: string): (time: number) => number {
   };
 }
 
-/** Rewrites timestamps as they travel with the zone's clock and offset. What ISO 8601 cannot say there stays in UTC. */
+/**
+ * Rewrites the API's UTC timestamps in the zone's local time, with its offset. One that ISO 8601 cannot express in that
+ * zone stays in UTC.
+ */
 export function instantsIn(timeZone: string): (instant: string) => string {
   if (timeZone.toUpperCase() === 'UTC') return (instant) => instant;
   const offsetAt = offsetsIn(timeZone);
@@ -67,8 +73,8 @@ function relatedKey(link: Value): string {
 }
 
 /**
- * A finite number, as `String` writes it. But V8 caches what `String` makes of a number, which moves each text to the
- * old heap: for a million rows, tens of megabytes that wait for a full collection.
+ * The same text as `String` gives for a finite number. `String` is avoided because V8 caches its results, which moves
+ * each text to the old heap: for a million rows, tens of megabytes that wait for a full collection.
  */
 export function numberText(number: number): string {
   return JSON.stringify(number);
@@ -79,7 +85,10 @@ function plainText(value: Value): string {
   return typeof value === 'object' && !(value instanceof ExactNumber) ? stringifyExactJson(value) : String(value);
 }
 
-/** Gives the text of a column's values, before any guard, decimal comma or quoting. NULL has none: leave it out. */
+/**
+ * Returns the function that turns a column's values into text, before any guard, decimal comma or quoting. Do not pass
+ * it NULL.
+ */
 export function textOf(type: CellType, timeZone: string): (value: Value) => string {
   if (type === 'json') return stringifyExactJson;
   if (type === 'relation') return relatedKey;

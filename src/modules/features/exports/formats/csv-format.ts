@@ -6,7 +6,10 @@ export const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t' };
 /** Without it Excel reads the file in the system's old code page. */
 const BYTE_ORDER_MARK = '\ufeff';
 
-/** Empty text is quoted, to tell it from NULL; spaces at an end, to keep them; `;` and tabs, as a reader may guess them. */
+/**
+ * Besides the usual cases, it quotes empty text to tell it from NULL, text with a space at either end to keep the
+ * space, and text with `;` or a tab, which a reader may take for the delimiter.
+ */
 function quoterFor(delimiter: string): (cell: string) => string {
   const special = new RegExp(`["\r\n\t;${delimiter}]|^\\s|\\s$`);
   return (cell) => (cell === '' || special.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
@@ -31,8 +34,9 @@ export function csvHead({ columns, delimiter }: FileLayout): string {
 }
 
 /**
- * No library writes this. Cells arrive as finished text, so all that one would add is the quoting above, and that has
- * to be shared with `recordCsv`: a writer that takes a string for each cell cannot stay near the speed of `COPY`.
+ * No CSV library is used. Cells arrive as finished text, so a library would add only the quoting above, which has to be
+ * shared with `RECORD_CSV`. That format exists because a writer that takes a string for each cell cannot stay near the
+ * speed of `COPY`.
  */
 export const CSV: FileFormat = {
   contentType: 'text/csv; charset=utf-8',

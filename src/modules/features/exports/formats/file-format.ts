@@ -31,7 +31,7 @@ export interface FileLayout extends FileOptions {
 export interface FileFormat<Batch extends Sized = ValueBatch> {
   readonly contentType: string;
   read(rows: StreamRows, layout: FileLayout): AsyncGenerator<Batch>;
-  /** Gives no byte before it has the first batch, so that an early failure can still be answered as a problem. */
+  /** Yields no bytes until it has the first batch, so that an early failure can still be sent as a problem document. */
   encode(batches: AsyncIterable<Batch>, layout: FileLayout): AsyncIterable<Buffer>;
 }
 
@@ -63,7 +63,7 @@ export async function* encodeLines(
   if (text) yield Buffer.from(text);
 }
 
-/** A timestamp's text less its fraction and offset, which is how a spreadsheet writes one. */
+/** A timestamp's text without its fraction and offset, which is how a spreadsheet writes one. */
 export function wallClock(timestamp: string): string {
   return timestamp.replace(/^(\d{4}-\d\d-\d\d)T([\d:]{8})\.\d+(?:Z|[+-][\d:]+)$/, '$1 $2');
 }

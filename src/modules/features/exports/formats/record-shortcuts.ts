@@ -53,8 +53,8 @@ const timestamp: Shortcut = (source, start, end, out, at) => {
 };
 
 /**
- * A record doubles quotes as CSV does, so only the spaces between tokens have to go. Escapes, fractions and keys that
- * start with a digit are left to the general way, which respells or moves them.
+ * PostgreSQL's record syntax doubles quotes as CSV does, so only the spaces between tokens have to go. Escapes,
+ * fractions and keys that start with a digit are left to the general path, which rewrites or reorders them.
  */
 const jsonb: Shortcut = (source, start, end, out, at) => {
   let inString = false;

@@ -11,7 +11,7 @@ interface Route {
   setupRoutes(router: { use(guard: Guard): unknown }): void;
 }
 
-/** What the agent leaves open to its subclasses. */
+/** The members that Forest's agent exposes only to its subclasses. */
 interface Extensible {
   readonly options: AgentOptions;
   getRoutes?: (source: DataSource, ...rest: unknown[]) => Route[];
@@ -27,7 +27,7 @@ export interface Attachment {
   readonly isSole: boolean;
 }
 
-/** Gives an agent our collections, their segments, and the guard that they answer behind. */
+/** Adds our collections and their segments to an agent, and the guard that runs before their routes. */
 export function attach(agent: Agent, backend: Backend, { schema, isSole }: Attachment): void {
   const extensible = agent as unknown as Extensible;
   const ownRoutes = extensible.getRoutes?.bind(agent);

@@ -22,7 +22,10 @@ const BODIES = new Map<string, { readonly schema: z.ZodType; readonly needs: str
   ],
 ]);
 
-/** On a collection's own route the agent ignores the parent, and would delete the related records of every parent. */
+/**
+ * Matches "select all" in a related list. On a collection's own route the agent ignores the parent, and would delete
+ * the related records of every parent.
+ */
 const ALL_OF_A_PARENT = z.object({
   data: z.object({
     attributes: z.object({ all_records: z.literal(true), parent_association_name: z.string().min(1) }),

@@ -3,7 +3,7 @@ import type { ForestService } from '../backend/forest-options.js';
 
 const WAIT_MS = 5000;
 
-/** What the agent cannot start or answer without. */
+/** The endpoints of Forest's service that the agent needs, and the shape of a good answer from each. */
 const NEEDED = {
   '/liana/v1/ip-whitelist-rules': z.object({
     data: z.object({ attributes: z.object({ use_ip_whitelist: z.boolean() }) }),
@@ -12,7 +12,10 @@ const NEEDED = {
   '/liana/v4/permissions/environment': z.union([z.literal(true), z.object({ collections: z.object({}) })]),
 };
 
-/** The agent itself finds out only when a user's request fails, and then tells nobody but that user. */
+/**
+ * Checks that Forest's service works. The agent itself finds out only when a user's request fails, and then tells only
+ * that user.
+ */
 export async function checkService({ serverUrl, envSecret }: ForestService, stopping: AbortSignal): Promise<void> {
   const controller = new AbortController();
   const abort = (): void => controller.abort();

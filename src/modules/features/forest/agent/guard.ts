@@ -26,7 +26,10 @@ export interface Context {
 
 export type Guard = (context: Context, next: () => Promise<void>) => Promise<void>;
 
-/** The agent answers 200 before it asks for any row, so a refusal would look like a broken download. */
+/**
+ * Holds an export's response until its first rows arrive. The agent answers 200 before it asks for any row, so a
+ * refusal would look like a broken download.
+ */
 async function awaitFirstRows(file: Readable, response: ServerResponse): Promise<void> {
   try {
     await once(file, 'readable');

@@ -12,7 +12,9 @@ interface Body {
   } | null;
 }
 
-/** The agent checks the signature. Here it matters only what an approved request would ask for. */
+/**
+ * Decodes an approval token without verifying it, which the agent does. We only need to see what the request asks for.
+ */
 function approvedBody(token: string): Body | null {
   try {
     return JSON.parse(Buffer.from(token.split('.')[1] ?? '', 'base64url').toString()) as Body | null;
@@ -27,7 +29,10 @@ function holdsSql(body: Body | null | undefined): boolean {
   );
 }
 
-/** The agent ignores a `segmentQuery` in a body, so "select all" in such a view would mean the whole table. */
+/**
+ * Whether a request holds SQL from Forest. It must be refused, because the agent ignores a `segmentQuery` in a body, so
+ * "select all" in such a view would mean the whole table.
+ */
 export function carriesSql(query: Body, body: unknown): boolean {
   const approval = (body as Body | null | undefined)?.data?.attributes?.signed_approval_request;
   return (

@@ -5,7 +5,7 @@ import type { ForestService } from '../backend/forest-options.js';
 /** The shortest time that the agent allows. */
 const PERMISSIONS_CACHE_SECONDS = 60;
 
-/** Forest's agent, set up to leave no file behind and to outlive any answer of the service. */
+/** Forest's agent, configured to write no files and to survive any answer from Forest's service. */
 export class OwnAgent extends forest.Agent {
   constructor({ envSecret, authSecret, serverUrl }: ForestService, onError: (error: Error) => void) {
     super({
@@ -16,11 +16,11 @@ export class OwnAgent extends forest.Agent {
       forestAppUrl: serverUrl,
       // Otherwise it prints the query and body of every request that fails.
       isProduction: true,
-      // The stream of events that this opens throws, outside any handler, when the service answers 404.
+      // When on, this opens an event stream, which throws outside any handler if the service answers 404.
       instantCacheRefresh: false,
       permissionsCacheDurationInSeconds: PERMISSIONS_CACHE_SECONDS,
       bodyParserOptions: { enableRawChecking: true, jsonLimit: '1mb' },
-      // Its messages hold URLs, and so keys.
+      // Only the error is passed on, because the agent's messages hold URLs, and so record keys.
       logger: (level, _message, error) => level === 'Error' && error && onError(error),
     });
   }

@@ -39,7 +39,8 @@ export function publicationOf(backend: Backend, { catalog, segments }: Published
   for (const junction of relations.junctions.values()) {
     source.addCollection(new JunctionCollection(junction, source, backend));
   }
-  // The agent drops a segment that a collection declares itself, and then lists and deletes the whole table.
+  // Segments are added through the customizer. The agent drops one that a collection declares itself, and then lists
+  // and deletes the whole table.
   const customize = (customizer: DataSourceCustomizer): void => {
     for (const { name, resource } of shapes) {
       const collection = customizer.getCollection(name);

@@ -38,7 +38,7 @@ export class Publisher implements AttachedService {
     this.stopping.abort();
   }
 
-  /** Has the service checked at the next turn. */
+  /** Makes the next poll check Forest's service again. */
   doubt(): void {
     this.checkedAt = -Infinity;
   }

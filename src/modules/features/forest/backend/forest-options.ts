@@ -83,7 +83,7 @@ export function underEnvironment(options: ForestOptions = {}): ForestOptions {
   return { ...options, ...Object.fromEntries(names.map((name) => [name, fromEnvironment(name) ?? options[name]])) };
 }
 
-/** Nothing when neither secret is set: the bridge is then off. */
+/** Undefined if neither secret is set, which means that the bridge is off. */
 export function forestService(options: ForestOptions = {}): ForestService | undefined {
   const envSecret = options.envSecret ?? fromEnvironment('envSecret');
   const authSecret = options.authSecret ?? fromEnvironment('authSecret');

@@ -20,7 +20,10 @@ const userSchema = z.object({
 });
 const identitySchema = z.object(identityShape);
 
-/** Turns the users whom Forest vouches for into callers. Each has one account, however they come in. */
+/**
+ * Turns the users whom Forest has signed in into callers. A person has one account, whether they come through Forest or
+ * not.
+ */
 export class ForestUsers {
   private readonly findRole: ReturnType<typeof roleFinder>;
   private readonly recast = new WeakSet<Caller>();

@@ -11,7 +11,7 @@ import { mayBeRounded, toForest } from '../query/values.js';
 import { type CollectionShape, followPath, type Path } from '../schema/shape.js';
 import type { Call } from './bridged-collection.js';
 
-/** The agent passes on whatever the request held. */
+/** Validates a name, since the agent passes on whatever the request held. */
 function oneOf<Name extends string>(names: readonly Name[], given: unknown): Name {
   const found = names.find((name) => name === String(given).toLowerCase());
   if (found) return found;
@@ -20,7 +20,7 @@ function oneOf<Name extends string>(names: readonly Name[], given: unknown): Nam
 
 const pathIn = (shape: CollectionShape, given: unknown): Path => followPath(shape, String(given));
 
-/** Forest draws numbers. A total that a double cannot hold stays text, with all its digits. */
+/** Forest's charts need numbers. A total that a double cannot hold stays text, with all its digits. */
 function toNumber(value: Value | undefined, isAverage: boolean): unknown {
   if (typeof value !== 'string' || !isDecimal(value)) return value ?? null;
   const digits = value.replace(/(\.\d*?)0*$/, '$1').replace(/^[-0.]+|\./g, '');
@@ -41,7 +41,7 @@ export async function aggregateRecords(
   const measure = oneOf(MEASURE_FUNCTIONS, aggregation.operation);
   const groups = (aggregation.groups ?? []).map((group) => ({ ...group, ...pathIn(shape, group.field) }));
   if (measure === 'count' && !aggregation.field && groups.length === 0) {
-    // Forest cannot label an estimate, and it pages by the count.
+    // The count must be exact: Forest cannot show that it is an estimate, and uses it for paging.
     const { count } = await gate.enterResource(request, name, (visit, resource) =>
       reader.count(visit, resource, rows, 'unless_stored'),
     );

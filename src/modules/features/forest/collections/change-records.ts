@@ -18,7 +18,10 @@ import type { Call } from './bridged-collection.js';
 
 export const writeOptions = ({ timeZone }: Call): WriteOptions => ({ timeZone, details: { via: 'forest' } });
 
-/** A form brings back the empty values that it was given for hidden fields, and those of fields that it left alone. */
+/**
+ * Converts a submitted form to values. Forest sends null for hidden fields and for fields left untouched, so a null is
+ * dropped where the field cannot take it.
+ */
 function toValues(
   shape: CollectionShape,
   data: RecordData,
@@ -66,11 +69,11 @@ function checkCount(
 ): void {
   if (count > most) throw limitExceeded('values', `Forest can change ${most} records at a time. Narrow the selection.`);
   if (route.subject !== name) return;
-  // The agent would answer that it saved the record.
+  // Otherwise the agent would report that it saved the record.
   if (method === 'PUT' && route.kind === 'records' && count === 0) {
     throw new Problem(404, 'unknown_record', `${quote(name)} has no such record.`);
   }
-  // The agent names the record to link by the first part of its key alone.
+  // The agent identifies the record to link by only the first part of its key, which can match several.
   if (method === 'POST' && route.kind === 'related' && count > 1) {
     const hint = 'Edit the record itself.';
     throw new Problem(422, 'not_linkable', `Forest cannot link a record of ${quote(name)} from here.`, { hint });

@@ -19,7 +19,7 @@ interface Progress {
 
 const underWay = new WeakMap<AgentRequest, Progress>();
 
-/** Cells as in our own files: Forest's would let a spreadsheet read text as a formula. */
+/** Formats cells as our own CSV exports do. Forest's format would let a spreadsheet run text as a formula. */
 export function csvConverter(timeZone: string): Convert {
   const cells = new Map<string, ReturnType<typeof csvCellOf>>();
   return ({ property }, value) => {
@@ -52,7 +52,10 @@ async function begin(
   return progress;
 }
 
-/** The agent asks for a file's rows by offset. Going on from the last row instead keeps each chunk as cheap as the first. */
+/**
+ * The agent asks for a file's rows by offset. We continue from a cursor instead, so each chunk is as cheap as the
+ * first.
+ */
 export async function exportChunk(
   call: Call,
   visit: Visit,

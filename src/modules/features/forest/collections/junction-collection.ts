@@ -13,7 +13,10 @@ import { BridgedCollection, type Call } from './bridged-collection.js';
 import { writeOptions } from './change-records.js';
 import { allRows } from './list-records.js';
 
-/** A join table that is no resource. It answers only what the agent asks in order to follow and edit a relation. */
+/**
+ * A collection for a join table that is not a resource. It supports only what the agent needs to follow and edit a
+ * relation.
+ */
 export class JunctionCollection extends BridgedCollection {
   constructor(
     private readonly junction: Junction,

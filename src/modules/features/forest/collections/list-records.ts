@@ -14,7 +14,7 @@ import { csvConverter, exportChunk } from './export-records.js';
 /** PostgreSQL selects 1664 values at most. A record's page asks for every field of every relation. */
 const MOST_FIELDS = 1500;
 
-/** The same caller, with room for a page whose size the agent chose and not its user. */
+/** The same visit with higher limits, for a page whose size and fields the agent chose rather than its user. */
 function withRoom(visit: Visit, perPage = visit.context.limits.perPage): Visit {
   return { ...visit, context: { ...visit.context, limits: { ...visit.context.limits, perPage, fields: MOST_FIELDS } } };
 }

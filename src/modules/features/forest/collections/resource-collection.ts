@@ -53,7 +53,7 @@ export class ResourceCollection extends BridgedCollection {
   }
 
   override getForm(_caller: Caller | null, label: string, data?: RecordData | null): Promise<ActionField[]> {
-    // A client takes the form that comes back in place of its own, so what was typed goes back with it.
+    // The client replaces its form with the one that we return, so the values typed so far are sent back in it.
     const typed = new Map(Object.entries<unknown>(data ?? {}));
     const fields = formOf(this.action(label), this.shapes);
     return Promise.resolve(fields.map((field) => ({ ...field, value: typed.get(field.id) ?? field.value })));

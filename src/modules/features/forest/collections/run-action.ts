@@ -28,7 +28,7 @@ function toInput({ action: { form = {} }, data }: Trigger, shapes: ReadonlyMap<s
   return Object.fromEntries(entries);
 }
 
-/** Anything short of all done is an error, which Forest leaves on the screen. */
+/** A run in which any record did not succeed is reported as an error, because Forest keeps errors on the screen. */
 function resultOf({ state, counts, results, error, finished_at }: RunAnswer, shape: CollectionShape): ActionResult {
   const success = (message: string): ActionResult => ({
     type: 'Success',
@@ -47,7 +47,9 @@ function resultOf({ state, counts, results, error, finished_at }: RunAnswer, sha
   };
 }
 
-/** The selection goes as a query, so its records are frozen in the database and its approval rule holds. */
+/**
+ * The selection is passed as a query, so its records are frozen in the database and the approval rule applies as usual.
+ */
 export async function runAction(
   call: Call,
   shape: CollectionShape,
@@ -55,7 +57,7 @@ export async function runAction(
   shapes: ReadonlyMap<string, CollectionShape>,
 ): Promise<ActionResult> {
   const { backend, request, timeZone } = call;
-  // A run outlives its request, and goes on with the role of the account.
+  // A run outlives its request, and continues with the account's role instead of the one that Forest gave.
   if (backend.users.hasOtherRole(request.caller)) {
     const detail = `Your account in Backroom has another role than ${quote(request.caller.role)}, which Forest gives you.`;
     throw new Problem(403, 'forbidden', detail, {

@@ -46,7 +46,10 @@ function toFilter(shape: CollectionShape, tree: ConditionTree, now: DateTime): F
   return OPERATORS[operator as Translated].toFilter(leaf);
 }
 
-/** The rows that one of Forest's filters means. A segment becomes the query's own, and so is read from its ID set. */
+/**
+ * Converts one of Forest's filters to a query. A segment becomes the query's `segment`, so it is read from its member
+ * table.
+ */
 export function toQuery(shape: CollectionShape, filter: ForestFilter | null | undefined, timeZone: string): Query {
   const conditions = conjuncts(filter?.conditionTree);
   const marker = conditions.map(leafOf).find((leaf) => leaf?.field === SEGMENT_MARKER);

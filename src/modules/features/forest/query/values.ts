@@ -18,7 +18,10 @@ function restoreBars(text: string): string {
 
 const isTextKey = (column: ForestColumn): boolean => column.identifies && columnTypeOf(column) === 'String';
 
-/** Forest has read the number into a double by now, so a long one may no longer be what its author typed. */
+/**
+ * Whether a number may differ from what the user typed. Forest has already parsed it as a double, which rounds long
+ * ones.
+ */
 export function mayBeRounded(value: number): boolean {
   if (Number.isInteger(value)) return !Number.isSafeInteger(value);
   return Number(value.toPrecision(SURE_DIGITS)) !== value;

@@ -4,7 +4,7 @@ import { Problem } from '../../../../query/problem.js';
 import type { RequestContext } from '../../../platform/http/request-context.js';
 import type { Route } from './route.js';
 
-/** What a data source cannot tell from its arguments: the HTTP request that they come from. */
+/** The HTTP request behind a call from the agent, which a data source's arguments do not include. */
 export interface AgentRequest {
   readonly response: ServerResponse;
   /** Fails for a user who has no role, or is disabled. */
@@ -13,7 +13,10 @@ export interface AgentRequest {
   readonly route: Route;
 }
 
-/** The agent copies the signed-in user into each caller, symbols included, and no token can hold one. */
+/**
+ * The key under which the guard attaches the `AgentRequest` to the signed-in user. The agent copies that user into each
+ * caller, symbols included, and a token cannot forge a symbol.
+ */
 export const AGENT_REQUEST = Symbol('Passage');
 
 export function agentRequestOf(caller: ForestCaller): AgentRequest {

@@ -4,7 +4,7 @@ import { type ActionDefinition, approvalOf } from '../../actions/define/definiti
 import { choicesOf, type FormField } from '../../actions/define/form.js';
 import type { CollectionShape } from './shape.js';
 
-/** Forest knows an action by what it shows, in its layouts and its permissions too. */
+/** Forest identifies an action by its label, including in layouts and permissions, so labels are made unique. */
 export function byLabel(actions: readonly ActionDefinition[]): Map<string, ActionDefinition> {
   const labels = actions.map(({ name, label = labelOf(name) }) => label);
   return new Map(

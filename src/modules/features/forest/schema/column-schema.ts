@@ -23,7 +23,7 @@ const TYPES: Readonly<Record<FieldType, PrimitiveTypes>> = {
   array: 'Json',
 };
 
-/** Types that survive Forest's way with IDs. It would round a long number, and so reach another record. */
+/** Types that Forest can safely use in an ID. It would round a long number, and so reach the wrong record. */
 const SAFE_IN_KEYS: readonly FieldType[] = ['integer', 'date', 'timestamp', 'time'];
 
 export function columnTypeOf({ property, field, identifies }: ForestColumn): ColumnType {

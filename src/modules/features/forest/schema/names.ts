@@ -1,4 +1,4 @@
-/** Routes of the agent itself, and what every object has already. */
+/** Names that would clash with the agent's own routes, or with properties that every object has. */
 const RESERVED =
   /^(forest|authentication|stats|_internal|_actions|_charts|scope-cache-invalidation|__proto__|constructor)$/i;
 
@@ -11,13 +11,13 @@ export function pathName(name: string): string {
   return RESERVED.test(plain) ? `${plain}_` : plain;
 }
 
-/** Forest splits paths at `:` and `.` and lists at `,`, reads a leading `-` as descending, and keeps `forestId`. */
+/** Forest splits paths at `:` and `.` and lists at `,`, reads a leading `-` as descending, and reserves `forestId`. */
 export function fieldName(name: string): string {
   const plain = name.replace(/[:.,\s]|^-/g, '_');
   return plain === 'forestId' || plain in Object.prototype ? `${plain}_` : plain;
 }
 
-/** Gives distinct names, whatever their case, since Forest's routes ignore it. A name that needs no change comes first. */
+/** Makes names unique regardless of case, which Forest's routes ignore. A name that needs no renaming has priority. */
 export function distinctNames<Item extends { readonly name: string }>(
   items: readonly Item[],
   rename: (item: Item) => string,

@@ -21,7 +21,7 @@ interface Translation {
   readonly toFilter: (leaf: ForestLeaf) => Filter;
 }
 
-/** No type of column may have `Match`. */
+/** Forest allows `Match` on no type of column, so it needs no translation. */
 export type Translated = Exclude<ForestOperator, 'Match'>;
 
 const LARGEST_COUNT = 100_000;
@@ -42,7 +42,10 @@ function same(operator: Operator, needs = operator): Translation {
   return { needs, toFilter: ({ property, values }) => ({ property, operator, values }) };
 }
 
-/** Charts compare a date with the first or last instant of a day, to find the period before theirs. */
+/**
+ * A comparison operator. To find the previous period, Forest's charts compare a date column with the first or last
+ * instant of a day, which is converted to a date here.
+ */
 function ordered(operator: 'gt' | 'gte' | 'lt' | 'lte', needs: Operator = operator): Translation {
   return {
     needs,
@@ -55,7 +58,7 @@ function ordered(operator: 'gt' | 'gte' | 'lt' | 'lte', needs: Operator = operat
   };
 }
 
-/** The text is plain: a `%` or `_` in it stands for itself. */
+/** A case-sensitive text operator. A `%` or `_` in the value is matched literally. */
 function inCase(operator: 'like' | 'not_like', before: string, after: string): Translation {
   const literal = (value: Scalar): string => String(value).replace(/[\\%_]/g, '\\$&');
   const patterns = ({ values }: ForestLeaf): Scalar[] =>

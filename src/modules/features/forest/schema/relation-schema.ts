@@ -12,7 +12,7 @@ export interface JunctionEnd {
   readonly relation: Relation;
 }
 
-/** A join table that is no resource. Forest needs a collection for it all the same. */
+/** A join table that is not a resource. Forest still needs a collection for it. */
 export interface Junction {
   readonly name: string;
   readonly ends: readonly [JunctionEnd, JunctionEnd];

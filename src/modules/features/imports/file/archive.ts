@@ -25,7 +25,7 @@ export function damaged(cause?: unknown): Problem {
   return unreadable('The workbook is damaged, or was cut short.', 'Open it in a spreadsheet, and save it again.');
 }
 
-/** Given a descriptor, yauzl would close it. */
+/** Our own reader, because yauzl would close a file descriptor that it was given. */
 class UploadReader extends yauzl.RandomAccessReader {
   constructor(private readonly upload: Upload) {
     super();
@@ -47,7 +47,10 @@ export class Archive {
     private readonly parts: ReadonlyMap<string, yauzl.Entry>,
   ) {}
 
-  /** Refuses by the sizes in the directory, before anything is unpacked. yauzl stops a part that outgrows its size. */
+  /**
+   * Checks the sizes in the ZIP directory before anything is unpacked. yauzl stops a part that exceeds its declared
+   * size.
+   */
   static async open(upload: Upload, mostBytes: number): Promise<Archive> {
     const parts = new Map<string, yauzl.Entry>();
     let size = 0;

@@ -31,7 +31,7 @@ export interface CsvOptions {
 /** Excel obeys this line and does not show it, so it has no row number. */
 const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)/i;
 const LONGEST_ROW = 16 * 1024 * 1024;
-/** Excel's last row. Some programs write every empty row down to it. */
+/** The number of rows in an Excel sheet. Some programs write every empty row down to the last. */
 const SPARE_ROWS = 2 ** 20;
 const SAMPLED_LINES = 300;
 const TRIED: readonly Delimiter[] = ['comma', 'semicolon', 'tab', 'pipe'];
@@ -83,7 +83,10 @@ async function* rowsOf(
   yield step((done) => parser.end(done));
 }
 
-/** Names that are known count most. Failing that, the delimiter that gives most rows one width. */
+/**
+ * Scores a delimiter by how many known field names it finds and, as a tie-break, by how many rows it gives the same
+ * width.
+ */
 function fitOf(head: readonly SheetRow[], recognise: Recognise): number {
   const widths = head.map(({ cells }) => cells.length).filter((width) => width > 1);
   const alike = Math.max(0, ...widths.map((width) => widths.filter((other) => other === width).length));
@@ -111,7 +114,7 @@ export async function openCsv(upload: Upload, options: CsvOptions): Promise<Shee
   }
 
   const { delimiter, head } = best;
-  // Where even the first row has a space after each delimiter, a quote may follow one.
+  // If the first row has a space after every delimiter, trim such spaces, because a quoted cell may follow one.
   const [, ...later] = head.find(({ cells }) => cells.length > 1)?.cells ?? [];
   const ltrim = later.length > 0 && later.every((cell) => typeof cell === 'string' && cell.startsWith(' '));
   const rows = (): AsyncGenerator<SheetRow[]> =>

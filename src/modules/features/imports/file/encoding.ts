@@ -32,11 +32,11 @@ const CODE_PAGES = {
   'utf-8': 'UTF-8',
 };
 
-/** What Western text does not have, and other code pages turn into when they are read as Windows-1252. */
+/** Patterns that are rare in Western text, but common when another code page is read as Windows-1252. */
 const NOT_WESTERN =
   /\ufffd|[À-ÿ]{4}|(?<![a-z])[À-ÿ]{3}(?![a-z])|[ÂÃ][\xa1-\xbf]|â€|[a-zÀ-ÿ][£¥¦¨¬¯¸¹³¼¾¿ƒ†‡ˆ‰˜][a-zÀ-ÿ]|[a-z][ŠŽŸ][a-z]|[\xa1-\u2021\u2030-\u2122]{4}/;
 
-/** UTF-16 with no mark: its digits and separators have a zero in every other byte. */
+/** Detects UTF-16 without a byte-order mark: its digits and separators have a zero in every other byte. */
 function wideEncoding(start: Buffer): string | undefined {
   const zeros = (parity: number): number => start.filter((byte, index) => byte === 0 && index % 2 === parity).length;
   const [even, odd] = [zeros(0), zeros(1)];
@@ -77,7 +77,10 @@ async function doubtAboutWestern(upload: Upload): Promise<Question | undefined> 
   return undefined;
 }
 
-/** For a file that is not valid UTF-8: its first bad bytes, and whether most of its other letters are good. */
+/**
+ * For a file that is not valid UTF-8: a question that shows its first bad bytes, and whether most of its non-ASCII
+ * characters are valid.
+ */
 async function strayBytes(upload: Upload): Promise<{ question: Question; areFew: boolean }> {
   let [line, good, bad, sample] = [1, 0, 0, ''];
   for await (const text of decoded(upload, 'utf-8')) {
@@ -92,7 +95,7 @@ async function strayBytes(upload: Upload): Promise<{ question: Question; areFew:
   return { question: { option: 'encoding', detail, choices }, areFew: good > 2 * bad };
 }
 
-/** A byte-order mark is believed over the caller. */
+/** Detects the encoding. A byte-order mark overrides the encoding that the caller gave. */
 export async function encodingOf(upload: Upload, given?: string): Promise<Encoding> {
   const start = await upload.read(0, 1024);
   const hex = start.toString('hex', 0, 4);

@@ -5,7 +5,7 @@ import type { Upload } from './upload.js';
 import { openWorkbook, type WorkbookOptions } from './workbook.js';
 import { refuseOtherBytes } from './wrong-files.js';
 
-/** Goes by the bytes, since names and media types are often wrong. */
+/** Detects the format from the first bytes, since file names and media types are often wrong. */
 export async function openSheet(upload: Upload, options: CsvOptions & WorkbookOptions): Promise<Sheet> {
   const start = await upload.read(0, 8);
   refuseOtherBytes(start);

@@ -40,7 +40,7 @@ export interface Sheet {
   rows(): AsyncIterable<readonly SheetRow[]>;
 }
 
-/** How many of a row's cells are names that the reader is looking for. It tells a header from a title. */
+/** Counts the cells of a row that are names we are looking for. This is how a header row is told from a title. */
 export type Recognise = (row: SheetRow) => number;
 
 export const HEAD_ROWS = 50;

@@ -38,7 +38,7 @@ async function store(request: IncomingMessage, handle: FileHandle, most: number)
   const hash = createHash('sha256');
   let size = 0;
   try {
-    // Destroying the request would lose the refusal with it.
+    // Keep the request open on an error, or our error response would be lost with it.
     for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
       if ((size += chunk.length) > most) throw tooLarge('importBytes', `A file holds at most ${most} bytes.`);
       hash.update(chunk);
@@ -51,7 +51,10 @@ async function store(request: IncomingMessage, handle: FileHandle, most: number)
   return new Upload(handle, size, hash.digest('hex'));
 }
 
-/** The file loses its name as soon as it is made, so not even a crash leaves anyone's data on the disk. */
+/**
+ * Saves the body to a temporary file. The file is unlinked as soon as it is created, so not even a crash leaves
+ * anyone's data on the disk.
+ */
 export async function withUpload<T>(
   request: IncomingMessage,
   most: number,

@@ -18,7 +18,7 @@ interface Relationship {
   readonly path: string;
 }
 
-/** Gathers a string from its runs of rich text, less the phonetic guides. */
+/** Gathers a string from its runs of rich text, without the phonetic guides. */
 export class RichText {
   private gathered = '';
   private isText = false;

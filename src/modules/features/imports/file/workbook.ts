@@ -52,7 +52,7 @@ async function* rowsOf(archive: Archive, book: Workbook, path: string, mostBytes
     const cell = isFormula && stored === '' && attributes.t !== 'str' ? UNCALCULATED : cellOf(book, attributes, stored);
     if (cell === '') return;
     if (!(column >= 0 && column < MOST_COLUMNS)) throw tooWide(number);
-    // One shared string can stand in every cell.
+    // The size is counted for each cell, because a small file can repeat one long shared string in all of them.
     size += textOf(cell).length;
     if (size > mostBytes) throw tooLarge('importBytes', `The sheet's cells hold more than ${mostBytes} characters.`);
     cells[column] = cell;

@@ -55,7 +55,7 @@ export function lostZeros(given: string, held: string): string {
   return `${quote(given)} looks like the stored ${quote(held)} without its leading zeros.`;
 }
 
-/** Says how a value is only what a spreadsheet would have made of the stored one. */
+/** Describes the damage if a value looks like the stored one after a spreadsheet has altered it. */
 export function damageOf({ type }: Field, value: Value, stored: Value): string | undefined {
   const [given, held] = [scalarText(value), scalarText(stored)];
   if (given === undefined || held === undefined) return undefined;

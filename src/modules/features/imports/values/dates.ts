@@ -2,7 +2,7 @@ import { isPlainDate } from '../../../../query/instants.js';
 import { looseName } from './words.js';
 
 export type DateOrder = 'dmy' | 'mdy';
-/** For years of two digits: the latest such year that has come, or always 20xx. */
+/** How to read a two-digit year: as the latest such year that is not in the future, or always as 20xx. */
 export type ShortYears = 'past' | '2000s';
 
 /** A date as it is written. Where `isOrdered` is false, `day` and `month` may be the other way round. */
@@ -34,7 +34,7 @@ const NAMED = [
 
 let months: Map<string, number | undefined> | undefined;
 
-/** By a month's name in a Western language, or by as much of it as tells it from the others. */
+/** A month's number from its name in a Western language, or from an unambiguous start of it. */
 function monthNamed(name: string): number | undefined {
   if (!months) {
     months = new Map([['mrz', 3]]);
@@ -86,7 +86,7 @@ export function readWrittenDate(written: string): WrittenDate | undefined {
     : undefined;
 }
 
-/** The order that a date proves its author to use. */
+/** The order of day and month, if this date can be read in only one. */
 export function orderShownBy({ isOrdered, day, month }: WrittenDate): DateOrder | undefined {
   return isOrdered || day > 12 === month > 12 ? undefined : day > 12 ? 'dmy' : 'mdy';
 }

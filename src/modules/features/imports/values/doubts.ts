@@ -3,7 +3,10 @@ import type { Question } from '../file/sheet.js';
 import { toIsoDate, type WrittenDate } from './dates.js';
 import { readNumber } from './numbers.js';
 
-/** In place of a cell's value, when reading it would take a guess. The words are made only if they are needed. */
+/**
+ * Returned instead of a cell's value when reading it would take a guess. The question's text is built only if it is
+ * needed.
+ */
 export class Doubt {
   constructor(
     readonly option: 'decimal_mark' | 'date_order' | 'short_years' | 'time_zone' | 'damaged',

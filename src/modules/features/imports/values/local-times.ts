@@ -3,8 +3,8 @@ import { IANAZone } from 'luxon';
 const DAY_MS = 86_400_000;
 
 /**
- * Gives the instants at which a zone's clocks showed a time: one, or none or two when they changed. Asking Intl is
- * slow, so it is asked once for a day.
+ * Returns a function from a local date and time to its instants in the zone: one, or none or two when the clocks
+ * changed. Intl is slow, so the offsets are cached for each day.
  */
 export function clockReader(timeZone: string): (date: string, time: string) => string[] {
   const zone = IANAZone.create(timeZone);

@@ -1,12 +1,12 @@
 import { type DecimalMark, parseTypedNumber } from '../../../../query/typed-number.js';
 import { digitsOf } from '../../../core/writer/values/compare.js';
 
-/** A mark before three digits, and no other: a thousand, or one with decimals. */
+/** A number such as `1,234` or `1.234`, whose mark could separate either thousands or decimals. */
 const EITHER_WAY = /^-?[1-9]\d{0,2}([.,])\d{3}$/;
 const EXPONENT = /^([-+]?\d+(?:[.,]\d+)?)(e[-+]?\d+)$/i;
 const CURRENCY = /^([-+−(]?) ?[$€£¥] ?| ?[$€£¥](?=[-)]?$)/;
 
-/** Takes off a currency sign, and puts in front a minus that accountants write as `(5)` or `5-`. */
+/** Removes a currency sign, and turns an accountant's `(5)` or `5-` into `-5`. */
 function bare(text: string): string {
   return text.replace(CURRENCY, '$1').replace(/^\(([^-−+].*)\)$|^([^-−+].*)-$/, '-$1$2');
 }
@@ -21,7 +21,7 @@ export function readNumber(text: string, mark: DecimalMark): string | undefined 
   return mantissa ? `${mantissa.replace(',', '.')}${exponent}` : parseTypedNumber(bare(text), mark);
 }
 
-/** The decimal mark that a number proves its author to use. */
+/** The decimal mark, if this number can be read with only one. */
 export function markShownBy(text: string): DecimalMark | undefined {
   const last = /[.,](?=[^.,]*$)/.exec(text)?.[0] as DecimalMark | undefined;
   const read = last && !doubtfulMark(text) ? readNumber(text, last) : undefined;

@@ -30,13 +30,16 @@ export interface Conventions {
   readonly shortYears?: ShortYears;
 }
 
-/** Gives a value as it travels, or null for an empty cell. What it cannot read, it passes on for the write to refuse. */
+/**
+ * Returns a value in the form that the API uses, or null for an empty cell. Text that it cannot parse is passed on, for
+ * the write to refuse.
+ */
 export type CellReader = (cell: SheetCell) => Value | Doubt;
 
 const SPREADSHEET_ERROR = /^#(?:N\/A|REF!|VALUE!|DIV\/0!|NAME\?|NUM!|NULL!|SPILL!|#{4,})$/;
-/** A stub, also as it comes back from a program that could not encode its dots. */
+/** A masked value (a stub), including the forms that it takes after a program that could not encode its dots. */
 const STUB = /^(?:•|â€¢|\ufffd|\?|\*){4}(?=(?: \S{4})?$)/u;
-/** How a spreadsheet keeps the days from 1927 to 2173, and shows them in a cell that has lost its format. */
+/** A spreadsheet's serial number for a date from 1927 to 2173, as shown in a cell that has lost its date format. */
 const DAY_NUMBER = /^\d{5}(?:[.,]\d+)?$/;
 const DEEPEST_JSON = 200;
 

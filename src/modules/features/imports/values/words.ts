@@ -18,7 +18,10 @@ export function readBoolean(text: string): boolean | undefined {
   return BOOLEANS.get(text.toLowerCase());
 }
 
-/** Signs can be all that tells choices apart (`A+`, `A-`), so only case, accents, spaces and joins are let go. */
+/**
+ * Ignores only case, accents, spaces, underscores and hyphens between letters. Other signs may be all that tells
+ * choices apart, as in `A+` and `A-`.
+ */
 function looseChoice(text: string): string {
   return text
     .normalize('NFKD')
@@ -26,14 +29,14 @@ function looseChoice(text: string): string {
     .replace(/[\p{M}\s_]|(?<=\p{L})-(?=\p{L})/gu, '');
 }
 
-/** Text that is no choice, or could be two, is given back as it is. */
+/** Matches text to a choice, loosely. Text that matches none, or more than one, is returned unchanged. */
 export function choiceReader(choices: readonly string[] = []): (text: string) => string {
   const loose = new Map<string, string | undefined>();
   for (const choice of choices) loose.set(looseChoice(choice), loose.has(looseChoice(choice)) ? undefined : choice);
   return (text) => (choices.includes(text) ? text : (loose.get(looseChoice(text)) ?? text));
 }
 
-/** Digits and signs as they are typed on East Asian keyboards. */
+/** Converts the full-width characters of East Asian keyboards to ASCII. */
 export function narrow(text: string): string {
   return text.replace(/[！-～]/g, (character) => character.normalize('NFKC'));
 }

@@ -23,7 +23,10 @@ export function countInWords(rows: number, { loops }: PlanNode): string {
   return `${loops === null ? 'about ' : ''}${Math.round(rows).toLocaleString('en-US')}`;
 }
 
-/** `sizeOf` stands in for the rows that a scan discards, which a plan that was not run does not tell. */
+/**
+ * Lists the plan's scans. A plan that was not run does not say how many rows a scan discards, so `sizeOf` estimates the
+ * rows read.
+ */
 export function scansOf(node: PlanNode, sizeOf: (node: PlanNode) => number, above: readonly PlanNode[] = []): Scan[] {
   const below = node.children.flatMap((child) => scansOf(child, sizeOf, [...above, node]));
   if (!node.table) return below;
@@ -53,7 +56,7 @@ function sum(scans: readonly Scan[], amount: (scan: Scan) => number): number {
   return scans.reduce((total, scan) => total + amount(scan), 0);
 }
 
-/** What the plan shows to be wasted for want of an index. The scans of a table's partitions count as one. */
+/** Rows that the plan reads and discards for lack of an index. The scans of a table's partitions count as one. */
 export interface Waste {
   readonly node: PlanNode;
   readonly read: number;
@@ -92,7 +95,7 @@ export function unmatched(scans: readonly Scan[], columns: readonly string[]): W
     above.findLast((node) => isJoin(node) && mentions(`${node.condition} ${node.filter}`, columns));
   const joined = scans.filter((scan) => scan.node.condition === null && joinOf(scan));
   const matches = Math.max(0, ...joined.map((scan) => joinOf(scan)?.rows ?? 0));
-  // Where the table's own filter does the discarding, an index for that filter is the cure.
+  // If the table's own filter discards most of the rows, the fix is an index for that filter and not for the join.
   return matches <= sum(joined, ({ node }) => node.rows) * FEW ? wasteOf(joined, matches) : undefined;
 }
 

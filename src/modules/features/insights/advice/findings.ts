@@ -69,7 +69,7 @@ function uncarriedSort({ kind, selection: { members } }: Explainable, plan: Plan
   );
 }
 
-/** An index is the lighter cure, so a segment is advised where there is none, or where the rule spans tables. */
+/** An index is the simpler fix, so a segment is advised only if no index would help, or if the rule spans tables. */
 function makeSegment(statement: Explainable, scans: readonly Scan[], indexed: boolean): Finding[] {
   const { precomputable, selection, view, kind, offset } = statement;
   const spans = [...partsOf(selection.where)].some((part) => part.kind === 'related' || part.kind === 'subquery');

@@ -12,12 +12,12 @@ import {
 import type { Explainable } from '../../../core/unscoped/statements.js';
 import type { SortedColumn, WantedIndex } from './index-statements.js';
 
-/** Indexes that a part of a query could use. They help only together. */
+/** Indexes that a part of a query could use. They help only if all of them exist. */
 export interface Need {
   readonly purpose: 'filter' | 'sort' | 'foreign_key' | 'search';
   readonly table: TableName;
   readonly indexes: readonly WantedIndex[];
-  /** The properties that no index can serve, and that make the others pointless. */
+  /** The properties that no index can serve, and that make the other indexes pointless. */
   readonly obstacles: readonly string[];
 }
 

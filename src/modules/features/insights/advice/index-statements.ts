@@ -68,7 +68,7 @@ function definitionOf(wanted: WantedIndex, { schema }: Trigrams): string {
   const column = quoteName(wanted.column);
   if (wanted.kind === 'elements') return `USING gin (${column})`;
   const operators = `${schema === null ? '' : `${quoteName(schema)}.`}gin_trgm_ops`;
-  // Every search reads the whole list of recent entries, which by default grows to 4 MB.
+  // The pending list is kept small, because every search reads all of it, and by default it grows to 4 MB.
   return `USING gin (${wanted.kind === 'folded' ? render(COLOCATED_OBJECTS.fold(raw(column))).text : column} ${operators}) WITH (gin_pending_list_limit = 64)`;
 }
 
@@ -80,7 +80,8 @@ export function indexStatements(wanted: WantedIndex, facts: TableFacts, trigrams
   const lacking = facts.stored.filter(({ indexes }) => !indexes.some((index) => serves(index, wanted)));
   const definition = definitionOf(wanted, trigrams);
   const statements = lacking.map((table) => `CREATE INDEX CONCURRENTLY ON ${quoted(table)} ${definition};`);
-  // A partition's own index may differ from ours. The parent would not adopt it, and would build one under a lock.
+  // Index the parent only if we index every partition. An existing index on a partition may differ from ours, and the
+  // parent would then build a new one under a lock.
   const adoptable = facts.partitioned && lacking.length > 0 && lacking.length === facts.stored.length;
   return adoptable ? [...statements, `CREATE INDEX ON ${quoted(facts.table)} ${definition};`] : statements;
 }

@@ -20,12 +20,14 @@ export interface Observation {
   readonly visit: () => Visit;
 }
 
-/** Takes member tables as they stand, since catching up is a write. No plan depends on the status that it gives. */
+/** A synchronizer that never catches up, since that is a write. No plan depends on the status that it returns. */
 const IDLE: Pick<Synchronizer, 'settle'> = {
   settle: () => Promise.resolve({ size: 0, asOf: new Date(), caughtUp: false }),
 };
 
-/** The segments as they would be once this code had started. Where its rule has changed, a member table goes unread. */
+/**
+ * The segments as they would be once this code had started. The member table of one whose rule has changed is not used.
+ */
 function withDeclared(saved: readonly SegmentRow[], { segments }: Catalog): SegmentRow[] {
   const made = saved.filter(({ origin }) => origin === 'api');
   const declared = [...segments.values()].filter(({ name }) => !made.some((row) => row.name === name));

@@ -74,7 +74,8 @@ class Check {
       const timeoutMs = Math.max(build.execution.timeoutMs, this.budgets.buildBudgetMs ?? 0);
       return [...reads, { ...build, execution: { ...build.execution, timeoutMs } }];
     });
-    // For a rule in the code, the failure on record may be that of the very version that this one mends.
+    // A stored failure counts only for a segment made through the API. For one declared in code, this version may be
+    // the fix.
     const failed = outcome.error === null && row.error !== null && row.origin === 'api';
     const failure = failed && {
       status: 'broken' as const,
@@ -92,7 +93,7 @@ class Check {
         statements.push(await measure(this.reader, statement, statement.kind === 'build' ? buildBudgetMs : budgetMs));
       }
     } catch (error) {
-      // It was planned, so it is sound. In another store there is no statement to time.
+      // The query was planned, so it is valid, but its store is not PostgreSQL and there is no statement to time.
       if (error instanceof Problem && error.code === 'not_supported') return { status: 'ok', error: null, statements };
       if (!(error instanceof Problem) && sqlState(error) === undefined) throw error;
       return { status: 'broken', error: describeError(error), statements };

@@ -4,7 +4,10 @@ import { sql } from '../../../../db/sql.js';
 import type { Visit } from '../../../core/access/gate.js';
 import type { View } from '../../views/view-table.js';
 
-/** Gives `{"user": …}` in a view its author's attributes. With none, the view would match nothing and look fast. */
+/**
+ * Resolves `{"user": …}` in a view with its author's attributes. Without them, the view would match nothing and look
+ * fast.
+ */
 export async function asAuthor(home: HomeQueryable, visit: Visit, view: View | undefined): Promise<Visit> {
   if (!view?.owner_id) return visit;
   const [caller] = await home.query<Caller>(

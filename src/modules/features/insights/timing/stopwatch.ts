@@ -71,7 +71,9 @@ export class Stopwatch implements OnModuleInit, BeforeApplicationShutdown {
     addCall(timing, ms, timedOut);
   }
 
-  /** A batch that cannot be stored is dropped: figures are not worth memory while the database is in trouble. */
+  /**
+   * A batch that cannot be stored is dropped: timings are not worth holding in memory while the database is in trouble.
+   */
   flush(): Promise<void> {
     this.flushing = this.flushing.then(async () => {
       const batch = [...this.waiting.values()];

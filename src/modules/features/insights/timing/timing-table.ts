@@ -47,7 +47,8 @@ async function add(transaction: HomeQueryable, timings: readonly Timing[]): Prom
   const rows = groupedBy(timings, (timing) => `${timing.hour.getTime()}${seriesKey(timing)}`).map((group) => {
     const [first] = group;
     const id = createHash('sha256').update(seriesKey(first)).digest('hex').slice(0, 20);
-    // As text, since PostgreSQL refuses to take JSON apart that holds half a surrogate pair, as a path may.
+    // The shape is sent as text, because PostgreSQL refuses to parse JSON that holds a lone surrogate, as a property's
+    // path may.
     return { ...first, ...merged(group), id, shape: first.shape && JSON.stringify(first.shape) };
   });
   const batch = sql`json_to_recordset(${JSON.stringify(rows)}) AS batch(

@@ -4,7 +4,7 @@ import { isNumber, numberText, textOf } from '../cell-format.js';
 import { type FileColumn, type FileLayout, wallClock } from '../file-format.js';
 import { escapeText, MOST_DIGITS, STYLE } from './workbook.js';
 
-/** Gives a `<c>` element from just after its reference. */
+/** Returns the rest of a `<c>` element, from just after its `r` attribute. */
 type CellWriter = (value: Value) => string;
 
 const MOST_CHARACTERS = 32_767;
@@ -20,7 +20,10 @@ export function textCell(text: string, style = STYLE.text): string {
   return ` s="${style}" t="inlineStr"><is><t xml:space="preserve">${escapeText(text)}</t></is></c>`;
 }
 
-/** Nothing if a spreadsheet would lose a digit. The style shows the decimals as they are stored, and no exponent. */
+/**
+ * A number cell, or undefined if a spreadsheet would lose a digit. The style shows the decimals as stored, with no
+ * exponent.
+ */
 function exactCell(text: string): string | undefined {
   const [, whole, fraction = ''] = PLAIN_NUMBER.exec(text) ?? [];
   if (whole === undefined || whole.length + fraction.replace(/0+$/, '').length > MOST_DIGITS) return undefined;

@@ -6,7 +6,7 @@ export const SPREADSHEET_TYPE = 'application/vnd.openxmlformats-officedocument.s
 
 export const SHEET_PATH = 'xl/worksheets/sheet1.xml';
 export const SHEET_END = '</sheetData></worksheet>';
-/** As many as a spreadsheet keeps of a number. */
+/** The significant digits that a spreadsheet keeps of a number. */
 export const MOST_DIGITS = 15;
 /** Places in `cellXfs`. A number with n decimals has the style `number + n`. */
 export const STYLE = { header: 1, text: 2, date: 3, dateTime: 4, number: 5 };
@@ -14,7 +14,7 @@ export const STYLE = { header: 1, text: 2, date: 3, dateTime: 4, number: 5 };
 const TEXT_FORMAT = 49;
 const FIRST_OWN_FORMAT = 164;
 const ENTITIES: Readonly<Record<string, string>> = { '&': 'amp', '<': 'lt', '>': 'gt', '"': 'quot', '\r': '#13' };
-/** Markup, what XML cannot hold, and text that would be read as the escape for that. */
+/** What must be escaped: markup, characters that XML cannot hold, and text that looks like an `_xHHHH_` escape. */
 const SPECIAL = /[&<>"]|[^\t\n -\ufffd]|_(?=x[\da-fA-F]{4})/g;
 
 export function escapeText(text: string): string {
@@ -62,7 +62,7 @@ function sheetName(title: string): string {
   return /^\s*(history)?\s*$/i.test(name) ? 'Records' : name.trim();
 }
 
-/** Every part of a workbook of one sheet but the sheet itself, by path. */
+/** Every file in a one-sheet workbook except the sheet itself, by path. */
 export function workbookParts(title: string): [string, string][] {
   const override = (path: string, kind: string): string =>
     `<Override PartName="/${path}" ContentType="${SPREADSHEET_TYPE}.${kind}+xml"/>`;
@@ -83,7 +83,7 @@ export function workbookParts(title: string): [string, string][] {
   }).map(([path, xml]) => [path, DECLARATION + xml]);
 }
 
-/** The sheet up to its first row, which stays in view while the rest scrolls. */
+/** The sheet's XML before its first row. It freezes that row, so that the header stays in view. */
 export function sheetStart(widths: readonly number[]): string {
   const pane = '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>';
   const columns = widths.map(

@@ -44,7 +44,7 @@ async function* inSlices(batches: AsyncIterator<ValueBatch>): AsyncGenerator<Val
   }
 }
 
-/** A sheet's 1,048,576, less the header. */
+/** A sheet's limit of 1,048,576 rows, minus the header. */
 const MOST_ROWS = 1_048_575;
 
 function tooManyRows(): Problem {
