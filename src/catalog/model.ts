@@ -163,7 +163,7 @@ export interface Resource {
   readonly labelField: string | undefined;
   readonly defaultSort: readonly Sort[];
   /**
-   * Indexed array fields in which any one element is rare, which PostgreSQL's planner cannot know. See `afterLookup`.
+   * Indexed array fields in which any one element is rare, which PostgreSQL's planner cannot know. See `withoutIndexOrder`.
    */
   readonly lookupArrays: readonly string[];
   /** Field names, or paths through to-one relations. */

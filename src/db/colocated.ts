@@ -4,8 +4,7 @@ import type { Source, SourceSession } from './source.js';
 
 // The home and the main source are one database, and some work relies on that: it joins Backroom's tables to business
 // rows, or commits both together. That work gets its connections here and nowhere else, and lint lists the files that
-// may import this one. Each piece of it sits behind an interface, so a source in a separate database would need only
-// another implementation.
+// may import this one. The map of the code, in docs/project, names the interface that each piece sits behind.
 
 export type ColocatedSession = Session & OnHome & OnSource;
 

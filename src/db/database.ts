@@ -1,6 +1,6 @@
 import type pg from 'pg';
 import { cancelStatement } from './cancel.js';
-import { inOneTrip } from './one-trip.js';
+import { inOneTrip } from './pipeline.js';
 import { Prepared } from './prepared.js';
 import { render, type Sql } from './sql.js';
 

@@ -20,7 +20,7 @@ import {
 import { type SegmentHealth, segmentHealth } from './health.js';
 import { cancelOtherBuilds } from './members/build-lock.js';
 import { assess } from './planning/assessment.js';
-import { checkDefinition, examine } from './planning/check-definition.js';
+import { checkDefinition, checkRule } from './planning/check-definition.js';
 import { RequestSegments } from './request-segments.js';
 import { Synchronizer } from './synchronizer.js';
 import { Upkeep, type UpkeepParts } from './upkeep.js';
@@ -80,7 +80,7 @@ export class Segments {
   async remove(directory: Directory, row: SegmentRow, author: Author): Promise<void> {
     checkEditable(row);
     const users = [...directory.rows.values()].filter(
-      (other) => other !== row && examine(directory, other, author.caller).mentions.has(row.name),
+      (other) => other !== row && checkRule(directory, other, author.caller).mentions.has(row.name),
     );
     if (users.length > 0) {
       const names = users.map(({ name }) => quote(name)).join(', ');

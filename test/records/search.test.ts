@@ -122,7 +122,7 @@ describe('the budget', () => {
 
   test('runs two pieces of work at a time, and hands back those that need longer', async () => {
     let [running, most] = [0, 0];
-    const left = await new Budget(60_000).glance(items, async (item) => {
+    const left = await new Budget(60_000).quickPass(items, async (item) => {
       most = Math.max(most, ++running);
       await new Promise(setImmediate);
       running--;

@@ -1,14 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
 import { quote } from '../../query/problem.js';
 import type { ResourceDefinition } from '../define/definition.js';
-import type { Merged } from '../draft/draft.js';
+import type { MergedDefinition } from '../draft/draft.js';
 import { addMistake, type Report } from '../draft/report.js';
 
 /**
  * Merges the definitions of one resource. Scopes and segments accumulate. Any other option may be set only once, or
  * repeated with the same value.
  */
-export function mergeDefinitions(resource: string, definitions: readonly ResourceDefinition[], report: Report): Merged {
+export function mergeDefinitions(
+  resource: string,
+  definitions: readonly ResourceDefinition[],
+  report: Report,
+): MergedDefinition {
   function agreed<T>(option: string, said: readonly (T | undefined)[]): T | undefined {
     const [first, ...others] = said.filter((value) => value !== undefined);
     if (others.some((other) => !isDeepStrictEqual(other, first))) {

@@ -6,7 +6,7 @@ import type { TableSchema } from '../introspect/schema.js';
 import type { Field } from '../model.js';
 
 /** All the definitions of one resource, as one. */
-export type Merged = Omit<ResourceOptions, 'scope'> & {
+export type MergedDefinition = Omit<ResourceOptions, 'scope'> & {
   readonly scopes: readonly RuleInput[];
 };
 
@@ -18,7 +18,7 @@ export interface Origin {
   readonly external?: External;
   /** False for a further entity on a table that already has one, such as a child in single-table inheritance. */
   readonly primary: boolean;
-  readonly definition: Merged;
+  readonly definition: MergedDefinition;
 }
 
 /** A resource whose fields are known, but not yet its relations. */

@@ -93,7 +93,11 @@ function looksUp({ lookupArrays }: Resource, where: Predicate): boolean {
  * PostgreSQL assumes that any element is common, and would scan the whole table in order instead of using the array's
  * index.
  */
-export function afterLookup(order: readonly OrderTerm[], resource: Resource, where: Predicate): readonly OrderTerm[] {
+export function withoutIndexOrder(
+  order: readonly OrderTerm[],
+  resource: Resource,
+  where: Predicate,
+): readonly OrderTerm[] {
   if (!looksUp(resource, where)) return order;
   return order.map((term) => {
     const { operand } = term;

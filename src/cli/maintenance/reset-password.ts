@@ -9,7 +9,7 @@ import { hashPassword } from '../../modules/core/identity/passwords.js';
 import type { UserDescription } from '../../modules/core/identity/user-schemas.js';
 import { readUsers, userByEmail, UserTable } from '../../modules/core/identity/user-table.js';
 import { ADMIN_ROLE } from '../../modules/core/roles/role.js';
-import { changeStaff } from '../../modules/core/roles/staff-lock.js';
+import { withUsersLock } from '../../modules/core/roles/users-lock.js';
 import { migrate } from '../../modules/platform/database/migrate.js';
 import { connect, poolOf } from '../../modules/platform/database/open-data-source.js';
 import { Settings } from '../../modules/platform/settings/settings.js';
@@ -32,7 +32,7 @@ export async function resetPassword(
     if (installed.length === 0) throw new StartupError('Backroom has never run on this database, so it has no users.');
     await migrate(dataSource);
     const audit = new AuditLog(home, await openChain(home, settings.get(AuditSettings)));
-    return await changeStaff(home, async (transaction) => {
+    return await withUsersLock(home, async (transaction) => {
       const user = await userByEmail(transaction, email);
       if (user && user.origin !== 'oidc') return new UserTable(transaction, audit, {}).update(user, { passwordHash });
       const admins = await readUsers(transaction, sql`role = ${ADMIN_ROLE} AND origin <> 'oidc'`);

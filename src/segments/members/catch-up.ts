@@ -8,7 +8,7 @@ import { affectedByChanges, affectedByClock, clockHasMoved } from '../planning/a
 import type { StoredSet } from '../planning/assessment.js';
 import { type Blueprint, blueprintOf } from '../planning/blueprint.js';
 import { topicsOf } from '../planning/watches.js';
-import { applyVerdicts, judgeAffected, judgeAll } from './rejudge.js';
+import { applyMembership, evaluateAffected, evaluateAll } from './reevaluate.js';
 
 /** How long a read waits for a segment to catch up. */
 export const CATCH_UP_MS = 250;
@@ -71,8 +71,8 @@ async function applyBacklog(
   const blueprint = blueprintOf(directory, segment, built.sorts, now);
   const upto = sql`${backlog.upto}::pg_snapshot`;
   const judged = backlog.everything
-    ? judgeAll(blueprint, stored.members)
-    : judgeAffected(blueprint, stored.members, [
+    ? evaluateAll(blueprint, stored.members)
+    : evaluateAffected(blueprint, stored.members, [
         ...affectedByChanges(blueprint, built, backlog.topics ?? []),
         ...(sweep ? affectedByClock(blueprintOf(directory, segment, built.sorts, state.clock), blueprint) : []),
       ]);
@@ -83,7 +83,7 @@ async function applyBacklog(
     WITH changed AS MATERIALIZED (
       SELECT source, links FROM ${feed.changesSince(topicsOf(blueprint), since, upto)} unseen LIMIT ${backlog.changes}),
     judged AS MATERIALIZED (${judged}),
-    ${applyVerdicts(blueprint, stored.members, feed)}
+    ${applyMembership(blueprint, stored.members, feed)}
     UPDATE backroom.segments
     SET size = size + (SELECT count(*) FROM added) - (SELECT count(*) FROM removed), snapshot = ${upto},
         clock = ${sweep || backlog.everything ? now : state.clock}, as_of = ${freshness === 'live' ? raw('now()') : raw('as_of')}

@@ -35,7 +35,7 @@ function probe(directory: Directory, row: SegmentRow, caller: Caller, mentions =
 }
 
 /** Returns why a segment's rule no longer works, if it does not, and the names of the segments that it is built on. */
-export function examine(
+export function checkRule(
   directory: Directory,
   row: SegmentRow,
   caller: Caller,
@@ -66,7 +66,7 @@ export async function checkDefinition(
   );
   if (row.filter_group) resolveFilter(row.filter_group, resource, context, '/filter_group');
   for (const sort of row.sort) resolveSort(sort, resource, context, '/sort');
-  const { problem } = examine(directory, row, caller);
+  const { problem } = checkRule(directory, row, caller);
   if (problem) throw problem;
   if (row.freshness !== 'live') return;
   const assessment = assess(directory, row);

@@ -7,7 +7,7 @@ import { every, except, exists } from './dsl.js';
 import { flatten, type MappedField, type PropertyMapping, readField } from './mapping.js';
 import { Search } from './search.js';
 
-const PATIENCE: RequestLimits = { timeoutMs: 15_000 };
+const LIMITS: RequestLimits = { timeoutMs: 15_000 };
 
 function shownOnly(reading: MappedField): MappedField {
   return { ...reading, field: { ...reading.field, operators: [], sortable: false, indexed: false }, cutsOff: false };
@@ -44,7 +44,7 @@ export async function describeIndex(cluster: Cluster, options: IndexOptions): Pr
   const { index, key = ['id'], fields: declared = {} } = options;
   const indices = await cluster.call<Record<string, { mappings: PropertyMapping }>>(
     { method: 'GET', path: [index, '_mapping'], querystring: { allow_no_indices: 'false' } },
-    PATIENCE,
+    LIMITS,
   );
   const readings = merge(
     Object.keys(indices)
@@ -54,7 +54,7 @@ export async function describeIndex(cluster: Cluster, options: IndexOptions): Pr
   );
   const unknown = Object.keys(declared).find((name) => !readings.has(name));
   if (unknown !== undefined) throw new Error(`In its mapping ${unknownName('field', unknown, readings.keys())}`);
-  const lossy = await incomplete(new Search(cluster, index, PATIENCE), readings);
+  const lossy = await incomplete(new Search(cluster, index, LIMITS), readings);
   const all = [...readings].map(
     ([name, reading]) => [name, lossy.includes(name) ? shownOnly(reading) : reading] as const,
   );

@@ -62,7 +62,7 @@ export interface StoredEvent extends EventContent {
   readonly signature: string | null;
 }
 
-export const ANY_SOURCE = '*';
+export const ANY_RESOURCE = '*';
 
 /** Events with these actions hold only the keys and values of their own resource. */
 const SELF_CONTAINED = /^record\.(read|reveal|create|update|delete)$/;
@@ -81,7 +81,7 @@ function storableJson(value: object | null | undefined): string | null {
 
 function usualSources({ action, resource }: AuditEvent): string[] {
   if (action.startsWith('auth.')) return [];
-  return [resource !== undefined && SELF_CONTAINED.test(action) ? resource : ANY_SOURCE];
+  return [resource !== undefined && SELF_CONTAINED.test(action) ? resource : ANY_RESOURCE];
 }
 
 export function contentOf({ caller, requestId, address }: AuditOrigin, event: AuditEvent): EventContent {

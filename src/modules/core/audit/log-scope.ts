@@ -1,7 +1,7 @@
 import type { Catalog, Resource } from '../../../catalog/model.js';
 import type { Policy } from '../../../catalog/resolve/context.js';
 import type { FilterGroup } from '../../../query/ast.js';
-import { ANY_SOURCE } from './audit-event.js';
+import { ANY_RESOURCE } from './audit-event.js';
 import { isAuditLog } from './audit-resource.js';
 
 function readsInFull(policy: Policy, resource: Resource): boolean {
@@ -27,7 +27,7 @@ function scopeOfLog(policy: Policy, { resources }: Catalog, log: Resource): Filt
     expressions: [
       // Hide events about a resource that no longer exists, since there is no telling who was allowed to read it.
       { property: 'resource', operator: 'eq', values: [null, ...resources.keys()] },
-      { property: 'sources', operator: 'not_includes', values: [ANY_SOURCE, ...closed] },
+      { property: 'sources', operator: 'not_includes', values: [ANY_RESOURCE, ...closed] },
       { property: 'sources', operator: 'exist', values: [] },
       ...(own ? [own] : []),
     ],

@@ -7,12 +7,12 @@ import { Problem } from '../../../query/problem.js';
 import { exchangeOf } from '../../platform/http/exchange.js';
 import { Callers } from '../access/callers.js';
 import { AuditLog } from '../audit/audit-log.js';
-import { changeStaff } from '../roles/staff-lock.js';
+import { withUsersLock } from '../roles/users-lock.js';
 import { canonicalEmail, identityShape } from './credentials.js';
+import { agreesWith, findAccount, userDisabled } from './external-account.js';
 import { IdentitySettings } from './identity-settings.js';
 import type { Identity } from './sign-in-options.js';
 import { UserTable } from './user-table.js';
-import { agreesWith, findAccount, userDisabled } from './vouched-account.js';
 
 const identitySchema = z.object(identityShape).nullish();
 
@@ -41,7 +41,7 @@ export class HostUsers {
     const isKnown = account?.origin === 'host' && agreesWith(account, identity);
     if (!isKnown && !account?.disabled) {
       const origin = { requestId: exchangeOf(request).requestId, address: request.ip };
-      await changeStaff(this.home, (transaction) => new UserTable(transaction, this.audit, origin).adopt(identity));
+      await withUsersLock(this.home, (transaction) => new UserTable(transaction, this.audit, origin).adopt(identity));
       account = await findAccount(this.home, identity);
     }
     if (!account || account.disabled) throw userDisabled();

@@ -6,7 +6,7 @@ import { Problem } from '../../../query/problem.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { AuditOrigin } from '../audit/audit-event.js';
 import { AuditLog } from '../audit/audit-log.js';
-import { inTransaction } from '../roles/staff-lock.js';
+import { inTransaction } from '../roles/users-lock.js';
 import { Attempts } from './attempts.js';
 import { canonicalEmail, checkNewPassword } from './credentials.js';
 import { IdentitySettings } from './identity-settings.js';

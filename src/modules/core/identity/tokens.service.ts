@@ -7,7 +7,7 @@ import { DIRECTORY_STAMP } from '../../../segments/definitions/directory-cache.j
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { CALLER_COLUMNS, type CallerRow, Callers } from '../access/callers.js';
 import { AuditLog } from '../audit/audit-log.js';
-import { inTransaction } from '../roles/staff-lock.js';
+import { inTransaction } from '../roles/users-lock.js';
 import { IdentitySettings } from './identity-settings.js';
 import {
   deleteTokens,

@@ -47,7 +47,7 @@ function audited({ email, role, attributes, disabled, origin }: User): object {
   return { email, role, attributes, disabled, origin };
 }
 
-/** Makes every change to a user, and logs its audit event. The transaction must come from `changeStaff`. */
+/** Makes every change to a user, and logs its audit event. The transaction must come from `withUsersLock`. */
 export class UserTable {
   constructor(
     private readonly transaction: HomeQueryable,

@@ -1,7 +1,7 @@
 import { qualified } from '../../../changes/subscriptions.js';
 import type { Queryable } from '../../../db/database.js';
 import { sql } from '../../../db/sql.js';
-import type { Shortcomings } from '../../../stores/opensearch/mirror/compile.js';
+import type { SlotLimitations } from '../../../stores/opensearch/mirror/compile.js';
 import { fieldOf } from '../../../stores/opensearch/mirror/slots.js';
 import type { Mirror } from './mirror.js';
 
@@ -15,7 +15,7 @@ interface Collation {
  * Finds the text slots whose PostgreSQL collation sorts differently from the cluster, or even disagrees on which texts
  * are equal. The cluster always compares bytes.
  */
-export async function shortcomingsOf(database: Queryable, { resource, slots }: Mirror): Promise<Shortcomings> {
+export async function slotLimitationsOf(database: Queryable, { resource, slots }: Mirror): Promise<SlotLimitations> {
   const texts = [...slots.values()].flatMap(({ name, operand }) => {
     const { type, element, source } = fieldOf(operand) ?? {};
     if ((element ?? type) !== 'text') return [];

@@ -3,10 +3,10 @@ import type { Subscriptions } from '../../../changes/subscriptions.js';
 import type { HomeQueryable } from '../../../db/home.js';
 import { raw, type Sql, sql } from '../../../db/sql.js';
 import type { BuiltSet } from '../../../segments/definitions/segment-row.js';
-import type { Shortcomings } from '../../../stores/opensearch/mirror/compile.js';
+import type { SlotLimitations } from '../../../stores/opensearch/mirror/compile.js';
 
 /** One index of a mirror. It is loaded, then serves, and is retired when another has taken its place. */
-export interface MirrorRow extends Shortcomings {
+export interface MirrorRow extends SlotLimitations {
   readonly index_name: string;
   readonly resource: string;
   readonly signature: string;

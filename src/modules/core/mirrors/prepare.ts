@@ -4,7 +4,7 @@ import { sql } from '../../../db/sql.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { linkTypes, subscriptionsOf } from '../../../segments/planning/watches.js';
 import type { MirrorIndex } from '../../../stores/opensearch/mirror/mirror-index.js';
-import { shortcomingsOf } from './collations.js';
+import { slotLimitationsOf } from './collations.js';
 import type { Mirror } from './mirror.js';
 import { type MirrorRow, updateMirror } from './mirror-row.js';
 
@@ -29,7 +29,7 @@ export async function prepareLoad(
   if (coverage.interrupted !== undefined) {
     throw new Problem(409, 'trigger_disabled', `Its trigger on ${quote(coverage.interrupted)} is disabled.`);
   }
-  const { unsorted, unusable } = await shortcomingsOf(database, mirror);
+  const { unsorted, unusable } = await slotLimitationsOf(database, mirror);
   await updateMirror(
     database,
     row,

@@ -6,7 +6,7 @@ import type { Query } from '../../../query/ast.js';
 import { stringifyExactJson } from '../../../query/exact-json.js';
 import { encodeKey } from '../../../query/record-key.js';
 import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
-import { ANY_SOURCE, type AuditEvent } from '../audit/audit-event.js';
+import { ANY_RESOURCE, type AuditEvent } from '../audit/audit-event.js';
 import { isAuditLog } from '../audit/audit-resource.js';
 import type { PlannedAggregate } from './planning/plan-aggregate.js';
 import type { QueryPlan } from './planning/plan-query.js';
@@ -33,7 +33,7 @@ function hopsOf(column: Column): readonly Hop[] {
 
 /** The resources that decide which rows a plan returns, and in what order. They become the audit event's `sources`. */
 function sourcesOf({ selection, segment, order, columns }: QueryPlan): string[] {
-  if (segment || isAuditLog(selection.resource)) return [ANY_SOURCE];
+  if (segment || isAuditLog(selection.resource)) return [ANY_RESOURCE];
   const hops = [...order.flatMap(({ operand }) => operand.hops), ...columns.flatMap(hopsOf)];
   const conditions: Predicate[] = [
     selection.where,
@@ -43,7 +43,7 @@ function sourcesOf({ selection, segment, order, columns }: QueryPlan): string[] 
   const names = new Set([selection.resource.name, ...hops.map(({ target }) => target.name)]);
   for (const condition of conditions) {
     for (const part of partsOf(condition)) {
-      if (part.kind === 'member' || part.kind === 'subquery' || part.kind === 'keys') return [ANY_SOURCE];
+      if (part.kind === 'member' || part.kind === 'subquery' || part.kind === 'keys') return [ANY_RESOURCE];
       if (part.kind === 'related') names.add(part.hop.target.name);
     }
   }

@@ -1,7 +1,7 @@
 import type { Resource } from '../../../catalog/model.js';
 import { encodeKey } from '../../../query/record-key.js';
+import { type Outcome, refused, RowSkipped, writeBisecting } from './bisect.js';
 import { draftOf, type RowDraft, type Values } from './draft.js';
-import { Ignored, isolate, type Outcome, refused } from './isolate.js';
 import { changeEvent } from './journal.js';
 import { resolveReferences } from './references.js';
 import { explainRefusal } from './refusals.js';
@@ -58,7 +58,7 @@ export function createMany(write: WriteContext, resource: Resource, rows: readon
     }
     const sound = batch.filter((row) => !outcomes.has(row));
     const keys = await tableWriterFor(write, resource).insert(drafts.filter(({ faults }) => faults.length === 0));
-    if (!keys.every((key) => key !== undefined)) throw new Ignored();
+    if (!keys.every((key) => key !== undefined)) throw new RowSkipped();
     const images = await readBack(write, resource, sound, keys);
     await write.journal.noteRows(resource, images);
     await write.journal.audit(images.flatMap((image) => changeEvent(resource, undefined, image)));
@@ -73,7 +73,7 @@ export function createMany(write: WriteContext, resource: Resource, rows: readon
       : faults;
   }
 
-  return isolate(
+  return writeBisecting(
     write,
     rows.map((values): Creation => ({ values })),
     { run, explain },

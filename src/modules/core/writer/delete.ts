@@ -2,7 +2,7 @@ import type { Resource } from '../../../catalog/model.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { findRows } from '../../../stores/postgres/write/find-rows.js';
-import { Ignored, isolate, type Outcome, refused } from './isolate.js';
+import { type Outcome, refused, RowSkipped, writeBisecting } from './bisect.js';
 import { changeEvent } from './journal.js';
 import { tableWriterFor } from './table-writer.js';
 import { existingRows, explainByKey, isFault, lockRecords, requireChange, type WriteContext } from './write-context.js';
@@ -25,7 +25,7 @@ export function deleteMany(write: WriteContext, resource: Resource, keys: readon
     await write.journal.noteRows(resource, images);
     if (images.length > 0) await tableWriterFor(write, resource).delete(tuples);
     const left = await findRows(write.session, { resource, where: await existingRows(write, resource), tuples });
-    if (left.flat().length > 0) throw new Ignored();
+    if (left.flat().length > 0) throw new RowSkipped();
     await write.journal.audit(images.flatMap((image) => changeEvent(resource, image, undefined)));
     return new Map(
       locked.map((found, index) => [
@@ -35,7 +35,7 @@ export function deleteMany(write: WriteContext, resource: Resource, keys: readon
     );
   }
 
-  return isolate(
+  return writeBisecting(
     write,
     keys.map((key) => ({ key })),
     {

@@ -8,7 +8,7 @@ import { Problem, quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
 import { maskField, shownValue } from '../reader/presenting/present.js';
 import { isList, isSame, scalarText } from './values/compare.js';
-import { type Reference, whyFixed } from './values/editable.js';
+import { type Reference, whyReadOnly } from './values/editable.js';
 import { collect, type Fault } from './values/fault.js';
 import { toCell } from './values/to-cell.js';
 import type { WriteContext } from './write-context.js';
@@ -43,11 +43,11 @@ export interface RowDraft {
 
 const STUB = /^•{4}(?: \S{4})?$/u;
 
-export function isStub(value: Value): boolean {
+export function isMaskedValue(value: Value): boolean {
   return typeof value === 'string' && STUB.test(value);
 }
 
-export function fixed(name: string, why: string): Problem {
+export function readOnlyField(name: string, why: string): Problem {
   return new Problem(400, 'read_only_field', `${quote(name)} cannot be set: ${why}.`);
 }
 
@@ -66,19 +66,19 @@ export function relatedKey(name: string, value: Value): string | null {
 function setField({ context }: WriteContext, resource: Resource, draft: RowDraft, field: Field, value: Value): void {
   const { before } = draft;
   const held = before?.values.has(field) ? shownValue(field, before.values.get(field)) : undefined;
-  if (isStub(value)) {
+  if (isMaskedValue(value)) {
     // A form or an imported file may send back the masked value that it was shown. That means "no change".
     if (held !== undefined && maskField(field, held) === value) return;
     throw new Problem(400, 'masked_value', `${quote(field.name)} was given a masked value.`, {
       hint: 'Give the whole value, or leave the field out.',
     });
   }
-  const why = whyFixed(resource, field, before ? 'update' : 'create');
+  const why = whyReadOnly(resource, field, before ? 'update' : 'create');
   // Sending a read-only field's current value is accepted only if the field is visible. Otherwise a caller could test
   // guesses at a masked value.
   const isOpen = context.policy.visibility(resource, field.name) === 'visible';
   if (why && isOpen && held !== undefined && isSame(field, held, value)) return;
-  if (why) throw fixed(field.name, why);
+  if (why) throw readOnlyField(field.name, why);
 
   const zone = context.timeZone;
   const meant = field.type === 'timestamp' && !field.transform ? toCell(resource, field, value, zone) : value;
@@ -100,7 +100,11 @@ export function draftOf(
       const reference = referenceOf(member, references);
       if (reference) draft.related.set(reference, relatedKey(name, value));
       else if (member.kind === 'subject') setField(write, resource, draft, member.subject.field, value);
-      else throw fixed(name, member.kind === 'relation' ? 'link and unlink its records instead' : 'it is computed');
+      else
+        throw readOnlyField(
+          name,
+          member.kind === 'relation' ? 'link and unlink its records instead' : 'it is computed',
+        );
     });
   }
   return draft;

@@ -8,6 +8,7 @@ import {
   TARGET,
   updateRows,
 } from '../../../stores/postgres/write/statements.js';
+import { RowSkipped } from './bisect.js';
 import {
   assign,
   atRisk,
@@ -19,7 +20,6 @@ import {
   loadInstance,
   restoreDigits,
 } from './entity-rows.js';
-import { Ignored } from './isolate.js';
 import { applicationCode } from './refusals.js';
 import type { EditedRow, TableWriter } from './table-writer.js';
 import { cellOf } from './values/to-cell.js';
@@ -135,7 +135,8 @@ export function entityWriter(mapped: EntityContext): TableWriter {
         : applicationCode(() => insert(mapped, rows)),
     update: async (rows) => {
       if (hasHooks(mapped)) return applicationCode(() => save(mapped, rows));
-      if ((await updateRows(mapped.session, mapped.resource, rows, stamps(mapped))) < rows.length) throw new Ignored();
+      if ((await updateRows(mapped.session, mapped.resource, rows, stamps(mapped))) < rows.length)
+        throw new RowSkipped();
     },
     delete: (keys) => applicationCode(() => remove(mapped, keys)),
   };

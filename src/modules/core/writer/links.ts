@@ -9,7 +9,7 @@ import { findRows, lockRows } from '../../../stores/postgres/write/find-rows.js'
 import { deletePair, hasPair, insertPair, type Pair } from '../../../stores/postgres/write/statements.js';
 import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
 import { shownValue } from '../reader/presenting/present.js';
-import { Ignored, isolate, type Outcome } from './isolate.js';
+import { type Outcome, RowSkipped, writeBisecting } from './bisect.js';
 import { updateMany } from './update.js';
 import { isSame } from './values/compare.js';
 import { clearable, linkedFields } from './values/editable.js';
@@ -102,7 +102,7 @@ async function setPair(
   const [key, targetKey] = [encodeKey(own.image.key), encodeKey(other.image.key)];
   if ((await hasPair(session, table, pair)) === linked) return { status: 'unchanged', key };
   await (linked ? insertPair : deletePair)(session, table, pair);
-  if ((await hasPair(session, table, pair)) !== linked) throw new Ignored();
+  if ((await hasPair(session, table, pair)) !== linked) throw new RowSkipped();
   await write.journal.noteLinks(table, [Object.fromEntries(pair.map(({ column, cell }) => [column, cell]))]);
   await write.journal.audit([
     {
@@ -144,7 +144,7 @@ export async function setLink(write: WriteContext, resource: Resource, linking: 
     return new Map([[linking, outcome]]);
   }
 
-  const [outcome] = await isolate(write, [linking], {
+  const [outcome] = await writeBisecting(write, [linking], {
     run,
     explain: (_, error) => explainByKey(write, resource, key, error),
   });

@@ -3,9 +3,9 @@ import { quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
 import { findRows } from '../../../stores/postgres/write/find-rows.js';
 import { keyParts } from '../reader/planning/record-keys.js';
-import { fixed, type RowDraft } from './draft.js';
+import { readOnlyField, type RowDraft } from './draft.js';
 import { isSame } from './values/compare.js';
-import { clearable, type Reference, whyFixed } from './values/editable.js';
+import { clearable, type Reference, whyReadOnly } from './values/editable.js';
 import { collect, type Fault } from './values/fault.js';
 import { cellOf, required } from './values/to-cell.js';
 import { rowsInScope, type WriteContext } from './write-context.js';
@@ -51,12 +51,12 @@ export async function referredCells(
 function assign(resource: Resource, draft: RowDraft, name: string, field: Field, cell: Cell): void {
   const { before, cells, setBy } = draft;
   if (cells.has(field) && !isSame(field, cells.get(field) ?? null, cell)) {
-    throw fixed(name, `${quote(setBy.get(field) ?? field.name)} gives it another value`);
+    throw readOnlyField(name, `${quote(setBy.get(field) ?? field.name)} gives it another value`);
   }
   if (before && isSame(field, cellOf(before, field), cell)) return;
   if (cell === null && !field.nullable) throw required(name);
-  const why = whyFixed(resource, field, before ? 'update' : 'create');
-  if (why) throw fixed(name, why);
+  const why = whyReadOnly(resource, field, before ? 'update' : 'create');
+  if (why) throw readOnlyField(name, why);
   cells.set(field, cell);
   setBy.set(field, name);
 }

@@ -7,8 +7,8 @@ import {
   type NewRow,
   updateRows,
 } from '../../../stores/postgres/write/statements.js';
+import { RowSkipped } from './bisect.js';
 import { entityWriter } from './entity-writer.js';
-import { Ignored } from './isolate.js';
 import type { Connection } from './write-context.js';
 
 export interface EditedRow extends ChangedRow {
@@ -29,7 +29,7 @@ export function tableWriterFor({ session, manager }: Connection, resource: Resou
   return {
     insert: (rows) => insertRows(session, resource, rows),
     update: async (rows) => {
-      if ((await updateRows(session, resource, rows)) < rows.length) throw new Ignored();
+      if ((await updateRows(session, resource, rows)) < rows.length) throw new RowSkipped();
     },
     delete: (keys) => deleteRows(session, resource, keys),
   };

@@ -6,8 +6,8 @@ import type { Value } from '../../../query/exact-json.js';
 import { quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { maskField, shownValue } from '../reader/presenting/present.js';
-import { draftOf, isStub, referenceOf, relatedKey, type RowDraft, type Values } from './draft.js';
-import { isolate, type Outcome, refused } from './isolate.js';
+import { type Outcome, refused, writeBisecting } from './bisect.js';
+import { draftOf, isMaskedValue, referenceOf, relatedKey, type RowDraft, type Values } from './draft.js';
 import { changeEvent } from './journal.js';
 import { referredCells, resolveReferences } from './references.js';
 import { explainRefusal } from './refusals.js';
@@ -32,7 +32,7 @@ function fieldConflict(member: Member, name: string, expected: Value, before: Ro
   const seen = member.masked ? maskField(field, held) : held;
   // A masked field is compared with its real value only if the caller could do the same with an `eq` filter. Otherwise
   // the masked forms are compared.
-  const isComparable = !member.masked || (operatorsOf(member).includes('eq') && !isStub(expected));
+  const isComparable = !member.masked || (operatorsOf(member).includes('eq') && !isMaskedValue(expected));
   return (isComparable ? isSame(field, held, expected) : seen === expected) ? [] : [conflict(name, seen)];
 }
 
@@ -135,7 +135,7 @@ export function updateMany(write: WriteContext, resource: Resource, updates: rea
     return outcomes;
   }
 
-  return isolate(
+  return writeBisecting(
     write,
     updates.map((update): Edit => ({ ...update })),
     {

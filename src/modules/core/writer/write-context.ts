@@ -11,7 +11,7 @@ import { findRows, lockRows } from '../../../stores/postgres/write/find-rows.js'
 import type { Visit } from '../access/gate.js';
 import { requireRight, type Right } from '../access/rights.js';
 import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
-import { Ignored, Rejection } from './isolate.js';
+import { RowSkipped, RowsRejected } from './bisect.js';
 import type { Journal } from './journal.js';
 import { explainRefusal } from './refusals.js';
 import { type Fault, faultOf } from './values/fault.js';
@@ -125,8 +125,8 @@ export async function readBack(
   const lost = tuples.filter((_, index) => !found[index]?.length);
   if (lost.length === 0) return found.map(([image]) => image as RowImage);
   const anywhere = await findRows(write.session, { resource, where: ALWAYS, tuples: lost });
-  if (anywhere.some((images) => images.length === 0)) throw new Ignored();
-  throw new Rejection(
+  if (anywhere.some((images) => images.length === 0)) throw new RowSkipped();
+  throw new RowsRejected(
     rows.filter((_, index) => !found[index]?.length),
     OUT_OF_SCOPE,
   );

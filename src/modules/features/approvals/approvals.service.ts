@@ -13,7 +13,7 @@ import type { RequestContext } from '../../platform/http/request-context.js';
 import { actionsOn, findAction, watchedBy } from '../actions/define/find-action.js';
 import { findRun, listRuns } from '../actions/runs/list-runs.js';
 import { asRequester, requesterLostRight } from '../actions/runs/requester.js';
-import { limitOn, type RunAccess, subjectOf } from '../actions/runs/run-access.js';
+import { visibleTargets, type RunAccess, subjectOf } from '../actions/runs/run-access.js';
 import { runEvent } from '../actions/runs/run-events.js';
 import type { RunAnswer } from '../actions/runs/run-schemas.js';
 import { APPROVAL, AWAITING, ended, type RunRow, updateRuns } from '../actions/runs/run-table.js';
@@ -94,7 +94,7 @@ export class ApprovalsService {
     const requester = visitOf(request, await this.callers.roleOf(request.caller), visit.segments);
     const subject = attempt(() => findAction(actions, requester, run));
     if (!subject) throw requesterLostRight();
-    const seen = limitOn(visit, run, subject.resource);
+    const seen = visibleTargets(visit, run, subject.resource);
     if (!seen) return;
     const unseen = allOf([scopeOf(subject.resource, requester.context), not(seen)]);
     await visit.segments.settle();

@@ -16,7 +16,7 @@ export class Budget {
    * Tries each item with a short timeout, so that small tables are not held up by large ones. Returns those that need
    * more time.
    */
-  glance<Item>(items: readonly Item[], attempt: Attempt<Item>): Promise<Item[]> {
+  quickPass<Item>(items: readonly Item[], attempt: Attempt<Item>): Promise<Item[]> {
     return this.run(items, attempt, () => this.totalMs / 25);
   }
 

@@ -74,8 +74,11 @@ export async function runProbes(
   // Once a complete identifier such as an email or an IBAN has matched exactly, skip the word search for texts that
   // merely mention it.
   const unlessFound = (some: PlannedProbe[]): PlannedProbe[] => (indexedOnly || isFound() ? [] : some);
-  const slowValues = await budget.glance(indexedOnly ? at('key', 'indexed') : at('key', 'indexed', 'unindexed'), run);
-  const slowWords = await budget.glance(unlessFound(at('words')), run);
+  const slowValues = await budget.quickPass(
+    indexedOnly ? at('key', 'indexed') : at('key', 'indexed', 'unindexed'),
+    run,
+  );
+  const slowWords = await budget.quickPass(unlessFound(at('words')), run);
   const unfinished = [...(await budget.spend(slowValues, run)), ...(await budget.spend(unlessFound(slowWords), run))];
   return { found: at(...STAGES).map((probe) => ({ probe, rows: rows.get(probe) ?? [] })), unfinished, failed };
 }

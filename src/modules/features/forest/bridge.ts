@@ -43,7 +43,7 @@ export function openBridge(app: INestApplication): Express | undefined {
     // Our own failures are in the log already, by their request's id.
     if ('isBusinessError' in error) return;
     logger.error(`Forest's agent failed: ${describeError(error)}`);
-    publisher.doubt();
+    publisher.recheckSoon();
   });
   const publisher = new Publisher(backend, {
     check: (signal) => checkService(service, signal),

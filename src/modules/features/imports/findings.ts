@@ -4,7 +4,7 @@ import { letterOf } from '../exports/formats/xlsx/column-letters.js';
 import type { Question } from './file/sheet.js';
 import type { FileQuestion, ImportError, ImportReport, SampledChange } from './import-schemas.js';
 import type { SheetColumn } from './mapping.js';
-import type { Doubt } from './values/doubts.js';
+import type { Ambiguity } from './values/ambiguities.js';
 
 type Flaw = Pick<Fault, 'code' | 'detail' | 'hint' | 'field'> & { readonly option?: string };
 
@@ -41,7 +41,7 @@ export class Findings {
    * Each question is asked once for a column. Every damaged cell is also reported as an error, since each may need
    * fixing.
    */
-  doubt(row: number, column: SheetColumn, { option, words }: Doubt): void {
+  doubt(row: number, column: SheetColumn, { option, words }: Ambiguity): void {
     const isFirst = this.asked.size < this.asked.add(`${option} ${column.index}`).size;
     if (!isFirst && option !== 'damaged') return;
     const question = { option, ...words() };

@@ -2,8 +2,8 @@ import type { Field } from '../../../catalog/model.js';
 import { attempt } from '../../../query/problem.js';
 import { scalarCell } from '../../core/writer/values/to-cell.js';
 import type { SheetCell } from './file/sheet.js';
+import { Ambiguity, whetherDamaged } from './values/ambiguities.js';
 import { damageTo } from './values/damage.js';
-import { Doubt, whetherDamaged } from './values/doubts.js';
 import { type CellReader, type Conventions, writtenText } from './values/read-cell.js';
 import { cleanText } from './values/words.js';
 
@@ -22,7 +22,7 @@ export function spellingsOf(
   cell: SheetCell,
   { field, conventions, read }: Identifier,
   takesDamaged: boolean,
-): string[] | Doubt {
+): string[] | Ambiguity {
   if (field.type === 'text' && typeof cell === 'string') {
     const written = writtenText(cell, conventions);
     return [...new Set([written, cleanText(written)])].flatMap(
@@ -31,6 +31,6 @@ export function spellingsOf(
   }
   const damage = takesDamaged ? undefined : damageTo(cell, field);
   const value = damage ? whetherDamaged(damage, false) : read(cell);
-  if (value instanceof Doubt) return value;
+  if (value instanceof Ambiguity) return value;
   return value === null ? [] : [scalarCell(field, value, 'UTC')];
 }

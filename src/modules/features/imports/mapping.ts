@@ -3,7 +3,7 @@ import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { findProperty, type Found } from '../../../catalog/resolve/properties.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { matchableField } from '../../core/reader/find-records.js';
-import { type Reference, referencesOf, whyFixed } from '../../core/writer/values/editable.js';
+import { type Reference, referencesOf, whyReadOnly } from '../../core/writer/values/editable.js';
 import { indexOfLetter, letterOf } from '../exports/formats/xlsx/column-letters.js';
 import { type SheetRow, textOf } from './file/sheet.js';
 import type { Headers } from './headers.js';
@@ -85,7 +85,7 @@ export function mapColumns(
     if (reference && targets.some((other) => other?.field === field && !other.reference))
       return { ...place, use: 'ignored', note: `${quote(field.name)} is in the file too` };
     if (matchBy.includes(field)) return { ...place, use: 'match', field, reference };
-    const note = whyFixed(resource, field, 'update') && whyFixed(resource, field, 'create');
+    const note = whyReadOnly(resource, field, 'update') && whyReadOnly(resource, field, 'create');
     return note ? { ...place, use: 'ignored', note } : { ...place, use: 'write', field, reference };
   });
   return { columns, matchBy };

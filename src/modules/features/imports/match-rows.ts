@@ -7,8 +7,8 @@ import { isBlank, type SheetRow, textOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import { spellingsOf } from './identify.js';
 import type { ImportPlan } from './plan-import.js';
+import { Ambiguity, whetherDamaged } from './values/ambiguities.js';
 import { lostZeros } from './values/damage.js';
-import { Doubt, whetherDamaged } from './values/doubts.js';
 
 export interface MatchedRow extends SheetRow {
   /** Absent for a new record. */
@@ -87,7 +87,7 @@ export class Matcher {
         spellingsOf(cells[source.index] ?? '', source, takesDamaged),
       );
       for (const fault of faults) this.findings.fail(number, source, fault);
-      if (!(read instanceof Doubt)) return read;
+      if (!(read instanceof Ambiguity)) return read;
       this.findings.doubt(number, source, read);
       return undefined;
     });
@@ -105,7 +105,7 @@ export class Matcher {
     search: Search,
     wanted: readonly (Spellings | undefined)[],
     found: readonly RowImage[][],
-  ): Promise<Map<number, Doubt>> {
+  ): Promise<Map<number, Ambiguity>> {
     const [source, second] = this.plan.matchBy;
     if (second || source?.field.type !== 'text' || source.isMasked || this.plan.options.damaged === 'accept')
       return new Map();

@@ -1,9 +1,9 @@
 import { invalidValue } from '../../../catalog/resolve/values.js';
 import type { Value } from '../../../query/exact-json.js';
 import { maskField, shownValue } from '../../core/reader/presenting/present.js';
-import { isStub } from '../../core/writer/draft.js';
+import { isMaskedValue } from '../../core/writer/draft.js';
 import { isSame } from '../../core/writer/values/compare.js';
-import { whyFixed } from '../../core/writer/values/editable.js';
+import { whyReadOnly } from '../../core/writer/values/editable.js';
 import { collect, type Fault } from '../../core/writer/values/fault.js';
 import { toCell } from '../../core/writer/values/to-cell.js';
 import { letterOf } from '../exports/formats/xlsx/column-letters.js';
@@ -11,19 +11,19 @@ import { isBlank, type SheetCell } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import type { MatchedRow } from './match-rows.js';
 import type { ImportedColumn, ImportPlan } from './plan-import.js';
+import { Ambiguity, whetherDamaged, whichZone } from './values/ambiguities.js';
 import { areZonesApart, damageOf, damageTo } from './values/damage.js';
 import { readWrittenDate } from './values/dates.js';
-import { Doubt, whetherDamaged, whichZone } from './values/doubts.js';
-import { asStub, writtenText } from './values/read-cell.js';
+import { asMaskedValue, writtenText } from './values/read-cell.js';
 import { cleanText } from './values/words.js';
 
 /** Undefined leaves the field unchanged or, in a new record, at its default. */
-type Reading = Value | Doubt | undefined;
+type Reading = Value | Ambiguity | undefined;
 
-function readOrStub(cell: SheetCell, { conventions, read, isMasked }: ImportedColumn): Value | Doubt {
+function readOrStub(cell: SheetCell, { conventions, read, isMasked }: ImportedColumn): Value | Ambiguity {
   const text = writtenText(cell, conventions).trim();
   // A masked value (a stub) that does not match the stored value's is passed on, and the write refuses it.
-  return (isMasked || text.startsWith('•') ? asStub(text) : undefined) ?? read(cell);
+  return (isMasked || text.startsWith('•') ? asMaskedValue(text) : undefined) ?? read(cell);
 }
 
 function forNewRecord({ resource, options }: ImportPlan, cell: SheetCell, source: ImportedColumn): Reading {
@@ -34,7 +34,7 @@ function forNewRecord({ resource, options }: ImportPlan, cell: SheetCell, source
   if (value !== null) return value;
   // Use an explicit NULL where that means the same, because rows that set the same fields are inserted together.
   const isNull = field.nullable && field.source.kind === 'column' && !field.source.hasDefault;
-  return isNull && !whyFixed(resource, field, 'create') ? null : undefined;
+  return isNull && !whyReadOnly(resource, field, 'create') ? null : undefined;
 }
 
 /**
@@ -73,8 +73,8 @@ function forRecord(
   const given = cell ?? '';
   if (!isMasked && isUntouched(given, source, held)) return undefined;
   const value = readOrStub(given, source);
-  if (value instanceof Doubt) return value;
-  if (isStub(value) && value === maskField(field, held)) return undefined;
+  if (value instanceof Ambiguity) return value;
+  if (isMaskedValue(value) && value === maskField(field, held)) return undefined;
   if (!isMasked && isSame(field, held, value)) return undefined;
   // Saving a file can change line ends and the encoding of accents, which is not an edit. Removing surrounding spaces
   // is one.
@@ -118,7 +118,7 @@ export function valuesOf(
     const value = check(source, () =>
       record ? forRecord(plan, cell, source, record.values.get(source.field)) : forNewRecord(plan, cell ?? '', source),
     );
-    if (value instanceof Doubt) {
+    if (value instanceof Ambiguity) {
       findings.doubt(number, source, value);
       isSound = false;
     } else if (value !== undefined) values.set(source, value);
@@ -133,7 +133,7 @@ export function valuesOf(
   if (isSound) return values;
   // This row will not reach the writer, so validate its other values here, to report all its faults at once.
   for (const [source, value] of values) {
-    if (typeof value !== 'string' || !asStub(value))
+    if (typeof value !== 'string' || !asMaskedValue(value))
       check(source, () => toCell(plan.resource, source.field, value, 'UTC'));
   }
   return undefined;

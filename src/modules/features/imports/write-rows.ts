@@ -2,9 +2,9 @@ import type { Value } from '../../../query/exact-json.js';
 import { quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { may } from '../../core/access/rights.js';
-import { isStub, type Values } from '../../core/writer/draft.js';
-import type { Outcome } from '../../core/writer/isolate.js';
-import { whyFixed } from '../../core/writer/values/editable.js';
+import type { Outcome } from '../../core/writer/bisect.js';
+import { isMaskedValue, type Values } from '../../core/writer/draft.js';
+import { whyReadOnly } from '../../core/writer/values/editable.js';
 import { cellOf } from '../../core/writer/values/to-cell.js';
 import type { WriteTransaction } from '../../core/writer/write-transaction.js';
 import { isBlank, type SheetRow, textOf } from './file/sheet.js';
@@ -63,7 +63,7 @@ function sampleOf(
   { resource }: ImportPlan,
   { number, record, values }: Edit,
 ): SampledChange {
-  const written = [...values].filter(([, value]) => !isStub(value) && (record ?? value !== null));
+  const written = [...values].filter(([, value]) => !isMaskedValue(value) && (record ?? value !== null));
   if (!record) return { row: number, action: 'create', key: null, before: null, after: byName(written) };
   const before = written.map(([source]) => [source, transaction.show(resource, record, source.field)] as const);
   return { row: number, action: 'update', key: encodeKey(record.key), before: byName(before), after: byName(written) };
@@ -85,7 +85,7 @@ function objectionTo(
       : undefined;
   }
   if (options.mode === 'update') return ['unknown_record', `No record has ${names()}.`];
-  if (matchBy.some(({ index, field }) => !isBlank(edit.cells[index]) && whyFixed(resource, field, 'create')))
+  if (matchBy.some(({ index, field }) => !isBlank(edit.cells[index]) && whyReadOnly(resource, field, 'create')))
     return ['unknown_record', `No record has ${names()}. For a new record, leave it empty.`];
   return may(visit, resource, 'create')
     ? undefined

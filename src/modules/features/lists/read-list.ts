@@ -9,8 +9,8 @@ import type { Upload } from '../imports/file/upload.js';
 import { Headers } from '../imports/headers.js';
 import { type Identifier, spellingsOf } from '../imports/identify.js';
 import { givenConventions } from '../imports/profile.js';
+import { Ambiguity } from '../imports/values/ambiguities.js';
 import { damageTo } from '../imports/values/damage.js';
-import { Doubt } from '../imports/values/doubts.js';
 import { cellReader } from '../imports/values/read-cell.js';
 import type { ListOptions, Unmatched } from './list-schemas.js';
 import { columnsFor, layoutOf, readEntries } from './read-entries.js';
@@ -38,12 +38,16 @@ function splitter([field]: readonly Field[]): (cell: SheetCell) => SheetCell[] {
   };
 }
 
-function spell(cells: readonly SheetCell[], identifiers: readonly Identifier[], resource: Resource): Spellings | Doubt {
+function spell(
+  cells: readonly SheetCell[],
+  identifiers: readonly Identifier[],
+  resource: Resource,
+): Spellings | Ambiguity {
   const [first = ''] = cells;
   if (cells.length < identifiers.length)
     return [keyParts(resource, textOf(first).trim()) ?? []].filter(({ length }) => length);
   const parts = identifiers.map((identifier, index) => spellingsOf(cells[index] ?? '', identifier, false));
-  const doubt = parts.find((part) => part instanceof Doubt);
+  const doubt = parts.find((part) => part instanceof Ambiguity);
   if (doubt) return doubt;
   const texts = parts as string[][];
   if (texts.length > 1) return texts.every(({ length }) => length) ? [texts.map((part) => part.at(-1) ?? '')] : [];
@@ -84,7 +88,7 @@ export async function readList(
     };
     try {
       const spellings = spell(cells, identifiers, resource);
-      if (!(spellings instanceof Doubt))
+      if (!(spellings instanceof Ambiguity))
         return { ...place, spellings, detail: fields[0] && damageTo(cells[0] ?? '', fields[0]) };
       const words = spellings.words();
       const { option } = spellings;

@@ -4,7 +4,7 @@ import { isoTime, sql, type Sql } from '../../../db/sql.js';
 import { loggedKey } from '../../core/audit/logged-key.js';
 
 /** The record that notes are about. Its key is spelt as the API gives it. */
-export interface About {
+export interface RecordRef {
   readonly resource: string;
   readonly key: string;
 }
@@ -19,7 +19,7 @@ export interface NoteRow {
 
 const COLUMNS = sql`id, text, author_id, author, ${isoTime('created_at')} AS created_at`;
 
-function isAbout({ resource, key }: About): Sql {
+function isAbout({ resource, key }: RecordRef): Sql {
   return sql`resource = ${resource} AND key = ${key}`;
 }
 
@@ -27,7 +27,7 @@ function isAbout({ resource, key }: About): Sql {
  * Deletes notes from before the record was created. They were about an earlier record with the same key, and this one's
  * readers must not see them.
  */
-function dropInherited(session: HomeQueryable, about: About): Promise<{ id: string }[]> {
+function dropInherited(session: HomeQueryable, about: RecordRef): Promise<{ id: string }[]> {
   // The NOT IN list must match that of the partial index audit_events_history_idx, which serves this query.
   return session.query(sql`
     WITH keyed AS MATERIALIZED (
@@ -39,7 +39,7 @@ function dropInherited(session: HomeQueryable, about: About): Promise<{ id: stri
 }
 
 /** Newest first. */
-export async function notesAbout(session: HomeQueryable, about: About): Promise<NoteRow[]> {
+export async function notesAbout(session: HomeQueryable, about: RecordRef): Promise<NoteRow[]> {
   const notes = await session.query<NoteRow>(
     sql`SELECT ${COLUMNS} FROM backroom.notes WHERE ${isAbout(about)} ORDER BY notes.created_at DESC, id`,
   );
@@ -48,11 +48,16 @@ export async function notesAbout(session: HomeQueryable, about: About): Promise<
 }
 
 /** Until the transaction ends, nobody else changes this record's notes. */
-export async function lockNotes(session: HomeQueryable, { resource, key }: About): Promise<void> {
+export async function lockNotes(session: HomeQueryable, { resource, key }: RecordRef): Promise<void> {
   await session.query(sql`SELECT pg_advisory_xact_lock(hashtextextended(${`backroom.notes ${resource} ${key}`}, 0))`);
 }
 
-export async function insertNote(session: HomeQueryable, about: About, text: string, author: Caller): Promise<NoteRow> {
+export async function insertNote(
+  session: HomeQueryable,
+  about: RecordRef,
+  text: string,
+  author: Caller,
+): Promise<NoteRow> {
   // Use this process's clock, as audit events do, because `dropInherited` compares the two.
   const now = new Date().toISOString();
   const [note] = await session.query<NoteRow>(sql`

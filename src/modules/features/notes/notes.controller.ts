@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
 import { type NewNote, newNoteSchema, type Note, noteSchema } from './note-schemas.js';
-import type { About } from './note-table.js';
+import type { RecordRef } from './note-table.js';
 import { NotesService } from './notes.service.js';
 
 const NOTES = '/api/resources/:resource/records/:key/notes';
@@ -19,7 +19,7 @@ export class NotesController {
     access: 'user',
     response: z.object({ data: z.array(noteSchema) }),
   })
-  async list(@Context() request: RequestContext, @Param() record: About): Promise<{ data: Note[] }> {
+  async list(@Context() request: RequestContext, @Param() record: RecordRef): Promise<{ data: Note[] }> {
     return { data: await this.notes.list(request, record) };
   }
 
@@ -32,12 +32,12 @@ export class NotesController {
     body: newNoteSchema,
     response: noteSchema,
   })
-  add(@Context() request: RequestContext, @Param() record: About, @Body() { text }: NewNote): Promise<Note> {
+  add(@Context() request: RequestContext, @Param() record: RecordRef, @Body() { text }: NewNote): Promise<Note> {
     return this.notes.add(request, record, text);
   }
 
   @Endpoint({ method: 'DELETE', path: `${NOTES}/:id`, summary: 'Delete a note', access: 'user', status: 204 })
-  remove(@Context() request: RequestContext, @Param() { id, ...record }: About & { id: string }): Promise<void> {
+  remove(@Context() request: RequestContext, @Param() { id, ...record }: RecordRef & { id: string }): Promise<void> {
     return this.notes.remove(request, record, id);
   }
 }

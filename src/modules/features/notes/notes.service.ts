@@ -9,7 +9,7 @@ import { Reader } from '../../core/reader/reader.js';
 import { ADMIN_ROLE } from '../../core/roles/role.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { Note } from './note-schemas.js';
-import { type About, deleteNote, insertNote, lockNotes, type NoteRow, notesAbout } from './note-table.js';
+import { deleteNote, insertNote, lockNotes, type NoteRow, notesAbout, type RecordRef } from './note-table.js';
 
 const MOST_NOTES = 500;
 
@@ -17,7 +17,7 @@ function present({ author_id: authorId, ...note }: NoteRow, caller: Caller): Not
   return { ...note, deletable: authorId === caller.id || caller.role === ADMIN_ROLE };
 }
 
-function eventOf(action: 'note.create' | 'note.delete', { resource, key }: About, note: NoteRow): AuditEvent {
+function eventOf(action: 'note.create' | 'note.delete', { resource, key }: RecordRef, note: NoteRow): AuditEvent {
   const { id, text, author } = note;
   return { action, resource, keys: [key], details: { note: id, author, text }, sources: [resource] };
 }
@@ -32,13 +32,13 @@ export class NotesService {
     private readonly audit: AuditLog,
   ) {}
 
-  list(request: RequestContext, record: About): Promise<Note[]> {
+  list(request: RequestContext, record: RecordRef): Promise<Note[]> {
     return this.onRecord(request, record, async (session, about) =>
       (await notesAbout(session, about)).map((note) => present(note, request.caller)),
     );
   }
 
-  add(request: RequestContext, record: About, text: string): Promise<Note> {
+  add(request: RequestContext, record: RecordRef, text: string): Promise<Note> {
     return this.onRecord(request, record, async (session, about) => {
       await lockNotes(session, about);
       if ((await notesAbout(session, about)).length >= MOST_NOTES) {
@@ -52,7 +52,7 @@ export class NotesService {
     });
   }
 
-  remove(request: RequestContext, record: About, id: string): Promise<void> {
+  remove(request: RequestContext, record: RecordRef, id: string): Promise<void> {
     return this.onRecord(request, record, async (session, about) => {
       await lockNotes(session, about);
       const note = (await notesAbout(session, about)).find((other) => other.id === id);
@@ -67,8 +67,8 @@ export class NotesService {
 
   private onRecord<T>(
     request: RequestContext,
-    { resource: name, key }: About,
-    work: (session: HomeSession, about: About) => Promise<T>,
+    { resource: name, key }: RecordRef,
+    work: (session: HomeSession, about: RecordRef) => Promise<T>,
   ): Promise<T> {
     return this.gate.enterResource(request, name, async (visit, resource) => {
       // The look-up refuses a caller who may not read the record now, logs the read, and returns the key in canonical

@@ -8,7 +8,7 @@ import { type Client, SessionsService } from '../../core/identity/sessions.servi
 import { deleteTokens, type IssuedToken } from '../../core/identity/token-table.js';
 import type { UserDescription as User } from '../../core/identity/user-schemas.js';
 import { readUsers, userByEmail, UserTable, userWithId } from '../../core/identity/user-table.js';
-import { changeStaff } from '../../core/roles/staff-lock.js';
+import { withUsersLock } from '../../core/roles/users-lock.js';
 import type { Person } from './claims.js';
 import { type RefusalCause, SignInRefusal } from './refusal.js';
 
@@ -38,7 +38,7 @@ export class CompanyUsers {
   signIn(client: Client, person: Person): Promise<IssuedToken | SignInRefusal> {
     const { issuer, subject, email = null, groups } = person;
     const details = { method: 'oidc', issuer, subject };
-    return changeStaff(this.home, async (transaction) => {
+    return withUsersLock(this.home, async (transaction) => {
       const outcome = await this.admit(transaction, client, person);
       if (typeof outcome !== 'string') return this.sessions.open(transaction, client, outcome, details);
       const why = { cause: outcome, ...(outcome === 'no_role' && { groups: groups.slice(0, GROUPS_LOGGED) }) };
@@ -53,7 +53,7 @@ export class CompanyUsers {
    * email gets the account.
    */
   handOver(origin: AuditOrigin, id: string): Promise<User> {
-    return changeStaff(this.home, async (transaction) => {
+    return withUsersLock(this.home, async (transaction) => {
       const user = await userWithId(transaction, id);
       if (user.origin === 'code') {
         throw new Problem(409, 'user_read_only', `${quote(user.email)} is declared in code, and changes there.`);

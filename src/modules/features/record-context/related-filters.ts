@@ -14,7 +14,7 @@ function hasKey({ key }: Resource, parts: readonly string[], ...path: string[]):
   return { conditional: 'and', expressions };
 }
 
-export function leadingTo(resource: Resource, key: string, { name, kind }: Relation): FilterGroup {
+export function filterByInverse(resource: Resource, key: string, { name, kind }: Relation): FilterGroup {
   const parts = decodeKey(key) ?? [];
   if (kind === 'one') return hasKey(resource, parts, name);
   const values = [hasKey(resource, parts)];
@@ -22,7 +22,7 @@ export function leadingTo(resource: Resource, key: string, { name, kind }: Relat
 }
 
 /** The rows whose `fields` hold these values. A NULL links to nothing. */
-export function holding(fields: readonly Field[], values: readonly Value[]): FilterGroup {
+export function filterByValues(fields: readonly Field[], values: readonly Value[]): FilterGroup {
   const expressions = fields.map(({ name }, index): FilterCondition => {
     const value = values[index] ?? null;
     return { property: [name], operator: 'eq', values: value === null ? [] : [textOf(value)] };
@@ -30,14 +30,14 @@ export function holding(fields: readonly Field[], values: readonly Value[]): Fil
   return { conditional: 'and', expressions };
 }
 
-export function naming(target: Resource, keys: readonly (readonly string[])[]): FilterGroup {
+export function filterByKeys(target: Resource, keys: readonly (readonly string[])[]): FilterGroup {
   const [only, second] = target.key;
   if (!only || second) return { conditional: 'or', expressions: keys.map((parts) => hasKey(target, parts)) };
   return { conditional: 'and', expressions: [{ property: [only.name], operator: 'eq', values: keys.flat() }] };
 }
 
 /** Reverses a to-many relation of `owner`, whether or not the other side declares the inverse. */
-export function turnedRound({ name, label, links, through }: Relation, owner: Resource): Relation {
+export function inverseOf({ name, label, links, through }: Relation, owner: Resource): Relation {
   const turned = { name: `back from ${name}`, label, kind: 'many', target: owner.name } as const;
   if (!through) return { ...turned, links: reversed(links) };
   return { ...turned, links: reversed(through.links), through: { table: through.table, links: reversed(links) } };

@@ -10,7 +10,7 @@ import { Reader } from '../../core/reader/reader.js';
 import { linkedFields } from '../../core/writer/values/editable.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { RelatedList } from './record-context-schemas.js';
-import { declaredAs, holding, leadingTo, naming, turnedRound } from './related-filters.js';
+import { declaredAs, filterByInverse, filterByKeys, filterByValues, inverseOf } from './related-filters.js';
 
 /** Few enough to leave room, within the limits of a query, for the user's own conditions. */
 const MOST_NAMED = { byValue: 1000, byGroup: 50 };
@@ -30,7 +30,7 @@ export class RelatedListsService {
       for (const [relation, member] of membersOf(resource, visit.context)) {
         if (member.kind !== 'relation' || member.relation.kind !== 'many') continue;
         const { target } = member;
-        const turned = turnedRound(member.relation, resource);
+        const turned = inverseOf(member.relation, resource);
         const inverse = declaredAs(turned, target, visit.context);
         const list = { relation, inverse: inverse?.name ?? null, complete: true };
         const { links } = member.relation;
@@ -40,9 +40,9 @@ export class RelatedListsService {
           const fields = from.map((field) => [field.name]);
           const { values } = await this.reader.lookup(visit, resource, key, fields);
           const held = from.map((field) => values[field.name] ?? null);
-          lists.push({ ...list, filter_group: holding(to, held) });
+          lists.push({ ...list, filter_group: filterByValues(to, held) });
         } else if (inverse) {
-          lists.push({ ...list, filter_group: leadingTo(resource, key, inverse) });
+          lists.push({ ...list, filter_group: filterByInverse(resource, key, inverse) });
         } else if (target.key.length > 0) {
           lists.push({ ...list, ...(await this.byKeys(visit, target, turned, key)) });
         }
@@ -68,6 +68,6 @@ export class RelatedListsService {
     const most = target.key.length > 1 ? byGroup : Math.min(byValue, visit.context.limits.values);
     const rows = await listing.fetch({ limit: most + 1 });
     const keys = listing.show(rows.slice(0, most), {}).map((record) => decodeKey(record.key ?? '') ?? []);
-    return { filter_group: naming(target, keys), complete: rows.length <= most };
+    return { filter_group: filterByKeys(target, keys), complete: rows.length <= most };
   }
 }

@@ -1,6 +1,6 @@
 import type { Field, Relation, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
-import { isRequired, referencesOf, whyFixed } from '../../core/writer/values/editable.js';
+import { isRequired, referencesOf, whyReadOnly } from '../../core/writer/values/editable.js';
 import type { FieldDescription, RelationDescription } from './resource-schemas.js';
 
 type FormFacts = Pick<FieldDescription, 'creatable' | 'editable' | 'required' | 'max_length' | 'precision' | 'scale'>;
@@ -15,8 +15,8 @@ export function formFacts(resource: Resource, { catalog, policy }: ResolveContex
     // With a transformer, the column's size says nothing about what may be typed.
     const { length, precision, scale } = (!field.transform && field.source.size) || {};
     return {
-      creatable: !whyFixed(resource, field, 'create'),
-      editable: !whyFixed(resource, field, 'update'),
+      creatable: !whyReadOnly(resource, field, 'create'),
+      editable: !whyReadOnly(resource, field, 'update'),
       required: isRequired(resource, field),
       max_length: length,
       precision,

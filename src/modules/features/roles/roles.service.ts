@@ -8,7 +8,7 @@ import type { Role } from '../../core/roles/role.js';
 import type { RoleChanges, RoleDescription } from '../../core/roles/role-schemas.js';
 import { RoleSettings } from '../../core/roles/role-settings.js';
 import { countUsers, type KnownRole, readRoles, roleNamed, saveRole } from '../../core/roles/role-table.js';
-import { changeStaff } from '../../core/roles/staff-lock.js';
+import { withUsersLock } from '../../core/roles/users-lock.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { ActionSettings } from '../actions/define/action-settings.js';
 import { faultsInRole } from './check-role.js';
@@ -111,7 +111,7 @@ export class RolesService {
     work: (transaction: HomeSession, roles: readonly KnownRole[], visit: Visit) => Promise<void>,
   ): Promise<void> {
     return this.gate.enterWithLatestSchema(request, (visit) =>
-      changeStaff(this.home, async (transaction) =>
+      withUsersLock(this.home, async (transaction) =>
         work(transaction, await readRoles(transaction, this.settings.roles), visit),
       ),
     );

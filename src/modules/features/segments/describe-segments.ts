@@ -6,7 +6,7 @@ import { audienceOf } from '../../../segments/definitions/audience.js';
 import type { SegmentRow } from '../../../segments/definitions/segment-row.js';
 import type { BuildProgress } from '../../../segments/definitions/segment-table.js';
 import { storedSetOf } from '../../../segments/planning/assessment.js';
-import { examine } from '../../../segments/planning/check-definition.js';
+import { checkRule } from '../../../segments/planning/check-definition.js';
 import { stateOf } from '../../../segments/request-segments.js';
 import type { SegmentStatus, Synchronizer } from '../../../segments/synchronizer.js';
 import type { Visit } from '../../core/access/gate.js';
@@ -30,7 +30,7 @@ export async function describeSegment(
 ): Promise<SegmentDescription> {
   const { context, request } = visit;
   const { directory } = visit.segments;
-  const { problem } = examine(directory, row, request.caller);
+  const { problem } = checkRule(directory, row, request.caller);
   const resource = context.catalog.resources.get(row.resource);
   const stored = storedSetOf(directory, row);
   const statuses = new Map<string, SegmentStatus>(

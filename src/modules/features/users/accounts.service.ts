@@ -10,7 +10,7 @@ import type { NewUser, UserChanges, UserDescription } from '../../core/identity/
 import { readUsers, UserTable, userWithId } from '../../core/identity/user-table.js';
 import { RoleSettings } from '../../core/roles/role-settings.js';
 import { readRoles, roleNamed } from '../../core/roles/role-table.js';
-import { changeStaff } from '../../core/roles/staff-lock.js';
+import { withUsersLock } from '../../core/roles/users-lock.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 
 const SOURCES: Partial<Record<UserDescription['origin'], string>> = {
@@ -46,7 +46,7 @@ export class AccountsService {
 
   async create(request: RequestContext, { password, ...fields }: NewUser): Promise<UserDescription> {
     const passwordHash = await this.hash(password);
-    return changeStaff(this.home, async (transaction) => {
+    return withUsersLock(this.home, async (transaction) => {
       await this.checkRole(transaction, fields.role);
       return new UserTable(transaction, this.audit, request).insert({ ...fields, passwordHash });
     });
@@ -54,7 +54,7 @@ export class AccountsService {
 
   async update(request: RequestContext, id: string, { password, ...fields }: UserChanges): Promise<UserDescription> {
     const passwordHash = await this.hash(password);
-    return changeStaff(this.home, async (transaction) => {
+    return withUsersLock(this.home, async (transaction) => {
       const user = await userWithId(transaction, id);
       const changed = (['email', 'role', 'attributes'] as const).filter(
         (key) => fields[key] !== undefined && !isDeepStrictEqual(fields[key], user[key]),
@@ -68,7 +68,7 @@ export class AccountsService {
   }
 
   remove(request: RequestContext, id: string): Promise<void> {
-    return changeStaff(this.home, async (transaction) => {
+    return withUsersLock(this.home, async (transaction) => {
       const user = await userWithId(transaction, id);
       if (user.origin === 'code') throw readOnly(user);
       await new UserTable(transaction, this.audit, request).delete(user);

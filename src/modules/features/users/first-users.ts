@@ -11,7 +11,7 @@ import { readUsers, UserTable } from '../../core/identity/user-table.js';
 import { ADMIN_ROLE } from '../../core/roles/role.js';
 import { RoleSettings } from '../../core/roles/role-settings.js';
 import { readRoles, roleNamed } from '../../core/roles/role-table.js';
-import { changeStaff } from '../../core/roles/staff-lock.js';
+import { withUsersLock } from '../../core/roles/users-lock.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 
@@ -29,7 +29,7 @@ export class FirstUsers implements OnApplicationBootstrap {
   async onApplicationBootstrap(): Promise<void> {
     const { admin } = this.identity;
     const password = admin.password ?? randomPassword();
-    const made = await changeStaff(this.home, async (transaction) => {
+    const made = await withUsersLock(this.home, async (transaction) => {
       const table = new UserTable(transaction, this.audit, {});
       const isFirst = (await transaction.query(sql`SELECT FROM backroom.users LIMIT 1`)).length === 0;
       const first = isFirst

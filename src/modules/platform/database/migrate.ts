@@ -1,5 +1,6 @@
 import { type DataSource, type EntityManager, MigrationExecutor } from 'typeorm';
 import { quoteName } from '../../../catalog/quote-name.js';
+import { INSUFFICIENT_PRIVILEGE } from '../../../db/errors.js';
 import { StartupError } from '../settings/startup-error.js';
 
 interface Server {
@@ -9,7 +10,6 @@ interface Server {
 }
 
 const OLDEST_VERSION = 14;
-const INSUFFICIENT_PRIVILEGE = '42501';
 
 async function checkServer(dataSource: DataSource): Promise<Server> {
   const [server] = await dataSource.query<[Server]>(`

@@ -13,7 +13,7 @@ export interface RequestContext {
   readonly address?: string;
 }
 
-export function departureOf(response: ServerResponse): AbortSignal {
+export function disconnectSignal(response: ServerResponse): AbortSignal {
   const controller = new AbortController();
   const closed = (): void => {
     if (!response.writableEnded) controller.abort(new Problem(499, 'client_left', 'The client stopped waiting.'));
@@ -28,5 +28,5 @@ export const Context = createParamDecorator((_: unknown, execution: ExecutionCon
   const response = execution.switchToHttp().getResponse<Response>();
   const { caller, requestId } = exchangeOf(response.req);
   if (!caller) throw new Error('@Context() needs a route with a signed-in caller.');
-  return { caller, requestId, address: response.req.ip, signal: departureOf(response) };
+  return { caller, requestId, address: response.req.ip, signal: disconnectSignal(response) };
 });

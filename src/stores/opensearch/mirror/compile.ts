@@ -18,7 +18,7 @@ import { encode, fact, type Slot, unscoped } from './slots.js';
 import { holds } from './trigrams.js';
 
 /** The slots, by name, that turned out not to work fully in one loaded index. */
-export interface Shortcomings {
+export interface SlotLimitations {
   /** Texts whose collation is not the order of their bytes. */
   readonly unsorted: readonly string[];
   /** Texts whose collation has its own idea of equality, and slots with a value that was too long. */
@@ -57,7 +57,7 @@ function compileLeaf(slot: Slot, leaf: Extract<Predicate, { subject: unknown }>)
 export class MirrorCompiler {
   constructor(
     private readonly layout: Layout,
-    private readonly shortcomings: Shortcomings,
+    private readonly shortcomings: SlotLimitations,
   ) {}
 
   query(condition: Predicate, hops: readonly Hop[] = []): Dsl {

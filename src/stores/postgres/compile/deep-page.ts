@@ -2,7 +2,7 @@ import { allOf, conjunctsOf, type Predicate } from '../../../catalog/resolve/pre
 import type { Sql } from '../../../db/sql.js';
 import type { ListPlan } from '../../query-engine.js';
 import { compileBranch } from './conditions.js';
-import { unplanned } from './expressions.js';
+import { hiddenFromPlanner } from './expressions.js';
 import type { Row } from './from-clause.js';
 
 /** Past this many skipped rows, hashing a related table once costs less than probing its index for each. */
@@ -35,7 +35,7 @@ export function splitForDeepPage(plan: ListPlan): { rest: Predicate; hashed: (ro
     hashed: (root) =>
       related.map(({ hop, ...part }) => {
         const subquery = { ...part, hop: { ...hop, relation: { ...hop.relation, kind: 'many' as const } } };
-        return unplanned(compileBranch(subquery, root));
+        return hiddenFromPlanner(compileBranch(subquery, root));
       }),
   };
 }

@@ -15,7 +15,7 @@ export function bound(value: unknown, type: string): Sql {
 }
 
 /** Hides a test from the planner, which then cannot estimate it, use an index for it, or turn it into a join. */
-export function unplanned(test: Sql): Sql {
+export function hiddenFromPlanner(test: Sql): Sql {
   return sql`coalesce(${test}, FALSE)`;
 }
 

@@ -5,7 +5,7 @@ import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../../..
 import type { ListPlan } from '../../query-engine.js';
 import { compileCondition } from './conditions.js';
 import { splitForDeepPage } from './deep-page.js';
-import { keyOf, numbered, sameKey, unplanned } from './expressions.js';
+import { keyOf, numbered, sameKey, hiddenFromPlanner } from './expressions.js';
 import { FromClause, type Reach, type Row } from './from-clause.js';
 import { either, keysetRanges, type SortColumn } from './keyset.js';
 import { partsOnMembers } from './on-members.js';
@@ -64,7 +64,7 @@ function pickPage(plan: ListPlan, outputs: (root: Row) => Sql[]): Sql {
   const { rest, hashed } = splitForDeepPage(plan);
   const { from, where: test } = select({ ...plan, where: rest }, isLookup(plan) ? 'one' : 'some');
   const early = (plan.members ? partsOnMembers(rest, plan.members) : []).map((part) =>
-    unplanned(compileCondition(part, { ...from.root, alias: MEMBERS })),
+    hiddenFromPlanner(compileCondition(part, { ...from.root, alias: MEMBERS })),
   );
   const where = join([test, ...early, ...hashed(from.root)], ' AND ');
   const columns = sortColumns(plan, from.root);

@@ -1,6 +1,6 @@
 import type { HomeObjects } from '../../../db/home-objects.js';
 import { type Sql, sql } from '../../../db/sql.js';
-import { bound, unplanned } from './expressions.js';
+import { bound, hiddenFromPlanner } from './expressions.js';
 
 /** No other character folds to one of these, so a text that matches the word must contain them literally, in order. */
 const UNFOLDED = /[\d@.\-/+#]/g;
@@ -40,9 +40,9 @@ export function hasWord(text: Sql, word: string, home: HomeObjects): Sql {
   const holds = (part: string): Sql =>
     sql`${home.fold(text)} LIKE ${home.fold(bound(`%${likeLiteral(part)}%`, 'text'))}`;
   const number = PREFIXED_NUMBER.exec(word)?.[1];
-  const test = number === undefined ? holds(word) : sql`(${holds(number)} AND ${unplanned(holds(word))})`;
+  const test = number === undefined ? holds(word) : sql`(${holds(number)} AND ${hiddenFromPlanner(holds(word))})`;
   const first = sieve(text, word);
   // The sieve is hidden from the planner, which would count it as a second filter and so take a common word for a rare
   // one.
-  return first ? sql`(${unplanned(first)} AND ${test})` : test;
+  return first ? sql`(${hiddenFromPlanner(first)} AND ${test})` : test;
 }

@@ -2,7 +2,7 @@ import type { Resource } from '../../../../catalog/model.js';
 import { type Column, defaultColumns, resolveColumn } from '../../../../catalog/resolve/columns.js';
 import { UNRESTRICTED } from '../../../../catalog/resolve/context.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
-import { afterLookup, defaultOrder, resolveSort, totalOrder } from '../../../../catalog/resolve/order.js';
+import { withoutIndexOrder, defaultOrder, resolveSort, totalOrder } from '../../../../catalog/resolve/order.js';
 import { allOf, isAlways, type OrderTerm, type Predicate } from '../../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../../catalog/resolve/rules.js';
 import { resolveSearch } from '../../../../catalog/resolve/search.js';
@@ -86,7 +86,7 @@ export function planQuery(
     selection: { resource, where: allOf([scopeOf(resource, context), narrowing]), members: segment?.members },
     segment,
     wholeSegment: segment?.members !== undefined && isAlways(narrowing) && !context.policy.scope(resource),
-    order: segment ? order : afterLookup(order, resource, narrowing),
+    order: segment ? order : withoutIndexOrder(order, resource, narrowing),
     columns: query.columns ?? view?.columns ?? defaultColumns(resource, context),
     perPage: query.perPage ?? view?.perPage ?? Math.min(PER_PAGE, context.limits.perPage),
   };

@@ -25,7 +25,7 @@ function isKeptByOrm(column: EntityColumn, operation: Operation): boolean {
 }
 
 /** Why a field cannot be set in this operation, or undefined if it can. */
-export function whyFixed(resource: Resource, field: Field, operation: Operation): string | undefined {
+export function whyReadOnly(resource: Resource, field: Field, operation: Operation): string | undefined {
   if (field.source.kind !== 'column') return 'it is computed';
   if (field.source.generated) return 'the database fills it in';
   const column = entityColumnOf(resource, field);
@@ -36,7 +36,7 @@ export function whyFixed(resource: Resource, field: Field, operation: Operation)
 /** Whether a new record needs a value for it, unless a trigger or a listener gives one. */
 export function isRequired(resource: Resource, field: Field): boolean {
   if (field.nullable || field.source.kind !== 'column' || field.source.hasDefault) return false;
-  return !whyFixed(resource, field, 'create') && !entityColumnOf(resource, field)?.isGenerated;
+  return !whyReadOnly(resource, field, 'create') && !entityColumnOf(resource, field)?.isGenerated;
 }
 
 /** The fields on one side of a join. Undefined if one of its columns is not a field. */

@@ -8,7 +8,7 @@ import { ApplicationError, explainWriteFailure, isRefusal } from '../../../core/
 import type { WriteTransaction } from '../../../core/writer/write-transaction.js';
 import { type ActionContext, DEFAULTS } from '../define/definition.js';
 import { type BoundAction, watchedBy } from '../define/find-action.js';
-import { HandlerWrites, Refusal } from './handler-writes.js';
+import { ActionRefused, HandlerWrites } from './handler-writes.js';
 import { type Result, SKIPPED } from './results.js';
 import type { RunRow } from './run-table.js';
 import type { Target } from './target-table.js';
@@ -30,7 +30,7 @@ function storable(message: string): string {
 }
 
 function refuse(message: string): never {
-  throw new Refusal(message);
+  throw new ActionRefused(message);
 }
 
 /** Locks a target and gives its record, or else the reason to leave it alone. */
@@ -105,7 +105,7 @@ async function callHandler(
 
 async function resultOfError(transaction: WriteTransaction, { resource, run }: Work, thrown: unknown): Promise<Result> {
   const error = explainWriteFailure(thrown, { timeoutMs: transaction.context.limits.statementMs, tags: {} });
-  if (error instanceof Refusal) return { status: 'refused', code: error.code, message: error.message };
+  if (error instanceof ActionRefused) return { status: 'refused', code: error.code, message: error.message };
   if (error instanceof Problem) {
     const isVerdict = error === thrown && error.status < 500;
     return { status: isVerdict ? 'refused' : 'failed', code: error.code, message: error.message };

@@ -1,13 +1,13 @@
 import type { Resource } from '../../../../catalog/model.js';
 import { parseExactJson, stringifyExactJson } from '../../../../query/exact-json.js';
 import { quote } from '../../../../query/problem.js';
+import type { Outcome } from '../../../core/writer/bisect.js';
 import type { Values } from '../../../core/writer/draft.js';
-import type { Outcome } from '../../../core/writer/isolate.js';
 import { WriteTransaction } from '../../../core/writer/write-transaction.js';
 import type { ActionRecords } from '../define/definition.js';
 
 /** Ends the work on one record, with a message for the requester. */
-export class Refusal extends Error {
+export class ActionRefused extends Error {
   constructor(
     message: string,
     readonly code = 'refused',
@@ -87,6 +87,8 @@ export class HandlerWrites implements ActionRecords {
     const isOpen = (field: string | undefined): boolean =>
       policy.canRead(resource) && (field === undefined || policy.visibility(resource, field) === 'visible');
     const fault = outcome.faults.find(({ field }) => isOpen(field));
-    throw fault ? new Refusal(fault.detail, fault.code) : new Refusal('A change that the action makes was refused.');
+    throw fault
+      ? new ActionRefused(fault.detail, fault.code)
+      : new ActionRefused('A change that the action makes was refused.');
   }
 }

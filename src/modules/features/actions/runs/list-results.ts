@@ -5,7 +5,7 @@ import { encodeKey } from '../../../../query/record-key.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { keyFrom } from '../../../core/reader/planning/record-keys.js';
 import { watchedBy } from '../define/find-action.js';
-import { limitOn, type RunAccess, subjectOf } from './run-access.js';
+import { visibleTargets, type RunAccess, subjectOf } from './run-access.js';
 import type { ResultList, ResultParameters } from './run-schemas.js';
 import type { RunRow } from './run-table.js';
 
@@ -34,7 +34,7 @@ export async function listResults(
   const { visit, targets } = access;
   const { resource, action } = subjectOf(access, run);
   const size = pageSize(visit, asked.per_page);
-  const where = limitOn(visit, run, resource);
+  const where = visibleTargets(visit, run, resource);
   const rows =
     resource && where
       ? sql`SELECT target.*, row_number() OVER (ORDER BY target.n) AS place FROM ${targets.matching(sql`${run.id}`, resource, where)} target`

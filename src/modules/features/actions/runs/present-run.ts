@@ -8,7 +8,7 @@ import { ADMIN_ROLE } from '../../../core/roles/role.js';
 import { approvalOf } from '../define/definition.js';
 import { describeForm } from '../define/describe-actions.js';
 import { linksOf } from './form-links.js';
-import { limitOn, type RunAccess, subjectOf } from './run-access.js';
+import { visibleTargets, type RunAccess, subjectOf } from './run-access.js';
 import type { Run } from './run-schemas.js';
 import { pendingOf, type RunRow } from './run-table.js';
 
@@ -19,7 +19,7 @@ async function countsOf(
   resource?: Resource,
 ): Promise<Run['counts']> {
   const { total, succeeded, refused, skipped, failed } = run;
-  const where = limitOn(visit, run, resource);
+  const where = visibleTargets(visit, run, resource);
   if (!resource || !where) return { total, pending: pendingOf(run), succeeded, refused, skipped, failed };
   const groups = await session.query<{ status: keyof Run['counts']; count: number }>(sql`
     SELECT coalesce(target.status, 'pending') AS status, count(*)::integer

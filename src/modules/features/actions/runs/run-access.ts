@@ -31,7 +31,7 @@ function ownScope({ context }: Visit, resource: Resource): Predicate | undefined
  * The condition that limits which of a run's targets the caller may see. There is none for the requester, who chose
  * them.
  */
-export function limitOn(visit: Visit, run: RunRow, resource: Resource | undefined): Predicate | undefined {
+export function visibleTargets(visit: Visit, run: RunRow, resource: Resource | undefined): Predicate | undefined {
   return resource && run.requester_id !== visit.request.caller.id ? ownScope(visit, resource) : undefined;
 }
 

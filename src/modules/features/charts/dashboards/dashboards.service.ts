@@ -19,7 +19,11 @@ import { DashboardTable, type SavedDashboard } from './dashboard-table.js';
 import { type ChartContext, checkChart, describeDashboard } from './read-charts.js';
 
 /** Returns the changed dashboard, or undefined to delete it. `seen` is the part of it that the caller sees. */
-type Edit = (dashboard: SavedDashboard, seen: DashboardDescription, reader: ChartContext) => SavedDashboard | undefined;
+type Edit = (
+  dashboard: SavedDashboard,
+  seen: DashboardDescription,
+  context: ChartContext,
+) => SavedDashboard | undefined;
 
 function unknownDashboard(id: string): Problem {
   return new Problem(404, 'unknown_dashboard', `There is no dashboard ${quote(id)}.`);
@@ -42,10 +46,10 @@ export class DashboardsService {
 
   list(request: RequestContext, id?: string): Promise<DashboardDescription[]> {
     return this.gate.enterWithLatestSchema(request, async (visit) => {
-      const reader = await this.readerOf(visit);
+      const context = await this.contextOf(visit);
       return (await this.table.offered(request.caller))
         .filter((dashboard) => id === undefined || dashboard.id === id)
-        .flatMap((dashboard) => describeDashboard(dashboard, reader) ?? []);
+        .flatMap((dashboard) => describeDashboard(dashboard, context) ?? []);
     });
   }
 
@@ -61,11 +65,11 @@ export class DashboardsService {
   ): Promise<DashboardDescription> {
     const id = randomUUID();
     const { caller } = request;
-    await this.transaction(request, async (transaction, reader) => {
-      if (readableResources(reader.visit.context).length === 0) {
+    await this.transaction(request, async (transaction, context) => {
+      if (readableResources(context.visit.context).length === 0) {
         throw new Problem(403, 'forbidden', 'Your role reads nothing that could be charted.');
       }
-      const charts = sent.map((chart, index) => checkChart(chart, randomUUID(), reader, `/charts/${index}`));
+      const charts = sent.map((chart, index) => checkChart(chart, randomUUID(), context, `/charts/${index}`));
       await this.table.checkRoom(transaction, caller);
       const dashboard = {
         id,
@@ -100,32 +104,32 @@ export class DashboardsService {
   }
 
   async addChart(request: RequestContext, id: string, chart: Chart): Promise<DashboardDescription> {
-    await this.edit(request, id, (dashboard, _, reader) => {
+    await this.edit(request, id, (dashboard, _, context) => {
       if (dashboard.charts.length >= MOST_CHARTS) throw new Problem(400, 'limit_exceeded', TOO_MANY_CHARTS);
-      return { ...dashboard, charts: [...dashboard.charts, checkChart(chart, randomUUID(), reader)] };
+      return { ...dashboard, charts: [...dashboard.charts, checkChart(chart, randomUUID(), context)] };
     });
     return this.show(request, id);
   }
 
   /** Without a `chart` to put in its place, the old one is removed. */
   replaceChart(request: RequestContext, id: string, chartId: string, chart?: Chart): Promise<void> {
-    return this.edit(request, id, (dashboard, seen, reader) => {
+    return this.edit(request, id, (dashboard, seen, context) => {
       checkSeen(seen, chartId);
-      const next = chart ? [checkChart(chart, chartId, reader)] : [];
+      const next = chart ? [checkChart(chart, chartId, context)] : [];
       return { ...dashboard, charts: dashboard.charts.flatMap((other) => (other.id === chartId ? next : other)) };
     });
   }
 
   private edit(request: RequestContext, id: string, edit: Edit): Promise<void> {
-    return this.transaction(request, async (transaction, reader) => {
+    return this.transaction(request, async (transaction, context) => {
       const before = await this.table.lock(transaction, id, request.caller);
-      const seen = before && describeDashboard(before, reader);
+      const seen = before && describeDashboard(before, context);
       if (!before || !seen) throw unknownDashboard(id);
       if (seen.origin === 'code') {
         throw new Problem(409, 'declared_in_code', `${quote(seen.name)} is declared in code. Change it there.`);
       }
       if (!seen.editable) throw notEditable('dashboard');
-      await this.commit(transaction, request, id, before, edit(before, seen, reader));
+      await this.commit(transaction, request, id, before, edit(before, seen, context));
     });
   }
 
@@ -145,16 +149,16 @@ export class DashboardsService {
 
   private transaction(
     request: RequestContext,
-    work: (transaction: HomeQueryable, reader: ChartContext) => Promise<void>,
+    work: (transaction: HomeQueryable, context: ChartContext) => Promise<void>,
   ): Promise<void> {
     return this.gate.enter(request, async (visit) => {
-      const reader = await this.readerOf(visit);
+      const context = await this.contextOf(visit);
       const execution = executionOf(visit, { task: 'define' });
-      await this.home.transaction('READ WRITE', execution, (transaction) => work(transaction, reader));
+      await this.home.transaction('READ WRITE', execution, (transaction) => work(transaction, context));
     });
   }
 
-  private async readerOf(visit: Visit): Promise<ChartContext> {
+  private async contextOf(visit: Visit): Promise<ChartContext> {
     return { visit, offered: await this.views.offered(visit.request.caller), all: await this.views.all() };
   }
 }

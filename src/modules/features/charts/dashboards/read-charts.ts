@@ -71,9 +71,9 @@ function describeChart(
 }
 
 /** Someone else's dashboard exists for a caller only if it has a chart for them. */
-export function describeDashboard(dashboard: SavedDashboard, reader: ChartContext): DashboardDescription | undefined {
+export function describeDashboard(dashboard: SavedDashboard, context: ChartContext): DashboardDescription | undefined {
   const { id, name, shared_with, origin, owner } = dashboard;
-  const editable = origin === 'api' && mayEdit(dashboard, reader.visit.request.caller);
-  const charts = dashboard.charts.flatMap((chart) => describeChart(chart, reader, editable));
+  const editable = origin === 'api' && mayEdit(dashboard, context.visit.request.caller);
+  const charts = dashboard.charts.flatMap((chart) => describeChart(chart, context, editable));
   return editable || charts.length > 0 ? { id, name, shared_with, origin, owner, editable, charts } : undefined;
 }

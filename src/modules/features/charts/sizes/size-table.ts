@@ -6,7 +6,7 @@ export const KEPT_DAYS = 90;
 const POINTS = 100;
 
 /** A segment, and a hash of its current rule. */
-export interface Counted {
+export interface SegmentRule {
   readonly id: number;
   readonly rule: string;
 }
@@ -18,7 +18,7 @@ export interface Sample {
 }
 
 /** Stores a size, unless one was stored in the last five minutes. It also deletes the sizes of earlier rules. */
-export async function addSize(home: HomeQueryable, { id, rule }: Counted, size: number): Promise<void> {
+export async function addSize(home: HomeQueryable, { id, rule }: SegmentRule, size: number): Promise<void> {
   await home.query(sql`
     WITH outdated AS (DELETE FROM backroom.segment_sizes WHERE segment_id = ${id} AND rule <> ${rule})
     INSERT INTO backroom.segment_sizes (segment_id, taken_at, rule, size)
@@ -43,7 +43,7 @@ export async function thinSizes(home: HomeQueryable): Promise<void> {
 }
 
 /** Sizes as they were measured, oldest first. Where there are many, some are skipped, and none is averaged. */
-export function readSizes(home: HomeQueryable, segments: readonly Counted[], days: number): Promise<Sample[]> {
+export function readSizes(home: HomeQueryable, segments: readonly SegmentRule[], days: number): Promise<Sample[]> {
   return home.query<Sample>(sql`
     WITH recent AS (
       SELECT id, taken_at, size, min(taken_at) OVER (PARTITION BY id) AS first

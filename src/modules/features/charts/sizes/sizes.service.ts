@@ -10,7 +10,7 @@ import { Gate } from '../../../core/access/gate.js';
 import type { RequestContext } from '../../../platform/http/request-context.js';
 import { Jobs } from '../../../platform/jobs/jobs.js';
 import type { SizeHistory } from './size-schemas.js';
-import { addSize, type Counted, readSizes, thinSizes } from './size-table.js';
+import { addSize, readSizes, type SegmentRule, thinSizes } from './size-table.js';
 
 /** More often than sizes are stored, so that a new segment's history starts soon after its build. */
 const LOOK_SECONDS = 60;
@@ -23,7 +23,7 @@ function storedSets(directory: Directory): StoredSet[] {
  * Sizes are tied to a hash of the rule. An old rule's sizes mean something else, and may reveal fields that the new
  * rule's readers cannot see.
  */
-function countedOf({ blueprint: { segment, where } }: StoredSet): Counted {
+function countedOf({ blueprint: { segment, where } }: StoredSet): SegmentRule {
   const rule = createHash('sha256').update(segment.resource.name).update(conditionSignature(where)).digest('base64url');
   return { id: segment.row.id, rule: rule.slice(0, 16) };
 }

@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 import { Readable } from 'node:stream';
 import type { DataSource } from '@forestadmin/datasource-toolkit';
 import { exchangeOf } from '../../../platform/http/exchange.js';
-import { departureOf, type RequestContext } from '../../../platform/http/request-context.js';
+import { disconnectSignal, type RequestContext } from '../../../platform/http/request-context.js';
 import type { Backend } from '../backend/backend.js';
 import { AGENT_REQUEST, type AgentRequest } from '../request/agent-request.js';
 import { toForestError } from '../request/forest-errors.js';
@@ -62,7 +62,7 @@ export function guardOf(
     const admit = async (): Promise<RequestContext> => {
       const caller = await backend.users.admit(state.user, origin);
       exchangeOf(req).caller = caller;
-      return { ...origin, caller, signal: departureOf(res) };
+      return { ...origin, caller, signal: disconnectSignal(res) };
     };
     let admitted: Promise<RequestContext> | undefined;
     const agentRequest = (state.user[AGENT_REQUEST] = {

@@ -6,7 +6,7 @@ import { paced } from '../../../platform/jobs/pace.js';
 import type { Backend } from '../backend/backend.js';
 import { currentSchema, isSameSchema, type PublishedSchema } from './published-schema.js';
 
-export interface Outlet {
+export interface SchemaTarget {
   /** Starts or restarts the agent, which tells Forest of the schema. */
   publish(schema: PublishedSchema): Promise<void>;
   /** Fails if Forest's service is not fit for use. */
@@ -25,7 +25,7 @@ export class Publisher implements AttachedService {
 
   constructor(
     private readonly backend: Backend,
-    private readonly outlet: Outlet,
+    private readonly target: SchemaTarget,
     private published?: PublishedSchema,
   ) {}
 
@@ -39,7 +39,7 @@ export class Publisher implements AttachedService {
   }
 
   /** Makes the next poll check Forest's service again. */
-  doubt(): void {
+  recheckSoon(): void {
     this.checkedAt = -Infinity;
   }
 
@@ -54,7 +54,7 @@ export class Publisher implements AttachedService {
         if (failures++ === 0)
           this.logger.warn(`The Forest Admin bridge is failing, and will retry: ${describeError(error)}`);
         this.state = 'failing';
-        this.doubt();
+        this.recheckSoon();
       }
       const pause = Math.min(CHECK_MS, POLL_MS * 2 ** Math.max(0, failures - 2));
       await sleep(paced(pause), undefined, { signal, ref: false }).catch(() => undefined);
@@ -64,12 +64,12 @@ export class Publisher implements AttachedService {
   private async turn(signal: AbortSignal): Promise<void> {
     if (performance.now() - this.checkedAt > CHECK_MS) {
       this.checkedAt = performance.now();
-      await this.outlet.check?.(signal);
+      await this.target.check?.(signal);
       await this.backend.catalog.refresh();
     }
     const schema = await currentSchema(this.backend);
     if (isSameSchema(schema, this.published) || signal.aborted) return;
-    await this.outlet.publish(schema);
+    await this.target.publish(schema);
     this.published = schema;
   }
 }

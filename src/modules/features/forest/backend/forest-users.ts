@@ -6,10 +6,10 @@ import type { Callers } from '../../../core/access/callers.js';
 import type { AuditOrigin } from '../../../core/audit/audit-event.js';
 import type { AuditLog } from '../../../core/audit/audit-log.js';
 import { canonicalEmail, emailSchema, identityShape, isReservedAttribute } from '../../../core/identity/credentials.js';
+import { type Account, agreesWith, findAccount, userDisabled } from '../../../core/identity/external-account.js';
 import type { Identity } from '../../../core/identity/sign-in-options.js';
 import { userByEmail, UserTable } from '../../../core/identity/user-table.js';
-import { type Account, agreesWith, findAccount, userDisabled } from '../../../core/identity/vouched-account.js';
-import { changeStaff } from '../../../core/roles/staff-lock.js';
+import { withUsersLock } from '../../../core/roles/users-lock.js';
 import { type ForestMapping, roleFinder } from './forest-options.js';
 
 const userSchema = z.object({
@@ -71,7 +71,7 @@ export class ForestUsers {
   }
 
   private store(identity: Required<Identity>, origin: AuditOrigin): Promise<void> {
-    return changeStaff(this.home, async (transaction) => {
+    return withUsersLock(this.home, async (transaction) => {
       const known = await userByEmail(transaction, identity.email);
       if (!known || isOutdated(known, identity)) await new UserTable(transaction, this.audit, origin).adopt(identity);
     });

@@ -5,9 +5,9 @@ import { memberOf } from '../../../../catalog/resolve/properties.js';
 import { limitExceeded } from '../../../../query/limits.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { resourceNamed } from '../../../core/access/gate.js';
+import type { Outcome } from '../../../core/writer/bisect.js';
 import type { Values } from '../../../core/writer/draft.js';
-import type { Outcome } from '../../../core/writer/isolate.js';
-import { whyFixed } from '../../../core/writer/values/editable.js';
+import { whyReadOnly } from '../../../core/writer/values/editable.js';
 import { keyOrThrow, type WriteTransaction } from '../../../core/writer/write-transaction.js';
 import type { WriteOptions } from '../../../core/writer/writer.js';
 import { planFetch } from '../query/projection.js';
@@ -35,7 +35,7 @@ function toValues(
     const takesNull =
       field &&
       memberOf(resource, field.name, context) &&
-      !whyFixed(resource, field, operation) &&
+      !whyReadOnly(resource, field, operation) &&
       (field.nullable || operation === 'update');
     return given === undefined || (given === null && !takesNull)
       ? []

@@ -5,7 +5,7 @@ import type { Query } from '../../../../query/ast.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { requireRight } from '../../../core/access/rights.js';
 import type { PresentedRecord } from '../../../core/reader/presenting/present.js';
-import { isStub } from '../../../core/writer/draft.js';
+import { isMaskedValue } from '../../../core/writer/draft.js';
 import { csvCellOf } from '../../exports/formats/cell-format.js';
 import type { Convert } from '../query/projection.js';
 import type { AgentRequest } from '../request/agent-request.js';
@@ -23,7 +23,7 @@ const underWay = new WeakMap<AgentRequest, Progress>();
 export function csvConverter(timeZone: string): Convert {
   const cells = new Map<string, ReturnType<typeof csvCellOf>>();
   return ({ property }, value) => {
-    const type = isStub(value) ? 'text' : property.type;
+    const type = isMaskedValue(value) ? 'text' : property.type;
     const cell = cells.get(type) ?? csvCellOf(type, { timeZone, decimalMark: '.' });
     cells.set(type, cell);
     return cell(value);

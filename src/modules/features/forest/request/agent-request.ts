@@ -17,7 +17,7 @@ export interface AgentRequest {
  * The key under which the guard attaches the `AgentRequest` to the signed-in user. The agent copies that user into each
  * caller, symbols included, and a token cannot forge a symbol.
  */
-export const AGENT_REQUEST = Symbol('Passage');
+export const AGENT_REQUEST = Symbol('AgentRequest');
 
 export function agentRequestOf(caller: ForestCaller): AgentRequest {
   const agentRequest = (caller as { [AGENT_REQUEST]?: AgentRequest })[AGENT_REQUEST];

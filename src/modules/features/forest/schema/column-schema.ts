@@ -2,7 +2,7 @@ import type { ColumnSchema, ColumnType, Operator, PrimitiveTypes } from '@forest
 import type { Resource } from '../../../../catalog/model.js';
 import { operatorsOf } from '../../../../catalog/resolve/properties.js';
 import type { FieldType } from '../../../../query/operators.js';
-import { isRequired, whyFixed } from '../../../core/writer/values/editable.js';
+import { isRequired, whyReadOnly } from '../../../core/writer/values/editable.js';
 import { OPERATORS, type Translated } from './operators.js';
 import type { ForestColumn } from './shape.js';
 
@@ -42,7 +42,7 @@ function filterOperatorsOf({ property }: ForestColumn): Set<Operator> {
 
 export function columnSchema(column: ForestColumn, resource: Resource, writable: boolean): ColumnSchema {
   const { property, field } = column;
-  const isReadOnly = !writable || resource.readOnly || !field || whyFixed(resource, field, 'create') !== undefined;
+  const isReadOnly = !writable || resource.readOnly || !field || whyReadOnly(resource, field, 'create') !== undefined;
   const isKey = field !== undefined && resource.key.includes(field);
   const columnType = columnTypeOf(column);
   const choices = 'choices' in property ? property.choices : undefined;

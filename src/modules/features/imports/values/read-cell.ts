@@ -6,6 +6,7 @@ import { quote } from '../../../../query/problem.js';
 import type { DecimalMark } from '../../../../query/typed-number.js';
 import { unguardFormula } from '../../exports/formats/cell-format.js';
 import { type SheetCell, textOf } from '../file/sheet.js';
+import { Ambiguity, whichCentury, whichMark, whichOrder } from './ambiguities.js';
 import {
   type DateOrder,
   orderShownBy,
@@ -15,7 +16,6 @@ import {
   type ShortYears,
   toIsoDate,
 } from './dates.js';
-import { Doubt, whichCentury, whichMark, whichOrder } from './doubts.js';
 import { clockReader } from './local-times.js';
 import { doubtfulMark, readNumber, withoutNoise } from './numbers.js';
 import { choiceReader, cleanText, narrow, readBoolean } from './words.js';
@@ -34,7 +34,7 @@ export interface Conventions {
  * Returns a value in the form that the API uses, or null for an empty cell. Text that it cannot parse is passed on, for
  * the write to refuse.
  */
-export type CellReader = (cell: SheetCell) => Value | Doubt;
+export type CellReader = (cell: SheetCell) => Value | Ambiguity;
 
 const SPREADSHEET_ERROR = /^#(?:N\/A|REF!|VALUE!|DIV\/0!|NAME\?|NUM!|NULL!|SPILL!|#{4,})$/;
 /** A masked value (a stub), including the forms that it takes after a program that could not encode its dots. */
@@ -49,18 +49,18 @@ export function writtenText(cell: SheetCell, { delimiter }: Conventions): string
   return /^="\d+"$/.test(cell) ? cell.slice(2, -1) : unguardFormula(cell);
 }
 
-export function asStub(text: string): string | undefined {
+export function asMaskedValue(text: string): string | undefined {
   return STUB.test(text) ? text.replace(STUB, '••••') : undefined;
 }
 
-function number(text: string, { type }: Field, { mark, delimiter }: Conventions): Value | Doubt {
+function number(text: string, { type }: Field, { mark, delimiter }: Conventions): Value | Ambiguity {
   const doubtful = mark ? undefined : doubtfulMark(text);
   if (!doubtful || (doubtful === '.' && delimiter === 'comma')) return readNumber(text, mark ?? '.') ?? text;
   const isGrouped = (type === 'integer' || type === 'bigint') && !(doubtful === ',' && delimiter === 'semicolon');
   return isGrouped ? (readNumber(text, doubtful === '.' ? ',' : '.') ?? text) : whichMark(text);
 }
 
-function dateReader({ type, name }: Field, conventions: Conventions): (text: string) => Value | Doubt {
+function dateReader({ type, name }: Field, conventions: Conventions): (text: string) => Value | Ambiguity {
   const { timeZone, shortYears } = conventions;
   const instantsAt = clockReader(timeZone);
   return (text) => {
@@ -103,7 +103,7 @@ function list(text: string, field: Field): Value {
   return items.map(cleanText).filter(Boolean).map(choiceReader(field.choices));
 }
 
-function textReader(field: Field, conventions: Conventions): (text: string) => Value | Doubt {
+function textReader(field: Field, conventions: Conventions): (text: string) => Value | Ambiguity {
   switch (field.type) {
     case 'integer':
     case 'bigint':

@@ -18,22 +18,22 @@ function candidates({ segment }: Blueprint, set: MemberSet): Predicate[] {
  * Selects `judged`, which says for each affected key whether its row belongs in the segment. Each key is looked up on
  * its own, so the cost grows with the number of changes and not with the table.
  */
-export function judgeAffected(blueprint: Blueprint, set: MemberSet, affected: readonly Sql[]): Sql {
+export function evaluateAffected(blueprint: Blueprint, set: MemberSet, affected: readonly Sql[]): Sql {
   const verdict = selectMembers(blueprint, candidates(blueprint, set), 'affected');
   const outputs = [...keyNames(blueprint, 'affected'), ...carriedNames(blueprint, 'verdict')];
   return sql`SELECT ${join(outputs)}, verdict.k0 IS NOT NULL AS belongs
     FROM (${join(affected, ' UNION ')}) affected LEFT JOIN LATERAL (${verdict}) verdict ON TRUE`;
 }
 
-/** Selects `judged`, as `judgeAffected` does, for every row that is a member or should be. */
-export function judgeAll(blueprint: Blueprint, set: MemberSet): Sql {
+/** Selects `judged`, as `evaluateAffected` does, for every row that is a member or should be. */
+export function evaluateAll(blueprint: Blueprint, set: MemberSet): Sql {
   const key = join(keyNames(blueprint));
   return sql`SELECT ${join([key, ...carriedNames(blueprint, 'verdict')])}, verdict.k0 IS NOT NULL AS belongs
     FROM ${tableName(set.table)} FULL JOIN (${selectMembers(blueprint, candidates(blueprint, set))}) verdict USING (${key})`;
 }
 
 /** Common table expressions that bring the member table into line with `judged`, and give `added` and `removed`. */
-export function applyVerdicts(blueprint: Blueprint, set: MemberSet, feed: ChangeFeed): Sql {
+export function applyMembership(blueprint: Blueprint, set: MemberSet, feed: ChangeFeed): Sql {
   const table = tableName(set.table);
   const same = keysMatch(blueprint, 'members', 'judged');
   const [stored, wanted] = [join(carriedNames(blueprint, 'members')), join(carriedNames(blueprint, 'judged'))];

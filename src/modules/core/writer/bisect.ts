@@ -10,7 +10,7 @@ export type Outcome =
 /**
  * Thrown by a step that has written rows which must be refused. The step is rolled back, and run again without them.
  */
-export class Rejection<Row> extends Error {
+export class RowsRejected<Row> extends Error {
   constructor(
     readonly rows: readonly Row[],
     readonly fault: Fault,
@@ -20,7 +20,7 @@ export class Rejection<Row> extends Error {
 }
 
 /** Thrown by a step when the database silently skipped some row, as a trigger may, and we cannot tell which. */
-export class Ignored extends Error {}
+export class RowSkipped extends Error {}
 
 export interface Step<Row> {
   /** Writes the rows together, and tells what became of each. */
@@ -50,7 +50,11 @@ export function refused(...faults: Fault[]): Outcome {
  * Runs a step on many rows at once. The database reports only one violation, and not which row caused it, so a refused
  * batch is split in half repeatedly until the bad rows are found. Those are rolled back, and the others are written.
  */
-export async function isolate<Row>(write: WriteContext, rows: readonly Row[], step: Step<Row>): Promise<Outcome[]> {
+export async function writeBisecting<Row>(
+  write: WriteContext,
+  rows: readonly Row[],
+  step: Step<Row>,
+): Promise<Outcome[]> {
   const { session, search } = write;
   const outcomes = new Map<Row, Outcome>();
 
@@ -65,14 +69,14 @@ export async function isolate<Row>(write: WriteContext, rows: readonly Row[], st
       });
       for (const [row, outcome] of done) outcomes.set(row, outcome);
     } catch (error) {
-      if (error instanceof Rejection) {
+      if (error instanceof RowsRejected) {
         for (const row of error.rows as Row[]) outcomes.set(row, refused(error.fault));
         return attempt(batch.filter((row) => !outcomes.has(row)));
       }
-      if (!(error instanceof Ignored) && !isRefusal(error)) throw error;
+      if (!(error instanceof RowSkipped) && !isRefusal(error)) throw error;
       if (batch.length === 1) {
         search.left--;
-        outcomes.set(first, refused(...(error instanceof Ignored ? [IGNORED] : await step.explain(first, error))));
+        outcomes.set(first, refused(...(error instanceof RowSkipped ? [IGNORED] : await step.explain(first, error))));
       } else if (search.left > 0) {
         await attempt(batch.slice(0, batch.length / 2));
         await attempt(batch.slice(batch.length / 2));

@@ -7,7 +7,7 @@ import { readNumber } from './numbers.js';
  * Returned instead of a cell's value when reading it would take a guess. The question's text is built only if it is
  * needed.
  */
-export class Doubt {
+export class Ambiguity {
   constructor(
     readonly option: 'decimal_mark' | 'date_order' | 'short_years' | 'time_zone' | 'damaged',
     readonly words: () => Omit<Question, 'option'>,
@@ -16,9 +16,9 @@ export class Doubt {
 
 const LONG_DATE = new Intl.DateTimeFormat('en-GB', { day: 'numeric', month: 'long', timeZone: 'UTC' });
 
-export function whichMark(text: string): Doubt {
+export function whichMark(text: string): Ambiguity {
   const reading = (mark: '.' | ','): string => String(Number(readNumber(text, mark)));
-  return new Doubt('decimal_mark', () => ({
+  return new Ambiguity('decimal_mark', () => ({
     detail: `${quote(text)} could be ${reading('.')} or ${reading(',')}.`,
     choices: [
       { value: 'point', label: `It is ${reading('.')}: decimals follow a point` },
@@ -27,10 +27,10 @@ export function whichMark(text: string): Doubt {
   }));
 }
 
-export function whichOrder(text: string, date: WrittenDate): Doubt {
+export function whichOrder(text: string, date: WrittenDate): Ambiguity {
   const reading = (order: 'dmy' | 'mdy'): string =>
     LONG_DATE.format(Date.parse(toIsoDate({ ...date, year: '2001' }, order) ?? ''));
-  return new Doubt('date_order', () => ({
+  return new Ambiguity('date_order', () => ({
     detail: `${quote(text)} could be ${reading('dmy')} or ${reading('mdy')}.`,
     choices: [
       { value: 'dmy', label: `Day first: ${reading('dmy')}` },
@@ -39,8 +39,8 @@ export function whichOrder(text: string, date: WrittenDate): Doubt {
   }));
 }
 
-export function whichCentury(text: string): Doubt {
-  return new Doubt('short_years', () => ({
+export function whichCentury(text: string): Ambiguity {
+  return new Ambiguity('short_years', () => ({
     detail: `${quote(text)} does not say its century.`,
     choices: [
       { value: '2000s', label: 'All are 2000 or later' },
@@ -49,16 +49,16 @@ export function whichCentury(text: string): Doubt {
   }));
 }
 
-export function whichZone(text: string, held: string): Doubt {
-  return new Doubt('time_zone', () => ({
+export function whichZone(text: string, held: string): Ambiguity {
+  return new Ambiguity('time_zone', () => ({
     detail: `${quote(text)} has no offset, and could be the stored ${quote(held)} in another time zone.`,
     choices: [{ value: 'UTC', label: 'Times are in UTC' }],
   }));
 }
 
 /** `canKeep` is false where there is no stored value to fall back on. */
-export function whetherDamaged(damage: string, canKeep: boolean): Doubt {
-  return new Doubt('damaged', () => ({
+export function whetherDamaged(damage: string, canKeep: boolean): Ambiguity {
+  return new Ambiguity('damaged', () => ({
     detail: `${damage} Format the column as text before the file is opened, and save it again.`,
     choices: [
       ...(canKeep ? [{ value: 'keep', label: 'Keep the stored values' }] : []),
