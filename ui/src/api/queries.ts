@@ -39,11 +39,14 @@ export function useResources(): Resources {
   }).data;
 }
 
+/** A first build that ends while the list is being read shows as `building` but no longer `refreshing`. */
+const isChanging = ({ state, refreshing }: Segment): boolean => refreshing || state === 'building';
+
 export function useSegments(): UseQueryResult<Segment[]> {
   return useQuery({
     queryKey: ['segments'],
     queryFn: () => fetchAll<Segment>('/segments'),
-    refetchInterval: ({ state }) => whilePresent(state.data?.some(({ refreshing }) => refreshing) ? 1500 : 60_000),
+    refetchInterval: ({ state }) => whilePresent(state.data?.some(isChanging) ? 1500 : 60_000),
   });
 }
 
