@@ -163,7 +163,8 @@ export interface Resource {
   readonly labelField: string | undefined;
   readonly defaultSort: readonly Sort[];
   /**
-   * Indexed array fields in which any one element is rare, which PostgreSQL's planner cannot know. See `withoutIndexOrder`.
+   * Indexed array fields in which any one element is rare, which PostgreSQL's planner cannot know.
+   * See `withoutIndexOrder`.
    */
   readonly lookupArrays: readonly string[];
   /** Field names, or paths through to-one relations. */

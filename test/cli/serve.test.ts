@@ -72,3 +72,10 @@ test.each([
   expect(stderr).toMatch(message);
   expect(stderr).not.toMatch(/hunter2|\n\s+at /);
 });
+
+test('help is printed without loading Nest or TypeORM', async () => {
+  const { stdout, stderr } = await runCli(['--help'], { env: { NODE_DEBUG: 'esm' } });
+  expect(stdout).toContain('Usage: backroom');
+  const packages = new Set(stderr.match(/(?<=node_modules\/)(commander|@nestjs|typeorm)(?=\/)/g));
+  expect([...packages]).toEqual(['commander']);
+});

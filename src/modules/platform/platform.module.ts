@@ -3,8 +3,8 @@ import { DataSource } from 'typeorm';
 import { Home } from '../../db/home.js';
 import { Overload } from './database/overload.js';
 import { Jobs } from './jobs/jobs.js';
+import { fromStartup } from './settings/from-startup.js';
 import { Settings } from './settings/settings.js';
-import { fromStartup } from './settings/startup-objects.js';
 
 /** What every part of Backroom may need: the general settings, the home database and the job queue. */
 @Module({

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { PlatformModule } from '../../platform/platform.module.js';
-import { fromStartup } from '../../platform/settings/startup-objects.js';
+import { fromStartup } from '../../platform/settings/from-startup.js';
 import { CatalogModule } from '../catalog/catalog.module.js';
 import { RoleSettings } from '../roles/role-settings.js';
 import { SegmentEngineModule } from '../segments/segment-engine.module.js';

@@ -4,7 +4,7 @@ import { TriggerFeed } from '../../../changes/triggers/trigger-feed.js';
 import { Home } from '../../../db/home.js';
 import { Sources } from '../../../db/source.js';
 import { PlatformModule } from '../../platform/platform.module.js';
-import { fromStartup } from '../../platform/settings/startup-objects.js';
+import { fromStartup } from '../../platform/settings/from-startup.js';
 import { CatalogService } from './catalog.service.js';
 
 function openFeed(home: Home, sources: Sources): ChangeFeed {

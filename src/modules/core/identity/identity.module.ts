@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { PlatformModule } from '../../platform/platform.module.js';
-import { fromStartup } from '../../platform/settings/startup-objects.js';
+import { fromStartup } from '../../platform/settings/from-startup.js';
 import { AccessModule } from '../access/access.module.js';
 import { AuditLogModule } from '../audit/audit-log.module.js';
 import { Attempts } from './attempts.js';

@@ -36,7 +36,7 @@ export interface WriteContext extends Connection {
    */
   readonly trusted: boolean;
   readonly journal: Journal;
-  /** How many more rows the database may refuse before `isolate` stops splitting batches to find the bad ones. */
+  /** How many more rows the database may refuse before `writeBisecting` stops looking for the bad ones. */
   readonly search: { left: number };
 }
 

@@ -67,7 +67,7 @@ export interface WriteOptions {
   readonly dryRun?: boolean;
 }
 
-/** How many rows the database may refuse in one transaction before `isolate` stops looking for more bad rows. */
+/** How many rows the database may refuse in one transaction before `writeBisecting` stops looking for more bad rows. */
 const MOST_REFUSALS = 1000;
 
 class DryRun<T> extends Error {

@@ -4,7 +4,7 @@ import { AuditLogModule } from '../../core/audit/audit-log.module.js';
 import { ReaderModule } from '../../core/reader/reader.module.js';
 import { SegmentEngineModule } from '../../core/segments/segment-engine.module.js';
 import { PlatformModule } from '../../platform/platform.module.js';
-import { fromStartup } from '../../platform/settings/startup-objects.js';
+import { fromStartup } from '../../platform/settings/from-startup.js';
 import { ViewsModule } from '../views/views.module.js';
 import { AggregatesController } from './aggregate/aggregates.controller.js';
 import { DashboardSettings } from './dashboards/dashboard-settings.js';

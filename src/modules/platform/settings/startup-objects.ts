@@ -1,5 +1,4 @@
-import { ModuleRef } from '@nestjs/core';
-import type { Abstract, Provider } from '@nestjs/common';
+import type { Abstract } from '@nestjs/common';
 
 /** What exists before the Nest application does, such as its settings and connections. Each is found by its class. */
 export class StartupObjects {
@@ -14,13 +13,4 @@ export class StartupObjects {
   with(...more: object[]): StartupObjects {
     return new StartupObjects([...this.objects, ...more]);
   }
-}
-
-/**
- * A provider for one of the `StartupObjects` that the root module was given. Each module thus lists the ones that it
- * depends on.
- */
-export function fromStartup(type: Abstract<unknown>): Provider {
-  const useFactory = (modules: ModuleRef): unknown => modules.get(StartupObjects, { strict: false }).get(type);
-  return { provide: type, useFactory, inject: [ModuleRef] };
 }

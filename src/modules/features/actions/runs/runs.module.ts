@@ -5,7 +5,7 @@ import { CatalogModule } from '../../../core/catalog/catalog.module.js';
 import { TargetsModule } from '../../../core/targets/targets.module.js';
 import { WriterModule } from '../../../core/writer/writer.module.js';
 import { PlatformModule } from '../../../platform/platform.module.js';
-import { fromStartup } from '../../../platform/settings/startup-objects.js';
+import { fromStartup } from '../../../platform/settings/from-startup.js';
 import { ActionSettings } from '../define/action-settings.js';
 import { Batches } from './batches.js';
 import { RunUpkeep } from './run-upkeep.js';

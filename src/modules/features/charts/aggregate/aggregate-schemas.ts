@@ -1,19 +1,12 @@
 import { z } from 'zod';
-import { type AggregateQuery, BUCKETS, MEASURE_FUNCTIONS } from '../../../../query/aggregation.js';
-import { propertySchema, queryShape } from '../../../../query/schema.js';
+import type { AggregateQuery } from '../../../../query/aggregation.js';
+import { queryShape } from '../../../../query/schema.js';
 import { segmentMetaSchema } from '../../../core/reader/planning/prepare-query.js';
 import { groupSchema } from '../../../core/reader/presenting/present-group.js';
+import { groupingSchema, measureSchema } from './term-schemas.js';
 
 const MOST_GROUPINGS = 4;
 const MOST_MEASURES = 16;
-
-export const groupingSchema = z
-  .strictObject({ property: propertySchema, bucket: z.enum(BUCKETS).optional() })
-  .meta({ id: 'Grouping' });
-
-export const measureSchema = z
-  .strictObject({ function: z.enum(MEASURE_FUNCTIONS), property: propertySchema.optional() })
-  .meta({ id: 'Measure' });
 
 const place = z.int().min(0);
 const direction = z.enum(['asc', 'desc']).optional();

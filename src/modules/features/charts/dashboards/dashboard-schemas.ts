@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { nameSchema, propertySchema, queryShape } from '../../../../query/schema.js';
 import { sharedWithSchema } from '../../views/sharing.js';
-import { groupingSchema, measureSchema } from '../aggregate/aggregate-schemas.js';
+import { groupingSchema, measureSchema } from '../aggregate/term-schemas.js';
 import type { Chart, SavedChart } from './chart.js';
 
 export const MOST_CHARTS = 30;
