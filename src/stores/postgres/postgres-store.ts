@@ -1,16 +1,36 @@
 import { isAlways } from '../../catalog/resolve/predicate.js';
-import type { Selection } from '../../catalog/resolve/selection.js';
+import type { MeasureTerm, Selection } from '../../catalog/resolve/selection.js';
 import type { Execution, TextReader, TextRow } from '../../db/database.js';
 import { explainFailure } from '../../db/errors.js';
 import type { Sources } from '../../db/source.js';
 import type { Sql } from '../../db/sql.js';
 import type { Count } from '../../query/aggregation.js';
-import type { AggregatePlan, StoredGroup } from '../aggregate.js';
+import type { Value } from '../../query/exact-json.js';
+import type { AggregatePlan, GroupTerm, StoredGroup } from '../aggregate.js';
 import type { CountPlan, ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
-import { aggregateIn } from './aggregate.js';
+import { compileAggregate, typeOf } from './compile/aggregate.js';
 import { compileCount, compileEstimate } from './compile/count.js';
 import { compileList, isLookup } from './compile/list.js';
 import { decodeKeyPart, decodeValue } from './decode.js';
+
+function decodeGroup({ operand, bucket }: GroupTerm, text: string | null): Value {
+  return bucket === undefined || bucket === 'hour' ? decodeValue(operand, text) : text;
+}
+
+function decodeMeasure(term: MeasureTerm, text: string | null): Value {
+  if (term.function === 'count') return Number(text);
+  const ofField = term.function === 'min' || term.function === 'max' || typeOf(term.operand) === 'float';
+  return ofField ? decodeValue(term.operand, text) : text;
+}
+
+async function aggregateIn(session: TextReader, plan: AggregatePlan): Promise<StoredGroup[]> {
+  const { groups, measures } = plan;
+  return (await session.text(compileAggregate(plan))).map((row) => ({
+    group: groups.map((term, index) => decodeGroup(term, row[index] ?? null)),
+    count: Number(row[groups.length]),
+    values: measures.map((term, index) => decodeMeasure(term, row[groups.length + 1 + index] ?? null)),
+  }));
+}
 
 function toStoredRow({ order, resource, columns }: ListPlan, row: TextRow): StoredRow {
   const firstColumn = order.length + resource.key.length;

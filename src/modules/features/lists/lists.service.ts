@@ -8,6 +8,7 @@ import { attachList } from '../../../segments/definitions/fixed-list.js';
 import type { SegmentSpec } from '../../../segments/definitions/segment-row.js';
 import { Segments } from '../../../segments/segments.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
+import { may } from '../../core/access/rights.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import type { FoundKeys } from '../../core/reader/find-records.js';
 import { Reader } from '../../core/reader/reader.js';
@@ -18,9 +19,35 @@ import { FileLimiter } from '../imports/file-limiter.js';
 import { type Upload, withUpload } from '../imports/file/upload.js';
 import { settledBy } from '../imports/findings.js';
 import { SegmentsService } from '../segments/segments.service.js';
-import { requireListRight, requireRoomForList } from './list-rights.js';
 import type { ListOptions, ListReport } from './list-schemas.js';
 import { readList, type UploadedList } from './read-list.js';
+
+const MOST_LISTS = 50;
+
+/**
+ * A list looks up records in bulk, so it needs one of the rights that already allow bulk access: `import` or `export`.
+ */
+function requireListRight(visit: Visit, resource: Resource): void {
+  if (may(visit, resource, 'import') || may(visit, resource, 'export')) return;
+  const detail = `A segment from a list takes the right \`import\` or \`export\` on ${quote(resource.name)}.`;
+  throw new Problem(403, 'forbidden', detail, { right: 'import' });
+}
+
+function requireRoomForList({ request: { caller }, segments }: Visit, name: string | undefined): void {
+  if (caller.role === ADMIN_ROLE) return;
+  // Only administrators choose a name. A role's scope may name a deleted segment, and whoever took that name would
+  // control what the scope allows.
+  if (name !== undefined) {
+    throw new Problem(403, 'forbidden', "Only an administrator may choose a segment's `name`.", {
+      hint: 'Give a `label`.',
+    });
+  }
+  const own = [...segments.directory.rows.values()].filter(({ list }) => list?.author_id === caller.id);
+  if (own.length < MOST_LISTS) return;
+  throw new Problem(409, 'too_many_lists', `You have ${MOST_LISTS} segments from lists, which is the most.`, {
+    hint: 'Delete one that you no longer need.',
+  });
+}
 
 /** A list's keys never change. A rebuild only drops deleted records, and refreshes the values that it is sorted by. */
 const REBUILD_SECONDS = 3600;

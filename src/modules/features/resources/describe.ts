@@ -1,12 +1,38 @@
-import type { Resource } from '../../../catalog/model.js';
+import type { Field, Relation, Resource } from '../../../catalog/model.js';
 import { labelFieldOf } from '../../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { resolveSort, sortsVirtuals } from '../../../catalog/resolve/order.js';
 import { type Member, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
 import { searchedFields } from '../../../catalog/resolve/search.js';
 import { attempt } from '../../../query/problem.js';
-import { formFacts, holderOf, NOT_IN_FORMS } from './describe-form.js';
+import { isRequired, referencesOf, whyReadOnly } from '../../core/writer/values/editable.js';
 import type { FieldDescription, RelationDescription, ResourceDescription } from './resource-schemas.js';
+
+type FormFacts = Pick<FieldDescription, 'creatable' | 'editable' | 'required' | 'max_length' | 'precision' | 'scale'>;
+
+const NOT_IN_FORMS: FormFacts = { creatable: false, editable: false, required: false };
+
+/** What a form needs to know of each field. Whether the caller may save it at all is the resource's `can`. */
+function formFacts(resource: Resource, { catalog, policy }: ResolveContext): (field: Field) => FormFacts {
+  const closed = referencesOf(resource, catalog).flatMap(({ target, from }) => (policy.canRead(target) ? [] : from));
+  return (field) => {
+    if (resource.readOnly || field.source.kind !== 'column' || closed.includes(field)) return NOT_IN_FORMS;
+    // With a transformer, the column's size says nothing about what may be typed.
+    const { length, precision, scale } = (!field.transform && field.source.size) || {};
+    return {
+      creatable: !whyReadOnly(resource, field, 'create'),
+      editable: !whyReadOnly(resource, field, 'update'),
+      required: isRequired(resource, field),
+      max_length: length,
+      precision,
+      scale,
+    };
+  };
+}
+
+function holderOf({ owning, through }: Relation): RelationDescription['held_by'] {
+  return through ? 'join_table' : owning ? 'self' : 'target';
+}
 
 function describeField(member: Member, resource: Resource, factsOf: ReturnType<typeof formFacts>): FieldDescription[] {
   const operators = operatorsOf(member);

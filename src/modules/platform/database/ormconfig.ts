@@ -4,7 +4,10 @@ import type { DataSource, DataSourceOptions } from 'typeorm';
 import { SCHEMA } from '../../../db/home.js';
 import { MIGRATIONS } from '../migrations/index.js';
 import { StartupError } from '../settings/startup-error.js';
-import { ENTITIES } from './entities.js';
+import { Token } from './token.entity.js';
+import { User } from './user.entity.js';
+
+const ENTITIES = [User, Token];
 
 type PostgresOptions = Extract<DataSourceOptions, { type: 'postgres' }>;
 
