@@ -5,9 +5,12 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 import { floors } from './scripts/lint/floors.js';
 import { guardedImports } from './scripts/lint/guarded-imports.js';
+import { guardedNames } from './scripts/lint/guarded-names.js';
 import { noRings } from './scripts/lint/no-rings.js';
 
 const unusedVariables = ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }];
+
+const UI_CONTRACT = 'The UI takes all that it shares with the server from src/ui-contract, by an import statement.';
 
 export default defineConfig(
   globalIgnores(['dist/', 'coverage/', '.backroom/']),
@@ -34,15 +37,21 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
-    plugins: { backroom: { rules: { floors, 'no-rings': noRings, 'guarded-imports': guardedImports } } },
+    plugins: {
+      backroom: {
+        rules: { floors, 'no-rings': noRings, 'guarded-imports': guardedImports, 'guarded-names': guardedNames },
+      },
+    },
     rules: {
       'backroom/floors': 'error',
       'backroom/no-rings': 'error',
       'backroom/guarded-imports': 'error',
+      'backroom/guarded-names': 'error',
       'no-restricted-syntax': [
         'error',
         {
-          selector: 'ImportSpecifier[imported.name="Global"], Property[key.name="global"][value.value=true]',
+          selector:
+            'ImportSpecifier[imported.name="Global"], MemberExpression[property.name="Global"], Property[key.name="global"][value.value=true]',
           message: 'No module is global: each lists in `imports` the modules that it depends on.',
         },
       ],
@@ -55,13 +64,21 @@ export default defineConfig(
       // The plugin's other rules are for the React Compiler, which the UI does not use.
       'react-hooks/rules-of-hooks': 'error',
       'react-hooks/exhaustive-deps': 'error',
+      // The rule below sees import statements alone.
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: ':matches(ImportExpression, TSImportType) Literal[value=/\\.\\.\\u002fsrc\\u002f/]',
+          message: UI_CONTRACT,
+        },
+      ],
       '@typescript-eslint/no-restricted-imports': [
         'error',
         {
           patterns: [
             {
               regex: '/src/(?!ui-contract$)',
-              message: 'The UI takes all that it shares with the server from src/ui-contract.',
+              message: UI_CONTRACT,
             },
           ],
         },

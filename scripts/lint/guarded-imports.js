@@ -1,23 +1,42 @@
-import { isIn, nameOf, onImports } from './imports.js';
+import { isIn, isInAny, nameOf, onImports } from './imports.js';
 
 const FEATURES = 'modules/features';
 
-/** Each keeps some files from being imported: by `from` if that is given, and otherwise by all but those in `only`. */
+const inside = (folder, names) => names.map((name) => `${folder}/${name}`);
+
+const ONE_PATH =
+  "A feature gets business rows from the core's Reader and Writer alone, which apply scopes and masks and log it";
+
+/**
+ * Each keeps `targets` and `packages` from being imported: by the folder `from` if that is given, and otherwise by all
+ * but those in `only`. `except` lists the targets that stay open, and with `types` an import of types alone is allowed.
+ */
 const GUARDS = [
   {
     from: FEATURES,
-    targets: [
-      'stores',
-      'changes',
-      'db/source',
-      'db/replica-router',
-      'db/snapshot',
-      'segments/members',
-      'modules/platform/database',
-      'modules/core/reader/store-router',
+    targets: ['stores', 'changes', 'db/source', 'segments/members', 'modules/platform/database'],
+    why: ONE_PATH,
+  },
+  {
+    from: FEATURES,
+    types: true,
+    targets: ['db', ...inside('modules/core', ['reader', 'writer', 'targets', 'mirrors'])],
+    except: [
+      ...inside('db', ['sql', 'home', 'home-objects', 'errors']),
+      ...inside('modules/core/reader', [
+        'reader',
+        'reader.module',
+        'reader-hooks',
+        'history',
+        'planning',
+        'presenting',
+      ]),
+      ...inside('modules/core/writer', ['writer', 'writer.module', 'write-transaction', 'refusals', 'values']),
+      ...inside('modules/core/targets', ['action-targets', 'targets.module']),
+      'modules/core/mirrors/mirror-row',
     ],
-    packages: ['pg', 'typeorm', '@opensearch-project/opensearch'],
-    why: "A feature gets business rows from the core's Reader and Writer alone, which apply scopes and masks and log it",
+    packages: ['pg', 'typeorm', '@nestjs/typeorm', '@opensearch-project/opensearch'],
+    why: ONE_PATH,
   },
   {
     targets: ['modules/core/unscoped'],
@@ -43,8 +62,6 @@ const GUARDS = [
   },
 ];
 
-const isInAny = (name, places = []) => places.some((place) => isIn(name, place));
-
 export const guardedImports = {
   meta: { type: 'problem', schema: [], messages: { guarded: '{{why}}. See scripts/lint/guarded-imports.js.' } },
   create(context) {
@@ -53,9 +70,12 @@ export const guardedImports = {
       from ? isIn(name, from) : !isInAny(name, [...targets, ...only]),
     );
     return onImports(context, ({ node, specifier, target, isType }) => {
-      const broken = guards.find(({ targets, packages }) =>
-        target === undefined ? !isType && isInAny(specifier, packages) : isInAny(target, targets),
-      );
+      const broken = guards.find(({ targets, except, packages, types }) => {
+        if (types && isType) return false;
+        return target === undefined
+          ? isInAny(specifier, packages)
+          : isInAny(target, targets) && !isInAny(target, except);
+      });
       if (broken) context.report({ node, messageId: 'guarded', data: { why: broken.why } });
     });
   },

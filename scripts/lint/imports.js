@@ -19,6 +19,8 @@ export function targetOf(file, specifier) {
 /** Whether a name is this file, or is in this folder. */
 export const isIn = (name, place) => name === place || name.startsWith(`${place}/`);
 
+export const isInAny = (name, places = []) => places.some((place) => isIn(name, place));
+
 /** A rule's listeners for every way to import, those of types alone too. */
 export function onImports(context, check) {
   function listener(node) {

@@ -12,3 +12,7 @@ export function takesPaths({ type, operators }: Field): boolean {
 export function keyColumns({ key }: Resource): string[] {
   return key.flatMap(({ source }) => (source.kind === 'column' ? [source.column] : []));
 }
+
+export function columnFields({ fields }: Resource): Field[] {
+  return [...fields.values()].filter(({ source }) => source.kind === 'column');
+}

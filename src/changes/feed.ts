@@ -74,10 +74,13 @@ export abstract class ChangeFeed {
    * A relation of the changes after `since`, and up to `upto` if given. Its column `source` holds the topic, and `links`
    * the changed row's linking columns as JSON, or NULL for "anything may have changed".
    */
-  abstract changesSince(topics: readonly string[] | Sql, since: Sql, upto?: Sql): Sql;
+  abstract changesSince(topics: readonly string[], since: Sql, upto?: Sql): Sql;
 
   /** Selects a `Backlog`. It stops counting after `most` changes. */
   abstract backlog(topics: readonly string[], since: Sql, most: number): Sql;
+
+  /** Selects only the number of changes, up to `most`. For monitoring, where the topics and position come from a row. */
+  abstract countSince(topics: Sql, since: Sql, most: number): Sql;
 
   /** A statement that adds changes of our own to a topic. `links` selects one JSON object for each. */
   abstract publish(topic: string, links: Sql): Sql;

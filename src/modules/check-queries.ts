@@ -10,6 +10,7 @@ import { isInstalled, observe } from './features/insights/check/observe.js';
 import { runCheck } from './features/insights/check/run-check.js';
 import { Mount } from './mount.js';
 import { type BackroomOptions, readSettings } from './options.js';
+import { DatabaseSettings } from './platform/database/database-settings.js';
 import { connect, poolOf } from './platform/database/open-data-source.js';
 import { Settings } from './platform/settings/settings.js';
 import { StartupError } from './platform/settings/startup-error.js';
@@ -30,11 +31,12 @@ export async function checkQueries(
   }
   const all = 'get' in target ? target.get(Mount).settings() : readSettings({ ...target, jobs: false });
   const [settings, catalogSettings] = [all.get(Settings), all.get(CatalogSettings)];
-  const dataSource = await connect(settings);
+  const database = all.get(DatabaseSettings);
+  const dataSource = await connect(database);
   try {
     const [home, source] = [new Home(poolOf(dataSource)), new Source(poolOf(dataSource))];
     const installed = await isInstalled(home);
-    const input = catalogSettings.inputFor(dataSource, settings.dataSource);
+    const input = catalogSettings.inputFor(dataSource, database.dataSource);
     // The audit log is a resource only where it exists.
     const { current } = await CatalogService.load(
       source,

@@ -7,6 +7,7 @@ import { ActionSettings, type ActionsOptions } from './features/actions/define/a
 import { type DashboardOptions, DashboardSettings } from './features/charts/dashboards/dashboard-settings.js';
 import { type ForestBridgeOptions, ForestSettings } from './features/forest/backend/forest-options.js';
 import { type CompanySignInOptions, CompanySignInSettings } from './features/oidc/oidc-settings.js';
+import { type DatabaseOptions, DatabaseSettings } from './platform/database/database-settings.js';
 import { checkSetting, optionsOf } from './platform/settings/option-schema.js';
 import { type PlatformOptions, Settings } from './platform/settings/settings.js';
 import { StartupObjects } from './platform/settings/startup-objects.js';
@@ -14,6 +15,7 @@ import { StartupObjects } from './platform/settings/startup-objects.js';
 /** Each option is declared, checked and given its default by the part that uses it. */
 export interface BackroomOptions
   extends
+    DatabaseOptions,
     PlatformOptions,
     CatalogOptions,
     SecretOptions,
@@ -29,6 +31,7 @@ export interface BackroomOptions
  * application.
  */
 const SETTINGS = [
+  DatabaseSettings,
   Settings,
   CatalogSettings,
   AuditSettings,

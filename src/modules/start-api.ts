@@ -9,6 +9,7 @@ import { openChain } from './core/audit/open-chain.js';
 import { AuditSettings } from './core/audit/secret.js';
 import { CatalogSettings } from './core/catalog/catalog-settings.js';
 import { CatalogService } from './core/catalog/catalog.service.js';
+import { DatabaseSettings } from './platform/database/database-settings.js';
 import { openDataSource, poolOf } from './platform/database/open-data-source.js';
 import { openReplica } from './platform/database/open-replica.js';
 import { ApiAdapter } from './platform/http/api-adapter.js';
@@ -26,17 +27,15 @@ const OPTIONS: NestApplicationOptions = { bodyParser: false, abortOnError: false
 /** Connects, migrates, reads the catalog and starts the inner application. A failure leaves nothing open. */
 export async function startApi(all: StartupObjects): Promise<INestApplication> {
   const settings = all.get(Settings);
-  const dataSource = await openDataSource(settings);
+  const { dataSource: application, databaseUrl, replicaUrl } = all.get(DatabaseSettings);
+  const dataSource = await openDataSource({ dataSource: application, databaseUrl, poolSize: settings.poolSize });
   let app: INestApplication | undefined;
   try {
     const pool = poolOf(dataSource);
     await migrateQueue(pool);
     const home = new Home(pool);
-    const sources = new Sources(new Source(pool, openReplica(settings)));
-    const catalog = await CatalogService.load(
-      sources.main,
-      all.get(CatalogSettings).inputFor(dataSource, settings.dataSource),
-    );
+    const sources = new Sources(new Source(pool, openReplica({ replicaUrl, poolSize: settings.poolSize })));
+    const catalog = await CatalogService.load(sources.main, all.get(CatalogSettings).inputFor(dataSource, application));
     const chainKey = await openChain(home, all.get(AuditSettings));
     const root = ApiModule.on(all.with(dataSource, home, sources, catalog, chainKey));
     return await quietly(async () => {

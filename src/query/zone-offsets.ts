@@ -15,7 +15,7 @@ const HOUR = 3600;
 /** There are only some hundreds of named zones, so this stays small. */
 const known = new Map<string, ZoneOffsets>([['utc', { changes: [], offsets: [0] }]]);
 
-function survey(zone: IANAZone): ZoneOffsets {
+function readOffsets(zone: IANAZone): ZoneOffsets {
   const offsetAt = (second: number): number => Math.round(zone.offset(second * 1000) * 60);
   const changes: number[] = [];
   const offsets = [offsetAt(FIRST)];
@@ -40,7 +40,7 @@ export function offsetsOf(zone: string): ZoneOffsets {
   const key = zone.toLowerCase();
   // A zone such as `+05:30` never changes, and there are thousands of ways to write one.
   if (!/^[a-z]/.test(key)) return { changes: [], offsets: [IANAZone.create(zone).offset(0) * 60] };
-  const found = known.get(key) ?? survey(IANAZone.create(zone));
+  const found = known.get(key) ?? readOffsets(IANAZone.create(zone));
   known.set(key, found);
   return found;
 }

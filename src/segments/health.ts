@@ -18,11 +18,10 @@ export interface SegmentHealth {
 export const PENDING_CAP = 100_000;
 
 export function segmentHealth(home: HomeQueryable, feed: ChangeFeed): Promise<SegmentHealth[]> {
-  const unseen = feed.changesSince(sql`ARRAY(SELECT jsonb_object_keys(s.subscriptions))`, sql`s.snapshot`);
+  const pending = feed.countSince(sql`ARRAY(SELECT jsonb_object_keys(s.subscriptions))`, sql`s.snapshot`, PENDING_CAP);
   return home.query<SegmentHealth>(sql`
     SELECT name, freshness, size::float8, error IS NOT NULL AS failed, drift, pending, every_seconds,
       CASE WHEN freshness = 'live' AND pending = 0 AND as_of IS NOT NULL THEN 0 ELSE extract(epoch FROM now() - as_of)::float8 END AS lag_seconds
-    FROM backroom.segments s, LATERAL (
-      SELECT count(*)::integer AS pending FROM (SELECT FROM ${unseen} unseen LIMIT ${PENDING_CAP}) capped) backlog
+    FROM backroom.segments s, LATERAL (${pending}) backlog(pending)
     WHERE freshness <> 'per_request' ORDER BY name`);
 }

@@ -110,6 +110,13 @@ describe('managing roles', () => {
     await expect(startBackroom({ database: backroom.db, options })).rejects.toThrow(/slip.*amont.*Did you mean/);
   });
 
+  test('a start that fails on a role has changed no user', async () => {
+    const roles = [{ name: 'slip', permissions: { ordres: READ } }];
+    const options = { jobs: false, roles, users: [{ email: 'early@example.com', role: 'slip' }] };
+    await expect(startBackroom({ database: backroom.db, options })).rejects.toThrow('The roles are not valid.');
+    expect(await backroom.db.query(`SELECT FROM backroom.users WHERE email = 'early@example.com'`)).toEqual([]);
+  });
+
   test('a change counts at once on another instance', async () => {
     const other = await startBackroom({ database: backroom.db, options: { jobs: false } });
     try {

@@ -1,10 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-const [FLOORS, RINGS, GUARDS] = ['floors', 'no-rings', 'guarded-imports'].map((name) => `backroom/${name}`);
+const [FLOORS, RINGS, GUARDS, NAMES] = ['floors', 'no-rings', 'guarded-imports', 'guarded-names'].map(
+  (name) => `backroom/${name}`,
+);
 const [CORE, FEATURES] = ['src/modules/core', 'src/modules/features'];
 
-/** A file that does not exist, its text, and the rules that it breaks. Rings are closed through the real source. */
+/** A file, a text to lint in its place, and the rules that it breaks. Rings are closed through the real source. */
 const cases: [string, string, ...string[]][] = [
   ['src/query/x.ts', `import '../catalog/model.js';`, FLOORS, RINGS],
   ['src/query/x.ts', `export type R = import('../catalog/model.js').Resource;`, FLOORS, RINGS],
@@ -39,6 +41,18 @@ const cases: [string, string, ...string[]][] = [
   [`${FEATURES}/notes/x.ts`, `import '../../core/reader/reader.js'; import '../../../db/home.js';`],
   [`${FEATURES}/notes/x.ts`, `import '../../core/unscoped/unscoped-reader.js';`, GUARDS],
   [`${FEATURES}/insights/x.ts`, `import '../../core/unscoped/unscoped-reader.js';`],
+  [`${FEATURES}/notes/x.ts`, `export { InjectDataSource } from '@nestjs/typeorm';`, GUARDS],
+  [`${FEATURES}/notes/x.ts`, `import '../../core/writer/a-new-file.js';`, GUARDS],
+  [`${FEATURES}/notes/x.ts`, `export type { Listing } from '../../core/reader/listing.js';`],
+  [`${FEATURES}/notes/x.ts`, `import { tableName } from '../../../db/sql.js'; tableName();`, NAMES],
+  [
+    `${FEATURES}/notes/x.ts`,
+    `import { UNRESTRICTED as all } from '../../../catalog/resolve/context.js'; all();`,
+    NAMES,
+  ],
+  [`${FEATURES}/notes/x.ts`, `transaction.asTrusted();`, NAMES],
+  [`${FEATURES}/notes/x.ts`, `export const { entityManager } = transaction;`, NAMES],
+  [`${FEATURES}/imports/match-rows.ts`, `transaction.findUnmasked();`],
   [`${CORE}/reader/x.ts`, `import '../../../db/colocated.js';`, GUARDS],
   ['src/segments/members/x.ts', `import '../../db/colocated.js'; import '../../changes/feed.js';`],
   ['src/segments/members/x.ts', `import '../../changes/triggers/capture.js';`, GUARDS],
@@ -52,6 +66,8 @@ const cases: [string, string, ...string[]][] = [
   ['src/ui-contract.ts', `export { RIGHTS } from './modules/core/roles/role.js';`, FLOORS],
   ['src/ui-contract.ts', `export type { Right } from './modules/core/roles/role.js'; export * from './query/ast.js';`],
   ['ui/src/x.ts', `export type { Query } from '../../src/query/ast';`, '@typescript-eslint/no-restricted-imports'],
+  ['ui/src/x.ts', `await import('../../src/db/sql');`, 'no-restricted-syntax'],
+  ['ui/src/x.ts', `export type S = import('../../src/db/sql').Sql;`, 'no-restricted-syntax'],
   ['ui/src/x.ts', `export { isGroup } from '../../src/ui-contract';`],
 
   ['test/x.test.ts', `test.only('x', () => {});`, 'no-restricted-syntax'],

@@ -60,7 +60,7 @@ export class TriggerFeed extends ChangeFeed {
     return !partitions || partitions.state === (await partitionState(this.database, partitions.parents));
   }
 
-  changesSince(topics: readonly string[] | Sql, since: Sql, upto?: Sql): Sql {
+  changesSince(topics: readonly string[], since: Sql, upto?: Sql): Sql {
     const seen = upto ? sql` AND pg_visible_in_snapshot(xid, ${upto})` : EMPTY;
     const changes = sql`SELECT source, links FROM backroom.changes WHERE source = ANY(${topics}::text[])${seen}`;
     return sql`(${changes} AND xid >= pg_snapshot_xmax(${since})
@@ -72,6 +72,15 @@ export class TriggerFeed extends ChangeFeed {
       SELECT ${this.position}::text AS upto, count(*)::integer AS changes, array_agg(DISTINCT source) AS topics,
         count(links) < count(*) AS reset
       FROM (SELECT * FROM ${this.changesSince(topics, since)} unseen LIMIT ${most + 1}) unseen`;
+  }
+
+  /** One range of the index. With a position that it cannot see, the planner would scan the table for `changesSince`. */
+  countSince(topics: Sql, since: Sql, most: number): Sql {
+    return sql`
+      SELECT count(*)::integer FROM (
+        SELECT FROM backroom.changes
+        WHERE source = ANY(${topics}) AND xid >= pg_snapshot_xmin(${since}) AND NOT pg_visible_in_snapshot(xid, ${since})
+        LIMIT ${most}) capped`;
   }
 
   publish(topic: string, links: Sql): Sql {

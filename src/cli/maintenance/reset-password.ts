@@ -10,9 +10,9 @@ import type { UserDescription } from '../../modules/core/identity/user-schemas.j
 import { readUsers, userByEmail, UserTable } from '../../modules/core/identity/user-table.js';
 import { ADMIN_ROLE } from '../../modules/core/roles/role.js';
 import { withUsersLock } from '../../modules/core/roles/users-lock.js';
+import { DatabaseSettings } from '../../modules/platform/database/database-settings.js';
 import { migrate } from '../../modules/platform/database/migrate.js';
 import { connect, poolOf } from '../../modules/platform/database/open-data-source.js';
-import { Settings } from '../../modules/platform/settings/settings.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import type { StartupObjects } from '../../modules/platform/settings/startup-objects.js';
 import { quote } from '../../query/problem.js';
@@ -25,7 +25,7 @@ export async function resetPassword(
 ): Promise<UserDescription> {
   checkNewPassword(password, settings.get(IdentitySettings).signIn);
   const passwordHash = await hashPassword(password);
-  const dataSource = await connect(settings.get(Settings));
+  const dataSource = await connect(settings.get(DatabaseSettings));
   try {
     const home = new Home(poolOf(dataSource));
     const installed = await home.query(sql`SELECT WHERE to_regclass('backroom.users') IS NOT NULL`);

@@ -3,6 +3,7 @@ import { auditVariable } from '../../modules/core/audit/secret.js';
 import { identityVariable } from '../../modules/core/identity/identity-settings.js';
 import { oidcVariables } from '../../modules/features/oidc/oidc-settings.js';
 import type { BackroomOptions } from '../../modules/options.js';
+import { databaseVariable } from '../../modules/platform/database/database-settings.js';
 import { platformVariable } from '../../modules/platform/settings/settings.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { loadConfig } from './config-file.js';
@@ -26,14 +27,14 @@ export async function resolveOptions(flags: DatabaseFlags): Promise<BackroomOpti
   if (flags.databaseUrl !== undefined && !/^postgres(ql)?:\/\//.test(flags.databaseUrl)) {
     throw new StartupError('--database-url must be a URL that starts with postgres:// or postgresql://.');
   }
-  const databaseUrl = flags.databaseUrl ?? platformVariable('DATABASE_URL') ?? config.databaseUrl;
+  const databaseUrl = flags.databaseUrl ?? databaseVariable('DATABASE_URL') ?? config.databaseUrl;
   if (databaseUrl === undefined && config.dataSource === undefined) {
     throw new StartupError('Name a database with --database-url or DATABASE_URL, or try "backroom demo".');
   }
   return {
     ...config,
     databaseUrl,
-    replicaUrl: platformVariable('BACKROOM_REPLICA_URL') ?? config.replicaUrl,
+    replicaUrl: databaseVariable('BACKROOM_REPLICA_URL') ?? config.replicaUrl,
     trustProxy: platformVariable('BACKROOM_TRUST_PROXY') ?? config.trustProxy,
     logRequests: platformVariable('BACKROOM_LOG_REQUESTS') ?? config.logRequests,
     writable: flags.writable ?? platformVariable('BACKROOM_WRITABLE') ?? config.writable,

@@ -2,8 +2,8 @@ import type { DataSource } from 'typeorm';
 import { z } from 'zod';
 import type { CatalogInput } from '../../../catalog/build/origins.js';
 import type { ResourceDefinition } from '../../../catalog/define/definition.js';
+import type { DatabaseOptions } from '../../platform/database/database-settings.js';
 import { isObject } from '../../platform/settings/option-schema.js';
-import type { PlatformOptions } from '../../platform/settings/settings.js';
 import { AUDIT_LOOKUP_ARRAYS, withAuditResource } from '../audit/audit-resource.js';
 
 export interface CatalogOptions {
@@ -32,7 +32,7 @@ export class CatalogSettings {
   readonly exclude: readonly string[] | undefined;
   readonly resources: readonly ResourceDefinition[];
 
-  constructor(options: CatalogOptions & Pick<PlatformOptions, 'dataSource'>) {
+  constructor(options: CatalogOptions & Pick<DatabaseOptions, 'dataSource'>) {
     this.introspect = options.introspect ?? !options.dataSource;
     this.include = options.include;
     this.exclude = options.exclude;

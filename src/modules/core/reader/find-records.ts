@@ -1,8 +1,6 @@
 import type { Field, Resource } from '../../../catalog/model.js';
 import { quoteName } from '../../../catalog/quote-name.js';
 import { labelFieldOf } from '../../../catalog/resolve/columns.js';
-import type { ResolveContext } from '../../../catalog/resolve/context.js';
-import { findProperty, operatorsOf } from '../../../catalog/resolve/properties.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import type { SourceSession } from '../../../db/source.js';
@@ -25,17 +23,6 @@ export interface ValueSearch extends Omit<Lookup, 'tuples'> {
   readonly limit: number;
   /** Whether an email address that matches nothing is looked up again, ignoring case. */
   readonly anyCase: boolean;
-}
-
-/**
- * Finds a field that records can be looked up by: one of the resource's own columns, on which a filter may use `eq`.
- */
-export function matchableField(resource: Resource, name: string, context: ResolveContext, pointer: string): Field {
-  const found = findProperty(resource, name, context, pointer);
-  const isOwn = found.kind === 'subject' && found.hops.length === 0 && !found.subject.path;
-  if (isOwn && found.subject.field.source.kind === 'column' && operatorsOf(found).includes('eq'))
-    return found.subject.field;
-  throw new Problem(400, 'invalid_request', `Records cannot be looked up by ${quote(name)}.`, { pointer });
 }
 
 function comparedAs(field: Field, wrap: (column: string) => string): Field {

@@ -30,7 +30,7 @@ export interface FetchedRow {
   readonly position: Position;
   hasKey(key: string): boolean;
   /** Tests a column's whole value, masked or not, without handing it out. */
-  holds(column: number, test: (stored: Value) => boolean): boolean;
+  testUnmasked(column: number, test: (stored: Value) => boolean): boolean;
 }
 
 export interface FetchOptions {
@@ -88,7 +88,7 @@ export class Listing {
       const row: FetchedRow = {
         position: stored.position,
         hasKey: (key) => encodeKey(stored.key) === key,
-        holds: (column, test) => test(stored.values[column] ?? null),
+        testUnmasked: (column, test) => test(stored.values[column] ?? null),
       };
       this.fetched.set(row, stored);
       return row;

@@ -23,8 +23,14 @@ import { Listing, type ReadParts } from './listing.js';
 import { invalidCursor, planPage } from './planning/paging.js';
 import { planAggregate } from './planning/plan-aggregate.js';
 import { withCurrentMembers } from './planning/plan-query.js';
-import { type PreparedQuery, prepareQuery, type SegmentMeta, startPreparing } from './planning/prepare-query.js';
-import { isUnreadable, keyCondition, recordNotFound } from './planning/record-keys.js';
+import {
+  type PreparedQuery,
+  prepareKeys,
+  prepareQuery,
+  type SegmentMeta,
+  startPreparing,
+} from './planning/prepare-query.js';
+import { isUnreadable, keyCondition, keyParts, recordNotFound } from './planning/record-keys.js';
 import { presentColumn, type PresentedRecord, presentRecord } from './presenting/present.js';
 import { type PresentedGroup, presentGroup } from './presenting/present-group.js';
 import { aggregateEvents, auditedList, countEvent } from './read-events.js';
@@ -277,6 +283,12 @@ export class Reader {
     );
     const statuses = await visit.segments.settle();
     return started.map((finish) => finish && new Listing(this.parts, visit, finish(statuses)));
+  }
+
+  /** A `Listing` of the records that have these keys. A key that is malformed names none. */
+  async listingByKeys(visit: Visit, resource: Resource, keys: readonly string[]): Promise<Listing> {
+    const tuples = keys.map((key) => keyParts(resource, key)).filter((parts) => parts !== undefined);
+    return new Listing(this.parts, visit, await prepareKeys(visit, resource, tuples));
   }
 
   private async prepare(visit: Visit, resource: Resource, query: Query, root = ''): Promise<PreparedQuery> {

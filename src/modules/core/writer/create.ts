@@ -1,15 +1,17 @@
+import { columnFields } from '../../../catalog/field-facts.js';
 import type { Resource } from '../../../catalog/model.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { type Outcome, refused, RowSkipped, writeBisecting } from './bisect.js';
-import { draftOf, type RowDraft, type Values } from './draft.js';
+import { draftOf, type RowDraft } from './draft.js';
 import { changeEvent } from './journal.js';
 import { resolveReferences } from './references.js';
 import { explainRefusal } from './refusals.js';
 import { tableWriterFor } from './table-writer.js';
 import { isRequired, type Reference, referencesOf } from './values/editable.js';
 import { type Fault, faultOf } from './values/fault.js';
+import type { Values } from './values/given-values.js';
 import { required } from './values/to-cell.js';
-import { columnFields, readBack, requireChange, type WriteContext } from './write-context.js';
+import { readBack, requireChange, type WriteContext } from './write-context.js';
 
 interface Creation {
   readonly values: Values;

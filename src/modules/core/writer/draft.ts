@@ -1,32 +1,16 @@
-import { z } from 'zod';
 import type { Field, Resource } from '../../../catalog/model.js';
 import { findProperty, type Member } from '../../../catalog/resolve/properties.js';
-import { invalidValue } from '../../../catalog/resolve/values.js';
 import type { RowImage } from '../../../catalog/row-image.js';
-import { ExactNumber, type Value } from '../../../query/exact-json.js';
+import type { Value } from '../../../query/exact-json.js';
 import { Problem, quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
 import { maskField, shownValue } from '../reader/presenting/present.js';
-import { isList, isSame, scalarText } from './values/compare.js';
+import { isSame } from './values/compare.js';
 import { type Reference, whyReadOnly } from './values/editable.js';
 import { collect, type Fault } from './values/fault.js';
+import { isMaskedValue, relatedKey, type Values } from './values/given-values.js';
 import { toCell } from './values/to-cell.js';
 import type { WriteContext } from './write-context.js';
-
-function isObject(value: unknown): boolean {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
-}
-
-/** Not `z.record`, which would silently drop a name such as `__proto__`. */
-export const valuesSchema = z
-  .unknown()
-  .refine(isObject, 'Expected an object of values by name.')
-  .meta({ type: 'object' }) as z.ZodType<Values>;
-
-export const reasonSchema = z.string().trim().max(1000, 'A reason has 1,000 characters at most.').optional();
-
-/** Values by the name of a field or a to-one relation, in the form that the API uses. */
-export type Values = Readonly<Record<string, Value>>;
 
 /** One row's values on their way to the database. */
 export interface RowDraft {
@@ -41,26 +25,12 @@ export interface RowDraft {
   readonly faults: Fault[];
 }
 
-const STUB = /^•{4}(?: \S{4})?$/u;
-
-export function isMaskedValue(value: Value): boolean {
-  return typeof value === 'string' && STUB.test(value);
-}
-
 export function readOnlyField(name: string, why: string): Problem {
   return new Problem(400, 'read_only_field', `${quote(name)} cannot be set: ${why}.`);
 }
 
 export function referenceOf(member: Member, references: readonly Reference[]): Reference | undefined {
   return member.kind === 'relation' ? references.find(({ relation }) => relation === member.relation) : undefined;
-}
-
-/** A related record is given as its key, or as a list shows it. */
-export function relatedKey(name: string, value: Value): string | null {
-  if (value === null) return null;
-  const key = scalarText(value) ?? (isList(value) ? undefined : scalarText((value as Values).key));
-  if (key === undefined) throw invalidValue(`${quote(name)} takes the key of a record, or null.`, undefined);
-  return key;
 }
 
 function setField({ context }: WriteContext, resource: Resource, draft: RowDraft, field: Field, value: Value): void {

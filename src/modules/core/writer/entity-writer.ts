@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ObjectLiteral } from 'typeorm';
+import { columnFields } from '../../../catalog/field-facts.js';
 import { identifier, type Sql, sql } from '../../../db/sql.js';
 import {
   type ChangedRow,
@@ -23,7 +24,6 @@ import {
 import { applicationCode } from './refusals.js';
 import type { EditedRow, TableWriter } from './table-writer.js';
 import { cellOf } from './values/to-cell.js';
-import { columnFields } from './write-context.js';
 
 const MOST_PARAMETERS = 20_000;
 

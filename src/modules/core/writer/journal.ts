@@ -1,4 +1,4 @@
-import type { Field, Resource, TableName } from '../../../catalog/model.js';
+import type { Resource, TableName } from '../../../catalog/model.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import type { ChangeFeed } from '../../../changes/feed.js';
 import { tableTopic } from '../../../changes/subscriptions.js';
@@ -12,7 +12,7 @@ import type { Directory } from '../../../segments/definitions/directory.js';
 import { linkColumnsOf } from '../../../segments/planning/assessment.js';
 import { select } from '../../../stores/postgres/compile/list.js';
 import type { AuditEvent } from '../audit/audit-event.js';
-import { shownValue } from '../reader/presenting/present.js';
+import { valuesOf } from '../reader/presenting/present.js';
 
 /**
  * Everything that a write records in the home: audit events, and changes for segments. It commits and rolls back
@@ -56,10 +56,6 @@ export function colocatedJournal(
     },
     noteLinks: (table, rows) => publish(table, sql`SELECT jsonb_array_elements(${JSON.stringify(rows)})`),
   };
-}
-
-export function valuesOf({ values }: RowImage, fields: Iterable<Field> = values.keys()): Record<string, Value> {
-  return Object.fromEntries(Array.from(fields, (field) => [field.name, shownValue(field, values.get(field))]));
 }
 
 function differs(a: Value | undefined, b: Value | undefined): boolean {

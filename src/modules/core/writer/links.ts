@@ -1,4 +1,5 @@
 import { reversed } from '../../../catalog/entities/entity-relations.js';
+import { columnFields } from '../../../catalog/field-facts.js';
 import type { Field, Link, Relation, Resource } from '../../../catalog/model.js';
 import { memberOf, membersOf } from '../../../catalog/resolve/properties.js';
 import type { RowImage } from '../../../catalog/row-image.js';
@@ -14,14 +15,8 @@ import { updateMany } from './update.js';
 import { isSame } from './values/compare.js';
 import { clearable, linkedFields } from './values/editable.js';
 import { cellOf } from './values/to-cell.js';
-import {
-  columnFields,
-  explainByKey,
-  readBack,
-  requireChange,
-  rowsInScope,
-  type WriteContext,
-} from './write-context.js';
+import { rowsInScope } from './values/write-scope.js';
+import { explainByKey, readBack, requireChange, type WriteContext } from './write-context.js';
 
 export interface Linking {
   readonly key: string;

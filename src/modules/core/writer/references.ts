@@ -6,19 +6,10 @@ import { keyParts } from '../reader/planning/record-keys.js';
 import { readOnlyField, type RowDraft } from './draft.js';
 import { isSame } from './values/compare.js';
 import { clearable, type Reference, whyReadOnly } from './values/editable.js';
-import { collect, type Fault } from './values/fault.js';
+import { collect, unknownRelated } from './values/fault.js';
 import { cellOf, required } from './values/to-cell.js';
-import { rowsInScope, type WriteContext } from './write-context.js';
-
-/** A record that the caller may not see gets the same error as one that does not exist. */
-export function unknownRelated(field: string): Fault {
-  return {
-    status: 422,
-    code: 'unknown_related',
-    detail: `${quote(field)} refers to no record that you can see.`,
-    field,
-  };
-}
+import { rowsInScope } from './values/write-scope.js';
+import type { WriteContext } from './write-context.js';
 
 /**
  * For each related record's key, the values that the foreign key columns would hold. Records that the caller cannot see

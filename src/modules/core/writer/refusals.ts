@@ -16,8 +16,7 @@ import { isFixedMessage, misfits, violatedColumns, type Violation } from '../../
 import { readableResources } from '../access/gate.js';
 import { ADMIN_ROLE } from '../roles/role.js';
 import type { RowDraft } from './draft.js';
-import { unknownRelated } from './references.js';
-import { type Fault, faultOf } from './values/fault.js';
+import { type Fault, faultOf, unknownRelated } from './values/fault.js';
 import { required } from './values/to-cell.js';
 import type { WriteContext } from './write-context.js';
 

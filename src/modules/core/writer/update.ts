@@ -7,7 +7,7 @@ import { quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { maskField, shownValue } from '../reader/presenting/present.js';
 import { type Outcome, refused, writeBisecting } from './bisect.js';
-import { draftOf, isMaskedValue, referenceOf, relatedKey, type RowDraft, type Values } from './draft.js';
+import { draftOf, referenceOf, type RowDraft } from './draft.js';
 import { changeEvent } from './journal.js';
 import { referredCells, resolveReferences } from './references.js';
 import { explainRefusal } from './refusals.js';
@@ -15,6 +15,7 @@ import { tableWriterFor } from './table-writer.js';
 import { isSame } from './values/compare.js';
 import { type Reference, referencesOf } from './values/editable.js';
 import { collect, type Fault } from './values/fault.js';
+import { isMaskedValue, relatedKey, type Values } from './values/given-values.js';
 import { cellOf } from './values/to-cell.js';
 import { explainByKey, isFault, lockRecords, readBack, requireChange, type WriteContext } from './write-context.js';
 

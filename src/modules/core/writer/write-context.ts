@@ -1,12 +1,11 @@
 import type { EntityManager } from 'typeorm';
+import { columnFields } from '../../../catalog/field-facts.js';
 import type { Field, Resource } from '../../../catalog/model.js';
 import { type ResolveContext, UNRESTRICTED } from '../../../catalog/resolve/context.js';
 import { ALWAYS, type Predicate } from '../../../catalog/resolve/predicate.js';
-import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import type { SourceSession } from '../../../db/source.js';
-import { Problem, quote } from '../../../query/problem.js';
-import { ruleOf } from '../../../segments/definitions/directory.js';
+import { quote } from '../../../query/problem.js';
 import { findRows, lockRows } from '../../../stores/postgres/write/find-rows.js';
 import type { Visit } from '../access/gate.js';
 import { requireRight, type Right } from '../access/rights.js';
@@ -14,7 +13,9 @@ import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
 import { RowSkipped, RowsRejected } from './bisect.js';
 import type { Journal } from './journal.js';
 import { explainRefusal } from './refusals.js';
+import { requireChangeable } from './values/editable.js';
 import { type Fault, faultOf } from './values/fault.js';
+import { rowsInScope } from './values/write-scope.js';
 
 /** One open transaction. With an application's data source, `manager` works in it too. */
 export interface Connection {
@@ -41,40 +42,10 @@ export interface WriteContext extends Connection {
 }
 
 /**
- * A context that evaluates a segment's rule directly, because its stored members do not reflect an open transaction.
- */
-export function writingContext({ context, segments: { directory } }: Visit): ResolveContext {
-  const segment: ResolveContext['segment'] = (name, resource, inner, pointer) => {
-    const found = directory.segment(directory.rowFor(name, resource, pointer));
-    if (found.source.kind === 'keys') return context.segment(name, resource, inner, pointer);
-    return ruleOf(found, { ...inner, policy: UNRESTRICTED });
-  };
-  return { ...context, segment };
-}
-
-/** The condition for the rows in the caller's scope, with any segments that it reads already settled. */
-export async function rowsInScope(
-  { visit, context }: Pick<WriteContext, 'visit' | 'context'>,
-  resource: Resource,
-): Promise<Predicate> {
-  const scope = scopeOf(resource, context);
-  await visit.segments.settle();
-  return scope;
-}
-
-/**
  * The condition for the resource's base scope alone, whoever the caller is. It excludes soft-deleted rows, for example.
  */
 export function existingRows({ visit, context }: WriteContext, resource: Resource): Promise<Predicate> {
   return rowsInScope({ visit, context: { ...context, policy: UNRESTRICTED } }, resource);
-}
-
-export function columnFields({ fields }: Resource): Field[] {
-  return [...fields.values()].filter(({ source }) => source.kind === 'column');
-}
-
-export function requireChangeable({ name, readOnly }: Resource): void {
-  if (readOnly) throw new Problem(403, 'read_only', `${quote(name)} cannot be changed.`);
 }
 
 export function requireChange({ visit, trusted }: WriteContext, resource: Resource, right: Right): void {

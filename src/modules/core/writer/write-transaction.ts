@@ -1,4 +1,5 @@
 import type { EntityManager } from 'typeorm';
+import { columnFields } from '../../../catalog/field-facts.js';
 import type { Field, Resource } from '../../../catalog/model.js';
 import { defaultColumns, operandsOf } from '../../../catalog/resolve/columns.js';
 import type { Policy, ResolveContext } from '../../../catalog/resolve/context.js';
@@ -24,12 +25,13 @@ import type { Right } from '../roles/role.js';
 import type { Outcome } from './bisect.js';
 import { createMany } from './create.js';
 import { deleteMany } from './delete.js';
-import type { Values } from './draft.js';
 import { type Linking, setLink } from './links.js';
 import { explainRefusal } from './refusals.js';
 import { type Update, updateMany } from './update.js';
 import { type Fault, problemOf } from './values/fault.js';
-import { columnFields, requireChange, rowsInScope, type WriteContext } from './write-context.js';
+import type { Values } from './values/given-values.js';
+import { rowsInScope } from './values/write-scope.js';
+import { requireChange, type WriteContext } from './write-context.js';
 
 /** The key of a row that was written. If it was refused, its faults are thrown as one problem. */
 export function keyOrThrow(outcome: Outcome | undefined): string {
@@ -43,6 +45,7 @@ export function keyOrThrow(outcome: Outcome | undefined): string {
  * throw. Await each call before the next.
  */
 export class WriteTransaction {
+  private readonly changed = new Set<string>();
   private readonly scopes = new Map<Resource, Promise<Predicate>>();
 
   constructor(private readonly write: WriteContext) {}
@@ -57,7 +60,7 @@ export class WriteTransaction {
   }
 
   /** The application's entity manager in this transaction, for an action's handler. Absent without a data source. */
-  get manager(): EntityManager | undefined {
+  get entityManager(): EntityManager | undefined {
     return this.write.manager;
   }
 
@@ -67,11 +70,11 @@ export class WriteTransaction {
   }
 
   createMany(resource: Resource, rows: readonly Values[]): Promise<Outcome[]> {
-    return createMany(this.write, resource, rows);
+    return this.noted(resource, createMany(this.write, resource, rows));
   }
 
   updateMany(resource: Resource, updates: readonly Update[]): Promise<Outcome[]> {
-    return updateMany(this.write, resource, updates);
+    return this.noted(resource, updateMany(this.write, resource, updates));
   }
 
   deleteMany(resource: Resource, keys: readonly string[]): Promise<Outcome[]> {
@@ -92,7 +95,7 @@ export class WriteTransaction {
   }
 
   /** The same transaction for an action's own code, which reaches every resource and field, but only rows in scope. */
-  trusted(): WriteTransaction {
+  asTrusted(): WriteTransaction {
     const { context } = this.write;
     const policy: Policy = {
       canRead: () => true,
@@ -116,7 +119,7 @@ export class WriteTransaction {
   }
 
   /** The keys of a listing's first rows, as this transaction has them, in order to change them. */
-  async keysOf({ selection }: Listing, limit: number): Promise<string[]> {
+  async keysToChange({ selection }: Listing, limit: number): Promise<string[]> {
     const rows = await listIn(this.write.session, { ...selection, order: [], columns: [], offset: 0, limit });
     return rows.map(({ key }) => encodeKey(key));
   }
@@ -183,7 +186,20 @@ export class WriteTransaction {
     const plan = { resource, where, order: [], columns: columns.flatMap(operandsOf), offset: 0, limit: 1 };
     const [row] = await listIn(session, plan);
     if (!row) throw recordNotFound(resource, key);
+    const [name, shown] = [resource.name, encodeKey(row.key)];
+    // A change's own event says who saw the record. Without one, an edit of nothing would be a read that leaves no trace.
+    if (!this.changed.has(JSON.stringify([name, shown])))
+      await this.audit([{ action: 'record.read', resource: name, keys: [shown] }]);
     return presentRecord(row, columns);
+  }
+
+  private async noted({ name }: Resource, written: Promise<Outcome[]>): Promise<Outcome[]> {
+    const outcomes = await written;
+    for (const outcome of outcomes) {
+      if (outcome.status === 'created' || outcome.status === 'updated')
+        this.changed.add(JSON.stringify([name, outcome.key]));
+    }
+    return outcomes;
   }
 
   /** Cached, because an action run needs the scope for every record. */

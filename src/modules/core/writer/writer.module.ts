@@ -1,5 +1,7 @@
 import { Module } from '@nestjs/common';
+import { DatabaseSettings } from '../../platform/database/database-settings.js';
 import { PlatformModule } from '../../platform/platform.module.js';
+import { fromStartup } from '../../platform/settings/from-startup.js';
 import { AccessModule } from '../access/access.module.js';
 import { AuditLogModule } from '../audit/audit-log.module.js';
 import { CatalogModule } from '../catalog/catalog.module.js';
@@ -7,7 +9,7 @@ import { Writer } from './writer.js';
 
 @Module({
   imports: [PlatformModule, CatalogModule, AccessModule, AuditLogModule],
-  providers: [Writer],
+  providers: [fromStartup(DatabaseSettings), Writer],
   exports: [Writer],
 })
 export class WriterModule {}

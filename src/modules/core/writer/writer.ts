@@ -7,18 +7,20 @@ import { type Execution, localSettings, sessionOn } from '../../../db/database.j
 import { type Source, Sources, type SourceSession } from '../../../db/source.js';
 import { raw } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
+import { DatabaseSettings } from '../../platform/database/database-settings.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { executionOf, Gate, type Visit } from '../access/gate.js';
 import type { AuditEvent } from '../audit/audit-event.js';
 import { AuditLog } from '../audit/audit-log.js';
 import type { PresentedRecord } from '../reader/presenting/present.js';
-import type { Values } from './draft.js';
 import { colocatedJournal } from './journal.js';
 import type { Linking } from './links.js';
 import { explainWriteFailure } from './refusals.js';
 import type { Update } from './update.js';
-import { type Connection, rowsInScope, writingContext } from './write-context.js';
+import type { Values } from './values/given-values.js';
+import { rowsInScope, writingContext } from './values/write-scope.js';
+import type { Connection } from './write-context.js';
 import { keyOrThrow, WriteTransaction } from './write-transaction.js';
 
 const LOCK_WAIT_MS = 5000;
@@ -85,6 +87,7 @@ export class Writer {
     private readonly feed: ChangeFeed,
     private readonly audit: AuditLog,
     private readonly settings: Settings,
+    private readonly database: DatabaseSettings,
   ) {}
 
   requireWritable(): void {
@@ -109,7 +112,7 @@ export class Writer {
     // Settle any segments that the scope reads now, before a connection is held.
     await rowsInScope({ visit, context }, resource);
     // Only the main source has resources that can be changed.
-    const pools = { own: this.sources.main, app: this.settings.dataSource };
+    const pools = { own: this.sources.main, app: this.database.dataSource };
     const stamp = (event: AuditEvent): AuditEvent => ({
       reason,
       ...event,

@@ -7,7 +7,7 @@ import { attempt, quote } from '../../../query/problem.js';
 import { Gate, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import type { Listing } from '../../core/reader/listing.js';
-import { amongKeys, keyParts } from '../../core/reader/planning/record-keys.js';
+import { amongKeys } from '../../core/reader/planning/record-keys.js';
 import { Reader } from '../../core/reader/reader.js';
 import { ActionTargets } from '../../core/targets/action-targets.js';
 import { Writer } from '../../core/writer/writer.js';
@@ -87,11 +87,8 @@ export class ActionsService {
   ): Promise<Listing> {
     checkLength(visit, 'keys', keys);
     checkLength(visit, 'except', except);
-    const listing = await this.reader.listing(visit, resource, query ?? { fields: [] }, '/query');
-    if (!query) {
-      const tuples = keys.map((key) => keyParts(resource, key)).filter((parts) => parts !== undefined);
-      return listing.narrowed({ kind: 'keys', keys: tuples });
-    }
+    if (!query) return this.reader.listingByKeys(visit, resource, keys);
+    const listing = await this.reader.listing(visit, resource, query, '/query');
     const keyed = resource.key.flatMap((field): Predicate[] =>
       field.nullable ? [{ kind: 'present', subject: { field } }] : [],
     );

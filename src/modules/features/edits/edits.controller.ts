@@ -2,7 +2,7 @@ import { Body, Controller, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { timeZoneSchema } from '../../../query/schema.js';
 import type { PresentedRecord } from '../../core/reader/presenting/present.js';
-import { reasonSchema, valuesSchema } from '../../core/writer/draft.js';
+import { reasonSchema, valuesSchema } from '../../core/writer/values/given-values.js';
 import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';

@@ -29,7 +29,7 @@ function matchedField({ stage, candidates }: Probe, row: FetchedRow, { text, spe
     const type = field.type === 'uuid' ? 'uuid' : 'text';
     return spellings.some((spelling) => parseScalar(type, folded(spelling), 'UTC') === held.trimEnd());
   };
-  const matched = candidates.find(({ field }, index) => row.holds(index, (stored) => matches(field, stored)));
+  const matched = candidates.find(({ field }, index) => row.testUnmasked(index, (stored) => matches(field, stored)));
   return matched?.property.join('.');
 }
 

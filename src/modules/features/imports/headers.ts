@@ -1,7 +1,7 @@
-import type { Resource } from '../../../catalog/model.js';
+import type { Field, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
-import { findProperty, type Found, membersOf } from '../../../catalog/resolve/properties.js';
-import { attempt, Problem } from '../../../query/problem.js';
+import { findProperty, type Found, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
+import { attempt, Problem, quote } from '../../../query/problem.js';
 import { unguardFormula } from '../exports/formats/cell-format.js';
 import { bestScore, HEAD_ROWS, isBlank, type Recognise, type SheetCell, type SheetRow, textOf } from './file/sheet.js';
 import { cleanText, looseName } from './values/words.js';
@@ -70,4 +70,15 @@ export function headerRowOf(head: readonly SheetRow[], recognise: Recognise, giv
   if (row) return row;
   const detail = `Row ${given} is empty, or not among the first ${HEAD_ROWS} that hold anything.`;
   throw new Problem(400, 'invalid_request', detail, { pointer: '/header_row' });
+}
+
+/**
+ * Finds a field that records can be looked up by: one of the resource's own columns, on which a filter may use `eq`.
+ */
+export function matchableField(resource: Resource, name: string, context: ResolveContext, pointer: string): Field {
+  const found = findProperty(resource, name, context, pointer);
+  const isOwn = found.kind === 'subject' && found.hops.length === 0 && !found.subject.path;
+  if (isOwn && found.subject.field.source.kind === 'column' && operatorsOf(found).includes('eq'))
+    return found.subject.field;
+  throw new Problem(400, 'invalid_request', `Records cannot be looked up by ${quote(name)}.`, { pointer });
 }

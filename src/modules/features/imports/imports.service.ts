@@ -6,7 +6,7 @@ import { Problem } from '../../../query/problem.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { requireRight } from '../../core/access/rights.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { requireChangeable } from '../../core/writer/write-context.js';
+import { requireChangeable } from '../../core/writer/values/editable.js';
 import { Writer } from '../../core/writer/writer.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';

@@ -2,11 +2,10 @@ import type { Field, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { findProperty, type Found } from '../../../catalog/resolve/properties.js';
 import { Problem, quote } from '../../../query/problem.js';
-import { matchableField } from '../../core/reader/find-records.js';
 import { type Reference, referencesOf, whyReadOnly } from '../../core/writer/values/editable.js';
 import { indexOfLetter, letterOf } from '../exports/formats/xlsx/column-letters.js';
 import { type SheetRow, textOf } from './file/sheet.js';
-import type { Headers } from './headers.js';
+import { type Headers, matchableField } from './headers.js';
 import type { ImportOptions, MappedColumn } from './import-schemas.js';
 
 export interface SheetColumn {

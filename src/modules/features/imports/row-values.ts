@@ -1,10 +1,10 @@
 import { invalidValue } from '../../../catalog/resolve/values.js';
 import type { Value } from '../../../query/exact-json.js';
 import { maskField, shownValue } from '../../core/reader/presenting/present.js';
-import { isMaskedValue } from '../../core/writer/draft.js';
 import { isSame } from '../../core/writer/values/compare.js';
 import { whyReadOnly } from '../../core/writer/values/editable.js';
 import { collect, type Fault } from '../../core/writer/values/fault.js';
+import { isMaskedValue } from '../../core/writer/values/given-values.js';
 import { toCell } from '../../core/writer/values/to-cell.js';
 import { letterOf } from '../exports/formats/xlsx/column-letters.js';
 import { isBlank, type SheetCell } from './file/sheet.js';

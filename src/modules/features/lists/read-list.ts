@@ -1,12 +1,12 @@
 import type { Field, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { Problem } from '../../../query/problem.js';
-import { matchableField, type Spellings } from '../../core/reader/find-records.js';
+import type { Spellings } from '../../core/reader/find-records.js';
 import { keyParts } from '../../core/reader/planning/record-keys.js';
 import { openSheet } from '../imports/file/open-sheet.js';
 import { type Question, type SheetCell, type SheetRow, textOf } from '../imports/file/sheet.js';
 import type { Upload } from '../imports/file/upload.js';
-import { Headers } from '../imports/headers.js';
+import { Headers, matchableField } from '../imports/headers.js';
 import { type Identifier, spellingsOf } from '../imports/identify.js';
 import { givenConventions } from '../imports/profile.js';
 import { Ambiguity } from '../imports/values/ambiguities.js';

@@ -10,13 +10,24 @@ import { faultsInRole } from './check-role.js';
 /** Stops the start on a mistake in a role that the options declare. */
 @Injectable()
 export class DeclaredRoles implements OnApplicationBootstrap {
+  private checked: Promise<void> | undefined;
+
   constructor(
     private readonly gate: Gate,
     private readonly settings: RoleSettings,
     private readonly actionSettings: ActionSettings,
   ) {}
 
-  async onApplicationBootstrap(): Promise<void> {
+  onApplicationBootstrap(): Promise<void> {
+    return this.whenChecked();
+  }
+
+  /** For start-up work that must not happen if the start is going to fail on a role. */
+  whenChecked(): Promise<void> {
+    return (this.checked ??= this.check());
+  }
+
+  private async check(): Promise<void> {
     const [{ roles }, { actions }] = [this.settings, this.actionSettings];
     if (roles.length === 0) return;
     const caller = { id: '', email: '', role: ADMIN_ROLE, attributes: {} };

@@ -12,5 +12,6 @@ import { RolesService } from './roles.service.js';
   imports: [PlatformModule, AccessModule, AuditLogModule],
   controllers: [RolesController],
   providers: [fromStartup(ActionSettings), RolesService, DeclaredRoles],
+  exports: [DeclaredRoles],
 })
 export class RolesModule {}

@@ -14,6 +14,7 @@ import { readRoles, roleNamed } from '../../core/roles/role-table.js';
 import { withUsersLock } from '../../core/roles/users-lock.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
+import { DeclaredRoles } from '../roles/declared-roles.js';
 
 /** Makes the first administrator and the users that the options declare. Instances that start together take turns. */
 @Injectable()
@@ -23,10 +24,12 @@ export class FirstUsers implements OnApplicationBootstrap {
     private readonly settings: Settings,
     private readonly identity: IdentitySettings,
     private readonly declared: RoleSettings,
+    private readonly declaredRoles: DeclaredRoles,
     private readonly audit: AuditLog,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
+    await this.declaredRoles.whenChecked();
     const { admin } = this.identity;
     const password = admin.password ?? randomPassword();
     const made = await withUsersLock(this.home, async (transaction) => {

@@ -1,19 +1,11 @@
 import express from 'express';
-import type { DataSource } from 'typeorm';
 import { z } from 'zod';
 import { DEFAULT_LIMITS, type Limits } from '../../../query/limits.js';
-import { booleanVariable, isObject, numbersLike, variableReader, withDefaults } from './option-schema.js';
-import { StartupError } from './startup-error.js';
+import { booleanVariable, numbersLike, variableReader, withDefaults } from './option-schema.js';
 
 export interface PlatformOptions {
   /** Where a host application serves Backroom. Default `/backroom`. */
   readonly path?: string;
-  /** The application's data source, or its name in `@nestjs/typeorm`. Its entities become resources. */
-  readonly dataSource?: DataSource | string;
-  /** Where Backroom connects. By default where the data source does, else `DATABASE_URL`. */
-  readonly databaseUrl?: string;
-  /** A streaming replica for lists, counts and exports. Default `BACKROOM_REPLICA_URL`. */
-  readonly replicaUrl?: string;
   /** Whether business data may be changed. Default `BACKROOM_WRITABLE`, else false. */
   readonly writable?: boolean;
   readonly limits?: Partial<Limits>;
@@ -37,11 +29,8 @@ function isProxySetting(value: unknown): boolean {
 }
 
 const NOT_PROXIES = 'Expected a number of proxies, or their addresses or subnets';
-const databaseUrl = z.string().regex(/^postgres(ql)?:\/\//, 'Expected a URL like postgres://user:password@host/name');
 
 export const platformVariable = variableReader({
-  DATABASE_URL: databaseUrl,
-  BACKROOM_REPLICA_URL: databaseUrl,
   BACKROOM_LOG_REQUESTS: booleanVariable,
   BACKROOM_WRITABLE: booleanVariable,
   BACKROOM_TRUST_PROXY: z
@@ -54,12 +43,6 @@ export const platformVariable = variableReader({
 export class Settings {
   static readonly schema = {
     path: z.string().regex(/^\/?([\w.~-]+(\/|$))*$/, 'Expected a plain path like /backroom'),
-    dataSource: z.custom(
-      (value) => typeof value === 'string' || (isObject(value) && 'entityMetadatas' in value),
-      'Expected a TypeORM DataSource or its name',
-    ),
-    databaseUrl,
-    replicaUrl: databaseUrl,
     writable: z.boolean(),
     limits: numbersLike(DEFAULT_LIMITS),
     poolSize: z.int().min(4, 'Expected at least 4, since background jobs can hold 3 connections'),
@@ -70,10 +53,6 @@ export class Settings {
       .refine(isProxySetting, NOT_PROXIES),
   };
 
-  /** The application's data source. Backroom reads its metadata, and connects through a pool of its own. */
-  readonly dataSource: DataSource | undefined;
-  readonly databaseUrl: string | undefined;
-  readonly replicaUrl: string | undefined;
   readonly writable: boolean;
   readonly limits: Limits;
   readonly poolSize: number;
@@ -82,19 +61,6 @@ export class Settings {
   readonly trustProxy: PlatformOptions['trustProxy'];
 
   constructor(options: PlatformOptions) {
-    const { dataSource } = options;
-    if (typeof dataSource === 'string') {
-      throw new StartupError(`No data source is named "${dataSource}". Names are those given to TypeOrmModule.`);
-    }
-    if (dataSource && !dataSource.isInitialized) {
-      throw new StartupError('The data source must be initialized before Backroom starts, or it has no entities.');
-    }
-    this.dataSource = dataSource;
-    this.databaseUrl = options.databaseUrl ?? (dataSource ? undefined : platformVariable('DATABASE_URL'));
-    if (!dataSource && !this.databaseUrl) {
-      throw new StartupError('Backroom needs a database: set DATABASE_URL, or the option databaseUrl or dataSource.');
-    }
-    this.replicaUrl = options.replicaUrl ?? platformVariable('BACKROOM_REPLICA_URL');
     this.writable = options.writable ?? platformVariable('BACKROOM_WRITABLE') ?? false;
     this.limits = withDefaults(DEFAULT_LIMITS, options.limits);
     this.poolSize = options.poolSize ?? 20;

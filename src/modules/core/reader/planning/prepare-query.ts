@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import type { Resource } from '../../../../catalog/model.js';
+import { allOf } from '../../../../catalog/resolve/predicate.js';
+import { scopeOf } from '../../../../catalog/resolve/rules.js';
 import type { Execution } from '../../../../db/database.js';
 import type { Query } from '../../../../query/ast.js';
 import type { OpenSegment } from '../../../../segments/request-segments.js';
@@ -96,5 +98,22 @@ export function startPreparing(
       size: plan.wholeSegment ? status?.size : undefined,
       timeZone: inZone.context.timeZone,
     };
+  };
+}
+
+/** The records in the caller's scope that have these keys. It has no order and no columns, so it reads nothing else. */
+export async function prepareKeys(
+  visit: Visit,
+  resource: Resource,
+  keys: readonly (readonly string[])[],
+): Promise<PreparedQuery> {
+  const selection = { resource, where: allOf([scopeOf(resource, visit.context), { kind: 'keys', keys }]) };
+  const readsMembers = (await visit.segments.settle()).size > 0;
+  return {
+    plan: { selection, segment: undefined, wholeSegment: false, order: [], columns: [], perPage: keys.length },
+    execution: { ...executionOf(visit, { resource: resource.name }), readsMembers },
+    segment: undefined,
+    size: undefined,
+    timeZone: visit.context.timeZone,
   };
 }

@@ -1,6 +1,7 @@
 import type { Field } from '../../../../catalog/model.js';
 import { type Column, operandsOf } from '../../../../catalog/resolve/columns.js';
 import type { Operand } from '../../../../catalog/resolve/predicate.js';
+import type { RowImage } from '../../../../catalog/row-image.js';
 import type { Value } from '../../../../query/exact-json.js';
 import { encodeKey } from '../../../../query/record-key.js';
 import type { StoredRow } from '../../../../stores/query-engine.js';
@@ -61,4 +62,8 @@ export function isShownAsStored(column: Column): boolean {
 /** A stored value in the form that the API sends, with the field's transformer applied. */
 export function shownValue({ transform }: Field, stored: Value | undefined = null): Value {
   return transform ? transform.fromStored(stored) : stored;
+}
+
+export function valuesOf({ values }: RowImage, fields: Iterable<Field> = values.keys()): Record<string, Value> {
+  return Object.fromEntries(Array.from(fields, (field) => [field.name, shownValue(field, values.get(field))]));
 }

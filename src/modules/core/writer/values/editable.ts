@@ -1,6 +1,7 @@
 import type { EntityColumn } from '../../../../catalog/entities/transform.js';
 import { fieldOfColumn } from '../../../../catalog/field-facts.js';
 import type { Catalog, Field, Link, Relation, Resource } from '../../../../catalog/model.js';
+import { Problem, quote } from '../../../../query/problem.js';
 
 type Operation = 'create' | 'update';
 
@@ -58,4 +59,8 @@ export function referencesOf(resource: Resource, { resources }: Catalog): Refere
 export function clearable(fields: readonly Field[]): readonly Field[] {
   const nullable = fields.filter((field) => field.nullable);
   return nullable.length > 0 ? nullable : fields;
+}
+
+export function requireChangeable({ name, readOnly }: Resource): void {
+  if (readOnly) throw new Problem(403, 'read_only', `${quote(name)} cannot be changed.`);
 }

@@ -1,4 +1,4 @@
-import { Problem, toPointer } from '../../../../query/problem.js';
+import { Problem, quote, toPointer } from '../../../../query/problem.js';
 
 /** One reason why one row was refused. */
 export interface Fault {
@@ -38,4 +38,14 @@ export function problemOf(faults: readonly Fault[]): Problem {
   const [first] = faults;
   if (!first) throw new Error('A refusal has no fault.');
   return new Problem(first.status, first.code, first.detail, { pointer: errors[0]?.pointer, hint: first.hint, errors });
+}
+
+/** A record that the caller may not see gets the same error as one that does not exist. */
+export function unknownRelated(field: string): Fault {
+  return {
+    status: 422,
+    code: 'unknown_related',
+    detail: `${quote(field)} refers to no record that you can see.`,
+    field,
+  };
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { filterGroupSchema, querySchema } from '../../../../query/schema.js';
-import { reasonSchema, valuesSchema } from '../../../core/writer/draft.js';
+import { reasonSchema, valuesSchema } from '../../../core/writer/values/given-values.js';
 
 const bound = z.union([z.string(), z.number()]).optional();
 

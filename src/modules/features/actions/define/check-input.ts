@@ -2,9 +2,9 @@ import { checkChoice, invalidValue } from '../../../../catalog/resolve/values.js
 import type { Value } from '../../../../query/exact-json.js';
 import { isPlainDate } from '../../../../query/instants.js';
 import { didYouMean, Problem, quote } from '../../../../query/problem.js';
-import { relatedKey, type Values } from '../../../core/writer/draft.js';
 import { scalarText } from '../../../core/writer/values/compare.js';
 import { collect, type Fault, problemOf } from '../../../core/writer/values/fault.js';
+import { relatedKey, type Values } from '../../../core/writer/values/given-values.js';
 import { required } from '../../../core/writer/values/to-cell.js';
 import { DEFAULTS } from './definition.js';
 import { choicesOf, type Form, type FormField, type Input } from './form.js';

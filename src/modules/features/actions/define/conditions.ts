@@ -5,7 +5,7 @@ import { lacksAttribute } from '../../../../catalog/resolve/values.js';
 import type { Filter } from '../../../../query/ast.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import type { Visit } from '../../../core/access/gate.js';
-import { writingContext } from '../../../core/writer/write-context.js';
+import { writingContext } from '../../../core/writer/values/write-scope.js';
 import { approvalOf } from './definition.js';
 import type { BoundAction } from './find-action.js';
 import type { Input } from './form.js';

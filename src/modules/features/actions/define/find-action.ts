@@ -1,9 +1,9 @@
+import { columnFields } from '../../../../catalog/field-facts.js';
 import type { Resource } from '../../../../catalog/model.js';
 import { didYouMean, Problem, quote } from '../../../../query/problem.js';
 import { resourceNamed, type Visit } from '../../../core/access/gate.js';
 import { mayRun } from '../../../core/access/rights.js';
 import type { Watched } from '../../../core/targets/action-targets.js';
-import { columnFields } from '../../../core/writer/write-context.js';
 import { type ActionDefinition, approvalOf } from './definition.js';
 
 /** An action, and the resource that it is run on. */

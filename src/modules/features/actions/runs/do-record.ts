@@ -3,7 +3,7 @@ import { isAlways, NEVER, type Predicate } from '../../../../catalog/resolve/pre
 import type { RowImage } from '../../../../catalog/row-image.js';
 import { describeError, framesOf, isSchemaMismatch } from '../../../../db/errors.js';
 import { Problem } from '../../../../query/problem.js';
-import { valuesOf } from '../../../core/writer/journal.js';
+import { valuesOf } from '../../../core/reader/presenting/present.js';
 import { ApplicationError, explainWriteFailure, isRefusal } from '../../../core/writer/refusals.js';
 import type { WriteTransaction } from '../../../core/writer/write-transaction.js';
 import { type ActionContext, DEFAULTS } from '../define/definition.js';
@@ -89,7 +89,7 @@ async function callHandler(
     approver: run.decider,
     idempotencyKey: `${run.id}-${n}`,
     signal: stop.signal,
-    manager: transaction.manager,
+    manager: transaction.entityManager,
     update: (values) => records.update(resource.name, key, values),
     records: { create: records.create, update: records.update, delete: records.delete },
     refuse,

@@ -2,9 +2,8 @@ import type { HomeSession } from '../../../../db/home.js';
 import type { Value } from '../../../../query/exact-json.js';
 import type { Visit } from '../../../core/access/gate.js';
 import type { ActionTargets } from '../../../core/targets/action-targets.js';
-import { unknownRelated } from '../../../core/writer/references.js';
-import { problemOf } from '../../../core/writer/values/fault.js';
-import { rowsInScope } from '../../../core/writer/write-context.js';
+import { problemOf, unknownRelated } from '../../../core/writer/values/fault.js';
+import { rowsInScope } from '../../../core/writer/values/write-scope.js';
 import type { Form, Input } from '../define/form.js';
 
 export interface RecordLink {

@@ -2,7 +2,7 @@ import type { Resource } from '../../../../catalog/model.js';
 import { parseExactJson, stringifyExactJson } from '../../../../query/exact-json.js';
 import { quote } from '../../../../query/problem.js';
 import type { Outcome } from '../../../core/writer/bisect.js';
-import type { Values } from '../../../core/writer/draft.js';
+import type { Values } from '../../../core/writer/values/given-values.js';
 import { WriteTransaction } from '../../../core/writer/write-transaction.js';
 import type { ActionRecords } from '../define/definition.js';
 
@@ -39,7 +39,7 @@ export class HandlerWrites implements ActionRecords {
   private isOver = false;
 
   constructor(private readonly transaction: WriteTransaction) {
-    this.trusted = transaction.trusted();
+    this.trusted = transaction.asTrusted();
   }
 
   readonly create: ActionRecords['create'] = (name, values) =>

@@ -6,8 +6,8 @@ import { limitExceeded } from '../../../../query/limits.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { resourceNamed } from '../../../core/access/gate.js';
 import type { Outcome } from '../../../core/writer/bisect.js';
-import type { Values } from '../../../core/writer/draft.js';
 import { whyReadOnly } from '../../../core/writer/values/editable.js';
+import type { Values } from '../../../core/writer/values/given-values.js';
 import { keyOrThrow, type WriteTransaction } from '../../../core/writer/write-transaction.js';
 import type { WriteOptions } from '../../../core/writer/writer.js';
 import { planFetch } from '../query/projection.js';
@@ -95,7 +95,7 @@ function changeMatching(
     const most = visit.context.limits.values;
     const changeAll = async (transaction: WriteTransaction): Promise<void> => {
       transaction.require(resource, right);
-      const keys = await transaction.keysOf(listing, most + 1);
+      const keys = await transaction.keysToChange(listing, most + 1);
       checkCount(call, shape, keys.length, most);
       for (const outcome of await change(transaction, resource, keys)) keyOrThrow(outcome);
     };

@@ -5,7 +5,7 @@ import type { Query } from '../../../../query/ast.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { requireRight } from '../../../core/access/rights.js';
 import type { PresentedRecord } from '../../../core/reader/presenting/present.js';
-import { isMaskedValue } from '../../../core/writer/draft.js';
+import { isMaskedValue } from '../../../core/writer/values/given-values.js';
 import { csvCellOf } from '../../exports/formats/cell-format.js';
 import type { Convert } from '../query/projection.js';
 import type { AgentRequest } from '../request/agent-request.js';

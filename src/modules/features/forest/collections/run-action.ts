@@ -2,7 +2,7 @@ import type { ActionResult, Filter, RecordData } from '@forestadmin/datasource-t
 import type { Value } from '../../../../query/exact-json.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { encodeKey } from '../../../../query/record-key.js';
-import type { Values } from '../../../core/writer/draft.js';
+import type { Values } from '../../../core/writer/values/given-values.js';
 import type { ActionDefinition } from '../../actions/define/definition.js';
 import type { RunAnswer } from '../../actions/runs/run-schemas.js';
 import { toQuery } from '../query/to-query.js';

@@ -1,0 +1,53 @@
+import type { DataSource } from 'typeorm';
+import { z } from 'zod';
+import { isObject, variableReader } from '../settings/option-schema.js';
+import { StartupError } from '../settings/startup-error.js';
+
+export interface DatabaseOptions {
+  /** The application's data source, or its name in `@nestjs/typeorm`. Its entities become resources. */
+  readonly dataSource?: DataSource | string;
+  /** Where Backroom connects. By default where the data source does, else `DATABASE_URL`. */
+  readonly databaseUrl?: string;
+  /** A streaming replica for lists, counts and exports. Default `BACKROOM_REPLICA_URL`. */
+  readonly replicaUrl?: string;
+}
+
+const databaseUrl = z.string().regex(/^postgres(ql)?:\/\//, 'Expected a URL like postgres://user:password@host/name');
+
+export const databaseVariable = variableReader({
+  DATABASE_URL: databaseUrl,
+  BACKROOM_REPLICA_URL: databaseUrl,
+});
+
+/** Where Backroom connects. It is apart from `Settings` because features get those, and must not get a data source. */
+export class DatabaseSettings {
+  static readonly schema = {
+    dataSource: z.custom(
+      (value) => typeof value === 'string' || (isObject(value) && 'entityMetadatas' in value),
+      'Expected a TypeORM DataSource or its name',
+    ),
+    databaseUrl,
+    replicaUrl: databaseUrl,
+  };
+
+  /** The application's data source. Backroom reads its metadata, and connects through a pool of its own. */
+  readonly dataSource: DataSource | undefined;
+  readonly databaseUrl: string | undefined;
+  readonly replicaUrl: string | undefined;
+
+  constructor(options: DatabaseOptions) {
+    const { dataSource } = options;
+    if (typeof dataSource === 'string') {
+      throw new StartupError(`No data source is named "${dataSource}". Names are those given to TypeOrmModule.`);
+    }
+    if (dataSource && !dataSource.isInitialized) {
+      throw new StartupError('The data source must be initialized before Backroom starts, or it has no entities.');
+    }
+    this.dataSource = dataSource;
+    this.databaseUrl = options.databaseUrl ?? (dataSource ? undefined : databaseVariable('DATABASE_URL'));
+    if (!dataSource && !this.databaseUrl) {
+      throw new StartupError('Backroom needs a database: set DATABASE_URL, or the option databaseUrl or dataSource.');
+    }
+    this.replicaUrl = options.replicaUrl ?? databaseVariable('BACKROOM_REPLICA_URL');
+  }
+}
