@@ -59,6 +59,6 @@ test('an edit that changes nothing is logged as a read, and one that changes som
 
 test("an action on chosen keys does not read what the resource's default sort does", async () => {
   expect((await shop.api.get('/api/resources/tags')).body.code).toBe('segment_broken');
-  const { body } = await shop.api.post('/api/resources/tags/actions/touch/preview', { keys: ['50%'] });
+  const { body } = await shop.api.post('/api/resources/tags/actions/touch/preview', { keys: ['50_25'] });
   expect(body).toEqual({ count: 1, not_applicable: 0, needs_approval: false });
 });
