@@ -181,6 +181,29 @@ describeInBrowser('filters, views and segments', () => {
     expect(await views()).toEqual([]);
   });
 
+  test('a refresh shows its rows even when the page never sees the build running', async () => {
+    const filter_group = and(condition('email', 'ends_with', '@quick.test'));
+    await ui.api.post('/api/segments?wait=true', {
+      name: 'quick',
+      label: 'Quick',
+      resource: 'memberships',
+      filter_group,
+    });
+    const page = await ui.open('/r/memberships?segment=quick');
+    await page.getByText('All clear').waitFor();
+    await page.getByText('Updated just now').waitFor();
+    const finishBuildFirst = async (route) => {
+      await ui.api.post('/api/segments/quick/refresh?wait=true');
+      await ui.db.query(`UPDATE memberships SET email = 'a@quick.test' WHERE id = 1`);
+      await ui.api.post('/api/segments/quick/refresh?wait=true');
+      await route.continue();
+    };
+    await page.route(({ pathname }) => pathname.endsWith('/api/segments'), finishBuildFirst, { times: 1 });
+    await choose(page, 'Manage Quick', 'Refresh now');
+    await expectRows(page, ui.db, 'SELECT 1 AS id');
+    await ui.api.delete('/api/segments/quick');
+  });
+
   test('a segment is refreshed, edited to depend on the user, and deleted', async () => {
     const filter_group = and(condition('email', 'ends_with', '@late.test'));
     await ui.api.post('/api/segments?wait=true', {

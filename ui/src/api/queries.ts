@@ -40,7 +40,7 @@ export function useResources(): Resources {
 }
 
 /** A first build that ends while the list is being read shows as `building` but no longer `refreshing`. */
-const isChanging = ({ state, refreshing }: Segment): boolean => refreshing || state === 'building';
+export const isChanging = ({ state, refreshing }: Segment): boolean => refreshing || state === 'building';
 
 export function useSegments(): UseQueryResult<Segment[]> {
   return useQuery({

@@ -3,7 +3,7 @@ import { useDidUpdate } from '@mantine/hooks';
 import { type ReactNode, useRef } from 'react';
 import { Link } from 'wouter';
 import { SelectionActions } from '../actions/selection-actions';
-import { refresh, useRows } from '../api/queries';
+import { isChanging, refresh, useRows } from '../api/queries';
 import type { Resource, View } from '../api/types';
 import { listPath } from '../app/paths';
 import { ExportButton } from '../exports/export-button';
@@ -46,10 +46,10 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
   useDidUpdate(() => {
     frame.current?.scrollTo({ top: 0 });
   }, [firstKey]);
-  const refreshing = segment?.refreshing ?? false;
+  const changing = segment ? isChanging(segment) : false;
   useDidUpdate(() => {
-    if (!refreshing) void refresh('data');
-  }, [refreshing]);
+    if (!changing) void refresh('data');
+  }, [changing]);
 
   const title = view?.name ?? segment?.label ?? state.segment;
   return (

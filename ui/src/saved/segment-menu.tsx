@@ -13,7 +13,9 @@ import { segmentUrl } from './segment-names';
 
 async function rebuild(name: string): Promise<void> {
   await api('POST', `${segmentUrl(name)}/refresh`);
-  await refresh('segments', 'data');
+  // In this order: rows read first could predate a build that is over by the time its state is read.
+  await refresh('segments');
+  await refresh('data');
 }
 
 /** What an administrator can do to a segment. One declared in code can only be refreshed. A list's author can delete it. */
