@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import { operandsOf } from '../../../catalog/resolve/columns.js';
-import { allOf, ALWAYS, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
+import { ALWAYS, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { findProperty } from '../../../catalog/resolve/properties.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { Selection } from '../../../catalog/resolve/selection.js';
@@ -30,7 +30,7 @@ import {
   type SegmentMeta,
   startPreparing,
 } from './planning/prepare-query.js';
-import { isUnreadable, keyCondition, keyParts, recordNotFound } from './planning/record-keys.js';
+import { isUnreadable, keyParts, planRecord, recordNotFound } from './planning/record-keys.js';
 import { presentColumn, type PresentedRecord, presentRecord } from './presenting/present.js';
 import { type PresentedGroup, presentGroup } from './presenting/present-group.js';
 import { aggregateEvents, auditedList, countEvent } from './read-events.js';
@@ -51,10 +51,6 @@ export interface List {
 export interface Groups {
   readonly data: PresentedGroup[];
   readonly meta: { readonly has_more: boolean; readonly time_zone: string; readonly segment?: SegmentMeta };
-}
-
-function planRecord({ resource, where }: Selection, key: string, columns: readonly Operand[]): ListPlan {
-  return { resource, where: allOf([where, keyCondition(resource, key)]), order: [], columns, offset: 0, limit: 1 };
 }
 
 function inScope({ context }: Visit, resource: Resource): Selection {

@@ -3,7 +3,7 @@ import { columnFields } from '../../../catalog/field-facts.js';
 import type { Field, Resource } from '../../../catalog/model.js';
 import { defaultColumns, operandsOf } from '../../../catalog/resolve/columns.js';
 import type { Policy, ResolveContext } from '../../../catalog/resolve/context.js';
-import { allOf, type Predicate } from '../../../catalog/resolve/predicate.js';
+import type { Predicate } from '../../../catalog/resolve/predicate.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import type { HomeSession } from '../../../db/home.js';
 import { checkDeferred, inSavepoint } from '../../../db/savepoint.js';
@@ -19,7 +19,7 @@ import type { Visit } from '../access/gate.js';
 import type { AuditEvent } from '../audit/audit-event.js';
 import { findRecords, type Spellings, type ValueSearch } from '../reader/find-records.js';
 import type { Listing } from '../reader/listing.js';
-import { keyCondition, keyParts, recordNotFound } from '../reader/planning/record-keys.js';
+import { keyParts, planRecord, recordNotFound } from '../reader/planning/record-keys.js';
 import { maskField, type PresentedRecord, presentRecord, shownValue } from '../reader/presenting/present.js';
 import type { Right } from '../roles/role.js';
 import type { Outcome } from './bisect.js';
@@ -182,8 +182,7 @@ export class WriteTransaction {
   async record(resource: Resource, key: string): Promise<PresentedRecord> {
     const { session, context } = this.write;
     const columns = defaultColumns(resource, context);
-    const where = allOf([await this.scopeOf(resource), keyCondition(resource, key)]);
-    const plan = { resource, where, order: [], columns: columns.flatMap(operandsOf), offset: 0, limit: 1 };
+    const plan = planRecord({ resource, where: await this.scopeOf(resource) }, key, columns.flatMap(operandsOf));
     const [row] = await listIn(session, plan);
     if (!row) throw recordNotFound(resource, key);
     const [name, shown] = [resource.name, encodeKey(row.key)];

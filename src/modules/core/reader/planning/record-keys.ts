@@ -1,9 +1,11 @@
 import type { Resource } from '../../../../catalog/model.js';
-import type { Predicate } from '../../../../catalog/resolve/predicate.js';
+import { allOf, type Operand, type Predicate } from '../../../../catalog/resolve/predicate.js';
+import type { Selection } from '../../../../catalog/resolve/selection.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { decodeKey, encodeKey } from '../../../../query/record-key.js';
 import { parseKey } from '../../../../segments/definitions/keys.js';
 import { decodeKeyPart } from '../../../../stores/postgres/decode.js';
+import type { ListPlan } from '../../../../stores/query-engine.js';
 
 export function recordNotFound(resource: Resource, key: string): Problem {
   return new Problem(404, 'unknown_record', `${quote(resource.name)} has no record ${quote(key)}.`);
@@ -45,4 +47,8 @@ export function amongKeys(resource: Resource, keys: readonly string[], pointer: 
 /** A key as the API gives it, from its parts as PostgreSQL prints them. */
 export function keyFrom({ key }: Resource, parts: readonly string[]): string {
   return encodeKey(key.map((field, index) => decodeKeyPart(field, parts[index] ?? null)));
+}
+
+export function planRecord({ resource, where }: Selection, key: string, columns: readonly Operand[]): ListPlan {
+  return { resource, where: allOf([where, keyCondition(resource, key)]), order: [], columns, offset: 0, limit: 1 };
 }
