@@ -25,7 +25,13 @@ export default defineConfig(
     files: ['src/**/*.ts', 'ui/src/**/*.{ts,tsx}'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    plugins: {
+      backroom: {
+        rules: { floors, 'no-rings': noRings, 'guarded-imports': guardedImports, 'guarded-names': guardedNames },
+      },
+    },
     rules: {
+      'backroom/no-rings': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
       // A Nest module is an empty class with a decorator.
@@ -36,14 +42,8 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
-    plugins: {
-      backroom: {
-        rules: { floors, 'no-rings': noRings, 'guarded-imports': guardedImports, 'guarded-names': guardedNames },
-      },
-    },
     rules: {
       'backroom/floors': 'error',
-      'backroom/no-rings': 'error',
       'backroom/guarded-imports': 'error',
       'backroom/guarded-names': 'error',
       'no-restricted-syntax': [

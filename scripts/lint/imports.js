@@ -1,6 +1,7 @@
 import path from 'node:path';
 
-export const SOURCE = path.join(import.meta.dirname, '..', '..', 'src');
+export const ROOT = path.join(import.meta.dirname, '..', '..');
+const SOURCE = path.join(ROOT, 'src');
 
 /** A file's path below src/, without its extension: `modules/core/reader/reader`. */
 export function nameOf(file) {

@@ -32,6 +32,10 @@ const cases: [string, string, ...string[]][] = [
   [`${CORE}/mirrors/x.ts`, `import '../targets/x.js';`, RINGS],
   [`${FEATURES}/actions/runs/x.ts`, `import '../actions.service.js';`, RINGS],
   [`${FEATURES}/notes/x.ts`, `import '../views/view-table.js'; import './notes.service.js';`],
+  ['ui/src/list/x.tsx', `import '../record/record-page';`, RINGS],
+  ['ui/src/kit/x.ts', `export type { Selection } from '../list/selection';`, RINGS],
+  ['ui/src/record/edit/x.ts', `await import('../record-page');`, RINGS],
+  ['ui/src/record/edit/x.ts', `import '../state/use-record'; import '../../list/columns';`],
 
   [`${FEATURES}/notes/x.ts`, `import '../../../stores/postgres/postgres-store.js';`, GUARDS],
   [`${FEATURES}/notes/x.ts`, `export type { Source } from '../../../db/source.js';`, GUARDS],

@@ -2,8 +2,8 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api } from '../api/client';
 import { queryClient, refresh } from '../api/queries';
+import { whilePresent } from '../browser/activity';
 import { toast } from '../kit/toasts';
-import { whilePresent } from '../session/activity';
 import { isActive, type Run, type RunList } from './runs';
 import { stateWords, tally } from './words';
 

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useResources } from '../api/queries';
-import { listPath } from '../app/paths';
+import { listPath } from '../routes/paths';
 import { Moment } from '../values/moment';
 import { counted, formatNumber } from '../values/numbers';
 import { formatDay, formatDuration } from '../values/times';

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
 import { useLocation, useParams } from 'wouter';
 import { ApiError } from '../api/client';
-import { DecisionButtons } from '../approvals/decision-buttons';
 import { Page } from '../kit/page';
 import { ErrorNote, NotFound, NotLoaded } from '../kit/states';
+import { DecisionButtons } from './decision-buttons';
 import { RunFacts } from './run-facts';
 import { CancelButton, RunProgress, RunState } from './run-progress';
 import { RunResults } from './run-results';

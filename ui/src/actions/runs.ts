@@ -2,7 +2,7 @@ import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import type { ResultList, Run } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import { queryClient, refresh } from '../api/queries';
-import { whilePresent } from '../session/activity';
+import { whilePresent } from '../browser/activity';
 
 export type { ActionDescription as Action, FormFieldDescription as FormField } from '../../../src/ui-contract';
 export type { Run, RunAnswer, RunList } from '../../../src/ui-contract';

@@ -1,6 +1,6 @@
 import { parseExactJson, stringifyExactJson } from '../../../src/ui-contract';
-import { SERVED } from '../app/served';
-import { untilSignedIn } from '../session/expiry';
+import { SERVED } from '../browser/served';
+import { untilSignedIn } from './expiry';
 
 interface ProblemDocument {
   readonly code: string;

@@ -1,6 +1,6 @@
 import { QueryCache, QueryClient, useQuery, type UseQueryResult, useSuspenseQuery } from '@tanstack/react-query';
 import type { Query } from '../../../src/ui-contract';
-import { whilePresent } from '../session/activity';
+import { whilePresent } from '../browser/activity';
 import { api, fetchAll, isOutage, resourceUrl } from './client';
 import { recover } from './recovery';
 import type { Count, Page, Resource, Segment, View } from './types';

@@ -1,5 +1,5 @@
 import type { QueryClient, QueryFilters } from '@tanstack/react-query';
-import { whilePresent } from '../session/activity';
+import { whilePresent } from '../browser/activity';
 import { api, ApiError, isOutage } from './client';
 
 const PAUSE_MS = { first: 2000, longest: 30_000 };

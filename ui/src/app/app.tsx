@@ -3,11 +3,11 @@ import { QueryClientProvider } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Router } from 'wouter';
 import { queryClient } from '../api/queries';
+import { SERVED } from '../browser/served';
 import { ErrorBoundary } from '../kit/error-boundary';
 import { Toasts } from '../kit/toasts';
 import { SessionGate } from '../session/session-gate';
 import { Shell } from '../shell/shell';
-import { SERVED } from './served';
 import { theme, variables } from './theme';
 
 export function App(): ReactNode {

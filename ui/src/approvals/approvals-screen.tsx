@@ -4,9 +4,9 @@ import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import { RunTable } from '../actions/run-table';
 import { APPROVALS, type Run, runPath } from '../actions/runs';
-import { useParameters } from '../app/address';
 import { Page } from '../kit/page';
 import { EmptyState } from '../kit/states';
+import { useParameters } from '../routes/address';
 import { PendingCount, usePending } from './pending';
 
 const TRAYS = [

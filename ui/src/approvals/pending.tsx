@@ -4,7 +4,7 @@ import type { ApprovalList } from '../../../src/ui-contract';
 import { APPROVALS, RUNS } from '../actions/runs';
 import { api } from '../api/client';
 import { useResources } from '../api/queries';
-import { whilePresent } from '../session/activity';
+import { whilePresent } from '../browser/activity';
 import { formatNumber } from '../values/numbers';
 
 /** Whether the user approves anything, and how many requests wait for them. */

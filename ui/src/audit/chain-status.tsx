@@ -6,14 +6,14 @@ import { Link } from 'wouter';
 import type { AuditStatus } from '../../../src/ui-contract';
 import { api, ApiError } from '../api/client';
 import { queryClient } from '../api/queries';
+import { whilePresent } from '../browser/activity';
 import { CodeBlock } from '../kit/code-block';
 import { Dropdown } from '../kit/dropdown';
 import { explain } from '../kit/states';
 import { toast } from '../kit/toasts';
-import { whilePresent } from '../session/activity';
+import { auditPath } from '../routes/audit-path';
 import { counted } from '../values/numbers';
 import { formatAge } from '../values/times';
-import { auditPath } from './audit-path';
 
 const KEY = ['audit-status'];
 

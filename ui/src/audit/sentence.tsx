@@ -14,7 +14,7 @@ import {
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useResources } from '../api/queries';
-import { recordPath } from '../app/paths';
+import { recordPath } from '../routes/paths';
 import { keyLabel } from '../values/keys';
 import { formatNumber } from '../values/numbers';
 import type { LoggedEvent } from './event';

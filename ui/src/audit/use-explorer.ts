@@ -1,11 +1,11 @@
 import { useLocation } from 'wouter';
 import type { Filter, FilterCondition, FilterValue, Query } from '../../../src/ui-contract';
-import { useParameters } from '../app/address';
 import { allOf } from '../filters/tree';
 import { isFiltered, type ListState, queryOf } from '../list/list-state';
 import { type ListAddress, writeAddress } from '../list/list-url';
+import { useParameters } from '../routes/address';
+import { AUDIT_LOG, auditPath, QUICK_FILTERS, type QuickFilters } from '../routes/audit-path';
 import { useTimeZone } from '../session/time-zone';
-import { AUDIT_LOG, auditPath, QUICK_FILTERS, type QuickFilters } from './audit-path';
 import { actionsOf, isKind } from './phrases';
 
 /** The explorer on screen: what its URL means, and the ways to change it. */

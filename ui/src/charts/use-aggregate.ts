@@ -1,10 +1,10 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import type { Aggregate, Aggregation, FilterGroup, Query, Value } from '../../../src/ui-contract';
 import { api, resourceUrl } from '../api/client';
-import { listPath } from '../app/paths';
 import { allOf, NO_FILTER } from '../filters/tree';
 import { stateOf } from '../list/list-state';
 import { writeAddress } from '../list/list-url';
+import { listPath } from '../routes/paths';
 
 export type { Chart } from '../../../src/ui-contract';
 

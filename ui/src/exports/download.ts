@@ -1,6 +1,6 @@
 import type { Download, ExportRequest, FileOptions } from '../../../src/ui-contract';
 import { api, ApiError, resourceUrl } from '../api/client';
-import { SERVED } from '../app/served';
+import { SERVED } from '../browser/served';
 import { toast } from '../kit/toasts';
 import { counted } from '../values/numbers';
 

@@ -3,8 +3,8 @@ import { useWindowEvent } from '@mantine/hooks';
 import { IconSearch } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { Screen } from '../app/screens';
-import { createStore, useStore } from '../kit/store';
+import { createStore, useStore } from '../browser/store';
+import type { Screen } from '../routes/screen';
 
 const finderOpen = createStore(false);
 const KEYS = /Mac|iPad|iPhone/.test(navigator.userAgent) ? '⌘ K' : 'Ctrl K';

@@ -2,7 +2,7 @@ import { IconClockPause, IconFileText, IconSearch } from '@tabler/icons-react';
 import type { Hit, Value } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
-import { listPath, recordPath } from '../app/paths';
+import { listPath, recordPath } from '../routes/paths';
 import { keyLabel, recordName } from '../values/keys';
 import { findProperty, labelOf } from '../values/properties';
 import { textOf } from '../values/value-view';

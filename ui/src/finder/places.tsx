@@ -1,9 +1,9 @@
 import { IconBookmark, IconPencil, IconStack2, IconTable } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { useResources, useSegments, useViews } from '../api/queries';
-import { listPath } from '../app/paths';
-import type { Screen } from '../app/screens';
 import { unsavedWork } from '../forms/unsaved';
+import { listPath } from '../routes/paths';
+import type { Screen } from '../routes/screen';
 
 /** Somewhere that the finder can lead. */
 export interface Place {

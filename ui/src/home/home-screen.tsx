@@ -3,11 +3,11 @@ import { IconBookmark, IconChartBar, IconLock, IconTable } from '@tabler/icons-r
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
-import { listPath } from '../app/paths';
-import { AUDIT_LOG } from '../audit/audit-path';
 import { chartCount, DASHBOARDS, useDashboards } from '../dashboards/dashboards';
 import { Page } from '../kit/page';
 import { EmptyState, ErrorNote } from '../kit/states';
+import { AUDIT_LOG } from '../routes/audit-path';
+import { listPath } from '../routes/paths';
 import { counted } from '../values/numbers';
 import { Queues } from './queues';
 

@@ -6,13 +6,13 @@ import type { SizeHistory } from '../../../src/ui-contract';
 import { fetchAll } from '../api/client';
 import { useResources } from '../api/queries';
 import type { Segment } from '../api/types';
-import { listPath } from '../app/paths';
+import { whilePresent } from '../browser/activity';
 import { ErrorNote } from '../kit/states';
+import { listPath } from '../routes/paths';
 import { SegmentSize } from '../saved/segment-size';
 import { SegmentStatus } from '../saved/segment-status';
-import { whilePresent } from '../session/activity';
-import { SizeTrend } from './size-trend';
 import './home.css';
+import { SizeTrend } from './size-trend';
 
 const PERIODS = [
   { value: '1', label: 'Day' },

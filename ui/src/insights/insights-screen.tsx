@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
-import { useParameters } from '../app/address';
 import { Page } from '../kit/page';
 import { ErrorState } from '../kit/states';
 import { DAMAGED } from '../list/broken-link';
+import { useParameters } from '../routes/address';
 import { ExplainPage } from './explain-page';
 import { INSIGHTS, readExplainRequest } from './insight-path';
 import './insights.css';

@@ -3,7 +3,7 @@ import { useDocumentTitle } from '@mantine/hooks';
 import { IconChevronRight, IconLayoutSidebar } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { createStore } from './store';
+import { createStore } from '../browser/store';
 
 /** On a narrow screen, whether the sidebar is drawn over the page. */
 export const sidebarOpen = createStore(false);

@@ -1,7 +1,7 @@
 import { IconAlertTriangle, IconCheck } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
+import { createStore, useStore } from '../browser/store';
 import { explain, Message } from './states';
-import { createStore, useStore } from './store';
 
 const toasts = createStore<readonly { readonly id: number; readonly news: string | Error }[]>([]);
 let lastId = 0;

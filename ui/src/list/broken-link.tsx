@@ -2,9 +2,9 @@ import { Button } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { Resource } from '../api/types';
-import { listPath } from '../app/paths';
 import { Page } from '../kit/page';
 import { ErrorState } from '../kit/states';
+import { listPath } from '../routes/paths';
 
 export function BrokenLink({ resource, error }: { readonly resource: Resource; readonly error: Error }): ReactNode {
   return (

@@ -4,7 +4,7 @@ import type { MouseEvent, ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { type FieldType, propertyName, type Sort, type Value } from '../../../src/ui-contract';
 import type { Resource, Row } from '../api/types';
-import { recordPath } from '../app/paths';
+import { recordPath } from '../routes/paths';
 import { textOf, ValueView } from '../values/value-view';
 import type { Column } from './columns';
 import type { Selection } from './selection';

@@ -2,7 +2,7 @@ import { useLocation } from 'wouter';
 import { type Query, type Sort, sortsOf } from '../../../src/ui-contract';
 import { useResources, useSegments } from '../api/queries';
 import type { Resource, Segment, View } from '../api/types';
-import { listPath } from '../app/paths';
+import { listPath } from '../routes/paths';
 import { useTimeZone } from '../session/time-zone';
 import { type Column, columnsOf, defaultColumns, fieldsFor } from './columns';
 import { BLANK, type ListState, narrowed, queryOf, stateOf } from './list-state';

@@ -2,13 +2,13 @@ import { type ReactNode, useState } from 'react';
 import { useLocation } from 'wouter';
 import { api } from '../api/client';
 import { queryClient, refresh } from '../api/queries';
-import { recordPath } from '../app/paths';
 import { forgetUnsaved } from '../forms/unsaved';
 import { FormDialog } from '../kit/form-dialog';
 import { ReasonInput } from '../kit/text-inputs';
 import { toast } from '../kit/toasts';
-import type { Queue } from './use-queue';
-import { type RecordRef, recordUrl } from './use-record';
+import { recordPath } from '../routes/paths';
+import type { Queue } from './state/use-queue';
+import { type RecordRef, recordUrl } from './state/use-record';
 
 interface Props {
   readonly record: RecordRef;

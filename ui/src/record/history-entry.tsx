@@ -6,7 +6,7 @@ import type { Resource } from '../api/types';
 import { columnOf } from '../list/columns';
 import { choiceLabel } from '../values/choice';
 import { Moment } from '../values/moment';
-import { FieldValue } from './field-value';
+import { FieldValue } from './fields/field-value';
 
 type Entry = History['data'][number];
 

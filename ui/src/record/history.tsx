@@ -6,7 +6,7 @@ import type { History } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import { EmptyState, ErrorNote, NotLoaded } from '../kit/states';
 import { HistoryEntry } from './history-entry';
-import { type RecordRef, recordUrl } from './use-record';
+import { type RecordRef, recordUrl } from './state/use-record';
 
 export function RecordHistory({ record }: { readonly record: RecordRef }): ReactNode {
   const { data, error, refetch, hasNextPage, fetchNextPage, isFetchingNextPage } = useInfiniteQuery({

@@ -4,9 +4,9 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { Membership } from '../../../src/ui-contract';
 import { useSegments } from '../api/queries';
-import { listPath } from '../app/paths';
 import { ErrorNote } from '../kit/states';
-import { type RecordRef, usePart } from './use-record';
+import { listPath } from '../routes/paths';
+import { type RecordRef, usePart } from './state/use-record';
 
 function SegmentLinks({ record }: { readonly record: RecordRef }): ReactNode {
   const { data, error } = usePart<Membership>(record, 'segments');

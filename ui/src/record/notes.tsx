@@ -7,7 +7,7 @@ import { FormDialog } from '../kit/form-dialog';
 import { ErrorNote } from '../kit/states';
 import { Moment } from '../values/moment';
 import { NoteForm } from './note-form';
-import { type RecordRef, recordUrl, usePart } from './use-record';
+import { type RecordRef, recordUrl, usePart } from './state/use-record';
 
 const FIRST_SHOWN = 3;
 

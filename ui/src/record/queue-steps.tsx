@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { useShortcuts } from '../kit/shortcuts';
 import { toast } from '../kit/toasts';
-import type { Queue, Side } from './use-queue';
+import type { Queue, Side } from './state/use-queue';
 
 interface Props {
   readonly queue: Queue;

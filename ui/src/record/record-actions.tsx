@@ -1,12 +1,12 @@
 import { Button } from '@mantine/core';
 import { IconPencil } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
-import { RecordButtons } from '../actions/record-buttons';
 import { WhoLooked } from '../audit/who-looked';
 import { DeleteItem, MoreMenu } from '../kit/more-menu';
 import { DeleteDialog } from './delete-dialog';
-import type { Queue } from './use-queue';
-import type { RecordRef } from './use-record';
+import { RecordButtons } from './record-buttons';
+import type { Queue } from './state/use-queue';
+import type { RecordRef } from './state/use-record';
 
 interface Props {
   readonly record: RecordRef;

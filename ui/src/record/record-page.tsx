@@ -13,14 +13,14 @@ import { ConflictDialog } from './edit/conflict-dialog';
 import { RecordForm } from './edit/record-form';
 import { blankDraft } from './edit/use-draft';
 import { useEditing } from './edit/use-editing';
-import { FieldList } from './field-list';
+import { FieldList } from './fields/field-list';
 import { Memberships } from './memberships';
 import { Notes } from './notes';
 import { LeftQueue, QueueSteps } from './queue-steps';
 import { RecordActions } from './record-actions';
 import { RecordTabs } from './record-tabs';
-import { type Queue, useQueue } from './use-queue';
-import { recordColumns, type RecordRef, titleOf, useValues } from './use-record';
+import { type Queue, useQueue } from './state/use-queue';
+import { recordColumns, type RecordRef, titleOf, useValues } from './state/use-record';
 
 function Gone({ queue }: { readonly queue: Queue }): ReactNode {
   const back = (

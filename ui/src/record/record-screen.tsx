@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
 import { useParams } from 'wouter';
-import { useRouteResource } from '../app/address';
 import { NotFound } from '../kit/states';
+import { NEW_KEY } from '../list/new-button';
+import { useRouteResource } from '../routes/address';
 import { NewRecordPage } from './edit/new-record';
-import { NEW_KEY } from './new-button';
 import { RecordPage } from './record-page';
 import './record.css';
 

@@ -4,13 +4,13 @@ import { useLocation } from 'wouter';
 import type { RelatedList as Related } from '../../../src/ui-contract';
 import { useCount, useResources } from '../api/queries';
 import type { Resource } from '../api/types';
-import { useParameters } from '../app/address';
-import { recordPath } from '../app/paths';
 import { NotLoaded } from '../kit/states';
+import { useParameters } from '../routes/address';
+import { recordPath } from '../routes/paths';
 import { formatCompact } from '../values/numbers';
 import { RecordHistory } from './history';
 import { RelatedList } from './related/related-list';
-import { type RecordRef, usePart } from './use-record';
+import { type RecordRef, usePart } from './state/use-record';
 
 /** Each count is a query, and a table that everything refers to has dozens of relations. */
 const MOST_COUNTED = 8;

@@ -2,7 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api, resourceUrl } from '../api/client';
 import type { Count, Segment } from '../api/types';
-import { whilePresent } from '../session/activity';
+import { whilePresent } from '../browser/activity';
 import { formatCompact, formatCount } from '../values/numbers';
 
 /** No size is stored for a per-request segment, or for a user who sees part of one. Those are counted, sparingly. */

@@ -3,12 +3,12 @@ import { useLocation } from 'wouter';
 import { api } from '../api/client';
 import { refresh } from '../api/queries';
 import type { View } from '../api/types';
-import { listPath } from '../app/paths';
 import { FormDialog } from '../kit/form-dialog';
 import { NameInput } from '../kit/text-inputs';
 import { toast } from '../kit/toasts';
 import { queryOf } from '../list/list-state';
 import type { List } from '../list/use-list';
+import { listPath } from '../routes/paths';
 import { AudienceField } from './audience-field';
 
 interface Props {

@@ -1,11 +1,11 @@
 import { Button, Stack } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useEffect } from 'react';
+import { resumeRequests } from '../api/expiry';
 import type { User } from '../api/types';
-import { SERVED } from '../app/served';
+import { SERVED } from '../browser/served';
 import { ErrorNote } from '../kit/states';
 import { RENEWED, renewals, startUrl } from './company';
-import { resumeRequests } from './expiry';
 import { fetchUser } from './user';
 
 /** What one person typed must not be saved in the name of another. */

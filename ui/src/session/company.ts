@@ -1,5 +1,5 @@
 import type { RefusalCause } from '../../../src/ui-contract';
-import { SERVED } from '../app/served';
+import { SERVED } from '../browser/served';
 
 /** Where the window that renews an expired session ends up. */
 export const RENEWED = '/-/signed-in';

@@ -1,13 +1,13 @@
 import { Button, Modal, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, Suspense } from 'react';
+import { resumeRequests, waiting } from '../api/expiry';
 import type { User } from '../api/types';
-import { SERVED } from '../app/served';
+import { SERVED } from '../browser/served';
+import { useStore } from '../browser/store';
 import { Loading, NotLoaded } from '../kit/states';
-import { useStore } from '../kit/store';
 import { currentPage, RENEWED } from './company';
 import { CompanyRenewal } from './company-renewal';
-import { resumeRequests, waiting } from './expiry';
 import { SignInForm } from './sign-in-form';
 import { Renewed, SignInScreen } from './sign-in-screen';
 import { fetchUser, startOver, UserContext } from './user';

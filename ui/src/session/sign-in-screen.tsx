@@ -1,6 +1,6 @@
 import { Button, Center, Divider, Stack, Text, Title } from '@mantine/core';
 import { type ReactNode, useEffect } from 'react';
-import { SERVED } from '../app/served';
+import { SERVED } from '../browser/served';
 import logo from '../kit/logo.svg';
 import { ErrorNote } from '../kit/states';
 import { companyFailure, leaveForProvider, renewals } from './company';

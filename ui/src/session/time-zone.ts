@@ -1,4 +1,4 @@
-import { createStore, useStore } from '../kit/store';
+import { createStore, useStore } from '../browser/store';
 
 const KEY = 'backroom-time-zone';
 const DEVICE_ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;

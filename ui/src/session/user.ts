@@ -1,7 +1,7 @@
 import { createContext, use } from 'react';
 import { api, ApiError } from '../api/client';
 import type { User } from '../api/types';
-import { SERVED } from '../app/served';
+import { SERVED } from '../browser/served';
 
 /** The attributes that every user has. */
 export const OWN_ATTRIBUTES = ['id', 'email', 'role'];

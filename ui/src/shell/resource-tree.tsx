@@ -11,7 +11,7 @@ import { type ReactNode, useEffect, useRef } from 'react';
 import { Link, useLocation, useSearchParams } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
 import type { Segment, View } from '../api/types';
-import { listPath } from '../app/paths';
+import { listPath } from '../routes/paths';
 import { SegmentSize } from '../saved/segment-size';
 
 interface Leaf {

@@ -1,13 +1,13 @@
 import { type ReactNode, Suspense, useState } from 'react';
 import { Route, Switch, useLocation } from 'wouter';
 import { useResources } from '../api/queries';
-import { SCREENS } from '../app/screens';
 import { useIdleScreens } from '../approvals/pending';
 import { Finder } from '../finder/finder';
 import { ErrorBoundary } from '../kit/error-boundary';
 import { useShortcuts } from '../kit/shortcuts';
 import { Loading, NotFound } from '../kit/states';
 import { useUser } from '../session/user';
+import { SCREENS } from './screens';
 import './shell.css';
 import { ShortcutHelp } from './shortcut-help';
 import { Sidebar } from './sidebar';

@@ -2,12 +2,12 @@ import { IconSearch } from '@tabler/icons-react';
 import { type ReactNode, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { Link, useLocation } from 'wouter';
-import type { Screen } from '../app/screens';
+import { useStore } from '../browser/store';
 import { FinderButton } from '../finder/finder';
 import logo from '../kit/logo.svg';
 import { sidebarOpen } from '../kit/page';
 import { useShortcuts } from '../kit/shortcuts';
-import { useStore } from '../kit/store';
+import type { Screen } from '../routes/screen';
 import { ResourceTree } from './resource-tree';
 import { UserMenu } from './user-menu';
 

@@ -3,7 +3,7 @@ import { IconPlus } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { api } from '../api/client';
-import { SERVED } from '../app/served';
+import { SERVED } from '../browser/served';
 import { CodeBlock } from '../kit/code-block';
 import { Page } from '../kit/page';
 import { NotLoaded } from '../kit/states';

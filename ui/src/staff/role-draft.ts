@@ -1,5 +1,5 @@
 import { type Permission, stringifyExactJson } from '../../../src/ui-contract';
-import { createStore, useStore } from '../kit/store';
+import { createStore, useStore } from '../browser/store';
 import type { Permissions } from './entries';
 import type { Role } from './queries';
 

@@ -2,7 +2,7 @@ import { IconLock } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { ExactNumber, stringifyExactJson, type Value } from '../../../src/ui-contract';
-import { recordPath } from '../app/paths';
+import { recordPath } from '../routes/paths';
 import { useTimeZone } from '../session/time-zone';
 import { Choice } from './choice';
 import { recordName } from './keys';

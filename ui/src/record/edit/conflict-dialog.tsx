@@ -4,7 +4,7 @@ import { decodeKey } from '../../../../src/ui-contract';
 import { RecordNames } from '../../filters/record-picker';
 import { FormDialog } from '../../kit/form-dialog';
 import { useTimeZone } from '../../session/time-zone';
-import { FieldValue } from '../field-value';
+import { FieldValue } from '../fields/field-value';
 import { readSlot, type Slot } from './slots';
 import type { Draft } from './use-draft';
 import type { Conflict, Editing } from './use-editing';

@@ -5,7 +5,7 @@ import { RelationInput } from '../../forms/relation-input';
 import { Message } from '../../kit/states';
 import { useTimeZone } from '../../session/time-zone';
 import { textOf } from '../../values/value-view';
-import { FieldValue, unseenReference } from '../field-value';
+import { FieldValue, unseenReference } from '../fields/field-value';
 import { firstEntry, type Slot } from './slots';
 import type { Draft, Form } from './use-draft';
 

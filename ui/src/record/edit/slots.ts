@@ -2,7 +2,7 @@ import type { Resources } from '../../api/queries';
 import type { Field, Resource } from '../../api/types';
 import { type Entry, entryOf, type Reading, readEntry } from '../../forms/entry';
 import { type Column, columnOf } from '../../list/columns';
-import { recordColumns, type Values } from '../use-record';
+import { recordColumns, type Values } from '../state/use-record';
 
 /** One line of a record's form. */
 export interface Slot extends Column {

@@ -3,7 +3,7 @@ import type { Value } from '../../../../src/ui-contract';
 import type { Entry } from '../../forms/entry';
 import { useUnsaved, type Whereabouts } from '../../forms/unsaved';
 import { useTimeZone } from '../../session/time-zone';
-import type { Values } from '../use-record';
+import type { Values } from '../state/use-record';
 import { type Refusal, sortRefusal } from './refusals';
 import { firstEntry, readSlot, type Slot } from './slots';
 

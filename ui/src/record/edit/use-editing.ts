@@ -1,9 +1,9 @@
 import { useState } from 'react';
 import { api } from '../../api/client';
 import { queryClient, refresh, useResources } from '../../api/queries';
-import { recordPath } from '../../app/paths';
 import { toast } from '../../kit/toasts';
-import { fetchValues, type RecordRef, recordUrl, type Values } from '../use-record';
+import { recordPath } from '../../routes/paths';
+import { fetchValues, type RecordRef, recordUrl, type Values } from '../state/use-record';
 import { type Slot, slotsOf } from './slots';
 import { type Form, useDraft } from './use-draft';
 

@@ -1,6 +1,6 @@
 import type { RelatedList } from '../../../../src/ui-contract';
 import type { Relation, Resource } from '../../api/types';
-import { type RecordRef, recordUrl, type Values } from '../use-record';
+import { type RecordRef, recordUrl, type Values } from '../state/use-record';
 
 /** One to-many relation of one record. */
 export interface Tie {

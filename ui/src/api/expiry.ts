@@ -1,4 +1,4 @@
-import { createStore } from '../kit/store';
+import { createStore } from '../browser/store';
 
 /** The requests that met an expired session, each waiting to be sent again. */
 export const waiting = createStore<readonly (() => void)[]>([]);

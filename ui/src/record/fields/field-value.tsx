@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
-import type { Column } from '../list/columns';
-import { prettyJson } from '../values/pretty-json';
-import { textOf, ValueView } from '../values/value-view';
-import type { Values } from './use-record';
+import type { Column } from '../../list/columns';
+import { prettyJson } from '../../values/pretty-json';
+import { textOf, ValueView } from '../../values/value-view';
+import type { Values } from '../state/use-record';
 
 /** The reference that a record holds to one that the user cannot see. It must not pass for NULL. */
 export function unseenReference({ found, property }: Column, values: Values): string | undefined {

@@ -1,8 +1,8 @@
 import { IconX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import type { Count } from '../api/types';
+import type { Selection } from '../list/selection';
 import { formatCount } from '../values/numbers';
-import type { Selection } from './selection';
 
 interface Props {
   readonly selection: Selection;

@@ -1,7 +1,7 @@
 import { useWindowEvent } from '@mantine/hooks';
 import { type RefObject, useEffect } from 'react';
 import { useShortcuts } from '../kit/shortcuts';
-import type { Selection } from './selection';
+import type { Selection } from '../list/selection';
 
 /** The last current row, to come back to from its record. */
 let place: { readonly href: string; readonly key: string } | undefined;

@@ -1,5 +1,4 @@
 import {
-  type Icon,
   IconBolt,
   IconGauge,
   IconHistory,
@@ -12,25 +11,10 @@ import {
 } from '@tabler/icons-react';
 import { type ComponentType, lazy } from 'react';
 import { ActiveRuns } from '../actions/active-runs';
-import type { Resources } from '../api/queries';
-import type { User } from '../api/types';
 import { PendingCount } from '../approvals/pending';
-import { AUDIT_LOG } from '../audit/audit-path';
+import { AUDIT_LOG } from '../routes/audit-path';
+import type { Screen } from '../routes/screen';
 import { isAdmin } from '../session/user';
-
-export interface Screen {
-  /** Screens other than a resource's start with `/-/`, which leaves every other path to old links. */
-  readonly path: string;
-  readonly component: ComponentType;
-  /** Its entry in the sidebar. Those that `manage` go below the resources, which the day's work is in. */
-  readonly nav?: {
-    readonly label: string;
-    readonly icon: Icon;
-    readonly aside?: ComponentType;
-    readonly manage?: true;
-  };
-  readonly offered?: (user: User, resources: Resources) => boolean;
-}
 
 function load<Name extends string>(name: Name, file: () => Promise<Record<Name, ComponentType>>): ComponentType {
   return lazy<ComponentType>(async () => ({ default: (await file())[name] }));
@@ -91,7 +75,7 @@ export const SCREENS: readonly Screen[] = [
     offered: isAdmin,
   },
   { path: '/-/account', component: load('AccountScreen', () => import('../staff/account-screen')) },
-  { path: '/r/:resource', component: load('ListScreen', () => import('../list/list-screen')) },
+  { path: '/r/:resource', component: load('ListScreen', () => import('../list-screen/list-screen')) },
   { path: '/r/:resource/:key', component: load('RecordScreen', () => import('../record/record-screen')) },
-  { path: '/:resource', component: load('OldLinkScreen', () => import('../list/old-link')) },
+  { path: '/:resource', component: load('OldLinkScreen', () => import('../list-screen/old-link')) },
 ];

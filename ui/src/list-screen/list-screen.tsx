@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { useViews } from '../api/queries';
-import { useParameters, useRouteResource } from '../app/address';
 import { Loading, NotFound } from '../kit/states';
-import { BrokenLink, DAMAGED } from './broken-link';
+import { BrokenLink, DAMAGED } from '../list/broken-link';
+import { isFlatLink, readAddress } from '../list/list-url';
+import { useParameters, useRouteResource } from '../routes/address';
 import { ListPage } from './list-page';
-import { isFlatLink, readAddress } from './list-url';
 import { OldLinkScreen } from './old-link';
 
 const NO_VIEW = new Error('Its view has been deleted, or is not shared with you.');

@@ -2,12 +2,12 @@ import { ActionIcon } from '@mantine/core';
 import { useClipboard } from '@mantine/hooks';
 import { IconCheck, IconCopy, IconEye, IconEyeOff, IconPencil } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
-import type { Value } from '../../../src/ui-contract';
-import type { Column } from '../list/columns';
-import { textOf } from '../values/value-view';
+import type { Value } from '../../../../src/ui-contract';
+import type { Column } from '../../list/columns';
+import { textOf } from '../../values/value-view';
+import type { RecordRef, Values } from '../state/use-record';
 import { FieldValue } from './field-value';
 import { RevealDialog } from './reveal-dialog';
-import type { RecordRef, Values } from './use-record';
 
 interface Props {
   readonly record: RecordRef;

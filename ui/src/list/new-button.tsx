@@ -3,7 +3,7 @@ import { IconPlus } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { Resource, Row } from '../api/types';
-import { recordPath } from '../app/paths';
+import { recordPath } from '../routes/paths';
 
 /** Stands for a key in the address of the form. No record can have it, since an empty part is written `_`. */
 export const NEW_KEY = '~new';

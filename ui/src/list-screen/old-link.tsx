@@ -3,13 +3,13 @@ import type { ReactNode } from 'react';
 import { Redirect } from 'wouter';
 import type { Query } from '../../../src/ui-contract';
 import { api, resourceUrl } from '../api/client';
-import { useParameters, useRouteResource } from '../app/address';
-import { listPath } from '../app/paths';
 import { allOf } from '../filters/tree';
 import { Loading, NotFound } from '../kit/states';
-import { BrokenLink, DAMAGED } from './broken-link';
-import { stateOf } from './list-state';
-import { readAddress, writeAddress } from './list-url';
+import { BrokenLink, DAMAGED } from '../list/broken-link';
+import { stateOf } from '../list/list-state';
+import { readAddress, writeAddress } from '../list/list-url';
+import { useParameters, useRouteResource } from '../routes/address';
+import { listPath } from '../routes/paths';
 
 /** Opens `/transactions?min_amount=50` as the list and the filter that it means. The server knows the old names. */
 export function OldLinkScreen(): ReactNode {

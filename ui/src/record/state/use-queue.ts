@@ -2,10 +2,10 @@ import { queryOptions, useQuery } from '@tanstack/react-query';
 import { useEffect } from 'react';
 import { useLocation } from 'wouter';
 import { useHistoryState } from 'wouter/use-browser-location';
-import type { Neighbours, Query } from '../../../src/ui-contract';
-import { api } from '../api/client';
-import { queryClient, useSegments, useViews } from '../api/queries';
-import { listPath, recordPath } from '../app/paths';
+import type { Neighbours, Query } from '../../../../src/ui-contract';
+import { api } from '../../api/client';
+import { queryClient, useSegments, useViews } from '../../api/queries';
+import { listPath, recordPath } from '../../routes/paths';
 import { type RecordRef, recordUrl } from './use-record';
 
 /** Kept in the history entry, so that it lasts through a reload and the back button. */

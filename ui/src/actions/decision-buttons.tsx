@@ -1,11 +1,11 @@
 import { Button, Textarea } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
-import { noteRun, type Run } from '../actions/runs';
 import { api } from '../api/client';
 import { refresh } from '../api/queries';
 import '../forms/forms.css';
 import { FormDialog } from '../kit/form-dialog';
 import { counted } from '../values/numbers';
+import { noteRun, type Run } from './runs';
 
 type Verdict = 'approve' | 'reject';
 

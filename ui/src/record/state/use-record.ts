@@ -1,10 +1,10 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import { api, fetchAll, resourceUrl } from '../api/client';
-import type { Resources } from '../api/queries';
-import type { Resource, Row } from '../api/types';
-import { allColumns, type Column, columnOf, columnsOf } from '../list/columns';
-import { recordName } from '../values/keys';
-import { textOf } from '../values/value-view';
+import { api, fetchAll, resourceUrl } from '../../api/client';
+import type { Resources } from '../../api/queries';
+import type { Resource, Row } from '../../api/types';
+import { allColumns, type Column, columnOf, columnsOf } from '../../list/columns';
+import { recordName } from '../../values/keys';
+import { textOf } from '../../values/value-view';
 
 export type Values = Row['values'];
 

@@ -1,9 +1,9 @@
 import { useQueries } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { RecordRef } from '../record/use-record';
-import { ActionButtons } from './action-buttons';
-import type { Action } from './runs';
-import { actionUrl, fetchPreview } from './use-preview';
+import { ActionButtons } from '../actions/action-buttons';
+import type { Action } from '../actions/runs';
+import { actionUrl, fetchPreview } from '../actions/use-preview';
+import type { RecordRef } from './state/use-record';
 
 /** A record's actions. Those that do not apply to it are dimmed, so that the rest keep their places along a queue. */
 export function RecordButtons({ record, title }: { readonly record: RecordRef; readonly title: string }): ReactNode {

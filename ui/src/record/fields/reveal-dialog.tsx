@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from 'react';
-import type { Value } from '../../../src/ui-contract';
-import { api } from '../api/client';
-import { queryClient } from '../api/queries';
-import type { Field } from '../api/types';
-import { FormDialog } from '../kit/form-dialog';
-import { ReasonInput } from '../kit/text-inputs';
-import { type RecordRef, recordUrl } from './use-record';
+import type { Value } from '../../../../src/ui-contract';
+import { api } from '../../api/client';
+import { queryClient } from '../../api/queries';
+import type { Field } from '../../api/types';
+import { FormDialog } from '../../kit/form-dialog';
+import { ReasonInput } from '../../kit/text-inputs';
+import { type RecordRef, recordUrl } from '../state/use-record';
 
 interface Props {
   readonly record: RecordRef;
