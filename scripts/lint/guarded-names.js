@@ -44,6 +44,7 @@ export const guardedNames = {
     }
     return {
       ImportSpecifier: ({ imported }) => check(imported),
+      'ExportNamedDeclaration[source] > ExportSpecifier': ({ local }) => check(local),
       MemberExpression: ({ property }) => check(property),
       'ObjectPattern > Property': ({ key }) => check(key),
     };

@@ -54,6 +54,8 @@ const cases: [string, string, ...string[]][] = [
     `import { UNRESTRICTED as all } from '../../../catalog/resolve/context.js'; all();`,
     NAMES,
   ],
+  [`${FEATURES}/notes/x.ts`, `export { UNRESTRICTED as OPEN } from '../../../catalog/resolve/context.js';`, NAMES],
+  [`${FEATURES}/notes/x.ts`, `audit.recordRead();`, NAMES],
   [`${FEATURES}/notes/x.ts`, `transaction.asTrusted();`, NAMES],
   [`${FEATURES}/notes/x.ts`, `export const { entityManager } = transaction;`, NAMES],
   [`${FEATURES}/imports/match-rows.ts`, `transaction.findUnmasked();`],
