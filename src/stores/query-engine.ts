@@ -1,5 +1,5 @@
 import type { Operand, OrderTerm } from '../catalog/resolve/predicate.js';
-import type { Position, Selection } from '../catalog/resolve/selection.js';
+import type { SortValues, Selection } from '../catalog/resolve/selection.js';
 import type { Execution } from '../db/database.js';
 import type { Count, Fallback } from '../query/aggregation.js';
 import type { Value } from '../query/exact-json.js';
@@ -9,8 +9,8 @@ export interface ListPlan extends Selection {
   /** A total order. NULLs come last ascending and first descending. */
   readonly order: readonly OrderTerm[];
   readonly columns: readonly Operand[];
-  /** Only rows strictly after this position. */
-  readonly after?: Position;
+  /** Only rows strictly after the one with these sort values. */
+  readonly after?: SortValues;
   readonly offset: number;
   readonly limit: number;
 }
@@ -20,7 +20,7 @@ export interface StoredRow {
   readonly key: readonly string[];
   /** One for each of the plan's columns. */
   readonly values: readonly Value[];
-  readonly position: Position;
+  readonly sortValues: SortValues;
 }
 
 export interface CountPlan extends Selection {

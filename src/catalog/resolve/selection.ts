@@ -18,4 +18,4 @@ export type MeasureTerm =
   | { readonly function: Exclude<MeasureFunction, 'count'>; readonly operand: Operand };
 
 /** A row's place in an order: one text or NULL for each term. Only the store that gave it can read it. */
-export type Position = readonly (string | null)[];
+export type SortValues = readonly (string | null)[];

@@ -7,7 +7,7 @@ import type { QueryEngine } from '../query-engine.js';
 import { decimalKey } from '../values/decimals.js';
 import { compareKeys } from '../values/sort-key.js';
 import { measure, typeOf } from './measures.js';
-import { operandKey, positionText } from './ordering.js';
+import { operandKey, sortText } from './ordering.js';
 import { rowLimitOf, tooManyRows } from './row-limit.js';
 
 /** The value that names the group of a row with this value. */
@@ -24,7 +24,7 @@ function keyIn({ groups, measures }: AggregatePlan, { of, index }: GroupOrderTer
   if (value === null) return null;
   const isTotal = term && 'function' in term && term.function !== 'min' && term.function !== 'max';
   return term?.operand && !isTotal
-    ? operandKey(term.operand, positionText(term.operand, value))
+    ? operandKey(term.operand, sortText(term.operand, value))
     : (decimalKey(textOf(value)) ?? null);
 }
 
@@ -57,7 +57,7 @@ export async function aggregateRows(
   for (const { values } of rows) {
     const group = groups.map((term, index) => groupValue(term, values[index] ?? null, timeZone));
     const identity = JSON.stringify(
-      groups.map(({ operand }, index) => operandKey(operand, positionText(operand, group[index] ?? null))),
+      groups.map(({ operand }, index) => operandKey(operand, sortText(operand, group[index] ?? null))),
     );
     const entry = found.get(identity) ?? { group, members: [] };
     found.set(identity, entry);

@@ -1,5 +1,5 @@
 import type { Store as PublicStore } from '../../catalog/custom-store.js';
-import type { Position } from '../../catalog/resolve/selection.js';
+import type { SortValues } from '../../catalog/resolve/selection.js';
 import type { Execution } from '../../db/database.js';
 import type { Count } from '../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
@@ -9,7 +9,7 @@ import { aggregateRows } from './aggregate.js';
 import { Evaluator, keyOfRow } from './evaluator.js';
 import { follower } from './follow.js';
 import type { MemoryRow } from './leaves.js';
-import { compareRanks, positionText, type Rank, rankOf } from './ordering.js';
+import { compareRanks, sortText, type Rank, rankOf } from './ordering.js';
 import { Pacer } from './pacer.js';
 import { matchesNothing, pushedPart } from './push-down.js';
 import { rowLimitOf, tooManyRows } from './row-limit.js';
@@ -17,7 +17,7 @@ import { readStore } from './source.js';
 
 interface Match {
   readonly row: MemoryRow;
-  readonly position: Position;
+  readonly sortValues: SortValues;
   readonly rank: Rank;
 }
 
@@ -46,10 +46,10 @@ export class MemoryEngine implements QueryEngine {
     const page = matches.sort((a, b) => compareRanks(order, a.rank, b.rank)).slice(offset, offset + limit);
     const rows = page.map(({ row }) => row);
     const readers = await this.evaluator(plan, rows, execution).readers(plan.columns);
-    return page.map(({ row, position }) => ({
+    return page.map(({ row, sortValues }) => ({
       key: keyOfRow(resource, row),
       values: readers.map((read) => read(row)),
-      position,
+      sortValues,
     }));
   }
 
@@ -75,8 +75,8 @@ export class MemoryEngine implements QueryEngine {
     const kept = await this.pacer.filter(rows, await this.evaluator(plan, rows, execution).predicate(where), execution);
     const readers = await this.evaluator(plan, kept, execution).readers(order.map(({ operand }) => operand));
     return kept.map((row) => {
-      const position = order.map(({ operand }, index) => positionText(operand, readers[index]?.(row) ?? null));
-      return { row, position, rank: rankOf(order, position) };
+      const sortValues = order.map(({ operand }, index) => sortText(operand, readers[index]?.(row) ?? null));
+      return { row, sortValues, rank: rankOf(order, sortValues) };
     });
   }
 
@@ -109,7 +109,7 @@ export class MemoryEngine implements QueryEngine {
     for await (const row of readStore(resource, this.store, pushed, execution)) {
       const rank = rankOf(
         leading,
-        leading.map(({ operand }) => positionText(operand, row.get(sort?.field ?? '') ?? null)),
+        leading.map(({ operand }) => sortText(operand, row.get(sort?.field ?? '') ?? null)),
       );
       if (last && compareRanks(leading, last, rank) > 0) throw storeMisbehaved(resource, 'gave rows out of order');
       last = rank;

@@ -1,5 +1,5 @@
 import type { Operand, OrderTerm } from '../../catalog/resolve/predicate.js';
-import type { Position } from '../../catalog/resolve/selection.js';
+import type { SortValues } from '../../catalog/resolve/selection.js';
 import { parseExactJson, stringifyExactJson, textOf, type Value } from '../../query/exact-json.js';
 import { decimalKey } from '../values/decimals.js';
 import { compareKeys, ordinalKey, sortKey, unreadable } from '../values/sort-key.js';
@@ -21,7 +21,7 @@ function jsonKey(text: string): string {
   return `${typeof value === 'boolean' ? 3 : isList(value) ? 4 : 5}${text}`;
 }
 
-export function positionText(operand: Operand, value: Value): string | null {
+export function sortText(operand: Operand, value: Value): string | null {
   if (value === null) return null;
   return operand.kind === 'subject' && operand.subject.path ? stringifyExactJson(value) : textOf(value);
 }
@@ -33,8 +33,8 @@ export function operandKey(operand: Operand, text: string | null): string | null
   return index < 0 ? unreadable() : ordinalKey(index);
 }
 
-export function rankOf(order: readonly OrderTerm[], position: Position): Rank {
-  return order.map(({ operand }, index) => operandKey(operand, position[index] ?? null));
+export function rankOf(order: readonly OrderTerm[], sortValues: SortValues): Rank {
+  return order.map(({ operand }, index) => operandKey(operand, sortValues[index] ?? null));
 }
 
 export function compareRanks(order: readonly OrderTerm[], a: Rank, b: Rank): number {

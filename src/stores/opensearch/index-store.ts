@@ -40,7 +40,7 @@ function compileSort(column: IndexColumn, { direction }: OrderTerm): Dsl {
   return { [path]: { ...(sortBy(path, direction)[path] as Dsl), ...absent } };
 }
 
-/** A position holds the cluster's own sort values, as text. */
+/** A row's sort values are the cluster's own, as text. */
 function sortValue(column: IndexColumn, text: string | null): Value {
   if (column.mapped === 'keyword') return text;
   const whole = isTime(column) || !/float|double/.test(column.mapped);
@@ -80,7 +80,7 @@ export class IndexStore implements QueryEngine {
     return found.map(({ hit, row }) => ({
       key: keyOfRow(resource, row),
       values: readers.map((read) => read(row)),
-      position: hit.sort.slice(0, plan.order.length).map((value) => (value === null ? null : textOf(value))),
+      sortValues: hit.sort.slice(0, plan.order.length).map((value) => (value === null ? null : textOf(value))),
     }));
   }
 

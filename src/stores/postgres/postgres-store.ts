@@ -35,7 +35,7 @@ async function aggregateIn(session: TextReader, plan: AggregatePlan): Promise<St
 function toStoredRow({ order, resource, columns }: ListPlan, row: TextRow): StoredRow {
   const firstColumn = order.length + resource.key.length;
   return {
-    position: row.slice(0, order.length),
+    sortValues: row.slice(0, order.length),
     key: resource.key.map((field, index) => decodeKeyPart(field, row[order.length + index] ?? null)),
     values: columns.map((operand, index) => decodeValue(operand, row[firstColumn + index] ?? null)),
   };

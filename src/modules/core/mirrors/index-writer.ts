@@ -1,5 +1,5 @@
 import { ALWAYS, fieldOperand, type Predicate } from '../../../catalog/resolve/predicate.js';
-import type { Position } from '../../../catalog/resolve/selection.js';
+import type { SortValues } from '../../../catalog/resolve/selection.js';
 import type { ChangeFeed } from '../../../changes/feed.js';
 import type { ColocatedSession } from '../../../db/colocated.js';
 import { raw, sql } from '../../../db/sql.js';
@@ -62,7 +62,7 @@ export class IndexWriter {
     const version = await this.nextVersion();
     let rows = await this.read(ALWAYS, status.position ?? undefined);
     for (let batch = 1; rows.length > 0; batch++) {
-      const after = rows.at(-1)?.position;
+      const after = rows.at(-1)?.sortValues;
       // The next batch is read while the cluster works on this one.
       const [overlong, next] = await Promise.all([
         index.write(mirror, version, rows),
@@ -90,7 +90,7 @@ export class IndexWriter {
       throw new IndexUnusable('its index was deleted or replaced');
   }
 
-  private read(where: Predicate, after?: Position): Promise<StoredRow[]> {
+  private read(where: Predicate, after?: SortValues): Promise<StoredRow[]> {
     const { resource, slots } = this.mirror;
     const order = resource.key.map((field) => ({ operand: fieldOperand(field), direction: 'asc' }) as const);
     const columns = [...slots.values()].map(({ operand }) => operand);

@@ -1,4 +1,4 @@
-import type { Position } from '../../../catalog/resolve/selection.js';
+import type { SortValues } from '../../../catalog/resolve/selection.js';
 import type { Subscriptions } from '../../../changes/subscriptions.js';
 import type { HomeQueryable } from '../../../db/home.js';
 import { raw, type Sql, sql } from '../../../db/sql.js';
@@ -16,7 +16,7 @@ export interface MirrorRow extends SlotLimitations {
   readonly link_types: BuiltSet['linkTypes'];
   /** The state of the captured tables and their triggers as the load began. */
   readonly capture: string | null;
-  readonly position: Position | null;
+  readonly position: SortValues | null;
   /** Null until the index and the triggers are in place. */
   readonly snapshot: string | null;
   readonly error: string | null;

@@ -77,8 +77,8 @@ export class MirrorReader implements MirrorReads {
     // have a gap, or a cursor that skips rows.
     const changed = new Set(pending.map(encodeKey));
     const settled = rows.filter(({ key }) => !changed.has(encodeKey(key)));
-    const agree = settled.every(({ position }, index) => {
-      const place = attempt(() => slots.map((slot, term) => sortValue(slot, position[term] ?? null)));
+    const agree = settled.every(({ sortValues }, index) => {
+      const place = attempt(() => slots.map((slot, term) => sortValue(slot, sortValues[term] ?? null)));
       return stringifyExactJson(place ?? null) === stringifyExactJson(hits[index]?.sort ?? []);
     });
     return agree && (rows.length === limit || settled.length === hits.length) ? rows.slice(skip) : 'behind';

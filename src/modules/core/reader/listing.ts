@@ -2,7 +2,7 @@ import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
 import { reversed } from '../../../catalog/resolve/order.js';
 import { allOf, type OrderTerm, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
-import type { Position, Selection } from '../../../catalog/resolve/selection.js';
+import type { SortValues, Selection } from '../../../catalog/resolve/selection.js';
 import { rethrowExplained } from '../../../db/errors.js';
 import type { Sources } from '../../../db/source.js';
 import type { Query } from '../../../query/ast.js';
@@ -27,7 +27,7 @@ export interface ReadParts {
 /** A row that was fetched but not yet shown. The only way to get its key and its values is `Listing.show`. */
 export interface FetchedRow {
   /** Its place in the listing's order. */
-  readonly position: Position;
+  readonly sortValues: SortValues;
   hasKey(key: string): boolean;
   /** Tests a column's whole value, masked or not, without handing it out. */
   testUnmasked(column: number, test: (stored: Value) => boolean): boolean;
@@ -35,8 +35,8 @@ export interface FetchedRow {
 
 export interface FetchOptions {
   readonly limit: number;
-  /** Only rows strictly after this position, in the direction of the fetch. */
-  readonly after?: Position;
+  /** Only rows strictly after the one with these sort values, in the direction of the fetch. */
+  readonly after?: SortValues;
   readonly backwards?: boolean;
   readonly timeoutMs?: number;
   /** Tags the statement. */
@@ -86,7 +86,7 @@ export class Listing {
     );
     return rows.map((stored) => {
       const row: FetchedRow = {
-        position: stored.position,
+        sortValues: stored.sortValues,
         hasKey: (key) => encodeKey(stored.key) === key,
         testUnmasked: (column, test) => test(stored.values[column] ?? null),
       };

@@ -175,7 +175,8 @@ export class RowStream implements StreamRows {
       if (cap && read > cap.most) throw cap.refusal();
       if (rows.length > 0) yield rows.map(({ values }) => present(values));
       if (rows.length < PAGE_ROWS) return;
-      page = selection.resource.key.length > 0 ? { ...page, after: rows.at(-1)?.position } : { ...page, offset: read };
+      page =
+        selection.resource.key.length > 0 ? { ...page, after: rows.at(-1)?.sortValues } : { ...page, offset: read };
     }
   }
 }

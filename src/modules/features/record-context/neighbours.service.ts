@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { not } from '../../../catalog/resolve/predicate.js';
-import type { Position } from '../../../catalog/resolve/selection.js';
+import type { SortValues } from '../../../catalog/resolve/selection.js';
 import { attempt, Problem } from '../../../query/problem.js';
 import { Gate } from '../../core/access/gate.js';
 import type { FetchedRow, FetchOptions, Listing } from '../../core/reader/listing.js';
@@ -17,7 +17,7 @@ function invalidPlace(): Problem {
   });
 }
 
-function positionAt(place: string, order: string, terms: number): Position {
+function sortValuesAt(place: string, order: string, terms: number): SortValues {
   const cursor = attempt(() => decodeCursor(place, order, terms));
   if (cursor?.side !== 'after') throw invalidPlace();
   return cursor.position;
@@ -50,11 +50,12 @@ export class NeighboursService {
         return rows[0];
       };
       const ordered = orderName(resource, listing.order);
-      const placeOf = (position: Position): string => encodeCursor(ordered, { side: 'after', position });
+      const placeOf = (sortValues: SortValues): string =>
+        encodeCursor(ordered, { side: 'after', position: sortValues });
 
-      const given = place === undefined ? undefined : positionAt(place, ordered, listing.order.length);
+      const given = place === undefined ? undefined : sortValuesAt(place, ordered, listing.order.length);
       const listed = await first(listing.narrowed(itself));
-      const after = given ?? (listed ?? (await first(listing.unfiltered().narrowed(itself))))?.position;
+      const after = given ?? (listed ?? (await first(listing.unfiltered().narrowed(itself))))?.sortValues;
       if (!after) throw recordNotFound(resource, key);
       // An edit can move the record ahead of its old place, where it would be its own neighbour.
       const others = listing.narrowed(not(itself));
@@ -64,7 +65,7 @@ export class NeighboursService {
       const seen = [previous, listed, next].filter((row) => row !== undefined);
       const records = listing.show(seen, query);
       const present = (row: FetchedRow | undefined): Neighbours['next'] =>
-        row ? { key: records[seen.indexOf(row)]?.key ?? '', place: placeOf(row.position) } : null;
+        row ? { key: records[seen.indexOf(row)]?.key ?? '', place: placeOf(row.sortValues) } : null;
       return { listed: listed !== undefined, place: placeOf(after), previous: present(previous), next: present(next) };
     });
   }

@@ -64,7 +64,7 @@ export function encode(slot: Slot, text: string): string {
   return /^-?\d{1,19}$/.test(text) ? text : unreadable();
 }
 
-/** Converts one part of a PostgreSQL position to the cluster's sort value, so that one cursor works with both. */
+/** Converts one of PostgreSQL's sort values to the cluster's, so that one cursor works with both. */
 export function sortValue(slot: Slot, text: string | null): Value {
   if (isLong(slot)) return new ExactNumber(text === null ? NULL_LONG : encode(slot, text));
   return text === null ? null : encode(slot, text);

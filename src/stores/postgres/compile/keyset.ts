@@ -1,4 +1,4 @@
-import type { Position } from '../../../catalog/resolve/selection.js';
+import type { SortValues } from '../../../catalog/resolve/selection.js';
 import { join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Direction } from '../../../query/ast.js';
 import { bound, type Typed } from './expressions.js';
@@ -44,13 +44,13 @@ function rangesAfter([first, ...rest]: readonly Mark[]): Sql[] {
 }
 
 /**
- * The rows after a position, as one or two disjoint ranges. An index on the first column can serve each of them, but
- * not the two joined by OR.
+ * The rows after given sort values, as one or two disjoint ranges. An index on the first column can serve each one,
+ * but not the two joined by OR.
  */
-export function keysetRanges(columns: readonly SortColumn[], position: Position): Sql[] {
+export function keysetRanges(columns: readonly SortColumn[], sortValues: SortValues): Sql[] {
   return rangesAfter(
     columns.map((column, index) => {
-      const text = position[index] ?? null;
+      const text = sortValues[index] ?? null;
       return { ...column, value: text === null ? null : bound(text, column.type) };
     }),
   );

@@ -4,7 +4,7 @@ import type { Resource } from '../../../../catalog/model.js';
 import { operandsOf } from '../../../../catalog/resolve/columns.js';
 import { reversed } from '../../../../catalog/resolve/order.js';
 import type { OrderTerm } from '../../../../catalog/resolve/predicate.js';
-import type { Position } from '../../../../catalog/resolve/selection.js';
+import type { SortValues } from '../../../../catalog/resolve/selection.js';
 import type { Pagination } from '../../../../query/ast.js';
 import { Problem } from '../../../../query/problem.js';
 import type { ListPlan, StoredRow } from '../../../../stores/query-engine.js';
@@ -12,7 +12,8 @@ import type { QueryPlan } from './plan-query.js';
 
 /** Where a page starts. Rows with no key cannot be told apart, so they are paged by their number. */
 export type Cursor =
-  { readonly side: 'after' | 'before'; readonly position: Position } | { readonly side: 'at'; readonly offset: number };
+  | { readonly side: 'after' | 'before'; readonly position: SortValues }
+  | { readonly side: 'at'; readonly offset: number };
 
 const cursorSchema = z.union([
   z.object({ order: z.string(), side: z.enum(['after', 'before']), position: z.array(z.string().nullable()) }),
@@ -93,7 +94,7 @@ export function planPage(
   };
   const beyond = (side: 'after' | 'before', row: StoredRow | undefined): string | null => {
     if (!row) return null;
-    if (selection.resource.key.length > 0) return encodeCursor(name, { side, position: row.position });
+    if (selection.resource.key.length > 0) return encodeCursor(name, { side, position: row.sortValues });
     return encodeCursor(name, { side: 'at', offset: Math.max(0, offset + (side === 'after' ? perPage : -perPage)) });
   };
   const toPage = (fetched: readonly StoredRow[]): Page => {

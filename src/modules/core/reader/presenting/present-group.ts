@@ -20,7 +20,7 @@ export const groupSchema = z.object({
 export type PresentedGroup = z.infer<typeof groupSchema>;
 
 function present(column: Column, values: readonly Value[]): Value {
-  return presentRecord({ key: [], position: [], values }, [column]).values[column.name] ?? null;
+  return presentRecord({ key: [], sortValues: [], values }, [column]).values[column.name] ?? null;
 }
 
 function shown(operand: Operand, stored: Value = null): Value {
