@@ -50,3 +50,8 @@ export type Limits = Readonly<typeof DEFAULT_LIMITS>;
 export function limitExceeded(limit: keyof Limits, detail: string, pointer?: string): Problem {
   return new Problem(400, 'limit_exceeded', detail, { pointer, limit });
 }
+
+export function exportTimedOut(exportMs: number): Problem {
+  const details = { limit: 'exportMs', hint: 'Narrow the filter, or export it in parts.' };
+  return new Problem(422, 'export_timeout', `The export ran past the limit of ${exportMs} ms.`, details);
+}

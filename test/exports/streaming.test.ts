@@ -114,6 +114,17 @@ test('an export that runs too long is refused by the name of its limit', async (
   expect((await exported(server.api, 'sleepy')).problem).toMatchObject({ status: 422, limit: 'exportMs' });
 });
 
+test('so is one that the database stops before the server’s own timer fires', async () => {
+  limit('exportMs', 321);
+  const onTime = setTimeout;
+  const timers = jest
+    .spyOn(globalThis, 'setTimeout')
+    .mockImplementation((fire, ms, ...more) => onTime(fire, ms === 321 ? 30_000 : ms, ...more));
+  const answer = await exported(server.api, 'sleepy');
+  expect(timers).toHaveBeenCalledWith(expect.any(Function), 321);
+  expect(answer.problem).toMatchObject({ status: 422, code: 'export_timeout', limit: 'exportMs' });
+});
+
 test('nothing leaves if the log cannot be written, and no file is whole without its hash', async () => {
   const recordNow = jest.spyOn(server.app.get(AuditLog), 'recordNow').mockRejectedValueOnce(new Error('Full.'));
   expect((await exported(server.api, 'stock', { limit: 1 })).status).toBe(500);

@@ -2,11 +2,11 @@ import type { Resource } from '../../../catalog/model.js';
 import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
 import { allOf, not, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { Execution, TextRow } from '../../../db/database.js';
-import { explainFailure } from '../../../db/errors.js';
+import { explainFailure, QUERY_CANCELED, sqlState } from '../../../db/errors.js';
 import { fetchBatches, openSnapshot } from '../../../db/snapshot.js';
 import type { Query } from '../../../query/ast.js';
 import type { Value } from '../../../query/exact-json.js';
-import { limitExceeded, type Limits } from '../../../query/limits.js';
+import { exportTimedOut, limitExceeded, type Limits } from '../../../query/limits.js';
 import { Problem } from '../../../query/problem.js';
 import { compileScan } from '../../../stores/postgres/compile/scan.js';
 import { decodeValue } from '../../../stores/postgres/decode.js';
@@ -151,7 +151,9 @@ export class RowStream implements StreamRows {
       if (cap && (await countUpTo(session, selection, cap.most + 1)) > cap.most) throw cap.refusal();
       for await (const rows of fetchBatches(session, scan)) yield present(rows);
     } catch (error) {
-      throw execution.signal?.aborted ? execution.signal.reason : explainFailure(error, execution);
+      execution.signal?.throwIfAborted();
+      // The statements' timeout is the export's own, and the database may reach it before the caller's timer does.
+      throw sqlState(error) === QUERY_CANCELED ? exportTimedOut(execution.timeoutMs) : explainFailure(error, execution);
     } finally {
       await close();
     }

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { exportTimedOut } from '../../../query/limits.js';
 import { Problem } from '../../../query/problem.js';
 import { Gate } from '../../core/access/gate.js';
 import { Reader } from '../../core/reader/reader.js';
@@ -7,11 +8,6 @@ import type { RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
 import type { ExportOrder } from './export-schemas.js';
 import { type Destination, FileWriter } from './write-file.js';
-
-function timedOut(exportMs: number): Problem {
-  const details = { limit: 'exportMs', hint: 'Narrow the filter, or export it in parts.' };
-  return new Problem(422, 'export_timeout', `The export ran past the limit of ${exportMs} ms.`, details);
-}
 
 /** An export holds a connection for long, so only a few run at once, and one user cannot run them all. */
 function exportLimiter({ poolSize, limits }: Settings): ConcurrencyLimiter {
@@ -47,7 +43,7 @@ export class ExportsService {
     return this.limiter.run(request, async () => {
       const { exportMs } = this.settings.limits;
       const late = new AbortController();
-      const timer = setTimeout(() => late.abort(timedOut(exportMs)), exportMs);
+      const timer = setTimeout(() => late.abort(exportTimedOut(exportMs)), exportMs);
       const signal = AbortSignal.any([request.signal, late.signal]);
       const writer = new FileWriter(file, to, signal);
       await this.reader.stream({ ...request, signal }, resource, query, writer).finally(() => clearTimeout(timer));
