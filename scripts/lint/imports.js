@@ -13,7 +13,7 @@ export function nameOf(file) {
 }
 
 /** Paths are resolved, not matched as text, so the rules hold at any folder depth. Nothing for a package. */
-export function targetOf(file, specifier) {
+function targetOf(file, specifier) {
   return specifier.startsWith('.') ? nameOf(path.resolve(path.dirname(file), specifier)) : undefined;
 }
 
