@@ -56,8 +56,8 @@ const GUARDS = [
     why: 'Work that needs the home and a source to be one database stays behind its interface',
   },
   {
-    targets: ['changes/triggers'],
-    only: ['modules/core/catalog/catalog.module', 'cli/maintenance'],
+    targets: ['changes/triggers', 'changes/replication'],
+    only: ['modules/core/catalog/open-feed', 'cli/maintenance'],
     why: 'Changes are read through ChangeFeed',
   },
 ];

@@ -10,6 +10,8 @@ import type { TypedLink, TypeOperators } from './type-operators.js';
 export interface TableName {
   readonly schema: string;
   readonly name: string;
+  /** Set for a table in one of the option `sources`. See `sourceOf` for the others. */
+  readonly source?: SourceName;
 }
 
 export interface Table extends TableName {
@@ -184,8 +186,11 @@ export type VirtualProperty = { readonly name: string; readonly label: string } 
   | { readonly type: 'boolean'; readonly rule: Rule }
 );
 
-/** `main` is the application's database. `home` is Backroom's own, some of whose tables are shown as resources. */
-export type SourceName = 'main' | 'home';
+/**
+ * `main` is the application's database. `home` is Backroom's own, some of whose tables are shown as resources. Any other
+ * name is a key of the option `sources`.
+ */
+export type SourceName = string;
 
 export interface Resource {
   readonly name: string;
@@ -201,6 +206,8 @@ export interface Resource {
   readonly uniques: readonly (readonly string[])[];
   /** The database that holds `table`. Absent when the rows are in another store. */
   readonly source: SourceName | undefined;
+  /** Whether that database is not the home, so that a statement on it can use none of Backroom's tables or functions. */
+  readonly apart: boolean;
   /** Set when its rows are in another store. Its `table` then only stands in for one. */
   readonly external?: External;
   /** Set when a search index is kept beside its table. */

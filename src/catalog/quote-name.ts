@@ -2,3 +2,8 @@
 export function quoteName(...names: string[]): string {
   return names.map((name) => `"${name.replaceAll('"', '""')}"`).join('.');
 }
+
+/** A table's name as SQL takes it, within its own database. */
+export function sqlName({ schema, name }: { readonly schema: string; readonly name: string }): string {
+  return quoteName(schema, name);
+}

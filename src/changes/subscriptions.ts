@@ -1,11 +1,13 @@
-import type { TableName } from '../catalog/model.js';
-import { quoteName } from '../catalog/quote-name.js';
+import { tableId } from '../catalog/introspect/schema.js';
+import type { SourceName, TableName } from '../catalog/model.js';
 import { Problem } from '../query/problem.js';
 
 /** What a segment or a mirror needs to hear about one topic. A topic is a stream of changes, most often one table's. */
 export interface Subscription {
-  /** Set when the changes come from triggers on this table. */
+  /** Set when everyone's writes to this table are captured, by triggers or by replication. */
   readonly table?: TableName;
+  /** Set when the topic is about a table in one of the option `sources`. */
+  readonly source?: SourceName;
   /** The columns whose changes matter. Null for all. */
   readonly columns: readonly string[] | null;
   /** The columns that lead from a changed row back to the subscriber's rows. */
@@ -46,16 +48,12 @@ export function mergeSubscriptions(
   return Object.fromEntries(merged);
 }
 
-export function qualified({ schema, name }: TableName): string {
-  return `${quoteName(schema)}.${quoteName(name)}`;
-}
-
 /**
- * The topic under which a table's changes are logged. With `captured`, it is the one where triggers log everyone's
+ * The topic under which a table's changes are logged. With `captured`, it is the one for everyone's
  * writes, for live segments. Otherwise it is the one where Backroom logs its own writes, for scheduled segments.
  */
 export function tableTopic(table: TableName, captured: boolean): string {
-  return captured ? qualified(table) : `written ${qualified(table)}`;
+  return captured ? tableId(table) : `written ${tableId(table)}`;
 }
 
 /** The topic under which a segment logs the keys that join or leave it, for the segments built on it. */

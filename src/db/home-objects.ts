@@ -21,3 +21,12 @@ export const COLOCATED_OBJECTS: HomeObjects = {
   lowercase: (text) => sql`backroom.lowercase(${text})`,
   members: ({ table }) => table,
 };
+
+/** For a source apart: built-in functions alone. Members are at home, out of a statement's reach. */
+export const BUILT_IN_OBJECTS: HomeObjects = {
+  fold: (text) => sql`lower(${text})`,
+  lowercase: (text) => sql`lower(${text})`,
+  members: ({ segment }) => {
+    throw new Error(`The members of ${segment} are not in this database.`);
+  },
+};

@@ -1,6 +1,7 @@
 import type pg from 'pg';
 import { notInPostgres } from '../catalog/external.js';
 import type { Resource, SourceName } from '../catalog/model.js';
+import { HOME, MAIN } from '../catalog/sources.js';
 import { Database, type Execution, type OnSource, type Session } from './database.js';
 import { LockGuard, retryCollisions, WRITE_WAIT_MS } from './give-way.js';
 import { sessionSettingsOf, setLocally } from './local-settings.js';
@@ -17,13 +18,27 @@ const LONE_STATEMENT: Execution = { timeoutMs: 15_000, tags: {} };
 /** Runs `work` in the transaction that is open on the application's `client`. */
 type Join = <T>(client: pg.PoolClient, work: (session: SourceSession) => Promise<T>) => Promise<T>;
 
+export interface SourceTraits {
+  readonly name: SourceName;
+  /** Whether it is not the home. Backroom then makes nothing in it. */
+  readonly apart: boolean;
+  /** Whether it may be changed. By default, as the option `writable` says. */
+  readonly writable?: boolean;
+  /** The publication by which a source apart is followed. */
+  readonly publication?: string;
+}
+
 /** A PostgreSQL database of business data. Its own methods reach the primary. */
 export class Source extends Database<OnSource> implements OnSource {
   declare readonly onSource: true;
   /** For reads that a replica may answer. */
   readonly reads: ReplicaRouter;
 
-  constructor(pool: pg.Pool, replica?: Database<OnSource>) {
+  constructor(
+    pool: pg.Pool,
+    readonly traits: SourceTraits = { name: MAIN, apart: false },
+    replica?: Database<OnSource>,
+  ) {
     super(pool);
     this.reads = new ReplicaRouter(this, replica);
   }
@@ -57,22 +72,30 @@ export class Source extends Database<OnSource> implements OnSource {
 
 /** Finds the database that holds a resource's rows. */
 export class Sources {
-  private readonly byName: ReadonlyMap<SourceName, Source>;
+  /** The sources of business data, the main one first. */
+  readonly all: readonly Source[];
 
   /** `home` reads those of Backroom's own tables that are shown as resources, such as the audit log. */
   constructor(
     readonly main: Source,
-    home: Source = main,
+    readonly home: Source = main,
+    others: readonly Source[] = [],
   ) {
-    this.byName = new Map([
-      ['main', main],
-      ['home', home],
-    ]);
+    this.all = [main, ...others];
+  }
+
+  get apart(): Source[] {
+    return this.all.filter(({ traits }) => traits.apart);
+  }
+
+  named(name: SourceName): Source {
+    const found = name === HOME ? this.home : this.all.find(({ traits }) => traits.name === name);
+    if (!found) throw new Error(`No source is named ${name}.`);
+    return found;
   }
 
   of({ name, source }: Resource): Source {
-    const found = source && this.byName.get(source);
-    if (!found) throw notInPostgres(name);
-    return found;
+    if (source === undefined) throw notInPostgres(name);
+    return this.named(source);
   }
 }

@@ -1,6 +1,4 @@
 import { type DynamicModule, Module, type OnApplicationShutdown } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { Sources } from '../db/source.js';
 import { AuditLog } from './core/audit/audit-log.js';
 import { AuditLogModule } from './core/audit/audit-log.module.js';
 import { CatalogModule } from './core/catalog/catalog.module.js';
@@ -28,6 +26,7 @@ import { SignInModule } from './features/sign-in/sign-in.module.js';
 import { UiModule } from './features/ui/ui.module.js';
 import { UsersModule } from './features/users/users.module.js';
 import { ViewsModule } from './features/views/views.module.js';
+import { Databases } from './platform/database/databases.js';
 import { HealthModule } from './platform/health/health.module.js';
 import { HttpModule } from './platform/http/http.module.js';
 import { OpenApiModule } from './platform/openapi/openapi.module.js';
@@ -82,8 +81,6 @@ export class ApiModule implements OnApplicationShutdown {
 
   async onApplicationShutdown(): Promise<void> {
     await this.audit.close();
-    await this.objects.get(Sources).main.reads.replica?.close();
-    const dataSource = this.objects.get(DataSource);
-    if (dataSource.isInitialized) await dataSource.destroy();
+    await this.objects.get(Databases).close();
   }
 }

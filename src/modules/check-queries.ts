@@ -1,6 +1,4 @@
 import type { INestApplicationContext } from '@nestjs/common';
-import { Home } from '../db/home.js';
-import { Source, Sources } from '../db/source.js';
 import { CatalogSettings } from './core/catalog/catalog-settings.js';
 import { CatalogService } from './core/catalog/catalog.service.js';
 import { IdentitySettings } from './core/identity/identity-settings.js';
@@ -11,7 +9,8 @@ import { runCheck } from './features/insights/check/run-check.js';
 import { Mount } from './mount.js';
 import { type BackroomOptions, readSettings } from './options.js';
 import { DatabaseSettings } from './platform/database/database-settings.js';
-import { connect, poolOf } from './platform/database/open-data-source.js';
+import { Databases, homeConnection } from './platform/database/databases.js';
+import { connect } from './platform/database/open-data-source.js';
 import { Settings } from './platform/settings/settings.js';
 import { StartupError } from './platform/settings/startup-error.js';
 
@@ -32,14 +31,15 @@ export async function checkQueries(
   const all = 'get' in target ? target.get(Mount).settings() : readSettings({ ...target, jobs: false });
   const [settings, catalogSettings] = [all.get(Settings), all.get(CatalogSettings)];
   const database = all.get(DatabaseSettings);
-  const dataSource = await connect(database);
+  const dataSource = await connect(homeConnection(database));
+  const databases = new Databases(dataSource, database);
   try {
-    const [home, source] = [new Home(poolOf(dataSource)), new Source(poolOf(dataSource))];
+    const { home, sources } = databases;
     const installed = await isInstalled(home);
     const input = catalogSettings.inputFor(dataSource, database.dataSource);
     // The audit log is a resource only where it exists.
     const { current } = await CatalogService.load(
-      source,
+      sources,
       installed ? input : { ...input, definitions: catalogSettings.resources },
     );
     const observation = await observe(
@@ -48,8 +48,8 @@ export async function checkQueries(
       settings.limits,
       all.get(IdentitySettings).admin.email,
     );
-    return await runCheck(home, new UnscopedReader(new Sources(source)), observation, options);
+    return await runCheck(home, new UnscopedReader(sources), observation, options);
   } finally {
-    await dataSource.destroy();
+    await databases.close();
   }
 }

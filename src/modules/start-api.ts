@@ -2,16 +2,14 @@ import 'reflect-metadata';
 import type { INestApplication, NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { Express } from 'express';
-import { Home } from '../db/home.js';
-import { Source, Sources } from '../db/source.js';
 import { ApiModule } from './api.module.js';
 import { openChain } from './core/audit/open-chain.js';
 import { AuditSettings } from './core/audit/secret.js';
 import { CatalogSettings } from './core/catalog/catalog-settings.js';
 import { CatalogService } from './core/catalog/catalog.service.js';
 import { DatabaseSettings } from './platform/database/database-settings.js';
+import { Databases, homeConnection } from './platform/database/databases.js';
 import { openDataSource, poolOf } from './platform/database/open-data-source.js';
-import { openReplica } from './platform/database/open-replica.js';
 import { ApiAdapter } from './platform/http/api-adapter.js';
 import { migrateQueue } from './platform/jobs/workers.js';
 import { quietly } from './platform/logs/quiet-start.js';
@@ -27,24 +25,19 @@ const OPTIONS: NestApplicationOptions = { bodyParser: false, abortOnError: false
 /** Connects, migrates, reads the catalog and starts the inner application. A failure leaves nothing open. */
 export async function startApi(all: StartupObjects): Promise<INestApplication> {
   const settings = all.get(Settings);
-  const {
-    dataSource: application,
-    databaseUrl,
-    replicaUrl,
-    sessionSettings,
-    acceptPublications,
-  } = all.get(DatabaseSettings);
-  const pools = { poolSize: settings.poolSize, sessionSettings };
-  const dataSource = await openDataSource({ ...pools, dataSource: application, databaseUrl, acceptPublications });
+  const database = all.get(DatabaseSettings);
+  const { poolSize } = settings;
+  const { acceptPublications } = database;
+  const dataSource = await openDataSource({ ...homeConnection(database), poolSize, acceptPublications });
+  const databases = new Databases(dataSource, database, poolSize);
   let app: INestApplication | undefined;
   try {
-    const pool = poolOf(dataSource);
-    await migrateQueue(pool);
-    const home = new Home(pool);
-    const sources = new Sources(new Source(pool, openReplica({ ...pools, replicaUrl })));
-    const catalog = await CatalogService.load(sources.main, all.get(CatalogSettings).inputFor(dataSource, application));
+    const { home, sources } = databases;
+    await migrateQueue(poolOf(dataSource));
+    const input = all.get(CatalogSettings).inputFor(dataSource, database.dataSource);
+    const catalog = await CatalogService.load(sources, input);
     const chainKey = await openChain(home, all.get(AuditSettings));
-    const root = ApiModule.on(all.with(dataSource, home, sources, catalog, chainKey));
+    const root = ApiModule.on(all.with(databases, dataSource, home, sources, catalog, chainKey));
     return await quietly(async () => {
       app = await new Factory().create(root, new ApiAdapter(settings.limits), OPTIONS);
       (app.getHttpAdapter().getInstance() as Express).set('trust proxy', settings.trustProxy ?? false);
@@ -52,7 +45,7 @@ export async function startApi(all: StartupObjects): Promise<INestApplication> {
     });
   } catch (error) {
     await app?.close();
-    if (dataSource.isInitialized) await dataSource.destroy();
+    await databases.close();
     throw error;
   }
 }

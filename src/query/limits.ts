@@ -31,6 +31,8 @@ export const DEFAULT_LIMITS = {
   importRows: 1_000_000,
   /** Entries in a list that is to be a segment, and the records that they match. */
   listEntries: 250_000,
+  /** Keys that one request may carry from one database or store to another, to follow a relation between them. */
+  keysAcross: 100_000,
   /** Milliseconds for one statement. */
   statementMs: 15_000,
   /** Milliseconds for one search across resources. */

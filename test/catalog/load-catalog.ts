@@ -1,5 +1,5 @@
 import { DataSource } from 'typeorm';
-import { Source } from '../../src/db/source.js';
+import { Source, Sources } from '../../src/db/source.js';
 import { render, Sql } from '../../src/db/sql.js';
 import { CatalogService } from '../../src/modules/core/catalog/catalog.service.js';
 import { createDatabase } from '../support/database.js';
@@ -9,7 +9,7 @@ export async function openCatalogs(setup, options = {}) {
   const database = await createDatabase(setup);
   const dataSource = await new DataSource({ type: 'postgres', url: database.url, ...options }).initialize();
   const service = (source = {}, from = database.pool) =>
-    CatalogService.load(from instanceof Source ? from : new Source(from), {
+    CatalogService.load(new Sources(from instanceof Source ? from : new Source(from)), {
       dataSource,
       entities: false,
       introspect: true,

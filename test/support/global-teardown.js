@@ -7,8 +7,12 @@ async function dropTemplates(server) {
 }
 
 export default async function teardown() {
-  if (!globalThis.stopTestDatabase) return onServer(dropTemplates);
+  if (!globalThis.stopTestDatabase) {
+    await onServer(dropTemplates);
+    return onServer(dropTemplates, process.env.TEST_SOURCE_URL);
+  }
   await globalThis.stopTestDatabase();
   // Watch mode runs the setup again, in this process.
   delete process.env.TEST_DATABASE_URL;
+  delete process.env.TEST_SOURCE_URL;
 }

@@ -1,8 +1,8 @@
 import pg from 'pg';
 
-/** Runs `work` on a connection of its own to the test server, outside any test's database. */
-export async function onServer(work) {
-  const server = new pg.Client({ connectionString: process.env.TEST_DATABASE_URL });
+/** Runs `work` on a connection of its own to a test server, outside any test's database. */
+export async function onServer(work, url = process.env.TEST_DATABASE_URL) {
+  const server = new pg.Client({ connectionString: url });
   await server.connect();
   try {
     return await work(server);

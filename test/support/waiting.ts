@@ -15,7 +15,7 @@ export async function until(condition) {
 
 /** To its clients this is a restart: every connection is ended, and new ones are refused until `during` is done. */
 export async function outage(db, during) {
-  const server = new pg.Client({ connectionString: process.env.TEST_DATABASE_URL });
+  const server = new pg.Client({ connectionString: Object.assign(new URL(db.url), { pathname: '/postgres' }).href });
   await server.connect();
   try {
     await server.query(`ALTER DATABASE ${db.name} ALLOW_CONNECTIONS false`);

@@ -9,6 +9,7 @@ import { freshnessOn } from '../external.js';
 import type { DatabaseSchema } from '../introspect/schema.js';
 import type { Catalog, DeclaredSegment, Relation, Resource, Rule, VirtualProperty } from '../model.js';
 import { toRule } from '../rules/to-rule.js';
+import { HOME, sourceOf } from '../sources.js';
 import { faultInPath, type Shape } from './check-paths.js';
 import { defaultLabelField, defaultSearchable, defaultSort } from './defaults.js';
 import { type ComputedFaults, draftOf } from './fields.js';
@@ -113,7 +114,7 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
 
   const sort = sortsOf(definition.defaultSort).filter(({ property }) => canSort(property));
   const labelField = definition.labelField && propertyName(definition.labelField);
-  const source = draft.external ? undefined : schema.table.schema === 'backroom' ? 'home' : 'main';
+  const source = draft.external ? undefined : sourceOf(schema.table);
 
   return {
     ...shape,
@@ -123,6 +124,7 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
     ancestors: schema.ancestors,
     uniques: schema.uniques,
     source,
+    apart: source !== undefined && input.apart?.includes(source) === true,
     external: draft.external,
     mirror: definition.mirror,
     entity,
@@ -135,7 +137,8 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
     parameters: new Map(Object.entries(definition.parameters ?? {}).map(([old, rules]) => [old, [rules].flat()])),
     readOnly:
       key.length === 0 ||
-      source !== 'main' ||
+      source === undefined ||
+      source === HOME ||
       schema.table.kind === 'view' ||
       schema.table.kind === 'materialized_view',
   };

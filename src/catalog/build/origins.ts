@@ -7,6 +7,7 @@ import { type Report, unknownTable } from '../draft/report.js';
 import { snakeCase } from '../draft/words.js';
 import { entitiesOf, entityFor, tableOfEntity } from '../entities/entity-tables.js';
 import { findTable, shortName, type TableSchema } from '../introspect/schema.js';
+import type { SourceName } from '../model.js';
 import { externalOrigins, type IndexShapes } from './external-origins.js';
 import { mergeDefinitions } from './merge-definitions.js';
 import { checkSelection, isSelected, type TableChoice } from './selection.js';
@@ -18,6 +19,8 @@ export interface CatalogInput extends TableChoice {
   readonly entities: boolean;
   /** A table that is defined is a resource, whatever the other settings say. */
   readonly definitions: readonly ResourceDefinition[];
+  /** The sources that are not the home. */
+  readonly apart?: readonly SourceName[];
   readonly indices?: IndexShapes;
   /** The zone whose clock the columns of type `timestamp` hold. */
   readonly timestampZone?: string;

@@ -23,6 +23,7 @@ export function isSelected(
   hasEntity: boolean,
   { introspect, include, exclude }: TableChoice,
 ): boolean {
+  if (table.source !== undefined) return table.schema !== 'backroom';
   const introspected = typeof introspect === 'boolean' ? introspect : introspect.schemas.includes(table.schema);
   const listed = (pattern: string): boolean => matches(pattern, table);
   const offered = table.schema !== 'backroom' && (hasEntity || introspected);

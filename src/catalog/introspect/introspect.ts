@@ -1,4 +1,5 @@
-import type { SqlParts, Table } from '../model.js';
+import type { SourceName, SqlParts, Table, TableName } from '../model.js';
+import { nameOfTable } from '../sources.js';
 import { columnType, sizeOf, type TypeRow } from './column-type.js';
 import { ancestry, type ConstraintRow, incomingKeys, type ParentRow } from './incoming-keys.js';
 import { type ColumnSchema, type DatabaseSchema, type ForeignKey, tableId, type TableSchema } from './schema.js';
@@ -15,10 +16,8 @@ const KINDS = {
   f: 'foreign',
 } as const satisfies Record<string, Table['kind']>;
 
-interface TableRow {
+interface TableRow extends TableName {
   readonly oid: number;
-  readonly schema: string;
-  readonly name: string;
   readonly kind: keyof typeof KINDS;
   readonly visible: boolean;
   readonly byColumn: boolean;
@@ -55,6 +54,16 @@ function naming(named: readonly string[], statement: string): SqlParts {
   return ['WITH RECURSIVE named(name) AS (SELECT unnest(', { value: named }, '::text[])),', statement];
 }
 
+function inSource({ types, tables, parents, constraints }: Description, source: SourceName): Description {
+  const mark = <T extends TableName>(table: T): T => ({ ...table, source });
+  return {
+    types,
+    tables: tables.map(mark),
+    parents: parents.map((row) => ({ ...row, child: mark(row.child), parent: mark(row.parent) })),
+    constraints: constraints.map((row) => ({ ...row, table: mark(row.table), target: mark(row.target) })),
+  };
+}
+
 /** Changes whenever `introspect` would answer differently. */
 export function fingerprint(ask: Ask, named: readonly string[]): Promise<string> {
   return ask(naming(named, FINGERPRINT));
@@ -62,17 +71,18 @@ export function fingerprint(ask: Ask, named: readonly string[]): Promise<string>
 
 /**
  * Describes what the role may read. Partitions, tables of extensions and the `backroom` schema are left out, but for
- * the tables in `named`.
+ * the tables in `named`. Every table is marked with `source`, if that is given.
  */
-export async function introspect(ask: Ask, named: readonly string[]): Promise<DatabaseSchema> {
-  const answer = JSON.parse(await ask(naming(named, DESCRIBE))) as Description;
+export async function introspect(ask: Ask, named: readonly string[], source?: SourceName): Promise<DatabaseSchema> {
+  const described = JSON.parse(await ask(naming(named, DESCRIBE))) as Description;
+  const answer = source === undefined ? described : inSource(described, source);
   const types = new Map(answer.types.map((type) => [type.oid, type]));
   const tables = new Map(answer.tables.map((table) => [table.oid, table]));
   const typeOf = (oid: number): TypeRow => types.get(oid) as TypeRow;
   const ancestorsOf = ancestry(answer.parents);
   const inherited = new Set(answer.parents.filter(({ partition }) => !partition).map(({ parent }) => tableId(parent)));
 
-  const described = answer.tables.map((row): TableSchema => {
+  const schemas = answer.tables.map((row): TableSchema => {
     const columns = columnsOf(row, typeOf);
     const uniques = row.indexes
       .filter((index) => index.unique)
@@ -81,7 +91,7 @@ export async function introspect(ask: Ask, named: readonly string[]): Promise<Da
       .filter((names) => names !== undefined);
     const required = new Set(columns.filter((column) => !column.nullable).map((column) => column.name));
     return {
-      table: { schema: row.schema, name: row.name, kind: KINDS[row.kind] },
+      table: { ...nameOfTable(row), kind: KINDS[row.kind] },
       visible: row.visible,
       columns,
       key: uniques.find((names) => names.every((name) => required.has(name))) ?? [],
@@ -92,7 +102,7 @@ export async function introspect(ask: Ask, named: readonly string[]): Promise<Da
       byColumn: row.byColumn || undefined,
     };
   });
-  return { tables: described, incomingKeys: incomingKeys(answer.constraints, answer.parents) };
+  return { tables: schemas, incomingKeys: incomingKeys(answer.constraints, answer.parents) };
 }
 
 function columnsOf(row: TableRow, typeOf: (oid: number) => TypeRow): ColumnSchema[] {
@@ -127,7 +137,7 @@ function foreignKeysOf(row: TableRow, tables: ReadonlyMap<number, TableRow>): Fo
     const to = target && namesOf(target, key.to);
     if (!target || !from || !to) return [];
     const links = from.map((column, index) => ({ from: column, to: to[index] as string }));
-    return [{ target: { schema: target.schema, name: target.name }, links }];
+    return [{ target: nameOfTable(target), links }];
   });
   // Migrations often leave the same constraint twice, under two names.
   return [...new Map(keys.map((key) => [JSON.stringify(key), key])).values()];

@@ -1,6 +1,7 @@
 import type { FieldType, Operator } from '../../query/operators.js';
 import type { Catalog, Link, Size, Table, TableName } from '../model.js';
-import { quoteName } from '../quote-name.js';
+import { sqlName } from '../quote-name.js';
+import { prefixOf } from '../sources.js';
 import type { TypeOperators } from '../type-operators.js';
 
 export interface ColumnType {
@@ -60,23 +61,24 @@ export interface DatabaseSchema {
 }
 
 /** A table's name in definitions, and its resource's by default. */
-export function shortName({ schema, name }: TableName): string {
-  return schema === 'public' ? name : `${schema}.${name}`;
+export function shortName(table: TableName): string {
+  return prefixOf(table) + (table.schema === 'public' ? table.name : `${table.schema}.${table.name}`);
 }
 
+/** Tells a table from every other, in any source. It is not SQL: see `sqlName`. */
 export function tableId(table: TableName): string {
-  return quoteName(table.schema, table.name);
+  return prefixOf(table) + sqlName(table);
 }
 
 export function columnNamed(schema: TableSchema, name: string): ColumnSchema | undefined {
   return schema.columns.find((column) => column.name === name);
 }
 
-/** Finds `table` (in `public`, else on the search path) or `schema.table`. */
+/** Finds `table` (in `public`, else on the search path) or `schema.table`, after `source:` for one of `sources`. */
 export function findTable(tables: readonly TableSchema[], name: string): TableSchema | undefined {
   return (
-    tables.find(({ table }) => `${table.schema}.${table.name}` === name) ??
-    tables.find(({ table }) => table.schema === 'public' && table.name === name) ??
-    tables.find(({ table, visible }) => visible && table.name === name)
+    tables.find(({ table }) => `${prefixOf(table)}${table.schema}.${table.name}` === name) ??
+    tables.find(({ table }) => table.schema === 'public' && prefixOf(table) + table.name === name) ??
+    tables.find(({ table, visible }) => visible && prefixOf(table) + table.name === name)
   );
 }

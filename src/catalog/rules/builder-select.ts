@@ -4,7 +4,7 @@ import { Problem, quote } from '../../query/problem.js';
 import type { BuilderStep } from '../define/query-object.js';
 import { type Draft, rowsOf } from '../draft/draft.js';
 import { recordTest } from '../inherited-rows.js';
-import { tableId } from '../introspect/schema.js';
+import { sqlName } from '../quote-name.js';
 import type { SqlParts } from '../model.js';
 import { quoteName } from '../quote-name.js';
 import { bindParameters } from './bind-parameters.js';
@@ -39,7 +39,7 @@ function startBuilder({ entity, schema }: Draft, dataSource: DataSource): Builde
   const builder = dataSource.createQueryBuilder() as Builder;
   // `from()` would split a table's name at its dots, or take it for an entity's.
   const { expressionMap } = builder;
-  expressionMap.setMainAlias(expressionMap.createAlias({ type: 'from', name: ALIAS, subQuery: tableId(schema.table) }));
+  expressionMap.setMainAlias(expressionMap.createAlias({ type: 'from', name: ALIAS, subQuery: sqlName(schema.table) }));
   return builder;
 }
 

@@ -1,6 +1,7 @@
+import { tableId } from '../../catalog/introspect/schema.js';
 import type { Queryable } from '../../db/database.js';
 import { didYouMean, Problem, quote } from '../../query/problem.js';
-import { cannotBeLive, capturedTopics, qualified, type Subscription, type Subscriptions } from '../subscriptions.js';
+import { cannotBeLive, capturedTopics, type Subscription, type Subscriptions } from '../subscriptions.js';
 import { type CapturedRelation, inspectCapture } from './captured-tables.js';
 
 function checkColumns({ name, columns: present }: CapturedRelation, { columns, links }: Subscription): void {
@@ -21,7 +22,7 @@ export async function checkCapturable(database: Queryable, subscriptions: Subscr
     const { table } = subscription;
     if (!table) continue;
     if (table.schema === 'backroom') throw cannotBeLive(`${quote(table.name)} is one of Backroom's own tables`);
-    const own = relations.find(({ topic }) => topic === qualified(table));
+    const own = relations.find(({ topic }) => topic === tableId(table));
     if (!own) throw cannotBeLive(`there is no table ${quote(`${table.schema}.${table.name}`)}`, 'Check `dependsOn`.');
     checkColumns(own, subscription);
   }

@@ -1,6 +1,6 @@
 import type { Queryable } from '../../db/database.js';
 import { type Sql, sql } from '../../db/sql.js';
-import type { Fingerprint } from '../feed.js';
+import type { SourceFingerprint } from '../capture.js';
 import { capturedTopics, type Subscriptions } from '../subscriptions.js';
 import { captureName, storedColumns } from './capture-function.js';
 import { type CapturedRelation, columnsOf, inspectCapture, missesWrites } from './captured-tables.js';
@@ -70,10 +70,10 @@ export async function takeFingerprint(
   database: Queryable,
   subscriptions: Subscriptions,
   handWritten: string,
-): Promise<Fingerprint> {
+): Promise<SourceFingerprint> {
   const relations = await inspectCapture(database, capturedTopics(subscriptions));
   const tables = tablesOf(subscriptions, relations);
-  const [taken] = await database.query<Omit<Fingerprint, 'interrupted'>>(sql`
+  const [taken] = await database.query<Omit<SourceFingerprint, 'interrupted'>>(sql`
     WITH names AS MATERIALIZED (${namesReachedFrom(handWritten)})
     SELECT dependencies, backroom.fingerprint(dependencies) AS digest FROM jsonb_build_object(
       'tables', ${JSON.stringify(tables)}::jsonb,
@@ -83,8 +83,4 @@ export async function takeFingerprint(
     ) dependencies`);
   if (!taken) throw new Error('A function gave no row.');
   return { ...taken, interrupted: relations.find(missesWrites)?.name ?? null };
-}
-
-export function isIntact(fingerprint: Sql): Sql {
-  return sql`((backroom.fingerprint(${fingerprint} -> 'dependencies') = ${fingerprint} ->> 'digest') IS TRUE)`;
 }

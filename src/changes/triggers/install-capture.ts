@@ -1,16 +1,13 @@
+import type { ReadWanted } from '../capture.js';
 import pg from 'pg';
 import type { Colocated, ColocatedSession } from '../../db/colocated.js';
 import type { Queryable } from '../../db/database.js';
 import { type HomeQueryable, SCHEMA } from '../../db/home.js';
 import { withShortLock } from '../../db/short-lock.js';
 import { EMPTY, identifier, raw, type Sql, sql } from '../../db/sql.js';
-import type { Subscriptions } from '../subscriptions.js';
 import { CAPTURE_PREFIX, captureBody, captureName, captureSettings } from './capture-function.js';
 import { type CapturedRelation, columnsOf, inspectCapture, lacksTrigger, withoutJit } from './captured-tables.js';
 import { changeTables, outwait, type TableChange } from './table-locks.js';
-
-/** Reads the subscriptions of all subscribers, merged by topic. */
-export type ReadWanted = (home: HomeQueryable) => Promise<Subscriptions>;
 
 export interface CaptureFunction {
   readonly body: string;

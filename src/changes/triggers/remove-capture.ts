@@ -6,7 +6,8 @@ import { Problem } from '../../query/problem.js';
 import { capturedTopics, type Subscriptions } from '../subscriptions.js';
 import { CAPTURE_PREFIX, captureBody, captureName } from './capture-function.js';
 import { type CapturedRelation, columnsOf, inspectCapture, withoutJit } from './captured-tables.js';
-import { CAPTURE_LOCK, captureFunctions, defineFunction, type ReadWanted } from './install-capture.js';
+import { CAPTURE_LOCK, captureFunctions, defineFunction } from './install-capture.js';
+import type { ReadWanted } from '../capture.js';
 import { changeTables, type TableChange } from './table-locks.js';
 
 /** One of our triggers, wherever it is. Its name and its table's are quoted. */

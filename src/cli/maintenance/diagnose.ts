@@ -1,5 +1,6 @@
 import type { TableChoice } from '../../catalog/build/selection.js';
-import { TriggerFeed } from '../../changes/triggers/trigger-feed.js';
+import { Sources } from '../../db/source.js';
+import { openFeed } from '../../modules/core/catalog/open-feed.js';
 import type { Database, OnSource } from '../../db/database.js';
 import { describeError } from '../../db/errors.js';
 import type { Home } from '../../db/home.js';
@@ -129,7 +130,7 @@ async function backlog({ home, source }: Installation): Promise<readonly Verdict
     waited > STALLED_SECONDS
       ? [failure(`A job has waited ${Math.round(waited)} s. Is any instance running jobs?`)]
       : [];
-  const segments = (await segmentHealth(home, new TriggerFeed(home, source))).flatMap(
+  const segments = (await segmentHealth(home, openFeed(home, new Sources(source)))).flatMap(
     ({ name, failed, drift, pending, freshness, lag_seconds: lag, every_seconds: every }) => {
       if (failed) return [failure(`The last build of the segment ${name} failed. GET /api/segments says why.`)];
       if (pending >= PENDING_CAP) return [failure(`The segment ${name} is over ${PENDING_CAP} changes behind.`)];

@@ -1,5 +1,5 @@
 import type { Freshness } from '../../catalog/model.js';
-import type { Fingerprint } from '../../changes/feed.js';
+import type { Fingerprint } from '../../changes/capture.js';
 import type { Subscription } from '../../changes/subscriptions.js';
 import { raw, sql } from '../../db/sql.js';
 import type { FilterGroup, Sort } from '../../query/ast.js';

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import type { ChangeFeed, Fingerprint } from '../../changes/feed.js';
+import type { Fingerprint } from '../../changes/capture.js';
+import type { ChangeFeed } from '../../changes/feed.js';
 import { memberTopic, mergeSubscriptions } from '../../changes/subscriptions.js';
 import type { Colocated, ColocatedSession } from '../../db/colocated.js';
 import { type HomeQueryable, SCHEMA } from '../../db/home.js';

@@ -1,13 +1,14 @@
+import { tableId } from '../../catalog/introspect/schema.js';
 import { keyColumns } from '../../catalog/field-facts.js';
 import type { Dependency, Field, Link, Resource, TableName } from '../../catalog/model.js';
 import type { Hop, MemberSet, Operand, Predicate } from '../../catalog/resolve/predicate.js';
+import { nameOfTable } from '../../catalog/sources.js';
 import { keyLinks } from '../../catalog/type-operators.js';
 import type { ChangeFeed } from '../../changes/feed.js';
 import {
   cannotBeLive,
   memberTopic,
   mergeSubscriptions,
-  qualified,
   type Subscription,
   tableTopic,
 } from '../../changes/subscriptions.js';
@@ -28,7 +29,7 @@ export type Period = Extract<Predicate, { kind: 'range' }>;
 export interface Watch {
   readonly topic: string;
   readonly table: TableName;
-  /** Whether triggers feed the topic. */
+  /** Whether the topic holds everyone's writes, and not just Backroom's. */
   readonly captured: boolean;
   /** Nearest step first. Empty for the segment's own rows. */
   readonly route: readonly RouteStep[];
@@ -84,13 +85,8 @@ class WatchList {
     if (condition.kind === 'range' && condition.moving) watch.periods.push(condition);
   }
 
-  private at(
-    { schema, name }: TableName,
-    route: readonly RouteStep[],
-    links: readonly string[],
-    topic?: string,
-  ): Watch {
-    const table = { schema, name };
+  private at(given: TableName, route: readonly RouteStep[], links: readonly string[], topic?: string): Watch {
+    const table = nameOfTable(given);
     const identity = JSON.stringify([topic, table, route]);
     const watch = this.watches.get(identity) ?? {
       topic: topic ?? tableTopic(table, this.live),
@@ -151,7 +147,7 @@ class WatchList {
   private dependency({ table, on, columns, dependsOn = [] }: Dependency, from: Watch): void {
     const watch = this.step(
       from,
-      parseTableName(table),
+      { ...from.table, ...parseTableName(table) },
       Object.entries(on).map(([to, own]) => ({ from: own, to })),
     );
     if (columns) for (const column of columns) watch.columns?.add(column);
@@ -209,6 +205,7 @@ export function subscriptionsOf(watches: readonly Watch[]): Record<string, Subsc
       topic,
       {
         ...(captured && { table }),
+        ...(table.source !== undefined && { source: table.source }),
         ...(route.length > 0 && { related: true }),
         links,
         columns: columns && [...columns],
@@ -233,7 +230,7 @@ export async function linkTypes(
   );
   const types: Record<string, Record<string, string>> = {};
   for (const { topic, table, links } of watches) {
-    const columns = Object.entries(tables.get(qualified(table)) ?? {});
+    const columns = Object.entries(tables.get(tableId(table)) ?? {});
     types[topic] = { ...types[topic], ...Object.fromEntries(columns.filter(([name]) => links.includes(name))) };
   }
   return types;

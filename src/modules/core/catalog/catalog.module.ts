@@ -1,16 +1,12 @@
 import { Module } from '@nestjs/common';
 import { ChangeFeed } from '../../../changes/feed.js';
-import { TriggerFeed } from '../../../changes/triggers/trigger-feed.js';
 import { Home } from '../../../db/home.js';
 import { Sources } from '../../../db/source.js';
 import { PlatformModule } from '../../platform/platform.module.js';
 import { fromStartup } from '../../platform/settings/from-startup.js';
 import { CatalogService } from './catalog.service.js';
+import { openFeed } from './open-feed.js';
 import { SchemaWatch } from './schema-watch.js';
-
-function openFeed(home: Home, sources: Sources): ChangeFeed {
-  return new TriggerFeed(home, sources.main);
-}
 
 /** The business databases: their connections, the resources found in them, and the feed of their changes. */
 @Module({

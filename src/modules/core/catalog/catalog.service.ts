@@ -4,15 +4,14 @@ import { buildCatalog } from '../../../catalog/build/build-catalog.js';
 import type { IndexShapes } from '../../../catalog/build/external-origins.js';
 import { type CatalogInput, namedTables } from '../../../catalog/build/origins.js';
 import { faultInDefinition } from '../../../catalog/define/check-definition.js';
-import { type Ask, fingerprint, introspect } from '../../../catalog/introspect/introspect.js';
 import type { DatabaseSchema } from '../../../catalog/introspect/schema.js';
 import type { Catalog } from '../../../catalog/model.js';
 import { brokenRules } from '../../../catalog/resolve/broken-rules.js';
-import type { Source } from '../../../db/source.js';
-import { Sql } from '../../../db/sql.js';
+import type { Sources } from '../../../db/source.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { IndexMappings } from './index-mappings.js';
 import { probeComputed } from './probe-computed.js';
+import { fingerprintSchemas, readSchemas } from './read-schemas.js';
 import { checkTimestampZone } from './timestamp-zone.js';
 
 type Listener = (catalog: Catalog) => unknown;
@@ -26,23 +25,15 @@ interface Snapshot {
   readonly warnings: readonly string[];
 }
 
-const EXECUTION = { timeoutMs: 60_000, tags: { action: 'catalog' } };
 const logger = new Logger('Backroom');
 
-function askOn(source: Source): Ask {
-  return async (statement) => {
-    const rows = await source.transaction('READ ONLY', EXECUTION, (session) => session.text(new Sql(statement)));
-    return rows[0]?.[0] ?? '';
-  };
-}
-
 async function build(
-  source: Source,
+  sources: Sources,
   schema: DatabaseSchema,
   input: CatalogInput,
 ): Promise<ReturnType<typeof buildCatalog>> {
   const unprobed = buildCatalog(schema, input);
-  const faults = await probeComputed(source, unprobed.catalog);
+  const faults = await probeComputed(sources, unprobed.catalog);
   const built = faults.size === 0 ? unprobed : buildCatalog(schema, input, faults);
   return { ...built, warnings: [...built.warnings, ...brokenRules(built.catalog)] };
 }
@@ -58,27 +49,28 @@ export class CatalogService {
   private waiting: Promise<void> | undefined;
 
   private constructor(
-    private readonly source: Source,
+    private readonly sources: Sources,
     private readonly input: CatalogInput,
     private readonly mappings: IndexMappings,
     private snapshot: Snapshot,
   ) {}
 
   /** Fails on any mistake in the definitions. */
-  static async load(source: Source, input: CatalogInput): Promise<CatalogService> {
+  static async load(sources: Sources, given: CatalogInput): Promise<CatalogService> {
+    const input = { ...given, apart: sources.apart.map(({ traits }) => traits.name) };
     refuseMistakes(input.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
-    await checkTimestampZone(source, input.timestampZone);
+    await checkTimestampZone(sources.main, input.timestampZone);
     const mappings = new IndexMappings(input.definitions);
     refuseMistakes(await mappings.read());
     const indices = mappings.latest();
     const named = namedTables(input);
     // Taken first, so that a change in between is seen by the next refresh.
-    const print = await fingerprint(askOn(source), named);
-    const schema = await introspect(askOn(source), named);
-    const { catalog, mistakes, warnings } = await build(source, schema, { ...input, indices });
+    const print = await fingerprintSchemas(sources, named);
+    const schema = await readSchemas(sources, named);
+    const { catalog, mistakes, warnings } = await build(sources, schema, { ...input, indices });
     refuseMistakes(mistakes);
     for (const warning of warnings) logger.warn(warning);
-    return new CatalogService(source, input, mappings, { fingerprint: print, schema, indices, catalog, warnings });
+    return new CatalogService(sources, input, mappings, { fingerprint: print, schema, indices, catalog, warnings });
   }
 
   get current(): Catalog {
@@ -107,16 +99,16 @@ export class CatalogService {
 
   private async check(): Promise<void> {
     const named = namedTables(this.input);
-    const print = await fingerprint(askOn(this.source), named);
+    const print = await fingerprintSchemas(this.sources, named);
     const indices = this.mappings.latest();
     const sameIndices = indices === this.snapshot.indices;
     if (sameIndices && print === this.snapshot.fingerprint) return;
-    const schema = await introspect(askOn(this.source), named);
+    const schema = await readSchemas(this.sources, named);
     if (sameIndices && isDeepStrictEqual(schema, this.snapshot.schema)) {
       this.snapshot = { ...this.snapshot, fingerprint: print };
       return;
     }
-    const { catalog, mistakes, warnings } = await build(this.source, schema, { ...this.input, indices });
+    const { catalog, mistakes, warnings } = await build(this.sources, schema, { ...this.input, indices });
     const all = [...mistakes, ...warnings];
     for (const warning of all) if (!this.snapshot.warnings.includes(warning)) logger.warn(warning);
     this.snapshot = { fingerprint: print, schema, indices, catalog, warnings: all };

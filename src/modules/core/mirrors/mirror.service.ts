@@ -33,7 +33,7 @@ export class MirrorService implements OnModuleInit {
   ) {
     const warn = (message: string): void => logger.warn(message);
     this.parts = {
-      database: colocate(home, sources.main),
+      database: colocate(home, sources.home),
       feed,
       catalog,
       clusters,

@@ -1,6 +1,7 @@
+import { tableId } from '../../../catalog/introspect/schema.js';
 import { ALWAYS } from '../../../catalog/resolve/predicate.js';
 import type { ChangeFeed } from '../../../changes/feed.js';
-import { qualified } from '../../../changes/subscriptions.js';
+import {} from '../../../changes/subscriptions.js';
 import type { Colocated } from '../../../db/colocated.js';
 import type { Queryable } from '../../../db/database.js';
 import { sql } from '../../../db/sql.js';
@@ -28,7 +29,7 @@ async function slotLimitationsOf(database: Queryable, { resource, slots }: Mirro
     const { type, element, source } = fieldOf(operand) ?? {};
     if ((element ?? type) !== 'text') return [];
     const { table } = operand.hops.at(-1)?.target ?? resource;
-    return [{ name, relation: qualified(table), attribute: source?.kind === 'column' ? source.column : null }];
+    return [{ name, relation: tableId(table), attribute: source?.kind === 'column' ? source.column : null }];
   });
   // The database's provider is read through JSON, because PostgreSQL 14 has no such column.
   const collations = await database.query<Collation>(sql`

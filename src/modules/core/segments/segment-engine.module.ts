@@ -38,7 +38,7 @@ function openSegments(
     catalog,
     limits,
     scopes,
-    members: colocatedMemberTables(home, sources.main, feed, catalog),
+    members: colocatedMemberTables(home, sources.home, feed, catalog),
     queueBuild: ({ id, name }) => jobs.add(BUILD, { name }, { key: `${BUILD} ${id}` }),
     warn: (message) => logger.warn(message),
   });

@@ -34,7 +34,7 @@ export const BEYOND_ROLE: Fault = {
 /** The resources on a table or, if it has none, on its nearest ancestor that has. */
 export function resourcesOn({ resources }: Catalog, table: TableName, ancestors: readonly TableName[]): Resource[] {
   const on = (one: TableName): Resource[] =>
-    [...resources.values()].filter((other) => other.source === 'main' && tableId(other.table) === tableId(one));
+    [...resources.values()].filter((other) => !other.external && tableId(other.table) === tableId(one));
   return [table, ...ancestors].map(on).find(({ length }) => length > 0) ?? [];
 }
 

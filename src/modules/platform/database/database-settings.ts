@@ -4,6 +4,17 @@ import { isReservedSetting } from '../../../db/local-settings.js';
 import { isObject, variableReader } from '../settings/option-schema.js';
 import { StartupError } from '../settings/startup-error.js';
 
+/** A further database of business data. */
+export interface SourceOptions {
+  readonly url: string;
+  /** A streaming replica for lists, counts and exports. */
+  readonly replicaUrl?: string;
+  /** The publication by which it is followed, for live segments. */
+  readonly publication?: string;
+  /** Default: the option `writable`. */
+  readonly writable?: boolean;
+}
+
 export interface DatabaseOptions {
   /** The application's data source, or its name in `@nestjs/typeorm`. Its entities become resources. */
   readonly dataSource?: DataSource | string;
@@ -11,6 +22,12 @@ export interface DatabaseOptions {
   readonly databaseUrl?: string;
   /** A streaming replica for lists, counts and exports. Default `BACKROOM_REPLICA_URL`. */
   readonly replicaUrl?: string;
+  /** The database for Backroom's own tables, if that is not the main source. Default `BACKROOM_HOME_URL`. */
+  readonly homeUrl?: string;
+  /** With a home apart, the publication by which the main source is followed. Default `BACKROOM_PUBLICATION`. */
+  readonly publication?: string;
+  /** Further databases, by name. A table of `billing` becomes the resource `billing:invoices`. */
+  readonly sources?: Readonly<Record<string, SourceOptions>>;
   /** PostgreSQL settings for each of Backroom's transactions, such as those that row-level security policies read. */
   readonly sessionSettings?: Readonly<Record<string, string>>;
   /** Publications that may send Backroom's own tables. Default `BACKROOM_ACCEPT_PUBLICATIONS`. */
@@ -22,6 +39,8 @@ const databaseUrl = z.string().regex(/^postgres(ql)?:\/\//, 'Expected a URL like
 export const databaseVariable = variableReader({
   DATABASE_URL: databaseUrl,
   BACKROOM_REPLICA_URL: databaseUrl,
+  BACKROOM_HOME_URL: databaseUrl,
+  BACKROOM_PUBLICATION: z.string(),
   BACKROOM_ACCEPT_PUBLICATIONS: z.string().transform((names) => names.split(',').map((name) => name.trim())),
 });
 
@@ -34,6 +53,17 @@ export class DatabaseSettings {
     ),
     databaseUrl,
     replicaUrl: databaseUrl,
+    homeUrl: databaseUrl,
+    publication: z.string().min(1),
+    sources: z.record(
+      z.string(),
+      z.strictObject({
+        url: databaseUrl,
+        replicaUrl: databaseUrl.optional(),
+        publication: z.string().min(1).optional(),
+        writable: z.boolean().optional(),
+      }),
+    ),
     sessionSettings: z.record(z.string(), z.string()).superRefine((settings, context) => {
       for (const name of Object.keys(settings).filter(isReservedSetting))
         context.addIssue({
@@ -49,6 +79,9 @@ export class DatabaseSettings {
   readonly dataSource: DataSource | undefined;
   readonly databaseUrl: string | undefined;
   readonly replicaUrl: string | undefined;
+  readonly homeUrl: string | undefined;
+  readonly publication: string | undefined;
+  readonly sources: NonNullable<DatabaseOptions['sources']>;
   readonly sessionSettings: DatabaseOptions['sessionSettings'];
   readonly acceptPublications: DatabaseOptions['acceptPublications'];
 
@@ -66,6 +99,15 @@ export class DatabaseSettings {
       throw new StartupError('Backroom needs a database: set DATABASE_URL, or the option databaseUrl or dataSource.');
     }
     this.replicaUrl = options.replicaUrl ?? databaseVariable('BACKROOM_REPLICA_URL');
+    const homeUrl = options.homeUrl ?? databaseVariable('BACKROOM_HOME_URL');
+    this.homeUrl = homeUrl === this.databaseUrl ? undefined : homeUrl;
+    this.publication = options.publication ?? databaseVariable('BACKROOM_PUBLICATION');
+    if (this.publication !== undefined && this.homeUrl === undefined) {
+      throw new StartupError(
+        'A publication is for a source that is not the home. Add --home-url or --home-dir, or leave the publication out.',
+      );
+    }
+    this.sources = options.sources ?? {};
     this.sessionSettings = options.sessionSettings;
     this.acceptPublications = options.acceptPublications ?? databaseVariable('BACKROOM_ACCEPT_PUBLICATIONS');
   }

@@ -2,7 +2,7 @@ import { notInPostgres } from '../../../catalog/external.js';
 import { recordSource } from '../../../catalog/inherited-rows.js';
 import type { Resource } from '../../../catalog/model.js';
 import type { TypedLink } from '../../../catalog/type-operators.js';
-import { COLOCATED_OBJECTS, type HomeObjects } from '../../../db/home-objects.js';
+import { BUILT_IN_OBJECTS, COLOCATED_OBJECTS, type HomeObjects } from '../../../db/home-objects.js';
 import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 
 /** A row that SQL can refer to, and the FROM clause that it belongs to. */
@@ -27,7 +27,7 @@ class Aliases {
 /** A table, and the joins that conditions and operands ask for as they are compiled. */
 export class FromClause {
   readonly root: Row;
-  readonly home: HomeObjects = COLOCATED_OBJECTS;
+  readonly home: HomeObjects;
   private readonly joins: Sql[] = [];
   private readonly shared = new Map<string, unknown>();
 
@@ -37,6 +37,7 @@ export class FromClause {
     readonly reach: Reach = 'some',
   ) {
     if (resource.external) throw notInPostgres(resource.name);
+    this.home = resource.apart ? BUILT_IN_OBJECTS : COLOCATED_OBJECTS;
     this.root = { alias: aliases.next(), resource, from: this };
   }
 

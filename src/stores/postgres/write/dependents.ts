@@ -1,5 +1,6 @@
 import { recordTest } from '../../../catalog/inherited-rows.js';
 import { tableId } from '../../../catalog/introspect/schema.js';
+import { sqlName } from '../../../catalog/quote-name.js';
 import type { IncomingKey, Resource, TableName } from '../../../catalog/model.js';
 import { fieldOperand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { SourceSession } from '../../../db/source.js';
@@ -43,7 +44,7 @@ const REFERRED = 'referred';
 
 /** A foreign key covers the partitions of the table that it names, but not the tables that inherit from it. */
 function isIn(table: TableName, alias: string): Sql {
-  const id = sql`${tableId(table)}::regclass`;
+  const id = sql`${sqlName(table)}::regclass`;
   return sql`${identifier(alias, 'tableoid')} IN (SELECT ${id} UNION SELECT relid FROM pg_partition_tree(${id}))`;
 }
 

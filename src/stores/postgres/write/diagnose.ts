@@ -1,4 +1,4 @@
-import { tableId } from '../../../catalog/introspect/schema.js';
+import { sqlName } from '../../../catalog/quote-name.js';
 import type { Field, Resource } from '../../../catalog/model.js';
 import { sqlState } from '../../../db/errors.js';
 import { inSavepoint } from '../../../db/savepoint.js';
@@ -35,7 +35,7 @@ export async function violatedColumns(
       ORDER BY attnum) AS columns
     FROM pg_class t JOIN pg_namespace s ON s.oid = t.relnamespace
     WHERE s.nspname = ${schema} AND t.relname = ${table}
-      AND ${tableId(resource.table)}::regclass IN (SELECT t.oid UNION ALL SELECT relid FROM pg_partition_ancestors(t.oid))`);
+      AND ${sqlName(resource.table)}::regclass IN (SELECT t.oid UNION ALL SELECT relid FROM pg_partition_ancestors(t.oid))`);
   return found && (column === undefined ? found.columns : [column]);
 }
 
@@ -43,7 +43,7 @@ export async function violatedColumns(
 export async function misfits(session: SourceSession, { table }: Resource, cells: Cells): Promise<Map<Field, string>> {
   const types = await session.query<{ name: string; type: string }>(sql`
     SELECT attname::text AS name, format_type(atttypid, atttypmod) AS type
-    FROM pg_attribute WHERE attrelid = ${tableId(table)}::regclass AND NOT attisdropped`);
+    FROM pg_attribute WHERE attrelid = ${sqlName(table)}::regclass AND NOT attisdropped`);
   const found = new Map<Field, string>();
   for (const [field, cell] of cells) {
     const type = types.find(({ name }) => name === columnOf(field).column)?.type ?? 'text';

@@ -1,4 +1,4 @@
-import { tableId } from '../../../catalog/introspect/schema.js';
+import { sqlName } from '../../../catalog/quote-name.js';
 import type { Field, Resource } from '../../../catalog/model.js';
 import type { SourceSession } from '../../../db/source.js';
 import { raw, sql } from '../../../db/sql.js';
@@ -11,7 +11,7 @@ export async function drawDefaults(
   field: Field,
   count: number,
 ): Promise<Cell[]> {
-  const id = tableId(table);
+  const id = sqlName(table);
   const [found] = await session.query<{ expression: string | null }>(sql`
     SELECT CASE WHEN attidentity <> '' THEN format('nextval(%L)', pg_get_serial_sequence(${id}, attname))
       WHEN attgenerated = '' THEN pg_get_expr(adbin, adrelid) END AS expression

@@ -31,7 +31,7 @@ export async function tableStates(
     JOIN pg_namespace n ON n.nspname = schema JOIN pg_class c ON c.relnamespace = n.oid AND c.relname = name,
     LATERAL (SELECT has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT') AS readable) granted,
     LATERAL (SELECT NOT readable OR row_security_active(c.oid) AS opaque) secured`);
-  return new Map(rows.map((row) => [tableId(row), row]));
+  return new Map(rows.map((row) => [tableId({ ...row, source: tables[0]?.source }), row]));
 }
 
 /** A count that rises with each row that this session writes, in any table but Backroom's own. */
