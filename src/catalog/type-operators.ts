@@ -11,6 +11,11 @@ export interface TypeOperators {
 export interface TypedLink extends Link {
   /** Set when a bare `=` may not be the one of the columns' type. */
   readonly equality?: { readonly operator: string; readonly sqlType: string };
+  /**
+   * Set when the two columns are in different sources or stores, so that values have to be carried from one to the
+   * other. Each is described as it is stored, with no transformer, whether or not it is a field of a resource.
+   */
+  readonly ends?: { readonly from: Field; readonly to: Field };
 }
 
 export const USUAL_OPERATORS = { eq: '=', order: { lt: '<', lte: '<=', gte: '>=', gt: '>' } } as const;

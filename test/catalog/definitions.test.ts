@@ -143,9 +143,12 @@ test.each([
   ['a query builder in a store', [inStore({}, { scope: built })], 'needs a resource in PostgreSQL'],
   ["a table's name on a store", [inStore({}, { name: 'shops' })], 'both named `shops`'],
   [
-    'a table joined to a store',
-    [inStore({}), sales({ relations: { team: { kind: 'one', target: 'teams', on: { id: 'id' } } } })],
-    'cannot be joined',
+    'a table linked to a store by columns that cannot be compared',
+    [
+      inStore({ fields: { id: 'uuid' } }),
+      sales({ relations: { team: { kind: 'one', target: 'teams', on: { id: 'id' } } } }),
+    ],
+    'cannot compare `sales.id` (integer) with `teams.id` (uuid)',
   ],
   ['a segment without a key', [{ table: 'report', segments: [segment] }], 'needs a resource with a key'],
   ['a query builder without a key', [{ table: 'report', scope: built }], 'needs a resource with a key'],

@@ -37,7 +37,7 @@ export function buildCatalog(
   const tables = inTimestampZone(described, input.timestampZone);
   const origins = chooseOrigins(tables, input, report);
   const drafts = origins.map((origin) => draftOf(origin, origins, faults, report));
-  const relationsOf = relate(drafts, tables, input.dataSource, report);
+  const relationsOf = relate(drafts, tables, input, report);
   const withOperators = linkOperators(drafts, tables);
   const shaped = drafts.map((draft) => {
     const work = workOn(draft, input, report);

@@ -1,10 +1,14 @@
+import { quote } from '../../query/problem.js';
 import type { RelationDefinition } from '../define/definition.js';
+import { columnField } from '../draft/column-field.js';
 import type { Draft } from '../draft/draft.js';
 import { unknownName, unknownTable } from '../draft/report.js';
 import { labelOf } from '../draft/words.js';
 import { fieldOfColumn } from '../field-facts.js';
-import { columnNamed, findTable, type TableSchema } from '../introspect/schema.js';
-import type { Link, Relation } from '../model.js';
+import { type ColumnSchema, type ColumnType, columnNamed, findTable, type TableSchema } from '../introspect/schema.js';
+import type { Relation, SourceName, Table } from '../model.js';
+import { prefixOf, sourceOf } from '../sources.js';
+import type { TypedLink } from '../type-operators.js';
 
 /** The relation, or what is wrong with its definition. */
 export function declaredRelation(
@@ -13,6 +17,7 @@ export function declaredRelation(
   draft: Draft,
   drafts: readonly Draft[],
   tables: readonly TableSchema[],
+  apart: readonly SourceName[],
 ): Relation | string {
   const table = findTable(tables, targetName);
   const target = drafts.find((other) => other.name === targetName) ?? drafts.find((other) => other.schema === table);
@@ -22,7 +27,6 @@ export function declaredRelation(
       targetName,
       drafts.map((other) => other.name),
     );
-  if (target.external && !draft.external) return 'a table cannot be joined to a resource in another store.';
   if (draft.external && through) return 'a resource in another store cannot go through a join table.';
   if (
     draft.external &&
@@ -32,25 +36,60 @@ export function declaredRelation(
   const junction = through && findTable(tables, through.table);
   if (through && !junction) return unknownTable(through.table, tables);
 
-  const links = linksOf(on, draft.schema, junction ?? target.schema);
+  const links = linksOf(on, draft.schema, junction ?? target.schema, apart);
   if (typeof links === 'string') return links;
   const relation = { name, label, kind, target: target.name, links };
   const fromKey =
     links.every(({ from }) => draft.schema.key.includes(from)) && links.length === draft.schema.key.length;
   if (!through || !junction) return { ...relation, owning: kind === 'one' && !fromKey };
-  const onward = linksOf(through.on, junction, target.schema);
+  const onward = linksOf(through.on, junction, target.schema, apart);
   return typeof onward === 'string' ? onward : { ...relation, through: { table: junction.table, links: onward } };
 }
 
-function linksOf(on: RelationDefinition['on'], ours: TableSchema, theirs: TableSchema): Link[] | string {
-  const missing = (schema: TableSchema, column: string): string | undefined =>
-    columnNamed(schema, column)
-      ? undefined
-      : `in \`${schema.table.name}\` ${unknownName(
-          'column',
-          column,
-          schema.columns.map(({ name }) => name),
-        )}`;
-  const links = Object.entries(on).map(([from, to]) => ({ from, to }));
-  return links.map(({ from, to }) => missing(ours, from) ?? missing(theirs, to)).find(Boolean) ?? links;
+function linksOf(
+  on: RelationDefinition['on'],
+  ours: TableSchema,
+  theirs: TableSchema,
+  apart: readonly SourceName[],
+): TypedLink[] | string {
+  const links: TypedLink[] = [];
+  for (const [from, to] of Object.entries(on)) {
+    const [ourColumn, theirColumn] = [columnNamed(ours, from), columnNamed(theirs, to)];
+    if (!ourColumn || !theirColumn) return ourColumn ? unknownColumn(theirs, to) : unknownColumn(ours, from);
+    if (inOneDatabase(ours.table, theirs.table, apart)) links.push({ from, to });
+    // A store converts whatever it links by to the type of the other end.
+    else if (ours.table.kind !== 'external' && !canCompare(ourColumn, theirColumn)) {
+      const both = `${describe(ours, ourColumn)} with ${describe(theirs, theirColumn)}`;
+      return `it cannot compare ${both}. Link columns of one type, if need be through a view that casts one.`;
+    } else links.push({ from, to, ends: { from: columnField(ourColumn), to: columnField(theirColumn) } });
+  }
+  return links;
+}
+
+function unknownColumn({ table, columns }: TableSchema, column: string): string {
+  const names = columns.map(({ name }) => name);
+  return `in ${quote(prefixOf(table) + table.name)} ${unknownName('column', column, names)}`;
+}
+
+function describe({ table }: TableSchema, { name, sqlType }: ColumnSchema): string {
+  return `${quote(`${prefixOf(table)}${table.name}.${name}`)} (${sqlType})`;
+}
+
+function inOneDatabase(a: Table, b: Table, apart: readonly SourceName[]): boolean {
+  if (a.kind === 'external' || b.kind === 'external') return false;
+  const sources = [sourceOf(a), sourceOf(b)];
+  return sources[0] === sources[1] || !sources.some((source) => apart.includes(source));
+}
+
+/** Whether the text of one column's value means the same value to the other column. */
+function canCompare(a: ColumnType, b: ColumnType): boolean {
+  return familyOf(a) !== undefined && familyOf(a) === familyOf(b);
+}
+
+function familyOf({ type, cast, sqlType }: ColumnType): string | undefined {
+  if (type === 'json' || type === 'array') return undefined;
+  if (type === 'integer' || type === 'bigint' || type === 'decimal') return 'number';
+  if (type === 'enum') return 'text';
+  // A type that we do not know, such as `inet`. An extension's may be in another schema in each database.
+  return type === 'text' && cast !== undefined ? sqlType.replace(/^.*\./, '') : type;
 }

@@ -1,12 +1,15 @@
 import type { Draft } from '../draft/draft.js';
 import { columnNamed, tableId, type TableSchema } from '../introspect/schema.js';
-import type { Link, Relation, TableName } from '../model.js';
+import type { Relation, TableName } from '../model.js';
 import type { TypedLink } from '../type-operators.js';
 
-/** Adds the type's own `=` to a link between two columns of one type, where a bare `=` may not find it. */
-function withOperator(link: Link, from: TableSchema | undefined, to: TableSchema | undefined): TypedLink {
+/**
+ * Adds the type's own `=` to a link between two columns of one type, where a bare `=` may not find it. Across databases
+ * each end has operators of its own.
+ */
+function withOperator(link: TypedLink, from: TableSchema | undefined, to: TableSchema | undefined): TypedLink {
   const [ours, theirs] = [from && columnNamed(from, link.from), to && columnNamed(to, link.to)];
-  if (!ours || ours.sqlType !== theirs?.sqlType) return link;
+  if (link.ends || !ours || ours.sqlType !== theirs?.sqlType) return link;
   const operator = ours.typeOperators?.eq ?? '=';
   // PostgreSQL finds no `=` for a domain over an enum.
   const isEnumDomain = ours.type === 'enum' && (ours.cast ?? theirs.cast) !== undefined;

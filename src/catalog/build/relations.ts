@@ -1,4 +1,3 @@
-import type { DataSource } from 'typeorm';
 import { quote } from '../../query/problem.js';
 import type { Draft } from '../draft/draft.js';
 import { addMistake, type Report } from '../draft/report.js';
@@ -9,6 +8,7 @@ import { tableId, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation, TableName } from '../model.js';
 import { declaredRelation } from './declared-relations.js';
 import { foreignKeyJoins, type Join } from './foreign-key-joins.js';
+import type { CatalogInput } from './origins.js';
 import { settleNames } from './relation-names.js';
 
 function signature(target: TableName, links: readonly Link[], through?: TableName): string {
@@ -20,7 +20,7 @@ function signature(target: TableName, links: readonly Link[], through?: TableNam
 export function relate(
   drafts: readonly Draft[],
   tables: readonly TableSchema[],
-  dataSource: DataSource,
+  { dataSource, apart = [] }: CatalogInput,
   report: Report,
 ): (draft: Draft) => Map<string, Relation> {
   const joins = foreignKeyJoins(tables);
@@ -38,7 +38,9 @@ export function relate(
     );
     for (const [name, definition] of Object.entries(draft.definition.relations ?? {})) {
       const isTaken = draft.fields.has(name) || relations.has(name);
-      const relation = isTaken ? 'the name is taken.' : declaredRelation(name, definition, draft, drafts, tables);
+      const relation = isTaken
+        ? 'the name is taken.'
+        : declaredRelation(name, definition, draft, drafts, tables, apart);
       if (typeof relation === 'string') addMistake(report, draft.name, `relation ${quote(name)}`, relation);
       else relations.set(name, relation);
     }

@@ -1,4 +1,6 @@
 import type { Field } from '../model.js';
+import { prefixOf } from '../sources.js';
+import type { TypedLink } from '../type-operators.js';
 import type { Hop, Operand, Predicate, Subject } from './predicate.js';
 
 function ofField({ source }: Field): unknown {
@@ -10,8 +12,13 @@ function ofSubject({ field, path }: Subject): unknown {
   return [ofField(field), path];
 }
 
-function ofHop({ relation, target, scope }: Hop): unknown {
-  return [target.table.schema, target.table.name, relation.links, relation.through, ofCondition(scope)];
+function ofLink({ ends, ...link }: TypedLink): unknown {
+  return ends ? { ...link, ends: [ofField(ends.from), ofField(ends.to)] } : link;
+}
+
+function ofHop({ relation: { links, through }, target: { table }, scope }: Hop): unknown {
+  const onward = through && { ...through, links: through.links.map(ofLink) };
+  return [prefixOf(table) + table.schema, table.name, links.map(ofLink), onward, ofCondition(scope)];
 }
 
 function ofCondition(condition: Predicate): unknown {

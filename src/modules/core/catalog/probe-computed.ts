@@ -23,6 +23,7 @@ async function faultOf(source: Source, resource: Resource, field: Field): Promis
 export async function probeComputed(sources: Sources, catalog: Catalog): Promise<ComputedFaults> {
   const faults = new Map<string, Map<string, string>>();
   for (const resource of catalog.resources.values()) {
+    if (resource.external) continue;
     for (const field of resource.fields.values()) {
       const fault = field.source.kind === 'computed' && (await faultOf(sources.of(resource), resource, field));
       if (fault) faults.set(resource.name, new Map(faults.get(resource.name)).set(field.name, fault));
