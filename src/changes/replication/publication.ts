@@ -1,9 +1,157 @@
+import { quoteName } from '../../catalog/quote-name.js';
+import { MAIN } from '../../catalog/sources.js';
 import type { Source } from '../../db/source.js';
-import { cannotBeLive, capturedTopics, type Subscriptions } from '../subscriptions.js';
+import { Problem, quote } from '../../query/problem.js';
+import { cannotBeLive, capturedTopics, type Subscription, type Subscriptions } from '../subscriptions.js';
+import { capturableTables } from '../triggers/capturable.js';
+import { type CapturedRelation, withoutJit } from '../triggers/captured-tables.js';
+import { type PublishedTable, type Publisher, readPublishedTables, readPublisher } from './published-tables.js';
 
-/** Refuses subscriptions that the source's publication cannot serve, naming the statement that would mend it. */
-export function checkFollowable(source: Source, subscriptions: Subscriptions): Promise<void> {
-  if (capturedTopics(subscriptions).length > 0 && source.traits.publication === undefined)
-    throw cannotBeLive('its source has no publication');
-  return Promise.resolve();
+/** Why a source cannot be followed, and what its owner can run to mend that. */
+export interface Obstacle {
+  readonly reason: string;
+  readonly statements: readonly string[];
+}
+
+type Followed = CapturedRelation & PublishedTable;
+
+/** The name that we suggest where none is configured. */
+const USUAL_NAME = 'backroom';
+
+const obstacleIf = (holds: boolean, reason: string, ...statements: string[]): Obstacle[] =>
+  holds ? [{ reason, statements }] : [];
+
+function serverObstacles({ version, walLevel, standby, role, mayReplicate, name, omits }: Publisher): Obstacle[] {
+  return [
+    ...obstacleIf(standby && version < 16, 'it is a standby, which cannot be followed before PostgreSQL 16'),
+    ...obstacleIf(
+      walLevel !== 'logical',
+      `\`wal_level\` is ${walLevel}, and a change to it needs a restart`,
+      'ALTER SYSTEM SET wal_level = logical;',
+    ),
+    ...obstacleIf(!mayReplicate, `the role ${role} may not replicate`, `ALTER ROLE ${role} REPLICATION;`),
+    ...obstacleIf(
+      omits.length > 0,
+      `the publication ${name} leaves out ${omits.join(' and ')}`,
+      `ALTER PUBLICATION ${name} SET (publish = 'insert, update, delete, truncate');`,
+    ),
+  ];
+}
+
+/** What stands in the way for one watched table, which comes first, with its partitions and children. */
+function tableObstacles(publisher: Publisher, family: readonly Followed[], wanted: Subscription): Obstacle[] {
+  const [table] = family;
+  if (!table) return [];
+  const read = [...wanted.links, ...(wanted.columns ?? Object.keys(table.columns))].filter(
+    (column) => !table.columns[column]?.generated,
+  );
+  const again = (name: string): string[] =>
+    ['DROP', 'ADD'].map((verb) => `ALTER PUBLICATION ${publisher.name} ${verb} TABLE ${name};`);
+  const entries = new Map(family.flatMap(({ entries }) => entries.map((entry) => [entry.table, entry])));
+  const generated = wanted.links.find((column) => table.columns[column]?.generated);
+  return [
+    ...obstacleIf(
+      generated !== undefined,
+      `it joins ${table.name} by ${quoteName(generated ?? '')}, a generated column, which replication leaves out`,
+    ),
+    ...family.flatMap(({ name, kind, unlogged, hasIdentity, hasKey }) => [
+      ...obstacleIf(unlogged, `${name} is unlogged`, `ALTER TABLE ${name} SET LOGGED;`),
+      ...obstacleIf(
+        kind === 'r' && !hasIdentity,
+        `${name} has no replica identity, without which a published table refuses updates and deletes`,
+        `ALTER TABLE ${name} REPLICA IDENTITY ${hasKey ? 'DEFAULT' : 'FULL'};`,
+      ),
+    ]),
+    ...[...entries.values()].flatMap(({ table: name, filtered, columns }) => {
+      const missing = columns && read.find((column) => !columns.includes(column));
+      const part = filtered ? 'some rows' : missing && `the column ${quoteName(missing)}`;
+      return obstacleIf(
+        Boolean(part),
+        `the publication ${publisher.name} leaves out ${part} of ${name}`,
+        ...again(name),
+      );
+    }),
+    ...obstacleIf(
+      publisher.viaRoot && table.ancestorPublished,
+      `the changes to the partition ${table.name} are published as its parent's`,
+      `ALTER PUBLICATION ${publisher.name} SET (publish_via_partition_root = false);`,
+    ),
+  ];
+}
+
+/** A partitioned table stands for its partitions. `ONLY` keeps an inheritance child from being added twice. */
+function missingTables({ name, exists }: Publisher, followed: readonly Followed[]): Obstacle[] {
+  const uncovered = ({ oid, kind, published }: Followed): boolean =>
+    !published && (kind === 'r' || followed.some((part) => part.ancestors.includes(oid) && uncovered(part)));
+  const missing = followed.filter(uncovered);
+  const tops = missing.filter(({ ancestors }) => !missing.some(({ oid }) => ancestors.includes(oid)));
+  const names = [...new Set(tops.map((table) => table.name))];
+  const hasChildren = followed.some((table, place) => table.kind === 'r' && followed[place + 1]?.topic === table.topic);
+  const list = names.map((table) => (hasChildren ? `ONLY ${table}` : table)).join(', ');
+  if (!exists)
+    return obstacleIf(
+      true,
+      `there is no publication ${name}`,
+      `CREATE PUBLICATION ${name}${list && ` FOR TABLE ${list}`};`,
+    );
+  return obstacleIf(
+    names.length > 0,
+    `the publication ${name} leaves out ${names.join(', ')}`,
+    `ALTER PUBLICATION ${name} ADD TABLE ${list};`,
+  );
+}
+
+/** The watched tables with their partitions and children, and how the publication holds each. */
+export async function inspectPublication(
+  source: Source,
+  subscriptions: Subscriptions,
+): Promise<{ publisher: Publisher; followed: Followed[] }> {
+  const [catalogs, publication] = [withoutJit(source), source.traits.publication ?? USUAL_NAME];
+  const relations = await capturableTables(catalogs, subscriptions);
+  const publisher = await readPublisher(catalogs, publication);
+  const oids = [...new Set(relations.map(({ oid }) => oid))];
+  const facts = new Map(
+    (await readPublishedTables(catalogs, publication, publisher, oids)).map((one) => [one.oid, one]),
+  );
+  const followed = relations.flatMap((relation) => {
+    const found = facts.get(relation.oid);
+    return found ? { ...relation, ...found } : [];
+  });
+  return { publisher, followed };
+}
+
+/** In the order in which their statements are to be run. Throws if a table could not be followed whatever is done. */
+export async function obstaclesTo(source: Source, subscriptions: Subscriptions): Promise<Obstacle[]> {
+  const { publisher, followed } = await inspectPublication(source, subscriptions);
+  const { name, publication } = source.traits;
+  const option = name === MAIN ? `--publication ${USUAL_NAME}` : `\`publication: '${USUAL_NAME}'\` for this source`;
+  return [
+    ...obstacleIf(publication === undefined, `Backroom was started without ${option}`),
+    ...serverObstacles(publisher),
+    ...Object.entries(subscriptions).flatMap(([topic, wanted]) =>
+      tableObstacles(
+        publisher,
+        followed.filter((table) => table.topic === topic),
+        wanted,
+      ),
+    ),
+    ...missingTables(publisher, followed),
+  ];
+}
+
+/** Refuses subscriptions that the source's publication cannot serve, naming the statements that would mend it. */
+export async function checkFollowable(source: Source, subscriptions: Subscriptions): Promise<void> {
+  if (capturedTopics(subscriptions).length === 0) return;
+  const obstacles = await obstaclesTo(source, subscriptions);
+  if (obstacles.length === 0) return;
+  const { name } = source.traits;
+  const reasons = [...new Set(obstacles.map(({ reason }) => reason))].join('; ');
+  const reason = `${name === MAIN ? 'its database' : `the source ${quote(name)}`} cannot be followed, because ${reasons}`;
+  const statements = [...new Set(obstacles.flatMap((obstacle) => obstacle.statements))];
+  if (statements.length === 0) throw cannotBeLive(reason);
+  const { status, code, message } = cannotBeLive(reason);
+  throw new Problem(status, code, `${message} To mend it: ${statements.join(' ')}`, {
+    hint: 'Have the owner of the database run that, or make the segment `scheduled`.',
+    statements,
+  });
 }

@@ -10,13 +10,15 @@ function checkColumns({ name, columns: present }: CapturedRelation, { columns, l
     throw cannotBeLive(`${quote(name)} has no column ${quote(missing)}`, didYouMean(missing, Object.keys(present)));
   const virtual = links.find((column) => present[column]?.inputs);
   if (virtual !== undefined)
-    throw cannotBeLive(`it joins ${quote(name)} by ${quote(virtual)}, a virtual column, which a trigger cannot read`);
+    throw cannotBeLive(
+      `it joins ${quote(name)} by ${quote(virtual)}, a virtual column, whose changes cannot be captured`,
+    );
 }
 
-/** Refuses a live rule whose tables cannot be captured, and says what it would take. */
-export async function checkCapturable(database: Queryable, subscriptions: Subscriptions): Promise<void> {
+/** Refuses a live rule whose tables cannot be captured in any way. Otherwise gives those tables, with their children. */
+export async function capturableTables(database: Queryable, subscriptions: Subscriptions): Promise<CapturedRelation[]> {
   const topics = capturedTopics(subscriptions);
-  if (topics.length === 0) return;
+  if (topics.length === 0) return [];
   const relations = await inspectCapture(database, topics);
   for (const subscription of Object.values(subscriptions)) {
     const { table } = subscription;
@@ -36,7 +38,12 @@ export async function checkCapturable(database: Queryable, subscriptions: Subscr
       'Give the role a policy `USING (true)` there, or make the segment `scheduled`.',
     );
   }
-  const denied = relations.filter(({ mayCreateTrigger }) => !mayCreateTrigger);
+  return relations;
+}
+
+/** Refuses a live rule whose tables cannot be given triggers, and says what it would take. */
+export async function checkCapturable(database: Queryable, subscriptions: Subscriptions): Promise<void> {
+  const denied = (await capturableTables(database, subscriptions)).filter(({ mayCreateTrigger }) => !mayCreateTrigger);
   if (denied[0]) {
     const grant = `GRANT TRIGGER ON ${denied.map(({ name }) => name).join(', ')} TO ${denied[0].role};`;
     throw new Problem(403, 'missing_grant', `A live segment needs the right to create triggers: ${grant}`, {

@@ -1,3 +1,5 @@
+import { tableId } from '../../catalog/introspect/schema.js';
+import type { TableName } from '../../catalog/model.js';
 import type { Database, Queryable } from '../../db/database.js';
 import { sql } from '../../db/sql.js';
 import { captureName, type CapturedColumn } from './capture-function.js';
@@ -57,9 +59,10 @@ export function withoutJit(database: Database): Queryable {
 export function inspectCapture(database: Queryable, topics: readonly string[]): Promise<CapturedRelation[]> {
   return database.query<CapturedRelation>(sql`
     WITH RECURSIVE tree(topic, capture, oid, depth) AS (
-      SELECT topic, capture, c.oid, 0 FROM unnest(${topics}::text[], ${topics.map(captureName)}::text[]) s(topic, capture)
-      JOIN pg_namespace n ON nspname = (parse_ident(topic))[1]::name
-      JOIN pg_class c ON relnamespace = n.oid AND relname = (parse_ident(topic))[2]::name
+      SELECT topic, capture, c.oid, 0 FROM unnest(${topics}::text[], ${topics.map(captureName)}::text[]) s(topic, capture),
+        parse_ident(substr(topic, strpos(topic, '"'))) parts
+      JOIN pg_namespace n ON nspname = parts[1]::name
+      JOIN pg_class c ON relnamespace = n.oid AND relname = parts[2]::name
       UNION SELECT topic, capture, inhrelid, depth + 1 FROM tree JOIN pg_inherits ON inhparent = tree.oid
     )
     SELECT topic, c.oid, format('%I.%I', nspname, relname) AS name, relkind AS kind,
@@ -72,7 +75,7 @@ export function inspectCapture(database: Queryable, topics: readonly string[]): 
          'name', quote_ident(tgname), 'level', CASE tgtype & 1 WHEN 1 THEN 'ROW' ELSE 'STATEMENT' END,
          'fires', CASE tgenabled WHEN 'A' THEN 'always' WHEN 'O' THEN 'ordinary' ELSE 'disabled' END) ORDER BY tgname), '[]')
        FROM pg_trigger t JOIN pg_proc p ON p.oid = tgfoid
-       WHERE tgrelid = c.oid AND proname = capture AND pronamespace = 'backroom'::regnamespace) AS triggers,
+       WHERE tgrelid = c.oid AND proname = capture AND pronamespace = to_regnamespace('backroom')) AS triggers,
       depth = 0 AND row_security_active(c.oid) AND (
         SELECT bool_or(permissive AND passes_all) AND bool_and(permissive OR passes_all) FROM (${SELECT_POLICIES}) policies
       ) IS NOT TRUE AS "hidesRows",
@@ -80,6 +83,20 @@ export function inspectCapture(database: Queryable, topics: readonly string[]): 
       has_table_privilege(c.oid, 'TRIGGER') AS "mayCreateTrigger", quote_ident(current_user) AS role
     FROM tree JOIN pg_class c USING (oid) JOIN pg_namespace n ON n.oid = relnamespace
     ORDER BY topic, depth, c.oid`);
+}
+
+/** The type of each column of these tables, by `tableId`. */
+export async function columnTypesOf(
+  database: Queryable,
+  tables: readonly TableName[],
+): Promise<Map<string, Record<string, string>>> {
+  const names = [...new Set(tables.map(tableId))];
+  const relations = names.length === 0 ? [] : await inspectCapture(database, names);
+  const typesOf = (name: string): Record<string, string> => {
+    const { columns = {} } = relations.find(({ topic }) => topic === name) ?? {};
+    return Object.fromEntries(Object.entries(columns).map(([column, { type }]) => [column, type]));
+  };
+  return new Map(names.map((name) => [name, typesOf(name)]));
 }
 
 /** The columns of a topic's table. A virtual column has the inputs that it has in any of the table's partitions. */

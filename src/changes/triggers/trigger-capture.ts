@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import { tableId } from '../../catalog/introspect/schema.js';
 import type { TableName } from '../../catalog/model.js';
 import { colocate, type Colocated } from '../../db/colocated.js';
 import type { Queryable } from '../../db/database.js';
@@ -9,7 +8,7 @@ import { Problem, quote } from '../../query/problem.js';
 import type { Capture, ReadWanted, SourceFingerprint } from '../capture.js';
 import { capturedTopics, type Subscriptions } from '../subscriptions.js';
 import { checkCapturable } from './capturable.js';
-import { inspectCapture, withoutJit } from './captured-tables.js';
+import { columnTypesOf, withoutJit } from './captured-tables.js';
 import { takeFingerprint } from './fingerprint.js';
 import { installCapture } from './install-capture.js';
 import { trimCapture } from './remove-capture.js';
@@ -57,17 +56,11 @@ export class TriggerCapture implements Capture {
     throw new Problem(409, 'table_busy', 'The tables that it reads are being migrated.');
   }
 
-  async columnTypes(
+  columnTypes(
     tables: readonly TableName[],
     on: Queryable = this.catalogs,
   ): Promise<Map<string, Record<string, string>>> {
-    const names = [...new Set(tables.map(tableId))];
-    const relations = await inspectCapture(on, names);
-    const typesOf = (name: string): Record<string, string> => {
-      const { columns = {} } = relations.find(({ topic }) => topic === name) ?? {};
-      return Object.fromEntries(Object.entries(columns).map(([column, { type }]) => [column, type]));
-    };
-    return new Map(names.map((name) => [name, typesOf(name)]));
+    return columnTypesOf(on, tables);
   }
 
   trim(): Promise<void> {
