@@ -1,4 +1,5 @@
 import type pg from 'pg';
+import { explainLoss } from './availability.js';
 import { cancelStatement } from './cancel.js';
 import type { Execution } from './execution.js';
 import { type Access, LockGuard, retryCollisions } from './give-way.js';
@@ -69,6 +70,11 @@ export class Database<Side = unknown> implements Queryable {
   private readonly prepared = new Prepared();
 
   constructor(protected readonly pool: pg.Pool) {}
+
+  get connections(): { readonly open: number; readonly idle: number; readonly waiting: number } {
+    const { totalCount, idleCount, waitingCount } = this.pool;
+    return { open: totalCount, idle: idleCount, waiting: waitingCount };
+  }
 
   sharesPoolWith(other: Database): boolean {
     return this.pool === other.pool;
@@ -150,6 +156,10 @@ export class Database<Side = unknown> implements Queryable {
     return rows;
   }
 
+  protected connect(): Promise<pg.PoolClient> {
+    return this.pool.connect();
+  }
+
   private withClient<T>(access: Access, execution: Execution, work: ClientWork<T>): Promise<T> {
     const givesWay = this.holdsBusinessData || execution.onCollision !== undefined;
     const attempt = (): Promise<T> =>
@@ -161,7 +171,7 @@ export class Database<Side = unknown> implements Queryable {
 
   private async attempt<T>(access: Access | undefined, execution: Execution, work: ClientWork<T>): Promise<T> {
     const { signal } = execution;
-    const client = await this.pool.connect();
+    const client = await this.connect();
     const guard = access && new LockGuard(LockMonitor.of(this.pool), client, access, execution);
     const spoilt: { broken?: true; cancelled?: Promise<void> } = {};
     const discard = (): void => void (spoilt.broken = true);
@@ -174,7 +184,9 @@ export class Database<Side = unknown> implements Queryable {
       await guard?.release();
       await client.query('ROLLBACK').catch(discard);
       if (signal?.aborted) throw signal.reason;
-      throw guard ? guard.explain(error) : error;
+      const explained = guard ? guard.explain(error) : error;
+      // If this connection still works, a failure to reach a database is about another one, which `work` has used.
+      throw spoilt.broken ? explainLoss(client, explained) : explained;
     } finally {
       signal?.removeEventListener('abort', cancel);
       // A cancel request that arrives late must not hit the connection's next user.

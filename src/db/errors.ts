@@ -1,3 +1,4 @@
+import type { SourceName } from '../catalog/model.js';
 import { Problem, quote } from '../query/problem.js';
 import type { Execution } from './execution.js';
 import { isUnconvertible, storedBytes, unsupportedCharacter } from './stored-bytes.js';
@@ -28,6 +29,23 @@ export class GaveWay extends Problem {
       },
     );
   }
+}
+
+/** A source apart cannot be reached. Its `cause` may name a host or a role, so that goes to the log and not to the caller. */
+export class SourceUnavailable extends Problem {
+  constructor(
+    readonly source: SourceName,
+    override readonly cause?: unknown,
+  ) {
+    super(503, 'source_unavailable', `The source ${quote(source)} is unreachable or busy.`, {
+      source,
+      hint: 'Try again shortly.',
+    });
+  }
+}
+
+export function isSourceUnavailable(error: unknown): error is SourceUnavailable {
+  return error instanceof SourceUnavailable;
 }
 
 /** Whether work failed over a lock, and not over anything in the work itself. */
@@ -163,6 +181,7 @@ export function rethrowExplained(execution: Execution): (error: unknown) => neve
  * data, a violated constraint or a RAISE.
  */
 export function describeError(error: unknown): string {
+  if (isSourceUnavailable(error) && error.cause) return `${error.message} ${describeError(error.cause)}`;
   const { message, code, table, constraint } = (error ?? {}) as Partial<
     Record<'message' | 'code' | 'table' | 'constraint', string>
   >;
@@ -184,8 +203,9 @@ interface DriverError extends Error {
   readonly syscall?: string;
 }
 
-/** Whether the fault is in reaching the database, not in what was asked of it. */
+/** Whether the fault is in reaching a database, not in what was asked of it. */
 export function isUnavailable(error: unknown): boolean {
+  if (isSourceUnavailable(error)) return true;
   const { code = '', message = '', severity, syscall } = (error ?? {}) as Partial<DriverError>;
   return (
     severity === 'FATAL' || syscall === 'connect' || NETWORK.test(code) || SQLSTATE.test(code) || DRIVER.test(message)

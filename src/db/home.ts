@@ -12,9 +12,4 @@ export type HomeSession = Session & OnHome;
 export class Home extends Database<OnHome> implements OnHome {
   declare readonly onHome: true;
   protected override readonly holdsBusinessData = false;
-
-  get connections(): { readonly open: number; readonly idle: number; readonly waiting: number } {
-    const { totalCount, idleCount, waitingCount } = this.pool;
-    return { open: totalCount, idle: idleCount, waiting: waitingCount };
-  }
 }

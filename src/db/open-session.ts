@@ -1,4 +1,5 @@
 import type pg from 'pg';
+import { explainLoss } from './availability.js';
 import type { Session } from './database.js';
 import type { Execution } from './execution.js';
 import type { LockGuard } from './give-way.js';
@@ -30,7 +31,7 @@ export function sessionOn(
     return { text: prefix + text, values };
   };
   const explain = (error: unknown): never => {
-    throw guard ? guard.explain(error) : error;
+    throw explainLoss(client, guard ? guard.explain(error) : error);
   };
   return {
     query: async <Row extends object>(statement: Sql) =>

@@ -2,6 +2,7 @@ import type pg from 'pg';
 import { notInPostgres } from '../catalog/external.js';
 import type { Resource, SourceName } from '../catalog/model.js';
 import { HOME, MAIN } from '../catalog/sources.js';
+import { Availability } from './availability.js';
 import { Database, type Execution, type OnSource, type Session } from './database.js';
 import { LockGuard, retryCollisions, WRITE_WAIT_MS } from './give-way.js';
 import { sessionSettingsOf, setLocally } from './local-settings.js';
@@ -33,6 +34,8 @@ export class Source extends Database<OnSource> implements OnSource {
   declare readonly onSource: true;
   /** For reads that a replica may answer. */
   readonly reads: ReplicaRouter;
+  /** Only a source apart can be down while Backroom is up. */
+  readonly availability: Availability | undefined;
 
   constructor(
     pool: pg.Pool,
@@ -41,13 +44,19 @@ export class Source extends Database<OnSource> implements OnSource {
   ) {
     super(pool);
     this.reads = new ReplicaRouter(this, replica);
+    this.availability = traits.apart ? new Availability(pool, traits.name) : undefined;
+  }
+
+  override close(): Promise<void> {
+    return this.availability?.close() ?? super.close();
   }
 
   /** Even a look at PostgreSQL's catalogs may lock tables, so a statement outside a transaction gives way too. */
   override query<Row extends object>(statement: Sql): Promise<Row[]> {
     const settings = setLocally({ ...sessionSettingsOf(this.pool), lock_timeout: String(WRITE_WAIT_MS) });
     const setup = `SELECT ${settings.join(', ')}`;
-    return retryCollisions('read', LONE_STATEMENT, () => queryAfter<Row>(this.pool, setup, render(statement)));
+    const ask = (): Promise<Row[]> => queryAfter<Row>(this.pool, setup, render(statement));
+    return retryCollisions('read', LONE_STATEMENT, () => this.unlessDown(ask));
   }
 
   /**
@@ -66,7 +75,26 @@ export class Source extends Database<OnSource> implements OnSource {
         throw guard.explain(error);
       }
     };
-    return retryCollisions('write', execution, () => transact(join));
+    return retryCollisions('write', execution, () => {
+      this.availability?.throwIfDown();
+      return transact(join);
+    });
+  }
+
+  protected override connect(): Promise<pg.PoolClient> {
+    return this.unlessDown(() => super.connect());
+  }
+
+  /** For a step that uses no other database. */
+  private async unlessDown<T>(step: () => Promise<T>): Promise<T> {
+    const { availability } = this;
+    if (!availability) return step();
+    availability.throwIfDown();
+    try {
+      return await step();
+    } catch (error) {
+      throw availability.explain(error);
+    }
   }
 }
 

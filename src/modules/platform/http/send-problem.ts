@@ -1,7 +1,7 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
 import { Logger, NotFoundException } from '@nestjs/common';
 import { z } from 'zod';
-import { describeError, framesOf, isUnavailable } from '../../../db/errors.js';
+import { describeError, framesOf, isSourceUnavailable, isUnavailable } from '../../../db/errors.js';
 import { unsupportedCharacter } from '../../../db/stored-bytes.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { logOutage } from '../logs/outage-log.js';
@@ -25,6 +25,7 @@ const logger = new Logger('Backroom');
 
 /** Turns any error into a problem that is safe to send. The cause of an unexpected one goes only to the log. */
 export function toProblem(error: unknown, { req: request }: ServerResponse): Problem {
+  if (isSourceUnavailable(error)) logOutage(`Request ${exchangeOf(request).requestId}`, error);
   if (error instanceof Problem) return error;
   // A NotFoundException means an unknown route only if no route matched. Otherwise the application's own code threw it,
   // in a segment's function for example, and it is an internal error.
