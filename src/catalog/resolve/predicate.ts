@@ -20,6 +20,8 @@ export interface MemberSet {
   readonly table: TableName;
   /** Null for a column that cannot stand in for its operand. */
   readonly carries: readonly (string | null)[];
+  /** The columns, such as `k0` or `s1`, whose values are exact but which the home would sort unlike their source. */
+  readonly unordered?: readonly string[];
   /**
    * Set when the table reflects every commit so far. `met` is the base scope, which every member is then known to meet.
    */

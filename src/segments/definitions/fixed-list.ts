@@ -3,8 +3,8 @@ import type { Resource } from '../../catalog/model.js';
 import { ALWAYS, type Predicate } from '../../catalog/resolve/predicate.js';
 import { type HomeQueryable, SCHEMA } from '../../db/home.js';
 import { identifier, join, sql } from '../../db/sql.js';
-import { keyOf, numbered, readAs } from '../../stores/postgres/compile/expressions.js';
-import { storedKey } from '../../stores/postgres/compile/member-columns.js';
+import { native, numbered, readAs } from '../../stores/postgres/compile/expressions.js';
+import { storedKey, storedKeyType } from '../../stores/postgres/compile/member-columns.js';
 import { givenCell, givenRows } from '../../stores/postgres/write/cells.js';
 import { indexKeys } from './index-keys.js';
 import type { SegmentRow } from './segment-row.js';
@@ -39,7 +39,11 @@ export async function attachList(
   const { name, resource } = segment;
   const list: FixedList = { ...author, table: LIST_TABLE_PREFIX + randomBytes(8).toString('hex') };
   const table = identifier(SCHEMA, list.table);
-  const parts = keyOf({ resource, alias: '' }).map((part, index) => readAs(part, givenCell(index)));
+  const parts = resource.key.map((field, index) => {
+    const part = native(field, '');
+    // The home does not have the types of a source apart.
+    return readAs(resource.apart ? { ...part, type: storedKeyType(field) } : part, givenCell(index));
+  });
   const stored = resource.key.map((field, index) => storedKey(field, identifier(`k${index}`)));
   await transaction.query(sql`
     CREATE TABLE ${table} AS SELECT ${join(numbered('k', stored))}

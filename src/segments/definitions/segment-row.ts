@@ -24,8 +24,10 @@ export interface SegmentSpec {
 export interface BuiltSet {
   /** Identifies the rule and the carried values. A set whose signature is out of date is never read. */
   readonly signature: string;
-  /** The places of the carried values that lost a collation of the application's, and so their order. */
+  /** The places of the carried values that cannot be used: they lost a collation, or the home cannot hold them. */
   readonly recollated?: readonly number[];
+  /** See `MemberSet`. */
+  readonly unordered?: readonly string[];
   readonly sorts: readonly (readonly Sort[])[];
   /** For each topic, the types of its link columns. */
   readonly linkTypes: Readonly<Record<string, Readonly<Record<string, string>>>>;

@@ -3,14 +3,19 @@ import { fieldOperand, type Predicate } from '../../catalog/resolve/predicate.js
 import { operandSignature } from '../../catalog/resolve/signature.js';
 import type { ColocatedSession } from '../../db/colocated.js';
 import { sqlState } from '../../db/errors.js';
+import type { HomeQueryable } from '../../db/home.js';
 import { join, raw, render, sql, tableName } from '../../db/sql.js';
 import { keyOf } from '../../stores/postgres/compile/expressions.js';
 import { keyArrays } from '../../stores/postgres/compile/leaves.js';
 import { isStoredAsIs, storedKeyType } from '../../stores/postgres/compile/member-columns.js';
 import { indexKeys } from '../definitions/index-keys.js';
 import { keyBatches } from '../definitions/keys.js';
+import type { BuiltSet } from '../definitions/segment-row.js';
 import { type Blueprint, uniqueBy } from '../planning/blueprint.js';
 import { carriedNames, keyNames, selectMembers } from './member-table.js';
+
+/** What a new table's columns cannot be used for. */
+export type Filled = Pick<BuiltSet, 'recollated' | 'unordered'>;
 
 const VALUE_TOO_LONG = '54000';
 
@@ -33,7 +38,7 @@ async function stageKeys(
   return [{ kind: 'member', set: { table, carries: [], segment: row.name } }];
 }
 
-async function indexOrders(session: ColocatedSession, blueprint: Blueprint, table: TableName): Promise<void> {
+async function indexOrders(session: HomeQueryable, blueprint: Blueprint, table: TableName): Promise<void> {
   const operands = [
     ...blueprint.segment.resource.key.map((field) => isStoredAsIs(field) && operandSignature(fieldOperand(field))),
     ...blueprint.carried.map(operandSignature),
@@ -84,15 +89,23 @@ export async function fillMemberTable(
   blueprint: Blueprint,
   table: TableName,
   signal: AbortSignal,
-): Promise<{ size: number; recollated: number[] }> {
+): Promise<Filled> {
   const scratch = { ...table, name: `${table.name}_keys` };
   const among = await stageKeys(session, blueprint, scratch, signal);
   await session.query(sql`CREATE TABLE ${tableName(table)} AS ${selectMembers(blueprint, among)}`);
   if (among.length > 0) await session.query(sql`DROP TABLE ${tableName(scratch)}`);
-  const recollated = await dropCollations(session, blueprint, table);
+  return { recollated: await dropCollations(session, blueprint, table) };
+}
+
+/** Indexes a member table that has been filled, and gives its size. */
+export async function finishMemberTable(
+  session: HomeQueryable,
+  blueprint: Blueprint,
+  table: TableName,
+): Promise<number> {
   await indexKeys(session, tableName(table), blueprint.segment.resource);
   await indexOrders(session, blueprint, table);
   await session.query(sql`ANALYZE ${tableName(table)}`);
   const [counted] = await session.query<{ size: string }>(sql`SELECT count(*) AS size FROM ${tableName(table)}`);
-  return { size: Number(counted?.size), recollated };
+  return Number(counted?.size);
 }

@@ -29,9 +29,12 @@ export function storedKeys({ segment }: Blueprint, alias: string): Sql[] {
 }
 
 export function keysMatch(blueprint: Blueprint, left: string, right: string): Sql {
-  const tests = blueprint.segment.resource.key.map((field, index) =>
-    sameStoredKey(field, identifier(left, `k${index}`), identifier(right, `k${index}`)),
-  );
+  const { key, apart } = blueprint.segment.resource;
+  const tests = key.map((field, index) => {
+    const [ours, theirs] = [identifier(left, `k${index}`), identifier(right, `k${index}`)];
+    // The home knows nothing of the types of a source apart, so there a key that is spelled another way is another key.
+    return apart ? sql`${ours} = ${theirs}` : sameStoredKey(field, ours, theirs);
+  });
   return sql`(${join(tests, ' AND ')})`;
 }
 

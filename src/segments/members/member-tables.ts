@@ -1,5 +1,6 @@
 import type { ChangeFeed } from '../../changes/feed.js';
 import { colocate } from '../../db/colocated.js';
+import type { Database, OnHome, OnSource } from '../../db/database.js';
 import type { Home } from '../../db/home.js';
 import type { Source } from '../../db/source.js';
 import { sql } from '../../db/sql.js';
@@ -8,8 +9,10 @@ import { type Directory, StaleDirectory } from '../definitions/directory.js';
 import { FINGERPRINT, type SegmentRow } from '../definitions/segment-row.js';
 import type { StoredSet } from '../planning/assessment.js';
 import { topicsOf } from '../planning/watches.js';
-import { Build, type BuildOutcome } from './builder.js';
+import { Build, type BuildOutcome, type Filler } from './builder.js';
 import { type Applied, catchUp } from './catch-up.js';
+import { measureDrift } from './drift.js';
+import { fillMemberTable } from './fill.js';
 
 export interface MemberTableState extends Applied {
   /** The time at which the rule's relative periods, such as "the last 7 days", were last evaluated. */
@@ -31,6 +34,21 @@ export interface MemberTables {
   catchUp(directory: Directory, stored: StoredSet, clockToleranceMs: number): Promise<Applied | undefined>;
 }
 
+export async function readState(
+  database: Database & OnHome,
+  feed: ChangeFeed,
+  { blueprint, members }: StoredSet,
+): Promise<MemberTableState> {
+  // Every read of a segment runs this, and planning is most of its cost. So it is a database function, which reads
+  // the change log directly instead of going through `feed`.
+  const { name } = members.table;
+  const [state] = await database.frequent<MemberTableState>(sql`
+        SELECT status.*, ${feed.isIntact(FINGERPRINT)} AS intact
+        FROM backroom.segment_status(${name}, ${topicsOf(blueprint)}) status, backroom.segments WHERE members_table = ${name}`);
+  if (!state) throw new StaleDirectory();
+  return state;
+}
+
 /** For a source that is the home: one statement reads the rows and writes the members, so no key leaves the database. */
 export function colocatedMemberTables(
   home: Home,
@@ -40,17 +58,14 @@ export function colocatedMemberTables(
 ): MemberTables {
   const database = colocate(home, source);
   return {
-    build: (directory, row, signal) => new Build(database, feed, catalog, directory, row, signal).run(),
-    async stateOf({ blueprint, members }) {
-      // Every read of a segment runs this, and planning is most of its cost. So it is a database function, which reads
-      // the change log directly instead of going through `feed`.
-      const { name } = members.table;
-      const [state] = await database.frequent<MemberTableState>(sql`
-        SELECT status.*, ${feed.isIntact(FINGERPRINT)} AS intact
-        FROM backroom.segment_status(${name}, ${topicsOf(blueprint)}) status, backroom.segments WHERE members_table = ${name}`);
-      if (!state) throw new StaleDirectory();
-      return state;
+    build(directory, row, signal) {
+      const filler: Filler<OnHome & OnSource> = {
+        fill: fillMemberTable,
+        measureDrift: (session, old, fresh) => measureDrift(session, feed, directory, old, fresh),
+      };
+      return new Build(database, filler, feed, catalog, directory, row, signal).run();
     },
+    stateOf: (stored) => readState(database, feed, stored),
     catchUp: (directory, stored, clockToleranceMs) => catchUp(database, feed, directory, stored, clockToleranceMs),
   };
 }

@@ -64,7 +64,8 @@ function storedSet(directory: Directory, segment: Segment): StoredSet | undefine
   const carries = blueprint.carried.map((operand, place) =>
     built.recollated?.includes(place) ? null : operandSignature(operand),
   );
-  return { members: { table: { schema: SCHEMA, name }, carries, segment: segment.row.name }, blueprint };
+  const table = { schema: SCHEMA, name };
+  return { members: { table, carries, unordered: built.unordered, segment: segment.row.name }, blueprint };
 }
 
 function assessAfresh(directory: Directory, row: SegmentRow): Assessment {

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Resource } from '../../catalog/model.js';
 import { type ResolveContext, UNRESTRICTED } from '../../catalog/resolve/context.js';
 import { resolveSort, totalOrder } from '../../catalog/resolve/order.js';
 import {
@@ -16,6 +17,7 @@ import { Problem, quote } from '../../query/problem.js';
 import { isCarriable, isStoredAsIs, rankedLabels } from '../../stores/postgres/compile/member-columns.js';
 import { type Directory, ruleOf, type Segment } from '../definitions/directory.js';
 import type { SortList } from '../definitions/segment-row.js';
+import { conditionsIn } from './hand-written-sql.js';
 import { type Watch, watchesOf } from './watches.js';
 
 /** All that it takes to build a segment's member table, and to keep it up to date. */
@@ -30,6 +32,8 @@ export interface Blueprint {
   readonly watches: readonly Watch[];
   /** The scheduled segments whose stored members the rule reads. Other segments are written into the rule. */
   readonly inputs: readonly Segment[];
+  /** Whether all that it reads is in the home's database, so that one statement can read rows and write members. */
+  readonly colocated: boolean;
 }
 
 /** Signatures are computed at this fixed time, so that a rule with relative periods always has the same one. */
@@ -86,7 +90,17 @@ export function blueprintOf(directory: Directory, segment: Segment, sorts: SortL
     orders: orders.map(carriedPrefix).filter((order) => order.length > 0),
     watches,
     inputs: read,
+    colocated: [resource, ...targetsOf(where, carried)].every(({ apart, external }) => !apart && !external),
   };
+}
+
+/** The resources that a condition and some values read through relations. */
+function targetsOf(where: Predicate, operands: readonly Operand[]): Resource[] {
+  const hops = [
+    ...operands.flatMap((operand) => operand.hops),
+    ...conditionsIn(where, operands).flatMap((part) => ('hop' in part ? part.hop : [])),
+  ];
+  return hops.map(({ target }) => target);
 }
 
 function carriedPrefix(order: readonly OrderTerm[]): readonly OrderTerm[] {
@@ -101,7 +115,7 @@ function inlined(segment: Segment, context: ResolveContext): Predicate {
   });
 }
 
-export function signatureOf({ segment: { row, resource }, where, carried }: Blueprint): string {
+export function signatureOf({ segment: { row, resource }, where, carried, colocated }: Blueprint): string {
   const key = resource.key.map((field) => fieldOperand(field));
   const parts = [
     row.revision,
@@ -112,6 +126,8 @@ export function signatureOf({ segment: { row, resource }, where, carried }: Blue
     // Stored ranks and labels hold only for these labels, in this order.
     ...[...key, ...carried].map(rankedLabels).filter(Boolean),
     ...resource.key.filter((field) => !isStoredAsIs(field)).map(({ name }) => name),
+    // A table that was built in one case is not kept up in another.
+    ...(colocated ? [] : [{ apart: resource.apart }]),
   ];
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
 }

@@ -2,7 +2,7 @@ import { Logger, Module, type OnModuleInit } from '@nestjs/common';
 import { ChangeFeed } from '../../../changes/feed.js';
 import { Home } from '../../../db/home.js';
 import { Sources } from '../../../db/source.js';
-import { colocatedMemberTables } from '../../../segments/members/member-tables.js';
+import { openMemberTables } from '../../../segments/open-member-tables.js';
 import type { RoleScope } from '../../../segments/planning/scope-sorts.js';
 import { Segments } from '../../../segments/segments.js';
 import { Jobs } from '../../platform/jobs/jobs.js';
@@ -38,7 +38,7 @@ function openSegments(
     catalog,
     limits,
     scopes,
-    members: colocatedMemberTables(home, sources.home, feed, catalog),
+    members: openMemberTables({ home, sources, feed, catalog }),
     queueBuild: ({ id, name }) => jobs.add(BUILD, { name }, { key: `${BUILD} ${id}` }),
     warn: (message) => logger.warn(message),
   });
