@@ -106,6 +106,18 @@ describeInBrowser('imports and lists', () => {
       ['2 nobody@example.com'],
     );
     await expectAccessible(page);
+    // The build seems to last until the segment is deleted, and the page learns of that before the answer comes.
+    await page.route('**/api/segments', async (route) => {
+      if (route.request().method() !== 'GET') return route.fallback();
+      const { data } = await (await route.fetch()).json();
+      return route.fulfill({ json: { data: data.map((segment) => ({ ...segment, refreshing: true })) } });
+    });
+    await page.route('**/api/segments/*', async (route) => {
+      if (route.request().method() !== 'DELETE') return route.fallback();
+      const response = await route.fetch();
+      await page.getByText('A fixed list, brought by').waitFor({ state: 'detached' });
+      return route.fulfill({ response });
+    });
     await click(page, 'Save 1 record');
     await page.getByText('A fixed list, brought by auditor@example.com').waitFor();
     await expectSoon(
@@ -114,7 +126,8 @@ describeInBrowser('imports and lists', () => {
     );
     await choose(page, 'Manage To call', 'Delete segment');
     await click(page, 'Delete segment');
-    await expectSoon(() => ui.db.query('SELECT name FROM backroom.segments'), []);
+    await page.getByText('Segment deleted').waitFor();
+    expect(await ui.db.query('SELECT name FROM backroom.segments')).toEqual([]);
   });
 
   test('a role that may only read is offered neither', async () => {

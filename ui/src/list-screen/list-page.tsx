@@ -3,7 +3,7 @@ import { useDidUpdate } from '@mantine/hooks';
 import { type ReactNode, useRef } from 'react';
 import { Link } from 'wouter';
 import { SelectionActions } from '../actions/selection-actions';
-import { isChanging, refresh, useRows } from '../api/queries';
+import { useRows } from '../api/queries';
 import type { Resource, View } from '../api/types';
 import { ExportButton } from '../exports/export-button';
 import { FilterBar } from '../filters/filter-bar';
@@ -24,6 +24,7 @@ import { ZoneNotice } from '../list/zone-notice';
 import { listPath } from '../routes/paths';
 import { ListActions } from '../saved/list-actions';
 import { SegmentNotice, SegmentStatus } from '../saved/segment-status';
+import { useRefreshAfterBuild } from './refresh-after-build';
 import { useRowKeys } from './row-keys';
 import { SelectionBar } from './selection-bar';
 import { SortMenu } from './sort-menu';
@@ -47,10 +48,7 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
   useDidUpdate(() => {
     frame.current?.scrollTo({ top: 0 });
   }, [firstKey]);
-  const changing = segment ? isChanging(segment) : false;
-  useDidUpdate(() => {
-    if (!changing) void refresh('data');
-  }, [changing]);
+  useRefreshAfterBuild(segment);
 
   const title = view?.name ?? segment?.label ?? state.segment;
   return (

@@ -1,7 +1,6 @@
 import { tableId } from '../../../catalog/introspect/schema.js';
 import { ALWAYS } from '../../../catalog/resolve/predicate.js';
 import type { ChangeFeed } from '../../../changes/feed.js';
-import {} from '../../../changes/subscriptions.js';
 import type { Colocated } from '../../../db/colocated.js';
 import type { Queryable } from '../../../db/database.js';
 import { sql } from '../../../db/sql.js';
