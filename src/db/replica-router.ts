@@ -70,7 +70,8 @@ export class ReplicaRouter {
     );
   }
 
-  private async onEither<T>(execution: Execution, work: (database: Database<OnSource>) => Promise<T>): Promise<T> {
+  /** The same, for work that opens its own transactions. */
+  async onEither<T>(execution: Execution, work: (database: Database<OnSource>) => Promise<T>): Promise<T> {
     const database = await this.choose(execution);
     try {
       return await work(database);

@@ -1,5 +1,5 @@
 import type { Direction } from '../../query/ast.js';
-import type { Field, Relation, Resource, RuleStep, TableName } from '../model.js';
+import type { Field, Relation, Resource, RuleStep, SqlParts, TableName } from '../model.js';
 
 /** One step through a relation. Related rows outside `scope` do not exist. */
 export interface Hop {
@@ -26,6 +26,10 @@ export interface MemberSet {
    * Set when the table reflects every commit so far. `met` is the base scope, which every member is then known to meet.
    */
   readonly current?: { readonly met: Predicate };
+  /** For a source apart: a condition on membership of other sets alone, which the home tests on these members. */
+  readonly also?: Predicate;
+  /** For a source apart: a subquery of `count` keys that were sent there, which stands in for the table. */
+  readonly sent?: { readonly rows: SqlParts; readonly count: number };
 }
 
 export type Comparison = 'gt' | 'gte' | 'lt' | 'lte';
