@@ -62,6 +62,8 @@ export type Predicate =
     }
   /** The row's key is one of these. */
   | { readonly kind: 'keys'; readonly keys: readonly (readonly string[])[] }
+  /** The fields, taken together, are one of these lists of values, which may be very many. */
+  | { readonly kind: 'among'; readonly fields: readonly Field[]; readonly values: readonly (readonly string[])[] }
   | { readonly kind: 'member'; readonly set: MemberSet }
   | { readonly kind: 'subquery'; readonly step: Extract<RuleStep, { kind: 'subquery' }> };
 

@@ -35,6 +35,8 @@ function ofCondition(condition: Predicate): unknown {
       return ['subquery', condition.step.name];
     case 'keys':
       return condition;
+    case 'among':
+      return ['among', condition.fields.map(ofField), condition.values];
     case 'member':
       return ['member', condition.set.segment];
     default:

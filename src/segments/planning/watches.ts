@@ -81,7 +81,7 @@ class WatchList {
     else if (condition.kind === 'subquery')
       this.declared(condition.step.dependsOn, `the query object ${quote(condition.step.name)}`, watch);
     else if (condition.kind === 'member') this.members(condition.set, watch);
-    else if (condition.kind !== 'keys') this.field(condition.subject.field, watch);
+    else if ('subject' in condition) this.field(condition.subject.field, watch);
     if (condition.kind === 'range' && condition.moving) watch.periods.push(condition);
   }
 

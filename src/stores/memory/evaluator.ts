@@ -1,5 +1,5 @@
 import { notInPostgres } from '../../catalog/external.js';
-import type { Resource } from '../../catalog/model.js';
+import type { Field, Resource } from '../../catalog/model.js';
 import { ALWAYS, type Hop, type Operand, type Predicate } from '../../catalog/resolve/predicate.js';
 import { hopSignature } from '../../catalog/resolve/signature.js';
 import { textOf, type Value } from '../../query/exact-json.js';
@@ -22,6 +22,16 @@ export type Follow = (
 
 export function keyOfRow({ key }: Resource, row: MemoryRow): string[] {
   return key.map(({ name }) => textOf(row.get(name) ?? null));
+}
+
+function isAmong(fields: readonly Field[], values: readonly (readonly string[])[]): RowTest {
+  const identity = (parts: readonly string[]): string =>
+    JSON.stringify(fields.map((field, index) => sortKey(field, parts[index] ?? '')));
+  const wanted = new Set(values.map(identity));
+  return (row) => {
+    const parts = fields.map(({ name }) => row.get(name) ?? null);
+    return !parts.includes(null) && wanted.has(identity(parts.map(textOf)));
+  };
 }
 
 /** Evaluates conditions and operands in memory, over a batch of rows. A relation costs one look-up for the batch. */
@@ -47,12 +57,10 @@ export class Evaluator {
         const related = await this.follow(condition.hop, condition.condition, [], this.rows);
         return (row) => related(row) !== undefined;
       }
-      case 'keys': {
-        const identity = (parts: readonly string[]): string =>
-          JSON.stringify(this.resource.key.map((field, index) => sortKey(field, parts[index] ?? '')));
-        const wanted = new Set(condition.keys.map(identity));
-        return (row) => wanted.has(identity(keyOfRow(this.resource, row)));
-      }
+      case 'keys':
+        return isAmong(this.resource.key, condition.keys);
+      case 'among':
+        return isAmong(condition.fields, condition.values);
       case 'member':
       case 'subquery':
         throw notInPostgres(this.resource.name);

@@ -17,9 +17,11 @@ function filter(
 
 /** The tests that a condition implies. */
 function filtersOf(condition: Predicate, resource: Resource): StoreFilter[] {
-  if (condition.kind === 'keys') {
-    return resource.key.flatMap(({ name }, index) =>
-      filter(name, 'eq', [...new Set(condition.keys.map((key) => key[index]))]),
+  if (condition.kind === 'keys')
+    return filtersOf({ kind: 'among', fields: resource.key, values: condition.keys }, resource);
+  if (condition.kind === 'among') {
+    return condition.fields.flatMap(({ name }, index) =>
+      filter(name, 'eq', [...new Set(condition.values.map((parts) => parts[index]))]),
     );
   }
   if (!('subject' in condition) || condition.subject.path) return [];
@@ -35,6 +37,7 @@ function filtersOf(condition: Predicate, resource: Resource): StoreFilter[] {
 /** Whether no row can meet a condition, as with an empty segment. A `StoreFilter` has no way to express that. */
 export function matchesNothing(condition: Predicate): boolean {
   if (condition.kind === 'keys') return condition.keys.length === 0;
+  if (condition.kind === 'among') return condition.values.length === 0;
   if (condition.kind === 'related') return matchesNothing(condition.hop.scope) || matchesNothing(condition.condition);
   if (condition.kind === 'and') return condition.conditions.some(matchesNothing);
   return condition.kind === 'or' && condition.conditions.every(matchesNothing);

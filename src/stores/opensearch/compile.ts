@@ -32,8 +32,31 @@ export function byKeys({ key }: Resource, keys: readonly (readonly string[])[]):
   return key.length === 1 ? equals(keys) : anyOf(keys.map((parts) => equals([parts])));
 }
 
+/** The cluster limits the values of one `terms` query, to 65,536 by default. */
+const TERMS = 50_000;
+
+/** Lists that differ only in their last value share a clause, since the cluster limits the clauses too. */
+function compileAmong(resource: Resource, { fields, values }: Extract<Atom, { kind: 'among' }>): Dsl {
+  const groups = new Map<string, string[][]>();
+  for (const parts of values) {
+    const leading = parts.slice(0, -1);
+    const identity = JSON.stringify(leading);
+    const group = groups.get(identity) ?? [...leading.map((part) => [part]), []];
+    groups.set(identity, group);
+    group.at(-1)?.push(...parts.slice(-1));
+  }
+  const isAnyOf = (field: Field, texts: readonly string[] = []): Dsl =>
+    some(
+      Array.from({ length: Math.ceil(texts.length / TERMS) }, (_, index) =>
+        equalToAny(columnOf(resource, field), field, texts.slice(index * TERMS, (index + 1) * TERMS)),
+      ),
+    );
+  return some([...groups.values()].map((group) => every(fields.map((field, index) => isAnyOf(field, group[index])))));
+}
+
 function compileAtom(resource: Resource, atom: Atom): Dsl {
   if (atom.kind === 'keys') return compileQuery(resource, byKeys(resource, atom.keys));
+  if (atom.kind === 'among') return compileAmong(resource, atom);
   if (!('subject' in atom)) throw notInPostgres(resource.name);
   const { field, path } = atom.subject;
   if (path || field.operators?.length === 0) {

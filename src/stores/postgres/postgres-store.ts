@@ -24,7 +24,8 @@ function decodeMeasure(term: MeasureTerm, text: string | null): Value {
   return ofField ? decodeValue(term.operand, text) : text;
 }
 
-async function aggregateIn(session: TextReader, plan: AggregatePlan): Promise<StoredGroup[]> {
+/** Aggregates inside a transaction that is already open. */
+export async function aggregateIn(session: TextReader, plan: AggregatePlan): Promise<StoredGroup[]> {
   const { groups, measures } = plan;
   return (await session.text(compileAggregate(plan))).map((row) => ({
     group: groups.map((term, index) => decodeGroup(term, row[index] ?? null)),

@@ -1,6 +1,7 @@
 import { allOf, type Hop, isAlways, partsOf, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { conditionSignature, hopSignature } from '../../../catalog/resolve/signature.js';
 import { EMPTY, identifier, join, raw, Sql, sql, tableName } from '../../../db/sql.js';
+import { compileAmong } from './among.js';
 import { numbered, sameKey } from './expressions.js';
 import { type FromClause, linked, type Row } from './from-clause.js';
 import { compileKeys, compileLeaf } from './leaves.js';
@@ -125,6 +126,10 @@ function compile(condition: Predicate, row: Row, place: Place): Sql {
       return hasKeyIn(tableName(row.from.home.members(condition.set)), row, place, isMember);
     case 'subquery':
       return hasKeyIn(sql`(${new Sql(condition.step.select())})`, row, place, sameKey);
+    case 'among': {
+      const test = compileAmong(condition, row, place.underOr || place.negated);
+      return place.negated ? sql`(${test}) IS NOT TRUE` : test;
+    }
     default: {
       const test = condition.kind === 'keys' ? compileKeys(condition.keys, row) : compileLeaf(condition, row);
       if (!place.negated) return test;

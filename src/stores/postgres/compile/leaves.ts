@@ -98,7 +98,7 @@ function compileJsonLeaf(leaf: Leaf, alias: string, home: HomeObjects): Sql {
 }
 
 /** A number that a column cannot hold is no error: it equals nothing there. */
-function fitsIn(type: string): (value: string) => boolean {
+export function fitsIn(type: string): (value: string) => boolean {
   return (value) => {
     const number = Number(value);
     if (type === 'smallint') return number >= -(2 ** 15) && number < 2 ** 15;

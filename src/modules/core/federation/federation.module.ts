@@ -1,0 +1,29 @@
+import { Logger, Module } from '@nestjs/common';
+import { Sources } from '../../../db/source.js';
+import { Federation } from '../../../stores/federation/federation.js';
+import { Clusters } from '../../../stores/opensearch/cluster.js';
+import { MemberKeys } from '../../../stores/postgres/members/member-keys.js';
+import { PostgresStore } from '../../../stores/postgres/postgres-store.js';
+import { PlatformModule } from '../../platform/platform.module.js';
+import { Settings } from '../../platform/settings/settings.js';
+import { CatalogModule } from '../catalog/catalog.module.js';
+import { MirrorsModule } from '../mirrors/mirrors.module.js';
+
+function openFederation(sources: Sources, clusters: Clusters, { limits }: Settings): Federation {
+  const logger = new Logger('Backroom');
+  return new Federation({
+    postgres: new PostgresStore(sources),
+    members: new MemberKeys(sources),
+    clusters,
+    limit: limits.keysAcross,
+    warn: (message) => logger.warn(message),
+  });
+}
+
+/** For the core alone: `Federation` applies no scope and logs nothing, and lint keeps features from naming it. */
+@Module({
+  imports: [PlatformModule, CatalogModule, MirrorsModule],
+  providers: [{ provide: Federation, useFactory: openFederation, inject: [Sources, Clusters, Settings] }],
+  exports: [Federation],
+})
+export class FederationModule {}
