@@ -80,6 +80,12 @@ export class Database<Side = unknown> implements Queryable {
     return this.pool === other.pool;
   }
 
+  /** For a connection outside the pool. The pool hides the password from a spread. */
+  get poolOptions(): pg.PoolConfig {
+    const { options } = this.pool;
+    return { ...options, password: options.password };
+  }
+
   /** Call it only on a pool that we opened ourselves. A TypeORM data source closes its own. */
   close(): Promise<void> {
     return this.pool.end();

@@ -9,7 +9,7 @@ export interface PoolOptions extends pg.PoolConfig {
 }
 
 /** These make a transaction independent of the server's and the role's defaults. Compiling costs more than most pages do. */
-const FIXED: SessionSettings = {
+export const FIXED_SETTINGS: SessionSettings = {
   TimeZone: 'UTC',
   DateStyle: 'ISO, YMD',
   extra_float_digits: '1',
@@ -19,7 +19,7 @@ const FIXED: SessionSettings = {
 };
 
 const RESERVED = [
-  ...Object.keys(FIXED),
+  ...Object.keys(FIXED_SETTINGS),
   'statement_timeout',
   'lock_timeout',
   'application_name',
@@ -39,7 +39,7 @@ export function setLocally(settings: SessionSettings): string[] {
   );
 }
 
-const FIXED_COLUMNS = setLocally(FIXED);
+const FIXED_COLUMNS = setLocally(FIXED_SETTINGS);
 
 export function sessionSettingsOf(pool: pg.Pool): SessionSettings {
   return (pool.options as PoolOptions).sessionSettings ?? {};
