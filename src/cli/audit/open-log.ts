@@ -5,8 +5,7 @@ import { existingChain } from '../../modules/core/audit/open-chain.js';
 import { AuditSettings, type SecretOptions } from '../../modules/core/audit/secret.js';
 import type { BackroomOptions } from '../../modules/options.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
-import { resolveOptions } from '../runtime/database-options.js';
-import { withDatabase } from '../runtime/with-database.js';
+import { withHome } from '../runtime/with-database.js';
 import type { AuditFlags } from './flags.js';
 
 /** The flag beats the environment, which beats the configuration file. */
@@ -16,12 +15,8 @@ export function secretOptionsOf({ secretFile }: AuditFlags, options: BackroomOpt
 }
 
 /** Connects without migrating, so that a role that can only read may verify. */
-export async function withLog<T>(
-  flags: AuditFlags,
-  work: (home: Home, source: SecretOptions) => Promise<T>,
-): Promise<T> {
-  const options = await resolveOptions(flags);
-  return withDatabase(options, async (home) => {
+export function withLog<T>(flags: AuditFlags, work: (home: Home, source: SecretOptions) => Promise<T>): Promise<T> {
+  return withHome(flags, async (home, options) => {
     const missing = await home.query(sql`SELECT WHERE to_regclass('backroom.audit_events') IS NULL`);
     if (missing.length > 0) throw new StartupError('This database has no audit log.');
     return work(home, secretOptionsOf(flags, options));

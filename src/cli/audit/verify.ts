@@ -5,8 +5,8 @@ import type { SecretOptions } from '../../modules/core/audit/secret.js';
 import { type Checkpoint, CHECKPOINT_PREFIX, parseCheckpoint } from '../../modules/features/audit/checkpoint.js';
 import { inSnapshot, verifyLog } from '../../modules/features/audit/verify.js';
 import { type ArchiveVerification, gapsBetween, verifyArchive } from '../../modules/features/audit/verify-archive.js';
-import { databaseVariable } from '../../modules/platform/database/database-settings.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
+import { namesDatabase } from '../runtime/database-options.js';
 import { messageOf } from '../runtime/failure.js';
 import type { VerifyFlags } from './flags.js';
 import { chainKey, secretOptionsOf, withLog } from './open-log.js';
@@ -67,6 +67,5 @@ export async function verify(flags: VerifyFlags): Promise<void> {
     }
     reportJoins(stretches, checkpoints);
   };
-  const named = flags.databaseUrl ?? flags.config ?? databaseVariable('DATABASE_URL');
-  await (named === undefined && flags.archive ? run(undefined, secretOptionsOf(flags)) : withLog(flags, run));
+  await (!namesDatabase(flags) && flags.archive ? run(undefined, secretOptionsOf(flags)) : withLog(flags, run));
 }

@@ -4,7 +4,9 @@ import {
   DEFAULT_BUDGET_MS,
   reportInWords,
 } from '../../modules/features/insights/check/check-report.js';
-import { addDatabaseOptions, type DatabaseFlags, resolveOptions } from '../runtime/database-options.js';
+import type { BackroomOptions } from '../../modules/options.js';
+import { addDatabaseOptions, type DatabaseFlags } from '../runtime/database-options.js';
+import { withOptions } from '../runtime/with-database.js';
 
 interface CheckFlags extends DatabaseFlags, CheckOptions {
   readonly json?: boolean;
@@ -15,8 +17,7 @@ function milliseconds(text: string): number {
   return Number(text);
 }
 
-async function check(flags: CheckFlags): Promise<void> {
-  const options = await resolveOptions(flags);
+async function check(flags: CheckFlags, options: BackroomOptions): Promise<void> {
   // Loaded late, so that help and mistakes are answered at once.
   const { checkQueries } = await import('../../modules/check-queries.js');
   const { Logger } = await import('@nestjs/common');
@@ -34,5 +35,5 @@ export function addCheckCommand(program: Command): void {
     .option('--budget-ms <ms>', 'the most that a first page or a count may take', milliseconds, DEFAULT_BUDGET_MS)
     .option('--build-budget-ms <ms>', "also run each segment's build statement, and allow it this long", milliseconds)
     .option('--json', 'print the report as JSON')
-    .action(check);
+    .action((flags: CheckFlags) => withOptions(flags, (options) => check(flags, options)));
 }

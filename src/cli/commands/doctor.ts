@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addDatabaseOptions, type DatabaseFlags, resolveOptions } from '../runtime/database-options.js';
+import { addDatabaseOptions, type DatabaseFlags } from '../runtime/database-options.js';
 import { withDatabase } from '../runtime/with-database.js';
 
 interface DoctorFlags extends DatabaseFlags {
@@ -7,13 +7,16 @@ interface DoctorFlags extends DatabaseFlags {
 }
 
 async function doctor(flags: DoctorFlags): Promise<void> {
-  const options = await resolveOptions(flags);
-  const { openReplica } = await import('../../modules/platform/database/open-replica.js');
-  const { examineDatabase } = await import('../maintenance/diagnose.js');
-  const replica = openReplica(options);
-  const findings = await withDatabase(options, (home, source) =>
-    examineDatabase({ ...options, home, source, replica, writable: options.writable ?? false }),
-  ).finally(() => replica?.close());
+  const findings = await withDatabase(flags, async ({ home, sources: { main: source } }, options) => {
+    const { examineDatabase } = await import('../maintenance/diagnose.js');
+    return examineDatabase({
+      ...options,
+      home,
+      source,
+      replica: source.reads.replica,
+      writable: options.writable ?? false,
+    });
+  });
   if (flags.json) console.log(JSON.stringify(findings, null, 2));
   else
     for (const { status, check, message } of findings) console.log(`${status.padEnd(8)}${check.padEnd(12)}${message}`);

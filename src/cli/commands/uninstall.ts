@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import { addDatabaseOptions, type DatabaseFlags, resolveOptions } from '../runtime/database-options.js';
-import { withDatabase } from '../runtime/with-database.js';
+import { Source } from '../../db/source.js';
+import { addDatabaseOptions, type DatabaseFlags } from '../runtime/database-options.js';
+import { withHome } from '../runtime/with-database.js';
 
 interface UninstallFlags extends DatabaseFlags {
   readonly dropSchema?: boolean;
@@ -8,11 +9,15 @@ interface UninstallFlags extends DatabaseFlags {
 
 async function uninstall(flags: UninstallFlags): Promise<void> {
   const { dropSchema, removeTriggers } = await import('../maintenance/remove.js');
-  await withDatabase(await resolveOptions(flags), async (home, source) => {
-    const { tables, segments } = await removeTriggers(home, source);
-    console.log(
-      tables.length > 0 ? `Removed the triggers on ${tables.join(', ')}.` : 'There were no triggers to remove.',
-    );
+  const { poolOf } = await import('../../modules/platform/database/open-data-source.js');
+  await withHome(flags, async (home, { homeUrl, databaseUrl }, own) => {
+    const apart = homeUrl !== undefined && homeUrl !== databaseUrl;
+    const { tables, segments } = apart
+      ? { tables: [], segments: [] }
+      : await removeTriggers(home, new Source(poolOf(own)));
+    if (apart) console.log('The home is apart, so Backroom has made nothing in any source.');
+    else if (tables.length > 0) console.log(`Removed the triggers on ${tables.join(', ')}.`);
+    else console.log('There were no triggers to remove.');
     if (flags.dropSchema) {
       await dropSchema(home);
       console.log('Dropped the schema backroom.');

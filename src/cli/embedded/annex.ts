@@ -1,7 +1,6 @@
 // When root's files are closed to the account that runs PostgreSQL, what it needs goes in a folder outside them:
 // the annex. A file in the data folder holds its path.
 import { chmodSync, existsSync, lstatSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { canReach, type SystemAccount } from './account.js';
@@ -12,7 +11,7 @@ const pointerIn = (dataDir: string): string => path.join(dataDir, 'annex-path');
 export function findAnnex(dataDir: string): string | undefined {
   if (!existsSync(pointerIn(dataDir))) return undefined;
   if (process.getuid?.() !== 0) {
-    throw new StartupError(`${dataDir} was made by root. Run as root, or choose another --data-dir.`);
+    throw new StartupError(`${dataDir} was made by root. Run as root, or choose another folder.`);
   }
   const annex = readFileSync(pointerIn(dataDir), 'utf8').trim();
   const found = lstatSync(annex, { throwIfNoEntry: false });
@@ -21,9 +20,7 @@ export function findAnnex(dataDir: string): string | undefined {
   return ours && path.basename(annex).startsWith(PREFIX) ? annex : undefined;
 }
 
-export function makeAnnex(dataDir: string, account: SystemAccount): string {
-  // /var/tmp comes first because it outlasts a reboot.
-  const parents = ['/var/tmp', tmpdir()];
+export function makeAnnex(dataDir: string, account: SystemAccount, parents: readonly string[]): string {
   const parent = parents.find((candidate) => canReach(account, candidate));
   if (!parent) {
     throw new StartupError(

@@ -35,3 +35,9 @@ export function findProcess(pid: number): RunningProcess | undefined {
   }
   return ask('ps', ['-ww', '-o', 'state=,lstart=,command=', '-p', String(pid)], /^[^Z]\S*\s+(.{24})\s+(.+)/);
 }
+
+/** A name for the living process with this id, which no later process will have. It is safe in a file's name. */
+export function processName(pid: number): string | undefined {
+  const found = findProcess(pid);
+  return found && `${pid}-${found.started.replace(/\W/g, '')}`;
+}

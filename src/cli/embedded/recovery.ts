@@ -10,7 +10,7 @@ import { findProcess } from './processes.js';
 const WAIT_MS = 20_000;
 const pidFileOf = (cluster: string): string => path.join(dataOf(cluster), 'postmaster.pid');
 
-/** The lines of PostgreSQL's lock file: its process id is the first, its state the eighth. */
+/** The lines of PostgreSQL's lock file: its process id is the first, its port the fourth, its state the eighth. */
 export function readPidFile(cluster: string): string[] {
   try {
     return readFileSync(pidFileOf(cluster), 'utf8').split('\n');
@@ -22,6 +22,12 @@ export function readPidFile(cluster: string): string[] {
 function serves(pid: number, cluster: string): boolean {
   const command = findProcess(pid)?.command ?? '';
   return /postgres(\.exe"?)? -D /.test(command) && command.includes(dataOf(cluster));
+}
+
+/** The process id of the server that runs on the cluster, if one does. */
+export function findServer(cluster: string): number | undefined {
+  const pid = Number(readPidFile(cluster)[0]);
+  return serves(pid, cluster) ? pid : undefined;
 }
 
 /** INT asks for a clean stop. QUIT skips the checkpoint, which the next start makes up for. */
@@ -49,8 +55,8 @@ export async function stopServer(pid: number, isRunning: () => boolean): Promise
 
 /** Stops the server that a killed run left behind. The caller holds the folder's claim, so no one is using it. */
 export async function stopOrphan(cluster: string, say: (line: string) => void): Promise<void> {
-  const pid = Number(readPidFile(cluster)[0]);
-  if (!serves(pid, cluster)) return;
+  const pid = findServer(cluster);
+  if (pid === undefined) return;
   say(`Stopping the PostgreSQL that an earlier run left behind (process ${pid}).`);
   await stopServer(pid, () => serves(pid, cluster));
 }

@@ -9,7 +9,7 @@ import { openReplica } from './open-replica.js';
 import type { ConnectionOptions } from './ormconfig.js';
 
 /** How to connect to the home. Session settings are for business rows, so a home apart has none. */
-export function homeConnection(settings: DatabaseSettings): ConnectionOptions {
+export function homeConnection(settings: ConnectionOptions & { readonly homeUrl?: string }): ConnectionOptions {
   const { homeUrl, databaseUrl, dataSource, sessionSettings } = settings;
   return homeUrl === undefined ? { databaseUrl, dataSource, sessionSettings } : { databaseUrl: homeUrl };
 }
