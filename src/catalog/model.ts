@@ -3,6 +3,7 @@ import type { FilterGroup, Property, Scalar, Sort } from '../query/ast.js';
 import type { Value } from '../query/exact-json.js';
 import type { ParameterRule } from '../query/flat-parameters.js';
 import type { FieldType, Operator } from '../query/operators.js';
+import type { Folding } from './folding.js';
 import type { External } from './external.js';
 import type { MirrorOptions } from './opensearch-options.js';
 import type { TypedLink, TypeOperators } from './type-operators.js';
@@ -208,6 +209,8 @@ export interface Resource {
   readonly source: SourceName | undefined;
   /** Whether that database is not the home, so that a statement on it can use none of Backroom's tables or functions. */
   readonly apart: boolean;
+  /** Set for a source apart, which has no `backroom.fold`. */
+  readonly folding?: Folding;
   /** Set when its rows are in another store. Its `table` then only stands in for one. */
   readonly external?: External;
   /** Set when a search index is kept beside its table. */

@@ -1,5 +1,8 @@
-import type { TableName } from '../catalog/model.js';
+import type { Folding } from '../catalog/folding.js';
+import type { Resource, TableName } from '../catalog/model.js';
+import { quoteName } from '../catalog/quote-name.js';
 import type { MemberSet } from '../catalog/resolve/predicate.js';
+import { builtInFold, builtInLowercase, isBuiltInFold } from './built-in-folding.js';
 import { type Sql, sql } from './sql.js';
 
 /**
@@ -23,10 +26,24 @@ export const COLOCATED_OBJECTS: HomeObjects = {
 };
 
 /** For a source apart: built-in functions alone. Members are at home, out of a statement's reach. */
-export const BUILT_IN_OBJECTS: HomeObjects = {
-  fold: (text) => sql`lower(${text})`,
-  lowercase: (text) => sql`lower(${text})`,
-  members: ({ segment }) => {
-    throw new Error(`The members of ${segment} are not in this database.`);
-  },
-};
+function builtInObjects(folding: Folding): HomeObjects {
+  return {
+    fold: (text) => builtInFold(text, folding),
+    lowercase: (text) => builtInLowercase(text, folding),
+    members: ({ segment }) => {
+      throw new Error(`The members of ${segment} are not in this database.`);
+    },
+  };
+}
+
+/** What a statement on the resource's database may use. */
+export function objectsFor({ folding }: Pick<Resource, 'folding'>): HomeObjects {
+  return folding ? builtInObjects(folding) : COLOCATED_OBJECTS;
+}
+
+/** Whether an index's expression, as PostgreSQL prints it, is what `fold` makes of the column. */
+export function foldsColumn(definition: string, column: string, { folding }: Pick<Resource, 'folding'>): boolean {
+  const spellings = [column, quoteName(column)];
+  if (folding) return isBuiltInFold(definition, spellings, folding);
+  return spellings.includes(/^(?:backroom\.)?fold\((.*?)(?:::text)?\)$/s.exec(definition)?.[1] ?? '');
+}

@@ -125,6 +125,7 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
     uniques: schema.uniques,
     source,
     apart: source !== undefined && input.apart?.includes(source) === true,
+    folding: schema.folding,
     external: draft.external,
     mirror: definition.mirror,
     entity,

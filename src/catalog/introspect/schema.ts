@@ -1,4 +1,5 @@
 import type { FieldType, Operator } from '../../query/operators.js';
+import type { Folding } from '../folding.js';
 import type { Catalog, Link, Size, Table, TableName } from '../model.js';
 import { sqlName } from '../quote-name.js';
 import { prefixOf } from '../sources.js';
@@ -53,6 +54,8 @@ export interface TableSchema {
   readonly hasChildren: boolean;
   /** Set when the role is granted single columns, which leaves out system columns such as `tableoid`. */
   readonly byColumn?: true;
+  /** Set for a table of a source apart. */
+  readonly folding?: Folding;
 }
 
 export interface DatabaseSchema {

@@ -3,6 +3,7 @@ import type { DatabaseSchema } from '../../../catalog/introspect/schema.js';
 import { HOME, MAIN } from '../../../catalog/sources.js';
 import type { Source, Sources } from '../../../db/source.js';
 import { Sql } from '../../../db/sql.js';
+import { readFolding } from './read-folding.js';
 
 const EXECUTION = { timeoutMs: 60_000, tags: { action: 'catalog' } };
 
@@ -22,7 +23,10 @@ async function schemaOf(source: Source, named: readonly string[]): Promise<Datab
   const schema = await introspect(askOn(source), named, name === MAIN || name === HOME ? undefined : name);
   if (name === HOME)
     return { tables: schema.tables.filter(({ table }) => table.schema === 'backroom'), incomingKeys: new Map() };
-  return apart ? { ...schema, tables: schema.tables.filter(({ table }) => table.schema !== 'backroom') } : schema;
+  if (!apart) return schema;
+  const folding = await source.transaction('READ ONLY', EXECUTION, readFolding);
+  const tables = schema.tables.filter(({ table }) => table.schema !== 'backroom');
+  return { ...schema, tables: tables.map((table) => ({ ...table, folding })) };
 }
 
 /** Changes whenever `readSchemas` would answer differently. */

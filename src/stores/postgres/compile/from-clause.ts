@@ -2,7 +2,7 @@ import { notInPostgres } from '../../../catalog/external.js';
 import { recordSource } from '../../../catalog/inherited-rows.js';
 import type { Resource } from '../../../catalog/model.js';
 import type { TypedLink } from '../../../catalog/type-operators.js';
-import { BUILT_IN_OBJECTS, COLOCATED_OBJECTS, type HomeObjects } from '../../../db/home-objects.js';
+import { type HomeObjects, objectsFor } from '../../../db/home-objects.js';
 import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 
 /** A row that SQL can refer to, and the FROM clause that it belongs to. */
@@ -37,7 +37,7 @@ export class FromClause {
     readonly reach: Reach = 'some',
   ) {
     if (resource.external) throw notInPostgres(resource.name);
-    this.home = resource.apart ? BUILT_IN_OBJECTS : COLOCATED_OBJECTS;
+    this.home = objectsFor(resource);
     this.root = { alias: aliases.next(), resource, from: this };
   }
 

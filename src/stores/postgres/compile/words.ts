@@ -1,4 +1,4 @@
-import type { HomeObjects } from '../../../db/home-objects.js';
+import { COLOCATED_OBJECTS, type HomeObjects } from '../../../db/home-objects.js';
 import { join, type Sql, sql } from '../../../db/sql.js';
 import { plainMarks } from '../../values/fold.js';
 import { bound, hiddenFromPlanner } from './expressions.js';
@@ -82,7 +82,11 @@ export function hasWord(text: Sql, typed: string, home: HomeObjects, foldV1 = fa
   const holds = (part: string): Sql =>
     sql`${home.fold(text)} LIKE ${home.fold(bound(`%${likeLiteral(part)}%`, 'text'))}`;
   const number = PREFIXED_NUMBER.exec(word)?.[1];
-  const indexed = foldV1 ? holdsByFoldV1(text, number ? [number] : [typed, word]) : number && holds(number);
+  // A source whose home has moved may still have the old index, but its function is no longer ours to call.
+  const indexed =
+    foldV1 && home === COLOCATED_OBJECTS
+      ? holdsByFoldV1(text, number ? [number] : [typed, word])
+      : number && holds(number);
   const test = indexed ? sql`(${indexed} AND ${hiddenFromPlanner(holds(word))})` : holds(word);
   const first = sieve(text, word);
   // The sieve is hidden from the planner, which would count it as a second filter and so take a common word for a rare

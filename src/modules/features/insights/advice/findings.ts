@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { TableName } from '../../../../catalog/model.js';
+import type { Resource, TableName } from '../../../../catalog/model.js';
 import { partsOf } from '../../../../catalog/resolve/predicate.js';
+import { MAIN } from '../../../../catalog/sources.js';
 import type { Queryable } from '../../../../db/database.js';
+import { sql } from '../../../../db/sql.js';
 import { quote } from '../../../../query/problem.js';
 import { uniqueBy } from '../../../../segments/planning/blueprint.js';
 import type { Explainable } from '../../../core/unscoped/statements.js';
@@ -86,6 +88,16 @@ function makeSegment(statement: Explainable, scans: readonly Scan[], indexed: bo
   );
 }
 
+/** Nothing is said while the rows are in the home, as they are when there is one database. */
+async function nameDatabase(database: Queryable, { apart, source }: Resource): Promise<string | undefined> {
+  if (!apart || source === undefined) return undefined;
+  const [found] = await database.query<{ name: string; standby: boolean }>(
+    sql`SELECT current_database() AS name, pg_is_in_recovery() AS standby`,
+  );
+  const named = source === MAIN ? 'the main source' : `the source ${quote(source)}`;
+  return `${named}, the database ${quote(found?.name ?? '')}${found?.standby ? ', on its primary' : ''}`;
+}
+
 function repeats({ message, statements }: Finding, earlier: Finding): boolean {
   return message === earlier.message || (statements.length > 0 && isDeepStrictEqual(statements, earlier.statements));
 }
@@ -101,10 +113,17 @@ export async function findingsOf(database: Queryable, statement: Explainable, pl
   };
   if (plan.loops === null) for (const { table } of nodesOf(plan)) if (table) await factsOf(table);
   const scans = scansOf(plan, ({ table }) => (table && known.get(quoted(table))?.stored[0]?.rows) ?? 0);
-  const trigrams = await readTrigrams(database);
+  const { resource } = statement.selection;
+  const setting = {
+    plan,
+    scans,
+    folding: resource.folding,
+    trigrams: await readTrigrams(database),
+    database: await nameDatabase(database, resource),
+  };
   const indexes: Finding[] = [];
   for (const need of needs) {
-    const advice = adviseOn(need, { plan, scans, facts: await factsOf(need.table), trigrams });
+    const advice = adviseOn(need, { ...setting, facts: await factsOf(need.table) });
     if (advice && !indexes.some((earlier) => repeats(advice, earlier))) indexes.push(advice);
   }
   const uncarried = uncarriedSort(statement, plan);

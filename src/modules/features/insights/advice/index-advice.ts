@@ -13,13 +13,14 @@ import {
 } from './evidence.js';
 import type { Need } from './index-needs.js';
 import { essentialColumns, indexStatements, needsTrigrams } from './index-statements.js';
-import type { TableFacts, Trigrams } from './table-facts.js';
+import type { Abilities, TableFacts } from './table-facts.js';
 
-export interface Setting {
+export interface Setting extends Abilities {
   readonly plan: PlanNode;
   readonly scans: readonly Scan[];
   readonly facts: TableFacts;
-  readonly trigrams: Trigrams;
+  /** Where the statements are to be run, if there is more than one database. */
+  readonly database?: string;
 }
 
 function wasteFor({ purpose, indexes, obstacles }: Need, { plan, scans, facts }: Setting): Waste | undefined {
@@ -64,14 +65,15 @@ export function adviseOn(need: Need, setting: Setting): Finding | undefined {
       "Keep only the table's own columns in `searchable`.";
     return { code: 'search_not_indexable', message, node, statements: [] };
   }
-  const missing = need.indexes.filter((index) => indexStatements(index, facts, trigrams).length > 0);
+  const missing = need.indexes.filter((index) => indexStatements(index, facts, setting).length > 0);
   if (missing.length === 0) return undefined;
-  const statements = [...new Set(missing.flatMap((index) => indexStatements(index, facts, trigrams)))];
+  const statements = [...new Set(missing.flatMap((index) => indexStatements(index, facts, setting)))];
   const install = missing.some(needsTrigrams) && trigrams.schema === null;
   const message = [
     describe(need, waste),
     install && !trigrams.available && "The server lacks `pg_trgm`: install PostgreSQL's contrib package first.",
     facts.partitioned && 'The table is partitioned, so each partition is indexed on its own.',
+    setting.database && `Run the statements in ${setting.database}.`,
   ];
   return {
     code: `${need.purpose}_index`,

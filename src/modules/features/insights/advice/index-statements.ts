@@ -1,7 +1,7 @@
 import { quoteName } from '../../../../catalog/quote-name.js';
-import { COLOCATED_OBJECTS } from '../../../../db/home-objects.js';
+import { foldsColumn, objectsFor } from '../../../../db/home-objects.js';
 import { raw, render } from '../../../../db/sql.js';
-import { type ExistingIndex, type IndexKey, quoted, type TableFacts, type Trigrams } from './table-facts.js';
+import { type Abilities, type ExistingIndex, quoted, type TableFacts } from './table-facts.js';
 
 export interface SortedColumn {
   readonly column: string;
@@ -29,18 +29,15 @@ export function needsTrigrams({ kind }: WantedIndex): boolean {
   return kind === 'folded' || kind === 'trigram';
 }
 
-function folds({ definition }: IndexKey, column: string): boolean {
-  const argument = /^(?:backroom\.)?fold\((.*?)(?:::text)?\)$/s.exec(definition)?.[1];
-  return argument === column || argument === quoteName(column);
-}
-
-function serves({ method, keys }: ExistingIndex, wanted: WantedIndex): boolean {
+function serves({ method, keys }: ExistingIndex, wanted: WantedIndex, abilities: Abilities): boolean {
   if (wanted.kind === 'elements') return method === 'gin' && keys.some(({ column }) => column === wanted.column);
   if (wanted.kind !== 'btree') {
     return keys.some(
       (key) =>
         key.operator_class.endsWith('_trgm_ops') &&
-        (wanted.kind === 'folded' ? folds(key, wanted.column) : key.column === wanted.column),
+        (wanted.kind === 'folded'
+          ? foldsColumn(key.definition, wanted.column, abilities)
+          : key.column === wanted.column),
     );
   }
   const { equal, ordered } = wanted;
@@ -57,7 +54,7 @@ function serves({ method, keys }: ExistingIndex, wanted: WantedIndex): boolean {
   );
 }
 
-function definitionOf(wanted: WantedIndex, { schema }: Trigrams): string {
+function definitionOf(wanted: WantedIndex, abilities: Abilities): string {
   if (wanted.kind === 'btree') {
     const sorted = [...wanted.ordered, ...wanted.extra];
     const keys = sorted.map(
@@ -67,18 +64,20 @@ function definitionOf(wanted: WantedIndex, { schema }: Trigrams): string {
   }
   const column = quoteName(wanted.column);
   if (wanted.kind === 'elements') return `USING gin (${column})`;
+  const { schema } = abilities.trigrams;
   const operators = `${schema === null ? '' : `${quoteName(schema)}.`}gin_trgm_ops`;
   // The pending list is kept small, because every search reads all of it, and by default it grows to 4 MB.
-  return `USING gin (${wanted.kind === 'folded' ? render(COLOCATED_OBJECTS.fold(raw(column))).text : column} ${operators}) WITH (gin_pending_list_limit = 64)`;
+  return `USING gin (${wanted.kind === 'folded' ? render(objectsFor(abilities).fold(raw(column))).text : column} ${operators}) WITH (gin_pending_list_limit = 64)`;
 }
 
 /**
  * The statements that make an index, or none if it exists. A partitioned table cannot be indexed concurrently, so its
  * partitions are; the last statement then only adopts their indexes, and has future partitions inherit one.
  */
-export function indexStatements(wanted: WantedIndex, facts: TableFacts, trigrams: Trigrams): string[] {
-  const lacking = facts.stored.filter(({ indexes }) => !indexes.some((index) => serves(index, wanted)));
-  const definition = definitionOf(wanted, trigrams);
+export function indexStatements(wanted: WantedIndex, facts: TableFacts, abilities: Abilities): string[] {
+  if (wanted.kind === 'folded' && abilities.folding?.kind === 'bytes') return [];
+  const lacking = facts.stored.filter(({ indexes }) => !indexes.some((index) => serves(index, wanted, abilities)));
+  const definition = definitionOf(wanted, abilities);
   const statements = lacking.map((table) => `CREATE INDEX CONCURRENTLY ON ${quoted(table)} ${definition};`);
   // Index the parent only if we index every partition. An existing index on a partition may differ from ours, and the
   // parent would then build a new one under a lock.

@@ -1,4 +1,4 @@
-import type { TableName } from '../../../../catalog/model.js';
+import type { Resource, TableName } from '../../../../catalog/model.js';
 import type { Queryable } from '../../../../db/database.js';
 import { render, sql, tableName } from '../../../../db/sql.js';
 
@@ -33,6 +33,11 @@ export interface Trigrams {
   readonly available: boolean;
   /** Where `pg_trgm` is installed, if it is. */
   readonly schema: string | null;
+}
+
+/** What a database can build a search index with. */
+export interface Abilities extends Pick<Resource, 'folding'> {
+  readonly trigrams: Trigrams;
 }
 
 export function quoted(table: TableName): string {
