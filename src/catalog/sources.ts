@@ -17,6 +17,11 @@ export function nameOfTable({ schema, name, source }: TableName): TableName {
   return source === undefined ? { schema, name } : { schema, name, source };
 }
 
+/** The name of a resource's source, unless that is the home's database. */
+export function sourceApart({ apart, source }: Resource): SourceName | undefined {
+  return apart ? source : undefined;
+}
+
 /** Whether one statement can read both. */
 export function canJoin(a: Resource, b: Resource): boolean {
   return !a.external && !b.external && (a.source === b.source || (!a.apart && !b.apart));

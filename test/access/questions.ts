@@ -40,6 +40,7 @@ export const EVERY_QUESTION = [
     'dashboards',
     'segment-sizes',
     'role-names',
+    'sources',
     'resources/dispute',
     'segments/by-mem',
   ].map((path) => get(`/api/${path}`)),

@@ -31,6 +31,12 @@ export function isOutage(error: unknown): boolean {
     : ['unreachable', 'database_unavailable'].includes(problem.code);
 }
 
+/** The source that a request failed for want of. The rest of Backroom is working. */
+export function unavailableSource(error: unknown): string | undefined {
+  const isAway = error instanceof ApiError && error.problem.code === 'source_unavailable';
+  return isAway ? (error.problem.source as string) : undefined;
+}
+
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
 interface Options {

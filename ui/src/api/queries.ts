@@ -9,12 +9,18 @@ import {
 import { propertyName, type Query } from '../../../src/ui-contract';
 import { whilePresent } from '../browser/activity';
 import { api, ApiError, fetchAll, isOutage, resourceUrl } from './client';
+import { type Reading, readWhatCanBe } from './left-out';
 import { recover } from './recovery';
-import { withoutLargeFields } from './too-large';
+import { awaitedSource } from './sources';
 import type { Count, Page, Resource, Segment, View } from './types';
 
 export const queryClient: QueryClient = new QueryClient({
-  queryCache: new QueryCache({ onError: (error) => recover(queryClient, error) }),
+  queryCache: new QueryCache({
+    onError: (error) => recover(queryClient, error),
+    // The shell then says which source is down, and watches for its return.
+    onSettled: (_data, _error, query) =>
+      void (awaitedSource(query) && queryClient.invalidateQueries({ queryKey: ['sources'] }, { cancelRefetch: false })),
+  }),
   mutationCache: new MutationCache({
     // The user is told that an earlier try went through, so the screen should show what it made.
     onError: (error) =>
@@ -50,6 +56,11 @@ export function useResources(): Resources {
     },
     staleTime: 60_000,
   }).data;
+}
+
+export function readingOf(name: string): Reading {
+  const resources = queryClient.getQueryData<Resources>(['resources']);
+  return { resource: resources?.get(name), resources };
 }
 
 /** A first build that ends while the list is being read shows as `building` but no longer `refreshing`. */
@@ -91,7 +102,7 @@ export function useRows(resource: string, query: Query & { readonly places?: boo
   return useQuery({
     queryKey: ['data', resource, 'rows', query],
     queryFn: ({ signal }) =>
-      withoutLargeFields(query.fields?.map(propertyName) ?? [], async (names, leftOut) => {
+      readWhatCanBe(readingOf(resource), query.fields?.map(propertyName) ?? [], async (names, leftOut) => {
         const body = { ...query, fields: query.fields?.filter((field) => names.includes(propertyName(field))) };
         const page = await fetchRows(resource, body, signal);
         return { ...page, data: page.data.map((row) => ({ ...row, values: { ...row.values, ...leftOut } })) };

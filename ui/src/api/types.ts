@@ -6,6 +6,7 @@ export type {
   RelationDescription as Relation,
   ResourceDescription as Resource,
   SegmentMeta,
+  SourceDescription as Source,
 } from '../../../src/ui-contract';
 export type { SegmentDescription as Segment } from '../../../src/ui-contract';
 export type { ViewDescription as View } from '../../../src/ui-contract';

@@ -1,5 +1,5 @@
 import { type LoggedEvent, loggedEventOf } from '../../../src/ui-contract';
-import { TOO_LARGE } from '../api/too-large';
+import { isLeftOut } from '../api/left-out';
 import type { Row } from '../api/types';
 
 export interface ListedEvent extends LoggedEvent {
@@ -8,7 +8,7 @@ export interface ListedEvent extends LoggedEvent {
 }
 
 export function eventOf({ key, values }: Row): ListedEvent {
-  const loaded = Object.entries(values).filter(([, value]) => value !== TOO_LARGE);
+  const loaded = Object.entries(values).filter(([, value]) => !isLeftOut(value));
   const isPartial = loaded.length < Object.keys(values).length;
   return { ...loggedEventOf(key ?? '', Object.fromEntries(loaded)), isPartial };
 }

@@ -4,7 +4,7 @@ import { useLocation } from 'wouter';
 import { type Resources, useResources } from '../api/queries';
 import { matching, OptionList } from '../kit/option-list';
 import { sidebarOpen } from '../kit/page';
-import { explain, Message } from '../kit/states';
+import { explain, Message, sourceWords } from '../kit/states';
 import type { Screen } from '../routes/screen';
 import './finder.css';
 import { foundPlaces } from './found-places';
@@ -24,7 +24,15 @@ function statusOf(text: string, { hits, meta, error }: Search, resources: Resour
   const sentence = (start: string, names: readonly string[]): string =>
     names.length > 0 ? ` ${start}: ${names.map((name) => resources.get(name)?.label ?? name).join(', ')}.` : '';
   const found = hits.length === 1 ? '1 record' : `${hits.length || 'No'} records`;
-  return `${found} ${meta.more.length > 0 ? 'shown, and more match' : 'found'}.${sentence('Not searched in time', meta.unfinished)}${sentence('Could not be searched', meta.failed)}`;
+  const away = meta.unavailable_sources ?? [];
+  const failed = meta.failed.filter((name) => !away.includes(resources.get(name)?.source ?? ''));
+  const words = [
+    `${found} ${meta.more.length > 0 ? 'shown, and more match' : 'found'}.`,
+    ...away.map((source) => ` ${sourceWords(source)} did not answer.`),
+    sentence('Not searched in time', meta.unfinished),
+    sentence('Could not be searched', failed),
+  ];
+  return <Message text={words.join('')} />;
 }
 
 interface Props {

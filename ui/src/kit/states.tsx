@@ -1,8 +1,10 @@
 import { Button, Loader } from '@mantine/core';
-import { type Icon, IconAlertTriangle, IconMapQuestion } from '@tabler/icons-react';
+import { type Icon, IconAlertTriangle, IconMapQuestion, IconPlugConnectedX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { ApiError, isOutage } from '../api/client';
+import { ApiError, isOutage, unavailableSource } from '../api/client';
+import { MAIN } from '../api/sources';
+import { CodeBlock } from './code-block';
 
 interface EmptyProps {
   readonly icon: Icon;
@@ -38,8 +40,15 @@ export function Message({ text }: { readonly text: string }): ReactNode {
   return text.split(/`([^`]*)`/).map((part, index) => (index % 2 ? <code key={index}>{part}</code> : part));
 }
 
+/** A source, at the start of a sentence. */
+export function sourceWords(name: string): string {
+  return name === MAIN ? 'The main database' : `The source \`${name}\``;
+}
+
 export function explain(error: Error): string {
   if (!(error instanceof ApiError)) return error.message;
+  const source = unavailableSource(error);
+  if (source) return `${sourceWords(source)} is not answering.`;
   const { detail, hint, request_id: id } = error.problem;
   return [detail, hint, error.status >= 500 && id && `Request \`${id}\`.`].filter(Boolean).join(' ');
 }
@@ -61,13 +70,13 @@ export function ErrorState({ error, title = 'This could not be loaded', onRetry,
   );
   return (
     <EmptyState
-      icon={IconAlertTriangle}
+      icon={unavailableSource(error) ? IconPlugConnectedX : IconAlertTriangle}
       title={title}
       role="alert"
       actions={
         <>
           {retry}
-          {!isOutage(error) && children}
+          {!isOutage(error) && !unavailableSource(error) && children}
         </>
       }
     >
@@ -84,14 +93,21 @@ export function NotLoaded({
   return error ? <ErrorState error={error} {...props} /> : <Loading />;
 }
 
-/** Inside a form. */
+/** Inside a form. SQL that would mend the fault is set apart, to be copied. */
 export function ErrorNote({ error }: { readonly error: Error | null }): ReactNode {
+  if (!error) return null;
+  const statements = (error instanceof ApiError && (error.problem.statements as string[] | undefined)) || [];
+  const [before = '', after] = statements.length > 0 ? explain(error).split(statements.join(' ')) : [explain(error)];
   return (
-    error && (
-      <div className="note" data-tone="red" role="alert">
-        <Message text={explain(error)} />
-      </div>
-    )
+    <div className="note" data-tone="red" role="alert">
+      <Message text={before} />
+      {after !== undefined && (
+        <>
+          <CodeBlock text={statements.join('\n')} label="the statements" />
+          <Message text={after} />
+        </>
+      )}
+    </div>
   );
 }
 

@@ -1,6 +1,6 @@
 import { decodeKey, encodeKey } from '../../../src/ui-contract';
 
-const PLAIN = /^[\w-][\w.-]*$/;
+const PLAIN = /^[\w-][\w.:-]*$/;
 
 /** The router half decodes a path before matching it, so an odd name is written as a key is, with no `%`. */
 function toPart(name: string): string {

@@ -1,5 +1,7 @@
 import { Group, Input, NativeSelect, SegmentedControl } from '@mantine/core';
 import type { ReactNode } from 'react';
+import { useResources } from '../api/queries';
+import { useSources } from '../api/sources';
 import type { Segment } from '../api/types';
 import { formatDuration } from '../values/times';
 
@@ -17,12 +19,27 @@ export function freshnessLabel({ freshness, every_seconds: seconds }: Segment): 
   return { scheduled: every(seconds), live: 'On every change', per_request: 'On every request' }[freshness];
 }
 
-export function freshnessSentence(freshness: Freshness, seconds: number | null): string {
+/** How a live segment of this resource hears of changes. */
+export function useLiveSentence(resource: string): string {
+  const resources = useResources();
+  const sources = useSources(resources);
+  const name = resources.get(resource)?.source;
+  const follows = 'Follows every change as it is committed, through';
+  if (name === undefined) {
+    const others = sources.length > 0 ? ' Tables in other sources are followed by logical replication instead.' : '';
+    return `${follows} triggers that Backroom adds to the tables that the rule reads.${others}`;
+  }
+  return sources.some((source) => source.name === name && !source.followed)
+    ? 'Needs a publication, which this database was not given. Saving shows the statements for its owner to run.'
+    : `${follows} logical replication. Backroom adds nothing to this database.`;
+}
+
+export function freshnessSentence(freshness: Freshness, seconds: number | null, live: string): string {
   switch (freshness) {
     case 'scheduled':
       return `Rebuilt ${every(seconds).toLowerCase()}: changes made in Backroom show at once, and others after the next rebuild.`;
     case 'live':
-      return 'Follows every change as it is committed, through triggers that Backroom adds to the tables that the rule reads.';
+      return live;
     case 'per_request':
       return 'Worked out each time it is opened, so it is always current and can depend on the user, but is no faster than a filter.';
   }
@@ -31,18 +48,20 @@ export function freshnessSentence(freshness: Freshness, seconds: number | null):
 interface Props {
   readonly freshness: Freshness;
   readonly seconds: number;
+  /** From `useLiveSentence`. */
+  readonly live: string;
   /** Outside PostgreSQL no members are stored, so there is nothing to choose. */
   readonly fixed?: boolean;
   readonly onChange: (freshness: Freshness, seconds: number) => void;
 }
 
-export function FreshnessField({ freshness, seconds, fixed, onChange }: Props): ReactNode {
+export function FreshnessField({ freshness, seconds, live, fixed, onChange }: Props): ReactNode {
   const intervals = [...new Set([...INTERVALS, seconds])].sort((a, b) => a - b);
   return (
     <Input.Wrapper
       label="Freshness"
       labelElement="div"
-      description={freshnessSentence(freshness, seconds)}
+      description={freshnessSentence(freshness, seconds, live)}
       inputWrapperOrder={['label', 'input', 'description']}
       descriptionProps={{ fz: 'xs', lh: 1.4 }}
     >

@@ -16,7 +16,7 @@ import { useTimeZone } from '../session/time-zone';
 import { OWN_ATTRIBUTES } from '../session/user';
 import { formatDuration } from '../values/times';
 import { AudienceField, EVERYONE } from './audience-field';
-import { DEFAULT_INTERVAL, FreshnessField, freshnessSentence } from './freshness';
+import { DEFAULT_INTERVAL, FreshnessField, freshnessSentence, useLiveSentence } from './freshness';
 import { nameFor, segmentUrl } from './segment-names';
 import { queryWords, rolesWords } from './words';
 
@@ -35,6 +35,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
   const [, navigate] = useLocation();
   const taken = useSegments().data?.map(({ name }) => name) ?? [];
   const [resources, zone] = [useResources(), useTimeZone()];
+  const live = useLiveSentence(resource.name);
   const [base] = useState(segment);
   const [label, setLabel] = useState(segment.label ?? '');
   const [filter, setFilter] = useState(segment.filter_group ?? NO_FILTER);
@@ -49,7 +50,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
     label: ['Name', one.label ?? ''],
     filter_group: ['Rule', queryWords({ filter_group: one.filter_group ?? undefined }, resource, resources, zone)],
     search: ['Search', one.search ?? 'None'],
-    freshness: ['Freshness', freshnessSentence(one.freshness ?? freshness, one.every_seconds ?? seconds)],
+    freshness: ['Freshness', freshnessSentence(one.freshness ?? freshness, one.every_seconds ?? seconds, live)],
     every_seconds: ['Time between rebuilds', one.every_seconds ? formatDuration(one.every_seconds) : 'None'],
     shared_with: ['Shared with', rolesWords(one.shared_with ?? null, 'Administrators')],
   });
@@ -92,6 +93,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
         <FreshnessField
           freshness={freshness}
           seconds={seconds}
+          live={live}
           fixed={resource.store !== 'postgres'}
           onChange={(next, nextSeconds) => setTiming({ freshness: next, seconds: nextSeconds })}
         />

@@ -7,7 +7,7 @@ import type { Resource, Segment, SegmentMeta } from '../api/types';
 import { filterWords } from '../filters/words';
 import { Message } from '../kit/states';
 import { formatAge, formatDuration } from '../values/times';
-import { freshnessSentence } from './freshness';
+import { freshnessSentence, useLiveSentence } from './freshness';
 
 function standing(segment: Segment, now: number): readonly [tone: string, words: string] {
   const { state, refreshing, started_at: started, freshness, fresh, as_of: asOf } = segment;
@@ -28,11 +28,12 @@ export function SegmentStatus({
   readonly segment: Segment;
   readonly meta?: SegmentMeta;
 }): ReactNode {
+  const live = useLiveSentence(segment.resource);
   const [now, setNow] = useState(Date.now);
   useInterval(() => setNow(Date.now()), segment.refreshing ? 1000 : 20_000, { autoInvoke: true });
   const [tone, words] = standing(meta?.as_of ? { ...segment, as_of: meta.as_of, fresh: meta.fresh } : segment, now);
   return (
-    <span className="inline dim" title={freshnessSentence(segment.freshness, segment.every_seconds)}>
+    <span className="inline dim" title={freshnessSentence(segment.freshness, segment.every_seconds, live)}>
       {tone === 'busy' ? <Loader size={10} color="gray" /> : <span className="dot" data-tone={tone} />}
       {words}
     </span>

@@ -7,10 +7,11 @@ import {
   IconStack2,
   IconTable,
 } from '@tabler/icons-react';
-import { type ReactNode, useEffect, useRef } from 'react';
+import { Fragment, type ReactElement, type ReactNode, useEffect, useRef } from 'react';
 import { Link, useLocation, useSearchParams } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
-import type { Segment, View } from '../api/types';
+import { MAIN, useSources } from '../api/sources';
+import type { Resource, Segment, View } from '../api/types';
 import { listPath } from '../routes/paths';
 import { SegmentSize } from '../saved/segment-size';
 
@@ -37,11 +38,14 @@ function viewLeaf({ resource, id, name, state }: View): Leaf {
   };
 }
 
-/** The resources, each with its segments and views. */
+const sourceOf = ({ source = MAIN }: Resource): string => source;
+
+/** The resources, each with its segments and views. Those of a named source are under its name. */
 export function ResourceTree({ search }: { readonly search: string }): ReactNode {
   const resources = useResources();
   const segments = useSegments().data ?? [];
   const views = useViews().data ?? [];
+  const sources = useSources(resources);
   const [path] = useLocation();
   const [parameters] = useSearchParams();
   const [folded, setFolded] = useLocalStorage<string[]>({
@@ -53,12 +57,13 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
   const [view, segment] = [parameters.get('view') ?? parameters.get('from_view'), parameters.get('segment')];
   const inside: Record<string, string> = view ? { view } : segment ? { segment } : {};
 
-  const tree = useRef<HTMLUListElement>(null);
+  const tree = useRef<HTMLDivElement>(null);
   useEffect(() => {
     tree.current?.querySelector('[aria-current]')?.scrollIntoView({ block: 'nearest' });
   }, [path]);
 
-  const branches = [...resources.values()].flatMap(({ name, label }) => {
+  const all = [...resources.values()];
+  const branchOf = ({ name, label }: Resource): ReactElement | [] => {
     const leaves = [
       ...segments.filter(({ resource }) => resource === name).map(segmentLeaf),
       ...views.filter(({ resource }) => resource === name).map(viewLeaf),
@@ -109,13 +114,27 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
         ))}
       </li>
     );
+  };
+  const groups = [...new Set([MAIN, ...all.map(sourceOf).sort()])].flatMap((source) => {
+    const branches = all.filter((resource) => sourceOf(resource) === source).flatMap(branchOf);
+    if (branches.length === 0) return [];
+    return (
+      <Fragment key={source}>
+        <div className="nav-heading">
+          {source === MAIN ? 'Resources' : `In ${source}`}
+          {sources.some(({ name, state }) => name === source && state === 'down') && (
+            <span className="badge" data-tone="amber">
+              Down
+            </span>
+          )}
+        </div>
+        <ul>{branches}</ul>
+      </Fragment>
+    );
   });
   return (
-    <>
-      <div className="nav-heading">
-        {branches.length > 0 ? 'Resources' : search ? 'Nothing matches' : 'No resources'}
-      </div>
-      <ul ref={tree}>{branches}</ul>
-    </>
+    <div ref={tree}>
+      {groups.length > 0 ? groups : <div className="nav-heading">{search ? 'Nothing matches' : 'No resources'}</div>}
+    </div>
   );
 }

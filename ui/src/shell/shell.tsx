@@ -11,6 +11,7 @@ import { SCREENS } from './screens';
 import './shell.css';
 import { ShortcutHelp } from './shortcut-help';
 import { Sidebar } from './sidebar';
+import { SourceNotices } from './source-notices';
 
 export function Shell(): ReactNode {
   const user = useUser();
@@ -28,6 +29,7 @@ export function Shell(): ReactNode {
       </button>
       <Sidebar screens={listed} onHelp={() => setHelping(true)} />
       <main tabIndex={-1}>
+        <SourceNotices />
         <ErrorBoundary key={path}>
           <Suspense fallback={<Loading />}>
             <Switch>

@@ -2,7 +2,7 @@ import { IconLock } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { ExactNumber, stringifyExactJson, type Value } from '../../../src/ui-contract';
-import { TOO_LARGE } from '../api/too-large';
+import { isLeftOut } from '../api/left-out';
 import { recordPath } from '../routes/paths';
 import { useTimeZone } from '../session/time-zone';
 import { Choice, namedChoice } from './choice';
@@ -12,7 +12,7 @@ import { type Found, isQuantity } from './properties';
 import { formatDay, formatInstant } from './times';
 
 export function textOf(value: Value | undefined): string {
-  if (value === null || value === undefined || value === TOO_LARGE) return '';
+  if (value === null || value === undefined || isLeftOut(value)) return '';
   return typeof value === 'object' && !(value instanceof ExactNumber) ? stringifyExactJson(value) : String(value);
 }
 
@@ -33,7 +33,7 @@ interface Props {
 
 /** One value, shown as its type asks. It is always text: nothing in the data becomes markup or an address. */
 export function ValueView({ found, value, currency }: Props): ReactNode {
-  if (value === TOO_LARGE) return <i className="dim">too large to show here</i>;
+  if (isLeftOut(value)) return <i className="dim">{value.source ? 'unavailable for now' : 'too large to show here'}</i>;
   if (value === null)
     return (
       <span className="dim" role="img" aria-label="Not set" title="Not set (NULL)">

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import type { MaskedCondition } from '../../../catalog/resolve/masked.js';
+import { sourceApart } from '../../../catalog/sources.js';
 import type { Execution } from '../../../db/database.js';
 import { isSchemaMismatch } from '../../../db/errors.js';
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
@@ -108,7 +109,14 @@ export class Gate {
     name: string,
     work: (visit: Visit, resource: Resource) => T | Promise<T>,
   ): Promise<T> {
-    return this.enter(request, (visit) => work(visit, resourceNamed(name, visit.context)));
+    const onResource = (visit: Visit): T | Promise<T> => work(visit, resourceNamed(name, visit.context));
+    return this.limiter.run(request, () => this.visit(request, onResource), this.laneOf(name));
+  }
+
+  /** The limiter's lane for work on a resource. A source apart has a pool of its own, and so a lane of its own. */
+  laneOf(name: string): string | undefined {
+    const resource = this.catalog.current.resources.get(name);
+    return resource && sourceApart(resource);
   }
 
   private async visit<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {

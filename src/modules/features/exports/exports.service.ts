@@ -40,7 +40,7 @@ export class ExportsService {
 
   /** Writes the file, and gives its number of rows. */
   run(request: RequestContext, { resource, query, file }: ExportOrder, to: Destination): Promise<number> {
-    return this.limiter.run(request, async () => {
+    const write = async (): Promise<number> => {
       const { exportMs } = this.settings.limits;
       const late = new AbortController();
       const timer = setTimeout(() => late.abort(exportTimedOut(exportMs)), exportMs);
@@ -48,6 +48,7 @@ export class ExportsService {
       const writer = new FileWriter(file, to, signal);
       await this.reader.stream({ ...request, signal }, resource, query, writer).finally(() => clearTimeout(timer));
       return writer.written().rows;
-    });
+    };
+    return this.limiter.run(request, write, this.gate.laneOf(resource));
   }
 }

@@ -20,6 +20,7 @@ export const searchResultsSchema = z.object({
     more: z.array(z.string()).describe('Resources that hold more matches than are given.'),
     unfinished: z.array(z.string()).describe('Resources that were not searched in full in the time allowed.'),
     failed: z.array(z.string()).describe('Resources that cannot be listed at present.'),
+    unavailable_sources: z.array(z.string()).optional().describe('The sources that did not answer, if any.'),
   }),
 });
 

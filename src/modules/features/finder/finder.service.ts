@@ -32,7 +32,7 @@ export class FinderService {
       if (searchWords(pasted.text).length > most) {
         throw limitExceeded('searchWords', `A search has ${most} words at most.`, '/text');
       }
-      const { found, unfinished, failed } = await runProbes(visit, this.reader, pasted, indexedOnly);
+      const { found, unfinished, failed, unavailable } = await runProbes(visit, this.reader, pasted, indexedOnly);
       // A search that finds nothing is logged too, because it still reveals that a value is absent.
       this.audit.recordRead(request, { action: 'search', details: { text } });
       const data: Hit[] = [];
@@ -48,7 +48,12 @@ export class FinderService {
       }
       return {
         data: likeliestFirst(data, pasted),
-        meta: { more: namesOf(more), unfinished: namesOf(unfinished), failed: namesOf(failed) },
+        meta: {
+          more: namesOf(more),
+          unfinished: namesOf(unfinished),
+          failed: namesOf(failed),
+          unavailable_sources: unavailable.length > 0 ? unavailable : undefined,
+        },
       };
     });
   }

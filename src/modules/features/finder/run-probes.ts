@@ -1,5 +1,7 @@
 import { labelFieldOf } from '../../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { sourceApart } from '../../../catalog/sources.js';
+import { isSourceUnavailable, SourceUnavailable } from '../../../db/errors.js';
 import type { Query } from '../../../query/ast.js';
 import { Problem } from '../../../query/problem.js';
 import { readableResources, type Visit } from '../../core/access/gate.js';
@@ -13,12 +15,16 @@ import type { Pasted } from './pasted.js';
 import { type Probe, probesFor, type Stage, STAGES } from './probes.js';
 
 export const MOST_HITS = 5;
+/** How long after the search's time is up a source has to report its timeout. */
+const GRACE_MS = 500;
 
 export interface ProbeResults {
   /** In the order of their stages. */
   readonly found: readonly { readonly probe: PlannedProbe; readonly rows: readonly FetchedRow[] }[];
   readonly unfinished: readonly Probe[];
   readonly failed: readonly Probe[];
+  /** The sources that did not answer. */
+  readonly unavailable: string[];
 }
 
 function queryOf(probe: Probe, context: ResolveContext): Query {
@@ -31,7 +37,23 @@ function queryOf(probe: Probe, context: ResolveContext): Query {
   };
 }
 
-/** Looks in every resource that the caller can read, for as long as the limit allows. */
+function at(probes: readonly PlannedProbe[], stages: readonly Stage[]): PlannedProbe[] {
+  return stages.flatMap((one) => probes.filter(({ stage }) => stage === one));
+}
+
+/** A source that hangs enforces no timeout. The statement is left to end by itself, and its rows are dropped. */
+function orUnavailable<T>(answer: Promise<T>, source: string | undefined, waitMs: number): Promise<T> {
+  if (source === undefined) return answer;
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new SourceUnavailable(source)), waitMs);
+    void answer.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+/**
+ * Looks in every resource that the caller can read, for as long as the limit allows. Each source apart has that time to
+ * itself, so that a slow one takes none from the others.
+ */
 export async function runProbes(
   visit: Visit,
   reader: Reader,
@@ -52,33 +74,43 @@ export async function runProbes(
     if (!listing) failed.push(probe);
     return listing ? { ...probe, listing } : [];
   });
-  const at = (...stages: Stage[]): PlannedProbe[] =>
-    stages.flatMap((one) => probes.filter(({ stage }) => stage === one));
 
   const rows = new Map<Probe, FetchedRow[]>();
-  const isFound = (): boolean => pasted.shape === 'whole' && [...rows.values()].some(({ length }) => length > 0);
+  const unavailable = new Set<string>();
+  const totalMs = Math.min(context.limits.searchMs, context.limits.statementMs);
+  const deadline = performance.now() + totalMs + GRACE_MS;
 
   async function run(probe: PlannedProbe, timeoutMs: number): Promise<boolean> {
     try {
       // The extra row tells that there are more.
-      rows.set(probe, await probe.listing.fetch({ limit: MOST_HITS + 1, timeoutMs, task: 'search' }));
+      const fetching = probe.listing.fetch({ limit: MOST_HITS + 1, timeoutMs, task: 'search' });
+      rows.set(probe, await orUnavailable(fetching, sourceApart(probe.resource), deadline - performance.now()));
     } catch (error) {
       if (!(error instanceof Problem) || visit.request.signal.aborted) throw error;
       if (error.code === 'statement_timeout' || error.code === 'table_busy') return false;
+      if (isSourceUnavailable(error)) unavailable.add(error.source);
       if (!isUnreadable(error)) failed.push(probe);
     }
     return true;
   }
 
-  const budget = new Budget(Math.min(context.limits.searchMs, context.limits.statementMs));
+  const isFound = (): boolean => pasted.shape === 'whole' && [...rows.values()].some(({ length }) => length > 0);
   // Once a complete identifier such as an email or an IBAN has matched exactly, skip the word search for texts that
   // merely mention it.
   const unlessFound = (some: PlannedProbe[]): PlannedProbe[] => (indexedOnly || isFound() ? [] : some);
-  const slowValues = await budget.quickPass(
-    indexedOnly ? at('key', 'indexed') : at('key', 'indexed', 'unindexed'),
-    run,
-  );
-  const slowWords = await budget.quickPass(unlessFound(at('words')), run);
-  const unfinished = [...(await budget.spend(slowValues, run)), ...(await budget.spend(unlessFound(slowWords), run))];
-  return { found: at(...STAGES).map((probe) => ({ probe, rows: rows.get(probe) ?? [] })), unfinished, failed };
+
+  /** Returns the probes that did not finish. */
+  async function search(source: string | undefined): Promise<PlannedProbe[]> {
+    const own = probes.filter(({ resource }) => sourceApart(resource) === source);
+    const budget = new Budget(totalMs);
+    const values = at(own, indexedOnly ? ['key', 'indexed'] : ['key', 'indexed', 'unindexed']);
+    const slowValues = await budget.quickPass(values, run);
+    const slowWords = await budget.quickPass(unlessFound(at(own, ['words'])), run);
+    return [...(await budget.spend(slowValues, run)), ...(await budget.spend(unlessFound(slowWords), run))];
+  }
+
+  const sources = new Set(probes.map(({ resource }) => sourceApart(resource)));
+  const unfinished = (await Promise.all([...sources].map(search))).flat();
+  const found = at(probes, STAGES).map((probe) => ({ probe, rows: rows.get(probe) ?? [] }));
+  return { found, unfinished, failed, unavailable: [...unavailable].sort() };
 }

@@ -1,17 +1,18 @@
 import { Injectable } from '@nestjs/common';
-import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { Histogram, Registry } from 'prom-client';
 import { Home } from '../../../db/home.js';
 import type { SegmentHealth } from '../../../segments/health.js';
 import { Segments } from '../../../segments/segments.js';
 import { readMirrorRows } from '../../core/mirrors/mirror-row.js';
 import { Reader } from '../../core/reader/reader.js';
+import { SourceHealth } from '../../platform/health/source-health.js';
 import { jobsHealth } from '../../platform/jobs/jobs-health.js';
 import { Settings } from '../../platform/settings/settings.js';
+import { Scrape, type Sample } from './scrape.js';
+import { addSourceMetrics } from './source-metrics.js';
 
 const SECONDS = [0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15];
 const EXECUTION = { timeoutMs: 2000, tags: { task: 'metrics' } };
-
-type Sample = readonly [labels: Record<string, string>, value: number | null];
 
 /** Prometheus metrics. No label holds a key, a filter value or a user, so their number stays small. */
 @Injectable()
@@ -31,19 +32,12 @@ export class Metrics {
     private readonly reader: Reader,
     private readonly segments: Segments,
     private readonly settings: Settings,
+    private readonly sources: SourceHealth,
   ) {}
 
   async text(): Promise<string> {
-    const now = new Registry();
-    const gauge = (name: string, help: string, samples: readonly Sample[]): void => {
-      const metric = new Gauge({
-        name: `backroom_${name}`,
-        help,
-        labelNames: Object.keys(samples[0]?.[0] ?? {}),
-        registers: [now],
-      });
-      for (const [labels, value] of samples) if (value !== null) metric.set(labels, value);
-    };
+    const scrape = new Scrape();
+    const { gauge, counter } = scrape;
     const { open, idle, waiting } = this.home.connections;
     gauge('pool_connections', 'Connections in the pool.', [
       [{ state: 'busy' }, open - idle],
@@ -52,13 +46,12 @@ export class Metrics {
     gauge('pool_size', 'The most connections that the pool opens.', [[{}, this.settings.poolSize]]);
     gauge('pool_waiting', 'Work that is waiting for a connection.', [[{}, waiting]]);
     gauge('resident_memory_bytes', 'Memory held by the process.', [[{}, process.memoryUsage.rss()]]);
-    const reads = new Counter({
-      name: 'backroom_reads_total',
-      help: 'Reads, by the server chosen.',
-      labelNames: ['server'],
-      registers: [now],
-    });
-    for (const [server, count] of Object.entries(this.reader.served)) reads.inc({ server }, count);
+    counter(
+      'reads_total',
+      'Reads, by the server chosen.',
+      Object.entries(this.reader.served).map(([server, count]) => [{ server }, count]),
+    );
+    addSourceMetrics(scrape, this.sources.all(), this.settings.poolSize);
 
     const [segments, jobs, mirrors] = await this.home.transaction(
       'READ ONLY',
@@ -98,6 +91,6 @@ export class Metrics {
       [{ state: 'running' }, jobs.running],
     ]);
     gauge('jobs_wait_seconds', 'How long the job that has been due the longest has waited.', [[{}, jobs.wait_seconds]]);
-    return Registry.merge([this.kept, now]).metrics();
+    return Registry.merge([this.kept, scrape.registry]).metrics();
   }
 }

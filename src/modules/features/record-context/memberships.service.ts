@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import type { Resource } from '../../../catalog/model.js';
 import { attempt, Problem } from '../../../query/problem.js';
-import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
+import { Gate, type Visit } from '../../core/access/gate.js';
 import { Reader } from '../../core/reader/reader.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { Membership } from './record-context-schemas.js';
@@ -20,7 +21,9 @@ export class MembershipsService {
     broken: readonly string[] = [],
   ): Promise<Membership[]> {
     try {
-      return await this.gate.enter(request, (visit) => this.judge(visit, name, key, broken));
+      return await this.gate.enterResource(request, name, (visit, resource) =>
+        this.judge(visit, resource, key, broken),
+      );
     } catch (error) {
       // A function that gives a segment's keys fails only once it is called.
       const segment = error instanceof Problem && error.code === 'segment_broken' && error.details.segment;
@@ -29,12 +32,10 @@ export class MembershipsService {
     }
   }
 
-  private async judge(visit: Visit, name: string, key: string, broken: readonly string[]): Promise<Membership[]> {
+  private async judge(visit: Visit, resource: Resource, key: string, broken: readonly string[]): Promise<Membership[]> {
     const { context, segments } = visit;
-    const resource = resourceNamed(name, context);
-
     const tests = [...segments.directory.rows.values()].flatMap((row) => {
-      const isCandidate = row.resource === name && !broken.includes(row.name);
+      const isCandidate = row.resource === resource.name && !broken.includes(row.name);
       const when = isCandidate && attempt(() => segments.condition(row.name, resource, context));
       return when ? { when, segment: { name: row.name, label: row.label ?? row.name } } : [];
     });

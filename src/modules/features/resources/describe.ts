@@ -5,6 +5,7 @@ import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { resolveSort, sortsVirtuals } from '../../../catalog/resolve/order.js';
 import { type Member, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
 import { searchedFields } from '../../../catalog/resolve/search.js';
+import { sourceApart } from '../../../catalog/sources.js';
 import { attempt } from '../../../query/problem.js';
 import { parentsOf } from '../../core/access/inheritance.js';
 import { entityColumnOf, isRequired, referencesOf, whyReadOnly } from '../../core/writer/values/editable.js';
@@ -124,6 +125,7 @@ export function describeResource(
       [...hops.map(({ relation }) => relation.name), subject.field.name, ...(subject.path ?? [])].join('.'),
     ),
     store: resource.external ? (resource.external.kind === 'index' ? 'opensearch' : 'custom') : 'postgres',
+    source: sourceApart(resource),
     read_only: resource.readOnly,
     parents: parentsOf(resource, context.catalog).flatMap((one) => (context.policy.canRead(one) ? one.name : [])),
     fields: members.flatMap((member) => describeField(member, resource, factsOf)),

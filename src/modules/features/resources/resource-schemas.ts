@@ -55,6 +55,7 @@ export const resourceSchema = z
     default_sort: sortSchema,
     searchable: z.array(z.string()),
     store: z.enum(['postgres', 'opensearch', 'custom']).describe('Where its rows are kept.'),
+    source: z.string().optional().describe('The name of its database, if that is a source apart from the home.'),
     read_only: z.boolean(),
     parents: z.array(z.string()).describe('The resources whose tables it inherits from, or is a partition of.'),
     can: z.array(z.enum(RIGHTS)).describe('What the caller can really do with it.'),

@@ -18,18 +18,18 @@ export interface Concurrency {
 }
 
 const MOST_WAITING = 200;
-const EVERYONE = Symbol('everyone');
 
 /**
  * Limits how many requests do a kind of work at once, so that nobody can take the whole pool. The rest wait in order.
  */
 export class ConcurrencyLimiter {
-  private readonly queues = new Map<string | typeof EVERYONE, Queue>();
+  private readonly queues = new Map<string, Queue>();
   private readonly admitted = new WeakSet<RequestContext>();
 
   constructor(private readonly concurrency: Concurrency) {}
 
-  run<T>(request: RequestContext, work: () => Promise<T>): Promise<T> {
+  /** Each `lane` has the limits to itself, so that work which is stuck in one holds up none in another. */
+  run<T>(request: RequestContext, work: () => Promise<T>, lane = ''): Promise<T> {
     // A nested call from a request that is already admitted runs at once. Otherwise the request could wait for itself.
     if (this.admitted.has(request)) return work();
     const { perUser, total } = this.concurrency;
@@ -42,13 +42,13 @@ export class ConcurrencyLimiter {
       }
     };
     // The user's own limit comes first, so that one user cannot fill the queue that all share.
-    return this.within(request.caller.id, perUser, request.signal, () =>
-      this.within(EVERYONE, total, request.signal, admit),
+    return this.within(`user ${request.caller.id} ${lane}`, perUser, request.signal, () =>
+      this.within(`everyone ${lane}`, total, request.signal, admit),
     );
   }
 
   private async within<T>(
-    name: string | typeof EVERYONE,
+    name: string,
     most: number | undefined,
     signal: AbortSignal,
     work: () => Promise<T>,

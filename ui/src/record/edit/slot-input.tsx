@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { TOO_LARGE } from '../../api/too-large';
+import { isLeftOut } from '../../api/left-out';
 import type { Entry } from '../../forms/entry';
 import { FieldInput } from '../../forms/field-input';
 import { RelationInput } from '../../forms/relation-input';
@@ -21,8 +21,8 @@ interface Props {
 export function SlotInput({ form, draft, slot, isNew }: Props): ReactNode {
   const zone = useTimeZone();
   const { found, property, label, stored } = slot;
-  // An input would show a value that was too large to load as if it were empty.
-  if (!slot.open || found.kind === 'self' || draft.base[property] === TOO_LARGE) {
+  // An input would show a value that was left out as if it were empty.
+  if (!slot.open || found.kind === 'self' || isLeftOut(draft.base[property])) {
     return (
       <div className="value">
         <FieldValue column={slot} values={draft.base} />

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { TOO_LARGE } from '../../api/too-large';
+import { isLeftOut } from '../../api/left-out';
 import type { Column } from '../../list/columns';
 import { prettyJson } from '../../values/pretty-json';
 import { textOf, ValueView } from '../../values/value-view';
@@ -23,7 +23,7 @@ export function FieldValue({ column, values }: { readonly column: Column; readon
     found.field.type === 'json' &&
     !found.field.masked &&
     value !== null &&
-    value !== TOO_LARGE
+    !isLeftOut(value)
   ) {
     return (
       <pre className="document" tabIndex={0}>

@@ -1,7 +1,7 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api, fetchAll, resourceUrl } from '../../api/client';
-import type { Resources } from '../../api/queries';
-import { withoutLargeFields } from '../../api/too-large';
+import { readWhatCanBe } from '../../api/left-out';
+import { readingOf, type Resources } from '../../api/queries';
 import type { Resource, Row } from '../../api/types';
 import { allColumns, type Column, columnOf, columnsOf } from '../../list/columns';
 import { recordName } from '../../values/keys';
@@ -43,18 +43,14 @@ export async function fetchValues(
   const fields = record.resource.fields.map(({ name }) => name);
   const relations = columns.flatMap(({ found, property }) => (found.kind === 'relation' ? property : []));
   const nameable = relations.filter((name) => !name.includes(','));
-  // An address cannot list names that hold commas, or hundreds of them. With no list, the answer has every field.
-  if (fields.length < 60 && !fields.join('').includes(',')) {
-    return withoutLargeFields([...fields, ...nameable], async (names, leftOut) => ({
-      ...(await read(names)),
+  const readSome = (wanted: readonly string[], isAll = false): Promise<Values> =>
+    readWhatCanBe(readingOf(record.resource.name), wanted, async (names, leftOut) => ({
+      ...(await read(isAll && names === wanted ? [] : names)),
       ...leftOut,
     }));
-  }
-  const readOwn = async (names: readonly string[], leftOut: Values): Promise<Values> => ({
-    ...(await read(names === fields ? [] : names)),
-    ...leftOut,
-  });
-  const [own, related] = await Promise.all([withoutLargeFields(fields, readOwn), nameable[0] ? read(nameable) : {}]);
+  // An address cannot list names that hold commas, or hundreds of them. With no list, the answer has every field.
+  if (fields.length < 60 && !fields.join('').includes(',')) return readSome([...fields, ...nameable]);
+  const [own, related] = await Promise.all([readSome(fields, true), nameable[0] ? readSome(nameable) : {}]);
   return { ...own, ...related };
 }
 
