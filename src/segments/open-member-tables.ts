@@ -14,7 +14,7 @@ export function openMemberTables(parts: ApartParts): MemberTables {
       const assessment = assess(directory, row);
       return (assessment.problem ? together : of(assessment.wanted)).build(directory, row, signal);
     },
-    stateOf: (stored) => of(stored.blueprint).stateOf(stored),
+    stateOf: (stored, waitMs) => of(stored.blueprint).stateOf(stored, waitMs),
     catchUp: (directory, stored, clockToleranceMs) => of(stored.blueprint).catchUp(directory, stored, clockToleranceMs),
   };
 }

@@ -9,6 +9,8 @@ export interface SegmentStatus {
   readonly asOf: Date;
   /** Whether every change that the segment follows has been applied. */
   readonly caughtUp: boolean;
+  /** Set when its fingerprint no longer holds, so that only a rebuild can make it fresh. */
+  readonly broken?: true;
 }
 
 export interface SyncLimits {
@@ -38,11 +40,14 @@ export class Synchronizer {
     for (const input of inputs.flatMap(({ row }) => storedSetOf(directory, row) ?? [])) {
       caughtUp = (await this.settle(directory, input, limits)).caughtUp && caughtUp;
     }
-    const status = await this.members.stateOf(stored);
-    if (!status.intact) return { size: Number(status.size), asOf: status.as_of, caughtUp: false };
+    const startedAt = performance.now();
+    const status = await this.members.stateOf(stored, limits.waitMs);
+    if (!status.intact) return { size: Number(status.size), asOf: status.as_of, caughtUp: false, broken: true };
+    // Waiting for the feed counts against the same time.
+    const spentMs = stored.blueprint.colocated ? 0 : performance.now() - startedAt;
     const due = status.behind || clockHasMoved(directory, stored, status.clock, limits.clockMs);
-    const applied = due ? await this.waitFor(directory, stored, limits) : status;
-    caughtUp &&= applied !== undefined;
+    const applied = due ? await this.waitFor(directory, stored, limits, spentMs) : status;
+    caughtUp &&= applied !== undefined && !status.lagging;
     const { size, as_of: asOf } = applied ?? status;
     return { size: Number(size), asOf: caughtUp && segment.row.freshness === 'live' ? status.now : asOf, caughtUp };
   }
@@ -51,6 +56,7 @@ export class Synchronizer {
     directory: Directory,
     stored: StoredSet,
     { waitMs, clockMs }: SyncLimits,
+    spentMs: number,
   ): Promise<Applied | undefined> {
     const table = stored.members.table.name;
     const running = this.flights.get(table);
@@ -67,7 +73,9 @@ export class Synchronizer {
     // callers who arrive while it runs share the next one.
     const done = running ? (running.next ??= running.done.then(start, start)) : start();
     let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<undefined>((resolve) => (timer = setTimeout(resolve, waitMs, undefined)));
+    const late = new Promise<undefined>(
+      (resolve) => (timer = setTimeout(resolve, Math.max(0, waitMs - spentMs), undefined)),
+    );
     return Promise.race([done, late]).finally(() => clearTimeout(timer));
   }
 }

@@ -1,17 +1,18 @@
 import { type ChangeFeed, isTableBusy } from '../changes/feed.js';
-import { describeError, isSchemaMismatch } from '../db/errors.js';
+import { describeError, isSchemaMismatch, isSourceUnavailable } from '../db/errors.js';
 import type { Home } from '../db/home.js';
 import { EMPTY, sql } from '../db/sql.js';
 import { type Problem, quote } from '../query/problem.js';
 import { type Directory, StaleDirectory } from './definitions/directory.js';
 import type { CatalogHolder, DirectoryCache } from './definitions/directory-cache.js';
-import { FINGERPRINT, NEW_VERSION, NO_MEMBERS, type SegmentRow } from './definitions/segment-row.js';
+import { appliedBy, FINGERPRINT, NEW_VERSION, NO_MEMBERS, type SegmentRow } from './definitions/segment-row.js';
 import { backlogSince, isIntact } from './members/catch-up.js';
 import { dropOrphans, vacuumMembers } from './members/housekeeping.js';
 import type { MemberTables } from './members/member-tables.js';
-import { assess, storedSetOf } from './planning/assessment.js';
+import { assess, type StoredSet, storedSetOf } from './planning/assessment.js';
 import { dueBuilds } from './planning/schedule.js';
 import { type RoleScope, syncScopeSorts } from './planning/scope-sorts.js';
+import { sourcesRead } from './planning/watches.js';
 import type { Synchronizer, SyncLimits } from './synchronizer.js';
 
 export interface UpkeepParts {
@@ -59,33 +60,54 @@ export class Upkeep {
 
   /** Catches every segment up, starts the builds that are due, and clears what is no longer needed. */
   async round(): Promise<void> {
-    const { feed, directories, synchronizer, catalog, warn } = this.parts;
-    const directory = await directories.load();
-    for (const row of directory.rows.values()) {
-      const stored = storedSetOf(directory, row);
-      if (!stored) continue;
-      await synchronizer.settle(directory, stored, BACKGROUND).catch(async (error: unknown) => {
-        if (isSchemaMismatch(error)) await catalog.refresh();
-        else if (!(error instanceof StaleDirectory))
-          warn(`The segment ${quote(row.name)} could not catch up: ${describeError(error)}`);
-      });
-    }
+    const { feed, directories, warn } = this.parts;
+    const broken = await this.settleAll(await directories.load());
     // Tidying comes first, because taking a trigger off a renamed table may call for a rebuild.
     await this.tidy().catch((error: unknown) =>
       warn(`Unused triggers or tables could not be removed: ${describeError(error)}`),
     );
-    await this.requestOutdated();
+    await this.requestOutdated(broken);
     await this.startDueBuilds();
     await feed.prune();
   }
 
-  /** Asks for a build of each segment whose fingerprint is broken. One that is failing is tried again in its own time. */
-  private async requestOutdated(): Promise<void> {
+  /**
+   * Gives the member tables whose fingerprints are broken. The segments of one set of sources take turns, and do not wait
+   * for those of another, which may be slow.
+   */
+  private async settleAll(directory: Directory): Promise<string[]> {
+    const { synchronizer, catalog, warn } = this.parts;
+    const broken: string[] = [];
+    const settle = async (stored: StoredSet): Promise<void> => {
+      try {
+        const status = await synchronizer.settle(directory, stored, BACKGROUND);
+        if (status.broken) broken.push(stored.members.table.name);
+      } catch (error) {
+        if (isSchemaMismatch(error)) await catalog.refresh();
+        else if (!(error instanceof StaleDirectory))
+          warn(`The segment ${quote(stored.members.segment)} could not catch up: ${describeError(error)}`);
+      }
+    };
+    const turns = new Map<string, Promise<void>>();
+    for (const stored of [...directory.rows.values()].flatMap((row) => storedSetOf(directory, row) ?? [])) {
+      const sources = sourcesRead(stored.blueprint).join();
+      turns.set(sources, turns.get(sources)?.then(() => settle(stored)) ?? settle(stored));
+    }
+    await Promise.all(turns.values());
+    return broken;
+  }
+
+  /**
+   * Asks for a build of each segment whose fingerprint is broken: at home, or on a source apart as `broken` says. One that
+   * is failing is tried again in its own time.
+   */
+  private async requestOutdated(broken: readonly string[]): Promise<void> {
     const { home, feed } = this.parts;
     await home.query(sql`
       UPDATE backroom.segments SET requested = served + 1 WHERE id IN (
         SELECT id FROM backroom.segments
-        WHERE built IS NOT NULL AND requested = served AND error IS NULL AND pinned IS NULL AND NOT ${feed.isIntact(FINGERPRINT)}
+        WHERE built IS NOT NULL AND requested = served AND error IS NULL AND pinned IS NULL
+          AND (members_table = ANY(${broken}::text[]) OR NOT ${feed.isIntact(FINGERPRINT)})
         FOR UPDATE SKIP LOCKED)`);
   }
 
@@ -100,10 +122,12 @@ export class Upkeep {
       if (!outcome) return;
       await vacuumMembers(home);
       if (outcome.drift)
-        warn(`The segment ${quote(name)} had ${outcome.drift} rows wrong, now repaired: writes got past its triggers.`);
+        warn(
+          `The segment ${quote(name)} had ${outcome.drift} rows wrong, now repaired: writes got past its ${due.row.built?.fingerprint?.apart ? 'feed' : 'triggers'}.`,
+        );
     } catch (error) {
       if (signal.aborted) return;
-      if (isTableBusy(error)) return this.putOff(due.row, error);
+      if (isTableBusy(error) || isSourceUnavailable(error)) return this.putOff(due.row, error);
       const overtaken = error instanceof StaleDirectory || (await this.hasMovedOn(directory, due.row));
       if (!overtaken) await this.recordFailure(directory, due.row, due.requested, error);
     }
@@ -133,13 +157,12 @@ export class Upkeep {
     const { home, feed, warn } = this.parts;
     const message = error instanceof Error ? error.message : String(error);
     const stored = storedSetOf(directory, row);
-    const applied = sql`(SELECT snapshot FROM backroom.segments WHERE id = ${row.id})`;
     // Keep the old member table in use, unless it can never catch up. Then it would stop the change log from ever being
     // pruned.
     const keep =
       stored &&
-      (row.freshness !== 'live' || (await isIntact(home, feed, row.id))) &&
-      !(await backlogSince(home, feed, stored.blueprint, applied)).everything;
+      (row.freshness !== 'live' || (await isIntact(home, feed, row))) &&
+      !(await backlogSince(home, feed, stored.blueprint, appliedBy(row.id))).everything;
     const failed = await home.query(sql`
       UPDATE backroom.segments
       SET error = ${message}, failures = failures + 1, served = greatest(served, ${requested}), pinned = NULL, blocked_by = NULL, finished_at = now(),

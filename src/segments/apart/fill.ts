@@ -1,25 +1,43 @@
 import type { TableName } from '../../catalog/model.js';
 import type { Execution } from '../../db/database.js';
 import type { HomeSession } from '../../db/home.js';
-import { sql, tableName } from '../../db/sql.js';
+import { join, sql, tableName } from '../../db/sql.js';
+import { hasManySpellings } from '../../stores/postgres/compile/member-columns.js';
+import { keyBatches } from '../definitions/keys.js';
 import type { Filled } from '../members/fill.js';
-import { selectMembers } from '../members/member-table.js';
+import { keyNames } from '../members/member-table.js';
 import type { Blueprint } from '../planning/blueprint.js';
+import { readAllMembers } from './all-members.js';
 import { columnsOf, createMemberTable, selectGiven } from './columns.js';
+import { Judge, type Sink } from './judge.js';
 import type { ApartParts } from './parts.js';
 
+/** Makes a member table, and streams the members into it. Only a batch of them is in memory at a time. */
 export async function fillApart(
-  { sources }: ApartParts,
+  parts: ApartParts,
   session: HomeSession,
   blueprint: Blueprint,
   table: TableName,
-  execution: Execution,
+  execution: Execution & { readonly signal: AbortSignal },
 ): Promise<Filled> {
-  const filled = await createMemberTable(session, sources, blueprint, table);
+  const { source, resource } = blueprint.segment;
+  const filled = await createMemberTable(session, parts.sources, blueprint, table);
   const columns = columnsOf(blueprint, filled);
-  await sources.of(blueprint.segment.resource).transaction('READ ONLY', execution, async (source) => {
-    for await (const { rows } of source.pieces(selectMembers(blueprint, [])))
-      await session.query(sql`INSERT INTO ${tableName(table)} ${selectGiven(columns, rows)}`);
-  });
+  const insert: Sink = async (rows) => {
+    if (rows.length > 0) await session.query(sql`INSERT INTO ${tableName(table)} ${selectGiven(columns, rows)}`);
+  };
+  if (source.kind === 'rule') await readAllMembers(parts, blueprint, execution, insert, session);
+  else {
+    const judge = new Judge(parts, blueprint, execution);
+    for await (const keys of keyBatches(source.keys, resource, { signal: execution.signal }))
+      await judge.members(keys, insert);
+  }
+  // A function may repeat a key in another batch, and a list may hold two spellings of one.
+  if (source.kind === 'keys' || resource.key.some(hasManySpellings)) {
+    await session.query(sql`
+      DELETE FROM ${tableName(table)} WHERE ctid IN (
+        SELECT ctid FROM (SELECT ctid, row_number() OVER (PARTITION BY ${join(keyNames(blueprint))}) AS n FROM ${tableName(table)}) numbered
+        WHERE n > 1)`);
+  }
   return filled;
 }

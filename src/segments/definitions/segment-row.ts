@@ -1,7 +1,7 @@
 import type { Freshness } from '../../catalog/model.js';
 import type { Fingerprint } from '../../changes/capture.js';
 import type { Subscription } from '../../changes/subscriptions.js';
-import { raw, sql } from '../../db/sql.js';
+import { raw, type Sql, sql } from '../../db/sql.js';
 import type { FilterGroup, Sort } from '../../query/ast.js';
 import type { FixedList } from './fixed-list.js';
 
@@ -67,6 +67,11 @@ export const ROW_COLUMNS = raw(
 
 /** The fingerprint of a row of `backroom.segments`. */
 export const FINGERPRINT = raw(`(built -> 'fingerprint')`);
+
+/** Selects the position up to which a segment has applied the feed's changes. */
+export function appliedBy(id: number): Sql {
+  return sql`(SELECT snapshot FROM backroom.segments WHERE id = ${id})`;
+}
 
 export const NEW_VERSION = raw(`version = nextval('backroom.segment_versions')`);
 

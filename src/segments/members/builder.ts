@@ -132,8 +132,13 @@ export class Build<Side extends OnHome> {
     const filled = await filler.fill(session, blueprint, table, this.signal);
     const size = await finishMemberTable(session, blueprint, table);
     await this.checkIntact(session, fingerprint);
-    const same = row.built?.signature === built.signature && row.built.fingerprint?.digest === fingerprint.digest;
-    const comparable = stored && row.freshness === 'live' && same;
+    // An old table that missed changes in a known way has not drifted.
+    const comparable =
+      stored &&
+      row.freshness === 'live' &&
+      row.built?.signature === built.signature &&
+      row.built.fingerprint?.digest === fingerprint.digest &&
+      (await feed.reach(row.built.fingerprint, 0)) !== 'broken';
     const drift = comparable ? await filler.measureDrift(session, stored, { table, pin: start.pin, clock }) : null;
 
     const swap = sql`members_table = ${table.name}, built = ${JSON.stringify({ ...built, ...filled })}, subscriptions = ${JSON.stringify(subscriptions)},

@@ -1,10 +1,11 @@
 import type { Backlog, ChangeFeed } from '../../changes/feed.js';
 import type { Colocated, ColocatedSession } from '../../db/colocated.js';
+import type { Execution } from '../../db/database.js';
 import { isCollision, isSchemaMismatch, QUERY_CANCELED, sqlState } from '../../db/errors.js';
 import type { HomeQueryable } from '../../db/home.js';
-import { raw, type Sql, sql } from '../../db/sql.js';
+import { EMPTY, raw, type Sql, sql } from '../../db/sql.js';
 import { type Directory, StaleDirectory } from '../definitions/directory.js';
-import { FINGERPRINT } from '../definitions/segment-row.js';
+import { FINGERPRINT, type SegmentRow } from '../definitions/segment-row.js';
 import { affectedByChanges, affectedByClock, clockHasMoved } from '../planning/affected.js';
 import type { StoredSet } from '../planning/assessment.js';
 import { type Blueprint, blueprintOf } from '../planning/blueprint.js';
@@ -17,7 +18,7 @@ export const CATCH_UP_MS = 250;
 /** Beyond this many changes, it is cheaper to re-evaluate the rule on every row. */
 const MOST_CHANGES = 100_000;
 
-interface SegmentBacklog extends Backlog {
+export interface SegmentBacklog extends Backlog {
   /** Whether the rule must be re-evaluated on every row: after a TRUNCATE, say, or a flood of changes. */
   readonly everything: boolean;
 }
@@ -29,11 +30,12 @@ export interface Applied {
 }
 
 /** Rolls back a catch-up that met a migration: its tables stayed locked, or their fingerprint had changed. */
-class Abandoned extends Error {}
+export class Abandoned extends Error {}
 
-export async function isIntact(home: HomeQueryable, feed: ChangeFeed, id: number): Promise<boolean> {
+/** Whether the fingerprint of the segment's member table holds, at home and as far as its sources apart can tell. */
+export async function isIntact(home: HomeQueryable, feed: ChangeFeed, { id, built }: SegmentRow): Promise<boolean> {
   const rows = await home.query(sql`SELECT FROM backroom.segments WHERE id = ${id} AND ${feed.isIntact(FINGERPRINT)}`);
-  return rows.length > 0;
+  return rows.length > 0 && (await feed.reach(built?.fingerprint, 0)) !== 'broken';
 }
 
 export async function checkInputs(session: HomeQueryable, { inputs }: Blueprint): Promise<void> {
@@ -54,6 +56,71 @@ export async function backlogSince(
   return { ...backlog, everything: backlog.reset || backlog.changes > MOST_CHANGES };
 }
 
+/** How far a member table has got. */
+export interface Position extends Applied {
+  readonly snapshot: string;
+  readonly clock: Date;
+  readonly rebuilding: boolean;
+}
+
+/**
+ * With `lock`, it takes the segment's row. That lets one instance at a time apply changes, and keeps a build from
+ * swapping the member table meanwhile.
+ */
+export async function readPosition(home: HomeQueryable, { blueprint }: StoredSet, lock: boolean): Promise<Position> {
+  const { id, members_table: table } = blueprint.segment.row;
+  const [position] = await home.query<Position>(sql`
+    SELECT size, as_of, snapshot::text, clock, requested > served OR error IS NOT NULL AS rebuilding,
+           set_config('synchronous_commit', 'off', true)
+    FROM backroom.segments WHERE id = ${id} AND members_table = ${table}${lock ? sql` FOR UPDATE` : EMPTY}`);
+  if (!position) throw new StaleDirectory();
+  return position;
+}
+
+/** The verdicts of a catch-up, and the position that they bring the member table to. */
+interface Step {
+  /** Common table expressions, of which the last is `judged`. */
+  readonly verdicts: Sql;
+  readonly upto: Sql;
+  readonly clock: Date;
+  /** For a live segment, the time up to which it then reflects every change. */
+  readonly asOf: Sql;
+}
+
+/** Call it while holding the segment's row. */
+export async function applyStep(
+  session: HomeQueryable,
+  feed: ChangeFeed,
+  stored: StoredSet,
+  step: Step,
+): Promise<Applied> {
+  const { id, freshness } = stored.blueprint.segment.row;
+  const [applied] = await session.query<Applied & { intact: boolean }>(sql`
+    WITH ${step.verdicts},
+    ${applyMembership(stored.blueprint, stored.members, feed)}
+    UPDATE backroom.segments
+    SET size = size + (SELECT count(*) FROM added) - (SELECT count(*) FROM removed), snapshot = ${step.upto},
+        clock = ${step.clock}, as_of = ${freshness === 'live' ? step.asOf : raw('as_of')}
+    WHERE id = ${id} RETURNING size, as_of, ${feed.isIntact(FINGERPRINT)} AS intact`);
+  if (!applied?.intact) throw new Abandoned();
+  return applied;
+}
+
+/** A timeout, a row that the rule fails on, or a value too long for an index. A rebuild succeeds, or records why not. */
+export function callsForRebuild(error: unknown): boolean {
+  const state = sqlState(error) ?? '';
+  return state === QUERY_CANCELED || /^(22|23|54)/.test(state);
+}
+
+export async function requestRebuild(home: HomeQueryable, id: number): Promise<void> {
+  await home.query(sql`
+      UPDATE backroom.segments SET requested = served + 1 WHERE id = ${id} AND requested = served AND error IS NULL`);
+}
+
+export function catchUpExecution({ limits }: Directory, { resource, name }: SegmentRow): Execution {
+  return { timeoutMs: limits.statementMs, share: 'catch-up', tags: { resource, segment: name, task: 'catch-up' } };
+}
+
 async function applyBacklog(
   session: ColocatedSession,
   feed: ChangeFeed,
@@ -62,13 +129,9 @@ async function applyBacklog(
   clockToleranceMs: number,
 ): Promise<Applied | undefined> {
   const { segment } = stored.blueprint;
-  const { id, built, members_table: table, freshness } = segment.row;
-  // The row lock lets one instance at a time apply changes, and keeps a build from swapping the member table meanwhile.
-  const [state] = await session.query<Applied & { snapshot: string; clock: Date; rebuilding: boolean }>(sql`
-    SELECT size, as_of, snapshot::text, clock, requested > served OR error IS NOT NULL AS rebuilding,
-           set_config('synchronous_commit', 'off', true)
-    FROM backroom.segments WHERE id = ${id} AND members_table = ${table} FOR UPDATE`);
-  if (!state || !built) throw new StaleDirectory();
+  const { built } = segment.row;
+  const state = await readPosition(session, stored, true);
+  if (!built) throw new StaleDirectory();
   const since = sql`${state.snapshot}::pg_snapshot`;
   const backlog = await backlogSince(session, feed, stored.blueprint, since);
   await checkInputs(session, stored.blueprint);
@@ -88,17 +151,11 @@ async function applyBacklog(
   // Re-evaluating every row gets a short timeout. A small table finishes in time. A large one times out and is left to
   // a rebuild, which does not hold the row lock while it works.
   if (backlog.everything) await session.query(sql`SET LOCAL statement_timeout = ${raw(String(CATCH_UP_MS))}`);
-  const [applied] = await session.query<Applied & { intact: boolean }>(sql`
-    WITH changed AS MATERIALIZED (
+  const verdicts = sql`changed AS MATERIALIZED (
       SELECT source, links FROM ${feed.changesSince(topicsOf(blueprint), since, upto)} unseen LIMIT ${backlog.changes}),
-    judged AS MATERIALIZED (${judged}),
-    ${applyMembership(blueprint, stored.members, feed)}
-    UPDATE backroom.segments
-    SET size = size + (SELECT count(*) FROM added) - (SELECT count(*) FROM removed), snapshot = ${upto},
-        clock = ${sweep || backlog.everything ? now : state.clock}, as_of = ${freshness === 'live' ? raw('now()') : raw('as_of')}
-    WHERE id = ${id} RETURNING size, as_of, ${feed.isIntact(FINGERPRINT)} AS intact`);
-  if (!applied?.intact) throw new Abandoned();
-  return applied;
+    judged AS MATERIALIZED (${judged})`;
+  const clock = sweep || backlog.everything ? now : state.clock;
+  return applyStep(session, feed, stored, { verdicts, upto, clock, asOf: raw('now()') });
 }
 
 /**
@@ -112,12 +169,8 @@ export async function catchUp(
   stored: StoredSet,
   clockToleranceMs: number,
 ): Promise<Applied | undefined> {
-  const { id, name, resource } = stored.blueprint.segment.row;
-  const execution = {
-    timeoutMs: directory.limits.statementMs,
-    share: 'catch-up',
-    tags: { resource, segment: name, task: 'catch-up' },
-  };
+  const { row } = stored.blueprint.segment;
+  const execution = catchUpExecution(directory, row);
   const deadline = performance.now() + CATCH_UP_MS;
   try {
     return await database.transaction('READ WRITE', execution, (session) =>
@@ -128,13 +181,9 @@ export async function catchUp(
     );
   } catch (error) {
     if (error instanceof Abandoned || isCollision(error)) return undefined;
-    if (isSchemaMismatch(error) && !(await isIntact(database, feed, id))) return undefined;
-    // A timeout, a row that the rule fails on, or a value too long for an index: request a rebuild, which either
-    // succeeds or records why it failed.
-    const state = sqlState(error) ?? '';
-    if (state !== QUERY_CANCELED && !/^(22|23|54)/.test(state)) throw error;
-    await database.query(sql`
-      UPDATE backroom.segments SET requested = served + 1 WHERE id = ${id} AND requested = served AND error IS NULL`);
+    if (isSchemaMismatch(error) && !(await isIntact(database, feed, row))) return undefined;
+    if (!callsForRebuild(error)) throw error;
+    await requestRebuild(database, row.id);
     return undefined;
   }
 }

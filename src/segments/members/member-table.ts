@@ -60,7 +60,7 @@ export function selectMembers(blueprint: Blueprint, among: readonly Predicate[],
     .map((field): Predicate => ({ kind: 'present', subject: { field } }));
   const { from, where } = select(
     { resource, where: allOf([blueprint.where, ...among, ...keyed]) },
-    keyFrom === undefined ? 'most' : 'some',
+    keyFrom === undefined && !among.some(({ kind }) => kind === 'keys') ? 'most' : 'some',
   );
   const key = numbered(
     'k',

@@ -22,14 +22,16 @@ export interface MemberTableState extends Applied {
   readonly behind: boolean;
   /** Whether its fingerprint holds. If not, no catch-up can make it right. */
   readonly intact: boolean;
+  /** Set when the log may lack changes that a source apart has committed. */
+  readonly lagging?: boolean;
 }
 
 /** The work on member tables that needs the source's rows and the home's tables together. */
 export interface MemberTables {
   /** Fills a new table and swaps it in. Returns undefined if another worker is already building it. */
   build(directory: Directory, row: SegmentRow, signal: AbortSignal): Promise<BuildOutcome | undefined>;
-  /** Throws `StaleDirectory` if the table has been replaced. */
-  stateOf(stored: StoredSet): Promise<MemberTableState>;
+  /** Waits at most `waitMs` for the feed of a source apart. Throws `StaleDirectory` if the table has been replaced. */
+  stateOf(stored: StoredSet, waitMs: number): Promise<MemberTableState>;
   /** Applies the feed's changes. If only a rebuild will do, it requests one and returns undefined. */
   catchUp(directory: Directory, stored: StoredSet, clockToleranceMs: number): Promise<Applied | undefined>;
 }

@@ -11,7 +11,7 @@ import { carriedNames, eitherKey, keyNames, keysMatch, selectMembers, storedKeys
  * For a segment whose keys come from a function, only the current members are tested, since a catch-up cannot call the
  * function again. Members can leave or change their carried values, but none can join.
  */
-function candidates({ segment }: Blueprint, set: MemberSet): Predicate[] {
+export function candidates({ segment }: Blueprint, set: MemberSet): Predicate[] {
   return segment.source.kind === 'keys' ? [{ kind: 'member', set }] : [];
 }
 
@@ -26,12 +26,17 @@ export function evaluateAffected(blueprint: Blueprint, set: MemberSet, affected:
     FROM (${join(affected, ' UNION ')}) affected LEFT JOIN LATERAL (${verdict}) verdict ON TRUE`;
 }
 
-/** Selects `judged`, as `evaluateAffected` does, for every row that is a member or should be. */
-export function evaluateAll(blueprint: Blueprint, set: MemberSet): Sql {
+/** Selects `judged` for the keys in the relation `asked`, and for the members in `verdicts`. The others do not belong. */
+export function judgedFrom(blueprint: Blueprint, asked: Sql, verdicts: Sql): Sql {
   const key = eitherKey(blueprint, 'kept', 'verdict');
   return sql`SELECT ${join([key, ...carriedNames(blueprint, 'verdict')])}, verdict.k0 IS NOT NULL AS belongs
-    FROM ${tableName(set.table)} kept FULL JOIN (${selectMembers(blueprint, candidates(blueprint, set))}) verdict
+    FROM ${asked} kept FULL JOIN (${verdicts}) verdict
       ON ${keysMatch(blueprint, 'kept', 'verdict')}`;
+}
+
+/** Selects `judged`, as `evaluateAffected` does, for every row that is a member or should be. */
+export function evaluateAll(blueprint: Blueprint, set: MemberSet): Sql {
+  return judgedFrom(blueprint, tableName(set.table), selectMembers(blueprint, candidates(blueprint, set)));
 }
 
 /** Common table expressions that bring the member table into line with `judged`, and give `added` and `removed`. */

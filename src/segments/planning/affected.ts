@@ -7,28 +7,52 @@ import type { Directory } from '../definitions/directory.js';
 import type { BuiltSet } from '../definitions/segment-row.js';
 import type { StoredSet } from './assessment.js';
 import { type Blueprint, blueprintOf } from './blueprint.js';
-import type { Period, Watch, Watching } from './watches.js';
+import type { Period, RouteStep, Watch, Watching } from './watches.js';
 
 /** What is needed to trace changes back to a resource's rows. Both a segment's blueprint and a mirror provide it. */
-type Follower = Watching & { readonly segment: Pick<Blueprint['segment'], 'resource'> };
+export type Follower = Watching & { readonly segment: Pick<Blueprint['segment'], 'resource'> };
 
-const START = 'p0';
+/** Rows of a watch's table that have changed, or that time has passed. In `from` they have the alias `aliasAt(0)`. */
+export interface Start {
+  readonly watch: Watch;
+  readonly from: Sql;
+  readonly where: Sql;
+}
+
+/** The alias of the table that is this many steps along a route. */
+export function aliasAt(steps: number): string {
+  return `p${steps}`;
+}
+
+const START = aliasAt(0);
 
 /**
- * Selects the keys of the segment's rows that `start` joins back to, along the watch's route. The tables in between are
+ * Selects `outputs` for the rows that `from` joins back to, along some steps in one database. The tables in between are
  * read as they are now. That misses nothing: on any path that changed, the changed row nearest the segment's is in the
  * log with its old and new links, and the rows between the two are intact.
  */
-function backToRoot({ segment }: Follower, { route }: Watch, start: Sql, where: Sql): Sql {
-  const joins = route.map(({ parent, links }, index) => {
-    const alias = `p${index + 1}`;
-    return sql` JOIN ${tableName(parent)} ${identifier(alias)} ON ${linked(alias, `p${index}`, links)}`;
+export function selectAlong(
+  { from, where }: Omit<Start, 'watch'>,
+  steps: readonly RouteStep[],
+  outputs: (alias: string) => Sql[],
+): Sql {
+  const joins = steps.map(({ parent, links }, index) => {
+    const alias = aliasAt(index + 1);
+    return sql` JOIN ${tableName(parent)} ${identifier(alias)} ON ${linked(alias, aliasAt(index), links)}`;
   });
-  const key = numbered(
+  return sql`SELECT DISTINCT ${join(outputs(aliasAt(steps.length)))} FROM ${from}${join(joins, '')} WHERE ${where}`;
+}
+
+/** The columns `k0…` of the segment's row that an alias names. */
+export function rootKeyAt({ segment: { resource } }: Follower, alias: string): Sql[] {
+  return numbered(
     'k',
-    keyOf({ resource: segment.resource, alias: `p${route.length}` }).map((part) => part.sql),
+    keyOf({ resource, alias }).map((part) => part.sql),
   );
-  return sql`SELECT DISTINCT ${join(key)} FROM ${start}${join(joins, '')} WHERE ${where}`;
+}
+
+function backToRoot(follower: Follower, start: Start): Sql {
+  return selectAlong(start, start.watch.route, (alias) => rootKeyAt(follower, alias));
 }
 
 function concerns({ route, columns }: Watch): Sql {
@@ -36,22 +60,31 @@ function concerns({ route, columns }: Watch): Sql {
   return sql` AND (changed.links -> ${raw(`'${CHANGED_COLUMNS}'`)} ?| ${[...columns]}::text[]) IS NOT FALSE`;
 }
 
-/** For each watch, the keys that the changes in the relation `changed` may have touched. */
-export function affectedByChanges(
-  blueprint: Follower,
+/** For each watch, its changes in the relation `changed`. */
+export function startsOfChanges(
+  { watches }: Watching,
   built: Pick<BuiltSet, 'linkTypes'>,
   topics: readonly string[],
-): Sql[] {
-  return blueprint.watches
+): Start[] {
+  return watches
     .filter(({ topic }) => topics.includes(topic))
     .map((watch) => {
       const types = built.linkTypes[watch.topic] ?? {};
       const columns = [...new Set(watch.links)].map(
         (column) => sql`${identifier(column)} ${raw(types[column] ?? 'text')}`,
       );
-      const start = sql`changed CROSS JOIN LATERAL jsonb_to_record(changed.links) ${identifier(START)}(${join(columns)})`;
-      return backToRoot(blueprint, watch, start, sql`changed.source = ${watch.topic}${concerns(watch)}`);
+      const from = sql`changed CROSS JOIN LATERAL jsonb_to_record(changed.links) ${identifier(START)}(${join(columns)})`;
+      return { watch, from, where: sql`changed.source = ${watch.topic}${concerns(watch)}` };
     });
+}
+
+/** For each watch, the keys that the changes in the relation `changed` may have touched. */
+export function affectedByChanges(
+  follower: Follower,
+  built: Pick<BuiltSet, 'linkTypes'>,
+  topics: readonly string[],
+): Sql[] {
+  return startsOfChanges(follower, built, topics).map((start) => backToRoot(follower, start));
 }
 
 function crossed(before: Period | undefined, after: Period): Sql[] {
@@ -62,15 +95,20 @@ function crossed(before: Period | undefined, after: Period): Sql[] {
 }
 
 /**
- * Selects the keys of the rows that time alone may have moved into or out of a period: those with a value between where
- * a bound is in `before` and where it is in `after`.
+ * The rows that time alone may have moved into or out of a period: those with a value between where a bound is in
+ * `before` and where it is in `after`.
  */
-export function affectedByClock(before: Blueprint, after: Blueprint): Sql[] {
+export function startsOfClock(before: Blueprint, after: Blueprint): Start[] {
   return after.watches.flatMap((watch, index) => {
     const tests = watch.periods.flatMap((period, place) => crossed(before.watches[index]?.periods[place], period));
     if (tests.length === 0) return [];
-    return [backToRoot(after, watch, sql`${tableName(watch.table)} ${identifier(START)}`, join(tests, ' OR '))];
+    return [{ watch, from: sql`${tableName(watch.table)} ${identifier(START)}`, where: join(tests, ' OR ') }];
   });
+}
+
+/** Selects the keys of the segment's rows that those lead back to. */
+export function affectedByClock(before: Blueprint, after: Blueprint): Sql[] {
+  return startsOfClock(before, after).map((start) => backToRoot(after, start));
 }
 
 /** Whether the bounds of a live rule's relative periods have moved since they were last evaluated, at `clock`. */
@@ -85,5 +123,5 @@ export function clockHasMoved(
   const now = new Date();
   if (now.getTime() - clock.getTime() < toleranceMs) return false;
   const at = (time: Date): Blueprint => blueprintOf(directory, segment, segment.row.built?.sorts ?? [], time);
-  return affectedByClock(at(clock), at(now)).length > 0;
+  return startsOfClock(at(clock), at(now)).length > 0;
 }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ChangeFeed } from '../../changes/feed.js';
+import { isSourceUnavailable } from '../../db/errors.js';
 import type { HomeQueryable } from '../../db/home.js';
 import { sql } from '../../db/sql.js';
 import type { FilterGroup, Sort } from '../../query/ast.js';
@@ -45,6 +46,8 @@ async function canCarry(
     await feed.check(subscriptionsOf(blueprint.watches));
     return true;
   } catch (error) {
+    // A source that is down says nothing about the sort, which stays as it is.
+    if (isSourceUnavailable(error)) return row.scope_sorts.some((carried) => isDeepStrictEqual(carried, sort));
     if (error instanceof Problem) return false;
     throw error;
   }

@@ -1,9 +1,9 @@
 import { tableId } from '../../catalog/introspect/schema.js';
 import { keyColumns } from '../../catalog/field-facts.js';
-import type { Dependency, Field, Link, Resource, TableName } from '../../catalog/model.js';
+import type { Dependency, Field, Resource, SourceName, TableName } from '../../catalog/model.js';
 import type { Hop, MemberSet, Operand, Predicate } from '../../catalog/resolve/predicate.js';
-import { nameOfTable } from '../../catalog/sources.js';
-import { keyLinks } from '../../catalog/type-operators.js';
+import { nameOfTable, sourceOf } from '../../catalog/sources.js';
+import { keyLinks, type TypedLink } from '../../catalog/type-operators.js';
 import type { ChangeFeed } from '../../changes/feed.js';
 import {
   cannotBeLive,
@@ -20,7 +20,9 @@ import type { BuiltSet } from '../definitions/segment-row.js';
 /** One join back toward the segment's rows: the parent table, and the links from its columns to this table's. */
 export interface RouteStep {
   readonly parent: TableName;
-  readonly links: readonly Link[];
+  readonly links: readonly TypedLink[];
+  /** Set when the parent's rows are in another store, through which no change can be traced. */
+  readonly external?: true;
 }
 
 export type Period = Extract<Predicate, { kind: 'range' }>;
@@ -53,6 +55,7 @@ function parseTableName(text: string): TableName {
 
 class WatchList {
   private readonly watches = new Map<string, Watch>();
+  private readonly inStores = new Set<Watch>();
 
   constructor(
     private readonly live: boolean,
@@ -101,11 +104,11 @@ class WatchList {
     return watch;
   }
 
-  private step(from: Watch, table: TableName, links: readonly Link[]): Watch {
+  private step(from: Watch, table: TableName, links: readonly TypedLink[]): Watch {
     for (const link of links) from.columns?.add(link.from);
     return this.at(
       table,
-      [{ parent: from.table, links }, ...from.route],
+      [{ parent: from.table, links, ...(this.inStores.has(from) && { external: true }) }, ...from.route],
       links.map(({ to }) => to),
     );
   }
@@ -116,6 +119,7 @@ class WatchList {
     const watch = through
       ? this.step(this.step(from, through.table, links), target.table, through.links)
       : this.step(from, target.table, links);
+    if (target.external) this.inStores.add(watch);
     if (target.hasChildren) {
       // Where a child table repeats a key, a row that comes or goes hides or reveals another, with links of its own.
       if (target.key.length > 0) this.step(watch, target.table, keyLinks(target));
@@ -168,7 +172,8 @@ class WatchList {
     this.at(from.table, route, key, memberTopic(input.row.id));
   }
 
-  private checkTable({ name, table }: Resource): void {
+  private checkTable({ name, table, external }: Resource): void {
+    if (external) throw cannotBeLive(`${quote(name)} is in another store, which does not tell of its changes`);
     if (table.kind !== 'table' && table.kind !== 'partitioned') {
       throw cannotBeLive(`${quote(name)} is not a table, so its changes cannot be captured`);
     }
@@ -216,6 +221,10 @@ export function subscriptionsOf(watches: readonly Watch[]): Record<string, Subsc
 
 export function topicsOf({ watches }: Watching): string[] {
   return [...new Set(watches.map(({ topic }) => topic))];
+}
+
+export function sourcesRead({ watches }: Watching): SourceName[] {
+  return [...new Set(watches.map(({ table }) => sourceOf(table)))].sort();
 }
 
 /** For each topic, the types of the columns that lead back from its changes. */

@@ -5,7 +5,7 @@ import type { TypedLink } from '../../catalog/type-operators.js';
 import { LinkEnd } from '../values/link.js';
 
 /** Whether a relation leaves the database or the store that it starts in, if only for its join table. */
-export function crosses({ links, through }: Relation): boolean {
+export function crosses({ links, through }: Pick<Relation, 'links' | 'through'>): boolean {
   return [...links, ...(through?.links ?? [])].some(({ ends }) => ends);
 }
 
@@ -14,7 +14,10 @@ function fieldsAt(links: readonly TypedLink[], side: 'from' | 'to'): Field[] {
 }
 
 /** The two ends of a hop that crosses, and has no join table. */
-export function endsOf({ relation: { links } }: Hop): { near: LinkEnd; far: LinkEnd } {
+export function endsOf({ relation: { links } }: { relation: Pick<Relation, 'links'> }): {
+  near: LinkEnd;
+  far: LinkEnd;
+} {
   const [from, to] = [fieldsAt(links, 'from'), fieldsAt(links, 'to')];
   return { near: new LinkEnd(from, to), far: new LinkEnd(to, from) };
 }

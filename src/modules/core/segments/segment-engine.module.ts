@@ -5,12 +5,14 @@ import { Sources } from '../../../db/source.js';
 import { openMemberTables } from '../../../segments/open-member-tables.js';
 import type { RoleScope } from '../../../segments/planning/scope-sorts.js';
 import { Segments } from '../../../segments/segments.js';
+import { Federation } from '../../../stores/federation/federation.js';
 import { Jobs } from '../../platform/jobs/jobs.js';
 import { PlatformModule } from '../../platform/platform.module.js';
 import { fromStartup } from '../../platform/settings/from-startup.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { CatalogModule } from '../catalog/catalog.module.js';
 import { CatalogService } from '../catalog/catalog.service.js';
+import { FederationModule } from '../federation/federation.module.js';
 import { RoleSettings } from '../roles/role-settings.js';
 import { readRoles } from '../roles/role-table.js';
 
@@ -22,6 +24,7 @@ function openSegments(
   home: Home,
   sources: Sources,
   feed: ChangeFeed,
+  federation: Federation,
   catalog: CatalogService,
   jobs: Jobs,
   { limits }: Settings,
@@ -38,7 +41,7 @@ function openSegments(
     catalog,
     limits,
     scopes,
-    members: openMemberTables({ home, sources, feed, catalog }),
+    members: openMemberTables({ home, sources, feed, federation, catalog }),
     queueBuild: ({ id, name }) => jobs.add(BUILD, { name }, { key: `${BUILD} ${id}` }),
     warn: (message) => logger.warn(message),
   });
@@ -46,13 +49,13 @@ function openSegments(
 
 /** Wires the segment engine of `src/segments` into Nest: gives it its databases, and registers its background jobs. */
 @Module({
-  imports: [PlatformModule, CatalogModule],
+  imports: [PlatformModule, CatalogModule, FederationModule],
   providers: [
     fromStartup(RoleSettings),
     {
       provide: Segments,
       useFactory: openSegments,
-      inject: [Home, Sources, ChangeFeed, CatalogService, Jobs, Settings, RoleSettings],
+      inject: [Home, Sources, ChangeFeed, Federation, CatalogService, Jobs, Settings, RoleSettings],
     },
   ],
   exports: [Segments],

@@ -12,7 +12,7 @@ import { fitsIn } from './leaves.js';
  */
 export function compileAmong(
   { fields, values }: Extract<Predicate, { kind: 'among' }>,
-  { alias }: Row,
+  { alias }: Pick<Row, 'alias'>,
   rowByRow: boolean,
 ): Sql {
   const columns = fields.map((field) => compared(field, alias));

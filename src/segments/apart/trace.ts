@@ -1,0 +1,96 @@
+import type { TableName } from '../../catalog/model.js';
+import { fieldOperand } from '../../catalog/resolve/predicate.js';
+import { sourceOf } from '../../catalog/sources.js';
+import type { Execution, TextRow } from '../../db/database.js';
+import type { HomeQueryable } from '../../db/home.js';
+import type { Sources } from '../../db/source.js';
+import { EMPTY, identifier, type Sql, sql, tableName } from '../../db/sql.js';
+import { crosses, endsOf } from '../../stores/federation/hops.js';
+import { compileAmong } from '../../stores/postgres/compile/among.js';
+import { shown } from '../../stores/postgres/compile/expressions.js';
+import { decodeValue } from '../../stores/postgres/decode.js';
+import type { BuiltSet } from '../definitions/segment-row.js';
+import { aliasAt, type Follower, rootKeyAt, selectAlong, type Start, startsOfChanges } from '../planning/affected.js';
+import { uniqueBy } from '../planning/blueprint.js';
+import type { RouteStep } from '../planning/watches.js';
+
+/** The most changes, links or keys that tracing holds in memory. */
+const MOST_KEYS = 100_000;
+
+/** The rows that are affected cannot be listed: there are too many, or any row may be. */
+export class Untraceable extends Error {}
+
+/**
+ * Finds the keys of a segment's or a mirror's rows that changes may have touched, when the log and the tables on the way
+ * are in different databases. Keys are as the source prints them. Each method throws `Untraceable` rather than give a part.
+ */
+export class Tracer {
+  constructor(
+    private readonly sources: Sources,
+    private readonly follower: Follower,
+    private readonly execution: Execution,
+  ) {}
+
+  /** `changes` is a relation from `ChangeFeed.changesSince`. */
+  async ofChanges(home: HomeQueryable, built: Pick<BuiltSet, 'linkTypes'>, changes: Sql): Promise<TextRow[]> {
+    const logged = await home.query<{ topic: string; links: string | null }>(
+      sql`SELECT DISTINCT source AS topic, links::text FROM ${changes} unseen LIMIT ${MOST_KEYS + 1}`,
+    );
+    if (logged.length > MOST_KEYS || logged.some(({ links }) => links === null)) throw new Untraceable();
+    const starts = startsOfChanges(this.follower, built, [...new Set(logged.map(({ topic }) => topic))]);
+    return this.ofStarts(starts, (topic) => {
+      const links = logged.filter((change) => change.topic === topic).map((change) => change.links);
+      return sql`WITH changed(source, links) AS (SELECT ${topic}::text, unnest(${links}::jsonb[])) `;
+    });
+  }
+
+  /** `prelude` gives what a start's statement begins with. */
+  async ofStarts(starts: readonly Start[], prelude: (topic: string) => Sql = () => EMPTY): Promise<TextRow[]> {
+    let keys: TextRow[] = [];
+    for (const start of starts) {
+      const { table, route, topic } = start.watch;
+      if (route.some(({ external }) => external)) throw new Untraceable();
+      keys = distinctKeys([...keys, ...(await this.follow(table, start, route, prelude(topic)))]);
+    }
+    return keys;
+  }
+
+  /** One statement goes as far along the route as its database does. The next starts from the links that it found. */
+  private async follow(
+    table: TableName,
+    start: Omit<Start, 'watch'>,
+    route: readonly RouteStep[],
+    prelude = EMPTY,
+  ): Promise<TextRow[]> {
+    const read = async (steps: readonly RouteStep[], outputs: (alias: string) => Sql[]): Promise<TextRow[]> => {
+      const statement = sql`${prelude}${selectAlong(start, steps, outputs)} LIMIT ${MOST_KEYS + 1}`;
+      const rows = await this.sources.named(sourceOf(table)).readText(this.execution, statement);
+      if (rows.length > MOST_KEYS) throw new Untraceable();
+      return rows;
+    };
+    const place = route.findIndex(crosses);
+    const crossing = route[place];
+    if (!crossing) return read(route, (alias) => rootKeyAt(this.follower, alias));
+    const { near: parent, far: child } = endsOf({ relation: crossing });
+    const rows = await read(route.slice(0, place), (alias) => child.fields.map((field) => shown(field, alias).sql));
+    const links = rows.map((row) =>
+      child.read(child.fields.map((field, index) => decodeValue(fieldOperand(field), row[index] ?? null))),
+    );
+    const values = parent.acceptAll(child.distinct(links));
+    if (values.length === 0) return [];
+    const alias = aliasAt(0);
+    const where = compileAmong({ kind: 'among', fields: parent.fields, values }, { alias }, false);
+    const from = sql`${tableName(crossing.parent)} ${identifier(alias)}`;
+    return this.follow(crossing.parent, { from, where }, route.slice(place + 1));
+  }
+}
+
+/** A row whose key has a NULL is no member. */
+export function distinctKeys(rows: readonly TextRow[]): TextRow[] {
+  const keys = uniqueBy(
+    rows.filter((row) => !row.includes(null)),
+    (row) => row.join('\0'),
+  );
+  if (keys.length > MOST_KEYS) throw new Untraceable();
+  return keys;
+}
