@@ -3,7 +3,8 @@ import type { Selection } from '../../catalog/resolve/selection.js';
 import type { Execution, TextReader } from '../../db/database.js';
 import type { Count } from '../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
-import type { MemberKeys } from '../postgres/members/member-keys.js';
+import type { MemberKeys } from '../postgres/member-keys.js';
+import { foldMembers } from '../postgres/members/fold-members.js';
 import type { CountPlan, ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
 import { LocalStores, type StoreParts } from './local-stores.js';
 import { Localizer } from './localizer.js';
@@ -57,7 +58,8 @@ export class Federation implements QueryEngine {
     return this.stores.aggregate(await this.filtered(plan, execution), execution);
   }
 
-  private async filtered<Plan extends Selection>(plan: Plan, execution: Execution): Promise<Plan> {
+  private async filtered<Plan extends Selection>(given: Plan, execution: Execution): Promise<Plan> {
+    const plan = foldMembers(given);
     return reaches(plan.resource, plan.where) ? plan : { ...plan, where: await this.localizer(execution).whole(plan) };
   }
 

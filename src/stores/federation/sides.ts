@@ -5,7 +5,7 @@ import { canJoin } from '../../catalog/sources.js';
 import type { Execution, TextReader } from '../../db/database.js';
 import { Problem } from '../../query/problem.js';
 import { namingRefusals } from '../postgres/compile/refused-value.js';
-import type { MemberKeys } from '../postgres/members/member-keys.js';
+import type { MemberKeys } from '../postgres/member-keys.js';
 import { aggregateIn, listIn } from '../postgres/postgres-store.js';
 import type { ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
 import type { LinkEnd, LinkValue } from '../values/link.js';

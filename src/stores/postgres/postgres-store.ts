@@ -13,6 +13,8 @@ import { compileCount, compileEstimate } from './compile/count.js';
 import { compileList, isLookup } from './compile/list.js';
 import { namingRefusals } from './compile/refused-value.js';
 import { decodeKeyPart, decodeValue } from './decode.js';
+import { aggregateMembers, countMembers, listMembers } from './members/read-members.js';
+import { isApart } from './members/member-rows.js';
 
 function decodeGroup({ operand, bucket }: GroupTerm, text: string | null): Value {
   return bucket === undefined || bucket === 'hour' ? decodeValue(operand, text) : text;
@@ -24,14 +26,17 @@ function decodeMeasure(term: MeasureTerm, text: string | null): Value {
   return ofField ? decodeValue(term.operand, text) : text;
 }
 
-/** Aggregates inside a transaction that is already open. */
-export async function aggregateIn(session: TextReader, plan: AggregatePlan): Promise<StoredGroup[]> {
-  const { groups, measures } = plan;
-  return (await session.text(compileAggregate(plan))).map((row) => ({
+function toStoredGroups({ groups, measures }: AggregatePlan, rows: readonly TextRow[]): StoredGroup[] {
+  return rows.map((row) => ({
     group: groups.map((term, index) => decodeGroup(term, row[index] ?? null)),
     count: Number(row[groups.length]),
     values: measures.map((term, index) => decodeMeasure(term, row[groups.length + 1 + index] ?? null)),
   }));
+}
+
+/** Aggregates inside a transaction that is already open. */
+export async function aggregateIn(session: TextReader, plan: AggregatePlan): Promise<StoredGroup[]> {
+  return toStoredGroups(plan, await session.text(compileAggregate(plan)));
 }
 
 function toStoredRow({ order, resource, columns }: ListPlan, row: TextRow): StoredRow {
@@ -58,6 +63,10 @@ export async function countUpTo(session: TextReader, selection: Selection, cap?:
   return (await number(session, compileCount(selection, cap))) ?? 0;
 }
 
+function toCount({ exactUpTo = Infinity }: CountPlan, count: number): Count {
+  return { count, accuracy: count > exactUpTo ? 'at_least' : 'exact' };
+}
+
 async function countIn(session: TextReader, plan: CountPlan): Promise<Count> {
   const { resource, exactUpTo } = plan;
   const exact = async (): Promise<Count> => ({
@@ -70,8 +79,7 @@ async function countIn(session: TextReader, plan: CountPlan): Promise<Count> {
     if (estimate === undefined) return exact();
     if (estimate > exactUpTo) return { count: estimate, accuracy: 'estimate' };
   }
-  const count = await countUpTo(session, plan, exactUpTo + 1);
-  return { count, accuracy: count > exactUpTo ? 'at_least' : 'exact' };
+  return toCount(plan, await countUpTo(session, plan, exactUpTo + 1));
 }
 
 function counting({ resource }: Selection, execution: Execution): Execution {
@@ -81,19 +89,27 @@ function counting({ resource }: Selection, execution: Execution): Execution {
 export class PostgresStore implements QueryEngine {
   constructor(private readonly sources: Sources) {}
 
-  list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
+  async list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
+    const listing = { ...execution, lists: plan.resource.table };
+    if (isApart(plan)) return (await listMembers(this.sources, plan, listing)).map((row) => toStoredRow(plan, row));
     // A look-up by key and a segment's first page run with merge joins off. They gain little from one, and to cost it
     // the planner probes the ends of every index involved.
     const walks = isLookup(plan) || (plan.members !== undefined && plan.offset === 0);
-    return this.read(plan, { ...execution, lists: plan.resource.table }, (session) => listIn(session, plan), !walks);
+    return this.read(plan, listing, (session) => listIn(session, plan), !walks);
   }
 
-  count(plan: CountPlan, execution: Execution): Promise<Count> {
+  async count(plan: CountPlan, execution: Execution): Promise<Count> {
+    if (isApart(plan)) {
+      const cap = plan.exactUpTo === undefined ? undefined : plan.exactUpTo + 1;
+      return toCount(plan, await countMembers(this.sources, plan, counting(plan, execution), cap));
+    }
     return this.read(plan, counting(plan, execution), (session) => countIn(session, plan));
   }
 
-  aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]> {
-    return this.read(plan, counting(plan, execution), (session) => aggregateIn(session, plan));
+  async aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]> {
+    const counted = counting(plan, execution);
+    if (isApart(plan)) return toStoredGroups(plan, await aggregateMembers(this.sources, plan, counted));
+    return this.read(plan, counted, (session) => aggregateIn(session, plan));
   }
 
   private async read<T>(

@@ -2,7 +2,7 @@ import { Logger, Module } from '@nestjs/common';
 import { Sources } from '../../../db/source.js';
 import { Federation } from '../../../stores/federation/federation.js';
 import { Clusters } from '../../../stores/opensearch/cluster.js';
-import { MemberKeys } from '../../../stores/postgres/members/member-keys.js';
+import { MemberKeys } from '../../../stores/postgres/member-keys.js';
 import { PostgresStore } from '../../../stores/postgres/postgres-store.js';
 import { PlatformModule } from '../../platform/platform.module.js';
 import { Settings } from '../../platform/settings/settings.js';

@@ -13,6 +13,7 @@ import { Problem } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { compileScan } from '../../../stores/postgres/compile/scan.js';
 import { decodeKeyPart, decodeValue } from '../../../stores/postgres/decode.js';
+import { sendMembers } from '../../../stores/postgres/members/send-members.js';
 import { countUpTo } from '../../../stores/postgres/postgres-store.js';
 import type { ListPlan } from '../../../stores/query-engine.js';
 import type { ExportLog } from './export-log.js';
@@ -157,20 +158,22 @@ export class RowStream implements StreamRows {
   ): AsyncGenerator<Batch> {
     const { plan, limit, execution } = this;
     const { selection, order, columns } = plan;
+    const { sources } = this.parts;
     const { key } = this.resource;
     const related = relatedKeys(columns);
     const logged = [...key.map((field) => fieldOperand(field)), ...related.operands];
-    const scan = compileScan({ ...selection, order, columns: columns.flatMap(operandsOf), limit }, asRecords, logged);
     const keyOf = (row: TextRow): string =>
       encodeKey(key.map((field, at) => decodeKeyPart(field, row.at(at - logged.length) ?? null)));
     const relatedOf = (row: TextRow): Value[] =>
       related.operands.map((operand, at) => decodeValue(operand, row.at(at - related.operands.length) ?? null));
     const log = async (rows: readonly TextRow[]): Promise<void> =>
       this.log?.add(key.length > 0 ? rows.map(keyOf) : [], related.of(related.operands[0] ? rows.map(relatedOf) : []));
-    const server = await this.parts.sources.of(this.resource).reads.choose(execution, REPLICA_WAIT_MS);
+    const server = await sources.of(this.resource).reads.choose(execution, REPLICA_WAIT_MS);
     try {
       yield* streamFrom(server, execution, async function* (session) {
-        if (cap && (await countUpTo(session, selection, cap.most + 1)) > cap.most) throw cap.refusal();
+        const local = await sendMembers(sources, session, selection, execution);
+        if (cap && (await countUpTo(session, local, cap.most + 1)) > cap.most) throw cap.refusal();
+        const scan = compileScan({ ...local, order, columns: columns.flatMap(operandsOf), limit }, asRecords, logged);
         let read = 0;
         for await (const rows of fetchBatches(session, scan)) {
           read += rows.length;

@@ -2,7 +2,7 @@ import type { TableName } from '../../../catalog/model.js';
 import type { Selection } from '../../../catalog/resolve/selection.js';
 import { render, type Sql, sql, tableName } from '../../../db/sql.js';
 import { FromClause } from './from-clause.js';
-import { select } from './list.js';
+import { limitOf, select } from './list.js';
 import { onMembers } from './on-members.js';
 
 function onFewestTables(selection: Selection): Selection {
@@ -19,7 +19,7 @@ export function compileCount(selection: Selection, cap?: number): Sql {
   const rows = sql`FROM ${from.toSql()} WHERE ${where}`;
   return cap === undefined
     ? sql`SELECT count(*) ${rows}`
-    : sql`SELECT count(*) FROM (SELECT ${rows} LIMIT ${cap}) capped`;
+    : sql`SELECT count(*) FROM (SELECT ${rows} ${limitOf(selection, cap)}) capped`;
 }
 
 /** The table's size from its statistics and its partitions'. NULL if any of them holds rows but was never analysed. */

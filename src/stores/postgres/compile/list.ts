@@ -1,7 +1,14 @@
-import { conjunctsOf, fieldOperand, type OrderTerm } from '../../../catalog/resolve/predicate.js';
+import {
+  allOf,
+  conjunctsOf,
+  fieldOperand,
+  type OrderTerm,
+  partsOf,
+  type Predicate,
+} from '../../../catalog/resolve/predicate.js';
 import type { Selection } from '../../../catalog/resolve/selection.js';
 import { operandSignature } from '../../../catalog/resolve/signature.js';
-import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../../../db/sql.js';
+import { EMPTY, identifier, join, raw, Sql, sql, tableName } from '../../../db/sql.js';
 import type { ListPlan } from '../../query-engine.js';
 import { compileCondition } from './conditions.js';
 import { splitForDeepPage } from './deep-page.js';
@@ -12,12 +19,42 @@ import { carriedValue, isCarriable, isMember, isStoredAsIs, rankedLabels } from 
 import { partsOnMembers } from './on-members.js';
 import { isNullable, shownValue, sortValue } from './operands.js';
 
-const MEMBERS = 'members';
+export const MEMBERS = 'members';
 const PAGE = 'page';
+
+function isStored({ resource: { table } }: Pick<Selection, 'resource'>): boolean {
+  return table.kind !== 'view' && table.kind !== 'foreign';
+}
+
+function testsOwnValues(condition: Predicate): boolean {
+  return [...partsOf(condition)].every((part) => 'subject' in part || 'conditions' in part || part.kind === 'not');
+}
+
+/**
+ * Members that were sent have no index. A planner that wrongly expected one row to pass would read all of them again for
+ * each row that does, so it is kept from estimating the table's own tests.
+ */
+function besideSentMembers(where: Predicate, root: Row): Sql {
+  const parts = conjunctsOf(where);
+  const own = compileCondition(allOf(parts.filter(testsOwnValues)), root);
+  const others = compileCondition(allOf(parts.filter((part) => !testsOwnValues(part))), root);
+  return sql`${isStored(root) ? hiddenFromPlanner(own) : own} AND ${others}`;
+}
+
+/** The same goes for a planner that hopes to stop early, so beside members that were sent it does not see a limit. */
+export function limitOf({ members }: Selection, limit: number): Sql {
+  return members?.sent ? sql`LIMIT (SELECT ${bound(limit, 'bigint')})` : sql`LIMIT ${limit}`;
+}
 
 /** Compiles a selection's condition. The clause stays open for the joins that sorts and columns need. */
 export function select({ resource, where, members }: Selection, reach?: Reach): { from: FromClause; where: Sql } {
   const from = new FromClause(resource, undefined, reach);
+  if (members?.sent) {
+    from.add(
+      sql`JOIN (${new Sql(members.sent.rows)}) ${identifier(MEMBERS)} ON ${isMember(from.root, MEMBERS, false)}`,
+    );
+    return { from, where: besideSentMembers(where, from.root) };
+  }
   if (members)
     from.add(
       sql`JOIN ${tableName(from.home.members(members))} ${identifier(MEMBERS)} ON ${isMember(from.root, MEMBERS, reach === 'one')}`,
@@ -34,8 +71,8 @@ export function isLookup({ where }: Selection): boolean {
  * The column of the member set that holds each term, if it holds all that a member set can. The page is then a walk of
  * its index.
  */
-function carriedColumns({ order, members, resource }: ListPlan): (string | undefined)[] {
-  if (!members) return [];
+export function carriedColumns({ order, members, resource }: ListPlan): (string | undefined)[] {
+  if (!members || members.sent) return [];
   const columns = new Map([
     ...members.carries.map((signature, index) => [signature, `s${index}`] as const),
     ...resource.key.flatMap((field, index) =>
@@ -82,7 +119,7 @@ function orderBy(order: readonly OrderTerm[], ...alias: string[]): Sql {
 }
 
 /** Selects the page's rows: their sort values `o0…`, then whatever `outputs` adds. */
-function pickPage(plan: ListPlan, outputs: (root: Row) => Sql[]): Sql {
+export function pickPage(plan: ListPlan, outputs: (root: Row) => Sql[]): Sql {
   const { rest, hashed } = splitForDeepPage(plan);
   const { from, where: test } = select({ ...plan, where: rest }, isLookup(plan) ? 'one' : 'some');
   const early = (plan.members ? partsOnMembers(rest, plan.members) : []).map((part) =>
@@ -99,8 +136,11 @@ function pickPage(plan: ListPlan, outputs: (root: Row) => Sql[]): Sql {
   ]);
   const rows = sql`SELECT ${list} FROM ${from.toSql()} WHERE ${where}`;
   const page = sql`${orderBy(plan.order)} LIMIT ${plan.limit}${plan.offset > 0 ? sql` OFFSET ${plan.offset}` : EMPTY}`;
-  if (!plan.after) return sql`${rows}${page}`;
-  const ranges = keysetRanges(columns, plan.after);
+  const ranges = plan.after && keysetRanges(columns, plan.after);
+  // OFFSET 0 has the subquery planned for all of its rows: see `limitOf`.
+  if (plan.members?.sent)
+    return sql`SELECT * FROM (${rows}${ranges ? sql` AND ${either(ranges)}` : EMPTY} OFFSET 0) sent${page}`;
+  if (!ranges) return sql`${rows}${page}`;
   if (ranges.length < 2 || !columns[0]?.indexed) return sql`${rows} AND ${either(ranges)}${page}`;
   const walks = ranges.map(
     (range) => sql`(${rows} AND ${range}${orderBy(plan.order)} LIMIT ${plan.limit + plan.offset})`,
@@ -121,10 +161,10 @@ export function compileList(plan: ListPlan): Sql {
       operands.map((operand) => shownValue(operand, root)),
     );
   // Picking the keys first is skipped if the key cannot find its row again, if it would evaluate a view or a foreign
-  // table twice, or if only one record is wanted.
+  // table twice, if only one record is wanted, or if the members that were sent all fit on the page.
   const keyFindsRow = resource.key.length > 0 && resource.key.every((field) => !field.nullable);
-  const isStored = resource.table.kind !== 'view' && resource.table.kind !== 'foreign';
-  if (!keyFindsRow || !isStored || isLookup(plan)) {
+  const fits = (plan.members?.sent?.count ?? Infinity) <= plan.limit;
+  if (!keyFindsRow || !isStored(plan) || isLookup(plan) || fits) {
     const rows = pickPage(plan, values);
     if (!ranksOf(plan).some(Boolean)) return rows;
     const outputs = join([...cursorValues(plan), ...operands.map((_, index) => identifier(PAGE, `c${index}`))]);

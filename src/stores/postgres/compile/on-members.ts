@@ -49,7 +49,7 @@ function restate(condition: Predicate, hops: readonly Hop[], set: MemberSet): Pr
   if (place < 0 || field.source.kind !== 'column') return undefined;
   const source = { ...field.source, column: `s${place}` };
   const labels = rankedLabels(operand);
-  if (!labels) return { ...condition, subject: { field: { ...field, source, nullable: true } } };
+  if (!labels) return { ...condition, subject: { ...condition.subject, field: { ...field, source, nullable: true } } };
   const ranks = { ...source, sqlType: 'integer', cast: undefined };
   const subject = { field: { ...field, type: 'integer' as const, source: ranks, nullable: true } };
   const rankOf = (label: string): string => String(labels.indexOf(label) + 1);

@@ -1,7 +1,7 @@
 import type { Operand } from '../../../catalog/resolve/predicate.js';
 import { EMPTY, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { ListPlan } from '../../query-engine.js';
-import { select } from './list.js';
+import { limitOf, select } from './list.js';
 import { shownValue, sortValue } from './operands.js';
 
 /** Every row of a selection in order or, with `limit`, the first of them. */
@@ -18,7 +18,7 @@ export function compileScan(plan: ScanPlan, asRecord: boolean, extras: readonly 
     ({ operand, direction }) => sql`${sortValue(operand, from.root).sql} ${raw(direction.toUpperCase())}`,
   );
   const order = terms.length > 0 ? sql` ORDER BY ${join(terms)}` : EMPTY;
-  const limit = plan.limit === undefined ? EMPTY : sql` LIMIT ${plan.limit}`;
+  const limit = plan.limit === undefined ? EMPTY : sql` ${limitOf(plan, plan.limit)}`;
   const list = [asRecord ? sql`ROW(${values})` : values, ...extras.map((operand) => shownValue(operand, from.root))];
   return sql`SELECT ${join(list)} FROM ${from.toSql()} WHERE ${where}${order}${limit}`;
 }

@@ -1,13 +1,13 @@
-import type { Resource } from '../../../catalog/model.js';
-import type { MemberSet } from '../../../catalog/resolve/predicate.js';
-import type { Execution, TextRow } from '../../../db/database.js';
-import { rethrowExplained } from '../../../db/errors.js';
-import type { Sources } from '../../../db/source.js';
-import { identifier, join, type Sql, sql, tableName } from '../../../db/sql.js';
-import { keyOf } from '../compile/expressions.js';
-import { keyArrays } from '../compile/leaves.js';
-import { lookupKey, storedKeyType } from '../compile/member-columns.js';
-import { decodeKeyPart } from '../decode.js';
+import type { Resource } from '../../catalog/model.js';
+import type { MemberSet } from '../../catalog/resolve/predicate.js';
+import type { Execution, TextRow } from '../../db/database.js';
+import { rethrowExplained } from '../../db/errors.js';
+import type { Sources } from '../../db/source.js';
+import { identifier, join, type Sql, sql, tableName } from '../../db/sql.js';
+import { keyOf } from './compile/expressions.js';
+import { keyArrays } from './compile/leaves.js';
+import { lookupKey, storedKeyType } from './compile/member-columns.js';
+import { decodeKeyPart } from './decode.js';
 
 type Key = readonly string[];
 
