@@ -60,9 +60,10 @@ function namedKeys({ resource, where }: Selection): Predicate[] {
 export function memberRowsOf(selection: Apart): MemberRows {
   const { resource, where, members } = selection;
   const key = resource.key.map((field, index) => memberColumn(`k${index}`, storedKeyType(field)));
+  const table = { ...members.table, kind: 'table' } as const;
   const tests = partsOnMembers(where, members).filter((test) => meansTheSame(test, members));
   return {
-    resource: { ...resource, table: { ...members.table, kind: 'table' }, hasChildren: false, apart: false, key },
+    resource: { ...resource, table, key, hasChildren: false, apart: false, folding: undefined },
     where: allOf([...tests, ...namedKeys(selection), ...(members.also ? [members.also] : [])]),
   };
 }
