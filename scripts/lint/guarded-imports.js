@@ -57,7 +57,7 @@ const GUARDS = [
   },
   {
     targets: ['changes/triggers', 'changes/replication'],
-    only: ['modules/core/catalog/open-feed', 'cli/maintenance'],
+    only: ['modules/core/catalog/open-feed', 'cli/maintenance', 'cli/doctor'],
     why: 'Changes are read through ChangeFeed',
   },
 ];

@@ -3,9 +3,11 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import pg from 'pg';
 import { DataSource } from 'typeorm';
-import { examineDatabase } from '../../src/cli/maintenance/diagnose.js';
-import { withDatabase } from '../../src/cli/runtime/with-database.js';
+import { examineDatabases } from '../../src/cli/doctor/diagnose.js';
 import { defineAction } from '../../src/index.js';
+import { DatabaseSettings } from '../../src/modules/platform/database/database-settings.js';
+import { Databases } from '../../src/modules/platform/database/databases.js';
+import { connect } from '../../src/modules/platform/database/open-data-source.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { is, segmentsOf, SHOP, SHOP_ROWS } from '../segments/kit.js';
 import { ADMIN, startBackroom } from '../support/app.js';
@@ -39,9 +41,9 @@ async function start(given) {
 }
 
 async function failures(options) {
-  const findings = await withDatabase(options, (home, source) =>
-    examineDatabase({ ...options, home, source, writable: false }),
-  );
+  const settings = new DatabaseSettings(options);
+  const databases = new Databases(await connect(settings), settings);
+  const findings = await examineDatabases(databases, options).finally(() => databases.close());
   return findings.filter(({ status }) => status === 'failure').map(({ check, message }) => `${check}: ${message}`);
 }
 

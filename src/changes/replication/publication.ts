@@ -18,6 +18,8 @@ type Followed = CapturedRelation & PublishedTable;
 /** The name that we suggest where none is configured. */
 const USUAL_NAME = 'backroom';
 
+export const publicationOf = ({ traits }: Source): string => traits.publication ?? USUAL_NAME;
+
 const obstacleIf = (holds: boolean, reason: string, ...statements: string[]): Obstacle[] =>
   holds ? [{ reason, statements }] : [];
 
@@ -106,7 +108,7 @@ export async function inspectPublication(
   source: Source,
   subscriptions: Subscriptions,
 ): Promise<{ publisher: Publisher; followed: Followed[] }> {
-  const [catalogs, publication] = [withoutJit(source), source.traits.publication ?? USUAL_NAME];
+  const [catalogs, publication] = [withoutJit(source), publicationOf(source)];
   const relations = await capturableTables(catalogs, subscriptions);
   const publisher = await readPublisher(catalogs, publication);
   const oids = [...new Set(relations.map(({ oid }) => oid))];

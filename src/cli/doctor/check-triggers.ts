@@ -6,19 +6,10 @@ import {
   withoutJit,
 } from '../../changes/triggers/captured-tables.js';
 import { placedTriggers, strayTriggers } from '../../changes/triggers/remove-capture.js';
-import type { Home } from '../../db/home.js';
 import type { Source } from '../../db/source.js';
-import { sql } from '../../db/sql.js';
+import { failure, orElse, some, type Verdict, warning } from './verdict.js';
 
-interface TriggerFault {
-  readonly status: 'warning' | 'failure';
-  readonly message: string;
-}
-
-const failure = (message: string): TriggerFault => ({ status: 'failure', message });
-const warning = (message: string): TriggerFault => ({ status: 'warning', message });
-
-function faultsOf(relation: CapturedRelation): TriggerFault[] {
+function faultsOf(relation: CapturedRelation): Verdict[] {
   const { name: table, triggers, replicated, owned, mayCreateTrigger, role } = relation;
   const enable = ({ name }: { name: string }): string => `ALTER TABLE ${table} ENABLE ALWAYS TRIGGER ${name};`;
   const disabled = triggers.filter(({ fires }) => fires === 'disabled');
@@ -39,15 +30,12 @@ function faultsOf(relation: CapturedRelation): TriggerFault[] {
   ];
 }
 
-/** The tables that should have Backroom's triggers, and what is wrong with those. */
-export async function checkTriggers(home: Home, source: Source): Promise<{ tables: string[]; faults: TriggerFault[] }> {
-  const subscribers = await home.query<{ subscriptions: Subscriptions }>(
-    sql`SELECT subscriptions FROM backroom.segments UNION ALL SELECT subscriptions FROM backroom.mirrors`,
-  );
-  const tables = [...new Set(subscribers.flatMap(({ subscriptions }) => capturedTopics(subscriptions)))];
+export async function checkTriggers(source: Source, wanted: Subscriptions): Promise<readonly Verdict[]> {
+  const tables = capturedTopics(wanted);
   const relations = await inspectCapture(withoutJit(source), tables);
   const strays = strayTriggers(await placedTriggers(source), relations)
     .filter(({ owned }) => !owned)
     .map(({ name, table }) => warning(`No segment needs this trigger. Run: DROP TRIGGER ${name} ON ${table};`));
-  return { tables, faults: [...relations.flatMap(faultsOf), ...strays] };
+  const faults = [...relations.flatMap(faultsOf), ...strays];
+  return orElse(faults, tables.length > 0 ? `In place on ${some(tables)}.` : 'No live segment needs any.');
 }

@@ -1,0 +1,106 @@
+import { isSelected, type TableChoice } from '../../catalog/build/selection.js';
+import type { TableName } from '../../catalog/model.js';
+import { obstaclesTo, publicationOf } from '../../changes/replication/publication.js';
+import { readPublishedTables, readPublisher } from '../../changes/replication/published-tables.js';
+import type { Subscriptions } from '../../changes/subscriptions.js';
+import { withoutJit } from '../../changes/triggers/captured-tables.js';
+import type { Source } from '../../db/source.js';
+import { sql } from '../../db/sql.js';
+import { failure, ok, some, type Verdict, warning } from './verdict.js';
+
+interface LoggedTable extends TableName {
+  readonly oid: number;
+  /** Quoted and qualified. */
+  readonly quoted: string;
+  readonly partitioned: boolean;
+  readonly readable: boolean;
+}
+
+const sentence = (clause: string): string => `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`;
+
+/** What the publication leaves out that could be added safely, and the tables whose writes it makes fail. */
+async function survey(source: Source, choice: TableChoice): Promise<{ addable: string[]; unwritable: string[] }> {
+  const [catalogs, publication] = [withoutJit(source), publicationOf(source)];
+  const logged = await catalogs.query<LoggedTable>(sql`
+    SELECT c.oid, nspname AS schema, relname AS name, format('%I.%I', nspname, relname) AS quoted, relkind = 'p' AS partitioned,
+      has_schema_privilege(n.oid, 'USAGE') AND has_any_column_privilege(c.oid, 'SELECT') AS readable
+    FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+    WHERE relkind IN ('r', 'p') AND relpersistence = 'p' AND nspname !~ '^(pg_|information_schema$|backroom$)' ORDER BY 4`);
+  const publisher = await readPublisher(catalogs, publication);
+  const facts = await readPublishedTables(
+    catalogs,
+    publication,
+    publisher,
+    logged.map(({ oid }) => oid),
+  );
+  const factsOf = new Map(facts.map((table) => [table.oid, table]));
+  const tables = logged.flatMap((table) =>
+    [factsOf.get(table.oid) ?? []].flat().map((more) => ({ ...table, ...more })),
+  );
+  const leaves = tables.filter(({ partitioned }) => !partitioned);
+  const isAddable = (table: (typeof tables)[number]): boolean => {
+    const parts = table.partitioned ? leaves.filter(({ ancestors }) => ancestors.includes(table.oid)) : [table];
+    return parts.some(({ published }) => !published) && parts.every(({ hasIdentity }) => hasIdentity);
+  };
+  const sendsUpdates = !(publisher.omits.includes('update') && publisher.omits.includes('delete'));
+  return {
+    addable: tables
+      .filter((table) => table.readable && table.ancestors.length === 0 && isSelected(table, false, choice))
+      .filter(isAddable)
+      .map(({ quoted }) => quoted),
+    unwritable: leaves
+      .filter((table) => sendsUpdates && table.published && !table.hasIdentity)
+      .map(({ quoted }) => quoted),
+  };
+}
+
+/** A slot of ours that is in use counts as free, since the next consumer takes its place. */
+async function slots(source: Source): Promise<Verdict[]> {
+  const rooms = await source.query<{ setting: string; most: number; used: number }>(sql`
+    SELECT setting, current_setting(setting)::integer AS most, used::integer FROM (VALUES
+      ('max_replication_slots', (SELECT count(*) FROM pg_replication_slots)),
+      ('max_wal_senders', (SELECT count(*) FROM pg_stat_replication))) rooms(setting, used)
+    WHERE NOT EXISTS (SELECT FROM pg_replication_slots
+      WHERE temporary AND database = current_database() AND starts_with(slot_name, 'backroom'))`);
+  return rooms
+    .filter(({ most, used }) => used >= most)
+    .map(({ setting, most }) => ({
+      ...failure(`\`${setting}\` is ${most}, and Backroom needs one more. A change to it needs a restart.`),
+      statements: [`ALTER SYSTEM SET ${setting} = ${most + 4};`],
+    }));
+}
+
+/** Whether a source apart can be followed by logical replication, for the live segments that there are and for new ones. */
+export async function checkFeed(source: Source, wanted: Subscriptions, choice: TableChoice): Promise<Verdict[]> {
+  const { name, exists } = await readPublisher(source, publicationOf(source));
+  const { addable, unwritable } = await survey(source, choice);
+  const listed = addable.map((table) => `ONLY ${table}`).join(', ');
+  const create = `CREATE PUBLICATION ${name}${listed && ` FOR TABLE ${listed}`};`;
+  const obstacles = await obstaclesTo(source, exists ? wanted : {});
+  const faults = [
+    ...obstacles.map(({ reason, statements }) => ({
+      ...failure(sentence(reason)),
+      statements: statements.map((statement) => (statement.startsWith('CREATE PUBLICATION') ? create : statement)),
+    })),
+    ...(await slots(source)),
+  ];
+  if (source.traits.publication === undefined && Object.keys(wanted).length === 0) {
+    const statements = faults.flatMap(({ statements = [] }) => statements);
+    const steps = `${statements.length > 0 ? 'run this, and ' : ''}give Backroom the publication ${name}`;
+    return [{ ...ok(`It is not followed, so its segments are scheduled. For live ones, ${steps}.`), statements }];
+  }
+  const remarks: Verdict[] = [];
+  if (exists && faults.length === 0 && addable.length > 0) {
+    remarks.push({
+      ...warning(`The publication leaves out ${some(addable)}. A rule that reads one of them cannot be live.`),
+      statements: [`ALTER PUBLICATION ${name} ADD TABLE ${listed};`],
+    });
+  }
+  if (unwritable.length > 0) {
+    remarks.push({
+      ...warning(`PostgreSQL refuses to update or delete in ${some(unwritable)}: published, with no replica identity.`),
+      statements: unwritable.map((table) => `ALTER TABLE ${table} REPLICA IDENTITY FULL;`),
+    });
+  }
+  return [...(faults.length > 0 ? faults : [ok(`It can be followed through the publication ${name}.`)]), ...remarks];
+}
