@@ -160,7 +160,7 @@ async function succeed(request) {
 }
 
 /** A server whose rows can be replaced, and a clerk who sees only part of them. */
-export async function startWorld() {
+export async function startWorld(apart) {
   // So low that tables of this size get estimates.
   const options = {
     resources: RESOURCES,
@@ -168,8 +168,8 @@ export async function startWorld() {
     writable: true,
     limits: { exactCount: 7, pageBytes: PAGE_BYTES },
   };
-  const backroom = await startBackroom({ sql: SCHEMA, options });
-  const { api, db, app } = backroom;
+  const backroom = await startBackroom({ sql: SCHEMA, options, apart });
+  const { api, db, home, app } = backroom;
   await succeed(api.post('/api/roles', { name: 'clerk', permissions: PERMISSIONS }));
   for (const [name, segment] of Object.entries(SEGMENTS))
     await succeed(api.post('/api/segments', { name, ...segment }));
@@ -206,13 +206,13 @@ export async function startWorld() {
     await Promise.all(
       Object.keys(SEGMENTS).map((name) => succeed(api.post(`/api/segments/${name}/refresh?wait=true`))),
     );
-    await db.query('TRUNCATE backroom.action_runs, backroom.action_targets');
+    await home.query('TRUNCATE backroom.action_runs, backroom.action_targets');
     for (const [id, filter_group] of Object.entries(REQUESTS)) {
       const { body } = await api.post('/api/resources/orders/actions/close', { query: { filter_group } });
-      await db.query('UPDATE backroom.action_runs SET id = $1 WHERE id = $2', [id, body.id]);
-      await db.query('UPDATE backroom.action_targets SET run_id = $1 WHERE run_id = $2', [id, body.id]);
+      await home.query('UPDATE backroom.action_runs SET id = $1 WHERE id = $2', [id, body.id]);
+      await home.query('UPDATE backroom.action_targets SET run_id = $1 WHERE run_id = $2', [id, body.id]);
     }
-    await db.query('DELETE FROM backroom.segment_sizes');
+    await home.query('DELETE FROM backroom.segment_sizes');
     await app.get(SizesService).record();
   }
 

@@ -1,0 +1,5 @@
+import { compareWorlds } from './compare-worlds.js';
+
+describe('with a home apart', () => {
+  compareWorlds({ apart: true, numRuns: 2 });
+});
