@@ -1,3 +1,4 @@
+import type { SourceName } from '../catalog/model.js';
 import type { Operand, OrderTerm } from '../catalog/resolve/predicate.js';
 import type { SortValues, Selection } from '../catalog/resolve/selection.js';
 import type { Execution } from '../db/database.js';
@@ -13,6 +14,8 @@ export interface ListPlan extends Selection {
   readonly after?: SortValues;
   readonly offset: number;
   readonly limit: number;
+  /** Whether a column whose value is in a source that is down may be left out, instead of failing the list. */
+  readonly partial?: boolean;
 }
 
 export interface StoredRow {
@@ -21,6 +24,8 @@ export interface StoredRow {
   /** One for each of the plan's columns. */
   readonly values: readonly Value[];
   readonly sortValues: SortValues;
+  /** For a `partial` plan: the places in `values` that were left out, each with the source that is down. */
+  readonly missing?: ReadonlyMap<number, SourceName>;
 }
 
 export interface CountPlan extends Selection {

@@ -20,11 +20,14 @@ export const PLAIN_ITEMS = {
   scope: resources.find(({ table }) => table === 'items').scope,
 };
 
-/** `options` gives the server's. `ready` may wait for the store, and give another client to ask it through. */
-export function serveDataSet({ options, ready = undefined }: any) {
+/**
+ * `options` gives the server's. `ready` may wait for the store, and give another client to ask it through. The rest is
+ * for `startBackroom`.
+ */
+export function serveDataSet({ options, ready = undefined, ...databases }: any) {
   const server: any = reader(() => server.api);
   beforeAll(async () => {
-    Object.assign(server, await startBackroom({ sql: `${sql} ANALYZE;`, options: await options() }));
+    Object.assign(server, await startBackroom({ sql: `${sql} ANALYZE;`, ...databases, options: await options() }));
     server.api = (await ready?.(server)) ?? server.api;
     server.described = (await server.api.get('/api/resources')).body.data;
     limitTo(server.described);

@@ -6,6 +6,21 @@ export interface Hop {
   readonly relation: Relation;
   readonly target: Resource;
   readonly scope: Predicate;
+  /** Set when the related rows were fetched from elsewhere, and are joined in place of the target's table. */
+  readonly carried?: CarriedRows;
+}
+
+/** Rows that are bound to a statement, one for each of the values that `fields` may hold. */
+export interface CarriedRows {
+  /** Of the row that the hop starts from. */
+  readonly fields: readonly Field[];
+  readonly links: readonly (readonly string[])[];
+  /** Each has one value for each link. */
+  readonly columns: readonly {
+    readonly name: string;
+    readonly sqlType: string;
+    readonly values: readonly (string | null)[];
+  }[];
 }
 
 /** A field of the row at hand or, with `path`, a value inside its JSON. */

@@ -1,18 +1,24 @@
-import { allOf, ALWAYS, type Predicate } from '../../catalog/resolve/predicate.js';
+import { allOf, type Operand } from '../../catalog/resolve/predicate.js';
 import type { Selection } from '../../catalog/resolve/selection.js';
 import type { Execution, TextReader } from '../../db/database.js';
+import type { Sources } from '../../db/source.js';
 import type { Count } from '../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
-import type { MemberKeys } from '../postgres/member-keys.js';
 import { foldMembers } from '../postgres/members/fold-members.js';
 import type { CountPlan, ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
+import { aggregateAcross } from './aggregate.js';
+import { asTyped, carryOperands } from './carry.js';
+import type { Reading } from './far-rows.js';
+import { type Pager, pagerOf, reachesPlan } from './list.js';
 import { LocalStores, type StoreParts } from './local-stores.js';
-import { Localizer } from './localizer.js';
-import { isLocal, reaches } from './reach.js';
+import { Localizer, placeOf } from './localizer.js';
+import { isLocal } from './reach.js';
+import type { Place } from './rewrite.js';
 import { type OpenSession, Sides } from './sides.js';
+import { unlessTooMany } from './too-many-keys.js';
 
 export interface FederationParts extends StoreParts {
-  readonly members: MemberKeys;
+  readonly sources: Sources;
   /** The limit `keysAcross`. */
   readonly limit: number;
 }
@@ -24,6 +30,10 @@ export interface LocalizeOptions {
   readonly on?: TextReader;
   /** In place of the limit `keysAcross`. */
   readonly limit?: number;
+}
+
+function placeAmong(selection: Selection, keys: LocalizeOptions['among']): Place {
+  return placeOf(keys ? { resource: selection.resource, where: { kind: 'keys', keys } } : selection);
 }
 
 /** Answers plans on any store, whatever other databases and stores their relations lead to. It checks no permissions. */
@@ -38,32 +48,54 @@ export class Federation implements QueryEngine {
   async localize(selection: Selection, execution: Execution, options: LocalizeOptions = {}): Promise<Selection> {
     if (isLocal(selection)) return selection;
     const { resource, where, members } = selection;
-    const { among, on, limit } = options;
     const rest: Selection =
       members && resource.apart ? { resource, where: allOf([{ kind: 'member', set: members }, where]) } : selection;
-    const candidates: Predicate = among ? { kind: 'keys', keys: among } : ALWAYS;
-    const localizer = this.localizer(execution, on && { resource, session: on }, limit);
-    return { ...rest, where: await localizer.whole(rest, candidates) };
+    const { localizer } = this.reading(execution, options.on && { resource, session: options.on }, options.limit);
+    return { ...rest, where: await localizer.at(placeAmong(rest, options.among), rest.where) };
   }
 
-  async list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
-    return this.stores.list(await this.filtered(plan, execution), execution);
+  /**
+   * Operands that the resource's database can work out, and that have the same values for the selection's rows. A far
+   * enum becomes cases, whose sort value is its place among the choices.
+   */
+  localizeOperands(
+    selection: Selection,
+    operands: readonly Operand[],
+    execution: Execution,
+    { among, on, limit }: LocalizeOptions = {},
+  ): Promise<Operand[]> {
+    const reading = this.reading(execution, on && { resource: selection.resource, session: on }, limit);
+    return carryOperands(reading, placeAmong(selection, among), operands, asTyped);
   }
 
-  async count(plan: CountPlan, execution: Execution): Promise<Count> {
-    return this.stores.count(await this.filtered(plan, execution), execution);
+  list(plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
+    return this.reading(execution).list(foldMembers(plan));
   }
 
-  async aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]> {
-    return this.stores.aggregate(await this.filtered(plan, execution), execution);
-  }
-
-  private async filtered<Plan extends Selection>(given: Plan, execution: Execution): Promise<Plan> {
+  /** For reading all the pages of a plan. What they share is fetched once, and so is as of now. */
+  async pager(given: ListPlan, execution: Execution): Promise<Pager> {
     const plan = foldMembers(given);
-    return reaches(plan.resource, plan.where) ? plan : { ...plan, where: await this.localizer(execution).whole(plan) };
+    if (reachesPlan(plan)) return (page) => this.stores.list({ ...plan, ...page }, execution);
+    const reading = this.reading(execution);
+    const where = await reading.localizer.where(plan).catch(unlessTooMany);
+    return pagerOf(reading, { ...plan, where: where ?? plan.where });
   }
 
-  private localizer(execution: Execution, open?: OpenSession, limit = this.parts.limit): Localizer {
-    return new Localizer(new Sides(this.stores, this.parts.members, execution, open), limit);
+  async count(given: CountPlan, execution: Execution): Promise<Count> {
+    const plan = foldMembers(given);
+    return this.stores.count({ ...plan, where: await this.reading(execution).localizer.where(plan) }, execution);
+  }
+
+  aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]> {
+    return aggregateAcross(this.reading(execution), this.stores, foldMembers(plan));
+  }
+
+  private reading(execution: Execution, open?: OpenSession, limit = this.parts.limit): Reading {
+    const sides = new Sides(this.stores, this.parts.sources, execution, open);
+    const reading: Reading = {
+      localizer: new Localizer(sides, limit),
+      list: async (plan) => (reachesPlan(plan) ? sides.list(plan) : (await pagerOf(reading, plan))(plan)),
+    };
+    return reading;
   }
 }

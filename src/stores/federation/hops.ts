@@ -23,10 +23,18 @@ export function endsOf({ relation: { links } }: { relation: Pick<Relation, 'link
 }
 
 /** A resource that no catalog lists, with nothing but rows. */
-export function bareResource(rows: Pick<Resource, 'name' | 'table' | 'source' | 'apart'>): Resource {
+export function bareResource({
+  name,
+  table,
+  source,
+  apart,
+}: Pick<Resource, 'name' | 'table' | 'source' | 'apart'>): Resource {
   return {
-    ...rows,
-    label: rows.name,
+    name,
+    table,
+    source,
+    apart,
+    label: name,
     ancestors: [],
     hasChildren: false,
     uniques: [],

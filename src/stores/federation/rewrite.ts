@@ -1,5 +1,5 @@
 import type { Resource } from '../../catalog/model.js';
-import { allOf, anyOf, type Hop, not, type Predicate, through } from '../../catalog/resolve/predicate.js';
+import { allOf, anyOf, conjunctsOf, type Hop, not, type Predicate, through } from '../../catalog/resolve/predicate.js';
 import { backwards, crosses, legsOf } from './hops.js';
 import { localPart, reaches } from './reach.js';
 
@@ -11,6 +11,8 @@ export interface Place {
   readonly resource: Resource;
   /** The rows of `resource` for which the answer matters. Its own store can test this. */
   readonly candidates: Predicate;
+  /** Set when the candidates follow from this many given keys or links. Asking about them is then the cheaper way. */
+  readonly given?: number;
   readonly negated?: boolean;
 }
 
@@ -18,12 +20,13 @@ export interface Place {
 export type Answer = (test: FarTest, place: Place) => Promise<Predicate | undefined>;
 
 /** The place at the end of a hop that does not cross. */
-export function behind(hop: Hop, { resource, candidates, negated }: Place): Place {
-  return { resource: hop.target, candidates: through([backwards(hop, resource)], candidates), negated };
+export function behind(hop: Hop, place: Place): Place {
+  return { ...place, resource: hop.target, candidates: through([backwards(hop, place.resource)], place.candidates) };
 }
 
 export function narrowed(place: Place, condition: Predicate): Place {
-  return { ...place, candidates: allOf([place.candidates, localPart(place.resource, condition)]) };
+  const parts = [place.candidates, localPart(place.resource, condition)].flatMap(conjunctsOf);
+  return { ...place, candidates: allOf([...new Set(parts)]) };
 }
 
 /** Replaces each far test, at any depth, by its answer. One with no answer stays. */

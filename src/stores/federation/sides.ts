@@ -1,14 +1,18 @@
 import type { Resource } from '../../catalog/model.js';
-import { allOf, fieldOperand, type MemberSet } from '../../catalog/resolve/predicate.js';
+import { allOf, type MemberSet } from '../../catalog/resolve/predicate.js';
 import type { Selection } from '../../catalog/resolve/selection.js';
 import { canJoin } from '../../catalog/sources.js';
+import { DEFAULT_BUDGET } from '../../db/byte-budget.js';
 import type { Execution, TextReader } from '../../db/database.js';
-import { Problem } from '../../query/problem.js';
+import { rethrowExplained } from '../../db/errors.js';
+import type { Sources } from '../../db/source.js';
+import type { Sql } from '../../db/sql.js';
 import { namingRefusals } from '../postgres/compile/refused-value.js';
-import type { MemberKeys } from '../postgres/member-keys.js';
+import { MemberKeys } from '../postgres/member-keys.js';
 import { aggregateIn, listIn } from '../postgres/postgres-store.js';
 import type { ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
 import type { LinkEnd, LinkValue } from '../values/link.js';
+import { unlessTooMany } from './too-many-keys.js';
 
 /** How much one question may bring back. */
 export interface Allowance {
@@ -25,52 +29,60 @@ export interface OpenSession {
 
 /** Asks each store what it can answer on its own, for one piece of work. */
 export class Sides {
+  /** Keys and links are never shown, so they do not come out of what is left of a page's budget. */
+  private readonly forKeys: Execution;
+
   constructor(
     private readonly stores: QueryEngine,
-    private readonly members: MemberKeys,
-    private readonly execution: Execution,
+    private readonly sources: Sources,
+    readonly execution: Execution,
     private readonly open?: OpenSession,
-  ) {}
-
-  list(plan: ListPlan): Promise<StoredRow[]> {
-    const session = this.sessionFor(plan.resource);
-    return session ? listIn(session, plan) : this.stores.list(plan, this.execution);
+  ) {
+    this.forKeys = { ...execution, mostBytes: Math.max(execution.mostBytes ?? 0, DEFAULT_BUDGET) };
   }
 
-  /** Every row that a plan selects, or nothing if there are more than `most`, or than their store will give. */
-  async rows(plan: Selection & Pick<ListPlan, 'columns'>, most: number): Promise<StoredRow[] | undefined> {
-    try {
-      const rows = await this.list({ ...plan, order: [], offset: 0, limit: most + 1 });
-      return rows.length > most ? undefined : rows;
-    } catch (error) {
-      if (error instanceof Problem && error.details.limit === 'rowLimit') return undefined;
-      throw error;
-    }
+  list(plan: ListPlan, execution = this.execution): Promise<StoredRow[]> {
+    const session = this.sessionFor(plan.resource);
+    return session ? listIn(session, plan) : this.stores.list(plan, execution);
+  }
+
+  /** The rows of a plan with nothing but their keys and their sort values. */
+  keys(plan: Omit<ListPlan, 'columns'>): Promise<StoredRow[]> {
+    return this.list({ ...plan, columns: [] }, this.forKeys);
   }
 
   /** The distinct links of a selection's rows, or nothing if there are more than allowed. */
   async links(selection: Selection, end: LinkEnd, { most, quick }: Allowance): Promise<LinkValue[] | undefined> {
     const { resource } = selection;
-    const where = allOf([selection.where, end.isSet]);
-    const columns = end.fields.map((field) => fieldOperand(field));
-    if (quick || resource.external) {
-      const rows = await this.rows({ resource, where, columns }, most);
-      return rows && end.distinct(rows.map(({ values }) => end.read(values)));
-    }
-    const groups = columns.map((operand) => ({ operand }));
-    const plan = { resource, where, groups, measures: [], order: [], limit: most + 1, timeZone: 'UTC' };
-    const session = this.sessionFor(resource);
-    const found = await (session ? aggregateIn(session, plan) : this.stores.aggregate(plan, this.execution));
-    return found.length > most ? undefined : end.distinct(found.map(({ group }) => end.read(group)));
+    const plan = { resource, where: allOf([selection.where, end.isSet]), order: [], limit: most + 1 };
+    const read = async (): Promise<StoredRow['values'][]> => {
+      if (quick || resource.external)
+        return (await this.list({ ...plan, columns: end.operands, offset: 0 }, this.forKeys)).map((row) => row.values);
+      const grouped = { ...plan, groups: end.operands.map((operand) => ({ operand })), measures: [], timeZone: 'UTC' };
+      const session = this.sessionFor(resource);
+      const groups = await (session ? aggregateIn(session, grouped) : this.stores.aggregate(grouped, this.forKeys));
+      return groups.map(({ group }) => group);
+    };
+    const found = await read().catch(unlessTooMany);
+    return found && found.length <= most ? end.distinct(found.map((values) => end.read(values))) : undefined;
   }
 
   async membersOf(set: MemberSet, resource: Resource, { most }: Allowance): Promise<LinkValue[] | undefined> {
-    const keys = await this.members.first(set, resource, most + 1, this.execution);
-    return keys.length > most ? undefined : keys;
+    const keys = await new MemberKeys(this.sources).first(set, resource, most + 1, this.execution).catch(unlessTooMany);
+    return keys && keys.length <= most ? keys : undefined;
   }
 
   membersAmong(set: MemberSet, resource: Resource, keys: readonly LinkValue[]): Promise<LinkValue[]> {
-    return this.members.among(set, resource, keys, this.execution);
+    return new MemberKeys(this.sources).among(set, resource, keys, this.execution);
+  }
+
+  /** Runs a statement that gives one number in each row, on the database of `resource`. */
+  async numbers(resource: Resource, statement: Sql): Promise<number[]> {
+    const rows = await (
+      this.sessionFor(resource)?.text(statement) ??
+      this.sources.of(resource).reads.readEach(this.forKeys, (reader) => reader.text(statement))
+    ).catch(rethrowExplained(this.execution));
+    return rows.map(([number]) => Number(number));
   }
 
   /** Whoever holds a connection must not wait for a second one from the same pool, and has to see its own changes. */

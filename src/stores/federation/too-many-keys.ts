@@ -8,3 +8,10 @@ export function tooManyKeys(limit: number): Problem {
     hint: 'Narrow the filter, or make it a segment.',
   });
 }
+
+/** For the `catch` of one way to an answer: gives nothing if it met too many keys, rows or bytes, so another is tried. */
+export function unlessTooMany(error: unknown): undefined {
+  const limits: unknown[] = ['keysAcross', 'rowLimit', 'pageBytes'];
+  if (error instanceof Problem && limits.includes(error.details.limit)) return undefined;
+  throw error;
+}

@@ -1,6 +1,6 @@
 import type { Field } from '../../catalog/model.js';
 import { quoteName } from '../../catalog/quote-name.js';
-import type { Predicate } from '../../catalog/resolve/predicate.js';
+import { fieldOperand, type Operand, type Predicate } from '../../catalog/resolve/predicate.js';
 import { typeOperatorsOf } from '../../catalog/type-operators.js';
 import { textOf, type Value } from '../../query/exact-json.js';
 import { NUMBER_TYPES } from '../../query/operators.js';
@@ -39,15 +39,18 @@ function convert(text: string, from: Field, to: Field): string | undefined {
 /** The columns at one end of a link between two databases or stores. */
 export class LinkEnd {
   readonly fields: readonly Field[];
+  /** What to fetch for `read`. */
+  readonly operands: readonly Operand[];
 
   constructor(
     own: readonly Field[],
     private readonly others: readonly Field[] = own,
   ) {
     this.fields = own.map((field, index) => comparable(field, others[index] ?? field));
+    this.operands = this.fields.map((field) => fieldOperand(field));
   }
 
-  /** The link that a row holds, given the values of `fields`. */
+  /** The link that a row holds, given the values of `operands`. */
   read(values: readonly Value[]): LinkValue | undefined {
     if (values.includes(null)) return undefined;
     return values.map((value, index) =>

@@ -2,7 +2,6 @@ import { Logger, Module } from '@nestjs/common';
 import { Sources } from '../../../db/source.js';
 import { Federation } from '../../../stores/federation/federation.js';
 import { Clusters } from '../../../stores/opensearch/cluster.js';
-import { MemberKeys } from '../../../stores/postgres/member-keys.js';
 import { PostgresStore } from '../../../stores/postgres/postgres-store.js';
 import { PlatformModule } from '../../platform/platform.module.js';
 import { Settings } from '../../platform/settings/settings.js';
@@ -13,7 +12,7 @@ function openFederation(sources: Sources, clusters: Clusters, { limits }: Settin
   const logger = new Logger('Backroom');
   return new Federation({
     postgres: new PostgresStore(sources),
-    members: new MemberKeys(sources),
+    sources,
     clusters,
     limit: limits.keysAcross,
     warn: (message) => logger.warn(message),

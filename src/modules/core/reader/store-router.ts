@@ -1,7 +1,9 @@
+import type { Selection } from '../../../catalog/resolve/selection.js';
 import type { Execution } from '../../../db/database.js';
 import type { Count, Fallback } from '../../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../../../stores/aggregate.js';
-import type { Federation } from '../../../stores/federation/federation.js';
+import type { Federation, LocalizeOptions } from '../../../stores/federation/federation.js';
+import type { Pager } from '../../../stores/federation/list.js';
 import type { CountPlan, ListPlan, MirrorReads, QueryEngine, StoredRow } from '../../../stores/query-engine.js';
 
 /** For a mirrored resource: which store picked the rows and, if it was PostgreSQL, why. */
@@ -34,6 +36,15 @@ export class StoreRouter implements QueryEngine {
     if (typeof mirrored === 'object') return { ...mirrored, store: 'opensearch' };
     const count = await this.federation.count(plan, execution);
     return mirrored ? { ...count, store: 'postgres', fallback: mirrored } : count;
+  }
+
+  pager(plan: ListPlan, execution: Execution): Promise<Pager> {
+    return this.federation.pager(plan, execution);
+  }
+
+  /** For a statement that the reader runs in a transaction of its own. */
+  localize(selection: Selection, execution: Execution, options?: LocalizeOptions): Promise<Selection> {
+    return this.federation.localize(selection, execution, options);
   }
 
   aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]> {

@@ -1,10 +1,16 @@
-import type { Predicate } from '../../../catalog/resolve/predicate.js';
+import type { CarriedRows, Predicate } from '../../../catalog/resolve/predicate.js';
 import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 import { clockAt } from '../../values/clocks.js';
 import { equalsAny } from './compare.js';
-import { bound, compared, equalTo, hiddenFromPlanner } from './expressions.js';
+import { bound, compared, equalTo, hiddenFromPlanner, type Typed } from './expressions.js';
 import type { Row } from './from-clause.js';
 import { fitsIn } from './leaves.js';
+
+/** Whether columns can hold a list of values. One that they cannot equals nothing there. */
+function heldBy(columns: readonly Typed[]): (parts: readonly string[]) => boolean {
+  const tests = columns.map(({ type }) => fitsIn(type));
+  return (parts) => parts.every((part, index) => tests[index]?.(part));
+}
 
 /**
  * One array is bound for each field. It has the field's own type, because PostgreSQL hashes the list of an `= ANY` only
@@ -16,8 +22,7 @@ export function compileAmong(
   rowByRow: boolean,
 ): Sql {
   const columns = fields.map((field) => compared(field, alias));
-  const fits = columns.map(({ type }) => fitsIn(type));
-  const held = values.filter((parts) => parts.every((part, index) => fits[index]?.(part)));
+  const held = values.filter(heldBy(columns));
   if (held.length === 0) return raw('FALSE');
   const lists = columns.map((column, index) => {
     const texts = held.map((parts) => clockAt(parts[index] ?? '', column.zone));
@@ -37,4 +42,24 @@ export function compileAmong(
   const arrays = lists.map(({ list }) => (rowByRow ? sql`(SELECT ${list})` : list));
   const test = sql`(${join(columns.map((column) => column.sql))}) IN (SELECT * FROM unnest(${join(arrays)}))`;
   return rowByRow ? sql`(${leading} AND ${hiddenFromPlanner(test)})` : test;
+}
+
+/** Joins rows that are bound as arrays. `witness` is NULL where none is found. */
+export function joinCarried({ fields, links, columns }: CarriedRows, row: Row): { alias: string; witness: Sql } {
+  const alias = row.from.aliases.next();
+  const ends = fields.map((field) => compared(field, row.alias));
+  const held = links.map(heldBy(ends));
+  const arrays = [
+    ...ends.map(({ type, zone }, index) => ({
+      name: `l${index}`,
+      sqlType: type,
+      values: links.map((parts, place) => (held[place] ? clockAt(parts[index] ?? '', zone) : null)),
+    })),
+    ...columns,
+  ];
+  const rows = join(arrays.map(({ values, sqlType }) => bound(values, `${sqlType}[]`)));
+  const names = join(arrays.map(({ name }) => identifier(name)));
+  const tests = ends.map((end, index) => equalTo(end, identifier(alias, `l${index}`)));
+  row.from.add(sql`LEFT JOIN unnest(${rows}) ${identifier(alias)}(${names}) ON ${join(tests, ' AND ')}`);
+  return { alias, witness: identifier(alias, 'l0') };
 }

@@ -1,7 +1,7 @@
 import { allOf, type Hop, isAlways, partsOf, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { conditionSignature, hopSignature } from '../../../catalog/resolve/signature.js';
 import { EMPTY, identifier, join, raw, Sql, sql, tableName } from '../../../db/sql.js';
-import { compileAmong } from './among.js';
+import { compileAmong, joinCarried } from './among.js';
 import { numbered, sameKey } from './expressions.js';
 import { type FromClause, linked, type Row } from './from-clause.js';
 import { compileKeys, compileLeaf } from './leaves.js';
@@ -32,6 +32,7 @@ function relatedRows({ relation, target }: Hop, outer: FromClause): { from: From
 /** Joins a to-one relation, once for all the conditions, sorts and columns that go through it. */
 export function joinOne(hop: Hop, row: Row): JoinedRow {
   return row.from.once(`${row.alias} ${hopSignature(hop)}`, () => {
+    if (hop.carried) return { ...joinCarried(hop.carried, row), resource: hop.target, from: row.from };
     const { links } = hop.relation;
     const { from, attach } = relatedRows(hop, row.from);
     const scope = isAlways(hop.scope) ? [] : [compileCondition(hop.scope, from.root)];
