@@ -14,6 +14,8 @@ export interface SourceFingerprint {
   readonly digest: string;
   /** A table whose writes are known to be missed. */
   readonly interrupted: string | null;
+  /** For a source apart, the unbroken stream of changes that it belongs to. Any gap starts another. */
+  readonly epoch?: string;
 }
 
 /** That of the home's database, and of each source apart that the subscriber relies on. */
@@ -39,7 +41,16 @@ export interface Capture {
   trim(): Promise<void>;
 }
 
+/** For the work that a capture does by itself. */
+export interface Background {
+  /** The pause between its rounds. */
+  readonly roundMs: () => number;
+  readonly warn: (message: string) => void;
+}
+
 /** Triggers log a change before it commits. For a source apart that happens afterwards, so a reader has to wait. */
 export interface ApartCapture extends Capture {
   reach(fingerprint: SourceFingerprint, waitMs: number): Promise<FeedState>;
+  start(background: Background): void;
+  stop(): Promise<void>;
 }

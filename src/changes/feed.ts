@@ -4,7 +4,16 @@ import type { Queryable } from '../db/database.js';
 import type { Home, HomeQueryable } from '../db/home.js';
 import { EMPTY, join, type Sql, sql } from '../db/sql.js';
 import { Problem } from '../query/problem.js';
-import type { ApartCapture, Capture, FeedState, Fingerprint, ReadWanted, SourceFingerprint } from './capture.js';
+import type {
+  ApartCapture,
+  Background,
+  Capture,
+  FeedState,
+  Fingerprint,
+  ReadWanted,
+  SourceFingerprint,
+} from './capture.js';
+import { readStreams, type StreamStatus } from './streams.js';
 import { capturedTopics, mergeSubscriptions, type Subscriptions } from './subscriptions.js';
 
 /**
@@ -68,6 +77,21 @@ export class ChangeFeed {
     this.subscribers.push(rows);
   }
 
+  /** From now on, this instance takes its turn at following the sources apart. Add the subscribers first. */
+  start(background: Background): void {
+    for (const capture of this.apart.values()) capture.start(background);
+  }
+
+  /** Drops this instance's replication slots. */
+  async stop(): Promise<void> {
+    await Promise.all([...this.apart.values()].map((capture) => capture.stop()));
+  }
+
+  /** The state of each source apart that has been followed, by any instance. */
+  async streams(): Promise<StreamStatus[]> {
+    return this.apart.size === 0 ? [] : (await readStreams(this.home)).filter(({ source }) => this.apart.has(source));
+  }
+
   /** Throws if the feed could not serve these subscriptions, with a message that says what is needed. */
   async check(subscriptions: Subscriptions): Promise<void> {
     await this.atHome.check(this.partOf(subscriptions, undefined));
@@ -84,9 +108,7 @@ export class ChangeFeed {
     const apart: Record<SourceName, SourceFingerprint> = {};
     for (const [name, capture] of this.apart) {
       const part = this.partOf(subscriptions, name);
-      // With neither, there is nothing to follow there, and a read need not ask the source.
-      const relies = capturedTopics(part).length > 0 || (handWritten !== '' && Object.keys(part).length > 0);
-      if (relies) apart[name] = await capture.subscribe(part, handWritten);
+      if (capturedTopics(part).length > 0) apart[name] = await capture.subscribe(part, handWritten);
     }
     const parts = Object.values(apart);
     if (parts.length === 0) return own;
@@ -103,7 +125,8 @@ export class ChangeFeed {
 
   /**
    * Waits until the log holds what the fingerprint's sources apart have committed so far, for at most `waitMs`. Call it
-   * before reading the log. It costs nothing if there are none.
+   * before reading the log. It costs nothing if there are none. With a `waitMs` of 0 it still checks the fingerprints.
+   * A source gets a second to answer that, however short the wait.
    */
   async reach(fingerprint: Fingerprint | null | undefined, waitMs: number): Promise<FeedState> {
     const states = await Promise.all(

@@ -5,6 +5,7 @@ import { Sources } from '../../../db/source.js';
 import { PlatformModule } from '../../platform/platform.module.js';
 import { fromStartup } from '../../platform/settings/from-startup.js';
 import { CatalogService } from './catalog.service.js';
+import { FeedRunner } from './feed-runner.js';
 import { openFeed } from './open-feed.js';
 import { SchemaWatch } from './schema-watch.js';
 
@@ -15,6 +16,7 @@ import { SchemaWatch } from './schema-watch.js';
     fromStartup(Sources),
     fromStartup(CatalogService),
     SchemaWatch,
+    FeedRunner,
     { provide: ChangeFeed, useFactory: openFeed, inject: [Home, Sources] },
   ],
   exports: [Sources, CatalogService, ChangeFeed],

@@ -20,6 +20,7 @@ import { AuditTrail1797930000600 } from './1797930000600-audit-trail.js';
 import { SafeSaves1797930000700 } from './1797930000700-safe-saves.js';
 import { WaitingTargets1797930000800 } from './1797930000800-waiting-targets.js';
 import { ListKeys1797930000900 } from './1797930000900-list-keys.js';
+import { Feeds1798020000040 } from './1798020000040-feeds.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -44,4 +45,5 @@ export const MIGRATIONS = [
   SafeSaves1797930000700,
   WaitingTargets1797930000800,
   ListKeys1797930000900,
+  Feeds1798020000040,
 ];

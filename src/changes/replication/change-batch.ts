@@ -1,0 +1,104 @@
+import { type Sql, sql } from '../../db/sql.js';
+import { CHANGED_COLUMNS } from '../feed.js';
+import type { ChangedRow } from './changed-row.js';
+import type { FollowedTable } from './followed-table.js';
+import { forgetLinks, keepLinks, type Kept, type Link, type Place } from './link-copies.js';
+import type { Cell } from './pgoutput.js';
+
+const nameOf = ({ copy, relation, key }: Place): string => `${copy} ${relation} ${key}`;
+
+const asLink = (cell: Cell): Link => (cell === undefined ? undefined : JSON.stringify(cell && cell.toString()));
+
+/** The places of the old links that these changes need. */
+export function placesToRead(changes: readonly ChangedRow[]): Place[] {
+  return changes.flatMap((changed) =>
+    [...changed.route.table.copies.keys()].flatMap((column) => changed.placeOf(column, changed.oldKey) ?? []),
+  );
+}
+
+/** `jsonb_to_record` reads a string with the column's input function, except where the column is itself JSON. */
+function entry({ shape }: FollowedTable, column: string, link: Link): string[] {
+  if (link === undefined) return [];
+  const value = shape.types.get(column) === 'jsonb' ? (JSON.parse(link) as string | null) : link;
+  return [`${JSON.stringify(column)}:${value}`];
+}
+
+/** The rows that a trigger would log, given each link's old and new values. Null is a reset. */
+function loggedFor(changed: ChangedRow, pairs: readonly (readonly [Link, Link])[]): (string | null)[] {
+  const { table } = changed.route;
+  const { links, columns, related } = table.subscription;
+  const differing = changed.changedColumns();
+  if (differing?.length === 0) return [];
+  const entries = (side: 0 | 1): string[] | null => {
+    const values = pairs.map((pair) => pair[side]);
+    if (links.some((column, index) => values[index] === undefined && table.promised.has(column))) return null;
+    return links.flatMap((column, index) => entry(table, column, values[index]));
+  };
+  const { kind } = changed.change;
+  const [before, after] = [kind === 'insert' ? undefined : entries(0), kind === 'delete' ? undefined : entries(1)];
+  if (before === null || after === null) return [null];
+  const named = differing && related && columns ? [`"${CHANGED_COLUMNS}":${JSON.stringify(differing)}`] : [];
+  const rows = [after && [...after, ...named], before?.join() === after?.join() ? undefined : before];
+  return rows.flatMap((row) => (row ? `{${row.join()}}` : []));
+}
+
+/** Turns changed rows into what triggers would have logged for them, and into changes to the links kept at home. */
+export class ChangeBatch {
+  /** By topic. Null is a reset. */
+  private readonly logged = new Map<string, Set<string | null>>();
+  private readonly links: Map<string, Link>;
+  private readonly kept = new Map<string, Kept>();
+  private readonly forgotten = new Map<string, Place>();
+
+  /** `links` are the values that the home has at `places`. */
+  constructor(places: readonly Place[] = [], links: readonly Link[] = []) {
+    this.links = new Map(places.map((place, index) => [nameOf(place), links[index]]));
+  }
+
+  add(changed: ChangedRow): void {
+    const { topic, subscription } = changed.route.table;
+    const pairs = subscription.links.map((column) => this.follow(changed, column));
+    for (const links of changed.summed ? [null] : loggedFor(changed, pairs)) this.log(topic, links);
+  }
+
+  /** Says that anything in the topic may have changed. */
+  reset(topic: string): void {
+    this.log(topic, null);
+  }
+
+  /** For `Lease.write`. None if there is nothing to write. */
+  statements(): Sql[] {
+    const rows = [...this.logged].flatMap(([topic, all]) => [...all].map((links) => ({ topic, links })));
+    const log = sql`
+      INSERT INTO backroom.changes (source, links) SELECT topic, links::jsonb
+      FROM held, unnest(${rows.map(({ topic }) => topic)}::text[], ${rows.map(({ links }) => links)}::text[]) sent(topic, links)`;
+    return [
+      ...(rows.length > 0 ? [log] : []),
+      ...(this.kept.size > 0 ? [keepLinks([...this.kept.values()])] : []),
+      ...(this.forgotten.size > 0 ? [forgetLinks([...this.forgotten.values()])] : []),
+    ];
+  }
+
+  private log(topic: string, links: string | null): void {
+    this.logged.set(topic, (this.logged.get(topic) ?? new Set<string | null>()).add(links));
+  }
+
+  /** Gives a link's old and new values, and moves its copy along. */
+  private follow(changed: ChangedRow, column: string): [Link, Link] {
+    const [from, to] = [changed.placeOf(column, changed.oldKey), changed.placeOf(column, changed.newKey)];
+    const before = from ? this.links.get(nameOf(from)) : asLink(changed.before(column));
+    const after = asLink(changed.after(column)) ?? before;
+    const moved = changed.oldKey !== changed.newKey;
+    if (from && moved) {
+      this.links.delete(nameOf(from));
+      this.kept.delete(nameOf(from));
+      this.forgotten.set(nameOf(from), from);
+    }
+    if (to && (moved || after !== before)) {
+      this.links.set(nameOf(to), after);
+      this.forgotten.delete(nameOf(to));
+      this.kept.set(nameOf(to), { ...to, link: after });
+    }
+    return [before, after];
+  }
+}

@@ -1,0 +1,141 @@
+import { createHash } from 'node:crypto';
+import type { Queryable } from '../../db/database.js';
+import type { Home } from '../../db/home.js';
+import type { Source } from '../../db/source.js';
+import { EMPTY, identifier, join, raw, type Sql, sql } from '../../db/sql.js';
+import { needsCopy, type SentRelation, type TableShape } from './followed-table.js';
+import type { Lease } from './lease.js';
+
+// With the default replica identity, an update or a delete does not tell which parent a row had. So the home keeps a copy
+// of each such link column, in `backroom.feed_links`, by a hash of the row's key.
+
+/** Where one row's link is kept. */
+export interface Place {
+  readonly copy: number;
+  readonly relation: number;
+  readonly key: string;
+}
+
+/** A link as JSON: a string, or `null`. It is undefined where the value is not known. */
+export type Link = string | undefined;
+
+export interface Kept extends Place {
+  readonly link: Link;
+}
+
+const CHUNK_ROWS = 5000;
+const FILL_MS = 3_600_000;
+const TRIM_MS = 1000;
+
+/** A key may be too long for an index, so 128 bits of its hash stand for it. */
+export function hashKey(values: readonly (string | null | undefined)[]): string {
+  return createHash('sha256').update(JSON.stringify(values)).digest('hex').slice(0, 32);
+}
+
+function given(rows: readonly (Place & { readonly link?: Link })[]): Sql {
+  const all = (name: keyof Kept): unknown[] => rows.map((row) => row[name] ?? null);
+  return sql`unnest(${all('copy')}::integer[], ${all('relation')}::oid[], ${all('key')}::uuid[], ${all('link')}::text[])
+    WITH ORDINALITY given(copy, relation, key, link, place)`;
+}
+
+// `LIMIT` keeps each of these to one look in the index, whatever the plan was made for.
+const found = (column: Sql): Sql => sql`(
+  SELECT ${column} FROM backroom.feed_links kept
+  WHERE (kept.copy, kept.relation, kept.key) = (given.copy, given.relation, given.key) LIMIT 1)`;
+
+/** In the order of `places`. */
+export async function readLinks(home: Queryable, places: readonly Place[]): Promise<Link[]> {
+  if (places.length === 0) return [];
+  const rows = await home.query<{ link: string | null }>(
+    sql`SELECT ${found(sql`link`)} AS link FROM ${given(places)} ORDER BY place`,
+  );
+  return rows.map(({ link }) => link ?? undefined);
+}
+
+const insert = (rows: readonly Kept[]): Sql =>
+  sql`INSERT INTO backroom.feed_links SELECT copy, relation, key, link FROM held, ${given(rows)}`;
+
+/** For `Lease.write`. */
+export function keepLinks(rows: readonly Kept[]): Sql {
+  return sql`${insert(rows)} ON CONFLICT (copy, relation, key) DO UPDATE SET link = excluded.link`;
+}
+
+/** For `Lease.write`. */
+export function forgetLinks(places: readonly Place[]): Sql {
+  return sql`DELETE FROM backroom.feed_links WHERE ctid = ANY(ARRAY(SELECT ${found(sql`ctid`)} FROM held, ${given(places)}))`;
+}
+
+function deleteChunk(where: Sql): Sql {
+  return sql`DELETE FROM backroom.feed_links
+    WHERE ctid = ANY(ARRAY(SELECT ctid FROM backroom.feed_links WHERE ${where} LIMIT ${CHUNK_ROWS * 4}))`;
+}
+
+/** After a `TRUNCATE`. */
+export async function forgetRelation(lease: Lease, copy: number, relation: number): Promise<void> {
+  const where = sql`copy = ${copy} AND relation = ${relation}::oid`;
+  const also = [sql`${deleteChunk(where)} AND EXISTS (SELECT FROM held)`];
+  const any = sql`EXISTS (SELECT FROM backroom.feed_links WHERE ${where}) AS found`;
+  while ((await lease.write<{ found: boolean }>({ also }, any)).found);
+}
+
+/** One read for all the relations that have the same key. It goes through the watched table, on which the grants are. */
+function scansFor(shape: TableShape, column: string): { select: Sql; relations: SentRelation[] }[] {
+  const scans = new Map<string, { select: Sql; relations: SentRelation[] }>();
+  for (const relation of shape.relations.filter((one) => needsCopy(one, column))) {
+    const key = relation.identity ?? [];
+    const from = key.every((part) => shape.types.has(part)) ? shape.name : relation.name;
+    const holder = shape.family.length > 1 ? sql`, tableoid` : EMPTY;
+    const select = sql`SELECT ${join([column, ...key].map((name) => identifier(name)))}${holder} FROM ${raw(from)}`;
+    const name = JSON.stringify([from, key]);
+    scans.set(name, { select, relations: [...(scans.get(name)?.relations ?? []), relation] });
+  }
+  return [...scans.values()];
+}
+
+/**
+ * Copies a column that the stream is already keeping up. What the stream has written stays. What this adds may be ahead of
+ * the stream, but only by transactions that are visible now, and a subscriber that comes later has seen those anyway.
+ */
+export async function fillCopy(
+  source: Source,
+  lease: Lease,
+  { shape, column, copy }: { shape: TableShape; column: string; copy: number },
+  signal: AbortSignal,
+): Promise<void> {
+  const execution = { timeoutMs: FILL_MS, signal, onCollision: 'fail' as const, tags: { task: 'links' } };
+  for (const { select, relations } of scansFor(shape, column)) {
+    const byLeaf = new Map(relations.flatMap((one) => one.leaves.map((leaf) => [String(leaf), one])));
+    const keep = ([value, ...key]: (string | null)[]): Kept[] => {
+      const relation = shape.family.length > 1 ? byLeaf.get(key.pop() ?? '') : relations[0];
+      return relation ? [{ copy, relation: relation.oid, key: hashKey(key), link: JSON.stringify(value) }] : [];
+    };
+    await source.transaction('READ ONLY', execution, async (session) => {
+      const pieces = session.pieces(select);
+      try {
+        for await (const { rows } of pieces) {
+          for (let start = 0; start < rows.length; start += CHUNK_ROWS) {
+            const chunk = rows.slice(start, start + CHUNK_ROWS).flatMap(keep);
+            await lease.write({ also: [sql`${insert(chunk)} ON CONFLICT DO NOTHING`] });
+          }
+        }
+      } finally {
+        await pieces.close();
+      }
+    });
+  }
+}
+
+/** Deletes the copies that no consumer keeps up. What takes too long is left for the next round. */
+export async function trimCopies(home: Home): Promise<void> {
+  const deadline = performance.now() + TRIM_MS;
+  const unused = await home.query<{ copy: number }>(sql`
+    WITH RECURSIVE stored(copy) AS (
+      SELECT min(copy) FROM backroom.feed_links
+      UNION ALL SELECT (SELECT min(copy) FROM backroom.feed_links WHERE copy > stored.copy) FROM stored WHERE copy IS NOT NULL)
+    SELECT copy FROM stored
+    WHERE copy IS NOT NULL AND NOT EXISTS (SELECT FROM backroom.feeds WHERE copy = ANY(copies) AND expires_at > now())`);
+  for (const { copy } of unused) {
+    const statement = sql`WITH gone AS (${deleteChunk(sql`copy = ${copy}`)} RETURNING 1) SELECT FROM gone LIMIT 1`;
+    while (performance.now() < deadline && (await home.query(statement)).length > 0);
+  }
+}
