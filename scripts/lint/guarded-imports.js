@@ -48,7 +48,7 @@ const GUARDS = [
     only: [
       'changes/triggers',
       'segments/members',
-      'modules/core/mirrors',
+      'modules/core/mirrors/mirrored-rows',
       'modules/core/targets/colocated-targets',
       'modules/core/writer/journal',
       'cli/maintenance/remove',

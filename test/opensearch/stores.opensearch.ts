@@ -4,6 +4,7 @@ import { useCluster } from './cluster.js';
 import { indexConformance, mirrorConformance } from './conformance.js';
 import { existingIndex } from './existing-index.js';
 import { mirror } from './mirror.js';
+import { mirrorApart } from './mirror-apart.js';
 
 const cluster = useCluster();
 const log = recordLog();
@@ -12,3 +13,4 @@ describe('an index conforms', () => indexConformance(cluster));
 describe('a mirror conforms', () => mirrorConformance(cluster));
 describe('an existing index', () => existingIndex(cluster));
 describe('a mirror', () => mirror(cluster, log));
+describe('a mirror of a source apart', () => mirrorApart(cluster));

@@ -1,19 +1,21 @@
 import { ALWAYS, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { SortValues } from '../../../catalog/resolve/selection.js';
+import type { Fingerprint } from '../../../changes/capture.js';
 import type { ChangeFeed } from '../../../changes/feed.js';
-import type { ColocatedSession } from '../../../db/colocated.js';
-import { raw, sql } from '../../../db/sql.js';
+import type { HomeSession } from '../../../db/home.js';
+import { sql } from '../../../db/sql.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { IndexUnusable, type MirrorIndex } from '../../../stores/opensearch/mirror/mirror-index.js';
-import { type IndexStatus, selectTouched, toKeys } from './backlog.js';
+import type { IndexStatus } from './backlog.js';
 import type { Mirror } from './mirror.js';
+import type { MirroredRows } from './mirrored-rows.js';
 import { retireMirrors, updateMirror } from './mirror-row.js';
 import { MOST_ROWS, RowBatches } from './row-batches.js';
 
 /** Past this many changes the index is given up, so that a cluster that stays down cannot fill the change log. */
 export const MOST_CHANGES = 500_000;
 
-const OUTDATED = 'its tables or triggers changed';
+export const OUTDATED = 'its tables, or the way that they are followed, changed';
 
 const BATCHES_A_TURN = 5;
 
@@ -26,30 +28,25 @@ export class IndexWriter {
   private readonly batches: RowBatches;
 
   constructor(
-    private readonly session: ColocatedSession,
+    private readonly session: HomeSession,
+    private readonly rows: MirroredRows,
     private readonly feed: ChangeFeed,
     private readonly mirror: Mirror,
     private readonly status: IndexStatus,
     private readonly index: MirrorIndex,
   ) {
-    this.batches = new RowBatches(session, mirror);
+    this.batches = new RowBatches(rows, mirror);
   }
 
   async catchUp(): Promise<void> {
-    const { session, feed, mirror, status, index } = this;
+    const { session, status, index } = this;
     const { changes, upto } = status;
     if (status.reset) throw new IndexUnusable('a table was truncated or altered');
     if (changes > MOST_CHANGES) throw new IndexUnusable(`it fell over ${MOST_CHANGES} changes behind`);
     if (!status.intact) throw new IndexUnusable(OUTDATED);
     await this.checkIndex();
     if (changes > 0) {
-      // One changed parent can touch millions of rows, so their keys stay in the database.
-      await session.query(sql`DECLARE touched NO SCROLL CURSOR FOR ${selectTouched(feed, mirror, status)}`);
-      for (let more = true; more;) {
-        const keys = toKeys(mirror, await session.text(sql`FETCH ${raw(String(MOST_ROWS))} FROM touched`));
-        more = keys.length === MOST_ROWS;
-        await this.copy(keys);
-      }
+      for await (const keys of this.rows.touched(status, MOST_ROWS)) await this.copy(keys);
       if (status.state === 'serving') await index.refresh();
       await this.checkIndex();
     }
@@ -94,10 +91,10 @@ export class IndexWriter {
 
   private async read(where: Predicate, after?: SortValues): ReturnType<RowBatches['next']> {
     const batch = await this.batches.next(where, after);
-    // A migration may have committed since the round began. From here on, the read's locks keep the tables as they are.
-    const intact = await this.session.query(sql`
-      SELECT FROM backroom.mirrors WHERE index_name = ${this.status.index_name} AND ${this.feed.isIntact(sql`fingerprint`)}`);
-    if (intact.length === 0) throw new IndexUnusable(OUTDATED);
+    // A migration may have committed between the start of the round and the read.
+    const [intact] = await this.session.query<{ fingerprint: Fingerprint }>(sql`
+      SELECT fingerprint FROM backroom.mirrors WHERE index_name = ${this.status.index_name} AND ${this.feed.isIntact(sql`fingerprint`)}`);
+    if (!intact || (await this.feed.reach(intact.fingerprint, 0)) === 'broken') throw new IndexUnusable(OUTDATED);
     return batch;
   }
 

@@ -1,11 +1,11 @@
 import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { ChangeFeed } from '../../../changes/feed.js';
-import { colocate } from '../../../db/colocated.js';
 import { Home } from '../../../db/home.js';
 import { Sources } from '../../../db/source.js';
 import { quote } from '../../../query/problem.js';
+import { Federation } from '../../../stores/federation/federation.js';
 import { Clusters } from '../../../stores/opensearch/cluster.js';
-import type { MirrorReads, QueryEngine } from '../../../stores/query-engine.js';
+import type { MirrorReads } from '../../../stores/query-engine.js';
 import { Jobs } from '../../platform/jobs/jobs.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
@@ -20,11 +20,13 @@ const logger = new Logger('Backroom');
 /** The search indices that are kept beside tables, and the jobs that keep them current. */
 @Injectable()
 export class MirrorService implements OnModuleInit {
+  readonly reads: MirrorReads;
   private readonly parts: MirrorParts;
 
   constructor(
     home: Home,
     sources: Sources,
+    stores: Federation,
     feed: ChangeFeed,
     catalog: CatalogService,
     clusters: Clusters,
@@ -33,7 +35,9 @@ export class MirrorService implements OnModuleInit {
   ) {
     const warn = (message: string): void => logger.warn(message);
     this.parts = {
-      database: colocate(home, sources.home),
+      home,
+      sources,
+      stores,
       feed,
       catalog,
       clusters,
@@ -41,12 +45,8 @@ export class MirrorService implements OnModuleInit {
       limits: settings.limits,
       warn,
     };
+    this.reads = new MirrorReader(this.parts);
     feed.addSubscribers(MIRROR_SUBSCRIBERS);
-  }
-
-  /** `postgres` fetches the rows whose keys an index has picked. */
-  readsOver(postgres: QueryEngine): MirrorReads {
-    return new MirrorReader(this.parts, postgres);
   }
 
   /** A cluster that is down does not stop the start. A mirror that could never work does. */

@@ -2,19 +2,20 @@ import { allOf, conjunctsOf, isAlways, type Predicate } from '../../../catalog/r
 import type { Selection } from '../../../catalog/resolve/selection.js';
 import type { Execution } from '../../../db/database.js';
 import { isCollision, sqlState } from '../../../db/errors.js';
-import { sql } from '../../../db/sql.js';
 import type { Count, Fallback } from '../../../query/aggregation.js';
 import { stringifyExactJson } from '../../../query/exact-json.js';
 import { attempt, Problem, quote } from '../../../query/problem.js';
 import { decodeKey, encodeKey } from '../../../query/record-key.js';
+import { Untraceable } from '../../../segments/apart/trace.js';
 import { StoreFailure } from '../../../stores/failures.js';
 import { type Dsl, every, except, sortBy } from '../../../stores/opensearch/dsl.js';
 import { MirrorCompiler } from '../../../stores/opensearch/mirror/compile.js';
 import { fieldOf, sortValue } from '../../../stores/opensearch/mirror/slots.js';
 import { Search } from '../../../stores/opensearch/search.js';
-import type { CountPlan, ListPlan, MirrorReads, QueryEngine, StoredRow } from '../../../stores/query-engine.js';
-import { type IndexStatus, indexStatusOf, selectTouched, toKeys } from './backlog.js';
+import type { CountPlan, ListPlan, MirrorReads, StoredRow } from '../../../stores/query-engine.js';
+import { type IndexStatus, indexStatusOf, reachFeed } from './backlog.js';
 import { type Mirror, mirrorsOf } from './mirror.js';
+import { colocatedRows, isColocated, type Keys, type MirroredRows, rowsApart } from './mirrored-rows.js';
 import type { MirrorParts } from './upkeep.js';
 
 /** A query as the index is to answer it. The rows that changed since it caught up are left to PostgreSQL. */
@@ -22,11 +23,13 @@ interface Reading {
   readonly search: Search;
   readonly compiler: MirrorCompiler;
   readonly query: Dsl;
-  readonly pending: readonly (readonly string[])[];
+  readonly pending: Keys;
 }
 
 const MOST_PENDING = 1000;
 const PENDING_MS = 1000;
+/** After this PostgreSQL answers, which needs no feed. */
+const FEED_WAIT_MS = 100;
 const MAX_LAG_SECONDS = 30;
 /** How long a cluster that failed is left alone. */
 const REST_MS = 2000;
@@ -39,7 +42,7 @@ function isTrivial({ where, members, order: [first] }: ListPlan): boolean {
   return isAlways(where) && (members !== undefined || (source?.kind === 'column' && source.indexed));
 }
 
-function among(where: Predicate, keys: Reading['pending']): Predicate {
+function among(where: Predicate, keys: Keys): Predicate {
   return allOf([{ kind: 'keys', keys }, where]);
 }
 
@@ -47,10 +50,7 @@ function among(where: Predicate, keys: Reading['pending']): Predicate {
 export class MirrorReader implements MirrorReads {
   private readonly restingUntil = new Map<string, number>();
 
-  constructor(
-    private readonly parts: Pick<MirrorParts, 'database' | 'feed' | 'catalog' | 'clusters' | 'warn'>,
-    private readonly postgres: QueryEngine,
-  ) {}
+  constructor(private readonly parts: MirrorParts) {}
 
   async list(plan: ListPlan, execution: Execution): Promise<StoredRow[] | Fallback> {
     if (isTrivial(plan)) return 'not_needed';
@@ -72,7 +72,7 @@ export class MirrorReader implements MirrorReads {
     const keys = [...hits.flatMap(({ _id: id }) => [decodeKey(id) ?? []]), ...pending];
     if (keys.length === 0) return [];
     const limit = skip + plan.limit;
-    const rows = await this.postgres.list({ ...plan, where: among(plan.where, keys), offset: 0, limit }, execution);
+    const rows = await this.parts.stores.list({ ...plan, where: among(plan.where, keys), offset: 0, limit }, execution);
     // Check that PostgreSQL's rows match the hits. If a row changed after the pending keys were read, the page might
     // have a gap, or a cursor that skips rows.
     const changed = new Set(pending.map(encodeKey));
@@ -92,7 +92,7 @@ export class MirrorReader implements MirrorReads {
     if (typeof counted === 'string') return counted;
     const { count, accuracy, pending } = counted;
     if (pending.length === 0) return { count, accuracy };
-    const changed = await this.postgres.count(
+    const changed = await this.parts.stores.count(
       { resource: plan.resource, where: among(plan.where, pending) },
       execution,
     );
@@ -104,11 +104,13 @@ export class MirrorReader implements MirrorReads {
     execution: Execution,
     work: (reading: Reading) => Promise<T>,
   ): Promise<T | Fallback> {
-    const { database, feed, catalog, clusters, warn } = this.parts;
+    const { home, sources, feed, catalog, clusters, warn } = this.parts;
     const mirror = mirrorsOf(catalog.current).sound.get(resource.name);
     if (!mirror || members) return 'unsupported';
     if (performance.now() < (this.restingUntil.get(resource.name) ?? 0)) return 'unavailable';
-    const status = await indexStatusOf(database, feed, mirror, 'serving', MOST_PENDING);
+    const state = isColocated(sources, mirror) ? 'current' : await reachFeed(home, feed, mirror, 'serving', FEED_WAIT_MS);
+    if (state !== 'current') return 'behind';
+    const status = await indexStatusOf(home, feed, mirror, 'serving', MOST_PENDING);
     if (!status) return 'loading';
     if (!status.intact) return 'behind';
     if (status.lag > (mirror.options.maxLagSeconds ?? MAX_LAG_SECONDS)) return status.error ? 'unavailable' : 'behind';
@@ -145,18 +147,20 @@ export class MirrorReader implements MirrorReads {
     mirror: Mirror,
     status: IndexStatus,
     execution: Execution,
-  ): Promise<string[][] | undefined> {
+  ): Promise<Keys | undefined> {
     if (status.changes === 0) return [];
     if (status.reset || status.changes > MOST_PENDING) return undefined;
+    const { home, sources, feed } = this.parts;
+    const brief = { ...execution, timeoutMs: Math.min(PENDING_MS, execution.timeoutMs), onCollision: 'retry' as const };
+    const few = async (rows: MirroredRows): Promise<Keys | undefined> => {
+      for await (const keys of rows.touched(status, MOST_PENDING + 1)) return keys.length > MOST_PENDING ? undefined : keys;
+      return [];
+    };
     try {
-      const rows = await this.parts.database.transaction(
-        'READ ONLY',
-        { ...execution, timeoutMs: Math.min(PENDING_MS, execution.timeoutMs) },
-        (session) => session.text(sql`${selectTouched(this.parts.feed, mirror, status)} LIMIT ${MOST_PENDING + 1}`),
-      );
-      return rows.length > MOST_PENDING ? undefined : toKeys(mirror, rows);
+      if (!isColocated(sources, mirror)) return await few(rowsApart(this.parts, mirror, home, brief));
+      return await home.transaction('READ ONLY', brief, (session) => few(colocatedRows(feed, mirror, session)));
     } catch (error) {
-      if (sqlState(error) === undefined && !isCollision(error)) throw error;
+      if (sqlState(error) === undefined && !isCollision(error) && !(error instanceof Untraceable)) throw error;
       return undefined;
     }
   }

@@ -2,12 +2,11 @@ import { quoteName } from '../../../catalog/quote-name.js';
 import { fieldOperand, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { SortValues } from '../../../catalog/resolve/selection.js';
 import { OverBudget } from '../../../db/byte-budget.js';
-import type { TextReader } from '../../../db/database.js';
 import { LONGEST } from '../../../stores/opensearch/mirror/documents.js';
 import { fieldOf } from '../../../stores/opensearch/mirror/slots.js';
-import { listIn } from '../../../stores/postgres/postgres-store.js';
 import type { StoredRow } from '../../../stores/query-engine.js';
 import type { Mirror } from './mirror.js';
+import type { MirroredRows } from './mirrored-rows.js';
 
 export const MOST_ROWS = 2000;
 
@@ -27,7 +26,7 @@ export class RowBatches {
   private limit = MOST_ROWS;
 
   constructor(
-    private readonly session: TextReader,
+    private readonly source: Pick<MirroredRows, 'list'>,
     private readonly mirror: Mirror,
   ) {}
 
@@ -39,7 +38,7 @@ export class RowBatches {
     for (;;) {
       const { limit } = this;
       try {
-        const rows = await listIn(this.session, { resource, where, order, columns, after, offset: 0, limit });
+        const rows = await this.source.list({ resource, where, order, columns, after, offset: 0, limit });
         return { rows, more: rows.length === limit };
       } catch (error) {
         if (!(error instanceof OverBudget) || error.overrun.rowsThatFit === 0) throw error;

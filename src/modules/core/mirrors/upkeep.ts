@@ -1,28 +1,25 @@
 import { randomBytes } from 'node:crypto';
-import { type ChangeFeed, isTableBusy } from '../../../changes/feed.js';
-import type { Colocated } from '../../../db/colocated.js';
-import { describeError } from '../../../db/errors.js';
+import { isTableBusy } from '../../../changes/feed.js';
+import { describeError, isUnavailable } from '../../../db/errors.js';
+import type { Home } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import type { Limits } from '../../../query/limits.js';
 import { Problem, quote } from '../../../query/problem.js';
+import { Untraceable } from '../../../segments/apart/trace.js';
 import type { CatalogHolder } from '../../../segments/definitions/directory-cache.js';
 import { StoreFailure } from '../../../stores/failures.js';
 import type { Clusters } from '../../../stores/opensearch/cluster.js';
 import { IndexUnusable, MirrorIndex } from '../../../stores/opensearch/mirror/mirror-index.js';
 import type { Jobs } from '../../platform/jobs/jobs.js';
-import { indexStatusOf } from './backlog.js';
-import { IndexWriter, MOST_CHANGES } from './index-writer.js';
+import { indexStatusOf, reachFeed } from './backlog.js';
+import { IndexWriter, MOST_CHANGES, OUTDATED } from './index-writer.js';
 import { inMirrorWords, type Mirror, mirrorsOf } from './mirror.js';
+import { colocatedRows, isColocated, rowsApart, type RowParts } from './mirrored-rows.js';
 import { type MirrorRow, readMirrorRows, retireMirrors, updateMirror } from './mirror-row.js';
 import { prepareLoad } from './prepare.js';
 
-export interface MirrorParts {
-  /**
-   * Both databases in one, because `turn` reads the source's rows and saves its progress in the home in one
-   * transaction.
-   */
-  readonly database: Colocated;
-  readonly feed: ChangeFeed;
+export interface MirrorParts extends RowParts {
+  readonly home: Home;
   readonly catalog: CatalogHolder;
   readonly clusters: Clusters;
   readonly jobs: Jobs;
@@ -33,6 +30,7 @@ export interface MirrorParts {
 const LOAD = 'mirrors-load';
 /** A load gives up its worker this often, so that segments are still built while it lasts. */
 const LOAD_MS = 30_000;
+const FEED_WAIT_MS = 1000;
 const DAY_SECONDS = 86_400;
 /** An index that no instance has looked after for this long belongs to a definition that is gone. */
 const ABANDONED_SECONDS = 600;
@@ -58,16 +56,16 @@ export class MirrorUpkeep {
   }
 
   private async round(signal: AbortSignal): Promise<void> {
-    const { database, catalog, jobs } = this.parts;
+    const { home, catalog, jobs } = this.parts;
     for (const mirror of mirrorsOf(catalog.current).sound.values()) {
       const { resource, signature, alias, options } = mirror;
-      const rows = await readMirrorRows(database, sql`resource = ${resource.name}`);
+      const rows = await readMirrorRows(home, sql`resource = ${resource.name}`);
       const [serving, loading] = ['serving', 'loading'].map((state) =>
         rows.find((row) => row.signature === signature && row.state === state),
       );
       if (serving) await this.turn(mirror, serving, signal);
       if (!loading && (serving?.age ?? Infinity) > (options.reloadSeconds ?? DAY_SECONDS)) {
-        await database.query(sql`
+        await home.query(sql`
           INSERT INTO backroom.mirrors (index_name, resource, signature)
           VALUES (${`${alias}-${randomBytes(4).toString('hex')}`}, ${resource.name}, ${signature}) ON CONFLICT DO NOTHING`);
       }
@@ -77,18 +75,18 @@ export class MirrorUpkeep {
   }
 
   private async load(resource: string, signal: AbortSignal): Promise<void> {
-    const { database, catalog } = this.parts;
+    const { home, catalog } = this.parts;
     for (const end = performance.now() + LOAD_MS; performance.now() < end;) {
       const mirror = mirrorsOf(catalog.current).sound.get(resource);
       const where = sql`resource = ${resource} AND signature = ${mirror?.signature} AND state = 'loading'`;
-      const [row] = await readMirrorRows(database, where);
+      const [row] = await readMirrorRows(home, where);
       if (!mirror || !row || !(await this.turn(mirror, row, signal))) return;
     }
   }
 
   /** Takes the next step for an index. Returns false if the step failed, or another worker holds the index's lock. */
   private async turn(mirror: Mirror, row: MirrorRow, signal: AbortSignal): Promise<boolean> {
-    const { database, feed, catalog, limits } = this.parts;
+    const { home, sources, feed, catalog, limits } = this.parts;
     const index = this.indexOf(mirror, row, signal);
     const execution = {
       timeoutMs: limits.buildMs,
@@ -97,8 +95,12 @@ export class MirrorUpkeep {
       mostBytes: limits.pageBytes,
       tags: { resource: row.resource, task: 'mirror' },
     };
+    const colocated = isColocated(sources, mirror);
     try {
-      return await database.transaction('READ WRITE', execution, async (session) => {
+      const state = colocated ? 'current' : await reachFeed(home, feed, mirror, row.state, FEED_WAIT_MS);
+      if (state === 'broken') throw new IndexUnusable(OUTDATED);
+      if (state === 'behind') return false;
+      return await home.transaction('READ WRITE', execution, async (session) => {
         const claimed = await session.query(sql`
           SELECT set_config('idle_in_transaction_session_timeout', '180s', true)
           WHERE pg_try_advisory_xact_lock(hashtextextended(${`backroom.mirror ${row.index_name}`}, 0))`);
@@ -106,11 +108,12 @@ export class MirrorUpkeep {
           claimed.length > 0 ? await indexStatusOf(session, feed, mirror, row.state, MOST_CHANGES) : undefined;
         if (status?.index_name !== row.index_name) return false;
         if (status.snapshot === null) {
-          await prepareLoad(database, feed, mirror, status, index);
+          await prepareLoad(this.parts, mirror, status, index);
           // The layout comes from the catalog, which must be no older than the fingerprint.
           await catalog.refresh();
         } else {
-          const writer = new IndexWriter(session, feed, mirror, status, index);
+          const rows = colocated ? colocatedRows(feed, mirror, session) : rowsApart(this.parts, mirror, session, execution);
+          const writer = new IndexWriter(session, rows, feed, mirror, status, index);
           await writer.catchUp();
           if (status.state === 'loading') await writer.load();
         }
@@ -123,23 +126,24 @@ export class MirrorUpkeep {
   }
 
   private async recordFailure(row: MirrorRow, error: unknown): Promise<void> {
-    const { database, catalog, warn } = this.parts;
-    if (error instanceof IndexUnusable) {
-      warn(`The mirror of ${quote(row.resource)} is loaded afresh, because ${error.message}.`);
-      return retireMirrors(database, sql`index_name = ${row.index_name}`);
+    const { home, catalog, warn } = this.parts;
+    if (error instanceof IndexUnusable || error instanceof Untraceable) {
+      const cause = error instanceof Untraceable ? 'its changes touch too many rows' : error.message;
+      warn(`The mirror of ${quote(row.resource)} is loaded afresh, because ${cause}.`);
+      return retireMirrors(home, sql`index_name = ${row.index_name}`);
     }
     const message = inWords(error);
     if (row.error === null) warn(`The mirror of ${quote(row.resource)} could not be kept up: ${message}`);
-    await updateMirror(database, row, sql`error = ${message}`);
+    await updateMirror(home, row, sql`error = ${message}`);
     // A column or an enum may have changed, and the layout with it.
-    if (!(error instanceof StoreFailure)) await catalog.refresh();
+    if (!(error instanceof StoreFailure) && !isUnavailable(error)) await catalog.refresh();
   }
 
   /** Deletes a retired index, and then its row. If the cluster is down the row stays, so that this is tried again. */
   private async remove(mirror: Mirror, row: MirrorRow, signal: AbortSignal): Promise<void> {
     try {
       await this.indexOf(mirror, row, signal).drop();
-      await this.parts.database.query(sql`DELETE FROM backroom.mirrors WHERE index_name = ${row.index_name}`);
+      await this.parts.home.query(sql`DELETE FROM backroom.mirrors WHERE index_name = ${row.index_name}`);
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
     }
@@ -150,15 +154,15 @@ export class MirrorUpkeep {
    * cannot be deleted from here.
    */
   private async sweep(): Promise<void> {
-    const { database, catalog, warn } = this.parts;
+    const { home, catalog, warn } = this.parts;
     const { sound, faults } = mirrorsOf(catalog.current);
     for (const [name, fault] of faults) warn(`The mirror of ${quote(name)} is out of use: ${fault}`);
     const idle = sql`as_of < now() - make_interval(secs => ${ABANDONED_SECONDS})`;
     await retireMirrors(
-      database,
+      home,
       sql`${idle} AND signature <> ALL(${[...sound.values()].map((one) => one.signature)})`,
     );
-    const left = await database.query<{ name: string }>(sql`
+    const left = await home.query<{ name: string }>(sql`
       DELETE FROM backroom.mirrors WHERE state = 'retired' AND ${idle} AND resource <> ALL(${[...sound.keys()]})
       RETURNING index_name AS name`);
     for (const { name } of left)

@@ -13,7 +13,7 @@ import { ReaderHooks } from './reader-hooks.js';
 import { StoreRouter } from './store-router.js';
 
 function openStores(federation: Federation, mirrors: MirrorService): StoreRouter {
-  return new StoreRouter(federation, mirrors.readsOver(federation));
+  return new StoreRouter(federation, mirrors.reads);
 }
 
 /** This module does not export the stores, so no other module can inject one and bypass the reader. */
