@@ -20,7 +20,8 @@ export function mirrorApart(cluster) {
     const [{ now }] = await server.home.query('SELECT pg_current_xact_id()::text AS now');
     const seen = `SELECT FROM backroom.mirrors WHERE state = 'serving' AND pg_visible_in_snapshot($1::xid8, snapshot)`;
     await until(
-      async () => (await server.home.query(seen, [now])).length > 0 && (await count(named('North'))).store === 'opensearch',
+      async () =>
+        (await server.home.query(seen, [now])).length > 0 && (await count(named('North'))).store === 'opensearch',
     );
   };
 

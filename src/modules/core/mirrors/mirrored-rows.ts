@@ -70,7 +70,7 @@ export function colocatedRows(feed: ChangeFeed, mirror: Mirror, home: HomeSessio
         DECLARE touched NO SCROLL CURSOR FOR
         WITH changed AS MATERIALIZED (SELECT source, links FROM ${unseen(feed, mirror, status)} unseen LIMIT ${status.changes})
         ${join(affected, ' UNION ')}`);
-      for (let more = true; more; ) {
+      for (let more = true; more;) {
         const keys = toKeys(mirror, await session.text(sql`FETCH ${raw(String(size))} FROM touched`));
         more = keys.length === size;
         yield keys;

@@ -29,10 +29,18 @@ async function slotLimitationsOf(sources: Sources, { resource, slots }: Mirror):
     const { type, element, source } = fieldOf(operand) ?? {};
     if ((element ?? type) !== 'text') return [];
     const { table } = operand.hops.at(-1)?.target ?? resource;
-    return [{ name, database: sourceOf(table), relation: sqlName(table), attribute: source?.kind === 'column' ? source.column : null }];
+    return [
+      {
+        name,
+        database: sourceOf(table),
+        relation: sqlName(table),
+        attribute: source?.kind === 'column' ? source.column : null,
+      },
+    ];
   });
   // The database's provider is read through JSON, because PostgreSQL 14 has no such column.
-  const collationsIn = (name: string): Promise<Collation[]> => sources.named(name).query<Collation>(sql`
+  const collationsIn = (name: string): Promise<Collation[]> =>
+    sources.named(name).query<Collation>(sql`
     SELECT slot.name, collisdeterministic AS deterministic, getdatabaseencoding() = 'UTF8' AND
       CASE collprovider WHEN 'd' THEN provider = 'b' OR (provider = 'c' AND datcollate IN ('C', 'POSIX'))
                         ELSE collprovider = 'b' OR (collprovider = 'c' AND collcollate IN ('C', 'POSIX')) END AS bytewise

@@ -108,7 +108,9 @@ export class MirrorReader implements MirrorReads {
     const mirror = mirrorsOf(catalog.current).sound.get(resource.name);
     if (!mirror || members) return 'unsupported';
     if (performance.now() < (this.restingUntil.get(resource.name) ?? 0)) return 'unavailable';
-    const state = isColocated(sources, mirror) ? 'current' : await reachFeed(home, feed, mirror, 'serving', FEED_WAIT_MS);
+    const state = isColocated(sources, mirror)
+      ? 'current'
+      : await reachFeed(home, feed, mirror, 'serving', FEED_WAIT_MS);
     if (state !== 'current') return 'behind';
     const status = await indexStatusOf(home, feed, mirror, 'serving', MOST_PENDING);
     if (!status) return 'loading';
@@ -143,17 +145,14 @@ export class MirrorReader implements MirrorReads {
   /**
    * The keys of the rows that changed since the index caught up. Undefined if they are too many, or cannot be found.
    */
-  private async pendingKeys(
-    mirror: Mirror,
-    status: IndexStatus,
-    execution: Execution,
-  ): Promise<Keys | undefined> {
+  private async pendingKeys(mirror: Mirror, status: IndexStatus, execution: Execution): Promise<Keys | undefined> {
     if (status.changes === 0) return [];
     if (status.reset || status.changes > MOST_PENDING) return undefined;
     const { home, sources, feed } = this.parts;
     const brief = { ...execution, timeoutMs: Math.min(PENDING_MS, execution.timeoutMs), onCollision: 'retry' as const };
     const few = async (rows: MirroredRows): Promise<Keys | undefined> => {
-      for await (const keys of rows.touched(status, MOST_PENDING + 1)) return keys.length > MOST_PENDING ? undefined : keys;
+      for await (const keys of rows.touched(status, MOST_PENDING + 1))
+        return keys.length > MOST_PENDING ? undefined : keys;
       return [];
     };
     try {

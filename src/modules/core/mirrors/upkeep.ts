@@ -112,7 +112,9 @@ export class MirrorUpkeep {
           // The layout comes from the catalog, which must be no older than the fingerprint.
           await catalog.refresh();
         } else {
-          const rows = colocated ? colocatedRows(feed, mirror, session) : rowsApart(this.parts, mirror, session, execution);
+          const rows = colocated
+            ? colocatedRows(feed, mirror, session)
+            : rowsApart(this.parts, mirror, session, execution);
           const writer = new IndexWriter(session, rows, feed, mirror, status, index);
           await writer.catchUp();
           if (status.state === 'loading') await writer.load();
@@ -158,10 +160,7 @@ export class MirrorUpkeep {
     const { sound, faults } = mirrorsOf(catalog.current);
     for (const [name, fault] of faults) warn(`The mirror of ${quote(name)} is out of use: ${fault}`);
     const idle = sql`as_of < now() - make_interval(secs => ${ABANDONED_SECONDS})`;
-    await retireMirrors(
-      home,
-      sql`${idle} AND signature <> ALL(${[...sound.values()].map((one) => one.signature)})`,
-    );
+    await retireMirrors(home, sql`${idle} AND signature <> ALL(${[...sound.values()].map((one) => one.signature)})`);
     const left = await home.query<{ name: string }>(sql`
       DELETE FROM backroom.mirrors WHERE state = 'retired' AND ${idle} AND resource <> ALL(${[...sound.keys()]})
       RETURNING index_name AS name`);
