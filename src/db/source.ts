@@ -43,7 +43,7 @@ export class Source extends Database<OnSource> implements OnSource {
     replica?: Database<OnSource>,
   ) {
     super(pool);
-    this.reads = new ReplicaRouter(this, replica);
+    this.reads = new ReplicaRouter(this, replica, !traits.apart);
     this.availability = traits.apart ? new Availability(pool, traits.name) : undefined;
   }
 

@@ -135,7 +135,7 @@ describe.each(Object.entries(STRATEGIES))('a segment apart, %s', (strategy, size
     expect(rows).toBeGreaterThan(ROUNDS * 3);
   }, 600_000);
 
-  it('has the same counts, aggregates and exports', async () => {
+  it('has the same counts, aggregates, neighbours and exports', async () => {
     const dice = seededDice(`${SEED} ${strategy} totals`);
     const { pick, below } = dice;
     const measures = [
@@ -157,6 +157,10 @@ describe.each(Object.entries(STRATEGIES))('a segment apart, %s', (strategy, size
         order_by: pick([[], [{ measure: below(measures.length), direction: 'desc' }]]),
         limit: pick([2, 100]),
       });
+      const asked = randomQuery(dice);
+      const { data } = JSON.parse(await compare(asked, 'query', { pagination: { per_page: 4 } }));
+      const record = `records/${encodeURIComponent(data.at(-1)?.key)}`;
+      if (data.length > 0) await compare(asked, `${record}/neighbours`, {});
       await compare(randomQuery(dice), 'export?format=csv', pick([{}, { limit: 5 }]));
     }
   }, 600_000);

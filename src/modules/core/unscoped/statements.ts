@@ -15,6 +15,9 @@ import { blueprintOf } from '../../../segments/planning/blueprint.js';
 import { compileAggregate } from '../../../stores/postgres/compile/aggregate.js';
 import { compileCount } from '../../../stores/postgres/compile/count.js';
 import { compileList } from '../../../stores/postgres/compile/list.js';
+import { foldMembers } from '../../../stores/postgres/members/fold-members.js';
+import { answerAtHome, isApart } from '../../../stores/postgres/members/member-rows.js';
+import { SAMPLE_SIZE } from '../../../stores/postgres/members/sample-members.js';
 import { executionOf, type Visit } from '../access/gate.js';
 import { planPage } from '../reader/planning/paging.js';
 import { planAggregate } from '../reader/planning/plan-aggregate.js';
@@ -22,6 +25,7 @@ import { prepareQuery } from '../reader/planning/prepare-query.js';
 import type { SavedView } from '../reader/planning/saved-queries.js';
 import { auditedList } from '../reader/read-events.js';
 import type { ReadKind } from '../reader/reader-hooks.js';
+import type { UnscopedReader } from './unscoped-reader.js';
 
 /** A statement, and what it was compiled from. */
 export interface Explainable {
@@ -55,14 +59,21 @@ function readsCaller({ filter_group: filter }: Query = {}): boolean {
 }
 
 /** The statement that a list, a count or an aggregate runs. */
-export async function readStatement(visit: Visit, read: Read): Promise<Explainable> {
+export async function readStatement(reader: UnscopedReader, visit: Visit, read: Read): Promise<Explainable> {
   const { kind, resource, query, view, exact, aggregation = {} } = read;
   const { plan, execution, size, timeZone } = await prepareQuery(visit, resource, query, view, '/query');
-  const { selection, segment } = plan;
+  const { segment } = plan;
+  const selection = foldMembers(plan.selection);
   const notes =
     segment && !segment.members && segment.row.freshness !== 'per_request'
       ? [`${quote(segment.row.name)} is not built yet, so its rule is evaluated directly.`]
       : [];
+  if (isApart(selection)) {
+    notes.push(
+      `The members of ${quote(selection.members.segment)} are at home. This is the source's statement for the first ` +
+        `${SAMPLE_SIZE} of them. A request may send more, or ask the source first.`,
+    );
+  }
   const hasRule = [query, view?.query].some((part) => part?.filter_group?.expressions.length);
   const sortsAfar =
     kind === 'list' && plan.order.some(({ operand }) => operand.hops.length > 0 || operand.kind === 'cases');
@@ -75,10 +86,12 @@ export async function readStatement(visit: Visit, read: Read): Promise<Explainab
   if (kind === 'list') {
     const { list } = auditedList(plan, planPage(plan, query.pagination).list, query);
     const { order, columns, offset } = list;
-    return { ...common, sql: compileList(list), order, columns, offset, spared: false, notes };
+    const sql = compileList(await reader.pageOnSource(list, execution));
+    return { ...common, sql, order, columns, offset, spared: false, notes };
   }
   if (kind === 'aggregate') {
-    const sql = compileAggregate(planAggregate(aggregation, selection, { ...visit.context, timeZone }).plan);
+    const planned = planAggregate(aggregation, selection, { ...visit.context, timeZone });
+    const sql = compileAggregate(await reader.onSource(planned.plan, execution));
     return { ...common, sql, order: [], columns: [], offset: 0, spared: false, notes };
   }
   const wholeTable =
@@ -91,8 +104,11 @@ export async function readStatement(visit: Visit, read: Read): Promise<Explainab
         : "The count is the segment's stored size, so requests do not run this statement.",
     );
   }
-  const sql = compileCount(selection, exact ? undefined : visit.context.limits.exactCount + 1);
-  return { ...common, sql, order: [], columns: [], offset: 0, spared, notes };
+  const atHome = !spared && isApart(selection) && answerAtHome(selection) !== undefined;
+  if (atHome) notes.push('The home counts these members alone, so requests do not run this statement.');
+  const cap = exact ? undefined : visit.context.limits.exactCount + 1;
+  const sql = compileCount(await reader.onSource(selection, execution), cap);
+  return { ...common, sql, order: [], columns: [], offset: 0, spared: spared || atHome, notes };
 }
 
 /** The statement that fills a segment's member table. Undefined for a segment that has no such statement. */

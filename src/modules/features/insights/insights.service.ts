@@ -116,7 +116,7 @@ export class InsightsService {
         ? undefined
         : ((await this.views.anyById(query.view)) ??
           (await this.views.find(query.view, resource, visit.request.caller)));
-    const statement = await readStatement(await asAuthor(this.home, visit, view), { ...read, view });
+    const statement = await readStatement(this.unscoped, await asAuthor(this.home, visit, view), { ...read, view });
     return { statement, query, values, view };
   }
 }

@@ -51,7 +51,7 @@ export function countMembers(sources: Sources, plan: Apart, execution: Execution
     return countOn(homeSide(sources.home, countdown(execution)), members, cap).catch(rethrowExplained(execution));
   }
   return onBothSides(sources, plan, execution, async (sides) =>
-    countChunks(sides.source, plan, await firstChunk(sides, plan, memberRowsOf(plan)), cap),
+    countChunks(sides, plan, await firstChunk(sides, plan, memberRowsOf(plan)), cap),
   );
 }
 

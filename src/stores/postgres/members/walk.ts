@@ -97,7 +97,7 @@ export class Walk {
         );
         return rows.map((row) => [...toCursor(order, stored), ...row]);
       },
-      async () => countChunks(sides.source, plan, await firstChunk(sides, plan, tied)),
+      async () => countChunks(sides, plan, await firstChunk(sides, plan, tied)),
     );
   }
 

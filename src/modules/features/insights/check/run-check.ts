@@ -38,14 +38,15 @@ async function measure(
 }
 
 async function pageAndCount(
+  reader: UnscopedReader,
   visit: Visit,
   resource: string,
   read: Pick<Read, 'query' | 'view'>,
 ): Promise<Explainable[]> {
   const subject = { ...read, resource: resourceNamed(resource, visit.context) };
   return [
-    await readStatement(visit, { ...subject, kind: 'list' }),
-    await readStatement(visit, { ...subject, kind: 'count' }),
+    await readStatement(reader, visit, { ...subject, kind: 'list' }),
+    await readStatement(reader, visit, { ...subject, kind: 'count' }),
   ];
 }
 
@@ -60,7 +61,7 @@ class Check {
   async view(view: View): Promise<CheckResult> {
     const { id, name, resource, owner } = view;
     const visit = await asAuthor(this.database, this.observation.visit(), view);
-    const outcome = await this.judge(() => pageAndCount(visit, resource, { query: { view: id }, view }));
+    const outcome = await this.judge(() => pageAndCount(this.reader, visit, resource, { query: { view: id }, view }));
     return { type: 'view', name, resource, id, owner, ...outcome };
   }
 
@@ -68,7 +69,7 @@ class Check {
     const { name, resource } = row;
     const visit = this.observation.visit();
     const outcome = await this.judge(async () => {
-      const reads = await pageAndCount(visit, resource, { query: { segment: name } });
+      const reads = await pageAndCount(this.reader, visit, resource, { query: { segment: name } });
       const build = await buildStatement(visit, row);
       if (!build) return reads;
       const timeoutMs = Math.max(build.execution.timeoutMs, this.budgets.buildBudgetMs ?? 0);
