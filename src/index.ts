@@ -18,6 +18,7 @@ export type { Dashboard } from './modules/features/charts/dashboards/chart.js';
 export { checkQueries } from './modules/check-queries.js';
 export type { CheckOptions, CheckReport } from './modules/features/insights/check/check-report.js';
 export type { BackroomOptions } from './modules/options.js';
+export type { SourceOptions } from './modules/platform/database/source-options.js';
 export type { BackroomServer } from './modules/platform/http/running-api.js';
 export { createServer } from './modules/server.js';
 export { StartupError } from './modules/platform/settings/startup-error.js';

@@ -1,10 +1,11 @@
-import type { EntityMetadata } from 'typeorm';
+import type { DataSource, EntityMetadata } from 'typeorm';
 import type { FilterGroup, Property, Scalar, Sort } from '../query/ast.js';
 import type { Value } from '../query/exact-json.js';
 import type { ParameterRule } from '../query/flat-parameters.js';
 import type { FieldType, Operator } from '../query/operators.js';
-import type { Folding } from './folding.js';
+import type { Awaited } from './awaited.js';
 import type { External } from './external.js';
+import type { Folding } from './folding.js';
 import type { MirrorOptions } from './opensearch-options.js';
 import type { TypedLink, TypeOperators } from './type-operators.js';
 
@@ -215,6 +216,8 @@ export interface Resource {
   readonly external?: External;
   /** Set when a search index is kept beside its table. */
   readonly mirror?: MirrorOptions<Property>;
+  /** The application's TypeORM data source for its database, if there is one. */
+  readonly dataSource?: DataSource;
   /** The TypeORM entity that it was made from, if any. */
   readonly entity?: EntityMetadata;
   /** Column fields. Empty when the resource has no key: it can then be listed, and nothing more. */
@@ -223,6 +226,8 @@ export interface Resource {
   /** Columns that were left out of `fields` because they look like secrets. */
   readonly secrets?: readonly string[];
   readonly relations: ReadonlyMap<string, Relation>;
+  /** Declared relations that are missing because their source is awaited, each with our columns that it links. */
+  readonly awaitedRelations?: ReadonlyMap<string, readonly string[]>;
   readonly virtuals: ReadonlyMap<string, VirtualProperty>;
   /** The field that names a record for people. */
   readonly labelField: string | undefined;
@@ -287,4 +292,5 @@ export interface Catalog {
    * the keys that name one of its descendants, or a table that it is a partition of.
    */
   readonly incomingKeys: ReadonlyMap<string, readonly IncomingKey[]>;
+  readonly awaited?: Awaited;
 }

@@ -27,6 +27,8 @@ export interface SourceTraits {
   readonly writable?: boolean;
   /** The publication by which a source apart is followed. */
   readonly publication?: string;
+  /** The host, port and database of a source apart. */
+  readonly address?: string;
 }
 
 /** A PostgreSQL database of business data. Its own methods reach the primary. */

@@ -36,7 +36,7 @@ export async function checkQueries(
   try {
     const { home, sources } = databases;
     const installed = await isInstalled(home);
-    const input = catalogSettings.inputFor(dataSource, database.dataSource);
+    const input = catalogSettings.inputFor(dataSource, database);
     // The audit log is a resource only where it exists.
     const { current } = await CatalogService.load(
       sources,

@@ -90,7 +90,13 @@ export class Mount implements MountedApi, OnModuleInit, OnApplicationBootstrap, 
       ...features.filter((one): one is ResourceDefinition => !isAction(one)),
     ];
     const actions = [...(this.options.actions ?? []), ...features.filter(isAction)];
-    return readSettings({ ...this.options, dataSource: this.dataSource(), resources, actions });
+    return readSettings({
+      ...this.options,
+      dataSource: this.dataSource(),
+      sources: this.sources(),
+      resources,
+      actions,
+    });
   }
 
   /** Starts in this late hook so that the host's providers are ready before a job calls one. */
@@ -145,7 +151,21 @@ export class Mount implements MountedApi, OnModuleInit, OnApplicationBootstrap, 
 
   private dataSource(): DataSource | string | undefined {
     const { dataSource, databaseUrl } = this.options;
-    if (typeof dataSource === 'object' || (databaseUrl && !dataSource)) return dataSource;
+    return databaseUrl && !dataSource ? undefined : this.resolve(dataSource);
+  }
+
+  private sources(): BackroomOptions['sources'] {
+    return Object.fromEntries(
+      Object.entries(this.options.sources ?? {}).map(([name, source]) => [
+        name,
+        source.dataSource === undefined ? source : { ...source, dataSource: this.resolve(source.dataSource) },
+      ]),
+    );
+  }
+
+  /** With no name, it finds the default data source. A name that is not found is left for the settings to refuse. */
+  private resolve(dataSource: DataSource | string | undefined): DataSource | string | undefined {
+    if (typeof dataSource === 'object') return dataSource;
     return this.provided<DataSource>(getDataSourceToken(dataSource))[0] ?? dataSource;
   }
 

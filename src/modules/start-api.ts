@@ -7,6 +7,7 @@ import { openChain } from './core/audit/open-chain.js';
 import { AuditSettings } from './core/audit/secret.js';
 import { CatalogSettings } from './core/catalog/catalog-settings.js';
 import { CatalogService } from './core/catalog/catalog.service.js';
+import { LastSchemas } from './core/catalog/last-schemas.js';
 import { DatabaseSettings } from './platform/database/database-settings.js';
 import { Databases, homeConnection } from './platform/database/databases.js';
 import { openDataSource, poolOf } from './platform/database/open-data-source.js';
@@ -29,13 +30,14 @@ export async function startApi(all: StartupObjects): Promise<INestApplication> {
   const { poolSize } = settings;
   const { acceptPublications } = database;
   const dataSource = await openDataSource({ ...homeConnection(database), poolSize, acceptPublications });
-  const databases = new Databases(dataSource, database, poolSize);
+  let databases: Databases | undefined;
   let app: INestApplication | undefined;
   try {
+    databases = new Databases(dataSource, database, poolSize);
     const { home, sources } = databases;
     await migrateQueue(poolOf(dataSource));
-    const input = all.get(CatalogSettings).inputFor(dataSource, database.dataSource);
-    const catalog = await CatalogService.load(sources, input);
+    const input = all.get(CatalogSettings).inputFor(dataSource, database);
+    const catalog = await CatalogService.load(sources, input, new LastSchemas(home));
     const chainKey = await openChain(home, all.get(AuditSettings));
     const root = ApiModule.on(all.with(databases, dataSource, home, sources, catalog, chainKey));
     return await quietly(async () => {
@@ -45,7 +47,7 @@ export async function startApi(all: StartupObjects): Promise<INestApplication> {
     });
   } catch (error) {
     await app?.close();
-    await databases.close();
+    await (databases?.close() ?? dataSource.destroy());
     throw error;
   }
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
+import { isAwaited } from '../catalog/awaited.js';
 import type { Caller } from '../catalog/model.js';
 import { partsOf } from '../catalog/resolve/predicate.js';
 import type { HomeQueryable } from '../db/home.js';
@@ -145,7 +146,9 @@ export class Segments {
     }
     if (!inCharge) return;
     for (const row of rows.values()) {
-      if (row.origin === 'code' && !catalog.current.segments.has(row.name)) await deleteSegment(home, row.id);
+      const { segments, awaited } = catalog.current;
+      if (row.origin === 'code' && !segments.has(row.name) && !isAwaited(awaited, row.resource))
+        await deleteSegment(home, row.id);
     }
     const directory = await this.directories.load();
     await requestBuilds(

@@ -91,11 +91,12 @@ export const selectAll = (view = {}, except: string[] = [], more = {}) => ({
 export const refusal = ({ status, body, text }) => [status, body?.errors?.[0].detail ?? body?.error ?? text];
 
 /** Backroom with the bridge mounted, and the stand-in that it talks to. */
-export async function startBridge({ sql = '', options = {}, mapping = {}, users = [], database }: any = {}) {
+export async function startBridge({ sql = '', options = {}, mapping = {}, users = [], database, sources }: any = {}) {
   const standIn = await startForestStandIn({ users: [BOSS, ...users] });
   const backroom = await startBackroom({
     sql,
     database,
+    sources,
     options: { writable: true, ...options, forest: forestOptions(standIn, mapping) },
   });
   mountForest(backroom);

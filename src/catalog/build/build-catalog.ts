@@ -7,19 +7,23 @@ import { labelOf } from '../draft/words.js';
 import { entityScopes } from '../entities/entity-scope.js';
 import { freshnessOn } from '../external.js';
 import type { DatabaseSchema } from '../introspect/schema.js';
-import type { Catalog, DeclaredSegment, Relation, Resource, Rule, VirtualProperty } from '../model.js';
+import type { Catalog, DeclaredSegment, Dependency, Relation, Resource, Rule, VirtualProperty } from '../model.js';
 import { toRule } from '../rules/to-rule.js';
-import { HOME, sourceOf } from '../sources.js';
+import { HOME, prefixOf, sourceOf } from '../sources.js';
+import { awaitedIn } from './candidates.js';
+import { type CatalogInput, inputOf } from './catalog-input.js';
 import { faultInPath, type Shape } from './check-paths.js';
 import { defaultLabelField, defaultSearchable, defaultSort } from './defaults.js';
 import { type ComputedFaults, draftOf } from './fields.js';
 import { linkOperators } from './link-operators.js';
-import { type CatalogInput, chooseOrigins } from './origins.js';
+import { chooseOrigins } from './origins.js';
 import { relate } from './relations.js';
 import { inTimestampZone } from './timestamp-zone.js';
 
 const CHILDREN_LEFT_OUT =
   'the rows of the tables that inherit from it are left out. To show them, grant SELECT on the whole table.';
+const OWN_SOURCE_ONLY =
+  "SQL reads only the resource's own source, so leave the source's name out. To reach another, declare a relation.";
 
 /** What the steps that finish one resource share. */
 interface Work {
@@ -33,7 +37,8 @@ export function buildCatalog(
   input: CatalogInput,
   faults: ComputedFaults = new Map(),
 ): Report & { catalog: Catalog } {
-  const report: Report = { mistakes: [], warnings: [] };
+  const awaited = awaitedIn(described, input);
+  const report: Report = { mistakes: [], warnings: [], awaited };
   const tables = inTimestampZone(described, input.timestampZone);
   const origins = chooseOrigins(tables, input, report);
   const drafts = origins.map((origin) => draftOf(origin, origins, faults, report));
@@ -42,7 +47,8 @@ export function buildCatalog(
   const shaped = drafts.map((draft) => {
     const work = workOn(draft, input, report);
     const relations = withOperators(draft, relationsOf(draft));
-    return { work, shape: { fields: draft.fields, relations, virtuals: virtualsOf(work, relations) } };
+    const shape: Shape = { fields: draft.fields, relations, virtuals: virtualsOf(work, relations) };
+    return { work, shape: awaited ? { ...shape, awaitedRelations: missingRelations(draft, relations) } : shape };
   });
   const shapes = new Map(shaped.map(({ work, shape }) => [work.draft.name, shape]));
 
@@ -61,13 +67,34 @@ export function buildCatalog(
       else segments.set(segment.name, segment);
     }
   }
-  return { ...report, catalog: { resources, segments, incomingKeys } };
+  return { ...report, catalog: { resources, segments, incomingKeys, ...(awaited && { awaited }) } };
 }
 
-function workOn(draft: Draft, { dataSource }: CatalogInput, report: Report): Work {
+function missingRelations({ definition }: Draft, relations: ReadonlyMap<string, Relation>): Map<string, string[]> {
+  const missing = Object.entries(definition.relations ?? {}).filter(([name]) => !relations.has(name));
+  return new Map(missing.map(([name, { on }]) => [name, Object.keys(on)]));
+}
+
+/** `billing:invoices` reads "Billing invoices", as a table of the schema `billing` does. */
+function defaultLabel({ name, schema: { table } }: Draft): string {
+  return labelOf(table.source !== undefined && name.startsWith(prefixOf(table)) ? name.replace(':', ' ') : name);
+}
+
+function workOn(draft: Draft, input: CatalogInput, report: Report): Work {
+  const { dataSource } = inputOf(input, draft.schema.table);
   const mistake: Work['mistake'] = (option, detail) => addMistake(report, draft.name, option, detail);
-  const rule: Work['rule'] = (input, option) => {
-    const steps = toRule(input, draft, dataSource);
+  const checkDependencies = (option: string, dependencies: readonly Dependency[] = []): void => {
+    for (const { table, dependsOn } of dependencies) {
+      if ([...(input.sources?.keys() ?? [])].some((source) => table.startsWith(`${source}:`)))
+        mistake(option, `\`dependsOn\` names ${quote(table)}. ${OWN_SOURCE_ONLY}`);
+      checkDependencies(option, dependsOn);
+    }
+  };
+  for (const [name, { dependsOn }] of Object.entries(draft.definition.computed ?? {}))
+    checkDependencies(`computed ${quote(name)}`, dependsOn);
+  const rule: Work['rule'] = (given, option) => {
+    const steps = toRule(given, draft, dataSource);
+    for (const step of steps) if (step.kind === 'subquery') checkDependencies(option, step.dependsOn);
     if (draft.key.length === 0 && steps.some((step) => step.kind === 'subquery')) {
       mistake(option, 'a query builder needs a resource with a key. Declare `key`.');
     }
@@ -115,11 +142,12 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
   const sort = sortsOf(definition.defaultSort).filter(({ property }) => canSort(property));
   const labelField = definition.labelField && propertyName(definition.labelField);
   const source = draft.external ? undefined : sourceOf(schema.table);
+  const { dataSource, entities } = inputOf(input, schema.table);
 
   return {
     ...shape,
     name,
-    label: definition.label ?? labelOf(name),
+    label: definition.label ?? defaultLabel(draft),
     ...rowsOf(draft),
     ancestors: schema.ancestors,
     uniques: schema.uniques,
@@ -128,6 +156,7 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
     folding: schema.folding,
     external: draft.external,
     mirror: definition.mirror,
+    dataSource: entities && source !== undefined && source !== HOME ? dataSource : undefined,
     entity,
     secrets: draft.secrets,
     labelField: labelField && canLabel(labelField) ? labelField : defaultLabelField(draft),

@@ -4,7 +4,7 @@ import { unknownName } from '../draft/report.js';
 import { takesPaths } from '../field-facts.js';
 import type { Field, Resource } from '../model.js';
 
-export type Shape = Pick<Resource, 'fields' | 'relations' | 'virtuals'>;
+export type Shape = Pick<Resource, 'fields' | 'relations' | 'virtuals' | 'awaitedRelations'>;
 
 type Use = 'sorted' | 'searched';
 
@@ -23,6 +23,7 @@ export function faultInPath(
 
   for (let length = names.length - 1; length > 0; length--) {
     const head = names.slice(0, length).join('.');
+    if (shape.awaitedRelations?.has(head)) return undefined;
     const holder = shape.fields.get(head);
     if (holder && takesPaths(holder)) return undefined;
     const relation = shape.relations.get(head);

@@ -81,9 +81,14 @@ function inOneDatabase(a: Table, b: Table, apart: readonly SourceName[]): boolea
   return sources[0] === sources[1] || !sources.some((source) => apart.includes(source));
 }
 
-/** Whether the text of one column's value means the same value to the other column. */
+/**
+ * Whether the text of one column's value means the same value to the other column. Another system's identifiers are
+ * often kept as text, which matches a whole number or a UUID when it is written as that prints.
+ */
 function canCompare(a: ColumnType, b: ColumnType): boolean {
-  return familyOf(a) !== undefined && familyOf(a) === familyOf(b);
+  const holdsId = (text: ColumnType, id: ColumnType): boolean =>
+    familyOf(text) === 'text' && ['integer', 'bigint', 'uuid'].includes(id.type);
+  return (familyOf(a) !== undefined && familyOf(a) === familyOf(b)) || holdsId(a, b) || holdsId(b, a);
 }
 
 function familyOf({ type, cast, sqlType }: ColumnType): string | undefined {

@@ -1,4 +1,6 @@
 import { quote } from '../../query/problem.js';
+import { isAwaited } from '../awaited.js';
+import type { RelationDefinition } from '../define/definition.js';
 import type { Draft } from '../draft/draft.js';
 import { addMistake, type Report } from '../draft/report.js';
 import { labelOf } from '../draft/words.js';
@@ -6,9 +8,9 @@ import { entityRelations } from '../entities/entity-relations.js';
 import { fieldOfColumn } from '../field-facts.js';
 import { tableId, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation, TableName } from '../model.js';
+import { type CatalogInput, inputOf } from './catalog-input.js';
 import { declaredRelation } from './declared-relations.js';
 import { foreignKeyJoins, type Join } from './foreign-key-joins.js';
-import type { CatalogInput } from './origins.js';
 import { settleNames } from './relation-names.js';
 
 function signature(target: TableName, links: readonly Link[], through?: TableName): string {
@@ -20,14 +22,19 @@ function signature(target: TableName, links: readonly Link[], through?: TableNam
 export function relate(
   drafts: readonly Draft[],
   tables: readonly TableSchema[],
-  { dataSource, apart = [] }: CatalogInput,
+  input: CatalogInput,
   report: Report,
 ): (draft: Draft) => Map<string, Relation> {
   const joins = foreignKeyJoins(tables);
   const byName = new Map(drafts.map((draft) => [draft.name, draft]));
   const byTable = new Map(drafts.filter((draft) => draft.primary).map((draft) => [draft.schema, draft]));
 
+  const { apart = [] } = input;
+  const mayComeLater = ({ target, through }: RelationDefinition): boolean =>
+    [target, through?.table ?? target].some((name) => isAwaited(report.awaited, name));
+
   return (draft) => {
+    const { dataSource } = inputOf(input, draft.schema.table);
     const relations = new Map(
       entityRelations(draft, drafts, tables, dataSource).map((relation) => [relation.name, relation]),
     );
@@ -41,8 +48,9 @@ export function relate(
       const relation = isTaken
         ? 'the name is taken.'
         : declaredRelation(name, definition, draft, drafts, tables, apart);
-      if (typeof relation === 'string') addMistake(report, draft.name, `relation ${quote(name)}`, relation);
-      else relations.set(name, relation);
+      if (typeof relation !== 'string') relations.set(name, relation);
+      else if (isTaken || !mayComeLater(definition))
+        addMistake(report, draft.name, `relation ${quote(name)}`, relation);
     }
 
     // Joins to tables that are not resources reserve their names too, so that exposing such a table later renames

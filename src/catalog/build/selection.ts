@@ -1,4 +1,5 @@
-import { type Report, unknownName, unknownTable } from '../draft/report.js';
+import { quote } from '../../query/problem.js';
+import { type Report, unknownName } from '../draft/report.js';
 import { shortName, type TableSchema } from '../introspect/schema.js';
 import type { TableName } from '../model.js';
 
@@ -10,10 +11,15 @@ export interface TableChoice {
   readonly exclude?: readonly string[];
 }
 
+/** A source's options name its tables without the source's own name. */
+function nameInSource({ schema, name }: TableName): string {
+  return shortName({ schema, name });
+}
+
 function matches(pattern: string, table: TableName): boolean {
   const expression = new RegExp(`^${pattern.replace(/[^\w*]/g, '\\$&').replaceAll('*', '.*')}$`, 's');
   return (
-    expression.test(shortName(table)) || (pattern.includes('.') && expression.test(`${table.schema}.${table.name}`))
+    expression.test(nameInSource(table)) || (pattern.includes('.') && expression.test(`${table.schema}.${table.name}`))
   );
 }
 
@@ -23,22 +29,30 @@ export function isSelected(
   hasEntity: boolean,
   { introspect, include, exclude }: TableChoice,
 ): boolean {
-  if (table.source !== undefined) return table.schema !== 'backroom';
   const introspected = typeof introspect === 'boolean' ? introspect : introspect.schemas.includes(table.schema);
   const listed = (pattern: string): boolean => matches(pattern, table);
   const offered = table.schema !== 'backroom' && (hasEntity || introspected);
   return offered && (include?.some(listed) ?? true) && !exclude?.some(listed);
 }
 
-export function checkSelection(tables: readonly TableSchema[], selection: TableChoice, report: Report): void {
-  const unmatched = (patterns: readonly string[] = []): string[] =>
-    patterns.filter((pattern) => !tables.some(({ table }) => matches(pattern, table)));
-  for (const name of unmatched(selection.include)) report.mistakes.push(`\`include\`: ${unknownTable(name, tables)}`);
-  for (const name of unmatched(selection.exclude)) report.warnings.push(`\`exclude\`: ${unknownTable(name, tables)}`);
+export function checkSelection(
+  all: readonly TableSchema[],
+  source: TableName['source'],
+  { introspect, include, exclude }: TableChoice,
+  report: Report,
+): void {
+  const tables = all.map(({ table }) => table).filter((table) => table.source === source);
+  const option = (name: string): string => quote(source === undefined ? name : `sources.${source}.${name}`);
+  const unmatched = (name: string, patterns: readonly string[] = []): string[] =>
+    patterns
+      .filter((pattern) => !tables.some((table) => matches(pattern, table)))
+      .map((pattern) => `${option(name)}: ${unknownName('readable table', pattern, tables.map(nameInSource))}`);
+  report.mistakes.push(...unmatched('include', include));
+  report.warnings.push(...unmatched('exclude', exclude));
 
-  const schemas = new Set(tables.map(({ table }) => table.schema));
-  for (const name of typeof selection.introspect === 'boolean' ? [] : selection.introspect.schemas) {
+  const schemas = new Set(tables.map(({ schema }) => schema));
+  for (const name of typeof introspect === 'boolean' ? [] : introspect.schemas) {
     if (!schemas.has(name))
-      report.warnings.push(`\`introspect\`: ${unknownName('readable table in the schema', name, schemas)}`);
+      report.warnings.push(`${option('introspect')}: ${unknownName('readable table in the schema', name, schemas)}`);
   }
 }

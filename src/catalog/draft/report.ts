@@ -1,4 +1,5 @@
 import { didYouMean, quote } from '../../query/problem.js';
+import { type Awaited, isAwaited } from '../awaited.js';
 import { shortName, type TableSchema } from '../introspect/schema.js';
 
 /**
@@ -8,6 +9,8 @@ import { shortName, type TableSchema } from '../introspect/schema.js';
 export interface Report {
   readonly mistakes: string[];
   readonly warnings: string[];
+  /** A mistake in a resource of one of these sources is only a warning: its table may have changed since it was seen. */
+  readonly awaited?: Awaited;
 }
 
 export function unknownName(kind: string, name: string, known: Iterable<string>): string {
@@ -24,5 +27,6 @@ export function unknownTable(name: string, tables: readonly TableSchema[]): stri
 }
 
 export function addMistake(report: Report, resource: string, option: string, detail: string): void {
-  report.mistakes.push(`Resource ${quote(resource)}, ${option}: ${detail}`);
+  const list = isAwaited(report.awaited, resource) ? report.warnings : report.mistakes;
+  list.push(`Resource ${quote(resource)}, ${option}: ${detail}`);
 }

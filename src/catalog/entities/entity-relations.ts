@@ -4,6 +4,7 @@ import { labelOf } from '../draft/words.js';
 import { columnNamed, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation } from '../model.js';
 import { toRule } from '../rules/to-rule.js';
+import type { TypedLink } from '../type-operators.js';
 import { kindRule } from './entity-scope.js';
 import { tableOfEntity } from './entity-tables.js';
 import type { EntityColumn } from './transform.js';
@@ -14,8 +15,12 @@ function outward(columns: readonly EntityColumn[]): Link[] {
   return columns.map((column) => ({ from: column.databaseName, to: column.referencedColumn?.databaseName ?? '' }));
 }
 
-export function reversed(links: readonly Link[]): Link[] {
-  return links.map(({ from, to }) => ({ from: to, to: from }));
+export function reversed(links: readonly TypedLink[]): TypedLink[] {
+  return links.map(({ from, to, ends }) => ({
+    from: to,
+    to: from,
+    ...(ends && { ends: { from: ends.to, to: ends.from } }),
+  }));
 }
 
 function connects(links: readonly Link[], from: TableSchema, to: TableSchema): boolean {
@@ -30,7 +35,7 @@ export function entityRelations(
   dataSource: DataSource,
 ): Relation[] {
   return (draft.entity?.relations ?? []).flatMap((relation) => {
-    const table = tableOfEntity(tables, relation.inverseEntityMetadata);
+    const table = tableOfEntity(tables, relation.inverseEntityMetadata, draft.schema.table.source);
     const target =
       drafts.find(({ entity }) => entity === relation.inverseEntityMetadata) ??
       drafts.find(({ schema, primary }) => primary && schema === table);
@@ -57,7 +62,8 @@ function joinOf(
     const links = relation.isOwning ? outward(owner.joinColumns) : reversed(outward(owner.joinColumns));
     return connects(links, from, to) ? { links, owning: relation.isOwning } : undefined;
   }
-  const junction = owner.junctionEntityMetadata && tableOfEntity(tables, owner.junctionEntityMetadata);
+  const junction =
+    owner.junctionEntityMetadata && tableOfEntity(tables, owner.junctionEntityMetadata, from.table.source);
   const links = reversed(outward(relation.isOwning ? owner.joinColumns : owner.inverseJoinColumns));
   const onward = outward(relation.isOwning ? owner.inverseJoinColumns : owner.joinColumns);
   if (!junction || !connects(links, from, junction) || !connects(onward, junction, to)) return undefined;

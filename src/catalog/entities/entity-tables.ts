@@ -1,6 +1,7 @@
 import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm';
 import type { EntityOf } from '../define/definition.js';
 import type { TableSchema } from '../introspect/schema.js';
+import type { TableName } from '../model.js';
 
 /** The entities that the application wrote, without the join tables that TypeORM adds. */
 export function entitiesOf(dataSource: DataSource): EntityMetadata[] {
@@ -17,8 +18,12 @@ export function driverOf(entity: { readonly connection: DataSource }): DataSourc
   return entity.connection.driver;
 }
 
-export function tableOfEntity(tables: readonly TableSchema[], entity: EntityMetadata): TableSchema | undefined {
-  const namesakes = tables.filter(({ table }) => table.name === entity.tableName);
+export function tableOfEntity(
+  tables: readonly TableSchema[],
+  entity: EntityMetadata,
+  source: TableName['source'],
+): TableSchema | undefined {
+  const namesakes = tables.filter(({ table }) => table.name === entity.tableName && table.source === source);
   const { schema } = driverOf(entity).parseTableName(entity);
   const exact = namesakes.find(({ table }) => table.schema === schema);
   return exact ?? (entity.schema ? undefined : namesakes.find(({ visible }) => visible));

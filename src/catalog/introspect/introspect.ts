@@ -71,10 +71,20 @@ export function fingerprint(ask: Ask, named: readonly string[]): Promise<string>
 
 /**
  * Describes what the role may read. Partitions, tables of extensions and the `backroom` schema are left out, but for
- * the tables in `named`. Every table is marked with `source`, if that is given.
+ * the tables in `named`.
  */
-export async function introspect(ask: Ask, named: readonly string[], source?: SourceName): Promise<DatabaseSchema> {
-  const described = JSON.parse(await ask(naming(named, DESCRIBE))) as Description;
+export async function introspect(ask: Ask, named: readonly string[]): Promise<DatabaseSchema> {
+  return parseDescription(await describeDatabase(ask, named));
+}
+
+/** The first half of `introspect`, whose answer can be stored. */
+export function describeDatabase(ask: Ask, named: readonly string[]): Promise<string> {
+  return ask(naming(named, DESCRIBE));
+}
+
+/** Every table is marked with `source`, if that is given. */
+export function parseDescription(text: string, source?: SourceName): DatabaseSchema {
+  const described = JSON.parse(text) as Description;
   const answer = source === undefined ? described : inSource(described, source);
   const types = new Map(answer.types.map((type) => [type.oid, type]));
   const tables = new Map(answer.tables.map((table) => [table.oid, table]));

@@ -35,7 +35,8 @@ function findReadings(code: HandWritten, owner: Resource, catalog: Catalog): Rea
   const names = [...text.matchAll(NAME)].map(([word, quoted]) => quoted?.replaceAll('""', '"') ?? word.toLowerCase());
   const declared = flatten(code.dependsOn);
   return [...catalog.resources.values()].flatMap((resource) => {
-    const { schema, name } = resource.table;
+    const { schema, name, source } = resource.table;
+    if (source !== owner.table.source) return [];
     const isOwn = schema === owner.table.schema && name === owner.table.name;
     if (isOwn && resource.name !== owner.name) return [];
     const uses = declared.filter(({ table }) => table === name || table === `${schema}.${name}`);

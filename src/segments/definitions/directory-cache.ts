@@ -1,4 +1,4 @@
-import type { Catalog } from '../../catalog/model.js';
+import type { Catalog, SourceName } from '../../catalog/model.js';
 import type { Home, HomeQueryable } from '../../db/home.js';
 import { sql } from '../../db/sql.js';
 import type { Limits } from '../../query/limits.js';
@@ -7,8 +7,8 @@ import { ROW_COLUMNS, type SegmentRow } from './segment-row.js';
 
 export interface CatalogHolder {
   readonly current: Catalog;
-  /** Reloads the catalog if the database's schema has changed, and says whether it had. */
-  refresh(): Promise<boolean>;
+  /** Reloads the catalog if a schema has changed, and says whether one had. Only sources in `only` are waited for. */
+  refresh(only?: readonly SourceName[]): Promise<boolean>;
 }
 
 /** Differs after any change to a segment's definition or member table. */

@@ -1,4 +1,5 @@
 import { fieldOfColumn } from '../../../catalog/field-facts.js';
+import { tableId } from '../../../catalog/introspect/schema.js';
 import type { Catalog, Field, Link, Relation, Resource } from '../../../catalog/model.js';
 import type { Policy, Visibility } from '../../../catalog/resolve/context.js';
 import { readsConcealed } from '../../../catalog/resolve/hand-written.js';
@@ -10,6 +11,13 @@ export type PermissionOn = (resource: Resource) => Permission | undefined;
 export type ParentsOf = (resource: Resource) => readonly Resource[];
 
 const STRICTEST_FIRST: readonly Visibility[] = ['hidden', 'masked'];
+
+/** Until a relation's source answers, there is no telling whether the role may see, or set, what the field refers to. */
+function refersToUnknown({ awaitedRelations, key }: Resource, field: Field): boolean {
+  const { source } = field;
+  if (!awaitedRelations || source.kind !== 'column' || key.includes(field)) return false;
+  return [...awaitedRelations.values()].some((columns) => columns.includes(source.column));
+}
 
 /**
  * A role as a `Policy`. It hides or masks the fields that the role lists, and anything else that would reveal their
@@ -63,7 +71,11 @@ export class RolePolicy implements Policy {
       const origin = fieldOfColumn(owner.fields, column);
       return origin ? this.ofField(owner, origin, seen) : owner.secrets?.includes(column) ? ['hidden' as const] : [];
     });
-    return [this.listed(resource, field.name), ...origins];
+    return [
+      this.listed(resource, field.name),
+      ...origins,
+      ...(refersToUnknown(resource, field) ? ['hidden' as const] : []),
+    ];
   }
 
   /** The columns that a field is generated from, that it refers to as a foreign key, or that it is in a parent table. */
@@ -94,7 +106,7 @@ export class RolePolicy implements Policy {
     }
     if (!through) return true;
     return [...this.catalog.resources.values()]
-      .filter(({ table }) => table.schema === through.table.schema && table.name === through.table.name)
+      .filter(({ table }) => tableId(table) === tableId(through.table))
       .every(
         (between) =>
           this.canRead(between) &&

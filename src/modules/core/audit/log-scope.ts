@@ -4,6 +4,11 @@ import type { FilterGroup } from '../../../query/ast.js';
 import { ANY_RESOURCE } from './audit-event.js';
 import { isAuditLog } from './audit-resource.js';
 
+const NO_EVENTS: FilterGroup = {
+  conditional: 'and',
+  expressions: [{ property: 'id', operator: 'not_exist', values: [] }],
+};
+
 function readsInFull(policy: Policy, resource: Resource): boolean {
   const properties = [...resource.fields.keys(), ...resource.virtuals.keys()];
   return (
@@ -18,7 +23,9 @@ function readsInFull(policy: Policy, resource: Resource): boolean {
  * hidden whole rather than redacted, because even the keys of a list that was sorted by a hidden field reveal something
  * about that field.
  */
-function scopeOfLog(policy: Policy, { resources }: Catalog, log: Resource): FilterGroup | undefined {
+function scopeOfLog(policy: Policy, { resources, awaited }: Catalog, log: Resource): FilterGroup | undefined {
+  // Any event may draw on a resource of a source that has yet to be seen.
+  if (awaited?.anyUnknown) return NO_EVENTS;
   const closed = [...resources.values()].filter((resource) => !readsInFull(policy, resource)).map(({ name }) => name);
   if (closed.length === 0) return undefined;
   const own = policy.scope(log);

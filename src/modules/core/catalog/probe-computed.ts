@@ -1,6 +1,6 @@
 import type { ComputedFaults } from '../../../catalog/build/fields.js';
 import type { Catalog, Field, Resource } from '../../../catalog/model.js';
-import type { Source, Sources } from '../../../db/source.js';
+import type { Source } from '../../../db/source.js';
 import { sql, tableName } from '../../../db/sql.js';
 import { shown } from '../../../stores/postgres/compile/expressions.js';
 
@@ -20,12 +20,12 @@ async function faultOf(source: Source, resource: Resource, field: Field): Promis
 }
 
 /** Has PostgreSQL check each computed field, since one that is wrong would fail every list of its resource. */
-export async function probeComputed(sources: Sources, catalog: Catalog): Promise<ComputedFaults> {
+export async function probeComputed(source: Source, catalog: Catalog): Promise<ComputedFaults> {
   const faults = new Map<string, Map<string, string>>();
   for (const resource of catalog.resources.values()) {
     if (resource.external) continue;
     for (const field of resource.fields.values()) {
-      const fault = field.source.kind === 'computed' && (await faultOf(sources.of(resource), resource, field));
+      const fault = field.source.kind === 'computed' && (await faultOf(source, resource, field));
       if (fault) faults.set(resource.name, new Map(faults.get(resource.name)).set(field.name, fault));
     }
   }

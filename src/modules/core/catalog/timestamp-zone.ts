@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { sqlState } from '../../../db/errors.js';
 import type { Source } from '../../../db/source.js';
 import { sql } from '../../../db/sql.js';
+import { quote } from '../../../query/problem.js';
 import { isTimeZone } from '../../../query/time-zones.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 
@@ -23,6 +24,7 @@ export async function checkTimestampZone(source: Source, zone = 'UTC'): Promise<
     await source.readText(EXECUTION, sql`SELECT now() AT TIME ZONE ${zone}::text`);
   } catch (error) {
     if (sqlState(error) !== INVALID_PARAMETER) throw error;
-    throw new StartupError(`The option timestampZone names ${zone}, a zone that the database does not know.`);
+    const database = source.traits.apart ? `the source ${quote(source.traits.name)}` : 'the database';
+    throw new StartupError(`The option timestampZone names ${zone}, a zone that ${database} does not know.`);
   }
 }

@@ -50,7 +50,7 @@ export class MirrorUpkeep {
   register(): void {
     const { jobs, catalog } = this.parts;
     jobs.repeat('mirrors-sweep', 300, () => this.sweep());
-    if (mirrorsOf(catalog.current).sound.size === 0) return;
+    if (mirrorsOf(catalog.current).sound.size === 0 && !catalog.current.awaited) return;
     jobs.define<{ resource: string }>(LOAD, ({ resource }, signal) => this.load(resource, signal), { long: true });
     jobs.repeat('mirrors-upkeep', 1, (signal) => this.round(signal));
   }

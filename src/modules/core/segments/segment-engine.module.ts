@@ -65,6 +65,7 @@ export class SegmentEngineModule implements OnModuleInit {
     private readonly segments: Segments,
     private readonly jobs: Jobs,
     private readonly settings: Settings,
+    private readonly catalog: CatalogService,
   ) {}
 
   async onModuleInit(): Promise<void> {
@@ -73,6 +74,8 @@ export class SegmentEngineModule implements OnModuleInit {
     this.jobs.repeat('segments-upkeep', ROUND_SECONDS, () => upkeep.round());
     this.jobs.repeat('segments-vacuum', VACUUM_SECONDS, () => upkeep.vacuum());
     // An instance that runs no jobs may be a tool with only part of the configuration, so it deletes nothing.
-    await this.segments.adoptDeclared({ inCharge: this.settings.jobs });
+    const adopt = (): Promise<void> => this.segments.adoptDeclared({ inCharge: this.settings.jobs });
+    this.catalog.onArrival(adopt);
+    await adopt();
   }
 }

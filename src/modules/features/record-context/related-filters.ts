@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { reversed } from '../../../catalog/entities/entity-relations.js';
+import { tableId } from '../../../catalog/introspect/schema.js';
 import type { Field, Relation, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { resolveFilter } from '../../../catalog/resolve/filters.js';
@@ -57,7 +58,7 @@ export function inverseOf({ name, label, links, through }: Relation, owner: Reso
 }
 
 function joinOf({ target, links, through }: Relation): unknown[] {
-  return [target, links, through?.table.schema, through?.table.name, through?.links];
+  return [target, links, through && tableId(through.table), through?.links];
 }
 
 /** The relation of `target` that makes the same join as `turned`, if the caller has one. */

@@ -1,11 +1,22 @@
 import { Injectable, Logger, type OnApplicationBootstrap } from '@nestjs/common';
-import { quote } from '../../../query/problem.js';
+import { dependsOnAwaited } from '../../../catalog/depends-on-awaited.js';
+import type { Catalog } from '../../../catalog/model.js';
+import { type Problem, quote, toPointer } from '../../../query/problem.js';
 import { Gate } from '../../core/access/gate.js';
-import { ADMIN_ROLE } from '../../core/roles/role.js';
+import { ADMIN_ROLE, ANY, type Role } from '../../core/roles/role.js';
 import { RoleSettings } from '../../core/roles/role-settings.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { ActionSettings } from '../actions/define/action-settings.js';
 import { faultsInRole } from './check-role.js';
+
+/** Whether the fault may be only that a source has yet to answer. What a role cannot resolve, it does not grant. */
+function mayBeAwaited({ code, details: { pointer = '' } }: Problem, { permissions }: Role, catalog: Catalog): boolean {
+  if (!catalog.awaited) return false;
+  const entry = Object.keys(permissions).find((name) =>
+    `${pointer}/`.startsWith(`${toPointer(['permissions', name])}/`),
+  );
+  return entry === ANY ? code.startsWith('unknown_') : dependsOnAwaited(catalog, entry ?? '');
+}
 
 /** Stops the start on a mistake in a role that the options declare. */
 @Injectable()
@@ -34,10 +45,10 @@ export class DeclaredRoles implements OnApplicationBootstrap {
     const request = { caller, requestId: 'start', signal: new AbortController().signal };
     const faults = await this.gate.enter(request, ({ context }) =>
       roles.flatMap((role) =>
-        faultsInRole(role, context, actions).map(({ code, message, details: { pointer, hint = '' } }) => ({
-          text: `Role ${quote(role.name)}, at ${pointer}: ${message} ${hint}`.trim(),
+        faultsInRole(role, context, actions).map((fault) => ({
+          text: `Role ${quote(role.name)}, at ${fault.details.pointer}: ${fault.message} ${fault.details.hint ?? ''}`.trim(),
           // A missing or broken segment must not stop the start, because it is fixed through the running API.
-          fatal: !code.includes('segment'),
+          fatal: !fault.code.includes('segment') && !mayBeAwaited(fault, role, context.catalog),
         })),
       ),
     );

@@ -1,19 +1,16 @@
 import type { DataSource } from 'typeorm';
 import { z } from 'zod';
 import { isReservedSetting } from '../../../db/local-settings.js';
-import { isObject, variableReader } from '../settings/option-schema.js';
+import { variableReader } from '../settings/option-schema.js';
 import { StartupError } from '../settings/startup-error.js';
-
-/** A further database of business data. */
-export interface SourceOptions {
-  readonly url: string;
-  /** A streaming replica for lists, counts and exports. */
-  readonly replicaUrl?: string;
-  /** The publication by which it is followed, for live segments. */
-  readonly publication?: string;
-  /** Default: the option `writable`. */
-  readonly writable?: boolean;
-}
+import {
+  checkDataSource,
+  databaseUrl,
+  dataSourceSchema,
+  type SourceOptions,
+  type SourceSettings,
+  sourcesSchema,
+} from './source-options.js';
 
 export interface DatabaseOptions {
   /** The application's data source, or its name in `@nestjs/typeorm`. Its entities become resources. */
@@ -34,8 +31,6 @@ export interface DatabaseOptions {
   readonly acceptPublications?: readonly string[];
 }
 
-const databaseUrl = z.string().regex(/^postgres(ql)?:\/\//, 'Expected a URL like postgres://user:password@host/name');
-
 export const databaseVariable = variableReader({
   DATABASE_URL: databaseUrl,
   BACKROOM_REPLICA_URL: databaseUrl,
@@ -47,23 +42,12 @@ export const databaseVariable = variableReader({
 /** Where Backroom connects. It is apart from `Settings` because features get those, and must not get a data source. */
 export class DatabaseSettings {
   static readonly schema = {
-    dataSource: z.custom(
-      (value) => typeof value === 'string' || (isObject(value) && 'entityMetadatas' in value),
-      'Expected a TypeORM DataSource or its name',
-    ),
+    dataSource: dataSourceSchema,
     databaseUrl,
     replicaUrl: databaseUrl,
     homeUrl: databaseUrl,
     publication: z.string().min(1),
-    sources: z.record(
-      z.string(),
-      z.strictObject({
-        url: databaseUrl,
-        replicaUrl: databaseUrl.optional(),
-        publication: z.string().min(1).optional(),
-        writable: z.boolean().optional(),
-      }),
-    ),
+    sources: sourcesSchema,
     sessionSettings: z.record(z.string(), z.string()).superRefine((settings, context) => {
       for (const name of Object.keys(settings).filter(isReservedSetting))
         context.addIssue({
@@ -81,18 +65,12 @@ export class DatabaseSettings {
   readonly replicaUrl: string | undefined;
   readonly homeUrl: string | undefined;
   readonly publication: string | undefined;
-  readonly sources: NonNullable<DatabaseOptions['sources']>;
+  readonly sources: Readonly<Record<string, SourceSettings>>;
   readonly sessionSettings: DatabaseOptions['sessionSettings'];
   readonly acceptPublications: DatabaseOptions['acceptPublications'];
 
   constructor(options: DatabaseOptions) {
-    const { dataSource } = options;
-    if (typeof dataSource === 'string') {
-      throw new StartupError(`No data source is named "${dataSource}". Names are those given to TypeOrmModule.`);
-    }
-    if (dataSource && !dataSource.isInitialized) {
-      throw new StartupError('The data source must be initialized before Backroom starts, or it has no entities.');
-    }
+    const dataSource = checkDataSource(options.dataSource);
     this.dataSource = dataSource;
     this.databaseUrl = options.databaseUrl ?? (dataSource ? undefined : databaseVariable('DATABASE_URL'));
     if (!dataSource && !this.databaseUrl) {
@@ -107,7 +85,12 @@ export class DatabaseSettings {
         'A publication is for a source that is not the home. Add --home-url or --home-dir, or leave the publication out.',
       );
     }
-    this.sources = options.sources ?? {};
+    this.sources = Object.fromEntries(
+      Object.entries(options.sources ?? {}).map(([name, source]) => [
+        name,
+        { ...source, dataSource: checkDataSource(source.dataSource) },
+      ]),
+    );
     this.sessionSettings = options.sessionSettings;
     this.acceptPublications = options.acceptPublications ?? databaseVariable('BACKROOM_ACCEPT_PUBLICATIONS');
   }

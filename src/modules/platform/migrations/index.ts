@@ -21,6 +21,7 @@ import { SafeSaves1797930000700 } from './1797930000700-safe-saves.js';
 import { WaitingTargets1797930000800 } from './1797930000800-waiting-targets.js';
 import { ListKeys1797930000900 } from './1797930000900-list-keys.js';
 import { Feeds1798020000040 } from './1798020000040-feeds.js';
+import { SourceSchemas1798020000020 } from './1798020000020-source-schemas.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -46,4 +47,5 @@ export const MIGRATIONS = [
   WaitingTargets1797930000800,
   ListKeys1797930000900,
   Feeds1798020000040,
+  SourceSchemas1798020000020,
 ];

@@ -1,6 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { z } from 'zod';
-import type { Resource } from '../../../../catalog/model.js';
+import { dependsOnAwaited } from '../../../../catalog/depends-on-awaited.js';
+import type { Catalog, Resource } from '../../../../catalog/model.js';
 import type { ResolveContext } from '../../../../catalog/resolve/context.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
 import { isPlainDate } from '../../../../query/instants.js';
@@ -102,6 +103,16 @@ function check(action: ActionDefinition, all: readonly ActionDefinition[], conte
   }
 }
 
+/** Whether a well-formed action may be at fault only because a source has yet to answer. */
+function mayBeAwaited(action: ActionDefinition, catalog: Catalog): boolean {
+  if (!catalog.awaited || !definition.safeParse(action).success) return false;
+  const own = [...catalog.resources.values()].filter((resource) => actionsOn([action], resource).length > 0);
+  if (own.length === 0 && typeof action.resource !== 'string') return true;
+  const picked = Object.values(action.form ?? {}).flatMap((spec) => (spec.type === 'record' ? spec.resource : []));
+  const names = typeof action.resource === 'string' ? [action.resource] : own.map((resource) => resource.name);
+  return [...names, ...picked].some((one) => dependsOnAwaited(catalog, one));
+}
+
 /** Stops the start on a mistake in an action's definition. */
 @Injectable()
 export class ActionCheck implements OnApplicationBootstrap {
@@ -123,7 +134,7 @@ export class ActionCheck implements OnApplicationBootstrap {
         } catch (error) {
           if (!(error instanceof Problem)) throw error;
           // A missing or broken segment must not stop the start, because it is fixed through the running API.
-          if (error.code.includes('segment')) return [];
+          if (error.code.includes('segment') || mayBeAwaited(action, context.catalog)) return [];
           const { pointer, hint = '' } = error.details;
           return `Action ${JSON.stringify(action.name)}${pointer ? `, at ${pointer}` : ''}: ${error.message} ${hint}`.trim();
         }

@@ -1,4 +1,5 @@
 import type { RelationSchema } from '@forestadmin/datasource-toolkit';
+import { shortName, tableId } from '../../../../catalog/introspect/schema.js';
 import type { Relation, TableName } from '../../../../catalog/model.js';
 import { fieldName, pathName } from './names.js';
 import { type CollectionShape, columnOver, type ForestColumn, keyColumns } from './shape.js';
@@ -18,7 +19,7 @@ export interface Junction {
   readonly ends: readonly [JunctionEnd, JunctionEnd];
 }
 
-const isSameTable = (a: TableName, b: TableName | undefined): boolean => a.schema === b?.schema && a.name === b.name;
+const isSameTable = (a: TableName, b: TableName | undefined): boolean => b !== undefined && tableId(a) === tableId(b);
 
 function endOf(shape: CollectionShape, relation: Relation | undefined): JunctionEnd | undefined {
   const [link] = relation?.links ?? [];
@@ -66,8 +67,7 @@ export class RelationSchemas {
       const [origin, foreign] = [columnOver(listed, links[0]?.to), columnOver(listed, through.links[0]?.from)];
       return origin && foreign && { throughCollection: listed.name, originKey: origin.name, foreignKey: foreign.name };
     }
-    const { schema, name: table } = through.table;
-    const name = pathName(schema === 'public' ? table : `${schema}.${table}`);
+    const name = pathName(shortName(through.table));
     if (this.shapes.some((other) => other.name.toLowerCase() === name.toLowerCase())) return undefined;
     if (!this.junctions.has(name)) this.junctions.set(name, { name, ends: [near, far] });
     return { throughCollection: name, originKey: near.name, foreignKey: far.name };
