@@ -1,10 +1,12 @@
-import { allOf, type Operand } from '../../catalog/resolve/predicate.js';
+import { allOf, ALWAYS, type Operand, type Predicate } from '../../catalog/resolve/predicate.js';
 import type { Selection } from '../../catalog/resolve/selection.js';
 import type { Execution, TextReader } from '../../db/database.js';
 import type { Sources } from '../../db/source.js';
 import type { Count } from '../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
 import { foldMembers } from '../postgres/members/fold-members.js';
+import { answerAtHome, type Apart, isApart } from '../postgres/members/member-rows.js';
+import { sendMembers } from '../postgres/members/send-members.js';
 import type { CountPlan, ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
 import { aggregateAcross } from './aggregate.js';
 import { asTyped, carryOperands } from './carry.js';
@@ -12,7 +14,7 @@ import type { Reading } from './far-rows.js';
 import { type Pager, pagerOf, reachesPlan } from './list.js';
 import { LocalStores, type StoreParts } from './local-stores.js';
 import { Localizer, placeOf } from './localizer.js';
-import { isLocal } from './reach.js';
+import { isLocal, reaches } from './reach.js';
 import type { Place } from './rewrite.js';
 import { type OpenSession, Sides } from './sides.js';
 import { unlessTooMany } from './too-many-keys.js';
@@ -32,6 +34,10 @@ export interface LocalizeOptions {
   readonly limit?: number;
 }
 
+function membership({ members: { also = ALWAYS, ...set } }: Apart): Predicate {
+  return allOf([{ kind: 'member', set }, also]);
+}
+
 function placeAmong(selection: Selection, keys: LocalizeOptions['among']): Place {
   return placeOf(keys ? { resource: selection.resource, where: { kind: 'keys', keys } } : selection);
 }
@@ -47,11 +53,16 @@ export class Federation implements QueryEngine {
   /** The same rows, by a selection that has no hop and no member set which the resource's database cannot reach. */
   async localize(selection: Selection, execution: Execution, options: LocalizeOptions = {}): Promise<Selection> {
     if (isLocal(selection)) return selection;
-    const { resource, where, members } = selection;
-    const rest: Selection =
-      members && resource.apart ? { resource, where: allOf([{ kind: 'member', set: members }, where]) } : selection;
-    const { localizer } = this.reading(execution, options.on && { resource, session: options.on }, options.limit);
-    return { ...rest, where: await localizer.at(placeAmong(rest, options.among), rest.where) };
+    const { resource, where } = selection;
+    const { among, on, limit } = options;
+    const { localizer } = this.reading(execution, on && { resource, session: on }, limit);
+    // A transaction can be sent any number of members. Elsewhere they have to be part of the condition.
+    if (on && !among) {
+      const local = { ...selection, where: await localizer.where(selection) };
+      return sendMembers(this.parts.sources, on, local, execution);
+    }
+    const rest: Selection = isApart(selection) ? { resource, where: allOf([membership(selection), where]) } : selection;
+    return { ...rest, where: await localizer.at(placeAmong(rest, among), rest.where) };
   }
 
   /**
@@ -72,6 +83,11 @@ export class Federation implements QueryEngine {
     return this.reading(execution).list(foldMembers(plan));
   }
 
+  /** Lists a plan that has no members apart, inside a transaction that is open on its resource's database. */
+  listOn(session: TextReader, plan: ListPlan, execution: Execution): Promise<StoredRow[]> {
+    return this.reading(execution, { resource: plan.resource, session }).list(plan);
+  }
+
   /** For reading all the pages of a plan. What they share is fetched once, and so is as of now. */
   async pager(given: ListPlan, execution: Execution): Promise<Pager> {
     const plan = foldMembers(given);
@@ -83,7 +99,11 @@ export class Federation implements QueryEngine {
 
   async count(given: CountPlan, execution: Execution): Promise<Count> {
     const plan = foldMembers(given);
-    return this.stores.count({ ...plan, where: await this.reading(execution).localizer.where(plan) }, execution);
+    const { members } = plan;
+    // A member table may carry the far values that the condition tests.
+    const isAnswered = reaches(plan.resource, plan.where) || (members && answerAtHome({ ...plan, members }));
+    const where = isAnswered ? plan.where : await this.reading(execution).localizer.where(plan);
+    return this.stores.count({ ...plan, where }, execution);
   }
 
   aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]> {

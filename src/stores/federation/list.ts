@@ -1,7 +1,7 @@
 import { conjunctsOf, type Predicate } from '../../catalog/resolve/predicate.js';
 import type { SortValues } from '../../catalog/resolve/selection.js';
-import { operandSignature } from '../../catalog/resolve/signature.js';
 import { compareRanks, rankOf, sortText } from '../memory/ordering.js';
+import { homeOrder } from '../postgres/members/home-order.js';
 import type { ListPlan, StoredRow } from '../query-engine.js';
 import { carryOperands } from './carry.js';
 import { testsElsewhere } from './crossings.js';
@@ -16,10 +16,9 @@ import { walk } from './walk.js';
 export type Pager = (page: Pick<ListPlan, 'after' | 'offset' | 'limit'>) => Promise<StoredRow[]>;
 
 /** Whether the store can sort by itself. A member table may hold a far value, and be sorted by it. */
-function reachesOrder({ resource, order, members }: ListPlan): boolean {
-  return order.every(
-    ({ operand }) => reachesOperand(resource, operand) || members?.carries.includes(operandSignature(operand)),
-  );
+function reachesOrder(plan: ListPlan): boolean {
+  const last = plan.order.findLastIndex(({ operand }) => !reachesOperand(plan.resource, operand));
+  return last < 0 || last < homeOrder(plan).length;
 }
 
 /** Whether one store can answer all of a plan. Members at home are that store's business. */

@@ -10,6 +10,7 @@ import {
   type Predicate,
 } from '../../catalog/resolve/predicate.js';
 import type { Selection } from '../../catalog/resolve/selection.js';
+import { isApart } from '../postgres/members/member-rows.js';
 import { crosses } from './hops.js';
 
 /** A custom store's engine follows relations by itself, since it has each row in hand. */
@@ -43,8 +44,8 @@ export function reachesOperand(resource: Resource, operand: Operand): boolean {
 }
 
 /** Whether one statement on the resource's own database can find the rows. */
-export function isLocal({ resource, where, members }: Selection): boolean {
-  return !(members && resource.apart) && reaches(resource, where);
+export function isLocal(selection: Selection): boolean {
+  return !isApart(selection) && reaches(selection.resource, selection.where);
 }
 
 /**

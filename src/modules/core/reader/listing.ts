@@ -135,7 +135,10 @@ export class Listing {
     return this.parts.sources
       .of(resource)
       .transaction('ISOLATION LEVEL REPEATABLE READ', execution, (session) =>
-        work((part, cap) => countUpTo(session, this.narrowed(part).selection, cap)),
+        work(async (part, cap) => {
+          const local = await this.parts.stores.localize(this.narrowed(part).selection, execution, { on: session });
+          return countUpTo(session, local, cap);
+        }),
       )
       .catch(rethrowExplained(execution));
   }

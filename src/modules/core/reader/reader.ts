@@ -33,7 +33,7 @@ import {
   startPreparing,
 } from './planning/prepare-query.js';
 import { isUnreadable, keyParts, planRecord, recordNotFound } from './planning/record-keys.js';
-import { presentColumn, type PresentedRecord, presentRecord } from './presenting/present.js';
+import { presentColumn, type PresentedRecord, presentRecord, unavailableSources } from './presenting/present.js';
 import { type PresentedGroup, presentGroup } from './presenting/present-group.js';
 import { aggregateEvents, auditedList, countEvent, rethrowNamingTerm, sourcesOf } from './read-events.js';
 import { ReaderHooks } from './reader-hooks.js';
@@ -49,7 +49,15 @@ export interface List {
     readonly previous_cursor: string | null;
     readonly segment?: SegmentMeta;
     readonly view_updated_at?: string;
+    readonly unavailable_sources?: readonly string[];
   };
+}
+
+export interface ListOptions {
+  /** Whether each record says where it stands in the order. */
+  readonly places?: boolean;
+  /** Whether to leave out the values of a source that is down, and name it, instead of failing. */
+  readonly partial?: boolean;
 }
 
 export interface Groups {
@@ -84,12 +92,12 @@ export class Reader {
     return this.parts.sources.main.reads.served;
   }
 
-  /** One page. With `places`, each record says where it stands in the order. */
-  async list(visit: Visit, resource: Resource, query: Query, places = false): Promise<List> {
+  /** One page. */
+  async list(visit: Visit, resource: Resource, query: Query, { places, partial }: ListOptions = {}): Promise<List> {
     const timed = this.hooks.startTimer('list', query, false);
     const { plan, execution, segment, viewUpdatedAt } = await this.prepare(visit, resource, query);
     const { list, toPage, placeOf } = planPage(plan, query.pagination);
-    const audited = auditedList(plan, list, query);
+    const audited = auditedList(plan, { ...list, partial }, query);
     const fetched = await timed(execution, fetchPage(this.parts.stores, audited.list, execution)).catch(
       (error: unknown) => {
         if (list.after && isUnreadable(error)) throw invalidCursor();
@@ -99,7 +107,8 @@ export class Reader {
     const { rows, ...cursors } = toPage(fetched.rows, fetched.more);
     this.parts.audit.recordRead(visit.request, audited.events(rows));
     const data = rows.map((row) => ({ ...presentRecord(row, plan.columns), ...(places && { place: placeOf(row) }) }));
-    return { data, meta: { ...cursors, segment, view_updated_at: viewUpdatedAt, ...fetched.by } };
+    const meta = { ...cursors, segment, view_updated_at: viewUpdatedAt, unavailable_sources: unavailableSources(rows) };
+    return { data, meta: { ...meta, ...fetched.by } };
   }
 
   /**
@@ -155,14 +164,16 @@ export class Reader {
     resource: Resource,
     key: string,
     fields?: readonly Property[],
-  ): Promise<PresentedRecord & { readonly key: string }> {
+    { partial }: Pick<ListOptions, 'partial'> = {},
+  ): Promise<PresentedRecord & { readonly key: string; readonly unavailable_sources?: readonly string[] }> {
     const { plan, execution } = await this.prepare(visit, resource, { fields });
     const audited = auditedList(plan, planRecord(plan.selection, key, plan.columns.flatMap(operandsOf)));
-    const row = await this.fetchRecord(audited.list, key, execution).catch(audited.rethrow);
+    const row = await this.fetchRecord({ ...audited.list, partial }, key, execution).catch(audited.rethrow);
     const part = plan.columns.some(({ kind }) => kind === 'value') ? 'record' : 'context';
     this.parts.audit.recordOpening(visit.request, resource.name, encodeKey(row.key), part);
     this.parts.audit.recordRead(visit.request, audited.relatedEvents([row]));
-    return { ...presentRecord(row, plan.columns), key: encodeKey(row.key) };
+    const down = unavailableSources([row]);
+    return { ...presentRecord(row, plan.columns), key: encodeKey(row.key), ...(down && { unavailable_sources: down }) };
   }
 
   /** Looks up whether one record passes each of these tests. Resolve them in the visit's own context. */

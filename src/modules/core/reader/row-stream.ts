@@ -11,11 +11,13 @@ import type { Value } from '../../../query/exact-json.js';
 import { exportTimedOut, limitExceeded, type Limits } from '../../../query/limits.js';
 import { Problem } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
+import { reaches, reachesOperand } from '../../../stores/federation/reach.js';
 import { compileScan } from '../../../stores/postgres/compile/scan.js';
 import { decodeKeyPart, decodeValue } from '../../../stores/postgres/decode.js';
+import { foldMembers } from '../../../stores/postgres/members/fold-members.js';
 import { sendMembers } from '../../../stores/postgres/members/send-members.js';
 import { countUpTo } from '../../../stores/postgres/postgres-store.js';
-import type { ListPlan } from '../../../stores/query-engine.js';
+import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
 import type { ExportLog } from './export-log.js';
 import type { ReadParts } from './listing.js';
 import type { QueryPlan } from './planning/plan-query.js';
@@ -70,6 +72,13 @@ function presenterOf<Row>(
   return (row) => presenters.map((present) => present(row));
 }
 
+/** Whether one statement can give all the rows, once it has been sent any members that are apart. */
+function isScannable(plan: ListPlan): boolean {
+  const { resource, where, order, columns } = foldMembers(plan);
+  const operands = [...order.map(({ operand }) => operand), ...columns];
+  return reaches(resource, where) && operands.every((operand) => reachesOperand(resource, operand));
+}
+
 function named(resource: Resource, keys: readonly string[], pointer: string, most: number): Predicate {
   if (keys.length > most) throw limitExceeded('values', `An export names at most ${most} keys.`, pointer);
   return amongKeys(resource, keys, pointer);
@@ -102,6 +111,8 @@ export class RowStream implements StreamRows {
   readonly hasLines: boolean;
   /** Told of each batch's records, before the batch is given out. */
   log: ExportLog | undefined;
+  private readonly firstPage: ListPlan;
+  private readonly isOneStatement: boolean;
   private readonly limit: number | undefined;
   private readonly execution: Execution;
 
@@ -125,7 +136,12 @@ export class RowStream implements StreamRows {
     this.plan = { ...plan, selection: { ...plan.selection, where }, columns: this.columns };
     this.timeZone = timeZone;
     this.listName = execution.tags.view ?? plan.segment?.row.name;
-    this.hasLines = !resource.external && this.columns.every(({ kind }) => kind === 'value');
+    const related = relatedKeys(this.columns).operands;
+    const { selection, order } = this.plan;
+    const columns = [...this.columns.flatMap(operandsOf), ...related];
+    this.firstPage = { ...selection, order, columns, offset: 0, limit: PAGE_ROWS };
+    this.isOneStatement = !resource.external && isScannable(this.firstPage);
+    this.hasLines = this.isOneStatement && this.columns.every(({ kind }) => kind === 'value');
     this.limit = limit;
     this.execution = {
       ...execution,
@@ -137,7 +153,7 @@ export class RowStream implements StreamRows {
 
   values(given?: RowCap): AsyncGenerator<ValueBatch> {
     const cap = given && (this.limit ?? Infinity) > given.most ? given : undefined;
-    if (this.resource.external) return this.byPages(cap);
+    if (!this.isOneStatement) return this.byPages(cap);
     const present = presenterOf<TextRow>(
       this.columns,
       (operand, index, isAsStored) => (row) => decodeForFile(operand, row[index] ?? null, isAsStored),
@@ -190,35 +206,34 @@ export class RowStream implements StreamRows {
     }
   }
 
-  /** Other stores have no snapshot, so rows may be added after they are counted. */
+  /** Other stores have no snapshot, nor have two databases one in common. So rows may be added after they are counted. */
   private async *byPages(cap: RowCap | undefined): AsyncGenerator<ValueBatch> {
-    const {
-      parts: { stores },
-      plan,
-      limit = Infinity,
-      execution,
-    } = this;
-    const { selection, order, columns } = plan;
-    if (cap && (await stores.count(selection, execution)).count > cap.most) throw cap.refusal();
+    const { firstPage, columns, limit = Infinity, execution } = this;
+    const { stores } = this.parts;
+    const { key } = this.resource;
+    if (cap && (await stores.count(this.plan.selection, execution)).count > cap.most) throw cap.refusal();
     const present = presenterOf<readonly Value[]>(columns, (_, index) => (values) => values[index] ?? null);
-    let page: ListPlan = { ...selection, order, columns: columns.flatMap(operandsOf), offset: 0, limit: PAGE_ROWS };
+    const related = relatedKeys(columns);
+    const fetch = await stores.pager(firstPage, execution);
+    let start: Pick<ListPlan, 'after' | 'offset'> = { offset: 0 };
     for (let [read, size] = [0, PAGE_ROWS]; read < limit;) {
-      const rows = await stores
-        .list({ ...page, limit: Math.min(size, limit - read) }, execution)
-        .catch((error: unknown) => {
+      const rows: StoredRow[] | undefined = await fetch({ ...start, limit: Math.min(size, limit - read) }).catch(
+        (error: unknown) => {
           if (!(error instanceof OverBudget) || size === 1) throw error;
-        });
+          return undefined;
+        },
+      );
       if (!rows) {
         size = Math.ceil(size / 4);
         continue;
       }
       read += rows.length;
       if (cap && read > cap.most) throw cap.refusal();
-      await this.log?.add(rows.flatMap(({ key }) => (key.length > 0 ? encodeKey(key) : [])));
-      if (rows.length > 0) yield rows.map(({ values }) => present(values));
+      const values = rows.map((row) => row.values);
+      await this.log?.add(key.length > 0 ? rows.map((row) => encodeKey(row.key)) : [], related.of(values));
+      if (rows.length > 0) yield values.map(present);
       if (rows.length < size) return;
-      page =
-        selection.resource.key.length > 0 ? { ...page, after: rows.at(-1)?.sortValues } : { ...page, offset: read };
+      start = key.length > 0 ? { after: rows.at(-1)?.sortValues, offset: 0 } : { offset: read };
     }
   }
 }

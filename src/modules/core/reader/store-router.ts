@@ -4,6 +4,7 @@ import type { Count, Fallback } from '../../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../../../stores/aggregate.js';
 import type { Federation, LocalizeOptions } from '../../../stores/federation/federation.js';
 import type { Pager } from '../../../stores/federation/list.js';
+import { foldMembers } from '../../../stores/postgres/members/fold-members.js';
 import type { CountPlan, ListPlan, MirrorReads, QueryEngine, StoredRow } from '../../../stores/query-engine.js';
 
 /** For a mirrored resource: which store picked the rows and, if it was PostgreSQL, why. */
@@ -44,7 +45,7 @@ export class StoreRouter implements QueryEngine {
 
   /** For a statement that the reader runs in a transaction of its own. */
   localize(selection: Selection, execution: Execution, options?: LocalizeOptions): Promise<Selection> {
-    return this.federation.localize(selection, execution, options);
+    return this.federation.localize(foldMembers(selection), execution, options);
   }
 
   aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]> {

@@ -73,6 +73,13 @@ export const recordSchema = z
   .object({ key: z.string().nullable(), values: z.record(z.string(), z.unknown()) })
   .meta({ id: 'Record' });
 
+const unavailableSources = z
+  .array(z.string())
+  .optional()
+  .describe('The sources that did not answer, if any. Values that are read from them are left out.');
+
+export const shownRecordSchema = recordSchema.extend({ unavailable_sources: unavailableSources });
+
 const answeredBy = {
   store: z
     .enum(['opensearch', 'postgres'])
@@ -89,6 +96,7 @@ export const listSchema = z
       previous_cursor: z.string().nullable(),
       segment: segmentMetaSchema.optional(),
       view_updated_at: z.iso.datetime().optional().describe('The `updated_at` of the view that the query names.'),
+      unavailable_sources: unavailableSources,
       ...answeredBy,
     }),
   })

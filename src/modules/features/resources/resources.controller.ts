@@ -23,7 +23,7 @@ import {
   listRequestSchema,
   listSchema,
   recordParametersSchema,
-  recordSchema,
+  shownRecordSchema,
   type ResourceDescription,
   resourceSchema,
 } from './resource-schemas.js';
@@ -73,7 +73,7 @@ export class ResourcesController {
     @Body() { places, ...query }: Query & { readonly places?: boolean },
   ): Promise<List> {
     return this.gate.enterResource(request, name, (visit, resource) =>
-      this.reader.list(visit, resource, query, places),
+      this.reader.list(visit, resource, query, { places, partial: true }),
     );
   }
 
@@ -87,7 +87,9 @@ export class ResourcesController {
   })
   follow(@Context() request: RequestContext, @Param('resource') name: string, @Req() { url }: Request): Promise<List> {
     return this.gate.enterResource(request, name, (visit, resource) =>
-      withLink(visit, resource, parametersOf(url), (query) => this.reader.list(visit, resource, query)),
+      withLink(visit, resource, parametersOf(url), (query) =>
+        this.reader.list(visit, resource, query, { partial: true }),
+      ),
     );
   }
 
@@ -137,7 +139,7 @@ export class ResourcesController {
     summary: 'Show a record',
     access: 'user',
     query: recordParametersSchema,
-    response: recordSchema,
+    response: shownRecordSchema,
   })
   record(
     @Context() request: RequestContext,
@@ -147,7 +149,7 @@ export class ResourcesController {
   ): Promise<PresentedRecord> {
     const wanted = fields === undefined ? undefined : commaList([fields].flat());
     return this.gate.enterResource(request, name, (visit, resource) =>
-      this.reader.lookup(visit, resource, key, wanted),
+      this.reader.lookup(visit, resource, key, wanted, { partial: true }),
     );
   }
 }

@@ -4,6 +4,7 @@ import type { Resource } from '../../../catalog/model.js';
 import type { TypedLink } from '../../../catalog/type-operators.js';
 import { type HomeObjects, objectsFor } from '../../../db/home-objects.js';
 import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
+import { Problem } from '../../../query/problem.js';
 
 /** A row that SQL can refer to, and the FROM clause that it belongs to. */
 export interface Row {
@@ -67,6 +68,9 @@ export class FromClause {
 }
 
 export function linked(fromAlias: string, toAlias: string, links: readonly TypedLink[]): Sql {
+  // This database may well have another table of the same name.
+  if (links.some(({ ends }) => ends))
+    throw new Problem(400, 'not_supported', 'This cannot follow a relation to another database or store.');
   const tests = links.map(({ from, to, equality }) => {
     const [operator, cast] = [raw(equality?.operator ?? '='), raw(equality ? `::${equality.sqlType}` : '')];
     return sql`${identifier(toAlias, to)}${cast} ${operator} ${identifier(fromAlias, from)}${cast}`;

@@ -93,9 +93,9 @@ function sortColumns(plan: ListPlan, root: Row): SortColumn[] {
   const [carried, ranks] = [carriedColumns(plan), ranksOf(plan)];
   return plan.order.map(({ operand, direction }, index) => {
     const name = carried[index];
-    // A carried value is read from the member table, so the joins for computing it go to a clause that is thrown away.
-    const row = name ? new FromClause(root.resource).root : root;
-    const column = { ...sortValue(operand, row), direction, nullable: isNullable(operand) };
+    // A carried value is read from the member table, so only its type is wanted, and not the joins that lead to it.
+    const bare = { ...operand, hops: [], ...(operand.kind === 'cases' && { cases: [] }) };
+    const column = { ...sortValue(name ? bare : operand, root), direction, nullable: isNullable(operand) };
     const convert = ranks[index] && ((value: Sql): Sql => carriedValue(operand, { ...column, sql: value }));
     if (name) return { ...column, sql: identifier(MEMBERS, name), indexed: true, convert };
     const source = operand.kind === 'subject' && operand.hops.length === 0 ? operand.subject.field.source : undefined;

@@ -49,13 +49,22 @@ export function presentColumn(column: Column, stored: readonly Value[]): Value {
   return { key: encodeKey(parts), label: column.label ? shown(column.label, stored.at(-1) ?? null) : parts.join(', ') };
 }
 
+/** A column whose value is in a source that is down is left out, since NULL would say that it has none. */
 export function presentRecord(row: StoredRow, columns: readonly Column[]): PresentedRecord {
   let next = 0;
-  const values = columns.map((column) => {
-    const stored = row.values.slice(next, (next += operandsOf(column).length));
-    return [column.name, presentColumn(column, stored)] as const;
+  const values = columns.flatMap((column) => {
+    const start = next;
+    const stored = row.values.slice(start, (next += operandsOf(column).length));
+    if (row.missing && stored.some((_, index) => row.missing?.has(start + index))) return [];
+    return [[column.name, presentColumn(column, stored)] as const];
   });
   return { key: row.key.length > 0 ? encodeKey(row.key) : null, values: Object.fromEntries(values) };
+}
+
+/** The sources whose values these rows lack, if there are any. */
+export function unavailableSources(rows: readonly StoredRow[]): string[] | undefined {
+  const sources = new Set(rows.flatMap(({ missing }) => [...(missing?.values() ?? [])]));
+  return sources.size > 0 ? [...sources].sort() : undefined;
 }
 
 export function isShownAsStored(column: Column): boolean {
