@@ -32,8 +32,9 @@ export async function checkQueries(
   const [settings, catalogSettings] = [all.get(Settings), all.get(CatalogSettings)];
   const database = all.get(DatabaseSettings);
   const dataSource = await connect(homeConnection(database));
-  const databases = new Databases(dataSource, database);
+  let databases: Databases | undefined;
   try {
+    databases = new Databases(dataSource, database);
     const { home, sources } = databases;
     const installed = await isInstalled(home);
     const input = catalogSettings.inputFor(dataSource, database);
@@ -50,6 +51,6 @@ export async function checkQueries(
     );
     return await runCheck(home, new UnscopedReader(sources), observation, options);
   } finally {
-    await databases.close();
+    await (databases?.close() ?? dataSource.destroy());
   }
 }

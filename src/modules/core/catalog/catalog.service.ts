@@ -104,7 +104,7 @@ export class CatalogService {
    * Reloads if a schema has changed. Returns whether `current` differs from what it was when this was called.
    *
    * With `only`, it checks those sources, waits for them, and fails if one does. Without, it checks every source, but
-   * goes on without one apart that is down or late.
+   * goes on without one apart that is down, or that is late while there are others to serve.
    */
   async refresh(only?: readonly SourceName[]): Promise<boolean> {
     const before = this.current;
@@ -112,7 +112,8 @@ export class CatalogService {
     await Promise.all(
       [...sources].map((source) => {
         const check = this.checks.get(source) as SharedCheck;
-        return only || !source.traits.apart ? check.run() : check.runIfPrompt();
+        if (only || !source.traits.apart) return check.run();
+        return this.sources.all.length > 1 ? check.runIfPrompt() : check.run().catch(() => undefined);
       }),
     );
     if (this.mappings.latest() !== this.snapshot.indices) this.rebuild();

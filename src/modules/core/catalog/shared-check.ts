@@ -12,31 +12,43 @@ export async function waitAtMost<T>(ms: number, work: Promise<T>): Promise<T | u
 export class SharedCheck {
   private running: Promise<unknown> = Promise.resolve();
   private waiting: Promise<void> | undefined;
-  /** When the first of the checks that have not succeeded began. */
-  private unansweredSince: number | undefined;
+  private readonly patienceMs: number;
+  /** When the check that is running began. */
+  private began: number | undefined;
+  private wasLate = false;
 
   /** `usualMs` is how long it took to read the whole schema. */
   constructor(
     private readonly check: () => Promise<void>,
-    private readonly usualMs: number,
-  ) {}
+    usualMs: number,
+  ) {
+    this.patienceMs = PATIENCE_MS + 2 * usualMs;
+  }
 
   run(): Promise<void> {
     // A check that is already running may have read the schema before the caller's change, so callers share the next
     // one.
-    this.waiting ??= this.running.then(async () => {
+    this.waiting ??= this.running.then(() => {
       this.waiting = undefined;
-      this.unansweredSince ??= performance.now();
-      await this.check();
-      this.unansweredSince = undefined;
+      return this.timed();
     });
     this.running = this.waiting.catch(() => undefined);
     return this.waiting;
   }
 
-  /** Like `run`, but it never fails, and once the source is late it does not wait at all. */
+  /** Like `run`, but it never fails, and it does not wait for a source that is late, or was the last time. */
   async runIfPrompt(): Promise<void> {
-    const lateMs = this.unansweredSince === undefined ? 0 : performance.now() - this.unansweredSince;
-    await waitAtMost(PATIENCE_MS + 2 * this.usualMs - lateMs, this.run()).catch(() => undefined);
+    const spentMs = this.began === undefined ? 0 : performance.now() - this.began;
+    await waitAtMost(this.wasLate ? 0 : this.patienceMs - spentMs, this.run()).catch(() => undefined);
+  }
+
+  private async timed(): Promise<void> {
+    const began = (this.began = performance.now());
+    try {
+      await this.check();
+    } finally {
+      this.began = undefined;
+      this.wasLate = performance.now() - began > this.patienceMs;
+    }
   }
 }
