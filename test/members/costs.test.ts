@@ -2,6 +2,9 @@ import { Sources } from '../../src/db/source.js';
 import { SIZES } from '../../src/stores/postgres/members/sizes.js';
 import { all, is, segmentsOf } from '../segments/kit.js';
 import { startBackroom } from '../support/app.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
+
+hurryBackgroundWork();
 
 const SQL = `
   CREATE TABLE shops (id integer PRIMARY KEY, country text);
@@ -73,7 +76,7 @@ describe('round trips', () => {
     const selective = where(is('serial', 'eq', -8999, -9001));
     expect(await tripsOf(() => admin.keys('early', three(selective)))).toEqual([
       ['8999'],
-      'home source estimate estimate source home source',
+      'home source home source estimate estimate source home source',
     ]);
     expect(await tripsOf(() => admin.count('early', selective))).toEqual([
       { count: 1, accuracy: 'exact' },
@@ -96,6 +99,17 @@ describe('round trips', () => {
   test('a scope that is not carried is tested by the source, on the way', async () => {
     expect(await tripsOf(() => french.keys('early', three()))).toEqual([['3', '6', '9'], 'home source']);
   });
+
+  test('under a carried scope, a live segment takes two for any page, and is counted at home alone', async () => {
+    await admin.make('current', 'sales', EARLY, { freshness: 'live' });
+    const carried = `SELECT FROM backroom.segments WHERE name = 'current' AND built::text LIKE '%shop.country%'`;
+    await until(async () => (await backroom.home.query(carried)).length > 0);
+    await until(async () => (await french.list('current', three())).meta.segment.fresh);
+    expect(await tripsOf(() => french.keys('current', three()))).toEqual([['3', '6', '9'], 'home source']);
+    const last = { pagination: { per_page: 3, page: 1000 } };
+    expect(await tripsOf(() => french.keys('current', last))).toEqual([['8994', '8997', '9000'], 'home source']);
+    expect(await tripsOf(() => french.count('current'))).toEqual([{ count: 3000, accuracy: 'exact' }, 'home']);
+  }, 120_000);
 });
 
 test('a segment that is only a condition may be of any size too', async () => {

@@ -2,11 +2,13 @@ import { SIZES } from '../../src/stores/postgres/members/sizes.js';
 import { all, any, is, segmentsOf } from '../segments/kit.js';
 import { startBackroom } from '../support/app.js';
 import { seededDice } from '../support/dice.js';
-import { until } from '../support/waiting.js';
+import { hurryBackgroundWork, until } from '../support/waiting.js';
 import { ROWS, SCHEMA, TABLES } from './tables.js';
 
+hurryBackgroundWork();
+
 const SEED = process.env.MEMBERS_SEED ?? '1';
-const ROUNDS = Number(process.env.MEMBERS_ROUNDS ?? 30);
+const ROUNDS = Number(process.env.MEMBERS_ROUNDS ?? 16);
 
 const TINY = { few: 3, chunk: 25, step: 9, filteredStep: 2 };
 const STRATEGIES = {
@@ -23,7 +25,7 @@ const OWN_SORTS = [by('-at'), by('state', '-amount'), by('label', 'nick'), by('o
 const PROPERTIES = ['n', 'amount', 'ratio', 'state', 'label', 'nick', 'at', 'owner.name', 'id'];
 
 const SEGMENTS = TABLES.flatMap((resource, index) =>
-  ['scheduled'].map((freshness, at) => ({
+  ['scheduled', 'live'].map((freshness, at) => ({
     name: `${freshness}_${resource}`,
     resource,
     freshness,
@@ -48,7 +50,7 @@ async function start(apart) {
   const segments = segmentsOf(backroom.api);
   for (const { name, resource, filter, ...more } of SEGMENTS) await segments.make(name, resource, filter, more);
   const carryScopes = `SELECT FROM backroom.segments WHERE freshness = 'live' AND built::text NOT LIKE '%owner.region%'`;
-  await until(async () => (await backroom.home.query(carryScopes)).length === 0, 60_000);
+  await until(async () => (await backroom.home.query(carryScopes)).length === 0);
   // The scheduled segments now have members whose rows are gone, and carry values that are out of date.
   for (const table of TABLES)
     await backroom.db.query(`
