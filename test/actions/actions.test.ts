@@ -21,7 +21,7 @@ const FORM = {
   desk: { type: 'record', resource: 'desks' },
 } as const;
 
-let shop, db, admin, clerk, log;
+let shop, db, home, admin, clerk, log;
 beforeAll(async () => {
   log = recordLog();
   const run = (context) => shop.handler.run(context);
@@ -30,7 +30,7 @@ beforeAll(async () => {
     defineAction('payments', { name: 'slow', timeoutSeconds: 0.05, when: where('risk', 'not_exist'), run }),
     defineAction('odd', { name: 'mark', approval: true, run: ({ update }) => update({ 'a"b': 1 }) }),
   ];
-  ({ db, api: admin } = shop = await startShop(actions, KEYED));
+  ({ db, home, api: admin } = shop = await startShop(actions, KEYED));
   clerk = await shop.user('clerk', 'clerk');
 });
 afterAll(() => shop.stop());
@@ -143,7 +143,7 @@ describe('targets', () => {
     [{ keys: ['x', '999999'] }, 404, 'unknown_record'],
     [{ keys: ['99999999999'] }, 400, 'invalid_value'],
   ])('bad request %# is refused, and leaves no run', async (body, status, code) => {
-    const runs = () => db.query('SELECT id FROM backroom.action_runs ORDER BY id');
+    const runs = () => home.query('SELECT id FROM backroom.action_runs ORDER BY id');
     const before = await runs();
     expect((await act(clerk, 'scripted', body)).body).toMatchObject({ status, code });
     expect(await runs()).toEqual(before);

@@ -2,7 +2,7 @@ import { defineAction, where } from '../../src/index.js';
 import { RunUpkeep } from '../../src/modules/features/actions/runs/run-upkeep.js';
 import { act, outcomes, startShop } from './kit.js';
 
-let shop, db, admin, runner, approver, eu, us;
+let shop, db, home, admin, runner, approver, eu, us;
 const BIG = { amount: 900 };
 
 beforeAll(async () => {
@@ -21,7 +21,7 @@ beforeAll(async () => {
       run,
     }),
   ]);
-  ({ db, api: admin } = shop);
+  ({ db, home, api: admin } = shop);
   [runner, approver, eu, us] = await Promise.all([
     shop.user('runner', 'runner'),
     shop.user('approver', 'approver'),
@@ -146,15 +146,15 @@ test('the requester can withdraw a request, and an approver cannot', async () =>
 test('a request expires at its time, is audited once, and is removed a month later', async () => {
   const run = await request(runner, 1, 'move');
   expect(Date.parse(run.approval.expires_at) - Date.parse(run.created_at)).toBe(3_600_000);
-  await db.query('UPDATE backroom.action_runs SET expires_at = now() WHERE id = $1', [run.id]);
+  await home.query('UPDATE backroom.action_runs SET expires_at = now() WHERE id = $1', [run.id]);
   expect((await decide(approver, run)).body).toMatchObject({ status: 409, state: 'expired' });
   const sweep = () => shop.app.get(RunUpkeep).sweep();
   await Promise.all([sweep(), sweep()]);
   expect((await shop.events(run.id)).map(({ action }) => action)).toEqual(['approval.request', 'approval.expire']);
-  await db.query(`UPDATE backroom.action_runs SET finished_at = now() - interval '31 days' WHERE id = $1`, [run.id]);
+  await home.query(`UPDATE backroom.action_runs SET finished_at = now() - interval '31 days' WHERE id = $1`, [run.id]);
   await sweep();
   expect((await admin.get(`/api/approvals/${run.id}`)).status).toBe(404);
-  expect(await db.query('SELECT FROM backroom.action_targets WHERE run_id = $1', [run.id])).toEqual([]);
+  expect(await home.query('SELECT FROM backroom.action_targets WHERE run_id = $1', [run.id])).toEqual([]);
 });
 
 test('a request of someone who has since been disabled cannot be approved', async () => {
@@ -178,7 +178,7 @@ test('an approver with a scope sees only their part of a request, and cannot app
 });
 
 test('the inbox pages, and counts what awaits the caller alone', async () => {
-  await db.query('DELETE FROM backroom.action_runs');
+  await home.query('DELETE FROM backroom.action_runs');
   const [first, second, third] = [await request(runner), await request(eu), await request(runner)];
   await decide(approver, third, 'reject', { comment: 'No' });
   const inbox = async (who, query = '') => {

@@ -3,10 +3,10 @@ import { recordLog } from '../nest/recorded-log.js';
 import { until } from '../support/waiting.js';
 import { act, startShop } from './kit.js';
 
-let shop, db, admin;
+let shop, db, home, admin;
 beforeAll(async () => {
   recordLog();
-  ({ db, api: admin } = shop = await startShop());
+  ({ db, home, api: admin } = shop = await startShop());
 });
 afterAll(() => shop.stop());
 
@@ -99,7 +99,7 @@ test('a handler that loses its connection is tried again, but not for ever', asy
   };
   const { status, body } = await act(admin, 'scripted', { keys });
   expect(status).toBe(202);
-  await db.query(`UPDATE backroom.action_runs SET tries = 9, moved_at = now() - interval '1 minute' WHERE id = $1`, [
+  await home.query(`UPDATE backroom.action_runs SET tries = 9, moved_at = now() - interval '1 minute' WHERE id = $1`, [
     body.id,
   ]);
   await until(

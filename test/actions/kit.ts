@@ -34,7 +34,7 @@ export async function startShop(moreActions = [], moreSql = '') {
     { name: 'approver', permissions: { payments: { can: ['read'], approve: ['*'] } } },
   ];
   const backroom = await startBackroom({ sql: SCHEMA + moreSql, options: { writable: true, actions, roles } });
-  const { db, api } = backroom;
+  const { db, home, api } = backroom;
   let batches = 0;
   return {
     ...backroom,
@@ -54,7 +54,7 @@ export async function startShop(moreActions = [], moreSql = '') {
     refunds: async (keys) =>
       (await db.query('SELECT refunds FROM payments WHERE id = ANY($1) ORDER BY id', [keys])).map((row) => row.refunds),
     events: (id) =>
-      db.query(
+      home.query(
         `SELECT * FROM backroom.audit_events WHERE details ->> 'run' = $1 AND action <> 'record.list' ORDER BY id`,
         [id],
       ),

@@ -115,7 +115,7 @@ describe('a list finds every entry', () => {
     const make = async () =>
       (await shop.api.post('/api/resources/people/segment-from-list?label=A', '1', headers)).body;
     const names = (await Promise.all([make(), make()])).map(({ segment }) => ({ name: segment.name }));
-    expect(await shop.db.query('SELECT name FROM backroom.segments')).toEqual([names[0]]);
+    expect(await shop.home.query('SELECT name FROM backroom.segments')).toEqual([names[0]]);
     expect(names[1]).toEqual(names[0]);
   });
 });

@@ -37,7 +37,7 @@ test('a real run is audited for each record, and once as a whole', async () => {
   const id = randomUUID();
   expect(counts(await run('id,full_name\n1,Ada\n2,Bob\n3,Cy', `id=${id}&reason=Ticket 7`))).toEqual([1, 1, 1]);
   expect(await column('full_name')).toEqual(['Ada', 'Bob', 'Cy']);
-  const events = await shop.db.query(
+  const events = await shop.home.query(
     `SELECT action, keys, before, after, reason, details FROM backroom.audit_events WHERE details ->> 'import' = $1 ORDER BY id`,
     [id],
   );

@@ -74,7 +74,7 @@ test('the segment stays fixed, and works like any other after a rebuild and on a
   } finally {
     await other.stop();
   }
-  const [{ list }] = await shop.db.query(`SELECT list FROM backroom.segments WHERE name = 'fixed'`);
+  const [{ list }] = await shop.home.query(`SELECT list FROM backroom.segments WHERE name = 'fixed'`);
   expect((await shop.api.delete(`/api/segments/${name}`)).status).toBe(204);
   await until(
     async () => !(await shop.db.query('SELECT to_regclass($1) AS found', [`backroom.${list.table}`]))[0].found,

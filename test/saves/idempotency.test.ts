@@ -15,7 +15,7 @@ const options = {
 let one, two, clerk;
 beforeAll(async () => {
   one = await startBackroom({ sql: SQL, options });
-  two = await startBackroom({ database: one.db, options });
+  two = await startBackroom({ database: one.db, home: one.home === one.db ? undefined : one.home, options });
   await one.api.post('/api/roles', {
     name: 'clerk',
     permissions: { things: { can: ['read', 'create'], actions: ['touch'] } },
@@ -28,7 +28,8 @@ afterAll(async () => {
 });
 
 const newKey = () => ({ 'idempotency-key': randomUUID() });
-const count = async (from) => (await one.db.query(`SELECT count(*)::int AS n FROM ${from}`))[0].n;
+const count = async (from) =>
+  (await (from.startsWith('backroom.') ? one.home : one.db).query(`SELECT count(*)::int AS n FROM ${from}`))[0].n;
 
 /** Sends a request to both instances at once, and then again. All three succeed, and one event is logged. */
 async function thrice(method, path, body, action) {
@@ -125,7 +126,7 @@ test('an API token is made once, and a password changed once, with neither secre
   ];
   expect(statuses.map(({ status }) => status)).toEqual([204, 204, 422]);
   await signIn(one.url, { email: 'clerk@example.com', password: 'a newer password' });
-  const kept = JSON.stringify(await one.db.query('SELECT * FROM backroom.idempotency_keys'));
+  const kept = JSON.stringify(await one.home.query('SELECT * FROM backroom.idempotency_keys'));
   expect([made.token, PASSWORD, 'a newer password'].filter((secret) => kept.includes(secret))).toEqual([]);
 });
 
@@ -133,7 +134,7 @@ test('after a day a key is free again, and the others are cleared away', async (
   const key = newKey();
   const create = () => one.api.post(RECORDS, { values: { name: 'Daily' } }, key);
   await create();
-  await one.db.query(`UPDATE backroom.idempotency_keys SET created_at = now() - interval '25 hours'`);
+  await one.home.query(`UPDATE backroom.idempotency_keys SET created_at = now() - interval '25 hours'`);
   await create();
   await create();
   expect([await count(`things WHERE name = 'Daily'`), await count('backroom.idempotency_keys')]).toEqual([2, 1]);

@@ -25,10 +25,10 @@ const sql = `
   ${trigger('limits', 'update', 'INSERT INTO proposals VALUES (NEW.amount)')}
   ${trigger('limits', 'insert', 'INSERT INTO proposals VALUES (NEW.amount)')}`;
 
-let backroom, api, db;
+let backroom, api, db, home;
 const records = (resource) => `/api/resources/${resource}/records`;
 const events = (resource) =>
-  db.query(
+  home.query(
     `SELECT action, keys, before, after, details FROM backroom.audit_events
     WHERE resource = $1 AND action ~ 'record.(create|update|delete)' ORDER BY id`,
     [resource],
@@ -43,7 +43,7 @@ beforeAll(async () => {
     resources: [{ table: 'notes', scope: where('deleted', 'eq', false) }],
   };
   backroom = await startBackroom({ sql, options });
-  ({ api, db } = backroom);
+  ({ api, db, home } = backroom);
 });
 afterAll(() => backroom.stop());
 

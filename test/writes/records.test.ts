@@ -31,17 +31,17 @@ const sql = `
   CREATE TABLE parts_low PARTITION OF parts FOR VALUES FROM (0) TO (100);
   CREATE VIEW names AS SELECT id, name FROM people;`;
 
-let backroom, api, db;
+let backroom, api, db, home;
 beforeAll(async () => {
   const roles = [{ name: 'clerk', permissions: { people: { can: ['read', 'update'] } } }];
-  ({ api, db } = backroom = await startBackroom({ sql, options: { writable: true, roles } }));
+  ({ api, db, home } = backroom = await startBackroom({ sql, options: { writable: true, roles } }));
 });
 afterAll(() => backroom.stop());
 
 const records = (resource) => `/api/resources/${resource}/records`;
 const faults = ({ body }) => body.errors.map(({ code, pointer }) => [code, pointer]);
 const events = (resource, key) =>
-  db.query(
+  home.query(
     `SELECT action, actor, reason, before, after FROM backroom.audit_events
      WHERE resource = $1 AND keys = ARRAY[$2] AND action ~ 'create|update|delete' ORDER BY id`,
     [resource, key],
@@ -99,7 +99,7 @@ test('every digit is stored, answered and audited', async () => {
     cash: '12.30',
     blob: '\\x00ff',
   });
-  const [{ after }] = await db.query(
+  const [{ after }] = await home.query(
     `SELECT after::text FROM backroom.audit_events WHERE resource = 'things' AND after IS NOT NULL`,
   );
   expect(after).toMatch(/9999999999999999\.9999.*123456Z.*12345678901234567890\.5/);

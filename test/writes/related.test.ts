@@ -26,12 +26,12 @@ const SEGMENTS = {
   staffed: ['teams', where('users', 'exist')],
 };
 
-let backroom, api, db, clerk;
+let backroom, api, db, home, clerk;
 beforeAll(async () => {
   const scope = and(where('region', 'eq', { user: 'region' }));
   const users = { can: ['read', 'create', 'update', 'delete'], scope, hidden: ['salary'], masked: ['iban'] };
   const roles = [{ name: 'clerk', permissions: { users, teams: { can: ['read'], scope }, desks: { can: ['read'] } } }];
-  ({ api, db } = backroom = await startBackroom({ sql, options: { writable: true, roles } }));
+  ({ api, db, home } = backroom = await startBackroom({ sql, options: { writable: true, roles } }));
   clerk = await backroom.as({ email: 'clerk@example.com', role: 'clerk', attributes: { region: 'eu' } });
 });
 afterAll(() => backroom.stop());
@@ -104,9 +104,10 @@ describe('a scope', () => {
     ['patch', 'users/1', { iban: '•••• 0000' }, 400, 'masked_value'],
   ])('refuses %s %s %j, and leaves no trace', async (method, path, values, status, code) => {
     const state = () =>
-      db.query(
-        `SELECT u::text FROM users u UNION ALL SELECT id::text FROM backroom.audit_events WHERE after IS NOT NULL ORDER BY 1`,
-      );
+      Promise.all([
+        db.query('SELECT u::text FROM users u ORDER BY 1'),
+        home.query('SELECT id FROM backroom.audit_events WHERE after IS NOT NULL ORDER BY 1'),
+      ]);
     const before = await state();
     expect((await clerk[method](at(path), values && { values })).body).toMatchObject({ status, code });
     expect(await state()).toEqual(before);

@@ -53,6 +53,11 @@ export class ChainKey {
     return this.sign([purpose, links.map(({ number, hash }) => [number, hash])]);
   }
 
+  /** Signs what a write on a source apart stores before it commits, so that nobody else can have events signed that way. */
+  pending(parts: readonly string[]): string {
+    return this.sign(['pending', parts]);
+  }
+
   private sign(parts: readonly unknown[]): string {
     return createHmac('sha256', this.key).update(JSON.stringify(parts)).digest('base64url');
   }

@@ -20,6 +20,12 @@ export const NOT_A_READ = raw(
   `action NOT IN ('record.list', 'record.related', 'record.read', 'export', 'export.rows')`,
 );
 
+export async function reserveIds(home: HomeQueryable, count: number): Promise<string[]> {
+  const rows = await home.query<{ id: string }>(sql`
+    SELECT nextval('backroom.audit_events_id_seq')::text AS id FROM generate_series(1, ${count}::integer)`);
+  return rows.map(({ id }) => id);
+}
+
 /**
  * Reserves the IDs before signing, because a signature that left out the ID would also be valid for a copy of the
  * event.
@@ -29,10 +35,9 @@ export async function signEvents(
   key: ChainKey,
   contents: readonly EventContent[],
 ): Promise<StoredEvent[]> {
-  const ids = await home.query<{ id: string }>(sql`
-    SELECT nextval('backroom.audit_events_id_seq')::text AS id FROM generate_series(1, ${contents.length}::integer)`);
+  const ids = await reserveIds(home, contents.length);
   return contents.map((content, index) => {
-    const id = ids[index]?.id ?? '';
+    const id = ids[index] ?? '';
     return { ...content, id, signature: key.event(id, content) };
   });
 }

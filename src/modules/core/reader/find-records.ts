@@ -43,15 +43,22 @@ function comparable(field: Field): Field {
   return isUnknown ? comparedAs(field, (column) => `format('%s', ${column})`) : field;
 }
 
+/** For each row, the first of its spellings' matches that is not empty. `found` has those of all the rows in turn. */
+export function firstMatches(wanted: readonly Spellings[], found: readonly RowImage[][]): RowImage[][] {
+  let next = 0;
+  return wanted.map(({ length }) => found.slice(next, (next += length)).find((images) => images.length) ?? []);
+}
+
 /** For each row, the records that its first matching spelling finds. */
 export async function findRecords(
   session: SourceSession,
   { anyCase, by, limit, ...lookup }: ValueSearch,
   wanted: readonly Spellings[],
   fields: readonly Field[] = [],
+  findIn = findRows,
 ): Promise<RowImage[][]> {
   async function find(compared: readonly Field[], tuples: Spellings): Promise<RowImage[][]> {
-    const matches = await findRows(session, { ...lookup, by: compared, tuples, limit: limit + 1 }, fields);
+    const matches = await findIn(session, { ...lookup, by: compared, tuples, limit: limit + 1 }, fields);
     if (matches.reduce((sum, { length }) => sum + length, 0) <= limit) return matches;
     const detail = `The values of ${by.map(({ name }) => quote(name)).join(' and ')} match over ${limit} records.`;
     throw new Problem(400, 'not_unique', detail, { hint: 'Use a field that tells records apart.' });
@@ -66,8 +73,7 @@ export async function findRecords(
         if (!/^(22|42601|54000|XX000)/.test(sqlState(error) ?? '')) throw error;
         return asText();
       });
-  let next = 0;
-  const records = wanted.map(({ length }) => found.slice(next, (next += length)).find((images) => images.length) ?? []);
+  const records = firstMatches(wanted, found);
 
   const [field] = by;
   if (!anyCase || by.length > 1 || field?.type !== 'text' || field.transform) return records;
@@ -86,7 +92,7 @@ export async function findRecords(
 
 /** The label of each record that the caller can see. */
 export async function labelsOf(
-  session: SourceSession,
+  finder: { find(lookup: Lookup, fields: readonly Field[]): Promise<RowImage[][]> },
   { context }: Visit,
   resource: Resource | undefined,
   keys: readonly string[],
@@ -94,7 +100,7 @@ export async function labelsOf(
   if (!resource || !context.policy.canRead(resource) || resource.key.length === 0) return new Map();
   const field = labelFieldOf(resource, context);
   const tuples = keys.map((key) => keyParts(resource, key) ?? []);
-  const found = await findRows(session, { resource, where: scopeOf(resource, context), tuples }, field ? [field] : []);
+  const found = await finder.find({ resource, where: scopeOf(resource, context), tuples }, field ? [field] : []);
   return new Map(
     keys.flatMap((key, index) => {
       const image = found[index]?.[0];

@@ -1,11 +1,13 @@
 import { Module } from '@nestjs/common';
+import { PlatformModule } from '../../platform/platform.module.js';
 import { AuditLogModule } from '../audit/audit-log.module.js';
+import { CatalogModule } from '../catalog/catalog.module.js';
+import { FederationModule } from '../federation/federation.module.js';
 import { ActionTargets } from './action-targets.js';
-import { ColocatedTargets } from './colocated-targets.js';
 
 @Module({
-  imports: [AuditLogModule],
-  providers: [{ provide: ActionTargets, useClass: ColocatedTargets }],
+  imports: [PlatformModule, CatalogModule, AuditLogModule, FederationModule],
+  providers: [ActionTargets],
   exports: [ActionTargets],
 })
 export class TargetsModule {}

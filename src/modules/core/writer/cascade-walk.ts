@@ -4,9 +4,11 @@ import { ALWAYS, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { SourceSession } from '../../../db/source.js';
 import { Problem } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
+import { reaches } from '../../../stores/federation/reach.js';
 import { knowsActingKeys } from '../../../stores/postgres/write/acting-keys.js';
 import {
   type Dependent,
+  type DependentSearch,
   findDependents,
   lockAgainstReferences,
   type Referred,
@@ -65,6 +67,22 @@ async function scopeTests(write: WriteContext, { key, resource }: CascadeStep): 
   return [isShared ? whole : await rowsInScope(write, { ...resource, scope: [] }), whole];
 }
 
+/** Tests that lead to another source are asked afterwards, of the rows that were found. */
+async function findTested(
+  { session, lookups }: WriteContext,
+  referred: Referred,
+  search: Omit<DependentSearch, 'tests'>,
+  tests: readonly Predicate[],
+): Promise<Dependent[]> {
+  const { resource } = search;
+  if (!resource || tests.every((test) => reaches(resource, test)))
+    return findDependents(session, referred, { ...search, tests });
+  const found = await findDependents(session, referred, { ...search, tests: [] });
+  if (found.length === 0) return found;
+  const among = resource.key.length > 0 ? found.map(({ key }) => key) : undefined;
+  return findDependents(session, referred, { ...search, tests: await lookups.localizeAll(resource, tests, among) });
+}
+
 /** What each transaction has found to set off no key. Its lock on the table keeps a key from being added afterwards. */
 const withoutSteps = new WeakMap<SourceSession, Set<string>>();
 
@@ -118,8 +136,12 @@ export async function walkCascade(
       if (state) reached.push({ step });
       continue;
     }
-    const tests = await scopeTests(write, step);
-    const found = await findDependents(session, referred, { ...step, state, tests, lock, limit: room + 1 });
+    const found = await findTested(
+      write,
+      referred,
+      { ...step, state, lock, limit: room + 1 },
+      await scopeTests(write, step),
+    );
     room -= found.length;
     const rows = found.filter(({ origin, tableoid, ctid, key, passes: [inScope = true] }) => {
       const place = `${tableoid} ${ctid}`;

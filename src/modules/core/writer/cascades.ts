@@ -145,7 +145,7 @@ export async function withCascade(
     const tuples = images.map(({ key }) => key);
     const where = not(await rowsInScope(write, { ...other, scope: [] }));
     const isScoped = write.context.policy.scope(other) !== undefined;
-    if (isScoped && (await findRows(session, { resource: other, where, tuples, limit: 1 })).flat().length > 0)
+    if (isScoped && (await write.lookups.find({ resource: other, where, tuples, limit: 1 })).flat().length > 0)
       reject(origins, MOVED_OUT);
     const after = await read(other, tuples, fields);
     await journal.noteRows(other, images);

@@ -1,7 +1,6 @@
 import type { Resource } from '../../../catalog/model.js';
 import { ALWAYS } from '../../../catalog/resolve/predicate.js';
 import { encodeKey } from '../../../query/record-key.js';
-import { findRows } from '../../../stores/postgres/write/find-rows.js';
 import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
 import { type Outcome, refused, RowSkipped, SplitBatch, writeBisecting } from './bisect.js';
 import { needsRights } from './cascade-steps.js';
@@ -33,7 +32,7 @@ export function deleteMany(write: WriteContext, resource: Resource, keys: readon
     if (!resource.entity) return;
     // TypeORM does not say how many rows it deleted.
     const where = isSoft ? await existingRows(write, resource) : ALWAYS;
-    if ((await findRows(write.session, { resource, where, tuples })).flat().length > 0) throw new RowSkipped();
+    if ((await write.lookups.find({ resource, where, tuples })).flat().length > 0) throw new RowSkipped();
   }
 
   async function run(batch: readonly Deletion[], intercepted: boolean): Promise<Map<Deletion, Outcome>> {
@@ -78,7 +77,7 @@ export function deleteMany(write: WriteContext, resource: Resource, keys: readon
 export async function previewDeletion(write: WriteContext, resource: Resource, key: string): Promise<DeletionPreview> {
   requireChange(write, resource, 'delete');
   const lookup = { resource, where: await rowsInScope(write, resource), tuples: [keyParts(resource, key) ?? []] };
-  const found = await findRows(write.session, lookup).catch((error: unknown) => {
+  const found = await write.lookups.find(lookup).catch((error: unknown) => {
     throw isRefusal(error) ? recordNotFound(resource, key) : error;
   });
   const image = found[0]?.[0];

@@ -44,7 +44,7 @@ export async function writeIntercepted<Row>(
   const read = async (): Promise<(RowImage | undefined)[]> =>
     (await findRows(session, { resource, where: ALWAYS, tuples }, columnFields(resource))).map(([image]) => image);
   const requireInScope = async (images: readonly (RowImage | undefined)[]): Promise<void> => {
-    const seen = await findRows(session, { resource, where: await rowsInScope(write, resource), tuples });
+    const seen = await write.lookups.find({ resource, where: await rowsInScope(write, resource), tuples });
     const lost = asked.filter((_, index) => images[index] && !seen[index]?.length).map(({ row }) => row);
     if (lost.length > 0) throw new RowsRejected(lost, OUT_OF_SCOPE);
   };

@@ -1,14 +1,15 @@
 import { reversed } from '../../../catalog/entities/entity-relations.js';
 import { columnFields } from '../../../catalog/field-facts.js';
 import type { Field, Link, Relation, Resource } from '../../../catalog/model.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { allOf, ALWAYS } from '../../../catalog/resolve/predicate.js';
 import { memberOf, membersOf } from '../../../catalog/resolve/properties.js';
 import { targetRows } from '../../../catalog/resolve/rules.js';
 import type { RowImage } from '../../../catalog/row-image.js';
+import { sourceOf } from '../../../catalog/sources.js';
 import type { Value } from '../../../query/exact-json.js';
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
-import { findRows, lockRows } from '../../../stores/postgres/write/find-rows.js';
 import { deletePair, hasPair, insertPair, type Pair } from '../../../stores/postgres/write/statements.js';
 import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
 import { shownValue } from '../reader/presenting/present.js';
@@ -34,7 +35,7 @@ interface End {
 }
 
 function relationNamed(
-  { context }: WriteContext,
+  context: ResolveContext,
   resource: Resource,
   name: string,
 ): { relation: Relation; target: Resource } {
@@ -43,6 +44,13 @@ function relationNamed(
   const known = [...membersOf(resource, context)].flatMap(([other, { kind }]) => (kind === 'relation' ? other : []));
   const hint = didYouMean(name, known);
   throw new Problem(404, 'unknown_relation', `${quote(resource.name)} has no relation ${quote(name)}.`, { hint });
+}
+
+/** The end of a relation in whose source its links are kept: by a foreign key, or in a join table. */
+export function linkHolder(context: ResolveContext, resource: Resource, name: string): Resource {
+  const { relation, target } = relationNamed(context, resource, name);
+  const { through, owning } = relation;
+  return (through ? sourceOf(through.table) === resource.source : owning) ? resource : target;
 }
 
 function fieldsOf({ resource, image }: End, links: readonly Link[], side: keyof Link, needsValues: boolean): Field[] {
@@ -116,16 +124,16 @@ async function setPair(
 /** Links or unlinks two records that the caller can see. Doing it twice changes nothing. */
 export async function setLink(write: WriteContext, resource: Resource, linking: Linking): Promise<Outcome> {
   const { key, targetKey, linked } = linking;
-  const { relation, target } = relationNamed(write, resource, linking.relation);
+  const { relation, target } = relationNamed(write.context, resource, linking.relation);
   const changed = relation.owning || relation.through ? resource : target;
-  requireChange(write, changed, 'update');
+  requireChange(write, changed, 'update', linkHolder(write.context, resource, relation.name));
   if (write.context.policy.isLocked?.(resource, relation.name)) throw lockedField(relation.name);
 
   async function endOf(end: Resource, endKey: string, among = ALWAYS): Promise<End> {
     const where = allOf([among, await rowsInScope(write, end)]);
     const lookup = { resource: end, where, tuples: [keyParts(end, endKey) ?? []] };
-    const read = end === changed ? lockRows : findRows;
-    const image = end.key.length > 0 ? (await read(write.session, lookup, columnFields(end)))[0]?.[0] : undefined;
+    const read = end === changed && write.lookups.reaches(end) ? 'lock' : 'find';
+    const image = end.key.length > 0 ? (await write.lookups[read](lookup, columnFields(end)))[0]?.[0] : undefined;
     if (!image) throw recordNotFound(end, endKey);
     return { resource: end, image };
   }

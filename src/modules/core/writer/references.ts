@@ -3,7 +3,6 @@ import { allOf } from '../../../catalog/resolve/predicate.js';
 import { targetRows } from '../../../catalog/resolve/rules.js';
 import { quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
-import { findRows } from '../../../stores/postgres/write/find-rows.js';
 import { keyParts } from '../reader/planning/record-keys.js';
 import { shownValue } from '../reader/presenting/present.js';
 import { keepLocked, readOnlyField, type RowDraft } from './draft.js';
@@ -33,7 +32,7 @@ export async function referredCells(
     where: allOf([targetRows(relation, target, write.context), await rowsInScope(write, target)]),
     tuples: wanted.map(({ parts }) => parts),
   };
-  const found = await findRows(write.session, lookup, to);
+  const found = await write.lookups.find(lookup, to);
   return new Map(
     wanted.flatMap(({ key }, index) => {
       const cells = to.map((field) => cellOf(found[index]?.[0], field));
@@ -110,7 +109,7 @@ async function checkVisible(
   if (checks.length === 0) return;
   const tuples = new Map(checks.map(({ id, tuple }) => [id, tuple]));
   const found = write.context.policy.canRead(target)
-    ? await findRows(write.session, {
+    ? await write.lookups.find({
         resource: target,
         where: await rowsInScope(write, target),
         by: to,

@@ -155,6 +155,9 @@ export function explainWriteFailure(error: unknown, execution: Execution): unkno
       hint: 'Try again in a moment.',
     });
   }
-  if (state === READ_ONLY_TRANSACTION) return new Problem(403, 'read_only', 'The database accepts no changes.');
+  // This is how a standby answers `BEGIN READ WRITE`.
+  const isStandby = state === '0A000' && (error as Violation).routine === 'call_bool_check_hook';
+  if (state === READ_ONLY_TRANSACTION || isStandby)
+    return new Problem(403, 'read_only', 'The database accepts no changes.');
   return explainFailure(error, execution);
 }

@@ -7,13 +7,14 @@ import type { RowImage } from '../../../catalog/row-image.js';
 import { rethrowNamingField } from '../../../db/byte-budget.js';
 import type { SourceSession } from '../../../db/source.js';
 import { unsupportedCharacter } from '../../../db/stored-bytes.js';
-import { quote } from '../../../query/problem.js';
-import { findRows, lockRows } from '../../../stores/postgres/write/find-rows.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { findRows } from '../../../stores/postgres/write/find-rows.js';
 import type { Visit } from '../access/gate.js';
 import { requireRight, type Right } from '../access/rights.js';
 import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
 import { RowSkipped, RowsRejected } from './bisect.js';
 import type { Journal } from './journal.js';
+import type { Lookups } from './lookups.js';
 import { explainRefusal } from './refusals.js';
 import { requireChangeable } from './values/editable.js';
 import { type Fault, faultOf } from './values/fault.js';
@@ -39,6 +40,8 @@ export interface WriteContext extends Connection {
    */
   readonly trusted: boolean;
   readonly journal: Journal;
+  /** For any rows that may be in another source, and any condition that may lead to one. */
+  readonly lookups: Lookups;
   /** How many more rows the database may refuse before `writeBisecting` stops looking for the bad ones. */
   readonly search: { left: number };
 }
@@ -50,9 +53,19 @@ export function existingRows({ visit, context }: WriteContext, resource: Resourc
   return rowsInScope({ visit, context: { ...context, policy: UNRESTRICTED } }, resource);
 }
 
-export function requireChange({ visit, trusted }: WriteContext, resource: Resource, right: Right): void {
+/** `holder` is a resource in the source that is written, if that may not be the one of `resource`. */
+export function requireChange(
+  { visit, trusted, lookups }: WriteContext,
+  resource: Resource,
+  right: Right,
+  holder = resource,
+): void {
   requireChangeable(resource);
   if (!trusted) requireRight(visit, resource, right);
+  if (lookups.reaches(holder)) return;
+  throw new Problem(422, 'other_source', 'One change cannot write to two sources, since they cannot commit together.', {
+    hint: 'Make a change of its own in each source.',
+  });
 }
 
 export const OUT_OF_SCOPE: Fault = {
@@ -76,7 +89,7 @@ export async function lockRecords(
   const lookup = { resource, where: await rowsInScope(write, resource), tuples };
   const { policy } = write.visit.context;
   const names = fields.map(({ name }) => (policy.visibility(resource, name) === 'hidden' ? undefined : name));
-  const found = await lockRows(write.session, lookup, fields).catch(rethrowNamingField(names));
+  const found = await write.lookups.lock(lookup, fields).catch(rethrowNamingField(names));
   const seen = new Set<string>();
   return keys.map((key, index) => {
     const [image, second] = found[index] ?? [];
@@ -98,7 +111,7 @@ export async function readBack(
   fields: readonly Field[] = columnFields(resource),
 ): Promise<RowImage[]> {
   const lookup = { resource, where: await rowsInScope(write, resource), tuples };
-  const found = await findRows(write.session, lookup, fields);
+  const found = await write.lookups.find(lookup, fields);
   const lost = tuples.filter((_, index) => !found[index]?.length);
   if (lost.length === 0) return found.map(([image]) => image as RowImage);
   const anywhere = await findRows(write.session, { resource, where: ALWAYS, tuples: lost });

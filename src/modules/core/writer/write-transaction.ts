@@ -6,7 +6,7 @@ import type { Policy, ResolveContext } from '../../../catalog/resolve/context.js
 import type { Predicate } from '../../../catalog/resolve/predicate.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import { OverBudget } from '../../../db/byte-budget.js';
-import type { HomeSession } from '../../../db/home.js';
+import type { HomeQueryable } from '../../../db/home.js';
 import { checkDeferred, inSavepoint } from '../../../db/savepoint.js';
 import { join, sql } from '../../../db/sql.js';
 import type { Value } from '../../../query/exact-json.js';
@@ -14,12 +14,12 @@ import { encodeKey } from '../../../query/record-key.js';
 import { compileBranch } from '../../../stores/postgres/compile/conditions.js';
 import { digestOf } from '../../../stores/postgres/compile/digest.js';
 import { select } from '../../../stores/postgres/compile/list.js';
-import { listIn } from '../../../stores/postgres/postgres-store.js';
-import { findRows, lockRows, type Lookup } from '../../../stores/postgres/write/find-rows.js';
+import type { Lookup } from '../../../stores/postgres/write/find-rows.js';
 import type { StoredRow } from '../../../stores/query-engine.js';
 import type { Visit } from '../access/gate.js';
 import type { AuditEvent } from '../audit/audit-event.js';
-import { findRecords, type Spellings, type ValueSearch } from '../reader/find-records.js';
+import type { Effect } from '../pending/effect.js';
+import { labelsOf, type Spellings, type ValueSearch } from '../reader/find-records.js';
 import type { Listing } from '../reader/listing.js';
 import { keyParts, planRecord, recordNotFound } from '../reader/planning/record-keys.js';
 import { maskField, type PresentedRecord, presentRecord, shownValue } from '../reader/presenting/present.js';
@@ -71,9 +71,24 @@ export class WriteTransaction {
     return this.write.manager;
   }
 
-  /** For a feature's own tables. What is written there commits and rolls back together with the changes. */
-  get home(): HomeSession {
+  /** For reading a feature's own tables. Change them through `onCommit`. */
+  get home(): HomeQueryable {
     return this.write.journal.home;
+  }
+
+  /** Keeps other writes from the work of this name until the home shows how this one ended. Call it first. */
+  claim(name: string): Promise<void> {
+    return this.write.journal.claim(name);
+  }
+
+  /** Changes a feature's own tables exactly if the write commits. Gives the effect's result, if it was applied at once. */
+  onCommit<Data, Result>(effect: Effect<Data, Result>, data: Data): Promise<Result | undefined> {
+    return this.write.journal.onCommit(effect, data);
+  }
+
+  /** Makes a change once, however often the request is sent with the same `Idempotency-Key`. Call it first. */
+  once<Kept>(change: () => Promise<Kept>, content?: unknown): Promise<Kept> {
+    return this.write.journal.once(change, content);
   }
 
   createMany(resource: Resource, rows: readonly Values[]): Promise<Outcome[]> {
@@ -131,18 +146,23 @@ export class WriteTransaction {
 
   /** The keys of a listing's first rows, as this transaction has them, in order to change them. */
   async keysToChange({ selection }: Listing, limit: number): Promise<string[]> {
-    const rows = await listIn(this.write.session, { ...selection, order: [], columns: [], offset: 0, limit });
+    const rows = await this.write.lookups.list({ ...selection, order: [], columns: [], offset: 0, limit });
     return rows.map(({ key }) => encodeKey(key));
   }
 
   /** For each key, whether the caller can see a record that has it. */
   async canSee(resource: Resource, tuples: Lookup['tuples']): Promise<boolean[]> {
-    const found = await findRows(this.write.session, {
+    const found = await this.write.lookups.find({
       resource,
       where: await this.scopeOf(resource),
       tuples,
     });
     return found.map(({ length }) => length > 0);
+  }
+
+  /** The label of each record that the caller can see. */
+  labels(resource: Resource | undefined, keys: readonly string[]): Promise<Map<string, Value>> {
+    return labelsOf(this.write.lookups, this.visit, resource, keys);
   }
 
   /**
@@ -154,7 +174,8 @@ export class WriteTransaction {
     wanted: readonly Spellings[],
     fields: readonly Field[],
   ): Promise<RowImage[][]> {
-    return findRecords(this.write.session, { ...search, where: await this.scopeOf(search.resource) }, wanted, fields);
+    const scoped = { ...search, where: await this.scopeOf(search.resource) };
+    return this.write.lookups.search(scoped, wanted, fields);
   }
 
   /** Locks the rows in the caller's scope that have this key, and gives all their columns, for an action's own code. */
@@ -164,8 +185,7 @@ export class WriteTransaction {
       where: await this.scopeOf(resource),
       tuples: [keyParts(resource, key) ?? []],
     };
-    const read = resource.readOnly ? findRows : lockRows;
-    return (await read(this.write.session, lookup, columnFields(resource)))[0] ?? [];
+    return (await this.write.lookups[resource.readOnly ? 'find' : 'lock'](lookup, columnFields(resource)))[0] ?? [];
   }
 
   /** One value of a record that was found unmasked, as the caller may see it. */
@@ -184,7 +204,8 @@ export class WriteTransaction {
   ): Promise<{ passes: boolean[]; unchanged: boolean }> {
     const { from, where } = select({ resource, where: { kind: 'keys', keys: [key] } });
     const same = sql`${digestOf(earlier.fields, from.root.alias)} = ${earlier.digest}`;
-    const outputs = join([same, ...tests.map((test) => compileBranch(test, from.root))]);
+    const local = await this.write.lookups.localizeAll(resource, tests, [key]);
+    const outputs = join([same, ...local.map((test) => compileBranch(test, from.root))]);
     const [row = []] = await this.write.session.text(sql`SELECT ${outputs} FROM ${from.toSql()} WHERE ${where}`);
     return { unchanged: row[0] === 't', passes: tests.map((_, index) => row[index + 1] === 't') };
   }
@@ -199,7 +220,7 @@ export class WriteTransaction {
     const plan = planRecord({ resource, where: await this.scopeOf(resource) }, key, columns.flatMap(operandsOf));
     let row: StoredRow | undefined;
     try {
-      [row] = await listIn(this.write.session, plan).catch(rethrowNamingColumn(columns, 0));
+      [row] = await this.write.lookups.list(plan).catch(rethrowNamingColumn(columns, 0));
     } catch (error) {
       const rest = error instanceof OverBudget ? columns.filter(({ name }) => name !== error.details.field) : columns;
       if (rest.length === columns.length) throw error;

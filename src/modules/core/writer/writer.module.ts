@@ -5,11 +5,13 @@ import { fromStartup } from '../../platform/settings/from-startup.js';
 import { AccessModule } from '../access/access.module.js';
 import { AuditLogModule } from '../audit/audit-log.module.js';
 import { CatalogModule } from '../catalog/catalog.module.js';
+import { FederationModule } from '../federation/federation.module.js';
+import { PendingModule } from '../pending/pending.module.js';
 import { Writer } from './writer.js';
 
 @Module({
-  imports: [PlatformModule, CatalogModule, AccessModule, AuditLogModule],
+  imports: [PlatformModule, CatalogModule, AccessModule, AuditLogModule, FederationModule, PendingModule],
   providers: [fromStartup(DatabaseSettings), Writer],
-  exports: [Writer],
+  exports: [Writer, PendingModule],
 })
 export class WriterModule {}

@@ -1,11 +1,14 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type pg from 'pg';
 import type { DataSource } from 'typeorm';
 import type { Resource } from '../../../catalog/model.js';
+import { HOME, MAIN } from '../../../catalog/sources.js';
 import { ChangeFeed } from '../../../changes/feed.js';
 import type { Execution } from '../../../db/database.js';
+import { Home } from '../../../db/home.js';
 import { type Source, Sources } from '../../../db/source.js';
-import { Problem } from '../../../query/problem.js';
+import { attempt, Problem, quote } from '../../../query/problem.js';
+import { Federation } from '../../../stores/federation/federation.js';
 import { withDatabaseZone } from '../../../stores/postgres/write/database-zone.js';
 import { DatabaseSettings } from '../../platform/database/database-settings.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
@@ -13,11 +16,15 @@ import { Settings } from '../../platform/settings/settings.js';
 import { executionOf, Gate, type Visit } from '../access/gate.js';
 import type { AuditEvent } from '../audit/audit-event.js';
 import { AuditLog } from '../audit/audit-log.js';
+import { commitApart } from '../pending/commit-apart.js';
+import { PendingWrites } from '../pending/pending-writes.js';
 import type { PresentedRecord } from '../reader/presenting/present.js';
-import { once } from '../saves/idempotency.js';
-import { colocatedJournal } from './journal.js';
-import type { Linking } from './links.js';
+import { KEY_USED } from '../saves/idempotency.js';
+import { colocatedJournal, type Journal, type JournalParts, stagedJournal } from './journal.js';
+import { linkHolder, type Linking } from './links.js';
+import { Lookups } from './lookups.js';
 import { explainWriteFailure } from './refusals.js';
+import { followingSavepoints } from './savepoints.js';
 import type { Update } from './update.js';
 import type { DeletionPreview } from './values/deletion-preview.js';
 import type { Values } from './values/given-values.js';
@@ -70,10 +77,14 @@ export interface WriteOptions extends Pick<Execution, 'onCollision' | 'onAskedTo
   readonly dryRun?: boolean;
   /** For work in several transactions, which so share one allowance of `MOST_REFUSALS`. */
   readonly search?: { left: number };
+  /** How long to wait for a claim that another write has, before throwing `ClaimHeld`. */
+  readonly claimWaitMs?: number;
 }
 
 /** How many rows the database may refuse in one transaction before `writeBisecting` stops looking for more bad rows. */
 export const MOST_REFUSALS = 1000;
+
+const CLAIM_WAIT_MS = 5000;
 
 class DryRun<T> extends Error {
   constructor(readonly result: T) {
@@ -83,7 +94,7 @@ class DryRun<T> extends Error {
 
 /** Every change to business data: checked, written and audited in one transaction. */
 @Injectable()
-export class Writer {
+export class Writer implements OnModuleInit {
   constructor(
     private readonly gate: Gate,
     private readonly sources: Sources,
@@ -91,17 +102,36 @@ export class Writer {
     private readonly audit: AuditLog,
     private readonly settings: Settings,
     private readonly database: DatabaseSettings,
+    private readonly home: Home,
+    private readonly federation: Federation,
+    private readonly pending: PendingWrites,
   ) {}
 
-  requireWritable(): void {
-    if (this.settings.writable) return;
+  onModuleInit(): void {
+    this.pending.register(KEY_USED);
+  }
+
+  /** Whether the options allow changes to the resource's source. */
+  isWritable(resource: Resource): boolean {
+    return this.sourceOf(resource).traits.writable ?? this.settings.writable;
+  }
+
+  requireWritable(resource: Resource): void {
+    if (this.isWritable(resource)) return;
+    const { name } = this.sourceOf(resource).traits;
+    if (name !== MAIN) {
+      throw new Problem(403, 'read_only', `The source ${quote(name)} is read-only.`, {
+        hint: `Set the option \`sources.${name}.writable\`.`,
+      });
+    }
     throw new Problem(403, 'read_only', 'This back office is read-only.', {
       hint: 'Start it with --writable, or the option `writable`.',
     });
   }
 
   /**
-   * Commits what `work` does unless it throws. `resource` is the main resource being changed. Call it as the last step
+   * Commits what `work` does unless it throws. `resource` is the main resource being changed, and only its source can be
+   * written. Call it as the last step
    * inside `Gate.enter`, because the gate reruns its work after some failures and must not repeat a commit.
    */
   async transaction<T>(
@@ -116,35 +146,62 @@ export class Writer {
       onCollision = 'fail',
       onAskedToStop,
       search = { left: MOST_REFUSALS },
+      claimWaitMs = CLAIM_WAIT_MS,
     }: WriteOptions = {},
   ): Promise<T> {
-    this.requireWritable();
+    this.requireWritable(resource);
     const context = { ...writingContext(visit), timeZone };
     // Settle any segments that the scope reads now, before a connection is held.
     await rowsInScope({ visit, context }, resource);
-    // Only the main source has resources that can be changed.
-    const pools = { own: this.sources.main, app: this.database.dataSource };
+    const source = this.sourceOf(resource);
+    const pools = { own: source, app: source === this.sources.main ? this.database.dataSource : undefined };
     const stamp = (event: AuditEvent): AuditEvent => ({
       reason,
       ...event,
       details: details ? { ...details, ...event.details } : event.details,
     });
+    const reading = executionOf(visit, { resource: resource.name });
     const execution = {
-      ...executionOf(visit, { resource: resource.name }),
+      ...reading,
       writesTo: resource.readOnly ? undefined : resource.table,
       onCollision,
       onAskedToStop,
     };
+    const run = async (connection: Connection, open: (parts: JournalParts) => Journal): Promise<T> => {
+      const { session } = connection;
+      const { request, segments } = visit;
+      const journal = open({
+        session,
+        request,
+        directory: segments.directory,
+        stamp: (events) => (dryRun ? [] : events.map(stamp)),
+      });
+      const lookups = new Lookups({ sources: this.sources, federation: this.federation }, reading, { source, session });
+      const result = await work(
+        new WriteTransaction({ ...connection, visit, context, trusted: false, journal, lookups, search }),
+      );
+      if (dryRun) throw new DryRun(result);
+      return result;
+    };
     try {
-      return await transact(pools, execution, async (connection) => {
-        const journal = colocatedJournal(connection.session, this.feed, visit.segments.directory, (home, events) =>
-          this.audit.record(home, visit.request, dryRun ? [] : events.map(stamp)),
+      if (!source.traits.apart) {
+        return await transact(pools, execution, (connection) =>
+          run(connection, (parts) => colocatedJournal(parts, this.feed, this.audit)),
         );
-        const result = await work(
-          new WriteTransaction({ ...connection, visit, context, trusted: false, journal, search }),
-        );
-        if (dryRun) throw new DryRun(result);
-        return result;
+      }
+      return await commitApart<Connection, T>(this.pending, {
+        source,
+        transact: (step) => transact(pools, execution, step),
+        work: ({ session: plain, manager }, staged) =>
+          followingSavepoints(
+            plain,
+            manager?.queryRunner,
+            () => staged.mark(),
+            (session) => run({ session, manager }, (parts) => stagedJournal(parts, this.home, staged)),
+          ),
+        isShared: pools.app !== undefined,
+        claimWaitMs,
+        signal: visit.request.signal,
       });
     } catch (error) {
       if (error instanceof DryRun) return error.result as T;
@@ -155,20 +212,20 @@ export class Writer {
   create(request: RequestContext, name: string, values: Values, options?: WriteOptions): Promise<PresentedRecord> {
     return this.change(request, name, options, async (transaction, resource) => {
       const create = async (): Promise<string> => keyOrThrow((await transaction.createMany(resource, [values]))[0]);
-      return transaction.record(resource, await once(transaction.home, request, create));
+      return transaction.record(resource, await transaction.once(create));
     });
   }
 
   update(request: RequestContext, name: string, update: Update, options?: WriteOptions): Promise<PresentedRecord> {
     return this.change(request, name, options, async (transaction, resource) => {
       const save = async (): Promise<string> => keyOrThrow((await transaction.updateMany(resource, [update]))[0]);
-      return transaction.record(resource, await once(transaction.home, request, save));
+      return transaction.record(resource, await transaction.once(save));
     });
   }
 
   delete(request: RequestContext, name: string, key: string, options?: WriteOptions): Promise<void> {
     return this.change(request, name, options, async (transaction, resource) => {
-      await once(transaction.home, request, async () => keyOrThrow((await transaction.deleteMany(resource, [key]))[0]));
+      await transaction.once(async () => keyOrThrow((await transaction.deleteMany(resource, [key]))[0]));
     });
   }
 
@@ -177,9 +234,23 @@ export class Writer {
   }
 
   setLink(request: RequestContext, name: string, linking: Linking, options?: WriteOptions): Promise<void> {
-    return this.change(request, name, options, async (transaction, resource) => {
-      await once(transaction.home, request, async () => keyOrThrow(await transaction.setLink(resource, linking)));
+    return this.gate.enterResource(request, name, async (visit, resource) => {
+      const link = (transaction: WriteTransaction): Promise<string> =>
+        transaction.once(async () => keyOrThrow(await transaction.setLink(resource, linking)));
+      const holder = this.linkHolder(visit, resource, linking.relation);
+      await this.transaction(visit, holder, link, { onCollision: 'retry', ...options });
     });
+  }
+
+  /** The resource to open a transaction for, in order to link records through a relation. */
+  linkHolder({ context }: Visit, resource: Resource, relation: string): Resource {
+    const holder = attempt(() => linkHolder(context, resource, relation));
+    return holder && holder.source !== resource.source ? holder : resource;
+  }
+
+  /** The rows of another store and of the home cannot be changed, but an action on them may change the main source. */
+  private sourceOf({ source = HOME }: Resource): Source {
+    return source === HOME ? this.sources.main : this.sources.named(source);
   }
 
   private change<T>(

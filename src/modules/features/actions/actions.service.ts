@@ -51,7 +51,7 @@ export class ActionsService {
     return this.gate.enter(request, async (visit) => {
       const subject = findAction(this.settings.actions, visit, named);
       const { resource, action } = subject;
-      this.writer.requireWritable();
+      this.writer.requireWritable(resource);
       const input = attempt(() => checkInput(action.form, body.input));
       const isKnown = input !== undefined || typeof approvalOf(action)?.when !== 'function';
       const sensitive = isKnown ? needingApproval(visit, subject, input ?? {}) : NEVER;
@@ -101,7 +101,7 @@ export class ActionsService {
     const { request } = visit;
     const subject = findAction(this.settings.actions, visit, named);
     const { resource, action } = subject;
-    this.writer.requireWritable();
+    this.writer.requireWritable(resource);
     const find = (session: HomeSession): Promise<string | undefined> => earlierRun(session, request.caller.id, tried);
     const earlier = tried.key && (await this.runs.transaction(visit, 'READ ONLY', find));
     if (earlier) return earlier;
@@ -116,8 +116,8 @@ export class ActionsService {
         insertRun(session, request, { ...named, input, reason: body.reason, ...tried }),
       );
       if (id === undefined) return (await find(session)) as string;
-      await requireLinks(this.targets, session, visit, action.form, input);
-      const frozen = await freeze(this.targets, session, id, { ...subject, ...conditions, chosen }, body);
+      await requireLinks(this.targets.labeller(session, visit), visit, action.form, input);
+      const frozen = await freeze(this.targets, session, visit, id, { ...subject, ...conditions, chosen }, body);
       const hours = approvalOf(action)?.expiresInHours ?? DEFAULTS.expiresInHours;
       const run = await openRun(session, id, frozen.count, frozen.skipped, frozen.needsApproval ? hours : null);
       const details = { input, count: frozen.count, query: body.query, except: body.except };

@@ -61,26 +61,30 @@ export class ApprovalsService {
     comment?: string,
   ): Promise<RunAnswer> {
     const { caller } = request;
-    await this.runs.within(request, 'READ WRITE', (session, access) =>
-      once(session, request, async () => {
-        const found = await findRun(session, access, id, 'approval');
-        if (found.requester_id === caller.id) {
-          throw new Problem(403, 'own_request', 'Someone else has to decide on your request.', {
-            hint: 'You can cancel it.',
-          });
-        }
-        const by = sql`decider_id = ${caller.id}, decider = ${caller.email}, decided_at = now(), comment = ${comment || null}`;
-        // Of two decisions at once, the second waits for this row and then finds it no longer pending.
-        const [run] = await updateRuns(session, sql`${VERDICTS[verdict]}, ${by}`, sql`id = ${id} AND ${AWAITING}`);
-        if (!run) {
-          const { approval: state } = await findRun(session, access, id, 'approval');
-          throw new Problem(409, 'not_pending', `The request is already ${state}.`, { state });
-        }
-        if (verdict === 'approve') await this.checkApproval(session, access, run);
-        const more = { reason: run.comment, details: { requested_by: run.requester } };
-        const event = await runEvent(session, `approval.${verdict}`, run, subjectOf(access, run).resource, more);
-        await this.audit.record(session, request, event);
-      }),
+    await this.runs.within(
+      request,
+      'READ WRITE',
+      (session, access) =>
+        once(session, request, async () => {
+          const found = await findRun(session, access, id, 'approval');
+          if (found.requester_id === caller.id) {
+            throw new Problem(403, 'own_request', 'Someone else has to decide on your request.', {
+              hint: 'You can cancel it.',
+            });
+          }
+          const by = sql`decider_id = ${caller.id}, decider = ${caller.email}, decided_at = now(), comment = ${comment || null}`;
+          // Of two decisions at once, the second waits for this row and then finds it no longer pending.
+          const [run] = await updateRuns(session, sql`${VERDICTS[verdict]}, ${by}`, sql`id = ${id} AND ${AWAITING}`);
+          if (!run) {
+            const { approval: state } = await findRun(session, access, id, 'approval');
+            throw new Problem(409, 'not_pending', `The request is already ${state}.`, { state });
+          }
+          if (verdict === 'approve') await this.checkApproval(session, access, run);
+          const more = { reason: run.comment, details: { requested_by: run.requester } };
+          const event = await runEvent(session, `approval.${verdict}`, run, subjectOf(access, run).resource, more);
+          await this.audit.record(session, request, event);
+        }),
+      id,
     );
     await this.runner.launch(id);
     return this.runs.answer(request, id);
@@ -92,16 +96,16 @@ export class ApprovalsService {
     { visit, actions, targets }: RunAccess,
     run: RunRow,
   ): Promise<void> {
-    this.writer.requireWritable();
     const request = await asRequester(session, this.callers, run, visit.request.signal);
     const requester = visitOf(request, await this.callers.roleOf(request.caller), visit.segments);
     const subject = attempt(() => findAction(actions, requester, run));
     if (!subject) throw requesterLostRight();
+    this.writer.requireWritable(subject.resource);
     const seen = visibleTargets(visit, run, subject.resource);
     if (!seen) return;
     const unseen = allOf([scopeOf(subject.resource, requester.context), not(seen)]);
     await visit.segments.settle();
-    if (!(await targets.any(session, run.id, watchedBy(subject), unseen))) return;
+    if (!(await targets.any(session, visit, run.id, watchedBy(subject), unseen))) return;
     throw new Problem(403, 'out_of_scope', 'The request also covers records that you may not see.', {
       hint: 'Someone who can see them all has to approve it.',
     });

@@ -38,11 +38,11 @@ export class WaitingRequestsService {
       );
       if (known.length === 0) return [];
       const record = (await this.reader.listing(visit, resource, { fields: [] })).narrowed(keyCondition(resource, key));
-      const rows = await this.runs.transaction(visit, 'READ ONLY', (session) =>
+      const rows = await this.runs.transaction(visit, 'READ ONLY', async (session) =>
         session.query<Row>(sql`
           SELECT id, action, requester_id, requester, ${isoTime('created_at')} AS created_at FROM backroom.action_runs r
           WHERE ${AWAITING} AND resource = ${resource.name} AND action = ANY(${known.map((action) => action.name)})
-            AND id IN ${this.targets.runsAwaiting(record)}
+            AND id IN ${await this.targets.runsAwaiting(session, visit, record)}
           ORDER BY r.created_at LIMIT ${MOST}`),
       );
       const { caller } = request;

@@ -1,8 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Injectable } from '@nestjs/common';
-import { Home, type HomeQueryable } from '../../../db/home.js';
-import { EMPTY, sql } from '../../../db/sql.js';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Home } from '../../../db/home.js';
+import { EMPTY, type Sql, sql } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
+import type { Effect } from '../../core/pending/effect.js';
+import { PendingWrites } from '../../core/pending/pending-writes.js';
+import type { WriteTransaction } from '../../core/writer/write-transaction.js';
 import { ProgressTable } from '../../platform/jobs/progress-table.js';
 import type { ImportRun } from './import-schemas.js';
 
@@ -27,10 +30,51 @@ const IMPORTS = new ProgressTable({
 /** Whether the instance that ran the import has died, which also rolled back its transaction. */
 const IS_SILENT = sql`(imports.state = 'running' AND ${IMPORTS.silentFor(120)})`;
 
+interface Saved extends ImportName {
+  readonly rows: number;
+  readonly result: ImportRun['result'];
+}
+
+const isThis = ({ id, userId }: ImportName): Sql => sql`user_id = ${userId} AND id = ${id}`;
+const claimOn = ({ id, userId }: ImportName): string => `import ${userId} ${id.toLowerCase()}`;
+
+/** An import that has a result is never run again. One that has `failed` with a result may have been saved. */
+const SAVED: Effect<Saved, boolean> = {
+  name: 'import_saved',
+  async apply(home, saved) {
+    const set = sql`state = 'done', rows = ${saved.rows}, rows_done = ${saved.rows}, result = ${JSON.stringify(saved.result)}`;
+    return (await IMPORTS.advance(home, set, sql`${isThis(saved)} AND result IS NULL`)).length > 0;
+  },
+  applyUnknown: (home, saved) =>
+    IMPORTS.advance(home, sql`state = 'failed', result = ${JSON.stringify(saved.result)}`, isThis(saved)),
+};
+
 /** Imports and how far they have come, for any instance to read. */
 @Injectable()
-export class ImportTable {
-  constructor(private readonly home: Home) {}
+export class ImportTable implements OnModuleInit {
+  constructor(
+    private readonly home: Home,
+    private readonly pending: PendingWrites,
+  ) {}
+
+  onModuleInit(): void {
+    this.pending.register(SAVED);
+  }
+
+  /** Brings the run's row up to date, if an earlier try was cut off on a source apart. */
+  async settle(run: ImportName): Promise<void> {
+    await this.pending.release(claimOn(run));
+  }
+
+  /** In one database, `finish` alone keeps two tries from both committing. Apart, it would find that out too late. */
+  async claim(transaction: WriteTransaction, run: ImportName): Promise<void> {
+    if (!this.pending.arePossible) return;
+    await transaction.claim(claimOn(run));
+    const saved = await transaction.home.query(
+      sql`SELECT FROM backroom.imports WHERE ${isThis(run)} AND result IS NOT NULL`,
+    );
+    if (saved.length > 0) throw repeated();
+  }
 
   /** Keeps the run's row up to date while `work` moves `progress` along. */
   async follow<T>(run: ImportName, dryRun: boolean, work: (progress: Progress) => Promise<T>): Promise<T> {
@@ -47,17 +91,12 @@ export class ImportTable {
 
   /** In the import's own transaction, so that `done` is true exactly when the records are saved. */
   async finish(
-    transaction: HomeQueryable,
-    { id, userId }: ImportName,
+    transaction: WriteTransaction,
+    run: ImportName,
     rows: number,
     result: ImportRun['result'],
   ): Promise<void> {
-    const finished = await IMPORTS.advance(
-      transaction,
-      sql`state = 'done', rows = ${rows}, rows_done = ${rows}, result = ${JSON.stringify(result)}`,
-      sql`user_id = ${userId} AND id = ${id} AND state <> 'done'`,
-    );
-    if (finished.length === 0) throw repeated();
+    if ((await transaction.onCommit(SAVED, { ...run, rows, result })) === false) throw repeated();
   }
 
   /** Waits while a real import with this id is running. */
@@ -84,7 +123,7 @@ export class ImportTable {
       INSERT INTO backroom.imports (user_id, id, resource, dry_run) VALUES (${userId}, ${id}, ${resource}, ${dryRun})
       ON CONFLICT (user_id, id) DO UPDATE
         SET (resource, dry_run, state, rows, rows_done, started_at, beat_at) = (${resource}, ${dryRun}, DEFAULT, NULL, 0, now(), now())
-        WHERE imports.state = 'failed' OR ${IS_SILENT} OR (imports.dry_run AND imports.state = 'done')
+        WHERE (imports.state = 'failed' AND imports.result IS NULL) OR ${IS_SILENT} OR (imports.dry_run AND imports.state = 'done')
       RETURNING id`);
     if (started.length === 0) throw repeated();
   }

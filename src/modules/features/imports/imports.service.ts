@@ -7,7 +7,7 @@ import { Problem } from '../../../query/problem.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { requireRight } from '../../core/access/rights.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { earlierOutcome, once } from '../../core/saves/idempotency.js';
+import { earlierOutcome } from '../../core/saves/idempotency.js';
 import { requireChangeable } from '../../core/writer/values/editable.js';
 import type { WriteTransaction } from '../../core/writer/write-transaction.js';
 import { MOST_REFUSALS, type WriteOptions, Writer } from '../../core/writer/writer.js';
@@ -62,6 +62,7 @@ export class ImportsService {
             this.apply(visit, this.allowed(visit, name), { run, upload, options, progress, saved }),
           ),
         );
+      await this.runs.settle(run);
       if (request.submission && !options.dry_run) {
         // If the first answer was lost, the import may be done, or be about to end.
         await this.runs.untilEnded(run, request.signal);
@@ -81,7 +82,7 @@ export class ImportsService {
   private allowed(visit: Visit, name: string): Resource {
     const resource = resourceNamed(name, visit.context);
     requireRight(visit, resource, 'import');
-    this.writer.requireWritable();
+    this.writer.requireWritable(resource);
     requireChangeable(resource);
     return resource;
   }
@@ -130,6 +131,7 @@ export class ImportsService {
     const { resource, described } = plan;
     const forget = findings.mark();
     const work = async (transaction: WriteTransaction): Promise<ImportReport> => {
+      await this.runs.claim(transaction, run);
       forget();
       const changes = await writeRows(plan, { inTransaction: (step) => step(transaction), findings, progress });
       const report = reportOf(plan, findings, changes);
@@ -137,21 +139,16 @@ export class ImportsService {
       if (options.check !== undefined && options.check !== report.check) throw changedSinceCheck();
       const details = { rows: described.rows, bytes: upload.size, sha256: upload.sha256, ...changes.counts };
       await transaction.audit([{ resource: resource.name, sources: [resource.name], action: 'import', details }]);
-      await this.runs.finish(transaction.home, run, described.rows, changes.counts);
+      await this.runs.finish(transaction, run, described.rows, changes.counts);
       return report;
     };
     const how = { reason: options.reason, details: { import: run.id }, timeZone: options.time_zone };
     const workOnce = async (transaction: WriteTransaction): Promise<ImportReport> => {
       let report: ImportReport | undefined;
-      const counts = await once(
-        transaction.home,
-        visit.request,
-        async (): Promise<Counts> => {
-          const { created, updated, unchanged } = (report = await work(transaction));
-          return { created, updated, unchanged };
-        },
-        upload.sha256,
-      );
+      const counts = await transaction.once(async (): Promise<Counts> => {
+        const { created, updated, unchanged } = (report = await work(transaction));
+        return { created, updated, unchanged };
+      }, upload.sha256);
       return report ?? reportOfSaved(plan, counts);
     };
     return retryWhenBusy(visit.request.signal, () => this.writer.transaction(visit, resource, workOnce, how));

@@ -9,9 +9,9 @@ import { Gate, readableResources } from '../../core/access/gate.js';
 import { usableRights } from '../../core/access/rights.js';
 import type { PresentedRecord } from '../../core/reader/presenting/present.js';
 import { type List, Reader } from '../../core/reader/reader.js';
+import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
-import { Settings } from '../../platform/settings/settings.js';
 import { ActionSettings } from '../actions/define/action-settings.js';
 import { describeActions } from '../actions/define/describe-actions.js';
 import { describeResource } from './describe.js';
@@ -38,7 +38,7 @@ export class ResourcesController {
   constructor(
     private readonly gate: Gate,
     private readonly reader: Reader,
-    private readonly settings: Settings,
+    private readonly writer: Writer,
     private readonly actions: ActionSettings,
   ) {}
 
@@ -53,8 +53,8 @@ export class ResourcesController {
     return this.gate.enterWithLatestSchema(request, (visit) => ({
       data: readableResources(visit.context).map((resource) => ({
         ...describeResource(resource, visit.context),
-        can: usableRights(visit, resource, this.settings.writable),
-        actions: this.settings.writable ? describeActions(visit, resource, this.actions) : [],
+        can: usableRights(visit, resource, this.writer.isWritable(resource)),
+        actions: this.writer.isWritable(resource) ? describeActions(visit, resource, this.actions) : [],
       })),
     }));
   }

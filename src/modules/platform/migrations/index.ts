@@ -22,6 +22,7 @@ import { WaitingTargets1797930000800 } from './1797930000800-waiting-targets.js'
 import { ListKeys1797930000900 } from './1797930000900-list-keys.js';
 import { Feeds1798020000040 } from './1798020000040-feeds.js';
 import { SourceSchemas1798020000020 } from './1798020000020-source-schemas.js';
+import { PendingWrites1798020000050 } from './1798020000050-pending-writes.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -48,4 +49,5 @@ export const MIGRATIONS = [
   ListKeys1797930000900,
   Feeds1798020000040,
   SourceSchemas1798020000020,
+  PendingWrites1798020000050,
 ];

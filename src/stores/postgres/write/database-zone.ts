@@ -46,15 +46,15 @@ class ZoneSwitch {
   }
 }
 
-/** Has whatever the application runs through `runner` take the database's zone. Returns a function that ends this. */
-function follow(runner: QueryRunner, zones: ZoneSwitch): () => void {
+/** Has `around` send each statement that the application runs through `runner`. Returns a function that ends this. */
+export function wrapQuery(
+  runner: QueryRunner,
+  around: (text: string, send: () => Promise<unknown>) => Promise<unknown>,
+): () => void {
   const query = runner.query.bind(runner) as (text: string, ...rest: unknown[]) => Promise<unknown>;
   const own = Object.getOwnPropertyDescriptor(runner, 'query');
-  const switching: typeof query = async (text, ...rest) => {
-    await zones.before(text, 'database');
-    return query(text, ...rest);
-  };
-  Object.assign(runner, { query: switching });
+  const wrapped: typeof query = (text, ...rest) => around(text, () => query(text, ...rest));
+  Object.assign(runner, { query: wrapped });
   return () => {
     if (own) Object.defineProperty(runner, 'query', own);
     else Reflect.deleteProperty(runner, 'query');
@@ -79,7 +79,7 @@ export async function withDatabaseZone<Own extends Session, T>(
     query: (statement, ...rest) => before(statement).then(() => session.query(statement, ...rest)),
     text: (statement, ...rest) => before(statement).then(() => session.text(statement, ...rest)),
   };
-  const stop = runner && follow(runner, zones);
+  const stop = runner && wrapQuery(runner, (text, send) => zones.before(text, 'database').then(send));
   try {
     const result = await work({ ...session, ...switching });
     await zones.use('database');

@@ -58,22 +58,16 @@ export async function findRows(
 }
 
 /**
- * Locks rows against other writers, in key order, then reads them. The read is a separate statement, so that after
- * waiting for a lock it sees the latest related rows too. `FOR NO KEY UPDATE` lets the application go on inserting rows
- * that refer to these.
+ * Locks rows against other writers, in key order. `FOR NO KEY UPDATE` lets the application go on inserting rows that
+ * refer to these.
  */
-export async function lockRows(
-  session: SourceSession,
-  lookup: Lookup,
-  fields: readonly Field[],
-): Promise<RowImage[][]> {
+export async function lockRows(session: SourceSession, lookup: Lookup): Promise<void> {
   const { resource, tuples } = lookup;
-  if (tuples.length === 0) return [];
+  if (tuples.length === 0) return;
   const { from, where } = select({ resource, where: lookup.where });
   const { alias } = from.root;
   from.add(sql`JOIN ${givenRows(resource.key.length, tuples)} ON ${matchesGiven(resource.key, alias)}`);
   const order = join(resource.key.map((field) => native(field, alias).sql));
   await session.text(sql`
     SELECT FROM ${from.toSql()} WHERE ${where} ORDER BY ${order} FOR NO KEY UPDATE OF ${identifier(alias)}`);
-  return findRows(session, lookup, fields);
 }

@@ -12,6 +12,7 @@ export type AuditAction =
   | `token.${'create' | 'revoke'}`
   | `audit.${'verify' | 'archive' | 'reset'}`
   | 'request.refuse'
+  | 'write.unknown'
   | `export.${'start' | 'rows'}`
   | 'export'
   | 'import';

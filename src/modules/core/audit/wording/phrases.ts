@@ -103,6 +103,7 @@ const PHRASES: Readonly<Record<Kind, Partial<Record<AuditAction, Words>>>> = {
     'record.delete': 'deleted',
     'record.link': about('linked', 'relation', 'to'),
     'record.unlink': about('unlinked', 'relation', 'from'),
+    'write.unknown': ({ resource }) => (resource ? 'may or may not have changed' : 'discarded a pending write'),
     'note.create': 'left a note on',
     'note.delete': 'deleted a note on',
   },

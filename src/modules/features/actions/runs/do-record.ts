@@ -1,7 +1,14 @@
 import { HttpException, Logger } from '@nestjs/common';
 import { isAlways, NEVER, type Predicate } from '../../../../catalog/resolve/predicate.js';
 import type { RowImage } from '../../../../catalog/row-image.js';
-import { describeError, framesOf, GaveWay, isCollision, isSchemaMismatch } from '../../../../db/errors.js';
+import {
+  describeError,
+  framesOf,
+  GaveWay,
+  isCollision,
+  isSchemaMismatch,
+  isUnavailable,
+} from '../../../../db/errors.js';
 import { Problem } from '../../../../query/problem.js';
 import { valuesOf } from '../../../core/reader/presenting/present.js';
 import { ApplicationError, explainWriteFailure, isRefusal } from '../../../core/writer/refusals.js';
@@ -168,8 +175,8 @@ export async function doRecord(
       // A schema change is rethrown, so that the gate restarts the batch. A lost connection needs no check here,
       // because it fails the next statement.
       if (visit.request.signal.aborted || (!progress.isHandled && isSchemaMismatch(error))) throw error;
-      if (!progress.isHandled && !isFirst && isCollision(error)) return undefined;
-      if (!progress.isHandled && error instanceof GaveWay) throw error;
+      if (!progress.isHandled && !isFirst && (isCollision(error) || isUnavailable(error))) return undefined;
+      if (!progress.isHandled && (error instanceof GaveWay || isUnavailable(error))) throw error;
       return resultOfError(transaction, work, error);
     });
   return result && { ...result, message: result.message && storable(result.message) };

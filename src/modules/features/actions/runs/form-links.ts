@@ -1,7 +1,6 @@
-import type { HomeSession } from '../../../../db/home.js';
 import type { Value } from '../../../../query/exact-json.js';
 import type { Visit } from '../../../core/access/gate.js';
-import type { ActionTargets } from '../../../core/targets/action-targets.js';
+import type { Labeller } from '../../../core/targets/action-targets.js';
 import { problemOf, unknownRelated } from '../../../core/writer/values/fault.js';
 import { rowsInScope } from '../../../core/writer/values/write-scope.js';
 import type { Form, Input } from '../define/form.js';
@@ -21,8 +20,7 @@ export async function prepareLinks(visit: Visit, form: Form = {}): Promise<void>
 
 /** The records that an input names, by field. Null for one that the caller cannot see. */
 export async function linksOf(
-  targets: ActionTargets,
-  session: HomeSession,
+  labeller: Labeller,
   visit: Visit,
   form: Form | undefined,
   input: Input,
@@ -31,21 +29,18 @@ export async function linksOf(
   for (const [name, field] of Object.entries(form ?? {})) {
     const key = input[name];
     if (field.type !== 'record' || typeof key !== 'string') continue;
-    const label = (
-      await targets.labels(session, visit, visit.context.catalog.resources.get(field.resource), [key])
-    ).get(key);
+    const label = (await labeller.labels(visit.context.catalog.resources.get(field.resource), [key])).get(key);
     links[name] = label === undefined ? null : { key, label };
   }
   return links;
 }
 
 export async function requireLinks(
-  targets: ActionTargets,
-  session: HomeSession,
+  labeller: Labeller,
   visit: Visit,
   form: Form | undefined,
   input: Input,
 ): Promise<void> {
-  const lost = Object.entries(await linksOf(targets, session, visit, form, input)).filter(([, link]) => !link);
+  const lost = Object.entries(await linksOf(labeller, visit, form, input)).filter(([, link]) => !link);
   if (lost.length > 0) throw problemOf(lost.map(([name]) => ({ ...unknownRelated(name), part: 'input' })));
 }

@@ -37,7 +37,7 @@ export async function listResults(
   const where = visibleTargets(visit, run, resource);
   const rows =
     resource && where
-      ? sql`SELECT target.*, row_number() OVER (ORDER BY target.n) AS place FROM ${targets.matching(sql`${run.id}`, resource, where)} target`
+      ? sql`SELECT target.*, row_number() OVER (ORDER BY target.n) AS place FROM ${await targets.matching(session, visit, run.id, resource, where)} target`
       : sql`SELECT *, n AS place FROM backroom.action_targets WHERE run_id = ${run.id}`;
   const found = await session.query<Row>(sql`
     SELECT n, place::integer, key, named, coalesce(status, 'pending') AS status, code, message FROM (${rows}) t
@@ -46,13 +46,9 @@ export async function listResults(
   const page = found.slice(0, size);
   const keyOf = ({ named, key }: Row): string =>
     named ?? (resource ? keyFrom(resource, key ?? []) : encodeKey(key ?? []));
-  const labels = await targets.labels(
-    session,
-    visit,
-    resource,
-    page.filter(({ code }) => code !== 'unknown_record').map(keyOf),
-    { run: run.id },
-  );
+  const labels = await targets
+    .labeller(session, visit, { run: run.id })
+    .labels(resource, page.filter(({ code }) => code !== 'unknown_record').map(keyOf));
   const isWaiting = run.approval === 'pending' && resource && action;
   const same = isWaiting
     ? await targets.unchanged(

@@ -32,7 +32,7 @@ async function summarizeTargets(
   const groups = await session.query<{ status: keyof Run['counts']; count: number; first: string[] }>(sql`
     SELECT coalesce(target.status, 'pending') AS status, count(*)::integer,
            min(lpad(target.n::text, 10, '0') || target.key) AS first
-    FROM ${targets.matching(sql`${run.id}`, resource, where)} target GROUP BY 1 ORDER BY min(target.n)`);
+    FROM ${await targets.matching(session, visit, run.id, resource, where)} target GROUP BY 1 ORDER BY min(target.n)`);
   const counts = { total: 0, pending: 0, succeeded: 0, refused: 0, skipped: 0, failed: 0 };
   for (const { status, count } of groups) [counts[status], counts.total] = [count, counts.total + count];
   return { counts, first_key: keyOf(groups[0]?.first.slice(1)) };
@@ -47,7 +47,10 @@ export async function presentRun(session: HomeSession, access: RunAccess, run: R
   const { visit } = access;
   const { resource, action } = subjectOf(access, run);
   const form = describeForm(action?.form, visit.context);
-  const input = { ...run.input, ...(await linksOf(access.targets, session, visit, action?.form, run.input)) };
+  const input = {
+    ...run.input,
+    ...(await linksOf(access.targets.labeller(session, visit), visit, action?.form, run.input)),
+  };
   const isOthers = run.requester_id !== visit.request.caller.id;
   const mayDecide = run.approval === 'pending' && isOthers && resource && mayApprove(visit, resource, run.action);
   return {

@@ -1,6 +1,8 @@
+import { z } from 'zod';
 import type { Resource } from '../../../../catalog/model.js';
 import type { Predicate } from '../../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../../catalog/resolve/rules.js';
+import type { HomeSession } from '../../../../db/home.js';
 import { EMPTY, join, raw, type Sql, sql } from '../../../../db/sql.js';
 import { readableResources, type Visit } from '../../../core/access/gate.js';
 import { mayApprove } from '../../../core/access/rights.js';
@@ -35,35 +37,46 @@ export function visibleTargets(visit: Visit, run: RunRow, resource: Resource | u
   return resource && run.requester_id !== visit.request.caller.id ? ownScope(visit, resource) : undefined;
 }
 
-export async function runAccessOf(
+/**
+ * Settles what it needs before a connection is held, and gives a function for the rest. With `only`, the result is right
+ * for that run alone.
+ */
+export async function prepareRunAccess(
   visit: Visit,
   actions: readonly ActionDefinition[],
   targets: ActionTargets,
-): Promise<RunAccess> {
+  only?: string,
+): Promise<(session: HomeSession) => Promise<RunAccess>> {
   const { id, role } = visit.request.caller;
   const readable = readableResources(visit.context);
-  const approvable = readable.flatMap((resource) => {
+  const decided = readable.flatMap((resource) => {
     const all = actionsOn(actions, resource);
     // The scope is resolved even if the caller approves nothing here, because the labels in their own runs are read
     // through it.
     const where = all.length > 0 ? ownScope(visit, resource) : undefined;
     const names = all.map(({ name }) => name).filter((name) => mayApprove(visit, resource, name));
-    if (names.length === 0) return [];
-    const seen =
-      where &&
-      sql`AND CASE WHEN r.resource = ${resource.name} THEN EXISTS (SELECT FROM ${targets.matching(raw('r.id'), resource, where)} target OFFSET 0) END`;
-    return sql`(r.resource = ${resource.name} AND r.action = ANY(${names}) ${seen ?? EMPTY})`;
+    return names.length === 0 ? [] : { resource, names, where };
   });
   for (const { form } of actions) await prepareLinks(visit, form);
   await visit.segments.settle();
-  const theirsToDecide = sql`(r.approval IS NOT NULL AND r.requester_id <> ${id} AND (${join([raw('false'), ...approvable], ' OR ')}))`;
-  const own = sql`(r.requester_id = ${id} AND r.resource = ANY(${readable.map(({ name }) => name)}))`;
-  return {
-    visit,
-    actions,
-    targets,
-    theirsToDecide,
-    visible: role === ADMIN_ROLE ? raw('true') : sql`(${own} OR ${theirsToDecide})`,
+  return async (session) => {
+    const approvable: Sql[] = [];
+    for (const { resource, names, where } of decided) {
+      const theirs = sql`r.resource = ${resource.name} AND r.action = ANY(${names})`;
+      const candidates = sql`r.approval IS NOT NULL AND r.requester_id <> ${id} AND ${theirs}
+      ${only === undefined ? EMPTY : sql`AND r.id = ${z.uuid().safeParse(only).data ?? null}`}`;
+      const seen = where && sql`AND ${await targets.someMatch(session, visit, candidates, resource, where)}`;
+      approvable.push(sql`(${theirs} ${seen ?? EMPTY})`);
+    }
+    const theirsToDecide = sql`(r.approval IS NOT NULL AND r.requester_id <> ${id} AND (${join([raw('false'), ...approvable], ' OR ')}))`;
+    const own = sql`(r.requester_id = ${id} AND r.resource = ANY(${readable.map(({ name }) => name)}))`;
+    return {
+      visit,
+      actions,
+      targets,
+      theirsToDecide,
+      visible: role === ADMIN_ROLE ? raw('true') : sql`(${own} OR ${theirsToDecide})`,
+    };
   };
 }
 

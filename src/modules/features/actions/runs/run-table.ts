@@ -101,27 +101,50 @@ export async function openRun(
   return run as RunRow;
 }
 
-export function pendingOf(run: RunRow): number {
+export function pendingOf(run: Progress): number {
   return OUTCOMES.reduce((left, status) => left - run[status], run.total);
 }
 
+/** The name under which a batch claims its run. */
+export const claimOn = (id: string): string => `run ${id.toLowerCase()}`;
+
+/** How far a run has come. */
+export type Progress = Pick<RunRow, 'id' | 'state' | 'error' | 'position' | 'total' | Result['status']>;
+
+export function progressOf({
+  id,
+  state,
+  error,
+  position,
+  total,
+  succeeded,
+  refused,
+  skipped,
+  failed,
+}: Progress): Progress {
+  return { id, state, error, position, total, succeeded, refused, skipped, failed };
+}
+
 /** Counts a batch's results, and ends the run if they were its last. */
-export async function advanceRun(home: HomeQueryable, run: RunRow, results: readonly Result[]): Promise<RunRow> {
-  const countOf = (name: Result['status']): number =>
-    run[name] + results.filter(({ status }) => status === name).length;
-  const position = run.position + results.length;
+export function progressAfter(run: Progress, results: readonly Result[]): Progress {
+  const next = { ...progressOf(run), position: run.position + results.length };
+  for (const { status } of results) next[status]++;
+  if (pendingOf(next) <= 0) return { ...next, state: 'done' };
   // An outside service that is down must not be called a million times.
-  const isHopeless = countOf('failed') >= MOST_FAILURES && countOf('failed') > position / 2;
-  const going = isHopeless
-    ? sql`${ended('failed')}, error = 'The action failed on most records.'`
-    : sql`state = 'running'`;
+  const isHopeless = next.failed >= MOST_FAILURES && next.failed > next.position / 2;
+  return isHopeless
+    ? { ...next, state: 'failed', error: 'The action failed on most records.' }
+    : { ...next, state: 'running' };
+}
+
+export async function saveProgress(home: HomeQueryable, progress: Progress): Promise<void> {
+  const { id, state, error, position } = progress;
   const set = [
-    ...OUTCOMES.map((name) => sql`${raw(name)} = ${countOf(name)}`),
-    results.length < pendingOf(run) ? going : ended('done'),
+    ...OUTCOMES.map((name) => sql`${raw(name)} = ${progress[name]}`),
+    state === 'running' ? sql`state = 'running'` : sql`${ended(state)}, error = ${error}`,
     sql`position = ${position}, tries = 0`,
   ];
-  const [advanced] = await updateRuns(home, join(set), sql`id = ${run.id}`);
-  return advanced as RunRow;
+  await RUNS.advance(home, join(set), sql`id = ${id}`);
 }
 
 /**

@@ -1,18 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
+import type { Resource } from '../../../../catalog/model.js';
 import { describeError, framesOf, isUnavailable } from '../../../../db/errors.js';
 import { Home } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
 import { Problem } from '../../../../query/problem.js';
 import { AuditLog } from '../../../core/audit/audit-log.js';
 import { CatalogService } from '../../../core/catalog/catalog.service.js';
+import { PendingWrites } from '../../../core/pending/pending-writes.js';
+import { Writer } from '../../../core/writer/writer.js';
 import { Jobs } from '../../../platform/jobs/jobs.js';
-import { Settings } from '../../../platform/settings/settings.js';
 import { ActionSettings } from '../define/action-settings.js';
 import { actionsOn } from '../define/find-action.js';
 import { Batches } from './batches.js';
 import { finishEvent } from './run-events.js';
-import { ACTIVE, countTry, ended, pendingOf, type RunRow, selectRuns, updateRuns } from './run-table.js';
+import { ACTIVE, claimOn, countTry, ended, pendingOf, type RunRow, selectRuns, updateRuns } from './run-table.js';
 
 const TASK = 'action_run';
 /** A run of up to this many records is done while its request waits, for `WAIT_MS` at most. */
@@ -23,10 +25,12 @@ const TURN_MS = 5000;
 /** Limits retries, so that a handler that crashes its process or its connection is not called for ever. */
 const MOST_TRIES = 10;
 
+const PASSING = ['record_busy', 'database_unavailable', 'outcome_unknown'];
+
 export const UPKEEP = { timeoutMs: 60_000, tags: { task: 'actions' } };
 
 function willPass(error: unknown): boolean {
-  return error instanceof Problem ? error.status === 429 || error.code === 'record_busy' : isUnavailable(error);
+  return isUnavailable(error) || (error instanceof Problem && (error.status === 429 || PASSING.includes(error.code)));
 }
 
 /** Moves runs along, in a request or in a job. Any number of instances may try the same run at once. */
@@ -40,7 +44,8 @@ export class Runner implements OnModuleInit {
     private readonly catalog: CatalogService,
     private readonly jobs: Jobs,
     private readonly audit: AuditLog,
-    private readonly settings: Settings,
+    private readonly writer: Writer,
+    private readonly pending: PendingWrites,
     private readonly declared: ActionSettings,
   ) {}
 
@@ -66,12 +71,21 @@ export class Runner implements OnModuleInit {
     return this.jobs.add(TASK, { id }, { key: `${TASK}:${id}` });
   }
 
-  /** Stops a run for good. What it has done stays done. */
-  fail(id: string, error: string): Promise<void> {
-    return this.home.transaction('READ WRITE', UPKEEP, async (session) => {
-      const [run] = await updateRuns(session, sql`${ended('failed')}, error = ${error}`, sql`id = ${id} AND ${ACTIVE}`);
-      if (run) await this.audit.record(session, { requestId: run.request_id }, await finishEvent(session, run));
-    });
+  /** Stops a run for good. What it has done stays done. While a batch is unsettled, the run is left for later. */
+  async fail(id: string, error: string): Promise<void> {
+    await this.home
+      .transaction('READ WRITE', UPKEEP, async (session) => {
+        await this.pending.exclude(session, claimOn(id), WAIT_MS);
+        const [run] = await updateRuns(
+          session,
+          sql`${ended('failed')}, error = ${error}`,
+          sql`id = ${id} AND ${ACTIVE}`,
+        );
+        if (run) await this.audit.record(session, { requestId: run.request_id }, await finishEvent(session, run));
+      })
+      .catch((thrown: unknown) => {
+        if (!(thrown instanceof Problem && willPass(thrown))) throw thrown;
+      });
   }
 
   private async active(id: string): Promise<RunRow | undefined> {
@@ -81,10 +95,13 @@ export class Runner implements OnModuleInit {
   private async turn(id: string, signal: AbortSignal): Promise<void> {
     const deadline = Date.now() + TURN_MS;
     let run = await this.active(id);
-    const tries = run && this.canRun(run) ? await countTry(this.home, id) : undefined;
+    const resource = run && this.runnableResource(run);
+    // A turn is no try if another worker holds the run, or its source is down.
+    const isFree = resource && (await this.pending.canClaim(resource, claimOn(id)));
+    const tries = isFree ? await countTry(this.home, id) : undefined;
     if (tries === undefined) return;
     if (tries > MOST_TRIES) return this.fail(id, `The run was cut off ${MOST_TRIES} times at the same place.`);
-    while (run?.finished_at === null) {
+    while (run?.state === 'queued' || run?.state === 'running') {
       if (Date.now() > deadline) return this.queue(id);
       const outcome = await this.step(run, signal);
       run = typeof outcome === 'string' ? undefined : outcome;
@@ -92,10 +109,10 @@ export class Runner implements OnModuleInit {
   }
 
   /** During a deployment, an instance may lack an action that the others have. */
-  private canRun(run: RunRow): boolean {
+  private runnableResource(run: RunRow): Resource | undefined {
     const resource = this.catalog.current.resources.get(run.resource);
-    const actions = resource && this.settings.writable ? actionsOn(this.declared.actions, resource) : [];
-    return actions.some(({ name }) => name === run.action);
+    const actions = resource && this.writer.isWritable(resource) ? actionsOn(this.declared.actions, resource) : [];
+    return actions.some(({ name }) => name === run.action) ? resource : undefined;
   }
 
   /**
@@ -104,7 +121,7 @@ export class Runner implements OnModuleInit {
    */
   private async step(run: RunRow, signal: AbortSignal): Promise<RunRow | 'taken' | 'stalled'> {
     try {
-      return this.canRun(run) ? ((await this.batches.next(run, signal)) ?? 'taken') : 'stalled';
+      return this.runnableResource(run) ? ((await this.batches.next(run, signal)) ?? 'taken') : 'stalled';
     } catch (error) {
       if (signal.aborted || willPass(error)) return 'stalled';
       const isKnown = error instanceof Problem;

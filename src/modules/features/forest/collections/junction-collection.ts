@@ -25,7 +25,10 @@ export class JunctionCollection extends BridgedCollection {
   ) {
     super(junction.name, source, backend);
     for (const { name, key } of junction.ends) {
-      this.addField(name, { ...addedColumn(columnTypeOf(key), true), isReadOnly: !backend.settings.writable });
+      this.addField(name, {
+        ...addedColumn(columnTypeOf(key), true),
+        isReadOnly: !backend.writer.isWritable(junction.ends[0].shape.resource),
+      });
     }
   }
 
@@ -107,7 +110,12 @@ export class JunctionCollection extends BridgedCollection {
           keyOrThrow(await transaction.setLink(resource, linking));
         }
       };
-      return writer.transaction(visit, resource, setAll, writeOptions(call));
+      return writer.transaction(
+        visit,
+        writer.linkHolder(visit, resource, first.relation.name),
+        setAll,
+        writeOptions(call),
+      );
     });
   }
 }

@@ -38,7 +38,7 @@ export class ResourceCollection extends BridgedCollection {
     const { resource } = shape;
     // The parts of an ID are in the order of the columns.
     for (const column of new Set([...keyColumns(shape), ...shape.columns.values()])) {
-      this.addField(column.name, columnSchema(column, resource, backend.settings.writable));
+      this.addField(column.name, columnSchema(column, resource, backend.writer.isWritable(resource)));
     }
     for (const [name, { relation, target }] of resource.key.length > 0 ? shape.relations : []) {
       const schema = relations.of(shape, relation, target);
@@ -48,7 +48,7 @@ export class ResourceCollection extends BridgedCollection {
     this.addField(SEGMENT_MARKER, addedColumn('String', false));
     this.enableCount();
     this.enableSearch();
-    this.actions = byLabel(backend.settings.writable ? actionsOn(backend.declaredActions, resource) : []);
+    this.actions = byLabel(backend.writer.isWritable(resource) ? actionsOn(backend.declaredActions, resource) : []);
     for (const [label, action] of this.actions) this.addAction(label, actionSchema(action));
   }
 
