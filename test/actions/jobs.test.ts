@@ -45,8 +45,10 @@ test('cancelling lets the batch under way end, and nothing is done after it', as
   const cancelling = admin.post(`${path}/cancel`);
   await until(
     async () =>
-      (await db.query(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`))
-        .length,
+      (
+        await home.query(`SELECT FROM pg_stat_activity WHERE datname = current_database()
+        AND (wait_event_type = 'Lock' OR query LIKE '%actions%FROM backroom.pending_claims%')`)
+      ).length,
   );
   release();
   const { state, counts } = (await cancelling).body;

@@ -4,8 +4,12 @@ import { connect, createServer } from 'node:net';
 /**
  * Stands between Backroom and a test's database, at `url`. `refuse` is a server that has stopped. `freeze` is a network
  * that drops everything: connections stay open, and nothing crosses. `restore` ends either.
+ *
+ * `watch` is called for each connection. What it gives is shown each packet from the client, and may answer `lost`: the
+ * packet and all after it go nowhere, or `unanswered`: the packet is the last to cross, in either direction. It can also
+ * `cut` the connection.
  */
-export async function proxyTo(databaseUrl) {
+export async function proxyTo(databaseUrl, watch: any = () => () => undefined) {
   const target = new URL(databaseUrl);
   const sockets = new Set<any>();
   let state = 'open';
@@ -14,12 +18,20 @@ export async function proxyTo(databaseUrl) {
     accepted++;
     if (state === 'refusing') return void near.resetAndDestroy();
     const far = connect({ port: Number(target.port), host: target.hostname, noDelay: true });
+    const look = watch({ cut: () => setImmediate(() => near.destroy()) });
+    let isSilent = false;
+    const pass = (from, to, data) => {
+      if (isSilent) return;
+      const fate = from === near ? look(data.toString('latin1')) : undefined;
+      isSilent = fate !== undefined;
+      if (fate !== 'lost') to.write(data);
+    };
     for (const [from, to] of [
       [near, far],
       [far, near],
     ]) {
       sockets.add(from);
-      from.on('data', (data) => to.write(data));
+      from.on('data', (data) => pass(from, to, data));
       from.on('end', () => state === 'frozen' || to.end());
       from.on('error', () => {});
       from.on('close', () => {

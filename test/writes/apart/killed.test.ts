@@ -14,6 +14,7 @@ const TABLES = ['edit', 'run', 'import'].flatMap((kind) => FATES.map((fate) => `
 const CONFIG = `export default {
   admin: ${JSON.stringify(ADMIN)},
   poolSize: 24,
+  jobs: !process.env.NO_JOBS,
   actions: ${JSON.stringify(FATES)}.map((fate) => ({
     resource: 'run_' + fate,
     name: 'pay',
@@ -25,24 +26,31 @@ const FILE = `name\n${Array.from({ length: 30 }, () => 'x'.repeat(100_000)).join
 
 let db, home, proxy, requests, url, atKill;
 const count = async (from, on = db) => (await on.query(`SELECT count(*)::int AS n FROM ${from}`))[0].n;
-const events = (table, action) => count(`backroom.audit_events WHERE resource = '${table}' AND action = '${action}'`, home);
+const events = (table, action) =>
+  count(`backroom.audit_events WHERE resource = '${table}' AND action = '${action}'`, home);
 
 beforeAll(async () => {
   const tables = TABLES.map((name) => `CREATE TABLE ${name} (id serial PRIMARY KEY, name text, paid int DEFAULT 0);`);
   const rows = FATES.map((fate) => `INSERT INTO run_${fate} SELECT FROM generate_series(1, 24);`);
   [db, home] = [await createSource([...tables, ...rows].join(''), false), await createHome()];
   const held = new Set();
-  proxy = await proxyTo(db.url, watching(({ packet, sent }) => {
-    const [, table, fate] = /resource='(\w+_(lost|unanswered))'/.exec(sent) ?? [];
-    if (!isCommit(packet) || !sent.includes('pg_current_xact_id') || !table) return undefined;
-    held.add(table);
-    return fate;
-  }));
+  proxy = await proxyTo(
+    db.url,
+    watching(({ packet, sent }) => {
+      const [, table, fate] = /resource='(\w+_(lost|unanswered))'/.exec(sent) ?? [];
+      if (!isCommit(packet) || !sent.includes('pg_current_xact_id') || !table) return undefined;
+      held.add(table);
+      return fate;
+    }),
+  );
   const config = path.join(makeFolder(), 'backroom.mjs');
   writeFileSync(config, CONFIG);
-  const serve = (source) =>
-    startCli(['serve', '--config', config, '--database-url', source, '--home-url', home.url, '--port', '0', '--writable']);
-  const first = serve(proxy.url);
+  const serve = (source, env = {}) =>
+    startCli(
+      ['serve', '--config', config, '--database-url', source, '--home-url', home.url, '--port', '0', '--writable'],
+      { env },
+    );
+  const first = serve(proxy.url, { NO_JOBS: '1' });
   url = await first.url();
   const admin = await signIn(url);
   requests = {};
@@ -51,17 +59,25 @@ beforeAll(async () => {
     const user = { email: `${fate}@example.com`, password: 'a long enough password' };
     await admin.post('/api/users', { ...user, role: 'admin' });
     const { token } = (await client(url).post('/api/auth/tokens', user)).body;
-    const post = (where, body, headers = {}, key = newKey()) => () =>
-      client(url, token).post(`/api/resources/${where}`, body, { ...key, ...headers });
+    const post =
+      (where, body, headers = {}, key = newKey()) =>
+      () =>
+        client(url, token).post(`/api/resources/${where}`, body, { ...key, ...headers });
     requests[`edit_${fate}`] = post(`edit_${fate}/records`, { values: { name: 'Ada' } });
     requests[`run_${fate}`] = post(`run_${fate}/actions/pay`, { query: {} });
-    requests[`import_${fate}`] = post(`import_${fate}/import${fate === 'lost' ? '' : `?id=${randomUUID()}`}`, FILE, CSV);
+    requests[`import_${fate}`] = post(
+      `import_${fate}/import${fate === 'lost' ? '' : `?id=${randomUUID()}`}`,
+      FILE,
+      CSV,
+    );
   }
   const answers = Promise.allSettled(TABLES.map((table) => requests[table]()));
   await until(() => held.size === TABLES.length);
   await first.stop('SIGKILL');
   await answers;
-  await until(async () => (await count('pg_stat_activity WHERE datname = current_database() AND backend_xid IS NOT NULL')) === 0);
+  await until(
+    async () => (await count('pg_stat_activity WHERE datname = current_database() AND backend_xid IS NOT NULL')) === 0,
+  );
   atKill = {
     changed: await Promise.all(TABLES.map((table) => count(`${table} WHERE name IS NOT NULL OR paid > 0`))),
     events: await count(`backroom.audit_events WHERE action IN ('record.create', 'record.update')`, home),
@@ -84,9 +100,13 @@ test('the kill falls between the two databases', () => {
 
 test('the next start logs what was committed, and nothing else, without being asked', async () => {
   await until(async () => (await count('backroom.pending_writes', home)) === 0);
-  const logged = FATES.flatMap((fate) => [`edit_${fate}`, `import_${fate}`]).map((table) => events(table, 'record.create'));
+  const logged = FATES.flatMap((fate) => [`edit_${fate}`, `import_${fate}`]).map((table) =>
+    events(table, 'record.create'),
+  );
   expect(await Promise.all(logged)).toEqual([0, 0, 1, 30]);
-  expect(await home.query(`SELECT state FROM backroom.imports WHERE resource = 'import_unanswered'`)).toEqual([{ state: 'done' }]);
+  expect(await home.query(`SELECT state FROM backroom.imports WHERE resource = 'import_unanswered'`)).toEqual([
+    { state: 'done' },
+  ]);
 });
 
 test.each(FATES)('after a commit that was %s, retries leave each thing done once', async (fate) => {

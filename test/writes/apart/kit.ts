@@ -6,7 +6,11 @@ import { until } from '../../support/waiting.js';
 
 export const ACCOUNTS = `CREATE TABLE accounts (id serial PRIMARY KEY, name text, paid integer NOT NULL DEFAULT 0);`;
 export const RECORDS = '/api/resources/accounts/records';
-export const PAY = { resource: 'accounts', name: 'pay', run: ({ record, update }) => update({ paid: record.paid + 1 }) };
+export const PAY = {
+  resource: 'accounts',
+  name: 'pay',
+  run: ({ record, update }) => update({ paid: record.paid + 1 }),
+};
 
 export const newKey = () => ({ 'idempotency-key': randomUUID() });
 export const CSV = { 'content-type': 'application/octet-stream' };
@@ -29,7 +33,10 @@ export async function startWired(sql, options = {}, source = undefined) {
   const [db, home] = [source ?? (await createSource('', false)), await createHome()];
   const wire: any = { decide: undefined };
   for (const [side, { url }] of Object.entries<any>({ source: db, home })) {
-    wire[side] = await proxyTo(url, watching((statement) => wire.decide?.({ side, ...statement })));
+    wire[side] = await proxyTo(
+      url,
+      watching((statement) => wire.decide?.({ side, ...statement })),
+    );
   }
   const backroom = await startBackroom({
     sql,

@@ -19,93 +19,133 @@ const creations = (name) =>
     [name],
   );
 
+/** The statements between a write's first claim and its end that are not its own work on the source. */
+function protocolSteps() {
+  let hasBegun = false;
+  return ({ side, packet }) => {
+    hasBegun ||= packet.includes('pg_current_xact_id');
+    return hasBegun && (side === 'home' || isCommit(packet) || packet.includes('pg_current_xact_id'));
+  };
+}
+
 /**
- * Cuts the connection at each statement of a request in turn, to the home or to the source: before the statement arrives,
- * and before its answer does. `prepare` gives the request, and a check for after it has been repeated to its end.
+ * Cuts the connection at each step of a request in turn, to the home or to the source: before the statement arrives, and
+ * before its answer does. `prepare` gives the request, and a check for after it has been repeated to its end.
  */
-async function atEveryStep(prepare) {
-  const seen = new Set();
-  for (let step = 1, wasCut = true; wasCut; step++) {
+async function atEveryStep(prepare, steps = protocolSteps) {
+  async function cutAt(isChosen) {
+    let wasCut = false;
     for (const fate of ['lost', 'unanswered']) {
-      const { send, isDone = ({ status }) => status < 300, check } = await prepare(`${step} ${fate} ${randomUUID()}`);
-      let count = 0;
-      wire.decide = ({ side, packet, cut }) => {
-        if (++count !== step) return undefined;
-        if (isCommit(packet)) seen.add(`${side} commit ${fate}`);
-        cut();
+      const { send, isDone = ({ status }) => status < 300, check } = await prepare(`${fate} ${randomUUID()}`);
+      const isStep = steps();
+      let [count, isArmed] = [0, true];
+      wire.decide = (statement) => {
+        if (!isArmed || !isStep(statement) || !isChosen(++count, statement)) return undefined;
+        [isArmed, wasCut] = [false, true];
+        statement.cut();
         return fate;
       };
       let answer = await send();
       wire.decide = undefined;
-      wasCut = count >= step;
-      if (answer.status >= 300) expect([step, fate, answer.status]).toEqual([step, fate, 503]);
+      if (answer.status >= 300) expect(answer.body).toMatchObject({ status: 503 });
       await until(async () => isDone((answer = await send())));
       await check(answer);
     }
+    return wasCut;
   }
-  expect(seen.size).toBe(4);
+  let step = 1;
+  while (await cutAt((count) => count === step)) step++;
+  expect(step).toBeGreaterThan(8);
+  // Statements of the background can shift the numbers, and this step must not be missed.
+  expect(
+    await cutAt((_, { side, packet, sent }) => side === 'source' && isCommit(packet) && sent.includes('xact_id')),
+  ).toBe(true);
   await backroom.recover();
 }
 
-test('a record is created once, with one event, wherever its request is cut', () =>
-  atEveryStep((name) => {
-    const key = newKey();
-    return {
-      send: () => api.post(RECORDS, { values: { name } }, key),
-      async check({ body }) {
-        expect(await rowsNamed(name)).toEqual([{ id: body.key, paid: 0 }]);
-        expect(await creations(name)).toEqual([{ id: body.key, paid: 0 }]);
-      },
-    };
-  }), 120_000);
+test(
+  'a record is created once, with one event, wherever its request is cut',
+  () =>
+    atEveryStep((name) => {
+      const key = newKey();
+      return {
+        send: () => api.post(RECORDS, { values: { name } }, key),
+        async check({ body }) {
+          expect(await rowsNamed(name)).toEqual([{ id: body.key, paid: 0 }]);
+          expect(await creations(name)).toEqual([{ id: body.key, paid: 0 }]);
+        },
+      };
+    }),
+  120_000,
+);
 
-test('without a key or a retry, the answer and the log both say what the source holds', () =>
-  atEveryStep(async (name) => {
-    const [{ id }] = await db.query('INSERT INTO accounts DEFAULT VALUES RETURNING id');
-    let sent;
-    return {
-      send: () => (sent ??= api.patch(`${RECORDS}/${id}`, { values: { name } })),
-      isDone: () => true,
-      async check({ status }) {
-        await backroom.recover();
-        const events = await home.query(`SELECT FROM backroom.audit_events WHERE after ->> 'name' = $1`, [name]);
-        const expected = status === 200 ? 1 : 0;
-        expect([name, (await rowsNamed(name)).length, events.length]).toEqual([name, expected, expected]);
+test(
+  'without a key or a retry, the answer and the log both say what the source holds',
+  () =>
+    atEveryStep(
+      async (name) => {
+        const [{ id }] = await db.query('INSERT INTO accounts DEFAULT VALUES RETURNING id');
+        let sent;
+        return {
+          send: () => (sent ??= api.patch(`${RECORDS}/${id}`, { values: { name } })),
+          isDone: () => true,
+          async check({ status }) {
+            await backroom.recover();
+            const events = await home.query(`SELECT FROM backroom.audit_events WHERE after ->> 'name' = $1`, [name]);
+            const expected = status === 200 ? 1 : 0;
+            expect([name, (await rowsNamed(name)).length, events.length]).toEqual([name, expected, expected]);
+          },
+        };
       },
-    };
-  }), 120_000);
+      () => () => true,
+    ),
+  120_000,
+);
 
-test('each record of a run is done once, wherever it is cut', () =>
-  atEveryStep(async (name) => {
-    const [{ id }] = await db.query('INSERT INTO accounts (name) VALUES ($1) RETURNING id::text', [name]);
-    const key = newKey();
-    return {
-      send: () => api.post('/api/resources/accounts/actions/pay', { keys: [id] }, key),
-      isDone: ({ body }) => body.finished_at,
-      async check({ body }) {
-        expect([name, body.state, body.counts.succeeded]).toEqual([name, 'done', 1]);
-        expect(await rowsNamed(name)).toEqual([{ id, paid: 1 }]);
-        const events = await home.query(
-          `SELECT action FROM backroom.audit_events WHERE details ->> 'run' = $1 AND action <> 'record.list' ORDER BY id`,
-          [body.id],
-        );
-        expect(events.map(({ action }) => action)).toEqual(['action.start', 'record.update', 'action.run', 'action.finish']);
-      },
-    };
-  }), 180_000);
+test(
+  'each record of a run is done once, wherever it is cut',
+  () =>
+    atEveryStep(async (name) => {
+      const [{ id }] = await db.query('INSERT INTO accounts (name) VALUES ($1) RETURNING id::text', [name]);
+      const key = newKey();
+      return {
+        send: () => api.post('/api/resources/accounts/actions/pay', { keys: [id] }, key),
+        isDone: ({ body }) => body.finished_at,
+        async check({ body }) {
+          expect([name, body.state, body.counts.succeeded]).toEqual([name, 'done', 1]);
+          expect(await rowsNamed(name)).toEqual([{ id, paid: 1 }]);
+          const events = await home.query(
+            `SELECT action FROM backroom.audit_events WHERE details ->> 'run' = $1 AND action <> 'record.list' ORDER BY id`,
+            [body.id],
+          );
+          expect(events.map(({ action }) => action)).toEqual([
+            'action.start',
+            'record.update',
+            'action.run',
+            'action.finish',
+          ]);
+        },
+      };
+    }),
+  180_000,
+);
 
-test('a file is imported once, wherever it is cut', () =>
-  atEveryStep((name) => {
-    const headers = { ...newKey(), ...CSV };
-    return {
-      send: () => api.post('/api/resources/accounts/import', `name\n${name}\n${name}`, headers),
-      async check({ body }) {
-        const rows = await rowsNamed(name);
-        expect([name, body.created, rows.length]).toEqual([name, 2, 2]);
-        expect(await creations(name)).toEqual(rows);
-      },
-    };
-  }), 120_000);
+test(
+  'a file is imported once, wherever it is cut',
+  () =>
+    atEveryStep((name) => {
+      const headers = { ...newKey(), ...CSV };
+      return {
+        send: () => api.post('/api/resources/accounts/import', `name\n${name}\n${name}`, headers),
+        async check({ body }) {
+          const rows = await rowsNamed(name);
+          expect([name, body.created, rows.length]).toEqual([name, 2, 2]);
+          expect(await creations(name)).toEqual(rows);
+        },
+      };
+    }),
+  120_000,
+);
 
 test('a change is reported as saved if the home goes down as it commits, and its event follows', async () => {
   const { status } = await backroom.losingHome(() => api.post(RECORDS, { values: { name: 'late' } }));
@@ -115,7 +155,10 @@ test('a change is reported as saved if the home goes down as it commits, and its
 });
 
 test('a caller is told when a commit may have happened, and the same key then finds out', async () => {
-  const send = ((key) => () => api.post(RECORDS, { values: { name: 'unheard' } }, key))(newKey());
+  const send = (
+    (key) => () =>
+      api.post(RECORDS, { values: { name: 'unheard' } }, key)
+  )(newKey());
   wire.decide = ({ side, packet, sent }) => {
     if (side !== 'source' || !isCommit(packet) || !sent.includes('unheard')) return undefined;
     void until(async () => (await rowsNamed('unheard')).length).then(wire.source.refuse);

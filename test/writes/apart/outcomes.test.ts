@@ -32,7 +32,9 @@ afterAll(async () => {
 
 const create = (name, key = undefined) => api.post(RECORDS, { values: { name } }, key);
 const eventsOf = (text) =>
-  home.query(`SELECT action, details FROM backroom.audit_events e WHERE e::text LIKE '%' || $1 || '%' ORDER BY id`, [text]);
+  home.query(`SELECT action, details FROM backroom.audit_events e WHERE e::text LIKE '%' || $1 || '%' ORDER BY id`, [
+    text,
+  ]);
 const discarded = async () => (await eventsOf('has been discarded')).length;
 
 describe('someone who can write to the home but lacks the secret', () => {
@@ -69,9 +71,15 @@ test('the source is believed only where it can know', async () => {
     return open;
   });
   expect(await verdictOn(source, committed)).toBe('committed');
-  expect(await verdictOn(source, { ...committed, cluster: '1' })).toEqual({ unknown: expect.stringMatching(/another cluster/) });
-  expect(await verdictOn(source, { ...committed, xid: '99999999' })).toEqual({ unknown: expect.stringMatching(/gone back/) });
-  expect(await verdictOn(source, { ...committed, xid: '0' })).toEqual({ unknown: expect.stringMatching(/no longer remembers/) });
+  expect(await verdictOn(source, { ...committed, cluster: '1' })).toEqual({
+    unknown: expect.stringMatching(/another cluster/),
+  });
+  expect(await verdictOn(source, { ...committed, xid: '99999999' })).toEqual({
+    unknown: expect.stringMatching(/gone back/),
+  });
+  expect(await verdictOn(source, { ...committed, xid: '0' })).toEqual({
+    unknown: expect.stringMatching(/no longer remembers/),
+  });
 });
 
 test('after a crash of the source, a commit that cannot be confirmed is logged as unknown, and not repeated', async () => {
@@ -92,13 +100,20 @@ test('after a crash of the source, a commit that cannot be confirmed is logged a
   await until(async () => (await db.query(crashed, [incarnation]).catch(() => [])).length);
   await backroom.recover();
 
-  const unknown = { action: 'write.unknown', details: { attempted: 'record.create', why: expect.stringMatching(/crashed/) } };
+  const unknown = {
+    action: 'write.unknown',
+    details: { attempted: 'record.create', why: expect.stringMatching(/crashed/) },
+  };
   expect(await eventsOf('in doubt')).toMatchObject([unknown, unknown]);
   expect((await create('in doubt 1', key)).body).toMatchObject({ status: 409, code: 'outcome_unknown' });
   expect((await importing()).body.code).toBe('import_repeated');
   expect((await pay()).body).toMatchObject({ state: 'done', results: [{ status: 'failed', code: 'outcome_unknown' }] });
   const rows = await db.query(`SELECT name, paid FROM accounts WHERE name ~ 'doubt|paid' ORDER BY name`);
-  expect(rows.map(Object.values)).toEqual([['in doubt 1', 0], ['in doubt 2', 0], ['paid', 1]]);
+  expect(rows.map(Object.values)).toEqual([
+    ['in doubt 1', 0],
+    ['in doubt 2', 0],
+    ['paid', 1],
+  ]);
   const log = logOf(backroom);
   await log.seal();
   expect(await log.verify()).toMatchObject({ fault_count: 0 });

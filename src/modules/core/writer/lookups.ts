@@ -5,6 +5,7 @@ import type { RowImage } from '../../../catalog/row-image.js';
 import type { Execution } from '../../../db/execution.js';
 import type { Source, Sources, SourceSession } from '../../../db/source.js';
 import type { Federation } from '../../../stores/federation/federation.js';
+import { reachesPlan } from '../../../stores/federation/list.js';
 import { isLocal, localPart } from '../../../stores/federation/reach.js';
 import { sendMembers } from '../../../stores/postgres/members/send-members.js';
 import { listIn } from '../../../stores/postgres/postgres-store.js';
@@ -109,8 +110,8 @@ export class Lookups {
   /** Runs a plan on rows that the open transaction reaches. */
   async list(plan: ListPlan): Promise<StoredRow[]> {
     const { session } = this.open;
-    const selection = await this.localize(session, plan);
-    return listIn(session, { ...plan, ...selection });
+    const sent = plan.members ? { ...plan, ...(await this.localize(session, plan)) } : plan;
+    return reachesPlan(sent) ? listIn(session, sent) : this.parts.federation.listOn(session, sent, this.execution);
   }
 
   private readonly findOn: typeof findRows = async (session, lookup, fields) =>

@@ -154,7 +154,7 @@ export class Writer implements OnModuleInit {
     // Settle any segments that the scope reads now, before a connection is held.
     await rowsInScope({ visit, context }, resource);
     const source = this.sourceOf(resource);
-    const pools = { own: source, app: source === this.sources.main ? this.database.dataSource : undefined };
+    const pools = { own: source, app: source === this.sources.main ? this.database.dataSource : resource.dataSource };
     const stamp = (event: AuditEvent): AuditEvent => ({
       reason,
       ...event,
