@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { TableName } from '../../catalog/model.js';
+import { sourceOf } from '../../catalog/sources.js';
 import type { Fingerprint } from '../../changes/capture.js';
 import type { ChangeFeed } from '../../changes/feed.js';
 import { memberTopic, mergeSubscriptions } from '../../changes/subscriptions.js';
@@ -93,7 +94,7 @@ export class Build<Side extends OnHome> {
     const handWritten = handWrittenSql(segment.resource, watches, where, carried, colocated);
     const fingerprint = await this.feed.subscribe(needs, handWritten);
     // The rule was resolved against the catalog, which must be no older than the fingerprint.
-    await this.catalog.refresh();
+    await this.catalog.refresh(watches.map(({ table }) => sourceOf(table)));
     if (this.catalog.current !== this.directory.catalog) throw new StaleDirectory();
     return fingerprint;
   }

@@ -72,9 +72,17 @@ function applicationFault({ visit }: WriteContext, { cause, message }: Applicati
 }
 
 /** The referring resource is named only to a caller who sees all of it, and so could find those records anyway. */
-function stillReferenced({ visit: { context } }: WriteContext, { schema, table }: Violation): Fault {
+function stillReferenced(
+  { visit: { context } }: WriteContext,
+  { source }: Resource,
+  { schema, table }: Violation,
+): Fault {
   const referrer = readableResources(context).find(
-    (other) => other.table.schema === schema && other.table.name === table && !context.policy.scope(other),
+    (other) =>
+      other.source === source &&
+      other.table.schema === schema &&
+      other.table.name === table &&
+      !context.policy.scope(other),
   );
   const who = referrer ? `Records of ${quote(referrer.name)}` : 'Other records';
   return { status: 409, code: 'still_referenced', detail: `${who} still refer to this one.` };
@@ -135,7 +143,7 @@ export async function explainRefusal(
   if (!BAD_DATA.test(state)) return [writeFailure(write, error)];
   const touched = concerned.filter((field) => written.includes(field));
   if (state === '23001' || (state === FOREIGN_KEY && (!draft || !columns || (draft.before && touched.length === 0)))) {
-    return [stillReferenced(write, violation)];
+    return [stillReferenced(write, resource, violation)];
   }
   const unfit = draft && concerned.length === 0 ? [...(await misfits(session, resource, draft.cells))] : [];
   // With no field to blame, the character is in other text, such as the reason.
