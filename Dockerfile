@@ -9,6 +9,8 @@ WORKDIR /app
 RUN --mount=from=build,source=/backroom-admin.tgz,target=/backroom-admin.tgz \
   echo '{}' > package.json && npm install --no-audit --no-fund /backroom-admin.tgz && npm cache clean --force
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000 PATH=/app/node_modules/.bin:$PATH
+# For BACKROOM_HOME_DIR. A volume that is mounted here takes this owner.
+RUN install -d -o node -g node -m 700 /data
 USER node
 EXPOSE 3000
 HEALTHCHECK --interval=15s --timeout=5s --start-period=60s \

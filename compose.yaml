@@ -14,5 +14,11 @@ services:
     env_file:
       - path: .env
         required: false
+    # Used only with BACKROOM_HOME_DIR=/data.
+    volumes:
+      - home:/data
     extra_hosts:
       - host.docker.internal:host-gateway
+
+volumes:
+  home:

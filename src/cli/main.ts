@@ -5,6 +5,7 @@ import { addAuditCommand } from './commands/audit.js';
 import { addCheckCommand } from './commands/check.js';
 import { addDemoCommand } from './commands/demo.js';
 import { addDoctorCommand } from './commands/doctor.js';
+import { addMoveHomeCommand } from './commands/move-home.js';
 import { addResetPasswordCommand } from './commands/reset-password.js';
 import { addServeCommand } from './commands/serve.js';
 import { addUninstallCommand } from './commands/uninstall.js';
@@ -26,6 +27,7 @@ for (const addCommand of [
   addAuditCommand,
   addCheckCommand,
   addDoctorCommand,
+  addMoveHomeCommand,
   addResetPasswordCommand,
   addUninstallCommand,
 ])

@@ -2,7 +2,14 @@ import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import type { SourceName } from '../catalog/model.js';
-import { isForeignFault, isUnavailable, SourceUnavailable, sqlState } from './errors.js';
+import {
+  isForeignFault,
+  isRecoveryConflict,
+  isUnavailable,
+  SourceUnavailable,
+  sqlState,
+  standbyGaveWay,
+} from './errors.js';
 
 // Silence is counted in ticks, so that a pause of our own process does not count against the source.
 const TICK_MS = 500;
@@ -13,11 +20,14 @@ const CLOSE_MS = 1000;
 const TOO_MANY_CONNECTIONS = '53300';
 
 const owners = new WeakMap<pg.ClientBase, Availability>();
+/** The connections that a standby ended between two statements. The next one fails without saying why. */
+const endedByRecovery = new WeakSet<pg.ClientBase>();
 
 const socketOf = (client: pg.Client): pg.Connection['stream'] & { bytesRead?: number } => client.connection.stream;
 
 /** The error to report for one that a statement on `client` failed with. Only that of a source apart is changed. */
 export function explainLoss(client: pg.ClientBase, error: unknown): unknown {
+  if (endedByRecovery.has(client)) return standbyGaveWay();
   const owner = owners.get(client);
   return owner ? owner.explain(error) : error;
 }
@@ -59,6 +69,7 @@ export class Availability extends EventEmitter<{ down: [cause: unknown]; up: [] 
 
   /** Names the source in a failure to reach it. One lost connection is no outage, so a probe decides that. */
   explain(error: unknown): unknown {
+    if (isRecoveryConflict(error)) return standbyGaveWay();
     if (error instanceof SourceUnavailable || !isUnavailable(error) || isForeignFault(error)) return error;
     void this.probe();
     return new SourceUnavailable(this.name, error);
@@ -100,6 +111,7 @@ export class Availability extends EventEmitter<{ down: [cause: unknown]; up: [] 
   private track(client: pg.Client): void {
     owners.set(client, this);
     this.received.set(client, 0);
+    client.on('error', (error) => isRecoveryConflict(error) && endedByRecovery.add(client));
     client.connection.once('end', () => this.received.delete(client));
     this.watch();
   }

@@ -1,6 +1,7 @@
 import type pg from 'pg';
 import { explainLoss } from './availability.js';
 import { cancelStatement } from './cancel.js';
+import { isRecoveryConflict } from './errors.js';
 import type { Execution } from './execution.js';
 import { type Access, LockGuard, retryCollisions } from './give-way.js';
 import { localSettings } from './local-settings.js';
@@ -192,7 +193,7 @@ export class Database<Side = unknown> implements Queryable {
       if (signal?.aborted) throw signal.reason;
       const explained = guard ? guard.explain(error) : error;
       // If this connection still works, a failure to reach a database is about another one, which `work` has used.
-      throw spoilt.broken ? explainLoss(client, explained) : explained;
+      throw spoilt.broken || isRecoveryConflict(explained) ? explainLoss(client, explained) : explained;
     } finally {
       signal?.removeEventListener('abort', cancel);
       // A cancel request that arrives late must not hit the connection's next user.

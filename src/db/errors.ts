@@ -18,17 +18,25 @@ const DEADLOCK = '40P01';
 
 /** Work was rolled back, or never got its locks, so as not to hold the application up. It may be tried again later. */
 export class GaveWay extends Problem {
-  constructor() {
-    super(
-      409,
-      'table_busy',
-      'The application needs a lock on the same data, as in a migration, so Backroom gave way.',
-      {
-        hint: 'Try again in a moment.',
-        retry_after: 1,
-      },
-    );
+  constructor(
+    detail = 'The application needs a lock on the same data, as in a migration, so Backroom gave way.',
+    hint = 'Try again in a moment.',
+  ) {
+    super(409, 'table_busy', detail, { hint, retry_after: 1 });
   }
+}
+
+/** Whether a standby ended a statement or a session that was in the way of what it had to replay. */
+export function isRecoveryConflict(error: unknown): boolean {
+  return sqlState(error) === '40001' && (error as { file?: string }).file === 'postgres.c';
+}
+
+/** A recovery conflict on a source apart. Like any collision, it is tried again while there is time. */
+export function standbyGaveWay(): GaveWay {
+  return new GaveWay(
+    'The source is a standby, which cancelled the query in order to keep up with its primary.',
+    'Try again. If it recurs, turn on `hot_standby_feedback` there, or raise `max_standby_streaming_delay`.',
+  );
 }
 
 /** A source apart cannot be reached. Its `cause` may name a host or a role, so that goes to the log and not to the caller. */
@@ -103,7 +111,7 @@ export function policyViolation(error: unknown): Problem | undefined {
  */
 export function explainFailure(error: unknown, { tags, timeoutMs, timedOut }: Execution): unknown {
   const state = sqlState(error) ?? '';
-  if (isCollision(error)) return new GaveWay();
+  if (isCollision(error)) return error instanceof GaveWay ? error : new GaveWay();
   if (state === QUERY_CANCELED && timedOut) return timedOut();
   if (state === QUERY_CANCELED) {
     return new Problem(422, 'statement_timeout', `The query ran past the limit of ${timeoutMs} ms a statement.`, {
@@ -153,6 +161,9 @@ export function explainFailure(error: unknown, { tags, timeoutMs, timedOut }: Ex
   }
   if (state === '55000') {
     return new Problem(409, 'not_populated', 'The query reads a materialised view that has never been refreshed.');
+  }
+  if (state === '0A000' && (error as { routine?: string }).routine === 'get_relation_info') {
+    return new Problem(409, 'not_populated', 'The query reads an unlogged table, whose rows a standby does not have.');
   }
   if (state === READ_ONLY_TRANSACTION) {
     return new Problem(422, 'expression_failed', 'The query would change data, and reads are read-only.', {

@@ -37,7 +37,8 @@ export async function retryCollisions<T>(access: Access, execution: Execution, a
       return await attempt();
     } catch (error) {
       if (!isCollision(error)) throw error;
-      if (onCollision !== 'retry' || performance.now() + pauseMs > deadline) throw new GaveWay();
+      if (onCollision !== 'retry' || performance.now() + pauseMs > deadline)
+        throw error instanceof GaveWay ? error : new GaveWay();
     }
     await sleep(pauseMs * (0.5 + Math.random() / 2));
     signal?.throwIfAborted();

@@ -93,7 +93,8 @@ export class ReplicaRouter {
       // An asynchronous commit, such as a segment's catch-up, may not be flushed yet. When the read may depend on one,
       // the replica has to reach the WAL's insert position instead.
       const [mark] = await this.primary.query<{ position: string }>(sql`
-      SELECT CASE WHEN ${readsMembers && this.holdsMembers} OR current_setting('synchronous_commit') = 'off'
+      SELECT CASE WHEN pg_is_in_recovery() THEN pg_last_wal_replay_lsn()
+                  WHEN ${readsMembers && this.holdsMembers} OR current_setting('synchronous_commit') = 'off'
                   THEN pg_current_wal_insert_lsn() ELSE pg_current_wal_flush_lsn() END AS position`);
       const deadline = performance.now() + waitMs;
       const replayed = sql`SELECT WHERE pg_is_in_recovery() AND pg_last_wal_replay_lsn() >= ${mark?.position}::pg_lsn`;

@@ -10,6 +10,7 @@ import { CatalogService } from './core/catalog/catalog.service.js';
 import { LastSchemas } from './core/catalog/last-schemas.js';
 import { DatabaseSettings } from './platform/database/database-settings.js';
 import { Databases, homeConnection } from './platform/database/databases.js';
+import { warnOfOtherHome } from './platform/database/moved-home.js';
 import { openDataSource, poolOf } from './platform/database/open-data-source.js';
 import { ApiAdapter } from './platform/http/api-adapter.js';
 import { migrateQueue } from './platform/jobs/workers.js';
@@ -38,6 +39,7 @@ export async function startApi(all: StartupObjects): Promise<INestApplication> {
     await migrateQueue(poolOf(dataSource));
     const input = all.get(CatalogSettings).inputFor(dataSource, database);
     const catalog = await CatalogService.load(sources, input, new LastSchemas(home));
+    await warnOfOtherHome(home, sources);
     const chainKey = await openChain(home, all.get(AuditSettings));
     const root = ApiModule.on(all.with(databases, dataSource, home, sources, catalog, chainKey));
     return await quietly(async () => {

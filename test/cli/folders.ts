@@ -16,8 +16,10 @@ export function makeFolder(mode = 0o755, prefix = 'backroom é ') {
 
 export async function removeFolders() {
   for (const folder of made.splice(0)) {
-    await stopOrphan(findCluster(folder), () => {});
-    removeAnnex(folder);
+    for (const dataDir of [folder, path.join(folder, 'home'), path.join(folder, '.backroom', 'home')]) {
+      await stopOrphan(findCluster(dataDir), () => {});
+      removeAnnex(dataDir);
+    }
     rmSync(folder, { recursive: true, force: true });
   }
 }

@@ -1,12 +1,9 @@
-import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
-import path from 'node:path';
 import { recordLog } from '../nest/recorded-log.js';
 import { is, segmentsOf, SHOP, SHOP_ROWS } from '../segments/kit.js';
 import { startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
 import { until } from '../support/waiting.js';
-import { cleanUp, onCleanUp, startPostgres } from './servers.js';
+import { cleanUp, onCleanUp, startPair } from './servers.js';
 
 // Each row says which server read it.
 const resources = [
@@ -14,17 +11,6 @@ const resources = [
 ];
 
 let primary, replica, api, segments;
-
-async function startPair() {
-  const [first, second] = await Promise.all([startPostgres(), startPostgres()]);
-  await first.query(SHOP + SHOP_ROWS);
-  await Promise.all([first.stop(), second.stop()]);
-  rmSync(second.cluster, { recursive: true });
-  execFileSync('cp', ['-a', first.cluster, second.cluster]);
-  writeFileSync(path.join(second.cluster, 'standby.signal'), '');
-  primary = await startPostgres(first.dataDir);
-  replica = await startPostgres(second.dataDir, { primary_conninfo: primary.url }, new URL(primary.url).password);
-}
 
 const read = async (query = {}) => {
   const { body, text } = await api.post('/api/resources/orders/query', query);
@@ -48,7 +34,7 @@ const paused = async (work) => {
 
 beforeAll(async () => {
   recordLog();
-  await startPair();
+  ({ primary, replica } = await startPair((server) => server.query(SHOP + SHOP_ROWS)));
   const backroom = await startBackroom({
     database: primary,
     options: { replicaUrl: replica.url, resources, writable: true },

@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
+import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -53,6 +53,19 @@ export async function startPostgres(dataDir = scratchFolder(), settings = {}, pa
     stop,
     query: async (text, values?) => (await pool.query(text, values)).rows,
   };
+}
+
+/** A primary that `fill` has filled, and a hot standby of it with these settings. */
+export async function startPair(fill, settings = {}) {
+  const [first, second] = await Promise.all([startPostgres(), startPostgres()]);
+  await fill(first);
+  await Promise.all([first.stop(), second.stop()]);
+  rmSync(second.cluster, { recursive: true });
+  execFileSync('cp', ['-a', first.cluster, second.cluster]);
+  writeFileSync(path.join(second.cluster, 'standby.signal'), '');
+  const primary = await startPostgres(first.dataDir);
+  const following = { primary_conninfo: primary.url, ...settings };
+  return { primary, replica: await startPostgres(second.dataDir, following, new URL(primary.url).password) };
 }
 
 export async function freePort() {

@@ -18,6 +18,11 @@ async function exists(database: HomeQueryable, table: string): Promise<boolean> 
   return (await database.query(sql`SELECT WHERE to_regclass(${table}) IS NOT NULL`)).length > 0;
 }
 
+/** Removes the triggers alone, and gives the tables that had one. */
+export function removeCapture(home: Home, source: Source): Promise<string[]> {
+  return removeAllCapture(colocate(home, source));
+}
+
 /** Takes Backroom off the application's tables. No segment is left claiming to be live, or to put its triggers back. */
 export async function removeTriggers(home: Home, source: Source): Promise<Removal> {
   const database = colocate(home, source);

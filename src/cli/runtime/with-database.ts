@@ -26,7 +26,8 @@ export async function withHomeFolder<T>(
   }
 }
 
-function withOpenHome<T>(
+/** Gives `work` the options with the embedded home, if one is named, running and in their `homeUrl`. */
+export function withOpenHome<T>(
   { homeDir, ...options }: CommandOptions,
   create: boolean,
   work: (options: BackroomOptions) => Promise<T>,

@@ -2,6 +2,7 @@ import { type DataSource, type EntityManager, MigrationExecutor } from 'typeorm'
 import { quoteName } from '../../../catalog/quote-name.js';
 import { INSUFFICIENT_PRIVILEGE } from '../../../db/errors.js';
 import { StartupError } from '../settings/startup-error.js';
+import { describeMove, MOVED_TO } from './moved-home.js';
 
 interface Server {
   readonly version: number;
@@ -10,6 +11,11 @@ interface Server {
 }
 
 const OLDEST_VERSION = 14;
+const ELSEWHERE =
+  'To make nothing in this database, add --home-dir .backroom, or name another with --home-url or the option homeUrl.';
+
+/** It ends with the transaction, so it is safe behind a pooler, and a killed instance cannot keep it. */
+export const MIGRATION_LOCK = `SELECT pg_advisory_xact_lock(hashtextextended('backroom.migrate', 0))`;
 
 async function checkServer(dataSource: DataSource): Promise<Server> {
   const [server] = await dataSource.query<[Server]>(`
@@ -21,19 +27,21 @@ async function checkServer(dataSource: DataSource): Promise<Server> {
   if (server.read_only) {
     throw new StartupError(
       'The connection is read-only, but Backroom keeps its own tables in the schema "backroom". ' +
-        'Connect to the primary, as a role without default_transaction_read_only.',
+        `Connect to the primary, as a role without default_transaction_read_only.\n${ELSEWHERE}`,
     );
   }
   return server;
 }
 
 async function runPending(dataSource: DataSource, manager: EntityManager): Promise<void> {
-  // The lock ends with the transaction, so it is safe behind a pooler, and a killed instance cannot keep it.
   await manager.query('SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0');
-  await manager.query(`SELECT pg_advisory_xact_lock(hashtextextended('backroom.migrate', 0))`);
+  await manager.query(MIGRATION_LOCK);
   // IF NOT EXISTS would need CREATE on the database even when the schema is there.
-  const found = await manager.query<unknown[]>(`SELECT FROM pg_namespace WHERE nspname = 'backroom'`);
-  if (found.length === 0) await manager.query('CREATE SCHEMA backroom');
+  const [found] = await manager.query<{ moved_to: string | null }[]>(
+    `SELECT ${MOVED_TO} AS moved_to FROM pg_namespace WHERE nspname = 'backroom'`,
+  );
+  if (found?.moved_to) throw new StartupError(describeMove(found.moved_to));
+  if (!found) await manager.query('CREATE SCHEMA backroom');
   await new MigrationExecutor(dataSource, manager.queryRunner).executePendingMigrations();
 }
 
@@ -48,7 +56,7 @@ export async function migrate(dataSource: DataSource): Promise<void> {
     throw new StartupError(
       `The role ${quoteName(role)} cannot set up Backroom's tables (${message}). It must own the schema "backroom" ` +
         `and what is in it. For a first start, have an administrator run:\n` +
-        `  CREATE SCHEMA IF NOT EXISTS backroom; ALTER SCHEMA backroom OWNER TO ${quoteName(role)};`,
+        `  CREATE SCHEMA IF NOT EXISTS backroom; ALTER SCHEMA backroom OWNER TO ${quoteName(role)};\n${ELSEWHERE}`,
       { cause },
     );
   }

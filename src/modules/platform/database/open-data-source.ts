@@ -30,13 +30,20 @@ export async function connect(connection: ConnectionOptions): Promise<DataSource
     throw new StartupError('The database URL cannot be read. Percent-encode any special character in its password.');
   }
   try {
-    return await dataSource.initialize();
+    await dataSource.initialize();
   } catch (cause) {
     throw new StartupError(
       `Cannot connect to ${describeServer(dataSource)}: ${describeError(cause)}${tlsAdvice(cause)}`,
       { cause },
     );
   }
+  // A connection that breaks while in use fails its next statement, which is enough. It also emits an error event,
+  // which would end the process if nothing listened.
+  const listen = (client: pg.PoolClient): void => {
+    if (!client.listeners('error').includes(ignore)) client.on('error', ignore);
+  };
+  poolOf(dataSource).on('connect', listen).on('acquire', listen);
+  return dataSource;
 }
 
 async function checkSessionSettings(dataSource: DataSource, settings: SessionSettings = {}): Promise<void> {
@@ -53,12 +60,6 @@ export async function openDataSource(
   connection: ConnectionOptions & Pick<DatabaseOptions, 'acceptPublications'>,
 ): Promise<DataSource> {
   const dataSource = await connect(connection);
-  // A connection that breaks while in use fails its next statement, which is enough. It also emits an error event,
-  // which would end the process if nothing listened.
-  const listen = (client: pg.PoolClient): void => {
-    if (!client.listeners('error').includes(ignore)) client.on('error', ignore);
-  };
-  poolOf(dataSource).on('connect', listen).on('acquire', listen);
   try {
     await checkSessionSettings(dataSource, connection.sessionSettings);
     await checkPublications(new Home(poolOf(dataSource)), connection.acceptPublications);
