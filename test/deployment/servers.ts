@@ -55,16 +55,16 @@ export async function startPostgres(dataDir = scratchFolder(), settings = {}, pa
   };
 }
 
-/** A primary that `fill` has filled, and a hot standby of it with these settings. */
-export async function startPair(fill, settings = {}) {
-  const [first, second] = await Promise.all([startPostgres(), startPostgres()]);
+/** A primary that `fill` has filled, and a hot standby of it with `settings`. `both` are settings for the two. */
+export async function startPair(fill, settings = {}, both = {}) {
+  const [first, second] = await Promise.all([startPostgres(undefined, both), startPostgres(undefined, both)]);
   await fill(first);
   await Promise.all([first.stop(), second.stop()]);
   rmSync(second.cluster, { recursive: true });
   execFileSync('cp', ['-a', first.cluster, second.cluster]);
   writeFileSync(path.join(second.cluster, 'standby.signal'), '');
-  const primary = await startPostgres(first.dataDir);
-  const following = { primary_conninfo: primary.url, ...settings };
+  const primary = await startPostgres(first.dataDir, both);
+  const following = { primary_conninfo: primary.url, ...both, ...settings };
   return { primary, replica: await startPostgres(second.dataDir, following, new URL(primary.url).password) };
 }
 

@@ -10,12 +10,13 @@ export interface Ends {
   readonly to: pg.ClientBase;
 }
 
-/** Both ends print each value alike, and neither gives up on a long copy. A server may lack one of the timeouts. */
+/** Both ends print each value alike, hide no row, and do not give up on a long copy. A server may lack a timeout. */
 export const COPY_SETTINGS = `
   SELECT set_config(name, value, true) FROM (VALUES
     ('TimeZone', 'UTC'), ('DateStyle', 'ISO'), ('IntervalStyle', 'postgres'), ('extra_float_digits', '3'),
     ('bytea_output', 'hex'), ('lc_monetary', 'C'), ('search_path', 'pg_catalog'), ('synchronous_commit', 'on'),
-    ('statement_timeout', '0'), ('idle_in_transaction_session_timeout', '0'), ('transaction_timeout', '0')
+    ('statement_timeout', '0'), ('idle_in_transaction_session_timeout', '0'), ('transaction_timeout', '0'),
+    ('row_security', 'off')
   ) wanted(name, value) WHERE current_setting(name, true) IS NOT NULL`;
 
 const valuesOf = ({ columns }: HomeTable): string => columns.map(({ name, local }) => (local ? 'NULL' : name)).join();

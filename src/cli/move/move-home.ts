@@ -9,7 +9,7 @@ import { retireMirrors } from '../../modules/core/mirrors/mirror-row.js';
 import { migrate, MIGRATION_LOCK } from '../../modules/platform/database/migrate.js';
 import { closeHome, MOVED_TO, REOPEN } from '../../modules/platform/database/moved-home.js';
 import { poolOf } from '../../modules/platform/database/open-data-source.js';
-import { migrateQueue } from '../../modules/platform/jobs/workers.js';
+import { makeQueueTables } from '../../modules/platform/jobs/workers.js';
 import { MIGRATIONS } from '../../modules/platform/migrations/index.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { NEW_VERSION, NO_MEMBERS } from '../../segments/definitions/segment-row.js';
@@ -126,7 +126,7 @@ export async function moveHome({ from, to, place, prepare }: Move): Promise<Map<
   // The new home comes first, so that one which cannot be used leaves the old one at its version.
   for (const dataSource of state === 'closed' ? [to] : [to, from]) {
     await migrate(dataSource);
-    await migrateQueue(poolOf(dataSource));
+    await makeQueueTables(poolOf(dataSource));
   }
   return both((ends) => transfer(ends, place));
 }

@@ -19,8 +19,8 @@ export interface HomeTable {
   readonly parents: readonly string[];
 }
 
-/** The ledgers of migrations, which each home has its own of, and what only the running feed and builds can use. */
-const LEFT_BEHIND = /^(schema_migrations|migrations|changes|feeds|feed_links|members_\d+_\w+)$/;
+/** The ledgers of migrations, which each home has its own of, and what a running Backroom makes again. */
+const LEFT_BEHIND = /^(schema_migrations|migrations|changes|feeds|feed_links|source_schemas|members_\d+_\w+)$/;
 
 /** The tables that make up an installation, each after those that it refers to. */
 export async function homeTables(client: pg.ClientBase): Promise<HomeTable[]> {

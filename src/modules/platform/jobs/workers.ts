@@ -44,8 +44,12 @@ async function allowDumps(home: Home): Promise<void> {
   }
 }
 
+export function makeQueueTables(pool: pg.Pool): Promise<void> {
+  return runMigrations(sharedOptions(pool));
+}
+
 export async function migrateQueue(pool: pg.Pool): Promise<void> {
-  await runMigrations(sharedOptions(pool));
+  await makeQueueTables(pool);
   await allowDumps(new Home(pool));
 }
 
