@@ -17,6 +17,7 @@ const TICKS_BEFORE_PROBE = 2;
 const TICKS_BEFORE_DOWN = 10;
 /** How long the source has to take its leave when Backroom stops. */
 const CLOSE_MS = 1000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const TOO_MANY_CONNECTIONS = '53300';
 
 const owners = new WeakMap<pg.ClientBase, Availability>();
@@ -30,6 +31,21 @@ export function explainLoss(client: pg.ClientBase, error: unknown): unknown {
   if (endedByRecovery.has(client)) return standbyGaveWay();
   const owner = owners.get(client);
   return owner ? owner.explain(error) : error;
+}
+
+/**
+ * One connection can die unnoticed while the source is up, as when a firewall has dropped it. This cuts a connection to a
+ * source apart that has said nothing at all well after its statement should have timed out. Clear the timer at its release.
+ */
+export function expectAnswer(client: pg.PoolClient, timeoutMs: number): NodeJS.Timeout | undefined {
+  if (!owners.has(client)) return undefined;
+  const socket = socketOf(client);
+  const before = socket.bytesRead;
+  const check = (): void => {
+    if (socket.bytesRead === before) socket.destroy();
+  };
+  // After a pause of our own process, the answer may be waiting to be read.
+  return setTimeout(() => setImmediate(check), Math.min(timeoutMs + TICKS_BEFORE_DOWN * TICK_MS, LONGEST_TIMER_MS));
 }
 
 /**

@@ -1,5 +1,5 @@
 import type pg from 'pg';
-import { explainLoss } from './availability.js';
+import { expectAnswer, explainLoss } from './availability.js';
 import { cancelStatement } from './cancel.js';
 import { isRecoveryConflict } from './errors.js';
 import type { Execution } from './execution.js';
@@ -183,6 +183,7 @@ export class Database<Side = unknown> implements Queryable {
     const spoilt: { broken?: true; cancelled?: Promise<void> } = {};
     const discard = (): void => void (spoilt.broken = true);
     const cancel = (): void => void (spoilt.cancelled = cancelStatement(client));
+    const silence = expectAnswer(client, execution.timeoutMs);
     client.on('error', discard);
     signal?.addEventListener('abort', cancel, { once: true });
     try {
@@ -195,6 +196,7 @@ export class Database<Side = unknown> implements Queryable {
       // If this connection still works, a failure to reach a database is about another one, which `work` has used.
       throw spoilt.broken || isRecoveryConflict(explained) ? explainLoss(client, explained) : explained;
     } finally {
+      clearTimeout(silence);
       signal?.removeEventListener('abort', cancel);
       // A cancel request that arrives late must not hit the connection's next user.
       await Promise.all([spoilt.cancelled, guard?.release()]);

@@ -85,6 +85,21 @@ test('long jobs take two workers at most, so short ones pass them', async () => 
   expect(most).toBe(2);
 });
 
+test('jobs in one lane take turns, and leave a worker for another lane', async () => {
+  const started = [];
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  const build = async ({ name }) => void (started.push(name) && name.startsWith('slow') && (await released));
+  const { jobs } = await start((jobs) => jobs.define('build', build, { long: true }));
+  for (const name of ['slow 1', 'slow 2', 'slow 3']) await jobs.add('build', { name }, { key: name, lane: 'slow' });
+  await jobs.add('build', { name: 'quick' }, { lane: 'quick' });
+  await until(() => started.includes('quick'));
+  expect(started).toHaveLength(2);
+  release();
+  await drained('build');
+  expect(started.sort()).toEqual(['quick', 'slow 1', 'slow 2', 'slow 3']);
+});
+
 test('closing aborts a running job, and leaves none locked', async () => {
   const events = [];
   const { jobs, close } = await start((jobs) =>

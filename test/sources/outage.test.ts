@@ -1,5 +1,5 @@
-import { Databases } from '../../src/modules/platform/database/databases.js';
-import { StartupObjects } from '../../src/modules/platform/settings/startup-objects.js';
+import { Sources } from '../../src/db/source.js';
+import { sql } from '../../src/db/sql.js';
 import { client, createSource, startBackroom } from '../support/app.js';
 import { proxyTo } from '../support/tcp-proxy.js';
 import { until } from '../support/waiting.js';
@@ -101,8 +101,9 @@ describe('a source that has stopped', () => {
     expect(meta).toMatchObject({ failed: ['billing:people'], unavailable_sources: ['billing'] });
   });
 
-  it.each(['segment-sizes'])('leaves /api/%s working', async (path) =>
-    expect((await api.get(`/api/${path}`)).status).toBe(200),
+  it.each(['resources', 'segments', 'views', 'dashboards', 'segment-sizes', 'roles'])(
+    'leaves /api/%s working',
+    async (path) => expect((await api.get(`/api/${path}`)).status).toBe(200),
   );
 });
 
@@ -138,8 +139,18 @@ describe('a source that hangs', () => {
     await recover();
   });
 
+  it('is still up if only its old connections do, and their work fails', async () => {
+    const source = backroom.app.get(Sources).named('billing');
+    const ask = () => source.readText({ timeoutMs: 100, tags: {} }, sql`SELECT 1`);
+    await Promise.all([ask(), ask(), ask()]);
+    proxy.strand();
+    await expect(ask()).rejects.toMatchObject({ code: 'source_unavailable' });
+    expect(await stateOf()).toBe('up');
+    await recover();
+  });
+
   it('does not keep Backroom from stopping', async () => {
-    const { availability } = backroom.app.get(StartupObjects).get(Databases).sources.named('billing');
+    const { availability } = backroom.app.get(Sources).named('billing');
     proxy.freeze();
     const stuck = list('billing:people').catch(() => undefined);
     await until(async () => (await metrics()).some((line) => /source="billing",state="busy"} [1-9]/.test(line)));

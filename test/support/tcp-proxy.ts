@@ -53,6 +53,8 @@ export async function proxyTo(databaseUrl, watch: any = () => () => undefined) {
     accepted: () => accepted,
     refuse,
     freeze: become('frozen', (socket) => socket.pause()),
+    /** The connections that are open hang, and new ones work. */
+    strand: () => sockets.forEach((socket) => socket.pause()),
     restore: become('open', (socket) => (socket.readableEnded ? socket.destroy() : socket.resume())),
     async close() {
       refuse();

@@ -9,10 +9,10 @@ import {
 import { propertyName, type Query } from '../../../src/ui-contract';
 import { whilePresent } from '../browser/activity';
 import { api, ApiError, fetchAll, isOutage, resourceUrl } from './client';
-import { type Reading, readWhatCanBe } from './left-out';
+import { withoutLargeFields, withUnavailable } from './left-out';
 import { recover } from './recovery';
 import { awaitedSource } from './sources';
-import type { Count, Page, Resource, Segment, View } from './types';
+import type { Count, Page, Resource, Row, Segment, View } from './types';
 
 export const queryClient: QueryClient = new QueryClient({
   queryCache: new QueryCache({
@@ -58,11 +58,6 @@ export function useResources(): Resources {
   }).data;
 }
 
-export function readingOf(name: string): Reading {
-  const resources = queryClient.getQueryData<Resources>(['resources']);
-  return { resource: resources?.get(name), resources };
-}
-
 /** A first build that ends while the list is being read shows as `building` but no longer `refreshing`. */
 export const isChanging = ({ state, refreshing }: Segment): boolean => refreshing || state === 'building';
 
@@ -102,10 +97,12 @@ export function useRows(resource: string, query: Query & { readonly places?: boo
   return useQuery({
     queryKey: ['data', resource, 'rows', query],
     queryFn: ({ signal }) =>
-      readWhatCanBe(readingOf(resource), query.fields?.map(propertyName) ?? [], async (names, leftOut) => {
+      withoutLargeFields(query.fields?.map(propertyName) ?? [], async (names, leftOut) => {
         const body = { ...query, fields: query.fields?.filter((field) => names.includes(propertyName(field))) };
         const page = await fetchRows(resource, body, signal);
-        return { ...page, data: page.data.map((row) => ({ ...row, values: { ...row.values, ...leftOut } })) };
+        const whole = ({ values }: Row): Row['values'] =>
+          withUnavailable({ ...values, ...leftOut }, names, page.meta.unavailable_sources);
+        return { ...page, data: page.data.map((row) => ({ ...row, values: whole(row) })) };
       }),
     placeholderData: (last, lastQuery) => (lastQuery?.queryKey[1] === resource ? last : undefined),
   });

@@ -40,6 +40,9 @@ export function Message({ text }: { readonly text: string }): ReactNode {
   return text.split(/`([^`]*)`/).map((part, index) => (index % 2 ? <code key={index}>{part}</code> : part));
 }
 
+const TOO_MANY_ACROSS =
+  'This needs too many related records from another database at once. Narrow the filter, or have it saved as a segment.';
+
 /** A source, at the start of a sentence. */
 export function sourceWords(name: string): string {
   return name === MAIN ? 'The main database' : `The source \`${name}\``;
@@ -49,6 +52,7 @@ export function explain(error: Error): string {
   if (!(error instanceof ApiError)) return error.message;
   const source = unavailableSource(error);
   if (source) return `${sourceWords(source)} is not answering.`;
+  if (error.problem.limit === 'keysAcross') return TOO_MANY_ACROSS;
   const { detail, hint, request_id: id } = error.problem;
   return [detail, hint, error.status >= 500 && id && `Request \`${id}\`.`].filter(Boolean).join(' ');
 }

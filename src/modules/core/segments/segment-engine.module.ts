@@ -1,4 +1,5 @@
 import { Logger, Module, type OnModuleInit } from '@nestjs/common';
+import { sourceApart } from '../../../catalog/sources.js';
 import { ChangeFeed } from '../../../changes/feed.js';
 import { Home } from '../../../db/home.js';
 import { Sources } from '../../../db/source.js';
@@ -35,6 +36,11 @@ function openSegments(
     (await readRoles(home, roles)).flatMap(({ name: role, permissions }) =>
       Object.entries(permissions).flatMap(([resource, { scope }]) => (scope ? { role, resource, filter: scope } : [])),
     );
+  // Among several sources, the builds on one that is slow must leave a worker for the others.
+  const laneOf = (name: string): string | undefined => {
+    const resource = catalog.current.resources.get(name);
+    return resource && sources.all.length > 1 ? sourceApart(resource) : undefined;
+  };
   return new Segments({
     home,
     feed,
@@ -42,7 +48,8 @@ function openSegments(
     limits,
     scopes,
     members: openMemberTables({ home, sources, feed, federation, catalog }),
-    queueBuild: ({ id, name }) => jobs.add(BUILD, { name }, { key: `${BUILD} ${id}` }),
+    queueBuild: ({ id, name, resource }) =>
+      jobs.add(BUILD, { name }, { key: `${BUILD} ${id}`, lane: laneOf(resource) }),
     warn: (message) => logger.warn(message),
   });
 }

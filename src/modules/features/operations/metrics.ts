@@ -9,7 +9,7 @@ import { SourceHealth } from '../../platform/health/source-health.js';
 import { jobsHealth } from '../../platform/jobs/jobs-health.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { Scrape, type Sample } from './scrape.js';
-import { addSourceMetrics } from './source-metrics.js';
+import { addFeedMetrics, addSourceMetrics } from './source-metrics.js';
 
 const SECONDS = [0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15];
 const EXECUTION = { timeoutMs: 2000, tags: { task: 'metrics' } };
@@ -53,12 +53,18 @@ export class Metrics {
     );
     addSourceMetrics(scrape, this.sources.all(), this.settings.poolSize);
 
-    const [segments, jobs, mirrors] = await this.home.transaction(
+    const [segments, jobs, mirrors, feeds] = await this.home.transaction(
       'READ ONLY',
       EXECUTION,
       async (session) =>
-        [await this.segments.health(session), await jobsHealth(session), await readMirrorRows(session)] as const,
+        [
+          await this.segments.health(session),
+          await jobsHealth(session),
+          await readMirrorRows(session),
+          await this.sources.feeds(session),
+        ] as const,
     );
+    addFeedMetrics(scrape, feeds);
     const each = (read: (segment: SegmentHealth) => number | null): Sample[] =>
       segments.map((segment) => [{ segment: segment.name, freshness: segment.freshness }, read(segment)]);
     gauge(

@@ -1,4 +1,4 @@
-import type { SourceStatus } from '../../platform/health/source-health.js';
+import type { FeedStatus, SourceStatus } from '../../platform/health/source-health.js';
 import type { Sample, Scrape } from './scrape.js';
 
 /** The metrics of the sources apart. An installation in one database has none. */
@@ -29,4 +29,18 @@ export function addSourceMetrics({ gauge, counter }: Scrape, sources: readonly S
     ...each(({ served }) => served.primary, { server: 'primary' }),
     ...each(({ served }) => served.replica, { server: 'replica' }),
   ]);
+}
+
+export function addFeedMetrics({ gauge }: Scrape, feeds: readonly FeedStatus[]): void {
+  if (feeds.length === 0) return;
+  gauge(
+    'source_feed_state',
+    "The state that a source's feed is in.",
+    feeds.map(({ source, state }) => [{ source, state }, 1]),
+  );
+  gauge(
+    'source_feed_lag_bytes',
+    "How much of a source's log has not reached the home.",
+    feeds.map(({ source, lagBytes }) => [{ source }, lagBytes]),
+  );
 }

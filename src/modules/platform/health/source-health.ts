@@ -1,6 +1,8 @@
 import { Injectable, Logger } from '@nestjs/common';
 import type { SourceName } from '../../../catalog/model.js';
+import { readStreams, type StreamStatus } from '../../../changes/streams.js';
 import { describeError } from '../../../db/errors.js';
+import type { HomeQueryable } from '../../../db/home.js';
 import { type Source, Sources } from '../../../db/source.js';
 
 export interface SourceStatus {
@@ -13,7 +15,9 @@ export interface SourceStatus {
   readonly served: Source['reads']['served'];
 }
 
-/** What this instance knows of each source apart. It sends no query, so it answers at once while one hangs. */
+export type FeedStatus = Pick<StreamStatus, 'source' | 'state' | 'lagBytes'>;
+
+/** What is known of each source apart. It asks none of them, so it answers at once while one hangs. */
 @Injectable()
 export class SourceHealth {
   constructor(private readonly sources: Sources) {
@@ -32,5 +36,14 @@ export class SourceHealth {
       connections,
       served: reads.served,
     }));
+  }
+
+  /** One for each source that has a publication. It is the same on every instance. */
+  async feeds(home: HomeQueryable): Promise<FeedStatus[]> {
+    const followed = this.all().filter((source) => source.followed);
+    const streams = followed.length > 0 ? await readStreams(home) : [];
+    return followed.map(
+      ({ name }) => streams.find(({ source }) => source === name) ?? { source: name, state: 'idle', lagBytes: null },
+    );
   }
 }

@@ -18,6 +18,8 @@ export interface JobOptions {
    */
   readonly key?: string;
   readonly delayMs?: number;
+  /** An instance runs one job of a lane at a time, so that jobs which are stuck on one thing hold only one worker. */
+  readonly lane?: string;
 }
 
 export interface TaskOptions {
@@ -26,6 +28,9 @@ export interface TaskOptions {
 }
 
 const UPKEEP = 'jobs_upkeep';
+/** The member of a stored payload that holds its job's lane. */
+const LANE = '$lane';
+const LANE_WAIT_MS = 500;
 
 /**
  * Work shared among instances, on graphile-worker. A job is only a nudge: what is left to do is kept in our own tables,
@@ -38,6 +43,7 @@ export class Jobs implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly tasks: TaskList = {};
   private readonly long = new Set<string>();
   private readonly repeating: string[] = [];
+  private readonly busyLanes = new Set<string>();
   private readonly shutdown = new AbortController();
   private started = false;
   private workers: Workers | undefined;
@@ -62,9 +68,16 @@ export class Jobs implements OnApplicationBootstrap, OnModuleDestroy {
     if (task in this.tasks) throw new Error(`The task ${task} is defined twice.`);
     if (long) this.long.add(task);
     const { signal } = this.shutdown;
-    this.tasks[task] = async (payload) => {
+    this.tasks[task] = async (stored, { job }) => {
+      const { [LANE]: lane, ...payload } = stored as { [LANE]?: string };
       try {
-        await run(payload as Payload, signal);
+        if (lane === undefined) await run(payload as Payload, signal);
+        else if (this.busyLanes.has(lane))
+          await this.add(task, payload, { key: job.key ?? undefined, lane, delayMs: paced(LANE_WAIT_MS) });
+        else {
+          this.busyLanes.add(lane);
+          await run(payload as Payload, signal).finally(() => this.busyLanes.delete(lane));
+        }
       } catch (error) {
         if (signal.aborted) return;
         if (isUnavailable(error)) logOutage(`Job ${task}`, error);
@@ -110,13 +123,13 @@ export class Jobs implements OnApplicationBootstrap, OnModuleDestroy {
   private async enqueue(
     task: string,
     payload: object,
-    { key, delayMs = 0 }: JobOptions,
+    { key, delayMs = 0, lane }: JobOptions,
     mode: 'replace' | 'preserve_run_at',
   ): Promise<void> {
     if (!(task in this.tasks)) throw new Error(`The task ${task} is not defined.`);
     await this.home.query(sql`
       SELECT FROM backroom.add_job(
-        ${task}, ${JSON.stringify(payload)}::json, run_at => now() + ${delayMs} * interval '1 millisecond',
+        ${task}, ${JSON.stringify({ ...payload, [LANE]: lane })}::json, run_at => now() + ${delayMs} * interval '1 millisecond',
         max_attempts => 1, job_key => ${key ?? null}, job_key_mode => ${mode},
         flags => ${this.long.has(task) ? [LONG_FLAG] : null})`);
   }

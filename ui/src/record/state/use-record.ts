@@ -1,7 +1,7 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api, fetchAll, resourceUrl } from '../../api/client';
-import { readWhatCanBe } from '../../api/left-out';
-import { readingOf, type Resources } from '../../api/queries';
+import { withoutLargeFields, withUnavailable } from '../../api/left-out';
+import type { Resources } from '../../api/queries';
 import type { Resource, Row } from '../../api/types';
 import { allColumns, type Column, columnOf, columnsOf } from '../../list/columns';
 import { recordName } from '../../values/keys';
@@ -36,21 +36,28 @@ export async function fetchValues(
   columns: readonly Column[],
   signal?: AbortSignal,
 ): Promise<Values> {
-  const read = async (names: readonly string[]): Promise<Values> => {
-    const fields = new URLSearchParams(names.length > 0 ? { fields: names.join() } : {}).toString();
-    return (await api<Row>('GET', `${recordUrl(record)}?${fields}`, { signal })).values;
-  };
   const fields = record.resource.fields.map(({ name }) => name);
+  const read = async (names: readonly string[]): Promise<Values> => {
+    const search = new URLSearchParams(names.length > 0 ? { fields: names.join() } : {}).toString();
+    const answer = await api<Row & { unavailable_sources?: string[] }>('GET', `${recordUrl(record)}?${search}`, {
+      signal,
+    });
+    return withUnavailable(answer.values, names.length > 0 ? names : fields, answer.unavailable_sources);
+  };
   const relations = columns.flatMap(({ found, property }) => (found.kind === 'relation' ? property : []));
   const nameable = relations.filter((name) => !name.includes(','));
-  const readSome = (wanted: readonly string[], isAll = false): Promise<Values> =>
-    readWhatCanBe(readingOf(record.resource.name), wanted, async (names, leftOut) => ({
-      ...(await read(isAll && names === wanted ? [] : names)),
+  // An address cannot list names that hold commas, or hundreds of them. With no list, the answer has every field.
+  if (fields.length < 60 && !fields.join('').includes(',')) {
+    return withoutLargeFields([...fields, ...nameable], async (names, leftOut) => ({
+      ...(await read(names)),
       ...leftOut,
     }));
-  // An address cannot list names that hold commas, or hundreds of them. With no list, the answer has every field.
-  if (fields.length < 60 && !fields.join('').includes(',')) return readSome([...fields, ...nameable]);
-  const [own, related] = await Promise.all([readSome(fields, true), nameable[0] ? readSome(nameable) : {}]);
+  }
+  const readOwn = async (names: readonly string[], leftOut: Values): Promise<Values> => ({
+    ...(await read(names === fields ? [] : names)),
+    ...leftOut,
+  });
+  const [own, related] = await Promise.all([withoutLargeFields(fields, readOwn), nameable[0] ? read(nameable) : {}]);
   return { ...own, ...related };
 }
 
