@@ -4,11 +4,11 @@ import { until } from '../support/waiting.js';
 import { segmentsOf } from './kit.js';
 
 /** For a server that runs no jobs, so that a test sees each read before any upkeep, and decides when upkeep happens. */
-export function byHand({ api, app, db }) {
+export function byHand({ api, app, db, home = db }) {
   const segments = segmentsOf(api);
   const { upkeep } = app.get(Segments);
   const memberTable = async (name) =>
-    (await db.query('SELECT members_table FROM backroom.segments WHERE name = $1', [name]))[0].members_table;
+    (await home.query('SELECT members_table FROM backroom.segments WHERE name = $1', [name]))[0].members_table;
   /** One round and the build that it calls for, if any. Says whether the members were replaced. */
   const maintain = async (name) => {
     const before = await memberTable(name);
@@ -28,7 +28,8 @@ export function byHand({ api, app, db }) {
     live: async (name, resource, filter, more = {}) => {
       await app.get(CatalogService).refresh();
       await segments.make(name, resource, filter, { freshness: 'live', ...more }, false);
-      await maintain(name);
+      // A build is put off until the feed of a source apart has started.
+      await until(async () => (await maintain(name)) || (await segments.show(name)).blocked_by === null);
       expect(await segments.show(name)).toMatchObject({ state: 'ready', error: null });
     },
     /** The stored members, from a read that is fresh. On a busy machine a catch-up may outlast the first read. */

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Faker, base } from '@faker-js/faker';
+import { defineResource } from '../../src/index.js';
 import { recordLog } from '../nest/recorded-log.js';
-import { signIn, startBackroom } from '../support/app.js';
+import { CASES, createHome, createSource, PUBLICATION, signIn, startBackroom } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 import { until } from '../support/waiting.js';
 import { all, any, is, segmentsOf, SHOP, startInstance } from './kit.js';
@@ -69,12 +70,16 @@ function randomWrite(random) {
 }
 
 /** Transactions of random length, so that they commit in another order than they began. Gives how many committed. */
-async function write(db, seed) {
+async function write(db, tables, seed) {
   const random = new Faker({ locale: base, seed });
+  const pick = () => {
+    const statement = randomWrite(random);
+    return tables.includes(/^(?:INSERT INTO|UPDATE|DELETE FROM) (\w+)/.exec(statement)[1]) ? statement : pick();
+  };
   const client = await db.pool.connect();
   let committed = 0;
   for (let count = 0; count < 15; count++) {
-    const statements = random.helpers.multiple(() => randomWrite(random), { count: { min: 1, max: 4 } });
+    const statements = random.helpers.multiple(pick, { count: { min: 1, max: 4 } });
     const [pause, end] = [random.number.int(40), random.number.int(4) === 0 ? 'ROLLBACK' : 'COMMIT'];
     try {
       await client.query(`BEGIN; SET LOCAL lock_timeout = '100ms'; ${statements.join('; ')}`);
@@ -91,70 +96,143 @@ async function write(db, seed) {
   return committed;
 }
 
-test(`live segments stay exact under outside writers and two instances, one of them killed (seed ${SEED})`, async () => {
-  recordLog();
-  const db = await createDatabase(SHOP + ROWS);
-  const first = await startBackroom({ database: db, options: { secret: 'the same on every instance' } });
-  let second = await startInstance(db);
-  try {
-    const survivor = segmentsOf(first.api);
-    for (const { name, resource, filter, sort } of RULES)
-      await survivor.make(name, resource, filter, { sort, freshness: 'live' });
-    let other = segmentsOf(await signIn(second.url));
-    const random = new Faker({ locale: base, seed: SEED });
-    const distinct = new Set();
-    let committed = 0;
+const [PEOPLE, SALES] = [
+  ['regions', 'customers'],
+  ['orders', 'tags', 'order_tags'],
+];
 
-    for (let round = 0; round < ROUNDS; round++) {
-      const kill = round === 3;
-      // The last rounds ask for no rebuild, so that nothing can cover up a lost change.
-      const refreshes = round < ROUNDS - 3;
-      let busy = true;
-      const use = async (segments) => {
-        while (busy) {
-          const { name } = random.helpers.arrayElement(RULES);
-          await (refreshes && random.number.int(kill ? 2 : 15) === 0
-            ? segments.refresh(name, false)
-            : segments.list(name));
-        }
-      };
-      const users = Promise.all([
-        use(survivor),
-        use(other).catch((error) => (kill ? undefined : Promise.reject(error))),
-      ]);
-      const writers = Promise.all([0, 1, 2, 3].map((writer) => write(db, SEED + round * 4 + writer)));
-      if (kill) await sleep(150).then(second.kill);
-      committed += (await writers).reduce((sum, count) => sum + count);
-      busy = false;
-      await users;
-      if (kill) {
-        second = await startInstance(db);
-        other = segmentsOf(await signIn(second.url));
-      }
+/** Each layout makes its databases. `parts` says which tables each holds, and `truth` runs SQL on all of them. */
+async function inOneSource(make, apart) {
+  const db = await make((apart ? createSource : createDatabase)(SHOP + ROWS));
+  const home = apart ? await make(createHome()) : undefined;
+  const options = home && { homeUrl: home.url, publication: PUBLICATION };
+  return { db, home, options, prefix: '', parts: [[db, [...PEOPLE, ...SALES]]], truth: db.query };
+}
 
-      for (const { name, sql } of RULES) {
-        const expected = (await db.query(sql)).map(({ id }) => String(id));
-        distinct.add(expected.join());
-        for (const segments of [survivor, other]) {
-          let answer;
-          await until(async () => (answer = await segments.list(name, { fields: [] })).meta.segment.fresh);
-          expect({ round, name, keys: answer.data.map(({ key }) => key) }).toEqual({ round, name, keys: expected });
-          const { state, size, drift } = await segments.show(name);
-          expect({ round, name, state, size, drift: drift ?? 0 }).toEqual({
-            round,
-            name,
-            state: 'ready',
-            size: expected.length,
-            drift: 0,
-          });
-        }
-      }
+/** Customers are in the home's database, where triggers follow them, and orders in a source apart. */
+async function inTwoDatabases(make) {
+  const without = (tables) => `${SHOP} ${ROWS} DROP TABLE ${tables.join()} CASCADE`;
+  const db = await make(createDatabase(without(SALES)));
+  const sales = await make(createSource(without(PEOPLE)));
+  const definitions = {
+    customers: { relations: { orders: { kind: 'many', target: 'sales:orders', on: { id: 'customer_id' } } } },
+    'sales:orders': { relations: { customer: { kind: 'one', target: 'customers', on: { customer_id: 'id' } } } },
+  };
+  const options = {
+    sources: { sales: { url: sales.url, publication: PUBLICATION } },
+    resources: Object.entries<any>(definitions).map(([table, definition]) => defineResource(table, definition)),
+    // So that builds walk the rows in batches.
+    limits: { keysAcross: 5 },
+  };
+  const truth = async (statement) => {
+    const copies = [];
+    for (const [table, columns] of [
+      ['regions', 'id int, name text, risky boolean'],
+      ['customers', 'id int, name text, vip boolean, region_id int'],
+    ]) {
+      const rows = JSON.stringify(await db.query(`TABLE ${table}`));
+      copies.push(`${table} AS (SELECT * FROM json_to_recordset('${rows}') copied(${columns}))`);
     }
-    expect(committed).toBeGreaterThan(100);
-    expect(distinct.size).toBeGreaterThan(ROUNDS * 2);
-  } finally {
-    await second.kill();
-    await first.stop();
-    await db.drop();
-  }
-}, 180_000);
+    return sales.query(`WITH ${copies.join()} ${statement}`);
+  };
+  const parts = [
+    [db, PEOPLE],
+    [sales, SALES],
+  ];
+  return { db, home: undefined, options, prefix: 'sales:', parts, truth };
+}
+
+const LAYOUTS = [
+  ...CASES.map(({ name, apart }) => ({ name, lay: (make) => inOneSource(make, apart) })),
+  { name: 'across two databases', lay: inTwoDatabases },
+];
+const TITLE = `live segments stay exact under outside writers and two instances, one of them killed (seed ${SEED})`;
+
+test.each(LAYOUTS)(
+  `$name, ${TITLE}`,
+  async ({ lay }) => {
+    recordLog();
+    const made = [];
+    const { db, home, options, prefix, parts, truth }: any = await lay(
+      async (making) => made[made.push(await making) - 1],
+    );
+    const first = await startBackroom({
+      database: db,
+      home,
+      options: { ...options, secret: 'the same on every instance' },
+    });
+    let second = await startInstance(db, options);
+    try {
+      const survivor = segmentsOf(first.api);
+      for (const { name, resource, filter, sort } of RULES) {
+        await survivor.make(name, SALES.includes(resource) ? prefix + resource : resource, filter, {
+          sort,
+          freshness: 'live',
+        });
+        await until(async () => (await survivor.show(name)).state === 'ready');
+      }
+      let other = segmentsOf(await signIn(second.url));
+      const random = new Faker({ locale: base, seed: SEED });
+      const distinct = new Set();
+      let committed = 0;
+
+      for (let round = 0; round < ROUNDS; round++) {
+        const kill = round === 3;
+        // The last rounds ask for no rebuild, so that nothing can cover up a lost change.
+        const refreshes = round < ROUNDS - 3;
+        let busy = true;
+        const use = async (segments) => {
+          while (busy) {
+            const { name } = random.helpers.arrayElement(RULES);
+            await (refreshes && random.number.int(kill ? 2 : 15) === 0
+              ? segments.refresh(name, false)
+              : segments.list(name));
+          }
+        };
+        const users = Promise.all([
+          use(survivor),
+          use(other).catch((error) => (kill ? undefined : Promise.reject(error))),
+        ]);
+        const writers = Promise.all(
+          [0, 1, 2, 3].map((writer) => {
+            const [database, tables] = parts[writer % parts.length];
+            return write(database, tables, SEED + round * 4 + writer);
+          }),
+        );
+        if (kill) await sleep(150).then(second.kill);
+        committed += (await writers).reduce((sum, count) => sum + count);
+        busy = false;
+        await users;
+        if (kill) {
+          second = await startInstance(db, options);
+          other = segmentsOf(await signIn(second.url));
+        }
+
+        for (const { name, sql } of RULES) {
+          const expected = (await truth(sql)).map(({ id }) => String(id));
+          distinct.add(expected.join());
+          for (const segments of [survivor, other]) {
+            let answer;
+            await until(async () => (answer = await segments.list(name, { fields: [] })).meta.segment.fresh);
+            expect({ round, name, keys: answer.data.map(({ key }) => key) }).toEqual({ round, name, keys: expected });
+            const { state, size, drift } = await segments.show(name);
+            expect({ round, name, state, size, drift: drift ?? 0 }).toEqual({
+              round,
+              name,
+              state: 'ready',
+              size: expected.length,
+              drift: 0,
+            });
+          }
+        }
+      }
+      expect(committed).toBeGreaterThan(100);
+      expect(distinct.size).toBeGreaterThan(ROUNDS * 2);
+    } finally {
+      await second.kill();
+      await first.stop();
+      await Promise.all(made.map((one) => one.drop()));
+    }
+  },
+  180_000,
+);

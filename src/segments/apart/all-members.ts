@@ -1,11 +1,12 @@
-import { ALWAYS, conjunctsOf, type Predicate } from '../../catalog/resolve/predicate.js';
+import { ALWAYS, conjunctsOf } from '../../catalog/resolve/predicate.js';
 import type { Execution, Session, TextRow } from '../../db/database.js';
 import type { HomeSession } from '../../db/home.js';
 import { join, raw, type Sql, sql, tableName } from '../../db/sql.js';
 import { localPart, reachesOperand } from '../../stores/federation/reach.js';
+import { unlessTooMany } from '../../stores/federation/too-many-keys.js';
 import { keyNames, selectMembers } from '../members/member-table.js';
 import type { Blueprint } from '../planning/blueprint.js';
-import { BATCH_ROWS, decodeKeys, isTooMuch, Judge, type Sink } from './judge.js';
+import { BATCH_ROWS, decodeKeys, Judge, type Sink } from './judge.js';
 import type { ApartParts } from './parts.js';
 
 /** The session is free for other statements between two batches. */
@@ -15,20 +16,6 @@ async function* inBatches(session: Session, select: Sql): AsyncGenerator<TextRow
   for (let rows; (rows = await session.text(sql`FETCH ${raw(String(BATCH_ROWS))} FROM candidates`)).length > 0;)
     yield rows;
   await session.query(sql`CLOSE candidates`);
-}
-
-/** The rule as a condition that the resource's own database can test, unless that takes more than `keysAcross` keys. */
-async function fromSmallSide(
-  { federation }: ApartParts,
-  { segment: { resource }, where }: Blueprint,
-  execution: Execution,
-): Promise<Predicate | undefined> {
-  try {
-    return (await federation.localize({ resource, where }, execution)).where;
-  } catch (error) {
-    if (isTooMuch(error)) return undefined;
-    throw error;
-  }
 }
 
 /**
@@ -46,7 +33,8 @@ export async function readAllMembers(
   home?: HomeSession,
 ): Promise<void> {
   const { resource } = blueprint.segment;
-  const whole = await fromSmallSide(parts, blueprint, execution);
+  const local = await parts.federation.localize({ resource, where: blueprint.where }, execution).catch(unlessTooMany);
+  const whole = local?.where;
   const demanded = conjunctsOf(blueprint.where).find((part) => part.kind === 'member');
   await parts.sources.of(resource).transaction('READ ONLY', execution, async (source) => {
     if (whole && blueprint.carried.every((operand) => reachesOperand(resource, operand))) {

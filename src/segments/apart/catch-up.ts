@@ -1,3 +1,4 @@
+import { allOf } from '../../catalog/resolve/predicate.js';
 import type { Execution, TextRow } from '../../db/database.js';
 import { isCollision, isSchemaMismatch } from '../../db/errors.js';
 import { type Sql, sql, tableName } from '../../db/sql.js';
@@ -25,7 +26,7 @@ import { type Blueprint, blueprintOf } from '../planning/blueprint.js';
 import { topicsOf } from '../planning/watches.js';
 import { readAllMembers } from './all-members.js';
 import { columnsOf, keyColumnsOf, selectGiven } from './columns.js';
-import { decodeKeys, Judge, restricted, type Sink } from './judge.js';
+import { decodeKeys, Judge, type Sink } from './judge.js';
 import type { ApartParts } from './parts.js';
 import { distinctKeys, Tracer, Untraceable } from './trace.js';
 
@@ -120,7 +121,7 @@ export class CatchUp {
   private blueprintAt(time: Date): Blueprint {
     const { blueprint, members } = this.stored;
     const whole = blueprintOf(this.directory, blueprint.segment, this.built.sorts, time);
-    return restricted(whole, candidates(whole, members));
+    return { ...whole, where: allOf([whole.where, ...candidates(whole, members)]) };
   }
 
   private changesBetween(since: string, upto: string): Sql {

@@ -1,3 +1,4 @@
+import { OverBudget } from '../../db/byte-budget.js';
 import type { Execution, TextRow } from '../../db/database.js';
 import type { HomeSession } from '../../db/home.js';
 import { type Sql, sql, tableName } from '../../db/sql.js';
@@ -9,7 +10,6 @@ import { startsOfClock } from '../planning/affected.js';
 import type { StoredSet } from '../planning/assessment.js';
 import { topicsOf } from '../planning/watches.js';
 import { keyColumnsOf, selectGiven } from './columns.js';
-import { isTooMuch } from './judge.js';
 import type { ApartParts } from './parts.js';
 import { Tracer, Untraceable } from './trace.js';
 
@@ -58,7 +58,7 @@ export async function measureDriftApart(
     return drift;
   };
   const drift = await measure().catch((error: unknown) => {
-    if (error instanceof Untraceable || isTooMuch(error)) return null;
+    if (error instanceof Untraceable || error instanceof OverBudget) return null;
     throw error;
   });
   await session.query(sql`DROP TABLE IF EXISTS ${differences}`);

@@ -1,10 +1,10 @@
 import type { Resource } from '../../catalog/model.js';
-import { allOf, type Predicate } from '../../catalog/resolve/predicate.js';
 import type { Execution, TextReader, TextRow } from '../../db/database.js';
-import { Problem } from '../../query/problem.js';
+import { unlessTooMany } from '../../stores/federation/too-many-keys.js';
 import { decodeKeyPart } from '../../stores/postgres/decode.js';
 import { selectMembers } from '../members/member-table.js';
 import type { Blueprint } from '../planning/blueprint.js';
+import { asCarried } from '../planning/carrying.js';
 import type { ApartParts } from './parts.js';
 
 /** The rows that are judged in one statement. */
@@ -16,11 +16,6 @@ type Key = readonly string[];
 
 /** Takes some rows of a member table, as text. */
 export type Sink = (rows: TextRow[]) => Promise<void> | void;
-
-/** Whether work failed only because it was asked for too much at once. */
-export function isTooMuch(error: unknown): boolean {
-  return error instanceof Problem && ['keysAcross', 'pageBytes', 'rowLimit'].includes(String(error.details.limit));
-}
 
 /** Keys as a database prints them, in the form that the API uses. */
 export function decodeKeys({ key }: Resource, rows: readonly TextRow[]): Key[] {
@@ -47,25 +42,25 @@ export class Judge {
   async members(keys: readonly Key[], sink: Sink): Promise<void> {
     for (let done = 0; done < keys.length;) {
       const batch = keys.slice(done, done + this.batchRows);
-      try {
-        await sink(await this.among(batch));
+      const rows = await (batch.length > 1 ? this.among(batch).catch(unlessTooMany) : this.among(batch));
+      if (rows) {
+        await sink(rows);
         done += batch.length;
-      } catch (error) {
-        if (!isTooMuch(error) || batch.length === 1) throw error;
-        this.batchRows = Math.ceil(batch.length / 4);
-      }
+      } else this.batchRows = Math.ceil(batch.length / 4);
     }
   }
 
   private async among(keys: readonly Key[]): Promise<TextRow[]> {
-    const { parts, blueprint, execution, reader } = this;
+    const { blueprint, execution, reader } = this;
+    const { federation } = this.parts;
     const { resource } = blueprint.segment;
     const options = { among: keys, on: reader, limit: MOST_LINKS };
-    const { where } = await parts.federation.localize({ resource, where: blueprint.where }, execution, options);
-    return reader.text(selectMembers({ ...blueprint, where }, [{ kind: 'keys', keys }]));
+    const rule = await federation.localize({ resource, where: blueprint.where }, execution, options);
+    const carried = await federation.localizeOperands(rule, blueprint.carried, execution, options);
+    const rows = await reader.text(
+      selectMembers({ ...blueprint, where: rule.where, carried }, [{ kind: 'keys', keys }]),
+    );
+    const converters = [...resource.key.map(() => undefined), ...blueprint.carried.map(asCarried)];
+    return rows.map((row) => row.map((text, index) => (text === null ? null : (converters[index]?.(text) ?? text))));
   }
-}
-
-export function restricted(blueprint: Blueprint, among: readonly Predicate[]): Blueprint {
-  return { ...blueprint, where: allOf([blueprint.where, ...among]) };
 }

@@ -14,9 +14,10 @@ import { scopeOf } from '../../catalog/resolve/rules.js';
 import { conditionSignature, operandSignature } from '../../catalog/resolve/signature.js';
 import { SCHEMA } from '../../db/home.js';
 import { Problem, quote } from '../../query/problem.js';
-import { isCarriable, isStoredAsIs, rankedLabels } from '../../stores/postgres/compile/member-columns.js';
+import { isStoredAsIs, rankedLabels } from '../../stores/postgres/compile/member-columns.js';
 import { type Directory, ruleOf, type Segment } from '../definitions/directory.js';
 import type { SortList } from '../definitions/segment-row.js';
+import { canCarry } from './carrying.js';
 import { conditionsIn } from './hand-written-sql.js';
 import { type Watch, watchesOf } from './watches.js';
 
@@ -76,11 +77,11 @@ export function blueprintOf(directory: Directory, segment: Segment, sorts: SortL
   const key = resource.key.filter(isStoredAsIs).map((field) => operandSignature(fieldOperand(field)));
   const carried = uniqueBy(
     orders
-      .filter(([first]) => first && isCarriable(first.operand))
+      .filter(([first]) => first && canCarry(first.operand))
       .flat()
       .map(({ operand }) => operand),
     operandSignature,
-  ).filter((operand) => isCarriable(operand) && !key.includes(operandSignature(operand)));
+  ).filter((operand) => canCarry(operand) && !key.includes(operandSignature(operand)));
   const watches = watchesOf(segment, where, carried, (set) => inputs.get(set));
   const read = uniqueBy([...inputs.values()], ({ row }) => row.name);
   return {
@@ -104,7 +105,7 @@ function targetsOf(where: Predicate, operands: readonly Operand[]): Resource[] {
 }
 
 function carriedPrefix(order: readonly OrderTerm[]): readonly OrderTerm[] {
-  const end = order.findIndex(({ operand }) => !isCarriable(operand));
+  const end = order.findIndex(({ operand }) => !canCarry(operand));
   return end < 0 ? order : order.slice(0, end);
 }
 

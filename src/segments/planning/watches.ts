@@ -41,6 +41,8 @@ export interface Watch {
   columns: Set<string> | null;
   /** Tests made here whose bounds move with the clock. */
   readonly periods: Period[];
+  /** Set when the rows are in another store. Nothing tells of their changes, so the watch is only a step on a route. */
+  external?: true;
 }
 
 /** A segment's blueprint, or a mirror. */
@@ -55,7 +57,6 @@ function parseTableName(text: string): TableName {
 
 class WatchList {
   private readonly watches = new Map<string, Watch>();
-  private readonly inStores = new Set<Watch>();
 
   constructor(
     private readonly live: boolean,
@@ -63,7 +64,7 @@ class WatchList {
   ) {}
 
   get all(): Watch[] {
-    return [...this.watches.values()];
+    return [...this.watches.values()].filter(({ external }) => !external);
   }
 
   root(resource: Resource): Watch {
@@ -108,7 +109,7 @@ class WatchList {
     for (const link of links) from.columns?.add(link.from);
     return this.at(
       table,
-      [{ parent: from.table, links, ...(this.inStores.has(from) && { external: true }) }, ...from.route],
+      [{ parent: from.table, links, ...(from.external && { external: true }) }, ...from.route],
       links.map(({ to }) => to),
     );
   }
@@ -119,7 +120,7 @@ class WatchList {
     const watch = through
       ? this.step(this.step(from, through.table, links), target.table, through.links)
       : this.step(from, target.table, links);
-    if (target.external) this.inStores.add(watch);
+    if (target.external) watch.external = true;
     if (target.hasChildren) {
       // Where a child table repeats a key, a row that comes or goes hides or reveals another, with links of its own.
       if (target.key.length > 0) this.step(watch, target.table, keyLinks(target));
