@@ -8,6 +8,8 @@ import { createHome, PUBLICATION } from '../support/app.js';
 
 export const WAIT_MS = 20_000;
 
+export const ITEMS = 'CREATE TABLE items (id int PRIMARY KEY, parent int); INSERT INTO items VALUES (1, 10)';
+
 /** A home whose subscribers are the rows of a table, so that a test can use the feed without segments. */
 export async function createFeedHome() {
   const home = await createHome();
@@ -60,7 +62,7 @@ export function openInstance(homeUrl, sourceUrl, { consumes = true, publication 
       SELECT links FROM gone GROUP BY links ORDER BY links::text COLLATE "C"`);
     return rows.map(({ links }) => links);
   };
-  return { feed, source, sourcePool, warnings, start, stop, subscribe, drain };
+  return { feed, source, warnings, start, stop, subscribe, drain };
 }
 
 export const slotsOf = (db) =>

@@ -12,6 +12,8 @@ const STOP_MS = 3000;
 
 /** Each instance has one for each source. It becomes the consumer when something subscribes and no other instance is. */
 export class Candidate {
+  /** The epoch that had the lease at the last round, on any instance. */
+  epoch: string | null = null;
   private consumer: Consumer | undefined;
   private stopped = false;
   private lastFailure: string | null = null;
@@ -41,18 +43,19 @@ export class Candidate {
     const { home, source, wanted } = this.parts;
     if (capturedTopics(await wanted(home)).length === 0) return;
     const row = await readFeedRow(home, source.traits.name);
-    const dead = row?.state === 'following' && row.epoch && !(await slotExists(source, row.epoch)) ? row.epoch : null;
-    if (this.stopped || (row && !row.expired && !dead)) return;
-    const epoch = await claimLease(home, source.traits.name, dead);
+    const held = (this.epoch = row?.epoch ?? null);
+    if (held !== null && (row?.state === 'starting' || (await slotExists(source, held)))) return;
+    const epoch = await claimLease(home, source.traits.name, held);
     if (epoch) await this.consume(epoch);
   }
 
   private async consume(epoch: string): Promise<void> {
     const { home, source, roundMs, warn } = this.parts;
+    this.epoch = epoch;
     const consumer = (this.consumer = new Consumer(this.parts, epoch));
     if (this.stopped) consumer.stop();
     const failure = await consumer.run().then(() => null, describeError);
-    this.consumer = undefined;
+    [this.consumer, this.epoch] = [undefined, null];
     if (failure !== null && (consumer.following || failure !== this.lastFailure))
       warn(
         `The source ${quote(source.traits.name)} is not being followed, so its live segments will rebuild: ${failure}`,

@@ -7,6 +7,8 @@ import type { Cell } from './pgoutput.js';
 
 const nameOf = ({ copy, relation, key }: Place): string => `${copy} ${relation} ${key}`;
 
+const isKept = (place: Place): place is Kept => 'link' in place;
+
 const asLink = (cell: Cell): Link => (cell === undefined ? undefined : JSON.stringify(cell && cell.toString()));
 
 /** The places of the old links that these changes need. */
@@ -46,13 +48,13 @@ function loggedFor(changed: ChangedRow, pairs: readonly (readonly [Link, Link])[
 export class ChangeBatch {
   /** By topic. Null is a reset. */
   private readonly logged = new Map<string, Set<string | null>>();
-  private readonly links: Map<string, Link>;
-  private readonly kept = new Map<string, Kept>();
-  private readonly forgotten = new Map<string, Place>();
+  private readonly stored: Map<string, Link>;
+  /** What this batch leaves in each place that it changes. One with no `link` is emptied. */
+  private readonly written = new Map<string, Kept | Place>();
 
   /** `links` are the values that the home has at `places`. */
   constructor(places: readonly Place[] = [], links: readonly Link[] = []) {
-    this.links = new Map(places.map((place, index) => [nameOf(place), links[index]]));
+    this.stored = new Map(places.map((place, index) => [nameOf(place), links[index]]));
   }
 
   add(changed: ChangedRow): void {
@@ -72,10 +74,12 @@ export class ChangeBatch {
     const log = sql`
       INSERT INTO backroom.changes (source, links) SELECT topic, links::jsonb
       FROM held, unnest(${rows.map(({ topic }) => topic)}::text[], ${rows.map(({ links }) => links)}::text[]) sent(topic, links)`;
+    const written = [...this.written.values()];
+    const [kept, forgotten] = [written.filter(isKept), written.filter((place) => !isKept(place))];
     return [
       ...(rows.length > 0 ? [log] : []),
-      ...(this.kept.size > 0 ? [keepLinks([...this.kept.values()])] : []),
-      ...(this.forgotten.size > 0 ? [forgetLinks([...this.forgotten.values()])] : []),
+      ...(kept.length > 0 ? [keepLinks(kept)] : []),
+      ...(forgotten.length > 0 ? [forgetLinks(forgotten)] : []),
     ];
   }
 
@@ -83,22 +87,21 @@ export class ChangeBatch {
     this.logged.set(topic, (this.logged.get(topic) ?? new Set<string | null>()).add(links));
   }
 
+  private linkAt(name: string): Link {
+    const place = this.written.get(name);
+    if (!place) return this.stored.get(name);
+    return isKept(place) ? place.link : undefined;
+  }
+
   /** Gives a link's old and new values, and moves its copy along. */
   private follow(changed: ChangedRow, column: string): [Link, Link] {
     const [from, to] = [changed.placeOf(column, changed.oldKey), changed.placeOf(column, changed.newKey)];
-    const before = from ? this.links.get(nameOf(from)) : asLink(changed.before(column));
+    const before = from ? this.linkAt(nameOf(from)) : asLink(changed.before(column));
     const after = asLink(changed.after(column)) ?? before;
     const moved = changed.oldKey !== changed.newKey;
-    if (from && moved) {
-      this.links.delete(nameOf(from));
-      this.kept.delete(nameOf(from));
-      this.forgotten.set(nameOf(from), from);
-    }
-    if (to && (moved || after !== before)) {
-      this.links.set(nameOf(to), after);
-      this.forgotten.delete(nameOf(to));
-      this.kept.set(nameOf(to), { ...to, link: after });
-    }
+    if (from && moved) this.written.set(nameOf(from), from);
+    if (to && (moved || after !== before))
+      this.written.set(nameOf(to), { copy: to.copy, relation: to.relation, key: to.key, link: after });
     return [before, after];
   }
 }

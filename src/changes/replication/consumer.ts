@@ -9,7 +9,7 @@ import { type FeedRow, Lease, LEASE_MS, RENEWED } from './lease.js';
 import { OwnConnection, OwnHomeConnection } from './own-connection.js';
 import type { Progress } from './progress.js';
 import { SlotStream } from './slot-stream.js';
-import { confirmedBy, countsAsStandby, LOG_FLUSHED } from './source-log.js';
+import { type SlotFacts, slotFacts } from './source-log.js';
 import { Topics } from './topics.js';
 import { Visibility } from './visibility.js';
 
@@ -23,8 +23,10 @@ export interface ConsumerParts extends Background {
   readonly alarm: Alarm;
 }
 
-/** A consumer drops its slot once the source keeps this much of its log for it. Only tests change these. */
-export const CONSUMER_LIMITS = { lagBytes: 1024 ** 3, silenceMs: LEASE_MS };
+const MB = 1024 ** 2;
+
+/** Past any of these, a consumer drops its slot. Only tests change them. */
+export const CONSUMER_LIMITS = { lagBytes: 1024 * MB, keptBytes: 4096 * MB, silenceMs: LEASE_MS };
 
 /** Follows one source for one epoch: from making a slot until the first thing goes wrong. */
 export class Consumer {
@@ -121,14 +123,13 @@ export class Consumer {
   /** In bytes of the source's log, or null before there is a slot. Throws if going on could harm the source. */
   private async measureLag(): Promise<number | null> {
     const hadSlot = this.following;
-    const [log] = await this.source.query<{ flushed: string; confirmed: string | null; counted: boolean }>(sql`
-      SELECT ${confirmedBy(sql`${this.lease.epoch}`)} AS confirmed, ${LOG_FLUSHED} AS flushed, ${countsAsStandby} AS counted`);
-    if (log?.counted) throw new Error('`synchronous_standby_names` would make Backroom a synchronous standby.');
-    if (hadSlot && !log?.confirmed) throw new Error('The slot is gone.');
-    if (!log?.confirmed || log.confirmed === '0') return null;
-    const lag = Math.max(0, Number(BigInt(log.flushed) - BigInt(log.confirmed)));
-    const { lagBytes } = CONSUMER_LIMITS;
-    if (lag > lagBytes) throw new Error(`It fell more than ${lagBytes / 1024 ** 2} MB of log behind.`);
-    return lag;
+    const [slot] = await this.source.query<SlotFacts>(slotFacts(this.lease.epoch));
+    if (slot?.counted) throw new Error('`synchronous_standby_names` would make Backroom a synchronous standby.');
+    if (hadSlot && !slot?.exists) throw new Error('The slot is gone.');
+    const { lagBytes, keptBytes } = CONSUMER_LIMITS;
+    if ((slot?.lag ?? 0) > lagBytes) throw new Error(`It fell more than ${lagBytes / MB} MB of log behind.`);
+    if ((slot?.kept ?? 0) > keptBytes)
+      throw new Error(`A long transaction made the source keep more than ${keptBytes / MB} MB of log for the slot.`);
+    return typeof slot?.lag === 'number' ? Math.max(0, slot.lag) : null;
   }
 }

@@ -15,9 +15,8 @@ export const RENEWED = sql`expires_at = ${inMs(LEASE_MS)}`;
 /** A source's row in `backroom.feeds`. */
 export interface FeedRow {
   readonly state: 'idle' | 'starting' | 'following' | 'failed';
-  /** Names one unbroken stream of changes, and its slot. */
+  /** Names one unbroken stream of changes, and its slot. Null if nobody has the lease. */
   readonly epoch: string | null;
-  readonly expired: boolean;
   /** By topic, the number of the latest call of `subscribe`, and of the latest that the consumer has prepared for. */
   readonly requested: Readonly<Record<string, number>>;
   readonly served: Readonly<Record<string, number>>;
@@ -26,7 +25,8 @@ export interface FeedRow {
 
 export async function readFeedRow(home: Home, source: SourceName): Promise<FeedRow | undefined> {
   const [row] = await home.query<FeedRow>(sql`
-    SELECT state, epoch, expires_at <= now() AS expired, requested, served, error FROM backroom.feeds WHERE source = ${source}`);
+    SELECT state, CASE WHEN expires_at > now() THEN epoch END AS epoch, requested, served, error
+    FROM backroom.feeds WHERE source = ${source}`);
   return row;
 }
 
@@ -59,6 +59,13 @@ export async function releaseLease(home: Home, epoch: string, error: string | nu
     SET state = ${error === null ? 'idle' : 'failed'}, epoch = NULL, expires_at = ${inMs(pauseMs)}, served = '{}', copies = '{}',
       lag_bytes = NULL, error = ${error}, checked_at = now()
     WHERE epoch = ${epoch}`);
+}
+
+/** While anything subscribes, a lease is claimed again within seconds. So a failure that has stood for long is over. */
+export async function forgetFailure(home: Home, source: SourceName): Promise<void> {
+  await home.query(sql`
+    UPDATE backroom.feeds SET state = 'idle', epoch = NULL, lag_bytes = NULL, error = NULL
+    WHERE source = ${source} AND state <> 'idle' AND expires_at < ${inMs(-LEASE_MS)}`);
 }
 
 export interface FencedWrite {

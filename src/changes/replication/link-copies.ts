@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Queryable } from '../../db/database.js';
 import type { Home } from '../../db/home.js';
 import type { Source } from '../../db/source.js';
@@ -29,12 +29,12 @@ const TRIM_MS = 1000;
 
 /** A key may be too long for an index, so 128 bits of its hash stand for it. */
 export function hashKey(values: readonly (string | null | undefined)[]): string {
-  return createHash('sha256').update(JSON.stringify(values)).digest('hex').slice(0, 32);
+  return hash('sha256', JSON.stringify(values)).slice(0, 32);
 }
 
-function given(rows: readonly (Place & { readonly link?: Link })[]): Sql {
-  const all = (name: keyof Kept): unknown[] => rows.map((row) => row[name] ?? null);
-  return sql`unnest(${all('copy')}::integer[], ${all('relation')}::oid[], ${all('key')}::uuid[], ${all('link')}::text[])
+/** As JSON, which is written several times as fast as the driver writes arrays. */
+function given(rows: readonly Place[]): Sql {
+  return sql`ROWS FROM (json_to_recordset(${JSON.stringify(rows)}) AS (copy integer, relation oid, key uuid, link text))
     WITH ORDINALITY given(copy, relation, key, link, place)`;
 }
 

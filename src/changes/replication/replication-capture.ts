@@ -10,7 +10,7 @@ import { columnTypesOf, withoutJit } from '../triggers/captured-tables.js';
 import { Alarm } from './alarm.js';
 import { Candidate } from './candidate.js';
 import { takeApartFingerprint } from './fingerprint.js';
-import { type FeedRow, readFeedRow, requestTopics } from './lease.js';
+import { type FeedRow, forgetFailure, readFeedRow, requestTopics } from './lease.js';
 import { trimCopies } from './link-copies.js';
 import { Probe } from './probe.js';
 import { Progress } from './progress.js';
@@ -81,6 +81,8 @@ export class ReplicationCapture implements ApartCapture {
     const reading = await this.probe.read(fingerprint);
     if (!reading) return 'behind';
     if (reading.digest !== digest || reading.confirmed === null || epoch === undefined) return 'broken';
+    const ours = await this.isOurs(epoch);
+    if (!ours) return ours === false ? 'broken' : 'behind';
     this.progress.advance(epoch, BigInt(reading.confirmed));
     return this.progress.wait(epoch, BigInt(reading.position), started + waitMs - performance.now());
   }
@@ -88,6 +90,16 @@ export class ReplicationCapture implements ApartCapture {
   /** The consumer itself notices what is no longer wanted, and lets go of the copies and of the slot. */
   async trim(): Promise<void> {
     await trimCopies(this.home);
+    if (!this.candidate?.epoch) await forgetFailure(this.home, this.source.traits.name);
+  }
+
+  /** A slot may live on for another home, of which ours is a copy. Undefined if the home cannot be asked. */
+  private async isOurs(epoch: string): Promise<boolean | undefined> {
+    if (epoch === this.candidate?.epoch) return true;
+    return readFeedRow(this.home, this.source.traits.name).then(
+      (row) => row?.epoch === epoch,
+      () => undefined,
+    );
   }
 
   /** Waits for the consumer, on whichever instance, to log all that is wanted of these topics. Gives its epoch. */

@@ -9,11 +9,13 @@ const inBytes = (position: Sql): Sql => sql`(${position} - '0/0')::text`;
 const onPrimary = (position: Sql): Sql =>
   sql`CASE WHEN pg_is_in_recovery() THEN pg_last_wal_replay_lsn() ELSE ${position} END`;
 
+const FLUSHED = onPrimary(sql`pg_current_wal_flush_lsn()`);
+
 /** Past every commit that is visible. The flushed part may not be, if a session has `synchronous_commit` off. */
 export const LOG_END = inBytes(onPrimary(sql`pg_current_wal_insert_lsn()`));
 
 /** A slot is sent nothing beyond this. */
-export const LOG_FLUSHED = inBytes(onPrimary(sql`pg_current_wal_flush_lsn()`));
+export const LOG_FLUSHED = inBytes(FLUSHED);
 
 /** How far a slot's changes are stored at home. NULL if there is no such slot. */
 export function confirmedBy(slot: Sql): Sql {
@@ -43,3 +45,20 @@ export const FLUSH_LOG = sql`
 /** Whether the server would take our connection for a synchronous standby, and let commits rely on it and wait for it. */
 export const countsAsStandby = sql`(NOT pg_is_in_recovery()
   AND current_setting('synchronous_standby_names') ~* ${`(^|[\\s,("])(\\*|${APPLICATION_NAME})($|[\\s,)"])`})`;
+
+export interface SlotFacts {
+  readonly exists: boolean;
+  /** The bytes of log that it has not confirmed. Null until it is made. */
+  readonly lag: number | null;
+  /** The bytes of log that the server keeps for it, which go back to the start of the oldest open transaction. */
+  readonly kept: number | null;
+  /** See `countsAsStandby`. */
+  readonly counted: boolean;
+}
+
+export function slotFacts(slot: string): Sql {
+  return sql`
+    SELECT slot_name IS NOT NULL AS exists, (flushed - confirmed_flush_lsn)::float8 AS lag,
+      (flushed - restart_lsn)::float8 AS kept, ${countsAsStandby} AS counted
+    FROM (SELECT ${FLUSHED}) log(flushed) LEFT JOIN pg_replication_slots ON slot_name = ${slot}`;
+}

@@ -47,6 +47,8 @@ function enumsOf(tables: readonly TableDependency[]): Sql {
  * names use in turn. A word that only looks like a function's name costs at most a needless rebuild.
  */
 function namesReachedFrom(text: string): Sql {
+  // The planner expects so many names that it would fill `work_mem` with an empty hash table.
+  if (text === '') return sql`SELECT NULL::name AS name`;
   const wordsOf = (source: Sql): Sql => sql`
     SELECT unnest(ARRAY[word, lower(word)])::name COLLATE "C" FROM regexp_split_to_table(${source}, '[^[:alnum:]_$]+') word`;
   return sql`
