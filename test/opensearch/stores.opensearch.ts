@@ -5,6 +5,7 @@ import { indexConformance, mirrorConformance } from './conformance.js';
 import { existingIndex } from './existing-index.js';
 import { mirror } from './mirror.js';
 import { mirrorApart } from './mirror-apart.js';
+import { relations } from './relations.js';
 
 const cluster = useCluster();
 const log = recordLog();
@@ -14,3 +15,4 @@ describe('a mirror conforms', () => mirrorConformance(cluster));
 describe('an existing index', () => existingIndex(cluster));
 describe('a mirror', () => mirror(cluster, log));
 describe('a mirror of a source apart', () => mirrorApart(cluster));
+describe('relations between an index and a table', () => relations(cluster));

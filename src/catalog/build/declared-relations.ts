@@ -27,10 +27,9 @@ export function declaredRelation(
       targetName,
       drafts.map((other) => other.name),
     );
-  if (draft.external && through) return 'a resource in another store cannot go through a join table.';
   if (
     draft.external &&
-    !Object.entries(on).every(([from, to]) => draft.fields.has(from) && fieldOfColumn(target.fields, to))
+    !Object.entries(on).every(([from, to]) => draft.fields.has(from) && (through ?? fieldOfColumn(target.fields, to)))
   )
     return 'it must link fields of the two resources.';
   const junction = through && findTable(tables, through.table);

@@ -52,16 +52,12 @@ function* faultsOf({ external, key }: ExternalShape, columns: readonly ColumnSch
 }
 
 /** The options in this definition that a resource in another store cannot have, because they need SQL. */
-function unavailable(
-  { computed, mirror, key, fields = {}, relations }: ResourceDefinition,
-  shape: ExternalShape,
-): string[] {
+function unavailable({ computed, mirror, key, fields = {} }: ResourceDefinition): string[] {
   const used = {
     computed,
     mirror,
     key,
     'the `type` of a field': Object.values(fields).some((field) => field?.type),
-    relations: shape.external.kind === 'index' && relations,
   };
   return Object.entries(used).flatMap(([option, value]) => (value ? option : []));
 }
@@ -79,7 +75,7 @@ export function externalOrigins(
     const { external, key } = shape;
     const columns = Object.entries(shape.fields).map(([column, field]) => columnOf(column, field, key));
     for (const fault of faultsOf(shape, columns)) addMistake(report, name, 'store', fault);
-    for (const option of unavailable(definition, shape))
+    for (const option of unavailable(definition))
       addMistake(report, name, option, 'it does not apply to a resource in this store.');
     const table = { schema: '', name, kind: 'external' } as const;
     const schema = {

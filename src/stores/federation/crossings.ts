@@ -1,5 +1,7 @@
+import type { SourceName } from '../../catalog/model.js';
 import type { Case, Hop, Operand } from '../../catalog/resolve/predicate.js';
 import { hopSignature } from '../../catalog/resolve/signature.js';
+import { isSourceUnavailable } from '../../db/errors.js';
 import { crosses, legsOf } from './hops.js';
 import type { Localizer } from './localizer.js';
 import { reachesOperand } from './reach.js';
@@ -32,13 +34,15 @@ export function testsElsewhere(place: Pick<Place, 'resource'>, operand: Operand)
 
 /**
  * Sorts operands by where their values are. `local` has one for each, right for the candidates of `root`, or NULL if
- * its value is behind one of the `crossings`.
+ * its value is behind one of the `crossings`. With `partial`, it is NULL too if a scope or a case needs a source that is
+ * down, which `missing` then names.
  */
 export async function splitOperands(
   localizer: Localizer,
   root: Place,
   operands: readonly Operand[],
-): Promise<{ local: Operand[]; crossings: Crossing[] }> {
+  partial = false,
+): Promise<{ local: Operand[]; crossings: Crossing[]; missing: Map<number, SourceName> }> {
   const steps = new Map<string, Hop>();
   const crossings = new Map<string, Crossing>();
 
@@ -66,7 +70,15 @@ export async function splitOperands(
   }
 
   const local: Operand[] = [];
-  for (const [index, operand] of operands.entries())
-    local.push(reachesOperand(root.resource, operand) ? operand : await split(operand, index));
-  return { local, crossings: [...crossings.values()] };
+  const missing = new Map<number, SourceName>();
+  for (const [index, operand] of operands.entries()) {
+    try {
+      local.push(reachesOperand(root.resource, operand) ? operand : await split(operand, index));
+    } catch (error) {
+      if (!partial || !isSourceUnavailable(error)) throw error;
+      local.push(NOTHING);
+      missing.set(index, error.source);
+    }
+  }
+  return { local, crossings: [...crossings.values()], missing };
 }

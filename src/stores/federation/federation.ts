@@ -1,12 +1,13 @@
 import { allOf, ALWAYS, type Operand, type Predicate } from '../../catalog/resolve/predicate.js';
 import type { Selection } from '../../catalog/resolve/selection.js';
 import type { Execution, TextReader } from '../../db/database.js';
-import type { Sources } from '../../db/source.js';
+import type { Sources, SourceSession } from '../../db/source.js';
 import type { Count } from '../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../aggregate.js';
 import { foldMembers } from '../postgres/members/fold-members.js';
 import { answerAtHome, type Apart, isApart } from '../postgres/members/member-rows.js';
 import { sendMembers } from '../postgres/members/send-members.js';
+import { findRows, type Lookup } from '../postgres/write/find-rows.js';
 import type { CountPlan, ListPlan, QueryEngine, StoredRow } from '../query-engine.js';
 import { aggregateAcross } from './aggregate.js';
 import { asTyped, carryOperands } from './carry.js';
@@ -14,7 +15,7 @@ import type { Reading } from './far-rows.js';
 import { type Pager, pagerOf, reachesPlan } from './list.js';
 import { LocalStores, type StoreParts } from './local-stores.js';
 import { Localizer, placeOf } from './localizer.js';
-import { isLocal, reaches } from './reach.js';
+import { isLocal, localPart, reaches } from './reach.js';
 import type { Place } from './rewrite.js';
 import { type OpenSession, Sides } from './sides.js';
 import { unlessTooMany } from './too-many-keys.js';
@@ -65,6 +66,15 @@ export class Federation implements QueryEngine {
     return { ...rest, where: await localizer.at(placeAmong(rest, among), rest.where) };
   }
 
+  /** The same lookup, with a condition that `session` can test on the rows that its tuples name. */
+  async localizeLookup(session: SourceSession, lookup: Lookup, execution: Execution): Promise<Lookup> {
+    const { resource, where } = lookup;
+    if (reaches(resource, where)) return lookup;
+    const named = { ...lookup, where: localPart(resource, where), limit: undefined };
+    const among = resource.key.length > 0 ? (await findRows(session, named)).flat().map(({ key }) => key) : undefined;
+    return { ...lookup, where: (await this.localize({ resource, where }, execution, { among, on: session })).where };
+  }
+
   /**
    * Operands that the resource's database can work out, and that have the same values for the selection's rows. A far
    * enum becomes cases, whose sort value is its place among the choices.
@@ -111,7 +121,9 @@ export class Federation implements QueryEngine {
   }
 
   private reading(execution: Execution, open?: OpenSession, limit = this.parts.limit): Reading {
-    const sides = new Sides(this.stores, this.parts.sources, execution, open);
+    // Work with a transaction open has had its turn in one pool. If it queued for another, two such could block each other.
+    const share = open ? undefined : execution.share;
+    const sides = new Sides(this.stores, this.parts.sources, { ...execution, share, writesTo: undefined }, open);
     const reading: Reading = {
       localizer: new Localizer(sides, limit),
       list: async (plan) => (reachesPlan(plan) ? sides.list(plan) : (await pagerOf(reading, plan))(plan)),

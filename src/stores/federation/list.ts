@@ -16,7 +16,7 @@ import { walk } from './walk.js';
 export type Pager = (page: Pick<ListPlan, 'after' | 'offset' | 'limit'>) => Promise<StoredRow[]>;
 
 /** Whether the store can sort by itself. A member table may hold a far value, and be sorted by it. */
-function reachesOrder(plan: ListPlan): boolean {
+export function reachesOrder(plan: ListPlan): boolean {
   const last = plan.order.findLastIndex(({ operand }) => !reachesOperand(plan.resource, operand));
   return last < 0 || last < homeOrder(plan).length;
 }

@@ -1,15 +1,19 @@
 import type { Resource } from '../../catalog/model.js';
-import { allOf, ALWAYS, conjunctsOf, not, type Predicate } from '../../catalog/resolve/predicate.js';
+import { allOf, ALWAYS, conjunctsOf, not, partsOf, type Predicate } from '../../catalog/resolve/predicate.js';
 import type { Selection } from '../../catalog/resolve/selection.js';
+import { DEFAULT_LIMITS } from '../../query/limits.js';
 import { LinkEnd, type LinkValue } from '../values/link.js';
 import { endsOf } from './hops.js';
 import { localPart, reaches } from './reach.js';
-import { type FarTest, narrowed, type Place, rewrite } from './rewrite.js';
+import { type Answer, type FarTest, narrowed, type Place, rewrite } from './rewrite.js';
 import type { Allowance, Sides } from './sides.js';
 import { tooManyKeys } from './too-many-keys.js';
 
 /** So many keys cost less to carry than it would to find a better way. */
 const FEW = 2000;
+
+/** The answers to all the tests of one condition are held at once. They may come to this many times the limit. */
+const MOST_HELD = 5;
 
 /** The place of a selection's rows. With a source apart, it takes no account of their membership. */
 export function placeOf({ resource, where, members }: Selection): Place {
@@ -77,7 +81,7 @@ export class Localizer {
 
   /** Answers the tests that few enough far rows pass, and leaves the others. */
   farFirst({ resource, where }: Selection, allowance: Allowance): Promise<Predicate> {
-    return rewrite(where, { resource, candidates: ALWAYS }, async (test, place) => {
+    return this.rewrite(where, { resource, candidates: ALWAYS }, async (test, place) => {
       const exceeded = this.exceeded.get(test) ?? new Set();
       const answer = exceeded.has(allowance) ? undefined : await this.askFar(test, place.resource, allowance);
       if (!answer) this.exceeded.set(test, exceeded.add(allowance));
@@ -89,12 +93,21 @@ export class Localizer {
     throw tooManyKeys(this.limit);
   }
 
+  private rewrite(condition: Predicate, place: Place, answer: Answer): Promise<Predicate> {
+    let room = MOST_HELD * Math.max(this.limit, DEFAULT_LIMITS.keysAcross);
+    return rewrite(condition, place, async (test, at) => {
+      const local = room > 0 ? await answer(test, at) : undefined;
+      for (const part of partsOf(local ?? ALWAYS)) if (part.kind === 'among') room -= part.values.length;
+      return local;
+    });
+  }
+
   /** Tries the cheap ways before the costly ones. With `quick`, it tries those alone. */
   private async attempt(place: Place, condition: Predicate, quick = false): Promise<Predicate | undefined> {
     const { resource } = place;
     const far = (allowance: Allowance) => (where: Predicate) => this.farFirst({ resource, where }, allowance);
     const near = (allowance: Allowance) => (where: Predicate) =>
-      rewrite(where, narrowed(place, where), (test, at) => this.askNear(test, at, allowance));
+      this.rewrite(where, narrowed(place, where), (test, at) => this.askNear(test, at, allowance));
     const ways =
       place.given === undefined
         ? [far(this.few), near(this.few), ...(quick ? [] : [far(this.all), near(this.all)])]

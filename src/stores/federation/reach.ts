@@ -13,34 +13,31 @@ import type { Selection } from '../../catalog/resolve/selection.js';
 import { isApart } from '../postgres/members/member-rows.js';
 import { crosses } from './hops.js';
 
-/** A custom store's engine follows relations by itself, since it has each row in hand. */
-function followsItself({ external }: Resource): boolean {
-  return external?.kind === 'store';
+/** A custom store has each row in hand, so it follows a relation itself and leaves what lies behind that to the target. */
+function followsItself({ external }: Resource, { relation }: Hop): boolean {
+  return external?.kind === 'store' && !relation.through;
 }
 
-function reachesHop(resource: Resource, { relation, target, scope }: Hop): boolean {
-  return followsItself(resource) || (!crosses(relation) && reaches(target, scope));
+function joins({ relation, target, scope }: Hop): boolean {
+  return !crosses(relation) && reaches(target, scope);
 }
 
 /** Whether the store of `resource` can test a condition on its own. */
 export function reaches(resource: Resource, condition: Predicate): boolean {
-  if (followsItself(resource)) return true;
   if ('conditions' in condition) return condition.conditions.every((part) => reaches(resource, part));
   if (condition.kind === 'not') return reaches(resource, condition.condition);
   if (condition.kind === 'member') return !resource.apart;
   if (condition.kind !== 'related') return true;
-  return reachesHop(resource, condition.hop) && reaches(condition.hop.target, condition.condition);
+  const { hop } = condition;
+  return followsItself(resource, hop) || (joins(hop) && reaches(hop.target, condition.condition));
 }
 
 /** Whether the store of `resource` can work out a value on its own. */
 export function reachesOperand(resource: Resource, operand: Operand): boolean {
-  if (followsItself(resource)) return true;
   const { hops } = operand;
+  if (hops[0] && followsItself(resource, hops[0])) return true;
   const owner = hops.at(-1)?.target ?? resource;
-  return (
-    hops.every((hop) => reachesHop(resource, hop)) &&
-    (operand.kind === 'subject' || operand.cases.every(({ when }) => reaches(owner, when)))
-  );
+  return hops.every(joins) && (operand.kind === 'subject' || operand.cases.every(({ when }) => reaches(owner, when)));
 }
 
 /** Whether one statement on the resource's own database can find the rows. */

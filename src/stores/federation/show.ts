@@ -64,11 +64,15 @@ async function fill(
 /** Lists a plan whose filter and order are local, and whose columns need not be. Each crossing takes one more query. */
 export async function show(reading: Reading, plan: ListPlan): Promise<StoredRow[]> {
   const { sides } = reading.localizer;
-  const { local, crossings } = await splitOperands(reading.localizer, placeOf(plan), plan.columns);
-  if (crossings.length === 0) return sides.list({ ...plan, columns: local });
+  const {
+    local,
+    crossings,
+    missing: lacking,
+  } = await splitOperands(reading.localizer, placeOf(plan), plan.columns, plan.partial);
+  if (crossings.length === 0 && lacking.size === 0) return sides.list({ ...plan, columns: local });
   const links = crossings.flatMap(({ hop, path }) => endsOf(hop).near.operands.map((one) => ({ ...one, hops: path })));
   const fetched = (await sides.list({ ...plan, columns: [...links, ...local] })).map((row) => {
-    const draft: Draft = { values: row.values.slice(links.length), missing: new Map() };
+    const draft: Draft = { values: row.values.slice(links.length), missing: new Map(lacking) };
     return { row, draft };
   });
   let next = 0;

@@ -69,7 +69,8 @@ export class LinkEnd {
   }
 
   /** Text that is the same for equal values of this end. */
-  identity(value: LinkValue): string {
+  identity(value: LinkValue | undefined): string {
+    if (!value) return '';
     const parts = this.fields.map((field, index) => {
       const text = value[index] ?? '';
       if (NUMBER_TYPES.includes(field.type)) return decimalKey(text);

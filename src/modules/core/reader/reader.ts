@@ -13,6 +13,7 @@ import type { Property, Query } from '../../../query/ast.js';
 import type { Value } from '../../../query/exact-json.js';
 import { attempt, Problem, quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
+import { findRows } from '../../../stores/postgres/write/find-rows.js';
 import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { executionOf, Gate, type Visit } from '../access/gate.js';
@@ -212,10 +213,12 @@ export class Reader {
     const anyCase = by.every((field) => visit.context.policy.visibility(resource, field.name) === 'visible');
     // Bare keys cost little once they are read, and a list may name a great many.
     const execution = { ...executionOf(visit, { resource: name }), mostBytes: 4 * visit.context.limits.pageBytes };
+    const findInScope: typeof findRows = async (session, lookup) =>
+      findRows(session, await this.parts.stores.localizeLookup(session, lookup, execution));
     const found = await this.parts.sources
       .of(resource)
       .transaction('READ ONLY', execution, (session) =>
-        findRecords(session, { resource, where, by, anyCase, limit }, wanted),
+        findRecords(session, { resource, where, by, anyCase, limit }, wanted, [], findInScope),
       )
       .catch(rethrowExplained(execution));
     const keys = found.map((images) => images.map(({ key }) => key));

@@ -1,10 +1,12 @@
 import type { Selection } from '../../../catalog/resolve/selection.js';
 import type { Execution } from '../../../db/database.js';
+import type { SourceSession } from '../../../db/source.js';
 import type { Count, Fallback } from '../../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../../../stores/aggregate.js';
 import type { Federation, LocalizeOptions } from '../../../stores/federation/federation.js';
 import type { Pager } from '../../../stores/federation/list.js';
 import { foldMembers } from '../../../stores/postgres/members/fold-members.js';
+import type { Lookup } from '../../../stores/postgres/write/find-rows.js';
 import type { CountPlan, ListPlan, MirrorReads, QueryEngine, StoredRow } from '../../../stores/query-engine.js';
 
 /** For a mirrored resource: which store picked the rows and, if it was PostgreSQL, why. */
@@ -46,6 +48,10 @@ export class StoreRouter implements QueryEngine {
   /** For a statement that the reader runs in a transaction of its own. */
   localize(selection: Selection, execution: Execution, options?: LocalizeOptions): Promise<Selection> {
     return this.federation.localize(foldMembers(selection), execution, options);
+  }
+
+  localizeLookup(session: SourceSession, lookup: Lookup, execution: Execution): Promise<Lookup> {
+    return this.federation.localizeLookup(session, lookup, execution);
   }
 
   aggregate(plan: AggregatePlan, execution: Execution): Promise<StoredGroup[]> {

@@ -12,6 +12,9 @@ import type { SegmentRow } from '../../../segments/definitions/segment-row.js';
 import { selectMembers } from '../../../segments/members/member-table.js';
 import { assess, storedSetOf } from '../../../segments/planning/assessment.js';
 import { blueprintOf } from '../../../segments/planning/blueprint.js';
+import { reachesPlan } from '../../../stores/federation/list.js';
+import { nearAggregate, nearList, nearSelection, nearTerms } from '../../../stores/federation/near-part.js';
+import { localPart, reaches, reachesOperand } from '../../../stores/federation/reach.js';
 import { compileAggregate } from '../../../stores/postgres/compile/aggregate.js';
 import { compileCount } from '../../../stores/postgres/compile/count.js';
 import { compileList } from '../../../stores/postgres/compile/list.js';
@@ -54,6 +57,9 @@ export interface Read {
   readonly exact?: boolean;
 }
 
+const CROSSES =
+  "This also reads another database or store. The statement is the part that the resource's own database can run alone.";
+
 function readsCaller({ filter_group: filter }: Query = {}): boolean {
   return JSON.stringify(filter ?? null).includes('{"user":');
 }
@@ -63,7 +69,8 @@ export async function readStatement(reader: UnscopedReader, visit: Visit, read: 
   const { kind, resource, query, view, exact, aggregation = {} } = read;
   const { plan, execution, size, timeZone } = await prepareQuery(visit, resource, query, view, '/query');
   const { segment } = plan;
-  const selection = foldMembers(plan.selection);
+  const whole = foldMembers(plan.selection);
+  const selection = nearSelection(whole);
   const notes =
     segment && !segment.members && segment.row.freshness !== 'per_request'
       ? [`${quote(segment.row.name)} is not built yet, so its rule is evaluated directly.`]
@@ -85,17 +92,21 @@ export async function readStatement(reader: UnscopedReader, visit: Visit, read: 
   const common = { kind, selection, execution, view, precomputable };
   if (kind === 'list') {
     const { list } = auditedList(plan, planPage(plan, query.pagination).list, query);
-    const { order, columns, offset } = list;
-    const sql = compileList(await reader.pageOnSource(list, execution));
-    return { ...common, sql, order, columns, offset, spared: false, notes };
+    if (!reachesPlan(foldMembers(list))) notes.push(CROSSES);
+    const near = nearList(list);
+    const { columns, offset } = near;
+    const sql = compileList(await reader.pageOnSource(near, execution));
+    return { ...common, sql, order: nearTerms(resource, near.order), columns, offset, spared: false, notes };
   }
   if (kind === 'aggregate') {
-    const planned = planAggregate(aggregation, selection, { ...visit.context, timeZone });
-    const sql = compileAggregate(await reader.onSource(planned.plan, execution));
+    const planned = planAggregate(aggregation, whole, { ...visit.context, timeZone }).plan;
+    const terms = [...planned.groups, ...planned.measures];
+    if (!reaches(resource, whole.where) || nearTerms(resource, terms).length < terms.length) notes.push(CROSSES);
+    const sql = compileAggregate(await reader.onSource(nearAggregate(planned), execution));
     return { ...common, sql, order: [], columns: [], offset: 0, spared: false, notes };
   }
-  const wholeTable =
-    isAlways(selection.where) && !selection.members && !['view', 'foreign'].includes(resource.table.kind);
+  if (!reaches(resource, whole.where)) notes.push(CROSSES);
+  const wholeTable = isAlways(whole.where) && !selection.members && !['view', 'foreign'].includes(resource.table.kind);
   const spared = !exact && (size !== undefined || wholeTable);
   if (spared) {
     notes.push(
@@ -104,7 +115,7 @@ export async function readStatement(reader: UnscopedReader, visit: Visit, read: 
         : "The count is the segment's stored size, so requests do not run this statement.",
     );
   }
-  const atHome = !spared && isApart(selection) && answerAtHome(selection) !== undefined;
+  const atHome = !spared && isApart(whole) && answerAtHome(whole) !== undefined;
   if (atHome) notes.push('The home counts these members alone, so requests do not run this statement.');
   const cap = exact ? undefined : visit.context.limits.exactCount + 1;
   const sql = compileCount(await reader.onSource(selection, execution), cap);
@@ -125,18 +136,24 @@ export async function buildStatement(visit: Visit, row: SegmentRow): Promise<Exp
   if (segment.source.kind === 'keys') return undefined;
   const blueprint = blueprintOf(directory, segment, sorts, context.now);
   const ready = blueprint.inputs.every((input) => storedSetOf(directory, input.row));
-  const where = ready ? blueprint.where : allOf([scopeOf(resource, context), ruleOf(segment, context)]);
+  const rule = ready ? blueprint.where : allOf([scopeOf(resource, context), ruleOf(segment, context)]);
+  const where = localPart(resource, rule);
+  const carried = blueprint.carried.filter((operand) => reachesOperand(resource, operand));
+  const notes = [
+    ...(ready ? [] : ['The segments that it is built on are not built yet, so their rules are written into it.']),
+    ...(reaches(resource, rule) && carried.length === blueprint.carried.length ? [] : [CROSSES]),
+  ];
   await visit.segments.settle();
   return {
     kind: 'build',
-    sql: selectMembers({ ...blueprint, where }, []),
+    sql: selectMembers({ ...blueprint, where, carried }, []),
     selection: { resource, where },
     order: [],
-    columns: blueprint.carried,
+    columns: carried,
     offset: 0,
     execution: { ...executionOf(visit, { resource: resource.name, segment: row.name }), readsMembers: true },
     precomputable: false,
     spared: false,
-    notes: ready ? [] : ['The segments that it is built on are not built yet, so their rules are written into it.'],
+    notes,
   };
 }

@@ -6,7 +6,7 @@ import type { Execution } from '../../../db/execution.js';
 import type { Source, Sources, SourceSession } from '../../../db/source.js';
 import type { Federation } from '../../../stores/federation/federation.js';
 import { reachesPlan } from '../../../stores/federation/list.js';
-import { isLocal, localPart } from '../../../stores/federation/reach.js';
+import { isLocal } from '../../../stores/federation/reach.js';
 import { sendMembers } from '../../../stores/postgres/members/send-members.js';
 import { listIn } from '../../../stores/postgres/postgres-store.js';
 import { findRows, lockRows, type Lookup } from '../../../stores/postgres/write/find-rows.js';
@@ -115,25 +115,14 @@ export class Lookups {
   }
 
   private readonly findOn: typeof findRows = async (session, lookup, fields) =>
-    findRows(session, { ...lookup, where: await this.whereFor(session, lookup) }, fields);
+    findRows(session, await this.parts.federation.localizeLookup(session, lookup, this.execution), fields);
 
   /** Locks rows of the open transaction's database against other writers, and then reads them. */
   async lock(lookup: Lookup, fields: readonly Field[]): Promise<RowImage[][]> {
     const { session } = this.open;
-    await lockRows(session, { ...lookup, where: await this.whereFor(session, lookup) });
+    await lockRows(session, await this.parts.federation.localizeLookup(session, lookup, this.execution));
     // A separate statement, so that after waiting for a lock it sees the latest related rows too.
     return this.findOn(session, lookup, fields);
-  }
-
-  private async whereFor(session: SourceSession, lookup: Lookup): Promise<Predicate> {
-    const { resource, where, by } = lookup;
-    if (isLocal({ resource, where })) return where;
-    const candidates = async (): Promise<(readonly string[])[]> => {
-      const found = await findRows(session, { ...lookup, where: localPart(resource, where), limit: undefined });
-      return found.flat().map(({ key }) => key);
-    };
-    const among = resource.key.length === 0 ? undefined : by ? await candidates() : wholeTuples(lookup);
-    return (await this.localize(session, { resource, where }, among)).where;
   }
 
   private async findInStore(lookup: Lookup, fields: readonly Field[]): Promise<RowImage[][]> {

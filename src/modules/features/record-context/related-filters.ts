@@ -24,6 +24,15 @@ export function filterByInverse(resource: Resource, key: string, { name, kind }:
   return { conditional: 'and', expressions: [{ property: [name], operator: 'some', values }] };
 }
 
+/** Whether each value of one column is a value of the other, and is equal to the same ones there. */
+export function holdAlike({ from, to }: { readonly from: Field; readonly to: Field }): boolean {
+  const isPlain = [from, to].every(
+    ({ choices, source }) => !choices && source.kind === 'column' && !source.typeOperators,
+  );
+  const isWhole = [from, to].every(({ type }) => type === 'integer' || type === 'bigint');
+  return isPlain && (isWhole || from.type === to.type);
+}
+
 /** The rows whose `fields` hold these values. A NULL links to nothing. */
 export function filterByValues(fields: readonly Field[], values: readonly Value[]): FilterGroup {
   const expressions = fields.map(({ name }, index): FilterCondition => {

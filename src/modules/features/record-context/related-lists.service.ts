@@ -16,6 +16,7 @@ import {
   filterByInverse,
   filterByKeys,
   filterByValues,
+  holdAlike,
   inverseOf,
 } from './related-filters.js';
 
@@ -43,8 +44,10 @@ export class RelatedListsService {
         const { links } = member.relation;
         const [from, to] = [linkedFields(resource, links, 'from'), linkedFields(target, links, 'to')];
         const ofKind = filtersOfKind(member.relation, target, visit.context);
-        // A join cannot cross from one store to another, so filter by the link's values instead.
-        if ((resource.external ?? target.external) && from && to) {
+        // Across databases or stores, a filter by the link's values needs no inverse and asks one side alone.
+        const byValues =
+          !member.relation.through && (resource.external ?? links.every(({ ends }) => ends && holdAlike(ends)));
+        if (byValues && from && to && (resource.external ?? ![...from, ...to].some(({ transform }) => transform))) {
           const fields = from.map((field) => [field.name]);
           const { values } = await this.reader.lookup(visit, resource, key, fields);
           const held = from.map((field) => values[field.name] ?? null);
