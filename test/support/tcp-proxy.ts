@@ -51,6 +51,8 @@ export async function proxyTo(databaseUrl, watch: any = () => () => undefined) {
     url: Object.assign(new URL(databaseUrl), { hostname: '127.0.0.1', port: (server.address() as any).port }).href,
     /** How many connections have been tried. */
     accepted: () => accepted,
+    /** For a server that has restarted on another port. */
+    moveTo: (url) => void (target.port = new URL(url).port),
     refuse,
     freeze: become('frozen', (socket) => socket.pause()),
     /** The connections that are open hang, and new ones work. */

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { Runner } from '../../../src/modules/features/actions/runs/runner.js';
 import { logOf } from '../../audit/kit.js';
 import { recordLog } from '../../nest/recorded-log.js';
 import { until } from '../../support/waiting.js';
@@ -11,7 +12,8 @@ beforeAll(async () => {
 });
 afterAll(() => backroom.stop());
 
-const rowsNamed = async (name) => db.query('SELECT id::text, paid FROM accounts WHERE name = $1 ORDER BY id', [name]);
+const rowsNamed = async (name) =>
+  db.query('SELECT id::text, paid FROM accounts WHERE name = $1 ORDER BY accounts.id', [name]);
 const creations = (name) =>
   home.query(
     `SELECT keys[1] AS id, 0 AS paid FROM backroom.audit_events e
@@ -169,6 +171,55 @@ test('a caller is told when a commit may have happened, and the same key then fi
   wire.source.restore();
   await until(async () => (await send()).status === 201);
   expect([(await rowsNamed('unheard')).length, (await creations('unheard')).length]).toEqual([1, 1]);
+});
+
+test('a run waits for a source that is down, loses no tries, and can be cancelled meanwhile', async () => {
+  const keys = (await db.query('INSERT INTO accounts SELECT FROM generate_series(1, 30) RETURNING id::text')).map(
+    ({ id }) => id,
+  );
+  const { id } = (await api.post('/api/resources/accounts/actions/pay', { keys })).body;
+  wire.source.refuse();
+  try {
+    const turn = () => backroom.app.get(Runner).turn(id, new AbortController().signal);
+    await expect(turn()).rejects.toMatchObject({ code: 'source_unavailable' });
+    expect(await home.query('SELECT state, tries FROM backroom.action_runs WHERE id = $1', [id])).toEqual([
+      { state: 'queued', tries: 0 },
+    ]);
+    expect((await api.post(`/api/action-runs/${id}/cancel`)).body.state).toBe('cancelled');
+  } finally {
+    wire.source.restore();
+  }
+});
+
+test('a write is pending before the source commits, is settled after, and asks the source one thing', async () => {
+  const steps = [];
+  wire.decide = ({ side, packet, sent }) => {
+    const [step] = /pg_current_xact_id|pg_xact_status|INTO backroom.pending_\w+/.exec(packet) ?? [];
+    if (step) steps.push(`${side} ${step}`);
+    if (isCommit(packet) && sent.includes('counted')) steps.push(`${side} commit`);
+  };
+  await api.post(RECORDS, { values: { name: 'counted' } });
+  wire.decide = undefined;
+  expect(steps).toEqual([
+    'source pg_current_xact_id',
+    'home INTO backroom.pending_writes',
+    'source commit',
+    'home commit',
+  ]);
+});
+
+test('requests that race for the same key or the same run do the work once', async () => {
+  const rows = await db.query(
+    `INSERT INTO accounts (name) SELECT 'raced' FROM generate_series(1, 25) RETURNING id::text`,
+  );
+  const [key, other] = [newKey(), newKey()];
+  const thrice = (send) => Promise.all([send(), send(), send()]);
+  const made = await thrice(() => api.post(RECORDS, { values: { name: 'one of three' } }, key));
+  expect(made.map(({ body }) => body.key)).toEqual(made.map(() => made[0].body.key));
+  const pay = () => api.post('/api/resources/accounts/actions/pay', { keys: rows.map(({ id }) => id) }, other);
+  await until(async () => (await thrice(pay)).every(({ body }) => body.state === 'done'));
+  expect(await rowsNamed('raced')).toEqual(rows.map(({ id }) => ({ id, paid: 1 })));
+  expect(await rowsNamed('one of three')).toHaveLength(1);
 });
 
 test('the log verifies after all of that', async () => {

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
+import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { removeAnnex } from '../../../src/cli/embedded/annex.js';
 import { startEmbeddedPostgres } from '../../../src/cli/embedded/embedded-postgres.js';
 import { Sources } from '../../../src/db/source.js';
+import { PendingWrites } from '../../../src/modules/core/pending/pending-writes.js';
 import { identify, verdictOn } from '../../../src/modules/core/pending/source-transaction.js';
 import { logOf } from '../../audit/kit.js';
 import { recordLog } from '../../nest/recorded-log.js';
@@ -12,13 +13,15 @@ import { createDatabase } from '../../support/database.js';
 import { until } from '../../support/waiting.js';
 import { ACCOUNTS, CSV, newKey, RECORDS, startWired } from './kit.js';
 
+const SETTINGS = { fsync: 'off', shared_buffers: '16MB', wal_level: 'replica' };
+
 // The source has a server of its own here, because it is crashed.
 let dataDir, server, db, backroom, api, home;
 beforeAll(async () => {
   recordLog();
   dataDir = mkdtempSync(path.join(tmpdir(), 'backroom-test-'));
   chmodSync(dataDir, 0o711);
-  server = await startEmbeddedPostgres({ dataDir, settings: { fsync: 'off', shared_buffers: '16MB' } });
+  server = await startEmbeddedPostgres({ dataDir, settings: SETTINGS });
   db = await createDatabase('', server.url);
   ({ api, home } = backroom = await startWired(ACCOUNTS, {}, db));
 }, 120_000);
@@ -117,4 +120,23 @@ test('after a crash of the source, a commit that cannot be confirmed is logged a
   const log = logOf(backroom);
   await log.seal();
   expect(await log.verify()).toMatchObject({ fault_count: 0 });
+});
+
+test('a clean restart leaves no doubt, and a standby neither decides nor takes a write', async () => {
+  await backroom.losingHome(() => create('before the restart'));
+  const [{ data_directory: cluster }] = await db.query('SHOW data_directory');
+  const restart = async () => {
+    await server.stop();
+    server = await startEmbeddedPostgres({ dataDir, settings: SETTINGS });
+    backroom.wire.source.moveTo(server.url);
+  };
+  writeFileSync(path.join(cluster, 'standby.signal'), '');
+  await restart();
+  await until(async () => (await create('on the standby')).body.code === 'read_only');
+  await backroom.app.get(PendingWrites).recover();
+  expect(await backroom.pending()).toHaveLength(1);
+  rmSync(path.join(cluster, 'standby.signal'));
+  await restart();
+  await backroom.recover();
+  expect(await eventsOf('before the restart')).toMatchObject([{ action: 'record.create' }]);
 });

@@ -43,12 +43,6 @@ function comparable(field: Field): Field {
   return isUnknown ? comparedAs(field, (column) => `format('%s', ${column})`) : field;
 }
 
-/** For each row, the first of its spellings' matches that is not empty. `found` has those of all the rows in turn. */
-export function firstMatches(wanted: readonly Spellings[], found: readonly RowImage[][]): RowImage[][] {
-  let next = 0;
-  return wanted.map(({ length }) => found.slice(next, (next += length)).find((images) => images.length) ?? []);
-}
-
 /** For each row, the records that its first matching spelling finds. */
 export async function findRecords(
   session: SourceSession,
@@ -73,7 +67,8 @@ export async function findRecords(
         if (!/^(22|42601|54000|XX000)/.test(sqlState(error) ?? '')) throw error;
         return asText();
       });
-  const records = firstMatches(wanted, found);
+  let next = 0;
+  const records = wanted.map(({ length }) => found.slice(next, (next += length)).find((images) => images.length) ?? []);
 
   const [field] = by;
   if (!anyCase || by.length > 1 || field?.type !== 'text' || field.transform) return records;

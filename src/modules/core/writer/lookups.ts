@@ -12,7 +12,7 @@ import { listIn } from '../../../stores/postgres/postgres-store.js';
 import { findRows, lockRows, type Lookup } from '../../../stores/postgres/write/find-rows.js';
 import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
 import { LinkEnd } from '../../../stores/values/link.js';
-import { findRecords, firstMatches, type Spellings, type ValueSearch } from '../reader/find-records.js';
+import { findRecords, type Spellings, type ValueSearch } from '../reader/find-records.js';
 
 export interface LookupParts {
   readonly sources: Sources;
@@ -101,10 +101,8 @@ export class Lookups {
   }
 
   /** For each row of a file, the records that its first matching spelling finds. */
-  async search(search: ValueSearch, wanted: readonly Spellings[], fields: readonly Field[]): Promise<RowImage[][]> {
-    if (!search.resource.external)
-      return this.on(search.resource, (session) => findRecords(session, search, wanted, fields, this.findOn));
-    return firstMatches(wanted, await this.find({ ...search, limit: undefined, tuples: wanted.flat() }, fields));
+  search(search: ValueSearch, wanted: readonly Spellings[], fields: readonly Field[]): Promise<RowImage[][]> {
+    return this.on(search.resource, (session) => findRecords(session, search, wanted, fields, this.findOn));
   }
 
   /** Runs a plan on rows that the open transaction reaches. */

@@ -248,7 +248,7 @@ export class Writer implements OnModuleInit {
     return holder && holder.source !== resource.source ? holder : resource;
   }
 
-  /** The rows of another store and of the home cannot be changed, but an action on them may change the main source. */
+  /** The home's own tables cannot be changed, but an action on one may change the main source. */
   private sourceOf({ source = HOME }: Resource): Source {
     return source === HOME ? this.sources.main : this.sources.named(source);
   }
