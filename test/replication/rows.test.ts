@@ -169,6 +169,21 @@ test('a migration that rewrites a link breaks the fingerprint, and the link is c
   expect(await again('DELETE FROM moved')).toEqual([{ parent: '112' }]);
 });
 
+test('so does renaming the key by which links are kept', async () => {
+  const logOf = await follow(
+    'CREATE TABLE renamed (id int PRIMARY KEY, parent int); INSERT INTO renamed VALUES (1, 10)',
+    {
+      renamed: { links: ['parent'], columns: ['parent'] },
+    },
+  );
+  await db.query(
+    'ALTER TABLE renamed RENAME id TO code; UPDATE renamed SET parent = 11; ALTER TABLE renamed RENAME code TO id',
+  );
+  expect(await one.feed.reach(logOf.fingerprint, 0)).toBe('broken');
+  const again = await follow('', { renamed: ['parent'] });
+  expect(await again('DELETE FROM renamed')).toEqual([{ parent: '11' }]);
+});
+
 test('links are right after being copied under writes, and another subscriber loses nothing meanwhile', async () => {
   const logOf = await follow(
     `CREATE TABLE busy (id int PRIMARY KEY, a int, b int); INSERT INTO busy SELECT n, 0, 0 FROM generate_series(1, 12000) n`,

@@ -11,6 +11,11 @@ export interface Route {
 /** The place of each column in the rows that are sent. A generated one has none. */
 export type Layout = ReadonlyMap<string, number>;
 
+/** Undefined if a part is missing, as after a column is renamed. */
+function keyOf(cells: readonly Cell[]): string | undefined {
+  return cells.every((cell) => cell instanceof Buffer) ? hashKey(cells.map(String)) : undefined;
+}
+
 export class ChangedRow {
   /** The hashes of its key, if some link is kept by it. */
   readonly oldKey: string | undefined;
@@ -25,10 +30,9 @@ export class ChangedRow {
   ) {
     const key = route.table.copies.size > 0 ? route.relation.identity : null;
     if (!key) return;
-    const text = (cell: Cell): string | null | undefined => cell && cell.toString();
-    if (change.kind !== 'insert') this.oldKey = hashKey(key.map((column) => text(this.before(column))));
+    if (change.kind !== 'insert') this.oldKey = keyOf(key.map((column) => this.before(column)));
     if (change.kind === 'update' && !change.before) this.newKey = this.oldKey;
-    else if (change.kind !== 'delete') this.newKey = hashKey(key.map((column) => text(this.after(column))));
+    else if (change.kind !== 'delete') this.newKey = keyOf(key.map((column) => this.after(column)));
   }
 
   /** Undefined if the stream does not tell. */

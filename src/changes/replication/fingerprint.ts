@@ -39,7 +39,8 @@ export function apartDigest(dependencies: Sql): Sql {
     FROM (
       SELECT concat_ws(' ', 'table', oid, relnamespace::regnamespace, relreplident, relpersistence, row_security_active(oid),
         (SELECT xmin FROM pg_type WHERE oid = reltype), CASE WHEN oid = ${among('silent')} THEN relfilenode END,
-        ARRAY(SELECT indexrelid FROM pg_index WHERE indrelid = c.oid AND (indisreplident OR indisprimary) ORDER BY 1))
+        ARRAY(SELECT concat_ws(' ', indexrelid, attnum, a.xmin) FROM pg_index JOIN pg_attribute a ON attrelid = indrelid AND attnum = ANY(indkey)
+          WHERE indrelid = c.oid AND (indisreplident OR indisprimary) ORDER BY indexrelid, attnum))
       FROM pg_class c WHERE oid = ${among('tree')}
       UNION ALL
       SELECT concat_ws(' ', 'column', attrelid, attnum, xmin, CASE WHEN attgenerated <> '' THEN (

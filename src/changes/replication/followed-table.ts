@@ -91,11 +91,10 @@ export async function inspectShape(source: Source, topic: string, { table, links
     return { oid, name, leaves, identity, keyed };
   });
   const types = new Map(Object.entries(followed[0]?.columns ?? {}).map(([column, { type }]) => [column, type]));
-  const keyColumns = [...new Set(relations.flatMap(({ identity }) => identity ?? []))].filter((one) => types.has(one));
   const copied = new Map<string, string>();
   for (const link of links) {
     if (types.has(link) && relations.some((relation) => needsCopy(relation, link)))
-      copied.set(link, await versionOf([link, ...keyColumns]));
+      copied.set(link, await versionOf([link]));
   }
   return { name: followed[0]?.name ?? topic, types, family, relations, version, copied };
 }

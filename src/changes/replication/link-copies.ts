@@ -28,7 +28,7 @@ const FILL_MS = 3_600_000;
 const TRIM_MS = 1000;
 
 /** A key may be too long for an index, so 128 bits of its hash stand for it. */
-export function hashKey(values: readonly (string | null | undefined)[]): string {
+export function hashKey(values: readonly (string | null)[]): string {
   return hash('sha256', JSON.stringify(values)).slice(0, 32);
 }
 

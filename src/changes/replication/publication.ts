@@ -23,7 +23,8 @@ export const publicationOf = ({ traits }: Source): string => traits.publication 
 const obstacleIf = (holds: boolean, reason: string, ...statements: string[]): Obstacle[] =>
   holds ? [{ reason, statements }] : [];
 
-function serverObstacles({ version, walLevel, standby, role, mayReplicate, name, omits }: Publisher): Obstacle[] {
+function serverObstacles(publisher: Publisher): Obstacle[] {
+  const { version, walLevel, standby, role, mayReplicate, countsAsStandby, name, omits } = publisher;
   return [
     ...obstacleIf(standby && version < 16, 'it is a standby, which cannot be followed before PostgreSQL 16'),
     ...obstacleIf(
@@ -32,6 +33,10 @@ function serverObstacles({ version, walLevel, standby, role, mayReplicate, name,
       'ALTER SYSTEM SET wal_level = logical;',
     ),
     ...obstacleIf(!mayReplicate, `the role ${role} may not replicate`, `ALTER ROLE ${role} REPLICATION;`),
+    ...obstacleIf(
+      countsAsStandby,
+      '`synchronous_standby_names` would make Backroom a synchronous standby, unless it names the real ones',
+    ),
     ...obstacleIf(
       omits.length > 0,
       `the publication ${name} leaves out ${omits.join(' and ')}`,

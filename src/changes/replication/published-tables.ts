@@ -1,5 +1,6 @@
 import type { Queryable } from '../../db/database.js';
 import { EMPTY, sql } from '../../db/sql.js';
+import { countsAsStandby } from './source-log.js';
 
 /** What the server and our role allow, and the publication if it exists. */
 export interface Publisher {
@@ -9,6 +10,7 @@ export interface Publisher {
   /** Quoted. */
   readonly role: string;
   readonly mayReplicate: boolean;
+  readonly countsAsStandby: boolean;
   /** Quoted. */
   readonly name: string;
   readonly exists: boolean;
@@ -49,6 +51,7 @@ export async function readPublisher(database: Queryable, publication: string): P
       pg_is_in_recovery() AS standby, quote_ident(session_user) AS role,
       (SELECT rolsuper OR rolreplication FROM pg_roles WHERE rolname = session_user)
         OR coalesce(pg_has_role(session_user, to_regrole('rds_replication'), 'USAGE'), false) AS "mayReplicate",
+      ${countsAsStandby} AS "countsAsStandby",
       quote_ident(name) AS name, p.oid IS NOT NULL AS exists, pubviaroot IS TRUE AS "viaRoot",
       ARRAY(SELECT kind FROM (VALUES ('insert', pubinsert), ('update', pubupdate), ('delete', pubdelete), ('truncate', pubtruncate))
         kinds(kind, sent) WHERE NOT sent) AS omits
