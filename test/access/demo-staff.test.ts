@@ -1,17 +1,18 @@
 import { createBankApp, DEMO_USERS } from '../../src/demo/index.js';
 import { signIn } from '../support/app.js';
-import { copyTinyBank } from '../support/bank.js';
+import { copyTinyBank, createSupport } from '../support/bank.js';
 
-let db, app;
+let db, tickets, app;
 
 beforeAll(async () => {
   db = await copyTinyBank();
-  app = await createBankApp({ databaseUrl: db.url });
+  tickets = await createSupport(db);
+  app = await createBankApp({ databaseUrl: db.url, supportUrl: tickets.url });
   await app.listen(0, '127.0.0.1');
 }, 120_000);
 afterAll(async () => {
   await app.close();
-  await db.drop();
+  await Promise.all([db.drop(), tickets.drop()]);
 });
 
 const as = async (role) =>
@@ -26,8 +27,8 @@ const count = async (api, resource, query = {}) =>
 test('support sees one country on every resource that has one, with IBANs masked', async () => {
   const support = await as('support');
   const resources = await resourcesOf(support);
-  for (const { name } of resources.filter((resource) => resource.name !== 'labels')) {
-    const [{ all }] = await db.query(`SELECT count(*)::int AS all FROM ${name}`);
+  for (const { name, source } of resources.filter((resource) => resource.name !== 'labels')) {
+    const [{ all }] = await (source ? tickets : db).query(`SELECT count(*)::int AS all FROM ${name}`);
     const seen = await count(support, name);
     expect([name, seen > 0 && seen < all]).toEqual([name, true]);
   }

@@ -34,7 +34,9 @@ describe('one data folder over many runs', () => {
   });
 
   test('the next start seeds again, ignores settings meant for other databases, and prints a working curl', async () => {
-    const env = { DATABASE_URL: `${process.env.TEST_DATABASE_URL}_absent`, PGSSLMODE: 'require', LC_ALL: 'xx_XX' };
+    const absent = `${process.env.TEST_DATABASE_URL}_absent`;
+    const elsewhere = { DATABASE_URL: absent, BACKROOM_HOME_URL: absent, BACKROOM_PUBLICATION: 'absent' };
+    const env = { ...elsewhere, PGSSLMODE: 'require', LC_ALL: 'xx_XX' };
     cli = demo(dataDir, ['--scale', '0.01'], env);
     expect((await runPrintedExample(cli)).data).toHaveLength(3);
     expect(cli.output()).toMatch(/transactions +\[#{20}\] 2,000 of 2,000\n/);

@@ -1,6 +1,7 @@
 import { DataSource } from 'typeorm';
 import { AddKeys } from '../../src/demo/database/migrations/add-keys.js';
 import { CreateTables } from '../../src/demo/database/migrations/create-tables.js';
+import { LinkTickets } from '../../src/demo/database/migrations/link-tickets.js';
 import { PostgresNaming } from '../../src/demo/database/postgres-naming.js';
 import { copyRows } from '../../src/demo/seed/copy-rows.js';
 import { FULL_SCALE, planBank } from '../../src/demo/seed/plan.js';
@@ -139,6 +140,7 @@ describe('the data', () => {
         (type) =>
           `(SELECT * FROM support_tickets WHERE subject_type = '${type}') c LEFT JOIN ${type}s p ON p.id = c.subject_id`,
       ),
+      'support_tickets c LEFT JOIN organizations p ON p.id = c.organization_id',
     ];
     expect(links).toHaveLength(18);
     for (const link of links) {
@@ -202,7 +204,7 @@ test('the migrations make the schema that the entities describe, and can be undo
     type: 'postgres',
     url: other.url,
     entities: modules.flatMap(Object.values),
-    migrations: [CreateTables, AddKeys],
+    migrations: [CreateTables, AddKeys, LinkTickets],
     namingStrategy: new PostgresNaming(),
     installExtensions: false,
   }).initialize();
@@ -210,8 +212,7 @@ test('the migrations make the schema that the entities describe, and can be undo
   try {
     await source.runMigrations();
     expect(await differences()).toEqual([]);
-    await source.undoLastMigration();
-    await source.undoLastMigration();
+    for (let left = source.migrations.length; left > 0; left--) await source.undoLastMigration();
     expect((await differences()).filter((sql) => sql.startsWith('CREATE TABLE'))).toHaveLength(TABLES.length);
   } finally {
     await source.destroy();

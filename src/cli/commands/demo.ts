@@ -17,8 +17,13 @@ interface DemoFlags extends ListenAddress {
 
 /** Long enough for a last checkpoint after a large seed. */
 const POSTGRES_WAIT_MS = 60_000;
+/** The tickets' database is followed by logical replication. */
+const FOLLOWABLE = { wal_level: 'logical', max_wal_senders: 10 };
 
 async function demo(flags: DemoFlags, lifetime: Lifetime): Promise<void> {
+  // These are meant for a real installation, whose home the demo would otherwise migrate and fill.
+  delete process.env.BACKROOM_HOME_URL;
+  delete process.env.BACKROOM_PUBLICATION;
   const backroom = {
     admin: { email: identityVariable('BACKROOM_ADMIN_EMAIL'), password: identityVariable('BACKROOM_ADMIN_PASSWORD') },
     writable: platformVariable('BACKROOM_WRITABLE') ?? true,
@@ -32,7 +37,7 @@ async function demo(flags: DemoFlags, lifetime: Lifetime): Promise<void> {
   await probePort(flags);
   console.log(`Starting PostgreSQL in ${dataDir}`);
   const postgres = await lifetime.hold(
-    () => startEmbeddedPostgres({ dataDir, reset: flags.reset, say: console.log }),
+    () => startEmbeddedPostgres({ dataDir, reset: flags.reset, settings: FOLLOWABLE, say: console.log }),
     (started) => started.stop(),
     POSTGRES_WAIT_MS,
   );

@@ -1,5 +1,5 @@
 import type { Server } from 'node:http';
-import { createBankApp, FULL_SCALE, seedBank } from '../../demo/index.js';
+import { createBankApp, FULL_SCALE, moveTickets, seedBank } from '../../demo/index.js';
 import { DEMO_ADMIN } from '../../demo/staff/demo-users.js';
 import { canonicalEmail } from '../../modules/core/identity/credentials.js';
 import type { BackroomOptions } from '../../modules/options.js';
@@ -10,6 +10,7 @@ import { loadForest } from '../runtime/load-forest.js';
 import { showProgress } from './progress.js';
 import type { Scale } from './scale.js';
 import { findSignIns } from './sign-ins.js';
+import { ensureSupportDatabase } from './support-database.js';
 import { warningsAbout, welcome } from './welcome.js';
 
 interface Demo extends ListenAddress {
@@ -46,10 +47,12 @@ export async function runDemo(demo: Demo, lifetime: Lifetime): Promise<void> {
   const forest = await loadForest();
   const imports = forest ? [forest.ForestModule] : [];
   await seed(demo);
+  const supportUrl = await ensureSupportDatabase(databaseUrl);
+  await moveTickets(databaseUrl, supportUrl);
   const { email = DEMO_ADMIN.email, password = DEMO_ADMIN.password } = backroom.admin ?? {};
   const admin = { email: canonicalEmail(email), password };
   const app = await lifetime.hold(
-    async () => (await createBankApp({ databaseUrl, imports, backroom: { ...backroom, admin } })).init(),
+    async () => (await createBankApp({ databaseUrl, supportUrl, imports, backroom: { ...backroom, admin } })).init(),
     (opened) => {
       (opened.getHttpServer() as Server).closeAllConnections();
       return opened.close();

@@ -4,7 +4,6 @@ import { Address } from './address.entity.js';
 import { BankAccount } from './bank-account.entity.js';
 import { Card } from './card.entity.js';
 import { Membership } from './membership.entity.js';
-import { SupportTicket } from './support-ticket.entity.js';
 import { Transaction } from './transaction.entity.js';
 import { Transfer } from './transfer.entity.js';
 
@@ -58,7 +57,4 @@ export class Organization extends BankRecord {
 
   @OneToMany(() => Transfer, (transfer) => transfer.organization)
   transfers!: Relation<Transfer>[];
-
-  @OneToMany(() => SupportTicket, (ticket) => ticket.organization)
-  support_tickets!: Relation<SupportTicket>[];
 }

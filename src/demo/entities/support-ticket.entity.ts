@@ -1,11 +1,11 @@
-import { Column, Entity, Index, JoinColumn, ManyToOne, type Relation } from 'typeorm';
+import { Column, Entity, Index } from 'typeorm';
 import { BankRecord } from '../database/bank-record.js';
-import { Organization } from './organization.entity.js';
 
 const STATUSES = ['open', 'waiting', 'resolved'] as const;
 const PRIORITIES = ['low', 'normal', 'high', 'urgent'] as const;
 const SUBJECT_TYPES = ['transaction', 'card', 'transfer', 'membership'] as const;
 
+/** It is kept in another database than the bank's entities, so its relations are declared in its resource. */
 @Entity('support_tickets')
 @Index(['subject_type', 'subject_id'])
 export class SupportTicket extends BankRecord {
@@ -38,7 +38,12 @@ export class SupportTicket extends BankRecord {
   @Column('bigint')
   organization_id!: string;
 
-  @ManyToOne(() => Organization, (organization) => organization.support_tickets)
-  @JoinColumn({ name: 'organization_id' })
-  organization!: Relation<Organization>;
+  /** The subject, if it is a transaction. The database fills this and `card_id`. */
+  @Index()
+  @Column({ type: 'bigint', nullable: true, insert: false, update: false })
+  transaction_id!: string | null;
+
+  @Index()
+  @Column({ type: 'bigint', nullable: true, insert: false, update: false })
+  card_id!: string | null;
 }

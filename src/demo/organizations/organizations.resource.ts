@@ -8,6 +8,7 @@ export function organizations(screening: ScreeningService): ResourceDefinition {
     labelField: 'name',
     defaultSort: { property: 'created_at', direction: 'desc' },
     searchable: ['name', 'contact_email', 'vat_number'],
+    relations: { support_tickets: { kind: 'many', target: 'support_tickets', on: { id: 'organization_id' } } },
     segments: [
       {
         name: 'screening-hits',

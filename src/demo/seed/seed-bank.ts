@@ -2,6 +2,7 @@ import type { PoolClient } from 'pg';
 import { DataSource, MigrationExecutor, type QueryRunner } from 'typeorm';
 import { AddKeys } from '../database/migrations/add-keys.js';
 import { CreateTables } from '../database/migrations/create-tables.js';
+import { LinkTickets } from '../database/migrations/link-tickets.js';
 import { copyRows } from './copy-rows.js';
 import { type Plan, planBank } from './plan.js';
 import { seedTables } from './tables.js';
@@ -31,7 +32,7 @@ export async function seedBank(options: SeedOptions): Promise<{ seeded: boolean;
     type: 'postgres',
     url: databaseUrl,
     schema: 'demo',
-    migrations: [CreateTables, AddKeys],
+    migrations: [CreateTables, AddKeys, LinkTickets],
   });
   await source.initialize();
   const runner = source.createQueryRunner();

@@ -1,8 +1,7 @@
 import { Module } from '@nestjs/common';
-import { TypeOrmModule } from '@nestjs/typeorm';
 import { BackroomModule } from '../../index.js';
-import { SupportTicket } from '../entities/support-ticket.entity.js';
 import { supportTickets } from './support-tickets.resource.js';
 
-@Module({ imports: [TypeOrmModule.forFeature([SupportTicket]), BackroomModule.forFeature([supportTickets])] })
+/** Its entity is registered by `createBankApp`, which knows the database that holds the tickets. */
+@Module({ imports: [BackroomModule.forFeature([supportTickets])] })
 export class SupportTicketsModule {}

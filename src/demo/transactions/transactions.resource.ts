@@ -1,10 +1,8 @@
 import { and, defineResource, or, where } from '../../index.js';
 import { Transaction } from '../entities/transaction.entity.js';
 import { QUEUE_ROLES } from '../staff/staff.js';
-import { hasOpenTicket } from '../support-tickets/ticket-queries.js';
 
 const { OPENSEARCH_URL: url } = process.env;
-const withOpenTicket = hasOpenTicket('transaction');
 
 export const transactions = defineResource(Transaction, {
   label: 'Transactions',
@@ -14,6 +12,7 @@ export const transactions = defineResource(Transaction, {
   mirror: url
     ? { url, related: ['receipt', 'organization.name', 'organization.country', 'organization.risk_level'] }
     : undefined,
+  relations: { support_tickets: { kind: 'many', target: 'support_tickets', on: { id: 'transaction_id' } } },
   virtual: {
     receipt: {
       choices: {
@@ -22,7 +21,7 @@ export const transactions = defineResource(Transaction, {
         waived: and(where('receipts', 'not_exist'), where('receipt_waived', 'eq', true)),
       },
     },
-    has_open_ticket: { when: withOpenTicket },
+    has_open_ticket: { when: where('support_tickets', 'some', and(where('status', 'not_eq', 'resolved'))) },
   },
   parameters: {
     min_amount: { filter: (value) => where('amount', 'gte', value) },
@@ -58,7 +57,7 @@ export const transactions = defineResource(Transaction, {
       label: 'With an open ticket',
       sharedWith: QUEUE_ROLES,
       freshness: 'live',
-      filter: withOpenTicket,
+      filter: where('has_open_ticket', 'eq', true),
     },
   ],
 });

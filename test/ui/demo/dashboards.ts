@@ -75,7 +75,8 @@ describeInBrowser('dashboards', () => {
   });
 
   test("a line has the days of the user's zone, fills its gaps, and is read and opened by keyboard", async () => {
-    await ui.db.query(`UPDATE support_tickets SET resolved_at = CASE WHEN id <= 2 THEN timestamptz '2001-03-24 23:30Z'
+    await ui.support
+      .query(`UPDATE support_tickets SET resolved_at = CASE WHEN id <= 2 THEN timestamptz '2001-03-24 23:30Z'
       WHEN id = 3 THEN '2001-03-26 22:30Z' END WHERE id <= 4`);
     const page = await openWith('Line', {
       name: 'Resolved',
@@ -95,7 +96,7 @@ describeInBrowser('dashboards', () => {
     await page.keyboard.press('ArrowLeft');
     await expectSoon(() => textsOf(chart.getByRole('status')), ['Mar 25, 2001, Count: 2']);
     await page.keyboard.press('Enter');
-    await expectCount(page, ui.db, 'support_tickets WHERE id <= 2');
+    await expectCount(page, ui.support, 'support_tickets WHERE id <= 2');
   });
 
   test('charts are moved and removed, and a broken one is mended', async () => {

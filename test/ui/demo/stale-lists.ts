@@ -9,23 +9,23 @@ const [INES, JORG] = DEMO_USERS.filter(({ role }) => role === 'operations');
 
 describeInBrowser('lists that colleagues work on too, on the demo', () => {
   const ui = useBrowser(startBank);
-  const ids = async (sql) => (await ui.db.query(sql)).map(({ id }) => String(id));
+  const ids = async (sql, db = ui.db) => (await db.query(sql)).map(({ id }) => String(id));
   const row = (page, key) => page.locator(`tr[data-key="${key}"]`);
 
   test('next leads to the next row of the list that was loaded, after the first was changed or deleted', async () => {
     const sorted = 'SELECT id FROM support_tickets ORDER BY title, id LIMIT 25';
-    const [first, second, third] = await ids(sorted);
+    const [first, second, third] = await ids(sorted, ui.support);
     const page = await ui.open('/r/support_tickets?sort=title');
-    await expectRows(page, ui.db, sorted);
-    await ui.db.query(`UPDATE support_tickets SET title = 'zzz' WHERE id = ${first}`);
+    await expectRows(page, ui.support, sorted);
+    await ui.support.query(`UPDATE support_tickets SET title = 'zzz' WHERE id = ${first}`);
     await row(page, first).locator('a.title').click();
     await expectRecord(page, 'support_tickets', first);
     await page.keyboard.press('j');
     await expectRecord(page, 'support_tickets', second);
 
     await page.goto(`${ui.url}/r/support_tickets?sort=title`);
-    await expectRows(page, ui.db, sorted);
-    await ui.db.query(`DELETE FROM support_tickets WHERE id = ${second}`);
+    await expectRows(page, ui.support, sorted);
+    await ui.support.query(`DELETE FROM support_tickets WHERE id = ${second}`);
     ui.expectRefusal(404);
     await row(page, second).locator('a.title').click();
     await page.getByText('There is no such record').waitFor();
