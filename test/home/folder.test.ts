@@ -58,7 +58,15 @@ test('the demo’s data is not taken for a home', async () => {
   expect(existsSync(folder)).toBe(false);
 });
 
-test('a home is made beside it, with a secret of its own, and stays up for as long as any command uses it', async () => {
+test('a folder with other files is left alone', async () => {
+  const project = makeFolder();
+  mkdirSync(path.join(project, 'home'));
+  writeFileSync(path.join(project, 'home', 'index.html'), '');
+  await expect(openHomeFolder(project, { create: true })).rejects.toThrow('holds other files');
+  expect(readdirSync(path.join(project, 'home'))).toEqual(['index.html']);
+});
+
+test('a home is made beside the demo’s data, with a secret of its own, and stays up for as long as any command uses it', async () => {
   const cli = serve();
   await cli.url();
   expect(statSync(path.join(folder, 'secret')).mode & 0o777).toBe(0o600);

@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, mkdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { claimFolder } from './claim.js';
@@ -24,6 +24,8 @@ const TURN_MS = 60_000;
 const NOTICE =
   "This folder is Backroom's home: its users, views, segments and audit log. Back it up while Backroom is stopped.\n";
 
+const IGNORE_ALL = "# Backroom's home holds a database and its secrets.\n*\n";
+
 const isHome = (folder: string): boolean => existsSync(path.join(folder, HOME_MARK));
 
 /** The home has a folder of its own inside the given one, which may hold the demo too. */
@@ -31,30 +33,31 @@ export function homeFolderIn(given: string): string {
   return isHome(given) ? path.resolve(given) : path.resolve(given, 'home');
 }
 
+/** The folder may be left from a first start that was cut short, or that is under way. */
 function makeFolder(folder: string): void {
+  const ignore = path.join(folder, '.gitignore');
+  let fault: string;
   try {
-    // Under root, PostgreSQL's account has to pass through.
-    const mode = process.getuid?.() === 0 ? 0o711 : 0o700;
-    mkdirSync(path.dirname(folder), { recursive: true });
-    mkdirSync(folder, { mode });
-    chmodSync(folder, mode);
-    writeFileSync(path.join(folder, '.gitignore'), '*\n');
-  } catch (cause) {
-    const { code } = cause as NodeJS.ErrnoException;
-    if (existsSync(path.join(folder, '.gitignore')) || (code === 'EEXIST' && existsSync(`${folder}/.`))) return;
-    throw new StartupError(`Cannot make ${folder} (${code}). Choose another folder with --home-dir.`, { cause });
+    mkdirSync(folder, { recursive: true });
+    const isOurs = (): boolean => existsSync(ignore) && [IGNORE_ALL, ''].includes(readFileSync(ignore, 'utf8'));
+    if (readdirSync(folder).length === 0 || isOurs()) {
+      // Under root, PostgreSQL's account has to pass through.
+      chmodSync(folder, process.getuid?.() === 0 ? 0o711 : 0o700);
+      writeFileSync(ignore, IGNORE_ALL);
+      return;
+    }
+    fault = `${folder} holds other files`;
+  } catch (error) {
+    fault = `Cannot write in ${folder} (${(error as NodeJS.ErrnoException).code})`;
   }
+  throw new StartupError(`${fault}. Choose another folder with --home-dir.`);
 }
 
 async function start(folder: string): Promise<string> {
-  const exists = existsSync(findCluster(folder));
-  if (isHome(folder) && !exists) {
+  if (isHome(folder) && !existsSync(findCluster(folder))) {
     throw new StartupError(
       `The home in ${folder} has lost its data. Restore it from a backup, or delete the folder to begin again.`,
     );
-  }
-  if (exists && existsSync(path.join(folder, 'secret')) && !isHome(folder)) {
-    throw new StartupError(`${folder} holds the demo's data. Choose another folder with --home-dir.`);
   }
   const postgres = await startEmbeddedPostgres({ dataDir: folder, purpose: HOME, say: console.error });
   writeFileSync(path.join(folder, HOME_MARK), NOTICE, { flush: true });

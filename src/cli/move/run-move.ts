@@ -7,12 +7,12 @@ import { existingChain } from '../../modules/core/audit/open-chain.js';
 import { AuditSettings, findSecret } from '../../modules/core/audit/secret.js';
 import { inSnapshot, verifyLog } from '../../modules/features/audit/verify.js';
 import type { BackroomOptions } from '../../modules/options.js';
-import { homeConnection } from '../../modules/platform/database/databases.js';
-import { connect, poolOf } from '../../modules/platform/database/open-data-source.js';
+import { poolOf } from '../../modules/platform/database/open-data-source.js';
 import { checkPublications } from '../../modules/platform/database/publications.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { dropSchema, removeCapture } from '../maintenance/remove.js';
 import { replaceSearchIndexes } from '../maintenance/search-indexes.js';
+import { connectHome } from '../runtime/with-database.js';
 import { moveHome } from './move-home.js';
 
 export interface Destination {
@@ -78,12 +78,11 @@ async function tidy(home: Home, source: Source, clear: boolean): Promise<void> {
 export async function runMove(options: BackroomOptions, destination: Destination, clear: boolean): Promise<void> {
   const { url, place, secretFile } = destination;
   const secrets = new AuditSettings(options);
-  const dataSource = typeof options.dataSource === 'object' ? options.dataSource : undefined;
-  const from = await connect({ ...homeConnection({ ...options, dataSource }), poolSize: 1 });
+  const from = await connectHome(options, 1);
   try {
     const old = new Home(poolOf(from));
     const key = await keyOfInstallation(old, secrets);
-    const to = await connect({ databaseUrl: url, poolSize: 1 });
+    const to = await connectHome({ homeUrl: url }, 1);
     try {
       const home = new Home(poolOf(to));
       const prepare = async (): Promise<void> => {

@@ -56,16 +56,21 @@ export function withDatabase<T>(
   });
 }
 
+export async function connectHome(options: BackroomOptions, poolSize?: number): Promise<DataSource> {
+  const { connect } = await import('../../modules/platform/database/open-data-source.js');
+  const { homeConnection } = await import('../../modules/platform/database/databases.js');
+  const dataSource = typeof options.dataSource === 'object' ? options.dataSource : undefined;
+  return connect({ ...homeConnection({ ...options, dataSource }), poolSize });
+}
+
 /** Like `withDatabase`, for a command that needs only the home. With a home apart, no source need be named. */
 export async function withHome<T>(
   flags: DatabaseFlags,
   work: (home: Home, options: BackroomOptions, own: DataSource) => Promise<T>,
 ): Promise<T> {
   return withOpenHome(await resolveOptions(flags, 'home'), false, async (options) => {
-    const { connect, poolOf } = await import('../../modules/platform/database/open-data-source.js');
-    const { homeConnection } = await import('../../modules/platform/database/databases.js');
-    const dataSource = typeof options.dataSource === 'object' ? options.dataSource : undefined;
-    const own = await connect(homeConnection({ ...options, dataSource }));
+    const { poolOf } = await import('../../modules/platform/database/open-data-source.js');
+    const own = await connectHome(options);
     return work(new Home(poolOf(own)), options, own).finally(() => own.destroy());
   });
 }

@@ -27,6 +27,7 @@ export async function publicationHazard(
   return [
     `${names.length === 1 ? `The publication ${listed} sends` : `The publications ${listed} send`} every table in the schema "${SCHEMA}", where Backroom makes tables as it runs.`,
     'A subscriber halts at the first one that it lacks. Either:',
+    `  - keep Backroom's tables in another database, with --home-dir or --home-url; or`,
     `  - publish the application's tables alone, with FOR TABLES IN SCHEMA or FOR TABLE in place of FOR ALL TABLES; or`,
     `  - if whatever reads it skips that schema, set the option acceptPublications: [${listed}], or BACKROOM_ACCEPT_PUBLICATIONS=${names.join(',')}.`,
   ].join('\n');
