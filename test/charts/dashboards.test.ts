@@ -36,7 +36,7 @@ test('charts are added, replaced, arranged and removed, and each change is audit
   expect(names((await clerk.get(url)).body)).toEqual(['status', 'First']);
   await clerk.delete(url);
   expect((await clerk.get(url)).status).toBe(404);
-  const events = await backroom.db.query(
+  const events = await backroom.home.query(
     `SELECT action FROM backroom.audit_events WHERE details ->> 'dashboard' = $1 ORDER BY id`,
     [id],
   );

@@ -283,11 +283,11 @@ describe('a role', () => {
 
   test('keeps 20 links at most, and none past its time', async () => {
     const prepare = async () => (await clerk.post('/api/resources/clients/downloads', {})).body.id;
-    const count = async () => (await server.db.query('SELECT FROM backroom.downloads')).length;
+    const count = async () => (await server.home.query('SELECT FROM backroom.downloads')).length;
     let id;
     for (let made = 0; made < 22; made++) id = await prepare();
     expect(await count()).toBe(20);
-    await server.db.query("UPDATE backroom.downloads SET expires_at = now() - interval '1 second'");
+    await server.home.query("UPDATE backroom.downloads SET expires_at = now() - interval '1 second'");
     expect((await clerk.get(`/api/resources/clients/downloads/${id}/file`)).body.code).toBe('unknown_download');
     await prepare();
     expect(await count()).toBe(1);
@@ -300,7 +300,7 @@ test.each(['csv', 'xlsx', 'jsonl'])(
     const query = { ...filter('id', 'lte', 100), fields: ['id'] };
     const { bytes, headers } = await get('many', query, { format });
     const sha256 = createHash('sha256').update(bytes).digest('hex');
-    expect(await eventsOf(server.db, headers)).toMatchObject([
+    expect(await eventsOf(server.home, headers)).toMatchObject([
       { action: 'export.start', resource: 'many', actor: 'admin@example.com', details: { query, format } },
       { action: 'export', details: { query, outcome: 'completed', rows: 100, bytes: bytes.length, sha256 } },
     ]);

@@ -1,5 +1,9 @@
+import { ALWAYS } from '../../src/catalog/resolve/predicate.js';
 import { Sources } from '../../src/db/source.js';
+import { CatalogService } from '../../src/modules/core/catalog/catalog.service.js';
+import { sendMembers } from '../../src/stores/postgres/members/send-members.js';
 import { SIZES } from '../../src/stores/postgres/members/sizes.js';
+import { countUpTo } from '../../src/stores/postgres/postgres-store.js';
 import { all, is, segmentsOf } from '../segments/kit.js';
 import { startBackroom } from '../support/app.js';
 import { hurryBackgroundWork, until } from '../support/waiting.js';
@@ -118,6 +122,13 @@ test('a segment that is only a condition may be of any size too', async () => {
   expect((await post('count', { segment: undefined, ...both })).body).toEqual({ count: 4500, accuracy: 'exact' });
 });
 
+test("a record's segments are found at home", async () => {
+  const names = async (key) =>
+    (await backroom.api.get(`/api/resources/sales/records/${key}/segments`)).body.data.map(({ name }) => name);
+  expect(await names(9000)).toContain('early');
+  expect(await names(9001)).not.toContain('early');
+});
+
 test('members that were sent in several chunks are gone from the connection afterwards', async () => {
   jest.replaceProperty(SIZES, 'chunk', 2000);
   const { body } = await post('aggregate', { measures: [{ function: 'sum', property: 'id' }] });
@@ -130,6 +141,26 @@ test('members that were sent in several chunks are gone from the connection afte
     ),
   );
   expect(left.map(({ rows }) => rows[0].keys).filter((keys) => keys !== null)).toEqual(['']);
+});
+
+test('one transaction can be sent two large sets, and read the first afterwards', async () => {
+  jest.replaceProperty(SIZES, 'chunk', 2000);
+  const resource = backroom.app.get(CatalogService).current.resources.get('sales');
+  await admin.make('late', 'sales', is('id', 'gt', 9000), { freshness: 'scheduled' });
+  const execution = { timeoutMs: 15_000, tags: {} };
+  const counts = await sources.main.transaction('READ ONLY', execution, async (session) => {
+    const sent = [];
+    for (const segment of ['early', 'late']) {
+      const [{ name }] = await backroom.home.query(
+        'SELECT members_table AS name FROM backroom.segments WHERE name = $1',
+        [segment],
+      );
+      const members = { segment, table: { schema: 'backroom', name }, carries: [] };
+      sent.push(await sendMembers(sources, { ...session }, { resource, where: ALWAYS, members }, execution));
+    }
+    return [await countUpTo(session, sent[0]), await countUpTo(session, sent[1])];
+  });
+  expect(counts).toEqual([9000, 3000]);
 });
 
 test('a read starts again if a rebuild replaces the member table between two of its steps', async () => {

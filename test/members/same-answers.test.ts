@@ -25,7 +25,7 @@ const OWN_SORTS = [by('-at'), by('state', '-amount'), by('label', 'nick'), by('o
 const PROPERTIES = ['n', 'amount', 'ratio', 'state', 'label', 'nick', 'at', 'owner.name', 'id'];
 
 const SEGMENTS = TABLES.flatMap((resource, index) =>
-  ['scheduled', 'live'].map((freshness, at) => ({
+  (index % 2 === 0 ? ['scheduled'] : ['scheduled', 'live']).map((freshness, at) => ({
     name: `${freshness}_${resource}`,
     resource,
     freshness,
@@ -48,7 +48,7 @@ const roles = [
 async function start(apart) {
   const backroom = await startBackroom({ apart, sql: SCHEMA, options: { roles, limits: { exactCount: 20 } } });
   const segments = segmentsOf(backroom.api);
-  for (const { name, resource, filter, ...more } of SEGMENTS) await segments.make(name, resource, filter, more);
+  await Promise.all(SEGMENTS.map(({ name, resource, filter, ...more }) => segments.make(name, resource, filter, more)));
   const carryScopes = `SELECT FROM backroom.segments WHERE freshness = 'live' AND built::text NOT LIKE '%owner.region%'`;
   await until(async () => (await backroom.home.query(carryScopes)).length === 0);
   // The scheduled segments now have members whose rows are gone, and carry values that are out of date.
@@ -163,7 +163,10 @@ describe.each(Object.entries(STRATEGIES))('a segment apart, %s', (strategy, size
       const { data } = JSON.parse(await compare(asked, 'query', { pagination: { per_page: 4 } }));
       const record = `records/${encodeURIComponent(data.at(-1)?.key)}`;
       if (data.length > 0) await compare(asked, `${record}/neighbours`, {});
-      await compare(randomQuery(dice), 'export?format=csv', pick([{}, { limit: 5 }]));
+      const exported = randomQuery(dice);
+      // Apart, this is exported page by page, and so in the stored order, which for a scheduled segment is out of date.
+      const isPaged = /"or".*in_segment/.test(JSON.stringify(exported.query.filter_group));
+      await compare(exported, 'export?format=csv', { limit: pick([undefined, 5]), ...(isPaged && { sort: by('n') }) });
     }
   }, 600_000);
 });

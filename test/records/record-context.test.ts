@@ -69,7 +69,7 @@ describe('neighbours', () => {
         sides,
       });
       await shop.app.get(AuditLog).flush();
-      const events = await shop.db.query('SELECT action, keys FROM backroom.audit_events WHERE request_id = $1', [
+      const events = await shop.home.query('SELECT action, keys FROM backroom.audit_events WHERE request_id = $1', [
         headers.get('x-request-id'),
       ]);
       return { ...body, events };

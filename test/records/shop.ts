@@ -36,7 +36,7 @@ export async function startShop(options = {}) {
   });
   const events = async (condition) => {
     await backroom.app.get(AuditLog).flush();
-    return backroom.db.query(
+    return backroom.home.query(
       `SELECT action, actor, resource, keys, details FROM backroom.audit_events WHERE ${condition} ORDER BY id`,
     );
   };

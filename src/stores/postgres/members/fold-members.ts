@@ -1,5 +1,6 @@
 import { allOf, conjunctsOf, partsOf, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { Selection } from '../../../catalog/resolve/selection.js';
+import { findsByKey } from './member-rows.js';
 
 function testsMembership(condition: Predicate): boolean {
   const kinds = [...partsOf(condition)].map(({ kind }) => kind);
@@ -13,11 +14,12 @@ function testsMembership(condition: Predicate): boolean {
 export function foldMembers<Plan extends Selection>(plan: Plan): Plan {
   if (!plan.resource.apart || plan.members?.sent) return plan;
   const parts = conjunctsOf(plan.where);
-  const tests = parts.filter(testsMembership);
-  const first = plan.members ? undefined : tests.find((test) => test.kind === 'member');
+  const first = plan.members ? undefined : parts.find((part) => part.kind === 'member');
   // A segment that is only a condition lends no stored values to the order.
   const set = plan.members ?? (first && { ...first.set, carries: [] });
-  if (!set || tests.length === 0) return plan;
-  const also = allOf([...(set.also ? [set.also] : []), ...tests.filter((test) => test !== first)]);
-  return { ...plan, where: allOf(parts.filter((part) => !tests.includes(part))), members: { ...set, also } };
+  // Two tables may spell one key in two ways, and then only the source can tell that they hold the same member.
+  const others = findsByKey(plan.resource) ? parts.filter((part) => part !== first && testsMembership(part)) : [];
+  if (!set || (!first && others.length === 0)) return plan;
+  const where = allOf(parts.filter((part) => part !== first && !others.includes(part)));
+  return { ...plan, where, members: { ...set, also: allOf([...(set.also ? [set.also] : []), ...others]) } };
 }

@@ -8,8 +8,8 @@ import type { BothSides } from './both-sides.js';
 import { type Chunk, chunksFrom } from './chunks.js';
 import type { Apart } from './member-rows.js';
 
-/** How many settings each open transaction has filled. */
-const filled = new WeakMap<TextReader, number>();
+/** Counts the settings that a transaction has filled, so that a second set of members does not overwrite the first. */
+const FILLED = raw("'backroom.members_filled'");
 
 /** The columns `k0…` of a member table, out of one array for each. */
 export function unnested({ key }: Resource, arrays: readonly Sql[]): Sql[] {
@@ -46,13 +46,12 @@ export async function withAllChunks<Plan extends Selection>(
 ): Promise<Plan> {
   if (!first.next) return withChunk(plan, first);
   const selects: Sql[] = [];
-  let total = 0;
+  const [[before] = []] = await session.text(sql`SELECT current_setting(${FILLED}, true)`);
+  let [filled, total] = [Number(before ?? 0), 0];
   for await (const { columns, count } of chunksFrom(first)) {
-    const used = filled.get(session) ?? 0;
-    filled.set(session, used + columns.length);
-    const names = columns.map((_, index) => raw(`'backroom.members_${used + index}'`));
+    const names = columns.map(() => raw(`'backroom.members_${filled++}'`));
     const fills = names.map((name, index) => sql`set_config(${name}, ${columns[index]}, true) IS NULL`);
-    await session.text(sql`SELECT ${join(fills)}`);
+    await session.text(sql`SELECT ${join(fills)}, set_config(${FILLED}, ${String(filled)}, true)`);
     const arrays = names.map((name) => sql`current_setting(${name})`);
     selects.push(sql`SELECT ${join(unnested(plan.resource, arrays))}`);
     total += count;
