@@ -55,8 +55,8 @@ export async function migrate(dataSource: DataSource): Promise<void> {
     if (code !== INSUFFICIENT_PRIVILEGE) throw cause;
     throw new StartupError(
       `The role ${quoteName(role)} cannot set up Backroom's tables (${message}). It must own the schema "backroom" ` +
-        `and what is in it. For a first start, have an administrator run:\n` +
-        `  CREATE SCHEMA IF NOT EXISTS backroom; ALTER SCHEMA backroom OWNER TO ${quoteName(role)};\n${ELSEWHERE}`,
+        `and what is in it.\n${ELSEWHERE}\nOtherwise, for a first start, have an administrator run:\n` +
+        `  CREATE SCHEMA IF NOT EXISTS backroom; ALTER SCHEMA backroom OWNER TO ${quoteName(role)};`,
       { cause },
     );
   }
