@@ -47,7 +47,7 @@ let backroom, api, db, clerk, since;
 const grant = (changes = {}) => api.put('/api/roles/clerk', { permissions: { ...PERMISSIONS, ...changes } });
 const everything = () => db.query(TABLES.map((table) => `SELECT t::text FROM ${table} t`).join(' UNION ALL '));
 const events = () =>
-  db.query(
+  backroom.home.query(
     `SELECT action, resource, keys, before, after, details FROM backroom.audit_events
     WHERE id > $1 AND action IN ('record.update', 'record.delete') ORDER BY resource, keys`,
     [since],
@@ -56,7 +56,7 @@ const effects = (list) => list.map(({ change, count, resource }) => `${change} $
 
 beforeAll(async () => {
   const options = { writable: true, jobs: false, exclude: ['frauds'], actions: [close] };
-  backroom = await startBackroom({ sql, options });
+  backroom = await startBackroom({ sql, options, published: false });
   ({ api, db } = backroom);
   await api.post('/api/roles', { name: 'clerk', permissions: {} });
   clerk = await backroom.as({ email: 'clerk@example.com', role: 'clerk' });
@@ -64,7 +64,7 @@ beforeAll(async () => {
 beforeEach(async () => {
   await db.query(SEED);
   await grant();
-  [{ since }] = await db.query('SELECT max(id) AS since FROM backroom.audit_events');
+  [{ since }] = await backroom.home.query('SELECT max(id) AS since FROM backroom.audit_events');
 });
 afterAll(() => backroom.stop());
 

@@ -73,7 +73,7 @@ describe('metadata', () => {
 
   test('a back office that is not writable offers and runs none', async () => {
     const actions = [defineAction('payments', { name: 'scripted', run: () => {} })];
-    const closed = await startBackroom({ database: db, options: { actions, jobs: false } });
+    const closed = await startBackroom({ database: db, home, options: { actions, jobs: false } });
     const [offered, answer] = [await actionsOf(closed.api), await act(closed.api, 'scripted', { keys: ['1'] })];
     await closed.stop();
     expect([offered, answer.body.code]).toEqual([[], 'read_only']);
@@ -329,6 +329,8 @@ test('every mistake in the definitions stops the start', async () => {
     run: () => {},
     ...more,
   }));
-  const { message } = await startBackroom({ database: db, options: { actions, jobs: false } }).catch((error) => error);
+  const { message } = await startBackroom({ database: db, home, options: { actions, jobs: false } }).catch(
+    (error) => error,
+  );
   expect(message.split('\n').slice(1)).toEqual(mistakes.map(([, pattern]) => expect.stringMatching(pattern)));
 });

@@ -109,7 +109,7 @@ export async function startBridge({ sql = '', options = {}, mapping = {}, users 
     boss: as(),
     async events(condition) {
       await backroom.app.get(AuditLog).flush();
-      return backroom.db.query(`SELECT * FROM backroom.audit_events WHERE ${condition} ORDER BY id`);
+      return backroom.home.query(`SELECT * FROM backroom.audit_events WHERE ${condition} ORDER BY id`);
     },
     async stop() {
       await backroom.stop();

@@ -5,7 +5,7 @@ import { counts, places, send } from './kit.js';
 const ROWS = 1001;
 // An import stops inside the write of its last row, for as long as a test holds the gate shut.
 const SQL = `
-  CREATE TABLE gate (is_open boolean);
+  CREATE TABLE gate (is_open boolean PRIMARY KEY);
   INSERT INTO gate VALUES (true);
   CREATE TABLE cards (id int PRIMARY KEY, cap int, note text);
   INSERT INTO cards SELECT generate_series(1, ${ROWS});
@@ -89,8 +89,8 @@ test("one user's queue of files does not keep another's waiting", async () => {
   const { finish } = await paused(caps(3), 'dry_run=true');
   const queued = [4, 5].map((cap) => send(shop.api, 'cards/import?dry_run=true', `id,cap\n${ROWS},${cap}`));
   const running = `SELECT FROM backroom.imports WHERE state = 'running'`;
-  await until(async () => (await shop.db.query(running)).length === 3);
+  await until(async () => (await shop.home.query(running)).length === 3);
   expect(counts(await send(colleague, 'cards/import', 'id,note\n7,quick'))).toEqual([0, 1, 0]);
-  expect(await shop.db.query(running)).toHaveLength(3);
+  expect(await shop.home.query(running)).toHaveLength(3);
   expect((await Promise.all([finish(), ...queued])).map(({ status }) => status)).toEqual([200, 200, 200]);
 });

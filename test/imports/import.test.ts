@@ -166,7 +166,7 @@ describe('for a role', () => {
 });
 
 test('another instance shows the progress, and leaving rolls the import back', async () => {
-  const other = await startBackroom({ database: shop.db, options: { jobs: false } });
+  const other = await startBackroom({ database: shop.db, home: shop.home, options: { jobs: false } });
   const blocker = await shop.db.pool.connect();
   try {
     await blocker.query('BEGIN; SELECT FROM customers WHERE id = 2 FOR UPDATE');

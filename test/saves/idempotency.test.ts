@@ -15,7 +15,7 @@ const options = {
 let one, two, clerk;
 beforeAll(async () => {
   one = await startBackroom({ sql: SQL, options });
-  two = await startBackroom({ database: one.db, home: one.home === one.db ? undefined : one.home, options });
+  two = await startBackroom({ database: one.db, home: one.home, options });
   await one.api.post('/api/roles', {
     name: 'clerk',
     permissions: { things: { can: ['read', 'create'], actions: ['touch'] } },

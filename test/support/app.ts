@@ -48,7 +48,7 @@ export async function startBackroom({
   options = {},
   database = undefined,
   home: givenHome = undefined,
-  apart = givenHome !== undefined || (process.env.TEST_HOME === 'apart' && !database),
+  apart = (givenHome !== undefined && givenHome !== database) || (process.env.TEST_HOME === 'apart' && !database),
   published = true,
   sources: wanted = {},
 }: any = {}) {

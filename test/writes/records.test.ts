@@ -231,7 +231,7 @@ test.each([
 
 test('a view, and a back office that is not writable, refuse changes', async () => {
   expect((await api.post(records('names'), { values: { name: 'x' } })).body.code).toBe('read_only');
-  const closed = await startBackroom({ database: db });
+  const closed = await startBackroom({ database: db, home });
   const answer = await closed.api.delete(`${records('big')}/9007199254740992`).finally(closed.stop);
   expect([answer.status, answer.body.code]).toEqual([403, 'read_only']);
 });
