@@ -5,7 +5,7 @@ import { describeSetting, markdown } from './report.js';
 import { judge, type Result } from './result.js';
 import { type BankFlags, benchCommand, runBench, say, scaleOf, startPostgres, withScale } from './rig/command.js';
 import { openRig, type Rig } from './rig/rig.js';
-import { seededDatabase } from './rig/seeded-database.js';
+import { copyApart, seededDatabase } from './rig/seeded-database.js';
 import { ALL_WORK } from './work/all.js';
 import type { Work } from './work/work.js';
 
@@ -22,12 +22,16 @@ function parseWork(text: string): Work[] {
   return ALL_WORK.filter(({ name }) => asked.includes(name));
 }
 
-async function setUp(flags: Flags, lifetime: Lifetime): Promise<Rig> {
+async function setUp(flags: Flags, chosen: readonly Work[], lifetime: Lifetime): Promise<Rig> {
   const [scale, { hold }] = [scaleOf(flags), lifetime];
   const { url } = await startPostgres(flags.dataDir, lifetime);
   const whole = await seededDatabase(url, scale);
+  const apart = chosen.some((work) => work.apart) ? await copyApart(whole) : undefined;
   say('Starting Backroom and Forest, and building the segments');
-  const rig = await openRig({ whole, tenth: () => seededDatabase(url, Number((scale / 10).toPrecision(12))) }, hold);
+  const rig = await openRig(
+    { whole, apart, tenth: () => seededDatabase(url, Number((scale / 10).toPrecision(12))) },
+    hold,
+  );
   for (const work of ALL_WORK) await work.restore?.(rig);
   await rig.bank.rebuildAll();
   return rig;
@@ -35,7 +39,7 @@ async function setUp(flags: Flags, lifetime: Lifetime): Promise<Rig> {
 
 async function run(flags: Flags, lifetime: Lifetime): Promise<boolean> {
   const { only: chosen = ALL_WORK.filter(({ onRequest }) => !onRequest), json } = flags;
-  const rig = await setUp(flags, lifetime);
+  const rig = await setUp(flags, chosen, lifetime);
   for (const work of chosen.filter(({ check }) => check)) {
     say(`Checking ${work.name}`);
     await work.check?.(rig);

@@ -8,7 +8,7 @@ interface List {
 
 export function queryOf(read: Read, cursor?: string): object {
   return {
-    segment: read.segment?.name,
+    segment: (read.segment ?? read.filtered)?.name,
     search: read.search,
     fields: ['id', ...FIELDS[read.resource]],
     sort: sortOf(read).map((property) => ({ property, direction: 'desc' })),
@@ -27,7 +27,7 @@ export async function cursorTo(bank: Bank, read: Read): Promise<string> {
 export function askBackroom(bank: Bank, read: Read, cursor?: string): Ask {
   const path = `/api/resources/${read.resource}`;
   const query = queryOf(read, cursor);
-  const counting = { segment: read.segment?.name, search: read.search, exact: true };
+  const counting = { segment: (read.segment ?? read.filtered)?.name, search: read.search, exact: true };
   return async () => {
     const [list, counted] = await Promise.all([
       bank.api<List>('POST', `${path}/query`, query, read.reader),

@@ -21,13 +21,14 @@ function valueOf(entry: Entry, property: string, { included = [] }: List): unkno
 }
 
 /** With `cached`, the segment answers from the IDs that it found the first time. */
-export function askForest(rig: Rig, read: Read, cached = false): Ask {
-  const { resource, segment, search, page = 1, reader } = read;
+export function askForest(rig: Pick<Rig, 'forest'>, read: Read, cached = false): Ask {
+  const { resource, segment, filtered, search, page = 1, reader } = read;
   const fields = ['id', ...FIELDS[resource]];
   const paths = fields.map((field) => field.split('.'));
   const selection = {
     timezone: 'UTC',
     ...(segment && { segment: cached ? `${segment.name}-cached` : segment.name }),
+    ...(filtered && { filters: JSON.stringify(filtered.filters) }),
     ...(search && { search }),
   };
   const listing = new URLSearchParams({

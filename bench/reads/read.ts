@@ -14,6 +14,7 @@ export const FIELDS = {
     'organization.name',
     'bank_account.iban',
   ],
+  support_tickets: ['created_at', 'title', 'status', 'priority', 'organization.name'],
 };
 
 /** A page, said once, for every side to put in its own way. */
@@ -23,6 +24,8 @@ export interface Read {
   /** Descending, then by `id`. Default `created_at`. */
   readonly sort?: string;
   readonly segment?: Rule;
+  /** A segment that Forest is not told of. It is asked for `filters` instead. */
+  readonly filtered?: { readonly name: string; readonly filters: object };
   readonly search?: string;
   readonly page?: number;
   /** Whether the exact count is asked for too, in a second request sent at the same time. */

@@ -3,6 +3,7 @@ import pg from 'pg';
 import type { Lifetime } from '../../src/cli/runtime/lifetime.js';
 import { call } from './http.js';
 import { ADMIN, BACKROOM_STAFF, PASSWORD, type Reader, READERS } from './readers.js';
+import { type ApartUrls, PUBLICATION } from './seeded-database.js';
 import { type ServerProcess, startServer } from './server-process.js';
 
 export interface SegmentState {
@@ -10,6 +11,7 @@ export interface SegmentState {
   readonly state: string;
   readonly error: string | null;
   readonly size: number;
+  readonly freshness: string;
   readonly fresh: boolean;
   readonly refreshing: boolean;
   readonly build_ms: number;
@@ -20,6 +22,8 @@ interface BankOptions {
   readonly demoStaff?: boolean;
   /** Turns on the mirror of the transactions. */
   readonly openSearchUrl?: string;
+  /** Keeps Backroom's tables and the support tickets in databases of their own. */
+  readonly apart?: Pick<ApartUrls, 'homeUrl' | 'supportUrl'>;
 }
 
 export const SECRET = 'the secret of the benchmark';
@@ -128,19 +132,27 @@ export class Bank {
 
   private async untilIdle(): Promise<void> {
     for (let poll = 0; poll < MOST_POLLS; poll++) {
-      if (!(await this.segments()).some(({ refreshing }) => refreshing)) return;
+      // After a start, a live segment of a source apart is stale until its rebuild, which may not have been asked for yet.
+      const isBusy = ({ refreshing, freshness, fresh }: SegmentState): boolean =>
+        refreshing || (freshness === 'live' && !fresh);
+      if (!(await this.segments()).some(isBusy)) return;
       await sleep(200);
     }
     throw new Error('The segments are still being built.');
   }
 
   private async start(): Promise<void> {
-    const backroom = { ...(this.options.demoStaff ? { admin: BACKROOM_STAFF.admin } : BACKROOM_STAFF), secret: SECRET };
+    const { demoStaff, apart } = this.options;
+    const backroom = {
+      ...(demoStaff ? { admin: BACKROOM_STAFF.admin } : BACKROOM_STAFF),
+      ...(apart && { homeUrl: apart.homeUrl, publication: PUBLICATION }),
+      secret: SECRET,
+    };
     this.server = await this.hold(
       () =>
         startServer(
           'backroom',
-          { databaseUrl: this.databaseUrl, backroom },
+          { databaseUrl: this.databaseUrl, supportUrl: apart?.supportUrl, backroom },
           { OPENSEARCH_URL: this.options.openSearchUrl },
         ),
       (server) => server.stop(),

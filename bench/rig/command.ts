@@ -40,9 +40,8 @@ export async function startPostgres(folder: string, { hold }: Lifetime): Promise
     (release) => release(),
   );
   say(`Starting PostgreSQL in ${dataDir}`);
-  // The demo writes less to its log than a server that is backed up would.
   const start = (settings = {}): Promise<EmbeddedPostgres> =>
-    startEmbeddedPostgres({ dataDir, settings: { wal_level: 'replica', ...settings }, say });
+    startEmbeddedPostgres({ dataDir, settings: { wal_level: 'logical', max_wal_senders: 10, ...settings }, say });
   let server: EmbeddedPostgres = await hold(start, () => server.stop(), 60_000);
   const { url } = server;
   return {

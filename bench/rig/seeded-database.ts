@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { showProgress } from '../../src/cli/demo/progress.js';
-import { seedBank } from '../../src/demo/index.js';
+import { moveTickets, seedBank } from '../../src/demo/index.js';
 
 const urlOf = (name: string, serverUrl: string): string => new URL(`/${name}?sslmode=disable`, serverUrl).href;
 
@@ -31,4 +31,28 @@ export async function copyOf(databaseUrl: string, name: string): Promise<string>
   await runIn(server, `DROP DATABASE IF EXISTS ${name}`);
   await runIn(server, `CREATE DATABASE ${name} TEMPLATE ${original} STRATEGY FILE_COPY`);
   return urlOf(name, databaseUrl);
+}
+
+export interface ApartUrls {
+  readonly databaseUrl: string;
+  readonly supportUrl: string;
+  readonly homeUrl: string;
+}
+
+export const PUBLICATION = 'backroom';
+
+async function emptyDatabase(serverUrl: string, name: string): Promise<string> {
+  const server = urlOf('postgres', serverUrl);
+  await runIn(server, `DROP DATABASE IF EXISTS ${name}`);
+  await runIn(server, `CREATE DATABASE ${name}`);
+  return urlOf(name, serverUrl);
+}
+
+/** Three databases to spoil: a published copy of the bank, its tickets, and a home. Nothing may be connected to the bank. */
+export async function copyApart(bankUrl: string): Promise<ApartUrls> {
+  const databaseUrl = await copyOf(bankUrl, 'apart_bank');
+  const supportUrl = await emptyDatabase(bankUrl, 'apart_support');
+  await moveTickets(databaseUrl, supportUrl);
+  await runIn(databaseUrl, `CREATE PUBLICATION ${PUBLICATION} FOR TABLES IN SCHEMA public`);
+  return { databaseUrl, supportUrl, homeUrl: await emptyDatabase(bankUrl, 'apart_home') };
 }

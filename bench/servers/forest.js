@@ -6,7 +6,7 @@ import { createAgent } from '@forestadmin/agent';
 import { createSqlDataSource } from '@forestadmin/datasource-sql';
 import express from 'express';
 
-const { databaseUrl, agentOptions, rules, searched } = JSON.parse(process.env.BENCH_SETTINGS);
+const { databaseUrl, supportUrl, agentOptions, rules, searched } = JSON.parse(process.env.BENCH_SETTINGS);
 const folder = mkdtempSync(path.join(tmpdir(), 'backroom-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 
@@ -18,6 +18,16 @@ const agent = createAgent({
   loggerLevel: 'Error',
   instantCacheRefresh: false,
 }).addDataSource(createSqlDataSource(databaseUrl));
+
+if (supportUrl) {
+  agent
+    .addDataSource(createSqlDataSource(supportUrl))
+    .customizeCollection('support_tickets', (tickets) =>
+      tickets
+        .addManyToOneRelation('organization', 'organizations', { foreignKey: 'organization_id' })
+        .addManyToOneRelation('transaction', 'transactions', { foreignKey: 'transaction_id' }),
+    );
+}
 
 for (const { name, resource, ids } of rules) {
   const condition = async (context) => {

@@ -1,4 +1,9 @@
-import { buildMemory } from './build-memory.js';
+import { acrossSources } from './apart/across-sources.js';
+import { feedMemory } from './apart/feed-memory.js';
+import { feedOverhead } from './apart/feed-overhead.js';
+import { feedWait } from './apart/feed-wait.js';
+import { segmentsApart } from './apart/segments-apart.js';
+import { buildMemory, buildMemoryApart } from './build-memory.js';
 import { captureOverhead } from './capture-overhead.js';
 import { catchUp } from './catch-up.js';
 import { deepCursor } from './deep-cursor.js';
@@ -36,4 +41,10 @@ export const ALL_WORK: readonly Work[] = [
   captureOverhead,
   buildMemory,
   importRows,
+  segmentsApart,
+  acrossSources,
+  feedWait,
+  feedOverhead,
+  buildMemoryApart,
+  feedMemory,
 ];

@@ -6,6 +6,8 @@ export interface Work {
   readonly name: string;
   /** It runs only when `--only` names it, since it needs more than the others do. */
   readonly onRequest?: true;
+  /** It uses `rig.apart`. That server would disturb other work, so this runs last, and checks its answers as it goes. */
+  readonly apart?: true;
   /** Fails unless all sides give the same answer. Every check runs before anything is timed. */
   check?(rig: Rig): Promise<void>;
   measure(rig: Rig): Promise<Result[]>;

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { sourceOf } from '../../../catalog/sources.js';
 import { isTableBusy } from '../../../changes/feed.js';
 import { describeError, isUnavailable } from '../../../db/errors.js';
 import type { Home } from '../../../db/home.js';
@@ -110,7 +111,7 @@ export class MirrorUpkeep {
         if (status.snapshot === null) {
           await prepareLoad(this.parts, mirror, status, index);
           // The layout comes from the catalog, which must be no older than the fingerprint.
-          await catalog.refresh();
+          await catalog.refresh(mirror.watches.map(({ table }) => sourceOf(table)));
         } else {
           const rows = colocated
             ? colocatedRows(feed, mirror, session)
