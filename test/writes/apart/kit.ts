@@ -21,7 +21,8 @@ export function watching(decide) {
   return ({ cut }) => {
     let sent = '';
     return (packet) => {
-      if (!/^[QPB]/.test(packet)) return undefined;
+      // Cutting a probe would have the source count as down, and the next requests would never reach it.
+      if (!/^[QPB]/.test(packet) || /^Q.{4}SELECT 1\0$/s.test(packet)) return undefined;
       sent = packet.includes('BEGIN ISOLATION') ? packet : sent + packet;
       return decide({ packet, sent, cut });
     };

@@ -11,6 +11,8 @@ beforeAll(async () => {
   ({ api, db, home, wire } = backroom = await startWired(ACCOUNTS));
 });
 afterAll(() => backroom.stop());
+// A source that was refusing connections counts as down until it has been probed again.
+beforeEach(() => until(async () => (await api.get('/api/resources/accounts')).status === 200));
 
 const rowsNamed = async (name) =>
   db.query('SELECT id::text, paid FROM accounts WHERE name = $1 ORDER BY accounts.id', [name]);
@@ -215,7 +217,7 @@ test('requests that race for the same key or the same run do the work once', asy
   const [key, other] = [newKey(), newKey()];
   const thrice = (send) => Promise.all([send(), send(), send()]);
   const made = await thrice(() => api.post(RECORDS, { values: { name: 'one of three' } }, key));
-  expect(made.map(({ body }) => body.key)).toEqual(made.map(() => made[0].body.key));
+  expect(made.map(({ status, body }) => [status, body.key])).toEqual(made.map(() => [201, made[0].body.key]));
   const pay = () => api.post('/api/resources/accounts/actions/pay', { keys: rows.map(({ id }) => id) }, other);
   await until(async () => (await thrice(pay)).every(({ body }) => body.state === 'done'));
   expect(await rowsNamed('raced')).toEqual(rows.map(({ id }) => ({ id, paid: 1 })));
