@@ -59,12 +59,10 @@ async function stored() {
     notes: (await bodyOf(api.get(`${TICKETS}/records/1/notes`))).data,
     history: (await bodyOf(api.get(`${TICKETS}/records/1/history`))).data,
   };
-  for (const [segment, { resource }] of Object.entries({
-    ...SEGMENTS,
-    'with-open-ticket': { resource: 'transactions' },
-  })) {
-    await bodyOf(api.post(`/api/segments/${segment}/refresh?wait=true`));
-    answers[segment] = await keysOf(resource, { segment });
+  for (const segment of [...Object.keys(SEGMENTS), 'with-open-ticket']) {
+    const described = () => bodyOf(api.get(`/api/segments/${segment}`));
+    await until(async () => (await described()).state === 'ready');
+    answers[segment] = await keysOf((await described()).resource, { segment });
   }
   return answers;
 }

@@ -23,7 +23,7 @@ export const supportTickets = defineResource(SupportTicket, {
     },
     {
       name: 'high-risk-tickets',
-      label: 'From high-risk customers',
+      label: 'High-risk customers',
       sharedWith: QUEUE_ROLES,
       freshness: 'live',
       filter: and(where('status', 'not_eq', 'resolved'), where('organization.risk_level', 'eq', 'high')),
