@@ -56,7 +56,7 @@ const GUARDS = [
     why: 'Work that needs the home and a source to be one database stays behind its interface',
   },
   {
-    targets: ['changes/triggers', 'changes/replication'],
+    targets: ['changes/tables', 'changes/triggers', 'changes/replication'],
     only: ['modules/core/catalog/open-feed', 'cli/maintenance', 'cli/doctor'],
     why: 'Changes are read through ChangeFeed',
   },

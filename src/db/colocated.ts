@@ -2,7 +2,7 @@ import type { Database, OnHome, OnSource, Session } from './database.js';
 import type { Home, HomeSession } from './home.js';
 import type { Source, SourceSession } from './source.js';
 
-// The home and the main source are one database, and some work relies on that: it joins Backroom's tables to business
+// When the home and the main source are one database, some work makes use of that: it joins Backroom's tables to business
 // rows, or commits both together. That work gets its connections here and nowhere else, and lint lists the files that
 // may import this one. The map of the code, in docs/project, names the interface that each piece sits behind.
 

@@ -2,8 +2,8 @@ import type { Source } from '../../db/source.js';
 import { raw, type Sql, sql } from '../../db/sql.js';
 import type { SourceFingerprint } from '../capture.js';
 import type { Subscriptions } from '../subscriptions.js';
-import { withoutJit } from '../triggers/captured-tables.js';
-import { objectsUsed, tablesOf } from '../triggers/dependencies.js';
+import { withoutJit } from '../tables/captured-tables.js';
+import { objectsUsed, tablesOf } from '../tables/dependencies.js';
 import { inspectPublication } from './publication.js';
 
 /** The objects are held by OID, so that a read finds each through an index. A table made anew has another. */

@@ -3,8 +3,8 @@ import { MAIN } from '../../catalog/sources.js';
 import type { Source } from '../../db/source.js';
 import { Problem, quote } from '../../query/problem.js';
 import { cannotBeLive, capturedTopics, type Subscription, type Subscriptions } from '../subscriptions.js';
-import { capturableTables } from '../triggers/capturable.js';
-import { type CapturedRelation, withoutJit } from '../triggers/captured-tables.js';
+import { capturableTables } from '../tables/capturable.js';
+import { type CapturedRelation, withoutJit } from '../tables/captured-tables.js';
 import { type PublishedTable, type Publisher, readPublishedTables, readPublisher } from './published-tables.js';
 
 /** Why a source cannot be followed, and what its owner can run to mend that. */

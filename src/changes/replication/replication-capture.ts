@@ -6,7 +6,7 @@ import type { Source } from '../../db/source.js';
 import { Problem } from '../../query/problem.js';
 import type { ApartCapture, Background, FeedState, ReadWanted, SourceFingerprint } from '../capture.js';
 import { capturedTopics, type Subscriptions } from '../subscriptions.js';
-import { columnTypesOf, withoutJit } from '../triggers/captured-tables.js';
+import { columnTypesOf, withoutJit } from '../tables/captured-tables.js';
 import { Alarm } from './alarm.js';
 import { Candidate } from './candidate.js';
 import { takeApartFingerprint } from './fingerprint.js';

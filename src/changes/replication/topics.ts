@@ -3,7 +3,7 @@ import { describeError } from '../../db/errors.js';
 import type { Source } from '../../db/source.js';
 import { sql } from '../../db/sql.js';
 import { capturedTopics, type Subscription, type Subscriptions } from '../subscriptions.js';
-import { outwait } from '../triggers/table-locks.js';
+import { outwait } from '../tables/table-locks.js';
 import type { ChangeWriter } from './change-writer.js';
 import { type FollowedTable, inspectShape } from './followed-table.js';
 import type { Lease } from './lease.js';

@@ -1,36 +1,12 @@
-import { createHash } from 'node:crypto';
 import pg from 'pg';
 import { quoteName } from '../../catalog/quote-name.js';
 import { CHANGED_COLUMNS } from '../feed.js';
 import type { Subscription } from '../subscriptions.js';
-
-export const CAPTURE_PREFIX = 'capture_';
-
-export interface CapturedColumn {
-  readonly type: string;
-  /** Differs after any `ALTER` of the column, and for another column that takes its name. */
-  readonly version: string;
-  readonly generated: boolean;
-  /** For a virtual generated column, the columns that it is computed from. A trigger sees NULL in the column itself. */
-  readonly inputs: readonly string[] | null;
-}
+import { shortDigest } from '../tables/capture-name.js';
+import { type CapturedColumn, storedColumns } from '../tables/captured-tables.js';
 
 /** The types that become the same JSON whatever the writer's settings. */
 const PLAIN_TYPE = /^(smallint|integer|bigint|numeric|uuid|text|character|boolean|date|timestamp)(?![\w.])/;
-
-function digest(text: string): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, 12);
-}
-
-/** The name of the function, in `backroom`, that logs one table's changes. Its triggers are named after it. */
-export function captureName(topic: string): string {
-  return CAPTURE_PREFIX + digest(topic);
-}
-
-/** The columns that hold the values of these ones. A column that is gone is left out. */
-export function storedColumns(names: readonly string[], table: ReadonlyMap<string, CapturedColumn>): string[] {
-  return [...new Set(names.flatMap((name) => (table.has(name) ? (table.get(name)?.inputs ?? name) : [])))];
-}
 
 /**
  * The clauses that make the function print links as our own sessions read them. A float, a range or an amount of money
@@ -75,7 +51,7 @@ export function captureBody(
       ? `\n      touched := touched || jsonb_build_object('${CHANGED_COLUMNS}', ARRAY[${columns.map(ifChanged).join(', ')}]);`
       : '';
   return `
--- For the columns at version ${digest(versions.join())}.
+-- For the columns at version ${shortDigest(versions.join())}.
 DECLARE
   touched jsonb;
   departed jsonb;

@@ -2,8 +2,8 @@ import type { Queryable } from '../../db/database.js';
 import { sql } from '../../db/sql.js';
 import type { SourceFingerprint } from '../capture.js';
 import { capturedTopics, type Subscriptions } from '../subscriptions.js';
-import { inspectCapture, missesWrites } from './captured-tables.js';
-import { objectsUsed, tablesOf } from './dependencies.js';
+import { inspectCapture, missesWrites } from '../tables/captured-tables.js';
+import { objectsUsed, tablesOf } from '../tables/dependencies.js';
 
 /** The database function `backroom.fingerprint` makes the digest, here and for each read. */
 export async function takeFingerprint(

@@ -5,9 +5,16 @@ import type { Queryable } from '../../db/database.js';
 import { type HomeQueryable, SCHEMA } from '../../db/home.js';
 import { withShortLock } from '../../db/short-lock.js';
 import { EMPTY, identifier, raw, type Sql, sql } from '../../db/sql.js';
-import { CAPTURE_PREFIX, captureBody, captureName, captureSettings } from './capture-function.js';
-import { type CapturedRelation, columnsOf, inspectCapture, lacksTrigger, withoutJit } from './captured-tables.js';
-import { changeTables, outwait, type TableChange } from './table-locks.js';
+import { CAPTURE_PREFIX, captureName } from '../tables/capture-name.js';
+import { captureBody, captureSettings } from './capture-function.js';
+import {
+  type CapturedRelation,
+  columnsOf,
+  inspectCapture,
+  lacksTrigger,
+  withoutJit,
+} from '../tables/captured-tables.js';
+import { changeTables, outwait, type TableChange } from '../tables/table-locks.js';
 
 export interface CaptureFunction {
   readonly body: string;

@@ -4,11 +4,12 @@ import { SCHEMA } from '../../db/home.js';
 import { identifier, raw, sql } from '../../db/sql.js';
 import { Problem } from '../../query/problem.js';
 import { capturedTopics, type Subscriptions } from '../subscriptions.js';
-import { CAPTURE_PREFIX, captureBody, captureName } from './capture-function.js';
-import { type CapturedRelation, columnsOf, inspectCapture, withoutJit } from './captured-tables.js';
+import { CAPTURE_PREFIX, captureName } from '../tables/capture-name.js';
+import { captureBody } from './capture-function.js';
+import { type CapturedRelation, columnsOf, inspectCapture, withoutJit } from '../tables/captured-tables.js';
 import { CAPTURE_LOCK, captureFunctions, defineFunction } from './install-capture.js';
 import type { ReadWanted } from '../capture.js';
-import { changeTables, type TableChange } from './table-locks.js';
+import { changeTables, type TableChange } from '../tables/table-locks.js';
 
 /** One of our triggers, wherever it is. Its name and its table's are quoted. */
 export interface PlacedTrigger {

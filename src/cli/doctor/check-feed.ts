@@ -3,7 +3,7 @@ import type { TableName } from '../../catalog/model.js';
 import { obstaclesTo, publicationOf } from '../../changes/replication/publication.js';
 import { readPublishedTables, readPublisher } from '../../changes/replication/published-tables.js';
 import type { Subscriptions } from '../../changes/subscriptions.js';
-import { withoutJit } from '../../changes/triggers/captured-tables.js';
+import { withoutJit } from '../../changes/tables/captured-tables.js';
 import type { Source } from '../../db/source.js';
 import { sql } from '../../db/sql.js';
 import { failure, ok, some, type Verdict, warning } from './verdict.js';

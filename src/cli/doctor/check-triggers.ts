@@ -4,7 +4,7 @@ import {
   inspectCapture,
   lacksTrigger,
   withoutJit,
-} from '../../changes/triggers/captured-tables.js';
+} from '../../changes/tables/captured-tables.js';
 import { placedTriggers, strayTriggers } from '../../changes/triggers/remove-capture.js';
 import type { Source } from '../../db/source.js';
 import { failure, orElse, some, type Verdict, warning } from './verdict.js';

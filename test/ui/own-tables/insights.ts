@@ -56,7 +56,7 @@ describeInBrowser('insights', () => {
   test("a search's plan names the folding of text, rather than spelling it out", async () => {
     const page = await ui.open('/-/insights?resource=owners&kind=count&search=7');
     const plan = await page.getByRole('list', { name: 'Plan' }).textContent();
-    expect(plan).toContain('backroom.fold(t0.name)');
+    expect(plan).toContain('fold(t0.name)');
   });
 
   test('a link to a view that has gone says so', async () => {

@@ -77,10 +77,7 @@ export function layOutSql(sql: string): string {
   );
 }
 
-/** A plan prints the whole body of `backroom.fold` wherever a search calls it, which buries the condition. */
+/** A plan prints the whole expression with which a search folds accents, which buries the condition. */
 export function shortenFolds(condition: string): string {
-  return condition.replace(
-    /CASE WHEN \(octet_length\((.+?)\) = length\(\1\)\) THEN lower\(.+? END/g,
-    'backroom.fold($1)',
-  );
+  return condition.replace(/CASE WHEN \(octet_length\((.+?)\) = length\(\1\)\) THEN lower\(.+? END/g, 'fold($1)');
 }

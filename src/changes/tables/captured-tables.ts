@@ -2,7 +2,16 @@ import { tableId } from '../../catalog/introspect/schema.js';
 import type { TableName } from '../../catalog/model.js';
 import type { Database, Queryable } from '../../db/database.js';
 import { sql } from '../../db/sql.js';
-import { captureName, type CapturedColumn } from './capture-function.js';
+import { captureName } from './capture-name.js';
+
+export interface CapturedColumn {
+  readonly type: string;
+  /** Differs after any `ALTER` of the column, and for another column that takes its name. */
+  readonly version: string;
+  readonly generated: boolean;
+  /** For a virtual generated column, the columns that it is computed from. A trigger sees NULL in the column itself. */
+  readonly inputs: readonly string[] | null;
+}
 
 export interface CaptureTrigger {
   /** Quoted. */
@@ -107,6 +116,11 @@ export function columnsOf([table, ...children]: readonly CapturedRelation[]): Ma
       return [name, { ...column, inputs: column.inputs && [...new Set([...column.inputs, ...elsewhere])] }];
     }),
   );
+}
+
+/** The columns that hold the values of these ones. A column that is gone is left out. */
+export function storedColumns(names: readonly string[], table: ReadonlyMap<string, CapturedColumn>): string[] {
+  return [...new Set(names.flatMap((name) => (table.has(name) ? (table.get(name)?.inputs ?? name) : [])))];
 }
 
 export function lacksTrigger({ triggers }: CapturedRelation, level: CaptureTrigger['level']): boolean {

@@ -1,7 +1,7 @@
 import { type Sql, sql } from '../../db/sql.js';
 import { capturedTopics, type Subscriptions } from '../subscriptions.js';
-import { captureName, storedColumns } from './capture-function.js';
-import { type CapturedRelation, columnsOf } from './captured-tables.js';
+import { captureName } from './capture-name.js';
+import { type CapturedRelation, columnsOf, storedColumns } from './captured-tables.js';
 
 // Finding what a rule depends on takes a walk through the catalogs, so it is done once for each build, here. A read then
 // hashes the state of just those objects, which it can afford.
