@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import type { Resource } from '../../catalog/model.js';
 import { type ResolveContext, UNRESTRICTED } from '../../catalog/resolve/context.js';
 import { resolveSort, totalOrder } from '../../catalog/resolve/order.js';
 import {
@@ -14,6 +13,7 @@ import { scopeOf } from '../../catalog/resolve/rules.js';
 import { conditionSignature, operandSignature } from '../../catalog/resolve/signature.js';
 import { SCHEMA } from '../../db/home.js';
 import { Problem, quote } from '../../query/problem.js';
+import { crosses } from '../../stores/federation/hops.js';
 import { isStoredAsIs, rankedLabels } from '../../stores/postgres/compile/member-columns.js';
 import { type Directory, ruleOf, type Segment } from '../definitions/directory.js';
 import type { SortList } from '../definitions/segment-row.js';
@@ -91,17 +91,17 @@ export function blueprintOf(directory: Directory, segment: Segment, sorts: SortL
     orders: orders.map(carriedPrefix).filter((order) => order.length > 0),
     watches,
     inputs: read,
-    colocated: [resource, ...targetsOf(where, carried)].every(({ apart, external }) => !apart && !external),
+    colocated: !resource.apart && !resource.external && !crossesAnywhere(where, carried),
   };
 }
 
-/** The resources that a condition and some values read through relations. */
-function targetsOf(where: Predicate, operands: readonly Operand[]): Resource[] {
+/** Whether a condition or some values read another database or store, if only for a join table. */
+function crossesAnywhere(where: Predicate, operands: readonly Operand[]): boolean {
   const hops = [
     ...operands.flatMap((operand) => operand.hops),
     ...conditionsIn(where, operands).flatMap((part) => ('hop' in part ? part.hop : [])),
   ];
-  return hops.map(({ target }) => target);
+  return hops.some(({ relation }) => crosses(relation));
 }
 
 function carriedPrefix(order: readonly OrderTerm[]): readonly OrderTerm[] {

@@ -3,7 +3,6 @@ import { quoteName } from '../../catalog/quote-name.js';
 import { fieldOperand, type Operand, type Predicate } from '../../catalog/resolve/predicate.js';
 import { typeOperatorsOf } from '../../catalog/type-operators.js';
 import { textOf, type Value } from '../../query/exact-json.js';
-import { NUMBER_TYPES } from '../../query/operators.js';
 import { parseScalar } from '../../query/scalars.js';
 import { decimalKey } from './decimals.js';
 
@@ -18,7 +17,7 @@ function ownType(field: Field): string | undefined {
 /** A field that both sides compare alike. Text is equal by its bytes, unless both ends have the same type of their own. */
 function comparable(field: Field, other: Field): Field {
   const { source } = field;
-  if (source.kind !== 'column') return field;
+  if (source.kind !== 'column' || other === field) return field;
   const hasOwnEquality = source.nondeterministic ?? (ownType(field) !== undefined && ownType(field) !== ownType(other));
   if (!hasOwnEquality) return field;
   const column = (alias: string): string => `${alias}.${quoteName(source.column)}`;
@@ -73,7 +72,7 @@ export class LinkEnd {
     if (!value) return '';
     const parts = this.fields.map((field, index) => {
       const text = value[index] ?? '';
-      if (NUMBER_TYPES.includes(field.type)) return decimalKey(text);
+      if (field.type === 'decimal' || field.type === 'float') return decimalKey(text);
       return ownType(field) === 'citext' ? text.toLowerCase() : text;
     });
     return JSON.stringify(parts);

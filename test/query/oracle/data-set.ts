@@ -213,7 +213,7 @@ export const sql = [
      item_id bigint REFERENCES items, label_id text COLLATE "C" REFERENCES labels, PRIMARY KEY (item_id, label_id));`,
   ...Object.entries(tables).map(insert),
   // Some lines are in a child table. It also repeats keys of its parent, and those rows are no records of the parent.
-  `CREATE TABLE old_lines (reason text) INHERITS (lines);
+  `CREATE TABLE old_lines (reason text) INHERITS (lines); ALTER TABLE old_lines REPLICA IDENTITY FULL;
    WITH moved AS (DELETE FROM ONLY lines WHERE position = 2 RETURNING *) INSERT INTO old_lines TABLE moved;
    INSERT INTO old_lines SELECT item_id, position, 9.5, 'vip' FROM ONLY lines WHERE position = 1;`,
 ].join('\n');

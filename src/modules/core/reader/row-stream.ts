@@ -52,7 +52,8 @@ export interface RowCap {
 
 /** An export is worth a longer wait for the replica than a page is. */
 const REPLICA_WAIT_MS = 2000;
-const PAGE_ROWS = 1000;
+/** A table's pages are large, because each sends its database the links that pass the filter all over again. */
+const PAGE_ROWS = { store: 1000, table: 10_000 };
 
 /** Gives one value for each column, transformed and masked. `readerOf` finds an operand in a store's row. */
 function presenterOf<Row>(
@@ -139,7 +140,13 @@ export class RowStream implements StreamRows {
     const related = relatedKeys(this.columns).operands;
     const { selection, order } = this.plan;
     const columns = [...this.columns.flatMap(operandsOf), ...related];
-    this.firstPage = { ...selection, order, columns, offset: 0, limit: PAGE_ROWS };
+    this.firstPage = {
+      ...selection,
+      order,
+      columns,
+      offset: 0,
+      limit: PAGE_ROWS[resource.external ? 'store' : 'table'],
+    };
     this.isOneStatement = !resource.external && isScannable(this.firstPage);
     this.hasLines = this.isOneStatement && this.columns.every(({ kind }) => kind === 'value');
     this.limit = limit;
@@ -210,16 +217,18 @@ export class RowStream implements StreamRows {
   private async *byPages(cap: RowCap | undefined): AsyncGenerator<ValueBatch> {
     const { firstPage, columns, limit = Infinity, execution } = this;
     const { stores } = this.parts;
-    const { key } = this.resource;
+    const { key, external } = this.resource;
     if (cap && (await stores.count(this.plan.selection, execution)).count > cap.most) throw cap.refusal();
     const present = presenterOf<readonly Value[]>(columns, (_, index) => (values) => values[index] ?? null);
     const related = relatedKeys(columns);
     const fetch = await stores.pager(firstPage, execution);
     let start: Pick<ListPlan, 'after' | 'offset'> = { offset: 0 };
-    for (let [read, size] = [0, PAGE_ROWS]; read < limit;) {
+    for (let [read, size] = [0, firstPage.limit]; read < limit;) {
       const rows: StoredRow[] | undefined = await fetch({ ...start, limit: Math.min(size, limit - read) }).catch(
         (error: unknown) => {
-          if (!(error instanceof OverBudget) || size === 1) throw error;
+          // The page may also link to more rows than a related store gives at once.
+          const isTooLong = !external && error instanceof Problem && error.details.limit === 'rowLimit';
+          if (!(error instanceof OverBudget || isTooLong) || size === 1) throw error;
           return undefined;
         },
       );
