@@ -1,5 +1,7 @@
 import { Home } from '../../src/db/home.js';
 import { defineResource, where } from '../../src/index.js';
+import { Tracer } from '../../src/segments/apart/trace.js';
+import { storedSetOf } from '../../src/segments/planning/assessment.js';
 import { Segments } from '../../src/segments/segments.js';
 import { recordLog } from '../nest/recorded-log.js';
 import { createHome, createSource, PUBLICATION, startBackroom } from '../support/app.js';
@@ -137,6 +139,11 @@ describe('a member table apart', () => {
     expect([...(await after('open', [db, change])), await stored('open', 's0')]).toEqual([changed, changed]);
   });
 
+  test('is not needed for the audit log, whose rows are at home', async () => {
+    await segments.live('made', 'backroom.audit_events', is('action', 'eq', 'segment.create'), SCHEDULED);
+    expect((await segments.show('made')).size).toBeGreaterThan(0);
+  });
+
   test('takes its keys from a function, less repeats and keys of no row', async () => {
     flagged = [3, ...Array.from({ length: 10_000 }, (_, index) => index + 100), 3, 1];
     await segments.maintain('flagged');
@@ -170,6 +177,23 @@ describe('a rule across databases', () => {
         [support, `TRUNCATE watchers`],
       ),
     ).toEqual(['2 3', '1 3', '1', '']);
+  });
+
+  test('misses no row whose link moves while a change is traced', async () => {
+    await segments.live('gold', TICKETS, is('customer.tier', 'eq', 'gold'));
+    await db.query(`UPDATE customers SET tier = NULL WHERE id = 2`);
+    const { ofChanges } = Tracer.prototype;
+    jest.spyOn(Tracer.prototype, 'ofChanges').mockImplementationOnce(async function (...given) {
+      await support.query(`UPDATE tickets SET customer_id = 1 WHERE id = 2`);
+      return ofChanges.apply(this, given);
+    });
+    const { directories, synchronizer } = backroom.app.get(Segments);
+    const directory = await directories.load();
+    await synchronizer.settle(directory, storedSetOf(directory, directory.rows.get('gold')), {
+      waitMs: 20_000,
+      clockMs: 0,
+    });
+    expect(await stored('gold')).toBe('');
   });
 
   test('follows the clock in the other database', async () => {

@@ -45,7 +45,7 @@ const resources = [
 let backroom, api, db, segments;
 const live = (name, resource, filter, more = {}) =>
   segments.make(name, resource, filter, { freshness: 'live', ...more });
-const logged = async () => Number((await db.query(`SELECT count(*) FROM backroom.changes`))[0].count);
+const logged = async () => Number((await backroom.home.query(`SELECT count(*) FROM backroom.changes`))[0].count);
 const businessTriggers = async () => (await triggersIn(db)).filter((table) => !table.startsWith('backroom.'));
 
 /** The members, from a read that says it is fresh. A busy machine may pass the 250 ms, and a read may then say so. */
@@ -273,7 +273,7 @@ test('a trigger that someone drops is put back, and what it missed is made up', 
 
 test('a read that cannot catch up in time answers at once, and says that it is not fresh', async () => {
   await live('big', 'orders', is('amount', 'gte', 100));
-  const blocker = await begin(db, `SELECT FROM backroom.segments FOR UPDATE`);
+  const blocker = await begin(backroom.home, `SELECT FROM backroom.segments FOR UPDATE`);
   await db.query(`UPDATE orders SET amount = 100 WHERE id = 1`);
   const { data, meta } = await segments.list('big');
   const counted = await segments.count('big');

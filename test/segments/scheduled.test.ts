@@ -116,7 +116,7 @@ describe('a scheduled segment', () => {
     await segments.make('big', 'orders', is('amount', 'gte', 100));
     await segments.refresh('big');
     await segments.removeAll();
-    await until(async () => (await memberTablesIn(db)).length === 3);
+    await until(async () => (await memberTablesIn(backroom.home)).length === 3);
     expect((await api.get('/api/segments/big')).status).toBe(404);
   });
 

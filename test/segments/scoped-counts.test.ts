@@ -20,7 +20,7 @@ beforeAll(async () => {
 afterAll(() => backroom.stop());
 
 const carried = async () =>
-  (await backroom.db.query(`SELECT built -> 'sorts' AS sorts FROM backroom.segments`))[0].sorts
+  (await backroom.home.query(`SELECT built -> 'sorts' AS sorts FROM backroom.segments`))[0].sorts
     .flat()
     .map(({ property }) => property);
 
@@ -65,7 +65,7 @@ test('a scoped count reads the member table alone, and follows every table on th
 
 test('while the segment is behind, a scoped count is an estimate from the member table, unless it must be exact', async () => {
   const north = await readerWith('late', { orders: read(mine('customer.region.name')), '*': read() });
-  const blocker = await begin(backroom.db, 'SELECT FROM backroom.segments FOR UPDATE');
+  const blocker = await begin(backroom.home, 'SELECT FROM backroom.segments FOR UPDATE');
   try {
     await backroom.db.query('UPDATE orders SET customer_id = NULL WHERE id = 1');
     expect(await north.count('every')).toEqual({ count: 2, accuracy: 'estimate' });

@@ -167,7 +167,7 @@ describe('changes made at the same moment', () => {
       as.post('/api/views', { name: property, resource: 'orders', query: { segment: 'big', sort: { property } } });
     const held = `SELECT FROM backroom.segments WHERE name = 'big' FOR UPDATE`;
     await behind(held, sortedBy(api, 'note'), sortedBy(colleague, 'amount'));
-    const [{ view_sorts }] = await db.query(`SELECT view_sorts FROM backroom.segments WHERE name = 'big'`);
+    const [{ view_sorts }] = await backroom.home.query(`SELECT view_sorts FROM backroom.segments WHERE name = 'big'`);
     expect(view_sorts.map(([{ property }]) => property).sort()).toEqual(['amount', 'note']);
   });
 });

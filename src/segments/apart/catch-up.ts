@@ -1,4 +1,5 @@
 import { allOf } from '../../catalog/resolve/predicate.js';
+import type { Backlog } from '../../changes/feed.js';
 import type { Execution, TextRow } from '../../db/database.js';
 import { isCollision, isSchemaMismatch } from '../../db/errors.js';
 import { type Sql, sql, tableName } from '../../db/sql.js';
@@ -20,20 +21,30 @@ import {
   requestRebuild,
 } from '../members/catch-up.js';
 import { candidates, judgedFrom } from '../members/reevaluate.js';
-import { clockHasMoved, startsOfClock } from '../planning/affected.js';
+import { clockHasMoved, startsOfChanges, startsOfClock } from '../planning/affected.js';
 import type { StoredSet } from '../planning/assessment.js';
 import { type Blueprint, blueprintOf } from '../planning/blueprint.js';
-import { topicsOf } from '../planning/watches.js';
+import { sourcesRead, topicsOf } from '../planning/watches.js';
 import { readAllMembers } from './all-members.js';
 import { columnsOf, keyColumnsOf, selectGiven } from './columns.js';
 import { decodeKeys, Judge, type Sink } from './judge.js';
 import type { ApartParts } from './parts.js';
-import { distinctKeys, Tracer, Untraceable } from './trace.js';
+import { distinctKeys, Tracer, Untraceable, withSnapshots } from './trace.js';
 
 /** The most that a catch-up's verdicts may weigh, counting a few characters more for each value. */
 const MOST_CHARACTERS = 8 * 1024 * 1024;
 /** An instance that overtakes us twice has read the log after we first did, so a third attempt finds nothing to do. */
 const ATTEMPTS = 3;
+
+interface Reached {
+  /** The position up to which the log was read. */
+  readonly upto: string;
+  /** Whether the log may have lacked a change that hid an affected row. The next catch-up then finds that row. */
+  readonly lagging: boolean;
+}
+
+type Traced = Reached & { readonly asked: TextRow[] };
+type Verdicts = Reached & { readonly judged: Sql };
 
 const at = (snapshot: string): Sql => sql`${snapshot}::pg_snapshot`;
 
@@ -54,7 +65,7 @@ function keepingIn(kept: TextRow[]): Sink {
 }
 
 /**
- * One catch-up of a member table whose rows are elsewhere. It holds no lock and no connection at home while it asks the
+ * One catch-up of a member table whose rows are elsewhere. It holds no lock at home while it asks the
  * sources, which may be slow. So it applies its verdicts only if the table's position is still the one that it started
  * from: otherwise they might overwrite later ones.
  */
@@ -108,12 +119,12 @@ export class CatchUp {
       if (backlog.everything && from.rebuilding) return undefined;
       const now = new Date(Math.max(Date.now(), from.clock.getTime()));
       const blueprint = this.blueprintAt(now);
-      const judged = backlog.everything
-        ? await this.judgeAll(blueprint)
-        : await this.judgeAffected(blueprint, from, backlog.upto, sweep);
+      const { judged, upto, lagging } = backlog.everything
+        ? await this.judgeAll(blueprint, backlog)
+        : await this.judgeAffected(blueprint, from, backlog, sweep);
       if ((await feed.reach(this.built.fingerprint, 0)) === 'broken') return undefined;
-      const applied = await this.apply(judged, from, backlog.upto, sweep || backlog.everything ? now : from.clock);
-      if (applied) return applied;
+      const applied = await this.apply(judged, from, upto, sweep || backlog.everything ? now : from.clock);
+      if (applied) return lagging ? undefined : applied;
     }
     return undefined;
   }
@@ -134,22 +145,48 @@ export class CatchUp {
     );
   }
 
-  private async judgeAffected(blueprint: Blueprint, from: Position, upto: string, sweep: boolean): Promise<Sql> {
+  /**
+   * A row on a route that moves after the log was read would hide the rows that it led to, until its own change is
+   * applied. So for a live segment the routes are read in snapshots, and the log only once it holds all that they see.
+   */
+  private trace(blueprint: Blueprint, from: Position, backlog: Backlog, sweep: boolean): Promise<Traced> {
+    const { built, execution } = this;
+    const { home, sources, feed } = this.parts;
+    const starts = sweep ? startsOfClock(this.blueprintAt(from.clock), blueprint) : [];
+    const isLive = blueprint.segment.row.freshness === 'live';
+    const isRouted = [...starts, ...startsOfChanges(blueprint, built, backlog.topics ?? [])].some(
+      ({ watch }) => watch.route.length > 0,
+    );
+    const frozen = isLive && isRouted ? sourcesRead(blueprint).map((name) => sources.named(name)) : [];
+    return withSnapshots(frozen, execution, async (snapshots) => {
+      const lagging = snapshots.size > 0 && (await feed.reach(built.fingerprint, CATCH_UP_MS)) !== 'current';
+      const { upto } = snapshots.size > 0 ? await backlogSince(home, feed, blueprint, at(from.snapshot)) : backlog;
+      const tracer = new Tracer(sources, blueprint, execution, snapshots);
+      const changed = await tracer.ofChanges(home, built, this.changesBetween(from.snapshot, upto));
+      return { asked: distinctKeys([...changed, ...(await tracer.ofStarts(starts))]), upto, lagging };
+    });
+  }
+
+  private async judgeAffected(
+    blueprint: Blueprint,
+    from: Position,
+    backlog: Backlog,
+    sweep: boolean,
+  ): Promise<Verdicts> {
     const { parts, built, execution } = this;
     const { resource } = blueprint.segment;
-    const tracer = new Tracer(parts.sources, blueprint, execution);
-    const asked = distinctKeys([
-      ...(await tracer.ofChanges(parts.home, built, this.changesBetween(from.snapshot, upto))),
-      ...(sweep ? await tracer.ofStarts(startsOfClock(this.blueprintAt(from.clock), blueprint)) : []),
-    ]);
+    const { asked, ...reached } = await this.trace(blueprint, from, backlog, sweep);
     const members: TextRow[] = [];
     await new Judge(parts, blueprint, execution).members(decodeKeys(resource, asked), keepingIn(members));
     const keys = selectGiven(keyColumnsOf(resource), asked);
-    return judgedFrom(blueprint, sql`(${keys})`, selectGiven(columnsOf(blueprint, built), members));
+    return {
+      ...reached,
+      judged: judgedFrom(blueprint, sql`(${keys})`, selectGiven(columnsOf(blueprint, built), members)),
+    };
   }
 
   /** A small table is judged whole in the time that a reader waits. A large one is left to a rebuild. */
-  private async judgeAll(blueprint: Blueprint): Promise<Sql> {
+  private async judgeAll(blueprint: Blueprint, { upto }: Backlog): Promise<Verdicts> {
     const signal = AbortSignal.timeout(CATCH_UP_MS);
     const members: TextRow[] = [];
     const execution = { ...this.execution, signal, share: undefined, onCollision: 'fail' as const };
@@ -157,7 +194,7 @@ export class CatchUp {
       throw signal.aborted ? new Untraceable() : error;
     });
     const verdicts = selectGiven(columnsOf(blueprint, this.built), members);
-    return judgedFrom(blueprint, tableName(this.stored.members.table), verdicts);
+    return { judged: judgedFrom(blueprint, tableName(this.stored.members.table), verdicts), upto, lagging: false };
   }
 
   /** Returns undefined if another instance has moved the table on. */

@@ -2,6 +2,7 @@ import type { Resource } from '../../catalog/model.js';
 import type { Execution, TextReader, TextRow } from '../../db/database.js';
 import { unlessTooMany } from '../../stores/federation/too-many-keys.js';
 import { decodeKeyPart } from '../../stores/postgres/decode.js';
+import { withKnownLabels } from '../../stores/values/link.js';
 import { selectMembers } from '../members/member-table.js';
 import type { Blueprint } from '../planning/blueprint.js';
 import { asCarried } from '../planning/carrying.js';
@@ -17,9 +18,12 @@ type Key = readonly string[];
 /** Takes some rows of a member table, as text. */
 export type Sink = (rows: TextRow[]) => Promise<void> | void;
 
-/** Keys as a database prints them, in the form that the API uses. */
+/** Keys as a database prints them, in the form that the API uses, less those that no row can have. */
 export function decodeKeys({ key }: Resource, rows: readonly TextRow[]): Key[] {
-  return rows.map((row) => key.map((field, index) => decodeKeyPart(field, row[index] ?? null)));
+  return withKnownLabels(
+    key,
+    rows.map((row) => key.map((field, index) => decodeKeyPart(field, row[index] ?? null))),
+  );
 }
 
 /** Tests a rule on given rows, at a cost that follows those rows alone. */

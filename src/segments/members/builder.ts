@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import type { TableName } from '../../catalog/model.js';
-import { sourceOf } from '../../catalog/sources.js';
 import type { Fingerprint } from '../../changes/capture.js';
 import type { ChangeFeed } from '../../changes/feed.js';
 import { memberTopic, mergeSubscriptions } from '../../changes/subscriptions.js';
@@ -15,7 +14,7 @@ import { type BuiltSet, NEW_VERSION, NO_MEMBERS, type SegmentRow } from '../defi
 import { assess, type Assessment, type StoredSet, storedSetOf } from '../planning/assessment.js';
 import { type Blueprint, blueprintOf, signatureOf } from '../planning/blueprint.js';
 import { handWrittenSql } from '../planning/hand-written-sql.js';
-import { linkTypes, subscriptionsOf } from '../planning/watches.js';
+import { linkTypes, sourcesRead, subscriptionsOf } from '../planning/watches.js';
 import { claimBuild } from './build-lock.js';
 import { checkInputs } from './catch-up.js';
 import type { NewSet } from './drift.js';
@@ -94,7 +93,7 @@ export class Build<Side extends OnHome> {
     const handWritten = handWrittenSql(segment.resource, watches, where, carried, colocated);
     const fingerprint = await this.feed.subscribe(needs, handWritten);
     // The rule was resolved against the catalog, which must be no older than the fingerprint.
-    await this.catalog.refresh(watches.map(({ table }) => sourceOf(table)));
+    await this.catalog.refresh(sourcesRead(wanted));
     if (this.catalog.current !== this.directory.catalog) throw new StaleDirectory();
     return fingerprint;
   }

@@ -43,16 +43,9 @@ export function selectAlong(
   return sql`SELECT DISTINCT ${join(outputs(aliasAt(steps.length)))} FROM ${from}${join(joins, '')} WHERE ${where}`;
 }
 
-/** The columns `k0…` of the segment's row that an alias names. */
-export function rootKeyAt({ segment: { resource } }: Follower, alias: string): Sql[] {
-  return numbered(
-    'k',
-    keyOf({ resource, alias }).map((part) => part.sql),
-  );
-}
-
-function backToRoot(follower: Follower, start: Start): Sql {
-  return selectAlong(start, start.watch.route, (alias) => rootKeyAt(follower, alias));
+function backToRoot({ segment: { resource } }: Follower, start: Start): Sql {
+  const keyAt = (alias: string): Sql[] => keyOf({ resource, alias }).map((part) => part.sql);
+  return selectAlong(start, start.watch.route, (alias) => numbered('k', keyAt(alias)));
 }
 
 function concerns({ route, columns }: Watch): Sql {

@@ -2,7 +2,7 @@ import type { Resource } from '../../catalog/model.js';
 import { allOf, ALWAYS, conjunctsOf, not, partsOf, type Predicate } from '../../catalog/resolve/predicate.js';
 import type { Selection } from '../../catalog/resolve/selection.js';
 import { DEFAULT_LIMITS } from '../../query/limits.js';
-import { LinkEnd, type LinkValue } from '../values/link.js';
+import { LinkEnd, type LinkValue, withKnownLabels } from '../values/link.js';
 import { endsOf } from './hops.js';
 import { localPart, reaches } from './reach.js';
 import { type Answer, type FarTest, narrowed, type Place, rewrite } from './rewrite.js';
@@ -120,7 +120,7 @@ export class Localizer {
   private async askFar(test: FarTest, resource: Resource, allowance: Allowance): Promise<Predicate | undefined> {
     if (test.kind === 'member') {
       const keys = await this.sides.membersOf(test.set, resource, allowance);
-      return keys && new LinkEnd(resource.key).isAmong(keys);
+      return keys && new LinkEnd(resource.key).isAmong(withKnownLabels(resource.key, keys));
     }
     const found = await this.passing(test, allowance);
     return found && endsOf(test.hop).near.isAmong(found);

@@ -35,6 +35,13 @@ function convert(text: string, from: Field, to: Field): string | undefined {
   return (from.type === 'text' || from.type === 'enum') && parsed !== text ? undefined : parsed;
 }
 
+/** Leaves out the keys that hold a label which their enum no longer has. A list may keep one, and no row can. */
+export function withKnownLabels(key: readonly Field[], values: readonly LinkValue[]): LinkValue[] {
+  return values.filter((parts) =>
+    key.every(({ type, choices }, index) => type !== 'enum' || !choices || choices.includes(parts[index] ?? '')),
+  );
+}
+
 /** The columns at one end of a link between two databases or stores. */
 export class LinkEnd {
   readonly fields: readonly Field[];
