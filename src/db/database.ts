@@ -32,7 +32,7 @@ export interface TextReader {
 
 export interface Session extends Queryable, TextReader {
   /** Like `text`, for a result of any size. The budget is then for each row. */
-  pieces(statement: Sql, mostBytes?: number): RowPieces;
+  pieces(statement: Sql, mostBytes?: number, pieceCharacters?: number): RowPieces;
 }
 
 /**

@@ -37,8 +37,8 @@ export function sessionOn(
     query: async <Row extends object>(statement: Sql) =>
       queryTyped<Row>(client, { ...tagged(statement), types: OWN_TYPES }).catch(explain),
     text: async (statement) => queryText(client, tagged(statement), mostBytes).catch(explain),
-    pieces(statement, most = mostBytes) {
-      const pieces = queryPieces(client, tagged(statement), most, signal);
+    pieces(statement, most = mostBytes, pieceCharacters) {
+      const pieces = queryPieces(client, tagged(statement), most, signal, pieceCharacters);
       return {
         close: () => pieces.close(),
         async *[Symbol.asyncIterator]() {

@@ -60,7 +60,7 @@ export async function queryText(
 }
 
 /**
- * Sends a statement, and gives its rows about a megabyte at a time. The socket is paused while a piece waits, so the
+ * Sends a statement, and gives its rows in pieces, by default of a megabyte. The socket is paused while a piece waits, so the
  * result may be of any size. Only one row past `mostBytes` is refused.
  */
 export function queryPieces(
@@ -68,10 +68,11 @@ export function queryPieces(
   config: pg.QueryConfig,
   mostBytes = DEFAULT_BUDGET,
   signal?: AbortSignal,
+  pieceCharacters = PIECE_CHARACTERS,
 ): RowPieces {
   const meter = new RowMeter(mostBytes, 'row');
   const state = { rows: [] as Row[], characters: 0, ended: false, closed: false, wake: (): void => undefined };
-  const isReady = (): boolean => state.ended || (!state.closed && state.characters >= PIECE_CHARACTERS);
+  const isReady = (): boolean => state.ended || (!state.closed && state.characters >= pieceCharacters);
   // PostgreSQL cannot act on a cancel request while it is blocked writing to a paused socket.
   const drain = (): void => {
     state.closed = true;

@@ -9,6 +9,9 @@ import type { Blueprint } from '../planning/blueprint.js';
 import { BATCH_ROWS, decodeKeys, Judge, type Sink } from './judge.js';
 import type { ApartParts } from './parts.js';
 
+/** Narrow rows are many small objects. In a larger piece they would outlive the young generation, and grow the heap. */
+const PIECE_CHARACTERS = 32 * 1024;
+
 /** The session is free for other statements between two batches. */
 async function* inBatches(session: Session, select: Sql): AsyncGenerator<TextRow[]> {
   await session.query(sql`SET LOCAL cursor_tuple_fraction = 1`);
@@ -38,7 +41,8 @@ export async function readAllMembers(
   const demanded = conjunctsOf(blueprint.where).find((part) => part.kind === 'member');
   await parts.sources.of(resource).transaction('READ ONLY', execution, async (source) => {
     if (whole && blueprint.carried.every((operand) => reachesOperand(resource, operand))) {
-      for await (const { rows } of source.pieces(selectMembers({ ...blueprint, where: whole }, []))) await sink(rows);
+      const statement = selectMembers({ ...blueprint, where: whole }, []);
+      for await (const { rows } of source.pieces(statement, undefined, PIECE_CHARACTERS)) await sink(rows);
       return;
     }
     const where = whole ?? localPart(resource, blueprint.where);
