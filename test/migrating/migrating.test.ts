@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
 import { all, segmentsOf } from '../segments/kit.js';
-import { startBackroom } from '../support/app.js';
+import { PUBLICATION, startBackroom } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 import { seededDice } from '../support/dice.js';
 import { onServer } from '../support/on-server.js';
@@ -13,6 +13,8 @@ import { startStaff } from './staff.js';
 
 const SEED = process.env.MIGRATING_SEED ?? '1';
 const ROUNDS = Number(process.env.MIGRATING_ROUNDS ?? 1);
+
+const apart = process.env.TEST_HOME === 'apart';
 
 const order = seededDice(`${SEED} order`);
 const steps = Array.from({ length: ROUNDS }, () =>
@@ -29,11 +31,16 @@ let db, backroom, truth, application, staff;
 
 beforeAll(async () => {
   hurryBackgroundWork();
-  await onServer((server) => server.query(`CREATE ROLE ${role} LOGIN PASSWORD 'secret'`));
+  await onServer((server) => server.query(`CREATE ROLE ${role} LOGIN ${apart ? 'REPLICATION' : ''} PASSWORD 'secret'`));
   db = await createDatabase(schemaOwnedBy(role));
   await db.query(`ALTER DATABASE ${db.name} OWNER TO ${role}`);
   const databaseUrl = Object.assign(new URL(db.url), { username: role, password: 'secret' }).href;
-  backroom = await startBackroom({ database: db, options: { databaseUrl, writable: true, resources: RESOURCES } });
+  if (apart) await db.query(`CREATE PUBLICATION ${PUBLICATION} FOR ALL TABLES`);
+  backroom = await startBackroom({
+    database: db,
+    apart,
+    options: { databaseUrl, writable: true, resources: RESOURCES },
+  });
   const segments = segmentsOf(backroom.api);
   for (const { name, resource, filter, sort } of SEGMENTS)
     await segments.make(name, resource, filter, { freshness: 'live', sort });
