@@ -130,7 +130,7 @@ export class Bank {
     }
   }
 
-  private async untilIdle(): Promise<void> {
+  async untilIdle(): Promise<void> {
     for (let poll = 0; poll < MOST_POLLS; poll++) {
       // After a start, a live segment of a source apart is stale until its rebuild, which may not have been asked for yet.
       const isBusy = ({ refreshing, freshness, fresh }: SegmentState): boolean =>

@@ -59,7 +59,7 @@ export async function openRig(databases: Databases, hold: Lifetime['hold']): Pro
   const openApart = async ({ apart }: Databases): Promise<ApartRig> => {
     if (!apart) throw new Error('No copy of the bank was made for a home apart.');
     const [opened, itsAgent] = await Promise.all([Bank.open(apart.databaseUrl, hold, { apart }), startForest(apart)]);
-    await opened.rebuildAll();
+    await opened.untilIdle();
     return { bank: opened, forest: forestAt(itsAgent) };
   };
   let tenth: Promise<Bank> | undefined;

@@ -27,8 +27,13 @@ const CHUNK_ROWS = 5000;
 const FILL_MS = 3_600_000;
 const TRIM_MS = 1000;
 
-/** A key may be too long for an index, so 128 bits of its hash stand for it. */
+/**
+ * A key may be too long for an index, so 128 bits of its hash stand for it. A number stands for itself, so that a table
+ * is copied in about the order of the index.
+ */
 export function hashKey(values: readonly (string | null)[]): string {
+  const [first] = values;
+  if (values.length === 1 && first && /^[1-9]\d{0,18}$/.test(first)) return first.padStart(32, '0');
   return hash('sha256', JSON.stringify(values)).slice(0, 32);
 }
 
