@@ -1,6 +1,7 @@
 import type { SourceName, TableName } from '../catalog/model.js';
 import type { Queryable } from '../db/database.js';
 import type { HomeQueryable } from '../db/home.js';
+import type { Obstacle } from './refusals.js';
 import type { Subscriptions } from './subscriptions.js';
 
 /**
@@ -35,10 +36,13 @@ export type ReadWanted = (home: HomeQueryable) => Promise<Subscriptions>;
 
 /** How the writes to one database get into the change log. `ChangeFeed` says what each method promises. */
 export interface Capture {
-  check(subscriptions: Subscriptions): Promise<void>;
   subscribe(subscriptions: Subscriptions, handWritten: string): Promise<SourceFingerprint>;
   columnTypes(tables: readonly TableName[], on?: Queryable): Promise<Map<string, Record<string, string>>>;
   trim(): Promise<void>;
+}
+
+export interface HomeCapture extends Capture {
+  check(subscriptions: Subscriptions): Promise<void>;
 }
 
 /** For the work that a capture does by itself. */
@@ -50,6 +54,8 @@ export interface Background {
 
 /** Triggers log a change before it commits. For a source apart that happens afterwards, so a reader has to wait. */
 export interface ApartCapture extends Capture {
+  /** Throws if the tables could not be followed whatever their owner did. */
+  obstaclesTo(subscriptions: Subscriptions): Promise<readonly Obstacle[]>;
   reach(fingerprint: SourceFingerprint, waitMs: number): Promise<FeedState>;
   start(background: Background): void;
   stop(): Promise<void>;

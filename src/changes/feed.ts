@@ -7,13 +7,14 @@ import { Problem } from '../query/problem.js';
 import type {
   ApartCapture,
   Background,
-  Capture,
+  HomeCapture,
   FeedState,
   Fingerprint,
   ReadWanted,
   SourceFingerprint,
 } from './capture.js';
 import { readStreams, type StreamStatus } from './streams.js';
+import { refuseObstacles } from './refusals.js';
 import { capturedTopics, mergeSubscriptions, type Subscriptions } from './subscriptions.js';
 
 /**
@@ -40,7 +41,7 @@ export interface Backlog {
 
 /** Makes the capture of each database, given a way to read what is asked of it. */
 export interface Captures {
-  readonly atHome: (wanted: ReadWanted) => Capture;
+  readonly atHome: (wanted: ReadWanted) => HomeCapture;
   readonly apart: ReadonlyMap<SourceName, (wanted: ReadWanted) => ApartCapture>;
 }
 
@@ -57,7 +58,7 @@ export class ChangeFeed {
   /** Selects the position that the feed has reached. */
   readonly position = sql`pg_current_snapshot()`;
   private readonly subscribers: Sql[] = [];
-  private readonly atHome: Capture;
+  private readonly atHome: HomeCapture;
   private readonly apart: ReadonlyMap<SourceName, ApartCapture>;
 
   constructor(
@@ -95,7 +96,10 @@ export class ChangeFeed {
   /** Throws if the feed could not serve these subscriptions, with a message that says what is needed. */
   async check(subscriptions: Subscriptions): Promise<void> {
     await this.atHome.check(this.partOf(subscriptions, undefined));
-    for (const [name, capture] of this.apart) await capture.check(this.partOf(subscriptions, name));
+    const asked = [...this.apart].map(
+      async ([name, capture]) => [name, await capture.obstaclesTo(this.partOf(subscriptions, name))] as const,
+    );
+    refuseObstacles(await Promise.all(asked));
   }
 
   /**

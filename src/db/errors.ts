@@ -10,7 +10,7 @@ export function sqlState(error: unknown): string | undefined {
 }
 
 export const QUERY_CANCELED = '57014';
-export const LOCK_NOT_AVAILABLE = '55P03';
+const LOCK_NOT_AVAILABLE = '55P03';
 export const INSUFFICIENT_PRIVILEGE = '42501';
 export const READ_ONLY_TRANSACTION = '25006';
 

@@ -19,6 +19,8 @@ export interface RowPieces extends AsyncIterable<RowPiece> {
 
 const AS_TEXT: pg.CustomTypesConfig = { getTypeParser: () => (text: string) => text };
 const PIECE_CHARACTERS = 1024 * 1024;
+/** Narrow rows are many small objects. In a larger piece they would outlive the young generation, and grow the heap. */
+export const NARROW_PIECE = 32 * 1024;
 
 function send(
   client: pg.ClientBase,

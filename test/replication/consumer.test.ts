@@ -141,6 +141,27 @@ test('a home that is away for a moment makes no gap, and one that stays silent c
   between.restore();
 });
 
+test('a source that turns connections away loses the slot at once, even while the home is away too', async () => {
+  jest.replaceProperty(CONSUMER_LIMITS, 'silenceMs', 600_000);
+  const between = await proxy(home.url);
+  await instance({}, { homeUrl: between.url }).subscribe({ items: ['parent'] });
+  between.refuse();
+  await db.query('UPDATE items SET parent = 11');
+  // As in a fast shutdown, which leaves the sender running until its consumer has confirmed everything.
+  await onServer(async (server) => {
+    await server.query(`ALTER DATABASE ${db.name} ALLOW_CONNECTIONS false`);
+    try {
+      const sessions = `FROM pg_stat_activity WHERE datname = $1 AND application_name = 'backroom'`;
+      await server.query(`SELECT pg_terminate_backend(pid) ${sessions} AND backend_type = 'client backend'`, [db.name]);
+      await until(async () => (await server.query(`SELECT ${sessions}`, [db.name])).rowCount === 0);
+    } finally {
+      await server.query(`ALTER DATABASE ${db.name} ALLOW_CONNECTIONS true`);
+    }
+  }, sourceServer());
+  await until(async () => (await slotsOf(db)).length === 0);
+  between.restore();
+});
+
 test.each([
   ['has passed to another', `epoch = 'another'`],
   ['has run out', 'expires_at = now()'],

@@ -1,10 +1,11 @@
 import pg from 'pg';
 import { apartDigest, takeApartFingerprint } from '../../src/changes/replication/fingerprint.js';
-import { checkFollowable } from '../../src/changes/replication/publication.js';
+import { obstaclesTo } from '../../src/changes/replication/publication.js';
+import { refuseObstacles } from '../../src/changes/refusals.js';
 import { tableTopic } from '../../src/changes/subscriptions.js';
 import { Source } from '../../src/db/source.js';
 import { sql } from '../../src/db/sql.js';
-import { createSource } from '../support/app.js';
+import { createSource, startBackroom } from '../support/app.js';
 
 const TABLES = `
   CREATE TYPE mood AS ENUM ('calm', 'cross');
@@ -47,10 +48,9 @@ beforeEach(() =>
 afterAll(() => db?.drop());
 
 const refusal = (subscriptions, from = source) =>
-  checkFollowable(from, subscriptions).then(
-    () => undefined,
-    (problem) => problem,
-  );
+  obstaclesTo(from, subscriptions)
+    .then((obstacles) => refuseObstacles([[from.traits.name, obstacles]]))
+    .catch((problem) => problem);
 
 describe('a publication that will not do', () => {
   it.each([
@@ -84,7 +84,7 @@ describe('a publication that will not do', () => {
     await db.query('CREATE PUBLICATION "Mine" FOR TABLE visits');
     expect((await refusal(watching(['visits'], ['twice']))).message).toContain('"twice", a generated column');
     const unfollowed = await refusal(watching(['people']), new Source(db.pool, { name: 'main', apart: true }));
-    expect(unfollowed.message).toContain('without --publication backroom');
+    expect(unfollowed.message).toContain('started with --publication backroom');
     expect(unfollowed.details.statements).toEqual(['CREATE PUBLICATION backroom FOR TABLE public.people;']);
   });
 
@@ -101,6 +101,26 @@ describe('a publication that will not do', () => {
       await db.query(`DROP ROLE ${role}`);
     }
   });
+});
+
+test('a rule across two sources is told at once what each of them lacks', async () => {
+  const relations = { shop: { kind: 'one', target: 'crm:shops', on: { shop_id: 'id' } } };
+  const { api, stop } = await startBackroom({
+    apart: true,
+    published: false,
+    sql: 'CREATE TABLE sales (id integer PRIMARY KEY, shop_id integer)',
+    sources: { crm: { sql: 'CREATE TABLE shops (id integer PRIMARY KEY)', published: false } },
+    options: { resources: [{ table: 'sales', relations }] },
+  });
+  const filter_group = { conditional: 'and', expressions: [{ property: 'shop', operator: 'exist', values: [] }] };
+  const segment = { name: 'sold', resource: 'sales', filter_group, freshness: 'live' };
+  const { body } = await api.post('/api/segments', segment).finally(stop);
+  expect(body.statements).toEqual([
+    '/* In the main database: */',
+    'CREATE PUBLICATION backroom FOR TABLE public.sales;',
+    '/* In the source `crm`: */',
+    'CREATE PUBLICATION backroom FOR TABLE public.shops;',
+  ]);
 });
 
 it.each([

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Home } from '../../db/home.js';
 import type { Source } from '../../db/source.js';
 import { sql } from '../../db/sql.js';
@@ -32,6 +33,7 @@ export const CONSUMER_LIMITS = { lagBytes: 1024 * MB, keptBytes: 4096 * MB, sile
 export class Consumer {
   /** Whether it got as far as serving subscribers. */
   following = false;
+  private measurements = 0;
   private readonly ending = new AbortController();
   private readonly home: OwnHomeConnection;
   private readonly source: OwnConnection;
@@ -69,6 +71,7 @@ export class Consumer {
         signal.addEventListener('abort', () => resolve());
         this.consume().catch(reject);
         this.supervise(watchdog).then(resolve, reject);
+        this.watchSource().catch(reject);
       });
     } finally {
       clearTimeout(watchdog);
@@ -120,9 +123,20 @@ export class Consumer {
     }
   }
 
+  /** A source that shuts down waits for its consumers. So it is still looked at while `supervise` waits for the home. */
+  private async watchSource(): Promise<never> {
+    const { signal } = this.ending;
+    for (;;) {
+      const before = this.measurements;
+      await sleep(this.parts.roundMs(), undefined, { signal, ref: false });
+      if (this.measurements === before) await this.measureLag();
+    }
+  }
+
   /** In bytes of the source's log, or null before there is a slot. Throws if going on could harm the source. */
   private async measureLag(): Promise<number | null> {
     const hadSlot = this.following;
+    this.measurements++;
     const [slot] = await this.source.query<SlotFacts>(slotFacts(this.lease.epoch));
     if (slot?.counted) throw new Error('`synchronous_standby_names` would make Backroom a synchronous standby.');
     if (hadSlot && !slot?.exists) throw new Error('The slot is gone.');

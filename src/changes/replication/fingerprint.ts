@@ -74,7 +74,7 @@ export function apartDigest(dependencies: Sql): Sql {
     ) listed(fact))`;
 }
 
-/** Take it before `checkFollowable` and again after, so that what was checked is what it covers. */
+/** Take it before `obstaclesTo` and again after, so that what was checked is what it covers. */
 export async function takeApartFingerprint(
   source: Source,
   subscriptions: Subscriptions,

@@ -3,6 +3,7 @@ import type { Queryable } from '../../db/database.js';
 import type { Home } from '../../db/home.js';
 import type { Source } from '../../db/source.js';
 import { EMPTY, identifier, join, raw, type Sql, sql } from '../../db/sql.js';
+import { NARROW_PIECE } from '../../db/text-query.js';
 import { needsCopy, type SentRelation, type TableShape } from './followed-table.js';
 import type { Lease } from './lease.js';
 
@@ -23,7 +24,7 @@ export interface Kept extends Place {
   readonly link: Link;
 }
 
-const CHUNK_ROWS = 5000;
+const DELETED_AT_ONCE = 20_000;
 const FILL_MS = 3_600_000;
 const TRIM_MS = 1000;
 
@@ -72,7 +73,7 @@ export function forgetLinks(places: readonly Place[]): Sql {
 
 function deleteChunk(where: Sql): Sql {
   return sql`DELETE FROM backroom.feed_links
-    WHERE ctid = ANY(ARRAY(SELECT ctid FROM backroom.feed_links WHERE ${where} LIMIT ${CHUNK_ROWS * 4}))`;
+    WHERE ctid = ANY(ARRAY(SELECT ctid FROM backroom.feed_links WHERE ${where} LIMIT ${DELETED_AT_ONCE}))`;
 }
 
 /** After a `TRUNCATE`. */
@@ -115,17 +116,8 @@ export async function fillCopy(
       return relation ? [{ copy, relation: relation.oid, key: hashKey(key), link: JSON.stringify(value) }] : [];
     };
     await source.transaction('READ ONLY', execution, async (session) => {
-      const pieces = session.pieces(select);
-      try {
-        for await (const { rows } of pieces) {
-          for (let start = 0; start < rows.length; start += CHUNK_ROWS) {
-            const chunk = rows.slice(start, start + CHUNK_ROWS).flatMap(keep);
-            await lease.write({ also: [sql`${insert(chunk)} ON CONFLICT DO NOTHING`] });
-          }
-        }
-      } finally {
-        await pieces.close();
-      }
+      for await (const { rows } of session.pieces(select, undefined, NARROW_PIECE))
+        await lease.write({ also: [sql`${insert(rows.flatMap(keep))} ON CONFLICT DO NOTHING`] });
     });
   }
 }

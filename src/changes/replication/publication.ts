@@ -1,17 +1,11 @@
 import { quoteName } from '../../catalog/quote-name.js';
 import { MAIN } from '../../catalog/sources.js';
 import type { Source } from '../../db/source.js';
-import { Problem, quote } from '../../query/problem.js';
-import { cannotBeLive, capturedTopics, type Subscription, type Subscriptions } from '../subscriptions.js';
+import type { Obstacle } from '../refusals.js';
+import type { Subscription, Subscriptions } from '../subscriptions.js';
 import { capturableTables } from '../tables/capturable.js';
 import { type CapturedRelation, withoutJit } from '../tables/captured-tables.js';
 import { type PublishedTable, type Publisher, readPublishedTables, readPublisher } from './published-tables.js';
-
-/** Why a source cannot be followed, and what its owner can run to mend that. */
-export interface Obstacle {
-  readonly reason: string;
-  readonly statements: readonly string[];
-}
 
 type Followed = CapturedRelation & PublishedTable;
 
@@ -20,13 +14,18 @@ const USUAL_NAME = 'backroom';
 
 export const publicationOf = ({ traits }: Source): string => traits.publication ?? USUAL_NAME;
 
+export function optionNeeded({ traits }: Source): string {
+  const option =
+    traits.name === MAIN ? `--publication ${USUAL_NAME}` : `\`publication: '${USUAL_NAME}'\` for this source`;
+  return `Backroom has to be started with ${option}`;
+}
+
 const obstacleIf = (holds: boolean, reason: string, ...statements: string[]): Obstacle[] =>
   holds ? [{ reason, statements }] : [];
 
 function serverObstacles(publisher: Publisher): Obstacle[] {
-  const { version, walLevel, standby, role, mayReplicate, countsAsStandby, name, omits } = publisher;
+  const { walLevel, role, mayReplicate, countsAsStandby, name, omits } = publisher;
   return [
-    ...obstacleIf(standby && version < 16, 'it is a standby, which cannot be followed before PostgreSQL 16'),
     ...obstacleIf(
       walLevel !== 'logical',
       `\`wal_level\` is ${walLevel}, and a change to it needs a restart`,
@@ -130,10 +129,10 @@ export async function inspectPublication(
 /** In the order in which their statements are to be run. Throws if a table could not be followed whatever is done. */
 export async function obstaclesTo(source: Source, subscriptions: Subscriptions): Promise<Obstacle[]> {
   const { publisher, followed } = await inspectPublication(source, subscriptions);
-  const { name, publication } = source.traits;
-  const option = name === MAIN ? `--publication ${USUAL_NAME}` : `\`publication: '${USUAL_NAME}'\` for this source`;
+  if (publisher.standby && publisher.version < 16)
+    return [{ reason: 'it is a standby, and before PostgreSQL 16 only the primary can be followed', statements: [] }];
   return [
-    ...obstacleIf(publication === undefined, `Backroom was started without ${option}`),
+    ...obstacleIf(source.traits.publication === undefined, optionNeeded(source)),
     ...serverObstacles(publisher),
     ...Object.entries(subscriptions).flatMap(([topic, wanted]) =>
       tableObstacles(
@@ -144,21 +143,4 @@ export async function obstaclesTo(source: Source, subscriptions: Subscriptions):
     ),
     ...missingTables(publisher, followed),
   ];
-}
-
-/** Refuses subscriptions that the source's publication cannot serve, naming the statements that would mend it. */
-export async function checkFollowable(source: Source, subscriptions: Subscriptions): Promise<void> {
-  if (capturedTopics(subscriptions).length === 0) return;
-  const obstacles = await obstaclesTo(source, subscriptions);
-  if (obstacles.length === 0) return;
-  const { name } = source.traits;
-  const reasons = [...new Set(obstacles.map(({ reason }) => reason))].join('; ');
-  const reason = `${name === MAIN ? 'its database' : `the source ${quote(name)}`} cannot be followed, because ${reasons}`;
-  const statements = [...new Set(obstacles.flatMap((obstacle) => obstacle.statements))];
-  if (statements.length === 0) throw cannotBeLive(reason);
-  const { status, code, message } = cannotBeLive(reason);
-  throw new Problem(status, code, `${message} To mend it: ${statements.join(' ')}`, {
-    hint: 'Have the owner of the database run that, or make the segment `scheduled`.',
-    statements,
-  });
 }

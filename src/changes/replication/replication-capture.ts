@@ -5,6 +5,7 @@ import type { Home } from '../../db/home.js';
 import type { Source } from '../../db/source.js';
 import { Problem } from '../../query/problem.js';
 import type { ApartCapture, Background, FeedState, ReadWanted, SourceFingerprint } from '../capture.js';
+import { type Obstacle, refuseObstacles } from '../refusals.js';
 import { capturedTopics, type Subscriptions } from '../subscriptions.js';
 import { columnTypesOf, withoutJit } from '../tables/captured-tables.js';
 import { Alarm } from './alarm.js';
@@ -14,7 +15,7 @@ import { type FeedRow, forgetFailure, readFeedRow, requestTopics } from './lease
 import { trimCopies } from './link-copies.js';
 import { Probe } from './probe.js';
 import { Progress } from './progress.js';
-import { checkFollowable } from './publication.js';
+import { obstaclesTo } from './publication.js';
 
 const MOST_PASSES = 4;
 const SUBSCRIBE_MS = 5000;
@@ -54,15 +55,15 @@ export class ReplicationCapture implements ApartCapture {
     await this.candidate?.stop();
   }
 
-  check(subscriptions: Subscriptions): Promise<void> {
-    return checkFollowable(this.source, subscriptions);
+  async obstaclesTo(subscriptions: Subscriptions): Promise<Obstacle[]> {
+    return capturedTopics(subscriptions).length === 0 ? [] : obstaclesTo(this.source, subscriptions);
   }
 
   /** Like that of triggers, it ends with a pass that had the same fingerprint before and after it. */
   async subscribe(subscriptions: Subscriptions, handWritten: string): Promise<SourceFingerprint> {
     let before = await takeApartFingerprint(this.source, subscriptions, handWritten);
     for (let pass = 0; pass < MOST_PASSES; pass++) {
-      await this.check(subscriptions);
+      refuseObstacles([[this.source.traits.name, await this.obstaclesTo(subscriptions)]]);
       const epoch = await this.serve(capturedTopics(subscriptions));
       const after = await takeApartFingerprint(this.source, subscriptions, handWritten);
       if (isDeepStrictEqual(before, after)) return { ...after, epoch };

@@ -14,9 +14,9 @@ const SETTINGS = {
   client_encoding: 'UTF8',
   statement_timeout: '0',
   idle_in_transaction_session_timeout: '0',
-  // With these three, the server drops the slot by itself if this process freezes or is cut off: while the slot waits
+  // With these three, the server drops the slot by itself if this process freezes, dies or is cut off: while the slot waits
   // for open transactions, before it is read, and while it is read.
-  lock_timeout: '2min',
+  lock_timeout: '1min',
   idle_session_timeout: '30s',
   wal_sender_timeout: '30s',
 };

@@ -5,7 +5,7 @@ import type { Queryable } from '../../db/database.js';
 import type { Home } from '../../db/home.js';
 import type { Source } from '../../db/source.js';
 import { Problem, quote } from '../../query/problem.js';
-import type { Capture, ReadWanted, SourceFingerprint } from '../capture.js';
+import type { HomeCapture, ReadWanted, SourceFingerprint } from '../capture.js';
 import { capturedTopics, type Subscriptions } from '../subscriptions.js';
 import { checkCapturable } from '../tables/capturable.js';
 import { columnTypesOf, withoutJit } from '../tables/captured-tables.js';
@@ -16,7 +16,7 @@ import { trimCapture } from './remove-capture.js';
 const MOST_PASSES = 4;
 
 /** For the database that is the home. Triggers add a row to `backroom.changes` in the application's own transaction. */
-export class TriggerCapture implements Capture {
+export class TriggerCapture implements HomeCapture {
   private readonly database: Colocated;
   private readonly catalogs: Queryable;
 

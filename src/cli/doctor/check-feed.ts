@@ -1,6 +1,6 @@
 import { isSelected, type TableChoice } from '../../catalog/build/selection.js';
 import type { TableName } from '../../catalog/model.js';
-import { obstaclesTo, publicationOf } from '../../changes/replication/publication.js';
+import { obstaclesTo, optionNeeded, publicationOf } from '../../changes/replication/publication.js';
 import { readPublishedTables, readPublisher } from '../../changes/replication/published-tables.js';
 import type { Subscriptions } from '../../changes/subscriptions.js';
 import { withoutJit } from '../../changes/tables/captured-tables.js';
@@ -15,6 +15,9 @@ interface LoggedTable extends TableName {
   readonly partitioned: boolean;
   readonly readable: boolean;
 }
+
+const ONLY_WHAT_IS_READ =
+  'Leave out the tables that no live rule will read: a published table needs its key at all times.';
 
 const sentence = (clause: string): string => `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`;
 
@@ -78,24 +81,28 @@ export async function checkFeed(source: Source, wanted: Subscriptions, choice: T
   const create = `CREATE PUBLICATION ${name}${listed && ` FOR TABLE ${listed}`};`;
   const obstacles = await obstaclesTo(source, exists ? wanted : {});
   const faults = [
-    ...obstacles.map(({ reason, statements }) => ({
-      ...failure(sentence(reason)),
-      statements: statements.map((statement) => (statement.startsWith('CREATE PUBLICATION') ? create : statement)),
-    })),
+    ...obstacles.map(({ reason, statements }) =>
+      statements[0]?.startsWith('CREATE PUBLICATION')
+        ? { ...failure(`${sentence(reason)} ${ONLY_WHAT_IS_READ}`), statements: [create] }
+        : { ...failure(sentence(reason)), statements },
+    ),
     ...(await slots(source)),
   ];
   if (source.traits.publication === undefined && Object.keys(wanted).length === 0) {
     const statements = faults.flatMap(({ statements = [] }) => statements);
+    // Past the missing option, an obstacle with no statement is one that these steps would not remove.
+    const lasting = obstacles.find(
+      ({ reason, statements }) => statements.length === 0 && reason !== optionNeeded(source),
+    );
     const steps = `${statements.length > 0 ? 'run this, and ' : ''}give Backroom the publication ${name}`;
-    return [{ ...ok(`It is not followed, so its segments are scheduled. For live ones, ${steps}.`), statements }];
+    const advice = lasting ? sentence(lasting.reason) : `For live ones, ${steps}.`;
+    return [
+      { ...ok(`It is not followed, so its segments are scheduled. ${advice}`), statements: lasting ? [] : statements },
+    ];
   }
   const remarks: Verdict[] = [];
-  if (exists && faults.length === 0 && addable.length > 0) {
-    remarks.push({
-      ...warning(`The publication leaves out ${some(addable)}. A rule that reads one of them cannot be live.`),
-      statements: [`ALTER PUBLICATION ${name} ADD TABLE ${listed};`],
-    });
-  }
+  if (exists && faults.length === 0 && addable.length > 0)
+    remarks.push(ok(`The publication leaves out ${some(addable)}, which no live rule reads.`));
   if (unwritable.length > 0) {
     remarks.push({
       ...warning(`PostgreSQL refuses to update or delete in ${some(unwritable)}: published, with no replica identity.`),

@@ -2,15 +2,13 @@ import { ALWAYS, conjunctsOf } from '../../catalog/resolve/predicate.js';
 import type { Execution, Session, TextRow } from '../../db/database.js';
 import type { HomeSession } from '../../db/home.js';
 import { join, raw, type Sql, sql, tableName } from '../../db/sql.js';
+import { NARROW_PIECE } from '../../db/text-query.js';
 import { localPart, reachesOperand } from '../../stores/federation/reach.js';
 import { unlessTooMany } from '../../stores/federation/too-many-keys.js';
 import { keyNames, selectMembers } from '../members/member-table.js';
 import type { Blueprint } from '../planning/blueprint.js';
 import { BATCH_ROWS, decodeKeys, Judge, type Sink } from './judge.js';
 import type { ApartParts } from './parts.js';
-
-/** Narrow rows are many small objects. In a larger piece they would outlive the young generation, and grow the heap. */
-const PIECE_CHARACTERS = 32 * 1024;
 
 /** The session is free for other statements between two batches. */
 async function* inBatches(session: Session, select: Sql): AsyncGenerator<TextRow[]> {
@@ -42,7 +40,7 @@ export async function readAllMembers(
   await parts.sources.of(resource).transaction('READ ONLY', execution, async (source) => {
     if (whole && blueprint.carried.every((operand) => reachesOperand(resource, operand))) {
       const statement = selectMembers({ ...blueprint, where: whole }, []);
-      for await (const { rows } of source.pieces(statement, undefined, PIECE_CHARACTERS)) await sink(rows);
+      for await (const { rows } of source.pieces(statement, undefined, NARROW_PIECE)) await sink(rows);
       return;
     }
     const where = whole ?? localPart(resource, blueprint.where);

@@ -53,7 +53,7 @@ export interface Cascade {
   readonly states: ReadonlyMap<string, TableState>;
 }
 
-export const NO_CASCADE: Cascade = { reached: [], faults: new Map(), complete: true, states: new Map() };
+const NO_CASCADE: Cascade = { reached: [], faults: new Map(), complete: true, states: new Map() };
 
 /**
  * A row outside the base scope, such as a soft-deleted one, is nobody's to protect. But where several resources share a

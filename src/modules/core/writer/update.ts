@@ -59,7 +59,7 @@ async function referenceConflict(
 }
 
 /** The fields that no longer hold what the caller last saw, with what they hold now. */
-export async function conflictsOf(
+async function conflictsOf(
   write: WriteContext,
   resource: Resource,
   references: readonly Reference[],
