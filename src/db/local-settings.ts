@@ -6,6 +6,8 @@ export type SessionSettings = Readonly<Record<string, string>>;
 /** A pool carries the operator's settings, so that they reach all the work that is done through it. */
 export interface PoolOptions extends pg.PoolConfig {
   readonly sessionSettings?: SessionSettings;
+  /** Set for a source apart. */
+  readonly apart?: true;
 }
 
 /** These make a transaction independent of the server's and the role's defaults. Compiling costs more than most pages do. */
@@ -43,6 +45,23 @@ const FIXED_COLUMNS = setLocally(FIXED_SETTINGS);
 
 export function sessionSettingsOf(pool: pg.Pool): SessionSettings {
   return (pool.options as PoolOptions).sessionSettings ?? {};
+}
+
+/** Only tests change it. */
+export const SILENCE = { ms: 30_000 };
+
+/**
+ * Columns that have a source apart end a transaction by itself, if this process freezes or is cut off and so cannot give
+ * way. It may do so between statements, or while rows are being sent. A stricter setting of the role's stands.
+ */
+export function silenceLimits(pool: pg.Pool): string[] {
+  if (!(pool.options as PoolOptions).apart) return [];
+  const idle = 'idle_in_transaction_session_timeout';
+  const own = `nullif(extract(epoch FROM current_setting('${idle}')::interval) * 1000, 0)`;
+  return [
+    `set_config('${idle}', least(${own}, ${SILENCE.ms})::integer::text, true)`,
+    ...setLocally({ tcp_user_timeout: String(SILENCE.ms) }),
+  ];
 }
 
 /** The statement that sets a transaction up. `more` are further columns, which come last. */

@@ -3,7 +3,7 @@ import { explainLoss } from './availability.js';
 import type { Session } from './database.js';
 import type { Execution } from './execution.js';
 import type { LockGuard } from './give-way.js';
-import { localSettings } from './local-settings.js';
+import { localSettings, silenceLimits } from './local-settings.js';
 import { queryTyped } from './native-client.js';
 import { render, type Sql } from './sql.js';
 import { queryPieces, queryText } from './text-query.js';
@@ -68,7 +68,9 @@ export async function runTransaction<T>(
   { pool, begin, execution, guard }: Start,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  const settings = localSettings(pool, execution.timeoutMs, guard?.settings ?? []);
+  // Work that has to finish may wait long for a service of the application's.
+  const limits = execution.onCollision === 'finish' ? [] : silenceLimits(pool);
+  const settings = localSettings(pool, execution.timeoutMs, [...limits, ...(guard?.settings ?? [])]);
   const results = [await client.query<{ pid: unknown }>(begin + settings + (guard?.firstLock ?? ''))].flat();
   if (guard) guard.pid = Number(results.find(({ command }) => command === 'SELECT')?.rows[0]?.pid);
   const result = await work(sessionOn(client, execution, guard));

@@ -30,7 +30,7 @@ function openSnapshot(
         // By default a cursor is planned to return its first rows quickly, not all of them. The idle timeout is set
         // because a pause for a slow client counts as idling in the transaction.
         await session.query(sql`SET LOCAL cursor_tuple_fraction = 1;
-          SET LOCAL idle_in_transaction_session_timeout = ${idleMs}`);
+          SET LOCAL idle_in_transaction_session_timeout = ${idleMs}; SET LOCAL tcp_user_timeout TO DEFAULT`);
         await start(session);
         isOpen = true;
         await new Promise<void>((release) => {

@@ -1,9 +1,8 @@
 import { generateKeyPairSync } from 'node:crypto';
-import { resetPassword } from '../../src/cli/maintenance/reset-password.js';
 import { createServer } from '../../src/index.js';
-import { readSettings } from '../../src/modules/options.js';
 import { ADMIN, client, startBackroom } from '../support/app.js';
 import { answerTo, startProvider, visitor } from './provider.js';
+import { resetPasswordOn } from './reset-password.js';
 
 const START = '/api/auth/oidc/start';
 const CALLBACK = '/api/auth/oidc/callback';
@@ -187,7 +186,7 @@ test('the last administrator with a password stays, and a company user gets no p
   const { id } = (await backroom.api.get('/api/auth/me')).body;
   expect((await hal.api.post(`/api/users/${id}/hand-over`)).body.code).toBe('last_administrator');
   expect((await backroom.api.patch(`/api/users/${hal.me.id}`, { password: 'a way around' })).status).toBe(409);
-  const reset = resetPassword(readSettings({ databaseUrl: backroom.db.url }), hal.me.email, 'a way around');
+  const reset = resetPasswordOn(backroom, hal.me.email, 'a way around');
   await expect(reset).rejects.toThrow(`uses company sign-in. The administrators are: ${ADMIN.email}.`);
 });
 

@@ -1,8 +1,7 @@
-import { resetPassword } from '../../src/cli/maintenance/reset-password.js';
 import { StartupError } from '../../src/modules/platform/settings/startup-error.js';
-import { StartupObjects } from '../../src/modules/platform/settings/startup-objects.js';
 import { ADMIN, client, signIn, startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
+import { resetPasswordOn } from './reset-password.js';
 
 const password = 'another password';
 const options = { jobs: false, signIn: { idleSeconds: 600, sessionSeconds: 3600 } };
@@ -108,7 +107,7 @@ test('reset-password prints a password that works, and revokes what the old one 
   const { code, stdout } = await runCli(['reset-password', email, '--database-url', backroom.db.url]);
   const fresh = await signIn(backroom.url, { email, password: /password: (\S+)/.exec(stdout)[1] });
   expect([code, await statusOf(fresh), await statusOf(program)]).toEqual([0, 200, 401]);
-  const unknown = resetPassword(backroom.app.get(StartupObjects), 'who@example.com', password);
+  const unknown = resetPasswordOn(backroom, 'who@example.com', password);
   await expect(unknown).rejects.toThrow(StartupError);
   await expect(unknown).rejects.toThrow(`are: ${ADMIN.email}, ${email}.`);
 });

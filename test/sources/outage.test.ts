@@ -1,3 +1,4 @@
+import { SILENCE } from '../../src/db/local-settings.js';
 import { Sources } from '../../src/db/source.js';
 import { sql } from '../../src/db/sql.js';
 import { client, createSource, startBackroom } from '../support/app.js';
@@ -67,6 +68,29 @@ describe('a source that is up', () => {
     await until(() => proxy.accepted() > before);
     expect(await stateOf()).toBe('up');
     await recover();
+  });
+});
+
+describe('a source that Backroom falls silent on', () => {
+  const execution = { timeoutMs: 600_000, onCollision: 'fail', tags: {} };
+  afterEach(() => jest.restoreAllMocks());
+
+  it.each([
+    ['between statements', () => undefined],
+    ['while it sends rows', (session) => session.pieces(sql`SELECT repeat('x', 9999) FROM generate_series(1, 9999)`)],
+  ])('ends the transaction by itself, %s', async (_, begin) => {
+    jest.replaceProperty(SILENCE, 'ms', 1000);
+    const locks = async () => (await billing.query(`SELECT FROM pg_locks WHERE relation = 'people'::regclass`)).length;
+    const transaction = backroom.app
+      .get(Sources)
+      .named('billing')
+      .transaction('READ ONLY', execution, async (session) => {
+        await session.text(sql`SELECT FROM people`);
+        const unread = begin(session);
+        await until(async () => (await locks()) === 0);
+        await unread?.close();
+      });
+    await expect(transaction).rejects.toMatchObject({ code: 'source_unavailable' });
   });
 });
 

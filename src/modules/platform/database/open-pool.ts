@@ -1,11 +1,13 @@
 import { Logger } from '@nestjs/common';
 import pg from 'pg';
+import type { PoolOptions } from '../../../db/local-settings.js';
 import { type ConnectionOptions, ormConfig } from './ormconfig.js';
 
 /** A pool for a source apart, set up as the home's is. It connects on first use. */
 export function openPool(connection: ConnectionOptions, name: string): pg.Pool {
   const config = ormConfig(connection);
-  const pool = new pg.Pool({
+  const options: PoolOptions = {
+    apart: true,
     connectionString: config.url,
     host: config.host,
     port: config.port,
@@ -17,7 +19,8 @@ export function openPool(connection: ConnectionOptions, name: string): pg.Pool {
     max: config.poolSize,
     connectionTimeoutMillis: config.connectTimeoutMS,
     ...(config.extra as pg.PoolConfig),
-  });
+  };
+  const pool = new pg.Pool(options);
   pool.on('error', (error) => new Logger('Backroom').warn(`An idle connection to ${name} was lost: ${error.message}`));
   // A connection that breaks while in use fails its next statement, which is enough. It also emits an error event,
   // which would end the process if nothing listened.
