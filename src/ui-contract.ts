@@ -84,7 +84,7 @@ export type { ListReport } from './modules/features/lists/list-schemas.js';
 export type { Note } from './modules/features/notes/note-schemas.js';
 export type { RefusalCause } from './modules/features/oidc/refusal.js';
 export type { SourceDescription } from './modules/features/operations/source-schemas.js';
-export type { Membership, Neighbours, RelatedList } from './modules/features/record-context/record-context-schemas.js';
+export type { Memberships, Neighbours, RelatedList } from './modules/features/record-context/record-context-schemas.js';
 export type {
   countSchema,
   FieldDescription,

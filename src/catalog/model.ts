@@ -228,6 +228,8 @@ export interface Resource {
   readonly relations: ReadonlyMap<string, Relation>;
   /** Declared relations that are missing because their source is awaited, each with our columns that it links. */
   readonly awaitedRelations?: ReadonlyMap<string, readonly string[]>;
+  /** Declared relations that are missing because they do not fit the schema, each with what is wrong. */
+  readonly brokenRelations?: ReadonlyMap<string, string>;
   readonly virtuals: ReadonlyMap<string, VirtualProperty>;
   /** The field that names a record for people. */
   readonly labelField: string | undefined;

@@ -46,8 +46,14 @@ export function buildCatalog(
   const withOperators = linkOperators(drafts, tables);
   const shaped = drafts.map((draft) => {
     const work = workOn(draft, input, report);
-    const relations = withOperators(draft, relationsOf(draft));
-    const shape: Shape = { fields: draft.fields, relations, virtuals: virtualsOf(work, relations) };
+    const { relations: found, broken } = relationsOf(draft);
+    const relations = withOperators(draft, found);
+    const shape: Shape = {
+      fields: draft.fields,
+      relations,
+      virtuals: virtualsOf(work, relations),
+      ...(broken.size > 0 && { brokenRelations: broken }),
+    };
     return { work, shape: awaited ? { ...shape, awaitedRelations: missingRelations(draft, relations) } : shape };
   });
   const shapes = new Map(shaped.map(({ work, shape }) => [work.draft.name, shape]));

@@ -4,7 +4,7 @@ import { unknownName } from '../draft/report.js';
 import { takesPaths } from '../field-facts.js';
 import type { Field, Resource } from '../model.js';
 
-export type Shape = Pick<Resource, 'fields' | 'relations' | 'virtuals' | 'awaitedRelations'>;
+export type Shape = Pick<Resource, 'fields' | 'relations' | 'virtuals' | 'awaitedRelations' | 'brokenRelations'>;
 
 type Use = 'sorted' | 'searched';
 

@@ -24,7 +24,7 @@ export function relate(
   tables: readonly TableSchema[],
   input: CatalogInput,
   report: Report,
-): (draft: Draft) => Map<string, Relation> {
+): (draft: Draft) => { relations: Map<string, Relation>; broken: Map<string, string> } {
   const joins = foreignKeyJoins(tables);
   const byName = new Map(drafts.map((draft) => [draft.name, draft]));
   const byTable = new Map(drafts.filter((draft) => draft.primary).map((draft) => [draft.schema, draft]));
@@ -43,14 +43,17 @@ export function relate(
         signature((byName.get(target) as Draft).schema.table, links, through?.table),
       ),
     );
+    const broken = new Map<string, string>();
     for (const [name, definition] of Object.entries(draft.definition.relations ?? {})) {
       const isTaken = draft.fields.has(name) || relations.has(name);
       const relation = isTaken
         ? 'the name is taken.'
         : declaredRelation(name, definition, draft, drafts, tables, apart);
       if (typeof relation !== 'string') relations.set(name, relation);
-      else if (isTaken || !mayComeLater(definition))
+      else if (isTaken || !mayComeLater(definition)) {
         addMistake(report, draft.name, `relation ${quote(name)}`, relation);
+        if (!isTaken) broken.set(name, relation);
+      }
     }
 
     // Joins to tables that are not resources reserve their names too, so that exposing such a table later renames
@@ -68,7 +71,7 @@ export function relate(
       const relation = impliedRelation(names.get(join) as string, join, draft, byTable);
       if (relation) relations.set(relation.name, relation);
     }
-    return relations;
+    return { relations, broken };
   };
 }
 

@@ -5,7 +5,7 @@ import { didYouMean, Problem, quote } from '../../query/problem.js';
 import { takesPaths } from '../field-facts.js';
 import type { Field, Relation, Resource, VirtualProperty } from '../model.js';
 import { orderOperatorsOf } from '../type-operators.js';
-import type { ResolveContext } from './context.js';
+import { type ResolveContext, UNRESTRICTED } from './context.js';
 import { isComparableWhenMasked } from './masked.js';
 import type { Hop, Subject } from './predicate.js';
 import { hopThrough } from './rules.js';
@@ -52,12 +52,13 @@ function unknownProperty(
   pointer?: string,
 ): Problem {
   const [first = ''] = names;
+  const detail = `${quote(resource.name)} has no property ${quote(first)}.`;
+  // The cause may name a table or a column that is hidden from anyone else.
+  const cause = context.policy === UNRESTRICTED ? resource.brokenRelations?.get(first) : undefined;
+  if (cause) return new Problem(400, 'unknown_property', `${detail} The relation is broken: ${cause}`, { pointer });
   const known = [...membersOf(resource, context).keys()];
   const hint = didYouMean(names.join('.'), known) ?? didYouMean(first, known);
-  return new Problem(400, 'unknown_property', `${quote(resource.name)} has no property ${quote(first)}.`, {
-    pointer,
-    hint,
-  });
+  return new Problem(400, 'unknown_property', detail, { pointer, hint });
 }
 
 function cannotFollow(member: Member, name: string, next: string, pointer?: string): Problem {

@@ -61,11 +61,26 @@ export function useResources(): Resources {
 /** A first build that ends while the list is being read shows as `building` but no longer `refreshing`. */
 export const isChanging = ({ state, refreshing }: Segment): boolean => refreshing || state === 'building';
 
+/** How many answers in a row have had a segment that is behind. */
+let timesBehind = 0;
+
+async function fetchSegments(): Promise<Segment[]> {
+  const segments = await fetchAll<Segment>('/segments');
+  timesBehind = segments.some(({ state, fresh }) => state === 'ready' && !fresh) ? timesBehind + 1 : 0;
+  return segments;
+}
+
+/** The size of a segment that is behind is about to change. The pauses grow, since its database may be busy or down. */
+function pollInterval(segments: readonly Segment[] = []): number {
+  if (segments.some(isChanging)) return 1500;
+  return timesBehind > 0 ? Math.min(1000 * 2 ** timesBehind, 60_000) : 60_000;
+}
+
 export function useSegments(): UseQueryResult<Segment[]> {
   return useQuery({
     queryKey: ['segments'],
-    queryFn: () => fetchAll<Segment>('/segments'),
-    refetchInterval: ({ state }) => whilePresent(state.data?.some(isChanging) ? 1500 : 60_000),
+    queryFn: fetchSegments,
+    refetchInterval: ({ state }) => whilePresent(pollInterval(state.data)),
   });
 }
 

@@ -100,7 +100,7 @@ export function ListDialog({
       onSubmit={save}
       onClose={onClose}
     >
-      <SimpleGrid cols={2}>
+      <SimpleGrid cols={{ base: 1, xs: 2 }}>
         <NameInput value={label} onChange={setLabel} />
         <NativeSelect
           label="Each entry is"

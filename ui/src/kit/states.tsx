@@ -41,7 +41,7 @@ export function Message({ text }: { readonly text: string }): ReactNode {
 }
 
 const TOO_MANY_ACROSS =
-  'This needs too many related records from another database at once. Narrow the filter, or have it saved as a segment.';
+  'This needs too many related records from another database at once. Narrow the filter, or ask an administrator, who can save it as a segment or raise the limit.';
 
 /** A source, at the start of a sentence. */
 export function sourceWords(name: string): string {

@@ -3,6 +3,7 @@ import { IconChevronLeft, IconChevronRight, IconSelector } from '@tabler/icons-r
 import type { UseQueryResult } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import type { Query } from '../../../src/ui-contract';
+import { ApiError } from '../api/client';
 import { useCount } from '../api/queries';
 import type { Count, Page } from '../api/types';
 import { useShortcuts } from '../kit/shortcuts';
@@ -26,7 +27,11 @@ interface TotalProps {
 }
 
 function Total({ count, onCountExactly }: TotalProps): ReactNode {
-  if (count.error) return <span title={explain(count.error)}>The records could not be counted</span>;
+  if (count.error) {
+    const isTooWide = count.error instanceof ApiError && count.error.problem.limit === 'keysAcross';
+    const words = isTooWide ? 'Too many to count across databases' : 'The records could not be counted';
+    return <span title={explain(count.error)}>{words}</span>;
+  }
   if (!count.data) return <Skeleton w={80} h={10} />;
   return (
     <>

@@ -14,6 +14,13 @@ export function newRecordPath({ name }: Resource, preset: Row['values'] = {}): s
   return recordPath(name, NEW_KEY) + (keys.length > 0 ? `?${new URLSearchParams(keys).toString()}` : '');
 }
 
+/** Whether a new record can be given this relation. The form has no field for any other, so it could not be cleared. */
+export function canPreset({ relations, fields }: Resource, relation: string): boolean {
+  const found = relations.find(({ name }) => name === relation);
+  if (found?.held_by !== 'self' || found.locked) return false;
+  return fields.some(({ name, creatable }) => creatable && found.via.includes(name));
+}
+
 interface Props {
   readonly resource: Resource;
   /** The related records that the form starts with. */

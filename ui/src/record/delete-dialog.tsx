@@ -48,6 +48,26 @@ function Effects({ preview: { effects, complete, refusal } }: { readonly preview
   );
 }
 
+/** No foreign key reaches another database, so nothing stops the deletion or tidies up after it. */
+function Referrers({ preview: { referrers } }: { readonly preview: DeletionPreview }): ReactNode {
+  const resources = useResources();
+  if (!referrers) return null;
+  return (
+    <div className="note" data-tone="amber" role="status">
+      These will be left referring to a record that is gone:
+      <ul style={{ margin: 0 }}>
+        {referrers.map(({ resource, count, more }) => (
+          <li key={resource}>
+            {more && 'over '}
+            {count === null ? 'any related records' : counted(count, 'record')} in{' '}
+            {resources.get(resource)?.label ?? resource}
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}
+
 export function DeleteDialog({ record, title, queue, onClose }: Props): ReactNode {
   const [, navigate] = useLocation();
   const [reason, setReason] = useState('');
@@ -93,6 +113,7 @@ export function DeleteDialog({ record, title, queue, onClose }: Props): ReactNod
     >
       <span>This cannot be undone from here.</span>
       {preview ? <Effects preview={preview} /> : <ErrorNote error={error} />}
+      {preview && <Referrers preview={preview} />}
       <ReasonInput
         label="Reason"
         description="Optional, for the audit log"

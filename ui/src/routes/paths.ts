@@ -7,9 +7,14 @@ function toPart(name: string): string {
   return PLAIN.test(name) ? name : `~${encodeKey([name])}`;
 }
 
+/** The escapes that the router leaves in a path. Another tool's link may have them, such as `%3A` for a colon. */
+const RESERVED = /%(2[346bcf]|3[abdf]|40)/gi;
+
 /** The name of a resource, from its place in a path. */
 export function fromPart(part: string): string {
-  return (part.startsWith('~') ? decodeKey(part.slice(1))?.[0] : undefined) ?? part;
+  return (
+    (part.startsWith('~') ? decodeKey(part.slice(1))?.[0] : undefined) ?? part.replace(RESERVED, decodeURIComponent)
+  );
 }
 
 export function listPath(resource: string, search: string | Record<string, string> = ''): string {

@@ -89,7 +89,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
       onClose={onClose}
     >
       <NameInput value={label} onChange={setLabel} />
-      <SimpleGrid cols={2} spacing="lg">
+      <SimpleGrid cols={{ base: 1, sm: 2 }} spacing="lg">
         <FreshnessField
           freshness={freshness}
           seconds={seconds}

@@ -13,9 +13,11 @@ export function SegmentSize({
   readonly segment: Segment;
   readonly compact?: boolean;
 }): ReactNode {
-  const { name, resource, size, state, freshness } = segment;
-  const { data } = useQuery({
-    queryKey: ['data', resource, 'size', name],
+  const { name, resource, size, state, freshness, fresh } = segment;
+  const { data } = useQuery<Count>({
+    // What was counted while the segment was behind is counted again once it has caught up.
+    queryKey: ['data', resource, 'size', name, fresh],
+    placeholderData: (last, lastQuery) => (lastQuery?.queryKey[3] === name ? last : undefined),
     queryFn: ({ signal }) => api<Count>('POST', `${resourceUrl(resource)}/count`, { body: { segment: name }, signal }),
     enabled: size === null && (state === 'ready' || (freshness === 'per_request' && state !== 'failed')),
     staleTime: 60_000,

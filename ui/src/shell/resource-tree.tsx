@@ -12,7 +12,7 @@ import { Link, useLocation, useSearchParams } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
 import { MAIN, useSources } from '../api/sources';
 import type { Resource, Segment, View } from '../api/types';
-import { listPath } from '../routes/paths';
+import { fromPart, listPath } from '../routes/paths';
 import { SegmentSize } from '../saved/segment-size';
 
 interface Leaf {
@@ -40,6 +40,14 @@ function viewLeaf({ resource, id, name, state }: View): Leaf {
 
 const sourceOf = ({ source = MAIN }: Resource): string => source;
 
+/** The default label of `billing:invoices` is "Billing invoices", which would repeat the heading above it. */
+function shortLabel({ name, label, source }: Resource): string {
+  const words = (text: string): string => text.toLowerCase().replace(/[\s:._-]/g, ' ');
+  if (!source || !name.startsWith(`${source}:`) || words(label) !== words(name)) return label;
+  const rest = label.slice(source.length + 1);
+  return rest.charAt(0).toUpperCase() + rest.slice(1);
+}
+
 /** The resources, each with its segments and views. Those of a named source are under its name. */
 export function ResourceTree({ search }: { readonly search: string }): ReactNode {
   const resources = useResources();
@@ -47,6 +55,7 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
   const views = useViews().data ?? [];
   const sources = useSources(resources);
   const [path] = useLocation();
+  const opened = fromPart(/^\/r\/([^/]+)/.exec(path)?.[1] ?? '');
   const [parameters] = useSearchParams();
   const [folded, setFolded] = useLocalStorage<string[]>({
     key: 'backroom-folded',
@@ -63,14 +72,15 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
   }, [path]);
 
   const all = [...resources.values()];
-  const branchOf = ({ name, label }: Resource): ReactElement | [] => {
+  const branchOf = (branch: Resource): ReactElement | [] => {
+    const { name, label } = branch;
     const leaves = [
       ...segments.filter(({ resource }) => resource === name).map(segmentLeaf),
       ...views.filter(({ resource }) => resource === name).map(viewLeaf),
     ].filter((leaf) => matches(label) || matches(leaf.label));
     if (leaves.length === 0 && !matches(label)) return [];
     const isFolded = !search && folded.includes(name);
-    const here = `${path}/`.startsWith(`${listPath(name)}/`) ? listPath(name, inside) : undefined;
+    const here = name === opened ? listPath(name, inside) : undefined;
     const shown = isFolded ? [] : leaves;
     const isCurrent = here !== undefined && !shown.some(({ href }) => href === here);
     return (
@@ -83,7 +93,7 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
         >
           <IconTable />
           <span className="clip" title={label}>
-            {label}
+            {shortLabel(branch)}
           </span>
         </Link>
         {leaves.length > 0 && (

@@ -34,7 +34,14 @@ import {
   startPreparing,
 } from './planning/prepare-query.js';
 import { isUnreadable, keyParts, planRecord, recordNotFound } from './planning/record-keys.js';
-import { presentColumn, type PresentedRecord, presentRecord, unavailableSources } from './presenting/present.js';
+import {
+  presentColumn,
+  type PartialRecord,
+  type PresentedRecord,
+  presentPartial,
+  presentRecord,
+  unavailableSources,
+} from './presenting/present.js';
 import { type PresentedGroup, presentGroup } from './presenting/present-group.js';
 import { aggregateEvents, auditedList, countEvent, rethrowNamingTerm, sourcesOf } from './read-events.js';
 import { ReaderHooks } from './reader-hooks.js';
@@ -166,34 +173,36 @@ export class Reader {
     key: string,
     fields?: readonly Property[],
     { partial }: Pick<ListOptions, 'partial'> = {},
-  ): Promise<PresentedRecord & { readonly key: string; readonly unavailable_sources?: readonly string[] }> {
+  ): Promise<PartialRecord & { readonly key: string }> {
     const { plan, execution } = await this.prepare(visit, resource, { fields });
     const audited = auditedList(plan, planRecord(plan.selection, key, plan.columns.flatMap(operandsOf)));
     const row = await this.fetchRecord({ ...audited.list, partial }, key, execution).catch(audited.rethrow);
     const part = plan.columns.some(({ kind }) => kind === 'value') ? 'record' : 'context';
     this.parts.audit.recordOpening(visit.request, resource.name, encodeKey(row.key), part);
     this.parts.audit.recordRead(visit.request, audited.relatedEvents([row]));
-    const down = unavailableSources([row]);
-    return { ...presentRecord(row, plan.columns), key: encodeKey(row.key), ...(down && { unavailable_sources: down }) };
+    return { ...presentPartial(row, plan.columns), key: encodeKey(row.key) };
   }
 
-  /** Looks up whether one record passes each of these tests. Resolve them in the visit's own context. */
+  /**
+   * Looks up whether one record passes each of these tests. Resolve them in the visit's own context. One that needs a source
+   * which is down is not passed, and `unavailable` names the source.
+   */
   async lookupTests(
     visit: Visit,
     resource: Resource,
     key: string,
     tests: readonly Predicate[],
     task: string,
-  ): Promise<boolean[]> {
+  ): Promise<{ passes: boolean[]; unavailable?: string[] }> {
     const operands = tests.map((when): Operand => ({ kind: 'cases', hops: [], cases: [{ value: true, when }] }));
-    const list = planRecord(inScope(visit, resource), key, operands);
+    const list = { ...planRecord(inScope(visit, resource), key, operands), partial: true };
     const readsMembers = (await visit.segments.settle()).size > 0;
     const row = await this.fetchRecord(list, key, {
       ...executionOf(visit, { resource: resource.name, task }),
       readsMembers,
     });
     this.parts.audit.recordOpening(visit.request, resource.name, encodeKey(row.key), 'context');
-    return row.values.map((value) => value === true);
+    return { passes: row.values.map((value) => value === true), unavailable: unavailableSources([row]) };
   }
 
   /**

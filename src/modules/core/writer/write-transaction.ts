@@ -22,7 +22,7 @@ import type { Effect } from '../pending/effect.js';
 import { labelsOf, type Spellings, type ValueSearch } from '../reader/find-records.js';
 import type { Listing } from '../reader/listing.js';
 import { keyParts, planRecord, recordNotFound } from '../reader/planning/record-keys.js';
-import { maskField, type PresentedRecord, presentRecord, shownValue } from '../reader/presenting/present.js';
+import { maskField, type PartialRecord, presentPartial, shownValue } from '../reader/presenting/present.js';
 import { rethrowNamingColumn } from '../reader/read-events.js';
 import type { Right } from '../roles/role.js';
 import type { Outcome } from './bisect.js';
@@ -210,17 +210,20 @@ export class WriteTransaction {
     return { unchanged: row[0] === 't', passes: tests.map((_, index) => row[index + 1] === 't') };
   }
 
-  /** A record as this transaction has it, and as the caller may see it, less any fields too large for the answer. */
+  /**
+   * A record as this transaction has it, and as the caller may see it. Values that are too large for the answer, or in a
+   * source that is down, are left out: failing here would undo the write.
+   */
   async record(
     resource: Resource,
     key: string,
     columns = defaultColumns(resource, this.context),
-  ): Promise<PresentedRecord> {
+  ): Promise<PartialRecord> {
     if (this.changed.get(JSON.stringify([resource.name, key]))) return { key, values: {} };
     const plan = planRecord({ resource, where: await this.scopeOf(resource) }, key, columns.flatMap(operandsOf));
     let row: StoredRow | undefined;
     try {
-      [row] = await this.write.lookups.list(plan).catch(rethrowNamingColumn(columns, 0));
+      [row] = await this.write.lookups.list({ ...plan, partial: true }).catch(rethrowNamingColumn(columns, 0));
     } catch (error) {
       const rest = error instanceof OverBudget ? columns.filter(({ name }) => name !== error.details.field) : columns;
       if (rest.length === columns.length) throw error;
@@ -231,7 +234,7 @@ export class WriteTransaction {
     // A change's own event says who saw the record. Without one, an edit of nothing would be a read that leaves no trace.
     if (!this.changed.has(JSON.stringify([name, shown])))
       await this.audit([{ action: 'record.read', resource: name, keys: [shown] }]);
-    return presentRecord(row, columns);
+    return presentPartial(row, columns);
   }
 
   private async noted({ name }: Resource, written: Promise<Outcome[]>): Promise<Outcome[]> {

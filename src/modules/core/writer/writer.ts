@@ -18,7 +18,7 @@ import type { AuditEvent } from '../audit/audit-event.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { commitApart } from '../pending/commit-apart.js';
 import { PendingWrites } from '../pending/pending-writes.js';
-import type { PresentedRecord } from '../reader/presenting/present.js';
+import type { PartialRecord } from '../reader/presenting/present.js';
 import { KEY_USED } from '../saves/idempotency.js';
 import { colocatedJournal, type Journal, type JournalParts, stagedJournal } from './journal.js';
 import { linkHolder, type Linking } from './links.js';
@@ -209,14 +209,14 @@ export class Writer implements OnModuleInit {
     }
   }
 
-  create(request: RequestContext, name: string, values: Values, options?: WriteOptions): Promise<PresentedRecord> {
+  create(request: RequestContext, name: string, values: Values, options?: WriteOptions): Promise<PartialRecord> {
     return this.change(request, name, options, async (transaction, resource) => {
       const create = async (): Promise<string> => keyOrThrow((await transaction.createMany(resource, [values]))[0]);
       return transaction.record(resource, await transaction.once(create));
     });
   }
 
-  update(request: RequestContext, name: string, update: Update, options?: WriteOptions): Promise<PresentedRecord> {
+  update(request: RequestContext, name: string, update: Update, options?: WriteOptions): Promise<PartialRecord> {
     return this.change(request, name, options, async (transaction, resource) => {
       const save = async (): Promise<string> => keyOrThrow((await transaction.updateMany(resource, [update]))[0]);
       return transaction.record(resource, await transaction.once(save));
@@ -229,8 +229,10 @@ export class Writer implements OnModuleInit {
     });
   }
 
-  previewDeletion(request: RequestContext, name: string, key: string): Promise<DeletionPreview> {
-    return this.change(request, name, undefined, (transaction, resource) => transaction.previewDeletion(resource, key));
+  previewDeletion(visit: Visit, resource: Resource, key: string): Promise<DeletionPreview> {
+    return this.transaction(visit, resource, (transaction) => transaction.previewDeletion(resource, key), {
+      onCollision: 'retry',
+    });
   }
 
   setLink(request: RequestContext, name: string, linking: Linking, options?: WriteOptions): Promise<void> {

@@ -1,13 +1,14 @@
 import { Body, Controller, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { timeZoneSchema } from '../../../query/schema.js';
-import type { PresentedRecord } from '../../core/reader/presenting/present.js';
+import type { PartialRecord } from '../../core/reader/presenting/present.js';
 import { type DeletionPreview, deletionPreviewSchema } from '../../core/writer/values/deletion-preview.js';
 import { reasonSchema, valuesSchema } from '../../core/writer/values/given-values.js';
 import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
-import { recordSchema } from '../resources/resource-schemas.js';
+import { shownRecordSchema } from '../resources/resource-schemas.js';
+import { DeletionPreviewService } from './deletion-preview.service.js';
 
 export const creationSchema = z.strictObject({
   values: valuesSchema,
@@ -30,7 +31,10 @@ const NO_CONTENT = { access: 'user', status: 204, query: reasonParametersSchema 
 
 @Controller()
 export class EditsController {
-  constructor(private readonly writer: Writer) {}
+  constructor(
+    private readonly writer: Writer,
+    private readonly deletions: DeletionPreviewService,
+  ) {}
 
   @Endpoint({
     method: 'POST',
@@ -39,13 +43,13 @@ export class EditsController {
     access: 'user',
     status: 201,
     body: creationSchema,
-    response: recordSchema,
+    response: shownRecordSchema,
   })
   create(
     @Context() request: RequestContext,
     @Param('resource') resource: string,
     @Body() { values, reason, time_zone: timeZone }: z.infer<typeof creationSchema>,
-  ): Promise<PresentedRecord> {
+  ): Promise<PartialRecord> {
     return this.writer.create(request, resource, values, { reason, timeZone });
   }
 
@@ -55,13 +59,13 @@ export class EditsController {
     summary: 'Change a record',
     access: 'user',
     body: updateSchema,
-    response: recordSchema,
+    response: shownRecordSchema,
   })
   update(
     @Context() request: RequestContext,
     @Param() { resource, key }: RecordPath,
     @Body() { values, previous, reason, time_zone: timeZone }: z.infer<typeof updateSchema>,
-  ): Promise<PresentedRecord> {
+  ): Promise<PartialRecord> {
     return this.writer.update(request, resource, { key, values, previous }, { reason, timeZone });
   }
 
@@ -85,7 +89,7 @@ export class EditsController {
     @Context() request: RequestContext,
     @Param() { resource, key }: RecordPath,
   ): Promise<DeletionPreview> {
-    return this.writer.previewDeletion(request, resource, key);
+    return this.deletions.preview(request, resource, key);
   }
 
   @Endpoint({ method: 'PUT', path: LINK, summary: 'Link two records', ...NO_CONTENT })

@@ -4,7 +4,7 @@ import { attempt, Problem } from '../../../query/problem.js';
 import { Gate, type Visit } from '../../core/access/gate.js';
 import { Reader } from '../../core/reader/reader.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import type { Membership } from './record-context-schemas.js';
+import type { Memberships } from './record-context-schemas.js';
 
 @Injectable()
 export class MembershipsService {
@@ -14,12 +14,7 @@ export class MembershipsService {
   ) {}
 
   /** The segments that hold the record, of those that the caller can open. A broken one does not hide the others. */
-  async list(
-    request: RequestContext,
-    name: string,
-    key: string,
-    broken: readonly string[] = [],
-  ): Promise<Membership[]> {
+  async list(request: RequestContext, name: string, key: string, broken: readonly string[] = []): Promise<Memberships> {
     try {
       return await this.gate.enterResource(request, name, (visit, resource) =>
         this.judge(visit, resource, key, broken),
@@ -32,14 +27,14 @@ export class MembershipsService {
     }
   }
 
-  private async judge(visit: Visit, resource: Resource, key: string, broken: readonly string[]): Promise<Membership[]> {
+  private async judge(visit: Visit, resource: Resource, key: string, broken: readonly string[]): Promise<Memberships> {
     const { context, segments } = visit;
     const tests = [...segments.directory.rows.values()].flatMap((row) => {
       const isCandidate = row.resource === resource.name && !broken.includes(row.name);
       const when = isCandidate && attempt(() => segments.condition(row.name, resource, context));
       return when ? { when, segment: { name: row.name, label: row.label ?? row.name } } : [];
     });
-    const passes = await this.reader.lookupTests(
+    const { passes, unavailable } = await this.reader.lookupTests(
       visit,
       resource,
       key,
@@ -47,6 +42,6 @@ export class MembershipsService {
       'segments',
     );
     const held = tests.filter((_, index) => passes[index]).map(({ segment }) => segment);
-    return held.sort((a, b) => a.label.localeCompare(b.label, 'en'));
+    return { data: held.sort((a, b) => a.label.localeCompare(b.label, 'en')), unavailable_sources: unavailable };
   }
 }

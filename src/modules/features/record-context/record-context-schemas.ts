@@ -26,7 +26,13 @@ export const neighboursSchema = z.object({
   next: neighbour,
 });
 
-export const membershipSchema = z.object({ name: z.string(), label: z.string() });
+export const membershipsSchema = z.object({
+  data: z.array(z.object({ name: z.string(), label: z.string() })),
+  unavailable_sources: z
+    .array(z.string())
+    .optional()
+    .describe('The sources that did not answer, if any. Segments that could not be judged without them are left out.'),
+});
 
 export const relatedListSchema = z.object({
   relation: z.string(),
@@ -37,5 +43,5 @@ export const relatedListSchema = z.object({
 
 export type NeighboursRequest = z.infer<typeof neighboursRequestSchema>;
 export type Neighbours = z.infer<typeof neighboursSchema>;
-export type Membership = z.infer<typeof membershipSchema>;
+export type Memberships = z.infer<typeof membershipsSchema>;
 export type RelatedList = z.infer<typeof relatedListSchema>;

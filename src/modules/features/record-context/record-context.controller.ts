@@ -5,8 +5,8 @@ import { Context, type RequestContext } from '../../platform/http/request-contex
 import { MembershipsService } from './memberships.service.js';
 import { NeighboursService } from './neighbours.service.js';
 import {
-  type Membership,
-  membershipSchema,
+  type Memberships,
+  membershipsSchema,
   type Neighbours,
   type NeighboursRequest,
   neighboursRequestSchema,
@@ -49,13 +49,10 @@ export class RecordContextController {
     path: `${RECORD}/segments`,
     summary: 'List the segments that a record is in',
     access: 'user',
-    response: z.object({ data: z.array(membershipSchema) }),
+    response: membershipsSchema,
   })
-  async segments(
-    @Context() request: RequestContext,
-    @Param() { resource, key }: Path,
-  ): Promise<{ data: Membership[] }> {
-    return { data: await this.memberships.list(request, resource, key) };
+  segments(@Context() request: RequestContext, @Param() { resource, key }: Path): Promise<Memberships> {
+    return this.memberships.list(request, resource, key);
   }
 
   @Endpoint({

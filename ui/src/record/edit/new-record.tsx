@@ -6,7 +6,7 @@ import { refresh, useResources } from '../../api/queries';
 import type { Resource, Row } from '../../api/types';
 import { Page } from '../../kit/page';
 import { toast } from '../../kit/toasts';
-import { newRecordPath } from '../../list/new-button';
+import { canPreset, newRecordPath } from '../../list/new-button';
 import { useParameters } from '../../routes/address';
 import { listPath, recordPath } from '../../routes/paths';
 import { keyLabel } from '../../values/keys';
@@ -56,7 +56,7 @@ function NewRecordForm({ resource, preset }: { readonly resource: Resource; read
 }
 
 export function NewRecordPage({ resource }: { readonly resource: Resource }): ReactNode {
-  const given = [...useParameters()].filter(([name]) => resource.relations.some((relation) => relation.name === name));
+  const given = [...useParameters()].filter(([name]) => canPreset(resource, name));
   const preset = Object.fromEntries(given.map(([name, key]) => [name, { key }]));
   return <NewRecordForm key={newRecordPath(resource, preset)} resource={resource} preset={preset} />;
 }

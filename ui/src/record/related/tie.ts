@@ -1,5 +1,6 @@
 import type { RelatedList } from '../../../../src/ui-contract';
 import type { Relation, Resource } from '../../api/types';
+import { canPreset } from '../../list/new-button';
 import { type RecordRef, recordUrl, type Values } from '../state/use-record';
 
 /** One to-many relation of one record. */
@@ -31,10 +32,11 @@ export function mayChange(tie: Tie, change: 'link' | 'unlink'): boolean {
   );
 }
 
-/** What a new related record starts with, if it is the one that holds the reference. */
+/** What a new related record starts with, if it is the one that holds the reference and may be given it. */
 export function presetOf(tie: Tie): Values | undefined {
-  const { record, related } = tie;
+  const { record, related, target } = tie;
   if (tie.relation.locked) return undefined;
   const isPickable = referenceBack(tie).length === 1 && record.resource.key.length === 1;
-  return related.inverse && isPickable ? { [related.inverse]: { key: record.key } } : undefined;
+  const { inverse } = related;
+  return inverse && isPickable && canPreset(target, inverse) ? { [inverse]: { key: record.key } } : undefined;
 }

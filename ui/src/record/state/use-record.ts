@@ -71,7 +71,7 @@ export function useValues(record: RecordRef, columns: readonly Column[]): UseQue
 }
 
 /** One of the lists that hang from a record. */
-export function usePart<Item>(record: RecordRef, part: 'notes' | 'related' | 'segments'): UseQueryResult<Item[]> {
+export function usePart<Item>(record: RecordRef, part: 'notes' | 'related'): UseQueryResult<Item[]> {
   return useQuery({
     queryKey: ['data', record.resource.name, part, record.key],
     queryFn: ({ signal }) => fetchAll<Item>(`${recordUrl(record)}/${part}`, signal),

@@ -41,9 +41,10 @@ export function readSaved<T>(
     if (!(error instanceof Problem)) throw error;
     if (policy === UNRESTRICTED) return { state: 'broken', cause: error.message };
     const whole = readSaved(name, { ...visit, context: { ...visit.context, policy: UNRESTRICTED } }, resolve);
-    // Tell the caller the cause only if an administrator would get the same error. Any other may reveal something
-    // hidden.
-    return whole.state === 'broken' && whole.cause === error.message ? whole : { state: 'hidden' };
+    // Tell the caller the cause only if an administrator would get the same error, perhaps with more after it. Any other may
+    // reveal something hidden.
+    const isSame = whole.state === 'broken' && whole.cause.startsWith(error.message);
+    return isSame ? { state: 'broken', cause: error.message } : { state: 'hidden' };
   }
 }
 

@@ -12,6 +12,10 @@ export interface PresentedRecord {
   readonly values: Readonly<Record<string, Value>>;
 }
 
+export interface PartialRecord extends PresentedRecord {
+  readonly unavailable_sources?: readonly string[];
+}
+
 const DOTS = '••••';
 
 /**
@@ -65,6 +69,12 @@ export function presentRecord(row: StoredRow, columns: readonly Column[]): Prese
 export function unavailableSources(rows: readonly StoredRow[]): string[] | undefined {
   const sources = new Set(rows.flatMap(({ missing }) => [...(missing?.values() ?? [])]));
   return sources.size > 0 ? [...sources].sort() : undefined;
+}
+
+/** A single record, with the sources whose values it lacks. */
+export function presentPartial(row: StoredRow, columns: readonly Column[]): PartialRecord {
+  const down = unavailableSources([row]);
+  return { ...presentRecord(row, columns), ...(down && { unavailable_sources: down }) };
 }
 
 export function isShownAsStored(column: Column): boolean {
