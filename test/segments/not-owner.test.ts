@@ -1,4 +1,4 @@
-import { checkTriggers } from '../../src/cli/maintenance/check-triggers.js';
+import { examineDatabases } from '../../src/cli/doctor/diagnose.js';
 import { Home } from '../../src/db/home.js';
 import { Sources } from '../../src/db/source.js';
 import { recordLog } from '../nest/recorded-log.js';
@@ -13,7 +13,12 @@ const TICKETS = `CREATE TABLE tickets (id int PRIMARY KEY, status text, team tex
 const OPEN = is('status', 'eq', 'open');
 
 let backroom, db, segments, role;
-const faults = async () => (await checkTriggers(backroom.app.get(Home), backroom.app.get(Sources).main)).faults;
+async function faults() {
+  const findings = await examineDatabases({ home: backroom.app.get(Home), sources: backroom.app.get(Sources) }, {});
+  return findings.flatMap(({ check, status, message }) =>
+    check === 'triggers' && status !== 'ok' ? { status, message } : [],
+  );
+}
 const businessTriggers = async () => (await triggersIn(db)).filter((table) => !table.startsWith('backroom.'));
 
 beforeAll(async () => {

@@ -24,6 +24,8 @@ export interface Kept extends Place {
   readonly link: Link;
 }
 
+/** More would make a text so long that V8 keeps it until a full collection. */
+const COPIED_AT_ONCE = 1000;
 const DELETED_AT_ONCE = 20_000;
 const FILL_MS = 3_600_000;
 const TRIM_MS = 1000;
@@ -116,8 +118,12 @@ export async function fillCopy(
       return relation ? [{ copy, relation: relation.oid, key: hashKey(key), link: JSON.stringify(value) }] : [];
     };
     await source.transaction('READ ONLY', execution, async (session) => {
-      for await (const { rows } of session.pieces(select, undefined, NARROW_PIECE))
-        await lease.write({ also: [sql`${insert(rows.flatMap(keep))} ON CONFLICT DO NOTHING`] });
+      for await (const { rows } of session.pieces(select, undefined, NARROW_PIECE)) {
+        for (let start = 0; start < rows.length; start += COPIED_AT_ONCE) {
+          const chunk = rows.slice(start, start + COPIED_AT_ONCE).flatMap(keep);
+          await lease.write({ also: [sql`${insert(chunk)} ON CONFLICT DO NOTHING`] });
+        }
+      }
     });
   }
 }

@@ -6,7 +6,7 @@ import { APPLICATION_NAME } from '../../db/lock-monitor.js';
 import { asksForReply, statusUpdate } from './pgoutput.js';
 
 /** Past this, the socket is paused until the frames are taken. */
-const MOST_QUEUED_BYTES = 256 * 1024;
+const MOST_QUEUED_BYTES = 32 * 1024;
 
 const SETTINGS = {
   ...FIXED_SETTINGS,
