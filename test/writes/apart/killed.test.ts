@@ -71,8 +71,17 @@ beforeAll(async () => {
       CSV,
     );
   }
-  const answers = Promise.allSettled(TABLES.map((table) => requests[table]()));
-  await until(() => held.size === TABLES.length);
+  // On a busy machine a request may be told to try again, or its run be left to the jobs, before it gets to its commit.
+  const refusals = [];
+  const sendUntilHeld = (table) =>
+    until(async () => {
+      const { status, text } = await requests[table]();
+      if (![202, 409, 503].includes(status) && !held.has(table)) refusals.push(`${table}: ${status} ${text}`);
+      return held.has(table) || refusals.length > 0;
+    });
+  const answers = Promise.allSettled(TABLES.map(sendUntilHeld));
+  await until(() => held.size === TABLES.length || refusals.length > 0);
+  expect(refusals).toEqual([]);
   await first.stop('SIGKILL');
   await answers;
   await until(
