@@ -12,7 +12,7 @@ export function relations(cluster) {
   const server: any = reader(() => server.api);
   beforeAll(async () => {
     const [number, city] = [{ type: 'integer' }, { type: 'keyword' }];
-    const index = await cluster.fill('sales', { id: number, shop_id: number, city, amount: number }, SALES);
+    const index = await cluster.fill('related-sales', { id: number, shop_id: number, city, amount: number }, SALES);
     const resources = [
       defineResource(openSearchStore({ url: cluster.url, index }), {
         name: 'sales',
