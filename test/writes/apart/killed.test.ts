@@ -21,8 +21,9 @@ const CONFIG = `export default {
     run: ({ record, update }) => update({ paid: record.paid + 1 }),
   })),
 };`;
-/** Enough for the events to go home in several parts. */
-const FILE = `name\n${Array.from({ length: 30 }, () => 'x'.repeat(100_000)).join('\n')}`;
+const FILE = `name\n${Array.from({ length: 30 }, (_, row) => `row ${row}`).join('\n')}`;
+/** Enough for an import's events to go home in several parts. In the file, it would take long to parse. */
+const BULK = FATES.map((fate) => `ALTER TABLE import_${fate} ADD bulk text DEFAULT repeat('x', 100000);`);
 
 let db, home, proxy, requests, url, atKill;
 const count = async (from, on = db) => (await on.query(`SELECT count(*)::int AS n FROM ${from}`))[0].n;
@@ -32,7 +33,7 @@ const events = (table, action) =>
 beforeAll(async () => {
   const tables = TABLES.map((name) => `CREATE TABLE ${name} (id serial PRIMARY KEY, name text, paid int DEFAULT 0);`);
   const rows = FATES.map((fate) => `INSERT INTO run_${fate} SELECT FROM generate_series(1, 24);`);
-  [db, home] = [await createSource([...tables, ...rows].join(''), false), await createHome()];
+  [db, home] = [await createSource([...tables, ...BULK, ...rows].join(''), false), await createHome()];
   const held = new Set();
   proxy = await proxyTo(
     db.url,
@@ -71,17 +72,8 @@ beforeAll(async () => {
       CSV,
     );
   }
-  // On a busy machine a request may be told to try again, or its run be left to the jobs, before it gets to its commit.
-  const refusals = [];
-  const sendUntilHeld = (table) =>
-    until(async () => {
-      const { status, text } = await requests[table]();
-      if (![202, 409, 503].includes(status) && !held.has(table)) refusals.push(`${table}: ${status} ${text}`);
-      return held.has(table) || refusals.length > 0;
-    });
-  const answers = Promise.allSettled(TABLES.map(sendUntilHeld));
-  await until(() => held.size === TABLES.length || refusals.length > 0);
-  expect(refusals).toEqual([]);
+  const answers = Promise.allSettled(TABLES.map((table) => requests[table]()));
+  await until(() => held.size === TABLES.length);
   await first.stop('SIGKILL');
   await answers;
   await until(
