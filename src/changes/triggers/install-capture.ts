@@ -2,7 +2,7 @@ import type { ReadWanted } from '../capture.js';
 import pg from 'pg';
 import type { Colocated, ColocatedSession } from '../../db/colocated.js';
 import type { Queryable } from '../../db/database.js';
-import { type HomeQueryable, SCHEMA } from '../../db/home.js';
+import { SCHEMA } from '../../db/home.js';
 import { withShortLock } from '../../db/short-lock.js';
 import { EMPTY, identifier, raw, type Sql, sql } from '../../db/sql.js';
 import { CAPTURE_PREFIX, captureName } from '../tables/capture-name.js';
@@ -14,7 +14,8 @@ import {
   lacksTrigger,
   withoutJit,
 } from '../tables/captured-tables.js';
-import { changeTables, outwait, type TableChange } from '../tables/table-locks.js';
+import { outwait } from '../tables/table-locks.js';
+import { changeTables, type TableChange } from './change-tables.js';
 
 export interface CaptureFunction {
   readonly body: string;

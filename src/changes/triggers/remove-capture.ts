@@ -9,7 +9,7 @@ import { captureBody } from './capture-function.js';
 import { type CapturedRelation, columnsOf, inspectCapture, withoutJit } from '../tables/captured-tables.js';
 import { CAPTURE_LOCK, captureFunctions, defineFunction } from './install-capture.js';
 import type { ReadWanted } from '../capture.js';
-import { changeTables, type TableChange } from '../tables/table-locks.js';
+import { changeTables, type TableChange } from './change-tables.js';
 
 /** One of our triggers, wherever it is. Its name and its table's are quoted. */
 export interface PlacedTrigger {
