@@ -5,8 +5,15 @@ import { isCollision, isSchemaMismatch, QUERY_CANCELED, sqlState } from '../../d
 import type { HomeQueryable } from '../../db/home.js';
 import { EMPTY, raw, type Sql, sql } from '../../db/sql.js';
 import { type Directory, StaleDirectory } from '../definitions/directory.js';
-import { FINGERPRINT, type SegmentRow } from '../definitions/segment-row.js';
-import { affectedByChanges, affectedByClock, clockHasMoved } from '../planning/affected.js';
+import { type BuiltSet, FINGERPRINT, type SegmentRow } from '../definitions/segment-row.js';
+import {
+  backToRoot,
+  clockHasMoved,
+  type Start,
+  startsOfChanges,
+  startsOfClock,
+  topicsOnTheWay,
+} from '../planning/affected.js';
 import type { StoredSet } from '../planning/assessment.js';
 import { type Blueprint, blueprintOf } from '../planning/blueprint.js';
 import { topicsOf } from '../planning/watches.js';
@@ -17,6 +24,8 @@ export const CATCH_UP_MS = 250;
 
 /** Beyond this many changes, it is cheaper to re-evaluate the rule on every row. */
 const MOST_CHANGES = 100_000;
+/** The most changes that a catch-up takes in from after the time at which it read the log. */
+const MOST_LATE = 1000;
 
 export interface SegmentBacklog extends Backlog {
   /** Whether the rule must be re-evaluated on every row: after a TRUNCATE, say, or a flood of changes. */
@@ -85,6 +94,8 @@ interface Step {
   readonly clock: Date;
   /** For a live segment, the time up to which it then reflects every change. */
   readonly asOf: Sql;
+  /** Whether the verdicts may lack an affected row. The next catch-up then finds it. */
+  readonly lagging?: Sql;
 }
 
 /** Call it while holding the segment's row. */
@@ -93,15 +104,15 @@ export async function applyStep(
   feed: ChangeFeed,
   stored: StoredSet,
   step: Step,
-): Promise<Applied> {
+): Promise<Applied & { lagging: boolean }> {
   const { id, freshness } = stored.blueprint.segment.row;
-  const [applied] = await session.query<Applied & { intact: boolean }>(sql`
+  const [applied] = await session.query<Applied & { lagging: boolean; intact: boolean }>(sql`
     WITH ${step.verdicts},
     ${applyMembership(stored.blueprint, stored.members, feed)}
     UPDATE backroom.segments
     SET size = size + (SELECT count(*) FROM added) - (SELECT count(*) FROM removed), snapshot = ${step.upto},
         clock = ${step.clock}, as_of = ${freshness === 'live' ? step.asOf : raw('as_of')}
-    WHERE id = ${id} RETURNING size, as_of, ${feed.isIntact(FINGERPRINT)} AS intact`);
+    WHERE id = ${id} RETURNING size, as_of, ${step.lagging ?? raw('false')} AS lagging, ${feed.isIntact(FINGERPRINT)} AS intact`);
   if (!applied?.intact) throw new Abandoned();
   return applied;
 }
@@ -119,6 +130,32 @@ export async function requestRebuild(home: HomeQueryable, id: number): Promise<v
 
 export function catchUpExecution({ limits }: Directory, { resource, name }: SegmentRow): Execution {
   return { timeoutMs: limits.statementMs, share: 'catch-up', tags: { resource, segment: name, task: 'catch-up' } };
+}
+
+/**
+ * The statement sees the tables later than the backlog was read. So it also takes in the `late` changes to the tables that
+ * it traces through, as far as it can see them. The position stays before those, since applying one twice does no harm.
+ */
+function judgeAffected(
+  feed: ChangeFeed,
+  { blueprint, members }: StoredSet,
+  built: BuiltSet,
+  backlog: Backlog & { readonly since: Sql },
+  swept: readonly Start[],
+): Pick<Step, 'verdicts' | 'lagging'> {
+  const topics = backlog.topics ?? [];
+  const upto = sql`${backlog.upto}::pg_snapshot`;
+  const passed = topicsOnTheWay(blueprint, [...startsOfChanges(blueprint, built, topics), ...swept]);
+  const starts = [...startsOfChanges(blueprint, built, [...topics, ...passed]), ...swept];
+  const affected = starts.map((start) => backToRoot(blueprint, start));
+  const counted = sql`SELECT * FROM ${feed.changesSince(topicsOf(blueprint), backlog.since, upto)} unseen LIMIT ${backlog.changes}`;
+  const judged = sql`judged AS MATERIALIZED (${evaluateAffected(blueprint, members, affected)})`;
+  if (passed.length === 0) return { verdicts: sql`changed AS MATERIALIZED (${counted}), ${judged}` };
+  return {
+    verdicts: sql`late AS MATERIALIZED (SELECT * FROM ${feed.changesSince(passed, upto)} unseen LIMIT ${MOST_LATE + 1}),
+      changed AS MATERIALIZED ((${counted}) UNION ALL TABLE late), ${judged}`,
+    lagging: sql`(SELECT count(*) > least(count(links), ${MOST_LATE}) FROM late)`,
+  };
 }
 
 async function applyBacklog(
@@ -142,20 +179,16 @@ async function applyBacklog(
   const now = new Date(Math.max(Date.now(), state.clock.getTime()));
   const blueprint = blueprintOf(directory, segment, built.sorts, now);
   const upto = sql`${backlog.upto}::pg_snapshot`;
-  const judged = backlog.everything
-    ? evaluateAll(blueprint, stored.members)
-    : evaluateAffected(blueprint, stored.members, [
-        ...affectedByChanges(blueprint, built, backlog.topics ?? []),
-        ...(sweep ? affectedByClock(blueprintOf(directory, segment, built.sorts, state.clock), blueprint) : []),
-      ]);
+  const clock = sweep || backlog.everything ? now : state.clock;
   // Re-evaluating every row gets a short timeout. A small table finishes in time. A large one times out and is left to
   // a rebuild, which does not hold the row lock while it works.
   if (backlog.everything) await session.query(sql`SET LOCAL statement_timeout = ${raw(String(CATCH_UP_MS))}`);
-  const verdicts = sql`changed AS MATERIALIZED (
-      SELECT source, links FROM ${feed.changesSince(topicsOf(blueprint), since, upto)} unseen LIMIT ${backlog.changes}),
-    judged AS MATERIALIZED (${judged})`;
-  const clock = sweep || backlog.everything ? now : state.clock;
-  return applyStep(session, feed, stored, { verdicts, upto, clock, asOf: raw('now()') });
+  const swept = sweep ? startsOfClock(blueprintOf(directory, segment, built.sorts, state.clock), blueprint) : [];
+  const judged = backlog.everything
+    ? { verdicts: sql`judged AS MATERIALIZED (${evaluateAll(blueprint, stored.members)})` }
+    : judgeAffected(feed, { ...stored, blueprint }, built, { ...backlog, since }, swept);
+  const applied = await applyStep(session, feed, stored, { ...judged, upto, clock, asOf: raw('now()') });
+  return applied.lagging ? undefined : applied;
 }
 
 /**

@@ -1,3 +1,4 @@
+import { tableId } from '../../catalog/introspect/schema.js';
 import { CHANGED_COLUMNS } from '../../changes/feed.js';
 import { EMPTY, identifier, join, raw, type Sql, sql, tableName } from '../../db/sql.js';
 import { keyOf, numbered } from '../../stores/postgres/compile/expressions.js';
@@ -43,7 +44,16 @@ export function selectAlong(
   return sql`SELECT DISTINCT ${join(outputs(aliasAt(steps.length)))} FROM ${from}${join(joins, '')} WHERE ${where}`;
 }
 
-function backToRoot({ segment: { resource } }: Follower, start: Start): Sql {
+/** The topics of the tables that these starts are traced through. A row there that moves hides the rows that it led to. */
+export function topicsOnTheWay({ watches }: Watching, starts: readonly Start[]): string[] {
+  const passed = new Set(starts.flatMap(({ watch }) => watch.route.map(({ parent }) => tableId(parent))));
+  const topics = watches
+    .filter(({ captured, table }) => captured && passed.has(tableId(table)))
+    .map(({ topic }) => topic);
+  return [...new Set(topics)];
+}
+
+export function backToRoot({ segment: { resource } }: Follower, start: Start): Sql {
   const keyAt = (alias: string): Sql[] => keyOf({ resource, alias }).map((part) => part.sql);
   return selectAlong(start, start.watch.route, (alias) => numbered('k', keyAt(alias)));
 }
