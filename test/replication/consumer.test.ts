@@ -66,6 +66,18 @@ test('an instance that stops while its slot waits for an open transaction leaves
   });
 });
 
+test('one that is killed then leaves none either, though the transaction stays open', async () => {
+  const source = await proxy(db.url);
+  const one = instance({}, { sourceUrl: source.url });
+  await whileOpen(db, 'UPDATE items SET parent = 11', async () => {
+    void one.subscribe({ items: ['id'] }, 'test', 1).catch(() => {});
+    await until(async () => (await slotsOf(db)).length === 1);
+    // No cancel request gets through, as none would be sent.
+    source.refuse();
+    await until(async () => (await slotsOf(db)).length === 0);
+  });
+});
+
 test('one instance consumes for all, and another takes over with a new epoch', async () => {
   const [first, second] = [instance(), instance({ consumes: false })];
   const before = await second.subscribe({ items: ['parent'] });

@@ -48,8 +48,11 @@ export class SlotStream {
       ([name, value]) => `set_config(${pg.escapeLiteral(name)}, ${pg.escapeLiteral(value)}, false)`,
     );
     await client.query(`SELECT ${settings.join(', ')}`);
+    // Some systems cannot do this, Windows among them. There `lock_timeout` ends the wait of a client that has died.
+    await client.query(`SET client_connection_check_interval = '1s'`).catch(() => undefined);
     this.state = 'creating';
-    await client.query(`CREATE_REPLICATION_SLOT ${slot} TEMPORARY LOGICAL pgoutput NOEXPORT_SNAPSHOT`);
+    // The server makes that check during a statement, and not during the command `CREATE_REPLICATION_SLOT`.
+    await client.query(`SELECT pg_create_logical_replication_slot(${pg.escapeLiteral(slot)}, 'pgoutput', true)`);
     client.connection.once('replicationStart', () => (this.state = 'streaming'));
     client.connection.on('copyData', ({ chunk }: { chunk: Buffer }) => this.receive(chunk));
     // A replication command has no escapes but the doubled quote.
@@ -84,7 +87,7 @@ export class SlotStream {
 
   async close(): Promise<void> {
     this.fail(new Error('The stream was closed.'));
-    // A server that waits for other transactions does not notice that its client has left.
+    // A server that waits for other transactions is slow to notice that its client has left.
     if (this.state === 'creating') await cancelStatement(this.client);
     this.client.connection.stream.destroy();
   }
