@@ -1,4 +1,6 @@
+import { Tracer } from '../../src/segments/apart/trace.js';
 import { filter, reader } from '../query/kit.js';
+import { begin } from '../segments/kit.js';
 import { startBackroom } from '../support/app.js';
 import { until } from '../support/waiting.js';
 
@@ -47,6 +49,29 @@ export function mirrorApart(cluster) {
     expect(await count(named('West'))).toEqual({ count: 1498, accuracy: 'exact', store: 'opensearch' });
     expect(await count(filter('refunds', 'exist'))).toEqual({ count: 1, accuracy: 'exact', store: 'opensearch' });
     expect((await cluster.call('GET', `${alias}/_count`)).count).toBe(2999);
+  });
+
+  test('does not count a row as the index has it, if it moves while a change is traced to it', async () => {
+    await server.sources.crm.query(`INSERT INTO shops VALUES (3, 'Old')`);
+    await server.db.query('INSERT INTO sales VALUES (4000, 3)');
+    await caughtUp();
+    const upkeep = await begin(server.home, 'SELECT FROM backroom.mirrors FOR UPDATE');
+    await server.sources.crm.query(`UPDATE shops SET name = 'New' WHERE id = 3`);
+    const { ofChanges } = Tracer.prototype;
+    let moved;
+    const spy = jest.spyOn(Tracer.prototype, 'ofChanges').mockImplementation(async function (...given) {
+      await (moved ??= server.db.query('UPDATE sales SET shop_id = NULL WHERE id = 4000'));
+      return ofChanges.apply(this, given);
+    });
+    let counted;
+    try {
+      // On a busy machine, a read may give up on the feed before it traces anything.
+      await until(async () => (counted = await count(named('Old'))) && moved);
+    } finally {
+      spy.mockRestore();
+      await upkeep.commit();
+    }
+    expect(counted).toMatchObject({ count: 0, fallback: 'behind' });
   });
 
   test('is loaded afresh after a gap in the feed', async () => {

@@ -157,6 +157,24 @@ export function mirror(cluster, log) {
     await expectConverged();
   });
 
+  test('a row that moves while a change is traced to it is not counted as the index has it', async () => {
+    await db.query(`INSERT INTO shops VALUES (4, 'Old'); INSERT INTO sales (id, shop_id) VALUES (30000, 4)`);
+    await caughtUp();
+    await start({}, { jobs: false });
+    await db.query(`UPDATE shops SET name = 'New' WHERE id = 4; UPDATE backroom.mirrors SET as_of = now()`);
+    const { transaction } = Home.prototype;
+    let moved;
+    const spy = jest.spyOn(Home.prototype, 'transaction').mockImplementation(async function (mode, ...rest) {
+      if (mode === 'READ ONLY') await (moved ??= db.query('UPDATE sales SET shop_id = 1 WHERE id = 30000'));
+      return transaction.call(this, mode, ...rest);
+    });
+    const counted = await server.count('sales', filter('shop.name', 'eq', 'Old')).finally(() => spy.mockRestore());
+    await start();
+    expect(moved).toBeDefined();
+    expect(counted).toMatchObject({ count: 0, fallback: 'behind' });
+    await db.query('DELETE FROM shops WHERE id = 4');
+  });
+
   test('a row that left the scope behind the triggers is never shown, and a reload repairs the index', async () => {
     const sales = { can: ['read'], scope: and(where('shop_id', 'eq', 3)) };
     await server.api.post('/api/roles', { name: 'clerk', permissions: { sales } });

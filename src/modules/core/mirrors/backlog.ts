@@ -2,6 +2,7 @@ import type { FeedState, Fingerprint } from '../../../changes/capture.js';
 import type { Backlog, ChangeFeed } from '../../../changes/feed.js';
 import type { HomeQueryable } from '../../../db/home.js';
 import { type Sql, sql } from '../../../db/sql.js';
+import { startsOfChanges, topicsOnTheWay } from '../../../segments/planning/affected.js';
 import { topicsOf } from '../../../segments/planning/watches.js';
 import type { Mirror } from './mirror.js';
 import { MIRROR_COLUMNS, type MirrorRow } from './mirror-row.js';
@@ -43,4 +44,22 @@ export async function indexStatusOf(
     FROM backroom.mirrors, LATERAL (${feed.backlog(topicsOf(mirror), sql`snapshot`, most)}) backlog
     WHERE ${isIndexOf(mirror, state)}`);
   return status;
+}
+
+/**
+ * Whether the rows that were traced from a backlog may be too few, because a row on the way has changed since it was read.
+ * `reach` waits for the log to hold what the tracing has seen.
+ */
+export async function wasOvertaken(
+  home: HomeQueryable,
+  feed: ChangeFeed,
+  mirror: Mirror,
+  status: IndexStatus,
+  reach: () => Promise<boolean>,
+): Promise<boolean> {
+  const passed = topicsOnTheWay(mirror, startsOfChanges(mirror, { linkTypes: status.link_types }, status.topics ?? []));
+  if (passed.length === 0) return false;
+  if (!(await reach())) return true;
+  const late = feed.changesSince(passed, sql`${status.upto}::pg_snapshot`);
+  return (await home.query(sql`SELECT FROM ${late} late LIMIT 1`)).length > 0;
 }

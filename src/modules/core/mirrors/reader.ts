@@ -13,7 +13,7 @@ import { MirrorCompiler } from '../../../stores/opensearch/mirror/compile.js';
 import { fieldOf, sortValue } from '../../../stores/opensearch/mirror/slots.js';
 import { Search } from '../../../stores/opensearch/search.js';
 import type { CountPlan, ListPlan, MirrorReads, StoredRow } from '../../../stores/query-engine.js';
-import { type IndexStatus, indexStatusOf, reachFeed } from './backlog.js';
+import { type IndexStatus, indexStatusOf, reachFeed, wasOvertaken } from './backlog.js';
 import { type Mirror, mirrorsOf } from './mirror.js';
 import { colocatedRows, isColocated, type Keys, type MirroredRows, rowsApart } from './mirrored-rows.js';
 import type { MirrorParts } from './upkeep.js';
@@ -108,10 +108,9 @@ export class MirrorReader implements MirrorReads {
     const mirror = mirrorsOf(catalog.current).sound.get(resource.name);
     if (!mirror || members) return 'unsupported';
     if (performance.now() < (this.restingUntil.get(resource.name) ?? 0)) return 'unavailable';
-    const state = isColocated(sources, mirror)
-      ? 'current'
-      : await reachFeed(home, feed, mirror, 'serving', FEED_WAIT_MS);
-    if (state !== 'current') return 'behind';
+    const reach = async (): Promise<boolean> =>
+      isColocated(sources, mirror) || (await reachFeed(home, feed, mirror, 'serving', FEED_WAIT_MS)) === 'current';
+    if (!(await reach())) return 'behind';
     const status = await indexStatusOf(home, feed, mirror, 'serving', MOST_PENDING);
     if (!status) return 'loading';
     if (!status.intact) return 'behind';
@@ -120,7 +119,7 @@ export class MirrorReader implements MirrorReads {
       const compiler = new MirrorCompiler(mirror, status);
       const matching = compiler.query(where);
       const pending = await this.pendingKeys(mirror, status, execution);
-      if (!pending) return 'behind';
+      if (!pending || (await wasOvertaken(home, feed, mirror, status, reach))) return 'behind';
       const query = every([
         matching,
         ...(pending.length > 0 ? [except({ ids: { values: pending.map(encodeKey) } })] : []),
