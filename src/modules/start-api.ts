@@ -12,6 +12,7 @@ import { DatabaseSettings } from './platform/database/database-settings.js';
 import { Databases, homeConnection } from './platform/database/databases.js';
 import { warnOfOtherHome } from './platform/database/moved-home.js';
 import { openDataSource, poolOf } from './platform/database/open-data-source.js';
+import { warnOfReadOnlySources } from './platform/database/read-only-sources.js';
 import { ApiAdapter } from './platform/http/api-adapter.js';
 import { migrateQueue } from './platform/jobs/workers.js';
 import { quietly } from './platform/logs/quiet-start.js';
@@ -40,6 +41,7 @@ export async function startApi(all: StartupObjects): Promise<INestApplication> {
     const input = all.get(CatalogSettings).inputFor(dataSource, database);
     const catalog = await CatalogService.load(sources, input, new LastSchemas(home));
     await warnOfOtherHome(home, sources);
+    warnOfReadOnlySources(sources, settings.writable);
     const chainKey = await openChain(home, all.get(AuditSettings));
     const root = ApiModule.on(all.with(databases, dataSource, home, sources, catalog, chainKey));
     return await quietly(async () => {

@@ -6,9 +6,10 @@ import { sql } from '../../src/db/sql.js';
 import { createServer } from '../../src/modules/server.js';
 import { makeFolder, pidFileIn, removeFolders } from '../cli/folders.js';
 import { cleanUp, onCleanUp, startPair } from '../deployment/servers.js';
+import { recordLog } from '../nest/recorded-log.js';
 import { reader } from '../query/kit.js';
 import { all, is, segmentsOf, SHOP, SHOP_ROWS } from '../segments/kit.js';
-import { ADMIN, signIn } from '../support/app.js';
+import { ADMIN, createHome, signIn } from '../support/app.js';
 import { runCli, startCli, stopAllClis } from '../support/cli.js';
 import { must } from '../support/small-business.js';
 import { until } from '../support/waiting.js';
@@ -136,6 +137,23 @@ describe.each(['primary', 'replica'])('with SELECT alone on the %s', (name) => {
     expect(await catalogsOf(servers[name])).toEqual(before);
     expect(existsSync(pidFileIn(path.join(cwd, '.backroom', 'home')))).toBe(false);
   });
+});
+
+test('a start that would write to a standby warns of it, and one that would write to the primary does not', async () => {
+  const log = recordLog();
+  const home = await createHome();
+  const sources = { standby: { url: asReader(servers.replica) } };
+  const options = { databaseUrl: servers.primary.url, homeUrl: home.url, sources, writable: true, jobs: false };
+  const server = await createServer({ ...options, admin: ADMIN, secret: 'long enough to be a secret' });
+  try {
+    await until(() => log.lines.some((line) => line.includes('writable')));
+    expect(log.lines.filter((line) => line.includes('writable'))).toEqual([
+      expect.stringContaining('warn The source `standby` is set to be writable, but it is a standby'),
+    ]);
+  } finally {
+    await server.close();
+    await home.drop();
+  }
 });
 
 test('work that cannot be run again is told that the standby ended it, even between two statements', async () => {
