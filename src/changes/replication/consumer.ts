@@ -99,7 +99,7 @@ export class Consumer {
     for (;;) {
       const position = await this.writer.write(await stream.take());
       stream.confirm(position);
-      parts.progress.advance(lease.epoch, position);
+      parts.progress.consumed(lease.epoch, position);
     }
   }
 

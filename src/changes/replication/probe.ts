@@ -53,9 +53,10 @@ export class Probe {
   }
 
   private async ask({ dependencies, epoch }: SourceFingerprint): Promise<Reading | undefined> {
+    // The position is read first, so that the feed works toward it while the digest is computed.
     // Behind `OFFSET`, the planner cannot use the value, so it keeps one plan instead of making one for each call.
     const [reading] = await this.source.frequent<Reading>(sql`
-      SELECT ${apartDigest(sql`given.dependencies`)} AS digest, ${LOG_END} AS position, ${confirmedBy(sql`given.epoch`)} AS confirmed
+      SELECT ${LOG_END} AS position, ${apartDigest(sql`given.dependencies`)} AS digest, ${confirmedBy(sql`given.epoch`)} AS confirmed
       FROM (SELECT ${JSON.stringify(dependencies)}::jsonb, ${epoch}::name OFFSET 0) given(dependencies, epoch)`);
     return reading;
   }

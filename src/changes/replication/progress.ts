@@ -23,8 +23,16 @@ export class Progress {
   private readonly waiters = new Set<Waiter>();
   private latest = { epoch: '', position: 0n };
   private polling = false;
+  /** The latest epoch that this instance has consumed. */
+  private own: string | undefined;
 
   constructor(private readonly source: Source) {}
+
+  /** For the consumer. */
+  consumed(epoch: string, position: bigint): void {
+    this.own = epoch;
+    this.advance(epoch, position);
+  }
 
   advance(epoch: string, position: bigint): void {
     if (epoch !== this.latest.epoch || position > this.latest.position) this.latest = { epoch, position };
@@ -50,7 +58,10 @@ export class Progress {
   private async poll(): Promise<void> {
     this.polling = true;
     for (let [oldest] = this.waiters; oldest; [oldest] = this.waiters) {
-      await sleep(Math.min(1 + (performance.now() - oldest.since) / 4, LONGEST_PAUSE_MS));
+      const waited = performance.now() - oldest.since;
+      // Beside the consumer, there is nothing to ask until the log may need a flush.
+      const soonest = oldest.epoch === this.own ? FLUSH_AFTER_MS - waited : 0;
+      await sleep(Math.max(soonest, Math.min(1 + waited / 4, LONGEST_PAUSE_MS)));
       // If the source cannot be asked, the waits run out.
       if (this.waiters.has(oldest)) await this.ask(oldest).catch(() => sleep(LONGEST_PAUSE_MS));
     }
