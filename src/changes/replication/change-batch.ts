@@ -2,12 +2,8 @@ import { type Sql, sql } from '../../db/sql.js';
 import { CHANGED_COLUMNS } from '../feed.js';
 import type { ChangedRow } from './changed-row.js';
 import type { FollowedTable } from './followed-table.js';
-import { forgetLinks, keepLinks, type Kept, type Link, type Place } from './link-copies.js';
+import { forgetLinks, keepLinks, type Link, type Place } from './link-copies.js';
 import type { Cell } from './pgoutput.js';
-
-const nameOf = ({ copy, relation, key }: Place): string => `${copy} ${relation} ${key}`;
-
-const isKept = (place: Place): place is Kept => 'link' in place;
 
 const asLink = (cell: Cell): Link => (cell === undefined ? undefined : JSON.stringify(cell && cell.toString()));
 
@@ -48,13 +44,15 @@ function loggedFor(changed: ChangedRow, pairs: readonly (readonly [Link, Link])[
 export class ChangeBatch {
   /** By topic. Null is a reset. */
   private readonly logged = new Map<string, Set<string | null>>();
-  private readonly stored: Map<string, Link>;
-  /** What this batch leaves in each place that it changes. One with no `link` is emptied. */
-  private readonly written = new Map<string, Kept | Place>();
+  /** The links as they stand after the rows so far. */
+  private readonly current: Map<Place, Link>;
+  /** The places that this batch fills, and those that it empties. */
+  private readonly kept = new Map<Place, Link>();
+  private readonly forgotten = new Set<Place>();
 
   /** `links` are the values that the home has at `places`. */
   constructor(places: readonly Place[] = [], links: readonly Link[] = []) {
-    this.stored = new Map(places.map((place, index) => [nameOf(place), links[index]]));
+    this.current = new Map(places.map((place, index) => [place, links[index]]));
   }
 
   add(changed: ChangedRow): void {
@@ -74,12 +72,11 @@ export class ChangeBatch {
     const log = sql`
       INSERT INTO backroom.changes (source, links) SELECT topic, links::jsonb
       FROM held, unnest(${rows.map(({ topic }) => topic)}::text[], ${rows.map(({ links }) => links)}::text[]) sent(topic, links)`;
-    const written = [...this.written.values()];
-    const [kept, forgotten] = [written.filter(isKept), written.filter((place) => !isKept(place))];
+    const { kept, forgotten } = this;
     return [
       ...(rows.length > 0 ? [log] : []),
-      ...(kept.length > 0 ? [keepLinks(kept)] : []),
-      ...(forgotten.length > 0 ? [forgetLinks(forgotten)] : []),
+      ...(kept.size > 0 ? [keepLinks(kept)] : []),
+      ...(forgotten.size > 0 ? [forgetLinks(forgotten)] : []),
     ];
   }
 
@@ -87,21 +84,22 @@ export class ChangeBatch {
     this.logged.set(topic, (this.logged.get(topic) ?? new Set<string | null>()).add(links));
   }
 
-  private linkAt(name: string): Link {
-    const place = this.written.get(name);
-    if (!place) return this.stored.get(name);
-    return isKept(place) ? place.link : undefined;
-  }
-
   /** Gives a link's old and new values, and moves its copy along. */
   private follow(changed: ChangedRow, column: string): [Link, Link] {
     const [from, to] = [changed.placeOf(column, changed.oldKey), changed.placeOf(column, changed.newKey)];
-    const before = from ? this.linkAt(nameOf(from)) : asLink(changed.before(column));
+    const before = from ? this.current.get(from) : asLink(changed.before(column));
     const after = asLink(changed.after(column)) ?? before;
     const moved = changed.oldKey !== changed.newKey;
-    if (from && moved) this.written.set(nameOf(from), from);
-    if (to && (moved || after !== before))
-      this.written.set(nameOf(to), { copy: to.copy, relation: to.relation, key: to.key, link: after });
+    if (from && moved) {
+      this.current.delete(from);
+      this.kept.delete(from);
+      this.forgotten.add(from);
+    }
+    if (to && (moved || after !== before)) {
+      this.current.set(to, after);
+      this.kept.set(to, after);
+      this.forgotten.delete(to);
+    }
     return [before, after];
   }
 }

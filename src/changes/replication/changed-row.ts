@@ -1,5 +1,5 @@
 import { type FollowedTable, needsCopy, type SentRelation } from './followed-table.js';
-import { hashKey, type Place } from './link-copies.js';
+import { hashKey, type Place, placeAt } from './link-copies.js';
 import type { Cell, RowChange } from './pgoutput.js';
 
 /** A followed table, and one of the relations under whose names its changes come. */
@@ -59,6 +59,6 @@ export class ChangedRow {
   placeOf(column: string, key: string | undefined): Place | undefined {
     const { table, relation } = this.route;
     const copy = table.copies.get(column);
-    return copy !== undefined && key && needsCopy(relation, column) ? { copy, relation: relation.oid, key } : undefined;
+    return copy !== undefined && key && needsCopy(relation, column) ? placeAt(copy, relation.oid, key) : undefined;
   }
 }

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import type { Queryable } from '../../db/database.js';
+import type { Queryable, TextRow } from '../../db/database.js';
 import type { Home } from '../../db/home.js';
 import type { Source } from '../../db/source.js';
 import { EMPTY, identifier, join, raw, type Sql, sql } from '../../db/sql.js';
@@ -10,19 +10,15 @@ import type { Lease } from './lease.js';
 // With the default replica identity, an update or a delete does not tell which parent a row had. So the home keeps a copy
 // of each such link column, in `backroom.feed_links`, by a hash of the row's key.
 
-/** Where one row's link is kept. */
-export interface Place {
-  readonly copy: number;
-  readonly relation: number;
-  readonly key: string;
-}
+/** Where one row's link is kept. It is text for the reason that `RowChange` is a class. */
+export type Place = `${number} ${number} ${string}`;
 
 /** A link as JSON: a string, or `null`. It is undefined where the value is not known. */
 export type Link = string | undefined;
 
-export interface Kept extends Place {
-  readonly link: Link;
-}
+type Kept = readonly [place: Place, link?: Link];
+
+export const placeAt = (copy: number, relation: number, key: string): Place => `${copy} ${relation} ${key}`;
 
 /** More would make a text so long that V8 keeps it until a full collection. */
 const COPIED_AT_ONCE = 1000;
@@ -41,10 +37,15 @@ export function hashKey(values: readonly (string | null)[]): string {
 }
 
 /** As JSON, which is written several times as fast as the driver writes arrays. */
-function given(rows: readonly Place[]): Sql {
-  return sql`ROWS FROM (json_to_recordset(${JSON.stringify(rows)}) AS (copy integer, relation oid, key uuid, link text))
-    WITH ORDINALITY given(copy, relation, key, link, place)`;
+function given(rows: Iterable<Kept>): Sql {
+  const json = `[${Array.from(rows, ([place, link]) => JSON.stringify({ place, link })).join()}]`;
+  return sql`(
+    SELECT split_part(place, ' ', 1)::integer, split_part(place, ' ', 2)::oid, split_part(place, ' ', 3)::uuid, link, n
+    FROM ROWS FROM (json_to_recordset(${json}) AS (place text, link text)) WITH ORDINALITY sent(place, link, n)
+  ) given(copy, relation, key, link, n)`;
 }
+
+const givenPlaces = (places: Iterable<Place>): Sql => given(Array.from(places, (place) => [place]));
 
 // `LIMIT` keeps each of these to one look in the index, whatever the plan was made for.
 const found = (column: Sql): Sql => sql`(
@@ -55,22 +56,22 @@ const found = (column: Sql): Sql => sql`(
 export async function readLinks(home: Queryable, places: readonly Place[]): Promise<Link[]> {
   if (places.length === 0) return [];
   const rows = await home.query<{ link: string | null }>(
-    sql`SELECT ${found(sql`link`)} AS link FROM ${given(places)} ORDER BY place`,
+    sql`SELECT ${found(sql`link`)} AS link FROM ${givenPlaces(places)} ORDER BY n`,
   );
   return rows.map(({ link }) => link ?? undefined);
 }
 
-const insert = (rows: readonly Kept[]): Sql =>
+const insert = (rows: Iterable<Kept>): Sql =>
   sql`INSERT INTO backroom.feed_links SELECT copy, relation, key, link FROM held, ${given(rows)}`;
 
 /** For `Lease.write`. */
-export function keepLinks(rows: readonly Kept[]): Sql {
+export function keepLinks(rows: Iterable<Kept>): Sql {
   return sql`${insert(rows)} ON CONFLICT (copy, relation, key) DO UPDATE SET link = excluded.link`;
 }
 
 /** For `Lease.write`. */
-export function forgetLinks(places: readonly Place[]): Sql {
-  return sql`DELETE FROM backroom.feed_links WHERE ctid = ANY(ARRAY(SELECT ${found(sql`ctid`)} FROM held, ${given(places)}))`;
+export function forgetLinks(places: Iterable<Place>): Sql {
+  return sql`DELETE FROM backroom.feed_links WHERE ctid = ANY(ARRAY(SELECT ${found(sql`ctid`)} FROM held, ${givenPlaces(places)}))`;
 }
 
 function deleteChunk(where: Sql): Sql {
@@ -113,14 +114,17 @@ export async function fillCopy(
   const execution = { timeoutMs: FILL_MS, signal, onCollision: 'fail' as const, tags: { task: 'links' } };
   for (const { select, relations } of scansFor(shape, column)) {
     const byLeaf = new Map(relations.flatMap((one) => one.leaves.map((leaf) => [String(leaf), one])));
-    const keep = ([value, ...key]: (string | null)[]): Kept[] => {
-      const relation = shape.family.length > 1 ? byLeaf.get(key.pop() ?? '') : relations[0];
-      return relation ? [{ copy, relation: relation.oid, key: hashKey(key), link: JSON.stringify(value) }] : [];
+    // One at a time, so that none of them outlives a collection.
+    const keep = function* (rows: readonly TextRow[]): Generator<Kept> {
+      for (const [value, ...key] of rows) {
+        const relation = shape.family.length > 1 ? byLeaf.get(key.pop() ?? '') : relations[0];
+        if (relation) yield [placeAt(copy, relation.oid, hashKey(key)), JSON.stringify(value)];
+      }
     };
     await source.transaction('READ ONLY', execution, async (session) => {
       for await (const { rows } of session.pieces(select, undefined, NARROW_PIECE)) {
         for (let start = 0; start < rows.length; start += COPIED_AT_ONCE) {
-          const chunk = rows.slice(start, start + COPIED_AT_ONCE).flatMap(keep);
+          const chunk = keep(rows.slice(start, start + COPIED_AT_ONCE));
           await lease.write({ also: [sql`${insert(chunk)} ON CONFLICT DO NOTHING`] });
         }
       }

@@ -52,15 +52,17 @@ export class Tracer {
 
   /** `changes` is a relation from `ChangeFeed.changesSince`. */
   async ofChanges(home: HomeQueryable, built: Pick<BuiltSet, 'linkTypes'>, changes: Sql): Promise<TextRow[]> {
-    const logged = await home.query<{ topic: string; links: string | null }>(
-      sql`SELECT DISTINCT source AS topic, links::text FROM ${changes} unseen LIMIT ${MOST_KEYS + 1}`,
+    // Each topic's links pass through as the text of one array, which takes far less memory than their rows.
+    const logged = await home.query<{ topic: string; links: string; changes: number; reset: boolean }>(sql`
+      SELECT source AS topic, array_agg(links)::text AS links, count(*)::integer AS changes, count(links) < count(*) AS reset
+      FROM (SELECT DISTINCT source, links FROM ${changes} unseen LIMIT ${MOST_KEYS + 1}) unseen GROUP BY source`);
+    const total = logged.reduce((sum, topic) => sum + topic.changes, 0);
+    if (total > MOST_KEYS || logged.some(({ reset }) => reset)) throw new Untraceable();
+    const linksOf = new Map(logged.map(({ topic, links }) => [topic, links]));
+    return this.ofStarts(
+      startsOfChanges(this.follower, built, [...linksOf.keys()]),
+      (topic) => sql`WITH changed(source, links) AS (SELECT ${topic}::text, unnest(${linksOf.get(topic)}::jsonb[])) `,
     );
-    if (logged.length > MOST_KEYS || logged.some(({ links }) => links === null)) throw new Untraceable();
-    const starts = startsOfChanges(this.follower, built, [...new Set(logged.map(({ topic }) => topic))]);
-    return this.ofStarts(starts, (topic) => {
-      const links = logged.filter((change) => change.topic === topic).map((change) => change.links);
-      return sql`WITH changed(source, links) AS (SELECT ${topic}::text, unnest(${links}::jsonb[])) `;
-    });
   }
 
   /** `prelude` gives what a start's statement begins with. */

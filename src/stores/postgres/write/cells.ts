@@ -35,10 +35,19 @@ export function givenCell(index: number): Sql {
   return identifier(GIVEN, `c${index}`);
 }
 
+/**
+ * One column, as the text of an array. A list would be kept while its statement runs. V8 then makes such lists in the old
+ * generation, where each keeps its values until a full collection.
+ */
+function arrayOf(rows: readonly (readonly Cell[])[], index: number): string {
+  const element = (cell: Cell = null): string => (cell === null ? 'NULL' : `"${cell.replace(/["\\]/g, '\\$&')}"`);
+  return `{${rows.map((row) => element(row[index])).join()}}`;
+}
+
 /** Rows as a table with the text columns `c0…` and the row number `n`. One array is bound for each column. */
 export function givenRows(width: number, rows: readonly (readonly Cell[])[]): Sql {
   const places = Array.from({ length: width }, (_, index) => index);
-  const arrays = places.map((index) => sql`${rows.map((row) => row[index] ?? null)}::text[]`);
+  const arrays = places.map((index) => sql`${arrayOf(rows, index)}::text[]`);
   const names = raw([...places.map((index) => `c${index}`), 'n'].join(', '));
   return sql`unnest(${join(arrays)}) WITH ORDINALITY ${identifier(GIVEN)}(${names})`;
 }
