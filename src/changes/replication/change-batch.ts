@@ -68,13 +68,16 @@ export class ChangeBatch {
 
   /** For `Lease.write`. None if there is nothing to write. */
   statements(): Sql[] {
-    const rows = [...this.logged].flatMap(([topic, all]) => [...all].map((links) => ({ topic, links })));
+    const topics = Array.from(
+      this.logged,
+      ([topic, all]) => `${JSON.stringify(topic)}:[${Array.from(all, String).join()}]`,
+    );
     const log = sql`
-      INSERT INTO backroom.changes (source, links) SELECT topic, links::jsonb
-      FROM held, unnest(${rows.map(({ topic }) => topic)}::text[], ${rows.map(({ links }) => links)}::text[]) sent(topic, links)`;
+      INSERT INTO backroom.changes (source, links) SELECT topic, nullif(links, 'null')
+      FROM held, jsonb_each(${`{${topics.join()}}`}::jsonb) sent(topic, changes), jsonb_array_elements(changes) links`;
     const { kept, forgotten } = this;
     return [
-      ...(rows.length > 0 ? [log] : []),
+      ...(topics.length > 0 ? [log] : []),
       ...(kept.size > 0 ? [keepLinks(kept)] : []),
       ...(forgotten.size > 0 ? [forgetLinks(forgotten)] : []),
     ];
