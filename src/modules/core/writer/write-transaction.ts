@@ -150,11 +150,12 @@ export class WriteTransaction {
     return rows.map(({ key }) => encodeKey(key));
   }
 
-  /** For each key, whether the caller can see a record that has it. */
-  async canSee(resource: Resource, tuples: Lookup['tuples']): Promise<boolean[]> {
+  /** For each key, or each tuple of the fields `by`, whether the caller can see a record that has it. */
+  async canSee(resource: Resource, tuples: Lookup['tuples'], by?: Lookup['by']): Promise<boolean[]> {
     const found = await this.write.lookups.find({
       resource,
       where: await this.scopeOf(resource),
+      by,
       tuples,
     });
     return found.map(({ length }) => length > 0);

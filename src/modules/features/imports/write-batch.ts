@@ -16,6 +16,7 @@ import type { ImportedColumn, ImportPlan } from './plan-import.js';
 import { checkReverts } from './reverts.js';
 import { warnOfIgnored, withItsBaseline } from './row-baseline.js';
 import { type RowEdit, valuesOf } from './row-values.js';
+import { keepWrittenLinks } from './written-links.js';
 
 /** A row that reached the writer. */
 export interface WrittenRow {
@@ -98,6 +99,7 @@ export async function writeBatch(
     return values ? [{ ...row, values }] : [];
   });
   await keepUnseen(transaction, plan, edits);
+  await keepWrittenLinks(transaction, plan, edits);
   if (options.dry_run || options.reverts === 'keep') await checkReverts(transaction, plan, edits, findings);
 
   const pending: Omit<WrittenRow, 'outcome'>[] = [];
