@@ -141,6 +141,16 @@ describe('at the start', () => {
       () => optionsWith({ url: 'postgres://me:a#b@127.0.0.1:x/db' }),
       'The URL of the source `billing` cannot be used. Percent-encode',
     ],
+    [
+      "a source's password would be taken for its host",
+      () => optionsWith({ url: billing.url.replace('@', `@${new URL(billing.url).host}/w#r@`) }),
+      'The URL of the source `billing` cannot be used. Percent-encode',
+    ],
+    [
+      "the home's would",
+      () => optionsWith({}, { homeUrl: home.url.replace('@', `@${new URL(home.url).host}/w?r@`) }),
+      /^Cannot connect to PostgreSQL at 127.0.0.1:\d+\/\w+: Percent-encode/,
+    ],
   ])('it is refused that %s', async (_mistake, options, reason) => {
     const failure = await createServer(options()).then(
       (server) => server.close(),

@@ -11,6 +11,8 @@ const BUNDLES = [
   '/etc/ssl/cert.pem',
 ];
 const NO_TLS = 'N';
+/** The real host comes after what the driver takes for the host. That is part of a password, and would be looked up and logged. */
+const CUT_PASSWORD = /^\w+:\/\/[^/?#]*:[^/?#]*[/?#][^=]*@[^=?]*\//;
 
 function systemAuthorities(): string[] {
   const bundle = [process.env.SSL_CERT_FILE, ...BUNDLES].find((file) => file && existsSync(file));
@@ -75,6 +77,8 @@ function allowNoTls(connection: pg.Connection): void {
 /** A connection of Backroom's own. It has its own type parsers, and reads `prefer` and `system` in a URL as psql does. */
 export class OwnClient extends pg.Client {
   constructor(given: pg.ClientConfig = {}) {
+    if (CUT_PASSWORD.test(given.connectionString ?? ''))
+      throw new URIError('Percent-encode any special character in the password.');
     const { config, optional, system } = planTls(given);
     super({ ...config, password: config.password, types: OWN_TYPES });
     if (system) (this.ssl as unknown as ConnectionOptions).ca = systemAuthorities();
@@ -90,7 +94,7 @@ export function tlsAdvice(error: unknown): string {
   const { code = '', message } = error as { code?: string; message?: string };
   const unchecked = 'sslmode=no-verify to encrypt without checking who answers.';
   if (UNTRUSTED.test(code)) {
-    return `. Backroom checks the server's certificate, with sslmode=require too. Add sslrootcert=/path/to/ca.crt to the URL to trust its authority, or use ${unchecked}`;
+    return `. Backroom checks the server's certificate, with sslmode=require too. Put sslrootcert=/path/to/ca.crt in the URL, with the authority that signed it, or use ${unchecked}`;
   }
   if (code === 'ERR_TLS_CERT_ALTNAME_INVALID')
     return `. Connect by a name that the certificate has, or use ${unchecked}`;
