@@ -9,6 +9,7 @@ import {
   SourceUnavailable,
   sqlState,
   standbyGaveWay,
+  TOO_MANY_CONNECTIONS,
 } from './errors.js';
 
 // Silence is counted in ticks, so that a pause of our own process does not count against the source.
@@ -18,7 +19,6 @@ const TICKS_BEFORE_DOWN = 10;
 /** How long the source has to take its leave when Backroom stops. */
 const CLOSE_MS = 1000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-const TOO_MANY_CONNECTIONS = '53300';
 
 const owners = new WeakMap<pg.ClientBase, Availability>();
 /** The connections that a standby ended between two statements. The next one fails without saying why. */

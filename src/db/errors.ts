@@ -13,6 +13,7 @@ export const QUERY_CANCELED = '57014';
 const LOCK_NOT_AVAILABLE = '55P03';
 export const INSUFFICIENT_PRIVILEGE = '42501';
 export const READ_ONLY_TRANSACTION = '25006';
+export const TOO_MANY_CONNECTIONS = '53300';
 
 const DEADLOCK = '40P01';
 

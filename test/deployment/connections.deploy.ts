@@ -1,7 +1,9 @@
+import { execFileSync } from 'node:child_process';
 import { chownSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import pg from 'pg';
 import { recordLog } from '../nest/recorded-log.js';
+import { createFeedHome, ITEMS, openInstance, slotsOf } from '../replication/kit.js';
 import { all, begin, is, segmentsOf, SHOP, SHOP_ROWS } from '../segments/kit.js';
 import { startBackroom } from '../support/app.js';
 import { runCli } from '../support/cli.js';
@@ -100,16 +102,21 @@ test('it works as a role with only the documented grants, on a partition that is
   await untilFreshWith('');
 });
 
-test('it works behind PgBouncer in transaction mode, and leaves no setting on a connection', async () => {
-  const db = await startPostgres();
-  await db.query(SHOP + SHOP_ROWS + WAITING);
+/** Gives the URL of a pooler in transaction mode. */
+async function pgbouncerFor(db, more = '') {
   const [folder, port, server] = [scratchFolder(), await freePort(), new URL(db.url)];
   writeFileSync(path.join(folder, 'users.txt'), `"postgres" "${server.password}"\n`);
   const settings = `[databases]\n* = host=127.0.0.1 port=${server.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}
-unix_socket_dir =\nauth_type = scram-sha-256\nauth_file = ${folder}/users.txt\npool_mode = transaction\ndefault_pool_size = 6\nserver_round_robin = 1\n`;
+unix_socket_dir =\nauth_type = scram-sha-256\nauth_file = ${folder}/users.txt\npool_mode = transaction\ndefault_pool_size = 6\nserver_round_robin = 1\n${more}`;
   writeFileSync(path.join(folder, 'pgbouncer.ini'), settings);
   await startDaemon('pgbouncer', [path.join(folder, 'pgbouncer.ini')], port, { unprivileged: true });
-  const url = urlWith(db.url, { port });
+  return urlWith(db.url, { port });
+}
+
+test('it works behind PgBouncer in transaction mode, and leaves no setting on a connection', async () => {
+  const db = await startPostgres();
+  await db.query(SHOP + SHOP_ROWS + WAITING);
+  const url = await pgbouncerFor(db);
   await expectAllToWork(db, await serve(db, url), url);
 
   const pooled = new pg.Client({ connectionString: url });
@@ -123,6 +130,31 @@ unix_socket_dir =\nauth_type = scram-sha-256\nauth_file = ${folder}/users.txt\np
   }
   await pooled.end();
   expect(left).toEqual([]);
+});
+
+test.each([
+  ['refuses replication connections', ''],
+  ['passes ordinary ones off as such', 'ignore_startup_parameters = replication'],
+])('a pooler that %s is named by doctor and by the feed, and is left with no slot', async (_, more) => {
+  const db = await startPostgres(undefined, { wal_level: 'logical' });
+  await db.query(`${ITEMS}; CREATE PUBLICATION backroom FOR TABLE items`);
+  const [url, home] = [await pgbouncerFor(db, more), await createFeedHome()];
+  onCleanUp(() => home.drop());
+  const flags = ['--database-url', url, '--home-url', home.url, '--publication', 'backroom'];
+  const { code, stdout } = await runCli(['doctor', ...flags]);
+  const one = openInstance(home.url, url);
+  onCleanUp(one.stop);
+  const subscribing = one.subscribe({ items: ['id'] }, 'test', 1);
+  // From 1.23, PgBouncer passes replication connections on.
+  if (/ 1\.(1\d|2[0-2])\./.test(execFileSync('pgbouncer', ['--version'], { encoding: 'utf8' }).split('\n')[0])) {
+    expect([code, stdout]).toEqual([1, expect.stringMatching(/feed +A pooler is in the way/)]);
+    await expect(subscribing).rejects.toThrow('A pooler is in the way');
+  } else {
+    expect(code).toBe(0);
+    await subscribing;
+  }
+  await one.stop();
+  await until(async () => (await slotsOf(db)).length === 0);
 });
 
 test('it works over TLS alone, and refuses a certificate that it was not told to trust', async () => {

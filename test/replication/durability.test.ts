@@ -1,4 +1,5 @@
 import { CONSUMER_LIMITS } from '../../src/changes/replication/consumer.js';
+import { checkFeed } from '../../src/cli/doctor/check-feed.js';
 import { cleanUp, onCleanUp, startPair, urlWith } from '../deployment/servers.js';
 import { until } from '../support/waiting.js';
 import { createFeedHome, ITEMS, openInstance, slotsOf, whileOpen } from './kit.js';
@@ -16,6 +17,11 @@ const follow = (server) => (one = openInstance(home.url, urlWith(server.url, { u
 async function setStandbyNames(names) {
   await primary.query(`ALTER SYSTEM SET synchronous_standby_names = '${names}'`);
   await primary.query('SELECT pg_reload_conf()');
+}
+
+async function setFeedback(value) {
+  await replica.query(`ALTER SYSTEM SET hot_standby_feedback = ${value}`);
+  await replica.query('SELECT pg_reload_conf()');
 }
 
 /** Runs `work` while a commit of `statement` is in the log but waits for a standby that never answers. */
@@ -43,7 +49,8 @@ async function whileCommitWaits(statement, work) {
 beforeAll(async () => {
   // Left to itself, the server flushes its log too seldom for any of these tests.
   const settings = { wal_level: 'logical', wal_writer_delay: '10s', bgwriter_delay: '10s', autovacuum: 'off' };
-  ({ primary, replica } = await startPair((db) => db.query(SETUP), { hot_standby_feedback: 'on' }, settings));
+  ({ primary, replica } = await startPair((db) => db.query(SETUP), {}, settings));
+  await setFeedback('on');
   home = await createFeedHome();
   onCleanUp(home.drop);
 });
@@ -135,4 +142,16 @@ test('a hot standby is followed', async () => {
   await until(async () => (await replica.query('SELECT FROM items WHERE parent = 11')).length > 0);
   expect(await one.drain(fingerprint)).toEqual([{ parent: '10' }, { parent: '11' }]);
   expect(await slotsOf(primary)).toEqual([]);
+});
+
+test('doctor warns of a standby that gives no feedback, until its statements are run', async () => {
+  const { source } = follow(replica);
+  const warnings = async () =>
+    (await checkFeed(source, {}, { introspect: true })).filter(({ status }) => status !== 'ok');
+  await setFeedback('off');
+  await until(async () => (await warnings()).length > 0);
+  const [{ status, statements }] = await warnings();
+  expect(status).toBe('warning');
+  for (const statement of statements) await replica.query(statement);
+  await until(async () => (await warnings()).length === 0);
 });

@@ -25,7 +25,7 @@ function whyNotServed(row: FeedRow | undefined): string {
   if (row?.error) return `Its source is not being followed yet: ${row.error}`;
   return row?.state === 'following'
     ? 'The links of its tables are still being copied, or a long transaction holds one of them.'
-    : 'The replication slot is not ready yet. It waits for the transactions that are open on the source.';
+    : 'The replication slot is not ready yet. It waits for the transactions that are open on the source. On a standby, it also waits for a write to the primary, or for `SELECT pg_log_standby_snapshot()` there.';
 }
 
 /** For a source apart. It makes nothing there: changes come by logical replication, from a publication. */

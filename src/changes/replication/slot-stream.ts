@@ -4,6 +4,7 @@ import { cancelStatement } from '../../db/cancel.js';
 import { FIXED_SETTINGS } from '../../db/local-settings.js';
 import { APPLICATION_NAME } from '../../db/lock-monitor.js';
 import { asksForReply, statusUpdate } from './pgoutput.js';
+import { connectForReplication, replicationClient } from './replication-client.js';
 
 /** Past this, the socket is paused until the frames are taken. */
 const MOST_QUEUED_BYTES = 32 * 1024;
@@ -35,15 +36,14 @@ export class SlotStream {
     options: pg.PoolConfig,
     private readonly slot: string,
   ) {
-    const Client = (options.Client ?? pg.Client) as typeof pg.Client;
-    this.client = new Client({ ...options, replication: 'database' } as pg.ClientConfig);
+    this.client = replicationClient(options);
     this.client.on('error', (error) => this.fail(error));
   }
 
   /** Making the slot waits for every transaction on the server that has written and is still open. */
   async open(publication: string): Promise<void> {
     const { client, slot } = this;
-    await client.connect();
+    await connectForReplication(client);
     const settings = Object.entries(SETTINGS).map(
       ([name, value]) => `set_config(${pg.escapeLiteral(name)}, ${pg.escapeLiteral(value)}, false)`,
     );

@@ -2,8 +2,10 @@ import { isSelected, type TableChoice } from '../../catalog/build/selection.js';
 import type { TableName } from '../../catalog/model.js';
 import { obstaclesTo, optionNeeded, publicationOf } from '../../changes/replication/publication.js';
 import { readPublishedTables, readPublisher } from '../../changes/replication/published-tables.js';
+import { connectForReplication, replicationClient } from '../../changes/replication/replication-client.js';
 import type { Subscriptions } from '../../changes/subscriptions.js';
 import { withoutJit } from '../../changes/tables/captured-tables.js';
+import { describeError, sqlState, TOO_MANY_CONNECTIONS } from '../../db/errors.js';
 import type { Source } from '../../db/source.js';
 import { sql } from '../../db/sql.js';
 import { failure, ok, some, type Verdict, warning } from './verdict.js';
@@ -73,6 +75,29 @@ async function slots(source: Source): Promise<Verdict[]> {
     }));
 }
 
+/** Opens a replication connection, and makes no slot. `slots` has already said whether there is room for one. */
+async function replicationConnection(source: Source): Promise<Verdict[]> {
+  const client = replicationClient(source.poolOptions).on('error', () => undefined);
+  try {
+    await connectForReplication(client);
+    return [];
+  } catch (error) {
+    return sqlState((error as Error).cause) === TOO_MANY_CONNECTIONS ? [] : [failure(describeError(error))];
+  } finally {
+    void client.end();
+  }
+}
+
+async function standbyFeedback(source: Source): Promise<Verdict[]> {
+  const silent = await source.query(
+    sql`SELECT WHERE pg_is_in_recovery() AND NOT current_setting('hot_standby_feedback')::boolean`,
+  );
+  return silent.map(() => ({
+    ...warning('It is a standby with no feedback, so a vacuum on the primary may end the slot.'),
+    statements: ['ALTER SYSTEM SET hot_standby_feedback = on;', 'SELECT pg_reload_conf();'],
+  }));
+}
+
 /** Whether a source apart can be followed by logical replication, for the live segments that there are and for new ones. */
 export async function checkFeed(source: Source, wanted: Subscriptions, choice: TableChoice): Promise<Verdict[]> {
   const { name, exists } = await readPublisher(source, publicationOf(source));
@@ -80,7 +105,7 @@ export async function checkFeed(source: Source, wanted: Subscriptions, choice: T
   const listed = addable.map((table) => `ONLY ${table}`).join(', ');
   const create = `CREATE PUBLICATION ${name}${listed && ` FOR TABLE ${listed}`};`;
   const obstacles = await obstaclesTo(source, exists ? wanted : {});
-  const faults = [
+  const faults: Verdict[] = [
     ...obstacles.map(({ reason, statements }) =>
       statements[0]?.startsWith('CREATE PUBLICATION')
         ? { ...failure(`${sentence(reason)} ${ONLY_WHAT_IS_READ}`), statements: [create] }
@@ -100,7 +125,8 @@ export async function checkFeed(source: Source, wanted: Subscriptions, choice: T
       { ...ok(`It is not followed, so its segments are scheduled. ${advice}`), statements: lasting ? [] : statements },
     ];
   }
-  const remarks: Verdict[] = [];
+  if (faults.length === 0) faults.push(...(await replicationConnection(source)));
+  const remarks = await standbyFeedback(source);
   if (exists && faults.length === 0 && addable.length > 0)
     remarks.push(ok(`The publication leaves out ${some(addable)}, which no live rule reads.`));
   if (unwritable.length > 0) {

@@ -166,6 +166,8 @@ export function explainWriteFailure(error: unknown, execution: Execution): unkno
   // This is how a standby answers `BEGIN READ WRITE`.
   const isStandby = state === '0A000' && (error as Violation).routine === 'call_bool_check_hook';
   if (state === READ_ONLY_TRANSACTION || isStandby)
-    return new Problem(403, 'read_only', 'The database accepts no changes.');
+    return new Problem(403, 'read_only', 'The database accepts no changes.', {
+      hint: 'It is a standby, or its role is read-only.',
+    });
   return explainFailure(error, execution);
 }
