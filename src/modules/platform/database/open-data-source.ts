@@ -5,6 +5,7 @@ import { Home } from '../../../db/home.js';
 import { setLocally, type SessionSettings } from '../../../db/local-settings.js';
 import { StartupError } from '../settings/startup-error.js';
 import type { DatabaseOptions } from './database-settings.js';
+import { surviveLostConnections } from './lost-connections.js';
 import { migrate } from './migrate.js';
 import { type ConnectionOptions, ormConfig } from './ormconfig.js';
 import { tlsAdvice } from './own-client.js';
@@ -37,12 +38,7 @@ export async function connect(connection: ConnectionOptions): Promise<DataSource
       { cause },
     );
   }
-  // A connection that breaks while in use fails its next statement, which is enough. It also emits an error event,
-  // which would end the process if nothing listened.
-  const listen = (client: pg.PoolClient): void => {
-    if (!client.listeners('error').includes(ignore)) client.on('error', ignore);
-  };
-  poolOf(dataSource).on('connect', listen).on('acquire', listen);
+  surviveLostConnections(poolOf(dataSource));
   return dataSource;
 }
 
@@ -70,5 +66,3 @@ export async function openDataSource(
     throw error;
   }
 }
-
-function ignore(): void {}

@@ -1,8 +1,8 @@
-import { Logger } from '@nestjs/common';
 import pg from 'pg';
 import { Database, type OnSource } from '../../../db/database.js';
 import type { PoolOptions, SessionSettings } from '../../../db/local-settings.js';
 import { APPLICATION_NAME } from '../../../db/lock-monitor.js';
+import { surviveLostConnections } from './lost-connections.js';
 import { OwnClient } from './own-client.js';
 
 /** Short, because the primary can answer instead. */
@@ -29,12 +29,6 @@ export function openReplica({
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     idleTimeoutMillis: 5 * 60_000,
   };
-  const pool = new pg.Pool(options);
-  pool.on('error', (error) =>
-    new Logger('Backroom').warn(`An idle connection to the replica was lost: ${error.message}`),
-  );
-  // A connection that breaks while in use fails its next statement, which is enough. It also emits an error event,
-  // which would end the process if nothing listened.
-  pool.on('connect', (client) => client.on('error', () => undefined));
+  const pool = surviveLostConnections(new pg.Pool(options), 'the replica');
   return new Database(pool);
 }

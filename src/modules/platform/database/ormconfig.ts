@@ -1,4 +1,3 @@
-import { Logger } from '@nestjs/common';
 import pg from 'pg';
 import type { DataSource, DataSourceOptions } from 'typeorm';
 import { SCHEMA } from '../../../db/home.js';
@@ -84,6 +83,7 @@ export function ormConfig({ databaseUrl, dataSource, poolSize, sessionSettings }
       Client: OwnClient,
       sessionSettings,
     },
-    poolErrorHandler: (error: Error) => new Logger('Backroom').warn(`An idle connection was lost: ${error.message}`),
+    // See `surviveLostConnections`.
+    poolErrorHandler: () => undefined,
   };
 }
