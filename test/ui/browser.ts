@@ -46,7 +46,9 @@ export function useBrowser(start) {
   async function watch(context) {
     context.setDefaultTimeout(15_000);
     context.on('weberror', (error) => faults.push(error.error().message));
-    context.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
+    context.on('console', (message) => {
+      if (message.type() === 'error') faults.push(`${message.text()} at ${message.location().url}`);
+    });
     const origins = [new URL(ui.url).origin, ui.provider?.url];
     context.on('request', (request) => origins.includes(new URL(request.url()).origin) || faults.push(request.url()));
     await context.addInitScript(
@@ -69,6 +71,8 @@ export function useBrowser(start) {
       await page.goto(ui.url + address);
       return page;
     },
+    /** Call it before clearing away what a page shows: the page may still be asking for it. */
+    leave: () => tabs.takeBack(),
     /** Chromium logs every 4xx as an error, so a test names those that it causes on purpose. */
     expectRefusal: (status) => refusals.push(`status of ${status} `),
     expectLostAnswer: () => refusals.push('net::ERR_CONNECTION_RESET'),

@@ -201,6 +201,7 @@ describeInBrowser('filters, views and segments', () => {
     await page.route(({ pathname }) => pathname.endsWith('/api/segments'), finishBuildFirst, { times: 1 });
     await choose(page, 'Manage Quick', 'Refresh now');
     await expectRows(page, ui.db, 'SELECT 1 AS id');
+    await ui.leave();
     await ui.api.delete('/api/segments/quick');
   });
 

@@ -105,6 +105,7 @@ describeInBrowser('saving safely', () => {
     await input(page, 'Code').fill('C');
     await click(page, 'Create');
     await expectRecord(page, 'owners', 3);
+    await ui.leave();
     await ui.db.query('DELETE FROM owners WHERE id = 3; ALTER TABLE owners DROP code');
   });
 
