@@ -36,6 +36,7 @@ export {
 export { actionsOf, isKind, type Kind, kindOf, KINDS } from './modules/core/audit/wording/phrases.js';
 export { sentenceParts } from './modules/core/audit/wording/sentence.js';
 export { ExactNumber, parseExactJson, stringifyExactJson, type Value } from './query/exact-json.js';
+export type { Format, MoneyFormat } from './query/formats.js';
 export {
   type FieldType,
   isOperator,
@@ -86,11 +87,10 @@ export type { RefusalCause } from './modules/features/oidc/refusal.js';
 export type { SourceDescription } from './modules/features/operations/source-schemas.js';
 export type { Memberships, Neighbours, RelatedList } from './modules/features/record-context/record-context-schemas.js';
 export type {
-  countSchema,
   FieldDescription,
-  listSchema,
   RelationDescription,
   ResourceDescription,
-} from './modules/features/resources/resource-schemas.js';
+} from './modules/features/resources/description-schemas.js';
+export type { countSchema, listSchema } from './modules/features/resources/resource-schemas.js';
 export type { SegmentDescription } from './modules/features/segments/segment-schemas.js';
 export type { ViewDescription } from './modules/features/views/view-schemas.js';

@@ -7,6 +7,7 @@ import type { Awaited } from './awaited.js';
 import type { External } from './external.js';
 import type { Folding } from './folding.js';
 import type { MirrorOptions } from './opensearch-options.js';
+import type { Presentation } from './presentation.js';
 import type { TypedLink, TypeOperators } from './type-operators.js';
 
 export interface TableName {
@@ -233,6 +234,7 @@ export interface Resource {
   readonly virtuals: ReadonlyMap<string, VirtualProperty>;
   /** The field that names a record for people. */
   readonly labelField: string | undefined;
+  readonly presentation: Presentation;
   readonly defaultSort: readonly Sort[];
   /**
    * Indexed array fields in which any one element is rare, which PostgreSQL's planner cannot know.

@@ -6,6 +6,7 @@ import { addMistake, type Report, unknownName } from '../draft/report.js';
 import { labelOf } from '../draft/words.js';
 import { entityScopes } from '../entities/entity-scope.js';
 import { freshnessOn } from '../external.js';
+import { presentationFor } from '../guess/present.js';
 import type { DatabaseSchema } from '../introspect/schema.js';
 import type { Catalog, DeclaredSegment, Dependency, Relation, Resource, Rule, VirtualProperty } from '../model.js';
 import { toRule } from '../rules/to-rule.js';
@@ -61,7 +62,8 @@ export function buildCatalog(
   const resources = new Map<string, Resource>();
   const segments = new Map<string, DeclaredSegment>();
   for (const { work, shape } of shaped) {
-    const resource = resourceOf(work, shape, shapes, input);
+    const plain = resourceOf(work, shape, shapes, input);
+    const resource = { ...plain, presentation: presentationFor(work.draft, plain) };
     resources.set(resource.name, resource);
     if (resource.ownRowsOnly) report.warnings.push(`Resource ${quote(resource.name)}: ${CHILDREN_LEFT_OUT}`);
     for (const segment of segmentsOf(work)) {
@@ -135,7 +137,12 @@ function virtualsOf(
   return virtuals;
 }
 
-function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>, input: CatalogInput): Resource {
+function resourceOf(
+  work: Work,
+  shape: Shape,
+  shapes: ReadonlyMap<string, Shape>,
+  input: CatalogInput,
+): Omit<Resource, 'presentation'> {
   const { draft } = work;
   const { name, schema, entity, key, fields, definition } = draft;
   const canSort = (property: Property): boolean =>

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { formatSchema } from '../../query/formats.js';
 import { FIELD_TYPES } from '../../query/operators.js';
 import { parseWith } from '../../query/parse.js';
 import { Problem, quote } from '../../query/problem.js';
@@ -8,6 +9,7 @@ import type { ResourceDefinition } from './definition.js';
 
 const label = name.optional();
 const type = z.enum(FIELD_TYPES).exclude(['enum', 'array']);
+const format = z.preprocess((given) => (given === false ? undefined : given), formatSchema.optional()).optional();
 const on = z.record(name, name).refine((pairs) => Object.keys(pairs).length > 0, '`on` needs a pair of columns.');
 const byName = (schema: z.ZodType): z.ZodType => z.record(name, schema);
 const exactlyOne = (a: unknown, b: unknown): boolean => (a === undefined) !== (b === undefined);
@@ -50,7 +52,7 @@ const definitionSchema = z
     defaultSort: sortSchema,
     searchable: z.array(propertySchema),
     scope: rule,
-    fields: byName(z.strictObject({ label, type: type.optional(), secret: z.boolean().optional() })),
+    fields: byName(z.strictObject({ label, type: type.optional(), format, secret: z.boolean().optional() })),
     relations: byName(
       z.strictObject({
         label,

@@ -1,5 +1,6 @@
 import type { EntitySchema } from 'typeorm';
 import type { ParameterRule } from '../../query/flat-parameters.js';
+import type { Format } from '../../query/formats.js';
 import type { FieldType } from '../../query/operators.js';
 import type { Store } from '../custom-store.js';
 import type { Dependency, Freshness, KeysFunction } from '../model.js';
@@ -15,6 +16,8 @@ export interface FieldDefinition {
   readonly label?: string;
   /** Reads the column as this type, by a cast. */
   readonly type?: Exclude<FieldType, 'enum' | 'array'>;
+  /** How people see and type it. By default, this is guessed. With `false`, it is shown as stored. */
+  readonly format?: Format | false;
   /** Whether it is left out for everyone. By default, introspected columns named like a password or a token are. */
   readonly secret?: boolean;
 }

@@ -10,7 +10,7 @@ import { casesOf } from './virtuals.js';
 /** One entry of a row's `values`, and what to fetch for it. */
 export type Column = { readonly name: string } & (
   | { readonly kind: 'value'; readonly operand: Operand; readonly masked: boolean }
-  /** A to-one relation, shown as the related record's key and label. */
+  /** A to-one relation or `$self`, shown as the record's key and label. */
   | { readonly kind: 'link'; readonly key: readonly Operand[]; readonly label: Operand | undefined }
 );
 
@@ -41,13 +41,14 @@ export function resolveColumn(
     const cases = casesOf(found.virtual, found.owner, context);
     return { name, kind: 'value', operand: { kind: 'cases', hops, cases }, masked: false };
   }
-  if (found.kind === 'self' || found.relation.kind === 'many' || found.target.key.length === 0) {
+  const target = found.kind === 'self' ? found.owner : found.target;
+  if ((found.kind === 'relation' && found.relation.kind === 'many') || target.key.length === 0) {
     throw new Problem(400, 'not_selectable', `${quote(name)} has no single value to show.`, { pointer });
   }
-  crossing(context, hops.length + 1, pointer);
-  const path = [...hops, hopThrough(found.relation, found.target, context)];
-  const label = labelFieldOf(found.target, context);
-  const key = found.target.key.map((field) => fieldOperand(field, path));
+  if (found.kind === 'relation') crossing(context, hops.length + 1, pointer);
+  const path = found.kind === 'self' ? hops : [...hops, hopThrough(found.relation, target, context)];
+  const label = labelFieldOf(target, context);
+  const key = target.key.map((field) => fieldOperand(field, path));
   return { name, kind: 'link', key, label: label && fieldOperand(label, path) };
 }
 

@@ -43,6 +43,7 @@ export function bareResource({
     relations: new Map(),
     virtuals: new Map(),
     labelField: undefined,
+    presentation: { formats: new Map(), columns: [], related: [], group: undefined, inMenu: false },
     defaultSort: [],
     lookupArrays: [],
     searchable: [],

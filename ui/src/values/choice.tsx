@@ -11,7 +11,7 @@ const TONES = Object.entries({
 
 /** The name that a field's format gives to a stored value, if any. */
 export function namedChoice(choice: string, format: Format): string | undefined {
-  return format && Object.hasOwn(format.names, choice) ? format.names[choice] : undefined;
+  return format?.kind === 'labels' && Object.hasOwn(format.names, choice) ? format.names[choice] : undefined;
 }
 
 /** `direct_debit` reads "Direct debit". A choice with capitals of its own is left alone. */

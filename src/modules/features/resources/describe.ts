@@ -3,13 +3,14 @@ import type { Field, Relation, Resource } from '../../../catalog/model.js';
 import { labelFieldOf } from '../../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { resolveSort, sortsVirtuals } from '../../../catalog/resolve/order.js';
+import { formatOf, presentationOf } from '../../../catalog/resolve/presentation.js';
 import { type Member, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
 import { searchedFields } from '../../../catalog/resolve/search.js';
 import { sourceApart } from '../../../catalog/sources.js';
 import { attempt } from '../../../query/problem.js';
 import { parentsOf } from '../../core/access/inheritance.js';
 import { entityColumnOf, isRequired, referencesOf, whyReadOnly } from '../../core/writer/values/editable.js';
-import type { FieldDescription, RelationDescription, ResourceDescription } from './resource-schemas.js';
+import type { FieldDescription, RelationDescription, ResourceDescription } from './description-schemas.js';
 
 type FormFacts = Pick<
   FieldDescription,
@@ -48,7 +49,12 @@ function holderOf({ owning, through }: Relation): RelationDescription['held_by']
   return through ? 'join_table' : owning ? 'self' : 'target';
 }
 
-function describeField(member: Member, resource: Resource, factsOf: ReturnType<typeof formFacts>): FieldDescription[] {
+function describeField(
+  member: Member,
+  resource: Resource,
+  context: ResolveContext,
+  factsOf: ReturnType<typeof formFacts>,
+): FieldDescription[] {
   const operators = operatorsOf(member);
   if (member.kind === 'virtual') {
     const { virtual } = member;
@@ -71,7 +77,7 @@ function describeField(member: Member, resource: Resource, factsOf: ReturnType<t
   }
   if (member.kind !== 'subject') return [];
   const { masked } = member;
-  const { name, label, type, element, choices, names, nullable, sortable, source } = member.subject.field;
+  const { name, label, type, element, choices, nullable, sortable, source } = member.subject.field;
   return [
     {
       name,
@@ -84,7 +90,7 @@ function describeField(member: Member, resource: Resource, factsOf: ReturnType<t
       operators,
       element,
       choices: choices?.slice() ?? kindNames(resource, member.subject.field),
-      format: names && { kind: 'labels', names },
+      format: formatOf(member.subject.field, resource, context),
       ...factsOf(member.subject.field),
     },
   ];
@@ -120,6 +126,7 @@ export function describeResource(
     label: resource.label,
     key: resource.key.map(({ name }) => name),
     label_field: labelFieldOf(resource, context)?.name ?? null,
+    presentation: presentationOf(resource, context),
     default_sort: sortable ? resource.defaultSort : [],
     searchable: searchedFields(resource, context).map(({ hops, subject }) =>
       [...hops.map(({ relation }) => relation.name), subject.field.name, ...(subject.path ?? [])].join('.'),
@@ -128,7 +135,7 @@ export function describeResource(
     source: sourceApart(resource),
     read_only: resource.readOnly,
     parents: parentsOf(resource, context.catalog).flatMap((one) => (context.policy.canRead(one) ? one.name : [])),
-    fields: members.flatMap((member) => describeField(member, resource, factsOf)),
+    fields: members.flatMap((member) => describeField(member, resource, context, factsOf)),
     relations: members.flatMap((member) =>
       describeRelation(member, members, (name) => context.policy.isLocked?.(resource, name)),
     ),

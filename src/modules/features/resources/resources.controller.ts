@@ -15,6 +15,7 @@ import { Context, type RequestContext } from '../../platform/http/request-contex
 import { ActionSettings } from '../actions/define/action-settings.js';
 import { describeActions } from '../actions/define/describe-actions.js';
 import { describeResource } from './describe.js';
+import { type ResourceDescription, resourceSchema } from './description-schemas.js';
 import { withLink } from './links.js';
 import {
   countRequestSchema,
@@ -24,8 +25,6 @@ import {
   listSchema,
   recordParametersSchema,
   shownRecordSchema,
-  type ResourceDescription,
-  resourceSchema,
 } from './resource-schemas.js';
 
 /** Parsed from the URL itself, so that no parameter is dropped, whichever query parser Express uses. */
