@@ -9,6 +9,10 @@ export function takesPaths({ type, operators }: Field): boolean {
   return type === 'json' && !operators;
 }
 
+export function holdsBytes({ source }: Field): boolean {
+  return source.kind === 'column' && source.sqlType === 'bytea';
+}
+
 export function keyColumns({ key }: Pick<Resource, 'key'>): string[] {
   return key.flatMap(({ source }) => (source.kind === 'column' ? [source.column] : []));
 }

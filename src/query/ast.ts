@@ -1,4 +1,5 @@
 import type { Operator } from './operators.js';
+import type { Previews } from './previews.js';
 
 export type Scalar = string | number | boolean | null;
 
@@ -47,6 +48,8 @@ export interface Query {
   readonly pagination?: Pagination;
   readonly fields?: readonly Property[];
   readonly time_zone?: string;
+  /** Only a read of a page or a record takes it. */
+  readonly previews?: Previews;
 }
 
 /** The property that names the row itself, for `in_segment`. */

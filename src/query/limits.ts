@@ -27,6 +27,8 @@ export const DEFAULT_LIMITS = {
   bodyBytes: 1024 * 1024,
   /** Bytes in an uploaded file, and in a workbook once it is unpacked. */
   importBytes: 200 * 1024 * 1024,
+  /** Bytes in a document that is uploaded to a field or to an action's form. */
+  documentBytes: 20 * 1024 * 1024,
   /** Rows in an import. */
   importRows: 1_000_000,
   /** Entries in a list that is to be a segment, and the records that they match. */

@@ -27,6 +27,13 @@ export interface CarriedRows {
 export interface Subject {
   readonly field: Field;
   readonly path?: readonly string[];
+  /**
+   * For a column that is shown. A store may then give a `Cut` in place of a large value, with its `start` or its
+   * `version`. With `end` it may give the last characters alone, which are all that a mask needs.
+   */
+  readonly cut?: 'start' | 'version' | 'end';
+  /** For a column of bytes: only these are wanted. See `sliceOf`. */
+  readonly slice?: { readonly start: number; readonly length: number };
 }
 
 /** A segment's stored members: key columns `k0…`, and the values `s0…` of the operands that `carries` names. */

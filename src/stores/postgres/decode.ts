@@ -1,8 +1,10 @@
+import { holdsBytes } from '../../catalog/field-facts.js';
 import type { Field } from '../../catalog/model.js';
-import type { Operand } from '../../catalog/resolve/predicate.js';
+import type { Operand, Subject } from '../../catalog/resolve/predicate.js';
 import { zoneOf } from '../../catalog/type-operators.js';
 import { parseExactJson, type Value } from '../../query/exact-json.js';
 import type { FieldType } from '../../query/operators.js';
+import { Cut } from '../../query/previews.js';
 import { instantOfPrinted } from '../values/clocks.js';
 
 type Elements = string | null | Elements[];
@@ -35,14 +37,26 @@ function decodeElements(type: FieldType, elements: Elements, zone?: string): Val
   return elements === null ? null : decodeText(type, elements, zone);
 }
 
-export function decodeValue(operand: Operand, text: string | null): Value {
-  if (text === null) return null;
-  if (operand.kind === 'cases') return operand.cases[Number(text)]?.value ?? null;
-  const { field, path } = operand.subject;
+/** Reads what `cutValue` gives. */
+function decodeCut(subject: Subject, text: string): Value {
+  const colon = text.indexOf(':');
+  const [size, rest] = [Number(text.slice(0, colon)), text.slice(colon + 1)];
+  if (colon === 0) return decodeSubject(subject, rest);
+  const cut = new Cut(holdsBytes(subject.field) ? { size, version: rest || undefined } : { size, preview: rest });
+  return cut as unknown as Value;
+}
+
+function decodeSubject({ field, path }: Subject, text: string): Value {
   if (path) return parseExactJson(text);
   if (field.type === 'array')
     return decodeElements(field.element ?? 'text', JSON.parse(text) as Elements, zoneOf(field));
   return decodeText(field.type, text);
+}
+
+export function decodeValue(operand: Operand, text: string | null): Value {
+  if (text === null) return null;
+  if (operand.kind === 'cases') return operand.cases[Number(text)]?.value ?? null;
+  return (operand.subject.cut ? decodeCut : decodeSubject)(operand.subject, text);
 }
 
 export function decodeKeyPart(field: Field, text: string | null): string {

@@ -6,7 +6,7 @@ import type { RowImage } from '../../../catalog/row-image.js';
 import { withinBudget } from '../../../db/byte-budget.js';
 import { encodeKey } from '../../../query/record-key.js';
 import type { Dependent } from '../../../stores/postgres/write/dependents.js';
-import { findRows } from '../../../stores/postgres/write/find-rows.js';
+import { AS_LOGGED, findRows } from '../../../stores/postgres/write/find-rows.js';
 import { tableStates } from '../../../stores/postgres/write/table-states.js';
 import { ANY_RESOURCE, type AuditEvent } from '../audit/audit-event.js';
 import { RowsRejected, SplitBatch } from './bisect.js';
@@ -122,7 +122,7 @@ export async function withCascade(
       ? []
       : changeEvent(other, before, after).map((event) => ({ ...event, details: { cascade_from: resource.name } }));
   const read = (other: Resource, tuples: readonly (readonly string[])[], fields: Field[]): Promise<RowImage[][]> =>
-    findRows(session, { resource: other, where: ALWAYS, tuples }, fields);
+    findRows(session, { resource: other, where: ALWAYS, tuples, ...AS_LOGGED }, fields);
 
   // Deleted rows are logged beforehand, so that they need not all be held in memory. A refusal undoes the events too.
   for (const [other, { keys: tuples, fields }] of recordsOf(cascade, true)) {

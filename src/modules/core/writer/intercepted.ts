@@ -4,7 +4,7 @@ import { ALWAYS } from '../../../catalog/resolve/predicate.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import { encodeKey } from '../../../query/record-key.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
-import { findRows } from '../../../stores/postgres/write/find-rows.js';
+import { AS_LOGGED, findRows } from '../../../stores/postgres/write/find-rows.js';
 import { rowsWritten } from '../../../stores/postgres/write/table-states.js';
 import type { AuditEvent } from '../audit/audit-event.js';
 import { type Outcome, RowSkipped, RowsRejected } from './bisect.js';
@@ -42,7 +42,9 @@ export async function writeIntercepted<Row>(
   const { session, journal } = write;
   const tuples = asked.map(({ key }) => key);
   const read = async (): Promise<(RowImage | undefined)[]> =>
-    (await findRows(session, { resource, where: ALWAYS, tuples }, columnFields(resource))).map(([image]) => image);
+    (await findRows(session, { resource, where: ALWAYS, tuples, ...AS_LOGGED }, columnFields(resource))).map(
+      ([image]) => image,
+    );
   const requireInScope = async (images: readonly (RowImage | undefined)[]): Promise<void> => {
     const seen = await write.lookups.find({ resource, where: await rowsInScope(write, resource), tuples });
     const lost = asked.filter((_, index) => images[index] && !seen[index]?.length).map(({ row }) => row);

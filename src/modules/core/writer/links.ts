@@ -10,6 +10,7 @@ import { sourceOf } from '../../../catalog/sources.js';
 import type { Value } from '../../../query/exact-json.js';
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
+import { AS_LOGGED } from '../../../stores/postgres/write/find-rows.js';
 import { deletePair, hasPair, insertPair, type Pair } from '../../../stores/postgres/write/statements.js';
 import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
 import { shownValue } from '../reader/presenting/present.js';
@@ -131,7 +132,7 @@ export async function setLink(write: WriteContext, resource: Resource, linking: 
 
   async function endOf(end: Resource, endKey: string, among = ALWAYS): Promise<End> {
     const where = allOf([among, await rowsInScope(write, end)]);
-    const lookup = { resource: end, where, tuples: [keyParts(end, endKey) ?? []] };
+    const lookup = { resource: end, where, tuples: [keyParts(end, endKey) ?? []], ...AS_LOGGED };
     const read = end === changed && write.lookups.reaches(end) ? 'lock' : 'find';
     const image = end.key.length > 0 ? (await write.lookups[read](lookup, columnFields(end)))[0]?.[0] : undefined;
     if (!image) throw recordNotFound(end, endKey);

@@ -8,7 +8,7 @@ import { rethrowNamingField } from '../../../db/byte-budget.js';
 import type { SourceSession } from '../../../db/source.js';
 import { unsupportedCharacter } from '../../../db/stored-bytes.js';
 import { Problem, quote } from '../../../query/problem.js';
-import { findRows } from '../../../stores/postgres/write/find-rows.js';
+import { AS_LOGGED, findRows } from '../../../stores/postgres/write/find-rows.js';
 import type { Visit } from '../access/gate.js';
 import { requireRight, type Right } from '../access/rights.js';
 import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
@@ -86,7 +86,7 @@ export async function lockRecords(
   fields: readonly Field[] = columnFields(resource),
 ): Promise<(RowImage | Fault)[]> {
   const tuples = keys.map((key) => keyParts(resource, key) ?? []);
-  const lookup = { resource, where: await rowsInScope(write, resource), tuples };
+  const lookup = { resource, where: await rowsInScope(write, resource), tuples, ...AS_LOGGED };
   const { policy } = write.visit.context;
   const names = fields.map(({ name }) => (policy.visibility(resource, name) === 'hidden' ? undefined : name));
   const found = await write.lookups.lock(lookup, fields).catch(rethrowNamingField(names));
@@ -110,7 +110,7 @@ export async function readBack(
   tuples: readonly (readonly string[])[],
   fields: readonly Field[] = columnFields(resource),
 ): Promise<RowImage[]> {
-  const lookup = { resource, where: await rowsInScope(write, resource), tuples };
+  const lookup = { resource, where: await rowsInScope(write, resource), tuples, ...AS_LOGGED };
   const found = await write.lookups.find(lookup, fields);
   const lost = tuples.filter((_, index) => !found[index]?.length);
   if (lost.length === 0) return found.map(([image]) => image as RowImage);

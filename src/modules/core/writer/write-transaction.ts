@@ -14,7 +14,7 @@ import { encodeKey } from '../../../query/record-key.js';
 import { compileBranch } from '../../../stores/postgres/compile/conditions.js';
 import { digestOf } from '../../../stores/postgres/compile/digest.js';
 import { select } from '../../../stores/postgres/compile/list.js';
-import type { Lookup } from '../../../stores/postgres/write/find-rows.js';
+import { AS_LOGGED, type Lookup } from '../../../stores/postgres/write/find-rows.js';
 import type { StoredRow } from '../../../stores/query-engine.js';
 import type { Visit } from '../access/gate.js';
 import type { AuditEvent } from '../audit/audit-event.js';
@@ -186,7 +186,14 @@ export class WriteTransaction {
       where: await this.scopeOf(resource),
       tuples: [keyParts(resource, key) ?? []],
     };
-    return (await this.write.lookups[resource.readOnly ? 'find' : 'lock'](lookup, columnFields(resource)))[0] ?? [];
+    const read = (how: Pick<Lookup, 'bytesUpTo'>): Promise<RowImage[][]> =>
+      this.write.lookups[resource.readOnly ? 'find' : 'lock']({ ...lookup, ...how }, columnFields(resource));
+    // Bytes are given whole if the row then fits. They take twice their size as text.
+    const found = await read({ bytesUpTo: Math.floor(this.context.limits.pageBytes / 2) }).catch((error: unknown) => {
+      if (error instanceof OverBudget) return read(AS_LOGGED);
+      throw error;
+    });
+    return found[0] ?? [];
   }
 
   /** One value of a record that was found unmasked, as the caller may see it. */

@@ -3,6 +3,7 @@ import { join, raw, type Sql, sql } from '../../../db/sql.js';
 import { compileBranch, type JoinedRow, joinOne } from './conditions.js';
 import { jsonAt, native, shown, type Typed } from './expressions.js';
 import type { Row } from './from-clause.js';
+import { cutValue, sliceOf } from './large-values.js';
 
 function compileOperand(operand: Operand, root: Row, read: typeof shown): Typed {
   const joined = operand.hops.reduce<JoinedRow | undefined>((row, hop) => joinOne(hop, row ?? root), undefined);
@@ -31,7 +32,11 @@ export function sortValue(operand: Operand, root: Row): Typed {
 /** The expression whose text `decodeValue` reads. */
 export function shownValue(operand: Operand, root: Row): Sql {
   const value = compileOperand(operand, root, shown).sql;
-  return operand.kind === 'subject' && operand.subject.field.type === 'array' ? sql`to_json(${value}::text[])` : value;
+  if (operand.kind === 'cases') return value;
+  const { subject } = operand;
+  if (subject.slice) return sliceOf(sortValue(operand, root).sql, subject.slice);
+  const whole = subject.field.type === 'array' ? sql`to_json(${value}::text[])` : value;
+  return subject.cut ? cutValue(subject, sortValue(operand, root).sql, whole) : whole;
 }
 
 export function isNullable(operand: Operand): boolean {

@@ -1,9 +1,12 @@
+import { holdsBytes } from '../../../catalog/field-facts.js';
 import type { Field, Resource } from '../../../catalog/model.js';
 import { fieldOperand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import type { SourceSession } from '../../../db/source.js';
 import { identifier, join, type Sql, sql } from '../../../db/sql.js';
+import { WHOLE_UP_TO } from '../../../query/previews.js';
 import { equalTo, native, readAs } from '../compile/expressions.js';
+import { bytesOrSummary } from '../compile/large-values.js';
 import { select } from '../compile/list.js';
 import { shownValue } from '../compile/operands.js';
 import { decodeKeyPart, decodeValue } from '../decode.js';
@@ -17,7 +20,12 @@ export interface Lookup {
   readonly tuples: readonly (readonly Cell[])[];
   /** The most rows that `findRows` gives in all. */
   readonly limit?: number;
+  /** A field with more bytes than this is read as a summary of them. By default, all are read whole. */
+  readonly bytesUpTo?: number;
 }
+
+/** For a lookup of rows as the audit log keeps them, which is without their documents. */
+export const AS_LOGGED = { bytesUpTo: WHOLE_UP_TO.bytes };
 
 /** The join condition between a table's row and a row of `givenRows`, whose first cells hold these fields. */
 export function matchesGiven(fields: readonly Field[], alias: string, cell = givenCell): Sql {
@@ -29,10 +37,15 @@ export function matchesGiven(fields: readonly Field[], alias: string, cell = giv
   return join(tests, ' AND ');
 }
 
-function compileLookup({ resource, where, by = resource.key, tuples, limit }: Lookup, fields: readonly Field[]): Sql {
+function compileLookup(lookup: Lookup, fields: readonly Field[]): Sql {
+  const { resource, where, by = resource.key, tuples, limit, bytesUpTo } = lookup;
   const { from, where: test } = select({ resource, where });
   from.add(sql`JOIN ${givenRows(by.length, tuples)} ON ${matchesGiven(by, from.root.alias)}`);
-  const values = fields.map((field) => shownValue(fieldOperand(field), from.root));
+  const values = fields.map((field) =>
+    bytesUpTo !== undefined && holdsBytes(field) && !field.transform && !resource.key.includes(field)
+      ? bytesOrSummary(field, from.root.alias, bytesUpTo)
+      : shownValue(fieldOperand(field), from.root),
+  );
   return sql`SELECT ${join([identifier(GIVEN, 'n'), ...values])} FROM ${from.toSql()} WHERE ${test} LIMIT ${limit ?? null}`;
 }
 

@@ -12,6 +12,7 @@ import { checkLimits } from '../../../../query/check-limits.js';
 import { below } from '../../../../query/problem.js';
 import type { OpenSegment } from '../../../../segments/request-segments.js';
 import type { Visit } from '../../access/gate.js';
+import { withPreviews } from '../presenting/previews.js';
 
 /** One query document with its names looked up. What it leaves out is left undefined. */
 export interface ResolvedQuery {
@@ -20,6 +21,7 @@ export interface ResolvedQuery {
   readonly order: readonly OrderTerm[] | undefined;
   readonly columns: readonly Column[] | undefined;
   readonly perPage: number | undefined;
+  readonly previews: Query['previews'];
 }
 
 /** Which rows a query means for one caller, in what order, and what it shows of them. */
@@ -57,6 +59,7 @@ export function resolveQuery(
       resolveColumn(property, resource, context, below(root, `fields/${index}`)),
     ),
     perPage: query.pagination?.per_page,
+    previews: query.previews,
   };
 }
 
@@ -87,7 +90,7 @@ export function planQuery(
     segment,
     wholeSegment: segment?.members !== undefined && isAlways(narrowing) && !context.policy.scope(resource),
     order: segment ? order : withoutIndexOrder(order, resource, narrowing),
-    columns: query.columns ?? view?.columns ?? defaultColumns(resource, context),
+    columns: withPreviews(query.columns ?? view?.columns ?? defaultColumns(resource, context), query.previews),
     perPage: query.perPage ?? view?.perPage ?? Math.min(PER_PAGE, context.limits.perPage),
   };
 }

@@ -3,13 +3,17 @@ import { type Column, operandsOf } from '../../../../catalog/resolve/columns.js'
 import type { Operand } from '../../../../catalog/resolve/predicate.js';
 import type { RowImage } from '../../../../catalog/row-image.js';
 import type { Value } from '../../../../query/exact-json.js';
+import type { Cut } from '../../../../query/previews.js';
 import { encodeKey } from '../../../../query/record-key.js';
 import type { StoredRow } from '../../../../stores/query-engine.js';
+import { cutOf } from './previews.js';
 
 export interface PresentedRecord {
   /** Null for a resource that has no key. */
   readonly key: string | null;
   readonly values: Readonly<Record<string, Value>>;
+  /** With `previews`, the values that were too large. They are not in `values`. */
+  readonly cut?: Readonly<Record<string, Cut>>;
 }
 
 export interface PartialRecord extends PresentedRecord {
@@ -56,13 +60,18 @@ export function presentColumn(column: Column, stored: readonly Value[]): Value {
 /** A column whose value is in a source that is down is left out, since NULL would say that it has none. */
 export function presentRecord(row: StoredRow, columns: readonly Column[]): PresentedRecord {
   let next = 0;
+  const cuts: [string, Cut][] = [];
   const values = columns.flatMap((column) => {
     const start = next;
     const stored = row.values.slice(start, (next += operandsOf(column).length));
     if (row.missing && stored.some((_, index) => row.missing?.has(start + index))) return [];
-    return [[column.name, presentColumn(column, stored)] as const];
+    const value = presentColumn(column, stored);
+    const cut = cutOf(column, value);
+    if (cut) cuts.push([column.name, cut]);
+    return cut ? [] : [[column.name, value] as const];
   });
-  return { key: row.key.length > 0 ? encodeKey(row.key) : null, values: Object.fromEntries(values) };
+  const key = row.key.length > 0 ? encodeKey(row.key) : null;
+  return { key, values: Object.fromEntries(values), ...(cuts.length > 0 && { cut: Object.fromEntries(cuts) }) };
 }
 
 /** The sources whose values these rows lack, if there are any. */

@@ -1,6 +1,9 @@
+import { createHash } from 'node:crypto';
+import { holdsBytes } from '../../../../catalog/field-facts.js';
 import type { Field } from '../../../../catalog/model.js';
 import { ExactNumber, type Value } from '../../../../query/exact-json.js';
 import type { FieldType } from '../../../../query/operators.js';
+import { parseSummary } from '../../../../query/previews.js';
 import { parseScalar } from '../../../../query/scalars.js';
 
 const NUMBER = /^([+-]?)(\d*)\.?(\d*)(?:e([+-]?\d+))?$/i;
@@ -49,9 +52,18 @@ function canonical(type: FieldType, value: Value, isPadded: boolean): string {
   return JSON.stringify(type === 'decimal' ? canonicalNumber(parsed) : isPadded ? parsed.trimEnd() : parsed);
 }
 
+/** Whether summarized bytes are those that a value gives in hex, or names by its `version`. */
+function isSummaryOf(summary: Value, value: Value): boolean {
+  const { sha256, version } = parseSummary(summary) ?? {};
+  if (sha256 === undefined || value === null) return false;
+  if (typeof value !== 'string') return (value as { version?: Value }).version === version;
+  return value.startsWith('\\x') && createHash('sha256').update(value.slice(2), 'hex').digest('hex') === sha256;
+}
+
 /** Whether two API values mean the same for a field, as `1.5` and `"1.50"` do for a decimal. */
-export function isSame({ type, element, source }: Field, a: Value, b: Value): boolean {
-  if (a === b) return true;
+export function isSame(field: Field, a: Value, b: Value): boolean {
+  const { type, element, source } = field;
+  if (a === b || (holdsBytes(field) && isSummaryOf(a, b))) return true;
   const isPadded = source.sqlType.startsWith('bpchar');
   return canonical(element ?? type, a, isPadded) === canonical(element ?? type, b, isPadded);
 }

@@ -1,0 +1,33 @@
+import { type DocumentFormat, isDocumentFormat } from '../../query/document-format.js';
+import type { Limits } from '../../query/limits.js';
+import { holdsBytes } from '../field-facts.js';
+import type { Field, Resource } from '../model.js';
+import type { ResolveContext } from './context.js';
+import { memberOf } from './properties.js';
+
+/** What kind of document a field holds, whoever asks. Any column of bytes holds a file. */
+export function documentIn(resource: Resource, field: Field): DocumentFormat | undefined {
+  const format = resource.presentation.formats.get(field.name);
+  if (isDocumentFormat(format)) return format;
+  return holdsBytes(field) ? { kind: 'file', holds: 'bytes' } : undefined;
+}
+
+export function mostBytes(stated: number | undefined, { documentBytes }: Limits): number {
+  return Math.min(stated ?? Infinity, documentBytes);
+}
+
+/** A document's format for one caller: without its storage, and without names that they may not read. */
+export function documentFormatFor(format: DocumentFormat, resource: Resource, context: ResolveContext): DocumentFormat {
+  const open = (name: string | undefined): string | undefined => {
+    const member = name === undefined ? undefined : memberOf(resource, name, context);
+    return member?.kind === 'subject' && !member.masked ? name : undefined;
+  };
+  return {
+    kind: format.kind,
+    holds: format.holds,
+    name_field: open(format.name_field),
+    type_field: open(format.type_field),
+    max_bytes: format.holds === 'url' ? undefined : mostBytes(format.max_bytes, context.limits),
+    shown_on: format.shown_on?.filter((name) => memberOf(resource, name, context)?.kind === 'relation'),
+  };
+}

@@ -1,0 +1,46 @@
+import { z } from 'zod';
+
+/** The most bytes that a value may hold and still be given whole. Hashes, keys and short notes are. */
+export const WHOLE_UP_TO = { text: 1024, bytes: 128 };
+
+export const PREVIEW_CHARACTERS = 200;
+
+export const previewsSchema = z
+  .enum(['all', 'bytes'])
+  .describe('Moves large values from `values` to `cut`: bytes alone, or long text, JSON and arrays too.');
+
+export type Previews = z.infer<typeof previewsSchema>;
+
+const cutSchema = z.object({
+  size: z.int().describe('In bytes.'),
+  preview: z.string().optional().describe('The start of its text. Bytes have none.'),
+  version: z.string().optional().describe('With `previews: "bytes"`. It differs once the bytes are replaced.'),
+});
+
+export const cutsSchema = z
+  .record(z.string(), cutSchema)
+  .optional()
+  .describe('With `previews`, the values that were too large, by property. They are not in `values`.');
+
+export type CutDescription = z.infer<typeof cutSchema>;
+
+/** Stands for a value that was too large to fetch. It is a class, so that no stored JSON can pass for one. */
+export class Cut {
+  readonly size: number;
+  readonly preview?: string;
+  readonly version?: string;
+
+  constructor({ size, preview, version }: CutDescription) {
+    this.size = size;
+    this.preview = preview;
+    this.version = version;
+  }
+}
+
+const SUMMARY = /^(\d+) bytes, sha256 ([\da-f]{64}), version (\S+)$/;
+
+/** What a write reads, and the audit log keeps, in place of long bytes. */
+export function parseSummary(value: unknown): { size: number; sha256: string; version: string } | undefined {
+  const [, size, sha256, version] = (typeof value === 'string' && SUMMARY.exec(value)) || [];
+  return size && sha256 && version ? { size: Number(size), sha256, version } : undefined;
+}
