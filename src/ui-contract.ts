@@ -35,6 +35,7 @@ export {
 } from './modules/core/audit/wording/logged-event.js';
 export { actionsOf, isKind, type Kind, kindOf, KINDS } from './modules/core/audit/wording/phrases.js';
 export { sentenceParts } from './modules/core/audit/wording/sentence.js';
+export { exponentOf } from './query/currencies.js';
 export { ExactNumber, parseExactJson, stringifyExactJson, type Value } from './query/exact-json.js';
 export type { Format, MoneyFormat } from './query/formats.js';
 export {
@@ -49,6 +50,19 @@ export {
 export { periodInstants } from './query/periods.js';
 export { decodeKey, encodeKey } from './query/record-key.js';
 export { EXPECTED, parseScalar } from './query/scalars.js';
+export {
+  convertingFormat,
+  currencyCode,
+  decimalsFault,
+  movePoint,
+  scalingCurrency,
+  shiftOf,
+  storedUnitOf,
+  toShown,
+  toStored,
+  type UnitFormat,
+  unitFormatOf,
+} from './query/shown-values.js';
 export { type DecimalMark, parseTypedNumber } from './query/typed-number.js';
 export type { TokenDescription } from './modules/core/identity/token-table.js';
 export type { UserDescription } from './modules/core/identity/user-schemas.js';

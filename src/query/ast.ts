@@ -17,6 +17,8 @@ export interface FilterCondition {
   readonly property: Property;
   readonly operator: Operator;
   readonly values: readonly FilterValue[];
+  /** With `shown`, the values are in the unit that people see: euros where cents are stored. */
+  readonly unit?: 'shown';
 }
 
 export interface FilterGroup {

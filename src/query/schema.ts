@@ -23,7 +23,12 @@ const operatorSchema = z.enum(OPERATOR_NAMES as [Operator]).meta({
 });
 
 export const conditionSchema: z.ZodType<FilterCondition> = z
-  .strictObject({ property: propertySchema, operator: operatorSchema, values: z.array(valueSchema) })
+  .strictObject({
+    property: propertySchema,
+    operator: operatorSchema,
+    values: z.array(valueSchema),
+    unit: z.literal('shown').optional().describe('The values are in the unit that people see: euros, not cents.'),
+  })
   .meta({ id: 'FilterCondition' });
 
 export const filterGroupSchema: z.ZodType<FilterGroup> = z

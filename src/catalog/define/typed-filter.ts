@@ -47,6 +47,7 @@ interface ValueCondition<Path> {
   readonly property: Path;
   readonly operator: Exclude<Operator, 'some' | 'none'>;
   readonly values: readonly (Scalar | UserAttribute)[];
+  readonly unit?: 'shown';
 }
 
 interface UncheckedCondition<Path> {

@@ -8,6 +8,7 @@ import { areRestored, countGuesses, wholeValues } from './masked.js';
 import { allOf, ALWAYS, anyOf, NEVER, not, type Predicate, through } from './predicate.js';
 import { crossing, findProperty, type Found, operatorsOf } from './properties.js';
 import { hopThrough } from './rules.js';
+import { shownFormat, testShown } from './shown-units.js';
 import { checkChoice, type Given, givenValues, invalidValue, lacksAttribute } from './values.js';
 import { casesOf } from './virtuals.js';
 
@@ -55,8 +56,16 @@ function resolveCondition(
     found.kind === 'subject' && found.masked && at !== undefined
       ? guessedValues(found.subject.field, filter.values, operator, context, at)
       : givenValues(filter.values, operator, context, at);
+  const format = filter.unit && shownFormat(found, name, context, below(pointer, 'unit'));
+  const isOneOf = (property: string, codes: readonly string[]): Predicate =>
+    resolveCondition({ property, operator: 'eq', values: codes }, found.owner, context);
   const test = (positive: OperatorInfo, given: readonly Given[]): Predicate =>
-    through(found.hops, testMember(found, name, positive, given, context));
+    through(
+      found.hops,
+      format && found.kind === 'subject'
+        ? testShown({ ...found, name, format, operator: positive.positive, values: given }, context, isOneOf)
+        : testMember(found, name, positive, given, context),
+    );
   const nulls = operator.positive === 'eq' && values.some(({ value }) => value === null);
   if (!nulls) return complete(test(operator, values));
   // A path is NULL when its field is, and also when a relation on the way finds no row.

@@ -4,7 +4,7 @@ import { textOf, type Value } from '../../query/exact-json.js';
 import { toInstant } from '../../query/instants.js';
 import type { AggregatePlan, GroupOrderTerm, GroupTerm, StoredGroup } from '../aggregate.js';
 import type { QueryEngine } from '../query-engine.js';
-import { decimalKey } from '../values/decimals.js';
+import { decimalKey } from '../../query/decimals.js';
 import { compareKeys } from '../values/sort-key.js';
 import { measure, typeOf } from './measures.js';
 import { operandKey, sortText } from './ordering.js';

@@ -1,6 +1,6 @@
 import type { Comparison, Predicate, Subject, TextMatch } from '../../catalog/resolve/predicate.js';
 import { ExactNumber, textOf, type Value } from '../../query/exact-json.js';
-import { decimalKey } from '../values/decimals.js';
+import { decimalKey } from '../../query/decimals.js';
 import { fold, lowercase } from '../values/fold.js';
 import { fitsRuns, parseLike } from '../values/like.js';
 import { compareKeys, sortKey } from '../values/sort-key.js';

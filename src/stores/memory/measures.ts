@@ -1,7 +1,7 @@
 import type { Operand } from '../../catalog/resolve/predicate.js';
 import type { MeasureTerm } from '../../catalog/resolve/selection.js';
 import { textOf, type Value } from '../../query/exact-json.js';
-import { type Decimal, floorAt, parseDecimal, printDecimal } from '../values/decimals.js';
+import { type Decimal, floorAt, parseDecimal, printDecimal } from '../../query/decimals.js';
 import { compareKeys } from '../values/sort-key.js';
 import { operandKey } from './ordering.js';
 

@@ -1,7 +1,7 @@
 import type { Operand, OrderTerm } from '../../catalog/resolve/predicate.js';
 import type { SortValues } from '../../catalog/resolve/selection.js';
 import { parseExactJson, stringifyExactJson, textOf, type Value } from '../../query/exact-json.js';
-import { decimalKey } from '../values/decimals.js';
+import { decimalKey } from '../../query/decimals.js';
 import { compareKeys, ordinalKey, sortKey, unreadable } from '../values/sort-key.js';
 import { isList, isNumber } from '../values/to-value.js';
 

@@ -5,7 +5,7 @@ import type { AggregatePlan, GroupTerm, StoredGroup } from '../aggregate.js';
 import { firstGroups, groupValue } from '../memory/aggregate.js';
 import { average } from '../memory/measures.js';
 import { rowLimitOf, tooManyRows } from '../memory/row-limit.js';
-import { printDecimal } from '../values/decimals.js';
+import { printDecimal } from '../../query/decimals.js';
 import { toValue } from '../values/to-value.js';
 import { columnOf, compileQuery, plainField } from './compile.js';
 import { type Dsl, EVERYTHING, exists } from './dsl.js';

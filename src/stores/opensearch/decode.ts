@@ -1,7 +1,7 @@
 import type { Field, Resource } from '../../catalog/model.js';
 import { ExactNumber, textOf, type Value } from '../../query/exact-json.js';
 import type { MemoryRow } from '../memory/leaves.js';
-import { floorAt, parseDecimal, printDecimal } from '../values/decimals.js';
+import { floorAt, parseDecimal, printDecimal } from '../../query/decimals.js';
 import { isList, storeMisbehaved, toValue } from '../values/to-value.js';
 import { columnOf } from './compile.js';
 import type { Dsl } from './dsl.js';

@@ -1,7 +1,7 @@
 import type { IndexColumn } from '../../catalog/external.js';
 import type { Field } from '../../catalog/model.js';
 import type { Comparison } from '../../catalog/resolve/predicate.js';
-import { ceilAt, floorAt, parseDecimal, printDecimal } from '../values/decimals.js';
+import { ceilAt, floorAt, parseDecimal, printDecimal } from '../../query/decimals.js';
 import { microsOf } from '../values/micros.js';
 import { type Dsl, exists, NOTHING, some, terms } from './dsl.js';
 

@@ -4,7 +4,7 @@ import { fieldOperand, type Operand, type Predicate } from '../../catalog/resolv
 import { typeOperatorsOf } from '../../catalog/type-operators.js';
 import { textOf, type Value } from '../../query/exact-json.js';
 import { parseScalar } from '../../query/scalars.js';
-import { decimalKey } from './decimals.js';
+import { decimalKey } from '../../query/decimals.js';
 
 /** One canonical text for each column of a link. A link that has a NULL leads nowhere, and so has no `LinkValue`. */
 export type LinkValue = readonly string[];

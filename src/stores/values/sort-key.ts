@@ -1,7 +1,7 @@
 import type { Field } from '../../catalog/model.js';
 import { NUMBER_TYPES } from '../../query/operators.js';
 import { Problem } from '../../query/problem.js';
-import { decimalKey } from './decimals.js';
+import { decimalKey } from '../../query/decimals.js';
 import { microsOf } from './micros.js';
 
 export type TypedField = Pick<Field, 'type' | 'element' | 'choices'>;

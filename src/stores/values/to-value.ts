@@ -2,7 +2,7 @@ import type { Field, Resource } from '../../catalog/model.js';
 import { DeepJson, ExactNumber, parseExactJson, stringifyExactJson, type Value } from '../../query/exact-json.js';
 import { Problem, quote } from '../../query/problem.js';
 import { EXPECTED, parseScalar } from '../../query/scalars.js';
-import { parseDecimal, printDecimal } from './decimals.js';
+import { parseDecimal, printDecimal } from '../../query/decimals.js';
 
 export function isList(value: Value): value is readonly Value[] {
   return Array.isArray(value);
