@@ -7,7 +7,7 @@ import { useTimeZone } from '../session/time-zone';
 import { BarChart } from './bar-chart';
 import { ChartLoading, Measured } from './chart-state';
 import type { Drawing } from './drawing';
-import { currencyWords, NumberChart, useCurrencies } from './number-chart';
+import { NumberChart, useCurrencies } from './number-chart';
 import { SplitChart, TimeChart } from './time-chart';
 import { type Chart, within } from './use-aggregate';
 import { wordingOf } from './words';
@@ -25,13 +25,13 @@ function Plot(drawing: Drawing): ReactNode {
 }
 
 /** Amounts in different currencies share no axis, so one currency is drawn at a time, the commonest first. */
-function OneCurrency({ currency, ...drawing }: Drawing & { readonly currency: Property }): ReactNode {
+function OneCurrency({ property, ...drawing }: Drawing & { readonly property: Property }): ReactNode {
   const [chosen, choose] = useState<string>();
   return (
-    <Measured result={useCurrencies(drawing.rows, currency)}>
+    <Measured result={useCurrencies(drawing.rows, property)}>
       {({ data }) => {
         const options = data.flatMap(({ group: [code], filter_group: filter }) =>
-          filter ? { value: JSON.stringify(code), label: currencyWords(code), filter } : [],
+          filter ? { value: JSON.stringify(code), label: drawing.words.unit(code) ?? '', code, filter } : [],
         );
         const current = options.find(({ value }) => value === chosen) ?? options[0];
         if (!current) return null;
@@ -51,7 +51,7 @@ function OneCurrency({ currency, ...drawing }: Drawing & { readonly currency: Pr
             ) : (
               <span className="chart-currency dim">In {current.label}</span>
             )}
-            <Plot {...drawing} rows={within(drawing.rows, current.filter)} unit={current.label} />
+            <Plot {...drawing} rows={within(drawing.rows, current.filter)} currency={current.code ?? null} />
           </>
         );
       }}
@@ -77,5 +77,5 @@ export function ChartView({ chart, resource, asTable }: Props): ReactNode {
   const { currency } = words;
   const apart = currency && [grouping?.property, split].some((by) => by && propertyName(by) === propertyName(currency));
   const drawing = { chart, rows, words, asTable };
-  return currency && grouping && !apart ? <OneCurrency {...drawing} currency={currency} /> : <Plot {...drawing} />;
+  return currency && grouping && !apart ? <OneCurrency {...drawing} property={currency} /> : <Plot {...drawing} />;
 }

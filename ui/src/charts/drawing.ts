@@ -1,3 +1,4 @@
+import type { Value } from '../../../src/ui-contract';
 import type { Chart, Rows } from './use-aggregate';
 import type { Wording } from './words';
 
@@ -6,8 +7,8 @@ export interface Drawing {
   readonly chart: Chart;
   readonly rows: Rows;
   readonly words: Wording;
-  /** The currency that all of the rows are in. */
-  readonly unit?: string;
+  /** The currency that all of the rows are in, which may be NULL. Absent if each group is a currency of its own. */
+  readonly currency?: Value;
   /** Whether a chart over time is shown as a table. */
   readonly asTable?: boolean;
 }

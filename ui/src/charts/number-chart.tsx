@@ -1,7 +1,6 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { Measure, Property, Value } from '../../../src/ui-contract';
-import { textOf } from '../values/value-view';
+import type { Measure, Property } from '../../../src/ui-contract';
 import { Measured, Opens } from './chart-state';
 import type { Drawing } from './drawing';
 import { type Groups, LARGEST_FIRST, pathOf, type Rows, useAggregate } from './use-aggregate';
@@ -9,10 +8,6 @@ import { COUNT } from './words';
 
 /** More than the world has. */
 const MOST_CURRENCIES = 500;
-
-export function currencyWords(code: Value | undefined): string {
-  return textOf(code).trim() || 'no currency';
-}
 
 /** A group for each currency, the commonest first. Without a currency, one group. */
 export function useCurrencies(rows: Rows, currency?: Property, measure?: Measure): UseQueryResult<Groups> {
@@ -30,8 +25,8 @@ export function NumberChart({ chart, rows, words }: Drawing): ReactNode {
           {data.map(({ group, values, filter_group: filter }, index) => (
             <li key={index}>
               <Opens href={pathOf(rows, filter)}>
-                {words.figure(values.at(-1))}
-                {words.currency && <span className="unit"> {currencyWords(group[0])}</span>}
+                {words.figure(values.at(-1), group[0])}
+                {words.unit(group[0]) && <span className="unit"> {words.unit(group[0])}</span>}
               </Opens>
             </li>
           ))}

@@ -1,13 +1,14 @@
 import { type ReactNode, useMemo } from 'react';
-import { type Grouping, type Property, stringifyExactJson } from '../../../src/ui-contract';
+import { type Grouping, type Property, stringifyExactJson, type Value } from '../../../src/ui-contract';
 import { counted } from '../values/numbers';
+import { quantityWords } from '../values/quantities';
 import { Measured } from './chart-state';
 import type { Drawing, Point, Series } from './drawing';
 import { SeriesTable } from './series-table';
 import { TimePlot } from './time-plot';
 import { MOST_STEPS, startOf, timeline } from './timeline';
 import { type Group, type Groups, LARGEST_FIRST, pathOf, useAggregate, within } from './use-aggregate';
-import { COUNT, magnitude } from './words';
+import { COUNT } from './words';
 
 interface Props extends Drawing {
   readonly grouping: Required<Grouping>;
@@ -18,7 +19,7 @@ interface Props extends Drawing {
 const MOST_LINES = 6;
 
 function Filled({ groups, at, ...props }: Props & { readonly groups: Groups; readonly at: number }): ReactNode {
-  const { chart, rows, words, unit, grouping, lines } = props;
+  const { chart, rows, words, currency, grouping, lines } = props;
   const { measure = COUNT, split_by: split } = chart;
   const { data } = groups;
   const { property, bucket } = grouping;
@@ -38,14 +39,18 @@ function Filled({ groups, at, ...props }: Props & { readonly groups: Groups; rea
   const found = new Map(data.map((one) => [placeOf(startOf(one.group[0]), one.group[1]), one]));
   // Where there are no rows there is a count and a sum, but no average, minimum or maximum.
   const nothing = measure.function === 'count' || measure.function === 'sum' ? 0 : null;
-  const toPoint = (one: Group | undefined): Point => {
+  const toPoint = (one: Group | undefined, line: Value | undefined): Point => {
     const value = one?.values[0] ?? nothing;
-    const figure = words.figure(value) + (unit && value !== null ? ` ${unit}` : '');
-    return { y: magnitude(value), figure, href: one && pathOf(rows, one.filter_group) };
+    const own = currency === undefined && words.currency ? line : currency;
+    const figure = quantityWords({
+      figure: words.figure(value, own),
+      unit: value === null ? undefined : words.unit(own),
+    });
+    return { y: words.magnitude(value, own), figure, href: one && pathOf(rows, one.filter_group) };
   };
   const series = (lines?.data.map(({ group }) => group[0]) ?? [null]).map((line): Series => ({
     label: split ? words.value(split, line) : words.measure,
-    points: steps.map(({ start }) => toPoint(found.get(placeOf(start, line)))),
+    points: steps.map(({ start }) => toPoint(found.get(placeOf(start, line)), line)),
   }));
   const undated = data.reduce((sum, { group, count }) => sum + (startOf(group[0]) === undefined ? count : 0), 0);
   const notes = [

@@ -1,19 +1,23 @@
 import {
   type Bucket,
+  currencyCode,
+  exponentOf,
   type Measure,
   type MeasureFunction,
   NUMBER_TYPES,
   type Property,
+  toShown,
+  unitFormatOf,
   type Value,
 } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Resource } from '../api/types';
-import { choiceLabel, namedChoice } from '../values/choice';
-import { recordName } from '../values/keys';
-import { formatNumber } from '../values/numbers';
-import { currencyOf, findProperty, type Found, labelOf } from '../values/properties';
+import { choiceLabel } from '../values/choice';
+import { countryName } from '../values/countries';
+import { currencyProperty, findProperty, type Found, labelOf } from '../values/properties';
+import { quantityOf, quantityWords } from '../values/quantities';
 import { formatDay, formatInstant } from '../values/times';
-import { textOf } from '../values/value-view';
+import { linkName, textOf } from '../values/value-view';
 import type { Chart } from './use-aggregate';
 
 export const COUNT: Measure = { function: 'count' };
@@ -35,19 +39,15 @@ export const BUCKET_WORDS: Readonly<Record<Bucket, string>> = {
   year: 'Year',
 };
 
-const MONEY = /amount|balance|cents|cost|fee|price|total/i;
-
 export function valueWords(found: Found | undefined, value: Value | undefined, zone: string): string {
   if (value === null || value === undefined) return 'Not set';
-  if (found?.kind === 'relation') {
-    const { key, label } = value as { key: string; label: Value };
-    return recordName(key, textOf(label));
-  }
+  if (found?.kind === 'relation') return linkName(value);
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
   const text = textOf(value);
-  const name = found?.kind === 'field' ? namedChoice(text, found.field.format) : undefined;
-  if (name !== undefined) return name;
-  const type = found?.kind === 'field' ? found.field.type : undefined;
+  const { type, format } = found?.kind === 'field' && found.jsonPath.length === 0 ? found.field : {};
+  if (format?.kind === 'labels' && text.trim() !== '') return choiceLabel(text, format);
+  if (format?.kind === 'country' && text.trim() !== '') return countryName(text);
+  if (format && type && NUMBER_TYPES.includes(type)) return quantityWords(quantityOf(text, format));
   if (type === 'date') return formatDay(text);
   if (type === 'timestamp') return formatInstant(text, zone).join(' ');
   return text.trim() === '' ? 'Empty' : type === 'enum' ? choiceLabel(text) : text;
@@ -61,8 +61,20 @@ export interface Wording {
   readonly currency: Property | undefined;
   readonly label: (property: Property) => string;
   readonly value: (property: Property, value: Value | undefined) => string;
-  /** Every digit of a measure. Only an average is rounded. */
-  readonly figure: (value: Value | undefined) => string;
+  /** What an amount in this currency is followed by. */
+  readonly unit: (currency: Value | undefined) => string | undefined;
+  /** Every digit of a measure, in the unit that people see. Only an average is rounded. */
+  readonly figure: (value: Value | undefined, currency?: Value) => string;
+  /** The same as a number, for positions only. */
+  readonly magnitude: (value: Value | undefined, currency?: Value) => number | undefined;
+}
+
+function averageWords(digits: string, places: number): string {
+  const options =
+    Math.abs(Number(digits)) < 0.1
+      ? { maximumSignificantDigits: 3 }
+      : { minimumFractionDigits: places, maximumFractionDigits: Math.max(places, 2) };
+  return new Intl.NumberFormat(undefined, options).format(digits as `${number}`);
 }
 
 export function wordingOf({ measure = COUNT }: Chart, resource: Resource, resources: Resources, zone: string): Wording {
@@ -73,38 +85,30 @@ export function wordingOf({ measure = COUNT }: Chart, resource: Resource, resour
   };
   const found = measure.function === 'count' || !measure.property ? undefined : find(measure.property);
   const field = found?.kind === 'field' ? found.field : undefined;
-  // Money is also kept in whole cents, and in floats.
-  const currency =
-    found &&
-    field &&
-    currencyOf(
-      MONEY.test(field.name) && NUMBER_TYPES.includes(field.type) ? { ...field, type: 'decimal' } : field,
-      found.owner,
-    );
-  const places = Math.min(field?.scale ?? 0, 20);
-  const average = new Intl.NumberFormat(undefined, {
-    minimumFractionDigits: places,
-    maximumFractionDigits: Math.max(places, 2),
-  });
-  const small = new Intl.NumberFormat(undefined, { maximumSignificantDigits: 3 });
-  const path = currency && [...found.hops.map(({ name }) => name), currency.name];
+  const format = field && unitFormatOf(field);
+  const shown = (value: Value, currency?: Value): string =>
+    format ? toShown(textOf(value), format, currency) : textOf(value);
   return {
     measure: measure.property ? `${FUNCTION_WORDS[measure.function]} of ${label(measure.property)}` : 'Count',
-    currency: path?.some((name) => name.includes('.')) ? path : path?.join('.'),
+    currency: currencyProperty(found),
+    unit(currency) {
+      if (format?.kind !== 'money') return undefined;
+      return currencyCode(format, currency) ?? (format.currency_field && 'no currency');
+    },
     label,
     value: (property, value) => valueWords(find(property), value, zone),
-    figure(value) {
+    figure(value, currency = null) {
       if (value === null || value === undefined) return '—';
       if (field && !NUMBER_TYPES.includes(field.type)) return valueWords(found, value, zone);
-      const digits = textOf(value) as `${number}`;
-      if (measure.function !== 'avg') return formatNumber(digits);
-      return (Math.abs(Number(digits)) < 0.1 ? small : average).format(digits);
+      if (measure.function !== 'avg' || (field?.format && !format && field.format.kind !== 'labels'))
+        return quantityOf(textOf(value), field?.format, currency).figure;
+      if (format?.kind === 'percent') return `${averageWords(shown(value), 0)}%`;
+      const places = format && (exponentOf(currencyCode(format, currency)) ?? format.scale);
+      return averageWords(shown(value, currency), Math.min(places ?? field?.scale ?? 0, 20));
+    },
+    magnitude(value, currency) {
+      const number = value === null || value === undefined ? NaN : Number(shown(value, currency));
+      return Number.isFinite(number) ? number : undefined;
     },
   };
-}
-
-/** For positions only: what is shown keeps its digits. */
-export function magnitude(value: Value | undefined): number | undefined {
-  const number = value === null || value === undefined ? NaN : Number(textOf(value));
-  return Number.isFinite(number) ? number : undefined;
 }

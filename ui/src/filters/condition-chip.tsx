@@ -10,7 +10,7 @@ import { type Found, labelOf } from '../values/properties';
 import { PropertyIcon } from '../values/property-icon';
 import { ConditionPicker } from './condition-picker';
 import { RecordNames } from './record-picker';
-import { conditionOn, justMade, operatorsOf, subjectOf, valueType } from './subject';
+import { conditionOn, inShownUnit, justMade, operatorsOf, subjectOf, valueType } from './subject';
 import { plainValues, ValueEditor } from './value-editor';
 import { joinValues, operatorWords, valueWords } from './words';
 
@@ -39,7 +39,7 @@ function ChosenValues({ found, condition }: { readonly found: Found; readonly co
     return <RecordNames resource={found.target} chosen={plain} />;
   return joinValues(
     operator,
-    values.map((value) => valueWords(value, operator, found, zone)),
+    values.map((value) => valueWords(value, condition, found, zone)),
   );
 }
 
@@ -78,6 +78,7 @@ export function ConditionChip({ resource, condition, onChange, children }: Props
   }
   const { found } = subject;
   const { operator, values } = condition;
+  const shown = inShownUnit(condition, found);
   const switchTo = (next: Operator): void => {
     const changed = conditionOn(subject, next, condition);
     if (changed.values.length < Math.max(1, OPERATORS[next].min)) justMade.add(changed);
@@ -138,8 +139,8 @@ export function ConditionChip({ resource, condition, onChange, children }: Props
               <ValueEditor
                 key={operator}
                 found={found}
-                condition={condition}
-                onChange={(next) => onChange({ ...condition, values: next })}
+                condition={shown}
+                onChange={(next) => onChange({ ...shown, values: next })}
                 onDone={close}
               />
               {OPERATORS[operator].values === 'periods' && (

@@ -20,6 +20,7 @@ export function ConditionPicker({
     <PropertyPicker
       resource={resource}
       placeholder="Filter by…"
+      selfLabel="Segment"
       accepts={(found) => (found.kind === 'self' ? hasSegments : operatorsOf(found).length > 0)}
       onPick={(property, found) => onPick(newCondition(property, found, comparesUsers))}
     />

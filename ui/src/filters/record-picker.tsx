@@ -1,6 +1,6 @@
 import { useDebouncedValue } from '@mantine/hooks';
 import { type ReactNode, useState } from 'react';
-import { decodeKey, type Value } from '../../../src/ui-contract';
+import { decodeKey, SELF, type Value } from '../../../src/ui-contract';
 import { type Resources, useResources, useRows } from '../api/queries';
 import type { Relation, Resource, Row } from '../api/types';
 import { type Option, OptionList } from '../kit/option-list';
@@ -15,8 +15,6 @@ interface Props {
   readonly chosen: readonly string[];
 }
 
-const fieldsOf = ({ label_field: label }: Resource): string[] => (label ? [label] : []);
-
 /** The record that another belongs to tells it apart from its namesakes: every customer has a "Main account". */
 function ownerOf(resources: Resources, { name, fields, relations }: Resource): Relation | undefined {
   return relations.find(
@@ -27,9 +25,9 @@ function ownerOf(resources: Resources, { name, fields, relations }: Resource): R
   );
 }
 
-function named({ label_field: field }: Resource, { key, values }: Row): { id: string; label: string } {
+function named({ key, values }: Row): { id: string; label: string } {
   const id = decodeKey(key ?? '')?.[0] ?? '';
-  const label = field ? textOf(values[field]) : '';
+  const label = textOf((values[SELF] as { label?: Value } | undefined)?.label);
   return { id, label: label && label !== id ? label : `#${id}` };
 }
 
@@ -43,11 +41,11 @@ export function RecordPicker({
   const owner = ownerOf(useResources(), resource)?.name;
   const { data, error, isPlaceholderData } = useRows(resource.name, {
     search,
-    fields: [...fieldsOf(resource), ...(owner ? [owner] : [])],
+    fields: [SELF, ...(owner ? [owner] : [])],
     pagination: { per_page: 20 },
   });
   const withOwner = (row: Row): Pick<Option, 'id' | 'label' | 'content'> => {
-    const { id, label } = named(resource, row);
+    const { id, label } = named(row);
     const of = owner && textOf((row.values[owner] as { label: Value } | null)?.label);
     const content = of && (
       <>
@@ -85,9 +83,9 @@ export function RecordNames({ resource, chosen }: Props): ReactNode {
       conditional: 'and',
       expressions: [{ property: resource.key, operator: 'eq', values: chosen.slice(0, 3) }],
     },
-    fields: fieldsOf(resource),
+    fields: [SELF],
   });
-  const records = data?.data.map((row) => named(resource, row)) ?? [];
+  const records = data?.data.map(named) ?? [];
   return joinValues(
     'eq',
     chosen.map((id) => records.find((record) => record.id === id)?.label ?? `#${id}`),

@@ -1,4 +1,5 @@
 import {
+  convertingFormat,
   type FieldType,
   type FilterCondition,
   type FilterValue,
@@ -6,10 +7,15 @@ import {
   OPERATORS,
   operatorsFor,
   propertyName,
+  scalingCurrency,
+  toShown,
+  type UnitFormat,
 } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
-import type { Resource } from '../api/types';
+import type { Field, Resource } from '../api/types';
+import { choicesOf } from '../values/choice';
 import { findProperty, type Found, isQuantity } from '../values/properties';
+import { typedUnitOf } from '../values/quantities';
 import { NO_FILTER } from './tree';
 
 /** What a condition is about, as the user sees it. `organization.id is 7` is about the organization. */
@@ -40,6 +46,27 @@ export function valueType(found: Found): FieldType {
   return found.kind !== 'field' || found.jsonPath.length > 0 ? 'text' : (found.field.element ?? found.field.type);
 }
 
+/** The format of a field whose numbers are typed in another unit than they are stored in. */
+export function convertedBy(found: Found): UnitFormat | undefined {
+  return found.kind === 'field' ? convertingFormat(found.field) : undefined;
+}
+
+/** What a filter's numbers count. An amount is in each record's own currency, where records have one. */
+export function filterUnitOf(format: Field['format']): string | undefined {
+  return format?.kind === 'money' && format.currency_field ? undefined : typedUnitOf(format);
+}
+
+/** A condition on stored values, as from a chart or an old link, in the unit that people see if one number can say it. */
+export function inShownUnit(condition: FilterCondition, found: Found): FilterCondition {
+  const format = convertedBy(found);
+  if (!format || condition.unit) return condition;
+  const numbers = condition.values.filter((value) => value !== null);
+  if (numbers.some((value) => typeof value === 'object') || (numbers.length > 0 && scalingCurrency(format)))
+    return condition;
+  const values = condition.values.map((value) => (typeof value === 'object' ? value : toShown(String(value), format)));
+  return { ...condition, values, unit: 'shown' };
+}
+
 /** The operators to offer, the likeliest first. */
 export function operatorsOf(found: Found): Operator[] {
   if (found.kind === 'self') return operatorsFor('self');
@@ -56,6 +83,7 @@ export function operatorsOf(found: Found): Operator[] {
     (name) => !isAlwaysSet || OPERATORS[name].positive !== 'exist',
   );
   const likeliest: readonly Operator[] = [
+    ...(choicesOf(field) ? (['eq', 'not_eq'] as const) : []),
     'within',
     'not_within',
     'contains',
@@ -76,10 +104,12 @@ export function conditionOn(
   const initial: FilterValue[] =
     kind === 'group' ? [NO_FILTER] : kind === 'scalars' && valueType(found) === 'boolean' ? [true] : [];
   const kept = before && OPERATORS[before.operator].values === kind ? before.values : initial;
+  const isShown = kind === 'scalars' && (kept === before?.values ? before.unit : convertedBy(found));
   return {
     property: found.kind === 'relation' && isEquality(operator) ? `${property}.${found.target.key.join()}` : property,
     operator,
     values: kept.filter((value) => value !== null || isEquality(operator)).slice(0, max),
+    ...(isShown && { unit: 'shown' }),
   };
 }
 

@@ -1,11 +1,17 @@
 import { createContext, type ReactNode, use, useState } from 'react';
-import { type FilterCondition, type FilterValue, isUserAttribute, OPERATORS } from '../../../src/ui-contract';
+import {
+  type FilterCondition,
+  type FilterValue,
+  isUserAttribute,
+  OPERATORS,
+  storedUnitOf,
+} from '../../../src/ui-contract';
 import { useSegments } from '../api/queries';
 import { matching, type Option, OptionList } from '../kit/option-list';
-import { Choice, choiceLabel } from '../values/choice';
+import { Choice, choiceLabel, choicesOf } from '../values/choice';
 import type { Found } from '../values/properties';
 import { RecordPicker } from './record-picker';
-import { valueType } from './subject';
+import { convertedBy, filterUnitOf, valueType } from './subject';
 import { ValueInputs } from './value-inputs';
 import { periodLabel } from './words';
 
@@ -81,9 +87,12 @@ function FixedValues({ found, condition, onChange, onDone }: Props): ReactNode {
     return <OptionList placeholder="Find a segment" options={options} empty="No segments" />;
   }
   if (found.kind === 'relation') return <RecordPicker resource={found.target} chosen={chosen} onToggle={toggle} />;
-  if (found.kind === 'field' && found.field.choices) {
-    const { format } = found.field;
-    const options = found.field.choices.map((choice) => ({
+  const field = found.kind === 'field' && found.jsonPath.length === 0 ? found.field : undefined;
+  const choices = field && !field.masked && /^(eq|includes)/.test(OPERATORS[operator].positive) && choicesOf(field);
+  if (choices) {
+    const { format } = field;
+    // A value that has no name may be in the filter already, and must be there to be taken out.
+    const options = [...new Set([...choices, ...chosen])].map((choice) => ({
       ...several(choice, choiceLabel(choice, format)),
       content: <Choice value={choice} format={format} />,
     }));
@@ -92,7 +101,9 @@ function FixedValues({ found, condition, onChange, onDone }: Props): ReactNode {
   const type = valueType(found);
   if (type === 'boolean')
     return <OptionList placeholder="Yes or no" options={[single(true, 'Yes'), single(false, 'No')]} />;
-  return <ValueInputs type={type} operator={operator} values={values} onChange={onChange} onDone={onDone} />;
+  const stored = condition.unit ? undefined : convertedBy(found);
+  const unit = stored ? storedUnitOf(stored) : filterUnitOf(field?.format);
+  return <ValueInputs type={condition.unit ? 'decimal' : type} {...{ unit, operator, values, onChange, onDone }} />;
 }
 
 /** The picker or the inputs that suit a condition. */

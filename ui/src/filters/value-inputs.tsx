@@ -5,9 +5,11 @@ import { type ReactNode, useState } from 'react';
 import { type FieldType, type FilterValue, NUMBER_TYPES, type Operator, OPERATORS } from '../../../src/ui-contract';
 import { DECIMAL_MARK } from '../values/numbers';
 import { readTyped } from '../values/typed';
+import { unitProps } from '../values/unit-props';
 
 interface Props {
   readonly type: FieldType;
+  readonly unit?: string;
   readonly operator: Operator;
   readonly values: readonly FilterValue[];
   readonly onChange: (values: readonly FilterValue[]) => void;
@@ -16,12 +18,13 @@ interface Props {
 
 interface InputProps {
   readonly type: FieldType;
+  readonly unit?: string;
   readonly label: string;
   readonly text: string;
   readonly onChange: (text: string) => void;
 }
 
-function ValueInput({ type, label, text, onChange }: InputProps): ReactNode {
+function ValueInput({ type, unit, label, text, onChange }: InputProps): ReactNode {
   if (type === 'timestamp') {
     const [day = '', clock = ''] = text.split('T');
     const set = (newDay: string, newClock: string): void =>
@@ -56,6 +59,7 @@ function ValueInput({ type, label, text, onChange }: InputProps): ReactNode {
       autoComplete="off"
       aria-label={label}
       placeholder={label}
+      {...unitProps(unit)}
       error={readTyped(text, type).fault}
       value={text}
       onChange={(event) => onChange(event.target.value)}
@@ -64,7 +68,7 @@ function ValueInput({ type, label, text, onChange }: InputProps): ReactNode {
 }
 
 /** Values that are typed: text, numbers, dates and times. They apply after a pause, or on leaving. */
-export function ValueInputs({ type, operator, values, onChange, onDone }: Props): ReactNode {
+export function ValueInputs({ type, unit, operator, values, onChange, onDone }: Props): ReactNode {
   const { min, max } = OPERATORS[operator];
   const [texts, setTexts] = useState(() => {
     const given = values.flatMap((value) => (typeof value === 'object' ? [] : String(value)));
@@ -92,6 +96,7 @@ export function ValueInputs({ type, operator, values, onChange, onDone }: Props)
         <ValueInput
           key={index}
           type={type}
+          unit={unit}
           label={max === 2 ? (index ? 'To' : 'From') : index ? `Value ${index + 1}` : 'Value'}
           text={text}
           onChange={(next) => edit(texts.with(index, next))}

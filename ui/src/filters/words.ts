@@ -1,4 +1,5 @@
 import {
+  convertingFormat,
   type Filter,
   type FilterCondition,
   type FilterValue,
@@ -8,14 +9,18 @@ import {
   type Operator,
   OPERATORS,
   propertyName,
+  scalingCurrency,
+  storedUnitOf,
+  toShown,
 } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
-import type { Resource } from '../api/types';
+import type { Field, Resource } from '../api/types';
 import { choiceLabel, namedChoice } from '../values/choice';
 import { formatNumber } from '../values/numbers';
 import { findProperty, type Found, isQuantity, labelOf } from '../values/properties';
+import { quantityWords } from '../values/quantities';
 import { formatDay, formatInstant } from '../values/times';
-import { valueType } from './subject';
+import { filterUnitOf, valueType } from './subject';
 
 type Words = Partial<Record<Operator, string>>;
 
@@ -34,7 +39,20 @@ export function periodLabel(period: string): string {
   return choiceLabel(period.replace(/^(past|future)$/, 'the_$1').replace(/_1_(hour|day)s$/, '_$1'));
 }
 
-export function valueWords(value: FilterValue, operator: Operator, found: Found, zone: string): string {
+/** A number as it was typed, and what it counts. */
+function numberWords(text: string, field: Field, unit: FilterCondition['unit']): string {
+  const stored = unit ? undefined : convertingFormat(field);
+  if (stored && scalingCurrency(stored)) return `${formatNumber(text)} ${storedUnitOf(stored)}`;
+  const [figure, counted] = [formatNumber(stored ? toShown(text, stored) : text), filterUnitOf(field.format)];
+  return counted === '%' ? `${figure}%` : quantityWords({ figure, unit: counted });
+}
+
+export function valueWords(
+  value: FilterValue,
+  { operator, unit }: FilterCondition,
+  found: Found,
+  zone: string,
+): string {
   if (value === null) return 'not set';
   if (isGroup(value)) return '…';
   if (isUserAttribute(value)) return `the user’s ${value.user}`;
@@ -47,7 +65,7 @@ export function valueWords(value: FilterValue, operator: Operator, found: Found,
   if (type === 'date') return formatDay(text);
   if (type === 'timestamp') return formatInstant(text, zone).join(' ').trim();
   const isAmount = NUMBER_TYPES.includes(type) && found.kind === 'field' && isQuantity(found.field, found.owner);
-  return isAmount ? formatNumber(text) : text || 'empty';
+  return isAmount ? numberWords(text, found.field, unit) : text || 'empty';
 }
 
 export function joinValues(operator: Operator, words: readonly string[]): string {
@@ -57,12 +75,8 @@ export function joinValues(operator: Operator, words: readonly string[]): string
   return words.length > 3 ? `${shown} +${words.length - 3}` : shown;
 }
 
-function conditionWords(
-  { property, operator, values }: FilterCondition,
-  resource: Resource,
-  resources: Resources,
-  zone: string,
-): string {
+function conditionWords(condition: FilterCondition, resource: Resource, resources: Resources, zone: string): string {
+  const { property, operator, values } = condition;
   const found = findProperty(resources, resource, property);
   if (!found) return `${propertyName(property)} ${OPERATORS[operator].words} …`;
   const [first = null] = values;
@@ -72,7 +86,7 @@ function conditionWords(
     inner === undefined
       ? joinValues(
           operator,
-          values.map((value) => valueWords(value, operator, found, zone)),
+          values.map((value) => valueWords(value, condition, found, zone)),
         )
       : inner && `(${inner})`;
   return `${labelOf(found)} ${operatorWords(operator, found, values.length)} ${rest}`.trim();

@@ -1,21 +1,31 @@
 import { DateTime } from 'luxon';
 import {
+  convertingFormat,
+  decimalsFault,
   EXPECTED,
   type FieldType,
   NUMBER_TYPES,
   parseExactJson,
   parseScalar,
+  scalingCurrency,
+  toShown,
+  toStored,
+  type UnitFormat,
   type Value,
 } from '../../../src/ui-contract';
 import type { Field } from '../api/types';
 import { DECIMAL_MARK } from '../values/numbers';
 import { prettyJson } from '../values/pretty-json';
+import { isKnown } from '../values/quantities';
 import { readTyped } from '../values/typed';
 import { textOf } from '../values/value-view';
 
 /** What an input needs to know. A `Field` is one. */
 export type InputSpec = Pick<Field, 'name' | 'label' | 'type' | 'nullable'> &
-  Partial<Pick<Field, 'element' | 'choices' | 'format' | 'required' | 'max_length'>>;
+  Partial<Pick<Field, 'element' | 'choices' | 'format' | 'required' | 'max_length' | 'scale'>> & {
+    /** For an amount, its record's currency. It is absent until that is chosen. */
+    readonly currency?: Value;
+  };
 
 /** What is in an input, as it was typed. `null` is NULL, and a list holds the elements of an array. */
 export type Entry = string | null | readonly (string | null)[];
@@ -38,6 +48,8 @@ function scalarEntry(type: FieldType, value: Value, zone: string): string | null
 
 /** A value as its input first shows it. A time loses its fraction there, so send only the entries that changed. */
 export function entryOf(spec: InputSpec, value: Value, zone: string): Entry {
+  const format = convertingFormat(spec);
+  if (format && value !== null) return scalarEntry(spec.type, toShown(textOf(value), format, spec.currency), zone);
   if (!isFlat(spec, value)) return scalarEntry(spec.type, value, zone);
   // Elements are sent back together, so each keeps its fraction and its offset.
   const type = spec.element === 'timestamp' ? 'text' : (spec.element ?? 'text');
@@ -53,6 +65,11 @@ function readJson(type: 'json' | 'array', text: string): Reading {
   }
 }
 
+function asSent(type: FieldType, value: string): Value {
+  const isNumber = (type === 'integer' || type === 'float') && String(Number(value)) === value;
+  return isNumber && Number.isFinite(Number(value)) ? Number(value) : value;
+}
+
 function readScalar(type: FieldType, text: string | null, zone: string): Reading {
   if (text === null || type === 'text' || type === 'enum') return { value: text };
   if (text.trim() === '') return { value: null };
@@ -61,13 +78,27 @@ function readScalar(type: FieldType, text: string | null, zone: string): Reading
   // What people do not type but a column may hold, such as `1e-7` or `NaN`.
   const value = parseScalar(type, typed.value ?? text.replace(DECIMAL_MARK, '.'), zone);
   if (value === undefined) return { fault: typed.fault ?? `Enter ${EXPECTED[type]}.` };
-  if (type === 'boolean') return { value: value === 'true' };
-  const isNumber = (type === 'integer' || type === 'float') && String(Number(value)) === value;
-  return { value: isNumber && Number.isFinite(Number(value)) ? Number(value) : value };
+  return { value: type === 'boolean' ? value === 'true' : asSent(type, value) };
+}
+
+/** A number that is typed in another unit than it is stored in. */
+function readShown(spec: InputSpec, format: UnitFormat, text: string, zone: string): Reading {
+  const shown = readScalar('decimal', text, zone);
+  if (shown.fault !== undefined || shown.value === null) return shown;
+  if (scalingCurrency(format) && !isKnown(spec.currency))
+    return { fault: 'Choose the currency too, since the decimals depend on it.' };
+  const conversion = toStored(textOf(shown.value), format, spec.currency, spec);
+  if ('mostDecimals' in conversion) return { fault: decimalsFault(conversion.mostDecimals, format, spec.currency) };
+  const stored = parseScalar(spec.type as 'decimal', conversion.stored, zone);
+  return stored === undefined
+    ? { fault: 'Enter a number that this field can hold.' }
+    : { value: asSent(spec.type, stored) };
 }
 
 /** The value to send, or why there is none. A time with no offset is read in `zone`. */
 export function readEntry(spec: InputSpec, entry: Entry, zone: string): Reading {
+  const format = convertingFormat(spec);
+  if (format && typeof entry === 'string') return readShown(spec, format, entry, zone);
   if (entry === null || typeof entry === 'string') return readScalar(spec.type, entry, zone);
   const value: Value[] = [];
   for (const [index, item] of entry.entries()) {

@@ -2,9 +2,11 @@ import { ActionIcon } from '@mantine/core';
 import { IconBackspace, IconQuote } from '@tabler/icons-react';
 import { DateTime } from 'luxon';
 import { type ReactNode, useState } from 'react';
-import { NUMBER_TYPES } from '../../../src/ui-contract';
+import { convertingFormat, NUMBER_TYPES } from '../../../src/ui-contract';
 import { useTimeZone } from '../session/time-zone';
+import { choicesOf } from '../values/choice';
 import { DECIMAL_MARK } from '../values/numbers';
+import { typedUnitOf } from '../values/quantities';
 import { textOf } from '../values/value-view';
 import { type Entry, type InputSpec, readEntry } from './entry';
 import { ListInput } from './list-input';
@@ -20,6 +22,8 @@ interface Props {
   readonly description?: ReactNode;
   /** In place of "Not set" and "Empty text". */
   readonly placeholder?: string;
+  /** What a number counts, in place of its format's unit. */
+  readonly unit?: string;
   /** For a form that shows the label itself. */
   readonly hideLabel?: boolean;
   readonly autoFocus?: boolean;
@@ -43,7 +47,9 @@ function remarkOn(spec: InputSpec, entry: Entry, zone: string): string | undefin
   if (spec.type === 'timestamp') return remarkOnTime(spec, entry, zone);
   const { length } = Array.from(entry);
   if (spec.max_length && length > spec.max_length * 0.8) return `${length} of ${spec.max_length} characters`;
-  const reading = NUMBER_TYPES.includes(spec.type) ? readEntry(spec, entry, zone) : undefined;
+  // The number is read back in the unit that it was typed in.
+  const typed: InputSpec = convertingFormat(spec) ? { ...spec, type: 'decimal', format: undefined } : spec;
+  const reading = NUMBER_TYPES.includes(spec.type) ? readEntry(typed, entry, zone) : undefined;
   const understood = reading && 'value' in reading && textOf(reading.value).replace('.', DECIMAL_MARK);
   if (understood && /^-?(?:NaN|Infinity)$/.test(understood))
     return `${understood} is not an ordinary number. Did you mean to leave this empty?`;
@@ -70,7 +76,7 @@ function NullSwitch({ spec, entry, onChange }: Props): ReactNode {
 
 /** The input for a value of any type. It keeps every digit, and keeps NULL apart from empty. */
 export function FieldInput(props: Props): ReactNode {
-  const { spec, entry, onChange, error, description, placeholder, hideLabel, autoFocus } = props;
+  const { spec, entry, onChange, error, description, placeholder, unit, hideLabel, autoFocus } = props;
   const zone = useTimeZone();
   const [beganUnset] = useState(entry === null);
   const [isTyping, setTyping] = useState(false);
@@ -96,8 +102,9 @@ export function FieldInput(props: Props): ReactNode {
           spec={spec}
           text={entry}
           placeholder={placeholder ?? blank}
+          unit={unit ?? typedUnitOf(spec.format, spec.currency)}
           // Erasing what was just typed goes back to NULL, not on to an empty text.
-          onChange={(text) => onChange(text === '' && beganUnset && !spec.choices ? null : text)}
+          onChange={(text) => onChange(text === '' && beganUnset && !choicesOf(spec) ? null : text)}
           frame={frame}
         />
       )}

@@ -1,6 +1,7 @@
 import { ActionIcon, Input } from '@mantine/core';
 import { IconPlus, IconX } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
+import { choicesOf } from '../values/choice';
 import type { Entry, InputSpec } from './entry';
 import { type Frame, ScalarInput } from './scalar-input';
 
@@ -49,7 +50,7 @@ export function ListInput({ spec, items, onChange, frame }: Props): ReactNode {
           aria-label={`Add an item to ${spec.label}`}
           onClick={() => {
             setAdded(list.length);
-            onChange([...list, spec.choices?.[0] ?? (element.type === 'text' ? '' : null)]);
+            onChange([...list, choicesOf(spec)?.[0] ?? (element.type === 'text' ? '' : null)]);
           }}
         >
           <IconPlus />

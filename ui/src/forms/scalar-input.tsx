@@ -1,7 +1,8 @@
 import { NativeSelect, Textarea, TextInput } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { NUMBER_TYPES } from '../../../src/ui-contract';
-import { choiceLabel } from '../values/choice';
+import { choiceLabel, choicesOf } from '../values/choice';
+import { unitProps } from '../values/unit-props';
 import type { InputSpec } from './entry';
 
 /** What Mantine's inputs have in common. */
@@ -20,6 +21,8 @@ interface Props {
   readonly text: string | null;
   readonly onChange: (text: string | null) => void;
   readonly placeholder: string;
+  /** What a number counts. */
+  readonly unit?: string;
   readonly frame: Frame;
 }
 
@@ -36,29 +39,35 @@ const PICKERS: Partial<Record<InputSpec['type'], readonly [type: string, holds: 
 };
 
 function ChoiceInput({ spec, text, onChange, placeholder, frame }: Props): ReactNode {
+  // A stored value that is not among the choices can be gone back to.
+  const [first] = useState(text);
   // The prefix keeps a choice that is an empty text apart from NULL.
   const choices =
-    spec.choices?.map((choice) => ({ value: `=${choice}`, label: choiceLabel(choice, spec.format) })) ?? YES_NO;
+    choicesOf(spec)?.map((choice) => ({ value: `=${choice}`, label: choiceLabel(choice, spec.format) })) ?? YES_NO;
   const value = text === null ? '' : `=${text}`;
   const none = { value: '', label: text === null ? placeholder : 'Not set', disabled: !spec.nullable };
-  const other = text !== null && !choices.some((one) => one.value === value) && { value, label: text || placeholder };
+  const others = [...new Set([first, text])].flatMap((other) =>
+    other === null || choices.some((one) => one.value === `=${other}`)
+      ? []
+      : { value: `=${other}`, label: other || placeholder },
+  );
   return (
     <NativeSelect
       {...frame}
       rightSection={undefined}
       value={value}
-      data={[...(spec.nullable || text === null ? [none] : []), ...(other ? [other] : []), ...choices]}
+      data={[...(spec.nullable || text === null ? [none] : []), ...others, ...choices]}
       onChange={({ target }) => onChange(target.value === '' ? null : target.value.slice(1))}
     />
   );
 }
 
 export function ScalarInput(props: Props): ReactNode {
-  const { spec, text, onChange, placeholder, frame } = props;
-  const { type, name, choices } = spec;
+  const { spec, text, onChange, placeholder, unit, frame } = props;
+  const { type, name, format } = spec;
   // The kind of control must not change under the user's hands.
   const [first] = useState(text);
-  if (choices !== undefined || type === 'boolean') return <ChoiceInput {...props} />;
+  if (choicesOf(spec) || type === 'boolean') return <ChoiceInput {...props} />;
   const common = {
     ...frame,
     placeholder,
@@ -66,11 +75,13 @@ export function ScalarInput(props: Props): ReactNode {
     value: text ?? '',
     onChange: ({ target }: { target: { value: string } }) => onChange(target.value),
   };
-  const isCode = type === 'json' || type === 'array';
-  if (isCode || (type === 'text' && (PROSE.test(name) || /\n|.{100}/.test(first ?? '')))) {
+  const isCode = type === 'json' || type === 'array' || (type === 'text' && format?.kind === 'code');
+  const isProse = format ? format.kind === 'markdown' : PROSE.test(name);
+  if (isCode || (type === 'text' && (isProse || /\n|.{100}/.test(first ?? '')))) {
     return <Textarea {...common} rows={3} spellCheck={!isCode} className="growing" data-code={isCode || undefined} />;
   }
   const [picker, holds, max] = PICKERS[type] ?? [];
   if (holds && (first === null || holds.test(first))) return <TextInput {...common} type={picker} step={1} max={max} />;
-  return <TextInput {...common} inputMode={NUMBER_TYPES.includes(type) ? 'decimal' : undefined} />;
+  if (!NUMBER_TYPES.includes(type)) return <TextInput {...common} />;
+  return <TextInput {...common} inputMode="decimal" {...unitProps(unit)} />;
 }

@@ -1,7 +1,6 @@
-import { propertyName, sortsOf } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
-import type { Field, Resource } from '../api/types';
-import { currencyOf, findProperty, type Found, isQuantity, labelOf } from '../values/properties';
+import type { Resource } from '../api/types';
+import { currencyProperty, findProperty, type Found, isQuantity, labelOf } from '../values/properties';
 
 export interface Column {
   readonly property: string;
@@ -14,27 +13,30 @@ export interface Column {
   readonly sortBy?: string;
 }
 
+const FIRST_FEW = 8;
+
 export function isShowable(found: Found): boolean {
-  return (
-    found.kind === 'field' ||
-    (found.kind === 'relation' && found.relation.kind === 'one' && found.target.key.length > 0)
-  );
+  if (found.kind === 'self') return found.hops.length === 0 && found.owner.key.length > 0;
+  return found.kind === 'field' || (found.relation.kind === 'one' && found.target.key.length > 0);
 }
+
+const labelToSortBy = ({ fields, label_field: label }: Resource): string | undefined =>
+  fields.find(({ name, sortable }) => sortable && name === label)?.name;
 
 export function columnOf(resources: Resources, resource: Resource, property: string): Column | undefined {
   const found = findProperty(resources, resource, property);
-  if (!found || found.kind === 'self' || !isShowable(found)) return undefined;
+  if (!found || !isShowable(found)) return undefined;
   const column = { property, found, label: labelOf(found), numeric: false };
+  if (found.kind === 'self') return { ...column, label: 'Name', sortBy: labelToSortBy(resource) };
   if (found.kind === 'relation') {
-    const label = found.target.fields.find(({ name, sortable }) => sortable && name === found.target.label_field);
-    return { ...column, sortBy: label && `${property}.${label.name}` };
+    const label = labelToSortBy(found.target);
+    return { ...column, sortBy: label && `${property}.${label}` };
   }
-  const { field, owner, hops } = found;
-  const currency = currencyOf(field, owner);
+  const { field, owner } = found;
   return {
     ...column,
     numeric: isQuantity(field, owner),
-    currency: currency && [...hops, currency].map(({ name }) => name).join('.'),
+    currency: currencyProperty(found),
     sortBy: field.sortable ? property : undefined,
   };
 }
@@ -51,53 +53,18 @@ export function fieldsFor(columns: readonly Column[]): string[] {
 
 /** Every field, with a reference shown as its relation and a currency beside its amounts. */
 export function allColumns(resource: Resource): string[] {
-  const currencies = resource.fields.map((field) => currencyOf(field, resource));
+  const currencies = resource.fields.map(({ format }) => format?.kind === 'money' && format.currency_field);
   const names = resource.fields.flatMap((field) => {
     const relations = resource.relations
       .filter(({ via, held_by }) => held_by === 'self' && via.includes(field.name))
       .map(({ name }) => name);
-    return currencies.includes(field) ? [] : relations.length > 0 ? relations : field.name;
+    return relations.length > 0 ? relations : currencies.includes(field.name) ? [] : field.name;
   });
   return [...new Set([...names, ...resource.relations.filter(({ kind }) => kind === 'one').map(({ name }) => name)])];
 }
 
-const MOST_COLUMNS = 8;
-const isTime = (field: Field | undefined): boolean => field?.type === 'timestamp' || field?.type === 'date';
-
-function interest(field: Field, resource: Resource): number {
-  const { name, type, nullable } = field;
-  if (/password|secret|token|hash|salt|^(updated|deleted)_?at$/i.test(name)) return 0;
-  if (sortsOf(resource.default_sort).some(({ property }) => propertyName(property) === name) && type !== 'uuid')
-    return 9;
-  if (/^status$/i.test(name) || (name === 'state' && type === 'enum') || (field.kind === 'virtual' && type === 'enum'))
-    return 8;
-  if (isQuantity(field, resource)) return type === 'decimal' ? 7 : 4;
-  if (/^(e_?mail|country|city|title|company)$/i.test(name)) return 6;
-  if (type === 'enum') return 5;
-  if (type === 'json' || type === 'uuid') return 1;
-  return nullable || type === 'boolean' ? 2 : isTime(field) ? 5 : 3;
-}
-
-/** The key and the name, then the most telling of the rest, with dates last. */
+/** The server's choice or, for a role that sees none of that, the first few. */
 export function defaultColumns(resource: Resource): string[] {
-  const all = allColumns(resource);
-  const fieldNamed = (wanted: string): Field | undefined => resource.fields.find(({ name }) => name === wanted);
-  const keys = resource.key.filter((name) => fieldNamed(name)?.type !== 'uuid');
-  const isSurname = /^(last_?name|surname)$/i.test(resource.label_field ?? '');
-  const firstName = all.filter((name) => isSurname && /^first_?name$/i.test(name));
-  const lead = [...new Set([...keys, ...firstName, resource.label_field ?? ''])].filter((name) => all.includes(name));
-  const rest = all.filter((name) => !lead.includes(name));
-  const firstRelation = rest.find((name) => !fieldNamed(name));
-  const score = (name: string): number => {
-    const field = fieldNamed(name);
-    return field ? interest(field, resource) : name === firstRelation ? 8 : 4.5;
-  };
-  const best = rest
-    .filter((name) => score(name) > 0)
-    .sort((a, b) => score(b) - score(a))
-    .slice(0, MOST_COLUMNS - lead.length);
-  const chosen = rest
-    .filter((name) => best.includes(name))
-    .sort((a, b) => Number(isTime(fieldNamed(a))) - Number(isTime(fieldNamed(b))));
-  return [...lead, ...chosen];
+  const { columns } = resource.presentation;
+  return columns.length > 0 ? columns : allColumns(resource).slice(0, FIRST_FEW);
 }

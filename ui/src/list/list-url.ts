@@ -37,10 +37,15 @@ const PARAMETERS = [
   'page',
 ];
 
-/** A group is `{"and": […]}`, and a condition `[property, operator, …values]`. */
+/** A group is `{"and": […]}`, and a condition `[property, operator, …values]`, inside `{"shown": …}` if that is its unit. */
 function pack(filter: Filter): unknown {
   if (isGroup(filter)) return { [filter.conditional]: filter.expressions.map(pack) };
-  return [filter.property, filter.operator, ...filter.values.map((value) => (isGroup(value) ? pack(value) : value))];
+  const packed = [
+    filter.property,
+    filter.operator,
+    ...filter.values.map((value) => (isGroup(value) ? pack(value) : value)),
+  ];
+  return filter.unit ? { [filter.unit]: packed } : packed;
 }
 
 function unpackValue(value: unknown): FilterValue {
@@ -51,10 +56,12 @@ function unpackValue(value: unknown): FilterValue {
 
 /** A link from another tool may spell its filter as the API does. */
 function asPacked(node: unknown): unknown {
-  const { conditional, expressions, property, operator, values } = (node ?? {}) as Record<string, unknown>;
+  const { conditional, expressions, property, operator, values, unit } = (node ?? {}) as Record<string, unknown>;
   const size = Object.keys(node ?? {}).length;
   if (typeof conditional === 'string' && size === 2) return { [conditional]: expressions };
-  return Array.isArray(values) && size === 3 ? [property, operator, ...(values as unknown[])] : node;
+  if (!Array.isArray(values) || size !== (unit === 'shown' ? 4 : 3)) return node;
+  const packed = [property, operator, ...(values as unknown[])];
+  return unit === 'shown' ? { shown: packed } : packed;
 }
 
 function unpack(node: unknown): Filter {
@@ -72,6 +79,7 @@ function unpack(node: unknown): Filter {
     const [[conditional, parts] = [], extra] = Object.entries((packed ?? {}) as Record<string, unknown>);
     if ((conditional === 'and' || conditional === 'or') && Array.isArray(parts) && !extra)
       return { conditional, expressions: parts.map(unpack) };
+    if (conditional === 'shown' && Array.isArray(parts) && !extra) return { ...unpack(parts), unit: 'shown' };
   }
   throw new SyntaxError('Not a filter');
 }

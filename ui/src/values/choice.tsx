@@ -14,6 +14,12 @@ export function namedChoice(choice: string, format: Format): string | undefined 
   return format?.kind === 'labels' && Object.hasOwn(format.names, choice) ? format.names[choice] : undefined;
 }
 
+/** The values to choose among: an enum's, else those that have names. Nothing for a field whose values are typed. */
+export function choicesOf({ choices, format }: Partial<Pick<Field, 'choices' | 'format'>>): string[] | undefined {
+  const named = format?.kind === 'labels' ? Object.keys(format.names) : [];
+  return choices ?? (named.length > 0 ? named : undefined);
+}
+
 /** `direct_debit` reads "Direct debit". A choice with capitals of its own is left alone. */
 export function choiceLabel(choice: string, format?: Format): string {
   const name = namedChoice(choice, format);
@@ -23,11 +29,17 @@ export function choiceLabel(choice: string, format?: Format): string {
     : choice;
 }
 
-/** Colour is kept for the words that carry a verdict, so that it means something. */
+/** Unless the format gives one, colour is kept for the words that carry a verdict, so that it means something. */
+function toneOf(choice: string, format: Format): string {
+  const colors = (format?.kind === 'labels' && format.colors) || {};
+  const word = namedChoice(choice, format)?.replaceAll(' ', '_') ?? choice;
+  const given = Object.hasOwn(colors, choice) ? colors[choice] : undefined;
+  return given ?? TONES.find(([, words]) => words.test(word))?.[0] ?? 'plain';
+}
+
 export function Choice({ value, format }: { readonly value: string; readonly format?: Format }): ReactNode {
-  const word = namedChoice(value, format)?.replaceAll(' ', '_') ?? value;
   return (
-    <span className="badge" data-tone={TONES.find(([, words]) => words.test(word))?.[0] ?? 'plain'}>
+    <span className="badge" data-tone={toneOf(value, format)}>
       {choiceLabel(value, format)}
     </span>
   );

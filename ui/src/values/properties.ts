@@ -43,18 +43,17 @@ export function labelOf(found: Found): string {
   return [...found.hops.map(({ label }) => label), ...last].join(' › ');
 }
 
-/** A number that is an amount of something. A key, a code or a year is not one. */
-export function isQuantity({ name, type }: Field, { key, relations }: Resource): boolean {
-  if (!NUMBER_TYPES.includes(type) || key.includes(name) || relations.some(({ via }) => via.includes(name)))
-    return false;
+/** A number that is an amount of something. A key, a code, a year or a named state is not one. */
+export function isQuantity({ name, type, format }: Field, { key, relations }: Resource): boolean {
+  if (!NUMBER_TYPES.includes(type)) return false;
+  if (format) return ['money', 'percent', 'duration', 'bytes'].includes(format.kind);
+  if (key.includes(name) || relations.some(({ via }) => via.includes(name))) return false;
   return !/(^|_)(id|year|code|number|zip|mcc)$/i.test(name.replace(/([a-z])([A-Z])/g, '$1_$2'));
 }
 
-/** The sibling field that gives an amount's currency. */
-export function currencyOf({ name, type }: Field, { fields }: Resource): Field | undefined {
-  if (type !== 'decimal' || /rate|ratio|percent|quantity|score|weight|latitude|longitude/i.test(name)) return undefined;
-  const plain = (text: string): string => text.toLowerCase().replaceAll('_', '');
-  return [`${plain(name)}currency`, `${plain(name).replace(/amount$/, '')}currency`, 'currency', 'currencycode']
-    .map((wanted) => fields.find((field) => plain(field.name) === wanted && !field.masked))
-    .find(Boolean);
+/** The property that gives an amount's currency, from where the amount's own path starts. */
+export function currencyProperty(found: Found | undefined): string | undefined {
+  const format = found?.kind === 'field' ? found.field.format : undefined;
+  const currency = format?.kind === 'money' ? format.currency_field : undefined;
+  return found && currency && [...found.hops.map(({ name }) => name), currency].join('.');
 }

@@ -10,6 +10,8 @@ import { PropertyIcon } from './property-icon';
 interface Props {
   readonly resource: Resource;
   readonly placeholder: string;
+  /** What `$self` is called, where it is accepted. */
+  readonly selfLabel?: string;
   readonly accepts: (found: Found, property: string) => boolean;
   readonly onPick: (property: string, found: Found) => void;
 }
@@ -17,7 +19,13 @@ interface Props {
 const DEEPEST = 4;
 
 /** Picks a property of a resource or, by stepping through to-one relations, of a related one. */
-export function PropertyPicker({ resource, placeholder, accepts, onPick }: Props): ReactNode {
+export function PropertyPicker({
+  resource,
+  placeholder,
+  selfLabel = 'Record’s name',
+  accepts,
+  onPick,
+}: Props): ReactNode {
   const resources = useResources();
   const [path, setPath] = useState<readonly string[]>([]);
   const find = (names: readonly string[]): Found | undefined => findProperty(resources, resource, names.join('.'));
@@ -63,7 +71,7 @@ export function PropertyPicker({ resource, placeholder, accepts, onPick }: Props
           return type === 'json' && !masked && direct.length > 0 ? stepInto(name) : direct;
         }),
       ...owner.relations.flatMap(({ name, kind }) => (kind === 'one' ? stepInto(name) : offer([...path, name]))),
-      ...(here ? [] : offer([SELF], 'Segment')),
+      ...(here ? [] : offer([SELF], selfLabel)),
     ];
     if (!search) return [...own, ...up];
     const related = toOne.flatMap(

@@ -5,10 +5,12 @@ import { ExactNumber, stringifyExactJson, type Value } from '../../../src/ui-con
 import { isLeftOut } from '../api/left-out';
 import { recordPath } from '../routes/paths';
 import { useTimeZone } from '../session/time-zone';
-import { Choice, namedChoice } from './choice';
+import { Choice } from './choice';
+import { FormattedText } from './formatted-text';
 import { recordName } from './keys';
 import { formatNumber } from './numbers';
 import { type Found, isQuantity } from './properties';
+import { quantityOf } from './quantities';
 import { formatDay, formatInstant } from './times';
 
 export function textOf(value: Value | undefined): string {
@@ -25,14 +27,25 @@ function Instant({ value }: { readonly value: string }): ReactNode {
   );
 }
 
+/** The name of the record that a relation or `$self` gives. */
+export function linkName(value: Value): string {
+  const { key, label } = value as { key: string; label: Value };
+  return recordName(key, textOf(label));
+}
+
 interface Props {
   readonly found: Found;
   readonly value: Value;
+  /** An amount's currency, which may be NULL. Without it, minor units are shown as such. */
   readonly currency?: Value;
+  /** Whether it may take several lines, as on a record's page. */
+  readonly whole?: boolean;
+  /** Whether it stands inside a link, and so must hold none. */
+  readonly inLink?: boolean;
 }
 
-/** One value, shown as its type asks. It is always text: nothing in the data becomes markup or an address. */
-export function ValueView({ found, value, currency }: Props): ReactNode {
+/** One value, shown as its format or its type asks. Nothing in the data becomes HTML, or an address that runs code. */
+export function ValueView({ found, value, currency, whole, inLink }: Props): ReactNode {
   if (isLeftOut(value)) return <i className="dim">{value.source ? 'unavailable for now' : 'too large to show here'}</i>;
   if (value === null)
     return (
@@ -40,18 +53,17 @@ export function ValueView({ found, value, currency }: Props): ReactNode {
         —
       </span>
     );
+  if (found.kind === 'self') return linkName(value);
   if (found.kind === 'relation') {
-    const { key, label } = value as { key: string; label: Value };
-
     return (
-      <Link className="link" href={recordPath(found.target.name, key)}>
-        {recordName(key, textOf(label))}
+      <Link className="link" href={recordPath(found.target.name, (value as { key: string }).key)}>
+        {linkName(value)}
       </Link>
     );
   }
   const text = textOf(value);
   if (text.trim() === '') return <i className="dim">{text ? 'blank' : 'empty'}</i>;
-  if (found.kind === 'self' || found.jsonPath.length > 0) return text;
+  if (found.jsonPath.length > 0) return text;
   const { field, owner } = found;
   if (field.masked)
     return (
@@ -60,15 +72,20 @@ export function ValueView({ found, value, currency }: Props): ReactNode {
         <IconLock role="img" aria-label="Masked" />
       </span>
     );
-  if (namedChoice(text, field.format)) return <Choice value={text} format={field.format} />;
+  const { format } = field;
+  if (format?.kind === 'labels' && field.type !== 'array') return <Choice value={text} format={format} />;
   if (isQuantity(field, owner)) {
+    const { figure, unit } = quantityOf(text, format, currency);
+    const counted = format?.kind === 'duration' ? format.unit : format?.kind === 'bytes' && 'bytes';
     return (
-      <span className="figures">
-        {formatNumber(text)}
-        {currency ? <span className="unit"> {textOf(currency)}</span> : null}
+      <span className="figures" title={counted ? `${formatNumber(text)} ${counted}` : undefined}>
+        {figure}
+        {unit && <span className="unit"> {unit}</span>}
       </span>
     );
   }
+  if (format && (field.type === 'text' || field.type === 'enum'))
+    return <FormattedText {...{ text, format, whole, inLink }} />;
   switch (field.type) {
     case 'enum':
       return <Choice value={text} />;
@@ -87,11 +104,15 @@ export function ValueView({ found, value, currency }: Props): ReactNode {
       if (value.length === 0) return <i className="dim">empty</i>;
       return (
         <span className="inline">
-          {(value as readonly Value[]).map((item, index) => (
-            <span key={index} className="badge" data-tone="plain">
-              {item === null ? '—' : (namedChoice(textOf(item), field.format) ?? textOf(item))}
-            </span>
-          ))}
+          {(value as readonly Value[]).map((item, index) =>
+            item !== null && format?.kind === 'labels' ? (
+              <Choice key={index} value={textOf(item)} format={format} />
+            ) : (
+              <span key={index} className="badge" data-tone="plain">
+                {item === null ? '—' : textOf(item)}
+              </span>
+            ),
+          )}
         </span>
       );
     case 'json':
