@@ -1,6 +1,6 @@
 import { useQueries } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { decodeKey } from '../../../src/ui-contract';
+import { decodeKey, SELF } from '../../../src/ui-contract';
 import { api, resourceUrl } from '../api/client';
 import { useResources } from '../api/queries';
 import type { Page, Resource, Row } from '../api/types';
@@ -16,7 +16,7 @@ export function useTargetColumns({ state, resource: name }: Run): Column[] {
   const resource = resources.get(name);
   if (state !== 'awaiting_approval' || resource?.key.length !== 1) return [];
   return defaultColumns(resource)
-    .filter((property) => property !== resource.label_field && !resource.key.includes(property))
+    .filter((property) => ![SELF, resource.label_field, ...resource.key].includes(property))
     .flatMap((property) => columnOf(resources, resource, property) ?? [])
     .slice(0, MOST_COLUMNS);
 }

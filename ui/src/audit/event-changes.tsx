@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { asValues, type EventValues, type LoggedEvent, stringifyExactJson, type Value } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
-import { findProperty, type Found, labelOf } from '../values/properties';
+import { currencyProperty, findProperty, type Found, labelOf } from '../values/properties';
 import { textOf, ValueView } from '../values/value-view';
 
 interface Change {
@@ -21,8 +21,16 @@ function changesBetween(old: EventValues, now: EventValues, depth: number, above
   });
 }
 
-function Side({ value, found }: { readonly value: Value; readonly found: Found | undefined }): ReactNode {
-  if (found?.kind === 'field') return <ValueView found={found} value={value} />;
+interface SideProps {
+  readonly value: Value;
+  readonly found: Found | undefined;
+  /** All that the event holds of that side. */
+  readonly among: EventValues;
+}
+
+function Side({ value, found, among }: SideProps): ReactNode {
+  const currency = currencyProperty(found);
+  if (found?.kind === 'field') return <ValueView found={found} value={value} currency={currency && among[currency]} />;
   if (value === null) return <span className="dim">—</span>;
   const isWords = Array.isArray(value) && value.length > 0 && value.every((item) => typeof item === 'string');
   return isWords ? value.join(', ') : textOf(value);
@@ -52,12 +60,12 @@ export function EventChanges({ event }: { readonly event: LoggedEvent }): ReactN
               <th scope="row">{found ? labelOf(found) : change.path.join(' › ')}</th>
               {before && (
                 <td data-side={after && 'before'}>
-                  <Side value={change.before} found={found} />
+                  <Side value={change.before} found={found} among={before} />
                 </td>
               )}
               {after && (
                 <td data-side={before && 'after'}>
-                  <Side value={change.after} found={found} />
+                  <Side value={change.after} found={found} among={after} />
                 </td>
               )}
             </tr>

@@ -58,7 +58,7 @@ export function allColumns(resource: Resource): string[] {
     const relations = resource.relations
       .filter(({ via, held_by }) => held_by === 'self' && via.includes(field.name))
       .map(({ name }) => name);
-    return relations.length > 0 ? relations : currencies.includes(field.name) ? [] : field.name;
+    return currencies.includes(field.name) ? [] : relations.length > 0 ? relations : field.name;
   });
   return [...new Set([...names, ...resource.relations.filter(({ kind }) => kind === 'one').map(({ name }) => name)])];
 }

@@ -61,7 +61,7 @@ interface CellProps {
 function Cell({ column: { property, found, currency }, row: { values }, link }: CellProps): ReactNode {
   const value = Object.hasOwn(values, property) ? values[property] : undefined;
   if (value === undefined) return <div className="awaited" />;
-  const view = <ValueView found={found} value={value} currency={currency && values[currency]} />;
+  const view = <ValueView found={found} value={value} currency={currency && values[currency]} inLink={!!link} />;
   const content = link ? (
     <Link className="title" {...link}>
       {view}
@@ -69,7 +69,7 @@ function Cell({ column: { property, found, currency }, row: { values }, link }: 
   ) : (
     view
   );
-  const text = textOf(found.kind === 'relation' ? (value as { label: Value } | null)?.label : value);
+  const text = textOf(found.kind === 'field' ? value : (value as { label: Value } | null)?.label);
   // Long text gives way when the table is short of room. An amount or a date is never cut.
   if (text.length < 18 || (found.kind === 'field' && !ELASTIC.includes(found.field.type))) return content;
   return (
@@ -87,7 +87,7 @@ export function RecordsTable({ resource, columns, rows, sort, onSort, selection,
   const keys = rows?.flatMap(({ key }) => key ?? []) ?? [];
   const selected = keys.filter((key) => selection?.has(key)).length;
   const title =
-    columns.find(({ property }) => property === resource.label_field) ??
+    columns.find(({ property, found }) => found.kind === 'self' || property === resource.label_field) ??
     columns.find(({ found }) => found.kind === 'field');
   const originOf = ({ place }: Row): object | undefined => origin && { ...origin, place };
   const open = ({ target }: MouseEvent, row: Row): void => {

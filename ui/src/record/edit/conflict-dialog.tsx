@@ -10,8 +10,9 @@ import type { Conflict, Editing } from './use-editing';
 
 function Mine({ slot, draft }: { readonly slot: Slot; readonly draft: Draft }): ReactNode {
   const { found, property } = slot;
-  const reading = readSlot(slot, draft.entries.get(property) ?? null, useTimeZone());
-  const value = 'value' in reading ? reading.value : null;
+  const reading = readSlot(slot, draft, useTimeZone());
+  if (reading.fault !== undefined) return `${String(draft.entries.get(property))} (${reading.fault})`;
+  const { value } = reading;
   if (found.kind === 'relation' && typeof value === 'string')
     return <RecordNames resource={found.target} chosen={decodeKey(value) ?? []} />;
   const currency = slot.currency && draft.entries.get(slot.currency);
@@ -34,7 +35,7 @@ export function ConflictDialog({ editing, draft, conflict: { slots, theirs } }: 
     label: slot.label,
     before: <FieldValue column={slot} values={draft.base} />,
     theirs: <FieldValue column={slot} values={theirs} />,
-    mine: <Mine slot={slot} draft={draft} />,
+    mine: <Mine slot={slot} draft={{ ...draft, base: theirs }} />,
   }));
   return (
     <ConflictChoices

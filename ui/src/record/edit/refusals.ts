@@ -1,5 +1,5 @@
 import { ApiError } from '../../api/client';
-import { type Slot, slotNamed } from './slots';
+import { guardedNames, type Slot, slotNamed } from './slots';
 
 interface Fault {
   readonly code: string;
@@ -19,14 +19,16 @@ export interface Refusal {
   readonly namesUnknownField?: boolean;
 }
 
-export function sortRefusal(error: Error, slots: readonly Slot[]): Refusal {
+export function sortRefusal(error: Error, slots: readonly Slot[], sent?: ReadonlyMap<string, unknown>): Refusal {
   const faults = ((error instanceof ApiError && error.problem.errors) || []) as readonly Fault[];
   const onFields = new Map<string, string>();
   const [conflicts, others] = [new Set<Slot>(), [] as string[]];
   for (const { code, detail, field, hint } of faults) {
     const slot = slotNamed(slots, field);
     const words = [detail, hint].filter(Boolean).join(' ');
-    if (!slot) others.push(words);
+    const guarded = slots.filter((one) => sent?.has(one.property) && guardedNames(one).includes(field ?? ''));
+    if (code === 'conflict' && guarded.length > 0) for (const one of guarded) conflicts.add(one);
+    else if (!slot) others.push(words);
     else if (code === 'conflict') conflicts.add(slot);
     else
       onFields.set(

@@ -1,14 +1,17 @@
 import type { ReactNode } from 'react';
+import { convertingFormat, shiftOf } from '../../../../src/ui-contract';
 import { isLeftOut } from '../../api/left-out';
-import type { Entry } from '../../forms/entry';
+import { useCurrencyLookup } from '../../forms/draft-currency';
+import type { Entry, InputSpec } from '../../forms/entry';
 import { FieldInput } from '../../forms/field-input';
 import { RelationInput } from '../../forms/relation-input';
 import { Message } from '../../kit/states';
 import { useTimeZone } from '../../session/time-zone';
+import { quantityOf, quantityWords } from '../../values/quantities';
 import { textOf } from '../../values/value-view';
 import { FieldValue, unseenReference } from '../fields/field-value';
 import { LockedNote } from '../fields/locked-note';
-import { firstEntry, type Slot } from './slots';
+import { firstEntry, inputOf, type Slot } from './slots';
 import type { Draft, Form } from './use-draft';
 
 interface Props {
@@ -18,9 +21,17 @@ interface Props {
   readonly isNew: boolean;
 }
 
+/** A change of currency leaves the stored number as it is, so 129.99 EUR becomes 12,999 JPY. */
+function revaluation({ property, currency = '' }: Slot, spec: InputSpec, { base }: Draft): string | undefined {
+  const [format, stored] = [convertingFormat(spec), textOf(base[property])];
+  if (!format || !stored || shiftOf(format, spec.currency) === shiftOf(format, base[currency])) return undefined;
+  return `This was ${quantityWords(quantityOf(stored, format, base[currency]))}. Check it for the new currency.`;
+}
+
 export function SlotInput({ form, draft, slot, isNew }: Props): ReactNode {
   const zone = useTimeZone();
   const { found, property, label, stored } = slot;
+  useCurrencyLookup(slot.open ? slot.currencyFrom : undefined, draft);
   // An input would show a value that was left out as if it were empty.
   if (!slot.open || found.kind === 'self' || isLeftOut(draft.base[property])) {
     return (
@@ -31,7 +42,7 @@ export function SlotInput({ form, draft, slot, isNew }: Props): ReactNode {
     );
   }
   const entered = draft.entries.get(property);
-  const entry = entered === undefined ? firstEntry(slot, draft.base, zone) : entered;
+  const entry = entered === undefined ? firstEntry(slot, draft, zone) : entered;
   const fault = form.refusal?.onFields.get(property);
   const nullable = stored.some((field) => field.nullable);
   const getsDefault = !nullable || stored.some((field) => field.has_default);
@@ -55,5 +66,7 @@ export function SlotInput({ form, draft, slot, isNew }: Props): ReactNode {
     );
   }
   const stub = found.field.masked && entry === '' && textOf(draft.base[property]);
-  return <FieldInput {...common} spec={found.field} entry={entry} placeholder={stub || common.placeholder} />;
+  const input = inputOf(found.field, slot, draft);
+  const description = entered === undefined && !found.field.masked ? revaluation(slot, input.spec, draft) : undefined;
+  return <FieldInput {...common} {...input} {...{ entry, description }} placeholder={stub || common.placeholder} />;
 }

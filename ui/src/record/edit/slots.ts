@@ -1,8 +1,11 @@
+import { convertingFormat, scalingCurrency, storedUnitOf } from '../../../../src/ui-contract';
 import type { Resources } from '../../api/queries';
 import type { Field, Resource } from '../../api/types';
-import { type Entry, entryOf, type Reading, readEntry } from '../../forms/entry';
+import { currencyIn, type CurrencySource, currencySource, type Entered } from '../../forms/draft-currency';
+import { type Entry, entryOf, type InputSpec, type Reading, readEntry } from '../../forms/entry';
 import { type Column, columnOf } from '../../list/columns';
-import { recordColumns, type Values } from '../state/use-record';
+import { isKnown } from '../../values/quantities';
+import { recordColumns } from '../state/use-record';
 import { withPlainBreaks } from './line-endings';
 
 /** One line of a record's form. */
@@ -10,12 +13,14 @@ export interface Slot extends Column {
   /** The fields that store it: itself or, for a relation, its reference. */
   readonly stored: readonly Field[];
   readonly open: boolean;
+  readonly currencyFrom?: CurrencySource & { readonly open: boolean };
 }
 
 export function slotsOf(resources: Resources, resource: Resource, permits: 'creatable' | 'editable'): Slot[] {
   const isAllowed = resource.can.includes(permits === 'creatable' ? 'create' : 'update');
   const slots = recordColumns(resources, resource).flatMap(function toSlots(column): Slot[] {
     const { found } = column;
+    if (found.hops.length > 0) return [{ ...column, stored: [], open: false }];
     if (found.kind === 'field') return [{ ...column, stored: [found.field], open: isAllowed && found.field[permits] }];
     if (found.kind === 'self' || found.relation.held_by !== 'self') return [{ ...column, stored: [], open: false }];
     const { via } = found.relation;
@@ -25,7 +30,13 @@ export function slotsOf(resources: Resources, resource: Resource, permits: 'crea
     const stored = resource.fields.filter(({ name }) => via.includes(name));
     return [{ ...column, stored, open: isAllowed && stored.some((field) => field[permits]) }];
   });
-  return [...new Map(slots.map((slot) => [slot.property, slot])).values()];
+  const withCurrency = (slot: Slot): Slot => {
+    if (!slot.currency) return slot;
+    const source = currencySource(resources, resource, slot.currency);
+    const open = slots.some((one) => one.open && [source.property, source.relation?.name].includes(one.property));
+    return { ...slot, currencyFrom: { ...source, open } };
+  };
+  return [...new Map(slots.map((slot) => [slot.property, withCurrency(slot)])).values()];
 }
 
 /** The slot that a refusal is about, which may name a relation or the field that holds it. */
@@ -35,15 +46,37 @@ export function slotNamed(slots: readonly Slot[], name: string | undefined): Slo
   );
 }
 
+/** The fields that must be as the user saw them for a change to be saved. An amount was typed for its currency. */
+export function guardedNames({ stored, currencyFrom: source }: Slot): string[] {
+  const isScaled = source?.field?.kind === 'column' && stored.some(({ format }) => scalingCurrency(format));
+  return [...stored.map(({ name }) => name), ...(isScaled ? [source.property] : [])];
+}
+
+/** What a field's input goes by. An amount whose currency can be neither read nor chosen is typed as it is stored. */
+export function inputOf(
+  field: Field,
+  { currencyFrom: source }: Slot,
+  draft: Entered,
+): { spec: InputSpec; unit?: string } {
+  const [currency, format] = [source && currencyIn(source, draft), convertingFormat(field)];
+  const isAwaited = currency === undefined && source?.open;
+  if (!format || !scalingCurrency(format) || isKnown(currency) || isAwaited) return { spec: { ...field, currency } };
+  return { spec: { ...field, format: undefined }, unit: storedUnitOf(format) };
+}
+
 /** A masked value starts blank: its stub is not something to edit. */
-export function firstEntry({ found, property }: Slot, values: Values, zone: string): Entry {
-  const value = Object.hasOwn(values, property) ? (values[property] ?? null) : null;
+export function firstEntry(slot: Slot, draft: Entered, zone: string): Entry {
+  const { found, property } = slot;
+  const value = Object.hasOwn(draft.base, property) ? (draft.base[property] ?? null) : null;
   if (found.kind !== 'field') return (value as { key: string } | null)?.key ?? null;
   if (found.field.masked && value !== null) return '';
-  const entry = entryOf(found.field, value, zone);
+  const entry = entryOf(inputOf(found.field, slot, draft).spec, value, zone);
   return typeof entry === 'string' ? withPlainBreaks(entry) : entry;
 }
 
-export function readSlot({ found }: Slot, entry: Entry, zone: string): Reading {
-  return found.kind === 'field' ? readEntry(found.field, entry, zone) : { value: entry };
+export function readSlot(slot: Slot, draft: Entered, zone: string): Reading {
+  const entry = draft.entries.get(slot.property) ?? null;
+  return slot.found.kind === 'field'
+    ? readEntry(inputOf(slot.found.field, slot, draft).spec, entry, zone)
+    : { value: entry };
 }

@@ -51,7 +51,7 @@ export function useDraft(slots: readonly Slot[], whereabouts: Whereabouts, { sen
     } catch (error) {
       // A field may have been renamed or hidden since the form was drawn.
       recover(queryClient, error as Error);
-      const refused = sortRefusal(error as Error, slots);
+      const refused = sortRefusal(error as Error, slots, sent.entries);
       setRefusal(refused);
       if (refused.namesUnknownField) void refresh('resources');
       if (refused.conflicts.length === 0) return;
@@ -72,7 +72,7 @@ export function useDraft(slots: readonly Slot[], whereabouts: Whereabouts, { sen
     },
     enter(current, slot, entry) {
       const entries = new Map(current.entries).set(slot.property, entry);
-      if (JSON.stringify(entry) === JSON.stringify(firstEntry(slot, current.base, zone))) entries.delete(slot.property);
+      if (JSON.stringify(entry) === JSON.stringify(firstEntry(slot, current, zone))) entries.delete(slot.property);
       keep({ ...current, entries });
       if (refusal?.onFields.has(slot.property))
         setRefusal({ ...refusal, onFields: new Map([...refusal.onFields].filter(([name]) => name !== slot.property)) });
@@ -80,8 +80,7 @@ export function useDraft(slots: readonly Slot[], whereabouts: Whereabouts, { sen
     async save(sent) {
       const [values, onFields] = [new Map<string, Value>(), new Map<string, string>()];
       for (const slot of slots) {
-        const entry = sent.entries.get(slot.property);
-        const reading = entry === undefined ? undefined : readSlot(slot, entry, zone);
+        const reading = sent.entries.has(slot.property) ? readSlot(slot, sent, zone) : undefined;
         if (reading?.fault !== undefined) onFields.set(slot.property, reading.fault);
         else if (reading) {
           const [before, { value }] = [sent.base[slot.property], reading];

@@ -4,7 +4,7 @@ import { queryClient, refresh, useResources } from '../../api/queries';
 import { toast } from '../../kit/toasts';
 import { recordPath } from '../../routes/paths';
 import { fetchValues, recordColumns, type RecordRef, recordUrl, useValues, type Values } from '../state/use-record';
-import { type Slot, slotsOf } from './slots';
+import { guardedNames, type Slot, slotsOf } from './slots';
 import { type Form, useDraft } from './use-draft';
 
 /** Slots that someone else changed while the user was editing them, and the record as it is now. */
@@ -24,7 +24,7 @@ function pick(values: Values, names: readonly string[]): Values {
   return Object.fromEntries(names.map((name) => [name, values[name] ?? null]));
 }
 
-const storedNames = (slots: readonly Slot[]): string[] => slots.flatMap(({ stored }) => stored.map(({ name }) => name));
+const storedNames = (slots: readonly Slot[]): string[] => slots.flatMap(guardedNames);
 
 export function useEditing(record: RecordRef, title: string): Editing {
   const resources = useResources();

@@ -31,5 +31,5 @@ export function FieldValue({ column, values }: { readonly column: Column; readon
       </pre>
     );
   }
-  return <ValueView found={found} value={value} currency={currency && values[currency]} />;
+  return <ValueView found={found} value={value} currency={currency && values[currency]} whole />;
 }

@@ -44,7 +44,9 @@ export async function fetchValues(
     });
     return withUnavailable(answer.values, names.length > 0 ? names : fields, answer.unavailable_sources);
   };
-  const relations = columns.flatMap(({ found, property }) => (found.kind === 'relation' ? property : []));
+  const relations = columns.flatMap(({ found, property }) =>
+    found.kind === 'relation' || found.hops[0] ? property : [],
+  );
   const nameable = relations.filter((name) => !name.includes(','));
   // An address cannot list names that hold commas, or hundreds of them. With no list, the answer has every field.
   if (fields.length < 60 && !fields.join('').includes(',')) {
