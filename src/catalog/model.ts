@@ -4,6 +4,7 @@ import type { Value } from '../query/exact-json.js';
 import type { ParameterRule } from '../query/flat-parameters.js';
 import type { FieldType, Operator } from '../query/operators.js';
 import type { Awaited } from './awaited.js';
+import type { KeptFields, Polymorphism, SecretPath } from './conventions.js';
 import type { External } from './external.js';
 import type { Folding } from './folding.js';
 import type { MirrorOptions } from './opensearch-options.js';
@@ -81,6 +82,8 @@ export interface ColumnSource {
   /** For a `timestamp` with no zone, or an array of them: the zone whose clock it holds, unless that is UTC. */
   readonly zone?: string;
   readonly size?: Size;
+  /** What is left out of its JSON wherever it is read. */
+  readonly secretPaths?: readonly SecretPath[];
 }
 
 export interface ComputedSource {
@@ -118,6 +121,8 @@ export interface Field {
   readonly operators?: readonly Operator[];
   readonly source: ColumnSource | ComputedSource;
   readonly transform?: Transform;
+  /** Set when a definition says that it is not a secret, whatever it looks like. */
+  readonly notSecret?: true;
 }
 
 /** A pair of columns that are equal across a join. */
@@ -160,8 +165,11 @@ export interface Relation {
   readonly links: readonly TypedLink[];
   /** Whether our columns hold the reference, rather than the target's or a join table's. */
   readonly owning?: boolean;
-  /** Set when only some of the target's rows count: those of one child in single-table inheritance. */
+  /** Set when only some of the target's rows count: those of one child in single-table inheritance, or of one type. */
   readonly only?: Rule;
+  readonly polymorphic?: Polymorphism;
+  /** Set when it comes from a definition, so that there may be no constraint behind it. */
+  readonly declared?: true;
   /** A join table, and the links from its columns to the target's. */
   readonly through?: { readonly table: TableName; readonly links: readonly TypedLink[] };
 }
@@ -226,6 +234,7 @@ export interface Resource {
   readonly fields: ReadonlyMap<string, Field>;
   /** Columns that were left out of `fields` because they look like secrets. */
   readonly secrets?: readonly string[];
+  readonly kept?: KeptFields;
   readonly relations: ReadonlyMap<string, Relation>;
   /** Declared relations that are missing because their source is awaited, each with our columns that it links. */
   readonly awaitedRelations?: ReadonlyMap<string, readonly string[]>;

@@ -16,6 +16,8 @@ export interface TypedLink extends Link {
    * other. Each is described as it is stored, with no transformer, whether or not it is a field of a resource.
    */
   readonly ends?: { readonly from: Field; readonly to: Field };
+  /** Set when, in one database, the column on `side` holds as text what the other holds as `type`. */
+  readonly asText?: { readonly side: keyof Link; readonly type: 'bigint' | 'uuid' };
 }
 
 export const USUAL_OPERATORS = { eq: '=', order: { lt: '<', lte: '<=', gte: '>=', gt: '>' } } as const;

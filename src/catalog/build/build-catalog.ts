@@ -1,5 +1,6 @@
 import { type Property, propertyName, sortsOf } from '../../query/ast.js';
 import { quote } from '../../query/problem.js';
+import type { KeptFields } from '../conventions.js';
 import type { RuleInput } from '../define/query-object.js';
 import { type Draft, rowsOf } from '../draft/draft.js';
 import { addMistake, type Report, unknownName } from '../draft/report.js';
@@ -16,9 +17,11 @@ import { type CatalogInput, inputOf } from './catalog-input.js';
 import { faultInPath, type Shape } from './check-paths.js';
 import { defaultLabelField, defaultSearchable, defaultSort } from './defaults.js';
 import { type ComputedFaults, draftOf } from './fields.js';
+import { keptFieldsOf, softDeleteScope, withInheritedOptions } from './kept-fields.js';
 import { linkOperators } from './link-operators.js';
 import { chooseOrigins } from './origins.js';
 import { relate } from './relations.js';
+import { withStoredSettings } from './stored-settings.js';
 import { inTimestampZone } from './timestamp-zone.js';
 
 const CHILDREN_LEFT_OUT =
@@ -29,6 +32,7 @@ const OWN_SOURCE_ONLY =
 /** What the steps that finish one resource share. */
 interface Work {
   readonly draft: Draft;
+  readonly kept: KeptFields;
   readonly rule: (input: RuleInput, option: string) => Rule;
   readonly mistake: (option: string, detail: string) => void;
 }
@@ -39,9 +43,10 @@ export function buildCatalog(
   faults: ComputedFaults = new Map(),
 ): Report & { catalog: Catalog } {
   const awaited = awaitedIn(described, input);
-  const report: Report = { mistakes: [], warnings: [], awaited };
+  const report: Report = { mistakes: [], warnings: [], flags: new Map(), awaited };
   const tables = inTimestampZone(described, input.timestampZone);
-  const origins = chooseOrigins(tables, input, report);
+  const chosen = chooseOrigins(tables, input, report);
+  const origins = withInheritedOptions(withStoredSettings(chosen, input.settings ?? [], report));
   const drafts = origins.map((origin) => draftOf(origin, origins, faults, report));
   const relationsOf = relate(drafts, tables, input, report);
   const withOperators = linkOperators(drafts, tables);
@@ -111,7 +116,7 @@ function workOn(draft: Draft, input: CatalogInput, report: Report): Work {
     }
     return steps;
   };
-  return { draft, rule, mistake };
+  return { draft, kept: keptFieldsOf(draft, report), rule, mistake };
 }
 
 function isSound({ mistake }: Work, option: string, fault: string | undefined): boolean {
@@ -143,7 +148,7 @@ function resourceOf(
   shapes: ReadonlyMap<string, Shape>,
   input: CatalogInput,
 ): Omit<Resource, 'presentation'> {
-  const { draft } = work;
+  const { draft, kept } = work;
   const { name, schema, entity, key, fields, definition } = draft;
   const canSort = (property: Property): boolean =>
     isSound(work, 'defaultSort', faultInPath(property, 'sorted', shape, shapes));
@@ -172,11 +177,14 @@ function resourceOf(
     dataSource: entities && source !== undefined && source !== HOME ? dataSource : undefined,
     entity,
     secrets: draft.secrets,
+    kept,
     labelField: labelField && canLabel(labelField) ? labelField : defaultLabelField(draft),
     defaultSort: sort.length > 0 ? sort : defaultSort(draft),
     lookupArrays: input.lookupArrays?.get(`${schema.table.schema}.${schema.table.name}`) ?? [],
     searchable: definition.searchable?.map(propertyName).filter(canSearch) ?? defaultSearchable(draft),
-    scope: [...entityScopes(draft), ...definition.scopes].flatMap((input) => work.rule(input, 'scope')),
+    scope: [...entityScopes(draft), ...softDeleteScope(draft, kept), ...definition.scopes].flatMap((input) =>
+      work.rule(input, 'scope'),
+    ),
     parameters: new Map(Object.entries(definition.parameters ?? {}).map(([old, rules]) => [old, [rules].flat()])),
     readOnly:
       key.length === 0 ||

@@ -1,5 +1,6 @@
 import type { DataSource } from 'typeorm';
 import type { ResourceDefinition } from '../define/definition.js';
+import type { StoredSetting } from '../define/stored-setting.js';
 import { entitiesOf, entityFor } from '../entities/entity-tables.js';
 import type { SourceName, TableName } from '../model.js';
 import { HOME, MAIN } from '../sources.js';
@@ -20,6 +21,7 @@ export interface CatalogInput extends SourceInput {
   readonly sources?: ReadonlyMap<SourceName, SourceInput>;
   /** A table that is defined is a resource, whatever the other settings say. */
   readonly definitions: readonly ResourceDefinition[];
+  readonly settings?: readonly StoredSetting[];
   /** The sources that are not the home. */
   readonly apart?: readonly SourceName[];
   /** The sources that have not answered since the start. Their tables are as last seen, or else missing. */

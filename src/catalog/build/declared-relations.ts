@@ -10,23 +10,31 @@ import type { Relation, SourceName, Table } from '../model.js';
 import { prefixOf, sourceOf } from '../sources.js';
 import type { TypedLink } from '../type-operators.js';
 
+/** What a relation can lead to, and through. */
+export interface RelationSetting {
+  readonly drafts: readonly Draft[];
+  readonly byName: ReadonlyMap<string, Draft>;
+  readonly tables: readonly TableSchema[];
+  readonly apart: readonly SourceName[];
+}
+
+/** The resource of this name or on this table, or why there is none. */
+export function targetNamed(name: string, { drafts, byName, tables }: RelationSetting): Draft | string {
+  const table = byName.has(name) ? undefined : findTable(tables, name);
+  const target = byName.get(name) ?? drafts.find(({ schema }) => schema === table);
+  return target ?? unknownName('resource', name, byName.keys());
+}
+
 /** The relation, or what is wrong with its definition. */
-export function declaredRelation(
+export function relationFrom(
   name: string,
   { label = labelOf(name), kind, target: targetName, on, through }: RelationDefinition,
   draft: Draft,
-  drafts: readonly Draft[],
-  tables: readonly TableSchema[],
-  apart: readonly SourceName[],
+  setting: RelationSetting,
 ): Relation | string {
-  const table = findTable(tables, targetName);
-  const target = drafts.find((other) => other.name === targetName) ?? drafts.find((other) => other.schema === table);
-  if (!target)
-    return unknownName(
-      'resource',
-      targetName,
-      drafts.map((other) => other.name),
-    );
+  const { tables, apart } = setting;
+  const target = targetNamed(targetName, setting);
+  if (typeof target === 'string') return target;
   if (
     draft.external &&
     !Object.entries(on).every(([from, to]) => draft.fields.has(from) && (through ?? fieldOfColumn(target.fields, to)))
@@ -37,7 +45,7 @@ export function declaredRelation(
 
   const links = linksOf(on, draft.schema, junction ?? target.schema, apart);
   if (typeof links === 'string') return links;
-  const relation = { name, label, kind, target: target.name, links };
+  const relation = { name, label, kind, target: target.name, links, declared: true } as const;
   const fromKey =
     links.every(({ from }) => draft.schema.key.includes(from)) && links.length === draft.schema.key.length;
   if (!through || !junction) return { ...relation, owning: kind === 'one' && !fromKey };
@@ -55,7 +63,7 @@ function linksOf(
   for (const [from, to] of Object.entries(on)) {
     const [ourColumn, theirColumn] = [columnNamed(ours, from), columnNamed(theirs, to)];
     if (!ourColumn || !theirColumn) return ourColumn ? unknownColumn(theirs, to) : unknownColumn(ours, from);
-    if (inOneDatabase(ours.table, theirs.table, apart)) links.push({ from, to });
+    if (inOneDatabase(ours.table, theirs.table, apart)) links.push({ from, to, ...textLink(ourColumn, theirColumn) });
     // A store converts whatever it links by to the type of the other end.
     else if (ours.table.kind !== 'external' && !canCompare(ourColumn, theirColumn)) {
       const both = `${describe(ours, ourColumn)} with ${describe(theirs, theirColumn)}`;
@@ -63,6 +71,14 @@ function linksOf(
     } else links.push({ from, to, ends: { from: columnField(ourColumn), to: columnField(theirColumn) } });
   }
   return links;
+}
+
+/** PostgreSQL compares no text with a number or a UUID. */
+function textLink(from: ColumnType, to: ColumnType): Pick<TypedLink, 'asText'> {
+  const [side, id] = holdsId(from, to) ? (['from', to] as const) : (['to', from] as const);
+  return holdsId(from, to) || holdsId(to, from)
+    ? { asText: { side, type: id.type === 'uuid' ? 'uuid' : 'bigint' } }
+    : {};
 }
 
 function unknownColumn({ table, columns }: TableSchema, column: string): string {
@@ -80,13 +96,13 @@ function inOneDatabase(a: Table, b: Table, apart: readonly SourceName[]): boolea
   return sources[0] === sources[1] || !sources.some((source) => apart.includes(source));
 }
 
-/**
- * Whether the text of one column's value means the same value to the other column. Another system's identifiers are
- * often kept as text, which matches a whole number or a UUID when it is written as that prints.
- */
+/** Identifiers are often kept as text, which matches a whole number or a UUID when it is written as that prints. */
+function holdsId(text: ColumnType, id: ColumnType): boolean {
+  return familyOf(text) === 'text' && ['integer', 'bigint', 'uuid'].includes(id.type);
+}
+
+/** Whether the text of one column's value means the same value to the other column. */
 function canCompare(a: ColumnType, b: ColumnType): boolean {
-  const holdsId = (text: ColumnType, id: ColumnType): boolean =>
-    familyOf(text) === 'text' && ['integer', 'bigint', 'uuid'].includes(id.type);
   return (familyOf(a) !== undefined && familyOf(a) === familyOf(b)) || holdsId(a, b) || holdsId(b, a);
 }
 

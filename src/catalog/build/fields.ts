@@ -8,7 +8,7 @@ import { labelOf } from '../draft/words.js';
 import { entityFields } from '../entities/entity-fields.js';
 import { fieldOfColumn } from '../field-facts.js';
 import type { Field } from '../model.js';
-import { secretsOf } from './secrets.js';
+import { secretsOf, withSecretPaths } from './secrets.js';
 
 /** PostgreSQL's error for each computed field that it rejects, by resource and field. */
 export type ComputedFaults = ReadonlyMap<string, ReadonlyMap<string, string>>;
@@ -49,7 +49,9 @@ export function draftOf(origin: Origin, origins: readonly Origin[], faults: Comp
     if (field) fields.set(name, { ...retyped(field, changes.type), label: changes.label ?? field.label });
     else addMistake(report, resource, 'fields', unknownName('field', name, fields.keys()));
   }
-  const secrets = secretsOf(origin, [...fields.values()], origins, report);
+  const marked = withSecretPaths(origin, [...fields.values()], origins, report);
+  for (const field of marked.fields) fields.set(field.name, field);
+  const secrets = [...new Set([...secretsOf(origin, marked.fields, origins, report), ...marked.unfit])];
   for (const name of secrets) fields.delete(name);
   return { ...origin, fields, secrets, key: keyOf(origin, fields, report) };
 }

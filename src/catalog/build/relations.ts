@@ -5,11 +5,11 @@ import type { Draft } from '../draft/draft.js';
 import { addMistake, type Report } from '../draft/report.js';
 import { labelOf } from '../draft/words.js';
 import { entityRelations } from '../entities/entity-relations.js';
-import { fieldOfColumn } from '../field-facts.js';
 import { tableId, type TableSchema } from '../introspect/schema.js';
 import type { Link, Relation, TableName } from '../model.js';
+import { addRelations, hasBaseScope, joinsFields } from './added-relations.js';
 import { type CatalogInput, inputOf } from './catalog-input.js';
-import { declaredRelation } from './declared-relations.js';
+import { relationFrom } from './declared-relations.js';
 import { foreignKeyJoins, type Join } from './foreign-key-joins.js';
 import { settleNames } from './relation-names.js';
 
@@ -18,22 +18,27 @@ function signature(target: TableName, links: readonly Link[], through?: TableNam
   return [tableId(target), through && tableId(through), ...pairs].join();
 }
 
-/** Prepares to give each resource its relations: its entity's, its declared ones, then those of other foreign keys. */
+interface Related {
+  readonly relations: Map<string, Relation>;
+  readonly broken: Map<string, string>;
+}
+
+/** Gives each resource its relations: its entity's, its declared ones, those of other foreign keys, then the rest. */
 export function relate(
   drafts: readonly Draft[],
   tables: readonly TableSchema[],
   input: CatalogInput,
   report: Report,
-): (draft: Draft) => { relations: Map<string, Relation>; broken: Map<string, string> } {
+): (draft: Draft) => Related {
   const joins = foreignKeyJoins(tables);
   const byName = new Map(drafts.map((draft) => [draft.name, draft]));
   const byTable = new Map(drafts.filter((draft) => draft.primary).map((draft) => [draft.schema, draft]));
 
-  const { apart = [] } = input;
+  const setting = { drafts, byName, tables, apart: input.apart ?? [] };
   const mayComeLater = ({ target, through }: RelationDefinition): boolean =>
     [target, through?.table ?? target].some((name) => isAwaited(report.awaited, name));
 
-  return (draft) => {
+  function relationsOf(draft: Draft): Related {
     const { dataSource } = inputOf(input, draft.schema.table);
     const relations = new Map(
       entityRelations(draft, drafts, tables, dataSource).map((relation) => [relation.name, relation]),
@@ -46,9 +51,7 @@ export function relate(
     const broken = new Map<string, string>();
     for (const [name, definition] of Object.entries(draft.definition.relations ?? {})) {
       const isTaken = draft.fields.has(name) || relations.has(name);
-      const relation = isTaken
-        ? 'the name is taken.'
-        : declaredRelation(name, definition, draft, drafts, tables, apart);
+      const relation = isTaken ? 'the name is taken.' : relationFrom(name, definition, draft, setting);
       if (typeof relation !== 'string') relations.set(name, relation);
       else if (isTaken || !mayComeLater(definition)) {
         addMistake(report, draft.name, `relation ${quote(name)}`, relation);
@@ -72,7 +75,11 @@ export function relate(
       if (relation) relations.set(relation.name, relation);
     }
     return { relations, broken };
-  };
+  }
+
+  const all = new Map(drafts.map((draft) => [draft, relationsOf(draft)]));
+  addRelations(new Map([...all].map(([draft, { relations }]) => [draft, relations])), setting, report);
+  return (draft) => all.get(draft) as Related;
 }
 
 function impliedRelation(
@@ -91,10 +98,6 @@ function impliedRelation(
   const relation = { name, label: labelOf(name), kind, target: target.name, links, owning: join.owning };
   if (!through) return relation;
   // A relation reads every row of its join table, so it would expose the rows that the table's scope leaves out.
-  if (next.definition.scopes.length > 0 || next.entity?.deleteDateColumn) return undefined;
+  if (hasBaseScope(next)) return undefined;
   return { ...relation, through: { table: through.schema.table, links: through.links } };
-}
-
-function joinsFields(links: readonly Link[], ours: Draft, theirs: Draft): boolean {
-  return links.every(({ from, to }) => fieldOfColumn(ours.fields, from) && fieldOfColumn(theirs.fields, to));
 }

@@ -1,20 +1,49 @@
 import { quote } from '../../query/problem.js';
+import type { FieldDefinition } from '../define/definition.js';
 import type { Origin } from '../draft/draft.js';
-import type { Report } from '../draft/report.js';
+import { addFlag, addMistake, type Report } from '../draft/report.js';
 import { columnNamed, tableId } from '../introspect/schema.js';
 import type { Field } from '../model.js';
 import { looksSecret } from './secret-names.js';
 
-/** The columns that a definition calls secret, on this table or on one that it inherits from. */
-function declaredColumns({ schema }: Origin, origins: readonly Origin[]): string[] {
-  const family = [schema.table, ...schema.ancestors].map(tableId);
+/** What definitions say of each column, on this table or on one that it inherits from. */
+function declaredColumns({ schema }: Origin, origins: readonly Origin[]): (FieldDefinition & { column: string })[] {
+  const family = [schema.table, ...schema.ancestors];
   return origins
-    .filter((other) => other.definition.fields && family.includes(tableId(other.schema.table)))
-    .flatMap(({ definition, entity }) =>
-      Object.entries(definition.fields ?? {})
-        .filter(([, field]) => field?.secret)
-        .map(([name]) => entity?.findColumnWithPropertyPathStrict(name)?.databaseName ?? name),
-    );
+    .filter(({ schema: { table } }) => family.some((one) => one.name === table.name && tableId(one) === tableId(table)))
+    .flatMap(({ definition, entity, withheld = [] }) => [
+      ...withheld.map((column) => ({ column, secret: true })),
+      ...Object.entries(definition.fields ?? {}).map(([name, field]) => {
+        return { ...field, column: entity?.findColumnWithPropertyPathStrict(name)?.databaseName ?? name };
+      }),
+    ]);
+}
+
+/** The fields, each with the secrets inside it. One that should have some but is not JSON is left out whole. */
+export function withSecretPaths(
+  origin: Origin,
+  fields: readonly Field[],
+  origins: readonly Origin[],
+  report: Report,
+): { fields: Field[]; unfit: string[] } {
+  const declared = declaredColumns(origin, origins);
+  const unfit: string[] = [];
+  const marked = fields.map((field): Field => {
+    const { name, source } = field;
+    const stated = origin.definition.fields?.[name];
+    const own = source.kind === 'column' ? declared.filter(({ column }) => column === source.column) : [stated];
+    const paths = own.flatMap((one) => one?.secretPaths ?? []);
+    if (paths.length === 0) return stated?.secret === false ? { ...field, notSecret: true } : field;
+    const secretPaths = paths.map((path) => (typeof path === 'string' ? path.split('.') : path));
+    if (source.kind === 'column' && field.type === 'json') return { ...field, source: { ...source, secretPaths } };
+    const detail = `${quote(name)} is not a column of JSON, so it is hidden whole.`;
+    const stored = origin.settings?.filter(({ definition }) => definition.fields?.[name]?.secretPaths) ?? [];
+    for (const setting of stored) addFlag(report, setting.name, detail);
+    if (stored.length === 0) addMistake(report, origin.name, 'secretPaths', detail);
+    unfit.push(name);
+    return field;
+  });
+  return { fields: marked, unfit };
 }
 
 /**
@@ -30,12 +59,13 @@ export function secretsOf(
   const { entity, schema, definition } = origin;
   const key = definition.key ?? schema.key;
   const tables = [schema.table, ...schema.ancestors].map(({ name }) => name);
-  const declared = declaredColumns(origin, origins);
+  const said = declaredColumns(origin, origins);
+  const declared = said.flatMap(({ column, secret }) => (secret ? column : []));
   const warn = (name: string, detail: string): void =>
     void report.warnings.push(`Resource ${quote(origin.name)}: ${quote(name)} ${detail}`);
 
   function isSecretInput(column: string): boolean {
-    if (declared.includes(column)) return true;
+    if (said.some((one) => one.column === column && (one.secret === true || one.secretPaths?.length))) return true;
     if (entity || key.includes(column) || definition.fields?.[column]?.secret === false) return false;
     return looksSecret(columnNamed(schema, column) ?? { name: column, type: 'text' }, tables);
   }

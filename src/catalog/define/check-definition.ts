@@ -4,6 +4,7 @@ import { FIELD_TYPES } from '../../query/operators.js';
 import { parseWith } from '../../query/parse.js';
 import { Problem, quote } from '../../query/problem.js';
 import { conditionSchema, filterGroupSchema, propertySchema, sortSchema, timeZoneSchema } from '../../query/schema.js';
+import { ANY_KEY } from '../conventions.js';
 import { code, mirrorSchema, name, storeSchemaFor } from './check-store.js';
 import type { ResourceDefinition } from './definition.js';
 
@@ -13,6 +14,13 @@ const format = z.preprocess((given) => (given === false ? undefined : given), fo
 const on = z.record(name, name).refine((pairs) => Object.keys(pairs).length > 0, '`on` needs a pair of columns.');
 const byName = (schema: z.ZodType): z.ZodType => z.record(name, schema);
 const exactlyOne = (a: unknown, b: unknown): boolean => (a === undefined) !== (b === undefined);
+
+const MOST_KEYS = 8;
+const secretPath = z
+  .union([name.transform((path) => path.split('.')), z.array(z.string())])
+  .refine((keys) => keys.length > 0 && keys.length <= MOST_KEYS, `A path has 1 to ${MOST_KEYS} keys.`)
+  .refine((keys) => keys.at(-1) !== ANY_KEY, 'A path ends in the name of a key.');
+const targets = z.record(name, name).refine((all) => Object.keys(all).length > 0, '`targets` cannot be empty.');
 
 const dependsOn: z.ZodType = z
   .array(z.strictObject({ table: name, on, columns: z.array(name).optional(), dependsOn: z.lazy(() => dependsOn) }))
@@ -52,7 +60,15 @@ const definitionSchema = z
     defaultSort: sortSchema,
     searchable: z.array(propertySchema),
     scope: rule,
-    fields: byName(z.strictObject({ label, type: type.optional(), format, secret: z.boolean().optional() })),
+    fields: byName(
+      z.strictObject({
+        label,
+        type: type.optional(),
+        format,
+        secret: z.boolean().optional(),
+        secretPaths: z.array(secretPath).optional(),
+      }),
+    ),
     relations: byName(
       z.strictObject({
         label,
@@ -60,8 +76,13 @@ const definitionSchema = z
         target: name,
         on,
         through: z.strictObject({ table: name, on }).optional(),
+        inverse: name.optional(),
       }),
     ),
+    polymorphic: byName(z.strictObject({ type: name, id: name, targets, inverse: name.optional() })),
+    softDelete: name,
+    timestamps: z.strictObject({ created: name.optional(), updated: name.optional() }),
+    lockVersion: name,
     computed: byName(z.strictObject({ label, type, sql: code, dependsOn })),
     virtual: byName(z.union([z.strictObject({ label, choices }), z.strictObject({ label, when: rule })])),
     parameters: byName(z.union([parameter, z.array(parameter)])),

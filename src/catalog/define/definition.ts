@@ -20,6 +20,8 @@ export interface FieldDefinition {
   readonly format?: Format | false;
   /** Whether it is left out for everyone. By default, introspected columns named like a password or a token are. */
   readonly secret?: boolean;
+  /** Secrets inside its JSON, such as `auth.token` or `['cards', '*', 'cvv']`. They are left out for everyone. */
+  readonly secretPaths?: readonly (string | readonly string[])[];
 }
 
 export interface RelationDefinition {
@@ -31,6 +33,20 @@ export interface RelationDefinition {
   readonly on: Readonly<Record<string, string>>;
   /** A join table, with its column → the target's. */
   readonly through?: { readonly table: string; readonly on: Readonly<Record<string, string>> };
+  /** Gives the target a relation of this name that leads back. */
+  readonly inverse?: string;
+}
+
+/** A pair of columns that refers to a record of one of several resources. */
+export interface PolymorphicDefinition {
+  /** The column that says which. */
+  readonly type: string;
+  /** The column that holds its key. */
+  readonly id: string;
+  /** Each value of `type` → a resource or its table. */
+  readonly targets: Readonly<Record<string, string>>;
+  /** The name of each target's relation that leads back. By default, this table's name. */
+  readonly inverse?: string;
 }
 
 export interface ComputedDefinition {
@@ -71,6 +87,13 @@ export interface ResourceSettings<E = unknown, Own extends string = never> {
   readonly searchable?: readonly PathOf<E, Own>[];
   /** Rows outside it do not exist for anyone. */
   readonly scope?: RuleInput<E, Own>;
+  readonly polymorphic?: Readonly<Record<string, PolymorphicDefinition>>;
+  /** A time or a boolean column. Rows that have it set do not exist, and a deletion sets it. */
+  readonly softDelete?: string;
+  /** The columns that are set to the present time when a record is created, and whenever it is written. */
+  readonly timestamps?: { readonly created?: string; readonly updated?: string };
+  /** A column that goes up by one with every change, so that the application's save from a stale copy fails. */
+  readonly lockVersion?: string;
   readonly fields?: { readonly [Name in Extract<PathOf<E>, string>]?: FieldDefinition };
   readonly parameters?: Readonly<Record<string, OneOrMany<ParameterRule<FilterOf<E, Own>>>>>;
   readonly segments?: readonly SegmentDefinition<E, Own>[];

@@ -1,6 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import type { ResourceOptions } from '../define/definition.js';
 import type { RuleInput } from '../define/query-object.js';
+import type { StoredSetting } from '../define/stored-setting.js';
 import type { External } from '../external.js';
 import type { TableSchema } from '../introspect/schema.js';
 import type { Field, Resource } from '../model.js';
@@ -19,6 +20,10 @@ export interface Origin {
   /** False for a further entity on a table that already has one, such as a child in single-table inheritance. */
   readonly primary: boolean;
   readonly definition: MergedDefinition;
+  /** What is stored about it. `definition` has all of that but the relations. */
+  readonly settings?: readonly StoredSetting[];
+  /** Columns that are hidden because each may be a secret under a new name. */
+  readonly withheld?: readonly string[];
 }
 
 /** A resource whose fields are known, but not yet its relations. */

@@ -9,6 +9,8 @@ import { shortName, type TableSchema } from '../introspect/schema.js';
 export interface Report {
   readonly mistakes: string[];
   readonly warnings: string[];
+  /** Why a stored setting is not in force as it was stored, by its name. */
+  readonly flags: Map<string, string>;
   /** A mistake in a resource of one of these sources is only a warning: its table may have changed since it was seen. */
   readonly awaited?: Awaited;
 }
@@ -24,6 +26,10 @@ export function unknownTable(name: string, tables: readonly TableSchema[]): stri
     name,
     tables.map(({ table }) => shortName(table)),
   );
+}
+
+export function addFlag({ flags }: Report, setting: string, detail: string): void {
+  if (!flags.has(setting)) flags.set(setting, detail);
 }
 
 export function addMistake(report: Report, resource: string, option: string, detail: string): void {

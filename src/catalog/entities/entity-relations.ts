@@ -16,10 +16,11 @@ function outward(columns: readonly EntityColumn[]): Link[] {
 }
 
 export function reversed(links: readonly TypedLink[]): TypedLink[] {
-  return links.map(({ from, to, ends }) => ({
+  return links.map(({ from, to, ends, asText }) => ({
     from: to,
     to: from,
     ...(ends && { ends: { from: ends.to, to: ends.from } }),
+    ...(asText && { asText: { ...asText, side: asText.side === 'from' ? 'to' : 'from' } }),
   }));
 }
 

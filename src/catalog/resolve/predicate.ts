@@ -141,6 +141,12 @@ export function through(hops: readonly Hop[], condition: Predicate): Predicate {
   return hops.reduceRight<Predicate>((inner, hop) => ({ kind: 'related', hop, condition: inner }), condition);
 }
 
+/** What the row that a polymorphic reference starts from has to meet. */
+export function typeTest({ owning, polymorphic }: Relation): Predicate {
+  if (!polymorphic || !owning) return ALWAYS;
+  return { kind: 'equals', subject: { field: polymorphic.field }, values: polymorphic.types };
+}
+
 export function fieldOperand(field: Field, hops: readonly Hop[] = []): Operand {
   return { kind: 'subject', hops, subject: { field } };
 }

@@ -4,6 +4,7 @@ import { type Operator, OPERATOR_NAMES, operatorsFor } from '../../query/operato
 import { didYouMean, Problem, quote } from '../../query/problem.js';
 import { takesPaths } from '../field-facts.js';
 import type { Field, Relation, Resource, VirtualProperty } from '../model.js';
+import { leadsToSecret } from '../secret-paths.js';
 import { orderOperatorsOf } from '../type-operators.js';
 import { type ResolveContext, UNRESTRICTED } from './context.js';
 import { isComparableWhenMasked } from './masked.js';
@@ -97,6 +98,8 @@ export function findProperty(resource: Resource, property: Property, context: Re
     const rest = names.slice(taken);
     if (rest[0] === undefined) return { hops, owner, ...member };
     if (member.kind === 'subject' && takesPaths(member.subject.field) && !member.masked) {
+      if (leadsToSecret(member.subject.field, rest))
+        throw new Problem(400, 'unknown_property', `${quote(names.join('.'))} is kept secret.`, { pointer });
       return { ...member, subject: { ...member.subject, path: rest }, hops, owner };
     }
     if (member.kind !== 'relation' || member.relation.kind === 'many') {

@@ -1,11 +1,11 @@
 import type { Field } from '../model.js';
 import { prefixOf } from '../sources.js';
 import type { TypedLink } from '../type-operators.js';
-import type { Hop, Operand, Predicate, Subject } from './predicate.js';
+import { type Hop, type Operand, type Predicate, type Subject, typeTest } from './predicate.js';
 
 function ofField({ source }: Field): unknown {
   if (source.kind !== 'column') return [source.sql('r'), source.sqlType];
-  return [source.column, source.sqlType, ...(source.zone ? [source.zone] : [])];
+  return [source.column, source.sqlType, ...(source.zone ? [source.zone] : []), ...(source.secretPaths ?? [])];
 }
 
 function ofSubject({ field, path }: Subject): unknown {
@@ -16,9 +16,11 @@ function ofLink({ ends, ...link }: TypedLink): unknown {
   return ends ? { ...link, ends: [ofField(ends.from), ofField(ends.to)] } : link;
 }
 
-function ofHop({ relation: { links, through }, target: { table }, scope }: Hop): unknown {
+function ofHop({ relation, target: { table }, scope }: Hop): unknown {
+  const { links, through, polymorphic } = relation;
+  const type = polymorphic ? [ofCondition(typeTest(relation))] : [];
   const onward = through && { ...through, links: through.links.map(ofLink) };
-  return [prefixOf(table) + table.schema, table.name, links.map(ofLink), onward, ofCondition(scope)];
+  return [prefixOf(table) + table.schema, table.name, links.map(ofLink), onward, ofCondition(scope), ...type];
 }
 
 function ofCondition(condition: Predicate): unknown {

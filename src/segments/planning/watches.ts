@@ -1,7 +1,7 @@
 import { tableId } from '../../catalog/introspect/schema.js';
 import { keyColumns } from '../../catalog/field-facts.js';
 import type { Dependency, Field, Resource, SourceName, TableName } from '../../catalog/model.js';
-import type { Hop, MemberSet, Operand, Predicate } from '../../catalog/resolve/predicate.js';
+import { type Hop, type MemberSet, type Operand, type Predicate, typeTest } from '../../catalog/resolve/predicate.js';
 import { nameOfTable, sourceOf } from '../../catalog/sources.js';
 import { keyLinks, type TypedLink } from '../../catalog/type-operators.js';
 import type { ChangeFeed } from '../../changes/feed.js';
@@ -117,6 +117,7 @@ class WatchList {
   private hop({ relation, target, scope }: Hop, from: Watch): Watch {
     if (this.live) this.checkTable(target);
     const { links, through } = relation;
+    this.condition(typeTest(relation), from);
     const watch = through
       ? this.step(this.step(from, through.table, links), target.table, through.links)
       : this.step(from, target.table, links);

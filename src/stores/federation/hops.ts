@@ -1,3 +1,4 @@
+import { reversed } from '../../catalog/entities/entity-relations.js';
 import type { Field, Relation, Resource } from '../../catalog/model.js';
 import { ALWAYS, type Hop } from '../../catalog/resolve/predicate.js';
 import { sourceOf } from '../../catalog/sources.js';
@@ -74,7 +75,7 @@ export function legsOf(hop: Hop, owner: Resource): Hop[] {
 /** From the target of a hop back to the rows of `owner` that lead to it. */
 export function backwards({ relation }: Hop, owner: Resource): Hop {
   const turned = (links: readonly TypedLink[]): TypedLink[] =>
-    links.map((link) => ({ ...link, from: link.to, to: link.from }));
+    links.map((link) => ({ ...link, from: link.to, to: link.from, asText: reversed([link])[0]?.asText }));
   const { name, label, links, through } = relation;
   const way = through
     ? { links: turned(through.links), through: { table: through.table, links: turned(links) } }

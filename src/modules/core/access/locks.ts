@@ -4,14 +4,15 @@ import type { ParentsOf, PermissionOn } from './role-policy.js';
 
 /** The resources that hold one relation's links, each with the columns that hold them. */
 function holdersOf(resource: Resource, relation: Relation, { resources }: Catalog): [Resource, string[]][] {
-  const { links, owning, through, target } = relation;
+  const { links, owning, through, target, polymorphic } = relation;
+  const type = polymorphic?.field.source.kind === 'column' ? [polymorphic.field.source.column] : [];
   const columns = (of: readonly Link[], side: keyof Link): string[] => of.map((link) => link[side]);
-  if (owning) return [[resource, columns(links, 'from')]];
+  if (owning) return [[resource, [...columns(links, 'from'), ...type]]];
   const inTable = (table: TableName, held: string[]): [Resource, string[]][] =>
     [...resources.values()].filter((other) => tableId(other.table) === tableId(table)).map((other) => [other, held]);
   if (through) return inTable(through.table, [...columns(links, 'to'), ...columns(through.links, 'from')]);
   const holder = resources.get(target);
-  return holder ? [[holder, columns(links, 'to')]] : [];
+  return holder ? [[holder, [...columns(links, 'to'), ...type]]] : [];
 }
 
 /** What a role may change only by running an action: what it lists as `locked`, and the other ways to change that. */
@@ -40,7 +41,9 @@ export class Locks {
     if (relation.through && this.joinTables.has(tableId(relation.through.table))) return true;
     // One locked part of a composite reference, such as a tenant's id, leaves the other parts free to change.
     return holdersOf(resource, relation, this.catalog).some(([holder, columns]) =>
-      columns[relation.through ? 'some' : 'every']((column) => this.hasColumn(holder, column)),
+      columns[(relation.through ?? relation.polymorphic) ? 'some' : 'every']((column) =>
+        this.hasColumn(holder, column),
+      ),
     );
   }
 

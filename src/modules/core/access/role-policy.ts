@@ -99,11 +99,13 @@ export class RolePolicy implements Policy {
    * Whether the role may follow a relation. Doing so reveals the columns on both sides of the join, and the rows of any
    * join table, so all of those must be visible.
    */
-  private mayCross(resource: Resource, { target: name, links, through }: Relation): boolean {
+  private mayCross(resource: Resource, relation: Relation): boolean {
+    const { target: name, links, through, owning, polymorphic } = relation;
     const target = this.catalog.resources.get(name);
     if (!target || !this.shows(resource, links, 'from') || !this.shows(target, through?.links ?? links, 'to')) {
       return false;
     }
+    if (polymorphic) return this.visibility(owning ? resource : target, polymorphic.field.name) === 'visible';
     if (!through) return true;
     return [...this.catalog.resources.values()]
       .filter(({ table }) => tableId(table) === tableId(through.table))

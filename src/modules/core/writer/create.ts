@@ -39,7 +39,7 @@ function withMissing(
     ...Object.keys(values),
     ...faults.map(({ field }) => field),
     ...references.flatMap(({ relation, from }) =>
-      Object.hasOwn(values, relation.name) ? from.map(({ name }) => name) : [],
+      Object.hasOwn(values, relation.name) ? [...from, relation.polymorphic?.field].map((field) => field?.name) : [],
     ),
   ]);
   const missing = columnFields(resource).filter(

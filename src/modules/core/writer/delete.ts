@@ -1,5 +1,6 @@
 import type { Resource } from '../../../catalog/model.js';
 import { ALWAYS } from '../../../catalog/resolve/predicate.js';
+import type { RowImage } from '../../../catalog/row-image.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
 import { type Outcome, refused, RowSkipped, SplitBatch, writeBisecting } from './bisect.js';
@@ -19,18 +20,19 @@ interface Deletion {
 }
 
 /** A soft delete is an update, and sets off no foreign key. */
-function isSoftDeleted({ manager }: WriteContext, { entity }: Resource): boolean {
-  return entity?.deleteDateColumn !== undefined && manager !== undefined;
+function isSoftDeleted({ manager }: WriteContext, { entity, kept }: Resource): boolean {
+  return kept?.deleted !== undefined || (entity?.deleteDateColumn !== undefined && manager !== undefined);
 }
 
 export function deleteMany(write: WriteContext, resource: Resource, keys: readonly string[]): Promise<Outcome[]> {
   requireChange(write, resource, 'delete');
   const isSoft = isSoftDeleted(write, resource);
 
-  async function remove(tuples: readonly (readonly string[])[]): Promise<void> {
-    await tableWriterFor(write, resource).delete(tuples);
-    if (!resource.entity) return;
-    // TypeORM does not say how many rows it deleted.
+  async function remove(images: readonly RowImage[]): Promise<void> {
+    await tableWriterFor(write, resource).delete(images);
+    if (!resource.entity && !isSoft) return;
+    // TypeORM does not say how many rows it deleted, and a trigger may take a mark off again.
+    const tuples = images.map(({ key }) => key);
     const where = isSoft ? await existingRows(write, resource) : ALWAYS;
     if ((await write.lookups.find({ resource, where, tuples })).flat().length > 0) throw new RowSkipped();
   }
@@ -48,7 +50,7 @@ export function deleteMany(write: WriteContext, resource: Resource, keys: readon
       return isFault(found) ? [] : { row, key: found.key, image: found };
     });
     if (origins.length === 0) return outcomes;
-    const change = (): Promise<void> => remove(origins.map(({ key }) => key));
+    const change = (): Promise<void> => remove(origins.map(({ image }) => image));
     if (intercepted) {
       const { images } = await writeIntercepted(write, resource, 'delete', origins, change);
       // The rows that the trigger let through are deleted in the usual way, so that their cascades are logged.

@@ -1,6 +1,8 @@
+import { secretPathsOf } from '../../../catalog/conventions.js';
 import type { Field, Resource } from '../../../catalog/model.js';
 import { findProperty, type Member } from '../../../catalog/resolve/properties.js';
 import type { RowImage } from '../../../catalog/row-image.js';
+import { withoutSecrets } from '../../../catalog/secret-paths.js';
 import type { Value } from '../../../query/exact-json.js';
 import { Problem, quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
@@ -59,6 +61,8 @@ function setField({ context }: WriteContext, resource: Resource, draft: RowDraft
   const isOpen = context.policy.visibility(resource, field.name) === 'visible';
   if (why && isOpen && held !== undefined && isSame(field, held, value)) return;
   if (why) throw readOnlyField(field.name, why);
+  if (secretPathsOf(field) && !isSame(field, withoutSecrets(field, value), value))
+    throw readOnlyField(field.name, 'the value has a key that is kept secret');
 
   const zone = context.timeZone;
   const meant = field.type === 'timestamp' && !field.transform ? toCell(resource, field, value, zone) : value;

@@ -25,7 +25,7 @@ import {
   restoreDigits,
 } from './entity-rows.js';
 import { applicationCode } from './refusals.js';
-import type { EditedRow, TableWriter } from './table-writer.js';
+import type { EditedRow, RowWriter } from './table-writer.js';
 import { cellOf } from './values/to-cell.js';
 
 const MOST_PARAMETERS = 20_000;
@@ -155,7 +155,7 @@ async function remove(mapped: EntityContext, keys: readonly (readonly string[])[
 }
 
 /** Writes as the application would. Where none of its code would run, a write is one statement for all the rows. */
-export function entityWriter(mapped: EntityContext): TableWriter {
+export function entityWriter(mapped: EntityContext): RowWriter {
   return {
     loadsRows: hasHooks(mapped),
     insert: (rows) =>

@@ -7,13 +7,13 @@ import type { ChangedRow } from '../../../stores/postgres/write/statements.js';
 import { digitsOf } from './values/compare.js';
 
 /** JSON in which each string, keys included, starts with `s`, and each number is its own text after an `n`. */
-type Tagged = string | boolean | null | Tagged[] | { [key: string]: Tagged };
+export type Tagged = string | boolean | null | Tagged[] | { [key: string]: Tagged };
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 /** A deeper document is written as it was sent, since the walk below is recursive. */
-const DEEPEST = 200;
+export const DEEPEST = 200;
 
-function tagged(json: string): Tagged {
+export function tagged(json: string): Tagged {
   const tag = (token: string): string => (token.startsWith('"') ? `"s${token.slice(1)}` : `"n${token}"`);
   return JSON.parse(json.replace(STRING_OR_NUMBER, tag)) as Tagged;
 }
@@ -31,7 +31,7 @@ function isSameNumber(a: string, b: Tagged | undefined): b is string {
   return typeof b === 'string' && b.startsWith('n') && valueOf(a) === valueOf(b);
 }
 
-function respelt(next: Tagged, old: Tagged | undefined): string {
+export function respelt(next: Tagged, old: Tagged | undefined): string {
   if (typeof next === 'string') {
     return next.startsWith('s') ? JSON.stringify(next.slice(1)) : (isSameNumber(next, old) ? old : next).slice(1);
   }

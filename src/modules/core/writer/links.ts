@@ -1,6 +1,6 @@
 import { reversed } from '../../../catalog/entities/entity-relations.js';
 import { columnFields } from '../../../catalog/field-facts.js';
-import type { Field, Link, Relation, Resource } from '../../../catalog/model.js';
+import type { Field, Link, Relation, Resource, TableName } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { allOf, ALWAYS } from '../../../catalog/resolve/predicate.js';
 import { memberOf, membersOf } from '../../../catalog/resolve/properties.js';
@@ -11,13 +11,16 @@ import type { Value } from '../../../query/exact-json.js';
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { AS_LOGGED } from '../../../stores/postgres/write/find-rows.js';
+import { columnOf } from '../../../stores/postgres/write/cells.js';
 import { deletePair, hasPair, insertPair, type Pair } from '../../../stores/postgres/write/statements.js';
 import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
 import { shownValue } from '../reader/presenting/present.js';
 import { type Outcome, RowSkipped, writeBisecting } from './bisect.js';
+import { resourcesOn } from './cascade-steps.js';
+import { stampsOfNew } from './stamps.js';
 import { updateMany } from './update.js';
 import { isSame } from './values/compare.js';
-import { clearable, linkedFields, lockedField } from './values/editable.js';
+import { clearable, linkedFields, lockedField, typeFor } from './values/editable.js';
 import { cellOf } from './values/to-cell.js';
 import { rowsInScope } from './values/write-scope.js';
 import { explainByKey, readBack, requireChange, type WriteContext } from './write-context.js';
@@ -65,19 +68,22 @@ async function setReference(
   write: WriteContext,
   holder: End,
   other: End,
-  links: readonly Link[],
+  { links, polymorphic }: Pick<Relation, 'links' | 'polymorphic'>,
   linked: boolean,
 ): Promise<Outcome> {
   const [from, to] = [fieldsOf(holder, links, 'from', false), fieldsOf(other, links, 'to', true)];
   const key = encodeKey(holder.image.key);
-  const isLinked = from.every((field, index) =>
-    isSame(field, cellOf(holder.image, field), cellOf(other.image, to[index])),
-  );
+  const type = cellOf(holder.image, polymorphic?.field);
+  const isLinked =
+    (!polymorphic || polymorphic.types.includes(type ?? '')) &&
+    from.every((field, index) => isSame(field, cellOf(holder.image, field), cellOf(other.image, to[index])));
   if (isLinked === linked) return { status: 'unchanged', key };
   const values = linked
     ? from.map((field, index) => [field.name, shownValue(field, cellOf(other.image, to[index]))] as const)
     : clearable(from).map(({ name }) => [name, null] as const);
-  const [outcome] = await updateMany(write, holder.resource, [{ key, values: Object.fromEntries<Value>(values) }]);
+  const typed = polymorphic ? [[polymorphic.field.name, typeFor(polymorphic, type, linked)] as const] : [];
+  const update = { key, values: Object.fromEntries<Value>([...values, ...typed]) };
+  const [outcome] = await updateMany(write, holder.resource, [update]);
   return outcome as Outcome;
 }
 
@@ -95,6 +101,12 @@ function pairOf(own: End, other: End, links: readonly Link[], onward: readonly L
   throw new Problem(422, 'not_linkable', 'The two records disagree on a value that their link would share.');
 }
 
+function stampsOfPair({ context }: WriteContext, table: TableName): Pair {
+  const [junction] = resourcesOn(context.catalog, table, []);
+  const stamps = junction ? [...stampsOfNew(junction, new Date())] : [];
+  return stamps.map(([field, cell]) => ({ field, column: columnOf(field).column, cell: cell ?? '' }));
+}
+
 async function setPair(
   write: WriteContext,
   own: End,
@@ -107,7 +119,9 @@ async function setPair(
   const pair = pairOf(own, other, relation.links, onward);
   const [key, targetKey] = [encodeKey(own.image.key), encodeKey(other.image.key)];
   if ((await hasPair(session, table, pair)) === linked) return { status: 'unchanged', key };
-  await (linked ? insertPair : deletePair)(session, table, pair);
+  await (linked
+    ? insertPair(session, table, [...pair, ...stampsOfPair(write, table)])
+    : deletePair(session, table, pair));
   if ((await hasPair(session, table, pair)) !== linked) throw new RowSkipped();
   await write.journal.noteLinks(table, [Object.fromEntries(pair.map(({ column, cell }) => [column, cell]))]);
   await write.journal.audit([
@@ -141,12 +155,14 @@ export async function setLink(write: WriteContext, resource: Resource, linking: 
 
   async function run(): Promise<Map<Linking, Outcome>> {
     const own = await endOf(resource, key);
-    const other = await endOf(target, targetKey, targetRows(relation, target, write.context));
+    // Linking gives a record the type that a polymorphic relation keeps to.
+    const among = relation.polymorphic ? ALWAYS : targetRows(relation, target, write.context);
+    const other = await endOf(target, targetKey, among);
     if (!relation.through) {
       const [holder, referred, links] = relation.owning
         ? [own, other, relation.links]
         : [other, own, reversed(relation.links)];
-      return new Map([[linking, await setReference(write, holder, referred, links, linked)]]);
+      return new Map([[linking, await setReference(write, holder, referred, { ...relation, links }, linked)]]);
     }
     const outcome = await setPair(write, own, other, relation, linked);
     await readBack(write, resource, [linking], [own.image.key]);

@@ -7,7 +7,7 @@ import { keyParts } from '../reader/planning/record-keys.js';
 import { shownValue } from '../reader/presenting/present.js';
 import { keepLocked, readOnlyField, type RowDraft } from './draft.js';
 import { isSame } from './values/compare.js';
-import { clearable, type Reference, whyReadOnly } from './values/editable.js';
+import { clearable, type Reference, typeFor, whyReadOnly } from './values/editable.js';
 import { collect, unknownRelated } from './values/fault.js';
 import { cellOf, required } from './values/to-cell.js';
 import { rowsInScope } from './values/write-scope.js';
@@ -65,24 +65,42 @@ function assign(
   setBy.set(field, name);
 }
 
+/** Whether the row's type, once it is written, is the one that a polymorphic reference follows. */
+function isOfType(draft: RowDraft, { relation: { polymorphic } }: Reference): boolean {
+  return !polymorphic || polymorphic.types.includes(tupleOf(draft, [polymorphic.field])[0] ?? '');
+}
+
+/** Whether a polymorphic pair holds, or is being given, a record of another type. Clearing this one leaves that be. */
+function refersElsewhere(draft: RowDraft, reference: Reference): boolean {
+  const field = reference.relation.polymorphic?.field;
+  const isReplaced = [...draft.related].some(
+    ([{ relation }, key]) => key !== null && field !== undefined && relation.polymorphic?.field === field,
+  );
+  return isReplaced || !isOfType(draft, reference);
+}
+
 async function setByKeys(
   write: WriteContext,
   resource: Resource,
   reference: Reference,
   drafts: readonly RowDraft[],
 ): Promise<void> {
-  const { name } = reference.relation;
+  const { name, polymorphic } = reference.relation;
   const keys = drafts.flatMap(({ related }) => related.get(reference) ?? []);
   const referred = await referredCells(write, reference, keys);
   for (const draft of drafts) {
     const key = draft.related.get(reference);
-    if (key === undefined) continue;
+    if (key === undefined || (key === null && refersElsewhere(draft, reference))) continue;
     const cells = key === null ? [] : referred.get(key);
     if (!cells) draft.faults.push(unknownRelated(name));
     const fields = !cells ? [] : key === null ? clearable(reference.from) : reference.from;
-    collect(draft.faults, name, 'values', () =>
-      fields.forEach((field, index) => assign(write, resource, draft, name, field, cells?.[index] ?? null)),
-    );
+    collect(draft.faults, name, 'values', () => {
+      fields.forEach((field, index) => assign(write, resource, draft, name, field, cells?.[index] ?? null));
+      if (polymorphic && cells) {
+        const type = typeFor(polymorphic, tupleOf(draft, [polymorphic.field])[0] ?? null, key !== null);
+        assign(write, resource, draft, name, polymorphic.field, type);
+      }
+    });
   }
 }
 
@@ -96,12 +114,13 @@ async function checkVisible(
   reference: Reference,
   drafts: readonly RowDraft[],
 ): Promise<void> {
-  const { target, from, to } = reference;
+  const { target, from, to, relation } = reference;
+  const setting = relation.polymorphic ? [relation.polymorphic.field, ...from] : from;
   // A new row may refer to another that is created with it.
   const sound = target === resource ? drafts.filter(({ faults }) => faults.length === 0) : [];
   const siblings = new Set(sound.map((draft) => JSON.stringify(tupleOf(draft, to))));
   const checks = drafts.flatMap((draft) => {
-    const field = from.findLast((part) => draft.cells.has(part));
+    const field = isOfType(draft, reference) ? setting.findLast((part) => draft.cells.has(part)) : undefined;
     const tuple = field && !draft.related.has(reference) ? tupleOf(draft, from) : [null];
     const id = JSON.stringify(tuple);
     return field && !tuple.includes(null) && !siblings.has(id) ? [{ draft, field, tuple, id }] : [];

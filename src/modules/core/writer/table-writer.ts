@@ -1,5 +1,6 @@
 import type { Resource } from '../../../catalog/model.js';
 import type { RowImage } from '../../../catalog/row-image.js';
+import type { Cells } from '../../../stores/postgres/write/cells.js';
 import {
   type ChangedRow,
   deleteRows,
@@ -9,6 +10,8 @@ import {
 } from '../../../stores/postgres/write/statements.js';
 import { RowSkipped } from './bisect.js';
 import { entityWriter } from './entity-writer.js';
+import { withStoredSecrets } from './json-secrets.js';
+import { markOfDeleted, stampsOfChanged, stampsOfNew } from './stamps.js';
 import type { Connection } from './write-context.js';
 
 export interface EditedRow extends ChangedRow {
@@ -16,7 +19,7 @@ export interface EditedRow extends ChangedRow {
 }
 
 /** Puts checked rows into one resource's table. */
-export interface TableWriter {
+export interface RowWriter {
   /** Whether `update` has TypeORM load each row whole, outside the byte budget. */
   readonly loadsRows: boolean;
   /** Gives each row's key, if it was stored. */
@@ -25,7 +28,11 @@ export interface TableWriter {
   delete(keys: readonly (readonly string[])[]): Promise<void>;
 }
 
-export function tableWriterFor({ session, manager }: Connection, resource: Resource): TableWriter {
+export interface TableWriter extends Omit<RowWriter, 'delete'> {
+  delete(rows: readonly RowImage[]): Promise<void>;
+}
+
+function rowWriterFor({ session, manager }: Connection, resource: Resource): RowWriter {
   const { entity } = resource;
   if (entity && manager) return entityWriter({ session, manager, resource, entity });
   return {
@@ -37,5 +44,29 @@ export function tableWriterFor({ session, manager }: Connection, resource: Resou
     delete: async (keys) => {
       if ((await deleteRows(session, resource, keys)) < keys.length) throw new RowSkipped();
     },
+  };
+}
+
+/** Every write comes this way, so here the resource's conventions are kept. */
+export function tableWriterFor(connection: Connection, resource: Resource): TableWriter {
+  const writer = rowWriterFor(connection, resource);
+  const deleted = resource.kept?.deleted;
+  const now = new Date();
+  const stamped = <Row extends NewRow>(row: Row, stamps: Cells): Row =>
+    stamps.size > 0 ? { ...row, cells: new Map([...row.cells, ...stamps]) } : row;
+
+  async function update(rows: readonly EditedRow[]): Promise<void> {
+    const whole = await withStoredSecrets(connection.session, resource, rows);
+    await writer.update(whole.map((row) => stamped(row, stampsOfChanged(resource, row.before, now))));
+  }
+
+  return {
+    loadsRows: writer.loadsRows,
+    insert: (rows) => writer.insert(rows.map((row) => stamped(row, stampsOfNew(resource, now)))),
+    update,
+    delete: (rows) =>
+      deleted
+        ? update(rows.map((before) => ({ key: before.key, before, cells: markOfDeleted(deleted, now) })))
+        : writer.delete(rows.map(({ key }) => key)),
   };
 }

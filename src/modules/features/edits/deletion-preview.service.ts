@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import type { Relation, Resource } from '../../../catalog/model.js';
+import { tableId } from '../../../catalog/introspect/schema.js';
+import type { Catalog, Relation, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { anyOf, type Predicate, through } from '../../../catalog/resolve/predicate.js';
 import { memberOf } from '../../../catalog/resolve/properties.js';
@@ -15,24 +16,41 @@ import { declaredAs, inverseOf } from '../record-context/related-filters.js';
 
 const MOST_COUNTED = 100;
 
-/** The relations of `owner` to `target` that the caller can see, and that lead straight to another database or store. */
-function relationsAcross(owner: Resource, target: Resource, context: ResolveContext): Relation[] {
+/** Whether a foreign key joins the same columns, so that the database sees to a deletion. */
+function hasConstraint({ owning, links }: Relation, owner: Resource, target: Resource, catalog: Catalog): boolean {
+  const [child, parent, side] = owning ? ([owner, target, 'from'] as const) : ([target, owner, 'to'] as const);
+  return (catalog.incomingKeys.get(tableId(parent.table)) ?? []).some(
+    (key) =>
+      tableId(key.table) === tableId(child.table) &&
+      links.every((link) => key.links.some(({ from }) => from === link[side])),
+  );
+}
+
+/** The relations of `owner` to `target` that the caller can see, and that lead straight there with no constraint. */
+function looseRelations(owner: Resource, target: Resource, context: ResolveContext): Relation[] {
   return [...owner.relations.values()].filter(
     (relation) =>
       relation.target === target.name &&
       !relation.through &&
-      relation.links.some(({ ends }) => ends) &&
+      (relation.links.some(({ ends }) => ends) ||
+        (relation.declared && !hasConstraint(relation, owner, target, context.catalog))) &&
       memberOf(owner, relation.name, context)?.kind === 'relation',
   );
 }
 
+/** Across databases, a to-one relation from a key counts too. */
+function refers({ kind, owning, links }: Relation): boolean {
+  return kind === 'one' && (owning === true || links.some(({ ends }) => ends));
+}
+
 /** The ways in which a record of `other` refers to one of `resource`, whichever of the two declares them. */
 function references(other: Resource, resource: Resource, context: ResolveContext): Relation[] {
-  const undeclared = relationsAcross(resource, other, context)
+  const undeclared = looseRelations(resource, other, context)
     .filter(({ owning }) => !owning)
+    .filter(({ polymorphic }) => !polymorphic)
     .map((relation) => inverseOf(relation, resource))
     .filter((turned) => !declaredAs(turned, other, context));
-  return [...relationsAcross(other, resource, context).filter(({ kind }) => kind === 'one'), ...undeclared];
+  return [...looseRelations(other, resource, context).filter(refers), ...undeclared];
 }
 
 /** What a deletion would change, and what it would leave referring to nothing, since no foreign key reaches there. */
@@ -53,8 +71,8 @@ export class DeletionPreviewService {
       for (const other of context.catalog.resources.values()) {
         const ways = context.policy.canRead(other) ? references(other, resource, context) : [];
         if (ways.length === 0) continue;
-        const refers = ways.map((way) => through([hopThrough(way, resource, context)], keyCondition(resource, key)));
-        const found = await this.count(visit, other, anyOf(refers));
+        const referring = ways.map((way) => through([hopThrough(way, resource, context)], keyCondition(resource, key)));
+        const found = await this.count(visit, other, anyOf(referring));
         if (found.count !== 0) referrers.push(found);
       }
       return referrers.length > 0 ? { ...preview, referrers } : preview;

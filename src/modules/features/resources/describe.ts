@@ -21,7 +21,10 @@ const NOT_IN_FORMS: FormFacts = { creatable: false, editable: false, required: f
 
 /** What a form needs to know of each field. Whether the caller may save it at all is the resource's `can`. */
 function formFacts(resource: Resource, { catalog, policy }: ResolveContext): (field: Field) => FormFacts {
-  const closed = referencesOf(resource, catalog).flatMap(({ target, from }) => (policy.canRead(target) ? [] : from));
+  // A polymorphic pair may still be given a record of another type.
+  const closed = referencesOf(resource, catalog).flatMap(({ relation, target, from }) =>
+    policy.canRead(target) || relation.polymorphic ? [] : from,
+  );
   return (field) => {
     if (resource.readOnly || field.source.kind !== 'column' || closed.includes(field)) return NOT_IN_FORMS;
     if (policy.isLocked?.(resource, field.name)) return { ...NOT_IN_FORMS, locked: true };
@@ -102,15 +105,19 @@ function describeRelation(
   isLocked: (name: string) => boolean | undefined,
 ): RelationDescription[] {
   if (member.kind !== 'relation') return [];
-  const { name, label, kind, target, links } = member.relation;
+  const { name, label, kind, target, links, polymorphic } = member.relation;
   const via = members
     .flatMap((other) => (kind === 'one' && other.kind === 'subject' ? other.subject.field : []))
     .filter(({ source }) => source.kind === 'column' && links.some(({ from }) => from === source.column))
     .map((field) => field.name);
   const locked = isLocked(name) ? true : undefined;
-  return [
-    { name, label, kind, target, via, held_by: holderOf(member.relation), locked, operators: operatorsOf(member) },
-  ];
+  const pair = polymorphic && {
+    name: polymorphic.name,
+    type_field: polymorphic.field.name,
+    types: [...polymorphic.types],
+  };
+  const held = { via, held_by: holderOf(member.relation) };
+  return [{ name, label, kind, target, ...held, polymorphic: pair, locked, operators: operatorsOf(member) }];
 }
 
 /** A resource, as far as the caller may see. */

@@ -1,4 +1,4 @@
-import { allOf, type Hop, isAlways, partsOf, type Predicate } from '../../../catalog/resolve/predicate.js';
+import { allOf, type Hop, isAlways, partsOf, type Predicate, typeTest } from '../../../catalog/resolve/predicate.js';
 import { conditionSignature, hopSignature } from '../../../catalog/resolve/signature.js';
 import { EMPTY, identifier, join, raw, Sql, sql, tableName } from '../../../db/sql.js';
 import { compileAmong, joinCarried } from './among.js';
@@ -29,6 +29,12 @@ function relatedRows({ relation, target }: Hop, outer: FromClause): { from: From
   return { from, attach };
 }
 
+/** The join of a relation's rows, which have the alias `attach`, to the row that it starts from. */
+function attached({ relation }: Hop, row: Row, attach: string, links = relation.links): Sql {
+  const [link, type] = [linked(row.alias, attach, links), typeTest(relation)];
+  return isAlways(type) ? link : sql`${link} AND ${compileCondition(type, row)}`;
+}
+
 /** Joins a to-one relation, once for all the conditions, sorts and columns that go through it. */
 export function joinOne(hop: Hop, row: Row): JoinedRow {
   return row.from.once(`${row.alias} ${hopSignature(hop)}`, () => {
@@ -37,7 +43,7 @@ export function joinOne(hop: Hop, row: Row): JoinedRow {
     const { from, attach } = relatedRows(hop, row.from);
     const scope = isAlways(hop.scope) ? [] : [compileCondition(hop.scope, from.root)];
     const source = from.hasJoins ? sql`(${from.toSql()})` : from.toSql();
-    row.from.add(sql`LEFT JOIN ${source} ON ${join([linked(row.alias, attach, links), ...scope], ' AND ')}`);
+    row.from.add(sql`LEFT JOIN ${source} ON ${join([attached(hop, row, attach), ...scope], ' AND ')}`);
     return { ...from.root, from: row.from, witness: identifier(attach, links[0]?.to ?? '') };
   });
 }
@@ -65,7 +71,7 @@ function compileToMany(hop: Hop, condition: Predicate, row: Row, place: Place): 
   if (!(row.from.reach === 'most' && place.underOr)) {
     // OFFSET 0 stops PostgreSQL from also planning the subquery as a hash table, which is never worthwhile for one row.
     const probeOnly = row.from.reach === 'one' && place.underOr ? raw(' OFFSET 0') : EMPTY;
-    const link = linked(row.alias, attach, links);
+    const link = attached(hop, row, attach);
     return exists(sql`SELECT FROM ${from.toSql()} WHERE ${link} AND ${where}${probeOnly}`, place);
   }
   // Join the matching keys once. A subquery under an OR would be probed for each row, and again for each time that the
@@ -78,8 +84,9 @@ function compileToMany(hop: Hop, condition: Predicate, row: Row, place: Place): 
       'l',
       links.map(({ to }) => identifier(attach, to)),
     );
-    const on = linked(
-      row.alias,
+    const on = attached(
+      hop,
+      row,
       alias,
       links.map((link, index) => ({ ...link, to: `l${index}` })),
     );

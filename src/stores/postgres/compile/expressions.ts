@@ -4,6 +4,7 @@ import type { Subject } from '../../../catalog/resolve/predicate.js';
 import { type TypeOperators, typeOperatorsOf, zoneOf } from '../../../catalog/type-operators.js';
 import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Row } from './from-clause.js';
+import { stripSecrets } from './without-secrets.js';
 
 /** An expression, and the type that a value must be cast to before it is compared with it. */
 export interface Typed {
@@ -45,6 +46,8 @@ export function shown(field: Field, alias: string): Typed {
     // The line break keeps a comment at the end of the expression from swallowing the bracket.
     return { sql: raw(`(${source.sql(quoteName(alias))}\n)::${source.sqlType}`), type: source.sqlType };
   }
+  if (source.secretPaths)
+    return { sql: raw(stripSecrets(`${quoteName(alias, source.column)}::jsonb`, source.secretPaths)), type: 'jsonb' };
   const column = identifier(alias, source.column);
   const zone = field.type === 'timestamp' && zoneOf(field);
   if (zone) return { sql: atZone(column, zone), type: 'timestamp with time zone' };
@@ -59,7 +62,8 @@ export function shown(field: Field, alias: string): Typed {
 export function native(field: Field, alias: string): Typed {
   const { source } = field;
   const [operators, zone] = [typeOperatorsOf(field), field.type === 'timestamp' ? zoneOf(field) : undefined];
-  if (source.kind !== 'column' || (source.cast !== 'text' && !operators && !zone)) return shown(field, alias);
+  if (source.kind !== 'column' || source.secretPaths || (source.cast !== 'text' && !operators && !zone))
+    return shown(field, alias);
   return { sql: identifier(alias, source.column), type: source.sqlType, operators, zone };
 }
 

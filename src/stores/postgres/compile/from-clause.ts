@@ -67,13 +67,24 @@ export class FromClause {
   }
 }
 
+const ID_PATTERNS = { bigint: '^-?[0-9]{1,18}$', uuid: '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' };
+
+/** It is said both ways, so that an index on either column can serve it. */
+function holdsAsText(text: Sql, id: Sql, type: keyof typeof ID_PATTERNS): Sql {
+  const parsed = sql`CASE WHEN ${text}::text COLLATE "C" ~ ${raw(`'${ID_PATTERNS[type]}'`)} THEN ${text}::text::${raw(type)} END`;
+  return sql`(${text}::text = ${id}::text AND ${id} = ${parsed})`;
+}
+
 export function linked(fromAlias: string, toAlias: string, links: readonly TypedLink[]): Sql {
   // This database may well have another table of the same name.
   if (links.some(({ ends }) => ends))
     throw new Problem(400, 'not_supported', 'This cannot follow a relation to another database or store.');
-  const tests = links.map(({ from, to, equality }) => {
+  const tests = links.map(({ from, to, equality, asText }) => {
+    const [ours, theirs] = [identifier(fromAlias, from), identifier(toAlias, to)];
+    if (asText)
+      return asText.side === 'from' ? holdsAsText(ours, theirs, asText.type) : holdsAsText(theirs, ours, asText.type);
     const [operator, cast] = [raw(equality?.operator ?? '='), raw(equality ? `::${equality.sqlType}` : '')];
-    return sql`${identifier(toAlias, to)}${cast} ${operator} ${identifier(fromAlias, from)}${cast}`;
+    return sql`${theirs}${cast} ${operator} ${ours}${cast}`;
   });
   return join(tests, ' AND ');
 }

@@ -1,3 +1,4 @@
+import type { Polymorphism } from '../../../../catalog/conventions.js';
 import type { EntityColumn } from '../../../../catalog/entities/transform.js';
 import { fieldOfColumn } from '../../../../catalog/field-facts.js';
 import type { Catalog, Field, Link, Relation, Resource } from '../../../../catalog/model.js';
@@ -33,6 +34,7 @@ export function whyReadOnly(resource: Resource, field: Field, operation: Operati
   if (field.source.generated) return 'the database fills it in';
   if (!(operation === 'create' ? field.source.mayInsert : field.source.mayUpdate))
     return `Backroom's database role may not ${operation === 'create' ? 'insert' : 'update'} it`;
+  if (Object.values(resource.kept ?? {}).includes(field)) return 'Backroom keeps it up';
   const column = entityColumnOf(resource, field);
   if (column && isKeptByOrm(column, operation)) return 'the application fills it in';
   return operation === 'update' && resource.key.includes(field) ? "it is part of the record's key" : undefined;
@@ -72,4 +74,10 @@ export function clearable(fields: readonly Field[]): readonly Field[] {
 
 export function requireChangeable({ name, readOnly }: Resource): void {
   if (readOnly) throw new Problem(403, 'read_only', `${quote(name)} cannot be changed.`);
+}
+
+/** What a polymorphic pair's type becomes when it is linked or cleared. One that fits already is kept. */
+export function typeFor({ field, types }: Polymorphism, held: string | null, linked: boolean): string | null {
+  if (!linked) return field.nullable ? null : held;
+  return held !== null && types.includes(held) ? held : (types[0] ?? null);
 }

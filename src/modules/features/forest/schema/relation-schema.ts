@@ -37,6 +37,8 @@ export class RelationSchemas {
   of(shape: CollectionShape, relation: Relation, target: CollectionShape): RelationSchema | undefined {
     const { links, through } = relation;
     const onward = through?.links ?? links;
+    // Forest would join by the id alone, and show another type's records.
+    if (relation.polymorphic || [...links, ...onward].some(({ asText }) => asText)) return undefined;
     const [from, to] = [columnOver(shape, links[0]?.from)?.name, columnOver(target, onward[0]?.to)?.name];
     if (links.length > 1 || onward.length > 1 || !from || !to || target.resource.key.length === 0) return undefined;
     const foreignCollection = target.name;
