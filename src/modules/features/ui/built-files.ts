@@ -5,7 +5,7 @@ import { Problem, quote } from '../../../query/problem.js';
 
 // The path goes through the package's root, so that it works from both src/ and dist/.
 const FOLDER = new URL('../../../../dist/ui/', import.meta.url);
-const ASSET_NAME = /^[\w-][\w.-]{0,100}\.(js|css|svg)$/;
+const ASSET_NAME = /^[\w-][\w.-]{0,100}\.(m?js|css|svg|wasm)$/;
 
 interface Asset {
   readonly plain: Buffer;
