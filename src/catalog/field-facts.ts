@@ -20,3 +20,8 @@ export function keyColumns({ key }: Pick<Resource, 'key'>): string[] {
 export function columnFields({ fields }: Resource): Field[] {
   return [...fields.values()].filter(({ source }) => source.kind === 'column');
 }
+
+/** Whether the field is a column that is shown as stored, with no cast or transformer. */
+export function isPlain({ source, transform }: Field): boolean {
+  return source.kind === 'column' && source.cast === undefined && transform === undefined;
+}

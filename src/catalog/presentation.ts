@@ -1,13 +1,47 @@
 import type { Format } from '../query/formats.js';
+import type { Field } from './model.js';
+
+/** A record's name, where `labelField` alone does not make a good one. */
+export interface Label {
+  /** Its expression. It is not one of the resource's fields. */
+  readonly field: Field;
+  /** All that the expression reads, by resource. Whoever may not see all of that gets `labelField`. */
+  readonly reads: ReadonlyMap<string, readonly string[]>;
+}
+
+export interface Group {
+  readonly label: string;
+  /** The resource that it was put beside, if its own name does not give the group's. */
+  readonly beside?: string;
+}
+
+export interface ListColumn {
+  /** One, but for a polymorphic reference, which has a relation for each type. */
+  readonly properties: readonly string[];
+  readonly score: number;
+}
 
 /** How people see a resource. It is the same for everyone: `presentationOf` gives one caller's part of it. */
 export interface Presentation {
   /** By field. */
   readonly formats: ReadonlyMap<string, Format>;
-  /** The default columns of a list. */
-  readonly columns: readonly string[];
-  /** The to-many relations that matter most on a record's page, best first. */
+  readonly label?: Label;
+  /** What a list may show, in the order shown. It shows the `mostColumns` with the best scores that the caller sees. */
+  readonly columns: readonly ListColumn[];
+  readonly mostColumns: number;
+  /** The to-many relations, those that matter most on a record's page first. */
   readonly related: readonly string[];
-  readonly group: string | undefined;
+  readonly group?: Group;
   readonly inMenu: boolean;
 }
+
+/** The group of a resource that belongs with no other. */
+export const OTHER = 'Other';
+
+export const NO_PRESENTATION: Presentation = {
+  formats: new Map(),
+  columns: [],
+  mostColumns: 0,
+  related: [],
+  inMenu: false,
+};

@@ -8,6 +8,7 @@ import { AuditSettings } from './core/audit/secret.js';
 import { CatalogSettings } from './core/catalog/catalog-settings.js';
 import { CatalogService } from './core/catalog/catalog.service.js';
 import { LastSchemas } from './core/catalog/last-schemas.js';
+import { ProfileTable } from './core/catalog/profile-table.js';
 import { DatabaseSettings } from './platform/database/database-settings.js';
 import { Databases, homeConnection } from './platform/database/databases.js';
 import { warnOfOtherHome } from './platform/database/moved-home.js';
@@ -39,7 +40,7 @@ export async function startApi(all: StartupObjects): Promise<INestApplication> {
     const { home, sources } = databases;
     await migrateQueue(poolOf(dataSource));
     const input = all.get(CatalogSettings).inputFor(dataSource, database);
-    const catalog = await CatalogService.load(sources, input, new LastSchemas(home));
+    const catalog = await CatalogService.load(sources, input, new LastSchemas(home), new ProfileTable(home));
     await warnOfOtherHome(home, sources);
     warnOfReadOnlySources(sources, settings.writable);
     const chainKey = await openChain(home, all.get(AuditSettings));

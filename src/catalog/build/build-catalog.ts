@@ -3,19 +3,20 @@ import { quote } from '../../query/problem.js';
 import type { KeptFields } from '../conventions.js';
 import type { RuleInput } from '../define/query-object.js';
 import { type Draft, rowsOf } from '../draft/draft.js';
-import { addMistake, type Report, unknownName } from '../draft/report.js';
+import { addMistake, type Report } from '../draft/report.js';
 import { labelOf } from '../draft/words.js';
 import { entityScopes } from '../entities/entity-scope.js';
 import { freshnessOn } from '../external.js';
-import { presentationFor } from '../guess/present.js';
+import { present } from '../guess/present.js';
+import type { PlainResource } from '../guess/table.js';
 import type { DatabaseSchema } from '../introspect/schema.js';
-import type { Catalog, DeclaredSegment, Dependency, Relation, Resource, Rule, VirtualProperty } from '../model.js';
+import type { Catalog, DeclaredSegment, Dependency, Relation, Rule, VirtualProperty } from '../model.js';
 import { toRule } from '../rules/to-rule.js';
 import { HOME, prefixOf, sourceOf } from '../sources.js';
 import { awaitedIn } from './candidates.js';
 import { type CatalogInput, inputOf } from './catalog-input.js';
 import { faultInPath, type Shape } from './check-paths.js';
-import { defaultLabelField, defaultSearchable, defaultSort } from './defaults.js';
+import { defaultSearchable, defaultSort } from './defaults.js';
 import { type ComputedFaults, draftOf } from './fields.js';
 import { keptFieldsOf, softDeleteScope, withInheritedOptions } from './kept-fields.js';
 import { linkOperators } from './link-operators.js';
@@ -64,13 +65,15 @@ export function buildCatalog(
   });
   const shapes = new Map(shaped.map(({ work, shape }) => [work.draft.name, shape]));
 
-  const resources = new Map<string, Resource>();
+  const plain = shaped.map(({ work, shape }) => ({
+    draft: work.draft,
+    resource: resourceOf(work, shape, shapes, input),
+  }));
+  const resources = new Map(present(plain, report).map((resource) => [resource.name, resource]));
+  for (const { name, ownRowsOnly } of resources.values())
+    if (ownRowsOnly) report.warnings.push(`Resource ${quote(name)}: ${CHILDREN_LEFT_OUT}`);
   const segments = new Map<string, DeclaredSegment>();
   for (const { work, shape } of shaped) {
-    const plain = resourceOf(work, shape, shapes, input);
-    const resource = { ...plain, presentation: presentationFor(work.draft, plain) };
-    resources.set(resource.name, resource);
-    if (resource.ownRowsOnly) report.warnings.push(`Resource ${quote(resource.name)}: ${CHILDREN_LEFT_OUT}`);
     for (const segment of segmentsOf(work)) {
       const option = `segment ${quote(segment.name)}`;
       // A sort on a property that no longer exists is kept, so that the segment is reported broken instead of being
@@ -142,23 +145,15 @@ function virtualsOf(
   return virtuals;
 }
 
-function resourceOf(
-  work: Work,
-  shape: Shape,
-  shapes: ReadonlyMap<string, Shape>,
-  input: CatalogInput,
-): Omit<Resource, 'presentation'> {
+function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>, input: CatalogInput): PlainResource {
   const { draft, kept } = work;
-  const { name, schema, entity, key, fields, definition } = draft;
+  const { name, schema, entity, key, definition } = draft;
   const canSort = (property: Property): boolean =>
     isSound(work, 'defaultSort', faultInPath(property, 'sorted', shape, shapes));
   const canSearch = (path: string): boolean =>
     isSound(work, 'searchable', faultInPath(path, 'searched', shape, shapes));
-  const canLabel = (field: string): boolean =>
-    isSound(work, 'labelField', fields.has(field) ? undefined : unknownName('field', field, fields.keys()));
 
   const sort = sortsOf(definition.defaultSort).filter(({ property }) => canSort(property));
-  const labelField = definition.labelField && propertyName(definition.labelField);
   const source = draft.external ? undefined : sourceOf(schema.table);
   const { dataSource, entities } = inputOf(input, schema.table);
 
@@ -178,7 +173,6 @@ function resourceOf(
     entity,
     secrets: draft.secrets,
     kept,
-    labelField: labelField && canLabel(labelField) ? labelField : defaultLabelField(draft),
     defaultSort: sort.length > 0 ? sort : defaultSort(draft),
     lookupArrays: input.lookupArrays?.get(`${schema.table.schema}.${schema.table.name}`) ?? [],
     searchable: definition.searchable?.map(propertyName).filter(canSearch) ?? defaultSearchable(draft),

@@ -41,6 +41,7 @@ export function mergeDefinitions(
     label: single('label'),
     key: single('key'),
     labelField: single('labelField'),
+    presentation: single('presentation'),
     defaultSort: single('defaultSort'),
     searchable: single('searchable'),
     mirror: single('mirror'),

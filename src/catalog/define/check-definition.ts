@@ -57,6 +57,14 @@ const definitionSchema = z
     label: name,
     key: z.array(propertySchema).refine((key) => new Set(key).size === key.length, 'A field is named twice.'),
     labelField: propertySchema,
+    presentation: z
+      .strictObject({
+        columns: z.array(propertySchema),
+        related: z.array(propertySchema),
+        group: name,
+        inMenu: z.boolean(),
+      })
+      .partial(),
     defaultSort: sortSchema,
     searchable: z.array(propertySchema),
     scope: rule,

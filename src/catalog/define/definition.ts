@@ -76,6 +76,17 @@ export type SegmentDefinition<E = unknown, Own extends string = never> = {
   | { readonly keys: KeysFunction; readonly filter?: undefined }
 );
 
+/** What is left out is guessed. */
+export interface PresentationDefinition<E = unknown, Own extends string = never> {
+  /** The default columns of a list. */
+  readonly columns?: readonly PathOf<E, Own>[];
+  /** The to-many relations that come first on a record's page. */
+  readonly related?: readonly PathOf<E, Own>[];
+  /** Its heading in the menu. */
+  readonly group?: string;
+  readonly inMenu?: boolean;
+}
+
 /** The options that refer to properties: those of the entity `E`, and the names in `Own`. */
 export interface ResourceSettings<E = unknown, Own extends string = never> {
   /** By default, the table's name. */
@@ -83,6 +94,7 @@ export interface ResourceSettings<E = unknown, Own extends string = never> {
   readonly label?: string;
   readonly key?: readonly PathOf<E>[];
   readonly labelField?: PathOf<E, Own>;
+  readonly presentation?: PresentationDefinition<E, Own>;
   readonly defaultSort?: OneOrMany<SortOf<E, Own>>;
   readonly searchable?: readonly PathOf<E, Own>[];
   /** Rows outside it do not exist for anyone. */

@@ -1,14 +1,80 @@
 import type { Format } from '../../query/formats.js';
 import type { Draft } from '../draft/draft.js';
-import type { Resource } from '../model.js';
+import type { Report } from '../draft/report.js';
+import { labelOf } from '../draft/words.js';
+import type { Relation, Resource } from '../model.js';
 import type { Presentation } from '../presentation.js';
+import { asideAs } from './aside.js';
+import { guessColumns, MOST_COLUMNS } from './columns.js';
+import { Declared } from './declared.js';
+import { djangoLabels, djangoTest } from './django-names.js';
+import { guessFormat } from './formats.js';
+import { guessGroups } from './groups.js';
+import { guessNaming, type Naming } from './label.js';
+import { guessRelated } from './related.js';
+import { type PlainResource, type Table, tableOf, type Tables } from './table.js';
 
-export function presentationFor({ definition }: Draft, resource: Omit<Resource, 'presentation'>): Presentation {
-  const formats = new Map<string, Format>();
-  for (const { name, names } of resource.fields.values()) {
-    const format = definition.fields?.[name]?.format ?? (names && { kind: 'labels', names });
-    if (format) formats.set(name, format);
-  }
-  const related = [...resource.relations.values()].flatMap(({ kind, name }) => (kind === 'many' ? name : []));
-  return { formats, columns: [...resource.fields.keys()].slice(0, 8), related, group: undefined, inMenu: true };
+function formatsOf(table: Table, declared: Declared, tables: Tables): Map<string, Format> {
+  return new Map(
+    table.columns.flatMap((column) => {
+      const format = declared.format(column.field) ?? guessFormat(column, table, tables);
+      return format ? [[column.field.name, format]] : [];
+    }),
+  );
+}
+
+function namingOf(table: Table, declared: Declared, tables: Tables): Naming {
+  const field = declared.labelField();
+  if (field === undefined) return guessNaming(table, tables);
+  return { field, columns: table.columns.filter((column) => column.field.name === field && !column.reference) };
+}
+
+/** A relation that is called after its target's table takes that table's better label. */
+function relabelled({ relations }: PlainResource, labels: ReadonlyMap<string, string>): ReadonlyMap<string, Relation> {
+  return new Map(
+    [...relations].map(([name, relation]) => {
+      const [old, better] = [labelOf(relation.target), labels.get(relation.target)];
+      const isOld = better !== undefined && `${relation.label} `.startsWith(`${old} `);
+      return [name, isOld ? { ...relation, label: better + relation.label.slice(old.length) } : relation];
+    }),
+  );
+}
+
+/** Decides how people see each resource: as its definition says, or else by a guess. */
+export function present(plain: readonly { draft: Draft; resource: PlainResource }[], report: Report): Resource[] {
+  const all = plain.map(({ draft, resource }) => tableOf(draft, resource));
+  const tables: Tables = new Map(all.map((table) => [table.resource.name, table]));
+  const looked = all.map((table) => {
+    const declared = new Declared(table, tables, report);
+    const aside = asideAs(table);
+    const inMenu = table.definition.presentation?.inMenu ?? aside === undefined;
+    return { table, declared, aside, inMenu, formats: formatsOf(table, declared, tables) };
+  });
+  const looks = new Map(looked.map((one) => [one.table.resource.name, one]));
+  const isDjango = djangoTest(all);
+  const menu = looked.filter(({ table, inMenu }) => inMenu && table.resource.table.schema !== 'backroom');
+  const groups = guessGroups(
+    menu.map(({ table }) => table),
+    isDjango,
+  );
+  const unlabelled = all.filter((table) => isDjango(table) && table.resource.label === labelOf(table.words));
+  const labels = new Map([...djangoLabels(unlabelled)].map(([table, label]) => [table.resource.name, label]));
+
+  return looked.map(({ table, declared, aside, inMenu, formats }) => {
+    const { resource, definition } = table;
+    const naming = namingOf(table, declared, tables);
+    const columns = declared.columns()?.map((property) => ({ properties: [property], score: 1 }));
+    const heading = definition.presentation?.group ?? (inMenu ? undefined : aside);
+    const presentation: Presentation = {
+      formats,
+      label: naming.label,
+      columns: columns ?? guessColumns(table, naming, formats, tables),
+      mostColumns: columns?.length ?? MOST_COLUMNS,
+      related: [...new Set([...(declared.related() ?? []), ...guessRelated(table, tables, looks)])],
+      group: heading === undefined ? groups.get(table) : { label: heading },
+      inMenu,
+    };
+    const label = labels.get(resource.name) ?? resource.label;
+    return { ...resource, label, relations: relabelled(resource, labels), labelField: naming.field, presentation };
+  });
 }

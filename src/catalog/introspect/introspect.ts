@@ -1,5 +1,6 @@
 import type { SourceName, SqlParts, Table, TableName } from '../model.js';
 import { nameOfTable } from '../sources.js';
+import { allowedValues } from './allowed-values.js';
 import { columnType, sizeOf, type TypeRow } from './column-type.js';
 import { ancestry, type ConstraintRow, incomingKeys, type ParentRow } from './incoming-keys.js';
 import { type ColumnSchema, type DatabaseSchema, type ForeignKey, tableId, type TableSchema } from './schema.js';
@@ -36,9 +37,12 @@ interface TableRow extends TableName {
     readonly customCollation: string | null;
     readonly arraySchema: string | null;
     readonly foldV1: boolean;
+    readonly comment: string | null;
   }[];
   /** Columns that are NOT NULL by a constraint that is NOT VALID, so that old rows may hold NULL. */
   readonly unproven: readonly number[];
+  /** The trees of the constraints that compare one column with a list. */
+  readonly checks: readonly { column: number; tree: string }[];
   readonly indexes: readonly { primary: boolean; unique: boolean; plain: boolean | null; columns: number[] }[];
   readonly foreignKeys: readonly { target: number; from: number[]; to: number[] }[];
 }
@@ -130,6 +134,8 @@ function columnsOf(row: TableRow, typeOf: (oid: number) => TypeRow): ColumnSchem
     customCollation: column.customCollation ?? undefined,
     arraySchema: column.arraySchema ?? undefined,
     foldV1: column.foldV1 || undefined,
+    comment: column.comment ?? undefined,
+    allowed: allowedValues(row.checks.find((check) => check.column === column.number)?.tree),
     size: sizeOf(typeOf(column.type), column.modifier, typeOf),
   }));
 }

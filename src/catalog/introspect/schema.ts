@@ -4,6 +4,7 @@ import type { Catalog, Link, Size, Table, TableName } from '../model.js';
 import { sqlName } from '../quote-name.js';
 import { prefixOf } from '../sources.js';
 import type { TypeOperators } from '../type-operators.js';
+import type { TableProfile } from './profile.js';
 
 export interface ColumnType {
   readonly type: FieldType;
@@ -33,6 +34,9 @@ export interface ColumnSchema extends ColumnType {
   readonly zone?: string;
   readonly size?: Size;
   readonly operators?: readonly Operator[];
+  readonly comment?: string;
+  /** The words that a CHECK constraint allows. */
+  readonly allowed?: readonly string[];
 }
 
 export interface ForeignKey {
@@ -56,6 +60,7 @@ export interface TableSchema {
   readonly byColumn?: true;
   /** Set for a table of a source apart. */
   readonly folding?: Folding;
+  readonly profile?: TableProfile;
 }
 
 export interface DatabaseSchema {

@@ -106,6 +106,9 @@ export const DESCRIBE = `${READABLE},
             'modifier', a.atttypmod, ${INDEX_FACTS},
             'generatedFrom', a.generated_from, 'mayInsert', a.may_insert, 'mayUpdate', a.may_update,
             'hasDefault', a.atthasdef OR a.attidentity <> '', 'generated', a.attgenerated <> '' OR a.attidentity = 'a',
+            'comment', (
+              SELECT left(description, 1000) FROM pg_description
+              WHERE objoid = r.oid AND classoid = 'pg_class'::regclass AND objsubid = a.attnum),
             'customCollation', (
               SELECT format('%s.%I', collnamespace::regnamespace, collname) FROM pg_collation
               WHERE oid = a.attcollation AND collnamespace <> 'pg_catalog'::regnamespace),
@@ -113,6 +116,10 @@ export const DESCRIBE = `${READABLE},
           FROM readable_column a WHERE a.attrelid = r.oid ORDER BY a.attnum),
         'unproven', ARRAY(
           SELECT conkey[1] FROM pg_constraint WHERE conrelid = r.oid AND contype = 'n' AND NOT convalidated),
+        'checks', ARRAY(
+          SELECT json_build_object('column', conkey[1], 'tree', conbin::text) FROM pg_constraint
+          WHERE conrelid = r.oid AND contype = 'c' AND convalidated AND cardinality(conkey) = 1
+            AND conbin::text LIKE '{SCALARARRAYOPEXPR %' ORDER BY conname),
         'indexes', ARRAY(
           SELECT json_build_object(
             'primary', i.indisprimary, 'unique', i.indisunique, 'columns', (i.indkey::int2[])[0:i.indnkeyatts - 1],
@@ -147,7 +154,9 @@ export const FINGERPRINT = `${READABLE},
     SELECT (indexrelid, indisvalid, indisprimary)::text FROM readable r JOIN pg_index ON indrelid = r.oid
     UNION ALL
     SELECT (c.oid, convalidated)::text FROM readable r JOIN pg_constraint c ON conrelid = r.oid
-    WHERE contype IN ('f', 'n') AND conparentid = 0
+    WHERE contype IN ('c', 'f', 'n') AND conparentid = 0
+    UNION ALL
+    SELECT d::text FROM readable r JOIN pg_description d ON objoid = r.oid AND classoid = 'pg_class'::regclass AND objsubid > 0
     UNION ALL
     SELECT fact::text FROM parent_fact
     UNION ALL

@@ -1,7 +1,8 @@
 import { type Property, propertyName } from '../../query/ast.js';
 import { attempt, Problem, quote } from '../../query/problem.js';
-import type { Field, Resource } from '../model.js';
+import type { Resource } from '../model.js';
 import type { ResolveContext } from './context.js';
+import { labelOf } from './labels.js';
 import { fieldOperand, type Operand } from './predicate.js';
 import { crossing, findProperty, memberOf } from './properties.js';
 import { hopThrough } from './rules.js';
@@ -17,12 +18,6 @@ export type Column = { readonly name: string } & (
 export function operandsOf(column: Column): readonly Operand[] {
   if (column.kind === 'value') return [column.operand];
   return column.label ? [...column.key, column.label] : column.key;
-}
-
-/** The field that names a record for this caller. */
-export function labelFieldOf(resource: Resource, context: ResolveContext): Field | undefined {
-  const member = resource.labelField === undefined ? undefined : memberOf(resource, resource.labelField, context);
-  return member?.kind === 'subject' && !member.masked ? member.subject.field : undefined;
 }
 
 export function resolveColumn(
@@ -47,7 +42,7 @@ export function resolveColumn(
   }
   if (found.kind === 'relation') crossing(context, hops.length + 1, pointer);
   const path = found.kind === 'self' ? hops : [...hops, hopThrough(found.relation, target, context)];
-  const label = labelFieldOf(target, context);
+  const label = labelOf(target, context);
   const key = target.key.map((field) => fieldOperand(field, path));
   return { name, kind: 'link', key, label: label && fieldOperand(label, path) };
 }

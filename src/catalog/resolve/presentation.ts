@@ -1,19 +1,73 @@
+import { SELF } from '../../query/ast.js';
 import type { Format } from '../../query/formats.js';
+import { attempt } from '../../query/problem.js';
 import type { Field, Resource } from '../model.js';
+import { OTHER } from '../presentation.js';
 import type { ResolveContext } from './context.js';
-import { memberOf } from './properties.js';
+import { findProperty, memberOf } from './properties.js';
 
-/** A field's format for one caller. It names nothing that is hidden from them. */
+export interface SeenPresentation {
+  readonly columns: string[];
+  readonly related: string[];
+  readonly group: string | null;
+  readonly in_menu: boolean;
+}
+
+/** Columns with no score are shown only to make up this many. */
+const FEWEST_COLUMNS = 3;
+
+function isReadable(property: string, resource: Resource, context: ResolveContext): boolean {
+  const found = attempt(() => findProperty(resource, property, context));
+  return found?.kind === 'subject' && !found.masked;
+}
+
+/** A field's format for one caller. It names nothing that is hidden or masked for them. */
 export function formatOf(field: Field, resource: Resource, context: ResolveContext): Format | undefined {
-  return memberOf(resource, field.name, context) && resource.presentation.formats.get(field.name);
+  const format = resource.presentation.formats.get(field.name);
+  const ifReadable = (property: string | undefined): string | undefined =>
+    property !== undefined && isReadable(property, resource, context) ? property : undefined;
+  if (format?.kind === 'money' && format.currency_field !== ifReadable(format.currency_field)) {
+    // Without the currency, there is no telling whether 1000 is ten euros or a thousand yen.
+    const isScaleKnown = format.scale === undefined || format.fixed_scale;
+    return isScaleKnown ? { kind: 'money', scale: format.scale } : undefined;
+  }
+  if (format && 'holds' in format)
+    return { ...format, name_field: ifReadable(format.name_field), type_field: ifReadable(format.type_field) };
+  return format;
+}
+
+/** A field's label beside its formatted values: `amount_cents` is "Amount" once it reads €129.99. */
+export function shownLabel({ label }: Field, format: Format | undefined): string {
+  const isConverted = format?.kind === 'money' && format.scale !== undefined;
+  return isConverted ? label.replace(/ (in )?(cents|pence|minor( units)?|subunits)$/, '') : label;
+}
+
+function columnsOf(resource: Resource, context: ResolveContext): string[] {
+  const { columns, mostColumns } = resource.presentation;
+  const isSeen = (property: string): boolean =>
+    property === SELF ||
+    memberOf(resource, property, context) !== undefined ||
+    (property.includes('.') && attempt(() => findProperty(resource, property, context)) !== undefined);
+  const seen = columns.filter(({ properties }) => properties.some(isSeen));
+  const best = seen
+    .toSorted((a, b) => b.score - a.score)
+    .filter(({ score }, place) => place < mostColumns && (score > 0 || place < FEWEST_COLUMNS));
+  return seen.filter((column) => best.includes(column)).flatMap(({ properties }) => properties.filter(isSeen));
+}
+
+function groupOf({ presentation: { group } }: Resource, { catalog, policy }: ResolveContext): string | null {
+  if (group?.beside === undefined) return group?.label ?? null;
+  const other = catalog.resources.get(group.beside);
+  return other && policy.canRead(other) ? group.label : OTHER;
 }
 
 /** What one caller sees of a resource's presentation. */
-export function presentationOf(
-  resource: Resource,
-  context: ResolveContext,
-): { columns: string[]; related: string[]; group: string | null; in_menu: boolean } {
-  const { columns, related, group, inMenu } = resource.presentation;
-  const seen = (names: readonly string[]): string[] => names.filter((name) => memberOf(resource, name, context));
-  return { columns: seen(columns), related: seen(related), group: group ?? null, in_menu: inMenu };
+export function presentationOf(resource: Resource, context: ResolveContext): SeenPresentation {
+  const { related, inMenu } = resource.presentation;
+  return {
+    columns: columnsOf(resource, context),
+    related: related.filter((name) => memberOf(resource, name, context)),
+    group: groupOf(resource, context),
+    in_menu: inMenu,
+  };
 }

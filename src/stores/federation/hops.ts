@@ -1,5 +1,6 @@
 import { reversed } from '../../catalog/entities/entity-relations.js';
 import type { Field, Relation, Resource } from '../../catalog/model.js';
+import { NO_PRESENTATION } from '../../catalog/presentation.js';
 import { ALWAYS, type Hop } from '../../catalog/resolve/predicate.js';
 import { sourceOf } from '../../catalog/sources.js';
 import type { TypedLink } from '../../catalog/type-operators.js';
@@ -44,7 +45,7 @@ export function bareResource({
     relations: new Map(),
     virtuals: new Map(),
     labelField: undefined,
-    presentation: { formats: new Map(), columns: [], related: [], group: undefined, inMenu: false },
+    presentation: NO_PRESENTATION,
     defaultSort: [],
     lookupArrays: [],
     searchable: [],

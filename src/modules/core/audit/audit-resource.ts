@@ -4,6 +4,7 @@ import type { Resource } from '../../../catalog/model.js';
 const DEFAULTS = {
   label: 'Audit log',
   labelField: 'action',
+  presentation: { columns: ['id', 'occurred_at', 'actor', 'action', 'resource', 'reason'] },
   defaultSort: { property: 'occurred_at', direction: 'desc' },
   searchable: ['id', 'action', 'actor', 'resource', 'reason', 'request_id', 'address', 'credential_name'],
 } as const;

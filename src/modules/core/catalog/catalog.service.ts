@@ -10,6 +10,7 @@ import { StartupError } from '../../platform/settings/startup-error.js';
 import { firstReading } from './first-reading.js';
 import { IndexMappings } from './index-mappings.js';
 import type { LastSchemas } from './last-schemas.js';
+import type { ProfileTable } from './profile-table.js';
 import { type Reading, SchemaReader } from './schema-reader.js';
 import { SharedCheck } from './shared-check.js';
 
@@ -65,7 +66,12 @@ export class CatalogService {
   }
 
   /** Fails on any mistake in the definitions. Without `lastSchemas`, it also fails if any source is down. */
-  static async load(sources: Sources, given: CatalogInput, lastSchemas?: LastSchemas): Promise<CatalogService> {
+  static async load(
+    sources: Sources,
+    given: CatalogInput,
+    lastSchemas?: LastSchemas,
+    profiles?: ProfileTable,
+  ): Promise<CatalogService> {
     const input = { ...given, apart: sources.apart.map(({ traits }) => traits.name) };
     refuseMistakes(input.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
     const mappings = new IndexMappings(input.definitions);
@@ -74,7 +80,7 @@ export class CatalogService {
     const firsts = [...new Set([...sources.all, sources.home])].map(async (source) => {
       // With only one source, there is nothing to serve without it.
       const mayBeDown = source.traits.apart && sources.all.length > 1;
-      const reader = new SchemaReader(source, input, mayBeDown ? lastSchemas : undefined);
+      const reader = new SchemaReader(source, input, mayBeDown ? lastSchemas : undefined, profiles);
       return { reader, reading: await firstReading(reader), ms: performance.now() - started };
     });
     return new CatalogService(sources, input, mappings, await Promise.all(firsts));

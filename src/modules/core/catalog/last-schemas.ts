@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import type { Folding } from '../../../catalog/folding.js';
+import type { Profiles } from '../../../catalog/introspect/profile.js';
 import { DESCRIBE } from '../../../catalog/introspect/statements.js';
 import type { Home } from '../../../db/home.js';
 import type { SourceTraits } from '../../../db/source.js';
@@ -14,6 +15,7 @@ const FORMAT = createHash('sha256').update(DESCRIBE).digest('hex').slice(0, 16);
 export interface Description {
   readonly text: string;
   readonly folding?: Folding;
+  readonly profiles?: Profiles;
 }
 
 export interface LastSchema {

@@ -13,6 +13,8 @@ import { quote } from '../../../query/problem.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import type { Description, LastSchemas } from './last-schemas.js';
 import { probeComputed } from './probe-computed.js';
+import type { ProfileTable } from './profile-table.js';
+import { Profiler, withProfiles } from './profiler.js';
 import { readFolding } from './read-folding.js';
 import { checkTimestampZone } from './timestamp-zone.js';
 
@@ -34,12 +36,18 @@ export interface Reading {
 
 /** Reads the schema of one source, or of a home apart. It never waits for another source. */
 export class SchemaReader {
-  /** Without `lastSchemas`, nothing is kept for the next start. */
+  private readonly profiler: Profiler | undefined;
+
+  /** Without `lastSchemas`, nothing is kept for the next start. Without `profiles`, statistics are not read. */
   constructor(
     readonly source: Source,
     private readonly input: CatalogInput,
     readonly lastSchemas?: LastSchemas,
-  ) {}
+    profiles?: ProfileTable,
+  ) {
+    const { name } = source.traits;
+    this.profiler = profiles && name !== HOME ? new Profiler(name, this.ask, profiles) : undefined;
+  }
 
   /** The result has the very `schema` of `before` if that has not changed. */
   async read(before?: Reading): Promise<Reading> {
@@ -48,14 +56,16 @@ export class SchemaReader {
     const named = namedTables(this.input, this.source.traits.name);
     // Taken first, so that a change in between is seen by the next reading.
     const print = await fingerprint(this.ask, named);
-    if (print === known?.fingerprint) return known;
-    const description = {
+    if (print === known?.fingerprint && !(await this.profiler?.hasNews(known.schema))) return known;
+    const described = {
       text: await describeDatabase(this.ask, named),
       folding: this.source.traits.apart
         ? await this.source.transaction('READ ONLY', EXECUTION, readFolding)
         : undefined,
     };
-    const schema = this.parse(description);
+    const bare = this.parse(described);
+    const description = { ...described, profiles: await this.profiler?.read(bare) };
+    const schema = withProfiles(bare, description.profiles);
     if (known && isDeepStrictEqual(schema, known.schema)) return { ...known, fingerprint: print };
     const faults = await this.probe(schema);
     await this.lastSchemas?.keep(this.source.traits, description).catch((error: unknown) => {
@@ -68,7 +78,7 @@ export class SchemaReader {
   /** A stand-in for a source that does not answer, from an earlier description if there is one. */
   recall(description: Description | undefined): Reading {
     const schema = description === undefined ? { tables: [], incomingKeys: new Map() } : this.parse(description);
-    return { schema, faults: new Map() };
+    return { schema: withProfiles(schema, description?.profiles), faults: new Map() };
   }
 
   private readonly ask: Ask = async (statement) => {

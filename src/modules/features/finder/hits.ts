@@ -1,5 +1,6 @@
 import type { Field } from '../../../catalog/model.js';
 import { searchWords } from '../../../query/check-limits.js';
+import { SELF } from '../../../query/ast.js';
 import type { Value } from '../../../query/exact-json.js';
 import { parseScalar } from '../../../query/scalars.js';
 import type { FetchedRow, Listing } from '../../core/reader/listing.js';
@@ -39,12 +40,12 @@ function shortened(value: unknown = null): unknown {
 }
 
 export function hitOf(probe: PlannedProbe, row: FetchedRow, { key, values }: PresentedRecord, pasted: Pasted): Hit {
-  const { resource, listing, stage, candidates } = probe;
-  const [label, field] = [listing.columns[candidates.length]?.name, matchedField(probe, row, pasted)];
+  const { resource, stage } = probe;
+  const field = matchedField(probe, row, pasted);
   return {
     resource: resource.name,
     key: key ?? '',
-    label: label === undefined ? null : shortened(values[label]),
+    label: shortened((values[SELF] as { label: unknown } | undefined)?.label),
     match: MATCHES[stage],
     field: field ?? null,
     value: field === undefined ? null : shortened(values[field]),

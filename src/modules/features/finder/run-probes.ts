@@ -1,8 +1,8 @@
-import { labelFieldOf } from '../../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { labelOf } from '../../../catalog/resolve/labels.js';
 import { sourceApart } from '../../../catalog/sources.js';
 import { isSourceUnavailable, SourceUnavailable } from '../../../db/errors.js';
-import type { Query } from '../../../query/ast.js';
+import { type Query, SELF } from '../../../query/ast.js';
 import { Problem } from '../../../query/problem.js';
 import { readableResources, type Visit } from '../../core/access/gate.js';
 import { isAuditLog } from '../../core/audit/audit-resource.js';
@@ -29,10 +29,9 @@ export interface ProbeResults {
 
 function queryOf(probe: Probe, context: ResolveContext): Query {
   const { resource, candidates } = probe;
-  const label = labelFieldOf(resource, context);
   return {
     ...probe.query,
-    fields: [...candidates.map(({ property }) => property), ...(label ? [[label.name]] : [])],
+    fields: [...candidates.map(({ property }) => property), ...(labelOf(resource, context) ? [SELF] : [])],
     sort: resource.key.map(({ name }) => ({ property: [name], direction: 'desc' })),
   };
 }

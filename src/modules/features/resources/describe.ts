@@ -1,9 +1,9 @@
 import { kindsOf } from '../../../catalog/entities/entity-kinds.js';
 import type { Field, Relation, Resource } from '../../../catalog/model.js';
-import { labelFieldOf } from '../../../catalog/resolve/columns.js';
+import { labelFieldOf } from '../../../catalog/resolve/labels.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { resolveSort, sortsVirtuals } from '../../../catalog/resolve/order.js';
-import { formatOf, presentationOf } from '../../../catalog/resolve/presentation.js';
+import { formatOf, presentationOf, shownLabel } from '../../../catalog/resolve/presentation.js';
 import { type Member, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
 import { searchedFields } from '../../../catalog/resolve/search.js';
 import { sourceApart } from '../../../catalog/sources.js';
@@ -80,11 +80,12 @@ function describeField(
   }
   if (member.kind !== 'subject') return [];
   const { masked } = member;
-  const { name, label, type, element, choices, nullable, sortable, source } = member.subject.field;
+  const { name, type, element, choices, nullable, sortable, source } = member.subject.field;
+  const format = formatOf(member.subject.field, resource, context);
   return [
     {
       name,
-      label,
+      label: shownLabel(member.subject.field, format),
       type,
       kind: source.kind,
       nullable,
@@ -93,7 +94,7 @@ function describeField(
       operators,
       element,
       choices: choices?.slice() ?? kindNames(resource, member.subject.field),
-      format: formatOf(member.subject.field, resource, context),
+      format,
       ...factsOf(member.subject.field),
     },
   ];

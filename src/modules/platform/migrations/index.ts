@@ -23,6 +23,7 @@ import { ListKeys1797930000900 } from './1797930000900-list-keys.js';
 import { Feeds1798020000040 } from './1798020000040-feeds.js';
 import { SourceSchemas1798020000020 } from './1798020000020-source-schemas.js';
 import { PendingWrites1798020000050 } from './1798020000050-pending-writes.js';
+import { TableProfiles1798880000000 } from './1798880000000-table-profiles.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -50,4 +51,5 @@ export const MIGRATIONS = [
   Feeds1798020000040,
   SourceSchemas1798020000020,
   PendingWrites1798020000050,
+  TableProfiles1798880000000,
 ];

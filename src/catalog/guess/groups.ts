@@ -1,0 +1,105 @@
+import { singular } from '../draft/singular.js';
+import { labelOf } from '../draft/words.js';
+import { type Group, OTHER } from '../presentation.js';
+import { isIdentifier, type Table } from './table.js';
+
+/** A menu this short needs no headings. */
+const LONGEST_FLAT_MENU = 15;
+/** A schema with more tables than this is divided further. */
+const LARGEST_SCHEMA = 40;
+
+function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** Each table's name as words, without a prefix that most of them share, such as `spree_` or `tbl_`. */
+function wordsOfNames(tables: readonly Table[]): Map<Table, string[]> {
+  const byFirst = groupBy(tables, ({ words }) => words.split('_')[0] ?? '');
+  const shared = [...byFirst].find(([, { length }]) => length > tables.length * 0.6)?.[0];
+  return new Map(
+    tables.map((table) => [table, table.words.split('_').slice(table.words.startsWith(`${shared}_`) ? 1 : 0)]),
+  );
+}
+
+/** The tables that a table's rows belong to, by a column's name or by a required reference. Required ones come first. */
+function parentFinder(names: ReadonlyMap<Table, string[]>): (table: Table) => Table[] {
+  const byResource = new Map([...names.keys()].map((table) => [table.resource.name, table]));
+  const byStem = new Map([...names].map(([table, words]) => [singular(words.join('_')), table]));
+  return (table) =>
+    table.columns
+      .filter((column) => isIdentifier(column) && column.profile?.filled !== 0)
+      .toSorted((a, b) => Number(a.field.nullable) - Number(b.field.nullable))
+      .flatMap(({ reference, words, field }) => {
+        const named = byStem.get(words.replace(/_(id|uuid)$/, ''));
+        const parent = named ?? (reference && !field.nullable ? byResource.get(reference.target) : undefined);
+        return parent && parent !== table ? parent : [];
+      });
+}
+
+/** Tables whose names start alike go together. One that is left over goes with what its name or its rows point at. */
+function byFamily(tables: readonly Table[]): Map<Table, Group> {
+  const names = wordsOfNames(tables);
+  const wordsOf = (table: Table): string[] => names.get(table) ?? [];
+  const familyOf = (table: Table): string => singular(wordsOf(table)[0] ?? '');
+  const families = groupBy(tables, familyOf);
+  const heads = new Map(tables.filter((table) => wordsOf(table).length === 1).map((table) => [familyOf(table), table]));
+  const findParents = parentFinder(names);
+  const parents = new Map(tables.map((table) => [table, [...new Set(findParents(table))]]));
+  const children = groupBy([...parents.values()].flat(), ({ resource }) => resource.name);
+  const countChildren = ({ resource }: Table): number => children.get(resource.name)?.length ?? 0;
+  const isAlone = (table: Table): boolean => families.get(familyOf(table))?.length === 1;
+  // Nearly everything points at a tenant, so that says nothing.
+  const isTenant = (table: Table): boolean => countChildren(table) > Math.max(tables.length * 0.45, 8);
+
+  function hostOf(table: Table): Table | undefined {
+    if (!isAlone(table) || countChildren(table) >= 3) return undefined;
+    const named = wordsOf(table).flatMap((word) => heads.get(singular(word)) ?? []);
+    const hosts = [...named, ...(parents.get(table) ?? []).filter((parent) => !isTenant(parent))];
+    return hosts.find((host) => host !== table && (!isAlone(host) || countChildren(host) >= 3));
+  }
+  const hosts = new Map(tables.map((table) => [table, hostOf(table)]));
+  const hosting = new Set(hosts.values());
+  const labelFor = (table: Table): string => {
+    const named = isAlone(table) ? table : heads.get(familyOf(table));
+    return labelOf(named ? wordsOf(named).join('_') : familyOf(table));
+  };
+  return new Map(
+    tables.map((table): [Table, Group] => {
+      const host = hosts.get(table);
+      if (host) return [table, { label: labelFor(host), beside: host.resource.name }];
+      const standsOut = !isAlone(table) || hosting.has(table) || countChildren(table) >= 3;
+      return [table, { label: standsOut ? labelFor(table) : OTHER }];
+    }),
+  );
+}
+
+/** Django starts each table's name with that of its app. */
+function byApp(tables: readonly Table[]): Map<Table, Group> {
+  return new Map(tables.map((table) => [table, { label: labelOf(table.words.split('_')[0] ?? '') }]));
+}
+
+/** Puts the tables of a menu under headings. `usesApps` tells whether a table is in a Django project's schema. */
+export function guessGroups(tables: readonly Table[], usesApps: (table: Table) => boolean): Map<Table, Group> {
+  const sources = groupBy(tables, ({ resource }) => resource.table.source ?? '');
+  const entries = [...sources.values()].flatMap((inSource) => {
+    if (inSource.length <= LONGEST_FLAT_MENU) return [];
+    const schemas = groupBy(inSource, ({ resource }) => resource.table.schema);
+    return [...schemas].flatMap(([schema, inSchema]): [Table, Group][] => {
+      const isNamed = schema !== 'public' && schemas.size > 1;
+      if (isNamed && inSchema.length <= LARGEST_SCHEMA) return inSchema.map((one) => [one, { label: labelOf(schema) }]);
+      const groups = [...(inSchema.some(usesApps) ? byApp(inSchema) : byFamily(inSchema))];
+      return groups.map(([one, group]) => [
+        one,
+        isNamed ? { ...group, label: `${labelOf(schema)}: ${group.label}` } : group,
+      ]);
+    });
+  });
+  return new Map(entries);
+}

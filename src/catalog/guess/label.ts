@@ -1,0 +1,158 @@
+import { isNamedAfter } from '../draft/words.js';
+import { keyColumns } from '../field-facts.js';
+import type { Field, Relation } from '../model.js';
+import type { Label } from '../presentation.js';
+import { quoteName, sqlName } from '../quote-name.js';
+import { isTranslationOf } from './aside.js';
+import {
+  type Column,
+  columnName,
+  filledShare,
+  isIdentifier,
+  isText,
+  parentsOf,
+  type Table,
+  type Tables,
+} from './table.js';
+import { FIRST_NAME, LAST_NAME } from './vocabulary.js';
+
+/** How a table's records are named. */
+export interface Naming {
+  /** The one field that does it best. */
+  readonly field: string | undefined;
+  /** The table's own columns that make the name. Empty if it has none that would. */
+  readonly columns: readonly Column[];
+  readonly label?: Label;
+}
+
+/** Stands for a column that is named after its table, such as `country` or `country_name` in `countries`. */
+const OWN_NAME = /^$/;
+// Best first. A surname ranks above a title, because next to a surname `title` means Mr or Dr.
+const NAMES = [
+  /^(name|(full|display|legal)_name)$/,
+  LAST_NAME,
+  /^(title|label|subject|headline)$/,
+  OWN_NAME,
+  /^(original_)?file_?name$/,
+];
+const OTHER_NAMES = [
+  /^(user_?name|e_?mail(_address)?|login|nickname|handle|identifier)$/,
+  /^(reference|number|code|slug|sku|host_?name|domain)$/,
+  /_(name|title)$/,
+  /_(reference|ref|number|no|code)(?<!(postal|zip|country|currency|language|tax|error|status)_code|(phone|mobile|fax)_(number|no))$/,
+  /^(street|address|(street|address)_?line_?1|line_?1|iban|external_id|key|summary|description)$/,
+];
+const SALUTATION_BYTES = 6;
+const LONGEST_BYTES = 120;
+
+const isFilled = (column: Column): boolean => filledShare(column) >= 0.6;
+
+function isReadable({ profile, words }: Column): boolean {
+  if (!profile) return true;
+  const isSalutation = words === 'title' && profile.width <= SALUTATION_BYTES && profile.distinct < 10;
+  return !isSalutation && profile.width <= LONGEST_BYTES && profile.look !== 'opaque' && profile.look !== 'json';
+}
+
+/** Many people share a name, so a hundred different values will do in any table. */
+function tellsApart({ profile }: Column, { rows = 0 }: Table, enough = 100): boolean {
+  return !profile || profile.distinct >= Math.min(enough, (rows * profile.filled) / 2);
+}
+
+function isUnique({ field: { source } }: Column, { resource }: Table): boolean {
+  return source.kind === 'column' && resource.uniques.some((columns) => columns.join() === source.column);
+}
+
+/** The columns that could name a record, best first. */
+function candidatesOf(table: Table): Column[] {
+  const isPerson = table.columns.some(({ words }) => FIRST_NAME.test(words) || LAST_NAME.test(words));
+  const texts = table.columns.filter(
+    (column) => isText(column) && !column.reference && isReadable(column) && !(isPerson && column.words === 'title'),
+  );
+  const matching = (pattern: RegExp): Column[] =>
+    texts.filter(({ words }) =>
+      pattern === OWN_NAME ? isNamedAfter(table.words, words.replace(/_(name|title)$/, '')) : pattern.test(words),
+    );
+  const names = NAMES.flatMap(matching).filter(isFilled);
+  const unique = texts.filter((column) => isUnique(column, table) && !isIdentifier(column) && column.profile);
+  const others = [...OTHER_NAMES.flatMap(matching), ...unique].filter(isFilled);
+  return [
+    ...names.filter((column) => tellsApart(column, table, LAST_NAME.test(column.words) ? 2 : 100)),
+    ...others.filter((column) => tellsApart(column, table)),
+    ...names.filter((column) => tellsApart(column, table, Math.min(10, (table.rows ?? 0) / 10))),
+  ];
+}
+
+function expression(sql: (alias: string) => string): Field {
+  const source = { kind: 'computed', sql, sqlType: 'text' } as const;
+  return { name: '$label', label: 'Name', type: 'text', nullable: true, sortable: true, source };
+}
+
+/** The SQL for the first of these alternatives that is not blank. Each is some columns with spaces between them. */
+function firstFilled(alternatives: readonly (readonly Column[])[], alias: string): string {
+  const text = (column: Column): string => `nullif(${alias}.${quoteName(columnName(column))}::text, '')`;
+  return `coalesce(${alternatives.map((parts) => `nullif(concat_ws(' ', ${parts.map(text).join(', ')}), '')`).join(', ')})`;
+}
+
+/** The alternatives that name a record: a person's whole name, and another column for the rows that lack the first. */
+function alternativesOf(table: Table): Column[][] {
+  const candidates = candidatesOf(table);
+  const [best] = candidates;
+  if (!best) return [];
+  const first = table.columns.find((column) => FIRST_NAME.test(column.words) && isText(column));
+  const last = table.columns.find((column) => LAST_NAME.test(column.words) && isText(column));
+  const whole = (column: Column): Column[] =>
+    first && last && [first, last].includes(column) ? [first, last] : [column];
+  if ((best.profile?.filled ?? 1) === 1) return [whole(best)];
+  const spare = [...(last?.profile?.filled ? [last] : []), ...candidates.filter((one) => filledShare(one) === 1)];
+  const rest = [...new Set(spare)].filter((column) => !whole(best).includes(column));
+  return [best, ...rest.slice(0, rest[0] === last ? 2 : 1)].map(whole);
+}
+
+/** A table with no name of its own may have it in its translations, or in the table that it extends. */
+function borrowedLabel(table: Table, tables: Tables): Label | undefined {
+  const { resource } = table;
+  const key = keyColumns(resource).join();
+  const extended = parentsOf(table, tables).filter(
+    ({ relation }) => relation.links.map(({ from }) => from).join() === key,
+  );
+  const translations = [...resource.relations.values()].filter(({ target, through }) => {
+    const other = tables.get(target);
+    return other && !through && isTranslationOf(other, table);
+  });
+  const relation: Relation | undefined = translations[0] ?? extended[0]?.relation;
+  const other = relation && tables.get(relation.target);
+  const [link, ...more] = relation?.links ?? [];
+  if (!relation || !other || !link || more.length > 0 || link.ends || link.equality || relation.only) return undefined;
+  const linked = other.columns.find((column) => columnName(column) === link.to);
+  const isIndexed = linked?.field.source.kind === 'column' && linked.field.source.indexed;
+  const name = other.columns.find((column) => isText(column) && NAMES.some((pattern) => pattern.test(column.words)));
+  const { scope, key: order, table: stored } = other.resource;
+  if (!name || !linked || !isIndexed || scope.length > 0 || order.length === 0) return undefined;
+  // The first translation is most often in the default language.
+  const sql = (alias: string): string =>
+    `(SELECT ${firstFilled([[name]], 'named')} FROM ${sqlName(stored)} named` +
+    ` WHERE named.${quoteName(link.to)} = ${alias}.${quoteName(link.from)}` +
+    ` ORDER BY ${keyColumns(other.resource)
+      .map((column) => `named.${quoteName(column)}`)
+      .join(', ')} LIMIT 1)`;
+  const reads = new Map([
+    [resource.name, [relation.name]],
+    [other.resource.name, [name.field.name, linked.field.name]],
+  ]);
+  return { field: expression(sql), reads };
+}
+
+export function guessNaming(table: Table, tables: Tables): Naming {
+  const { name, key, external } = table.resource;
+  const alternatives = alternativesOf(table);
+  const [columns = []] = alternatives;
+  const field = (columns.at(-1)?.field ?? (key.length === 1 ? key[0] : table.columns.find(isText)?.field))?.name;
+  if (external) return { field, columns };
+  const isNamed = columns.some(({ words }) => NAMES.some((pattern) => pattern.test(words)));
+  const borrowed = isNamed ? undefined : borrowedLabel(table, tables);
+  if (borrowed) return { field, columns: [], label: borrowed };
+  const read = alternatives.flat().map((column) => column.field.name);
+  if (read.length < 2) return { field, columns };
+  const label = { field: expression((alias) => firstFilled(alternatives, alias)), reads: new Map([[name, read]]) };
+  return { field, columns, label };
+}
