@@ -1,9 +1,11 @@
 import { SELF } from '../../query/ast.js';
+import { isDocumentFormat } from '../../query/document-format.js';
 import type { Format } from '../../query/formats.js';
 import { attempt } from '../../query/problem.js';
 import type { Field, Resource } from '../model.js';
 import { OTHER } from '../presentation.js';
 import type { ResolveContext } from './context.js';
+import { documentFormatFor } from './documents.js';
 import { findProperty, memberOf } from './properties.js';
 
 export interface SeenPresentation {
@@ -24,16 +26,12 @@ function isReadable(property: string, resource: Resource, context: ResolveContex
 /** A field's format for one caller. It names nothing that is hidden or masked for them. */
 export function formatOf(field: Field, resource: Resource, context: ResolveContext): Format | undefined {
   const format = resource.presentation.formats.get(field.name);
-  const ifReadable = (property: string | undefined): string | undefined =>
-    property !== undefined && isReadable(property, resource, context) ? property : undefined;
-  if (format?.kind === 'money' && format.currency_field !== ifReadable(format.currency_field)) {
+  if (format?.kind === 'money' && format.currency_field && !isReadable(format.currency_field, resource, context)) {
     // Without the currency, there is no telling whether 1000 is ten euros or a thousand yen.
     const isScaleKnown = format.scale === undefined || format.fixed_scale;
     return isScaleKnown ? { kind: 'money', scale: format.scale } : undefined;
   }
-  if (format && 'holds' in format)
-    return { ...format, name_field: ifReadable(format.name_field), type_field: ifReadable(format.type_field) };
-  return format;
+  return isDocumentFormat(format) ? documentFormatFor(format, resource, context) : format;
 }
 
 /** A field's label beside its formatted values: `amount_cents` is "Amount" once it reads €129.99. */

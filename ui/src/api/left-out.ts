@@ -1,4 +1,4 @@
-import type { Value } from '../../../src/ui-contract';
+import { Cut, type Value } from '../../../src/ui-contract';
 import { ApiError } from './client';
 import type { Row } from './types';
 
@@ -10,7 +10,13 @@ class LeftOut {
   constructor(readonly source?: string) {}
 }
 
-export const isLeftOut = (value: unknown): value is Value & LeftOut => value instanceof LeftOut;
+export const isLeftOut = (value: unknown): value is Value & LeftOut => value instanceof LeftOut || value instanceof Cut;
+
+/** The values of a row that was read with `previews`, with a `Cut` for each that was too large. */
+export function withCuts({ values, cut = {} }: Pick<Row, 'values' | 'cut'>): Row['values'] {
+  const cuts = Object.entries(cut).map(([name, one]) => [name, new Cut(one) as unknown as Value] as const);
+  return { ...values, ...Object.fromEntries(cuts) };
+}
 
 /** An answer lacks the values that are in a source which did not answer. They must not pass for NULL. */
 export function withUnavailable(

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { countSchema, listSchema, Value } from '../../../src/ui-contract';
+import type { countSchema, CutDescription, listSchema, Value } from '../../../src/ui-contract';
 
 export type {
   FieldDescription as Field,
@@ -14,6 +14,8 @@ export type { ViewDescription as View } from '../../../src/ui-contract';
 export interface Row {
   readonly key: string | null;
   readonly values: Readonly<Record<string, Value>>;
+  /** The values that were too large, if `previews` was asked for. */
+  readonly cut?: Readonly<Record<string, CutDescription>>;
   /** Where it stood in its list's order, if that was asked for. */
   readonly place?: string;
 }

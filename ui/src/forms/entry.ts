@@ -14,6 +14,7 @@ import {
   type Value,
 } from '../../../src/ui-contract';
 import type { Field } from '../api/types';
+import { readFileEntry } from '../documents/file-entry';
 import { DECIMAL_MARK } from '../values/numbers';
 import { prettyJson } from '../values/pretty-json';
 import { isKnown } from '../values/quantities';
@@ -97,6 +98,8 @@ function readShown(spec: InputSpec, format: UnitFormat, text: string, zone: stri
 
 /** The value to send, or why there is none. A time with no offset is read in `zone`. */
 export function readEntry(spec: InputSpec, entry: Entry, zone: string): Reading {
+  const file = readFileEntry(entry);
+  if (file) return file;
   const format = convertingFormat(spec);
   if (format && typeof entry === 'string') return readShown(spec, format, entry, zone);
   if (entry === null || typeof entry === 'string') return readScalar(spec.type, entry, zone);

@@ -1,11 +1,12 @@
 import { IconLock } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { ExactNumber, stringifyExactJson, type Value } from '../../../src/ui-contract';
+import { Cut, ExactNumber, isDocumentFormat, stringifyExactJson, type Value } from '../../../src/ui-contract';
 import { isLeftOut } from '../api/left-out';
 import { recordPath } from '../routes/paths';
 import { useTimeZone } from '../session/time-zone';
 import { Choice } from './choice';
+import { CutValue, DocumentValue } from './document-value';
 import { FormattedText } from './formatted-text';
 import { recordName } from './keys';
 import { formatNumber } from './numbers';
@@ -46,6 +47,8 @@ interface Props {
 
 /** One value, shown as its format or its type asks. Nothing in the data becomes HTML, or an address that runs code. */
 export function ValueView({ found, value, currency, whole, inLink }: Props): ReactNode {
+  if (value instanceof Cut)
+    return <CutValue cut={value} isImage={found.kind === 'field' && found.field.format?.kind === 'image'} />;
   if (isLeftOut(value)) return <i className="dim">{value.source ? 'unavailable for now' : 'too large to show here'}</i>;
   if (value === null)
     return (
@@ -73,6 +76,7 @@ export function ValueView({ found, value, currency, whole, inLink }: Props): Rea
       </span>
     );
   const { format } = field;
+  if (isDocumentFormat(format)) return <DocumentValue {...{ format, value, inLink }} />;
   if (format?.kind === 'labels' && field.type !== 'array') return <Choice value={text} format={format} />;
   if (isQuantity(field, owner)) {
     const { figure, unit } = quantityOf(text, format, currency);

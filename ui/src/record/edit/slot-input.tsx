@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { convertingFormat, shiftOf } from '../../../../src/ui-contract';
 import { isLeftOut } from '../../api/left-out';
+import { FileInput, takesUploads } from '../../documents/file-input';
 import { useCurrencyLookup } from '../../forms/draft-currency';
 import type { Entry, InputSpec } from '../../forms/entry';
 import { FieldInput } from '../../forms/field-input';
@@ -33,7 +34,8 @@ export function SlotInput({ form, draft, slot, isNew }: Props): ReactNode {
   const { found, property, label, stored } = slot;
   useCurrencyLookup(slot.open ? slot.currencyFrom : undefined, draft);
   // An input would show a value that was left out as if it were empty.
-  if (!slot.open || found.kind === 'self' || isLeftOut(draft.base[property])) {
+  const file = found.kind === 'field' && takesUploads(found.field) ? { ...found, field: found.field } : undefined;
+  if (!slot.open || found.kind === 'self' || (!file && isLeftOut(draft.base[property]))) {
     return (
       <div className="value">
         <FieldValue column={slot} values={draft.base} />
@@ -62,6 +64,19 @@ export function SlotInput({ form, draft, slot, isNew }: Props): ReactNode {
         nullable={nullable}
         value={entry as string | null}
         placeholder={unseenReference(slot, draft.base) ?? common.placeholder}
+      />
+    );
+  }
+  if (file) {
+    return (
+      <FileInput
+        {...common}
+        target={{ resource: file.owner.name, field: file.field.name }}
+        label={label}
+        rules={file.field.format}
+        nullable={nullable}
+        entry={entry as string | null}
+        held={<FieldValue column={slot} values={draft.base} />}
       />
     );
   }
