@@ -6,7 +6,7 @@ import { DECIMAL_MARK } from '../values/numbers';
 const FORMATS = {
   xlsx: ['Excel', 'Keeps long numbers and leading zeros. Holds about a million rows.'],
   csv: ['CSV', 'Any number of rows. A spreadsheet that opens it may round long numbers.'],
-  jsonl: ['JSON Lines', 'One record a line, for programs.'],
+  jsonl: ['JSON Lines', 'One record a line, with values as they are stored, for programs.'],
 } as const;
 
 const POINT = { delimiter: 'comma', decimal: 'point' } as const;
@@ -25,10 +25,12 @@ interface Props {
   /** Given if any of the columns is a timestamp. */
   readonly timeZone: string | undefined;
   readonly mayImport: boolean;
+  /** Whether any of the columns is shown otherwise than it is stored. */
+  readonly hasUnits?: boolean;
 }
 
-export function FileChoice({ value, onChange, timeZone, mayImport }: Props): ReactNode {
-  const { format, decimal, timestamps, baseline } = value;
+export function FileChoice({ value, onChange, timeZone, mayImport, hasUnits }: Props): ReactNode {
+  const { format, decimal, timestamps, baseline, units } = value;
   return (
     <Stack gap="sm">
       <Radio.Group label="Format" value={format} onChange={(chosen) => onChange({ ...value, format: chosen })}>
@@ -45,6 +47,14 @@ export function FileChoice({ value, onChange, timeZone, mayImport }: Props): Rea
           description="Adds a column of codes, so that an import saves only the cells that you change"
           checked={baseline === 'true'}
           onChange={({ target }) => onChange({ ...value, baseline: target.checked ? 'true' : 'false' })}
+        />
+      )}
+      {format !== 'jsonl' && hasUnits && (
+        <Checkbox
+          label="Amounts and states as on screen"
+          description="Such as 129.99 and Paid, where 12999 and 2 are stored. Either way, the header names the unit"
+          checked={units === 'shown'}
+          onChange={({ target }) => onChange({ ...value, units: target.checked ? 'shown' : 'stored' })}
         />
       )}
       {format === 'csv' && (

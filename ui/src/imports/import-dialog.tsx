@@ -37,7 +37,13 @@ function send(
   signal?: AbortSignal,
 ): Promise<ImportReport> {
   const entries = Object.entries(map).map((pair) => pair.join(':'));
-  return sendFile(name, 'import', file, { ...answers, id, map: entries, ...more }, signal);
+  return sendFile(
+    name,
+    'import',
+    file,
+    { ...answers, units: answers.units ?? 'ask', id, map: entries, ...more },
+    signal,
+  );
 }
 
 /** An answer about conflicts covered those that were shown, so a new check has to ask again. */

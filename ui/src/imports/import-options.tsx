@@ -1,5 +1,6 @@
 import { NativeSelect, SimpleGrid, TextInput } from '@mantine/core';
 import type { ReactNode } from 'react';
+import { convertingFormat } from '../../../src/ui-contract';
 import type { Resource } from '../api/types';
 import { timeZones } from '../session/time-zone';
 import type { ImportReport } from './send-file';
@@ -58,6 +59,12 @@ export function ImportOptions({ resource, report: { mapping, detected }, answers
       ])}
       {select('time_zone', 'Times are in', same(timeZones()))}
       {select('decimal_mark', 'Decimals', [FROM_FILE, ['point', 'After a point'], ['comma', 'After a comma']])}
+      {resource.fields.some(convertingFormat) &&
+        select('units', 'Amounts with no unit in the header', [
+          ['', 'Ask'],
+          ['shown', 'As on screen, such as euros'],
+          ['stored', 'As stored, such as cents'],
+        ])}
       {select('damaged', 'Values that a spreadsheet spoilt', [
         ['', 'Ask'],
         ['keep', 'Keep the stored ones'],

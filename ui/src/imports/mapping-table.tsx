@@ -16,7 +16,7 @@ interface Props {
 const UNDECIDED = '\0';
 
 function Remark({ column, resource }: { readonly column: MappedColumn; readonly resource: Resource }): ReactNode {
-  const { use, note, date_order: order, decimal_mark: mark } = column;
+  const { use, note, unit, date_order: order, decimal_mark: mark } = column;
   if (use === 'unknown' || use === 'match') {
     return (
       <span className="badge" data-tone={use === 'match' ? 'green' : 'amber'}>
@@ -27,6 +27,7 @@ function Remark({ column, resource }: { readonly column: MappedColumn; readonly 
   if (use === 'baseline') return 'Tells your edits from old values';
   if (note) return <Message text={`${use === 'ignored' ? 'Left out' : 'Cannot change'}: ${note}`} />;
   if (order) return order === 'dmy' ? 'Day first' : 'Month first';
+  if (unit) return `Read in ${unit}`;
   const type = resource.fields.find(({ name }) => name === column.field)?.type;
   return mark && type !== 'integer' && type !== 'bigint' && `Decimal ${mark}`;
 }

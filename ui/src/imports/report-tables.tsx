@@ -1,18 +1,32 @@
 import type { ReactNode } from 'react';
-import { ExactNumber, stringifyExactJson } from '../../../src/ui-contract';
-import type { Resource } from '../api/types';
+import { ExactNumber, stringifyExactJson, unitFormatOf, type Value } from '../../../src/ui-contract';
+import type { Field, Resource } from '../api/types';
 import { ErrorNote, Message } from '../kit/states';
 import { useTimeZone } from '../session/time-zone';
+import { namedChoice } from '../values/choice';
 import { keyWords } from '../values/keys';
+import { quantityOf, quantityWords } from '../values/quantities';
+import { textOf } from '../values/value-view';
 import type { ImportReport } from './send-file';
 import { ShowMore, useShown } from './show-more';
 import type { Changes } from './use-changes';
 
-function Shown({ value, isInstant }: { readonly value: unknown; readonly isInstant: boolean }): ReactNode {
+interface ShownProps {
+  readonly value: unknown;
+  readonly field: Field | undefined;
+  readonly currency: unknown;
+}
+
+function Shown({ value, field, currency }: ShownProps): ReactNode {
   const timeZone = useTimeZone();
   if (value === null || value === '') return <i>empty</i>;
+  const text = textOf(value as Value);
+  if (field && unitFormatOf(field) && !text.startsWith('•'))
+    return quantityWords(quantityOf(text, field.format, currency as Value | undefined));
+  const name = namedChoice(text, field?.format);
+  if (name !== undefined) return name;
   if (typeof value !== 'string') return value instanceof ExactNumber ? value.digits : stringifyExactJson(value);
-  const time = isInstant ? Date.parse(value) : NaN;
+  const time = field?.type === 'timestamp' ? Date.parse(value) : NaN;
   return Number.isNaN(time)
     ? value
     : new Date(time).toLocaleString(undefined, { timeZone, dateStyle: 'medium', timeStyle: 'medium' });
@@ -40,7 +54,7 @@ export function ChangesTable({
           </tr>
         </thead>
         <tbody>
-          {shown.map(({ row, key, before, after }) => (
+          {shown.map(({ row, key, before, after, currencies }) => (
             <tr key={row}>
               <td className="figures">{row}</td>
               <td>
@@ -55,19 +69,18 @@ export function ChangesTable({
               <td>
                 {Object.entries(after).map(([name, value]) => {
                   const field = resource.fields.find((other) => other.name === name);
-                  const isInstant = field?.type === 'timestamp';
                   return (
                     <span key={name} className="import-change">
                       <span className="dim">{field?.label ?? name}</span>{' '}
                       {before && (
                         <>
                           <del>
-                            <Shown value={before[name]} isInstant={isInstant} />
+                            <Shown value={before[name]} field={field} currency={currencies?.[name]?.before} />
                           </del>
                           {' → '}
                         </>
                       )}
-                      <Shown value={value} isInstant={isInstant} />
+                      <Shown value={value} field={field} currency={currencies?.[name]?.after} />
                     </span>
                   );
                 })}

@@ -332,13 +332,13 @@ export class Reader {
   private async planStream(
     visit: Visit,
     resource: Resource,
-    { keys, except, limit, ...query }: StreamQuery,
+    { keys, except, limit, withFormats, ...query }: StreamQuery,
   ): Promise<PlannedStream> {
     requireRight(visit, resource, 'export');
     const derived = sentenceColumn(resource, query.fields, visit.context);
     const fields = derived?.fields ?? query.fields;
     const prepared = await this.prepare(visit, resource, { ...query, fields, pagination: undefined });
-    const stream = new RowStream(this.parts, prepared, { keys, except, limit }, visit.context.limits);
+    const stream = new RowStream(this.parts, prepared, { keys, except, limit, withFormats }, visit.context);
     return { stream, rows: derived?.over(stream) ?? stream };
   }
 

@@ -1,5 +1,6 @@
 import type { Resource } from '../../../catalog/model.js';
 import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { allOf, fieldOperand, not, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { OverBudget } from '../../../db/byte-budget.js';
 import type { Execution, TextRow } from '../../../db/database.js';
@@ -8,7 +9,7 @@ import { requireRowsShown } from '../../../db/row-security.js';
 import { fetchBatches, streamFrom } from '../../../db/snapshot.js';
 import type { Query } from '../../../query/ast.js';
 import type { Value } from '../../../query/exact-json.js';
-import { exportTimedOut, limitExceeded, type Limits } from '../../../query/limits.js';
+import { exportTimedOut, limitExceeded } from '../../../query/limits.js';
 import { Problem } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { reaches, reachesOperand } from '../../../stores/federation/reach.js';
@@ -19,6 +20,7 @@ import { sendMembers } from '../../../stores/postgres/members/send-members.js';
 import { countUpTo } from '../../../stores/postgres/postgres-store.js';
 import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
 import type { ExportLog } from './export-log.js';
+import { type FormattedColumns, formattedColumns } from './formatted-columns.js';
 import type { ReadParts } from './listing.js';
 import type { QueryPlan } from './planning/plan-query.js';
 import type { PreparedQuery } from './planning/prepare-query.js';
@@ -33,6 +35,8 @@ export interface StreamQuery extends Query {
   readonly keys?: readonly string[];
   readonly except?: readonly string[];
   readonly limit?: number;
+  /** Set when the file is to name its units. Columns then come with their formats, and amounts with their currencies. */
+  readonly withFormats?: boolean;
 }
 
 /** Rows with one value for each column, as the API would show it. */
@@ -92,6 +96,7 @@ function named(resource: Resource, keys: readonly string[], pointer: string, mos
 export interface StreamRows {
   readonly resource: Resource;
   readonly columns: readonly Column[];
+  readonly formats?: FormattedColumns['formats'];
   readonly timeZone: string;
   /** The view or the segment that the query names. */
   readonly listName: string | undefined;
@@ -107,6 +112,7 @@ export class RowStream implements StreamRows {
   readonly plan: QueryPlan;
   readonly resource: Resource;
   readonly columns: readonly Column[];
+  readonly formats: FormattedColumns['formats'] | undefined;
   readonly timeZone: string;
   readonly listName: string | undefined;
   readonly hasLines: boolean;
@@ -120,9 +126,10 @@ export class RowStream implements StreamRows {
   constructor(
     private readonly parts: ReadParts,
     { plan, execution, timeZone }: PreparedQuery,
-    { keys, except, limit }: Pick<StreamQuery, 'keys' | 'except' | 'limit'>,
-    limits: Limits,
+    { keys, except, limit, withFormats }: Omit<StreamQuery, keyof Query>,
+    context: ResolveContext,
   ) {
+    const { limits } = context;
     if (plan.columns.length === 0) {
       throw new Problem(400, 'invalid_value', 'An export needs at least one column.', { pointer: '/fields' });
     }
@@ -133,7 +140,10 @@ export class RowStream implements StreamRows {
       ...(except?.length ? [not(named(resource, except, '/except', limits.values))] : []),
     ]);
     this.resource = resource;
-    this.columns = [...new Map(plan.columns.map((column) => [column.name, column])).values()];
+    const distinct = [...new Map(plan.columns.map((column) => [column.name, column])).values()];
+    const formatted = withFormats ? formattedColumns(distinct, resource, context) : undefined;
+    this.columns = formatted?.columns ?? distinct;
+    this.formats = formatted?.formats;
     this.plan = { ...plan, selection: { ...plan.selection, where }, columns: this.columns };
     this.timeZone = timeZone;
     this.listName = execution.tags.view ?? plan.segment?.row.name;

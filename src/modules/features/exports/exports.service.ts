@@ -46,7 +46,8 @@ export class ExportsService {
       const timer = setTimeout(() => late.abort(exportTimedOut(exportMs)), exportMs);
       const signal = AbortSignal.any([request.signal, late.signal]);
       const writer = new FileWriter(file, to, signal);
-      await this.reader.stream({ ...request, signal }, resource, query, writer).finally(() => clearTimeout(timer));
+      const wanted = file.units ? { ...query, withFormats: true } : query;
+      await this.reader.stream({ ...request, signal }, resource, wanted, writer).finally(() => clearTimeout(timer));
       return writer.written().rows;
     };
     return this.limiter.run(request, write, this.gate.laneOf(resource));

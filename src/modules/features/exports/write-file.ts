@@ -7,6 +7,7 @@ import { CSV } from './formats/csv-format.js';
 import { fileColumn, type FileFormat, type FileLayout, type FileOptions } from './formats/file-format.js';
 import { JSON_LINES } from './formats/jsonl-format.js';
 import { RECORD_CSV } from './formats/record-csv.js';
+import { withShownValues, withUnits } from './formats/units.js';
 import { XLSX } from './formats/xlsx/xlsx-format.js';
 
 export interface FileHead {
@@ -73,14 +74,17 @@ export class FileWriter implements StreamConsumer<Sized> {
     if (this.bytes === 0) await to.begin(head);
   }
 
-  private formatFor({ hasLines, resource }: StreamRows): FileFormat<Sized> {
+  private formatFor(rows: StreamRows): FileFormat<Sized> {
     const { format, baseline } = this.details;
-    if (baseline === 'true') return withBaseline(FORMATS[format], resource.name);
-    return format === 'csv' && hasLines ? RECORD_CSV : FORMATS[format];
+    const isConverted = this.layoutOf(rows).columns.some(({ shown }) => shown);
+    const writer = isConverted ? withShownValues(FORMATS[format]) : FORMATS[format];
+    // The baseline is made from stored values, which an import converts its cells back to.
+    if (baseline === 'true') return withBaseline(writer, rows.resource.name);
+    return format === 'csv' && rows.hasLines && !isConverted ? RECORD_CSV : writer;
   }
 
-  private layoutOf({ resource, columns, timeZone }: StreamRows): FileLayout {
-    return { ...this.details, timeZone, title: resource.label, columns: columns.map(fileColumn) };
+  private layoutOf({ resource, columns, formats, timeZone }: StreamRows): FileLayout {
+    return withUnits({ ...this.details, timeZone, title: resource.label, columns: columns.map(fileColumn) }, formats);
   }
 
   private async *counted(batches: AsyncIterable<Sized>): AsyncGenerator<Sized> {

@@ -1,9 +1,13 @@
 import type { Field, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { shownLabel } from '../../../catalog/resolve/presentation.js';
 import { findProperty, type Found, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
 import { attempt, Problem, quote } from '../../../query/problem.js';
+import { convertingFormat } from '../../../query/shown-values.js';
 import { unguardFormula } from '../exports/formats/cell-format.js';
+import { formatFound } from './column-units.js';
 import { bestScore, HEAD_ROWS, isBlank, type Recognise, type SheetCell, type SheetRow, textOf } from './file/sheet.js';
+import { sideOf, statedUnit } from './values/stated-unit.js';
 import { cleanText, looseName } from './values/words.js';
 
 /** The properties that headers can name, as far as the caller may see them. */
@@ -17,14 +21,18 @@ export class Headers {
     private readonly context: ResolveContext,
   ) {
     const labels = new Map<string, Found | undefined>();
+    const shownLabels = new Map<string, Found | undefined>();
     for (const [name, member] of membersOf(resource, context)) {
       const found = { ...member, hops: [], owner: resource };
       const named = resource.fields.get(name) ?? resource.virtuals.get(name) ?? resource.relations.get(name);
       this.exact.set(name, found);
       for (const [spellings, text] of [[this.loose, name] as const, [labels, named?.label ?? name] as const])
         spellings.set(looseName(text), spellings.has(looseName(text)) ? undefined : found);
+      if (member.kind !== 'subject') continue;
+      const shown = looseName(shownLabel(member.subject.field, formatFound(found, context)));
+      shownLabels.set(shown, shownLabels.has(shown) ? undefined : found);
     }
-    for (const [label, found] of labels) if (!this.loose.has(label)) this.loose.set(label, found);
+    for (const [label, found] of [...labels, ...shownLabels]) if (!this.loose.has(label)) this.loose.set(label, found);
     this.loose.delete('');
   }
 
@@ -32,9 +40,18 @@ export class Headers {
     return [...this.exact.keys()];
   }
 
-  /** A path is tried before a loose spelling, so that `organization.id` is not taken for `organization_id`. */
+  /** A header may end with one of its field's units, as `amount (EUR)` does. */
   find(cell: SheetCell | undefined): Found | undefined {
     const written = unguardFormula(textOf(cell));
+    const [whole, stated] = [this.named(written), statedUnit(cleanText(written))];
+    const found = whole ?? (stated && this.named(stated.name));
+    if (whole || !stated || found?.kind !== 'subject') return whole;
+    const format = convertingFormat({ type: found.subject.field.type, format: formatFound(found, this.context) });
+    return format && sideOf(stated, format) ? found : undefined;
+  }
+
+  /** A path is tried before a loose spelling, so that `organization.id` is not taken for `organization_id`. */
+  private named(written: string): Found | undefined {
     const text = cleanText(written);
     const isPath = text.includes('.') && this.loose.has(looseName(text.slice(0, text.indexOf('.'))));
     const path = (name: string): Found | undefined =>

@@ -40,6 +40,10 @@ export const importOptionsSchema = z.strictObject({
   unknown_columns: z.enum(['refuse', 'ignore']).optional(),
   empty: z.enum(['clear', 'keep']).optional().describe('What an empty cell does to a stored value.'),
   damaged: z.enum(['keep', 'accept']).optional().describe('For values that a spreadsheet has spoilt.'),
+  units: z
+    .enum(['stored', 'shown', 'ask'])
+    .optional()
+    .describe('For amounts and percentages whose header names no unit. By default they are as stored.'),
   conflicts: z
     .enum(['keep', 'overwrite'])
     .optional()
@@ -93,6 +97,7 @@ const columnSchema = z.object({
   use: z.enum(['match', 'write', 'ignored', 'unknown', 'baseline']),
   note: z.string().optional().describe('Why it is ignored, or cannot be changed.'),
   example: z.string().optional(),
+  unit: z.string().optional().describe('What its numbers are read as, where a field has two units.'),
   decimal_mark: z.enum(['point', 'comma']).optional(),
   date_order: z.enum(['dmy', 'mdy']).optional(),
 });
@@ -103,6 +108,10 @@ const changeSchema = z.object({
   key: z.string().nullable(),
   before: z.record(z.string(), z.unknown()).nullable(),
   after: z.record(z.string(), z.unknown()),
+  currencies: z
+    .record(z.string(), z.object({ before: z.unknown().optional(), after: z.unknown().optional() }))
+    .optional()
+    .describe('The currency of each amount among those, which are as stored.'),
 });
 
 const countsShape = { created: z.int(), updated: z.int(), unchanged: z.int() };

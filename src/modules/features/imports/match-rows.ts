@@ -10,7 +10,8 @@ import { ROW_BYTES } from './batches.js';
 import { isBlank, type SheetRow, textOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import { spellingsOf } from './identify.js';
-import type { ImportPlan } from './plan-import.js';
+import type { ImportedColumn, ImportPlan } from './plan-import.js';
+import { currencyFields, type RowCurrency } from './row-currencies.js';
 import { RowIndex } from './row-index.js';
 import { Ambiguity, whetherDamaged } from './values/ambiguities.js';
 import { lostZeros } from './values/damage.js';
@@ -23,6 +24,9 @@ export interface MatchedRow extends SheetRow {
   readonly baseline?: Baseline;
   /** Set when it is not known which record the row is about. Its cells are still checked. */
   readonly isLost?: boolean;
+  /** The columns whose cells could not be converted to stored values. They have been reported. */
+  readonly unread?: ReadonlySet<ImportedColumn>;
+  readonly currencies?: ReadonlyMap<ImportedColumn, RowCurrency>;
 }
 
 type Search = Omit<ValueSearch, 'where'>;
@@ -87,7 +91,7 @@ export class Matcher {
     const found = await transaction.findUnmasked(
       { resource, by: resource.key, anyCase: false, limit: MOST_MATCHES },
       rows.map(({ record }) => (record ? [record.key] : [])),
-      sources.map(({ field }) => field),
+      [...new Set([...sources.map(({ field }) => field), ...currencyFields(transaction, this.plan)])],
     );
     return rows.map((row, index) => {
       const record = found[index]?.[0];

@@ -1,10 +1,14 @@
 import type { Field, Resource } from '../../../catalog/model.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import type { Value } from '../../../query/exact-json.js';
 import { didYouMean, quote } from '../../../query/problem.js';
+import { storedUnitOf } from '../../../query/shown-values.js';
 import type { Visit } from '../../core/access/gate.js';
 import { BaselineColumn } from '../exports/formats/baseline.js';
 import { type CellType, textOf as exportedText, unguardFormula } from '../exports/formats/cell-format.js';
+import { distinctNames, shownUnitOf } from '../exports/formats/units.js';
 import { letterOf } from '../exports/formats/xlsx/column-letters.js';
+import { type ColumnUnit, formatFound, unitOf } from './column-units.js';
 import { openSheet } from './file/open-sheet.js';
 import { type Sheet, textOf } from './file/sheet.js';
 import type { Upload } from './file/upload.js';
@@ -14,7 +18,7 @@ import type { ImportOptions, ImportReport, MappedColumn } from './import-schemas
 import { mapColumns, type SheetColumn } from './mapping.js';
 import { conventionsOf, givenConventions, profileOf, type SheetProfile } from './profile.js';
 import { cellReader, type CellReader, type Conventions } from './values/read-cell.js';
-import { cleanText, readBoolean } from './values/words.js';
+import { cleanText, nameReader, readBoolean } from './values/words.js';
 
 /** A column whose cells can be compared with a baseline. */
 export interface ComparedColumn extends SheetColumn {
@@ -26,12 +30,17 @@ export interface ComparedColumn extends SheetColumn {
   readonly print: (held: Value) => string;
   /** For an ignored column, the field whose values it shows, if there is one. */
   readonly shown?: Field;
+  /** Set where values have names. */
+  readonly valueNamed?: (text: string) => string | undefined;
 }
 
 /** A column that is read into a field. */
 export interface ImportedColumn extends ComparedColumn {
   readonly field: Field;
   readonly isMasked: boolean;
+  readonly unit?: ColumnUnit;
+  /** How the file writes its cells. `conventions` differ where those are converted before they are read. */
+  readonly written: Conventions;
 }
 
 export interface ImportPlan {
@@ -53,14 +62,37 @@ export interface ImportPlan {
 function describe(
   { index, header, use, field, note }: SheetColumn,
   example?: string,
-  conventions?: Conventions,
+  source?: ImportedColumn,
 ): MappedColumn {
+  const { written: conventions, unit: { side, format } = {} } = source ?? {};
+  const unit = format && side !== 'unknown' ? (side === 'shown' ? shownUnitOf : storedUnitOf)(format) : undefined;
   const decimal_mark = conventions?.mark && (conventions.mark === '.' ? 'point' : 'comma');
   const place = { column: header, letter: letterOf(index) };
-  return { ...place, field: field?.name ?? null, use, note, example, decimal_mark, date_order: conventions?.order };
+  return {
+    ...place,
+    field: field?.name ?? null,
+    use,
+    note,
+    example,
+    unit,
+    decimal_mark,
+    date_order: conventions?.order,
+  };
 }
 
-function ignoredColumns(columns: readonly SheetColumn[], given: Conventions, profile: SheetProfile): ComparedColumn[] {
+function namesIn({ found, use }: SheetColumn, context: ResolveContext): ComparedColumn['valueNamed'] {
+  const format = use === 'match' ? undefined : formatFound(found, context);
+  if (format?.kind !== 'labels') return undefined;
+  const names = distinctNames(format);
+  return names.size > 0 ? nameReader(names, Object.keys(format.names)) : undefined;
+}
+
+function ignoredColumns(
+  columns: readonly SheetColumn[],
+  given: Conventions,
+  profile: SheetProfile,
+  context: ResolveContext,
+): ComparedColumn[] {
   const shownBy = ({ found }: SheetColumn): Field | undefined =>
     found?.kind === 'subject' && !found.subject.path ? found.subject.field : undefined;
   const typed = columns.map((column) => ({ index: column.index, field: column.field ?? shownBy(column) }));
@@ -73,7 +105,8 @@ function ignoredColumns(columns: readonly SheetColumn[], given: Conventions, pro
       const read = shown ? cellReader(shown, conventions) : readWords;
       const exported = new BaselineColumn(unguardFormula(column.header));
       const type = shown?.type ?? 'json_path';
-      return { ...column, shown, type, exported, conventions, read, print: exportedText(type, conventions.timeZone) };
+      const print = exportedText(type, conventions.timeZone);
+      return { ...column, shown, type, exported, conventions, read, print, valueNamed: namesIn(column, context) };
     });
 }
 
@@ -104,12 +137,15 @@ export async function planImport(
       const hint = `Leave one out, with \`map=${letterOf(index)}:\`.`;
       findings.fail(header.number, column, { code: 'repeated_column', detail, hint, option: 'map' });
     } else if (field) {
-      const conventions = conventionsOf(given, profile, index, columns);
+      const written = conventionsOf(given, profile, index, columns);
+      const unit = unitOf({ ...column, field }, written, { context, options, findings });
+      const conventions: Conventions = unit?.side === 'shown' ? { ...written, mark: '.' } : written;
       const isMasked = context.policy.visibility(resource, field.name) === 'masked';
       const print = exportedText(field.type, conventions.timeZone);
       const exported = new BaselineColumn(column.reference?.relation.name ?? field.name);
       const read = cellReader(field, conventions);
-      sources.push({ ...column, field, type: field.type, exported, isMasked, conventions, read, print });
+      const reading = { conventions, written, read, unit, valueNamed: namesIn(column, context) };
+      sources.push({ ...column, ...reading, field, type: field.type, exported, isMasked, print });
     } else if (column.use === 'unknown' && column.header && options.unknown_columns !== 'ignore') {
       const ways = `Map it with \`map=${letterOf(index)}:field\`, or use \`unknown_columns=ignore\`.`;
       const hint = [didYouMean(column.header, headers.names), ways].filter(Boolean).join(' ');
@@ -130,13 +166,13 @@ export async function planImport(
       describe(
         column,
         profile.evidence[column.index]?.example,
-        sources.find(({ index }) => index === column.index)?.conventions,
+        sources.find(({ index }) => index === column.index),
       ),
     ),
     detected: { ...sheet.facts, header_row: header.number, time_zone: given.timeZone },
   };
   const headless = columns.filter((column) => column.use === 'unknown' && !column.header);
-  const ignored = ignoredColumns(columns, given, profile);
+  const ignored = ignoredColumns(columns, given, profile, context);
   const column = columns.find(({ use }) => use === 'baseline');
   const baseline = column && { column, resource: new BaselineColumn(resource.name) };
   return {

@@ -1,5 +1,6 @@
 import { textOf as valueText, type Value } from '../../../query/exact-json.js';
 import { attempt, quote } from '../../../query/problem.js';
+import { toShown } from '../../../query/shown-values.js';
 import { maskField, shownValue } from '../../core/reader/presenting/present.js';
 import { Baseline, comparableText, comparableValue } from '../exports/formats/baseline.js';
 import { wallClock } from '../exports/formats/file-format.js';
@@ -7,6 +8,7 @@ import { EMPTY_TEXT, isBlank, type SheetCell, textOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import type { MatchedRow } from './match-rows.js';
 import type { ComparedColumn, ImportedColumn, ImportPlan } from './plan-import.js';
+import type { RowCurrency } from './row-currencies.js';
 import { Ambiguity, whichWins } from './values/ambiguities.js';
 import { damageTo } from './values/damage.js';
 import { asMaskedValue, writtenText } from './values/read-cell.js';
@@ -54,12 +56,16 @@ export function conflictIn(
   column: ImportedColumn,
   cell: SheetCell | undefined,
   stored: Value | undefined,
+  currency: RowCurrency = {},
 ): Ambiguity | undefined {
   if (!baseline.has(column.exported) || isStillStored(baseline, column, stored)) return undefined;
   const held = shownValue(column.field, stored);
   const shown = column.isMasked ? maskField(column.field, held) : held;
-  const theirs = shown === null ? 'cleared it' : `changed it to ${quote(valueText(shown))}`;
-  const yours = isBlank(cell) ? 'clears it' : `has ${quote(textOf(cell))}`;
+  const { unit } = column;
+  const asInFile = (text: string, code: Value | undefined): string =>
+    quote(unit?.side === 'shown' ? toShown(text, unit.format, code) : text);
+  const theirs = shown === null ? 'cleared it' : `changed it to ${asInFile(valueText(shown), currency.held)}`;
+  const yours = isBlank(cell) ? 'clears it' : `has ${asInFile(textOf(cell), currency.given)}`;
   return whichWins(`Someone has ${theirs} since the export, and the file ${yours}.`);
 }
 
@@ -94,7 +100,7 @@ export function withItsBaseline(plan: ImportPlan, row: MatchedRow, findings: Fin
   if (!source || !first || row.isLost || isBlank(cells[source.column.index])) return row;
   const refuse = (detail: string): MatchedRow => {
     findings.fail(number, source.column, { code: 'wrong_baseline', detail, hint: CLEAR_IT });
-    return { number, cells, isLost: true };
+    return { ...row, record: undefined, isLost: true };
   };
   const baseline = Baseline.read(textOf(cells[source.column.index]).trim());
   if (!baseline) return record ? refuse('The baseline has been altered, so your edits cannot be told apart.') : row;
@@ -117,7 +123,7 @@ export function withItsBaseline(plan: ImportPlan, row: MatchedRow, findings: Fin
   const gone = `The record ${name} has gone since the export`;
   if (isEdited && options.conflicts !== 'keep') {
     findings.doubt(number, first, whichWins(`${gone}, and the file edits it.`));
-    return { number, cells, isLost: true };
+    return { ...row, isLost: true };
   }
   const hint = 'To create it again, use `conflicts=overwrite`.';
   findings.warn(number, first, {

@@ -113,7 +113,7 @@ function forExportedRecord(plan: ImportPlan, row: MatchedRow, source: ImportedCo
   const { conflicts } = plan.options;
   if (!baseline || value === undefined || conflicts === 'overwrite') return value;
   if (value instanceof Ambiguity && value.option !== 'damaged') return value;
-  const conflict = conflictIn(baseline, source, cell, stored);
+  const conflict = conflictIn(baseline, source, cell, stored, row.currencies?.get(source));
   if (!conflict) return value;
   if (conflicts === 'keep') return undefined;
   findings.noteShown(encodeKey(record?.key ?? []));
@@ -126,9 +126,9 @@ export function valuesOf(
   row: MatchedRow,
   findings: Findings,
 ): Map<ImportedColumn, Value> | undefined {
-  const { number, cells, record, isLost = false } = row;
+  const { number, cells, record, unread, isLost = false } = row;
   const values = new Map<ImportedColumn, Value>();
-  let isSound = !isLost;
+  let isSound = !isLost && !unread?.size;
   const check = <T>(source: ImportedColumn, step: () => T): T | undefined => {
     const faults: Fault[] = [];
     const result = collect(faults, source.field.name, '', step);
@@ -137,7 +137,7 @@ export function valuesOf(
     return result;
   };
   for (const source of plan.sources) {
-    if (source.use === 'match' && (record ?? isLost)) continue;
+    if ((source.use === 'match' && (record ?? isLost)) || unread?.has(source)) continue;
     const value = check(source, () =>
       record ? forExportedRecord(plan, row, source, findings) : forNewRecord(plan, cells[source.index] ?? '', source),
     );

@@ -15,7 +15,9 @@ import type { MatchedRow } from './match-rows.js';
 import type { ImportedColumn, ImportPlan } from './plan-import.js';
 import { checkReverts } from './reverts.js';
 import { warnOfIgnored, withItsBaseline } from './row-baseline.js';
+import { ownField } from './row-currencies.js';
 import { type RowEdit, valuesOf } from './row-values.js';
+import { keepsCurrencies, withStoredCells } from './stored-cells.js';
 import { keepWrittenLinks } from './written-links.js';
 
 /** A row that reached the writer. */
@@ -51,12 +53,27 @@ function byName(values: Iterable<readonly [ImportedColumn, Value]>): Values {
 function changeOf(
   transaction: WriteTransaction,
   { resource }: ImportPlan,
-  { number, record, values }: RowEdit,
+  { number, record, values, currencies: found }: RowEdit,
 ): Change {
   const written = [...values].filter(([, value]) => !isMaskedValue(value) && (record ?? value !== null));
-  if (!record) return { row: number, action: 'create', key: null, before: null, after: byName(written) };
+  const amounts = written.flatMap(([source]) => {
+    const { held, given } = (source.unit?.currency && found?.get(source)) ?? {};
+    return given === undefined ? [] : [[source.field.name, { before: record && held, after: given }] as const];
+  });
+  const outcome = { after: byName(written), ...(amounts[0] && { currencies: Object.fromEntries(amounts) }) };
+  if (!record) return { row: number, action: 'create', key: null, before: null, ...outcome };
   const before = written.map(([source]) => [source, transaction.show(resource, record, source.field)] as const);
-  return { row: number, action: 'update', key: encodeKey(record.key), before: byName(before), after: byName(written) };
+  return { row: number, action: 'update', key: encodeKey(record.key), before: byName(before), ...outcome };
+}
+
+/** The record's own currencies that its amounts were converted by. */
+function currenciesReliedOn({ values, currencies }: RowEdit): Values {
+  return Object.fromEntries(
+    [...values.keys()].flatMap((source) => {
+      const field = source.unit?.side === 'shown' ? ownField(source.unit.currency) : undefined;
+      return field?.source.kind === 'column' ? [[field.name, currencies?.get(source)?.held ?? null]] : [];
+    }),
+  );
 }
 
 /** The code and message for why a row may not create or update its record, if it may not. */
@@ -91,7 +108,7 @@ export async function writeBatch(
 ): Promise<{ written: WrittenRow[]; unchanged: number }> {
   const { resource, matchBy, options } = plan;
   let unchanged = 0;
-  const edits = rows.flatMap((matched): RowEdit[] => {
+  const edits = (await withStoredCells(transaction, plan, rows, findings)).flatMap((matched): RowEdit[] => {
     const row = withItsBaseline(plan, matched, findings);
     if (row) warnOfIgnored(plan, row, findings);
     else unchanged++;
@@ -104,7 +121,7 @@ export async function writeBatch(
 
   const pending: Omit<WrittenRow, 'outcome'>[] = [];
   const outcomes = new Map<RowEdit | undefined, Outcome>();
-  for (const edit of edits) {
+  for (const edit of edits.filter((one) => keepsCurrencies(one, findings))) {
     const [code, detail = ''] = objectionTo(transaction, plan, edit) ?? [];
     if (code) findings.fail(edit.number, matchBy[0], { code, detail });
     else if (edit.record && edit.values.size === 0) unchanged++;
@@ -126,7 +143,7 @@ export async function writeBatch(
     const updates = changed.map(({ edit, change }) => ({
       key: change.key ?? '',
       values: byName(edit.values),
-      previous: (edit.baseline ?? options.check) ? (change.before ?? undefined) : undefined,
+      previous: { ...((edit.baseline ?? options.check) && change.before), ...currenciesReliedOn(edit) },
     }));
     const updated = await transaction.updateMany(resource, updates);
     updated.forEach((outcome, index) => outcomes.set(changed[index]?.edit, outcome));

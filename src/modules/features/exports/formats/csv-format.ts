@@ -29,7 +29,7 @@ export function writerOf(
 }
 
 export function csvHead({ columns, delimiter }: FileLayout): string {
-  const names = columns.map(({ name }) => guardFormula(name)).map(quoterFor(DELIMITERS[delimiter]));
+  const names = columns.map(({ name, header = name }) => guardFormula(header)).map(quoterFor(DELIMITERS[delimiter]));
   return `${BYTE_ORDER_MARK}${names.join(DELIMITERS[delimiter])}\r\n`;
 }
 

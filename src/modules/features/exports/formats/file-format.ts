@@ -14,6 +14,12 @@ export const fileOptionsSchema = z
       .enum(['exact', 'local'])
       .default('exact')
       .describe('For CSV and XLSX. `local` is what a spreadsheet takes as a date: to the second, with no offset.'),
+    units: z
+      .enum(['stored', 'shown'])
+      .optional()
+      .describe(
+        '`shown` writes euros for cents, and states by name. With either, a header names its unit. Default stored.',
+      ),
     baseline: z
       .enum(['false', 'true'])
       .optional()
@@ -29,6 +35,10 @@ export type FileOptions = z.infer<typeof fileOptionsSchema>;
 export interface FileColumn {
   readonly name: string;
   readonly type: CellType;
+  /** What the file calls it, if that is more than its name. */
+  readonly header?: string;
+  /** Set when its values are written as people see them. `show` is given the whole row, for an amount's currency. */
+  readonly shown?: { readonly type: CellType; readonly show: (value: Value, row: readonly Value[]) => Value };
 }
 
 export interface FileLayout extends FileOptions {

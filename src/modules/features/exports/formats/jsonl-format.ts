@@ -8,8 +8,8 @@ export const JSON_LINES: FileFormat = {
   encode(batches, { columns, timeZone }) {
     const inZone = instantsIn(timeZone);
     // Written member by member, since an object would move a column named `2024` to the front.
-    const members = columns.map(({ name, type }) => {
-      const key = `${JSON.stringify(name)}:`;
+    const members = columns.map(({ name, header = name, type }) => {
+      const key = `${JSON.stringify(header)}:`;
       return (value: Value): string => {
         if (typeof value === 'object' && value !== null) return key + stringifyExactJson(value);
         return key + JSON.stringify(type === 'timestamp' && typeof value === 'string' ? inZone(value) : value);

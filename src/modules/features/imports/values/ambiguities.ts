@@ -1,4 +1,5 @@
 import { quote } from '../../../../query/problem.js';
+import type { UnitFormat } from '../../../../query/shown-values.js';
 import type { Question } from '../file/sheet.js';
 import { toIsoDate, type WrittenDate } from './dates.js';
 import { readNumber } from './numbers.js';
@@ -10,7 +11,7 @@ import { readNumber } from './numbers.js';
 export class Ambiguity {
   constructor(
     readonly option:
-      'decimal_mark' | 'date_order' | 'short_years' | 'time_zone' | 'non_finite' | 'damaged' | 'conflicts',
+      'decimal_mark' | 'date_order' | 'short_years' | 'time_zone' | 'non_finite' | 'damaged' | 'conflicts' | 'units',
     readonly words: () => Omit<Question, 'option'>,
   ) {}
 }
@@ -63,6 +64,20 @@ export function whetherFinite(text: string): Ambiguity {
     choices: [
       { value: 'empty', label: 'Leave the value empty' },
       { value: 'store', label: `Store ${text}` },
+    ],
+  }));
+}
+
+export function whichUnit(text: string, format: UnitFormat): Ambiguity {
+  const [shown, stored] =
+    format.kind === 'money'
+      ? ['whole currency units, such as euros', 'minor units, such as cents']
+      : ['percent', format.unit === 'fraction' ? 'fractions of one' : 'basis points'];
+  return new Ambiguity('units', () => ({
+    detail: `${quote(text)} could be in ${shown}, or in ${stored}.`,
+    choices: [
+      { value: 'shown', label: `They are in ${shown}` },
+      { value: 'stored', label: `They are in ${stored}` },
     ],
   }));
 }

@@ -36,6 +36,16 @@ export function choiceReader(choices: readonly string[] = []): (text: string) =>
   return (text) => (choices.includes(text) ? text : (loose.get(looseChoice(text)) ?? text));
 }
 
+/** Gives the value that a text names. A text that is itself one of the values names no other. */
+export function nameReader(
+  names: ReadonlyMap<string, string>,
+  values: readonly string[],
+): (text: string) => string | undefined {
+  const byName = new Map([...names].map(([value, name]) => [name, value]));
+  const nameOf = choiceReader([...byName.keys()]);
+  return (text) => (values.includes(text) ? undefined : byName.get(nameOf(text)));
+}
+
 /** Converts the full-width characters of East Asian keyboards to ASCII. */
 export function narrow(text: string): string {
   return text.replace(/[！-～]/g, (character) => character.normalize('NFKC'));

@@ -14,10 +14,10 @@ const SLICE_ROWS = 64;
 
 /** Judged by the first rows. A number in a column that is too narrow shows as `####`. */
 function widthsOf(sample: ValueBatch, { columns, timeZone }: FileLayout): number[] {
-  return columns.map(({ name, type }, index) => {
+  return columns.map(({ name, header = name, type }, index) => {
     const toText = textOf(type, timeZone);
     const lengths = sample.map((row) => row[index] ?? null).map((value) => (value === null ? 0 : toText(value).length));
-    return Math.min(Math.max(WIDTH.least, name.length, ...lengths) + WIDTH.margin, WIDTH.most);
+    return Math.min(Math.max(WIDTH.least, header.length, ...lengths) + WIDTH.margin, WIDTH.most);
   });
 }
 
@@ -62,7 +62,9 @@ async function* encode(batches: AsyncIterable<ValueBatch>, layout: FileLayout): 
   const iterator = batches[Symbol.asyncIterator]();
   const first = await iterator.next();
   const sample = first.done ? [] : first.value;
-  const names = layout.columns.map(({ name }, index) => `<c r="${letterOf(index)}1"${textCell(name, STYLE.header)}`);
+  const names = layout.columns.map(
+    ({ name, header = name }, index) => `<c r="${letterOf(index)}1"${textCell(header, STYLE.header)}`,
+  );
   const writeRow = rowWriterOf(layout);
   const head = `${sheetStart(widthsOf(sample, layout))}<row r="1">${names.join('')}</row>${sample.map(writeRow).join('')}`;
   async function* sheet(): AsyncGenerator<Buffer> {

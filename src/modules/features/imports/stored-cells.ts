@@ -1,0 +1,123 @@
+// Rewrites the cells that a file gives as people see them, so that all later steps deal in stored values alone.
+
+import { invalidValue } from '../../../catalog/resolve/values.js';
+import { textOf as valueText, type Value } from '../../../query/exact-json.js';
+import { attempt, quote } from '../../../query/problem.js';
+import { isDecimal } from '../../../query/scalars.js';
+import { currencyCode, decimalsFault, scalingCurrency, shiftOf, toStored } from '../../../query/shown-values.js';
+import { shownValue } from '../../core/reader/presenting/present.js';
+import { collect, type Fault } from '../../core/writer/values/fault.js';
+import type { WriteTransaction } from '../../core/writer/write-transaction.js';
+import type { ColumnUnit } from './column-units.js';
+import { isBlank, type SheetCell, textOf } from './file/sheet.js';
+import type { Findings } from './findings.js';
+import type { MatchedRow } from './match-rows.js';
+import type { ComparedColumn, ImportedColumn, ImportPlan } from './plan-import.js';
+import { currenciesOf, ownField, type RowCurrency } from './row-currencies.js';
+import type { RowEdit } from './row-values.js';
+import { Ambiguity, whetherDamaged, whichUnit } from './values/ambiguities.js';
+import { damageTo } from './values/damage.js';
+import { writtenText } from './values/read-cell.js';
+import { cleanText } from './values/words.js';
+
+function fromShown(
+  shown: string,
+  { field }: ImportedColumn,
+  { format, only }: ColumnUnit,
+  given: Value | undefined,
+): string {
+  const own = format.kind === 'money' ? currencyCode(format, given) : undefined;
+  if (only && own && only !== own.toUpperCase())
+    throw invalidValue(`The column holds ${only}, and this record is in ${own}.`, undefined);
+  if (given === undefined && scalingCurrency(format)) {
+    const hint = `Give ${quote(scalingCurrency(format) ?? '')} in this row, or give the amounts in minor units.`;
+    throw invalidValue(`The decimals of ${quote(shown)} depend on a currency that is not known.`, undefined, hint);
+  }
+  const scale = field.source.kind === 'column' && !field.transform ? field.source.size?.scale : undefined;
+  const conversion = toStored(shown, format, given, { type: field.type, scale });
+  if ('stored' in conversion) return conversion.stored;
+  throw invalidValue(
+    `${quote(shown)} would be rounded. ${decimalsFault(conversion.mostDecimals, format, given)}`,
+    undefined,
+  );
+}
+
+/** What is no number, such as a masked value, is passed on for the later steps to judge. */
+function storedNumber(
+  { options }: ImportPlan,
+  cell: SheetCell,
+  source: ImportedColumn,
+  unit: ColumnUnit,
+  currency: Value | undefined,
+): SheetCell | Ambiguity {
+  const { field } = source;
+  const number = attempt(() => (unit.side === 'assumed' ? source.read : unit.read)(cell));
+  if (number instanceof Ambiguity) return unit.side === 'assumed' || number.option === 'non_finite' ? cell : number;
+  if (typeof number !== 'string' || !isDecimal(number)) return cell;
+  if (unit.side !== 'shown') {
+    const fits = !/\.0*[1-9]/.test(number) || /e/i.test(number) || !['integer', 'bigint'].includes(field.type);
+    return unit.side === 'assumed' && fits ? cell : whichUnit(textOf(cell).trim(), unit.format);
+  }
+  const damage = options.damaged === 'accept' ? undefined : damageTo(cell, field);
+  return damage ? whetherDamaged(damage, false) : fromShown(number, source, unit, currency);
+}
+
+/** A text that the record holds as it is written stays so, even if it looks like a name. */
+function storedChoice(
+  cell: SheetCell,
+  { valueNamed, field, conventions }: ComparedColumn,
+  { record }: MatchedRow,
+): SheetCell {
+  const text = cleanText(writtenText(cell, conventions));
+  const isHeld = field && record && valueText(shownValue(field, record.values.get(field))) === text;
+  return (isHeld ? undefined : valueNamed?.(text)) ?? cell;
+}
+
+export async function withStoredCells(
+  transaction: WriteTransaction,
+  plan: ImportPlan,
+  rows: readonly MatchedRow[],
+  findings: Findings,
+): Promise<readonly MatchedRow[]> {
+  const named = [...plan.sources, ...plan.ignored].filter(({ valueNamed }) => valueNamed);
+  const amounts = plan.sources.flatMap((source) => (source.unit ? { source, unit: source.unit } : []));
+  if (named.length + amounts.length === 0) return rows;
+  const found: RowCurrency[][] = [];
+  for (const { unit } of amounts)
+    found.push(unit.currency ? await currenciesOf(transaction, plan, unit.currency, rows) : []);
+
+  return rows.map((row, place) => {
+    const [cells, unread] = [[...row.cells], new Set<ImportedColumn>()];
+    const currencies = new Map(amounts.map(({ source }, at) => [source, found[at]?.[place] ?? {}]));
+    for (const column of named) {
+      const cell = cells[column.index];
+      if (cell !== undefined && !isBlank(cell)) cells[column.index] = storedChoice(cell, column, row);
+    }
+    for (const { source, unit } of amounts) {
+      const cell = cells[source.index];
+      if (cell === undefined || isBlank(cell) || unit.side === 'stored') continue;
+      const [faults, { given } = {}] = [[] as Fault[], currencies.get(source)];
+      const stored = collect(faults, source.field.name, '', () => storedNumber(plan, cell, source, unit, given));
+      // A row whose record is not known has been reported, and has no currency to go by.
+      if (!row.isLost) for (const fault of faults) findings.fail(row.number, source, fault);
+      if (stored instanceof Ambiguity) findings.doubt(row.number, source, stored);
+      if (stored === undefined || stored instanceof Ambiguity) unread.add(source);
+      else cells[source.index] = stored;
+    }
+    return { ...row, cells, unread, currencies };
+  });
+}
+
+/** Whether each converted amount is written under a currency with the decimals that it was read with. */
+export function keepsCurrencies({ number, values, currencies }: RowEdit, findings: Findings): boolean {
+  return [...(currencies ?? [])].every(([source, { given, held }]) => {
+    const { unit } = source;
+    if (unit?.side !== 'shown' || (values.get(source) ?? null) === null) return true;
+    const [, written = held] = [...values].find(([{ field }]) => field === ownField(unit.currency)) ?? [];
+    if (written === undefined || shiftOf(unit.format, written) === shiftOf(unit.format, given)) return true;
+    const words = (currency: Value | undefined): string => (currency ? quote(valueText(currency)) : 'no currency');
+    const detail = `The amount is in ${words(given)}, but the record would be in ${words(written)}.`;
+    findings.fail(number, source, { code: 'wrong_currency', detail, hint: 'Export the record again.' });
+    return false;
+  });
+}
