@@ -97,6 +97,11 @@ export type {
   Ranked,
 } from './modules/features/insights/model/insight-schemas.js';
 export type { QueryShape } from './modules/features/insights/timing/query-shape.js';
+export type {
+  Dependent,
+  SuggestionDescription,
+  SuggestionList,
+} from './modules/features/suggestions/suggestion-schemas.js';
 export type { ListReport } from './modules/features/lists/list-schemas.js';
 export type { Note } from './modules/features/notes/note-schemas.js';
 export type { RefusalCause } from './modules/features/oidc/refusal.js';

@@ -40,7 +40,7 @@ const GUARDS = [
   },
   {
     targets: ['modules/core/unscoped'],
-    only: [`${FEATURES}/insights`, 'modules/check-queries'],
+    only: [`${FEATURES}/insights`, `${FEATURES}/suggestions`, 'modules/check-queries'],
     why: 'Unscoped reads are for explaining queries to an administrator',
   },
   {

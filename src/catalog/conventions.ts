@@ -25,6 +25,9 @@ export type SecretPath = readonly string[];
 /** In a `SecretPath`, any element of a list or any key of an object. */
 export const ANY_KEY = '*';
 
+/** The most keys in a `SecretPath`. */
+export const MOST_KEYS = 8;
+
 /** What is left of the paths one level down, under `key`. An empty one means that the value there is a secret. */
 export function pathsUnder(paths: readonly SecretPath[], key: string): SecretPath[] {
   return paths.flatMap(([first, ...rest]) => (first === key || first === ANY_KEY ? [rest] : []));

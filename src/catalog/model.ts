@@ -306,4 +306,6 @@ export interface Catalog {
    */
   readonly incomingKeys: ReadonlyMap<string, readonly IncomingKey[]>;
   readonly awaited?: Awaited;
+  /** The catalog as the schemas and the code alone make it. Absent if nothing stored has been added. */
+  readonly withoutSettings?: () => Catalog;
 }

@@ -23,6 +23,7 @@ import { RevealModule } from './features/reveal/reveal.module.js';
 import { RolesModule } from './features/roles/roles.module.js';
 import { SegmentsModule } from './features/segments/segments.module.js';
 import { SignInModule } from './features/sign-in/sign-in.module.js';
+import { SuggestionsModule } from './features/suggestions/suggestions.module.js';
 import { UiModule } from './features/ui/ui.module.js';
 import { UsersModule } from './features/users/users.module.js';
 import { ViewsModule } from './features/views/views.module.js';
@@ -66,6 +67,7 @@ import { StartupObjects } from './platform/settings/startup-objects.js';
     ImportsModule,
     ListsModule,
     InsightsModule,
+    SuggestionsModule,
     UiModule,
   ],
 })

@@ -1,6 +1,7 @@
 import type { INestApplicationContext } from '@nestjs/common';
 import { CatalogSettings } from './core/catalog/catalog-settings.js';
 import { CatalogService } from './core/catalog/catalog.service.js';
+import { hasSettingTable } from './core/catalog/setting-table.js';
 import { IdentitySettings } from './core/identity/identity-settings.js';
 import { UnscopedReader } from './core/unscoped/unscoped-reader.js';
 import type { CheckOptions, CheckReport } from './features/insights/check/check-report.js';
@@ -42,6 +43,7 @@ export async function checkQueries(
     const { current } = await CatalogService.load(
       sources,
       installed ? input : { ...input, definitions: catalogSettings.resources },
+      { home: installed && (await hasSettingTable(home)) ? home : undefined },
     );
     const observation = await observe(
       installed ? home : undefined,

@@ -40,7 +40,8 @@ export async function startApi(all: StartupObjects): Promise<INestApplication> {
     const { home, sources } = databases;
     await migrateQueue(poolOf(dataSource));
     const input = all.get(CatalogSettings).inputFor(dataSource, database);
-    const catalog = await CatalogService.load(sources, input, new LastSchemas(home), new ProfileTable(home));
+    const kept = { lastSchemas: new LastSchemas(home), profiles: new ProfileTable(home), home };
+    const catalog = await CatalogService.load(sources, input, kept);
     await warnOfOtherHome(home, sources);
     warnOfReadOnlySources(sources, settings.writable);
     const chainKey = await openChain(home, all.get(AuditSettings));

@@ -4,7 +4,7 @@ import { FIELD_TYPES } from '../../query/operators.js';
 import { parseWith } from '../../query/parse.js';
 import { Problem, quote } from '../../query/problem.js';
 import { conditionSchema, filterGroupSchema, propertySchema, sortSchema, timeZoneSchema } from '../../query/schema.js';
-import { ANY_KEY } from '../conventions.js';
+import { ANY_KEY, MOST_KEYS } from '../conventions.js';
 import { code, mirrorSchema, name, storeSchemaFor } from './check-store.js';
 import type { ResourceDefinition } from './definition.js';
 
@@ -15,7 +15,6 @@ const on = z.record(name, name).refine((pairs) => Object.keys(pairs).length > 0,
 const byName = (schema: z.ZodType): z.ZodType => z.record(name, schema);
 const exactlyOne = (a: unknown, b: unknown): boolean => (a === undefined) !== (b === undefined);
 
-const MOST_KEYS = 8;
 const secretPath = z
   .union([name.transform((path) => path.split('.')), z.array(z.string())])
   .refine((keys) => keys.length > 0 && keys.length <= MOST_KEYS, `A path has 1 to ${MOST_KEYS} keys.`)

@@ -56,3 +56,8 @@ export interface ResolveContext {
 export function inside(context: ResolveContext, definition: string): ResolveContext {
   return { ...context, crossed: 0, spans: undefined, expanding: [...context.expanding, definition] };
 }
+
+/** The context without the stored settings, to tell a mistake in the code from a clash with one of those. */
+export function asDeclared(context: ResolveContext): ResolveContext {
+  return { ...context, catalog: context.catalog.withoutSettings?.() ?? context.catalog };
+}

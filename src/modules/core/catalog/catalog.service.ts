@@ -1,52 +1,51 @@
 import { Logger } from '@nestjs/common';
-import { buildCatalog } from '../../../catalog/build/build-catalog.js';
 import type { CatalogInput } from '../../../catalog/build/catalog-input.js';
-import type { IndexShapes } from '../../../catalog/build/external-origins.js';
 import { faultInDefinition } from '../../../catalog/define/check-definition.js';
+import type { TableSchema } from '../../../catalog/introspect/schema.js';
 import type { Catalog, SourceName } from '../../../catalog/model.js';
-import { brokenRules } from '../../../catalog/resolve/broken-rules.js';
+import type { Home } from '../../../db/home.js';
 import type { Source, Sources } from '../../../db/source.js';
+import { quote } from '../../../query/problem.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { firstReading } from './first-reading.js';
 import { IndexMappings } from './index-mappings.js';
 import type { LastSchemas } from './last-schemas.js';
 import type { ProfileTable } from './profile-table.js';
 import { type Reading, SchemaReader } from './schema-reader.js';
+import { NO_SETTINGS, readSettings, type StoredSettings } from './setting-table.js';
 import { SharedCheck } from './shared-check.js';
+import { CatalogBasis, type Snapshot } from './snapshot.js';
 
 type Listener = (catalog: Catalog) => unknown;
 
-interface Snapshot {
-  readonly indices: IndexShapes;
-  readonly catalog: Catalog;
-  readonly mistakes: readonly string[];
-  readonly warnings: readonly string[];
+interface KeptAtHome {
+  readonly lastSchemas?: LastSchemas;
+  readonly profiles?: ProfileTable;
+  /** Without it, no stored setting is applied. */
+  readonly home?: Home;
 }
 
 const logger = new Logger('Backroom');
 
-function build(readings: ReadonlyMap<SourceName, Reading>, input: CatalogInput, indices: IndexShapes): Snapshot {
-  const all = [...readings.values()];
-  const schema = {
-    tables: all.flatMap(({ schema }) => schema.tables),
-    incomingKeys: new Map(all.flatMap(({ schema }) => [...schema.incomingKeys])),
-  };
-  const unread = [...readings].flatMap(([name, { fingerprint }]) => (fingerprint === undefined ? name : []));
-  const databaseIds = new Map([...readings].map(([name, { databaseId }]) => [name, databaseId]));
-  const faults = new Map(all.flatMap((reading) => [...reading.faults]));
-  const { catalog, mistakes, warnings } = buildCatalog(schema, { ...input, indices, unread, databaseIds }, faults);
-  return { indices, catalog, mistakes, warnings: [...warnings, ...brokenRules(catalog)] };
+function notesOf({ mistakes, warnings, flags }: Snapshot): string[] {
+  return [
+    ...mistakes,
+    ...warnings,
+    ...[...flags].map(([name, flag]) => `The accepted suggestion ${quote(name)}: ${flag}`),
+  ];
 }
 
 export function refuseMistakes(mistakes: readonly string[]): void {
   if (mistakes.length > 0) throw new StartupError(['The resources are not valid.', ...mistakes].join('\n  '));
 }
 
-/** Holds the catalog, and follows the schema of each source as it changes. */
+/** Holds the catalog, and follows the schema of each source, and the stored settings, as they change. */
 export class CatalogService {
   private readonly listeners = new Set<Listener>();
   private readonly readings = new Map<SourceName, Reading>();
   private readonly checks = new Map<Source, SharedCheck>();
+  private readonly settingsCheck = new SharedCheck(() => this.checkSettings(), 0);
+  private basis: CatalogBasis;
   private snapshot: Snapshot;
 
   private constructor(
@@ -54,23 +53,27 @@ export class CatalogService {
     private readonly input: CatalogInput,
     private readonly mappings: IndexMappings,
     firsts: readonly { reader: SchemaReader; reading: Reading; ms: number }[],
+    private readonly home: Home | undefined,
+    private settings: StoredSettings,
   ) {
     for (const { reader, reading, ms } of firsts) {
       this.readings.set(reader.source.traits.name, reading);
       const usualMs = reading.fingerprint === undefined ? 0 : ms;
       this.checks.set(reader.source, new SharedCheck(() => this.check(reader), usualMs));
     }
-    this.snapshot = build(this.readings, input, mappings.latest());
-    refuseMistakes(this.snapshot.mistakes);
-    for (const warning of this.snapshot.warnings) logger.warn(warning);
+    this.basis = new CatalogBasis(this.readings, input, mappings.latest());
+    this.snapshot = this.basis.with(settings.all);
+    // A mistake that comes of what is stored must not stop the start, because it is mended through the running API.
+    const { mistakes } = this.snapshot;
+    refuseMistakes(mistakes.filter((mistake) => this.basis.declared.mistakes.includes(mistake)));
+    for (const note of notesOf(this.snapshot)) logger.warn(note);
   }
 
   /** Fails on any mistake in the definitions. Without `lastSchemas`, it also fails if any source is down. */
   static async load(
     sources: Sources,
     given: CatalogInput,
-    lastSchemas?: LastSchemas,
-    profiles?: ProfileTable,
+    { lastSchemas, profiles, home }: KeptAtHome = {},
   ): Promise<CatalogService> {
     const input = { ...given, apart: sources.apart.map(({ traits }) => traits.name) };
     refuseMistakes(input.definitions.flatMap((definition) => faultInDefinition(definition) ?? []));
@@ -83,11 +86,25 @@ export class CatalogService {
       const reader = new SchemaReader(source, input, mayBeDown ? lastSchemas : undefined, profiles);
       return { reader, reading: await firstReading(reader), ms: performance.now() - started };
     });
-    return new CatalogService(sources, input, mappings, await Promise.all(firsts));
+    const read = await Promise.all(firsts);
+    return new CatalogService(sources, input, mappings, read, home, home ? await readSettings(home) : NO_SETTINGS);
   }
 
   get current(): Catalog {
     return this.snapshot.catalog;
+  }
+
+  get tables(): readonly TableSchema[] {
+    return this.basis.tables;
+  }
+
+  get flags(): Snapshot['flags'] {
+    return this.snapshot.flags;
+  }
+
+  /** The catalog as it would be with these settings. */
+  trial({ stamp, all }: StoredSettings): Snapshot {
+    return stamp === this.settings.stamp ? this.snapshot : this.basis.with(all);
   }
 
   /** Calls `listener` after each change, without waiting for it. Returns a function that stops this. */
@@ -107,7 +124,7 @@ export class CatalogService {
   }
 
   /**
-   * Reloads if a schema has changed. Returns whether `current` differs from what it was when this was called.
+   * Reloads if a schema or a stored setting has changed. Returns whether `current` differs from what it was when this was called.
    *
    * With `only`, it checks those sources, waits for them, and fails if one does. Without, it checks every source, but
    * goes on without one apart that is down, or that is late while there are others to serve.
@@ -115,14 +132,15 @@ export class CatalogService {
   async refresh(only?: readonly SourceName[]): Promise<boolean> {
     const before = this.current;
     const sources = only ? new Set(only.map((name) => this.sources.named(name))) : this.sources.all;
-    await Promise.all(
-      [...sources].map((source) => {
+    await Promise.all([
+      this.settingsCheck.run(),
+      ...[...sources].map((source) => {
         const check = this.checks.get(source) as SharedCheck;
         if (only || !source.traits.apart) return check.run();
         return this.sources.all.length > 1 ? check.runIfPrompt() : check.run().catch(() => undefined);
       }),
-    );
-    if (this.mappings.latest() !== this.snapshot.indices) this.rebuild();
+    ]);
+    if (this.mappings.latest() !== this.basis.indices) this.rebuild();
     return this.current !== before;
   }
 
@@ -134,11 +152,17 @@ export class CatalogService {
     if (reading.schema !== before?.schema) this.rebuild();
   }
 
-  private rebuild(): void {
-    const logged = new Set([...this.snapshot.mistakes, ...this.snapshot.warnings]);
-    this.snapshot = build(this.readings, this.input, this.mappings.latest());
-    for (const warning of [...this.snapshot.mistakes, ...this.snapshot.warnings])
-      if (!logged.has(warning)) logger.warn(warning);
+  private async checkSettings(): Promise<void> {
+    const before = this.settings;
+    if (this.home) this.settings = await readSettings(this.home, before);
+    if (this.settings !== before) this.rebuild(this.basis);
+  }
+
+  private rebuild(basis = new CatalogBasis(this.readings, this.input, this.mappings.latest())): void {
+    const logged = new Set(notesOf(this.snapshot));
+    this.basis = basis;
+    this.snapshot = basis.with(this.settings.all);
+    for (const note of notesOf(this.snapshot)) if (!logged.has(note)) logger.warn(note);
     for (const listener of this.listeners) void this.notify(listener);
   }
 

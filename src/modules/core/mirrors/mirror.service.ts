@@ -53,7 +53,12 @@ export class MirrorService implements OnModuleInit {
   async onModuleInit(): Promise<void> {
     const { catalog, clusters } = this.parts;
     const { sound, faults } = mirrorsOf(catalog.current);
-    refuseMistakes([...faults].map(([name, fault]) => `Resource ${quote(name)}, mirror: ${fault}`));
+    const inCode = mirrorsOf(catalog.current.withoutSettings?.() ?? catalog.current).faults;
+    refuseMistakes(
+      [...faults]
+        .filter(([name]) => inCode.has(name))
+        .map(([name, fault]) => `Resource ${quote(name)}, mirror: ${fault}`),
+    );
     for (const { options } of sound.values()) {
       await clusters
         .at(options)

@@ -14,7 +14,7 @@ import { presentColumn } from '../reader/presenting/present.js';
 
 /**
  * The reads that ignore every role, scope and mask, and write no audit event. They exist to explain queries to an
- * administrator. Lint lets only the insights feature import this folder.
+ * administrator. Lint lets only the insights and the suggestions import this folder.
  */
 @Injectable()
 export class UnscopedReader {

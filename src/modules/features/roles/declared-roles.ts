@@ -1,6 +1,7 @@
 import { Injectable, Logger, type OnApplicationBootstrap } from '@nestjs/common';
 import { dependsOnAwaited } from '../../../catalog/depends-on-awaited.js';
 import type { Catalog } from '../../../catalog/model.js';
+import { asDeclared, type ResolveContext } from '../../../catalog/resolve/context.js';
 import { type Problem, quote, toPointer } from '../../../query/problem.js';
 import { Gate } from '../../core/access/gate.js';
 import { ADMIN_ROLE, ANY, type Role } from '../../core/roles/role.js';
@@ -43,12 +44,18 @@ export class DeclaredRoles implements OnApplicationBootstrap {
     if (roles.length === 0) return;
     const caller = { id: '', email: '', role: ADMIN_ROLE, attributes: {} };
     const request = { caller, requestId: 'start', signal: new AbortController().signal };
+    // Nor must one that comes of a stored setting, such as a field that was accepted as a secret.
+    const isInCode = ({ details: { pointer } }: Problem, role: Role, context: ResolveContext): boolean =>
+      faultsInRole(role, asDeclared(context), actions).some(({ details }) => details.pointer === pointer);
     const faults = await this.gate.enter(request, ({ context }) =>
       roles.flatMap((role) =>
         faultsInRole(role, context, actions).map((fault) => ({
           text: `Role ${quote(role.name)}, at ${fault.details.pointer}: ${fault.message} ${fault.details.hint ?? ''}`.trim(),
           // A missing or broken segment must not stop the start, because it is fixed through the running API.
-          fatal: !fault.code.includes('segment') && !mayBeAwaited(fault, role, context.catalog),
+          fatal:
+            !fault.code.includes('segment') &&
+            !mayBeAwaited(fault, role, context.catalog) &&
+            isInCode(fault, role, context),
         })),
       ),
     );

@@ -8,6 +8,7 @@ export type AuditAction =
   | `approval.${'request' | 'approve' | 'reject' | 'cancel' | 'expire'}`
   | `${'user' | 'role' | 'view' | 'segment' | 'dashboard'}.${'create' | 'update' | 'delete'}`
   | `note.${'create' | 'delete'}`
+  | `suggestion.${'accept' | 'dismiss' | 'undo'}`
   | 'search'
   | `token.${'create' | 'revoke'}`
   | `audit.${'verify' | 'archive' | 'reset'}`

@@ -162,6 +162,9 @@ const PHRASES: Readonly<Record<Kind, Partial<Record<AuditAction, Words>>>> = {
     'segment.create': named('made the segment'),
     'segment.update': named('changed the segment'),
     'segment.delete': named('deleted the segment'),
+    'suggestion.accept': named('accepted the suggestion'),
+    'suggestion.dismiss': named('dismissed the suggestion'),
+    'suggestion.undo': named('undid the decision on the suggestion'),
   },
   log: {
     'audit.verify': ({ details }) => (details.ok ? 'verified the log' : 'checked the log, which did not verify'),

@@ -2,11 +2,11 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { z } from 'zod';
 import { dependsOnAwaited } from '../../../../catalog/depends-on-awaited.js';
 import type { Catalog, Resource } from '../../../../catalog/model.js';
-import type { ResolveContext } from '../../../../catalog/resolve/context.js';
+import { asDeclared, type ResolveContext } from '../../../../catalog/resolve/context.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
 import { isPlainDate } from '../../../../query/instants.js';
 import { parseWith } from '../../../../query/parse.js';
-import { didYouMean, Problem, quote } from '../../../../query/problem.js';
+import { attempt, didYouMean, Problem, quote } from '../../../../query/problem.js';
 import { conditionSchema, filterGroupSchema } from '../../../../query/schema.js';
 import { Gate } from '../../../core/access/gate.js';
 import { ADMIN_ROLE } from '../../../core/roles/role.js';
@@ -135,6 +135,8 @@ export class ActionCheck implements OnApplicationBootstrap {
           if (!(error instanceof Problem)) throw error;
           // A missing or broken segment must not stop the start, because it is fixed through the running API.
           if (error.code.includes('segment') || mayBeAwaited(action, context.catalog)) return [];
+          // Nor must a clash with a stored setting, such as a field that was accepted as a secret.
+          if (attempt(() => [check(action, actions, asDeclared(context))])) return [];
           const { pointer, hint = '' } = error.details;
           return `Action ${JSON.stringify(action.name)}${pointer ? `, at ${pointer}` : ''}: ${error.message} ${hint}`.trim();
         }
