@@ -39,6 +39,7 @@ export { exponentOf } from './query/currencies.js';
 export { type DocumentFormat, isDocumentFormat, type UploadDescription } from './query/document-format.js';
 export { ExactNumber, parseExactJson, stringifyExactJson, type Value } from './query/exact-json.js';
 export type { Format, MoneyFormat } from './query/formats.js';
+export { OTHER } from './query/menu.js';
 export {
   type FieldType,
   isOperator,

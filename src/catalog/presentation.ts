@@ -35,9 +35,6 @@ export interface Presentation {
   readonly inMenu: boolean;
 }
 
-/** The group of a resource that belongs with no other. */
-export const OTHER = 'Other';
-
 export const NO_PRESENTATION: Presentation = {
   formats: new Map(),
   columns: [],

@@ -11,14 +11,15 @@ import { BOOKKEEPING, CREATED, KIND, PARTIES, PEOPLE, STATE, UPDATED } from './v
 export const MOST_COLUMNS = 8;
 
 /** The questions that a list answers, in the order of its columns. */
-const ROLES = ['key', 'name', 'who', 'detail', 'quantity', 'amount', 'state', 'when'] as const;
+const ROLES = ['key', 'name', 'who', 'parent', 'detail', 'quantity', 'amount', 'state', 'when'] as const;
 type Role = (typeof ROLES)[number];
 
 /** What is left of a score for each better column that answers the same question. */
 const REPEAT: Readonly<Record<Role, number>> = {
   key: 1,
   name: 1,
-  who: 0.78,
+  who: 0.72,
+  parent: 0.8,
   detail: 0.93,
   quantity: 0.55,
   amount: 0.55,
@@ -46,11 +47,12 @@ function weighReference({ words }: Column, target: Table | undefined): Weight {
   const role = words.replace(/_(id|uuid)$/, '');
   if (STATE.test(role)) return ['state', 90];
   if (/^(updated|modified|deleted|last|latest|default|root|featured)_/.test(role) || (target && asideAs(target)))
-    return ['who', 15];
+    return ['parent', 15];
   if (KIND.test(role)) return ['detail', 60];
   if (/^(created_by|creator)/.test(role)) return ['who', 55];
   const kind = target?.words ?? role;
-  return ['who', PEOPLE.test(kind) || ROLES_OF_PEOPLE.test(role) ? 88 : PARTIES.test(kind) ? 80 : 76];
+  if (PEOPLE.test(kind) || ROLES_OF_PEOPLE.test(role)) return ['who', 88];
+  return PARTIES.test(kind) ? ['who', 80] : ['parent', 76];
 }
 
 function weighTime({ field, words }: Column, { resource }: Table): Weight {
@@ -89,6 +91,7 @@ function weigh(column: Column, format: Format | undefined, table: Table, tables:
   if (field.type === 'boolean') return ON_OR_OFF.test(words) ? ['state', 60] : ['detail', 20];
   if (field.type === 'enum' || format?.kind === 'labels') return ['detail', 62];
   if (!isQuantity(column)) return field.type === 'uuid' ? ['detail', 0] : weighText(column, format);
+  if (/^(num|total)_.*s$|_count$/.test(words)) return ['quantity', 36];
   if (SUMS.test(words) || words === 'value') return ['amount', MAIN_AMOUNT.test(words) ? 94 : 70];
   if (/(^|_)(quantity|qty|hours|rating|score)$/.test(words)) return ['quantity', 86];
   return KIND.test(words) ? ['detail', 45] : ['quantity', format || field.type !== 'integer' ? 60 : 38];
@@ -121,7 +124,7 @@ function candidatesOf(table: Table, naming: Naming, formats: ReadonlyMap<string,
     if (naming.columns.includes(column) || shownElsewhere.includes(field.name)) return [];
     const pair = polymorphic.filter(({ links }) => links[0]?.from === columnName(column)).map(({ name }) => name);
     const [role, weight] =
-      pair.length > 0 ? (['who', 86] as const) : weigh(column, formats.get(field.name), table, tables);
+      pair.length > 0 ? (['parent', 86] as const) : weigh(column, formats.get(field.name), table, tables);
     const isLinked = reference && tables.get(reference.target)?.resource.key.length;
     const properties = pair.length > 0 ? pair : [isLinked ? reference.name : field.name];
     return { properties, role, score: weight * worth(column, role, table), filled };

@@ -1,6 +1,7 @@
+import { OTHER } from '../../query/menu.js';
 import { singular } from '../draft/singular.js';
 import { labelOf } from '../draft/words.js';
-import { type Group, OTHER } from '../presentation.js';
+import type { Group } from '../presentation.js';
 import { isIdentifier, type Table } from './table.js';
 
 /** A menu this short needs no headings. */

@@ -1,9 +1,9 @@
 import { SELF } from '../../query/ast.js';
 import { isDocumentFormat } from '../../query/document-format.js';
 import type { Format } from '../../query/formats.js';
+import { OTHER } from '../../query/menu.js';
 import { attempt } from '../../query/problem.js';
 import type { Field, Resource } from '../model.js';
-import { OTHER } from '../presentation.js';
 import type { ResolveContext } from './context.js';
 import { documentFormatFor } from './documents.js';
 import { findProperty, memberOf } from './properties.js';

@@ -7,10 +7,13 @@ import { chartCount, DASHBOARDS, useDashboards } from '../dashboards/dashboards'
 import { Page } from '../kit/page';
 import { EmptyState, ErrorNote } from '../kit/states';
 import { AUDIT_LOG } from '../routes/audit-path';
+import { groupsOf } from '../routes/menu';
 import { listPath } from '../routes/paths';
 import { counted } from '../values/numbers';
 import { Queues } from './queues';
 
+/** More resources than this are found sooner in the sidebar. */
+const MOST_CARDS = 200;
 const NO_TABLES = 'The database has no tables, or your role may read none of them.';
 
 function Section({ title, cards }: { readonly title: string; readonly cards: readonly ReactNode[] }): ReactNode {
@@ -57,6 +60,7 @@ export function HomeScreen(): ReactNode {
   const dashboards = useDashboards();
   const labelOf = (name: string): string => resources.get(name)?.label ?? name;
   const error = segments.error ?? views.error ?? dashboards.error;
+  const menu = [...resources.values()].filter(({ presentation }) => presentation.in_menu);
   if (resources.size === 0) {
     return (
       <Page title="Home">
@@ -104,18 +108,22 @@ export function HomeScreen(): ReactNode {
             />
           ))}
         />
-        <Section
-          title="Resources"
-          cards={[...resources.values()].map(({ name, label, fields }) => (
-            <Shortcut
-              key={name}
-              href={listPath(name)}
-              icon={<IconTable className="dim" />}
-              label={label}
-              detail={counted(fields.length, 'field')}
+        {menu.length <= MOST_CARDS &&
+          groupsOf(menu).map(({ label: heading, resources: members }) => (
+            <Section
+              key={heading}
+              title={heading ?? 'Resources'}
+              cards={members.map(({ name, label, fields }) => (
+                <Shortcut
+                  key={name}
+                  href={listPath(name)}
+                  icon={<IconTable className="dim" />}
+                  label={label}
+                  detail={counted(fields.length, 'field')}
+                />
+              ))}
             />
           ))}
-        />
       </div>
     </Page>
   );

@@ -1,68 +1,48 @@
 import { useLocalStorage } from '@mantine/hooks';
-import {
-  IconAlertTriangle,
-  IconBookmark,
-  IconChevronDown,
-  IconChevronRight,
-  IconStack2,
-  IconTable,
-} from '@tabler/icons-react';
-import { Fragment, type ReactElement, type ReactNode, useEffect, useRef } from 'react';
-import { Link, useLocation, useSearchParams } from 'wouter';
+import { Fragment, type ReactNode, useEffect, useRef, useState } from 'react';
+import { useLocation, useSearchParams } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
 import { MAIN, useSources } from '../api/sources';
-import type { Resource, Segment, View } from '../api/types';
+import type { Resource } from '../api/types';
+import { groupsOf } from '../routes/menu';
 import { fromPart, listPath } from '../routes/paths';
-import { SegmentSize } from '../saved/segment-size';
+import { counted } from '../values/numbers';
+import { MenuGroup } from './menu-group';
+import { type Leaf, ResourceBranch, segmentLeaf, viewLeaf } from './resource-branch';
 
-interface Leaf {
-  readonly label: string;
-  readonly href: string;
-  readonly icon: ReactNode;
-  readonly size?: ReactNode;
-  readonly broken: boolean;
-}
-
-function segmentLeaf(segment: Segment): Leaf {
-  const { resource, name, label, state } = segment;
-  const size = <SegmentSize segment={segment} compact />;
-  return { label, href: listPath(resource, { segment: name }), icon: <IconStack2 />, size, broken: state === 'failed' };
-}
-
-function viewLeaf({ resource, id, name, state }: View): Leaf {
-  return {
-    label: name,
-    href: listPath(resource, { view: id }),
-    icon: <IconBookmark />,
-    broken: state === 'broken',
-  };
-}
+/** Up to this many resources, groups start open. */
+const LONGEST_OPEN_MENU = 25;
+const MOST_MATCHES = 50;
 
 const sourceOf = ({ source = MAIN }: Resource): string => source;
 
-/** The default label of `billing:invoices` is "Billing invoices", which would repeat the heading above it. */
-function shortLabel({ name, label, source }: Resource): string {
-  const words = (text: string): string => text.toLowerCase().replace(/[\s:._-]/g, ' ');
-  if (!source || !name.startsWith(`${source}:`) || words(label) !== words(name)) return label;
-  const rest = label.slice(source.length + 1);
-  return rest.charAt(0).toUpperCase() + rest.slice(1);
+function useStored<T>(key: string, defaultValue: T): readonly [T, (value: T) => void] {
+  const [value, setValue] = useLocalStorage<T>({ key, defaultValue, getInitialValueInEffect: false });
+  return [value, setValue];
 }
 
-/** The resources, each with its segments and views. Those of a named source are under its name. */
+/** Whether a label or a table's name holds what was typed, and how well: 0 is best. */
+function matcher(search: string): (label: string, name?: string) => number | undefined {
+  const wanted = search.trim().toLowerCase();
+  return (label, name = '') => {
+    const texts = [label.toLowerCase(), name.toLowerCase()];
+    if (!texts.some((text) => text.includes(wanted))) return undefined;
+    return texts.includes(wanted) ? 0 : texts.some((text) => text.startsWith(wanted)) ? 1 : 2;
+  };
+}
+
+/** The resources in their groups, each with its segments and views. Those of a named source are under its name. */
 export function ResourceTree({ search }: { readonly search: string }): ReactNode {
   const resources = useResources();
-  const segments = useSegments().data ?? [];
-  const views = useViews().data ?? [];
+  const leaves = [...(useSegments().data ?? []).map(segmentLeaf), ...(useViews().data ?? []).map(viewLeaf)];
   const sources = useSources(resources);
   const [path] = useLocation();
   const opened = fromPart(/^\/r\/([^/]+)/.exec(path)?.[1] ?? '');
   const [parameters] = useSearchParams();
-  const [folded, setFolded] = useLocalStorage<string[]>({
-    key: 'backroom-folded',
-    defaultValue: [],
-    getInitialValueInEffect: false,
-  });
-  const matches = (label: string): boolean => label.toLowerCase().includes(search.trim().toLowerCase());
+  const [folded, setFolded] = useStored<string[]>('backroom-folded', []);
+  const [toggled, setToggled] = useStored<Record<string, boolean>>('backroom-groups', {});
+  // A group opens for the resource on screen, unless it has been closed on that very resource.
+  const [closedOn, setClosedOn] = useState<string>();
   const [view, segment] = [parameters.get('view') ?? parameters.get('from_view'), parameters.get('segment')];
   const inside: Record<string, string> = view ? { view } : segment ? { segment } : {};
 
@@ -71,63 +51,79 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
     tree.current?.querySelector('[aria-current]')?.scrollIntoView({ block: 'nearest' });
   }, [path]);
 
-  const all = [...resources.values()];
-  const branchOf = (branch: Resource): ReactElement | [] => {
-    const { name, label } = branch;
-    const leaves = [
-      ...segments.filter(({ resource }) => resource === name).map(segmentLeaf),
-      ...views.filter(({ resource }) => resource === name).map(viewLeaf),
-    ].filter((leaf) => matches(label) || matches(leaf.label));
-    if (leaves.length === 0 && !matches(label)) return [];
-    const isFolded = !search && folded.includes(name);
-    const here = name === opened ? listPath(name, inside) : undefined;
-    const shown = isFolded ? [] : leaves;
-    const isCurrent = here !== undefined && !shown.some(({ href }) => href === here);
+  const match = matcher(search);
+  const withLeaves = new Set(leaves.map(({ resource }) => resource));
+  const leavesOf = ({ name, label }: Resource): Leaf[] =>
+    withLeaves.has(name)
+      ? leaves.filter((leaf) => leaf.resource === name && (match(label, name) ?? match(leaf.label)) !== undefined)
+      : [];
+  // Someone works in a table that has a segment or a view.
+  const isInMenu = ({ name, presentation }: Resource): boolean => presentation.in_menu || withLeaves.has(name);
+
+  const branches = (some: readonly Resource[]): ReactNode => (
+    <ul>
+      {some.map((resource) => {
+        const { name, label } = resource;
+        const isFolded = !search && folded.includes(name);
+        return (
+          <ResourceBranch
+            key={name}
+            {...{ resource, isFolded }}
+            leaves={leavesOf(resource)}
+            here={name === opened ? listPath(name, inside) : undefined}
+            isMatch={match(label, name) !== undefined}
+            onFold={() => setFolded(isFolded ? folded.filter((other) => other !== name) : [...folded, name])}
+          />
+        );
+      })}
+    </ul>
+  );
+  const group = (
+    id: string,
+    label: string,
+    some: readonly Resource[],
+    startsOpen: boolean,
+    content: () => ReactNode,
+  ): ReactNode => {
+    const holdsOpened = some.some(({ name }) => name === opened);
+    const isOpen = (holdsOpened && closedOn !== opened) || (toggled[id] ?? startsOpen);
+    const toggle = (): void => {
+      if (holdsOpened) setClosedOn(opened);
+      setToggled({ ...toggled, [id]: !isOpen });
+    };
     return (
-      <li key={name}>
-        <Link
-          href={listPath(name)}
-          className="nav-item"
-          aria-current={isCurrent ? 'page' : undefined}
-          data-match={matches(label) || undefined}
-        >
-          <IconTable />
-          <span className="clip" title={label}>
-            {shortLabel(branch)}
-          </span>
-        </Link>
-        {leaves.length > 0 && (
-          <button
-            type="button"
-            className="fold"
-            aria-label={`Segments and views of ${label}`}
-            aria-expanded={!isFolded}
-            onClick={() => setFolded(isFolded ? folded.filter((other) => other !== name) : [...folded, name])}
-          >
-            {isFolded ? <IconChevronRight /> : <IconChevronDown />}
-          </button>
-        )}
-        {shown.map((leaf) => (
-          <Link
-            key={leaf.href}
-            href={leaf.href}
-            className="nav-item nav-leaf"
-            aria-current={leaf.href === here ? 'page' : undefined}
-            data-match
-          >
-            {leaf.broken ? <IconAlertTriangle color="var(--red)" role="img" aria-label="Broken" /> : leaf.icon}
-            <span className="clip grow" title={leaf.label}>
-              {leaf.label}
-            </span>
-            <span className="nav-size figures">{leaf.size}</span>
-          </Link>
-        ))}
-      </li>
+      <MenuGroup key={id} label={label} size={some.length} isOpen={isOpen} onToggle={toggle}>
+        {content}
+      </MenuGroup>
     );
   };
-  const groups = [...new Set([MAIN, ...all.map(sourceOf).sort()])].flatMap((source) => {
-    const branches = all.filter((resource) => sourceOf(resource) === source).flatMap(branchOf);
-    if (branches.length === 0) return [];
+  const grouped = (place: string, some: readonly Resource[]): ReactNode =>
+    groupsOf(some).map(({ label, resources: members }) => {
+      if (label === null) return <Fragment key="">{branches(members)}</Fragment>;
+      const startsOpen = some.length <= LONGEST_OPEN_MENU || members.some(({ name }) => withLeaves.has(name));
+      return group(`${place}/${label}`, label, members, startsOpen, () => branches(members));
+    });
+  const menu = (source: string, some: readonly Resource[]): ReactNode => {
+    const [id, aside] = [`${source}:more`, some.filter((resource) => !isInMenu(resource))];
+    return (
+      <>
+        {grouped(source, some.filter(isInMenu))}
+        {aside.length > 0 && group(id, 'More tables', aside, false, () => grouped(id, aside))}
+      </>
+    );
+  };
+
+  const rankOf = (one: Resource): number => (match(one.label, one.name) ?? 2) + (isInMenu(one) ? 0 : 0.5);
+  const all = [...resources.values()];
+  const found = search
+    ? all
+        .filter((one) => match(one.label, one.name) !== undefined || leavesOf(one).length > 0)
+        .sort((a, b) => rankOf(a) - rankOf(b))
+    : all;
+  const shown = search ? found.slice(0, MOST_MATCHES) : found;
+  const sections = [...new Set([MAIN, ...all.map(sourceOf).sort()])].flatMap((source) => {
+    const some = shown.filter((resource) => sourceOf(resource) === source);
+    if (some.length === 0) return [];
     return (
       <Fragment key={source}>
         <div className="nav-heading">
@@ -138,13 +134,22 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
             </span>
           )}
         </div>
-        <ul>{branches}</ul>
+        {search ? branches(some) : menu(source, some)}
       </Fragment>
     );
   });
   return (
     <div ref={tree}>
-      {groups.length > 0 ? groups : <div className="nav-heading">{search ? 'Nothing matches' : 'No resources'}</div>}
+      {sections.length > 0 ? (
+        sections
+      ) : (
+        <div className="nav-heading">{search ? 'Nothing matches' : 'No resources'}</div>
+      )}
+      {found.length > shown.length && (
+        <div className="nav-heading">
+          {counted(found.length - shown.length, 'more match', 'more matches')}. Keep typing.
+        </div>
+      )}
     </div>
   );
 }
