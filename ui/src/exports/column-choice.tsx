@@ -13,7 +13,6 @@ export interface ExportColumns {
 /** A list shows a related record by its name, so the file does too. */
 function byName(column: Column): Column {
   const { found, property } = column;
-  if (found.kind === 'self') return { ...column, property: found.owner.label_field ?? found.owner.key[0] ?? property };
   const name = found.kind === 'relation' && found.target.label_field;
   return name ? { ...column, property: `${property}.${name}` } : column;
 }

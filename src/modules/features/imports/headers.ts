@@ -2,6 +2,7 @@ import type { Field, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { shownLabel } from '../../../catalog/resolve/presentation.js';
 import { findProperty, type Found, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
+import { SELF } from '../../../query/ast.js';
 import { attempt, Problem, quote } from '../../../query/problem.js';
 import { convertingFormat } from '../../../query/shown-values.js';
 import { unguardFormula } from '../exports/formats/cell-format.js';
@@ -34,10 +35,11 @@ export class Headers {
     }
     for (const [label, found] of [...labels, ...shownLabels]) if (!this.loose.has(label)) this.loose.set(label, found);
     this.loose.delete('');
+    this.exact.set(SELF, { kind: 'self', hops: [], owner: resource });
   }
 
   get names(): string[] {
-    return [...this.exact.keys()];
+    return [...this.exact.keys()].filter((name) => name !== SELF);
   }
 
   /** A header may end with one of its field's units, as `amount (EUR)` does. */

@@ -4,7 +4,14 @@ import { invalidValue } from '../../../catalog/resolve/values.js';
 import { textOf as valueText, type Value } from '../../../query/exact-json.js';
 import { attempt, quote } from '../../../query/problem.js';
 import { isDecimal } from '../../../query/scalars.js';
-import { currencyCode, decimalsFault, scalingCurrency, shiftOf, toStored } from '../../../query/shown-values.js';
+import {
+  currencyCode,
+  decimalsFault,
+  movePoint,
+  scalingCurrency,
+  shiftOf,
+  toStored,
+} from '../../../query/shown-values.js';
 import { shownValue } from '../../core/reader/presenting/present.js';
 import { collect, type Fault } from '../../core/writer/values/fault.js';
 import type { WriteTransaction } from '../../core/writer/write-transaction.js';
@@ -55,8 +62,10 @@ function storedNumber(
   if (number instanceof Ambiguity) return unit.side === 'assumed' || number.option === 'non_finite' ? cell : number;
   if (typeof number !== 'string' || !isDecimal(number)) return cell;
   if (unit.side !== 'shown') {
-    const fits = !/\.0*[1-9]/.test(number) || /e/i.test(number) || !['integer', 'bigint'].includes(field.type);
-    return unit.side === 'assumed' && fits ? cell : whichUnit(textOf(cell).trim(), unit.format);
+    // A program may write whole cents as `150.0`. From a person, that is as likely to be euros.
+    const isWhole = field.type === 'integer' || field.type === 'bigint';
+    const isOdd = options.units === 'ask' ? number.includes('.') : isWhole && movePoint(number, 0).includes('.');
+    return unit.side === 'assumed' && !isOdd ? cell : whichUnit(textOf(cell).trim(), unit.format);
   }
   const damage = options.damaged === 'accept' ? undefined : damageTo(cell, field);
   return damage ? whetherDamaged(damage, false) : fromShown(number, source, unit, currency);

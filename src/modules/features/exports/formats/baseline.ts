@@ -83,12 +83,14 @@ function baselineWriter(
   { columns, timestamps, timeZone }: FileLayout,
 ): (row: readonly Value[]) => string {
   const start = VERSION + new BaselineColumn(resource).tag;
-  const writers = columns.map(({ name, type }) => {
+  const writers = columns.map(({ name, type, shown }) => {
     const column = new BaselineColumn(name);
     const inZone = type === 'timestamp' && timestamps === 'local' ? textOf(type, timeZone) : undefined;
     const empty = column.entry(null);
     return (value: Value): string => {
-      const text = comparableValue(type, value);
+      // A record's name cannot be converted back, so it is compared as it is written.
+      const isName = shown && type === 'relation' && value !== null;
+      const text = isName ? comparableValue(shown.type, shown.show(value, [])) : comparableValue(type, value);
       return text === null ? empty : column.entry(inZone ? wallClock(inZone(value)) : text);
     };
   });

@@ -1,3 +1,4 @@
+import { SELF } from '../../../../query/ast.js';
 import { textOf, type Value } from '../../../../query/exact-json.js';
 import type { Format } from '../../../../query/formats.js';
 import { convertingFormat, storedUnitOf, toShown, type UnitFormat } from '../../../../query/shown-values.js';
@@ -7,6 +8,8 @@ import type { FileColumn, FileFormat, FileLayout } from './file-format.js';
 
 /** What a header calls amounts that are each in their record's currency. This is a stored format: people keep their files. */
 export const MAJOR_UNITS = 'major units';
+
+const RECORD_NAME = { type: 'text', show: (link: Value) => (link as { label: Value }).label } as const;
 
 export function shownUnitOf(format: UnitFormat): string {
   if (format.kind === 'percent') return '%';
@@ -41,6 +44,7 @@ function shownColumn(column: FileColumn, { format, currency }: ColumnFormat, lay
 /** The layout with a header that names the unit of each column that has two, and with the ways to show its values. */
 export function withUnits(layout: FileLayout, formats: ReadonlyMap<string, ColumnFormat> | undefined): FileLayout {
   const columns = layout.columns.map((column) => {
+    if (formats && column.name === SELF) return { ...column, shown: RECORD_NAME };
     const format = formats?.get(column.name);
     return format ? shownColumn(column, format, layout) : column;
   });
@@ -56,7 +60,7 @@ export function withShownValues(format: FileFormat): FileFormat {
       async function* converted(): AsyncGenerator<ValueBatch> {
         for await (const batch of batches)
           yield batch.map((row) =>
-            row.map((value, at) => (value === null ? null : (showers[at]?.(value, row) ?? value))),
+            row.map((value, at) => (value === null || !showers[at] ? value : showers[at](value, row))),
           );
       }
       const columns = layout.columns.map((column) => ({ ...column, type: column.shown?.type ?? column.type }));
