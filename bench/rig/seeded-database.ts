@@ -41,7 +41,7 @@ export interface ApartUrls {
 
 export const PUBLICATION = 'backroom';
 
-async function emptyDatabase(serverUrl: string, name: string): Promise<string> {
+export async function emptyDatabase(serverUrl: string, name: string): Promise<string> {
   const server = urlOf('postgres', serverUrl);
   await runIn(server, `DROP DATABASE IF EXISTS ${name}`);
   await runIn(server, `CREATE DATABASE ${name}`);

@@ -1,14 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import path from 'node:path';
+import { CHROMIUM as executablePath } from '../support/chromium.js';
 import { lendTabs } from './tabs.js';
 
 const require = createRequire(import.meta.url);
-
-// The headless shell draws no browser window around each page, which is most of a short test's work.
-const executablePath = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome']
-  .flatMap((name) => process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, name)))
-  .find((file) => existsSync(file));
 
 // A page is gone before its optimised code would have paid for the compiling.
 const NO_OPTIMISING = '--js-flags=--no-maglev --no-turbofan';

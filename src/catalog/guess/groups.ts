@@ -1,6 +1,7 @@
 import { OTHER } from '../../query/menu.js';
 import { singular } from '../draft/singular.js';
 import { labelOf } from '../draft/words.js';
+import { groupBy } from '../group-by.js';
 import type { Group } from '../presentation.js';
 import { isIdentifier, type Table } from './table.js';
 
@@ -8,17 +9,6 @@ import { isIdentifier, type Table } from './table.js';
 const LONGEST_FLAT_MENU = 15;
 /** A schema with more tables than this is divided further. */
 const LARGEST_SCHEMA = 40;
-
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
 
 /** Each table's name as words, without a prefix that most of them share, such as `spree_` or `tbl_`. */
 function wordsOfNames(tables: readonly Table[]): Map<Table, string[]> {
