@@ -64,6 +64,15 @@ class Additions {
   private bothWays(draft: Draft, relation: Relation, pair: string, inverse: string | undefined): string | undefined {
     const plain = draft.schema.table.name.replaceAll('.', '_');
     const back = inverse ?? (this.isTaken(this.draftNamed(relation.target), plain) ? `${plain}_as_${pair}` : plain);
+    const { field, types = [] } = relation.polymorphic ?? {};
+    const rival = [...(this.relations.get(draft)?.values() ?? [])].find(
+      ({ owning, polymorphic, links }) =>
+        owning &&
+        links[0]?.from === relation.links[0]?.from &&
+        polymorphic?.field === field &&
+        polymorphic?.types.some((type) => types.includes(type)),
+    );
+    if (rival) return `the relation ${quote(rival.name)} follows one of its types already.`;
     return this.add(draft, relation) ?? this.inverse(draft, relation, back);
   }
 

@@ -1,5 +1,6 @@
 import {
   IconBolt,
+  IconBulb,
   IconGauge,
   IconHistory,
   IconChartBar,
@@ -60,6 +61,12 @@ export const SCREENS: readonly Screen[] = [
     path: '/-/insights',
     component: load('InsightsScreen', () => import('../insights/insights-screen')),
     nav: { label: 'Insights', icon: IconGauge, manage: true },
+    offered: isAdmin,
+  },
+  {
+    path: '/-/suggestions',
+    component: load('SuggestionsScreen', () => import('../suggestions/suggestions-screen')),
+    nav: { label: 'Suggestions', icon: IconBulb, manage: true },
     offered: isAdmin,
   },
   {

@@ -1,0 +1,97 @@
+import { and, where } from '../../src/index.js';
+import { startBackroom } from '../support/app.js';
+import { must } from '../support/small-business.js';
+
+const DOCUMENT = `{"theme": "dark", "rate": 10.50, "api_key": "HUSH-1", "auth": {"user": "ann", "token": "HUSH-2"},
+  "cards": [{"name": "a", "cvv": "HUSH-3"}, {"name": "b", "cvv": "HUSH-4"}, 7]}`;
+const SHOWN = { theme: 'dark', rate: 10.5, auth: { user: 'ann' }, cards: [{ name: 'a' }, { name: 'b' }, 7] };
+const sql = `
+  CREATE TABLE shops (id int PRIMARY KEY, name text, settings jsonb, legacy json,
+    leaked text GENERATED ALWAYS AS (settings ->> 'api_key') STORED);
+  INSERT INTO shops VALUES (1, 'One', '${DOCUMENT}', '{"key": "HUSH-5"}'), (2, 'Two', '"text"', '[1]'), (3, 'Three', NULL, NULL),
+    (4, 'Four', '{"auth": [1], "cards": {"x": {"cvv": "HUSH-6"}}}', 'null')`;
+const fields = {
+  settings: { secretPaths: ['api_key', 'auth.token', ['cards', '*', 'cvv']] },
+  legacy: { secretPaths: ['key'] },
+};
+const SHOPS = '/api/resources/shops';
+
+let backroom, api, db;
+const edit = (settings) => api.patch(`${SHOPS}/records/1`, { values: { settings } });
+const stored = async () => (await db.query('SELECT settings FROM shops WHERE id = 1'))[0].settings;
+
+beforeAll(async () => {
+  backroom = await startBackroom({ sql, options: { writable: true, resources: [{ table: 'shops', fields }] } });
+  ({ api, db } = backroom);
+});
+beforeEach(() => db.query(`UPDATE shops SET settings = '${DOCUMENT}' WHERE id = 1`));
+afterAll(() => backroom?.stop());
+
+test('documents of any shape are shown without their secrets', async () => {
+  const { data } = await must(api.get(SHOPS));
+  expect(data.map(({ values }) => [values.settings, values.legacy, values.leaked])).toEqual([
+    [SHOWN, {}, undefined],
+    ['text', [1], undefined],
+    [null, null, undefined],
+    [{ auth: [1], cards: { x: {} } }, null, undefined],
+  ]);
+});
+
+test('no filter, sort, column or group reaches a secret, by its path or through what holds it', async () => {
+  for (const property of ['settings.api_key', 'settings.cards.0.cvv', 'settings.auth.token.more']) {
+    for (const query of [
+      { fields: [property] },
+      { sort: { property } },
+      { filter_group: and(where(property, 'exist')) },
+    ])
+      expect((await api.post(`${SHOPS}/query`, query)).body.code).toBe('unknown_property');
+  }
+  const found = (property, text) =>
+    must(api.post(`${SHOPS}/count`, { filter_group: and(where(property, 'contains', text)) }));
+  expect((await found('settings.auth.user', 'an')).count).toBe(1);
+  expect((await found('settings.auth', 'HUSH')).count).toBe(0);
+  const answers = [
+    await api.post(`${SHOPS}/query`, {
+      fields: ['settings.auth', 'settings.cards'],
+      filter_group: and(where('settings.auth', 'exist')),
+      sort: { property: 'settings.auth', direction: 'desc' },
+      pagination: { per_page: 1 },
+    }),
+    await api.post(`${SHOPS}/aggregate`, {
+      group_by: [{ property: 'settings.auth' }],
+      measures: [{ function: 'count' }],
+    }),
+    await api.post(`${SHOPS}/export`, {}),
+  ];
+  for (const { status, text } of answers)
+    expect([status, text.includes('ann'), text.includes('HUSH')]).toEqual([200, true, false]);
+});
+
+test('an edit of the rest keeps them, with the digits of numbers, and the log never holds them', async () => {
+  await must(edit({ rate: 10.5, theme: 'light', cards: [7, { name: 'b' }, { name: 'renamed' }] }));
+  expect(await stored()).toEqual({
+    ...{ theme: 'light', rate: 10.5, api_key: 'HUSH-1', auth: { token: 'HUSH-2' } },
+    cards: [7, { name: 'b', cvv: 'HUSH-4' }, { name: 'renamed', cvv: 'HUSH-3' }],
+  });
+  expect(await db.query(`SELECT settings ->> 'rate' AS rate FROM shops WHERE id = 1`)).toEqual([{ rate: '10.50' }]);
+  await must(api.delete(`${SHOPS}/records/4`));
+  const rows = await db.query(
+    `SELECT e::text FROM backroom.audit_events e WHERE action IN ('record.update', 'record.delete')`,
+  );
+  expect(rows.map(({ e }) => e.includes('HUSH'))).toEqual([false, false]);
+});
+
+test('an element that is removed takes its secret along', async () => {
+  await must(edit({ ...SHOWN, cards: [{ name: 'b' }] }));
+  expect((await stored()).cards).toEqual([{ name: 'b', cvv: 'HUSH-4' }]);
+});
+
+test.each([
+  ['NULL', null, 'invalid_value'],
+  ['text in place of an object', { ...SHOWN, auth: 'none' }, 'invalid_value'],
+  ['a list in which it is unclear what became of which element', { ...SHOWN, cards: [{ name: 'c' }] }, 'invalid_value'],
+  ['a value for a secret', { ...SHOWN, api_key: 'guess' }, 'read_only_field'],
+])('%s is refused, and nothing is lost', async (_, settings, code) => {
+  expect((await edit(settings)).body.code).toBe(code);
+  expect(await stored()).toEqual(JSON.parse(DOCUMENT));
+});
