@@ -52,7 +52,7 @@ describe('an export', () => {
         'payments',
         api,
       );
-      lines.push(answer.body.changes_next === null ? places(answer) : answer.body.sample[0].after);
+      lines.push(answer.body.error_count > 0 ? places(answer) : answer.body.sample[0].after);
     }
     expect(lines).toEqual([
       ['amount_cents', '••••'],

@@ -89,7 +89,7 @@ describeInBrowser('formats', () => {
   });
 
   test("a new record waits for its related record's currency", async () => {
-    const page = await ui.open('/r/entries/-/new');
+    const page = await ui.open('/r/entries/~new');
     await input(page, 'Amount').fill('1.25');
     await input(page, 'ID').fill('9');
     await page.getByText('Choose the currency too').waitFor();

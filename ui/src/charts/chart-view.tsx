@@ -77,5 +77,10 @@ export function ChartView({ chart, resource, asTable }: Props): ReactNode {
   const { currency } = words;
   const apart = currency && [grouping?.property, split].some((by) => by && propertyName(by) === propertyName(currency));
   const drawing = { chart, rows, words, asTable };
-  return currency && grouping && !apart ? <OneCurrency {...drawing} property={currency} /> : <Plot {...drawing} />;
+  return (
+    <>
+      {currency && grouping && !apart ? <OneCurrency {...drawing} property={currency} /> : <Plot {...drawing} />}
+      {words.mayMixCurrencies && <p className="chart-footnote">These amounts may be in different currencies.</p>}
+    </>
+  );
 }

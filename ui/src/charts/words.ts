@@ -11,7 +11,7 @@ import {
   type Value,
 } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
-import type { Resource } from '../api/types';
+import type { Field, Resource } from '../api/types';
 import { choiceLabel } from '../values/choice';
 import { countryName } from '../values/countries';
 import { currencyProperty, findProperty, type Found, labelOf } from '../values/properties';
@@ -59,6 +59,8 @@ export interface Wording {
   readonly measure: string;
   /** The property that gives the measure's currency. */
   readonly currency: Property | undefined;
+  /** Set when records have currencies, and the amount's is not known. */
+  readonly mayMixCurrencies: boolean;
   readonly label: (property: Property) => string;
   readonly value: (property: Property, value: Value | undefined) => string;
   /** What an amount in this currency is followed by. */
@@ -67,6 +69,13 @@ export interface Wording {
   readonly figure: (value: Value | undefined, currency?: Value) => string;
   /** The same as a number, for positions only. */
   readonly magnitude: (value: Value | undefined, currency?: Value) => number | undefined;
+}
+
+function mayMixCurrencies({ name, format }: Field, { fields }: Resource): boolean {
+  const isLoose = format
+    ? format.kind === 'money' && !format.currency && !format.currency_field
+    : /amount|balance|cents|cost|fee|price|total/i.test(name);
+  return isLoose && fields.some((field) => /currency/i.test(field.name));
 }
 
 function averageWords(digits: string, places: number): string {
@@ -91,6 +100,7 @@ export function wordingOf({ measure = COUNT }: Chart, resource: Resource, resour
   return {
     measure: measure.property ? `${FUNCTION_WORDS[measure.function]} of ${label(measure.property)}` : 'Count',
     currency: currencyProperty(found),
+    mayMixCurrencies: found?.kind === 'field' && mayMixCurrencies(found.field, found.owner),
     unit(currency) {
       if (format?.kind !== 'money') return undefined;
       return currencyCode(format, currency) ?? (format.currency_field && 'no currency');
