@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Field, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { membersOf } from '../../../catalog/resolve/properties.js';
+import { withoutSecrets } from '../../../catalog/secret-paths.js';
 import type { TextRow } from '../../../db/database.js';
 import { rethrowExplained } from '../../../db/errors.js';
 import { Home, type HomeSession } from '../../../db/home.js';
@@ -108,7 +109,9 @@ function presentEntry(row: HistoryRow, visible: VisibleProperties): HistoryEntry
   const { occurred_at, action, actor, reason, name } = row;
   const [old, now] = [valuesOf(row.before), valuesOf(row.after)];
   const changes = visible.fields.flatMap(({ field, masked }) => {
-    const [before, after] = [old.get(field.name) ?? null, now.get(field.name) ?? null];
+    // An event may be older than the word that part of the value is a secret.
+    const past = (values: Map<string, Value>): Value => withoutSecrets(field, values.get(field.name) ?? null);
+    const [before, after] = [past(old), past(now)];
     if (stringifyExactJson(before) === stringifyExactJson(after)) return [];
     const show = (value: Value): Value => (masked ? maskField(field, value) : value);
     return { field: field.name, before: show(before), after: show(after) };
