@@ -13,6 +13,8 @@ export interface KeptFields {
 export interface Polymorphism {
   /** The pair's name, such as `commentable`. */
   readonly name: string;
+  /** What one record of this relation's parent is called. */
+  readonly noun: string;
   /** The field that says which table the id is in. It belongs to the resource that holds the reference. */
   readonly field: Field;
   /** Its values for this relation's parent. The first is the one that is written. */

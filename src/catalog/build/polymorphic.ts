@@ -32,7 +32,7 @@ function toParent(
   if (typeof relation === 'string') return relation;
   if (relation.links.some(({ ends }) => ends)) return `${quote(target.name)} is in another database.`;
   const label = `${labelOf(name)} (${labelOf(noun)})`;
-  return { ...relation, label, owning: true, polymorphic: { name, field, types } };
+  return { ...relation, label, owning: true, polymorphic: { name, noun, field, types } };
 }
 
 /** One to-one relation for each resource that the pair can refer to, or what is wrong with it. */

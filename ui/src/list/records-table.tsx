@@ -7,6 +7,7 @@ import type { Resource, Row } from '../api/types';
 import { recordPath } from '../routes/paths';
 import { textOf, ValueView } from '../values/value-view';
 import type { Column } from './columns';
+import { foldPairs, inRow, PairKind } from './pairs';
 import type { Selection } from './selection';
 import './list.css';
 
@@ -58,7 +59,8 @@ interface CellProps {
   readonly link?: { readonly href: string; readonly state: unknown };
 }
 
-function Cell({ column: { property, found, currency }, row: { values }, link }: CellProps): ReactNode {
+function Cell({ column, row: { values }, link }: CellProps): ReactNode {
+  const { property, found, currency } = column;
   const value = Object.hasOwn(values, property) ? values[property] : undefined;
   if (value === undefined) return <div className="awaited" />;
   const view = <ValueView found={found} value={value} currency={currency && values[currency]} inLink={!!link} />;
@@ -67,7 +69,10 @@ function Cell({ column: { property, found, currency }, row: { values }, link }: 
       {view}
     </Link>
   ) : (
-    view
+    <>
+      <PairKind column={column} values={values} />
+      {view}
+    </>
   );
   const text = textOf(found.kind === 'field' ? value : (value as { label: Value } | null)?.label);
   // Long text gives way when the table is short of room. An amount or a date is never cut.
@@ -82,8 +87,9 @@ function Cell({ column: { property, found, currency }, row: { values }, link }: 
 const PLACEHOLDERS: readonly Row[] = Array.from({ length: 14 }, () => ({ key: null, values: {} }));
 
 /** Rows of any resource. It holds no state, so it serves a related list as well as a screen. */
-export function RecordsTable({ resource, columns, rows, sort, onSort, selection, origin }: Props): ReactNode {
+export function RecordsTable({ resource, columns: all, rows, sort, onSort, selection, origin }: Props): ReactNode {
   const [, navigate] = useLocation();
+  const columns = foldPairs(all);
   const keys = rows?.flatMap(({ key }) => key ?? []) ?? [];
   const selected = keys.filter((key) => selection?.has(key)).length;
   const title =
@@ -143,7 +149,7 @@ export function RecordsTable({ resource, columns, rows, sort, onSort, selection,
                   className={column !== title && resource.key.includes(column.property) ? 'dim' : undefined}
                 >
                   <Cell
-                    column={column}
+                    column={inRow(column, row.values)}
                     row={row}
                     link={
                       column === title && key !== null

@@ -1,3 +1,4 @@
+import { labelOf } from '../../../catalog/draft/words.js';
 import { kindsOf } from '../../../catalog/entities/entity-kinds.js';
 import type { Field, Relation, Resource } from '../../../catalog/model.js';
 import { labelFieldOf } from '../../../catalog/resolve/labels.js';
@@ -114,6 +115,8 @@ function describeRelation(
   const locked = isLocked(name) ? true : undefined;
   const pair = polymorphic && {
     name: polymorphic.name,
+    label: labelOf(polymorphic.name),
+    target_label: labelOf(polymorphic.noun),
     type_field: polymorphic.field.name,
     types: [...polymorphic.types],
   };

@@ -39,7 +39,13 @@ const relationSchema = z.object({
   via: z.array(z.string()).describe('The fields that hold the reference of a to-one relation.'),
   held_by: z.enum(['self', 'target', 'join_table']).describe('Where the reference is stored.'),
   polymorphic: z
-    .object({ name: z.string(), type_field: z.string(), types: z.array(z.string()) })
+    .object({
+      name: z.string(),
+      label: z.string(),
+      target_label: z.string(),
+      type_field: z.string(),
+      types: z.array(z.string()),
+    })
     .optional()
     .describe('Set if the reference is a pair of a type and an id. It counts where `type_field` is one of `types`.'),
   locked,

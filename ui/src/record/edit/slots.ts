@@ -18,10 +18,21 @@ export interface Slot extends Column {
 
 export function slotsOf(resources: Resources, resource: Resource, permits: 'creatable' | 'editable'): Slot[] {
   const isAllowed = resource.can.includes(permits === 'creatable' ? 'create' : 'update');
+  // Choosing the record of a polymorphic pair sets its type.
+  const types = resource.relations.flatMap(
+    ({ held_by, polymorphic }) => (held_by === 'self' && polymorphic?.type_field) || [],
+  );
   const slots = recordColumns(resources, resource).flatMap(function toSlots(column): Slot[] {
     const { found } = column;
     if (found.hops.length > 0) return [{ ...column, stored: [], open: false }];
-    if (found.kind === 'field') return [{ ...column, stored: [found.field], open: isAllowed && found.field[permits] }];
+    if (found.kind === 'field')
+      return [
+        {
+          ...column,
+          stored: [found.field],
+          open: isAllowed && found.field[permits] && !types.includes(found.field.name),
+        },
+      ];
     if (found.kind === 'self' || found.relation.held_by !== 'self') return [{ ...column, stored: [], open: false }];
     const { via } = found.relation;
     // The picker knows keys of one field. Any other reference is typed in.

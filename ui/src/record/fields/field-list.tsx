@@ -4,6 +4,7 @@ import { IconCheck, IconCopy, IconEye, IconEyeOff, IconPencil } from '@tabler/ic
 import { type ReactNode, useState } from 'react';
 import type { Value } from '../../../../src/ui-contract';
 import type { Column } from '../../list/columns';
+import { foldPairs, inRow } from '../../list/pairs';
 import { textOf } from '../../values/value-view';
 import type { RecordRef, Values } from '../state/use-record';
 import { FieldValue } from './field-value';
@@ -86,9 +87,11 @@ interface ListProps extends Props {
 export function FieldList({ columns, editorOf, ...props }: ListProps): ReactNode {
   return (
     <dl className="fields" data-many={columns.length > 8 || undefined}>
-      {columns.map((column) => (
-        <FieldRow key={column.property} {...props} column={column} onEdit={editorOf(column)} />
-      ))}
+      {foldPairs(columns)
+        .map((folded) => inRow(folded, props.values))
+        .map((column) => (
+          <FieldRow key={column.property} {...props} column={column} onEdit={editorOf(column)} />
+        ))}
     </dl>
   );
 }

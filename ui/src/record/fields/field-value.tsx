@@ -1,12 +1,15 @@
 import type { ReactNode } from 'react';
 import { isLeftOut } from '../../api/left-out';
 import type { Column } from '../../list/columns';
+import { isOfOtherType, PairKind } from '../../list/pairs';
 import { prettyJson } from '../../values/pretty-json';
 import { textOf, ValueView } from '../../values/value-view';
 import type { Values } from '../state/use-record';
 
 /** The reference that a record holds to one that the user cannot see. It must not pass for NULL. */
-export function unseenReference({ found, property }: Column, values: Values): string | undefined {
+export function unseenReference(column: Column, values: Values): string | undefined {
+  const { found, property } = column;
+  if (isOfOtherType(column, values)) return undefined;
   if (found.kind !== 'relation' || found.relation.held_by !== 'self' || values[property]) return undefined;
   const parts = found.relation.via.map((name) => values[name] ?? null);
   return parts.length > 0 && !parts.includes(null) ? `#${parts.map(textOf).join(', ')}` : undefined;
@@ -31,5 +34,10 @@ export function FieldValue({ column, values }: { readonly column: Column; readon
       </pre>
     );
   }
-  return <ValueView found={found} value={value} currency={currency && values[currency]} whole />;
+  return (
+    <>
+      <PairKind column={column} values={values} />
+      <ValueView found={found} value={value} currency={currency && values[currency]} whole />
+    </>
+  );
 }

@@ -1,0 +1,62 @@
+import { and, where } from '../../../src/index.js';
+import { ADMIN, startBackroom } from '../../support/app.js';
+import { must } from '../../support/small-business.js';
+import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
+
+const sql = `
+  CREATE TABLE cards (id int PRIMARY KEY, name text, reset_code text);
+  CREATE TABLE transfers (id int PRIMARY KEY, name text, card_id int);
+  CREATE TABLE comments (id serial PRIMARY KEY, body text, commentable_type text NOT NULL, commentable_id int NOT NULL);
+  INSERT INTO cards VALUES (1, 'Gold'); INSERT INTO transfers VALUES (1, 'Rent', 1);
+  INSERT INTO comments (body, commentable_type, commentable_id) VALUES ('Lost', 'Card', 1), ('Late', 'Transfer', 1)`;
+
+describeInBrowser('suggestions', () => {
+  const ui = useBrowser(async () => ({ admin: ADMIN, ...(await startBackroom({ sql, options: { writable: true } })) }));
+  const button = (within, name) => within.getByRole('button', { name, exact: true });
+
+  test('are searched, dismissed, accepted by kind, and undone after a warning', async () => {
+    const page = await ui.open('/-/suggestions');
+    const rows = () => page.locator('.suggestion h3 code').allTextContents();
+    await expectSoon(rows, ['reset_code', 'commentable_id', 'card_id']);
+    await expectAccessible(page);
+    await page.getByLabel('Search the suggestions').fill('reset code');
+    await expectSoon(rows, ['reset_code']);
+    await button(page, 'Dismiss').click();
+    await page.getByText('No suggestion matches').waitFor();
+    await page.getByLabel('Search the suggestions').fill('');
+    await button(page, 'Accept all 2').click();
+    await page.getByText('Accepted 2', { exact: true }).click();
+    await expectSoon(rows, ['commentable_id', 'card_id']);
+
+    const query = { filter_group: and(where('card.name', 'eq', 'Gold')) };
+    await must(ui.api.post('/api/views', { name: 'On gold', resource: 'transfers', query }));
+    ui.expectRefusal(409);
+    await button(page, 'Undo').last().click();
+    await page.getByRole('dialog').getByText('The view “On gold”.').waitFor();
+    await button(page, 'Undo anyway').click();
+    await expectSoon(rows, ['commentable_id']);
+  });
+
+  test('a polymorphic pair is one link to the right record, in a list and on a page', async () => {
+    await must(ui.api.post('/api/suggestions/relation:comments.commentable_id/accept'));
+    const page = await ui.open('/r/comments');
+    const links = () =>
+      page.locator('main a.link[href*="/r/"]').evaluateAll((all) => all.map((one) => one.getAttribute('href')));
+    await expectSoon(links, ['/r/cards/1', '/r/transfers/1']);
+    expect(await page.getByRole('columnheader', { name: /Commentable/ }).allTextContents()).toEqual(['Commentable']);
+    await page.getByText('Late').click();
+    await page.locator('.fields').getByText('Transfer Rent').waitFor();
+    await expectSoon(links, ['/r/transfers/1']);
+  });
+
+  test("a record that is made from its parent gets the parent's type", async () => {
+    await must(ui.api.post('/api/suggestions/relation:comments.commentable_id/accept'));
+    const page = await ui.open('/r/comments/~new?commentable_transfer=1');
+    await page.getByRole('textbox', { name: 'Body' }).fill('Paid');
+    await button(page, 'Create').click();
+    await expectSoon(
+      () => ui.db.query(`SELECT commentable_type FROM comments WHERE body = 'Paid'`),
+      [{ commentable_type: 'Transfer' }],
+    );
+  });
+});
