@@ -6,7 +6,7 @@ import type { Table } from './table.js';
 const COMMON_WORDS = `
   address alert and answer api application approval assignment attachment attribute band based card category change charge charges class
   collection comment condition conditional configuration contact content discount document entry event field file form group history
-  image index invitation item key line link list log member membership message method note notification option page
+  image index invitation item key line link list log member membership message method note notification option order page
   permission plan preference price profile rate recommendation record reference reply report request response restriction
   result review role rule search session set setting shared source state status stock submission subscription tag template token
   transaction translation type upload user value variant version view wishlist`.split(/\s+/);

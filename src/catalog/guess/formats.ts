@@ -1,7 +1,8 @@
 import type { Format } from '../../query/formats.js';
+import { holdsBytes } from '../field-facts.js';
 import { moneyFormat } from './money.js';
 import { labelsFormat } from './states.js';
-import { type Column, isQuantity, isText, type Table, type Tables } from './table.js';
+import { type Column, isIdentifier, isQuantity, isText, type Table, type Tables } from './table.js';
 
 const DURATIONS = [
   ['milliseconds', /(^|_)(milliseconds|millis)$|_ms$/],
@@ -22,6 +23,8 @@ const CODE = /(?:^|_)(html|xml|yaml|json|sql|css)(?:_template)?$|(?:^|_)(?:backt
 
 const NOT_A_FILE =
   /(^|_)(hash|digest|checksum|sha\d*|md5|hmac|mac|nonce|iv|salt|key|id|uuid|fingerprint|address|encrypted|ciphertext)$/;
+/** Digests of 16, 20 and 32 bytes, each with the byte that holds its length. */
+const DIGEST_WIDTHS = [17, 21, 33];
 const IMAGE = /(^|_)(image|img|photo|picture|avatar|logo|thumbnail|icon|selfie)s?(_|$)/;
 const FILE_NAME = /^(original_)?file_?name$|^name$/;
 const MEDIA_TYPE = /^(content|mime|media)_?type$|^mime$/;
@@ -61,15 +64,17 @@ function textFormat(column: Column): Format | undefined {
   return look === 'markdown' ? { kind: 'markdown' } : undefined;
 }
 
-function documentFormat(column: Column, table: Table): Format | undefined {
+function isFile(column: Column): boolean {
   const { field, words, profile } = column;
-  const isBytes = ({ field: { source } }: Column): boolean => source.kind === 'column' && source.sqlType === 'bytea';
-  if (!isBytes(column) || field.transform || column.isKey || column.reference || NOT_A_FILE.test(words))
-    return undefined;
-  // A value that is stored out of line counts as its pointer, which has 18 bytes.
-  if (profile && profile.distinct > 0 && [17, 21, 33].includes(profile.width)) return undefined;
+  if (!holdsBytes(field) || field.transform || isIdentifier(column) || NOT_A_FILE.test(words)) return false;
+  return !profile || !DIGEST_WIDTHS.includes(profile.width);
+}
+
+function documentFormat(column: Column, table: Table): Format | undefined {
+  const { words } = column;
+  if (!isFile(column)) return undefined;
   const prefix = `${words.replace(/_(data|bytes|blob|content)$/, '')}_`;
-  const isOnly = table.columns.filter(isBytes).length === 1;
+  const isOnly = table.columns.filter(isFile).length === 1;
   const sibling = (pattern: RegExp): string | undefined =>
     table.columns.find(
       (other) =>

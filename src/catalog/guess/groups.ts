@@ -49,24 +49,21 @@ function byFamily(tables: readonly Table[]): Map<Table, Group> {
   // Nearly everything points at a tenant, so that says nothing.
   const isTenant = (table: Table): boolean => countChildren(table) > Math.max(tables.length * 0.45, 8);
 
-  function hostOf(table: Table): Table | undefined {
-    if (!isAlone(table) || countChildren(table) >= 3) return undefined;
-    const named = wordsOf(table).flatMap((word) => heads.get(singular(word)) ?? []);
-    const hosts = [...named, ...(parents.get(table) ?? []).filter((parent) => !isTenant(parent))];
-    return hosts.find((host) => host !== table && (!isAlone(host) || countChildren(host) >= 3));
-  }
-  const hosts = new Map(tables.map((table) => [table, hostOf(table)]));
-  const hosting = new Set(hosts.values());
+  const namedIn = (table: Table): Table[] =>
+    wordsOf(table)
+      .flatMap((word) => heads.get(singular(word)) ?? [])
+      .filter((head) => head !== table);
+  const named = new Set(tables.flatMap(namedIn));
+  const standsOut = (table: Table): boolean => !isAlone(table) || named.has(table) || countChildren(table) >= 3;
   const labelFor = (table: Table): string => {
-    const named = isAlone(table) ? table : heads.get(familyOf(table));
-    return labelOf(named ? wordsOf(named).join('_') : familyOf(table));
+    const head = isAlone(table) ? table : heads.get(familyOf(table));
+    return labelOf(head ? wordsOf(head).join('_') : familyOf(table));
   };
   return new Map(
     tables.map((table): [Table, Group] => {
-      const host = hosts.get(table);
-      if (host) return [table, { label: labelFor(host), beside: host.resource.name }];
-      const standsOut = !isAlone(table) || hosting.has(table) || countChildren(table) >= 3;
-      return [table, { label: standsOut ? labelFor(table) : OTHER }];
+      if (standsOut(table)) return [table, { label: labelFor(table) }];
+      const host = [...namedIn(table), ...(parents.get(table) ?? []).filter((one) => !isTenant(one))].find(standsOut);
+      return [table, host ? { label: labelFor(host), beside: host.resource.name } : { label: OTHER }];
     }),
   );
 }

@@ -1,5 +1,5 @@
-import { Body, Controller, Param, Query as QueryParameters, Req } from '@nestjs/common';
-import type { Request } from 'express';
+import { Body, Controller, Param, Query as QueryParameters, Req, Res } from '@nestjs/common';
+import type { Request, Response } from 'express';
 import { z } from 'zod';
 import type { Count } from '../../../query/aggregation.js';
 import type { Query } from '../../../query/ast.js';
@@ -12,6 +12,7 @@ import { type List, Reader } from '../../core/reader/reader.js';
 import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
+import { sendCompressedJson } from '../../platform/http/send-json.js';
 import { ActionSettings } from '../actions/define/action-settings.js';
 import { describeActions } from '../actions/define/describe-actions.js';
 import { describeResource } from './describe.js';
@@ -48,14 +49,15 @@ export class ResourcesController {
     access: 'user',
     response: z.object({ data: z.array(resourceSchema) }),
   })
-  describe(@Context() request: RequestContext): Promise<{ data: ResourceDescription[] }> {
-    return this.gate.enterWithLatestSchema(request, (visit) => ({
-      data: readableResources(visit.context).map((resource) => ({
+  async describe(@Context() request: RequestContext, @Res() response: Response): Promise<void> {
+    const data = await this.gate.enterWithLatestSchema(request, (visit): ResourceDescription[] =>
+      readableResources(visit.context).map((resource) => ({
         ...describeResource(resource, visit.context),
         can: usableRights(visit, resource, this.writer.isWritable(resource)),
         actions: this.writer.isWritable(resource) ? describeActions(visit, resource, this.actions) : [],
       })),
-    }));
+    );
+    await sendCompressedJson(response, { data });
   }
 
   @Endpoint({

@@ -1,8 +1,13 @@
 import type { ServerResponse } from 'node:http';
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import type { Response } from 'express';
 import { stringifyExactJson } from '../../../query/exact-json.js';
 import { exchangeOf } from './exchange.js';
 
 const DRAIN_MS = 10_000;
+const JSON_TYPE = 'application/json; charset=utf-8';
+const WORTH_COMPRESSING = 64 * 1024;
 
 export function setCommonHeaders(response: ServerResponse): void {
   response.setHeader('X-Request-Id', exchangeOf(response.req).requestId);
@@ -20,11 +25,24 @@ function endAfterDraining(response: ServerResponse): void {
   response.req.once('end', () => response.end()).resume();
 }
 
-export function sendJson(response: ServerResponse, body: unknown, type = 'application/json; charset=utf-8'): void {
-  const bytes = Buffer.from(stringifyExactJson(body));
+function send(response: ServerResponse, bytes: Buffer, type: string): void {
   response.setHeader('Content-Type', type);
   response.setHeader('Content-Length', bytes.length);
   if (response.req.complete) return void response.end(bytes);
   response.write(bytes);
   endAfterDraining(response);
+}
+
+export function sendJson(response: ServerResponse, body: unknown, type = JSON_TYPE): void {
+  send(response, Buffer.from(stringifyExactJson(body)), type);
+}
+
+/** For a long answer that holds no business data. The size of compressed data can give its content away. */
+export async function sendCompressedJson(response: Response, body: unknown): Promise<void> {
+  const bytes = Buffer.from(stringifyExactJson(body));
+  response.vary('Accept-Encoding');
+  if (bytes.length < WORTH_COMPRESSING || !response.req.acceptsEncodings('gzip'))
+    return send(response, bytes, JSON_TYPE);
+  const packed = await promisify(gzip)(bytes, { level: 3 });
+  send(response.setHeader('Content-Encoding', 'gzip'), packed, JSON_TYPE);
 }
