@@ -12,6 +12,7 @@ export {
   type ActionContext,
   type ActionDefinition,
 } from './modules/features/actions/define/definition.js';
+export type { ActionFile } from './modules/features/actions/define/form.js';
 export type { Identity } from './modules/core/identity/sign-in-options.js';
 export { BackroomModule } from './modules/backroom.module.js';
 export type { Dashboard } from './modules/features/charts/dashboards/chart.js';

@@ -28,6 +28,7 @@ const GUARDS = [
         'reader.module',
         'reader-hooks',
         'history',
+        'document-reader',
         'planning',
         'presenting',
       ]),

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { AuditSettings, type SecretOptions } from './core/audit/secret.js';
 import { type CatalogOptions, CatalogSettings } from './core/catalog/catalog-settings.js';
+import { type DocumentOptions, DocumentSettings } from './core/documents/document-settings.js';
 import { type IdentityOptions, IdentitySettings } from './core/identity/identity-settings.js';
 import { type RoleOptions, RoleSettings } from './core/roles/role-settings.js';
 import { ActionSettings, type ActionsOptions } from './features/actions/define/action-settings.js';
@@ -24,6 +25,7 @@ export interface BackroomOptions
     CompanySignInOptions,
     ActionsOptions,
     DashboardOptions,
+    DocumentOptions,
     ForestBridgeOptions {}
 
 /**
@@ -40,6 +42,7 @@ const SETTINGS = [
   CompanySignInSettings,
   ActionSettings,
   DashboardSettings,
+  DocumentSettings,
   ForestSettings,
 ];
 

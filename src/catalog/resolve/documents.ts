@@ -1,15 +1,32 @@
 import { type DocumentFormat, isDocumentFormat } from '../../query/document-format.js';
 import type { Limits } from '../../query/limits.js';
+import { Problem, quote } from '../../query/problem.js';
 import { holdsBytes } from '../field-facts.js';
 import type { Field, Resource } from '../model.js';
 import type { ResolveContext } from './context.js';
-import { memberOf } from './properties.js';
+import { findProperty, memberOf } from './properties.js';
 
 /** What kind of document a field holds, whoever asks. Any column of bytes holds a file. */
 export function documentIn(resource: Resource, field: Field): DocumentFormat | undefined {
   const format = resource.presentation.formats.get(field.name);
+  // What is stored is not the document, and a transformer cannot be given it in slices.
+  if (holdsBytes(field) && field.transform) return undefined;
   if (isDocumentFormat(format)) return format;
   return holdsBytes(field) ? { kind: 'file', holds: 'bytes' } : undefined;
+}
+
+/** The field of this name, if it holds bytes or a key, and the caller may read it. */
+export function findDocument(
+  resource: Resource,
+  name: string,
+  context: ResolveContext,
+): { field: Field; format: DocumentFormat } {
+  const found = findProperty(resource, [name], context);
+  const format = found.kind === 'subject' ? documentIn(resource, found.subject.field) : undefined;
+  if (found.kind !== 'subject' || !format || format.holds === 'url')
+    throw new Problem(400, 'not_a_document', `${quote(name)} holds no document that Backroom keeps.`);
+  if (found.masked) throw new Problem(403, 'masked_document', `${quote(name)} is masked for your role.`);
+  return { field: found.subject.field, format };
 }
 
 export function mostBytes(stated: number | undefined, { documentBytes }: Limits): number {

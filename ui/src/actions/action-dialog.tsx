@@ -29,7 +29,7 @@ const MARKED = 'Nothing was done. Correct the marked fields.';
 
 /** The dialog gives the focus to whatever has this mark. */
 function markFirstInput(fields: HTMLElement | null): void {
-  fields?.querySelector('input, select, textarea, button')?.setAttribute('data-autofocus', '');
+  fields?.querySelector('input:not([hidden]), select, textarea, button')?.setAttribute('data-autofocus', '');
 }
 
 function explained(error: unknown): unknown {
@@ -95,6 +95,7 @@ export function ActionDialog({ resource, action, target, title, onStarted, onClo
             <FormInput
               key={field.name}
               field={field}
+              of={{ resource: resource.name, action: action.name }}
               entry={entries.get(field.name) ?? null}
               error={faults.get(field.name)}
               onChange={(entry) => {

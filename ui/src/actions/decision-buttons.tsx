@@ -5,6 +5,7 @@ import { refresh } from '../api/queries';
 import '../forms/forms.css';
 import { FormDialog } from '../kit/form-dialog';
 import { counted } from '../values/numbers';
+import { RunFiles } from './run-files';
 import { noteRun, type Run } from './runs';
 
 type Verdict = 'approve' | 'reject';
@@ -53,6 +54,7 @@ function DecisionDialog({ run, verdict, onClose }: Props): ReactNode {
             ? `It runs at once on ${counted(run.counts.pending, 'record')}, in the name of ${run.requested_by.email}. A record that has changed since the request is skipped.`
             : `Nothing is done, and ${run.requested_by.email} sees your comment.`}
       </span>
+      {isOpen && approves && <RunFiles run={run} />}
       <Textarea
         className="field-input growing"
         label="Comment"

@@ -12,6 +12,8 @@ const TYPES: Readonly<Record<FormField['type'], FieldType>> = {
   long_text: 'text',
   choice: 'text',
   record: 'text',
+  file: 'text',
+  image: 'text',
   // Its range is the form's to set, not that of a column.
   integer: 'bigint',
   decimal: 'decimal',

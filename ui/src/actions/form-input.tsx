@@ -1,6 +1,7 @@
 import { Checkbox, NativeSelect, Textarea } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { useResources } from '../api/queries';
+import { FileInput } from '../documents/file-input';
 import { FieldInput } from '../forms/field-input';
 import { RelationInput } from '../forms/relation-input';
 import { specOf } from './form-entries';
@@ -8,12 +9,14 @@ import type { FormField } from './runs';
 
 interface Props {
   readonly field: FormField;
+  /** The names of the action and its resource. */
+  readonly of: { readonly resource: string; readonly action: string };
   readonly entry: string | null;
   readonly error: string | undefined;
   readonly onChange: (entry: string | null) => void;
 }
 
-export function FormInput({ field, entry, error, onChange }: Props): ReactNode {
+export function FormInput({ field, of, entry, error, onChange }: Props): ReactNode {
   const { type, label, help, required, choices } = field;
   const target = useResources().get(field.resource ?? '');
   const frame = { label, 'aria-label': label, description: help, error };
@@ -22,6 +25,17 @@ export function FormInput({ field, entry, error, onChange }: Props): ReactNode {
   if (type === 'boolean') {
     return (
       <Checkbox {...frame} checked={entry === 'true'} onChange={(event) => onChange(String(event.target.checked))} />
+    );
+  }
+  if (type === 'file' || type === 'image') {
+    return (
+      <FileInput
+        {...{ label, required, entry, error, onChange }}
+        target={{ ...of, field: field.name }}
+        rules={{ kind: type, max_bytes: field.max_bytes }}
+        description={help}
+        nullable
+      />
     );
   }
   if (target) {

@@ -1,7 +1,9 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import type { UploadDescription } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import { listPath } from '../routes/paths';
+import { FileName } from '../values/document-value';
 import { Moment } from '../values/moment';
 import { counted, formatNumber } from '../values/numbers';
 import { formatDay, formatDuration } from '../values/times';
@@ -12,6 +14,7 @@ function InputValue({ field, value }: { readonly field: FormField; readonly valu
   if (value === null)
     return <span className="dim">{field.type === 'record' ? 'Left blank, or hidden from you' : 'Left blank'}</span>;
   if (field.resource) return <RecordLink resource={field.resource} record={value as Result} />;
+  if (field.max_bytes !== undefined) return <FileName {...(value as UploadDescription)} />;
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
   const text = typeof value === 'string' ? value : JSON.stringify(value);
   if (field.type === 'integer' || field.type === 'decimal') return formatNumber(text);

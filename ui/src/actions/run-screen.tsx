@@ -5,6 +5,7 @@ import { Page } from '../kit/page';
 import { ErrorNote, NotFound, NotLoaded } from '../kit/states';
 import { DecisionButtons } from './decision-buttons';
 import { RunFacts } from './run-facts';
+import { RunFiles } from './run-files';
 import { CancelButton, RunProgress, RunState } from './run-progress';
 import { RunResults } from './run-results';
 import { APPROVALS, isActive, RUNS, useRun } from './runs';
@@ -39,6 +40,7 @@ export function RunScreen(): ReactNode {
         <ErrorNote error={error} />
         <RunProgress run={run} />
         <RunFacts run={run} />
+        <RunFiles run={run} />
         {!isActive(run) && <RunResults run={run} />}
       </div>
     </Page>

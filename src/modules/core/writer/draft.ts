@@ -7,6 +7,7 @@ import type { Value } from '../../../query/exact-json.js';
 import { Problem, quote } from '../../../query/problem.js';
 import type { Cell } from '../../../stores/postgres/write/cells.js';
 import { maskField, shownValue } from '../reader/presenting/present.js';
+import { keepFileFacts, storedFor } from './attachments.js';
 import { isSame } from './values/compare.js';
 import { lockedField, type Reference, whyReadOnly } from './values/editable.js';
 import { collect, type Fault } from './values/fault.js';
@@ -93,13 +94,16 @@ export function draftOf(
       const member = findProperty(resource, [name], write.context);
       const reference = referenceOf(member, references);
       if (reference) draft.related.set(reference, relatedKey(name, value));
-      else if (member.kind === 'subject') setField(write, resource, draft, member.subject.field, value);
-      else
+      else if (member.kind === 'subject') {
+        const { field } = member.subject;
+        setField(write, resource, draft, field, storedFor(write, resource, draft, field, value));
+      } else
         throw readOnlyField(
           name,
           member.kind === 'relation' ? 'link and unlink its records instead' : 'it is computed',
         );
     });
   }
+  keepFileFacts(write, resource, draft, values);
   return draft;
 }

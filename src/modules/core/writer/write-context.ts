@@ -11,6 +11,7 @@ import { Problem, quote } from '../../../query/problem.js';
 import { AS_LOGGED, findRows } from '../../../stores/postgres/write/find-rows.js';
 import type { Visit } from '../access/gate.js';
 import { requireRight, type Right } from '../access/rights.js';
+import type { Uploads } from '../documents/uploads.js';
 import { keyParts, recordNotFound } from '../reader/planning/record-keys.js';
 import { RowSkipped, RowsRejected } from './bisect.js';
 import type { Journal } from './journal.js';
@@ -42,6 +43,7 @@ export interface WriteContext extends Connection {
   readonly journal: Journal;
   /** For any rows that may be in another source, and any condition that may lead to one. */
   readonly lookups: Lookups;
+  readonly uploads: Uploads;
   /** How many more rows the database may refuse before `writeBisecting` stops looking for the bad ones. */
   readonly search: { left: number };
 }

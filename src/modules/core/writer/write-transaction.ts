@@ -18,6 +18,8 @@ import { AS_LOGGED, type Lookup } from '../../../stores/postgres/write/find-rows
 import type { StoredRow } from '../../../stores/query-engine.js';
 import type { Visit } from '../access/gate.js';
 import type { AuditEvent } from '../audit/audit-event.js';
+import { wholeOf } from '../documents/storages/content.js';
+import { partsOf } from '../documents/upload-table.js';
 import type { Effect } from '../pending/effect.js';
 import { labelsOf, type Spellings, type ValueSearch } from '../reader/find-records.js';
 import type { Listing } from '../reader/listing.js';
@@ -25,6 +27,7 @@ import { keyParts, planRecord, recordNotFound } from '../reader/planning/record-
 import { maskField, type PartialRecord, presentPartial, shownValue } from '../reader/presenting/present.js';
 import { rethrowNamingColumn } from '../reader/read-events.js';
 import type { Right } from '../roles/role.js';
+import { findRunUpload, withAttachments } from './attachments.js';
 import type { Outcome } from './bisect.js';
 import { createMany } from './create.js';
 import { deleteMany, previewDeletion } from './delete.js';
@@ -92,11 +95,26 @@ export class WriteTransaction {
   }
 
   createMany(resource: Resource, rows: readonly Values[]): Promise<Outcome[]> {
-    return this.noted(resource, createMany(this.write, resource, rows));
+    const create = (attached: readonly { readonly values: Values }[]): Promise<Outcome[]> =>
+      createMany(
+        this.write,
+        resource,
+        attached.map(({ values }) => values),
+      );
+    return this.noted(
+      resource,
+      withAttachments(
+        this.write,
+        resource,
+        rows.map((values) => ({ values })),
+        create,
+      ),
+    );
   }
 
   updateMany(resource: Resource, updates: readonly Update[]): Promise<Outcome[]> {
-    return this.noted(resource, updateMany(this.write, resource, updates));
+    const update = (attached: readonly Update[]): Promise<Outcome[]> => updateMany(this.write, resource, attached);
+    return this.noted(resource, withAttachments(this.write, resource, updates, update));
   }
 
   deleteMany(resource: Resource, keys: readonly string[]): Promise<Outcome[]> {
@@ -129,6 +147,13 @@ export class WriteTransaction {
       scope: (of) => context.policy.scope(of),
     };
     return new WriteTransaction({ ...this.write, trusted: true, context: { ...context, policy } });
+  }
+
+  /** The bytes of a file that the caller gave in an action's form. */
+  async readRunFile(id: string): Promise<Buffer> {
+    const upload = await findRunUpload(this.write, id);
+    if (!upload) throw new Error('That is not a file of the form.');
+    return wholeOf(partsOf(this.home, upload));
   }
 
   /** Undoes what `work` did if it fails. */

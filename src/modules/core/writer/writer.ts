@@ -16,6 +16,7 @@ import { Settings } from '../../platform/settings/settings.js';
 import { executionOf, Gate, type Visit } from '../access/gate.js';
 import type { AuditEvent } from '../audit/audit-event.js';
 import { AuditLog } from '../audit/audit-log.js';
+import { Uploads } from '../documents/uploads.js';
 import { commitApart } from '../pending/commit-apart.js';
 import { PendingWrites } from '../pending/pending-writes.js';
 import type { PartialRecord } from '../reader/presenting/present.js';
@@ -105,6 +106,7 @@ export class Writer implements OnModuleInit {
     private readonly home: Home,
     private readonly federation: Federation,
     private readonly pending: PendingWrites,
+    private readonly uploads: Uploads,
   ) {}
 
   onModuleInit(): void {
@@ -178,7 +180,16 @@ export class Writer implements OnModuleInit {
       });
       const lookups = new Lookups({ sources: this.sources, federation: this.federation }, reading, { source, session });
       const result = await work(
-        new WriteTransaction({ ...connection, visit, context, trusted: false, journal, lookups, search }),
+        new WriteTransaction({
+          ...connection,
+          visit,
+          context,
+          trusted: false,
+          journal,
+          lookups,
+          search,
+          uploads: this.uploads,
+        }),
       );
       if (dryRun) throw new DryRun(result);
       return result;

@@ -4,13 +4,14 @@ import { AuditLogModule } from '../../core/audit/audit-log.module.js';
 import { ReaderModule } from '../../core/reader/reader.module.js';
 import { TargetsModule } from '../../core/targets/targets.module.js';
 import { WriterModule } from '../../core/writer/writer.module.js';
+import { PlatformModule } from '../../platform/platform.module.js';
 import { ActionsController } from './actions.controller.js';
 import { ActionsService } from './actions.service.js';
 import { ActionCheck } from './define/check-actions.js';
 import { RunsModule } from './runs/runs.module.js';
 
 @Module({
-  imports: [AccessModule, AuditLogModule, ReaderModule, WriterModule, TargetsModule, RunsModule],
+  imports: [PlatformModule, AccessModule, AuditLogModule, ReaderModule, WriterModule, TargetsModule, RunsModule],
   controllers: [ActionsController],
   providers: [ActionsService, ActionCheck],
 })

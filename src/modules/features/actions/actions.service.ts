@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import { allOf, ALWAYS, NEVER, not, type Predicate } from '../../../catalog/resolve/predicate.js';
-import type { HomeSession } from '../../../db/home.js';
+import { Home, type HomeSession } from '../../../db/home.js';
 import { waitingForOwnLocks } from '../../../db/own-locks.js';
 import { limitExceeded } from '../../../query/limits.js';
-import { attempt, quote } from '../../../query/problem.js';
+import { attempt, Problem, quote } from '../../../query/problem.js';
 import { Gate, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import type { Listing } from '../../core/reader/listing.js';
@@ -19,6 +19,7 @@ import { checkInput } from './define/check-input.js';
 import { applicable, needingApproval } from './define/conditions.js';
 import { approvalOf, DEFAULTS } from './define/definition.js';
 import { type ActionName, findAction } from './define/find-action.js';
+import { claimFiles, withFiles } from './runs/form-files.js';
 import { prepareLinks, requireLinks } from './runs/form-links.js';
 import { freeze, requireAtMost } from './runs/freeze.js';
 import { earlierRun, type Idempotency, idempotencyOf } from './runs/idempotency.js';
@@ -45,6 +46,7 @@ export class ActionsService {
     private readonly targets: ActionTargets,
     private readonly audit: AuditLog,
     private readonly settings: ActionSettings,
+    private readonly home: Home,
   ) {}
 
   preview(request: RequestContext, named: ActionName, body: ActionRequest): Promise<Preview> {
@@ -52,7 +54,11 @@ export class ActionsService {
       const subject = findAction(this.settings.actions, visit, named);
       const { resource, action } = subject;
       this.writer.requireWritable(resource);
-      const input = attempt(() => checkInput(action.form, body.input));
+      const filling = { ...named, user: request.caller.id, form: action.form };
+      const given = await withFiles(this.home, filling, body.input).catch((error: unknown) => {
+        if (!(error instanceof Problem)) throw error;
+      });
+      const input = given && attempt(() => checkInput(action.form, given));
       const isKnown = input !== undefined || typeof approvalOf(action)?.when !== 'function';
       const sensitive = isKnown ? needingApproval(visit, subject, input ?? {}) : NEVER;
       const applies = applicable(visit, subject);
@@ -106,7 +112,8 @@ export class ActionsService {
     const earlier = tried.key && (await this.runs.transaction(visit, 'READ ONLY', find));
     if (earlier) return earlier;
 
-    const input = checkInput(action.form, body.input);
+    const filling = { ...named, user: request.caller.id, form: action.form };
+    const input = checkInput(action.form, await withFiles(this.home, filling, body.input));
     const conditions = { applies: applicable(visit, subject), sensitive: needingApproval(visit, subject, input) };
     const chosen = await this.choose(visit, resource, body);
     await prepareLinks(visit, action.form);
@@ -116,6 +123,7 @@ export class ActionsService {
         insertRun(session, request, { ...named, input, reason: body.reason, ...tried }),
       );
       if (id === undefined) return (await find(session)) as string;
+      await claimFiles(session, filling, input, id);
       await requireLinks(this.targets.labeller(session, visit), visit, action.form, input);
       const frozen = await freeze(this.targets, session, visit, id, { ...subject, ...conditions, chosen }, body);
       const hours = approvalOf(action)?.expiresInHours ?? DEFAULTS.expiresInHours;

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { extname } from 'node:path';
 import type { Request, RequestHandler, Response } from 'express';
+import type { DocumentSettings } from '../../core/documents/document-settings.js';
 import type { IdentitySettings } from '../../core/identity/identity-settings.js';
 import { sendProblem } from '../../platform/http/send-problem.js';
 import { ASSETS, isForUi } from '../../platform/http/ui-paths.js';
@@ -10,13 +11,15 @@ import { readAsset, readShell } from './built-files.js';
 /** The ways to sign in, which the sign-in screen must know before it can ask anything. */
 type SignInMethods = Pick<IdentitySettings, 'identify' | 'passwordSignIn'> & Pick<CompanySignInSettings, 'oidc'>;
 
-function policy(nonce: string): string {
+type Served = SignInMethods & Pick<DocumentSettings, 'origins'>;
+
+function policy(nonce: string, origins: readonly string[]): string {
   return [
     "default-src 'none'",
     "script-src 'self'",
     `style-src 'self' 'nonce-${nonce}'`,
-    "img-src 'self' data:",
-    "connect-src 'self'",
+    ["img-src 'self' data: blob:", ...origins].join(' '),
+    ["connect-src 'self'", ...origins].join(' '),
     "form-action 'self'",
     "base-uri 'none'",
     "frame-ancestors 'none'",
@@ -35,7 +38,7 @@ function isStranger({ headers }: Request, { identify, oidc }: SignInMethods): bo
 const escaped = (text: string): string =>
   text.replace(/[^\w/.%+=-]/gu, (character) => `&#${character.codePointAt(0) ?? 0};`);
 
-async function sendShell(request: Request, response: Response, settings: SignInMethods): Promise<void> {
+async function sendShell(request: Request, response: Response, settings: Served): Promise<void> {
   const nonce = randomBytes(16).toString('base64');
   const served = {
     base: request.baseUrl,
@@ -43,13 +46,14 @@ async function sendShell(request: Request, response: Response, settings: SignInM
     stranger: isStranger(request, settings),
     company: settings.oidc?.label ?? '',
     passwords: settings.passwordSignIn,
+    origins: settings.origins.join(' '),
   };
   const attributes = Object.entries(served).map(([name, value]) => `data-${name}="${escaped(String(value))}"`);
   const html = (await readShell())
     .replaceAll(`".${ASSETS}`, `"${escaped(served.base)}${ASSETS}`)
     .replace('data-served', attributes.join(' '));
   response
-    .set({ 'Content-Security-Policy': policy(nonce), 'Referrer-Policy': 'same-origin' })
+    .set({ 'Content-Security-Policy': policy(nonce, settings.origins), 'Referrer-Policy': 'same-origin' })
     .type('html')
     .send(html);
 }
@@ -63,7 +67,7 @@ async function sendAsset(request: Request, response: Response): Promise<void> {
 }
 
 /** Needs no sign-in: the files hold no data, and are the same for everyone. */
-export function serveUi(settings: SignInMethods): RequestHandler {
+export function serveUi(settings: Served): RequestHandler {
   return (request, response, next) => {
     const fail = (error: unknown): void => sendProblem(response, error);
     if (!isForUi(request)) next();

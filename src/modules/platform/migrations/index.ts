@@ -24,6 +24,7 @@ import { Feeds1798020000040 } from './1798020000040-feeds.js';
 import { SourceSchemas1798020000020 } from './1798020000020-source-schemas.js';
 import { PendingWrites1798020000050 } from './1798020000050-pending-writes.js';
 import { TableProfiles1798880000000 } from './1798880000000-table-profiles.js';
+import { Uploads1798880000600 } from './1798880000600-uploads.js';
 import { ResourceSettings1798900000000 } from './1798900000000-resource-settings.js';
 
 export const MIGRATIONS = [
@@ -54,4 +55,5 @@ export const MIGRATIONS = [
   PendingWrites1798020000050,
   TableProfiles1798880000000,
   ResourceSettings1798900000000,
+  Uploads1798880000600,
 ];

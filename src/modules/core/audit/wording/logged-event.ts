@@ -2,9 +2,9 @@ import type { Value } from '../../../../query/exact-json.js';
 
 export type AuditAction =
   | `auth.${'sign_in' | 'sign_in_failed' | 'sign_out'}`
-  | `record.${'list' | 'related' | 'count' | 'aggregate' | 'explain' | 'read' | 'reveal'}`
+  | `record.${'list' | 'related' | 'count' | 'aggregate' | 'explain' | 'read' | 'reveal' | 'document'}`
   | `record.${'create' | 'update' | 'delete' | 'link' | 'unlink'}`
-  | `action.${'start' | 'run' | 'refuse' | 'finish' | 'cancel'}`
+  | `action.${'start' | 'run' | 'refuse' | 'finish' | 'cancel' | 'document'}`
   | `approval.${'request' | 'approve' | 'reject' | 'cancel' | 'expire'}`
   | `${'user' | 'role' | 'view' | 'segment' | 'dashboard'}.${'create' | 'update' | 'delete'}`
   | `note.${'create' | 'delete'}`

@@ -110,6 +110,8 @@ const PHRASES: Readonly<Record<Kind, Partial<Record<AuditAction, Words>>>> = {
   reveal: { 'record.reveal': about('revealed', 'field', 'of') },
   read: {
     'record.read': 'opened',
+    'record.document': about('viewed the document', 'field', 'of'),
+    'action.document': about('viewed the file', 'field', 'of an action on'),
     'record.list': ({ details }) => (details.dry_import ? 'checked an import against' : 'listed'),
     'record.related': 'saw, through a relation,',
     search: ({ details }) => `searched everywhere for “${textOf(details.text)}”`,

@@ -8,7 +8,7 @@ export const formFieldSchema = z
   .object({
     name: z.string(),
     label: z.string(),
-    type: z.enum(['text', 'long_text', 'integer', 'decimal', 'boolean', 'date', 'choice', 'record']),
+    type: z.enum(['text', 'long_text', 'integer', 'decimal', 'boolean', 'date', 'choice', 'record', 'file', 'image']),
     required: z.boolean(),
     help: z.string().optional(),
     default: z.union([z.string(), z.number(), z.boolean()]).optional(),
@@ -16,6 +16,7 @@ export const formFieldSchema = z
     max: bound,
     min_length: z.int().optional(),
     max_length: z.int().optional(),
+    max_bytes: z.int().optional().describe('For a `file` or an `image`, whose value is `{upload}`.'),
     scale: z.int().optional().describe('The most decimal places.'),
     choices: z.array(z.object({ value: z.string(), label: z.string() })).optional(),
     resource: z.string().optional().describe('The resource of a `record`, whose value is a key.'),

@@ -37,6 +37,12 @@ const field = z.discriminatedUnion('type', [
     choices: z.union([z.array(z.string()).min(1), z.record(z.string(), z.string())]),
   }),
   z.strictObject({ ...common, type: z.literal('record'), resource: z.string() }),
+  z.strictObject({
+    ...common,
+    type: z.enum(['file', 'image']),
+    default: z.never('A file has no default.').optional(),
+    maxBytes: z.int().min(1).optional(),
+  }),
 ]);
 
 const rule = z.strictObject({

@@ -1,4 +1,5 @@
 import { checkChoice, invalidValue } from '../../../../catalog/resolve/values.js';
+import { uploadSchema } from '../../../../query/document-format.js';
 import type { Value } from '../../../../query/exact-json.js';
 import { isPlainDate } from '../../../../query/instants.js';
 import { didYouMean, Problem, quote } from '../../../../query/problem.js';
@@ -7,7 +8,7 @@ import { collect, type Fault, problemOf } from '../../../core/writer/values/faul
 import { relatedKey, type Values } from '../../../core/writer/values/given-values.js';
 import { required } from '../../../core/writer/values/to-cell.js';
 import { DEFAULTS } from './definition.js';
-import { choicesOf, type Form, type FormField, type Input } from './form.js';
+import { type ActionFile, choicesOf, type Form, type FormField, type Input } from './form.js';
 
 export const PLAIN_DECIMAL = /^-?\d{1,1000}(\.\d{1,1000})?$/;
 
@@ -40,9 +41,16 @@ function checkNumber(
   return text;
 }
 
+function checkFile(name: string, value: Value): ActionFile {
+  const file = uploadSchema.safeParse(value).data;
+  if (!file) throw takes(name, 'an upload');
+  return file;
+}
+
 /** A value that was given, as the handler gets it. */
 export function checkField(name: string, field: FormField, value: Value): Input[string] {
   if (field.type === 'record') return relatedKey(name, value);
+  if (field.type === 'file' || field.type === 'image') return checkFile(name, value);
   const text = scalarText(value);
   if (text === undefined) throw takes(name, 'one value, not a list or an object');
   switch (field.type) {

@@ -2,7 +2,7 @@ import type { EntityManager } from 'typeorm';
 import type { EntityOf } from '../../../../catalog/define/definition.js';
 import type { FilterOf } from '../../../../catalog/define/typed-filter.js';
 import type { Caller } from '../../../../catalog/model.js';
-import type { Form, InputOf } from './form.js';
+import type { ActionFile, Form, InputOf } from './form.js';
 
 type Data<T> = { [K in keyof T as T[K] extends CallableFunction ? never : K]: Travelling<T[K]> };
 type Travelling<T> = T extends Date | bigint | Uint8Array
@@ -23,7 +23,9 @@ export type RecordOf<E> = unknown extends E
   ? Loose
   : { readonly [K in keyof E as E[K] extends CallableFunction ? never : K]: Travelling<E[K]> };
 
-type ChangesOf<E> = unknown extends E ? Loose : { readonly [K in keyof E]?: E[K] | Travelling<E[K]> };
+type FileFor<T> = T extends Uint8Array ? ActionFile : string extends T ? ActionFile : never;
+
+type ChangesOf<E> = unknown extends E ? Loose : { readonly [K in keyof E]?: E[K] | Travelling<E[K]> | FileFor<E[K]> };
 
 /** Writes to any resource, checked and audited like an edit. */
 export interface ActionRecords {
@@ -49,6 +51,8 @@ export interface ActionContext<E = unknown, F extends Form = Form> {
   readonly manager: EntityManager | undefined;
   readonly update: (values: ChangesOf<E>) => Promise<void>;
   readonly records: ActionRecords;
+  /** The bytes of a file in `input`. */
+  readonly readFile: (file: ActionFile) => Promise<Buffer>;
   /** Undoes the record's writes, and reports the message as its result. */
   readonly refuse: (message: string) => never;
 }

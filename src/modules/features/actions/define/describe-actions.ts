@@ -1,8 +1,10 @@
 import { labelOf } from '../../../../catalog/draft/words.js';
 import type { Resource } from '../../../../catalog/model.js';
 import type { ResolveContext } from '../../../../catalog/resolve/context.js';
+import { mostBytes } from '../../../../catalog/resolve/documents.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
 import { toGroup } from '../../../../query/ast.js';
+import type { Limits } from '../../../../query/limits.js';
 import { attempt } from '../../../../query/problem.js';
 import { maskFilter } from '../../../core/reader/presenting/masked-filters.js';
 import type { Visit } from '../../../core/access/gate.js';
@@ -12,7 +14,7 @@ import { type ActionDefinition, approvalOf, DEFAULTS } from './definition.js';
 import { runnableActions } from './find-action.js';
 import { choicesOf, type Form, type FormField } from './form.js';
 
-function particulars(field: FormField): Partial<FormFieldDescription> {
+function particulars(field: FormField, limits: Limits): Partial<FormFieldDescription> {
   switch (field.type) {
     case 'text':
     case 'long_text':
@@ -31,18 +33,24 @@ function particulars(field: FormField): Partial<FormFieldDescription> {
       return { choices: choicesOf(field).map(([value, label = labelOf(value)]) => ({ value, label })) };
     case 'record':
       return { resource: field.resource };
+    case 'file':
+    case 'image':
+      return { max_bytes: mostBytes(field.maxBytes, limits) };
     case 'boolean':
       return {};
   }
 }
 
 /** A field for a record of a resource that the caller may not read is left out. */
-export function describeForm(form: Form | undefined, { catalog, policy }: ResolveContext): FormFieldDescription[] {
+export function describeForm(
+  form: Form | undefined,
+  { catalog, policy, limits }: ResolveContext,
+): FormFieldDescription[] {
   return Object.entries(form ?? {}).flatMap(([name, field]) => {
     const { type, label = labelOf(name), help, required = false } = field;
     const target = field.type === 'record' ? catalog.resources.get(field.resource) : undefined;
     if (type === 'record' && !(target && policy.canRead(target))) return [];
-    return { name, label, type, required, help, default: field.default, ...particulars(field) };
+    return { name, label, type, required, help, default: field.default, ...particulars(field, limits) };
   });
 }
 

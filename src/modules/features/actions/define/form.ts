@@ -1,3 +1,5 @@
+import type { UploadDescription } from '../../../../query/document-format.js';
+
 interface Common<Value> {
   readonly label?: string;
   readonly help?: string;
@@ -9,6 +11,15 @@ interface Bounded<Value> extends Common<Value> {
   readonly min?: Value;
   readonly max?: Value;
 }
+
+export interface FileField extends Common<never> {
+  readonly type: 'file' | 'image';
+  /** By default, and at most, the limit `documentBytes`. */
+  readonly maxBytes?: number;
+}
+
+/** A file that was given in a form. A handler can set a document's field to it, or read it with `readFile`. */
+export type ActionFile = Readonly<UploadDescription>;
 
 /** One field of an action's form. */
 export type FormField =
@@ -22,7 +33,8 @@ export type FormField =
       /** The values, or a label for each value. */
       readonly choices: readonly string[] | Readonly<Record<string, string>>;
     })
-  | (Common<string> & { readonly type: 'record'; readonly resource: string });
+  | (Common<string> & { readonly type: 'record'; readonly resource: string })
+  | FileField;
 
 export type Form = Readonly<Record<string, FormField>>;
 
@@ -34,7 +46,9 @@ type ValueOf<F> = F extends { readonly type: 'integer' }
       ? Choices extends readonly (infer Choice)[]
         ? Choice
         : `${keyof Choices & (string | number)}`
-      : string;
+      : F extends { readonly type: 'file' | 'image' }
+        ? ActionFile
+        : string;
 
 type AlwaysGiven = { readonly required: true } | { readonly default: unknown } | { readonly type: 'boolean' };
 
@@ -44,6 +58,12 @@ export type InputOf<F extends Form> = {
 };
 
 export type Input = InputOf<Form>;
+
+export function fileFieldsOf(form: Form = {}): Map<string, FileField> {
+  const isFile = (entry: [string, FormField]): entry is [string, FileField] =>
+    ['file', 'image'].includes(entry[1].type);
+  return new Map(Object.entries(form).filter(isFile));
+}
 
 export function choicesOf({ choices }: Extract<FormField, { type: 'choice' }>): [value: string, label?: string][] {
   return Array.isArray(choices) ? choices.map((value: string) => [value]) : Object.entries(choices);

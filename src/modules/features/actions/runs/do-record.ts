@@ -117,6 +117,7 @@ async function callHandler(
     manager: transaction.entityManager,
     update: (values) => records.update(resource.name, key, byFieldName(resource, values)),
     records: { create: records.create, update: records.update, delete: records.delete },
+    readFile: ({ upload }) => records.readFile(upload),
     refuse,
   };
   try {

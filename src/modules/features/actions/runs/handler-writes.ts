@@ -53,6 +53,10 @@ export class HandlerWrites implements ActionRecords {
   readonly delete: ActionRecords['delete'] = (name, key) =>
     this.done(this.inTurn(name, (resource) => this.trusted.deleteMany(resource, [key])));
 
+  readFile(upload: string): Promise<Buffer> {
+    return this.queued(() => this.transaction.readRunFile(upload));
+  }
+
   /** Waits for the writes that the handler did not wait for, and fails if one of them does. */
   async close(): Promise<void> {
     this.isOver = true;
@@ -69,12 +73,18 @@ export class HandlerWrites implements ActionRecords {
   }
 
   private inTurn(name: string, write: (resource: Resource) => Promise<Outcome[]>): Promise<string> {
-    const { isOver } = this;
-    const turn = this.last.then(async () => {
+    return this.queued(async () => {
       const resource = this.transaction.context.catalog.resources.get(name);
-      if (isOver) throw new Error('The handler wrote after its record was over.');
       if (!resource) throw new Error(`There is no resource ${quote(name)}.`);
       return this.keyOf(resource, (await write(resource))[0] as Outcome);
+    });
+  }
+
+  private queued<T>(work: () => Promise<T>): Promise<T> {
+    const { isOver } = this;
+    const turn = this.last.then(() => {
+      if (isOver) throw new Error('The handler wrote after its record was over.');
+      return work();
     });
     this.unfinished.add(turn);
     this.last = turn.catch(() => undefined).then(() => this.unfinished.delete(turn));

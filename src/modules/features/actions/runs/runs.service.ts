@@ -8,6 +8,7 @@ import { Problem } from '../../../../query/problem.js';
 import { executionOf, Gate, type Visit } from '../../../core/access/gate.js';
 import { AuditLog } from '../../../core/audit/audit-log.js';
 import { PendingWrites } from '../../../core/pending/pending-writes.js';
+import type { FoundDocument } from '../../../core/reader/document-reader.js';
 import { once } from '../../../core/saves/idempotency.js';
 import { ActionTargets } from '../../../core/targets/action-targets.js';
 import { ConcurrencyLimiter } from '../../../platform/http/concurrency-limiter.js';
@@ -15,6 +16,7 @@ import type { RequestContext } from '../../../platform/http/request-context.js';
 import { Settings } from '../../../platform/settings/settings.js';
 import { ActionSettings } from '../define/action-settings.js';
 import { DEFAULTS } from '../define/definition.js';
+import { fileOfRun } from './form-files.js';
 import { listResults } from './list-results.js';
 import { findRun, type Kind, listRuns } from './list-runs.js';
 import { mayCancel, presentRun } from './present-run.js';
@@ -82,6 +84,11 @@ export class RunsService {
       async (session, access) => presentRun(session, access, await findRun(session, access, id, 'run')),
       id,
     );
+  }
+
+  async findFile(request: RequestContext, id: string, field: string): Promise<FoundDocument> {
+    const run = await this.within(request, 'READ ONLY', (session, access) => findRun(session, access, id, 'run'), id);
+    return fileOfRun({ home: this.home, audit: this.audit }, request, run, field);
   }
 
   /** The run with its first results. */

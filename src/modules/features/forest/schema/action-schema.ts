@@ -41,6 +41,9 @@ function inputFor(field: FormField, shapes: ReadonlyMap<string, CollectionShape>
       const options = choicesOf(field).map(([value, label = labelOf(value)]) => ({ value, label }));
       return { type: 'String', widget: 'Dropdown', search: 'static', options };
     }
+    case 'file':
+    case 'image':
+      return { type: 'String', isReadOnly: true, description: 'A file can be given only in Backroom.' };
     case 'record': {
       const target = shapes.get(field.resource);
       return target ? { type: 'Collection', collectionName: target.name, value: undefined } : { type: 'String' };

@@ -34,13 +34,18 @@ function checkHeaders(request: IncomingMessage): void {
   });
 }
 
-async function store(request: IncomingMessage, handle: FileHandle, most: number): Promise<Upload> {
+async function store(
+  request: IncomingMessage,
+  handle: FileHandle,
+  most: number,
+  refusal: () => Problem,
+): Promise<Upload> {
   const hash = createHash('sha256');
   let size = 0;
   try {
     // Keep the request open on an error, or our error response would be lost with it.
     for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-      if ((size += chunk.length) > most) throw tooLarge('importBytes', `A file holds at most ${most} bytes.`);
+      if ((size += chunk.length) > most) throw refusal();
       hash.update(chunk);
       await handle.writeFile(chunk);
     }
@@ -59,16 +64,15 @@ export async function withUpload<T>(
   request: IncomingMessage,
   most: number,
   work: (upload: Upload) => Promise<T>,
+  refusal = (): Problem => tooLarge('importBytes', `A file holds at most ${most} bytes.`),
 ): Promise<T> {
   checkHeaders(request);
-  if (Number(request.headers['content-length']) > most) {
-    throw tooLarge('importBytes', `A file holds at most ${most} bytes.`);
-  }
+  if (Number(request.headers['content-length']) > most) throw refusal();
   const path = join(tmpdir(), `backroom-${randomUUID()}`);
   const handle = await open(path, 'wx+', 0o600);
   try {
     await unlink(path);
-    return await work(await store(request, handle, most));
+    return await work(await store(request, handle, most, refusal));
   } finally {
     await handle.close();
   }
