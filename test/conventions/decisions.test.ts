@@ -127,6 +127,13 @@ test('after a migration, what no longer fits is flagged, and a secret or a scope
   expect((await listed('accepted', (await start()).api))[1].problem).toContain('`posts` is gone');
 });
 
+test('a secret and a scope follow a table that is renamed', async () => {
+  await must(api.post('/api/suggestions/accept', { ids: [SCOPE, SECRET, PATH] }));
+  await database.query('ALTER TABLE posts RENAME TO articles');
+  const { data } = await must(api.get('/api/resources/articles'));
+  expect(data).toEqual([{ key: '1', values: { id: 1, author_id: 1, settings: {}, deleted_at: null } }]);
+});
+
 test('later code wins over what is stored, and a clash does not stop the start', async () => {
   await must(api.post('/api/suggestions/accept', { ids: [RELATION, SECRET, PATH] }));
   const hasCode = and(where('reset_code', 'exist'));

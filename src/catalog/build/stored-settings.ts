@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { quote } from '../../query/problem.js';
 import type { FieldDefinition } from '../define/definition.js';
 import type { StoredSetting } from '../define/stored-setting.js';
@@ -46,6 +47,12 @@ function withSetting(given: Origin, setting: StoredSetting, flag: Flag): Origin 
   return origin;
 }
 
+/** Whether a secret or a soft deletion whose table is gone has to hold for this one, which has the same columns. */
+function mayBeRenamed({ definition: { fields, softDelete }, columns }: StoredSetting, { schema }: Origin): boolean {
+  const names = schema.columns.map(({ name }) => name);
+  return (fields ?? softDelete) !== undefined && isDeepStrictEqual(names, columns);
+}
+
 /**
  * Adds stored settings to the resources that they are about. A setting never makes a table a resource. Its relations are
  * added later, once all others have their names.
@@ -62,7 +69,13 @@ export function withStoredSettings(
     const at = places.get(setting.definition.table) ?? -1;
     const origin = all[at];
     if (origin) all[at] = withSetting(origin, setting, flag);
-    else flag(`The table ${quote(setting.definition.table)} is gone, or is no longer a resource.`);
+    else {
+      const heirs = [...places.values()].filter((place) => mayBeRenamed(setting, all[place] as Origin));
+      const names = heirs.map((place) => quote((all[place] as Origin).name)).join(', ');
+      const risk = heirs.length > 0 ? ` It may have been renamed, so this applies to ${names}.` : '';
+      flag(`The table ${quote(setting.definition.table)} is gone, or is no longer a resource.${risk}`);
+      for (const place of heirs) all[place] = withSetting(all[place] as Origin, setting, flag);
+    }
   }
   return all;
 }

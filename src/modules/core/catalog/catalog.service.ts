@@ -62,7 +62,7 @@ export class CatalogService {
       this.checks.set(reader.source, new SharedCheck(() => this.check(reader), usualMs));
     }
     this.basis = new CatalogBasis(this.readings, input, mappings.latest());
-    this.snapshot = this.basis.with(settings.all);
+    this.snapshot = this.basis.with(settings);
     // A mistake that comes of what is stored must not stop the start, because it is mended through the running API.
     const { mistakes } = this.snapshot;
     refuseMistakes(mistakes.filter((mistake) => this.basis.declared.mistakes.includes(mistake)));
@@ -103,8 +103,8 @@ export class CatalogService {
   }
 
   /** The catalog as it would be with these settings. */
-  trial({ stamp, all }: StoredSettings): Snapshot {
-    return stamp === this.settings.stamp ? this.snapshot : this.basis.with(all);
+  trial(settings: StoredSettings): Snapshot {
+    return settings.stamp === this.settings.stamp ? this.snapshot : this.basis.with(settings);
   }
 
   /** Calls `listener` after each change, without waiting for it. Returns a function that stops this. */
@@ -161,7 +161,7 @@ export class CatalogService {
   private rebuild(basis = new CatalogBasis(this.readings, this.input, this.mappings.latest())): void {
     const logged = new Set(notesOf(this.snapshot));
     this.basis = basis;
-    this.snapshot = basis.with(this.settings.all);
+    this.snapshot = basis.with(this.settings);
     for (const note of notesOf(this.snapshot)) if (!logged.has(note)) logger.warn(note);
     for (const listener of this.listeners) void this.notify(listener);
   }

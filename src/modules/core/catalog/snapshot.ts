@@ -7,6 +7,7 @@ import type { TableSchema } from '../../../catalog/introspect/schema.js';
 import type { Catalog, SourceName } from '../../../catalog/model.js';
 import { brokenRules } from '../../../catalog/resolve/broken-rules.js';
 import type { Reading } from './schema-reader.js';
+import type { StoredSettings } from './setting-table.js';
 
 /** A catalog, with what went wrong in building it. */
 export interface Snapshot {
@@ -22,6 +23,7 @@ export class CatalogBasis {
   readonly tables: readonly TableSchema[];
   private readonly readings: ReadonlyMap<SourceName, Reading>;
   private bare: Snapshot | undefined;
+  private last: { readonly stamp: string; readonly snapshot: Snapshot } | undefined;
 
   constructor(
     readings: ReadonlyMap<SourceName, Reading>,
@@ -37,8 +39,14 @@ export class CatalogBasis {
     return (this.bare ??= this.build([]));
   }
 
-  with(settings: readonly StoredSetting[]): Snapshot {
-    if (settings.length === 0) return this.declared;
+  /** The last one is kept, since a change of the settings is tried just before it comes into force. */
+  with({ stamp, all }: StoredSettings): Snapshot {
+    if (all.length === 0) return this.declared;
+    if (this.last?.stamp !== stamp) this.last = { stamp, snapshot: this.buildWith(all) };
+    return this.last.snapshot;
+  }
+
+  private buildWith(settings: readonly StoredSetting[]): Snapshot {
     const malformed = new Map(
       settings.flatMap(({ name, definition }) => {
         const fault = faultInDefinition(definition);

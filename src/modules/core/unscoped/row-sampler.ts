@@ -11,7 +11,7 @@ const WINDOW = 2000;
 /** A larger value is passed over, so that it is not even fetched. */
 const MOST_STORED_BYTES = 32_768;
 const MOST_BYTES = 32 * 2 ** 20;
-const TIMEOUT_MS = 1000;
+const TIMEOUT_MS = 2000;
 
 /** Asks for some rows' values of `fields`, among the rows that have a value in the first. */
 export interface Wanted {

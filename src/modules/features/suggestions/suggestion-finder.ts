@@ -49,7 +49,9 @@ export class SuggestionFinder {
       freshness !== 'shown' && at < (isFresh || skipped ? asked : asked - KEPT_MS);
     // One scan at a time: whoever comes second finds most of the work done.
     const scan = this.running.then(() => {
-      for (const [resource, entry] of entries) if (isDue(entry)) entries.delete(resource);
+      // A pass that ran out of time is finished before another begins.
+      if (entries.size === resources.length)
+        for (const [resource, entry] of entries) if (isDue(entry)) entries.delete(resource);
       return this.fill(entries, declared, resources, asked + BUDGET_MS);
     });
     this.running = scan.catch(() => undefined);
@@ -73,7 +75,7 @@ export class SuggestionFinder {
     deadline: number,
   ): Promise<void> {
     const waiting = resources.filter((resource) => !entries.has(resource));
-    const scan = new Scan(catalog, this.sampler);
+    const scan = new Scan(catalog, this.sampler, deadline);
     const work = async (): Promise<void> => {
       for (let next = waiting.shift(); next && performance.now() < deadline; next = waiting.shift())
         entries.set(next, { ...(await scan.of(next)), at: performance.now() });

@@ -51,6 +51,7 @@ export class Scan {
   constructor(
     private readonly catalog: Catalog,
     private readonly sampler: RowSampler,
+    private readonly deadline: number,
   ) {
     for (const { table, links } of [...catalog.incomingKeys.values()].flat())
       for (const { from } of links) this.constrained.add(`${tableId(table)} ${from}`);
@@ -124,7 +125,7 @@ export class Scan {
     const models = new Map<Resource['source'], Map<string, string>>();
     for (const resource of tables) {
       const field = fieldOfColumn(resource.fields, 'type');
-      if (field?.type === 'text' && resource.key.length === 1) {
+      if (field?.type === 'text' && resource.key.length === 1 && performance.now() < this.deadline) {
         const values = new Set((await this.valuesOf(resource, ['type'])).map(([value]) => value ?? ''));
         const classes = values.size > MOST_CLASSES ? [] : [...values].filter((value) => CLASS_NAME.test(value));
         kinds.push(...classes.map((value) => ({ resource, kind: { field, value } })));
