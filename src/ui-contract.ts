@@ -36,7 +36,8 @@ export {
 export { actionsOf, isKind, type Kind, kindOf, KINDS } from './modules/core/audit/wording/phrases.js';
 export { sentenceParts } from './modules/core/audit/wording/sentence.js';
 export { exponentOf } from './query/currencies.js';
-export { type DocumentFormat, isDocumentFormat, type UploadDescription } from './query/document-format.js';
+export type { DocumentFormat, UploadDescription } from './query/document-format.js';
+export { isDocumentFormat } from './query/is-document.js';
 export { ExactNumber, parseExactJson, stringifyExactJson, type Value } from './query/exact-json.js';
 export type { Format, MoneyFormat } from './query/formats.js';
 export { OTHER } from './query/menu.js';

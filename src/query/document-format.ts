@@ -14,10 +14,6 @@ export const documentFormatSchema = z.strictObject({
 
 export type DocumentFormat = z.infer<typeof documentFormatSchema>;
 
-export function isDocumentFormat(format: { readonly kind: string } | undefined): format is DocumentFormat {
-  return format?.kind === 'file' || format?.kind === 'image';
-}
-
 export const uploadSchema = z
   .object({
     upload: z.uuid().describe('Give `{upload}` as the value of the field that it was sent for.'),

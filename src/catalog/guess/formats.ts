@@ -75,14 +75,11 @@ function documentFormat(column: Column, table: Table): Format | undefined {
   if (!isFile(column)) return undefined;
   const prefix = `${words.replace(/_(data|bytes|blob|content)$/, '')}_`;
   const isOnly = table.columns.filter(isFile).length === 1;
+  const fits = ({ words: other }: Column, pattern: RegExp): boolean =>
+    (other.startsWith(prefix) && pattern.test(other.slice(prefix.length))) ||
+    (isOnly && other !== 'name' && pattern.test(other));
   const sibling = (pattern: RegExp): string | undefined =>
-    table.columns.find(
-      (other) =>
-        isText(other) &&
-        (other.words.startsWith(prefix)
-          ? pattern.test(other.words.slice(prefix.length))
-          : isOnly && other.words !== 'name' && pattern.test(other.words)),
-    )?.field.name;
+    table.columns.find((other) => isText(other) && fits(other, pattern))?.field.name;
   const [name, type] = [sibling(FILE_NAME), sibling(MEDIA_TYPE)];
   return {
     kind: IMAGE.test(words) ? 'image' : 'file',

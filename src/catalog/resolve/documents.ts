@@ -1,4 +1,5 @@
-import { type DocumentFormat, isDocumentFormat } from '../../query/document-format.js';
+import type { DocumentFormat } from '../../query/document-format.js';
+import { isDocumentFormat } from '../../query/is-document.js';
 import type { Limits } from '../../query/limits.js';
 import { Problem, quote } from '../../query/problem.js';
 import { holdsBytes } from '../field-facts.js';

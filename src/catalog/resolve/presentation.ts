@@ -1,5 +1,5 @@
 import { SELF } from '../../query/ast.js';
-import { isDocumentFormat } from '../../query/document-format.js';
+import { isDocumentFormat } from '../../query/is-document.js';
 import type { Format } from '../../query/formats.js';
 import { OTHER } from '../../query/menu.js';
 import { attempt } from '../../query/problem.js';

@@ -1,7 +1,8 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { holdsBytes } from '../../../catalog/field-facts.js';
 import type { Field, Resource } from '../../../catalog/model.js';
-import { type DocumentFormat, isDocumentFormat } from '../../../query/document-format.js';
+import type { DocumentFormat } from '../../../query/document-format.js';
+import { isDocumentFormat } from '../../../query/is-document.js';
 import { didYouMean, quote } from '../../../query/problem.js';
 import { CatalogService } from '../../core/catalog/catalog.service.js';
 import { Storages } from '../../core/documents/storages.service.js';
