@@ -83,12 +83,13 @@ export function toStored(
   return fits ? { stored } : { mostDecimals: Math.max(0, Math.max(0, kept) + shift) };
 }
 
-/** Why `toStored` refused a number, such as "JPY has no decimals." */
+/** Why `toStored` refused a number, such as "An amount in JPY has no decimals." */
 export function decimalsFault(mostDecimals: number, format: UnitFormat, currency: unknown): string {
   const code = format.kind === 'money' ? currencyCode(format, currency) : undefined;
   const decimals =
     mostDecimals === 0 ? 'no decimals' : `${mostDecimals} decimal${mostDecimals === 1 ? '' : 's'} at most`;
-  return `${code === undefined ? 'It' : `An amount in ${code}`} has ${decimals}.`;
+  if (format.kind === 'percent') return `This percentage has ${decimals}.`;
+  return `An amount ${code === undefined ? 'with no currency' : `in ${code}`} has ${decimals}.`;
 }
 
 /** The currency of one amount: its record's, else that of every record. */

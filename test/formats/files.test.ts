@@ -108,12 +108,24 @@ describe('an import', () => {
     expect((await stored('fee')).slice(0, 2)).toEqual(['30', '1999']);
   });
 
+  test('takes a cell that is marked as a percentage for one, whatever the header', async () => {
+    const rows = [
+      ['id', 'rate （%）'],
+      [1, 0.075],
+      [2, 7.5],
+    ];
+    await run(await workbook({ Rates: rows }, (book) => void (book.worksheets[0].getCell('B2').numFmt = '0.0%')));
+    await run('id;rate\n3;12,5 %', 'units=ask');
+    expect((await stored('rate')).slice(0, 3)).toEqual(['0.0750', '0.0750', '0.1250']);
+  });
+
   test('never rounds, and never puts one currency into another', async () => {
-    const { body } = await run('id,amount_cents (EUR),fee (EUR)\n1,1.005,1\n2,5,1\n4,1,9.0072E+15');
+    const { body } = await run('id,amount_cents (EUR),fee (EUR)\n1,1.005,1\n2,5,1\n4,1,9.0072E+15\n6,n/a,1');
     expect(body.errors.map(({ row, detail }) => `${row} ${detail}`)).toEqual([
       '2 `1.005` would be rounded. An amount in EUR has 2 decimals at most.',
       '3 The column holds EUR, and this record is in JPY.',
       expect.stringMatching(/^4 .*a spreadsheet has shortened/),
+      '5 `amount_cents` takes a number, such as 12.50, not `n/a`.',
     ]);
   });
 

@@ -3,7 +3,7 @@
 import { invalidValue } from '../../../catalog/resolve/values.js';
 import { textOf as valueText, type Value } from '../../../query/exact-json.js';
 import { attempt, quote } from '../../../query/problem.js';
-import { isDecimal } from '../../../query/scalars.js';
+import { EXPECTED, isDecimal, parseScalar } from '../../../query/scalars.js';
 import {
   currencyCode,
   decimalsFault,
@@ -24,7 +24,8 @@ import { currenciesOf, ownField, type RowCurrency } from './row-currencies.js';
 import type { RowEdit } from './row-values.js';
 import { Ambiguity, whetherDamaged, whichUnit } from './values/ambiguities.js';
 import { damageTo } from './values/damage.js';
-import { writtenText } from './values/read-cell.js';
+import { withoutNoise } from './values/numbers.js';
+import { asMaskedValue, writtenText } from './values/read-cell.js';
 import { cleanText } from './values/words.js';
 
 function fromShown(
@@ -49,7 +50,15 @@ function fromShown(
   );
 }
 
-/** What is no number, such as a masked value, is passed on for the later steps to judge. */
+/** The percentage in a cell that is marked as one, which leaves no doubt whatever the header says. */
+function percentageIn(cell: SheetCell, { format, read }: ColumnUnit): Value | Ambiguity | undefined {
+  if (format.kind !== 'percent') return undefined;
+  if (typeof cell !== 'string') return cell.isPercentage && movePoint(withoutNoise(cell.text), -2);
+  const text = cell.trim();
+  return text.endsWith('%') ? read(text.slice(0, -1)) : undefined;
+}
+
+/** A masked value, or what cannot be read at all, is passed on for the later steps to judge. */
 function storedNumber(
   { options }: ImportPlan,
   cell: SheetCell,
@@ -58,17 +67,27 @@ function storedNumber(
   currency: Value | undefined,
 ): SheetCell | Ambiguity {
   const { field } = source;
-  const number = attempt(() => (unit.side === 'assumed' ? source.read : unit.read)(cell));
-  if (number instanceof Ambiguity) return unit.side === 'assumed' || number.option === 'non_finite' ? cell : number;
-  if (typeof number !== 'string' || !isDecimal(number)) return cell;
-  if (unit.side !== 'shown') {
+  const percentage = percentageIn(cell, unit);
+  const side = percentage === undefined ? unit.side : 'shown';
+  if (side === 'stored') return cell;
+  const number = percentage ?? attempt(() => (side === 'assumed' ? source.read : unit.read)(cell));
+  if (number instanceof Ambiguity) return side === 'assumed' || number.option === 'non_finite' ? cell : number;
+  if (typeof number !== 'string' || asMaskedValue(number)) return cell;
+  if (!isDecimal(number)) {
+    if (side !== 'shown' || parseScalar('decimal', number, 'UTC')) return cell;
+    throw invalidValue(`${quote(field.name)} takes ${EXPECTED.decimal}, not ${quote(textOf(cell))}.`, undefined);
+  }
+  if (side !== 'shown') {
     // A program may write whole cents as `150.0`. From a person, that is as likely to be euros.
     const isWhole = field.type === 'integer' || field.type === 'bigint';
     const isOdd = options.units === 'ask' ? number.includes('.') : isWhole && movePoint(number, 0).includes('.');
-    return unit.side === 'assumed' && !isOdd ? cell : whichUnit(textOf(cell).trim(), unit.format);
+    return side === 'assumed' && !isOdd ? cell : whichUnit(textOf(cell).trim(), unit.format);
   }
   const damage = options.damaged === 'accept' ? undefined : damageTo(cell, field);
-  return damage ? whetherDamaged(damage, false) : fromShown(number, source, unit, currency);
+  if (damage) return whetherDamaged(damage, false);
+  const stored = fromShown(number, source, unit, currency);
+  // The later steps read text with the column's own decimal mark.
+  return unit.side === 'shown' ? stored : { kind: 'number', text: stored };
 }
 
 /** A text that the record holds as it is written stays so, even if it looks like a name. */
@@ -104,7 +123,7 @@ export async function withStoredCells(
     }
     for (const { source, unit } of amounts) {
       const cell = cells[source.index];
-      if (cell === undefined || isBlank(cell) || unit.side === 'stored') continue;
+      if (cell === undefined || isBlank(cell)) continue;
       const [faults, { given } = {}] = [[] as Fault[], currencies.get(source)];
       const stored = collect(faults, source.field.name, '', () => storedNumber(plan, cell, source, unit, given));
       // A row whose record is not known has been reported, and has no currency to go by.

@@ -6,6 +6,8 @@ export interface TypedCell {
   readonly text: string;
   /** For a cell that is formatted as a time, the same as a length of time, such as `36:00:00`. */
   readonly duration?: string;
+  /** Set for a number that the spreadsheet shows as a percentage: 0.2 is then 20%. */
+  readonly isPercentage?: true;
 }
 
 export type SheetCell = string | TypedCell;

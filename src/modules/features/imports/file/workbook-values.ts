@@ -2,14 +2,15 @@ import { Duration } from 'luxon';
 import { plainDigits } from '../../exports/formats/plain-digits.js';
 import type { SheetCell, TypedCell } from './sheet.js';
 
-/** What a number's format makes of it: a date, a time of day, or digits padded with zeros to this width. */
-export type NumberStyle = 'date' | 'time' | number;
+/** What a number's format makes of it: a date, a time of day, a percentage, or digits padded with zeros to this width. */
+export type NumberStyle = 'date' | 'time' | 'percentage' | number;
 
 const DAY_MS = 86_400_000;
 const LAST_DAY = 2_958_465;
 
 function builtIn(id: number): NumberStyle {
   const isIn = (first: number, last: number): boolean => id >= first && id <= last;
+  if (isIn(9, 10)) return 'percentage';
   if (isIn(18, 21) || isIn(32, 33) || isIn(45, 47)) return 'time';
   return isIn(14, 22) || isIn(27, 36) || isIn(50, 58) ? 'date' : 0;
 }
@@ -18,6 +19,7 @@ export function styleOf(id: number, code?: string): NumberStyle {
   if (code === undefined) return builtIn(id);
   if (/^0{2,40}$/.test(code)) return code.length;
   const letters = code.slice(0, 255).replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|General/gi, '');
+  if (letters.includes('%')) return 'percentage';
   if (/[dy]/i.test(letters)) return 'date';
   return /[hs]/i.test(letters) ? 'time' : /m/i.test(letters) ? 'date' : 0;
 }
@@ -45,5 +47,6 @@ export function numberCell(stored: string, style: NumberStyle, from1904: boolean
   if (style === 'time') return { ...moment(Number(stored), style, from1904), duration: durationOf(Number(stored)) };
   const text = /^-?[1-9]\d{0,14}$/.test(stored) ? stored : plainDigits(stored.trim());
   if (text === undefined) return stored;
+  if (style === 'percentage') return { kind: 'number', text, isPercentage: true };
   return { kind: 'number', text: style > 0 && /^\d+$/.test(text) ? text.padStart(style, '0') : text };
 }

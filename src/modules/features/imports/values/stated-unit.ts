@@ -1,6 +1,7 @@
 import { exponentOf } from '../../../../query/currencies.js';
 import type { UnitFormat } from '../../../../query/shown-values.js';
 import { MAJOR_UNITS } from '../../exports/formats/units.js';
+import { narrow } from './words.js';
 
 /** What a header says of its column's unit, as in `amount (EUR)` or `Amount in cents`. */
 export interface StatedUnit {
@@ -17,7 +18,7 @@ const SHOWN_MONEY = /^(?:major units?|[$€£¥]|euros?|dollars|pounds|yen)$/;
 const CODES_BY_SIGN: Readonly<Record<string, string>> = { '€': 'EUR', euro: 'EUR', euros: 'EUR', yen: 'JPY' };
 
 export function statedUnit(header: string): StatedUnit | undefined {
-  const [, name, bracketed, plain] = header.length <= LONGEST ? (SUFFIX.exec(header) ?? []) : [];
+  const [, name, bracketed, plain] = header.length <= LONGEST ? (SUFFIX.exec(narrow(header)) ?? []) : [];
   const unit = (bracketed ?? plain)?.toLowerCase().replace(/[\s_]+/g, ' ');
   return name === undefined || unit === undefined ? undefined : { name, unit };
 }
