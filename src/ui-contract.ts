@@ -36,6 +36,7 @@ export {
 export { actionsOf, isKind, type Kind, kindOf, KINDS } from './modules/core/audit/wording/phrases.js';
 export { sentenceParts } from './modules/core/audit/wording/sentence.js';
 export { exponentOf } from './query/currencies.js';
+export { Cut } from './query/cut.js';
 export type { DocumentFormat, UploadDescription } from './query/document-format.js';
 export { isDocumentFormat } from './query/is-document.js';
 export { ExactNumber, parseExactJson, stringifyExactJson, type Value } from './query/exact-json.js';
@@ -51,7 +52,7 @@ export {
   type PropertyKind,
 } from './query/operators.js';
 export { periodInstants } from './query/periods.js';
-export { Cut, type CutDescription, type Previews } from './query/previews.js';
+export type { CutDescription, Previews } from './query/previews.js';
 export { decodeKey, encodeKey } from './query/record-key.js';
 export { EXPECTED, parseScalar } from './query/scalars.js';
 export {

@@ -1,6 +1,6 @@
 import type { DocumentFormat } from './document-format.js';
 
-// Apart from the schemas, because the UI runs it, and zod would break the page's content security policy.
+/** It is apart from the schema, since the browser runs it and must not load zod. */
 export function isDocumentFormat(format: { readonly kind: string } | undefined): format is DocumentFormat {
   return format?.kind === 'file' || format?.kind === 'image';
 }

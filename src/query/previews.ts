@@ -24,19 +24,6 @@ export const cutsSchema = z
 
 export type CutDescription = z.infer<typeof cutSchema>;
 
-/** Stands for a value that was too large to fetch. It is a class, so that no stored JSON can pass for one. */
-export class Cut {
-  readonly size: number;
-  readonly preview?: string;
-  readonly version?: string;
-
-  constructor({ size, preview, version }: CutDescription) {
-    this.size = size;
-    this.preview = preview;
-    this.version = version;
-  }
-}
-
 const SUMMARY = /^(\d+) bytes, sha256 ([\da-f]{64}), version (\S+)$/;
 
 /** What a write reads, and the audit log keeps, in place of long bytes. */

@@ -4,7 +4,7 @@ import type { Operand, Subject } from '../../catalog/resolve/predicate.js';
 import { zoneOf } from '../../catalog/type-operators.js';
 import { parseExactJson, type Value } from '../../query/exact-json.js';
 import type { FieldType } from '../../query/operators.js';
-import { Cut } from '../../query/previews.js';
+import { Cut } from '../../query/cut.js';
 import { instantOfPrinted } from '../values/clocks.js';
 
 type Elements = string | null | Elements[];

@@ -4,7 +4,7 @@ import { documentFormatFor, findDocument } from '../../../catalog/resolve/docume
 import { fieldOperand, type Operand, type Subject } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { Value } from '../../../query/exact-json.js';
-import { Cut } from '../../../query/previews.js';
+import { Cut } from '../../../query/cut.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import type { StoredRow } from '../../../stores/query-engine.js';

@@ -3,7 +3,7 @@ import { type Column, operandsOf } from '../../../../catalog/resolve/columns.js'
 import type { Operand } from '../../../../catalog/resolve/predicate.js';
 import type { RowImage } from '../../../../catalog/row-image.js';
 import type { Value } from '../../../../query/exact-json.js';
-import type { Cut } from '../../../../query/previews.js';
+import type { Cut } from '../../../../query/cut.js';
 import { encodeKey } from '../../../../query/record-key.js';
 import type { StoredRow } from '../../../../stores/query-engine.js';
 import { cutOf } from './previews.js';

@@ -1,8 +1,9 @@
 import { holdsBytes } from '../../../../catalog/field-facts.js';
 import type { Column } from '../../../../catalog/resolve/columns.js';
 import type { Subject } from '../../../../catalog/resolve/predicate.js';
+import { Cut } from '../../../../query/cut.js';
 import { textOf, type Value } from '../../../../query/exact-json.js';
-import { Cut, PREVIEW_CHARACTERS, type Previews, WHOLE_UP_TO } from '../../../../query/previews.js';
+import { PREVIEW_CHARACTERS, type Previews, WHOLE_UP_TO } from '../../../../query/previews.js';
 
 function cutFor({ field }: Subject, masked: boolean, previews: Previews): Subject['cut'] {
   // A transformer needs the whole value, and `character(n)` would lose its padding.
