@@ -80,6 +80,9 @@ describe('an import', () => {
   });
 
   test("takes the file's currency, else the record's, and states by name or by value", async () => {
+    expect((await run('id,status\n1,Payed')).body.errors.map(({ detail }) => detail)).toEqual([
+      '`Payed` is not a choice of `status`, which offers: Pending, Failed, Paid.',
+    ]);
     await run('id,Amount (major units),Status\n1,"1,500.5",failed\n2,1500,2\n3,1.5,PAID');
     await run('id;amount_cents (major units);currency;Fee (€)\n5;1,25;KWD;2\n8;30;JPY;0,1');
     expect(await stored('amount_cents, currency, status, fee')).toEqual(

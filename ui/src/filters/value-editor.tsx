@@ -102,8 +102,14 @@ function FixedValues({ found, condition, onChange, onDone }: Props): ReactNode {
   if (type === 'boolean')
     return <OptionList placeholder="Yes or no" options={[single(true, 'Yes'), single(false, 'No')]} />;
   const stored = condition.unit ? undefined : convertedBy(found);
+  const isCountry = field?.format?.kind === 'country';
   const unit = stored ? storedUnitOf(stored) : filterUnitOf(field?.format);
-  return <ValueInputs type={condition.unit ? 'decimal' : type} {...{ unit, operator, values, onChange, onDone }} />;
+  return (
+    <ValueInputs
+      type={condition.unit ? 'decimal' : type}
+      {...{ unit, isCountry, operator, values, onChange, onDone }}
+    />
+  );
 }
 
 /** The picker or the inputs that suit a condition. */

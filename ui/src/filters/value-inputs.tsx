@@ -1,8 +1,9 @@
 import { Group, Stack, TextInput } from '@mantine/core';
 import { useDebouncedCallback } from '@mantine/hooks';
 import { IconPlus } from '@tabler/icons-react';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useId, useState } from 'react';
 import { type FieldType, type FilterValue, NUMBER_TYPES, type Operator, OPERATORS } from '../../../src/ui-contract';
+import { CountryCodes } from '../values/countries';
 import { DECIMAL_MARK } from '../values/numbers';
 import { readTyped } from '../values/typed';
 import { unitProps } from '../values/unit-props';
@@ -10,6 +11,7 @@ import { unitProps } from '../values/unit-props';
 interface Props {
   readonly type: FieldType;
   readonly unit?: string;
+  readonly isCountry?: boolean;
   readonly operator: Operator;
   readonly values: readonly FilterValue[];
   readonly onChange: (values: readonly FilterValue[]) => void;
@@ -19,12 +21,14 @@ interface Props {
 interface InputProps {
   readonly type: FieldType;
   readonly unit?: string;
+  /** The id of the values to suggest. */
+  readonly list?: string;
   readonly label: string;
   readonly text: string;
   readonly onChange: (text: string) => void;
 }
 
-function ValueInput({ type, unit, label, text, onChange }: InputProps): ReactNode {
+function ValueInput({ type, unit, list, label, text, onChange }: InputProps): ReactNode {
   if (type === 'timestamp') {
     const [day = '', clock = ''] = text.split('T');
     const set = (newDay: string, newClock: string): void =>
@@ -59,6 +63,7 @@ function ValueInput({ type, unit, label, text, onChange }: InputProps): ReactNod
       autoComplete="off"
       aria-label={label}
       placeholder={label}
+      list={list}
       {...unitProps(unit)}
       error={readTyped(text, type).fault}
       value={text}
@@ -68,13 +73,14 @@ function ValueInput({ type, unit, label, text, onChange }: InputProps): ReactNod
 }
 
 /** Values that are typed: text, numbers, dates and times. They apply after a pause, or on leaving. */
-export function ValueInputs({ type, unit, operator, values, onChange, onDone }: Props): ReactNode {
+export function ValueInputs({ type, unit, isCountry, operator, values, onChange, onDone }: Props): ReactNode {
   const { min, max } = OPERATORS[operator];
   const [texts, setTexts] = useState(() => {
     const given = values.flatMap((value) => (typeof value === 'object' ? [] : String(value)));
     const local = NUMBER_TYPES.includes(type) ? given.map((text) => text.replace('.', DECIMAL_MARK)) : given;
     return Array.from({ length: Math.max(1, min, local.length) }, (_, index) => local[index] ?? '');
   });
+  const list = useId();
   const apply = useDebouncedCallback(onChange, { delay: 350, flushOnUnmount: true });
   const edit = (next: string[]): void => {
     setTexts(next);
@@ -97,11 +103,13 @@ export function ValueInputs({ type, unit, operator, values, onChange, onDone }: 
           key={index}
           type={type}
           unit={unit}
+          list={isCountry ? list : undefined}
           label={max === 2 ? (index ? 'To' : 'From') : index ? `Value ${index + 1}` : 'Value'}
           text={text}
           onChange={(next) => edit(texts.with(index, next))}
         />
       ))}
+      {isCountry && <CountryCodes id={list} />}
       {texts.length < max && (
         <button type="button" className="quiet" onClick={() => setTexts([...texts, ''])}>
           <IconPlus />

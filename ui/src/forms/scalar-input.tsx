@@ -1,7 +1,8 @@
 import { NativeSelect, Textarea, TextInput } from '@mantine/core';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useId, useState } from 'react';
 import { NUMBER_TYPES } from '../../../src/ui-contract';
 import { choiceLabel, choicesOf } from '../values/choice';
+import { CountryCodes } from '../values/countries';
 import { unitProps } from '../values/unit-props';
 import type { InputSpec } from './entry';
 
@@ -67,6 +68,7 @@ export function ScalarInput(props: Props): ReactNode {
   const { type, name, format } = spec;
   // The kind of control must not change under the user's hands.
   const [first] = useState(text);
+  const list = useId();
   if (choicesOf(spec) || type === 'boolean') return <ChoiceInput {...props} />;
   const common = {
     ...frame,
@@ -82,6 +84,13 @@ export function ScalarInput(props: Props): ReactNode {
   }
   const [picker, holds, max] = PICKERS[type] ?? [];
   if (holds && (first === null || holds.test(first))) return <TextInput {...common} type={picker} step={1} max={max} />;
+  if (format?.kind === 'country')
+    return (
+      <>
+        <TextInput {...common} list={list} />
+        <CountryCodes id={list} />
+      </>
+    );
   if (!NUMBER_TYPES.includes(type)) return <TextInput {...common} />;
   return <TextInput {...common} inputMode="decimal" {...unitProps(unit)} />;
 }

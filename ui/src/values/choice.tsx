@@ -39,7 +39,7 @@ function toneOf(choice: string, format: Format): string {
 
 export function Choice({ value, format }: { readonly value: string; readonly format?: Format }): ReactNode {
   return (
-    <span className="badge" data-tone={toneOf(value, format)}>
+    <span className="badge" data-tone={toneOf(value, format)} title={format && value}>
       {choiceLabel(value, format)}
     </span>
   );

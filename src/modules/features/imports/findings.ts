@@ -6,7 +6,7 @@ import type { FileQuestion, ImportError, ImportReport } from './import-schemas.j
 import type { SheetColumn } from './mapping.js';
 import type { Ambiguity } from './values/ambiguities.js';
 
-type Flaw = Pick<Fault, 'code' | 'detail' | 'hint' | 'field'> & { readonly option?: string };
+export type Flaw = Pick<Fault, 'code' | 'detail' | 'hint' | 'field'> & { readonly option?: string };
 
 const MOST_LISTED = 10_000;
 const LONGEST_DETAIL = 1000;

@@ -30,8 +30,8 @@ export interface ComparedColumn extends SheetColumn {
   readonly print: (held: Value) => string;
   /** For an ignored column, the field whose values it shows, if there is one. */
   readonly shown?: Field;
-  /** Set where values have names. */
-  readonly valueNamed?: (text: string) => string | undefined;
+  /** Set where values have names. `read` gives the value that a text names. */
+  readonly names?: { readonly all: readonly string[]; readonly read: (text: string) => string | undefined };
 }
 
 /** A column that is read into a field. */
@@ -80,11 +80,11 @@ function describe(
   };
 }
 
-function namesIn({ found, use }: SheetColumn, context: ResolveContext): ComparedColumn['valueNamed'] {
+function namesIn({ found, use }: SheetColumn, context: ResolveContext): ComparedColumn['names'] {
   const format = use === 'match' ? undefined : formatFound(found, context);
   if (format?.kind !== 'labels') return undefined;
   const names = distinctNames(format);
-  return names.size > 0 ? nameReader(names, Object.keys(format.names)) : undefined;
+  return names.size > 0 ? { all: [...names.values()], read: nameReader(names, Object.keys(format.names)) } : undefined;
 }
 
 function ignoredColumns(
@@ -106,7 +106,7 @@ function ignoredColumns(
       const exported = new BaselineColumn(unguardFormula(column.header));
       const type = shown?.type ?? 'json_path';
       const print = exportedText(type, conventions.timeZone);
-      return { ...column, shown, type, exported, conventions, read, print, valueNamed: namesIn(column, context) };
+      return { ...column, shown, type, exported, conventions, read, print, names: namesIn(column, context) };
     });
 }
 
@@ -144,7 +144,7 @@ export async function planImport(
       const print = exportedText(field.type, conventions.timeZone);
       const exported = new BaselineColumn(column.reference?.relation.name ?? field.name);
       const read = cellReader(field, conventions);
-      const reading = { conventions, written, read, unit, valueNamed: namesIn(column, context) };
+      const reading = { conventions, written, read, unit, names: namesIn(column, context) };
       sources.push({ ...column, ...reading, field, type: field.type, exported, isMasked, print });
     } else if (column.use === 'unknown' && column.header && options.unknown_columns !== 'ignore') {
       const ways = `Map it with \`map=${letterOf(index)}:field\`, or use \`unknown_columns=ignore\`.`;

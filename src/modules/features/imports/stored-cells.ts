@@ -2,6 +2,7 @@
 
 import { invalidValue } from '../../../catalog/resolve/values.js';
 import { textOf as valueText, type Value } from '../../../query/exact-json.js';
+import { NUMBER_TYPES } from '../../../query/operators.js';
 import { attempt, quote } from '../../../query/problem.js';
 import { EXPECTED, isDecimal, parseScalar } from '../../../query/scalars.js';
 import {
@@ -17,7 +18,7 @@ import { collect, type Fault } from '../../core/writer/values/fault.js';
 import type { WriteTransaction } from '../../core/writer/write-transaction.js';
 import type { ColumnUnit } from './column-units.js';
 import { isBlank, type SheetCell, textOf } from './file/sheet.js';
-import type { Findings } from './findings.js';
+import type { Findings, Flaw } from './findings.js';
 import type { MatchedRow } from './match-rows.js';
 import type { ComparedColumn, ImportedColumn, ImportPlan } from './plan-import.js';
 import { currenciesOf, ownField, type RowCurrency } from './row-currencies.js';
@@ -93,12 +94,20 @@ function storedNumber(
 /** A text that the record holds as it is written stays so, even if it looks like a name. */
 function storedChoice(
   cell: SheetCell,
-  { valueNamed, field, conventions }: ComparedColumn,
+  { names, field, conventions }: ComparedColumn,
   { record }: MatchedRow,
 ): SheetCell {
   const text = cleanText(writtenText(cell, conventions));
   const isHeld = field && record && valueText(shownValue(field, record.values.get(field))) === text;
-  return (isHeld ? undefined : valueNamed?.(text)) ?? cell;
+  return (isHeld ? undefined : names?.read(text)) ?? cell;
+}
+
+/** In a column of numbers, a word can only have been meant as a name. */
+function unknownName(cell: SheetCell, { names, field, read }: ImportedColumn): Flaw | undefined {
+  const value = names && NUMBER_TYPES.includes(field.type) ? attempt(() => read(cell)) : undefined;
+  if (typeof value !== 'string' || isDecimal(value) || asMaskedValue(value)) return undefined;
+  const detail = `${quote(value)} is not a choice of ${quote(field.name)}, which offers: ${names?.all.join(', ')}.`;
+  return { code: 'invalid_value', detail };
 }
 
 export async function withStoredCells(
@@ -107,7 +116,7 @@ export async function withStoredCells(
   rows: readonly MatchedRow[],
   findings: Findings,
 ): Promise<readonly MatchedRow[]> {
-  const named = [...plan.sources, ...plan.ignored].filter(({ valueNamed }) => valueNamed);
+  const named = [...plan.sources, ...plan.ignored].filter(({ names }) => names);
   const amounts = plan.sources.flatMap((source) => (source.unit ? { source, unit: source.unit } : []));
   if (named.length + amounts.length === 0) return rows;
   const found: RowCurrency[][] = [];
@@ -120,6 +129,12 @@ export async function withStoredCells(
     for (const column of named) {
       const cell = cells[column.index];
       if (cell !== undefined && !isBlank(cell)) cells[column.index] = storedChoice(cell, column, row);
+    }
+    for (const source of plan.sources) {
+      const flaw = unknownName(cells[source.index] ?? '', source);
+      if (!flaw) continue;
+      findings.fail(row.number, source, flaw);
+      unread.add(source);
     }
     for (const { source, unit } of amounts) {
       const cell = cells[source.index];
