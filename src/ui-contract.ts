@@ -116,5 +116,13 @@ export type {
   ResourceDescription,
 } from './modules/features/resources/description-schemas.js';
 export type { countSchema, listSchema } from './modules/features/resources/resource-schemas.js';
+export type {
+  Failure,
+  FirstRows,
+  RelatedSummary,
+  Screen,
+  ScreenRequest,
+  Timeline,
+} from './modules/features/screen/screen-schemas.js';
 export type { SegmentDescription } from './modules/features/segments/segment-schemas.js';
 export type { ViewDescription } from './modules/features/views/view-schemas.js';

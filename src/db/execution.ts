@@ -24,6 +24,8 @@ export interface Execution {
   readonly readsMembers?: boolean;
   /** On a source the default is `retry`. A transaction on the home sets it if it touches business rows too. */
   readonly onCollision?: OnCollision;
+  /** How long to go on trying for a lock, if that is shorter than usual. */
+  readonly tryingMs?: number;
   /** Whose work it is. All the work under one name holds a quarter of the pool at most, and the rest waits its turn. */
   readonly share?: string;
   /** The table that a statement lists. If row-level security hides all of it by mistake, no rows is an error that says so. */

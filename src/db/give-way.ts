@@ -24,8 +24,8 @@ const FINISH_MS = 1000;
 
 export type Access = keyof typeof TRYING_MS;
 
-function tryingMs(access: Access, { timeoutMs }: Execution): number {
-  return Math.ceil(Math.min(TRYING_MS[access], access === 'read' ? timeoutMs : timeoutMs / 2));
+function tryingMs(access: Access, { timeoutMs, tryingMs: most = TRYING_MS[access] }: Execution): number {
+  return Math.ceil(Math.min(most, access === 'read' ? timeoutMs : timeoutMs / 2));
 }
 
 /** Runs `attempt` until it gets through without a collision. Between two attempts it holds no lock and no connection. */

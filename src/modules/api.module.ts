@@ -22,6 +22,7 @@ import { RecordContextModule } from './features/record-context/record-context.mo
 import { ResourcesModule } from './features/resources/resources.module.js';
 import { RevealModule } from './features/reveal/reveal.module.js';
 import { RolesModule } from './features/roles/roles.module.js';
+import { ScreenModule } from './features/screen/screen.module.js';
 import { SegmentsModule } from './features/segments/segments.module.js';
 import { SignInModule } from './features/sign-in/sign-in.module.js';
 import { SuggestionsModule } from './features/suggestions/suggestions.module.js';
@@ -62,6 +63,7 @@ import { StartupObjects } from './platform/settings/startup-objects.js';
     ApprovalsModule,
     NotesModule,
     RecordContextModule,
+    ScreenModule,
     FinderModule,
     ChartsModule,
     ImpactModule,

@@ -29,7 +29,7 @@ const FOR_EVERY_USER = [
 /** The routes on a resource that `read` alone opens, besides GET. */
 const READS = ['query', 'count', 'aggregate'].map((name) => `post /api/resources/:resource/${name}`);
 const RECORD = '/api/resources/:resource/records/:key';
-READS.push(`post ${RECORD}/neighbours`, `post ${RECORD}/notes`, `delete ${RECORD}/notes/:id`);
+READS.push(`post ${RECORD}/neighbours`, `post ${RECORD}/screen`, `post ${RECORD}/notes`, `delete ${RECORD}/notes/:id`);
 
 /** A route gets the first of these that it accepts, so that no refusal is one of validation. */
 const BODIES = [

@@ -48,6 +48,7 @@ export const EVERY_QUESTION = [
     get(`/api/segments/${segment}`),
     get(`/api/segments/${segment}/uses`),
     post(`/api/resources/${resource}/query`, { segment }),
+    post(`/api/resources/${resource}/query`, { segment, count: true, pagination: { per_page: 1 } }),
     post(`/api/resources/${resource}/count`, { segment }),
     post(`/api/resources/${resource}/aggregate`, { segment }),
     post(`/api/resources/${resource}/export`, { segment }),
@@ -84,8 +85,12 @@ export const EVERY_QUESTION = [
       ...WORDS.map((search) => post(`${root}/query`, { search })),
       ...[1, 7, 10, 15].flatMap((key) => [get(`${root}/records/${key}`), get(`${root}/records/${key}/history`)]),
       ...[1, 6, 7].flatMap((key) => [
-        ...['notes', 'segments', 'related', 'approvals'].map((part) => get(`${root}/records/${key}/${part}`)),
+        ...['notes', 'segments', 'related', 'approvals', 'timeline'].map((part) =>
+          get(`${root}/records/${key}/${part}`),
+        ),
         post(`${root}/records/${key}/neighbours`, {}),
+        post(`${root}/records/${key}/screen`, { queue: {} }),
+        post(`${root}/records/${key}/screen`, { step: 'next' }),
       ]),
       ...properties.flatMap((property) => [
         post(`${root}/query`, { fields: [property] }),

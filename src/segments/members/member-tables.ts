@@ -36,17 +36,39 @@ export interface MemberTables {
   catchUp(directory: Directory, stored: StoredSet, clockToleranceMs: number): Promise<Applied | undefined>;
 }
 
+interface Batch {
+  /** The topics of each member table. */
+  readonly wanted: Record<string, readonly string[]>;
+  readonly states: Promise<(MemberTableState & { readonly members: string })[]>;
+}
+
+const gathering = new WeakMap<Database, Batch>();
+
+/** The states that are asked for at the same moment, as those of a record's segments are, are read in one statement. */
 export async function readState(
   database: Database & OnHome,
   feed: ChangeFeed,
   { blueprint, members }: StoredSet,
 ): Promise<MemberTableState> {
-  // Every read of a segment runs this, and planning is most of its cost. So it is a database function, which reads
-  // the change log directly instead of going through `feed`.
+  const start = (): Batch => {
+    const wanted = {};
+    const states: Batch['states'] = Promise.resolve().then(() => {
+      gathering.delete(database);
+      // Every read of a segment runs this, and planning is most of its cost. So it is a database function, which reads
+      // the change log directly instead of going through `feed`.
+      return database.frequent(sql`
+        SELECT wanted.members, status.*, ${feed.isIntact(FINGERPRINT)} AS intact
+        FROM jsonb_each(${JSON.stringify(wanted)}::jsonb) wanted(members, topics)
+        JOIN backroom.segments ON members_table = wanted.members,
+          backroom.segment_status(wanted.members, ARRAY(SELECT jsonb_array_elements_text(wanted.topics))) status`);
+    });
+    return { wanted, states };
+  };
+  const batch = gathering.get(database) ?? start();
+  gathering.set(database, batch);
   const { name } = members.table;
-  const [state] = await database.frequent<MemberTableState>(sql`
-        SELECT status.*, ${feed.isIntact(FINGERPRINT)} AS intact
-        FROM backroom.segment_status(${name}, ${topicsOf(blueprint)}) status, backroom.segments WHERE members_table = ${name}`);
+  batch.wanted[name] = topicsOf(blueprint);
+  const state = (await batch.states).find((row) => row.members === name);
   if (!state) throw new StaleDirectory();
   return state;
 }

@@ -5,9 +5,10 @@ import type { MaskedCondition } from '../../../catalog/resolve/masked.js';
 import { sourceApart } from '../../../catalog/sources.js';
 import type { Execution } from '../../../db/database.js';
 import { isSchemaMismatch } from '../../../db/errors.js';
+import type { Limits } from '../../../query/limits.js';
 import { didYouMean, Problem, quote } from '../../../query/problem.js';
 import { StaleDirectory } from '../../../segments/definitions/directory.js';
-import type { RequestSegments } from '../../../segments/request-segments.js';
+import { RequestSegments } from '../../../segments/request-segments.js';
 import { Segments } from '../../../segments/segments.js';
 import { ConcurrencyLimiter } from '../../platform/http/concurrency-limiter.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
@@ -111,6 +112,28 @@ export class Gate {
   ): Promise<T> {
     const onResource = (visit: Visit): T | Promise<T> => work(visit, resourceNamed(name, visit.context));
     return this.limiter.run(request, () => this.visit(request, onResource), this.laneOf(name));
+  }
+
+  /**
+   * Runs one part of a visit's work so that it can fail, or be given up, without the others. It opens its own segments,
+   * and is run again by itself if the schema changed under it.
+   */
+  async branch<T>(
+    trunk: Visit,
+    { signal, ...limits }: { readonly signal?: AbortSignal } & Partial<Limits>,
+    work: (visit: Visit) => Promise<T>,
+  ): Promise<T> {
+    const request = { ...trunk.request, signal: signal ?? trunk.request.signal };
+    const limited = (visit: Visit): Promise<T> =>
+      work({ ...visit, context: { ...visit.context, limits: { ...visit.context.limits, ...limits } } });
+    const segments = new RequestSegments(trunk.segments.directory, this.segments.synchronizer, request.signal);
+    const visit = { ...trunk, request, segments, context: { ...trunk.context, segment: segments.condition } };
+    try {
+      return await this.withMaskedConditions(visit, limited);
+    } catch (error) {
+      if (!(await this.wasOvertaken(visit, error))) throw error;
+      return this.visit(request, limited);
+    }
   }
 
   /** The limiter's lane for work on a resource. A source apart has a pool of its own, and so a lane of its own. */

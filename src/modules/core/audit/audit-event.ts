@@ -12,6 +12,8 @@ export interface AuditEvent {
   readonly resource?: string;
   /** Keys of records of `resource`, as the API gives them. */
   readonly keys?: readonly string[];
+  /** The other records that were shown with them, each as `resource/key`. `sources` need not cover these. */
+  readonly related?: readonly string[];
   /** The record's values by field name, in the form that the API sends them, but unmasked. */
   readonly before?: object | null;
   readonly after?: object | null;
@@ -44,6 +46,8 @@ export interface EventContent {
   readonly address: string | null;
   readonly resource: string | null;
   readonly keys: readonly string[] | null;
+  /** Absent from an event that an earlier release archived. */
+  readonly related?: readonly string[] | null;
   readonly reason: string | null;
   readonly before: string | null;
   readonly after: string | null;
@@ -92,6 +96,7 @@ export function contentOf({ caller, credential, requestId, address }: AuditOrigi
     address: storableText(address),
     resource: storableText(event.resource),
     keys: event.keys?.map((key) => loggedKey(key).replace(UNSTORABLE, '\ufffd')) ?? null,
+    related: event.related?.map((name) => name.replace(UNSTORABLE, '\ufffd')) ?? null,
     reason: storableText(event.reason),
     before: storableJson(event.before),
     after: storableJson(event.after),

@@ -5,6 +5,7 @@ import { type AuditEvent, type AuditOrigin, contentOf } from './audit-event.js';
 import { ChainKey } from './chain-key.js';
 import { appendEvents } from './event-table.js';
 import { loggedKey } from './logged-key.js';
+import { Opening } from './opening.js';
 import { ReadBuffer } from './read-buffer.js';
 import { RecentOpens, type RecordPart } from './recent-opens.js';
 
@@ -15,6 +16,8 @@ const EXECUTION = { timeoutMs: 15_000, tags: { task: 'audit' } };
 export class AuditLog {
   private readonly logger = new Logger('Backroom');
   private readonly opens = new RecentOpens();
+  /** By request. */
+  private readonly openings = new Map<string | undefined, Opening>();
   private readonly reads: ReadBuffer;
 
   constructor(
@@ -43,14 +46,45 @@ export class AuditLog {
    * when the buffer is full.
    */
   recordRead(origin: AuditOrigin, events: AuditEvent | readonly AuditEvent[]): void {
-    for (const event of [events].flat()) this.reads.add(contentOf(origin, event));
+    const opening = this.openings.get(origin.requestId);
+    for (const event of [events].flat()) {
+      this.reads.requireRoom();
+      if (opening) opening.add(event);
+      else this.reads.add(contentOf(origin, event));
+    }
   }
 
   /** Logs the read of one record, unless it is part of an opening of the record that is logged already. */
   recordOpening(origin: AuditOrigin, resource: string, key: string, part: RecordPart): void {
+    const opening = this.openings.get(origin.requestId);
+    if (opening) {
+      this.reads.requireRoom();
+      return opening.open(resource, key);
+    }
     this.opens.once(origin, [resource, loggedKey(key)], part, () =>
       this.recordRead(origin, { action: 'record.read', resource, keys: [key] }),
     );
+  }
+
+  /**
+   * Logs all that a request reads during `work` as one opening of the first record that it looks up, even if `work` fails.
+   * With `changed`, the request has just changed that record, and the change's event says who saw it.
+   */
+  async asOneOpening<T>(
+    origin: AuditOrigin & { readonly requestId: string },
+    work: () => Promise<T>,
+    changed = false,
+  ): Promise<T> {
+    const opening = new Opening();
+    this.openings.set(origin.requestId, opening);
+    try {
+      return await work();
+    } finally {
+      this.openings.delete(origin.requestId);
+      for (const event of changed ? opening.queries : opening.toEvents()) this.reads.add(contentOf(origin, event));
+      const { record } = opening;
+      if (record) this.opens.once(origin, [record.resource, loggedKey(record.key)], 'record', () => undefined);
+    }
   }
 
   /** Like `recordRead`, for when the answer has left, and there is nobody to tell that the buffer is full. */

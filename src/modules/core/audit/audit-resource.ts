@@ -22,5 +22,5 @@ export function isAuditLog({ table }: Resource): boolean {
   return table.schema === 'backroom' && table.name === 'audit_events';
 }
 
-/** Marks `keys` as a look-up array: any one record's key appears in only a few events. */
-export const AUDIT_LOOKUP_ARRAYS = new Map([[TABLE, ['keys']]]);
+/** Marks the look-up arrays: any one record's key appears in only a few events. */
+export const AUDIT_LOOKUP_ARRAYS = new Map([[TABLE, ['keys', 'related']]]);

@@ -41,7 +41,8 @@ export class ChainKey {
     // credential can be neither added nor removed.
     const credential = [event.credential_kind, event.credential_id, event.credential_name].map((part) => part ?? null);
     if (credential.some((part) => part !== null)) origin.push(...credential);
-    return this.sign(['event', id, origin, action, resource, keys, reason, before, after, details, sources]);
+    const parts = ['event', id, origin, action, resource, keys, reason, before, after, details, sources];
+    return this.sign(event.related ? [...parts, event.related] : parts);
   }
 
   seal(previous: ChainLink, seal: Omit<Seal, 'hash'>, signatures: readonly (string | null)[]): string {

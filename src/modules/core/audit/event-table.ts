@@ -9,11 +9,12 @@ const PLAIN_NAMES = [
   ...['request_id', 'address', 'resource', 'reason', 'signature'],
 ];
 const PLAIN = raw(PLAIN_NAMES.join(', '));
-const NAMES = ['id', 'occurred_at', ...PLAIN_NAMES, 'keys', 'before', 'after', 'details', 'sources'];
+const NAMES = ['id', 'occurred_at', ...PLAIN_NAMES, 'keys', 'before', 'after', 'details', 'sources', 'related'];
+const ARRAYS = ['keys', 'sources', 'related'];
 
 /** Selects a `StoredEvent`, in the order of `NAMES`. JSON is read much faster than arrays. */
 export const EVENT_COLUMNS = sql`id::text, ${isoTime('occurred_at')} AS occurred_at, ${PLAIN}, to_json(keys) AS keys,
-  before::text, after::text, details::text, to_json(sources) AS sources`;
+  before::text, after::text, details::text, to_json(sources) AS sources, to_json(related) AS related`;
 
 /** The condition of the partial index `audit_events_history_idx`. A query by `keys` uses that index if it has this too. */
 export const NOT_A_READ = raw(
@@ -49,20 +50,20 @@ export async function signEvents(
 export async function insertEvents(home: HomeQueryable, events: readonly StoredEvent[], again = false): Promise<void> {
   await home.query(sql`
     WITH added AS (
-      INSERT INTO backroom.audit_events (id, occurred_at, ${PLAIN}, keys, before, after, details, sources)
-      SELECT id, occurred_at, ${PLAIN}, keys, before::json, after::json, details::json, sources
+      INSERT INTO backroom.audit_events (id, occurred_at, ${PLAIN}, keys, before, after, details, sources, related)
+      SELECT id, occurred_at, ${PLAIN}, keys, before::json, after::json, details::json, sources, related
       FROM json_to_recordset(${JSON.stringify(events)}::json) AS e (
         id bigint, occurred_at timestamptz, ${raw(PLAIN_NAMES.map((name) => `${name} text`).join(', '))},
-        keys text[], before text, after text, details text, sources text[])
+        keys text[], before text, after text, details text, sources text[], related text[])
       ${again ? raw('ON CONFLICT (id) DO NOTHING') : EMPTY}
       RETURNING id)
     INSERT INTO backroom.audit_unsealed SELECT id FROM added`);
 }
 
 /** About how much memory an event takes. */
-export function sizeOf({ keys, reason, before, after, details }: EventContent): number {
+export function sizeOf({ keys, related, reason, before, after, details }: EventContent): number {
   const texts = [reason, before, after, details].reduce((size, text) => size + (text?.length ?? 0), 500);
-  return (keys ?? []).reduce((size, key) => size + key.length + 24, texts);
+  return [...(keys ?? []), ...(related ?? [])].reduce((size, key) => size + key.length + 24, texts);
 }
 
 /** Events are copied several times on their way into a statement, so one statement takes only so many. */
@@ -91,7 +92,7 @@ function toEvent(row: TextRow): StoredEvent {
   const event: Record<string, unknown> = {};
   NAMES.forEach((name, at) => {
     const text = row[at] ?? null;
-    event[name] = text !== null && (name === 'keys' || name === 'sources') ? JSON.parse(text) : text;
+    event[name] = text !== null && ARRAYS.includes(name) ? JSON.parse(text) : text;
   });
   return event as unknown as StoredEvent;
 }

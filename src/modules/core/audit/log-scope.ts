@@ -47,7 +47,9 @@ export function guardingLog(policy: Policy, catalog: Catalog): Policy {
   const scopes = new Map(logs.map((log) => [log.name, scopeOfLog(policy, catalog, log)]));
   return {
     canRead: (resource) => policy.canRead(resource),
-    visibility: (resource, property) => policy.visibility(resource, property),
+    // An event's `related` may name records of any resource. Hiding it keeps the opening itself in sight.
+    visibility: (resource, property) =>
+      property === 'related' && scopes.get(resource.name) ? 'hidden' : policy.visibility(resource, property),
     scope: (resource) => scopes.get(resource.name) ?? policy.scope(resource),
   };
 }

@@ -46,10 +46,14 @@ export class ReadBuffer {
     private readonly warn: (message: string) => void,
   ) {}
 
-  add(content: EventContent): void {
+  requireRoom(): void {
     if (this.closed || this.bytes >= MOST_BYTES) {
       throw new Problem(503, 'audit_unavailable', 'The audit log cannot be written, so nothing is shown until it can.');
     }
+  }
+
+  /** Call `requireRoom` before showing what the event is about. */
+  add(content: EventContent): void {
     this.waiting.push(content);
     this.bytes += sizeOf(content);
     this.schedule();

@@ -3,9 +3,10 @@ import type { Field, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { membersOf } from '../../../catalog/resolve/properties.js';
 import { withoutSecrets } from '../../../catalog/secret-paths.js';
+import { OverBudget } from '../../../db/byte-budget.js';
 import type { TextRow } from '../../../db/database.js';
 import { rethrowExplained } from '../../../db/errors.js';
-import { Home, type HomeSession } from '../../../db/home.js';
+import { Home } from '../../../db/home.js';
 import { isoTime, sql, type Sql } from '../../../db/sql.js';
 import { parseExactJson, stringifyExactJson, type Value } from '../../../query/exact-json.js';
 import { limitExceeded } from '../../../query/limits.js';
@@ -26,6 +27,8 @@ export interface HistoryPage {
 }
 
 const PER_PAGE = 25;
+/** A larger page is read a few entries at a time. */
+const IN_ONE_TRIP_BYTES = 1024 * 1024;
 
 /** What one caller may see of a resource. */
 interface VisibleProperties {
@@ -119,29 +122,29 @@ function presentEntry(row: HistoryRow, visible: VisibleProperties): HistoryEntry
   return { occurred_at, action, actor, reason, name, changes };
 }
 
+/** An entry with its number, from the oldest. */
+export type PlacedEntry = HistoryEntry & { readonly place: string };
+
 /**
  * A page ends early where its values would pass `mostBytes`. Only what the caller sees is counted, so its length tells
  * nothing of a hidden field.
  */
 async function readPage(
-  session: HomeSession,
-  statement: Sql,
+  pieces: AsyncIterable<{ readonly rows: readonly TextRow[] }> | Iterable<{ readonly rows: readonly TextRow[] }>,
   visible: VisibleProperties,
   mostBytes: number,
-): Promise<HistoryPage> {
-  const data: HistoryEntry[] = [];
-  let [bytes, last] = [0, '1'];
-  // An entry holds a row as it was and as it became, escaped as JSON.
-  for await (const { rows } of session.pieces(statement, 3 * mostBytes)) {
+): Promise<PlacedEntry[]> {
+  const entries: PlacedEntry[] = [];
+  let bytes = 0;
+  for await (const { rows } of pieces) {
     for (const row of rows.map(toHistoryRow)) {
       const entry = presentEntry(row, visible);
       bytes += sizeOfValues([entry.reason, entry.changes]);
-      if (bytes > mostBytes && data.length > 0) return { data, meta: { next_cursor: last } };
-      data.push(entry);
-      last = row.place;
+      if (bytes > mostBytes && entries.length > 0) return entries;
+      entries.push({ ...entry, place: row.place });
     }
   }
-  return { data, meta: { next_cursor: last === '1' ? null : last } };
+  return entries;
 }
 
 /** Reads a record's history from the audit log. Past values are hidden and masked just as present ones are. */
@@ -164,12 +167,36 @@ export class HistoryReader {
     const most = visit.context.limits.perPage;
     const perPage = asked.per_page ?? Math.min(PER_PAGE, most);
     if (perPage > most) throw limitExceeded('perPage', `A page holds ${most} entries at most.`);
+    const entries = await this.entries(visit, resource, record.key, { before: asked.cursor, limit: perPage });
+    const last = entries.at(-1)?.place ?? '1';
+    return {
+      data: entries.map((entry) => ({ ...entry, place: undefined })),
+      meta: { next_cursor: last === '1' ? null : last },
+    };
+  }
+
+  /** For a record that the visit has looked up. `key` is the one that the look-up gave. */
+  async entries(
+    visit: Visit,
+    resource: Resource,
+    key: string,
+    page: { readonly before: string | undefined; readonly limit: number; readonly mostBytes?: number },
+  ): Promise<PlacedEntry[]> {
     const visible = visibleProperties(resource, visit.context);
-    const statement = selectHistory(resource, record.key, visible, { before: asked.cursor, limit: perPage });
+    const statement = selectHistory(resource, key, visible, page);
     const execution = executionOf(visit, { resource: resource.name, task: 'history' });
     const { pageBytes } = visit.context.limits;
+    const mostBytes = Math.min(page.mostBytes ?? Infinity, pageBytes);
     return this.home
-      .transaction('READ ONLY', execution, (session) => readPage(session, statement, visible, pageBytes))
+      .readText({ ...execution, mostBytes: IN_ONE_TRIP_BYTES }, statement)
+      .then((rows) => readPage([{ rows }], visible, mostBytes))
+      .catch((error: unknown) => {
+        if (!(error instanceof OverBudget)) throw error;
+        // An entry holds a row as it was and as it became, escaped as JSON.
+        return this.home.transaction('READ ONLY', execution, (session) =>
+          readPage(session.pieces(statement, 3 * pageBytes), visible, mostBytes),
+        );
+      })
       .catch(rethrowExplained(execution));
   }
 }

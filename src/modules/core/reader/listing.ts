@@ -5,6 +5,7 @@ import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { SortValues, Selection } from '../../../catalog/resolve/selection.js';
 import { rethrowExplained } from '../../../db/errors.js';
 import type { Sources } from '../../../db/source.js';
+import type { Count } from '../../../query/aggregation.js';
 import type { Query } from '../../../query/ast.js';
 import type { Value } from '../../../query/exact-json.js';
 import { encodeKey } from '../../../query/record-key.js';
@@ -13,7 +14,7 @@ import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
 import { executionOf, type Visit } from '../access/gate.js';
 import type { AuditLog } from '../audit/audit-log.js';
 import type { PreparedQuery } from './planning/prepare-query.js';
-import { type PresentedRecord, presentRecord } from './presenting/present.js';
+import { type PresentedRecord, presentRecord, unavailableSources } from './presenting/present.js';
 import { auditedList, countEvent } from './read-events.js';
 import type { StoreRouter } from './store-router.js';
 import { sizeOfValues } from './value-size.js';
@@ -40,6 +41,8 @@ export interface FetchOptions {
   readonly after?: SortValues;
   readonly backwards?: boolean;
   readonly timeoutMs?: number;
+  /** Whether to leave out the values of a source that is down, instead of failing. */
+  readonly partial?: boolean;
   /** Tags the statement. */
   readonly task?: string;
 }
@@ -83,9 +86,9 @@ export class Listing {
     return this.over({ resource, where: scopeOf(resource, this.visit.context) });
   }
 
-  async fetch({ limit, after, backwards, timeoutMs, task }: FetchOptions): Promise<FetchedRow[]> {
+  async fetch({ limit, after, backwards, timeoutMs, partial, task }: FetchOptions): Promise<FetchedRow[]> {
     const { plan, execution } = this.prepared;
-    const { list, rethrow } = auditedList(plan, { ...this.listPlan(), limit, after });
+    const { list, rethrow } = auditedList(plan, { ...this.listPlan(), limit, after, partial });
     const { pageBytes } = this.visit.context.limits;
     const mostBytes = Math.max(pageBytes - (heldBytes.get(this.visit) ?? 0), Math.min(pageBytes, LEAST_BYTES));
     const rows = await this.parts.stores
@@ -119,9 +122,23 @@ export class Listing {
     return stored.map((row) => presentRecord(row, plan.columns));
   }
 
+  /** The sources whose values these rows lack, if there are any. */
+  unavailable(rows: readonly FetchedRow[]): string[] | undefined {
+    return unavailableSources(rows.flatMap((row) => this.fetched.get(row) ?? []));
+  }
+
   /** For an answer that tells only whether there are rows. It is logged as a count. */
   showNone(asked: Query): void {
     this.parts.audit.recordRead(this.visit.request, countEvent(this.prepared.plan, asked));
+  }
+
+  /** Counts the rows, exactly up to the limit `exactCount`. It is logged as a count of these relations of a record. */
+  count(relations: readonly string[]): Promise<Count> {
+    const { resource } = this.selection;
+    const details = { relations };
+    this.parts.audit.recordRead(this.visit.request, { action: 'record.count', resource: resource.name, details });
+    const exactUpTo = this.visit.context.limits.exactCount;
+    return this.parts.stores.count({ ...this.selection, exactUpTo }, this.prepared.execution);
   }
 
   /** Lets `work` count parts of the listing as of one moment, on the primary. It is logged as one count, with `details`. */

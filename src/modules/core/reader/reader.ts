@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
-import { operandsOf } from '../../../catalog/resolve/columns.js';
+import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
 import { ALWAYS, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { findProperty } from '../../../catalog/resolve/properties.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { Selection } from '../../../catalog/resolve/selection.js';
+import { OverBudget } from '../../../db/byte-budget.js';
 import type { Execution } from '../../../db/database.js';
 import { rethrowExplained } from '../../../db/errors.js';
 import { Sources } from '../../../db/source.js';
@@ -19,13 +20,14 @@ import type { RequestContext } from '../../platform/http/request-context.js';
 import { executionOf, Gate, type Visit } from '../access/gate.js';
 import { requireRight } from '../access/rights.js';
 import { AuditLog } from '../audit/audit-log.js';
+import { countEach, type RelatedRows } from './count-each.js';
+import { countBeside, countPrepared } from './count-prepared.js';
 import { ExportLog } from './export-log.js';
 import { fetchPage } from './fetch-page.js';
 import { findRecords, type FoundKeys, type Spellings, type ValueSearch } from './find-records.js';
 import { Listing, type ReadParts } from './listing.js';
 import { invalidCursor, planPage } from './planning/paging.js';
 import { planAggregate } from './planning/plan-aggregate.js';
-import { withCurrentMembers } from './planning/plan-query.js';
 import {
   type PreparedQuery,
   prepareKeys,
@@ -58,6 +60,7 @@ export interface List {
     readonly segment?: SegmentMeta;
     readonly view_updated_at?: string;
     readonly unavailable_sources?: readonly string[];
+    readonly count?: Count;
   };
 }
 
@@ -66,11 +69,29 @@ export interface ListOptions {
   readonly places?: boolean;
   /** Whether to leave out the values of a source that is down, and name it, instead of failing. */
   readonly partial?: boolean;
+  /** Whether to give the list's count too, if that does not slow the page. */
+  readonly count?: boolean;
 }
 
 export interface Groups {
   readonly data: PresentedGroup[];
   readonly meta: { readonly has_more: boolean; readonly time_zone: string; readonly segment?: SegmentMeta };
+}
+
+/** A record as its page shows it. */
+export interface OpenedRecord extends PartialRecord {
+  readonly key: string;
+  /** The columns that were too large for an answer. */
+  readonly left_out?: readonly string[];
+}
+
+function asOperand(when: Predicate): Operand {
+  return { kind: 'cases', hops: [], cases: [{ value: true, when }] };
+}
+
+function withoutFirst({ values, missing, ...row }: StoredRow, count: number): StoredRow {
+  const moved = [...(missing ?? [])].map(([place, source]) => [place - count, source] as const);
+  return { ...row, values: values.slice(count), missing: new Map(moved) };
 }
 
 function inScope({ context }: Visit, resource: Resource): Selection {
@@ -101,9 +122,11 @@ export class Reader {
   }
 
   /** One page. */
-  async list(visit: Visit, resource: Resource, query: Query, { places, partial }: ListOptions = {}): Promise<List> {
+  async list(visit: Visit, resource: Resource, query: Query, options: ListOptions = {}): Promise<List> {
+    const { places, partial, count } = options;
     const timed = this.hooks.startTimer('list', query, false);
-    const { plan, execution, segment, viewUpdatedAt } = await this.prepare(visit, resource, query);
+    const prepared = await this.prepare(visit, resource, query);
+    const { plan, execution, segment, viewUpdatedAt } = prepared;
     const { list, toPage, placeOf } = planPage(plan, query.pagination);
     const audited = auditedList(plan, { ...list, partial }, query);
     const fetched = await timed(execution, fetchPage(this.parts.stores, audited.list, execution)).catch(
@@ -114,9 +137,10 @@ export class Reader {
     );
     const { rows, ...cursors } = toPage(fetched.rows, fetched.more);
     this.parts.audit.recordRead(visit.request, audited.events(rows));
+    const counted = count ? await countBeside(this.parts.stores, visit, prepared, list, fetched) : undefined;
     const data = rows.map((row) => ({ ...presentRecord(row, plan.columns), ...(places && { place: placeOf(row) }) }));
     const meta = { ...cursors, segment, view_updated_at: viewUpdatedAt, unavailable_sources: unavailableSources(rows) };
-    return { data, meta: { ...meta, ...fetched.by } };
+    return { data, meta: { ...meta, ...fetched.by, count: counted } };
   }
 
   /**
@@ -130,21 +154,9 @@ export class Reader {
     exact: boolean | 'unless_stored' = false,
   ): Promise<Count> {
     const timed = this.hooks.startTimer('count', query, exact !== false);
-    const { plan, execution, segment, size } = await this.prepare(visit, resource, query);
-    this.parts.audit.recordRead(visit.request, countEvent(plan, query));
-    const live = plan.segment?.members !== undefined && plan.segment.row.freshness === 'live';
-    // A live segment falls behind when the database is busy, which is the worst time to join all its members to their
-    // rows. So count from the member table as it is, and call that an estimate.
-    const rough = live && !exact && segment?.fresh === false;
-    const { selection } = rough ? withCurrentMembers(plan, visit) : plan;
-    const exactUpTo = exact ? undefined : visit.context.limits.exactCount;
-    // A scheduled segment's size still counts members whose rows were deleted since its build.
-    const stored = size !== undefined && (live || exact !== true);
-    const counted = await timed<Count>(
-      execution,
-      stored ? { count: size, accuracy: 'exact' } : this.parts.stores.count({ ...selection, exactUpTo }, execution),
-    );
-    return rough && counted.accuracy === 'exact' ? { ...counted, accuracy: 'estimate' } : counted;
+    const prepared = await this.prepare(visit, resource, query);
+    this.parts.audit.recordRead(visit.request, countEvent(prepared.plan, query));
+    return timed(prepared.execution, countPrepared(this.parts.stores, visit, prepared, exact));
   }
 
   /** Groups and measures the rows that a list with the same query would show. */
@@ -184,6 +196,46 @@ export class Reader {
   }
 
   /**
+   * Like `lookup` and `lookupTests` in one statement, for a record's page. Resolve the columns and the tests in the visit's
+   * own context. A column that is too large, or in a source that is down, is left out instead of failing the rest.
+   */
+  async open(
+    visit: Visit,
+    resource: Resource,
+    key: string,
+    columns: readonly Column[],
+    tests: readonly Predicate[],
+  ): Promise<{ record: OpenedRecord; passes: boolean[] }> {
+    const { plan, execution } = await this.prepare(visit, resource, { fields: [] });
+    const operands = [...tests.map(asOperand), ...columns.flatMap(operandsOf)];
+    const audited = auditedList({ ...plan, columns }, { ...planRecord(plan.selection, key, operands), partial: true });
+    let row: StoredRow;
+    try {
+      row = await this.fetchRecord(audited.list, key, execution).catch(audited.rethrow);
+    } catch (error) {
+      const large = error instanceof OverBudget && columns.find(({ name }) => name === error.details.field);
+      if (!large) throw error;
+      const others = columns.filter((column) => column !== large);
+      const { record, passes } = await this.open(visit, resource, key, others, tests);
+      return { record: { ...record, left_out: [large.name, ...(record.left_out ?? [])] }, passes };
+    }
+    this.parts.audit.recordOpening(visit.request, resource.name, encodeKey(row.key), 'record');
+    this.parts.audit.recordRead(visit.request, audited.relatedEvents([row]));
+    const record = { ...presentPartial(withoutFirst(row, tests.length), columns), key: encodeKey(row.key) };
+    return { record, passes: tests.map((_, at) => row.values[at] === true) };
+  }
+
+  /**
+   * Counts many lists of a record's related rows at little cost. A count is undefined where it would not be cheap, or
+   * could not be had just now.
+   */
+  countRelated(visit: Visit, { name }: Resource, lists: readonly RelatedRows[]): Promise<(Count | undefined)[]> {
+    const details = { relations: lists.map(({ relation }) => relation.name) };
+    this.parts.audit.recordRead(visit.request, { action: 'record.count', resource: name, details });
+    return countEach(this.parts.sources, visit, lists);
+  }
+
+  /**
    * Looks up whether one record passes each of these tests. Resolve them in the visit's own context. One that needs a source
    * which is down is not passed, and `unavailable` names the source.
    */
@@ -194,8 +246,7 @@ export class Reader {
     tests: readonly Predicate[],
     task: string,
   ): Promise<{ passes: boolean[]; unavailable?: string[] }> {
-    const operands = tests.map((when): Operand => ({ kind: 'cases', hops: [], cases: [{ value: true, when }] }));
-    const list = { ...planRecord(inScope(visit, resource), key, operands), partial: true };
+    const list = { ...planRecord(inScope(visit, resource), key, tests.map(asOperand)), partial: true };
     const readsMembers = (await visit.segments.settle()).size > 0;
     const row = await this.fetchRecord(list, key, {
       ...executionOf(visit, { resource: resource.name, task }),

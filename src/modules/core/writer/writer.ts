@@ -66,6 +66,22 @@ async function transact<T>(
   }
 }
 
+export interface Saved {
+  readonly key: string;
+  /** False if the values were there already, or the request is a repeat. */
+  readonly changed: boolean;
+}
+
+/** An update keeps its record's key, so no outcome has to be stored for a repeat. */
+async function updateOnce(transaction: WriteTransaction, resource: Resource, update: Update): Promise<Saved> {
+  let saved: Saved = { key: update.key, changed: false };
+  await transaction.once(async () => {
+    const [outcome] = await transaction.updateMany(resource, [update]);
+    saved = { key: keyOrThrow(outcome), changed: outcome?.status === 'updated' };
+  });
+  return saved;
+}
+
 /** `onCollision` is `fail` by default, since only the caller knows whether its work can be run again. */
 export interface WriteOptions extends Pick<Execution, 'onCollision' | 'onAskedToStop'> {
   /** Put on every audit event. */
@@ -229,8 +245,15 @@ export class Writer implements OnModuleInit {
 
   update(request: RequestContext, name: string, update: Update, options?: WriteOptions): Promise<PartialRecord> {
     return this.change(request, name, options, async (transaction, resource) => {
-      const save = async (): Promise<string> => keyOrThrow((await transaction.updateMany(resource, [update]))[0]);
-      return transaction.record(resource, await transaction.once(save));
+      return transaction.record(resource, (await updateOnce(transaction, resource, update)).key);
+    });
+  }
+
+  /** Like `update`, for a caller that reads the record itself afterwards, and logs that read unless it was `changed`. */
+  save(visit: Visit, resource: Resource, update: Update, options?: WriteOptions): Promise<Saved> {
+    return this.transaction(visit, resource, (transaction) => updateOnce(transaction, resource, update), {
+      onCollision: 'retry',
+      ...options,
     });
   }
 

@@ -13,5 +13,6 @@ import { WaitingRequestsService } from './waiting-requests.service.js';
   imports: [AccessModule, AuditLogModule, ReaderModule, WriterModule, TargetsModule, RunsModule],
   controllers: [ApprovalsController],
   providers: [ApprovalsService, WaitingRequestsService],
+  exports: [WaitingRequestsService],
 })
 export class ApprovalsModule {}

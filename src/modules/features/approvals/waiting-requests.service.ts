@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { labelOf } from '../../../catalog/draft/words.js';
+import type { Resource } from '../../../catalog/model.js';
 import { isoTime, sql } from '../../../db/sql.js';
-import { Gate } from '../../core/access/gate.js';
+import { Gate, type Visit } from '../../core/access/gate.js';
 import { mayApprove } from '../../core/access/rights.js';
 import { keyCondition } from '../../core/reader/planning/record-keys.js';
 import { Reader } from '../../core/reader/reader.js';
@@ -32,30 +33,35 @@ export class WaitingRequestsService {
   list(request: RequestContext, name: string, key: string): Promise<WaitingRequest[]> {
     return this.gate.enterResource(request, name, async (visit, resource) => {
       await this.reader.lookup(visit, resource, key, []);
-      const runnable = runnableActions(this.settings.actions, visit, resource);
-      const known = actionsOn(this.settings.actions, resource).filter(
-        (action) => action.approval && (runnable.includes(action) || mayApprove(visit, resource, action.name)),
-      );
-      if (known.length === 0) return [];
-      const record = (await this.reader.listing(visit, resource, { fields: [] })).narrowed(keyCondition(resource, key));
-      const rows = await this.runs.transaction(visit, 'READ ONLY', async (session) =>
-        session.query<Row>(sql`
+      return this.on(visit, resource, key);
+    });
+  }
+
+  /** For a record that the visit has looked up. */
+  async on(visit: Visit, resource: Resource, key: string): Promise<WaitingRequest[]> {
+    const runnable = runnableActions(this.settings.actions, visit, resource);
+    const known = actionsOn(this.settings.actions, resource).filter(
+      (action) => action.approval && (runnable.includes(action) || mayApprove(visit, resource, action.name)),
+    );
+    if (known.length === 0) return [];
+    const record = (await this.reader.listing(visit, resource, { fields: [] })).narrowed(keyCondition(resource, key));
+    const rows = await this.runs.transaction(visit, 'READ ONLY', async (session) =>
+      session.query<Row>(sql`
           SELECT id, action, requester_id, requester, ${isoTime('created_at')} AS created_at FROM backroom.action_runs r
           WHERE ${AWAITING} AND resource = ${resource.name} AND action = ANY(${known.map((action) => action.name)})
             AND id IN ${await this.targets.runsAwaiting(session, visit, record)}
           ORDER BY r.created_at LIMIT ${MOST}`),
-      );
-      const { caller } = request;
-      return rows.map(({ id, action, requester_id, requester, created_at }) => {
-        const mayOpen = caller.role === ADMIN_ROLE || requester_id === caller.id || mayApprove(visit, resource, action);
-        return {
-          id: mayOpen ? id : null,
-          action,
-          label: known.find((other) => other.name === action)?.label ?? labelOf(action),
-          requested_by: { id: requester_id, email: requester },
-          created_at,
-        };
-      });
+    );
+    const { caller } = visit.request;
+    return rows.map(({ id, action, requester_id, requester, created_at }) => {
+      const mayOpen = caller.role === ADMIN_ROLE || requester_id === caller.id || mayApprove(visit, resource, action);
+      return {
+        id: mayOpen ? id : null,
+        action,
+        label: known.find((other) => other.name === action)?.label ?? labelOf(action),
+        requested_by: { id: requester_id, email: requester },
+        created_at,
+      };
     });
   }
 }

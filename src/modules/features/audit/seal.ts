@@ -12,7 +12,7 @@ export const EVENTS_PER_SEAL = 500;
  */
 export async function lockChain(transaction: HomeQueryable): Promise<void> {
   await transaction.query(sql`
-    SELECT pg_advisory_xact_lock(hashtextextended('backroom.audit_seal', 0)), set_config('backroom.audit_format', '2', true)`);
+    SELECT pg_advisory_xact_lock(hashtextextended('backroom.audit_seal', 0)), set_config('backroom.audit_format', '3', true)`);
 }
 
 async function sealOnce(transaction: HomeSession, key: ChainKey): Promise<{ taken: number; refused: string[] }> {

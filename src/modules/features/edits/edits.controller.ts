@@ -1,13 +1,19 @@
-import { Body, Controller, Param, Query } from '@nestjs/common';
+import { Body, Controller, Param, Query, Res } from '@nestjs/common';
+import type { Response } from 'express';
 import { z } from 'zod';
 import { timeZoneSchema } from '../../../query/schema.js';
+import { Gate } from '../../core/access/gate.js';
 import type { PartialRecord } from '../../core/reader/presenting/present.js';
 import { type DeletionPreview, deletionPreviewSchema } from '../../core/writer/values/deletion-preview.js';
 import { reasonSchema, valuesSchema } from '../../core/writer/values/given-values.js';
 import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
+import { sendJson } from '../../platform/http/send-json.js';
 import { shownRecordSchema } from '../resources/resource-schemas.js';
+import { ScreenAnswer } from '../screen/screen-answer.js';
+import { savedScreenRequestSchema, screenPartsShape } from '../screen/screen-schemas.js';
+import { ScreenService } from '../screen/screen.service.js';
 import { DeletionPreviewService } from './deletion-preview.service.js';
 
 export const creationSchema = z.strictObject({
@@ -17,6 +23,10 @@ export const creationSchema = z.strictObject({
 });
 
 export const updateSchema = creationSchema.extend({ previous: valuesSchema.optional() });
+
+const saveSchema = updateSchema.extend({
+  screen: savedScreenRequestSchema.optional().describe("Answer with the record's screen, less its related lists."),
+});
 
 export const reasonParametersSchema = z.strictObject({ reason: reasonSchema });
 
@@ -32,7 +42,9 @@ const NO_CONTENT = { access: 'user', status: 204, query: reasonParametersSchema 
 @Controller()
 export class EditsController {
   constructor(
+    private readonly gate: Gate,
     private readonly writer: Writer,
+    private readonly screens: ScreenService,
     private readonly deletions: DeletionPreviewService,
   ) {}
 
@@ -58,15 +70,26 @@ export class EditsController {
     path: RECORD,
     summary: 'Change a record',
     access: 'user',
-    body: updateSchema,
-    response: shownRecordSchema,
+    body: saveSchema,
+    response: shownRecordSchema.extend(screenPartsShape),
   })
-  update(
+  async update(
     @Context() request: RequestContext,
-    @Param() { resource, key }: RecordPath,
-    @Body() { values, previous, reason, time_zone: timeZone }: z.infer<typeof updateSchema>,
-  ): Promise<PartialRecord> {
-    return this.writer.update(request, resource, { key, values, previous }, { reason, timeZone });
+    @Param() { resource: name, key }: RecordPath,
+    @Body() { values, previous, reason, time_zone: timeZone, screen }: z.infer<typeof saveSchema>,
+    @Res() response: Response,
+  ): Promise<void> {
+    const [update, options] = [
+      { key, values, previous },
+      { reason, timeZone },
+    ];
+    if (!screen) return sendJson(response, await this.writer.update(request, name, update, options));
+    const answer = new ScreenAnswer(response, false);
+    await this.gate.enterResource(request, name, async (visit, resource) => {
+      const saved = await this.writer.save(visit, resource, update, options);
+      await this.screens.afterSave(visit, name, { ...saved, ...screen }, answer);
+    });
+    answer.end();
   }
 
   @Endpoint({ method: 'DELETE', path: RECORD, summary: 'Delete a record', ...NO_CONTENT })

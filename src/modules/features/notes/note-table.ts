@@ -24,18 +24,41 @@ function isAbout({ resource, key }: RecordRef): Sql {
   return sql`resource = ${resource} AND key = ${key}`;
 }
 
-/**
- * Deletes notes from before the record was created. They were about an earlier record with the same key, and this one's
- * readers must not see them.
- */
-function dropInherited(session: HomeQueryable, about: RecordRef): Promise<{ id: string }[]> {
-  return session.query(sql`
+/** Notes from before this time were about an earlier record with the same key, and this one's readers must not see them. */
+function createdAt({ resource, key }: RecordRef): Sql {
+  return sql`(
     WITH keyed AS MATERIALIZED (
       SELECT occurred_at, action, resource FROM backroom.audit_events
-      WHERE keys @> ARRAY[${loggedKey(about.key)}::text] AND ${NOT_A_READ})
-    DELETE FROM backroom.notes WHERE ${isAbout(about)}
-      AND created_at < (SELECT max(occurred_at) FROM keyed WHERE resource = ${about.resource} AND action = 'record.create')
-    RETURNING id`);
+      WHERE keys @> ARRAY[${loggedKey(key)}::text] AND ${NOT_A_READ})
+    SELECT max(occurred_at) FROM keyed WHERE resource = ${resource} AND action = 'record.create')`;
+}
+
+function dropInherited(session: HomeQueryable, about: RecordRef): Promise<{ id: string }[]> {
+  return session.query(
+    sql`DELETE FROM backroom.notes WHERE ${isAbout(about)} AND created_at < ${createdAt(about)} RETURNING id`,
+  );
+}
+
+/** Where a note stands among those of its record. */
+export interface NotePlace {
+  /** Since 1970. */
+  readonly micros: string;
+  readonly id: string;
+}
+
+/** Newest first. Unlike `notesAbout`, it changes nothing. */
+export function notesBefore(
+  home: HomeQueryable,
+  about: RecordRef,
+  before: NotePlace | undefined,
+  limit: number,
+): Promise<(NoteRow & NotePlace)[]> {
+  const micros = sql`(extract(epoch FROM notes.created_at) * 1000000)::bigint`;
+  const isOlder = before ? sql`(${micros}, id) < (${before.micros}::bigint, ${before.id}::uuid)` : sql`true`;
+  return home.query(sql`
+    SELECT ${COLUMNS}, ${micros}::text AS micros FROM backroom.notes
+    WHERE ${isAbout(about)} AND ${isOlder} AND (notes.created_at < ${createdAt(about)}) IS NOT TRUE
+    ORDER BY notes.created_at DESC, id DESC LIMIT ${limit}`);
 }
 
 /** Newest first. */

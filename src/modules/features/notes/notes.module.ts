@@ -10,5 +10,6 @@ import { NotesService } from './notes.service.js';
   imports: [PlatformModule, AccessModule, AuditLogModule, ReaderModule],
   controllers: [NotesController],
   providers: [NotesService],
+  exports: [NotesService],
 })
 export class NotesModule {}

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../../catalog/model.js';
 import { Home, type HomeSession } from '../../../db/home.js';
 import { Problem, quote } from '../../../query/problem.js';
-import { executionOf, Gate } from '../../core/access/gate.js';
+import { executionOf, Gate, type Visit } from '../../core/access/gate.js';
 import type { AuditEvent } from '../../core/audit/audit-event.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { Reader } from '../../core/reader/reader.js';
@@ -10,7 +10,16 @@ import { ADMIN_ROLE } from '../../core/roles/role.js';
 import { once } from '../../core/saves/idempotency.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { Note } from './note-schemas.js';
-import { deleteNote, insertNote, lockNotes, type NoteRow, notesAbout, type RecordRef } from './note-table.js';
+import {
+  deleteNote,
+  insertNote,
+  lockNotes,
+  type NotePlace,
+  type NoteRow,
+  notesAbout,
+  notesBefore,
+  type RecordRef,
+} from './note-table.js';
 
 const MOST_NOTES = 500;
 
@@ -43,6 +52,17 @@ export class NotesService {
     return this.onRecord(request, record, async (session, about) =>
       (await notesAbout(session, about)).map((note) => present(note, request.caller)),
     );
+  }
+
+  /** For a record that the visit has looked up, newest first. */
+  async page(
+    { request }: Visit,
+    about: RecordRef,
+    before: NotePlace | undefined,
+    limit: number,
+  ): Promise<{ note: Note; micros: string }[]> {
+    const rows = await notesBefore(this.home, about, before, limit);
+    return rows.map(({ micros, ...row }) => ({ note: present(row, request.caller), micros }));
   }
 
   add(request: RequestContext, record: RecordRef, text: string): Promise<Note> {

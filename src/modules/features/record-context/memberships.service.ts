@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import type { Resource } from '../../../catalog/model.js';
 import { attempt, Problem } from '../../../query/problem.js';
-import { Gate, type Visit } from '../../core/access/gate.js';
+import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { Reader } from '../../core/reader/reader.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import type { Memberships } from './record-context-schemas.js';
@@ -13,22 +12,25 @@ export class MembershipsService {
     private readonly reader: Reader,
   ) {}
 
+  list(request: RequestContext, name: string, key: string): Promise<Memberships> {
+    return this.gate.enterResource(request, name, (visit) => this.of(visit, name, key));
+  }
+
   /** The segments that hold the record, of those that the caller can open. A broken one does not hide the others. */
-  async list(request: RequestContext, name: string, key: string, broken: readonly string[] = []): Promise<Memberships> {
+  async of(visit: Visit, name: string, key: string, broken: readonly string[] = []): Promise<Memberships> {
     try {
-      return await this.gate.enterResource(request, name, (visit, resource) =>
-        this.judge(visit, resource, key, broken),
-      );
+      return await this.gate.branch(visit, {}, (branch) => this.judge(branch, name, key, broken));
     } catch (error) {
       // A function that gives a segment's keys fails only once it is called.
       const segment = error instanceof Problem && error.code === 'segment_broken' && error.details.segment;
       if (typeof segment !== 'string' || broken.includes(segment)) throw error;
-      return this.list(request, name, key, [...broken, segment]);
+      return this.of(visit, name, key, [...broken, segment]);
     }
   }
 
-  private async judge(visit: Visit, resource: Resource, key: string, broken: readonly string[]): Promise<Memberships> {
+  private async judge(visit: Visit, name: string, key: string, broken: readonly string[]): Promise<Memberships> {
     const { context, segments } = visit;
+    const resource = resourceNamed(name, context);
     const tests = [...segments.directory.rows.values()].flatMap((row) => {
       const isCandidate = row.resource === resource.name && !broken.includes(row.name);
       const when = isCandidate && attempt(() => segments.condition(row.name, resource, context));

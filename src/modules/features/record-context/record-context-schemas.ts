@@ -34,6 +34,8 @@ export const membershipsSchema = z.object({
     .describe('The sources that did not answer, if any. Segments that could not be judged without them are left out.'),
 });
 
+export const relatedParametersSchema = z.object({ relation: z.string().optional().describe('Give only this one.') });
+
 export const relatedListSchema = z.object({
   relation: z.string(),
   inverse: z.string().nullable().describe('The relation that leads back from the related records.'),

@@ -1,4 +1,4 @@
-import { Body, Controller, Param } from '@nestjs/common';
+import { Body, Controller, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
@@ -13,6 +13,7 @@ import {
   neighboursSchema,
   type RelatedList,
   relatedListSchema,
+  relatedParametersSchema,
 } from './record-context-schemas.js';
 import { RelatedListsService } from './related-lists.service.js';
 
@@ -60,12 +61,14 @@ export class RecordContextController {
     path: `${RECORD}/related`,
     summary: "Give the filter that lists each of a record's to-many relations",
     access: 'user',
+    query: relatedParametersSchema,
     response: z.object({ data: z.array(relatedListSchema) }),
   })
   async related(
     @Context() request: RequestContext,
     @Param() { resource, key }: Path,
+    @Query() { relation }: z.infer<typeof relatedParametersSchema>,
   ): Promise<{ data: RelatedList[] }> {
-    return { data: await this.relatedLists.list(request, resource, key) };
+    return { data: await this.relatedLists.list(request, resource, key, relation) };
   }
 }

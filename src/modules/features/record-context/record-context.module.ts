@@ -11,5 +11,6 @@ import { RelatedListsService } from './related-lists.service.js';
   imports: [AccessModule, ReaderModule],
   controllers: [RecordContextController],
   providers: [NeighboursService, MembershipsService, RelatedListsService],
+  exports: [NeighboursService, MembershipsService],
 })
 export class RecordContextModule {}

@@ -22,6 +22,12 @@ const answeredBy = {
   fallback: z.enum(FALLBACKS).optional().describe('Why that was not the index.'),
 };
 
+export const countSchema = z.object({
+  count: z.int(),
+  accuracy: z.enum(['exact', 'estimate', 'at_least']),
+  ...answeredBy,
+});
+
 export const listSchema = z
   .object({
     data: z.array(recordSchema.extend({ place: z.string().optional().describe('Only if `places` was asked for.') })),
@@ -31,6 +37,7 @@ export const listSchema = z
       segment: segmentMetaSchema.optional(),
       view_updated_at: z.iso.datetime().optional().describe('The `updated_at` of the view that the query names.'),
       unavailable_sources: unavailableSources,
+      count: countSchema.optional().describe('Only if `count` was asked for, and it did not slow the page.'),
       ...answeredBy,
     }),
   })
@@ -39,15 +46,10 @@ export const listSchema = z
 export const listRequestSchema = z.strictObject({
   ...queryShape,
   places: z.boolean().optional().describe("Give each record's place in the order, to find its neighbours from later."),
+  count: z.boolean().optional().describe("Give the list's count too, if that does not slow the page."),
 });
 
 export const countRequestSchema = z.strictObject({ ...queryShape, exact: z.boolean().optional() });
-
-export const countSchema = z.object({
-  count: z.int(),
-  accuracy: z.enum(['exact', 'estimate', 'at_least']),
-  ...answeredBy,
-});
 
 const repeatable = z.union([z.string(), z.array(z.string())]);
 

@@ -8,7 +8,7 @@ import { querySchema } from '../../../query/schema.js';
 import { Gate, readableResources } from '../../core/access/gate.js';
 import { usableRights } from '../../core/access/rights.js';
 import type { PresentedRecord } from '../../core/reader/presenting/present.js';
-import { type List, Reader } from '../../core/reader/reader.js';
+import { type List, type ListOptions, Reader } from '../../core/reader/reader.js';
 import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
@@ -71,10 +71,10 @@ export class ResourcesController {
   list(
     @Context() request: RequestContext,
     @Param('resource') name: string,
-    @Body() { places, ...query }: Query & { readonly places?: boolean },
+    @Body() { places, count, ...query }: Query & Pick<ListOptions, 'places' | 'count'>,
   ): Promise<List> {
     return this.gate.enterResource(request, name, (visit, resource) =>
-      this.reader.list(visit, resource, query, { places, partial: true }),
+      this.reader.list(visit, resource, query, { places, count, partial: true }),
     );
   }
 

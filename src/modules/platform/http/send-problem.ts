@@ -45,9 +45,16 @@ export function toProblem(error: unknown, { req: request }: ServerResponse): Pro
   return new Problem(500, 'internal_error', "Something went wrong. The server's log has the cause, by request_id.");
 }
 
-/** Answers with an RFC 9457 problem document. */
-export function sendProblem(response: ServerResponse, error: unknown): void {
+/** Any error as an RFC 9457 problem document. */
+export function problemDocument(error: unknown, response: ServerResponse): z.infer<typeof problemSchema> {
   const { status, code, message, details } = toProblem(error, response);
+  const standard = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, code, detail: message };
+  return { ...standard, ...details, ...standard, request_id: exchangeOf(response.req).requestId };
+}
+
+export function sendProblem(response: ServerResponse, error: unknown): void {
+  const document = problemDocument(error, response);
+  const { status, code, retry_after: retryAfter } = document;
   // Part of the answer may be sent already. Break the connection, so that the client cannot take it for complete.
   if (response.headersSent || response.destroyed) return void response.destroy();
   response.statusCode = status;
@@ -55,8 +62,6 @@ export function sendProblem(response: ServerResponse, error: unknown): void {
   setCommonHeaders(response);
   if (status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
   if (status === 503) response.setHeader('Retry-After', '1');
-  if (typeof details.retry_after === 'number') response.setHeader('Retry-After', details.retry_after);
-  const standard = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, code, detail: message };
-  const document = { ...standard, ...details, ...standard, request_id: exchangeOf(response.req).requestId };
+  if (typeof retryAfter === 'number') response.setHeader('Retry-After', retryAfter);
   sendJson(response, document, 'application/problem+json');
 }

@@ -26,6 +26,7 @@ import { PendingWrites1798020000050 } from './1798020000050-pending-writes.js';
 import { TableProfiles1798880000000 } from './1798880000000-table-profiles.js';
 import { Uploads1798880000600 } from './1798880000600-uploads.js';
 import { ResourceSettings1798900000000 } from './1798900000000-resource-settings.js';
+import { RelatedRecords1798880000400 } from './1798880000400-related-records.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -56,4 +57,5 @@ export const MIGRATIONS = [
   TableProfiles1798880000000,
   ResourceSettings1798900000000,
   Uploads1798880000600,
+  RelatedRecords1798880000400,
 ];

@@ -35,6 +35,8 @@ export interface LoggedEvent {
   readonly resource?: string;
   readonly reason?: string;
   readonly keys: readonly string[];
+  /** The other records that were shown with them, each as `resource/key`. */
+  readonly related: readonly string[];
   readonly before?: Values;
   readonly after?: Values;
   readonly details: Values;
@@ -61,6 +63,7 @@ export function loggedEventOf(id: string, values: Values): LoggedEvent {
     resource: text('resource'),
     reason: text('reason'),
     keys: Array.isArray(values.keys) ? (values.keys as string[]) : [],
+    related: Array.isArray(values.related) ? (values.related as string[]) : [],
     before: asValues(values.before),
     after: asValues(values.after),
     details: asValues(values.details) ?? {},

@@ -1,0 +1,88 @@
+import { z } from 'zod';
+import { queryShape } from '../../../query/schema.js';
+import { problemSchema } from '../../platform/http/send-problem.js';
+import { waitingRequestSchema } from '../approvals/approval-schemas.js';
+import { historySchema } from '../audit/audit-schemas.js';
+import { noteSchema } from '../notes/note-schemas.js';
+import { membershipsSchema, neighboursSchema, relatedListSchema } from '../record-context/record-context-schemas.js';
+import { countSchema, listSchema, shownRecordSchema } from '../resources/resource-schemas.js';
+
+const queueSchema = z
+  .strictObject({ ...queryShape, place: z.string().optional().describe('Where the record stood in that list.') })
+  .omit({ fields: true, pagination: true })
+  .describe('The list that the record was opened from.');
+
+export const savedScreenRequestSchema = z.strictObject({ queue: queueSchema.optional() });
+
+export const screenRequestSchema = savedScreenRequestSchema.extend({
+  step: z.enum(['previous', 'next']).optional().describe("Give the screen of the record's neighbour in the queue."),
+});
+
+export const timelineParametersSchema = z.strictObject({
+  only: z.literal('notes').optional(),
+  cursor: z
+    .string()
+    .regex(
+      /^\d{0,15}~(\d{1,16}~[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})?$/,
+      'Expected the next_cursor of an earlier page',
+    )
+    .optional(),
+});
+
+export const timelineSchema = z.object({
+  data: z.array(
+    z.discriminatedUnion('kind', [
+      noteSchema.extend({ kind: z.literal('note') }),
+      historySchema.shape.data.element.extend({ kind: z.literal('event') }),
+    ]),
+  ),
+  meta: historySchema.shape.meta,
+});
+
+const relatedSchema = relatedListSchema.pick({ relation: true, inverse: true }).extend({
+  filter_group: relatedListSchema.shape.filter_group.nullable().describe('Null if only `/related` can give it.'),
+  count: countSchema.nullable().describe('Null if it could not be counted cheaply.'),
+});
+
+const firstRowsSchema = z.object({
+  relation: z.string(),
+  columns: z.array(z.string()).describe('What to show. The values also hold the currencies of amounts.'),
+  data: listSchema.shape.data,
+  count: countSchema,
+  unavailable_sources: shownRecordSchema.shape.unavailable_sources,
+});
+
+export const PARTS = ['record', 'actions', 'segments', 'queue', 'approvals', 'timeline', 'related'] as const;
+
+const failureSchema = z.object({
+  part: z.enum(PARTS),
+  relation: z.string().optional().describe('Set if only this related list failed.'),
+  problem: problemSchema,
+});
+
+/** What follows the record. A part is absent if it failed, or does not apply. */
+export const screenPartsShape = {
+  left_out: z.array(z.string()).optional().describe('The properties that are too large for an answer.'),
+  actions: z.array(z.string()).optional().describe("Those of the caller's actions that apply to the record."),
+  segments: membershipsSchema.optional(),
+  queue: neighboursSchema.omit({ previous: true, next: true }).optional(),
+  approvals: z.array(waitingRequestSchema).optional(),
+  timeline: timelineSchema.optional(),
+  related: z.array(relatedSchema).optional().describe('Every to-many relation, those that matter most first.'),
+  lists: z.array(firstRowsSchema).optional().describe('The first rows of the first few that are not empty.'),
+  failures: z.array(failureSchema).optional(),
+};
+
+export const screenSchema = shownRecordSchema.extend({
+  key: z.string().nullable().describe('Null if a `step` found no record.'),
+  place: z.string().optional().describe('Where a `step` found the record.'),
+  ...screenPartsShape,
+});
+
+export type ScreenRequest = z.infer<typeof screenRequestSchema>;
+export type Screen = z.infer<typeof screenSchema>;
+export type TimelineParameters = z.infer<typeof timelineParametersSchema>;
+export type Timeline = z.infer<typeof timelineSchema>;
+export type RelatedSummary = z.infer<typeof relatedSchema>;
+export type FirstRows = z.infer<typeof firstRowsSchema>;
+export type Failure = z.infer<typeof failureSchema>;
