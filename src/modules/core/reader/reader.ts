@@ -184,9 +184,9 @@ export class Reader {
     resource: Resource,
     key: string,
     fields?: readonly Property[],
-    { partial }: Pick<ListOptions, 'partial'> = {},
+    { partial, previews }: Pick<ListOptions, 'partial'> & Pick<Query, 'previews'> = {},
   ): Promise<PartialRecord & { readonly key: string }> {
-    const { plan, execution } = await this.prepare(visit, resource, { fields });
+    const { plan, execution } = await this.prepare(visit, resource, { fields, previews });
     const audited = auditedList(plan, planRecord(plan.selection, key, plan.columns.flatMap(operandsOf)));
     const row = await this.fetchRecord({ ...audited.list, partial }, key, execution).catch(audited.rethrow);
     const part = plan.columns.some(({ kind }) => kind === 'value') ? 'record' : 'context';

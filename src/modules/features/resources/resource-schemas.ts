@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { FALLBACKS } from '../../../query/aggregation.js';
+import { cutsSchema, previewsSchema } from '../../../query/previews.js';
 import { queryShape } from '../../../query/schema.js';
 import { segmentMetaSchema } from '../../core/reader/planning/prepare-query.js';
 
 export const recordSchema = z
-  .object({ key: z.string().nullable(), values: z.record(z.string(), z.unknown()) })
+  .object({ key: z.string().nullable(), values: z.record(z.string(), z.unknown()), cut: cutsSchema })
   .meta({ id: 'Record' });
 
 const unavailableSources = z
@@ -46,6 +47,7 @@ export const listSchema = z
 export const listRequestSchema = z.strictObject({
   ...queryShape,
   places: z.boolean().optional().describe("Give each record's place in the order, to find its neighbours from later."),
+  previews: previewsSchema.optional(),
   count: z.boolean().optional().describe("Give the list's count too, if that does not slow the page."),
 });
 
@@ -61,6 +63,7 @@ export const flatParametersSchema = z
 
 export const recordParametersSchema = z.strictObject({
   fields: repeatable.optional().describe('Properties, separated by commas.'),
+  previews: previewsSchema.optional(),
 });
 
 export const byResourceSchema = z.strictObject({ resource: z.string().optional() });

@@ -146,11 +146,11 @@ export class ResourcesController {
     @Context() request: RequestContext,
     @Param('resource') name: string,
     @Param('key') key: string,
-    @QueryParameters() { fields }: z.infer<typeof recordParametersSchema>,
+    @QueryParameters() { fields, previews }: z.infer<typeof recordParametersSchema>,
   ): Promise<PresentedRecord> {
     const wanted = fields === undefined ? undefined : commaList([fields].flat());
     return this.gate.enterResource(request, name, (visit, resource) =>
-      this.reader.lookup(visit, resource, key, wanted, { partial: true }),
+      this.reader.lookup(visit, resource, key, wanted, { partial: true, previews }),
     );
   }
 }

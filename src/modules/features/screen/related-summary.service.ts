@@ -113,7 +113,8 @@ export class RelatedSummaryService {
     if (!tie) return { relation, columns: [], data: [], count: { count: 0, accuracy: 'exact' } };
     const { target } = tie;
     const columns = relatedColumns(tie.relation, target, tie.inverse, context);
-    const query: Query = { filter_group: tie.filter, fields: [...columns, ...currenciesOf(target, columns, context)] };
+    const fields = [...columns, ...currenciesOf(target, columns, context)];
+    const query: Query = { filter_group: tie.filter, fields, previews: 'all' };
     const listing = (await this.reader.listing(visit, target, query)).narrowed(tie.rest);
     const fetched = await listing.fetch({ limit: FIRST_ROWS + 1, task: 'related', partial: true });
     const rows = fetched.slice(0, FIRST_ROWS);

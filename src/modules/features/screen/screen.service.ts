@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
+import { withPreviews } from '../../core/reader/presenting/previews.js';
 import { Reader } from '../../core/reader/reader.js';
 import { Writer } from '../../core/writer/writer.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
@@ -87,7 +88,7 @@ export class ScreenService {
     const passing = (passes: readonly boolean[]): string[] =>
       actions.flatMap(({ name }, at) => (passes[at] ? name : []));
     const tests = testsOnOwnRow(visit, resource, actions);
-    const columns = recordColumns(resource, visit.context);
+    const columns = withPreviews(recordColumns(resource, visit.context), 'bytes');
     const { record, passes } = await this.reader.open(visit, resource, asked, columns, tests ?? []);
     const { key } = record;
     answer.add({ ...(record as Screen), place, actions: tests && passing(passes) });
