@@ -31,6 +31,8 @@ export interface TextReader {
 }
 
 export interface Session extends Queryable, TextReader {
+  /** For a transaction that `writesTo` a table: the time zone that its connection began with. */
+  readonly ownZone?: string;
   /** Like `text`, for a result of any size. The budget is then for each row. */
   pieces(statement: Sql, mostBytes?: number, pieceCharacters?: number): RowPieces;
 }

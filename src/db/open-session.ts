@@ -56,7 +56,7 @@ export function sessionOn(
 interface Start {
   /** Where the settings come from. The connection may be the application's. */
   readonly pool: pg.Pool;
-  /** Empty if the transaction is open already. */
+  /** Has no `BEGIN` if the transaction is open already. */
   readonly begin: string;
   readonly execution: Execution;
   readonly guard: LockGuard | undefined;
@@ -71,9 +71,13 @@ export async function runTransaction<T>(
   // Work that has to finish may wait long for a service of the application's.
   const limits = execution.onCollision === 'finish' ? [] : silenceLimits(pool);
   const settings = localSettings(pool, execution.timeoutMs, [...limits, ...(guard?.settings ?? [])]);
-  const results = [await client.query<{ pid: unknown }>(begin + settings + (guard?.firstLock ?? ''))].flat();
-  if (guard) guard.pid = Number(results.find(({ command }) => command === 'SELECT')?.rows[0]?.pid);
-  const result = await work(sessionOn(client, execution, guard));
+  const zone = execution.writesTo ? `SELECT set_config('TimeZone', NULL, true) AS zone; ` : '';
+  const results = await client.query<{ pid?: unknown; zone?: string }>(
+    begin + zone + settings + (guard?.firstLock ?? ''),
+  );
+  const rows = [results].flat().flatMap((one) => one.rows);
+  if (guard) guard.pid = Number(rows.at(-1)?.pid);
+  const result = await work({ ...sessionOn(client, execution, guard), ownZone: rows[0]?.zone });
   await guard?.beforeCommit();
   return result;
 }

@@ -16,6 +16,8 @@ export type SourceSession = Session & OnSource;
 
 const LONE_STATEMENT: Execution = { timeoutMs: 15_000, tags: {} };
 
+const READ_COMMITTED = 'SET TRANSACTION ISOLATION LEVEL READ COMMITTED; ';
+
 /** Runs `work` in the transaction that is open on the application's `client`. */
 type Join = <T>(client: pg.PoolClient, work: (session: SourceSession) => Promise<T>) => Promise<T>;
 
@@ -63,13 +65,13 @@ export class Source extends Database<OnSource> implements OnSource {
 
   /**
    * Like `transaction`, on a connection from the application's own pool. `transact` opens a transaction there, calls
-   * `join` inside it, and commits or rolls back.
+   * `join` inside it, and commits or rolls back. Unless it has made it `READ COMMITTED`, it runs no query before `join`.
    */
   borrow<T>(execution: Execution, transact: (join: Join) => Promise<T>): Promise<T> {
     const join: Join = async (client, work) => {
       const guard = new LockGuard(LockMonitor.of(this.pool), client, 'write', execution);
       try {
-        return await runTransaction(client, { pool: this.pool, begin: '', execution, guard }, (session) =>
+        return await runTransaction(client, { pool: this.pool, begin: READ_COMMITTED, execution, guard }, (session) =>
           work(session as SourceSession),
         );
       } catch (error) {

@@ -158,3 +158,8 @@ export function* partsOf(condition: Predicate): Generator<Predicate> {
   if ('hop' in condition) yield* partsOf(condition.hop.scope);
   if ('condition' in condition) yield* partsOf(condition.condition);
 }
+
+/** Whether a condition reads only the fields of the row at hand. */
+export function testsOwnValues(condition: Predicate): boolean {
+  return [...partsOf(condition)].every((part) => 'subject' in part || 'conditions' in part || part.kind === 'not');
+}

@@ -1,5 +1,5 @@
 import { OverBudget, smallerBatches } from '../../../db/byte-budget.js';
-import { checkDeferred, inSavepoint } from '../../../db/savepoint.js';
+import { inSavepoint } from '../../../db/savepoint.js';
 import { isRefusal } from './refusals.js';
 import { type Fault, faultOf } from './values/fault.js';
 import type { WriteContext } from './write-context.js';
@@ -77,11 +77,7 @@ export async function writeBisecting<Row>(
   const outcomes = new Map<Row, Outcome>();
 
   const run: Step<Row>['run'] = (batch, intercepted) =>
-    inSavepoint(session, async () => {
-      const written = await step.run(batch, intercepted);
-      if (!write.trusted) await checkDeferred(session);
-      return written;
-    });
+    inSavepoint(session, () => step.run(batch, intercepted), !write.trusted);
 
   async function attempt(batch: readonly Row[]): Promise<void> {
     const [first] = batch;

@@ -9,7 +9,8 @@ import { identifier, join, type Sql, sql } from '../../../db/sql.js';
 import { stringifyExactJson, type Value } from '../../../query/exact-json.js';
 import { encodeKey } from '../../../query/record-key.js';
 import type { Directory } from '../../../segments/definitions/directory.js';
-import { linkColumnsOf } from '../../../segments/planning/assessment.js';
+import type { SegmentRow } from '../../../segments/definitions/segment-row.js';
+import { linkColumnsOf, storedSetOf } from '../../../segments/planning/assessment.js';
 import { select } from '../../../stores/postgres/compile/list.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { type AuditEvent, contentOf } from '../audit/audit-event.js';
@@ -61,6 +62,18 @@ function selectLinks(directory: Directory, resource: Resource, rows: readonly Pi
   return sql`SELECT to_jsonb(links) FROM (SELECT ${links} FROM ${from.toSql()} WHERE ${where}) links`;
 }
 
+/**
+ * One row is noted only if a scheduled segment may read its table. Work on many rows can outlast the making of a segment,
+ * and so notes them all.
+ */
+function isWorthNoting(directory: Directory, { table }: Resource, { length }: readonly unknown[]): boolean {
+  const topic = tableTopic(table, false);
+  // One that has yet to be built has not said what it reads.
+  const mayRead = (row: SegmentRow): boolean =>
+    topic in row.subscriptions || (row.freshness === 'scheduled' && !storedSetOf(directory, row));
+  return length > 1 || (length === 1 && [...directory.rows.values()].some(mayRead));
+}
+
 /** The journal for a source that is also the home: everything goes into the write's own transaction. */
 export function colocatedJournal(parts: JournalParts, feed: ChangeFeed, log: AuditLog): Journal {
   const { request, directory, stamp } = parts;
@@ -75,7 +88,8 @@ export function colocatedJournal(parts: JournalParts, feed: ChangeFeed, log: Aud
     once: (change, content) => once(session, request, change, content),
     audit: (events) => log.record(session, request, stamp(events)),
     async noteRows(resource, rows) {
-      if (rows.length > 0) await publish(resource.table, selectLinks(directory, resource, rows));
+      if (isWorthNoting(directory, resource, rows))
+        await publish(resource.table, selectLinks(directory, resource, rows));
     },
     noteLinks: (table, rows) => publish(table, sql`SELECT jsonb_array_elements(${JSON.stringify(rows)})`),
   };
@@ -93,7 +107,7 @@ export function stagedJournal(parts: JournalParts, home: HomeQueryable, staged: 
     once: (change, content) => onceApart(home, staged, request, change, content),
     audit: (events) => staged.add(stamp(events).map((event) => ({ event: contentOf(request, event) }))),
     async noteRows(resource, rows) {
-      if (rows.length === 0) return;
+      if (!isWorthNoting(directory, resource, rows)) return;
       const found = await session.query<{ links: string }>(
         sql`SELECT links::text FROM (${selectLinks(directory, resource, rows)}) noted(links)`,
       );

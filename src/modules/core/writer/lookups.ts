@@ -1,5 +1,5 @@
 import type { Field, Resource } from '../../../catalog/model.js';
-import { allOf, fieldOperand, type Predicate } from '../../../catalog/resolve/predicate.js';
+import { allOf, fieldOperand, partsOf, type Predicate, testsOwnValues } from '../../../catalog/resolve/predicate.js';
 import type { Selection } from '../../../catalog/resolve/selection.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import type { Execution } from '../../../db/execution.js';
@@ -27,6 +27,12 @@ export interface OpenSource {
 
 /** The most that a search engine gives for one query. A batch of writes names fewer records than this. */
 const MOST_FROM_STORE = 10_000;
+
+/** A computed field may read other rows. */
+function testsOwnColumns(where: Predicate): boolean {
+  const isComputed = (part: Predicate): boolean => 'subject' in part && part.subject.field.source.kind === 'computed';
+  return testsOwnValues(where) && ![...partsOf(where)].some(isComputed);
+}
 
 function wholeTuples({ tuples, resource, by = resource.key }: Lookup): string[][] {
   return tuples.filter((tuple): tuple is string[] => tuple.length === by.length && !tuple.includes(null));
@@ -118,6 +124,9 @@ export class Lookups {
   /** Locks rows of the open transaction's database against other writers, and then reads them. */
   async lock(lookup: Lookup, fields: readonly Field[]): Promise<RowImage[][]> {
     const { session } = this.open;
+    // After waiting for a row, PostgreSQL tests and gives its latest version. That is all there is to see here.
+    if (lookup.tuples.length === 1 && !lookup.resource.hasChildren && testsOwnColumns(lookup.where))
+      return findRows(session, { ...lookup, locks: true }, fields);
     await lockRows(session, await this.parts.federation.localizeLookup(session, lookup, this.execution));
     // A separate statement, so that after waiting for a lock it sees the latest related rows too.
     return this.findOn(session, lookup, fields);

@@ -18,8 +18,8 @@ export async function followingSavepoints<T>(
 ): Promise<T> {
   const open: { readonly name: string; readonly undo: () => void }[] = [];
   const follow = (text: string): void => {
-    if (!/^\s*(SAVEPOINT|RELEASE|ROLLBACK)\b/i.test(text)) return;
-    for (const statement of text.split(';')) {
+    if (!/^\s*(SAVEPOINT|RELEASE|ROLLBACK|SET CONSTRAINTS)\b/i.test(text)) return;
+    for (const statement of text.split(';').filter((one) => !/^\s*SET CONSTRAINTS\b/i.test(one))) {
       const [, sets, releases, quoted, plain] = STATEMENT.exec(statement.trim()) ?? [];
       const name = quoted ?? plain?.toLowerCase();
       if (name === undefined) return;

@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type pg from 'pg';
-import type { DataSource } from 'typeorm';
+import type { DataSource, EntityManager } from 'typeorm';
 import type { Resource } from '../../../catalog/model.js';
 import { HOME, MAIN } from '../../../catalog/sources.js';
 import { ChangeFeed } from '../../../changes/feed.js';
@@ -43,11 +43,13 @@ function borrow<T>(
   execution: Execution,
   work: (connection: Connection) => Promise<T>,
 ): Promise<T> {
-  return own.borrow(execution, (join) =>
-    app.transaction('READ COMMITTED', async (manager) =>
-      join((await manager.queryRunner?.connect()) as pg.PoolClient, (session) => work({ session, manager })),
-    ),
-  );
+  return own.borrow(execution, (join) => {
+    const joined = async (manager: EntityManager): Promise<T> =>
+      join((await manager.queryRunner?.connect()) as pg.PoolClient, (session) => work({ session, manager }));
+    // `join` sets the level without a round trip of its own, but that would be too late after a subscriber's query.
+    const isWatched = app.subscribers.some((subscriber) => 'afterTransactionStart' in subscriber);
+    return isWatched ? app.transaction('READ COMMITTED', joined) : app.transaction(joined);
+  });
 }
 
 /** Runs `work` in one transaction: on the application's connection if there is an application, else on ours. */

@@ -1,5 +1,5 @@
 import type { Resource } from '../../../catalog/model.js';
-import { ALWAYS, partsOf, type Predicate } from '../../../catalog/resolve/predicate.js';
+import { ALWAYS, type Predicate, testsOwnValues } from '../../../catalog/resolve/predicate.js';
 import { attempt } from '../../../query/problem.js';
 import type { Visit } from '../../core/access/gate.js';
 import { applicable } from '../actions/define/conditions.js';
@@ -19,6 +19,5 @@ export function testsOnOwnRow(
   // A segment must not be opened here, or the look-up would wait for it.
   const context = { ...visit.context, segment: (): Predicate => ({ kind: 'keys', keys: [] }) };
   const tests = actionTests({ ...visit, context }, resource, actions);
-  const parts = tests.flatMap((test) => [...partsOf(test)]);
-  return parts.every((part) => 'subject' in part || 'conditions' in part || part.kind === 'not') ? tests : undefined;
+  return tests.every(testsOwnValues) ? tests : undefined;
 }

@@ -3,7 +3,7 @@ import {
   conjunctsOf,
   fieldOperand,
   type OrderTerm,
-  partsOf,
+  testsOwnValues,
   type Predicate,
 } from '../../../catalog/resolve/predicate.js';
 import type { Selection } from '../../../catalog/resolve/selection.js';
@@ -24,10 +24,6 @@ const PAGE = 'page';
 
 function isStored({ resource: { table } }: Pick<Selection, 'resource'>): boolean {
   return table.kind !== 'view' && table.kind !== 'foreign';
-}
-
-function testsOwnValues(condition: Predicate): boolean {
-  return [...partsOf(condition)].every((part) => 'subject' in part || 'conditions' in part || part.kind === 'not');
 }
 
 /**

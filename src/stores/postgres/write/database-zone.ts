@@ -20,10 +20,12 @@ const IS_UTC = /^(Etc\/)?(UTC|UCT|GMT|Universal|Zulu)$/i;
 class ZoneSwitch {
   /** Unknown after a rollback to a savepoint, which restores the zone of that moment. */
   private current: Zone | undefined = 'UTC';
-  private isNeeded = true;
+  private isNeeded: boolean;
   private switched: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly session: Session) {
+    this.isNeeded = !IS_UTC.test(session.ownZone ?? '');
+  }
 
   async use(zone: Zone): Promise<void> {
     if (this.isNeeded && this.current !== zone) {

@@ -3,7 +3,7 @@ import type { Field, Resource } from '../../../catalog/model.js';
 import { fieldOperand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import type { SourceSession } from '../../../db/source.js';
-import { identifier, join, type Sql, sql } from '../../../db/sql.js';
+import { EMPTY, identifier, join, type Sql, sql } from '../../../db/sql.js';
 import { WHOLE_UP_TO } from '../../../query/previews.js';
 import { equalTo, native, readAs } from '../compile/expressions.js';
 import { bytesOrSummary } from '../compile/large-values.js';
@@ -22,6 +22,8 @@ export interface Lookup {
   readonly limit?: number;
   /** A field with more bytes than this is read as a summary of them. By default, all are read whole. */
   readonly bytesUpTo?: number;
+  /** Whether `findRows` also locks what it finds, as `lockRows` does but in no order. */
+  readonly locks?: boolean;
 }
 
 /** For a lookup of rows as the audit log keeps them, which is without their documents. */
@@ -46,7 +48,8 @@ function compileLookup(lookup: Lookup, fields: readonly Field[]): Sql {
       ? bytesOrSummary(field, from.root.alias, bytesUpTo)
       : shownValue(fieldOperand(field), from.root),
   );
-  return sql`SELECT ${join([identifier(GIVEN, 'n'), ...values])} FROM ${from.toSql()} WHERE ${test} LIMIT ${limit ?? null}`;
+  const lock = lookup.locks ? sql` FOR NO KEY UPDATE OF ${identifier(from.root.alias)}` : EMPTY;
+  return sql`SELECT ${join([identifier(GIVEN, 'n'), ...values])} FROM ${from.toSql()} WHERE ${test} LIMIT ${limit ?? null}${lock}`;
 }
 
 /** The rows that each tuple finds, in the tuples' order. */
