@@ -82,7 +82,7 @@ export type {
 } from './modules/features/actions/define/action-schemas.js';
 export type { ResultList, Run, RunAnswer, RunList } from './modules/features/actions/runs/run-schemas.js';
 export type { ApprovalList, WaitingRequest } from './modules/features/approvals/approval-schemas.js';
-export type { AuditStatus, History } from './modules/features/audit/audit-schemas.js';
+export type { AuditStatus } from './modules/features/audit/audit-schemas.js';
 export type { Aggregate } from './modules/features/charts/aggregate/aggregate-schemas.js';
 export type { Chart } from './modules/features/charts/dashboards/chart.js';
 export type { DashboardDescription } from './modules/features/charts/dashboards/dashboard-schemas.js';
@@ -109,7 +109,7 @@ export type { ListReport } from './modules/features/lists/list-schemas.js';
 export type { Note } from './modules/features/notes/note-schemas.js';
 export type { RefusalCause } from './modules/features/oidc/refusal.js';
 export type { SourceDescription } from './modules/features/operations/source-schemas.js';
-export type { Memberships, Neighbours, RelatedList } from './modules/features/record-context/record-context-schemas.js';
+export type { RelatedList } from './modules/features/record-context/record-context-schemas.js';
 export type {
   FieldDescription,
   RelationDescription,

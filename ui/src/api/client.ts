@@ -52,7 +52,7 @@ interface Options {
 
 const UNREACHABLE = { code: 'unreachable', detail: 'The server cannot be reached.', hint: 'Check your connection.' };
 
-function unreachable(error: unknown, signal: AbortSignal | undefined): never {
+export function unreachable(error: unknown, signal: AbortSignal | undefined): never {
   throw signal?.aborted ? error : new ApiError(0, UNREACHABLE);
 }
 

@@ -18,6 +18,11 @@ export function withCuts({ values, cut = {} }: Pick<Row, 'values' | 'cut'>): Row
   return { ...values, ...Object.fromEntries(cuts) };
 }
 
+/** Marks the values that would not fit in an answer. */
+export function withLeftOut(values: Row['values'], names: readonly string[] = []): Row['values'] {
+  return { ...values, ...Object.fromEntries(names.map((name) => [name, new LeftOut() as Value])) };
+}
+
 /** An answer lacks the values that are in a source which did not answer. They must not pass for NULL. */
 export function withUnavailable(
   values: Row['values'],
@@ -40,6 +45,6 @@ export async function withoutLargeFields<Answer>(
     const { limit, field } = (error instanceof ApiError ? error.problem : {}) as { limit?: string; field?: string };
     const rest = fields.filter((name) => name !== field);
     if (limit !== 'pageBytes' || !field || rest.length === fields.length || rest.length === 0) throw error;
-    return withoutLargeFields(rest, read, { ...leftOut, [field]: new LeftOut() as Value });
+    return withoutLargeFields(rest, read, withLeftOut(leftOut, [field]));
   }
 }

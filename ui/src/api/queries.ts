@@ -2,6 +2,7 @@ import {
   MutationCache,
   QueryCache,
   QueryClient,
+  type QueryFilters,
   useQuery,
   type UseQueryResult,
   useSuspenseQuery,
@@ -9,7 +10,7 @@ import {
 import { propertyName, type Query } from '../../../src/ui-contract';
 import { whilePresent } from '../browser/activity';
 import { api, ApiError, fetchAll, isOutage, resourceUrl } from './client';
-import { withoutLargeFields, withUnavailable } from './left-out';
+import { withCuts, withoutLargeFields, withUnavailable } from './left-out';
 import { recover } from './recovery';
 import { awaitedSource } from './sources';
 import type { Count, Page, Resource, Row, Segment, View } from './types';
@@ -38,9 +39,24 @@ export const queryClient: QueryClient = new QueryClient({
   },
 });
 
+/** A query is of the kind that its key starts with, and of the one that its `meta` names as `alsoAfter`. */
+function ofKinds(kinds: readonly unknown[]): QueryFilters {
+  return { predicate: ({ queryKey, meta }) => kinds.includes(queryKey[0]) || kinds.includes(meta?.alsoAfter) };
+}
+
 /** Call after a change. Rows, counts and records all have keys that start with `data`. */
-export async function refresh(...kinds: readonly string[]): Promise<void> {
-  await Promise.all(kinds.map((kind) => queryClient.invalidateQueries({ queryKey: [kind] })));
+export function refresh(...kinds: readonly string[]): Promise<void> {
+  return queryClient.invalidateQueries(ofKinds(kinds));
+}
+
+/** Like `refresh`, but nothing is read again until it is next shown. */
+export function markStale(...kinds: readonly string[]): void {
+  void queryClient.invalidateQueries({ ...ofKinds(kinds), refetchType: 'none' });
+}
+
+/** With `asKnown`, what the shell has loaded is good enough, and is not read again. */
+interface Freshness {
+  readonly asKnown?: boolean;
 }
 
 /** By name, in the order of their labels. */
@@ -55,7 +71,13 @@ export function useResources(): Resources {
       return new Map(resources.map((resource) => [resource.name, resource]));
     },
     staleTime: 60_000,
+    refetchOnMount: false,
   }).data;
+}
+
+/** Call as a screen opens. Its parts come and go as the user works, and do not ask again each time. */
+export function checkResources(): void {
+  void queryClient.refetchQueries({ queryKey: ['resources'], stale: true }, { cancelRefetch: false });
 }
 
 /** A first build that ends while the list is being read shows as `building` but no longer `refreshing`. */
@@ -76,10 +98,11 @@ function pollInterval(segments: readonly Segment[] = []): number {
   return timesBehind > 0 ? Math.min(1000 * 2 ** timesBehind, 60_000) : 60_000;
 }
 
-export function useSegments(): UseQueryResult<Segment[]> {
+export function useSegments({ asKnown }: Freshness = {}): UseQueryResult<Segment[]> {
   return useQuery({
     queryKey: ['segments'],
     queryFn: fetchSegments,
+    refetchOnMount: !asKnown,
     refetchInterval: ({ state }) => whilePresent(pollInterval(state.data)),
   });
 }
@@ -95,8 +118,13 @@ async function fetchViews(): Promise<View[]> {
   return views;
 }
 
-export function useViews(): UseQueryResult<View[]> {
-  return useQuery({ queryKey: ['views'], queryFn: fetchViews, staleTime: 60_000 });
+export function useViews({ asKnown }: Freshness = {}): UseQueryResult<View[]> {
+  return useQuery({ queryKey: ['views'], queryFn: fetchViews, staleTime: 60_000, refetchOnMount: !asKnown });
+}
+
+function countKey(resource: string, query: Query, exact: boolean): readonly [string, string, string, object] {
+  const { view, segment, search, filter_group, time_zone } = query;
+  return ['data', resource, 'count', { view, segment, search, filter_group, time_zone, exact }];
 }
 
 /** Rows of a view that a colleague has changed wait for its new filter, so that the two agree on screen. */
@@ -104,19 +132,26 @@ async function fetchRows(resource: string, query: Query, signal: AbortSignal): P
   const page = await api<Page>('POST', `${resourceUrl(resource)}/query`, { body: query, signal });
   const shown = knownView(query.view);
   if (shown && shown.updated_at !== page.meta.view_updated_at) await refresh('views');
+  if (page.meta.count) queryClient.setQueryData(countKey(resource, query, false), page.meta.count);
   return page;
 }
 
+/** What a table asks for beside its rows: their places in a queue, the count, and only the start of large values. */
+export const FOR_A_TABLE = { places: true, count: true, previews: 'all' } as const;
+
 /** The last page stays until the next one comes. A request that is no longer wanted is cancelled. */
-export function useRows(resource: string, query: Query & { readonly places?: boolean }): UseQueryResult<Page> {
+export function useRows(
+  resource: string,
+  query: Query & { readonly places?: boolean; readonly count?: boolean },
+): UseQueryResult<Page> {
   return useQuery({
     queryKey: ['data', resource, 'rows', query],
     queryFn: ({ signal }) =>
       withoutLargeFields(query.fields?.map(propertyName) ?? [], async (names, leftOut) => {
         const body = { ...query, fields: query.fields?.filter((field) => names.includes(propertyName(field))) };
         const page = await fetchRows(resource, body, signal);
-        const whole = ({ values }: Row): Row['values'] =>
-          withUnavailable({ ...values, ...leftOut }, names, page.meta.unavailable_sources);
+        const whole = (row: Row): Row['values'] =>
+          withUnavailable({ ...withCuts(row), ...leftOut }, names, page.meta.unavailable_sources);
         return { ...page, data: page.data.map((row) => ({ ...row, values: whole(row) })) };
       }),
     placeholderData: (last, lastQuery) => (lastQuery?.queryKey[1] === resource ? last : undefined),
@@ -128,11 +163,10 @@ export function useCount(
   query: Query,
   { exact = false, enabled = true } = {},
 ): UseQueryResult<Count> {
-  const { view, segment, search, filter_group, time_zone } = query;
-  const body = { view, segment, search, filter_group, time_zone, exact };
   return useQuery({
-    queryKey: ['data', resource, 'count', body],
-    queryFn: ({ signal }) => api<Count>('POST', `${resourceUrl(resource)}/count`, { body, signal }),
+    queryKey: countKey(resource, query, exact),
+    queryFn: ({ queryKey: [, , , body], signal }) =>
+      api<Count>('POST', `${resourceUrl(resource)}/count`, { body, signal }),
     enabled,
   });
 }

@@ -1,9 +1,8 @@
 import { type Query, type QueryClient, useQuery, useQueryClient } from '@tanstack/react-query';
-import type { Memberships } from '../../../src/ui-contract';
 import { whilePresent } from '../browser/activity';
 import { fetchAll, unavailableSource } from './client';
 import { isLeftOut } from './left-out';
-import type { Page, Resource, Row, Source } from './types';
+import type { Page, Resource, Source } from './types';
 
 /** The source whose resources have no prefix. */
 export const MAIN = 'main';
@@ -15,10 +14,10 @@ const REST_MS = 3000;
 /** The source for want of which a read failed, or left values out. */
 export function awaitedSource({ state: { error, data } }: Pick<Query<unknown, unknown>, 'state'>): string | undefined {
   if (error) return unavailableSource(error);
-  const named = (data as Partial<Memberships> | undefined)?.unavailable_sources;
+  const named = (data as { unavailable_sources?: string[] } | undefined)?.unavailable_sources;
   if (Array.isArray(named)) return named[0];
-  // It is a page, whose rows all lack the same values, or the values of one record.
-  const values = (data as Partial<Page> | undefined)?.data?.[0]?.values ?? (data as Row['values'] | undefined);
+  // The rows of a page all lack the same values.
+  const values = (data as Partial<Page> | undefined)?.data?.[0]?.values;
   return Object.values(values ?? {}).filter(isLeftOut)[0]?.source;
 }
 

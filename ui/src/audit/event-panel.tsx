@@ -39,7 +39,7 @@ function Pivot({
   );
 }
 
-function Keys({ event: { keys, resource } }: { readonly event: LoggedEvent }): ReactNode {
+function Keys({ keys, resource }: Pick<LoggedEvent, 'keys' | 'resource'>): ReactNode {
   const [all, setAll] = useState(keys.length <= FIRST_KEYS);
   return (
     <span className="event-keys">
@@ -55,6 +55,21 @@ function Keys({ event: { keys, resource } }: { readonly event: LoggedEvent }): R
       )}
     </span>
   );
+}
+
+/** The other records that a record's page showed, by resource. */
+function Related({ event: { related } }: { readonly event: LoggedEvent }): ReactNode {
+  const resources = useResources();
+  const resourceOf = (name: string): string => name.slice(0, name.lastIndexOf('/'));
+  return [...new Set(related.map(resourceOf))].map((resource) => (
+    <div key={resource}>
+      {resources.get(resource)?.label ?? resource}{' '}
+      <Keys
+        resource={resource}
+        keys={related.flatMap((name) => (resourceOf(name) === resource && name.slice(resource.length + 1)) || [])}
+      />
+    </div>
+  ));
 }
 
 const CREDENTIALS: Readonly<Partial<Record<string, string>>> = {
@@ -100,7 +115,8 @@ function Facts({ event }: { readonly event: LoggedEvent }): ReactNode {
     Segment: segment,
     Search: search,
     Filter: filter && resource && filterWords(filter, resource, resources, zone),
-    [keys.length > 1 ? 'Records' : 'Record']: keys.length > 0 && <Keys event={event} />,
+    [keys.length > 1 ? 'Records' : 'Record']: keys.length > 0 && <Keys {...event} />,
+    'Also shown': event.related.length > 0 && <Related event={event} />,
   };
   return (
     <dl className="event-facts">

@@ -25,7 +25,7 @@ const COLUMNS = [
     'credential_kind',
     'credential_name',
   ],
-  ...['resource', 'keys', 'reason', 'before', 'after', 'details', 'request_id', 'address'],
+  ...['resource', 'keys', 'related', 'reason', 'before', 'after', 'details', 'request_id', 'address'],
 ];
 
 function ExportEventsDialog({ log, query, onClose }: Props & { readonly onClose: () => void }): ReactNode {

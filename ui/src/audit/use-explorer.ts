@@ -54,15 +54,25 @@ function byActor(email: string, id: string | undefined): Filter {
   return id === undefined ? named : { conditional: 'or', expressions: [test('actor_id', 'eq', id), named] };
 }
 
-function conditionsOf({ actor, kind, resource, key, period, request }: QuickFilters, actorId?: string): Filter[] {
+/** A record's page also shows other records. Its event names those in `related`, for a role that sees every event. */
+function byRecord({ resource, key }: QuickFilters, log: Resource): Filter[] {
+  const own = [resource && test('resource', 'eq', resource), key && test('keys', 'includes', key)].flatMap(
+    (one) => one || [],
+  );
+  if (!resource || !key || !log.fields.some(({ name }) => name === 'related')) return own;
+  const beside = test('related', 'includes', `${resource}/${key}`);
+  return [{ conditional: 'or', expressions: [{ conditional: 'and', expressions: own }, beside] }];
+}
+
+function conditionsOf(quick: QuickFilters, log: Resource, actorId?: string): Filter[] {
+  const { actor, kind, key, period, request } = quick;
   // A large export has thousands of `export.rows` events, which matter only to a question about a record.
   const isWanted = (action: string): boolean => action !== 'export.rows' || Boolean(key ?? request);
   return [
     actor && byActor(actor, actorId),
     // Anything else is taken for one action's name, so that a slip shows no events rather than all.
     kind && test('action', 'eq', ...(isKind(kind) ? actionsOf(kind).filter(isWanted) : [kind])),
-    resource && test('resource', 'eq', resource),
-    key && test('keys', 'includes', key),
+    ...byRecord(quick, log),
     period && test('occurred_at', 'within', period),
     request && test('request_id', 'eq', request),
   ].flatMap((condition) => condition || []);
@@ -83,7 +93,7 @@ export function useExplorer(log: Resource, address: ListAddress): Explorer {
   const routine = isPointed ? undefined : own.routine === 'true';
   const actorId = useActorId(log, quick.actor);
   const fields = log.fields.flatMap(({ name }) => (name === 'signature' || name === 'sources' ? [] : name));
-  const expressions = [...conditionsOf(quick, actorId), ...(routine === false ? NOT_ROUTINE : [])];
+  const expressions = [...conditionsOf(quick, log, actorId), ...(routine === false ? NOT_ROUTINE : [])];
   const pathOf = (mine: Parameters<typeof auditPath>[0], list: ListAddress): string => {
     // A link with a period or a day names its zone, so that a colleague gets the same events.
     const timeZone = mine.period || dependsOnZone(list.state.filter) ? (list.state.timeZone ?? zone) : undefined;

@@ -1,8 +1,9 @@
 import { ActionIcon } from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
 import { IconChevronRight, IconLayoutSidebar } from '@tabler/icons-react';
-import type { ReactNode } from 'react';
-import { Link } from 'wouter';
+import { type ReactNode, useEffect } from 'react';
+import { Link, useLocation } from 'wouter';
+import { checkResources } from '../api/queries';
 import { createStore } from '../browser/store';
 
 /** On a narrow screen, whether the sidebar is drawn over the page. */
@@ -20,6 +21,8 @@ interface Props {
 /** The frame of a screen. Its children fill a column; put what scrolls in a `page-body`. */
 export function Page({ title, parent, status, actions, children }: Props): ReactNode {
   useDocumentTitle([title, parent?.label, 'Backroom'].filter(Boolean).join(' · '));
+  const [path] = useLocation();
+  useEffect(checkResources, [path]);
   return (
     <>
       <header className="page-header">

@@ -3,7 +3,7 @@ import { useDidUpdate } from '@mantine/hooks';
 import { type ReactNode, useRef } from 'react';
 import { Link } from 'wouter';
 import { SelectionActions } from '../actions/selection-actions';
-import { useRows } from '../api/queries';
+import { FOR_A_TABLE, useRows } from '../api/queries';
 import type { Resource, View } from '../api/types';
 import { ExportButton } from '../exports/export-button';
 import { FilterBar } from '../filters/filter-bar';
@@ -38,7 +38,7 @@ interface Props {
 export function ListPage({ resource, address, view }: Props): ReactNode {
   const list = useList(resource, address, view);
   const { state, segment, columns, query, change } = list;
-  const rows = useRows(resource.name, { ...query, places: true });
+  const rows = useRows(resource.name, { ...query, ...FOR_A_TABLE });
   const page = rows.isPlaceholderData ? undefined : rows.data;
 
   const selection = useSelection(query);

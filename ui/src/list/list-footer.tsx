@@ -50,8 +50,9 @@ export function ListFooter({ resource, query, rows, onCursor, onPerPage, childre
   const meta = rows.isPlaceholderData ? undefined : rows.data?.meta;
   const matching = JSON.stringify({ ...query, fields: undefined, sort: undefined, pagination: undefined });
   const [countedExactly, setCountedExactly] = useState<string>();
-  // Asked for after the rows, so that it never competes with them.
-  const count = useCount(resource, query, { enabled: meta !== undefined, exact: countedExactly === matching });
+  const exact = countedExactly === matching;
+  // Unless it came with the rows, it is asked for after them, so that it never competes with them.
+  const count = useCount(resource, query, { enabled: meta !== undefined && (exact || !meta.count), exact });
   const turn = (side: 'previous_cursor' | 'next_cursor') => (): void => {
     if (meta?.[side]) onCursor(meta[side]);
   };

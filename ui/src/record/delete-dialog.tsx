@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { useLocation } from 'wouter';
 import type { DeletionPreview } from '../../../src/ui-contract';
 import { api } from '../api/client';
-import { queryClient, refresh, useResources } from '../api/queries';
+import { markStale, queryClient, refresh, useResources } from '../api/queries';
 import { forgetUnsaved } from '../forms/unsaved';
 import { FormDialog } from '../kit/form-dialog';
 import { ErrorNote, Message } from '../kit/states';
@@ -98,7 +98,7 @@ export function DeleteDialog({ record, title, queue, onClose }: Props): ReactNod
     toast('Record deleted');
     forgetUnsaved(recordPath(record.resource.name, record.key));
     // Without reloading this page, which would only find that its record has gone.
-    await queryClient.invalidateQueries({ queryKey: ['data'], refetchType: 'none' });
+    markStale('data');
     if (!(await queue.step('next', true).catch(() => false))) navigate(queue.href, { replace: true });
     void refresh('segments');
   };

@@ -1,10 +1,11 @@
 import { Button } from '@mantine/core';
 import { IconPencil } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
+import { ActionButtons } from '../actions/action-buttons';
+import type { Action } from '../actions/runs';
 import { WhoLooked } from '../audit/who-looked';
 import { DeleteItem, MoreMenu } from '../kit/more-menu';
 import { DeleteDialog } from './delete-dialog';
-import { RecordButtons } from './record-buttons';
 import type { Queue } from './state/use-queue';
 import type { RecordRef } from './state/use-record';
 
@@ -12,17 +13,28 @@ interface Props {
   readonly record: RecordRef;
   readonly title: string;
   readonly queue: Queue;
+  /** The names of the actions that apply to the record, once that is known. */
+  readonly applying: readonly string[] | undefined;
   /** Nothing if the user can edit none of its fields. */
   readonly onEdit: (() => void) | undefined;
 }
 
 /** In a record's header. After anything that changes the record, `refresh('data', 'segments')` updates the page. */
-export function RecordActions({ record, title, queue, onEdit }: Props): ReactNode {
+export function RecordActions({ record, title, queue, applying, onEdit }: Props): ReactNode {
   const [deleting, setDeleting] = useState(false);
+  // An action that does not apply is dimmed, so that the rest keep their places along a queue.
+  const obstacle = ({ name, conditional }: Action): string | undefined =>
+    conditional && applying && !applying.includes(name) ? 'Does not apply to this record' : undefined;
   return (
     <>
       <WhoLooked resource={record.resource.name} recordKey={record.key} />
-      <RecordButtons record={record} title={title} />
+      <ActionButtons
+        key={record.key}
+        resource={record.resource}
+        target={{ keys: [record.key] }}
+        title={title}
+        obstacle={obstacle}
+      />
       {onEdit && (
         <Button variant="default" h={28} px={10} leftSection={<IconPencil />} aria-keyshortcuts="e" onClick={onEdit}>
           Edit

@@ -4,6 +4,7 @@ import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import { ApiError } from '../api/client';
 import { useResources } from '../api/queries';
+import { DocumentPane, hasDocuments } from '../documents/document-pane';
 import { Page } from '../kit/page';
 import { useShortcuts } from '../kit/shortcuts';
 import { EmptyState, NotLoaded } from '../kit/states';
@@ -15,13 +16,13 @@ import { blankDraft } from './edit/use-draft';
 import { useEditing } from './edit/use-editing';
 import { FieldList } from './fields/field-list';
 import { Memberships } from './memberships';
-import { Notes } from './notes';
 import { LeftQueue, QueueSteps } from './queue-steps';
 import { RecordActions } from './record-actions';
-import { RecordTabs } from './record-tabs';
-import { type Queue, useQueue } from './state/use-queue';
-import { recordColumns, type RecordRef, titleOf, useValues } from './state/use-record';
-import { WaitingRequests } from './waiting-requests';
+import { RelatedRecords } from './related/related-records';
+import { type Queue, useOrigin, useQueue } from './state/use-queue';
+import { recordColumns, type RecordRef, titleOf } from './state/use-record';
+import { useScreen } from './state/use-screen';
+import { Timeline } from './timeline/timeline';
 
 function Gone({ queue }: { readonly queue: Queue }): ReactNode {
   const back = (
@@ -37,11 +38,13 @@ function Gone({ queue }: { readonly queue: Queue }): ReactNode {
 }
 
 export function RecordPage({ record }: { readonly record: RecordRef }): ReactNode {
-  const columns = recordColumns(useResources(), record.resource);
-  const { data, error, refetch } = useValues(record, columns);
+  const resources = useResources();
+  const columns = recordColumns(resources, record.resource);
+  const { screen, error, refetch } = useScreen(record, useOrigin());
+  const data = screen?.values;
   const title = titleOf(record, data);
-  const queue = useQueue(record);
-  const editing = useEditing(record, title);
+  const queue = useQueue(record, screen?.queue);
+  const editing = useEditing(record, title, data);
   const { draft, conflict, slots } = editing;
   // A failed reload must not take a half-filled form off the screen.
   const values = draft ? (data ?? draft.base) : error ? undefined : data;
@@ -65,30 +68,37 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
       status={title !== id && id.length < 14 && <span className="dim figures">{id}</span>}
       actions={
         <>
-          {values && !draft && <RecordActions record={record} title={title} queue={queue} onEdit={editorOf()} />}
+          {values && !draft && (
+            <RecordActions record={record} title={title} queue={queue} applying={screen?.actions} onEdit={editorOf()} />
+          )}
           <QueueSteps queue={queue} held={held} />
         </>
       }
     >
       {!values && (isGone ? <Gone queue={queue} /> : <NotLoaded error={error} onRetry={refetch} />)}
       {values && <LeftQueue queue={queue} held={held} />}
-      {values && <WaitingRequests record={record} />}
       {values && (
         <div className="page-body record">
-          <div className="record-top">
-            <section aria-label="Fields">
-              {draft ? (
-                <RecordForm form={editing} draft={draft} focus={focus} onDiscard={() => editing.setDraft(undefined)} />
-              ) : (
-                <FieldList record={record} columns={columns} values={values} editorOf={editorOf} />
-              )}
-            </section>
-            <div className="record-side">
-              <Memberships record={record} />
-              <Notes record={record} title={title} />
+          <div className="record-grid">
+            <div className="record-facts">
+              <section aria-label="Fields">
+                {draft ? (
+                  <RecordForm
+                    form={editing}
+                    draft={draft}
+                    focus={focus}
+                    onDiscard={() => editing.setDraft(undefined)}
+                  />
+                ) : (
+                  <FieldList record={record} columns={columns} values={values} editorOf={editorOf} />
+                )}
+              </section>
+              {screen && <Memberships record={record} screen={screen} />}
             </div>
+            {hasDocuments(record.resource, resources) && <DocumentPane record={record} values={values} />}
+            {screen && <RelatedRecords {...{ record, title, screen }} />}
+            {screen && <Timeline key={record.key} {...{ record, title, screen }} />}
           </div>
-          <RecordTabs record={record} title={title} />
         </div>
       )}
       {draft && conflict && <ConflictDialog editing={editing} draft={draft} conflict={conflict} />}

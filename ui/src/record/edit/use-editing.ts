@@ -1,9 +1,13 @@
 import { useState } from 'react';
 import { api } from '../../api/client';
-import { queryClient, refresh, useResources } from '../../api/queries';
+import { refresh, useResources } from '../../api/queries';
 import { toast } from '../../kit/toasts';
 import { recordPath } from '../../routes/paths';
-import { fetchValues, recordColumns, type RecordRef, recordUrl, useValues, type Values } from '../state/use-record';
+import { showSaved } from '../state/saved';
+import type { Part } from '../state/screen';
+import { useOrigin } from '../state/use-queue';
+import { type RecordRef, recordUrl, type Values } from '../state/use-record';
+import { fetchValues } from '../state/use-screen';
 import { guardedNames, type Slot, slotsOf } from './slots';
 import { type Form, useDraft } from './use-draft';
 
@@ -26,10 +30,9 @@ function pick(values: Values, names: readonly string[]): Values {
 
 const storedNames = (slots: readonly Slot[]): string[] => slots.flatMap(guardedNames);
 
-export function useEditing(record: RecordRef, title: string): Editing {
-  const resources = useResources();
-  const slots = slotsOf(resources, record.resource, 'editable');
-  const { data: latest } = useValues(record, recordColumns(resources, record.resource));
+export function useEditing(record: RecordRef, title: string, latest: Values | undefined): Editing {
+  const queue = useOrigin();
+  const slots = slotsOf(useResources(), record.resource, 'editable');
   const [conflict, setConflict] = useState<Conflict>();
   const whereabouts = { label: `changes to ${title}`, href: recordPath(record.resource.name, record.key) };
   const form: Form = useDraft(slots, whereabouts, {
@@ -37,19 +40,13 @@ export function useEditing(record: RecordRef, title: string): Editing {
       const changed = slots.filter(({ property }) => entries.has(property));
       if (changed.length > 0) {
         const body = { values, previous: pick(base, storedNames(changed)), reason: reason.trim() || undefined };
-        await api('PATCH', recordUrl(record), { body });
+        showSaved(record, await api<Part>('PATCH', recordUrl(record), { body: { ...body, screen: { queue } } }));
         toast('Saved');
       }
-      // Only the record itself is waited for: a slow count beside it must not hold the form open.
-      void refresh('data', 'segments');
-      await queryClient.refetchQueries(
-        { queryKey: ['data', record.resource.name, 'record', record.key], type: 'active' },
-        { cancelRefetch: false },
-      );
       form.setDraft(undefined);
     },
     async onConflict(clashing) {
-      setConflict({ slots: clashing, theirs: await fetchValues(record, slots) });
+      setConflict({ slots: clashing, theirs: await fetchValues(record) });
       void refresh('data');
     },
   });

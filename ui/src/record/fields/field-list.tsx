@@ -1,13 +1,24 @@
 import { ActionIcon } from '@mantine/core';
 import { useClipboard } from '@mantine/hooks';
-import { IconCheck, IconCopy, IconEye, IconEyeOff, IconPencil } from '@tabler/icons-react';
+import {
+  IconCheck,
+  IconChevronDown,
+  IconChevronRight,
+  IconCopy,
+  IconEye,
+  IconEyeOff,
+  IconPencil,
+} from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
-import type { Value } from '../../../../src/ui-contract';
+import { convertingFormat, type Value } from '../../../../src/ui-contract';
+import { isLeftOut } from '../../api/left-out';
+import { createStore, useStore } from '../../browser/store';
 import type { Column } from '../../list/columns';
 import { foldPairs, inRow } from '../../list/pairs';
 import { textOf } from '../../values/value-view';
 import type { RecordRef, Values } from '../state/use-record';
 import { FieldValue } from './field-value';
+import { isEmpty, isTechnical } from './folded';
 import { LockedNote } from './locked-note';
 import { RevealDialog } from './reveal-dialog';
 
@@ -36,8 +47,13 @@ function FieldRow({ record, values, column, onEdit }: Props & { column: Column; 
   const isRevealed = field !== undefined && revealed?.among === values;
   const value = isRevealed ? revealed.value : (values[property] ?? null);
   const shown = isRevealed ? { ...column, found: { ...found, field: { ...field, masked: false } } } : column;
+  // Stored cents must not be pasted into an input that takes euros.
   const isCopyable =
-    field && (isRevealed || !field.masked) && ['text', 'uuid', 'json', 'bigint', 'integer'].includes(field.type);
+    field &&
+    !convertingFormat(field) &&
+    !isLeftOut(value) &&
+    (isRevealed || !field.masked) &&
+    ['text', 'uuid', 'json', 'bigint', 'integer'].includes(field.type);
   return (
     <div>
       <dt>{label}</dt>
@@ -84,14 +100,40 @@ interface ListProps extends Props {
   readonly editorOf: (column: Column) => (() => void) | undefined;
 }
 
-export function FieldList({ columns, editorOf, ...props }: ListProps): ReactNode {
-  return (
-    <dl className="fields" data-many={columns.length > 8 || undefined}>
-      {foldPairs(columns)
-        .map((folded) => inRow(folded, props.values))
-        .map((column) => (
-          <FieldRow key={column.property} {...props} column={column} onEdit={editorOf(column)} />
-        ))}
+/** Whoever unfolds them on one record of a queue wants them on the next. */
+const unfolded = createStore(false);
+
+function foldWords(empty: number, technical: number): string {
+  const kinds = [empty > 0 && `${empty} empty`, technical > 0 && `${technical} technical`].filter(Boolean);
+  return `${kinds.join(' and ')} fields`;
+}
+
+/** The filled fields. Empty and technical ones are folded away below them. */
+export function FieldList({ columns: all, editorOf, ...props }: ListProps): ReactNode {
+  const isOpen = useStore(unfolded);
+  const columns = foldPairs(all).map((column) => inRow(column, props.values));
+  const empty = columns.filter((column) => isEmpty(column, props.values));
+  const minor = columns.filter((column) => empty.includes(column) || isTechnical(column));
+  // One field takes no more room than the button would.
+  const folded = minor.length > 1 ? minor : [];
+  const facts = columns.filter((column) => !folded.includes(column));
+  const list = (some: readonly Column[]): ReactNode => (
+    <dl className="fields" data-many={facts.length > 8 || undefined}>
+      {some.map((column) => (
+        <FieldRow key={column.property} {...props} column={column} onEdit={editorOf(column)} />
+      ))}
     </dl>
+  );
+  return (
+    <>
+      {list(facts)}
+      {folded.length > 0 && (
+        <button type="button" className="quiet fold" aria-expanded={isOpen} onClick={() => unfolded.set(!isOpen)}>
+          {isOpen ? <IconChevronDown /> : <IconChevronRight />}
+          {foldWords(empty.length, folded.length - empty.length)}
+        </button>
+      )}
+      {isOpen && folded.length > 0 && list(folded)}
+    </>
   );
 }

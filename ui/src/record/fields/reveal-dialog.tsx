@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from 'react';
 import type { Value } from '../../../../src/ui-contract';
 import { api } from '../../api/client';
-import { queryClient } from '../../api/queries';
 import type { Field } from '../../api/types';
 import { FormDialog } from '../../kit/form-dialog';
 import { ReasonInput } from '../../kit/text-inputs';
 import { type RecordRef, recordUrl } from '../state/use-record';
+import { loadTimeline } from '../state/load-timeline';
 
 interface Props {
   readonly record: RecordRef;
@@ -19,7 +19,8 @@ export function RevealDialog({ record, field, onRevealed, onClose }: Props): Rea
   const reveal = async (): Promise<void> => {
     const body = { field: field.name, reason };
     onRevealed((await api<{ value: Value }>('POST', `${recordUrl(record)}/reveal`, { body })).value);
-    void queryClient.invalidateQueries({ queryKey: ['data', record.resource.name, 'history'] });
+    // The value matters more than its line in the timeline.
+    loadTimeline(record).catch(() => undefined);
   };
   return (
     <FormDialog

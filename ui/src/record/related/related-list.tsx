@@ -2,7 +2,7 @@ import { ActionIcon, Button } from '@mantine/core';
 import { IconArrowsDiagonal } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { useRows } from '../../api/queries';
+import { FOR_A_TABLE, useRows } from '../../api/queries';
 import { FilterBar } from '../../filters/filter-bar';
 import { ErrorState } from '../../kit/states';
 import { DAMAGED } from '../../list/broken-link';
@@ -29,7 +29,7 @@ export function RelatedList({ tie, parameters, onChange }: Props): ReactNode {
   const { target, related } = tie;
   const list = useRelated(tie, parameters, onChange);
   const { state, columns, query, change, whole } = list;
-  const rows = useRows(target.name, { ...query, places: true });
+  const rows = useRows(target.name, { ...query, ...FOR_A_TABLE });
 
   const selection = useSelection(query);
   const preset = presetOf(tie);

@@ -1,12 +1,12 @@
-import { useQuery } from '@tanstack/react-query';
-import { useEffect } from 'react';
+import { useEffect, useRef } from 'react';
 import { useLocation } from 'wouter';
 import { useHistoryState } from 'wouter/use-browser-location';
-import type { Neighbours, Query } from '../../../../src/ui-contract';
-import { api } from '../../api/client';
+import type { Query, ScreenRequest } from '../../../../src/ui-contract';
 import { useSegments, useViews } from '../../api/queries';
 import { listPath, recordPath } from '../../routes/paths';
-import { type RecordRef, recordUrl } from './use-record';
+import type { Screen } from './screen';
+import type { RecordRef } from './use-record';
+import { handOver, openStream } from './use-screen';
 
 /** Kept in the history entry, so that it lasts through a reload and the back button. */
 export interface Origin {
@@ -23,58 +23,61 @@ export interface Queue {
   readonly label: string;
   readonly href: string;
   readonly isWalkable: boolean;
-  readonly neighbours: Neighbours | undefined;
+  readonly neighbours: Screen['queue'];
   /** Opens the record on that side, and says whether there was one. */
   readonly step: (side: Side, replace?: boolean) => Promise<boolean>;
 }
 
-/** The tab stays open from one record to the next. Its filter and its page are this record's alone. */
-function tabSearch(): string {
-  const tab = [...new URLSearchParams(location.search)].filter(([name]) => name === 'tab' || name === 'related');
-  return tab.length > 0 ? `?${new URLSearchParams(tab).toString()}` : '';
+/** A related list stays open from one record to the next. Its filter and its page are this record's alone. */
+function relatedSearch(): string {
+  const related = new URLSearchParams(location.search).get('related');
+  return related === null ? '' : `?${new URLSearchParams({ related }).toString()}`;
 }
 
-export function useQueue(record: RecordRef): Queue {
-  const { resource, key } = record;
+/** The list that the record was opened from, as the API takes it. */
+export function useOrigin(): ScreenRequest['queue'] {
+  const { list, place } = useHistoryState<Origin | null>() ?? {};
+  return list && ({ ...list.query, fields: undefined, pagination: undefined, place } as ScreenRequest['queue']);
+}
+
+export function useQueue(record: RecordRef, neighbours: Screen['queue']): Queue {
+  const { resource } = record;
   const [, navigate] = useLocation();
   const { list, place } = useHistoryState<Origin | null>() ?? {};
-  const query = { ...list?.query, fields: undefined, pagination: undefined };
-  const ask = (sides: readonly Side[], signal?: AbortSignal): Promise<Neighbours> =>
-    api<Neighbours>('POST', `${recordUrl(record)}/neighbours`, {
-      body: { ...query, place, sides },
-      signal,
-      changes: false,
-    });
-  const { data: neighbours } = useQuery({
-    queryKey: ['data', resource.name, 'neighbours', key, query],
-    // It names neither neighbour, or the audit log would say that the user had seen them.
-    queryFn: ({ signal }) => ask([], signal),
-    gcTime: 0,
-    enabled: list !== undefined,
-  });
+  const queue = useOrigin();
   const found = neighbours?.place;
   useEffect(() => {
-    if (found !== undefined && place === undefined) history.replaceState({ list, place: found }, '');
+    if (list && found !== undefined && place === undefined) history.replaceState({ list, place: found }, '');
   }, [found, list, place]);
+
+  async function step(side: Side, replace?: boolean): Promise<boolean> {
+    const from = location.pathname;
+    // Asked only now, so that whatever colleagues have dealt with in the meantime is passed over.
+    const stream = await openStream(record, { queue, step: side });
+    const { key } = stream.first;
+    if (!key) return false;
+    if (location.pathname === from) {
+      handOver({ resource, key }, stream);
+      const state: Origin = { list, place: stream.first.place };
+      navigate(recordPath(resource.name, key) + relatedSearch(), { state, replace });
+    } else stream.stop();
+    return true;
+  }
+  // A second press would open the same record again, and the log would say so.
+  const stepping = useRef<Promise<boolean>>(undefined);
 
   const parameters = new URLSearchParams(list?.search);
   const viewName = parameters.get('view') ?? parameters.get('from_view');
-  const view = useViews().data?.find(({ id, name }) => id === viewName || name === viewName);
-  const segment = useSegments().data?.find(({ name }) => name === list?.query.segment);
+  const view = useViews({ asKnown: true }).data?.find(({ id, name }) => id === viewName || name === viewName);
+  const segment = useSegments({ asKnown: true }).data?.find(({ name }) => name === list?.query.segment);
   return {
     label: view?.name ?? segment?.label ?? resource.label,
     href: listPath(resource.name, list?.search.slice(1)),
     isWalkable: list !== undefined,
     neighbours,
-    async step(side, replace) {
-      if (!list) return false;
-      const from = location.pathname;
-      // Asked only now, so that whatever colleagues have dealt with in the meantime is passed over.
-      const other = (await ask([side]))[side];
-      const state: Origin = { list, place: other?.place };
-      if (other && location.pathname === from)
-        navigate(recordPath(resource.name, other.key) + tabSearch(), { state, replace });
-      return other !== null;
-    },
+    step: (side, replace) =>
+      list
+        ? (stepping.current ??= step(side, replace).finally(() => (stepping.current = undefined)))
+        : Promise.resolve(false),
   };
 }

@@ -1,12 +1,12 @@
 import { Button, Textarea } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useRef } from 'react';
-import '../forms/forms.css';
-import { useUnsaved } from '../forms/unsaved';
-import { useShortcuts } from '../kit/shortcuts';
-import { ErrorNote } from '../kit/states';
-import { recordPath } from '../routes/paths';
-import type { RecordRef } from './state/use-record';
+import '../../forms/forms.css';
+import { useUnsaved } from '../../forms/unsaved';
+import { useShortcuts } from '../../kit/shortcuts';
+import { ErrorNote } from '../../kit/states';
+import { recordPath } from '../../routes/paths';
+import type { RecordRef } from '../state/use-record';
 
 interface Props {
   readonly record: RecordRef;

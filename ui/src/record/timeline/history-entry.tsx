@@ -1,14 +1,15 @@
 import { IconArrowRight } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import type { History, Value } from '../../../src/ui-contract';
-import { useResources } from '../api/queries';
-import type { Resource } from '../api/types';
-import { columnOf } from '../list/columns';
-import { choiceLabel } from '../values/choice';
-import { Moment } from '../values/moment';
-import { FieldValue } from './fields/field-value';
+import type { Timeline } from '../../../../src/ui-contract';
+import { useResources } from '../../api/queries';
+import type { Resource } from '../../api/types';
+import { columnOf } from '../../list/columns';
+import { choiceLabel } from '../../values/choice';
+import { Moment } from '../../values/moment';
+import { FieldValue } from '../fields/field-value';
+import type { Values } from '../state/use-record';
 
-type Entry = History['data'][number];
+type Entry = Extract<Timeline['data'][number], { kind: 'event' }>;
 
 const DEEDS: Readonly<Record<string, string>> = {
   'record.create': 'created the record',
@@ -35,13 +36,21 @@ function deedOf({ action, name }: Entry, { fields, relations }: Resource): strin
   return deed.endsWith('the record') ? `${deed} through ${label}` : `${deed} ${label}`;
 }
 
-export function HistoryEntry({ resource, entry }: { readonly resource: Resource; readonly entry: Entry }): ReactNode {
+interface Props {
+  readonly resource: Resource;
+  readonly entry: Entry;
+  /** The record on each side of the entry, as far as is known. */
+  readonly before: Values;
+  readonly after: Values;
+}
+
+export function HistoryEntry({ resource, entry, before, after }: Props): ReactNode {
   const resources = useResources();
   const { action, actor, reason, changes, occurred_at: at } = entry;
-  const rows = changes.flatMap(({ field, before, after }) => {
+  const rows = changes.flatMap(({ field }) => {
     const column = columnOf(resources, resource, field);
     if (!column) return [];
-    const show = (value: unknown): ReactNode => <FieldValue column={column} values={{ [field]: value as Value }} />;
+    const show = (values: Values): ReactNode => <FieldValue column={column} values={values} />;
     return (
       <div key={field}>
         <dt>{column.label}</dt>
@@ -66,7 +75,15 @@ export function HistoryEntry({ resource, entry }: { readonly resource: Resource;
         <Moment at={at} />
       </header>
       {reason && <q className="value">{reason}</q>}
-      {rows.length > 0 && <dl>{rows}</dl>}
+      {rows.length > 0 &&
+        (action === 'record.create' ? (
+          <details>
+            <summary>Its first values</summary>
+            <dl>{rows}</dl>
+          </details>
+        ) : (
+          <dl>{rows}</dl>
+        ))}
     </li>
   );
 }

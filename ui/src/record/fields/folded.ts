@@ -1,0 +1,29 @@
+import type { Value } from '../../../../src/ui-contract';
+import { isLeftOut } from '../../api/left-out';
+import type { Column } from '../../list/columns';
+import type { Values } from '../state/use-record';
+import { unseenReference } from './field-value';
+
+/** What an application keeps for itself: counters of versions, places in a tree, digests and search vectors. */
+const TECHNICAL =
+  /^((lock_?|row_?)?version|lft|rgt|lvl|depth|numchild|tree_?id|position|sort_?(order|index)|etag|tsv)$|(^|_)(digest|checksum|hash|salt|fingerprint|search_vector|tsvector|idempotency_key|cache)$/i;
+
+function isBlank(value: Value): boolean {
+  if (value === null || value === '') return true;
+  const isPlain =
+    typeof value === 'object' && (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype);
+  return isPlain && Object.keys(value).length === 0;
+}
+
+export function isEmpty(column: Column, values: Values): boolean {
+  const value = values[column.property] ?? null;
+  return !isLeftOut(value) && isBlank(value) && !unseenReference(column, values);
+}
+
+/** A key, or one of the resource's default columns, never is. */
+export function isTechnical({ found, property }: Column): boolean {
+  if (found.kind !== 'field') return false;
+  const { field, owner } = found;
+  if ([...owner.key, ...owner.presentation.columns].includes(property)) return false;
+  return field.type === 'uuid' || TECHNICAL.test(property.replace(/([a-z])([A-Z])/g, '$1_$2'));
+}

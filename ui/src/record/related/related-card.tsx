@@ -1,0 +1,64 @@
+import type { ReactNode } from 'react';
+import type { FirstRows } from '../../../../src/ui-contract';
+import { withCuts, withUnavailable } from '../../api/left-out';
+import { useResources } from '../../api/queries';
+import type { Row } from '../../api/types';
+import { ErrorNote } from '../../kit/states';
+import { columnsOf } from '../../list/columns';
+import { BLANK } from '../../list/list-state';
+import { writeAddress } from '../../list/list-url';
+import { RecordsTable } from '../../list/records-table';
+import { formatCompact } from '../../values/numbers';
+import type { Origin } from '../state/use-queue';
+import type { Summary } from './summaries';
+
+function originOf({ inverse, filter_group: filter }: Summary): Origin | undefined {
+  if (!filter) return undefined;
+  const search = inverse === null ? '' : `?${writeAddress({ state: { ...BLANK, filter } })}`;
+  return { list: { search, query: { filter_group: filter } } };
+}
+
+function Rows({ summary, list }: { readonly summary: Summary; readonly list: FirstRows }): ReactNode {
+  const columns = columnsOf(useResources(), summary.target, list.columns);
+  const rows = (list.data as Row[]).map((row) => ({
+    ...row,
+    values: withUnavailable(withCuts(row), list.columns, list.unavailable_sources),
+  }));
+  return (
+    <div className="list-frame" tabIndex={rows[0]?.key === null ? 0 : undefined}>
+      <RecordsTable
+        resource={summary.target}
+        columns={columns.map((column) => ({ ...column, sortBy: undefined }))}
+        rows={rows}
+        sort={[]}
+        onSort={() => undefined}
+        origin={originOf(summary)}
+      />
+    </div>
+  );
+}
+
+/** The first rows of a related list, or why they could not be loaded. */
+export function RelatedCard({
+  summary,
+  onOpen,
+}: {
+  readonly summary: Summary;
+  readonly onOpen: () => void;
+}): ReactNode {
+  const { label, count, list, error } = summary;
+  return (
+    <section className="related-card" aria-label={label}>
+      <header className="record-heading">
+        <h2 className="section-title clip">
+          {label} {count && <span className="dim figures">{formatCompact(count)}</span>}
+        </h2>
+        <span className="grow" />
+        <button type="button" className="quiet" aria-label={`See all ${label}`} onClick={onOpen}>
+          See all
+        </button>
+      </header>
+      {error ? <ErrorNote error={error} /> : list && <Rows summary={summary} list={list} />}
+    </section>
+  );
+}

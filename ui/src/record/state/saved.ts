@@ -1,0 +1,33 @@
+import { markStale, queryClient, refresh } from '../../api/queries';
+import type { Segment } from '../../api/types';
+import { type Part, withPart } from './screen';
+import type { RecordRef } from './use-record';
+import { screenOf, updateScreen } from './use-screen';
+
+/** Moves the sizes in the sidebar by the segments that the record has joined or left. */
+function moveSizes(before: Part['segments'], after: Part['segments']): void {
+  if (!before || !after || before.unavailable_sources || after.unavailable_sources) return;
+  const holds = ({ data }: typeof after, name: string): number => Number(data.some((one) => one.name === name));
+  queryClient.setQueryData<Segment[]>(['segments'], (segments) =>
+    segments?.map((segment) => {
+      const { name, size } = segment;
+      return size === null
+        ? segment
+        : { ...segment, size: Math.max(0, size + holds(after, name) - holds(before, name)) };
+    }),
+  );
+}
+
+/** Shows the answer to a save. Whatever else it has put out of date is read again when it is next shown. */
+export function showSaved(record: RecordRef, answer: Part): void {
+  moveSizes(screenOf(record)?.segments, answer.segments);
+  if (!answer.failures?.some(({ part }) => part === 'record')) {
+    updateScreen(record, (screen) => {
+      const failures = screen.failures.filter(({ part }) => part === 'related');
+      return withPart({ ...screen, failures, saves: screen.saves + 1 }, record.resource, { ...answer, failures: [] });
+    });
+  }
+  markStale('data', 'segments');
+  // A save waits only briefly for its parts.
+  if (answer.failures) void refresh('data');
+}

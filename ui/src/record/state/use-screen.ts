@@ -1,0 +1,91 @@
+import { useQuery } from '@tanstack/react-query';
+import type { ScreenRequest } from '../../../../src/ui-contract';
+import { readLines } from '../../api/lines';
+import { queryClient, refresh } from '../../api/queries';
+import { BLANK, isDescribed, type Part, type Screen, valuesOf, withPart } from './screen';
+import { type RecordRef, recordUrl, type Values } from './use-record';
+
+/** An answer whose first line has come. */
+interface Stream {
+  readonly first: Part;
+  readonly rest: AsyncIterable<Part>;
+  readonly stop: () => void;
+}
+
+/** The answer to a step through a queue, until the page of the record that it found takes it over. */
+let handover: (Stream & { readonly url: string }) | undefined;
+
+const keyOf = ({ resource, key }: RecordRef): string[] => ['data', resource.name, 'screen', key];
+
+export const screenOf = (record: RecordRef): Screen | undefined => queryClient.getQueryData(keyOf(record));
+
+/** Changes what the page shows, if it is still open. */
+export function updateScreen(record: RecordRef, change: (screen: Screen) => Screen): void {
+  queryClient.setQueryData<Screen>(keyOf(record), (screen) => screen && change(screen));
+}
+
+export async function openStream(record: RecordRef, body: ScreenRequest, signal?: AbortSignal): Promise<Stream> {
+  const controller = new AbortController();
+  const stop = (): void => controller.abort();
+  signal?.addEventListener('abort', stop);
+  const rest = readLines<Part>(`${recordUrl(record)}/screen`, body, controller.signal);
+  return { first: (await rest.next()).value ?? {}, rest, stop };
+}
+
+/** Keeps a stream for the page of `record`, which is about to open. */
+export function handOver(record: RecordRef, stream: Stream): void {
+  handover?.stop();
+  handover = { ...stream, url: recordUrl(record) };
+}
+
+/** The record as it is now, without waiting for the rest of its screen. */
+export async function fetchValues(record: RecordRef): Promise<Values> {
+  const { first, stop } = await openStream(record, {});
+  stop();
+  return valuesOf(record.resource, first);
+}
+
+async function fetchScreen(record: RecordRef, queue: ScreenRequest['queue'], signal: AbortSignal): Promise<Screen> {
+  const { resource } = record;
+  const handed = handover?.url === recordUrl(record) ? handover : handover?.stop();
+  handover = undefined;
+  const saves = screenOf(record)?.saves ?? 0;
+  const { first, rest, stop } = handed ?? (await openStream(record, { queue }, signal));
+  signal.addEventListener('abort', stop);
+  signal.throwIfAborted();
+  if (!isDescribed(resource, valuesOf(resource, first))) void refresh('resources');
+
+  // A page that is read again keeps each part until its new one has come.
+  const earlier = screenOf(record) ?? BLANK;
+  queryClient.setQueryData(keyOf(record), { ...earlier, failures: [], notes: undefined, unavailable_sources: [] });
+  const listed = new Set<string>();
+  const take = (part: Part): void => {
+    const { related, lists, failures } = part;
+    for (const { relation } of lists ?? []) listed.add(relation);
+    const ofLists = { related, lists, failures: failures?.filter((failure) => failure.part === 'related') };
+    const unsaved = Object.fromEntries(Object.entries(ofLists).filter(([, value]) => value));
+    updateScreen(record, (screen) => withPart(screen, resource, screen.saves === saves ? part : unsaved));
+  };
+  take(first);
+  for await (const part of rest) take(part);
+  const screen = screenOf(record) ?? BLANK;
+  return { ...screen, lists: screen.lists.filter(({ relation }) => listed.has(relation)), isLoading: false };
+}
+
+/** One request gives the whole page: the record at once, and each other part when it is ready. */
+export function useScreen(
+  record: RecordRef,
+  queue: ScreenRequest['queue'],
+): { screen: Screen | undefined; error: Error | null; refetch: () => unknown } {
+  const { data, error, refetch } = useQuery({
+    queryKey: keyOf(record),
+    queryFn: ({ signal }) => fetchScreen(record, queue, signal),
+    initialData: () =>
+      handover?.url === recordUrl(record) ? withPart(BLANK, record.resource, handover.first) : undefined,
+    // An edit starts from these values, and each visit is audited, so nothing is kept from the last one.
+    staleTime: 0,
+    gcTime: 0,
+    meta: { alsoAfter: 'runs' },
+  });
+  return { screen: data, error, refetch };
+}
