@@ -46,8 +46,9 @@ function byFamily(tables: readonly Table[]): Map<Table, Group> {
   const children = groupBy([...parents.values()].flat(), ({ resource }) => resource.name);
   const countChildren = ({ resource }: Table): number => children.get(resource.name)?.length ?? 0;
   const isAlone = (table: Table): boolean => families.get(familyOf(table))?.length === 1;
+  const owned = [...parents.values()].filter(({ length }) => length > 0).length;
   // Nearly everything points at a tenant, so that says nothing.
-  const isTenant = (table: Table): boolean => countChildren(table) > Math.max(tables.length * 0.45, 8);
+  const isTenant = (table: Table): boolean => countChildren(table) > Math.max(owned / 2, 8);
 
   const namedIn = (table: Table): Table[] =>
     wordsOf(table)
