@@ -1,4 +1,5 @@
 import { DataSource } from 'typeorm';
+import { AddDocuments } from '../../src/demo/database/migrations/add-documents.js';
 import { AddKeys } from '../../src/demo/database/migrations/add-keys.js';
 import { CreateTables } from '../../src/demo/database/migrations/create-tables.js';
 import { LinkTickets } from '../../src/demo/database/migrations/link-tickets.js';
@@ -177,6 +178,16 @@ describe('the data', () => {
     expect(await count(from)).toBe(0);
   });
 
+  test('has small PDFs and PNGs for the receipts and the identity checks that are seen first', async () => {
+    const documents = `(SELECT document AS bytes FROM receipts UNION ALL SELECT identity_document FROM memberships) documents`;
+    const kinds = await bank.query(`
+      SELECT encode(substr(bytes, 2, 3), 'escape') AS kind, max(length(bytes)) < 2000 AS small FROM ${documents}
+      WHERE bytes IS NOT NULL GROUP BY 1 ORDER BY 1`);
+    expect(kinds).toEqual(['PDF', 'PNG'].map((kind) => ({ kind, small: true })));
+    expect(await count(`memberships WHERE kyc_status = 'pending' AND identity_document IS NULL`)).toBe(0);
+    expect(await count(`(SELECT * FROM receipts ORDER BY created_at DESC LIMIT 25) r WHERE document IS NULL`)).toBe(0);
+  });
+
   test('has accents, NULLs and several currencies', async () => {
     expect(await count(`memberships WHERE last_name ~ '[éüñł]'`)).toBeGreaterThan(10);
     expect(await count('transactions WHERE vat IS NULL')).toBeGreaterThan(10);
@@ -204,7 +215,7 @@ test('the migrations make the schema that the entities describe, and can be undo
     type: 'postgres',
     url: other.url,
     entities: modules.flatMap(Object.values),
-    migrations: [CreateTables, AddKeys, LinkTickets],
+    migrations: [CreateTables, AddKeys, LinkTickets, AddDocuments],
     namingStrategy: new PostgresNaming(),
     installExtensions: false,
   }).initialize();

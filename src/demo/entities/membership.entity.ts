@@ -32,6 +32,9 @@ export class Membership extends BankRecord {
   @Column('text', { nullable: true })
   nationality!: string | null;
 
+  @Column('bytea', { nullable: true })
+  identity_document!: Buffer | null;
+
   @Index()
   @Column('bigint')
   organization_id!: string;

@@ -15,6 +15,9 @@ export class Receipt extends BankRecord {
   @Column('enum', { enum: SOURCES })
   source!: (typeof SOURCES)[number];
 
+  @Column('bytea', { nullable: true })
+  document!: Buffer | null;
+
   @Index()
   @Column('bigint')
   transaction_id!: string;

@@ -7,6 +7,7 @@ export const memberships = defineResource(Membership, {
   labelField: 'full_name',
   defaultSort: { property: 'created_at', direction: 'desc' },
   searchable: ['first_name', 'last_name', 'email'],
+  fields: { identity_document: { format: { kind: 'file', holds: 'bytes', shown_on: ['organization'] } } },
   computed: {
     full_name: { type: 'text', sql: (row) => `${row}.first_name || ' ' || ${row}.last_name`, dependsOn: [] },
   },

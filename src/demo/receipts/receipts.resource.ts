@@ -6,4 +6,7 @@ export const receipts = defineResource(Receipt, {
   labelField: 'file_name',
   defaultSort: { property: 'created_at', direction: 'desc' },
   searchable: ['file_name'],
+  fields: {
+    document: { format: { kind: 'file', holds: 'bytes', name_field: 'file_name', shown_on: ['transaction'] } },
+  },
 });

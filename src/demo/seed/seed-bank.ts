@@ -1,5 +1,6 @@
 import type { PoolClient } from 'pg';
 import { DataSource, MigrationExecutor, type QueryRunner } from 'typeorm';
+import { AddDocuments } from '../database/migrations/add-documents.js';
 import { AddKeys } from '../database/migrations/add-keys.js';
 import { CreateTables } from '../database/migrations/create-tables.js';
 import { LinkTickets } from '../database/migrations/link-tickets.js';
@@ -32,7 +33,7 @@ export async function seedBank(options: SeedOptions): Promise<{ seeded: boolean;
     type: 'postgres',
     url: databaseUrl,
     schema: 'demo',
-    migrations: [CreateTables, AddKeys, LinkTickets],
+    migrations: [CreateTables, AddKeys, LinkTickets, AddDocuments],
   });
   await source.initialize();
   const runner = source.createQueryRunner();

@@ -18,6 +18,7 @@ export const refund = defineAction(Transaction, {
   form: {
     cause: { type: 'choice', required: true, choices: ['duplicate', 'fraud', 'goods_not_received', 'goodwill'] },
     note: { type: 'long_text', maxLength: 500 },
+    evidence: { type: 'file', help: "Such as the customer's letter. The approver sees it." },
   },
   approval: { when: where('amount', 'gt', 500), description: 'Refunds over 500' },
   run: async ({ record, update }) => {
