@@ -9,7 +9,7 @@ import type { PresentedRecord } from '../../core/reader/presenting/present.js';
 import { linkedFields } from '../../core/writer/values/editable.js';
 import { declaredAs, filterByInverse, filterByValues, filtersOfKind, holdAlike, inverseOf } from './related-filters.js';
 
-/** One to-many relation of one record. Its rows are those of `target` that meet both `filter` and `rest`. */
+/** One to-many relation of one record. Its rows are those of `target` that meet both `quickest` and `rest`. */
 export interface Tie {
   readonly relation: Relation;
   readonly target: Resource;
@@ -17,6 +17,8 @@ export interface Tie {
   readonly inverse: string | null;
   /** Absent if no filter can follow the relation back: an entity may declare it on one side only. */
   readonly filter?: FilterGroup;
+  /** The same rows as `filter`, with no join back to the record where the link's values are at hand. */
+  readonly quickest?: FilterGroup;
   readonly rest: Predicate;
 }
 
@@ -27,24 +29,30 @@ function manyOf(resource: Resource, context: ResolveContext): { relation: Relati
   });
 }
 
+type Ends = Readonly<Record<'from' | 'to', Field[]>>;
+
+/** The fields at each end of a relation, if the caller can filter the one by the values of the other. */
+function endsOf(resource: Resource, relation: Relation, target: Resource, { policy }: ResolveContext): Ends | undefined {
+  const [from, to] = [linkedFields(resource, relation.links, 'from'), linkedFields(target, relation.links, 'to')];
+  const sees = (owner: Resource, fields: readonly Field[]): boolean =>
+    fields.every(({ name }) => policy.visibility(owner, name) === 'visible');
+  if (relation.through || !from || !to || !sees(resource, from) || !sees(target, to)) return undefined;
+  if (resource.external) return { from, to };
+  const isAlike = relation.links.every(
+    ({ ends }, at) => holdAlike(ends ?? { from: from[at] as Field, to: to[at] as Field }),
+  );
+  return isAlike && ![...from, ...to].some(({ transform }) => transform) ? { from, to } : undefined;
+}
+
 /** Across databases or stores, a filter by the link's values needs no inverse and asks one side alone. */
-function byValues(
-  resource: Resource,
-  { links, through: join }: Relation,
-  target: Resource,
-  context: ResolveContext,
-): { from: Field[]; to: Field[] } | undefined {
-  if (join || !(resource.external ?? links.every(({ ends }) => ends && holdAlike(ends)))) return undefined;
-  const [from, to] = [linkedFields(resource, links, 'from'), linkedFields(target, links, 'to')];
-  if (!from || !to || from.some(({ name }) => context.policy.visibility(resource, name) !== 'visible'))
-    return undefined;
-  return (resource.external ?? ![...from, ...to].some(({ transform }) => transform)) ? { from, to } : undefined;
+function isAcross({ external }: Resource, { links }: Relation): boolean {
+  return external !== undefined || links.every(({ ends }) => ends);
 }
 
 /** The fields whose values `tiesOf` needs. */
 export function tyingFields(resource: Resource, context: ResolveContext): string[] {
   const fields = manyOf(resource, context).flatMap(
-    ({ relation, target }) => byValues(resource, relation, target, context)?.from ?? [],
+    ({ relation, target }) => (isAcross(resource, relation) ? endsOf(resource, relation, target, context)?.from : undefined) ?? [],
   );
   return [...new Set(fields.map(({ name }) => name))];
 }
@@ -62,11 +70,14 @@ export function tiesOf(
     const inverse = declaredAs(turned, target, context);
     const tie = { relation, target, inverse: inverse?.name ?? null };
     const ofKind = filtersOfKind(relation, target, context);
-    const ends = byValues(resource, relation, target, context);
-    const held = ends?.from.map(({ name }) => values[name] ?? null) ?? [];
-    const link = ends ? filterByValues(ends.to, held) : inverse && filterByInverse(resource, key, inverse);
-    if (link && ofKind)
-      return { ...tie, filter: { ...link, expressions: [...link.expressions, ...ofKind] }, rest: ALWAYS };
+    const narrowed = (link: FilterGroup | undefined): FilterGroup | undefined =>
+      link && ofKind && { ...link, expressions: [...link.expressions, ...ofKind] };
+    const ends = endsOf(resource, relation, target, context);
+    const held = ends?.from.map(({ name }) => values[name]);
+    const byValues = narrowed(ends && held?.every((value) => value !== undefined) ? filterByValues(ends.to, held) : undefined);
+    const byInverse = narrowed(inverse && filterByInverse(resource, key, inverse));
+    const filter = (isAcross(resource, relation) ? byValues : undefined) ?? byInverse;
+    if (filter) return { ...tie, filter, quickest: byValues ?? filter, rest: ALWAYS };
     if (target.key.length === 0) return [];
     const linked = through([hopThrough(turned, resource, context)], keyCondition(resource, key));
     return { ...tie, rest: allOf([targetRows(relation, target, context), linked]) };

@@ -88,9 +88,9 @@ export class RelatedSummaryService {
   }
 
   private async countAll(visit: Visit, resource: Resource, ties: readonly Tie[]): Promise<Map<Tie, Count | undefined>> {
-    const queries = ties.map(({ target, filter }) => ({
+    const queries = ties.map(({ target, quickest }) => ({
       resource: target,
-      query: { filter_group: filter, fields: [] },
+      query: { filter_group: quickest, fields: [] },
     }));
     const listings = await this.reader.listings(visit, queries);
     const lists = ties.flatMap((tie, at) => {
@@ -114,7 +114,7 @@ export class RelatedSummaryService {
     const { target } = tie;
     const columns = relatedColumns(tie.relation, target, tie.inverse, context);
     const fields = [...columns, ...currenciesOf(target, columns, context)];
-    const query: Query = { filter_group: tie.filter, fields, previews: 'all' };
+    const query: Query = { filter_group: tie.quickest, fields, previews: 'all' };
     const listing = (await this.reader.listing(visit, target, query)).narrowed(tie.rest);
     const fetched = await listing.fetch({ limit: FIRST_ROWS + 1, task: 'related', partial: true });
     const rows = fetched.slice(0, FIRST_ROWS);
