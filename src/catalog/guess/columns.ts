@@ -2,7 +2,7 @@ import { propertyName, SELF } from '../../query/ast.js';
 import type { Format } from '../../query/formats.js';
 import type { ListColumn } from '../presentation.js';
 import { asideAs } from './aside.js';
-import type { Naming } from './label.js';
+import { guessNaming, type Naming } from './label.js';
 import { SUMS } from './money.js';
 import { isState } from './states.js';
 import { type Column, columnName, filledShare, isIdentifier, isQuantity, type Table, type Tables } from './table.js';
@@ -42,8 +42,13 @@ const PROSE = /^(description|body|content|text|message|comments?|notes?)$/;
 
 type Weight = readonly [Role, number];
 
+function hasName(table: Table, tables: Tables): boolean {
+  const { columns, label } = guessNaming(table, tables);
+  return table.definition.labelField !== undefined || columns.length > 0 || label !== undefined;
+}
+
 /** `target` is what its relation leads to, if it has one. */
-function weighReference({ words }: Column, target: Table | undefined): Weight {
+function weighReference({ words }: Column, target: Table | undefined, tables: Tables): Weight {
   const role = words.replace(/_(id|uuid)$/, '');
   if (STATE.test(role)) return ['state', 90];
   if (/^(updated|modified|deleted|last|latest|default|root|featured)_/.test(role) || (target && asideAs(target)))
@@ -52,7 +57,9 @@ function weighReference({ words }: Column, target: Table | undefined): Weight {
   if (/^(created_by|creator)/.test(role)) return ['who', 55];
   const kind = target?.words ?? role;
   if (PEOPLE.test(kind) || ROLES_OF_PEOPLE.test(role)) return ['who', 88];
-  return PARTIES.test(kind) ? ['who', 80] : ['parent', 76];
+  if (PARTIES.test(kind)) return ['who', 80];
+  // A link that reads "#4" says less than one with a name.
+  return ['parent', target && !hasName(target, tables) ? 62 : 76];
 }
 
 function weighTime({ field, words }: Column, { resource }: Table): Weight {
@@ -76,12 +83,12 @@ function weighText({ words, profile }: Column, format: Format | undefined): Weig
 
 function weigh(column: Column, format: Format | undefined, table: Table, tables: Tables): Weight {
   const { field, words, reference } = column;
-  if (reference) return weighReference(column, tables.get(reference.target));
+  if (reference) return weighReference(column, tables.get(reference.target), tables);
   if (column.isKey) return ['key', field.type === 'uuid' || column.profile?.look === 'opaque' ? 0 : 100];
   if (NOISE.test(words) || BOOKKEEPING.test(words) || field.type === 'json') return ['detail', 0];
   if (isIdentifier(column)) {
     // With no relation, it is a bare number or worse.
-    const [role, weight] = weighReference(column, undefined);
+    const [role, weight] = weighReference(column, undefined, tables);
     return [role, weight * (field.type !== 'uuid' ? 0.7 : weight > 76 ? 0.5 : 0.1)];
   }
   if (field.type === 'timestamp' || field.type === 'date') return weighTime(column, table);

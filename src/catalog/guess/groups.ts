@@ -4,6 +4,7 @@ import { labelOf } from '../draft/words.js';
 import { groupBy } from '../group-by.js';
 import type { Group } from '../presentation.js';
 import { isIdentifier, type Table } from './table.js';
+import { PEOPLE } from './vocabulary.js';
 
 /** A menu this short needs no headings. */
 const LONGEST_FLAT_MENU = 15;
@@ -29,7 +30,9 @@ function parentFinder(names: ReadonlyMap<Table, string[]>): (table: Table) => Ta
       .toSorted((a, b) => Number(a.field.nullable) - Number(b.field.nullable))
       .flatMap(({ reference, words, field }) => {
         const named = byStem.get(words.replace(/_(id|uuid)$/, ''));
-        const parent = named ?? (reference && !field.nullable ? byResource.get(reference.target) : undefined);
+        const required = reference && !field.nullable ? byResource.get(reference.target) : undefined;
+        // A row does not belong to its author.
+        const parent = named ?? (required && !PEOPLE.test(required.words) ? required : undefined);
         return parent && parent !== table ? parent : [];
       });
 }

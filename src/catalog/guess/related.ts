@@ -8,9 +8,9 @@ const LOGS =
   /(^|_)(log|logs|logentry|audits?|history|events?|versions?|revisions?|tokens?|sessions?|webhooks?|changes?)$/;
 const CONTENTS = /(line|item|position|entry|entrie|detail)s?$/;
 const CORE =
-  /(order|invoice|payment|transaction|subscription|ticket|issue|case|account|card|customer|member|membership|comment|message|document|attachment|addresse?)s?$/;
+  /(order|invoice|payment|transaction|subscription|ticket|issue|case|account|card|customer|member|membership|comment|note|journal|message|document|attachment|addresse?)s?$/;
 /** A relation to what someone has merely touched. */
-const TOUCHED = /^(created|updated|modified|deleted|last|default|locked|uploaded)_/;
+const TOUCHED = /^(created|updated|modified|deleted|last|default|locked|uploaded|root)(_|$)/;
 
 /** What the ranking needs to know of each resource. */
 export interface Looks {
@@ -39,6 +39,7 @@ function scoreOf(relation: Relation, table: Table, target: Table, { formats, inM
     [true, Math.min(pointedAt, 6) * 2],
     [LOGS.test(target.words), -25],
     [TOUCHED.test(role), -30],
+    [target === table, -20],
     [relation.through !== undefined, -15],
     // Where other tables have been analysed, one that has not is empty or nearly so.
     [target.rows === undefined && table.rows !== undefined, -20],

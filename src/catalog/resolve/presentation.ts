@@ -40,16 +40,23 @@ export function shownLabel({ label }: Field, format: Format | undefined): string
   return isConverted ? label.replace(/ (in )?(cents|pence|minor( units)?|subunits)$/, '') : label;
 }
 
-function columnsOf(resource: Resource, context: ResolveContext): string[] {
+/** The columns of a list, as far as the caller sees them. A narrow list can ask for fewer, and leave some out. */
+export function listColumns(
+  resource: Resource,
+  context: ResolveContext,
+  { most = Infinity, isLeftOut }: { readonly most?: number; readonly isLeftOut?: (property: string) => boolean } = {},
+): string[] {
   const { columns, mostColumns } = resource.presentation;
   const isSeen = (property: string): boolean =>
     property === SELF ||
     memberOf(resource, property, context) !== undefined ||
     (property.includes('.') && attempt(() => findProperty(resource, property, context)) !== undefined);
-  const seen = columns.filter(({ properties }) => properties.some(isSeen));
+  const seen = columns.filter(
+    ({ properties }) => properties.some(isSeen) && !properties.some((one) => isLeftOut?.(one)),
+  );
   const best = seen
     .toSorted((a, b) => b.score - a.score)
-    .filter(({ score }, place) => place < mostColumns && (score > 0 || place < FEWEST_COLUMNS));
+    .filter(({ score }, place) => place < Math.min(most, mostColumns) && (score > 0 || place < FEWEST_COLUMNS));
   return seen.filter((column) => best.includes(column)).flatMap(({ properties }) => properties.filter(isSeen));
 }
 
@@ -63,7 +70,7 @@ function groupOf({ presentation: { group } }: Resource, { catalog, policy }: Res
 export function presentationOf(resource: Resource, context: ResolveContext): SeenPresentation {
   const { related, inMenu } = resource.presentation;
   return {
-    columns: columnsOf(resource, context),
+    columns: listColumns(resource, context),
     related: related.filter((name) => memberOf(resource, name, context)),
     group: groupOf(resource, context),
     in_menu: inMenu,

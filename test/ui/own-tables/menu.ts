@@ -10,7 +10,7 @@ describeInBrowser('the menu of a large schema', () => {
 
   test('only the group on screen is open, and a choice outlasts a reload', async () => {
     const page = await ui.open('/r/payments');
-    await expectSoon(() => links(page), ['Audit log', 'Organizations', 'Payment methods', 'Payments']);
+    await expectSoon(() => links(page), ['Audit log', 'Organizations', 'Payments', 'Payment methods']);
     await expectAccessible(page);
     await menuOf(page)
       .getByRole('button', { name: /^Plans/ })
@@ -18,9 +18,9 @@ describeInBrowser('the menu of a large schema', () => {
     await menuOf(page)
       .getByRole('button', { name: /^Payments/ })
       .click();
-    await expectSoon(() => links(page), ['Audit log', 'Organizations', 'Plan features', 'Plans']);
+    await expectSoon(() => links(page), ['Audit log', 'Organizations', 'Plans', 'Plan features']);
     await page.goto(`${ui.url}/r/organizations`);
-    await expectSoon(() => links(page), ['Audit log', 'Organizations', 'Plan features', 'Plans']);
+    await expectSoon(() => links(page), ['Audit log', 'Organizations', 'Plans', 'Plan features']);
   });
 
   test('a join table is out of the way, but is found by browsing and by its name', async () => {

@@ -10,7 +10,7 @@ export interface MenuGroup {
 const { compare } = new Intl.Collator(undefined, { numeric: true });
 const placeOf = ({ label }: MenuGroup): number => (label === null ? 0 : label === OTHER ? 2 : 1);
 
-/** Those that stand alone come first. So does one whose group would only repeat its name. */
+/** Those that stand alone come first. So does one whose group would only repeat its name, and a group starts with its namesake. */
 export function groupsOf(resources: readonly Resource[]): MenuGroup[] {
   const groups = new Map<string | null, Resource[]>([[null, []]]);
   for (const resource of resources) {
@@ -24,6 +24,11 @@ export function groupsOf(resources: readonly Resource[]): MenuGroup[] {
   }
   return [...groups]
     .filter(([, { length }]) => length > 0)
-    .map(([label, members]) => ({ label, resources: members.sort((a, b) => compare(a.label, b.label)) }))
+    .map(([label, members]) => ({
+      label,
+      resources: members.sort(
+        (a, b) => Number(b.label === label) - Number(a.label === label) || compare(a.label, b.label),
+      ),
+    }))
     .sort((a, b) => placeOf(a) - placeOf(b) || compare(a.label ?? '', b.label ?? ''));
 }
