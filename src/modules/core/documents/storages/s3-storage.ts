@@ -1,6 +1,5 @@
-import { Readable } from 'node:stream';
 import { StartupError } from '../../../platform/settings/startup-error.js';
-import { documentChanged, slicesOf } from './content.js';
+import { documentChanged, wholeOf } from './content.js';
 import type { S3Options, Storage } from './storage.js';
 
 const READ_MS = 30_000;
@@ -45,8 +44,9 @@ export async function openS3({ bucket, prefix = '', ...connection }: S3Options):
       return { size: head.ContentLength ?? 0, slice };
     },
     async put(key, content, type) {
-      const body = { Body: Readable.from(slicesOf(content), { objectMode: false }), ContentLength: content.size };
-      await client.putObject({ ...named(key), ...body, ContentType: type, IfNoneMatch: '*' }, within(PUT_MS));
+      // An upload is of a bounded size, and the SDK cannot send a stream again after a connection fails.
+      const object = { ...named(key), Body: await wholeOf(content), ContentType: type, IfNoneMatch: '*' };
+      await client.putObject(object, within(PUT_MS));
     },
     async remove(key) {
       await client.deleteObject(named(key), within(READ_MS));
