@@ -7,8 +7,19 @@ export const region = (page, name) => page.getByRole('region', { name, exact: tr
 export const line = (page, label) =>
   page.locator('.fields > div').filter({ has: page.locator('dt', { hasText: new RegExp(`^${label}( \\*)?$`) }) });
 
+/** An empty or technical field is looked for behind the fold. */
 export const expectField = (page, label, text) =>
-  expectSoon(() => line(page, label).locator('dd > .value').innerText(), text);
+  expectSoon(async () => {
+    const fold = page.locator('.unfold-fields[aria-expanded=false]');
+    if ((await line(page, label).count()) === 0 && (await fold.count()) > 0) await fold.click();
+    return line(page, label).locator('dd > .value').allInnerTexts();
+  }, [text]);
+
+/** Opens a related list whole, whether or not its first rows are on the page. */
+export async function openRelated(page, label) {
+  await page.locator('.record-related[aria-busy=false]').waitFor();
+  await page.getByRole('button', { name: new RegExp(`^See all ${label}$|^${label} [\\d?]`) }).click();
+}
 
 /** The page of this record is open, with its fields loaded. */
 export async function expectRecord(page, resource, key) {

@@ -2,7 +2,7 @@ import { DEMO_USERS } from '../../../src/demo/index.js';
 import { startBank } from '../bank.js';
 import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
 import { choose, click, expectCount, expectRows, pick } from '../list-steps.js';
-import { expectField, expectRecord, input, line, region } from '../record-steps.js';
+import { expectField, expectRecord, input, line, openRelated, region } from '../record-steps.js';
 
 const SUPPORT = DEMO_USERS.find(({ role }) => role === 'support');
 const FRENCH = `organization_id IN (SELECT id FROM organizations WHERE country = 'FR')`;
@@ -52,7 +52,7 @@ describeInBrowser('the record page, on the demo', () => {
     );
     const own = `transactions WHERE organization_id = ${id} AND status = 'completed'`;
     const page = await ui.open(`/r/organizations/${id}`);
-    await page.getByRole('tab', { name: /^Transactions/ }).click();
+    await openRelated(page, 'Transactions');
     await click(page, 'Filter');
     await pick(page, 'Status');
     await pick(page, 'Completed');
@@ -86,7 +86,6 @@ describeInBrowser('the record page, on the demo', () => {
     await input(page, 'Reason').fill('Caller verified, ticket 4471');
     await page.keyboard.press('Enter');
     await expectField(page, 'IBAN', iban);
-    await page.getByRole('tab', { name: 'History' }).click();
     await page
       .getByRole('listitem')
       .filter({ hasText: /support@example.com revealed IBAN.*ticket 4471/ })
@@ -132,7 +131,7 @@ describeInBrowser('the record page, on the demo', () => {
     const text = 'Called twice <img src=x onerror=alert(1)>\n**No answer**';
     await ui.api.post(`/api/resources/cards/records/${id}/notes`, { text: 'From the administrator' });
     const page = await ui.open(`/r/cards/${id}`, { as: SUPPORT });
-    const notes = () => region(page, 'Notes').locator('article p').allInnerTexts();
+    const notes = () => region(page, 'Timeline').locator('article p').allInnerTexts();
     await expectSoon(notes, ['From the administrator']);
     await page.keyboard.press('n');
     await page.keyboard.insertText(text);
@@ -164,7 +163,8 @@ describeInBrowser('the record page, on the demo', () => {
     const events = await ui.db.query(`SELECT action FROM backroom.audit_events WHERE action LIKE '%link' ORDER BY id`);
     expect(events).toEqual([{ action: 'record.link' }, { action: 'record.unlink' }]);
 
-    await page.getByRole('tab', { name: /^Receipts/ }).click();
+    await click(page, 'All related records');
+    await openRelated(page, 'Receipts');
     await page.getByRole('link', { name: 'New' }).click();
     await input(page, 'File name').fill('taxi.pdf');
     ui.expectRefusal(400);

@@ -52,7 +52,7 @@ describeInBrowser('saving safely', () => {
     const add = async (text) => {
       await input(page, 'New note').fill(text);
       await page
-        .getByRole('region', { name: 'Notes' })
+        .getByRole('region', { name: 'Timeline' })
         .locator('.mantine-Skeleton-root')
         .waitFor({ state: 'detached' });
       await loseAnswer(page, '**/notes');

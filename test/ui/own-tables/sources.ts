@@ -37,7 +37,7 @@ describeInBrowser('a second source', () => {
   });
   const rowsWith = (page, text) => page.getByRole('row').filter({ hasText: text }).count();
 
-  test('is named in the sidebar, and its relations are links and tabs', async () => {
+  test('is named in the sidebar, and its relations are links and lists', async () => {
     const page = await ui.open('/');
     await page.getByRole('navigation').getByText('In billing').waitFor();
     await page.getByRole('navigation').getByRole('link', { name: 'Invoices', exact: true }).click();
@@ -60,7 +60,8 @@ describeInBrowser('a second source', () => {
     const page = await ui.open('/r/shops/2?related=invoices');
     const offer = page.getByRole('link', { name: 'New', exact: true });
     await offer.waitFor();
-    await page.getByRole('tab', { name: /Reminders/ }).click();
+    await page.getByRole('button', { name: 'All related records' }).click();
+    await page.getByRole('button', { name: /Reminders/ }).click();
     await page.getByText('No records yet').waitFor();
     expect(await offer.count()).toBe(0);
 

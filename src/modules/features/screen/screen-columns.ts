@@ -50,8 +50,16 @@ export function relatedColumns(
     const via = relation?.owning ? linkedFields(target, relation.links, 'from') : undefined;
     return [inverse, ...held, ...kinds].includes(name) || (via?.every((field) => held.includes(field.name)) ?? false);
   };
-  const columns = presentationOf(target, context)
-    .columns.filter((name) => !leadsBack(name) && attempt(() => resolveColumn(name, target, context)))
-    .slice(0, MOST_IN_A_RELATED_LIST);
-  return columns.length > 0 || target.key.length === 0 ? columns : [SELF];
+  const usual = presentationOf(target, context).columns.filter(
+    (name) => !leadsBack(name) && attempt(() => resolveColumn(name, target, context)),
+  );
+  const scoreOf = (name: string): number =>
+    target.presentation.columns.find(({ properties }) => properties.includes(name))?.score ?? 0;
+  // The first column opens the record. If it is only the key, it takes little room.
+  const [first, ...others] = usual;
+  const room = MOST_IN_A_RELATED_LIST - (target.key.some(({ name }) => name === first) ? 0 : 1);
+  const best = others.toSorted((a, b) => scoreOf(b) - scoreOf(a)).slice(0, room);
+  const columns = usual.filter((name) => name === first || best.includes(name));
+  const opensRecord = columns.some((name) => name === SELF || target.fields.has(name));
+  return opensRecord || target.key.length === 0 ? columns : [SELF, ...columns];
 }

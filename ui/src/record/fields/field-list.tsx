@@ -128,7 +128,12 @@ export function FieldList({ columns: all, editorOf, ...props }: ListProps): Reac
     <>
       {list(facts)}
       {folded.length > 0 && (
-        <button type="button" className="quiet fold" aria-expanded={isOpen} onClick={() => unfolded.set(!isOpen)}>
+        <button
+          type="button"
+          className="quiet unfold-fields"
+          aria-expanded={isOpen}
+          onClick={() => unfolded.set(!isOpen)}
+        >
           {isOpen ? <IconChevronDown /> : <IconChevronRight />}
           {foldWords(empty.length, folded.length - empty.length)}
         </button>
