@@ -138,6 +138,9 @@ describe.each(CASES)('$name', ({ apart }) => {
     expect(await stored(key)).toEqual(['Card', 2]);
     expect((await edit({ commentable_id: 77 })).body.code).toBe('unknown_related');
 
+    const stale = { values: { commentable_card: '1' }, previous: { commentable_transfer: '2' } };
+    expect((await api.patch(`/api/resources/comments/records/${key}`, stale)).body.code).toBe('conflict');
+
     const link = (parent) => `/api/resources/${parent}/records/2/relations/comments/${key}`;
     await must(api.delete(link('transfers')));
     expect(await stored(key)).toEqual(['Card', 2]);

@@ -34,7 +34,8 @@ beforeAll(async () => {
   serveAlso(Careless);
   const roles = [{ name: 'clerk', permissions: CLERK_PERMISSIONS }];
   const signIn = { failuresPerAccount: 1e6, failuresPerAddress: 1e6 };
-  backroom = await startBackroom({ sql: SMALL_BUSINESS, options: { writable: true, actions: ACTIONS, roles, signIn } });
+  const sql = `${SMALL_BUSINESS}; CREATE TABLE visits (id int PRIMARY KEY, created_at timestamptz)`;
+  backroom = await startBackroom({ sql, options: { writable: true, actions: ACTIONS, roles, signIn } });
   routes = backroom.app.get(Routes).all.filter(({ path }) => path !== CARELESS);
 });
 afterAll(() => backroom.stop());

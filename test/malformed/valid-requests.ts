@@ -7,6 +7,7 @@ let serial = 0;
 const fresh = () => `name-${++serial}`;
 
 const CUSTOMERS = '/api/resources/customers';
+const SUGGESTION = 'timestamps:visits';
 const filter_group = and(
   where('balance', 'between', 0, '9999'),
   or(where('seen_at', 'within', 'past'), where('born_on', 'lt', '2024-01-01'), where('team.name', 'contains', 'o')),
@@ -51,6 +52,7 @@ const bodies = ({ email }) => [
   [{ email, password: PASSWORD }, /auth/],
   [{ current_password: PASSWORD, new_password: 'a newer password' }],
   [{ field: 'iban', reason: 'A call' }],
+  [{ ids: [SUGGESTION], force: true }],
   [{ text: 'zoe' }],
   [{ comment: 'Seen' }],
   ...[view(), user(), dashboard(), chart].map((body) => [body]),
@@ -71,6 +73,7 @@ const awaiting = (api) => post(api, `${CUSTOMERS}/actions/promote`, { keys: ['1'
 const MAKERS = {
   resources: () => 'customers',
   actions: () => 'annotate',
+  suggestions: async ({ admin }) => (await post(admin, `/api/suggestions/${SUGGESTION}/undo`)).id,
   relations: () => 'tags',
   ':relation': () => 'vip',
   records: async ({ api }) => (await post(api, `${CUSTOMERS}/records`, { values })).key,

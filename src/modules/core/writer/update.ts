@@ -50,7 +50,10 @@ async function referenceConflict(
   before: RowImage,
 ): Promise<Fault[]> {
   const { from, relation } = reference;
-  const held = from.map((field) => cellOf(before, field));
+  const type = cellOf(before, relation.polymorphic?.field) ?? '';
+  const held = from.map((field) =>
+    relation.polymorphic?.types.includes(type) === false ? null : cellOf(before, field),
+  );
   const expected = key === null ? undefined : (await referredCells(write, reference, [key])).get(key);
   const matches = (field: Field, index: number): boolean =>
     isSame(field, held[index] ?? null, expected?.[index] ?? null);

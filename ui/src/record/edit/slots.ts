@@ -58,9 +58,10 @@ export function slotNamed(slots: readonly Slot[], name: string | undefined): Slo
 }
 
 /** The fields that must be as the user saw them for a change to be saved. An amount was typed for its currency. */
-export function guardedNames({ stored, currencyFrom: source }: Slot): string[] {
+export function guardedNames({ found, stored, currencyFrom: source }: Slot): string[] {
   const isScaled = source?.field?.kind === 'column' && stored.some(({ format }) => scalingCurrency(format));
-  return [...stored.map(({ name }) => name), ...(isScaled ? [source.property] : [])];
+  const type = (found.kind === 'relation' && found.relation.polymorphic?.type_field) || [];
+  return [...stored.map(({ name }) => name), ...[type].flat(), ...(isScaled ? [source.property] : [])];
 }
 
 /** What a field's input goes by. An amount whose currency can be neither read nor chosen is typed as it is stored. */
