@@ -1,4 +1,4 @@
-import { and, defineAction, memoryStore, where } from '../../src/index.js';
+import { and, defineAction, defineResource, memoryStore, where } from '../../src/index.js';
 import { CASES, startBackroom } from '../support/app.js';
 import { events } from './kit.js';
 
@@ -39,13 +39,10 @@ describe.each(CASES)('$name', ({ apart }) => {
       options: {
         writable: true,
         resources: [
-          { table: 'scans', relations: { letter: { kind: 'one', target: 'letters', on: { far_id: 'id' } } } },
-          {
+          { table: 'scans', relations: { letter: { kind: 'one', target: 'far:letters', on: { far_id: 'id' } } } },
+          defineResource(memoryStore({ key: ['id'], fields: { id: 'integer', text: 'text' }, rows: memos }), {
             name: 'memos',
-            key: ['id'],
-            store: memoryStore(memos),
-            fields: { id: { type: 'integer' }, text: { type: 'text' } },
-          },
+          }),
         ],
         actions: [defineAction('scans', { name: 'read', run: ({ record }) => String(record.scan).slice(0, 30) })],
         roles: [{ name: 'clerk', permissions: { scans: { can: ['read'], masked: ['body', 'facts', 'scan'] } } }],

@@ -2,7 +2,7 @@ import { Checkbox } from '@mantine/core';
 import { IconArrowDown, IconArrowUp } from '@tabler/icons-react';
 import type { MouseEvent, ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import { type FieldType, propertyName, type Sort, type Value } from '../../../src/ui-contract';
+import { Cut, type FieldType, propertyName, type Sort, type Value } from '../../../src/ui-contract';
 import type { Resource, Row } from '../api/types';
 import { recordPath } from '../routes/paths';
 import { textOf, ValueView } from '../values/value-view';
@@ -74,7 +74,8 @@ function Cell({ column, row: { values }, link }: CellProps): ReactNode {
       {view}
     </>
   );
-  const text = textOf(found.kind === 'field' ? value : (value as { label: Value } | null)?.label);
+  const start = value instanceof Cut ? value.preview : value;
+  const text = textOf(found.kind === 'field' ? start : (value as { label: Value } | null)?.label);
   // Long text gives way when the table is short of room. An amount or a date is never cut.
   if (text.length < 18 || (found.kind === 'field' && !ELASTIC.includes(found.field.type))) return content;
   return (
