@@ -153,6 +153,14 @@ describe("a record's screen", () => {
     expect(events).toMatchObject([{ action: 'record.read', related: expect.arrayContaining(['orders/5']) }]);
   });
 
+  test('gives its own values first while the table of a relation is locked, and the rest once that is free', async () => {
+    const lines = await whileLocked('agents', () => stream(1));
+    const [first, ...rest] = await lines.until(({ values }) => values?.agent);
+    expect(first.values).toMatchObject({ name: 'Ada', agent_id: 1 });
+    expect(first.values.agent).toBeUndefined();
+    expect(rest.find(({ values }) => values).values.agent.label).toBe('Zoe');
+  });
+
   test('names a list that stays locked, and shows one whose column has just been dropped', async () => {
     await db.query('ALTER TABLE tickets ADD extra text');
     await api.get('/api/resources');

@@ -75,7 +75,9 @@ describeInBrowser("a record's screen, with 117 relations", () => {
     expect(await textsOf(region(page, 'Segments').getByRole('link'))).toEqual(['Called']);
     await page.getByText('This record is no longer in the list').waitFor();
     await region(page, 'Timeline').getByText('changed the record').waitFor();
-    await page.getByRole('button', { name: 'Welcome', disabled: true }).waitFor();
+    await click(page, 'Actions');
+    await page.getByRole('menuitem', { name: 'Welcome', disabled: true }).waitFor();
+    await page.keyboard.press('Escape');
     await queue.getByText('4').waitFor();
 
     await input(page, 'New note').fill('Called back');

@@ -7,7 +7,7 @@ import { useResources } from '../api/queries';
 import { DocumentPane, hasDocuments } from '../documents/document-pane';
 import { Page } from '../kit/page';
 import { useShortcuts } from '../kit/shortcuts';
-import { EmptyState, NotLoaded } from '../kit/states';
+import { EmptyState, ErrorNote, NotLoaded } from '../kit/states';
 import type { Column } from '../list/columns';
 import { keyLabel } from '../values/keys';
 import { ConflictDialog } from './edit/conflict-dialog';
@@ -19,6 +19,7 @@ import { Memberships } from './memberships';
 import { LeftQueue, QueueSteps } from './queue-steps';
 import { RecordActions } from './record-actions';
 import { RelatedRecords } from './related/related-records';
+import { failureOf } from './state/screen';
 import { type Queue, useOrigin, useQueue } from './state/use-queue';
 import { recordColumns, type RecordRef, titleOf } from './state/use-record';
 import { useScreen } from './state/use-screen';
@@ -93,6 +94,7 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
                   <FieldList record={record} columns={columns} values={values} editorOf={editorOf} />
                 )}
               </section>
+              {screen && <ErrorNote error={failureOf(screen, 'values')} />}
               {screen && <Memberships record={record} screen={screen} />}
             </div>
             {hasDocuments(record.resource, resources) && <DocumentPane record={record} values={values} />}

@@ -20,7 +20,8 @@ export class ScreenAnswer {
     if (!this.streams) {
       const lists = part.lists ? [...(screen.lists ?? []), ...part.lists] : screen.lists;
       const failures = part.failures ? [...(screen.failures ?? []), ...part.failures] : screen.failures;
-      this.screen = { ...screen, ...part, lists, failures };
+      const [key, values] = [part.key ?? screen.key, { ...screen.values, ...part.values }];
+      this.screen = { ...screen, ...part, key, values, lists, failures };
       return;
     }
     if (!response.headersSent) {

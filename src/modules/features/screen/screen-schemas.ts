@@ -52,7 +52,7 @@ const firstRowsSchema = z.object({
   unavailable_sources: shownRecordSchema.shape.unavailable_sources,
 });
 
-export const PARTS = ['record', 'actions', 'segments', 'queue', 'approvals', 'timeline', 'related'] as const;
+export const PARTS = ['record', 'values', 'actions', 'segments', 'queue', 'approvals', 'timeline', 'related'] as const;
 
 const failureSchema = z.object({
   part: z.enum(PARTS),

@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { withPreviews } from '../../core/reader/presenting/previews.js';
 import { Reader } from '../../core/reader/reader.js';
 import { Writer } from '../../core/writer/writer.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
@@ -12,9 +11,9 @@ import { WaitingRequestsService } from '../approvals/waiting-requests.service.js
 import { MembershipsService } from '../record-context/memberships.service.js';
 import { NeighboursService } from '../record-context/neighbours.service.js';
 import { actionTests, testsOnOwnRow } from './action-tests.js';
+import { openRecord, otherColumns } from './open-record.js';
 import { RelatedSummaryService } from './related-summary.service.js';
 import type { ScreenAnswer } from './screen-answer.js';
-import { recordColumns } from './screen-columns.js';
 import type { Failure, Screen, ScreenRequest } from './screen-schemas.js';
 import { TimelineService } from './timeline.service.js';
 import { within } from './within.js';
@@ -88,13 +87,18 @@ export class ScreenService {
     const passing = (passes: readonly boolean[]): string[] =>
       actions.flatMap(({ name }, at) => (passes[at] ? name : []));
     const tests = testsOnOwnRow(visit, resource, actions);
-    const columns = withPreviews(recordColumns(resource, visit.context), 'bytes');
-    const { record, passes } = await this.reader.open(visit, resource, asked, columns, tests ?? []);
+    const { record, passes, isWhole } = await openRecord(this.reader, visit, resource, asked, tests ?? []);
     const { key } = record;
     answer.add({ ...(record as Screen), place, actions: tests && passing(passes) });
 
     const hasSegments = [...visit.segments.directory.rows.values()].some((row) => row.resource === resource.name);
     const parts: Partial<Record<Failure['part'], Part | false>> = {
+      values:
+        !isWhole &&
+        (async (branch, own) => {
+          const { record: rest } = await this.reader.open(branch, own, key, otherColumns(branch, own), []);
+          return { ...(rest as Screen), key: undefined };
+        }),
       timeline: async (branch, own) => ({ timeline: await this.timeline.page(branch, own, key) }),
       approvals: async (branch, own) => ({ approvals: await this.waiting.on(branch, own, key) }),
       segments: async (branch, { name }) => ({

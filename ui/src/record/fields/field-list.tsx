@@ -18,7 +18,7 @@ import { foldPairs, inRow } from '../../list/pairs';
 import { textOf } from '../../values/value-view';
 import type { RecordRef, Values } from '../state/use-record';
 import { FieldValue } from './field-value';
-import { isEmpty, isTechnical } from './folded';
+import { hasCome, isEmpty, isTechnical, rankOf } from './arrangement';
 import { LockedNote } from './locked-note';
 import { RevealDialog } from './reveal-dialog';
 
@@ -111,7 +111,10 @@ function foldWords(empty: number, technical: number): string {
 /** The filled fields. Empty and technical ones are folded away below them. */
 export function FieldList({ columns: all, editorOf, ...props }: ListProps): ReactNode {
   const isOpen = useStore(unfolded);
-  const columns = foldPairs(all).map((column) => inRow(column, props.values));
+  const columns = foldPairs(all)
+    .map((column) => inRow(column, props.values))
+    .filter((column) => hasCome(column, props.values))
+    .sort((a, b) => rankOf(a) - rankOf(b));
   const empty = columns.filter((column) => isEmpty(column, props.values));
   const minor = columns.filter((column) => empty.includes(column) || isTechnical(column));
   // One field takes no more room than the button would.

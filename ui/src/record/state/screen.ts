@@ -49,7 +49,8 @@ export function withPart(screen: Screen, resource: Resource, part: Part): Screen
   const others = screen.lists.filter(({ relation }) => !lists.some((list) => list.relation === relation));
   return {
     ...{ ...screen, actions, segments, queue, approvals, timeline, related },
-    values: values ? valuesOf(resource, part) : screen.values,
+    // The line with the key has the record. Values from a table that was slow come in a later one.
+    values: !values ? screen.values : { ...valuesOf(resource, part), ...(!part.key && screen.values) },
     lists: [...others, ...lists],
     failures: [...screen.failures, ...failures],
     unavailable_sources: [...(screen.unavailable_sources ?? []), ...sourcesLacked(part)],

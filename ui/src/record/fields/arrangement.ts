@@ -27,3 +27,17 @@ export function isTechnical({ found, property }: Column): boolean {
   if ([...owner.key, ...owner.presentation.columns].includes(property)) return false;
   return field.type === 'uuid' || TECHNICAL.test(property.replace(/([a-z])([A-Z])/g, '$1_$2'));
 }
+
+/** A value from another table may come late, and must not pass for an empty one until then. */
+export function hasCome(column: Column, values: Values): boolean {
+  return Object.hasOwn(values, column.property) || unseenReference(column, values) !== undefined;
+}
+
+const STAMP = /^(date_?)?(created|inserted|updated|modified)(_?(at|on))?$/i;
+
+/** The key and the resource's default columns come first, and the times of creation and change last. */
+export function rankOf({ found: { owner }, property }: Column): number {
+  if (owner.key.includes(property)) return 0;
+  if (STAMP.test(property)) return 3;
+  return owner.presentation.columns.includes(property) || property === owner.label_field ? 1 : 2;
+}
