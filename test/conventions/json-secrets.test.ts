@@ -62,6 +62,7 @@ test('no filter, sort, column or group reaches a secret, by its path or through 
       measures: [{ function: 'count' }],
     }),
     await api.post(`${SHOPS}/export`, {}),
+    await api.post(`${SHOPS}/records/1/screen`, {}),
   ];
   for (const { status, text } of answers)
     expect([status, text.includes('ann'), text.includes('HUSH')]).toEqual([200, true, false]);

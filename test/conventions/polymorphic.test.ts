@@ -74,6 +74,8 @@ describe.each(CASES)('$name', ({ apart }) => {
     expect(list('comments').inverse).toBe('commentable_card');
     expect(await keys('comments', { filter_group: list('comments').filter_group })).toEqual([1, 3]);
     expect(await keys('tags', { filter_group: list('tags').filter_group })).toEqual([1]);
+    const { text } = await api.post('/api/resources/cards/records/1/screen', {});
+    expect([text.includes('"lost"'), text.includes('"late"')]).toEqual([true, false]);
   });
 
   test('an id that is kept as text matches only as the key prints', async () => {
