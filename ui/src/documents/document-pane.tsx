@@ -1,26 +1,31 @@
 import type { ReactNode } from 'react';
-import { type Resources, useResources } from '../api/queries';
+import type { Screen } from '../../../src/ui-contract';
+import { withCuts } from '../api/left-out';
+import { useResources } from '../api/queries';
 import type { Resource, Row } from '../api/types';
 import { ErrorNote } from '../kit/states';
 import { documentsIn, isDocumentField } from './document';
 import { DocumentViewer } from './document-viewer';
-import { lendersTo, useRelatedDocuments } from './related-documents';
-
-/** Whether a record of this resource may have documents to show: its own, or those of related records. */
-export function hasDocuments(resource: Resource, resources: Resources): boolean {
-  return resource.fields.some(isDocumentField) || lendersTo(resource, resources).length > 0;
-}
 
 interface Props {
   readonly record: { readonly resource: Resource; readonly key: string };
   /** Read with `previews: 'bytes'`. */
   readonly values: Row['values'];
+  /** The documents of related records, or why they could not be loaded. */
+  readonly lent: Screen['documents'];
+  readonly error: Error | null;
 }
 
 /** A record's documents. It draws nothing if there are none. */
-export function DocumentPane({ record: { resource, key }, values }: Props): ReactNode {
+export function DocumentPane({ record: { resource, key }, values, lent = [], error }: Props): ReactNode {
+  const resources = useResources();
   const own = documentsIn(resource, resource.fields.filter(isDocumentField), { key, values });
-  const { data: related = [], error } = useRelatedDocuments(resource, key, useResources());
+  const related = lent.flatMap(({ resource: name, fields, data }) => {
+    const lender = resources.get(name);
+    if (!lender) return [];
+    const shown = lender.fields.filter(isDocumentField).filter((field) => fields.includes(field.name));
+    return (data as Row[]).flatMap((row) => documentsIn(lender, shown, { key: row.key, values: withCuts(row) }));
+  });
   const documents = [...new Map([...own, ...related].map((one) => [one.id, one])).values()];
   if (documents.length === 0 && !error) return null;
   return (

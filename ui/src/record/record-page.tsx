@@ -4,7 +4,7 @@ import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import { ApiError } from '../api/client';
 import { useResources } from '../api/queries';
-import { DocumentPane, hasDocuments } from '../documents/document-pane';
+import { DocumentPane } from '../documents/document-pane';
 import { Page } from '../kit/page';
 import { useShortcuts } from '../kit/shortcuts';
 import { EmptyState, ErrorNote, NotLoaded } from '../kit/states';
@@ -39,8 +39,7 @@ function Gone({ queue }: { readonly queue: Queue }): ReactNode {
 }
 
 export function RecordPage({ record }: { readonly record: RecordRef }): ReactNode {
-  const resources = useResources();
-  const columns = recordColumns(resources, record.resource);
+  const columns = recordColumns(useResources(), record.resource);
   const { screen, error, refetch } = useScreen(record, useOrigin());
   const data = screen?.values;
   const title = titleOf(record, data);
@@ -97,7 +96,9 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
               {screen && <ErrorNote error={failureOf(screen, 'values')} />}
               {screen && <Memberships record={record} screen={screen} />}
             </div>
-            {hasDocuments(record.resource, resources) && <DocumentPane record={record} values={values} />}
+            {screen && (
+              <DocumentPane {...{ record, values }} lent={screen.documents} error={failureOf(screen, 'documents')} />
+            )}
             {screen && <RelatedRecords {...{ record, title, screen }} />}
             {screen && <Timeline key={record.key} {...{ record, title, screen }} />}
           </div>

@@ -40,12 +40,13 @@ export class ScreenAnswer {
 
   end(): void {
     if (this.streams) return void this.response.end();
-    const { actions, segments, queue, approvals, timeline, related, lists, failures, ...record } = this.screen;
+    const { actions, segments, queue, approvals, timeline, documents, related, lists, failures, ...record } =
+      this.screen;
     const rank = ({ relation }: Failure | FirstRows): number =>
       related?.findIndex((one) => one.relation === relation) ?? 0;
     // The same screen is the same text, whichever part was ready first.
     sendJson(this.response, {
-      ...{ ...record, actions, segments, queue, approvals, timeline, related },
+      ...{ ...record, actions, segments, queue, approvals, timeline, documents, related },
       lists: lists?.sort((a, b) => rank(a) - rank(b)),
       failures: failures?.sort((a, b) => PARTS.indexOf(a.part) - PARTS.indexOf(b.part) || rank(a) - rank(b)),
     });

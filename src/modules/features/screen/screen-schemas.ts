@@ -52,7 +52,17 @@ const firstRowsSchema = z.object({
   unavailable_sources: shownRecordSchema.shape.unavailable_sources,
 });
 
-export const PARTS = ['record', 'values', 'actions', 'segments', 'queue', 'approvals', 'timeline', 'related'] as const;
+export const PARTS = [
+  'record',
+  'values',
+  'actions',
+  'segments',
+  'queue',
+  'approvals',
+  'timeline',
+  'documents',
+  'related',
+] as const;
 
 const failureSchema = z.object({
   part: z.enum(PARTS),
@@ -68,6 +78,10 @@ export const screenPartsShape = {
   queue: neighboursSchema.omit({ previous: true, next: true }).optional(),
   approvals: z.array(waitingRequestSchema).optional(),
   timeline: timelineSchema.optional(),
+  documents: z
+    .array(z.object({ resource: z.string(), fields: z.array(z.string()), data: listSchema.shape.data }))
+    .optional()
+    .describe('The related records whose documents are `shown_on` this one.'),
   related: z.array(relatedSchema).optional().describe('Every to-many relation, those that matter most first.'),
   lists: z.array(firstRowsSchema).optional().describe('The first rows of the first few that are not empty.'),
   failures: z.array(failureSchema).optional(),

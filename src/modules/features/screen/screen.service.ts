@@ -11,6 +11,7 @@ import { WaitingRequestsService } from '../approvals/waiting-requests.service.js
 import { MembershipsService } from '../record-context/memberships.service.js';
 import { NeighboursService } from '../record-context/neighbours.service.js';
 import { actionTests, testsOnOwnRow } from './action-tests.js';
+import { lentDocuments } from './lent-documents.js';
 import { openRecord, otherColumns } from './open-record.js';
 import { RelatedSummaryService } from './related-summary.service.js';
 import type { ScreenAnswer } from './screen-answer.js';
@@ -111,6 +112,9 @@ export class ScreenService {
           const tested = await this.reader.lookupTests(branch, own, key, actionTests(branch, own, actions), 'actions');
           return tested.unavailable ? undefined : { actions: passing(tested.passes) };
         }),
+      documents:
+        occasion === 'opened' &&
+        (async (branch, own) => ({ documents: await lentDocuments(this.reader, branch, own, key) })),
       related: occasion === 'opened' && ((branch, own, to) => this.related.summarise(branch, own, record, to)),
     };
     await Promise.all(

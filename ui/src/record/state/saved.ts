@@ -1,6 +1,6 @@
 import { markStale, queryClient, refresh } from '../../api/queries';
 import type { Segment } from '../../api/types';
-import { type Part, withPart } from './screen';
+import { outlastsSave, type Part, withPart } from './screen';
 import type { RecordRef } from './use-record';
 import { screenOf, updateScreen } from './use-screen';
 
@@ -23,7 +23,7 @@ export function showSaved(record: RecordRef, answer: Part): void {
   moveSizes(screenOf(record)?.segments, answer.segments);
   if (!answer.failures?.some(({ part }) => part === 'record')) {
     updateScreen(record, (screen) => {
-      const failures = screen.failures.filter(({ part }) => part === 'related');
+      const failures = screen.failures.filter(outlastsSave);
       return withPart({ ...screen, failures, saves: screen.saves + 1 }, record.resource, { ...answer, failures: [] });
     });
   }

@@ -8,7 +8,10 @@ import type { Values } from './use-record';
 export type Part = Partial<Answer>;
 
 /** What a record's page shows. A part is absent until it has come. */
-export interface Screen extends Pick<Answer, 'actions' | 'segments' | 'queue' | 'approvals' | 'timeline' | 'related'> {
+export interface Screen extends Pick<
+  Answer,
+  'actions' | 'segments' | 'queue' | 'approvals' | 'timeline' | 'documents' | 'related'
+> {
   readonly values: Values;
   readonly lists: readonly FirstRows[];
   readonly failures: readonly Failure[];
@@ -24,7 +27,10 @@ export interface Screen extends Pick<Answer, 'actions' | 'segments' | 'queue' | 
 
 export const BLANK: Screen = { values: {}, lists: [], failures: [], isLoading: true, saves: 0 };
 
-export function errorOf({ problem }: Failure): ApiError {
+/** The parts that the answer to a save leaves as they are. */
+export const outlastsSave = ({ part }: Failure): boolean => part === 'related' || part === 'documents';
+
+function errorOf({ problem }: Failure): ApiError {
   return new ApiError(problem.status, problem);
 }
 
@@ -45,10 +51,10 @@ function sourcesLacked({ unavailable_sources: own = [], segments, lists = [], fa
 
 export function withPart(screen: Screen, resource: Resource, part: Part): Screen {
   const { values, lists = [], failures = [] } = part;
-  const { actions, segments, queue, approvals, timeline, related } = { ...screen, ...part };
+  const { actions, segments, queue, approvals, timeline, documents, related } = { ...screen, ...part };
   const others = screen.lists.filter(({ relation }) => !lists.some((list) => list.relation === relation));
   return {
-    ...{ ...screen, actions, segments, queue, approvals, timeline, related },
+    ...{ ...screen, actions, segments, queue, approvals, timeline, documents, related },
     // The line with the key has the record. Values from a table that was slow come in a later one.
     values: !values ? screen.values : { ...valuesOf(resource, part), ...(!part.key && screen.values) },
     lists: [...others, ...lists],

@@ -2,7 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import type { ScreenRequest } from '../../../../src/ui-contract';
 import { readLines } from '../../api/lines';
 import { queryClient, refresh } from '../../api/queries';
-import { BLANK, isDescribed, type Part, type Screen, valuesOf, withPart } from './screen';
+import { BLANK, isDescribed, outlastsSave, type Part, type Screen, valuesOf, withPart } from './screen';
 import { type RecordRef, recordUrl, type Values } from './use-record';
 
 /** An answer whose first line has come. */
@@ -60,9 +60,9 @@ async function fetchScreen(record: RecordRef, queue: ScreenRequest['queue'], sig
   queryClient.setQueryData(keyOf(record), { ...earlier, failures: [], notes: undefined, unavailable_sources: [] });
   const listed = new Set<string>();
   const take = (part: Part): void => {
-    const { related, lists, failures } = part;
+    const { documents, related, lists, failures } = part;
     for (const { relation } of lists ?? []) listed.add(relation);
-    const ofLists = { related, lists, failures: failures?.filter((failure) => failure.part === 'related') };
+    const ofLists = { documents, related, lists, failures: failures?.filter(outlastsSave) };
     const unsaved = Object.fromEntries(Object.entries(ofLists).filter(([, value]) => value));
     updateScreen(record, (screen) => withPart(screen, resource, screen.saves === saves ? part : unsaved));
   };
