@@ -2,7 +2,8 @@ import { and, defineAction, defineResource, memoryStore, where } from '../../src
 import { CASES, startBackroom } from '../support/app.js';
 import { events } from './kit.js';
 
-const HUGE = 20 * 1024 * 1024;
+const PAGE_BYTES = 500_000;
+const HUGE = 4 * PAGE_BYTES;
 const SQL = `
   CREATE DOMAIN blob AS bytea;
   CREATE TABLE owners (id int PRIMARY KEY, story text);
@@ -38,6 +39,7 @@ describe.each(CASES)('$name', ({ apart }) => {
       sources: { far: { sql: FAR } },
       options: {
         writable: true,
+        limits: { pageBytes: PAGE_BYTES },
         resources: [
           { table: 'scans', relations: { letter: { kind: 'one', target: 'far:letters', on: { far_id: 'id' } } } },
           defineResource(memoryStore({ key: ['id'], fields: { id: 'integer', text: 'text' }, rows: memos }), {
