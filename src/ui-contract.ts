@@ -36,7 +36,7 @@ export {
 export { actionsOf, isKind, type Kind, kindOf, KINDS } from './modules/core/audit/wording/phrases.js';
 export { sentenceParts } from './modules/core/audit/wording/sentence.js';
 export { exponentOf } from './query/currencies.js';
-export { Cut } from './query/cut.js';
+export { Cut, parseSummary } from './query/cut.js';
 export type { DocumentFormat, UploadDescription } from './query/document-format.js';
 export { isDocumentFormat } from './query/is-document.js';
 export { ExactNumber, parseExactJson, stringifyExactJson, type Value } from './query/exact-json.js';

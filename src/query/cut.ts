@@ -12,3 +12,11 @@ export class Cut {
     this.version = version;
   }
 }
+
+const SUMMARY = /^(\d+) bytes, sha256 ([\da-f]{64}), version (\S+)$/;
+
+/** What a write reads, and the audit log keeps, in place of long bytes. */
+export function parseSummary(value: unknown): { size: number; sha256: string; version: string } | undefined {
+  const [, size, sha256, version] = (typeof value === 'string' && SUMMARY.exec(value)) || [];
+  return size && sha256 && version ? { size: Number(size), sha256, version } : undefined;
+}

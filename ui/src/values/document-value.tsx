@@ -1,14 +1,14 @@
 import { IconExternalLink, IconFile, IconPhoto } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import { Cut, type DocumentFormat, type Value } from '../../../src/ui-contract';
+import { Cut, type DocumentFormat, parseSummary, type Value } from '../../../src/ui-contract';
 import { safeAddress } from './addresses';
 import { formatBytes } from './quantities';
 import './document-value.css';
 
-/** The size of bytes, whether they were cut or came whole, in hex. */
+/** The size of bytes, whether they were cut, came whole in hex, or are summarized in the audit log. */
 export function sizeOfBytes(value: Value | undefined): number | undefined {
   if (value instanceof Cut) return value.size;
-  return typeof value === 'string' && value.startsWith('\\x') ? value.length / 2 - 1 : undefined;
+  return typeof value === 'string' && value.startsWith('\\x') ? value.length / 2 - 1 : parseSummary(value)?.size;
 }
 
 /** The address of a document on another site, if it is safe to link to. */

@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react';
 import { decodeKey } from '../../../../src/ui-contract';
+import { chosenFile } from '../../documents/file-entry';
 import { RecordNames } from '../../filters/record-picker';
 import { ConflictChoices } from '../../kit/conflict-choices';
 import { useTimeZone } from '../../session/time-zone';
+import { FileName } from '../../values/document-value';
 import { FieldValue } from '../fields/field-value';
 import { readSlot, type Slot } from './slots';
 import type { Draft } from './use-draft';
@@ -11,6 +13,8 @@ import type { Conflict, Editing } from './use-editing';
 function Mine({ slot, draft }: { readonly slot: Slot; readonly draft: Draft }): ReactNode {
   const { found, property } = slot;
   const reading = readSlot(slot, draft, useTimeZone());
+  const file = chosenFile(draft.entries.get(property));
+  if (file) return <FileName name={file.name} size={file.size} />;
   if (reading.fault !== undefined) return `${String(draft.entries.get(property))} (${reading.fault})`;
   const { value } = reading;
   if (found.kind === 'relation' && typeof value === 'string')

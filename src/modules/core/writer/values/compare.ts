@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { holdsBytes } from '../../../../catalog/field-facts.js';
 import type { Field } from '../../../../catalog/model.js';
+import { parseSummary } from '../../../../query/cut.js';
 import { ExactNumber, type Value } from '../../../../query/exact-json.js';
 import type { FieldType } from '../../../../query/operators.js';
-import { parseSummary } from '../../../../query/previews.js';
 import { parseScalar } from '../../../../query/scalars.js';
 
 const NUMBER = /^([+-]?)(\d*)\.?(\d*)(?:e([+-]?\d+))?$/i;
