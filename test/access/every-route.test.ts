@@ -107,7 +107,10 @@ afterAll(() => backroom.stop());
 function call(api, { method, path, name }) {
   const spec = backroom.app.get(Routes).all.find((route) => `${route.method.toLowerCase()} ${route.path}` === name);
   const url = path.replace(/([\w-]+)\/:\w+/g, (_, kind) => `${kind}/${targets[kind] ?? 'x'}`).replace(/:\w+/g, '1');
-  return api[method](url, spec?.body && BODIES.find((body) => spec.body.safeParse(body).success));
+  return api[method](
+    path.endsWith('/uploads') ? `${url}?field=text` : url,
+    spec?.body && BODIES.find((body) => spec.body.safeParse(body).success),
+  );
 }
 
 async function namesOf(some, isOpen) {

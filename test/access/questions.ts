@@ -60,6 +60,7 @@ export const EVERY_QUESTION = [
   ...Object.keys(REQUESTS).flatMap((id) => [
     get(`/api/approvals/${id}`),
     get(`/api/action-runs/${id}`),
+    get(`/api/action-runs/${id}/documents/scan`),
     get(`/api/action-runs/${id}/results?per_page=4`),
   ]),
   ...[{ query: {} }, { keys: ['1', '7', '12'] }].map((body) =>
@@ -70,12 +71,18 @@ export const EVERY_QUESTION = [
   ),
   ...[1, 2, 3, 7].map((key) => get(`/api/resources/cards/records/${key}/deletion`)),
   ...[1, 7].map((key) => ({ method: 'delete', path: `/api/resources/cards/records/${key}` })),
+  ...['name_scan', 'tax_scan', 'iban_scan'].flatMap((field) => [
+    ...[1, 7, 10].map((key) => get(`/api/resources/customers/records/${key}/documents/${field}`)),
+    upload(`/api/resources/customers/uploads?field=${field}`, 'a scan'),
+    post('/api/resources/orders/query', { fields: [`customer.${field}`], previews: 'bytes' }),
+  ]),
   get('/api/resources/customers?tax=elm'),
   get('/api/resources/customers/link?tax=elm'),
   ...Object.entries(PROPERTIES).flatMap(([resource, properties]) => {
     const root = `/api/resources/${resource}`;
     return [
       get(`${root}?per_page=4`),
+      post(`${root}/query`, { previews: 'all' }),
       post(`${root}/count`, {}),
       post(`${root}/count`, { exact: true }),
       post(`${root}/export`, {}),

@@ -11,7 +11,10 @@ const SCHEMA = `
   CREATE TABLE agents (id int PRIMARY KEY, name text);
   CREATE TABLE customers (id int PRIMARY KEY, name text, region text, tax_id text, iban text, api_token text,
     tax_upper text GENERATED ALWAYS AS (upper(tax_id)) STORED,
-    iban_head text GENERATED ALWAYS AS (repeat(left(iban, 3), 4)) STORED);
+    iban_head text GENERATED ALWAYS AS (repeat(left(iban, 3), 4)) STORED,
+    name_scan bytea GENERATED ALWAYS AS (repeat(name, 99)::bytea) STORED,
+    tax_scan bytea GENERATED ALWAYS AS (repeat(tax_id, 99)::bytea) STORED,
+    iban_scan bytea GENERATED ALWAYS AS (repeat(iban, ascii(iban))::bytea) STORED);
   CREATE TABLE orders (id int PRIMARY KEY, customer_id int REFERENCES customers, agent_id int REFERENCES agents,
     channel text, amount int, note text, memo text);
   CREATE TABLE disputes (id int PRIMARY KEY, order_id int REFERENCES orders, note text);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { and, or, where } from '../../src/index.js';
 import { PASSWORD } from '../support/app.js';
-import { CLERK, CLERK_PERMISSIONS, must } from '../support/small-business.js';
+import { attachScan, CLERK, CLERK_PERMISSIONS, must } from '../support/small-business.js';
 
 let serial = 0;
 const fresh = () => `name-${++serial}`;
@@ -22,6 +22,7 @@ const input = { text: 'Hi', times: 2, amount: '1.50', on: '2024-03-01', loud: tr
 const values = {
   ...{ name: 'Zoë', region: 'north', balance: '1.5', born_on: '1990-01-01', seen_at: '2024-03-01T09:30:00' },
   ...{ calls_at: '09:30', active: true, tier: 'gold', labels: ['a'], extra: { a: [1] }, team_id: 1 },
+  scan: `\\x${'25'.repeat(200)}`,
 };
 const shared_with = ['clerk'];
 const view = () => ({ name: fresh(), resource: 'customers', query, shared_with });
@@ -63,6 +64,7 @@ const QUERIES = [
     /\/:resource(\/link)?$/,
     { 'balance.gte': '1', 'seen_at.lt': '2030-01-01', sort: '-name', per_page: '2', page: '1', time_zone: 'UTC' },
   ],
+  [/uploads$/, { field: 'scan', name: 'scan.pdf' }],
   [/segment-from-list$/, { label: 'Listed', field: 'id' }],
 ];
 
@@ -74,6 +76,7 @@ const MAKERS = {
   resources: () => 'customers',
   actions: () => 'annotate',
   suggestions: async ({ admin }) => (await post(admin, `/api/suggestions/${SUGGESTION}/undo`)).id,
+  documents: () => 'scan',
   relations: () => 'tags',
   ':relation': () => 'vip',
   records: async ({ api }) => (await post(api, `${CUSTOMERS}/records`, { values })).key,
@@ -88,7 +91,7 @@ const MAKERS = {
   users: async ({ newUser }) => (await newUser()).id,
   tokens: async ({ api, admin }, made) =>
     (await must(made.id ? admin.get(`/api/users/${made.id}/tokens`) : api.get('/api/auth/tokens'))).data[0].id,
-  'action-runs': async ({ api }) => (await awaiting(api)).id,
+  'action-runs': async ({ api }, _, path) => (await (path.includes('documents') ? attachScan : awaiting)(api)).id,
   approvals: async ({ api, other }, _, path) => (await awaiting(path.endsWith('cancel') ? api : other)).id,
 };
 

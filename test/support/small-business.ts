@@ -7,7 +7,7 @@ export const SMALL_BUSINESS = `
   CREATE TABLE customers (
     id bigserial PRIMARY KEY, name text NOT NULL, region text, iban varchar(34), memo text, balance numeric(20,4),
     score float8, born_on date, seen_at timestamptz, calls_at time, active boolean NOT NULL DEFAULT true, tier tier,
-    ref uuid, labels text[], extra jsonb, team_id int REFERENCES teams);
+    ref uuid, labels text[], extra jsonb, team_id int REFERENCES teams, scan bytea);
   CREATE TABLE tags (code text PRIMARY KEY);
   CREATE TABLE customer_tags (
     customer_id bigint REFERENCES customers ON DELETE CASCADE, tag_code text REFERENCES tags, PRIMARY KEY (customer_id, tag_code));
@@ -38,6 +38,11 @@ export const ACTIONS = [
     },
   }),
   defineAction('customers', { name: 'promote', approval: true, run: ({ update }) => update({ tier: 'gold' }) }),
+  defineAction('customers', {
+    name: 'attach',
+    form: { scan: { type: 'file', required: true } },
+    run: ({ input, update }) => update({ scan: input.scan }),
+  }),
 ];
 
 const EVERYTHING = ['read', 'create', 'update', 'delete', 'export', 'import', 'reveal'];
@@ -46,7 +51,7 @@ const EVERYTHING = ['read', 'create', 'update', 'delete', 'export', 'import', 'r
 export const CLERK_PERMISSIONS = {
   customers: {
     can: EVERYTHING,
-    actions: ['annotate', 'promote'],
+    actions: ['annotate', 'promote', 'attach'],
     approve: ['promote'],
     scope: and(where('region', 'eq', { user: 'region' })),
     hidden: ['score'],
@@ -59,6 +64,13 @@ export const CLERK_PERMISSIONS = {
 };
 
 export const CLERK = { email: 'clerk@example.com', role: 'clerk', attributes: { region: 'north' } };
+
+/** Runs the action that takes a file. */
+export async function attachScan(api) {
+  const path = '/api/resources/customers/uploads?action=attach&field=scan&name=scan.pdf';
+  const scan = await must(api.post(path, '%PDF-1.4', { 'content-type': 'application/pdf' }));
+  return must(api.post('/api/resources/customers/actions/attach', { keys: ['7'], input: { scan } }));
+}
 
 /** The body of an answer that has to be a success. */
 export async function must(request) {
