@@ -7,7 +7,7 @@ export const BILLING = `
   CREATE TABLE entries (id int PRIMARY KEY, wallet_id int REFERENCES wallets, amount int);
   CREATE TABLE vendors (
     id int PRIMARY KEY, name text, site text, email text, phone text, country text, about text, snippet text,
-    call_length int, quota bigint)`;
+    call_length int, quota bigint, state text)`;
 
 export const SEED = `
   DELETE FROM entries; DELETE FROM wallets; DELETE FROM payments; DELETE FROM vendors;
@@ -45,7 +45,8 @@ export const RESOURCES = [
       phone: { kind: 'phone' },
       country: { kind: 'country' },
       about: { kind: 'markdown' },
-      snippet: { kind: 'code' },
+      snippet: { kind: 'code', language: 'json' },
+      state: { kind: 'labels', names: {} },
       call_length: { kind: 'duration', unit: 'seconds' },
       quota: { kind: 'bytes' },
     }),

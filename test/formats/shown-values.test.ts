@@ -27,6 +27,7 @@ test('parts of a cent, exponents and what is no number all survive', () => {
 test('a number that the column would round is refused', () => {
   expect(toStored('1.005', CENTS, 'EUR', WHOLE)).toEqual({ mostDecimals: 2 });
   expect(toStored('1.5', CENTS, 'JPY', WHOLE)).toEqual({ mostDecimals: 0 });
+  expect(toStored('13834.8', { ...CENTS, fixed_scale: true }, 'JPY', WHOLE)).toEqual({ stored: '1383480' });
   expect(toStored('15.00', CENTS, 'JPY', WHOLE)).toEqual({ stored: '15' });
   expect(toStored('1.005', CENTS, 'EUR', { type: 'decimal' })).toEqual({ stored: '100.5' });
   const fraction = { kind: 'percent', unit: 'fraction' } as const;

@@ -105,8 +105,8 @@ describeInBrowser('formats', () => {
     const about =
       '**Bold** <img src=x onerror=alert(1)> [bad](javascript:alert(1)) [good](https://a.example/) ![logo](https://b.example/l.png)';
     await ui.db.query(
-      `INSERT INTO vendors VALUES (1, 'Acme', 'javascript:alert(1)', 'a?bcc=x@acme.example', '+33 (0)1 23 45', 'de', $1, 'a < b', 5400, 1500000),
-        (2, 'Bolt', 'https://bolt.example/a', 'none', 'call me', 'Mars', NULL, NULL, 0, 12)`,
+      `INSERT INTO vendors VALUES (1, 'Acme', 'javascript:alert(1)', 'a?bcc=x@acme.example', '+33 (0)1 23 45', 'de', $1, '{"a":1}', 5400, 1500000, 'PaymentSettled'),
+        (2, 'Bolt', 'https://bolt.example/a', 'none', 'call me', 'Mars', NULL, NULL, 0, 12, 'NOT_PAID')`,
       [about],
     );
     const links = () => page.locator('.fields a').evaluateAll((all) => all.map((link) => `${link.href} ${link.rel}`));
@@ -121,9 +121,26 @@ describeInBrowser('formats', () => {
     await expectField(page, 'Country', 'Germany');
     await expectField(page, 'Call length', '1 h 30 min');
     await expectField(page, 'Quota', '1.5 MB');
+    await expectField(page, 'Snippet', '{\n  "a": 1\n}');
     await page.goto(`${ui.url}/r/vendors/2`);
     await expectField(page, 'Country', 'Mars');
     expect([...(await links())]).toEqual(['https://bolt.example/a noopener noreferrer']);
+  });
+
+  test('states with no list of names read as words, and a filter suggests those on screen', async () => {
+    await ui.db.query(`INSERT INTO vendors (id, state) VALUES (1, 'PaymentSettled'), (2, 'NOT_PAID')`);
+    const page = await ui.open('/r/vendors?fields=id,state&sort=id');
+    const pairs = (selector, name) =>
+      page
+        .locator(selector)
+        .evaluateAll((all, key) => all.map((one) => `${one.label ?? one.innerText}: ${one.getAttribute(key)}`), name);
+    await expectSoon(() => pairs('tbody .badge', 'data-tone'), ['Payment settled: green', 'Not paid: plain']);
+    await click(page, 'Filter');
+    await pick(page, 'State');
+    await expectSoon(
+      () => pairs('datalist option', 'value'),
+      ['Not paid: NOT_PAID', 'Payment settled: PaymentSettled'],
+    );
   });
 
   test('a chart keeps currencies apart, in their own decimals, and opens the rows behind a bar', async () => {

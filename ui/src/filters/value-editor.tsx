@@ -10,6 +10,7 @@ import { useSegments } from '../api/queries';
 import { matching, type Option, OptionList } from '../kit/option-list';
 import { Choice, choiceLabel, choicesOf } from '../values/choice';
 import type { Found } from '../values/properties';
+import { suggestionsFor } from '../values/suggestions';
 import { RecordPicker } from './record-picker';
 import { convertedBy, filterUnitOf, valueType } from './subject';
 import { ValueInputs } from './value-inputs';
@@ -102,12 +103,12 @@ function FixedValues({ found, condition, onChange, onDone }: Props): ReactNode {
   if (type === 'boolean')
     return <OptionList placeholder="Yes or no" options={[single(true, 'Yes'), single(false, 'No')]} />;
   const stored = condition.unit ? undefined : convertedBy(found);
-  const isCountry = field?.format?.kind === 'country';
+  const suggestions = field && !field.masked ? suggestionsFor(field, found.owner.name) : [];
   const unit = stored ? storedUnitOf(stored) : filterUnitOf(field?.format);
   return (
     <ValueInputs
       type={condition.unit ? 'decimal' : type}
-      {...{ unit, isCountry, operator, values, onChange, onDone }}
+      {...{ unit, suggestions, operator, values, onChange, onDone }}
     />
   );
 }

@@ -3,15 +3,15 @@ import { useDebouncedCallback } from '@mantine/hooks';
 import { IconPlus } from '@tabler/icons-react';
 import { type ReactNode, useId, useState } from 'react';
 import { type FieldType, type FilterValue, NUMBER_TYPES, type Operator, OPERATORS } from '../../../src/ui-contract';
-import { CountryCodes } from '../values/countries';
 import { DECIMAL_MARK } from '../values/numbers';
+import { type Suggestion, Suggestions } from '../values/suggestions';
 import { readTyped } from '../values/typed';
 import { unitProps } from '../values/unit-props';
 
 interface Props {
   readonly type: FieldType;
   readonly unit?: string;
-  readonly isCountry?: boolean;
+  readonly suggestions: readonly Suggestion[];
   readonly operator: Operator;
   readonly values: readonly FilterValue[];
   readonly onChange: (values: readonly FilterValue[]) => void;
@@ -73,7 +73,7 @@ function ValueInput({ type, unit, list, label, text, onChange }: InputProps): Re
 }
 
 /** Values that are typed: text, numbers, dates and times. They apply after a pause, or on leaving. */
-export function ValueInputs({ type, unit, isCountry, operator, values, onChange, onDone }: Props): ReactNode {
+export function ValueInputs({ type, unit, suggestions, operator, values, onChange, onDone }: Props): ReactNode {
   const { min, max } = OPERATORS[operator];
   const [texts, setTexts] = useState(() => {
     const given = values.flatMap((value) => (typeof value === 'object' ? [] : String(value)));
@@ -103,13 +103,13 @@ export function ValueInputs({ type, unit, isCountry, operator, values, onChange,
           key={index}
           type={type}
           unit={unit}
-          list={isCountry ? list : undefined}
+          list={suggestions[0] ? list : undefined}
           label={max === 2 ? (index ? 'To' : 'From') : index ? `Value ${index + 1}` : 'Value'}
           text={text}
           onChange={(next) => edit(texts.with(index, next))}
         />
       ))}
-      {isCountry && <CountryCodes id={list} />}
+      {suggestions[0] && <Suggestions id={list} among={suggestions} />}
       {texts.length < max && (
         <button type="button" className="quiet" onClick={() => setTexts([...texts, ''])}>
           <IconPlus />

@@ -23,9 +23,11 @@ import { textOf } from '../values/value-view';
 
 /** What an input needs to know. A `Field` is one. */
 export type InputSpec = Pick<Field, 'name' | 'label' | 'type' | 'nullable'> &
-  Partial<Pick<Field, 'element' | 'choices' | 'format' | 'required' | 'max_length' | 'scale'>> & {
+  Partial<Pick<Field, 'element' | 'choices' | 'format' | 'required' | 'max_length' | 'scale' | 'masked'>> & {
     /** For an amount, its record's currency. It is absent until that is chosen. */
     readonly currency?: Value;
+    /** The resource that the field belongs to, whose other records suggest values. */
+    readonly resource?: string;
   };
 
 /** What is in an input, as it was typed. `null` is NULL, and a list holds the elements of an array. */

@@ -2,7 +2,7 @@ import { NativeSelect, Textarea, TextInput } from '@mantine/core';
 import { type ReactNode, useId, useState } from 'react';
 import { NUMBER_TYPES } from '../../../src/ui-contract';
 import { choiceLabel, choicesOf } from '../values/choice';
-import { CountryCodes } from '../values/countries';
+import { Suggestions, suggestionsFor } from '../values/suggestions';
 import { unitProps } from '../values/unit-props';
 import type { InputSpec } from './entry';
 
@@ -68,6 +68,7 @@ export function ScalarInput(props: Props): ReactNode {
   const { type, name, format } = spec;
   // The kind of control must not change under the user's hands.
   const [first] = useState(text);
+  const [suggestions] = useState(() => (spec.masked ? [] : suggestionsFor(spec, spec.resource)));
   const list = useId();
   if (choicesOf(spec) || type === 'boolean') return <ChoiceInput {...props} />;
   const common = {
@@ -84,11 +85,11 @@ export function ScalarInput(props: Props): ReactNode {
   }
   const [picker, holds, max] = PICKERS[type] ?? [];
   if (holds && (first === null || holds.test(first))) return <TextInput {...common} type={picker} step={1} max={max} />;
-  if (format?.kind === 'country')
+  if (suggestions.length > 0)
     return (
       <>
         <TextInput {...common} list={list} />
-        <CountryCodes id={list} />
+        <Suggestions id={list} among={suggestions} />
       </>
     );
   if (!NUMBER_TYPES.includes(type)) return <TextInput {...common} />;

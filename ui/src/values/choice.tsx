@@ -9,6 +9,9 @@ const TONES = Object.entries({
   red: /^(blocked|critical|declined|error|failed|high|lost|overdue|rejected|stolen|suspended|urgent)$/i,
 });
 
+/** "Payment settled" takes its verdict from its last word, but "Not paid" must not. */
+const QUALIFIER = /^(awaiting|be|never|no|non|not|partial(ly)?|partly|un)$/i;
+
 /** The name that a field's format gives to a stored value, if any. */
 export function namedChoice(choice: string, format: Format): string | undefined {
   return format?.kind === 'labels' && Object.hasOwn(format.names, choice) ? format.names[choice] : undefined;
@@ -20,21 +23,28 @@ export function choicesOf({ choices, format }: Partial<Pick<Field, 'choices' | '
   return choices ?? (named.length > 0 ? named : undefined);
 }
 
-/** `direct_debit` reads "Direct debit". A choice with capitals of its own is left alone. */
+/** `PaymentSettled` and `PAYMENT_SETTLED` as `payment_settled`. A lone word in capitals may be an abbreviation. */
+function inSnakeCase(state: string): string {
+  if (/^[A-Z][A-Z\d]*(_[A-Z\d]+)+$/.test(state)) return state.toLowerCase();
+  return /^[A-Za-z][a-z]+([A-Z][a-z]+)+$/.test(state) ? state.replace(/\B[A-Z]/g, '_$&').toLowerCase() : state;
+}
+
+/** `direct_debit` reads "Direct debit". Capitals are left alone, unless the field is known to hold states. */
 export function choiceLabel(choice: string, format?: Format): string {
   const name = namedChoice(choice, format);
   if (name !== undefined) return name;
-  return /^[a-z][a-z\d_]*$/.test(choice)
-    ? choice.charAt(0).toUpperCase() + choice.slice(1).replaceAll('_', ' ')
-    : choice;
+  const word = format?.kind === 'labels' ? inSnakeCase(choice) : choice;
+  return /^[a-z][a-z\d_]*$/.test(word) ? word.charAt(0).toUpperCase() + word.slice(1).replaceAll('_', ' ') : word;
 }
 
 /** Unless the format gives one, colour is kept for the words that carry a verdict, so that it means something. */
 function toneOf(choice: string, format: Format): string {
   const colors = (format?.kind === 'labels' && format.colors) || {};
-  const word = namedChoice(choice, format)?.replaceAll(' ', '_') ?? choice;
   const given = Object.hasOwn(colors, choice) ? colors[choice] : undefined;
-  return given ?? TONES.find(([, words]) => words.test(word))?.[0] ?? 'plain';
+  const words = choiceLabel(choice, format).split(/[ _]/);
+  const last = format && !words.some((word) => QUALIFIER.test(word)) ? words.slice(-1) : [];
+  const tones = [words.join('_'), ...last].flatMap((text) => TONES.filter(([, verdict]) => verdict.test(text)));
+  return given ?? tones[0]?.[0] ?? 'plain';
 }
 
 export function Choice({ value, format }: { readonly value: string; readonly format?: Format }): ReactNode {

@@ -1,8 +1,9 @@
 import { Component, lazy, type ReactNode, Suspense } from 'react';
-import type { Format } from '../../../src/ui-contract';
+import { type Format, parseExactJson } from '../../../src/ui-contract';
 import { addressOf } from './addresses';
 import { countryName } from './countries';
 import { OutsideLink } from './outside-link';
+import { prettyJson } from './pretty-json';
 import './values.css';
 
 const Markdown = lazy(async () => ({ default: (await import('./markdown')).Markdown }));
@@ -25,6 +26,14 @@ class OrText extends Component<{ readonly text: string; readonly children: React
   }
 }
 
+function indented(json: string): string {
+  try {
+    return prettyJson(parseExactJson(json));
+  } catch {
+    return json;
+  }
+}
+
 interface Props {
   readonly text: string;
   readonly format: Format;
@@ -40,7 +49,7 @@ export function FormattedText({ text, format, whole = false, inLink }: Props): R
     case 'code':
       return whole ? (
         <pre className="source-code" tabIndex={0}>
-          {text}
+          {format.language === 'json' ? indented(text) : text}
         </pre>
       ) : (
         <code>{text}</code>

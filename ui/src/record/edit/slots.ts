@@ -67,12 +67,13 @@ export function guardedNames({ found, stored, currencyFrom: source }: Slot): str
 /** What a field's input goes by. An amount whose currency can be neither read nor chosen is typed as it is stored. */
 export function inputOf(
   field: Field,
-  { currencyFrom: source }: Slot,
+  { found, currencyFrom: source }: Slot,
   draft: Entered,
 ): { spec: InputSpec; unit?: string } {
   const [currency, format] = [source && currencyIn(source, draft), convertingFormat(field)];
   const isAwaited = currency === undefined && source?.open;
-  if (!format || !scalingCurrency(format) || isKnown(currency) || isAwaited) return { spec: { ...field, currency } };
+  if (!format || !scalingCurrency(format) || isKnown(currency) || isAwaited)
+    return { spec: { ...field, currency, resource: found.owner.name } };
   return { spec: { ...field, format: undefined }, unit: storedUnitOf(format) };
 }
 
