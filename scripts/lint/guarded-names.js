@@ -19,7 +19,10 @@ const GUARDED = {
   asTrusted: { why: "It is for an action's handler", only: ['actions/runs/handler-writes'] },
   entityManager: { why: "It is for an action's handler", only: ['actions/runs/do-record'] },
   lockUnmasked: { why: 'It gives whole values, and logs nothing', only: ['actions/runs/do-record'] },
-  findUnmasked: { why: 'It gives whole values, and logs nothing', only: ['imports/match-rows'] },
+  findUnmasked: {
+    why: 'It gives whole values, and logs nothing',
+    only: ['imports/match-rows', 'imports/row-currencies'],
+  },
   testUnmasked: { why: 'It gives whole values, and logs nothing', only: ['finder/hits'] },
   keysToChange: { why: 'It logs nothing', only: ['forest/collections/change-records'] },
   recordRead: {
