@@ -121,6 +121,8 @@ describeInBrowser('documents', () => {
     await expectAccessible(page);
 
     const upright = await sheet(page);
+    const frame = await pane(page).boundingBox();
+    expect(upright.x + upright.width).toBeLessThan(frame.x + frame.width);
     await click(page, 'Next page');
     await pane(page)
       .getByRole('img', { name: /page 2.*Second page/ })

@@ -64,7 +64,9 @@ export function DocumentFrame({
         {shown && <DocumentTools view={view} onChange={setView} />}
         <Original document={document} />
       </div>
-      <div ref={ref} className="document-page" role="group" aria-label={document.name} tabIndex={0}>
+      <div className="document-page" role="group" aria-label={document.name} tabIndex={0}>
+        {/* It measures the room inside the padding and the scroll bar. */}
+        <div ref={ref} />
         {!content && <NotLoaded error={error} title="The document could not be loaded" onRetry={refetch} />}
         {content && !shown && (
           <EmptyState icon={IconFile} title="It is not shown here" actions={showAnyway}>
