@@ -65,6 +65,18 @@ test('schemas make groups, a prefix that all share does not, and a short menu ha
   await on(tables(names.slice(0, 4)), (all) => expect(groupsOf(all)).toEqual([null, null, null, null]));
 });
 
+test('a name that repeats its module, and a reference with no `_id`, are labelled once', () =>
+  on(
+    `CREATE TABLE party_party (id int PRIMARY KEY, name text, second_currency text, credit numeric);
+     CREATE TABLE sale_sale (id text PRIMARY KEY, display_id int, email text, customer_id int, party int REFERENCES party_party)`,
+    (all) => {
+      expect([all.sale_sale.label, all.sale_sale.label_field]).toEqual(['Sale', 'display_id']);
+      expect(all.sale_sale.relations).toMatchObject([{ name: 'party_party_party', label: 'Party' }]);
+      expect(all.party_party.relations).toMatchObject([{ name: 'sale_sale', label: 'Sale' }]);
+      expect(all.party_party.formats).toEqual({ credit: { kind: 'money' } });
+    },
+  ));
+
 test('numbers that only look like minor units or named states are left alone', () =>
   on(
     `CREATE TABLE currencies (id int PRIMARY KEY, code text);

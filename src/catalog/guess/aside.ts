@@ -12,6 +12,8 @@ const FRAMEWORK_TABLES = [
   /^(good_jobs|delayed_jobs|friendly_id_slugs|pg_search_documents|version_associations)$/,
   // Django.
   /^(django|thumbnail|easy_thumbnails|south|celery|authtoken|reversion|axes|otp)_|^auth_permission$|^wagtailsearch_/,
+  // Odoo and Tryton.
+  /^ir_(?!attachment$)/,
   // Laravel, Symfony, Phoenix, Spring and Node.js.
   /^(failed_jobs|job_batches|cache(_locks)?|password_reset(s|_tokens)|personal_access_tokens|messenger_messages)$/,
   /^(telescope|oban|qrtz|spring_session|batch_(job|step)|hibernate|typeorm|strapi|directus|oauth2?)(_|$)/,
@@ -47,7 +49,7 @@ function isJoinTable(table: Table): boolean {
   const pointsAway = references.filter(({ reference, words }) => reference ?? /(^|_)id(_|$)/.test(words));
   const isPointedAt = [...resource.relations.values()].some(({ owning, through }) => !owning && !through);
   // With a key and a date of its own, it may well be a thing, such as a subscription or a visit.
-  const isPair = resource.uniques.some(({ length }) => length > 1) || /.+_.+s$/.test(table.words);
+  const isPair = resource.uniques.some(({ length }) => length > 1) || /.+_.+s$|_rel$/.test(table.words);
   const isThing =
     isOwnKey &&
     !isPair &&

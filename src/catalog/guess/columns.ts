@@ -10,6 +10,9 @@ import { BOOKKEEPING, CREATED, KIND, PARTIES, PEOPLE, STATE, UPDATED } from './v
 
 export const MOST_COLUMNS = 8;
 
+/** In bytes. A longer key was not made for reading. */
+const LONGEST_KEY = 24;
+
 /** The questions that a list answers, in the order of its columns. */
 const ROLES = ['key', 'name', 'who', 'parent', 'detail', 'quantity', 'amount', 'state', 'when'] as const;
 type Role = (typeof ROLES)[number];
@@ -84,8 +87,9 @@ function weighText({ words, profile }: Column, format: Format | undefined): Weig
 function weigh(column: Column, format: Format | undefined, table: Table, tables: Tables): Weight {
   const { field, words, reference } = column;
   if (reference) return weighReference(column, tables.get(reference.target), tables);
-  if (column.isKey) return ['key', field.type === 'uuid' || column.profile?.look === 'opaque' ? 0 : 100];
-  if (NOISE.test(words) || BOOKKEEPING.test(words) || field.type === 'json') return ['detail', 0];
+  if (column.isKey) return ['key', field.type === 'uuid' || (column.profile?.width ?? 0) > LONGEST_KEY ? 0 : 100];
+  if ((NOISE.test(words) && format?.kind !== 'money') || BOOKKEEPING.test(words) || field.type === 'json')
+    return ['detail', 0];
   if (isIdentifier(column)) {
     // With no relation, it is a bare number or worse.
     const [role, weight] = weighReference(column, undefined, tables);

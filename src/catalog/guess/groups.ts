@@ -3,16 +3,20 @@ import { singular } from '../draft/singular.js';
 import { labelOf } from '../draft/words.js';
 import { groupBy } from '../group-by.js';
 import type { Group } from '../presentation.js';
+import type { Model } from './django.js';
 import { isIdentifier, type Table } from './table.js';
 import { PEOPLE } from './vocabulary.js';
 
 /** A menu this short needs no headings. */
 const LONGEST_FLAT_MENU = 15;
-/** A schema with more tables than this is divided further. */
-const LARGEST_SCHEMA = 40;
+/** A schema or an app with more tables than this is divided further. */
+const LARGEST_GROUP = 40;
 
-/** Each table's name as words, without a prefix that most of them share, such as `spree_` or `tbl_`. */
-function wordsOfNames(tables: readonly Table[]): Map<Table, string[]> {
+/** Each table's name, as words. */
+type Names = ReadonlyMap<Table, readonly string[]>;
+
+/** Leaves out a prefix that most of them share, such as `spree_` or `tbl_`. */
+function wordsOfNames(tables: readonly Table[]): Names {
   const byFirst = groupBy(tables, ({ words }) => words.split('_')[0] ?? '');
   const shared = [...byFirst].find(([, { length }]) => length > tables.length * 0.6)?.[0];
   return new Map(
@@ -21,7 +25,7 @@ function wordsOfNames(tables: readonly Table[]): Map<Table, string[]> {
 }
 
 /** The tables that a table's rows belong to, by a column's name or by a required reference. Required ones come first. */
-function parentFinder(names: ReadonlyMap<Table, string[]>): (table: Table) => Table[] {
+function parentFinder(names: Names): (table: Table) => Table[] {
   const byResource = new Map([...names.keys()].map((table) => [table.resource.name, table]));
   const byStem = new Map([...names].map(([table, words]) => [singular(words.join('_')), table]));
   return (table) =>
@@ -38,9 +42,9 @@ function parentFinder(names: ReadonlyMap<Table, string[]>): (table: Table) => Ta
 }
 
 /** Tables whose names start alike go together. One that is left over goes with what its name or its rows point at. */
-function byFamily(tables: readonly Table[]): Map<Table, Group> {
-  const names = wordsOfNames(tables);
-  const wordsOf = (table: Table): string[] => names.get(table) ?? [];
+function byFamily(names: Names): Map<Table, Group> {
+  const tables = [...names.keys()];
+  const wordsOf = (table: Table): readonly string[] => names.get(table) ?? [];
   const familyOf = (table: Table): string => singular(wordsOf(table)[0] ?? '');
   const families = groupBy(tables, familyOf);
   const heads = new Map(tables.filter((table) => wordsOf(table).length === 1).map((table) => [familyOf(table), table]));
@@ -61,7 +65,8 @@ function byFamily(tables: readonly Table[]): Map<Table, Group> {
   const standsOut = (table: Table): boolean => !isAlone(table) || named.has(table) || countChildren(table) >= 3;
   const labelFor = (table: Table): string => {
     const head = isAlone(table) ? table : heads.get(familyOf(table));
-    return labelOf(head ? wordsOf(head).join('_') : familyOf(table));
+    const [first = table] = families.get(familyOf(table)) ?? [];
+    return labelOf(head ? wordsOf(head).join('_') : (wordsOf(first)[0] ?? ''));
   };
   return new Map(
     tables.map((table): [Table, Group] => {
@@ -72,21 +77,27 @@ function byFamily(tables: readonly Table[]): Map<Table, Group> {
   );
 }
 
-/** Django starts each table's name with that of its app. */
-function byApp(tables: readonly Table[]): Map<Table, Group> {
-  return new Map(tables.map((table) => [table, { label: labelOf(table.words.split('_')[0] ?? '') }]));
+/** An app of a Django project is a group, unless it holds so much that it has to be divided. */
+function byApp(tables: readonly Table[], models: ReadonlyMap<Table, Model>): [Table, Group][] {
+  return [...groupBy(tables, (table) => models.get(table)?.app ?? '')].flatMap(([app, inApp]): [Table, Group][] =>
+    inApp.length > LARGEST_GROUP
+      ? [...byFamily(new Map(inApp.map((table) => [table, models.get(table)?.words ?? []])))]
+      : inApp.map((table) => [table, { label: labelOf(app) }]),
+  );
 }
 
-/** Puts the tables of a menu under headings. `usesApps` tells whether a table is in a Django project's schema. */
-export function guessGroups(tables: readonly Table[], usesApps: (table: Table) => boolean): Map<Table, Group> {
+/** Puts the tables of a menu under headings. */
+export function guessGroups(tables: readonly Table[], models: ReadonlyMap<Table, Model>): Map<Table, Group> {
   const sources = groupBy(tables, ({ resource }) => resource.table.source ?? '');
   const entries = [...sources.values()].flatMap((inSource) => {
     if (inSource.length <= LONGEST_FLAT_MENU) return [];
     const schemas = groupBy(inSource, ({ resource }) => resource.table.schema);
     return [...schemas].flatMap(([schema, inSchema]): [Table, Group][] => {
       const isNamed = schema !== 'public' && schemas.size > 1;
-      if (isNamed && inSchema.length <= LARGEST_SCHEMA) return inSchema.map((one) => [one, { label: labelOf(schema) }]);
-      const groups = [...(inSchema.some(usesApps) ? byApp(inSchema) : byFamily(inSchema))];
+      if (isNamed && inSchema.length <= LARGEST_GROUP) return inSchema.map((one) => [one, { label: labelOf(schema) }]);
+      const groups = inSchema.some((one) => models.has(one))
+        ? byApp(inSchema, models)
+        : [...byFamily(wordsOfNames(inSchema))];
       return groups.map(([one, group]) => [
         one,
         isNamed ? { ...group, label: `${labelOf(schema)}: ${group.label}` } : group,

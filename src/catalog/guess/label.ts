@@ -14,7 +14,7 @@ import {
   type Table,
   type Tables,
 } from './table.js';
-import { FIRST_NAME, LAST_NAME } from './vocabulary.js';
+import { FIRST_NAME, LAST_NAME, PEOPLE } from './vocabulary.js';
 
 /** How a table's records are named. */
 export interface Naming {
@@ -42,6 +42,8 @@ const OTHER_NAMES = [
   /_(reference|ref|number|no|code)(?<!(postal|zip|country|currency|language|tax|error|status)_code|(phone|mobile|fax)_(number|no))$/,
   /^(street|address|(street|address)_?line_?1|line_?1|iban|external_id|key|summary|description)$/,
 ];
+const SERIAL = /^(display_id|sequential_id|number)$/;
+const WHOLE = ['integer', 'bigint'];
 const SALUTATION_BYTES = 6;
 const LONGEST_BYTES = 120;
 
@@ -74,7 +76,14 @@ function candidatesOf(table: Table): Column[] {
     );
   const names = NAMES.flatMap(matching).filter(isFilled);
   const unique = texts.filter((column) => isUnique(column, table) && !isIdentifier(column) && column.profile);
-  const others = [...OTHER_NAMES.flatMap(matching), ...unique].filter(isFilled);
+  const numbers = table.columns.filter(
+    ({ field, words, isKey }) => !isKey && WHOLE.includes(field.type) && SERIAL.test(words),
+  );
+  // An order's email address is its customer's, and does not name the order.
+  const isOwned = table.columns.some(({ words }) => /^(customer|client)_id$/.test(words)) && !PEOPLE.test(table.words);
+  const others = [...OTHER_NAMES.flatMap(matching), ...numbers, ...unique].filter(
+    (column) => isFilled(column) && !(isOwned && column.words.includes('mail')),
+  );
   return [
     ...names.filter((column) => tellsApart(column, table, LAST_NAME.test(column.words) ? 2 : 100)),
     ...others.filter((column) => tellsApart(column, table)),

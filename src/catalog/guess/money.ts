@@ -9,7 +9,7 @@ export const SUMS = /(^|_)(amount|price|total|subtotal|balance|fees?|cost|charge
 /** These are often kept in whole units. */
 const LARGE_SUMS = /(^|_)(salary|wage|budget|revenue|income|spent|paid|due|limit|credit|debit|rent|premium)(_|$)/;
 const NOT_MONEY =
-  /(^|_)(rate|ratio|percent(age)?|pct|bps|quantity|qty|count|num|number|score|weight|lat(itude)?|lng|lon(gitude)?|units|items|votes|points|hours|minutes|seconds|days|months|ms|bytes|size|status|state|type|kind|mode|method|code|version|attempts|retries|level|period|precision|scale|micros|millis)(_|$)/;
+  /(^|_)(rate|ratio|factor|divisor|multiplier|rounding|percent(age)?|pct|bps|quantity|qty|count|num|number|score|weight|lat(itude)?|lng|lon(gitude)?|units|items|votes|points|hours|minutes|seconds|days|months|ms|bytes|size|status|state|type|kind|mode|method|code|version|attempts|retries|level|period|precision|scale|micros|millis)(_|$)/;
 /** The parents whose currency also holds for their lines. A customer's is only a preference. */
 const DOCUMENTS =
   /(order|invoice|payment|account|wallet|cart|basket|transaction|subscription|plan|quote|bill|note|source|line|contract|ledger)s?$/;
@@ -34,10 +34,10 @@ function currenciesOf(table: Table, tables: Tables): { prefix: string; property:
   return [...own, ...referenced];
 }
 
-/** `fee_currency` is for `fee_cents`. Otherwise the plain `currency` is, or the one of the amount, or the only one. */
+/** `fee_currency` is for `fee_cents`. Otherwise the plain `currency` is, or that of the amount, or of the only sum. */
 function ownCurrency(words: string, table: Table, tables: Tables): string | undefined {
   const all = currenciesOf(table, tables).sort((a, b) => b.prefix.length - a.prefix.length);
-  const general = all.filter(({ prefix }) => !/default|preferred|original|local|foreign|settle|display/.test(prefix));
+  const general = all.filter(({ prefix }) => SUMS.test(prefix));
   return (
     all.find(({ prefix }) => prefix !== '' && `${words}_`.startsWith(`${prefix}_`)) ??
     all.find(({ prefix }) => prefix === '') ??

@@ -1,18 +1,18 @@
 import type { Format } from '../../query/formats.js';
 import type { Draft } from '../draft/draft.js';
 import type { Report } from '../draft/report.js';
-import { labelOf } from '../draft/words.js';
-import type { Relation, Resource } from '../model.js';
+import type { Resource } from '../model.js';
 import type { Presentation } from '../presentation.js';
 import { asideAs } from './aside.js';
 import { guessColumns, MOST_COLUMNS } from './columns.js';
 import { Declared } from './declared.js';
-import { djangoLabels, djangoTest } from './django-names.js';
+import { djangoModels } from './django.js';
 import { guessFormat } from './formats.js';
 import { guessGroups } from './groups.js';
 import { guessNaming, type Naming } from './label.js';
 import { guessRelated } from './related.js';
 import { type PlainResource, type Table, tableOf, type Tables } from './table.js';
+import { guessTitles, retitledRelations } from './titles.js';
 
 function formatsOf(table: Table, declared: Declared, tables: Tables): Map<string, Format> {
   return new Map(
@@ -29,17 +29,6 @@ function namingOf(table: Table, declared: Declared, tables: Tables): Naming {
   return { field, columns: table.columns.filter((column) => column.field.name === field && !column.reference) };
 }
 
-/** A relation that is called after its target's table takes that table's better label. */
-function relabelled({ relations }: PlainResource, labels: ReadonlyMap<string, string>): ReadonlyMap<string, Relation> {
-  return new Map(
-    [...relations].map(([name, relation]) => {
-      const [old, better] = [labelOf(relation.target), labels.get(relation.target)];
-      const isOld = better !== undefined && `${relation.label} `.startsWith(`${old} `);
-      return [name, isOld ? { ...relation, label: better + relation.label.slice(old.length) } : relation];
-    }),
-  );
-}
-
 /** Decides how people see each resource: as its definition says, or else by a guess. */
 export function present(plain: readonly { draft: Draft; resource: PlainResource }[], report: Report): Resource[] {
   const all = plain.map(({ draft, resource }) => tableOf(draft, resource));
@@ -51,14 +40,13 @@ export function present(plain: readonly { draft: Draft; resource: PlainResource 
     return { table, declared, aside, inMenu, formats: formatsOf(table, declared, tables) };
   });
   const looks = new Map(looked.map((one) => [one.table.resource.name, one]));
-  const isDjango = djangoTest(all);
+  const models = djangoModels(all);
   const menu = looked.filter(({ table, inMenu }) => inMenu && table.resource.table.schema !== 'backroom');
   const groups = guessGroups(
     menu.map(({ table }) => table),
-    isDjango,
+    models,
   );
-  const unlabelled = all.filter((table) => isDjango(table) && table.resource.label === labelOf(table.words));
-  const labels = new Map([...djangoLabels(unlabelled)].map(([table, label]) => [table.resource.name, label]));
+  const titles = guessTitles(all, models);
 
   return looked.map(({ table, declared, aside, inMenu, formats }) => {
     const { resource, definition } = table;
@@ -74,7 +62,13 @@ export function present(plain: readonly { draft: Draft; resource: PlainResource 
       group: heading === undefined ? groups.get(table) : { label: heading },
       inMenu,
     };
-    const label = labels.get(resource.name) ?? resource.label;
-    return { ...resource, label, relations: relabelled(resource, labels), labelField: naming.field, presentation };
+    const label = titles.get(resource.name) ?? resource.label;
+    return {
+      ...resource,
+      label,
+      relations: retitledRelations(resource, titles),
+      labelField: naming.field,
+      presentation,
+    };
   });
 }

@@ -7,9 +7,10 @@ export const KIND =
   /(^|_)(type|kind|category|priority|severity|role|tier|level|method|channel|direction|action|event)$/;
 export const CREATED =
   /^(created|inserted|creation|create|added|joined)(_(at|on|date|time|ts))?$|^date_(created|added|joined)$|^timestamp$/;
-export const UPDATED = /^(date_)?(last_)?(update|updated|modified|changed|edited)(_(at|on|date|time|ts))?$/;
+export const UPDATED = /^(date_)?(last_)?(update|updated|write|modified|changed|edited)(_(at|on|date|time|ts))?$/;
 export const PEOPLE = /(^|_)(user|customer|client|member|membership|employee|person|people|contact|staff|patient)s?$/;
 export const PARTIES = /(^|_)(account|organi[sz]ation|merchant|vendor|supplier|partner|tenant)s?$|compan(y|ies)$/;
 
 /** What says where a row stands among others, and nothing about the thing itself. */
-export const BOOKKEEPING = /^(position|(sort|display|row)_(order|index|key)|sort|lft|rgt|depth|numchild|lock_version)$/;
+export const BOOKKEEPING =
+  /^(position|(sort|display|row)_(order|index|key)|sort|lft|rgt|depth|numchild|lock_version|(create|write)_uid)$/;

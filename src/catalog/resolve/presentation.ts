@@ -3,7 +3,9 @@ import { isDocumentFormat } from '../../query/is-document.js';
 import type { Format } from '../../query/formats.js';
 import { OTHER } from '../../query/menu.js';
 import { attempt } from '../../query/problem.js';
-import type { Field, Resource } from '../model.js';
+import { labelOf } from '../draft/words.js';
+import { fieldOfColumn } from '../field-facts.js';
+import type { Field, Relation, Resource } from '../model.js';
 import type { ResolveContext } from './context.js';
 import { documentFormatFor } from './documents.js';
 import { findProperty, memberOf } from './properties.js';
@@ -38,6 +40,12 @@ export function formatOf(field: Field, resource: Resource, context: ResolveConte
 export function shownLabel({ label }: Field, format: Format | undefined): string {
   const isConverted = format?.kind === 'money' && format.scale !== undefined;
   return isConverted ? label.replace(/ (in )?(cents|pence|minor( units)?|subunits)$/, '') : label;
+}
+
+/** A reference in a column such as `company` cannot take that name, but it can take the column's label. */
+export function shownRelationLabel({ name, label, owning, links }: Relation, { fields }: Resource): string {
+  const field = owning && links.length === 1 ? fieldOfColumn(fields, links[0]?.from ?? '') : undefined;
+  return field && name.startsWith(`${field.name}_`) && label === labelOf(name) ? field.label : label;
 }
 
 /** The columns of a list, as far as the caller sees them. A narrow list can ask for fewer, and leave some out. */

@@ -4,7 +4,7 @@ import type { Field, Relation, Resource } from '../../../catalog/model.js';
 import { labelFieldOf } from '../../../catalog/resolve/labels.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { resolveSort, sortsVirtuals } from '../../../catalog/resolve/order.js';
-import { formatOf, presentationOf, shownLabel } from '../../../catalog/resolve/presentation.js';
+import { formatOf, presentationOf, shownLabel, shownRelationLabel } from '../../../catalog/resolve/presentation.js';
 import { type Member, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
 import { searchedFields } from '../../../catalog/resolve/search.js';
 import { sourceApart } from '../../../catalog/sources.js';
@@ -103,11 +103,13 @@ function describeField(
 
 function describeRelation(
   member: Member,
+  resource: Resource,
   members: readonly Member[],
   isLocked: (name: string) => boolean | undefined,
 ): RelationDescription[] {
   if (member.kind !== 'relation') return [];
-  const { name, label, kind, target, links, polymorphic } = member.relation;
+  const { name, kind, target, links, polymorphic } = member.relation;
+  const label = shownRelationLabel(member.relation, resource);
   const via = members
     .flatMap((other) => (kind === 'one' && other.kind === 'subject' ? other.subject.field : []))
     .filter(({ source }) => source.kind === 'column' && links.some(({ from }) => from === source.column))
@@ -148,7 +150,7 @@ export function describeResource(
     parents: parentsOf(resource, context.catalog).flatMap((one) => (context.policy.canRead(one) ? one.name : [])),
     fields: members.flatMap((member) => describeField(member, resource, context, factsOf)),
     relations: members.flatMap((member) =>
-      describeRelation(member, members, (name) => context.policy.isLocked?.(resource, name)),
+      describeRelation(member, resource, members, (name) => context.policy.isLocked?.(resource, name)),
     ),
   };
 }
