@@ -8,6 +8,7 @@ export const documentFormatSchema = z.strictObject({
   storage: name.optional().describe('For a key, which of the option `storages` it is in. The API never tells it.'),
   name_field: name.optional().describe("The field that holds the file's name."),
   type_field: name.optional().describe('The field that holds its media type.'),
+  size_field: name.optional().describe('The field that holds its size in bytes.'),
   max_bytes: z.int().min(1).optional().describe('The most that an upload may hold.'),
   shown_on: z.array(name).optional().describe('Relations whose records show this document on their own pages.'),
 });

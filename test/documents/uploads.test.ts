@@ -8,7 +8,7 @@ import { until } from '../support/waiting.js';
 import { download, events, newFolder, pdf, png, send, sha256, sweepLater, upload } from './kit.js';
 
 const SQL = `
-  CREATE TABLE checks (id serial PRIMARY KEY, note text CHECK (note <> 'bad'), name varchar(12), type text, scan bytea,
+  CREATE TABLE checks (id serial PRIMARY KEY, note text CHECK (note <> 'bad'), name varchar(12), type text, size int, scan bytea,
     photo bytea, path text);
   INSERT INTO checks (note) SELECT 'new' FROM generate_series(1, 40)`;
 const CHECKS = '/api/resources/checks';
@@ -16,7 +16,7 @@ const RESOURCES = [
   {
     table: 'checks',
     fields: {
-      scan: { format: { kind: 'file', holds: 'bytes', name_field: 'name', type_field: 'type' } },
+      scan: { format: { kind: 'file', holds: 'bytes', name_field: 'name', type_field: 'type', size_field: 'size' } },
       photo: { format: { kind: 'image', holds: 'bytes', max_bytes: 5000 } },
       path: { format: { kind: 'file', holds: 'key', storage: 'files' } },
     },
@@ -71,7 +71,7 @@ describe.each(CASES)('$name', ({ apart }) => {
     rmSync(folder, { recursive: true });
   });
 
-  test('an upload is stored by one audited change, with its name and its type', async () => {
+  test('an upload is stored by one audited change, with its name, its type and its size', async () => {
     const file = pdf(2_200_000);
     const sent = await send(api, 'checks', { field: 'scan', name: 'C:\\scans\\a long passport.pdf' }, file);
     expect(sent.body).toEqual({
@@ -84,7 +84,12 @@ describe.each(CASES)('$name', ({ apart }) => {
       save(1, { values: { scan: sent.body }, previous: { scan: null } }, api, { 'idempotency-key': 'first' });
     expect([(await saveOnce()).status, (await saveOnce()).status]).toEqual([200, 200]);
     const row = await stored(1);
-    expect([row.name, row.type, sha256(row.scan)]).toEqual(['passport.pdf', 'application/pdf', sha256(file)]);
+    expect([row.name, row.type, row.size, sha256(row.scan)]).toEqual([
+      'passport.pdf',
+      'application/pdf',
+      file.length,
+      sha256(file),
+    ]);
     const scan = expect.stringContaining(`${file.length} bytes, sha256 ${sha256(file)}`);
     expect(await events(backroom, 'record.update')).toMatchObject([
       { after: { scan, name: 'passport.pdf', type: 'application/pdf' } },
@@ -92,7 +97,7 @@ describe.each(CASES)('$name', ({ apart }) => {
     expect(await waiting()).toBe(0);
 
     await save(1, { values: { scan: null } });
-    expect(await stored(1)).toMatchObject({ scan: null, name: null, type: null });
+    expect(await stored(1)).toMatchObject({ scan: null, name: null, type: null, size: null });
   });
 
   test('of two people who replace one document, the second is told', async () => {

@@ -45,6 +45,7 @@ export function documentFormatFor(format: DocumentFormat, resource: Resource, co
     holds: format.holds,
     name_field: open(format.name_field),
     type_field: open(format.type_field),
+    size_field: open(format.size_field),
     max_bytes: format.holds === 'url' ? undefined : mostBytes(format.max_bytes, context.limits),
     shown_on: format.shown_on?.filter((name) => memberOf(resource, name, context)?.kind === 'relation'),
   };

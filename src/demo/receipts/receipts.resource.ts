@@ -7,6 +7,14 @@ export const receipts = defineResource(Receipt, {
   defaultSort: { property: 'created_at', direction: 'desc' },
   searchable: ['file_name'],
   fields: {
-    document: { format: { kind: 'file', holds: 'bytes', name_field: 'file_name', shown_on: ['transaction'] } },
+    document: {
+      format: {
+        kind: 'file',
+        holds: 'bytes',
+        name_field: 'file_name',
+        size_field: 'size_bytes',
+        shown_on: ['transaction'],
+      },
+    },
   },
 });

@@ -118,10 +118,11 @@ function factsOf(format: DocumentFormat, value: Value): [field: string | undefin
   return [
     [format.name_field, upload?.name ?? null],
     [format.type_field, upload?.type ?? null],
+    [format.size_field, upload ? String(upload.size) : null],
   ];
 }
 
-/** Sets the fields that hold the name and the type of a file that is attached or removed, unless the caller set them. */
+/** Sets the fields that hold the name, the type and the size of a file that is attached or removed, unless the caller set them. */
 export function keepFileFacts({ context }: WriteContext, resource: Resource, draft: RowDraft, values: Values): void {
   for (const [name, value] of Object.entries(values)) {
     const field = resource.fields.get(name);
@@ -130,7 +131,7 @@ export function keepFileFacts({ context }: WriteContext, resource: Resource, dra
     const format = isChanged && documentIn(resource, field);
     for (const [factName = '', text] of format ? factsOf(format, value) : []) {
       const fact = resource.fields.get(factName);
-      if (fact?.type !== 'text' || fact.source.kind !== 'column' || fact.transform || draft.cells.has(fact)) continue;
+      if (fact?.source.kind !== 'column' || fact.type === 'enum' || fact.transform || draft.cells.has(fact)) continue;
       if (whyReadOnly(resource, fact, draft.before ? 'update' : 'create') || (text === null && !fact.nullable))
         continue;
       if (context.policy.isLocked?.(resource, factName)) continue;

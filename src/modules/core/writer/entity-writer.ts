@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { EntityMetadata, ObjectLiteral } from 'typeorm';
 import { kindsOf } from '../../../catalog/entities/entity-kinds.js';
-import { columnFields } from '../../../catalog/field-facts.js';
+import { columnFields, holdsBytes } from '../../../catalog/field-facts.js';
 import { checkChoice } from '../../../catalog/resolve/values.js';
 import { below } from '../../../query/problem.js';
 import { identifier, type Sql, sql } from '../../../db/sql.js';
@@ -147,7 +147,12 @@ async function save(parent: EntityContext, edits: readonly EditedRow[]): Promise
 }
 
 async function remove(mapped: EntityContext, keys: readonly (readonly string[])[]): Promise<void> {
-  const { manager, entity } = mapped;
+  const { manager, entity, resource } = mapped;
+  // TypeORM loads each row whole, and the byte budget has seen only a summary of its documents.
+  if (keys.length > 1 && columnFields(resource).some(holdsBytes)) {
+    for (const key of keys) await remove(mapped, [key]);
+    return;
+  }
   const instances: ObjectLiteral[] = [];
   for (const key of keys) instances.push(await loadInstance(mapped, key));
   if (entity.deleteDateColumn) await manager.softRemove(entity.target, instances);

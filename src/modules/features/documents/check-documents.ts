@@ -3,6 +3,7 @@ import { holdsBytes } from '../../../catalog/field-facts.js';
 import type { Field, Resource } from '../../../catalog/model.js';
 import type { DocumentFormat } from '../../../query/document-format.js';
 import { isDocumentFormat } from '../../../query/is-document.js';
+import { NUMBER_TYPES } from '../../../query/operators.js';
 import { didYouMean, quote } from '../../../query/problem.js';
 import { CatalogService } from '../../core/catalog/catalog.service.js';
 import { Storages } from '../../core/documents/storages.service.js';
@@ -21,6 +22,8 @@ function faultOf(
   if ((holds === 'key') !== (storage !== undefined)) return 'A key needs a `storage`, and nothing else takes one.';
   if (storage !== undefined && !storages.includes(storage))
     return `There is no ${quote(storage)} in the option \`storages\`. ${didYouMean(storage, storages) ?? ''}`;
+  const size = format.size_field === undefined ? undefined : (resource.fields.get(format.size_field)?.type ?? 'text');
+  if (size && !NUMBER_TYPES.includes(size)) return 'Its `size_field` has to be a field that holds a number.';
   const { relations, awaitedRelations, brokenRelations } = resource;
   const stray = shownOn.find(
     (name) => ![relations, awaitedRelations, brokenRelations].some((known) => known?.has(name)),
