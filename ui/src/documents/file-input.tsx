@@ -65,10 +65,12 @@ export function FileInput(props: Props): ReactNode {
   const choose = (file: File | undefined): void => {
     if (!file) return;
     const { name, size } = file;
-    if (rules.max_bytes !== undefined && size > rules.max_bytes)
-      return setRefusal(
+    if (rules.max_bytes !== undefined && size > rules.max_bytes) {
+      setRefusal(
         `${name} is too large: it holds ${formatBytes(size)}, and the limit is ${formatBytes(rules.max_bytes)}.`,
       );
+      return;
+    }
     settle(fileEntry({ name, size }));
     const { signal } = (sending.current = new AbortController());
     send(target, file, signal).then(

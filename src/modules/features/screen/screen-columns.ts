@@ -2,10 +2,10 @@ import type { Relation, Resource } from '../../../catalog/model.js';
 import { type Column, defaultColumns, resolveColumn } from '../../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { formatOf, listColumns } from '../../../catalog/resolve/presentation.js';
+import { withPreviews } from '../../../catalog/resolve/previews.js';
 import { findProperty, membersOf } from '../../../catalog/resolve/properties.js';
 import { SELF } from '../../../query/ast.js';
 import { attempt } from '../../../query/problem.js';
-import { withPreviews } from '../../core/reader/presenting/previews.js';
 import { linkedFields } from '../../core/writer/values/editable.js';
 
 /** As many as fit in half a page. */

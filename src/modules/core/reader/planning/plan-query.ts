@@ -4,6 +4,7 @@ import { UNRESTRICTED } from '../../../../catalog/resolve/context.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
 import { withoutIndexOrder, defaultOrder, resolveSort, totalOrder } from '../../../../catalog/resolve/order.js';
 import { allOf, isAlways, type OrderTerm, type Predicate } from '../../../../catalog/resolve/predicate.js';
+import { withPreviews } from '../../../../catalog/resolve/previews.js';
 import { scopeOf } from '../../../../catalog/resolve/rules.js';
 import { resolveSearch } from '../../../../catalog/resolve/search.js';
 import type { Selection } from '../../../../catalog/resolve/selection.js';
@@ -12,7 +13,6 @@ import { checkLimits } from '../../../../query/check-limits.js';
 import { below } from '../../../../query/problem.js';
 import type { OpenSegment } from '../../../../segments/request-segments.js';
 import type { Visit } from '../../access/gate.js';
-import { withPreviews } from '../presenting/previews.js';
 
 /** One query document with its names looked up. What it leaves out is left undefined. */
 export interface ResolvedQuery {
