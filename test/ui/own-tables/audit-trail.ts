@@ -21,16 +21,14 @@ describeInBrowser('the audit trail, and large values', () => {
   let backroom;
   const ui = useBrowser(async () => ({ ...(backroom = await startBackroom({ sql: SCHEMA, options })), admin: ADMIN }));
 
-  test('a list and a record that are too large are shown without their largest field', async () => {
-    ui.expectRefusal(400);
+  test('a list shows the start of large values, and a record that is too large is shown without its largest field', async () => {
     const page = await ui.open('/r/docs?fields=name,body');
-    await expectSoon(() => page.getByText('too large to show here').count(), 4);
+    await expectSoon(() => page.getByRole('cell', { name: /^xxxxx/ }).count(), 4);
     await page.getByText('Doc 4').click();
     await page.getByRole('region', { name: 'Fields' }).getByText('too large to show here').waitFor();
   });
 
   test('a record with a field that is too large has its other fields saved', async () => {
-    ui.expectRefusal(400);
     const page = await ui.open('/r/docs/4');
     await click(page, 'Edit');
     const form = page.getByRole('form', { name: 'Edit the record' });

@@ -2,7 +2,7 @@ import { and, defineAction, where } from '../../../src/index.js';
 import { ADMIN, PASSWORD, startBackroom } from '../../support/app.js';
 import { describeInBrowser, expectAccessible, expectSoon, signInOn, useBrowser } from '../browser.js';
 import { chipTexts, choose, click, expectCount } from '../list-steps.js';
-import { expectRecord, input, save } from '../record-steps.js';
+import { expectRecord, input, openRelated, save } from '../record-steps.js';
 
 const sql = `
   CREATE TABLE owners (id int PRIMARY KEY, name text);
@@ -290,7 +290,7 @@ describeInBrowser('saving safely', () => {
     const begin = async (owner) => {
       await page.getByRole('navigation').getByRole('link', { name: 'Owners' }).first().click();
       await page.getByRole('link', { name: owner }).click();
-      await page.getByRole('region', { name: 'Fields' }).waitFor();
+      await openRelated(page, 'Pets');
       await page.getByRole('link', { name: 'New' }).click();
       await page.getByRole('button', { name: `Owner: ${owner}` }).waitFor();
     };

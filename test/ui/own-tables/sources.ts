@@ -104,7 +104,7 @@ describeInBrowser('a second source', () => {
     await page.route('**/count', (route) =>
       route.fulfill({ status: 400, contentType: 'application/problem+json', json }),
     );
-    await page.getByRole('navigation').getByRole('link', { name: 'Shops' }).click();
+    await page.goto(`${ui.url}/r/shops?per_page=1`);
     await page.getByText('Too many to count across databases').waitFor();
     await page.unrouteAll({ behavior: 'ignoreErrors' });
   });
@@ -138,7 +138,11 @@ describeInBrowser('a second source', () => {
     await notice.waitFor();
     await page.getByRole('heading', { name: 'Harbour' }).waitFor();
     await page.getByText('unavailable for now').waitFor();
-    await page.getByRole('alert').filter({ hasText: 'The source billing is not answering.' }).waitFor();
+    await page
+      .getByRole('region', { name: 'Invoices' })
+      .getByRole('alert')
+      .filter({ hasText: 'The source billing is not answering.' })
+      .waitFor();
     await page.getByRole('navigation').getByText('Down', { exact: true }).waitFor();
     await expectAccessible(page);
 

@@ -78,9 +78,10 @@ export class RelatedSummaryService {
           answer.add({ lists: [list] });
         } catch (error) {
           visit.request.signal.throwIfAborted();
-          // It may well be empty, and whoever opens it waits as long as it takes.
-          if (!count && error instanceof Problem && error.code === 'statement_timeout') places++;
-          else answer.fail('related', error, name);
+          // One that was not counted may well be empty. If it is only slow, whoever opens it waits for it.
+          if (!count) places++;
+          const isSlow = error instanceof Problem && error.code === 'statement_timeout';
+          if (count || !isSlow) answer.fail('related', error, name);
         }
       }
     };

@@ -1,3 +1,4 @@
+import { useDidUpdate } from '@mantine/hooks';
 import { useQuery } from '@tanstack/react-query';
 import type { ScreenRequest } from '../../../../src/ui-contract';
 import { readLines } from '../../api/lines';
@@ -87,5 +88,10 @@ export function useScreen(
     gcTime: 0,
     meta: { alsoAfter: 'runs' },
   });
+  // A field that has appeared while the page was open, perhaps by a renaming, needs its value.
+  const fields = JSON.stringify(record.resource.fields.map(({ name }) => name));
+  useDidUpdate(() => {
+    if (data && !isDescribed(record.resource, data.values)) void refetch();
+  }, [fields]);
   return { screen: data, error, refetch };
 }
