@@ -83,7 +83,8 @@ export class Uploads implements OnModuleInit {
   async sweep(): Promise<void> {
     // A write to a source apart that is not settled yet may turn out to have used one.
     const expired = await this.home.query<UploadRow>(sql`
-      SELECT ${UPLOAD_COLUMNS} FROM backroom.uploads WHERE run_id IS NULL AND expires_at <= now() - ${GRACE}
+      SELECT ${UPLOAD_COLUMNS} FROM backroom.uploads WHERE expires_at <= now() - ${GRACE}
+      AND NOT EXISTS (SELECT FROM backroom.action_runs run WHERE run.id = uploads.run_id)
       AND NOT EXISTS (SELECT FROM backroom.pending_writes WHERE created_at < expires_at + ${GRACE})
       ORDER BY random() LIMIT 1000`);
     const failed = new Set<string>();

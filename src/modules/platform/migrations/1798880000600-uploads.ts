@@ -16,10 +16,9 @@ export class Uploads1798880000600 implements MigrationInterface {
         size integer NOT NULL,
         storage text,
         kept_in text[] NOT NULL DEFAULT '{}',
-        run_id uuid REFERENCES backroom.action_runs ON DELETE SET NULL,
+        run_id uuid,
         expires_at timestamptz NOT NULL
       );
-      CREATE INDEX ON backroom.uploads (run_id);
       COMMENT ON TABLE backroom.uploads IS 'Files that wait for the change that is to use them, or belong to a run of an action.';
       CREATE TABLE backroom.upload_parts (
         upload_id uuid REFERENCES backroom.uploads ON DELETE CASCADE,
