@@ -28,9 +28,9 @@ const ACTIONS = [
     name: 'attach',
     form,
     approval: true,
-    async run({ input: { proof }, update, readFile }) {
+    async run({ input: { proof }, update }) {
       await update({ scan: proof, path: proof });
-      return `${proof.name} ${proof.type} ${proof.size} ${sha256(await readFile(proof))}`;
+      return `${proof.name} ${proof.type} ${proof.size} ${sha256(await proof.bytes())}`;
     },
   }),
   defineAction('checks', {

@@ -142,7 +142,11 @@ export class ActionCheck implements OnApplicationBootstrap {
           // A missing or broken segment must not stop the start, because it is fixed through the running API.
           if (error.code.includes('segment') || mayBeAwaited(action, context.catalog)) return [];
           // Nor must a clash with a stored setting, such as a field that was accepted as a secret.
-          if (attempt(() => [check(action, actions, asDeclared(context))])) return [];
+          const fitsAsDeclared = attempt(() => {
+            check(action, actions, asDeclared(context));
+            return true;
+          });
+          if (fitsAsDeclared) return [];
           const { pointer, hint = '' } = error.details;
           return `Action ${JSON.stringify(action.name)}${pointer ? `, at ${pointer}` : ''}: ${error.message} ${hint}`.trim();
         }

@@ -1,5 +1,5 @@
 import { checkChoice, invalidValue } from '../../../../catalog/resolve/values.js';
-import { uploadSchema } from '../../../../query/document-format.js';
+import { type UploadDescription, uploadSchema } from '../../../../query/document-format.js';
 import type { Value } from '../../../../query/exact-json.js';
 import { isPlainDate } from '../../../../query/instants.js';
 import { didYouMean, Problem, quote } from '../../../../query/problem.js';
@@ -8,7 +8,7 @@ import { collect, type Fault, problemOf } from '../../../core/writer/values/faul
 import { relatedKey, type Values } from '../../../core/writer/values/given-values.js';
 import { required } from '../../../core/writer/values/to-cell.js';
 import { DEFAULTS } from './definition.js';
-import { type ActionFile, choicesOf, type Form, type FormField, type Input } from './form.js';
+import { choicesOf, type Form, type FormField, type Input } from './form.js';
 
 export const PLAIN_DECIMAL = /^-?\d{1,1000}(\.\d{1,1000})?$/;
 
@@ -41,7 +41,7 @@ function checkNumber(
   return text;
 }
 
-function checkFile(name: string, value: Value): ActionFile {
+function checkFile(name: string, value: Value): UploadDescription {
   const file = uploadSchema.safeParse(value).data;
   if (!file) throw takes(name, 'an upload');
   return file;

@@ -8,7 +8,7 @@ import type { Visit } from '../../../core/access/gate.js';
 import { writingContext } from '../../../core/writer/values/write-scope.js';
 import { approvalOf } from './definition.js';
 import type { BoundAction } from './find-action.js';
-import type { Input } from './form.js';
+import type { Form, Input, InputOf } from './form.js';
 
 /**
  * An action's filters are resolved without the caller's restrictions. Otherwise a role that sees less could avoid an
@@ -35,7 +35,7 @@ export function needingApproval(visit: Visit, subject: BoundAction, input: Input
   if (!rule) return NEVER;
   // When in doubt, require approval: if the function returns nothing, or the filter reads an attribute that the user
   // lacks.
-  const when = (typeof rule.when === 'function' ? rule.when(input) : rule.when) ?? true;
+  const when = (typeof rule.when === 'function' ? rule.when(input as InputOf<Form>) : rule.when) ?? true;
   if (typeof when === 'boolean') return when ? ALWAYS : NEVER;
   const condition = resolve(visit, subject, when);
   return lacksAttribute(when, visit.context) ? ALWAYS : condition;

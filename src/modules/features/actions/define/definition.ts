@@ -2,6 +2,7 @@ import type { EntityManager } from 'typeorm';
 import type { EntityOf } from '../../../../catalog/define/definition.js';
 import type { FilterOf } from '../../../../catalog/define/typed-filter.js';
 import type { Caller } from '../../../../catalog/model.js';
+import type { UploadDescription } from '../../../../query/document-format.js';
 import type { ActionFile, Form, InputOf } from './form.js';
 
 type Data<T> = { [K in keyof T as T[K] extends CallableFunction ? never : K]: Travelling<T[K]> };
@@ -51,15 +52,13 @@ export interface ActionContext<E = unknown, F extends Form = Form> {
   readonly manager: EntityManager | undefined;
   readonly update: (values: ChangesOf<E>) => Promise<void>;
   readonly records: ActionRecords;
-  /** The bytes of a file in `input`. */
-  readonly readFile: (file: ActionFile) => Promise<Buffer>;
   /** Undoes the record's writes, and reports the message as its result. */
   readonly refuse: (message: string) => never;
 }
 
 export interface ApprovalRule<E = unknown, F extends Form = Form> {
   /** Approval is needed if any target meets the filter. A function decides from the input. By default, always. */
-  readonly when?: FilterOf<E> | ((input: InputOf<F>) => boolean | FilterOf<E>);
+  readonly when?: FilterOf<E> | ((input: InputOf<F, UploadDescription>) => boolean | FilterOf<E>);
   /** The rule in words, such as "Refunds over 500". */
   readonly description?: string;
   /** Default 72. */

@@ -18,8 +18,10 @@ export interface FileField extends Common<never> {
   readonly maxBytes?: number;
 }
 
-/** A file that was given in a form. A handler can set a document's field to it, or read it with `readFile`. */
-export type ActionFile = Readonly<UploadDescription>;
+/** A file that was given in a form. A handler can set a document's field to it. */
+export interface ActionFile extends Readonly<UploadDescription> {
+  readonly bytes: () => Promise<Buffer>;
+}
 
 /** One field of an action's form. */
 export type FormField =
@@ -38,7 +40,7 @@ export type FormField =
 
 export type Form = Readonly<Record<string, FormField>>;
 
-type ValueOf<F> = F extends { readonly type: 'integer' }
+type ValueOf<F, File> = F extends { readonly type: 'integer' }
   ? number
   : F extends { readonly type: 'boolean' }
     ? boolean
@@ -47,17 +49,20 @@ type ValueOf<F> = F extends { readonly type: 'integer' }
         ? Choice
         : `${keyof Choices & (string | number)}`
       : F extends { readonly type: 'file' | 'image' }
-        ? ActionFile
+        ? File
         : string;
 
 type AlwaysGiven = { readonly required: true } | { readonly default: unknown } | { readonly type: 'boolean' };
 
 /** What a form gives its handler. A decimal is a string with every digit, and a record is its key. */
-export type InputOf<F extends Form> = {
-  readonly [Name in keyof F]: F[Name] extends AlwaysGiven ? ValueOf<F[Name]> : ValueOf<F[Name]> | null;
+export type InputOf<F extends Form, File = ActionFile> = {
+  // A form whose fields are not known is taken to have no file.
+  readonly [Name in keyof F]:
+    ValueOf<F[Name], string extends Name ? never : File> | (F[Name] extends AlwaysGiven ? never : null);
 };
 
-export type Input = InputOf<Form>;
+/** A run's input, as it is stored. */
+export type Input = Readonly<Record<string, InputOf<Form>[string] | UploadDescription>>;
 
 export function fileFieldsOf(form: Form = {}): Map<string, FileField> {
   const isFile = (entry: [string, FormField]): entry is [string, FileField] =>

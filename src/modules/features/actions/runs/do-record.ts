@@ -16,6 +16,7 @@ import type { WriteTransaction } from '../../../core/writer/write-transaction.js
 import { type ActionContext, DEFAULTS } from '../define/definition.js';
 import { type BoundAction, watchedBy } from '../define/find-action.js';
 import { byFieldName, entityRecord } from './entity-record.js';
+import { forHandler } from './form-files.js';
 import { ActionRefused, HandlerWrites } from './handler-writes.js';
 import { type Result, SKIPPED } from './results.js';
 import type { RunRow } from './run-table.js';
@@ -109,7 +110,7 @@ async function callHandler(
   const context: ActionContext = {
     record: typeof action.resource === 'string' ? valuesOf(image) : entityRecord(resource, image),
     key,
-    input: { ...run.input },
+    input: forHandler(run.input, (upload) => records.readFile(upload)),
     user: request.caller,
     approver: run.decider,
     idempotencyKey: `${run.id}-${n}`,
@@ -117,7 +118,6 @@ async function callHandler(
     manager: transaction.entityManager,
     update: (values) => records.update(resource.name, key, byFieldName(resource, values)),
     records: { create: records.create, update: records.update, delete: records.delete },
-    readFile: ({ upload }) => records.readFile(upload),
     refuse,
   };
   try {

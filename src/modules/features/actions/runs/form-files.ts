@@ -9,7 +9,7 @@ import { faultOf, problemOf } from '../../../core/writer/values/fault.js';
 import type { Values } from '../../../core/writer/values/given-values.js';
 import type { RequestContext } from '../../../platform/http/request-context.js';
 import type { ActionName } from '../define/find-action.js';
-import { fileFieldsOf, type Form } from '../define/form.js';
+import { fileFieldsOf, type Form, type Input, type InputOf } from '../define/form.js';
 import type { RunRow } from './run-table.js';
 
 /** A form as one user fills it in. */
@@ -56,6 +56,15 @@ export async function claimFiles(
       UPDATE backroom.uploads SET run_id = ${run} WHERE id = ${id} AND ${isWaiting(user, { ...named, field })} RETURNING id`);
     if (claimed.length === 0) throw lost(field);
   }
+}
+
+/** The input as a handler gets it, in which a file can be read. */
+export function forHandler(input: Input, read: (upload: string) => Promise<Buffer>): InputOf<Form> {
+  const entries = Object.entries(input).map(([name, value]) => {
+    const isFile = typeof value === 'object' && value !== null;
+    return [name, isFile ? { ...value, bytes: () => read(value.upload) } : value];
+  });
+  return Object.fromEntries(entries) as InputOf<Form>;
 }
 
 /** A file of a run that the caller can see. */
