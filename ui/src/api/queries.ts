@@ -54,10 +54,15 @@ export function markStale(...kinds: readonly string[]): void {
   void queryClient.invalidateQueries({ ...ofKinds(kinds), refetchType: 'none' });
 }
 
-/** With `asKnown`, what the shell has loaded is good enough, and is not read again. */
+/** With `asKnown`, what the shell has loaded is good enough, unless a change has put it out of date. */
 interface Freshness {
   readonly asKnown?: boolean;
 }
+
+const onMount =
+  ({ asKnown }: Freshness) =>
+  ({ state }: { readonly state: { readonly isInvalidated: boolean } }): boolean =>
+    !asKnown || state.isInvalidated;
 
 /** By name, in the order of their labels. */
 export type Resources = ReadonlyMap<string, Resource>;
@@ -98,13 +103,36 @@ function pollInterval(segments: readonly Segment[] = []): number {
   return timesBehind > 0 ? Math.min(1000 * 2 ** timesBehind, 60_000) : 60_000;
 }
 
-export function useSegments({ asKnown }: Freshness = {}): UseQueryResult<Segment[]> {
+export function useSegments(freshness: Freshness = {}): UseQueryResult<Segment[]> {
   return useQuery({
     queryKey: ['segments'],
     queryFn: fetchSegments,
-    refetchOnMount: !asKnown,
+    refetchOnMount: onMount(freshness),
     refetchInterval: ({ state }) => whilePresent(pollInterval(state.data)),
   });
+}
+
+/** Changes a segment's size in the sidebar, whether it came with the segment or was counted for this user. */
+export function resizeSegment(resource: string, name: string, resize: (size: number) => number): void {
+  queryClient.setQueryData<Segment[]>(['segments'], (segments) =>
+    segments?.map((one) => (one.name === name && one.size !== null ? { ...one, size: resize(one.size) } : one)),
+  );
+  queryClient.setQueriesData<Count>({ queryKey: ['data', resource, 'size', name] }, (counted) =>
+    counted?.accuracy === 'exact' ? { ...counted, count: resize(counted.count) } : counted,
+  );
+}
+
+/** A segment's page says how the segment is now, so the list of segments need not be read again to show it. */
+function noteSegment(
+  resource: string,
+  { view, search, filter_group: filter }: Query,
+  { segment, count }: Page['meta'],
+): void {
+  const known = queryClient.getQueryData<Segment[]>(['segments']);
+  if (!segment || !known) return;
+  if (known.find(({ name }) => name === segment.name)?.state !== segment.state) void refresh('segments');
+  else if (count?.accuracy === 'exact' && !view && !search && !filter?.expressions.length)
+    resizeSegment(resource, segment.name, () => count.count);
 }
 
 const knownView = (id: string | undefined): View | undefined =>
@@ -118,8 +146,8 @@ async function fetchViews(): Promise<View[]> {
   return views;
 }
 
-export function useViews({ asKnown }: Freshness = {}): UseQueryResult<View[]> {
-  return useQuery({ queryKey: ['views'], queryFn: fetchViews, staleTime: 60_000, refetchOnMount: !asKnown });
+export function useViews(freshness: Freshness = {}): UseQueryResult<View[]> {
+  return useQuery({ queryKey: ['views'], queryFn: fetchViews, staleTime: 60_000, refetchOnMount: onMount(freshness) });
 }
 
 function countKey(resource: string, query: Query, exact: boolean): readonly [string, string, string, object] {
@@ -132,6 +160,7 @@ async function fetchRows(resource: string, query: Query, signal: AbortSignal): P
   const page = await api<Page>('POST', `${resourceUrl(resource)}/query`, { body: query, signal });
   const shown = knownView(query.view);
   if (shown && shown.updated_at !== page.meta.view_updated_at) await refresh('views');
+  noteSegment(resource, query, page.meta);
   if (page.meta.count) queryClient.setQueryData(countKey(resource, query, false), page.meta.count);
   return page;
 }

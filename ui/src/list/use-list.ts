@@ -39,7 +39,7 @@ export function useList(resource: Resource, address: ListAddress, view: View | u
   const differs = (other: ListState): boolean =>
     saved !== undefined && writeAddress({ state: other }) !== writeAddress({ state: saved });
   const edited = differs(state);
-  const segment = useSegments().data?.find(({ name }) => name === state.segment);
+  const segment = useSegments({ asKnown: true }).data?.find(({ name }) => name === state.segment);
   // A colleague's link may name columns that this user cannot see. The rows are the same without them.
   const chosen = columnsOf(resources, resource, state.fields);
   const columns = chosen.length > 0 ? chosen : columnsOf(resources, resource, defaultColumns(resource));

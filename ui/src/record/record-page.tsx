@@ -58,6 +58,11 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
     };
   };
   useShortcuts({ e: () => editorOf()?.() });
+  // Along a queue, the next record most likely has documents if this one has. Their room is kept, so that nothing jumps.
+  const [hadDocuments, setHadDocuments] = useState(false);
+  const lent = screen?.documents;
+  if (lent && lent.length > 0 !== hadDocuments) setHadDocuments(!hadDocuments);
+  const awaitsDocuments = hadDocuments && !lent && screen?.isLoading;
   const held = (draft?.entries.size ?? 0) > 0;
   const id = keyLabel(record.key);
   const isGone = error instanceof ApiError && error.status === 404;
@@ -79,7 +84,7 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
       {values && <LeftQueue queue={queue} held={held} />}
       {values && (
         <div className="page-body record">
-          <div className="record-grid">
+          <div className="record-grid" data-awaits-documents={awaitsDocuments || undefined}>
             <div className="record-facts">
               <section aria-label="Fields">
                 {draft ? (
@@ -96,9 +101,7 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
               {screen && <ErrorNote error={failureOf(screen, 'values')} />}
               {screen && <Memberships record={record} screen={screen} />}
             </div>
-            {screen && (
-              <DocumentPane {...{ record, values }} lent={screen.documents} error={failureOf(screen, 'documents')} />
-            )}
+            {screen && <DocumentPane {...{ record, values }} lent={lent} error={failureOf(screen, 'documents')} />}
             {screen && <RelatedRecords {...{ record, title, screen }} />}
             {screen && <Timeline key={record.key} {...{ record, title, screen }} />}
           </div>

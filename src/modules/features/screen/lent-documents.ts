@@ -1,7 +1,7 @@
 import type { Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { formatOf } from '../../../catalog/resolve/presentation.js';
-import type { Filter, Query } from '../../../query/ast.js';
+import { type Filter, type Query, SELF } from '../../../query/ast.js';
 import { isDocumentFormat } from '../../../query/is-document.js';
 import { readableResources, type Visit } from '../../core/access/gate.js';
 import type { Reader } from '../../core/reader/reader.js';
@@ -20,7 +20,7 @@ interface Lender {
 function lendersTo(owner: Resource, key: string, context: ResolveContext): Lender[] {
   return readableResources(context).flatMap((resource) =>
     [...resource.relations.values()].flatMap((relation) => {
-      if (relation.target !== owner.name) return [];
+      if (relation.target !== owner.name || resource.key.length === 0) return [];
       const lent = [...resource.fields.values()].flatMap((field) => {
         const format =
           context.policy.visibility(resource, field.name) === 'visible' && formatOf(field, resource, context);
@@ -32,7 +32,7 @@ function lendersTo(owner: Resource, key: string, context: ResolveContext): Lende
       const expressions: Filter[] = [filterByInverse(owner, key, relation), { conditional: 'or', expressions: held }];
       const query: Query = {
         filter_group: { conditional: 'and', expressions },
-        fields: [...fields, ...lent.flatMap(({ format }) => format.name_field ?? [])].map((name) => [name]),
+        fields: [SELF, ...fields, ...lent.flatMap(({ format }) => format.name_field ?? [])].map((name) => [name]),
         previews: 'bytes',
       };
       return { resource, fields, query };
