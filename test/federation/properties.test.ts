@@ -14,7 +14,8 @@ beforeAll(async () => {
   const { db: database, home, sources } = servers.roomy;
   const tight = { ...options(), sources: { far: { url: sources.far.url } }, limits: { keysAcross: 7 }, jobs: false };
   servers.tight = await startBackroom({ database, home, options: tight });
-  servers.whole = await startBackroom({ apart: false, sql, options: { resources } });
+  // Analysed as the others are, so that the same labels are guessed.
+  servers.whole = await startBackroom({ apart: false, sql: `${sql} ANALYZE`, options: { resources } });
 });
 afterAll(async () => {
   for (const name of ['tight', 'roomy', 'whole']) await servers[name]?.stop();

@@ -74,7 +74,7 @@ function candidatesOf(table: Table): Column[] {
     texts.filter(({ words }) =>
       pattern === OWN_NAME ? isNamedAfter(table.words, words.replace(/_(name|title)$/, '')) : pattern.test(words),
     );
-  const names = NAMES.flatMap(matching).filter(isFilled);
+  const names = NAMES.flatMap(matching);
   const unique = texts.filter((column) => isUnique(column, table) && !isIdentifier(column) && column.profile);
   const numbers = table.columns.filter(
     ({ field, words, isKey }) => !isKey && WHOLE.includes(field.type) && SERIAL.test(words),
@@ -85,9 +85,12 @@ function candidatesOf(table: Table): Column[] {
     (column) => isFilled(column) && !(isOwned && column.words.includes('mail')),
   );
   return [
-    ...names.filter((column) => tellsApart(column, table, LAST_NAME.test(column.words) ? 2 : 100)),
+    ...names.filter((column) => isFilled(column) && tellsApart(column, table, LAST_NAME.test(column.words) ? 2 : 100)),
     ...others.filter((column) => tellsApart(column, table)),
-    ...names.filter((column) => tellsApart(column, table, Math.min(10, (table.rows ?? 0) / 10))),
+    // A name that is often missing or repeated still says more than a key.
+    ...names.filter(
+      (column) => filledShare(column) >= 0.3 && tellsApart(column, table, Math.min(10, (table.rows ?? 0) / 10)),
+    ),
   ];
 }
 
