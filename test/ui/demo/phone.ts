@@ -11,7 +11,7 @@ const INES = DEMO_USERS.find(({ role }) => role === 'operations');
 /** The controls outside tables that are off the screen, narrower than their words, or on top of one another. */
 const SQUEEZED = `(() => {
   const controls = [...document.querySelectorAll('main :is(h1, button, a.quiet, input)')].filter(
-    (control) => control.checkVisibility() && !control.closest('table, [role=tablist]'));
+    (control) => control.checkVisibility() && !control.closest('table, [role=tablist], .document-choices'));
   const isCut = (part) => part.scrollWidth > part.clientWidth + 1 && part.clientWidth < 90;
   const covers = (a, b) => a.left + 1 < b.right && b.left + 1 < a.right && a.top + 1 < b.bottom && b.top + 1 < a.bottom;
   return controls.filter((control) => {

@@ -114,11 +114,14 @@ export function useSegments(freshness: Freshness = {}): UseQueryResult<Segment[]
 
 /** Changes a segment's size in the sidebar, whether it came with the segment or was counted for this user. */
 export function resizeSegment(resource: string, name: string, resize: (size: number) => number): void {
-  queryClient.setQueryData<Segment[]>(['segments'], (segments) =>
-    segments?.map((one) => (one.name === name && one.size !== null ? { ...one, size: resize(one.size) } : one)),
-  );
+  // Setting what is there already would only put off the next poll.
+  queryClient.setQueryData<Segment[]>(['segments'], (segments) => {
+    const size = segments?.find((one) => one.name === name)?.size ?? null;
+    if (size === null || resize(size) === size) return undefined;
+    return segments?.map((one) => (one.name === name ? { ...one, size: resize(size) } : one));
+  });
   queryClient.setQueriesData<Count>({ queryKey: ['data', resource, 'size', name] }, (counted) =>
-    counted?.accuracy === 'exact' ? { ...counted, count: resize(counted.count) } : counted,
+    counted?.accuracy === 'exact' ? { ...counted, count: resize(counted.count) } : undefined,
   );
 }
 

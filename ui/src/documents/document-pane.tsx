@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react';
-import type { Screen } from '../../../src/ui-contract';
+import { type Screen, SELF } from '../../../src/ui-contract';
 import { withCuts } from '../api/left-out';
 import { useResources } from '../api/queries';
 import type { Resource, Row } from '../api/types';
 import { ErrorNote } from '../kit/states';
+import { linkName } from '../values/value-view';
 import { documentsIn, isDocumentField } from './document';
 import { DocumentViewer } from './document-viewer';
 
@@ -24,7 +25,14 @@ export function DocumentPane({ record: { resource, key }, values, lent = [], err
     const lender = resources.get(name);
     if (!lender) return [];
     const shown = lender.fields.filter(isDocumentField).filter((field) => fields.includes(field.name));
-    return (data as Row[]).flatMap((row) => documentsIn(lender, shown, { key: row.key, values: withCuts(row) }));
+    return (data as Row[]).flatMap((row) => {
+      // A document with no name of its own would otherwise be called as every other record's is.
+      const named = shown.map((field) => ({
+        ...field,
+        label: `${linkName(row.values[SELF] ?? null)}: ${field.label}`,
+      }));
+      return documentsIn(lender, named, { key: row.key, values: withCuts(row) });
+    });
   });
   const documents = [...new Map([...own, ...related].map((one) => [one.id, one])).values()];
   if (documents.length === 0 && !error) return null;

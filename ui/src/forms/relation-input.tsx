@@ -13,6 +13,8 @@ interface Props {
   readonly target: Resource;
   /** The key of the chosen record. */
   readonly value: string | null;
+  /** The chosen record's name, if it is known. It is then not asked for. */
+  readonly name?: string;
   readonly onChange: (key: string | null) => void;
   readonly nullable?: boolean;
   readonly error?: ReactNode;
@@ -22,14 +24,14 @@ interface Props {
 
 /** Chooses one record, by searching for it. */
 export function RelationInput(props: Props): ReactNode {
-  const { label, target, value, onChange, nullable, error, placeholder = 'Not set', hideLabel } = props;
+  const { label, target, value, name, onChange, nullable, error, placeholder = 'Not set', hideLabel } = props;
   const id = useId();
   const chosen = value === null ? [] : (decodeKey(value) ?? []);
   const shown = (
     <>
       <VisuallyHidden>{label}:</VisuallyHidden>{' '}
       <span className={value === null ? 'clip grow dim' : 'clip grow'}>
-        {value === null ? placeholder : <RecordNames resource={target} chosen={chosen} />}
+        {value === null ? placeholder : (name ?? <RecordNames resource={target} chosen={chosen} />)}
       </span>
       <IconSelector className="dim" />
     </>

@@ -9,7 +9,7 @@ import { RelationInput } from '../../forms/relation-input';
 import { Message } from '../../kit/states';
 import { useTimeZone } from '../../session/time-zone';
 import { quantityOf, quantityWords } from '../../values/quantities';
-import { textOf } from '../../values/value-view';
+import { linkName, textOf } from '../../values/value-view';
 import { FieldValue, unseenReference } from '../fields/field-value';
 import { LockedNote } from '../fields/locked-note';
 import { firstEntry, inputOf, type Slot } from './slots';
@@ -63,6 +63,7 @@ export function SlotInput({ form, draft, slot, isNew }: Props): ReactNode {
         target={found.target}
         nullable={nullable}
         value={entry as string | null}
+        name={entered === undefined && !isNew && entry ? linkName(draft.base[slot.property] ?? null) : undefined}
         placeholder={unseenReference(slot, draft.base) ?? common.placeholder}
       />
     );
