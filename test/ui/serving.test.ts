@@ -32,7 +32,8 @@ test('the first load of any screen is under 300 kB as it is sent, and is cached 
     ...(manifest[name].css ?? []),
     ...(manifest[name].imports ?? []).flatMap(filesOf),
   ];
-  const screens = Object.keys(manifest).filter((name) => manifest[name].isDynamicEntry);
+  // The PDF library is no screen: it comes after a record's page, and only if that has a PDF.
+  const screens = Object.keys(manifest).filter((name) => manifest[name].isDynamicEntry && !name.includes('pdf-view'));
   expect(screens.length).toBeGreaterThan(3);
   for (const screen of screens) {
     let size = 0;

@@ -145,6 +145,13 @@ describeInBrowser('documents', () => {
     await expectImage(page);
   });
 
+  test("a related record's document with no name is called by that record", async () => {
+    await ui.db.query(`INSERT INTO payments VALUES (3, 'Breakfast')`);
+    const id = await add({ payment_id: 3, scan: PNG });
+    const page = await ui.open('/r/payments/3');
+    await expectSoon(() => pane(page).locator('img').getAttribute('alt'), `Scan: #${id}`);
+  });
+
   test.each([
     [{ scan: SVG, name: 'logo.svg' }, 'Only images and PDFs are shown here.'],
     [{ scan: PDF.subarray(0, 40) }, 'The PDF is damaged.'],
