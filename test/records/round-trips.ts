@@ -1,7 +1,7 @@
 import { proxyTo } from '../support/tcp-proxy.js';
 
 /** A packet that the server must answer ends with a Sync, or is one simple query. */
-const WAITS_FOR_AN_ANSWER = /^Q|S\0\0\0\x04$/;
+const waitsForAnswer = (packet) => packet.startsWith('Q') || packet.endsWith('S\0\0\0\x04');
 
 /** Backroom's own upkeep, which goes on beside any request. */
 const UPKEEP = /task='(audit|insights)'|pg_blocking_pids|pg_locks/;
@@ -12,7 +12,7 @@ export async function countingProxy(databaseUrl) {
   const proxy = await proxyTo(databaseUrl, () => {
     let transaction = [];
     return (packet) => {
-      if (!WAITS_FOR_AN_ANSWER.test(packet)) return;
+      if (!waitsForAnswer(packet)) return;
       const trip = { text: packet.replace(/[^ -~]+/g, ' ').replace(/ +/g, ' '), transaction };
       transaction.push(trip);
       trips?.push(trip);

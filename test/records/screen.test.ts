@@ -1,5 +1,8 @@
+import { Home } from '../../src/db/home.js';
 import { and, where } from '../../src/index.js';
 import { AuditLog } from '../../src/modules/core/audit/audit-log.js';
+import { ChainKey } from '../../src/modules/core/audit/chain-key.js';
+import { readEvents } from '../../src/modules/core/audit/event-table.js';
 import { createHome, startBackroom } from '../support/app.js';
 import { countingProxy } from './round-trips.js';
 import { SIDE_TABLES, WIDE_OPTIONS, WIDE_SCHEMA } from './wide-schema.js';
@@ -193,6 +196,22 @@ describe('the audit log', () => {
     expect(await eventsOf(await save())).toMatchObject([{ action: 'record.read', keys: ['4'] }]);
   });
 
+  test('signs the other records with the event, so that none can be taken out unnoticed', async () => {
+    await eventsOf(await api.post(`${record(1)}/screen`, {}));
+    const [{ id }] = await db.query('SELECT max(id)::text AS id FROM backroom.audit_events WHERE related IS NOT NULL');
+    const key = backroom.app.get(ChainKey);
+    const event = await backroom.app
+      .get(Home)
+      .transaction('READ ONLY', { timeoutMs: 5000, tags: {} }, async (session) => {
+        const events = [];
+        for await (const one of readEvents(session, [id])) events.push(one);
+        return events[0];
+      });
+    expect(key.event(id, event)).toBe(event.signature);
+    for (const related of [null, event.related.slice(1)])
+      expect(key.event(id, { ...event, related })).not.toBe(event.signature);
+  });
+
   test('shows the visit, but not the other records, to a role that reads only some resources in full', async () => {
     const auditor = await withRole('auditor', { customers: READ, 'backroom.audit_events': READ });
     const answer = await api.post(`${record(1)}/screen`, { queue: QUEUE });
@@ -260,6 +279,23 @@ test("a page brings its count if it is a segment's, or the whole list", async ()
   expect(await count('tickets', {})).toEqual(exactly(2));
   expect(await count('orders', {})).toBeUndefined();
   expect((await api.post('/api/resources/tickets/query', {})).body.meta.count).toBeUndefined();
+});
+
+test("a related record's documents come with the screen, without their bytes", async () => {
+  const scans = { table: 'scans', fields: { file: { format: { kind: 'file', holds: 'bytes', shown_on: ['shop'] } } } };
+  const other = await startBackroom({
+    sql: `CREATE TABLE shops (id int PRIMARY KEY); INSERT INTO shops VALUES (1), (2);
+      CREATE TABLE scans (id int PRIMARY KEY, shop_id int REFERENCES shops, file bytea);
+      INSERT INTO scans VALUES (1, 1, repeat('x', 9000)::bytea), (2, 1, NULL), (3, 2, 'y')`,
+    options: { resources: [scans], jobs: false },
+  });
+  try {
+    const { body, text } = await other.api.post('/api/resources/shops/records/1/screen', {});
+    expect(body.documents).toMatchObject([{ resource: 'scans', data: [{ key: '1', cut: { file: { size: 9000 } } }] }]);
+    expect(text.length).toBeLessThan(3000);
+  } finally {
+    await other.stop();
+  }
 });
 
 describe('round trips to PostgreSQL', () => {

@@ -59,7 +59,8 @@ export class AuditLog {
     const opening = this.openings.get(origin.requestId);
     if (opening) {
       this.reads.requireRoom();
-      return opening.open(resource, key);
+      opening.open(resource, key);
+      return;
     }
     this.opens.once(origin, [resource, loggedKey(key)], part, () =>
       this.recordRead(origin, { action: 'record.read', resource, keys: [key] }),

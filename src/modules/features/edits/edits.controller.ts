@@ -83,7 +83,10 @@ export class EditsController {
       { key, values, previous },
       { reason, timeZone },
     ];
-    if (!screen) return sendJson(response, await this.writer.update(request, name, update, options));
+    if (!screen) {
+      sendJson(response, await this.writer.update(request, name, update, options));
+      return;
+    }
     const answer = new ScreenAnswer(response, false);
     await this.gate.enterResource(request, name, async (visit, resource) => {
       const saved = await this.writer.save(visit, resource, update, options);

@@ -26,7 +26,7 @@ type Part = (
   visit: Visit,
   resource: Resource,
   answer: Pick<ScreenAnswer, 'add' | 'fail'>,
-) => Promise<Partial<Screen> | void>;
+) => Promise<Partial<Screen> | undefined>;
 
 /** All that a record's page shows, from one visit, and as one event in the audit log. */
 @Injectable()
@@ -53,8 +53,8 @@ export class ScreenService {
         const found = await this.gate.branch(visit, {}, (branch) =>
           this.neighbours.step(branch, resourceNamed(name, branch.context), key, queue ?? {}, step),
         );
-        if (!found) return answer.add({ key: null, values: {} });
-        return this.show(visit, resource, { ...found, queue: { ...queue, place: found.place } }, 'opened', answer);
+        if (!found) answer.add({ key: null, values: {} });
+        else await this.show(visit, resource, { ...found, queue: { ...queue, place: found.place } }, 'opened', answer);
       }),
     );
   }
@@ -115,7 +115,9 @@ export class ScreenService {
       documents:
         occasion === 'opened' &&
         (async (branch, own) => ({ documents: await lentDocuments(this.reader, branch, own, key) })),
-      related: occasion === 'opened' && ((branch, own, to) => this.related.summarise(branch, own, record, to)),
+      related:
+        occasion === 'opened' &&
+        ((branch, own, to) => this.related.summarise(branch, own, record, to).then(() => undefined)),
     };
     await Promise.all(
       Object.entries(parts).map(async ([name, part]) => {
@@ -130,8 +132,12 @@ export class ScreenService {
   private async run(visit: Visit, name: string, part: Part, signal: AbortSignal, answer: ScreenAnswer): Promise<void> {
     // What comes after its time is up is not in the opening's event, and so must not be shown.
     const inTime: Pick<ScreenAnswer, 'add' | 'fail'> = {
-      add: (more) => void (signal.aborted || answer.add(more)),
-      fail: (...failure) => void (signal.aborted || answer.fail(...failure)),
+      add(more) {
+        if (!signal.aborted) answer.add(more);
+      },
+      fail(...failure) {
+        if (!signal.aborted) answer.fail(...failure);
+      },
     };
     const result = await this.gate.branch(visit, { signal }, (branch) =>
       part(branch, resourceNamed(name, branch.context), inTime),
