@@ -149,7 +149,7 @@ describeInBrowser('documents', () => {
     await ui.db.query(`INSERT INTO payments VALUES (3, 'Breakfast')`);
     const id = await add({ payment_id: 3, scan: PNG });
     const page = await ui.open('/r/payments/3');
-    await expectSoon(() => pane(page).locator('img').getAttribute('alt'), `Scan: #${id}`);
+    await expectSoon(() => pane(page).locator('img').getAttribute('alt'), `#${id}: Scan`);
   });
 
   test.each([

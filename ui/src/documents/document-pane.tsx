@@ -20,11 +20,7 @@ interface Props {
 /** A record's documents. It draws nothing if there are none. */
 export function DocumentPane({ record: { resource, key }, values, lent = [], error }: Props): ReactNode {
   const resources = useResources();
-  // The page says whose its own documents are.
-  const own = documentsIn(resource, resource.fields.filter(isDocumentField), {
-    key,
-    values: { ...values, [SELF]: null },
-  });
+  const own = documentsIn(resource, resource.fields.filter(isDocumentField), { key, values });
   const related = lent.flatMap(({ resource: name, fields, data }) => {
     const lender = resources.get(name);
     if (!lender) return [];

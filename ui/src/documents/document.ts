@@ -1,8 +1,7 @@
-import { Cut, type DocumentFormat, isDocumentFormat, SELF, type Value } from '../../../src/ui-contract';
+import { Cut, type DocumentFormat, isDocumentFormat, type Value } from '../../../src/ui-contract';
 import { resourceUrl } from '../api/client';
 import type { Field, Resource, Row } from '../api/types';
 import { fileNameIn, sizeOfBytes, webAddress } from '../values/document-value';
-import { linkName } from '../values/value-view';
 
 /** A file that can be shown. */
 export interface Document {
@@ -32,7 +31,7 @@ function sourceOf(resource: Resource, key: string, field: DocumentField, value: 
   );
 }
 
-/** The documents that these fields of a record hold. One with no name of its own takes its record's, if `values` has that. */
+/** The documents that these fields of a record hold. */
 export function documentsIn(resource: Resource, fields: readonly DocumentField[], { key, values }: Row): Document[] {
   return fields.flatMap((field) => {
     const value = values[field.name];
@@ -40,11 +39,9 @@ export function documentsIn(resource: Resource, fields: readonly DocumentField[]
     const from = isHeld && key !== null ? sourceOf(resource, key, field, value) : undefined;
     if (!isHeld || !from) return [];
     const named = field.format.name_field === undefined ? undefined : values[field.format.name_field];
-    const self = values[SELF];
-    const owner = self ? `${field.label}: ${linkName(self)}` : undefined;
     return {
       id: JSON.stringify([from, value]),
-      name: (typeof named === 'string' && named.trim()) || (owner ?? fileNameIn(field.format, value) ?? field.label),
+      name: (typeof named === 'string' && named.trim()) || (fileNameIn(field.format, value) ?? field.label),
       size: field.format.holds === 'bytes' ? sizeOfBytes(value) : undefined,
       from,
     };
