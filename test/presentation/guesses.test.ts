@@ -117,6 +117,7 @@ describe('formats', () => {
         holds: 'bytes',
         name_field: 'filename',
         type_field: 'content_type',
+        size_field: 'byte_size',
       }),
       byte_size: { kind: 'bytes' },
     });

@@ -27,6 +27,7 @@ const NOT_A_FILE =
 const DIGEST_WIDTHS = [17, 21, 33];
 const IMAGE = /(^|_)(image|img|photo|picture|avatar|logo|thumbnail|icon|selfie)s?(_|$)/;
 const FILE_NAME = /^(original_)?file_?name$|^name$/;
+const FILE_SIZE = /^(byte_size|file_?size|size_bytes|content_length)$/;
 const MEDIA_TYPE = /^(content|mime|media)_?type$|^mime$/;
 
 function percentFormat({ words, profile, field }: Column): Format | undefined {
@@ -78,14 +79,15 @@ function documentFormat(column: Column, table: Table): Format | undefined {
   const fits = ({ words: other }: Column, pattern: RegExp): boolean =>
     (other.startsWith(prefix) && pattern.test(other.slice(prefix.length))) ||
     (isOnly && other !== 'name' && pattern.test(other));
-  const sibling = (pattern: RegExp): string | undefined =>
-    table.columns.find((other) => isText(other) && fits(other, pattern))?.field.name;
-  const [name, type] = [sibling(FILE_NAME), sibling(MEDIA_TYPE)];
+  const sibling = (pattern: RegExp, holds = isText): string | undefined =>
+    table.columns.find((other) => holds(other) && fits(other, pattern))?.field.name;
+  const [name, type, size] = [sibling(FILE_NAME), sibling(MEDIA_TYPE), sibling(FILE_SIZE, isQuantity)];
   return {
     kind: IMAGE.test(words) ? 'image' : 'file',
     holds: 'bytes',
     ...(name && { name_field: name }),
     ...(type && { type_field: type }),
+    ...(size && { size_field: size }),
   };
 }
 
