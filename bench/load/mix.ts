@@ -18,8 +18,6 @@ export interface Write {
   readonly reference: string;
 }
 
-/** As the UI sends it for a record that was opened from a list. */
-const QUEUE = { queue: {} };
 const TRANSACTIONS = '/api/resources/transactions';
 /** Only operations staff write, and they are 12 in 20. */
 const WRITE_SHARE = 0.05 / 0.6;
@@ -35,10 +33,10 @@ export function requestMix(dice: Dice, terms: readonly string[]): (person: Perso
     path: `${TRANSACTIONS}/query`,
     body: { fields: FIELDS.transactions, ...query },
   });
-  const segment = (): Request => {
+  const segment = (kind: string, route: string): Request => {
     const { name, resource } = dice.pick(RULES);
-    const body = { segment: name, fields: FIELDS[resource], count: true };
-    return { kind: 'Segment page', method: 'POST', path: `/api/resources/${resource}/query`, body };
+    const body = { segment: name, fields: FIELDS[resource] };
+    return { kind, method: 'POST', path: `/api/resources/${resource}/${route}`, body };
   };
   const filter = (): object =>
     filterOf(
@@ -54,24 +52,17 @@ export function requestMix(dice: Dice, terms: readonly string[]): (person: Perso
       kind: 'Write',
       method: 'PATCH',
       path: `${TRANSACTIONS}/records/${made.key}`,
-      body: { values, screen: QUEUE },
+      body: { values },
       write: made,
     };
   };
   return (person) => {
     if (person.role === 'operations' && written < person.keys.length && dice.chance(WRITE_SHARE)) return write(person);
     return dice.weighted<() => Request>([
-      [40, segment],
+      [30, () => segment('Segment page', 'query')],
+      [10, () => segment('Segment count', 'count')],
       [20, () => list('Filtered page', { filter_group: filter() })],
-      [
-        25,
-        () => ({
-          kind: 'Record',
-          method: 'POST',
-          path: `${TRANSACTIONS}/records/${dice.pick(person.keys)}/screen`,
-          body: QUEUE,
-        }),
-      ],
+      [25, () => ({ kind: 'Record', method: 'GET', path: `${TRANSACTIONS}/records/${dice.pick(person.keys)}` })],
       [10, () => list('Indexed search', { search: dice.pick(terms) })],
     ])();
   };
