@@ -18,7 +18,7 @@ export const BILLING = `
   ${owned(
     'invoices',
     `customer_id int NOT NULL REFERENCES customers, number text, currency text, total_amount_cents bigint,
-    status int, kind varchar(10) CHECK (kind IN ('one_off', 'recurring')), tax_rate numeric, footer_markdown text`,
+    status int, kind varchar(10) CHECK (kind IN ('one_off', 'recurring')), tax_rate numeric(5, 4), footer_markdown text`,
   )}
   COMMENT ON COLUMN invoices.status IS '0: draft, 1: finalized, 2: sent back';
   ${owned('invoice_lines', 'invoice_id int NOT NULL REFERENCES invoices, quantity int, unit_price int, description text')}

@@ -55,8 +55,8 @@ describe('default columns', () => {
   test('say what, who, how much, in which state and when, and none is mostly empty', () => {
     expect(all.payments.presentation.columns).toEqual([
       'id',
-      'organization',
       'invoice',
+      'organization',
       'amount_cents',
       'state',
       'created_at',

@@ -81,7 +81,7 @@ test('numbers that only look like minor units or named states are left alone', (
   on(
     `CREATE TABLE currencies (id int PRIMARY KEY, code text);
      CREATE TABLE jobs (id int PRIMARY KEY, currency text, salary int, total_count int, fx_rate numeric, price_id int,
-       shipping_days int, level int, net numeric, mood text CHECK (mood NOT IN ('a', 'b')), created_at_ms bigint,
+       shipping_days int, charge_model int, stock_total int, discount int, tax int, tax_rate numeric, level int, net numeric, mood text CHECK (mood NOT IN ('a', 'b')), created_at_ms bigint,
        grade text CHECK (lower(grade) IN ('a', 'b')));
      COMMENT ON COLUMN jobs.level IS 'From 1 to 5, see RFC 12: levels';
      CREATE TABLE toys (id int PRIMARY KEY, price int, cost int, step smallint);
@@ -94,6 +94,41 @@ test('numbers that only look like minor units or named states are left alone', (
         step: { kind: 'labels', names: { 0: 'New', 1: 'In stock' } },
       });
       expect(all.fares.formats).toEqual({ amount: { kind: 'money', scale: 2, currency_field: 'currency.code' } });
+    },
+  ));
+
+test('statistics do not decide a unit or a currency', async () => {
+  const sql = `
+    CREATE TABLE invoices (id int PRIMARY KEY, currency text);
+    CREATE TABLE credits (id int PRIMARY KEY, invoice_id int REFERENCES invoices, amount int, vat_rate numeric);
+    INSERT INTO credits SELECT n, NULL, n, 0.2 FROM generate_series(1, 40) n;`;
+  const formats = { amount: { kind: 'money', scale: 2, currency_field: 'invoice.currency' } };
+  for (const more of ['', 'ANALYZE']) await on(sql + more, (all) => expect(all.credits.formats).toEqual(formats));
+});
+
+test('a name in several languages is read in one, whatever else its column holds', () =>
+  on(
+    String.raw`CREATE TABLE rooms (id int PRIMARY KEY, name jsonb); CREATE TABLE items (id int PRIMARY KEY, name text);
+     INSERT INTO rooms VALUES (1, '{"de_DE": "Saal", "en_US": "Hall"}');
+     INSERT INTO items SELECT n, '{"de": "Tageskarte", "en": "Day pass ' || n || '"}' FROM generate_series(5, 40) n;
+     INSERT INTO items VALUES (1, '{"de": "M\u00fcsli"}'), (2, 'Plain'), (3, '{"en": "a\u0000"}'), (4, '{"en": "\ud800');
+     ANALYZE`,
+    async (all, { api }) => {
+      expect(all.items.presentation.columns).toEqual(['id', '$self']);
+      const labels = await Promise.all([1, 2, 3, 4, 5].map((key) => labelOf(api, 'items', key)));
+      expect([await labelOf(api, 'rooms', 1), ...labels]).toEqual(['Hall', 'Müsli', 'Plain', null, null, 'Day pass 5']);
+    },
+  ));
+
+test('a record with a UUID goes by its number or by another system’s name for it, and else shows its key', () =>
+  on(
+    `CREATE TABLE "Order" (id uuid PRIMARY KEY, "orderNumber" int);
+     CREATE TABLE payments (id uuid PRIMARY KEY, provider_customer_id text, provider_payment_id text);
+     CREATE TABLE fees (id uuid PRIMARY KEY, fee_type int, created_at timestamp)`,
+    (all) => {
+      expect([all.Order.label_field, all.payments.label_field]).toEqual(['orderNumber', 'provider_payment_id']);
+      expect(all.payments.presentation.columns[0]).toBe('provider_payment_id');
+      expect(all.fees.presentation.columns).toEqual(['id', 'fee_type', 'created_at']);
     },
   ));
 

@@ -17,7 +17,7 @@ const FRAMEWORK_TABLES = [
   // Laravel, Symfony, Phoenix, Spring and Node.js.
   /^(failed_jobs|job_batches|cache(_locks)?|password_reset(s|_tokens)|personal_access_tokens|messenger_messages)$/,
   /^(telescope|oban|qrtz|spring_session|batch_(job|step)|hibernate|typeorm|strapi|directus|oauth2?)(_|$)/,
-  /^(query_result_cache|job_record|search_index_item|shedlock|spatial_ref_sys)$/,
+  /^(verification_tokens?|query_result_cache|job_record|search_index_item|shedlock|spatial_ref_sys)$/,
 ];
 const FRAMEWORK_SCHEMAS = /^(graphile_worker|pgboss|hdb_catalog|drizzle|hangfire|cron|supabase_\w+|realtime|_\w+)$/;
 

@@ -2,7 +2,7 @@ import { propertyName, SELF } from '../../query/ast.js';
 import type { Format } from '../../query/formats.js';
 import type { ListColumn } from '../presentation.js';
 import { asideAs } from './aside.js';
-import { guessNaming, type Naming } from './label.js';
+import { guessNaming, isSalutation, type Naming } from './label.js';
 import { SUMS } from './money.js';
 import { isState } from './states.js';
 import { type Column, columnName, filledShare, isIdentifier, isQuantity, type Table, type Tables } from './table.js';
@@ -25,7 +25,7 @@ const REPEAT: Readonly<Record<Role, number>> = {
   parent: 0.8,
   detail: 0.93,
   quantity: 0.55,
-  amount: 0.55,
+  amount: 0.47,
   state: 0.7,
   when: 0.55,
 };
@@ -50,6 +50,11 @@ function hasName(table: Table, tables: Tables): boolean {
   return table.definition.labelField !== undefined || columns.length > 0 || label !== undefined;
 }
 
+/** Much of a large schema points at it. */
+function isTenant({ resource }: Table, tables: Tables): boolean {
+  return resource.relations.size > Math.max(12, tables.size / 3);
+}
+
 /** `target` is what its relation leads to, if it has one. */
 function weighReference({ words }: Column, target: Table | undefined, tables: Tables): Weight {
   const role = words.replace(/_(id|uuid)$/, '');
@@ -60,7 +65,7 @@ function weighReference({ words }: Column, target: Table | undefined, tables: Ta
   if (/^(created_by|creator)/.test(role)) return ['who', 55];
   const kind = target?.words ?? role;
   if (PEOPLE.test(kind) || ROLES_OF_PEOPLE.test(role)) return ['who', 88];
-  if (PARTIES.test(kind)) return ['who', 80];
+  if (PARTIES.test(kind)) return target && isTenant(target, tables) ? ['detail', 50] : ['who', 80];
   // A link that reads "#4" says less than one with a name.
   return ['parent', target && !hasName(target, tables) ? 62 : 76];
 }
@@ -87,7 +92,11 @@ function weighText({ words, profile }: Column, format: Format | undefined): Weig
 function weigh(column: Column, format: Format | undefined, table: Table, tables: Tables): Weight {
   const { field, words, reference } = column;
   if (reference) return weighReference(column, tables.get(reference.target), tables);
-  if (column.isKey) return ['key', field.type === 'uuid' || (column.profile?.width ?? 0) > LONGEST_KEY ? 0 : 100];
+  if (column.isKey) {
+    const isLong = field.type === 'uuid' || (column.profile?.width ?? 0) > LONGEST_KEY;
+    return ['key', isLong && hasName(table, tables) ? 0 : 100];
+  }
+  if (isSalutation(column, table)) return ['detail', 0];
   if ((NOISE.test(words) && format?.kind !== 'money') || BOOKKEEPING.test(words) || field.type === 'json')
     return ['detail', 0];
   if (isIdentifier(column)) {
@@ -105,7 +114,7 @@ function weigh(column: Column, format: Format | undefined, table: Table, tables:
   if (/^(num|total)_.*s$|_count$/.test(words)) return ['quantity', 36];
   if (SUMS.test(words) || words === 'value') return ['amount', MAIN_AMOUNT.test(words) ? 94 : 70];
   if (/(^|_)(quantity|qty|hours|rating|score)$/.test(words)) return ['quantity', 86];
-  return KIND.test(words) ? ['detail', 45] : ['quantity', format || field.type !== 'integer' ? 60 : 38];
+  return KIND.test(words) ? ['detail', 56] : ['quantity', format || field.type !== 'integer' ? 60 : 38];
 }
 
 /** A column is worth less the more often it is empty, and little if every row says the same. */

@@ -34,9 +34,10 @@ function percentFormat({ words, profile, field }: Column): Format | undefined {
   if (/(^|_)(bps|basis_points)$/.test(words)) return { kind: 'percent', unit: 'basis_points' };
   if (/(^|_)(percent|percentage|pct)(_|$)/.test(words))
     return profile?.look === 'fraction' ? undefined : { kind: 'percent', unit: 'percent' };
-  // A rate of interest of 0.5 could be either, but no tax is half a percent.
   if (!/(^|_)(tax|taxes|vat|discount|done|completion)_(rate|ratio)$/.test(words)) return undefined;
-  if (profile?.look === 'fraction' && !field.transform) return { kind: 'percent', unit: 'fraction' };
+  // Only the type may call it a fraction, since that decides what a typed number means.
+  const { precision = Infinity, scale = 0 } = (field.source.kind === 'column' && field.source.size) || {};
+  if (precision - scale <= 1 && !field.transform) return { kind: 'percent', unit: 'fraction' };
   return profile?.look === 'percent' ? { kind: 'percent', unit: 'percent' } : undefined;
 }
 

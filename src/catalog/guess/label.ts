@@ -1,19 +1,7 @@
 import { isNamedAfter } from '../draft/words.js';
-import { keyColumns } from '../field-facts.js';
-import type { Field, Relation } from '../model.js';
 import type { Label } from '../presentation.js';
-import { quoteName, sqlName } from '../quote-name.js';
-import { isTranslationOf } from './aside.js';
-import {
-  type Column,
-  columnName,
-  filledShare,
-  isIdentifier,
-  isText,
-  parentsOf,
-  type Table,
-  type Tables,
-} from './table.js';
+import { borrowedLabel, joinedLabel, translatedLabel } from './label-expressions.js';
+import { type Column, filledShare, isIdentifier, isText, type Table, type Tables } from './table.js';
 import { FIRST_NAME, LAST_NAME, PEOPLE } from './vocabulary.js';
 
 /** How a table's records are named. */
@@ -47,12 +35,19 @@ const WHOLE = ['integer', 'bigint'];
 const SALUTATION_BYTES = 6;
 const LONGEST_BYTES = 120;
 
+const isPerson = ({ columns }: Table): boolean =>
+  columns.some(({ words }) => FIRST_NAME.test(words) || LAST_NAME.test(words));
+
 const isFilled = (column: Column): boolean => filledShare(column) >= 0.6;
 
-function isReadable({ profile, words }: Column): boolean {
-  if (!profile) return true;
-  const isSalutation = words === 'title' && profile.width <= SALUTATION_BYTES && profile.distinct < 10;
-  return !isSalutation && profile.width <= LONGEST_BYTES && profile.look !== 'opaque' && profile.look !== 'json';
+/** Whether it holds Mr or Dr. Beside a person's name, a longer `title` is their job. */
+export function isSalutation({ words, profile }: Column, table: Table): boolean {
+  if (words !== 'title') return words === 'salutation';
+  return profile ? profile.width <= SALUTATION_BYTES && profile.distinct < 10 : isPerson(table);
+}
+
+function isReadable({ profile }: Column): boolean {
+  return !profile || (profile.width <= LONGEST_BYTES && profile.look !== 'opaque' && profile.look !== 'json');
 }
 
 /** Many people share a name, so a hundred different values will do in any table. */
@@ -66,9 +61,13 @@ function isUnique({ field: { source } }: Column, { resource }: Table): boolean {
 
 /** The columns that could name a record, best first. */
 function candidatesOf(table: Table): Column[] {
-  const isPerson = table.columns.some(({ words }) => FIRST_NAME.test(words) || LAST_NAME.test(words));
   const texts = table.columns.filter(
-    (column) => isText(column) && !column.reference && isReadable(column) && !(isPerson && column.words === 'title'),
+    (column) =>
+      isText(column) &&
+      !column.reference &&
+      isReadable(column) &&
+      !isSalutation(column, table) &&
+      !(isPerson(table) && column.words === 'title'),
   );
   const matching = (pattern: RegExp): Column[] =>
     texts.filter(({ words }) =>
@@ -77,11 +76,18 @@ function candidatesOf(table: Table): Column[] {
   const names = NAMES.flatMap(matching);
   const unique = texts.filter((column) => isUnique(column, table) && !isIdentifier(column) && column.profile);
   const numbers = table.columns.filter(
-    ({ field, words, isKey }) => !isKey && WHOLE.includes(field.type) && SERIAL.test(words),
+    ({ field, words, isKey }) =>
+      !isKey &&
+      WHOLE.includes(field.type) &&
+      (SERIAL.test(words) || isNamedAfter(table.words, /^(.+)_(number|no)$/.exec(words)?.[1] ?? '')),
+  );
+  // Another system's name for the record, such as `provider_payment_id`, can at least be looked up there.
+  const known = texts.filter(
+    ({ words, isKey }) => !isKey && isNamedAfter(table.words, /([^_]+)_id$/.exec(words)?.[1] ?? ''),
   );
   // An order's email address is its customer's, and does not name the order.
   const isOwned = table.columns.some(({ words }) => /^(customer|client)_id$/.test(words)) && !PEOPLE.test(table.words);
-  const others = [...OTHER_NAMES.flatMap(matching), ...numbers, ...unique].filter(
+  const others = [...OTHER_NAMES.flatMap(matching), ...numbers, ...unique, ...known].filter(
     (column) => isFilled(column) && !(isOwned && column.words.includes('mail')),
   );
   return [
@@ -92,17 +98,6 @@ function candidatesOf(table: Table): Column[] {
       (column) => filledShare(column) >= 0.3 && tellsApart(column, table, Math.min(10, (table.rows ?? 0) / 10)),
     ),
   ];
-}
-
-function expression(sql: (alias: string) => string): Field {
-  const source = { kind: 'computed', sql, sqlType: 'text' } as const;
-  return { name: '$label', label: 'Name', type: 'text', nullable: true, sortable: true, source };
-}
-
-/** The SQL for the first of these alternatives that is not blank. Each is some columns with spaces between them. */
-function firstFilled(alternatives: readonly (readonly Column[])[], alias: string): string {
-  const text = (column: Column): string => `nullif(${alias}.${quoteName(columnName(column))}::text, '')`;
-  return `coalesce(${alternatives.map((parts) => `nullif(concat_ws(' ', ${parts.map(text).join(', ')}), '')`).join(', ')})`;
 }
 
 /** The alternatives that name a record: a person's whole name, and another column for the rows that lack the first. */
@@ -120,51 +115,14 @@ function alternativesOf(table: Table): Column[][] {
   return [best, ...rest.slice(0, rest[0] === last ? 2 : 1)].map(whole);
 }
 
-/** A table with no name of its own may have it in its translations, or in the table that it extends. */
-function borrowedLabel(table: Table, tables: Tables): Label | undefined {
-  const { resource } = table;
-  const key = keyColumns(resource).join();
-  const extended = parentsOf(table, tables).filter(
-    ({ relation }) => relation.links.map(({ from }) => from).join() === key,
-  );
-  const translations = [...resource.relations.values()].filter(({ target, through }) => {
-    const other = tables.get(target);
-    return other && !through && isTranslationOf(other, table);
-  });
-  const relation: Relation | undefined = translations[0] ?? extended[0]?.relation;
-  const other = relation && tables.get(relation.target);
-  const [link, ...more] = relation?.links ?? [];
-  if (!relation || !other || !link || more.length > 0 || link.ends || link.equality || relation.only) return undefined;
-  const linked = other.columns.find((column) => columnName(column) === link.to);
-  const isIndexed = linked?.field.source.kind === 'column' && linked.field.source.indexed;
-  const name = other.columns.find((column) => isText(column) && NAMES.some((pattern) => pattern.test(column.words)));
-  const { scope, key: order, table: stored } = other.resource;
-  if (!name || !linked || !isIndexed || scope.length > 0 || order.length === 0) return undefined;
-  // The first translation is most often in the default language.
-  const sql = (alias: string): string =>
-    `(SELECT ${firstFilled([[name]], 'named')} FROM ${sqlName(stored)} named` +
-    ` WHERE named.${quoteName(link.to)} = ${alias}.${quoteName(link.from)}` +
-    ` ORDER BY ${keyColumns(other.resource)
-      .map((column) => `named.${quoteName(column)}`)
-      .join(', ')} LIMIT 1)`;
-  const reads = new Map([
-    [resource.name, [relation.name]],
-    [other.resource.name, [name.field.name, linked.field.name]],
-  ]);
-  return { field: expression(sql), reads };
-}
-
 export function guessNaming(table: Table, tables: Tables): Naming {
-  const { name, key, external } = table.resource;
+  const { key, external } = table.resource;
   const alternatives = alternativesOf(table);
   const [columns = []] = alternatives;
   const field = (columns.at(-1)?.field ?? (key.length === 1 ? key[0] : table.columns.find(isText)?.field))?.name;
   if (external) return { field, columns };
   const isNamed = columns.some(({ words }) => NAMES.some((pattern) => pattern.test(words)));
-  const borrowed = isNamed ? undefined : borrowedLabel(table, tables);
+  const borrowed = isNamed ? undefined : (translatedLabel(table) ?? borrowedLabel(table, tables));
   if (borrowed) return { field, columns: [], label: borrowed };
-  const read = alternatives.flat().map((column) => column.field.name);
-  if (read.length < 2) return { field, columns };
-  const label = { field: expression((alias) => firstFilled(alternatives, alias)), reads: new Map([[name, read]]) };
-  return { field, columns, label };
+  return { field, columns, label: alternatives.flat().length > 1 ? joinedLabel(table, alternatives) : undefined };
 }

@@ -1,18 +1,23 @@
 import type { MoneyFormat } from '../../query/formats.js';
-import { type Column, filledShare, isQuantity, isText, parentsOf, type Table, type Tables } from './table.js';
+import { type Column, isQuantity, isText, parentsOf, type Table, type Tables } from './table.js';
 
 const CURRENCY = /(^|_)(currency(_(iso_)?code|_iso)?|ccy)$/;
 const MINOR_UNITS = /(^|_)(cents|pence|subunits|minor_units?)(_|$)|_minor$/;
 const SAYS_MINOR_UNITS = /\b(cents|pence|minor units?|smallest (currency )?unit)\b/i;
-/** Where a whole number with one of these names has a currency, it is in minor units by common practice. */
 export const SUMS = /(^|_)(amount|price|total|subtotal|balance|fees?|cost|charge|shipping|discount|tax|refunded)(_|$)/;
-/** These are often kept in whole units. */
-const LARGE_SUMS = /(^|_)(salary|wage|budget|revenue|income|spent|paid|due|limit|credit|debit|rent|premium)(_|$)/;
+/** Where a whole number with one of these names has a currency, it is in minor units by common practice. */
+const WHOLE_SUMS =
+  /((^|_)(amount|price|balance|fee|cost|sub_?total)|^((grand|order|line|item|tax|shipping|discount)_)?total|^amount_(due|paid|remaining|received|refunded|captured))(_(with|without|incl|excl)_(tax|vat))?$/;
+/** These may as well be a rate or a choice, unless they stand beside a total. */
+const PARTS_OF_TOTAL = /^(shipping|tax)(_with_tax)?$/;
+/** As whole numbers, these are often in whole units. */
+const LARGE_SUMS =
+  /(^|_)(gross|net|salary|wage|budget|revenue|income|spent|paid|due|limit|credit|debit|rent|premium)(_|$)/;
 const NOT_MONEY =
   /(^|_)(rate|ratio|factor|divisor|multiplier|rounding|percent(age)?|pct|bps|quantity|qty|count|num|number|score|weight|lat(itude)?|lng|lon(gitude)?|units|items|votes|points|hours|minutes|seconds|days|months|ms|bytes|size|status|state|type|kind|mode|method|code|version|attempts|retries|level|period|precision|scale|micros|millis)(_|$)/;
 /** The parents whose currency also holds for their lines. A customer's is only a preference. */
 const DOCUMENTS =
-  /(order|invoice|payment|account|wallet|cart|basket|transaction|subscription|plan|quote|bill|note|source|line|contract|ledger)s?$/;
+  /(order|invoice|payment|account|wallet|cart|basket|transaction|subscription|plan|quote|bill|note|source|line|contract|ledger|event)s?$/;
 const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));
 /** Codes that are also words, such as ALL and TOP, are left out. */
 const NAMED_CURRENCY = /(?:^|_)(usd|eur|gbp|jpy|chf|cad|aud|nzd|sek|nok|dkk|pln|czk|brl|mxn|inr|cny|kwd)(?:_|$)/;
@@ -49,7 +54,7 @@ function ownCurrency(words: string, table: Table, tables: Tables): string | unde
 function inheritedCurrency(table: Table, tables: Tables, hopsLeft = 2): string | undefined {
   if (hopsLeft === 0) return undefined;
   const parents = parentsOf(table, tables)
-    .filter(({ column, parent }) => parent !== table && DOCUMENTS.test(parent.words) && filledShare(column) >= 0.7)
+    .filter(({ parent }) => parent !== table && DOCUMENTS.test(parent.words))
     .sort((a, b) => Number(a.column.field.nullable) - Number(b.column.field.nullable));
   const path = (find: (parent: Table) => string | undefined): string | undefined =>
     parents.flatMap(({ relation, parent }) => [find(parent) ?? []].flat().map((rest) => `${relation.name}.${rest}`))[0];
@@ -74,6 +79,17 @@ function digitsOf(currency: string): number {
   return new Intl.NumberFormat('en', { style: 'currency', currency }).resolvedOptions().maximumFractionDigits ?? 2;
 }
 
+function isWholeSum({ words }: Column, { columns }: Table): boolean {
+  return WHOLE_SUMS.test(words) || (PARTS_OF_TOTAL.test(words) && columns.some((other) => /^(sub_?)?total$/.test(other.words)));
+}
+
+/** Whether the currency could be in a column that our database role may not read. */
+function mayLackCurrency(table: Table, tables: Tables): boolean {
+  return (
+    table.isPartial || parentsOf(table, tables).some(({ parent }) => parent.isPartial && DOCUMENTS.test(parent.words))
+  );
+}
+
 /** Whether an amount is in minor units never depends on statistics, since it decides what a typed number means. */
 export function moneyFormat(column: Column, table: Table, tables: Tables): MoneyFormat | undefined {
   const { field, words, comment = '' } = column;
@@ -81,7 +97,9 @@ export function moneyFormat(column: Column, table: Table, tables: Tables): Money
   const saysMinor = !field.transform && (MINOR_UNITS.test(words) || SAYS_MINOR_UNITS.test(comment));
   if (!isQuantity(column) || (!saysMinor && NOT_MONEY.test(words))) return undefined;
   const isWhole = field.type === 'integer' || field.type === 'bigint';
-  const isNamed = SUMS.test(words) || (!isWhole && LARGE_SUMS.test(words)) || field.source.sqlType === 'money';
+  const isNamed = isWhole
+    ? isWholeSum(column, table)
+    : SUMS.test(words) || LARGE_SUMS.test(words) || field.source.sqlType === 'money';
   if (!saysMinor && !isNamed && field.type !== 'decimal') return undefined;
 
   const currency = fixedCurrency(column);
@@ -93,6 +111,7 @@ export function moneyFormat(column: Column, table: Table, tables: Tables): Money
     ...(currency && { currency }),
     ...(property && { currency_field: property }),
   };
+  if (saysMinor && !currency && !property && mayLackCurrency(table, tables)) return undefined;
   if (saysMinor || (isWhole && property !== undefined && !field.transform)) {
     const isFixed = property !== undefined && keepsHundredths(table, tables);
     return { ...format, scale: currency ? digitsOf(currency) : 2, ...(isFixed && { fixed_scale: true }) };

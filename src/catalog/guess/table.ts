@@ -29,6 +29,8 @@ export interface Table {
   readonly columns: readonly Column[];
   /** Unknown until the table has been analysed with rows in it. */
   readonly rows: number | undefined;
+  /** Whether our database role is granted single columns, so that there may be others. */
+  readonly isPartial: boolean;
 }
 
 /** By the name of the resource. */
@@ -57,7 +59,14 @@ export function tableOf({ schema, definition }: Draft, resource: PlainResource):
         .toSorted((a, b) => a.links.length - b.links.length)[0],
     };
   });
-  return { resource, definition, words: snakeCase(schema.table.name), columns, rows: schema.profile?.rows };
+  return {
+    resource,
+    definition,
+    words: snakeCase(schema.table.name),
+    columns,
+    rows: schema.profile?.rows,
+    isPartial: schema.byColumn === true,
+  };
 }
 
 /** Its name in the table. A computed field has none. */

@@ -4,7 +4,7 @@ export const FIRST_NAME = /^(first_?name|given_?names?|forename|fname)$/;
 export const LAST_NAME = /^(last_?name|family_?name|surname|lname)$/;
 export const STATE = /(^|_)(status|state|stage)$/;
 export const KIND =
-  /(^|_)(type|kind|category|priority|severity|role|tier|level|method|channel|direction|action|event)$/;
+  /(^|_)(type|kind|category|priority|severity|role|tier|level|method|channel|direction|model|mode|action|event)$/;
 export const CREATED =
   /^(created|inserted|creation|create|added|joined)(_(at|on|date|time|ts))?$|^date_(created|added|joined)$|^timestamp$/;
 export const UPDATED = /^(date_)?(last_)?(update|updated|write|modified|changed|edited)(_(at|on|date|time|ts))?$/;

@@ -18,7 +18,7 @@ export interface SeenPresentation {
 }
 
 /** Columns with no score are shown only to make up this many. */
-const FEWEST_COLUMNS = 3;
+const FEWEST_COLUMNS = 2;
 
 function isReadable(property: string, resource: Resource, context: ResolveContext): boolean {
   const found = attempt(() => findProperty(resource, property, context));

@@ -87,7 +87,7 @@ describeInBrowser('sessions and roles, on an introspected database', () => {
 
   test('one of 200 tables is reached by typing its name', async () => {
     const page = await ui.open('/');
-    await page.getByRole('heading', { name: 'Resources' }).waitFor();
+    await page.getByRole('heading', { name: 'Home' }).waitFor();
     await page.keyboard.press('g');
     await page.keyboard.type('ledger 173\n');
     await page.getByRole('heading', { name: 'Ledger 173' }).waitFor();
