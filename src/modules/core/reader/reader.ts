@@ -1,21 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
-import { ALWAYS, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
+import { ALWAYS, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { findProperty } from '../../../catalog/resolve/properties.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { Selection } from '../../../catalog/resolve/selection.js';
-import { OverBudget } from '../../../db/byte-budget.js';
-import type { Execution } from '../../../db/database.js';
-import { rethrowExplained } from '../../../db/errors.js';
 import { Sources } from '../../../db/source.js';
 import type { AggregateQuery, Count } from '../../../query/aggregation.js';
 import type { Property, Query } from '../../../query/ast.js';
 import type { Value } from '../../../query/exact-json.js';
 import { attempt, Problem, quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
-import { findRows } from '../../../stores/postgres/write/find-rows.js';
-import type { ListPlan, StoredRow } from '../../../stores/query-engine.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { executionOf, Gate, type Visit } from '../access/gate.js';
 import { requireRight } from '../access/rights.js';
@@ -24,8 +19,10 @@ import { countEach, type RelatedRows } from './count-each.js';
 import { countBeside, countPrepared } from './count-prepared.js';
 import { ExportLog } from './export-log.js';
 import { fetchPage } from './fetch-page.js';
-import { findRecords, type FoundKeys, type Spellings, type ValueSearch } from './find-records.js';
+import { asOperand, fetchRecord, type OpenedRecord, openRecord } from './fetch-record.js';
+import type { FoundKeys } from './find-records.js';
 import { Listing, type ReadParts } from './listing.js';
+import { type KeySearch, lookupKeys } from './lookup-keys.js';
 import { invalidCursor, planPage } from './planning/paging.js';
 import { planAggregate } from './planning/plan-aggregate.js';
 import {
@@ -35,7 +32,7 @@ import {
   type SegmentMeta,
   startPreparing,
 } from './planning/prepare-query.js';
-import { isUnreadable, keyParts, planRecord, recordNotFound } from './planning/record-keys.js';
+import { isUnreadable, keyParts, planRecord } from './planning/record-keys.js';
 import {
   presentColumn,
   type PartialRecord,
@@ -45,12 +42,14 @@ import {
   unavailableSources,
 } from './presenting/present.js';
 import { type PresentedGroup, presentGroup } from './presenting/present-group.js';
-import { aggregateEvents, auditedList, countEvent, rethrowNamingTerm, sourcesOf } from './read-events.js';
+import { aggregateEvents, auditedList, countEvent, rethrowNamingTerm } from './read-events.js';
 import { ReaderHooks } from './reader-hooks.js';
 import { RowStream, type StreamQuery } from './row-stream.js';
 import { type PlannedStream, runStream, type Sized, type StreamConsumer } from './run-stream.js';
 import { sentenceColumn } from './sentence-column.js';
 import { type AnsweredBy, StoreRouter } from './store-router.js';
+
+export type { OpenedRecord };
 
 export interface List {
   readonly data: readonly (PresentedRecord & { readonly place?: string })[];
@@ -76,22 +75,6 @@ export interface ListOptions {
 export interface Groups {
   readonly data: PresentedGroup[];
   readonly meta: { readonly has_more: boolean; readonly time_zone: string; readonly segment?: SegmentMeta };
-}
-
-/** A record as its page shows it. */
-export interface OpenedRecord extends PartialRecord {
-  readonly key: string;
-  /** The columns that were too large for an answer. */
-  readonly left_out?: readonly string[];
-}
-
-function asOperand(when: Predicate): Operand {
-  return { kind: 'cases', hops: [], cases: [{ value: true, when }] };
-}
-
-function withoutFirst({ values, missing, ...row }: StoredRow, count: number): StoredRow {
-  const moved = [...(missing ?? [])].map(([place, source]) => [place - count, source] as const);
-  return { ...row, values: values.slice(count), missing: new Map(moved) };
 }
 
 function inScope({ context }: Visit, resource: Resource): Selection {
@@ -188,7 +171,7 @@ export class Reader {
   ): Promise<PartialRecord & { readonly key: string }> {
     const { plan, execution } = await this.prepare(visit, resource, { fields, previews });
     const audited = auditedList(plan, planRecord(plan.selection, key, plan.columns.flatMap(operandsOf)));
-    const row = await this.fetchRecord({ ...audited.list, partial }, key, execution).catch(audited.rethrow);
+    const row = await fetchRecord(this.parts, { ...audited.list, partial }, key, execution).catch(audited.rethrow);
     const part = plan.columns.some(({ kind }) => kind === 'value') ? 'record' : 'context';
     this.parts.audit.recordOpening(visit.request, resource.name, encodeKey(row.key), part);
     this.parts.audit.recordRead(visit.request, audited.relatedEvents([row]));
@@ -206,23 +189,7 @@ export class Reader {
     columns: readonly Column[],
     tests: readonly Predicate[],
   ): Promise<{ record: OpenedRecord; passes: boolean[] }> {
-    const { plan, execution } = await this.prepare(visit, resource, { fields: [] });
-    const operands = [...tests.map(asOperand), ...columns.flatMap(operandsOf)];
-    const audited = auditedList({ ...plan, columns }, { ...planRecord(plan.selection, key, operands), partial: true });
-    let row: StoredRow;
-    try {
-      row = await this.fetchRecord(audited.list, key, execution).catch(audited.rethrow);
-    } catch (error) {
-      const large = error instanceof OverBudget && columns.find(({ name }) => name === error.details.field);
-      if (!large) throw error;
-      const others = columns.filter((column) => column !== large);
-      const { record, passes } = await this.open(visit, resource, key, others, tests);
-      return { record: { ...record, left_out: [large.name, ...(record.left_out ?? [])] }, passes };
-    }
-    this.parts.audit.recordOpening(visit.request, resource.name, encodeKey(row.key), 'record');
-    this.parts.audit.recordRead(visit.request, audited.relatedEvents([row]));
-    const record = { ...presentPartial(withoutFirst(row, tests.length), columns), key: encodeKey(row.key) };
-    return { record, passes: tests.map((_, at) => row.values[at] === true) };
+    return openRecord(this.parts, visit, await this.prepare(visit, resource, { fields: [] }), key, columns, tests);
   }
 
   /**
@@ -248,7 +215,7 @@ export class Reader {
   ): Promise<{ passes: boolean[]; unavailable?: string[] }> {
     const list = { ...planRecord(inScope(visit, resource), key, tests.map(asOperand)), partial: true };
     const readsMembers = (await visit.segments.settle()).size > 0;
-    const row = await this.fetchRecord(list, key, {
+    const row = await fetchRecord(this.parts, list, key, {
       ...executionOf(visit, { resource: resource.name, task }),
       readsMembers,
     });
@@ -261,34 +228,13 @@ export class Reader {
    * since such a list often names records that were created a moment ago. Even bare keys reveal which entries exist, so
    * it is logged as a count, with the details that `describe` returns.
    */
-  async lookupKeys(
+  lookupKeys(
     visit: Visit,
     resource: Resource,
-    { by, wanted, limit }: Pick<ValueSearch, 'by' | 'limit'> & { readonly wanted: readonly Spellings[] },
+    search: KeySearch,
     describe: (found: FoundKeys) => object,
   ): Promise<FoundKeys> {
-    const { name } = resource;
-    const where = scopeOf(resource, visit.context);
-    await visit.segments.settle();
-    const anyCase = by.every((field) => visit.context.policy.visibility(resource, field.name) === 'visible');
-    // Bare keys cost little once they are read, and a list may name a great many.
-    const execution = { ...executionOf(visit, { resource: name }), mostBytes: 4 * visit.context.limits.pageBytes };
-    const findInScope: typeof findRows = async (session, lookup) =>
-      findRows(session, await this.parts.stores.localizeLookup(session, lookup, execution));
-    const found = await this.parts.sources
-      .of(resource)
-      .transaction('READ ONLY', execution, (session) =>
-        findRecords(session, { resource, where, by, anyCase, limit }, wanted, [], findInScope),
-      )
-      .catch(rethrowExplained(execution));
-    const keys = found.map((images) => images.map(({ key }) => key));
-    this.parts.audit.recordRead(visit.request, {
-      action: 'record.count',
-      resource: name,
-      details: describe(keys),
-      sources: sourcesOf({ selection: { resource, where }, segment: undefined, order: [], columns: [] }),
-    });
-    return keys;
+    return lookupKeys(this.parts, visit, resource, search, describe);
   }
 
   /** Returns the unmasked value of one field of one record, and only after its audit event has committed. */
@@ -301,7 +247,7 @@ export class Reader {
     const operand = { kind: 'subject', hops: [], subject: found.subject } as const;
     const list = planRecord(inScope(visit, resource), key, [operand]);
     await visit.segments.settle();
-    const row = await this.fetchRecord(list, key, executionOf(visit, { resource: resource.name }));
+    const row = await fetchRecord(this.parts, list, key, executionOf(visit, { resource: resource.name }));
     const keys = [encodeKey(row.key)];
     await this.parts.audit.recordNow(visit.request, {
       action: 'record.reveal',
@@ -391,13 +337,5 @@ export class Reader {
     const prepared = await this.prepare(visit, resource, { ...query, fields, pagination: undefined });
     const stream = new RowStream(this.parts, prepared, { keys, except, limit, withFormats }, visit.context);
     return { stream, rows: derived?.over(stream) ?? stream };
-  }
-
-  private async fetchRecord(list: ListPlan, key: string, execution: Execution): Promise<StoredRow> {
-    const [row] = await this.parts.stores.list(list, execution).catch((error: unknown) => {
-      throw isUnreadable(error) ? recordNotFound(list.resource, key) : error;
-    });
-    if (!row) throw recordNotFound(list.resource, key);
-    return row;
   }
 }
