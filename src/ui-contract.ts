@@ -59,6 +59,7 @@ export {
   convertingFormat,
   currencyCode,
   decimalsFault,
+  lacksCurrency,
   movePoint,
   scalingCurrency,
   shiftOf,

@@ -18,6 +18,10 @@ const moneySchema = z.strictObject({
     .optional()
     .describe("The property that holds each record's currency. A known currency has its own scale: 0 for JPY."),
   fixed_scale: z.boolean().optional().describe('Whether `scale` holds whatever `currency_field` says.'),
+  null_is_unknown: z
+    .boolean()
+    .optional()
+    .describe('Whether a NULL currency leaves the decimals unknown. Set where a related record may be out of sight.'),
 });
 
 /** How people see and type a field's values. What is stored, and what the API takes and gives, does not change. */

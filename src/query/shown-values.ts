@@ -26,9 +26,16 @@ export function scalingCurrency(format: Format | undefined): string | undefined 
     : undefined;
 }
 
+/** Whether an amount's decimals cannot be told, as its currency was not read or is in a record that is out of sight. */
+export function lacksCurrency(format: Format | undefined, currency: unknown): boolean {
+  if (format?.kind !== 'money' || scalingCurrency(format) === undefined) return false;
+  return currency === undefined || (currency === null && format.null_is_unknown === true);
+}
+
 /** How many places the point moves to the left when a stored number is shown: 2 for cents, and -2 for a fraction. */
 export function shiftOf(format: UnitFormat, currency?: unknown): number {
   if (format.kind === 'percent') return PERCENT_SHIFTS[format.unit];
+  if (currency === null && lacksCurrency(format, currency)) return 0;
   return (scalingCurrency(format) === undefined ? undefined : exponentOf(currency)) ?? format.scale ?? 0;
 }
 

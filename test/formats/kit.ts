@@ -54,7 +54,9 @@ export const RESOURCES = [
 ];
 
 const can = ['read', 'create', 'update', 'import', 'export'];
+const IN_EUROS = { conditional: 'and', expressions: [{ property: 'currency', operator: 'eq', values: ['EUR'] }] };
 const ROLES = [
+  { name: 'euro_wallets', permissions: { entries: { can }, wallets: { can, scope: IN_EUROS } } },
   { name: 'no_currency', permissions: { payments: { can, hidden: ['currency'] } } },
   { name: 'no_amount', permissions: { payments: { can, masked: ['amount_cents'] } } },
 ];

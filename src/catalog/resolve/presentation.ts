@@ -1,6 +1,6 @@
 import { SELF } from '../../query/ast.js';
 import { isDocumentFormat } from '../../query/is-document.js';
-import type { Format } from '../../query/formats.js';
+import type { Format, MoneyFormat } from '../../query/formats.js';
 import { OTHER } from '../../query/menu.js';
 import { attempt } from '../../query/problem.js';
 import { labelOf } from '../draft/words.js';
@@ -8,6 +8,7 @@ import { fieldOfColumn } from '../field-facts.js';
 import type { Field, Relation, Resource } from '../model.js';
 import type { ResolveContext } from './context.js';
 import { documentFormatFor } from './documents.js';
+import { isAlways } from './predicate.js';
 import { findProperty, memberOf } from './properties.js';
 
 export interface SeenPresentation {
@@ -20,19 +21,23 @@ export interface SeenPresentation {
 /** Columns with no score are shown only to make up this many. */
 const FEWEST_COLUMNS = 2;
 
-function isReadable(property: string, resource: Resource, context: ResolveContext): boolean {
+/** Without the currency, there is no telling whether 1000 is ten euros or a thousand yen. */
+function moneyFormatFor(format: MoneyFormat, resource: Resource, context: ResolveContext): Format | undefined {
+  const { currency_field: property, scale } = format;
+  if (property === undefined) return format;
   const found = attempt(() => findProperty(resource, property, context));
-  return found?.kind === 'subject' && !found.masked;
+  const isScaleKnown = scale === undefined || format.fixed_scale;
+  if (found?.kind !== 'subject' || found.masked) return isScaleKnown ? { kind: 'money', scale } : undefined;
+  // A related record that a scope leaves out reads as NULL, though it has a currency.
+  return isScaleKnown || found.hops.every(({ scope }) => isAlways(scope))
+    ? format
+    : { ...format, null_is_unknown: true };
 }
 
 /** A field's format for one caller. It names nothing that is hidden or masked for them. */
 export function formatOf(field: Field, resource: Resource, context: ResolveContext): Format | undefined {
   const format = resource.presentation.formats.get(field.name);
-  if (format?.kind === 'money' && format.currency_field && !isReadable(format.currency_field, resource, context)) {
-    // Without the currency, there is no telling whether 1000 is ten euros or a thousand yen.
-    const isScaleKnown = format.scale === undefined || format.fixed_scale;
-    return isScaleKnown ? { kind: 'money', scale: format.scale } : undefined;
-  }
+  if (format?.kind === 'money') return moneyFormatFor(format, resource, context);
   return isDocumentFormat(format) ? documentFormatFor(format, resource, context) : format;
 }
 

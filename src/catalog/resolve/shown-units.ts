@@ -79,7 +79,7 @@ interface ShownCondition {
 export function testShown(
   { subject, owner, name, format, operator, values }: ShownCondition,
   context: ResolveContext,
-  isOneOf: (property: string, codes: readonly string[]) => Predicate,
+  isOneOf: (property: string, codes: readonly (string | null)[]) => Predicate,
 ): Predicate {
   const test: Test = (positive, given) => testSubject(subject, name, positive, given, context);
   if (operator === 'exist') return test(operator, values);
@@ -95,10 +95,10 @@ export function testShown(
   };
   const [currency, usual] = [scalingCurrency(format), shiftOf(format)];
   const unusual = currency
-    ? possibleCodes(currency, owner, context).filter((code) => shiftOf(format, code) !== usual)
+    ? [null, ...possibleCodes(currency, owner, context)].filter((code) => shiftOf(format, code) !== usual)
     : [];
   if (!currency || unusual.length === 0) return testAt(usual);
-  const codesAt = (shift: number): string[] => unusual.filter((code) => shiftOf(format, code) === shift);
+  const codesAt = (shift: number): (string | null)[] => unusual.filter((code) => shiftOf(format, code) === shift);
   const shifts = [...new Set(unusual.map((code) => shiftOf(format, code)))];
   return anyOf([
     allOf([testAt(usual), not(isOneOf(currency, unusual))]),

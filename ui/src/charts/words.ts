@@ -2,10 +2,12 @@ import {
   type Bucket,
   currencyCode,
   exponentOf,
+  lacksCurrency,
   type Measure,
   type MeasureFunction,
   NUMBER_TYPES,
   type Property,
+  storedUnitOf,
   toShown,
   unitFormatOf,
   type Value,
@@ -103,6 +105,7 @@ export function wordingOf({ measure = COUNT }: Chart, resource: Resource, resour
     mayMixCurrencies: found?.kind === 'field' && mayMixCurrencies(found.field, found.owner),
     unit(currency) {
       if (format?.kind !== 'money') return undefined;
+      if (lacksCurrency(format, currency ?? null)) return storedUnitOf(format);
       return currencyCode(format, currency) ?? (format.currency_field && 'no currency');
     },
     label,
@@ -113,7 +116,8 @@ export function wordingOf({ measure = COUNT }: Chart, resource: Resource, resour
       if (measure.function !== 'avg' || (field?.format && !format && field.format.kind !== 'labels'))
         return quantityOf(textOf(value), field?.format, currency).figure;
       if (format?.kind === 'percent') return `${averageWords(shown(value), 0)}%`;
-      const places = format && (exponentOf(currencyCode(format, currency)) ?? format.scale);
+      const places =
+        format && (lacksCurrency(format, currency) ? 0 : (exponentOf(currencyCode(format, currency)) ?? format.scale));
       return averageWords(shown(value, currency), Math.min(places ?? field?.scale ?? 0, 20));
     },
     magnitude(value, currency) {

@@ -7,7 +7,6 @@ import {
   NUMBER_TYPES,
   parseExactJson,
   parseScalar,
-  scalingCurrency,
   toShown,
   toStored,
   type UnitFormat,
@@ -17,7 +16,7 @@ import type { Field } from '../api/types';
 import { readFileEntry } from '../documents/file-entry';
 import { DECIMAL_MARK } from '../values/numbers';
 import { prettyJson } from '../values/pretty-json';
-import { isKnown } from '../values/quantities';
+import { isUnscaled } from '../values/quantities';
 import { readTyped } from '../values/typed';
 import { textOf } from '../values/value-view';
 
@@ -88,8 +87,7 @@ function readScalar(type: FieldType, text: string | null, zone: string): Reading
 function readShown(spec: InputSpec, format: UnitFormat, text: string, zone: string): Reading {
   const shown = readScalar('decimal', text, zone);
   if (shown.fault !== undefined || shown.value === null) return shown;
-  if (scalingCurrency(format) && !isKnown(spec.currency))
-    return { fault: 'Choose the currency too, since the decimals depend on it.' };
+  if (isUnscaled(format, spec.currency)) return { fault: 'Choose the currency too, since the decimals depend on it.' };
   const conversion = toStored(textOf(shown.value), format, spec.currency, spec);
   if ('mostDecimals' in conversion) return { fault: decimalsFault(conversion.mostDecimals, format, spec.currency) };
   const stored = parseScalar(spec.type as 'decimal', conversion.stored, zone);

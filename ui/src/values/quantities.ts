@@ -2,9 +2,9 @@ import {
   currencyCode,
   exponentOf,
   type Format,
+  lacksCurrency,
   type MoneyFormat,
   movePoint,
-  scalingCurrency,
   storedUnitOf,
   toShown,
   type Value,
@@ -49,14 +49,13 @@ function formatLength(count: number, unit: keyof typeof MILLISECONDS): string {
   return words.length > 0 ? (count < 0 ? '-' : '') + words.slice(0, 3).join(' ') : nothing;
 }
 
-/** Whether a record's currency was read. NULL is an answer: the format's own scale then holds. */
-export function isKnown(currency: Value | undefined): boolean {
-  return currency !== undefined && !isLeftOut(currency);
+/** Whether a number's decimals depend on a currency that is not known. */
+export function isUnscaled(format: Format | undefined, currency: Value | undefined): boolean {
+  return lacksCurrency(format, isLeftOut(currency) ? undefined : currency);
 }
 
 function amountOf(stored: string, format: MoneyFormat, currency: Value | undefined): Quantity {
-  if (scalingCurrency(format) && !isKnown(currency))
-    return { figure: formatNumber(stored), unit: storedUnitOf(format) };
+  if (isUnscaled(format, currency)) return { figure: formatNumber(stored), unit: storedUnitOf(format) };
   const unit = currencyCode(format, currency);
   const [shown, places] = [toShown(stored, format, currency), exponentOf(unit)];
   return { figure: formatNumber(places === undefined ? shown : movePoint(shown, 0, places)), unit };

@@ -8,6 +8,7 @@ import { EXPECTED, isDecimal, parseScalar } from '../../../query/scalars.js';
 import {
   currencyCode,
   decimalsFault,
+  lacksCurrency,
   movePoint,
   scalingCurrency,
   shiftOf,
@@ -29,6 +30,9 @@ import { withoutNoise } from './values/numbers.js';
 import { asMaskedValue, writtenText } from './values/read-cell.js';
 import { cleanText } from './values/words.js';
 
+/** How an export writes an amount whose currency is not known. It leaves no doubt, whatever the header says. */
+const IN_MINOR_UNITS = /^(-?\d+(?:\.\d+)?) minor units$/i;
+
 function fromShown(
   shown: string,
   { field }: ImportedColumn,
@@ -38,8 +42,11 @@ function fromShown(
   const own = format.kind === 'money' ? currencyCode(format, given) : undefined;
   if (only && own && only !== own.toUpperCase())
     throw invalidValue(`The column holds ${only}, and this record is in ${own}.`, undefined);
-  if (given === undefined && scalingCurrency(format)) {
-    const hint = `Give ${quote(scalingCurrency(format) ?? '')} in this row, or give the amounts in minor units.`;
+  if (lacksCurrency(format, given)) {
+    const hint =
+      given === null
+        ? 'Give the stored number, as in `1250 minor units`.'
+        : `Give ${quote(scalingCurrency(format) ?? '')} in this row, or give the amounts in minor units.`;
     throw invalidValue(`The decimals of ${quote(shown)} depend on a currency that is not known.`, undefined, hint);
   }
   const scale = field.source.kind === 'column' && !field.transform ? field.source.size?.scale : undefined;
@@ -68,6 +75,10 @@ function storedNumber(
   currency: Value | undefined,
 ): SheetCell | Ambiguity {
   const { field } = source;
+  // The later steps read text with the column's own decimal mark.
+  const asCell = (text: string): SheetCell => (unit.side === 'shown' ? text : { kind: 'number', text });
+  const [, minor] = IN_MINOR_UNITS.exec(writtenText(cell, source.written).trim()) ?? [];
+  if (minor !== undefined && unit.format.kind === 'money') return asCell(minor);
   const percentage = percentageIn(cell, unit);
   const side = percentage === undefined ? unit.side : 'shown';
   if (side === 'stored') return cell;
@@ -86,9 +97,7 @@ function storedNumber(
   }
   const damage = options.damaged === 'accept' ? undefined : damageTo(cell, field);
   if (damage) return whetherDamaged(damage, false);
-  const stored = fromShown(number, source, unit, currency);
-  // The later steps read text with the column's own decimal mark.
-  return unit.side === 'shown' ? stored : { kind: 'number', text: stored };
+  return asCell(fromShown(number, source, unit, currency));
 }
 
 /** A text that the record holds as it is written stays so, even if it looks like a name. */
@@ -120,8 +129,13 @@ export async function withStoredCells(
   const amounts = plan.sources.flatMap((source) => (source.unit ? { source, unit: source.unit } : []));
   if (named.length + amounts.length === 0) return rows;
   const found: RowCurrency[][] = [];
-  for (const { unit } of amounts)
-    found.push(unit.currency ? await currenciesOf(transaction, plan, unit.currency, rows) : []);
+  for (const { unit } of amounts) {
+    const currencies = unit.currency ? await currenciesOf(transaction, plan, unit.currency, rows) : [];
+    // A file's word for the currency of a record that is out of sight cannot be checked.
+    const isUnseen = ({ held }: RowCurrency): boolean =>
+      held === null && !ownField(unit.currency) && lacksCurrency(unit.format, held);
+    found.push(currencies.map((one) => (isUnseen(one) ? { held: null, given: null } : one)));
+  }
 
   return rows.map((row, place) => {
     const [cells, unread] = [[...row.cells], new Set<ImportedColumn>()];

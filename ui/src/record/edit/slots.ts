@@ -4,7 +4,7 @@ import type { Field, Resource } from '../../api/types';
 import { currencyIn, type CurrencySource, currencySource, type Entered } from '../../forms/draft-currency';
 import { type Entry, entryOf, type InputSpec, type Reading, readEntry } from '../../forms/entry';
 import { type Column, columnOf } from '../../list/columns';
-import { isKnown } from '../../values/quantities';
+import { isUnscaled } from '../../values/quantities';
 import { recordColumns } from '../state/use-record';
 import { withPlainBreaks } from './line-endings';
 
@@ -72,7 +72,7 @@ export function inputOf(
 ): { spec: InputSpec; unit?: string } {
   const [currency, format] = [source && currencyIn(source, draft), convertingFormat(field)];
   const isAwaited = currency === undefined && source?.open;
-  if (!format || !scalingCurrency(format) || isKnown(currency) || isAwaited)
+  if (!format || !isUnscaled(format, currency) || isAwaited)
     return { spec: { ...field, currency, resource: found.owner.name } };
   return { spec: { ...field, format: undefined }, unit: storedUnitOf(format) };
 }

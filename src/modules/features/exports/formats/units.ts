@@ -1,7 +1,13 @@
 import { SELF } from '../../../../query/ast.js';
 import { textOf, type Value } from '../../../../query/exact-json.js';
 import type { Format } from '../../../../query/formats.js';
-import { convertingFormat, storedUnitOf, toShown, type UnitFormat } from '../../../../query/shown-values.js';
+import {
+  convertingFormat,
+  lacksCurrency,
+  storedUnitOf,
+  toShown,
+  type UnitFormat,
+} from '../../../../query/shown-values.js';
 import type { ColumnFormat } from '../../../core/reader/formatted-columns.js';
 import type { ValueBatch } from '../../../core/reader/row-stream.js';
 import type { FileColumn, FileFormat, FileLayout } from './file-format.js';
@@ -33,7 +39,10 @@ function shownColumn(column: FileColumn, { format, currency }: ColumnFormat, lay
     return converting ? { ...column, header: `${name} (${storedUnitOf(converting)})` } : column;
   if (converting) {
     const at = layout.columns.findIndex((other) => other.name === currency);
-    const show = (value: Value, row: readonly Value[]): Value => toShown(textOf(value), converting, row[at]);
+    const show = (value: Value, row: readonly Value[]): Value =>
+      lacksCurrency(converting, row[at])
+        ? `${textOf(value)} ${storedUnitOf(converting)}`
+        : toShown(textOf(value), converting, row[at]);
     return { ...column, header: `${name} (${shownUnitOf(converting)})`, shown: { type: 'decimal', show } };
   }
   const names = distinctNames(format);
