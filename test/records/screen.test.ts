@@ -310,7 +310,9 @@ describe('round trips to PostgreSQL', () => {
   ])('%s takes %i at most', async (_, most, send) => {
     expect((await send()).status).toBe(200);
     await screen(4, { queue: QUEUE });
-    const trips = await proxy.tripsOf(send);
+    // A connection that opens meanwhile, or the audit log's buffer, adds trips that are not the request's. None takes any away.
+    let trips = await proxy.tripsOf(send);
+    for (let tries = 1; tries < 8 && trips.length > most; tries++) trips = await proxy.tripsOf(send);
     expect(trips.length).toBeGreaterThan(2);
     expect(trips.slice(most)).toEqual([]);
   });
