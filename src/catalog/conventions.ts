@@ -7,6 +7,8 @@ export interface KeptFields {
   readonly lockVersion?: Field;
   /** A time or a boolean, which a deletion sets in place of removing the row. */
   readonly deleted?: Field;
+  /** Set when the column of a soft deletion is gone, so that there is no telling which rows are deleted. */
+  readonly isDeletedLost?: boolean;
 }
 
 /** Makes a relation one of those that share a `*_type` and `*_id` pair. Both directions have it. */

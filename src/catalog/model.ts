@@ -84,6 +84,8 @@ export interface ColumnSource {
   readonly size?: Size;
   /** What is left out of its JSON wherever it is read. */
   readonly secretPaths?: readonly SecretPath[];
+  /** For the values in an audit event: what is left out of them, by the name in the event's `resource`. */
+  readonly loggedSecrets?: readonly (readonly [resource: string, paths: readonly SecretPath[]])[];
 }
 
 export interface ComputedSource {

@@ -122,16 +122,92 @@ test('after a migration, what no longer fits is flagged, and a secret or a scope
     expect.stringContaining('hidden: `code`'),
     expect.stringContaining('hidden whole'),
   ]);
-  expect(await posts()).toMatchObject({ status: 200, body: { data: [] } });
+  expect(await posts()).toMatchObject({ status: 409, body: { code: 'scope_broken' } });
   await database.query('DROP TABLE posts');
   expect((await listed('accepted', (await start()).api))[1].problem).toContain('`posts` is gone');
 });
 
-test('a secret and a scope follow a table that is renamed', async () => {
+test.each([
+  ['renamed', 'ALTER TABLE posts RENAME TO articles'],
+  ['renamed, as its secret is', 'ALTER TABLE posts RENAME TO articles; ALTER TABLE articles RENAME reset_code TO code'],
+  ['renamed behind a view', 'ALTER TABLE posts RENAME TO articles; CREATE VIEW posts AS TABLE articles'],
+  ['copied', 'CREATE TABLE articles (LIKE posts INCLUDING ALL); INSERT INTO articles TABLE posts; DROP TABLE posts'],
+])('a secret and a scope follow a table that is changed and then %s', async (_, migration) => {
   await must(api.post('/api/suggestions/accept', { ids: [SCOPE, SECRET, PATH] }));
-  await database.query('ALTER TABLE posts RENAME TO articles');
+  await database.query(`CREATE TABLE tags AS SELECT 1 AS id, now() AS deleted_at;
+    ALTER TABLE posts RENAME author_id TO writer_id; ALTER TABLE posts ADD title text; ${migration}`);
   const { data } = await must(api.get('/api/resources/articles'));
-  expect(data).toEqual([{ key: '1', values: { id: 1, author_id: 1, settings: {}, deleted_at: null } }]);
+  expect(data).toMatchObject([{ key: '1', values: { settings: {}, deleted_at: null } }]);
+  expect(JSON.stringify(data)).not.toContain('HUSH');
+  expect((await must(api.get('/api/resources/tags'))).data).toHaveLength(1);
+});
+
+test('a soft deletion that would widen a scope waits to be forced, and one that breaks closes all that reads it', async () => {
+  await database.query(`CREATE TABLE replies (id int PRIMARY KEY, post_id int REFERENCES posts);
+    INSERT INTO replies VALUES (1, 1), (2, 2)`);
+  await listed('open');
+  const notSecond = and(where('post.id', 'not_eq', 2));
+  await must(api.post('/api/segments?wait=true', { name: 'kept', resource: 'replies', filter_group: notSecond }));
+  const scopes = {
+    negated: notSecond,
+    personal: and(where('post.id', 'not_eq', { user: 'post' })),
+    positive: and(where('post.id', 'eq', 2)),
+    segmented: and(where('$self', 'in_segment', 'kept')),
+  };
+  for (const [name, scope] of Object.entries(scopes))
+    await must(api.post('/api/roles', { name, permissions: { replies: { can: ['read'], scope } } }));
+  const { dependents } = (await decide('accept', SCOPE)).body;
+  expect(dependents.map(({ name }) => name).sort()).toEqual(['negated', 'personal', 'segmented']);
+  expect(dependents[0].detail).toContain('a deleted row of `posts` would no longer keep a record out');
+  await must(decide('accept', SCOPE, '?force=true'));
+  expect((await decide('undo', SCOPE)).body.dependents.map(({ name }) => name)).toEqual(['positive']);
+
+  await database.query('ALTER TABLE posts RENAME deleted_at TO archived_on');
+  const later = await start({
+    roles: [{ name: 'coded', permissions: { replies: { can: ['read'], scope: notSecond } } }],
+    resources: [{ table: 'replies', segments: [{ name: 'coded', filter: notSecond }] }],
+  });
+  expect((await posts(later.api)).body.detail).toContain('the column that marks its deleted rows is gone');
+  for (const role of ['negated', 'segmented', 'coded']) {
+    const staff = await later.as({ email: `${role}@example.com`, role });
+    expect((await staff.get('/api/resources/replies')).body.data).toEqual([]);
+  }
+  const query = (body) => later.api.post('/api/resources/replies/query', body);
+  expect((await query({ filter_group: notSecond })).body.code).toBe('scope_broken');
+  expect((await query({ segment: 'kept' })).body.code).toBe('segment_broken');
+  await must(later.api.post(`/api/suggestions/${SCOPE}/undo?force=true`));
+  expect((await posts(later.api)).body.data).toHaveLength(2);
+});
+
+test('a secret is hidden in the views that read it, at any depth', async () => {
+  await database.query(`CREATE VIEW overview AS SELECT id, reset_code, settings AS options FROM posts WHERE id = 1;
+    CREATE MATERIALIZED VIEW frozen AS TABLE overview; CREATE VIEW texts AS SELECT settings::text FROM posts WHERE id = 1;
+    CREATE VIEW other AS SELECT id, name AS reset_code FROM users`);
+  await must(api.post('/api/suggestions/accept', { ids: [SECRET, PATH] }));
+  const values = async (name) => (await must(api.get(`/api/resources/${name}`))).data[0].values;
+  for (const name of ['overview', 'frozen']) expect(await values(name)).toEqual({ id: 1, options: {} });
+  expect((await api.get('/api/resources/texts')).text).not.toContain('HUSH');
+  expect(await values('other')).toEqual({ id: 1, reset_code: 'Ann' });
+});
+
+test('the audit log leaves a secret out of older events, for filters and exports too', async () => {
+  const LOG = '/api/resources/backroom.audit_events';
+  const values = { reset_code: 'HUSH-2', settings: { token: 'HUSH-2', a: 1 } };
+  await must(api.patch('/api/resources/posts/records/1', { values }));
+  await must(api.post('/api/suggestions/accept', { ids: [SECRET, PATH] }));
+  const updates = (...more) => ({ filter_group: and(where('action', 'eq', 'record.update'), ...more) });
+  for (const migration of ['SELECT', 'ALTER TABLE posts RENAME TO articles']) {
+    await database.query(migration);
+    await listed('accepted');
+    const [event] = (await must(api.post(`${LOG}/query`, updates()))).data;
+    expect([event.values.before, event.values.after]).toEqual([{ settings: {} }, { settings: { a: 1 } }]);
+    const answers = [await api.get(`${LOG}/records/${event.key}`), await api.post(`${LOG}/export`, updates())];
+    for (const { status, text } of answers) expect([status, text.includes('HUSH')]).toEqual([200, false]);
+    const count = async (path) => (await must(api.post(`${LOG}/count`, updates(where(path, 'exist'))))).count;
+    expect(await Promise.all(['after.settings.a', 'after.settings.token', 'after.reset_code'].map(count))).toEqual([
+      1, 0, 0,
+    ]);
+  }
 });
 
 test('later code wins over what is stored, and a clash does not stop the start', async () => {

@@ -69,10 +69,10 @@ test('no filter, sort, column or group reaches a secret, by its path or through 
 });
 
 test('an edit of the rest keeps them, with the digits of numbers, and the log never holds them', async () => {
-  await must(edit({ rate: 10.5, theme: 'light', cards: [7, { name: 'b' }, { name: 'renamed' }] }));
+  await must(edit({ rate: 10.5, theme: 'light', cards: [7, { name: 'b' }, { name: 'a', note: 'new' }] }));
   expect(await stored()).toEqual({
     ...{ theme: 'light', rate: 10.5, api_key: 'HUSH-1', auth: { token: 'HUSH-2' } },
-    cards: [7, { name: 'b', cvv: 'HUSH-4' }, { name: 'renamed', cvv: 'HUSH-3' }],
+    cards: [7, { name: 'b', cvv: 'HUSH-4' }, { name: 'a', note: 'new', cvv: 'HUSH-3' }],
   });
   expect(await db.query(`SELECT settings ->> 'rate' AS rate FROM shops WHERE id = 1`)).toEqual([{ rate: '10.50' }]);
   await must(api.delete(`${SHOPS}/records/4`));
@@ -91,8 +91,43 @@ test.each([
   ['NULL', null, 'invalid_value'],
   ['text in place of an object', { ...SHOWN, auth: 'none' }, 'invalid_value'],
   ['a list in which it is unclear what became of which element', { ...SHOWN, cards: [{ name: 'c' }] }, 'invalid_value'],
+  [
+    'a new element in the place of one with a secret',
+    { ...SHOWN, cards: [{ name: 'b' }, { name: 'c' }, 7] },
+    'invalid_value',
+  ],
   ['a value for a secret', { ...SHOWN, api_key: 'guess' }, 'read_only_field'],
 ])('%s is refused, and nothing is lost', async (_, settings, code) => {
   expect((await edit(settings)).body.code).toBe(code);
   expect(await stored()).toEqual(JSON.parse(DOCUMENT));
+});
+
+test('of two elements that look alike, neither can be removed alone', async () => {
+  await db.query(`UPDATE shops SET settings = '{"cards": [{"cvv": "HUSH-1"}, {"cvv": "HUSH-2"}]}' WHERE id = 1`);
+  expect((await edit({ cards: [{}] })).body.code).toBe('invalid_value');
+  await must(edit({ cards: [{}, {}, { name: 'c' }] }));
+  expect((await stored()).cards).toEqual([{ cvv: 'HUSH-1' }, { cvv: 'HUSH-2' }, { name: 'c' }]);
+});
+
+test('a character that jsonb refuses is shown as U+FFFD, and is not lost to an edit', async () => {
+  const legacy = String.raw`{"key": "HUSH", "a": "\u0000\u0000 \\u0000 \\\u0000 \uD83D\uDE00 \ud83d \ude00"}`;
+  await db.query(`UPDATE shops SET legacy = '${legacy}' WHERE id = 3`);
+  const shown = { a: '\ufffd\ufffd \\u0000 \\\ufffd 😀 \ufffd \ufffd' };
+  expect((await must(api.get(SHOPS))).data[2].values.legacy).toEqual(shown);
+  await must(api.patch(`${SHOPS}/records/3`, { values: { name: 'Third' } }));
+  const { body } = await api.patch(`${SHOPS}/records/3`, { values: { legacy: { ...shown, b: 1 } } });
+  expect(body.detail).toContain('a character that cannot be shown');
+});
+
+test.each([
+  [`RAISE EXCEPTION 'bad row %', NEW`, 'The database refused the change.'],
+  [`RAISE EXCEPTION 'Closed for the night'`, 'Closed for the night'],
+  [`PERFORM (NEW.settings ->> 'api_key')::int`, 'A trigger or a function of the database failed'],
+])('a trigger that does %s gives no secret to an administrator', async (statement, detail) => {
+  await db.query(`CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN ${statement}; END $$;
+    CREATE TRIGGER refuse BEFORE UPDATE ON shops FOR EACH ROW EXECUTE FUNCTION refuse()`);
+  const { status, text } = await api.patch(`${SHOPS}/records/1`, { values: { name: 'Other' } });
+  await db.query('DROP FUNCTION refuse CASCADE');
+  expect([status, text.includes('HUSH')]).toEqual([422, false]);
+  expect(text).toContain(detail);
 });

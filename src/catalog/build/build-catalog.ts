@@ -176,7 +176,7 @@ function resourceOf(work: Work, shape: Shape, shapes: ReadonlyMap<string, Shape>
     defaultSort: sort.length > 0 ? sort : defaultSort(draft),
     lookupArrays: input.lookupArrays?.get(`${schema.table.schema}.${schema.table.name}`) ?? [],
     searchable: definition.searchable?.map(propertyName).filter(canSearch) ?? defaultSearchable(draft),
-    scope: [...entityScopes(draft), ...softDeleteScope(draft, kept), ...definition.scopes].flatMap((input) =>
+    scope: [...entityScopes(draft), ...softDeleteScope(kept), ...definition.scopes].flatMap((input) =>
       work.rule(input, 'scope'),
     ),
     parameters: new Map(Object.entries(definition.parameters ?? {}).map(([old, rules]) => [old, [rules].flat()])),

@@ -1,8 +1,7 @@
-import type { FilterGroup } from '../../query/ast.js';
 import type { FieldType } from '../../query/operators.js';
 import { quote } from '../../query/problem.js';
 import type { KeptFields } from '../conventions.js';
-import { or, where } from '../define/filters.js';
+import { where } from '../define/filters.js';
 import type { RuleInput } from '../define/query-object.js';
 import type { Draft, Origin } from '../draft/draft.js';
 import { addFlag, addMistake, type Report } from '../draft/report.js';
@@ -13,7 +12,6 @@ import type { Field } from '../model.js';
 export const KEPT_OPTIONS = ['softDelete', 'timestamps', 'lockVersion'] as const;
 
 const TIMES: readonly FieldType[] = ['timestamp', 'date'];
-const NO_ROWS: FilterGroup = or();
 
 /** The options hold for every resource that shows the same rows: another entity on the table, or a child table. */
 export function withInheritedOptions(origins: readonly Origin[]): Origin[] {
@@ -51,17 +49,17 @@ export function keptFieldsOf(draft: Draft, report: Report): KeptFields {
   }
 
   const { softDelete, timestamps, lockVersion } = definition;
+  const deleted = fieldFor('softDelete', softDelete, [...TIMES, 'boolean']);
   return {
     created: fieldFor('timestamps', timestamps?.created, TIMES),
     updated: fieldFor('timestamps', timestamps?.updated, TIMES),
     lockVersion: fieldFor('lockVersion', lockVersion, ['integer', 'bigint']),
-    deleted: fieldFor('softDelete', softDelete, [...TIMES, 'boolean']),
+    deleted,
+    isDeletedLost: softDelete !== undefined && !deleted,
   };
 }
 
-/** Without its column, there is no telling which rows are deleted. */
-export function softDeleteScope({ definition }: Draft, { deleted }: KeptFields): RuleInput[] {
-  if (definition.softDelete === undefined) return [];
-  if (!deleted) return [NO_ROWS];
+export function softDeleteScope({ deleted }: KeptFields): RuleInput[] {
+  if (!deleted) return [];
   return [deleted.type === 'boolean' ? where([deleted.name], 'not_eq', true) : where([deleted.name], 'not_exist')];
 }

@@ -1,28 +1,10 @@
 import { quote } from '../../query/problem.js';
-import type { FieldDefinition } from '../define/definition.js';
 import type { Origin } from '../draft/draft.js';
 import { addFlag, addMistake, type Report } from '../draft/report.js';
-import { groupBy } from '../group-by.js';
-import { columnNamed, tableId } from '../introspect/schema.js';
+import { columnNamed } from '../introspect/schema.js';
 import type { Field } from '../model.js';
+import { declaredColumns } from './declared-columns.js';
 import { looksSecret } from './secret-names.js';
-
-/** Each of a thousand resources would otherwise search all the others. */
-const indexes = new WeakMap<readonly Origin[], Map<string, Origin[]>>();
-
-/** What definitions say of each column, on this table or on one that it inherits from. */
-function declaredColumns({ schema }: Origin, origins: readonly Origin[]): (FieldDefinition & { column: string })[] {
-  const byTable = indexes.get(origins) ?? groupBy(origins, (other) => tableId(other.schema.table));
-  indexes.set(origins, byTable);
-  return [schema.table, ...schema.ancestors]
-    .flatMap((table) => byTable.get(tableId(table)) ?? [])
-    .flatMap(({ definition, entity, withheld = [] }) => [
-      ...withheld.map((column) => ({ column, secret: true })),
-      ...Object.entries(definition.fields ?? {}).map(([name, field]) => {
-        return { ...field, column: entity?.findColumnWithPropertyPathStrict(name)?.databaseName ?? name };
-      }),
-    ]);
-}
 
 /** The fields, each with the secrets inside it. One that should have some but is not JSON is left out whole. */
 export function withSecretPaths(

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { quote } from '../../query/problem.js';
 import type { FieldDefinition } from '../define/definition.js';
 import type { StoredSetting } from '../define/stored-setting.js';
@@ -6,6 +5,7 @@ import type { Origin } from '../draft/draft.js';
 import { addFlag, type Report } from '../draft/report.js';
 import { type ColumnSchema, columnNamed, shortName } from '../introspect/schema.js';
 import { KEPT_OPTIONS } from './kept-fields.js';
+import { heirsOf } from './renamed-tables.js';
 
 type Flag = (detail: string) => void;
 
@@ -47,12 +47,6 @@ function withSetting(given: Origin, setting: StoredSetting, flag: Flag): Origin 
   return origin;
 }
 
-/** Whether a secret or a soft deletion whose table is gone has to hold for this one, which has the same columns. */
-function mayBeRenamed({ definition: { fields, softDelete }, columns }: StoredSetting, { schema }: Origin): boolean {
-  const names = schema.columns.map(({ name }) => name);
-  return (fields ?? softDelete) !== undefined && isDeepStrictEqual(names, columns);
-}
-
 /**
  * Adds stored settings to the resources that they are about. A setting never makes a table a resource. Its relations are
  * added later, once all others have their names.
@@ -64,18 +58,19 @@ export function withStoredSettings(
 ): Origin[] {
   const all = [...origins];
   const places = new Map(all.flatMap(({ primary, schema }, at) => (primary ? [[shortName(schema.table), at]] : [])));
+  const primaries = origins.filter(({ primary }) => primary);
   for (const setting of settings) {
     const flag: Flag = (detail) => addFlag(report, setting.name, detail);
-    const at = places.get(setting.definition.table) ?? -1;
-    const origin = all[at];
-    if (origin) all[at] = withSetting(origin, setting, flag);
-    else {
-      const heirs = [...places.values()].filter((place) => mayBeRenamed(setting, all[place] as Origin));
-      const names = heirs.map((place) => quote((all[place] as Origin).name)).join(', ');
+    const { table } = setting.definition;
+    const at = places.get(table);
+    const heirs = heirsOf(setting, origins[at ?? -1], primaries);
+    const names = heirs.map(({ name }) => quote(name)).join(', ');
+    if (at === undefined) {
       const risk = heirs.length > 0 ? ` It may have been renamed, so this applies to ${names}.` : '';
-      flag(`The table ${quote(setting.definition.table)} is gone, or is no longer a resource.${risk}`);
-      for (const place of heirs) all[place] = withSetting(all[place] as Origin, setting, flag);
-    }
+      flag(`The table ${quote(table)} is gone, or is no longer a resource.${risk}`);
+    } else if (heirs.length > 0) flag(`The table ${quote(table)} was renamed, so this applies to ${names} too.`);
+    for (const place of [at ?? [], heirs.map((heir) => origins.indexOf(heir))].flat())
+      all[place] = withSetting(all[place] as Origin, setting, flag);
   }
   return all;
 }

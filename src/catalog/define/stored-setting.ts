@@ -12,4 +12,6 @@ export interface StoredSetting {
   readonly definition: Fragment;
   /** The table's columns when it was stored. If a secret's column goes, any other may be that one under a new name. */
   readonly columns: readonly string[];
+  /** The table's OID at that time. A rename keeps it, and a restore from a dump does not. */
+  readonly oid?: number | null;
 }

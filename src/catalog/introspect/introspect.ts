@@ -22,6 +22,8 @@ interface TableRow extends TableName {
   readonly kind: keyof typeof KINDS;
   readonly visible: boolean;
   readonly byColumn: boolean;
+  /** For a view: the OID and the number of each column that it reads. An older stored schema lacks it. */
+  readonly reads?: readonly (readonly [number, number])[] | null;
   readonly columns: readonly {
     readonly number: number;
     readonly name: string;
@@ -106,6 +108,12 @@ export function parseDescription(text: string, source?: SourceName): DatabaseSch
     const required = new Set(columns.filter((column) => !column.nullable).map((column) => column.name));
     return {
       table: { ...nameOfTable(row), kind: KINDS[row.kind] },
+      oid: row.oid,
+      reads: row.reads?.flatMap(([oid, number]) => {
+        const table = tables.get(oid);
+        const column = table && namesOf(table, [number])?.[0];
+        return table && column !== undefined ? { table: nameOfTable(table), column } : [];
+      }),
       visible: row.visible,
       columns,
       key: uniques.find((names) => names.every((name) => required.has(name))) ?? [],

@@ -47,6 +47,10 @@ export interface ForeignKey {
 /** A table or view, as far as the database role may read it. */
 export interface TableSchema {
   readonly table: Table;
+  /** Absent for another store's collection. */
+  readonly oid?: number;
+  /** For a view: the columns that it reads, also through other views. */
+  readonly reads?: readonly { readonly table: TableName; readonly column: string }[];
   /** Whether the search path finds it by its bare name. */
   readonly visible: boolean;
   readonly columns: readonly ColumnSchema[];

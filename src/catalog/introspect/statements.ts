@@ -15,6 +15,16 @@ function newerColumn(name: string): string {
 /** Whether a foreign key matches by overlap. Such a key gives no relation, since relations join by equality. */
 const HAS_PERIOD = `coalesce(${newerColumn('conperiod')} = 'true', false)`;
 
+/** The columns that the view `r` reads, also through other views, as pairs of a table's OID and a column's number. */
+const VIEW_READS = `CASE WHEN r.relkind IN ('v', 'm') THEN ARRAY(
+  WITH RECURSIVE input(oid, number) AS (
+    SELECT r.oid, 0
+    UNION
+    SELECT d.refobjid, d.refobjsubid FROM input
+    JOIN pg_rewrite w ON w.ev_class = input.oid AND w.ev_type = '1'
+    JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = w.oid AND d.refclassid = 'pg_class'::regclass)
+  SELECT json_build_array(oid::int8, number) FROM input WHERE number > 0 ORDER BY oid, number) END`;
+
 /**
  * The tables, views and columns that the role may read. `named` lists tables to include that would otherwise be
  * skipped. Inheritance and foreign keys are listed for all tables, since a write can reach those that we cannot read.
@@ -99,7 +109,7 @@ export const DESCRIBE = `${READABLE},
     'tables', ARRAY(
       SELECT json_build_object(
         'oid', r.oid::int8, 'schema', r.nspname, 'name', r.relname, 'kind', r.relkind, 'visible', r.visible,
-        'byColumn', r.by_column,
+        'byColumn', r.by_column, 'reads', ${VIEW_READS},
         'columns', ARRAY(
           SELECT json_build_object(
             'number', a.attnum, 'name', a.attname, 'type', a.atttypid::int8, 'notNull', a.attnotnull,
@@ -146,6 +156,9 @@ export const FINGERPRINT = `${READABLE},
   )
   SELECT coalesce(sum(hashtextextended(fact, 0)), 0)::text AS answer FROM (
     SELECT r::text FROM readable r
+    UNION ALL
+    SELECT (ev_class, refobjid, refobjsubid)::text FROM readable r JOIN pg_rewrite w ON ev_class = r.oid
+    JOIN pg_depend ON classid = 'pg_rewrite'::regclass AND objid = w.oid
     UNION ALL
     SELECT (attrelid, attnum, attname, attnotnull, atthasdef, attidentity, attgenerated, attcollation, atttypid, atttypmod, typname, typnamespace,
       generated_from, may_insert, may_update)::text

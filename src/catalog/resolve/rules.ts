@@ -30,8 +30,17 @@ function resolveScope(scope: Scope, resource: Resource, context: ResolveContext)
   );
 }
 
+function lostSoftDeletion({ name }: Resource): Problem {
+  const detail = `${quote(name)} cannot be read, because the column that marks its deleted rows is gone or has changed.`;
+  return new Problem(409, 'scope_broken', detail, {
+    hint: 'An administrator has to undo its soft deletion under Suggestions, or to mend `softDelete` in the code.',
+  });
+}
+
 /** The rows of a resource that exist for the caller: its base scope, and the scope of the caller's role. */
 export function scopeOf(resource: Resource, context: ResolveContext): Predicate {
+  // An empty resource would not do, since every negated condition that reads it would then hold.
+  if (resource.kept?.isDeletedLost) throw lostSoftDeletion(resource);
   const own = context.policy.scope(resource);
   if (!own && resource.scope.length === 0) return ALWAYS;
   const name = `the scope of ${resource.name}`;

@@ -5,7 +5,8 @@ import { type Hop, type Operand, type Predicate, type Subject, typeTest } from '
 
 function ofField({ source }: Field): unknown {
   if (source.kind !== 'column') return [source.sql('r'), source.sqlType];
-  return [source.column, source.sqlType, ...(source.zone ? [source.zone] : []), ...(source.secretPaths ?? [])];
+  const secrets = source.secretPaths ?? source.loggedSecrets ?? [];
+  return [source.column, source.sqlType, ...(source.zone ? [source.zone] : []), ...secrets];
 }
 
 function ofSubject({ field, path }: Subject): unknown {

@@ -14,7 +14,7 @@ export const NO_SETTINGS: StoredSettings = { stamp: '', all: [] };
 export async function readSettings(home: HomeQueryable, known = NO_SETTINGS): Promise<StoredSettings> {
   const [row] = await home.query<{ stamp: string; settings: StoredSetting[] | null }>(sql`
     SELECT stamp, CASE WHEN stamp <> ${known.stamp} THEN settings END AS settings FROM (
-      SELECT json_agg(json_build_object('name', name, 'definition', definition, 'columns', columns)
+      SELECT json_agg(json_build_object('name', name, 'definition', definition, 'columns', columns, 'oid', table_oid)
         ORDER BY decided_at, name) AS settings
       FROM backroom.resource_settings WHERE state = 'accepted') accepted,
     coalesce(encode(sha256(convert_to(settings::text, 'UTF8')), 'hex'), '') stamp`);

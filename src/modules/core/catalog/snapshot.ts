@@ -6,6 +6,7 @@ import type { StoredSetting } from '../../../catalog/define/stored-setting.js';
 import type { TableSchema } from '../../../catalog/introspect/schema.js';
 import type { Catalog, SourceName } from '../../../catalog/model.js';
 import { brokenRules } from '../../../catalog/resolve/broken-rules.js';
+import { withLoggedSecrets } from '../audit/logged-secrets.js';
 import type { Reading } from './schema-reader.js';
 import type { StoredSettings } from './setting-table.js';
 
@@ -66,7 +67,8 @@ export class CatalogBasis {
     const databaseIds = new Map([...readings].map(([name, { databaseId }]) => [name, databaseId]));
     const faults = new Map(all.flatMap((reading) => [...reading.faults]));
     const input = { ...this.input, indices, unread, databaseIds, settings };
-    const { catalog, mistakes, warnings, flags } = buildCatalog(schema, input, faults);
+    const { catalog: built, mistakes, warnings, flags } = buildCatalog(schema, input, faults);
+    const catalog = withLoggedSecrets(built, settings);
     return { catalog, mistakes, flags, warnings: [...warnings, ...brokenRules(catalog)] };
   }
 }

@@ -5,6 +5,7 @@ import { ALWAYS } from '../../../catalog/resolve/predicate.js';
 import type { SourceSession } from '../../../db/source.js';
 import { nestsDeeperThan } from '../../../query/exact-json.js';
 import { Problem, quote, toPointer } from '../../../query/problem.js';
+import { NOT_IN_JSONB } from '../../../stores/postgres/compile/without-secrets.js';
 import { type Cell, columnOf } from '../../../stores/postgres/write/cells.js';
 import { findRows } from '../../../stores/postgres/write/find-rows.js';
 import type { ChangedRow } from '../../../stores/postgres/write/statements.js';
@@ -12,6 +13,9 @@ import { DEEPEST, respelt, type Tagged, tagged } from './json-numbers.js';
 import { ApplicationError } from './refusals.js';
 
 type Members = Record<string, Tagged>;
+
+/** The keys that tell a list's elements apart, tagged. */
+const IDENTITIES = ['id', 'uuid', 'key', 'code', 'name'].map((key) => `s${key}`);
 
 /** The edit leaves no sure place for a secret. */
 class NoPlace extends Error {}
@@ -34,19 +38,40 @@ function hasSecret(value: Tagged, paths: readonly SecretPath[]): boolean {
   return !isDeepStrictEqual(shown(value, paths), value);
 }
 
+function identityOf(item: Tagged, key: string): Tagged | undefined {
+  return isObject(item) && typeof item[key] === 'string' ? item[key] : undefined;
+}
+
+/** Where an element is in the edited list, going by the first key of `IDENTITIES` that it has. */
+function placeOfEdited(seen: Tagged, old: readonly Tagged[], next: readonly Tagged[]): number {
+  const key = IDENTITIES.find((one) => identityOf(seen, one) !== undefined);
+  if (key === undefined) return -1;
+  const isIt = (item: Tagged): boolean => identityOf(item, key) === identityOf(seen, key);
+  return [old, next].every((list) => list.filter(isIt).length === 1) ? next.findIndex(isIt) : -1;
+}
+
 /**
- * An element that is unchanged keeps its secrets wherever it moves, and one that is removed takes them along. The rest
- * are paired in order, if there are as many as before.
+ * An element keeps its secrets if it is unchanged or keeps its identity, wherever it moves. One that is removed takes
+ * them along. Its place says nothing, since a new element may have taken that.
  */
 function restoreList(next: readonly Tagged[], old: readonly Tagged[], paths: readonly SecretPath[]): Tagged[] {
-  const left = old.map((whole) => ({ whole, seen: shown(whole, paths) }));
-  const same = next.map((item) => {
-    const at = left.findIndex(({ seen }) => isDeepStrictEqual(seen, item));
-    return at < 0 ? undefined : left.splice(at, 1)[0];
-  });
-  const edited = same.filter((found) => !found).length;
-  if (edited > 0 && edited !== left.length && left.some(({ whole }) => hasSecret(whole, paths))) throw new NoPlace();
-  return next.map((item, at) => same[at]?.whole ?? restore(item, left.shift()?.whole ?? null, paths));
+  const visible = old.map((whole) => shown(whole, paths));
+  const restored = new Map<number, Tagged>();
+  const lost: Tagged[] = [];
+  for (const [index, whole] of old.entries()) {
+    const seen = visible[index] ?? null;
+    const same = next.findIndex((item, at) => !restored.has(at) && isDeepStrictEqual(item, seen));
+    const at = same < 0 ? placeOfEdited(seen, visible, next) : same;
+    if (at < 0) lost.push(whole);
+    else restored.set(at, restore(next[at] ?? null, whole, paths));
+  }
+  // A new element may be a lost one that was edited. Of two that look alike, either may be the one that was removed.
+  const hasTwin = (whole: Tagged): boolean =>
+    next.some((item) => isDeepStrictEqual(item, shown(whole, paths))) &&
+    old.some((other) => hasSecret(other, paths) && isDeepStrictEqual(shown(other, paths), shown(whole, paths)));
+  const hasNew = restored.size < next.length;
+  if (lost.some((whole) => (hasNew && hasSecret(whole, paths)) || hasTwin(whole))) throw new NoPlace();
+  return next.map((item, at) => restored.get(at) ?? item);
 }
 
 function restore(next: Tagged, old: Tagged, paths: readonly SecretPath[]): Tagged {
@@ -62,9 +87,18 @@ function restore(next: Tagged, old: Tagged, paths: readonly SecretPath[]): Tagge
   return restored;
 }
 
+/** Such a character is shown as U+FFFD, so an edit would write that in its place. */
+function requireShownAsStored({ name }: Field, stored: string): void {
+  if (!new RegExp(NOT_IN_JSONB, 'i').test(stored.replaceAll('\\\\', '\\u005c'))) return;
+  const detail = `${quote(name)} holds a character that cannot be shown, so an edit would lose it.`;
+  const cause = new Problem(400, 'invalid_value', detail, { pointer: toPointer(['values', name]) });
+  throw new ApplicationError(detail, { cause });
+}
+
 function restoredCell(field: Field, cell: Cell, stored: string): Cell {
   try {
     if ([cell ?? '', stored].some((json) => nestsDeeperThan(DEEPEST, json))) throw new NoPlace();
+    requireShownAsStored(field, stored);
     const restored = restore(tagged(cell ?? 'null'), tagged(stored), secretPathsOf(field) ?? []);
     return cell === null ? null : respelt(restored, null);
   } catch (error) {
@@ -72,10 +106,10 @@ function restoredCell(field: Field, cell: Cell, stored: string): Cell {
     const cause = new Problem(
       400,
       'invalid_value',
-      `${quote(field.name)} holds secrets, which this value would lose.`,
+      `${quote(field.name)} holds secrets, and this value leaves them no sure place.`,
       {
         pointer: toPointer(['values', field.name]),
-        hint: 'Keep its objects and lists. In a list, add, remove and change elements in separate saves.',
+        hint: 'Keep its objects and lists. In a list, add and remove elements in separate saves. An element with a secret can be changed only if it keeps an `id`, `uuid`, `key`, `code` or `name` of its own.',
       },
     );
     throw new ApplicationError(cause.message, { cause });

@@ -21,7 +21,7 @@ import type { RowDraft } from './draft.js';
 import { type Fault, faultOf, unknownRelated } from './values/fault.js';
 import { required } from './values/to-cell.js';
 import type { WriteContext } from './write-context.js';
-import { isInFunction, isWriteFailure, writeFailure } from './write-failure.js';
+import { isInFunction, isWriteFailure, seesMessages, writeFailure } from './write-failure.js';
 
 /** Something that the application's own code threw: a listener, a subscriber or an action. */
 export class ApplicationError extends Error {}
@@ -134,13 +134,13 @@ export async function explainRefusal(
   const written = [...(draft?.cells.keys() ?? [])];
 
   if (isRaised(error)) {
-    const isSafe = visit.request.caller.role === ADMIN_ROLE || (await isFixedMessage(session, violation.message));
+    const isSafe = seesMessages(write, resource) || (await isFixedMessage(session, violation.message));
     const [field] = namesOf(concerned.length === 0 && written.length === 1 ? written : concerned);
     return [
       { status: 422, code: 'refused', detail: isSafe ? violation.message : 'The database refused the change.', field },
     ];
   }
-  if (!BAD_DATA.test(state)) return [writeFailure(write, error)];
+  if (!BAD_DATA.test(state)) return [writeFailure(write, resource, error)];
   const touched = concerned.filter((field) => written.includes(field));
   if (state === '23001' || (state === FOREIGN_KEY && (!draft || !columns || (draft.before && touched.length === 0)))) {
     return [stillReferenced(write, resource, violation)];
@@ -150,7 +150,7 @@ export async function explainRefusal(
   if (unsupported)
     return [faultOf(unsupported, namesOf(unfit.flatMap(([field, why]) => (why === state ? field : [])))[0])];
   if (unfit.length > 0) return unfit.map(([field, why]) => violationOn(why, namesOf([field]), namesOf([field])[0]));
-  if (!state.startsWith('23') && isInFunction(error)) return [writeFailure(write, error)];
+  if (!state.startsWith('23') && isInFunction(error)) return [writeFailure(write, resource, error)];
   const blamed = namesOf(touched.length > 0 ? touched : concerned);
   if (blamed.length === 0) return [violationOn(state, [])];
   return blamed.map((field) => violationOn(state, namesOf(concerned), field));

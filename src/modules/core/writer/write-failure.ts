@@ -1,4 +1,6 @@
 import { Logger } from '@nestjs/common';
+import { secretPathsOf } from '../../../catalog/conventions.js';
+import type { Resource } from '../../../catalog/model.js';
 import {
   describeError,
   INSUFFICIENT_PRIVILEGE,
@@ -49,16 +51,20 @@ function causeOf(error: ServerError): string {
   return 'The database could not make the change';
 }
 
-/** PostgreSQL's message may quote a row or name a hidden table, so only an administrator gets it. */
-export function writeFailure({ visit: { request } }: WriteContext, thrown: unknown): Fault {
+/** PostgreSQL's message may quote the row or name a hidden table. A secret is hidden from administrators too. */
+export function seesMessages({ visit }: WriteContext, { secrets = [], fields }: Resource): boolean {
+  return visit.request.caller.role === ADMIN_ROLE && secrets.length === 0 && ![...fields.values()].some(secretPathsOf);
+}
+
+export function writeFailure(write: WriteContext, resource: Resource, thrown: unknown): Fault {
+  const { request } = write.visit;
   const error = thrown as ServerError;
   const cause = `${causeOf(error)}, with SQLSTATE ${sqlState(error)}`;
   const inFunction = /^PL\/pgSQL function [^(\n]+/m.exec(error.where ?? '')?.[0];
   const place = inFunction ? ` (${inFunction})` : '';
   logger.error(`Request ${request.requestId}: ${cause}: ${describeError(error)}${place}`);
-  const detail =
-    request.caller.role === ADMIN_ROLE
-      ? `${cause}: ${error.message}${place}.`
-      : `${cause}. The server's log has more, under request ${request.requestId}.`;
+  const detail = seesMessages(write, resource)
+    ? `${cause}: ${error.message}${place}.`
+    : `${cause}. The server's log has more, under request ${request.requestId}.`;
   return { status: 422, code: 'write_failed', detail };
 }

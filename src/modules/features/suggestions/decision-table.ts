@@ -25,12 +25,14 @@ export async function lockDecisions(transaction: HomeQueryable): Promise<void> {
 
 export async function saveDecisions(
   transaction: HomeQueryable,
-  decisions: readonly Omit<Decided, 'decided_at'>[],
+  decisions: readonly (Omit<Decided, 'decided_at'> & { readonly oid: number | undefined })[],
 ): Promise<void> {
   await transaction.query(sql`
-    INSERT INTO backroom.resource_settings (name, state, kind, resource, field, reason, definition, columns, author, decided_at)
+    INSERT INTO backroom.resource_settings (
+      name, state, kind, resource, field, reason, definition, columns, table_oid, author, decided_at)
     SELECT *, statement_timestamp() FROM json_to_recordset(${JSON.stringify(decisions)}) decided(
-      id text, state text, kind text, resource text, field text, reason text, change json, columns text[], decided_by text)`);
+      id text, state text, kind text, resource text, field text, reason text, change json, columns text[], oid bigint,
+      decided_by text)`);
 }
 
 export async function removeDecisions(transaction: HomeQueryable, ids: readonly string[]): Promise<void> {

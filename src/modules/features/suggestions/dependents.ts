@@ -20,6 +20,7 @@ import { describeDashboard } from '../charts/dashboards/read-charts.js';
 import { faultsInRole } from '../roles/check-role.js';
 import { ViewTable } from '../views/view-table.js';
 import type { Dependent } from './suggestion-schemas.js';
+import { widenedScopes } from './widened-scopes.js';
 
 /** A role can refer only to records that it may read, so a new relation can close a field to it. */
 function closedReferences(role: Role, catalog: Catalog): Dependent[] {
@@ -66,10 +67,13 @@ export class Dependents {
     const [views, dashboards] = [await this.views.inUse(), await this.dashboards.inUse()];
     const { actions } = this.actions;
 
+    const directoryOf = (catalog: Catalog): Directory =>
+      new Directory([...visit.segments.directory.rows.values()], catalog, visit.context.limits);
+
     function faultsIn({ catalog, mistakes }: Snapshot): Dependent[] {
       const context = { ...visit.context, catalog };
       const trial = { ...visit, context };
-      const directory = new Directory([...visit.segments.directory.rows.values()], catalog, context.limits);
+      const directory = directoryOf(catalog);
       return [
         ...mistakes.map((detail): Dependent => ({ kind: 'definition', name: 'in code', detail })),
         ...roles.flatMap((role) => [
@@ -108,6 +112,10 @@ export class Dependents {
       const rules = [...brokenRules(after.catalog)].filter((detail) => !before.warnings.includes(detail));
       return [
         ...faultsIn(after).filter((fault) => !known.has(JSON.stringify(fault))),
+        ...widenedScopes(roles, before.catalog, directoryOf(after.catalog), {
+          ...visit.context,
+          catalog: after.catalog,
+        }),
         ...rules.map((detail): Dependent => ({ kind: 'definition', name: 'in code', detail })),
       ];
     };

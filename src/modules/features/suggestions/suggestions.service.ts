@@ -122,14 +122,15 @@ export class SuggestionsService {
       changed.map(({ id }) => id),
     );
     if (verb !== 'undo') {
-      const tables = new Map(this.catalog.tables.map(({ table, columns }) => [shortName(table), columns]));
+      const tables = new Map(this.catalog.tables.map((schema) => [shortName(schema.table), schema]));
       const decisions = changed.map((one) => {
-        const columns = tables.get(one.change.table)?.map(({ name }) => name) ?? [];
+        const table = tables.get(one.change.table);
         return {
           ...one,
           field: one.field ?? null,
           state: STATE_AFTER[verb],
-          columns,
+          columns: table?.columns.map(({ name }) => name) ?? [],
+          oid: table?.oid,
           decided_by: request.caller.email,
         };
       });

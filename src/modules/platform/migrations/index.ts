@@ -27,6 +27,7 @@ import { TableProfiles1798880000000 } from './1798880000000-table-profiles.js';
 import { Uploads1798880000600 } from './1798880000600-uploads.js';
 import { ResourceSettings1798900000000 } from './1798900000000-resource-settings.js';
 import { RelatedRecords1798880000400 } from './1798880000400-related-records.js';
+import { SettingTables1798900000100 } from './1798900000100-setting-tables.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -58,4 +59,5 @@ export const MIGRATIONS = [
   ResourceSettings1798900000000,
   Uploads1798880000600,
   RelatedRecords1798880000400,
+  SettingTables1798900000100,
 ];

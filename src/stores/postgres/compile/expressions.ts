@@ -4,7 +4,7 @@ import type { Subject } from '../../../catalog/resolve/predicate.js';
 import { type TypeOperators, typeOperatorsOf, zoneOf } from '../../../catalog/type-operators.js';
 import { identifier, join, raw, type Sql, sql } from '../../../db/sql.js';
 import type { Row } from './from-clause.js';
-import { stripSecrets } from './without-secrets.js';
+import { withoutSecretKeys } from './without-secrets.js';
 
 /** An expression, and the type that a value must be cast to before it is compared with it. */
 export interface Typed {
@@ -46,8 +46,8 @@ export function shown(field: Field, alias: string): Typed {
     // The line break keeps a comment at the end of the expression from swallowing the bracket.
     return { sql: raw(`(${source.sql(quoteName(alias))}\n)::${source.sqlType}`), type: source.sqlType };
   }
-  if (source.secretPaths)
-    return { sql: raw(stripSecrets(`${quoteName(alias, source.column)}::jsonb`, source.secretPaths)), type: 'jsonb' };
+  const open = withoutSecretKeys(source, alias);
+  if (open) return { sql: raw(open.text), type: open.type };
   const column = identifier(alias, source.column);
   const zone = field.type === 'timestamp' && zoneOf(field);
   if (zone) return { sql: atZone(column, zone), type: 'timestamp with time zone' };

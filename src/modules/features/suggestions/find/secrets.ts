@@ -2,6 +2,7 @@ import { ANY_KEY, MOST_KEYS, type SecretPath } from '../../../../catalog/convent
 import type { Field, Resource } from '../../../../catalog/model.js';
 import { quote } from '../../../../query/problem.js';
 import type { Sample } from '../../../core/unscoped/row-sampler.js';
+import { isRequired } from '../../../core/writer/values/editable.js';
 import { columnName, type Guess, type Suggestion, suggestion } from './finding.js';
 import { isNamedLikeSecret, secretShapeOf } from './secret-signs.js';
 
@@ -48,15 +49,20 @@ function pathsIn(sample: Sample): (readonly [SecretPath, string])[] {
     .map(([, one]) => one);
 }
 
+const LIMITS =
+  'It can still show in a view that renames or extracts it, in audit archives, and where it was typed into a filter, an action or an import.';
+
 function hideWhole(resource: Resource, field: Field, sign: string): Suggestion {
-  const reason = `${quote(field.name)} ${sign}. It would be hidden from everyone.`;
+  const isNeeded = !resource.readOnly && isRequired(resource, field);
+  const cost = isNeeded ? ' A new record needs it, so none could be created here.' : '';
+  const reason = `${quote(field.name)} ${sign}. It would be hidden from everyone, in the audit log too.${cost} ${LIMITS}`;
   const change = { fields: { [field.name]: { secret: true } } };
   return suggestion('secret', resource, { field, subject: columnName(field), reason }, change);
 }
 
 function hidePath(resource: Resource, field: Field, [path, sign]: readonly [SecretPath, string]): Suggestion {
   const dotted = path.join('.');
-  const reason = `In ${quote(field.name)}, the key ${quote(dotted)} ${sign}. It would be hidden from everyone, and kept when the rest is edited.`;
+  const reason = `In ${quote(field.name)}, the key ${quote(dotted)} ${sign}. It would be hidden from everyone, in the audit log too, and kept when the rest is edited. ${LIMITS}`;
   const change = { fields: { [field.name]: { secretPaths: [dotted] } } };
   return suggestion('secret', resource, { field, subject: `${columnName(field)}:${dotted}`, reason }, change);
 }
