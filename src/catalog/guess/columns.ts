@@ -6,7 +6,7 @@ import { guessNaming, isSalutation, type Naming } from './label.js';
 import { SUMS } from './money.js';
 import { isState } from './states.js';
 import { type Column, columnName, filledShare, isIdentifier, isQuantity, type Table, type Tables } from './table.js';
-import { BOOKKEEPING, CREATED, KIND, PARTIES, PEOPLE, STATE, UPDATED } from './vocabulary.js';
+import { BOOKKEEPING, CREATED, FIRST_NAME, KIND, LAST_NAME, PARTIES, PEOPLE, STATE, UPDATED } from './vocabulary.js';
 
 export const MOST_COLUMNS = 8;
 
@@ -97,6 +97,8 @@ function weigh(column: Column, format: Format | undefined, table: Table, tables:
     return ['key', isLong && hasName(table, tables) ? 0 : 100];
   }
   if (isSalutation(column, table)) return ['detail', 0];
+  // They are part of the record's name, or else of a full name beside them.
+  if (FIRST_NAME.test(words) || LAST_NAME.test(words)) return ['detail', 30];
   if ((NOISE.test(words) && format?.kind !== 'money') || BOOKKEEPING.test(words) || field.type === 'json')
     return ['detail', 0];
   if (isIdentifier(column)) {

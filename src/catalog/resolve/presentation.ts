@@ -43,6 +43,7 @@ export function formatOf(field: Field, resource: Resource, context: ResolveConte
 
 /** A field's label beside its formatted values: `amount_cents` is "Amount" once it reads €129.99. */
 export function shownLabel({ label }: Field, format: Format | undefined): string {
+  if (format?.kind === 'bytes') return label.replace(/ (in )?bytes$/, '');
   const isConverted = format?.kind === 'money' && format.scale !== undefined;
   return isConverted ? label.replace(/ (in )?(cents|pence|minor( units)?|subunits)$/, '') : label;
 }
