@@ -215,6 +215,8 @@ export interface Resource {
   readonly hasChildren: boolean;
   /** Set when the children's rows are left out, because our role may not read what tells them from the table's own. */
   readonly ownRowsOnly?: true;
+  /** Set when our role may read only some columns, and so not the system columns. */
+  readonly byColumn?: true;
   /** The columns of each unique index of `table`, the primary key included. */
   readonly uniques: readonly (readonly string[])[];
   /** The database that holds `table`. Absent when the rows are in another store. */

@@ -13,10 +13,19 @@ export class Cut {
   }
 }
 
-const SUMMARY = /^(\d+) bytes, sha256 ([\da-f]{64}), version (\S+)$/;
+const SUMMARY = /^(\d+) bytes, sha256 ([\da-f]{64})$/;
+
+interface Summary {
+  readonly size: number;
+  readonly sha256: string;
+}
 
 /** What a write reads, and the audit log keeps, in place of long bytes. */
-export function parseSummary(value: unknown): { size: number; sha256: string; version: string } | undefined {
-  const [, size, sha256, version] = (typeof value === 'string' && SUMMARY.exec(value)) || [];
-  return size && sha256 && version ? { size: Number(size), sha256, version } : undefined;
+export function parseSummary(value: unknown): Summary | undefined {
+  const [, size, sha256] = (typeof value === 'string' && SUMMARY.exec(value)) || [];
+  return size && sha256 ? { size: Number(size), sha256 } : undefined;
+}
+
+export function versionOf({ size, sha256 }: Summary): string {
+  return `${size}-${sha256.slice(0, 16)}`;
 }

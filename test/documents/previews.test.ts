@@ -133,7 +133,7 @@ describe.each(CASES)('$name', ({ apart }) => {
     expect((await api.delete('/api/resources/owners/records/2')).status).toBe(204);
     const deleted = (await events(backroom, 'record.delete')).filter(({ resource }) => resource === 'scans');
     expect(deleted.map(({ before }) => before.scan)).toEqual(
-      Array(2).fill(expect.stringMatching(`^${HUGE} bytes, sha256 ${digest}, `)),
+      Array(2).fill(expect.stringMatching(`^${HUGE} bytes, sha256 ${digest}$`)),
     );
   });
 

@@ -177,6 +177,25 @@ describe.each(CASES)('$name', ({ apart }) => {
     await backroom.db.query(`UPDATE checks SET scan = 'x' || substr(scan, 2) WHERE id = ${serial}`);
     for (const response of stopped) await expect(response.toArray()).rejects.toThrow();
   });
+
+  test('a change far into a document breaks its download off, and an edit of another field does not', async () => {
+    const path = await held({ scan: LARGE });
+    const change = (set) => backroom.db.query(`UPDATE checks SET ${set} WHERE id = ${serial}`);
+    await change('scan = scan || scan || scan || scan');
+    const during = async (set, more = {}) => {
+      const headers = { authorization: `Bearer ${api.token}`, ...more };
+      const asking = get(api.url + path, { headers, agent: false }).on('error', () => {});
+      const [response] = await once(asking, 'response');
+      await once(response, 'readable');
+      await change(set);
+      return Buffer.concat(await response.toArray());
+    };
+    expect(sha256(await during(`region = 'east'`))).toBe(sha256(Buffer.concat(Array(4).fill(LARGE))));
+    const both = (mark) =>
+      `scan = overlay(overlay(scan PLACING '${mark}' FROM ${MB}) PLACING '${mark}' FROM ${20 * MB})`;
+    await expect(during(both('one'))).rejects.toThrow('aborted');
+    await expect(during(both('two'), { range: 'bytes=100-' })).rejects.toThrow('aborted');
+  });
 });
 
 test('a format or a storage that does not fit stops the start', async () => {

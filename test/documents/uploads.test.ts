@@ -42,11 +42,12 @@ const ACTIONS = [
 const ROLES = [
   { name: 'clerk', permissions: { checks: { can: ['read', 'create', 'update'], locked: ['photo'], actions: ['*'] } } },
   { name: 'reader', permissions: { checks: { can: ['read'] } } },
+  { name: 'checker', permissions: { checks: { can: ['read'], masked: ['scan', 'path'], approve: ['*'] } } },
 ];
 
 describe.each(CASES)('$name', ({ apart }) => {
   const folder = newFolder();
-  let backroom, api, clerk, reader;
+  let backroom, api, clerk, reader, checker;
   const save = (key, body, as = api, headers?) => as.patch(`${CHECKS}/records/${key}`, body, headers);
   const stored = async (key) => (await backroom.db.query('SELECT * FROM checks WHERE id = $1', [key]))[0];
   const waiting = async () =>
@@ -62,7 +63,7 @@ describe.each(CASES)('$name', ({ apart }) => {
     };
     backroom = await startBackroom({ sql: SQL, apart, options });
     ({ api } = backroom);
-    [clerk, reader] = await Promise.all(
+    [clerk, reader, checker] = await Promise.all(
       ROLES.map(({ name }) => backroom.as({ email: `${name}@example.com`, role: name })),
     );
   });
@@ -111,6 +112,21 @@ describe.each(CASES)('$name', ({ apart }) => {
     expect((await stored(2)).scan).toEqual(pdf(3000, 'second'));
     expect((await save(2, { values, previous: { scan: late.body.errors[0].current } })).status).toBe(200);
     expect((await stored(2)).scan).toEqual(pdf(3000, 'third'));
+  });
+
+  test('a long file that differs only at its end is a conflict, and an edit of another field is none', async () => {
+    const change = (set, ...values) => backroom.db.query(`UPDATE checks SET ${set} WHERE id = 39`, values);
+    const opened = async () => (await api.post(`${CHECKS}/records/39/screen`, {})).body.cut;
+    const file = pdf(600_000);
+    await change('scan = $1', file);
+    const stale = await opened();
+    expect(stale.scan.version).toBe(`600000-${sha256(file).slice(0, 16)}`);
+    await change(`scan = overlay(scan PLACING 'other' FROM 599000)`);
+    expect((await save(39, { values: { scan: null }, previous: stale })).body.code).toBe('conflict');
+    const previous = await opened();
+    expect((await api.get(`${CHECKS}/records/39?previews=bytes`)).body.cut).toEqual(previous);
+    await change(`note = 'seen'`);
+    expect((await save(39, { values: { scan: null }, previous })).status).toBe(200);
   });
 
   test('the server chooses keys, overwrites nothing, and clears away the files that no record came to hold', async () => {
@@ -209,5 +225,20 @@ describe.each(CASES)('$name', ({ apart }) => {
     expect(readdirSync(folder)).toContain(`${proof.upload}.pdf`);
     expect(readdirSync(folder)).not.toContain(`${unused.upload}.pdf`);
     expect(await waiting()).toBe(0);
+  });
+
+  test.each(['approve', 'reject'])('after %s, an approver who did not decide cannot open the file', async (verb) => {
+    const other = await backroom.as({ email: `${verb}@example.com`, role: 'checker' });
+    const proof = await upload(clerk, 'checks', { field: 'proof', action: 'attach' }, pdf());
+    const { id } = (await clerk.post(`${CHECKS}/actions/attach`, { keys: ['38'], input: { proof } })).body;
+    const statuses = () =>
+      Promise.all(
+        [other, checker, clerk, api].map(
+          async (user) => (await download(user, `/api/action-runs/${id}/documents/proof`)).status,
+        ),
+      );
+    expect(await statuses()).toEqual([200, 200, 200, 200]);
+    expect((await checker.post(`/api/approvals/${id}/${verb}`, { comment: 'Seen' })).status).toBe(200);
+    expect(await statuses()).toEqual([403, 200, 200, 200]);
   });
 });

@@ -34,7 +34,10 @@ export interface Draft extends Origin {
 }
 
 /** The part of a resource that says which of its table's rows are records. */
-export function rowsOf({ schema, key }: Draft): Pick<Resource, 'table' | 'key' | 'hasChildren' | 'ownRowsOnly'> {
+export function rowsOf({
+  schema,
+  key,
+}: Draft): Pick<Resource, 'table' | 'key' | 'hasChildren' | 'ownRowsOnly' | 'byColumn'> {
   const { table, hasChildren, byColumn } = schema;
-  return { table, key, hasChildren, ownRowsOnly: hasChildren && key.length > 0 ? byColumn : undefined };
+  return { table, key, hasChildren, byColumn, ownRowsOnly: hasChildren && key.length > 0 ? byColumn : undefined };
 }

@@ -33,7 +33,7 @@ export interface Subject {
    */
   readonly cut?: 'start' | 'version' | 'end';
   /** For a column of bytes: only these are wanted. See `sliceOf`. */
-  readonly slice?: { readonly start: number; readonly length: number };
+  readonly slice?: { readonly start: number; readonly length: number; readonly digest?: true };
 }
 
 /** A segment's stored members: key columns `k0…`, and the values `s0…` of the operands that `carries` names. */

@@ -34,13 +34,18 @@ function bytesIn(field: Field, value: Value, fetch: Fetch): Content {
     const whole = Buffer.from((value as string).slice(2), 'hex');
     return { size: whole.length, slice: (start, length) => Promise.resolve(whole.subarray(start, start + length)) };
   }
-  const mark = `${value.version}:`;
+  const { size } = value;
+  const read = async (slice: Subject['slice']): Promise<Value | undefined> =>
+    (await fetch([operandOf({ field, slice })]))?.values[0];
+  // The first slice settles the rest of it.
+  let mark = `${size}-`;
   async function slice(start: number, length: number): Promise<Buffer> {
-    const text = (await fetch([operandOf({ field, slice: { start, length } })]))?.values[0];
+    const text = await read({ start, length });
     if (typeof text !== 'string' || !text.startsWith(mark)) throw documentChanged();
+    mark = text.slice(0, text.indexOf(':') + 1);
     return Buffer.from(text.slice(mark.length), 'base64');
   }
-  return { size: value.size, slice };
+  return { size, slice, digest: (start, length) => read({ start, length, digest: true }) };
 }
 
 /** Reads the documents that records hold, under the same rights as the records. */
@@ -67,7 +72,7 @@ export class DocumentReader {
     const fetch: Fetch = async (operands) =>
       (await this.stores.list(planRecord(selection, key, operands), execution))[0];
 
-    const held = operandOf({ field, cut: format.holds === 'bytes' ? 'version' : undefined });
+    const held = operandOf({ field, cut: format.holds === 'bytes' ? 'start' : undefined });
     const row = await fetch(nameField ? [held, fieldOperand(nameField)] : [held]).catch((error: unknown) => {
       if (!isUnreadable(error)) throw error;
     });

@@ -5,9 +5,11 @@ import type { Count, Fallback } from '../../../query/aggregation.js';
 import type { AggregatePlan, StoredGroup } from '../../../stores/aggregate.js';
 import type { Federation, LocalizeOptions } from '../../../stores/federation/federation.js';
 import type { Pager } from '../../../stores/federation/list.js';
+import { isLookup } from '../../../stores/postgres/compile/list.js';
 import { foldMembers } from '../../../stores/postgres/members/fold-members.js';
 import type { Lookup } from '../../../stores/postgres/write/find-rows.js';
 import type { CountPlan, ListPlan, MirrorReads, QueryEngine, StoredRow } from '../../../stores/query-engine.js';
+import { ExactVersions } from './exact-versions.js';
 
 /** For a mirrored resource: which store picked the rows and, if it was PostgreSQL, why. */
 export interface AnsweredBy {
@@ -17,6 +19,8 @@ export interface AnsweredBy {
 
 /** Sends each read to the store that holds its resource. It checks no permissions, so only the reader may have one. */
 export class StoreRouter implements QueryEngine {
+  private readonly versions = new ExactVersions();
+
   constructor(
     private readonly federation: Federation,
     private readonly mirrors: MirrorReads,
@@ -30,7 +34,9 @@ export class StoreRouter implements QueryEngine {
   async page(plan: ListPlan, execution: Execution): Promise<{ rows: StoredRow[]; by: AnsweredBy }> {
     const mirrored = plan.resource.mirror && (await this.mirrors.list(plan, execution));
     if (typeof mirrored === 'object') return { rows: mirrored, by: { store: 'opensearch' } };
-    const rows = await this.federation.list(plan, execution);
+    const read = (wanted: ListPlan): Promise<StoredRow[]> => this.federation.list(wanted, execution);
+    const rows = await read(plan);
+    if (rows[0] && isLookup(plan)) rows[0] = await this.versions.in(plan, rows[0], read);
     return { rows, by: mirrored ? { store: 'postgres', fallback: mirrored } : {} };
   }
 

@@ -2,7 +2,7 @@ import { create as contentDisposition } from 'content-disposition';
 import type { Response } from 'express';
 import { Problem } from '../../../query/problem.js';
 import { extensionOf, isShownInline, safeFileName, sniff, SNIFFED_BYTES } from '../../core/documents/media-type.js';
-import { type Content, SLICE_BYTES, slicesOf } from '../../core/documents/storages/content.js';
+import { type Content, slicesOf } from '../../core/documents/storages/content.js';
 import type { FoundDocument } from '../../core/reader/document-reader.js';
 import { sendFile } from '../exports/send-file.js';
 
@@ -55,7 +55,8 @@ export async function sendDocument(response: Response, document: FoundDocument, 
   const range = rangeOf(response, content);
   const { start, end } = range ?? { start: 0, end: content.size };
   // It comes before any header, so that a document which cannot be read is answered with the cause.
-  const first = await slicesOf(content, 0, Math.min(content.size, range ? SNIFFED_BYTES : SLICE_BYTES)).next();
+  const slices = slicesOf(content, start, end);
+  const first = await (range ? slicesOf(content, 0, Math.min(content.size, SNIFFED_BYTES)) : slices).next();
   const head = first.done ? Buffer.alloc(0) : first.value;
   const type = sniff(head);
   const disposition = isShownInline(type) && !download ? 'inline' : 'attachment';
@@ -75,6 +76,6 @@ export async function sendDocument(response: Response, document: FoundDocument, 
     if (response.req.method === 'HEAD') return;
     response.flushHeaders();
     if (!range) await write(head);
-    for await (const bytes of slicesOf(content, range ? start : head.length, end)) await write(bytes);
+    for await (const bytes of slices) await write(bytes);
   });
 }

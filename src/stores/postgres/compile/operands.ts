@@ -36,7 +36,8 @@ export function shownValue(operand: Operand, root: Row): Sql {
   const { subject } = operand;
   if (subject.slice) return sliceOf(sortValue(operand, root).sql, subject.slice);
   const whole = subject.field.type === 'array' ? sql`to_json(${value}::text[])` : value;
-  return subject.cut ? cutValue(subject, sortValue(operand, root).sql, whole) : whole;
+  if (!subject.cut) return whole;
+  return cutValue(subject, sortValue(operand, root).sql, whole, operand.hops.length === 0 ? root : undefined);
 }
 
 export function isNullable(operand: Operand): boolean {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { holdsBytes } from '../../../../catalog/field-facts.js';
 import type { Field } from '../../../../catalog/model.js';
-import { parseSummary } from '../../../../query/cut.js';
+import { parseSummary, versionOf } from '../../../../query/cut.js';
 import { ExactNumber, type Value } from '../../../../query/exact-json.js';
 import type { FieldType } from '../../../../query/operators.js';
 import { parseScalar } from '../../../../query/scalars.js';
@@ -54,10 +54,10 @@ function canonical(type: FieldType, value: Value, isPadded: boolean): string {
 
 /** Whether summarized bytes are those that a value gives in hex, or names by its `version`. */
 function isSummaryOf(summary: Value, value: Value): boolean {
-  const { sha256, version } = parseSummary(summary) ?? {};
-  if (sha256 === undefined || value === null) return false;
-  if (typeof value !== 'string') return (value as { version?: Value }).version === version;
-  return value.startsWith('\\x') && createHash('sha256').update(value.slice(2), 'hex').digest('hex') === sha256;
+  const held = parseSummary(summary);
+  if (!held || value === null) return false;
+  if (typeof value !== 'string') return (value as { version?: Value }).version === versionOf(held);
+  return value.startsWith('\\x') && createHash('sha256').update(value.slice(2), 'hex').digest('hex') === held.sha256;
 }
 
 /** Whether two API values mean the same for a field, as `1.5` and `"1.50"` do for a decimal. */

@@ -9,6 +9,7 @@ import { executionOf, Gate, type Visit } from '../../../core/access/gate.js';
 import { AuditLog } from '../../../core/audit/audit-log.js';
 import { PendingWrites } from '../../../core/pending/pending-writes.js';
 import type { FoundDocument } from '../../../core/reader/document-reader.js';
+import { ADMIN_ROLE } from '../../../core/roles/role.js';
 import { once } from '../../../core/saves/idempotency.js';
 import { ActionTargets } from '../../../core/targets/action-targets.js';
 import { ConcurrencyLimiter } from '../../../platform/http/concurrency-limiter.js';
@@ -88,6 +89,14 @@ export class RunsService {
 
   async findFile(request: RequestContext, id: string, field: string): Promise<FoundDocument> {
     const run = await this.within(request, 'READ ONLY', (session, access) => findRun(session, access, id, 'run'), id);
+    // By now the file may be in a field that is masked for them. Whoever decided has seen it, and answers for that.
+    const { id: caller, role } = request.caller;
+    if (run.approval !== 'pending' && role !== ADMIN_ROLE && ![run.requester_id, run.decider_id].includes(caller))
+      throw new Problem(
+        403,
+        'forbidden',
+        'This request no longer waits, so its files are only for those who made it or decided it.',
+      );
     return fileOfRun({ home: this.home, audit: this.audit }, request, run, field);
   }
 
