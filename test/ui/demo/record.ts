@@ -169,8 +169,8 @@ describeInBrowser('the record page, on the demo', () => {
     await input(page, 'File name').fill('taxi.pdf');
     ui.expectRefusal(400);
     await click(page, 'Create');
-    await line(page, 'Size bytes').getByText('Size bytes is required.').waitFor();
-    await input(page, 'Size bytes').fill('40 954');
+    await line(page, 'Size').getByText('Size is required.').waitFor();
+    await input(page, 'Size').fill('40 954');
     await input(page, 'Source').selectOption('Web');
     await click(page, 'Create');
     await page.getByRole('heading', { name: 'taxi.pdf' }).waitFor();
