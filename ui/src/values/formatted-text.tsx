@@ -2,14 +2,14 @@ import { Component, lazy, type ReactNode, Suspense } from 'react';
 import { type Format, parseExactJson } from '../../../src/ui-contract';
 import { addressOf } from './addresses';
 import { countryName } from './countries';
+import { isQuickToParse } from './markdown-cost';
 import { OutsideLink } from './outside-link';
 import { prettyJson } from './pretty-json';
 import './values.css';
 
 const Markdown = lazy(async () => ({ default: (await import('./markdown')).Markdown }));
 
-/** Characters of Markdown that are parsed: for a record, and for a line of a list. Longer text would hold the page up. */
-const LONGEST_MARKDOWN = 20_000;
+/** Characters of Markdown that are parsed for a line of a list. */
 const LONGEST_LINE = 300;
 
 /** Shows the text as it is while the library loads, and if that fails or the text nests too deeply for it. */
@@ -55,8 +55,8 @@ export function FormattedText({ text, format, whole = false, inLink }: Props): R
         <code>{text}</code>
       );
     case 'markdown': {
-      if (whole && text.length > LONGEST_MARKDOWN) return text;
       const part = whole ? text : text.slice(0, LONGEST_LINE);
+      if (!isQuickToParse(part)) return part;
       return (
         <OrText text={part}>
           <Markdown text={part} plain={!whole} />
