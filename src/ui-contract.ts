@@ -61,6 +61,8 @@ export {
   decimalsFault,
   lacksCurrency,
   movePoint,
+  type RecordUnit,
+  recordUnitOf,
   scalingCurrency,
   shiftOf,
   storedUnitOf,

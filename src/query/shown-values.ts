@@ -104,3 +104,15 @@ export function currencyCode(format: Extract<Format, { kind: 'money' }>, currenc
   const own = typeof currency === 'string' ? currency.trim() : '';
   return (exponentOf(own) === undefined ? own : own.toUpperCase()) || format.currency;
 }
+
+/** The unit of one record's number: how many places its point moves when it is shown, and its currency. */
+export interface RecordUnit {
+  readonly scale: number;
+  readonly currency?: string;
+}
+
+export function recordUnitOf(format: UnitFormat | undefined, currency: unknown): RecordUnit {
+  if (!format || lacksCurrency(format, currency)) return { scale: 0 };
+  const code = format.kind === 'money' ? currencyCode(format, currency) : undefined;
+  return { scale: shiftOf(format, currency), ...(code !== undefined && { currency: code }) };
+}

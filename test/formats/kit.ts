@@ -5,6 +5,7 @@ export const BILLING = `
   CREATE TABLE payments (
     id int PRIMARY KEY, amount_cents bigint, currency text, status int, fee int, rate numeric(5,4), note text);
   CREATE TABLE entries (id int PRIMARY KEY, wallet_id int REFERENCES wallets, amount int);
+  CREATE TABLE charges (id int PRIMARY KEY, fee_cents int);
   CREATE TABLE vendors (
     id int PRIMARY KEY, name text, site text, email text, phone text, country text, about text, snippet text,
     call_length int, quota bigint, state text)`;
@@ -37,6 +38,7 @@ export const RESOURCES = [
     fields: formats({ amount: { kind: 'money', scale: 2, currency_field: 'wallet.currency' } }),
   },
   { table: 'wallets' },
+  { table: 'charges' },
   {
     table: 'vendors',
     fields: formats({

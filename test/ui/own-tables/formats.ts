@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { CatalogService } from '../../../src/modules/core/catalog/catalog.service.js';
 import { all, SEED, startBilling } from '../../formats/kit.js';
 import { ADMIN } from '../../support/app.js';
 import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
@@ -88,6 +89,53 @@ describeInBrowser('formats', () => {
     expect(await stored('amount_cents', 'payments WHERE id = 1')).toBe('12999');
   });
 
+  test("an amount is not saved under a related record's new currency until that has been seen", async () => {
+    const page = await ui.open('/r/entries/1');
+    await click(page, 'Edit');
+    await input(page, 'Amount').fill('70');
+    await ui.db.query(`UPDATE wallets SET currency = 'JPY' WHERE id = 1`);
+    ui.expectRefusal(409);
+    await click(page, 'Save');
+    await page.getByText('Amount is now in JPY, so nothing was saved.').waitFor();
+    expect(await stored('amount', 'entries WHERE id = 1')).toBe('5000');
+    await save(page);
+    await expectField(page, 'Amount', '70 JPY');
+    expect(await stored('amount', 'entries WHERE id = 1')).toBe('70');
+  });
+
+  test('nor under one that a migration has added', async () => {
+    await ui.db.query('INSERT INTO charges VALUES (1, 100)');
+    const page = await ui.open('/r/charges/1');
+    await click(page, 'Edit');
+    await input(page, 'Fee').fill('500');
+    await ui.db.query(`ALTER TABLE charges ADD fee_currency text DEFAULT 'JPY'`);
+    await ui.app.get(CatalogService).refresh();
+    ui.expectRefusal(409);
+    await click(page, 'Save');
+    await page.getByText('Fee is now in JPY, so nothing was saved.').waitFor();
+    expect(await stored('fee_cents', 'charges')).toBe('100');
+    await save(page);
+    await expectField(page, 'Fee', '500 JPY');
+    expect(await stored('fee_cents', 'charges')).toBe('500');
+  });
+
+  test('an amount whose currency is out of scope is shown and typed in minor units', async () => {
+    const as = { email: 'euros@example.com', password: ADMIN.password };
+    await ui.as({ ...as, role: 'euro_wallets' });
+    const page = await ui.open('/r/entries?fields=id,amount', { as });
+    await expectSoon(
+      async () => (await textsOf(page.locator('tbody tr'))).slice(0, 2),
+      ['1 50.00 EUR', '2 5,000 minor units'],
+    );
+    await page.goto(`${ui.url}/r/entries/2`);
+    await click(page, 'Edit');
+    await line(page, 'Amount').getByText('minor units').waitFor();
+    await input(page, 'Amount').fill('500');
+    await save(page);
+    await expectField(page, 'Amount', '500 minor units');
+    expect(await stored('amount', 'entries WHERE id = 2')).toBe('500');
+  });
+
   test("a new record waits for its related record's currency", async () => {
     const page = await ui.open('/r/entries/~new');
     await input(page, 'Amount').fill('1.25');
@@ -125,6 +173,11 @@ describeInBrowser('formats', () => {
     await page.goto(`${ui.url}/r/vendors/2`);
     await expectField(page, 'Country', 'Mars');
     expect([...(await links())]).toEqual(['https://bolt.example/a noopener noreferrer']);
+  });
+
+  test('Markdown that would hold the page up is shown as it is stored', async () => {
+    await ui.db.query(`INSERT INTO vendors (id, about) VALUES (1, repeat('- ', 9000) || 'x')`);
+    await expectField(await ui.open('/r/vendors/1'), 'About', `${'- '.repeat(9000)}x`);
   });
 
   test('states with no list of names read as words, and a filter suggests those on screen', async () => {

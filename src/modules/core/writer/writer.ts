@@ -21,6 +21,7 @@ import { commitApart } from '../pending/commit-apart.js';
 import { PendingWrites } from '../pending/pending-writes.js';
 import type { PartialRecord } from '../reader/presenting/present.js';
 import { KEY_USED } from '../saves/idempotency.js';
+import { type AssumedUnits, checkUnits } from './assumed-units.js';
 import { colocatedJournal, type Journal, type JournalParts, stagedJournal } from './journal.js';
 import { linkHolder, type Linking } from './links.js';
 import { Lookups } from './lookups.js';
@@ -74,12 +75,21 @@ export interface Saved {
   readonly changed: boolean;
 }
 
+interface Assuming {
+  readonly units?: AssumedUnits;
+}
+
 /** An update keeps its record's key, so no outcome has to be stored for a repeat. */
-async function updateOnce(transaction: WriteTransaction, resource: Resource, update: Update): Promise<Saved> {
+async function updateOnce(
+  transaction: WriteTransaction,
+  resource: Resource,
+  update: Update & Assuming,
+): Promise<Saved> {
   let saved: Saved = { key: update.key, changed: false };
   await transaction.once(async () => {
     const [outcome] = await transaction.updateMany(resource, [update]);
     saved = { key: keyOrThrow(outcome), changed: outcome?.status === 'updated' };
+    await checkUnits(transaction, resource, outcome, update.units);
   });
   return saved;
 }
@@ -238,21 +248,35 @@ export class Writer implements OnModuleInit {
     }
   }
 
-  create(request: RequestContext, name: string, values: Values, options?: WriteOptions): Promise<PartialRecord> {
+  create(
+    request: RequestContext,
+    name: string,
+    values: Values,
+    options?: WriteOptions & Assuming,
+  ): Promise<PartialRecord> {
     return this.change(request, name, options, async (transaction, resource) => {
-      const create = async (): Promise<string> => keyOrThrow((await transaction.createMany(resource, [values]))[0]);
+      const create = async (): Promise<string> => {
+        const [outcome] = await transaction.createMany(resource, [values]);
+        await checkUnits(transaction, resource, outcome, options?.units);
+        return keyOrThrow(outcome);
+      };
       return transaction.record(resource, await transaction.once(create));
     });
   }
 
-  update(request: RequestContext, name: string, update: Update, options?: WriteOptions): Promise<PartialRecord> {
+  update(
+    request: RequestContext,
+    name: string,
+    update: Update & Assuming,
+    options?: WriteOptions,
+  ): Promise<PartialRecord> {
     return this.change(request, name, options, async (transaction, resource) => {
       return transaction.record(resource, (await updateOnce(transaction, resource, update)).key);
     });
   }
 
   /** Like `update`, for a caller that reads the record itself afterwards, and logs that read unless it was `changed`. */
-  save(visit: Visit, resource: Resource, update: Update, options?: WriteOptions): Promise<Saved> {
+  save(visit: Visit, resource: Resource, update: Update & Assuming, options?: WriteOptions): Promise<Saved> {
     return this.transaction(visit, resource, (transaction) => updateOnce(transaction, resource, update), {
       onCollision: 'retry',
       ...options,

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { timeZoneSchema } from '../../../query/schema.js';
 import { Gate } from '../../core/access/gate.js';
 import type { PartialRecord } from '../../core/reader/presenting/present.js';
+import { assumedUnitsSchema } from '../../core/writer/assumed-units.js';
 import { type DeletionPreview, deletionPreviewSchema } from '../../core/writer/values/deletion-preview.js';
 import { reasonSchema, valuesSchema } from '../../core/writer/values/given-values.js';
 import { Writer } from '../../core/writer/writer.js';
@@ -18,6 +19,7 @@ import { DeletionPreviewService } from './deletion-preview.service.js';
 
 export const creationSchema = z.strictObject({
   values: valuesSchema,
+  units: assumedUnitsSchema.optional(),
   reason: reasonSchema,
   time_zone: timeZoneSchema.optional(),
 });
@@ -60,9 +62,9 @@ export class EditsController {
   create(
     @Context() request: RequestContext,
     @Param('resource') resource: string,
-    @Body() { values, reason, time_zone: timeZone }: z.infer<typeof creationSchema>,
+    @Body() { values, units, reason, time_zone: timeZone }: z.infer<typeof creationSchema>,
   ): Promise<PartialRecord> {
-    return this.writer.create(request, resource, values, { reason, timeZone });
+    return this.writer.create(request, resource, values, { units, reason, timeZone });
   }
 
   @Endpoint({
@@ -76,11 +78,11 @@ export class EditsController {
   async update(
     @Context() request: RequestContext,
     @Param() { resource: name, key }: RecordPath,
-    @Body() { values, previous, reason, time_zone: timeZone, screen }: z.infer<typeof saveSchema>,
+    @Body() { values, previous, units, reason, time_zone: timeZone, screen }: z.infer<typeof saveSchema>,
     @Res() response: Response,
   ): Promise<void> {
     const [update, options] = [
-      { key, values, previous },
+      { key, values, previous, units },
       { reason, timeZone },
     ];
     if (!screen) {

@@ -12,7 +12,7 @@ import { listPath, recordPath } from '../../routes/paths';
 import { keyLabel } from '../../values/keys';
 import type { Values } from '../state/use-record';
 import { RecordForm } from './record-form';
-import { slotsOf } from './slots';
+import { assumedUnits, slotsOf } from './slots';
 import { blankDraft, type Form, useDraft } from './use-draft';
 
 function NewRecordForm({ resource, preset }: { readonly resource: Resource; readonly preset: Values }): ReactNode {
@@ -26,8 +26,13 @@ function NewRecordForm({ resource, preset }: { readonly resource: Resource; read
     href: newRecordPath(resource, preset),
   };
   const form: Form = useDraft(slotsOf(useResources(), resource, 'creatable'), whereabouts, {
-    async send(values, { base, reason }) {
-      const body = { values: { ...base, ...values }, reason: reason.trim() || undefined };
+    async send(values, sent) {
+      const { base, reason } = sent;
+      const body = {
+        values: { ...base, ...values },
+        units: assumedUnits(form.slots, sent),
+        reason: reason.trim() || undefined,
+      };
       const { key } = await api<Row>('POST', `${resourceUrl(resource.name)}/records`, { body });
       form.setDraft(undefined);
       toast('Record created');

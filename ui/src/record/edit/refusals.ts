@@ -15,6 +15,8 @@ export interface Refusal {
   /** What belongs to no input. */
   readonly general?: Error;
   readonly conflicts: readonly Slot[];
+  /** The slots whose numbers were typed for a unit that they no longer have. */
+  readonly revalued?: readonly Slot[];
   /** Whether it names a field that the form does not have. */
   readonly namesUnknownField?: boolean;
 }
@@ -38,5 +40,6 @@ export function sortRefusal(error: Error, slots: readonly Slot[], sent?: Readonl
   }
   const general = faults.length === 0 ? error : others.length > 0 ? new Error(others.join(' ')) : undefined;
   const namesUnknownField = faults.some(({ field }) => field !== undefined && !slotNamed(slots, field));
-  return { onFields, general, conflicts: [...conflicts], namesUnknownField };
+  const revalued = faults.flatMap(({ code, field }) => (code === 'unit_changed' && slotNamed(slots, field)) || []);
+  return { onFields, general, conflicts: [...conflicts], revalued, namesUnknownField };
 }

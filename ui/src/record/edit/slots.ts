@@ -1,4 +1,10 @@
-import { convertingFormat, scalingCurrency, storedUnitOf } from '../../../../src/ui-contract';
+import {
+  convertingFormat,
+  type RecordUnit,
+  recordUnitOf,
+  scalingCurrency,
+  storedUnitOf,
+} from '../../../../src/ui-contract';
 import type { Resources } from '../../api/queries';
 import type { Field, Resource } from '../../api/types';
 import { currencyIn, type CurrencySource, currencySource, type Entered } from '../../forms/draft-currency';
@@ -75,6 +81,19 @@ export function inputOf(
   if (!format || !isUnscaled(format, currency) || isAwaited)
     return { spec: { ...field, currency, resource: found.owner.name } };
   return { spec: { ...field, format: undefined }, unit: storedUnitOf(format) };
+}
+
+/** The unit of each number that was typed in another than it is stored in, for the server to check. */
+export function assumedUnits(slots: readonly Slot[], draft: Entered): Record<string, RecordUnit> | undefined {
+  const units = slots.flatMap((slot) => {
+    const { found, property } = slot;
+    const entry = draft.entries.get(property);
+    if (found.kind !== 'field' || typeof entry !== 'string' || entry.trim() === '') return [];
+    const { spec } = inputOf(found.field, slot, draft);
+    const format = convertingFormat(spec);
+    return format ? [[property, recordUnitOf(format, spec.currency)] as const] : [];
+  });
+  return units.length > 0 ? Object.fromEntries(units) : undefined;
 }
 
 /** A masked value starts blank: its stub is not something to edit. */

@@ -45,6 +45,14 @@ export function useDraft(slots: readonly Slot[], whereabouts: Whereabouts, { sen
   const [refusal, setRefusal] = useState<Refusal>();
   const [saving, setSaving] = useState(false);
 
+  /** Shows the units that these slots have now. What was typed stays, and is next read in those. */
+  async function catchUp(revalued: readonly Slot[], sent: Draft): Promise<void> {
+    const isOutdated = (name: string): boolean =>
+      !sent.entries.has(name) && revalued.some(({ currency }) => currency === name);
+    keep({ ...sent, base: Object.fromEntries(Object.entries(sent.base).filter(([name]) => !isOutdated(name))) });
+    await refresh('resources', 'data');
+  }
+
   async function attempt(values: Values, sent: Draft): Promise<void> {
     try {
       await send(values, sent);
@@ -52,6 +60,7 @@ export function useDraft(slots: readonly Slot[], whereabouts: Whereabouts, { sen
       // A field may have been renamed or hidden since the form was drawn.
       recover(queryClient, error as Error);
       const refused = sortRefusal(error as Error, slots, sent.entries);
+      if (refused.revalued?.length) await catchUp(refused.revalued, sent);
       setRefusal(refused);
       if (refused.namesUnknownField) void refresh('resources');
       if (refused.conflicts.length === 0) return;

@@ -8,7 +8,7 @@ import type { Part } from '../state/screen';
 import { useOrigin } from '../state/use-queue';
 import { type RecordRef, recordUrl, type Values } from '../state/use-record';
 import { fetchValues } from '../state/use-screen';
-import { guardedNames, type Slot, slotsOf } from './slots';
+import { assumedUnits, guardedNames, type Slot, slotsOf } from './slots';
 import { type Form, useDraft } from './use-draft';
 
 /** Slots that someone else changed while the user was editing them, and the record as it is now. */
@@ -36,10 +36,12 @@ export function useEditing(record: RecordRef, title: string, latest: Values | un
   const [conflict, setConflict] = useState<Conflict>();
   const whereabouts = { label: `changes to ${title}`, href: recordPath(record.resource.name, record.key) };
   const form: Form = useDraft(slots, whereabouts, {
-    async send(values, { base, entries, reason }) {
+    async send(values, sent) {
+      const { base, entries, reason } = sent;
       const changed = slots.filter(({ property }) => entries.has(property));
       if (changed.length > 0) {
-        const body = { values, previous: pick(base, storedNames(changed)), reason: reason.trim() || undefined };
+        const previous = pick(base, storedNames(changed));
+        const body = { values, previous, units: assumedUnits(slots, sent), reason: reason.trim() || undefined };
         showSaved(record, await api<Part>('PATCH', recordUrl(record), { body: { ...body, screen: { queue } } }));
         toast('Saved');
       }
