@@ -1,6 +1,7 @@
 import { and, checkQueries, defineAction, where } from '../../src/index.js';
 import { CatalogService } from '../../src/modules/core/catalog/catalog.service.js';
 import { createHome, startBackroom } from '../support/app.js';
+import { runCli } from '../support/cli.js';
 import { must } from '../support/small-business.js';
 import { hurryBackgroundWork, until } from '../support/waiting.js';
 
@@ -175,6 +176,8 @@ test('a soft deletion that would widen a scope waits to be forced, and one that 
   const query = (body) => later.api.post('/api/resources/replies/query', body);
   expect((await query({ filter_group: notSecond })).body.code).toBe('scope_broken');
   expect((await query({ segment: 'kept' })).body.code).toBe('segment_broken');
+  const { code, stdout } = await runCli(['doctor', '--database-url', database.url]);
+  expect([code, stdout]).toEqual([1, expect.stringContaining(`Undo ${SCOPE}`)]);
   await must(later.api.post(`/api/suggestions/${SCOPE}/undo?force=true`));
   expect((await posts(later.api)).body.data).toHaveLength(2);
 });
@@ -232,4 +235,22 @@ test('later code wins over what is stored, and a clash does not stop the start',
     undefined,
     expect.stringContaining('not a secret'),
   ]);
+});
+
+test('a secret that a new record needs says so before it is accepted', async () => {
+  await database.query(
+    'ALTER TABLE users ADD reset_code text NOT NULL DEFAULT 1; ALTER TABLE users ALTER reset_code DROP DEFAULT',
+  );
+  const reasons = (await listed('open')).filter(({ field }) => field === 'reset_code').map(({ reason }) => reason);
+  expect(reasons.map((reason) => reason.includes('none could be created'))).toEqual([false, true]);
+});
+
+test('an event that holds a NUL is still listed once its resource has a secret', async () => {
+  await database.query(String.raw`ALTER TABLE posts ADD notes json; UPDATE posts SET notes = '["\u0000"]'`);
+  await listed('open');
+  await must(api.delete('/api/resources/posts/records/1'));
+  await must(api.post('/api/suggestions/accept', { ids: [SECRET, PATH] }));
+  const query = { filter_group: and(where('action', 'eq', 'record.delete')) };
+  const { data } = await must(api.post('/api/resources/backroom.audit_events/query', query));
+  expect(data[0].values.before).toEqual({ id: 1, author_id: 1, settings: {}, deleted_at: null, notes: ['\ufffd'] });
 });

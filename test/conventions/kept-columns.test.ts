@@ -1,5 +1,6 @@
 import { and, defineAction, where } from '../../src/index.js';
 import { CASES, startBackroom } from '../support/app.js';
+import { createDatabase } from '../support/database.js';
 import { must } from '../support/small-business.js';
 
 const sql = `
@@ -64,6 +65,8 @@ describe.each(CASES)('$name', ({ apart }) => {
     await must(api.post(`${POSTS}/import`, 'id,title\n2,Imported\n', { 'content-type': 'text/csv' }));
     await must(api.post(`${POSTS}/actions/rename`, { keys: ['3'] }));
     for (const id of [1, 2, 3]) expect(await stamps(id)).toEqual({ created: false, updated: true, version: 4 });
+    const { data } = await must(api.get(`${POSTS}/records/1/timeline`));
+    expect(data[0].changes.map(({ field }) => field)).toEqual(['title']);
   });
 
   test('a new record and a new link are stamped', async () => {
@@ -77,7 +80,8 @@ describe.each(CASES)('$name', ({ apart }) => {
   });
 
   test('Delete marks the row, sets off no cascade, and is logged as a deletion', async () => {
-    expect((await must(api.get('/api/resources/teams/records/1/deletion'))).effects).toEqual([]);
+    expect(await must(api.get('/api/resources/teams/records/1/deletion'))).toMatchObject({ effects: [], soft: true });
+    expect((await api.post('/api/resources/teams/records', { values: { id: 2 } })).text).toContain('marked as deleted');
     await must(api.delete(`${POSTS}/records/4`));
     await must(api.delete('/api/resources/teams/records/1'));
     expect(await stamps(4)).toEqual({ created: false, updated: true, version: 4 });
@@ -92,4 +96,27 @@ describe.each(CASES)('$name', ({ apart }) => {
       WHERE resource = 'posts' AND keys = '{4}' AND action IN ('record.update', 'record.delete')`);
     expect(rows).toEqual([{ action: 'record.delete', title: 'Post 4' }]);
   });
+});
+
+test('a refusal names the kept columns that the database role may not update', async () => {
+  const database = await createDatabase(sql);
+  const role = `${database.name}_editor`;
+  await database.query(`CREATE ROLE ${role}; GRANT SELECT ON ALL TABLES IN SCHEMA public TO ${role};
+    GRANT UPDATE (title) ON posts TO ${role}`);
+  const url = new URL(database.url);
+  url.searchParams.set('options', `-c role=${role}`);
+  const backroom = await startBackroom({
+    database,
+    apart: true,
+    published: false,
+    options: { ...options, databaseUrl: url.href },
+  });
+  try {
+    const { status, body } = await backroom.api.patch(`${POSTS}/records/1`, { values: { title: 'Edited' } });
+    expect([status, body.detail]).toEqual([403, expect.stringContaining('`updated_at` or `lock_version`')]);
+  } finally {
+    await backroom.stop();
+    await database.query(`DROP OWNED BY ${role}; DROP ROLE ${role}`);
+    await database.drop();
+  }
 });

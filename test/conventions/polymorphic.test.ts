@@ -154,6 +154,37 @@ describe.each(CASES)('$name', ({ apart }) => {
     const tag = await must(api.post('/api/resources/tags/records', { values: { subject_transfer: '2' } }));
     expect(tag.values).toMatchObject({ content_type_id: 8, object_id: '2' });
   });
+
+  test('a pair takes one record at a time, from a request or from a row of a file', async () => {
+    const values = { commentable_card: '1', commentable_transfer: '1' };
+    const both = await api.patch('/api/resources/comments/records/1', { values });
+    expect(both.body).toMatchObject({ code: 'invalid_value', detail: expect.stringContaining('only one') });
+
+    const send = (file, query = '') =>
+      api.post(`/api/resources/comments/import${query}`, file, { 'content-type': 'text/csv' });
+    const header = 'id,body,commentable_card,commentable_transfer\n';
+    const file = `${header}1,lost,,1\n2,late,2,\n3,old,1,\n4,stray,,\n,new,,2\n`;
+    const { check, sample, errors } = await must(send(file, '?dry_run=true'));
+    expect(errors).toEqual([]);
+    expect(sample.map(({ after }) => [after.commentable_type, Number(after.commentable_id)])).toEqual([
+      ['Transfer', 1],
+      ['Card', 2],
+      ['Transfer', 2],
+    ]);
+    await must(send(file, `?check=${check}`));
+    const [{ id }] = await db.query(`SELECT id FROM comments WHERE body = 'new'`);
+    expect(await Promise.all([1, 2, 3, 4, id].map(stored))).toEqual([
+      ['Transfer', 1],
+      ['Card', 2],
+      ['Legacy::Card', 1],
+      ['Loan', 1],
+      ['Transfer', 2],
+    ]);
+    await must(send('id,commentable_card\n1,1\n'));
+    expect(await stored(1)).toEqual(['Card', 1]);
+    for (const row of ['4,stray,1,2', '1,lost,1,2'])
+      expect((await send(`${header}${row}\n`)).text).toContain('only one');
+  });
 });
 
 test('a mistake in a declaration stops the start, and names its cause', async () => {

@@ -21,7 +21,7 @@ const sql = `
     100 + n, gen_random_uuid(), 1, 1, 1, 1, n FROM generate_series(1, 10) n;
   CREATE TABLE documents (id int PRIMARY KEY, category_id int, user_id int REFERENCES users);
   INSERT INTO documents VALUES (1, 1, 1);
-  CREATE TABLE cards_tags (card_id int, tag_id int);
+  CREATE TABLE cards_tags (card_id int, tag_id int, lock_version int);
   INSERT INTO cards_tags VALUES (1, 2);
   CREATE TABLE notes (id serial PRIMARY KEY, owner_type text, owner_id int);
   INSERT INTO notes (owner_type, owner_id) VALUES ('Card', 1), ('Billing::Invoice', 2), ('App\\Models\\Person', 3), ('tags', 4), ('Gone', 5);
@@ -84,6 +84,7 @@ describe('with a role that may only read, on a source apart', () => {
       'secret:hooks.settings:auth.password',
       'timestamps:hooks',
     ]);
+    expect(data.find(({ field }) => field === 'digest').reason).toContain('can still show in a view that renames');
     expect(data.find(({ field }) => field === 'personId')).toMatchObject({
       ...{ kind: 'relation', resource: 'tickets', reason: expect.stringContaining('90% of 10 sampled rows') },
       change: {

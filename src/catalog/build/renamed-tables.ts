@@ -24,7 +24,5 @@ export function heirsOf(
   const renamed = others.filter((origin) => origin.schema.oid === oid && (hasColumn(origin) || shareOf(origin) >= 0.5));
   if (named || renamed.length > 0) return renamed;
   // It may have been copied. Many tables have a `deleted_at`, so that alone is no sign.
-  return others.filter(
-    (origin) => shareOf(origin) === 1 || (hasColumn(origin) && (fields !== undefined || shareOf(origin) >= 0.75)),
-  );
+  return others.filter((origin) => hasColumn(origin) && (fields !== undefined || shareOf(origin) >= 0.75));
 }

@@ -15,6 +15,7 @@ import { checkFeed } from './check-feed.js';
 import { grants } from './check-grants.js';
 import { backlog, isInstalled, schema } from './check-home.js';
 import { checkTriggers } from './check-triggers.js';
+import { lostSoftDeletions } from './lost-soft-deletions.js';
 import { unreadableTables } from './unreadable-tables.js';
 import { failure, type Verdict } from './verdict.js';
 
@@ -48,7 +49,10 @@ function sourceChecks(home: Home, source: Source, options: BackroomOptions, inst
   return {
     connection: () => connection(source, apart && !writable),
     grants: () => grants(source, writable),
-    rows: async () => (await unreadableTables(source, choice)).map(failure),
+    rows: async () =>
+      [...(await unreadableTables(source, choice)), ...(installed ? await lostSoftDeletions(home, source) : [])].map(
+        failure,
+      ),
     triggers: !apart && installed && (async () => checkTriggers(source, await wantedOf(home, source))),
     feed: apart && (async () => checkFeed(source, await wantedOf(home, source), choice)),
   };

@@ -59,4 +59,52 @@ describeInBrowser('suggestions', () => {
       [{ commentable_type: 'Transfer' }],
     );
   });
+
+  test("a pair's pickers clear each other, and a conflict shows where the record went", async () => {
+    await must(ui.api.post('/api/suggestions/relation:comments.commentable_id/accept'));
+    const page = await ui.open('/r/comments/1');
+    await button(page, 'Edit').click();
+    const picker = (kind) =>
+      page.locator('.fields > div', { has: page.locator('dt', { hasText: kind }) }).locator('.picker');
+    await picker(/transfer/i).click();
+    await page.getByRole('option', { name: /Rent/ }).click();
+    await expectSoon(async () => (await picker(/card/i).textContent()).includes('Gold'), false);
+    await ui.db.query(`UPDATE comments SET commentable_type = 'Loan', commentable_id = 7 WHERE id = 1`);
+    ui.expectRefusal(409);
+    await page.getByRole('button', { name: /^Save/ }).click();
+    const dialog = page.getByRole('dialog');
+    await dialog.getByText('Loan #7').waitFor();
+    await dialog.getByText('Transfer Rent').waitFor();
+    await dialog.getByRole('radio', { name: /mine/ }).check();
+    await button(dialog, 'Save with these choices').click();
+    await expectSoon(
+      () => ui.db.query('SELECT commentable_type, commentable_id FROM comments WHERE id = 1'),
+      [{ commentable_type: 'Transfer', commentable_id: 1 }],
+    );
+  });
+
+  test('the whole of a related list leaves out the pair that leads back', async () => {
+    await must(ui.api.post('/api/suggestions/relation:comments.commentable_id/accept'));
+    const page = await ui.open('/r/transfers/1');
+    await button(page, 'See all Comments').click();
+    await button(page, 'Columns').waitFor();
+    await page.getByText('Late').last().waitFor();
+    expect(await page.getByRole('columnheader', { name: /Commentable|Card/ }).count()).toBe(0);
+  });
+
+  test('a deletion says that it is soft, and a list says why it cannot be read once the mark is gone', async () => {
+    await ui.db.query(
+      'CREATE TABLE tags AS SELECT 1 AS id, NULL::timestamptz AS deleted_at; ALTER TABLE tags ADD PRIMARY KEY (id)',
+    );
+    await must(ui.api.post('/api/suggestions/scope:tags.deleted_at/accept'));
+    const record = await ui.open('/r/tags/1');
+    await record.getByRole('button', { name: /^More/ }).first().click();
+    await record.getByRole('menuitem', { name: /Delete/ }).click();
+    await record.getByRole('dialog').getByText('The row stays in the database').waitFor();
+
+    await ui.db.query('ALTER TABLE tags RENAME deleted_at TO gone_at');
+    ui.expectRefusal(409);
+    const list = await ui.open('/r/tags');
+    await list.getByText('the column that marks its deleted rows is gone').waitFor();
+  });
 });

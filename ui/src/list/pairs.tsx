@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Relation, Row } from '../api/types';
+import type { Relation, Resource, Row } from '../api/types';
 import type { Column } from './columns';
 
 /** A column that may stand for all the relations of a polymorphic pair, of which a row has one at most. */
@@ -53,4 +53,20 @@ export function PairKind({
 }): ReactNode {
   const pair = column.choices && values[column.property] ? pairOf(column) : undefined;
   return pair && <span className="dim">{pair.target_label} </span>;
+}
+
+/** Whether two columns are relations of one pair, so that a row fills one of them at most. */
+export function sharePair(one: Column, other: Column): boolean {
+  return pairOf(one) !== undefined && pairOf(one)?.name === pairOf(other)?.name;
+}
+
+/** A relation and the others of its pair, with the field of their type. All say the same in each row that it leads from. */
+export function withItsPair({ relations }: Resource, name: string | null): (string | null)[] {
+  const own = relations.filter(({ held_by }) => held_by === 'self');
+  const pair = own.find((one) => one.name === name)?.polymorphic;
+  if (!pair) return [name];
+  return [
+    pair.type_field,
+    ...own.flatMap((one) => (one.polymorphic?.name === pair.name ? [one.name, ...one.via] : [])),
+  ];
 }

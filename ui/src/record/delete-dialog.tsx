@@ -111,7 +111,9 @@ export function DeleteDialog({ record, title, queue, onClose }: Props): ReactNod
       onSubmit={remove}
       onClose={onClose}
     >
-      <span>This cannot be undone from here.</span>
+      <span>
+        {preview?.soft && 'The row stays in the database, marked as deleted. '}This cannot be undone from here.
+      </span>
       {preview ? <Effects preview={preview} /> : <ErrorNote error={error} />}
       {preview && <Referrers preview={preview} />}
       <ReasonInput

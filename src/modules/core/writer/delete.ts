@@ -91,6 +91,7 @@ export async function previewDeletion(write: WriteContext, resource: Resource, k
   const fault = faults.get(0);
   if (fault)
     return { effects: [], complete: true, refusal: { code: fault.code, detail: fault.detail, hint: fault.hint } };
+  if (keys.length === 0) return { effects: [], complete: true, soft: true, refusal: null };
   if (!needsRights(write)) return { effects: effectsOf(reached, () => true), complete, refusal: null };
   // Links in a join table that is no resource may lead to records that the caller cannot see.
   const shown = reached.filter(({ step, rows }) => rows && step.resource);

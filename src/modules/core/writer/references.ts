@@ -8,7 +8,7 @@ import { shownValue } from '../reader/presenting/present.js';
 import { keepLocked, readOnlyField, type RowDraft } from './draft.js';
 import { isSame } from './values/compare.js';
 import { clearable, type Reference, typeFor, whyReadOnly } from './values/editable.js';
-import { collect, unknownRelated } from './values/fault.js';
+import { collect, type Fault, unknownRelated } from './values/fault.js';
 import { cellOf, required } from './values/to-cell.js';
 import { rowsInScope } from './values/write-scope.js';
 import type { WriteContext } from './write-context.js';
@@ -70,13 +70,17 @@ function isOfType(draft: RowDraft, { relation: { polymorphic } }: Reference): bo
   return !polymorphic || polymorphic.types.includes(tupleOf(draft, [polymorphic.field])[0] ?? '');
 }
 
-/** Whether a polymorphic pair holds, or is being given, a record of another type. Clearing this one leaves that be. */
-function refersElsewhere(draft: RowDraft, reference: Reference): boolean {
-  const field = reference.relation.polymorphic?.field;
-  const isReplaced = [...draft.related].some(
-    ([{ relation }, key]) => key !== null && field !== undefined && relation.polymorphic?.field === field,
+/** The first relation of a polymorphic reference's pair that is being given a record. */
+function chosenOf({ related }: RowDraft, { relation: { polymorphic } }: Reference): Reference | undefined {
+  const field = polymorphic?.field;
+  return (
+    field && [...related].find(([{ relation }, key]) => key !== null && relation.polymorphic?.field === field)?.[0]
   );
-  return isReplaced || !isOfType(draft, reference);
+}
+
+function secondChoice(name: string, { relation }: Reference): Fault {
+  const detail = `${quote(name)} and ${quote(relation.name)} are stored in the same columns, so only one can be given a record.`;
+  return { status: 400, code: 'invalid_value', detail, field: name };
 }
 
 async function setByKeys(
@@ -90,7 +94,13 @@ async function setByKeys(
   const referred = await referredCells(write, reference, keys);
   for (const draft of drafts) {
     const key = draft.related.get(reference);
-    if (key === undefined || (key === null && refersElsewhere(draft, reference))) continue;
+    const chosen = chosenOf(draft, reference);
+    // Clearing one relation of a pair leaves a record of another type be.
+    if (key === undefined || (key === null && (chosen || !isOfType(draft, reference)))) continue;
+    if (chosen && chosen !== reference) {
+      draft.faults.push(secondChoice(name, chosen));
+      continue;
+    }
     const cells = key === null ? [] : referred.get(key);
     if (!cells) draft.faults.push(unknownRelated(name));
     const fields = !cells ? [] : key === null ? clearable(reference.from) : reference.from;

@@ -153,7 +153,8 @@ export async function explainRefusal(
   if (!state.startsWith('23') && isInFunction(error)) return [writeFailure(write, resource, error)];
   const blamed = namesOf(touched.length > 0 ? touched : concerned);
   if (blamed.length === 0) return [violationOn(state, [])];
-  return blamed.map((field) => violationOn(state, namesOf(concerned), field));
+  const hint = state === '23505' && resource.kept?.deleted ? { hint: 'It may be one that is marked as deleted.' } : {};
+  return blamed.map((field) => ({ ...violationOn(state, namesOf(concerned), field), ...hint }));
 }
 
 export function explainWriteFailure(error: unknown, execution: Execution): unknown {

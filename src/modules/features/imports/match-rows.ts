@@ -10,6 +10,7 @@ import { ROW_BYTES } from './batches.js';
 import { isBlank, type SheetRow, textOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import { spellingsOf } from './identify.js';
+import { pairOf } from './pair-columns.js';
 import type { ImportedColumn, ImportPlan } from './plan-import.js';
 import { currencyFields, type RowCurrency } from './row-currencies.js';
 import { RowIndex } from './row-index.js';
@@ -91,7 +92,12 @@ export class Matcher {
     const found = await transaction.findUnmasked(
       { resource, by: resource.key, anyCase: false, limit: MOST_MATCHES },
       rows.map(({ record }) => (record ? [record.key] : [])),
-      [...new Set([...sources.map(({ field }) => field), ...currencyFields(transaction, this.plan)])],
+      [
+        ...new Set([
+          ...sources.flatMap((source) => [source.field, pairOf(source)?.field ?? []].flat()),
+          ...currencyFields(transaction, this.plan),
+        ]),
+      ],
     );
     return rows.map((row, index) => {
       const record = found[index]?.[0];

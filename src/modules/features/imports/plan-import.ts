@@ -16,6 +16,7 @@ import type { Findings } from './findings.js';
 import { headerRowOf, Headers } from './headers.js';
 import type { ImportOptions, ImportReport, MappedColumn } from './import-schemas.js';
 import { mapColumns, type SheetColumn } from './mapping.js';
+import { areAlternatives } from './pair-columns.js';
 import { conventionsOf, givenConventions, profileOf, type SheetProfile } from './profile.js';
 import { cellReader, type CellReader, type Conventions } from './values/read-cell.js';
 import { cleanText, nameReader, readBoolean } from './values/words.js';
@@ -131,7 +132,7 @@ export async function planImport(
   const sources: ImportedColumn[] = [];
   for (const column of columns) {
     const { field, index } = column;
-    const first = sources.find((source) => source.field === field);
+    const first = sources.find((source) => source.field === field && !areAlternatives(source, column));
     if (first) {
       const detail = `Columns ${letterOf(first.index)} and ${letterOf(index)} are both for ${quote(first.field.name)}.`;
       const hint = `Leave one out, with \`map=${letterOf(index)}:\`.`;

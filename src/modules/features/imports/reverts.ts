@@ -6,6 +6,7 @@ import { loggedKey } from '../../core/audit/logged-key.js';
 import type { WriteTransaction } from '../../core/writer/write-transaction.js';
 import { comparableValue } from '../exports/formats/baseline.js';
 import type { Findings } from './findings.js';
+import { pairOf } from './pair-columns.js';
 import type { ImportPlan } from './plan-import.js';
 import type { RowEdit } from './row-values.js';
 
@@ -18,6 +19,7 @@ interface LoggedChange {
 /**
  * Finds the cells that would give a field a value which a logged change took from it. In a file with no baseline, that
  * is the sign of a cell which is merely old. Masked fields are passed over, since a match would confirm a guess.
+ * So are the relations of a polymorphic pair, whose id alone names no record.
  */
 export async function checkReverts(
   { home }: WriteTransaction,
@@ -27,7 +29,7 @@ export async function checkReverts(
 ): Promise<void> {
   const cells = edits.flatMap((edit) =>
     [...edit.values].flatMap(([column, value]) =>
-      !edit.record || column.isMasked || edit.baseline?.has(column.exported)
+      !edit.record || column.isMasked || pairOf(column) || edit.baseline?.has(column.exported)
         ? []
         : { edit, column, key: encodeKey(edit.record.key), text: comparableValue(column.field.type, value) },
     ),

@@ -12,6 +12,7 @@ import { letterOf } from '../exports/formats/xlsx/column-letters.js';
 import { EMPTY_TEXT, isBlank, type SheetCell } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import type { MatchedRow } from './match-rows.js';
+import { pairOf, storedIn } from './pair-columns.js';
 import type { ImportedColumn, ImportPlan } from './plan-import.js';
 import { conflictIn, isAsExported } from './row-baseline.js';
 import { Ambiguity, whetherDamaged, whichZone } from './values/ambiguities.js';
@@ -108,7 +109,7 @@ function forRecord(
 /** Like `forRecord`, but a value is not written over one that has changed since the export. */
 function forExportedRecord(plan: ImportPlan, row: MatchedRow, source: ImportedColumn, findings: Findings): Reading {
   const { record, baseline } = row;
-  const [cell, stored] = [row.cells[source.index], record?.values.get(source.field)];
+  const [cell, stored] = [row.cells[source.index], storedIn(record, source)];
   const value = forRecord(plan, cell, source, stored, baseline);
   const { conflicts } = plan.options;
   if (!baseline || value === undefined || conflicts === 'overwrite') return value;
@@ -145,6 +146,15 @@ export function valuesOf(
       findings.doubt(number, source, value);
       isSound = false;
     } else if (value !== undefined) values.set(source, value);
+  }
+  // The writer would not notice where one of the two is unchanged, and so is not sent.
+  const given = plan.sources.filter((source) => pairOf(source) && !isBlank(cells[source.index]));
+  for (const source of given) {
+    const first = given.find(({ field }) => field === source.field);
+    if (!first || first === source) continue;
+    const detail = `Columns ${letterOf(first.index)} and ${letterOf(source.index)} are stored in the same place, so only one can be filled.`;
+    findings.fail(number, source, { code: 'invalid_value', detail });
+    return undefined;
   }
   for (const column of plan.headless) {
     if (isBlank(cells[column.index])) continue;

@@ -3,7 +3,7 @@ import { quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import { may } from '../../core/access/rights.js';
 import type { Outcome } from '../../core/writer/bisect.js';
-import { whyReadOnly } from '../../core/writer/values/editable.js';
+import { typeFor, whyReadOnly } from '../../core/writer/values/editable.js';
 import { isMaskedValue, type Values } from '../../core/writer/values/given-values.js';
 import { cellOf } from '../../core/writer/values/to-cell.js';
 import type { WriteTransaction } from '../../core/writer/write-transaction.js';
@@ -12,6 +12,7 @@ import type { EarlierBatches } from './earlier-batches.js';
 import { isBlank, textOf } from './file/sheet.js';
 import type { Findings } from './findings.js';
 import type { MatchedRow } from './match-rows.js';
+import { pairOf, writtenName } from './pair-columns.js';
 import type { ImportedColumn, ImportPlan } from './plan-import.js';
 import { checkReverts } from './reverts.js';
 import { warnOfIgnored, withItsBaseline } from './row-baseline.js';
@@ -50,6 +51,10 @@ function byName(values: Iterable<readonly [ImportedColumn, Value]>): Values {
   return Object.fromEntries(Array.from(values, ([{ field }, value]) => [field.name, value]));
 }
 
+function forWriter({ values }: RowEdit): Values {
+  return Object.fromEntries(Array.from(values, ([source, value]) => [writtenName(source), value]));
+}
+
 function changeOf(
   transaction: WriteTransaction,
   { resource }: ImportPlan,
@@ -60,10 +65,23 @@ function changeOf(
     const { held, given } = (source.unit?.currency && found?.get(source)) ?? {};
     return given === undefined ? [] : [[source.field.name, { before: record && held, after: given }] as const];
   });
-  const outcome = { after: byName(written), ...(amounts[0] && { currencies: Object.fromEntries(amounts) }) };
+  // A record that moves within a pair is cleared in one column and given in another. The latter has the last word.
+  const paired = written
+    .filter(([source]) => pairOf(source))
+    .sort(([, a], [, b]) => Number(a !== null) - Number(b !== null));
+  const types = paired.flatMap(([source, value]) => {
+    const pair = pairOf(source);
+    return pair ? [[pair, typeFor(pair, cellOf(record, pair.field), value !== null)] as const] : [];
+  });
+  const after = {
+    ...byName([...written, ...paired]),
+    ...Object.fromEntries(types.map(([{ field }, type]) => [field.name, type])),
+  };
+  const outcome = { after, ...(amounts[0] && { currencies: Object.fromEntries(amounts) }) };
   if (!record) return { row: number, action: 'create', key: null, before: null, ...outcome };
-  const before = written.map(([source]) => [source, transaction.show(resource, record, source.field)] as const);
-  return { row: number, action: 'update', key: encodeKey(record.key), before: byName(before), ...outcome };
+  const fields = [...written, ...types].map(([{ field }]) => field);
+  const before = Object.fromEntries(fields.map((field) => [field.name, transaction.show(resource, record, field)]));
+  return { row: number, action: 'update', key: encodeKey(record.key), before, ...outcome };
 }
 
 /** The record's own currencies that its amounts were converted by. */
@@ -134,7 +152,7 @@ export async function writeBatch(
   const open = pending.filter(({ edit }) => !outcomes.has(edit));
   const [fresh, changed] = [open.filter(({ edit }) => !edit.record), open.filter(({ edit }) => edit.record)];
   if (fresh.length > 0) {
-    const creations = fresh.map(({ edit }) => byName(edit.values));
+    const creations = fresh.map(({ edit }) => forWriter(edit));
     const created = await transaction.createMany(resource, creations);
     created.forEach((outcome, index) => outcomes.set(fresh[index]?.edit, outcome));
   }
@@ -142,7 +160,7 @@ export async function writeBatch(
     // The records were compared before they were locked, so the writer is told what they must still hold.
     const updates = changed.map(({ edit, change }) => ({
       key: change.key ?? '',
-      values: byName(edit.values),
+      values: forWriter(edit),
       previous: { ...((edit.baseline ?? options.check) && change.before), ...currenciesReliedOn(edit) },
     }));
     const updated = await transaction.updateMany(resource, updates);

@@ -5,6 +5,7 @@ import type { EarlierBatches } from './earlier-batches.js';
 import type { Findings } from './findings.js';
 import type { Progress } from './import-table.js';
 import { Matcher } from './match-rows.js';
+import { writtenName } from './pair-columns.js';
 import type { ImportPlan } from './plan-import.js';
 import { writeBatch } from './write-batch.js';
 
@@ -44,7 +45,9 @@ export async function writeRows(
         const faults =
           outcome.status === 'refused' ? outcome.faults.filter((one) => !earlier?.explains(edit, one)) : [];
         for (const fault of faults) {
-          const column = plan.sources.find(({ field }) => field.name === fault.field);
+          const column = plan.sources.find((source) =>
+            [source.field.name, writtenName(source)].includes(fault.field ?? ''),
+          );
           findings.fail(edit.number, column, fault);
         }
         if (outcome.status === 'unchanged') changes.counts.unchanged++;

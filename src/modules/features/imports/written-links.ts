@@ -2,6 +2,7 @@ import { attempt } from '../../../query/problem.js';
 import { type Reference, referencesOf } from '../../core/writer/values/editable.js';
 import type { WriteTransaction } from '../../core/writer/write-transaction.js';
 import { spellingsOf } from './identify.js';
+import { pairOf } from './pair-columns.js';
 import type { ImportedColumn, ImportPlan } from './plan-import.js';
 import type { RowEdit } from './row-values.js';
 
@@ -40,7 +41,8 @@ export async function keepWrittenLinks(
   const { catalog, policy } = transaction.visit.context;
   for (const reference of referencesOf(resource, catalog)) {
     const { from, target } = reference;
-    const columns = from.flatMap((field) => sources.find((source) => source.field === field) ?? []);
+    const own = sources.filter((source) => !pairOf(source) || source.reference?.relation === reference.relation);
+    const columns = from.flatMap((field) => own.find((source) => source.field === field) ?? []);
     if (columns.length === from.length && from.some(({ type }) => type === 'text') && policy.canRead(target))
       await keepWritten(transaction, reference, columns, edits);
   }

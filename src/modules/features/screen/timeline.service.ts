@@ -1,13 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import type { Visit } from '../../core/access/gate.js';
-import { HistoryReader } from '../../core/reader/history.js';
+import { type HistoryEntry, HistoryReader } from '../../core/reader/history.js';
 import { NotesService } from '../notes/notes.service.js';
 import type { Timeline, TimelineParameters } from './screen-schemas.js';
 
 const PER_PAGE = 20;
 /** Every visit loads the first page, so changes to large values end it early. */
 const MOST_BYTES = 256 * 1024;
+
+/** Leaves out what changes with every edit, unless nothing else did. The record's history still has it. */
+function withoutStamps(changes: HistoryEntry['changes'], { kept }: Resource): HistoryEntry['changes'] {
+  const others = changes.filter(({ field }) => field !== kept?.updated?.name && field !== kept?.lockVersion?.name);
+  return others.length > 0 ? others : changes;
+}
 
 /** Notes and history, merged by time. A cursor says how far each of the two has been read: `place~micros~id`. */
 @Injectable()
@@ -38,7 +44,7 @@ export class TimelineService {
         notes.shift();
       } else if (event) {
         const { place: own, ...entry } = event;
-        data.push({ kind: 'event', ...entry });
+        data.push({ kind: 'event', ...entry, changes: withoutStamps(entry.changes, resource) });
         place = own;
         events.shift();
       } else break;

@@ -47,10 +47,11 @@ export function withoutSecretKeys(
   if (secretPaths) return { text: stripSecrets(asJsonb(value, sqlType), secretPaths), type: 'jsonb' };
   if (!loggedSecrets) return undefined;
   // Any other event is left as it is, since `jsonb` would put its keys in another order.
+  const document = asJsonb(value, sqlType);
   const arms = loggedSecrets.map(([resource, paths]) => {
-    const holds = [...new Set(paths.map(([name = '']) => `${value} -> ${pg.escapeLiteral(name)} IS NOT NULL`))];
-    return `WHEN ${quoteName(alias, 'resource')} = ${pg.escapeLiteral(resource)} AND (${holds.join(' OR ')})
-      THEN ${stripSecrets(`${value}::jsonb`, paths)}::json`;
+    const names = [...new Set(paths.map(([name = '']) => pg.escapeLiteral(name)))];
+    return `WHEN ${quoteName(alias, 'resource')} = ${pg.escapeLiteral(resource)} AND ${document} ?| ARRAY[${names.join(', ')}]
+      THEN ${stripSecrets(document, paths)}::json`;
   });
   return { text: `(CASE ${arms.join(' ')} ELSE ${value} END)`, type: 'json' };
 }

@@ -5,6 +5,7 @@ import { queryClient, refresh } from '../../api/queries';
 import { recover } from '../../api/recovery';
 import type { Entry } from '../../forms/entry';
 import { useUnsaved, type Whereabouts } from '../../forms/unsaved';
+import { sharePair } from '../../list/pairs';
 import { useTimeZone } from '../../session/time-zone';
 import type { Values } from '../state/use-record';
 import { withEndingsOf } from './line-endings';
@@ -80,8 +81,13 @@ export function useDraft(slots: readonly Slot[], whereabouts: Whereabouts, { sen
       keep(next);
     },
     enter(current, slot, entry) {
-      const entries = new Map(current.entries).set(slot.property, entry);
-      if (JSON.stringify(entry) === JSON.stringify(firstEntry(slot, current, zone))) entries.delete(slot.property);
+      const entries = new Map(current.entries);
+      const put = (one: Slot, value: Entry): void => {
+        if (JSON.stringify(value) === JSON.stringify(firstEntry(one, current, zone))) entries.delete(one.property);
+        else entries.set(one.property, value);
+      };
+      if (entry !== null) for (const other of slots) if (other.open && sharePair(slot, other)) put(other, null);
+      put(slot, entry);
       keep({ ...current, entries });
       if (refusal?.onFields.has(slot.property))
         setRefusal({ ...refusal, onFields: new Map([...refusal.onFields].filter(([name]) => name !== slot.property)) });

@@ -5,6 +5,7 @@ import { columnsOf, defaultColumns, fieldsFor } from '../../list/columns';
 import { withZone } from '../../list/link-zone';
 import { BLANK, queryOf } from '../../list/list-state';
 import { readAddress, writeAddress } from '../../list/list-url';
+import { withItsPair } from '../../list/pairs';
 import type { List } from '../../list/use-list';
 import { useTimeZone } from '../../session/time-zone';
 import type { Tie } from './tie';
@@ -22,7 +23,8 @@ export function useRelated(
   const address = readAddress(parameters);
   const { state, position } = address ?? { state: BLANK };
   const chosen = columnsOf(resources, target, state.fields);
-  const usual = defaultColumns(target).filter((name) => name !== related.inverse);
+  const leadingBack = withItsPair(target, related.inverse);
+  const usual = defaultColumns(target).filter((name) => !leadingBack.includes(name));
   const columns = chosen.length > 0 ? chosen : columnsOf(resources, target, usual);
   const tied = { ...state, filter: allOf(related.filter_group, state.filter) };
   const query: Query = {

@@ -20,6 +20,7 @@ export const deletionPreviewSchema = z
   .object({
     effects: z.array(effectSchema).describe("What the database's foreign keys would also delete or update."),
     complete: z.boolean().describe('False if there are more than were counted.'),
+    soft: z.literal(true).optional().describe('Present if the row would be marked as deleted, and not removed.'),
     referrers: z
       .array(referrersSchema)
       .optional()

@@ -28,7 +28,9 @@ function fieldNamed(resource: Resource, pattern: RegExp, fits: (field: Field) =>
   });
 }
 
+/** Whether it is a column that any table may have, and that says nothing about what a row is. */
 export function isStamp(field: Field): boolean {
+  if (LOCK_VERSION.test(snakeCase(columnName(field)))) return true;
   return isTime(field) && [CREATED, UPDATED].some((pattern) => pattern.test(snakeCase(columnName(field))));
 }
 
