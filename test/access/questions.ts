@@ -73,6 +73,9 @@ export const EVERY_QUESTION = [
   ...[1, 7].map((key) => ({ method: 'delete', path: `/api/resources/cards/records/${key}` })),
   ...['name_scan', 'tax_scan', 'iban_scan'].flatMap((field) => [
     ...[1, 7, 10].map((key) => get(`/api/resources/customers/records/${key}/documents/${field}`)),
+    ...[1, 7].map((key) =>
+      post(`/api/resources/customers/records/${key}/documents/${field}/reveal`, { reason: 'A call' }),
+    ),
     upload(`/api/resources/customers/uploads?field=${field}`, 'a scan'),
     post('/api/resources/orders/query', { fields: [`customer.${field}`], previews: 'bytes' }),
   ]),

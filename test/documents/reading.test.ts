@@ -24,6 +24,11 @@ const ROLES = [
   role('north', { scope: and(where('region', 'eq', 'north')), hidden: ['name'] }),
   role('hidden', { hidden: ['scan', 'path'] }),
   role('masked', { masked: ['scan', 'path'] }),
+  role('support', {
+    can: ['read', 'reveal'],
+    masked: ['scan', 'path', 'name'],
+    scope: and(where('region', 'eq', 'west')),
+  }),
 ];
 
 const outer = newFolder();
@@ -127,6 +132,32 @@ describe.each(CASES)('$name', ({ apart }) => {
       { kind: 'file', holds: 'bytes', type_field: 'type', max_bytes: 20 * MB },
       { kind: 'file', holds: 'key', max_bytes: 20 * MB },
     ]);
+  });
+
+  test('a masked document is streamed for a reason, to a role that may reveal it', async () => {
+    const [support, masked] = await Promise.all(
+      ['support', 'masked'].map((name) => backroom.as({ email: `${name}.too@example.com`, role: name })),
+    );
+    const reveal = (user, path, reason = 'A call') =>
+      fetch(`${user.url}${path}/reveal`, {
+        method: 'POST',
+        headers: { authorization: `Bearer ${user.token}`, 'content-type': 'application/json' },
+        body: JSON.stringify({ reason }),
+      });
+    const theirs = await held({ scan: pdf(), region: 'south' });
+    const ours = await held({ scan: LARGE, region: 'west', path: 'a b/100% é.pdf', name: 'concealed.pdf' });
+    const refused = [await reveal(masked, ours), await reveal(support, theirs), await reveal(support, ours, ' ')];
+    expect(refused.map(({ status }) => status)).toEqual([403, 404, 400]);
+    for (const path of [ours, ours.replace(/scan$/, 'path')]) {
+      const answer = await reveal(support, path);
+      expect(sha256(Buffer.from(await answer.arrayBuffer()))).toBe(sha256(LARGE));
+      expect(answer.headers.get('content-disposition')).not.toContain('concealed');
+      expect((await download(support, path)).problem.code).toBe('masked_document');
+    }
+    const logged = `SELECT keys, reason, details FROM backroom.audit_events WHERE action = 'record.reveal' ORDER BY id`;
+    expect(await backroom.home.query(logged)).toEqual(
+      ['scan', 'path'].map((field) => ({ keys: [`${serial}`], reason: 'A call', details: { field } })),
+    );
   });
 
   test('a key cannot leave its folder, and no answer names the folder', async () => {

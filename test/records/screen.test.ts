@@ -164,6 +164,12 @@ describe("a record's screen", () => {
     expect(rest.find(({ values }) => values).values.agent.label).toBe('Zoe');
   });
 
+  test('ends a streamed answer with a line that says so', async () => {
+    const lines = await (await stream(1)).until(({ end }) => end);
+    expect(lines.at(-1)).toEqual({ end: true });
+    expect(lines.flatMap(({ lists = [] }) => lists)).toHaveLength((await screen(1)).lists.length);
+  });
+
   test('names a list that stays locked, and shows one whose column has just been dropped', async () => {
     await db.query('ALTER TABLE tickets ADD extra text');
     await api.get('/api/resources');
@@ -293,6 +299,16 @@ test("a related record's documents come with the screen, without their bytes", a
     const { body, text } = await other.api.post('/api/resources/shops/records/1/screen', {});
     expect(body.documents).toMatchObject([{ resource: 'scans', data: [{ key: '1', cut: { file: { size: 9000 } } }] }]);
     expect(text.length).toBeLessThan(3000);
+    const lent = async (last) => {
+      await other.db.query(
+        `INSERT INTO scans SELECT n, 2, 'z' FROM generate_series(4, ${last}) n ON CONFLICT DO NOTHING`,
+      );
+      return (await other.api.post('/api/resources/shops/records/2/screen', {})).body.documents[0];
+    };
+    expect((await lent(22)).more).toBeUndefined();
+    const { data, more } = await lent(23);
+    const all = await other.api.post('/api/resources/scans/count', { filter_group: more });
+    expect([data.length, all.body.count]).toEqual([20, 21]);
   } finally {
     await other.stop();
   }

@@ -16,17 +16,18 @@ export function documentIn(resource: Resource, field: Field): DocumentFormat | u
   return holdsBytes(field) ? { kind: 'file', holds: 'bytes' } : undefined;
 }
 
-/** The field of this name, if it holds bytes or a key, and the caller may read it. */
+/** The field of this name, if it holds bytes or a key, and the caller may read it or `reveals` it. */
 export function findDocument(
   resource: Resource,
   name: string,
   context: ResolveContext,
+  reveals = false,
 ): { field: Field; format: DocumentFormat } {
   const found = findProperty(resource, [name], context);
   const format = found.kind === 'subject' ? documentIn(resource, found.subject.field) : undefined;
   if (found.kind !== 'subject' || !format || format.holds === 'url')
     throw new Problem(400, 'not_a_document', `${quote(name)} holds no document that Backroom keeps.`);
-  if (found.masked) throw new Problem(403, 'masked_document', `${quote(name)} is masked for your role.`);
+  if (found.masked && !reveals) throw new Problem(403, 'masked_document', `${quote(name)} is masked for your role.`);
   return { field: found.subject.field, format };
 }
 

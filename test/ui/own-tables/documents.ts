@@ -22,6 +22,7 @@ const SQL = `
     scan bytea, photo text, link text);
   INSERT INTO payments VALUES (1, 'Lunch'), (2, 'Dinner')`;
 const APPROVER = { email: 'approver@example.com', password: PASSWORD, role: 'admin' };
+const SUPPORT = { email: 'support@example.com', password: PASSWORD, role: 'support' };
 
 async function start() {
   const folder = newFolder();
@@ -45,11 +46,13 @@ async function start() {
     writable: true,
     resources,
     actions: [dispute],
+    roles: [{ name: 'support', permissions: { receipts: { can: ['read', 'reveal'], masked: ['scan'] } } }],
     storages: { files: { folder } },
     documentOrigins: [origin],
   };
   const backroom = await startBackroom({ sql: SQL, options });
   await backroom.as(APPROVER);
+  await backroom.as(SUPPORT);
   const stop = async () => {
     await backroom.stop();
     site.close();
@@ -150,6 +153,43 @@ describeInBrowser('documents', () => {
     const id = await add({ payment_id: 3, scan: PNG });
     const page = await ui.open('/r/payments/3');
     await expectSoon(() => pane(page).locator('img').getAttribute('alt'), `#${id}: Scan`);
+  });
+
+  test('a masked document opens in the viewer for a reason, and is saved and hidden again', async () => {
+    const page = await ui.open(`/r/receipts/${await add({ name: 'card.png', scan: PNG })}`, { as: SUPPORT });
+    await click(page, 'Reveal Scan');
+    await page.getByRole('dialog').getByLabel('Reason').fill('The customer called');
+    await page.getByRole('dialog').getByRole('button', { name: 'Reveal' }).click();
+    await expectImage(page);
+    await region(page, 'Timeline').getByText('The customer called').waitFor();
+    const [saved] = await Promise.all([page.waitForEvent('download'), click(page, 'Download')]);
+    expect([saved.suggestedFilename(), readFileSync(await saved.path())]).toEqual(['card.png', PNG]);
+    await click(page, 'Hide Scan');
+    await pane(page).waitFor({ state: 'detached' });
+  });
+
+  test('a locked table of documents is named and tried again, and more than 20 lead to their list', async () => {
+    await ui.db.query(`INSERT INTO payments VALUES (4, 'Tour')`);
+    await ui.db.query('INSERT INTO receipts (payment_id, scan) SELECT 4, $1 FROM generate_series(1, 22)', [PNG]);
+    const blocker = await ui.db.pool.connect();
+    let page, note;
+    try {
+      await blocker.query('BEGIN; LOCK TABLE receipts');
+      page = await ui.open('/r/payments/4', { viewport: { width: 390, height: 800 } });
+      await page.getByText('Loading the documents of Receipts').waitFor();
+      note = page.getByRole('alert').filter({ hasText: 'The documents of Receipts could not be loaded' });
+      await note.waitFor();
+      await region(page, 'Receipts').getByRole('button', { name: 'Try again' }).waitFor();
+    } finally {
+      await blocker.query('ROLLBACK');
+      blocker.release();
+    }
+    await note.getByRole('button', { name: 'Try again' }).click();
+    await expectImage(page);
+    await page.getByText('Only the documents of the first 20 Receipts are here.').waitFor();
+    expect(await page.getByRole('alert').count()).toBe(0);
+    await page.getByRole('link', { name: 'See them all' }).click();
+    await page.getByText('22 records').waitFor();
   });
 
   test.each([

@@ -139,6 +139,37 @@ describeInBrowser("a record's screen, with 117 relations", () => {
     }
   });
 
+  test('keeps the facts and a half-typed edit when its answer is cut short, and says what is missing', async () => {
+    const page = await ui.open('/r/agents');
+    await page.route('**/screen', async (route) => {
+      const response = await route.fetch();
+      const text = await response.text();
+      await route.fulfill({ response, body: text.slice(0, text.indexOf('\n') + 5) });
+    });
+    await page.goto(`${ui.url}/r/customers/1`);
+    const note = page.locator('.record > [role=alert]');
+    await note.getByText(/The related records, .*timeline.* could not be loaded. The answer was cut short/).waitFor();
+    await expectField(page, 'Name', 'Ada');
+    await page.unroute('**/screen');
+
+    await page.route('**/screen', (route) => route.abort('connectionreset'));
+    ui.expectLostAnswer();
+    ui.expectLostAnswer();
+    await note.getByRole('button', { name: 'Try again' }).click();
+    await note.getByText('The server cannot be reached').waitFor();
+    await expectField(page, 'Name', 'Ada');
+    await page.unroute('**/screen');
+
+    await page.getByRole('button', { name: 'Edit', exact: true }).click();
+    await input(page, 'Name').fill('Adel');
+    await note.getByRole('button', { name: 'Try again' }).click();
+    await region(page, 'Orders').waitFor();
+    await loaded(page);
+    expect([await input(page, 'Name').inputValue(), await page.getByRole('alert').count()]).toEqual(['Adel', 0]);
+    await click(page, 'Cancel');
+    await click(page, 'Discard');
+  });
+
   test('has one timeline, with waiting approvals on top, older entries on demand, and notes alone', async () => {
     const record = '/api/resources/customers/records/4';
     await ui.api.post(`${record}/notes`, { text: 'The oldest' });

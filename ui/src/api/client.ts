@@ -56,6 +56,11 @@ export function unreachable(error: unknown, signal: AbortSignal | undefined): ne
   throw signal?.aborted ? error : new ApiError(0, UNREACHABLE);
 }
 
+/** For an answer that began, and did not end. */
+export function cutShort(error: unknown, signal: AbortSignal | undefined): never {
+  throw signal?.aborted ? error : new ApiError(0, { ...UNREACHABLE, detail: 'The answer was cut short.' });
+}
+
 async function refusal(response: Response): Promise<ApiError> {
   const isProblem = response.headers.get('content-type')?.includes('problem+json');
   const other = { code: 'unexpected_answer', detail: `The server answered with status ${response.status}.` };

@@ -1,11 +1,11 @@
-import { ActionIcon, Button } from '@mantine/core';
+import { Button } from '@mantine/core';
 import { useElementSize } from '@mantine/hooks';
-import { IconDownload, IconExternalLink, IconFile } from '@tabler/icons-react';
+import { IconFile } from '@tabler/icons-react';
 import { type KeyboardEvent, lazy, type ReactNode, Suspense, useCallback, useState } from 'react';
-import { SERVED } from '../browser/served';
 import { EmptyState, Loading, NotLoaded } from '../kit/states';
 import type { Document } from './document';
 import { DocumentTools } from './document-tools';
+import { DownloadButton } from './download-button';
 import { ImageView } from './image-view';
 import { useContent } from './use-content';
 import { FIRST_VIEW, KEYS, MOVES } from './view';
@@ -17,18 +17,6 @@ const NOT_SHOWN = {
   large: 'It is large, so it is loaded only if you ask.',
   elsewhere: 'It is on another site. Open it there.',
 };
-
-function Original({ document: { from } }: { readonly document: Document }): ReactNode {
-  const [words, link] =
-    'path' in from
-      ? ['Download', { href: `${SERVED.base}/api${from.path}?download=true`, download: true }]
-      : ['Open on its site', { href: from.url, target: '_blank', rel: 'noopener noreferrer' }];
-  return (
-    <ActionIcon component="a" aria-label={words} title={words} {...link}>
-      {'path' in from ? <IconDownload /> : <IconExternalLink />}
-    </ActionIcon>
-  );
-}
 
 /** One document and its tools. `title` names it, or lets the user choose another. */
 export function DocumentFrame({
@@ -61,8 +49,10 @@ export function DocumentFrame({
     <div className="document-frame" onKeyDown={onKeyDown}>
       <div className="document-tools">
         <span className="grow">{title}</span>
-        {shown && <DocumentTools view={view} onChange={setView} />}
-        <Original document={document} />
+        <span className="document-buttons">
+          {shown && <DocumentTools view={view} onChange={setView} />}
+          <DownloadButton document={document} />
+        </span>
       </div>
       <div className="document-page" role="group" aria-label={document.name} tabIndex={0}>
         {/* It measures the room inside the padding and the scroll bar. */}

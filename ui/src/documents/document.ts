@@ -3,6 +3,14 @@ import { resourceUrl } from '../api/client';
 import type { Field, Resource, Row } from '../api/types';
 import { fileNameIn, sizeOfBytes, webAddress } from '../values/document-value';
 
+/** Where the API gives a document. */
+export interface Kept {
+  readonly path: string;
+  /** For a masked one, why the user needs to see it. */
+  readonly reason?: string;
+  readonly onLogged?: () => void;
+}
+
 /** A file that can be shown. */
 export interface Document {
   /** It changes when the file does. */
@@ -10,7 +18,7 @@ export interface Document {
   readonly name: string;
   readonly size?: number;
   /** A path of the API, or else an address that was found in the data. */
-  readonly from: { readonly path: string } | { readonly url: string; readonly isImage: boolean };
+  readonly from: Kept | { readonly url: string; readonly isImage: boolean };
 }
 
 export type DocumentField = Field & { readonly format: DocumentFormat };
@@ -19,12 +27,13 @@ export function isDocumentField(field: Field): field is DocumentField {
   return isDocumentFormat(field.format) && !field.masked;
 }
 
+export function documentPath({ name }: Resource, key: string, field: string): string {
+  return `${resourceUrl(name)}/records/${encodeURIComponent(key)}/documents/${encodeURIComponent(field)}`;
+}
+
 function sourceOf(resource: Resource, key: string, field: DocumentField, value: Value): Document['from'] | undefined {
   const { name, format } = field;
-  if (format.holds !== 'url')
-    return {
-      path: `${resourceUrl(resource.name)}/records/${encodeURIComponent(key)}/documents/${encodeURIComponent(name)}`,
-    };
+  if (format.holds !== 'url') return { path: documentPath(resource, key, name) };
   const url = webAddress(value);
   return (
     url && { url: url.href, isImage: format.kind === 'image' || /\.(png|jpe?g|gif|webp|avif)$/i.test(url.pathname) }

@@ -2,12 +2,12 @@ import { Button } from '@mantine/core';
 import { IconFileOff } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
-import { ApiError } from '../api/client';
+import { ApiError, isOutage } from '../api/client';
 import { useResources } from '../api/queries';
 import { DocumentPane } from '../documents/document-pane';
 import { Page } from '../kit/page';
 import { useShortcuts } from '../kit/shortcuts';
-import { EmptyState, ErrorNote, NotLoaded } from '../kit/states';
+import { EmptyState, NotLoaded } from '../kit/states';
 import type { Column } from '../list/columns';
 import { keyLabel } from '../values/keys';
 import { ConflictDialog } from './edit/conflict-dialog';
@@ -15,7 +15,9 @@ import { RecordForm } from './edit/record-form';
 import { blankDraft } from './edit/use-draft';
 import { useEditing } from './edit/use-editing';
 import { FieldList } from './fields/field-list';
+import { useRevealed } from './fields/use-revealed';
 import { Memberships } from './memberships';
+import { MissingPart } from './missing-part';
 import { LeftQueue, QueueSteps } from './queue-steps';
 import { RecordActions } from './record-actions';
 import { RelatedRecords } from './related/related-records';
@@ -46,8 +48,9 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
   const queue = useQueue(record, screen?.queue);
   const editing = useEditing(record, title, data);
   const { draft, conflict, slots } = editing;
-  // A failed reload must not take a half-filled form off the screen.
-  const values = draft ? (data ?? draft.base) : error ? undefined : data;
+  // A failed reload must not take a half-filled form off the screen, nor an outage the facts and a half-typed note.
+  const values = draft ? (data ?? draft.base) : error && !isOutage(error) ? undefined : data;
+  const revealed = useRevealed(record, values);
   const [focus, setFocus] = useState<string>();
   const editorOf = (column?: Column): (() => void) | undefined => {
     const isOpen = slots.some(({ open, property }) => open && (!column || column.property === property));
@@ -84,6 +87,11 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
       {values && <LeftQueue queue={queue} held={held} />}
       {values && (
         <div className="page-body record">
+          {isOutage(error) ? (
+            <MissingPart record={record} what="The latest state of this record" error={error} />
+          ) : (
+            <MissingPart record={record} what={screen?.broken?.missing} error={screen?.broken?.error} />
+          )}
           <div className="record-grid" data-awaits-documents={awaitsDocuments || undefined}>
             <div className="record-facts">
               <section aria-label="Fields">
@@ -95,13 +103,21 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
                     onDiscard={() => editing.setDraft(undefined)}
                   />
                 ) : (
-                  <FieldList record={record} columns={columns} values={values} editorOf={editorOf} />
+                  <FieldList
+                    record={record}
+                    columns={columns}
+                    values={values}
+                    editorOf={editorOf}
+                    documents={revealed}
+                  />
                 )}
               </section>
-              {screen && <ErrorNote error={failureOf(screen, 'values')} />}
+              {screen && (
+                <MissingPart record={record} what="Values from other tables" error={failureOf(screen, 'values')} />
+              )}
               {screen && <Memberships record={record} screen={screen} />}
             </div>
-            {screen && <DocumentPane {...{ record, values }} lent={lent} error={failureOf(screen, 'documents')} />}
+            {screen && <DocumentPane {...{ record, values, screen }} revealed={revealed.documents} />}
             {screen && <RelatedRecords {...{ record, title, screen }} />}
             {screen && <Timeline key={record.key} {...{ record, title, screen }} />}
           </div>

@@ -9,6 +9,7 @@ import { Problem, quote } from '../../../query/problem.js';
 import { encodeKey } from '../../../query/record-key.js';
 import type { StoredRow } from '../../../stores/query-engine.js';
 import { executionOf, type Visit } from '../access/gate.js';
+import { requireRight } from '../access/rights.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Storages } from '../documents/storages.service.js';
 import { type Content, documentChanged, SLICE_BYTES } from '../documents/storages/content.js';
@@ -57,9 +58,11 @@ export class DocumentReader {
     private readonly audit: AuditLog,
   ) {}
 
-  async find(visit: Visit, resource: Resource, key: string, name: string): Promise<FoundDocument> {
+  /** With a `reason`, it reveals a masked document. */
+  async find(visit: Visit, resource: Resource, key: string, name: string, reason?: string): Promise<FoundDocument> {
     const { context, request } = visit;
-    const { field, format } = findDocument(resource, name, context);
+    if (reason !== undefined) requireRight(visit, resource, 'reveal');
+    const { field, format } = findDocument(resource, name, context, reason !== undefined);
     const nameField = resource.fields.get(documentFormatFor(format, resource, context).name_field ?? '');
     const selection = { resource, where: scopeOf(resource, context) };
     const readsMembers = (await visit.segments.settle()).size > 0;
@@ -85,10 +88,12 @@ export class DocumentReader {
         format.holds === 'bytes' ? bytesIn(field, value, fetch) : await this.storages.open(format.storage, path ?? '');
       if (!content)
         throw new Problem(404, 'document_missing', `The file that ${quote(name)} names is not in its storage.`);
+      const about = { resource: resource.name, keys: [encodeKey(row.key)] };
+      if (reason !== undefined)
+        await this.audit.recordNow(request, { ...about, action: 'record.reveal', reason, details: { field: name } });
       await this.audit.recordNow(request, {
+        ...about,
         action: 'record.document',
-        resource: resource.name,
-        keys: [encodeKey(row.key)],
         details: { field: name, size: content.size, ...details },
         sources: [resource.name],
       });

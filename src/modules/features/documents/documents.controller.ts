@@ -1,4 +1,4 @@
-import { Controller, Param, Query, Req, Res } from '@nestjs/common';
+import { Body, Controller, Param, Query, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { z } from 'zod';
 import { type UploadDescription, uploadSchema } from '../../../query/document-format.js';
@@ -8,6 +8,7 @@ import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
 import { Settings } from '../../platform/settings/settings.js';
 import { RunsService } from '../actions/runs/runs.service.js';
+import { revealSchema } from '../reveal/reveal-schema.js';
 import { sendDocument } from './send-document.js';
 import { UploadsService } from './uploads.service.js';
 
@@ -20,6 +21,8 @@ const uploadParametersSchema = z.strictObject({
   action: z.string().optional().describe("Set if the field is one of this action's form."),
   name: z.string().optional().describe("The file's name."),
 });
+
+const reasonSchema = revealSchema.pick({ reason: true });
 
 type Sending = z.infer<typeof sendingSchema>;
 
@@ -48,6 +51,27 @@ export class DocumentsController {
   ): Promise<void> {
     const found = await this.gate.enterResource(request, name, (visit, resource) =>
       this.documents.find(visit, resource, key, field),
+    );
+    await this.send(request, response, found, sending);
+  }
+
+  @Endpoint({
+    method: 'POST',
+    path: '/api/resources/:resource/records/:key/documents/:field/reveal',
+    summary: 'Get a masked document, and log why',
+    access: 'user',
+    query: sendingSchema,
+    body: reasonSchema,
+  })
+  async reveal(
+    @Context() request: RequestContext,
+    @Param() { resource: name, key, field }: Readonly<Record<'resource' | 'key' | 'field', string>>,
+    @Query() sending: Sending,
+    @Body() { reason }: z.infer<typeof reasonSchema>,
+    @Res() response: Response,
+  ): Promise<void> {
+    const found = await this.gate.enterResource(request, name, (visit, resource) =>
+      this.documents.find(visit, resource, key, field, reason),
     );
     await this.send(request, response, found, sending);
   }

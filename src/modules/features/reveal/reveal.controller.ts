@@ -5,11 +5,7 @@ import { Gate } from '../../core/access/gate.js';
 import { Reader } from '../../core/reader/reader.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
-
-const revealSchema = z.strictObject({
-  field: z.string().min(1),
-  reason: z.string().trim().min(1, 'Say why you need to see it.').max(1000, 'A reason holds 1000 characters at most.'),
-});
+import { revealSchema } from './reveal-schema.js';
 
 @Controller()
 export class RevealController {

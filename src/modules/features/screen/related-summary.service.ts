@@ -81,7 +81,7 @@ export class RelatedSummaryService {
           // One that was not counted may well be empty. If it is only slow, whoever opens it waits for it.
           if (!count) places++;
           const isSlow = error instanceof Problem && error.code === 'statement_timeout';
-          if (count || !isSlow) answer.fail('related', error, name);
+          if (count || !isSlow) answer.fail('related', error, { relation: name });
         }
       }
     };

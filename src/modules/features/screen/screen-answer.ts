@@ -33,13 +33,14 @@ export class ScreenAnswer {
     response.write(`${stringifyExactJson(part)}\n`);
   }
 
-  fail(part: Failure['part'], error: unknown, relation?: string): void {
+  fail(part: Failure['part'], error: unknown, only?: Pick<Failure, 'relation' | 'resource'>): void {
     if (!this.response.destroyed)
-      this.add({ failures: [{ part, relation, problem: problemDocument(error, this.response) }] });
+      this.add({ failures: [{ part, ...only, problem: problemDocument(error, this.response) }] });
   }
 
   end(): void {
-    if (this.streams) return void this.response.end();
+    // A proxy may end an answer early, and cleanly. The last line tells a whole one from that.
+    if (this.streams) return void this.response.end('{"end":true}\n');
     const { actions, segments, queue, approvals, timeline, documents, related, lists, failures, ...record } =
       this.screen;
     const rank = ({ relation }: Failure | FirstRows): number =>

@@ -67,6 +67,7 @@ export const PARTS = [
 const failureSchema = z.object({
   part: z.enum(PARTS),
   relation: z.string().optional().describe('Set if only this related list failed.'),
+  resource: z.string().optional().describe("Set if only this resource's documents failed."),
   problem: problemSchema,
 });
 
@@ -79,7 +80,14 @@ export const screenPartsShape = {
   approvals: z.array(waitingRequestSchema).optional(),
   timeline: timelineSchema.optional(),
   documents: z
-    .array(z.object({ resource: z.string(), fields: z.array(z.string()), data: listSchema.shape.data }))
+    .array(
+      z.object({
+        resource: z.string(),
+        fields: z.array(z.string()),
+        data: listSchema.shape.data,
+        more: relatedListSchema.shape.filter_group.optional().describe('Set if there are more. It finds them all.'),
+      }),
+    )
     .optional()
     .describe('The related records whose documents are `shown_on` this one.'),
   related: z.array(relatedSchema).optional().describe('Every to-many relation, those that matter most first.'),

@@ -114,7 +114,9 @@ export class ScreenService {
         }),
       documents:
         occasion === 'opened' &&
-        (async (branch, own) => ({ documents: await lentDocuments(this.reader, branch, own, key) })),
+        (async (branch, own, to) => ({
+          documents: await lentDocuments({ gate: this.gate, reader: this.reader }, branch, own, key, to),
+        })),
       related:
         occasion === 'opened' &&
         ((branch, own, to) => this.related.summarise(branch, own, record, to).then(() => undefined)),

@@ -10,10 +10,7 @@ export async function within(
   const { signal } = controller;
   const stopped = new Promise<never>((_, reject) => (signal.onabort = () => reject(signal.reason as Error)));
   const leave = (): void => controller.abort(outer.reason);
-  const timer = setTimeout(
-    () => controller.abort(new Problem(504, 'too_slow', `This took over ${ms} ms to load.`)),
-    ms,
-  );
+  const timer = setTimeout(() => controller.abort(new Problem(504, 'too_slow', `It took over ${ms / 1000} s.`)), ms);
   outer.addEventListener('abort', leave);
   if (outer.aborted) leave();
   try {

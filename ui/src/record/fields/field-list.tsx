@@ -20,11 +20,13 @@ import type { RecordRef, Values } from '../state/use-record';
 import { FieldValue } from './field-value';
 import { hasCome, isEmpty, isTechnical, rankOf } from './arrangement';
 import { LockedNote } from './locked-note';
-import { RevealDialog } from './reveal-dialog';
+import { RevealDialog, revealValue } from './reveal-dialog';
+import { opensInViewer, type Revealed } from './use-revealed';
 
 interface Props {
   readonly record: RecordRef;
   readonly values: Values;
+  readonly documents: Revealed;
 }
 
 function Copy({ label, text }: { readonly label: string; readonly text: string }): ReactNode {
@@ -38,7 +40,13 @@ function Copy({ label, text }: { readonly label: string; readonly text: string }
   );
 }
 
-function FieldRow({ record, values, column, onEdit }: Props & { column: Column; onEdit?: () => void }): ReactNode {
+function FieldRow({
+  record,
+  values,
+  documents,
+  column,
+  onEdit,
+}: Props & { column: Column; onEdit?: () => void }): ReactNode {
   const { found, property, label } = column;
   const field = found.kind === 'field' ? found.field : undefined;
   const [asking, setAsking] = useState(false);
@@ -47,6 +55,8 @@ function FieldRow({ record, values, column, onEdit }: Props & { column: Column; 
   const isRevealed = field !== undefined && revealed?.among === values;
   const value = isRevealed ? revealed.value : (values[property] ?? null);
   const shown = isRevealed ? { ...column, found: { ...found, field: { ...field, masked: false } } } : column;
+  const isInViewer = field !== undefined && documents.has(field);
+  const isOpen = isRevealed || isInViewer;
   // Stored cents must not be pasted into an input that takes euros.
   const isCopyable =
     field &&
@@ -66,11 +76,11 @@ function FieldRow({ record, values, column, onEdit }: Props & { column: Column; 
           <button
             type="button"
             className="quiet"
-            aria-label={`${isRevealed ? 'Hide' : 'Reveal'} ${label}`}
-            onClick={() => (isRevealed ? setRevealed(undefined) : setAsking(true))}
+            aria-label={`${isOpen ? 'Hide' : 'Reveal'} ${label}`}
+            onClick={() => (isInViewer ? documents.set(field) : isRevealed ? setRevealed(undefined) : setAsking(true))}
           >
-            {isRevealed ? <IconEyeOff /> : <IconEye />}
-            {isRevealed ? 'Hide' : 'Reveal'}
+            {isOpen ? <IconEyeOff /> : <IconEye />}
+            {isOpen ? 'Hide' : 'Reveal'}
           </button>
         )}
         <span className="field-tools">
@@ -83,9 +93,11 @@ function FieldRow({ record, values, column, onEdit }: Props & { column: Column; 
         </span>
         {asking && field && (
           <RevealDialog
-            record={record}
             field={field}
-            onRevealed={(whole) => setRevealed({ value: whole, among: values })}
+            onReason={async (reason) => {
+              if (opensInViewer(field)) documents.set(field, reason);
+              else setRevealed({ value: await revealValue(record, field, reason), among: values });
+            }}
             onClose={() => setAsking(false)}
           />
         )}

@@ -8,26 +8,26 @@ import { type RecordRef, recordUrl } from '../state/use-record';
 import { loadTimeline } from '../state/load-timeline';
 
 interface Props {
-  readonly record: RecordRef;
   readonly field: Field;
-  readonly onRevealed: (value: Value) => void;
+  readonly onReason: (reason: string) => Promise<void>;
   readonly onClose: () => void;
 }
 
-export function RevealDialog({ record, field, onRevealed, onClose }: Props): ReactNode {
+export async function revealValue(record: RecordRef, { name: field }: Field, reason: string): Promise<Value> {
+  const { value } = await api<{ value: Value }>('POST', `${recordUrl(record)}/reveal`, { body: { field, reason } });
+  // The value matters more than its line in the timeline.
+  loadTimeline(record).catch(() => undefined);
+  return value;
+}
+
+export function RevealDialog({ field, onReason, onClose }: Props): ReactNode {
   const [reason, setReason] = useState('');
-  const reveal = async (): Promise<void> => {
-    const body = { field: field.name, reason };
-    onRevealed((await api<{ value: Value }>('POST', `${recordUrl(record)}/reveal`, { body })).value);
-    // The value matters more than its line in the timeline.
-    loadTimeline(record).catch(() => undefined);
-  };
   return (
     <FormDialog
       title={`Reveal ${field.label}`}
       action="Reveal"
       disabled={!reason.trim()}
-      onSubmit={reveal}
+      onSubmit={() => onReason(reason)}
       onClose={onClose}
     >
       <ReasonInput

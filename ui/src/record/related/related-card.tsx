@@ -3,13 +3,14 @@ import type { FirstRows } from '../../../../src/ui-contract';
 import { withCuts, withUnavailable } from '../../api/left-out';
 import { useResources } from '../../api/queries';
 import type { Row } from '../../api/types';
-import { ErrorNote } from '../../kit/states';
 import { columnsOf } from '../../list/columns';
 import { BLANK } from '../../list/list-state';
 import { writeAddress } from '../../list/list-url';
 import { RecordsTable } from '../../list/records-table';
 import { formatCompact } from '../../values/numbers';
+import { MissingPart } from '../missing-part';
 import type { Origin } from '../state/use-queue';
+import type { RecordRef } from '../state/use-record';
 import type { Summary } from './summaries';
 
 function originOf({ inverse, filter_group: filter }: Summary): Origin | undefined {
@@ -40,9 +41,11 @@ function Rows({ summary, list }: { readonly summary: Summary; readonly list: Fir
 
 /** The first rows of a related list, or why they could not be loaded. */
 export function RelatedCard({
+  record,
   summary,
   onOpen,
 }: {
+  readonly record: RecordRef;
   readonly summary: Summary;
   readonly onOpen: () => void;
 }): ReactNode {
@@ -58,7 +61,7 @@ export function RelatedCard({
           See all
         </button>
       </header>
-      {error ? <ErrorNote error={error} /> : list && <Rows summary={summary} list={list} />}
+      {error ? <MissingPart record={record} error={error} /> : list && <Rows summary={summary} list={list} />}
     </section>
   );
 }

@@ -6,9 +6,10 @@ import { useLocation } from 'wouter';
 import type { RelatedList as Related } from '../../../../src/ui-contract';
 import { fetchAll } from '../../api/client';
 import { useResources } from '../../api/queries';
-import { ErrorNote, NotLoaded } from '../../kit/states';
+import { NotLoaded } from '../../kit/states';
 import { useParameters } from '../../routes/address';
 import { recordPath } from '../../routes/paths';
+import { MissingPart } from '../missing-part';
 import { failureOf, type Screen } from '../state/screen';
 import { type RecordRef, recordUrl } from '../state/use-record';
 import { OtherLists } from './other-lists';
@@ -78,11 +79,11 @@ export function RelatedRecords({ record, title, screen }: Props & { readonly scr
     <div className="record-related" aria-busy={screen.isLoading}>
       <div className="related-cards">
         {cards.map((summary) => (
-          <RelatedCard key={summary.relation.name} summary={summary} onOpen={() => go(summary)} />
+          <RelatedCard key={summary.relation.name} {...{ record, summary }} onOpen={() => go(summary)} />
         ))}
       </div>
       {screen.isLoading && cards.length === 0 && <Skeleton h={10} w={220} my={14} />}
-      <ErrorNote error={failureOf(screen, 'related')} />
+      <MissingPart record={record} what="Related records" error={failureOf(screen, 'related')} />
       <OtherLists
         title={cards.length > 0 ? 'Other related records' : 'Related records'}
         summaries={summaries.filter((summary) => !cards.includes(summary))}

@@ -19,6 +19,8 @@ export interface Screen extends Pick<
   readonly notes?: Timeline;
   /** Whether parts are still on their way. */
   readonly isLoading: boolean;
+  /** Set if the answer broke off after the record had come. */
+  readonly broken?: { readonly error: Error; readonly missing: string };
   /** Goes up with each save, so that a part which was read before it can be told. */
   readonly saves: number;
   /** For `awaitedSource`. */
@@ -30,7 +32,7 @@ export const BLANK: Screen = { values: {}, lists: [], failures: [], isLoading: t
 /** The parts that the answer to a save leaves as they are. */
 export const outlastsSave = ({ part }: Failure): boolean => part === 'related' || part === 'documents';
 
-function errorOf({ problem }: Failure): ApiError {
+export function errorOf({ problem }: Failure): ApiError {
   return new ApiError(problem.status, problem);
 }
 
@@ -70,4 +72,21 @@ export function isDescribed({ fields, relations }: Resource, values: Values): bo
     fields.every(({ kind, name }) => kind !== 'column' || Object.hasOwn(values, name)) &&
     Object.keys(values).every((name) => known.has(name) || /^\$self$|\./.test(name))
   );
+}
+
+const PART_NAMES = {
+  related: 'related records',
+  documents: "related records' documents",
+  timeline: 'timeline',
+  approvals: 'waiting requests',
+  segments: 'segments',
+  actions: 'actions',
+} as const;
+
+/** In words, what an answer lacks that broke off after `parts`. Lists come one by one, so some may always be missing. */
+export function missingAfter(parts: readonly Part[]): string {
+  const names = (Object.keys(PART_NAMES) as (keyof typeof PART_NAMES)[])
+    .filter((name) => !parts.some((part) => part[name]))
+    .map((name) => PART_NAMES[name]);
+  return names.length > 0 ? `The ${new Intl.ListFormat('en-GB').format(names)}` : 'Some of the related records';
 }

@@ -1,9 +1,10 @@
 import { useDidUpdate } from '@mantine/hooks';
 import { useQuery } from '@tanstack/react-query';
 import type { ScreenRequest } from '../../../../src/ui-contract';
+import { isOutage } from '../../api/client';
 import { readLines } from '../../api/lines';
 import { queryClient, refresh } from '../../api/queries';
-import { BLANK, isDescribed, outlastsSave, type Part, type Screen, valuesOf, withPart } from './screen';
+import { BLANK, isDescribed, missingAfter, outlastsSave, type Part, type Screen, valuesOf, withPart } from './screen';
 import { type RecordRef, recordUrl, type Values } from './use-record';
 
 /** An answer whose first line has come. */
@@ -23,6 +24,11 @@ export const screenOf = (record: RecordRef): Screen | undefined => queryClient.g
 /** Changes what the page shows, if it is still open. */
 export function updateScreen(record: RecordRef, change: (screen: Screen) => Screen): void {
   queryClient.setQueryData<Screen>(keyOf(record), (screen) => screen && change(screen));
+}
+
+/** Reads the page again. Each part stays until its new one has come, and so does a form. */
+export function reloadScreen(record: RecordRef): void {
+  void queryClient.refetchQueries({ queryKey: keyOf(record), exact: true });
 }
 
 export async function openStream(record: RecordRef, body: ScreenRequest, signal?: AbortSignal): Promise<Stream> {
@@ -58,17 +64,28 @@ async function fetchScreen(record: RecordRef, queue: ScreenRequest['queue'], sig
 
   // A page that is read again keeps each part until its new one has come.
   const earlier = screenOf(record) ?? BLANK;
-  queryClient.setQueryData(keyOf(record), { ...earlier, failures: [], notes: undefined, unavailable_sources: [] });
-  const listed = new Set<string>();
+  const isMended = earlier.broken !== undefined || earlier.failures.length > 0;
+  queryClient.setQueryData<Screen>(keyOf(record), {
+    ...{ ...earlier, failures: [], broken: undefined, notes: undefined, unavailable_sources: [] },
+    ...(isMended && { isLoading: true, documents: earlier.documents?.length ? earlier.documents : undefined }),
+  });
+  const parts: Part[] = [];
   const take = (part: Part): void => {
     const { documents, related, lists, failures } = part;
-    for (const { relation } of lists ?? []) listed.add(relation);
+    parts.push(part);
     const ofLists = { documents, related, lists, failures: failures?.filter(outlastsSave) };
     const unsaved = Object.fromEntries(Object.entries(ofLists).filter(([, value]) => value));
     updateScreen(record, (screen) => withPart(screen, resource, screen.saves === saves ? part : unsaved));
   };
   take(first);
-  for await (const part of rest) take(part);
+  try {
+    for await (const part of rest) take(part);
+  } catch (error) {
+    if (!isOutage(error)) throw error;
+    const broken = { error: error as Error, missing: missingAfter(parts) };
+    return { ...(screenOf(record) ?? BLANK), broken, isLoading: false };
+  }
+  const listed = new Set(parts.flatMap(({ lists = [] }) => lists.map(({ relation }) => relation)));
   const screen = screenOf(record) ?? BLANK;
   return { ...screen, lists: screen.lists.filter(({ relation }) => listed.has(relation)), isLoading: false };
 }

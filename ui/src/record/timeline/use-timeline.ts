@@ -46,7 +46,8 @@ export function useTimeline(record: RecordRef, screen: Screen, wanted: Strand): 
   useEffect(() => {
     if (lacksNotes) mutate(undefined);
   }, [lacksNotes, mutate]);
-  const failure = error ?? (strand === 'timeline' ? failureOf(screen, strand) : null);
+  const missed = failureOf(screen, 'timeline') ?? (page ? undefined : screen.broken?.error) ?? null;
+  const failure = error ?? (strand === 'timeline' ? missed : null);
   const cursor = page?.meta.next_cursor ?? undefined;
   return {
     entries: page?.data.filter(({ kind }) => wanted === 'timeline' || kind === 'note'),
