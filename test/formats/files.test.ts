@@ -132,6 +132,48 @@ describe('an import', () => {
     ]);
   });
 
+  test.each([
+    ['amount_cents', '€50', 'units=ask', 'units'],
+    ['amount_cents', '€50', '', 'units'],
+    ['amount_cents', '€50', 'units=shown', '5000'],
+    ['amount_cents', '€50', 'units=stored', '`€50` has a currency sign, but the column holds minor units.'],
+    ['Amount (minor units)', '50 €', 'units=ask', '`50 €` has a currency sign, but the column holds minor units.'],
+    ['Amount (major units)', '¥50', 'units=ask', 'The amount is in ¥, and this record is in EUR.'],
+    ['Amount (major units)', '€50', 'units=ask', '5000'],
+    ['Amount ($)', '50', 'units=ask', 'The column holds $, and this record is in EUR.'],
+    ['Amount in pence', '50', 'units=ask', 'The column holds £, and this record is in EUR.'],
+    ['fee (EUR)', '£5', '', 'The amount is in £, and this record is in EUR.'],
+  ])('heeds the sign in %s = %s, with %s', async (header, cell, query, expected) => {
+    const { body } = await run(`id,${header}\n1,${cell}`, `dry_run=true&${query}`);
+    expect(body.questions[0]?.option ?? body.errors[0]?.detail ?? Object.values(body.sample[0].after).join()).toBe(
+      expected,
+    );
+  });
+
+  test("takes a sign for any currency that has it, and heeds a workbook's", async () => {
+    await billing.db.query(`UPDATE payments SET currency = 'CAD' WHERE id = 4`);
+    await run('id,amount_cents\n2,¥500');
+    await run('id,Amount ($)\n4,$5\n6,7');
+    expect(await stored('amount_cents')).toEqual(['12999', '500', '12999', '500', '150', '700', '']);
+    expect(places(await run('id,Amount ($)\n6,€7'))).toEqual(['B2 invalid_value']);
+    const rows = [
+      ['id', 'Amount (major units)'],
+      [1, 5],
+      [2, 5],
+      [4, 5],
+    ];
+    const inEuros = (book) => void (book.worksheets[0].getColumn(2).numFmt = '#,##0.00 [$€-407]');
+    expect(places(await run(await workbook({ Sums: rows }, inEuros)))).toEqual([
+      'B3 invalid_value',
+      'B4 invalid_value',
+    ]);
+  });
+
+  test('still drops the sign of a number that has one unit only', async () => {
+    await run('id,quota\n1,€50', 'mode=create', 'vendors');
+    expect(await stored('quota', 'vendors')).toEqual(['50']);
+  });
+
   test('asks for the unit where the header leaves it open', async () => {
     const outcome = async (file, query = '') => {
       const { body } = await run(file, `dry_run=true&${query}`);

@@ -17,7 +17,7 @@ export interface ColumnUnit {
   readonly format: UnitFormat;
   /** `assumed` is stored for as long as its numbers fit that. `unknown` has to be asked. */
   readonly side: 'shown' | 'stored' | 'assumed' | 'unknown';
-  /** The currency that the header names. */
+  /** The currency that the header names, as a code or a sign. */
   readonly only?: string;
   /** What gives each record's currency. */
   readonly currency?: Found;
@@ -66,7 +66,7 @@ export function unitOf(
   return {
     format,
     side,
-    only: side === 'shown' && stated ? statedCurrency(stated, format) : undefined,
+    only: format.kind === 'money' ? stated && statedCurrency(stated, format) : undefined,
     currency: property === undefined ? undefined : findProperty(found.owner, property, context),
     read: cellReader({ ...field, type: 'decimal' }, conventions),
   };

@@ -25,6 +25,7 @@ import type { ComparedColumn, ImportedColumn, ImportPlan } from './plan-import.j
 import { currenciesOf, ownField, type RowCurrency } from './row-currencies.js';
 import type { RowEdit } from './row-values.js';
 import { Ambiguity, whetherDamaged, whichUnit } from './values/ambiguities.js';
+import { contradicts, signIn } from './values/currency-signs.js';
 import { damageTo } from './values/damage.js';
 import { withoutNoise } from './values/numbers.js';
 import { asMaskedValue, writtenText } from './values/read-cell.js';
@@ -33,15 +34,7 @@ import { cleanText } from './values/words.js';
 /** How an export writes an amount whose currency is not known. It leaves no doubt, whatever the header says. */
 const IN_MINOR_UNITS = /^(-?\d+(?:\.\d+)?) minor units$/i;
 
-function fromShown(
-  shown: string,
-  { field }: ImportedColumn,
-  { format, only }: ColumnUnit,
-  given: Value | undefined,
-): string {
-  const own = format.kind === 'money' ? currencyCode(format, given) : undefined;
-  if (only && own && only !== own.toUpperCase())
-    throw invalidValue(`The column holds ${only}, and this record is in ${own}.`, undefined);
+function fromShown(shown: string, { field }: ImportedColumn, { format }: ColumnUnit, given: Value | undefined): string {
   if (lacksCurrency(format, given)) {
     const hint =
       given === null
@@ -56,6 +49,23 @@ function fromShown(
     `${quote(shown)} would be rounded. ${decimalsFault(conversion.mostDecimals, format, given)}`,
     undefined,
   );
+}
+
+/** Refuses a row in which the header, the cell's sign and the record do not all agree on the currency. */
+function checkCurrency(cell: SheetCell, { format, only }: ColumnUnit, currency: Value | undefined): void {
+  if (format.kind !== 'money') return;
+  const [own, sign] = [currencyCode(format, currency), signIn(cell)];
+  if (contradicts(only, own)) throw invalidValue(`The column holds ${only}, and this record is in ${own}.`, undefined);
+  const other = contradicts(sign, own)
+    ? `this record is in ${own}`
+    : contradicts(sign, only) && `the column holds ${only}`;
+  if (other) throw invalidValue(`The amount is in ${sign}, and ${other}.`, undefined);
+}
+
+/** A currency sign marks whole euros or dollars. Only where a currency has no decimals are those what is stored. */
+function isMarkedAsShown(cell: SheetCell, { format }: ColumnUnit, currency: Value | undefined): boolean {
+  if (format.kind !== 'money' || signIn(cell) === undefined) return false;
+  return lacksCurrency(format, currency) || shiftOf(format, currency) !== 0;
 }
 
 /** The percentage in a cell that is marked as one, which leaves no doubt whatever the header says. */
@@ -81,6 +91,13 @@ function storedNumber(
   if (minor !== undefined && unit.format.kind === 'money') return asCell(minor);
   const percentage = percentageIn(cell, unit);
   const side = percentage === undefined ? unit.side : 'shown';
+  checkCurrency(cell, unit, currency);
+  if (side !== 'shown' && isMarkedAsShown(cell, unit, currency)) {
+    const text = textOf(cell).trim();
+    if (side !== 'stored') return whichUnit(text, unit.format);
+    const hint = 'Take the sign away, or end the header with `(major units)`.';
+    throw invalidValue(`${quote(text)} has a currency sign, but the column holds minor units.`, undefined, hint);
+  }
   if (side === 'stored') return cell;
   const number = percentage ?? attempt(() => (side === 'assumed' ? source.read : unit.read)(cell));
   if (number instanceof Ambiguity) return side === 'assumed' || number.option === 'non_finite' ? cell : number;

@@ -8,6 +8,8 @@ export interface TypedCell {
   readonly duration?: string;
   /** Set for a number that the spreadsheet shows as a percentage: 0.2 is then 20%. */
   readonly isPercentage?: true;
+  /** The currency sign that the spreadsheet shows a number with. */
+  readonly sign?: string;
 }
 
 export type SheetCell = string | TypedCell;

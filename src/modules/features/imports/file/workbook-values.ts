@@ -2,8 +2,8 @@ import { Duration } from 'luxon';
 import { plainDigits } from '../../exports/formats/plain-digits.js';
 import type { SheetCell, TypedCell } from './sheet.js';
 
-/** What a number's format makes of it: a date, a time of day, a percentage, or digits padded with zeros to this width. */
-export type NumberStyle = 'date' | 'time' | 'percentage' | number;
+/** What a number's format makes of it: a date, a time, a percentage, money, or digits padded with zeros to this width. */
+export type NumberStyle = 'date' | 'time' | 'percentage' | { readonly sign: string } | number;
 
 const DAY_MS = 86_400_000;
 const LAST_DAY = 2_958_465;
@@ -21,7 +21,10 @@ export function styleOf(id: number, code?: string): NumberStyle {
   const letters = code.slice(0, 255).replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|General/gi, '');
   if (letters.includes('%')) return 'percentage';
   if (/[dy]/i.test(letters)) return 'date';
-  return /[hs]/i.test(letters) ? 'time' : /m/i.test(letters) ? 'date' : 0;
+  if (/[hsm]/i.test(letters)) return /[hs]/i.test(letters) ? 'time' : 'date';
+  // The `$` of `[$€-407]` only opens the part that names a sign and a language.
+  const sign = /(?<![[_])[$€£¥]/.exec(code.slice(0, 255))?.[0];
+  return sign ? { sign } : 0;
 }
 
 function moment(serial: number, style: 'date' | 'time', from1904: boolean): TypedCell {
@@ -48,5 +51,6 @@ export function numberCell(stored: string, style: NumberStyle, from1904: boolean
   const text = /^-?[1-9]\d{0,14}$/.test(stored) ? stored : plainDigits(stored.trim());
   if (text === undefined) return stored;
   if (style === 'percentage') return { kind: 'number', text, isPercentage: true };
+  if (typeof style === 'object') return { kind: 'number', text, ...style };
   return { kind: 'number', text: style > 0 && /^\d+$/.test(text) ? text.padStart(style, '0') : text };
 }

@@ -14,8 +14,15 @@ export interface StatedUnit {
 const SUFFIX = /^(.*\S)(?:\s*[([]\s*(?:in )?([^()[\]]+?)\s*[)\]]|\sin (\p{L}+(?: \p{L}+)?))$/iu;
 const LONGEST = 200;
 const STORED_MONEY = /^(?:minor units?|(?:euro ?)?cents?|centimes|pence|pennies)$/;
-const SHOWN_MONEY = /^(?:major units?|[$€£¥]|euros?|dollars|pounds|yen)$/;
-const CODES_BY_SIGN: Readonly<Record<string, string>> = { '€': 'EUR', euro: 'EUR', euros: 'EUR', yen: 'JPY' };
+const SHOWN_MONEY = /^major units?$/;
+/** A code where a word names one currency, and a sign where it may be one of several. */
+const CURRENCY_WORDS = [
+  [/^(?:€|euros?|euro ?cents?)$/, 'EUR'],
+  [/^yen$/, 'JPY'],
+  [/^(?:\$|dollars)$/, '$'],
+  [/^(?:£|pounds|pence)$/, '£'],
+  [/^¥$/, '¥'],
+] as const;
 
 export function statedUnit(header: string): StatedUnit | undefined {
   const [, name, bracketed, plain] = header.length <= LONGEST ? (SUFFIX.exec(narrow(header)) ?? []) : [];
@@ -23,11 +30,11 @@ export function statedUnit(header: string): StatedUnit | undefined {
   return name === undefined || unit === undefined ? undefined : { name, unit };
 }
 
-/** The one currency that a header names, if it does. */
+/** The currency that a header names, if it does, as a code or a sign. */
 export function statedCurrency({ unit }: StatedUnit, format?: UnitFormat): string | undefined {
   const isOwn = format?.kind === 'money' && format.currency?.toLowerCase() === unit;
   if (isOwn || exponentOf(unit) !== undefined) return unit.toUpperCase();
-  return Object.hasOwn(CODES_BY_SIGN, unit) ? CODES_BY_SIGN[unit] : undefined;
+  return CURRENCY_WORDS.find(([words]) => words.test(unit))?.[1];
 }
 
 /** Which of a format's two units a header names. Nothing if it names neither. */
