@@ -18,6 +18,7 @@ export function BarChart({
   property,
 }: Drawing & { readonly property: Property }): ReactNode {
   const [expanded, setExpanded] = useState(false);
+  const groupsIn = (words.currency ?? words.groupCurrency) === words.groupCurrency ? currency : undefined;
   const measures = [chart.measure ?? COUNT];
   const result = useAggregate(rows, { group_by: [{ property }], measures, order_by: LARGEST_FIRST, limit: MOST_BARS });
   return (
@@ -39,7 +40,7 @@ export function BarChart({
               {data
                 .slice(0, expanded ? undefined : FIRST_BARS)
                 .map(({ group: [value], values, filter_group, own, size = 0 }, index) => {
-                  const [label, unit] = [words.value(property, value), words.unit(own)];
+                  const [label, unit] = [words.value(property, value, groupsIn), words.unit(own)];
                   return (
                     <li key={index}>
                       <Opens href={pathOf(rows, filter_group)}>

@@ -4,6 +4,7 @@ import { type Property, propertyName } from '../../../src/ui-contract';
 import { useResources, useViews } from '../api/queries';
 import type { Resource } from '../api/types';
 import { useTimeZone } from '../session/time-zone';
+import { textOf } from '../values/value-view';
 import { BarChart } from './bar-chart';
 import { ChartLoading, Measured } from './chart-state';
 import type { Drawing } from './drawing';
@@ -31,7 +32,14 @@ function OneCurrency({ property, ...drawing }: Drawing & { readonly property: Pr
     <Measured result={useCurrencies(drawing.rows, property)}>
       {({ data }) => {
         const options = data.flatMap(({ group: [code], filter_group: filter }) =>
-          filter ? { value: JSON.stringify(code), label: drawing.words.unit(code) ?? '', code, filter } : [],
+          filter
+            ? {
+                value: JSON.stringify(code),
+                label: drawing.words.unit(code) ?? (textOf(code).toUpperCase() || 'no currency'),
+                code,
+                filter,
+              }
+            : [],
         );
         const current = options.find(({ value }) => value === chosen) ?? options[0];
         if (!current) return null;
@@ -74,7 +82,7 @@ export function ChartView({ chart, resource, asTable }: Props): ReactNode {
   const zone = query.time_zone ?? view?.query.time_zone ?? ownZone;
   const words = wordingOf(chart, resource, resources, zone);
   const rows = { resource: resource.name, query: { ...query, view: view?.id ?? query.view }, zone };
-  const { currency } = words;
+  const currency = words.currency ?? words.groupCurrency;
   const apart = currency && [grouping?.property, split].some((by) => by && propertyName(by) === propertyName(currency));
   const drawing = { chart, rows, words, asTable };
   return (

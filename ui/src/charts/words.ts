@@ -41,7 +41,7 @@ export const BUCKET_WORDS: Readonly<Record<Bucket, string>> = {
   year: 'Year',
 };
 
-export function valueWords(found: Found | undefined, value: Value | undefined, zone: string): string {
+export function valueWords(found: Found | undefined, value: Value | undefined, zone: string, currency?: Value): string {
   if (value === null || value === undefined) return 'Not set';
   if (found?.kind === 'relation') return linkName(value);
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
@@ -49,7 +49,7 @@ export function valueWords(found: Found | undefined, value: Value | undefined, z
   const { type, format } = found?.kind === 'field' && found.jsonPath.length === 0 ? found.field : {};
   if (format?.kind === 'labels' && text.trim() !== '') return choiceLabel(text, format);
   if (format?.kind === 'country' && text.trim() !== '') return countryName(text);
-  if (format && type && NUMBER_TYPES.includes(type)) return quantityWords(quantityOf(text, format));
+  if (format && type && NUMBER_TYPES.includes(type)) return quantityWords(quantityOf(text, format, currency));
   if (type === 'date') return formatDay(text);
   if (type === 'timestamp') return formatInstant(text, zone).join(' ');
   return text.trim() === '' ? 'Empty' : type === 'enum' ? choiceLabel(text) : text;
@@ -64,7 +64,9 @@ export interface Wording {
   /** Set when records have currencies, and the amount's is not known. */
   readonly mayMixCurrencies: boolean;
   readonly label: (property: Property) => string;
-  readonly value: (property: Property, value: Value | undefined) => string;
+  /** The property that gives the currency of the amounts that the bars stand for. */
+  readonly groupCurrency: Property | undefined;
+  readonly value: (property: Property, value: Value | undefined, currency?: Value) => string;
   /** What an amount in this currency is followed by. */
   readonly unit: (currency: Value | undefined) => string | undefined;
   /** Every digit of a measure, in the unit that people see. Only an average is rounded. */
@@ -88,7 +90,12 @@ function averageWords(digits: string, places: number): string {
   return new Intl.NumberFormat(undefined, options).format(digits as `${number}`);
 }
 
-export function wordingOf({ measure = COUNT }: Chart, resource: Resource, resources: Resources, zone: string): Wording {
+export function wordingOf(
+  { measure = COUNT, group_by: grouping }: Chart,
+  resource: Resource,
+  resources: Resources,
+  zone: string,
+): Wording {
   const find = (property: Property): Found | undefined => findProperty(resources, resource, property);
   const label = (property: Property): string => {
     const found = find(property);
@@ -102,6 +109,7 @@ export function wordingOf({ measure = COUNT }: Chart, resource: Resource, resour
   return {
     measure: measure.property ? `${FUNCTION_WORDS[measure.function]} of ${label(measure.property)}` : 'Count',
     currency: currencyProperty(found),
+    groupCurrency: currencyProperty(grouping && find(grouping.property)),
     mayMixCurrencies: found?.kind === 'field' && mayMixCurrencies(found.field, found.owner),
     unit(currency) {
       if (format?.kind !== 'money') return undefined;
@@ -109,7 +117,7 @@ export function wordingOf({ measure = COUNT }: Chart, resource: Resource, resour
       return currencyCode(format, currency) ?? (format.currency_field && 'no currency');
     },
     label,
-    value: (property, value) => valueWords(find(property), value, zone),
+    value: (property, value, currency) => valueWords(find(property), value, zone, currency),
     figure(value, currency = null) {
       if (value === null || value === undefined) return '—';
       if (field && !NUMBER_TYPES.includes(field.type)) return valueWords(found, value, zone);
