@@ -65,6 +65,7 @@ export {
   recordUnitOf,
   scalingCurrency,
   shiftOf,
+  shownScaleOf,
   storedUnitOf,
   toShown,
   toStored,

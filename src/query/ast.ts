@@ -13,12 +13,17 @@ export type Property = string | readonly string[];
 
 export type FilterValue = Scalar | UserAttribute | FilterGroup;
 
+/** How many places the point moves when a number is shown, or `currency` if each record's currency says. */
+export type ShownScale = number | 'currency';
+
 export interface FilterCondition {
   readonly property: Property;
   readonly operator: Operator;
   readonly values: readonly FilterValue[];
   /** With `shown`, the values are in the unit that people see: euros where cents are stored. */
   readonly unit?: 'shown';
+  /** The scale that shown values were written for. If the field has another by now, the condition is refused. */
+  readonly scale?: ShownScale;
 }
 
 export interface FilterGroup {

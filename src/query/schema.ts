@@ -28,6 +28,10 @@ export const conditionSchema: z.ZodType<FilterCondition> = z
     operator: operatorSchema,
     values: z.array(valueSchema),
     unit: z.literal('shown').optional().describe('The values are in the unit that people see: euros, not cents.'),
+    scale: z
+      .union([z.int(), z.literal('currency')])
+      .optional()
+      .describe('With `unit`, the scale that the values were written for. Any other is then refused.'),
   })
   .meta({ id: 'FilterCondition' });
 

@@ -1,5 +1,6 @@
 // Converts numbers between the unit that is stored and the one that people see. All is exact decimal text.
 
+import type { ShownScale } from './ast.js';
 import { exponentOf } from './currencies.js';
 import { type Decimal, floorAt, parseDecimal, printDecimal } from './decimals.js';
 import type { Format } from './formats.js';
@@ -37,6 +38,10 @@ export function shiftOf(format: UnitFormat, currency?: unknown): number {
   if (format.kind === 'percent') return PERCENT_SHIFTS[format.unit];
   if (currency === null && lacksCurrency(format, currency)) return 0;
   return (scalingCurrency(format) === undefined ? undefined : exponentOf(currency)) ?? format.scale ?? 0;
+}
+
+export function shownScaleOf(format: UnitFormat): ShownScale {
+  return scalingCurrency(format) === undefined ? shiftOf(format) : 'currency';
 }
 
 /** The field's format, if its numbers are not all shown as they are stored. */

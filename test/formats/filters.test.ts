@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { CatalogService } from '../../src/modules/core/catalog/catalog.service.js';
 import { all, shown, useBilling } from './kit.js';
 
 const billing = useBilling();
@@ -67,4 +68,33 @@ test('a field with no shown unit is refused, and so is one whose currency the ca
   const { body } = await ask('payments', { filter_group: all(shown('amount_cents', 'gt', 1)) }, clerk);
   expect(body).toMatchObject(refusal);
   expect(JSON.stringify(body)).not.toContain('currency');
+});
+
+test('a saved condition is refused once a migration has changed the scale that it was written for', async () => {
+  const migrate = async (change) => {
+    await billing.db.query(`ALTER TABLE charges ${change}`);
+    await billing.app.get(CatalogService).refresh();
+  };
+  await migrate('ADD currency text');
+  await billing.db.query(`INSERT INTO charges VALUES (1, 5000, 'JPY'), (2, 5000, 'EUR')`);
+  const filter_group = all({ ...shown('fee_cents', 'gt', '1000'), scale: 'currency' });
+  await billing.api.post('/api/views', { name: 'Dear', resource: 'charges', query: { filter_group } });
+  await billing.api.post('/api/segments', { name: 'dear', resource: 'charges', filter_group, freshness: 'live' });
+  const answers = async () => [
+    keysOf(await ask('charges', { view: 'Dear' })),
+    keysOf(await ask('charges', { segment: 'dear' })),
+  ];
+  expect(await answers()).toEqual([[1], [1]]);
+  await migrate('RENAME currency TO ccy_x');
+  const broken = { detail: expect.stringContaining('no longer') };
+  expect(await answers()).toMatchObject([broken, broken]);
+  await migrate('RENAME ccy_x TO currency_code');
+  expect(await answers()).toEqual([[1], [1]]);
+});
+
+test('a scale is checked, and goes only with shown values', async () => {
+  expect(await ids('payments', { ...shown('rate', 'eq', '5.5'), scale: -2 })).toEqual([1]);
+  const refusal = { code: 'invalid_value', pointer: '/filter_group/expressions/0/scale' };
+  expect(await ids('payments', { ...shown('fee', 'gt', 1), scale: 3 })).toMatchObject(refusal);
+  expect(await ids('payments', { property: 'fee', operator: 'gt', values: [1], scale: 2 })).toMatchObject(refusal);
 });

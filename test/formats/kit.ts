@@ -5,6 +5,8 @@ export const BILLING = `
   CREATE TABLE payments (
     id int PRIMARY KEY, amount_cents bigint, currency text, status int, fee int, rate numeric(5,4), note text);
   CREATE TABLE entries (id int PRIMARY KEY, wallet_id int REFERENCES wallets, amount int);
+  CREATE TABLE invoices (id int PRIMARY KEY, currency text, deleted_at timestamptz);
+  CREATE TABLE invoice_items (id int PRIMARY KEY, invoice_id int NOT NULL REFERENCES invoices, total_cents int);
   CREATE TABLE charges (id int PRIMARY KEY, fee_cents int);
   CREATE TABLE vendors (
     id int PRIMARY KEY, name text, site text, email text, phone text, country text, about text, snippet text,
@@ -39,6 +41,8 @@ export const RESOURCES = [
   },
   { table: 'wallets' },
   { table: 'charges' },
+  { table: 'invoices' },
+  { table: 'invoice_items' },
   {
     table: 'vendors',
     fields: formats({

@@ -37,3 +37,12 @@ test('a file says that they are in minor units, and has to', async () => {
   await run('id,amount (major units)\n1,500\n2,500 minor units');
   expect(await amounts()).toEqual([50000, 500, 5000, 20000]);
 });
+
+test('the currency of a soft-deleted record is not taken for none', async () => {
+  await billing.db.query(`
+    INSERT INTO invoices VALUES (1, 'EUR', NULL), (2, 'JPY', now());
+    INSERT INTO invoice_items VALUES (1, 1, 51996), (2, 2, 51996)`);
+  const query = { fields: ['total_cents'], sort: { property: 'id' } };
+  const { text } = await exported(billing.api, 'invoice_items', query, { units: 'shown' });
+  expect(text.trim().split('\r\n').slice(1)).toEqual(['519.96,EUR', '51996 minor units,']);
+});

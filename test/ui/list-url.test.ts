@@ -47,3 +47,11 @@ test('a filter spelt as the API does opens too', () => {
   };
   expect(readAddress(new URLSearchParams({ filter_group: JSON.stringify(filter) })).state.filter).toEqual(filter);
 });
+
+test.each(['currency', 2, -2, undefined])('a condition in shown units keeps its scale: %s', (scale) => {
+  const condition = { property: 'fee', operator: 'gt', values: ['5'], unit: 'shown', scale };
+  const filter: any = { conditional: 'and', expressions: [condition] };
+  const address = writeAddress({ state: { segment: 'a', search: 'b', filter, sort: [], fields: [] } });
+  expect(readAddress(new URLSearchParams(address)).state.filter).toEqual(filter);
+  expect(readAddress(new URLSearchParams({ filter_group: JSON.stringify(filter) })).state.filter).toEqual(filter);
+});

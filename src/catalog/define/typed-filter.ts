@@ -1,4 +1,4 @@
-import type { Direction, Filter, FilterValue, Scalar, SELF, UserAttribute } from '../../query/ast.js';
+import type { Direction, Filter, FilterValue, Scalar, ShownScale, SELF, UserAttribute } from '../../query/ast.js';
 import type { Operator } from '../../query/operators.js';
 
 type Atom = string | number | bigint | boolean | Date | Uint8Array;
@@ -48,6 +48,7 @@ interface ValueCondition<Path> {
   readonly operator: Exclude<Operator, 'some' | 'none'>;
   readonly values: readonly (Scalar | UserAttribute)[];
   readonly unit?: 'shown';
+  readonly scale?: ShownScale;
 }
 
 interface UncheckedCondition<Path> {

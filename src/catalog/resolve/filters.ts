@@ -56,7 +56,7 @@ function resolveCondition(
     found.kind === 'subject' && found.masked && at !== undefined
       ? guessedValues(found.subject.field, filter.values, operator, context, at)
       : givenValues(filter.values, operator, context, at);
-  const format = filter.unit && shownFormat(found, name, context, below(pointer, 'unit'));
+  const format = shownFormat(filter, found, context, pointer);
   const isOneOf = (property: string, codes: readonly (string | null)[]): Predicate =>
     resolveCondition({ property, operator: 'eq', values: codes }, found.owner, context);
   const test = (positive: OperatorInfo, given: readonly Given[]): Predicate =>

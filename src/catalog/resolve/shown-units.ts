@@ -1,9 +1,17 @@
+import { type FilterCondition, propertyName } from '../../query/ast.js';
 import { CURRENCY_CODES } from '../../query/currencies.js';
 import { ceilAt, floorAt, parseDecimal } from '../../query/decimals.js';
 import type { PositiveOperator } from '../../query/operators.js';
-import { quote } from '../../query/problem.js';
+import { below, quote } from '../../query/problem.js';
 import { EXPECTED, isDecimal } from '../../query/scalars.js';
-import { movePoint, scalingCurrency, shiftOf, type UnitFormat, unitFormatOf } from '../../query/shown-values.js';
+import {
+  movePoint,
+  scalingCurrency,
+  shiftOf,
+  shownScaleOf,
+  type UnitFormat,
+  unitFormatOf,
+} from '../../query/shown-values.js';
 import type { Resource } from '../model.js';
 import { testSubject } from './comparisons.js';
 import type { ResolveContext } from './context.js';
@@ -16,12 +24,24 @@ import { type Given, invalidValue, notNull } from './values.js';
 type Test = (operator: PositiveOperator, values: readonly Given[]) => Predicate;
 
 /** The format that gives `unit: "shown"` its meaning. Without one, reading the values as stored would find other rows. */
-export function shownFormat(found: Found, name: string, context: ResolveContext, pointer?: string): UnitFormat {
+export function shownFormat(
+  { property, unit, scale }: FilterCondition,
+  found: Found,
+  context: ResolveContext,
+  pointer?: string,
+): UnitFormat | undefined {
+  if (!unit && scale !== undefined) throw invalidValue('`scale` needs `"unit": "shown"`.', below(pointer, 'scale'));
+  if (!unit) return undefined;
+  const name = propertyName(property);
   const field = found.kind === 'subject' && !found.subject.path ? found.subject.field : undefined;
   const format = field && unitFormatOf({ type: field.type, format: formatOf(field, found.owner, context) });
-  if (format) return format;
+  if (format && (scale === undefined || scale === shownScaleOf(format))) return format;
+  if (format) {
+    const detail = `${quote(name)} is no longer shown in the unit that this condition was written in.`;
+    throw invalidValue(detail, below(pointer, 'scale'), 'Check its format, or enter the value again.');
+  }
   const detail = `${quote(name)} is not shown as money or as a percentage, so it has no shown unit.`;
-  throw invalidValue(detail, pointer, 'Leave `unit` out, and give stored values.');
+  throw invalidValue(detail, below(pointer, 'unit'), 'Leave `unit` out, and give stored values.');
 }
 
 /** Compares a column of whole numbers with any number: more than 100.5 yen is more than 100. */

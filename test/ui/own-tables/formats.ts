@@ -35,6 +35,7 @@ describeInBrowser('formats', () => {
     );
     await click(page, 'Filter');
     await pick(page, 'Amount');
+    await page.getByText('major units').waitFor();
     await enterValue(page, '129.5');
     await expectRows(page, ui.db, 'SELECT id FROM payments WHERE id IN (1, 2, 4, 5) ORDER BY 1');
     await click(page, 'Filter');
@@ -42,6 +43,7 @@ describeInBrowser('formats', () => {
     await pick(page, 'Paid');
     await expectRows(page, ui.db, 'SELECT id FROM payments WHERE id IN (1, 5) ORDER BY 1');
     await page.reload();
+    expect(new URL(page.url()).searchParams.get('filter_group')).toContain('"scale":"currency"');
     await expectSoon(() => chipTexts(page), ['Amount is at least 129.5', 'Status is Paid']);
     await expectRows(page, ui.db, 'SELECT id FROM payments WHERE id IN (1, 5) ORDER BY 1');
     await expectAccessible(page);
@@ -201,12 +203,15 @@ describeInBrowser('formats', () => {
       sum('Total', 'number'),
       sum('By currency', 'bar', { group_by: { property: 'currency' } }),
       sum('By status', 'bar', { group_by: { property: 'status' }, measure: { function: 'avg', property: 'fee' } }),
+      sum('By amount', 'bar', { group_by: { property: 'amount_cents' }, measure: { function: 'count' } }),
     ];
     const { body } = await ui.api.post('/api/dashboards', { name: 'Money', charts });
     const page = await ui.open(`/-/dashboards/${body.id}`);
     const items = (name) => textsOf(region(page, name).getByRole('listitem'));
     await expectSoon(async () => (await items('Total')).sort(), ['12,999 JPY', '12.999 KWD', '129.99 EUR']);
     await expectSoon(() => items('By currency'), ['JPY 12,999 JPY', 'EUR 129.99 EUR', 'kwd 12.999 KWD']);
+    await region(page, 'By amount').getByText('JPY', { exact: true }).click();
+    await expectSoon(() => items('By amount'), ['12,999 JPY 1']);
     await region(page, 'By status').getByRole('link', { name: 'Paid 1.50 EUR' }).click();
     await expectRows(page, ui.db, 'SELECT 1 AS id');
   });

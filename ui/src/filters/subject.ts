@@ -8,8 +8,10 @@ import {
   operatorsFor,
   propertyName,
   scalingCurrency,
+  shownScaleOf,
   toShown,
   type UnitFormat,
+  unitFormatOf,
 } from '../../../src/ui-contract';
 import type { Resources } from '../api/queries';
 import type { Field, Resource } from '../api/types';
@@ -56,15 +58,22 @@ export function filterUnitOf(format: Field['format']): string | undefined {
   return format?.kind === 'money' && format.currency_field ? undefined : typedUnitOf(format);
 }
 
+/** Marks values as typed in the unit that the field is shown in today, so that a saved filter cannot change its meaning. */
+function typedAsShown(found: Found): Pick<FilterCondition, 'unit' | 'scale'> {
+  const format = found.kind === 'field' ? unitFormatOf(found.field) : undefined;
+  return { unit: 'shown', ...(format && { scale: shownScaleOf(format) }) };
+}
+
 /** A condition on stored values, as from a chart or an old link, in the unit that people see if one number can say it. */
 export function inShownUnit(condition: FilterCondition, found: Found): FilterCondition {
   const format = convertedBy(found);
-  if (!format || condition.unit) return condition;
+  if (condition.unit) return { ...condition, ...typedAsShown(found) };
+  if (!format) return condition;
   const numbers = condition.values.filter((value) => value !== null);
   if (numbers.some((value) => typeof value === 'object') || (numbers.length > 0 && scalingCurrency(format)))
     return condition;
   const values = condition.values.map((value) => (typeof value === 'object' ? value : toShown(String(value), format)));
-  return { ...condition, values, unit: 'shown' };
+  return { ...condition, values, ...typedAsShown(found) };
 }
 
 /** The operators to offer, the likeliest first. */
@@ -109,7 +118,7 @@ export function conditionOn(
     property: found.kind === 'relation' && isEquality(operator) ? `${property}.${found.target.key.join()}` : property,
     operator,
     values: kept.filter((value) => value !== null || isEquality(operator)).slice(0, max),
-    ...(isShown && { unit: 'shown' }),
+    ...(isShown && typedAsShown(found)),
   };
 }
 

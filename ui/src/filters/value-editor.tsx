@@ -4,6 +4,7 @@ import {
   type FilterValue,
   isUserAttribute,
   OPERATORS,
+  scalingCurrency,
   storedUnitOf,
 } from '../../../src/ui-contract';
 import { useSegments } from '../api/queries';
@@ -104,7 +105,11 @@ function FixedValues({ found, condition, onChange, onDone }: Props): ReactNode {
     return <OptionList placeholder="Yes or no" options={[single(true, 'Yes'), single(false, 'No')]} />;
   const stored = condition.unit ? undefined : convertedBy(found);
   const suggestions = field && !field.masked ? suggestionsFor(field, found.owner.name) : [];
-  const unit = stored ? storedUnitOf(stored) : filterUnitOf(field?.format);
+  const unit = stored
+    ? storedUnitOf(stored)
+    : scalingCurrency(field?.format)
+      ? 'major units'
+      : filterUnitOf(field?.format);
   return (
     <ValueInputs
       type={condition.unit ? 'decimal' : type}

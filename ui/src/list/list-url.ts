@@ -37,7 +37,10 @@ const PARAMETERS = [
   'page',
 ];
 
-/** A group is `{"and": […]}`, and a condition `[property, operator, …values]`, inside `{"shown": …}` if that is its unit. */
+/**
+ * A group is `{"and": […]}`, and a condition `[property, operator, …values]`, inside `{"shown": …}` if that is its unit,
+ * with its `scale` beside that.
+ */
 function pack(filter: Filter): unknown {
   if (isGroup(filter)) return { [filter.conditional]: filter.expressions.map(pack) };
   const packed = [
@@ -45,7 +48,7 @@ function pack(filter: Filter): unknown {
     filter.operator,
     ...filter.values.map((value) => (isGroup(value) ? pack(value) : value)),
   ];
-  return filter.unit ? { [filter.unit]: packed } : packed;
+  return filter.unit ? { [filter.unit]: packed, scale: filter.scale } : packed;
 }
 
 function unpackValue(value: unknown): FilterValue {
@@ -56,12 +59,12 @@ function unpackValue(value: unknown): FilterValue {
 
 /** A link from another tool may spell its filter as the API does. */
 function asPacked(node: unknown): unknown {
-  const { conditional, expressions, property, operator, values, unit } = (node ?? {}) as Record<string, unknown>;
+  const { conditional, expressions, property, operator, values, unit, scale } = (node ?? {}) as Record<string, unknown>;
   const size = Object.keys(node ?? {}).length;
   if (typeof conditional === 'string' && size === 2) return { [conditional]: expressions };
-  if (!Array.isArray(values) || size !== (unit === 'shown' ? 4 : 3)) return node;
+  if (!Array.isArray(values) || size !== (unit !== 'shown' ? 3 : scale === undefined ? 4 : 5)) return node;
   const packed = [property, operator, ...(values as unknown[])];
-  return unit === 'shown' ? { shown: packed } : packed;
+  return unit === 'shown' ? { shown: packed, scale } : packed;
 }
 
 function unpack(node: unknown): Filter {
@@ -79,7 +82,10 @@ function unpack(node: unknown): Filter {
     const [[conditional, parts] = [], extra] = Object.entries((packed ?? {}) as Record<string, unknown>);
     if ((conditional === 'and' || conditional === 'or') && Array.isArray(parts) && !extra)
       return { conditional, expressions: parts.map(unpack) };
-    if (conditional === 'shown' && Array.isArray(parts) && !extra) return { ...unpack(parts), unit: 'shown' };
+    const { shown, scale, ...others } = (packed ?? {}) as Record<string, unknown>;
+    const isScale = scale === undefined || scale === 'currency' || typeof scale === 'number';
+    if (Array.isArray(shown) && isScale && Object.keys(others).length === 0)
+      return { ...unpack(shown), unit: 'shown', ...(scale !== undefined && { scale }) };
   }
   throw new SyntaxError('Not a filter');
 }
