@@ -41,7 +41,7 @@ export const RESOURCES = [
   },
   { table: 'wallets' },
   { table: 'charges' },
-  { table: 'invoices' },
+  { table: 'invoices', scope: { property: 'deleted_at', operator: 'not_exist', values: [] } },
   { table: 'invoice_items' },
   {
     table: 'vendors',

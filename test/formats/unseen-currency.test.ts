@@ -38,7 +38,7 @@ test('a file says that they are in minor units, and has to', async () => {
   expect(await amounts()).toEqual([50000, 500, 5000, 20000]);
 });
 
-test('the currency of a soft-deleted record is not taken for none', async () => {
+test('the currency of a record outside a base scope is not taken for none', async () => {
   await billing.db.query(`
     INSERT INTO invoices VALUES (1, 'EUR', NULL), (2, 'JPY', now());
     INSERT INTO invoice_items VALUES (1, 1, 51996), (2, 2, 51996)`);
