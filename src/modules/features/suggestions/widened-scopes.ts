@@ -1,5 +1,5 @@
 import type { Catalog, Resource } from '../../../catalog/model.js';
-import { type ResolveContext, UNRESTRICTED } from '../../../catalog/resolve/context.js';
+import type { ResolveContext } from '../../../catalog/resolve/context.js';
 import { resolveFilter } from '../../../catalog/resolve/filters.js';
 import { ALWAYS, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { type Filter, isGroup, isUserAttribute } from '../../../query/ast.js';
@@ -58,7 +58,7 @@ export function widenedScopes(
     const row = [...directory.rows.values()].find((one) => one.name === name);
     return (row && attempt(() => ruleOf(directory.segment(row), inner))) ?? ALWAYS;
   };
-  const context = { ...outer, policy: UNRESTRICTED, segment };
+  const context = { ...outer, segment };
 
   function reasons(resource: Resource, filters: readonly Filter[]): string[] {
     const targets = filters
