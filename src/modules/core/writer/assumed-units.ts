@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import type { Resource } from '../../../catalog/model.js';
 import { resolveColumn } from '../../../catalog/resolve/columns.js';
 import { formatOf } from '../../../catalog/resolve/presentation.js';
@@ -8,10 +7,6 @@ import { type RecordUnit, recordUnitOf, unitFormatOf } from '../../../query/show
 import type { Outcome } from './bisect.js';
 import { type Fault, problemOf } from './values/fault.js';
 import type { WriteTransaction } from './write-transaction.js';
-
-export const assumedUnitsSchema = z
-  .record(z.string(), z.strictObject({ scale: z.int(), currency: z.string().optional() }))
-  .describe('By field, the unit that you converted a number from. If the record has another, the answer is 409.');
 
 export type AssumedUnits = Readonly<Record<string, RecordUnit>>;
 

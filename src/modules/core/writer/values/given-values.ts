@@ -28,3 +28,7 @@ export function relatedKey(name: string, value: Value): string | null {
   if (key === undefined) throw invalidValue(`${quote(name)} takes the key of a record, or null.`, undefined);
   return key;
 }
+
+export const assumedUnitsSchema = z
+  .record(z.string(), z.strictObject({ scale: z.int(), currency: z.string().optional() }))
+  .describe('By field, the unit that you converted a number from. If the record has another, the answer is 409.');
