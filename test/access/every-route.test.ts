@@ -40,6 +40,7 @@ const BODIES = [
   { name: 'Mine', charts: [] },
   { keys: ['1'] },
   { comment: 'No' },
+  { reason: 'A call' },
   { text: 'secret' },
   {},
 ];

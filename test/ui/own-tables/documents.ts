@@ -216,6 +216,13 @@ describeInBrowser('documents', () => {
     await line(page, 'Photo')
       .getByText(/big.png is too large.*the limit is 5 kB/)
       .waitFor();
+    const dataTransfer = await page.evaluateHandle(`{
+      const dropped = new DataTransfer();
+      dropped.items.add(new File([new Uint8Array(20 * 1024 * 1024 + 1)], 'big.pdf'));
+      dropped;
+    }`);
+    await line(page, 'Scan').locator('.file-input').dispatchEvent('drop', { dataTransfer });
+    await line(page, 'Scan').getByText('it holds 20.1 MiB, and the limit is 20 MiB').waitFor();
     ui.expectRefusal(415);
     await choose(line(page, 'Photo'), 'logo.png', SVG);
     await line(page, 'Photo').getByText('takes an image').waitFor();

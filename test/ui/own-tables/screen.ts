@@ -121,6 +121,30 @@ describeInBrowser("a record's screen, with 117 relations", () => {
     await page.getByRole('complementary').getByText('Also shown').waitFor();
   });
 
+  test('keeps the focus as a list opens and closes and an edit is left, and folds many flags that say No', async () => {
+    const flags = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12].map((n) => `ADD flag_${n} boolean DEFAULT ${n === 12}`);
+    await ui.db.query(`ALTER TABLE tickets ${flags.join()}`);
+    const page = await ui.open('/r/customers/1');
+    const expectFocus = (name) =>
+      expectSoon(() => page.evaluate('document.activeElement.ariaLabel ?? document.activeElement.innerText'), name);
+    await loaded(page);
+    for (const close of [() => page.keyboard.press('Escape'), () => click(page, 'All related records')]) {
+      await click(page, 'See all Tickets');
+      await expectFocus('All related records');
+      await close();
+      await expectFocus('See all Tickets');
+    }
+    await page.keyboard.press('e');
+    await input(page, 'Name').press('Escape');
+    await expectFocus('Fields');
+
+    await page.goto(`${ui.url}/r/tickets/1`);
+    await expectField(page, 'Flag 12', 'Yes');
+    expect(await line(page, 'Flag 11').count()).toBe(0);
+    await click(page, /^\d+ “No” fields/);
+    await expectField(page, 'Flag 11', 'No');
+  });
+
   test('is worked on while a related table is locked', async () => {
     const blocker = await ui.db.pool.connect();
     try {

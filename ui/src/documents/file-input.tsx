@@ -1,14 +1,25 @@
 import { Button, Input, Loader } from '@mantine/core';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { flushSync } from 'react-dom';
 import type { UploadDescription } from '../../../src/ui-contract';
 import { api, resourceUrl } from '../api/client';
 import type { Field } from '../api/types';
 import { explain, Message } from '../kit/states';
 import { FileName } from '../values/document-value';
+import { formatNumber } from '../values/numbers';
 import { formatBytes } from '../values/quantities';
 import { type DocumentField, isDocumentField } from './document';
 import { chosenFile, fileEntry } from './file-entry';
 import './documents.css';
+
+const MIB = 1024 * 1024;
+
+/** A limit that was set in MiB is told in MiB. */
+function tooLarge(name: string, size: number, most: number): string {
+  const words = (bytes: number): string =>
+    most % MIB === 0 ? `${formatNumber(Math.ceil((10 * bytes) / MIB) / 10)} MiB` : formatBytes(bytes);
+  return `${name} is too large: it holds ${words(size)}, and the limit is ${words(most)}.`;
+}
 
 const IMAGES = 'image/png,image/jpeg,image/gif,image/webp,image/avif,image/bmp';
 
@@ -66,16 +77,15 @@ export function FileInput(props: Props): ReactNode {
     if (!file) return;
     const { name, size } = file;
     if (rules.max_bytes !== undefined && size > rules.max_bytes) {
-      setRefusal(
-        `${name} is too large: it holds ${formatBytes(size)}, and the limit is ${formatBytes(rules.max_bytes)}.`,
-      );
+      setRefusal(tooLarge(name, size, rules.max_bytes));
       return;
     }
     settle(fileEntry({ name, size }));
     const { signal } = (sending.current = new AbortController());
+    // The form is drawn at once, or a key or another upload in the same instant would put this entry back as it was.
     send(target, file, signal).then(
-      (upload) => signal.aborted || settle(fileEntry(upload)),
-      (thrown: unknown) => signal.aborted || settle(first, explain(thrown as Error)),
+      (upload) => signal.aborted || flushSync(() => settle(fileEntry(upload))),
+      (thrown: unknown) => signal.aborted || flushSync(() => settle(first, explain(thrown as Error))),
     );
   };
   const chosen = chosenFile(entry);

@@ -1,6 +1,6 @@
 import { Button } from '@mantine/core';
 import { IconFileOff } from '@tabler/icons-react';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useRef, useState } from 'react';
 import { Link } from 'wouter';
 import { ApiError, isOutage } from '../api/client';
 import { useResources } from '../api/queries';
@@ -26,6 +26,7 @@ import { type Queue, useOrigin, useQueue } from './state/use-queue';
 import { recordColumns, type RecordRef, titleOf } from './state/use-record';
 import { useScreen } from './state/use-screen';
 import { Timeline } from './timeline/timeline';
+import { useKeptFocus } from './use-kept-focus';
 
 function Gone({ queue }: { readonly queue: Queue }): ReactNode {
   const back = (
@@ -61,6 +62,8 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
     };
   };
   useShortcuts({ e: () => editorOf()?.() });
+  const fields = useRef<HTMLElement>(null);
+  useKeptFocus(!draft, () => fields.current);
   // Along a queue, the next record most likely has documents if this one has. Their room is kept, so that nothing jumps.
   const [hadDocuments, setHadDocuments] = useState(false);
   const lent = screen?.documents;
@@ -94,7 +97,7 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
           )}
           <div className="record-grid" data-awaits-documents={awaitsDocuments || undefined}>
             <div className="record-facts">
-              <section aria-label="Fields">
+              <section ref={fields} aria-label="Fields" tabIndex={-1}>
                 {draft ? (
                   <RecordForm
                     form={editing}

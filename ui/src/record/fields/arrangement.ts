@@ -28,6 +28,16 @@ export function isTechnical({ found, property }: Column): boolean {
   return field.type === 'uuid' || TECHNICAL.test(property.replace(/([a-z])([A-Z])/g, '$1_$2'));
 }
 
+const MOST_SHOWN_OFF = 3;
+
+/** The flags that say No, if they are many. One of the resource's default columns is never among them. */
+export function flagsOff(columns: readonly Column[], values: Values): Column[] {
+  const off = columns.filter(
+    ({ found, property }) => values[property] === false && !found.owner.presentation.columns.includes(property),
+  );
+  return off.length > MOST_SHOWN_OFF ? off : [];
+}
+
 /** A value from another table may come late, and must not pass for an empty one until then. */
 export function hasCome(column: Column, values: Values): boolean {
   return Object.hasOwn(values, column.property) || unseenReference(column, values) !== undefined;

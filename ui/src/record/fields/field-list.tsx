@@ -18,7 +18,7 @@ import { foldPairs, inRow } from '../../list/pairs';
 import { textOf } from '../../values/value-view';
 import type { RecordRef, Values } from '../state/use-record';
 import { FieldValue } from './field-value';
-import { hasCome, isEmpty, isTechnical, rankOf } from './arrangement';
+import { flagsOff, hasCome, isEmpty, isTechnical, rankOf } from './arrangement';
 import { LockedNote } from './locked-note';
 import { RevealDialog, revealValue } from './reveal-dialog';
 import { opensInViewer, type Revealed } from './use-revealed';
@@ -115,12 +115,12 @@ interface ListProps extends Props {
 /** Whoever unfolds them on one record of a queue wants them on the next. */
 const unfolded = createStore(false);
 
-function foldWords(empty: number, technical: number): string {
-  const kinds = [empty > 0 && `${empty} empty`, technical > 0 && `${technical} technical`].filter(Boolean);
-  return `${kinds.join(' and ')} fields`;
+function foldWords(counts: Readonly<Record<string, number>>): string {
+  const kinds = Object.entries(counts).flatMap(([kind, count]) => (count > 0 ? `${count} ${kind}` : []));
+  return `${new Intl.ListFormat('en-GB').format(kinds)} fields`;
 }
 
-/** The filled fields. Empty and technical ones are folded away below them. */
+/** The filled fields. Empty and technical ones, and many that say No, are folded away below them. */
 export function FieldList({ columns: all, editorOf, ...props }: ListProps): ReactNode {
   const isOpen = useStore(unfolded);
   const columns = foldPairs(all)
@@ -128,7 +128,8 @@ export function FieldList({ columns: all, editorOf, ...props }: ListProps): Reac
     .filter((column) => hasCome(column, props.values))
     .sort((a, b) => rankOf(a) - rankOf(b));
   const empty = columns.filter((column) => isEmpty(column, props.values));
-  const minor = columns.filter((column) => empty.includes(column) || isTechnical(column));
+  const off = flagsOff(columns, props.values);
+  const minor = columns.filter((column) => empty.includes(column) || off.includes(column) || isTechnical(column));
   // One field takes no more room than the button would.
   const folded = minor.length > 1 ? minor : [];
   const facts = columns.filter((column) => !folded.includes(column));
@@ -150,7 +151,7 @@ export function FieldList({ columns: all, editorOf, ...props }: ListProps): Reac
           onClick={() => unfolded.set(!isOpen)}
         >
           {isOpen ? <IconChevronDown /> : <IconChevronRight />}
-          {foldWords(empty.length, folded.length - empty.length)}
+          {foldWords({ empty: empty.length, '“No”': off.length, technical: folded.length - empty.length - off.length })}
         </button>
       )}
       {isOpen && folded.length > 0 && list(folded)}

@@ -37,9 +37,12 @@ export function OtherLists({ summaries, title, onOpen }: Props): ReactNode {
               placeholder={`Find among ${summaries.length}`}
               value={search}
               onChange={({ target }) => setSearch(target.value)}
-              onKeyDown={({ key, currentTarget }) => {
-                if (key === 'Enter' && words.length > 0 && matching[0]) onOpen(matching[0]);
-                if (key === 'Escape') currentTarget.blur();
+              onKeyDown={(event) => {
+                if (event.key === 'Escape') event.currentTarget.blur();
+                if (event.key !== 'Enter' || words.length === 0 || !matching[0]) return;
+                // The key would go on to press the button that gets the focus.
+                event.preventDefault();
+                onOpen(matching[0]);
               }}
             />
           </label>
@@ -50,6 +53,7 @@ export function OtherLists({ summaries, title, onOpen }: Props): ReactNode {
           <button
             key={summary.relation.name}
             type="button"
+            data-opens={summary.relation.name}
             data-empty={summary.count?.count === 0 || undefined}
             title={summary.count ? undefined : 'Open it to count its records'}
             onClick={() => onOpen(summary)}

@@ -57,7 +57,13 @@ export function RelatedCard({
           {label} {count && <span className="dim figures">{formatCompact(count)}</span>}
         </h2>
         <span className="grow" />
-        <button type="button" className="quiet" aria-label={`See all ${label}`} onClick={onOpen}>
+        <button
+          type="button"
+          className="quiet"
+          aria-label={`See all ${label}`}
+          data-opens={summary.relation.name}
+          onClick={onOpen}
+        >
           See all
         </button>
       </header>

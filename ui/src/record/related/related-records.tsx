@@ -1,17 +1,19 @@
 import { Skeleton } from '@mantine/core';
 import { IconChevronLeft } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
-import type { ReactNode } from 'react';
+import { type ReactNode, useRef } from 'react';
 import { useLocation } from 'wouter';
 import type { RelatedList as Related } from '../../../../src/ui-contract';
 import { fetchAll } from '../../api/client';
 import { useResources } from '../../api/queries';
+import { useShortcuts } from '../../kit/shortcuts';
 import { NotLoaded } from '../../kit/states';
 import { useParameters } from '../../routes/address';
 import { recordPath } from '../../routes/paths';
 import { MissingPart } from '../missing-part';
 import { failureOf, type Screen } from '../state/screen';
 import { type RecordRef, recordUrl } from '../state/use-record';
+import { useKeptFocus } from '../use-kept-focus';
 import { OtherLists } from './other-lists';
 import { RelatedCard } from './related-card';
 import { RelatedList } from './related-list';
@@ -47,7 +49,9 @@ export function RelatedRecords({ record, title, screen }: Props & { readonly scr
   const [, navigate] = useLocation();
   const summaries = summariesOf(screen, record.resource, useResources());
   const wanted = useParameters().get('related');
+  const left = useRef<string>(null);
   const go = (summary?: Summary, search?: string): void => {
+    left.current = wanted;
     const parts = [summary && new URLSearchParams({ related: summary.relation.name }).toString(), search];
     navigate(
       [recordPath(record.resource.name, record.key), parts.filter(Boolean).join('&')].filter(Boolean).join('?'),
@@ -57,6 +61,11 @@ export function RelatedRecords({ record, title, screen }: Props & { readonly scr
       },
     );
   };
+  useShortcuts(wanted === null ? {} : { Escape: () => go() });
+  useKeptFocus(wanted, () => {
+    const opener = `[data-opens="${CSS.escape(left.current ?? '')}"]`;
+    return document.querySelector(`.record-related ${opener}`) ?? document.querySelector('.record-related button');
+  });
   if (!record.resource.relations.some(({ kind }) => kind === 'many')) return null;
 
   const open = summaries.find(({ relation }) => relation.name === wanted);
