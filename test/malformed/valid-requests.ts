@@ -53,6 +53,7 @@ const bodies = ({ email }) => [
   [{ email, password: PASSWORD }, /auth/],
   [{ current_password: PASSWORD, new_password: 'a newer password' }],
   [{ field: 'iban', reason: 'A call' }],
+  [{ reason: 'A call' }, /reveal$/],
   [{ ids: [SUGGESTION], force: true }],
   [{ text: 'zoe' }],
   [{ comment: 'Seen' }],

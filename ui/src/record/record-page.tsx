@@ -4,7 +4,7 @@ import { type ReactNode, useRef, useState } from 'react';
 import { Link } from 'wouter';
 import { ApiError, isOutage } from '../api/client';
 import { useResources } from '../api/queries';
-import { DocumentPane } from '../documents/document-pane';
+import { DocumentPane } from './document-pane';
 import { Page } from '../kit/page';
 import { useShortcuts } from '../kit/shortcuts';
 import { EmptyState, NotLoaded } from '../kit/states';
@@ -17,7 +17,7 @@ import { useEditing } from './edit/use-editing';
 import { FieldList } from './fields/field-list';
 import { useRevealed } from './fields/use-revealed';
 import { Memberships } from './memberships';
-import { MissingPart } from './missing-part';
+import { MissingPart } from './state/missing-part';
 import { LeftQueue, QueueSteps } from './queue-steps';
 import { RecordActions } from './record-actions';
 import { RelatedRecords } from './related/related-records';
@@ -26,7 +26,7 @@ import { type Queue, useOrigin, useQueue } from './state/use-queue';
 import { recordColumns, type RecordRef, titleOf } from './state/use-record';
 import { useScreen } from './state/use-screen';
 import { Timeline } from './timeline/timeline';
-import { useKeptFocus } from './use-kept-focus';
+import { useKeptFocus } from './state/use-kept-focus';
 
 function Gone({ queue }: { readonly queue: Queue }): ReactNode {
   const back = (

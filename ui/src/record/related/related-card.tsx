@@ -8,7 +8,7 @@ import { BLANK } from '../../list/list-state';
 import { writeAddress } from '../../list/list-url';
 import { RecordsTable } from '../../list/records-table';
 import { formatCompact } from '../../values/numbers';
-import { MissingPart } from '../missing-part';
+import { MissingPart } from '../state/missing-part';
 import type { Origin } from '../state/use-queue';
 import type { RecordRef } from '../state/use-record';
 import type { Summary } from './summaries';

@@ -6,13 +6,13 @@ import { type Resources, useResources } from '../api/queries';
 import type { Resource, Row } from '../api/types';
 import { BLANK } from '../list/list-state';
 import { writeAddress } from '../list/list-url';
-import { MissingPart } from '../record/missing-part';
-import { errorOf, type Screen } from '../record/state/screen';
-import type { RecordRef, Values } from '../record/state/use-record';
+import { MissingPart } from './state/missing-part';
+import { errorOf, type Screen } from './state/screen';
+import type { RecordRef, Values } from './state/use-record';
 import { listPath } from '../routes/paths';
 import { linkName } from '../values/value-view';
-import { type Document, documentsIn, isDocumentField } from './document';
-import { DocumentViewer } from './document-viewer';
+import { type Document, documentsIn, isDocumentField } from '../documents/document';
+import { DocumentViewer } from '../documents/document-viewer';
 
 /** Most records have no documents, and their pages must not jump to say that some may come. */
 const QUIET_MS = 700;

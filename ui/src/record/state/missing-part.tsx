@@ -1,8 +1,8 @@
 import { Button } from '@mantine/core';
 import type { ReactNode } from 'react';
-import { explain, Message } from '../kit/states';
-import type { RecordRef } from './state/use-record';
-import { reloadScreen } from './state/use-screen';
+import { explain, Message } from '../../kit/states';
+import type { RecordRef } from './use-record';
+import { reloadScreen } from './use-screen';
 
 interface Props {
   readonly record: RecordRef;
