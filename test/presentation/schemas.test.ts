@@ -1,3 +1,5 @@
+import pg from 'pg';
+import { openCatalogs } from '../catalog/load-catalog.js';
 import { startBackroom } from '../support/app.js';
 import { described, labelOf } from './billing.js';
 
@@ -104,6 +106,29 @@ test('statistics do not decide a unit or a currency', async () => {
     INSERT INTO credits SELECT n, NULL, n, 0.2 FROM generate_series(1, 40) n;`;
   const formats = { amount: { kind: 'money', scale: 2, currency_field: 'invoice.currency' } };
   for (const more of ['', 'ANALYZE']) await on(sql + more, (all) => expect(all.credits.formats).toEqual(formats));
+});
+
+test('cents are not converted where our database role may be missing their currency', async () => {
+  const db = await openCatalogs(`
+    CREATE TABLE invoices (id int PRIMARY KEY, currency text, total_cents int);
+    CREATE TABLE lines (id int PRIMARY KEY, invoice_id int REFERENCES invoices, total_cents int)`);
+  const role = `${db.name}_narrow`;
+  await db.query(
+    `CREATE ROLE ${role}; GRANT SELECT (id, total_cents) ON invoices TO ${role}; GRANT SELECT ON lines TO ${role}`,
+  );
+  const pool = new pg.Pool({ connectionString: db.url, options: `-c role=${role}` });
+  const counts = ({ current }) =>
+    ['invoices', 'lines'].map((name) => current.resources.get(name).presentation.formats.size);
+  try {
+    expect([counts(await db.service()), counts(await db.service({}, pool))]).toEqual([
+      [1, 1],
+      [0, 0],
+    ]);
+  } finally {
+    await pool.end();
+    await db.query(`DROP OWNED BY ${role}; DROP ROLE ${role}`);
+    await db.close();
+  }
 });
 
 test('a name in several languages is read in one, whatever else its column holds', () =>

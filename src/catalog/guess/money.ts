@@ -80,13 +80,18 @@ function digitsOf(currency: string): number {
 }
 
 function isWholeSum({ words }: Column, { columns }: Table): boolean {
-  return WHOLE_SUMS.test(words) || (PARTS_OF_TOTAL.test(words) && columns.some((other) => /^(sub_?)?total$/.test(other.words)));
+  return (
+    WHOLE_SUMS.test(words) ||
+    (PARTS_OF_TOTAL.test(words) && columns.some((other) => /^(sub_?)?total$/.test(other.words)))
+  );
 }
 
-/** Whether the currency could be in a column that our database role may not read. */
+/** Whether the currency could be in a column that our database role may not read, or in a source that has yet to answer. */
 function mayLackCurrency(table: Table, tables: Tables): boolean {
   return (
-    table.isPartial || parentsOf(table, tables).some(({ parent }) => parent.isPartial && DOCUMENTS.test(parent.words))
+    table.isPartial ||
+    (table.resource.awaitedRelations?.size ?? 0) > 0 ||
+    parentsOf(table, tables).some(({ parent }) => parent.isPartial && DOCUMENTS.test(parent.words))
   );
 }
 
