@@ -32,14 +32,19 @@ function manyOf(resource: Resource, context: ResolveContext): { relation: Relati
 type Ends = Readonly<Record<'from' | 'to', Field[]>>;
 
 /** The fields at each end of a relation, if the caller can filter the one by the values of the other. */
-function endsOf(resource: Resource, relation: Relation, target: Resource, { policy }: ResolveContext): Ends | undefined {
+function endsOf(
+  resource: Resource,
+  relation: Relation,
+  target: Resource,
+  { policy }: ResolveContext,
+): Ends | undefined {
   const [from, to] = [linkedFields(resource, relation.links, 'from'), linkedFields(target, relation.links, 'to')];
   const sees = (owner: Resource, fields: readonly Field[]): boolean =>
     fields.every(({ name }) => policy.visibility(owner, name) === 'visible');
   if (relation.through || !from || !to || !sees(resource, from) || !sees(target, to)) return undefined;
   if (resource.external) return { from, to };
-  const isAlike = relation.links.every(
-    ({ ends }, at) => holdAlike(ends ?? { from: from[at] as Field, to: to[at] as Field }),
+  const isAlike = relation.links.every(({ ends }, at) =>
+    holdAlike(ends ?? { from: from[at] as Field, to: to[at] as Field }),
   );
   return isAlike && ![...from, ...to].some(({ transform }) => transform) ? { from, to } : undefined;
 }
@@ -52,7 +57,8 @@ function isAcross({ external }: Resource, { links }: Relation): boolean {
 /** The fields whose values `tiesOf` needs. */
 export function tyingFields(resource: Resource, context: ResolveContext): string[] {
   const fields = manyOf(resource, context).flatMap(
-    ({ relation, target }) => (isAcross(resource, relation) ? endsOf(resource, relation, target, context)?.from : undefined) ?? [],
+    ({ relation, target }) =>
+      (isAcross(resource, relation) ? endsOf(resource, relation, target, context)?.from : undefined) ?? [],
   );
   return [...new Set(fields.map(({ name }) => name))];
 }
@@ -74,7 +80,9 @@ export function tiesOf(
       link && ofKind && { ...link, expressions: [...link.expressions, ...ofKind] };
     const ends = endsOf(resource, relation, target, context);
     const held = ends?.from.map(({ name }) => values[name]);
-    const byValues = narrowed(ends && held?.every((value) => value !== undefined) ? filterByValues(ends.to, held) : undefined);
+    const byValues = narrowed(
+      ends && held?.every((value) => value !== undefined) ? filterByValues(ends.to, held) : undefined,
+    );
     const byInverse = narrowed(inverse && filterByInverse(resource, key, inverse));
     const filter = (isAcross(resource, relation) ? byValues : undefined) ?? byInverse;
     if (filter) return { ...tie, filter, quickest: byValues ?? filter, rest: ALWAYS };
