@@ -41,8 +41,10 @@ export function sendJson(response: ServerResponse, body: unknown, type = JSON_TY
 export async function sendCompressedJson(response: Response, body: unknown): Promise<void> {
   const bytes = Buffer.from(stringifyExactJson(body));
   response.vary('Accept-Encoding');
-  if (bytes.length < WORTH_COMPRESSING || !response.req.acceptsEncodings('gzip'))
-    return send(response, bytes, JSON_TYPE);
+  if (bytes.length < WORTH_COMPRESSING || !response.req.acceptsEncodings('gzip')) {
+    send(response, bytes, JSON_TYPE);
+    return;
+  }
   const packed = await promisify(gzip)(bytes, { level: 3 });
   send(response.setHeader('Content-Encoding', 'gzip'), packed, JSON_TYPE);
 }
