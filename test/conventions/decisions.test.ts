@@ -193,6 +193,21 @@ test('a secret is hidden in the views that read it, at any depth', async () => {
   expect(await values('other')).toEqual({ id: 1, reset_code: 'Ann' });
 });
 
+test.each(['reset_code', 'settings'])(
+  'the views that read a secret keep it hidden when %s is renamed',
+  async (column) => {
+    await database.query(`CREATE VIEW overview AS SELECT id, reset_code, settings FROM posts WHERE id = 1;
+    CREATE MATERIALIZED VIEW frozen AS TABLE overview`);
+    await must(api.post('/api/suggestions/accept', { ids: [SECRET, PATH] }));
+    await database.query(`ALTER TABLE posts RENAME ${column} TO renamed`);
+    await must(api.get('/api/resources'));
+    for (const name of ['overview', 'frozen']) {
+      const { values } = (await must(api.get(`/api/resources/${name}`))).data[0];
+      expect([values.id, JSON.stringify(values).includes('HUSH')]).toEqual([1, false]);
+    }
+  },
+);
+
 test('the audit log leaves a secret out of older events, for filters and exports too', async () => {
   const LOG = '/api/resources/backroom.audit_events';
   const values = { reset_code: 'HUSH-2', settings: { token: 'HUSH-2', a: 1 } };

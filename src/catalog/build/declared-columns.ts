@@ -24,13 +24,26 @@ function columnsIn({ definition, entity, withheld = [] }: Origin): DeclaredColum
   ];
 }
 
+/** Whether it is a table, and not one of the views in between. */
+function isStored(table: TableName, origins: readonly Origin[]): boolean {
+  return originsOf(table, origins).some(({ schema }) => !schema.reads);
+}
+
 /**
  * The secrets that a view takes over from the columns that it reads. PostgreSQL does not record which of the view's
  * columns shows which, so a whole secret goes by its name, and secret keys are left out of all the view's JSON.
  */
 function readByView({ schema, definition }: Origin, origins: readonly Origin[]): DeclaredColumn[] {
   const open = schema.columns.filter(({ name }) => definition.fields?.[name]?.secret !== false);
-  return (schema.reads ?? []).flatMap(({ table, column }) =>
+  const { reads = [] } = schema;
+  // A view keeps the name that a column had when the view was made.
+  const readsRenamed = reads.some(({ table, column }) =>
+    originsOf(table, origins).some(({ withheld }) => withheld?.includes(column)),
+  );
+  const untraced = readsRenamed
+    ? open.filter(({ name }) => !reads.some(({ table, column }) => column === name && isStored(table, origins)))
+    : [];
+  const traced = reads.flatMap(({ table, column }) =>
     originsOf(table, origins)
       .flatMap((origin) => ownColumns(origin, origins))
       .filter((declared) => declared.column === column)
@@ -43,6 +56,7 @@ function readByView({ schema, definition }: Origin, origins: readonly Origin[]):
         }),
       ),
   );
+  return [...traced, ...untraced.map(({ name }) => ({ column: name, secret: true }))];
 }
 
 /** What definitions say of each column, on this table or on one that it inherits from. */

@@ -50,7 +50,7 @@ function pathsIn(sample: Sample): (readonly [SecretPath, string])[] {
 }
 
 const LIMITS =
-  'It can still show in a view that renames or extracts it, in audit archives, and where it was typed into a filter, an action or an import.';
+  'It can still show in a view that renames, wraps or extracts it, in audit archives, and where it was typed into a filter, an action or an import.';
 
 function hideWhole(resource: Resource, field: Field, sign: string): Suggestion {
   const isNeeded = !resource.readOnly && isRequired(resource, field);
