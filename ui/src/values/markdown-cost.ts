@@ -19,6 +19,13 @@ const PAIRED = /[*_~`[\]<@]|www\.|:\/\//gi;
 const ASCII_WORD = /[!-~]+/g;
 const MARK = /[*_~`[\]<>@|&\\]/g;
 
+/** Nothing in fenced code is paired. */
+const FENCED = /^```[^`\n]*\n[^]*?^```/gm;
+/** A bullet with text after it always starts a paragraph of its own. */
+const BEFORE_ITEM = /\n(?= {0,3}[-+*] +\S)/;
+/** A table's head and the line under it. */
+const TABLE = /^(\|[^|\n\\]*)+\|\n(\| *:?-+:? *)+\|\n/;
+
 const countOf = (pattern: RegExp, text: string): number => text.match(pattern)?.length ?? 0;
 const sumOf = (numbers: readonly number[]): number => numbers.reduce((sum, number) => sum + number, 0);
 
@@ -31,14 +38,24 @@ function cellsIn(block: string): number {
   return lines.length * Math.max(...lines.map((line) => countOf(/\|/g, line)));
 }
 
+/** The parts of a block within which marks are paired: its items, or a table's rows. */
+function paragraphsOf(block: string): string[] {
+  const [head = '', rule = ''] = block.split('\n', 2);
+  const isTable = TABLE.test(block) && countOf(/\|/g, head) === countOf(/\|/g, rule);
+  return block.split(isTable ? /\n(?=\|)/ : BEFORE_ITEM);
+}
+
 /** Whether a text can be parsed without holding the page up. */
 export function isQuickToParse(text: string): boolean {
   if (text.length > LONGEST || countOf(MARK, text) > MOST_MARKS) return false;
   const lines = text.split(/\r\n?|\n/);
   if (lines.length > MOST_LINES) return false;
   const depths = lines.map((line) => countOf(OPENER, line));
-  const blocks = lines.join('\n').split(/\n[ \t]*\n/);
-  const marks = blocks.map((block) => countOf(PAIRED, block));
+  const blocks = lines
+    .join('\n')
+    .replace(FENCED, '')
+    .split(/\n[ \t]*\n/);
+  const marks = blocks.flatMap(paragraphsOf).map((paragraph) => countOf(PAIRED, paragraph));
   const words = (text.match(ASCII_WORD) ?? []).map(({ length }) => length);
   return (
     Math.max(...depths) <= DEEPEST &&
