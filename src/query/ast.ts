@@ -13,8 +13,8 @@ export type Property = string | readonly string[];
 
 export type FilterValue = Scalar | UserAttribute | FilterGroup;
 
-/** How many places the point moves when a number is shown, or `currency` if each record's currency says. */
-export type ShownScale = number | 'currency';
+/** How many places the point moves when a number is shown, or the property whose currency says so for each record. */
+export type ShownScale = number | string;
 
 export interface FilterCondition {
   readonly property: Property;

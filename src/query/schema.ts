@@ -29,7 +29,7 @@ export const conditionSchema: z.ZodType<FilterCondition> = z
     values: z.array(valueSchema),
     unit: z.literal('shown').optional().describe('The values are in the unit that people see: euros, not cents.'),
     scale: z
-      .union([z.int(), z.literal('currency')])
+      .union([z.int(), z.string().min(1).max(1000)])
       .optional()
       .describe('With `unit`, the scale that the values were written for. Any other is then refused.'),
   })

@@ -41,7 +41,7 @@ export function shiftOf(format: UnitFormat, currency?: unknown): number {
 }
 
 export function shownScaleOf(format: UnitFormat): ShownScale {
-  return scalingCurrency(format) === undefined ? shiftOf(format) : 'currency';
+  return scalingCurrency(format) ?? shiftOf(format);
 }
 
 /** The field's format, if its numbers are not all shown as they are stored. */

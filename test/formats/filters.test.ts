@@ -88,7 +88,11 @@ test('a saved condition is refused once a migration has changed the scale that i
   await migrate('RENAME currency TO ccy_x');
   const broken = { detail: expect.stringContaining('no longer') };
   expect(await answers()).toMatchObject([broken, broken]);
-  await migrate('RENAME ccy_x TO currency_code');
+  // Another column may hold other currencies.
+  await migrate(`ADD fee_currency text DEFAULT 'EUR'`);
+  expect(await answers()).toMatchObject([broken, broken]);
+  await migrate('DROP fee_currency');
+  await migrate('RENAME ccy_x TO currency');
   expect(await answers()).toEqual([[1], [1]]);
 });
 

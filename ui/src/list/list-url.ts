@@ -83,7 +83,7 @@ function unpack(node: unknown): Filter {
     if ((conditional === 'and' || conditional === 'or') && Array.isArray(parts) && !extra)
       return { conditional, expressions: parts.map(unpack) };
     const { shown, scale, ...others } = (packed ?? {}) as Record<string, unknown>;
-    const isScale = scale === undefined || scale === 'currency' || typeof scale === 'number';
+    const isScale = scale === undefined || typeof scale === 'string' || typeof scale === 'number';
     if (Array.isArray(shown) && isScale && Object.keys(others).length === 0)
       return { ...unpack(shown), unit: 'shown', ...(scale !== undefined && { scale }) };
   }
