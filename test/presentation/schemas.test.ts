@@ -99,6 +99,17 @@ test('numbers that only look like minor units or named states are left alone', (
     },
   ));
 
+test('a currency in a comment has the minor units that ISO gives it', () =>
+  on(
+    `CREATE TABLE tolls (id int PRIMARY KEY, car int, van int);
+     COMMENT ON COLUMN tolls.car IS 'HUF cents'; COMMENT ON COLUMN tolls.van IS 'Minor units, in KWD'`,
+    (all) =>
+      expect(all.tolls.formats).toEqual({
+        car: { kind: 'money', currency: 'HUF', scale: 2 },
+        van: { kind: 'money', currency: 'KWD', scale: 3 },
+      }),
+  ));
+
 test('statistics do not decide a unit or a currency', async () => {
   const sql = `
     CREATE TABLE invoices (id int PRIMARY KEY, currency text);

@@ -1,3 +1,4 @@
+import { exponentOf } from '../../query/currencies.js';
 import type { MoneyFormat } from '../../query/formats.js';
 import { type Column, isQuantity, isText, parentsOf, type Table, type Tables } from './table.js';
 
@@ -18,7 +19,6 @@ const NOT_MONEY =
 /** The parents whose currency also holds for their lines. A customer's is only a preference. */
 const DOCUMENTS =
   /(order|invoice|payment|account|wallet|cart|basket|transaction|subscription|plan|quote|bill|note|source|line|contract|ledger|event)s?$/;
-const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));
 /** Codes that are also words, such as ALL and TOP, are left out. */
 const NAMED_CURRENCY = /(?:^|_)(usd|eur|gbp|jpy|chf|cad|aud|nzd|sek|nok|dkk|pln|czk|brl|mxn|inr|cny|kwd)(?:_|$)/;
 
@@ -67,17 +67,13 @@ function inheritedCurrency(table: Table, tables: Tables, hopsLeft = 2): string |
 function fixedCurrency({ words, comment = '' }: Column): string | undefined {
   const said = /\bin ([A-Z]{3})\b|\b([A-Z]{3}) cents\b/.exec(comment);
   const code = NAMED_CURRENCY.exec(words)?.[1]?.toUpperCase() ?? said?.[1] ?? said?.[2];
-  return code !== undefined && CURRENCIES.has(code) ? code : undefined;
+  return exponentOf(code) === undefined ? undefined : code;
 }
 
 /** Vendure keeps hundredths in every currency, yen included. */
 const keepsHundredths = ({ resource }: Table, tables: Tables): boolean =>
   tables.has(resource.name.replace(/[^:.]+$/, 'product_variant_price')) &&
   tables.has(resource.name.replace(/[^:.]+$/, 'order_line_reference'));
-
-function digitsOf(currency: string): number {
-  return new Intl.NumberFormat('en', { style: 'currency', currency }).resolvedOptions().maximumFractionDigits ?? 2;
-}
 
 function isWholeSum({ words }: Column, { columns }: Table): boolean {
   return (
@@ -119,7 +115,7 @@ export function moneyFormat(column: Column, table: Table, tables: Tables): Money
   if (saysMinor && !currency && !property && mayLackCurrency(table, tables)) return undefined;
   if (saysMinor || (isWhole && property !== undefined && !field.transform)) {
     const isFixed = property !== undefined && keepsHundredths(table, tables);
-    return { ...format, scale: currency ? digitsOf(currency) : 2, ...(isFixed && { fixed_scale: true }) };
+    return { ...format, scale: exponentOf(currency) ?? 2, ...(isFixed && { fixed_scale: true }) };
   }
   return currency !== undefined || (!isWhole && (isNamed || own !== undefined)) ? format : undefined;
 }
