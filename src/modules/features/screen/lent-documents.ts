@@ -24,6 +24,8 @@ function lendersTo(owner: Resource, key: string, context: ResolveContext): Lende
     [...resource.relations.values()].flatMap((relation) => {
       if (relation.target !== owner.name || resource.key.length === 0) return [];
       const lent = [...resource.fields.values()].flatMap((field) => {
+        // This runs for each record that is opened, and working out an amount's format costs more than this test.
+        if (!isDocumentFormat(resource.presentation.formats.get(field.name))) return [];
         const format =
           context.policy.visibility(resource, field.name) === 'visible' && formatOf(field, resource, context);
         return format && isDocumentFormat(format) && format.shown_on?.includes(relation.name) ? { field, format } : [];
