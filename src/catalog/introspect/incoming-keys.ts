@@ -1,3 +1,4 @@
+import { groupBy } from '../group-by.js';
 import type { IncomingKey, ReferentialAction, TableName } from '../model.js';
 import { tableId } from './schema.js';
 
@@ -29,19 +30,14 @@ export interface ConstraintRow {
   readonly readable: boolean;
 }
 
-function groupBy<T>(entries: readonly (readonly [TableName, T])[]): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const [table, value] of entries) {
-    const group = groups.get(tableId(table));
-    if (group) group.push(value);
-    else groups.set(tableId(table), [value]);
-  }
-  return groups;
+function byTable<T>(entries: readonly (readonly [TableName, T])[]): Map<string, T[]> {
+  const groups = [...groupBy(entries, ([table]) => tableId(table))];
+  return new Map(groups.map(([id, group]) => [id, group.map(([, value]) => value)]));
 }
 
 /** Makes a function that lists the tables reached from one by any number of these steps, nearest first. */
 function reachable(steps: readonly (readonly [TableName, TableName])[]): (table: TableName) => TableName[] {
-  const next = groupBy(steps);
+  const next = byTable(steps);
   return (table) => {
     const found = new Map([[tableId(table), table]]);
     for (const id of found.keys()) for (const other of next.get(id) ?? []) found.set(tableId(other), other);
@@ -62,7 +58,7 @@ export function incomingKeys(
   const partitionsOf = reachable(
     parents.flatMap(({ child, parent, partition }) => (partition ? [[parent, child]] : [])),
   );
-  return groupBy(
+  return byTable(
     constraints.flatMap(({ from, to, setOnDelete, onDelete, onUpdate, ...rest }) => {
       const key: IncomingKey = {
         ...rest,

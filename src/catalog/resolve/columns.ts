@@ -2,7 +2,7 @@ import { type Property, propertyName } from '../../query/ast.js';
 import { attempt, Problem, quote } from '../../query/problem.js';
 import type { Resource } from '../model.js';
 import type { ResolveContext } from './context.js';
-import { labelOf } from './labels.js';
+import { labelSourceOf } from './labels.js';
 import { fieldOperand, type Operand } from './predicate.js';
 import { crossing, findProperty, memberOf } from './properties.js';
 import { hopThrough } from './rules.js';
@@ -42,7 +42,7 @@ export function resolveColumn(
   }
   if (found.kind === 'relation') crossing(context, hops.length + 1, pointer);
   const path = found.kind === 'self' ? hops : [...hops, hopThrough(found.relation, target, context)];
-  const label = labelOf(target, context);
+  const label = labelSourceOf(target, context);
   const key = target.key.map((field) => fieldOperand(field, path));
   return { name, kind: 'link', key, label: label && fieldOperand(label, path) };
 }

@@ -9,7 +9,7 @@ export function labelFieldOf(resource: Resource, context: ResolveContext): Field
 }
 
 /** What gives a record's name for this caller. That may be an expression, such as a first name and a surname. */
-export function labelOf(resource: Resource, context: ResolveContext): Field | undefined {
+export function labelSourceOf(resource: Resource, context: ResolveContext): Field | undefined {
   const { label } = resource.presentation;
   const { catalog, policy } = context;
   const isOpen = ([name, properties]: [string, readonly string[]]): boolean => {

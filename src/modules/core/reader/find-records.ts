@@ -1,6 +1,6 @@
 import type { Field, Resource } from '../../../catalog/model.js';
 import { quoteName } from '../../../catalog/quote-name.js';
-import { labelOf } from '../../../catalog/resolve/labels.js';
+import { labelSourceOf } from '../../../catalog/resolve/labels.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { RowImage } from '../../../catalog/row-image.js';
 import { isParsedByDatabase } from '../../../catalog/type-operators.js';
@@ -93,7 +93,7 @@ export async function labelsOf(
   keys: readonly string[],
 ): Promise<Map<string, Value>> {
   if (!resource || !context.policy.canRead(resource) || resource.key.length === 0) return new Map();
-  const field = labelOf(resource, context);
+  const field = labelSourceOf(resource, context);
   const tuples = keys.map((key) => keyParts(resource, key) ?? []);
   const found = await finder.find({ resource, where: scopeOf(resource, context), tuples }, field ? [field] : []);
   return new Map(

@@ -1,5 +1,5 @@
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
-import { labelOf } from '../../../catalog/resolve/labels.js';
+import { labelSourceOf } from '../../../catalog/resolve/labels.js';
 import { sourceApart } from '../../../catalog/sources.js';
 import { isSourceUnavailable, SourceUnavailable } from '../../../db/errors.js';
 import { type Query, SELF } from '../../../query/ast.js';
@@ -31,7 +31,7 @@ function queryOf(probe: Probe, context: ResolveContext): Query {
   const { resource, candidates } = probe;
   return {
     ...probe.query,
-    fields: [...candidates.map(({ property }) => property), ...(labelOf(resource, context) ? [SELF] : [])],
+    fields: [...candidates.map(({ property }) => property), ...(labelSourceOf(resource, context) ? [SELF] : [])],
     sort: resource.key.map(({ name }) => ({ property: [name], direction: 'desc' })),
   };
 }
