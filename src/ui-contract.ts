@@ -130,3 +130,11 @@ export type {
 } from './modules/features/screen/screen-schemas.js';
 export type { SegmentDescription } from './modules/features/segments/segment-schemas.js';
 export type { ViewDescription } from './modules/features/views/view-schemas.js';
+export type { Layout, Menu } from './modules/features/layouts/model/layout-schemas.js';
+export type {
+  EntryDescription,
+  RegistryChanges,
+  RegistryHistory,
+  SavedChanges,
+  VersionDescription,
+} from './modules/features/registry/registry-schemas.js';

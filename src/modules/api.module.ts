@@ -19,6 +19,7 @@ import { NotesModule } from './features/notes/notes.module.js';
 import { OidcModule } from './features/oidc/oidc.module.js';
 import { OperationsModule } from './features/operations/operations.module.js';
 import { RecordContextModule } from './features/record-context/record-context.module.js';
+import { RegistryRoutesModule } from './features/registry/registry-routes.module.js';
 import { ResourcesModule } from './features/resources/resources.module.js';
 import { RevealModule } from './features/reveal/reveal.module.js';
 import { RolesModule } from './features/roles/roles.module.js';
@@ -72,6 +73,7 @@ import { StartupObjects } from './platform/settings/startup-objects.js';
     ListsModule,
     InsightsModule,
     SuggestionsModule,
+    RegistryRoutesModule,
     UiModule,
   ],
 })

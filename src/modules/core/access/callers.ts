@@ -4,13 +4,19 @@ import { Home } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import type { Role } from '../roles/role.js';
 import { RoleSettings } from '../roles/role-settings.js';
+import { DIRECTORY_STAMP } from '../../../segments/definitions/directory-cache.js';
+import { REGISTRY_STAMP } from '../definitions/definition-table.js';
 
 /** A user with the permissions of their role, if that is a stored one. */
 export interface CallerRow extends Caller {
   readonly permissions: string | null;
-  /** The segments' `DIRECTORY_STAMP`, if it was read along with the user to save the request a query. */
+  /** The two `STAMPS`, if they were read along with the user. */
   readonly stamp?: string;
+  readonly registry_stamp?: string;
 }
+
+/** Selected with the user, they tell a request without another query that the segments and definitions are unchanged. */
+export const STAMPS = sql`${DIRECTORY_STAMP} AS stamp, ${REGISTRY_STAMP} AS registry_stamp`;
 
 /** Selects a `CallerRow` for the user `u`. */
 export const CALLER_COLUMNS = sql`u.id, u.email, u.role, u.attributes,
@@ -24,6 +30,7 @@ export const CALLER_COLUMNS = sql`u.id, u.email, u.role, u.attributes,
 export class Callers {
   private readonly roles = new WeakMap<Caller, Role>();
   private readonly stamps = new WeakMap<Caller, string | undefined>();
+  private readonly registryStamps = new WeakMap<Caller, string | undefined>();
   /** A role whose JSON has not changed keeps the same object, so that what is cached by that object stays cached. */
   private readonly parsed = new Map<string, { readonly text: string | null; readonly role: Role }>();
 
@@ -32,10 +39,11 @@ export class Callers {
     private readonly settings: RoleSettings,
   ) {}
 
-  admit({ id, email, role, attributes, permissions, stamp }: CallerRow): Caller {
+  admit({ id, email, role, attributes, permissions, stamp, registry_stamp }: CallerRow): Caller {
     const caller = { id, email, role, attributes };
     this.roles.set(caller, this.toRole(role, permissions));
     this.stamps.set(caller, stamp);
+    this.registryStamps.set(caller, registry_stamp);
     return caller;
   }
 
@@ -47,6 +55,10 @@ export class Callers {
     const stamp = this.stamps.get(caller);
     this.stamps.delete(caller);
     return stamp;
+  }
+
+  registryStampOf(caller: Caller): string | undefined {
+    return this.registryStamps.get(caller);
   }
 
   async roleOf(caller: Caller): Promise<Role> {

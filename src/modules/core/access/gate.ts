@@ -18,6 +18,8 @@ import { mayBeStale } from '../catalog/stale-catalog.js';
 import type { Role } from '../roles/role.js';
 import { Callers } from './callers.js';
 import { type Grants, grantsOf } from './grants.js';
+import { DefinitionCache } from '../definitions/definition-cache.js';
+import type { Definitions } from '../definitions/definitions.js';
 
 /** One caller's view of the data, for the length of one piece of work. */
 export interface Visit {
@@ -25,6 +27,8 @@ export interface Visit {
   readonly context: ResolveContext;
   readonly segments: RequestSegments;
   readonly grants: Grants;
+  /** The stored layouts, simple actions and the like. */
+  readonly definitions: Definitions;
 }
 
 const MOST_ATTEMPTS = 4;
@@ -58,7 +62,12 @@ export function executionOf({ request, context }: Visit, tags: Execution['tags']
 }
 
 /** For `Gate`, and for `backroom check`, which runs without an application and fetches no rows. */
-export function visitOf(request: RequestContext, role: Role, segments: RequestSegments): Visit {
+export function visitOf(
+  request: RequestContext,
+  role: Role,
+  segments: RequestSegments,
+  definitions: Definitions,
+): Visit {
   const { catalog, limits } = segments.directory;
   const grants = grantsOf(role, catalog);
   const context: ResolveContext = {
@@ -72,7 +81,7 @@ export function visitOf(request: RequestContext, role: Role, segments: RequestSe
     crossed: 0,
     expanding: [],
   };
-  return { request, context, segments, grants };
+  return { request, context, segments, grants, definitions };
 }
 
 /** Turns a signed-in request into a `Visit`, which the reader and the writer need before they touch any row. */
@@ -86,6 +95,7 @@ export class Gate {
     private readonly catalog: CatalogService,
     private readonly segments: Segments,
     private readonly callers: Callers,
+    private readonly definitions: DefinitionCache,
     { poolSize, limits }: Settings,
   ) {
     const perUser = Math.ceil(poolSize / 4);
@@ -144,9 +154,10 @@ export class Gate {
 
   private async visit<T>(request: RequestContext, work: (visit: Visit) => T | Promise<T>): Promise<T> {
     const role = await this.callers.roleOf(request.caller);
+    const definitions = await this.definitions.load(this.callers.registryStampOf(request.caller));
     for (let attempt = 1; ; attempt++) {
       const segments = await this.segments.forRequest(request.signal, this.callers.takeStamp(request.caller));
-      const visit = visitOf(request, role, segments);
+      const visit = visitOf(request, role, segments, definitions);
       try {
         return await this.withMaskedConditions(visit, work);
       } catch (error) {

@@ -1,6 +1,6 @@
 import type { Resource } from '../../../catalog/model.js';
 import { Problem, quote } from '../../../query/problem.js';
-import { ANY, type Right, RIGHTS } from '../roles/role.js';
+import { ADMIN_ROLE, ANY, type Manageable, type Right, RIGHTS } from '../roles/role.js';
 import type { Visit } from './gate.js';
 
 export type { Right };
@@ -30,6 +30,10 @@ export function mayRun({ grants }: Visit, resource: Resource, action: string): b
 
 export function mayApprove({ grants }: Visit, resource: Resource, action: string): boolean {
   return lists(grants.on(resource)?.approve, action);
+}
+
+export function mayManage({ request, grants }: Visit, resource: Resource, what: Manageable): boolean {
+  return request.caller.role === ADMIN_ROLE || grants.on(resource)?.manage?.includes(what) === true;
 }
 
 /** The caller's rights on a resource, without those that cannot apply to it, such as `update` when it is read-only. */

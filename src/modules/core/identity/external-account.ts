@@ -2,8 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Home } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
-import { DIRECTORY_STAMP } from '../../../segments/definitions/directory-cache.js';
-import type { CallerRow } from '../access/callers.js';
+import { type CallerRow, STAMPS } from '../access/callers.js';
 import type { Identity } from './sign-in-options.js';
 import type { UserDescription } from './user-schemas.js';
 
@@ -17,7 +16,7 @@ export type Account = CallerRow & Pick<UserDescription, 'disabled' | 'origin'>;
 export async function findAccount(home: Home, { email, role }: Identity): Promise<Account | undefined> {
   const [account] = await home.frequent<Account>(sql`
     SELECT id, email, role, attributes, origin, disabled_at IS NOT NULL AS disabled,
-      (SELECT permissions::text FROM backroom.roles WHERE name = ${role}) AS permissions, ${DIRECTORY_STAMP} AS stamp
+      (SELECT permissions::text FROM backroom.roles WHERE name = ${role}) AS permissions, ${STAMPS}
     FROM backroom.users WHERE email = ${email}`);
   return account;
 }

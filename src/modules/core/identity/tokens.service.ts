@@ -3,9 +3,8 @@ import type { Caller } from '../../../catalog/model.js';
 import { Home } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { Problem, quote } from '../../../query/problem.js';
-import { DIRECTORY_STAMP } from '../../../segments/definitions/directory-cache.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { CALLER_COLUMNS, type CallerRow, Callers } from '../access/callers.js';
+import { CALLER_COLUMNS, type CallerRow, Callers, STAMPS } from '../access/callers.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { inTransaction } from '../roles/users-lock.js';
 import { once } from '../saves/idempotency.js';
@@ -56,7 +55,7 @@ export class TokensService {
     const { idleSeconds } = this.settings.signIn;
     const [row] = await this.home.frequent<TokenRow>(sql`
       SELECT ${CALLER_COLUMNS}, t.id AS token_id, t.name AS token_name, t.kind,
-        date_part('epoch', now() - t.last_used_at) AS unused_seconds, ${DIRECTORY_STAMP} AS stamp
+        date_part('epoch', now() - t.last_used_at) AS unused_seconds, ${STAMPS}
       FROM backroom.tokens t JOIN backroom.users u ON u.id = t.user_id
       WHERE t.hash = ${digest(token)} AND ${isLive(idleSeconds)} AND u.disabled_at IS NULL`);
     if (!row) {

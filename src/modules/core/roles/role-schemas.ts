@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { filterGroupSchema, nameSchema } from '../../../query/schema.js';
-import { type Permission, RIGHTS, type Role } from './role.js';
+import { MANAGEABLE, type Permission, RIGHTS, type Role } from './role.js';
 
 const names = z.array(z.string().min(1)).max(2000).optional();
 
@@ -13,9 +13,11 @@ const permissionSchema = z
     hidden: names,
     masked: names,
     locked: names.describe('Fields and relations that it reads, but changes only by running an action.'),
+    manage: z.array(z.enum(MANAGEABLE)).optional().describe('What it may make and change for this resource.'),
   })
   .refine(
-    ({ can, actions = [], approve = [] }) => can.includes('read') || [can, actions, approve].flat().length === 0,
+    ({ can, actions = [], approve = [], manage = [] }) =>
+      can.includes('read') || [can, actions, approve, manage].flat().length === 0,
     {
       path: ['can'],
       error: 'Every other right needs `read`.\nAdd `read` to `can`.',

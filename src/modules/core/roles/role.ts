@@ -8,6 +8,10 @@ export const RIGHTS = ['read', 'create', 'update', 'delete', 'export', 'import',
 /** The keys of a permission that list a resource's properties. */
 export const PROPERTY_LISTS = ['hidden', 'masked', 'locked'] as const;
 
+/** The parts of the configuration that can be delegated. */
+export const MANAGEABLE = ['layouts', 'segments', 'actions'] as const;
+
+export type Manageable = (typeof MANAGEABLE)[number];
 export type Right = (typeof RIGHTS)[number];
 
 /** What a role may do with one resource. */
@@ -23,6 +27,8 @@ export interface Permission {
   readonly masked?: readonly string[];
   /** Fields and relations that the role reads, but changes only by running an action. */
   readonly locked?: readonly string[];
+  /** What the role may make and change for this resource, without being `admin`. */
+  readonly manage?: readonly Manageable[];
 }
 
 export interface Role {

@@ -18,7 +18,7 @@ export const previousShape = {
 };
 
 /** As JSON, where a missing value is the same as null. */
-function isSame(a: unknown, b: unknown): boolean {
+export function isSameJson(a: unknown, b: unknown): boolean {
   const [left, right] = [a, b].map((value) => parseExactJson(stringifyExactJson(value ?? null)));
   return isDeepStrictEqual(left, right);
 }
@@ -36,8 +36,8 @@ export function checkPrevious(previous: Properties = {}, current: Properties, ch
         hint: didYouMean(name, Object.keys(current)),
       });
     }
-    const isAgreed = sent.get(name) !== undefined && isSame(sent.get(name), current[name]);
-    return isAgreed || isSame(value, current[name]) ? [] : name;
+    const isAgreed = sent.get(name) !== undefined && isSameJson(sent.get(name), current[name]);
+    return isAgreed || isSameJson(value, current[name]) ? [] : name;
   });
   if (stale.length === 0) return;
   const detail = `${stale.map(quote).join(', ')} ${stale.length === 1 ? 'has' : 'have'} changed since you read it.`;

@@ -97,7 +97,7 @@ export class ApprovalsService {
     run: RunRow,
   ): Promise<void> {
     const request = await asRequester(session, this.callers, run, visit.request.signal);
-    const requester = visitOf(request, await this.callers.roleOf(request.caller), visit.segments);
+    const requester = visitOf(request, await this.callers.roleOf(request.caller), visit.segments, visit.definitions);
     const subject = attempt(() => findAction(actions, requester, run));
     if (!subject) throw requesterLostRight();
     this.writer.requireWritable(subject.resource);

@@ -104,7 +104,12 @@ export class ImpactService {
       const roles = (await readRoles(this.home, this.settings.roles)).filter(({ name }) => name !== ADMIN_ROLE);
       const data = roles.map((role) => {
         const theirs = describeDashboard(dashboard, {
-          visit: visitOf({ ...request, caller: { ...ANYONE, role: role.name } }, role, visit.segments),
+          visit: visitOf(
+            { ...request, caller: { ...ANYONE, role: role.name } },
+            role,
+            visit.segments,
+            visit.definitions,
+          ),
           offered: context.all.filter(
             ({ shared_with: shared }) => shared.includes(EVERYONE) || shared.includes(role.name),
           ),

@@ -130,7 +130,7 @@ function describeRelation(
 export function describeResource(
   resource: Resource,
   context: ResolveContext,
-): Omit<ResourceDescription, 'can' | 'actions'> {
+): Omit<ResourceDescription, 'can' | 'manage' | 'actions'> {
   const members = [...membersOf(resource, context).values()];
   const factsOf = formFacts(resource, context);
   const sortable = attempt(() => resource.defaultSort.map((sort) => resolveSort(sort, resource, context)));

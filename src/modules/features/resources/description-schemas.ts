@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { formatSchema } from '../../../query/formats.js';
 import { FIELD_TYPES } from '../../../query/operators.js';
 import { sortSchema } from '../../../query/schema.js';
-import { RIGHTS } from '../../core/roles/role.js';
+import { MANAGEABLE, RIGHTS } from '../../core/roles/role.js';
 import { actionSchema } from '../actions/define/action-schemas.js';
 
 const operators = z.array(z.string());
@@ -73,6 +73,7 @@ export const resourceSchema = z
     read_only: z.boolean(),
     parents: z.array(z.string()).describe('The resources whose tables it inherits from, or is a partition of.'),
     can: z.array(z.enum(RIGHTS)).describe('What the caller can really do with it.'),
+    manage: z.array(z.enum(MANAGEABLE)).describe('What the caller may make and change for it.'),
     actions: z.array(actionSchema).describe('The actions that the caller may run.'),
     fields: z.array(fieldSchema),
     relations: z.array(relationSchema),

@@ -6,9 +6,10 @@ import type { Query } from '../../../query/ast.js';
 import { commaList } from '../../../query/flat-parameters.js';
 import { querySchema } from '../../../query/schema.js';
 import { Gate, readableResources } from '../../core/access/gate.js';
-import { usableRights } from '../../core/access/rights.js';
+import { mayManage, usableRights } from '../../core/access/rights.js';
 import type { PresentedRecord } from '../../core/reader/presenting/present.js';
 import { type List, type ListOptions, Reader } from '../../core/reader/reader.js';
+import { MANAGEABLE } from '../../core/roles/role.js';
 import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
@@ -54,6 +55,7 @@ export class ResourcesController {
       readableResources(visit.context).map((resource) => ({
         ...describeResource(resource, visit.context),
         can: usableRights(visit, resource, this.writer.isWritable(resource)),
+        manage: MANAGEABLE.filter((what) => mayManage(visit, resource, what)),
         actions: this.writer.isWritable(resource) ? describeActions(visit, resource, this.actions) : [],
       })),
     );

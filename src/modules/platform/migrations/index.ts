@@ -28,6 +28,7 @@ import { Uploads1798880000600 } from './1798880000600-uploads.js';
 import { ResourceSettings1798900000000 } from './1798900000000-resource-settings.js';
 import { RelatedRecords1798880000400 } from './1798880000400-related-records.js';
 import { SettingTables1798900000100 } from './1798900000100-setting-tables.js';
+import { Registry1799000000000 } from './1799000000000-registry.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -60,4 +61,5 @@ export const MIGRATIONS = [
   Uploads1798880000600,
   RelatedRecords1798880000400,
   SettingTables1798900000100,
+  Registry1799000000000,
 ];

@@ -1,12 +1,15 @@
 import type { Value } from '../../../../query/exact-json.js';
 
+/** What one entry of each of the registry's kinds is called. */
+export type DefinitionNoun = 'role' | 'segment' | 'view' | 'dashboard' | 'setting' | 'layout' | 'menu' | 'action';
+
 export type AuditAction =
   | `auth.${'sign_in' | 'sign_in_failed' | 'sign_out'}`
   | `record.${'list' | 'related' | 'count' | 'aggregate' | 'explain' | 'read' | 'reveal' | 'document'}`
   | `record.${'create' | 'update' | 'delete' | 'link' | 'unlink'}`
   | `action.${'start' | 'run' | 'refuse' | 'finish' | 'cancel' | 'document'}`
   | `approval.${'request' | 'approve' | 'reject' | 'cancel' | 'expire'}`
-  | `${'user' | 'role' | 'view' | 'segment' | 'dashboard'}.${'create' | 'update' | 'delete'}`
+  | `${'user' | DefinitionNoun}.${'create' | 'update' | 'delete'}`
   | `note.${'create' | 'delete'}`
   | `suggestion.${'accept' | 'dismiss' | 'undo'}`
   | 'search'

@@ -10,7 +10,7 @@ export const KINDS = {
   refusal: 'Refusals',
   sign_in: 'Sign-ins',
   access: 'Users, roles and tokens',
-  setup: 'Views, segments, dashboards',
+  setup: 'Configuration',
   log: 'Upkeep of the log',
 } as const;
 
@@ -44,8 +44,8 @@ const about =
 
 const named =
   (verb: string): Words =>
-  ({ before, after }) =>
-    `${verb} “${textOf((after ?? before)?.label ?? (after ?? before)?.name)}”`;
+  ({ before, after, details }) =>
+    `${verb} “${textOf(details.label ?? (after ?? before)?.label ?? (after ?? before)?.name)}”`;
 
 const ofAction =
   (verb: string): Words =>
@@ -164,6 +164,18 @@ const PHRASES: Readonly<Record<Kind, Partial<Record<AuditAction, Words>>>> = {
     'segment.create': named('made the segment'),
     'segment.update': named('changed the segment'),
     'segment.delete': named('deleted the segment'),
+    'setting.create': named('made the setting'),
+    'setting.update': named('changed the setting'),
+    'setting.delete': named('deleted the setting'),
+    'layout.create': named('made the layout'),
+    'layout.update': named('changed the layout'),
+    'layout.delete': named('deleted the layout'),
+    'menu.create': named('made the menu'),
+    'menu.update': named('changed the menu'),
+    'menu.delete': named('deleted the menu'),
+    'action.create': named('made the action'),
+    'action.update': named('changed the action'),
+    'action.delete': named('deleted the action'),
     'suggestion.accept': named('accepted the suggestion'),
     'suggestion.dismiss': named('dismissed the suggestion'),
     'suggestion.undo': named('undid the decision on the suggestion'),

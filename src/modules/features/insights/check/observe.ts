@@ -12,6 +12,7 @@ import type { Synchronizer } from '../../../../segments/synchronizer.js';
 import { type Visit, visitOf } from '../../../core/access/gate.js';
 import { ADMIN_ROLE } from '../../../core/roles/role.js';
 import { type View, ViewTable } from '../../views/view-table.js';
+import { NO_DEFINITIONS } from '../../../core/definitions/definitions.js';
 
 /** The views and segments as an administrator would find them, read without starting Backroom. */
 export interface Observation {
@@ -61,6 +62,6 @@ export async function observe(
   return {
     views: home ? await new ViewTable(home).inUse() : [],
     segments,
-    visit: () => visitOf(request, role, new RequestSegments(directory, IDLE, request.signal)),
+    visit: () => visitOf(request, role, new RequestSegments(directory, IDLE, request.signal), NO_DEFINITIONS),
   };
 }

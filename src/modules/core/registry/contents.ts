@@ -1,0 +1,109 @@
+import type { HomeQueryable } from '../../../db/home.js';
+import { didYouMean, Problem, quote } from '../../../query/problem.js';
+import type { Visit } from '../access/gate.js';
+import { readDefinitions, readStamp } from '../definitions/definition-table.js';
+import { ADMIN_ROLE } from '../roles/role.js';
+import type { Change, Declared, Identity, Kind, Reference } from './kind.js';
+import { type LatestVersion, readLatestVersions } from './version-table.js';
+
+/** One name of one kind. It is declared, or stored, or both. */
+export interface Entry extends Identity {
+  readonly kind: Kind;
+  readonly declared?: Declared<object>;
+  readonly stored?: object;
+  readonly latest?: LatestVersion;
+}
+
+export function keyOf({ kind, name }: { readonly kind: Kind | string; readonly name: string }): string {
+  return `${typeof kind === 'string' ? kind : kind.name}/${name}`;
+}
+
+/** The one rule of precedence: the code wins. */
+export function inForceOf({ declared, stored }: Entry): object | undefined {
+  return declared ? declared.definition : stored;
+}
+
+/** The version of what is stored, or null if nothing is. */
+export function versionOf(entry: Entry | undefined): number | null {
+  return entry?.stored ? (entry.latest?.version ?? 1) : null;
+}
+
+export function isAdministrator({ request }: Visit): boolean {
+  return request.caller.role === ADMIN_ROLE;
+}
+
+/** The caller's part of a definition, if they may manage it. */
+export function shownTo(visit: Visit, kind: Kind, definition: object | undefined): object | undefined {
+  return !definition || isAdministrator(visit) ? definition : kind.delegation?.shown(definition, visit);
+}
+
+/** All that the registry holds at one moment. */
+export class Contents {
+  private constructor(
+    readonly kinds: readonly Kind[],
+    readonly stamp: string,
+    private readonly byKey: ReadonlyMap<string, Entry>,
+  ) {}
+
+  /** `stamp` was read before the visit began. Gives nothing if the registry has changed since. */
+  static async read(
+    home: HomeQueryable,
+    kinds: readonly Kind[],
+    visit: Visit,
+    stamp: string,
+  ): Promise<Contents | undefined> {
+    const shared = await readDefinitions(home);
+    const latest = new Map((await readLatestVersions(home)).map((version) => [keyOf(version), version]));
+    const entries = new Map<string, Entry>();
+    const add = (kind: Kind, { name, label, resource }: Identity, part: Partial<Entry>): void => {
+      const key = keyOf({ kind, name });
+      entries.set(key, { ...entries.get(key), kind, name, label, resource, latest: latest.get(key), ...part });
+    };
+    for (const kind of kinds) {
+      for (const stored of kind.table ? await kind.table.read(home) : shared.of(kind.name).values())
+        add(kind, kind.identify(stored), { stored });
+      for (const declared of kind.declared?.(visit) ?? []) add(kind, declared, { declared });
+    }
+    return stamp === (await readStamp(home)) ? new Contents(kinds, stamp, entries) : undefined;
+  }
+
+  /** By kind, then by name, in an order that does not depend on a locale. */
+  get entries(): Entry[] {
+    return [...this.byKey.values()].sort((a, b) => a.kind.order - b.kind.order || (a.name < b.name ? -1 : 1));
+  }
+
+  find(reference: Reference | Pick<Change, 'kind' | 'name'>): Entry | undefined {
+    return this.byKey.get(keyOf(reference));
+  }
+
+  kindNamed(name: string, status = 404): Kind {
+    const kind = this.kinds.find((other) => other.name === name);
+    if (kind) return kind;
+    const names = this.kinds.map((other) => other.name);
+    const hint = didYouMean(name, names) ?? `Use one of: ${names.join(', ')}.`;
+    throw new Problem(status, 'unknown_kind', `The registry holds no ${quote(name)}.`, { hint });
+  }
+
+  /** As it would be after these changes. */
+  with(changes: readonly Change[]): Contents {
+    const entries = new Map(this.byKey);
+    for (const { kind, name, after } of changes) {
+      const key = keyOf({ kind, name });
+      const entry = entries.get(key);
+      if (entry?.declared) entries.set(key, { ...entry, stored: after });
+      else if (after) entries.set(key, { ...entry, ...kind.identify(after), kind, stored: after });
+      else entries.delete(key);
+    }
+    return new Contents(this.kinds, this.stamp, entries);
+  }
+
+  /** The definitions of one kind, by name. */
+  pick(kind: string, part: (entry: Entry) => object | undefined): Map<string, object> {
+    const picked = new Map<string, object>();
+    for (const entry of this.byKey.values()) {
+      const definition = entry.kind.name === kind && part(entry);
+      if (definition) picked.set(entry.name, definition);
+    }
+    return picked;
+  }
+}

@@ -1,0 +1,51 @@
+import { quote } from '../../../query/problem.js';
+import { type Entry, inForceOf, keyOf } from './contents.js';
+import type { Change, Reference } from './kind.js';
+import type { Stage } from './trials.js';
+
+/** An entry that a change to another would break. */
+export interface Broken {
+  readonly entry: Entry;
+  readonly detail: string;
+}
+
+export function usesOf(entry: Entry, { whole }: Stage): readonly Reference[] {
+  const definition = inForceOf(entry);
+  return definition ? entry.kind.uses(definition, whole) : [];
+}
+
+/** The entries that use each entry, by its key. */
+export function usersIn(stage: Stage): Map<string, Entry[]> {
+  const users = new Map<string, Entry[]>();
+  for (const entry of stage.contents.entries)
+    for (const key of new Set(usesOf(entry, stage).map(keyOf))) users.set(key, [...(users.get(key) ?? []), entry]);
+  return users;
+}
+
+async function faultsOf(entry: Entry, { whole }: Stage): Promise<string[]> {
+  const definition = inForceOf(entry);
+  return definition ? (await entry.kind.check(definition, whole)).map(({ message }) => message) : [];
+}
+
+/** Tries what is built on the changed entries, however indirectly. A change to the catalog can break any entry. */
+export async function brokenBy(changes: readonly Change[], before: Stage, after: Stage): Promise<Broken[]> {
+  const changed = new Set(changes.map(keyOf));
+  const users = usersIn(before);
+  const reached = new Set(changed);
+  for (const key of reached) for (const user of users.get(key) ?? []) reached.add(keyOf(user));
+  const isNewCatalog = before.whole.visit.context.catalog !== after.whole.visit.context.catalog;
+  const gone = changes.filter((change) => !after.contents.find(change));
+
+  const broken: Broken[] = [];
+  for (const entry of after.contents.entries) {
+    const key = keyOf(entry);
+    if (changed.has(key) || !(isNewCatalog || reached.has(key))) continue;
+    const known = await faultsOf(entry, before);
+    const lost = gone.find((change) => users.get(keyOf(change))?.some((user) => keyOf(user) === key));
+    const detail =
+      (await faultsOf(entry, after)).find((fault) => !known.includes(fault)) ??
+      (lost && `It uses the ${lost.kind.noun} ${quote(lost.name)}.`);
+    if (detail) broken.push({ entry, detail });
+  }
+  return broken;
+}

@@ -1,0 +1,156 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { Home, type HomeQueryable } from '../../../db/home.js';
+import { Problem } from '../../../query/problem.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import { Callers } from '../access/callers.js';
+import { executionOf, Gate, type Visit } from '../access/gate.js';
+import type { AuditEvent } from '../audit/audit-event.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { DefinitionCache } from '../definitions/definition-cache.js';
+import { readStamp, writeDefinition } from '../definitions/definition-table.js';
+import { earlierOutcome, once } from '../saves/idempotency.js';
+import { Contents, isAdministrator } from './contents.js';
+import type { Change, Kind } from './kind.js';
+import { type Plan, planChanges, type Proposal } from './plan.js';
+import { hasDependents, refusalOf } from './refusals.js';
+import { type Stage, Trials } from './trials.js';
+import { addVersions, lockRegistry } from './version-table.js';
+
+/** Says what to change. It is asked again if someone else changes the registry meanwhile. */
+export type Propose = (contents: Contents, visit: Visit) => readonly Proposal[] | Promise<readonly Proposal[]>;
+
+export interface ChangeOptions {
+  /** Refuses the faults that an entry had already, too. */
+  readonly strict?: boolean;
+  /** Goes ahead though other entries would break. For administrators. */
+  readonly force?: boolean;
+  /** The id of the change that this one takes back. */
+  readonly undoes?: string;
+  /** Sees each plan first, and may refuse it in its own words. */
+  readonly review?: (plan: Plan) => void;
+}
+
+const MOST_ATTEMPTS = 10;
+
+class Overtaken extends Error {}
+
+function eventOf({ kind, name, before, after }: Change, details: object): AuditEvent {
+  const { resource, label } = kind.identify(after ?? before ?? {});
+  const action = `${kind.noun}.${before ? (after ? 'update' : 'delete') : 'create'}` as const;
+  return { action, resource, before, after, details: { [kind.noun]: name, label, ...details } };
+}
+
+/** Holds everything that configures an installation, and is the way to change it. */
+@Injectable()
+export class Registry {
+  private readonly registered: Kind[] = [];
+
+  constructor(
+    private readonly gate: Gate,
+    private readonly callers: Callers,
+    private readonly home: Home,
+    private readonly audit: AuditLog,
+    private readonly trials: Trials,
+    private readonly cache: DefinitionCache,
+  ) {}
+
+  get kinds(): readonly Kind[] {
+    return this.registered;
+  }
+
+  /** A feature calls this as it is constructed. */
+  register<Definition extends object>(kind: Kind<Definition>): void {
+    this.registered.push(kind);
+    this.registered.sort((a, b) => a.order - b.order);
+  }
+
+  /** Runs `work` on the registry as it is now. */
+  read<T>(request: RequestContext, work: (stage: Stage) => T | Promise<T>): Promise<T> {
+    return this.enter(request, async (visit, contents) => work(await this.trials.stage(visit, contents)));
+  }
+
+  /** What `change` would do. */
+  plan(request: RequestContext, propose: Propose, { strict = false }: ChangeOptions = {}): Promise<Plan> {
+    return this.enter(request, async (visit, contents) =>
+      planChanges(this.trials, visit, contents, await propose(contents, visit), strict),
+    );
+  }
+
+  /**
+   * Makes all of the changes or none. Gives the change's id, or null if nothing had to change. The checks hold no
+   * connection, since they may ask a source, and so they are made again if another change commits first.
+   */
+  async change(request: RequestContext, propose: Propose, options: ChangeOptions = {}): Promise<string | null> {
+    for (let attempt = 1; attempt <= MOST_ATTEMPTS; attempt++) {
+      const plan = await this.plan(request, propose, options).catch((error: unknown) => error as Error);
+      // After the plan, which would fail if a first try of this request committed while it was being made.
+      const earlier = await earlierOutcome(this.home, request);
+      if (earlier) return earlier.outcome as string;
+      if (plan instanceof Error) throw plan;
+      options.review?.(plan);
+      const [fault, ...faults] = plan.faults;
+      if (fault) throw refusalOf([fault, ...faults]);
+      const { visit } = plan.before.own;
+      if (plan.broken.length > 0 && !(options.force && isAdministrator(visit))) throw hasDependents(plan.broken, visit);
+      if (plan.changes.length === 0) return null;
+      try {
+        return await this.commit(request, plan, options.undoes);
+      } catch (error) {
+        if (!(error instanceof Overtaken)) throw error;
+      }
+    }
+    throw new Problem(409, 'conflict', 'Others are changing the configuration at the same moment.', {
+      hint: 'Nothing was saved. Try again.',
+    });
+  }
+
+  /** Adds changes to the history and to the audit log. The transaction must hold `lockRegistry`. */
+  async record(
+    transaction: HomeQueryable,
+    request: RequestContext,
+    changes: readonly Change[],
+    undoes?: string,
+  ): Promise<string> {
+    const change = randomUUID();
+    await addVersions(transaction, { change, undoes: undoes ?? null, author: request.caller.email }, changes);
+    await this.audit.record(
+      transaction,
+      request,
+      changes.map((one) => eventOf(one, { change, undoes })),
+    );
+    return change;
+  }
+
+  /** The visit's segments and catalog are of the same moment as the contents. */
+  private async enter<T>(request: RequestContext, work: (visit: Visit, contents: Contents) => Promise<T>): Promise<T> {
+    this.callers.takeStamp(request.caller);
+    for (;;) {
+      const stamp = await readStamp(this.home);
+      const done = await this.gate.enterWithLatestSchema(request, async (visit) => {
+        const contents = await Contents.read(this.home, this.kinds, visit, stamp);
+        return contents && { result: await work(visit, contents) };
+      });
+      if (done) return done.result;
+    }
+  }
+
+  private async commit(request: RequestContext, { changes, after }: Plan, undoes?: string): Promise<string> {
+    const execution = executionOf(after.own.visit, { task: 'define' });
+    const id = await this.home.transaction('READ WRITE', execution, (transaction) =>
+      once(transaction, request, async () => {
+        await lockRegistry(transaction);
+        if ((await readStamp(transaction)) !== after.contents.stamp) throw new Overtaken();
+        for (const change of changes) {
+          const { kind, name } = change;
+          await (kind.table?.write(transaction, change, after.own) ??
+            writeDefinition(transaction, kind.name, name, change.after));
+        }
+        return this.record(transaction, request, changes, undoes);
+      }),
+    );
+    await this.cache.load();
+    for (const kind of new Set(changes.map((change) => change.kind))) await kind.table?.afterCommit?.();
+    return id;
+  }
+}

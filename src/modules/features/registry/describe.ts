@@ -1,0 +1,62 @@
+import type { Visit } from '../../core/access/gate.js';
+import { type Contents, type Entry, inForceOf, keyOf, shownTo, versionOf } from '../../core/registry/contents.js';
+import { usersIn, usesOf } from '../../core/registry/dependents.js';
+import type { Reference } from '../../core/registry/kind.js';
+import { isManaged } from '../../core/registry/refusals.js';
+import type { Stage } from '../../core/registry/trials.js';
+import type { VersionRow } from '../../core/registry/version-table.js';
+import { isSameJson } from '../../core/saves/previous.js';
+import type { EntryDescription, VersionDescription } from './registry-schemas.js';
+
+type Plain = Record<string, unknown>;
+type Labelled = EntryDescription['uses'];
+
+/** Leaves out what the caller may not see. */
+function labelled(references: readonly Reference[], { contents, own: { visit } }: Stage): Labelled {
+  const { catalog, policy } = visit.context;
+  return [...new Map(references.map((one) => [keyOf(one), one])).values()].flatMap(({ kind, name }) => {
+    const resource = kind === 'resources' ? catalog.resources.get(name) : undefined;
+    if (resource) return policy.canRead(resource) ? { kind, name, label: resource.label } : [];
+    const entry = contents.find({ kind, name });
+    return entry && isManaged(entry, visit) ? { kind, name, label: entry.label } : [];
+  });
+}
+
+export async function describeEntries(entries: readonly Entry[], stage: Stage): Promise<EntryDescription[]> {
+  const { visit } = stage.own;
+  const users = usersIn(stage);
+  const described: EntryDescription[] = [];
+  for (const entry of entries.filter((one) => isManaged(one, visit))) {
+    const { kind, name, label, resource, declared, stored, latest } = entry;
+    const definition = shownTo(visit, kind, inForceOf(entry));
+    const problems = definition ? await kind.check(definition, stage.own) : [];
+    const usedBy = (users.get(keyOf(entry)) ?? []).map((user) => ({ kind: user.kind.name, name: user.name }));
+    described.push({
+      kind: kind.name,
+      name,
+      label,
+      resource: resource ?? null,
+      origin: declared ? 'code' : 'api',
+      definition: (definition as Plain | undefined) ?? null,
+      set_aside: ((declared && shownTo(visit, kind, stored)) as Plain | undefined) ?? null,
+      version: versionOf(entry),
+      author: (stored && latest?.author) ?? null,
+      changed_at: (stored && latest?.changed_at) ?? null,
+      problems: problems.map(({ message, details: { pointer = '', hint } }) => ({ pointer, detail: message, hint })),
+      uses: labelled(usesOf(entry, stage), stage),
+      used_by: labelled(usedBy, stage),
+    });
+  }
+  return described;
+}
+
+/** Undefined for a version that the caller may not see, or that changed nothing that they see. */
+export function describeVersion(row: VersionRow, { kinds }: Contents, visit: Visit): VersionDescription | undefined {
+  const kind = kinds.find(({ name }) => name === row.kind);
+  if (!kind) return undefined;
+  const [before, after] = [row.before, row.after].map((one) => one && (shownTo(visit, kind, one) as Plain | undefined));
+  if (before === undefined || after === undefined || isSameJson(before, after)) return undefined;
+  const { name, change, undoes, version, author, changed_at } = row;
+  const { label } = kind.identify(after ?? before ?? {});
+  return { kind: kind.name, name, label, change, undoes, version, author, changed_at, before, after };
+}
