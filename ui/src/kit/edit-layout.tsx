@@ -1,0 +1,37 @@
+import { ActionIcon } from '@mantine/core';
+import { IconLayoutDashboard } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import { useResources } from '../api/queries';
+import type { Resource } from '../api/types';
+import { createStore, useStore } from '../browser/store';
+import { sidebarOpen } from './page';
+
+export type LayoutPart = 'menu' | 'list' | 'record' | 'fields';
+
+/** The part that the layout editor is open on, if it is open. */
+export const editedPart = createStore<LayoutPart | undefined>(undefined);
+
+export const mayLayOut = ({ manage }: Resource): boolean => manage.includes('layouts');
+
+/** Opens the layout editor, for those who may use it. The sidebar's button has no resource. */
+export function EditLayoutButton({
+  part,
+  resource,
+}: {
+  readonly part: LayoutPart;
+  readonly resource?: Resource;
+}): ReactNode {
+  const resources = useResources();
+  const isOpen = useStore(editedPart) !== undefined;
+  if (isOpen || !(resource ? [resource] : [...resources.values()]).some(mayLayOut)) return null;
+  const label = resource ? 'Edit layout' : 'Edit the sidebar’s layout';
+  const open = (): void => {
+    sidebarOpen.set(false);
+    editedPart.set(part);
+  };
+  return (
+    <ActionIcon aria-label={label} title={label} data-edits={part} onClick={open}>
+      <IconLayoutDashboard />
+    </ActionIcon>
+  );
+}
