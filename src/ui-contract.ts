@@ -138,3 +138,10 @@ export type {
   SavedChanges,
   VersionDescription,
 } from './modules/features/registry/registry-schemas.js';
+export type {
+  ConfigApplied,
+  ConfigComparison,
+  EntryChange,
+  Remark,
+} from './modules/features/config/model/config-schemas.js';
+export { type Difference, differencesBetween, type PathStep } from './modules/features/config/model/differences.js';

@@ -20,7 +20,7 @@ interface Props {
 }
 
 /** What has the focus or, since a menu is about to close, the button that opened it. */
-function opener(): Element | null {
+export function opener(): Element | null {
   const button = document.activeElement?.closest('[role=menu]')?.getAttribute('aria-labelledby');
   return button ? document.getElementById(button) : document.activeElement;
 }

@@ -1,0 +1,89 @@
+import { stringifyExactJson, type Value } from '../../../../query/exact-json.js';
+import { asValues, type Values } from '../../../core/audit/wording/logged-event.js';
+
+export interface PathStep {
+  /** A key, or what an item of a list is called. */
+  readonly name: string;
+  readonly isItem?: true;
+  /** What the step leads to, if that is an object. */
+  readonly part?: Values;
+}
+
+/** One setting that differs. A side is undefined where the setting is absent. */
+export interface Difference {
+  readonly path: readonly PathStep[];
+  readonly before?: Value;
+  readonly after?: Value;
+}
+
+/** The keys that tell the items of a list apart. The first that an item has is its name. */
+const NAMING_KEYS = ['relation', 'resource', 'name', 'label', 'field', 'property'];
+
+/** A filter or a sort reads as one sentence, so it is compared whole. */
+function isWhole(path: readonly PathStep[], value: Value | undefined): boolean {
+  const last = path.at(-1);
+  return (last?.name === 'sort' && !last.isItem) || Array.isArray(asValues(value)?.expressions);
+}
+
+/** A list's items by name, if they are objects that can be told apart. */
+function itemsByName(list: Value, keys: readonly string[]): Map<string, Value> | undefined {
+  if (!Array.isArray(list)) return undefined;
+  const items = new Map<string, Value>();
+  for (const item of list as readonly Value[]) {
+    const name = keys.map((key) => asValues(item)?.[key]).find((one) => typeof one === 'string');
+    if (name === undefined || items.has(name)) return undefined;
+    items.set(name, item);
+  }
+  return items;
+}
+
+function between(
+  old: ReadonlyMap<string, Value | undefined>,
+  now: ReadonlyMap<string, Value | undefined>,
+  path: readonly PathStep[],
+  isItem?: true,
+): Difference[] {
+  return [...new Set([...now.keys(), ...old.keys()])].flatMap((name) => {
+    const [before, after] = [old.get(name), now.get(name)];
+    return differencesBetween(before, after, [...path, { name, isItem, part: asValues(after ?? before) }]);
+  });
+}
+
+function betweenLists(before: Value, after: Value, path: readonly PathStep[]): Difference[] | undefined {
+  for (const keys of [['name'], ['label'], NAMING_KEYS]) {
+    const [old, now] = [itemsByName(before, keys), itemsByName(after, keys)];
+    if (!old || !now || old.size + now.size === 0) continue;
+    const [was, is] = [[...old.keys()], [...now.keys()]];
+    const kept = is.filter((name) => old.has(name));
+    const isMoved = was.filter((name) => now.has(name)).some((name, index) => name !== kept[index]);
+    const order = isMoved ? [{ path: [...path, { name: 'order' }], before: was, after: is }] : [];
+    return [...order, ...between(old, now, path, true)];
+  }
+  return undefined;
+}
+
+/** The same text for the same value, whatever the order of its keys. */
+function canonical(value: Value | undefined): string {
+  if (Array.isArray(value)) return `[${(value as readonly Value[]).map(canonical).join()}]`;
+  const object = asValues(value);
+  if (!object) return value === undefined ? '' : stringifyExactJson(value);
+  const members = Object.entries(object).map(([key, member]) => `${JSON.stringify(key)}:${canonical(member)}`);
+  return `{${members.sort().join()}}`;
+}
+
+/** Compares two definitions setting by setting. The items of a list are matched by name, not by position. */
+export function differencesBetween(
+  before: Value | undefined,
+  after: Value | undefined,
+  path: readonly PathStep[] = [],
+): Difference[] {
+  if (canonical(before) === canonical(after)) return [];
+  const whole = [{ path, before, after }];
+  if (isWhole(path, before) || isWhole(path, after)) return whole;
+  const [old, now] = [before, after].map((side) => asValues(side === undefined ? {} : side));
+  const parts =
+    old && now
+      ? between(new Map(Object.entries(old)), new Map(Object.entries(now)), path)
+      : betweenLists(before ?? [], after ?? [], path);
+  return parts?.length ? parts : whole;
+}

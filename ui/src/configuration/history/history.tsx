@@ -1,0 +1,108 @@
+import { Button } from '@mantine/core';
+import { IconArrowBackUp, IconHistory } from '@tabler/icons-react';
+import { useInfiniteQuery } from '@tanstack/react-query';
+import { type ReactNode, useState } from 'react';
+import type { EntryDescription, RegistryHistory, VersionDescription } from '../../../../src/ui-contract';
+import { api } from '../../api/client';
+import { useEntries } from '../../api/registry';
+import { EmptyState, ErrorNote, NotLoaded } from '../../kit/states';
+import { Byline } from '../changes/byline';
+import { RestoreDialog, UndoDialog } from './take-back-dialogs';
+import { VersionItem } from './version-item';
+
+interface Props {
+  /** Without it, the history is that of all entries. */
+  readonly of?: { readonly kind: string; readonly name: string };
+  /** Called after an undo or a restore. */
+  readonly onChanged?: () => void;
+}
+
+type Together = [VersionDescription, ...VersionDescription[]];
+
+function byChange(versions: readonly VersionDescription[]): Together[] {
+  const changes: Together[] = [];
+  for (const version of versions) {
+    const last = changes.at(-1);
+    if (last?.[0].change === version.change) last.push(version);
+    else changes.push([version]);
+  }
+  return changes;
+}
+
+/** The changes, newest first, each with its differences and the ways to take it back. */
+export function History({ of, onChanged }: Props): ReactNode {
+  const history = useInfiniteQuery({
+    queryKey: ['registry', 'history', of],
+    queryFn: ({ pageParam: cursor, signal }) =>
+      api<RegistryHistory>('GET', `/registry/changes?${new URLSearchParams({ ...of, ...(cursor && { cursor }) })}`, {
+        signal,
+      }),
+    initialPageParam: '',
+    getNextPageParam: ({ meta }) => meta.next_cursor,
+    staleTime: 0,
+  });
+  const entries = useEntries(of && { kind: of.kind });
+  const [asked, setAsked] = useState<{ readonly undo?: VersionDescription; readonly restore?: VersionDescription }>({});
+  if (!history.data || !entries.data) {
+    const retry = (): unknown => Promise.all([history.refetch(), entries.refetch()]);
+    return <NotLoaded error={history.error ?? entries.error} onRetry={retry} />;
+  }
+
+  const versions = history.data.pages.flatMap(({ data }) => data);
+  const entryOf = ({ kind, name }: VersionDescription): EntryDescription | undefined =>
+    entries.data.find((entry) => entry.kind === kind && entry.name === name);
+  const isLatest = (version: VersionDescription): boolean =>
+    versions.find(({ kind, name }) => kind === version.kind && name === version.name) === version;
+  const mayRestore = (version: VersionDescription): boolean =>
+    entryOf(version)?.origin !== 'code' && isLatest(version) === (version.after === null);
+  const undone = new Set(versions.map(({ undoes }) => undoes));
+  const dialog = { onChanged, onClose: () => setAsked({}) };
+  if (versions.length === 0) return <EmptyState icon={IconHistory} title="No changes yet" />;
+  return (
+    <>
+      <ol className="config-stack" aria-label="Changes">
+        {byChange(versions).map((together) => {
+          const [first] = together;
+          return (
+            <li key={first.change} className="card config-stack">
+              <div className="config-line">
+                <span className="grow">
+                  <Byline author={first.author} instant={first.changed_at} />
+                </span>
+                {first.undoes && <span className="dim">Undoes an earlier change</span>}
+                {undone.has(first.change) && <span className="dim">Undone</span>}
+                {together.every(isLatest) && (
+                  <button type="button" className="quiet" onClick={() => setAsked({ undo: first })}>
+                    <IconArrowBackUp /> Undo
+                  </button>
+                )}
+              </div>
+              {together.map((version) => (
+                <VersionItem
+                  key={`${version.kind}/${version.name}`}
+                  version={version}
+                  isCurrent={version.after !== null && isLatest(version)}
+                  isFolded={together.length > 3 || !version.before || !version.after}
+                  onRestore={mayRestore(version) ? () => setAsked({ restore: version }) : undefined}
+                />
+              ))}
+            </li>
+          );
+        })}
+      </ol>
+      <ErrorNote error={history.error} />
+      {history.hasNextPage && (
+        <Button
+          variant="default"
+          mt="sm"
+          loading={history.isFetchingNextPage}
+          onClick={() => void history.fetchNextPage()}
+        >
+          Show older changes
+        </Button>
+      )}
+      {asked.undo && <UndoDialog version={asked.undo} {...dialog} />}
+      {asked.restore && <RestoreDialog version={asked.restore} entry={entryOf(asked.restore)} {...dialog} />}
+    </>
+  );
+}

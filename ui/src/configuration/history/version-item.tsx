@@ -1,0 +1,42 @@
+import type { ReactNode } from 'react';
+import type { VersionDescription } from '../../../../src/ui-contract';
+import { DifferenceTable } from '../changes/difference-table';
+import { nounOf } from '../changes/kinds';
+
+interface Props {
+  readonly version: VersionDescription;
+  readonly isCurrent: boolean;
+  readonly isFolded: boolean;
+  readonly onRestore?: () => void;
+}
+
+export function VersionItem({ version, isCurrent, isFolded, onRestore }: Props): ReactNode {
+  const { kind, label, before, after } = version;
+  const table = <DifferenceTable before={before} after={after} />;
+  return (
+    <div className="config-stack">
+      <div className="config-line">
+        <h3 className="grow">
+          {before ? (after ? 'Changed' : 'Deleted') : 'Made'} the {nounOf(kind)} “{label}”
+        </h3>
+        <span className="badge" data-tone={isCurrent ? 'green' : ''}>
+          Version {version.version}
+          {isCurrent && ', current'}
+        </span>
+        {onRestore && (
+          <button type="button" className="quiet" onClick={onRestore}>
+            {after ? 'Restore this version' : 'Restore'}
+          </button>
+        )}
+      </div>
+      {isFolded ? (
+        <details>
+          <summary className="dim">Details</summary>
+          {table}
+        </details>
+      ) : (
+        table
+      )}
+    </div>
+  );
+}
