@@ -11,6 +11,15 @@ export type LayoutPart = 'menu' | 'list' | 'record' | 'fields';
 /** The part that the layout editor is open on, if it is open. */
 export const editedPart = createStore<LayoutPart | undefined>(undefined);
 
+/** Whose layout is edited. Without a role, it is the default for everyone. */
+export const editedRole = createStore<string | undefined>(undefined);
+
+export function openLayoutEditor(part: LayoutPart, role?: string): void {
+  sidebarOpen.set(false);
+  editedRole.set(role);
+  editedPart.set(part);
+}
+
 export const mayLayOut = ({ manage }: Resource): boolean => manage.includes('layouts');
 
 /** Opens the layout editor, for those who may use it. The sidebar's button has no resource. */
@@ -25,12 +34,8 @@ export function EditLayoutButton({
   const isOpen = useStore(editedPart) !== undefined;
   if (isOpen || !(resource ? [resource] : [...resources.values()]).some(mayLayOut)) return null;
   const label = resource ? 'Edit layout' : 'Edit the sidebar’s layout';
-  const open = (): void => {
-    sidebarOpen.set(false);
-    editedPart.set(part);
-  };
   return (
-    <ActionIcon aria-label={label} title={label} data-edits={part} onClick={open}>
+    <ActionIcon aria-label={label} title={label} data-edits={part} onClick={() => openLayoutEditor(part)}>
       <IconLayoutDashboard />
     </ActionIcon>
   );
