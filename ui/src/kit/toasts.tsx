@@ -16,11 +16,15 @@ let lastId = 0;
 
 const dismiss = (id: number): void => toasts.set(toasts.get().filter((other) => other.id !== id));
 
-/** Tells of something that is done, or that failed. */
-export function toast(news: string | Error, offer?: Offer): void {
+export function toastWithOffer(news: string | Error, offer: Offer | undefined): void {
   const id = ++lastId;
   toasts.set([...toasts.get(), { id, news, offer }]);
   setTimeout(() => dismiss(id), offer ? 15_000 : news instanceof Error ? 10_000 : 4000);
+}
+
+/** Tells of something that is done, or that failed. */
+export function toast(news: string | Error): void {
+  toastWithOffer(news, undefined);
 }
 
 function accept(id: number, { run }: Offer): void {
