@@ -81,9 +81,11 @@ export type { RoleDescription } from './modules/core/roles/role-schemas.js';
 export type { DeletionPreview } from './modules/core/writer/values/deletion-preview.js';
 export type {
   ActionDescription,
+  Assignment,
   FormFieldDescription,
   Preview,
 } from './modules/features/actions/define/action-schemas.js';
+export type { Question, SimpleAction } from './modules/features/actions/simple/simple-schemas.js';
 export type { ResultList, Run, RunAnswer, RunList } from './modules/features/actions/runs/run-schemas.js';
 export type { ApprovalList, WaitingRequest } from './modules/features/approvals/approval-schemas.js';
 export type { AuditStatus } from './modules/features/audit/audit-schemas.js';

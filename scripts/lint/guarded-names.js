@@ -14,9 +14,16 @@ const GUARDED = {
   quoteName: RAW_SQL,
   UNRESTRICTED: {
     why: "It lifts the caller's scopes and masks",
-    only: ['actions/define/conditions', 'roles/check-role', 'segments/describe-segments', 'resources/links'],
+    only: [
+      'actions/define/conditions',
+      'actions/simple/in-force',
+      'actions/simple/shortcuts',
+      'roles/check-role',
+      'segments/describe-segments',
+      'resources/links',
+    ],
   },
-  asTrusted: { why: "It is for an action's handler", only: ['actions/runs/handler-writes'] },
+  asTrusted: { why: "It is for an action's handler", only: ['actions/runs/do-record'] },
   entityManager: { why: "It is for an action's handler", only: ['actions/runs/do-record'] },
   lockUnmasked: { why: 'It gives whole values, and logs nothing', only: ['actions/runs/do-record'] },
   findUnmasked: {

@@ -18,7 +18,9 @@ import { ActionSettings } from './define/action-settings.js';
 import { checkInput } from './define/check-input.js';
 import { applicable, needingApproval } from './define/conditions.js';
 import { approvalOf, DEFAULTS } from './define/definition.js';
-import { type ActionName, findAction } from './define/find-action.js';
+import { describeAction } from './define/describe-actions.js';
+import { type ActionName, type BoundAction, findAction } from './define/find-action.js';
+import { actionChanged } from './define/revision.js';
 import { claimFiles, withFiles } from './runs/form-files.js';
 import { prepareLinks, requireLinks } from './runs/form-links.js';
 import { freeze, requireAtMost } from './runs/freeze.js';
@@ -28,10 +30,16 @@ import type { RunAnswer } from './runs/run-schemas.js';
 import { insertRun, openRun } from './runs/run-table.js';
 import { Runner } from './runs/runner.js';
 import { RunsService } from './runs/runs.service.js';
+import { actionsInForce } from './simple/in-force.js';
 
 function checkLength({ context: { limits } }: Visit, name: string, keys: readonly string[]): void {
   if (keys.length <= limits.values) return;
   throw limitExceeded('values', `${quote(name)} holds ${limits.values} keys at most.`, `/${name}`);
+}
+
+function checkRevision({ context }: Visit, { resource, action }: BoundAction, { revision }: ActionRequest): void {
+  if (revision === undefined || revision === describeAction(action, resource, context).revision) return;
+  throw actionChanged('The action was changed after you opened it. Nothing was done.', 'Check it, and try again.');
 }
 
 /** Turns a request for an action into a run. */
@@ -51,7 +59,7 @@ export class ActionsService {
 
   preview(request: RequestContext, named: ActionName, body: ActionRequest): Promise<Preview> {
     return this.gate.enter(request, async (visit) => {
-      const subject = findAction(this.settings.actions, visit, named);
+      const subject = findAction(actionsInForce(visit, this.settings), visit, named);
       const { resource, action } = subject;
       this.writer.requireWritable(resource);
       const filling = { ...named, user: request.caller.id, form: action.form };
@@ -105,12 +113,13 @@ export class ActionsService {
 
   private async open(visit: Visit, named: ActionName, body: ActionRequest, tried: Idempotency): Promise<string> {
     const { request } = visit;
-    const subject = findAction(this.settings.actions, visit, named);
+    const subject = findAction(actionsInForce(visit, this.settings), visit, named);
     const { resource, action } = subject;
     this.writer.requireWritable(resource);
     const find = (session: HomeSession): Promise<string | undefined> => earlierRun(session, request.caller.id, tried);
     const earlier = tried.key && (await this.runs.transaction(visit, 'READ ONLY', find));
     if (earlier) return earlier;
+    checkRevision(visit, subject, body);
 
     const filling = { ...named, user: request.caller.id, form: action.form };
     const input = checkInput(action.form, await withFiles(this.home, filling, body.input));
@@ -120,7 +129,13 @@ export class ActionsService {
     return this.runs.transaction(visit, 'READ WRITE', async (session) => {
       // If a concurrent request has the same idempotency key, this insert waits to see whether that one commits.
       const id = await waitingForOwnLocks(session, () =>
-        insertRun(session, request, { ...named, input, reason: body.reason, ...tried }),
+        insertRun(session, request, {
+          ...named,
+          input,
+          reason: body.reason,
+          revision: action.simple?.revision,
+          ...tried,
+        }),
       );
       if (id === undefined) return (await find(session)) as string;
       await claimFiles(session, filling, input, id);

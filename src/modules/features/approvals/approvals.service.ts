@@ -3,17 +3,16 @@ import { allOf, not } from '../../../catalog/resolve/predicate.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { HomeSession } from '../../../db/home.js';
 import { type Sql, sql } from '../../../db/sql.js';
-import { attempt, Problem } from '../../../query/problem.js';
+import { Problem } from '../../../query/problem.js';
 import { Callers } from '../../core/access/callers.js';
 import { readableResources, visitOf } from '../../core/access/gate.js';
-import { mayApprove } from '../../core/access/rights.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { once } from '../../core/saves/idempotency.js';
 import { Writer } from '../../core/writer/writer.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { actionsOn, findAction, watchedBy } from '../actions/define/find-action.js';
+import { actionsOn, approves, watchedBy } from '../actions/define/find-action.js';
 import { findRun, listRuns } from '../actions/runs/list-runs.js';
-import { asRequester, requesterLostRight } from '../actions/runs/requester.js';
+import { asRequester, stillRunnable } from '../actions/runs/requester.js';
 import { visibleTargets, type RunAccess, subjectOf } from '../actions/runs/run-access.js';
 import { runEvent } from '../actions/runs/run-events.js';
 import type { RunAnswer } from '../actions/runs/run-schemas.js';
@@ -29,7 +28,7 @@ const VERDICTS: Readonly<Record<'approve' | 'reject', Sql>> = {
 
 function isApprover({ visit, actions }: RunAccess): boolean {
   return readableResources(visit.context).some((resource) =>
-    actionsOn(actions, resource).some(({ name, approval }) => approval && mayApprove(visit, resource, name)),
+    actionsOn(actions, resource).some((action) => action.approval && approves(visit, resource, action)),
   );
 }
 
@@ -98,8 +97,7 @@ export class ApprovalsService {
   ): Promise<void> {
     const request = await asRequester(session, this.callers, run, visit.request.signal);
     const requester = visitOf(request, await this.callers.roleOf(request.caller), visit.segments, visit.definitions);
-    const subject = attempt(() => findAction(actions, requester, run));
-    if (!subject) throw requesterLostRight();
+    const subject = stillRunnable(actions, requester, run);
     this.writer.requireWritable(subject.resource);
     const seen = visibleTargets(visit, run, subject.resource);
     if (!seen) return;

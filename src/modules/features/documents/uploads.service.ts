@@ -18,6 +18,7 @@ import { Settings } from '../../platform/settings/settings.js';
 import { ActionSettings } from '../actions/define/action-settings.js';
 import { findAction } from '../actions/define/find-action.js';
 import { fileFieldsOf } from '../actions/define/form.js';
+import { actionsInForce } from '../actions/simple/in-force.js';
 import { withUpload } from '../imports/file/upload.js';
 
 const MOST_AT_ONCE = 4;
@@ -62,7 +63,10 @@ export class UploadsService {
     const rules = await this.gate.enterResource(request, purpose.resource, (visit, resource): Destination => {
       this.writer.requireWritable(resource);
       if (action === undefined) return fieldRules(visit, resource, field);
-      const { form } = findAction(this.actions.actions, visit, { resource: resource.name, action }).action;
+      const { form } = findAction(actionsInForce(visit, this.actions), visit, {
+        resource: resource.name,
+        action,
+      }).action;
       const found = fileFieldsOf(form).get(field);
       if (!found) throw new Problem(400, 'not_a_document', `The form has no file ${quote(field)}.`);
       return { kind: found.type, max_bytes: found.maxBytes };

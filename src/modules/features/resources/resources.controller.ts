@@ -16,6 +16,7 @@ import { Context, type RequestContext } from '../../platform/http/request-contex
 import { sendCompressedJson } from '../../platform/http/send-json.js';
 import { ActionSettings } from '../actions/define/action-settings.js';
 import { describeActions } from '../actions/define/describe-actions.js';
+import { actionsInForce } from '../actions/simple/in-force.js';
 import { describeResource } from './describe.js';
 import { type ResourceDescription, resourceSchema } from './description-schemas.js';
 import { withLink } from './links.js';
@@ -56,7 +57,9 @@ export class ResourcesController {
         ...describeResource(resource, visit.context),
         can: usableRights(visit, resource, this.writer.isWritable(resource)),
         manage: MANAGEABLE.filter((what) => mayManage(visit, resource, what)),
-        actions: this.writer.isWritable(resource) ? describeActions(visit, resource, this.actions) : [],
+        actions: this.writer.isWritable(resource)
+          ? describeActions(visit, resource, actionsInForce(visit, this.actions))
+          : [],
       })),
     );
     await sendCompressedJson(response, { data });

@@ -7,6 +7,7 @@ import { Writer } from '../../core/writer/writer.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { ActionSettings } from '../actions/define/action-settings.js';
 import { runnableActions } from '../actions/define/find-action.js';
+import { actionsInForce } from '../actions/simple/in-force.js';
 import { WaitingRequestsService } from '../approvals/waiting-requests.service.js';
 import { MembershipsService } from '../record-context/memberships.service.js';
 import { NeighboursService } from '../record-context/neighbours.service.js';
@@ -84,7 +85,9 @@ export class ScreenService {
     occasion: keyof typeof PARTS_MS,
     answer: ScreenAnswer,
   ): Promise<void> {
-    const actions = this.writer.isWritable(resource) ? runnableActions(this.settings.actions, visit, resource) : [];
+    const actions = this.writer.isWritable(resource)
+      ? runnableActions(actionsInForce(visit, this.settings), visit, resource)
+      : [];
     const passing = (passes: readonly boolean[]): string[] =>
       actions.flatMap(({ name }, at) => (passes[at] ? name : []));
     const tests = testsOnOwnRow(visit, resource, actions);

@@ -1,8 +1,34 @@
 import { z } from 'zod';
+import { ExactNumber } from '../../../../query/exact-json.js';
 import { filterGroupSchema, querySchema } from '../../../../query/schema.js';
 import { reasonSchema, valuesSchema } from '../../../core/writer/values/given-values.js';
 
 const bound = z.union([z.string(), z.number()]).optional();
+
+export const actionNameSchema = z
+  .string()
+  .regex(/^[a-zA-Z][\w-]{0,99}$/, 'A name is a letter, then letters, digits, `_` and `-`.');
+
+const constant = z.preprocess(
+  (value) => (value instanceof ExactNumber ? value.digits : value),
+  z.union([z.string().max(10_000), z.number(), z.boolean(), z.null()], {
+    error: 'A value is a string, a number, a boolean or null.',
+  }),
+);
+
+/** One field that a simple action sets, and where its value comes from. */
+export const assignmentSchema = z
+  .strictObject({
+    field: z.string().min(1).max(1000).describe('A field, or a to-one relation.'),
+    value: constant.optional().describe("As an edit takes it: in the stored unit, or a related record's key."),
+    answer: z.string().max(100).optional().describe('The name of a question in the form.'),
+    user: z.string().min(1).max(100).optional().describe('`email`, `id`, `role` or an attribute of whoever asked.'),
+    now: z.literal(true).optional(),
+  })
+  .refine(
+    ({ value, answer, user, now }) => [value, answer, user, now].filter((one) => one !== undefined).length === 1,
+    'Give one of `value`, `answer`, `user` and `now`.',
+  );
 
 export const formFieldSchema = z
   .object({
@@ -41,9 +67,12 @@ export const actionSchema = z
         expires_in_hours: z.number(),
       })
       .nullable(),
+    sets: z.array(assignmentSchema).optional().describe('For a simple action: what it sets, of what the caller sees.'),
+    revision: z.string().optional().describe('For a simple action. It differs once the form or `sets` does.'),
   })
   .meta({ id: 'Action' });
 
+export type Assignment = z.infer<typeof assignmentSchema>;
 export type FormFieldDescription = z.infer<typeof formFieldSchema>;
 export type ActionDescription = z.infer<typeof actionSchema>;
 
@@ -57,6 +86,7 @@ export const actionRequestSchema = z
     input: valuesSchema.optional(),
     reason: reasonSchema,
     expected_count: z.int().min(0).optional().describe("The preview's `count`. Any other number of records is a 409."),
+    revision: z.string().optional().describe("The action's `revision` when its form was shown. Any other is a 409."),
   })
   .refine((body) => (body.keys === undefined) !== (body.query === undefined), 'Send either `keys` or `query`.')
   .refine((body) => !body.except || body.query, { path: ['except'], error: '`except` goes with `query`.' })

@@ -11,12 +11,12 @@ import { conditionSchema, filterGroupSchema } from '../../../../query/schema.js'
 import { Gate } from '../../../core/access/gate.js';
 import { ADMIN_ROLE } from '../../../core/roles/role.js';
 import { StartupError } from '../../../platform/settings/startup-error.js';
+import { actionNameSchema as name } from './action-schemas.js';
 import { ActionSettings } from './action-settings.js';
 import { checkField, PLAIN_DECIMAL } from './check-input.js';
 import { type ActionDefinition, approvalOf } from './definition.js';
 import { actionsOn } from './find-action.js';
 
-const name = z.string().regex(/^[a-z][\w-]{0,99}$/i, 'A name is a letter, then letters, digits, `_` and `-`.');
 const text = z.string().optional();
 const count = z.int().min(0).optional();
 const code = z.custom((value) => typeof value === 'function', 'Expected a function.');

@@ -18,7 +18,7 @@ function takes(name: string, what: string): Problem {
   return invalidValue(`${quote(name)} takes ${what}.`, undefined);
 }
 
-function isBelow(a: Bound, b: Bound): boolean {
+export function isBelow(a: Bound, b: Bound): boolean {
   const scaled = (number: Bound): bigint => {
     const [whole = '', fraction = ''] = String(number).split('.');
     return BigInt(whole + fraction.padEnd(1000, '0'));

@@ -7,20 +7,20 @@ import { Problem, quote } from '../../../../query/problem.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { writingContext } from '../../../core/writer/values/write-scope.js';
 import { approvalOf } from './definition.js';
-import type { BoundAction } from './find-action.js';
+import { actionBroken, type BoundAction } from './find-action.js';
 import type { Form, Input, InputOf } from './form.js';
 
 /**
  * An action's filters are resolved without the caller's restrictions. Otherwise a role that sees less could avoid an
- * approval.
+ * approval. A shortcut's are not, since they would then tell of rows that the caller does not see.
  */
 function resolve(visit: Visit, { resource, action }: BoundAction, filter: Filter): Predicate {
+  const policy = action.simple?.shortcutFor ? visit.context.policy : UNRESTRICTED;
   try {
-    return resolveFilter(filter, resource, { ...writingContext(visit), policy: UNRESTRICTED });
+    return resolveFilter(filter, resource, { ...writingContext(visit), policy });
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
-    const cause = visit.context.policy === UNRESTRICTED ? error.message : 'An administrator can see why.';
-    throw new Problem(409, 'action_broken', `A condition of the action ${quote(action.name)} is broken. ${cause}`);
+    throw actionBroken(visit, `A condition of the action ${quote(action.name)}`, error.message);
   }
 }
 

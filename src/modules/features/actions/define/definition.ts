@@ -3,6 +3,8 @@ import type { EntityOf } from '../../../../catalog/define/definition.js';
 import type { FilterOf } from '../../../../catalog/define/typed-filter.js';
 import type { Caller } from '../../../../catalog/model.js';
 import type { UploadDescription } from '../../../../query/document-format.js';
+import type { Visit } from '../../../core/access/gate.js';
+import type { Assignment } from './action-schemas.js';
 import type { ActionFile, Form, InputOf } from './form.js';
 
 type Data<T> = { [K in keyof T as T[K] extends CallableFunction ? never : K]: Travelling<T[K]> };
@@ -92,6 +94,21 @@ export interface ActionOptions<E = unknown, F extends Form = Form> {
 export interface ActionDefinition extends ActionOptions {
   /** An entity, or the name of a resource. */
   readonly resource: EntityOf<unknown> | string;
+}
+
+/** An action in force: one from the code, or a simple one from the registry, compiled. */
+export interface Action extends ActionDefinition {
+  readonly simple?: {
+    readonly set: readonly Assignment[];
+    /** Differs once it would do something else. A run goes on only under the revision that it began with. */
+    readonly revision: string;
+    /** Why it cannot run, such as a dropped column. */
+    readonly fault: string | undefined;
+    /** Paths through relations, whose values its handler needs in `record`. */
+    readonly reads: readonly string[];
+    /** Set for a shortcut, which runs with its requester's own rights. Tells whether a caller's are enough. */
+    readonly shortcutFor: ((visit: Visit) => boolean) | undefined;
+  };
 }
 
 export const DEFAULTS = { maxRecords: 1_000_000, expiresInHours: 72, timeoutSeconds: 30, maxLength: 10_000 };

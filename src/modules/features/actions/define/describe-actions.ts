@@ -3,16 +3,18 @@ import type { Resource } from '../../../../catalog/model.js';
 import type { ResolveContext } from '../../../../catalog/resolve/context.js';
 import { mostBytes } from '../../../../catalog/resolve/documents.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
+import { memberOf } from '../../../../catalog/resolve/properties.js';
 import { toGroup } from '../../../../query/ast.js';
 import type { Limits } from '../../../../query/limits.js';
 import { attempt } from '../../../../query/problem.js';
 import { maskFilter } from '../../../core/reader/presenting/masked-filters.js';
+import { maskField } from '../../../core/reader/presenting/present.js';
 import type { Visit } from '../../../core/access/gate.js';
-import type { ActionDescription, FormFieldDescription } from './action-schemas.js';
-import type { ActionSettings } from './action-settings.js';
-import { type ActionDefinition, approvalOf, DEFAULTS } from './definition.js';
+import type { ActionDescription, Assignment, FormFieldDescription } from './action-schemas.js';
+import { type Action, approvalOf, DEFAULTS } from './definition.js';
 import { runnableActions } from './find-action.js';
 import { choicesOf, type Form, type FormField } from './form.js';
+import { revisionOf } from './revision.js';
 
 function particulars(field: FormField, limits: Limits): Partial<FormFieldDescription> {
   switch (field.type) {
@@ -54,14 +56,25 @@ export function describeForm(
   });
 }
 
-function describeAction(action: ActionDefinition, resource: Resource, context: ResolveContext): ActionDescription {
+/** What a simple action sets, without the fields that are hidden from the caller or the values that are masked. */
+export function describeSets(action: Action, resource: Resource, context: ResolveContext): Assignment[] | undefined {
+  return action.simple?.set.flatMap((assignment) => {
+    const member = memberOf(resource, assignment.field, context);
+    if (!member) return [];
+    if (member.kind !== 'subject' || !member.masked || assignment.value === undefined) return assignment;
+    return { ...assignment, value: maskField(member.subject.field, assignment.value) as string | null };
+  });
+}
+
+export function describeAction(action: Action, resource: Resource, context: ResolveContext): ActionDescription {
   const { name, label = labelOf(name), description = null, when, maxRecords = DEFAULTS.maxRecords } = action;
   const rule = approvalOf(action);
+  const [form, sets] = [describeForm(action.form, context), describeSets(action, resource, context)];
   return {
     name,
     label,
     description,
-    form: describeForm(action.form, context),
+    form,
     many: maxRecords > 1,
     max_records: maxRecords,
     dangerous: action.dangerous ?? false,
@@ -77,10 +90,12 @@ function describeAction(action: ActionDefinition, resource: Resource, context: R
           expires_in_hours: rule.expiresInHours ?? DEFAULTS.expiresInHours,
         }
       : null,
+    // Made of what the caller sees, so that it gives nothing else away.
+    ...(sets && { sets, revision: revisionOf([form, sets]) }),
   };
 }
 
 /** The actions that the caller may run on a resource. */
-export function describeActions(visit: Visit, resource: Resource, { actions }: ActionSettings): ActionDescription[] {
+export function describeActions(visit: Visit, resource: Resource, actions: readonly Action[]): ActionDescription[] {
   return runnableActions(actions, visit, resource).map((action) => describeAction(action, resource, visit.context));
 }

@@ -1,7 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Home } from '../../../../db/home.js';
 import { sql } from '../../../../db/sql.js';
-import { attempt } from '../../../../query/problem.js';
 import { Callers } from '../../../core/access/callers.js';
 import { Gate, type Visit } from '../../../core/access/gate.js';
 import { PendingWrites } from '../../../core/pending/pending-writes.js';
@@ -11,11 +10,11 @@ import { type WriteOptions, Writer } from '../../../core/writer/writer.js';
 import { ActionSettings } from '../define/action-settings.js';
 import { checkInput } from '../define/check-input.js';
 import { applicable, needingApproval } from '../define/conditions.js';
-import { findAction } from '../define/find-action.js';
+import { actionsInForce } from '../simple/in-force.js';
 import { BATCH_DONE } from './batch-done.js';
 import { doRecord, TIMED_OUT, type Work } from './do-record.js';
 import { prepareLinks, requireLinks } from './form-links.js';
-import { asRequester, requesterLostRight } from './requester.js';
+import { asRequester, stillRunnable } from './requester.js';
 import type { Result } from './results.js';
 import { finishEvent, resultEvent } from './run-events.js';
 import { ACTIVE, claimOn, progressAfter, progressOf, type RunRow, selectRuns } from './run-table.js';
@@ -92,8 +91,7 @@ export class Batches implements OnModuleInit {
   }
 
   private async plan(visit: Visit, run: RunRow): Promise<Work> {
-    const subject = attempt(() => findAction(this.settings.actions, visit, run));
-    if (!subject) throw requesterLostRight();
+    const subject = stillRunnable(actionsInForce(visit, this.settings), visit, run);
     // The form may have changed since the request.
     const input = checkInput(subject.action.form, run.input);
     const conditions = { applies: applicable(visit, subject), sensitive: needingApproval(visit, subject, input) };

@@ -1,4 +1,5 @@
 import { HttpException, Logger } from '@nestjs/common';
+import { resolveColumn } from '../../../../catalog/resolve/columns.js';
 import { isAlways, NEVER, type Predicate } from '../../../../catalog/resolve/predicate.js';
 import type { RowImage } from '../../../../catalog/row-image.js';
 import {
@@ -82,7 +83,11 @@ async function callHandler(
   const { resource, action, run } = work;
   const { request } = transaction.visit;
   const seconds = action.timeoutSeconds ?? DEFAULTS.timeoutSeconds;
-  const records = new HandlerWrites(transaction);
+  // A handler reaches every resource and field, but only rows in the requester's scopes. A shortcut has only their rights.
+  const writes = action.simple?.shortcutFor ? transaction : transaction.asTrusted();
+  const paths = action.simple?.reads.map((path) => resolveColumn(path, resource, writes.context)) ?? [];
+  const related = paths.length > 0 ? (await writes.record(resource, key, paths)).values : {};
+  const records = new HandlerWrites(writes);
   const stop = new AbortController();
   const stopped = new Promise<never>((_, reject) => {
     stop.signal.addEventListener('abort', () => reject(stop.signal.reason as Error));
@@ -108,7 +113,7 @@ async function callHandler(
     );
   inTheWay.addEventListener('abort', giveWay);
   const context: ActionContext = {
-    record: typeof action.resource === 'string' ? valuesOf(image) : entityRecord(resource, image),
+    record: typeof action.resource === 'string' ? { ...valuesOf(image), ...related } : entityRecord(resource, image),
     key,
     input: forHandler(run.input, (upload) => records.readFile(upload)),
     user: request.caller,

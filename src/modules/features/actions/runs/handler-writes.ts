@@ -3,7 +3,7 @@ import { parseExactJson, stringifyExactJson } from '../../../../query/exact-json
 import { quote } from '../../../../query/problem.js';
 import type { Outcome } from '../../../core/writer/bisect.js';
 import type { Values } from '../../../core/writer/values/given-values.js';
-import { WriteTransaction } from '../../../core/writer/write-transaction.js';
+import type { WriteTransaction } from '../../../core/writer/write-transaction.js';
 import type { ActionRecords } from '../define/definition.js';
 
 /** Ends the work on one record, with a message for the requester. */
@@ -29,29 +29,26 @@ function travelling(values: object): Values {
 }
 
 /**
- * The writes of one handler on one record. They reach every resource and field, but only rows in the requester's
- * scopes. They share a connection, so they run one at a time, and none is accepted after the handler has finished.
+ * The writes of one handler on one record. They share a connection, so they run one at a time, and none is accepted
+ * after the handler has finished.
  */
 export class HandlerWrites implements ActionRecords {
-  private readonly trusted: WriteTransaction;
   private readonly unfinished = new Set<Promise<unknown>>();
   private last: Promise<unknown> = Promise.resolve();
   private isOver = false;
 
-  constructor(private readonly transaction: WriteTransaction) {
-    this.trusted = transaction.asTrusted();
-  }
+  constructor(private readonly transaction: WriteTransaction) {}
 
   readonly create: ActionRecords['create'] = (name, values) =>
-    this.inTurn(name, (resource) => this.trusted.createMany(resource, [travelling(values)]));
+    this.inTurn(name, (resource) => this.transaction.createMany(resource, [travelling(values)]));
 
   readonly update: ActionRecords['update'] = (name, key, values) =>
     this.done(
-      this.inTurn(name, (resource) => this.trusted.updateMany(resource, [{ key, values: travelling(values) }])),
+      this.inTurn(name, (resource) => this.transaction.updateMany(resource, [{ key, values: travelling(values) }])),
     );
 
   readonly delete: ActionRecords['delete'] = (name, key) =>
-    this.done(this.inTurn(name, (resource) => this.trusted.deleteMany(resource, [key])));
+    this.done(this.inTurn(name, (resource) => this.transaction.deleteMany(resource, [key])));
 
   readFile(upload: string): Promise<Buffer> {
     return this.queued(() => this.transaction.readRunFile(upload));

@@ -7,8 +7,10 @@ import { mayApprove } from '../../../core/access/rights.js';
 import { keyFrom } from '../../../core/reader/planning/record-keys.js';
 import { ADMIN_ROLE } from '../../../core/roles/role.js';
 import { approvalOf } from '../define/definition.js';
-import { describeForm } from '../define/describe-actions.js';
+import { describeForm, describeSets } from '../define/describe-actions.js';
+import { approves } from '../define/find-action.js';
 import { linksOf } from './form-links.js';
+import { isOutdated } from './requester.js';
 import { visibleTargets, type RunAccess, subjectOf } from './run-access.js';
 import type { Run } from './run-schemas.js';
 import { pendingOf, type RunRow } from './run-table.js';
@@ -52,7 +54,9 @@ export async function presentRun(session: HomeSession, access: RunAccess, run: R
     ...(await linksOf(access.targets.labeller(session, visit), visit, action?.form, run.input)),
   };
   const isOthers = run.requester_id !== visit.request.caller.id;
-  const mayDecide = run.approval === 'pending' && isOthers && resource && mayApprove(visit, resource, run.action);
+  const isApprover = resource && (action ? approves(visit, resource, action) : mayApprove(visit, resource, run.action));
+  const mayDecide = run.approval === 'pending' && isOthers && isApprover;
+  const outdated = isOutdated(run, action);
   return {
     id: run.id,
     resource: run.resource,
@@ -65,6 +69,7 @@ export async function presentRun(session: HomeSession, access: RunAccess, run: R
     reason: run.reason,
     form,
     input: Object.fromEntries(form.map(({ name }) => [name, input[name] ?? null])),
+    ...(outdated ? { outdated } : { sets: resource && action && describeSets(action, resource, visit.context) }),
     ...(await summarizeTargets(session, access, run, resource)),
     approval: run.approval && {
       state: run.approval,
@@ -75,7 +80,8 @@ export async function presentRun(session: HomeSession, access: RunAccess, run: R
       comment: run.comment,
     },
     can: [
-      ...(mayDecide ? (['approve', 'reject'] as const) : []),
+      ...(mayDecide && !outdated ? (['approve'] as const) : []),
+      ...(mayDecide ? (['reject'] as const) : []),
       ...(run.finished_at === null && mayCancel(visit, run) ? (['cancel'] as const) : []),
     ],
     created_at: run.created_at,

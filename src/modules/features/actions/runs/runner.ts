@@ -108,11 +108,12 @@ export class Runner implements OnModuleInit {
     }
   }
 
-  /** During a deployment, an instance may lack an action that the others have. */
+  /** During a deployment, an instance may lack an action that the others have. All of them have the stored ones. */
   private runnableResource(run: RunRow): Resource | undefined {
     const resource = this.catalog.current.resources.get(run.resource);
-    const actions = resource && this.writer.isWritable(resource) ? actionsOn(this.declared.actions, resource) : [];
-    return actions.some(({ name }) => name === run.action) ? resource : undefined;
+    if (!resource || !this.writer.isWritable(resource)) return undefined;
+    const isDeclared = actionsOn(this.declared.actions, resource).some(({ name }) => name === run.action);
+    return isDeclared || run.revision !== null ? resource : undefined;
   }
 
   /**

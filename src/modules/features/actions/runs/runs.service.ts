@@ -17,6 +17,7 @@ import type { RequestContext } from '../../../platform/http/request-context.js';
 import { Settings } from '../../../platform/settings/settings.js';
 import { ActionSettings } from '../define/action-settings.js';
 import { DEFAULTS } from '../define/definition.js';
+import { actionsInForce } from '../simple/in-force.js';
 import { fileOfRun } from './form-files.js';
 import { listResults } from './list-results.js';
 import { findRun, type Kind, listRuns } from './list-runs.js';
@@ -68,7 +69,7 @@ export class RunsService {
     only?: string,
   ): Promise<T> {
     return this.gate.enter(request, async (visit) => {
-      const accessIn = await prepareRunAccess(visit, this.settings.actions, this.targets, only);
+      const accessIn = await prepareRunAccess(visit, actionsInForce(visit, this.settings), this.targets, only);
       return this.transaction(visit, mode, async (session) => work(session, await accessIn(session)));
     });
   }

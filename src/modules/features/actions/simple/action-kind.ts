@@ -1,0 +1,87 @@
+import { Injectable } from '@nestjs/common';
+import { labelOf } from '../../../../catalog/draft/words.js';
+import { Problem, quote } from '../../../../query/problem.js';
+import type { Visit } from '../../../core/access/gate.js';
+import { mayManage } from '../../../core/access/rights.js';
+import {
+  type Declared,
+  type Delegation,
+  type Identity,
+  joinName,
+  type Kind,
+  type Reference,
+  type Trial,
+} from '../../../core/registry/kind.js';
+import { Registry } from '../../../core/registry/registry.js';
+import { ActionSettings } from '../define/action-settings.js';
+import { actionsOn } from '../define/find-action.js';
+import { bind } from './bind.js';
+import { filtersOf, segmentsIn } from './conditions.js';
+import { type Obstacle, obstaclesTo } from './shortcuts.js';
+import { ACTIONS, type SimpleAction, simpleActionSchema } from './simple-schemas.js';
+
+const RULE = 'An action of yours can do only what you could do by hand. Ask an administrator to make this one.';
+
+function identify({ resource, name, label }: Pick<SimpleAction, 'resource' | 'name' | 'label'>): Identity {
+  return { name: joinName(resource, name), label: label ?? labelOf(name), resource };
+}
+
+/** Undefined unless the caller manages the actions of its resource. */
+function obstaclesFor(action: SimpleAction, visit: Visit): Obstacle[] | undefined {
+  const resource = visit.context.catalog.resources.get(action.resource);
+  return resource && mayManage(visit, resource, 'actions') ? obstaclesTo(action, resource, visit) : undefined;
+}
+
+/** A delegate manages shortcuts alone. They have no rights of their own, so nobody gains one, whoever runs them. */
+const delegation: Delegation<SimpleAction> = {
+  shown: (action, visit) => (action.shortcut && obstaclesFor(action, visit)?.length === 0 ? action : undefined),
+
+  accept(sent, current, { visit }) {
+    const forbidden = (detail: string, hint?: string, pointer?: string): Problem =>
+      new Problem(403, 'forbidden', detail, { hint, pointer });
+    const obstacles = obstaclesFor(sent, visit);
+    if (!obstacles) throw forbidden(`Your role may not manage the actions of ${quote(sent.resource)}.`);
+    if (current && !delegation.shown(current, visit))
+      throw forbidden(`Only an administrator can change the action ${quote(sent.name)}.`, 'Give yours another name.');
+    if (sent.shortcut === false) throw forbidden('Your role can make only shortcuts.', RULE, '/shortcut');
+    const said = obstacles.find(({ detail }) => detail !== undefined);
+    if (said?.detail) throw forbidden(said.detail, RULE, said.pointer);
+    const shortcut = { ...sent, shortcut: true };
+    const [fault] = obstacles.length > 0 || !sent.shortcut ? bind(shortcut, visit.context).faults : [];
+    if (fault) throw fault;
+    return shortcut;
+  },
+};
+
+/** Actions in the registry: the simple ones that it stores, and the names of those in code. */
+@Injectable()
+export class ActionKind implements Kind<SimpleAction> {
+  readonly name = ACTIONS;
+  readonly noun = 'action';
+  readonly order = 30;
+  readonly schema = simpleActionSchema;
+  readonly delegation = delegation;
+  readonly identify = identify;
+
+  constructor(
+    registry: Registry,
+    private readonly settings: ActionSettings,
+  ) {
+    registry.register(this);
+  }
+
+  declared({ context }: Visit): Declared<SimpleAction>[] {
+    return [...context.catalog.resources.values()].flatMap((resource) =>
+      actionsOn(this.settings.actions, resource).map((action) => identify({ ...action, resource: resource.name })),
+    );
+  }
+
+  check(action: SimpleAction, { visit }: Trial): readonly Problem[] {
+    return bind(action, visit.context).faults;
+  }
+
+  uses(action: SimpleAction): Reference[] {
+    const segments = filtersOf(action).flatMap(([filter]) => segmentsIn(filter));
+    return [{ kind: 'resources', name: action.resource }, ...segments.map((name) => ({ kind: 'segments', name }))];
+  }
+}
