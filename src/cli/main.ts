@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addAuditCommand } from './commands/audit.js';
 import { addCheckCommand } from './commands/check.js';
+import { addConfigCommand } from './commands/config.js';
 import { addDemoCommand } from './commands/demo.js';
 import { addDoctorCommand } from './commands/doctor.js';
 import { addMoveHomeCommand } from './commands/move-home.js';
@@ -26,6 +27,7 @@ for (const addCommand of [
   addServeCommand,
   addAuditCommand,
   addCheckCommand,
+  addConfigCommand,
   addDoctorCommand,
   addMoveHomeCommand,
   addResetPasswordCommand,

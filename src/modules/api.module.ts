@@ -7,6 +7,7 @@ import { ActionsModule } from './features/actions/actions.module.js';
 import { ApprovalsModule } from './features/approvals/approvals.module.js';
 import { AuditModule } from './features/audit/audit.module.js';
 import { ChartsModule } from './features/charts/charts.module.js';
+import { ConfigModule } from './features/config/config.module.js';
 import { DocumentsModule } from './features/documents/documents.module.js';
 import { EditsModule } from './features/edits/edits.module.js';
 import { ExportsModule } from './features/exports/exports.module.js';
@@ -74,6 +75,7 @@ import { StartupObjects } from './platform/settings/startup-objects.js';
     InsightsModule,
     SuggestionsModule,
     RegistryRoutesModule,
+    ConfigModule,
     UiModule,
   ],
 })

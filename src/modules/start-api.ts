@@ -26,6 +26,11 @@ const Factory = NestFactory.constructor as new () => typeof NestFactory;
 // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest types its plain options as a class
 const OPTIONS: NestApplicationOptions = { bodyParser: false, abortOnError: false, autoFlushLogs: false };
 
+/** Constructs the inner application. Until it is initialised, none of its hooks has run. */
+export function createApi(objects: StartupObjects): Promise<INestApplication> {
+  return new Factory().create(ApiModule.on(objects), new ApiAdapter(objects.get(Settings).limits), OPTIONS);
+}
+
 /** Connects, migrates, reads the catalog and starts the inner application. A failure leaves nothing open. */
 export async function startApi(all: StartupObjects): Promise<INestApplication> {
   const settings = all.get(Settings);
@@ -45,9 +50,9 @@ export async function startApi(all: StartupObjects): Promise<INestApplication> {
     await warnOfOtherHome(home, sources);
     warnOfReadOnlySources(sources, settings.writable);
     const chainKey = await openChain(home, all.get(AuditSettings));
-    const root = ApiModule.on(all.with(databases, dataSource, home, sources, catalog, chainKey));
+    const objects = all.with(databases, dataSource, home, sources, catalog, chainKey);
     return await quietly(async () => {
-      app = await new Factory().create(root, new ApiAdapter(settings.limits), OPTIONS);
+      app = await createApi(objects);
       (app.getHttpAdapter().getInstance() as Express).set('trust proxy', settings.trustProxy ?? false);
       return app.init();
     });

@@ -3,6 +3,8 @@ import { didYouMean, Problem, quote, toPointer } from './problem.js';
 
 type Issue = z.core.$ZodIssue;
 
+const MOST_UNKNOWN_KEYS = 10;
+
 const NOUNS: Readonly<Record<string, string>> = {
   array: 'an array',
   object: 'an object',
@@ -28,15 +30,16 @@ function shown(given: unknown): string {
   }
 }
 
-/** Words an issue. A hint, if there is one, follows on a second line. */
+/** Words an issue. A hint, if there is one, follows on a second line. Each unknown key has a paragraph. */
 function describe(issue: z.core.$ZodRawIssue): string | undefined {
   const name = issue.path?.findLast((part) => typeof part === 'string');
   const subject = name === undefined ? 'The value' : quote(name);
   switch (issue.code) {
     case 'unrecognized_keys': {
-      const key = issue.keys[0] ?? '';
       const known = issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape) : [];
-      return `Unknown key ${JSON.stringify(key.slice(0, 80))}.${known.length > 0 ? `\n${suggest(key, known)}` : ''}`;
+      const unknown = (key: string): string =>
+        `Unknown key ${JSON.stringify(key.slice(0, 80))}.${known.length > 0 ? `\n${suggest(key, known)}` : ''}`;
+      return issue.keys.slice(0, MOST_UNKNOWN_KEYS).map(unknown).join('\n\n');
     }
     case 'invalid_value': {
       const problem = issue.input === undefined ? 'is required' : `cannot be ${shown(issue.input)}`;
@@ -59,15 +62,21 @@ function misfit(issues: readonly Issue[]): number {
   }, 0);
 }
 
-/** The issue to report: an unknown key explains the missing one beside it, and a union is read as its nearest branch. */
-function cause(issues: readonly Issue[], path: readonly PropertyKey[]): { issue: Issue; path: readonly PropertyKey[] } {
-  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
-  if (!issue) throw new Error('A failed parse has no issues.');
-  const here = [...path, ...issue.path];
-  if (issue.code === 'unrecognized_keys') return { issue, path: [...here, ...issue.keys.slice(0, 1)] };
-  if (issue.code !== 'invalid_union') return { issue, path: here };
-  const [nearest] = issue.errors.filter((branch) => misfit(branch) < Infinity).sort((a, b) => misfit(a) - misfit(b));
-  return nearest ? cause(nearest, here) : { issue, path: here };
+/** Unknown keys come first, since one explains the missing key beside it. A union is read as its nearest branch. */
+function* problemsOf(issues: readonly Issue[], above: readonly PropertyKey[]): Generator<Problem> {
+  const isUnknownKey = ({ code }: Issue): boolean => code === 'unrecognized_keys';
+  for (const issue of [...issues.filter(isUnknownKey), ...issues.filter((one) => !isUnknownKey(one))]) {
+    const path = [...above, ...issue.path];
+    const branches = issue.code === 'invalid_union' ? issue.errors : [];
+    const [nearest] = branches.filter((branch) => misfit(branch) < Infinity).sort((a, b) => misfit(a) - misfit(b));
+    if (nearest) yield* problemsOf(nearest, path);
+    else
+      for (const [index, paragraph] of issue.message.split('\n\n').entries()) {
+        const [detail = '', hint] = paragraph.split('\n');
+        const key = issue.code === 'unrecognized_keys' ? issue.keys.slice(index, index + 1) : [];
+        yield new Problem(400, codeOf(issue, path), detail, { pointer: toPointer([...path, ...key]), hint });
+      }
+  }
 }
 
 function codeOf(issue: Issue, path: readonly PropertyKey[]): string {
@@ -86,13 +95,21 @@ function hasManyParts(input: unknown): boolean {
   return false;
 }
 
-/** Checks input against a schema, and reports the first fault as a problem that points at it. */
-export function parseWith<Output>(schema: z.ZodType<Output>, input: unknown): Output {
+function safeParse<Output>(schema: z.ZodType<Output>, input: unknown): z.ZodSafeParseResult<Output> {
   // Seeing every fault picks the best one to report, but a megabyte of faults would take gigabytes to describe.
   const context = { error: describe, abortEarly: hasManyParts(input) };
-  const result = schema.safeParse(input, context);
+  return schema.safeParse(input, context);
+}
+
+/** Checks input against a schema, and reports the first fault as a problem that points at it. */
+export function parseWith<Output>(schema: z.ZodType<Output>, input: unknown): Output {
+  const result = safeParse(schema, input);
   if (result.success) return result.data;
-  const { issue, path } = cause(result.error.issues, []);
-  const [detail = '', hint] = issue.message.split('\n');
-  throw new Problem(400, codeOf(issue, path), detail, { pointer: toPointer(path), hint });
+  const [first] = problemsOf(result.error.issues, []);
+  throw first ?? new Error('A failed parse has no issues.');
+}
+
+/** Like `parseWith`, but gives every fault. */
+export function problemsWith(schema: z.ZodType, input: unknown): Problem[] {
+  return [...problemsOf(safeParse(schema, input).error?.issues ?? [], [])];
 }

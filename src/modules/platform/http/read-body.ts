@@ -9,7 +9,7 @@ import { sendProblem } from './send-problem.js';
 export type Middleware = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
 
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
-const UPLOAD_ROUTE = /^[^?]*\/(?:import|segment-from-list|uploads)(?:\?|$)/;
+const UPLOAD_ROUTE = /^[^?]*\/(?:import|segment-from-list|uploads|config\/(?:diff|apply))(?:\?|$)/;
 const OTHER_CHARSET = /charset=(?!"?utf-?8)/i;
 
 function isPlainJson({ headers }: IncomingMessage): boolean {

@@ -1,0 +1,17 @@
+import type {
+  ApplyOptions,
+  ConfigApplied,
+  ConfigComparison,
+} from '../../modules/features/config/model/config-schemas.js';
+import type { DatabaseFlags } from '../runtime/database-options.js';
+
+export interface ConfigFlags extends DatabaseFlags, Pick<ApplyOptions, 'prune' | 'force'> {
+  readonly url?: string;
+}
+
+/** A Backroom, reached through its database or over HTTP. A refusal is thrown as a `Problem`. */
+export interface Installation {
+  export(): Promise<string>;
+  diff(file: Uint8Array, options: ApplyOptions): Promise<ConfigComparison>;
+  apply(file: Uint8Array, options: ApplyOptions): Promise<ConfigApplied>;
+}

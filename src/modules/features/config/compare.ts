@@ -1,0 +1,91 @@
+import { createHash } from 'node:crypto';
+import { stringifyExactJson } from '../../../query/exact-json.js';
+import { parseWith } from '../../../query/parse.js';
+import { quote } from '../../../query/problem.js';
+import { type Contents, type Entry, keyOf } from '../../core/registry/contents.js';
+import type { Change, Kind } from '../../core/registry/kind.js';
+import type { Plan, Proposal } from '../../core/registry/plan.js';
+import { isSameJson } from '../../core/saves/previous.js';
+import { invalidFile } from './file/faults.js';
+import type { ConfigFile } from './file/read-file.js';
+import type { ConfigComparison, EntryChange, Remark } from './model/config-schemas.js';
+
+/** What a file holds of an installation. A stored entry that the code has set aside is not in force, so it stays behind. */
+export function movableEntries(contents: Contents): (Entry & { readonly stored: object })[] {
+  return contents.entries.flatMap(({ stored, ...entry }) => (stored && !entry.declared ? { ...entry, stored } : []));
+}
+
+export function describeChange({ kind, name, before, after }: Change): EntryChange {
+  return {
+    kind: kind.name,
+    name,
+    label: kind.identify(after ?? before ?? {}).label,
+    effect: before ? (after ? 'update' : 'delete') : 'create',
+    before: (before ?? null) as EntryChange['before'],
+    after: (after ?? null) as EntryChange['after'],
+  };
+}
+
+/** A file, set against the registry at one moment. */
+export class Comparison {
+  readonly proposals: Proposal[] = [];
+  readonly notes: Remark[] = [];
+  readonly kept: EntryChange[] = [];
+  /** Where each proposal stands in the file. Deletions come last, and have no place. */
+  private readonly pointers: string[] = [];
+
+  constructor(
+    private readonly file: ConfigFile<Kind>,
+    contents: Contents,
+    prune = false,
+  ) {
+    const listed = new Set<string>();
+    for (const { kind, definition, pointer } of file.entries) {
+      const parsed = parseWith(kind.schema, definition);
+      const normal = kind.normalize?.(parsed) ?? parsed;
+      const { name } = kind.identify(normal);
+      const { declared, stored } = contents.find({ kind, name }) ?? {};
+      listed.add(keyOf({ kind, name }));
+      // Any other definition under a declared name is proposed, and so refused.
+      if (declared && [declared.definition, stored].some((known) => isSameJson(known, normal))) {
+        const detail = `The ${kind.noun} ${quote(name)} is declared in code here, and the code's is the one in force.`;
+        this.notes.push(file.places.remark(pointer, detail));
+      } else {
+        this.proposals.push({ kind: kind.name, definition });
+        this.pointers.push(pointer);
+      }
+    }
+    for (const { kind, name, stored } of movableEntries(contents)) {
+      if (listed.has(keyOf({ kind, name }))) continue;
+      // An entry whose form is at fault is not listed, and what is built on it should not be blamed too.
+      if (prune && file.faults.length === 0) this.proposals.push({ kind: kind.name, name, definition: null });
+      else this.kept.push({ ...describeChange({ kind, name, before: stored }), effect: 'keep' });
+    }
+  }
+
+  /** Throws all of the file's faults, if it has any. */
+  review(plan: Plan): ConfigComparison {
+    const faults = plan.faults.map(({ index, problem }) => {
+      const [pointer, { kind, name = '' } = {}] = [this.pointers[index], this.proposals[index]];
+      if (pointer !== undefined) return this.file.places.remarkOn(pointer, problem);
+      const detail = `${quote(name)} is not among the file's ${kind}, and cannot be deleted. ${problem.message}`;
+      return this.file.places.remark(`/${kind}`, detail, problem.details.hint);
+    });
+    if (this.file.faults.length + faults.length > 0) throw invalidFile([...this.file.faults, ...faults]);
+    const changes = plan.changes.map(describeChange);
+    return {
+      data: [...changes, ...this.kept],
+      notes: this.notes,
+      dependents: plan.broken.map(({ entry: { kind, name, label }, detail }) => ({
+        kind: kind.name,
+        name,
+        label,
+        detail,
+      })),
+      // Of the changes and not of the whole registry, so that a colleague's unrelated save is no conflict.
+      base: createHash('sha256')
+        .update(stringifyExactJson([changes, plan.broken.map(({ entry }) => keyOf(entry))]))
+        .digest('hex'),
+    };
+  }
+}

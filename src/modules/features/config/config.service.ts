@@ -1,0 +1,80 @@
+import { Injectable } from '@nestjs/common';
+import { Home } from '../../../db/home.js';
+import { Problem } from '../../../query/problem.js';
+import type { Contents } from '../../core/registry/contents.js';
+import type { Plan, Proposal } from '../../core/registry/plan.js';
+import { Registry } from '../../core/registry/registry.js';
+import { readVersions } from '../../core/registry/version-table.js';
+import type { RequestContext } from '../../platform/http/request-context.js';
+import { Comparison, describeChange, movableEntries } from './compare.js';
+import { type JsonSchema, jsonSchemaOf } from './file/format.js';
+import { readConfigFile } from './file/read-file.js';
+import { writeConfigFile } from './file/write-file.js';
+import type { ApplyOptions, ConfigApplied, ConfigComparison, EntryChange } from './model/config-schemas.js';
+
+@Injectable()
+export class ConfigService {
+  constructor(
+    private readonly registry: Registry,
+    private readonly home: Home,
+  ) {}
+
+  schema(): JsonSchema {
+    return jsonSchemaOf(this.registry.kinds);
+  }
+
+  export(request: RequestContext): Promise<string> {
+    return this.registry.read(request, ({ contents }) => {
+      const entries = movableEntries(contents);
+      const lists = contents.kinds.map(
+        (kind) => [kind, entries.filter((entry) => entry.kind === kind).map(({ stored }) => stored)] as const,
+      );
+      return writeConfigFile(new Map(lists));
+    });
+  }
+
+  async diff(request: RequestContext, bytes: Uint8Array, { prune }: ApplyOptions): Promise<ConfigComparison> {
+    const { propose, review } = this.comparing(bytes, prune);
+    return review(await this.registry.plan(request, propose, { strict: true }));
+  }
+
+  async apply(
+    request: RequestContext,
+    bytes: Uint8Array,
+    { prune, base, ...options }: ApplyOptions & { readonly skipUpkeep?: boolean },
+  ): Promise<ConfigApplied> {
+    const comparing = this.comparing(bytes, prune);
+    let reviewed = undefined as ConfigComparison | undefined;
+    const review = (plan: Plan): void => {
+      reviewed = comparing.review(plan);
+      if (base === undefined || base === reviewed.base || plan.changes.length === 0) return;
+      throw new Problem(409, 'conflict', 'The configuration has changed since it was compared with this file.', {
+        hint: 'Nothing was applied. Look at the differences again.',
+      });
+    };
+    const change = await this.registry.change(request, comparing.propose, { ...options, strict: true, review });
+    // A retry is not reviewed, so what was changed is read from the history.
+    const kept = reviewed?.data.filter(({ effect }) => effect === 'keep') ?? [];
+    return { change, data: [...(change ? await this.changesOf(change) : []), ...kept], notes: reviewed?.notes ?? [] };
+  }
+
+  /** The registry asks for proposals again if it changes meanwhile, so a plan is reviewed by the latest comparison. */
+  private comparing(
+    bytes: Uint8Array,
+    prune: boolean | undefined,
+  ): { propose: (contents: Contents) => Proposal[]; review: (plan: Plan) => ConfigComparison } {
+    const file = readConfigFile(bytes, this.registry.kinds);
+    let latest: Comparison;
+    return {
+      propose: (contents) => (latest = new Comparison(file, contents, prune)).proposals,
+      review: (plan) => latest.review(plan),
+    };
+  }
+
+  private async changesOf(change: string): Promise<EntryChange[]> {
+    return (await readVersions(this.home, { change })).reverse().flatMap(({ name, before, after, ...row }) => {
+      const kind = this.registry.kinds.find((other) => other.name === row.kind);
+      return kind ? describeChange({ kind, name, before: before ?? undefined, after: after ?? undefined }) : [];
+    });
+  }
+}

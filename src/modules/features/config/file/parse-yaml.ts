@@ -1,0 +1,77 @@
+import { Composer, type CST, type Document, Lexer, LineCounter, Parser, type YAMLError } from 'yaml';
+import { decodeText } from '../../../platform/settings/decode-text.js';
+import type { Remark } from '../model/config-schemas.js';
+import { fileTooLarge, invalidFile, MOST_BYTES } from './faults.js';
+
+/** Deep enough for the deepest filter, inside a chart, inside a dashboard. */
+export const DEEPEST = 120;
+export const TOO_DEEP = `This nests more than ${DEEPEST} levels deep.`;
+
+export type RemarkAt = (offset: number, detail: string, hint?: string) => Remark;
+
+const OPTIONS = {
+  // Whatever a `%YAML` line says, `no` and `2025-01-31` are text.
+  schema: 'core',
+  resolveKnownTags: false,
+  // The library compares each key with all before it, which takes minutes in a large map.
+  uniqueKeys: false,
+} as const;
+
+const HINTS: Partial<Record<YAMLError['code'], string>> = {
+  BLOCK_AS_IMPLICIT_KEY: 'Check the indentation, and put quotes around a text that holds a colon.',
+  TAB_AS_INDENT: 'Indent with spaces.',
+  TAG_RESOLVE_FAILED: 'Put quotes around a text that begins with `!`.',
+  BAD_ALIAS: "Put quotes around a text that begins with `*`, as in '*'.",
+};
+
+function textOf(bytes: Uint8Array): string {
+  if (bytes.length > MOST_BYTES) throw fileTooLarge();
+  try {
+    return decodeText(bytes).replaceAll(/\r\n?/g, '\n');
+  } catch (error) {
+    const lossy = new TextDecoder().decode(bytes);
+    const lines = lossy.slice(0, Math.max(0, lossy.search(/[\0\ufffd]/))).split('\n');
+    throw invalidFile([
+      { line: lines.length, column: (lines.at(-1) ?? '').length + 1, detail: (error as Error).message },
+    ]);
+  }
+}
+
+/** Stops at once on nesting that would overflow the stack, and on a file that is little but faults. */
+function* tokensOf(text: string, parser: Parser, remarkAt: RemarkAt): Generator<CST.Token> {
+  let errors = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      if (token.type === 'error' && ++errors === 20) return;
+    }
+    if (parser.stack.length > DEEPEST) throw invalidFile([remarkAt(parser.offset, TOO_DEEP)]);
+  }
+  yield* parser.end();
+}
+
+/** The file's one document. Throws if the file is not well-formed YAML. */
+export function parseYaml(bytes: Uint8Array): { readonly document: Document.Parsed; readonly remarkAt: RemarkAt } {
+  const text = textOf(bytes);
+  const lines = new LineCounter();
+  lines.addNewLine(0);
+  const remarkAt: RemarkAt = (offset, detail, hint) => {
+    const { line, col: column } = lines.linePos(offset);
+    return { line, column, detail, hint };
+  };
+  const tokens = tokensOf(text, new Parser(lines.addNewLine), remarkAt);
+  const [document, second] = new Composer(OPTIONS).compose(tokens, true, text.length);
+  if (!document) throw new Error('The composer was told to give a document.');
+
+  const faults = new Map<number, Remark>();
+  for (const { pos, message, code } of [...document.errors, ...document.warnings]) {
+    const fault = remarkAt(pos[0], `This is not valid YAML: ${message.slice(0, 200)}.`, HINTS[code]);
+    // The later faults of a line follow from its first.
+    if (!faults.has(fault.line)) faults.set(fault.line, fault);
+  }
+  const more = second
+    ? [remarkAt(second.range[0], 'A second document begins here.', 'Merge the two, with no `---`.')]
+    : [];
+  if (faults.size + more.length > 0) throw invalidFile([...faults.values(), ...more]);
+  return { document, remarkAt };
+}
