@@ -3,12 +3,10 @@ import { IconDownload, IconExternalLink } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { SERVED } from '../browser/served';
+import { saveFile } from '../browser/save-file';
 import { toast } from '../kit/toasts';
 import type { Document, Kept } from './document';
 import { bodyOf, requestDocument } from './use-content';
-
-/** A browser needs the address until it has begun to save. */
-const KEPT_MS = 60_000;
 
 function nameOf({ headers }: Response): string | undefined {
   const disposition = headers.get('content-disposition') ?? '';
@@ -19,9 +17,7 @@ function nameOf({ headers }: Response): string | undefined {
 /** A link cannot carry a reason, except in an address, where proxies would log it. */
 async function saveRevealed(from: Kept, name: string): Promise<void> {
   const response = await requestDocument({ ...from, path: `${from.path}?download=true` });
-  const href = URL.createObjectURL(await bodyOf(response));
-  Object.assign(document.createElement('a'), { href, download: nameOf(response) ?? name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), KEPT_MS);
+  saveFile(await bodyOf(response), nameOf(response) ?? name);
 }
 
 /** Saves a document, or opens it on its own site. */

@@ -1,4 +1,5 @@
 import {
+  IconAdjustments,
   IconBolt,
   IconBulb,
   IconGauge,
@@ -68,6 +69,12 @@ export const SCREENS: readonly Screen[] = [
     component: load('SuggestionsScreen', () => import('../suggestions/suggestions-screen')),
     nav: { label: 'Suggestions', icon: IconBulb, manage: true },
     offered: isAdmin,
+  },
+  {
+    path: '/-/configuration',
+    component: load('ConfigurationScreen', () => import('../configuration/configuration-screen')),
+    nav: { label: 'Configuration', icon: IconAdjustments, manage: true },
+    offered: (user, resources) => isAdmin(user) || [...resources.values()].some(({ manage }) => manage.length > 0),
   },
   {
     path: '/-/users',

@@ -51,3 +51,14 @@ export function DifferenceTable({ before, after }: Pick<VersionDescription, 'bef
     </div>
   );
 }
+
+/** Drawn only when it is opened, since one change may hold hundreds of entries. */
+export function FoldedDifferences(sides: Pick<VersionDescription, 'before' | 'after'>): ReactNode {
+  const [isOpen, setOpen] = useState(false);
+  return (
+    <details onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+      <summary className="dim">Details</summary>
+      {isOpen && <DifferenceTable {...sides} />}
+    </details>
+  );
+}

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { VersionDescription } from '../../../../src/ui-contract';
-import { DifferenceTable } from '../changes/difference-table';
+import { DifferenceTable, FoldedDifferences } from '../changes/difference-table';
 import { nounOf } from '../changes/kinds';
 
 interface Props {
@@ -12,7 +12,7 @@ interface Props {
 
 export function VersionItem({ version, isCurrent, isFolded, onRestore }: Props): ReactNode {
   const { kind, label, before, after } = version;
-  const table = <DifferenceTable before={before} after={after} />;
+  const Details = isFolded ? FoldedDifferences : DifferenceTable;
   return (
     <div className="config-stack">
       <div className="config-line">
@@ -29,14 +29,7 @@ export function VersionItem({ version, isCurrent, isFolded, onRestore }: Props):
           </button>
         )}
       </div>
-      {isFolded ? (
-        <details>
-          <summary className="dim">Details</summary>
-          {table}
-        </details>
-      ) : (
-        table
-      )}
+      <Details before={before} after={after} />
     </div>
   );
 }
