@@ -55,7 +55,8 @@ export function changedMeanwhile(error: unknown): Properties {
     {}) as Properties;
 }
 
-function ask(noun: string, clashes: readonly Clash[]): Promise<readonly string[] | undefined> {
+/** Gives the names of the clashes to leave as the other person set them, or nothing if the user gives up. */
+export function ask(noun: string, clashes: readonly Clash[]): Promise<readonly string[] | undefined> {
   return new Promise<readonly string[] | undefined>((answer) => question.set({ noun, clashes, answer })).finally(() =>
     question.set(undefined),
   );

@@ -7,7 +7,7 @@ import type { Chart } from '../charts/use-aggregate';
 import { BUCKET_WORDS, COUNT, FUNCTION_WORDS } from '../charts/words';
 import { findProperty, type Found, isQuantity } from '../values/properties';
 import { isGroupable, isTime } from './draft';
-import { PropertyField } from './property-field';
+import { PropertyField } from '../values/property-field';
 
 export interface FieldProps {
   readonly chart: Chart;

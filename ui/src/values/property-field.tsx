@@ -5,8 +5,9 @@ import type { Property } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { Dropdown } from '../kit/dropdown';
-import { findProperty, type Found, labelOf } from '../values/properties';
-import { PropertyPicker } from '../values/property-picker';
+import { findProperty, type Found, labelOf } from './properties';
+import { PropertyPicker } from './property-picker';
+import './property-field.css';
 
 interface Props {
   readonly label: string;
