@@ -10,8 +10,12 @@ export const line = (page, label) =>
 /** An empty or technical field is looked for behind the fold. */
 export const expectField = (page, label, text) =>
   expectSoon(async () => {
-    const fold = page.locator('.unfold-fields[aria-expanded=false]');
-    if ((await line(page, label).count()) === 0 && (await fold.count()) > 0) await fold.click();
+    // In one step, or a record that loads in between would be unfolded though the field is in plain sight.
+    await page
+      .locator('body')
+      .filter({ hasNot: line(page, label) })
+      .locator('.unfold-fields[aria-expanded=false]')
+      .evaluateAll((folds) => folds.forEach((fold) => fold.click()));
     return line(page, label).locator('dd > .value').allInnerTexts();
   }, [text]);
 
