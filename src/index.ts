@@ -16,6 +16,7 @@ export type { ActionFile } from './modules/features/actions/define/form.js';
 export type { Identity } from './modules/core/identity/sign-in-options.js';
 export { BackroomModule } from './modules/backroom.module.js';
 export type { Dashboard } from './modules/features/charts/dashboards/chart.js';
+export type { Layout, Menu } from './modules/features/layouts/model/layout-schemas.js';
 export { checkQueries } from './modules/check-queries.js';
 export type { CheckOptions, CheckReport } from './modules/features/insights/check/check-report.js';
 export type { BackroomOptions } from './modules/options.js';

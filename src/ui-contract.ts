@@ -41,7 +41,8 @@ export type { DocumentFormat, UploadDescription } from './query/document-format.
 export { isDocumentFormat } from './query/is-document.js';
 export { ExactNumber, parseExactJson, stringifyExactJson, type Value } from './query/exact-json.js';
 export type { Format, MoneyFormat } from './query/formats.js';
-export { OTHER } from './query/menu.js';
+export { suitsField } from './query/format-types.js';
+export { MENU_ICONS, OTHER } from './query/menu.js';
 export {
   type FieldType,
   isOperator,
@@ -132,7 +133,13 @@ export type {
 } from './modules/features/screen/screen-schemas.js';
 export type { SegmentDescription } from './modules/features/segments/segment-schemas.js';
 export type { ViewDescription } from './modules/features/views/view-schemas.js';
-export type { Layout, Menu } from './modules/features/layouts/model/layout-schemas.js';
+export type {
+  Figure,
+  Layout,
+  LayoutPreview,
+  LayoutRoles,
+  Menu,
+} from './modules/features/layouts/model/layout-schemas.js';
 export type {
   EntryDescription,
   RegistryChanges,

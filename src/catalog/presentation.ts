@@ -1,3 +1,4 @@
+import type { Sort } from '../query/ast.js';
 import type { Format } from '../query/formats.js';
 import type { Field } from './model.js';
 
@@ -33,6 +34,23 @@ export interface Presentation {
   readonly related: readonly string[];
   readonly group?: Group;
   readonly inMenu: boolean;
+}
+
+export interface FieldLayout {
+  readonly label?: string;
+  readonly help?: string;
+  /** Null shows the value as it is stored. */
+  readonly format?: Format | null;
+}
+
+/** What a layout lays over a resource's presentation. It may name what is hidden from the caller, or gone. */
+export interface LayoutLayer {
+  readonly role?: string;
+  readonly label?: string;
+  readonly label_field?: string;
+  readonly columns?: readonly string[];
+  readonly sort?: Sort | readonly Sort[];
+  readonly fields?: Readonly<Record<string, FieldLayout>>;
 }
 
 export const NO_PRESENTATION: Presentation = {

@@ -15,6 +15,7 @@ import { FinderModule } from './features/finder/finder.module.js';
 import { ImpactModule } from './features/impact/impact.module.js';
 import { ImportsModule } from './features/imports/imports.module.js';
 import { InsightsModule } from './features/insights/insights.module.js';
+import { LayoutsModule } from './features/layouts/layouts.module.js';
 import { ListsModule } from './features/lists/lists.module.js';
 import { NotesModule } from './features/notes/notes.module.js';
 import { OidcModule } from './features/oidc/oidc.module.js';
@@ -55,6 +56,7 @@ import { StartupObjects } from './platform/settings/startup-objects.js';
     UsersModule,
     RolesModule,
     AuditModule,
+    LayoutsModule,
     ResourcesModule,
     RevealModule,
     SegmentsModule,

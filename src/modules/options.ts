@@ -7,6 +7,7 @@ import { type RoleOptions, RoleSettings } from './core/roles/role-settings.js';
 import { ActionSettings, type ActionsOptions } from './features/actions/define/action-settings.js';
 import { type DashboardOptions, DashboardSettings } from './features/charts/dashboards/dashboard-settings.js';
 import { type ForestBridgeOptions, ForestSettings } from './features/forest/backend/forest-options.js';
+import { type LayoutOptions, LayoutSettings } from './features/layouts/model/layout-settings.js';
 import { type CompanySignInOptions, CompanySignInSettings } from './features/oidc/oidc-settings.js';
 import { type DatabaseOptions, DatabaseSettings } from './platform/database/database-settings.js';
 import { checkSetting, optionsOf } from './platform/settings/option-schema.js';
@@ -25,6 +26,7 @@ export interface BackroomOptions
     CompanySignInOptions,
     ActionsOptions,
     DashboardOptions,
+    LayoutOptions,
     DocumentOptions,
     ForestBridgeOptions {}
 
@@ -42,6 +44,7 @@ const SETTINGS = [
   CompanySignInSettings,
   ActionSettings,
   DashboardSettings,
+  LayoutSettings,
   DocumentSettings,
   ForestSettings,
 ];

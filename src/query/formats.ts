@@ -3,6 +3,8 @@ import { documentFormatSchema } from './document-format.js';
 
 export const LABEL_COLORS = ['green', 'amber', 'red', 'blue', 'plain'] as const;
 
+const inLayout = z.literal(true).optional().describe('Set by the server if a layout gives this format.');
+
 const moneySchema = z.strictObject({
   kind: z.literal('money'),
   scale: z
@@ -22,6 +24,7 @@ const moneySchema = z.strictObject({
     .boolean()
     .optional()
     .describe('Whether a NULL currency leaves the decimals unknown. Set where a related record may be out of sight.'),
+  in_layout: inLayout,
 });
 
 /** How people see and type a field's values. What is stored, and what the API takes and gives, does not change. */
@@ -30,6 +33,7 @@ export const formatSchema = z.discriminatedUnion('kind', [
   z.strictObject({
     kind: z.literal('percent'),
     unit: z.enum(['percent', 'fraction', 'basis_points']).describe('A fifth is stored as 20, as 0.2 or as 2000.'),
+    in_layout: inLayout,
   }),
   z.strictObject({
     kind: z.literal('duration'),

@@ -40,8 +40,17 @@ export function shiftOf(format: UnitFormat, currency?: unknown): number {
   return (scalingCurrency(format) === undefined ? undefined : exponentOf(currency)) ?? format.scale ?? 0;
 }
 
+/** A layout's scale says all that a conversion needs, since a segment's rule is read with no layout at hand. */
 export function shownScaleOf(format: UnitFormat): ShownScale {
-  return scalingCurrency(format) ?? shiftOf(format);
+  const currency = scalingCurrency(format);
+  return format.in_layout ? `layout:${shiftOf(format)}:${currency ?? ''}` : (currency ?? shiftOf(format));
+}
+
+/** A format that converts as this scale says, if it is a layout's. */
+export function formatOfLayoutScale(scale: ShownScale | undefined): UnitFormat | undefined {
+  const [, shift, currency] = /^layout:(-?\d{1,2}):(.*)$/s.exec(String(scale)) ?? [];
+  if (shift === undefined) return undefined;
+  return { kind: 'money', scale: Number(shift), currency_field: currency || undefined, in_layout: true };
 }
 
 /** The field's format, if its numbers are not all shown as they are stored. */

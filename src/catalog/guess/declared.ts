@@ -1,27 +1,10 @@
 import { type Property, propertyName, SELF } from '../../query/ast.js';
+import { suitsField } from '../../query/format-types.js';
 import type { Format } from '../../query/formats.js';
-import { type FieldType, NUMBER_TYPES } from '../../query/operators.js';
 import { quote } from '../../query/problem.js';
 import { addMistake, type Report, unknownName } from '../draft/report.js';
 import type { Field } from '../model.js';
 import type { PlainResource, Table, Tables } from './table.js';
-
-const TEXT: readonly FieldType[] = ['text'];
-const TYPES: Readonly<Record<Format['kind'], readonly FieldType[]>> = {
-  money: NUMBER_TYPES,
-  percent: NUMBER_TYPES,
-  duration: NUMBER_TYPES,
-  bytes: NUMBER_TYPES,
-  url: TEXT,
-  email: TEXT,
-  phone: TEXT,
-  country: ['text', 'enum'],
-  markdown: TEXT,
-  code: ['text', 'json'],
-  file: TEXT,
-  image: TEXT,
-  labels: ['text', 'enum', 'integer', 'bigint', 'boolean'],
-};
 
 /** Whether a path leads through to-one relations to a field, a virtual property or such a relation. */
 function isShowable(path: string, resource: PlainResource, tables: Tables): boolean {
@@ -37,7 +20,7 @@ function isShowable(path: string, resource: PlainResource, tables: Tables): bool
 
 function faultInFormat(format: Format, field: Field, resource: PlainResource, tables: Tables): string | undefined {
   const type = format.kind === 'labels' ? (field.element ?? field.type) : field.type;
-  if (!TYPES[format.kind].includes(type)) return `${quote(format.kind)} does not suit a field of type ${quote(type)}.`;
+  if (!suitsField(format.kind, field)) return `${quote(format.kind)} does not suit a field of type ${quote(type)}.`;
   const named =
     format.kind === 'money' ? [format.currency_field] : 'holds' in format ? [format.name_field, format.type_field] : [];
   const unknown = named.find((path) => path !== undefined && !isShowable(path, resource, tables));

@@ -1,6 +1,7 @@
 import type { FilterGroup } from '../../query/ast.js';
 import type { Limits } from '../../query/limits.js';
 import type { Caller, Catalog, Resource } from '../model.js';
+import type { LayoutLayer } from '../presentation.js';
 import type { MaskedCondition } from './masked.js';
 import type { Predicate } from './predicate.js';
 
@@ -35,6 +36,8 @@ export interface ResolveContext {
   readonly timeZone: string;
   /** Gives the condition for belonging to a segment of `resource`. */
   readonly segment: (name: string, resource: Resource, context: ResolveContext, pointer?: string) => Predicate;
+  /** The layouts over a resource for the caller: their role's, then the default. Absent where nobody is looking. */
+  readonly layouts?: (resource: Resource) => readonly LayoutLayer[];
   /** Relations crossed so far. */
   readonly crossed: number;
   /**

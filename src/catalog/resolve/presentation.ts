@@ -8,6 +8,8 @@ import { fieldOfColumn } from '../field-facts.js';
 import type { Field, Relation, Resource } from '../model.js';
 import type { ResolveContext } from './context.js';
 import { documentFormatFor } from './documents.js';
+import { formatUnder, layersOf } from './layouts.js';
+import { resolveColumn } from './columns.js';
 import { isAlways } from './predicate.js';
 import { findProperty, memberOf } from './properties.js';
 
@@ -27,16 +29,21 @@ function moneyFormatFor(format: MoneyFormat, resource: Resource, context: Resolv
   if (property === undefined) return format;
   const found = attempt(() => findProperty(resource, property, context));
   const isScaleKnown = scale === undefined || format.fixed_scale;
-  if (found?.kind !== 'subject' || found.masked) return isScaleKnown ? { kind: 'money', scale } : undefined;
+  if (found?.kind !== 'subject' || found.masked)
+    return isScaleKnown ? { kind: 'money', scale, in_layout: format.in_layout } : undefined;
   // A related record that a scope leaves out reads as NULL, though it has a currency.
   return isScaleKnown || found.hops.every(({ scope }) => isAlways(scope))
     ? format
     : { ...format, null_is_unknown: true };
 }
 
-/** A field's format for one caller. It names nothing that is hidden or masked for them. */
+/** A field's format for one caller. */
 export function formatOf(field: Field, resource: Resource, context: ResolveContext): Format | undefined {
-  const format = resource.presentation.formats.get(field.name);
+  return formatFor(formatUnder(layersOf(resource, context), field, resource, context), resource, context);
+}
+
+/** A format that names nothing that is hidden or masked for the caller. */
+export function formatFor(format: Format | undefined, resource: Resource, context: ResolveContext): Format | undefined {
   if (format?.kind === 'money') return moneyFormatFor(format, resource, context);
   return isDocumentFormat(format) ? documentFormatFor(format, resource, context) : format;
 }
@@ -60,6 +67,10 @@ export function listColumns(
   context: ResolveContext,
   { most = Infinity, isLeftOut }: { readonly most?: number; readonly isLeftOut?: (property: string) => boolean } = {},
 ): string[] {
+  for (const layer of layersOf(resource, context)) {
+    const chosen = [...new Set(layer.columns)].filter((name) => attempt(() => resolveColumn(name, resource, context)));
+    if (chosen.length > 0) return chosen.filter((name) => !isLeftOut?.(name)).slice(0, most);
+  }
   const { columns, mostColumns } = resource.presentation;
   const isSeen = (property: string): boolean =>
     property === SELF ||

@@ -1,10 +1,12 @@
 import { type FilterCondition, propertyName } from '../../query/ast.js';
 import { CURRENCY_CODES } from '../../query/currencies.js';
 import { ceilAt, floorAt, parseDecimal } from '../../query/decimals.js';
+import type { Format } from '../../query/formats.js';
 import type { PositiveOperator } from '../../query/operators.js';
 import { below, quote } from '../../query/problem.js';
 import { EXPECTED, isDecimal } from '../../query/scalars.js';
 import {
+  formatOfLayoutScale,
   movePoint,
   scalingCurrency,
   shiftOf,
@@ -12,16 +14,36 @@ import {
   type UnitFormat,
   unitFormatOf,
 } from '../../query/shown-values.js';
-import type { Resource } from '../model.js';
+import type { Field, Resource } from '../model.js';
 import { testSubject } from './comparisons.js';
 import type { ResolveContext } from './context.js';
 import { allOf, anyOf, type Comparison, NEVER, not, type Predicate, type Subject } from './predicate.js';
-import { formatOf } from './presentation.js';
+import { formatFor, formatOf } from './presentation.js';
 import { findProperty, type Found } from './properties.js';
 import { type Given, invalidValue, notNull } from './values.js';
 
 /** Tests a subject with values in one stored unit. */
 type Test = (operator: PositiveOperator, values: readonly Given[]) => Predicate;
+
+/**
+ * A layout never changes which rows a stored condition finds, since that may be a scope or an approval rule. One in a
+ * request, which has a `pointer`, has to be in the unit that its sender now sees.
+ */
+function meantFormat(
+  field: Field,
+  owner: Resource,
+  scale: FilterCondition['scale'],
+  context: ResolveContext,
+  pointer?: string,
+): Format | undefined {
+  const written = formatOfLayoutScale(scale);
+  if (written)
+    return pointer !== undefined && context.layouts
+      ? formatOf(field, owner, context)
+      : formatFor(written, owner, context);
+  const own = formatOf(field, owner, { ...context, layouts: undefined });
+  return own ?? (scale === undefined ? formatOf(field, owner, context) : undefined);
+}
 
 /** The format that gives `unit: "shown"` its meaning. Without one, reading the values as stored would find other rows. */
 export function shownFormat(
@@ -34,7 +56,8 @@ export function shownFormat(
   if (!unit) return undefined;
   const name = propertyName(property);
   const field = found.kind === 'subject' && !found.subject.path ? found.subject.field : undefined;
-  const format = field && unitFormatOf({ type: field.type, format: formatOf(field, found.owner, context) });
+  const format =
+    field && unitFormatOf({ type: field.type, format: meantFormat(field, found.owner, scale, context, pointer) });
   if (format && (scale === undefined || scale === shownScaleOf(format))) return format;
   if (format) {
     const detail = `${quote(name)} is no longer shown in the unit that this condition was written in.`;

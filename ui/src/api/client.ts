@@ -2,6 +2,7 @@ import { parseExactJson, stringifyExactJson } from '../../../src/ui-contract';
 import { SERVED } from '../browser/served';
 import { asTabUser, interruption, untilSignedIn } from './expiry';
 import { submitOnce } from './idempotency';
+import { preview } from './preview';
 
 interface ProblemDocument {
   readonly code: string;
@@ -51,6 +52,12 @@ interface Options {
 }
 
 const UNREACHABLE = { code: 'unreachable', detail: 'The server cannot be reached.', hint: 'Check your connection.' };
+
+const IN_PREVIEW = {
+  code: 'in_preview',
+  detail: 'This is a preview, so nothing was changed.',
+  hint: 'Close the layout editor first.',
+};
 
 export function unreachable(error: unknown, signal: AbortSignal | undefined): never {
   throw signal?.aborted ? error : new ApiError(0, UNREACHABLE);
@@ -131,6 +138,7 @@ function submit(method: Method, path: string, options: Options): Promise<string>
  */
 export async function api<Answer = undefined>(method: Method, path: string, options: Options = {}): Promise<Answer> {
   const changes = options.changes ?? (method !== 'GET' && !options.signal && !options.anonymous);
+  if (changes && preview.get() && /^\/(resources|runs|approvals)\//.test(path)) throw new ApiError(409, IN_PREVIEW);
   const text = await (changes ? submit : read)(method, path, options);
   return (text ? parseExactJson(text) : undefined) as Answer;
 }

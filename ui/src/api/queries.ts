@@ -7,10 +7,12 @@ import {
   type UseQueryResult,
   useSuspenseQuery,
 } from '@tanstack/react-query';
-import { propertyName, type Query } from '../../../src/ui-contract';
+import { createContext, use } from 'react';
+import { type LayoutPreview, propertyName, type Query } from '../../../src/ui-contract';
 import { whilePresent } from '../browser/activity';
 import { api, ApiError, fetchAll, isOutage, resourceUrl } from './client';
 import { withCuts, withoutLargeFields, withUnavailable } from './left-out';
+import { shownPreview } from './preview';
 import { recover } from './recovery';
 import { awaitedSource } from './sources';
 import type { Count, Page, Resource, Row, Segment, View } from './types';
@@ -67,17 +69,31 @@ const onMount =
 /** By name, in the order of their labels. */
 export type Resources = ReadonlyMap<string, Resource>;
 
-export function useResources(): Resources {
+/** The user's own resources, or those of a preview. */
+export async function fetchResources(preview?: LayoutPreview, signal?: AbortSignal): Promise<Resources> {
+  const { data } = await (preview
+    ? api<{ data: Resource[] }>('POST', '/layouts/preview', { body: { preview }, signal, changes: false })
+    : api<{ data: Resource[] }>('GET', '/resources', { signal }));
+  const { compare } = new Intl.Collator(undefined, { numeric: true });
+  return new Map(data.sort((a, b) => compare(a.label, b.label)).map((resource) => [resource.name, resource]));
+}
+
+/** Whatever is being previewed. */
+export function useOwnResources(): Resources {
   return useSuspenseQuery({
     queryKey: ['resources'],
-    async queryFn() {
-      const { compare } = new Intl.Collator(undefined, { numeric: true });
-      const resources = (await fetchAll<Resource>('/resources')).sort((a, b) => compare(a.label, b.label));
-      return new Map(resources.map((resource) => [resource.name, resource]));
-    },
+    queryFn: () => fetchResources(),
     staleTime: 60_000,
     refetchOnMount: false,
   }).data;
+}
+
+/** Stands in for the user's own resources, as the shell's does during a preview. */
+export const ResourcesOverride = createContext<Resources | undefined>(undefined);
+
+export function useResources(): Resources {
+  const own = useOwnResources();
+  return use(ResourcesOverride) ?? own;
 }
 
 /** Call as a screen opens. Its parts come and go as the user works, and do not ask again each time. */
@@ -160,7 +176,8 @@ function countKey(resource: string, query: Query, exact: boolean): readonly [str
 
 /** Rows of a view that a colleague has changed wait for its new filter, so that the two agree on screen. */
 async function fetchRows(resource: string, query: Query, signal: AbortSignal): Promise<Page> {
-  const page = await api<Page>('POST', `${resourceUrl(resource)}/query`, { body: query, signal });
+  const body = { ...query, preview: shownPreview.get() };
+  const page = await api<Page>('POST', `${resourceUrl(resource)}/query`, { body, signal });
   const shown = knownView(query.view);
   if (shown && shown.updated_at !== page.meta.view_updated_at) await refresh('views');
   noteSegment(resource, query, page.meta);

@@ -9,6 +9,7 @@ import { ExportButton } from '../exports/export-button';
 import { FilterBar } from '../filters/filter-bar';
 import { LiveCount } from '../filters/live-count';
 import { ImportMenu } from '../imports/import-menu';
+import { EditLayoutButton } from '../kit/edit-layout';
 import { Page } from '../kit/page';
 import { ErrorState } from '../kit/states';
 import { ColumnsMenu } from '../list/columns-menu';
@@ -68,6 +69,7 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
       }
       actions={
         <>
+          <EditLayoutButton part="list" resource={resource} />
           <ListActions list={list} />
           <ImportMenu resource={resource} />
           <NewButton resource={resource} />

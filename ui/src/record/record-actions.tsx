@@ -4,6 +4,7 @@ import { type ReactNode, useState } from 'react';
 import { ActionButtons } from '../actions/action-buttons';
 import type { Action } from '../actions/runs';
 import { WhoLooked } from '../audit/who-looked';
+import { EditLayoutButton } from '../kit/edit-layout';
 import { DeleteItem, MoreMenu } from '../kit/more-menu';
 import { DeleteDialog } from './delete-dialog';
 import type { Queue } from './state/use-queue';
@@ -27,6 +28,7 @@ export function RecordActions({ record, title, queue, applying, onEdit }: Props)
     conditional && applying && !applying.includes(name) ? 'Does not apply to this record' : undefined;
   return (
     <>
+      <EditLayoutButton part="record" resource={record.resource} />
       <WhoLooked resource={record.resource.name} recordKey={record.key} />
       <ActionButtons
         key={record.key}

@@ -6,7 +6,9 @@ import { Finder } from '../finder/finder';
 import { ErrorBoundary } from '../kit/error-boundary';
 import { useShortcuts } from '../kit/shortcuts';
 import { Loading, NotFound } from '../kit/states';
+import { LayoutEditorSlot } from '../layout-editor/slot';
 import { useUser } from '../session/user';
+import { Previewed } from './previewed';
 import { SCREENS } from './screens';
 import './shell.css';
 import { ShortcutHelp } from './shortcut-help';
@@ -27,22 +29,25 @@ export function Shell(): ReactNode {
       <button type="button" className="quiet skip" onClick={() => document.querySelector('main')?.focus()}>
         Skip to the content
       </button>
-      <Sidebar screens={listed} onHelp={() => setHelping(true)} />
-      <main tabIndex={-1}>
-        <SourceNotices />
-        <ErrorBoundary key={path}>
-          <Suspense fallback={<Loading />}>
-            <Switch>
-              {screens.map(({ path: pattern, component: Screen }) => (
-                <Route key={pattern} path={pattern}>
-                  <Screen />
-                </Route>
-              ))}
-              <Route component={NotFound} />
-            </Switch>
-          </Suspense>
-        </ErrorBoundary>
-      </main>
+      <Previewed>
+        <Sidebar screens={listed} onHelp={() => setHelping(true)} />
+        <main tabIndex={-1}>
+          <SourceNotices />
+          <ErrorBoundary key={path}>
+            <Suspense fallback={<Loading />}>
+              <Switch>
+                {screens.map(({ path: pattern, component: Screen }) => (
+                  <Route key={pattern} path={pattern}>
+                    <Screen />
+                  </Route>
+                ))}
+                <Route component={NotFound} />
+              </Switch>
+            </Suspense>
+          </ErrorBoundary>
+        </main>
+      </Previewed>
+      <LayoutEditorSlot />
       <Finder screens={listed} />
       <ShortcutHelp opened={helping} onClose={() => setHelping(false)} />
     </div>

@@ -5,6 +5,7 @@ import { Link, useLocation } from 'wouter';
 import { queryClient } from '../api/queries';
 import { useStore } from '../browser/store';
 import { FinderButton } from '../finder/finder';
+import { EditLayoutButton } from '../kit/edit-layout';
 import logo from '../kit/logo.svg';
 import { sidebarOpen } from '../kit/page';
 import { useShortcuts } from '../kit/shortcuts';
@@ -70,6 +71,7 @@ export function Sidebar({
           <img src={logo} alt="" width={20} height={20} />
           Backroom
           <FinderButton />
+          <EditLayoutButton part="menu" />
         </div>
         <label className="field">
           <IconSearch />

@@ -89,6 +89,8 @@ export function visitOf(
 export class Gate {
   /** A feature that shows saved filters adds a function here, which finds the masked conditions that a caller sees. */
   readonly maskedConditionFinders: ((visit: Visit) => Promise<MaskedCondition[]>)[] = [];
+  /** Set by the feature that keeps layouts. */
+  layoutsOf?: (definitions: Definitions, role: string) => ResolveContext['layouts'];
   private readonly limiter: ConcurrencyLimiter;
 
   constructor(
@@ -157,7 +159,8 @@ export class Gate {
     const definitions = await this.definitions.load(this.callers.registryStampOf(request.caller));
     for (let attempt = 1; ; attempt++) {
       const segments = await this.segments.forRequest(request.signal, this.callers.takeStamp(request.caller));
-      const visit = visitOf(request, role, segments, definitions);
+      const plain = visitOf(request, role, segments, definitions);
+      const visit = { ...plain, context: { ...plain.context, layouts: this.layoutsOf?.(definitions, role.name) } };
       try {
         return await this.withMaskedConditions(visit, work);
       } catch (error) {

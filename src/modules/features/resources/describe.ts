@@ -3,11 +3,13 @@ import { kindsOf } from '../../../catalog/entities/entity-kinds.js';
 import type { Field, Relation, Resource } from '../../../catalog/model.js';
 import { labelFieldOf } from '../../../catalog/resolve/labels.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { defaultSorts, layoutText, resourceLabel } from '../../../catalog/resolve/layouts.js';
 import { resolveSort, sortsVirtuals } from '../../../catalog/resolve/order.js';
 import { formatOf, presentationOf, shownLabel, shownRelationLabel } from '../../../catalog/resolve/presentation.js';
 import { type Member, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
 import { searchedFields } from '../../../catalog/resolve/search.js';
 import { sourceApart } from '../../../catalog/sources.js';
+import type { Sort } from '../../../query/ast.js';
 import { attempt } from '../../../query/problem.js';
 import { parentsOf } from '../../core/access/inheritance.js';
 import { entityColumnOf, isRequired, referencesOf, whyReadOnly } from '../../core/writer/values/editable.js';
@@ -53,6 +55,18 @@ function holderOf({ owning, through }: Relation): RelationDescription['held_by']
   return through ? 'join_table' : owning ? 'self' : 'target';
 }
 
+function textsOf(
+  resource: Resource,
+  name: string,
+  label: string,
+  context: ResolveContext,
+): Pick<FieldDescription, 'label' | 'help'> {
+  return {
+    label: layoutText(resource, name, 'label', context) ?? label,
+    help: layoutText(resource, name, 'help', context),
+  };
+}
+
 function describeField(
   member: Member,
   resource: Resource,
@@ -67,7 +81,7 @@ function describeField(
     return [
       {
         name,
-        label,
+        ...textsOf(resource, name, label, context),
         type,
         kind: 'virtual',
         nullable: type === 'enum',
@@ -86,7 +100,7 @@ function describeField(
   return [
     {
       name,
-      label: shownLabel(member.subject.field, format),
+      ...textsOf(resource, name, shownLabel(member.subject.field, format), context),
       type,
       kind: source.kind,
       nullable,
@@ -105,16 +119,16 @@ function describeRelation(
   member: Member,
   resource: Resource,
   members: readonly Member[],
-  isLocked: (name: string) => boolean | undefined,
+  context: ResolveContext,
 ): RelationDescription[] {
   if (member.kind !== 'relation') return [];
   const { name, kind, target, links, polymorphic } = member.relation;
-  const label = shownRelationLabel(member.relation, resource);
+  const texts = textsOf(resource, name, shownRelationLabel(member.relation, resource), context);
   const via = members
     .flatMap((other) => (kind === 'one' && other.kind === 'subject' ? other.subject.field : []))
     .filter(({ source }) => source.kind === 'column' && links.some(({ from }) => from === source.column))
     .map((field) => field.name);
-  const locked = isLocked(name) ? true : undefined;
+  const locked = context.policy.isLocked?.(resource, name) ? true : undefined;
   const pair = polymorphic && {
     name: polymorphic.name,
     label: labelOf(polymorphic.name),
@@ -123,7 +137,7 @@ function describeRelation(
     types: [...polymorphic.types],
   };
   const held = { via, held_by: holderOf(member.relation) };
-  return [{ name, label, kind, target, ...held, polymorphic: pair, locked, operators: operatorsOf(member) }];
+  return [{ name, ...texts, kind, target, ...held, polymorphic: pair, locked, operators: operatorsOf(member) }];
 }
 
 /** A resource, as far as the caller may see. */
@@ -133,14 +147,15 @@ export function describeResource(
 ): Omit<ResourceDescription, 'can' | 'manage' | 'actions'> {
   const members = [...membersOf(resource, context).values()];
   const factsOf = formFacts(resource, context);
-  const sortable = attempt(() => resource.defaultSort.map((sort) => resolveSort(sort, resource, context)));
+  const isUsable = (sorts: readonly Sort[]): unknown =>
+    sorts.length > 0 && attempt(() => sorts.map((sort) => resolveSort(sort, resource, context)));
   return {
     name: resource.name,
-    label: resource.label,
+    label: resourceLabel(resource, context),
     key: resource.key.map(({ name }) => name),
     label_field: labelFieldOf(resource, context)?.name ?? null,
     presentation: presentationOf(resource, context),
-    default_sort: sortable ? resource.defaultSort : [],
+    default_sort: defaultSorts(resource, context).find(isUsable) ?? [],
     searchable: searchedFields(resource, context).map(({ hops, subject }) =>
       [...hops.map(({ relation }) => relation.name), subject.field.name, ...(subject.path ?? [])].join('.'),
     ),
@@ -149,8 +164,6 @@ export function describeResource(
     read_only: resource.readOnly,
     parents: parentsOf(resource, context.catalog).flatMap((one) => (context.policy.canRead(one) ? one.name : [])),
     fields: members.flatMap((member) => describeField(member, resource, context, factsOf)),
-    relations: members.flatMap((member) =>
-      describeRelation(member, resource, members, (name) => context.policy.isLocked?.(resource, name)),
-    ),
+    relations: members.flatMap((member) => describeRelation(member, resource, members, context)),
   };
 }

@@ -4,7 +4,9 @@ import { FIELD_TYPES } from '../../../query/operators.js';
 import { sortSchema } from '../../../query/schema.js';
 import { MANAGEABLE, RIGHTS } from '../../core/roles/role.js';
 import { actionSchema } from '../actions/define/action-schemas.js';
+import { figureSchema, quickFilterSchema, relatedSchema, sectionSchema } from '../layouts/model/layout-schemas.js';
 
+const help = z.string().optional();
 const operators = z.array(z.string());
 
 const locked = z.literal(true).optional().describe("Set if the caller's role changes it only by running an action.");
@@ -12,6 +14,7 @@ const locked = z.literal(true).optional().describe("Set if the caller's role cha
 const fieldSchema = z.object({
   name: z.string(),
   label: z.string(),
+  help,
   type: z.enum(FIELD_TYPES),
   kind: z.enum(['column', 'computed', 'virtual']),
   nullable: z.boolean(),
@@ -34,6 +37,7 @@ const fieldSchema = z.object({
 const relationSchema = z.object({
   name: z.string(),
   label: z.string(),
+  help,
   kind: z.enum(['one', 'many']),
   target: z.string(),
   via: z.array(z.string()).describe('The fields that hold the reference of a to-one relation.'),
@@ -57,6 +61,14 @@ const presentationSchema = z.object({
   related: z.array(z.string()).describe("The to-many relations that matter most on a record's page, best first."),
   group: z.string().nullable().describe('Its heading in the menu.'),
   in_menu: z.boolean().describe("False for a join table, a framework's table and the like."),
+  place: z.int().optional().describe('Its place in the menu, if a menu lists it. The others follow.'),
+  icon: z.string().optional(),
+  group_icon: z.string().optional(),
+  quick_filters: z.array(quickFilterSchema).optional(),
+  figures: z.array(figureSchema).optional(),
+  sections: z.array(sectionSchema).optional(),
+  lists: z.array(relatedSchema).optional().describe("The related lists that a layout puts on a record's page."),
+  documents: z.array(z.string()).optional().describe('The fields in the document pane. If empty, there is no pane.'),
 });
 
 export const resourceSchema = z

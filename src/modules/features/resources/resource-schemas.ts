@@ -3,6 +3,7 @@ import { FALLBACKS } from '../../../query/aggregation.js';
 import { cutsSchema, previewsSchema } from '../../../query/previews.js';
 import { queryShape } from '../../../query/schema.js';
 import { segmentMetaSchema } from '../../core/reader/planning/prepare-query.js';
+import { previewSchema } from '../layouts/model/layout-schemas.js';
 
 export const recordSchema = z
   .object({ key: z.string().nullable(), values: z.record(z.string(), z.unknown()), cut: cutsSchema })
@@ -49,6 +50,7 @@ export const listRequestSchema = z.strictObject({
   places: z.boolean().optional().describe("Give each record's place in the order, to find its neighbours from later."),
   previews: previewsSchema.optional(),
   count: z.boolean().optional().describe("Give the list's count too, if that does not slow the page."),
+  preview: previewSchema.optional(),
 });
 
 export const countRequestSchema = z.strictObject({ ...queryShape, exact: z.boolean().optional() });

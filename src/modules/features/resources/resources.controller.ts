@@ -1,24 +1,17 @@
-import { Body, Controller, Param, Query as QueryParameters, Req, Res } from '@nestjs/common';
-import type { Request, Response } from 'express';
+import { Body, Controller, Param, Query as QueryParameters, Req } from '@nestjs/common';
+import type { Request } from 'express';
 import { z } from 'zod';
 import type { Count } from '../../../query/aggregation.js';
 import type { Query } from '../../../query/ast.js';
 import { commaList } from '../../../query/flat-parameters.js';
 import { querySchema } from '../../../query/schema.js';
-import { Gate, readableResources } from '../../core/access/gate.js';
-import { mayManage, usableRights } from '../../core/access/rights.js';
+import { Gate } from '../../core/access/gate.js';
 import type { PresentedRecord } from '../../core/reader/presenting/present.js';
 import { type List, type ListOptions, Reader } from '../../core/reader/reader.js';
-import { MANAGEABLE } from '../../core/roles/role.js';
-import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
-import { sendCompressedJson } from '../../platform/http/send-json.js';
-import { ActionSettings } from '../actions/define/action-settings.js';
-import { describeActions } from '../actions/define/describe-actions.js';
-import { actionsInForce } from '../actions/simple/in-force.js';
-import { describeResource } from './describe.js';
-import { type ResourceDescription, resourceSchema } from './description-schemas.js';
+import { LayoutsService } from '../layouts/layouts.service.js';
+import type { LayoutPreview } from '../layouts/model/layout-schemas.js';
 import { withLink } from './links.js';
 import {
   countRequestSchema,
@@ -40,30 +33,8 @@ export class ResourcesController {
   constructor(
     private readonly gate: Gate,
     private readonly reader: Reader,
-    private readonly writer: Writer,
-    private readonly actions: ActionSettings,
+    private readonly layouts: LayoutsService,
   ) {}
-
-  @Endpoint({
-    method: 'GET',
-    path: '/api/resources',
-    summary: 'Describe the resources',
-    access: 'user',
-    response: z.object({ data: z.array(resourceSchema) }),
-  })
-  async describe(@Context() request: RequestContext, @Res() response: Response): Promise<void> {
-    const data = await this.gate.enterWithLatestSchema(request, (visit): ResourceDescription[] =>
-      readableResources(visit.context).map((resource) => ({
-        ...describeResource(resource, visit.context),
-        can: usableRights(visit, resource, this.writer.isWritable(resource)),
-        manage: MANAGEABLE.filter((what) => mayManage(visit, resource, what)),
-        actions: this.writer.isWritable(resource)
-          ? describeActions(visit, resource, actionsInForce(visit, this.actions))
-          : [],
-      })),
-    );
-    await sendCompressedJson(response, { data });
-  }
 
   @Endpoint({
     method: 'POST',
@@ -76,9 +47,10 @@ export class ResourcesController {
   list(
     @Context() request: RequestContext,
     @Param('resource') name: string,
-    @Body() { places, count, ...query }: Query & Pick<ListOptions, 'places' | 'count'>,
+    @Body()
+    { places, count, preview, ...query }: Query & Pick<ListOptions, 'places' | 'count'> & { preview?: LayoutPreview },
   ): Promise<List> {
-    return this.gate.enterResource(request, name, (visit, resource) =>
+    return this.layouts.enterResource(request, name, preview, (visit, resource) =>
       this.reader.list(visit, resource, query, { places, count, partial: true }),
     );
   }

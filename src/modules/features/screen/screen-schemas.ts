@@ -3,6 +3,7 @@ import { queryShape } from '../../../query/schema.js';
 import { problemSchema } from '../../platform/http/send-problem.js';
 import { waitingRequestSchema } from '../approvals/approval-schemas.js';
 import { historySchema } from '../audit/audit-schemas.js';
+import { previewSchema } from '../layouts/model/layout-schemas.js';
 import { noteSchema } from '../notes/note-schemas.js';
 import { membershipsSchema, neighboursSchema, relatedListSchema } from '../record-context/record-context-schemas.js';
 import { countSchema, listSchema, shownRecordSchema } from '../resources/resource-schemas.js';
@@ -16,6 +17,7 @@ export const savedScreenRequestSchema = z.strictObject({ queue: queueSchema.opti
 
 export const screenRequestSchema = savedScreenRequestSchema.extend({
   step: z.enum(['previous', 'next']).optional().describe("Give the screen of the record's neighbour in the queue."),
+  preview: previewSchema.optional(),
 });
 
 export const timelineParametersSchema = z.strictObject({

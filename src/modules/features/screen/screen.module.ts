@@ -5,6 +5,7 @@ import { ReaderModule } from '../../core/reader/reader.module.js';
 import { WriterModule } from '../../core/writer/writer.module.js';
 import { RunsModule } from '../actions/runs/runs.module.js';
 import { ApprovalsModule } from '../approvals/approvals.module.js';
+import { LayoutsModule } from '../layouts/layouts.module.js';
 import { NotesModule } from '../notes/notes.module.js';
 import { RecordContextModule } from '../record-context/record-context.module.js';
 import { RelatedSummaryService } from './related-summary.service.js';
@@ -21,6 +22,7 @@ import { TimelineService } from './timeline.service.js';
     WriterModule,
     RunsModule,
     ApprovalsModule,
+    LayoutsModule,
     NotesModule,
     RecordContextModule,
   ],

@@ -9,6 +9,7 @@ import { ActionSettings } from '../actions/define/action-settings.js';
 import { runnableActions } from '../actions/define/find-action.js';
 import { actionsInForce } from '../actions/simple/in-force.js';
 import { WaitingRequestsService } from '../approvals/waiting-requests.service.js';
+import { LayoutsService } from '../layouts/layouts.service.js';
 import { MembershipsService } from '../record-context/memberships.service.js';
 import { NeighboursService } from '../record-context/neighbours.service.js';
 import { actionTests, testsOnOwnRow } from './action-tests.js';
@@ -43,12 +44,13 @@ export class ScreenService {
     private readonly waiting: WaitingRequestsService,
     private readonly timeline: TimelineService,
     private readonly related: RelatedSummaryService,
+    private readonly layouts: LayoutsService,
   ) {}
 
   open(request: RequestContext, name: string, key: string, asked: ScreenRequest, answer: ScreenAnswer): Promise<void> {
-    const { step, queue } = asked;
+    const { step, queue, preview } = asked;
     return this.audit.asOneOpening(request, () =>
-      this.gate.enterResource(request, name, async (visit, resource) => {
+      this.layouts.enterResource(request, name, preview, async (visit, resource) => {
         if (!step) return this.show(visit, resource, { key, queue }, 'opened', answer);
         // In a branch, so that the record does not wait for the queue's segment a second time.
         const found = await this.gate.branch(visit, {}, (branch) =>

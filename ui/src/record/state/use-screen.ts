@@ -3,6 +3,7 @@ import { useQuery } from '@tanstack/react-query';
 import type { ScreenRequest } from '../../../../src/ui-contract';
 import { isOutage } from '../../api/client';
 import { readLines } from '../../api/lines';
+import { shownPreview } from '../../api/preview';
 import { queryClient, refresh } from '../../api/queries';
 import { BLANK, isDescribed, missingAfter, outlastsSave, type Part, type Screen, valuesOf, withPart } from './screen';
 import { type RecordRef, recordUrl, type Values } from './use-record';
@@ -35,7 +36,11 @@ export async function openStream(record: RecordRef, body: ScreenRequest, signal?
   const controller = new AbortController();
   const stop = (): void => controller.abort();
   signal?.addEventListener('abort', stop);
-  const rest = readLines<Part>(`${recordUrl(record)}/screen`, body, controller.signal);
+  const rest = readLines<Part>(
+    `${recordUrl(record)}/screen`,
+    { ...body, preview: shownPreview.get() },
+    controller.signal,
+  );
   return { first: (await rest.next()).value ?? {}, rest, stop };
 }
 

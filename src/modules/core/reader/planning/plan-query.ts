@@ -2,6 +2,7 @@ import type { Resource } from '../../../../catalog/model.js';
 import { type Column, defaultColumns, resolveColumn } from '../../../../catalog/resolve/columns.js';
 import { UNRESTRICTED } from '../../../../catalog/resolve/context.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
+import { defaultSorts } from '../../../../catalog/resolve/layouts.js';
 import { withoutIndexOrder, defaultOrder, resolveSort, totalOrder } from '../../../../catalog/resolve/order.js';
 import { allOf, isAlways, type OrderTerm, type Predicate } from '../../../../catalog/resolve/predicate.js';
 import { withPreviews } from '../../../../catalog/resolve/previews.js';
@@ -83,7 +84,9 @@ export function planQuery(
       : []),
   ]);
   const sorts =
-    query.order ?? view?.order ?? defaultOrder([segment?.row.sort ?? [], resource.defaultSort], resource, context);
+    query.order ??
+    view?.order ??
+    defaultOrder([segment?.row.sort ?? [], ...defaultSorts(resource, context)], resource, context);
   const order = totalOrder(sorts, resource, context);
   return {
     selection: { resource, where: allOf([scopeOf(resource, context), narrowing]), members: segment?.members },

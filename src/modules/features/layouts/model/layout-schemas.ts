@@ -16,9 +16,15 @@ const fieldSchema = z
   })
   .partial();
 
-const sectionSchema = z.strictObject({ label, fields: z.array(property).max(500), folded: z.boolean().optional() });
+export const quickFilterSchema = z.strictObject({ label, filter_group: filterGroupSchema });
 
-const relatedSchema = z.strictObject({
+export const sectionSchema = z.strictObject({
+  label,
+  fields: z.array(property).max(500),
+  folded: z.boolean().optional(),
+});
+
+export const relatedSchema = z.strictObject({
   relation: property,
   label: label.optional(),
   columns: z.array(property).max(30).optional(),
@@ -26,7 +32,7 @@ const relatedSchema = z.strictObject({
   sort: sortSchema.optional(),
 });
 
-const figureSchema = z.strictObject({
+export const figureSchema = z.strictObject({
   label: label.optional(),
   relation: property
     .optional()
@@ -45,10 +51,7 @@ export const layoutSchema = z
     label_field: property.optional(),
     columns: z.array(property).min(1).max(30).optional(),
     sort: sortSchema.optional(),
-    quick_filters: z
-      .array(z.strictObject({ label, filter_group: filterGroupSchema }))
-      .max(12)
-      .optional(),
+    quick_filters: z.array(quickFilterSchema).max(12).optional(),
     fields: z.record(property, fieldSchema).optional().describe('By field or relation.'),
     figures: z.array(figureSchema).max(8).optional(),
     sections: z.array(sectionSchema).max(30).optional().describe('The fields that are in none follow, folded.'),
@@ -75,5 +78,23 @@ export const menuSchema = z
   })
   .meta({ id: 'Menu' });
 
+export const previewSchema = z
+  .strictObject({
+    role: nameSchema.optional().describe("Without it, the default layout is shown, with the caller's own rights."),
+    layouts: z.array(layoutSchema).max(50).optional().describe('Each stands in for the stored one of its name.'),
+    menus: z.array(menuSchema).max(10).optional(),
+    automatic: z.boolean().optional().describe('Leaves out every layout and menu.'),
+  })
+  .meta({ id: 'LayoutPreview', description: 'For those who manage layouts. It never shows more than they may see.' });
+
+export const layoutRolesSchema = z.object({
+  data: z.array(z.object({ name: z.string(), menu: z.boolean().describe('Whether you may manage its menu.') })),
+  default_menu: z.boolean().describe('Whether you may manage the default menu.'),
+});
+
+export type LayoutPreview = z.infer<typeof previewSchema>;
+export type LayoutRoles = z.infer<typeof layoutRolesSchema>;
+export type Figure = z.infer<typeof figureSchema>;
+export type RelatedLayout = z.infer<typeof relatedSchema>;
 export type Layout = z.infer<typeof layoutSchema>;
 export type Menu = z.infer<typeof menuSchema>;

@@ -1,0 +1,89 @@
+import type { Resource } from '../../../../catalog/model.js';
+import { formatUnder, isSameUnit } from '../../../../catalog/resolve/layouts.js';
+import { parseWith } from '../../../../query/parse.js';
+import { Problem, quote, toPointer } from '../../../../query/problem.js';
+import { resourceNamed, type Visit } from '../../../core/access/gate.js';
+import { mayManage } from '../../../core/access/rights.js';
+import type { Identity, Kind, Reference, Trial } from '../../../core/registry/kind.js';
+import type { ActionSettings } from '../../actions/define/action-settings.js';
+import { type Layout, layoutSchema } from '../model/layout-schemas.js';
+import type { LayoutSettings } from '../model/layout-settings.js';
+import { layoutName, LAYOUTS } from '../model/names.js';
+import { problemIn, siftLayout } from '../parts/sift-layout.js';
+import { checkLayout, contextUnder } from './check-layout.js';
+import { seenBy, withUnseen } from './layout-delegation.js';
+import { usedRole } from './role-faults.js';
+
+function identify(layout: Layout): Identity {
+  const { resource, role } = layout;
+  return { name: layoutName(layout), label: role === undefined ? resource : `${resource}, for ${role}`, resource };
+}
+
+/** Without what the server adds to a format when it describes a field. */
+function normalize(layout: Layout): Layout {
+  const text = JSON.stringify(layout.fields ?? null, (key, value: unknown) =>
+    (key === 'in_layout' || key === 'null_is_unknown') && typeof value === 'boolean' ? undefined : value,
+  );
+  return layout.fields ? { ...layout, fields: JSON.parse(text) as Layout['fields'] } : layout;
+}
+
+function uses(layout: Layout, trial: Trial): Reference[] {
+  const used = [{ kind: 'resources', name: layout.resource }, ...usedRole(layout.role)];
+  const plain = contextUnder(layout, trial);
+  const { catalog } = plain;
+  const context: typeof plain = {
+    ...plain,
+    segment(name, ...rest) {
+      used.push({ kind: 'segments', name });
+      return plain.segment(name, ...rest);
+    },
+  };
+  const resource = catalog.resources.get(layout.resource);
+  if (resource)
+    siftLayout(layout, resource, { catalog, keeps: (test) => !problemIn(test, context), keepsAction: () => true });
+  return used;
+}
+
+function managed(name: string, visit: Visit): Resource | undefined {
+  const resource = visit.context.catalog.resources.get(name);
+  return resource && mayManage(visit, resource, 'layouts') ? resource : undefined;
+}
+
+/** Whoever sets a unit decides whether a typed 100 is stored as 100 or as 10000. */
+function refuseOtherUnits(after: Layout, before: Layout | undefined, resource: Resource, { context }: Visit): void {
+  for (const field of resource.fields.values()) {
+    const under = (layers: Layout[]): ReturnType<typeof formatUnder> => formatUnder(layers, field, resource, context);
+    if (context.policy.visibility(resource, field.name) === 'hidden') continue;
+    if (isSameUnit(field, under([after]), under(before ? [before] : []))) continue;
+    const detail = `Only an administrator may change the unit in which ${quote(field.name)} is shown and typed.`;
+    throw new Problem(403, 'forbidden', detail, { pointer: toPointer(['fields', field.name, 'format']) });
+  }
+}
+
+export function layoutKind({ layouts }: LayoutSettings, actions: ActionSettings): Kind<Layout> {
+  return {
+    name: LAYOUTS,
+    noun: 'layout',
+    order: 70,
+    schema: layoutSchema,
+    normalize,
+    identify,
+    declared: () => [...layouts.values()].map((definition) => ({ ...identify(definition), definition })),
+    check: (layout, trial) => checkLayout(layout, trial, actions),
+    uses,
+    delegation: {
+      shown(layout, visit) {
+        const resource = managed(layout.resource, visit);
+        return resource && seenBy(visit, resource, actions)(layout);
+      },
+      accept(sent, current, { visit }) {
+        const resource = resourceNamed(sent.resource, visit.context, '/resource');
+        if (!managed(resource.name, visit))
+          throw new Problem(403, 'forbidden', `Your role may not manage the layouts of ${quote(resource.name)}.`);
+        const whole = current ? withUnseen(sent, current, seenBy(visit, resource, actions)) : sent;
+        if (sent.role === undefined) refuseOtherUnits(whole, current, resource, visit);
+        return parseWith(layoutSchema, whole);
+      },
+    },
+  };
+}
