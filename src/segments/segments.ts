@@ -14,6 +14,7 @@ import {
   deleteSegment,
   draftRow,
   insertSegment,
+  nameTaken,
   readProgress,
   requestBuilds,
   updateSegment,
@@ -64,19 +65,27 @@ export class Segments {
     return new RequestSegments(await this.directories.load(stamp), this.synchronizer, signal);
   }
 
+  /** Refuses a definition that could not be built. */
+  check(directory: Directory, row: SegmentRow, caller: Caller): Promise<void> {
+    return checkDefinition(this.parts.feed, directory, row, caller);
+  }
+
+  /** What follows any change to a definition. */
+  async afterChange(): Promise<void> {
+    await this.upkeep.startDueBuilds();
+    await this.upkeep.tidy();
+  }
+
   async create(directory: Directory, definition: SegmentSpec, author: Author): Promise<void> {
-    await checkDefinition(this.parts.feed, directory, draftRow(definition), author.caller);
+    await this.check(directory, draftRow(definition), author.caller);
     await this.change(author, async (transaction) => {
-      if (await insertSegment(transaction, definition, 'api')) return;
-      throw new Problem(409, 'name_taken', `There is a segment ${quote(definition.name)} already.`, {
-        pointer: '/name',
-      });
+      if (!(await insertSegment(transaction, definition, 'api'))) throw nameTaken(definition.name);
     });
   }
 
   async update(directory: Directory, row: SegmentRow, definition: SegmentSpec, author: Author): Promise<void> {
     checkEditable(row);
-    await checkDefinition(this.parts.feed, directory, { ...row, ...definition }, author.caller);
+    await this.check(directory, { ...row, ...definition }, author.caller);
     await this.change(author, async (transaction) => {
       await cancelOtherBuilds(transaction, row.id, await updateSegment(transaction, row, definition));
     });
@@ -99,14 +108,15 @@ export class Segments {
     });
   }
 
-  /** Requests a rebuild of this segment and of those that it is built on. Returns a ticket to pass to `waitFor`. */
-  async refresh(directory: Directory, row: SegmentRow): Promise<number> {
+  /**
+   * Requests a rebuild of this segment, and of those that it is built on and that `may` allows. Returns a ticket to pass
+   * to `waitFor`.
+   */
+  async refresh(directory: Directory, row: SegmentRow, may: (input: SegmentRow) => boolean): Promise<number> {
     const withInputs = (next: SegmentRow): number[] => {
       const assessment = assess(directory, next);
-      return [
-        next.id,
-        ...(assessment.problem ? [] : assessment.wanted.inputs.flatMap((input) => withInputs(input.row))),
-      ];
+      const inputs = assessment.problem ? [] : assessment.wanted.inputs.map((input) => input.row);
+      return [next.id, ...inputs.filter(may).flatMap(withInputs)];
     };
     const tickets = await requestBuilds(this.parts.home, withInputs(row));
     await this.upkeep.startDueBuilds();
@@ -140,9 +150,9 @@ export class Segments {
       const definition = declaredDefinition(declared);
       const row = rows.get(declared.name);
       if (!row) await insertSegment(home, definition, 'code');
-      else if (row.origin === 'api')
-        warn(`The segment ${quote(row.name)} in the code is ignored: a saved one has its name.`);
-      else if (!isDeepStrictEqual(row, { ...row, ...definition })) await updateSegment(home, row, definition);
+      else if (row.list) warn(`The segment ${quote(row.name)} in the code is ignored: a list has its name.`);
+      else if (row.origin === 'code' && !isDeepStrictEqual(row, { ...row, ...definition }))
+        await updateSegment(home, row, definition);
     }
     if (!inCharge) return;
     for (const row of rows.values()) {
@@ -167,8 +177,7 @@ export class Segments {
         await (author.around ? author.around(transaction, change) : change());
       },
     );
-    await this.upkeep.startDueBuilds();
-    await this.upkeep.tidy();
+    await this.afterChange();
   }
 }
 

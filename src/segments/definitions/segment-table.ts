@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { DeclaredSegment } from '../../catalog/model.js';
 import type { HomeQueryable } from '../../db/home.js';
 import { EMPTY, raw, type Sql, sql } from '../../db/sql.js';
+import { Problem, quote } from '../../query/problem.js';
 import {
   defaultInterval,
   NEW_VERSION,
@@ -70,6 +71,10 @@ export function declaredDefinition({
     every_seconds: everySeconds ?? defaultInterval(freshness),
     shared_with: sharedWith ?? null,
   };
+}
+
+export function nameTaken(name: string): Problem {
+  return new Problem(409, 'name_taken', `There is a segment ${quote(name)} already.`, { pointer: '/name' });
 }
 
 /** False if the name is taken. */

@@ -61,6 +61,7 @@ export function inheritedPermission(
     can: common(permissions.map(({ can }) => can)) as Permission['can'],
     actions: common(permissions.map(({ actions }) => actions)),
     approve: common(permissions.map(({ approve }) => approve)),
+    manage: common(permissions.map(({ manage }) => manage)) as Permission['manage'],
     scope: inherited.length > 0 ? scope : undefined,
     hidden,
     masked,

@@ -11,6 +11,8 @@ export interface Entry extends Identity {
   readonly kind: Kind;
   readonly declared?: Declared<object>;
   readonly stored?: object;
+  /** The stored one is in force, as it was before the code came to win. */
+  readonly prevails?: boolean;
   readonly latest?: LatestVersion;
 }
 
@@ -18,9 +20,22 @@ export function keyOf({ kind, name }: { readonly kind: Kind | string; readonly n
   return `${typeof kind === 'string' ? kind : kind.name}/${name}`;
 }
 
-/** The one rule of precedence: the code wins. */
-export function inForceOf({ declared, stored }: Entry): object | undefined {
-  return declared ? declared.definition : stored;
+/** The one rule of precedence: the code wins, except over what an upgrade found in force. */
+export function isFromCode(entry: Entry | undefined): boolean {
+  return entry?.declared !== undefined && !(entry.stored && entry.prevails);
+}
+
+export function inForceOf(entry: Entry): object | undefined {
+  return isFromCode(entry) ? entry.declared?.definition : entry.stored;
+}
+
+/** What an administrator has to be told about a name that is both declared and stored. */
+export function clashOf(entry: Entry): string | undefined {
+  if (!entry.declared || !entry.stored) return undefined;
+  const both = `The ${entry.kind.noun} ${quote(entry.name)} is both declared in code and stored.`;
+  return isFromCode(entry)
+    ? `${both} The code's is in force, and the stored one is set aside until the code drops the name.`
+    : `${both} The stored one stays in force, as before the upgrade. Delete it, or take the other out of the code.`;
 }
 
 /** The version of what is stored, or null if nothing is. */
@@ -62,7 +77,13 @@ export class Contents {
     for (const kind of kinds) {
       for (const stored of kind.table ? await kind.table.read(home) : shared.of(kind.name).values())
         add(kind, kind.identify(stored), { stored });
-      for (const declared of kind.declared?.(visit) ?? []) add(kind, declared, { declared });
+      const declarations = kind.declared?.(visit) ?? [];
+      const clashes = declarations.some(({ name }) => entries.has(keyOf({ kind, name })));
+      const prevailing = clashes ? await kind.table?.prevailing?.(home) : undefined;
+      for (const declared of declarations) {
+        const prevails = prevailing?.has(declared.name);
+        add(kind, (prevails && entries.get(keyOf({ kind, name: declared.name }))) || declared, { declared, prevails });
+      }
     }
     return stamp === (await readStamp(home)) ? new Contents(kinds, stamp, entries) : undefined;
   }

@@ -11,7 +11,7 @@ export interface Broken {
 
 export function usesOf(entry: Entry, { whole }: Stage): readonly Reference[] {
   const definition = inForceOf(entry);
-  return definition ? entry.kind.uses(definition, whole) : [];
+  return definition ? entry.kind.uses(definition, whole) : (entry.declared?.uses ?? []);
 }
 
 /** The entries that use each entry, by its key. */
@@ -27,12 +27,22 @@ async function faultsOf(entry: Entry, { whole }: Stage): Promise<string[]> {
   return definition ? (await entry.kind.check(definition, whole)).map(({ message }) => message) : [];
 }
 
+/** The entries that are built on any of these, however indirectly. `through` says whose users count in turn. */
+export function builtOn(
+  references: readonly Pick<Change | Reference, 'kind' | 'name'>[],
+  users: ReadonlyMap<string, readonly Entry[]>,
+  through: (entry: Entry) => boolean = () => true,
+): Set<Entry> {
+  const found = new Set(references.flatMap((reference) => users.get(keyOf(reference)) ?? []));
+  for (const entry of found) if (through(entry)) for (const user of users.get(keyOf(entry)) ?? []) found.add(user);
+  return found;
+}
+
 /** Tries what is built on the changed entries, however indirectly. A change to the catalog can break any entry. */
 export async function brokenBy(changes: readonly Change[], before: Stage, after: Stage): Promise<Broken[]> {
   const changed = new Set(changes.map(keyOf));
   const users = usersIn(before);
-  const reached = new Set(changed);
-  for (const key of reached) for (const user of users.get(key) ?? []) reached.add(keyOf(user));
+  const reached = new Set([...builtOn(changes, users)].map(keyOf));
   const isNewCatalog = before.whole.visit.context.catalog !== after.whole.visit.context.catalog;
   const gone = changes.filter((change) => !after.contents.find(change));
 

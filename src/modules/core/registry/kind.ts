@@ -4,6 +4,7 @@ import type { Problem } from '../../../query/problem.js';
 import type { Directory } from '../../../segments/definitions/directory.js';
 import type { Visit } from '../access/gate.js';
 import type { DefinitionNoun } from '../audit/wording/logged-event.js';
+import type { Stage } from './trials.js';
 
 type Soon<T> = T | Promise<T>;
 
@@ -23,6 +24,8 @@ export interface Identity {
 /** What the code declares. One that holds a function has no `definition` to show. */
 export interface Declared<Definition> extends Identity {
   readonly definition?: Definition;
+  /** For one without a `definition`. */
+  readonly uses?: readonly Reference[];
 }
 
 /** One entry's change. A new entry has no `before`, and a deleted one no `after`. */
@@ -31,6 +34,8 @@ export interface Change<Definition extends object = object> {
   readonly name: string;
   readonly before?: Definition;
   readonly after?: Definition;
+  /** Whether it takes an earlier change back. */
+  readonly isUndo?: boolean;
 }
 
 /** The registry as it is, or as a change would leave it. The visit's catalog, segments and definitions match it. */
@@ -44,6 +49,8 @@ export interface Trial {
 export interface KindTable<Definition extends object> {
   read(home: HomeQueryable): Promise<Definition[]>;
   write(transaction: HomeSession, change: Change<Definition>, trial: Trial): Promise<void>;
+  /** The stored entries that stay in force though the code declares their names. */
+  prevailing?(home: HomeQueryable): Promise<ReadonlySet<string>>;
   /** The segments and the catalog as they would be with these stored definitions. */
   stage?(directory: Directory, stored: ReadonlyMap<string, Definition>): Soon<Directory>;
   afterCommit?(): Promise<void>;
@@ -72,8 +79,8 @@ export interface Kind<Definition extends object = object> {
   declared?(visit: Visit): readonly Declared<Definition>[];
   /** All that does not fit the schema or the other entries, as the visit's caller sees them. Pointers start at the definition. */
   check(definition: Definition, trial: Trial): Soon<readonly Problem[]>;
-  /** Throws for a change that cannot be made, though `check` finds no fault. */
-  guard?(change: Change<Definition>, trial: Trial): Soon<void>;
+  /** Throws for a change that cannot be made, though `check` finds no fault. `before` is without any of the changes. */
+  guard?(change: Change<Definition>, trial: Trial, before: Stage): Soon<void>;
   uses(definition: Definition, trial: Trial): readonly Reference[];
   readonly table?: KindTable<Definition>;
   /** Without it, the kind is for administrators alone. */

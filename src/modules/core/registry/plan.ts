@@ -2,7 +2,7 @@ import { parseWith } from '../../../query/parse.js';
 import { Problem, quote } from '../../../query/problem.js';
 import type { Visit } from '../access/gate.js';
 import { isSameJson } from '../saves/previous.js';
-import { type Contents, type Entry, isAdministrator, keyOf, shownTo, versionOf } from './contents.js';
+import { type Contents, type Entry, isAdministrator, isFromCode, keyOf, shownTo, versionOf } from './contents.js';
 import { type Broken, brokenBy } from './dependents.js';
 import type { Change, Kind } from './kind.js';
 import type { Stage, Trials } from './trials.js';
@@ -16,6 +16,8 @@ export interface Proposal {
   readonly definition: unknown;
   /** The version that it is based on, or null for a new entry. Without it, whatever is stored is replaced. */
   readonly version?: number | null;
+  /** Whether it takes an earlier change back. It may then put back a definition that the code has set aside. */
+  readonly isUndo?: boolean;
 }
 
 export interface Fault {
@@ -72,16 +74,17 @@ async function toStep(proposal: Proposal, index: number, { contents, own }: Stag
   const isSame = isSameJson(before, after);
   // Two people who make the same change are not in conflict.
   if (!isSame) checkBase(proposal, kind, name, entry);
-  if (after && !isSame && entry?.declared) {
+  const { isUndo } = proposal;
+  if (after && !isSame && !isUndo && isFromCode(entry)) {
     throw new Problem(409, 'declared_in_code', `${quote(name)} is declared in code. Change it there.`);
   }
-  return { index, kind, name, before, after, sent };
+  return { index, kind, name, before, after, sent, isUndo };
 }
 
 /** Unless `strict`, a fault that the entry had already does not stand in the way of another edit. */
 async function faultsIn(step: Step, before: Stage, after: Stage, strict: boolean): Promise<Problem[]> {
   const { kind, sent } = step;
-  if (!sent || after.contents.find(step)?.declared) return [];
+  if (!sent || isFromCode(after.contents.find(step))) return [];
   const found = await kind.check(sent, after.own);
   const earlier = strict || found.length === 0 ? undefined : shownTo(before.own.visit, kind, step.before);
   const known = earlier ? (await kind.check(earlier, before.own)).map(({ message }) => message) : [];
@@ -120,7 +123,7 @@ export async function planChanges(
     const check = async (): Promise<void> => {
       const found = await faultsIn(step, before, after, strict);
       found.forEach(noting(step.index));
-      if (found.length === 0 && changes.includes(step)) await step.kind.guard?.(step, after.own);
+      if (found.length === 0 && changes.includes(step)) await step.kind.guard?.(step, after.own, before);
     };
     await check().catch(noting(step.index));
   }

@@ -1,6 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Home, type HomeQueryable } from '../../../db/home.js';
+import { Home } from '../../../db/home.js';
 import { Problem } from '../../../query/problem.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Callers } from '../access/callers.js';
@@ -27,6 +26,8 @@ export interface ChangeOptions {
   readonly force?: boolean;
   /** The id of the change that this one takes back. */
   readonly undoes?: string;
+  /** Leaves what follows a change, such as starting builds, to the running instances. */
+  readonly skipUpkeep?: boolean;
   /** Sees each plan first, and may refuse it in its own words. */
   readonly review?: (plan: Plan) => void;
 }
@@ -70,6 +71,19 @@ export class Registry {
     return this.enter(request, async (visit, contents) => work(await this.trials.stage(visit, contents)));
   }
 
+  /** Like `read`, for work that has entered the gate already. */
+  async stageOf(visit: Visit): Promise<Stage> {
+    for (;;) {
+      const contents = await Contents.read(this.home, this.kinds, visit, await readStamp(this.home));
+      if (contents) return this.trials.stage(visit, contents);
+    }
+  }
+
+  /** Like `plan`, for work that has entered the gate already. */
+  async planIn(visit: Visit, proposals: readonly Proposal[]): Promise<Plan> {
+    return planChanges(this.trials, visit, (await this.stageOf(visit)).contents, proposals, false);
+  }
+
   /** What `change` would do. */
   plan(request: RequestContext, propose: Propose, { strict = false }: ChangeOptions = {}): Promise<Plan> {
     return this.enter(request, async (visit, contents) =>
@@ -95,7 +109,7 @@ export class Registry {
       if (plan.broken.length > 0 && !(options.force && isAdministrator(visit))) throw hasDependents(plan.broken, visit);
       if (plan.changes.length === 0) return null;
       try {
-        return await this.commit(request, plan, options.undoes);
+        return await this.commit(request, plan, options);
       } catch (error) {
         if (!(error instanceof Overtaken)) throw error;
       }
@@ -103,23 +117,6 @@ export class Registry {
     throw new Problem(409, 'conflict', 'Others are changing the configuration at the same moment.', {
       hint: 'Nothing was saved. Try again.',
     });
-  }
-
-  /** Adds changes to the history and to the audit log. The transaction must hold `lockRegistry`. */
-  async record(
-    transaction: HomeQueryable,
-    request: RequestContext,
-    changes: readonly Change[],
-    undoes?: string,
-  ): Promise<string> {
-    const change = randomUUID();
-    await addVersions(transaction, { change, undoes: undoes ?? null, author: request.caller.email }, changes);
-    await this.audit.record(
-      transaction,
-      request,
-      changes.map((one) => eventOf(one, { change, undoes })),
-    );
-    return change;
   }
 
   /** The visit's segments and catalog are of the same moment as the contents. */
@@ -135,7 +132,7 @@ export class Registry {
     }
   }
 
-  private async commit(request: RequestContext, { changes, after }: Plan, undoes?: string): Promise<string> {
+  private async commit(request: RequestContext, { changes, after }: Plan, options: ChangeOptions): Promise<string> {
     const execution = executionOf(after.own.visit, { task: 'define' });
     const id = await this.home.transaction('READ WRITE', execution, (transaction) =>
       once(transaction, request, async () => {
@@ -146,10 +143,15 @@ export class Registry {
           await (kind.table?.write(transaction, change, after.own) ??
             writeDefinition(transaction, kind.name, name, change.after));
         }
-        return this.record(transaction, request, changes, undoes);
+        const { undoes } = options;
+        const change = await addVersions(transaction, request.caller, changes, undoes);
+        const events = changes.map((one) => eventOf(one, { change, undoes }));
+        await this.audit.record(transaction, request, events);
+        return change;
       }),
     );
     await this.cache.load();
+    if (options.skipUpkeep) return id;
     for (const kind of new Set(changes.map((change) => change.kind))) await kind.table?.afterCommit?.();
     return id;
   }

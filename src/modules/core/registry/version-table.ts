@@ -1,7 +1,10 @@
+import { randomUUID } from 'node:crypto';
+import type { Caller } from '../../../catalog/model.js';
 import type { HomeQueryable } from '../../../db/home.js';
 import { isoTime, sql } from '../../../db/sql.js';
 import { stringifyExactJson } from '../../../query/exact-json.js';
-import type { Change, Reference } from './kind.js';
+import { isSameJson } from '../saves/previous.js';
+import type { Change, Kind, Reference } from './kind.js';
 
 export interface VersionRow extends Reference {
   readonly id: number;
@@ -30,12 +33,17 @@ export async function lockRegistry(transaction: HomeQueryable): Promise<void> {
   await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.registry', 0))`);
 }
 
-/** An entry that was stored before it had a history counts as version 1. */
+/**
+ * Adds changes to the history, and gives their id. The transaction must hold `lockRegistry`. An entry that was stored
+ * before it had a history counts as version 1.
+ */
 export async function addVersions(
   transaction: HomeQueryable,
-  { change, undoes, author }: Pick<VersionRow, 'change' | 'undoes' | 'author'>,
+  { email: author }: Caller,
   changes: readonly Change[],
-): Promise<void> {
+  undoes: string | null = null,
+): Promise<string> {
+  const change = randomUUID();
   const text = (definition: object | undefined): string | null => (definition ? stringifyExactJson(definition) : null);
   await transaction.query(sql`
     INSERT INTO backroom.definition_versions (change, undoes, author, kind, name, before, after, version)
@@ -46,6 +54,26 @@ export async function addVersions(
       ${changes.map(({ kind }) => kind.name)}::text[], ${changes.map(({ name }) => name)}::text[],
       ${changes.map(({ before }) => text(before))}::text[], ${changes.map(({ after }) => text(after))}::text[]
     ) made(kind, name, before, after)`);
+  return change;
+}
+
+/** For a route that saves and logs a change by itself. If the entry's name changes, one goes and another comes. */
+export async function addVersion<Definition extends object>(
+  transaction: HomeQueryable,
+  author: Caller,
+  kind: Kind<Definition>,
+  ...versions: [before: Definition | undefined, after: Definition | undefined]
+): Promise<void> {
+  const [before, after] = versions.map((one) => one && (kind.normalize?.(one) ?? one));
+  if (isSameJson(before, after)) return;
+  const [was, is] = [before, after].map((one) => one && kind.identify(one).name);
+  const changes = [...new Set([was ?? [], is ?? []].flat())].map((name) => ({
+    kind,
+    name,
+    before: name === was ? before : undefined,
+    after: name === is ? after : undefined,
+  }));
+  await addVersions(transaction, author, changes);
 }
 
 export function readLatestVersions(home: HomeQueryable): Promise<LatestVersion[]> {

@@ -7,9 +7,13 @@ export interface KnownRole extends Role {
   readonly origin: 'built_in' | 'code' | 'api';
 }
 
+export function readStoredRoles(home: HomeQueryable): Promise<Role[]> {
+  return home.query<Role>(sql`SELECT name, permissions FROM backroom.roles ORDER BY name`);
+}
+
 /** Every role. One declared in code stands in for a stored one of the same name. */
 export async function readRoles(home: HomeQueryable, declared: readonly Role[]): Promise<KnownRole[]> {
-  const stored = await home.query<Role>(sql`SELECT name, permissions FROM backroom.roles ORDER BY name`);
+  const stored = await readStoredRoles(home);
   return [
     { name: ADMIN_ROLE, permissions: { [ANY]: EVERYTHING }, origin: 'built_in' },
     ...declared.map((role) => ({ ...role, origin: 'code' as const })),
@@ -32,6 +36,10 @@ export async function saveRole(transaction: HomeQueryable, { name, permissions }
   await transaction.query(sql`
     INSERT INTO backroom.roles (name, permissions) VALUES (${name}, ${JSON.stringify(permissions)})
     ON CONFLICT (name) DO UPDATE SET permissions = excluded.permissions`);
+}
+
+export async function deleteRole(transaction: HomeQueryable, name: string): Promise<void> {
+  await transaction.query(sql`DELETE FROM backroom.roles WHERE name = ${name}`);
 }
 
 export async function countUsers(home: HomeQueryable): Promise<Map<string, number>> {

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { Home } from '../../../db/home.js';
-import { type Filter, isGroup, type Query } from '../../../query/ast.js';
+import type { Query } from '../../../query/ast.js';
 import { audienceOf } from '../../../segments/definitions/audience.js';
 import { checkRule } from '../../../segments/planning/check-definition.js';
 import { Gate, type Visit, visitOf } from '../../core/access/gate.js';
 import { readView, unknownView } from '../../core/reader/planning/saved-queries.js';
+import { segmentsNamedIn } from '../../core/registry/uses.js';
 import { ADMIN_ROLE } from '../../core/roles/role.js';
 import { RoleSettings } from '../../core/roles/role-settings.js';
 import { readRoles } from '../../core/roles/role-table.js';
@@ -13,7 +14,8 @@ import type { Chart } from '../charts/dashboards/chart.js';
 import { DashboardTable } from '../charts/dashboards/dashboard-table.js';
 import { unknownDashboard } from '../charts/dashboards/dashboards.service.js';
 import { type ChartContext, describeDashboard, viewOf } from '../charts/dashboards/read-charts.js';
-import { asRemover, rowNamed } from '../segments/segments.service.js';
+import { ADMINISTRATORS_ONLY, forbidden } from '../segments/delegation.js';
+import { mayRemove, rowNamed } from '../segments/segments.service.js';
 import { EVERYONE, mayEdit, notEditable } from '../views/sharing.js';
 import { ViewTable } from '../views/view-table.js';
 import type { Audience, Uses } from './impact-schemas.js';
@@ -23,17 +25,8 @@ type Use = Uses['data'][number] & { readonly seen: boolean };
 /** Stands for any user of a role: one who owns no view or dashboard. */
 const ANYONE = { id: '00000000-0000-4000-8000-000000000000', email: 'anyone@example.com', attributes: {} };
 
-function mentions(filter: Filter | undefined, segment: string): boolean {
-  if (!filter) return false;
-  if (isGroup(filter)) return filter.expressions.some((part) => mentions(part, segment));
-  const namesSegments = filter.operator === 'in_segment' || filter.operator === 'not_in_segment';
-  return filter.values.some((value) =>
-    isGroup(value) ? mentions(value, segment) : namesSegments && value === segment,
-  );
-}
-
 function reads(query: Query | undefined, segment: string): boolean {
-  return query?.segment === segment || mentions(query?.filter_group, segment);
+  return query?.segment === segment || segmentsNamedIn(query?.filter_group).includes(segment);
 }
 
 /** Names what the caller may see, and only counts the rest. */
@@ -56,11 +49,11 @@ export class ImpactService {
   usesOfSegment(request: RequestContext, name: string): Promise<Uses> {
     const { caller } = request;
     return this.gate.enter(request, async (visit) => {
-      await asRemover(caller, rowNamed(name, visit), () => Promise.resolve());
+      if (!mayRemove(rowNamed(name, visit), visit)) throw forbidden(ADMINISTRATORS_ONLY);
       const { directory } = visit.segments;
       const context = await this.contextOf(visit);
       const roles = (await readRoles(this.home, this.settings.roles)).filter(({ permissions }) =>
-        Object.values(permissions).some(({ scope }) => mentions(scope, name)),
+        Object.values(permissions).some(({ scope }) => segmentsNamedIn(scope).includes(name)),
       );
       const segments = [...directory.rows.values()].filter(
         (row) => row.name !== name && checkRule(directory, row, caller).mentions.has(name),

@@ -1,5 +1,14 @@
 import type { Visit } from '../../core/access/gate.js';
-import { type Contents, type Entry, inForceOf, keyOf, shownTo, versionOf } from '../../core/registry/contents.js';
+import {
+  clashOf,
+  type Contents,
+  type Entry,
+  inForceOf,
+  isFromCode,
+  keyOf,
+  shownTo,
+  versionOf,
+} from '../../core/registry/contents.js';
 import { usersIn, usesOf } from '../../core/registry/dependents.js';
 import type { Reference } from '../../core/registry/kind.js';
 import { isManaged } from '../../core/registry/refusals.js';
@@ -27,7 +36,7 @@ export async function describeEntries(entries: readonly Entry[], stage: Stage): 
   const users = usersIn(stage);
   const described: EntryDescription[] = [];
   for (const entry of entries.filter((one) => isManaged(one, visit))) {
-    const { kind, name, label, resource, declared, stored, latest } = entry;
+    const { kind, name, label, resource, stored, latest } = entry;
     const definition = shownTo(visit, kind, inForceOf(entry));
     const problems = definition ? await kind.check(definition, stage.own) : [];
     const usedBy = (users.get(keyOf(entry)) ?? []).map((user) => ({ kind: user.kind.name, name: user.name }));
@@ -36,9 +45,10 @@ export async function describeEntries(entries: readonly Entry[], stage: Stage): 
       name,
       label,
       resource: resource ?? null,
-      origin: declared ? 'code' : 'api',
+      origin: isFromCode(entry) ? 'code' : 'api',
       definition: (definition as Plain | undefined) ?? null,
-      set_aside: ((declared && shownTo(visit, kind, stored)) as Plain | undefined) ?? null,
+      set_aside: isFromCode(entry) ? ((shownTo(visit, kind, stored) as Plain | undefined) ?? null) : null,
+      clash: clashOf(entry) ?? null,
       version: versionOf(entry),
       author: (stored && latest?.author) ?? null,
       changed_at: (stored && latest?.changed_at) ?? null,

@@ -88,7 +88,7 @@ export class RegistryService {
     return seen.map(({ kind, name, label, before, after }) => {
       const entry = contents.find({ kind, name });
       const now = entry && shownTo(visit, entry.kind, entry.stored);
-      if (isSameJson(now, after) || isSameJson(now, before)) return { kind, name, definition: before };
+      if (isSameJson(now, after) || isSameJson(now, before)) return { kind, name, definition: before, isUndo: true };
       throw new Problem(409, 'conflict', `${quote(label)} has been changed again since.`, {
         hint: 'Undo the later changes first, or restore the version that you want.',
       });

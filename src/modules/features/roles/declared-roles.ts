@@ -8,6 +8,7 @@ import { ADMIN_ROLE, ANY, type Role } from '../../core/roles/role.js';
 import { RoleSettings } from '../../core/roles/role-settings.js';
 import { StartupError } from '../../platform/settings/startup-error.js';
 import { ActionSettings } from '../actions/define/action-settings.js';
+import { actionsInForce } from '../actions/simple/in-force.js';
 import { faultsInRole } from './check-role.js';
 
 /** Whether the fault may be only that a source has yet to answer. What a role cannot resolve, it does not grant. */
@@ -40,20 +41,23 @@ export class DeclaredRoles implements OnApplicationBootstrap {
   }
 
   private async check(): Promise<void> {
-    const [{ roles }, { actions }] = [this.settings, this.actionSettings];
+    const { roles } = this.settings;
     if (roles.length === 0) return;
     const caller = { id: '', email: '', role: ADMIN_ROLE, attributes: {} };
     const request = { caller, requestId: 'start', signal: new AbortController().signal };
     // Nor must one that comes of a stored setting, such as a field that was accepted as a secret.
     const isInCode = ({ details: { pointer } }: Problem, role: Role, context: ResolveContext): boolean =>
-      faultsInRole(role, asDeclared(context), actions).some(({ details }) => details.pointer === pointer);
-    const faults = await this.gate.enter(request, ({ context }) =>
+      faultsInRole(role, asDeclared(context), this.actionSettings.actions).some(
+        ({ details }) => details.pointer === pointer,
+      );
+    const faults = await this.gate.enter(request, ({ context, definitions }) =>
       roles.flatMap((role) =>
-        faultsInRole(role, context, actions).map((fault) => ({
+        faultsInRole(role, context, actionsInForce({ context, definitions }, this.actionSettings)).map((fault) => ({
           text: `Role ${quote(role.name)}, at ${fault.details.pointer}: ${fault.message} ${fault.details.hint ?? ''}`.trim(),
-          // A missing or broken segment must not stop the start, because it is fixed through the running API.
+          // A missing segment or action must not stop the start, because it can be made through the running API.
           fatal:
             !fault.code.includes('segment') &&
+            fault.code !== 'unknown_action' &&
             !mayBeAwaited(fault, role, context.catalog) &&
             isInCode(fault, role, context),
         })),

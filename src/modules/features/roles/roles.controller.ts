@@ -9,6 +9,7 @@ import {
   roleSchema,
 } from '../../core/roles/role-schemas.js';
 import { previousShape } from '../../core/saves/previous.js';
+import { ignoringReadOnly } from '../../core/saves/read-only.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
 import { type BasedRoleChanges, RolesService } from './roles.service.js';
@@ -37,7 +38,14 @@ export class RolesController {
     return { data: await this.roles.list(request) };
   }
 
-  @Endpoint({ ...ALL, method: 'POST', summary: 'Make a role', status: 201, body: newRoleSchema, response: roleSchema })
+  @Endpoint({
+    ...ALL,
+    method: 'POST',
+    summary: 'Make a role',
+    status: 201,
+    body: ignoringReadOnly(newRoleSchema, roleSchema),
+    response: roleSchema,
+  })
   create(@Context() request: RequestContext, @Body() role: Role): Promise<RoleDescription> {
     return this.roles.create(request, role);
   }
@@ -51,7 +59,7 @@ export class RolesController {
     ...ONE,
     method: 'PATCH',
     summary: 'Change a role',
-    body: roleChangesSchema.extend(BASED),
+    body: ignoringReadOnly(roleChangesSchema.extend(BASED), roleSchema),
     response: roleSchema,
   })
   update(
@@ -66,7 +74,7 @@ export class RolesController {
     ...ONE,
     method: 'PUT',
     summary: 'Replace a role',
-    body: replacementSchema.extend(BASED),
+    body: ignoringReadOnly(replacementSchema.extend(BASED), roleSchema),
     response: roleSchema,
   })
   replace(

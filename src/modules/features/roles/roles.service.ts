@@ -1,21 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { Home, type HomeSession } from '../../../db/home.js';
-import { sql } from '../../../db/sql.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { Gate, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { Reader } from '../../core/reader/reader.js';
+import { addVersion, lockRegistry } from '../../core/registry/version-table.js';
 import type { Role } from '../../core/roles/role.js';
 import type { RoleChanges, RoleDescription } from '../../core/roles/role-schemas.js';
 import { RoleSettings } from '../../core/roles/role-settings.js';
 import { countUsers, type KnownRole, readRoles, roleNamed, saveRole } from '../../core/roles/role-table.js';
-import { withUsersLock } from '../../core/roles/users-lock.js';
+import { inTransaction, lockUsers } from '../../core/roles/users-lock.js';
 import { once } from '../../core/saves/idempotency.js';
 import { type Based, checkPrevious } from '../../core/saves/previous.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { ActionSettings } from '../actions/define/action-settings.js';
-import { faultsInRole } from './check-role.js';
-import { faultsInScopeValues } from './check-scope-values.js';
+import { RoleKind } from './role-kind.js';
 
 function editable(name: string, roles: readonly KnownRole[]): Role {
   const { origin, ...role } = roleNamed(name, roles);
@@ -39,9 +36,8 @@ export class RolesService {
     private readonly gate: Gate,
     private readonly home: Home,
     private readonly settings: RoleSettings,
-    private readonly actionSettings: ActionSettings,
     private readonly audit: AuditLog,
-    private readonly reader: Reader,
+    private readonly kind: RoleKind,
   ) {}
 
   async names(): Promise<string[]> {
@@ -68,7 +64,7 @@ export class RolesService {
       if (roles.some(({ name }) => name === role.name)) {
         throw new Problem(409, 'name_taken', `There is already a role ${quote(role.name)}.`, { pointer: '/name' });
       }
-      await this.save(transaction, visit, role);
+      await this.save(transaction, visit, role.name, role);
     });
     return this.show(request, role.name);
   }
@@ -89,39 +85,30 @@ export class RolesService {
       if (previous) checkEntries(previous.permissions, before, sent, replace);
       const entries = Object.entries({ ...(!replace && before.permissions), ...sent.permissions });
       const kept = entries.flatMap(([entry, permission]) => (permission ? [[entry, permission] as const] : []));
-      await this.save(transaction, visit, { name, permissions: Object.fromEntries(kept) }, before);
+      await this.save(transaction, visit, name, { name, permissions: Object.fromEntries(kept) }, before);
     });
     return this.show(request, name);
   }
 
   remove(request: RequestContext, name: string): Promise<void> {
-    return this.change(request, async (transaction, roles) => {
-      const before = editable(name, roles);
-      const users = (await countUsers(transaction)).get(name);
-      if (users) {
-        const detail = `The role ${quote(name)} still has ${users === 1 ? 'a user' : `${users} users`}.`;
-        throw new Problem(409, 'role_in_use', detail, { hint: 'Give them another role first.' });
-      }
-      await transaction.query(sql`DELETE FROM backroom.roles WHERE name = ${name}`);
-      await this.audit.record(transaction, request, { action: 'role.delete', before, details: { role: name } });
-    });
+    return this.change(request, (transaction, roles, visit) =>
+      this.save(transaction, visit, name, undefined, editable(name, roles)),
+    );
   }
 
   private async describe(role: KnownRole, users: ReadonlyMap<string, number>, visit: Visit): Promise<RoleDescription> {
-    const faults = [
-      ...faultsInRole(role, visit.context, this.actionSettings.actions),
-      ...(await faultsInScopeValues(role, visit, this.reader)),
-    ];
+    const faults = await this.kind.check(role, { visit });
     const problems = faults.map(({ details: { pointer = '' }, message }) => ({ pointer, detail: message }));
     return { ...role, editable: role.origin === 'api', users: users.get(role.name) ?? 0, problems };
   }
 
-  private async save(transaction: HomeSession, visit: Visit, role: Role, before?: Role): Promise<void> {
-    const [fault] = faultsInRole(role, visit.context, this.actionSettings.actions);
+  private async save(transaction: HomeSession, visit: Visit, name: string, after?: Role, before?: Role): Promise<void> {
+    const [fault] = after ? this.kind.faultsInNames(after, visit) : [];
     if (fault) throw fault;
-    await saveRole(transaction, role);
-    const action = before ? 'role.update' : 'role.create';
-    await this.audit.record(transaction, visit.request, { action, before, after: role, details: { role: role.name } });
+    await (after ? saveRole(transaction, after) : this.kind.delete(transaction, name));
+    await addVersion(transaction, visit.request.caller, this.kind, before, after);
+    const action = before ? (after ? 'role.update' : 'role.delete') : 'role.create';
+    await this.audit.record(transaction, visit.request, { action, before, after, details: { role: name } });
   }
 
   private change(
@@ -129,10 +116,12 @@ export class RolesService {
     work: (transaction: HomeSession, roles: readonly KnownRole[], visit: Visit) => Promise<void>,
   ): Promise<void> {
     return this.gate.enterWithLatestSchema(request, (visit) =>
-      withUsersLock(this.home, (transaction) =>
-        once(transaction, request, async () =>
-          work(transaction, await readRoles(transaction, this.settings.roles), visit),
-        ),
+      inTransaction(this.home, (transaction) =>
+        once(transaction, request, async () => {
+          await lockRegistry(transaction);
+          await lockUsers(transaction);
+          await work(transaction, await readRoles(transaction, this.settings.roles), visit);
+        }),
       ),
     );
   }

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { HomeQueryable } from '../../../db/home.js';
-import { sql } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
 import { StaleDirectory } from '../../../segments/definitions/directory.js';
-import { ROW_COLUMNS, type SegmentRow } from '../../../segments/definitions/segment-row.js';
+import type { SegmentRow } from '../../../segments/definitions/segment-row.js';
+import { lockSegment } from './stored-segments.js';
 
 /** A segment's definition in the form that the API shows it. */
 export function asRead(row: SegmentRow): Readonly<Record<string, unknown>> {
@@ -17,10 +17,8 @@ export function asRead(row: SegmentRow): Readonly<Record<string, unknown>> {
  * start the work again, so that both hold.
  */
 export async function lockUnchanged(transaction: HomeQueryable, row: SegmentRow): Promise<void> {
-  const [stored] = await transaction.query<SegmentRow>(
-    sql`SELECT ${ROW_COLUMNS} FROM backroom.segments WHERE id = ${row.id} FOR NO KEY UPDATE`,
-  );
-  if (!stored || !isDeepStrictEqual(asRead(stored), asRead(row))) throw new StaleDirectory();
+  const stored = await lockSegment(transaction, row.name);
+  if (stored?.id !== row.id || !isDeepStrictEqual(asRead(stored), asRead(row))) throw new StaleDirectory();
 }
 
 /** For when the gate has given up. */

@@ -1,6 +1,5 @@
 import { UNRESTRICTED } from '../../../catalog/resolve/context.js';
 import { resolveSort } from '../../../catalog/resolve/order.js';
-import type { FilterGroup } from '../../../query/ast.js';
 import { attempt } from '../../../query/problem.js';
 import { audienceOf } from '../../../segments/definitions/audience.js';
 import type { SegmentRow } from '../../../segments/definitions/segment-row.js';
@@ -12,21 +11,14 @@ import type { SegmentStatus, Synchronizer } from '../../../segments/synchronizer
 import type { Visit } from '../../core/access/gate.js';
 import { segmentMeta } from '../../core/reader/planning/prepare-query.js';
 import { maskFilter } from '../../core/reader/presenting/masked-filters.js';
+import { filterOf } from './segment-definition.js';
 import type { SegmentDescription } from './segment-schemas.js';
-
-/** A rule from the code can be shown when it is made of filters alone. */
-function filterOf({ context: { catalog } }: Visit, row: SegmentRow): FilterGroup | null {
-  const source = row.origin === 'code' ? catalog.segments.get(row.name)?.source : undefined;
-  if (source?.kind !== 'rule') return row.filter_group;
-  const filters = source.rule.flatMap((step) => (step.kind === 'filter' ? step.filter : []));
-  if (filters.length < source.rule.length) return null;
-  return filters.length === 1 && filters[0] ? filters[0] : { conditional: 'and', expressions: filters };
-}
 
 export async function describeSegment(
   visit: Visit,
   synchronizer: Synchronizer,
   row: SegmentRow,
+  editable: boolean,
   progress?: BuildProgress,
 ): Promise<SegmentDescription> {
   const { context, request } = visit;
@@ -46,7 +38,7 @@ export async function describeSegment(
   const seesAll = resource && !context.policy.scope(resource) && audienceOf(directory, row, context) === 'whole';
   const inCharge = context.policy === UNRESTRICTED;
   const error = problem?.message ?? row.error;
-  const filter = filterOf(visit, row);
+  const filter = filterOf(context.catalog, row);
   const stands = row.freshness !== 'per_request';
   return {
     ...meta,
@@ -72,6 +64,7 @@ export async function describeSegment(
     started_at: progress?.started_at?.toISOString() ?? null,
     blocked_by: inCharge ? (progress?.blocked_by ?? null) : null,
     build_ms: inCharge ? (progress?.build_ms ?? null) : null,
+    editable,
     drift: inCharge ? (progress?.drift ?? null) : null,
   };
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { filterGroupSchema, nameSchema, sortSchema, timeZoneSchema } from '../../../query/schema.js';
 import { segmentMetaSchema } from '../../core/reader/planning/prepare-query.js';
 import { previousShape } from '../../core/saves/previous.js';
+import { ignoringReadOnly } from '../../core/saves/read-only.js';
 
 const YEAR_SECONDS = 366 * 86_400;
 const freshness = z.enum(['live', 'scheduled', 'per_request']);
@@ -25,7 +26,7 @@ export const segmentSettingsShape = {
     .describe('Roles. Null: every role that may read what the rule reads.'),
 };
 
-export const newSegmentSchema = z.strictObject({
+export const segmentDefinitionSchema = z.strictObject({
   ...segmentSettingsShape,
   resource: z.string(),
   filter_group: filterGroupSchema,
@@ -33,9 +34,6 @@ export const newSegmentSchema = z.strictObject({
   sort: sortSchema.optional(),
   time_zone: timeZoneSchema.optional(),
 });
-
-export const segmentChangesSchema = newSegmentSchema.extend(previousShape).partial();
-export const segmentReplacementSchema = newSegmentSchema.extend(previousShape).partial({ name: true, resource: true });
 
 export const segmentSchema = z
   .object({
@@ -57,9 +55,21 @@ export const segmentSchema = z
     started_at: z.iso.datetime().nullable().describe('When the running build began.'),
     blocked_by: z.string().nullable().describe('Why the last attempt at a build was put off.'),
     build_ms: z.int().nullable().describe('How long the last build took.'),
+    editable: z.boolean().describe('Whether the caller may change and delete it.'),
     drift: z.int().nullable().describe('How many rows the last check of a live segment found wrong, and repaired.'),
   })
   .meta({ id: 'Segment' });
+
+/** As an answer has them: a segment that is evaluated for each request has no interval, and a list has no filter. */
+const sentSchema = segmentDefinitionSchema.extend({ every_seconds: segmentSettingsShape.every_seconds.nullable() });
+const editedSchema = sentSchema.extend({ filter_group: filterGroupSchema.nullable(), ...previousShape });
+
+export const newSegmentSchema = ignoringReadOnly(sentSchema, segmentSchema);
+export const segmentChangesSchema = ignoringReadOnly(editedSchema.partial(), segmentSchema);
+export const segmentReplacementSchema = ignoringReadOnly(
+  editedSchema.partial({ name: true, resource: true }),
+  segmentSchema,
+);
 
 export const waitSchema = z.strictObject({ wait: z.stringbool({ error: '`wait` is true or false.' }).optional() });
 

@@ -17,7 +17,7 @@ import {
 import { SegmentsService } from './segments.service.js';
 
 const ONE = '/api/segments/:name';
-const CHANGE = { access: 'admin', query: waitSchema, response: segmentSchema } as const;
+const CHANGE = { access: 'user', query: waitSchema, response: segmentSchema } as const;
 
 @Controller()
 export class SegmentsController {
@@ -82,7 +82,7 @@ export class SegmentsController {
   @Endpoint({
     method: 'DELETE',
     path: ONE,
-    summary: 'Delete a segment, as an administrator or as the author of its list',
+    summary: 'Delete a segment that you manage, or a list that you made',
     access: 'user',
     status: 204,
   })

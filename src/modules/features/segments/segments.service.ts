@@ -1,23 +1,26 @@
 import { Injectable } from '@nestjs/common';
-import { freshnessOn } from '../../../catalog/external.js';
-import type { Caller, Resource } from '../../../catalog/model.js';
 import { Home } from '../../../db/home.js';
-import { sortsOf } from '../../../query/ast.js';
 import { Problem } from '../../../query/problem.js';
 import { audienceOf } from '../../../segments/definitions/audience.js';
 import { unknownSegment } from '../../../segments/definitions/directory.js';
-import { defaultInterval, type SegmentRow, type SegmentSpec } from '../../../segments/definitions/segment-row.js';
-import { readProgress } from '../../../segments/definitions/segment-table.js';
+import type { SegmentRow, SegmentSpec } from '../../../segments/definitions/segment-row.js';
+import { nameTaken, readProgress } from '../../../segments/definitions/segment-table.js';
 import { type Author, Segments } from '../../../segments/segments.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
-import { ADMIN_ROLE } from '../../core/roles/role.js';
+import { isAdministrator } from '../../core/registry/contents.js';
+import { Registry } from '../../core/registry/registry.js';
+import { addVersion, lockRegistry } from '../../core/registry/version-table.js';
 import { earlierOutcome, once } from '../../core/saves/idempotency.js';
 import { checkPrevious } from '../../core/saves/previous.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { asRead, lockUnchanged, refuseOvertaken } from './concurrent-edits.js';
+import { ADMINISTRATORS_ONLY, costOf, forbidden, isDelegated, relianceIn, requireAnyManaged } from './delegation.js';
 import { describeSegment } from './describe-segments.js';
+import { definitionOf, isStored, type SegmentDefinition, specOf, suitedTo } from './segment-definition.js';
+import { SegmentKind } from './segment-kind.js';
 import type { NewSegment, SegmentChanges, SegmentDescription } from './segment-schemas.js';
+import { SEGMENTS, yieldToCode } from './stored-segments.js';
 
 function visibleRows({ segments: { directory }, context }: Visit): SegmentRow[] {
   return [...directory.rows.values()].filter((row) => audienceOf(directory, row, context) !== 'none');
@@ -34,41 +37,20 @@ export function rowNamed(name: string, visit: Visit): SegmentRow {
   );
 }
 
-/** A definition from what was sent, with `current` or the defaults for what was not. */
-function toDefinition(
-  sent: SegmentChanges & Pick<NewSegment, 'name' | 'resource'>,
-  current?: SegmentSpec,
-): SegmentSpec {
-  const freshness = sent.freshness ?? current?.freshness ?? 'scheduled';
-  const {
-    name,
-    resource,
-    label = null,
-    filter_group = null,
-    search = null,
-    sort,
-    time_zone = 'UTC',
-    shared_with = null,
-  } = { ...current, ...sent };
-  const kept =
-    current && current.every_seconds !== defaultInterval(current.freshness) ? current.every_seconds : undefined;
-  const every_seconds = sent.every_seconds ?? kept ?? defaultInterval(freshness);
-  return {
-    name,
-    resource,
-    label,
-    filter_group,
-    search,
-    sort: sortsOf(sort),
-    time_zone,
-    freshness,
-    every_seconds,
-    shared_with,
-  };
+/** Undefined for what the registry does not hold. */
+function storedOf(row: SegmentRow | undefined, spec: SegmentSpec | undefined): SegmentDefinition | undefined {
+  return spec && (!row || isStored(row)) ? definitionOf(spec) : undefined;
 }
 
-function suitedTo(resource: Resource | undefined, definition: SegmentSpec): SegmentSpec {
-  return { ...definition, freshness: freshnessOn(resource, definition.freshness) };
+/** Anyone may delete the lists that they made. */
+export function mayRemove(row: SegmentRow, visit: Visit): boolean {
+  if (isAdministrator(visit)) return true;
+  return row.list ? row.list.author_id === visit.request.caller.id : isDelegated(row, visit);
+}
+
+/** Whether the caller may change a segment, as far as the segment itself can tell. */
+function mayKeep(row: SegmentRow, visit: Visit): boolean {
+  return isAdministrator(visit) || (isStored(row) && isDelegated(row, visit) && !costOf(row));
 }
 
 @Injectable()
@@ -78,6 +60,8 @@ export class SegmentsService {
     private readonly segments: Segments,
     private readonly home: Home,
     private readonly audit: AuditLog,
+    private readonly registry: Registry,
+    private readonly kind: SegmentKind,
   ) {}
 
   list(request: RequestContext, resource?: string): Promise<SegmentDescription[]> {
@@ -106,10 +90,14 @@ export class SegmentsService {
   }
 
   async create(request: RequestContext, sent: NewSegment, wait?: boolean): Promise<SegmentDescription> {
-    await this.gate.enterWithLatestSchema(request, ({ context, segments }) => {
-      const resource = resourceNamed(sent.resource, context, '/resource');
-      const definition = suitedTo(resource, toDefinition(sent));
-      return this.segments.create(segments.directory, definition, this.author(request, undefined, definition));
+    await this.gate.enterWithLatestSchema(request, async (visit) => {
+      requireAnyManaged(visit);
+      const { context, segments } = visit;
+      resourceNamed(sent.resource, context, '/resource');
+      const spec = suitedTo(context.catalog, specOf(sent));
+      if (!segments.directory.rows.has(spec.name)) await this.authorize(visit, undefined, spec);
+      else if (!isAdministrator(visit) && !(await earlierOutcome(this.home, request))) throw nameTaken(spec.name);
+      await this.segments.create(segments.directory, spec, this.author(visit, undefined, spec));
     });
     return this.show(request, sent.name, wait);
   }
@@ -122,7 +110,8 @@ export class SegmentsService {
     { replace = false, wait = false },
   ): Promise<SegmentDescription> {
     await this.gate
-      .enterWithLatestSchema(request, (visit) => {
+      .enterWithLatestSchema(request, async (visit) => {
+        requireAnyManaged(visit);
         const row = rowNamed(name, visit);
         const fixed = (['name', 'resource'] as const).find((key) => sent[key] !== undefined && sent[key] !== row[key]);
         if (fixed) {
@@ -136,13 +125,13 @@ export class SegmentsService {
             },
           );
         }
-        const asked = toDefinition({ ...sent, name, resource: row.resource }, replace ? undefined : row);
-        const definition = suitedTo(visit.context.catalog.resources.get(row.resource), asked);
-        const author = this.author(request, row, definition, async (transaction) => {
-          await lockUnchanged(transaction, row);
-          checkPrevious(previous, asRead(row), sent);
-        });
-        return this.segments.update(visit.segments.directory, row, definition, author);
+        if (sent.filter_group === null && isStored(row))
+          throw new Problem(400, 'invalid_request', '`filter_group` must be an object.', { pointer: '/filter_group' });
+        const asked = specOf({ ...sent, name, resource: row.resource }, replace ? undefined : row);
+        const spec = suitedTo(visit.context.catalog, asked);
+        await this.authorize(visit, row, spec);
+        const author = this.author(visit, row, spec, () => checkPrevious(previous, asRead(row), sent));
+        await this.segments.update(visit.segments.directory, row, spec, author);
       })
       .catch(refuseOvertaken);
     return this.show(request, name, wait);
@@ -150,12 +139,19 @@ export class SegmentsService {
 
   async remove(request: RequestContext, name: string): Promise<void> {
     await this.gate
-      .enter(request, (visit) => {
+      .enter(request, async (visit) => {
         const row = rowNamed(name, visit);
-        return asRemover(request.caller, row, () =>
-          this.segments.remove(visit.segments.directory, row, this.author(request, row)),
-        );
+        if (!mayRemove(row, visit)) throw forbidden(ADMINISTRATORS_ONLY);
+        if (!row.list) await this.authorize(visit, row);
+        await this.segments.remove(visit.segments.directory, row, this.author(visit, row)).catch((error: unknown) => {
+          // The segments that use it may be hidden from the caller.
+          if (isAdministrator(visit) || !(error instanceof Problem) || error.code !== 'segment_in_use') throw error;
+          throw new Problem(409, error.code, 'Another segment is built on this one.', {
+            hint: 'Ask an administrator.',
+          });
+        });
       })
+      .catch(refuseOvertaken)
       .catch(async (error: unknown) => {
         // A retry finds no segment, and so never reaches the transaction.
         if (!(error instanceof Problem && (await earlierOutcome(this.home, request)))) throw error;
@@ -163,23 +159,44 @@ export class SegmentsService {
   }
 
   async refresh(request: RequestContext, name: string, wait?: boolean): Promise<SegmentDescription> {
-    const ticket = await this.gate.enter(request, (visit) =>
-      this.segments.refresh(visit.segments.directory, rowNamed(name, visit)),
-    );
+    const ticket = await this.gate.enter(request, (visit) => {
+      requireAnyManaged(visit);
+      const row = rowNamed(name, visit);
+      if (!mayKeep(row, visit)) throw forbidden(ADMINISTRATORS_ONLY);
+      return this.segments.refresh(visit.segments.directory, row, (input) => mayKeep(input, visit));
+    });
     return this.show(request, name, wait, ticket);
   }
 
-  private author(request: RequestContext, row?: SegmentRow, after?: SegmentSpec, check?: Author['alongside']): Author {
-    const before = row && toDefinition({ name: row.name, resource: row.resource }, row);
-    const { name, resource } = after ?? before ?? {};
+  /** A delegate may do here just what they may do through the registry. */
+  private async authorize(visit: Visit, row?: SegmentRow, spec?: SegmentSpec): Promise<void> {
+    if (isAdministrator(visit)) return;
+    if (row && !(isStored(row) && isDelegated(row, visit))) throw forbidden(ADMINISTRATORS_ONLY);
+    // The registry does not refuse what changes nothing.
+    const cost = row && costOf(row);
+    if (cost) throw cost;
+    const proposal = { kind: SEGMENTS, name: row?.name, definition: spec ? definitionOf(spec) : null };
+    const [fault] = (await this.registry.planIn(visit, [proposal])).faults;
+    if (fault) throw fault.problem;
+  }
+
+  private author({ request, context }: Visit, row?: SegmentRow, after?: SegmentSpec, check?: () => void): Author {
+    const before = row && specOf(row);
+    const { name = '', resource } = after ?? before ?? {};
     const action = before ? (after ? 'segment.update' : 'segment.delete') : 'segment.create';
     const event = { action, resource, before, after, details: { segment: name } } as const;
     return {
       caller: request.caller,
-      alongside: (transaction) => this.audit.record(transaction, request, event),
+      alongside: async (transaction) => {
+        if (!after) await yieldToCode(transaction, context.catalog, name);
+        await addVersion(transaction, request.caller, this.kind, storedOf(row, before), storedOf(row, after));
+        await this.audit.record(transaction, request, event);
+      },
       around: (transaction, change) =>
         once(transaction, request, async () => {
-          await check?.(transaction);
+          await lockRegistry(transaction);
+          if (row) await lockUnchanged(transaction, row);
+          check?.();
           await change();
         }),
     };
@@ -190,19 +207,14 @@ export class SegmentsService {
       this.home,
       rows.map(({ id }) => id),
     );
+    const kept = rows.filter((row) => row.origin === 'api' && mayKeep(row, visit));
+    const reliance =
+      isAdministrator(visit) || kept.length === 0 ? undefined : relianceIn(await this.registry.stageOf(visit));
+    const editable = new Set(kept.filter((row) => !reliance?.(row)));
     return Promise.all(
-      rows.map((row) => describeSegment(visit, this.segments.synchronizer, row, progress.get(row.id))),
+      rows.map((row) =>
+        describeSegment(visit, this.segments.synchronizer, row, editable.has(row), progress.get(row.id)),
+      ),
     );
   }
-}
-
-/** An administrator may delete any segment. Anyone else may delete only the lists that they made. */
-export async function asRemover(caller: Caller, row: SegmentRow, remove: () => Promise<void>): Promise<void> {
-  if (caller.role === ADMIN_ROLE) return remove();
-  if (row.list?.author_id !== caller.id) throw new Problem(403, 'forbidden', 'Only an administrator may do this.');
-  await remove().catch((error: unknown) => {
-    // The segments that use it may be hidden from the caller.
-    if (!(error instanceof Problem) || error.code !== 'segment_in_use') throw error;
-    throw new Problem(409, error.code, 'Another segment is built on this one.', { hint: 'Ask an administrator.' });
-  });
 }

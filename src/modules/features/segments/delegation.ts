@@ -1,0 +1,144 @@
+import { type ResolveContext, UNRESTRICTED } from '../../../catalog/resolve/context.js';
+import { resolveFilter } from '../../../catalog/resolve/filters.js';
+import { resolveSort } from '../../../catalog/resolve/order.js';
+import { ALWAYS } from '../../../catalog/resolve/predicate.js';
+import { scopeOf } from '../../../catalog/resolve/rules.js';
+import { checkLimits } from '../../../query/check-limits.js';
+import { attempt, Problem, quote } from '../../../query/problem.js';
+import { audienceOf } from '../../../segments/definitions/audience.js';
+import { defaultInterval, type SegmentRow, type SegmentSpec } from '../../../segments/definitions/segment-row.js';
+import { readableResources, resourceNamed, type Visit } from '../../core/access/gate.js';
+import { grantsOf } from '../../core/access/grants.js';
+import { mayManage } from '../../core/access/rights.js';
+import { maskedConditionsOf } from '../../core/reader/presenting/masked-filters.js';
+import { isAdministrator, keyOf } from '../../core/registry/contents.js';
+import { builtOn, usersIn } from '../../core/registry/dependents.js';
+import type { Trial } from '../../core/registry/kind.js';
+import type { Stage } from '../../core/registry/trials.js';
+import { anySegmentOf } from '../../core/registry/uses.js';
+import { ADMIN_ROLE, type Role } from '../../core/roles/role.js';
+import { isStored } from './segment-definition.js';
+import { SEGMENTS } from './stored-segments.js';
+
+export const ADMINISTRATORS_ONLY = 'Only an administrator may do this.';
+const LEAST_SECONDS = defaultInterval('scheduled');
+const MOST_ON_A_RESOURCE = 100;
+/** The kinds that decide who may see or do what. */
+const OF_RIGHTS = ['roles', 'actions'];
+
+export function forbidden(detail: string, pointer?: string): Problem {
+  return new Problem(403, 'forbidden', detail, { pointer });
+}
+
+export function managesSegments(visit: Visit, name: string): boolean {
+  const resource = visit.context.catalog.resources.get(name);
+  return isAdministrator(visit) || (resource !== undefined && mayManage(visit, resource, 'segments'));
+}
+
+export function requireAnyManaged(visit: Visit): void {
+  if (isAdministrator(visit) || readableResources(visit.context).some(({ name }) => managesSegments(visit, name)))
+    return;
+  throw forbidden(ADMINISTRATORS_ONLY);
+}
+
+/** Refuses a definition that names what the caller cannot see in full. It says no more than their own query would. */
+export function checkSeen(spec: SegmentSpec, { context: outer, segments }: Visit): void {
+  const [filter_group, search] = [spec.filter_group ?? undefined, spec.search ?? undefined];
+  const context = { ...outer, timeZone: spec.time_zone };
+  const resource = resourceNamed(spec.resource, context, '/resource');
+  checkLimits({ filter_group, search, sort: spec.sort }, segments.directory.limits);
+  if (maskedConditionsOf({ resource: resource.name, query: { filter_group } }, context).length > 0)
+    throw forbidden(
+      'Only an administrator may make a segment by a field that is masked for your role.',
+      '/filter_group',
+    );
+  if (filter_group) resolveFilter(filter_group, resource, context, '/filter_group');
+  for (const sort of spec.sort) resolveSort(sort, resource, context, '/sort');
+}
+
+/** Whether the caller has been given this segment's resource, and sees all of its definition. */
+export function isDelegated(row: SegmentRow, visit: Visit): boolean {
+  if (!managesSegments(visit, row.resource) || audienceOf(visit.segments.directory, row, visit.context) === 'none')
+    return false;
+  return attempt(() => (checkSeen(row, visit), true)) === true;
+}
+
+/** A live segment puts triggers on a source, and a short interval keeps it busy. */
+export function costOf({ freshness, every_seconds }: SegmentSpec): Problem | undefined {
+  if (freshness === 'live') return forbidden('Only an administrator may make or change a live segment.', '/freshness');
+  if (freshness === 'per_request' || every_seconds >= LEAST_SECONDS) return undefined;
+  const detail = `Only an administrator may have a segment rebuilt more often than every ${LEAST_SECONDS} seconds.`;
+  return forbidden(detail, '/every_seconds');
+}
+
+/** A role that `shared_with` names gets the whole set, even where the rule reads rows outside that role's scopes. */
+function sharingOf(row: SegmentRow, trial: Trial): Problem | undefined {
+  const { context, segments, request } = trial.visit;
+  const open = { ...row, shared_with: null };
+  for (const name of row.shared_with?.filter((one) => one !== ADMIN_ROLE) ?? []) {
+    const role = trial.inForce<Role>('roles').get(name);
+    if (!role) return new Problem(400, 'unknown_role', `There is no role ${quote(name)}.`, { pointer: '/shared_with' });
+    // Without attributes, a scope cannot happen to look like none.
+    const caller = { ...request.caller, role: name, attributes: {} };
+    const { policy } = grantsOf(role, context.catalog);
+    if (audienceOf(segments.directory, open, { ...context, policy, caller }) !== 'own') continue;
+    const detail = `The rule reads rows that ${quote(name)} does not see, so only an administrator may share it by name.`;
+    return new Problem(403, 'forbidden', detail, {
+      pointer: '/shared_with',
+      hint: 'Leave `shared_with` out. Each role then gets the segment as its own rights have it.',
+    });
+  }
+  return undefined;
+}
+
+/** Refuses a definition that only an administrator may save. `trial` has it in force. */
+export function checkDelegated(row: SegmentRow, isNew: boolean, trial: Trial): void {
+  const { request, segments } = trial.visit;
+  const refusal = costOf(row) ?? sharingOf(row, trial);
+  if (refusal) throw refusal;
+  if (row.shared_with?.includes(request.caller.role) === false)
+    throw forbidden('Share the segment with your own role too, or you could not manage it.', '/shared_with');
+  const siblings = [...segments.directory.rows.values()].filter(
+    (one) => isStored(one) && one.resource === row.resource,
+  );
+  if (isNew && siblings.length > MOST_ON_A_RESOURCE)
+    throw forbidden(`Only an administrator may give a resource more than ${MOST_ON_A_RESOURCE} segments.`);
+}
+
+function segmentsInBaseScopes({ context }: Visit): Set<string> {
+  const names = new Set<string>();
+  const segment: ResolveContext['segment'] = (name) => (names.add(name), ALWAYS);
+  for (const resource of context.catalog.resources.values())
+    attempt(() => scopeOf(resource, { ...context, policy: UNRESTRICTED, segment }));
+  return names;
+}
+
+/**
+ * Tells why a delegate may not make, change or delete a segment, for what rests on its name. The reason names nothing,
+ * since the delegate may not see it.
+ */
+export function relianceIn(stage: Stage): (segment: Pick<SegmentSpec, 'name' | 'resource'>) => Problem | undefined {
+  const users = usersIn(stage);
+  const { visit } = stage.whole;
+  const inBaseScopes = segmentsInBaseScopes(visit);
+  return ({ name, resource }) => {
+    const found = builtOn(
+      [{ kind: SEGMENTS, name }, anySegmentOf(resource)],
+      users,
+      ({ kind }) => kind.name === SEGMENTS,
+    );
+    const segments = [...found].filter(({ kind }) => kind.name === SEGMENTS);
+    const throughAny = segments.flatMap((one) => users.get(keyOf(anySegmentOf(one.resource ?? ''))) ?? []);
+    const decidesRights =
+      [...found, ...throughAny].some(({ kind }) => OF_RIGHTS.includes(kind.name)) ||
+      [{ name }, ...segments].some((one) => inBaseScopes.has(one.name));
+    if (decidesRights)
+      return forbidden(`A scope or an action depends on ${quote(name)}, so only an administrator may change it.`);
+    const isAdministrators = segments.some((entry) => {
+      const row = visit.segments.directory.rows.get(entry.name);
+      return row !== undefined && (costOf(row) ?? sharingOf(row, stage.whole)) !== undefined;
+    });
+    if (!isAdministrators) return undefined;
+    return forbidden(`A segment that only an administrator may change is built on ${quote(name)}.`);
+  };
+}
