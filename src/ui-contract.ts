@@ -86,6 +86,12 @@ export type {
   FormFieldDescription,
   Preview,
 } from './modules/features/actions/define/action-schemas.js';
+export {
+  type AnswerType,
+  answerTypesFor,
+  answerUnitFor,
+  type Holder,
+} from './modules/features/actions/simple/answer-types.js';
 export type { Question, SimpleAction } from './modules/features/actions/simple/simple-schemas.js';
 export type { ResultList, Run, RunAnswer, RunList } from './modules/features/actions/runs/run-schemas.js';
 export type { ApprovalList, WaitingRequest } from './modules/features/approvals/approval-schemas.js';

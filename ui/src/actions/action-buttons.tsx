@@ -2,6 +2,7 @@ import { Button, Menu } from '@mantine/core';
 import { useMediaQuery } from '@mantine/hooks';
 import { IconBolt, IconChevronDown } from '@tabler/icons-react';
 import { lazy, type ReactNode, Suspense, useState } from 'react';
+import { queryClient, refresh, type Resources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { toast } from '../kit/toasts';
 import type { Target } from '../list/selection';
@@ -41,6 +42,11 @@ export function ActionButtons({ resource, target, title, obstacle, onDone }: Pro
       (total === 1 && run.results[0]?.message) || `${run.label}: done${title ? '' : ` on ${counted(total, 'record')}`}`,
     );
     onDone?.();
+  };
+  const reload = async (): Promise<void> => {
+    await refresh('resources');
+    const latest = queryClient.getQueryData<Resources>(['resources'])?.get(resource.name)?.actions;
+    setChosen((open) => latest?.find(({ name }) => name === open?.name) ?? open);
   };
   // Not `disabled`, which would drop the focus when an action has just made itself inapplicable.
   const control = (action: Action): object => {
@@ -101,6 +107,7 @@ export function ActionButtons({ resource, target, title, obstacle, onDone }: Pro
             target={target}
             title={title}
             onStarted={started}
+            onOutdated={reload}
             onClose={() => setChosen(undefined)}
           />
         )}

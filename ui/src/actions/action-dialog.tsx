@@ -7,8 +7,10 @@ import { FormDialog } from '../kit/form-dialog';
 import { ReasonInput } from '../kit/text-inputs';
 import type { Target } from '../list/selection';
 import { useTimeZone } from '../session/time-zone';
+import { useUser } from '../session/user';
 import './actions.css';
 import { counted } from '../values/numbers';
+import { SetsList } from './assigned-value';
 import { type Faults, faultsOf, firstEntries, readForm } from './form-entries';
 import { FormInput } from './form-input';
 import { OutlookNote } from './outlook-note';
@@ -22,9 +24,12 @@ interface Props {
   /** Of the record, on its own page. */
   readonly title: string | undefined;
   readonly onStarted: (run: RunAnswer) => void;
+  /** Brings `action` up to date, after someone has changed it. What was typed stays. */
+  readonly onOutdated: () => Promise<void>;
   readonly onClose: () => void;
 }
 
+const OUTDATED = ['action_changed', 'action_broken', 'unknown_action'];
 const MARKED = 'Nothing was done. Correct the marked fields.';
 
 /** The dialog gives the focus to whatever has this mark. */
@@ -43,8 +48,9 @@ function explained(error: unknown): unknown {
     : error;
 }
 
-export function ActionDialog({ resource, action, target, title, onStarted, onClose }: Props): ReactNode {
-  const { form, label } = action;
+export function ActionDialog({ resource, action, target, title, onStarted, onOutdated, onClose }: Props): ReactNode {
+  const { form, label, revision, sets = [] } = action;
+  const { email } = useUser();
   const zone = useTimeZone();
   const [entries, setEntries] = useState(() => firstEntries(form, zone));
   const [reason, setReason] = useState('');
@@ -69,10 +75,11 @@ export function ActionDialog({ resource, action, target, title, onStarted, onClo
   };
   const start = async (): Promise<void> => {
     mark(read.faults);
-    const body = { ...target, input: read.input, reason: reason.trim() || undefined, expected_count: count };
+    const body = { ...target, input: read.input, reason: reason.trim() || undefined, expected_count: count, revision };
     try {
       onStarted(await api<RunAnswer>('POST', url, { body, headers: { 'Idempotency-Key': key } }));
     } catch (error) {
+      if (error instanceof ApiError && OUTDATED.includes(error.problem.code)) await onOutdated();
       mark(faultsOf(error, form));
       throw explained(error);
     }
@@ -113,6 +120,12 @@ export function ActionDialog({ resource, action, target, title, onStarted, onClo
           />
         </div>
       </div>
+      {sets.length > 0 && (
+        <div>
+          <span className="dim">It sets</span>
+          <SetsList resource={resource} sets={sets} email={email} answerTo={() => 'your answer'} />
+        </div>
+      )}
       <OutlookNote resource={resource} action={action} outlook={outlook} title={title} />
     </FormDialog>
   );

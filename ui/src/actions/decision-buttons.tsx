@@ -5,6 +5,7 @@ import { refresh } from '../api/queries';
 import '../forms/forms.css';
 import { FormDialog } from '../kit/form-dialog';
 import { counted } from '../values/numbers';
+import { RunSets } from './run-facts';
 import { RunFiles } from './run-files';
 import { noteRun, type Run } from './runs';
 
@@ -17,7 +18,8 @@ interface Props {
 }
 
 /** What became of a request that is no longer there to decide. */
-function outcomeOf({ approval }: Run): string {
+function outcomeOf({ approval, outdated }: Run): string {
+  if (outdated && approval?.state === 'pending') return 'The action has changed, so this has to be asked for again.';
   const by = approval?.decided_by;
   return by
     ? `${by.email} has already ${approval.state} this request.`
@@ -54,6 +56,7 @@ function DecisionDialog({ run, verdict, onClose }: Props): ReactNode {
             ? `It runs at once on ${counted(run.counts.pending, 'record')}, in the name of ${run.requested_by.email}. A record that has changed since the request is skipped.`
             : `Nothing is done, and ${run.requested_by.email} sees your comment.`}
       </span>
+      {isOpen && approves && Boolean(run.sets?.length) && <RunSets run={run} />}
       {isOpen && approves && <RunFiles run={run} />}
       <Textarea
         className="field-input growing"

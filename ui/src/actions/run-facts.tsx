@@ -7,6 +7,7 @@ import { FileName } from '../values/document-value';
 import { Moment } from '../values/moment';
 import { counted, formatNumber } from '../values/numbers';
 import { formatDay, formatDuration } from '../values/times';
+import { SetsList } from './assigned-value';
 import { RecordLink } from './run-results';
 import type { FormField, Result, Run } from './runs';
 
@@ -40,6 +41,21 @@ export function sizeOf({ approval, counts }: Run): number {
   return approval && approval.state !== 'approved' ? counts.pending : counts.total;
 }
 
+/** What a run of a simple action sets, with its answers filled in. */
+export function RunSets({ run }: { readonly run: Run }): ReactNode {
+  const resource = useResources().get(run.resource);
+  const answerTo = (name: string): ReactNode => {
+    const [field, value] = [run.form.find((one) => one.name === name), run.input[name] ?? null];
+    if (value === null && field?.type !== 'record') return 'what it is now';
+    return field ? <InputValue field={field} value={value} /> : 'a record that is hidden from you';
+  };
+  return (
+    resource && (
+      <SetsList resource={resource} sets={run.sets ?? []} email={run.requested_by.email} answerTo={answerTo} />
+    )
+  );
+}
+
 /** Who asked for what, with which input, and who decided. */
 export function RunFacts({ run }: { readonly run: Run }): ReactNode {
   const resource = useResources().get(run.resource);
@@ -64,6 +80,7 @@ export function RunFacts({ run }: { readonly run: Run }): ReactNode {
           <InputValue field={field} value={run.input[field.name]} />
         </Fact>
       ))}
+      <Fact label="Sets">{Boolean(run.sets?.length) && <RunSets run={run} />}</Fact>
       <Fact label="Reason">{run.reason}</Fact>
       <Fact label="Approval rule">{approval?.rule}</Fact>
       {approval?.state === 'pending' && (

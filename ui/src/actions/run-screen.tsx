@@ -38,6 +38,11 @@ export function RunScreen(): ReactNode {
     >
       <div className="page-body run">
         <ErrorNote error={error} />
+        {run.outdated && run.finished_at === null && (
+          <div className="note" data-tone="amber">
+            The action has changed since this was asked for, so this cannot go ahead. It has to be asked for again.
+          </div>
+        )}
         <RunProgress run={run} />
         <RunFacts run={run} />
         <RunFiles run={run} />

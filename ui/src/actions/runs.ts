@@ -2,6 +2,7 @@ import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import type { ResultList, Run } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import { queryClient, refresh } from '../api/queries';
+import type { Resource } from '../api/types';
 import { whilePresent } from '../browser/activity';
 
 export type { ActionDescription as Action, FormFieldDescription as FormField } from '../../../src/ui-contract';
@@ -10,6 +11,11 @@ export type Result = ResultList['data'][number];
 
 export const RUNS = '/-/runs';
 export const APPROVALS = '/-/approvals';
+
+/** Whether the user may make actions for a resource. */
+export function managesActions({ manage, can }: Resource): boolean {
+  return manage.includes('actions') && can.includes('update');
+}
 
 export function runPath({ id, approval }: Run): string {
   return `${approval ? APPROVALS : RUNS}/${id}`;

@@ -1,11 +1,13 @@
-import { Button } from '@mantine/core';
-import { IconPencil } from '@tabler/icons-react';
+import { Button, Menu } from '@mantine/core';
+import { IconBolt, IconPencil } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
+import { Link } from 'wouter';
 import { ActionButtons } from '../actions/action-buttons';
-import type { Action } from '../actions/runs';
+import { type Action, managesActions } from '../actions/runs';
 import { WhoLooked } from '../audit/who-looked';
 import { EditLayoutButton } from '../kit/edit-layout';
 import { DeleteItem, MoreMenu } from '../kit/more-menu';
+import { actionsPath } from '../routes/paths';
 import { DeleteDialog } from './delete-dialog';
 import type { Queue } from './state/use-queue';
 import type { RecordRef } from './state/use-record';
@@ -23,6 +25,7 @@ interface Props {
 /** In a record's header. After anything that changes the record, `refresh('data', 'segments')` updates the page. */
 export function RecordActions({ record, title, queue, applying, onEdit }: Props): ReactNode {
   const [deleting, setDeleting] = useState(false);
+  const mayDelete = record.resource.can.includes('delete');
   // An action that does not apply is dimmed, so that the rest keep their places along a queue.
   const obstacle = ({ name, conditional }: Action): string | undefined =>
     conditional && applying && !applying.includes(name) ? 'Does not apply to this record' : undefined;
@@ -42,9 +45,14 @@ export function RecordActions({ record, title, queue, applying, onEdit }: Props)
           Edit
         </Button>
       )}
-      {record.resource.can.includes('delete') && (
+      {(mayDelete || managesActions(record.resource)) && (
         <MoreMenu label="More">
-          <DeleteItem onClick={() => setDeleting(true)}>Delete record</DeleteItem>
+          {managesActions(record.resource) && (
+            <Menu.Item component={Link} href={actionsPath(record.resource.name)} leftSection={<IconBolt />}>
+              Edit actions
+            </Menu.Item>
+          )}
+          {mayDelete && <DeleteItem onClick={() => setDeleting(true)}>Delete record</DeleteItem>}
         </MoreMenu>
       )}
       {deleting && <DeleteDialog record={record} title={title} queue={queue} onClose={() => setDeleting(false)} />}

@@ -25,3 +25,11 @@ export function listPath(resource: string, search: string | Record<string, strin
 export function recordPath(resource: string, key: string): string {
   return `${listPath(resource)}/${key}`;
 }
+
+/** In place of an action's name, which cannot start with a dash. */
+export const NEW_ACTION = '-new';
+
+/** A resource's actions, for those who manage them, or the editor of one. */
+export function actionsPath(resource: string, name?: string): string {
+  return `/-/actions/${toPart(resource)}${name ? `/${name}` : ''}`;
+}

@@ -1,8 +1,9 @@
-import { Button, Menu } from '@mantine/core';
-import { IconBookmark, IconChevronDown, IconStack2, IconUsers } from '@tabler/icons-react';
+import { ActionIcon, Button, Menu } from '@mantine/core';
+import { IconBolt, IconBookmark, IconChevronDown, IconStack2, IconUsers } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
-import { useLocation } from 'wouter';
+import { Link, useLocation } from 'wouter';
+import { managesActions } from '../actions/runs';
 import { api } from '../api/client';
 import { refresh, useResources } from '../api/queries';
 import { saveChanges } from '../api/save-changes';
@@ -13,9 +14,8 @@ import { DeleteItem, MoreMenu } from '../kit/more-menu';
 import { toast } from '../kit/toasts';
 import { inSegment, queryOf } from '../list/list-state';
 import type { List } from '../list/use-list';
-import { listPath } from '../routes/paths';
+import { actionsPath, listPath } from '../routes/paths';
 import { useTimeZone } from '../session/time-zone';
-import { isAdmin, useUser } from '../session/user';
 import { SegmentDialog } from './segment-dialog';
 import { SegmentMenu } from './segment-menu';
 import { UsesNote, useUses } from './uses-note';
@@ -95,7 +95,7 @@ function ViewActions({ list, view }: { readonly list: List; readonly view: View 
 export function ListActions({ list }: { readonly list: List }): ReactNode {
   const { resource, state, view, segment, query } = list;
   const [, navigate] = useLocation();
-  const mayMakeSegment = isAdmin(useUser()) && resource.key.length > 0;
+  const mayMakeSegment = resource.manage.includes('segments') && resource.key.length > 0;
   const [dialog, setDialog] = useState<'view' | 'segment'>();
   const close = (): void => setDialog(undefined);
   const rule = allOf(state.segment ? inSegment(state.segment) : NO_FILTER, state.filter);
@@ -113,6 +113,11 @@ export function ListActions({ list }: { readonly list: List }): ReactNode {
         segment && (
           <SegmentMenu segment={segment} onDeleted={() => navigate(listPath(resource.name), { replace: true })} />
         )
+      )}
+      {managesActions(resource) && (
+        <ActionIcon component={Link} href={actionsPath(resource.name)} aria-label="Edit actions" title="Edit actions">
+          <IconBolt />
+        </ActionIcon>
       )}
       <Menu position="bottom-end" width={330}>
         <Menu.Target>

@@ -51,8 +51,8 @@ function SegmentTable(): ReactNode {
   if (data.length === 0) {
     return (
       <EmptyState icon={IconStack2} title="No segments yet">
-        A segment is a queue that opens at once, however hard its rule. An administrator makes one by filtering a list
-        and saving it as a segment.
+        A segment is a queue that opens at once, however hard its rule. Whoever manages segments makes one by filtering
+        a list and saving it as a segment.
       </EmptyState>
     );
   }

@@ -88,6 +88,10 @@ export const SCREENS: readonly Screen[] = [
     nav: { label: 'Roles', icon: IconShieldLock, manage: true },
     offered: isAdmin,
   },
+  {
+    path: '/-/actions/:resource/:name?',
+    component: load('ActionsScreen', () => import('../action-editor/actions-screen')),
+  },
   { path: '/-/account', component: load('AccountScreen', () => import('../staff/account-screen')) },
   { path: '/r/:resource', component: load('ListScreen', () => import('../list-screen/list-screen')) },
   { path: '/r/:resource/:key', component: load('RecordScreen', () => import('../record/record-screen')) },

@@ -14,6 +14,12 @@ export const RIGHTS: readonly (readonly [Right, string])[] = Object.entries({
   reveal: 'Reveal',
 } satisfies Record<Right, string>) as [Right, string][];
 
+export const MANAGED: ReadonlyMap<NonNullable<Permission['manage']>[number], string> = new Map([
+  ['layouts', 'Layouts'],
+  ['segments', 'Segments, but not live ones'],
+  ['actions', 'Actions that do only what staff could do by hand'],
+] as const);
+
 export type Permissions = ReadonlyMap<string, Permission>;
 
 /** One line of the editor: a resource, or `*`. */
@@ -85,7 +91,7 @@ export function entriesOf(permissions: Permissions, resources: Resources): Entry
 export function withEverything(entry: Entry, permissions: Permissions): Entry {
   const all = permissions.get(ANY) ?? entry.permission;
   const can = entry.name === ANY ? all.can : (entry.covers[0]?.can ?? []);
-  return { ...entry, own: true, permission: { ...all, can } };
+  return { ...entry, own: true, permission: { ...all, can, manage: [...MANAGED.keys()] } };
 }
 
 /** The list with or without a name. An empty one is left out of the role. */
@@ -100,7 +106,8 @@ export function toggled<Name extends string>(
 
 /** Every right needs `read`, so it comes with any other, and takes them all with it. */
 export function withRight(permission: Permission, right: Right, on: boolean): Permission {
-  if (right === 'read' && !on) return { ...permission, can: [], actions: undefined, approve: undefined };
+  if (right === 'read' && !on)
+    return { ...permission, can: [], actions: undefined, approve: undefined, manage: undefined };
   const can = RIGHTS.map(([name]) => name).filter((name) =>
     name === right ? on : name === 'read' || permission.can.includes(name),
   );

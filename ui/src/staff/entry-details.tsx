@@ -6,7 +6,7 @@ import { NO_FILTER } from '../filters/tree';
 import { filterWords } from '../filters/words';
 import { useTimeZone } from '../session/time-zone';
 import { OWN_ATTRIBUTES } from '../session/user';
-import { ANY, scopeSubject, toggled } from './entries';
+import { ANY, MANAGED, scopeSubject, toggled } from './entries';
 import { EntryFields, type EntryProps } from './entry-fields';
 import { useUsers } from './queries';
 
@@ -36,7 +36,9 @@ function Scope({ entry, onChange }: EntryProps): ReactNode {
 function Actions({ entry, list, onChange }: EntryProps & { readonly list: 'actions' | 'approve' }): ReactNode {
   const { permission, covers } = entry;
   const names = permission[list] ?? [];
-  const offered = covers.flatMap(({ actions }) => actions).filter((action) => list === 'actions' || action.approval);
+  const offered = covers
+    .flatMap(({ actions }) => actions)
+    .filter((action) => (list === 'actions' ? !action.shortcut : action.approval));
   // A name that no action has any more is listed too, so that it can be taken out.
   const labels = new Map([
     [ANY, 'All, future ones too'],
@@ -53,6 +55,24 @@ function Actions({ entry, list, onChange }: EntryProps & { readonly list: 'actio
           checked={names.includes(name) || names.includes(ANY)}
           disabled={!onChange || (name !== ANY && names.includes(ANY))}
           onChange={({ target }) => onChange?.({ ...permission, [list]: toggled(names, name, target.checked) })}
+        />
+      ))}
+    </div>
+  );
+}
+
+function Manages({ entry: { permission }, onChange }: EntryProps): ReactNode {
+  return (
+    <div className="entry-chips entry-ticks">
+      {[...MANAGED].map(([name, label]) => (
+        <Checkbox
+          key={name}
+          label={label}
+          checked={permission.manage?.includes(name) ?? false}
+          disabled={!onChange}
+          onChange={({ target }) =>
+            onChange?.({ ...permission, manage: toggled(permission.manage, name, target.checked) })
+          }
         />
       ))}
     </div>
@@ -78,6 +98,7 @@ export function EntryDetails(props: EntryProps): ReactNode {
       {part('Locked', 'Changed only by actions', <EntryFields {...props} list="locked" />)}
       {part('May run', 'Actions', <Actions {...props} list="actions" />)}
       {part('May approve', 'Requests from others', <Actions {...props} list="approve" />)}
+      {part('May manage', 'For everyone', <Manages {...props} />)}
     </>
   );
 }

@@ -15,7 +15,7 @@ interface Props {
   readonly onChange: ((permission: Permission | null) => void) | undefined;
 }
 
-function summaryOf({ scope, hidden, masked, locked, actions, approve }: Permission): string[] {
+function summaryOf({ scope, hidden, masked, locked, actions, approve, manage }: Permission): string[] {
   const some = (verb: string, names?: readonly string[]): string | false =>
     Boolean(names?.length) && `${verb} ${names?.includes(ANY) ? 'all' : names?.length}`;
   return [
@@ -25,6 +25,7 @@ function summaryOf({ scope, hidden, masked, locked, actions, approve }: Permissi
     some('Locks', locked),
     some('Runs', actions),
     some('Approves', approve),
+    manage?.length && `Manages ${manage.join(', ')}`,
   ].flatMap((words) => words || []);
 }
 

@@ -2,7 +2,7 @@ import { type Permission, stringifyExactJson } from '../../../src/ui-contract';
 import type { Merged } from '../api/save-changes';
 import { allOf } from '../filters/tree';
 
-const LISTS = ['can', 'actions', 'approve', 'hidden', 'masked', 'locked'] as const;
+const LISTS = ['can', 'actions', 'approve', 'hidden', 'masked', 'locked', 'manage'] as const;
 
 const isSame = (a: unknown, b: unknown): boolean => stringifyExactJson(a ?? null) === stringifyExactJson(b ?? null);
 

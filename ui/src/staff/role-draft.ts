@@ -23,9 +23,9 @@ addEventListener('beforeunload', (event) => {
 
 function canonical(permission: Permission | null | undefined): string {
   if (!permission) return '';
-  const { can, actions, approve, hidden, masked, locked, scope } = permission;
+  const { can, actions, approve, hidden, masked, locked, manage, scope } = permission;
   return stringifyExactJson([
-    ...[can, actions, approve, hidden, masked, locked].map((names) => names?.toSorted() ?? []),
+    ...[can, actions, approve, hidden, masked, locked, manage].map((names) => names?.toSorted() ?? []),
     scope ?? null,
   ]);
 }

@@ -22,7 +22,7 @@ import { useRoleSave } from './use-role-save';
 
 const READ_ONLY = {
   built_in:
-    'This role is built in. It may do everything, the audit log included, and it alone manages users, roles and segments.',
+    'This role is built in. It may do everything, the audit log included, and it alone manages users and roles.',
   code: 'This role is declared in code, and changes there. You can make a copy of it.',
   api: undefined,
 };

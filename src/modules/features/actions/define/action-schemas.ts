@@ -68,6 +68,7 @@ export const actionSchema = z
       })
       .nullable(),
     sets: z.array(assignmentSchema).optional().describe('For a simple action: what it sets, of what the caller sees.'),
+    shortcut: z.boolean().optional().describe('Set if it has no rights of its own, so that no role has to list it.'),
     revision: z.string().optional().describe('For a simple action. It differs once the form or `sets` does.'),
   })
   .meta({ id: 'Action' });

@@ -90,6 +90,7 @@ export function describeAction(action: Action, resource: Resource, context: Reso
           expires_in_hours: rule.expiresInHours ?? DEFAULTS.expiresInHours,
         }
       : null,
+    ...(action.simple?.shortcutFor && { shortcut: true }),
     // Made of what the caller sees, so that it gives nothing else away.
     ...(sets && { sets, revision: revisionOf([form, sets]) }),
   };

@@ -41,8 +41,10 @@ const delegation: Delegation<SimpleAction> = {
       new Problem(403, 'forbidden', detail, { hint, pointer });
     const obstacles = obstaclesFor(sent, visit);
     if (!obstacles) throw forbidden(`Your role may not manage the actions of ${quote(sent.resource)}.`);
-    if (current && !delegation.shown(current, visit))
-      throw forbidden(`Only an administrator can change the action ${quote(sent.name)}.`, 'Give yours another name.');
+    if (current && !delegation.shown(current, visit)) {
+      const detail = `There is an action ${quote(sent.name)} already, which your role may not change.`;
+      throw new Problem(403, 'name_taken', detail, { hint: 'Give yours another name.', pointer: '/name' });
+    }
     if (sent.shortcut === false) throw forbidden('Your role can make only shortcuts.', RULE, '/shortcut');
     const said = obstacles.find(({ detail }) => detail !== undefined);
     if (said?.detail) throw forbidden(said.detail, RULE, said.pointer);

@@ -2,36 +2,24 @@ import { labelOf } from '../../../../catalog/draft/words.js';
 import type { Field, Resource } from '../../../../catalog/model.js';
 import { checkChoice, invalidValue } from '../../../../catalog/resolve/values.js';
 import { quote } from '../../../../query/problem.js';
-import { convertingFormat, scalingCurrency, shiftOf, unitFormatOf } from '../../../../query/shown-values.js';
+import { scalingCurrency, shiftOf, unitFormatOf } from '../../../../query/shown-values.js';
 import { toCell } from '../../../core/writer/values/to-cell.js';
 import { isBelow } from '../define/check-input.js';
 import type { FormField } from '../define/form.js';
+import { type AnswerType, answerTypesFor, answerUnitFor, type Holder } from './answer-types.js';
 import type { Question } from './simple-schemas.js';
 import type { Slot } from './slots.js';
-
-type Type = NonNullable<Question['type']>;
-
-const UNBOUND: readonly Type[] = ['text', 'long_text', 'integer', 'decimal', 'boolean', 'date', 'choice'];
 
 export function columnSize({ source }: Field): { readonly length?: number; readonly scale?: number } {
   return (source.kind === 'column' && source.size) || {};
 }
 
 function namesOf({ format }: Slot): Readonly<Record<string, string>> | undefined {
-  return format?.kind === 'labels' ? format.names : undefined;
+  return format?.kind === 'labels' && Object.keys(format.names).length > 0 ? format.names : undefined;
 }
 
-/** The types of question that can fill a slot, the most fitting first. */
-function typesFor(slot: Slot): readonly Type[] {
-  if (!slot.field) return ['record'];
-  const { type, choices } = slot.field;
-  if (type === 'boolean') return ['boolean'];
-  if (choices || namesOf(slot)) return ['choice'];
-  if (convertingFormat({ type, format: slot.format })) return ['decimal', 'integer'];
-  if (type === 'integer') return ['integer', 'choice'];
-  if (type === 'bigint' || type === 'decimal' || type === 'float') return ['decimal', 'integer', 'choice'];
-  if (type === 'date' || type === 'timestamp') return ['date'];
-  return type === 'text' ? ['text', 'long_text', 'choice'] : ['text', 'choice'];
+function holderOf(slot: Slot | undefined): Holder | undefined {
+  return slot && (slot.field ? { ...slot.field, format: slot.format } : 'relation');
 }
 
 function choicesFor(question: Question, slots: readonly Slot[], resource: Resource): FormField {
@@ -57,7 +45,7 @@ function decimalsFor(slot: Slot | undefined): number | undefined {
   return kept === undefined ? undefined : Math.max(0, kept + (format ? shiftOf(format) : 0));
 }
 
-function typed(type: Type, question: Question, slots: readonly Slot[], resource: Resource): FormField {
+function typed(type: AnswerType, question: Question, slots: readonly Slot[], resource: Resource): FormField {
   const { min, max } = question;
   const [first] = slots;
   switch (type) {
@@ -82,13 +70,6 @@ function typed(type: Type, question: Question, slots: readonly Slot[], resource:
   }
 }
 
-/** What an answer counts, for the question's label. */
-function unitOf(slot: Slot | undefined): string | undefined {
-  const format = slot?.format;
-  if (format?.kind === 'money') return format.currency_field ? "in the record's currency" : format.currency;
-  return format?.kind === 'percent' ? '%' : format?.kind === 'duration' ? format.unit : undefined;
-}
-
 /** A question as a field of a form. `slots` are those that its answer fills, and they decide its type and its unit. */
 export function toFormField(question: Question, slots: readonly Slot[], resource: Resource): FormField {
   const { name, label = labelOf(name), help, required, choices, min, max } = question;
@@ -96,19 +77,19 @@ export function toFormField(question: Question, slots: readonly Slot[], resource
     throw invalidValue(`The question ${quote(label)} ${why}.`, undefined);
   };
   const [first] = slots;
-  const type = question.type ?? (choices ? 'choice' : first && typesFor(first)[0]) ?? 'text';
-  if (!first && !UNBOUND.includes(type)) refuse('asks for a record, so it has to set a relation');
+  const unit = answerUnitFor(holderOf(first));
+  const type = question.type ?? (choices ? 'choice' : answerTypesFor(holderOf(first))[0]);
+  if (!first && type === 'record') refuse('asks for a record, so it has to set a relation');
   for (const slot of slots) {
-    const types = typesFor(slot);
+    const types = answerTypesFor(holderOf(slot));
     if (!types.includes(type))
       refuse(`is of type ${quote(type)}, but ${quote(slot.name)} takes ${types.map(quote).join(' or ')}`);
     if (slot.reference?.target !== first?.reference?.target) refuse('sets relations to different resources');
-    if (unitOf(slot) !== unitOf(first)) refuse('sets fields that are in different units');
+    if (answerUnitFor(holderOf(slot)) !== unit) refuse('sets fields that are in different units');
   }
   if (choices && type !== 'choice') refuse('has `choices`, so its type has to be "choice"');
   if ((min ?? max) !== undefined && type !== 'integer' && type !== 'decimal')
     refuse('is not a number, so it has no `min` or `max`');
   if (min !== undefined && max !== undefined && isBelow(max, min)) refuse('has a `min` that is above its `max`');
-  const unit = unitOf(first);
   return { ...typed(type, question, slots, resource), label: unit ? `${label} (${unit})` : label, help, required };
 }

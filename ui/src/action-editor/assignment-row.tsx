@@ -1,0 +1,145 @@
+import { ActionIcon, Autocomplete, NativeSelect } from '@mantine/core';
+import { IconX } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import { type Assignment, storedUnitOf, convertingFormat } from '../../../src/ui-contract';
+import { useResources } from '../api/queries';
+import type { Resource } from '../api/types';
+import { RelationInput } from '../forms/relation-input';
+import { isAdmin, useUser } from '../session/user';
+import { useUsers } from '../staff/queries';
+import { findProperty, type Found, labelOf } from '../values/properties';
+import { isUnscaled } from '../values/quantities';
+import { type Editing, newQuestion, withAssignment } from './draft';
+import { onlyEmptied } from './holders';
+import { TypedInput } from './typed-input';
+
+const SOURCES = {
+  value: 'a fixed value',
+  answer: 'an answer in the form',
+  now: 'the time of the run',
+  email: 'the user’s email',
+  attribute: 'an attribute of the user',
+  empty: 'nothing (empty it)',
+} as const;
+
+type Source = keyof typeof SOURCES;
+
+function sourceOf({ value, answer, user, now }: Assignment): Source {
+  if (user !== undefined) return user === 'email' ? 'email' : 'attribute';
+  return answer !== undefined ? 'answer' : now ? 'now' : value === null ? 'empty' : 'value';
+}
+
+function sourcesFor(found: Found): Source[] {
+  const field = found.kind === 'field' ? found.field : undefined;
+  const via = found.kind === 'relation' ? found.relation.via : [];
+  const isNullable = field?.nullable ?? found.owner.fields.some(({ name, nullable }) => nullable && via.includes(name));
+  const isTime = field?.type === 'timestamp' || field?.type === 'date';
+  const filling: (Source | false)[] = [
+    'value',
+    'answer',
+    isTime ? 'now' : field?.type === 'text' && 'email',
+    !isTime && 'attribute',
+  ];
+  return [...(field && onlyEmptied(field) ? [] : filling), isNullable && ('empty' as const)].flatMap(
+    (one) => one || [],
+  );
+}
+
+/** What a field that was just chosen is set to. */
+export function firstAssignment(field: string, found: Found | undefined): Assignment {
+  const sources = found ? sourcesFor(found) : [];
+  return sources.includes('now') ? { field, now: true } : { field, value: sources[0] === 'empty' ? null : undefined };
+}
+
+interface ValueProps {
+  readonly found: Found;
+  readonly assignment: Assignment;
+  readonly onChange: (assignment: Assignment) => void;
+}
+
+function ConstantInput({ found, assignment: { field, value }, onChange }: ValueProps): ReactNode {
+  const label = `Value for ${labelOf(found)}`;
+  const set = (next: Assignment['value']): void => onChange({ field, value: next ?? undefined });
+  if (found.kind === 'relation') {
+    const key = value === undefined ? null : String(value);
+    return (
+      <RelationInput hideLabel label={label} target={found.target} value={key} placeholder="Choose…" onChange={set} />
+    );
+  }
+  if (found.kind !== 'field') return null;
+  // One constant serves records in every currency, so it cannot be typed in any of them.
+  const stored = isUnscaled(found.field.format, undefined) ? convertingFormat(found.field) : undefined;
+  const spec = { ...found.field, label, nullable: false, required: false, ...(stored && { format: undefined }) };
+  return <TypedInput hideLabel spec={spec} unit={stored && storedUnitOf(stored)} value={value} onChange={set} />;
+}
+
+function AttributeInput({ found, assignment: { field, user = '' }, onChange }: ValueProps): ReactNode {
+  const me = useUser();
+  const users = useUsers(isAdmin(me)).data ?? [me];
+  return (
+    <Autocomplete
+      aria-label={`Attribute for ${labelOf(found)}`}
+      placeholder="Its name, such as region"
+      data={[...new Set(users.flatMap(({ attributes }) => Object.keys(attributes)))]}
+      maxLength={100}
+      value={user}
+      onChange={(next) => onChange({ field, user: next })}
+    />
+  );
+}
+
+interface Props extends Editing {
+  readonly resource: Resource;
+  readonly assignment: Assignment;
+  readonly index: number;
+}
+
+/** One field, and where its value comes from. */
+export function AssignmentRow({ resource, action, assignment, index, onChange }: Props): ReactNode {
+  const { field } = assignment;
+  const found = findProperty(useResources(), resource, [field]);
+  const [label, source] = [found ? labelOf(found) : field, sourceOf(assignment)];
+  const replace = (next?: Assignment): void => onChange(withAssignment(action, index, next));
+  const choose = (next: Source): void => {
+    if (next === 'answer') {
+      const question = newQuestion(action, label);
+      const { set, form = [] } = withAssignment(action, index, { field, answer: question.name });
+      onChange({ set, form: [...form, question] });
+      return;
+    }
+    const parts = {
+      value: {},
+      now: { now: true },
+      email: { user: 'email' },
+      attribute: { user: '' },
+      empty: { value: null },
+    } as const;
+    replace({ field, ...parts[next] });
+  };
+  return (
+    <li className="assignment">
+      <span className="assignment-field">
+        {label} <span className="dim">to</span>
+      </span>
+      {found ? (
+        <NativeSelect
+          aria-label={`Set ${label} to`}
+          data={[...new Set([...sourcesFor(found), source])].map((value) => ({ value, label: SOURCES[value] }))}
+          value={source}
+          onChange={({ target }) => choose(target.value as Source)}
+        />
+      ) : (
+        <span className="badge" data-tone="red">
+          No longer exists
+        </span>
+      )}
+      <div className="assignment-value">
+        {found && source === 'value' && <ConstantInput found={found} assignment={assignment} onChange={replace} />}
+        {found && source === 'attribute' && <AttributeInput found={found} assignment={assignment} onChange={replace} />}
+      </div>
+      <ActionIcon aria-label={`Do not set ${label}`} title="Remove" onClick={() => replace()}>
+        <IconX />
+      </ActionIcon>
+    </li>
+  );
+}
