@@ -3,7 +3,7 @@ import { Home } from '../../../db/home.js';
 import { Problem } from '../../../query/problem.js';
 import type { Contents } from '../../core/registry/contents.js';
 import type { Plan, Proposal } from '../../core/registry/plan.js';
-import { Registry } from '../../core/registry/registry.js';
+import { type ChangeOptions, Registry } from '../../core/registry/registry.js';
 import { readVersions } from '../../core/registry/version-table.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
 import { Comparison, describeChange, movableEntries } from './compare.js';
@@ -41,7 +41,7 @@ export class ConfigService {
   async apply(
     request: RequestContext,
     bytes: Uint8Array,
-    { prune, base, ...options }: ApplyOptions & { readonly skipUpkeep?: boolean },
+    { prune, base, ...options }: ApplyOptions & Pick<ChangeOptions, 'skipUpkeep'>,
   ): Promise<ConfigApplied> {
     const comparing = this.comparing(bytes, prune);
     let reviewed = undefined as ConfigComparison | undefined;
