@@ -91,7 +91,7 @@ function averageWords(digits: string, places: number): string {
 }
 
 export function wordingOf(
-  { measure = COUNT, group_by: grouping }: Chart,
+  { measure = COUNT, group_by: grouping }: Pick<Chart, 'measure' | 'group_by'>,
   resource: Resource,
   resources: Resources,
   zone: string,

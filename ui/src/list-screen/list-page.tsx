@@ -25,6 +25,7 @@ import { ZoneNotice } from '../list/zone-notice';
 import { listPath } from '../routes/paths';
 import { ListActions } from '../saved/list-actions';
 import { SegmentNotice, SegmentStatus } from '../saved/segment-status';
+import { QuickFilters } from './quick-filters';
 import { useRefreshAfterBuild } from './refresh-after-build';
 import { useRowKeys } from './row-keys';
 import { SelectionBar } from './selection-bar';
@@ -77,6 +78,7 @@ export function ListPage({ resource, address, view }: Props): ReactNode {
       }
     >
       {segment && <SegmentNotice segment={segment} resource={resource} />}
+      <QuickFilters list={list} />
       <FilterBar
         resource={resource}
         value={state.filter}

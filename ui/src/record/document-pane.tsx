@@ -61,11 +61,13 @@ export function DocumentPane({ record, values, screen, revealed }: Props): React
   const { resource, key } = record;
   const resources = useResources();
   const labelOf = (name: string | undefined): string => resources.get(name ?? '')?.label ?? 'related records';
-  const own = documentsIn(resource, resource.fields.filter(isDocumentField), { key, values });
+  const held = resource.fields.filter(isDocumentField);
+  const chosen = resource.presentation.documents?.flatMap((name) => held.filter((field) => field.name === name));
+  const own = documentsIn(resource, chosen ?? held, { key, values });
   const all = [...revealed, ...own, ...lentIn(screen, resources)];
   const documents = [...new Map(all.map((one) => [one.id, one])).values()];
   const failures = screen.failures.filter(({ part }) => part === 'documents');
-  const isAwaited = screen.isLoading && !screen.documents && failures.length === 0;
+  const isAwaited = chosen?.length !== 0 && screen.isLoading && !screen.documents && failures.length === 0;
   const isLate = useIsLate(isAwaited ? key : undefined);
   const awaited = isLate ? [...resources.values()].filter((other) => lendsTo(resource, other)) : [];
   if (documents.length + failures.length + awaited.length === 0) return null;

@@ -16,6 +16,7 @@ import { blankDraft } from './edit/use-draft';
 import { useEditing } from './edit/use-editing';
 import { FieldList } from './fields/field-list';
 import { useRevealed } from './fields/use-revealed';
+import { KeyFigures } from './key-figures';
 import { Memberships } from './memberships';
 import { MissingPart } from './state/missing-part';
 import { LeftQueue, QueueSteps } from './queue-steps';
@@ -68,7 +69,8 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
   const [hadDocuments, setHadDocuments] = useState(false);
   const lent = screen?.documents;
   if (lent && lent.length > 0 !== hadDocuments) setHadDocuments(!hadDocuments);
-  const awaitsDocuments = hadDocuments && !lent && screen?.isLoading;
+  const awaitsDocuments =
+    record.resource.presentation.documents?.length !== 0 && hadDocuments && !lent && screen?.isLoading;
   const held = (draft?.entries.size ?? 0) > 0;
   const id = keyLabel(record.key);
   const isGone = error instanceof ApiError && error.status === 404;
@@ -95,11 +97,13 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
           ) : (
             <MissingPart record={record} what={screen?.broken?.missing} error={screen?.broken?.error} />
           )}
+          {screen && <KeyFigures {...{ record, values, screen }} />}
           <div className="record-grid" data-awaits-documents={awaitsDocuments || undefined}>
             <div className="record-facts">
               <section ref={fields} aria-label="Fields" tabIndex={-1}>
                 {draft ? (
                   <RecordForm
+                    resource={record.resource}
                     form={editing}
                     draft={draft}
                     focus={focus}

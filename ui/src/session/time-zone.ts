@@ -10,6 +10,8 @@ export function timeZones(): string[] {
 const stored = localStorage.getItem(KEY);
 const zone = createStore(stored !== null && timeZones().includes(stored) ? stored : DEVICE_ZONE);
 
+export const currentTimeZone = zone.get;
+
 export function useTimeZone(): string {
   return useStore(zone);
 }

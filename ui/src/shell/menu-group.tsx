@@ -1,9 +1,11 @@
 import { IconChevronDown, IconChevronRight } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
+import { MenuIcon } from '../kit/menu-icon';
 import { formatNumber } from '../values/numbers';
 
 interface Props {
   readonly label: string;
+  readonly icon?: string;
   readonly size: number;
   readonly isOpen: boolean;
   readonly onToggle: () => void;
@@ -11,11 +13,12 @@ interface Props {
   readonly children: () => ReactNode;
 }
 
-export function MenuGroup({ label, size, isOpen, onToggle, children }: Props): ReactNode {
+export function MenuGroup({ label, icon, size, isOpen, onToggle, children }: Props): ReactNode {
   return (
     <div>
       <button type="button" className="nav-item nav-group" aria-expanded={isOpen} onClick={onToggle}>
         {isOpen ? <IconChevronDown /> : <IconChevronRight />}
+        {icon && <MenuIcon name={icon} />}
         <span className="clip grow" title={label}>
           {label}
         </span>

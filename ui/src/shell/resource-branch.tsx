@@ -1,14 +1,9 @@
-import {
-  IconAlertTriangle,
-  IconBookmark,
-  IconChevronDown,
-  IconChevronRight,
-  IconStack2,
-  IconTable,
-} from '@tabler/icons-react';
+import { IconAlertTriangle, IconBookmark, IconChevronDown, IconChevronRight, IconStack2 } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { Resource, Segment, View } from '../api/types';
+import { MenuIcon } from '../kit/menu-icon';
+import { isListed } from '../routes/menu';
 import { listPath } from '../routes/paths';
 import { SegmentSize } from '../saved/segment-size';
 
@@ -65,9 +60,9 @@ export function ResourceBranch({ resource, leaves, here, isMatch, isFolded, onFo
         aria-current={isCurrent ? 'page' : undefined}
         data-match={isMatch || undefined}
       >
-        <IconTable />
+        <MenuIcon name={resource.presentation.icon} />
         <span className="clip" title={label}>
-          {shortLabel(resource)}
+          {isListed(resource) ? label : shortLabel(resource)}
         </span>
       </Link>
       {leaves.length > 0 && (

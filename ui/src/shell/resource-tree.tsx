@@ -4,7 +4,7 @@ import { useLocation, useSearchParams } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
 import { MAIN, useSources } from '../api/sources';
 import type { Resource } from '../api/types';
-import { groupsOf } from '../routes/menu';
+import { groupsOf, isListed } from '../routes/menu';
 import { fromPart, listPath } from '../routes/paths';
 import { counted } from '../values/numbers';
 import { MenuGroup } from './menu-group';
@@ -14,7 +14,8 @@ import { type Leaf, ResourceBranch, segmentLeaf, viewLeaf } from './resource-bra
 const LONGEST_OPEN_MENU = 25;
 const MOST_MATCHES = 50;
 
-const sourceOf = ({ source = MAIN }: Resource): string => source;
+/** A menu's groups may mix sources. */
+const sourceOf = (resource: Resource): string => (isListed(resource) ? MAIN : (resource.source ?? MAIN));
 
 function useStored<T>(key: string, defaultValue: T): readonly [T, (value: T) => void] {
   const [value, setValue] = useLocalStorage<T>({ key, defaultValue, getInitialValueInEffect: false });
@@ -57,8 +58,10 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
     withLeaves.has(name)
       ? leaves.filter((leaf) => leaf.resource === name && (match(label, name) ?? match(leaf.label)) !== undefined)
       : [];
-  // Someone works in a table that has a segment or a view.
-  const isInMenu = ({ name, presentation }: Resource): boolean => presentation.in_menu || withLeaves.has(name);
+  // Someone works in a table that has a segment or a view. A menu may know better.
+  const hasMenu = [...resources.values()].some(isListed);
+  const isInMenu = ({ name, presentation }: Resource): boolean =>
+    presentation.in_menu || (!hasMenu && withLeaves.has(name));
 
   const branches = (some: readonly Resource[]): ReactNode => (
     <ul>
@@ -84,6 +87,7 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
     some: readonly Resource[],
     startsOpen: boolean,
     content: () => ReactNode,
+    icon?: string,
   ): ReactNode => {
     const holdsOpened = some.some(({ name }) => name === opened);
     const isOpen = (holdsOpened && closedOn !== opened) || (toggled[id] ?? startsOpen);
@@ -92,16 +96,19 @@ export function ResourceTree({ search }: { readonly search: string }): ReactNode
       setToggled({ ...toggled, [id]: !isOpen });
     };
     return (
-      <MenuGroup key={id} label={label} size={some.length} isOpen={isOpen} onToggle={toggle}>
+      <MenuGroup key={id} label={label} icon={icon} size={some.length} isOpen={isOpen} onToggle={toggle}>
         {content}
       </MenuGroup>
     );
   };
   const grouped = (place: string, some: readonly Resource[]): ReactNode =>
-    groupsOf(some).map(({ label, resources: members }) => {
+    groupsOf(some).map(({ label, icon, resources: members }) => {
       if (label === null) return <Fragment key="">{branches(members)}</Fragment>;
-      const startsOpen = some.length <= LONGEST_OPEN_MENU || members.some(({ name }) => withLeaves.has(name));
-      return group(`${place}/${label}`, label, members, startsOpen, () => branches(members));
+      const startsOpen =
+        some.length <= LONGEST_OPEN_MENU ||
+        members.some(({ name }) => withLeaves.has(name)) ||
+        (members.some(isListed) && some.filter(isListed).length <= LONGEST_OPEN_MENU);
+      return group(`${place}/${label}`, label, members, startsOpen, () => branches(members), icon);
     });
   const menu = (source: string, some: readonly Resource[]): ReactNode => {
     const [id, aside] = [`${source}:more`, some.filter((resource) => !isInMenu(resource))];

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '../../../catalog/model.js';
 import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
-import { ALWAYS, type Predicate } from '../../../catalog/resolve/predicate.js';
+import { allOf, ALWAYS, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { findProperty } from '../../../catalog/resolve/properties.js';
 import { scopeOf } from '../../../catalog/resolve/rules.js';
 import type { Selection } from '../../../catalog/resolve/selection.js';
@@ -143,13 +143,14 @@ export class Reader {
   }
 
   /** Groups and measures the rows that a list with the same query would show. */
-  async aggregate(visit: Visit, resource: Resource, query: AggregateQuery): Promise<Groups> {
+  async aggregate(visit: Visit, resource: Resource, query: AggregateQuery, among: Predicate = ALWAYS): Promise<Groups> {
     const timed = this.hooks.startTimer('aggregate', query, false);
     // This first plan is made only to open any segment that a virtual property reads, so that `prepare` brings it up to
     // date.
     planAggregate(query, { resource, where: ALWAYS }, visit.context);
     const { plan: rows, execution, segment, timeZone } = await this.prepare(visit, resource, query);
-    const planned = planAggregate(query, rows.selection, { ...visit.context, timeZone });
+    const selection = { ...rows.selection, where: allOf([rows.selection.where, among]) };
+    const planned = planAggregate(query, selection, { ...visit.context, timeZone });
     const stored = await timed(execution, this.parts.stores.aggregate(planned.plan, execution)).catch(
       rethrowNamingTerm(planned),
     );

@@ -1,6 +1,7 @@
 import type { Resource } from '../../../catalog/model.js';
 import { type Column, operandsOf } from '../../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { resourceLabel } from '../../../catalog/resolve/layouts.js';
 import { allOf, fieldOperand, not, type Operand, type Predicate } from '../../../catalog/resolve/predicate.js';
 import { OverBudget } from '../../../db/byte-budget.js';
 import type { Execution, TextRow } from '../../../db/database.js';
@@ -95,6 +96,8 @@ function named(resource: Resource, keys: readonly string[], pointer: string, mos
  */
 export interface StreamRows {
   readonly resource: Resource;
+  /** The resource's label for the caller. */
+  readonly title: string;
   readonly columns: readonly Column[];
   readonly formats?: FormattedColumns['formats'];
   readonly timeZone: string;
@@ -111,6 +114,7 @@ export interface StreamRows {
 export class RowStream implements StreamRows {
   readonly plan: QueryPlan;
   readonly resource: Resource;
+  readonly title: string;
   readonly columns: readonly Column[];
   readonly formats: FormattedColumns['formats'] | undefined;
   readonly timeZone: string;
@@ -140,6 +144,7 @@ export class RowStream implements StreamRows {
       ...(except?.length ? [not(named(resource, except, '/except', limits.values))] : []),
     ]);
     this.resource = resource;
+    this.title = resourceLabel(resource, context);
     const distinct = [...new Map(plan.columns.map((column) => [column.name, column])).values()];
     const formatted = withFormats ? formattedColumns(distinct, resource, context) : undefined;
     this.columns = formatted?.columns ?? distinct;

@@ -1,6 +1,7 @@
 import type { Resource } from '../../../catalog/model.js';
 import type { Column } from '../../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { layoutText, resourceLabel } from '../../../catalog/resolve/layouts.js';
 import { fieldOperand } from '../../../catalog/resolve/predicate.js';
 import { memberOf } from '../../../catalog/resolve/properties.js';
 import { type Property, propertyName } from '../../../query/ast.js';
@@ -22,10 +23,20 @@ export interface DerivedColumn {
   readonly over: (rows: StreamRows) => StreamRows;
 }
 
-function labelsOf(name: string | undefined, { catalog, policy }: ResolveContext): Labels | undefined {
+function labelsOf(name: string | undefined, context: ResolveContext): Labels | undefined {
+  const { catalog, policy } = context;
   const resource = catalog.resources.get(name ?? '');
   if (!resource || !policy.canRead(resource)) return undefined;
-  return { label: resource.label, fields: [...resource.fields.values()], relations: [...resource.relations.values()] };
+  const labelled = (members: Resource['fields' | 'relations']): { name: string; label: string }[] =>
+    [...members].map(([one, { label }]) => ({
+      name: one,
+      label: layoutText(resource, one, 'label', context) ?? label,
+    }));
+  return {
+    label: resourceLabel(resource, context),
+    fields: labelled(resource.fields),
+    relations: labelled(resource.relations),
+  };
 }
 
 /** An export of the audit log may ask for `sentence`: each event in the words of the Audit screen. */
@@ -49,6 +60,7 @@ export function sentenceColumn(
     };
     return {
       resource,
+      title: rows.title,
       timeZone: rows.timeZone,
       listName: rows.listName,
       columns: places.map((at) => rows.columns[at] ?? sentence),

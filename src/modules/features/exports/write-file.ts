@@ -83,8 +83,8 @@ export class FileWriter implements StreamConsumer<Sized> {
     return format === 'csv' && rows.hasLines && !isConverted ? RECORD_CSV : writer;
   }
 
-  private layoutOf({ resource, columns, formats, timeZone }: StreamRows): FileLayout {
-    return withUnits({ ...this.details, timeZone, title: resource.label, columns: columns.map(fileColumn) }, formats);
+  private layoutOf({ title, columns, formats, timeZone }: StreamRows): FileLayout {
+    return withUnits({ ...this.details, timeZone, title, columns: columns.map(fileColumn) }, formats);
   }
 
   private async *counted(batches: AsyncIterable<Sized>): AsyncGenerator<Sized> {

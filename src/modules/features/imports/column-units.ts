@@ -1,5 +1,6 @@
 import type { Field } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { layoutText } from '../../../catalog/resolve/layouts.js';
 import { formatOf, shownLabel } from '../../../catalog/resolve/presentation.js';
 import { findProperty, type Found } from '../../../catalog/resolve/properties.js';
 import type { Format } from '../../../query/formats.js';
@@ -34,11 +35,16 @@ export function formatFound(found: Found | undefined, context: ResolveContext): 
 }
 
 /** For a header that names no unit. Programs that know nothing of units send what is stored. */
-function bareSide(header: string, field: Field, format: UnitFormat, { units }: ImportOptions): ColumnUnit['side'] {
+function bareSide(
+  header: string,
+  field: Field,
+  labels: readonly string[],
+  { units }: ImportOptions,
+): ColumnUnit['side'] {
   if (units === 'shown' || units === 'stored') return units;
   const name = looseName(header);
   if (units === 'ask') return NAMES_MINOR_UNITS.test(name) ? 'assumed' : 'unknown';
-  const isShownLabel = name === looseName(shownLabel(field, format)) && name !== looseName(field.label);
+  const isShownLabel = labels.map(looseName).includes(name) && name !== looseName(field.label);
   return isShownLabel && name !== looseName(field.name) ? 'unknown' : 'assumed';
 }
 
@@ -57,7 +63,8 @@ export function unitOf(
       refuse(`${quote(field.name)} is not shown as money, so ${quote(header)} cannot be converted.`);
     return undefined;
   }
-  const side = (stated && sideOf(stated, format)) ?? bareSide(header, field, format, options);
+  const labels = [shownLabel(field, format), layoutText(found.owner, field.name, 'label', context) ?? []].flat();
+  const side = (stated && sideOf(stated, format)) ?? bareSide(header, field, labels, options);
   if (column.use === 'match') {
     if (side === 'shown' && stated) refuse(`Records are looked up by stored values, which ${quote(header)} are not.`);
     return undefined;

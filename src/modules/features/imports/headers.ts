@@ -1,5 +1,6 @@
 import type { Field, Resource } from '../../../catalog/model.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { layoutText } from '../../../catalog/resolve/layouts.js';
 import { shownLabel } from '../../../catalog/resolve/presentation.js';
 import { findProperty, type Found, membersOf, operatorsOf } from '../../../catalog/resolve/properties.js';
 import { SELF } from '../../../query/ast.js';
@@ -23,17 +24,21 @@ export class Headers {
   ) {
     const labels = new Map<string, Found | undefined>();
     const shownLabels = new Map<string, Found | undefined>();
+    const laidOut = new Map<string, Found | undefined>();
     for (const [name, member] of membersOf(resource, context)) {
       const found = { ...member, hops: [], owner: resource };
       const named = resource.fields.get(name) ?? resource.virtuals.get(name) ?? resource.relations.get(name);
       this.exact.set(name, found);
       for (const [spellings, text] of [[this.loose, name] as const, [labels, named?.label ?? name] as const])
         spellings.set(looseName(text), spellings.has(looseName(text)) ? undefined : found);
+      const own = looseName(layoutText(resource, name, 'label', context) ?? '');
+      laidOut.set(own, laidOut.has(own) ? undefined : found);
       if (member.kind !== 'subject') continue;
       const shown = looseName(shownLabel(member.subject.field, formatFound(found, context)));
       shownLabels.set(shown, shownLabels.has(shown) ? undefined : found);
     }
-    for (const [label, found] of [...labels, ...shownLabels]) if (!this.loose.has(label)) this.loose.set(label, found);
+    for (const [label, found] of [...labels, ...shownLabels, ...laidOut])
+      if (!this.loose.has(label)) this.loose.set(label, found);
     this.loose.delete('');
     this.exact.set(SELF, { kind: 'self', hops: [], owner: resource });
   }

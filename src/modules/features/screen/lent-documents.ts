@@ -5,6 +5,7 @@ import { type Filter, type FilterGroup, type Query, SELF } from '../../../query/
 import { isDocumentFormat } from '../../../query/is-document.js';
 import { type Gate, readableResources, resourceNamed, type Visit } from '../../core/access/gate.js';
 import type { Reader } from '../../core/reader/reader.js';
+import { pageLayoutOf } from '../layouts/parts/page-layout.js';
 import { filterByInverse } from '../record-context/related-filters.js';
 import type { ScreenAnswer } from './screen-answer.js';
 import type { Screen } from './screen-schemas.js';
@@ -62,6 +63,7 @@ export async function lentDocuments(
   key: string,
   answer: Pick<ScreenAnswer, 'fail'>,
 ): Promise<Lent> {
+  if (pageLayoutOf(visit, owner, ['documents']).documents?.length === 0) return [];
   const statementMs = Math.min(STATEMENT_MS, visit.context.limits.statementMs);
   const lent = lendersTo(owner, key, visit.context).map((lender) =>
     gate

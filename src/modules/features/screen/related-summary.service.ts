@@ -8,11 +8,13 @@ import { Problem } from '../../../query/problem.js';
 import { Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import type { Listing } from '../../core/reader/listing.js';
 import { encodeCursor, orderName } from '../../core/reader/planning/paging.js';
-import type { PresentedRecord } from '../../core/reader/presenting/present.js';
 import { Reader } from '../../core/reader/reader.js';
+import type { RelatedLayout } from '../layouts/model/layout-schemas.js';
+import { pageLayoutOf } from '../layouts/parts/page-layout.js';
 import { type Tie, tiesOf } from '../record-context/ties.js';
+import { bothOf, type Subject } from './figures.js';
 import type { ScreenAnswer } from './screen-answer.js';
-import { currenciesOf, relatedColumns } from './screen-columns.js';
+import { currenciesOf, relatedColumns, withWayIn } from './screen-columns.js';
 import type { FirstRows } from './screen-schemas.js';
 
 const MOST_SHOWN = 4;
@@ -23,10 +25,10 @@ const STATEMENT_MS = { counted: 5000, uncounted: 1000 };
 /** Leaves the caller connections for their next step. */
 const AT_ONCE = 2;
 
-type OpenRecord = PresentedRecord & { readonly key: string };
+type LaidOut = Tie & { readonly layout?: RelatedLayout };
 
 /** A table that only pairs keys says nothing that the relation through it does not say better. */
-function withoutBareJoins(ties: readonly Tie[]): Tie[] {
+function withoutBareJoins(ties: readonly LaidOut[]): LaidOut[] {
   const joins = new Set(ties.flatMap(({ relation: { through } }) => (through ? tableId(through.table) : [])));
   const isBare = ({ fields, relations }: Resource): boolean => {
     const links = [...relations.values()].flatMap((relation) => (relation.owning ? relation.links : []));
@@ -34,7 +36,11 @@ function withoutBareJoins(ties: readonly Tie[]): Tie[] {
       ({ source }) => source.kind === 'column' && links.some(({ from }) => from === source.column),
     );
   };
-  return ties.filter(({ target }) => !joins.has(tableId(target.table)) || !isBare(target));
+  return ties.filter(({ target, layout }) => layout ?? (!joins.has(tableId(target.table)) || !isBare(target)));
+}
+
+function laidOut(tie: Tie, layout: RelatedLayout | undefined): LaidOut {
+  return { ...tie, layout, quickest: bothOf(tie.quickest, layout?.filter_group) };
 }
 
 /** Counts a record's related lists, and gives the first rows of the few that matter. */
@@ -48,13 +54,23 @@ export class RelatedSummaryService {
   async summarise(
     visit: Visit,
     resource: Resource,
-    record: OpenRecord,
+    subject: Subject,
     answer: Pick<ScreenAnswer, 'add' | 'fail'>,
   ): Promise<void> {
-    const ranked = presentationOf(resource, visit.context).related;
+    const { related: chosen } = pageLayoutOf(visit, resource, ['related']);
+    const ranked = [
+      ...(chosen ?? []).map(({ relation }) => relation),
+      ...presentationOf(resource, visit.context).related,
+    ];
     const rank = ({ relation }: Tie): number => (ranked.indexOf(relation.name) + 1 || ranked.length + 1) - 1;
-    const ties = withoutBareJoins(tiesOf(resource, record, visit.context)).sort((a, b) => rank(a) - rank(b));
-    const counts = await this.countAll(visit, resource, ties);
+    const all = tiesOf(resource, subject.record, visit.context).map((tie) =>
+      laidOut(
+        tie,
+        chosen?.find(({ relation }) => relation === tie.relation.name),
+      ),
+    );
+    const ties = withoutBareJoins(all).sort((a, b) => rank(a) - rank(b));
+    const counts = await this.countAll(visit, resource, ties, subject);
     answer.add({
       related: ties.map((tie) => ({
         ...{ relation: tie.relation.name, inverse: tie.inverse },
@@ -63,16 +79,21 @@ export class RelatedSummaryService {
     });
 
     const uncounted = ties.filter((tie) => !counts.get(tie)).slice(0, MOST_UNCOUNTED);
-    const wanted = ties.filter((tie) => uncounted.includes(tie) || counts.get(tie)?.count);
-    let places = MOST_SHOWN;
+    const wanted = ties.filter((tie) =>
+      chosen ? tie.layout && counts.get(tie)?.count !== 0 : uncounted.includes(tie) || counts.get(tie)?.count,
+    );
+    let places = chosen?.length ?? MOST_SHOWN;
     const work = async (): Promise<void> => {
       for (let tie; places > 0 && (tie = wanted.shift());) {
         places--;
         const [{ name }, count] = [tie.relation, counts.get(tie)];
-        const statementMs = Math.min(STATEMENT_MS[count ? 'counted' : 'uncounted'], visit.context.limits.statementMs);
+        const statementMs = Math.min(
+          STATEMENT_MS[(count ?? chosen) ? 'counted' : 'uncounted'],
+          visit.context.limits.statementMs,
+        );
         try {
           const list = await this.gate.branch(visit, { statementMs }, (branch) =>
-            this.firstRows(branch, resource.name, record, name, count),
+            this.firstRows(branch, resource.name, subject, tie, count),
           );
           if (list.data.length === 0) places++;
           answer.add({ lists: [list] });
@@ -81,17 +102,22 @@ export class RelatedSummaryService {
           // One that was not counted may well be empty. If it is only slow, whoever opens it waits for it.
           if (!count) places++;
           const isSlow = error instanceof Problem && error.code === 'statement_timeout';
-          if (count || !isSlow) answer.fail('related', error, { relation: name });
+          if (count || chosen || !isSlow) answer.fail('related', error, { relation: name });
         }
       }
     };
     await Promise.all(Array.from({ length: AT_ONCE }, work));
   }
 
-  private async countAll(visit: Visit, resource: Resource, ties: readonly Tie[]): Promise<Map<Tie, Count | undefined>> {
+  private async countAll(
+    visit: Visit,
+    resource: Resource,
+    ties: readonly Tie[],
+    { timeZone }: Subject,
+  ): Promise<Map<Tie, Count | undefined>> {
     const queries = ties.map(({ target, quickest }) => ({
       resource: target,
-      query: { filter_group: quickest, fields: [] },
+      query: { filter_group: quickest, fields: [], time_zone: timeZone },
     }));
     const listings = await this.reader.listings(visit, queries);
     const lists = ties.flatMap((tie, at) => {
@@ -105,17 +131,25 @@ export class RelatedSummaryService {
   private async firstRows(
     visit: Visit,
     owner: string,
-    record: OpenRecord,
-    relation: string,
+    { record, timeZone }: Subject,
+    { relation: { name: relation }, layout }: LaidOut,
     known: Count | undefined,
   ): Promise<FirstRows> {
     const { context } = visit;
     const [tie] = tiesOf(resourceNamed(owner, context), record, context, relation);
     if (!tie) return { relation, columns: [], data: [], count: { count: 0, accuracy: 'exact' } };
     const { target } = tie;
-    const columns = relatedColumns(tie.relation, target, tie.inverse, context);
+    const columns = layout?.columns?.length
+      ? withWayIn([...new Set(layout.columns)], target)
+      : relatedColumns(tie.relation, target, tie.inverse, context);
     const fields = [...columns, ...currenciesOf(target, columns, context)];
-    const query: Query = { filter_group: tie.quickest, fields, previews: 'all' };
+    const query: Query = {
+      filter_group: laidOut(tie, layout).quickest,
+      sort: layout?.sort,
+      fields,
+      previews: 'all',
+      time_zone: timeZone,
+    };
     const listing = (await this.reader.listing(visit, target, query)).narrowed(tie.rest);
     const fetched = await listing.fetch({ limit: FIRST_ROWS + 1, task: 'related', partial: true });
     const rows = fetched.slice(0, FIRST_ROWS);

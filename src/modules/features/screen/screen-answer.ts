@@ -20,8 +20,9 @@ export class ScreenAnswer {
     if (!this.streams) {
       const lists = part.lists ? [...(screen.lists ?? []), ...part.lists] : screen.lists;
       const failures = part.failures ? [...(screen.failures ?? []), ...part.failures] : screen.failures;
+      const figures = part.figures ? [...(screen.figures ?? []), ...part.figures] : screen.figures;
       const [key, values] = [part.key ?? screen.key, { ...screen.values, ...part.values }];
-      this.screen = { ...screen, ...part, key, values, lists, failures };
+      this.screen = { ...screen, ...part, key, values, lists, figures, failures };
       return;
     }
     if (!response.headersSent) {
@@ -41,7 +42,7 @@ export class ScreenAnswer {
   end(): void {
     // A proxy may end an answer early, and cleanly. The last line tells a whole one from that.
     if (this.streams) return void this.response.end('{"end":true}\n');
-    const { actions, segments, queue, approvals, timeline, documents, related, lists, failures, ...record } =
+    const { actions, segments, queue, approvals, timeline, documents, related, lists, figures, failures, ...record } =
       this.screen;
     const rank = ({ relation }: Failure | FirstRows): number =>
       related?.findIndex((one) => one.relation === relation) ?? 0;
@@ -49,6 +50,7 @@ export class ScreenAnswer {
     sendJson(this.response, {
       ...{ ...record, actions, segments, queue, approvals, timeline, documents, related },
       lists: lists?.sort((a, b) => rank(a) - rank(b)),
+      figures,
       failures: failures?.sort((a, b) => PARTS.indexOf(a.part) - PARTS.indexOf(b.part) || rank(a) - rank(b)),
     });
   }

@@ -1,12 +1,15 @@
 import type { Relation, Resource } from '../../../catalog/model.js';
 import { type Column, defaultColumns, resolveColumn } from '../../../catalog/resolve/columns.js';
 import type { ResolveContext } from '../../../catalog/resolve/context.js';
+import { labelFieldOf } from '../../../catalog/resolve/labels.js';
+import { layersOf } from '../../../catalog/resolve/layouts.js';
 import { formatOf, listColumns } from '../../../catalog/resolve/presentation.js';
 import { withPreviews } from '../../../catalog/resolve/previews.js';
 import { findProperty, membersOf } from '../../../catalog/resolve/properties.js';
 import { SELF } from '../../../query/ast.js';
 import { attempt } from '../../../query/problem.js';
 import { linkedFields } from '../../core/writer/values/editable.js';
+import type { Layout } from '../layouts/model/layout-schemas.js';
 
 /** As many as fit in half a page. */
 const MOST_IN_A_RELATED_LIST = 5;
@@ -31,7 +34,11 @@ export function recordColumns(resource: Resource, context: ResolveContext): read
     member.kind === 'relation' && member.relation.kind === 'one' ? [[name]] : [],
   );
   const names = own.map(({ name }) => name);
-  const more = [SELF, ...links, ...currenciesOf(resource, names, context)];
+  const paths = (layersOf(resource, context) as readonly Layout[])
+    .flatMap(({ figures = [] }) => figures)
+    .flatMap(({ relation, property }) => (relation === undefined && property?.includes('.') ? property : []))
+    .filter((path) => !names.includes(path));
+  const more = [SELF, ...links, ...new Set(paths), ...currenciesOf(resource, [...names, ...paths], context)];
   const others = more.flatMap((property) => attempt(() => resolveColumn(property, resource, context)) ?? []);
   return withPreviews([...own, ...others], 'bytes');
 }
@@ -52,14 +59,19 @@ export function relatedColumns(
     const via = relation?.owning ? linkedFields(target, relation.links, 'from') : undefined;
     return [inverse, ...held, ...kinds].includes(name) || (via?.every((field) => held.includes(field.name)) ?? false);
   };
-  const isNamed = listColumns(target, context).some((name) => name === SELF || name === target.labelField);
-  const isBareKey = (name: string): boolean =>
-    name !== target.labelField && target.key.some((key) => key.name === name);
+  const labelField = labelFieldOf(target, context)?.name;
+  const isNamed = listColumns(target, context).some((name) => name === SELF || name === labelField);
+  const isBareKey = (name: string): boolean => name !== labelField && target.key.some((key) => key.name === name);
   const columns = listColumns(target, context, {
     most: MOST_IN_A_RELATED_LIST,
     isLeftOut: (name) =>
       leadsBack(name) || (isNamed && isBareKey(name)) || !attempt(() => resolveColumn(name, target, context)),
   });
+  return withWayIn(columns, target);
+}
+
+/** A row needs a cell that opens its record. */
+export function withWayIn(columns: string[], target: Resource): string[] {
   const opensRecord = columns.some((name) => name === SELF || target.fields.has(name));
   return opensRecord || target.key.length === 0 ? columns : [SELF, ...columns];
 }

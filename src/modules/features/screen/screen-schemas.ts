@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { queryShape } from '../../../query/schema.js';
+import { queryShape, timeZoneSchema } from '../../../query/schema.js';
 import { problemSchema } from '../../platform/http/send-problem.js';
 import { waitingRequestSchema } from '../approvals/approval-schemas.js';
 import { historySchema } from '../audit/audit-schemas.js';
-import { previewSchema } from '../layouts/model/layout-schemas.js';
+import { figureSchema, previewSchema } from '../layouts/model/layout-schemas.js';
 import { noteSchema } from '../notes/note-schemas.js';
 import { membershipsSchema, neighboursSchema, relatedListSchema } from '../record-context/record-context-schemas.js';
 import { countSchema, listSchema, shownRecordSchema } from '../resources/resource-schemas.js';
@@ -17,6 +17,7 @@ export const savedScreenRequestSchema = z.strictObject({ queue: queueSchema.opti
 
 export const screenRequestSchema = savedScreenRequestSchema.extend({
   step: z.enum(['previous', 'next']).optional().describe("Give the screen of the record's neighbour in the queue."),
+  time_zone: timeZoneSchema.optional().describe("For the days and periods in the filters of the record's layout."),
   preview: previewSchema.optional(),
 });
 
@@ -54,6 +55,14 @@ const firstRowsSchema = z.object({
   unavailable_sources: shownRecordSchema.shape.unavailable_sources,
 });
 
+const summedFigureSchema = z.object({
+  figure: figureSchema,
+  totals: z
+    .array(z.object({ value: z.unknown(), currency: z.unknown().optional() }))
+    .describe('One for each currency, the commonest first.'),
+  has_more: z.boolean().describe('Whether there are further currencies.'),
+});
+
 export const PARTS = [
   'record',
   'values',
@@ -64,11 +73,12 @@ export const PARTS = [
   'timeline',
   'documents',
   'related',
+  'figures',
 ] as const;
 
 const failureSchema = z.object({
   part: z.enum(PARTS),
-  relation: z.string().optional().describe('Set if only this related list failed.'),
+  relation: z.string().optional().describe('Set if only this related list, or a figure over it, failed.'),
   resource: z.string().optional().describe("Set if only this resource's documents failed."),
   problem: problemSchema,
 });
@@ -94,6 +104,7 @@ export const screenPartsShape = {
     .describe('The related records whose documents are `shown_on` this one.'),
   related: z.array(relatedSchema).optional().describe('Every to-many relation, those that matter most first.'),
   lists: z.array(firstRowsSchema).optional().describe('The first rows of the first few that are not empty.'),
+  figures: z.array(summedFigureSchema).optional().describe("The layout's figures that sum up a relation."),
   failures: z.array(failureSchema).optional(),
 };
 
@@ -109,4 +120,5 @@ export type TimelineParameters = z.infer<typeof timelineParametersSchema>;
 export type Timeline = z.infer<typeof timelineSchema>;
 export type RelatedSummary = z.infer<typeof relatedSchema>;
 export type FirstRows = z.infer<typeof firstRowsSchema>;
+export type SummedFigure = z.infer<typeof summedFigureSchema>;
 export type Failure = z.infer<typeof failureSchema>;

@@ -13,6 +13,7 @@ import { LayoutsService } from '../layouts/layouts.service.js';
 import { MembershipsService } from '../record-context/memberships.service.js';
 import { NeighboursService } from '../record-context/neighbours.service.js';
 import { actionTests, testsOnOwnRow } from './action-tests.js';
+import { summedFigures } from './figures.js';
 import { lentDocuments } from './lent-documents.js';
 import { openRecord, otherColumns } from './open-record.js';
 import { RelatedSummaryService } from './related-summary.service.js';
@@ -48,16 +49,23 @@ export class ScreenService {
   ) {}
 
   open(request: RequestContext, name: string, key: string, asked: ScreenRequest, answer: ScreenAnswer): Promise<void> {
-    const { step, queue, preview } = asked;
+    const { step, queue, preview, time_zone } = asked;
     return this.audit.asOneOpening(request, () =>
       this.layouts.enterResource(request, name, preview, async (visit, resource) => {
-        if (!step) return this.show(visit, resource, { key, queue }, 'opened', answer);
+        if (!step) return this.show(visit, resource, { key, queue, time_zone }, 'opened', answer);
         // In a branch, so that the record does not wait for the queue's segment a second time.
         const found = await this.gate.branch(visit, {}, (branch) =>
           this.neighbours.step(branch, resourceNamed(name, branch.context), key, queue ?? {}, step),
         );
         if (!found) answer.add({ key: null, values: {} });
-        else await this.show(visit, resource, { ...found, queue: { ...queue, place: found.place } }, 'opened', answer);
+        else
+          await this.show(
+            visit,
+            resource,
+            { ...found, time_zone, queue: { ...queue, place: found.place } },
+            'opened',
+            answer,
+          );
       }),
     );
   }
@@ -83,7 +91,12 @@ export class ScreenService {
   private async show(
     visit: Visit,
     resource: Resource,
-    { key: asked, place, queue }: Pick<ScreenRequest, 'queue'> & { readonly key: string; readonly place?: string },
+    {
+      key: asked,
+      place,
+      queue,
+      time_zone: timeZone,
+    }: Pick<ScreenRequest, 'queue' | 'time_zone'> & { readonly key: string; readonly place?: string },
     occasion: keyof typeof PARTS_MS,
     answer: ScreenAnswer,
   ): Promise<void> {
@@ -124,7 +137,11 @@ export class ScreenService {
         })),
       related:
         occasion === 'opened' &&
-        ((branch, own, to) => this.related.summarise(branch, own, record, to).then(() => undefined)),
+        ((branch, own, to) => this.related.summarise(branch, own, { record, timeZone }, to).then(() => undefined)),
+      figures:
+        occasion === 'opened' &&
+        ((branch, own, to) =>
+          summedFigures({ gate: this.gate, reader: this.reader }, branch, own, { record, timeZone }, to)),
     };
     await Promise.all(
       Object.entries(parts).map(async ([name, part]) => {

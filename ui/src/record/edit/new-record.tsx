@@ -53,7 +53,7 @@ function NewRecordForm({ resource, preset }: { readonly resource: Resource; read
     <Page title="New record" parent={{ label: resource.label, href: listPath(resource.name) }}>
       <div className="page-body record">
         <div className="new-record">
-          <RecordForm form={form} draft={draft} focus={first?.property} isNew onDiscard={discard} />
+          <RecordForm resource={resource} form={form} draft={draft} focus={first?.property} isNew onDiscard={discard} />
         </div>
       </div>
     </Page>

@@ -1,13 +1,17 @@
 import { Button } from '@mantine/core';
 import { type KeyboardEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import { isInDoubt } from '../../api/client';
+import type { Resource } from '../../api/types';
 import { FormDialog } from '../../kit/form-dialog';
 import { ErrorNote } from '../../kit/states';
 import { ReasonInput } from '../../kit/text-inputs';
+import { FieldHelp, FieldSection, sectionsOf } from '../fields/sections';
 import { SlotInput } from './slot-input';
+import type { Slot } from './slots';
 import type { Draft, Form } from './use-draft';
 
 interface Props {
+  readonly resource: Resource;
   readonly form: Form;
   readonly draft: Draft;
   readonly isNew?: boolean;
@@ -18,7 +22,7 @@ interface Props {
 
 const CONTROL = ':is(input, select, textarea, .picker, .list-input button)';
 
-export function RecordForm({ form, draft, isNew = false, focus, onDiscard }: Props): ReactNode {
+export function RecordForm({ resource, form, draft, isNew = false, focus, onDiscard }: Props): ReactNode {
   const element = useRef<HTMLFormElement>(null);
   const [confirming, setConfirming] = useState(false);
   const { refusal, saving } = form;
@@ -46,6 +50,36 @@ export function RecordForm({ form, draft, isNew = false, focus, onDiscard }: Pro
     if (key === 'Enter' && (ctrlKey || metaKey)) currentTarget.requestSubmit();
     if (key === 'Escape') cancel();
   };
+  const slots = form.slots.filter(({ open }) => open || !isNew);
+  const sections = sectionsOf(resource, slots);
+  const isRequired = ({ stored }: Slot): boolean => isNew && stored.some(({ required }) => required);
+  const isNeeded = (slot: Slot): boolean =>
+    isRequired(slot) ||
+    slot.property === focus ||
+    draft.entries.has(slot.property) ||
+    refusal?.onFields.has(slot.property) === true;
+  // What was typed during a save would be neither sent nor kept.
+  const list = (some: readonly Slot[]): ReactNode => (
+    <dl className="fields" data-editing inert={saving}>
+      {some.map((slot) => (
+        <div
+          key={slot.property}
+          data-first={slot.property === focus || undefined}
+          data-changed={(!isNew && draft.entries.has(slot.property)) || undefined}
+          data-refused={refusal?.onFields.has(slot.property) || undefined}
+        >
+          <dt>
+            {slot.label}
+            {isRequired(slot) && <abbr title="Required"> *</abbr>}
+          </dt>
+          <dd>
+            <SlotInput form={form} draft={draft} slot={slot} isNew={isNew} />
+            <FieldHelp column={slot} />
+          </dd>
+        </div>
+      ))}
+    </dl>
+  );
   return (
     <>
       <form
@@ -57,27 +91,11 @@ export function RecordForm({ form, draft, isNew = false, focus, onDiscard }: Pro
           if (!saving && orphans.length === 0) void form.save(draft).then(() => setAttempts(attempts + 1));
         }}
       >
-        {/* What was typed during a save would be neither sent nor kept. */}
-        <dl className="fields" data-editing inert={saving}>
-          {form.slots
-            .filter(({ open }) => open || !isNew)
-            .map((slot) => (
-              <div
-                key={slot.property}
-                data-first={slot.property === focus || undefined}
-                data-changed={(!isNew && draft.entries.has(slot.property)) || undefined}
-                data-refused={refusal?.onFields.has(slot.property) || undefined}
-              >
-                <dt>
-                  {slot.label}
-                  {isNew && slot.stored.some(({ required }) => required) && <abbr title="Required"> *</abbr>}
-                </dt>
-                <dd>
-                  <SlotInput form={form} draft={draft} slot={slot} isNew={isNew} />
-                </dd>
-              </div>
-            ))}
-        </dl>
+        {sections?.map((section, at) => (
+          <FieldSection key={`${at} ${section.label}`} section={section} isNeeded={section.members.some(isNeeded)}>
+            {list(section.members)}
+          </FieldSection>
+        )) ?? list(slots)}
         <div className="save-bar">
           {orphans.length === 0 && <ErrorNote error={refusal?.general ?? null} />}
           {orphans.map(([name, entry]) => (

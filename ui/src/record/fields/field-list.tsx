@@ -21,6 +21,7 @@ import { FieldValue } from './field-value';
 import { flagsOff, hasCome, isEmpty, isTechnical, rankOf } from './arrangement';
 import { LockedNote } from './locked-note';
 import { RevealDialog, revealValue } from './reveal-dialog';
+import { FieldHelp, FieldSection, sectionsOf } from './sections';
 import { opensInViewer, type Revealed } from './use-revealed';
 
 interface Props {
@@ -91,6 +92,7 @@ function FieldRow({
             </ActionIcon>
           )}
         </span>
+        <FieldHelp column={column} />
         {asking && field && (
           <RevealDialog
             field={field}
@@ -120,13 +122,14 @@ function foldWords(counts: Readonly<Record<string, number>>): string {
   return `${new Intl.ListFormat('en-GB').format(kinds)} fields`;
 }
 
-/** The filled fields. Empty and technical ones, and many that say No, are folded away below them. */
+/** The layout's sections, or else the filled fields. Empty and technical ones, and many that say No, are folded away below them. */
 export function FieldList({ columns: all, editorOf, ...props }: ListProps): ReactNode {
   const isOpen = useStore(unfolded);
   const columns = foldPairs(all)
     .map((column) => inRow(column, props.values))
     .filter((column) => hasCome(column, props.values))
     .sort((a, b) => rankOf(a) - rankOf(b));
+  const sections = sectionsOf(props.record.resource, columns);
   const empty = columns.filter((column) => isEmpty(column, props.values));
   const off = flagsOff(columns, props.values);
   const minor = columns.filter((column) => empty.includes(column) || off.includes(column) || isTechnical(column));
@@ -134,12 +137,19 @@ export function FieldList({ columns: all, editorOf, ...props }: ListProps): Reac
   const folded = minor.length > 1 ? minor : [];
   const facts = columns.filter((column) => !folded.includes(column));
   const list = (some: readonly Column[]): ReactNode => (
-    <dl className="fields" data-many={facts.length > 8 || undefined}>
+    <dl className="fields" data-many={(sections ? columns : facts).length > 8 || undefined}>
       {some.map((column) => (
         <FieldRow key={column.property} {...props} column={column} onEdit={editorOf(column)} />
       ))}
     </dl>
   );
+  if (sections) {
+    return sections.map((section, at) => (
+      <FieldSection key={`${at} ${section.label}`} section={section}>
+        {list(section.members)}
+      </FieldSection>
+    ));
+  }
   return (
     <>
       {list(facts)}

@@ -1,26 +1,35 @@
 import type { ReactNode } from 'react';
 import type { FirstRows } from '../../../../src/ui-contract';
+import { sortsOf } from '../../../../src/ui-contract';
 import { withCuts, withUnavailable } from '../../api/left-out';
 import { useResources } from '../../api/queries';
 import type { Row } from '../../api/types';
+import { allOf, NO_FILTER } from '../../filters/tree';
 import { columnsOf } from '../../list/columns';
-import { BLANK } from '../../list/list-state';
+import { withZone } from '../../list/link-zone';
+import { BLANK, queryOf } from '../../list/list-state';
 import { writeAddress } from '../../list/list-url';
 import { RecordsTable } from '../../list/records-table';
+import { useTimeZone } from '../../session/time-zone';
 import { formatCompact } from '../../values/numbers';
 import { MissingPart } from '../state/missing-part';
 import type { Origin } from '../state/use-queue';
 import type { RecordRef } from '../state/use-record';
 import type { Summary } from './summaries';
 
-function originOf({ inverse, filter_group: filter }: Summary): Origin | undefined {
-  if (!filter) return undefined;
-  const search = inverse === null ? '' : `?${writeAddress({ state: { ...BLANK, filter } })}`;
-  return { list: { search, query: { filter_group: filter } } };
+function originOf({ inverse, filter_group: tied, layout }: Summary, zone: string): Origin | undefined {
+  if (!tied) return undefined;
+  const state = withZone(
+    { ...BLANK, filter: allOf(tied, layout?.filter_group ?? NO_FILTER), sort: sortsOf(layout?.sort) },
+    zone,
+  );
+  const search = inverse === null ? '' : `?${writeAddress({ state })}`;
+  return { list: { search, query: queryOf(state) } };
 }
 
 function Rows({ summary, list }: { readonly summary: Summary; readonly list: FirstRows }): ReactNode {
   const columns = columnsOf(useResources(), summary.target, list.columns);
+  const zone = useTimeZone();
   const rows = (list.data as Row[]).map((row) => ({
     ...row,
     values: withUnavailable(withCuts(row), list.columns, list.unavailable_sources),
@@ -33,7 +42,7 @@ function Rows({ summary, list }: { readonly summary: Summary; readonly list: Fir
         rows={rows}
         sort={[]}
         onSort={() => undefined}
-        origin={originOf(summary)}
+        origin={originOf(summary, zone)}
       />
     </div>
   );
@@ -68,6 +77,7 @@ export function RelatedCard({
         </button>
       </header>
       {error ? <MissingPart record={record} error={error} /> : list && <Rows summary={summary} list={list} />}
+      {!error && count?.count === 0 && <p className="dim no-related">None</p>}
     </section>
   );
 }

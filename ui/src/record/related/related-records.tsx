@@ -83,7 +83,7 @@ export function RelatedRecords({ record, title, screen }: Props & { readonly scr
       </section>
     );
   }
-  const cards = summaries.filter(({ list, error }) => list ?? error);
+  const cards = summaries.filter(({ layout, list, error }) => layout ?? list ?? error);
   return (
     <div className="record-related" aria-busy={screen.isLoading}>
       <div className="related-cards">

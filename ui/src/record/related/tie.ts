@@ -12,6 +12,12 @@ export interface Tie {
   readonly related: RelatedList;
 }
 
+export type ListLayout = NonNullable<Resource['presentation']['lists']>[number];
+
+export function layoutOf({ presentation }: Resource, { name }: Relation): ListLayout | undefined {
+  return presentation.lists?.find(({ relation }) => relation === name);
+}
+
 export function linkUrl({ record, relation }: Tie, targetKey: string): string {
   return `${recordUrl(record)}/relations/${encodeURIComponent(relation.name)}/${targetKey}`;
 }

@@ -1,4 +1,4 @@
-import type { Failure, FirstRows, Screen as Answer, Timeline } from '../../../../src/ui-contract';
+import type { Failure, Figure, FirstRows, Screen as Answer, Timeline } from '../../../../src/ui-contract';
 import { ApiError, unavailableSource } from '../../api/client';
 import { withCuts, withLeftOut, withUnavailable } from '../../api/left-out';
 import type { Resource, Row } from '../../api/types';
@@ -14,6 +14,7 @@ export interface Screen extends Pick<
 > {
   readonly values: Values;
   readonly lists: readonly FirstRows[];
+  readonly figures: NonNullable<Answer['figures']>;
   readonly failures: readonly Failure[];
   /** The timeline's notes alone, once they have been asked for. */
   readonly notes?: Timeline;
@@ -27,10 +28,14 @@ export interface Screen extends Pick<
   readonly unavailable_sources?: readonly string[];
 }
 
-export const BLANK: Screen = { values: {}, lists: [], failures: [], isLoading: true, saves: 0 };
+export const BLANK: Screen = { values: {}, lists: [], figures: [], failures: [], isLoading: true, saves: 0 };
 
 /** The parts that the answer to a save leaves as they are. */
-export const outlastsSave = ({ part }: Failure): boolean => part === 'related' || part === 'documents';
+export const outlastsSave = ({ part }: Failure): boolean => ['related', 'documents', 'figures'].includes(part);
+
+/** What a figure sums up, whatever it is called. */
+export const figureKey = ({ relation, function: name, property, filter_group: filter }: Figure): string =>
+  JSON.stringify([relation, name, property, filter]);
 
 export function errorOf({ problem }: Failure): ApiError {
   return new ApiError(problem.status, problem);
@@ -52,7 +57,8 @@ function sourcesLacked({ unavailable_sources: own = [], segments, lists = [], fa
 }
 
 export function withPart(screen: Screen, resource: Resource, part: Part): Screen {
-  const { values, lists = [], failures = [] } = part;
+  const { values, lists = [], figures = [], failures = [] } = part;
+  const summed = figures.map(({ figure }) => figureKey(figure));
   const { actions, segments, queue, approvals, timeline, documents, related } = { ...screen, ...part };
   const others = screen.lists.filter(({ relation }) => !lists.some((list) => list.relation === relation));
   return {
@@ -60,6 +66,7 @@ export function withPart(screen: Screen, resource: Resource, part: Part): Screen
     // The line with the key has the record. Values from a table that was slow come in a later one.
     values: !values ? screen.values : { ...valuesOf(resource, part), ...(!part.key && screen.values) },
     lists: [...others, ...lists],
+    figures: [...screen.figures.filter(({ figure }) => !summed.includes(figureKey(figure))), ...figures],
     failures: [...screen.failures, ...failures],
     unavailable_sources: [...(screen.unavailable_sources ?? []), ...sourcesLacked(part)],
   };

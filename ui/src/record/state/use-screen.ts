@@ -5,6 +5,7 @@ import { isOutage } from '../../api/client';
 import { readLines } from '../../api/lines';
 import { shownPreview } from '../../api/preview';
 import { queryClient, refresh } from '../../api/queries';
+import { currentTimeZone } from '../../session/time-zone';
 import { BLANK, isDescribed, missingAfter, outlastsSave, type Part, type Screen, valuesOf, withPart } from './screen';
 import { type RecordRef, recordUrl, type Values } from './use-record';
 
@@ -36,11 +37,8 @@ export async function openStream(record: RecordRef, body: ScreenRequest, signal?
   const controller = new AbortController();
   const stop = (): void => controller.abort();
   signal?.addEventListener('abort', stop);
-  const rest = readLines<Part>(
-    `${recordUrl(record)}/screen`,
-    { ...body, preview: shownPreview.get() },
-    controller.signal,
-  );
+  const asked = { ...body, time_zone: currentTimeZone(), preview: shownPreview.get() };
+  const rest = readLines<Part>(`${recordUrl(record)}/screen`, asked, controller.signal);
   return { first: (await rest.next()).value ?? {}, rest, stop };
 }
 
@@ -76,9 +74,9 @@ async function fetchScreen(record: RecordRef, queue: ScreenRequest['queue'], sig
   });
   const parts: Part[] = [];
   const take = (part: Part): void => {
-    const { documents, related, lists, failures } = part;
+    const { documents, related, lists, figures, failures } = part;
     parts.push(part);
-    const ofLists = { documents, related, lists, failures: failures?.filter(outlastsSave) };
+    const ofLists = { documents, related, lists, figures, failures: failures?.filter(outlastsSave) };
     const unsaved = Object.fromEntries(Object.entries(ofLists).filter(([, value]) => value));
     updateScreen(record, (screen) => withPart(screen, resource, screen.saves === saves ? part : unsaved));
   };
@@ -92,7 +90,8 @@ async function fetchScreen(record: RecordRef, queue: ScreenRequest['queue'], sig
   }
   const listed = new Set(parts.flatMap(({ lists = [] }) => lists.map(({ relation }) => relation)));
   const screen = screenOf(record) ?? BLANK;
-  return { ...screen, lists: screen.lists.filter(({ relation }) => listed.has(relation)), isLoading: false };
+  const lists = screen.lists.filter(({ relation }) => listed.has(relation));
+  return { ...screen, lists, figures: parts.flatMap(({ figures = [] }) => figures), isLoading: false };
 }
 
 /** One request gives the whole page: the record at once, and each other part when it is ready. */
@@ -115,5 +114,10 @@ export function useScreen(
   useDidUpdate(() => {
     if (data && !isDescribed(record.resource, data.values)) void refetch();
   }, [fields]);
+  // So do the lists and the figures of a layout that a colleague has changed. A preview reads the page again by itself.
+  const { figures, lists } = record.resource.presentation;
+  useDidUpdate(() => {
+    if (!shownPreview.get()) void refetch({ cancelRefetch: false });
+  }, [JSON.stringify([figures, lists])]);
   return { screen: data, error, refetch };
 }

@@ -4,7 +4,7 @@ import { resolveColumn } from '../../../../catalog/resolve/columns.js';
 import { documentIn } from '../../../../catalog/resolve/documents.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
 import { canNameRecords } from '../../../../catalog/resolve/labels.js';
-import { misfitOf } from '../../../../catalog/resolve/layouts.js';
+import { formatUnder, layersOf, misfitOf } from '../../../../catalog/resolve/layouts.js';
 import { resolveSort } from '../../../../catalog/resolve/order.js';
 import { formatOf } from '../../../../catalog/resolve/presentation.js';
 import { findProperty } from '../../../../catalog/resolve/properties.js';
@@ -13,7 +13,9 @@ import { checkFilterLimits, checkLimits } from '../../../../query/check-limits.j
 import type { Format } from '../../../../query/formats.js';
 import { isDocumentFormat } from '../../../../query/is-document.js';
 import { Problem, quote } from '../../../../query/problem.js';
+import { resolveMeasure } from '../../../core/reader/planning/resolve-terms.js';
 import { maskedConditionsOf } from '../../../core/reader/presenting/masked-filters.js';
+import type { Figure } from '../model/layout-schemas.js';
 
 /** Throws a `Problem` if a part of a layout does not fit what this context sees. */
 export type Test = (context: ResolveContext) => unknown;
@@ -85,6 +87,18 @@ export const isFormat =
       refuseMasked(resource, format.currency_field, context, `${pointer}/currency_field`);
     const detail = misfitOf(format, field, resource, context);
     if (detail) throw misfit(detail, pointer);
+  };
+
+/** Amounts whose currency the caller cannot see would be added up across currencies. */
+export const isMeasure =
+  (resource: Resource, { function: name = 'count', property }: Figure, root: string): Test =>
+  (context) => {
+    const term = resolveMeasure({ function: name, property }, resource, context, root);
+    if (term.function === 'count' || term.operand.kind !== 'subject') return;
+    const owner = term.operand.hops.at(-1)?.target ?? resource;
+    const format = formatUnder(layersOf(owner, context), term.operand.subject.field, owner, context);
+    if (format?.kind === 'money' && format.currency_field !== undefined)
+      refuseMasked(owner, format.currency_field, context, `${root}/property`);
   };
 
 export const isSort =

@@ -2,7 +2,6 @@ import type { Resource } from '../../../../catalog/model.js';
 import type { ResolveContext } from '../../../../catalog/resolve/context.js';
 import { type FilterGroup, sortsOf } from '../../../../query/ast.js';
 import { Problem, toPointer } from '../../../../query/problem.js';
-import { resolveMeasure } from '../../../core/reader/planning/resolve-terms.js';
 import type { Figure, Layout, RelatedLayout } from '../model/layout-schemas.js';
 import {
   isColumn,
@@ -10,6 +9,7 @@ import {
   isFilter,
   isFormat,
   isLabelField,
+  isMeasure,
   isMember,
   isOnPage,
   isShortSort,
@@ -99,8 +99,7 @@ function siftFigure(figure: Figure, root: string, resource: Resource, judge: Jud
   if (!judge.keeps(isToMany(resource, relation, `${root}/relation`))) return false;
   const target = targetOf(resource, relation, judge);
   if (!target) return withoutUndefined({ label, relation });
-  const isMeasure: Test = (context) => resolveMeasure({ function: name ?? 'count', property }, target, context, root);
-  return judge.keeps(isMeasure) && keepsFilter(filter, root, target, judge) && figure;
+  return judge.keeps(isMeasure(target, figure, root)) && keepsFilter(filter, root, target, judge) && figure;
 }
 
 /** The layout without the parts that the judge does not keep, nor those that are left empty. */
