@@ -1,0 +1,42 @@
+import type { Layout } from '../../../../src/ui-contract';
+import type { Resources } from '../../api/queries';
+import type { Resource } from '../../api/types';
+import { isLayout } from './drafts';
+import type { Editing } from './editing';
+import { valueAt } from './json';
+import { tidy } from './tidy';
+
+type Looks = NonNullable<Layout['fields']>[string];
+
+function relabel(resource: Resource, layout: Layout): Resource {
+  const looksOf = (name: string): Looks => valueAt(layout, ['fields', name]) ?? {};
+  return {
+    ...resource,
+    label: layout.label ?? resource.label,
+    fields: resource.fields.map((field) => {
+      const { label = field.label, format = field.format } = looksOf(field.name);
+      return { ...field, label, format: format ?? undefined };
+    }),
+    relations: resource.relations.map((one) => ({ ...one, label: looksOf(one.name).label ?? one.label })),
+  };
+}
+
+/** All that the editor may see, under the names and formats of the layout that is edited. The page may show less. */
+export function relabelled({
+  automatic,
+  entries,
+  drafts,
+  role,
+}: Pick<Editing, 'automatic' | 'entries' | 'drafts' | 'role'>): Resources {
+  const resources = new Map(automatic);
+  const layouts = [...new Set([...entries.keys(), ...drafts.keys()])]
+    .flatMap((key) => drafts.get(key)?.value ?? entries.get(key)?.definition ?? [])
+    .filter(isLayout);
+  for (const whom of new Set([undefined, role])) {
+    for (const layout of layouts.filter((one) => one.role === whom)) {
+      const resource = resources.get(layout.resource);
+      if (resource) resources.set(resource.name, relabel(resource, tidy(layout)));
+    }
+  }
+  return resources;
+}

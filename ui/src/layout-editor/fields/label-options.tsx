@@ -1,0 +1,103 @@
+import { Button, NativeSelect, TextInput } from '@mantine/core';
+import { useQuery } from '@tanstack/react-query';
+import { type ReactNode, useState } from 'react';
+import type { Format } from '../../../../src/ui-contract';
+import { api, resourceUrl } from '../../api/client';
+import type { Field, Resource } from '../../api/types';
+import { type Groups, LARGEST_FIRST } from '../../charts/use-aggregate';
+import { choiceLabel } from '../../values/choice';
+import { textOf } from '../../values/value-view';
+import { LONGEST_NAME } from '../controls/text-setting';
+import { valueAt, withValueAt } from '../draft/json';
+
+type Labels = Extract<Format, { kind: 'labels' }>;
+
+const COLORS = { '': 'Automatic', plain: 'Grey', green: 'Green', amber: 'Amber', red: 'Red', blue: 'Blue' };
+const MOST_FOUND = 30;
+const { compare } = new Intl.Collator(undefined, { numeric: true });
+
+interface Props {
+  readonly resource: Resource;
+  readonly field: Field;
+  readonly format: Labels;
+  readonly onChange: (format: Labels) => void;
+}
+
+/** Its key is not among those that a preview reloads, since it reads the whole table. */
+function useValuesInUse({ name: resource }: Resource, field: Field): { values: string[]; isLooking: boolean } {
+  const listed = field.type === 'boolean' ? ['true', 'false'] : field.choices;
+  const body = { group_by: [{ property: [field.name] }], order_by: LARGEST_FIRST, limit: MOST_FOUND };
+  const { data, isLoading } = useQuery({
+    queryKey: ['values-in-use', resource, field.name],
+    queryFn: ({ signal }) => api<Groups>('POST', `${resourceUrl(resource)}/aggregate`, { body, signal }),
+    enabled: !listed && !field.masked && field.type !== 'array' && field.kind !== 'virtual',
+    staleTime: Infinity,
+  });
+  const found = data?.data.flatMap(({ group: [value = null] }) => (value === null ? [] : textOf(value))) ?? [];
+  return { values: listed ?? found.filter((value) => value.length <= LONGEST_NAME), isLooking: isLoading };
+}
+
+export function LabelOptions({ resource, field, format, onChange }: Props): ReactNode {
+  const { values: inUse, isLooking } = useValuesInUse(resource, field);
+  // A row stays while its name is being typed over.
+  const [added, setAdded] = useState(() => Object.keys({ ...format.names, ...format.colors }));
+  const [another, setAnother] = useState('');
+  const values = [...new Set([...inUse, ...added, ...Object.keys(format.names)])];
+  const put = (part: 'names' | 'colors', value: string, text: string): void =>
+    onChange({ ...{ names: {} }, ...withValueAt(format, [part, value], text || undefined) });
+  const add = (): void => {
+    if (another.trim()) setAdded([...added, another.trim()]);
+    setAnother('');
+  };
+  return (
+    <>
+      <div className="layout-labels">
+        {(field.choices ? values : values.toSorted(compare)).map((value) => {
+          const color = (valueAt(format, ['colors', value]) ?? '') as string;
+          return (
+            <div key={value}>
+              <span className="badge clip" data-tone={color || 'plain'} title={value}>
+                {value}
+              </span>
+              <TextInput
+                size="xs"
+                aria-label={`Name for ${value}`}
+                placeholder={choiceLabel(value, { kind: 'labels', names: {} })}
+                maxLength={LONGEST_NAME}
+                value={(valueAt(format, ['names', value]) ?? '') as string}
+                onChange={({ target }) => put('names', value, target.value)}
+              />
+              <NativeSelect
+                size="xs"
+                aria-label={`Colour for ${value}`}
+                data={Object.entries(COLORS).map(([tone, label]) => ({ value: tone, label }))}
+                value={color}
+                onChange={({ target }) => put('colors', value, target.value)}
+              />
+            </div>
+          );
+        })}
+      </div>
+      {isLooking && (
+        <p className="layout-hint" role="status">
+          Looking for the values in use…
+        </p>
+      )}
+      {!field.choices && field.type !== 'boolean' && (
+        <div className="layout-pair">
+          <TextInput
+            size="xs"
+            aria-label="Another stored value"
+            placeholder="Another stored value"
+            value={another}
+            onChange={({ target }) => setAnother(target.value)}
+            onKeyDown={({ key }) => key === 'Enter' && add()}
+          />
+          <Button variant="default" flex="none" onClick={add}>
+            Add
+          </Button>
+        </div>
+      )}
+    </>
+  );
+}

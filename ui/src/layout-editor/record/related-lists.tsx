@@ -1,0 +1,99 @@
+import type { ReactNode } from 'react';
+import { type Layout, sortsOf } from '../../../../src/ui-contract';
+import { useResources } from '../../api/queries';
+import type { Resource } from '../../api/types';
+import { OptionList } from '../../kit/option-list';
+import { defaultColumns } from '../../list/columns';
+import { AddDropdown } from '../controls/adders';
+import { DetailedList, FilterPart, Part } from '../controls/detailed-list';
+import { ColumnList, SortList } from '../controls/property-lists';
+import { SettingBox } from '../controls/setting-box';
+import { useSettings } from '../draft/setting';
+import { propertyWords, SETTING_WORDS, targetOf } from '../draft/words';
+
+type Related = NonNullable<Layout['related']>[number];
+
+const MOST = 20;
+/** As many as a record's page shows by itself. */
+const FIRST_LISTS = 4;
+const FIRST_COLUMNS = 5;
+
+interface DetailsProps {
+  readonly owner: Resource;
+  readonly list: Related;
+  readonly onChange: (list: Related) => void;
+}
+
+function Details({ owner, list, onChange }: DetailsProps): ReactNode {
+  const resources = useResources();
+  const target = targetOf(resources, owner, list.relation);
+  const { setting } = useSettings(target ?? owner);
+  if (!target) return null;
+  const leadsBack = (name: string): boolean =>
+    target.name !== owner.name && targetOf(resources, target, name)?.name === owner.name;
+  const usual = setting(['columns'], defaultColumns(target)).value.filter((name) => !leadsBack(name));
+  return (
+    <>
+      <Part label="Columns">
+        <ColumnList
+          label={`Columns of ${target.label}`}
+          resource={target}
+          value={list.columns ?? usual.slice(0, FIRST_COLUMNS)}
+          onChange={(columns) => onChange({ ...list, columns })}
+        />
+      </Part>
+      <Part label="Order">
+        <SortList
+          label={`Order of ${target.label}`}
+          resource={target}
+          value={sortsOf(list.sort)}
+          onChange={(sort) => onChange({ ...list, sort: sort.length > 0 ? sort : undefined })}
+        />
+      </Part>
+      <FilterPart
+        resource={target}
+        value={list.filter_group}
+        onChange={(filter) => onChange({ ...list, filter_group: filter })}
+      />
+    </>
+  );
+}
+
+export function RelatedLists({ resource }: { readonly resource: Resource }): ReactNode {
+  const resources = useResources();
+  const { automatic, setting } = useSettings(resource);
+  const first = automatic.presentation.related.slice(0, FIRST_LISTS).map((relation) => ({ relation }));
+  const lists = setting<Related[]>(['related'], first);
+  const many = resource.relations.filter(({ kind }) => kind === 'many');
+  if (many.length === 0 && lists.value.length === 0) return null;
+  return (
+    <SettingBox title={SETTING_WORDS.related} setting={lists} hint="The others stay one click away, below these.">
+      <DetailedList
+        label={SETTING_WORDS.related}
+        items={lists.value}
+        onChange={lists.set}
+        nameOf={({ relation }) => propertyWords(resources, resource, relation)}
+        details={(list, change) => <Details owner={resource} list={list} onChange={change} />}
+        adder={(add) => (
+          <AddDropdown label="Add a related list" room={[lists.value.length, MOST]}>
+            {(close) => (
+              <OptionList
+                placeholder="Add a related list…"
+                options={many
+                  .filter(({ name }) => !lists.value.some(({ relation }) => relation === name))
+                  .map(({ name, label }) => ({
+                    id: name,
+                    label,
+                    onPick() {
+                      close();
+                      add({ relation: name });
+                    },
+                  }))}
+              />
+            )}
+          </AddDropdown>
+        )}
+      />
+    </SettingBox>
+  );
+}
