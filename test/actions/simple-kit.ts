@@ -53,7 +53,11 @@ export async function startAccounts(more = {}) {
   const save = async (definition, who = api) =>
     who.post('/api/registry/changes', {
       changes: [
-        { kind: 'actions', definition: { resource: 'accounts', ...definition }, version: await versionOf(definition.name) },
+        {
+          kind: 'actions',
+          definition: { resource: 'accounts', ...definition },
+          version: await versionOf(definition.name),
+        },
       ],
     });
   return {
@@ -77,7 +81,9 @@ export async function startAccounts(more = {}) {
       return keys;
     },
     column: async (name, keys) =>
-      (await db.query(`SELECT ${name} AS value FROM accounts WHERE id = ANY($1) ORDER BY id`, [keys])).map(({ value }) => value),
+      (await db.query(`SELECT ${name} AS value FROM accounts WHERE id = ANY($1) ORDER BY id`, [keys])).map(
+        ({ value }) => value,
+      ),
     async ended(id) {
       let found;
       await until(async () => (found = (await api.get(`/api/action-runs/${id}`)).body).finished_at);

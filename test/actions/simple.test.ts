@@ -89,7 +89,16 @@ describe('a simple action', () => {
     [{ set: [{ field: 'doubled', value: 1 }] }, '/set/0/field', 'the database fills it in'],
     [{ set: [{ field: 'note' }] }, '/set/0', 'Give one of'],
     [{ set: [{ field: 'note', answer: 'x' }] }, '/set/0', 'no question `x`'],
-    [{ set: [{ field: 'desk', value: 1 }, { field: 'desk_id', value: 2 }] }, '/set/1', 'set twice'],
+    [
+      {
+        set: [
+          { field: 'desk', value: 1 },
+          { field: 'desk_id', value: 2 },
+        ],
+      },
+      '/set/1',
+      'set twice',
+    ],
     [asking('risk', { type: 'date' }), '/form/0', 'takes `integer`'],
     [asking('tier', { choices: ['4'] }), '/form/0', 'not a choice'],
     [asking('risk', { min: 2, max: 1 }), '/form/0', 'above its `max`'],
@@ -98,7 +107,11 @@ describe('a simple action', () => {
     [{ set: FREEZE, resource: 'backroom.audit_events' }, '/resource', 'cannot be changed'],
   ])('is refused at its save: %j', async (definition, pointer, words) => {
     const { status, body } = await bank.save({ name: 'faulty', ...definition });
-    expect([status, body.pointer, body.detail]).toEqual([400, `/changes/0/definition${pointer}`, expect.stringContaining(words)]);
+    expect([status, body.pointer, body.detail]).toEqual([
+      400,
+      `/changes/0/definition${pointer}`,
+      expect.stringContaining(words),
+    ]);
   });
 
   test('cannot take the name of an action in code, which the registry lists', async () => {
@@ -164,8 +177,13 @@ describe('an action that changes', () => {
     await bank.define({ ...close, name: 'gone' });
     const asked = await must(run(bank.runner, 'gone', { keys: await bank.accounts({}) }));
     await must(bank.remove('gone'));
-    expect((await approve(bank.api, asked)).body).toMatchObject({ status: 409, detail: expect.stringContaining('deleted') });
-    expect((await must(bank.api.post(`/api/approvals/${asked.id}/reject`, { comment: 'Gone' }))).state).toBe('rejected');
+    expect((await approve(bank.api, asked)).body).toMatchObject({
+      status: 409,
+      detail: expect.stringContaining('deleted'),
+    });
+    expect((await must(bank.api.post(`/api/approvals/${asked.id}/reject`, { comment: 'Gone' }))).state).toBe(
+      'rejected',
+    );
   });
 
   test('while its form is open is not run', async () => {
@@ -196,7 +214,9 @@ describe('an action that changes', () => {
     await bank.db.query('INSERT INTO gate VALUES (true)');
     const { state, error, counts } = await bank.ended(id);
     expect([state, error]).toEqual(['failed', 'Since it was asked for, the action has been changed.']);
-    expect(await bank.db.query(`SELECT note, count(*)::int FROM accounts WHERE name = 'Bulk' GROUP BY 1 ORDER BY 1`)).toEqual([
+    expect(
+      await bank.db.query(`SELECT note, count(*)::int FROM accounts WHERE name = 'Bulk' GROUP BY 1 ORDER BY 1`),
+    ).toEqual([
       { note: 'old', count: counts.succeeded },
       { note: null, count: counts.pending },
     ]);
@@ -239,14 +259,26 @@ describe('a delegate', () => {
   test.each([
     [{ set: FREEZE }, 403, '`state` is locked for your role.'],
     [{ set: [{ field: 'iban', value: 'x' }] }, 403, '`iban` is masked for your role.'],
-    [{ set: NOTE, when: and(where('iban', 'eq', 'FR7630006000011234567890189')) }, 403, '`iban` is masked for your role.'],
+    [
+      { set: NOTE, when: and(where('iban', 'eq', 'FR7630006000011234567890189')) },
+      403,
+      '`iban` is masked for your role.',
+    ],
     [{ set: [{ field: 'risk', value: 1 }] }, 400, '`accounts` has no property `risk`.'],
     [{ set: [{ field: 'rusk', value: 1 }] }, 400, '`accounts` has no property `rusk`.'],
     [{ set: NOTE, when: and(where('risk', 'gt', 1)) }, 400, '`accounts` has no property `risk`.'],
     [{ set: NOTE, approval: { when: and(where('doubled', 'gt', 1)) } }, 400, '`accounts` has no property `doubled`.'],
-    [{ set: NOTE, when: and(where('$self', 'in_segment', 'any')) }, 400, "A shortcut's condition cannot name a segment."],
+    [
+      { set: NOTE, when: and(where('$self', 'in_segment', 'any')) },
+      400,
+      "A shortcut's condition cannot name a segment.",
+    ],
     [{ set: NOTE, shortcut: false }, 403, 'Your role can make only shortcuts.'],
-    [{ set: [{ field: 'name', value: 'x' }], resource: 'desks' }, 403, 'Your role may not manage the actions of `desks`.'],
+    [
+      { set: [{ field: 'name', value: 'x' }], resource: 'desks' },
+      403,
+      'Your role may not manage the actions of `desks`.',
+    ],
   ])('is refused %j', async (definition, status, detail) => {
     const { body } = await bank.save({ name: 'sly', ...definition }, bank.lead);
     expect(body).toMatchObject({ status, detail });

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { type Assignment, decodeKey } from '../../../src/ui-contract';
+import { answerUnitFor, type Assignment, decodeKey } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { RecordNames } from '../filters/record-picker';
@@ -37,15 +37,15 @@ interface Props {
   readonly sets: readonly Assignment[];
   /** The email address of whoever asks for the action. */
   readonly email: string;
-  readonly answerTo: (question: string) => ReactNode;
+  readonly answerTo: (question: string, unit: string | undefined) => ReactNode;
 }
 
 /** What a simple action sets, a field on each line. */
 export function SetsList({ resource, sets, email, answerTo }: Props): ReactNode {
   const resources = useResources();
-  const sourceOf = ({ field, value, answer, user }: Assignment): ReactNode => {
+  const sourceOf = ({ field, value, answer, user }: Assignment, found: Found | undefined): ReactNode => {
     if (value !== undefined) return <AssignedValue resource={resource} field={field} value={value} />;
-    if (answer !== undefined) return answerTo(answer);
+    if (answer !== undefined) return answerTo(answer, found?.kind === 'field' ? answerUnitFor(found.field) : undefined);
     return user === undefined ? 'the time of the run' : user === 'email' ? email : `the ${user} of ${email}`;
   };
   return (
@@ -54,7 +54,7 @@ export function SetsList({ resource, sets, email, answerTo }: Props): ReactNode 
         const found = findProperty(resources, resource, [assignment.field]);
         return (
           <li key={assignment.field}>
-            {found ? labelOf(found) : assignment.field} <span className="dim">to</span> {sourceOf(assignment)}
+            {found ? labelOf(found) : assignment.field} <span className="dim">to</span> {sourceOf(assignment, found)}
           </li>
         );
       })}

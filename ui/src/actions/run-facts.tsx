@@ -44,10 +44,17 @@ export function sizeOf({ approval, counts }: Run): number {
 /** What a run of a simple action sets, with its answers filled in. */
 export function RunSets({ run }: { readonly run: Run }): ReactNode {
   const resource = useResources().get(run.resource);
-  const answerTo = (name: string): ReactNode => {
+  const answerTo = (name: string, unit: string | undefined): ReactNode => {
     const [field, value] = [run.form.find((one) => one.name === name), run.input[name] ?? null];
     if (value === null && field?.type !== 'record') return 'what it is now';
-    return field ? <InputValue field={field} value={value} /> : 'a record that is hidden from you';
+    return field ? (
+      <>
+        <InputValue field={field} value={value} />
+        {unit && ` ${unit}`}
+      </>
+    ) : (
+      'a record that is hidden from you'
+    );
   };
   return (
     resource && (

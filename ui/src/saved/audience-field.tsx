@@ -6,8 +6,8 @@ import { useRoleNames } from '../staff/queries';
 export const EVERYONE = '*';
 
 interface Props {
-  /** What sharing with no role is called. */
-  readonly nobody: string;
+  /** What sharing with no role is called. Without it, the user's own role has to stay among those shared with. */
+  readonly nobody: string | undefined;
   /** Roles, or `EVERYONE`. */
   readonly value: readonly string[];
   readonly onChange: (roles: readonly string[]) => void;
@@ -36,7 +36,7 @@ export function AudienceField({ nobody, value, onChange }: Props): ReactNode {
           size="xs"
           aria-label="Shared with"
           data={[
-            { value: 'none', label: nobody },
+            ...(nobody === undefined ? [] : [{ value: 'none', label: nobody }]),
             { value: 'roles', label: 'Some roles' },
             { value: 'all', label: 'Everyone' },
           ]}
@@ -51,6 +51,7 @@ export function AudienceField({ nobody, value, onChange }: Props): ReactNode {
               key={role}
               label={role}
               checked={value.includes(role)}
+              disabled={nobody === undefined && role === user.role}
               onChange={({ target }) =>
                 onChange(target.checked ? [...value, role] : value.filter((other) => other !== role))
               }

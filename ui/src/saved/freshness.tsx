@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { useResources } from '../api/queries';
 import { useSources } from '../api/sources';
 import type { Segment } from '../api/types';
+import { isAdmin, useUser } from '../session/user';
 import { formatDuration } from '../values/times';
 
 type Freshness = Segment['freshness'];
@@ -56,7 +57,10 @@ interface Props {
 }
 
 export function FreshnessField({ freshness, seconds, live, fixed, onChange }: Props): ReactNode {
-  const intervals = [...new Set([...INTERVALS, seconds])].sort((a, b) => a - b);
+  // Only an administrator may put triggers on a source, or keep it busy.
+  const isFree = isAdmin(useUser());
+  const offered = INTERVALS.filter((interval) => isFree || interval >= DEFAULT_INTERVAL);
+  const intervals = [...new Set([...offered, seconds])].sort((a, b) => a - b);
   return (
     <Input.Wrapper
       label="Freshness"
@@ -70,7 +74,7 @@ export function FreshnessField({ freshness, seconds, live, fixed, onChange }: Pr
           size="xs"
           aria-label="Freshness"
           data={Object.entries(NAMES)
-            .filter(([value]) => !fixed || value === freshness)
+            .filter(([value]) => value === freshness || (!fixed && (isFree || value !== 'live')))
             .map(([value, label]) => ({ value, label }))}
           value={freshness}
           onChange={(next) => onChange(next as Freshness, seconds)}

@@ -13,7 +13,7 @@ import { NameInput } from '../kit/text-inputs';
 import { toast } from '../kit/toasts';
 import { listPath } from '../routes/paths';
 import { useTimeZone } from '../session/time-zone';
-import { OWN_ATTRIBUTES } from '../session/user';
+import { isAdmin, OWN_ATTRIBUTES, useUser } from '../session/user';
 import { formatDuration } from '../values/times';
 import { AudienceField, EVERYONE } from './audience-field';
 import { DEFAULT_INTERVAL, FreshnessField, freshnessSentence, useLiveSentence } from './freshness';
@@ -36,6 +36,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
   const taken = useSegments().data?.map(({ name }) => name) ?? [];
   const [resources, zone] = [useResources(), useTimeZone()];
   const live = useLiveSentence(resource.name);
+  const nobody = isAdmin(useUser()) ? 'Administrators' : undefined;
   const [base] = useState(segment);
   const [label, setLabel] = useState(segment.label ?? '');
   const [filter, setFilter] = useState(segment.filter_group ?? NO_FILTER);
@@ -97,7 +98,7 @@ export function SegmentDialog({ resource, segment, onClose }: Props): ReactNode 
           fixed={resource.store !== 'postgres'}
           onChange={(next, nextSeconds) => setTiming({ freshness: next, seconds: nextSeconds })}
         />
-        <AudienceField nobody="Administrators" value={roles} onChange={setRoles} />
+        <AudienceField nobody={nobody} value={roles} onChange={setRoles} />
       </SimpleGrid>
       <div>
         <Group justify="space-between" mb={4}>

@@ -19,7 +19,7 @@ async function rebuild(name: string): Promise<void> {
   await refresh('data');
 }
 
-/** What an administrator can do to a segment. One declared in code can only be refreshed. A list's author can delete it. */
+/** For those who manage a segment. One declared in code can only be refreshed. A list's author can delete it. */
 export function SegmentMenu({
   segment,
   onDeleted,
@@ -31,7 +31,7 @@ export function SegmentMenu({
   const [dialog, setDialog] = useState<'edit' | 'delete'>();
   const { name, label, origin, freshness } = segment;
   const uses = useUses(segmentUrl(name), dialog === 'delete');
-  const inCharge = isAdmin(useUser());
+  const inCharge = isAdmin(useUser()) || (segment.editable && !segment.list);
   if (!(inCharge || segment.list?.mine) || (origin === 'code' && freshness === 'per_request')) return null;
   const close = (): void => setDialog(undefined);
   const remove = async (): Promise<void> => {

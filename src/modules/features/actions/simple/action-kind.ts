@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { labelOf } from '../../../../catalog/draft/words.js';
+import type { Filter } from '../../../../query/ast.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { mayManage } from '../../../core/access/rights.js';
@@ -13,10 +14,11 @@ import {
   type Trial,
 } from '../../../core/registry/kind.js';
 import { Registry } from '../../../core/registry/registry.js';
+import { usesOfFilter } from '../../../core/registry/uses.js';
 import { ActionSettings } from '../define/action-settings.js';
+import { type ApprovalRule, approvalOf } from '../define/definition.js';
 import { actionsOn } from '../define/find-action.js';
 import { bind } from './bind.js';
-import { filtersOf, segmentsIn } from './conditions.js';
 import { type Obstacle, obstaclesTo } from './shortcuts.js';
 import { ACTIONS, type SimpleAction, simpleActionSchema } from './simple-schemas.js';
 
@@ -24,6 +26,12 @@ const RULE = 'An action of yours can do only what you could do by hand. Ask an a
 
 function identify({ resource, name, label }: Pick<SimpleAction, 'resource' | 'name' | 'label'>): Identity {
   return { name: joinName(resource, name), label: label ?? labelOf(name), resource };
+}
+
+/** A rule's function may give any filter, so what that reads cannot be told. */
+function usesOf(resource: string, when: Filter | undefined, rule: ApprovalRule | undefined, visit: Visit): Reference[] {
+  const filters = [when, typeof rule?.when === 'function' ? undefined : rule?.when];
+  return [{ kind: 'resources', name: resource }, ...filters.flatMap((filter) => usesOfFilter(filter, resource, visit))];
 }
 
 /** Undefined unless the caller manages the actions of its resource. */
@@ -72,9 +80,12 @@ export class ActionKind implements Kind<SimpleAction> {
     registry.register(this);
   }
 
-  declared({ context }: Visit): Declared<SimpleAction>[] {
-    return [...context.catalog.resources.values()].flatMap((resource) =>
-      actionsOn(this.settings.actions, resource).map((action) => identify({ ...action, resource: resource.name })),
+  declared(visit: Visit): Declared<SimpleAction>[] {
+    return [...visit.context.catalog.resources.values()].flatMap((resource) =>
+      actionsOn(this.settings.actions, resource).map((action) => ({
+        ...identify({ ...action, resource: resource.name }),
+        uses: usesOf(resource.name, action.when, approvalOf(action), visit),
+      })),
     );
   }
 
@@ -82,8 +93,7 @@ export class ActionKind implements Kind<SimpleAction> {
     return bind(action, visit.context).faults;
   }
 
-  uses(action: SimpleAction): Reference[] {
-    const segments = filtersOf(action).flatMap(([filter]) => segmentsIn(filter));
-    return [{ kind: 'resources', name: action.resource }, ...segments.map((name) => ({ kind: 'segments', name }))];
+  uses({ resource, when, approval }: SimpleAction, { visit }: Trial): Reference[] {
+    return usesOf(resource, when, approval, visit);
   }
 }

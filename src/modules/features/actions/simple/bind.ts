@@ -7,11 +7,11 @@ import { checkFilterLimits } from '../../../../query/check-limits.js';
 import { didYouMean, Problem, quote } from '../../../../query/problem.js';
 import { scalingCurrency } from '../../../../query/shown-values.js';
 import { resourceNamed } from '../../../core/access/gate.js';
+import { segmentsNamedIn } from '../../../core/registry/uses.js';
 import type { Assignment } from '../define/action-schemas.js';
 import type { Form, FormField } from '../define/form.js';
-import { filtersOf, segmentsIn } from './conditions.js';
 import { toFormField } from './questions.js';
-import type { SimpleAction } from './simple-schemas.js';
+import { filtersOf, type SimpleAction } from './simple-schemas.js';
 import { checkSource, findSlot, type Slot } from './slots.js';
 
 export interface Step extends Assignment {
@@ -104,7 +104,7 @@ export function bind(action: SimpleAction, context: ResolveContext): Binding {
     at(pointer, () => {
       checkFilterLimits(filter, context.limits, pointer);
       // A segment's rule may read what the person who runs the shortcut does not see.
-      if (action.shortcut && segmentsIn(filter).length > 0)
+      if (action.shortcut && segmentsNamedIn(filter).length > 0)
         refuse("A shortcut's condition cannot name a segment.", "Give the segment's own conditions instead.");
       resolveFilter(filter, resource, context, pointer);
     });

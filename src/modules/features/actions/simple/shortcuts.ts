@@ -6,8 +6,7 @@ import { attempt, quote } from '../../../../query/problem.js';
 import { scalingCurrency } from '../../../../query/shown-values.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { may } from '../../../core/access/rights.js';
-import { filtersOf } from './conditions.js';
-import type { SimpleAction } from './simple-schemas.js';
+import { filtersOf, type SimpleAction } from './simple-schemas.js';
 
 /** One reason why a caller could not do by hand what an action does. */
 export interface Obstacle {

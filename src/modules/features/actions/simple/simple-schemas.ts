@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { FilterGroup } from '../../../../query/ast.js';
 import { filterGroupSchema } from '../../../../query/schema.js';
 import { actionNameSchema, assignmentSchema } from '../define/action-schemas.js';
 import { PLAIN_DECIMAL } from '../define/check-input.js';
@@ -62,3 +63,11 @@ export type Question = z.infer<typeof questionSchema>;
 
 /** The name of the registry's kind. */
 export const ACTIONS = 'actions';
+
+/** An action's filters, each with its pointer. */
+export function filtersOf({ when, approval }: SimpleAction): (readonly [FilterGroup, string])[] {
+  return [
+    ...(when ? [[when, '/when'] as const] : []),
+    ...(approval?.when ? [[approval.when, '/approval/when'] as const] : []),
+  ];
+}
