@@ -1,4 +1,4 @@
-import { ActionIcon } from '@mantine/core';
+import { Box } from '@mantine/core';
 import { IconLayoutDashboard } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { useResources } from '../api/queries';
@@ -35,8 +35,20 @@ export function EditLayoutButton({
   if (isOpen || !(resource ? [resource] : [...resources.values()]).some(mayLayOut)) return null;
   const label = resource ? 'Edit layout' : 'Edit the sidebar’s layout';
   return (
-    <ActionIcon aria-label={label} title={label} data-edits={part} onClick={() => openLayoutEditor(part)}>
+    <button
+      type="button"
+      className="quiet"
+      aria-label={label}
+      title={label}
+      data-edits
+      onClick={() => openLayoutEditor(part)}
+    >
       <IconLayoutDashboard />
-    </ActionIcon>
+      {resource && (
+        <Box component="span" visibleFrom="lg">
+          {label}
+        </Box>
+      )}
+    </button>
   );
 }

@@ -1,11 +1,12 @@
 import { Input, TextInput } from '@mantine/core';
 import { IconChevronDown, IconChevronRight } from '@tabler/icons-react';
-import { type ReactNode, useRef } from 'react';
+import type { ReactNode } from 'react';
 import type { FilterGroup } from '../../../../src/ui-contract';
 import type { Resource } from '../../api/types';
 import { FilterBuilder } from '../../filters/filter-builder';
 import { NO_FILTER } from '../../filters/tree';
 import { SortableList } from '../../sortable/sortable-list';
+import { DetailsBox } from './details-box';
 import { LONGEST_NAME } from './text-setting';
 import { useUnfolded } from './use-unfolded';
 
@@ -50,18 +51,16 @@ export function FilterPart({ resource, value = NO_FILTER, onChange }: FilterProp
 export function DetailedList<Item extends { readonly label?: string }>(props: Props<Item>): ReactNode {
   const { label, items, onChange, nameOf, details, adder } = props;
   const unfolded = useUnfolded(items, false);
-  const list = useRef<HTMLDivElement>(null);
   const add = (item: Item): void => {
     unfolded.set(items.length, true);
     onChange([...items, item]);
-    requestAnimationFrame(() => list.current?.lastElementChild?.scrollIntoView({ block: 'nearest' }));
   };
   const reorder = (next: Item[]): void => {
     unfolded.follow(next);
     onChange(next);
   };
   return (
-    <div ref={list}>
+    <>
       <SortableList label={label} items={items} onChange={reorder}>
         {(item, index) => {
           const [name, isOpen] = [item.label?.trim() || nameOf(item), unfolded.has(index)];
@@ -80,7 +79,7 @@ export function DetailedList<Item extends { readonly label?: string }>(props: Pr
               </button>
             ),
             below: isOpen && (
-              <div className="layout-details" role="group" aria-label={name}>
+              <DetailsBox label={name}>
                 <TextInput
                   size="xs"
                   label="Name"
@@ -90,12 +89,12 @@ export function DetailedList<Item extends { readonly label?: string }>(props: Pr
                   onChange={({ target }) => change({ ...item, label: target.value })}
                 />
                 {details(item, change)}
-              </div>
+              </DetailsBox>
             ),
           };
         }}
       </SortableList>
       {adder(add)}
-    </div>
+    </>
   );
 }

@@ -1,5 +1,5 @@
 import { IconChevronDown, IconChevronRight } from '@tabler/icons-react';
-import { type ReactNode, useId, useRef } from 'react';
+import { type ReactNode, useId, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { type Family, moved } from '../../sortable/moves';
 import { FamilyList, SortableList } from '../../sortable/sortable-list';
@@ -9,8 +9,8 @@ import { AddButton } from './adders';
 import { LONGEST_NAME } from './text-setting';
 import { useUnfolded } from './use-unfolded';
 
-/** With more items than this in all, the groups start folded. */
-const MOST_UNFOLDED = 60;
+/** Several groups with more items than this in all start folded. */
+const MOST_UNFOLDED = 30;
 
 interface Props<Group, Item> {
   readonly label: string;
@@ -33,7 +33,7 @@ interface Props<Group, Item> {
 export function GroupedList<Group extends { readonly label: string }, Item>(props: Props<Group, Item>): ReactNode {
   const { label, noun, most, groups, onChange, itemsOf, withItems, row, tools, footer } = props;
   const lists = groups.map(itemsOf);
-  const startsOpen = useRef(lists.flat().length <= MOST_UNFOLDED).current;
+  const [startsOpen] = useState(lists.length === 1 || lists.flat().length <= MOST_UNFOLDED);
   const unfolded = useUnfolded(groups, startsOpen);
   const id = useId();
   const nameOf = (group: Group): string => group.label.trim() || `the unnamed ${noun}`;
@@ -84,7 +84,7 @@ export function GroupedList<Group extends { readonly label: string }, Item>(prop
           />
           <button
             type="button"
-            className="quiet"
+            className="quiet layout-fold"
             aria-label={`Contents of ${name}`}
             aria-expanded={isOpen}
             onClick={() => unfolded.set(list, !isOpen)}

@@ -3,6 +3,7 @@ import { IconChevronDown, IconChevronRight, IconSearch } from '@tabler/icons-rea
 import { type ReactNode, useRef, useState } from 'react';
 import type { Layout } from '../../../../src/ui-contract';
 import type { Field, Relation, Resource } from '../../api/types';
+import { DetailsBox } from '../controls/details-box';
 import { PropertyName } from '../controls/property-row';
 import { FlawNote } from '../controls/setting-box';
 import { TextSetting } from '../controls/text-setting';
@@ -24,11 +25,11 @@ function Details({ resource, member }: { readonly resource: Resource; readonly m
   const { label, help = '' } = membersOf(automatic).find((other) => other.name === name) ?? member;
   const field = automatic.fields.find((other) => other.name === name);
   return (
-    <div className="layout-details">
+    <DetailsBox label={member.label}>
       <TextSetting title={SETTING_WORDS.label} setting={setting(['fields', name, 'label'], label)} />
       <TextSetting title={SETTING_WORDS.help} setting={setting(['fields', name, 'help'], help)} isLong />
       {field && <FormatSetting resource={resource} field={field} />}
-    </div>
+    </DetailsBox>
   );
 }
 

@@ -8,6 +8,7 @@ import { SettingBox } from '../controls/setting-box';
 import { TextSetting } from '../controls/text-setting';
 import { useSettings } from '../draft/setting';
 import { SETTING_WORDS } from '../draft/words';
+import { BareIdsHint, OwnColumnsNote } from './list-notes';
 import { QuickFilters } from './quick-filters';
 
 const UNFIT_FOR_A_NAME = ['json', 'array', 'boolean'];
@@ -23,6 +24,7 @@ export function ListSettings({ resource }: { readonly resource: Resource }): Rea
   const isListed = naming.some(({ value }) => value === labelField.value);
   return (
     <>
+      <OwnColumnsNote resource={resource} />
       <TextSetting title={SETTING_WORDS.label} setting={setting(['label'], automatic.label)} />
       <SettingBox title={SETTING_WORDS.label_field} setting={labelField}>
         <NativeSelect
@@ -35,6 +37,7 @@ export function ListSettings({ resource }: { readonly resource: Resource }): Rea
       </SettingBox>
       <SettingBox title={SETTING_WORDS.columns} setting={columns}>
         <ColumnList label={SETTING_WORDS.columns} resource={resource} value={columns.value} onChange={columns.set} />
+        <BareIdsHint resource={resource} />
       </SettingBox>
       <SettingBox title={SETTING_WORDS.sort} setting={sort}>
         <SortList label={SETTING_WORDS.sort} resource={resource} value={sortsOf(sort.value)} onChange={sort.set} />

@@ -32,7 +32,7 @@ export function QuickFilters({ resource }: { readonly resource: Resource }): Rea
     <SettingBox
       title={SETTING_WORDS.quick_filters}
       setting={filters}
-      hint="Buttons above the list, for the filters that people use all day."
+      hint="Buttons above the list, for everyday filters."
     >
       <DetailedList
         label={SETTING_WORDS.quick_filters}

@@ -79,7 +79,7 @@ export function MenuSettings(): ReactNode {
         )}
         <Checkbox
           label="Put everything else out of the way"
-          description="People still find it under More tables, and with Go to…"
+          description="People still find it under More tables."
           checked={isOnlyListed}
           onChange={({ target }) => menu.set({ groups, only_listed: target.checked || undefined })}
         />
