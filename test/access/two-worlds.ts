@@ -66,6 +66,7 @@ export const PERMISSIONS = {
     scope: and(where('region', 'eq', { user: 'region' })),
     hidden: ['tax_id'],
     masked: ['iban'],
+    manage: ['layouts'],
   },
   orders: {
     can: ['read', 'export'],
@@ -98,6 +99,36 @@ export const VIEWS = {
   'with memo': { resource: 'orders', query: { fields: ['memo'] } },
   elms: { resource: 'customers', query: { search: 'elm' } },
 };
+
+const quick = (property) => ({ label: `With ${property}`, filter_group: and(where(property, 'exist')) });
+
+/** They put what the clerk may not see wherever a layout can. */
+const LAYOUTS = [
+  {
+    resource: 'customers',
+    label_field: 'iban',
+    columns: ['name', 'tax_id', 'iban', 'spent'],
+    sort: { property: 'iban' },
+    quick_filters: ['name', 'tax_id', 'taxed'].map(quick),
+    figures: [
+      { property: 'spent' },
+      { relation: 'orders', function: 'sum', property: 'amount' },
+      { relation: 'orders', filter_group: and(where('memo', 'exist')) },
+      { relation: 'orders', function: 'max', property: 'agent_id' },
+    ],
+    related: [
+      { relation: 'orders', columns: ['note', 'memo', 'agent'], sort: { property: 'memo' } },
+      { relation: 'cards', filter_group: and(where('holder', 'eq', 'elm')) },
+    ],
+  },
+  {
+    resource: 'orders',
+    role: 'clerk',
+    label_field: 'memo',
+    sort: { property: 'customer.tax_id' },
+    figures: [{ property: 'customer.name' }, { property: 'customer.tax_id' }, { relation: 'disputes' }],
+  },
+];
 
 export const WORDS = ['ash', 'elm', 'oak'];
 const word = fc.constantFrom(...WORDS, null);
@@ -183,6 +214,8 @@ export async function startWorld(apart) {
     return { name: property, type: 'bar', resource: 'orders', group_by: { property } };
   });
   await succeed(api.post('/api/dashboards', { name: 'Orders', shared_with: ['*'], charts }));
+  const changes = LAYOUTS.map((definition) => ({ kind: 'layouts', definition, version: null }));
+  await succeed(api.post('/api/registry/changes', { changes }));
   const clerk = await backroom.as({ email: 'clerk@example.com', role: 'clerk', attributes: { region: 'north' } });
 
   async function fill(seen, unseen) {

@@ -62,6 +62,8 @@ export interface Delegation<Definition extends object> {
   shown(definition: Definition, visit: Visit): Definition | undefined;
   /** Refuses what the caller may not save. Gives what to store: `sent`, with the parts that `shown` left out. */
   accept(sent: Definition, current: Definition | undefined, trial: Trial): Soon<Definition>;
+  /** What stays of an entry that the caller deletes: the parts that `shown` left out, if there are any. */
+  remainder?(current: Definition, trial: Trial): Definition | undefined;
 }
 
 /** One sort of thing that the registry holds. A definition is plain JSON, with no ids, times or users in it. */

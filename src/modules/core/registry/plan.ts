@@ -69,8 +69,9 @@ async function toStep(proposal: Proposal, index: number, { contents, own }: Stag
   }
   const entry = contents.find({ kind, name });
   const before = entry?.stored;
-  const after = sent && delegation ? await delegation.accept(sent, before, own) : sent;
+  const accepted = sent && delegation ? await delegation.accept(sent, before, own) : sent;
   if (delegation && (before || !sent) && !shownTo(own.visit, kind, before)) throw forbidden;
+  const after = accepted ?? (before && delegation?.remainder?.(before, own));
   const isSame = isSameJson(before, after);
   // Two people who make the same change are not in conflict.
   if (!isSame) checkBase(proposal, kind, name, entry);

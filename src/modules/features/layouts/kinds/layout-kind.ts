@@ -5,11 +5,12 @@ import { Problem, quote, toPointer } from '../../../../query/problem.js';
 import { resourceNamed, type Visit } from '../../../core/access/gate.js';
 import { mayManage } from '../../../core/access/rights.js';
 import type { Identity, Kind, Reference, Trial } from '../../../core/registry/kind.js';
+import { isSameJson } from '../../../core/saves/previous.js';
 import type { ActionSettings } from '../../actions/define/action-settings.js';
 import { type Layout, layoutSchema } from '../model/layout-schemas.js';
 import type { LayoutSettings } from '../model/layout-settings.js';
 import { layoutName, LAYOUTS } from '../model/names.js';
-import { problemIn, siftLayout } from '../parts/sift-layout.js';
+import { problemIn, siftLayout, withoutUndefined } from '../parts/sift-layout.js';
 import { checkLayout, contextUnder } from './check-layout.js';
 import { seenBy, withUnseen } from './layout-delegation.js';
 import { usedRole } from './role-faults.js';
@@ -60,6 +61,15 @@ function refuseOtherUnits(after: Layout, before: Layout | undefined, resource: R
   }
 }
 
+function accept(sent: Layout, current: Layout | undefined, visit: Visit, actions: ActionSettings): Layout {
+  const resource = resourceNamed(sent.resource, visit.context, '/resource');
+  if (!managed(resource.name, visit))
+    throw new Problem(403, 'forbidden', `Your role may not manage the layouts of ${quote(resource.name)}.`);
+  const whole = current ? withUnseen(sent, current, seenBy(visit, resource, actions)) : sent;
+  if (sent.role === undefined) refuseOtherUnits(whole, current, resource, visit);
+  return parseWith(layoutSchema, whole);
+}
+
 export function layoutKind({ layouts }: LayoutSettings, actions: ActionSettings): Kind<Layout> {
   return {
     name: LAYOUTS,
@@ -76,13 +86,11 @@ export function layoutKind({ layouts }: LayoutSettings, actions: ActionSettings)
         const resource = managed(layout.resource, visit);
         return resource && seenBy(visit, resource, actions)(layout);
       },
-      accept(sent, current, { visit }) {
-        const resource = resourceNamed(sent.resource, visit.context, '/resource');
-        if (!managed(resource.name, visit))
-          throw new Problem(403, 'forbidden', `Your role may not manage the layouts of ${quote(resource.name)}.`);
-        const whole = current ? withUnseen(sent, current, seenBy(visit, resource, actions)) : sent;
-        if (sent.role === undefined) refuseOtherUnits(whole, current, resource, visit);
-        return parseWith(layoutSchema, whole);
+      accept: (sent, current, { visit }) => accept(sent, current, visit, actions),
+      remainder(current, { visit }) {
+        const blank = withoutUndefined({ resource: current.resource, role: current.role });
+        const rest = accept(blank, current, visit, actions);
+        return isSameJson(rest, blank) ? undefined : rest;
       },
     },
   };

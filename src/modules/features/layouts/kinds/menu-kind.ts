@@ -8,7 +8,7 @@ import type { LayoutSettings } from '../model/layout-settings.js';
 import { menuName, MENUS } from '../model/names.js';
 import { managesMenu } from '../parts/managers.js';
 import { misfit } from '../parts/part-tests.js';
-import { problemIn, sifted } from '../parts/sift-layout.js';
+import { problemIn, sifted, withoutUndefined } from '../parts/sift-layout.js';
 import { putBackMembers } from './put-back.js';
 import { faultsInRole, usedRole } from './role-faults.js';
 
@@ -65,6 +65,11 @@ function accept(sent: Menu, current: Menu | undefined, { visit }: Trial): Menu {
   return parseWith(menuSchema, { ...sent, groups });
 }
 
+function remainder(current: Menu, trial: Trial): Menu | undefined {
+  const rest = accept(withoutUndefined({ role: current.role, groups: [] }), current, trial);
+  return rest.groups.length > 0 ? rest : undefined;
+}
+
 export function menuKind({ menus }: LayoutSettings): Kind<Menu> {
   return {
     name: MENUS,
@@ -78,6 +83,6 @@ export function menuKind({ menus }: LayoutSettings): Kind<Menu> {
       ...usedRole(role),
       ...groups.flatMap(({ items }) => items.map(({ resource: name }) => ({ kind: 'resources', name }))),
     ],
-    delegation: { shown, accept },
+    delegation: { shown, accept, remainder },
   };
 }
