@@ -8,6 +8,7 @@ import { PostgresNaming } from './database/postgres-naming.js';
 import { PUBLICATION, SUPPORT } from './database/support-database.js';
 import { SupportTicket } from './entities/support-ticket.entity.js';
 import { DEMO_ADMIN } from './staff/demo-users.js';
+import { SCREENS } from './staff/screens.js';
 import { staff } from './staff/staff.js';
 
 interface BankAppOptions {
@@ -52,6 +53,7 @@ export function createBankApp({
       admin: { email: DEMO_ADMIN.email, password: DEMO_ADMIN.password },
       ...staff(backroom?.admin?.password),
       dashboards: [OVERVIEW],
+      initialConfig: SCREENS,
       ...backroom,
     }),
     ...more,

@@ -6,6 +6,7 @@ import { type IdentityOptions, IdentitySettings } from './core/identity/identity
 import { type RoleOptions, RoleSettings } from './core/roles/role-settings.js';
 import { ActionSettings, type ActionsOptions } from './features/actions/define/action-settings.js';
 import { type DashboardOptions, DashboardSettings } from './features/charts/dashboards/dashboard-settings.js';
+import { type InitialConfigOptions, InitialConfigSettings } from './features/config/initial-config-settings.js';
 import { type ForestBridgeOptions, ForestSettings } from './features/forest/backend/forest-options.js';
 import { type LayoutOptions, LayoutSettings } from './features/layouts/model/layout-settings.js';
 import { type CompanySignInOptions, CompanySignInSettings } from './features/oidc/oidc-settings.js';
@@ -27,6 +28,7 @@ export interface BackroomOptions
     ActionsOptions,
     DashboardOptions,
     LayoutOptions,
+    InitialConfigOptions,
     DocumentOptions,
     ForestBridgeOptions {}
 
@@ -45,6 +47,7 @@ const SETTINGS = [
   ActionSettings,
   DashboardSettings,
   LayoutSettings,
+  InitialConfigSettings,
   DocumentSettings,
   ForestSettings,
 ];

@@ -42,7 +42,7 @@ const ROLES: readonly Role[] = [
       transactions: inOwnCountry(ORGANIZATION),
       receipts: inOwnCountry(`transaction.${ORGANIZATION}`),
       transfers: inOwnCountry(ORGANIZATION, { can: ['read', 'reveal'], masked: ['beneficiary_iban'] }),
-      support_tickets: inOwnCountry(ORGANIZATION, { can: ['read', 'create', 'update'] }),
+      support_tickets: inOwnCountry(ORGANIZATION, { can: ['read', 'create', 'update'], actions: ['*'] }),
       // Labels are the bank's own, and the same in every country.
       labels: { can: ['read'] },
     },
