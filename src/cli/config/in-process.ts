@@ -46,9 +46,9 @@ export async function inProcess<T>(
   writes: boolean,
   work: (installation: Installation) => Promise<T>,
 ): Promise<T> {
-  // Nest logs to standard output, which is the file's.
+  // Nest logs to standard output, which is the file's. Its warnings are about a start, and would bury the report.
   const log = (message: unknown): void => console.error(message);
-  Logger.overrideLogger({ log, warn: log, error: log });
+  Logger.overrideLogger({ log, warn: () => undefined, error: log });
   const all = readSettings({ ...options, jobs: false });
   const database = all.get(DatabaseSettings);
   const connection = { ...homeConnection(database), acceptPublications: database.acceptPublications };

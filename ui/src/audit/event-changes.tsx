@@ -1,8 +1,11 @@
 import type { ReactNode } from 'react';
 import { asValues, type EventValues, type LoggedEvent, stringifyExactJson, type Value } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
+import { DifferenceTable } from '../configuration/changes/difference-table';
 import { currencyProperty, findProperty, type Found, labelOf } from '../values/properties';
 import { textOf, ValueView } from '../values/value-view';
+
+const NESTED_DEFINITION = /^(layout|menu|action)\.(create|update|delete)$/;
 
 interface Change {
   readonly path: readonly string[];
@@ -39,6 +42,7 @@ function Side({ value, found, among }: SideProps): ReactNode {
 export function EventChanges({ event }: { readonly event: LoggedEvent }): ReactNode {
   const resources = useResources();
   const { before, after, action } = event;
+  if (NESTED_DEFINITION.test(action)) return <DifferenceTable before={before ?? null} after={after ?? null} />;
   const isRecord = action.startsWith('record.') || event.keys.length > 0;
   const resource = isRecord ? resources.get(event.resource ?? '') : undefined;
   const changes = changesBetween(before ?? {}, after ?? {}, isRecord ? 0 : action.startsWith('role.') ? 2 : 1);

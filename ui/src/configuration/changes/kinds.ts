@@ -1,14 +1,8 @@
 import { choiceLabel } from '../../values/choice';
 
-const NOUNS: Readonly<Partial<Record<string, string>>> = {
-  settings: 'setting',
-  menus: 'sidebar',
-  views: 'shared view',
-};
-
 /** What one entry of a kind is called, within a sentence. */
 export function nounOf(kind: string): string {
-  return NOUNS[kind] ?? kind.replace(/s$/, '');
+  return kind === 'views' ? 'shared view' : kind.replace(/s$/, '');
 }
 
 export function titleOf(kind: string): string {

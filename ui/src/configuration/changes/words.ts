@@ -30,6 +30,8 @@ const KEY_WORDS = new Map(
     documents: 'Document pane',
     only_listed: 'Hide the rest',
     can: 'Rights',
+    when: 'Condition',
+    set: 'Sets',
     scope: 'Records in scope',
   }),
 );
@@ -70,6 +72,7 @@ function valueWords(value: Value, key: string, wording: Wording): string {
   if (!object) return textOf(value);
   if (resource && Array.isArray(object.expressions))
     return filterWords(value as unknown as Filter, resource, resources, zone) || 'All records';
+  if (key === 'approval' && Object.keys(object).length === 0) return 'Always needed';
   if (key === 'sort' && object.property)
     return `${propertyWords(object.property as Property, wording)} ${object.direction === 'desc' ? 'descending' : 'ascending'}`;
   const parts = Object.entries(object).map(([name, part = null]) => {

@@ -4,7 +4,7 @@ import { useLocation } from 'wouter';
 import type { EntryDescription } from '../../../../src/ui-contract';
 import { useResources } from '../../api/queries';
 import { openLayoutEditor } from '../../kit/edit-layout';
-import { listPath } from '../../routes/paths';
+import { actionsPath, listPath } from '../../routes/paths';
 
 const text = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
 
@@ -17,7 +17,7 @@ function pathOf({ kind, name, resource, definition }: EntryDescription): string 
     case 'segments':
       return listPath(resource ?? '', { segment: name });
     case 'actions':
-      return `/-/actions/${encodeURIComponent(resource ?? '')}/${encodeURIComponent(own)}`;
+      return actionsPath(resource ?? '', own);
     case 'roles':
       return `/-/roles?${new URLSearchParams({ role: name })}`;
     case 'views':

@@ -15,7 +15,8 @@ function EntryRow({ entry }: { readonly entry: EntryDescription }): ReactNode {
   return (
     <Link href={entryPath(entry)} className="config-line">
       <span className="grow">
-        <b>{label}</b> {place && !label.includes(place) && <span className="dim">{place}</span>}
+        <b>{label}</b>{' '}
+        {place && !label.toLowerCase().startsWith(place.toLowerCase()) && <span className="dim">{place}</span>}
       </span>
       {problems.length > 0 && (
         <span className="badge" data-tone="red">

@@ -1,13 +1,13 @@
 import { Button } from '@mantine/core';
 import { IconArrowBackUp, IconHistory } from '@tabler/icons-react';
 import { useInfiniteQuery } from '@tanstack/react-query';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import type { EntryDescription, RegistryHistory, VersionDescription } from '../../../../src/ui-contract';
 import { api } from '../../api/client';
 import { useEntries } from '../../api/registry';
 import { EmptyState, ErrorNote, NotLoaded } from '../../kit/states';
 import { Byline } from '../changes/byline';
-import { RestoreDialog, UndoDialog } from './take-back-dialogs';
+import { RestoreDialog, type Together, UndoDialog, UndoEntryDialog } from './take-back-dialogs';
 import { VersionItem } from './version-item';
 
 interface Props {
@@ -17,7 +17,11 @@ interface Props {
   readonly onChanged?: () => void;
 }
 
-type Together = [VersionDescription, ...VersionDescription[]];
+interface Question {
+  readonly undo?: Together;
+  readonly restore?: VersionDescription;
+  readonly isAnswered?: true;
+}
 
 function byChange(versions: readonly VersionDescription[]): Together[] {
   const changes: Together[] = [];
@@ -42,7 +46,12 @@ export function History({ of, onChanged }: Props): ReactNode {
     staleTime: 0,
   });
   const entries = useEntries(of && { kind: of.kind });
-  const [asked, setAsked] = useState<{ readonly undo?: VersionDescription; readonly restore?: VersionDescription }>({});
+  const [asked, setAsked] = useState<Question>({});
+  const list = useRef<HTMLOListElement>(null);
+  useEffect(() => {
+    // The button that had the focus goes once its change is undone.
+    if (asked.isAnswered && document.activeElement === document.body) list.current?.focus({ preventScroll: true });
+  }, [asked]);
   if (!history.data || !entries.data) {
     const retry = (): unknown => Promise.all([history.refetch(), entries.refetch()]);
     return <NotLoaded error={history.error ?? entries.error} onRetry={retry} />;
@@ -55,12 +64,14 @@ export function History({ of, onChanged }: Props): ReactNode {
     versions.find(({ kind, name }) => kind === version.kind && name === version.name) === version;
   const mayRestore = (version: VersionDescription): boolean =>
     entryOf(version)?.origin !== 'code' && isLatest(version) === (version.after === null);
+  // The last change of a page may go on in the next, and nobody should undo more than they have seen.
+  const isCut = history.hasNextPage && !of;
   const undone = new Set(versions.map(({ undoes }) => undoes));
-  const dialog = { onChanged, onClose: () => setAsked({}) };
+  const dialog = { onChanged, onClose: () => setAsked({ isAnswered: true }) };
   if (versions.length === 0) return <EmptyState icon={IconHistory} title="No changes yet" />;
   return (
     <>
-      <ol className="config-stack" aria-label="Changes">
+      <ol ref={list} tabIndex={-1} className="config-stack" aria-label="Changes">
         {byChange(versions).map((together) => {
           const [first] = together;
           return (
@@ -71,8 +82,8 @@ export function History({ of, onChanged }: Props): ReactNode {
                 </span>
                 {first.undoes && <span className="dim">Undoes an earlier change</span>}
                 {undone.has(first.change) && <span className="dim">Undone</span>}
-                {together.every(isLatest) && (
-                  <button type="button" className="quiet" onClick={() => setAsked({ undo: first })}>
+                {together.every(isLatest) && !(isCut && together.includes(versions.at(-1) ?? first)) && (
+                  <button type="button" className="quiet" data-on onClick={() => setAsked({ undo: together })}>
                     <IconArrowBackUp /> Undo
                   </button>
                 )}
@@ -101,7 +112,8 @@ export function History({ of, onChanged }: Props): ReactNode {
           Show older changes
         </Button>
       )}
-      {asked.undo && <UndoDialog version={asked.undo} {...dialog} />}
+      {asked.undo && !of && <UndoDialog versions={asked.undo} {...dialog} />}
+      {asked.undo && of && <UndoEntryDialog version={asked.undo[0]} {...dialog} />}
       {asked.restore && <RestoreDialog version={asked.restore} entry={entryOf(asked.restore)} {...dialog} />}
     </>
   );

@@ -12,24 +12,61 @@ interface Props {
   readonly onClose: () => void;
 }
 
+/** The versions that were saved in one change. */
+export type Together = [VersionDescription, ...VersionDescription[]];
+
+function Reversal({
+  version,
+  isAlone,
+}: {
+  readonly version: VersionDescription;
+  readonly isAlone: boolean;
+}): ReactNode {
+  const { kind, label, before, after } = version;
+  return (
+    <>
+      <div>
+        The {nounOf(kind)} “{label}” {before ? (after ? 'goes back to how it was' : 'comes back') : 'is deleted'}.
+      </div>
+      {isAlone && before && after && <DifferenceTable before={after} after={before} />}
+    </>
+  );
+}
+
 function tell(done: string, { change }: SavedChanges): void {
   toast(change === null ? 'It was that way already.' : done);
 }
 
-export function UndoDialog({ version, onChanged, onClose }: Props): ReactNode {
-  const { kind, label, before, after, change } = version;
+/** Takes back a whole change, of which `versions` are the entries. */
+export function UndoDialog({
+  versions,
+  onChanged,
+  onClose,
+}: Omit<Props, 'version'> & { readonly versions: Together }): ReactNode {
   const undo = async (force: boolean): Promise<void> => {
-    const saved = await undoChange(change, force);
-    tell(saved.data.length > 1 ? `Undid the change to ${saved.data.length} entries.` : 'Undid the change.', saved);
+    tell('Undid the change.', await undoChange(versions[0].change, force));
     onChanged?.();
   };
   return (
     <ChangeDialog title="Undo this change?" action="Undo" onSubmit={undo} onClose={onClose}>
-      <div>
-        The {nounOf(kind)} “{label}” {before ? 'goes back to how it was' : 'is deleted'}. Whatever was saved together
-        with it is undone too.
-      </div>
-      {before && after && <DifferenceTable before={after} after={before} />}
+      {versions.map((version) => (
+        <Reversal key={`${version.kind}/${version.name}`} version={version} isAlone={versions.length === 1} />
+      ))}
+    </ChangeDialog>
+  );
+}
+
+/** Takes back an entry's latest version, and leaves alone whatever was saved together with it. */
+export function UndoEntryDialog({ version, onChanged, onClose }: Props): ReactNode {
+  const { kind, name, before, after } = version;
+  const undo = async (force: boolean): Promise<void> => {
+    const changes = [{ kind, name, definition: before, version: after && version.version }];
+    tell('Undid the change.', await saveEntries({ changes, force }));
+    onChanged?.();
+  };
+  return (
+    <ChangeDialog title="Undo this change?" action="Undo" onSubmit={undo} onClose={onClose}>
+      <Reversal version={version} isAlone />
     </ChangeDialog>
   );
 }

@@ -14,7 +14,7 @@ export function VersionItem({ version, isCurrent, isFolded, onRestore }: Props):
   const { kind, label, before, after } = version;
   const Details = isFolded ? FoldedDifferences : DifferenceTable;
   return (
-    <div className="config-stack">
+    <div className="config-stack" data-tight>
       <div className="config-line">
         <h3 className="grow">
           {before ? (after ? 'Changed' : 'Deleted') : 'Made'} the {nounOf(kind)} “{label}”
@@ -24,7 +24,7 @@ export function VersionItem({ version, isCurrent, isFolded, onRestore }: Props):
           {isCurrent && ', current'}
         </span>
         {onRestore && (
-          <button type="button" className="quiet" onClick={onRestore}>
+          <button type="button" className="quiet" data-on onClick={onRestore}>
             {after ? 'Restore this version' : 'Restore'}
           </button>
         )}

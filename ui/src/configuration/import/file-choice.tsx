@@ -2,6 +2,10 @@ import { Button, FileButton, Textarea } from '@mantine/core';
 import { useDebouncedCallback } from '@mantine/hooks';
 import { IconFileUpload } from '@tabler/icons-react';
 import { type ReactNode, useRef, useState } from 'react';
+import { toast } from '../../kit/toasts';
+
+/** More than the server takes, so a file that is cut here is refused as too large. */
+const MOST_READ = 8 * 1024 * 1024;
 
 /** Chooses a file, or takes pasted text for one. While the user types, there is none. */
 export function FileChoice({ onChange }: { readonly onChange: (file: Blob | undefined) => void }): ReactNode {
@@ -12,7 +16,15 @@ export function FileChoice({ onChange }: { readonly onChange: (file: Blob | unde
     if (!file) return;
     settle.cancel();
     setChoice({ name: file.name, text: '' });
-    onChange(file);
+    onChange(undefined);
+    // A copy, since a browser refuses to send a file that has been saved again since it was chosen.
+    file
+      .slice(0, MOST_READ)
+      .arrayBuffer()
+      .then(
+        (bytes) => onChange(new Blob([bytes])),
+        (error: unknown) => toast(error as Error),
+      );
     // So that the same file can be chosen again once it is mended.
     reset.current?.();
   };

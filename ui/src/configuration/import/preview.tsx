@@ -5,14 +5,17 @@ import { DifferenceTable, FoldedDifferences } from '../changes/difference-table'
 import { nounOf } from '../changes/kinds';
 import { Remarks } from './remarks';
 
+/** In the order of the preview, so that no deletion is below the fold. */
 const EFFECTS: Readonly<Record<EntryChange['effect'], readonly [words: string, tone: string]>> = {
-  create: ['To add', 'green'],
-  update: ['To change', 'amber'],
   delete: ['To delete', 'red'],
+  update: ['To change', 'amber'],
+  create: ['To add', 'green'],
   keep: ['Not in the file, kept', ''],
 };
 
 export function Preview({ data, notes, dependents }: ConfigComparison): ReactNode {
+  const effects = Object.keys(EFFECTS);
+  const sorted = [...data].sort((a, b) => effects.indexOf(a.effect) - effects.indexOf(b.effect));
   return (
     <>
       {data.every(({ effect }) => effect === 'keep') && (
@@ -27,11 +30,11 @@ export function Preview({ data, notes, dependents }: ConfigComparison): ReactNod
       )}
       {dependents.length > 0 && <Dependents dependents={dependents} />}
       <ul className="config-stack" aria-label="What would change">
-        {data.map(({ kind, name, label, effect, before, after }) => {
+        {sorted.map(({ kind, name, label, effect, before, after }) => {
           const [words, tone] = EFFECTS[effect];
           const Details = effect === 'update' ? DifferenceTable : FoldedDifferences;
           return (
-            <li key={`${kind}/${name}`} className="card config-stack">
+            <li key={`${kind}/${name}`} className="card config-stack" data-tight>
               <div className="config-line">
                 <h3 className="grow">
                   The {nounOf(kind)} “{label}”

@@ -24,6 +24,12 @@ const HINTS: Partial<Record<YAMLError['code'], string>> = {
   BAD_ALIAS: "Put quotes around a text that begins with `*`, as in '*'.",
 };
 
+/** What text that was copied from a chat or a web page brings with it. */
+function pastingHint(line: string): string | undefined {
+  if (line.startsWith('```')) return 'Remove this line of backticks.';
+  return line.includes('\u00a0') ? 'This line has a no-break space. Type an ordinary one.' : undefined;
+}
+
 function textOf(bytes: Uint8Array): string {
   if (bytes.length > MOST_BYTES) throw fileTooLarge();
   try {
@@ -67,7 +73,9 @@ export function parseYaml(bytes: Uint8Array): { readonly document: Document.Pars
   for (const { pos, message, code } of [...document.errors, ...document.warnings]) {
     const fault = remarkAt(pos[0], `This is not valid YAML: ${message.slice(0, 200)}.`, HINTS[code]);
     // The later faults of a line follow from its first.
-    if (!faults.has(fault.line)) faults.set(fault.line, fault);
+    if (faults.has(fault.line)) continue;
+    const line = text.slice(lines.lineStarts[fault.line - 1], lines.lineStarts[fault.line]);
+    faults.set(fault.line, { ...fault, hint: pastingHint(line) ?? fault.hint });
   }
   const more = second
     ? [remarkAt(second.range[0], 'A second document begins here.', 'Merge the two, with no `---`.')]

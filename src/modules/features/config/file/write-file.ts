@@ -5,6 +5,8 @@ import { FORMAT_VERSION, type JsonSchema, jsonSchemaOf, type KindSchema } from '
 
 const HEADING = ' Backroom configuration. See what it would change with `backroom config diff`.';
 const SHORT_LIST = 80;
+/** They say which entry or item this is, so they come first. */
+const LEADING_KEYS = ['name', 'resource', 'role'];
 
 const EXACT_NUMBER: ScalarTag = {
   tag: 'tag:yaml.org,2002:float',
@@ -32,7 +34,8 @@ function inOrder(value: Value | undefined, schemas: readonly unknown[], root: Js
   const object = asValues(value);
   if (!object) return value;
   const listed = branches.flatMap(({ properties = {} }) => Object.keys(properties));
-  const keys = new Set([...listed.filter((key) => Object.hasOwn(object, key)), ...Object.keys(object).sort()]);
+  const known = [...LEADING_KEYS.filter((key) => listed.includes(key)), ...listed];
+  const keys = new Set([...known.filter((key) => Object.hasOwn(object, key)), ...Object.keys(object).sort()]);
   const below = (key: string): unknown[] => [
     ...new Set(branches.map(({ properties, additionalProperties }) => properties?.[key] ?? additionalProperties)),
   ];

@@ -45,7 +45,12 @@ function between(
 ): Difference[] {
   return [...new Set([...now.keys(), ...old.keys()])].flatMap((name) => {
     const [before, after] = [old.get(name), now.get(name)];
-    return differencesBetween(before, after, [...path, { name, isItem, part: asValues(after ?? before) }]);
+    const found = differencesBetween(before, after, [...path, { name, isItem, part: asValues(after ?? before) }]);
+    // The path has the name of an item that came or went, so the key that holds it would only say it again.
+    const saysName = (one: Difference): boolean =>
+      one.path.length === path.length + 2 && (one.before ?? one.after) === name;
+    const repeat = isItem && (!before || !after) && found.length > 1 ? found.find(saysName) : undefined;
+    return found.filter((one) => one !== repeat);
   });
 }
 
