@@ -14,7 +14,7 @@ import {
   type Trial,
 } from '../../../core/registry/kind.js';
 import { Registry } from '../../../core/registry/registry.js';
-import { usesOfFilter } from '../../../core/registry/uses.js';
+import { anySegmentOf, usesOfFilter } from '../../../core/registry/uses.js';
 import { ActionSettings } from '../define/action-settings.js';
 import { type ApprovalRule, approvalOf } from '../define/definition.js';
 import { actionsOn } from '../define/find-action.js';
@@ -28,10 +28,16 @@ function identify({ resource, name, label }: Pick<SimpleAction, 'resource' | 'na
   return { name: joinName(resource, name), label: label ?? labelOf(name), resource };
 }
 
-/** A rule's function may give any filter, so what that reads cannot be told. */
+/** A rule's function may give any filter. Its text is all there is to tell which segments that may read. */
+function usesOfRule({ when }: ApprovalRule, resource: string, visit: Visit): Reference[] {
+  if (typeof when !== 'function') return usesOfFilter(when, resource, visit);
+  const text = String(when);
+  const named = [...visit.segments.directory.rows.keys()].filter((name) => text.includes(name));
+  return [...named.map((name) => ({ kind: 'segments', name })), ...(/segment/i.test(text) ? [anySegmentOf(resource)] : [])];
+}
+
 function usesOf(resource: string, when: Filter | undefined, rule: ApprovalRule | undefined, visit: Visit): Reference[] {
-  const filters = [when, typeof rule?.when === 'function' ? undefined : rule?.when];
-  return [{ kind: 'resources', name: resource }, ...filters.flatMap((filter) => usesOfFilter(filter, resource, visit))];
+  return [{ kind: 'resources', name: resource }, ...usesOfFilter(when, resource, visit), ...usesOfRule(rule ?? {}, resource, visit)];
 }
 
 /** Undefined unless the caller manages the actions of its resource. */
