@@ -38,6 +38,8 @@ const BODIES = [
   { name: 'Mine', resource: 'notes', query: {} },
   { name: 'Mine', type: 'number', resource: 'notes' },
   { name: 'Mine', charts: [] },
+  { name: 'Mine', resource: 'notes', filter_group: and() },
+  { changes: [{ kind: 'segments', name: 'all', definition: null, version: 1 }] },
   { keys: ['1'] },
   { comment: 'No' },
   { reason: 'A call' },
@@ -91,6 +93,8 @@ beforeAll(async () => {
     tokens: me.token_id,
     users: me.id,
     roles: 'reader',
+    registry: 'roles',
+    changes: (await api.get('/api/registry/changes')).body.data[0].change,
     actions: 'touch',
     'action-runs': run.body.id,
     approvals: run.body.id,
@@ -107,7 +111,10 @@ afterAll(() => backroom.stop());
 
 function call(api, { method, path, name }) {
   const spec = backroom.app.get(Routes).all.find((route) => `${route.method.toLowerCase()} ${route.path}` === name);
-  const url = path.replace(/([\w-]+)\/:\w+/g, (_, kind) => `${kind}/${targets[kind] ?? 'x'}`).replace(/:\w+/g, '1');
+  const url = path
+    .replace(/([\w-]+)\/:\w+/g, (_, kind) => `${kind}/${targets[kind] ?? 'x'}`)
+    .replace(':name', 'reader')
+    .replace(/:\w+/g, '1');
   return api[method](
     path.endsWith('/uploads') ? `${url}?field=text` : url,
     spec?.body && BODIES.find((body) => spec.body.safeParse(body).success),

@@ -29,6 +29,13 @@ const view = () => ({ name: fresh(), resource: 'customers', query, shared_with }
 const segment = () => ({ label: 'Some', freshness: 'scheduled', every_seconds: 3600, shared_with });
 const user = () => ({ ...CLERK, email: `${fresh()}@example.com`, password: PASSWORD });
 const dashboard = () => ({ name: fresh(), shared_with, charts: [chart] });
+const definitions = () => ({
+  settings: { name: fresh(), table: 'customers', fields: { extra: { secretPaths: [['pin']] } } },
+  segments: { ...segment(), resource: 'customers', ...rule, sort, name: fresh() },
+  roles: { name: fresh(), permissions: CLERK_PERMISSIONS },
+  views: view(),
+  dashboards: dashboard(),
+});
 
 /** A route gets any of those that its schema accepts. Those with a pattern are for such paths alone. */
 const bodies = ({ email }) => [
@@ -55,6 +62,8 @@ const bodies = ({ email }) => [
   [{ field: 'iban', reason: 'A call' }],
   [{ reason: 'A call' }, /reveal$/],
   [{ ids: [SUGGESTION], force: true }],
+  ...Object.entries(definitions()).map(([kind, definition]) => [{ changes: [{ kind, definition, version: null }] }]),
+  [{ force: true }, /changes\/:id\/undo$/],
   [{ text: 'zoe' }],
   [{ comment: 'Seen' }],
   ...[view(), user(), dashboard(), chart].map((body) => [body]),
@@ -89,6 +98,12 @@ const MAKERS = {
   segments: async ({ admin }) =>
     (await post(admin, '/api/segments', { name: fresh(), resource: 'customers', ...rule })).name,
   roles: async ({ admin }) => (await post(admin, '/api/roles', { name: fresh(), permissions: {} })).name,
+  registry: () => 'roles',
+  ':kind': () => 'clerk',
+  changes: async ({ admin }) => {
+    const changes = [{ kind: 'views', definition: view(), version: null }];
+    return (await post(admin, '/api/registry/changes', { changes })).change;
+  },
   users: async ({ newUser }) => (await newUser()).id,
   tokens: async ({ api, admin }, made) =>
     (await must(made.id ? admin.get(`/api/users/${made.id}/tokens`) : api.get('/api/auth/tokens'))).data[0].id,

@@ -98,6 +98,10 @@ export class CatalogService {
     return this.basis.tables;
   }
 
+  get latest(): Snapshot {
+    return this.snapshot;
+  }
+
   get flags(): Snapshot['flags'] {
     return this.snapshot.flags;
   }

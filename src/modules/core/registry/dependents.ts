@@ -1,3 +1,4 @@
+import { groupBy } from '../../../catalog/group-by.js';
 import { quote } from '../../../query/problem.js';
 import { type Entry, inForceOf, keyOf } from './contents.js';
 import type { Change, Reference } from './kind.js';
@@ -7,6 +8,8 @@ import type { Stage } from './trials.js';
 export interface Broken {
   readonly entry: Entry;
   readonly detail: string;
+  /** What would break, if that is not in the registry. `entry` is then the one whose change would break it. */
+  readonly outside?: { readonly noun: string; readonly name: string };
 }
 
 export function usesOf(entry: Entry, { whole }: Stage): readonly Reference[] {
@@ -50,12 +53,15 @@ export async function brokenBy(changes: readonly Change[], before: Stage, after:
   for (const entry of after.contents.entries) {
     const key = keyOf(entry);
     if (changed.has(key) || !(isNewCatalog || reached.has(key))) continue;
-    const known = await faultsOf(entry, before);
+    const faults = await faultsOf(entry, after);
+    const known = faults.length > 0 ? await faultsOf(entry, before) : [];
     const lost = gone.find((change) => users.get(keyOf(change))?.some((user) => keyOf(user) === key));
     const detail =
-      (await faultsOf(entry, after)).find((fault) => !known.includes(fault)) ??
-      (lost && `It uses the ${lost.kind.noun} ${quote(lost.name)}.`);
+      faults.find((fault) => !known.includes(fault)) ?? (lost && `It uses the ${lost.kind.noun} ${quote(lost.name)}.`);
     if (detail) broken.push({ entry, detail });
   }
-  return broken;
+  const harmed = [...groupBy(changes, ({ kind }) => kind)].flatMap(
+    ([kind, own]) => kind.harms?.(own, before, after) ?? [],
+  );
+  return [...broken, ...harmed.filter(({ entry, outside }) => outside ?? !changed.has(keyOf(entry)))];
 }

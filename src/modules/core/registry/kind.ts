@@ -4,6 +4,7 @@ import type { Problem } from '../../../query/problem.js';
 import type { Directory } from '../../../segments/definitions/directory.js';
 import type { Visit } from '../access/gate.js';
 import type { DefinitionNoun } from '../audit/wording/logged-event.js';
+import type { Broken } from './dependents.js';
 import type { Stage } from './trials.js';
 
 type Soon<T> = T | Promise<T>;
@@ -53,6 +54,8 @@ export interface KindTable<Definition extends object> {
   prevailing?(home: HomeQueryable): Promise<ReadonlySet<string>>;
   /** The segments and the catalog as they would be with these stored definitions. */
   stage?(directory: Directory, stored: ReadonlyMap<string, Definition>): Soon<Directory>;
+  /** Brings the table in line with the code, when an instance that runs jobs starts. */
+  settle?(transaction: HomeSession): Promise<void>;
   afterCommit?(): Promise<void>;
 }
 
@@ -84,6 +87,8 @@ export interface Kind<Definition extends object = object> {
   /** Throws for a change that cannot be made, though `check` finds no fault. `before` is without any of the changes. */
   guard?(change: Change<Definition>, trial: Trial, before: Stage): Soon<void>;
   uses(definition: Definition, trial: Trial): readonly Reference[];
+  /** What changes to this kind would harm, beyond the faults that `check` would then find in other entries. */
+  harms?(changes: readonly Change[], before: Stage, after: Stage): readonly Broken[];
   readonly table?: KindTable<Definition>;
   /** Without it, the kind is for administrators alone. */
   readonly delegation?: Delegation<Definition>;

@@ -27,7 +27,9 @@ export function refusalOf([first, ...others]: readonly [Fault, ...Fault[]]): Pro
 export function hasDependents(broken: readonly Broken[], visit: Visit): Problem {
   const isAdmin = isAdministrator(visit);
   const seen = broken.filter(({ entry }) => isManaged(entry, visit));
-  const names = seen.slice(0, MOST_NAMED).map(({ entry }) => `the ${entry.kind.noun} ${quote(entry.label)}`);
+  const names = seen
+    .slice(0, MOST_NAMED)
+    .map(({ entry, outside }) => `the ${outside?.noun ?? entry.kind.noun} ${quote(outside?.name ?? entry.label)}`);
   const rest = broken.length - names.length;
   if (rest > 0) names.push(`${rest} other ${rest === 1 ? 'entry' : 'entries'}`);
   return new Problem(409, 'has_dependents', `This would break ${names.join(', ')}.`, {

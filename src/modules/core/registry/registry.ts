@@ -10,6 +10,7 @@ import { DefinitionCache } from '../definitions/definition-cache.js';
 import { readStamp, writeDefinition } from '../definitions/definition-table.js';
 import { earlierOutcome, once } from '../saves/idempotency.js';
 import { Contents, isAdministrator } from './contents.js';
+import { brokenBy } from './dependents.js';
 import type { Change, Kind } from './kind.js';
 import { type Plan, planChanges, type Proposal } from './plan.js';
 import { hasDependents, refusalOf } from './refusals.js';
@@ -82,6 +83,17 @@ export class Registry {
   /** Like `plan`, for work that has entered the gate already. */
   async planIn(visit: Visit, proposals: readonly Proposal[]): Promise<Plan> {
     return planChanges(this.trials, visit, (await this.stageOf(visit)).contents, proposals, false);
+  }
+
+  /** What these changes would break, whether or not they are sound themselves. */
+  async tryOut(visit: Visit, changes: readonly Change[]): Promise<Pick<Plan, 'before' | 'after' | 'broken'>> {
+    const before = await this.stageOf(visit);
+    const after = await this.trials.stage(
+      visit,
+      before.contents.with(changes),
+      new Set(changes.map(({ kind }) => kind)),
+    );
+    return { before, after, broken: await brokenBy(changes, before, after) };
   }
 
   /** What `change` would do. */

@@ -41,7 +41,7 @@ import {
   suitedTo,
 } from './segment-definition.js';
 import { segmentDefinitionSchema } from './segment-schemas.js';
-import { readStoredSegments, SEGMENTS, writeStoredSegment } from './stored-segments.js';
+import { readStoredSegments, SEGMENTS, settlePrecedence, writeStoredSegment } from './stored-segments.js';
 
 /** The code's segments have rows too, so a command that runs without the code knows their names. */
 function declaredRows({ rows, catalog }: Directory): SegmentRow[] {
@@ -78,6 +78,7 @@ export class SegmentKind implements Kind<SegmentDefinition> {
       return new Set(rows.map(({ name }) => name));
     },
     stage: staged,
+    settle: (transaction) => settlePrecedence(transaction, this.catalog.current),
     afterCommit: () => this.segments.afterChange(),
   };
 

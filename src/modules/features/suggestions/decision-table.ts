@@ -18,11 +18,6 @@ export function readDecisions(home: HomeQueryable): Promise<Decided[]> {
     FROM backroom.resource_settings ORDER BY name`);
 }
 
-/** Makes decisions wait for each other, on every instance, until the transaction ends. */
-export async function lockDecisions(transaction: HomeQueryable): Promise<void> {
-  await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.resource_settings', 0))`);
-}
-
 export async function saveDecisions(
   transaction: HomeQueryable,
   decisions: readonly (Omit<Decided, 'decided_at'> & { readonly oid: number | undefined })[],

@@ -57,7 +57,8 @@ export type Outcome = z.infer<typeof outcomeSchema>;
 
 /** Something that a decision would break. The problem `has_dependents` lists them. */
 export interface Dependent {
-  readonly kind: 'role' | 'segment' | 'view' | 'chart' | 'action' | 'relation' | 'definition';
+  /** What an entry of the registry is called, or `chart`, `relation` or `definition`. */
+  readonly kind: string;
   readonly name: string;
   readonly detail: string;
 }

@@ -1,17 +1,20 @@
 import { Injectable } from '@nestjs/common';
-import { shortName } from '../../../catalog/introspect/schema.js';
-import { Home, type HomeSession } from '../../../db/home.js';
+import { Home, type HomeQueryable, type HomeSession } from '../../../db/home.js';
 import { Problem, quote } from '../../../query/problem.js';
 import { Gate } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { CatalogService } from '../../core/catalog/catalog.service.js';
 import { readSettings } from '../../core/catalog/setting-table.js';
 import type { Snapshot } from '../../core/catalog/snapshot.js';
+import type { Change } from '../../core/registry/kind.js';
+import { addVersions, lockRegistry } from '../../core/registry/version-table.js';
 import { once } from '../../core/saves/idempotency.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
-import { type Decided, lockDecisions, readDecisions, removeDecisions, saveDecisions } from './decision-table.js';
-import { Dependents, displacedRelations } from './dependents.js';
+import { type Decided, readDecisions, removeDecisions, saveDecisions } from './decision-table.js';
+import { Dependents } from './dependents.js';
 import type { Suggestion } from './find/finding.js';
+import { SettingKind } from './setting-kind.js';
+import { settingOf } from './setting-schema.js';
 import { SuggestionFinder } from './suggestion-finder.js';
 import type { Decisions, Dependent, ListQuery, Outcome, SuggestionList } from './suggestion-schemas.js';
 
@@ -38,6 +41,10 @@ function requireInForce(ids: readonly string[], { flags }: Snapshot): void {
   throw new Problem(409, 'suggestion_stale', `${quote(id)} no longer fits. ${flags.get(id)}`, { hint });
 }
 
+async function readDecided(home: HomeQueryable): Promise<Map<string, Decided>> {
+  return new Map((await readDecisions(home)).map((one) => [one.id, one]));
+}
+
 @Injectable()
 export class SuggestionsService {
   constructor(
@@ -46,6 +53,7 @@ export class SuggestionsService {
     private readonly catalog: CatalogService,
     private readonly finder: SuggestionFinder,
     private readonly dependents: Dependents,
+    private readonly kind: SettingKind,
     private readonly audit: AuditLog,
   ) {}
 
@@ -75,30 +83,29 @@ export class SuggestionsService {
     await this.catalog.refresh();
     const found = verb === 'undo' ? undefined : await this.finder.find(this.catalog.current, 'shown');
     const offered = new Map(found?.suggestions.map((one) => [one.id, one]));
-    const broken = await this.gate.enter(request, (visit) => this.dependents.prepare(visit));
+    const pending = (decided: ReadonlyMap<string, Decided>): (Suggestion | Decided)[] =>
+      ids.flatMap((id) => {
+        const earlier = decided.get(id);
+        if (verb === 'undo') return earlier ?? [];
+        return earlier?.state === 'accepted' || earlier?.state === STATE_AFTER[verb] ? [] : (offered.get(id) ?? []);
+      });
+    // Before the transaction, since the checks may ask a source.
+    const tried = force ? [] : this.changesOf(verb, pending(await readDecided(this.home)));
+    const dependents =
+      tried.length > 0 ? await this.gate.enter(request, (visit) => this.dependents.of(visit, tried)) : [];
 
     const outcomes = await this.home.transaction('READ WRITE', EXECUTION, (transaction) =>
       once(transaction, request, async () => {
-        await lockDecisions(transaction);
-        const decided = new Map((await readDecisions(transaction)).map((one) => [one.id, one]));
-        const changed = ids.flatMap((id) => {
-          const earlier = decided.get(id);
-          if (verb === 'undo') return earlier ?? [];
-          return earlier?.state === 'accepted' || earlier?.state === STATE_AFTER[verb] ? [] : (offered.get(id) ?? []);
-        });
-        const before = await readSettings(transaction);
+        await lockRegistry(transaction);
+        const decided = await readDecided(transaction);
+        const changed = pending(decided);
         await this.save(transaction, request, verb, changed);
-        const after = await readSettings(transaction, before);
-        if (after !== before) {
-          const [was, willBe] = [this.catalog.trial(before), this.catalog.trial(after)];
-          if (verb === 'accept')
-            requireInForce(
-              changed.map(({ id }) => id),
-              willBe,
-            );
-          const displaced = verb === 'accept' ? displacedRelations(was.catalog, willBe.catalog) : [];
-          const dependents = force ? [] : [...broken(was, willBe), ...displaced];
+        const changes = this.changesOf(verb, changed);
+        if (changes.length > 0) {
+          const names = changes.map(({ name }) => name);
+          if (verb === 'accept') requireInForce(names, this.catalog.trial(await readSettings(transaction)));
           if (dependents.length > 0) throw hasDependents(dependents);
+          await addVersions(transaction, request.caller, changes);
         }
         const done = new Set(changed.map(({ id }) => id));
         const stateOf = (id: string): Outcome['state'] =>
@@ -108,6 +115,15 @@ export class SuggestionsService {
     );
     await this.catalog.refresh();
     return outcomes;
+  }
+
+  /** Only an acceptance, made or taken back, changes the registry. */
+  private changesOf(verb: Verb, changed: readonly (Suggestion | Decided)[]): Change[] {
+    return changed.flatMap((one) => {
+      const [change, setting] = [{ kind: this.kind, name: one.id }, settingOf(one.id, one.change)];
+      if (verb === 'accept') return { ...change, after: setting };
+      return verb === 'undo' && 'state' in one && one.state === 'accepted' ? { ...change, before: setting } : [];
+    });
   }
 
   private async save(
@@ -122,18 +138,13 @@ export class SuggestionsService {
       changed.map(({ id }) => id),
     );
     if (verb !== 'undo') {
-      const tables = new Map(this.catalog.tables.map((schema) => [shortName(schema.table), schema]));
-      const decisions = changed.map((one) => {
-        const table = tables.get(one.change.table);
-        return {
-          ...one,
-          field: one.field ?? null,
-          state: STATE_AFTER[verb],
-          columns: table?.columns.map(({ name }) => name) ?? [],
-          oid: table?.oid,
-          decided_by: request.caller.email,
-        };
-      });
+      const decisions = changed.map((one) => ({
+        ...one,
+        field: one.field ?? null,
+        state: STATE_AFTER[verb],
+        ...this.kind.marksOf(one.change.table),
+        decided_by: request.caller.email,
+      }));
       await saveDecisions(transaction, decisions);
     }
     const events = changed.map(({ id, kind, resource, change }) => ({

@@ -21,6 +21,24 @@ export function sharedWithSchema(kind: Kind): z.ZodArray<typeof nameSchema> {
   return z.array(nameSchema).max(100).describe(`Roles, or \`*\` for everyone. Empty for a private ${kind}.`);
 }
 
+/** The keys that a shared view and a shared dashboard have in common, in the registry. */
+export function sharedShape(kind: Kind): {
+  key: z.ZodOptional<z.ZodString>;
+  shared_with: z.ZodArray<typeof nameSchema>;
+} {
+  return {
+    key: z
+      .string()
+      .min(1)
+      .max(120)
+      .optional()
+      .describe('Its name in the registry, if that is not `name`. It outlasts a renaming.'),
+    shared_with: sharedWithSchema(kind)
+      .min(1, `A private ${kind} is not part of the configuration. Name a role, or \`*\`.`)
+      .describe('Roles, or `*` for everyone.'),
+  };
+}
+
 /**
  * The condition for what a caller is offered: their own, and what is shared with their role. An administrator sees all
  * that is shared, but not other people's private ones.

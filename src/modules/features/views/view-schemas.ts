@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { nameSchema, querySchema, queryShape } from '../../../query/schema.js';
 import { previousShape } from '../../core/saves/previous.js';
+import { ignoringReadOnly } from '../../core/saves/read-only.js';
 import { segmentSettingsShape } from '../segments/segment-schemas.js';
-import { sharedWithSchema } from './sharing.js';
+import { sharedShape, sharedWithSchema } from './sharing.js';
 
 const storedQuerySchema = z
   .strictObject(queryShape)
@@ -14,15 +15,14 @@ const storedQuerySchema = z
 
 const sharedWith = sharedWithSchema('view');
 
-export const newViewSchema = z.strictObject({
+const sentSchema = z.strictObject({
   name: nameSchema,
   resource: z.string(),
   query: storedQuerySchema,
   shared_with: sharedWith.optional(),
 });
 
-export const viewReplacementSchema = newViewSchema.extend(previousShape);
-export const viewChangesSchema = viewReplacementSchema.partial();
+export const viewDefinitionSchema = sentSchema.extend(sharedShape('view'));
 
 export const viewSchema = z
   .object({
@@ -39,8 +39,13 @@ export const viewSchema = z
   })
   .meta({ id: 'View' });
 
+export const newViewSchema = ignoringReadOnly(sentSchema, viewSchema);
+export const viewReplacementSchema = ignoringReadOnly(sentSchema.extend(previousShape), viewSchema);
+export const viewChangesSchema = ignoringReadOnly(sentSchema.extend(previousShape).partial(), viewSchema);
+
 export const promotionSchema = z.strictObject(segmentSettingsShape).partial();
 
+export type ViewDefinition = z.infer<typeof viewDefinitionSchema>;
 export type NewView = z.infer<typeof newViewSchema>;
 export type ViewChanges = z.infer<typeof viewChangesSchema>;
 export type ViewDescription = z.infer<typeof viewSchema>;

@@ -4,6 +4,8 @@ import { Home, type HomeQueryable } from '../../../db/home.js';
 import { raw, sql } from '../../../db/sql.js';
 import { type Query, type Sort, sortsOf } from '../../../query/ast.js';
 import { quote } from '../../../query/problem.js';
+import { setViewSorts } from '../../../segments/definitions/segment-table.js';
+import { SharedNames } from './shared-names.js';
 import { offeredTo, refuseTakenName } from './sharing.js';
 
 export interface ViewFields {
@@ -14,9 +16,12 @@ export interface ViewFields {
   readonly shared_with: readonly string[];
 }
 
-export interface View extends ViewFields {
+export interface ViewRow extends ViewFields {
   readonly id: string;
   readonly owner_id: string | null;
+}
+
+export interface View extends ViewRow {
   readonly owner: string | null;
   readonly updated_at: Date;
 }
@@ -30,6 +35,8 @@ const IN_USE = raw(`(owner_id IS NOT NULL OR shared_with <> '{}')`);
 /** The rows of `backroom.views`. */
 @Injectable()
 export class ViewTable {
+  readonly names = new SharedNames<ViewRow>('views');
+
   constructor(private readonly home: Home) {}
 
   all(): Promise<View[]> {
@@ -38,6 +45,10 @@ export class ViewTable {
 
   inUse(): Promise<View[]> {
     return this.home.query<View>(sql`${VIEWS} WHERE ${IN_USE} ORDER BY resource, name, v.id`);
+  }
+
+  shared(home: HomeQueryable): Promise<View[]> {
+    return home.query<View>(sql`${VIEWS} WHERE shared_with <> '{}'`);
   }
 
   offered(caller: Caller): Promise<View[]> {
@@ -54,9 +65,9 @@ export class ViewTable {
   }
 
   /** Locks the row until the transaction ends, so that concurrent changes do not overwrite each other. */
-  async lock(transaction: HomeQueryable, id: string, caller: Caller): Promise<View | undefined> {
+  async lock(transaction: HomeQueryable, id: string, caller?: Caller): Promise<View | undefined> {
     const [view] = await transaction.query<View>(
-      sql`${VIEWS} WHERE v.id::text = ${id} AND ${offeredTo(caller)} FOR UPDATE OF v`,
+      sql`${VIEWS} WHERE v.id::text = ${id} AND ${caller ? offeredTo(caller) : raw('TRUE')} FOR UPDATE OF v`,
     );
     return view;
   }
@@ -69,32 +80,46 @@ export class ViewTable {
     return view;
   }
 
-  async save(
+  async isNameFreeFor(home: HomeQueryable, { owner_id, resource, name }: ViewRow): Promise<boolean> {
+    const found = await home.query(sql`
+      SELECT FROM backroom.users u WHERE id = ${owner_id} AND NOT EXISTS (
+        SELECT FROM backroom.views WHERE (owner_id, resource, name) = (u.id, ${resource}, ${name}))`);
+    return found.length > 0;
+  }
+
+  /**
+   * Without `after`, it deletes. It tells the view's segment too, whose member table carries the sorts of its views. The
+   * transaction must hold `lockRegistry`, or each of two concurrent changes would miss the other's sort.
+   */
+  async write(transaction: HomeQueryable, before: ViewRow | undefined, after: ViewRow | undefined): Promise<void> {
+    if (after) await this.save(transaction, after);
+    else if (before) await this.delete(transaction, before);
+    for (const segment of new Set([before, after].flatMap((view) => view?.query.segment ?? [])))
+      await setViewSorts(transaction, segment, await this.sortsOn(transaction, segment));
+  }
+
+  private async save(
     transaction: HomeQueryable,
-    id: string,
-    { name, resource, query, shared_with }: ViewFields,
-    ownerId: string | null,
+    { id, name, resource, query, shared_with, owner_id }: ViewRow,
   ): Promise<void> {
     await transaction
       .query(
         sql`
           INSERT INTO backroom.views (id, name, resource, query, shared_with, owner_id)
-          VALUES (${id}, ${name}, ${resource}, ${JSON.stringify(query)}, ${shared_with}, ${ownerId})
+          VALUES (${id}, ${name}, ${resource}, ${JSON.stringify(query)}, ${shared_with}, ${owner_id})
           ON CONFLICT (id) DO UPDATE SET (name, resource, query, shared_with, updated_at) =
             (excluded.name, excluded.resource, excluded.query, excluded.shared_with, now())`,
       )
       .catch(refuseTakenName(`There is a view ${quote(name)} of ${quote(resource)} already.`));
   }
 
-  async delete(transaction: HomeQueryable, id: string): Promise<void> {
-    await transaction.query(sql`DELETE FROM backroom.views WHERE id = ${id}`);
+  private async delete(transaction: HomeQueryable, view: ViewRow): Promise<void> {
+    await transaction.query(sql`DELETE FROM backroom.views WHERE id = ${view.id}`);
+    if (view.shared_with.length > 0) await this.names.keep(transaction, view.id, view);
   }
 
   /** The sorts that views list a segment by: those of shared views first, then the oldest. */
-  async sortsOn(transaction: HomeQueryable, segment: string): Promise<(readonly Sort[])[]> {
-    // Serialises changes to views until they commit. Otherwise each of two concurrent changes would miss the other's
-    // sort.
-    await transaction.query(sql`SELECT pg_advisory_xact_lock(hashtextextended('backroom.view_sorts', 0))`);
+  private async sortsOn(transaction: HomeQueryable, segment: string): Promise<(readonly Sort[])[]> {
     const views = await transaction.query<Pick<View, 'query'>>(sql`
       SELECT query FROM backroom.views WHERE query ->> 'segment' = ${segment} AND ${IN_USE}
       ORDER BY shared_with = '{}', created_at`);

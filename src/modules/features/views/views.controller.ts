@@ -76,7 +76,7 @@ export class ViewsController {
     method: 'POST',
     path: `${ONE}/segment`,
     summary: 'Make a segment of a view',
-    access: 'admin',
+    access: 'user',
     status: 201,
     query: waitSchema,
     body: promotionSchema,

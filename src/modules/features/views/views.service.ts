@@ -2,20 +2,22 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Home, type HomeQueryable } from '../../../db/home.js';
 import { type FilterGroup, type Query, SELF } from '../../../query/ast.js';
-import { setViewSorts } from '../../../segments/definitions/segment-table.js';
 import { executionOf, Gate, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { AuditLog } from '../../core/audit/audit-log.js';
 import { resolveQuery } from '../../core/reader/planning/plan-query.js';
 import { brokenView, readView, unknownView } from '../../core/reader/planning/saved-queries.js';
+import { lockRegistry } from '../../core/registry/version-table.js';
 import { once } from '../../core/saves/idempotency.js';
 import { checkPrevious } from '../../core/saves/previous.js';
 import { maskedConditionsOf, maskSaved, unmaskSaved } from '../../core/reader/presenting/masked-filters.js';
 import type { RequestContext } from '../../platform/http/request-context.js';
+import { requireAnyManaged } from '../segments/delegation.js';
 import type { SegmentDescription } from '../segments/segment-schemas.js';
 import { SegmentsService } from '../segments/segments.service.js';
 import { checkSharing, mayEdit, notEditable } from './sharing.js';
+import { ViewKind } from './view-kind.js';
 import type { NewView, Promotion, ViewChanges, ViewDescription } from './view-schemas.js';
-import { type View, type ViewFields, ViewTable } from './view-table.js';
+import { type View, type ViewFields, type ViewRow, ViewTable } from './view-table.js';
 
 /** Undefined for a view that is hidden from the caller. */
 function describe(view: View, visit: Visit): ViewDescription | undefined {
@@ -41,6 +43,7 @@ export class ViewsService {
   constructor(
     private readonly gate: Gate,
     private readonly table: ViewTable,
+    private readonly kind: ViewKind,
     private readonly segments: SegmentsService,
     private readonly home: Home,
     private readonly audit: AuditLog,
@@ -95,14 +98,13 @@ export class ViewsService {
 
   remove(request: RequestContext, id: string): Promise<void> {
     return this.transaction(request, async (transaction, visit) => {
-      const view = await this.lockToEdit(transaction, visit, id);
-      await this.table.delete(transaction, id);
-      await this.announce(transaction, request, id, [view]);
+      await this.commit(transaction, request, id, [await this.lockToEdit(transaction, visit, id)]);
     });
   }
 
   /** Makes a segment of the rows that a view shows. The view stays as it is. */
   async promote(request: RequestContext, id: string, settings: Promotion, wait?: boolean): Promise<SegmentDescription> {
+    await this.gate.enter(request, requireAnyManaged);
     const { name, resource, query, error } = await this.show(request, id);
     if (error !== null) throw brokenView(name, error);
     const { search, sort, time_zone } = query;
@@ -117,7 +119,10 @@ export class ViewsService {
     return this.gate.enter(request, (visit) => {
       const execution = executionOf(visit, { task: 'define' });
       return this.home.transaction('READ WRITE', execution, (transaction) =>
-        once(transaction, request, () => work(transaction, visit)),
+        once(transaction, request, async () => {
+          await lockRegistry(transaction);
+          return work(transaction, visit);
+        }),
       );
     });
   }
@@ -143,25 +148,22 @@ export class ViewsService {
     if (isNew) {
       resolveQuery(fields.query, resourceNamed(fields.resource, visit.context, '/resource'), visit, '/query');
     }
-    await this.table.save(transaction, id, fields, before ? before.owner_id : visit.request.caller.id);
-    await this.announce(transaction, visit.request, id, [before, fields]);
+    const owner_id = before ? before.owner_id : visit.request.caller.id;
+    await this.commit(transaction, visit.request, id, [before, { ...fields, id, owner_id }]);
   }
 
-  /** Tells the audit log of a change, and the view's segment too, whose member table carries the sorts of its views. */
-  private async announce(
+  private async commit(
     transaction: HomeQueryable,
     request: RequestContext,
     id: string,
-    versions: readonly [before: ViewFields | undefined, after?: ViewFields],
+    versions: readonly [before: ViewRow | undefined, after?: ViewRow],
   ): Promise<void> {
+    await this.kind.save(transaction, request.caller, ...versions);
     const [before, after] = versions.map(
       (view) => view && { name: view.name, resource: view.resource, query: view.query, shared_with: view.shared_with },
     );
     const action = before ? (after ? 'view.update' : 'view.delete') : 'view.create';
     const { resource } = after ?? before ?? {};
     await this.audit.record(transaction, request, { action, resource, before, after, details: { view: id } });
-    for (const segment of new Set(versions.flatMap((view) => view?.query.segment ?? []))) {
-      await setViewSorts(transaction, segment, await this.table.sortsOn(transaction, segment));
-    }
   }
 }

@@ -29,6 +29,7 @@ import { ResourceSettings1798900000000 } from './1798900000000-resource-settings
 import { RelatedRecords1798880000400 } from './1798880000400-related-records.js';
 import { SettingTables1798900000100 } from './1798900000100-setting-tables.js';
 import { Registry1799000000000 } from './1799000000000-registry.js';
+import { RegistryNames1799000000100 } from './1799000000100-registry-names.js';
 import { ActionRevisions1799000000300 } from './1799000000300-action-revisions.js';
 
 export const MIGRATIONS = [
@@ -63,5 +64,6 @@ export const MIGRATIONS = [
   RelatedRecords1798880000400,
   SettingTables1798900000100,
   Registry1799000000000,
+  RegistryNames1799000000100,
   ActionRevisions1799000000300,
 ];

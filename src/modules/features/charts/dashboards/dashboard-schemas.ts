@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { nameSchema, propertySchema, queryShape } from '../../../../query/schema.js';
 import { type Based, previousShape } from '../../../core/saves/previous.js';
-import { sharedWithSchema } from '../../views/sharing.js';
+import { ignoringReadOnly } from '../../../core/saves/read-only.js';
+import { sharedShape, sharedWithSchema } from '../../views/sharing.js';
 import { groupingSchema, measureSchema } from '../aggregate/term-schemas.js';
 import type { Chart, SavedChart } from './chart.js';
 
@@ -36,37 +37,26 @@ const checkedChart = z
     path: ['split_by'],
   });
 
-export const newChartSchema: z.ZodType<Chart> = checkedChart;
-export const chartReplacementSchema: z.ZodType<Chart & Based> = checkedChart.safeExtend(previousShape);
-
 const sharedWith = sharedWithSchema('dashboard');
-const charts = z.array(newChartSchema).max(MOST_CHARTS, TOO_MANY_CHARTS);
-
-export const newDashboardSchema = z.strictObject({
-  name: nameSchema,
-  shared_with: sharedWith.optional(),
-  charts: charts.optional(),
-});
+const chartsOf = <T>(chart: z.ZodType<T>): z.ZodArray<z.ZodType<T>> => z.array(chart).max(MOST_CHARTS, TOO_MANY_CHARTS);
+const charts = chartsOf<Chart>(checkedChart);
 
 export const declaredDashboardsSchema = z
-  .array(newDashboardSchema.extend({ charts }))
+  .array(z.strictObject({ name: nameSchema, shared_with: sharedWith.optional(), charts }))
   .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, 'Expected each name once');
 
-export const dashboardChangesSchema = z
-  .strictObject({
-    name: nameSchema,
-    shared_with: sharedWith,
-    order: z.array(z.string()).max(MOST_CHARTS).describe('Ids of charts. Those left out follow, in their order.'),
-    ...previousShape,
-  })
-  .partial();
+export const dashboardDefinitionSchema = z.strictObject({
+  name: nameSchema,
+  ...sharedShape('dashboard'),
+  charts: charts.describe("A chart's `query.view` is the `key` of a shared view, or else its `name`."),
+});
 
 export interface ChartDescription extends SavedChart {
   readonly state: 'ready' | 'broken';
   readonly error: string | null;
 }
 
-const chartSchema: z.ZodType<ChartDescription> = z
+const chartSchema = z
   .object({
     id: z.string(),
     ...chartShape,
@@ -83,10 +73,39 @@ export const dashboardSchema = z
     origin: z.enum(['api', 'code']),
     owner: z.string().nullable().describe("The author's email."),
     editable: z.boolean(),
-    charts: z.array(chartSchema).describe('Those that the caller may see.'),
+    charts: z.array<z.ZodType<ChartDescription>>(chartSchema).describe('Those that the caller may see.'),
   })
   .meta({ id: 'Dashboard' });
 
+export const newChartSchema: z.ZodType<Chart> = ignoringReadOnly(checkedChart, chartSchema);
+export const chartReplacementSchema: z.ZodType<Chart & Based> = ignoringReadOnly(
+  checkedChart.safeExtend(previousShape),
+  chartSchema,
+);
+const resentChartSchema: z.ZodType<Chart & { readonly id?: string }> = ignoringReadOnly(
+  checkedChart.safeExtend({ id: z.string().optional() }),
+  chartSchema,
+);
+
+export const newDashboardSchema = ignoringReadOnly(
+  z.strictObject({ name: nameSchema, shared_with: sharedWith.optional(), charts: chartsOf(newChartSchema).optional() }),
+  dashboardSchema,
+);
+
+export const dashboardChangesSchema = ignoringReadOnly(
+  z
+    .strictObject({
+      name: nameSchema,
+      shared_with: sharedWith,
+      charts: chartsOf(resentChartSchema).describe('They replace those that you see. One without an `id` is new.'),
+      order: z.array(z.string()).max(MOST_CHARTS).describe('Ids of charts. Those left out follow, in their order.'),
+      ...previousShape,
+    })
+    .partial(),
+  dashboardSchema,
+);
+
+export type DashboardDefinition = z.infer<typeof dashboardDefinitionSchema>;
 export type NewDashboard = z.infer<typeof newDashboardSchema>;
 export type DashboardChanges = z.infer<typeof dashboardChangesSchema>;
 export type DashboardDescription = z.infer<typeof dashboardSchema>;

@@ -1,10 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../../../catalog/model.js';
 import { Home, type HomeQueryable } from '../../../../db/home.js';
-import { raw, sql } from '../../../../db/sql.js';
+import { raw, type Sql, sql } from '../../../../db/sql.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { encodeKey } from '../../../../query/record-key.js';
+import { keptInForce } from '../../../core/registry/precedence-table.js';
 import { ADMIN_ROLE } from '../../../core/roles/role.js';
+import { SharedNames } from '../../views/shared-names.js';
 import { EVERYONE, offeredTo, refuseTakenName } from '../../views/sharing.js';
 import type { SavedChart } from './chart.js';
 import { DashboardSettings } from './dashboard-settings.js';
@@ -19,6 +21,7 @@ export interface SavedDashboard {
   readonly owner: string | null;
 }
 
+export const KIND = 'dashboards';
 const MOST_EACH = 100;
 const DASHBOARDS = raw(`
   SELECT d.id, d.name, shared_with, charts, 'api' AS origin, owner_id, u.email AS owner
@@ -27,7 +30,8 @@ const DASHBOARDS = raw(`
 /** The rows of `backroom.dashboards`, after the dashboards that the options declare. */
 @Injectable()
 export class DashboardTable {
-  private readonly declared: readonly SavedDashboard[];
+  readonly names = new SharedNames<SavedDashboard>(KIND);
+  readonly declared: readonly SavedDashboard[];
 
   constructor(
     private readonly home: Home,
@@ -47,14 +51,20 @@ export class DashboardTable {
   /** Private ones too, unless their author is gone. */
   async inUse(): Promise<SavedDashboard[]> {
     const stored = await this.home.query<SavedDashboard>(
-      sql`${DASHBOARDS} WHERE owner_id IS NOT NULL OR shared_with <> '{}' ORDER BY d.name, d.id`,
+      sql`${DASHBOARDS} WHERE (owner_id IS NOT NULL OR shared_with <> '{}') AND NOT ${this.isSetAside()} ORDER BY d.name, d.id`,
     );
     return [...this.declared, ...stored];
   }
 
-  async offered(caller: Caller): Promise<SavedDashboard[]> {
+  shared(home: HomeQueryable): Promise<SavedDashboard[]> {
+    return home.query<SavedDashboard>(sql`${DASHBOARDS} WHERE shared_with <> '{}'`);
+  }
+
+  /** One that is set aside is in no list, but its `id` still leads its editors to it, so that they can rename it. */
+  async offered(caller: Caller, id = ''): Promise<SavedDashboard[]> {
+    const isAsked = sql`d.id::text = ${id} AND (${caller.role === ADMIN_ROLE} OR owner_id::text = ${caller.id})`;
     const stored = await this.home.query<SavedDashboard>(
-      sql`${DASHBOARDS} WHERE ${offeredTo(caller)} ORDER BY d.name, d.id`,
+      sql`${DASHBOARDS} WHERE ${offeredTo(caller)} AND (NOT ${this.isSetAside()} OR ${isAsked}) ORDER BY d.name, d.id`,
     );
     return [...this.declaredFor(caller), ...stored];
   }
@@ -63,11 +73,11 @@ export class DashboardTable {
    * Locks the row until the transaction ends, so that two people who change different charts do not overwrite each
    * other.
    */
-  async lock(transaction: HomeQueryable, id: string, caller: Caller): Promise<SavedDashboard | undefined> {
+  async lock(transaction: HomeQueryable, id: string, caller?: Caller): Promise<SavedDashboard | undefined> {
     const [stored] = await transaction.query<SavedDashboard>(
-      sql`${DASHBOARDS} WHERE d.id::text = ${id} AND ${offeredTo(caller)} FOR UPDATE OF d`,
+      sql`${DASHBOARDS} WHERE d.id::text = ${id} AND ${caller ? offeredTo(caller) : raw('TRUE')} FOR UPDATE OF d`,
     );
-    return stored ?? this.declaredFor(caller).find((dashboard) => dashboard.id === id);
+    return stored ?? (caller && this.declaredFor(caller).find((dashboard) => dashboard.id === id));
   }
 
   async checkRoom(transaction: HomeQueryable, { id }: Caller): Promise<void> {
@@ -77,7 +87,25 @@ export class DashboardTable {
     if (last.length > 0) throw new Problem(400, 'limit_exceeded', `A user has ${MOST_EACH} dashboards at most.`);
   }
 
-  async save(transaction: HomeQueryable, { id, name, charts, shared_with, owner_id }: SavedDashboard): Promise<void> {
+  async isNameFreeFor(home: HomeQueryable, { owner_id, name }: SavedDashboard): Promise<boolean> {
+    const found = await home.query(sql`
+      SELECT FROM backroom.users u WHERE id = ${owner_id} AND NOT EXISTS (
+        SELECT FROM backroom.dashboards WHERE (owner_id, name) = (u.id, ${name}))`);
+    return found.length > 0;
+  }
+
+  /** Without `after`, it deletes. */
+  async write(transaction: HomeQueryable, before?: SavedDashboard, after?: SavedDashboard): Promise<void> {
+    if (after) return this.save(transaction, after);
+    if (!before) return;
+    await transaction.query(sql`DELETE FROM backroom.dashboards WHERE id = ${before.id}`);
+    if (before.shared_with.length > 0) await this.names.keep(transaction, before.id, before);
+  }
+
+  private async save(
+    transaction: HomeQueryable,
+    { id, name, charts, shared_with, owner_id }: SavedDashboard,
+  ): Promise<void> {
     await transaction
       .query(
         sql`
@@ -89,8 +117,11 @@ export class DashboardTable {
       .catch(refuseTakenName(`There is a dashboard ${quote(name)} already.`));
   }
 
-  async delete(transaction: HomeQueryable, id: string): Promise<void> {
-    await transaction.query(sql`DELETE FROM backroom.dashboards WHERE id = ${id}`);
+  /** The condition that the code has taken a row's name in the registry. */
+  private isSetAside(): Sql {
+    const key = sql`coalesce((SELECT key FROM backroom.shared_names n WHERE kind = ${KIND} AND n.id = d.id), d.name)`;
+    const declared = this.declared.map(({ name }) => name);
+    return sql`(shared_with <> '{}' AND ${key} IN (SELECT unnest(${declared}::text[]) EXCEPT ${keptInForce(KIND)}))`;
   }
 
   private declaredFor({ role }: Caller): SavedDashboard[] {

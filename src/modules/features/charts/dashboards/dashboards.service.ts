@@ -4,13 +4,15 @@ import { Home, type HomeQueryable } from '../../../../db/home.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { executionOf, Gate, readableResources, type Visit } from '../../../core/access/gate.js';
 import { AuditLog } from '../../../core/audit/audit-log.js';
+import { lockRegistry } from '../../../core/registry/version-table.js';
 import { once } from '../../../core/saves/idempotency.js';
-import { checkPrevious } from '../../../core/saves/previous.js';
+import { checkPrevious, isSameJson } from '../../../core/saves/previous.js';
 import { maskedConditionsOf } from '../../../core/reader/presenting/masked-filters.js';
 import type { RequestContext } from '../../../platform/http/request-context.js';
 import { checkSharing, notEditable } from '../../views/sharing.js';
 import { ViewTable } from '../../views/view-table.js';
-import type { Chart } from './chart.js';
+import type { Chart, SavedChart } from './chart.js';
+import { DashboardKind } from './dashboard-kind.js';
 import {
   type DashboardChanges,
   type DashboardDescription,
@@ -43,11 +45,31 @@ function definitionOf(chart: object): object {
   return { ...chart, id: undefined, state: undefined, error: undefined };
 }
 
+/** A chart that comes back as it was read stays as it is, even if it is broken. So do those that the caller cannot see. */
+function replaced(
+  { charts: stored }: SavedDashboard,
+  seen: DashboardDescription,
+  sent: NonNullable<DashboardChanges['charts']>,
+  context: ChartContext,
+): SavedChart[] {
+  const unclaimed = new Map(seen.charts.map((chart) => [chart.id, chart]));
+  const unseen = stored.filter(({ id }) => !unclaimed.has(id));
+  if (sent.length + unseen.length > MOST_CHARTS) throw new Problem(400, 'limit_exceeded', TOO_MANY_CHARTS);
+  const charts = sent.map(({ id = '', ...chart }, index) => {
+    const shown = unclaimed.get(id);
+    const before = unclaimed.delete(id) ? stored.find((other) => other.id === id) : undefined;
+    if (before && isSameJson(chart, shown && definitionOf(shown))) return before;
+    return checkChart(chart, before?.id ?? randomUUID(), context, `/charts/${index}`, before);
+  });
+  return [...charts, ...unseen];
+}
+
 @Injectable()
 export class DashboardsService {
   constructor(
     private readonly gate: Gate,
     private readonly table: DashboardTable,
+    private readonly kind: DashboardKind,
     private readonly views: ViewTable,
     private readonly home: Home,
     private readonly audit: AuditLog,
@@ -65,7 +87,7 @@ export class DashboardsService {
   list(request: RequestContext, id?: string): Promise<DashboardDescription[]> {
     return this.gate.enterWithLatestSchema(request, async (visit) => {
       const context = await this.contextOf(visit);
-      return (await this.table.offered(request.caller))
+      return (await this.table.offered(request.caller, id))
         .filter((dashboard) => id === undefined || dashboard.id === id)
         .flatMap((dashboard) => describeDashboard(dashboard, context) ?? []);
     });
@@ -109,17 +131,23 @@ export class DashboardsService {
     id: string,
     { previous, ...sent }: DashboardChanges,
   ): Promise<DashboardDescription> {
-    await this.edit(request, id, (dashboard, seen) => {
-      const { order = [], ...changes } = sent;
+    await this.edit(request, id, (dashboard, seen, context) => {
+      const { order = [], charts: resent, ...changes } = sent;
       checkPrevious(
         previous,
-        { name: seen.name, shared_with: seen.shared_with, order: seen.charts.map((chart) => chart.id) },
+        {
+          name: seen.name,
+          shared_with: seen.shared_with,
+          order: seen.charts.map((chart) => chart.id),
+          charts: seen.charts,
+        },
         sent,
       );
       checkSharing('dashboard', dashboard, changes.shared_with, request.caller);
       order.forEach((chart, index) => checkSeen(seen, chart, `/order/${index}`));
       const place = (chart: string): number => (order.includes(chart) ? order.indexOf(chart) : order.length);
-      return { ...dashboard, ...changes, charts: dashboard.charts.toSorted((a, b) => place(a.id) - place(b.id)) };
+      const charts = resent ? replaced(dashboard, seen, resent, context) : dashboard.charts;
+      return { ...dashboard, ...changes, charts: charts.toSorted((a, b) => place(a.id) - place(b.id)) };
     });
     return this.show(request, id);
   }
@@ -166,7 +194,7 @@ export class DashboardsService {
     id: string,
     ...versions: [before: SavedDashboard | undefined, after: SavedDashboard | undefined]
   ): Promise<void> {
-    await (versions[1] ? this.table.save(transaction, versions[1]) : this.table.delete(transaction, id));
+    await this.kind.save(transaction, request.caller, ...versions);
     const [before, after] = versions.map(
       (one) => one && { name: one.name, shared_with: one.shared_with, charts: one.charts },
     );
@@ -182,7 +210,10 @@ export class DashboardsService {
       const context = await this.contextOf(visit);
       const execution = executionOf(visit, { task: 'define' });
       return this.home.transaction('READ WRITE', execution, (transaction) =>
-        once(transaction, request, () => work(transaction, context)),
+        once(transaction, request, async () => {
+          await lockRegistry(transaction);
+          return work(transaction, context);
+        }),
       );
     });
   }

@@ -5,7 +5,7 @@ import { below, Problem } from '../../../../query/problem.js';
 import { resourceNamed, type Visit } from '../../../core/access/gate.js';
 import { resolveQuery } from '../../../core/reader/planning/plan-query.js';
 import { resolveGrouping, resolveMeasure } from '../../../core/reader/planning/resolve-terms.js';
-import { openView, readSaved, readView } from '../../../core/reader/planning/saved-queries.js';
+import { openView, readSaved, readView, type SavedView } from '../../../core/reader/planning/saved-queries.js';
 import { maskSaved, unmaskSaved } from '../../../core/reader/presenting/masked-filters.js';
 import { mayEdit } from '../../views/sharing.js';
 import type { View } from '../../views/view-table.js';
@@ -28,7 +28,13 @@ function givesNumber({ function: name, operand }: MeasureTerm): boolean {
   return name === 'count' || (operand.kind === 'subject' && NUMBER_TYPES.includes(operand.subject.field.type));
 }
 
-function resolveChart(chart: Chart, resource: Resource, visit: Visit, view: View | undefined, root?: string): void {
+export function resolveChart(
+  chart: Chart,
+  resource: Resource,
+  visit: Visit,
+  view: SavedView | undefined,
+  root?: string,
+): void {
   const { query = {}, measure, group_by, split_by } = chart;
   if (query.view !== undefined) openView(view, query.view, resource, visit, `${root ?? ''}/query/view`);
   resolveQuery(query, resource, visit, below(root, 'query'));

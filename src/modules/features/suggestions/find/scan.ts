@@ -16,6 +16,7 @@ import { TableNames, type Target } from './table-names.js';
 
 const CLASS_NAME = /^[A-Z][A-Za-z\d]*(::[A-Z][A-Za-z\d]*)*$/;
 const MOST_CLASSES = 50;
+const CONTENT_TYPES = 'django_content_type';
 
 /** Its message is our own, since the database's may quote a value. */
 class Unread extends Error {}
@@ -90,6 +91,17 @@ export class Scan {
     return { findings: { references: await judge(references), pairs: await judge(pairs), others }, skipped };
   }
 
+  /** Django's models by their numbers, if the resource's source has them. */
+  async contentTypesBeside({ source }: Resource): Promise<Map<string, string> | undefined> {
+    const types = scanned(this.catalog).find((one) => one.source === source && one.table.name === CONTENT_TYPES);
+    return types && this.modelsIn(types);
+  }
+
+  private async modelsIn(contentTypes: Resource): Promise<Map<string, string>> {
+    const rows = await this.valuesOf(contentTypes, ['id', 'app_label', 'model']);
+    return new Map(rows.map(([id, application, model]) => [id ?? '', `${application}_${model}`]));
+  }
+
   private isReference(field: Field, { table, relations }: Resource): boolean {
     const column = columnName(field);
     const isLinked = [...relations.values()].some(
@@ -130,12 +142,7 @@ export class Scan {
         const classes = values.size > MOST_CLASSES ? [] : [...values].filter((value) => CLASS_NAME.test(value));
         kinds.push(...classes.map((value) => ({ resource, kind: { field, value } })));
       }
-      if (resource.table.name !== 'django_content_type') continue;
-      const rows = await this.valuesOf(resource, ['id', 'app_label', 'model']);
-      models.set(
-        resource.source,
-        new Map(rows.map(([id, application, model]) => [id ?? '', `${application}_${model}`])),
-      );
+      if (resource.table.name === CONTENT_TYPES) models.set(resource.source, await this.modelsIn(resource));
     }
     return {
       names: new TableNames(tables, kinds),

@@ -1,0 +1,94 @@
+import type { HomeQueryable } from '../../../db/home.js';
+import { raw, type Sql, sql } from '../../../db/sql.js';
+import { joinName } from '../../core/registry/kind.js';
+
+/** Where a view or a dashboard stands in the registry. A dashboard's `resource` is empty. */
+export interface Place {
+  readonly resource: string;
+  readonly key: string;
+}
+
+interface Named extends Place {
+  readonly id: string;
+}
+
+interface Shared {
+  readonly id: string;
+  readonly resource: string;
+  readonly name: string;
+}
+
+/**
+ * Ties the names in the registry to the rows of shared views, or of shared dashboards. A row's key is the name under
+ * which it was shared, with a number if another had that. The tie outlives the row, so that an undo brings back its id.
+ */
+export class SharedNames<Remains extends object> {
+  private readonly shared: Sql;
+
+  constructor(private readonly kind: 'views' | 'dashboards') {
+    const [resource, age] = kind === 'views' ? ['resource', 'created_at'] : [`''`, 'updated_at'];
+    this.shared = raw(
+      `SELECT id, ${resource} AS resource, name FROM backroom.${kind} WHERE shared_with <> '{}' ORDER BY ${age}, id`,
+    );
+  }
+
+  /** By id, with those of rows that are no longer shared. */
+  async keys(home: HomeQueryable): Promise<Map<string, string>> {
+    const { known, added } = await this.read(home);
+    const taken = new Set(added.map(({ resource, key }) => joinName(resource, key)));
+    const kept = known.filter(({ resource, key }) => !taken.has(joinName(resource, key)));
+    return new Map([...kept, ...added].map(({ id, key }) => [id, key]));
+  }
+
+  /** Stores the keys that `keys` has made up. The transaction must hold `lockRegistry`. */
+  async settle(transaction: HomeQueryable): Promise<void> {
+    for (const { id, ...place } of (await this.read(transaction)).added) await this.tie(transaction, place, id);
+  }
+
+  async find(
+    home: HomeQueryable,
+    { resource, key }: Place,
+  ): Promise<{ id: string; remains: Remains | null } | undefined> {
+    const [found] = await home.query<{ id: string; remains: Remains | null }>(sql`
+      SELECT id, remains FROM backroom.shared_names WHERE (kind, resource, key) = (${this.kind}, ${resource}, ${key})`);
+    return found;
+  }
+
+  async tie(transaction: HomeQueryable, { resource, key }: Place, id: string): Promise<void> {
+    await this.untie(transaction, id);
+    await transaction.query(sql`
+      INSERT INTO backroom.shared_names (kind, resource, key, id) VALUES (${this.kind}, ${resource}, ${key}, ${id})
+      ON CONFLICT (kind, resource, key) DO UPDATE SET id = excluded.id, remains = NULL`);
+  }
+
+  async untie(transaction: HomeQueryable, id: string): Promise<void> {
+    await transaction.query(sql`DELETE FROM backroom.shared_names WHERE kind = ${this.kind} AND id = ${id}`);
+  }
+
+  /** Keeps what a deleted row had besides its definition. */
+  async keep(transaction: HomeQueryable, id: string, remains: Remains): Promise<void> {
+    await transaction.query(sql`
+      UPDATE backroom.shared_names SET remains = ${JSON.stringify(remains)} WHERE kind = ${this.kind} AND id = ${id}`);
+  }
+
+  /** A shared row has no key yet if it was shared just now, or by an earlier release. */
+  private async read(home: HomeQueryable): Promise<{ known: Named[]; added: Named[] }> {
+    const known = await home.query<Named>(
+      sql`SELECT id, resource, key FROM backroom.shared_names WHERE kind = ${this.kind}`,
+    );
+    const places = new Map(known.map((named) => [named.id, named]));
+    const [taken, unnamed] = [new Set<string>(), [] as Shared[]];
+    for (const row of await home.query<Shared>(this.shared)) {
+      const place = places.get(row.id);
+      if (place?.resource === row.resource) taken.add(joinName(place.resource, place.key));
+      else unnamed.push(row);
+    }
+    const added = unnamed.map(({ id, resource, name }) => {
+      let key = name;
+      for (let number = 2; taken.has(joinName(resource, key)); number++) key = `${name} (${number})`;
+      taken.add(joinName(resource, key));
+      return { id, resource, key };
+    });
+    return { known, added };
+  }
+}
