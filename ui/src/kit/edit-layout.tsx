@@ -33,22 +33,18 @@ export function EditLayoutButton({
   const resources = useResources();
   const isOpen = useStore(editedPart) !== undefined;
   if (isOpen || !(resource ? [resource] : [...resources.values()]).some(mayLayOut)) return null;
-  const label = resource ? 'Edit layout' : 'Edit the sidebar’s layout';
-  return (
-    <button
-      type="button"
-      className="quiet"
-      aria-label={label}
-      title={label}
-      data-edits
-      onClick={() => openLayoutEditor(part)}
-    >
+  const button = { type: 'button', 'data-edits': true, onClick: () => openLayoutEditor(part) } as const;
+  return resource ? (
+    <button {...button} className="quiet" aria-label="Edit layout" title="Edit layout">
       <IconLayoutDashboard />
-      {resource && (
-        <Box component="span" visibleFrom="lg">
-          {label}
-        </Box>
-      )}
+      <Box component="span" visibleFrom="lg">
+        Edit layout
+      </Box>
+    </button>
+  ) : (
+    <button {...button} className="nav-item nav-group">
+      <IconLayoutDashboard />
+      Edit sidebar
     </button>
   );
 }

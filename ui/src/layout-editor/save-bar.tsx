@@ -82,7 +82,7 @@ export function SaveBar({ subject }: { readonly subject: Subject | undefined }):
           ? 'Saving…'
           : words
             ? `Not saved yet: ${words}`
-            : 'Nothing to save. Changes show on the page as you make them.'}
+            : 'The page shows your changes before you save.'}
       </p>
       <div className="layout-pair">
         <button type="button" className="quiet" disabled={!subject} onClick={() => setDialog('history')}>

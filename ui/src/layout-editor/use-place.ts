@@ -3,10 +3,10 @@ import { useLocation } from 'wouter';
 import { SELF } from '../../../src/ui-contract';
 import { api, resourceUrl } from '../api/client';
 import { shownPreview } from '../api/preview';
-import { useResources } from '../api/queries';
 import type { Page, Resource } from '../api/types';
 import { editedPart, type LayoutPart } from '../kit/edit-layout';
-import { fromPart, listPath, recordPath } from '../routes/paths';
+import { listPath, recordPath } from '../routes/paths';
+import { useOpened } from './draft/opened';
 
 interface Place {
   /** The one that the page shows, if any. */
@@ -25,8 +25,7 @@ async function firstKeyOf({ name, key }: Resource): Promise<string | undefined> 
 /** Keeps the panel and the page in step: the list's settings are beside the list, and a record's beside a record. */
 export function usePlace(part: LayoutPart): Place {
   const [path, navigate] = useLocation();
-  const [, name = '', key] = /^\/r\/([^/]+)(\/[^/]+)?/.exec(path) ?? [];
-  const here = useResources().get(fromPart(name));
+  const { resource: here, key } = useOpened();
   useDidUpdate(() => {
     if (here && (part === 'list' || part === 'record')) editedPart.set(key ? 'record' : 'list');
   }, [path]);

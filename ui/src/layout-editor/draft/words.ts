@@ -20,7 +20,7 @@ export const SETTING_WORDS = {
   label: 'Name',
   label_field: 'Records are named by',
   columns: 'Columns',
-  sort: 'Order',
+  sort: 'Sorted by',
   quick_filters: 'Quick filters',
   figures: 'Key figures',
   sections: 'Sections',
@@ -66,7 +66,8 @@ export function figureWords(resources: Resources, resource: Resource, figure: Fi
   const { relation, property, function: measure = 'count' } = figure;
   if (relation === undefined) return propertyWords(resources, resource, property ?? '');
   if (property === undefined) return propertyWords(resources, resource, relation);
-  return `${FUNCTION_WORDS[measure]} of ${propertyWords(resources, resource, `${relation}.${property}`)}`;
+  const target = targetOf(resources, resource, relation) ?? resource;
+  return `${propertyWords(resources, resource, relation)}: ${FUNCTION_WORDS[measure]} of ${propertyWords(resources, target, property)}`;
 }
 
 /** Such as "Customers for support › Columns". */

@@ -16,6 +16,8 @@ const COLORS = { '': 'Automatic', plain: 'Grey', green: 'Green', amber: 'Amber',
 const MOST_FOUND = 30;
 const { compare } = new Intl.Collator(undefined, { numeric: true });
 
+const plainName = (value: string): string => choiceLabel(value, { kind: 'labels', names: {} });
+
 interface Props {
   readonly resource: Resource;
   readonly field: Field;
@@ -43,8 +45,20 @@ export function LabelOptions({ resource, field, format, onChange }: Props): Reac
   const [added, setAdded] = useState(() => Object.keys({ ...format.names, ...format.colors }));
   const [another, setAnother] = useState('');
   const values = [...new Set([...inUse, ...added, ...Object.keys(format.names)])];
-  const put = (part: 'names' | 'colors', value: string, text: string): void =>
-    onChange({ ...{ names: {} }, ...withValueAt(format, [part, value], text || undefined) });
+  // What was typed, where that is also what the value is called anyway.
+  const [typed, setTyped] = useState<readonly string[]>([]);
+  const isOpenEnded = !field.choices && field.type !== 'boolean';
+  const nameOf = (value: string): string => {
+    const name = (valueAt(format, ['names', value]) ?? '') as string;
+    return name === plainName(value) && !typed.includes(value) ? '' : name;
+  };
+  const rename = (value: string, name: string): void => {
+    const names = { ...format.names, [value]: name };
+    setTyped([...typed.filter((other) => other !== value), ...(name ? [value] : [])]);
+    // Forms and filters offer only the values that have names, so one that is left alone keeps its own.
+    const all = values.map((one) => [one, (valueAt(names, [one]) as string) || (isOpenEnded && plainName(one))]);
+    onChange({ ...format, names: Object.fromEntries(all.filter(([, given]) => given)) as Labels['names'] });
+  };
   const add = (): void => {
     if (another.trim()) setAdded([...added, another.trim()]);
     setAnother('');
@@ -62,17 +76,17 @@ export function LabelOptions({ resource, field, format, onChange }: Props): Reac
               <TextInput
                 size="xs"
                 aria-label={`Name for ${value}`}
-                placeholder={choiceLabel(value, { kind: 'labels', names: {} })}
+                placeholder={plainName(value)}
                 maxLength={LONGEST_NAME}
-                value={(valueAt(format, ['names', value]) ?? '') as string}
-                onChange={({ target }) => put('names', value, target.value)}
+                value={nameOf(value)}
+                onChange={({ target }) => rename(value, target.value)}
               />
               <NativeSelect
                 size="xs"
                 aria-label={`Colour for ${value}`}
                 data={Object.entries(COLORS).map(([tone, label]) => ({ value: tone, label }))}
                 value={color}
-                onChange={({ target }) => put('colors', value, target.value)}
+                onChange={({ target }) => onChange(withValueAt(format, ['colors', value], target.value || undefined))}
               />
             </div>
           );
@@ -83,7 +97,7 @@ export function LabelOptions({ resource, field, format, onChange }: Props): Reac
           Looking for the values in use…
         </p>
       )}
-      {!field.choices && field.type !== 'boolean' && (
+      {isOpenEnded && (
         <div className="layout-pair">
           <TextInput
             size="xs"

@@ -1,13 +1,16 @@
+import { useIsFetching } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { type Layout, sortsOf } from '../../../../src/ui-contract';
 import { useResources } from '../../api/queries';
 import type { Resource } from '../../api/types';
 import { OptionList } from '../../kit/option-list';
 import { defaultColumns } from '../../list/columns';
+import { screenOf } from '../../record/state/use-screen';
 import { AddDropdown } from '../controls/adders';
 import { DetailedList, FilterPart, Part } from '../controls/detailed-list';
 import { ColumnList, SortList } from '../controls/property-lists';
 import { SettingBox } from '../controls/setting-box';
+import { useOpened } from '../draft/opened';
 import { useSettings } from '../draft/setting';
 import { propertyWords, SETTING_WORDS, targetOf } from '../draft/words';
 
@@ -24,25 +27,35 @@ interface DetailsProps {
   readonly onChange: (list: Related) => void;
 }
 
+/** The server chooses them for each page. A list with no rows there has none. */
+function useShownColumns(resource: Resource, relation: string): readonly string[] | undefined {
+  const { key } = useOpened();
+  // Draws the panel again once the page has been read again.
+  useIsFetching({ queryKey: ['data', resource.name, 'screen'] });
+  const screen = key === undefined ? undefined : screenOf({ resource, key });
+  return screen?.lists.find((list) => list.relation === relation)?.columns;
+}
+
 function Details({ owner, list, onChange }: DetailsProps): ReactNode {
   const resources = useResources();
   const target = targetOf(resources, owner, list.relation);
   const { setting } = useSettings(target ?? owner);
+  const onScreen = useShownColumns(owner, list.relation);
   if (!target) return null;
   const leadsBack = (name: string): boolean =>
     target.name !== owner.name && targetOf(resources, target, name)?.name === owner.name;
   const usual = setting(['columns'], defaultColumns(target)).value.filter((name) => !leadsBack(name));
   return (
     <>
-      <Part label="Columns">
+      <Part label={SETTING_WORDS.columns}>
         <ColumnList
           label={`Columns of ${target.label}`}
           resource={target}
-          value={list.columns ?? usual.slice(0, FIRST_COLUMNS)}
+          value={list.columns ?? onScreen ?? usual.slice(0, FIRST_COLUMNS)}
           onChange={(columns) => onChange({ ...list, columns })}
         />
       </Part>
-      <Part label="Order">
+      <Part label={SETTING_WORDS.sort}>
         <SortList
           label={`Order of ${target.label}`}
           resource={target}
