@@ -71,7 +71,6 @@ export function Sidebar({
           <img src={logo} alt="" width={20} height={20} />
           Backroom
           <FinderButton />
-          <EditLayoutButton part="menu" />
         </div>
         <label className="field">
           <IconSearch />
@@ -92,6 +91,7 @@ export function Sidebar({
           {links(false)}
           <ResourceTree search={search} />
           {!search && <div className="nav-heading">Manage</div>}
+          {!search && <EditLayoutButton part="menu" />}
           {links(true)}
         </div>
         <UserMenu onHelp={onHelp} />
