@@ -64,6 +64,42 @@ describe('a simple action', () => {
     expect(await bank.column('deposit', keys)).toEqual([400, 3]);
   });
 
+  test('follows the default layout for units and names, but gets no further state from it', async () => {
+    const tier = { format: { kind: 'labels', names: { 1: 'Starter', 9: 'Secret' } } };
+    const fields = { tier, risk: { format: { kind: 'percent', unit: 'basis_points' } } };
+    const form = [{ name: 'x', type: 'decimal' }, { name: 'tier' }];
+    const definition = {
+      resource: 'accounts',
+      name: 'laid',
+      form,
+      set: [
+        { field: 'risk', answer: 'x' },
+        { field: 'tier', answer: 'tier' },
+      ],
+    };
+    const changes = [
+      { kind: 'actions', definition, version: null },
+      { kind: 'layouts', definition: { resource: 'accounts', fields }, version: null },
+    ];
+    const { change } = await must(bank.api.post('/api/registry/changes', { changes }));
+    expect((await named(bank.api, 'laid')).form[1].choices.map(({ label }) => label)).toEqual([
+      'Starter',
+      'Silver',
+      'Gold',
+    ]);
+    const keys = await bank.accounts({});
+    await must(run(bank.runner, 'laid', { keys, input: { x: '1.25' } }));
+    expect(await bank.column('risk', keys)).toEqual([125]);
+    await must(bank.api.post(`/api/registry/changes/${change}/undo`, {}));
+  });
+
+  test('holds an answer to its range, however wide', async () => {
+    await bank.define({ name: 'rate', ...asking('risk', { min: 1.5, max: '9'.repeat(400) }) });
+    const keys = await bank.accounts({});
+    expect((await run(bank.runner, 'rate', { keys, input: { x: 1 } })).body.detail).toBe('`x` takes 2 or more.');
+    expect(outcomes(await must(run(bank.runner, 'rate', { keys, input: { x: 2 } })))).toEqual(['succeeded']);
+  });
+
   test('links a record that the user can see, and refuses to run without their attribute', async () => {
     await bank.define({ name: 'move', ...asking('desk') });
     await bank.define({ name: 'claim', set: [{ field: 'note', user: 'team' }] });
@@ -100,7 +136,7 @@ describe('a simple action', () => {
       'set twice',
     ],
     [asking('risk', { type: 'date' }), '/form/0', 'takes `integer`'],
-    [asking('tier', { choices: ['4'] }), '/form/0', 'not a choice'],
+    [asking('state', { choices: ['lost'] }), '/form/0', 'not a choice'],
     [asking('risk', { min: 2, max: 1 }), '/form/0', 'above its `max`'],
     [{ ...asking('note'), approval: { answer: { name: 'x', over: 1 } } }, '/approval/answer/name', 'not a number'],
     [{ set: FREEZE, when: and(where('tire', 'eq', 1)) }, '/when/expressions/0/property', 'no property'],

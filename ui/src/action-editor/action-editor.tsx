@@ -70,7 +70,7 @@ export function ActionEditor({ resource, name, entries, otherwise }: Props): Rea
   return (
     <Page
       title={entry?.label ?? 'New action'}
-      parent={{ label: 'Actions', href: actionsPath(resource.name) }}
+      parent={{ label: `${resource.label}: actions`, href: actionsPath(resource.name) }}
       actions={
         <>
           {kept && (

@@ -42,6 +42,7 @@ export function ActionForm({ resource, draft, name, onChange }: Props): ReactNod
     <div>
       <div className="action-fields">
         <TextInput
+          className="field-input"
           label="Name"
           placeholder="The words on its button, such as Freeze"
           maxLength={100}
@@ -50,6 +51,7 @@ export function ActionForm({ resource, draft, name, onChange }: Props): ReactNod
           onChange={({ target }) => change({ label: target.value })}
         />
         <TextInput
+          className="field-input"
           label="Description"
           placeholder="Optional"
           maxLength={1000}

@@ -7,7 +7,7 @@ import { FilterBuilder } from '../filters/filter-builder';
 import { NO_FILTER } from '../filters/tree';
 import { formatDuration } from '../values/times';
 import type { Editing } from './draft';
-import { askedBy, questionLabel, toFormField } from './holders';
+import { askedBy, toFormField } from './holders';
 import { NumberInput } from './typed-input';
 
 type Rule = NonNullable<SimpleAction['approval']>;
@@ -29,9 +29,7 @@ function Triggers({
   const { answer, when = NO_FILTER } = rule;
   const numbers = (action.form ?? []).flatMap((question) => {
     const { type, label } = toFormField(question, askedBy(question, action, resource, resources));
-    return type === 'integer' || type === 'decimal'
-      ? { value: question.name, label: label || questionLabel(question) }
-      : [];
+    return type === 'integer' || type === 'decimal' ? { value: question.name, label } : [];
   });
   const isLost = answer && !numbers.some(({ value }) => value === answer.name);
   return (
@@ -52,6 +50,7 @@ function Triggers({
       {answer && (
         <div className="question">
           <NativeSelect
+            className="field-input"
             label="The answer to"
             data={isLost ? [{ value: answer.name, label: 'Choose…' }, ...numbers] : numbers}
             value={answer.name}
@@ -93,6 +92,7 @@ export function ApprovalFields(props: Props): ReactNode {
       {approval && (
         <div className="question">
           <TextInput
+            className="field-input"
             label="The rule in a few words"
             placeholder="Optional"
             maxLength={1000}
@@ -100,6 +100,7 @@ export function ApprovalFields(props: Props): ReactNode {
             onChange={({ target }) => onRule({ description: target.value })}
           />
           <NativeSelect
+            className="field-input"
             label="A request expires after"
             data={[...new Set([...HOURS, hours])].map((one) => ({
               value: String(one),

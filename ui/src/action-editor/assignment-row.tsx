@@ -10,7 +10,7 @@ import { useUsers } from '../staff/queries';
 import { findProperty, type Found, labelOf } from '../values/properties';
 import { isUnscaled } from '../values/quantities';
 import { type Editing, newQuestion, withAssignment } from './draft';
-import { onlyEmptied } from './holders';
+import { offeredBy, onlyEmptied } from './holders';
 import { TypedInput } from './typed-input';
 
 const SOURCES = {
@@ -78,6 +78,7 @@ function AttributeInput({ found, assignment: { field, user = '' }, onChange }: V
   const users = useUsers(isAdmin(me)).data ?? [me];
   return (
     <Autocomplete
+      className="field-input"
       aria-label={`Attribute for ${labelOf(found)}`}
       placeholder="Its name, such as region"
       data={[...new Set(users.flatMap(({ attributes }) => Object.keys(attributes)))]}
@@ -92,17 +93,19 @@ interface Props extends Editing {
   readonly resource: Resource;
   readonly assignment: Assignment;
   readonly index: number;
+  readonly onRemove: () => void;
 }
 
 /** One field, and where its value comes from. */
-export function AssignmentRow({ resource, action, assignment, index, onChange }: Props): ReactNode {
+export function AssignmentRow({ resource, action, assignment, index, onChange, onRemove }: Props): ReactNode {
   const { field } = assignment;
   const found = findProperty(useResources(), resource, [field]);
   const [label, source] = [found ? labelOf(found) : field, sourceOf(assignment)];
-  const replace = (next?: Assignment): void => onChange(withAssignment(action, index, next));
+  const replace = (next: Assignment): void => onChange(withAssignment(action, index, next));
   const choose = (next: Source): void => {
     if (next === 'answer') {
-      const question = newQuestion(action, label);
+      // The choices are written down, so that a state which is added later does not become one by itself.
+      const question = { ...newQuestion(action, label), choices: offeredBy(found) };
       const { set, form = [] } = withAssignment(action, index, { field, answer: question.name });
       onChange({ set, form: [...form, question] });
       return;
@@ -123,6 +126,7 @@ export function AssignmentRow({ resource, action, assignment, index, onChange }:
       </span>
       {found ? (
         <NativeSelect
+          className="field-input"
           aria-label={`Set ${label} to`}
           data={[...new Set([...sourcesFor(found), source])].map((value) => ({ value, label: SOURCES[value] }))}
           value={source}
@@ -137,7 +141,7 @@ export function AssignmentRow({ resource, action, assignment, index, onChange }:
         {found && source === 'value' && <ConstantInput found={found} assignment={assignment} onChange={replace} />}
         {found && source === 'attribute' && <AttributeInput found={found} assignment={assignment} onChange={replace} />}
       </div>
-      <ActionIcon aria-label={`Do not set ${label}`} title="Remove" onClick={() => replace()}>
+      <ActionIcon aria-label={`Do not set ${label}`} title="Remove" onClick={onRemove}>
         <IconX />
       </ActionIcon>
     </li>

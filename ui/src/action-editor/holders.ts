@@ -49,11 +49,16 @@ export function askedBy(question: Question, { set }: SimpleAction, resource: Res
   return { found, types, type: question.type ?? (question.choices ? 'choice' : types[0]), unit: answerUnitFor(holder) };
 }
 
+/** A field's own values, if it has a list of them. */
+export function offeredBy(found: Found | undefined): string[] | undefined {
+  return found?.kind === 'field' && found.field.type !== 'boolean' ? choicesOf(found.field) : undefined;
+}
+
 export const questionLabel = ({ name, label }: Question): string => label?.trim() || choiceLabel(name);
 
 export function toFormField(question: Question, { found, type, unit }: Asked): FormField {
   const field = found?.kind === 'field' ? found.field : undefined;
-  const offered = field && choicesOf(field);
+  const offered = offeredBy(found);
   const values = type === 'choice' ? new Set((question.choices ?? offered)?.filter(Boolean)) : undefined;
   return {
     name: question.name,
@@ -62,7 +67,7 @@ export function toFormField(question: Question, { found, type, unit }: Asked): F
     type,
     required: question.required ?? false,
     choices:
-      values && [...values].map((value) => ({ value, label: offered ? choiceLabel(value, field.format) : value })),
+      values && [...values].map((value) => ({ value, label: offered ? choiceLabel(value, field?.format) : value })),
     resource: found?.kind === 'relation' ? found.target.name : undefined,
   };
 }

@@ -6,10 +6,10 @@ import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { SortableArea } from '../sortable/sortable-area';
 import { SortableList } from '../sortable/sortable-list';
-import { choiceLabel, choicesOf } from '../values/choice';
+import { choiceLabel } from '../values/choice';
 import { labelOf } from '../values/properties';
 import { type Editing, newQuestion } from './draft';
-import { type Asked, askedBy, questionLabel } from './holders';
+import { type Asked, askedBy, offeredBy, questionLabel } from './holders';
 import { NumberInput } from './typed-input';
 
 const TYPES: Readonly<Record<AnswerType, string>> = {
@@ -32,7 +32,7 @@ interface Props {
 /** Some of the field's own values or, for a field that has none, any that the user lists. */
 function Choices({ question: { choices }, asked: { found }, onChange }: Props): ReactNode {
   const field = found?.kind === 'field' ? found.field : undefined;
-  const offered = field && choicesOf(field);
+  const offered = offeredBy(found);
   if (!offered) {
     return (
       <Textarea
@@ -45,15 +45,13 @@ function Choices({ question: { choices }, asked: { found }, onChange }: Props): 
     );
   }
   const all = [...new Set([...offered, ...(choices ?? [])])];
-  const pick = (picked: readonly string[]): void => {
-    const isEvery = picked.length === offered.length && offered.every((value) => picked.includes(value));
-    onChange({ choices: isEvery ? undefined : all.filter((value) => picked.includes(value)) });
-  };
+  const pick = (picked: readonly string[]): void =>
+    onChange({ choices: all.filter((value) => picked.includes(value)) });
   return (
     <Checkbox.Group className="wide" label="Choices" value={choices ?? offered} onChange={pick}>
       <div className="ticks">
         {all.map((value) => (
-          <Checkbox key={value} value={value} label={choiceLabel(value, field.format)} />
+          <Checkbox key={value} value={value} label={choiceLabel(value, field?.format)} />
         ))}
       </div>
     </Checkbox.Group>
@@ -67,19 +65,25 @@ function QuestionFields(props: Props): ReactNode {
     onChange,
   } = props;
   const retype = (next: AnswerType): void =>
-    onChange({ type: next, choices: next === 'choice' ? [] : undefined, min: undefined, max: undefined });
+    onChange({
+      type: next === types[0] ? undefined : next,
+      choices: next === 'choice' ? (offeredBy(found) ?? []) : undefined,
+      min: undefined,
+      max: undefined,
+    });
   return (
     <div className="question" role="group" aria-label={`Question ${questionLabel(question)}`}>
       <TextInput
+        className="field-input"
         label="Question"
         maxLength={100}
         value={question.label ?? ''}
         onChange={({ target }) => onChange({ label: target.value })}
       />
       <NativeSelect
+        className="field-input"
         label="Kind of answer"
         data={[...new Set([...types, type])].map((value) => ({ value, label: TYPES[value] }))}
-        disabled={types.length === 1 && types[0] === type}
         value={type}
         onChange={({ target }) => retype(target.value as AnswerType)}
       />
@@ -95,7 +99,7 @@ function QuestionFields(props: Props): ReactNode {
           />
         ))}
       <TextInput
-        className="wide"
+        className="field-input wide"
         label="Help"
         maxLength={1000}
         value={question.help ?? ''}

@@ -28,8 +28,10 @@ function RoleTicks({
 }: Props & { readonly roles: readonly RoleEntry[]; readonly power: Power }): ReactNode {
   const resources = useResources();
   const rows = roles.map((role) => {
-    const { has, fixed } = standingOf(role, power, place, resources);
-    return { name: role.name, fixed, has, checked: fixed ? has : (grants[power].get(role.name) ?? has) };
+    const { has, fixed, followsDefault } = standingOf(role, power, place, resources);
+    const checked = fixed ? has : (grants[power].get(role.name) ?? has);
+    const note = followsDefault && checked !== has ? 'gets rights of its own here, copied from its default' : fixed;
+    return { name: role.name, fixed, note, has, checked };
   });
   const tick = (name: string, on: boolean, has: boolean): void => {
     const next = new Map(grants[power]).set(name, on);
@@ -39,11 +41,11 @@ function RoleTicks({
   return (
     <fieldset className="role-ticks">
       <legend>{WORDS[power].title}</legend>
-      {rows.map(({ name, fixed, has, checked }) => (
+      {rows.map(({ name, fixed, note, has, checked }) => (
         <Checkbox
           key={name}
           label={name}
-          description={fixed}
+          description={note}
           disabled={fixed !== undefined}
           checked={checked}
           onChange={({ target }) => tick(name, target.checked, has)}

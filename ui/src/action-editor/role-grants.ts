@@ -23,6 +23,8 @@ export interface Standing {
   readonly has: boolean;
   /** Why that cannot be changed here. */
   readonly fixed?: string;
+  /** Whether a change would give the role an entry of its own. */
+  readonly followsDefault?: boolean;
 }
 
 function lineOf({ definition }: RoleEntry, resource: string, resources: Resources): RoleLine | undefined {
@@ -38,7 +40,8 @@ export function standingOf(role: RoleEntry, power: Power, { resource, name }: Pl
   if (names.includes(ANY)) return { has: true, fixed: `${power === 'actions' ? 'runs' : 'approves'} every action` };
   const has = names.includes(name);
   if (role.origin === 'code') return { has, fixed: 'declared in code, and changed there' };
-  return { has, fixed: !line.own && line.parent ? `follows ${line.parent.label}: change it under Roles` : undefined };
+  if (!line.own && line.parent) return { has, fixed: `follows ${line.parent.label}: change it under Roles` };
+  return { has, followsDefault: !line.own };
 }
 
 function changeOf(role: RoleEntry, entries: Record<string, Permission>): RegistryChanges['changes'][number] {

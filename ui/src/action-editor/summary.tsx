@@ -27,7 +27,7 @@ export function Sentence({ resource, action }: Props): ReactNode {
         return (
           <Fragment key={field}>
             {index > 0 && (index === set.length - 1 ? ' and ' : ', ')}
-            {words.field(field)} to{' '}
+            <strong>{words.field(field)}</strong> to{' '}
             {value === undefined ? words.source(assignment, action) : <AssignedValue {...{ resource, field, value }} />}
           </Fragment>
         );

@@ -3,6 +3,7 @@ import { type Assignment, ExactNumber } from '../../../src/ui-contract';
 import { type Entry, entryOf, type InputSpec, readEntry } from '../forms/entry';
 import { FieldInput } from '../forms/field-input';
 import { useTimeZone } from '../session/time-zone';
+import { choicesOf } from '../values/choice';
 
 type Constant = Assignment['value'];
 
@@ -25,7 +26,9 @@ export function TypedInput({ spec, value = null, onChange, ...frame }: Props): R
     const read = reading.fault === undefined ? reading.value : undefined;
     onChange(read instanceof ExactNumber ? read.digits : (read as Constant));
   };
-  return <FieldInput {...frame} spec={spec} entry={entry} onChange={change} placeholder="" />;
+  return (
+    <FieldInput {...frame} spec={spec} entry={entry} onChange={change} placeholder={choicesOf(spec) ? 'Choose…' : ''} />
+  );
 }
 
 interface NumberProps extends Pick<Props, 'unit'> {

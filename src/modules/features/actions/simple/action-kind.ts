@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { labelOf } from '../../../../catalog/draft/words.js';
 import type { Filter } from '../../../../query/ast.js';
 import { Problem, quote } from '../../../../query/problem.js';
-import type { Visit } from '../../../core/access/gate.js';
+import { Gate, type Visit } from '../../../core/access/gate.js';
 import { mayManage } from '../../../core/access/rights.js';
 import {
   type Declared,
@@ -33,11 +33,18 @@ function usesOfRule({ when }: ApprovalRule, resource: string, visit: Visit): Ref
   if (typeof when !== 'function') return usesOfFilter(when, resource, visit);
   const text = String(when);
   const named = [...visit.segments.directory.rows.keys()].filter((name) => text.includes(name));
-  return [...named.map((name) => ({ kind: 'segments', name })), ...(/segment/i.test(text) ? [anySegmentOf(resource)] : [])];
+  return [
+    ...named.map((name) => ({ kind: 'segments', name })),
+    ...(/segment/i.test(text) ? [anySegmentOf(resource)] : []),
+  ];
 }
 
 function usesOf(resource: string, when: Filter | undefined, rule: ApprovalRule | undefined, visit: Visit): Reference[] {
-  return [{ kind: 'resources', name: resource }, ...usesOfFilter(when, resource, visit), ...usesOfRule(rule ?? {}, resource, visit)];
+  return [
+    { kind: 'resources', name: resource },
+    ...usesOfFilter(when, resource, visit),
+    ...usesOfRule(rule ?? {}, resource, visit),
+  ];
 }
 
 /** Undefined unless the caller manages the actions of its resource. */
@@ -46,28 +53,29 @@ function obstaclesFor(action: SimpleAction, visit: Visit): Obstacle[] | undefine
   return resource && mayManage(visit, resource, 'actions') ? obstaclesTo(action, resource, visit) : undefined;
 }
 
-/** A delegate manages shortcuts alone. They have no rights of their own, so nobody gains one, whoever runs them. */
-const delegation: Delegation<SimpleAction> = {
-  shown: (action, visit) => (action.shortcut && obstaclesFor(action, visit)?.length === 0 ? action : undefined),
+function shown(action: SimpleAction, visit: Visit): SimpleAction | undefined {
+  return action.shortcut && obstaclesFor(action, visit)?.length === 0 ? action : undefined;
+}
 
-  accept(sent, current, { visit }) {
-    const forbidden = (detail: string, hint?: string, pointer?: string): Problem =>
-      new Problem(403, 'forbidden', detail, { hint, pointer });
-    const obstacles = obstaclesFor(sent, visit);
-    if (!obstacles) throw forbidden(`Your role may not manage the actions of ${quote(sent.resource)}.`);
-    if (current && !delegation.shown(current, visit)) {
-      const detail = `There is an action ${quote(sent.name)} already, which your role may not change.`;
-      throw new Problem(403, 'name_taken', detail, { hint: 'Give yours another name.', pointer: '/name' });
-    }
-    if (sent.shortcut === false) throw forbidden('Your role can make only shortcuts.', RULE, '/shortcut');
-    const said = obstacles.find(({ detail }) => detail !== undefined);
-    if (said?.detail) throw forbidden(said.detail, RULE, said.pointer);
-    const shortcut = { ...sent, shortcut: true };
-    const [fault] = obstacles.length > 0 || !sent.shortcut ? bind(shortcut, visit.context).faults : [];
-    if (fault) throw fault;
-    return shortcut;
-  },
-};
+/** A delegate manages shortcuts alone. They have no rights of their own, so nobody gains one, whoever runs them. */
+function accept(sent: SimpleAction, current: SimpleAction | undefined, visit: Visit): SimpleAction {
+  const forbidden = (detail: string, hint?: string, pointer?: string): Problem =>
+    new Problem(403, 'forbidden', detail, { hint, pointer });
+  const obstacles = obstaclesFor(sent, visit);
+  if (!obstacles) throw forbidden(`Your role may not manage the actions of ${quote(sent.resource)}.`);
+  if (current && !shown(current, visit)) {
+    const detail = `There is an action ${quote(sent.name)} already, which your role may not change.`;
+    throw new Problem(403, 'name_taken', detail, { hint: 'Give yours another name.', pointer: '/name' });
+  }
+  if (sent.shortcut === false) throw forbidden('Your role can make only shortcuts.', RULE, '/shortcut');
+  const said = obstacles.find(({ detail }) => detail !== undefined);
+  if (said?.detail) throw forbidden(said.detail, RULE, said.pointer);
+  // The registry checks only what was sent, and lets a fault pass that the entry had already.
+  const shortcut = { ...sent, shortcut: true };
+  const [fault] = obstacles.length > 0 || !sent.shortcut ? bind(shortcut, visit.context).faults : [];
+  if (fault) throw fault;
+  return shortcut;
+}
 
 /** Actions in the registry: the simple ones that it stores, and the names of those in code. */
 @Injectable()
@@ -76,11 +84,16 @@ export class ActionKind implements Kind<SimpleAction> {
   readonly noun = 'action';
   readonly order = 30;
   readonly schema = simpleActionSchema;
-  readonly delegation = delegation;
   readonly identify = identify;
+
+  readonly delegation: Delegation<SimpleAction> = {
+    shown: (action, visit) => shown(action, this.laidOut(visit)),
+    accept: (sent, current, { visit }) => accept(sent, current, this.laidOut(visit)),
+  };
 
   constructor(
     registry: Registry,
+    private readonly gate: Gate,
     private readonly settings: ActionSettings,
   ) {
     registry.register(this);
@@ -96,10 +109,16 @@ export class ActionKind implements Kind<SimpleAction> {
   }
 
   check(action: SimpleAction, { visit }: Trial): readonly Problem[] {
-    return bind(action, visit.context).faults;
+    return bind(action, this.laidOut(visit).context).faults;
   }
 
   uses({ resource, when, approval }: SimpleAction, { visit }: Trial): Reference[] {
     return usesOf(resource, when, approval, visit);
+  }
+
+  /** A trial has no layouts, and those give fields their units and the names of their states. */
+  private laidOut(visit: Visit): Visit {
+    const layouts = this.gate.layoutsOf?.(visit.definitions, visit.request.caller.role);
+    return { ...visit, context: { ...visit.context, layouts } };
   }
 }

@@ -16,7 +16,9 @@ export function answerTypesFor(holder: Holder | undefined): readonly [AnswerType
   if (holder === 'relation') return ['record'];
   const { type, choices, format } = holder;
   if (type === 'boolean') return ['boolean'];
-  if (choices || (format?.kind === 'labels' && Object.keys(format.names).length > 0)) return ['choice'];
+  if (choices) return ['choice'];
+  if (format?.kind === 'labels' && Object.keys(format.names).length > 0)
+    return ['choice', ...answerTypesFor({ type }).filter((other) => other !== 'choice')];
   if (convertingFormat(holder)) return ['decimal', 'integer'];
   if (type === 'integer') return ['integer', 'choice'];
   if (type === 'bigint' || type === 'decimal' || type === 'float') return ['decimal', 'integer', 'choice'];

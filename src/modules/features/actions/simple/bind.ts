@@ -106,7 +106,8 @@ export function bind(action: SimpleAction, context: ResolveContext): Binding {
       // A segment's rule may read what the person who runs the shortcut does not see.
       if (action.shortcut && segmentsNamedIn(filter).length > 0)
         refuse("A shortcut's condition cannot name a segment.", "Give the segment's own conditions instead.");
-      resolveFilter(filter, resource, context, pointer);
+      // A stored condition keeps the unit that it was written in, whatever a layout says later.
+      resolveFilter(filter, resource, { ...context, layouts: undefined }, pointer);
     });
   }
   const steps = bindSteps(action, resource, context, at);

@@ -1,21 +1,18 @@
 import { labelOf } from '../../../../catalog/draft/words.js';
 import type { Field, Resource } from '../../../../catalog/model.js';
-import { checkChoice, invalidValue } from '../../../../catalog/resolve/values.js';
+import { invalidValue } from '../../../../catalog/resolve/values.js';
 import { quote } from '../../../../query/problem.js';
 import { scalingCurrency, shiftOf, unitFormatOf } from '../../../../query/shown-values.js';
 import { toCell } from '../../../core/writer/values/to-cell.js';
 import { isBelow } from '../define/check-input.js';
 import type { FormField } from '../define/form.js';
 import { type AnswerType, answerTypesFor, answerUnitFor, type Holder } from './answer-types.js';
+import { namesIn } from './shared-format.js';
 import type { Question } from './simple-schemas.js';
 import type { Slot } from './slots.js';
 
 export function columnSize({ source }: Field): { readonly length?: number; readonly scale?: number } {
   return (source.kind === 'column' && source.size) || {};
-}
-
-function namesOf({ format }: Slot): Readonly<Record<string, string>> | undefined {
-  return format?.kind === 'labels' && Object.keys(format.names).length > 0 ? format.names : undefined;
 }
 
 function holderOf(slot: Slot | undefined): Holder | undefined {
@@ -24,13 +21,10 @@ function holderOf(slot: Slot | undefined): Holder | undefined {
 
 function choicesFor(question: Question, slots: readonly Slot[], resource: Resource): FormField {
   const [first] = slots;
-  const names = first && namesOf(first);
+  const names = namesIn(first?.format);
   const values = question.choices ?? first?.field?.choices ?? (names && Object.keys(names));
   if (!values) throw invalidValue(`The question ${quote(question.name)} needs its \`choices\`.`, undefined);
-  for (const value of values) {
-    if (names && !first.field?.choices) checkChoice({ value, pointer: undefined }, Object.keys(names), first.name);
-    for (const { field } of slots) if (field) toCell(resource, field, value, 'UTC');
-  }
+  for (const value of values) for (const { field } of slots) if (field) toCell(resource, field, value, 'UTC');
   const named = new Map(Object.entries(names ?? {}));
   const labelled = values.map((value) => [value, named.get(value) ?? (first?.field?.choices ? labelOf(value) : value)]);
   return { type: 'choice', choices: Object.fromEntries(labelled) as Record<string, string> };
@@ -45,6 +39,11 @@ function decimalsFor(slot: Slot | undefined): number | undefined {
   return kept === undefined ? undefined : Math.max(0, kept + (format ? shiftOf(format) : 0));
 }
 
+function wholeBound(bound: Question['min'], round: (bound: number) => number): number | undefined {
+  if (bound === undefined) return undefined;
+  return Math.max(Number.MIN_SAFE_INTEGER, Math.min(Number.MAX_SAFE_INTEGER, round(Number(bound))));
+}
+
 function typed(type: AnswerType, question: Question, slots: readonly Slot[], resource: Resource): FormField {
   const { min, max } = question;
   const [first] = slots;
@@ -55,8 +54,8 @@ function typed(type: AnswerType, question: Question, slots: readonly Slot[], res
     case 'integer':
       return {
         type,
-        min: min === undefined ? min : Math.ceil(Number(min)),
-        max: max === undefined ? max : Math.floor(Number(max)),
+        min: wholeBound(min, Math.ceil),
+        max: wholeBound(max, Math.floor),
       };
     case 'decimal':
       return { type, min, max, scale: decimalsFor(first) };

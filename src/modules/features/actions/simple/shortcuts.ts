@@ -6,6 +6,7 @@ import { attempt, quote } from '../../../../query/problem.js';
 import { scalingCurrency } from '../../../../query/shown-values.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { may } from '../../../core/access/rights.js';
+import { sharedFormat } from './shared-format.js';
 import { filtersOf, type SimpleAction } from './simple-schemas.js';
 
 /** One reason why a caller could not do by hand what an action does. */
@@ -42,7 +43,8 @@ export function obstaclesTo(action: SimpleAction, resource: Resource, visit: Vis
     if (concealed.length > 0) return concealed;
     if (context.policy.isLocked?.(resource, field))
       return [{ pointer, detail: `${quote(field)} is locked for your role.` }];
-    const currency = answer === undefined ? undefined : scalingCurrency(resource.presentation.formats.get(field));
+    const typed = answer === undefined ? undefined : resource.fields.get(field);
+    const currency = typed && scalingCurrency(sharedFormat(typed, resource, context));
     const isBlind = currency !== undefined && unseen(currency, resource, context, pointer).length > 0;
     return isBlind ? [{ pointer, detail: `Your role does not see the currency of ${quote(field)}.` }] : [];
   });

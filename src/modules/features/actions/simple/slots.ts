@@ -11,6 +11,7 @@ import { clearable, type Reference, referencesOf, whyReadOnly } from '../../../c
 import { isMaskedValue } from '../../../core/writer/values/given-values.js';
 import { toCell } from '../../../core/writer/values/to-cell.js';
 import type { Assignment } from '../define/action-schemas.js';
+import { sharedFormat } from './shared-format.js';
 
 /** The field or the to-one relation that an assignment fills. */
 export type Slot = { readonly name: string; readonly columns: readonly Field[] } & (
@@ -32,7 +33,7 @@ export function findSlot(name: string, resource: Resource, context: ResolveConte
   const { field } = member.subject;
   const why = whyReadOnly(resource, field, 'update');
   if (why) throw readOnlyField(name, why);
-  return { name, field, format: resource.presentation.formats.get(name), columns: [field] };
+  return { name, field, format: sharedFormat(field, resource, context), columns: [field] };
 }
 
 function checkConstant(slot: Slot, value: Exclude<Assignment['value'], undefined>, resource: Resource): void {
@@ -49,7 +50,8 @@ function checkConstant(slot: Slot, value: Exclude<Assignment['value'], undefined
 
 /** Refuses a source of values that does not suit the slot. An answer's type is checked with its question. */
 export function checkSource(slot: Slot, { value, user, now }: Assignment, resource: Resource): void {
-  const { name, field, format, reference } = slot;
+  const { name, field, reference } = slot;
+  const format = resource.presentation.formats.get(name);
   const cannotHold = (what: string): never => {
     throw invalidValue(`${quote(name)} cannot hold ${what}.`, undefined);
   };
