@@ -11,11 +11,12 @@ export function isManaged(entry: Entry, visit: Visit): boolean {
   return isAdministrator(visit) || shownTo(visit, entry.kind, inForceOf(entry)) !== undefined;
 }
 
-/** The first fault, with all of them in `faults`. Pointers lead into a request's `changes`. */
-export function refusalOf([first, ...others]: readonly [Fault, ...Fault[]]): Problem {
+/** The first fault that does not merely follow from another, with all of them in `faults`. Pointers lead into a request's `changes`. */
+export function refusalOf(all: readonly [Fault, ...Fault[]]): Problem {
+  const first = all.find(({ problem }) => !problem.code.endsWith('_broken')) ?? all[0];
   const pointerOf = ({ index, problem: { details } }: Fault): string =>
     `/changes/${index}${details.pointer === undefined ? '' : `/definition${details.pointer}`}`;
-  const faults = [first, ...others].slice(0, MOST_FAULTS).map((fault) => {
+  const faults = all.slice(0, MOST_FAULTS).map((fault) => {
     const { code, message: detail, details } = fault.problem;
     return { code, detail, hint: details.hint, pointer: pointerOf(fault) };
   });

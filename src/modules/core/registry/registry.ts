@@ -47,6 +47,7 @@ function eventOf({ kind, name, before, after }: Change, details: object): AuditE
 @Injectable()
 export class Registry {
   private readonly registered: Kind[] = [];
+  private retries: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly gate: Gate,
@@ -109,19 +110,12 @@ export class Registry {
    */
   async change(request: RequestContext, propose: Propose, options: ChangeOptions = {}): Promise<string | null> {
     for (let attempt = 1; attempt <= MOST_ATTEMPTS; attempt++) {
-      const plan = await this.plan(request, propose, options).catch((error: unknown) => error as Error);
-      // After the plan, which would fail if a first try of this request committed while it was being made.
-      const earlier = await earlierOutcome(this.home, request);
-      if (earlier) return earlier.outcome as string;
-      if (plan instanceof Error) throw plan;
-      options.review?.(plan);
-      const [fault, ...faults] = plan.faults;
-      if (fault) throw refusalOf([fault, ...faults]);
-      const { visit } = plan.before.own;
-      if (plan.broken.length > 0 && !(options.force && isAdministrator(visit))) throw hasDependents(plan.broken, visit);
-      if (plan.changes.length === 0) return null;
+      const run = (): Promise<string | null> => this.tryChange(request, propose, options);
+      // Those who were overtaken take turns, or they would go on overtaking each other.
+      const outcome = attempt === 1 ? run() : this.retries.then(run);
+      if (attempt > 1) this.retries = outcome.catch(() => undefined);
       try {
-        return await this.commit(request, plan, options);
+        return await outcome;
       } catch (error) {
         if (!(error instanceof Overtaken)) throw error;
       }
@@ -129,6 +123,20 @@ export class Registry {
     throw new Problem(409, 'conflict', 'Others are changing the configuration at the same moment.', {
       hint: 'Nothing was saved. Try again.',
     });
+  }
+
+  private async tryChange(request: RequestContext, propose: Propose, options: ChangeOptions): Promise<string | null> {
+    const plan = await this.plan(request, propose, options).catch((error: unknown) => error as Error);
+    // After the plan, which would fail if a first try of this request committed while it was being made.
+    const earlier = await earlierOutcome(this.home, request);
+    if (earlier) return earlier.outcome as string;
+    if (plan instanceof Error) throw plan;
+    options.review?.(plan);
+    const [fault, ...faults] = plan.faults;
+    if (fault) throw refusalOf([fault, ...faults]);
+    const { visit } = plan.before.own;
+    if (plan.broken.length > 0 && !(options.force && isAdministrator(visit))) throw hasDependents(plan.broken, visit);
+    return plan.changes.length === 0 ? null : this.commit(request, plan, options);
   }
 
   /** The visit's segments and catalog are of the same moment as the contents. */

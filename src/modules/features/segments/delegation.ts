@@ -81,7 +81,10 @@ function sharingOf(row: SegmentRow, trial: Trial): Problem | undefined {
     // Without attributes, a scope cannot happen to look like none.
     const caller = { ...request.caller, role: name, attributes: {} };
     const { policy } = grantsOf(role, context.catalog);
-    if (audienceOf(segments.directory, open, { ...context, policy, caller }) !== 'own') continue;
+    const [unnamed, named] = [open, row].map((one) =>
+      audienceOf(segments.directory, one, { ...context, policy, caller }),
+    );
+    if (unnamed === named) continue;
     const detail = `The rule reads rows that ${quote(name)} does not see, so only an administrator may share it by name.`;
     return new Problem(403, 'forbidden', detail, {
       pointer: '/shared_with',
