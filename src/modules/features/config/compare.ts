@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { stringifyExactJson } from '../../../query/exact-json.js';
 import { parseWith } from '../../../query/parse.js';
 import { quote } from '../../../query/problem.js';
-import { type Contents, type Entry, keyOf } from '../../core/registry/contents.js';
+import { type Contents, type Entry, isFromCode, keyOf } from '../../core/registry/contents.js';
 import type { Change, Kind } from '../../core/registry/kind.js';
 import type { Plan, Proposal } from '../../core/registry/plan.js';
 import { isSameJson } from '../../core/saves/previous.js';
@@ -12,7 +12,9 @@ import type { ConfigComparison, EntryChange, Remark } from './model/config-schem
 
 /** What a file holds of an installation. A stored entry that the code has set aside is not in force, so it stays behind. */
 export function movableEntries(contents: Contents): (Entry & { readonly stored: object })[] {
-  return contents.entries.flatMap(({ stored, ...entry }) => (stored && !entry.declared ? { ...entry, stored } : []));
+  return contents.entries.flatMap((entry) =>
+    entry.stored && !isFromCode(entry) ? { ...entry, stored: entry.stored } : [],
+  );
 }
 
 export function describeChange({ kind, name, before, after }: Change): EntryChange {
@@ -44,10 +46,13 @@ export class Comparison {
       const parsed = parseWith(kind.schema, definition);
       const normal = kind.normalize?.(parsed) ?? parsed;
       const { name } = kind.identify(normal);
-      const { declared, stored } = contents.find({ kind, name }) ?? {};
+      const entry = contents.find({ kind, name });
       listed.add(keyOf({ kind, name }));
       // Any other definition under a declared name is proposed, and so refused.
-      if (declared && [declared.definition, stored].some((known) => isSameJson(known, normal))) {
+      if (
+        isFromCode(entry) &&
+        [entry?.declared?.definition, entry?.stored].some((known) => isSameJson(known, normal))
+      ) {
         const detail = `The ${kind.noun} ${quote(name)} is declared in code here, and the code's is the one in force.`;
         this.notes.push(file.places.remark(pointer, detail));
       } else {

@@ -40,10 +40,11 @@ function References({ title, all }: { readonly title: string; readonly all: Entr
 }
 
 function DeleteDialog({ entry, onDeleted, onClose }: Props & { readonly onDeleted: () => void }): ReactNode {
-  const { kind, name, label, version, origin } = entry;
+  const { kind, name, label, version, clash } = entry;
   const remove = async (force: boolean): Promise<void> => {
     const { change } = await saveEntries({ changes: [{ kind, name, version, definition: null }], force });
-    const mayUndo = change !== null && origin !== 'code';
+    // A stored entry cannot be saved again under a name that the code declares.
+    const mayUndo = change !== null && !clash;
     toastWithOffer(`Deleted “${label}”.`, mayUndo ? { label: 'Undo', run: () => undoChange(change) } : undefined);
     onDeleted();
   };
@@ -55,8 +56,8 @@ function DeleteDialog({ entry, onDeleted, onClose }: Props & { readonly onDelete
       onSubmit={remove}
       onClose={onClose}
     >
-      {origin === 'code'
-        ? 'Only the stored one is deleted. The one in code stays in force.'
+      {clash
+        ? 'Only the stored one is deleted, and the one in code is then in force.'
         : 'It goes for everyone. You can restore it from the history.'}
     </ChangeDialog>
   );
@@ -76,7 +77,7 @@ export function EntryDialog({ entry, onClose }: Props): ReactNode {
           <span className="grow">{author && changedAt && <Byline author={author} instant={changedAt} />}</span>
           {entry.version !== null && (
             <Button variant="default" c="var(--red)" onClick={() => setDeleting(entry)}>
-              {origin === 'code' ? 'Delete the stored one' : 'Delete'}
+              {entry.clash ? 'Delete the stored one' : 'Delete'}
             </Button>
           )}
           <EditButton entry={entry} />
@@ -85,6 +86,11 @@ export function EntryDialog({ entry, onClose }: Props): ReactNode {
           <div className="note" data-tone={setAside ? 'amber' : ''}>
             This is declared in code, so only an engineer can change it.
             {setAside && ' One with the same name is stored here too. It is set aside, and has no effect.'}
+          </div>
+        )}
+        {origin !== 'code' && entry.clash && (
+          <div className="note" data-tone="amber">
+            <Message text={entry.clash} />
           </div>
         )}
         {entry.problems.length > 0 && (

@@ -23,9 +23,9 @@ function EntryRow({ entry }: { readonly entry: EntryDescription }): ReactNode {
           {counted(problems.length, 'problem')}
         </span>
       )}
-      {entry.set_aside && (
+      {entry.clash && (
         <span className="badge" data-tone="amber">
-          A stored one is set aside
+          {origin === 'code' ? 'A stored one is set aside' : 'Also declared in code'}
         </span>
       )}
       {origin === 'code' ? (
@@ -46,7 +46,7 @@ export function EntryGroup({
   readonly entries: readonly EntryDescription[];
 }): ReactNode {
   const [isWhole, setWhole] = useState(false);
-  const isFine = ({ problems, set_aside }: EntryDescription): number => Number(problems.length === 0 && !set_aside);
+  const isFine = ({ problems, clash }: EntryDescription): number => Number(problems.length === 0 && !clash);
   const sorted = [...entries].sort((a, b) => isFine(a) - isFine(b) || a.label.localeCompare(b.label));
   return (
     <section className="config-stack" aria-label={titleOf(kind)}>

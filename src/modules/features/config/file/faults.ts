@@ -1,7 +1,7 @@
 import { Problem } from '../../../../query/problem.js';
 import type { Remark } from '../model/config-schemas.js';
 
-export const MOST_BYTES = 4 * 1024 * 1024;
+export const MOST_BYTES = 2 * 1024 * 1024;
 export const MOST_FAULTS = 200;
 
 export function fileTooLarge(): Problem {

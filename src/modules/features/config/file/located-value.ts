@@ -2,7 +2,7 @@ import { type Alias, isAlias, isMap, isScalar, isSeq, type Node, type Scalar, vi
 import { ExactNumber, parseExactJson, type Value } from '../../../../query/exact-json.js';
 import { type Problem, quote, toPointer } from '../../../../query/problem.js';
 import type { Remark } from '../model/config-schemas.js';
-import { invalidFile } from './faults.js';
+import { invalidFile, MOST_FAULTS } from './faults.js';
 import { DEEPEST, parseYaml, type RemarkAt, TOO_DEEP } from './parse-yaml.js';
 
 const MOST_REPEATED_PARTS = 100_000;
@@ -98,6 +98,7 @@ export class LocatedValue {
     const seen = new Set<string>();
     const merged: unknown[] = [];
     for (const { key, value } of map.items) {
+      if (this.faults.length > MOST_FAULTS) throw invalidFile(this.faults);
       const offset = key.range?.[0] ?? 0;
       const name = isScalar(key) ? key.source : undefined;
       if (!name || name === '__proto__') this.faults.push(this.remarkAt(offset, 'This cannot be a key.'));

@@ -1,11 +1,14 @@
 import { Composer, type CST, type Document, Lexer, LineCounter, Parser, type YAMLError } from 'yaml';
 import { decodeText } from '../../../platform/settings/decode-text.js';
 import type { Remark } from '../model/config-schemas.js';
-import { fileTooLarge, invalidFile, MOST_BYTES } from './faults.js';
+import { fileTooLarge, invalidFile, MOST_BYTES, MOST_FAULTS } from './faults.js';
 
 /** Deep enough for the deepest filter, inside a chart, inside a dashboard. */
 export const DEEPEST = 120;
 export const TOO_DEEP = `This nests more than ${DEEPEST} levels deep.`;
+
+/** Words, marks and spaces. A file of the usual kind reaches this at about 80,000 lines. */
+const MOST_LEXEMES = 600_000;
 
 export type RemarkAt = (offset: number, detail: string, hint?: string) => Remark;
 
@@ -45,15 +48,31 @@ function textOf(bytes: Uint8Array): string {
 
 /** Stops at once on nesting that would overflow the stack, and on a file that is little but faults. */
 function* tokensOf(text: string, parser: Parser, remarkAt: RemarkAt): Generator<CST.Token> {
-  let errors = 0;
+  let [errors, lexemes] = [0, 0];
   for (const lexeme of new Lexer().lex(text)) {
     for (const token of parser.next(lexeme)) {
       yield token;
       if (token.type === 'error' && ++errors === 20) return;
     }
+    if (++lexemes > MOST_LEXEMES)
+      throw invalidFile([
+        remarkAt(parser.offset, 'The file holds too much.', 'Split it, and apply the parts in turn.'),
+      ]);
     if (parser.stack.length > DEEPEST) throw invalidFile([remarkAt(parser.offset, TOO_DEEP)]);
   }
   yield* parser.end();
+}
+
+/** The library makes an `Error` for each fault, and half a million stack traces would take many seconds. */
+function firstDocuments(tokens: Iterable<CST.Token>, end: number): (Document.Parsed | undefined)[] {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    const [first, second] = new Composer(OPTIONS).compose(tokens, true, end);
+    return [first, second];
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
 }
 
 /** The file's one document. Throws if the file is not well-formed YAML. */
@@ -66,11 +85,12 @@ export function parseYaml(bytes: Uint8Array): { readonly document: Document.Pars
     return { line, column, detail, hint };
   };
   const tokens = tokensOf(text, new Parser(lines.addNewLine), remarkAt);
-  const [document, second] = new Composer(OPTIONS).compose(tokens, true, text.length);
+  const [document, second] = firstDocuments(tokens, text.length);
   if (!document) throw new Error('The composer was told to give a document.');
 
   const faults = new Map<number, Remark>();
   for (const { pos, message, code } of [...document.errors, ...document.warnings]) {
+    if (faults.size > MOST_FAULTS) break;
     const fault = remarkAt(pos[0], `This is not valid YAML: ${message.slice(0, 200)}.`, HINTS[code]);
     // The later faults of a line follow from its first.
     if (faults.has(fault.line)) continue;
