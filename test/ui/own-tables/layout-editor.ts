@@ -79,7 +79,7 @@ describeInBrowser('the layout editor', () => {
     await expectSoon(() => headings(page), ['Units', 'Title', 'Customer › City']);
 
     await button('Add a quick filter').click();
-    await pick(page, 'Units');
+    await pick(page.getByRole('listbox'), 'Units');
     await page.getByLabel('Value', { exact: true }).press('Escape');
     await button('Save').click();
     await panel.getByText('Orders › Quick filters: A condition has no value yet.').waitFor();
@@ -129,7 +129,7 @@ describeInBrowser('the layout editor', () => {
     await region(page, 'Key figures').getByText('43').waitFor();
     await group('Related lists').getByRole('button', { name: 'Orders', exact: true }).click();
     await group('Related lists').getByRole('button', { name: 'Add condition' }).click();
-    await pick(page, 'Units');
+    await pick(page.getByRole('listbox'), 'Units');
     await enterValue(page, '10');
     await expectSoon(
       () => textsOf(page.getByRole('main').getByRole('row', { name: /Lamp|Desk/ })),

@@ -6,7 +6,6 @@ import { preview } from '../api/preview';
 import { fetchResources, ResourcesOverride } from '../api/queries';
 import { useStore } from '../browser/store';
 import { editedRole, type LayoutPart } from '../kit/edit-layout';
-import { ErrorBoundary } from '../kit/error-boundary';
 import { NotLoaded } from '../kit/states';
 import { Audience } from './audience';
 import { drafts, isLayout } from './draft/drafts';
@@ -90,10 +89,8 @@ export function LayoutEditor({ part }: { readonly part: LayoutPart }): ReactNode
           }}
         >
           <ResourcesOverride value={loaded.resources}>
-            <ErrorBoundary>
-              <Audience previewRole={previewRole} onPreview={(other) => setViewer({ of: role, role: other })} />
-              <Parts part={part} rights={roles.data} />
-            </ErrorBoundary>
+            <Audience previewRole={previewRole} onPreview={(other) => setViewer({ of: role, role: other })} />
+            <Parts part={part} rights={roles.data} />
           </ResourcesOverride>
         </EditingContext>
       ) : (

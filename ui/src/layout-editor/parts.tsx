@@ -5,6 +5,7 @@ import type { LayoutRoles } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { type LayoutPart, mayLayOut } from '../kit/edit-layout';
+import { ErrorBoundary } from '../kit/error-boundary';
 import { SortableArea } from '../sortable/sortable-area';
 import { editedOf, useEditing } from './draft/editing';
 import { FieldSettings } from './fields/field-settings';
@@ -119,7 +120,9 @@ export function Parts({ part, rights }: { readonly part: LayoutPart; readonly ri
         >
           {isDeclared && <Note>This is declared in code, so only an engineer can change it, there.</Note>}
           <fieldset disabled={isDeclared}>
-            <SortableArea>{settings()}</SortableArea>
+            <ErrorBoundary>
+              <SortableArea>{settings()}</SortableArea>
+            </ErrorBoundary>
           </fieldset>
         </Tabs.Panel>
       </Tabs>

@@ -1,6 +1,6 @@
 import type { SavedChanges } from '../../../../src/ui-contract';
 import { ApiError, fetchAll } from '../../api/client';
-import type { Resources } from '../../api/queries';
+import { refresh, type Resources } from '../../api/queries';
 import { type Entry, saveEntries } from '../../api/registry';
 import { ask, type Clash } from '../../api/save-changes';
 import { explain } from '../../kit/states';
@@ -92,6 +92,8 @@ export async function saveDrafts(resources: Resources, zone: string, tries = 3):
     return saved;
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
+    // A column may have been dropped since the panel opened, and the panel should show which.
+    if (error.status === 400) void refresh('resources', 'registry');
     if (!['conflict', 'name_taken'].includes(error.problem.code) || tries === 1) throw located(error, sent, resources);
     await rebase(resources, zone);
     return saveDrafts(resources, zone, tries - 1);
