@@ -60,7 +60,8 @@ export const EVERY_QUESTION = [
   ...Object.entries(VIEWS).map(([view, { resource }]) => post(`/api/resources/${resource}/query`, { view })),
   ...[...WORDS, '1', '7', '10', '15'].map((text) => post('/api/search', { text })),
   get('/api/layouts/roles'),
-  ...['layouts/preview', 'resources/orders/query', 'resources/customers/records/1/screen'].map((path) =>
+  post('/api/layouts/preview', { role: 'admin' }),
+  ...['resources/orders/query', 'resources/customers/records/1/screen'].map((path) =>
     post(`/api/${path}`, { preview: { role: 'admin' } }),
   ),
   get('/api/approvals'),

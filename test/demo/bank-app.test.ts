@@ -183,11 +183,23 @@ describe('actions', () => {
     (await who.post(`/api/resources/${resource}/actions/${action}`, { keys: [key], input })).body;
   const read = async (resource, key) => (await ines.get(`/api/resources/${resource}/records/${key}`)).body.values;
 
-  test('operations run the four actions, support blocks cards, and the auditor runs none', async () => {
+  test('operations run the five actions, support two of them, and the auditor runs none', async () => {
     const offered = async (who) =>
       (await who.get('/api/resources')).body.data.flatMap(({ actions }) => actions.map(({ name }) => name));
-    expect(await offered(ines)).toEqual(['block', 'approve-kyc', 'waive-receipt', 'refund']);
-    expect([await offered(support), await offered(auditor)]).toEqual([['block'], []]);
+    expect(await offered(ines)).toEqual(['block', 'approve-kyc', 'resolve', 'waive-receipt', 'refund']);
+    expect([await offered(support), await offered(auditor)]).toEqual([['block', 'resolve'], []]);
+  });
+
+  test('support has a customer page and operations a review page, which are stored and so can be edited', async () => {
+    const { data } = (await api.get('/api/registry?kind=layouts')).body;
+    expect(data.map(({ name, origin, problems }) => [name, origin, problems])).toEqual([
+      ['organizations/support', 'api', []],
+      ['transactions/operations', 'api', []],
+    ]);
+    const [{ key }] = (await support.get('/api/resources/organizations?per_page=1')).body.data;
+    const { figures, failures } = (await support.post(`/api/resources/organizations/records/${key}/screen`, {})).body;
+    const [{ sum }] = await db.query('SELECT sum(balance)::text FROM bank_accounts WHERE organization_id = $1', [key]);
+    expect([figures[0].totals, failures]).toEqual([[{ value: sum, currency: 'EUR' }], undefined]);
   });
 
   test('support blocks a card of their own country, once', async () => {

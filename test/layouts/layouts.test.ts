@@ -251,7 +251,7 @@ describe('a menu', () => {
 });
 
 describe('a preview', () => {
-  const described = async (who, preview) => (await who.post('/api/layouts/preview', { preview })).body;
+  const described = async (who, preview) => (await who.post('/api/layouts/preview', preview)).body;
 
   test('shows an administrator what the role will get once the draft is saved', async () => {
     const preview = { role: 'clerk', layouts: [{ resource: 'customers', ...CLOSED, sort: { property: 'code' } }] };

@@ -72,7 +72,7 @@ export type Resources = ReadonlyMap<string, Resource>;
 /** The user's own resources, or those of a preview. */
 export async function fetchResources(preview?: LayoutPreview, signal?: AbortSignal): Promise<Resources> {
   const { data } = await (preview
-    ? api<{ data: Resource[] }>('POST', '/layouts/preview', { body: { preview }, signal, changes: false })
+    ? api<{ data: Resource[] }>('POST', '/layouts/preview', { body: preview, signal, changes: false })
     : api<{ data: Resource[] }>('GET', '/resources', { signal }));
   const { compare } = new Intl.Collator(undefined, { numeric: true });
   return new Map(data.sort((a, b) => compare(a.label, b.label)).map((resource) => [resource.name, resource]));

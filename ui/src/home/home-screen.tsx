@@ -1,9 +1,10 @@
 import { Group, Text } from '@mantine/core';
-import { IconBookmark, IconChartBar, IconLock, IconTable } from '@tabler/icons-react';
+import { IconBookmark, IconChartBar, IconLock } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useResources, useSegments, useViews } from '../api/queries';
 import { chartCount, DASHBOARDS, useDashboards } from '../dashboards/dashboards';
+import { MenuIcon } from '../kit/menu-icon';
 import { Page } from '../kit/page';
 import { EmptyState, ErrorNote } from '../kit/states';
 import { AUDIT_LOG } from '../routes/audit-path';
@@ -113,11 +114,15 @@ export function HomeScreen(): ReactNode {
             <Section
               key={heading}
               title={heading ?? 'Resources'}
-              cards={members.map(({ name, label, fields }) => (
+              cards={members.map(({ name, label, fields, presentation }) => (
                 <Shortcut
                   key={name}
                   href={listPath(name)}
-                  icon={<IconTable className="dim" />}
+                  icon={
+                    <span className="dim inline">
+                      <MenuIcon name={presentation.icon} />
+                    </span>
+                  }
                   label={label}
                   detail={counted(fields.length, 'field')}
                 />

@@ -3,7 +3,9 @@ import { type Icon, IconAlertTriangle, IconMapQuestion, IconPlugConnectedX } fro
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { ApiError, isOutage, unavailableSource } from '../api/client';
+import { shownPreview } from '../api/preview';
 import { MAIN } from '../api/sources';
+import { useStore } from '../browser/store';
 import { CodeBlock } from './code-block';
 
 interface EmptyProps {
@@ -116,6 +118,8 @@ export function ErrorNote({ error }: { readonly error: Error | null }): ReactNod
 }
 
 export function NotFound(): ReactNode {
+  const role = useStore(shownPreview)?.role;
+  if (role !== undefined) return <EmptyState icon={IconMapQuestion} title={`The role ${role} cannot open this page`} />;
   const home = (
     <Button component={Link} href="/" variant="default">
       Go to Home

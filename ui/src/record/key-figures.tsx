@@ -50,7 +50,7 @@ function Total({ resource, figure, screen }: FigureProps): ReactNode {
       {summed?.totals.length === 0 && <dd className="dim">—</dd>}
       {(summed?.totals as { value: Value; currency?: Value }[] | undefined)?.map(({ value, currency }, at) => (
         <dd key={at} className="figures">
-          {words.figure(value, currency)} {value !== null && <span className="dim">{words.unit(currency)}</span>}
+          {words.figure(value, currency)} {value !== null && <span className="unit">{words.unit(currency)}</span>}
         </dd>
       ))}
       {summed?.has_more && <dd className="field-help">And other currencies</dd>}
@@ -63,7 +63,6 @@ function Total({ resource, figure, screen }: FigureProps): ReactNode {
 export function KeyFigures({ record, ...props }: Props): ReactNode {
   const { resource } = record;
   const { figures = [] } = resource.presentation;
-  if (figures.length === 0) return null;
   const failure = props.screen.failures.find(({ part }) => part === 'figures');
   return (
     <section aria-label="Key figures">

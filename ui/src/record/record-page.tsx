@@ -1,6 +1,6 @@
 import { Button } from '@mantine/core';
 import { IconFileOff } from '@tabler/icons-react';
-import { type ReactNode, useRef, useState } from 'react';
+import { lazy, type ReactNode, Suspense, useRef, useState } from 'react';
 import { Link } from 'wouter';
 import { ApiError, isOutage } from '../api/client';
 import { useResources } from '../api/queries';
@@ -16,7 +16,6 @@ import { blankDraft } from './edit/use-draft';
 import { useEditing } from './edit/use-editing';
 import { FieldList } from './fields/field-list';
 import { useRevealed } from './fields/use-revealed';
-import { KeyFigures } from './key-figures';
 import { Memberships } from './memberships';
 import { MissingPart } from './state/missing-part';
 import { LeftQueue, QueueSteps } from './queue-steps';
@@ -28,6 +27,8 @@ import { recordColumns, type RecordRef, titleOf } from './state/use-record';
 import { useScreen } from './state/use-screen';
 import { Timeline } from './timeline/timeline';
 import { useKeptFocus } from './state/use-kept-focus';
+
+const KeyFigures = lazy(async () => ({ default: (await import('./key-figures')).KeyFigures }));
 
 function Gone({ queue }: { readonly queue: Queue }): ReactNode {
   const back = (
@@ -97,7 +98,11 @@ export function RecordPage({ record }: { readonly record: RecordRef }): ReactNod
           ) : (
             <MissingPart record={record} what={screen?.broken?.missing} error={screen?.broken?.error} />
           )}
-          {screen && <KeyFigures {...{ record, values, screen }} />}
+          {screen && record.resource.presentation.figures?.[0] && (
+            <Suspense fallback={<div className="key-figures" />}>
+              <KeyFigures {...{ record, values, screen }} />
+            </Suspense>
+          )}
           <div className="record-grid" data-awaits-documents={awaitsDocuments || undefined}>
             <div className="record-facts">
               <section ref={fields} aria-label="Fields" tabIndex={-1}>

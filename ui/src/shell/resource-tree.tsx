@@ -1,9 +1,11 @@
 import { useLocalStorage } from '@mantine/hooks';
 import { Fragment, type ReactNode, useEffect, useRef, useState } from 'react';
 import { useLocation, useSearchParams } from 'wouter';
+import { shownPreview } from '../api/preview';
 import { useResources, useSegments, useViews } from '../api/queries';
 import { MAIN, useSources } from '../api/sources';
 import type { Resource } from '../api/types';
+import { useStore } from '../browser/store';
 import { groupsOf, isListed } from '../routes/menu';
 import { fromPart, listPath } from '../routes/paths';
 import { counted } from '../values/numbers';
@@ -35,7 +37,11 @@ function matcher(search: string): (label: string, name?: string) => number | und
 /** The resources in their groups, each with its segments and views. Those of a named source are under its name. */
 export function ResourceTree({ search }: { readonly search: string }): ReactNode {
   const resources = useResources();
-  const leaves = [...(useSegments().data ?? []).map(segmentLeaf), ...(useViews().data ?? []).map(viewLeaf)];
+  const role = useStore(shownPreview)?.role;
+  const views = (useViews().data ?? []).filter(
+    ({ shared_with: roles }) => !role || roles.includes(role) || roles.includes('*'),
+  );
+  const leaves = [...(useSegments().data ?? []).map(segmentLeaf), ...views.map(viewLeaf)];
   const sources = useSources(resources);
   const [path] = useLocation();
   const opened = fromPart(/^\/r\/([^/]+)/.exec(path)?.[1] ?? '');

@@ -2,7 +2,8 @@ import { IconSearch } from '@tabler/icons-react';
 import { type MouseEvent, type ReactNode, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { Link, useLocation } from 'wouter';
-import { queryClient } from '../api/queries';
+import { shownPreview } from '../api/preview';
+import { queryClient, useResources } from '../api/queries';
 import { useStore } from '../browser/store';
 import { FinderButton } from '../finder/finder';
 import { EditLayoutButton } from '../kit/edit-layout';
@@ -10,6 +11,7 @@ import logo from '../kit/logo.svg';
 import { sidebarOpen } from '../kit/page';
 import { useShortcuts } from '../kit/shortcuts';
 import type { Screen } from '../routes/screen';
+import { useUser } from '../session/user';
 import { ResourceTree } from './resource-tree';
 import { UserMenu } from './user-menu';
 
@@ -30,6 +32,8 @@ export function Sidebar({
 }): ReactNode {
   const [here] = useLocation();
   const [search, setSearch] = useState('');
+  const [user, resources] = [useUser(), useResources()];
+  const role = useStore(shownPreview)?.role ?? user.role;
   const open = useStore(sidebarOpen);
   const finder = useRef<HTMLInputElement>(null);
   const tree = useRef<HTMLDivElement>(null);
@@ -45,18 +49,20 @@ export function Sidebar({
     document.querySelector('main')?.focus();
   };
   const links = (manage: boolean): ReactNode =>
-    screens.map(
-      ({ path, nav }) =>
-        nav &&
-        !search &&
-        (nav.manage ?? false) === manage && (
-          <Link key={path} href={path} className="nav-item" aria-current={here === path ? 'page' : undefined}>
-            <nav.icon />
-            {nav.label}
-            {nav.aside && <nav.aside />}
-          </Link>
-        ),
-    );
+    screens
+      .filter(({ offered }) => offered?.({ ...user, role }, resources) ?? true)
+      .map(
+        ({ path, nav }) =>
+          nav &&
+          !search &&
+          (nav.manage ?? false) === manage && (
+            <Link key={path} href={path} className="nav-item" aria-current={here === path ? 'page' : undefined}>
+              <nav.icon />
+              {nav.label}
+              {nav.aside && <nav.aside />}
+            </Link>
+          ),
+      );
   return (
     <>
       {open && <div className="scrim narrow-only" onClick={leave} />}

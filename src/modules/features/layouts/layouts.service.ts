@@ -39,17 +39,17 @@ export class LayoutsService {
   ): Promise<T> {
     return this.gate.enterResource(request, name, async (own, resource) => {
       if (!preview) return work(own, resource);
-      const visit = await this.previewed(own, preview);
+      const visit = await this.previewed(own, preview, '/preview');
       return work(visit, resourceNamed(name, visit.context));
     });
   }
 
-  async previewed(visit: Visit, preview: LayoutPreview): Promise<Visit> {
+  async previewed(visit: Visit, preview: LayoutPreview, root = ''): Promise<Visit> {
     requireManager(visit);
     const { role } = preview;
     let { grants } = visit;
     if (role !== undefined && role !== visit.request.caller.role) {
-      const other = roleNamed(role, await readRoles(this.home, this.roles.roles), '/preview/role');
+      const other = roleNamed(role, await readRoles(this.home, this.roles.roles), `${root}/role`);
       grants = narrowedGrants(grants, grantsOf(other, visit.context.catalog));
     }
     const layouts = this.layoutsOf(visit.definitions, preview);

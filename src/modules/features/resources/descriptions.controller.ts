@@ -41,11 +41,11 @@ export class DescriptionsController {
     method: 'POST',
     path: '/api/layouts/preview',
     summary: 'Describe the resources as a role would see them, with layouts and menus that are not saved',
-    body: z.strictObject({ preview: previewSchema }),
+    body: previewSchema,
   })
   async preview(
     @Context() request: RequestContext,
-    @Body() { preview }: { preview: LayoutPreview },
+    @Body() preview: LayoutPreview,
     @Res() response: Response,
   ): Promise<void> {
     const data = await this.gate.enter(request, async (visit) =>
