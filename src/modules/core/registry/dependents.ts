@@ -12,6 +12,11 @@ export interface Broken {
   readonly outside?: { readonly noun: string; readonly name: string };
 }
 
+export function describeBroken({ entry, detail, outside }: Broken): Reference & { label: string; detail: string } {
+  const about = outside ? `The ${outside.noun} ${quote(outside.name)}: ` : '';
+  return { kind: entry.kind.name, name: entry.name, label: entry.label, detail: about + detail };
+}
+
 export function usesOf(entry: Entry, { whole }: Stage): readonly Reference[] {
   const definition = inForceOf(entry);
   return definition ? entry.kind.uses(definition, whole) : (entry.declared?.uses ?? []);

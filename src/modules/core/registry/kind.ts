@@ -54,7 +54,7 @@ export interface KindTable<Definition extends object> {
   prevailing?(home: HomeQueryable): Promise<ReadonlySet<string>>;
   /** The segments and the catalog as they would be with these stored definitions. */
   stage?(directory: Directory, stored: ReadonlyMap<string, Definition>): Soon<Directory>;
-  /** Brings the table in line with the code, when an instance that runs jobs starts. */
+  /** Brings the table in line with the code, when an instance starts. */
   settle?(transaction: HomeSession): Promise<void>;
   afterCommit?(): Promise<void>;
 }

@@ -1,7 +1,7 @@
 import { Problem, quote } from '../../../query/problem.js';
 import type { Visit } from '../access/gate.js';
 import { type Entry, inForceOf, isAdministrator, shownTo } from './contents.js';
-import type { Broken } from './dependents.js';
+import { type Broken, describeBroken } from './dependents.js';
 import type { Fault } from './plan.js';
 
 const MOST_FAULTS = 100;
@@ -35,12 +35,7 @@ export function hasDependents(broken: readonly Broken[], visit: Visit): Problem 
   if (rest > 0) names.push(`${rest} other ${rest === 1 ? 'entry' : 'entries'}`);
   return new Problem(409, 'has_dependents', `This would break ${names.join(', ')}.`, {
     hint: isAdmin ? 'Change those first, or ask again with `force`.' : 'Change those first, or ask an administrator.',
-    dependents: seen.map(({ entry: { kind, name, label }, detail }) => ({
-      kind: kind.name,
-      name,
-      label,
-      // It was found with an administrator's rights.
-      detail: isAdmin ? detail : 'It would no longer work.',
-    })),
+    // The detail was found with an administrator's rights.
+    dependents: seen.map((one) => describeBroken(isAdmin ? one : { ...one, detail: 'It would no longer work.' })),
   });
 }

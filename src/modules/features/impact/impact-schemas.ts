@@ -4,7 +4,7 @@ export const usesSchema = z
   .object({
     data: z.array(
       z.object({
-        kind: z.enum(['role', 'segment', 'view', 'chart']),
+        kind: z.enum(['role', 'segment', 'view', 'chart', 'action', 'layout']),
         name: z.string(),
         dashboard: z.string().optional().describe("The name of a chart's dashboard."),
       }),

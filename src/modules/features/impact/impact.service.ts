@@ -2,9 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { Home } from '../../../db/home.js';
 import type { Query } from '../../../query/ast.js';
 import { audienceOf } from '../../../segments/definitions/audience.js';
-import { checkRule } from '../../../segments/planning/check-definition.js';
 import { Gate, type Visit, visitOf } from '../../core/access/gate.js';
 import { readView, unknownView } from '../../core/reader/planning/saved-queries.js';
+import { type Entry, keyOf } from '../../core/registry/contents.js';
+import { usersIn } from '../../core/registry/dependents.js';
+import { isManaged } from '../../core/registry/refusals.js';
+import { Registry } from '../../core/registry/registry.js';
 import { segmentsNamedIn } from '../../core/registry/uses.js';
 import { ADMIN_ROLE } from '../../core/roles/role.js';
 import { RoleSettings } from '../../core/roles/role-settings.js';
@@ -42,30 +45,31 @@ export class ImpactService {
     private readonly gate: Gate,
     private readonly home: Home,
     private readonly settings: RoleSettings,
+    private readonly registry: Registry,
     private readonly views: ViewTable,
     private readonly dashboards: DashboardTable,
   ) {}
 
   usesOfSegment(request: RequestContext, name: string): Promise<Uses> {
-    const { caller } = request;
     return this.gate.enter(request, async (visit) => {
       if (!mayRemove(rowNamed(name, visit), visit)) throw forbidden(ADMINISTRATORS_ONLY);
       const { directory } = visit.segments;
       const context = await this.contextOf(visit);
-      const roles = (await readRoles(this.home, this.settings.roles)).filter(({ permissions }) =>
-        Object.values(permissions).some(({ scope }) => segmentsNamedIn(scope).includes(name)),
-      );
-      const segments = [...directory.rows.values()].filter(
-        (row) => row.name !== name && checkRule(directory, row, caller).mentions.has(name),
-      );
+      // Private views and charts count too, so those two are not taken from the registry.
+      const entries = (usersIn(await this.registry.stageOf(visit)).get(keyOf({ kind: 'segments', name })) ?? [])
+        .filter(({ kind }) => kind.noun !== 'view' && kind.noun !== 'dashboard')
+        .sort((a, b) => Number(b.kind.noun === 'role') - Number(a.kind.noun === 'role'));
+      const isSeen = (entry: Entry): boolean => {
+        const row = entry.kind.noun === 'segment' ? directory.rows.get(entry.name) : undefined;
+        return row ? audienceOf(directory, row, visit.context) !== 'none' : isManaged(entry, visit);
+      };
       const views = (await this.views.inUse()).filter(({ query }) => reads(query, name));
       const offered = new Set(context.offered.map(({ id }) => id));
       return present([
-        ...roles.map((role): Use => ({ kind: 'role', name: role.name, seen: caller.role === ADMIN_ROLE })),
-        ...segments.map((row): Use => ({
-          kind: 'segment',
-          name: row.label ?? row.name,
-          seen: audienceOf(directory, row, visit.context) !== 'none',
+        ...entries.map((entry): Use => ({
+          kind: entry.kind.noun as Use['kind'],
+          name: entry.label,
+          seen: isSeen(entry),
         })),
         ...views.map((view): Use => ({
           kind: 'view',

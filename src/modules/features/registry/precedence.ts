@@ -28,22 +28,18 @@ export class Precedence implements OnApplicationBootstrap {
   }
 
   private async apply(): Promise<void> {
-    // An instance that runs no jobs may be a tool with only part of the configuration, so it changes nothing.
-    const inCharge = this.settings.jobs;
-    if (inCharge) {
-      await this.home.transaction('READ WRITE', EXECUTION, async (transaction) => {
-        await lockRegistry(transaction);
-        for (const { table } of this.registry.kinds) await table?.settle?.(transaction);
-      });
-    }
+    await this.home.transaction('READ WRITE', EXECUTION, async (transaction) => {
+      await lockRegistry(transaction);
+      for (const { table } of this.registry.kinds) await table?.settle?.(transaction);
+    });
     const caller = { id: '', email: '', role: ADMIN_ROLE, attributes: {} };
     const request = { caller, requestId: 'start', signal: new AbortController().signal };
     const { entries } = (await this.gate.enter(request, (visit) => this.registry.stageOf(visit))).contents;
     for (const clash of entries.flatMap((entry) => clashOf(entry) ?? [])) new Logger('Backroom').warn(clash);
 
-    // A server that declares nothing may have been started without its code, and cannot tell what clashes.
+    // An instance that runs no jobs, or declares nothing, may lack some of the code, and so cannot tell what clashes.
     const declared = entries.filter((entry) => entry.declared);
-    if (!inCharge || declared.length === 0 || this.catalog.current.awaited) return;
+    if (!this.settings.jobs || declared.length === 0 || this.catalog.current.awaited) return;
     const clashing = declared.filter(({ stored }) => stored).map(({ kind, name }) => ({ kind: kind.name, name }));
     await keepInForceOnly(this.home, clashing);
   }
