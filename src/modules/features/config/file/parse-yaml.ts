@@ -7,7 +7,7 @@ import { fileTooLarge, invalidFile, MOST_BYTES, MOST_FAULTS } from './faults.js'
 export const DEEPEST = 120;
 export const TOO_DEEP = `This nests more than ${DEEPEST} levels deep.`;
 
-/** Words, marks and spaces. A file of the usual kind reaches this at about 80,000 lines. */
+/** Words, marks and spaces. A file of the usual kind reaches this at about 65,000 lines. */
 const MOST_LEXEMES = 600_000;
 
 export type RemarkAt = (offset: number, detail: string, hint?: string) => Remark;
