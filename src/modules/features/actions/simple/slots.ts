@@ -4,9 +4,8 @@ import { findProperty } from '../../../../catalog/resolve/properties.js';
 import { invalidValue } from '../../../../catalog/resolve/values.js';
 import type { Format } from '../../../../query/formats.js';
 import { isDocumentFormat } from '../../../../query/is-document.js';
-import { quote } from '../../../../query/problem.js';
+import { type Problem, quote } from '../../../../query/problem.js';
 import { keyParts } from '../../../core/reader/planning/record-keys.js';
-import { readOnlyField, referenceOf } from '../../../core/writer/draft.js';
 import { clearable, type Reference, referencesOf, whyReadOnly } from '../../../core/writer/values/editable.js';
 import { isMaskedValue } from '../../../core/writer/values/given-values.js';
 import { toCell } from '../../../core/writer/values/to-cell.js';
@@ -19,20 +18,26 @@ export type Slot = { readonly name: string; readonly columns: readonly Field[] }
   | { readonly reference: Reference; readonly field?: undefined; readonly format?: undefined }
 );
 
+function cannotSet(name: string, why: string): Problem {
+  return invalidValue(`${quote(name)} cannot be set: ${why}.`, undefined);
+}
+
 export function findSlot(name: string, resource: Resource, context: ResolveContext): Slot {
   const member = findProperty(resource, [name], context);
-  const reference = referenceOf(member, referencesOf(resource, context.catalog));
+  const reference = referencesOf(resource, context.catalog).find(
+    ({ relation }) => member.kind === 'relation' && relation === member.relation,
+  );
   if (reference) {
     const reasons = reference.from.map((field) => whyReadOnly(resource, field, 'update'));
     // A part that cannot change, such as a tenant's id, leaves the other parts free to.
-    if (reasons[0] && !reasons.includes(undefined)) throw readOnlyField(name, reasons[0]);
+    if (reasons[0] && !reasons.includes(undefined)) throw cannotSet(name, reasons[0]);
     return { name, reference, columns: reference.from.filter((_, index) => !reasons[index]) };
   }
   if (member.kind !== 'subject')
-    throw readOnlyField(name, member.kind === 'relation' ? 'the link is kept in another table' : 'it is computed');
+    throw cannotSet(name, member.kind === 'relation' ? 'the link is kept in another table' : 'it is computed');
   const { field } = member.subject;
   const why = whyReadOnly(resource, field, 'update');
-  if (why) throw readOnlyField(name, why);
+  if (why) throw cannotSet(name, why);
   return { name, field, format: sharedFormat(field, resource, context), columns: [field] };
 }
 
