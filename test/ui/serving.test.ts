@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { Controller, Get, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { BackroomModule } from '../../src/index.js';
@@ -51,6 +51,20 @@ test('the first load of any screen is under 300 kB as it is sent, and is cached 
     expect(size).toBeGreaterThan(50_000);
     expect(size).toBeLessThan(300_000);
   }
+});
+
+test('every Mantine component in the scripts has its styles', () => {
+  const textIn = (folder, ending) =>
+    readdirSync(folder).flatMap((name) =>
+      name.endsWith(ending) ? [[name, readFileSync(`${folder}/${name}`, 'utf8')]] : [],
+    );
+  const classesIn = (text) => text.match(/\bm_[\da-f]{6,8}\b/g) ?? [];
+  const [used, styled] = ['.js', '.css'].map((ending) => new Set(classesIn(textIn('dist/ui/-/assets', ending).join())));
+  const missing = textIn('node_modules/@mantine/core/styles', '.css').filter(
+    ([name, text]) => !name.includes('.layer.') && classesIn(text).some((one) => used.has(one) && !styled.has(one)),
+  );
+  expect(used.size).toBeGreaterThan(50);
+  expect(missing.map(([name]) => `ui/src/app/mantine.css lacks ${name}`)).toEqual([]);
 });
 
 test.each([
