@@ -215,6 +215,7 @@ describeInBrowser('the layout editor', () => {
     const phone = { viewport: { width: 390, height: 800 }, hasTouch: true, colorScheme: 'dark' };
     const { page, panel, button, group, tab, save } = await edit('/r/parcels', phone);
     await group('Columns').getByText('Gone').scrollIntoViewIfNeeded();
+    await panel.getByText('“On A1” no longer works: route is no longer in the database.').waitFor();
     await expectAccessible(page);
 
     const [from, to] = [await spotOn(button('Move Depot')), await spotOn(button('Move Title'))];

@@ -1,9 +1,9 @@
-import { useQuery } from '@tanstack/react-query';
+import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useMemo, useRef, useState } from 'react';
 import type { LayoutRoles } from '../../../src/ui-contract';
 import { api } from '../api/client';
 import { preview } from '../api/preview';
-import { fetchResources, ResourcesOverride } from '../api/queries';
+import { fetchResources, type Resources, ResourcesOverride } from '../api/queries';
 import { useStore } from '../browser/store';
 import { editedRole, type LayoutPart } from '../kit/edit-layout';
 import { NotLoaded } from '../kit/states';
@@ -34,7 +34,7 @@ function usePreview(role: string | undefined): void {
 }
 
 /** Read afresh each time that the editor opens. */
-function useAutomatic(role: string | undefined) {
+function useAutomatic(role: string | undefined): UseQueryResult<Resources> {
   return useQuery({
     queryKey: ['automatic', role],
     queryFn: ({ signal }) => fetchResources({ automatic: true, role }, signal),

@@ -7,6 +7,7 @@ import type { Resource } from '../api/types';
 import { type LayoutPart, mayLayOut } from '../kit/edit-layout';
 import { ErrorBoundary } from '../kit/error-boundary';
 import { SortableArea } from '../sortable/sortable-area';
+import type { Subject } from './draft/drafts';
 import { editedOf, useEditing } from './draft/editing';
 import { FieldSettings } from './fields/field-settings';
 import { ListSettings } from './list/list-settings';
@@ -55,7 +56,7 @@ export function Parts({ part, rights }: { readonly part: LayoutPart; readonly ri
   const resource = here && mayLayOut(here) ? here : undefined;
   const mayEditMenu =
     role === undefined ? rights.default_menu : rights.data.some(({ name, menu }) => name === role && menu);
-  const subjectOf = (one: LayoutPart) =>
+  const subjectOf = (one: LayoutPart): Subject | undefined =>
     one === 'menu' ? (mayEditMenu ? { role } : undefined) : resource && { resource: resource.name, role };
   const isFlawed = (one: LayoutPart): boolean => {
     const its = subjectOf(one);

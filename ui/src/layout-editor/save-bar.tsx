@@ -38,7 +38,7 @@ export function DiscardDialog({ action, onDiscard, onClose }: DiscardProps): Rea
       title="Discard your changes?"
       action={action}
       danger
-      onSubmit={() => Promise.resolve(onDiscard())}
+      onSubmit={() => Promise.resolve().then(onDiscard)}
       onClose={onClose}
     >
       <span>These are not saved yet: {useUnsavedWords()}.</span>

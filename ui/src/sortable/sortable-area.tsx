@@ -32,7 +32,7 @@ export const HOW_TO_MOVE = 'how-to-move';
 
 /** A drop this far to the side of a list is taken for a change of mind. */
 const ASTRAY = 80;
-const SILENT = () => undefined;
+const SILENT = (): undefined => undefined;
 const ACCESSIBILITY = {
   announcements: { onDragStart: SILENT, onDragOver: SILENT, onDragEnd: SILENT, onDragCancel: SILENT },
   restoreFocus: false,

@@ -44,12 +44,20 @@ function follow(saved: unknown, draft: unknown, [key, ...rest]: Path): Path | un
   return undefined;
 }
 
+/** The server words its problems for an engineer. `label` is that of what would be removed. */
+function flawWords(detail: string, label: unknown): string {
+  const plain = detail.replace(/^`[^`]*` has no property (`[^`]*`)\.$/, '$1 is no longer in the database.');
+  return typeof label === 'string' ? `“${label}” no longer works: ${plain}` : plain;
+}
+
 export function flawsIn(draft: Definition, entry: Entry<Definition> | undefined): Flaw[] {
   const saved = entry?.definition;
   if (!saved) return [];
   const flaws = entry.problems.flatMap(({ pointer, detail }) => {
     const path = follow(saved, draft, partOf(saved, pointer));
-    return path?.length && !['resource', 'role'].includes(path.join()) ? { path, detail } : [];
+    return path?.length && !['resource', 'role'].includes(path.join())
+      ? { path, detail: flawWords(detail, valueAt(draft, [...path, 'label'])) }
+      : [];
   });
   return flaws.filter(({ path }, at) => flaws.findIndex((other) => isSame(other.path, path)) === at);
 }

@@ -1,7 +1,7 @@
 import type { Layout, Menu } from '../../../../src/ui-contract';
 import type { Resource } from '../../api/types';
 import { blankOf, isBlank } from './drafts';
-import { type Editing, editedOf, useEditing } from './editing';
+import { type Edited, type Editing, editedOf, useEditing } from './editing';
 import { type Flaw, without, withoutFlaws } from './flaws';
 import { isSame, type Path, valueAt, withValueAt } from './json';
 
@@ -24,7 +24,7 @@ export interface Setting<Value> {
 
 function layoutSetting<Value>(editing: Editing, resource: string, path: Path, automatic: Value): Setting<Value> {
   const { role, roles } = editing;
-  const layoutFor = (whom?: string) => editedOf<Layout>(editing, { resource, role: whom });
+  const layoutFor = (whom?: string): Edited<Layout> => editedOf(editing, { resource, role: whom });
   const [edited, forAll] = [layoutFor(role), layoutFor()];
   const own = valueAt(edited.value, path) as Value | undefined;
   const usual = role === undefined ? undefined : valueAt(withoutFlaws(forAll.value, forAll.entry), path);
@@ -63,7 +63,7 @@ export function useSettings(resource: Resource): Settings {
 /** A role's menu replaces the default one whole, so all of it is one setting. */
 export function menuSetting(editing: Editing, automatic: Menu): Setting<Menu> {
   const { role, roles } = editing;
-  const menuFor = (whom?: string) => editedOf<Menu>(editing, { role: whom });
+  const menuFor = (whom?: string): Edited<Menu> => editedOf(editing, { role: whom });
   const [edited, forAll] = [menuFor(role), menuFor()];
   const hasDefault = role !== undefined && !isBlank(forAll.value);
   const inherited = hasDefault ? withoutFlaws(forAll.value, forAll.entry) : automatic;

@@ -1,9 +1,10 @@
 import { Button, Checkbox } from '@mantine/core';
-import { type ReactNode, useRef, useState } from 'react';
+import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import type { Menu } from '../../../../src/ui-contract';
 import { type Resources, useResources } from '../../api/queries';
 import { groupsOf } from '../../routes/menu';
+import type { Row } from '../../sortable/sortable-row';
 import { AddDropdown } from '../controls/adders';
 import { GroupedList } from '../controls/grouped-list';
 import { Gone, Unseen } from '../controls/property-row';
@@ -34,7 +35,8 @@ function automaticMenu(resources: Resources): Menu {
 export function MenuSettings(): ReactNode {
   const editing = useEditing();
   const resources = useResources();
-  const menu = menuSetting(editing, automaticMenu(editing.automaticForRole));
+  const automatic = useMemo(() => automaticMenu(editing.automaticForRole), [editing.automaticForRole]);
+  const menu = menuSetting(editing, automatic);
   const { groups, only_listed: isOnlyListed = false } = menu.value;
   const { previewed } = editing;
   const [starts, setStarts] = useState(0);
@@ -52,7 +54,7 @@ export function MenuSettings(): ReactNode {
     adder?.focus();
     adder?.click();
   };
-  const row = (item: Item, change: (item: Item) => void) => {
+  const row = (item: Item, change: (item: Item) => void): Row => {
     const label = resources.get(item.resource)?.label;
     if (label === undefined) return { label: item.resource, content: <Gone name={item.resource} /> };
     const content = (

@@ -4,6 +4,7 @@ import { Link } from 'wouter';
 import type { Resource } from '../../api/types';
 import { actionsPath } from '../../routes/paths';
 import { SortableList } from '../../sortable/sortable-list';
+import type { Row } from '../../sortable/sortable-row';
 import { Gone, Unseen } from '../controls/property-row';
 import { SettingBox } from '../controls/setting-box';
 import { useEditing } from '../draft/editing';
@@ -16,7 +17,7 @@ export function ActionOrder({ resource }: { readonly resource: Resource }): Reac
   const all = automatic.actions.map(({ name }) => name);
   const order = setting(['actions'], all);
   const theirs = previewed?.resources.get(resource.name)?.actions ?? [];
-  const row = (name: string) => {
+  const row = (name: string): Row => {
     const label = resource.actions.find((action) => action.name === name)?.label;
     const content = (
       <>

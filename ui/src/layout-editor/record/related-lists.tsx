@@ -1,6 +1,6 @@
 import { useIsFetching } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { type Layout, sortsOf } from '../../../../src/ui-contract';
+import { type FirstRows, type Layout, sortsOf } from '../../../../src/ui-contract';
 import { useResources } from '../../api/queries';
 import type { Resource } from '../../api/types';
 import { OptionList } from '../../kit/option-list';
@@ -11,7 +11,7 @@ import { DetailedList, FilterPart, Part } from '../controls/detailed-list';
 import { ColumnList, SortList } from '../controls/property-lists';
 import { SettingBox } from '../controls/setting-box';
 import { useOpened } from '../draft/opened';
-import { useSettings } from '../draft/setting';
+import { type Setting, useSettings } from '../draft/setting';
 import { propertyWords, SETTING_WORDS, targetOf } from '../draft/words';
 
 type Related = NonNullable<Layout['related']>[number];
@@ -27,20 +27,20 @@ interface DetailsProps {
   readonly onChange: (list: Related) => void;
 }
 
-/** The server chooses them for each page. A list with no rows there has none. */
-function useShownColumns(resource: Resource, relation: string): readonly string[] | undefined {
+/** The lists on the page beside the panel. Without a layout, the server chooses them and their columns for each record. */
+function useListsOnScreen(resource: Resource): readonly FirstRows[] {
   const { key } = useOpened();
   // Draws the panel again once the page has been read again.
   useIsFetching({ queryKey: ['data', resource.name, 'screen'] });
-  const screen = key === undefined ? undefined : screenOf({ resource, key });
-  return screen?.lists.find((list) => list.relation === relation)?.columns;
+  const { related = [], lists = [] } = (key === undefined ? undefined : screenOf({ resource, key })) ?? {};
+  return related.flatMap(({ relation }) => lists.filter((list) => list.relation === relation && list.data.length > 0));
 }
 
 function Details({ owner, list, onChange }: DetailsProps): ReactNode {
   const resources = useResources();
   const target = targetOf(resources, owner, list.relation);
   const { setting } = useSettings(target ?? owner);
-  const onScreen = useShownColumns(owner, list.relation);
+  const onScreen = useListsOnScreen(owner).find(({ relation }) => relation === list.relation)?.columns;
   if (!target) return null;
   const leadsBack = (name: string): boolean =>
     target.name !== owner.name && targetOf(resources, target, name)?.name === owner.name;
@@ -75,8 +75,14 @@ function Details({ owner, list, onChange }: DetailsProps): ReactNode {
 export function RelatedLists({ resource }: { readonly resource: Resource }): ReactNode {
   const resources = useResources();
   const { automatic, setting } = useSettings(resource);
-  const first = automatic.presentation.related.slice(0, FIRST_LISTS).map((relation) => ({ relation }));
-  const lists = setting<Related[]>(['related'], first);
+  const startingWith = (relations: readonly string[]): Setting<Related[]> =>
+    setting<Related[]>(
+      ['related'],
+      relations.map((relation) => ({ relation })),
+    );
+  const usual = startingWith(automatic.presentation.related.slice(0, FIRST_LISTS));
+  const onScreen = useListsOnScreen(resource).map(({ relation }) => relation);
+  const lists = usual.origin === 'automatic' && onScreen.length > 0 ? startingWith(onScreen) : usual;
   const many = resource.relations.filter(({ kind }) => kind === 'many');
   if (many.length === 0 && lists.value.length === 0) return null;
   return (
