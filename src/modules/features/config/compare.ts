@@ -3,6 +3,7 @@ import { stringifyExactJson } from '../../../query/exact-json.js';
 import { parseWith } from '../../../query/parse.js';
 import { quote } from '../../../query/problem.js';
 import { type Contents, type Entry, isFromCode, keyOf } from '../../core/registry/contents.js';
+import { describeBroken } from '../../core/registry/dependents.js';
 import type { Change, Kind } from '../../core/registry/kind.js';
 import type { Plan, Proposal } from '../../core/registry/plan.js';
 import { isSameJson } from '../../core/saves/previous.js';
@@ -81,12 +82,7 @@ export class Comparison {
     return {
       data: [...changes, ...this.kept],
       notes: this.notes,
-      dependents: plan.broken.map(({ entry: { kind, name, label }, detail }) => ({
-        kind: kind.name,
-        name,
-        label,
-        detail,
-      })),
+      dependents: plan.broken.map(describeBroken),
       // Of the changes and not of the whole registry, so that a colleague's unrelated save is no conflict.
       base: createHash('sha256')
         .update(stringifyExactJson([changes, plan.broken.map(({ entry }) => keyOf(entry))]))

@@ -7,8 +7,8 @@ export function Dependents({ dependents }: Pick<ConfigComparison, 'dependents'>)
   return (
     <div className="note" data-tone="amber" role="alert">
       <ul className="config-stack">
-        {dependents.map(({ kind, name, label, detail }) => (
-          <li key={`${kind}/${name}`}>
+        {dependents.map(({ kind, label, detail }, index) => (
+          <li key={index}>
             <b>
               This would break the {nounOf(kind)} “{label}”.
             </b>{' '}
