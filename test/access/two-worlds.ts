@@ -66,7 +66,7 @@ export const PERMISSIONS = {
     scope: and(where('region', 'eq', { user: 'region' })),
     hidden: ['tax_id'],
     masked: ['iban'],
-    manage: ['layouts'],
+    manage: ['layouts', 'segments'],
   },
   orders: {
     can: ['read', 'export'],
@@ -74,6 +74,7 @@ export const PERMISSIONS = {
     hidden: ['memo', 'agent_id'],
     actions: ['*'],
     approve: ['*'],
+    manage: ['segments'],
   },
   cards: {
     can: ['read', 'export', 'delete'],

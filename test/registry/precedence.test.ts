@@ -1,3 +1,5 @@
+import { clashingNames } from '../../src/cli/doctor/clashing-names.js';
+import { Home } from '../../src/db/home.js';
 import { and, where } from '../../src/index.js';
 import { loadFixture } from '../compatibility/fixtures/load.js';
 import { OPTIONS } from '../compatibility/fixtures/stored.js';
@@ -11,7 +13,7 @@ const charts = [{ name: 'In code', type: 'number', resource: 'customers' }];
 async function serving(database, options, use) {
   warnings.length = 0;
   const backroom = await startBackroom({ database, options });
-  await use(backroom.api, registryOf(backroom.api)).finally(backroom.stop);
+  await use(backroom.api, registryOf(backroom.api), backroom.app).finally(backroom.stop);
 }
 
 const originsOf = async (api) => (await must(api.get('/api/dashboards'))).data.map(({ origin }) => origin);
@@ -34,7 +36,7 @@ test('the code wins, and what it set aside comes back when it drops the name', a
     await serving(db, {}, async (api) => {
       for (const [kind, body] of Object.entries(stored)) await must(api.post(`/api/${kind}`, body));
     });
-    await serving(db, code, async (api, registry) => {
+    await serving(db, code, async (api, registry, app) => {
       expect(clashes('set aside')).toEqual(['segment', 'role', 'dashboard']);
       expect(await keysIn(api, { segment: 'both' })).toEqual(['3']);
       expect(await originsOf(api)).toEqual(['code']);
@@ -53,6 +55,9 @@ test('the code wins, and what it set aside comes back when it drops the name', a
       expect((await api.post('/api/dashboards', { name: 'both', shared_with: ['*'] })).body.code).toBe(
         'declared_in_code',
       );
+
+      const findings = await clashingNames(app.get(Home), code);
+      expect(findings).toMatchObject([{ message: expect.stringContaining('the dashboard both, the role both, the segment both') }]);
 
       // As a command does that has no configuration.
       await serving(db, { jobs: false }, async (_, without) => {

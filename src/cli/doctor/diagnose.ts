@@ -15,6 +15,7 @@ import { checkFeed } from './check-feed.js';
 import { grants } from './check-grants.js';
 import { backlog, isInstalled, schema } from './check-home.js';
 import { checkTriggers } from './check-triggers.js';
+import { clashingNames } from './clashing-names.js';
 import { lostSoftDeletions } from './lost-soft-deletions.js';
 import { unreadableTables } from './unreadable-tables.js';
 import { failure, type Verdict } from './verdict.js';
@@ -81,7 +82,7 @@ export async function examineDatabases(
   const together = sources.all.find(({ traits }) => !traits.apart);
   const atHome: Checks = {
     connection: () => connection(home, false),
-    schema: () => schema(home),
+    schema: async () => [...(await schema(home)), ...(await clashingNames(home, options))],
     replication: async () => [(await publicationHazard(home, options.acceptPublications)) ?? []].flat().map(failure),
     ...(together && sourceChecks(home, together, options, installed)),
     backlog: installed && (() => backlog(home, openFeed(home, sources))),
