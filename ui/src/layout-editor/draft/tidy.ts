@@ -33,13 +33,11 @@ export function tidy<Whole extends Definition>(draft: Whole): Whole {
   );
 }
 
-/** The first thing that the user has to finish before saving. */
+/** The first thing that the user has to finish before saving. Filters come first, since a quick filter takes its name from its own. */
 export function unfinishedIn(draft: Definition): { readonly path: Path; readonly detail: string } | undefined {
-  for (const path of writtenIn(draft)) {
-    const part = valueAt(draft, path);
-    if (typeof part !== 'string') {
-      if (!isFinished(part as FilterGroup)) return { path, detail: 'A condition has no value yet.' };
-    } else if (isRequired(path) && !part.trim()) return { path, detail: 'Each one needs a name.' };
-  }
-  return undefined;
+  const parts = writtenIn(draft).map((path) => ({ path, part: valueAt(draft, path) as string | FilterGroup }));
+  const filter = parts.find(({ part }) => typeof part !== 'string' && !isFinished(part));
+  if (filter) return { path: filter.path, detail: 'A condition has no value yet.' };
+  const name = parts.find(({ path, part }) => typeof part === 'string' && isRequired(path) && !part.trim());
+  return name && { path: name.path, detail: 'Each one needs a name.' };
 }
