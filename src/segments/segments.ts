@@ -20,10 +20,10 @@ import {
   updateSegment,
 } from './definitions/segment-table.js';
 import { type SegmentHealth, segmentHealth } from './health.js';
-import { cancelOtherBuilds } from './members/build-lock.js';
 import { assess } from './planning/assessment.js';
 import { checkDefinition, checkRule } from './planning/check-definition.js';
 import { RequestSegments } from './request-segments.js';
+import { rewriteSegment } from './rewrite-segment.js';
 import { Synchronizer } from './synchronizer.js';
 import { Upkeep, type UpkeepParts } from './upkeep.js';
 
@@ -86,9 +86,7 @@ export class Segments {
   async update(directory: Directory, row: SegmentRow, definition: SegmentSpec, author: Author): Promise<void> {
     checkEditable(row);
     await this.check(directory, { ...row, ...definition }, author.caller);
-    await this.change(author, async (transaction) => {
-      await cancelOtherBuilds(transaction, row.id, await updateSegment(transaction, row, definition));
-    });
+    await this.change(author, (transaction) => rewriteSegment(transaction, row, definition));
   }
 
   async remove(directory: Directory, row: SegmentRow, author: Author): Promise<void> {
@@ -102,10 +100,7 @@ export class Segments {
         hint: 'Change or delete those first.',
       });
     }
-    await this.change(author, async (transaction) => {
-      await deleteSegment(transaction, row.id);
-      await cancelOtherBuilds(transaction, row.id);
-    });
+    await this.change(author, (transaction) => rewriteSegment(transaction, row));
   }
 
   /**

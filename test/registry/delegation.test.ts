@@ -119,6 +119,14 @@ test("a delegate's segment shows them only what their own query would", async ()
   expect(await keysIn(api, { segment: 'spenders' })).toEqual(['2', '3']);
 });
 
+test('nor can they reach those rows by changing a segment under one that is shared by name', async () => {
+  await must(lead.post('/api/segments', segment('inner')));
+  await must(lead.post('/api/segments', segment('outer', { filter_group: inSegment('inner'), shared_with: ['lead'] })));
+  expect((await lead.patch('/api/segments/inner', { filter_group: bigSpenders })).status).toBe(403);
+  await must(lead.patch('/api/segments/inner', { filter_group: inRegion('south') }));
+  expect(await keysIn(lead, { segment: 'outer' })).toEqual(['3']);
+});
+
 test('a live segment, and one that a live one is built on, stay with administrators', async () => {
   await must(api.post('/api/segments', segment('live', { freshness: 'live' })));
   await expectLocked('live');

@@ -57,7 +57,9 @@ test('the code wins, and what it set aside comes back when it drops the name', a
       );
 
       const findings = await clashingNames(app.get(Home), code);
-      expect(findings).toMatchObject([{ message: expect.stringContaining('the dashboard both, the role both, the segment both') }]);
+      expect(findings).toMatchObject([
+        { message: expect.stringContaining('the dashboard both, the role both, the segment both') },
+      ]);
 
       // As a command does that has no configuration.
       await serving(db, { jobs: false }, async (_, without) => {

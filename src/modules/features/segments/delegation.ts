@@ -1,8 +1,5 @@
-import { type ResolveContext, UNRESTRICTED } from '../../../catalog/resolve/context.js';
 import { resolveFilter } from '../../../catalog/resolve/filters.js';
 import { resolveSort } from '../../../catalog/resolve/order.js';
-import { ALWAYS } from '../../../catalog/resolve/predicate.js';
-import { scopeOf } from '../../../catalog/resolve/rules.js';
 import { checkLimits } from '../../../query/check-limits.js';
 import { attempt, Problem, quote } from '../../../query/problem.js';
 import { audienceOf } from '../../../segments/definitions/audience.js';
@@ -11,20 +8,14 @@ import { readableResources, resourceNamed, type Visit } from '../../core/access/
 import { grantsOf } from '../../core/access/grants.js';
 import { mayManage } from '../../core/access/rights.js';
 import { maskedConditionsOf } from '../../core/reader/presenting/masked-filters.js';
-import { isAdministrator, keyOf } from '../../core/registry/contents.js';
-import { builtOn, usersIn } from '../../core/registry/dependents.js';
+import { isAdministrator } from '../../core/registry/contents.js';
 import type { Trial } from '../../core/registry/kind.js';
-import type { Stage } from '../../core/registry/trials.js';
-import { anySegmentOf } from '../../core/registry/uses.js';
 import { ADMIN_ROLE, type Role } from '../../core/roles/role.js';
 import { isStored } from './segment-definition.js';
-import { SEGMENTS } from './stored-segments.js';
 
 export const ADMINISTRATORS_ONLY = 'Only an administrator may do this.';
 const LEAST_SECONDS = defaultInterval('scheduled');
 const MOST_ON_A_RESOURCE = 100;
-/** The kinds that decide who may see or do what. */
-const OF_RIGHTS = ['roles', 'actions'];
 
 export function forbidden(detail: string, pointer?: string): Problem {
   return new Problem(403, 'forbidden', detail, { pointer });
@@ -72,7 +63,7 @@ export function costOf({ freshness, every_seconds }: SegmentSpec): Problem | und
 }
 
 /** A role that `shared_with` names gets the whole set, even where the rule reads rows outside that role's scopes. */
-function sharingOf(row: SegmentRow, trial: Trial): Problem | undefined {
+export function sharingOf(row: SegmentRow, trial: Trial): Problem | undefined {
   const { context, segments, request } = trial.visit;
   const open = { ...row, shared_with: null };
   for (const name of row.shared_with?.filter((one) => one !== ADMIN_ROLE) ?? []) {
@@ -106,42 +97,4 @@ export function checkDelegated(row: SegmentRow, isNew: boolean, trial: Trial): v
   );
   if (isNew && siblings.length > MOST_ON_A_RESOURCE)
     throw forbidden(`Only an administrator may give a resource more than ${MOST_ON_A_RESOURCE} segments.`);
-}
-
-function segmentsInBaseScopes({ context }: Visit): Set<string> {
-  const names = new Set<string>();
-  const segment: ResolveContext['segment'] = (name) => (names.add(name), ALWAYS);
-  for (const resource of context.catalog.resources.values())
-    attempt(() => scopeOf(resource, { ...context, policy: UNRESTRICTED, segment }));
-  return names;
-}
-
-/**
- * Tells why a delegate may not make, change or delete a segment, for what rests on its name. The reason names nothing,
- * since the delegate may not see it.
- */
-export function relianceIn(stage: Stage): (segment: Pick<SegmentSpec, 'name' | 'resource'>) => Problem | undefined {
-  const users = usersIn(stage);
-  const { visit } = stage.whole;
-  const inBaseScopes = segmentsInBaseScopes(visit);
-  return ({ name, resource }) => {
-    const found = builtOn(
-      [{ kind: SEGMENTS, name }, anySegmentOf(resource)],
-      users,
-      ({ kind }) => kind.name === SEGMENTS,
-    );
-    const segments = [...found].filter(({ kind }) => kind.name === SEGMENTS);
-    const throughAny = segments.flatMap((one) => users.get(keyOf(anySegmentOf(one.resource ?? ''))) ?? []);
-    const decidesRights =
-      [...found, ...throughAny].some(({ kind }) => OF_RIGHTS.includes(kind.name)) ||
-      [{ name }, ...segments].some((one) => inBaseScopes.has(one.name));
-    if (decidesRights)
-      return forbidden(`A scope or an action depends on ${quote(name)}, so only an administrator may change it.`);
-    const isAdministrators = segments.some((entry) => {
-      const row = visit.segments.directory.rows.get(entry.name);
-      return row !== undefined && (costOf(row) ?? sharingOf(row, stage.whole)) !== undefined;
-    });
-    if (!isAdministrators) return undefined;
-    return forbidden(`A segment that only an administrator may change is built on ${quote(name)}.`);
-  };
 }

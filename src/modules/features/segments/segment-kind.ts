@@ -22,15 +22,8 @@ import type {
 import { Registry } from '../../core/registry/registry.js';
 import type { Stage } from '../../core/registry/trials.js';
 import { faultOf, usesOfQuery, usesOfRoles } from '../../core/registry/uses.js';
-import {
-  checkDelegated,
-  checkSeen,
-  costOf,
-  forbidden,
-  isDelegated,
-  managesSegments,
-  relianceIn,
-} from './delegation.js';
+import { checkDelegated, checkSeen, costOf, forbidden, isDelegated, managesSegments } from './delegation.js';
+import { relianceIn } from './reliance.js';
 import {
   definitionOf,
   filterOf,
@@ -140,7 +133,7 @@ export class SegmentKind implements Kind<SegmentDefinition> {
     }
     const either = before ?? after;
     if (isAdministrator(trial.visit) || !either) return;
-    const refusal = (before && costOf(specOf(before))) ?? relianceIn(earlier)(either);
+    const refusal = (before && costOf(specOf(before))) ?? relianceIn(earlier)(either, trial);
     if (refusal) throw refusal;
     if (after) checkDelegated(draftRow(specOf(after)), !before, trial);
   }

@@ -3,14 +3,8 @@ import type { HomeQueryable } from '../../../db/home.js';
 import { sql } from '../../../db/sql.js';
 import { readSegmentRows } from '../../../segments/definitions/directory-cache.js';
 import { ROW_COLUMNS, type SegmentRow, type SegmentSpec } from '../../../segments/definitions/segment-row.js';
-import {
-  declaredDefinition,
-  deleteSegment,
-  insertSegment,
-  nameTaken,
-  updateSegment,
-} from '../../../segments/definitions/segment-table.js';
-import { cancelOtherBuilds } from '../../../segments/members/build-lock.js';
+import { declaredDefinition, insertSegment, nameTaken } from '../../../segments/definitions/segment-table.js';
+import { rewriteSegment } from '../../../segments/rewrite-segment.js';
 import { readDefinitions, writeDefinition } from '../../core/definitions/definition-table.js';
 import { readKeptInForce } from '../../core/registry/precedence-table.js';
 import { definitionOf, isStored, type SegmentDefinition, specOf } from './segment-definition.js';
@@ -31,11 +25,6 @@ export async function lockSegment(transaction: HomeQueryable, name: string): Pro
     sql`SELECT ${ROW_COLUMNS} FROM backroom.segments WHERE name = ${name} FOR NO KEY UPDATE`,
   );
   return row;
-}
-
-async function remove(transaction: HomeQueryable, { id }: SegmentRow): Promise<void> {
-  await deleteSegment(transaction, id);
-  await cancelOtherBuilds(transaction, id);
 }
 
 async function insert(transaction: HomeQueryable, spec: SegmentSpec): Promise<void> {
@@ -61,9 +50,8 @@ export async function writeStoredSegment(
   if (row?.list) throw nameTaken(name);
   if (row?.origin === 'code' && !(spec && (await readKeptInForce(transaction, SEGMENTS)).has(name)))
     return writeDefinition(transaction, SEGMENTS, name, definition);
-  if (row?.origin === 'api' && spec)
-    return cancelOtherBuilds(transaction, row.id, await updateSegment(transaction, row, spec));
-  if (row) await remove(transaction, row);
+  if (row?.origin === 'api' && spec) return rewriteSegment(transaction, row, spec);
+  if (row) await rewriteSegment(transaction, row);
   await (spec ? insert(transaction, spec) : yieldToCode(transaction, catalog, name));
 }
 
@@ -72,7 +60,7 @@ export async function settlePrecedence(transaction: HomeQueryable, catalog: Cata
   const [rows, kept] = [await readSegmentRows(transaction), await readKeptInForce(transaction, SEGMENTS)];
   for (const row of rows.filter((one) => isStored(one) && catalog.segments.has(one.name) && !kept.has(one.name))) {
     await writeDefinition(transaction, SEGMENTS, row.name, definitionOf(row));
-    await remove(transaction, row);
+    await rewriteSegment(transaction, row);
     await yieldToCode(transaction, catalog, row.name);
   }
   for (const definition of await readSetAside(transaction))

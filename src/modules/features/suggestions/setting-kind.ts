@@ -56,7 +56,9 @@ export class SettingKind implements Kind<SettingDefinition> {
     read: async (home) => (await readSettings(home)).all.map(({ name, definition }) => settingOf(name, definition)),
     write: (transaction, change, trial) => this.write(transaction, change, trial),
     stage: (directory, stored) => this.stage(directory, stored),
-    afterCommit: async () => void (await this.catalog.refresh()),
+    afterCommit: async () => {
+      await this.catalog.refresh();
+    },
   };
 
   constructor(
