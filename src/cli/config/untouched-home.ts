@@ -25,7 +25,7 @@ export class UnsavedProfiles extends ProfileTable {
   override async of(source: SourceName): Promise<Profiles> {
     const profiles = { ...(await super.of(source)) };
     for (const [table, found] of Object.entries(this.added.get(source) ?? {}))
-      if (found) profiles[table] = { ...found, columns: { ...found.columns, ...profiles[table]?.columns } };
+      profiles[table] = { ...found, columns: { ...found.columns, ...profiles[table]?.columns } };
     return profiles;
   }
 

@@ -41,7 +41,9 @@ export class LocatedValue {
     const anchors = new Map<string, Node>();
     visit(document, {
       Alias: (_, alias) => void this.targets.set(alias, anchors.get(alias.source)),
-      Value: (_, node) => void (node.anchor && anchors.set(node.anchor, node)),
+      Value: (_, node) => {
+        if (node.anchor) anchors.set(node.anchor, node);
+      },
     });
     const root = { value: null };
     this.put(root, 'value', document.contents, '', 0, document.contents?.range[0] ?? 0);
