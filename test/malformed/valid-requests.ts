@@ -7,6 +7,7 @@ let serial = 0;
 const fresh = () => `name-${++serial}`;
 
 const CUSTOMERS = '/api/resources/customers';
+const CONFIG = 'version: 1\nlayouts: [{ resource: customers, fields: { name: { help: In full } } }]\n';
 const SUGGESTION = 'timestamps:visits';
 const filter_group = and(
   where('balance', 'between', 0, '9999'),
@@ -134,6 +135,6 @@ export function validRequests(route, parts, account) {
     ...{ method: route.method, path: route.path, parts, json, headers: {} },
     query: Object.entries(given),
     parameters: Object.keys({ ...given, ...declared }),
-    bytes: route.upload && Buffer.from('id,name\n1,Zoë\n'),
+    bytes: route.upload && Buffer.from(route.path.startsWith('/api/config') ? CONFIG : 'id,name\n1,Zoë\n'),
   }));
 }
