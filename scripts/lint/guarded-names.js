@@ -18,6 +18,7 @@ const GUARDED = {
       'actions/define/conditions',
       'actions/simple/in-force',
       'actions/simple/shortcuts',
+      'layouts/kinds/layout-delegation',
       'roles/check-role',
       'segments/describe-segments',
       'resources/links',

@@ -88,7 +88,7 @@ layouts:
       - { label: Tickets, relation: support_tickets }
     sections:
       - { label: To check, fields: [counterparty_name, amount, currency, vat, category, receipt_waived] }
-      - { label: Payment, fields: [status, method, created_at, organization, bank_account, card] }
+      - { label: Payment, fields: [id, status, method, created_at, organization, bank_account, card] }
     related:
       - { relation: receipts, columns: [file_name, source, created_at] }
       - { relation: support_tickets, columns: [title, status, priority] }

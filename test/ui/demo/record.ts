@@ -79,7 +79,12 @@ describeInBrowser('the record page, on the demo', () => {
     await page.keyboard.press('Enter');
     await expectRecord(page, 'bank_accounts', id);
     expect(await page.content()).not.toContain(iban);
-    expect(await page.getByRole('button', { name: /^(Edit|More|Link)/ }).count()).toBe(0);
+    expect(
+      await page
+        .getByRole('main')
+        .getByRole('button', { name: /^(Edit|More|Link)/ })
+        .count(),
+    ).toBe(0);
 
     await click(page, 'Reveal IBAN');
     expect(await page.getByRole('dialog').getByRole('button', { name: 'Reveal' }).isDisabled()).toBe(true);
