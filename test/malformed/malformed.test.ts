@@ -32,7 +32,8 @@ let accounts = 0;
 
 beforeAll(async () => {
   serveAlso(Careless);
-  const roles = [{ name: 'clerk', permissions: CLERK_PERMISSIONS }];
+  const customers = { ...CLERK_PERMISSIONS.customers, manage: ['layouts', 'actions'] };
+  const roles = [{ name: 'clerk', permissions: { ...CLERK_PERMISSIONS, customers } }];
   const signIn = { failuresPerAccount: 1e6, failuresPerAddress: 1e6 };
   const sql = `${SMALL_BUSINESS}; CREATE TABLE visits (id int PRIMARY KEY, created_at timestamptz)`;
   backroom = await startBackroom({ sql, options: { writable: true, actions: ACTIONS, roles, signIn } });

@@ -36,6 +36,24 @@ const definitions = () => ({
   roles: { name: fresh(), permissions: CLERK_PERMISSIONS },
   views: view(),
   dashboards: dashboard(),
+  layouts: {
+    ...{ resource: 'customers', role: 'admin', label_field: 'name', columns: ['name', 'team.name'], sort },
+    quick_filters: [{ label: 'Some', filter_group }],
+    fields: { balance: { label: 'Owed', help: 'In euros', format: { kind: 'money', currency: 'EUR' } } },
+    figures: [{ property: 'balance' }, { label: 'Tags', relation: 'tags' }],
+    sections: [{ label: 'Who', fields: ['name', 'team'] }],
+    related: [{ relation: 'tags', columns: ['$self'] }],
+  },
+  menus: { role: 'clerk', groups: [{ label: 'Work', icon: 'building', items: [{ resource: 'customers' }] }] },
+  actions: {
+    ...{ resource: 'customers', name: fresh(), shortcut: true, when: filter_group, approval: { when: filter_group } },
+    form: [{ name: 'amount', required: true, min: 0 }],
+    set: [
+      { field: 'balance', answer: 'amount' },
+      { field: 'seen_at', now: true },
+      { field: 'tier', value: 'gold' },
+    ],
+  },
 });
 
 /** A route gets any of those that its schema accepts. Those with a pattern are for such paths alone. */
@@ -80,6 +98,10 @@ const QUERIES = [
 ];
 
 const post = (api, path, body) => must(api.post(path, body));
+const saveShortcut = (api) =>
+  post(api, '/api/registry/changes', {
+    changes: [{ kind: 'actions', definition: definitions().actions, version: null }],
+  });
 const awaiting = (api) => post(api, `${CUSTOMERS}/actions/promote`, { keys: ['1'] });
 
 /** Makes what a path's parameter names, by the word before it. `made` holds the parameters to its left. */
@@ -99,12 +121,9 @@ const MAKERS = {
   segments: async ({ admin }) =>
     (await post(admin, '/api/segments', { name: fresh(), resource: 'customers', ...rule })).name,
   roles: async ({ admin }) => (await post(admin, '/api/roles', { name: fresh(), permissions: {} })).name,
-  registry: () => 'roles',
-  ':kind': () => 'clerk',
-  changes: async ({ admin }) => {
-    const changes = [{ kind: 'views', definition: view(), version: null }];
-    return (await post(admin, '/api/registry/changes', { changes })).change;
-  },
+  registry: () => 'actions',
+  ':kind': async ({ admin }) => encodeURIComponent((await saveShortcut(admin)).data[0].name),
+  changes: async ({ admin }) => (await saveShortcut(admin)).change,
   users: async ({ newUser }) => (await newUser()).id,
   tokens: async ({ api, admin }, made) =>
     (await must(made.id ? admin.get(`/api/users/${made.id}/tokens`) : api.get('/api/auth/tokens'))).data[0].id,
