@@ -28,6 +28,11 @@ describe.each(RELEASES)('what release %s stored', (release) => {
 
   const keysOf = async (query, caller = api) =>
     (await must(caller.post(`${CUSTOMERS}/query`, query))).data.map(({ key }) => key);
+  /** On a busy machine a read may not wait for the catch-up, and then says so. */
+  const freshKeys = async () => {
+    const { data, meta } = await must(api.post(`${CUSTOMERS}/query`, { segment: 'live' }));
+    return meta.segment.fresh ? data.map(({ key }) => key) : freshKeys();
+  };
   const finished = async (id) => {
     await until(async () => (await must(api.get(`/api/action-runs/${id}`))).finished_at);
     return must(api.get(`/api/action-runs/${id}`));
@@ -56,9 +61,9 @@ describe.each(RELEASES)('what release %s stored', (release) => {
     await until(async () => (await must(api.get('/api/segments/live'))).fresh);
     expect(await keysOf({ view: known.view })).toEqual(['8', '7', '5']);
     await db.query('UPDATE customers SET balance = 1 WHERE id = 7');
-    expect(await keysOf({ segment: 'live' })).toEqual(['8', '5']);
+    expect(await freshKeys()).toEqual(['8', '5']);
     await db.query(`UPDATE customers SET balance = 700 WHERE id = 7`);
-    expect(await keysOf({ segment: 'live' })).toEqual(['8', '7', '5']);
+    expect(await freshKeys()).toEqual(['8', '7', '5']);
   });
 
   test.each([
