@@ -13,7 +13,7 @@ const charts = [{ name: 'In code', type: 'number', resource: 'customers' }];
 async function serving(database, options, use) {
   warnings.length = 0;
   const backroom = await startBackroom({ database, options });
-  await use(backroom.api, registryOf(backroom.api), backroom.app).finally(backroom.stop);
+  await use(backroom.api, registryOf(backroom.api), backroom).finally(backroom.stop);
 }
 
 const originsOf = async (api) => (await must(api.get('/api/dashboards'))).data.map(({ origin }) => origin);
@@ -36,7 +36,7 @@ test('the code wins, and what it set aside comes back when it drops the name', a
     await serving(db, {}, async (api) => {
       for (const [kind, body] of Object.entries(stored)) await must(api.post(`/api/${kind}`, body));
     });
-    await serving(db, code, async (api, registry, app) => {
+    await serving(db, code, async (api, registry, { app, as }) => {
       expect(clashes('set aside')).toEqual(['segment', 'role', 'dashboard']);
       expect(await keysIn(api, { segment: 'both' })).toEqual(['3']);
       expect(await originsOf(api)).toEqual(['code']);
@@ -52,9 +52,11 @@ test('the code wins, and what it set aside comes back when it drops the name', a
         await must(registry.undo(change));
       }
       expect(await keysIn(api, { segment: 'both' })).toEqual(['3']);
-      expect((await api.post('/api/dashboards', { name: 'both', shared_with: ['*'] })).body.code).toBe(
-        'declared_in_code',
-      );
+      // A dashboard's own routes take any name, as they did in 0.1.0. The entry is another one.
+      const colleague = await as({ email: 'colleague@example.com', role: 'admin' });
+      const { id } = await must(colleague.post('/api/dashboards', { name: 'both', shared_with: ['*'] }));
+      expect(await registry.entry('dashboards', 'both (2)')).toMatchObject({ origin: 'api', label: 'both' });
+      await must(api.delete(`/api/dashboards/${id}`));
 
       const findings = await clashingNames(app.get(Home), code);
       expect(findings).toMatchObject([

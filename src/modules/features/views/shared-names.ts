@@ -40,9 +40,10 @@ export class SharedNames<Remains extends object> {
     return new Map([...kept, ...added].map(({ id, key }) => [id, key]));
   }
 
-  /** Stores the keys that `keys` has made up. The transaction must hold `lockRegistry`. */
-  async settle(transaction: HomeQueryable): Promise<void> {
-    for (const { id, ...place } of (await this.read(transaction)).added) await this.tie(transaction, place, id);
+  /** Stores the keys that `keys` has made up, avoiding those `reserved`. The transaction must hold `lockRegistry`. */
+  async settle(transaction: HomeQueryable, reserved: readonly Place[] = []): Promise<void> {
+    for (const { id, ...place } of (await this.read(transaction, reserved)).added)
+      await this.tie(transaction, place, id);
   }
 
   async find(
@@ -72,12 +73,15 @@ export class SharedNames<Remains extends object> {
   }
 
   /** A shared row has no key yet if it was shared just now, or by an earlier release. */
-  private async read(home: HomeQueryable): Promise<{ known: Named[]; added: Named[] }> {
+  private async read(
+    home: HomeQueryable,
+    reserved: readonly Place[] = [],
+  ): Promise<{ known: Named[]; added: Named[] }> {
     const known = await home.query<Named>(
       sql`SELECT id, resource, key FROM backroom.shared_names WHERE kind = ${this.kind}`,
     );
     const places = new Map(known.map((named) => [named.id, named]));
-    const [taken, unnamed] = [new Set<string>(), [] as Shared[]];
+    const [taken, unnamed] = [new Set(reserved.map(({ resource, key }) => joinName(resource, key))), [] as Shared[]];
     for (const row of await home.query<Shared>(this.shared)) {
       const place = places.get(row.id);
       if (place?.resource === row.resource) taken.add(joinName(place.resource, place.key));

@@ -13,6 +13,8 @@ export interface SharedRow {
 /** What views and dashboards each do in their own way, when the registry writes one. */
 export interface SharedRows<Row extends SharedRow, Definition extends object> {
   readonly names: SharedNames<Row>;
+  /** The code's entries. A row that is newly shared under such a name gets a number, as beside a colleague's. */
+  readonly declared?: readonly Place[];
   placeOf(definition: Definition): Place;
   /** Private ones too. */
   lock(transaction: HomeQueryable, id: string): Promise<Row | undefined>;
@@ -68,13 +70,13 @@ export async function writeOwned<Row extends SharedRow, Definition extends objec
   [before, after]: readonly [Row | undefined, Row | undefined],
   renew = false,
 ): Promise<[string | undefined, string | undefined]> {
-  const keyOf = async (row: Row | undefined): Promise<string | undefined> => {
+  const keyOf = async (row: Row | undefined, reserved?: readonly Place[]): Promise<string | undefined> => {
     if (!isShared(row)) return undefined;
-    await rows.names.settle(transaction);
+    await rows.names.settle(transaction, reserved);
     return (await rows.names.keys(transaction)).get(row.id);
   };
   const earlier = await keyOf(before);
   if (isShared(after) && (renew || earlier === undefined)) await rows.names.untie(transaction, after.id);
   await rows.write(transaction, before, after);
-  return [earlier, await keyOf(after)];
+  return [earlier, await keyOf(after, rows.declared)];
 }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../../../catalog/model.js';
 import type { HomeQueryable } from '../../../../db/home.js';
-import { Problem, quote } from '../../../../query/problem.js';
+import type { Problem } from '../../../../query/problem.js';
 import { resourceNamed } from '../../../core/access/gate.js';
 import {
   type Declared,
@@ -46,6 +46,7 @@ export class DashboardKind implements Kind<DashboardDefinition> {
     this.inCode = dashboards.declared.map((dashboard) => normalized(dashboard));
     this.rows = {
       names: dashboards.names,
+      declared: this.inCode.map(({ name }) => ({ resource: '', key: name })),
       placeOf: ({ name, key = name }) => ({ resource: '', key }),
       lock: (transaction, id) => dashboards.lock(transaction, id),
       matches: async (transaction, row, definition) => {
@@ -104,10 +105,6 @@ export class DashboardKind implements Kind<DashboardDefinition> {
   async save(transaction: HomeQueryable, by: Caller, before?: SavedDashboard, after?: SavedDashboard): Promise<void> {
     const isDeclared = (name: string | undefined): boolean => this.inCode.some((one) => one.name === name);
     const isNewName = isShared(after) && !(isShared(before) && before.name === after.name);
-    if (isNewName && isDeclared(after.name)) {
-      const detail = `The code declares a dashboard ${quote(after.name)}, so no other of that name can be shared.`;
-      throw new Problem(409, 'declared_in_code', detail, { pointer: '/name', hint: 'Give it another name.' });
-    }
     // Renaming it is the way to end a clash with the code.
     const renew = isNewName && isDeclared((await this.rows.names.keys(transaction)).get(after.id) ?? before?.name);
     const keys = await writeOwned(this.rows, transaction, [before, after], renew);
