@@ -30,7 +30,7 @@ export interface ChangeOptions {
   /** Leaves what follows a change, such as starting builds, to the running instances. */
   readonly skipUpkeep?: boolean;
   /** Sees each plan first, and may refuse it in its own words. */
-  readonly review?: (plan: Plan) => void;
+  readonly review?: (plan: Plan) => Promise<void> | void;
 }
 
 const MOST_ATTEMPTS = 10;
@@ -131,7 +131,7 @@ export class Registry {
     const earlier = await earlierOutcome(this.home, request);
     if (earlier) return earlier.outcome as string;
     if (plan instanceof Error) throw plan;
-    options.review?.(plan);
+    await options.review?.(plan);
     const [fault, ...faults] = plan.faults;
     if (fault) throw refusalOf([fault, ...faults]);
     const { visit } = plan.before.own;

@@ -48,6 +48,9 @@ export async function describeEntries(entries: readonly Entry[], stage: Stage): 
       origin: isFromCode(entry) ? 'code' : 'api',
       definition: (definition as Plain | undefined) ?? null,
       set_aside: isFromCode(entry) ? ((shownTo(visit, kind, stored) as Plain | undefined) ?? null) : null,
+      declared: isFromCode(entry)
+        ? null
+        : ((shownTo(visit, kind, entry.declared?.definition) as Plain | undefined) ?? null),
       clash: clashOf(entry) ?? null,
       version: versionOf(entry),
       author: (stored && latest?.author) ?? null,

@@ -14,6 +14,7 @@ export const entrySchema = z
     origin: z.enum(['code', 'api']).describe('Where the definition in force comes from. The code wins.'),
     definition: definition.nullable().describe('The one in force. Null if it is code that cannot be shown.'),
     set_aside: definition.nullable().describe("A stored definition that the code's has taken the place of."),
+    declared: definition.nullable().describe("The code's definition, if a stored one is in force in its place."),
     clash: z.string().nullable().describe('For a name that is both declared and stored: which is in force, and why.'),
     version: z.int().nullable().describe('Of what is stored. Null if nothing is.'),
     author: z.string().nullable(),
