@@ -160,3 +160,4 @@ export type {
   Remark,
 } from './modules/features/config/model/config-schemas.js';
 export { type Difference, differencesBetween, type PathStep } from './modules/features/config/model/differences.js';
+export { renamedIn } from './query/renamed.js';

@@ -261,8 +261,7 @@ describe('a preview', () => {
       await screen(api, { preview }),
     ];
     await shop.layOut(preview.layouts[0]);
-    const withoutManage = (resources) => resources.map((one) => ({ ...one, manage: [] }));
-    expect(withoutManage(data)).toEqual((await clerk.get('/api/resources')).body.data);
+    expect(data).toEqual((await clerk.get('/api/resources')).body.data);
     expect(rows.body.data).toEqual((await clerk.post(QUERY, {})).body.data);
     expect(values).toEqual((await screen(clerk)).values);
   });

@@ -95,6 +95,23 @@ layouts:
     actions: [waive-receipt, refund]
 
 menus:
+  - role: operations
+    groups:
+      - label: Review
+        items:
+          - { resource: transactions, icon: receipt }
+          - { resource: receipts, icon: file-invoice }
+          - { resource: transfers, icon: arrows-exchange }
+          - { resource: labels, icon: tag }
+      - label: Customers
+        items:
+          - { resource: organizations, icon: building }
+          - { resource: memberships, icon: users }
+          - { resource: addresses, icon: map-pin }
+          - { resource: bank_accounts, icon: building-bank }
+          - { resource: cards, icon: credit-card }
+          - { resource: support_tickets, icon: lifebuoy }
+
   - role: support
     only_listed: true
     groups:

@@ -77,7 +77,7 @@ describeInBrowser('actions and approvals, on the demo', () => {
     expect(await fact(jorg, 'Requested by')).toContain(INES.email);
     expect(await fact(jorg, 'Cause')).toBe('Goods not received');
     expect(await fact(jorg, 'Reason')).toBe('Ticket 4411');
-    expect(await fact(jorg, 'Expires')).toMatch(/^in [23] days/);
+    expect(await fact(jorg, 'Expires')).toMatch(/^in 3 days/);
     const [{ amount }] = await ui.db.query(`SELECT amount FROM transactions WHERE id = ${id}`);
     await jorg.locator(`tr[data-key="${id}"]`).getByText(amount).waitFor();
     await expectAccessible(jorg);

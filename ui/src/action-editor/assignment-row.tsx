@@ -2,6 +2,7 @@ import { ActionIcon, Autocomplete, NativeSelect } from '@mantine/core';
 import { IconX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { type Assignment, storedUnitOf, convertingFormat } from '../../../src/ui-contract';
+import { toAfter } from '../actions/assigned-value';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { RelationInput } from '../forms/relation-input';
@@ -23,6 +24,10 @@ const SOURCES = {
 } as const;
 
 type Source = keyof typeof SOURCES;
+
+function sourceWords(source: Source, found: Found): string {
+  return source === 'attribute' && found.kind === 'relation' ? 'the user’s own record' : SOURCES[source];
+}
 
 function sourceOf({ value, answer, user, now }: Assignment): Source {
   if (user !== undefined) return user === 'email' ? 'email' : 'attribute';
@@ -80,7 +85,7 @@ function AttributeInput({ found, assignment: { field, user = '' }, onChange }: V
     <Autocomplete
       className="field-input"
       aria-label={`Attribute for ${labelOf(found)}`}
-      placeholder="Its name, such as region"
+      placeholder={found.kind === 'relation' ? 'The attribute with its ID' : 'Its name, such as region'}
       data={[...new Set(users.flatMap(({ attributes }) => Object.keys(attributes)))]}
       maxLength={100}
       value={user}
@@ -122,13 +127,16 @@ export function AssignmentRow({ resource, action, assignment, index, onChange, o
   return (
     <li className="assignment">
       <span className="assignment-field">
-        {label} <span className="dim">to</span>
+        {label} <span className="dim">{toAfter(label)}</span>
       </span>
       {found ? (
         <NativeSelect
           className="field-input"
           aria-label={`Set ${label} to`}
-          data={[...new Set([...sourcesFor(found), source])].map((value) => ({ value, label: SOURCES[value] }))}
+          data={[...new Set([...sourcesFor(found), source])].map((value) => ({
+            value,
+            label: sourceWords(value, found),
+          }))}
           value={source}
           onChange={({ target }) => choose(target.value as Source)}
         />
@@ -144,6 +152,12 @@ export function AssignmentRow({ resource, action, assignment, index, onChange, o
       <ActionIcon aria-label={`Do not set ${label}`} title="Remove" onClick={onRemove}>
         <IconX />
       </ActionIcon>
+      {found?.kind === 'relation' && source === 'attribute' && (
+        <span className="assignment-hint dim">
+          Backroom has to be told which record of {found.target.label} is whose. Under Manage › Users, an administrator
+          gives each person an attribute, such as staff_id, that holds their record’s ID. Name that attribute here.
+        </span>
+      )}
     </li>
   );
 }

@@ -1,6 +1,6 @@
 import { Fragment, type ReactNode, useState } from 'react';
 import type { SimpleAction } from '../../../src/ui-contract';
-import { AssignedValue } from '../actions/assigned-value';
+import { AssignedValue, toAfter } from '../actions/assigned-value';
 import type { Entries } from '../actions/form-entries';
 import { FormInput } from '../actions/form-input';
 import { useResources } from '../api/queries';
@@ -15,19 +15,19 @@ interface Props {
 
 /** What an action does, in a sentence or two. */
 export function Sentence({ resource, action }: Props): ReactNode {
-  const words = useActionWords(resource);
+  const words = useActionWords(resource, action);
   const { set } = action;
   const where = words.where(action.when);
   return (
     <>
       {where ? `Where ${where}, it sets ` : 'It sets '}
-      {set.length === 0 && '…'}
+      {set.length === 0 && 'nothing yet'}
       {set.map((assignment, index) => {
         const { field, value } = assignment;
         return (
           <Fragment key={field}>
             {index > 0 && (index === set.length - 1 ? ' and ' : ', ')}
-            <strong>{words.field(field)}</strong> to{' '}
+            <strong>{words.field(field)}</strong> {toAfter(words.field(field))}{' '}
             {value === undefined ? words.source(assignment, action) : <AssignedValue {...{ resource, field, value }} />}
           </Fragment>
         );

@@ -2,8 +2,9 @@ import type { Assignment, FilterGroup, SimpleAction } from '../../../src/ui-cont
 import { constantWords } from '../actions/assigned-value';
 import { type Resources, useResources } from '../api/queries';
 import type { Resource } from '../api/types';
+import { useRecordNames } from '../filters/record-names';
 import { finished } from '../filters/tree';
-import { filterWords } from '../filters/words';
+import { filterWords, type RecordNamer } from '../filters/words';
 import { useTimeZone } from '../session/time-zone';
 import { formatNumber } from '../values/numbers';
 import { findProperty, labelOf } from '../values/properties';
@@ -16,6 +17,7 @@ export class ActionWords {
     private readonly resource: Resource,
     private readonly resources: Resources,
     private readonly zone: string,
+    private readonly nameOf: RecordNamer,
   ) {}
 
   readonly field = (name: string): string => {
@@ -25,7 +27,7 @@ export class ActionWords {
 
   /** Empty if it applies to every record. */
   where(filter: FilterGroup | undefined): string {
-    return filter ? filterWords(finished(filter), this.resource, this.resources, this.zone) : '';
+    return filter ? filterWords(finished(filter), this.resource, this.resources, this.zone, this.nameOf) : '';
   }
 
   source({ field, value, answer, user, now }: Assignment, action: SimpleAction): string {
@@ -69,6 +71,8 @@ export class ActionWords {
   }
 }
 
-export function useActionWords(resource: Resource): ActionWords {
-  return new ActionWords(resource, useResources(), useTimeZone());
+/** The records that the conditions of `action` pick are called by their names. */
+export function useActionWords(resource: Resource, action?: SimpleAction): ActionWords {
+  const nameOf = useRecordNames(resource, [action?.when, action?.approval?.when]);
+  return new ActionWords(resource, useResources(), useTimeZone(), nameOf);
 }

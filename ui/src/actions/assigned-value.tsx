@@ -16,6 +16,9 @@ export function constantWords(value: Constant, found: Found | undefined, zone: s
   return valueWords(value, { property: found.field.name, operator: 'eq', values: [] }, found, zone);
 }
 
+/** The word between a field and its new value. "Assigned to" has it already. */
+export const toAfter = (label: string): string => (/\sto$/i.test(label) ? '' : 'to');
+
 /** A fixed value that an action sets. A related record is called by its name. */
 export function AssignedValue({
   resource,
@@ -52,9 +55,10 @@ export function SetsList({ resource, sets, email, answerTo }: Props): ReactNode 
     <ul className="sets-list" aria-label="What it sets">
       {sets.map((assignment) => {
         const found = findProperty(resources, resource, [assignment.field]);
+        const label = found ? labelOf(found) : assignment.field;
         return (
           <li key={assignment.field}>
-            {found ? labelOf(found) : assignment.field} <span className="dim">to</span> {sourceOf(assignment, found)}
+            {label} <span className="dim">{toAfter(label)}</span> {sourceOf(assignment, found)}
           </li>
         );
       })}

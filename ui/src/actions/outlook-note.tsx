@@ -3,6 +3,7 @@ import { IconAlertTriangle, IconUserCheck } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { refresh, useResources } from '../api/queries';
 import type { Resource } from '../api/types';
+import { useRecordNames } from '../filters/record-names';
 import { filterWords } from '../filters/words';
 import { ErrorNote } from '../kit/states';
 import { useTimeZone } from '../session/time-zone';
@@ -22,6 +23,7 @@ interface Props {
 /** What confirming would do: to how many records, and whether at once. */
 export function OutlookNote({ resource, action, outlook: { preview, error }, title }: Props): ReactNode {
   const [resources, zone] = [useResources(), useTimeZone()];
+  const nameOf = useRecordNames(resource, [action.when]);
   if (error) {
     return (
       <div>
@@ -54,7 +56,7 @@ export function OutlookNote({ resource, action, outlook: { preview, error }, tit
           </strong>
           {isGrave && ' There is no undo.'}
           {count > 0 && others > 0 && <div>Leaves out {counted(others, 'record')} that it does not apply to.</div>}
-          {others > 0 && when && <div>It applies where {filterWords(when, resource, resources, zone)}.</div>}
+          {others > 0 && when && <div>It applies where {filterWords(when, resource, resources, zone, nameOf)}.</div>}
         </div>
       </div>
       {approval && count > 0 && needed !== false && (

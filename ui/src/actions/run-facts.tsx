@@ -33,7 +33,7 @@ function Fact({ label, children }: { readonly label: string; readonly children: 
 }
 
 export function timeLeft(expiry: string): string {
-  return `in ${formatDuration((Date.parse(expiry) - Date.now()) / 1000)}`;
+  return `in ${formatDuration((Date.parse(expiry) - Date.now()) / 1000, Math.round)}`;
 }
 
 /** A run that awaits approval counts the records that were left out of it, too. */

@@ -40,7 +40,8 @@ export function RunScreen(): ReactNode {
         <ErrorNote error={error} />
         {run.outdated && run.finished_at === null && (
           <div className="note" data-tone="amber">
-            The action has changed since this was asked for, so this cannot go ahead. It has to be asked for again.
+            The action has changed or stopped working since this was asked for, so this cannot go ahead. It has to be
+            asked for again.
           </div>
         )}
         <RunProgress run={run} />

@@ -32,7 +32,8 @@ async function fetchPage(props: Props, cursor: string, signal: AbortSignal): Pro
 function remark(run: Run): string | undefined {
   const { approval, counts } = run;
   if (isActive(run)) return `${Math.floor(100 - (counts.pending / counts.total) * 100)}%`;
-  if (approval?.state === 'pending') return `expires ${timeLeft(approval.expires_at)}`;
+  if (approval?.state === 'pending')
+    return run.outdated ? 'the action has changed' : `expires ${timeLeft(approval.expires_at)}`;
   return approval?.decided_by
     ? `${approval.state === 'approved' ? 'approved ' : ''}by ${approval.decided_by.email}`
     : undefined;

@@ -26,7 +26,8 @@ const STATES: Readonly<Record<Run['state'], readonly [words: string, tone: Tone]
 };
 
 /** The API's `done` says only that every record has a result, which must not look like success. */
-export function stateWords({ state, counts }: Run): readonly [words: string, tone: Tone] {
+export function stateWords({ state, counts, outdated }: Run): readonly [words: string, tone: Tone] {
+  if (outdated && state === 'awaiting_approval') return ['Cannot go ahead', 'red'];
   if (state !== 'done' || counts.succeeded === counts.total) return STATES[state];
   return counts.succeeded > 0 ? ['Partly done', 'amber'] : ['Nothing done', 'red'];
 }

@@ -4,15 +4,17 @@ import {
   QueryClient,
   type QueryFilters,
   useQuery,
+  type UseQueryOptions,
   type UseQueryResult,
   useSuspenseQuery,
 } from '@tanstack/react-query';
 import { createContext, use } from 'react';
 import { type LayoutPreview, propertyName, type Query } from '../../../src/ui-contract';
 import { whilePresent } from '../browser/activity';
+import { useStore } from '../browser/store';
 import { api, ApiError, fetchAll, isOutage, resourceUrl } from './client';
 import { withCuts, withoutLargeFields, withUnavailable } from './left-out';
-import { shownPreview } from './preview';
+import { FollowsPreview, shownPreview } from './preview';
 import { recover } from './recovery';
 import { awaitedSource } from './sources';
 import type { Count, Page, Resource, Row, Segment, View } from './types';
@@ -175,8 +177,8 @@ function countKey(resource: string, query: Query, exact: boolean): readonly [str
 }
 
 /** Rows of a view that a colleague has changed wait for its new filter, so that the two agree on screen. */
-async function fetchRows(resource: string, query: Query, signal: AbortSignal): Promise<Page> {
-  const body = { ...query, preview: shownPreview.get() };
+async function fetchRows(resource: string, query: Query, asUser: boolean, signal: AbortSignal): Promise<Page> {
+  const body = { ...query, preview: asUser ? undefined : shownPreview.get() };
   const page = await api<Page>('POST', `${resourceUrl(resource)}/query`, { body, signal });
   const shown = knownView(query.view);
   if (shown && shown.updated_at !== page.meta.view_updated_at) await refresh('views');
@@ -188,23 +190,28 @@ async function fetchRows(resource: string, query: Query, signal: AbortSignal): P
 /** What a table asks for beside its rows: their places in a queue, the count, and only the start of large values. */
 export const FOR_A_TABLE = { places: true, count: true, previews: 'all' } as const;
 
-/** The last page stays until the next one comes. A request that is no longer wanted is cancelled. */
-export function useRows(
-  resource: string,
-  query: Query & { readonly places?: boolean; readonly count?: boolean },
-): UseQueryResult<Page> {
-  return useQuery({
-    queryKey: ['data', resource, 'rows', query],
+type RowsQuery = Query & { readonly places?: boolean; readonly count?: boolean };
+
+/** How rows are read in this part of the page. Those read as the user during a preview are kept apart from its own. */
+export function useRowsOptions(): (resource: string, query: RowsQuery) => UseQueryOptions<Page> {
+  const asUser = useStore(shownPreview) !== undefined && !use(FollowsPreview);
+  return (resource, query) => ({
+    queryKey: ['data', resource, 'rows', query, ...(asUser ? ['as-user'] : [])],
     queryFn: ({ signal }) =>
       withoutLargeFields(query.fields?.map(propertyName) ?? [], async (names, leftOut) => {
         const body = { ...query, fields: query.fields?.filter((field) => names.includes(propertyName(field))) };
-        const page = await fetchRows(resource, body, signal);
+        const page = await fetchRows(resource, body, asUser, signal);
         const whole = (row: Row): Row['values'] =>
           withUnavailable({ ...withCuts(row), ...leftOut }, names, page.meta.unavailable_sources);
         return { ...page, data: page.data.map((row) => ({ ...row, values: whole(row) })) };
       }),
     placeholderData: (last, lastQuery) => (lastQuery?.queryKey[1] === resource ? last : undefined),
   });
+}
+
+/** The last page stays until the next one comes. A request that is no longer wanted is cancelled. */
+export function useRows(resource: string, query: RowsQuery): UseQueryResult<Page> {
+  return useQuery(useRowsOptions()(resource, query));
 }
 
 export function useCount(

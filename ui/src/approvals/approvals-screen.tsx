@@ -14,7 +14,6 @@ const TRAYS = [
     name: 'waiting',
     label: 'Waiting for me',
     url: '/approvals?state=pending&requested_by=others',
-    keep: ({ can }: Run) => can.includes('approve'),
     title: 'Nothing is waiting for you',
     help: 'A colleague’s request that you may approve appears here.',
   },

@@ -7,11 +7,14 @@ import { useResources } from '../api/queries';
 import { whilePresent } from '../browser/activity';
 import { formatNumber } from '../values/numbers';
 
-/** Whether the user approves anything, and how many requests wait for them. */
-export function usePending(): ApprovalList['meta'] | undefined {
+/** Whether the user approves anything, and how many requests wait for them. `hasAny` counts their own too. */
+export function usePending(): (ApprovalList['meta'] & { readonly hasAny: boolean }) | undefined {
   return useQuery({
     queryKey: ['runs', 'pending'],
-    queryFn: async () => (await api<ApprovalList>('GET', '/approvals?state=pending&per_page=1')).meta,
+    async queryFn() {
+      const { data, meta } = await api<ApprovalList>('GET', '/approvals?state=pending&per_page=1');
+      return { ...meta, hasAny: data.length > 0 };
+    },
     refetchInterval: ({ state }) => state.data?.approver !== false && whilePresent(30_000),
   }).data;
 }
@@ -30,6 +33,7 @@ export function PendingCount(): ReactNode {
 /** The screens of actions that could hold nothing for this user. A link to one still opens. */
 export function useIdleScreens(): string[] {
   const actions = [...useResources().values()].flatMap((resource) => resource.actions);
-  const hasInbox = usePending()?.approver === true || actions.some(({ approval }) => approval);
+  const { approver = false, hasAny = false } = usePending() ?? {};
+  const hasInbox = approver || hasAny || actions.some(({ approval }) => approval);
   return [...(hasInbox ? [] : [APPROVALS]), ...(actions.length > 0 ? [] : [RUNS])];
 }

@@ -6,6 +6,7 @@ import type { Resource } from '../api/types';
 import { useTimeZone } from '../session/time-zone';
 import { findProperty } from '../values/properties';
 import { ConditionChip, RemoveButton } from './condition-chip';
+import { useRecordNames } from './record-names';
 import { NO_FILTER, replaceAt } from './tree';
 import { filterWords } from './words';
 
@@ -21,11 +22,12 @@ interface Props {
 export function FilterChips({ resource, value, onChange, onExpand }: Props): ReactNode {
   const resources = useResources();
   const zone = useTimeZone();
+  const nameOf = useRecordNames(resource, [value]);
   const isList = value.conditional === 'and';
   return (isList ? value.expressions : [value]).map((part, index) => {
     const change = (next: Filter | undefined): void => onChange(isList ? replaceAt(value, index, next) : NO_FILTER);
     if (isGroup(part)) {
-      const words = filterWords(part, resource, resources, zone) || 'Empty group';
+      const words = filterWords(part, resource, resources, zone, nameOf) || 'Empty group';
       return (
         <div key={index} className="chip">
           <button type="button" className="chip-part chip-sentence" title={words} onClick={onExpand}>
@@ -41,7 +43,7 @@ export function FilterChips({ resource, value, onChange, onExpand }: Props): Rea
       <ConditionChip key={index} resource={resource} condition={part} onChange={change}>
         {inner && found?.kind === 'relation' && (
           <button type="button" className="chip-part" onClick={onExpand}>
-            <span className="clip">where {filterWords(inner, found.target, resources, zone) || '…'}</span>
+            <span className="clip">where {filterWords(inner, found.target, resources, zone, nameOf) || '…'}</span>
           </button>
         )}
       </ConditionChip>

@@ -1,11 +1,12 @@
 import { useDebouncedValue } from '@mantine/hooks';
 import { type ReactNode, useState } from 'react';
-import { decodeKey, SELF, type Value } from '../../../src/ui-contract';
+import { SELF, type Value } from '../../../src/ui-contract';
 import { type Resources, useResources, useRows } from '../api/queries';
 import type { Relation, Resource, Row } from '../api/types';
 import { type Option, OptionList } from '../kit/option-list';
 import { explain } from '../kit/states';
 import { textOf } from '../values/value-view';
+import { named, namesQuery } from './record-names';
 import { joinValues } from './words';
 
 interface Props {
@@ -23,12 +24,6 @@ function ownerOf(resources: Resources, { name, fields, relations }: Resource): R
       resources.get(target)?.label_field &&
       fields.some((field) => via.includes(field.name) && !field.nullable),
   );
-}
-
-function named({ key, values }: Row): { id: string; label: string } {
-  const id = decodeKey(key ?? '')?.[0] ?? '';
-  const label = textOf((values[SELF] as { label?: Value } | undefined)?.label);
-  return { id, label: label && label !== id ? label : `#${id}` };
 }
 
 export function RecordPicker({
@@ -78,13 +73,7 @@ export function RecordPicker({
 }
 
 export function RecordNames({ resource, chosen }: Props): ReactNode {
-  const { data } = useRows(resource.name, {
-    filter_group: {
-      conditional: 'and',
-      expressions: [{ property: resource.key, operator: 'eq', values: chosen.slice(0, 3) }],
-    },
-    fields: [SELF],
-  });
+  const { data } = useRows(resource.name, namesQuery(resource, chosen));
   const records = data?.data.map(named) ?? [];
   return joinValues(
     'eq',

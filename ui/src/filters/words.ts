@@ -17,12 +17,15 @@ import type { Resources } from '../api/queries';
 import type { Field, Resource } from '../api/types';
 import { choiceLabel, namedChoice } from '../values/choice';
 import { formatNumber } from '../values/numbers';
-import { findProperty, type Found, isQuantity, labelOf } from '../values/properties';
+import { type Found, isQuantity, labelOf } from '../values/properties';
 import { quantityWords } from '../values/quantities';
 import { formatDay, formatInstant } from '../values/times';
-import { filterUnitOf, valueType } from './subject';
+import { filterUnitOf, subjectOf, valueType } from './subject';
 
 type Words = Partial<Record<Operator, string>>;
+
+/** The name of a record whose key is one field, if it is known. */
+export type RecordNamer = (resource: Resource, id: string) => string | undefined;
 
 const FOR_TIMES: Words = { gt: 'is after', gte: 'is on or after', lt: 'is before', lte: 'is on or before' };
 const FOR_SEVERAL: Words = { eq: 'is any of', not_eq: 'is none of' };
@@ -75,29 +78,45 @@ export function joinValues(operator: Operator, words: readonly string[]): string
   return words.length > 3 ? `${shown} +${words.length - 3}` : shown;
 }
 
-function conditionWords(condition: FilterCondition, resource: Resource, resources: Resources, zone: string): string {
+function conditionWords(
+  condition: FilterCondition,
+  resource: Resource,
+  resources: Resources,
+  zone: string,
+  nameOf?: RecordNamer,
+): string {
   const { property, operator, values } = condition;
-  const found = findProperty(resources, resource, property);
+  const found = subjectOf(resources, resource, condition)?.found;
   if (!found) return `${propertyName(property)} ${OPERATORS[operator].words} …`;
   const [first = null] = values;
   const inner =
-    isGroup(first) && found.kind === 'relation' ? filterWords(first, found.target, resources, zone) : undefined;
+    isGroup(first) && found.kind === 'relation' ? filterWords(first, found.target, resources, zone, nameOf) : undefined;
   const rest =
     inner === undefined
       ? joinValues(
           operator,
-          values.map((value) => valueWords(value, condition, found, zone)),
+          values.map((value) =>
+            found.kind === 'relation' && typeof value !== 'object'
+              ? (nameOf?.(found.target, String(value)) ?? `#${value}`)
+              : valueWords(value, condition, found, zone),
+          ),
         )
       : inner && `(${inner})`;
   return `${labelOf(found)} ${operatorWords(operator, found, values.length)} ${rest}`.trim();
 }
 
-/** A whole filter as one sentence. */
-export function filterWords(filter: Filter, resource: Resource, resources: Resources, zone: string): string {
-  if (!isGroup(filter)) return conditionWords(filter, resource, resources, zone);
+/** A whole filter as one sentence. A record that `nameOf` does not know is called by its key. */
+export function filterWords(
+  filter: Filter,
+  resource: Resource,
+  resources: Resources,
+  zone: string,
+  nameOf?: RecordNamer,
+): string {
+  if (!isGroup(filter)) return conditionWords(filter, resource, resources, zone, nameOf);
   return filter.expressions
     .map((part) => {
-      const words = filterWords(part, resource, resources, zone);
+      const words = filterWords(part, resource, resources, zone, nameOf);
       return isGroup(part) && part.expressions.length > 1 ? `(${words})` : words;
     })
     .join(` ${filter.conditional} `);

@@ -10,6 +10,9 @@ interface Props extends Omit<ComponentProps<'button'>, 'children'> {
   readonly children: (close: () => void) => ReactNode;
 }
 
+/** A panel keeps the side that it opened on, so one that then grows, as its options load, slides over its button. */
+const ON_SCREEN = { shift: { crossAxis: true, limiter: undefined } };
+
 /** A button, and the panel that it opens. */
 export function Dropdown({
   label,
@@ -22,7 +25,7 @@ export function Dropdown({
 }: Props): ReactNode {
   const [isOpen, setOpen] = useUncontrolled({ value: opened, finalValue: false, onChange: onOpenChange });
   return (
-    <Popover opened={isOpen} onChange={setOpen} width={width}>
+    <Popover opened={isOpen} onChange={setOpen} width={width} middlewares={ON_SCREEN}>
       <Popover.Target>
         <button type="button" className={className} {...button} onClick={() => setOpen(!isOpen)}>
           {label}

@@ -1,7 +1,7 @@
 import { Box } from '@mantine/core';
 import { IconLayoutDashboard } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import { useResources } from '../api/queries';
+import { useOwnResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { createStore, useStore } from '../browser/store';
 import { sidebarOpen } from './page';
@@ -30,9 +30,11 @@ export function EditLayoutButton({
   readonly part: LayoutPart;
   readonly resource?: Resource;
 }): ReactNode {
-  const resources = useResources();
+  // The focus comes back to it as the editor closes, while the page may still be drawn for another role.
+  const own = useOwnResources();
   const isOpen = useStore(editedPart) !== undefined;
-  if (isOpen || !(resource ? [resource] : [...resources.values()]).some(mayLayOut)) return null;
+  if (isOpen || ![...own.values()].some((one) => (!resource || one.name === resource.name) && mayLayOut(one)))
+    return null;
   const button = { type: 'button', 'data-edits': true, onClick: () => openLayoutEditor(part) } as const;
   return resource ? (
     <button {...button} className="quiet" aria-label="Edit layout" title="Edit layout">

@@ -1,9 +1,9 @@
 import { Button, Loader } from '@mantine/core';
 import { type Icon, IconAlertTriangle, IconMapQuestion, IconPlugConnectedX } from '@tabler/icons-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, use } from 'react';
 import { Link } from 'wouter';
 import { ApiError, isOutage, unavailableSource } from '../api/client';
-import { shownPreview } from '../api/preview';
+import { FollowsPreview, shownPreview } from '../api/preview';
 import { MAIN } from '../api/sources';
 import { useStore } from '../browser/store';
 import { CodeBlock } from './code-block';
@@ -119,7 +119,8 @@ export function ErrorNote({ error }: { readonly error: Error | null }): ReactNod
 
 export function NotFound(): ReactNode {
   const role = useStore(shownPreview)?.role;
-  if (role !== undefined) return <EmptyState icon={IconMapQuestion} title={`The role ${role} cannot open this page`} />;
+  if (use(FollowsPreview) && role !== undefined)
+    return <EmptyState icon={IconMapQuestion} title={`The role ${role} cannot open this page`} />;
   const home = (
     <Button component={Link} href="/" variant="default">
       Go to Home

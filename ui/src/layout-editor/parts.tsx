@@ -7,9 +7,12 @@ import type { Resource } from '../api/types';
 import { type LayoutPart, mayLayOut } from '../kit/edit-layout';
 import { ErrorBoundary } from '../kit/error-boundary';
 import { SortableArea } from '../sortable/sortable-area';
+import { PropertyMark } from '../values/property-picker';
+import { markUnseen } from './controls/property-row';
 import type { Subject } from './draft/drafts';
 import { editedOf, useEditing } from './draft/editing';
 import { FieldSettings } from './fields/field-settings';
+import { FlawedElsewhere } from './flawed-elsewhere';
 import { ListSettings } from './list/list-settings';
 import { MenuSettings } from './menu/menu-settings';
 import { ResourcePicker } from './menu/resource-picker';
@@ -120,9 +123,12 @@ export function Parts({ part, rights }: { readonly part: LayoutPart; readonly ri
           tabIndex={isDeclared ? 0 : undefined}
         >
           {isDeclared && <Note>This is declared in code, so only an engineer can change it, there.</Note>}
+          {subject && <FlawedElsewhere resource={subject.resource} />}
           <fieldset disabled={isDeclared}>
             <ErrorBoundary>
-              <SortableArea>{settings()}</SortableArea>
+              <PropertyMark value={markUnseen}>
+                <SortableArea>{settings()}</SortableArea>
+              </PropertyMark>
             </ErrorBoundary>
           </fieldset>
         </Tabs.Panel>

@@ -14,5 +14,7 @@ export interface Screen {
     readonly aside?: ComponentType;
     readonly manage?: true;
   };
+  /** Whether the layout editor's preview is drawn on it. */
+  readonly previewed?: true;
   readonly offered?: (user: User, resources: Resources) => boolean;
 }

@@ -2,7 +2,7 @@ import { useDidUpdate } from '@mantine/hooks';
 import { type ReactNode, useEffect, useState } from 'react';
 import type { LayoutPreview } from '../../../src/ui-contract';
 import { ApiError } from '../api/client';
-import { preview, shownPreview } from '../api/preview';
+import { FollowsPreview, preview, shownPreview } from '../api/preview';
 import { fetchResources, refresh, type Resources, ResourcesOverride, useOwnResources } from '../api/queries';
 import { useStore } from '../browser/store';
 import { toast } from '../kit/toasts';
@@ -15,8 +15,8 @@ function rowsKey(shown: LayoutPreview | undefined): string {
   return JSON.stringify(shown ?? null, (key, value: unknown) => (cosmetic.includes(key) ? undefined : value));
 }
 
-/** Draws its children as the preview says. The last answer stays on screen until the next one has come. */
-export function Previewed({ children }: { readonly children: ReactNode }): ReactNode {
+/** The resources as the preview has them. The last answer stays until the next one has come. */
+export function usePreviewedResources(): Resources | undefined {
   const wanted = useStore(preview);
   const own = useOwnResources();
   const [resources, setResources] = useState<Resources>();
@@ -41,5 +41,20 @@ export function Previewed({ children }: { readonly children: ReactNode }): React
   }, [wanted, own]);
   // After the screens have been drawn again, so that none asks for a column that the role lacks.
   useDidUpdate(() => void refresh('data'), [readUnder]);
-  return <ResourcesOverride value={resources}>{children}</ResourcesOverride>;
+  return resources;
+}
+
+/** Draws its children from a preview's resources, while there is one. */
+export function Previewed({
+  resources,
+  children,
+}: {
+  readonly resources: Resources | undefined;
+  readonly children: ReactNode;
+}): ReactNode {
+  return (
+    <FollowsPreview value>
+      <ResourcesOverride value={resources}>{children}</ResourcesOverride>
+    </FollowsPreview>
+  );
 }

@@ -93,7 +93,11 @@ export const SCREENS: readonly Screen[] = [
     component: load('ActionsScreen', () => import('../action-editor/actions-screen')),
   },
   { path: '/-/account', component: load('AccountScreen', () => import('../staff/account-screen')) },
-  { path: '/r/:resource', component: load('ListScreen', () => import('../list-screen/list-screen')) },
-  { path: '/r/:resource/:key', component: load('RecordScreen', () => import('../record/record-screen')) },
+  { path: '/r/:resource', component: load('ListScreen', () => import('../list-screen/list-screen')), previewed: true },
+  {
+    path: '/r/:resource/:key',
+    component: load('RecordScreen', () => import('../record/record-screen')),
+    previewed: true,
+  },
   { path: '/:resource', component: load('OldLinkScreen', () => import('../list-screen/old-link')) },
 ];

@@ -8,7 +8,7 @@ import { useShortcuts } from '../kit/shortcuts';
 import { Loading, NotFound } from '../kit/states';
 import { LayoutEditorSlot } from '../layout-editor/slot';
 import { useUser } from '../session/user';
-import { Previewed } from './previewed';
+import { Previewed, usePreviewedResources } from './previewed';
 import { SCREENS } from './screens';
 import './shell.css';
 import { ShortcutHelp } from './shortcut-help';
@@ -18,6 +18,7 @@ import { SourceNotices } from './source-notices';
 export function Shell(): ReactNode {
   const user = useUser();
   const resources = useResources();
+  const inPreview = usePreviewedResources();
   const [path] = useLocation();
   const [helping, setHelping] = useState(false);
   useShortcuts({ '?': () => setHelping(true) });
@@ -29,24 +30,30 @@ export function Shell(): ReactNode {
       <button type="button" className="quiet skip" onClick={() => document.querySelector('main')?.focus()}>
         Skip to the content
       </button>
-      <Previewed>
+      <Previewed resources={inPreview}>
         <Sidebar screens={listed} onHelp={() => setHelping(true)} />
-        <main tabIndex={-1}>
-          <SourceNotices />
-          <ErrorBoundary key={path}>
-            <Suspense fallback={<Loading />}>
-              <Switch>
-                {screens.map(({ path: pattern, component: Screen }) => (
-                  <Route key={pattern} path={pattern}>
-                    <Screen />
-                  </Route>
-                ))}
-                <Route component={NotFound} />
-              </Switch>
-            </Suspense>
-          </ErrorBoundary>
-        </main>
       </Previewed>
+      <main tabIndex={-1}>
+        <SourceNotices />
+        <ErrorBoundary key={path}>
+          <Suspense fallback={<Loading />}>
+            <Switch>
+              {screens.map(({ path: pattern, component: Screen, previewed }) => (
+                <Route key={pattern} path={pattern}>
+                  {previewed ? (
+                    <Previewed resources={inPreview}>
+                      <Screen />
+                    </Previewed>
+                  ) : (
+                    <Screen />
+                  )}
+                </Route>
+              ))}
+              <Route component={NotFound} />
+            </Switch>
+          </Suspense>
+        </ErrorBoundary>
+      </main>
       <LayoutEditorSlot />
       <Finder screens={listed} />
       <ShortcutHelp opened={helping} onClose={() => setHelping(false)} />

@@ -38,10 +38,10 @@ export function choiceLabel(choice: string, format?: Format): string {
 }
 
 /** Unless the format gives one, colour is kept for the words that carry a verdict, so that it means something. */
-function toneOf(choice: string, format: Format): string {
+export function toneOf(choice: string, format: Format, name = choiceLabel(choice, format)): string {
   const colors = (format?.kind === 'labels' && format.colors) || {};
   const given = Object.hasOwn(colors, choice) ? colors[choice] : undefined;
-  const words = choiceLabel(choice, format).split(/[ _]/);
+  const words = name.split(/[ _]/);
   const last = format && !words.some((word) => QUALIFIER.test(word)) ? words.slice(-1) : [];
   const tones = [words.join('_'), ...last].flatMap((text) => TONES.filter(([, verdict]) => verdict.test(text)));
   return given ?? tones[0]?.[0] ?? 'plain';

@@ -43,6 +43,16 @@ export function labelOf(found: Found): string {
   return [...found.hops.map(({ label }) => label), ...last].join(' › ');
 }
 
+/** The field that holds a reference, if one alone does. People see the two as one, under the relation's name. */
+export function keyFieldOf({ fields }: Resource, { via, held_by: holder, polymorphic }: Relation): Field | undefined {
+  return holder === 'self' && via.length === 1 && !polymorphic ? fields.find(({ name }) => name === via[0]) : undefined;
+}
+
+/** The relation that a field is shown as. */
+export function relationHeldIn(resource: Resource, field: string): Relation | undefined {
+  return resource.relations.find((relation) => relation.via[0] === field && keyFieldOf(resource, relation));
+}
+
 /** A number that is an amount of something. A key, a code, a year or a named state is not one. */
 export function isQuantity({ name, type, format }: Field, { key, relations }: Resource): boolean {
   if (!NUMBER_TYPES.includes(type)) return false;

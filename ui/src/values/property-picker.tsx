@@ -1,5 +1,5 @@
 import { IconArrowLeft, IconChevronRight } from '@tabler/icons-react';
-import { type ReactNode, useState } from 'react';
+import { createContext, type ReactNode, use, useState } from 'react';
 import { SELF } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
@@ -18,6 +18,9 @@ interface Props {
 
 const DEEPEST = 4;
 
+/** Gives the pickers inside it something to say beside a property. */
+export const PropertyMark = createContext<((resource: Resource, property: string) => ReactNode) | undefined>(undefined);
+
 /** Picks a property of a resource or, by stepping through to-one relations, of a related one. */
 export function PropertyPicker({
   resource,
@@ -27,6 +30,7 @@ export function PropertyPicker({
   onPick,
 }: Props): ReactNode {
   const resources = useResources();
+  const mark = use(PropertyMark);
   const [path, setPath] = useState<readonly string[]>([]);
   const find = (names: readonly string[]): Found | undefined => findProperty(resources, resource, names.join('.'));
   const here = path.length > 0 ? find(path) : undefined;
@@ -37,7 +41,15 @@ export function PropertyPicker({
     const [found, id] = [find(names), names.join('.')];
     if (!found || !accepts(found, id)) return [];
     const words = label ?? labelOf({ ...found, hops: found.hops.slice(path.length) });
-    return [{ id, label: words, icon: <PropertyIcon found={found} />, onPick: () => onPick(id, found) }];
+    return [
+      {
+        id,
+        label: words,
+        icon: <PropertyIcon found={found} />,
+        aside: mark?.(resource, id),
+        onPick: () => onPick(id, found),
+      },
+    ];
   };
   const stepInto = (name: string): Option[] => {
     const found = find([...path, name]);
@@ -48,7 +60,12 @@ export function PropertyPicker({
         id: `into ${name}`,
         label,
         icon: <PropertyIcon found={found} />,
-        aside: <IconChevronRight />,
+        aside: (
+          <span className="inline">
+            {mark?.(resource, [...path, name].join('.'))}
+            <IconChevronRight />
+          </span>
+        ),
         onPick: () => setPath([...path, name]),
       },
     ];

@@ -30,9 +30,9 @@ const UNITS = [
 ] as const;
 
 /** In its largest unit, rounded down. */
-export function formatDuration(seconds: number): string {
+export function formatDuration(seconds: number, round = Math.floor): string {
   const [unit, length] = UNITS.find(([, size]) => seconds >= size) ?? ['second', 1];
-  const count = Math.max(0, Math.floor(seconds / length));
+  const count = Math.max(0, round(seconds / length));
   return `${count} ${unit}${count === 1 ? '' : 's'}`;
 }
 

@@ -1,16 +1,23 @@
 import { IconLock } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { Cut, ExactNumber, isDocumentFormat, stringifyExactJson, type Value } from '../../../src/ui-contract';
+import {
+  Cut,
+  decodeKey,
+  ExactNumber,
+  isDocumentFormat,
+  stringifyExactJson,
+  type Value,
+} from '../../../src/ui-contract';
 import { isLeftOut } from '../api/left-out';
 import { recordPath } from '../routes/paths';
 import { useTimeZone } from '../session/time-zone';
-import { Choice } from './choice';
+import { Choice, toneOf } from './choice';
 import { CutValue, DocumentValue } from './document-value';
 import { FormattedText } from './formatted-text';
 import { recordName } from './keys';
 import { formatNumber } from './numbers';
-import { type Found, isQuantity } from './properties';
+import { type Found, isQuantity, keyFieldOf } from './properties';
 import { quantityOf } from './quantities';
 import { formatDay, formatInstant } from './times';
 
@@ -58,9 +65,12 @@ export function ValueView({ found, value, currency, whole, inLink }: Props): Rea
     );
   if (found.kind === 'self') return linkName(value);
   if (found.kind === 'relation') {
+    const [{ key }, name] = [value as { key: string }, linkName(value)];
+    const format = keyFieldOf(found.owner, found.relation)?.format;
+    const tone = format?.kind === 'labels' ? toneOf(decodeKey(key)?.[0] ?? key, format, name) : undefined;
     return (
-      <Link className="link" href={recordPath(found.target.name, (value as { key: string }).key)}>
-        {linkName(value)}
+      <Link className={tone ? 'badge' : 'link'} data-tone={tone} href={recordPath(found.target.name, key)}>
+        {name}
       </Link>
     );
   }

@@ -48,8 +48,11 @@ export class ApprovalsService {
     return this.runs.within(request, 'READ ONLY', async (session, access) => {
       const { data, meta } = await listRuns(session, access, asked, sql`r.approval IS NOT NULL AND ${inState}`);
       const [waiting] = await session.query<{ count: number }>(sql`
-        SELECT count(*)::integer FROM backroom.action_runs r WHERE ${AWAITING} AND ${access.theirsToDecide}`);
-      return { data, meta: { ...meta, pending: waiting?.count ?? 0, approver: isApprover(access) } };
+        SELECT count(*)::integer FROM backroom.action_runs r
+        WHERE ${AWAITING} AND r.requester_id <> ${request.caller.id} AND ${access.visible}`);
+      const pending = waiting?.count ?? 0;
+      // A request can outlast its action's need for approval, and somebody has to end it.
+      return { data, meta: { ...meta, pending, approver: pending > 0 || isApprover(access) } };
     });
   }
 

@@ -11,6 +11,7 @@ import { searchedFields } from '../../../catalog/resolve/search.js';
 import { sourceApart } from '../../../catalog/sources.js';
 import type { Sort } from '../../../query/ast.js';
 import { attempt } from '../../../query/problem.js';
+import { renamedIn } from '../../../query/renamed.js';
 import { parentsOf } from '../../core/access/inheritance.js';
 import { entityColumnOf, isRequired, referencesOf, whyReadOnly } from '../../core/writer/values/editable.js';
 import type { FieldDescription, RelationDescription, ResourceDescription } from './description-schemas.js';
@@ -123,7 +124,14 @@ function describeRelation(
 ): RelationDescription[] {
   if (member.kind !== 'relation') return [];
   const { name, kind, target, links, polymorphic } = member.relation;
-  const texts = textsOf(resource, name, shownRelationLabel(member.relation, resource), context);
+  const listed = kind === 'many' ? context.catalog.resources.get(target) : undefined;
+  const plain = shownRelationLabel(member.relation, resource);
+  const texts = textsOf(
+    resource,
+    name,
+    listed ? renamedIn(plain, listed.label, resourceLabel(listed, context)) : plain,
+    context,
+  );
   const via = members
     .flatMap((other) => (kind === 'one' && other.kind === 'subject' ? other.subject.field : []))
     .filter(({ source }) => source.kind === 'column' && links.some(({ from }) => from === source.column))
@@ -137,7 +145,11 @@ function describeRelation(
     types: [...polymorphic.types],
   };
   const held = { via, held_by: holderOf(member.relation) };
-  return [{ name, ...texts, kind, target, ...held, polymorphic: pair, locked, operators: operatorsOf(member) }];
+  // A reference is shown as its relation, so help for its field would otherwise appear nowhere.
+  const help =
+    texts.help ??
+    (held.held_by === 'self' ? via : []).flatMap((field) => layoutText(resource, field, 'help', context) ?? [])[0];
+  return [{ name, ...texts, help, kind, target, ...held, polymorphic: pair, locked, operators: operatorsOf(member) }];
 }
 
 /** A resource, as far as the caller may see. */

@@ -2,8 +2,7 @@ import { Body, Controller, Res } from '@nestjs/common';
 import type { Response } from 'express';
 import { z } from 'zod';
 import { Gate, readableResources, type Visit } from '../../core/access/gate.js';
-import { mayManage, usableRights } from '../../core/access/rights.js';
-import { MANAGEABLE } from '../../core/roles/role.js';
+import { usableRights } from '../../core/access/rights.js';
 import { Writer } from '../../core/writer/writer.js';
 import { Endpoint } from '../../platform/http/endpoint.js';
 import { Context, type RequestContext } from '../../platform/http/request-context.js';
@@ -13,6 +12,7 @@ import { describeActions } from '../actions/define/describe-actions.js';
 import { actionsInForce } from '../actions/simple/in-force.js';
 import { LayoutsService } from '../layouts/layouts.service.js';
 import { type LayoutPreview, previewSchema } from '../layouts/model/layout-schemas.js';
+import { managedUnder } from '../layouts/parts/narrowed-grants.js';
 import { pageLayoutOf } from '../layouts/parts/page-layout.js';
 import { describeResource } from './describe.js';
 import { type ResourceDescription, resourceSchema } from './description-schemas.js';
@@ -81,7 +81,7 @@ export class DescriptionsController {
           documents,
         },
         can: usableRights(visit, resource, isWritable),
-        manage: MANAGEABLE.filter((what) => mayManage(visit, resource, what)),
+        manage: managedUnder(visit.grants.on(resource)),
         actions: isWritable ? describeActions(visit, resource, actions).sort((a, b) => rank(a) - rank(b)) : [],
       };
     });

@@ -1,6 +1,6 @@
 import { IconAlertTriangle, IconEyeOff } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import type { Property } from '../../../../src/ui-contract';
+import { type Property, SELF } from '../../../../src/ui-contract';
 import { useResources } from '../../api/queries';
 import type { Resource } from '../../api/types';
 import { findProperty } from '../../values/properties';
@@ -30,26 +30,35 @@ export function Unseen({ role }: { readonly role: string }): ReactNode {
   );
 }
 
-export function PropertyName({
-  resource,
-  property,
-}: {
+interface Props {
   readonly resource: Resource;
   readonly property: Property;
-}): ReactNode {
-  const resources = useResources();
+}
+
+/** Marks a resource, or one of its properties, if the role that is previewed cannot see it. */
+export function IfUnseen({ resource, property = SELF }: Pick<Props, 'resource'> & Partial<Props>): ReactNode {
   const { previewed } = useEditing();
+  const theirs = previewed?.resources.get(resource.name);
+  return (
+    previewed && !(theirs && findProperty(previewed.resources, theirs, property)) && <Unseen role={previewed.role} />
+  );
+}
+
+export const markUnseen = (resource: Resource, property: Property): ReactNode => (
+  <IfUnseen {...{ resource, property }} />
+);
+
+export function PropertyName({ resource, property }: Props): ReactNode {
+  const resources = useResources();
   const [found, label] = [findProperty(resources, resource, property), propertyWords(resources, resource, property)];
   if (!found) return <Gone name={label} />;
-  const theirs = previewed?.resources.get(resource.name);
-  const isUnseen = previewed && !(theirs && findProperty(previewed.resources, theirs, property));
   return (
     <>
       <PropertyIcon found={found} />
       <span className="clip grow" title={label}>
         {label}
       </span>
-      {isUnseen && <Unseen role={previewed.role} />}
+      {markUnseen(resource, property)}
     </>
   );
 }

@@ -1,6 +1,6 @@
-import type { Layout } from '../../../../src/ui-contract';
+import { type Layout, renamedIn } from '../../../../src/ui-contract';
 import type { Resources } from '../../api/queries';
-import type { Resource } from '../../api/types';
+import type { Relation, Resource } from '../../api/types';
 import { isLayout } from './drafts';
 import type { Editing } from './editing';
 import { valueAt } from './json';
@@ -38,5 +38,11 @@ export function relabelled({
       if (resource) resources.set(resource.name, relabel(resource, tidy(layout)));
     }
   }
-  return resources;
+  const follow = (relation: Relation): Relation => {
+    const [was, now] = [automatic, resources].map((all) => all.get(relation.target)?.label);
+    return relation.kind === 'many' && was && now
+      ? { ...relation, label: renamedIn(relation.label, was, now) }
+      : relation;
+  };
+  return new Map([...resources].map(([name, one]) => [name, { ...one, relations: one.relations.map(follow) }]));
 }

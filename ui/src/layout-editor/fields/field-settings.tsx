@@ -1,8 +1,10 @@
 import { TextInput } from '@mantine/core';
 import { IconChevronDown, IconChevronRight, IconSearch } from '@tabler/icons-react';
 import { type ReactNode, useRef, useState } from 'react';
-import type { Layout } from '../../../../src/ui-contract';
+import { type Layout, suitsField } from '../../../../src/ui-contract';
+import { useResources } from '../../api/queries';
 import type { Field, Relation, Resource } from '../../api/types';
+import { keyFieldOf, relationHeldIn } from '../../values/properties';
 import { DetailsBox } from '../controls/details-box';
 import { PropertyName } from '../controls/property-row';
 import { FlawNote } from '../controls/setting-box';
@@ -13,10 +15,20 @@ import { valueAt } from '../draft/json';
 import { useSettings } from '../draft/setting';
 import { FORMAT_WORDS, SETTING_WORDS } from '../draft/words';
 import { FormatSetting } from './format-setting';
+import { ReferenceColors } from './reference-colors';
 
 type Member = Field | Relation;
 
-const membersOf = ({ fields, relations }: Resource): Member[] => [...fields, ...relations];
+/** A reference comes in the place of the field that holds it. */
+function membersOf(resource: Resource): Member[] {
+  const { fields, relations } = resource;
+  return [
+    ...new Set([...fields.flatMap((field) => [relationHeldIn(resource, field.name) ?? field, field]), ...relations]),
+  ];
+}
+
+const heldIn = (resource: Resource, member: Member): Field | undefined =>
+  'via' in member ? keyFieldOf(resource, member) : undefined;
 
 function Details({ resource, member }: { readonly resource: Resource; readonly member: Member }): ReactNode {
   const { setting } = useSettings(resource);
@@ -24,11 +36,16 @@ function Details({ resource, member }: { readonly resource: Resource; readonly m
   const { name } = member;
   const { label, help = '' } = membersOf(automatic).find((other) => other.name === name) ?? member;
   const field = automatic.fields.find((other) => other.name === name);
+  const [key, resources] = [heldIn(automatic, member), useResources()];
+  const target = 'target' in member ? resources.get(member.target) : undefined;
   return (
     <DetailsBox label={member.label}>
       <TextSetting title={SETTING_WORDS.label} setting={setting(['fields', name, 'label'], label)} />
       <TextSetting title={SETTING_WORDS.help} setting={setting(['fields', name, 'help'], help)} isLong />
       {field && <FormatSetting resource={resource} field={field} />}
+      {key && target?.key.length === 1 && suitsField('labels', key) && (
+        <ReferenceColors resource={resource} field={key} target={target} />
+      )}
     </DetailsBox>
   );
 }
@@ -40,13 +57,22 @@ export function FieldSettings({ resource }: { readonly resource: Resource }): Re
   const [opened, setOpened] = useState<string>();
   const finder = useRef<HTMLInputElement>(null);
   const wanted = search.trim().toLowerCase();
-  // People see a reference as its relation, and so that is what they rename.
   const references = resource.relations.flatMap(({ via, held_by: holder }) => (holder === 'self' ? via : []));
-  const isSet = (name: string): boolean => valueAt(layout.value, ['fields', name]) !== undefined;
-  const members = membersOf(resource).filter(({ name, label }) =>
-    wanted
-      ? name === opened || `${label} ${name}`.toLowerCase().includes(wanted)
-      : !references.includes(name) || resource.key.includes(name) || name === opened || isSet(name),
+  const sets = (...path: string[]): boolean => valueAt(layout.value, ['fields', ...path]) !== undefined;
+  const isSet = (member: Member): boolean =>
+    sets(member.name) || sets(heldIn(resource, member)?.name ?? member.name, 'format');
+  // People see a reference as its relation, unless their role cannot see where it leads.
+  const seen = editing.previewed?.resources.get(resource.name) ?? resource;
+  const isListed = ({ name }: Member): boolean => {
+    if (!references.includes(name) || resource.key.includes(name) || sets(name, 'label') || sets(name, 'help'))
+      return true;
+    if (!relationHeldIn(resource, name)) return wanted !== '' || sets(name);
+    return seen.fields.some((field) => field.name === name) && !relationHeldIn(seen, name);
+  };
+  const matches = (member: Member): boolean =>
+    [member, heldIn(resource, member)].some((one) => one && `${one.label} ${one.name}`.toLowerCase().includes(wanted));
+  const members = membersOf(resource).filter(
+    (member) => member.name === opened || (isListed(member) && matches(member)),
   );
   const flaws = layout.flaws.filter(({ path }) => path[0] === 'fields' && (path.length === 2 || path[1] !== opened));
   return (
@@ -74,7 +100,7 @@ export function FieldSettings({ resource }: { readonly resource: Resource }): Re
       <ul>
         {members.map((member) => {
           const [{ name }, isOpen] = [member, member.name === opened];
-          const format = 'format' in member ? member.format : undefined;
+          const format = 'format' in member ? member.format : heldIn(resource, member)?.format;
           return (
             <li key={name}>
               <button
@@ -86,7 +112,7 @@ export function FieldSettings({ resource }: { readonly resource: Resource }): Re
                 {isOpen ? <IconChevronDown /> : <IconChevronRight />}
                 <PropertyName resource={resource} property={[name]} />
                 {format && <span className="layout-aside">{FORMAT_WORDS[format.kind]}</span>}
-                {isSet(name) && (
+                {isSet(member) && (
                   <span className="dot layout-set" role="img" aria-label="Customised" title="Customised" />
                 )}
               </button>

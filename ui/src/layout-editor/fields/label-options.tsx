@@ -1,18 +1,15 @@
-import { Button, NativeSelect, TextInput } from '@mantine/core';
+import { Button, TextInput } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
-import type { Format } from '../../../../src/ui-contract';
 import { api, resourceUrl } from '../../api/client';
 import type { Field, Resource } from '../../api/types';
 import { type Groups, LARGEST_FIRST } from '../../charts/use-aggregate';
 import { choiceLabel } from '../../values/choice';
 import { textOf } from '../../values/value-view';
 import { LONGEST_NAME } from '../controls/text-setting';
-import { valueAt, withValueAt } from '../draft/json';
+import { valueAt } from '../draft/json';
+import { ColorSelect, type Labels } from './color-select';
 
-type Labels = Extract<Format, { kind: 'labels' }>;
-
-const COLORS = { '': 'Automatic', plain: 'Grey', green: 'Green', amber: 'Amber', red: 'Red', blue: 'Blue' };
 const MOST_FOUND = 30;
 const { compare } = new Intl.Collator(undefined, { numeric: true });
 
@@ -81,13 +78,7 @@ export function LabelOptions({ resource, field, format, onChange }: Props): Reac
                 value={nameOf(value)}
                 onChange={({ target }) => rename(value, target.value)}
               />
-              <NativeSelect
-                size="xs"
-                aria-label={`Colour for ${value}`}
-                data={Object.entries(COLORS).map(([tone, label]) => ({ value: tone, label }))}
-                value={color}
-                onChange={({ target }) => onChange(withValueAt(format, ['colors', value], target.value || undefined))}
-              />
+              <ColorSelect name={value} {...{ value, format, onChange }} />
             </div>
           );
         })}

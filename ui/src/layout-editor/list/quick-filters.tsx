@@ -4,6 +4,7 @@ import { useResources } from '../../api/queries';
 import type { Resource } from '../../api/types';
 import { ConditionPicker } from '../../filters/condition-picker';
 import { FilterBuilder } from '../../filters/filter-builder';
+import { knownName } from '../../filters/record-names';
 import { append, finished, NO_FILTER } from '../../filters/tree';
 import { filterWords } from '../../filters/words';
 import { useTimeZone } from '../../session/time-zone';
@@ -22,7 +23,7 @@ export function QuickFilters({ resource }: { readonly resource: Resource }): Rea
   const [resources, zone] = [useResources(), useTimeZone()];
   const filters = useSettings(resource).setting<QuickFilter[]>(['quick_filters'], []);
   const wordsOf = (filter: FilterGroup): string =>
-    filterWords(finished(filter), resource, resources, zone).slice(0, LONGEST_NAME).trim();
+    filterWords(finished(filter), resource, resources, zone, knownName).slice(0, LONGEST_NAME).trim();
   /** Until it is given a name, it is called by what it does. */
   const refiltered = ({ label, filter_group: before }: QuickFilter, filter: FilterGroup): QuickFilter => ({
     label: label === '' || label === wordsOf(before) ? wordsOf(filter) : label,

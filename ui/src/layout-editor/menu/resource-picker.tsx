@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import type { Resource } from '../../api/types';
 import { type Option, OptionList } from '../../kit/option-list';
+import { IfUnseen } from '../controls/property-row';
 
 const MOST_SHOWN = 100;
 
@@ -23,7 +24,17 @@ export function ResourcePicker({ resources, asideOf, onPick }: Props): ReactNode
       .filter(({ label, name }) => `${label}\n${name}`.toLowerCase().includes(wanted))
       .sort((a, b) => rankOf(a) - rankOf(b) || (wanted ? a.label.length - b.label.length : 0))
       .slice(0, MOST_SHOWN)
-      .map((one) => ({ id: one.name, label: one.label, aside: asideOf?.(one), onPick: () => onPick(one) }));
+      .map((one) => ({
+        id: one.name,
+        label: one.label,
+        aside: (
+          <span className="inline">
+            {asideOf?.(one)}
+            <IfUnseen resource={one} />
+          </span>
+        ),
+        onPick: () => onPick(one),
+      }));
   };
   return <OptionList placeholder="Find a resource…" options={options} />;
 }

@@ -9,6 +9,7 @@ import { screenOf } from '../../record/state/use-screen';
 import { AddDropdown } from '../controls/adders';
 import { DetailedList, FilterPart, Part } from '../controls/detailed-list';
 import { ColumnList, SortList } from '../controls/property-lists';
+import { markUnseen } from '../controls/property-row';
 import { SettingBox } from '../controls/setting-box';
 import { useOpened } from '../draft/opened';
 import { type Setting, useSettings } from '../draft/setting';
@@ -103,6 +104,7 @@ export function RelatedLists({ resource }: { readonly resource: Resource }): Rea
                   .map(({ name, label }) => ({
                     id: name,
                     label,
+                    aside: markUnseen(resource, [name]),
                     onPick() {
                       close();
                       add({ relation: name });

@@ -9,7 +9,7 @@ import { recordColumns } from '../../record/state/use-record';
 import { PropertyIcon } from '../../values/property-icon';
 import { AddDropdown } from '../controls/adders';
 import { GroupedList } from '../controls/grouped-list';
-import { PropertyName } from '../controls/property-row';
+import { markUnseen, PropertyName } from '../controls/property-row';
 import { SettingBox } from '../controls/setting-box';
 import { useSettings } from '../draft/setting';
 import { propertyWords, SETTING_WORDS } from '../draft/words';
@@ -30,7 +30,13 @@ function automaticSections(resources: Resources, resource: Resource): Section[] 
 export function Sections({ resource }: { readonly resource: Resource }): ReactNode {
   const resources = useResources();
   const { automatic, setting } = useSettings(resource);
-  const sections = setting(['sections'], automaticSections(resources, automatic));
+  // The page puts the list's columns and the record's name first, so it is the layout's that count.
+  const asOnThePage = {
+    ...automatic,
+    label_field: setting(['label_field'], automatic.label_field).value,
+    presentation: { ...automatic.presentation, columns: setting(['columns'], automatic.presentation.columns).value },
+  };
+  const sections = setting(['sections'], automaticSections(resources, asOnThePage));
   const holderOf = (name: string): Section | undefined => sections.value.find(({ fields }) => fields.includes(name));
   const picker = (section: Section, take: (name: string) => void): ReactNode => (
     <OptionList
@@ -42,7 +48,12 @@ export function Sections({ resource }: { readonly resource: Resource }): ReactNo
           id: property,
           label,
           icon: <PropertyIcon found={found} />,
-          aside: holderOf(property)?.label,
+          aside: (
+            <span className="inline">
+              {holderOf(property)?.label}
+              {markUnseen(resource, property)}
+            </span>
+          ),
           onPick: () => take(property),
         }))}
     />

@@ -3,9 +3,11 @@ import type { ReactNode } from 'react';
 import type { Timeline } from '../../../../src/ui-contract';
 import { useResources } from '../../api/queries';
 import type { Resource } from '../../api/types';
-import { columnOf } from '../../list/columns';
-import { choiceLabel } from '../../values/choice';
+import { type Column, columnOf } from '../../list/columns';
+import { choiceLabel, namedChoice } from '../../values/choice';
 import { Moment } from '../../values/moment';
+import { relationHeldIn } from '../../values/properties';
+import { textOf } from '../../values/value-view';
 import { FieldValue } from '../fields/field-value';
 import type { Values } from '../state/use-record';
 
@@ -42,18 +44,43 @@ interface Props {
   /** The record on each side of the entry, as far as is known. */
   readonly before: Values;
   readonly after: Values;
+  readonly now: Values;
 }
 
-export function HistoryEntry({ resource, entry, before, after }: Props): ReactNode {
+interface ReferenceProps {
+  readonly field: Column;
+  readonly relation: Column;
+  readonly values: Values;
+  readonly now: Values;
+}
+
+/** The log keeps only keys. The page has the name of the record that is referred to now, and reads no other. */
+function Reference({ field, relation, values, now }: ReferenceProps): ReactNode {
+  const held = field.found.kind === 'field' ? field.found.field : undefined;
+  const id = held?.masked ? '' : textOf(values[field.property]);
+  if (id && id === textOf(now[field.property]) && now[relation.property])
+    return <FieldValue column={relation} values={now} />;
+  const isBare = /^\d+$/.test(id) && namedChoice(id, held?.format) === undefined;
+  return isBare ? `#${id}` : <FieldValue column={field} values={values} />;
+}
+
+export function HistoryEntry({ resource, entry, before, after, now }: Props): ReactNode {
   const resources = useResources();
   const { action, actor, reason, changes, occurred_at: at } = entry;
   const rows = changes.flatMap(({ field }) => {
     const column = columnOf(resources, resource, field);
     if (!column) return [];
-    const show = (values: Values): ReactNode => <FieldValue column={column} values={values} />;
+    const name = relationHeldIn(resource, field)?.name;
+    const relation = name === undefined ? undefined : columnOf(resources, resource, name);
+    const show = (values: Values): ReactNode =>
+      relation ? (
+        <Reference field={column} {...{ relation, values, now }} />
+      ) : (
+        <FieldValue column={column} values={values} />
+      );
     return (
       <div key={field}>
-        <dt>{column.label}</dt>
+        <dt>{(relation ?? column).label}</dt>
         <dd>
           {action !== 'record.create' && (
             <>

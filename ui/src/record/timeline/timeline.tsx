@@ -47,7 +47,7 @@ function drawEntries(record: RecordRef, entries: readonly Entry[], now: Values):
     const after = valuesAt('after');
     before = valuesAt('before');
     const key = JSON.stringify([entry.occurred_at, entry.action, entries.length - entries.indexOf(entry)]);
-    return <HistoryEntry key={key} resource={record.resource} {...{ entry, before, after }} />;
+    return <HistoryEntry key={key} resource={record.resource} {...{ entry, before, after, now }} />;
   });
 }
 

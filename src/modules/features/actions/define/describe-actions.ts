@@ -15,6 +15,7 @@ import { type Action, approvalOf, DEFAULTS } from './definition.js';
 import { runnableActions } from './find-action.js';
 import { choicesOf, type Form, type FormField } from './form.js';
 import { revisionOf } from './revision.js';
+import { shownForm } from './shown-form.js';
 
 function particulars(field: FormField, limits: Limits): Partial<FormFieldDescription> {
   switch (field.type) {
@@ -69,7 +70,10 @@ export function describeSets(action: Action, resource: Resource, context: Resolv
 export function describeAction(action: Action, resource: Resource, context: ResolveContext): ActionDescription {
   const { name, label = labelOf(name), description = null, when, maxRecords = DEFAULTS.maxRecords } = action;
   const rule = approvalOf(action);
-  const [form, sets] = [describeForm(action.form, context), describeSets(action, resource, context)];
+  const [form, sets] = [
+    describeForm(shownForm(action, resource, context), context),
+    describeSets(action, resource, context),
+  ];
   return {
     name,
     label,

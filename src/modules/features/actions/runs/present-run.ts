@@ -9,6 +9,7 @@ import { ADMIN_ROLE } from '../../../core/roles/role.js';
 import { approvalOf } from '../define/definition.js';
 import { describeForm, describeSets } from '../define/describe-actions.js';
 import { approves } from '../define/find-action.js';
+import { shownForm } from '../define/shown-form.js';
 import { linksOf } from './form-links.js';
 import { isOutdated } from './requester.js';
 import { visibleTargets, type RunAccess, subjectOf } from './run-access.js';
@@ -48,7 +49,7 @@ export function mayCancel({ request: { caller } }: Visit, run: RunRow): boolean 
 export async function presentRun(session: HomeSession, access: RunAccess, run: RunRow): Promise<Run> {
   const { visit } = access;
   const { resource, action } = subjectOf(access, run);
-  const form = describeForm(action?.form, visit.context);
+  const form = describeForm(resource && action && shownForm(action, resource, visit.context), visit.context);
   const input = {
     ...run.input,
     ...(await linksOf(access.targets.labeller(session, visit), visit, action?.form, run.input)),

@@ -20,8 +20,6 @@ export interface RunAccess {
   readonly targets: ActionTargets;
   /** A condition on the run `r`: it is their own, or they may approve it and can see one of its targets. */
   readonly visible: Sql;
-  /** The part of `visible` that covers other people's requests. */
-  readonly theirsToDecide: Sql;
 }
 
 /** The caller's scope, if their role has one here. */
@@ -82,7 +80,6 @@ export async function prepareRunAccess(
       visit,
       actions,
       targets,
-      theirsToDecide,
       visible: role === ADMIN_ROLE ? raw('true') : sql`(${own} OR ${theirsToDecide})`,
     };
   };

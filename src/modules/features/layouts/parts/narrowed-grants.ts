@@ -1,10 +1,15 @@
 import type { Policy } from '../../../../catalog/resolve/context.js';
 import type { Grants } from '../../../core/access/grants.js';
-import { ANY } from '../../../core/roles/role.js';
+import { ANY, EVERYTHING, MANAGEABLE, type Manageable, type Permission } from '../../../core/roles/role.js';
 
 function inBoth<Name extends string>(one: readonly Name[] = [], other: readonly Name[] = []): Name[] {
   const isIn = (names: readonly string[], name: string): boolean => names.includes(name) || names.includes(ANY);
   return [...new Set([...one, ...other])].filter((name) => isIn(one, name) && isIn(other, name));
+}
+
+/** An administrator's permission lists none, and has all. */
+export function managedUnder(permission: Permission | undefined): Manageable[] {
+  return MANAGEABLE.filter((what) => permission === EVERYTHING || permission?.manage?.includes(what));
 }
 
 /**
@@ -26,7 +31,8 @@ export function narrowedGrants(own: Grants, role: Grants): Grants {
     const [mine, theirs] = [own.on(resource), role.on(resource)];
     if (!mine || !theirs) return undefined;
     const [actions, approve] = [inBoth(mine.actions, theirs.actions), inBoth(mine.approve, theirs.approve)];
-    return { ...mine, can: inBoth(mine.can, theirs.can), actions, approve };
+    const manage = inBoth(managedUnder(mine), managedUnder(theirs));
+    return { ...mine, can: inBoth(mine.can, theirs.can), actions, approve, manage };
   };
   return { ...own, policy, on, locks: own.locks ?? role.locks };
 }
