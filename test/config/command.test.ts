@@ -82,6 +82,24 @@ test('over HTTP, diff exits with 0, 1 or 2, and names a fault by its line', asyn
   expect(stranger).toMatchObject({ code: 2, stderr: expect.stringContaining('BACKROOM_TOKEN') });
 });
 
+test('on the database, diff names a record and logs nothing, and export warns of an entry with a problem', async () => {
+  const [database, env] = [['--database-url', staging.db.url], { BACKROOM_SECRET: '' }];
+  const reads = () =>
+    staging.db.query(`SELECT FROM backroom.audit_events WHERE actor = 'command line' AND action = 'record.read'`);
+  save('keys.yaml', 'version: 1\nactions: [{ resource: transfers, name: move, set: [{ field: card, value: 2 }] }]');
+  expect((await config(['diff', 'keys.yaml', ...database], env)).stdout).toMatch(/^keys\.yaml:2:\d+: .*`Tin`/);
+  expect(await reads()).toHaveLength(0);
+  expect((await config(['apply', 'keys.yaml', ...database])).code).toBe(0);
+  expect(await reads()).toHaveLength(1);
+
+  await staging.db.query('ALTER TABLE cards RENAME status TO state');
+  expect(await config(['export', ...database], env)).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/^# Backroom/),
+    stderr: expect.stringMatching(/^warning: .*\n! actions: cards\/freeze\. .*`status`/),
+  });
+});
+
 test('the schema needs no database, and is that of all the kinds that a server has', async () => {
   expect(JSON.parse((await config(['schema'])).stdout)).toEqual(await must(staging.api.get('/api/config/schema')));
 });

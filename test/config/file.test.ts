@@ -73,6 +73,13 @@ describe('writing', () => {
     expect(parse(write(things, list), { version: '1.1' }).things[0]).toEqual(list[0]);
   });
 
+  test('what YAML does not allow, or 1.1 takes for a line break, is escaped', () => {
+    const texts = [...'\x7f\x80\x85\x9f\u2028\u2029\ufeff\ufffe\uffff\x1b\t'].flatMap((odd) => [odd, `a${odd}'b`]);
+    const list = [{ value: texts }, ...texts.map((text) => ({ value: { [text]: [text] } }))];
+    expect(write(things, list)).toMatch(/^[\n -~]*$/);
+    expect(definitions(write(things, list))).toEqual(list);
+  });
+
   test('a long number keeps every digit', () => {
     const value = [new ExactNumber('9007199254740993'), new ExactNumber('0.12345678901234567890123'), 1e21, -1.5e-9];
     expect(definitions(write(things, [{ value }]))).toStrictEqual([{ value }]);
@@ -174,6 +181,15 @@ layouts:
     ['a key that would set a prototype', 'version: 1\nthings: [{ value: { __proto__: { a: 1 } } }]', /cannot be a key/],
   ])('refuses %s', (_, file, fault) => expect(faultsOf(file)).toEqual([expect.stringMatching(fault)]));
 
+  test.each(['*: { can: [read] }', '*:\n        can: [read]', '{ *: { can: [read] } }', 'a: { can: [*] }'])(
+    'says to put quotes around the star in %j',
+    (line) => {
+      const faults = [expect.objectContaining({ hint: expect.stringContaining("as in '*'") })];
+      const refusal = expect.objectContaining({ details: { faults: expect.arrayContaining(faults) } });
+      expect(() => read(`version: 1\nthings:\n  - value:\n      ${line}\n`)).toThrow(refusal);
+    },
+  );
+
   test('refuses a file over the limit', () => {
     expect(() => read(FILE.padEnd(MOST_BYTES + 1))).toThrow('holds at most 2 MB');
   });
@@ -195,4 +211,11 @@ test("differences match a list's items by name, and say when they have moved", (
       ['label', undefined, 'Cards'],
     ],
   );
+});
+
+test('two items of one name are compared one by one', () => {
+  const [number, line] = ['number', 'line'].map((type) => ({ name: 'Sales', type }));
+  const [difference, ...others] = differencesBetween({ charts: [number] }, { charts: [number, line] });
+  expect(difference.path.map(({ name }) => name)).toEqual(['charts', 'Sales (2)', 'name']);
+  expect(others).toMatchObject([{ after: 'line' }]);
 });

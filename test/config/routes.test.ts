@@ -1,5 +1,5 @@
 import { Ajv } from 'ajv';
-import { parse } from 'yaml';
+import { parse, stringify } from 'yaml';
 import { startBackroom } from '../support/app.js';
 import { must } from '../support/small-business.js';
 import { configure, exportOf, send, SHOP } from './shop.js';
@@ -150,13 +150,51 @@ test('two applies at once make one change, and one undo takes it all back', asyn
   expect(await exportOf(production.api)).toBe(empty);
 });
 
+describe('keys of records', () => {
+  const text = (lists) => stringify({ version: 1, ...lists, settings: parse(file).settings });
+  const action = (field, value) => ({ actions: [{ resource: 'transfers', name: 'move', set: [{ field, value }] }] });
+  const notes = ({ notes: all }) => all.map(({ detail, warning }) => (warning ? `! ${detail}` : detail));
+  const all = (...expressions) => ({ conditional: 'and', expressions });
+  const is = (property, ...values) => ({ property, operator: 'eq', values });
+
+  test.each(['card', 'card_id'])('an action that sets %s says which record that is, or is a fault', async (field) => {
+    expect(notes(await must(diff(text(action(field, '2')))))).toEqual([
+      `\`${field}\` is set to \`2\`, which is \`Tin\` in \`cards\` here.`,
+    ]);
+    for (const refused of [await diff(text(action(field, '5'))), await apply(text(action(field, '5')))])
+      expect(faults(refused)).toEqual([`7 \`${field}\` is set to \`5\`, and \`cards\` has no such record here.`]);
+  });
+
+  test('a condition on a missing record is only a warning, in any kind of entry', async () => {
+    const scope = all(is('card.id', '1', '5'), is('name', '1'));
+    const filter_group = all({ property: 'card', operator: 'some', values: [all(is('id', 3))] });
+    const lists = {
+      roles: [{ name: 'clerk', permissions: { transfers: { can: ['read'], scope }, cards: { can: ['read'] } } }],
+      layouts: [{ resource: 'transfers', quick_filters: [{ label: 'Heavy', filter_group }] }],
+    };
+    expect(notes(await must(apply(text(lists))))).toEqual([
+      '`card.id` is compared with `1`, which is `Gold` in `cards` here.',
+      '! `card.id` is compared with `5`, and `cards` has no such record here.',
+      '`id` is compared with `3`, which is `Lead` in `cards` here.',
+    ]);
+    expect(notes(await must(diff(text(lists))))).toEqual([]);
+  });
+
+  test('only so many are looked up', async () => {
+    const keys = Array.from({ length: 205 }, () => '1').join();
+    const found = notes(await must(diff(`version: 1\nsegments:${segment('id', `[${keys}]`)}`)));
+    expect(found.slice(200)).toEqual(['! Only 200 keys are looked up. Check this one and 4 more yourself.']);
+  });
+});
+
 test('is for administrators alone', async () => {
   const api = await production.as({ email: 'ann@example.com', role: 'auditor' });
   const asked = [
     api.get('/api/config/export'),
     api.get('/api/config/schema'),
+    api.get('/api/config/warnings'),
     send(api, 'diff', file),
     send(api, 'apply', file),
   ];
-  expect((await Promise.all(asked)).map(({ status }) => status)).toEqual([403, 403, 403, 403]);
+  expect((await Promise.all(asked)).map(({ status }) => status)).toEqual([403, 403, 403, 403, 403]);
 });

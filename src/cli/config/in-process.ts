@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { Logger } from '@nestjs/common';
+import { type INestApplicationContext, Logger } from '@nestjs/common';
+import { AuditLog } from '../../modules/core/audit/audit-log.js';
 import { ChainKey } from '../../modules/core/audit/chain-key.js';
 import { openChain } from '../../modules/core/audit/open-chain.js';
 import { AuditSettings } from '../../modules/core/audit/secret.js';
@@ -15,7 +16,7 @@ import { quietly } from '../../modules/platform/logs/quiet-start.js';
 import type { StartupObjects } from '../../modules/platform/settings/startup-objects.js';
 import { createApi } from '../../modules/start-api.js';
 import type { Installation } from './installation.js';
-import { EmptyHome, isReadable, UnsavedProfiles } from './untouched-home.js';
+import { EmptyHome, isReadable, logNoReads, UnsavedProfiles } from './untouched-home.js';
 
 const CALLER = { id: '00000000-0000-4000-8000-000000000000', email: 'command line', role: ADMIN_ROLE, attributes: {} };
 
@@ -23,7 +24,11 @@ const NEVER_RUN =
   'warning: Backroom has never run on this database. If its tables are elsewhere, add --home-url or --home-dir.';
 
 /** The application is constructed and never initialised, so it makes no user, runs no job and adopts no segment. */
-async function serviceOn(all: StartupObjects, databases: Databases, writes: boolean): Promise<ConfigService> {
+async function applicationOn(
+  all: StartupObjects,
+  databases: Databases,
+  writes: boolean,
+): Promise<INestApplicationContext> {
   const { own, sources } = databases;
   const isInstalled = writes || (await isReadable(databases.home));
   if (!isInstalled) console.error(NEVER_RUN);
@@ -37,7 +42,8 @@ async function serviceOn(all: StartupObjects, databases: Databases, writes: bool
   // What only reads signs no event, so a team's CI needs no secret.
   const key = writes ? await openChain(home, all.get(AuditSettings)) : new ChainKey(randomUUID(), randomUUID());
   const app = await quietly(() => createApi(all.with(databases, own, home, sources, catalog, key)));
-  return app.get(ConfigService);
+  if (!writes) logNoReads(app.get(AuditLog));
+  return app;
 }
 
 /** Works on the database itself. Unless `writes`, it leaves no trace there. */
@@ -56,14 +62,16 @@ export async function inProcess<T>(
   let databases: Databases | undefined;
   try {
     databases = new Databases(own, database);
-    const service = await serviceOn(all, databases, writes);
+    const app = await applicationOn(all, databases, writes);
+    const service = app.get(ConfigService);
     const request = { caller: CALLER, requestId: randomUUID(), signal: new AbortController().signal };
     return await work({
       export: () => service.export(request),
+      warnings: () => service.warnings(request),
       diff: (file, flags) => service.diff(request, file, flags),
       // This process may know only part of the application, so builds and tidying are left to its instances.
       apply: (file, flags) => service.apply(request, file, { ...flags, skipUpkeep: true }),
-    });
+    }).finally(() => app.get(AuditLog).flush());
   } finally {
     await (databases?.close() ?? own.destroy());
   }

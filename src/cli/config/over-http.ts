@@ -2,6 +2,7 @@ import type {
   ApplyOptions,
   ConfigApplied,
   ConfigComparison,
+  ExportWarning,
 } from '../../modules/features/config/model/config-schemas.js';
 import { StartupError } from '../../modules/platform/settings/startup-error.js';
 import { parseExactJson } from '../../query/exact-json.js';
@@ -55,6 +56,7 @@ export function overHttp(url: string): Installation {
 
   return {
     export: () => ask('export', 'application/yaml'),
+    warnings: async () => (JSON.parse(await ask('warnings', 'application/json')) as { data: ExportWarning[] }).data,
     diff: (file, options) => send<ConfigComparison>('diff', file, options),
     apply: (file, options) => send<ConfigApplied>('apply', file, options),
   };

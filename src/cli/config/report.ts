@@ -1,6 +1,12 @@
-import type { ConfigComparison, EntryChange, Remark } from '../../modules/features/config/model/config-schemas.js';
+import type {
+  ConfigComparison,
+  EntryChange,
+  ExportWarning,
+  Remark,
+} from '../../modules/features/config/model/config-schemas.js';
 import { differencesBetween } from '../../modules/features/config/model/differences.js';
-import { stringifyExactJson, type Value } from '../../query/exact-json.js';
+import type { Value } from '../../query/exact-json.js';
+import { exactText, unmistakable } from '../../query/exact-text.js';
 import type { Problem } from '../../query/problem.js';
 
 type Effect = EntryChange['effect'];
@@ -35,7 +41,7 @@ function settingLines({ before, after }: EntryChange): string[] {
     const line = (mark: string, value: Value | undefined): string[] =>
       value === undefined
         ? []
-        : [`    ${mark} ${difference.path.map(({ name }) => name).join(' > ')}: ${stringifyExactJson(value)}`];
+        : [`    ${mark} ${difference.path.map(({ name }) => unmistakable(name)).join(' > ')}: ${exactText(value)}`];
     return [...line('-', difference.before), ...line('+', difference.after)];
   });
 }
@@ -46,7 +52,16 @@ function dependentLines(dependents: ConfigComparison['dependents']): string[] {
 
 /** In the form that editors and CI systems link to the place. */
 export function remarkLines(file: string, remarks: readonly Remark[]): string[] {
-  return remarks.map(({ line, column, detail, hint }) => `${file}:${line}:${column}: ${detail} ${hint ?? ''}`.trim());
+  return remarks.map(({ line, column, detail, hint = '', warning }) =>
+    `${file}:${line}:${column}: ${warning ? 'warning: ' : ''}${detail} ${hint}`.trim(),
+  );
+}
+
+export function exportWarningLines(warnings: readonly ExportWarning[]): string[] {
+  const lines = warnings.map(({ kind, name, detail }) => `! ${kind}: ${name}. ${detail}`);
+  return lines.length > 0
+    ? ['warning: Another installation may refuse this file, or lack parts of these entries.', ...lines]
+    : [];
 }
 
 export function diffLines({ data, dependents }: ConfigComparison): string[] {

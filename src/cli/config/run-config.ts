@@ -10,7 +10,7 @@ import { withOpenHome } from '../runtime/with-database.js';
 import type { ConfigFlags, Installation } from './installation.js';
 import { KIND_SCHEMAS } from './kind-schemas.js';
 import { overHttp } from './over-http.js';
-import { appliedLines, diffLines, refusalText, remarkLines } from './report.js';
+import { appliedLines, diffLines, exportWarningLines, refusalText, remarkLines } from './report.js';
 
 async function withInstallation<T>(
   flags: ConfigFlags,
@@ -54,7 +54,14 @@ async function printing(file: string, work: () => Promise<readonly string[]>): P
 }
 
 export function exportConfig(flags: ConfigFlags): Promise<void> {
-  return printing('', async () => [(await withInstallation(flags, false, (target) => target.export())).trimEnd()]);
+  return printing('', () =>
+    withInstallation(flags, false, async (target) => {
+      const text = await target.export();
+      for (const line of exportWarningLines(await target.warnings())) console.error(line);
+      // Not `trimEnd`, which would take a no-break space from the last value.
+      return [text.replace(/\n$/, '')];
+    }),
+  );
 }
 
 export function diffConfig(file: string, flags: ConfigFlags): Promise<void> {

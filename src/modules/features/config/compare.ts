@@ -7,9 +7,10 @@ import { describeBroken } from '../../core/registry/dependents.js';
 import type { Change, Kind } from '../../core/registry/kind.js';
 import type { Plan, Proposal } from '../../core/registry/plan.js';
 import { isSameJson } from '../../core/saves/previous.js';
-import { invalidFile } from './file/faults.js';
-import type { ConfigFile } from './file/read-file.js';
+import { byPlace, invalidFile } from './file/faults.js';
+import type { ConfigFile, FileEntry } from './file/read-file.js';
 import type { ConfigComparison, EntryChange, Remark } from './model/config-schemas.js';
+import type { Findings } from './records/record-lookup.js';
 
 /** What a file holds of an installation. A stored entry that the code has set aside is not in force, so it stays behind. */
 export function movableEntries(contents: Contents): (Entry & { readonly stored: object })[] {
@@ -33,6 +34,8 @@ export function describeChange({ kind, name, before, after }: Change): EntryChan
 export class Comparison {
   readonly proposals: Proposal[] = [];
   readonly notes: Remark[] = [];
+  /** The file's entries that are new or different here. */
+  readonly arriving: FileEntry<Kind>[] = [];
   readonly kept: EntryChange[] = [];
   /** Where each proposal stands in the file. Deletions come last, and have no place. */
   private readonly pointers: string[] = [];
@@ -59,6 +62,7 @@ export class Comparison {
       } else {
         this.proposals.push({ kind: kind.name, definition });
         this.pointers.push(pointer);
+        if (!isSameJson(entry?.stored, normal)) this.arriving.push({ kind, definition, pointer });
       }
     }
     for (const { kind, name, stored } of movableEntries(contents)) {
@@ -70,18 +74,19 @@ export class Comparison {
   }
 
   /** Throws all of the file's faults, if it has any. */
-  review(plan: Plan): ConfigComparison {
+  review(plan: Plan, records: Findings): ConfigComparison {
     const faults = plan.faults.map(({ index, problem }) => {
       const [pointer, { kind, name = '' } = {}] = [this.pointers[index], this.proposals[index]];
       if (pointer !== undefined) return this.file.places.remarkOn(pointer, problem);
       const detail = `${quote(name)} is not among the file's ${kind}, and cannot be deleted. ${problem.message}`;
       return this.file.places.remark(`/${kind}`, detail, problem.details.hint);
     });
-    if (this.file.faults.length + faults.length > 0) throw invalidFile([...this.file.faults, ...faults]);
+    const all = [...this.file.faults, ...faults, ...records.faults];
+    if (all.length > 0) throw invalidFile(all);
     const changes = plan.changes.map(describeChange);
     return {
       data: [...changes, ...this.kept],
-      notes: this.notes,
+      notes: [...this.notes, ...records.notes].sort(byPlace),
       dependents: plan.broken.map(describeBroken),
       // Of the changes and not of the whole registry, so that a colleague's unrelated save is no conflict.
       base: createHash('sha256')

@@ -16,6 +16,8 @@ import {
   type ConfigApplied,
   type ConfigComparison,
   diffQuerySchema,
+  type ExportWarning,
+  warningsSchema,
 } from './model/config-schemas.js';
 
 function fileIn(body: IncomingMessage): Promise<{ bytes: Buffer; sha256: string }> {
@@ -35,6 +37,17 @@ export class ConfigController {
   async export(@Context() request: RequestContext, @Res() response: Response): Promise<void> {
     const text = await this.config.export(request);
     response.attachment('backroom.yaml').type('application/yaml').send(text);
+  }
+
+  @Endpoint({
+    method: 'GET',
+    path: '/api/config/warnings',
+    summary: 'List what an export would get wrong or leave out',
+    access: 'admin',
+    response: warningsSchema,
+  })
+  async warnings(@Context() request: RequestContext): Promise<{ data: ExportWarning[] }> {
+    return { data: await this.config.warnings(request) };
   }
 
   @Endpoint({

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Home } from '../../../db/home.js';
 import { Problem } from '../../../query/problem.js';
+import { Reader } from '../../core/reader/reader.js';
 import type { Contents } from '../../core/registry/contents.js';
 import type { Plan, Proposal } from '../../core/registry/plan.js';
 import { type ChangeOptions, Registry } from '../../core/registry/registry.js';
@@ -10,13 +11,22 @@ import { Comparison, describeChange, movableEntries } from './compare.js';
 import { type JsonSchema, jsonSchemaOf } from './file/format.js';
 import { readConfigFile } from './file/read-file.js';
 import { writeConfigFile } from './file/write-file.js';
-import type { ApplyOptions, ConfigApplied, ConfigComparison, EntryChange } from './model/config-schemas.js';
+import type {
+  ApplyOptions,
+  ConfigApplied,
+  ConfigComparison,
+  EntryChange,
+  ExportWarning,
+} from './model/config-schemas.js';
+import { keysNamedIn } from './records/named-keys.js';
+import { type Findings, lookUpKeys } from './records/record-lookup.js';
 
 @Injectable()
 export class ConfigService {
   constructor(
     private readonly registry: Registry,
     private readonly home: Home,
+    private readonly reader: Reader,
   ) {}
 
   schema(): JsonSchema {
@@ -33,6 +43,18 @@ export class ConfigService {
     });
   }
 
+  /** The problems of the entries that an export holds, for which another installation is likely to refuse the file. */
+  warnings(request: RequestContext): Promise<ExportWarning[]> {
+    return this.registry.read(request, async ({ contents, own }) => {
+      const warnings: ExportWarning[] = [];
+      for (const { kind, name, label, stored } of movableEntries(contents)) {
+        const details = (await kind.check(stored, own)).map(({ message }) => message);
+        warnings.push(...details.map((detail) => ({ kind: kind.name, name, label, detail })));
+      }
+      return warnings;
+    });
+  }
+
   async diff(request: RequestContext, bytes: Uint8Array, { prune }: ApplyOptions): Promise<ConfigComparison> {
     const { propose, review } = this.comparing(bytes, prune);
     return review(await this.registry.plan(request, propose, { strict: true }));
@@ -45,8 +67,8 @@ export class ConfigService {
   ): Promise<ConfigApplied> {
     const comparing = this.comparing(bytes, prune);
     let reviewed = undefined as ConfigComparison | undefined;
-    const review = (plan: Plan): void => {
-      reviewed = comparing.review(plan);
+    const review = async (plan: Plan): Promise<void> => {
+      reviewed = await comparing.review(plan);
       if (base === undefined || base === reviewed.base || plan.changes.length === 0) return;
       throw new Problem(409, 'conflict', 'The configuration has changed since it was compared with this file.', {
         hint: 'Nothing was applied. Look at the differences again.',
@@ -62,12 +84,19 @@ export class ConfigService {
   private comparing(
     bytes: Uint8Array,
     prune: boolean | undefined,
-  ): { propose: (contents: Contents) => Proposal[]; review: (plan: Plan) => ConfigComparison } {
+  ): { propose: (contents: Contents) => Proposal[]; review: (plan: Plan) => Promise<ConfigComparison> } {
     const file = readConfigFile(bytes, this.registry.kinds);
     let latest: Comparison;
+    const findRecords = async ({ after: { whole } }: Plan): Promise<Findings> => {
+      const named = latest.arriving.flatMap((entry) => keysNamedIn(entry, whole.visit.context));
+      if (named.length === 0) return { faults: [], notes: [] };
+      // A new visit, since a read would first build the segments that the checks have opened in the plan's.
+      const { visit } = (await this.registry.stageOf(whole.visit)).own;
+      return lookUpKeys(this.reader, visit, named, file.places);
+    };
     return {
       propose: (contents) => (latest = new Comparison(file, contents, prune)).proposals,
-      review: (plan) => latest.review(plan),
+      review: async (plan) => latest.review(plan, await findRecords(plan)),
     };
   }
 

@@ -20,17 +20,26 @@ const OPTIONS = {
   uniqueKeys: false,
 } as const;
 
+const STAR_HINT = "Put quotes around a text that begins with `*`, as in '*'.";
+
 const HINTS: Partial<Record<YAMLError['code'], string>> = {
   BLOCK_AS_IMPLICIT_KEY: 'Check the indentation, and put quotes around a text that holds a colon.',
   TAB_AS_INDENT: 'Indent with spaces.',
   TAG_RESOLVE_FAILED: 'Put quotes around a text that begins with `!`.',
-  BAD_ALIAS: "Put quotes around a text that begins with `*`, as in '*'.",
+  BAD_ALIAS: STAR_HINT,
 };
 
 /** What text that was copied from a chat or a web page brings with it. */
 function pastingHint(line: string): string | undefined {
   if (line.startsWith('```')) return 'Remove this line of backticks.';
   return line.includes('\u00a0') ? 'This line has a no-break space. Type an ordinary one.' : undefined;
+}
+
+const BARE_STAR = /(?:^|[\s,[{])\*(?=$|[\s:,\]}])/m;
+
+/** The library takes `*:` for an alias, and often finds fault only with what follows, which may be on the next line. */
+function starHint(lines: string): string | undefined {
+  return BARE_STAR.test(lines.replaceAll(/"[^"\n]*"|'[^'\n]*'|#.*/g, '')) ? STAR_HINT : undefined;
 }
 
 function textOf(bytes: Uint8Array): string {
@@ -95,7 +104,8 @@ export function parseYaml(bytes: Uint8Array): { readonly document: Document.Pars
     // The later faults of a line follow from its first.
     if (faults.has(fault.line)) continue;
     const line = text.slice(lines.lineStarts[fault.line - 1], lines.lineStarts[fault.line]);
-    faults.set(fault.line, { ...fault, hint: pastingHint(line) ?? fault.hint });
+    const above = text.slice(lines.lineStarts[Math.max(0, fault.line - 2)], lines.lineStarts[fault.line - 1]);
+    faults.set(fault.line, { ...fault, hint: pastingHint(line) ?? starHint(above + line) ?? fault.hint });
   }
   const more = second
     ? [remarkAt(second.range[0], 'A second document begins here.', 'Merge the two, with no `---`.')]

@@ -1,5 +1,6 @@
 import { Document, isMap, isScalar, isSeq, type Node, Scalar, type ScalarTag, visit } from 'yaml';
 import { ExactNumber, parseExactJson, stringifyExactJson, type Value } from '../../../../query/exact-json.js';
+import { escaped } from '../../../../query/exact-text.js';
 import { asValues } from '../../../core/audit/wording/logged-event.js';
 import { FORMAT_VERSION, type JsonSchema, jsonSchemaOf, type KindSchema } from './format.js';
 
@@ -7,6 +8,9 @@ const HEADING = ' Backroom configuration. See what it would change with `backroo
 const SHORT_LIST = 80;
 /** They say which entry or item this is, so they come first. */
 const LEADING_KEYS = ['name', 'resource', 'role'];
+
+/** YAML allows none of these as they are, or takes them for line breaks in version 1.1. JSON escapes those below a space. */
+const UNPRINTABLE = /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g;
 
 const EXACT_NUMBER: ScalarTag = {
   tag: 'tag:yaml.org,2002:float',
@@ -56,8 +60,10 @@ export function writeConfigFile(lists: ReadonlyMap<KindSchema, readonly object[]
       list.flow = list.items.every(isScalar) && list.items.join(', ').length <= SHORT_LIST;
     },
     Scalar: (_, scalar) => {
-      // An editor may trim the ends of lines, and block text would change with them.
-      if (typeof scalar.value === 'string' && /\n|^<<$/.test(scalar.value)) scalar.type = Scalar.QUOTE_DOUBLE;
+      if (typeof scalar.value !== 'string') return;
+      // An editor may trim the ends of lines, and block text would change with them. Some readers refuse a bare tab or `=`.
+      if (/[\n\t]|^(<<|=)$/.test(scalar.value) || scalar.value.search(UNPRINTABLE) >= 0)
+        scalar.type = Scalar.QUOTE_DOUBLE;
     },
   });
   for (const { key, value } of isMap<Node>(document.contents) ? document.contents.items.slice(1) : []) {
@@ -65,5 +71,6 @@ export function writeConfigFile(lists: ReadonlyMap<KindSchema, readonly object[]
     if (isSeq<Node>(value)) for (const entry of value.items.slice(1)) entry.spaceBefore = true;
   }
   document.commentBefore = HEADING;
-  return document.toString({ lineWidth: 0, flowCollectionPadding: false, doubleQuotedAsJSON: true });
+  const text = document.toString({ lineWidth: 0, flowCollectionPadding: false, doubleQuotedAsJSON: true });
+  return text.replaceAll(UNPRINTABLE, escaped);
 }

@@ -4,7 +4,13 @@ const reference = { kind: z.string(), name: z.string(), label: z.string() };
 const definition = z.record(z.string(), z.unknown()).nullable();
 
 const remarkSchema = z
-  .object({ line: z.int(), column: z.int(), detail: z.string(), hint: z.string().optional() })
+  .object({
+    line: z.int(),
+    column: z.int(),
+    detail: z.string(),
+    hint: z.string().optional(),
+    warning: z.literal(true).optional(),
+  })
   .meta({ id: 'ConfigRemark' });
 
 const entryChangeSchema = z
@@ -20,7 +26,9 @@ const entryChangeSchema = z
 
 export const comparisonSchema = z.object({
   data: z.array(entryChangeSchema),
-  notes: z.array(remarkSchema).describe('Entries of the file that the code declares here.'),
+  notes: z
+    .array(remarkSchema)
+    .describe('Entries that the code declares here, and the records that keys in the file stand for.'),
   dependents: z.array(z.object({ ...reference, detail: z.string() })).describe('The entries that would break.'),
   base: z.string().describe('Send it with `apply`, to be sure that only these changes are made.'),
 });
@@ -28,6 +36,8 @@ export const comparisonSchema = z.object({
 export const appliedSchema = comparisonSchema.pick({ data: true, notes: true }).extend({
   change: z.uuid().nullable().describe('Null if nothing had to change.'),
 });
+
+export const warningsSchema = z.object({ data: z.array(z.object({ ...reference, detail: z.string() })) });
 
 const flag = z.stringbool().optional();
 
@@ -43,4 +53,5 @@ export type Remark = z.infer<typeof remarkSchema>;
 export type EntryChange = z.infer<typeof entryChangeSchema>;
 export type ConfigComparison = z.infer<typeof comparisonSchema>;
 export type ConfigApplied = z.infer<typeof appliedSchema>;
+export type ExportWarning = z.infer<typeof warningsSchema>['data'][number];
 export type ApplyOptions = z.infer<typeof applyQuerySchema>;

@@ -1,4 +1,5 @@
-import { stringifyExactJson, type Value } from '../../../../query/exact-json.js';
+import type { Value } from '../../../../query/exact-json.js';
+import { canonicalText } from '../../../../query/exact-text.js';
 import { asValues, type Values } from '../../../core/audit/wording/logged-event.js';
 
 export interface PathStep {
@@ -19,20 +20,29 @@ export interface Difference {
 /** The keys that tell the items of a list apart. The first that an item has is its name. */
 const NAMING_KEYS = ['relation', 'resource', 'name', 'label', 'field', 'property'];
 
+/** The ways to name the items of a list, best first. */
+const NAMINGS = [false, true].flatMap((mayRepeat) =>
+  [['name'], ['label'], NAMING_KEYS].map((keys) => [keys, mayRepeat] as const),
+);
+
 /** A filter or a sort reads as one sentence, so it is compared whole. */
 function isWhole(path: readonly PathStep[], value: Value | undefined): boolean {
   const last = path.at(-1);
   return (last?.name === 'sort' && !last.isItem) || Array.isArray(asValues(value)?.expressions);
 }
 
-/** A list's items by name, if they are objects that can be told apart. */
-function itemsByName(list: Value, keys: readonly string[]): Map<string, Value> | undefined {
+/** A list's items by name, if they all have one. With `mayRepeat`, the second of one name is `name (2)`. */
+function itemsByName(list: Value, keys: readonly string[], mayRepeat: boolean): Map<string, Value> | undefined {
   if (!Array.isArray(list)) return undefined;
   const items = new Map<string, Value>();
+  const counts = new Map<string, number>();
   for (const item of list as readonly Value[]) {
     const name = keys.map((key) => asValues(item)?.[key]).find((one) => typeof one === 'string');
-    if (name === undefined || items.has(name)) return undefined;
-    items.set(name, item);
+    if (name === undefined || (items.has(name) && !mayRepeat)) return undefined;
+    let [count, free] = [counts.get(name) ?? 1, name];
+    while (items.has(free)) free = `${name} (${++count})`;
+    counts.set(name, count);
+    items.set(free, item);
   }
   return items;
 }
@@ -55,8 +65,8 @@ function between(
 }
 
 function betweenLists(before: Value, after: Value, path: readonly PathStep[]): Difference[] | undefined {
-  for (const keys of [['name'], ['label'], NAMING_KEYS]) {
-    const [old, now] = [itemsByName(before, keys), itemsByName(after, keys)];
+  for (const [keys, mayRepeat] of NAMINGS) {
+    const [old, now] = [itemsByName(before, keys, mayRepeat), itemsByName(after, keys, mayRepeat)];
     if (!old || !now || old.size + now.size === 0) continue;
     const [was, is] = [[...old.keys()], [...now.keys()]];
     const kept = is.filter((name) => old.has(name));
@@ -67,22 +77,13 @@ function betweenLists(before: Value, after: Value, path: readonly PathStep[]): D
   return undefined;
 }
 
-/** The same text for the same value, whatever the order of its keys. */
-function canonical(value: Value | undefined): string {
-  if (Array.isArray(value)) return `[${(value as readonly Value[]).map(canonical).join()}]`;
-  const object = asValues(value);
-  if (!object) return value === undefined ? '' : stringifyExactJson(value);
-  const members = Object.entries(object).map(([key, member]) => `${JSON.stringify(key)}:${canonical(member)}`);
-  return `{${members.sort().join()}}`;
-}
-
 /** Compares two definitions setting by setting. The items of a list are matched by name, not by position. */
 export function differencesBetween(
   before: Value | undefined,
   after: Value | undefined,
   path: readonly PathStep[] = [],
 ): Difference[] {
-  if (canonical(before) === canonical(after)) return [];
+  if (canonicalText(before) === canonicalText(after)) return [];
   const whole = [{ path, before, after }];
   if (isWhole(path, before) || isWhole(path, after)) return whole;
   const [old, now] = [before, after].map((side) => asValues(side === undefined ? {} : side));
