@@ -39,6 +39,7 @@ export { exponentOf } from './query/currencies.js';
 export { Cut, parseSummary } from './query/cut.js';
 export type { DocumentFormat, UploadDescription } from './query/document-format.js';
 export { isDocumentFormat } from './query/is-document.js';
+export { appearanceOf, canonicalText, exactText, unmistakable } from './query/exact-text.js';
 export { ExactNumber, parseExactJson, stringifyExactJson, type Value } from './query/exact-json.js';
 export type { Format, MoneyFormat } from './query/formats.js';
 export { suitsField } from './query/format-types.js';
@@ -157,6 +158,7 @@ export type {
   ConfigApplied,
   ConfigComparison,
   EntryChange,
+  ExportWarning,
   Remark,
 } from './modules/features/config/model/config-schemas.js';
 export { type Difference, differencesBetween, type PathStep } from './modules/features/config/model/differences.js';

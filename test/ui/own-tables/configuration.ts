@@ -77,11 +77,36 @@ describeInBrowser('configuration', () => {
     expect(await page.locator('.page-body').evaluate((body) => body.scrollWidth - body.clientWidth)).toBe(0);
   });
 
-  test('an entry that no longer fits the database is flagged', async () => {
+  test('a change that is longer than a page of the history can be undone at once', async () => {
+    await apply('version: 1\nroles: []');
+    const many = Array.from({ length: 60 }, (_, index) => ({ name: `role${index}`, permissions: {} }));
+    await apply(JSON.stringify({ version: 1, roles: many, layouts: [{ resource: 'cards', label: 'Plastic' }] }));
+    const page = await ui.open('/-/configuration?tab=history');
+    await button(page, 'Undo').click();
+    const question = page.getByRole('dialog');
+    await question.getByText('This takes back 60 roles, 1 layout.').waitFor();
+    await button(question, 'Undo').click();
+    await question.waitFor({ state: 'detached' });
+    expect(await exportOf(ui.api)).toContain('roles: []');
+  });
+
+  test('an entry that no longer fits the database is flagged, also at export, and cannot be put back', async () => {
     await apply(layout('Plastic', '    columns: [name, code]'));
     await ui.db.query('ALTER TABLE cards DROP COLUMN code');
     const page = await ui.open('/-/configuration');
     await page.getByRole('link', { name: /1 problem/ }).click();
     await page.getByRole('list', { name: 'Problems' }).getByText('code', { exact: true }).waitFor();
+    await page.keyboard.press('Escape');
+    await button(page, 'Export').click();
+    const warning = page.getByRole('dialog', { name: 'Exported, with problems' });
+    await warning.getByRole('link', { name: 'The layout “Plastic”' }).waitFor();
+    await button(warning, 'Close').click();
+
+    await apply(layout('Plastic'));
+    await page.getByText('History', { exact: true }).click();
+    await button(page, 'Undo').first().click();
+    ui.expectRefusal(400);
+    await button(page.getByRole('dialog'), 'Undo').click();
+    await page.getByText('the earlier version of the layout “Plastic” no longer fits').waitFor();
   });
 });

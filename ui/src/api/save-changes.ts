@@ -1,5 +1,6 @@
 import { stringifyExactJson } from '../../../src/ui-contract';
 import { createStore } from '../browser/store';
+import { type Reading, toldApart } from '../values/lookalikes';
 import { ApiError } from './client';
 
 type Properties = Readonly<Record<string, unknown>>;
@@ -88,8 +89,9 @@ export async function saveChanges<Values extends object>(save: Save<Values>): Pr
     const clashes = merges
       .filter(({ settled }) => !settled)
       .map(({ name }) => {
-        const [label, before] = words(base, name);
-        return { name, label, before, theirs: words(theirs, name)[1], mine: words(merged, name)[1] };
+        const side = (values: Values): Reading => [values[name] ?? null, words(values, name)[1]];
+        const sides = toldApart({ before: side(base), theirs: side(theirs), mine: side(merged) });
+        return { name, label: words(base, name)[0], ...sides };
       });
     const yielded = clashes.length > 0 ? await ask(noun, clashes) : [];
     if (!yielded) throw new Error(`Nothing was saved, since someone else changed this ${noun}.`, { cause: error });

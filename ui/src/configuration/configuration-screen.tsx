@@ -2,12 +2,15 @@ import { Button, SegmentedControl } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { useLocation } from 'wouter';
-import { request } from '../api/client';
+import type { ExportWarning } from '../../../src/ui-contract';
+import { fetchAll, request } from '../api/client';
 import { saveFile } from '../browser/save-file';
 import { Page } from '../kit/page';
 import { toast } from '../kit/toasts';
 import { useParameters } from '../routes/address';
 import { isAdmin, useUser } from '../session/user';
+import { PlainDialog } from './changes/plain-dialog';
+import { EntryFaults } from './entries/entry-faults';
 import { EntryList } from './entries/entry-list';
 import { CONFIGURATION } from './entries/entry-path';
 import { History } from './history/history';
@@ -19,8 +22,9 @@ const TABS = [
   { value: 'history', label: 'History' },
 ];
 
-async function exportFile(): Promise<void> {
+async function exportFile(): Promise<ExportWarning[]> {
   saveFile(await (await request('GET', '/config/export')).blob(), 'backroom.yaml');
+  return fetchAll<ExportWarning>('/config/warnings');
 }
 
 export function ConfigurationScreen(): ReactNode {
@@ -51,6 +55,16 @@ export function ConfigurationScreen(): ReactNode {
           {tab === 'history' ? <History /> : <EntryList />}
         </div>
       </div>
+      {exporting.data && exporting.data.length > 0 && (
+        <PlainDialog title="Exported, with problems" onClose={exporting.reset}>
+          <EntryFaults
+            tone="amber"
+            heading="Another installation may refuse this file, or lack parts of these entries. Mend them, then export again."
+            faults={exporting.data}
+            onOpen={exporting.reset}
+          />
+        </PlainDialog>
+      )}
       {isImporting && <ImportDialog onClose={() => setImporting(false)} />}
     </Page>
   );

@@ -71,11 +71,12 @@ export function valueWords(
   return isAmount ? numberWords(text, found.field, unit) : text || 'empty';
 }
 
-export function joinValues(operator: Operator, words: readonly string[]): string {
+/** Only a chip leaves values out. Two sentences must differ wherever their filters do. */
+export function joinValues(operator: Operator, words: readonly string[], most = 3): string {
   if (OPERATORS[operator].max === 2) return words.join(' and ');
   // A comma between numbers could be read as part of one.
-  const shown = words.slice(0, 3).join(words.some((word) => word.includes(',')) ? '; ' : ', ');
-  return words.length > 3 ? `${shown} +${words.length - 3}` : shown;
+  const shown = words.slice(0, most).join(words.some((word) => word.includes(',')) ? '; ' : ', ');
+  return words.length > most ? `${shown} +${words.length - most}` : shown;
 }
 
 function conditionWords(
@@ -100,6 +101,7 @@ function conditionWords(
               ? (nameOf?.(found.target, String(value)) ?? `#${value}`)
               : valueWords(value, condition, found, zone),
           ),
+          Infinity,
         )
       : inner && `(${inner})`;
   return `${labelOf(found)} ${operatorWords(operator, found, values.length)} ${rest}`.trim();

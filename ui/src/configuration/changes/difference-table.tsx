@@ -3,11 +3,22 @@ import { differencesBetween, type Value, type VersionDescription } from '../../.
 import { useResources } from '../../api/queries';
 import { useTimeZone } from '../../session/time-zone';
 import { counted } from '../../values/numbers';
-import { inWords } from './words';
+import { inWords, NOT_SET, type WordedSide } from './words';
 import './changes.css';
 
 const FIRST_ROWS = 12;
-const NOT_SET = <span className="dim">Not set</span>;
+
+function Side({ side }: { readonly side: WordedSide | undefined }): ReactNode {
+  if (!side) return <span className="dim">{NOT_SET}</span>;
+  return (
+    <>
+      {side.words}
+      {side.exact.map((text, index) => (
+        <code key={index}>{text}</code>
+      ))}
+    </>
+  );
+}
 
 /** How two definitions differ or, given one alone, what it holds. */
 export function DifferenceTable({ before, after }: Pick<VersionDescription, 'before' | 'after'>): ReactNode {
@@ -36,8 +47,16 @@ export function DifferenceTable({ before, after }: Pick<VersionDescription, 'bef
             return (
               <tr key={index}>
                 <th scope="row">{words.setting}</th>
-                {before && <td data-side={after && 'before'}>{words.before ?? NOT_SET}</td>}
-                {after && <td data-side={before && 'after'}>{words.after ?? NOT_SET}</td>}
+                {before && (
+                  <td data-side={after && 'before'}>
+                    <Side side={words.before} />
+                  </td>
+                )}
+                {after && (
+                  <td data-side={before && 'after'}>
+                    <Side side={words.after} />
+                  </td>
+                )}
               </tr>
             );
           })}

@@ -9,6 +9,7 @@ import { listPath } from '../../routes/paths';
 import { Byline } from '../changes/byline';
 import { ChangeDialog } from '../changes/change-dialog';
 import { DifferenceTable } from '../changes/difference-table';
+import { useEntryLabels } from '../changes/entry-labels';
 import { nounOf } from '../changes/kinds';
 import { PlainDialog } from '../changes/plain-dialog';
 import { History } from '../history/history';
@@ -21,6 +22,7 @@ interface Props {
 }
 
 function References({ title, all }: { readonly title: string; readonly all: EntryDescription['uses'] }): ReactNode {
+  const labelOf = useEntryLabels(all);
   if (all.length === 0) return null;
   return (
     <section className="config-stack" aria-label={title}>
@@ -30,7 +32,7 @@ function References({ title, all }: { readonly title: string; readonly all: Entr
           <span key={`${kind}/${name}`} className="config-reference">
             <span className="dim">{nounOf(kind)}</span>{' '}
             <Link className="link" href={kind === 'resources' ? listPath(name) : entryPath({ kind, name })}>
-              {label}
+              {labelOf({ kind, name, label })}
             </Link>
           </span>
         ))}
@@ -109,6 +111,12 @@ export function EntryDialog({ entry, onClose }: Props): ReactNode {
           <section className="config-stack">
             <h3>The stored one that is set aside</h3>
             <DifferenceTable before={null} after={setAside} />
+          </section>
+        )}
+        {entry.declared && (
+          <section className="config-stack">
+            <h3>The one in code, which would take over</h3>
+            <DifferenceTable before={null} after={entry.declared} />
           </section>
         )}
         <References title="Uses" all={entry.uses} />

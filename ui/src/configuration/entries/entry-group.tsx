@@ -1,16 +1,24 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { EntryDescription } from '../../../../src/ui-contract';
 import { useResources } from '../../api/queries';
 import { counted, formatNumber } from '../../values/numbers';
 import { Byline } from '../changes/byline';
-import { titleOf } from '../changes/kinds';
+import { useEntryLabels } from '../changes/entry-labels';
+import { SETTINGS, titleOf } from '../changes/kinds';
+import { ShortList } from '../changes/short-list';
 import { entryPath } from './entry-path';
 
 const FIRST_ENTRIES = 30;
 
-function EntryRow({ entry }: { readonly entry: EntryDescription }): ReactNode {
-  const { label, resource, origin, problems, author, changed_at: changedAt } = entry;
+interface Props {
+  readonly kind: string;
+  readonly entries: readonly EntryDescription[];
+  readonly isSearched: boolean;
+}
+
+function EntryRow({ entry, label }: { readonly entry: EntryDescription; readonly label: string }): ReactNode {
+  const { resource, origin, problems, author, changed_at: changedAt } = entry;
   const place = useResources().get(resource ?? '')?.label ?? resource;
   return (
     <Link href={entryPath(entry)} className="config-line">
@@ -37,34 +45,29 @@ function EntryRow({ entry }: { readonly entry: EntryDescription }): ReactNode {
   );
 }
 
-/** The entries of one kind. Those that need attention come first. */
-export function EntryGroup({
-  kind,
-  entries,
-}: {
-  readonly kind: string;
-  readonly entries: readonly EntryDescription[];
-}): ReactNode {
-  const [isWhole, setWhole] = useState(false);
+/** The entries of one kind. Those that need attention come first, and are never folded away. */
+export function EntryGroup({ kind, entries, isSearched }: Props): ReactNode {
+  const labelOf = useEntryLabels(entries);
   const isFine = ({ problems, clash }: EntryDescription): number => Number(problems.length === 0 && !clash);
-  const sorted = [...entries].sort((a, b) => isFine(a) - isFine(b) || a.label.localeCompare(b.label));
+  const sorted = [...entries].sort((a, b) => isFine(a) - isFine(b) || labelOf(a).localeCompare(labelOf(b)));
+  const flagged = entries.filter((entry) => !isFine(entry)).length;
   return (
     <section className="config-stack" aria-label={titleOf(kind)}>
       <h2>
         {titleOf(kind)} <span className="dim">{formatNumber(entries.length)}</span>
       </h2>
-      <ul className="config-entries">
-        {(isWhole ? sorted : sorted.slice(0, FIRST_ENTRIES)).map((entry) => (
-          <li key={entry.name}>
-            <EntryRow entry={entry} />
-          </li>
-        ))}
-      </ul>
-      {entries.length > FIRST_ENTRIES && (
-        <button type="button" className="quiet" aria-expanded={isWhole} onClick={() => setWhole(!isWhole)}>
-          {isWhole ? 'Show fewer' : `Show all ${formatNumber(entries.length)}`}
-        </button>
-      )}
+      {kind === SETTINGS && <p className="dim">Suggestions that were accepted, such as relations.</p>}
+      <ShortList items={sorted} first={Math.max(flagged, kind === SETTINGS && !isSearched ? 0 : FIRST_ENTRIES)}>
+        {(shown) => (
+          <ul className="config-entries">
+            {shown.map((entry) => (
+              <li key={entry.name}>
+                <EntryRow entry={entry} label={labelOf(entry)} />
+              </li>
+            ))}
+          </ul>
+        )}
+      </ShortList>
     </section>
   );
 }

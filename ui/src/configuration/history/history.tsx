@@ -1,14 +1,19 @@
 import { Button } from '@mantine/core';
 import { IconArrowBackUp, IconHistory } from '@tabler/icons-react';
-import { useInfiniteQuery } from '@tanstack/react-query';
+import { type InfiniteData, useInfiniteQuery, type UseInfiniteQueryResult } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import type { EntryDescription, RegistryHistory, VersionDescription } from '../../../../src/ui-contract';
 import { api } from '../../api/client';
 import { useEntries } from '../../api/registry';
 import { EmptyState, ErrorNote, NotLoaded } from '../../kit/states';
 import { Byline } from '../changes/byline';
+import { useEntryLabels } from '../changes/entry-labels';
+import { byKind } from '../changes/kinds';
+import { ShortList } from '../changes/short-list';
 import { RestoreDialog, type Together, UndoDialog, UndoEntryDialog } from './take-back-dialogs';
 import { VersionItem } from './version-item';
+
+const FIRST_VERSIONS = 8;
 
 interface Props {
   /** Without it, the history is that of all entries. */
@@ -47,6 +52,8 @@ export function History({ of, onChanged }: Props): ReactNode {
   });
   const entries = useEntries(of && { kind: of.kind });
   const [asked, setAsked] = useState<Question>({});
+  const versions = history.data?.pages.flatMap(({ data }) => data) ?? [];
+  const labelOf = useEntryLabels([...(entries.data ?? []), ...versions]);
   const list = useRef<HTMLOListElement>(null);
   useEffect(() => {
     // The button that had the focus goes once its change is undone.
@@ -57,7 +64,6 @@ export function History({ of, onChanged }: Props): ReactNode {
     return <NotLoaded error={history.error ?? entries.error} onRetry={retry} />;
   }
 
-  const versions = history.data.pages.flatMap(({ data }) => data);
   const entryOf = ({ kind, name }: VersionDescription): EntryDescription | undefined =>
     entries.data.find((entry) => entry.kind === kind && entry.name === name);
   const isLatest = (version: VersionDescription): boolean =>
@@ -65,7 +71,15 @@ export function History({ of, onChanged }: Props): ReactNode {
   const mayRestore = (version: VersionDescription): boolean =>
     entryOf(version)?.origin !== 'code' && isLatest(version) === (version.after === null);
   // The last change of a page may go on in the next, and nobody should undo more than they have seen.
-  const isCut = history.hasNextPage && !of;
+  const askToUndo = async ({ change }: VersionDescription): Promise<void> => {
+    let loaded: UseInfiniteQueryResult<InfiniteData<RegistryHistory>> = history;
+    while (!of && loaded.hasNextPage && loaded.data?.pages.at(-1)?.data.at(-1)?.change === change) {
+      loaded = await loaded.fetchNextPage({ cancelRefetch: false });
+      if (loaded.isError) return;
+    }
+    const all = loaded.data?.pages.flatMap(({ data }) => data) ?? [];
+    setAsked({ undo: byChange(all).find(([version]) => version.change === change) });
+  };
   const undone = new Set(versions.map(({ undoes }) => undoes));
   const dialog = { onChanged, onClose: () => setAsked({ isAnswered: true }) };
   if (versions.length === 0) return <EmptyState icon={IconHistory} title="No changes yet" />;
@@ -82,21 +96,25 @@ export function History({ of, onChanged }: Props): ReactNode {
                 </span>
                 {first.undoes && <span className="dim">Undoes an earlier change</span>}
                 {undone.has(first.change) && <span className="dim">Undone</span>}
-                {together.every(isLatest) && !(isCut && together.includes(versions.at(-1) ?? first)) && (
-                  <button type="button" className="quiet" data-on onClick={() => setAsked({ undo: together })}>
+                {together.every(isLatest) && (
+                  <button type="button" className="quiet" data-on onClick={() => void askToUndo(first)}>
                     <IconArrowBackUp /> Undo
                   </button>
                 )}
               </div>
-              {together.map((version) => (
-                <VersionItem
-                  key={`${version.kind}/${version.name}`}
-                  version={version}
-                  isCurrent={version.after !== null && isLatest(version)}
-                  isFolded={together.length > 3 || !version.before || !version.after}
-                  onRestore={mayRestore(version) ? () => setAsked({ restore: version }) : undefined}
-                />
-              ))}
+              <ShortList items={[...together].sort(byKind)} first={FIRST_VERSIONS}>
+                {(shown) =>
+                  shown.map((version) => (
+                    <VersionItem
+                      key={`${version.kind}/${version.name}`}
+                      version={{ ...version, label: labelOf(version) }}
+                      isCurrent={version.after !== null && isLatest(version)}
+                      isFolded={together.length > 3 || !version.before || !version.after}
+                      onRestore={mayRestore(version) ? () => setAsked({ restore: version }) : undefined}
+                    />
+                  ))
+                }
+              </ShortList>
             </li>
           );
         })}

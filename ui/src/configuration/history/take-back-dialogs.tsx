@@ -4,7 +4,11 @@ import { saveEntries, undoChange } from '../../api/registry';
 import { toast } from '../../kit/toasts';
 import { ChangeDialog } from '../changes/change-dialog';
 import { DifferenceTable } from '../changes/difference-table';
-import { nounOf } from '../changes/kinds';
+import { useEntryLabels } from '../changes/entry-labels';
+import { byKind, countedByKind, nounOf } from '../changes/kinds';
+import { ShortList } from '../changes/short-list';
+
+const FIRST_REVERSALS = 8;
 
 interface Props {
   readonly version: VersionDescription;
@@ -15,20 +19,23 @@ interface Props {
 /** The versions that were saved in one change. */
 export type Together = [VersionDescription, ...VersionDescription[]];
 
-function Reversal({
-  version,
-  isAlone,
-}: {
-  readonly version: VersionDescription;
-  readonly isAlone: boolean;
-}): ReactNode {
-  const { kind, label, before, after } = version;
+function Reversals({ versions }: { readonly versions: Together }): ReactNode {
+  const labelOf = useEntryLabels(versions);
+  const [{ before, after }] = versions;
   return (
     <>
-      <div>
-        The {nounOf(kind)} “{label}” {before ? (after ? 'goes back to how it was' : 'comes back') : 'is deleted'}.
-      </div>
-      {isAlone && before && after && <DifferenceTable before={after} after={before} />}
+      {versions.length > FIRST_REVERSALS && <b>This takes back {countedByKind(versions)}.</b>}
+      <ShortList items={[...versions].sort(byKind)} first={FIRST_REVERSALS}>
+        {(shown) =>
+          shown.map((one) => (
+            <div key={`${one.kind}/${one.name}`}>
+              The {nounOf(one.kind)} “{labelOf(one)}”{' '}
+              {one.before ? (one.after ? 'goes back to how it was' : 'comes back') : 'is deleted'}.
+            </div>
+          ))
+        }
+      </ShortList>
+      {versions.length === 1 && before && after && <DifferenceTable before={after} after={before} />}
     </>
   );
 }
@@ -48,10 +55,8 @@ export function UndoDialog({
     onChanged?.();
   };
   return (
-    <ChangeDialog title="Undo this change?" action="Undo" onSubmit={undo} onClose={onClose}>
-      {versions.map((version) => (
-        <Reversal key={`${version.kind}/${version.name}`} version={version} isAlone={versions.length === 1} />
-      ))}
+    <ChangeDialog title="Undo this change?" action="Undo" restored={versions} onSubmit={undo} onClose={onClose}>
+      <Reversals versions={versions} />
     </ChangeDialog>
   );
 }
@@ -65,15 +70,16 @@ export function UndoEntryDialog({ version, onChanged, onClose }: Props): ReactNo
     onChanged?.();
   };
   return (
-    <ChangeDialog title="Undo this change?" action="Undo" onSubmit={undo} onClose={onClose}>
-      <Reversal version={version} isAlone />
+    <ChangeDialog title="Undo this change?" action="Undo" restored={[version]} onSubmit={undo} onClose={onClose}>
+      <Reversals versions={[version]} />
     </ChangeDialog>
   );
 }
 
 export function RestoreDialog(props: Props & { readonly entry: EntryDescription | undefined }): ReactNode {
   const { version, onChanged, onClose } = props;
-  const { kind, name, label } = version;
+  const { kind, name } = version;
+  const label = useEntryLabels()(version);
   const definition = version.after ?? version.before;
   // The save is based on what the user was shown, even if the list is read again meanwhile.
   const [entry] = useState(props.entry);
@@ -86,6 +92,7 @@ export function RestoreDialog(props: Props & { readonly entry: EntryDescription 
     <ChangeDialog
       title={`Restore the ${nounOf(kind)} “${label}”?`}
       action="Restore"
+      restored={[version]}
       onSubmit={restore}
       onClose={onClose}
     >

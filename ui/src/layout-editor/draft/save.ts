@@ -4,6 +4,7 @@ import { refresh, type Resources } from '../../api/queries';
 import { type Entry, saveEntries } from '../../api/registry';
 import { ask, type Clash } from '../../api/save-changes';
 import { explain } from '../../kit/states';
+import { type Reading, toldApart } from '../../values/lookalikes';
 import {
   type Definition,
   discardDrafts,
@@ -52,9 +53,9 @@ async function rebase(resources: Resources, zone: string): Promise<void> {
   const clashes = plans.flatMap(({ start: { base }, settings }) =>
     settings.flatMap(({ name, path, own, before, theirs, merged }): Clash[] => {
       if (merged !== CLASH) return [];
-      const words = (value: unknown): string => valueWords(base, path, value, resources, zone);
+      const side = (value: unknown): Reading => [value, valueWords(base, path, value, resources, zone)];
       const label = placeWords(base, path, resources);
-      return [{ name, label, before: words(before), theirs: words(theirs), mine: words(own) }];
+      return [{ name, label, ...toldApart({ before: side(before), theirs: side(theirs), mine: side(own) }) }];
     }),
   );
   const yielded = clashes.length > 0 ? await ask('layout', clashes) : [];
