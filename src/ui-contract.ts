@@ -84,6 +84,7 @@ export type { DeletionPreview } from './modules/core/writer/values/deletion-prev
 export type {
   ActionDescription,
   Assignment,
+  ShownAssignment,
   FormFieldDescription,
   Preview,
 } from './modules/features/actions/define/action-schemas.js';

@@ -11,7 +11,7 @@ const SCHEMA = `
     id serial PRIMARY KEY, name text, region text NOT NULL DEFAULT 'eu', state state NOT NULL DEFAULT 'open',
     tier integer NOT NULL DEFAULT 1, note varchar(20), risk integer, iban text, desk_id integer REFERENCES desks,
     currency text DEFAULT 'EUR', cap integer, fee integer, deposit integer, seen_by text, seen_at timestamptz(0),
-    seen_on date, extra jsonb, doubled integer GENERATED ALWAYS AS (risk * 2) STORED)`;
+    seen_on date, level integer, extra jsonb, doubled integer GENERATED ALWAYS AS (risk * 2) STORED)`;
 
 const fields = {
   tier: { format: { kind: 'labels', names: { 1: 'Basic', 2: 'Silver', 3: 'Gold' } } },
@@ -28,6 +28,7 @@ const roles = Object.entries({
   clerk: { accounts: { can: ['read', 'update'], ...limits }, desks },
   runner: { accounts: { can: ['read'], actions: ['*'], ...limits }, desks },
   approver: { accounts: { can: ['read'], approve: ['*'] }, desks },
+  stylist: { '*': { can: ['read', 'update'], manage: ['layouts', 'actions'] } },
   onlooker: { '*': { can: ['read'], actions: ['*'], manage: ['actions'] } },
 }).map(([name, permissions]) => ({ name, permissions }));
 

@@ -158,10 +158,22 @@ describe('a simple action', () => {
   test('says what it sets, but for hidden fields and masked values', async () => {
     const set = [...FREEZE, { field: 'risk', value: 9 }, { field: 'iban', value: 'FR7630006000011234567890189' }];
     await bank.define({ name: 'flag', set, approval: {} });
-    expect((await named(bank.runner, 'flag')).sets).toEqual([...FREEZE, { field: 'iban', value: '•••• 0189' }]);
+    expect((await named(bank.runner, 'flag')).sets).toEqual([
+      { ...FREEZE[0], label: 'State' },
+      { field: 'iban', label: 'IBAN', value: '•••• 0189' },
+    ]);
     const asked = await must(run(bank.runner, 'flag', { keys: await bank.accounts({}) }));
     expect(JSON.stringify(asked)).not.toMatch(/risk|FR76/);
-    expect((await bank.approver.get(`/api/action-runs/${asked.id}`)).body.sets).toEqual(set);
+    expect((await bank.approver.get(`/api/action-runs/${asked.id}`)).body.sets).toMatchObject(set);
+  });
+
+  test('gives a role no names for the values of a field that is masked for it, even from the code', async () => {
+    const permissions = { accounts: { can: ['read'], actions: ['*'], masked: ['tier'] } };
+    await must(bank.api.post('/api/roles', { name: 'blind', permissions }));
+    await bank.define({ name: 'gild', set: [{ field: 'tier', value: 3 }] });
+    const blind = await bank.as({ email: 'blind@example.com', role: 'blind' });
+    const { fields } = (await must(blind.get('/api/resources'))).data.find(({ name }) => name === 'accounts');
+    expect(JSON.stringify([fields, await named(blind, 'gild')])).not.toContain('Gold');
   });
 
   test('needs approval over an amount, or on some records', async () => {
@@ -277,6 +289,72 @@ describe('an action that changes', () => {
   });
 });
 
+describe("a field that an administrator's action sets", () => {
+  const LEVELS = { kind: 'labels', names: { 1: 'Low', 2: 'High' } };
+  const SWAPPED = { kind: 'labels', names: { 1: 'High', 2: 'Low', 99: 'Platinum' } };
+  const layOut = async (who, level, role?) => {
+    const name = role ? `accounts/${role}` : 'accounts';
+    const { version = null } = (await bank.api.get(`/api/registry/layouts/${encodeURIComponent(name)}`)).body;
+    const definition = level && { resource: 'accounts', role, fields: { level } };
+    return who.post('/api/registry/changes', { changes: [{ kind: 'layouts', name, definition, version }] });
+  };
+  const undo = (who, { change }) => who.post(`/api/registry/changes/${change}/undo`, {});
+  beforeEach(() => must(layOut(bank.api, { format: LEVELS })));
+  afterEach(async () => {
+    await must(bank.remove('grade'));
+    for (const role of ['approver', undefined]) await must(layOut(bank.api, null, role));
+  });
+
+  test.each([asking('level'), { set: [{ field: 'level', value: 2 }] }])(
+    'keeps its label and format from a delegate, in every layer: %j',
+    async (parts) => {
+      const own = { format: LEVELS, label: 'Grade' };
+      const earlier = await must(layOut(bank.stylist, own));
+      await bank.define({ name: 'grade', ...parts });
+      const answers = [
+        await layOut(bank.stylist, { ...own, format: SWAPPED }),
+        await layOut(bank.stylist, { ...own, format: null }),
+        await layOut(bank.stylist, { ...own, label: 'Newsletter' }),
+        await layOut(bank.stylist, { format: null }, 'approver'),
+        await layOut(bank.stylist, null),
+        await undo(bank.stylist, earlier),
+      ];
+      expect(answers.map(({ status }) => status)).toEqual([403, 403, 403, 403, 403, 403]);
+      expect(answers[2].body.detail).toBe('An action sets `level`, so only an administrator may change its label.');
+      await must(layOut(bank.stylist, { ...own, help: 'Reviewed each year.' }));
+    },
+  );
+
+  test.each([SWAPPED, null])('takes only the choices that it was saved with, under a later %j', async (format) => {
+    await bank.define({ name: 'grade', ...asking('level') });
+    expect((await bank.define({ name: 'grade', ...asking('level') })).change).toBeNull();
+    const removal = await must(bank.remove('grade'));
+    await must(layOut(bank.stylist, { format }));
+    await must(undo(bank.api, removal));
+    const keys = await bank.accounts({});
+    expect((await run(bank.runner, 'grade', { keys, input: { x: '99' } })).status).toBe(400);
+    await must(run(bank.runner, 'grade', { keys, input: { x: '2' } }));
+    expect(await bank.column('level', keys)).toEqual([2]);
+  });
+
+  test.each([
+    [asking('level'), { x: '2' }],
+    [{ set: [{ field: 'level', value: 2 }] }, {}],
+  ])('is approved in the words that it was asked in: %j', async (parts, input) => {
+    await must(layOut(bank.stylist, { label: 'Newsletter', format: SWAPPED }, 'approver'));
+    await bank.define({ name: 'grade', ...parts, approval: {} });
+    const asked = await must(run(bank.runner, 'grade', { keys: await bank.accounts({}), input }));
+    const { sets } = await must(bank.approver.get(`/api/approvals/${asked.id}`));
+    expect(sets).toEqual([{ ...parts.set[0], label: 'Level', format: LEVELS }]);
+    for (const level of [{ format: SWAPPED }, { format: LEVELS, label: 'Newsletter' }]) {
+      const change = await must(layOut(bank.api, level));
+      expect((await approve(bank.approver, asked)).body.code).toBe('action_changed');
+      await must(undo(bank.api, change));
+    }
+    await must(approve(bank.approver, asked));
+  });
+});
+
 describe('a delegate', () => {
   const NOTE = [{ field: 'note', value: 'Called' }];
 
@@ -356,6 +434,18 @@ describe('a delegate', () => {
     expect(outcomes(await must(run(bank.lead, 'export', { keys })))).toEqual(['out_of_scope']);
     const count = async (who) => (await must(run(who, 'probe/preview', { keys }))).count;
     expect([await count(bank.lead), await count(bank.api)]).toEqual([0, 1]);
+  });
+
+  test('is shown a shortcut whose column is gone, and its requests, only if nothing is hidden from them', async () => {
+    await bank.db.query('ALTER TABLE accounts ADD COLUMN rumour text');
+    await bank.define({ name: 'whisper', shortcut: true, set: [{ field: 'rumour', value: 'Broke' }], approval: {} });
+    const asked = await must(run(bank.clerk, 'whisper', { keys: await bank.accounts({}) }));
+    await bank.db.query('ALTER TABLE accounts RENAME rumour TO hearsay');
+    expect((await entryOf(bank.stylist, 'whisper')).body.problems).toMatchObject([{ pointer: '/set/0/field' }]);
+    expect((await approve(bank.stylist, asked)).body.detail).toContain('no longer fits the database');
+    for (const path of ['/api/registry', '/api/registry/changes'])
+      expect((await bank.lead.get(path)).text).not.toMatch(/whisper|rumour|Broke/);
+    expect((await approve(bank.lead, asked)).body).toMatchObject({ status: 404, hint: expect.stringMatching(/mend/) });
   });
 
   test("is not shown an administrator's shortcut that names what is hidden from them", async () => {

@@ -130,7 +130,7 @@ describe('a layout', () => {
       (await shop.entry('layouts', 'customers', who)).problems.map(({ pointer }) => pointer);
     const own = ['/label_field', '/columns/1', '/sort/property', '/fields/size/format', '/figures/0/property'];
     expect(await problems(api)).toEqual(own.toSpliced(3, 0, '/quick_filters/0/filter_group/expressions/0/property'));
-    expect(await problems(lead)).toEqual(own);
+    expect(await problems(lead)).toEqual(['/fields/size/format', '']);
     const described = await shop.described(clerk);
     expect([described.presentation.columns, field(described, 'size').format]).toEqual([['name'], undefined]);
     expect(await keys(clerk)).toEqual(['1', '2', '3']);
@@ -179,8 +179,68 @@ describe("a layout's unit", () => {
   });
 });
 
+describe("a layout's currency", () => {
+  const priced = (currency) => ({ fields: { credit: { format: { kind: 'money', currency } } } });
+
+  test('is part of the unit', async () => {
+    await shop.layOut(priced('EUR'));
+    for (const other of [priced('HUF'), priced(undefined), {}])
+      expect((await shop.sendLayout(other, lead)).status).toBe(403);
+    expect(pointers(await shop.sendLayout({ ...priced('HUF'), role: 'clerk' }))).toEqual(['/fields/credit/format']);
+  });
+
+  test('tells a delegate no hidden field from a missing one, in a save or in a preview', async () => {
+    const answers = async (name) => {
+      const fields = { credit: { format: { kind: 'money', scale: 2, fixed_scale: true, currency_field: name } } };
+      const all = [
+        await shop.sendLayout({ fields }, lead),
+        await shop.sendLayout({ fields, role: 'clerk' }, lead),
+        await lead.post('/api/layouts/preview', { layouts: [{ resource: 'customers', fields }] }),
+      ];
+      return all.map(({ status, body }) => JSON.stringify([status, body.faults ?? body]).replaceAll(name, ''));
+    };
+    expect(await answers('salary')).toEqual(await answers('zzzzzz'));
+  });
+});
+
 describe('a delegate', () => {
   const open = { resource: 'customers', ...OPEN };
+
+  test('is shown the parts on a column that is gone only if they see all of its resource', async () => {
+    await shop.db.query('ALTER TABLE orders ADD fraud int');
+    const gone = {
+      resource: 'orders',
+      fields: { fraud: { help: 'Suspected' } },
+      quick_filters: [{ label: 'Suspected', filter_group: is('fraud', 77) }],
+    };
+    await shop.layOut(gone);
+    const related = [{ relation: 'orders', columns: ['id', 'fraud'] }];
+    await shop.layOut({ related });
+    await shop.db.query('ALTER TABLE orders DROP fraud');
+    expect(await shop.entry('layouts', 'orders', chief)).toMatchObject({ definition: gone, problems: { length: 2 } });
+    expect((await shop.entry('layouts', 'customers', lead)).problems).toEqual([
+      { pointer: '', detail: 'Part of this layout no longer fits the database, and an administrator has to mend it.' },
+    ]);
+    for (const path of ['/api/registry', '/api/registry/changes'])
+      expect((await lead.get(path)).text).not.toContain('fraud');
+    await shop.layOut({ label: 'Clients', related: [{ relation: 'orders', columns: ['id'] }] }, lead);
+    expect((await stored()).related).toEqual(related);
+  });
+
+  test("is not given the names of a masked field's values, and saving keeps them", async () => {
+    const iban = { label: 'Account', format: { kind: 'labels', names: { DE89370400440532013000: 'Watched' } } };
+    await shop.layOut({ fields: { iban } });
+    expect(field(await shop.described(api), 'iban').format).toEqual(iban.format);
+    const answers = [
+      await clerk.get('/api/resources'),
+      await lead.get('/api/registry'),
+      await lead.get('/api/registry/changes'),
+      await lead.post('/api/layouts/preview', { role: 'admin' }),
+    ];
+    expect(answers.map(({ text }) => text).join()).not.toMatch(/DE89|Watched/);
+    await shop.layOut({ fields: { iban: { label: 'IBAN' } } }, lead);
+    expect((await stored()).fields).toEqual({ iban: { ...iban, label: 'IBAN' } });
+  });
 
   test('sees no trace of the hidden parts, and saving keeps them in their places', async () => {
     await shop.layOut(CLOSED);

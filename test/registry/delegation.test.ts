@@ -162,3 +162,30 @@ test.each(['of-condition', 'of-approval', 'of-function'])('so does the segment %
   await must(api.post('/api/segments', segment(name)));
   await expectLocked(name);
 });
+
+test('a delegate mends or deletes a segment that a migration broke, unless its column may have been hidden', async () => {
+  await backroom.db.query('ALTER TABLE customers ADD level int, ADD rumour int; ALTER TABLE payments ADD fee int');
+  const on = (name, resource, property) =>
+    must(lead.post('/api/segments?wait=true', { name, resource, filter_group: and(where(property, 'eq', 7)) }));
+  await on('retyped', 'customers', 'level');
+  await on('withheld', 'customers', 'rumour');
+  await on('dropped', 'payments', 'fee');
+  await backroom.db.query(
+    'ALTER TABLE customers ALTER level TYPE boolean USING NULL, DROP rumour; ALTER TABLE payments DROP fee',
+  );
+  expect(await must(lead.get('/api/segments/dropped'))).toMatchObject({
+    editable: true,
+    state: 'failed',
+    error: '`payments` has no property `fee`.',
+  });
+  await must(lead.delete('/api/segments/dropped'));
+
+  // The old fault does not carry a hidden field in behind it.
+  const filter_group = and(where('level', 'eq', 7), where('score', 'gte', 5));
+  expect((await registry.update('segments', 'retyped', { filter_group })).status).toBe(400);
+  await must(lead.patch('/api/segments/retyped', { filter_group: and(where('level', 'eq', true)) }));
+
+  for (const path of ['/api/segments', '/api/registry', '/api/registry/changes'])
+    expect((await lead.get(path)).text).not.toContain('rumour');
+  expect((await lead.post('/api/segments', segment('withheld'))).body.hint).toContain('ask an administrator');
+});

@@ -37,11 +37,12 @@ export function defaultSorts(resource: Resource, context: ResolveContext): (read
   return [...layersOf(resource, context).map(({ sort }) => sortsOf(sort)), resource.defaultSort];
 }
 
-/** Whether people would type, import and filter the same numbers under both formats. */
+/** Whether people would type, import and filter the same numbers under both formats, and mean the same currency. */
 export function isSameUnit({ type }: Field, ...formats: readonly [Format | undefined, Format | undefined]): boolean {
   const [one, other] = formats.map((format) => {
     const converting = convertingFormat({ type, format });
-    return converting && `${shiftOf(converting)} ${scalingCurrency(converting) ?? ''}`;
+    const { currency, currency_field } = format?.kind === 'money' ? format : {};
+    return JSON.stringify([converting && [shiftOf(converting), scalingCurrency(converting)], currency, currency_field]);
   });
   return one === other;
 }

@@ -37,9 +37,11 @@ function moneyFormatFor(format: MoneyFormat, resource: Resource, context: Resolv
     : { ...format, null_is_unknown: true };
 }
 
-/** A field's format for one caller. */
+/** A field's format for one caller. Names are listed by stored value, so a masked field has none. */
 export function formatOf(field: Field, resource: Resource, context: ResolveContext): Format | undefined {
-  return formatFor(formatUnder(layersOf(resource, context), field, resource, context), resource, context);
+  const format = formatUnder(layersOf(resource, context), field, resource, context);
+  if (format?.kind === 'labels' && context.policy.visibility(resource, field.name) === 'masked') return undefined;
+  return formatFor(format, resource, context);
 }
 
 /** A format that names nothing that is hidden or masked for the caller. */

@@ -56,7 +56,7 @@ function faultIn(resolve: () => unknown): string | undefined {
   }
 }
 
-function isOffered(row: SegmentRow, { policy, caller, catalog }: ResolveContext): boolean {
+export function isOffered(row: SegmentRow, { policy, caller, catalog }: ResolveContext): boolean {
   const resource = catalog.resources.get(row.resource);
   const shared = row.shared_with === null || (caller !== undefined && row.shared_with.includes(caller.role));
   return resource !== undefined && policy.canRead(resource) && shared;

@@ -71,7 +71,7 @@ describeInBrowser('the editor of actions', () => {
     const summary = page.getByRole('complementary', { name: 'Summary' });
     await summary.getByLabel('Refund (EUR)').waitFor();
     expect(await summary.locator('p').innerText()).toBe(
-      'It sets Status to Settled, Refund to the answer to “Refund” and Closed at to the time of the run. It needs approval if the answer to “Refund” is over 500.',
+      'It sets Status to Settled (2), Refund to the answer to “Refund” and Closed at to the time of the run. It needs approval if the answer to “Refund” is over 500.',
     );
     await expectAccessible(page);
     await save(page);
@@ -87,7 +87,7 @@ describeInBrowser('the editor of actions', () => {
     const boss = await ui.open(`/-/approvals/${id}`, { as: BOSS });
     await expectSoon(
       () => textsOf(boss.getByRole('list', { name: 'What it sets' }).getByRole('listitem')),
-      ['Status to Settled', 'Refund to 600.50 EUR', 'Closed at to the time of the run'],
+      ['Status to Settled (2)', 'Refund to 600.50 EUR', 'Closed at to the time of the run'],
     );
     await click(boss, 'Approve');
     await click(boss, 'Approve and run');
@@ -103,13 +103,15 @@ describeInBrowser('the editor of actions', () => {
     expect([await permissionOf('clerk'), await permissionOf('boss')]).toEqual([EDITS, { can: ['read'] }]);
   });
 
-  test("keeps a colleague's change to another part, and asks about one to the same part", async () => {
+  test("shows a colleague's change to another part before it saves that, and asks about one to the same part", async () => {
     const tag = { name: 'tag', label: 'Tag', set: [{ field: 'note', value: 'first' }] };
     await define(tag);
     const page = await ui.open('/-/actions/cases/tag');
     await page.getByLabel('Value for Note').fill('mine');
     const when = and(where('status', 'eq', 1));
     await define({ ...tag, when, set: [{ field: 'note', value: 'theirs' }] });
+    await click(page, 'Save action');
+    await page.getByText(/Applies to was “Every record” and is now “Status .*Open”/).waitFor();
     await click(page, 'Save action');
     await page.getByRole('dialog').getByText('Note to theirs').waitFor();
     await page
@@ -119,6 +121,27 @@ describeInBrowser('the editor of actions', () => {
     await page.getByRole('dialog').locator('[type=submit]').click();
     await page.getByText('Action saved').waitFor();
     expect((await entry('tag')).definition).toMatchObject({ when, set: [{ field: 'note', value: 'mine' }] });
+  });
+
+  test('gives a shortcut no rights before it has shown that its approval was taken out meanwhile', async () => {
+    const thaw = { name: 'thaw', shortcut: true, form: [{ name: 'to' }], set: [{ field: 'status', answer: 'to' }] };
+    await define({ ...thaw, approval: {} });
+    const page = await ui.open('/-/actions/cases/thaw');
+    await page.getByText('The roles that I choose').click();
+    await define(thaw);
+    await click(page, 'Save action');
+    await page.getByText('Approval was “It always needs approval” and is now “It needs no approval”').waitFor();
+    expect((await entry('thaw')).definition.shortcut).toBe(true);
+    await page.getByRole('radio', { name: 'Always' }).check();
+    await save(page);
+    const form = [{ name: 'to', choices: ['1', '2'] }];
+    expect((await entry('thaw')).definition).toEqual({
+      resource: 'cases',
+      name: 'thaw',
+      set: thaw.set,
+      form,
+      approval: {},
+    });
   });
 
   test('a form that was open while its action changed shows the change before it runs', async () => {

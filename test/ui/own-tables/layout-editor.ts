@@ -258,4 +258,11 @@ describeInBrowser('the layout editor', () => {
     await save();
     expect((await saved('customers')).columns).toEqual(['name', 'risk']);
   });
+
+  test("a delegate's sidebar opens on their own role's, and says whose rows the preview shows", async () => {
+    const { panel } = await edit('/r/customers', { as: LEAD }, 'Edit sidebar');
+    await expectSoon(() => panel.getByLabel('Layout for').inputValue(), 'lead');
+    await panel.getByText('A preview shows your own rows').waitFor();
+    expect(await panel.getByText('Your role may not change this sidebar.').count()).toBe(0);
+  });
 });

@@ -13,7 +13,8 @@ import { isAdmin, useUser } from '../session/user';
 import { ActionForm } from './action-form';
 import { ActionMenu } from './action-menu';
 import { type Draft, draftOf, isSame, missingFrom, nameFor } from './draft';
-import { type ActionEntry, DeletedMeanwhile, nameIn, saveAction } from './save-action';
+import { withShownChoices } from './holders';
+import { type ActionEntry, ChangedMeanwhile, DeletedMeanwhile, nameIn, saveAction, withParts } from './save-action';
 import { FormPreview, Sentence } from './summary';
 import { useActionWords } from './words';
 
@@ -50,11 +51,16 @@ export function ActionEditor({ resource, name, entries, otherwise }: Props): Rea
     async mutationFn() {
       const missing = missingFrom(action, words.field);
       if (missing) throw new Error(missing);
-      await saveAction(draft, reach, (parts) => words.parts(action, parts));
+      const shown = withShownChoices(action, resource, reach.resources);
+      await saveAction({ ...draft, action: shown }, reach, (parts) => words.parts(action, parts));
       toast('Action saved');
       leave();
     },
-    onError: (error) => error instanceof DeletedMeanwhile && keep({ ...draft, base: undefined }),
+    onError(error) {
+      if (error instanceof DeletedMeanwhile) keep({ ...draft, base: undefined });
+      if (error instanceof ChangedMeanwhile && base)
+        keep({ ...draft, base: withParts(base, error.theirs), action: withParts(action, error.theirs) });
+    },
   });
   const discard = (): void => {
     keep(undefined);

@@ -54,6 +54,17 @@ export function offeredBy(found: Found | undefined): string[] | undefined {
   return found?.kind === 'field' && found.field.type !== 'boolean' ? choicesOf(found.field) : undefined;
 }
 
+/** Lists the choices that the user was shown, since the layout that names them may have changed by the time of the save. */
+export function withShownChoices(action: SimpleAction, resource: Resource, resources: Resources): SimpleAction {
+  if (action.shortcut) return action;
+  const form = action.form?.map((question) => {
+    const { type, found } = askedBy(question, action, resource, resources);
+    const isNamed = type === 'choice' && !question.choices && found?.kind === 'field' && !found.field.choices;
+    return isNamed ? { ...question, choices: offeredBy(found) } : question;
+  });
+  return { ...action, form };
+}
+
 export const questionLabel = ({ name, label }: Question): string => label?.trim() || choiceLabel(name);
 
 export function toFormField(question: Question, { found, type, unit }: Asked): FormField {

@@ -2,6 +2,7 @@ import { Checkbox, NativeSelect, Textarea, TextInput } from '@mantine/core';
 import { IconPlus } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import type { AnswerType, Question } from '../../../src/ui-contract';
+import { withStored } from '../actions/assigned-value';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
 import { SortableArea } from '../sortable/sortable-area';
@@ -51,7 +52,7 @@ function Choices({ question: { choices }, asked: { found }, onChange }: Props): 
     <Checkbox.Group className="wide" label="Choices" value={choices ?? offered} onChange={pick}>
       <div className="ticks">
         {all.map((value) => (
-          <Checkbox key={value} value={value} label={choiceLabel(value, field?.format)} />
+          <Checkbox key={value} value={value} label={withStored(choiceLabel(value, field?.format), value)} />
         ))}
       </div>
     </Checkbox.Group>

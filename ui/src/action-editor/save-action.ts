@@ -1,7 +1,7 @@
 import type { RegistryChanges, SimpleAction } from '../../../src/ui-contract';
 import { ApiError, fetchAll } from '../api/client';
 import { refresh, type Resources } from '../api/queries';
-import { type Entry, refreshConfigured, saveEntries } from '../api/registry';
+import { type Entry, saveEntries } from '../api/registry';
 import { type Save, saveChanges } from '../api/save-changes';
 import { definitionOf, type Draft, isSame, nameFor } from './draft';
 import { grantChanges, type Place, revocations, type RoleEntry } from './role-grants';
@@ -25,6 +25,16 @@ export interface Parts {
 }
 
 export class DeletedMeanwhile extends Error {}
+
+/** A colleague has changed parts that the user has not. An action decides rights, so the user sees those before a save. */
+export class ChangedMeanwhile extends Error {
+  constructor(
+    message: string,
+    readonly theirs: Partial<Parts>,
+  ) {
+    super(message);
+  }
+}
 
 /** A delegate's list lacks the administrators' actions, so a name may turn out to be taken. */
 const MOST_NAMES = 10;
@@ -55,17 +65,16 @@ async function readRoles({ managesRoles }: Reach): Promise<RoleEntry[]> {
   return managesRoles ? fetchAll('/registry?kind=roles') : [];
 }
 
-/** There may be nothing left to change, if an earlier try went through and its answer was lost. */
 async function send(body: RegistryChanges): Promise<void> {
-  await (body.changes.length > 0 ? saveEntries(body) : refreshConfigured());
+  await saveEntries(body);
   await refresh('staff', 'runs', 'run');
 }
 
-/** Saves the action and its roles as one change. */
+/** Saves the action and its roles as one change. An unchanged action goes too, so that its version is checked. */
 async function store(action: SimpleAction, stored: ActionEntry | undefined, draft: Draft, reach: Reach): Promise<void> {
   const own = { kind: 'actions', definition: action, version: stored?.version ?? null };
   const roles = grantChanges(await readRoles(reach), draft.grants, action, reach.resources);
-  await send({ changes: [...(isSame(stored?.definition, action) ? [] : [own]), ...roles] });
+  await send({ changes: [own, ...roles] });
 }
 
 async function create(draft: Draft, reach: Reach): Promise<string> {
@@ -86,26 +95,48 @@ async function create(draft: Draft, reach: Reach): Promise<string> {
   }
 }
 
+function changedMeanwhile(
+  { author }: ActionEntry,
+  seen: Parts,
+  theirs: Partial<Parts>,
+  describe: Save<Parts>['describe'],
+): ChangedMeanwhile {
+  const [before, now] = [describe(seen), describe({ ...seen, ...theirs })];
+  const quoted = ([, words]: readonly [string, string]): string => `“${words.replace(/\.$/, '')}”`;
+  const changes = (Object.keys(theirs) as (keyof Parts)[]).map(
+    (part) => `${now[part][0]} was ${quoted(before[part])} and is now ${quoted(now[part])}.`,
+  );
+  const opening = `Nothing was saved, since ${author ?? 'someone else'} has changed this action.`;
+  const closing = 'The form now has their changes and yours. Check it, and save again.';
+  return new ChangedMeanwhile([opening, ...changes, closing].join(' '), theirs);
+}
+
 /** Gives the action's name. Where a colleague has changed the same part meanwhile, the user chooses between the two. */
 export async function saveAction(draft: Draft, reach: Reach, describe: Save<Parts>['describe']): Promise<string> {
   const { base } = draft;
   if (!base) return create(draft, reach);
-  const progress = { isStored: false };
-  const merge = async (changes: Partial<Parts>, previous: Partial<Parts>): Promise<void> => {
+  const mine = partsOf(definitionOf(draft.action));
+  const progress = { isStored: false, seen: partsOf(base) };
+  const merge = async (changes: Partial<Parts>): Promise<void> => {
     const stored = (await readActions(base.resource)).find((entry) => nameIn(entry) === base.name);
     if (!stored?.definition) throw new DeletedMeanwhile('Someone has deleted this action. Save again to make it anew.');
-    const clashes = (Object.entries(partsOf(stored.definition)) as [keyof Parts, unknown][]).filter(
-      ([part, theirs]) => part in changes && !isSame(theirs, previous[part]) && !isSame(theirs, changes[part]),
+    const { seen } = progress;
+    const unseen = (Object.entries(partsOf(stored.definition)) as [keyof Parts, unknown][]).filter(
+      ([part, theirs]) => !isSame(theirs, seen[part]) && !isSame(theirs, changes[part]),
     );
-    if (clashes.length > 0)
-      throw new ApiError(409, { code: 'conflict', detail: '', current: Object.fromEntries(clashes) });
+    const others = unseen.filter(([part]) => !(part in changes));
+    if (others.length > 0) throw changedMeanwhile(stored, seen, Object.fromEntries(others), describe);
+    if (unseen.length > 0) {
+      const current = Object.fromEntries(unseen);
+      progress.seen = { ...seen, ...current };
+      throw new ApiError(409, { code: 'conflict', detail: '', current });
+    }
     await store(withParts(stored.definition, changes), stored, draft, reach);
     progress.isStored = true;
   };
-  const mine = partsOf(definitionOf(draft.action));
   await saveChanges({ noun: 'action', base: partsOf(base), mine, send: merge, describe });
   // Only the roles may have changed.
-  if (!progress.isStored) await merge({}, {});
+  if (!progress.isStored) await merge({});
   return base.name;
 }
 

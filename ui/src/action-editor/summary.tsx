@@ -5,6 +5,7 @@ import type { Entries } from '../actions/form-entries';
 import { FormInput } from '../actions/form-input';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
+import { findProperty } from '../values/properties';
 import { askedBy, toFormField } from './holders';
 import { useActionWords } from './words';
 
@@ -16,6 +17,7 @@ interface Props {
 /** What an action does, in a sentence or two. */
 export function Sentence({ resource, action }: Props): ReactNode {
   const words = useActionWords(resource, action);
+  const resources = useResources();
   const { set } = action;
   const where = words.where(action.when);
   return (
@@ -28,7 +30,11 @@ export function Sentence({ resource, action }: Props): ReactNode {
           <Fragment key={field}>
             {index > 0 && (index === set.length - 1 ? ' and ' : ', ')}
             <strong>{words.field(field)}</strong> {toAfter(words.field(field))}{' '}
-            {value === undefined ? words.source(assignment, action) : <AssignedValue {...{ resource, field, value }} />}
+            {value === undefined ? (
+              words.source(assignment, action)
+            ) : (
+              <AssignedValue found={findProperty(resources, resource, [field])} value={value} />
+            )}
           </Fragment>
         );
       })}

@@ -1,4 +1,4 @@
-import type { Assignment, FilterGroup, SimpleAction } from '../../../src/ui-contract';
+import type { Assignment, FilterGroup, Question, SimpleAction } from '../../../src/ui-contract';
 import { constantWords } from '../actions/assigned-value';
 import { type Resources, useResources } from '../api/queries';
 import type { Resource } from '../api/types';
@@ -10,6 +10,18 @@ import { formatNumber } from '../values/numbers';
 import { findProperty, labelOf } from '../values/properties';
 import { questionLabel } from './holders';
 import { type Parts, withParts } from './save-action';
+
+function questionWords(question: Question): string {
+  const { required, type, choices, min, max, help } = question;
+  const terms = [
+    !required && 'optional',
+    choices ? `one of ${choices.join(', ')}` : type?.replace('_', ' '),
+    min !== undefined && `at least ${min}`,
+    max !== undefined && `at most ${max}`,
+    help,
+  ].filter(Boolean);
+  return `asks “${questionLabel(question)}”${terms.length > 0 ? ` (${terms.join(', ')})` : ''}`;
+}
 
 /** An action's parts in plain words. */
 export class ActionWords {
@@ -51,7 +63,9 @@ export class ActionWords {
     const action = withParts(base, parts);
     const { label, description, when, set, form = [], shortcut, max_records, dangerous } = action;
     const sets = set.map((one) => `${this.field(one.field)} to ${this.source(one, action)}`);
-    const asks = form.map((question) => `asks “${questionLabel(question)}”${question.required ? '' : ' (optional)'}`);
+    const asks = form.map(questionWords);
+    const hours = action.approval?.expires_in_hours;
+    const approval = [this.approval(action), action.approval?.description, hours && `It expires in ${hours} hours.`];
     const options = [
       shortcut && 'A shortcut',
       max_records && `${max_records} at a time`,
@@ -61,7 +75,7 @@ export class ActionWords {
       label: ['Name', [label, description].filter(Boolean).join(': ')],
       when: ['Applies to', this.where(when) || 'Every record'],
       set: ['What it sets', [...sets, ...asks].join('; ')],
-      approval: ['Approval', [this.approval(action), action.approval?.description].join(' ')],
+      approval: ['Approval', approval.filter(Boolean).join(' ')],
       options: ['Options', options.filter(Boolean).join(' · ') || 'None'],
     };
   }

@@ -7,7 +7,7 @@ import { FileName } from '../values/document-value';
 import { Moment } from '../values/moment';
 import { counted, formatNumber } from '../values/numbers';
 import { formatDay, formatDuration } from '../values/times';
-import { SetsList } from './assigned-value';
+import { SetsList, withStored } from './assigned-value';
 import { RecordLink } from './run-results';
 import type { FormField, Result, Run } from './runs';
 
@@ -47,9 +47,10 @@ export function RunSets({ run }: { readonly run: Run }): ReactNode {
   const answerTo = (name: string, unit: string | undefined): ReactNode => {
     const [field, value] = [run.form.find((one) => one.name === name), run.input[name] ?? null];
     if (value === null && field?.type !== 'record') return 'what it is now';
+    const chosen = field?.choices?.find((choice) => choice.value === value);
     return field ? (
       <>
-        <InputValue field={field} value={value} />
+        {chosen ? withStored(chosen.label, chosen.value) : <InputValue field={field} value={value} />}
         {unit && ` ${unit}`}
       </>
     ) : (

@@ -1,11 +1,12 @@
 import { Tabs } from '@mantine/core';
 import { useIsMutating } from '@tanstack/react-query';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect, useRef } from 'react';
 import type { LayoutRoles } from '../../../src/ui-contract';
 import { useResources } from '../api/queries';
 import type { Resource } from '../api/types';
-import { type LayoutPart, mayLayOut } from '../kit/edit-layout';
+import { editedRole, type LayoutPart, mayLayOut } from '../kit/edit-layout';
 import { ErrorBoundary } from '../kit/error-boundary';
+import { useUser } from '../session/user';
 import { SortableArea } from '../sortable/sortable-area';
 import { PropertyMark } from '../values/property-picker';
 import { markUnseen } from './controls/property-row';
@@ -51,6 +52,16 @@ function Choose({
   );
 }
 
+/** A delegate who opens the sidebar for everyone, and may not change that one, starts at their own role's. */
+function useOwnMenuFirst(isClosed: boolean): void {
+  const { role } = useUser();
+  const wasClosed = useRef(isClosed);
+  useEffect(() => {
+    if (wasClosed.current) editedRole.set(role);
+    wasClosed.current = false;
+  }, [role]);
+}
+
 export function Parts({ part, rights }: { readonly part: LayoutPart; readonly rights: LayoutRoles }): ReactNode {
   const editing = useEditing();
   const { role, previewed } = editing;
@@ -59,6 +70,7 @@ export function Parts({ part, rights }: { readonly part: LayoutPart; readonly ri
   const resource = here && mayLayOut(here) ? here : undefined;
   const mayEditMenu =
     role === undefined ? rights.default_menu : rights.data.some(({ name, menu }) => name === role && menu);
+  useOwnMenuFirst(part === 'menu' && role === undefined && !mayEditMenu);
   const subjectOf = (one: LayoutPart): Subject | undefined =>
     one === 'menu' ? (mayEditMenu ? { role } : undefined) : resource && { resource: resource.name, role };
   const isFlawed = (one: LayoutPart): boolean => {
@@ -68,7 +80,9 @@ export function Parts({ part, rights }: { readonly part: LayoutPart; readonly ri
     );
   };
   const subject = subjectOf(part);
-  const isDeclared = subject !== undefined && editedOf(editing, subject).entry?.origin === 'code';
+  const entry = subject && editedOf(editing, subject).entry;
+  const isDeclared = entry?.origin === 'code';
+  const withheld = entry?.problems.find(({ pointer }) => pointer === '');
 
   const settings = (): ReactNode => {
     if (part === 'menu') {
@@ -123,6 +137,7 @@ export function Parts({ part, rights }: { readonly part: LayoutPart; readonly ri
           tabIndex={isDeclared ? 0 : undefined}
         >
           {isDeclared && <Note>This is declared in code, so only an engineer can change it, there.</Note>}
+          {withheld && <Note>{withheld.detail}</Note>}
           {subject && <FlawedElsewhere resource={subject.resource} />}
           <fieldset disabled={isDeclared}>
             <ErrorBoundary>

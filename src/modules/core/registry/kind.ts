@@ -80,6 +80,8 @@ export interface Kind<Definition extends object = object> {
   readonly schema: ZodType<Definition>;
   /** The one form that is stored and compared, if a definition can be written in several. */
   normalize?(definition: Definition): Definition;
+  /** Writes into a changed definition what it takes from other entries, and must keep whatever becomes of those. */
+  complete?(definition: Definition, trial: Trial): Definition;
   identify(definition: Definition): Identity;
   declared?(visit: Visit): readonly Declared<Definition>[];
   /** All that does not fit the schema or the other entries, as the visit's caller sees them. Pointers start at the definition. */

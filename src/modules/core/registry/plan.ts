@@ -116,10 +116,20 @@ export async function planChanges(
     await toStep(proposal, index, before).then(add).catch(noting(index));
   }
 
-  const changes = [...steps.values()]
-    .filter((step) => !isSameJson(step.before, step.after))
-    .sort((a, b) => a.kind.order - b.kind.order);
-  const after = await trials.stage(visit, contents.with(changes), new Set(changes.map(({ kind }) => kind)));
+  const tryOut = async (): Promise<{ changes: Step[]; after: Stage }> => {
+    const changes = [...steps.values()]
+      .filter((step) => !isSameJson(step.before, step.after))
+      .sort((a, b) => a.kind.order - b.kind.order);
+    const kinds = new Set(changes.map(({ kind }) => kind));
+    return { changes, after: await trials.stage(visit, contents.with(changes), kinds) };
+  };
+  const draft = await tryOut();
+  const completed = draft.changes.flatMap((step) => {
+    const after = step.after && step.kind.complete?.(step.after, draft.after.own);
+    return after && !isSameJson(after, step.after) ? { ...step, after } : [];
+  });
+  for (const step of completed) steps.set(keyOf(step), step);
+  const { changes, after } = completed.length > 0 ? await tryOut() : draft;
   for (const step of steps.values()) {
     const check = async (): Promise<void> => {
       const found = await faultsIn(step, before, after, strict);

@@ -14,6 +14,7 @@ import { layoutName, LAYOUTS, menuName, MENUS } from './model/names.js';
 import { managesMenu, requireManager } from './parts/managers.js';
 import { type MenuPlace, menuPlaces } from './parts/menu-places.js';
 import { narrowedGrants } from './parts/narrowed-grants.js';
+import { siftDraft } from './parts/page-layout.js';
 
 /** A role comes before the default. */
 const layersFor = (role: string | undefined): (string | undefined)[] => [...new Set([role, undefined])];
@@ -52,7 +53,8 @@ export class LayoutsService {
       const other = roleNamed(role, await readRoles(this.home, this.roles.roles), `${root}/role`);
       grants = narrowedGrants(grants, grantsOf(other, visit.context.catalog));
     }
-    const layouts = this.layoutsOf(visit.definitions, preview);
+    const drafts = preview.layouts?.flatMap((draft) => siftDraft(draft, visit.context));
+    const layouts = this.layoutsOf(visit.definitions, { ...preview, layouts: drafts });
     return { ...visit, grants, context: { ...visit.context, policy: grants.policy, layouts } };
   }
 

@@ -11,6 +11,7 @@ import {
 } from '../../core/registry/contents.js';
 import { usersIn, usesOf } from '../../core/registry/dependents.js';
 import type { Reference } from '../../core/registry/kind.js';
+import { isAboutMissingName } from '../../core/registry/open-parts.js';
 import { isManaged } from '../../core/registry/refusals.js';
 import type { Stage } from '../../core/registry/trials.js';
 import type { VersionRow } from '../../core/registry/version-table.js';
@@ -31,6 +32,18 @@ function labelled(references: readonly Reference[], { contents, own: { visit } }
   });
 }
 
+/** A name that is gone may be withheld from a delegate. They are told the same whether or not they could once see it. */
+async function problemsIn(entry: Entry, shown: object, stage: Stage): Promise<EntryDescription['problems']> {
+  const own = await entry.kind.check(shown, stage.own);
+  const problems = own.map(({ message, details: { pointer = '', hint } }) => ({ pointer, detail: message, hint }));
+  const whole = inForceOf(entry);
+  if (!whole || isSameJson(whole, shown)) return problems;
+  const all = await entry.kind.check(whole, stage.whole);
+  if (all.filter(isAboutMissingName).length <= own.filter(isAboutMissingName).length) return problems;
+  const detail = `Part of this ${entry.kind.noun} no longer fits the database, and an administrator has to mend it.`;
+  return [...problems, { pointer: '', detail }];
+}
+
 export async function describeEntries(entries: readonly Entry[], stage: Stage): Promise<EntryDescription[]> {
   const { visit } = stage.own;
   const users = usersIn(stage);
@@ -38,7 +51,6 @@ export async function describeEntries(entries: readonly Entry[], stage: Stage): 
   for (const entry of entries.filter((one) => isManaged(one, visit))) {
     const { kind, name, label, resource, stored, latest } = entry;
     const definition = shownTo(visit, kind, inForceOf(entry));
-    const problems = definition ? await kind.check(definition, stage.own) : [];
     const usedBy = (users.get(keyOf(entry)) ?? []).map((user) => ({ kind: user.kind.name, name: user.name }));
     described.push({
       kind: kind.name,
@@ -55,7 +67,7 @@ export async function describeEntries(entries: readonly Entry[], stage: Stage): 
       version: versionOf(entry),
       author: (stored && latest?.author) ?? null,
       changed_at: (stored && latest?.changed_at) ?? null,
-      problems: problems.map(({ message, details: { pointer = '', hint } }) => ({ pointer, detail: message, hint })),
+      problems: definition ? await problemsIn(entry, definition, stage) : [],
       uses: labelled(usesOf(entry, stage), stage),
       used_by: labelled(usedBy, stage),
     });

@@ -1,8 +1,8 @@
 import { resolveFilter } from '../../../catalog/resolve/filters.js';
 import { resolveSort } from '../../../catalog/resolve/order.js';
 import { checkLimits } from '../../../query/check-limits.js';
-import { attempt, Problem, quote } from '../../../query/problem.js';
-import { audienceOf } from '../../../segments/definitions/audience.js';
+import { Problem, quote } from '../../../query/problem.js';
+import { audienceOf, isOffered } from '../../../segments/definitions/audience.js';
 import { defaultInterval, type SegmentRow, type SegmentSpec } from '../../../segments/definitions/segment-row.js';
 import { readableResources, resourceNamed, type Visit } from '../../core/access/gate.js';
 import { grantsOf } from '../../core/access/grants.js';
@@ -10,6 +10,7 @@ import { mayManage } from '../../core/access/rights.js';
 import { maskedConditionsOf } from '../../core/reader/presenting/masked-filters.js';
 import { isAdministrator } from '../../core/registry/contents.js';
 import type { Trial } from '../../core/registry/kind.js';
+import { isOpenFilter, isOpenPart, problemIn } from '../../core/registry/open-parts.js';
 import { ADMIN_ROLE, type Role } from '../../core/roles/role.js';
 import { isStored } from './segment-definition.js';
 
@@ -47,11 +48,22 @@ export function checkSeen(spec: SegmentSpec, { context: outer, segments }: Visit
   for (const sort of spec.sort) resolveSort(sort, resource, context, '/sort');
 }
 
-/** Whether the caller has been given this segment's resource, and sees all of its definition. */
+/** Whether a definition that fails `checkSeen` is merely broken, and gives nothing away. */
+function isMendable(row: SegmentRow, { context: outer }: Visit): boolean {
+  const context = { ...outer, timeZone: row.time_zone };
+  const resource = context.catalog.resources.get(row.resource);
+  if (!resource || !isStored(row) || !isOffered(row, context)) return false;
+  return (
+    (!row.filter_group || isOpenFilter(row.filter_group, resource, context)) &&
+    row.sort.every((sort) => isOpenPart((one) => resolveSort(sort, resource, one), context))
+  );
+}
+
+/** Whether the caller has been given this segment's resource, and may see all of its definition. */
 export function isDelegated(row: SegmentRow, visit: Visit): boolean {
-  if (!managesSegments(visit, row.resource) || audienceOf(visit.segments.directory, row, visit.context) === 'none')
-    return false;
-  return attempt(() => (checkSeen(row, visit), true)) === true;
+  if (!managesSegments(visit, row.resource)) return false;
+  if (problemIn(() => checkSeen(row, visit), visit.context)) return isMendable(row, visit);
+  return audienceOf(visit.segments.directory, row, visit.context) !== 'none';
 }
 
 /** A live segment puts triggers on a source, and a short interval keeps it busy. */
@@ -88,6 +100,8 @@ export function sharingOf(row: SegmentRow, trial: Trial): Problem | undefined {
 /** Refuses a definition that only an administrator may save. `trial` has it in force. */
 export function checkDelegated(row: SegmentRow, isNew: boolean, trial: Trial): void {
   const { request, segments } = trial.visit;
+  // The registry lets an earlier fault pass, and nothing that follows one has been checked.
+  checkSeen(row, trial.visit);
   const refusal = costOf(row) ?? sharingOf(row, trial);
   if (refusal) throw refusal;
   if (row.shared_with?.includes(request.caller.role) === false)

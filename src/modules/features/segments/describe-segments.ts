@@ -11,6 +11,8 @@ import type { SegmentStatus, Synchronizer } from '../../../segments/synchronizer
 import type { Visit } from '../../core/access/gate.js';
 import { segmentMeta } from '../../core/reader/planning/prepare-query.js';
 import { maskFilter } from '../../core/reader/presenting/masked-filters.js';
+import { problemIn } from '../../core/registry/open-parts.js';
+import { checkSeen } from './delegation.js';
 import { filterOf } from './segment-definition.js';
 import type { SegmentDescription } from './segment-schemas.js';
 
@@ -38,6 +40,7 @@ export async function describeSegment(
   const seesAll = resource && !context.policy.scope(resource) && audienceOf(directory, row, context) === 'whole';
   const inCharge = context.policy === UNRESTRICTED;
   const error = problem?.message ?? row.error;
+  const ownFault = problem && editable ? problemIn(() => checkSeen(row, visit), context) : undefined;
   const filter = filterOf(context.catalog, row);
   const stands = row.freshness !== 'per_request';
   return {
@@ -50,7 +53,7 @@ export async function describeSegment(
     list: row.list ? { author: row.list.author, mine: row.list.author_id === request.caller.id } : null,
     search: row.search,
     sort:
-      inCharge || (resource && attempt(() => row.sort.map((sort) => resolveSort(sort, resource, context))))
+      inCharge || editable || (resource && attempt(() => row.sort.map((sort) => resolveSort(sort, resource, context))))
         ? row.sort
         : [],
     time_zone: row.time_zone,
@@ -58,7 +61,7 @@ export async function describeSegment(
     every_seconds: stands ? row.every_seconds : null,
     shared_with: row.shared_with,
     size: seesAll ? (statuses.get(row.name)?.size ?? null) : null,
-    error: error === null || inCharge ? error : 'Its last build failed.',
+    error: error === null || inCharge ? error : (ownFault?.message ?? 'Its last build failed.'),
     refreshing:
       stands && progress !== undefined && (progress.requested > progress.served || progress.started_at !== null),
     started_at: progress?.started_at?.toISOString() ?? null,

@@ -23,8 +23,12 @@ import { SegmentKind } from './segment-kind.js';
 import type { NewSegment, SegmentChanges, SegmentDescription } from './segment-schemas.js';
 import { SEGMENTS, yieldToCode } from './stored-segments.js';
 
-function visibleRows({ segments: { directory }, context }: Visit): SegmentRow[] {
-  return [...directory.rows.values()].filter((row) => audienceOf(directory, row, context) !== 'none');
+/** A broken segment has no audience, but whoever manages it has to find it. */
+function visibleRows(visit: Visit): SegmentRow[] {
+  const { directory } = visit.segments;
+  return [...directory.rows.values()].filter(
+    (row) => audienceOf(directory, row, visit.context) !== 'none' || isDelegated(row, visit),
+  );
 }
 
 export function rowNamed(name: string, visit: Visit): SegmentRow {
@@ -36,6 +40,13 @@ export function rowNamed(name: string, visit: Visit): SegmentRow {
     rows.map((other) => other.name),
     404,
   );
+}
+
+function takenFor(name: string, visit: Visit): Problem {
+  const taken = nameTaken(name);
+  if (visibleRows(visit).some((row) => row.name === name)) return taken;
+  const hint = 'Your role cannot open it. Choose another name, or ask an administrator to mend or delete it.';
+  return new Problem(taken.status, taken.code, taken.message, { ...taken.details, hint });
 }
 
 /** Undefined for what the registry does not hold. */
@@ -97,7 +108,7 @@ export class SegmentsService {
       resourceNamed(sent.resource, context, '/resource');
       const spec = suitedTo(context.catalog, specOf(sent));
       if (!segments.directory.rows.has(spec.name)) await this.authorize(visit, undefined, spec);
-      else if (!isAdministrator(visit) && !(await earlierOutcome(this.home, request))) throw nameTaken(spec.name);
+      else if (!isAdministrator(visit) && !(await earlierOutcome(this.home, request))) throw takenFor(spec.name, visit);
       await this.segments.create(segments.directory, spec, this.author(visit, undefined, spec));
     });
     return this.show(request, sent.name, wait);

@@ -103,7 +103,9 @@ export function FormatSetting({ resource, field }: Props): ReactNode {
 
   // People type amounts in the unit that they see, so a wrong one would have them store wrong amounts.
   const isUnitFixed = !isAdmin(user) || role !== undefined;
-  const isKindFixed = isUnitFixed && convertingFormat({ ...field, format: format ?? undefined }) !== undefined;
+  const hasCurrency = format?.kind === 'money' && (format.currency ?? format.currency_field) !== undefined;
+  const isKindFixed =
+    isUnitFixed && (hasCurrency || convertingFormat({ ...field, format: format ?? undefined }) !== undefined);
   const choose = (kind: Kind | ''): void =>
     setting.set(kind === '' ? null : ([inherited, automatic].find((one) => one?.kind === kind) ?? newFormat(kind)));
   const hasUnit = format?.kind === 'money' || format?.kind === 'percent';
@@ -132,7 +134,10 @@ export function FormatSetting({ resource, field }: Props): ReactNode {
                 ),
               )}
             </b>
-            .{hasUnit && isUnitFixed && ' Only an administrator can change the unit, in the layout for everyone.'}
+            .
+            {hasUnit &&
+              isUnitFixed &&
+              ' Only an administrator can change the unit or the currency, in the layout for everyone.'}
           </p>
         )}
       </div>

@@ -30,7 +30,6 @@ export function MoneyOptions({ resource, format, isUnitFixed, onChange }: Props)
   const { scale, currency, currency_field: holder, fixed_scale: isFixed } = format;
   const unit = scale === undefined ? WHOLE : `${scale} places`;
   const unlisted = currency && !CURRENCIES.some(({ value }) => value === currency) ? [currency] : [];
-  const mayMovePoint = isUnitFixed && scale !== undefined && !isFixed;
   return (
     <>
       <UnitSelect
@@ -45,10 +44,11 @@ export function MoneyOptions({ resource, format, isUnitFixed, onChange }: Props)
           label="Currency"
           data={[{ value: '', label: 'None' }, ...unlisted, ...CURRENCIES]}
           value={currency ?? ''}
+          disabled={isUnitFixed}
           onChange={({ target }) => onChange({ ...format, currency: target.value || undefined })}
         />
       )}
-      {!mayMovePoint && (
+      {!isUnitFixed && (
         <PropertyField
           label={holder === undefined ? 'Or each record’s currency, from' : 'Each record’s currency, from'}
           resource={resource}

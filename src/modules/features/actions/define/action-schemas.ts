@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ExactNumber } from '../../../../query/exact-json.js';
+import { formatSchema } from '../../../../query/formats.js';
 import { filterGroupSchema, querySchema } from '../../../../query/schema.js';
 import { reasonSchema, valuesSchema } from '../../../core/writer/values/given-values.js';
 
@@ -29,6 +30,12 @@ export const assignmentSchema = z
     ({ value, answer, user, now }) => [value, answer, user, now].filter((one) => one !== undefined).length === 1,
     'Give one of `value`, `answer`, `user` and `now`.',
   );
+
+export const shownAssignmentSchema = z.object({
+  ...assignmentSchema.shape,
+  label: z.string().describe("The field's label in the default layout, which is the same for every role."),
+  format: formatSchema.optional().describe('Its format there.'),
+});
 
 export const formFieldSchema = z
   .object({
@@ -67,13 +74,17 @@ export const actionSchema = z
         expires_in_hours: z.number(),
       })
       .nullable(),
-    sets: z.array(assignmentSchema).optional().describe('For a simple action: what it sets, of what the caller sees.'),
+    sets: z
+      .array(shownAssignmentSchema)
+      .optional()
+      .describe('For a simple action: what it sets, of what the caller sees.'),
     shortcut: z.boolean().optional().describe('Set if it has no rights of its own, so that no role has to list it.'),
     revision: z.string().optional().describe('For a simple action. It differs once the form or `sets` does.'),
   })
   .meta({ id: 'Action' });
 
 export type Assignment = z.infer<typeof assignmentSchema>;
+export type ShownAssignment = z.infer<typeof shownAssignmentSchema>;
 export type FormFieldDescription = z.infer<typeof formFieldSchema>;
 export type ActionDescription = z.infer<typeof actionSchema>;
 

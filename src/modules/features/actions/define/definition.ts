@@ -102,6 +102,8 @@ export interface Action extends ActionDefinition {
     readonly set: readonly Assignment[];
     /** Differs once it would do something else. A run goes on only under the revision that it began with. */
     readonly revision: string;
+    /** What `revision` has before its dot: the part that no migration or layout changes. */
+    readonly effect: string;
     /** Why it cannot run, such as a dropped column. */
     readonly fault: string | undefined;
     /** Paths through relations, whose values its handler needs in `record`. */

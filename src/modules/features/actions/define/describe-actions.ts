@@ -3,6 +3,8 @@ import type { Resource } from '../../../../catalog/model.js';
 import type { ResolveContext } from '../../../../catalog/resolve/context.js';
 import { mostBytes } from '../../../../catalog/resolve/documents.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
+import { layersOf, layoutText } from '../../../../catalog/resolve/layouts.js';
+import { formatOf, shownLabel, shownRelationLabel } from '../../../../catalog/resolve/presentation.js';
 import { memberOf } from '../../../../catalog/resolve/properties.js';
 import { toGroup } from '../../../../query/ast.js';
 import type { Limits } from '../../../../query/limits.js';
@@ -10,7 +12,7 @@ import { attempt } from '../../../../query/problem.js';
 import { maskFilter } from '../../../core/reader/presenting/masked-filters.js';
 import { maskField } from '../../../core/reader/presenting/present.js';
 import type { Visit } from '../../../core/access/gate.js';
-import type { ActionDescription, Assignment, FormFieldDescription } from './action-schemas.js';
+import type { ActionDescription, FormFieldDescription, ShownAssignment } from './action-schemas.js';
 import { type Action, approvalOf, DEFAULTS } from './definition.js';
 import { runnableActions } from './find-action.js';
 import { choicesOf, type Form, type FormField } from './form.js';
@@ -57,13 +59,23 @@ export function describeForm(
   });
 }
 
-/** What a simple action sets, without the fields that are hidden from the caller or the values that are masked. */
-export function describeSets(action: Action, resource: Resource, context: ResolveContext): Assignment[] | undefined {
-  return action.simple?.set.flatMap((assignment) => {
+/**
+ * What a simple action sets, without the fields that are hidden from the caller or the values that are masked. Whoever
+ * asks and whoever approves read the same words, so no role's own layout counts.
+ */
+export function describeSets(action: Action, resource: Resource, own: ResolveContext): ShownAssignment[] | undefined {
+  const context = { ...own, layouts: (one: Resource) => layersOf(one, own).filter(({ role }) => role === undefined) };
+  return action.simple?.set.flatMap((assignment): ShownAssignment | [] => {
     const member = memberOf(resource, assignment.field, context);
-    if (!member) return [];
-    if (member.kind !== 'subject' || !member.masked || assignment.value === undefined) return assignment;
-    return { ...assignment, value: maskField(member.subject.field, assignment.value) as string | null };
+    const label = layoutText(resource, assignment.field, 'label', context);
+    if (member?.kind === 'relation')
+      return { ...assignment, label: label ?? shownRelationLabel(member.relation, resource) };
+    if (member?.kind !== 'subject') return [];
+    const { field } = member.subject;
+    const format = formatOf(field, resource, context);
+    const shown = { ...assignment, label: label ?? shownLabel(field, format), format };
+    if (!member.masked || assignment.value === undefined) return shown;
+    return { ...shown, value: maskField(field, assignment.value) as string | null };
   });
 }
 

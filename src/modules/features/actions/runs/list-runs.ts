@@ -14,7 +14,9 @@ export type Kind = 'run' | 'approval';
 export async function findRun(session: HomeSession, { visible }: RunAccess, id: string, kind: Kind): Promise<RunRow> {
   const [run] = z.uuid().safeParse(id).success ? await selectRuns(session, sql`r.id = ${id} AND ${visible}`) : [];
   if (run && (kind === 'run' || run.approval)) return run;
-  throw new Problem(404, `unknown_${kind}`, `There is no ${kind === 'run' ? 'run' : 'request'} ${quote(id)}.`);
+  throw new Problem(404, `unknown_${kind}`, `There is no ${kind === 'run' ? 'run' : 'request'} ${quote(id)}.`, {
+    hint: 'If you saw it earlier, its action may have changed or may need mending. An administrator can tell.',
+  });
 }
 
 /** Newest first. */

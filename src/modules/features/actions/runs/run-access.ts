@@ -39,7 +39,9 @@ export function visibleTargets(visit: Visit, run: RunRow, resource: Resource | u
 function runsOf(actions: readonly Action[], visit: Visit, resource: Resource): Sql {
   const named = actions.filter(({ name }) => mayApprove(visit, resource, name));
   const managed = actions.filter((action) => !named.includes(action));
-  const each = managed.map(({ name, simple }) => sql`(r.action = ${name} AND r.revision = ${simple?.revision})`);
+  const each = managed.map(
+    ({ name, simple }) => sql`(r.action = ${name} AND split_part(r.revision, '.', 1) = ${simple?.effect})`,
+  );
   return sql`(${join([sql`r.action = ANY(${named.map(({ name }) => name)})`, ...each], ' OR ')})`;
 }
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { assignmentSchema, formFieldSchema } from '../define/action-schemas.js';
+import { shownAssignmentSchema, formFieldSchema } from '../define/action-schemas.js';
 import { OUTCOMES } from './results.js';
 
 const STATES = [
@@ -30,7 +30,10 @@ const runShape = {
   reason: z.string().nullable(),
   form: z.array(formFieldSchema),
   input: z.record(z.string(), z.unknown()).describe('A record is `{key, label}`, or null if the caller cannot see it.'),
-  sets: z.array(assignmentSchema).optional().describe('For a simple action: what it sets, of what the caller sees.'),
+  sets: z
+    .array(shownAssignmentSchema)
+    .optional()
+    .describe('For a simple action: what it sets, of what the caller sees.'),
   outdated: z.boolean().optional().describe('Set if a simple action has changed since. It then cannot be approved.'),
   first_key: z.string().nullable().describe('The key of its first record, of those that the caller may see.'),
   counts: z.record(z.enum(['total', ...status.options]), z.int()),

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { labelOf } from '../../../../catalog/draft/words.js';
 import type { Filter } from '../../../../query/ast.js';
+import { parseWith } from '../../../../query/parse.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { Gate, type Visit } from '../../../core/access/gate.js';
 import { mayManage } from '../../../core/access/rights.js';
@@ -18,6 +19,7 @@ import { anySegmentOf, usesOfFilter } from '../../../core/registry/uses.js';
 import { ActionSettings } from '../define/action-settings.js';
 import { type ApprovalRule, approvalOf } from '../define/definition.js';
 import { actionsOn } from '../define/find-action.js';
+import { choicesOf } from '../define/form.js';
 import { bind } from './bind.js';
 import { type Obstacle, obstaclesTo } from './shortcuts.js';
 import { ACTIONS, type SimpleAction, simpleActionSchema } from './simple-schemas.js';
@@ -106,6 +108,19 @@ export class ActionKind implements Kind<SimpleAction> {
         uses: usesOf(resource.name, action.when, approvalOf(action), visit),
       })),
     );
+  }
+
+  /** States that only a layout names become the question's own `choices`, so that no later layout widens them. */
+  complete(action: SimpleAction, { visit }: Trial): SimpleAction {
+    if (action.shortcut || !action.form) return action;
+    const { context } = this.laidOut(visit);
+    const [laidOut, plain] = [context, { ...context, layouts: undefined }].map((one) => bind(action, one).form);
+    const form = action.form.map((question) => {
+      const field = laidOut?.[question.name];
+      if (field?.type !== 'choice' || plain?.[question.name]?.type === 'choice') return question;
+      return { ...question, choices: choicesOf(field).flatMap(([value]) => value || []) };
+    });
+    return parseWith(simpleActionSchema, { ...action, form });
   }
 
   check(action: SimpleAction, { visit }: Trial): readonly Problem[] {

@@ -6,6 +6,7 @@ import { attempt, quote } from '../../../../query/problem.js';
 import { scalingCurrency } from '../../../../query/shown-values.js';
 import type { Visit } from '../../../core/access/gate.js';
 import { may } from '../../../core/access/rights.js';
+import { isOpenPart } from '../../../core/registry/open-parts.js';
 import { sharedFormat } from './shared-format.js';
 import { filtersOf, type SimpleAction } from './simple-schemas.js';
 
@@ -16,20 +17,21 @@ export interface Obstacle {
   readonly detail?: string;
 }
 
-/** A name that nobody can resolve, such as that of a dropped column, is in no one's way. */
 function unseen(property: Property, resource: Resource, context: ResolveContext, pointer: string): Obstacle[] {
   const own = attempt(() => findProperty(resource, property, context));
   if (own?.kind === 'subject' && own.masked)
     return [{ pointer, detail: `${quote(propertyName(property))} is masked for your role.` }];
-  const isHidden = !own && attempt(() => findProperty(resource, property, { ...context, policy: UNRESTRICTED }));
-  return isHidden ? [{ pointer }] : [];
+  return own || isOpenPart((one) => findProperty(resource, property, one), context) ? [] : [{ pointer }];
 }
 
 function unseenIn(filter: Filter, resource: Resource, context: ResolveContext, pointer: string): Obstacle[] {
   if (isGroup(filter)) return filter.expressions.flatMap((part) => unseenIn(part, resource, context, pointer));
   const found = attempt(() => findProperty(resource, filter.property, context));
-  if (found?.kind !== 'relation') return unseen(filter.property, resource, context, pointer);
-  return filter.values.filter(isGroup).flatMap((group) => unseenIn(group, found.target, context, pointer));
+  const groups = filter.values.filter(isGroup);
+  if (found?.kind === 'relation') return groups.flatMap((group) => unseenIn(group, found.target, context, pointer));
+  // With its relation gone, there is no telling who may see what the inner conditions name.
+  const isUntold = groups.length > 0 && context.policy !== UNRESTRICTED;
+  return isUntold ? [{ pointer }] : unseen(filter.property, resource, context, pointer);
 }
 
 /** What keeps the caller from reading an action's conditions, and from making its change as an edit. */

@@ -1,17 +1,18 @@
 import type { Resource } from '../../../../catalog/model.js';
 import type { ResolveContext } from '../../../../catalog/resolve/context.js';
-import { formatUnder, isSameUnit, misfitOf } from '../../../../catalog/resolve/layouts.js';
+import { formatUnder, isSameUnit } from '../../../../catalog/resolve/layouts.js';
 import { didYouMean, Problem, quote, toPointer } from '../../../../query/problem.js';
 import { resourceNamed } from '../../../core/access/gate.js';
 import type { Trial } from '../../../core/registry/kind.js';
+import { problemIn } from '../../../core/registry/open-parts.js';
 import type { ActionSettings } from '../../actions/define/action-settings.js';
 import { runnableActions } from '../../actions/define/find-action.js';
 import { actionsInForce } from '../../actions/simple/in-force.js';
 import type { Layout } from '../model/layout-schemas.js';
 import { layoutName, LAYOUTS } from '../model/names.js';
 import { tryingOut } from '../parts/page-layout.js';
-import { misfit } from '../parts/part-tests.js';
-import { problemIn, siftLayout } from '../parts/sift-layout.js';
+import { isFormat, misfit } from '../parts/part-tests.js';
+import { siftLayout } from '../parts/sift-layout.js';
 import { faultsInRole } from './role-faults.js';
 
 /** As it is for those who get this layout. Other resources have their default one. */
@@ -29,10 +30,9 @@ function faultsInUnits({ role, fields = {} }: Layout, resource: Resource, contex
   const below = context.layouts?.(resource).slice(1) ?? [];
   return Object.entries(role === undefined ? {} : fields).flatMap(([name, { format }]) => {
     const field = resource.fields.get(name);
-    if (!field || format === undefined || context.policy.visibility(resource, name) === 'hidden') return [];
-    if (misfitOf(format, field, resource, context)) return [];
+    if (!field || format === undefined || problemIn(isFormat(resource, name, format, ''), context)) return [];
     if (isSameUnit(field, format ?? undefined, formatUnder(below, field, resource, context))) return [];
-    const detail = `${quote(name)} has to be in the same unit for every role.`;
+    const detail = `${quote(name)} has to be in the same unit and currency for every role.`;
     return misfit(detail, toPointer(['fields', name, 'format']), 'Give it this format in the default layout.');
   });
 }

@@ -1,37 +1,21 @@
 import type { Resource } from '../../../../catalog/model.js';
-import { type ResolveContext, UNRESTRICTED } from '../../../../catalog/resolve/context.js';
-import { findProperty } from '../../../../catalog/resolve/properties.js';
-import { type FilterGroup, isGroup, toGroup } from '../../../../query/ast.js';
-import { attempt } from '../../../../query/problem.js';
 import type { Visit } from '../../../core/access/gate.js';
+import { isOpenFilter, isOpenPart } from '../../../core/registry/open-parts.js';
 import { isSameJson } from '../../../core/saves/previous.js';
 import type { ActionSettings } from '../../actions/define/action-settings.js';
 import { runnableActions } from '../../actions/define/find-action.js';
 import { actionsInForce } from '../../actions/simple/in-force.js';
 import type { Layout, RelatedLayout } from '../model/layout-schemas.js';
 import { tryingOut } from '../parts/page-layout.js';
-import { isFilter, type Test } from '../parts/part-tests.js';
-import { type Judge, problemIn, siftLayout, withoutUndefined } from '../parts/sift-layout.js';
+import { type Judge, siftLayout, withoutUndefined } from '../parts/sift-layout.js';
 import { putBack, putBackMembers } from './put-back.js';
 
-/** A delegate is shown what is broken, to mend it. What fails for them otherwise than for an administrator is withheld. */
 function judgeFor(visit: Visit, resource: Resource, settings: ActionSettings): Judge {
   const own = { ...tryingOut(visit), layouts: undefined };
-  const whole: ResolveContext = { ...own, policy: UNRESTRICTED };
-  const isOpen = (test: Test): boolean => problemIn(test, own)?.message === problemIn(test, whole)?.message;
-  // Resolving stops at the first fault, so each condition of a broken filter is tried by itself.
-  const isOpenFilter = ({ expressions }: FilterGroup, owner: Resource): boolean =>
-    expressions.every((filter) => {
-      if (isGroup(filter)) return isOpenFilter(filter, owner);
-      const found = attempt(() => findProperty(owner, filter.property, own));
-      const isOpenInside = (inner: FilterGroup): boolean =>
-        found?.kind === 'relation' && isOpenFilter(inner, found.target);
-      return isOpen(isFilter(owner, toGroup(filter), '')) && filter.values.filter(isGroup).every(isOpenInside);
-    });
   const runnable = runnableActions(actionsInForce(visit, settings), visit, resource).map(({ name }) => name);
   return {
     catalog: own.catalog,
-    keeps: (test, filter) => isOpen(test) && (!filter || isOpenFilter(filter.group, filter.resource)),
+    keeps: (test, filter) => isOpenPart(test, own) && (!filter || isOpenFilter(filter.group, filter.resource, own)),
     keepsAction: (name) => runnable.includes(name),
   };
 }

@@ -1,18 +1,19 @@
 import type { Resource } from '../../../../catalog/model.js';
-import { formatUnder, isSameUnit } from '../../../../catalog/resolve/layouts.js';
 import { parseWith } from '../../../../query/parse.js';
-import { Problem, quote, toPointer } from '../../../../query/problem.js';
+import { Problem, quote } from '../../../../query/problem.js';
 import { resourceNamed, type Visit } from '../../../core/access/gate.js';
 import { mayManage } from '../../../core/access/rights.js';
 import type { Identity, Kind, Reference, Trial } from '../../../core/registry/kind.js';
+import { problemIn } from '../../../core/registry/open-parts.js';
 import { isSameJson } from '../../../core/saves/previous.js';
 import type { ActionSettings } from '../../actions/define/action-settings.js';
 import { type Layout, layoutSchema } from '../model/layout-schemas.js';
 import type { LayoutSettings } from '../model/layout-settings.js';
 import { layoutName, LAYOUTS } from '../model/names.js';
-import { problemIn, siftLayout, withoutUndefined } from '../parts/sift-layout.js';
+import { siftLayout, withoutUndefined } from '../parts/sift-layout.js';
 import { checkLayout, contextUnder } from './check-layout.js';
 import { seenBy, withUnseen } from './layout-delegation.js';
+import { guardReservedSettings } from './reserved-settings.js';
 import { usedRole } from './role-faults.js';
 
 function identify(layout: Layout): Identity {
@@ -50,23 +51,11 @@ function managed(name: string, visit: Visit): Resource | undefined {
   return resource && mayManage(visit, resource, 'layouts') ? resource : undefined;
 }
 
-/** Whoever sets a unit decides whether a typed 100 is stored as 100 or as 10000. */
-function refuseOtherUnits(after: Layout, before: Layout | undefined, resource: Resource, { context }: Visit): void {
-  for (const field of resource.fields.values()) {
-    const under = (layers: Layout[]): ReturnType<typeof formatUnder> => formatUnder(layers, field, resource, context);
-    if (context.policy.visibility(resource, field.name) === 'hidden') continue;
-    if (isSameUnit(field, under([after]), under(before ? [before] : []))) continue;
-    const detail = `Only an administrator may change the unit in which ${quote(field.name)} is shown and typed.`;
-    throw new Problem(403, 'forbidden', detail, { pointer: toPointer(['fields', field.name, 'format']) });
-  }
-}
-
 function accept(sent: Layout, current: Layout | undefined, visit: Visit, actions: ActionSettings): Layout {
   const resource = resourceNamed(sent.resource, visit.context, '/resource');
   if (!managed(resource.name, visit))
     throw new Problem(403, 'forbidden', `Your role may not manage the layouts of ${quote(resource.name)}.`);
   const whole = current ? withUnseen(sent, current, seenBy(visit, resource, actions)) : sent;
-  if (sent.role === undefined) refuseOtherUnits(whole, current, resource, visit);
   return parseWith(layoutSchema, whole);
 }
 
@@ -80,6 +69,7 @@ export function layoutKind({ layouts }: LayoutSettings, actions: ActionSettings)
     identify,
     declared: () => [...layouts.values()].map((definition) => ({ ...identify(definition), definition })),
     check: (layout, trial) => checkLayout(layout, trial, actions),
+    guard: guardReservedSettings,
     uses,
     delegation: {
       shown(layout, visit) {

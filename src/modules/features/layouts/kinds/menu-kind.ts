@@ -3,12 +3,13 @@ import { parseWith } from '../../../../query/parse.js';
 import { didYouMean, Problem, quote } from '../../../../query/problem.js';
 import { resourceNamed, type Visit } from '../../../core/access/gate.js';
 import type { Identity, Kind, Trial } from '../../../core/registry/kind.js';
+import { problemIn } from '../../../core/registry/open-parts.js';
 import { type Menu, menuSchema } from '../model/layout-schemas.js';
 import type { LayoutSettings } from '../model/layout-settings.js';
 import { menuName, MENUS } from '../model/names.js';
 import { managesMenu } from '../parts/managers.js';
 import { misfit } from '../parts/part-tests.js';
-import { problemIn, sifted, withoutUndefined } from '../parts/sift-layout.js';
+import { sifted, withoutUndefined } from '../parts/sift-layout.js';
 import { putBackMembers } from './put-back.js';
 import { faultsInRole, usedRole } from './role-faults.js';
 

@@ -15,10 +15,8 @@ import { isDocumentFormat } from '../../../../query/is-document.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { resolveMeasure } from '../../../core/reader/planning/resolve-terms.js';
 import { maskedConditionsOf } from '../../../core/reader/presenting/masked-filters.js';
+import type { Test } from '../../../core/registry/open-parts.js';
 import type { Figure } from '../model/layout-schemas.js';
-
-/** Throws a `Problem` if a part of a layout does not fit what this context sees. */
-export type Test = (context: ResolveContext) => unknown;
 
 export function misfit(detail: string, pointer: string, hint?: string): Problem {
   return new Problem(400, 'invalid_layout', detail, { pointer, hint });
@@ -83,6 +81,8 @@ export const isFormat =
   (resource: Resource, name: string, format: Format | null, pointer: string): Test =>
   (context) => {
     const field = fieldAt(resource, name, context, pointer);
+    // Its names are listed by stored value.
+    if (format?.kind === 'labels') refuseMasked(resource, [name], context, pointer);
     if (format?.kind === 'money' && format.currency_field !== undefined)
       refuseMasked(resource, format.currency_field, context, `${pointer}/currency_field`);
     const detail = misfitOf(format, field, resource, context);

@@ -1,7 +1,8 @@
 import type { Resource } from '../../../../catalog/model.js';
 import type { ResolveContext } from '../../../../catalog/resolve/context.js';
 import { type FilterGroup, sortsOf } from '../../../../query/ast.js';
-import { Problem, toPointer } from '../../../../query/problem.js';
+import { toPointer } from '../../../../query/problem.js';
+import type { Test } from '../../../core/registry/open-parts.js';
 import type { Figure, Layout, RelatedLayout } from '../model/layout-schemas.js';
 import {
   isColumn,
@@ -16,7 +17,6 @@ import {
   isSort,
   isToMany,
   misfit,
-  type Test,
 } from './part-tests.js';
 
 /** Decides which parts of a layout stay. Showing one, checking one and delegating one differ only in this. */
@@ -125,15 +125,4 @@ export function siftLayout(layout: Layout, resource: Resource, judge: Judge): La
     documents: siftNames(layout.documents, '/documents', isDocument, resource, judge),
     actions: sifted(layout.actions, '/actions', (name, at) => judge.keepsAction(name, at) && name),
   });
-}
-
-/** What a test has against a part, if anything. */
-export function problemIn(test: Test, context: ResolveContext): Problem | undefined {
-  try {
-    test(context);
-    return undefined;
-  } catch (error) {
-    if (error instanceof Problem) return error;
-    throw error;
-  }
 }
