@@ -159,10 +159,12 @@ describe('keys of records', () => {
 
   test.each(['card', 'card_id'])('an action that sets %s says which record that is, or is a fault', async (field) => {
     expect(notes(await must(diff(text(action(field, '2')))))).toEqual([
-      `\`${field}\` is set to \`2\`, which is \`Tin\` in \`cards\` here.`,
+      `In the action \`Move\`, \`${field}\` is set to \`2\`, which is \`Tin\` in \`cards\` here.`,
     ]);
     for (const refused of [await diff(text(action(field, '5'))), await apply(text(action(field, '5')))])
-      expect(faults(refused)).toEqual([`7 \`${field}\` is set to \`5\`, and \`cards\` has no such record here.`]);
+      expect(faults(refused)).toEqual([
+        `7 In the action \`Move\`, \`${field}\` is set to \`5\`, and \`cards\` has no such record here.`,
+      ]);
   });
 
   test('a condition on a missing record is only a warning, in any kind of entry', async () => {
@@ -173,9 +175,9 @@ describe('keys of records', () => {
       layouts: [{ resource: 'transfers', quick_filters: [{ label: 'Heavy', filter_group }] }],
     };
     expect(notes(await must(apply(text(lists))))).toEqual([
-      '`card.id` is compared with `1`, which is `Gold` in `cards` here.',
-      '! `card.id` is compared with `5`, and `cards` has no such record here.',
-      '`id` is compared with `3`, which is `Lead` in `cards` here.',
+      'In the role `clerk`, `card.id` is compared with `1`, which is `Gold` in `cards` here.',
+      '! In the role `clerk`, `card.id` is compared with `5`, and `cards` has no such record here.',
+      'In the layout `transfers`, `id` is compared with `3`, which is `Lead` in `cards` here.',
     ]);
     expect(notes(await must(diff(text(lists))))).toEqual([]);
   });

@@ -21,7 +21,7 @@ beforeAll(async () => {
       })
     ).module;
   ({ inWords } = await load('configuration/changes/words.ts'));
-  ({ toldApart } = await load('values/lookalikes.ts'));
+  ({ toldApart } = await load('api/lookalikes.ts'));
 });
 
 const field = (name, label, type = 'text') => ({ name, label, type });

@@ -1,7 +1,7 @@
 import { stringifyExactJson } from '../../../src/ui-contract';
 import { createStore } from '../browser/store';
-import { type Reading, toldApart } from '../values/lookalikes';
 import { ApiError } from './client';
+import { type Reading, toldApart } from './lookalikes';
 
 type Properties = Readonly<Record<string, unknown>>;
 

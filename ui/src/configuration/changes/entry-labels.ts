@@ -1,6 +1,6 @@
 import type { EntryDescription } from '../../../../src/ui-contract';
+import { lookalikesAmong } from '../../api/lookalikes';
 import { useResources } from '../../api/queries';
-import { lookalikesAmong } from '../../values/lookalikes';
 
 export type Named = Pick<EntryDescription, 'kind' | 'name' | 'label'>;
 

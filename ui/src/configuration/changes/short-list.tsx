@@ -17,7 +17,7 @@ export function ShortList<Item>({ items, first, children }: Props<Item>): ReactN
       {shown.length > 0 && children(shown)}
       {items.length > first && (
         <button type="button" className="quiet config-more" aria-expanded={isWhole} onClick={() => setWhole(!isWhole)}>
-          {isWhole ? 'Show fewer' : `Show all ${formatNumber(items.length)}`}
+          {isWhole ? 'Show fewer' : first > 0 ? `Show ${formatNumber(items.length - first)} more` : 'Show them'}
         </button>
       )}
     </>

@@ -11,11 +11,11 @@ import {
   unmistakable,
   type Value,
 } from '../../../../src/ui-contract';
+import { lookalikesAmong, type Reading } from '../../api/lookalikes';
 import type { Resources } from '../../api/queries';
 import type { Resource } from '../../api/types';
 import { filterWords } from '../../filters/words';
 import { choiceLabel } from '../../values/choice';
-import { lookalikesAmong, type Reading } from '../../values/lookalikes';
 import { findProperty, labelOf } from '../../values/properties';
 
 interface Labelled {
@@ -116,10 +116,8 @@ function wordsFor(value: Value, key: string, wording: Wording): string {
   const object = asValues(value);
   if (!object) return typeof value === 'string' ? value : exactText(value);
   if (resource && Array.isArray(object.expressions)) {
-    const [filter, say] = [
-      value as unknown as Filter,
-      (one: Filter): string => filterWords(one, resource, resources, zone),
-    ];
+    const filter = value as unknown as Filter;
+    const say = (one: Filter): string => filterWords(one, resource, resources, zone);
     for (const one of singled(filter)) wording.readings?.push([one, say(one)]);
     return say(filter) || 'All records';
   }

@@ -1,10 +1,10 @@
 import type { SavedChanges } from '../../../../src/ui-contract';
 import { ApiError, fetchAll } from '../../api/client';
+import { type Reading, toldApart } from '../../api/lookalikes';
 import { refresh, type Resources } from '../../api/queries';
 import { type Entry, saveEntries } from '../../api/registry';
 import { ask, type Clash } from '../../api/save-changes';
 import { explain } from '../../kit/states';
-import { type Reading, toldApart } from '../../values/lookalikes';
 import {
   type Definition,
   discardDrafts,

@@ -3,22 +3,27 @@ import type { ResolveContext } from '../../../../catalog/resolve/context.js';
 import { findProperty, type Found } from '../../../../catalog/resolve/properties.js';
 import { type Filter, isGroup, type Property, propertyName } from '../../../../query/ast.js';
 import { ExactNumber, type Value } from '../../../../query/exact-json.js';
-import { attempt, toPointer } from '../../../../query/problem.js';
+import { attempt, quote, toPointer } from '../../../../query/problem.js';
 import { encodeKey } from '../../../../query/record-key.js';
 import { asValues } from '../../../core/audit/wording/logged-event.js';
+import type { Kind } from '../../../core/registry/kind.js';
 import { referencesOf } from '../../../core/writer/values/editable.js';
 import { ACTIONS, type SimpleAction } from '../../actions/simple/simple-schemas.js';
 import type { FileEntry } from '../file/read-file.js';
-import type { KindSchema } from '../file/format.js';
 
 /** A place in a file that names a record by its key. On another installation, that may be another record or none. */
-export interface NamedKey {
+interface KeyPlace {
   readonly pointer: string;
   readonly property: string;
   readonly target: Resource;
   readonly key: string;
   /** Whether an action stores it. Otherwise a condition compares with it. */
   readonly isSet: boolean;
+}
+
+export interface NamedKey extends KeyPlace {
+  /** The entry that holds it, in words. */
+  readonly entry: string;
 }
 
 const isConstant = (value: unknown): value is string | number | ExactNumber =>
@@ -40,7 +45,7 @@ function find(owner: Resource | undefined, property: Property, context: ResolveC
   return owner && attempt(() => findProperty(owner, property, context));
 }
 
-function inFilter(filter: Filter, owner: Resource, pointer: string, context: ResolveContext): NamedKey[] {
+function inFilter(filter: Filter, owner: Resource, pointer: string, context: ResolveContext): KeyPlace[] {
   if (isGroup(filter))
     return filter.expressions.flatMap((part, index) =>
       inFilter(part, owner, `${pointer}/expressions/${index}`, context),
@@ -63,7 +68,7 @@ function inPart(
   outer: Resource | undefined,
   pointer: string,
   context: ResolveContext,
-): NamedKey[] {
+): KeyPlace[] {
   if (Array.isArray(part))
     return (part as readonly Value[]).flatMap((item, index) => inPart(item, outer, `${pointer}/${index}`, context));
   const object = asValues(part) ?? {};
@@ -78,7 +83,7 @@ function inPart(
   );
 }
 
-function setBy({ resource, set }: SimpleAction, above: string, context: ResolveContext): NamedKey[] {
+function setBy({ resource, set }: SimpleAction, above: string, context: ResolveContext): KeyPlace[] {
   return set.flatMap(({ field: property, value }, index) => {
     const found = find(context.catalog.resources.get(resource), [property], context);
     if (!found || !isConstant(value)) return [];
@@ -89,7 +94,8 @@ function setBy({ resource, set }: SimpleAction, above: string, context: ResolveC
   });
 }
 
-export function keysNamedIn({ kind, definition, pointer }: FileEntry<KindSchema>, context: ResolveContext): NamedKey[] {
+export function keysNamedIn({ kind, definition, pointer }: FileEntry<Kind>, context: ResolveContext): NamedKey[] {
   const set = kind.name === ACTIONS ? setBy(definition as SimpleAction, pointer, context) : [];
-  return [...set, ...inPart(definition as Value, undefined, pointer, context)];
+  const entry = `the ${kind.noun} ${quote(kind.identify(definition).label)}`;
+  return [...set, ...inPart(definition as Value, undefined, pointer, context)].map((place) => ({ ...place, entry }));
 }

@@ -41,7 +41,7 @@ export async function lookUpKeys(
   const labels = new Map<string, string | null | undefined>();
   const unreadable = new Set<string>();
   for (const [index, one] of [...named].sort((a, b) => Number(b.isSet) - Number(a.isSet)).entries()) {
-    const { pointer, property, target, key, isSet } = one;
+    const { entry, pointer, property, target, key, isSet } = one;
     if (index === MOST_KEYS) {
       warn(
         pointer,
@@ -61,7 +61,7 @@ export async function lookUpKeys(
       continue;
     }
     const label = labels.get(id);
-    const use = `${quote(property)} is ${isSet ? 'set to' : 'compared with'} ${quote(decodeKey(key)?.join(', ') ?? key)}`;
+    const use = `In ${entry}, ${quote(property)} is ${isSet ? 'set to' : 'compared with'} ${quote(decodeKey(key)?.join(', ') ?? key)}`;
     const missing = `${use}, and ${quote(target.name)} has no such record here.`;
     if (label === null) notes.push(places.remark(pointer, `${use}, which is a record of ${quote(target.name)} here.`));
     else if (label !== undefined)
