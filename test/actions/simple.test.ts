@@ -338,13 +338,14 @@ describe("a field that an administrator's action sets", () => {
   });
 
   test.each([
-    [asking('level'), { x: '2' }],
+    [asking('level', { label: 'Level' }), { x: '2' }],
     [{ set: [{ field: 'level', value: 2 }] }, {}],
   ])('is approved in the words that it was asked in: %j', async (parts, input) => {
     await must(layOut(bank.stylist, { label: 'Newsletter', format: SWAPPED }, 'approver'));
     await bank.define({ name: 'grade', ...parts, approval: {} });
     const asked = await must(run(bank.runner, 'grade', { keys: await bank.accounts({}), input }));
-    const { sets } = await must(bank.approver.get(`/api/approvals/${asked.id}`));
+    const { sets, form } = await must(bank.approver.get(`/api/approvals/${asked.id}`));
+    expect(form).toEqual(asked.form);
     expect(sets).toEqual([{ ...parts.set[0], label: 'Level', format: LEVELS }]);
     for (const level of [{ format: SWAPPED }, { format: LEVELS, label: 'Newsletter' }]) {
       const change = await must(layOut(bank.api, level));

@@ -14,6 +14,11 @@ export function layersOf(resource: Resource, { layouts }: ResolveContext): reado
   return layouts?.(resource) ?? [];
 }
 
+/** The context without the layouts of the caller's role, for what has to read the same to everyone. */
+export function underDefaultLayouts(context: ResolveContext): ResolveContext {
+  return { ...context, layouts: (resource) => layersOf(resource, context).filter(({ role }) => role === undefined) };
+}
+
 export function fieldLayoutIn({ fields }: LayoutLayer, name: string): FieldLayout | undefined {
   return fields && Object.hasOwn(fields, name) ? fields[name] : undefined;
 }

@@ -3,7 +3,7 @@ import type { Resource } from '../../../../catalog/model.js';
 import type { ResolveContext } from '../../../../catalog/resolve/context.js';
 import { mostBytes } from '../../../../catalog/resolve/documents.js';
 import { resolveFilter } from '../../../../catalog/resolve/filters.js';
-import { layersOf, layoutText } from '../../../../catalog/resolve/layouts.js';
+import { layoutText, underDefaultLayouts } from '../../../../catalog/resolve/layouts.js';
 import { formatOf, shownLabel, shownRelationLabel } from '../../../../catalog/resolve/presentation.js';
 import { memberOf } from '../../../../catalog/resolve/properties.js';
 import { toGroup } from '../../../../query/ast.js';
@@ -64,7 +64,7 @@ export function describeForm(
  * asks and whoever approves read the same words, so no role's own layout counts.
  */
 export function describeSets(action: Action, resource: Resource, own: ResolveContext): ShownAssignment[] | undefined {
-  const context = { ...own, layouts: (one: Resource) => layersOf(one, own).filter(({ role }) => role === undefined) };
+  const context = underDefaultLayouts(own);
   return action.simple?.set.flatMap((assignment): ShownAssignment | [] => {
     const member = memberOf(resource, assignment.field, context);
     const label = layoutText(resource, assignment.field, 'label', context);
