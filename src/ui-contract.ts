@@ -88,12 +88,7 @@ export type {
   FormFieldDescription,
   Preview,
 } from './modules/features/actions/define/action-schemas.js';
-export {
-  type AnswerType,
-  answerTypesFor,
-  answerUnitFor,
-  type Holder,
-} from './modules/features/actions/simple/answer-types.js';
+export { type AnswerType, answerTypesFor, answerUnitFor, type Holder } from './query/answer-types.js';
 export type { Question, SimpleAction } from './modules/features/actions/simple/simple-schemas.js';
 export type { ResultList, Run, RunAnswer, RunList } from './modules/features/actions/runs/run-schemas.js';
 export type { ApprovalList, WaitingRequest } from './modules/features/approvals/approval-schemas.js';
@@ -162,5 +157,5 @@ export type {
   ExportWarning,
   Remark,
 } from './modules/features/config/model/config-schemas.js';
-export { type Difference, differencesBetween, type PathStep } from './modules/features/config/model/differences.js';
+export { type Difference, differencesBetween, type PathStep } from './query/differences.js';
 export { renamedIn } from './query/renamed.js';

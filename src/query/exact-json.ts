@@ -98,3 +98,11 @@ export function stringifyExactJson(value: unknown): string {
 export function textOf(value: Value): string {
   return typeof value === 'object' ? stringifyExactJson(value) : String(value);
 }
+
+export type Values = Readonly<Record<string, Value | undefined>>;
+
+/** The value, if it is a JSON object. */
+export function asValues(value: Value | undefined): Values | undefined {
+  const isPlain = typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+  return isPlain ? (value as Values) : undefined;
+}

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { MOST_BYTES } from '../../src/modules/features/config/file/faults.js';
 import { readConfigFile } from '../../src/modules/features/config/file/read-file.js';
 import { writeConfigFile } from '../../src/modules/features/config/file/write-file.js';
-import { differencesBetween } from '../../src/modules/features/config/model/differences.js';
+import { differencesBetween } from '../../src/query/differences.js';
 import { layoutSchema } from '../../src/modules/features/layouts/model/layout-schemas.js';
 import { ExactNumber } from '../../src/query/exact-json.js';
 

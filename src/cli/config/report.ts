@@ -4,7 +4,7 @@ import type {
   ExportWarning,
   Remark,
 } from '../../modules/features/config/model/config-schemas.js';
-import { differencesBetween } from '../../modules/features/config/model/differences.js';
+import { differencesBetween } from '../../query/differences.js';
 import type { Value } from '../../query/exact-json.js';
 import { exactText, unmistakable } from '../../query/exact-text.js';
 import type { Problem } from '../../query/problem.js';

@@ -1,4 +1,6 @@
-import type { Value } from '../../../../query/exact-json.js';
+import { asValues, type Values } from '../../../../query/exact-json.js';
+
+export { asValues, type Values };
 
 /** What one entry of each of the registry's kinds is called. */
 export type DefinitionNoun = 'role' | 'segment' | 'view' | 'dashboard' | 'setting' | 'layout' | 'menu' | 'action';
@@ -21,8 +23,6 @@ export type AuditAction =
   | 'export'
   | 'import';
 
-export type Values = Readonly<Record<string, Value | undefined>>;
-
 /** A role may have any field of the log hidden or masked, so none is taken for granted. */
 export interface LoggedEvent {
   readonly id: string;
@@ -43,11 +43,6 @@ export interface LoggedEvent {
   readonly before?: Values;
   readonly after?: Values;
   readonly details: Values;
-}
-
-export function asValues(value: Value | undefined): Values | undefined {
-  const isPlain = typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
-  return isPlain ? (value as Values) : undefined;
 }
 
 export function loggedEventOf(id: string, values: Values): LoggedEvent {

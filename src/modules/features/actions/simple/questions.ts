@@ -6,7 +6,7 @@ import { scalingCurrency, shiftOf, unitFormatOf } from '../../../../query/shown-
 import { toCell } from '../../../core/writer/values/to-cell.js';
 import { isBelow } from '../define/check-input.js';
 import type { FormField } from '../define/form.js';
-import { type AnswerType, answerTypesFor, answerUnitFor, type Holder } from './answer-types.js';
+import { type AnswerType, answerTypesFor, answerUnitFor, type Holder } from '../../../../query/answer-types.js';
 import { namesIn } from './shared-format.js';
 import type { Question } from './simple-schemas.js';
 import type { Slot } from './slots.js';

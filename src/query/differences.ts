@@ -1,6 +1,5 @@
-import type { Value } from '../../../../query/exact-json.js';
-import { canonicalText } from '../../../../query/exact-text.js';
-import { asValues, type Values } from '../../../core/audit/wording/logged-event.js';
+import { asValues, type Value, type Values } from './exact-json.js';
+import { canonicalText } from './exact-text.js';
 
 export interface PathStep {
   /** A key, or what an item of a list is called. */

@@ -1,8 +1,8 @@
 // The editor in the UI runs this too, to show a form as the server will make it.
 
-import type { Format } from '../../../../query/formats.js';
-import type { FieldType } from '../../../../query/operators.js';
-import { convertingFormat } from '../../../../query/shown-values.js';
+import type { Format } from './formats.js';
+import type { FieldType } from './operators.js';
+import { convertingFormat } from './shown-values.js';
 
 export type AnswerType = 'text' | 'long_text' | 'integer' | 'decimal' | 'boolean' | 'date' | 'choice' | 'record';
 
