@@ -1,4 +1,5 @@
 import { and, where } from '../../src/index.js';
+import { Registry } from '../../src/modules/core/registry/registry.js';
 import { startBackroom } from '../support/app.js';
 import { must } from '../support/small-business.js';
 import { inRegion, inSegment, keysIn, registryOf, segment, SHOP } from './kit.js';
@@ -228,7 +229,195 @@ describe('views and dashboards', () => {
   });
 });
 
+describe.each([
+  ['views', view, 'customers/'],
+  ['dashboards', (name, more = {}) => ({ name, shared_with: ['*'], charts: [], ...more }), ''],
+])('the names and owners of %s', (kind, make, prefix) => {
+  const renaming = (key, name) => ({ kind, definition: make(name, { key }), version: 1 });
+
+  test("the registry swaps an owner's names, and may repeat one, though the owner may not", async () => {
+    const post = (name, more = {}) => must(ann.post(`/api/${kind}`, make(name, more)));
+    const [left, right, third] = [await post('Left'), await post('Right'), await post('Third')];
+    await post('Hidden', { shared_with: [] });
+    await must(registry.change([renaming('Left', 'Right'), renaming('Right', 'Left'), renaming('Third', 'Hidden')]));
+    for (const [{ id }, name] of [
+      [left, 'Right'],
+      [right, 'Left'],
+      [third, 'Hidden'],
+    ])
+      expect(await must(ann.get(`/api/${kind}/${id}`))).toMatchObject({ name, owner: 'ann@example.com' });
+    await must(ann.patch(`/api/${kind}/${third.id}`, { shared_with: ['staff'] }));
+    const taken = { code: 'name_taken', pointer: '/name' };
+    expect((await ann.patch(`/api/${kind}/${left.id}`, { name: 'Hidden' })).body).toMatchObject(taken);
+    expect((await ann.post(`/api/${kind}`, make('Left'))).body).toMatchObject(taken);
+  });
+
+  test('one without an owner goes to the administrator who makes it private', async () => {
+    await must(registry.create(kind, make('Applied')));
+    const { id } = (await must(api.get(`/api/${kind}`))).data.find(({ name }) => name === 'Applied');
+    expect((await must(api.patch(`/api/${kind}/${id}`, { shared_with: ['staff'] }))).owner).toBeNull();
+    expect(await must(api.patch(`/api/${kind}/${id}`, { shared_with: [] }))).toMatchObject({
+      owner: 'admin@example.com',
+    });
+    expect((await registry.history(kind, `${prefix}Applied`))[0].after).toBeNull();
+  });
+});
+
+describe('charts of views', () => {
+  const charting = async (name) => {
+    const shown = await must(ann.post('/api/views', view(name)));
+    const charts = [chart('Of it', { query: { view: shown.id } })];
+    const { id } = await must(ann.post('/api/dashboards', { name, shared_with: ['*'], charts }));
+    return { shown, id, read: async () => (await must(ann.get(`/api/dashboards/${id}`))).charts };
+  };
+
+  test('a new view does not take the key of a deleted one that is charted, and the old definition mends the chart', async () => {
+    const { shown, read } = await charting('007');
+    const [charts, { definition }] = [await read(), await registry.entry('dashboards', '007')];
+    await must(ann.delete(`/api/views/${shown.id}`));
+    await must(ann.post('/api/views', view('007')));
+    expect(await registry.entry('dashboards', '007')).toMatchObject({
+      definition,
+      problems: [{ pointer: '/charts/0/query/view' }],
+    });
+    expect(await registry.entry('views', 'customers/007 (2)')).toMatchObject({ label: '007' });
+    await must(registry.create('views', view('007')));
+    expect(await read()).toEqual(charts);
+  });
+
+  test('a chart follows its key to a view that the registry makes in place of a withdrawn one', async () => {
+    const { shown } = await charting('Taken back');
+    const { definition } = await registry.entry('dashboards', 'Taken back');
+    await must(ann.patch(`/api/views/${shown.id}`, { shared_with: [], query: { search: 'ann' } }));
+    await must(registry.create('views', view('Taken back')));
+    expect(await registry.entry('dashboards', 'Taken back')).toMatchObject({ definition, problems: [] });
+  });
+
+  test('a dashboard that comes back after its view was replaced has each chart once', async () => {
+    const { shown, id, read } = await charting('Replaced');
+    await must(ann.delete(`/api/dashboards/${id}`));
+    await must(ann.delete(`/api/views/${shown.id}`));
+    const next = await must(ann.post('/api/views', view('Replaced')));
+    await must(registry.undo(await latest('dashboards', 'Replaced')));
+    expect(await read()).toMatchObject([{ state: 'ready', query: { view: next.id } }]);
+  });
+
+  test('a chart of a private view is told as left out, and keeps its place', async () => {
+    const query = { view: (await must(ann.post('/api/views', view('Diary', { shared_with: [] })))).id };
+    const charts = [chart('First', { query }), chart('A'), chart('Middle', { query }), chart('B')];
+    const made = await must(ann.post('/api/dashboards', { name: 'Mixed', shared_with: ['*'], charts }));
+    expect((await backroom.app.get(Registry).omissions()).filter(({ name }) => name === 'Mixed')).toEqual(
+      ['First', 'Middle'].map((name) => ({ kind: 'dashboards', name: 'Mixed', detail: expect.stringContaining(name) })),
+    );
+    await must(ann.delete(`/api/dashboards/${made.id}`));
+    await must(registry.undo(await latest('dashboards', 'Mixed')));
+    expect(await must(ann.get(`/api/dashboards/${made.id}`))).toEqual(made);
+  });
+});
+
+describe('faults', () => {
+  const faultsOf = async (...made) =>
+    (await registry.change(made.map(([kind, definition]) => ({ kind, definition, version: null })))).body.faults;
+
+  test.each([
+    ['views', view('Typo')],
+    ['segments', segment('typo')],
+    ['dashboards', { name: 'Typo', charts: [] }],
+  ])('an unknown role is a fault of %s in the registry, and not on their own routes', async (kind, made) => {
+    const definition = { ...made, shared_with: ['admin', 'staf'] };
+    const fault = { detail: 'There is no role `staf`.', hint: 'Did you mean `staff`?' };
+    expect(await faultsOf([kind, definition])).toMatchObject([
+      { ...fault, pointer: '/changes/0/definition/shared_with/1' },
+    ]);
+    await must(api.post(`/api/${kind}`, definition));
+    expect((await registry.list(kind)).find(({ label }) => label === made.name).problems).toMatchObject([fault]);
+  });
+
+  test('a role that a user holds is known, though this process lacks the code that declares it', async () => {
+    await backroom.as({ email: 'coded@example.com', role: 'staff' });
+    await backroom.db.query(`UPDATE backroom.users SET role = 'coded' WHERE email = 'coded@example.com'`);
+    await must(registry.create('views', view('Coded', { shared_with: ['coded'] })));
+    await must(registry.create('layouts', { resource: 'customers', role: 'coded', columns: ['name'] }));
+    await must(registry.create('menus', { role: 'coded', groups: [] }));
+  });
+
+  test.each([
+    [{ filter_group: and(where('regoin', 'eq', 'north')) }, '/filter_group/expressions/0/property'],
+    [{ resource: 'custmers' }, '/resource'],
+    [{ lable: 'Base' }, '/lable'],
+  ])('a fault in a segment is named once, where it is: %j', async (typo, pointer) => {
+    const faults = await faultsOf(
+      ['segments', segment('above', { filter_group: inSegment('base') })],
+      ['segments', segment('base', typo)],
+      ['segments', segment('top', { filter_group: inSegment('above') })],
+      ['roles', { name: 'based', permissions: { customers: { can: ['read'], scope: inSegment('above') } } }],
+      ['views', view('Based', { query: { segment: 'base' }, shared_with: ['based', 'nobody'] })],
+      [
+        'dashboards',
+        {
+          name: 'Based',
+          shared_with: ['*'],
+          charts: [chart('V', { query: { view: 'Based' } }), chart('S', { query: { segment: 'top' } })],
+        },
+      ],
+    );
+    expect(faults).toMatchObject([
+      { pointer: `/changes/1/definition${pointer}` },
+      { pointer: '/changes/4/definition/shared_with/1' },
+    ]);
+  });
+
+  test('segments that are built on each other are both at fault', async () => {
+    const faults = await faultsOf(
+      ['segments', segment('hen', { filter_group: inSegment('egg') })],
+      ['segments', segment('egg', { filter_group: inSegment('hen') })],
+    );
+    expect(faults.map(({ code }) => code)).toEqual(['segment_cycle', 'segment_cycle']);
+  });
+
+  test.each([
+    [
+      { table: 'ORDERS', lock_version: 'amount' },
+      '/table',
+      'No resource has the table `ORDERS`.',
+      'Did you mean `orders`?',
+    ],
+    [{ soft_delete: 'amont' }, '/soft_delete', '`orders` has no column `amont`.', 'Did you mean `amount`?'],
+    [
+      { fields: { chanel: { secret: true } } },
+      '/fields/chanel',
+      '`orders` has no column `chanel`.',
+      'Did you mean `channel`?',
+    ],
+    [
+      { timestamps: { updated: 'amount' } },
+      '/timestamps/updated',
+      'The column `amount` is not a plain column of type timestamp or date.',
+      undefined,
+    ],
+    [
+      { relations: { buyer: { kind: 'one', target: 'custmers', on: { customer_id: 'id' } } } },
+      '/relations/buyer',
+      expect.stringContaining('Did you mean `customers`?'),
+      undefined,
+    ],
+  ])('a fault of a setting is at its key: %j', async (more, pointer, detail, hint) => {
+    expect(await faultsOf(['settings', { name: 'unfit', table: 'orders', ...more }])).toEqual([
+      { code: 'invalid_setting', pointer: `/changes/0/definition${pointer}`, detail, hint },
+    ]);
+  });
+});
+
 describe('what GET gave', () => {
+  test('can be sent back to the registry as a change, but not misspelt', async () => {
+    await must(registry.create('segments', segment('returned')));
+    const entry = await registry.entry('segments', 'returned');
+    expect((await must(registry.change([entry]))).change).toBeNull();
+    await must(registry.change([{ ...entry, definition: { ...entry.definition, label: 'Back' } }]));
+    expect((await registry.entry('segments', 'returned')).label).toBe('Back');
+    expect((await registry.change([{ ...entry, lable: 'x' }])).body.code).toBe('unknown_key');
+  });
+
   test.each([
     ['roles', { name: 'echo', permissions: READER }, ['put', 'patch']],
     ['segments', segment('echo', { freshness: 'per_request' }), ['put', 'patch']],

@@ -5,7 +5,7 @@ import { loadFixture } from '../compatibility/fixtures/load.js';
 import { OPTIONS } from '../compatibility/fixtures/stored.js';
 import { createHome, startBackroom } from '../support/app.js';
 import { must } from '../support/small-business.js';
-import { inRegion, keysIn, registryOf, segment, SHOP, watchWarnings } from './kit.js';
+import { inRegion, inSegment, keysIn, registryOf, segment, SHOP, watchWarnings } from './kit.js';
 
 const warnings = watchWarnings();
 const charts = [{ name: 'In code', type: 'number', resource: 'customers' }];
@@ -88,8 +88,8 @@ test('a clash that an upgrade finds stays as it was, and is flagged, until an ad
   });
   const STORED = ['5', '7', '8'];
   try {
-    // A first start without the code cannot tell what clashes.
-    await serving(db, { secret: OPTIONS.secret }, async () => {});
+    // A first start that runs no jobs may lack the code, and so cannot tell what clashes.
+    await serving(db, { secret: OPTIONS.secret, jobs: false }, async () => {});
     await serving(db, declaring('per-request'), async (api) => {
       expect(clashes('stays in force')).toEqual(['segment', 'dashboard']);
       expect(await keysIn(api, { segment: 'per-request' })).toEqual(STORED);
@@ -102,9 +102,21 @@ test('a clash that an upgrade finds stays as it was, and is flagged, until an ad
       expect(await registry.entry('segments', 'per-request')).toMatchObject(flagged);
       expect(await registry.entry('dashboards', 'Customers')).toMatchObject(flagged);
 
+      const scoped = { name: 'scoped', permissions: { customers: { can: ['read'], scope: inSegment('per-request') } } };
+      await must(registry.create('roles', scoped));
+      const resting = (words) => ({
+        code: 'has_dependents',
+        dependents: expect.arrayContaining([
+          expect.objectContaining({ name: 'scoped', detail: expect.stringContaining(words) }),
+        ]),
+      });
+      expect((await registry.remove('segments', 'per-request')).body).toMatchObject(resting("on the code's segment"));
+
       await must(api.delete('/api/segments/per-request'));
       expect(await keysIn(api, { segment: 'per-request' })).toEqual(['1']);
-      await must(registry.undo((await registry.history('segments', 'per-request'))[0].change));
+      const [{ change }] = await registry.history('segments', 'per-request');
+      expect((await registry.undo(change)).body).toMatchObject(resting('on the stored segment'));
+      await must(registry.undo(change, { force: true }));
       expect(await keysIn(api, { segment: 'per-request' })).toEqual(STORED);
 
       await must(api.patch(`/api/dashboards/${known.dashboard}`, { name: 'Our customers' }));
@@ -112,6 +124,19 @@ test('a clash that an upgrade finds stays as it was, and is flagged, until an ad
         { name: 'Customers', origin: 'code', clash: null },
         { name: 'Our customers', origin: 'api', clash: null },
       ]);
+    });
+  } finally {
+    await db.drop();
+  }
+});
+
+test('an upgrade that declares nothing takes stock too, so code that comes later wins', async () => {
+  const { db } = await loadFixture('0.1.0');
+  const resources = [{ table: 'customers', segments: [{ name: 'per-request', filter: and(where('id', 'eq', 1)) }] }];
+  try {
+    await serving(db, { secret: OPTIONS.secret }, async () => {});
+    await serving(db, { ...OPTIONS, resources }, async (api) => {
+      expect(await keysIn(api, { segment: 'per-request' })).toEqual(['1']);
     });
   } finally {
     await db.drop();

@@ -11,7 +11,7 @@ import type { Relation } from '../model.js';
 import { type RelationSetting, relationFrom } from './declared-relations.js';
 import { ofOwnType, polymorphicRelations } from './polymorphic.js';
 
-type Fault = (option: string, detail: string) => void;
+type Fault = (option: string, detail: string, path: readonly string[]) => void;
 
 /** Adds relations to those that entities, declarations and foreign keys gave. It never takes a name from one of those. */
 class Additions {
@@ -43,7 +43,7 @@ class Additions {
       for (const relation of polymorphicRelations(name, definition, draft, this.setting)) {
         const detail =
           typeof relation === 'string' ? relation : this.bothWays(draft, relation, name, definition.inverse);
-        if (detail !== undefined) fault(`polymorphic ${quote(name)}`, detail);
+        if (detail !== undefined) fault(`polymorphic ${quote(name)}`, detail, ['polymorphic', name]);
       }
     }
   }
@@ -57,7 +57,8 @@ class Additions {
         typeof relation === 'string' || unfit !== undefined
           ? [unfit]
           : [this.add(draft, relation), inverse === undefined ? undefined : this.inverse(draft, relation, inverse)];
-      for (const detail of details) if (detail !== undefined) fault(`relation ${quote(name)}`, detail);
+      for (const detail of details)
+        if (detail !== undefined) fault(`relation ${quote(name)}`, detail, ['relations', name]);
     }
   }
 
@@ -140,7 +141,9 @@ export function addRelations(
   for (const step of ['stored', 'polymorphic'] as const) {
     for (const draft of relations.keys()) {
       for (const { name, definition } of draft.settings ?? [])
-        additions[step](draft, definition, (option, detail) => addFlag(report, name, `In the ${option}, ${detail}`));
+        additions[step](draft, definition, (option, detail, path) =>
+          addFlag(report, name, { path, detail: `In the ${option}, ${detail}` }),
+        );
     }
   }
 }

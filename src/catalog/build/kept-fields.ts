@@ -4,9 +4,9 @@ import type { KeptFields } from '../conventions.js';
 import { where } from '../define/filters.js';
 import type { RuleInput } from '../define/query-object.js';
 import type { Draft, Origin } from '../draft/draft.js';
-import { addFlag, addMistake, type Report } from '../draft/report.js';
+import { addFlag, addMistake, missingColumn, type Report } from '../draft/report.js';
 import { fieldOfColumn } from '../field-facts.js';
-import { tableId } from '../introspect/schema.js';
+import { columnNamed, tableId } from '../introspect/schema.js';
 import type { Field } from '../model.js';
 
 export const KEPT_OPTIONS = ['softDelete', 'timestamps', 'lockVersion'] as const;
@@ -35,6 +35,7 @@ export function keptFieldsOf(draft: Draft, report: Report): KeptFields {
     option: (typeof KEPT_OPTIONS)[number],
     column: string | undefined,
     types: readonly FieldType[],
+    ...below: string[]
   ): Field | undefined {
     if (column === undefined) return undefined;
     const field = fieldOfColumn(fields, column);
@@ -43,7 +44,10 @@ export function keptFieldsOf(draft: Draft, report: Report): KeptFields {
     const fault = field ? `is not a plain column of type ${types.join(' or ')}` : 'is missing or hidden';
     const detail = `${quote(column)} ${fault}${option === 'softDelete' ? ', so no record is shown' : ''}.`;
     const stored = settings?.find((setting) => setting.definition[option] === definition[option]);
-    if (stored) addFlag(report, stored.name, `The column ${detail}`);
+    const plain = columnNamed(draft.schema, column)
+      ? { cause: `The column ${quote(column)} ${field ? fault : 'is hidden'}.` }
+      : missingColumn(column, draft.schema);
+    if (stored) addFlag(report, stored.name, { path: [option, ...below], detail: `The column ${detail}`, ...plain });
     else addMistake(report, name, option, `the column ${detail}`);
     return undefined;
   }
@@ -51,8 +55,8 @@ export function keptFieldsOf(draft: Draft, report: Report): KeptFields {
   const { softDelete, timestamps, lockVersion } = definition;
   const deleted = fieldFor('softDelete', softDelete, [...TIMES, 'boolean']);
   return {
-    created: fieldFor('timestamps', timestamps?.created, TIMES),
-    updated: fieldFor('timestamps', timestamps?.updated, TIMES),
+    created: fieldFor('timestamps', timestamps?.created, TIMES, 'created'),
+    updated: fieldFor('timestamps', timestamps?.updated, TIMES, 'updated'),
     lockVersion: fieldFor('lockVersion', lockVersion, ['integer', 'bigint']),
     deleted,
     isDeletedLost: softDelete !== undefined && !deleted,

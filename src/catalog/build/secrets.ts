@@ -25,7 +25,12 @@ export function withSecretPaths(
     if (source.kind === 'column' && field.type === 'json') return { ...field, source: { ...source, secretPaths } };
     const detail = `${quote(name)} is not a column of JSON, so it is hidden whole.`;
     const stored = origin.settings?.filter(({ definition }) => definition.fields?.[name]?.secretPaths) ?? [];
-    for (const setting of stored) addFlag(report, setting.name, detail);
+    for (const setting of stored)
+      addFlag(report, setting.name, {
+        path: ['fields', name],
+        detail,
+        cause: `${quote(name)} is not a column of JSON.`,
+      });
     if (stored.length === 0) addMistake(report, origin.name, 'secretPaths', detail);
     unfit.push(name);
     return field;

@@ -2,6 +2,17 @@ import { didYouMean, quote } from '../../query/problem.js';
 import { type Awaited, isAwaited } from '../awaited.js';
 import { shortName, type TableSchema } from '../introspect/schema.js';
 
+/** Why a stored setting is not in force as it was stored. */
+export interface Flag {
+  /** For a setting that once fitted, with what is done about it meanwhile. */
+  readonly detail: string;
+  /** For whoever writes the setting, if `detail` would mislead them. */
+  readonly cause?: string;
+  readonly hint?: string;
+  /** The keys that lead to the fault. */
+  readonly path: readonly string[];
+}
+
 /**
  * What went wrong while building the catalog. Whatever a mistake concerns is left out of the catalog, and the caller
  * decides whether that is fatal.
@@ -9,8 +20,8 @@ import { shortName, type TableSchema } from '../introspect/schema.js';
 export interface Report {
   readonly mistakes: string[];
   readonly warnings: string[];
-  /** Why a stored setting is not in force as it was stored, by its name. */
-  readonly flags: Map<string, string>;
+  /** By the setting's name. */
+  readonly flags: Map<string, Flag>;
   /** A mistake in a resource of one of these sources is only a warning: its table may have changed since it was seen. */
   readonly awaited?: Awaited;
 }
@@ -28,8 +39,16 @@ export function unknownTable(name: string, tables: readonly TableSchema[]): stri
   );
 }
 
-export function addFlag({ flags }: Report, setting: string, detail: string): void {
-  if (!flags.has(setting)) flags.set(setting, detail);
+export function addFlag({ flags }: Report, setting: string, flag: Flag): void {
+  if (!flags.has(setting)) flags.set(setting, flag);
+}
+
+export function missingColumn(name: string, { table, columns }: TableSchema): Pick<Flag, 'cause' | 'hint'> {
+  const hint = didYouMean(
+    name,
+    columns.map((column) => column.name),
+  );
+  return { cause: `${quote(shortName(table))} has no column ${quote(name)}.`, hint };
 }
 
 export function addMistake(report: Report, resource: string, option: string, detail: string): void {

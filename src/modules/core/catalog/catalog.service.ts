@@ -31,7 +31,7 @@ function notesOf({ mistakes, warnings, flags }: Snapshot): string[] {
   return [
     ...mistakes,
     ...warnings,
-    ...[...flags].map(([name, flag]) => `The accepted suggestion ${quote(name)}: ${flag}`),
+    ...[...flags].map(([name, flag]) => `The accepted suggestion ${quote(name)}: ${flag.detail}`),
   ];
 }
 

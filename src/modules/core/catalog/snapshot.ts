@@ -3,6 +3,7 @@ import type { CatalogInput } from '../../../catalog/build/catalog-input.js';
 import type { IndexShapes } from '../../../catalog/build/external-origins.js';
 import { faultInDefinition } from '../../../catalog/define/check-definition.js';
 import type { StoredSetting } from '../../../catalog/define/stored-setting.js';
+import type { Flag } from '../../../catalog/draft/report.js';
 import type { TableSchema } from '../../../catalog/introspect/schema.js';
 import type { Catalog, SourceName } from '../../../catalog/model.js';
 import { brokenRules } from '../../../catalog/resolve/broken-rules.js';
@@ -16,7 +17,7 @@ export interface Snapshot {
   readonly mistakes: readonly string[];
   readonly warnings: readonly string[];
   /** Why a stored setting is not in force as it was stored, by its name. */
-  readonly flags: ReadonlyMap<string, string>;
+  readonly flags: ReadonlyMap<string, Flag>;
 }
 
 /** The schemas and the code's definitions at one moment, from which a catalog is built with any stored settings. */
@@ -51,12 +52,16 @@ export class CatalogBasis {
     const malformed = new Map(
       settings.flatMap(({ name, definition }) => {
         const fault = faultInDefinition(definition);
-        return fault === undefined ? [] : [[name, fault] as const];
+        return fault === undefined ? [] : [[name, { path: [], detail: fault }] as const];
       }),
     );
     const { catalog, flags, ...rest } = this.build(settings.filter(({ name }) => !malformed.has(name)));
     const withoutSettings = (): Catalog => this.declared.catalog;
-    return { ...rest, catalog: { ...catalog, withoutSettings }, flags: new Map([...malformed, ...flags]) };
+    return {
+      ...rest,
+      catalog: { ...catalog, withoutSettings },
+      flags: new Map<string, Flag>([...malformed, ...flags]),
+    };
   }
 
   private build(settings: readonly StoredSetting[]): Snapshot {

@@ -3,6 +3,7 @@ import { didYouMean, Problem, quote } from '../../../query/problem.js';
 import type { Visit } from '../access/gate.js';
 import { readDefinitions, readStamp } from '../definitions/definition-table.js';
 import { ADMIN_ROLE } from '../roles/role.js';
+import { countUsers } from '../roles/role-table.js';
 import type { Change, Declared, Identity, Kind, Reference } from './kind.js';
 import { type LatestVersion, readLatestVersions } from './version-table.js';
 
@@ -11,7 +12,7 @@ export interface Entry extends Identity {
   readonly kind: Kind;
   readonly declared?: Declared<object>;
   readonly stored?: object;
-  /** The stored one is in force, as it was before the code came to win. */
+  /** A stored one is in force, as it was before the code came to win. */
   readonly prevails?: boolean;
   readonly latest?: LatestVersion;
 }
@@ -58,6 +59,8 @@ export class Contents {
     readonly kinds: readonly Kind[],
     readonly stamp: string,
     private readonly byKey: ReadonlyMap<string, Entry>,
+    /** The roles that some user has. */
+    readonly heldRoles: readonly string[],
   ) {}
 
   /** `stamp` was read before the visit began. Gives nothing if the registry has changed since. */
@@ -78,14 +81,14 @@ export class Contents {
       for (const stored of kind.table ? await kind.table.read(home) : shared.of(kind.name).values())
         add(kind, kind.identify(stored), { stored });
       const declarations = kind.declared?.(visit) ?? [];
-      const clashes = declarations.some(({ name }) => entries.has(keyOf({ kind, name })));
-      const prevailing = clashes ? await kind.table?.prevailing?.(home) : undefined;
+      const prevailing = declarations.length > 0 ? await kind.table?.prevailing?.(home) : undefined;
       for (const declared of declarations) {
         const prevails = prevailing?.has(declared.name);
         add(kind, (prevails && entries.get(keyOf({ kind, name: declared.name }))) || declared, { declared, prevails });
       }
     }
-    return stamp === (await readStamp(home)) ? new Contents(kinds, stamp, entries) : undefined;
+    const heldRoles = [...(await countUsers(home)).keys()];
+    return stamp === (await readStamp(home)) ? new Contents(kinds, stamp, entries, heldRoles) : undefined;
   }
 
   /** By kind, then by name, in an order that does not depend on a locale. */
@@ -115,7 +118,7 @@ export class Contents {
       else if (after) entries.set(key, { ...entry, ...kind.identify(after), kind, stored: after });
       else entries.delete(key);
     }
-    return new Contents(this.kinds, this.stamp, entries);
+    return new Contents(this.kinds, this.stamp, entries, this.heldRoles);
   }
 
   /** The definitions of one kind, by name. */

@@ -1,6 +1,6 @@
 import { groupBy } from '../../../catalog/group-by.js';
 import { quote } from '../../../query/problem.js';
-import { type Entry, inForceOf, keyOf } from './contents.js';
+import { type Entry, inForceOf, isFromCode, keyOf } from './contents.js';
 import type { Change, Reference } from './kind.js';
 import type { Stage } from './trials.js';
 
@@ -46,6 +46,25 @@ export function builtOn(
   return found;
 }
 
+/** What rests on a name that passes from a stored entry to the code's, or back. It still works, but means something else. */
+function restingOnSwapped(
+  changes: readonly Change[],
+  before: Stage,
+  after: Stage,
+  users: ReadonlyMap<string, readonly Entry[]>,
+): Map<string, string> {
+  const details = new Map<string, string>();
+  for (const change of changes) {
+    const [was, is] = [before, after].map(({ contents }) => isFromCode(contents.find(change)));
+    if (was === is) continue;
+    const detail = `It would rest on the ${is ? "code's" : 'stored'} ${change.kind.noun} ${quote(change.name)}, in place of the ${is ? 'stored one' : "code's"}.`;
+    // What is shared with a role does not rest on that role's scope.
+    for (const entry of builtOn([change], users, ({ kind }) => kind.name !== 'roles'))
+      details.set(keyOf(entry), detail);
+  }
+  return details;
+}
+
 /** Tries what is built on the changed entries, however indirectly. A change to the catalog can break any entry. */
 export async function brokenBy(changes: readonly Change[], before: Stage, after: Stage): Promise<Broken[]> {
   const changed = new Set(changes.map(keyOf));
@@ -53,6 +72,7 @@ export async function brokenBy(changes: readonly Change[], before: Stage, after:
   const reached = new Set([...builtOn(changes, users)].map(keyOf));
   const isNewCatalog = before.whole.visit.context.catalog !== after.whole.visit.context.catalog;
   const gone = changes.filter((change) => !after.contents.find(change));
+  const swapped = restingOnSwapped(changes, before, after, users);
 
   const broken: Broken[] = [];
   for (const entry of after.contents.entries) {
@@ -62,7 +82,9 @@ export async function brokenBy(changes: readonly Change[], before: Stage, after:
     const known = faults.length > 0 ? await faultsOf(entry, before) : [];
     const lost = gone.find((change) => users.get(keyOf(change))?.some((user) => keyOf(user) === key));
     const detail =
-      faults.find((fault) => !known.includes(fault)) ?? (lost && `It uses the ${lost.kind.noun} ${quote(lost.name)}.`);
+      faults.find((fault) => !known.includes(fault)) ??
+      (lost && `It uses the ${lost.kind.noun} ${quote(lost.name)}.`) ??
+      swapped.get(key);
     if (detail) broken.push({ entry, detail });
   }
   const harmed = [...groupBy(changes, ({ kind }) => kind)].flatMap(

@@ -42,15 +42,23 @@ export interface Change<Definition extends object = object> {
 /** The registry as it is, or as a change would leave it. The visit's catalog, segments and definitions match it. */
 export interface Trial {
   readonly visit: Visit;
+  /** The names of the roles, with those that users hold: a command that runs without the code knows no others of its. */
+  readonly roles: ReadonlySet<string>;
   /** What is in force, by name: declared in code, or else stored. */
   inForce<Definition extends object>(kind: string): ReadonlyMap<string, Definition>;
+}
+
+export interface Omission extends Reference {
+  readonly detail: string;
 }
 
 /** For a kind that is not kept in `backroom.definitions`. */
 export interface KindTable<Definition extends object> {
   read(home: HomeQueryable): Promise<Definition[]>;
   write(transaction: HomeSession, change: Change<Definition>, trial: Trial): Promise<void>;
-  /** The stored entries that stay in force though the code declares their names. */
+  /** What the stored entries have that their definitions leave out, each told in a sentence. */
+  omissions?(home: HomeQueryable): Promise<Omit<Omission, 'kind'>[]>;
+  /** The names under which a stored entry is in force, or would be, though the code declares them. */
   prevailing?(home: HomeQueryable): Promise<ReadonlySet<string>>;
   /** The segments and the catalog as they would be with these stored definitions. */
   stage?(directory: Directory, stored: ReadonlyMap<string, Definition>): Soon<Directory>;

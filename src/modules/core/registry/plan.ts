@@ -2,9 +2,10 @@ import { parseWith } from '../../../query/parse.js';
 import { Problem, quote } from '../../../query/problem.js';
 import type { Visit } from '../access/gate.js';
 import { isSameJson } from '../saves/previous.js';
+import { causesAmong } from './causes.js';
 import { type Contents, type Entry, isAdministrator, isFromCode, keyOf, shownTo, versionOf } from './contents.js';
 import { type Broken, brokenBy } from './dependents.js';
-import type { Change, Kind } from './kind.js';
+import type { Change, Kind, Reference } from './kind.js';
 import type { Stage, Trials } from './trials.js';
 
 /** A change as it was asked for. Nothing in it has been checked. */
@@ -92,6 +93,12 @@ async function faultsIn(step: Step, before: Stage, after: Stage, strict: boolean
   return found.filter(({ message }) => !known.includes(message));
 }
 
+/** The entry that a proposal is about, as far as can be told of one that may be malformed. */
+function subjectOf({ kind, name, definition }: Proposal): Reference {
+  const { name: own } = Object(definition) as { name?: unknown };
+  return { kind, name: name ?? (typeof own === 'string' ? own : '') };
+}
+
 /** Checks proposals together, each against the registry as all of them would leave it. It changes nothing. */
 export async function planChanges(
   trials: Trials,
@@ -139,5 +146,13 @@ export async function planChanges(
     await check().catch(noting(step.index));
   }
   faults.sort((a, b) => a.index - b.index);
-  return { changes, faults, before, after, broken: faults.length > 0 ? [] : await brokenBy(changes, before, after) };
+  const subjects = new Map(proposals.map(subjectOf).entries());
+  for (const { index, kind, name } of steps.values()) subjects.set(index, { kind: kind.name, name });
+  return {
+    changes,
+    faults: causesAmong(faults, subjects, after),
+    before,
+    after,
+    broken: faults.length > 0 ? [] : await brokenBy(changes, before, after),
+  };
 }

@@ -11,7 +11,7 @@ import { readStamp, writeDefinition } from '../definitions/definition-table.js';
 import { earlierOutcome, once } from '../saves/idempotency.js';
 import { Contents, isAdministrator } from './contents.js';
 import { brokenBy } from './dependents.js';
-import type { Change, Kind } from './kind.js';
+import type { Change, Kind, Omission } from './kind.js';
 import { type Plan, planChanges, type Proposal } from './plan.js';
 import { hasDependents, refusalOf } from './refusals.js';
 import { type Stage, Trials } from './trials.js';
@@ -71,6 +71,14 @@ export class Registry {
   /** Runs `work` on the registry as it is now. */
   read<T>(request: RequestContext, work: (stage: Stage) => T | Promise<T>): Promise<T> {
     return this.enter(request, async (visit, contents) => work(await this.trials.stage(visit, contents)));
+  }
+
+  /** The parts of stored entries that no definition holds, and that so cannot be moved. For administrators. */
+  async omissions(): Promise<Omission[]> {
+    const all: Omission[] = [];
+    for (const { name: kind, table } of this.kinds)
+      all.push(...((await table?.omissions?.(this.home)) ?? []).map((omission) => ({ kind, ...omission })));
+    return all;
   }
 
   /** Like `read`, for work that has entered the gate already. */

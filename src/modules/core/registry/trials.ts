@@ -37,6 +37,7 @@ export class Trials {
     const shared = contents.kinds.filter(({ table }) => !table);
     const definitions = new Definitions(new Map(shared.map((kind) => [kind.name, storedOf(kind)])));
     const inForce = new Map(contents.kinds.map(({ name }) => [name, contents.pick(name, inForceOf)]));
+    const roles = new Set([ADMIN_ROLE, ...(inForce.get('roles')?.keys() ?? []), ...contents.heldRoles]);
     const trialAs = (role: Role): Trial => ({
       visit: visitOf(
         {
@@ -47,6 +48,7 @@ export class Trials {
         new RequestSegments(directory, this.segments.synchronizer, request.signal),
         definitions,
       ),
+      roles,
       inForce: <Definition extends object>(kind: string) => (inForce.get(kind) ?? new Map()) as Map<string, Definition>,
     });
     const own = trialAs(await this.callers.roleOf(request.caller));

@@ -37,10 +37,11 @@ export class Precedence implements OnApplicationBootstrap {
     const { entries } = (await this.gate.enter(request, (visit) => this.registry.stageOf(visit))).contents;
     for (const clash of entries.flatMap((entry) => clashOf(entry) ?? [])) new Logger('Backroom').warn(clash);
 
-    // An instance that runs no jobs, or declares nothing, may lack some of the code, and so cannot tell what clashes.
-    const declared = entries.filter((entry) => entry.declared);
-    if (!this.settings.jobs || declared.length === 0 || this.catalog.current.awaited) return;
-    const clashing = declared.filter(({ stored }) => stored).map(({ kind, name }) => ({ kind: kind.name, name }));
+    // An instance that runs no jobs may lack some of the code, and so cannot tell what clashes.
+    if (!this.settings.jobs || this.catalog.current.awaited) return;
+    const clashing = entries
+      .filter(({ declared, stored }) => declared && stored)
+      .map(({ kind, name }) => ({ kind: kind.name, name }));
     await keepInForceOnly(this.home, clashing);
   }
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { ignoringReadOnly } from '../../core/saves/read-only.js';
 import { isObject } from '../../platform/settings/option-schema.js';
 
 export const MOST_CHANGES = 1000;
@@ -32,14 +33,17 @@ export const entriesQuerySchema = z.strictObject({ kind: name.optional(), resour
 export const changesSchema = z.strictObject({
   changes: z
     .array(
-      z.strictObject({
-        kind: name,
-        name: name.optional().describe('Needed to delete.'),
-        definition: z
-          .unknown()
-          .refine((sent) => sent === null || isObject(sent), 'Expected a definition, or null to delete.'),
-        version: z.int().min(1).nullable().describe('The version that you read, or null for a new entry.'),
-      }),
+      ignoringReadOnly(
+        z.strictObject({
+          kind: name,
+          name: name.optional().describe('Needed to delete.'),
+          definition: z
+            .unknown()
+            .refine((sent) => sent === null || isObject(sent), 'Expected a definition, or null to delete.'),
+          version: z.int().min(1).nullable().describe('The version that you read, or null for a new entry.'),
+        }),
+        entrySchema,
+      ),
     )
     .min(1)
     .max(MOST_CHANGES),

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { sql } from '../../../db/sql.js';
-import { Problem } from '../../../query/problem.js';
+import { Problem, quote } from '../../../query/problem.js';
 import { Directory } from '../../../segments/definitions/directory.js';
 import type { SegmentRow } from '../../../segments/definitions/segment-row.js';
 import { declaredDefinition, draftRow, nameTaken } from '../../../segments/definitions/segment-table.js';
@@ -19,9 +19,11 @@ import type {
   Reference,
   Trial,
 } from '../../core/registry/kind.js';
+import { faultsInSharing } from '../../core/registry/known-roles.js';
+import { readKeptInForce } from '../../core/registry/precedence-table.js';
 import { Registry } from '../../core/registry/registry.js';
 import type { Stage } from '../../core/registry/trials.js';
-import { faultOf, usesOfQuery, usesOfRoles } from '../../core/registry/uses.js';
+import { faultOf, segmentsNamedIn, usesOfQuery, usesOfRoles } from '../../core/registry/uses.js';
 import { checkDelegated, checkSeen, costOf, forbidden, isDelegated, managesSegments } from './delegation.js';
 import { relianceIn } from './reliance.js';
 import {
@@ -53,6 +55,19 @@ function staged(directory: Directory, stored: ReadonlyMap<string, SegmentDefinit
   return new Directory(rows, directory.catalog, directory.limits);
 }
 
+/** A fault that lies in a segment which this one is built on names that segment. */
+function traced(fault: Problem, { filter_group }: SegmentRow, visit: Visit): Problem {
+  if (fault.details.pointer !== undefined || fault.code === 'segment_cycle' || !isAdministrator(visit)) return fault;
+  const { directory } = visit.segments;
+  const cause = segmentsNamedIn(filter_group ?? undefined).find((name) => {
+    const input = directory.rows.get(name);
+    return input && checkRule(directory, input, visit.request.caller).problem?.message === fault.message;
+  });
+  if (cause === undefined) return fault;
+  const detail = `The segment ${quote(cause)} is broken. ${fault.message}`;
+  return new Problem(409, 'segment_broken', detail, { pointer: '/filter_group' });
+}
+
 @Injectable()
 export class SegmentKind implements Kind<SegmentDefinition> {
   readonly name = SEGMENTS;
@@ -68,7 +83,7 @@ export class SegmentKind implements Kind<SegmentDefinition> {
       const rows = await home.query<{ name: string }>(
         sql`SELECT name FROM backroom.segments WHERE origin = 'api' AND list IS NULL`,
       );
-      return new Set(rows.map(({ name }) => name));
+      return new Set([...rows.map(({ name }) => name), ...(await readKeptInForce(home, SEGMENTS))]);
     },
     stage: staged,
     settle: (transaction) => settlePrecedence(transaction, this.catalog.current),
@@ -110,10 +125,11 @@ export class SegmentKind implements Kind<SegmentDefinition> {
     });
   }
 
-  check(definition: SegmentDefinition, { visit }: Trial): Promise<Problem[]> {
+  async check(definition: SegmentDefinition, trial: Trial): Promise<Problem[]> {
+    const { visit } = trial;
     const { directory } = visit.segments;
     const row = rowOf(directory, definition);
-    return faultOf(() => {
+    const faults = await faultOf(() => {
       resourceNamed(row.resource, visit.context, '/resource');
       if (directory.rows.get(row.name)?.list && row.id === 0 && !directory.catalog.segments.has(row.name))
         throw nameTaken(row.name);
@@ -124,6 +140,7 @@ export class SegmentKind implements Kind<SegmentDefinition> {
       }
       return this.segments.check(directory, row, visit.request.caller);
     });
+    return [...faults.map((fault) => traced(fault, row, visit)), ...faultsInSharing(definition.shared_with, trial)];
   }
 
   guard({ before, after }: Change<SegmentDefinition>, trial: Trial, earlier: Stage): void {

@@ -21,7 +21,7 @@ import { removeDecisions, saveDecisions } from './decision-table.js';
 import type { Kind as SuggestionKind } from './find/finding.js';
 import { scanned } from './find/scan.js';
 import { harmsOf, type Side } from './harms.js';
-import { fragmentOf, type SettingDefinition, settingDefinitionSchema, settingOf } from './setting-schema.js';
+import { fragmentOf, pointerTo, type SettingDefinition, settingDefinitionSchema, settingOf } from './setting-schema.js';
 
 const byTable = new WeakMap<Catalog, Map<string, Resource[]>>();
 
@@ -78,7 +78,10 @@ export class SettingKind implements Kind<SettingDefinition> {
   async check(setting: SettingDefinition, { visit: { context } }: Trial): Promise<Problem[]> {
     const flag = this.snapshotOf(context.catalog).flags.get(setting.name);
     const resource = resourceOf(setting.table, context.catalog);
-    if (flag !== undefined) return [new Problem(400, 'invalid_setting', flag, { pointer: resource ? '' : '/table' })];
+    if (flag) {
+      const { detail, cause = detail, hint, path } = flag;
+      return [new Problem(400, 'invalid_setting', cause, { pointer: pointerTo(path), hint })];
+    }
     return resource ? faultsInContentTypes(setting, resource, context.catalog, this.sampler) : [];
   }
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Fragment } from '../../../catalog/define/stored-setting.js';
+import { toPointer } from '../../../query/problem.js';
 
 const name = z.string().min(1).max(1000);
 const columns = z.record(name, name);
@@ -22,7 +23,8 @@ const secret = z
 
 export const settingDefinitionSchema = z
   .strictObject({
-    name: name.describe('The id of the suggestion that it came from, or any other name.'),
+    // Longer ones may not fit the index that they are stored in.
+    name: name.max(500).describe('The id of the suggestion that it came from, or any other name.'),
     table: name,
     relations: z.record(name, relation).optional(),
     polymorphic: z
@@ -47,6 +49,11 @@ function respelt(setting: { readonly fields?: object }, spellings: Readonly<Reco
     Object.fromEntries(Object.entries(part).map(([key, value]) => [spellings[key] ?? key, value]));
   const fields = Object.entries(setting.fields ?? {}).map(([field, own]) => [field, options(own as object)] as const);
   return options({ ...setting, ...(setting.fields && { fields: Object.fromEntries(fields) }) });
+}
+
+/** Where a part of a fragment is in the definition. */
+export function pointerTo(path: readonly string[]): string {
+  return toPointer(path.map((key, depth) => (depth === 0 ? (SNAKE_CASE[key] ?? key) : key)));
 }
 
 export function settingOf(id: string, fragment: Fragment): SettingDefinition {

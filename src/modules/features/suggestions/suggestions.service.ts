@@ -38,7 +38,7 @@ function requireInForce(ids: readonly string[], { flags }: Snapshot): void {
   const id = ids.find((one) => flags.has(one));
   if (id === undefined) return;
   const hint = 'Load the suggestions again.';
-  throw new Problem(409, 'suggestion_stale', `${quote(id)} no longer fits. ${flags.get(id)}`, { hint });
+  throw new Problem(409, 'suggestion_stale', `${quote(id)} no longer fits. ${flags.get(id)?.detail}`, { hint });
 }
 
 async function readDecided(home: HomeQueryable): Promise<Map<string, Decided>> {
@@ -70,7 +70,7 @@ export class SuggestionsService {
         ...one,
         field: one.field ?? undefined,
         columns: undefined,
-        problem: flags.get(one.id),
+        problem: flags.get(one.id)?.detail,
       })),
     ];
     const data = all.filter((one) => state === 'all' || one.state === state);

@@ -18,9 +18,14 @@ interface Shared {
   readonly name: string;
 }
 
+/** The ids of the views that shared dashboards chart. */
+const CHARTED = sql`
+  SELECT chart -> 'query' ->> 'view' FROM backroom.dashboards, json_array_elements(charts) chart WHERE shared_with <> '{}'`;
+
 /**
  * Ties the names in the registry to the rows of shared views, or of shared dashboards. A row's key is the name under
  * which it was shared, with a number if another had that. The tie outlives the row, so that an undo brings back its id.
+ * No other view takes the key while a shared dashboard charts it, or the chart's definition would name that one.
  */
 export class SharedNames<Remains extends object> {
   private readonly shared: Sql;
@@ -66,6 +71,15 @@ export class SharedNames<Remains extends object> {
     await transaction.query(sql`DELETE FROM backroom.shared_names WHERE kind = ${this.kind} AND id = ${id}`);
   }
 
+  /** For when the registry gives a view's key to a new row: the definitions of the charts say that they show it. */
+  async redirectCharts(transaction: HomeQueryable, from: string, to: string): Promise<void> {
+    if (this.kind !== 'views') return;
+    const [old, next] = [from, to].map((id) => `"view":"${id}"`);
+    await transaction.query(sql`
+      UPDATE backroom.dashboards SET charts = replace(charts::text, ${old}, ${next})::json
+      WHERE shared_with <> '{}' AND strpos(charts::text, ${old}) > 0`);
+  }
+
   /** Keeps what a deleted row had besides its definition. */
   async keep(transaction: HomeQueryable, id: string, remains: Remains): Promise<void> {
     await transaction.query(sql`
@@ -86,6 +100,12 @@ export class SharedNames<Remains extends object> {
       const place = places.get(row.id);
       if (place?.resource === row.resource) taken.add(joinName(place.resource, place.key));
       else unnamed.push(row);
+    }
+    if (this.kind === 'views' && unnamed.length > 0) {
+      const charted = await home.query<Place>(
+        sql`SELECT resource, key FROM backroom.shared_names WHERE kind = 'views' AND id::text IN (${CHARTED})`,
+      );
+      for (const { resource, key } of charted) taken.add(joinName(resource, key));
     }
     const added = unnamed.map(({ id, resource, name }) => {
       let key = name;

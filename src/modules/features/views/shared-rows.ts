@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { HomeQueryable } from '../../../db/home.js';
+import { sql } from '../../../db/sql.js';
 import type { Change } from '../../core/registry/kind.js';
 import type { Place, SharedNames } from './shared-names.js';
 
@@ -20,8 +21,8 @@ export interface SharedRows<Row extends SharedRow, Definition extends object> {
   lock(transaction: HomeQueryable, id: string): Promise<Row | undefined>;
   /** Whether the row says what the definition does, apart from whom it is shared with. */
   matches(transaction: HomeQueryable, row: Row, definition: Definition): Promise<boolean>;
-  /** Whether the owner of a deleted row still exists, and has not used its name again. */
-  canReturn(transaction: HomeQueryable, row: Row): Promise<boolean>;
+  /** Refuses a name that the row's owner has given to another. A row that has the name already keeps it. */
+  checkName(transaction: HomeQueryable, row: Row): Promise<void>;
   /** `earlier` has what the definition does not say, such as the ids of charts. */
   rowOf(transaction: HomeQueryable, definition: Definition, id: string, earlier: Row | undefined): Promise<Row>;
   /** Without `after`, it deletes. */
@@ -30,6 +31,10 @@ export interface SharedRows<Row extends SharedRow, Definition extends object> {
 
 export function isShared<Row extends Pick<SharedRow, 'shared_with'>>(row: Row | undefined): row is Row {
   return row !== undefined && row.shared_with.length > 0;
+}
+
+async function ownerIfAny(home: HomeQueryable, { owner_id }: SharedRow): Promise<string | null> {
+  return (await home.query(sql`SELECT FROM backroom.users WHERE id = ${owner_id}`)).length > 0 ? owner_id : null;
 }
 
 /** Makes a change of the registry in the rows. What it makes has no owner, and so is for administrators to change. */
@@ -51,13 +56,13 @@ export async function writeShared<Row extends SharedRow, Definition extends obje
   const current = row && (before || (await rows.matches(transaction, row, after))) ? row : undefined;
   const remains = (!row && isUndo && tied?.remains) || undefined;
   const id = current?.id ?? (tied && !row ? tied.id : randomUUID());
-  const owner_id =
-    current?.owner_id ?? (remains && (await rows.canReturn(transaction, remains)) ? remains.owner_id : null);
+  const owner_id = current?.owner_id ?? (remains ? await ownerIfAny(transaction, remains) : null);
   await rows.write(transaction, current, {
     ...(await rows.rowOf(transaction, after, id, current ?? remains)),
     owner_id,
   });
   await rows.names.tie(transaction, place, id);
+  if (tied && tied.id !== id) await rows.names.redirectCharts(transaction, tied.id, id);
 }
 
 /**
@@ -75,6 +80,7 @@ export async function writeOwned<Row extends SharedRow, Definition extends objec
     await rows.names.settle(transaction, reserved);
     return (await rows.names.keys(transaction)).get(row.id);
   };
+  if (after) await rows.checkName(transaction, after);
   const earlier = await keyOf(before);
   if (isShared(after) && (renew || earlier === undefined)) await rows.names.untie(transaction, after.id);
   await rows.write(transaction, before, after);

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import type { Caller } from '../../../catalog/model.js';
-import { sqlState } from '../../../db/errors.js';
 import { type Sql, sql } from '../../../db/sql.js';
 import { Problem } from '../../../query/problem.js';
 import { nameSchema } from '../../../query/schema.js';
@@ -10,12 +9,11 @@ import { ADMIN_ROLE } from '../../core/roles/role.js';
 type Kind = 'view' | 'dashboard';
 
 interface Owned {
-  /** Null once the author is deleted. */
+  /** Null once the author is deleted, and for what the registry made. */
   readonly owner_id: string | null;
 }
 
 export const EVERYONE = '*';
-const UNIQUE_VIOLATION = '23505';
 
 export function sharedWithSchema(kind: Kind): z.ZodArray<typeof nameSchema> {
   return z.array(nameSchema).max(100).describe(`Roles, or \`*\` for everyone. Empty for a private ${kind}.`);
@@ -56,14 +54,18 @@ export function notEditable(kind: Kind): Problem {
   return new Problem(403, 'forbidden', `Only its author or an administrator may change a ${kind}.`);
 }
 
-export function checkSharing(kind: Kind, { owner_id }: Owned, roles: readonly string[] | undefined, by: Caller): void {
-  if (roles?.length !== 0 || owner_id === by.id) return;
+/** Who owns it once it is shared with `roles`. One without an owner goes to the administrator who makes it private. */
+export function ownerAfter(
+  kind: Kind,
+  { owner_id }: Owned,
+  roles: readonly string[] | undefined,
+  by: Caller,
+): string | null {
+  if (roles?.length !== 0) return owner_id;
+  if (owner_id === null || owner_id === by.id) return by.id;
   throw new Problem(403, 'forbidden', `Only its author can make a ${kind} private.`, { pointer: '/shared_with' });
 }
 
-/** For the `catch` of a statement that stores a name. */
-export function refuseTakenName(detail: string): (error: unknown) => never {
-  return (error) => {
-    throw sqlState(error) === UNIQUE_VIOLATION ? new Problem(409, 'name_taken', detail, { pointer: '/name' }) : error;
-  };
+export function takenName(detail: string): Problem {
+  return new Problem(409, 'name_taken', detail, { pointer: '/name' });
 }

@@ -12,11 +12,13 @@ import {
   type Reference,
   type Trial,
 } from '../../core/registry/kind.js';
+import { faultsInSharing } from '../../core/registry/known-roles.js';
 import { Registry } from '../../core/registry/registry.js';
 import { faultOf, usesOfQuery, usesOfRoles } from '../../core/registry/uses.js';
 import { addVersion } from '../../core/registry/version-table.js';
 import { isSameJson } from '../../core/saves/previous.js';
 import { type SharedRows, writeOwned, writeShared } from './shared-rows.js';
+import { EVERYONE } from './sharing.js';
 import { type ViewDefinition, viewDefinitionSchema } from './view-schemas.js';
 import { type ViewFields, type ViewRow, ViewTable } from './view-table.js';
 
@@ -43,7 +45,7 @@ export class ViewKind implements Kind<ViewDefinition> {
       lock: (transaction, id) => views.lock(transaction, id),
       matches: (_, row, { name, resource, query }) =>
         Promise.resolve(isSameJson([row.name, row.resource, row.query], [name, resource, query])),
-      canReturn: (transaction, row) => views.isNameFreeFor(transaction, row),
+      checkName: (transaction, row) => views.checkName(transaction, row),
       rowOf: (_, definition, id) => Promise.resolve({ ...definition, id, owner_id: null }),
       write: (transaction, before, after) => views.write(transaction, before, after),
     };
@@ -66,8 +68,11 @@ export class ViewKind implements Kind<ViewDefinition> {
     return { name: joinName(resource, key), label: name, resource };
   }
 
-  check({ resource, query }: ViewDefinition, { visit }: Trial): Promise<Problem[]> {
-    return faultOf(() => resolveQuery(query, resourceNamed(resource, visit.context, '/resource'), visit, '/query'));
+  async check({ resource, query, shared_with }: ViewDefinition, trial: Trial): Promise<Problem[]> {
+    const { visit } = trial;
+    const resolve = (): unknown =>
+      resolveQuery(query, resourceNamed(resource, visit.context, '/resource'), visit, '/query');
+    return [...(await faultOf(resolve)), ...faultsInSharing(shared_with, trial, EVERYONE)];
   }
 
   uses({ resource, query, shared_with }: ViewDefinition, { visit }: Trial): Reference[] {

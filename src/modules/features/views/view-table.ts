@@ -6,7 +6,7 @@ import { type Query, type Sort, sortsOf } from '../../../query/ast.js';
 import { quote } from '../../../query/problem.js';
 import { setViewSorts } from '../../../segments/definitions/segment-table.js';
 import { SharedNames } from './shared-names.js';
-import { offeredTo, refuseTakenName } from './sharing.js';
+import { offeredTo, takenName } from './sharing.js';
 
 export interface ViewFields {
   readonly name: string;
@@ -80,11 +80,12 @@ export class ViewTable {
     return view;
   }
 
-  async isNameFreeFor(home: HomeQueryable, { owner_id, resource, name }: ViewRow): Promise<boolean> {
-    const found = await home.query(sql`
-      SELECT FROM backroom.users u WHERE id = ${owner_id} AND NOT EXISTS (
-        SELECT FROM backroom.views WHERE (owner_id, resource, name) = (u.id, ${resource}, ${name}))`);
-    return found.length > 0;
+  /** Refuses to give an owner a second view of one name. The transaction must hold `lockRegistry`. */
+  async checkName(transaction: HomeQueryable, { id, owner_id, resource, name }: ViewRow): Promise<void> {
+    const [found] = await transaction.query<{ taken: boolean | null }>(sql`
+      SELECT bool_and(id <> ${id}) AS taken FROM backroom.views
+      WHERE (owner_id, resource, name) = (${owner_id}, ${resource}, ${name})`);
+    if (found?.taken) throw takenName(`There is a view ${quote(name)} of ${quote(resource)} already.`);
   }
 
   /**
@@ -102,15 +103,11 @@ export class ViewTable {
     transaction: HomeQueryable,
     { id, name, resource, query, shared_with, owner_id }: ViewRow,
   ): Promise<void> {
-    await transaction
-      .query(
-        sql`
-          INSERT INTO backroom.views (id, name, resource, query, shared_with, owner_id)
-          VALUES (${id}, ${name}, ${resource}, ${JSON.stringify(query)}, ${shared_with}, ${owner_id})
-          ON CONFLICT (id) DO UPDATE SET (name, resource, query, shared_with, updated_at) =
-            (excluded.name, excluded.resource, excluded.query, excluded.shared_with, now())`,
-      )
-      .catch(refuseTakenName(`There is a view ${quote(name)} of ${quote(resource)} already.`));
+    await transaction.query(sql`
+      INSERT INTO backroom.views (id, name, resource, query, shared_with, owner_id)
+      VALUES (${id}, ${name}, ${resource}, ${JSON.stringify(query)}, ${shared_with}, ${owner_id})
+      ON CONFLICT (id) DO UPDATE SET (name, resource, query, shared_with, owner_id, updated_at) =
+        (excluded.name, excluded.resource, excluded.query, excluded.shared_with, excluded.owner_id, now())`);
   }
 
   private async delete(transaction: HomeQueryable, view: ViewRow): Promise<void> {

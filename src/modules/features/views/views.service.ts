@@ -14,10 +14,10 @@ import type { RequestContext } from '../../platform/http/request-context.js';
 import { requireAnyManaged } from '../segments/delegation.js';
 import type { SegmentDescription } from '../segments/segment-schemas.js';
 import { SegmentsService } from '../segments/segments.service.js';
-import { checkSharing, mayEdit, notEditable } from './sharing.js';
+import { mayEdit, notEditable, ownerAfter } from './sharing.js';
 import { ViewKind } from './view-kind.js';
 import type { NewView, Promotion, ViewChanges, ViewDescription } from './view-schemas.js';
-import { type View, type ViewFields, type ViewRow, ViewTable } from './view-table.js';
+import { type View, type ViewRow, ViewTable } from './view-table.js';
 
 /** Undefined for a view that is hidden from the caller. */
 function describe(view: View, visit: Visit): ViewDescription | undefined {
@@ -77,7 +77,7 @@ export class ViewsService {
   async create(request: RequestContext, { shared_with = [], ...fields }: NewView): Promise<ViewDescription> {
     const id = await this.transaction(request, async (transaction, visit) => {
       const made = randomUUID();
-      await this.save(transaction, visit, made, { ...fields, shared_with });
+      await this.save(transaction, visit, made, { ...fields, shared_with, owner_id: request.caller.id });
       return made;
     });
     return this.show(request, id);
@@ -88,10 +88,10 @@ export class ViewsService {
       const view = await this.lockToEdit(transaction, visit, id);
       const { name, resource, query, shared_with } = describe(view, visit) ?? {};
       checkPrevious(previous, { name, resource, query, shared_with }, changes);
-      checkSharing('view', view, changes.shared_with, request.caller);
+      const owner_id = ownerAfter('view', view, changes.shared_with, request.caller);
       // Under another resource, the query's values might not be masked, so only what was shown moves there.
       const kept = (changes.resource ?? resource) === resource ? view : maskSaved(view, visit.context);
-      await this.save(transaction, visit, id, { ...kept, ...changes }, view);
+      await this.save(transaction, visit, id, { ...kept, ...changes, owner_id }, view);
     });
     return this.show(request, id);
   }
@@ -139,7 +139,7 @@ export class ViewsService {
     transaction: HomeQueryable,
     visit: Visit,
     id: string,
-    sent: ViewFields,
+    sent: Omit<ViewRow, 'id'>,
     before?: View,
   ): Promise<void> {
     // A broken view can still be renamed or shared: only a new query has to work.
@@ -148,8 +148,7 @@ export class ViewsService {
     if (isNew) {
       resolveQuery(fields.query, resourceNamed(fields.resource, visit.context, '/resource'), visit, '/query');
     }
-    const owner_id = before ? before.owner_id : visit.request.caller.id;
-    await this.commit(transaction, visit.request, id, [before, { ...fields, id, owner_id }]);
+    await this.commit(transaction, visit.request, id, [before, { ...fields, id }]);
   }
 
   private async commit(

@@ -31,6 +31,7 @@ import { SettingTables1798900000100 } from './1798900000100-setting-tables.js';
 import { Registry1799000000000 } from './1799000000000-registry.js';
 import { RegistryNames1799000000100 } from './1799000000100-registry-names.js';
 import { ActionRevisions1799000000300 } from './1799000000300-action-revisions.js';
+import { SharedTwins1799000000410 } from './1799000000410-shared-twins.js';
 
 export const MIGRATIONS = [
   Jobs1797750000000,
@@ -66,4 +67,5 @@ export const MIGRATIONS = [
   Registry1799000000000,
   RegistryNames1799000000100,
   ActionRevisions1799000000300,
+  SharedTwins1799000000410,
 ];

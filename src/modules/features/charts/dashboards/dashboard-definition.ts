@@ -30,7 +30,7 @@ export function withView<Each extends Chart>(chart: Each, view: string | undefin
 }
 
 /** A chart of a view that was never shared is for that view's owner alone. */
-function isPrivate({ query }: Chart, views: ViewKeys): boolean {
+export function isPrivate({ query }: Chart, views: ViewKeys): boolean {
   return query?.view !== undefined && !views.has(query.view);
 }
 
@@ -50,13 +50,25 @@ export function definitionOf(
   );
 }
 
-/** Each chart takes the id of an earlier one of its name. The private charts among those stay. */
-export function withIds(charts: readonly Chart[], earlier: readonly SavedChart[], views: ViewKeys): SavedChart[] {
-  const free = new Set(earlier.filter((chart) => !isPrivate(chart, views)));
-  const identified = charts.map((chart) => {
+/**
+ * Each chart takes the id of an earlier one of its name. Those that are `kept` are in no definition, and each stays
+ * behind the chart that it followed.
+ */
+export function withIds(
+  charts: readonly Chart[],
+  earlier: readonly SavedChart[],
+  kept: ReadonlySet<SavedChart>,
+): SavedChart[] {
+  const free = new Set(earlier.filter((chart) => !kept.has(chart)));
+  const all: SavedChart[] = charts.map((chart) => {
     const same = [...free].find(({ name }) => name === chart.name);
     if (same) free.delete(same);
     return { ...chart, id: same?.id ?? randomUUID() };
   });
-  return [...identified, ...earlier.filter((chart) => isPrivate(chart, views))];
+  let place = -1;
+  for (const chart of earlier) {
+    if (kept.has(chart)) all.splice(++place, 0, chart);
+    else if (!free.has(chart)) place = all.findIndex(({ id }) => id === chart.id);
+  }
+  return all;
 }

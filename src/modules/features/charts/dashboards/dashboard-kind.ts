@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../../../catalog/model.js';
 import type { HomeQueryable } from '../../../../db/home.js';
-import type { Problem } from '../../../../query/problem.js';
+import { type Problem, quote } from '../../../../query/problem.js';
 import { resourceNamed } from '../../../core/access/gate.js';
 import {
   type Declared,
@@ -12,17 +12,19 @@ import {
   type Reference,
   type Trial,
 } from '../../../core/registry/kind.js';
+import { faultsInSharing } from '../../../core/registry/known-roles.js';
 import { readKeptInForce } from '../../../core/registry/precedence-table.js';
 import { Registry } from '../../../core/registry/registry.js';
 import { faultOf, usesOfQuery, usesOfRoles } from '../../../core/registry/uses.js';
 import { addVersion } from '../../../core/registry/version-table.js';
 import { isSameJson } from '../../../core/saves/previous.js';
 import { isShared, type SharedRows, writeOwned, writeShared } from '../../views/shared-rows.js';
+import { EVERYONE } from '../../views/sharing.js';
 import { VIEWS } from '../../views/view-kind.js';
 import type { ViewDefinition } from '../../views/view-schemas.js';
 import { ViewTable } from '../../views/view-table.js';
-import type { Chart } from './chart.js';
-import { definitionOf, normalized, withIds, withView } from './dashboard-definition.js';
+import type { Chart, SavedChart } from './chart.js';
+import { definitionOf, isPrivate, normalized, withIds, withView } from './dashboard-definition.js';
 import { type DashboardDefinition, dashboardDefinitionSchema } from './dashboard-schemas.js';
 import { DashboardTable, KIND, type SavedDashboard } from './dashboard-table.js';
 import { resolveChart } from './read-charts.js';
@@ -53,7 +55,7 @@ export class DashboardKind implements Kind<DashboardDefinition> {
         const { shared_with, key } = definition;
         return isSameJson(definitionOf({ ...row, shared_with }, key, await views.names.keys(transaction)), definition);
       },
-      canReturn: (transaction, row) => dashboards.isNameFreeFor(transaction, row),
+      checkName: (transaction, row) => dashboards.checkName(transaction, row),
       rowOf: (transaction, definition, id, earlier) => this.rowOf(transaction, definition, id, earlier),
       write: (transaction, before, after) => dashboards.write(transaction, before, after),
     };
@@ -63,6 +65,17 @@ export class DashboardKind implements Kind<DashboardDefinition> {
         return (await dashboards.shared(home)).map((one) => definitionOf(one, keys.get(one.id), viewKeys));
       },
       write: (transaction, change) => writeShared(this.rows, transaction, change),
+      omissions: async (home) => {
+        const [keys, viewKeys] = [await dashboards.names.keys(home), await views.names.keys(home)];
+        return (await dashboards.shared(home)).flatMap(({ id, name, charts }) =>
+          charts
+            .filter((chart) => isPrivate(chart, viewKeys))
+            .map((chart) => ({
+              name: joinName(keys.get(id)),
+              detail: `The chart ${quote(chart.name)} of the dashboard ${quote(name)} is left out, because its view is not shared.`,
+            })),
+        );
+      },
       prevailing: async (home) => new Set([...(await readKeptInForce(home, KIND))].map((key) => joinName(key))),
       settle: (transaction) => dashboards.names.settle(transaction),
     };
@@ -90,7 +103,7 @@ export class DashboardKind implements Kind<DashboardDefinition> {
         resolveChart(chart, resource, visit, found && { ...found.view, id: found.name }, root);
       }),
     );
-    return (await Promise.all(faults)).flat();
+    return [...(await Promise.all(faults)).flat(), ...faultsInSharing(definition.shared_with, trial, EVERYONE)];
   }
 
   uses(definition: DashboardDefinition, trial: Trial): Reference[] {
@@ -145,7 +158,13 @@ export class DashboardKind implements Kind<DashboardDefinition> {
       const view = key === undefined ? undefined : await names.find(transaction, { resource: chart.resource, key });
       bound.push(withView(chart, view?.id));
     }
-    const charts = withIds(bound, earlier?.charts ?? [], await names.keys(transaction));
+    const [keys, kept] = [await names.keys(transaction), new Set<SavedChart>()];
+    for (const chart of earlier?.charts.filter((one) => isPrivate(one, keys)) ?? []) {
+      // One whose view has been deleted gives way to a chart of its name.
+      const hasNamesake = defined.some((other) => other.name === chart.name);
+      if (!hasNamesake || (await this.views.lock(transaction, chart.query?.view ?? ''))) kept.add(chart);
+    }
+    const charts = withIds(bound, earlier?.charts ?? [], kept);
     return { id, name, shared_with, charts, origin: 'api', owner_id: null, owner: null };
   }
 }

@@ -7,7 +7,7 @@ import { encodeKey } from '../../../../query/record-key.js';
 import { keptInForce } from '../../../core/registry/precedence-table.js';
 import { ADMIN_ROLE } from '../../../core/roles/role.js';
 import { SharedNames } from '../../views/shared-names.js';
-import { EVERYONE, offeredTo, refuseTakenName } from '../../views/sharing.js';
+import { EVERYONE, offeredTo, takenName } from '../../views/sharing.js';
 import type { SavedChart } from './chart.js';
 import { DashboardSettings } from './dashboard-settings.js';
 
@@ -87,11 +87,11 @@ export class DashboardTable {
     if (last.length > 0) throw new Problem(400, 'limit_exceeded', `A user has ${MOST_EACH} dashboards at most.`);
   }
 
-  async isNameFreeFor(home: HomeQueryable, { owner_id, name }: SavedDashboard): Promise<boolean> {
-    const found = await home.query(sql`
-      SELECT FROM backroom.users u WHERE id = ${owner_id} AND NOT EXISTS (
-        SELECT FROM backroom.dashboards WHERE (owner_id, name) = (u.id, ${name}))`);
-    return found.length > 0;
+  /** Refuses to give an owner a second dashboard of one name. The transaction must hold `lockRegistry`. */
+  async checkName(transaction: HomeQueryable, { id, owner_id, name }: SavedDashboard): Promise<void> {
+    const [found] = await transaction.query<{ taken: boolean | null }>(sql`
+      SELECT bool_and(id <> ${id}) AS taken FROM backroom.dashboards WHERE (owner_id, name) = (${owner_id}, ${name})`);
+    if (found?.taken) throw takenName(`There is a dashboard ${quote(name)} already.`);
   }
 
   /** Without `after`, it deletes. */
@@ -106,15 +106,11 @@ export class DashboardTable {
     transaction: HomeQueryable,
     { id, name, charts, shared_with, owner_id }: SavedDashboard,
   ): Promise<void> {
-    await transaction
-      .query(
-        sql`
-          INSERT INTO backroom.dashboards (id, name, charts, shared_with, owner_id)
-          VALUES (${id}, ${name}, ${JSON.stringify(charts)}, ${shared_with}, ${owner_id})
-          ON CONFLICT (id) DO UPDATE SET (name, charts, shared_with, updated_at) =
-            (excluded.name, excluded.charts, excluded.shared_with, now())`,
-      )
-      .catch(refuseTakenName(`There is a dashboard ${quote(name)} already.`));
+    await transaction.query(sql`
+      INSERT INTO backroom.dashboards (id, name, charts, shared_with, owner_id)
+      VALUES (${id}, ${name}, ${JSON.stringify(charts)}, ${shared_with}, ${owner_id})
+      ON CONFLICT (id) DO UPDATE SET (name, charts, shared_with, owner_id, updated_at) =
+        (excluded.name, excluded.charts, excluded.shared_with, excluded.owner_id, now())`);
   }
 
   /** The condition that the code has taken a row's name in the registry. */

@@ -9,7 +9,7 @@ import { once } from '../../../core/saves/idempotency.js';
 import { checkPrevious, isSameJson } from '../../../core/saves/previous.js';
 import { maskedConditionsOf } from '../../../core/reader/presenting/masked-filters.js';
 import type { RequestContext } from '../../../platform/http/request-context.js';
-import { checkSharing, notEditable } from '../../views/sharing.js';
+import { notEditable, ownerAfter } from '../../views/sharing.js';
 import { ViewTable } from '../../views/view-table.js';
 import type { Chart, SavedChart } from './chart.js';
 import { DashboardKind } from './dashboard-kind.js';
@@ -143,11 +143,11 @@ export class DashboardsService {
         },
         sent,
       );
-      checkSharing('dashboard', dashboard, changes.shared_with, request.caller);
+      const owner_id = ownerAfter('dashboard', dashboard, changes.shared_with, request.caller);
       order.forEach((chart, index) => checkSeen(seen, chart, `/order/${index}`));
       const place = (chart: string): number => (order.includes(chart) ? order.indexOf(chart) : order.length);
       const charts = resent ? replaced(dashboard, seen, resent, context) : dashboard.charts;
-      return { ...dashboard, ...changes, charts: charts.toSorted((a, b) => place(a.id) - place(b.id)) };
+      return { ...dashboard, ...changes, owner_id, charts: charts.toSorted((a, b) => place(a.id) - place(b.id)) };
     });
     return this.show(request, id);
   }

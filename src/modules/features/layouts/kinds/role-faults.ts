@@ -1,12 +1,9 @@
-import { didYouMean, Problem, quote } from '../../../../query/problem.js';
+import type { Problem } from '../../../../query/problem.js';
 import type { Reference, Trial } from '../../../core/registry/kind.js';
-import { ADMIN_ROLE } from '../../../core/roles/role.js';
+import { faultsInRoleName } from '../../../core/registry/known-roles.js';
 
 export function faultsInRole(role: string | undefined, trial: Trial): Problem[] {
-  const roles = [ADMIN_ROLE, ...trial.inForce('roles').keys()];
-  if (role === undefined || roles.includes(role)) return [];
-  const details = { pointer: '/role', hint: didYouMean(role, roles) };
-  return [new Problem(400, 'unknown_role', `There is no role ${quote(role)}.`, details)];
+  return faultsInRoleName(role, trial, '/role');
 }
 
 export function usedRole(role: string | undefined): Reference[] {
