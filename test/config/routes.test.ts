@@ -189,6 +189,22 @@ describe('keys of records', () => {
   });
 });
 
+test('an export warns of a layout whose role is gone, and of a chart that it leaves out', async () => {
+  const { api } = staging;
+  const warnings = async () =>
+    (await must(api.get('/api/config/warnings'))).data.map(({ kind, detail }) => `${kind} ${detail}`);
+  expect(await warnings()).toEqual([]);
+  const view = await must(api.post('/api/views', { name: 'Mine', resource: 'cards', query: {} }));
+  const charts = [{ name: 'Own', type: 'number', resource: 'cards', query: { view: view.id } }];
+  await must(api.post('/api/dashboards', { name: 'Map', shared_with: ['*'], charts }));
+  await must(api.post('/api/roles', { name: 'temp', permissions: { cards: { can: ['read'] } } }));
+  await must(send(api, 'apply', 'version: 1\nlayouts: [{ resource: cards, role: temp, label: Brief }]'));
+  await must(api.delete('/api/roles/temp'));
+  expect(await warnings()).toEqual(
+    [/^dashboards .*`Own`/, /^layouts .*`temp`/].map((one) => expect.stringMatching(one)),
+  );
+});
+
 test('is for administrators alone', async () => {
   const api = await production.as({ email: 'ann@example.com', role: 'auditor' });
   const asked = [

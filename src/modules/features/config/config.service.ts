@@ -43,12 +43,14 @@ export class ConfigService {
     });
   }
 
-  /** The problems of the entries that an export holds, for which another installation is likely to refuse the file. */
+  /** The problems of an export's entries, for which another installation would refuse it, and the parts that they lack. */
   warnings(request: RequestContext): Promise<ExportWarning[]> {
     return this.registry.read(request, async ({ contents, own }) => {
       const warnings: ExportWarning[] = [];
+      const omissions = await this.registry.omissions();
       for (const { kind, name, label, stored } of movableEntries(contents)) {
         const details = (await kind.check(stored, own)).map(({ message }) => message);
+        for (const one of omissions) if (one.kind === kind.name && one.name === name) details.push(one.detail);
         warnings.push(...details.map((detail) => ({ kind: kind.name, name, label, detail })));
       }
       return warnings;
