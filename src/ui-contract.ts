@@ -27,12 +27,7 @@ export {
   sortsOf,
   toGroup,
 } from './query/ast.js';
-export {
-  asValues,
-  type LoggedEvent,
-  loggedEventOf,
-  type Values as EventValues,
-} from './modules/core/audit/wording/logged-event.js';
+export { type LoggedEvent, loggedEventOf } from './modules/core/audit/wording/logged-event.js';
 export { actionsOf, isKind, type Kind, kindOf, KINDS } from './modules/core/audit/wording/phrases.js';
 export { sentenceParts } from './modules/core/audit/wording/sentence.js';
 export { exponentOf } from './query/currencies.js';
@@ -40,7 +35,14 @@ export { Cut, parseSummary } from './query/cut.js';
 export type { DocumentFormat, UploadDescription } from './query/document-format.js';
 export { isDocumentFormat } from './query/is-document.js';
 export { appearanceOf, canonicalText, exactText, unmistakable } from './query/exact-text.js';
-export { ExactNumber, parseExactJson, stringifyExactJson, type Value } from './query/exact-json.js';
+export {
+  asValues,
+  ExactNumber,
+  parseExactJson,
+  stringifyExactJson,
+  type Value,
+  type Values as EventValues,
+} from './query/exact-json.js';
 export type { Format, MoneyFormat } from './query/formats.js';
 export { suitsField } from './query/format-types.js';
 export { MENU_ICONS, OTHER } from './query/menu.js';

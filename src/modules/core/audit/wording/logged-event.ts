@@ -1,7 +1,5 @@
 import { asValues, type Values } from '../../../../query/exact-json.js';
 
-export { asValues, type Values };
-
 /** What one entry of each of the registry's kinds is called. */
 export type DefinitionNoun = 'role' | 'segment' | 'view' | 'dashboard' | 'setting' | 'layout' | 'menu' | 'action';
 

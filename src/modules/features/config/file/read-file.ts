@@ -1,7 +1,6 @@
-import type { Value } from '../../../../query/exact-json.js';
+import { asValues, type Value, type Values } from '../../../../query/exact-json.js';
 import { problemsWith } from '../../../../query/parse.js';
 import { didYouMean, type Problem, quote, toPointer } from '../../../../query/problem.js';
-import { asValues, type Values } from '../../../core/audit/wording/logged-event.js';
 import type { Remark } from '../model/config-schemas.js';
 import { invalidFile, MOST_FAULTS } from './faults.js';
 import { FORMAT_VERSION, type KindSchema } from './format.js';

@@ -1,7 +1,6 @@
 import { Document, isMap, isScalar, isSeq, type Node, Scalar, type ScalarTag, visit } from 'yaml';
-import { ExactNumber, parseExactJson, stringifyExactJson, type Value } from '../../../../query/exact-json.js';
+import { asValues, ExactNumber, parseExactJson, stringifyExactJson, type Value } from '../../../../query/exact-json.js';
 import { escaped } from '../../../../query/exact-text.js';
-import { asValues } from '../../../core/audit/wording/logged-event.js';
 import { FORMAT_VERSION, type JsonSchema, jsonSchemaOf, type KindSchema } from './format.js';
 
 const HEADING = ' Backroom configuration. See what it would change with `backroom config diff`.';

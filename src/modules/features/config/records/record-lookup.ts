@@ -1,9 +1,8 @@
 import { SELF } from '../../../../query/ast.js';
-import { stringifyExactJson } from '../../../../query/exact-json.js';
+import { asValues, stringifyExactJson } from '../../../../query/exact-json.js';
 import { Problem, quote } from '../../../../query/problem.js';
 import { decodeKey } from '../../../../query/record-key.js';
 import type { Visit } from '../../../core/access/gate.js';
-import { asValues } from '../../../core/audit/wording/logged-event.js';
 import type { Reader } from '../../../core/reader/reader.js';
 import type { LocatedValue } from '../file/located-value.js';
 import type { Remark } from '../model/config-schemas.js';
