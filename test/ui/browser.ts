@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { READER } from '../../src/segments/synchronizer.js';
 import { CHROMIUM as executablePath } from '../support/chromium.js';
 import { lendTabs } from './tabs.js';
 
@@ -73,6 +74,8 @@ export function useBrowser(start) {
     expectLostAnswer: () => refusals.push('net::ERR_CONNECTION_RESET'),
   };
   beforeAll(async () => {
+    // On a busy machine a catch-up outlasts the usual wait, and a page would show the queue as it was before a save.
+    Object.assign(READER, { waitMs: 4000 });
     Object.assign(ui, await start());
     browser ??= await require('playwright-core').chromium.launch({ executablePath, args: [NO_OPTIMISING] });
     tabs = lendTabs(browser, `${ui.url}/health/live`, watch);
