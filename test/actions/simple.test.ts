@@ -214,7 +214,7 @@ describe('an action that changes', () => {
     await bank.define({ ...close, label: 'Shut' });
     const { change } = await bank.define({ ...close, set: FREEZE });
     const seen = (await bank.approver.get(`/api/action-runs/${asked.id}`)).body;
-    expect([seen.outdated, seen.sets, seen.can]).toEqual([true, undefined, ['reject']]);
+    expect([seen.outdated, seen.sets, seen.can]).toMatchObject([true, close.set, ['reject']]);
     expect((await approve(bank.approver, asked)).body.code).toBe('action_changed');
     await must(bank.api.post(`/api/registry/changes/${change}/undo`, {}));
     await must(approve(bank.approver, asked));

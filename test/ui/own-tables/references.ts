@@ -3,22 +3,25 @@ import { CatalogService } from '../../../src/modules/core/catalog/catalog.servic
 import { ADMIN, PASSWORD, signIn, startBackroom } from '../../support/app.js';
 import { must } from '../../support/small-business.js';
 import { describeInBrowser, expectAccessible, expectSoon, useBrowser } from '../browser.js';
-import { click, pick, textsOf } from '../list-steps.js';
+import { click, enterValue, pick, textsOf } from '../list-steps.js';
 import { region } from '../record-steps.js';
 
 const SCHEMA = `
   CREATE TABLE statuses (id int PRIMARY KEY, name text);
   CREATE TABLE issues (
     id int PRIMARY KEY, subject text, status_id int REFERENCES statuses, effort int, cost int, memo text, spare text);
+  CREATE TABLE orders (id int PRIMARY KEY, state varchar);
+  INSERT INTO orders VALUES (1, 'AddingItems'), (2, 'PaymentSettled');
   INSERT INTO statuses VALUES (1, 'New'), (2, 'Started'), (3, 'Closed');
   INSERT INTO statuses SELECT n, 'Step ' || n FROM generate_series(4, 12) n;
   INSERT INTO issues (id, subject, status_id) VALUES (1, 'First', 1), (2, 'Second', 2)`;
 const issues = { can: ['read', 'update'], locked: ['status_id'], hidden: ['cost'], actions: ['*'], approve: ['*'] };
 const roles = [{ name: 'triage', permissions: { issues, statuses: { can: ['read'] } } }];
+const resources = [{ table: 'orders', fields: { state: { format: { kind: 'labels', names: {} } } } }];
 const [TIA, TOM] = ['tia', 'tom'].map((name) => ({ email: `${name}@example.com`, password: PASSWORD, role: 'triage' }));
 
 describeInBrowser('a panel whose status is a relation', () => {
-  const options = { writable: true, jobs: false, roles, users: [TIA, TOM] };
+  const options = { writable: true, jobs: false, roles, users: [TIA, TOM], resources };
   const ui = useBrowser(async () => ({ ...(await startBackroom({ sql: SCHEMA, options })), admin: ADMIN }));
   const store = (kind, definition) =>
     must(
@@ -143,5 +146,26 @@ describeInBrowser('a panel whose status is a relation', () => {
     await must(ui.api.post('/api/registry/changes', { changes }));
     const { data, meta } = (await ui.api.get('/api/approvals?state=pending&requested_by=others')).body;
     expect([data.map(({ can }) => can), meta.pending, meta.approver]).toEqual([[['reject', 'cancel']], 1, true]);
+  });
+
+  test("a state that is typed as it is shown is saved in the application's spelling", async () => {
+    const page = await ui.open('/-/actions/orders/-new');
+    await page.getByLabel('Name', { exact: true }).fill('Settle');
+    await click(page, 'Set a field');
+    await pick(page, 'State');
+    await page.getByLabel('Value for State').fill('Settled');
+    await page.getByText('This is not among the values in use.').waitFor();
+    await page.getByLabel('Value for State').fill('Payment settled');
+    await page.getByRole('button', { name: 'Add condition' }).first().click();
+    await pick(page, 'State');
+    await enterValue(page, 'Adding items');
+    await click(page, 'Save action');
+    await expectSoon(
+      async () => {
+        const { set, when } = (await ui.api.get('/api/registry/actions/orders%2Fsettle')).body.definition;
+        return { set, when };
+      },
+      { set: [{ field: 'state', value: 'PaymentSettled' }], when: and(where('state', 'eq', 'AddingItems')) },
+    );
   });
 });

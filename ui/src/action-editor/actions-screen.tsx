@@ -10,6 +10,7 @@ import type { Resource } from '../api/types';
 import { Page } from '../kit/page';
 import { EmptyState, NotFound, NotLoaded } from '../kit/states';
 import { actionsPath, fromPart, listPath, NEW_ACTION } from '../routes/paths';
+import { AsksForStates } from '../values/suggestions';
 import { ActionEditor } from './action-editor';
 import './action-editor.css';
 import { type ActionEntry, nameIn } from './save-action';
@@ -85,7 +86,9 @@ function ResourceActions({ resource, name }: { readonly resource: Resource; read
   return name === undefined || !data ? (
     list
   ) : (
-    <ActionEditor resource={resource} name={name} entries={data} otherwise={list} />
+    <AsksForStates value>
+      <ActionEditor resource={resource} name={name} entries={data} otherwise={list} />
+    </AsksForStates>
   );
 }
 

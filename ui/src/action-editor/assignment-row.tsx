@@ -10,8 +10,10 @@ import { isAdmin, useUser } from '../session/user';
 import { useUsers } from '../staff/queries';
 import { findProperty, type Found, labelOf } from '../values/properties';
 import { isUnscaled } from '../values/quantities';
+import { hasTypedStates } from '../values/suggestions';
 import { type Editing, newQuestion, withAssignment } from './draft';
 import { offeredBy, onlyEmptied } from './holders';
+import { StateInput } from './state-input';
 import { TypedInput } from './typed-input';
 
 const SOURCES = {
@@ -72,6 +74,10 @@ function ConstantInput({ found, assignment: { field, value }, onChange }: ValueP
     );
   }
   if (found.kind !== 'field') return null;
+  if (hasTypedStates(found.field)) {
+    const state = value === undefined ? undefined : String(value);
+    return <StateInput resource={found.owner.name} field={found.field} label={label} value={state} onChange={set} />;
+  }
   // One constant serves records in every currency, so it cannot be typed in any of them.
   const stored = isUnscaled(found.field.format, undefined) ? convertingFormat(found.field) : undefined;
   const spec = { ...found.field, label, nullable: false, required: false, ...(stored && { format: undefined }) };

@@ -46,6 +46,7 @@ export function RunSets({ run }: { readonly run: Run }): ReactNode {
   const resource = useResources().get(run.resource);
   const answerTo = (name: string, unit: string | undefined): ReactNode => {
     const [field, value] = [run.form.find((one) => one.name === name), run.input[name] ?? null];
+    if (!field && run.outdated) return 'the answer to a question that has since been removed';
     if (value === null && field?.type !== 'record') return 'what it is now';
     const chosen = field?.choices?.find((choice) => choice.value === value);
     return field ? (

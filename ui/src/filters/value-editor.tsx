@@ -11,7 +11,7 @@ import { useSegments } from '../api/queries';
 import { matching, type Option, OptionList } from '../kit/option-list';
 import { Choice, choiceLabel, choicesOf } from '../values/choice';
 import type { Found } from '../values/properties';
-import { suggestionsFor } from '../values/suggestions';
+import { useSuggestions } from '../values/suggestions';
 import { RecordPicker } from './record-picker';
 import { convertedBy, filterUnitOf, valueType } from './subject';
 import { ValueInputs } from './value-inputs';
@@ -50,6 +50,7 @@ export function plainValues({ values }: FilterCondition): string[] {
 }
 
 function FixedValues({ found, condition, onChange, onDone }: Props): ReactNode {
+  const suggestions = useSuggestions(found.kind === 'field' ? found.field : undefined, found.owner.name);
   const segments = useSegments().data ?? [];
   const { operator, values } = condition;
   const chosen = plainValues(condition);
@@ -104,7 +105,6 @@ function FixedValues({ found, condition, onChange, onDone }: Props): ReactNode {
   if (type === 'boolean')
     return <OptionList placeholder="Yes or no" options={[single(true, 'Yes'), single(false, 'No')]} />;
   const stored = condition.unit ? undefined : convertedBy(found);
-  const suggestions = field && !field.masked ? suggestionsFor(field, found.owner.name) : [];
   const unit = stored
     ? storedUnitOf(stored)
     : scalingCurrency(field?.format)

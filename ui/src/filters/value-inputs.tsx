@@ -4,7 +4,7 @@ import { IconPlus } from '@tabler/icons-react';
 import { type ReactNode, useId, useState } from 'react';
 import { type FieldType, type FilterValue, NUMBER_TYPES, type Operator, OPERATORS } from '../../../src/ui-contract';
 import { DECIMAL_MARK } from '../values/numbers';
-import { type Suggestion, Suggestions } from '../values/suggestions';
+import { storedSpelling, type Suggestion, Suggestions } from '../values/suggestions';
 import { readTyped } from '../values/typed';
 import { unitProps } from '../values/unit-props';
 
@@ -81,10 +81,11 @@ export function ValueInputs({ type, unit, suggestions, operator, values, onChang
     return Array.from({ length: Math.max(1, min, local.length) }, (_, index) => local[index] ?? '');
   });
   const list = useId();
+  const isWhole = ['eq', 'not_eq'].includes(operator);
   const apply = useDebouncedCallback(onChange, { delay: 350, flushOnUnmount: true });
   const edit = (next: string[]): void => {
     setTexts(next);
-    const readings = next.map((text) => readTyped(text, type));
+    const readings = next.map((text) => readTyped(isWhole ? storedSpelling(text, suggestions) : text, type));
     if (readings.some(({ fault }) => fault)) apply.cancel();
     else apply([...readings.flatMap(({ value }) => value ?? []), ...values.filter((value) => value === null)]);
   };

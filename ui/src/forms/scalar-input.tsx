@@ -2,7 +2,7 @@ import { NativeSelect, Textarea, TextInput } from '@mantine/core';
 import { type ReactNode, useId, useState } from 'react';
 import { NUMBER_TYPES } from '../../../src/ui-contract';
 import { choiceLabel, choicesOf } from '../values/choice';
-import { Suggestions, suggestionsFor } from '../values/suggestions';
+import { storedSpelling, Suggestions, suggestionsFor } from '../values/suggestions';
 import { unitProps } from '../values/unit-props';
 import type { InputSpec } from './entry';
 
@@ -85,10 +85,14 @@ export function ScalarInput(props: Props): ReactNode {
   }
   const [picker, holds, max] = PICKERS[type] ?? [];
   if (holds && (first === null || holds.test(first))) return <TextInput {...common} type={picker} step={1} max={max} />;
+  const respell = (): void => {
+    const stored = text === null || text === first ? text : storedSpelling(text, suggestions);
+    if (stored !== text) onChange(stored);
+  };
   if (suggestions.length > 0)
     return (
       <>
-        <TextInput {...common} list={list} />
+        <TextInput {...common} list={list} onBlur={respell} />
         <Suggestions id={list} among={suggestions} />
       </>
     );

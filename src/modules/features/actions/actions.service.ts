@@ -133,7 +133,7 @@ export class ActionsService {
           ...named,
           input,
           reason: body.reason,
-          revision: action.simple?.revision,
+          simple: action.simple,
           ...tried,
         }),
       );

@@ -6,11 +6,11 @@ export class ActionRevisions1799000000300 implements MigrationInterface {
 
   async up(runner: QueryRunner): Promise<void> {
     await runner.query(`
-      ALTER TABLE backroom.action_runs ADD COLUMN revision text;
+      ALTER TABLE backroom.action_runs ADD COLUMN revision text, ADD COLUMN sets json;
       COMMENT ON COLUMN backroom.action_runs.revision IS 'A hash of what a simple action did. NULL for an action in code.'`);
   }
 
   async down(runner: QueryRunner): Promise<void> {
-    await runner.query('ALTER TABLE backroom.action_runs DROP COLUMN revision');
+    await runner.query('ALTER TABLE backroom.action_runs DROP COLUMN revision, DROP COLUMN sets');
   }
 }

@@ -1,16 +1,12 @@
 import { Button, TextInput } from '@mantine/core';
-import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
-import { api, resourceUrl } from '../../api/client';
 import type { Field, Resource } from '../../api/types';
-import { type Groups, LARGEST_FIRST } from '../../charts/use-aggregate';
 import { choiceLabel } from '../../values/choice';
-import { textOf } from '../../values/value-view';
+import { useValuesInUse } from '../../values/values-in-use';
 import { LONGEST_NAME } from '../controls/text-setting';
 import { valueAt } from '../draft/json';
 import { ColorSelect, type Labels } from './color-select';
 
-const MOST_FOUND = 30;
 const { compare } = new Intl.Collator(undefined, { numeric: true });
 
 const plainName = (value: string): string => choiceLabel(value, { kind: 'labels', names: {} });
@@ -22,22 +18,10 @@ interface Props {
   readonly onChange: (format: Labels) => void;
 }
 
-/** Its key is not among those that a preview reloads, since it reads the whole table. */
-function useValuesInUse({ name: resource }: Resource, field: Field): { values: string[]; isLooking: boolean } {
-  const listed = field.type === 'boolean' ? ['true', 'false'] : field.choices;
-  const body = { group_by: [{ property: [field.name] }], order_by: LARGEST_FIRST, limit: MOST_FOUND };
-  const { data, isLoading } = useQuery({
-    queryKey: ['values-in-use', resource, field.name],
-    queryFn: ({ signal }) => api<Groups>('POST', `${resourceUrl(resource)}/aggregate`, { body, signal }),
-    enabled: !listed && !field.masked && field.type !== 'array' && field.kind !== 'virtual',
-    staleTime: Infinity,
-  });
-  const found = data?.data.flatMap(({ group: [value = null] }) => (value === null ? [] : textOf(value))) ?? [];
-  return { values: listed ?? found.filter((value) => value.length <= LONGEST_NAME), isLooking: isLoading };
-}
-
 export function LabelOptions({ resource, field, format, onChange }: Props): ReactNode {
-  const { values: inUse, isLooking } = useValuesInUse(resource, field);
+  const listed = field.type === 'boolean' ? ['true', 'false'] : field.choices;
+  const { values: found, isLooking } = useValuesInUse(resource.name, listed ? undefined : field);
+  const inUse = listed ?? found.filter((value) => value.length <= LONGEST_NAME);
   // A row stays while its name is being typed over.
   const [added, setAdded] = useState(() => Object.keys({ ...format.names, ...format.colors }));
   const [another, setAnother] = useState('');

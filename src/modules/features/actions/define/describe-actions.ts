@@ -12,7 +12,7 @@ import { attempt } from '../../../../query/problem.js';
 import { maskFilter } from '../../../core/reader/presenting/masked-filters.js';
 import { maskField } from '../../../core/reader/presenting/present.js';
 import type { Visit } from '../../../core/access/gate.js';
-import type { ActionDescription, FormFieldDescription, ShownAssignment } from './action-schemas.js';
+import type { ActionDescription, Assignment, FormFieldDescription, ShownAssignment } from './action-schemas.js';
 import { type Action, approvalOf, DEFAULTS } from './definition.js';
 import { runnableActions } from './find-action.js';
 import { choicesOf, type Form, type FormField } from './form.js';
@@ -63,9 +63,13 @@ export function describeForm(
  * What a simple action sets, without the fields that are hidden from the caller or the values that are masked. Whoever
  * asks and whoever approves read the same words, so no role's own layout counts.
  */
-export function describeSets(action: Action, resource: Resource, own: ResolveContext): ShownAssignment[] | undefined {
+export function describeSets(
+  set: readonly Assignment[] | undefined,
+  resource: Resource,
+  own: ResolveContext,
+): ShownAssignment[] | undefined {
   const context = underDefaultLayouts(own);
-  return action.simple?.set.flatMap((assignment): ShownAssignment | [] => {
+  return set?.flatMap((assignment): ShownAssignment | [] => {
     const member = memberOf(resource, assignment.field, context);
     const label = layoutText(resource, assignment.field, 'label', context);
     if (member?.kind === 'relation')
@@ -84,7 +88,7 @@ export function describeAction(action: Action, resource: Resource, context: Reso
   const rule = approvalOf(action);
   const [form, sets] = [
     describeForm(shownForm(action, resource, context), context),
-    describeSets(action, resource, context),
+    describeSets(action.simple?.set, resource, context),
   ];
   return {
     name,

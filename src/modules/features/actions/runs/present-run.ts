@@ -70,7 +70,8 @@ export async function presentRun(session: HomeSession, access: RunAccess, run: R
     reason: run.reason,
     form,
     input: Object.fromEntries(form.map(({ name }) => [name, input[name] ?? null])),
-    ...(outdated ? { outdated } : { sets: resource && action && describeSets(action, resource, visit.context) }),
+    ...(outdated && { outdated }),
+    sets: resource && describeSets(run.sets ?? undefined, resource, visit.context),
     ...(await summarizeTargets(session, access, run, resource)),
     approval: run.approval && {
       state: run.approval,

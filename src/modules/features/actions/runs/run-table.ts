@@ -2,17 +2,21 @@ import type { HomeQueryable } from '../../../../db/home.js';
 import { isoTime, join, raw, type Sql, sql } from '../../../../db/sql.js';
 import type { RequestContext } from '../../../platform/http/request-context.js';
 import { ProgressTable } from '../../../platform/jobs/progress-table.js';
+import type { Action } from '../define/definition.js';
 import type { ActionName } from '../define/find-action.js';
 import type { Input } from '../define/form.js';
 import type { Idempotency } from './idempotency.js';
 import { OUTCOMES, type Result } from './results.js';
 import type { Run } from './run-schemas.js';
 
+type Simple = NonNullable<Action['simple']>;
+
 export interface RunRow extends ActionName, Readonly<Record<'total' | Result['status'], number>> {
   readonly id: string;
   readonly input: Input;
-  /** That of a simple action, when it was asked for. */
+  /** Those of a simple action, when it was asked for. */
   readonly revision: string | null;
+  readonly sets: Simple['set'] | null;
   readonly reason: string | null;
   readonly requester_id: string;
   readonly requester: string;
@@ -55,7 +59,7 @@ export const APPROVAL = sql`CASE WHEN ${OVERDUE} THEN 'expired' ELSE r.approval 
 const RUN_COLUMNS = sql`r.id, r.resource, r.action, r.input, r.reason, r.requester_id, r.requester, r.request_id,
   r.address, r.error, r.position, r.total, r.succeeded, r.refused, r.skipped, r.failed, r.decider_id, r.decider,
   (SELECT key FROM backroom.action_targets WHERE run_id = r.id AND n = 1) AS first_key,
-  r.credential, r.revision, r.comment, ${STATE} AS state, ${APPROVAL} AS approval,
+  r.credential, r.revision, r.sets, r.comment, ${STATE} AS state, ${APPROVAL} AS approval,
   ${join(['expires_at', 'decided_at', 'created_at'].map((name) => sql`${isoTime(`r.${name}`)} AS ${raw(name)}`))},
   CASE WHEN ${OVERDUE} THEN ${isoTime('r.expires_at')} ELSE ${isoTime('r.finished_at')} END AS finished_at`;
 
@@ -76,15 +80,16 @@ export function ended(state: Run['state']): Sql {
 export async function insertRun(
   home: HomeQueryable,
   { caller, credential, requestId, address }: RequestContext,
-  run: ActionName & Idempotency & { readonly input: Input; readonly reason?: string; readonly revision?: string },
+  run: ActionName & Idempotency & { readonly input: Input; readonly reason?: string; readonly simple?: Simple },
 ): Promise<string | undefined> {
   const [row] = await home.query<{ id: string }>(sql`
     INSERT INTO backroom.action_runs
       (resource, action, input, reason, requester_id, requester, request_id, address, idempotency_key, fingerprint,
-        credential, revision)
+        credential, revision, sets)
     VALUES (${run.resource}, ${run.action}, ${JSON.stringify(run.input)}, ${run.reason || null}, ${caller.id},
       ${caller.email}, ${requestId}, ${address ?? null}, ${run.key ?? null}, ${run.fingerprint},
-      ${credential ? JSON.stringify(credential) : null}, ${run.revision ?? null})
+      ${credential ? JSON.stringify(credential) : null}, ${run.simple?.revision ?? null},
+      ${run.simple ? JSON.stringify(run.simple.set) : null})
     ON CONFLICT (requester_id, idempotency_key) DO NOTHING RETURNING id`);
   return row?.id;
 }
