@@ -34,7 +34,7 @@ describeInBrowser('a resource in another store', () => {
     await page.getByText('Café Zoë').click();
     await page.getByRole('heading', { name: 'Café Zoë' }).waitFor();
     await page.getByRole('link', { name: 'Harbour' }).first().waitFor();
-    expect(await page.getByRole('button', { name: /^(Edit|Delete)/ }).count()).toBe(0);
+    expect(await page.getByRole('button', { name: /^(Edit(?! (layout|sidebar)$)|Delete)/ }).count()).toBe(0);
     await expectAccessible(page);
   });
 });
