@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { jest } from '@jest/globals';
 import { defineResource, where } from '../../src/index.js';
 import { startBackroom } from '../support/app.js';
 import { runCli, stopAllClis } from '../support/cli.js';
@@ -8,6 +9,9 @@ import { createDatabase } from '../support/database.js';
 import { must } from '../support/small-business.js';
 import { until } from '../support/waiting.js';
 import { configure, exportOf, SHOP } from './shop.js';
+
+// A test starts the command up to five times.
+jest.setTimeout(180_000);
 
 const cwd = mkdtempSync(join(tmpdir(), 'backroom-config-'));
 const config = (args, env = {}) => runCli(['config', ...args], { cwd, env });
